@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The RSVP-TE protocol core. It has no sockets and no clock: events and the
+ * time come in through these functions, and actions leave through core/ops.h.
+ *
+ * An event only records what happened. core_run() then works out what should
+ * follow, so call it whenever core_deadline() has come, which any event can
+ * bring forward.
+ */
+#ifndef CORE_CORE_H
+#define CORE_CORE_H
+
+#include "core/ops.h"
+
+struct core;
+
+/* @settings is borrowed until core_configure() replaces it. */
+struct core *core_new(const struct core_env *env,
+		      const struct settings *settings, usec_t now);
+/* Frees memory only: neighbours and the data plane notice nothing. */
+void core_free(struct core *core);
+/* Tears down every LSP and removes all that the core installed. */
+void core_shutdown(struct core *core, usec_t now);
+
+/*
+ * Applies the difference. A changed tunnel moves by make-before-break. On
+ * failure the old settings stay in force, and @why says what was refused.
+ */
+int core_configure(struct core *core, const struct settings *settings,
+		   char why[REASON_SIZE]);
+/* @ted, which may be NULL, is borrowed until the next call. */
+void core_set_ted(struct core *core, const struct ted *ted);
+
+/* Does a bounded amount of work. The deadline says whether more is left. */
+void core_run(struct core *core, usec_t now);
+/* 0 when work is waiting, NEVER when nothing is planned. */
+usec_t core_deadline(const struct core *core);
+
+/* @data starts at the RSVP header. */
+void core_receive(struct core *core, usec_t now, int ifindex,
+		  const struct addr *source, const uint8_t *data, size_t len);
+
+struct interface_state {
+	int ifindex;
+	char name[IFNAMSIZ];
+	bool running; /* up, with carrier */
+	uint32_t mtu;
+	const struct prefix *addresses; /* usable ones, with host bits */
+	size_t n_addresses;
+};
+
+/*
+ * Report every interface outside a VRF, loopback included, and each change.
+ * Their addresses are the router's; RSVP runs on those that are configured.
+ */
+int core_set_interface(struct core *core, const struct interface_state *state);
+void core_remove_interface(struct core *core, int ifindex);
+
+enum bfd_status {
+	BFD_STATUS_DOWN, /* Down or Init */
+	BFD_STATUS_UP,
+	BFD_STATUS_PEER_ADMIN_DOWN,
+};
+
+/* Repeats and unknown ids are ignored, so a dump can be fed in whole. */
+void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status);
+/* @cause is a clause such as "BFD to 10.0.0.2 went down". */
+void core_group_switched(struct core *core, usec_t when, uint32_t id,
+			 enum dp_side active, const char *cause);
+void core_mirror_changed(struct core *core);
+
+/* Mappings made at run time. They outlive a reload and win over settings. */
+int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping);
+int core_remove_oob_mapping(struct core *core, const struct addr *ingress,
+			    uint16_t tunnel_id);
+
+/* Signals a tunnel afresh, by make-before-break. -ENOENT for a wrong name. */
+int core_reoptimize(struct core *core, const char *name);
+
+#endif

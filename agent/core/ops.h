@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Everything that the protocol core does to the world. The daemon implements
+ * these on sockets and the module, the simulation on a model. No operation may
+ * call back into the core. Those that return int give 0 or a negative errno.
+ */
+#ifndef CORE_OPS_H
+#define CORE_OPS_H
+
+#include "base/session.h"
+#include "core/settings.h"
+
+struct rsvp_packet {
+	int ifindex;
+	struct addr next_hop; /* gets the frame, whatever @destination is */
+	struct addr source; /* not always one of our addresses */
+	struct addr destination;
+	bool router_alert;
+	uint8_t ttl;
+	const uint8_t *data;
+	size_t len;
+};
+
+struct network_ops {
+	void (*send)(void *arg, const struct rsvp_packet *packet);
+	/*
+	 * The IP route to @destination over an RSVP interface, never into a
+	 * tunnel. @gateway is @destination itself when that is on the link.
+	 */
+	int (*route)(void *arg, const struct addr *destination, int *ifindex,
+		     struct addr *gateway);
+};
+
+struct dp_path {
+	uint32_t id;
+	int ifindex;
+	struct addr gateway;
+	size_t n_labels;
+	uint32_t labels[2]; /* outermost first */
+};
+
+struct dp_bfd {
+	uint32_t id;
+	int ifindex; /* 0 for a multihop session */
+	struct addr local;
+	struct addr peer;
+	uint32_t path; /* multihop: sent over this path; 0 to be routed */
+	struct bfd_settings settings;
+};
+
+enum dp_side {
+	SIDE_PRIMARY,
+	SIDE_BYPASS,
+	SIDE_BACKUP,
+	N_SIDES,
+};
+
+#define SIDE_MAX_BFD 3
+
+struct dp_monitors {
+	int carrier; /* an ifindex; 0 when the group lacks this side */
+	uint32_t bfd[SIDE_MAX_BFD]; /* 0 in unused places, which may be any */
+};
+
+struct dp_group {
+	uint32_t id;
+	usec_t hold_off;
+	struct dp_monitors sides[N_SIDES];
+};
+
+enum dp_action {
+	LEG_FORWARD, /* swap for @label, or pop, and send over @path */
+	LEG_POP, /* look up the next label, or route the payload */
+	LEG_CONTEXT, /* look up the next label in @context */
+	LEG_DELIVER, /* route @payload in @vrf; drop anything else */
+};
+
+struct dp_leg {
+	enum dp_action action;
+	uint32_t path;
+	uint32_t label; /* or LABEL_NONE */
+	uint32_t context;
+	char vrf[IFNAMSIZ]; /* empty for the main table */
+	enum payload payload;
+	uint32_t group; /* 0 for a leg that is always active */
+	enum dp_side side;
+};
+
+/* An entry of the main label table. */
+struct dp_entry {
+	uint32_t label;
+	size_t n_legs;
+	const struct dp_leg *legs;
+};
+
+enum dp_kind {
+	DP_ENTRY, /* its id is its label */
+	DP_GROUP,
+	DP_BFD,
+	DP_PATH,
+};
+
+/* Each "set" creates its object or replaces it atomically. */
+struct dataplane_ops {
+	int (*set_path)(void *arg, const struct dp_path *path);
+	int (*set_bfd)(void *arg, const struct dp_bfd *bfd);
+	int (*set_group)(void *arg, const struct dp_group *group);
+	int (*set_entry)(void *arg, const struct dp_entry *entry);
+	int (*remove)(void *arg, enum dp_kind kind, uint32_t id);
+	/* PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. */
+	int (*add_route)(void *arg, const struct prefix *prefix,
+			 uint32_t label);
+	int (*remove_route)(void *arg, const struct prefix *prefix,
+			    uint32_t label);
+};
+
+/* What a label of an LSP that ends here means. */
+struct lsp_binding {
+	uint32_t label;
+	const char *service; /* NULL: pop, and look at what is below */
+	enum payload payload;
+	/* The one-to-one backup LSP that stands for @service too, or NULL. */
+	const struct session *backup;
+};
+
+#define REASON_SIZE 256
+
+/* Whether the mirror does its part, and if not, a clause that says why. */
+struct mirror_health {
+	bool ok;
+	char reason[REASON_SIZE];
+};
+
+/*
+ * The label mirror. When any answer may have changed, its owner calls
+ * core_mirror_changed().
+ */
+struct mirror_ops {
+	/* On a primary egress. */
+
+	/*
+	 * False from the start until every backup egress has confirmed that no
+	 * old label can be misread here, or has timed out. Then true for good.
+	 */
+	bool (*egress_ready)(void *arg);
+	/*
+	 * Publishes a binding, or asks again about a published one. Returns 0
+	 * once every connected backup egress has it, -EINPROGRESS until then,
+	 * and -EEXIST if one holds the label with another meaning, in which
+	 * case the core withdraws it and tries another label.
+	 */
+	int (*publish)(void *arg, const struct lsp_binding *binding);
+	void (*withdraw)(void *arg, uint32_t label);
+	void (*backup_health)(void *arg, const struct addr *backup_egress,
+			      struct mirror_health *health);
+
+	/* On a backup egress. */
+
+	/* The primary egress that shares the address @shared with us. */
+	bool (*primary_of)(void *arg, const struct addr *shared,
+			   struct addr *primary_egress);
+	/*
+	 * Takes a reference to the context table of @primary_egress. With
+	 * @backup, it is instead a table that holds only the service mirrored
+	 * for that backup LSP, as its default. Returns -ENOENT for a primary
+	 * egress that is not configured, and -EAGAIN while the labels, or that
+	 * service, have never arrived.
+	 */
+	int (*get_context)(void *arg, const struct addr *primary_egress,
+			   const struct session *backup, uint32_t *context);
+	void (*put_context)(void *arg, uint32_t context);
+	/* A broken stream is no ill health here while the table is whole. */
+	void (*context_health)(void *arg, const struct addr *primary_egress,
+			       struct mirror_health *health);
+};
+
+struct core_env {
+	const struct network_ops *network;
+	void *network_arg;
+	const struct dataplane_ops *dataplane;
+	void *dataplane_arg;
+	const struct mirror_ops *mirror;
+	void *mirror_arg;
+	struct logger logger;
+	uint64_t seed; /* for refresh jitter and the first LSP IDs */
+};
+
+#endif

@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the protocol core can tell an operator. All text is printable ASCII. */
+#ifndef CORE_STATUS_H
+#define CORE_STATUS_H
+
+#include "core/core.h"
+
+enum lsp_role {
+	ROLE_INGRESS,
+	ROLE_TRANSIT,
+	ROLE_EGRESS,
+};
+
+enum protection_role {
+	PROTECTION_ROLE_NONE, /* this router has no part in protecting it */
+	PROTECTION_ROLE_INGRESS,
+	PROTECTION_ROLE_PLR, /* also an ingress that is its own branch node */
+	PROTECTION_ROLE_PRIMARY_EGRESS,
+	PROTECTION_ROLE_BACKUP_EGRESS,
+};
+
+enum protection_state {
+	STATE_UNPROTECTED,
+	STATE_PROTECTED,
+	STATE_REPAIRED, /* the backup egress carries the traffic */
+};
+
+struct protection_status {
+	enum protection_role role;
+	enum protection_state state;
+	char reason[2 * REASON_SIZE]; /* a sentence, in every state */
+	enum protection_method method;
+	/* Each address is unset where this router does not know it. */
+	struct addr branch_node;
+	struct addr primary_egress;
+	struct addr backup_egress;
+	struct session backup; /* the backup LSP */
+	uint32_t group; /* in the module, or 0 */
+	uint32_t context; /* on a backup egress, or 0 */
+	usec_t repaired_at; /* on a PLR, or NEVER */
+	usec_t restore_at; /* on a PLR that is waiting to restore, or NEVER */
+};
+
+struct recorded_hop {
+	struct addr addr;
+	uint32_t label; /* or LABEL_NONE */
+	bool protection_available;
+	bool protection_in_use;
+	bool node_protection;
+};
+
+struct lsp_status {
+	struct lsp_key key; /* LSP ID 0: a tunnel that has no LSP */
+	char name[LSP_NAME_SIZE];
+	enum lsp_role role;
+	bool is_backup; /* a backup LSP, from a PLR to a backup egress */
+	bool up;
+	bool standby; /* at the ingress: not the LSP that the tunnel uses */
+	char problem[REASON_SIZE]; /* why it is down, or its last error */
+	uint64_t bandwidth;
+	bool non_php; /* granted, as far as this router can tell */
+	bool oob_mapping;
+	/* Interface names are empty and labels LABEL_NONE where absent. */
+	char in_interface[IFNAMSIZ];
+	struct addr previous_hop;
+	uint32_t in_label; /* at the ingress, the tunnel's local label */
+	char out_interface[IFNAMSIZ];
+	struct addr next_hop;
+	uint32_t out_label;
+	size_t n_recorded;
+	struct recorded_hop recorded[ROUTE_MAX_HOPS]; /* downstream of here */
+	struct protection_status protection;
+};
+
+/* Starts zeroed. It stays valid whatever happens between two calls. */
+struct lsp_cursor {
+	bool past_tunnels;
+	struct lsp_key last;
+};
+
+bool core_next_lsp(struct core *core, struct lsp_cursor *cursor,
+		   struct lsp_status *status);
+
+/* Lower-case words with hyphens, stable enough for JSON. */
+const char *lsp_role_name(enum lsp_role role);
+const char *protection_role_name(enum protection_role role);
+const char *protection_state_name(enum protection_state state);
+const char *protection_method_name(enum protection_method method);
+
+#endif

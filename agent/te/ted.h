@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The traffic engineering database: routers, their addresses and the one-way
+ * links between them. A source builds a database whole and never changes it
+ * afterwards; a new topology is a new database.
+ *
+ * Any address that one router alone holds names that router. A shared address
+ * is held by several, each at its own cost. Every query takes a NULL database
+ * as an empty one.
+ */
+#ifndef TE_TED_H
+#define TE_TED_H
+
+#include "base/addr.h"
+#include "base/log.h"
+
+struct ted;
+
+/*
+ * Reads the text of a topology file. Reports every error to @errors, as
+ * "@name:line:column: ...", and then returns NULL.
+ */
+struct ted *ted_parse(const char *name, const char *text, size_t len,
+		      const struct logger *errors);
+void ted_free(struct ted *ted);
+
+/*
+ * Gives the own address, in the family of @addr, of the router that @addr
+ * names. Fails for an unknown or a shared address.
+ */
+bool ted_router_of(const struct ted *ted, const struct addr *addr,
+		   struct addr *router);
+
+/*
+ * Gives the own address, in the family of @shared, of the cheapest holder of
+ * @shared other than the router that @except names.
+ */
+bool ted_other_holder(const struct ted *ted, const struct addr *shared,
+		      const struct addr *except, struct addr *router);
+
+#endif
