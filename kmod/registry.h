@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The objects of one kind, by id. Changed under mpp_net.lock, readable under RCU. */
+#ifndef MPP_REGISTRY_H
+#define MPP_REGISTRY_H
+
+#include <linux/netlink.h>
+#include <linux/xarray.h>
+
+struct mpp_registry {
+	struct xarray objects;
+	u32 count;
+	u32 limit;
+	u32 generation; /* never 0; lets a dump notice changes */
+};
+
+void mpp_registry_init(struct mpp_registry *reg, u32 limit);
+
+/* Adds an object under an unused @id. Fails, with a message, at the limit or without memory. */
+int mpp_registry_add(struct mpp_registry *reg, u32 id, void *object,
+		     struct netlink_ext_ack *extack);
+void mpp_registry_remove(struct mpp_registry *reg, u32 id);
+
+static inline void *mpp_registry_find(struct mpp_registry *reg, u32 id)
+{
+	return xa_load(&reg->objects, id);
+}
+
+/* Netlink takes a generation of 0 to mean that there is none. */
+static inline void mpp_generation_advance(u32 *generation)
+{
+	*generation = *generation + 1 ?: 1;
+}
+
+/* @id is an unsigned long. The body may remove @object. */
+#define mpp_registry_for_each(reg, id, object) xa_for_each(&(reg)->objects, id, object)
+
+#endif
