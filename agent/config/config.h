@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The agent's configuration file, which docs/configuration.md describes.
+ *
+ * Loading has three steps: the text becomes a tree of statements (syntax/),
+ * tables of keywords turn the tree into settings (grammar.c), and checks
+ * compare the settings with each other (check.c). No step stops at an error,
+ * so one run reports them all. The same tables print the settings again.
+ */
+#ifndef CONFIG_CONFIG_H
+#define CONFIG_CONFIG_H
+
+#include <stdio.h>
+
+#include "core/settings.h"
+#include "mirror/settings.h"
+#include "te/source.h"
+
+/* The models of RFC 3443. */
+enum ttl_mode {
+	TTL_UNIFORM,
+	TTL_PIPE,
+};
+
+struct daemon_settings {
+	struct topology_settings topology;
+	char head_end_device[IFNAMSIZ];
+	uint32_t route_metric;
+	enum ttl_mode ttl_mode;
+};
+
+struct config {
+	struct settings core;
+	struct mirror_settings mirror;
+	struct daemon_settings daemon;
+	struct arena *arena; /* holds everything that the above point to */
+};
+
+/*
+ * Reads the file, and checks the topology file that it names. Reports every
+ * error to @errors at LOG_ERR, as "file:line:column: ...", and then returns
+ * NULL.
+ */
+struct config *config_load(const char *path, const struct logger *errors);
+/* The same for text in memory. It opens no file. */
+struct config *config_parse(const char *path, const char *text, size_t len,
+			    const struct logger *errors);
+void config_free(struct config *config);
+
+/* Writes the normalised form, with its keys hidden. */
+void config_print(const struct config *config, FILE *out);
+
+#endif
