@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The label mirror: a primary egress tells each backup egress what its labels
+ * mean, and the backup egress keeps them in a context table (RFC 8400 sections
+ * 5.2 and 5.3). One router may play both roles.
+ *
+ * There is no socket and no clock here. Inputs only record what changed;
+ * mirror_run() does the work that follows, a bounded amount at a time.
+ * mirror/transport.h runs all this on an event loop, mirror/stream.h lets
+ * anything else carry the bytes, and mirror/status.h shows the state.
+ * Functions that return int give 0 or a negative errno.
+ */
+#ifndef MIRROR_MIRROR_H
+#define MIRROR_MIRROR_H
+
+#include "base/log.h"
+#include "core/ops.h"
+#include "mirror/settings.h"
+
+enum context_action {
+	CONTEXT_DROP, /* and count */
+	CONTEXT_POP, /* go on in the same table, or to its default service */
+	CONTEXT_DELIVER, /* route in the VRF @ifindex, or with 0 in main */
+	CONTEXT_NEIGHBOR, /* hand to @neighbor on @ifindex */
+};
+
+struct context_target {
+	enum context_action action;
+	int ifindex;
+	struct addr neighbor;
+	enum payload payload; /* anything else is dropped */
+};
+
+/*
+ * The kernel's context tables. Each "set" creates its object or replaces it
+ * atomically. Whatever fails is tried again; -ENOENT from a removal counts as
+ * success. No operation may call back into the mirror.
+ */
+struct context_ops {
+	/*
+	 * @fallback is the default service: never a pop, and a drop if there
+	 * is none. The entries of an existing table stay.
+	 */
+	int (*set_table)(void *arg, uint32_t context,
+			 const struct context_target *fallback);
+	/* Its entries go with it. */
+	int (*remove_table)(void *arg, uint32_t context);
+	int (*set_entry)(void *arg, uint32_t context, uint32_t label,
+			 const struct context_target *target);
+	int (*remove_entry)(void *arg, uint32_t context, uint32_t label);
+};
+
+struct mirror_env {
+	const struct context_ops *contexts;
+	void *contexts_arg;
+	/* For core_mirror_changed(). Called only at the end of mirror_run(). */
+	void (*changed)(void *arg);
+	void *changed_arg;
+	struct logger logger;
+};
+
+/* An entry of the stock MPLS table. Of several next hops, give the first. */
+struct mpls_route {
+	uint32_t label;
+	int ifindex;
+	struct addr via; /* unset for "16 dev red" */
+	bool swaps; /* some next hop pushes a label other than implicit null */
+	bool multipath;
+};
+
+enum link_kind {
+	LINK_OTHER,
+	LINK_VRF,
+	LINK_LOOPBACK,
+};
+
+struct mirror;
+
+/* For struct core_env, with the mirror as the argument. */
+extern const struct mirror_ops mirror_core_ops;
+
+/* Give it its settings, the links and the MPLS table before it first runs. */
+struct mirror *mirror_create(const struct mirror_env *env);
+/* Leaves the kernel's tables as they are. Close every stream first. */
+void mirror_destroy(struct mirror *mirror);
+/* Copies @settings and applies the difference. On failure nothing changes. */
+int mirror_configure(struct mirror *mirror,
+		     const struct mirror_settings *settings);
+
+void mirror_run(struct mirror *mirror, usec_t now);
+/* When to run next, or NEVER. Any call may move it, into the past too. */
+usec_t mirror_deadline(const struct mirror *mirror);
+
+/* A link appeared or was renamed. After a failure, resynchronise. */
+int mirror_set_link(struct mirror *mirror, int ifindex, const char *name,
+		    enum link_kind kind);
+void mirror_remove_link(struct mirror *mirror, int ifindex);
+int mirror_set_route(struct mirror *mirror, const struct mpls_route *route);
+void mirror_remove_route(struct mirror *mirror, uint32_t label);
+/* Links and routes that are not set again between these two are removed. */
+void mirror_begin_resync(struct mirror *mirror);
+void mirror_end_resync(struct mirror *mirror);
+/* The kernel lost the context tables, so that all must be written again. */
+void mirror_reprogram(struct mirror *mirror);
+
+/*
+ * Binds a label by hand in the table of @primary_egress, or with NULL there,
+ * among the labels that this router mirrors. A NULL @service is a pop. Such a
+ * binding overrides a mirrored one and survives a reload. On failure @reason
+ * says why.
+ */
+int mirror_add_label(struct mirror *mirror, const struct addr *primary_egress,
+		     uint32_t label, const char *service,
+		     char reason[REASON_SIZE]);
+int mirror_remove_label(struct mirror *mirror, const struct addr *primary_egress,
+			uint32_t label, char reason[REASON_SIZE]);
+
+#endif
