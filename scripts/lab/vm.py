@@ -30,7 +30,14 @@ PR_SET_PDEATHSIG = 1
 COMMAND_LINE = """
     console=ttyS0 loglevel=5 printk.devkmsg=on panic=-1 oops=panic reboot=t
     nokaslr mitigations=off no_timer_check tsc=reliable cryptomgr.notests
-    audit=0 lsm=capability nowatchdog 8250.nr_uarts=3
+    audit=0 lsm=capability nowatchdog 8250.nr_uarts=3 acpi=noirq
+""".split()
+
+# Slow parts of the stock kernels' boot that no test needs.
+SKIPPED_INITCALLS = """
+    jent_mod_init init_encrypted load_system_certificate_list trace_eval_init
+    ftrace_check_for_weak_functions bpf_tcp_ca_kfunc_init
+    bpf_dummy_struct_ops_init crypto_kdf108_init init_blk_tracer
 """.split()
 
 KERNEL_TROUBLE = re.compile(
@@ -82,13 +89,25 @@ def build(kernels: Iterable[str]) -> bool:
             cwd=TOP, env=env, stdout=sys.stderr).returncode == 0
 
 
-def guest_settings(args: argparse.Namespace) -> str:
-    exported = {"MPLS_PROTECT_KO": "/lab/mpls_protect.ko",
-                "LAB_KERNEL": args.kernel, "LAB_CLOCK": args.clock}
-    lines = [[f"export {name}={value}"] for name, value in exported.items()]
-    lines.append([f"top={shlex.quote(str(TOP))}", f"kernel={args.kernel}"])
-    lines.append(["set --", shlex.join(args.command)])
-    return "".join(" ".join(line) + "\n" for line in lines)
+def guest_settings(args: argparse.Namespace, module: Path) -> str:
+    depends = b"".join(re.findall(rb"\0depends=([\w,-]*)", module.read_bytes()))
+    return f"""
+        top={shlex.quote(str(TOP))}
+        kernel={args.kernel}
+        depends='{depends.decode().replace(",", " ")}'
+        export MPLS_PROTECT_KO=/lab/mpls_protect.ko
+        export LAB_KERNEL={args.kernel} LAB_CLOCK={args.clock}
+        set -- {shlex.join(args.command)}
+    """
+
+
+def kernel_command_line(args: argparse.Namespace) -> str:
+    words = COMMAND_LINE + ["initcall_blacklist=" + ",".join(SKIPPED_INITCALLS)]
+    # Calibrating the APIC timer is a busy wait that takes half of a counted
+    # boot. The HPET needs none, but can serve only one CPU.
+    if args.clock == "counted" and args.cpus == 1:
+        words.append("noapictimer")
+    return " ".join(words)
 
 
 def accelerator(clock: str) -> list[str]:
@@ -115,7 +134,7 @@ def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
         "-display", "none", "-nic", "none", *accelerator(args.clock),
         "-smp", str(args.cpus), "-m", str(args.memory),
         "-kernel", str(kernel / "vmlinux"), "-initrd", str(initrd),
-        "-append", " ".join(COMMAND_LINE),
+        "-append", kernel_command_line(args),
         *share("host", Path("/"), ",readonly=on"),
         *share("build", TOP / "build")]
     for index, (fd, irq) in enumerate(zip(ports, (4, 3, 7))):
@@ -230,5 +249,5 @@ def main() -> int:
     module = TOP / f"build/kmod-{args.kernel}/kmod/mpls_protect.ko"
     with tempfile.TemporaryDirectory(prefix="mpls-protect.") as scratch:
         initrd = Path(scratch, "initramfs")
-        initramfs.build(initrd, kernel, module, guest_settings(args))
+        initramfs.build(initrd, kernel, module, guest_settings(args, module))
         return run(args, kernel, initrd)

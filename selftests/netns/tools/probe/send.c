@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <endian.h>
+#include <stdio.h>
+#include <sys/prctl.h>
+
+#include "probe.h"
+
+static int open_sender(const struct probe_options *options,
+		       const struct endpoint *to)
+{
+	int fd = open_socket(to, SOCK_DGRAM, options->device);
+
+	/* Neither mode learns a path MTU, so a packet's size is as asked. */
+	if (to->sa.sa_family == AF_INET) {
+		set_option(fd, IPPROTO_IP, IP_TOS, options->tos);
+		set_option(fd, IPPROTO_IP, IP_TTL, options->ttl);
+		set_option(fd, IPPROTO_IP, IP_MULTICAST_TTL, options->ttl);
+		set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER,
+			   options->fragment ? IP_PMTUDISC_OMIT :
+					       IP_PMTUDISC_PROBE);
+	} else {
+		set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, options->tos);
+		set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, options->ttl);
+		set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_HOPS, options->ttl);
+		set_option(fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER,
+			   options->fragment ? IPV6_PMTUDISC_OMIT :
+					       IPV6_PMTUDISC_PROBE);
+	}
+	if (options->source)
+		bind_socket(fd, options->source, "0");
+	return fd;
+}
+
+static size_t fill(uint8_t *packet, const struct probe_options *options,
+		   uint64_t sequence)
+{
+	size_t sizes = options->size_max - options->size + 1;
+	size_t size = options->size + sequence % sizes;
+	struct probe_header header = {
+		.sequence = htobe64(sequence),
+		.tag = htobe64(options->tag),
+	};
+
+	memcpy(packet, &header, sizeof(header));
+	for (size_t i = sizeof(header); i < size; i++)
+		packet[i] = pattern_byte(sequence + i);
+	return size;
+}
+
+static void sleep_until(uint64_t ns)
+{
+	struct timespec until = { ns / NSEC_PER_SEC, ns % NSEC_PER_SEC };
+
+	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
+}
+
+/* A packet that the local stack refuses still counts as sent, and so as lost. */
+void probe_send(const struct probe_options *options)
+{
+	struct endpoint to = parse_endpoint(options->address, options->port);
+	static uint8_t packet[PROBE_MAX_SIZE];
+	int fd = open_sender(options, &to);
+	uint64_t sent = 0, refused = 0;
+	uint64_t start = now_ns();
+
+	prctl(PR_SET_TIMERSLACK, 1);
+	while (!probe_stopped) {
+		size_t size = fill(packet, options, sent);
+
+		if (sendto(fd, packet, size, MSG_DONTWAIT, &to.sa, to.len) < 0 &&
+		    !refused++)
+			warn("packet %" PRIu64, sent);
+		if (!sent && !options->quiet)
+			warnx("sending");
+		if (++sent == options->count)
+			break;
+		sleep_until(start + sent * NSEC_PER_SEC / options->rate);
+	}
+	printf("sent=%" PRIu64 " refused=%" PRIu64 "\n", sent, refused);
+}
