@@ -6,7 +6,7 @@
  * creates, replaces or deletes one holds mpp_net.lock. Protection state also
  * changes in softirqs, so it has a spinlock of its own. The order is:
  *
- *	RTNL -> mpp_net.lock -> BFD's locks -> mpp_net.switch_lock
+ *	RTNL -> mpp_net.lock -> mpp_bfd.lock -> mpp_net.switch_lock
  *
  * Device pointers hold no reference. They are taken under mpp_net.lock and
  * cleared by the NETDEV_UNREGISTER notifier, which needs that lock too and is
@@ -18,13 +18,13 @@
 #include <linux/mpls_protect.h>
 #include <linux/mutex.h>
 #include <linux/netdevice.h>
+#include <linux/ratelimit.h>
+#include <linux/rhashtable-types.h>
 #include <linux/skbuff.h>
 #include <linux/workqueue.h>
 #include <net/netns/generic.h>
 
 #include "registry.h"
-
-struct mpp_bfd_net;
 
 struct mpp_drops {
 	unsigned long packets[MPLS_PROTECT_DROP_COUNT];
@@ -35,49 +35,55 @@ struct mpp_drops {
  * @labels: table 0, from label to struct mpp_entry
  * @net: the namespace
  * @drops: drop counters
- * @bfd: private to BFD
  * @ifaces: enabled interfaces by ifindex
  * @paths: paths by id
  * @sessions: BFD sessions by id
  * @groups: protection groups by id
  * @tables: context tables by id
  * @heads: bound lsp devices by ifindex
- * @carriers: watched devices by ifindex
+ * @sessions_by_discr: BFD sessions by our discriminator
+ * @sessions_by_ends: BFD sessions by struct mpp_bfd_ends
+ * @multihop_count: multihop sessions; their hooks exist while there is one
+ * @next_source_port: for the next BFD session
+ * @carriers: devices that groups watch
  * @targets: devices that legs deliver to
  * @label_count: entries in all tables
  * @label_generation: changes whenever an entry of any table does
  * @lock: serialises configuration; held around every netlink handler
  * @switch_lock: covers the health of sources, their lists of monitors and the
  *	state of groups; taken with bottom halves off
+ * @icmp_limit: paces ICMP errors
  * @resolve_work: keeps the gateways of paths resolved
- * @carrier_work: polls @carriers
  */
 struct mpp_net {
 	struct xarray labels;
 	struct net *net;
 	struct mpp_drops __percpu *drops;
-	struct mpp_bfd_net *bfd;
 	struct mpp_registry ifaces;
 	struct mpp_registry paths;
 	struct mpp_registry sessions;
 	struct mpp_registry groups;
 	struct mpp_registry tables;
 	struct mpp_registry heads;
-	struct xarray carriers;
+	struct rhashtable sessions_by_discr;
+	struct rhashtable sessions_by_ends;
+	u32 multihop_count;
+	u16 next_source_port;
+	struct list_head carriers;
 	struct list_head targets;
 	u32 label_count;
 	u32 label_generation;
 	struct mutex lock; /* see above */
 	spinlock_t switch_lock; /* see above */
+	struct ratelimit_state icmp_limit;
 	struct delayed_work resolve_work;
-	struct delayed_work carrier_work;
 };
 
 /* An IPv4 or IPv6 address. Unused bytes are zero, so memcmp() compares two. */
 struct mpp_addr {
 	union {
-		__be32 v4;
 		struct in6_addr v6;
+		__be32 v4;
 	};
 	u32 family;
 };
@@ -102,8 +108,5 @@ static inline void mpp_count_drop(struct mpp_net *mn, enum mpls_protect_drop rea
 
 /* Counts @skb under @reason and frees it. */
 void mpp_drop(struct mpp_net *mn, struct sk_buff *skb, enum mpls_protect_drop reason);
-
-/* The device with a caller's @ifindex, or NULL. Valid while mn->lock is held. */
-struct net_device *mpp_dev_find(struct mpp_net *mn, u32 ifindex);
 
 #endif

@@ -41,13 +41,20 @@ int mpp_nl_addr(const struct nlattr *attr, struct mpp_addr *addr, struct netlink
 int mpp_nl_stack(const struct nlattr *attr, struct mpp_stack *stack,
 		 struct netlink_ext_ack *extack);
 
-/* These return what @attr names, or an ERR_PTR with a message. @attr may be absent. */
+/*
+ * These return what @attr names, or an ERR_PTR with a message, as when it is
+ * absent. The result is valid while mpp_net.lock is held.
+ */
 void *mpp_nl_object(struct mpp_registry *reg, const struct nlattr *attr,
 		    struct netlink_ext_ack *extack);
 struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
 			      struct netlink_ext_ack *extack);
 
 int mpp_nl_no_memory(struct netlink_ext_ack *extack);
+
+/* Puts MPLS_PROTECT_A_@set_@name, with that set's padding. */
+#define mpp_nl_put_u64(skb, set, name, value) \
+	nla_put_u64_64bit(skb, MPLS_PROTECT_A_##set##_##name, value, MPLS_PROTECT_A_##set##_PAD)
 
 int mpp_nl_put_addr(struct sk_buff *skb, int type, const struct mpp_addr *addr);
 /* Puts nothing for an empty stack. */

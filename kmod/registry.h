@@ -20,6 +20,12 @@ int mpp_registry_add(struct mpp_registry *reg, u32 id, void *object,
 		     struct netlink_ext_ack *extack);
 void mpp_registry_remove(struct mpp_registry *reg, u32 id);
 
+/* Also frees the nodes that a failed add left behind. */
+static inline void mpp_registry_emptied(struct mpp_registry *reg)
+{
+	xa_destroy(&reg->objects);
+}
+
 static inline void *mpp_registry_find(struct mpp_registry *reg, u32 id)
 {
 	return xa_load(&reg->objects, id);

@@ -38,5 +38,7 @@ static inline bool mpp_source_in_use(const struct mpp_source *source)
  */
 void mpp_source_report(struct mpp_net *mn, struct mpp_source *source,
 		       enum mpls_protect_health health);
+/* The same for a carrier, whose health it reads under that lock. */
+void mpp_source_reread(struct mpp_net *mn, struct mpp_source *source);
 
 #endif

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef MPP_COMPAT_LINUX_NETDEVICE_H
+#define MPP_COMPAT_LINUX_NETDEVICE_H
+
+#include <linux/version.h>
+#include_next <linux/netdevice.h>
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 12, 0)
+#define netif_set_lockless_tx(dev) ((dev)->features |= NETIF_F_LLTX)
+#else
+#define netif_set_lockless_tx(dev) ((dev)->lltx = true)
+#endif
+
+#endif

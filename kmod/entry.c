@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Label entries, in table 0 and in context tables. */
+#include <linux/mpls.h>
+
+#include "entry.h"
+#include "netlink.h"
+#include "table.h"
+
+/* Where a request's entry is or will be. */
+struct entry_slot {
+	struct mpp_table *table; /* NULL for table 0 */
+	struct xarray *labels;
+	u32 label;
+};
+
+static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry, u32 side)
+{
+	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_LABEL_COUNTER);
+	u64 packets = 0, bytes = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		const struct mpp_counters *counters = per_cpu_ptr(entry->counters, cpu);
+		u64 cpu_packets, cpu_bytes;
+		unsigned int start;
+
+		do {
+			start = u64_stats_fetch_begin(&counters->sync);
+			cpu_packets = u64_stats_read(&counters->side[side].packets);
+			cpu_bytes = u64_stats_read(&counters->side[side].bytes);
+		} while (u64_stats_fetch_retry(&counters->sync, start));
+		packets += cpu_packets;
+		bytes += cpu_bytes;
+	}
+
+	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_COUNTER_SIDE, side) ||
+	    mpp_nl_put_u64(skb, COUNTER, PACKETS, packets) ||
+	    mpp_nl_put_u64(skb, COUNTER, BYTES, bytes))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int entry_fill(struct sk_buff *skb, void *object)
+{
+	const struct mpp_entry *entry = object;
+	u32 i;
+
+	if (nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TABLE, entry->table) ||
+	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_LABEL, entry->label) ||
+	    mpp_nl_put_u64(skb, LABEL, COOKIE, entry->cookie) ||
+	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TTL_MODE,
+			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE : MPLS_PROTECT_TTL_MODE_UNIFORM))
+		return -EMSGSIZE;
+	for (i = 0; i < entry->count; i++)
+		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
+			return -EMSGSIZE;
+	for (i = 0; i < MPLS_PROTECT_SIDE_COUNT; i++)
+		if (put_counter(skb, entry, i))
+			return -EMSGSIZE;
+	return 0;
+}
+
+static int slot_parse(struct mpp_net *mn, const struct genl_info *info, struct entry_slot *slot)
+{
+	const struct nlattr *label = info->attrs[MPLS_PROTECT_A_LABEL_LABEL];
+	const struct nlattr *table = info->attrs[MPLS_PROTECT_A_LABEL_TABLE];
+
+	*slot = (struct entry_slot){ .labels = &mn->labels, .label = mpp_nl_u32(label) };
+	if (mpp_nl_u32(table)) {
+		slot->table = mpp_registry_find(&mn->tables, nla_get_u32(table));
+		if (!slot->table)
+			return mpp_refuse(info->extack, table, -ENOENT, "No such context table");
+		slot->labels = &slot->table->labels;
+	}
+
+	if (!label)
+		return mpp_refuse(info->extack, NULL, -EINVAL, "A label is required");
+	if (slot->label > MPLS_PROTECT_MAX_LABEL)
+		return mpp_refuse(info->extack, label, -ERANGE, "A label has 20 bits");
+	if (slot->label < MPLS_LABEL_FIRST_UNRESERVED &&
+	    (slot->table || !mpp_label_is_explicit_null(slot->label)))
+		return mpp_refuse(info->extack, label, -EINVAL, "The label is reserved");
+	return 0;
+}
+
+static struct mpp_entry *entry_find(struct mpp_net *mn, const struct genl_info *info,
+				    struct entry_slot *slot)
+{
+	int err = slot_parse(mn, info, slot);
+
+	if (err)
+		return ERR_PTR(err);
+	return xa_load(slot->labels, slot->label) ?:
+	       ERR_PTR(mpp_refuse(info->extack, NULL, -ENOENT, "No such label"));
+}
+
+static void release_legs(const struct mpp_entry *entry)
+{
+	unsigned int i;
+
+	for (i = 0; i < entry->count; i++)
+		mpp_leg_release(&entry->legs[i]);
+}
+
+static void insert_leg(struct mpp_entry *entry, const struct mpp_leg *leg)
+{
+	unsigned int at = entry->count;
+
+	while (leg->group && at && entry->legs[at - 1].group != leg->group)
+		at--;
+	if (!at)
+		at = entry->count;
+	memmove(&entry->legs[at + 1], &entry->legs[at], (entry->count - at) * sizeof(*leg));
+	entry->legs[at] = *leg;
+	entry->count++;
+}
+
+static struct mpp_entry *entry_parse(struct mpp_net *mn, const struct genl_info *info,
+				     const struct entry_slot *slot)
+{
+	enum mpp_leg_place place = slot->table ? MPP_LEG_CONTEXT_TABLE : MPP_LEG_MAIN_TABLE;
+	const struct nlattr *attr;
+	struct mpp_entry *entry;
+	unsigned int count = 0;
+	struct mpp_leg leg;
+	int left, err;
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left)
+		count += nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG;
+	if (!count)
+		return ERR_PTR(mpp_refuse(info->extack, NULL, -EINVAL, "An entry needs a leg"));
+	if (count > MPLS_PROTECT_MAX_LEGS)
+		return ERR_PTR(mpp_refuse(info->extack, NULL, -E2BIG, "Too many legs"));
+
+	entry = kzalloc(struct_size(entry, legs, count), GFP_KERNEL_ACCOUNT);
+	if (!entry)
+		return ERR_PTR(mpp_nl_no_memory(info->extack));
+	entry->label = slot->label;
+	entry->table = slot->table ? slot->table->id : 0;
+	entry->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_LABEL_COOKIE]);
+	entry->pipe = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_TTL_MODE]) ==
+		      MPLS_PROTECT_TTL_MODE_PIPE;
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
+		if (nla_type(attr) != MPLS_PROTECT_A_LABEL_LEG)
+			continue;
+		err = mpp_leg_parse(mn, attr, place, &leg, info->extack);
+		if (err) {
+			release_legs(entry);
+			kfree(entry);
+			return ERR_PTR(err);
+		}
+		insert_leg(entry, &leg);
+	}
+	return entry;
+}
+
+static int entry_add(struct mpp_net *mn, const struct entry_slot *slot, struct mpp_entry *entry,
+		     struct netlink_ext_ack *extack)
+{
+	int cpu;
+
+	if (mn->label_count >= CONFIG_MPLS_PROTECT_MAX_LABELS)
+		return mpp_refuse(extack, NULL, -ENOSPC, "Too many label entries");
+
+	entry->counters = alloc_percpu_gfp(struct mpp_counters, GFP_KERNEL_ACCOUNT);
+	if (!entry->counters)
+		return mpp_nl_no_memory(extack);
+	for_each_possible_cpu(cpu)
+		u64_stats_init(&per_cpu_ptr(entry->counters, cpu)->sync);
+
+	if (xa_insert(slot->labels, slot->label, entry, GFP_KERNEL_ACCOUNT)) {
+		free_percpu(entry->counters);
+		return mpp_nl_no_memory(extack);
+	}
+	mn->label_count++;
+	if (slot->table)
+		slot->table->entries++;
+	return 0;
+}
+
+int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct mpp_net *mn = mpp_info_net(info);
+	struct mpp_entry *entry, *old;
+	struct entry_slot slot;
+	int err;
+
+	err = slot_parse(mn, info, &slot);
+	if (err)
+		return err;
+	entry = entry_parse(mn, info, &slot);
+	if (IS_ERR(entry))
+		return PTR_ERR(entry);
+
+	old = xa_load(slot.labels, slot.label);
+	if (old) {
+		/* Storing over an entry allocates nothing, so it cannot fail. */
+		entry->counters = old->counters;
+		xa_store(slot.labels, slot.label, entry, GFP_KERNEL_ACCOUNT);
+		release_legs(old);
+		kfree_rcu(old, rcu);
+	} else {
+		err = entry_add(mn, &slot, entry, info->extack);
+		if (err) {
+			release_legs(entry);
+			kfree(entry);
+			return err;
+		}
+	}
+	mpp_generation_advance(&mn->label_generation);
+	return 0;
+}
+
+static void entry_free_rcu(struct rcu_head *rcu)
+{
+	struct mpp_entry *entry = container_of(rcu, struct mpp_entry, rcu);
+
+	free_percpu(entry->counters);
+	kfree(entry);
+}
+
+static void entry_delete(struct mpp_net *mn, struct xarray *labels, struct mpp_entry *entry)
+{
+	xa_erase(labels, entry->label);
+	release_legs(entry);
+	call_rcu(&entry->rcu, entry_free_rcu);
+	mn->label_count--;
+	mpp_generation_advance(&mn->label_generation);
+}
+
+int mpp_label_del_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct mpp_net *mn = mpp_info_net(info);
+	struct entry_slot slot;
+	struct mpp_entry *entry;
+
+	entry = entry_find(mn, info, &slot);
+	if (IS_ERR(entry))
+		return PTR_ERR(entry);
+	entry_delete(mn, slot.labels, entry);
+	if (slot.table)
+		slot.table->entries--;
+	return 0;
+}
+
+int mpp_label_get_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct entry_slot slot;
+	struct mpp_entry *entry;
+
+	entry = entry_find(mpp_info_net(info), info, &slot);
+	return IS_ERR(entry) ? PTR_ERR(entry) : mpp_nl_reply(info, entry_fill, entry);
+}
+
+/* A dump's position is the table in args[0] and the next label in args[1]. */
+static int dump_table(struct sk_buff *skb, struct netlink_callback *cb, unsigned long id,
+		      struct xarray *labels)
+{
+	struct mpp_entry *entry;
+	unsigned long label;
+
+	if (id != cb->args[0])
+		cb->args[1] = 0;
+	cb->args[0] = id;
+	xa_for_each_start(labels, label, entry, cb->args[1]) {
+		if (mpp_nl_dump_one(skb, cb, entry_fill, entry))
+			return -EMSGSIZE;
+		cb->args[1] = label + 1;
+	}
+	return 0;
+}
+
+int mpp_label_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	const struct nlattr *only = genl_info_dump(cb)->attrs[MPLS_PROTECT_A_LABEL_TABLE];
+	unsigned long first = only ? nla_get_u32(only) : cb->args[0];
+	unsigned long last = only ? first : U32_MAX;
+	struct mpp_net *mn = mpp_dump_net(cb);
+	struct mpp_table *table;
+	unsigned long id;
+	int err = 0;
+
+	mutex_lock(&mn->lock);
+	cb->seq = mn->label_generation;
+	if (!first)
+		err = dump_table(skb, cb, 0, &mn->labels);
+	xa_for_each_range(&mn->tables.objects, id, table, first, last) {
+		if (err)
+			break;
+		err = dump_table(skb, cb, id, &table->labels);
+	}
+	mutex_unlock(&mn->lock);
+	return err ? skb->len ?: err : 0;
+}
+
+void mpp_entry_flush(struct mpp_net *mn, struct xarray *labels)
+{
+	struct mpp_entry *entry;
+	unsigned long label;
+
+	xa_for_each(labels, label, entry) {
+		entry_delete(mn, labels, entry);
+		cond_resched();
+	}
+	xa_destroy(labels);
+}

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef MPP_IFACE_H
+#define MPP_IFACE_H
+
+#include "main.h"
+
+void mpp_iface_dev_gone(struct mpp_net *mn, struct net_device *dev);
+void mpp_iface_flush(struct mpp_net *mn);
+
+#endif

@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Label stack entries (RFC 3032 section 2.1) and the IP header below them. */
+#ifndef MPP_STACK_H
+#define MPP_STACK_H
+
+#include <linux/ip.h>
+#include <linux/ipv6.h>
+#include <linux/mpls.h>
+#include <net/dsfield.h>
+#include <net/mpls.h>
+
+#include "main.h"
+
+#define MPP_MAX_TTL 255
+
+/* Entry number @index of the stack at skb->data, which the caller has pulled. */
+static inline u32 mpp_lse_get(const struct sk_buff *skb, unsigned int index)
+{
+	return ntohl(((const __be32 *)skb->data)[index]);
+}
+
+static inline void mpp_lse_set(struct sk_buff *skb, unsigned int index, u32 lse)
+{
+	((__be32 *)skb->data)[index] = htonl(lse);
+}
+
+static inline u32 mpp_lse(u32 label, u8 tc, u8 ttl)
+{
+	return label << MPLS_LS_LABEL_SHIFT | tc << MPLS_LS_TC_SHIFT | ttl;
+}
+
+static inline u32 mpp_lse_label(u32 lse)
+{
+	return lse >> MPLS_LS_LABEL_SHIFT;
+}
+
+static inline u8 mpp_lse_tc(u32 lse)
+{
+	return (lse & MPLS_LS_TC_MASK) >> MPLS_LS_TC_SHIFT;
+}
+
+static inline u8 mpp_lse_ttl(u32 lse)
+{
+	return lse & MPLS_LS_TTL_MASK;
+}
+
+/* Writes @stack from entry number @index on, and returns the next index. */
+static inline unsigned int mpp_stack_write(struct sk_buff *skb, unsigned int index,
+					   const struct mpp_stack *stack, u8 tc, u8 ttl)
+{
+	u32 i;
+
+	for (i = 0; i < stack->count; i++)
+		mpp_lse_set(skb, index++, mpp_lse(stack->label[i], tc, ttl));
+	return index;
+}
+
+/* The number of labels at skb->data, all pulled; 0 if it is cut short or too deep. */
+static inline unsigned int mpp_stack_depth(struct sk_buff *skb)
+{
+	unsigned int depth;
+
+	for (depth = 1; depth <= MPLS_PROTECT_MAX_DEPTH; depth++) {
+		if (!pskb_may_pull(skb, depth * MPLS_HLEN))
+			break;
+		if (mpp_lse_get(skb, depth - 1) & MPLS_LS_S_MASK)
+			return depth;
+	}
+	return 0;
+}
+
+/* The type of the IP packet at @offset, whose fixed header is then pulled; or 0. */
+static inline __be16 mpp_ip_protocol(struct sk_buff *skb, unsigned int offset)
+{
+	if (!pskb_may_pull(skb, offset + sizeof(struct iphdr)))
+		return 0;
+	if (skb->data[offset] >> 4 == 4)
+		return htons(ETH_P_IP);
+	if (skb->data[offset] >> 4 == 6 && pskb_may_pull(skb, offset + sizeof(struct ipv6hdr)))
+		return htons(ETH_P_IPV6);
+	return 0;
+}
+
+/* The traffic class for an IP header is the class selector of its DSCP. */
+static inline u8 mpp_ip_tc(const void *header, __be16 protocol)
+{
+	if (protocol == htons(ETH_P_IP))
+		return ipv4_get_dsfield(header) >> 5;
+	return ipv6_get_dsfield(header) >> 5;
+}
+
+static inline u8 mpp_ip_ttl(const void *header, __be16 protocol)
+{
+	if (protocol == htons(ETH_P_IP))
+		return ((const struct iphdr *)header)->ttl;
+	return ((const struct ipv6hdr *)header)->hop_limit;
+}
+
+/* Never raises it: a head end in pipe mode must not let an IP loop live for ever. */
+static inline void mpp_ip_lower_ttl(void *header, __be16 protocol, u8 ttl)
+{
+	struct ipv6hdr *ip6 = header;
+	struct iphdr *ip4 = header;
+
+	if (ttl >= mpp_ip_ttl(header, protocol))
+		return;
+	if (protocol == htons(ETH_P_IP)) {
+		csum_replace2(&ip4->check, htons(ip4->ttl << 8), htons(ttl << 8));
+		ip4->ttl = ttl;
+	} else {
+		ip6->hop_limit = ttl;
+	}
+}
+
+#endif
