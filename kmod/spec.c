@@ -24,6 +24,7 @@ const struct nla_policy mpp_leg_policy[MPLS_PROTECT_A_LEG_MAX + 1] = {
 	[MPLS_PROTECT_A_LEG_IFINDEX] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_LEG_GROUP] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_LEG_SIDE] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_SIDE_COUNT - 1),
+	[MPLS_PROTECT_A_LEG_PAYLOAD] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_PAYLOAD_COUNT - 1),
 };
 
 static const struct nla_policy iface_set_policy[MPLS_PROTECT_A_IFACE_MAX + 1] = {

@@ -77,11 +77,11 @@ definitions:
           Move away for good, to the given side or else the best one. Succeeds
           without effect if the group is there already, or, with no side given,
           has left the primary. ENETDOWN if the side is dead or not configured,
-          EBUSY under lock-out.
+          ESTALE if the group has left it, EBUSY under lock-out.
       - name: force
         doc: >-
-          Use the given side (default backup) until a clear. Refused like a
-          switch.
+          Use the given side (default backup) until a clear, or until it dies
+          while the home side lives. Refused like a switch.
       - {name: lock-out, doc: "End any force, then do not switch until a clear."}
       - name: clear
         doc: >-
@@ -112,10 +112,16 @@ definitions:
           table 0 delivers to the main IP table and a context table uses its
           default service.
       - name: context
-        doc: Look the next label up in the leg's table, or use its default service.
+        doc: >-
+          Look the next label up in the leg's table, or use its default service.
+          Table 0 only.
       - {name: deliver, doc: Route the IP payload in a VRF or the main table.}
       - {name: neighbor, doc: Send the IP payload to the gateway of a path that has no labels.}
       - {name: drop, doc: Count the packet and drop it.}
+  - type: enum
+    name: payload
+    doc: The IP version that a leg hands on.
+    entries: [any-ip, ipv4, ipv6]
   - type: enum
     name: ttl-mode
     doc: The models of RFC 3443.
@@ -136,7 +142,7 @@ definitions:
       - {name: too-big, doc: The packet exceeds the MTU and may not be fragmented.}
       - {name: too-deep, doc: "Too many labels, lookups or nested passes."}
       - {name: not-bottom, doc: Labels remain below one that ends the LSP.}
-      - {name: not-ip, doc: The payload is neither IPv4 nor IPv6.}
+      - {name: not-ip, doc: "The payload is not IP, or not the leg's version."}
       - {name: martian, doc: The payload's addresses may not be routed.}
       - {name: no-route, doc: "The payload has no route, or forwarding is off."}
       - {name: path-down, doc: The device of the path or the VRF is down or gone.}
@@ -170,8 +176,9 @@ attribute-sets:
       - {name: users, type: u32, doc: Legs and sessions that refer to the path.}
   - name: bfd
     doc: >-
-      A BFD session. Its packets must arrive on an enabled interface. Deleting
-      it sends AdminDown.
+      A BFD session. A single-hop one receives only while its interface is
+      enabled. A set cannot change its addresses, interface or VRF. Deleting it
+      sends AdminDown.
     attributes:
       - {name: pad, type: pad}
       - {name: id, type: u32}
@@ -274,6 +281,7 @@ attribute-sets:
           arrive. Absent for the main table.
       - {name: group, type: u32, doc: Use the leg only while side is this group's active one.}
       - {name: side, type: u32, enum: side, doc: Default primary.}
+      - {name: payload, type: u32, enum: payload, doc: For deliver and neighbor.}
   - name: table
     doc: >-
       A context table. Labels 0 and 2 are popped in it without an entry.
@@ -298,7 +306,9 @@ attribute-sets:
       - {name: packets, type: u64}
       - {name: bytes, type: u64}
   - name: label
-    doc: A label entry. A packet goes to each of its active legs.
+    doc: >-
+      A label entry. A packet goes to each of its active legs. Replies list the
+      legs of one group together.
     attributes:
       - {name: pad, type: pad}
       - {name: table, type: u32, doc: "Default 0, the main table. A dump without it has all tables."}

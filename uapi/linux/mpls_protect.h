@@ -137,12 +137,12 @@ enum mpls_protect_request {
 	 * Move away for good, to the given side or else the best one. Succeeds
 	 * without effect if the group is there already, or, with no side
 	 * given, has left the primary. ENETDOWN if the side is dead or not
-	 * configured, EBUSY under lock-out.
+	 * configured, ESTALE if the group has left it, EBUSY under lock-out.
 	 */
 	MPLS_PROTECT_REQUEST_SWITCH = 0,
 	/*
-	 * Use the given side (default backup) until a clear. Refused like a
-	 * switch.
+	 * Use the given side (default backup) until a clear, or until it dies
+	 * while the home side lives. Refused like a switch.
 	 */
 	MPLS_PROTECT_REQUEST_FORCE,
 	/* End any force, then do not switch until a clear. */
@@ -191,7 +191,7 @@ enum mpls_protect_action {
 	MPLS_PROTECT_ACTION_POP,
 	/*
 	 * Look the next label up in the leg's table, or use its default
-	 * service.
+	 * service. Table 0 only.
 	 */
 	MPLS_PROTECT_ACTION_CONTEXT,
 	/* Route the IP payload in a VRF or the main table. */
@@ -203,6 +203,15 @@ enum mpls_protect_action {
 };
 
 #define MPLS_PROTECT_ACTION_COUNT 6
+
+/* The IP version that a leg hands on. */
+enum mpls_protect_payload {
+	MPLS_PROTECT_PAYLOAD_ANY_IP = 0,
+	MPLS_PROTECT_PAYLOAD_IPV4,
+	MPLS_PROTECT_PAYLOAD_IPV6,
+};
+
+#define MPLS_PROTECT_PAYLOAD_COUNT 3
 
 /* The models of RFC 3443. */
 enum mpls_protect_ttl_mode {
@@ -238,7 +247,7 @@ enum mpls_protect_drop {
 	MPLS_PROTECT_DROP_TOO_DEEP,
 	/* Labels remain below one that ends the LSP. */
 	MPLS_PROTECT_DROP_NOT_BOTTOM,
-	/* The payload is neither IPv4 nor IPv6. */
+	/* The payload is not IP, or not the leg's version. */
 	MPLS_PROTECT_DROP_NOT_IP,
 	/* The payload's addresses may not be routed. */
 	MPLS_PROTECT_DROP_MARTIAN,
@@ -303,7 +312,8 @@ enum {
 };
 
 /*
- * A BFD session. Its packets must arrive on an enabled interface. Deleting it
+ * A BFD session. A single-hop one receives only while its interface is
+ * enabled. A set cannot change its addresses, interface or VRF. Deleting it
  * sends AdminDown.
  */
 enum {
@@ -496,6 +506,8 @@ enum {
 	MPLS_PROTECT_A_LEG_GROUP,
 	/* u32, enum mpls_protect_side. Default primary. */
 	MPLS_PROTECT_A_LEG_SIDE,
+	/* u32, enum mpls_protect_payload. For deliver and neighbor. */
+	MPLS_PROTECT_A_LEG_PAYLOAD,
 
 	__MPLS_PROTECT_A_LEG_MAX,
 	MPLS_PROTECT_A_LEG_MAX = (__MPLS_PROTECT_A_LEG_MAX - 1)
@@ -546,7 +558,10 @@ enum {
 	MPLS_PROTECT_A_COUNTER_MAX = (__MPLS_PROTECT_A_COUNTER_MAX - 1)
 };
 
-/* A label entry. A packet goes to each of its active legs. */
+/*
+ * A label entry. A packet goes to each of its active legs. Replies list the
+ * legs of one group together.
+ */
 enum {
 	MPLS_PROTECT_A_LABEL_PAD = 1,
 	/* u32. Default 0, the main table. A dump without it has all tables. */

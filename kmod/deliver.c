@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Legs that give a packet to the kernel's own receive path, so that firewalls,
+ * sockets and IP forwarding treat it like any other.
+ */
+#include <linux/etherdevice.h>
+#include <linux/inetdevice.h>
+#include <net/inet_dscp.h>
+#include <net/ip6_route.h>
+#include <net/ip_fib.h>
+#include <net/lwtunnel.h>
+#include <net/route.h>
+
+#include "forward.h"
+#include "head.h"
+#include "stack.h"
+
+/* The checks below return a drop reason, or this. */
+#define ROUTED MPLS_PROTECT_DROP_COUNT
+
+/* A lookup that misses in a VRF goes on to these, which belong to no VPN. */
+static bool is_global_table(u32 id)
+{
+	return id == RT_TABLE_MAIN || id == RT_TABLE_LOCAL || id == RT_TABLE_DEFAULT;
+}
+
+static bool enters_lsp(const struct dst_entry *dst)
+{
+	return mpp_is_head(dst->dev) ||
+	       (dst->lwtstate && dst->lwtstate->type == LWTUNNEL_ENCAP_MPLS);
+}
+
+static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
+{
+	struct flowi4 flow = {
+		.flowi4_iif = skb->dev->ifindex,
+		.flowi4_mark = skb->mark,
+		.daddr = ip_hdr(skb)->daddr,
+		.saddr = ip_hdr(skb)->saddr,
+	};
+
+	return fib_lookup(dev_net(skb->dev), &flow, result, 0);
+}
+
+/*
+ * The way back to the source is an LSP, never the device of arrival, so
+ * rp_filter would refuse every packet. The label has vouched for the source.
+ * Routing as if from the destination passes the filter.
+ */
+static int ipv4_route_unfiltered(struct sk_buff *skb, dscp_t dscp)
+{
+	struct net_device *vrf = netif_is_l3_master(skb->dev) ? skb->dev : NULL;
+	const struct iphdr *ip = ip_hdr(skb);
+	struct net *net = dev_net(skb->dev);
+	struct fib_result result;
+	struct rtable *route;
+
+	if (ipv4_find(skb, &result) || inet_addr_type_dev_table(net, skb->dev, ip->saddr) == RTN_LOCAL)
+		return -EHOSTUNREACH;
+	if (result.type == RTN_UNICAST)
+		return ip_route_input_noref(skb, ip->daddr, ip->daddr, dscp,
+					    vrf ?: FIB_RES_DEV(result));
+	if (result.type != RTN_LOCAL)
+		return -EHOSTUNREACH;
+
+	route = ip_route_output_key(net, &(struct flowi4){
+		.daddr = ip->daddr,
+		.flowi4_oif = vrf ? vrf->ifindex : 0,
+	});
+	if (IS_ERR(route))
+		return PTR_ERR(route);
+	skb_dst_set(skb, &route->dst);
+	return route->rt_flags & RTCF_LOCAL ? 0 : -EHOSTUNREACH;
+}
+
+static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at, struct sk_buff *skb)
+{
+	struct in_device *in_dev = __in_dev_get_rcu(skb->dev);
+	const struct iphdr *ip = ip_hdr(skb);
+	dscp_t dscp = inet_dsfield_to_dscp(ip->tos);
+	struct fib_result result;
+	int err;
+
+	if (ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
+	    ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
+	    ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) || ipv4_is_lbcast(ip->daddr))
+		return MPLS_PROTECT_DROP_MARTIAN;
+	if (ipv4_is_multicast(ip->daddr))
+		return ROUTED;
+	if (!in_dev)
+		return MPLS_PROTECT_DROP_NO_ROUTE;
+
+	if (IN_DEV_RPFILTER(in_dev))
+		err = ipv4_route_unfiltered(skb, dscp);
+	else
+		err = ip_route_input_noref(skb, ip->daddr, ip->saddr, dscp, skb->dev);
+	if (err || skb_rtable(skb)->rt_type == RTN_UNREACHABLE)
+		return MPLS_PROTECT_DROP_NO_ROUTE;
+
+	if (at->context && enters_lsp(skb_dst(skb)))
+		return MPLS_PROTECT_DROP_CONTEXT_LOOP;
+	if (netif_is_l3_master(skb->dev) && l3mdev_master_dev_rcu(skb_dst(skb)->dev) != skb->dev &&
+	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
+		return MPLS_PROTECT_DROP_NO_ROUTE;
+	return skb_dst_force(skb) ? ROUTED : MPLS_PROTECT_DROP_NO_ROUTE;
+}
+
+/* This only checks. With its route attached, the packet would draw a redirect. */
+static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at, struct sk_buff *skb)
+{
+	enum mpls_protect_drop verdict = ROUTED;
+	const struct ipv6hdr *ip = ipv6_hdr(skb);
+	struct flowi6 flow = {
+		.flowi6_iif = skb->dev->ifindex,
+		.flowi6_mark = skb->mark,
+		.flowi6_proto = ip->nexthdr,
+		.flowlabel = ip6_flowinfo(ip),
+		.daddr = ip->daddr,
+		.saddr = ip->saddr,
+	};
+	const struct fib6_info *from;
+	struct dst_entry *dst;
+
+	if ((ipv6_addr_type(&ip->saddr) | ipv6_addr_type(&ip->daddr)) &
+	    (IPV6_ADDR_LOOPBACK | IPV6_ADDR_LINKLOCAL))
+		return MPLS_PROTECT_DROP_MARTIAN;
+	if (!ipv6_mod_enabled())
+		return MPLS_PROTECT_DROP_NO_ROUTE;
+	if (ipv6_addr_is_multicast(&ip->daddr))
+		return ROUTED;
+
+	dst = ip6_route_input_lookup(dev_net(skb->dev), skb->dev, &flow, skb,
+				     RT6_LOOKUP_F_HAS_SADDR);
+	from = rcu_dereference(container_of(dst, struct rt6_info, dst)->from);
+	if (dst->error || !from ||
+	    (netif_is_l3_master(skb->dev) && is_global_table(from->fib6_table->tb6_id)))
+		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
+	else if (at->context && enters_lsp(dst))
+		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
+	dst_release(dst);
+	return verdict;
+}
+
+/* Removes the used labels, and makes @skb look as if it had arrived so on @dev. */
+static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb, struct net_device *dev,
+		   __be16 protocol)
+{
+	struct ethhdr *eth;
+
+	if (skb_cow(skb, ETH_HLEN)) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return false;
+	}
+	__skb_pull(skb, at->used * MPLS_HLEN);
+	skb_reset_network_header(skb);
+	skb_reset_mac_header(skb);
+	if (dev->type == ARPHRD_ETHER || dev->type == ARPHRD_LOOPBACK) {
+		skb_set_mac_header(skb, -ETH_HLEN);
+		eth = eth_hdr(skb);
+		ether_addr_copy(eth->h_dest, dev->dev_addr);
+		eth_zero_addr(eth->h_source);
+		eth->h_proto = protocol;
+	}
+	skb_reset_mac_len(skb);
+
+	skb_orphan(skb);
+	skb_scrub_packet(skb, false);
+	skb_clear_hash_if_not_l4(skb);
+	skb->dev = dev;
+	skb->protocol = protocol;
+	return true;
+}
+
+static void hand_over(const struct mpp_cursor *at, struct sk_buff *skb, bool same_device)
+{
+	if (same_device && skb == at->pass->original)
+		at->pass->handed_back = true;
+	else
+		netif_rx(skb);
+}
+
+static struct net_device *arrival_device(const struct mpp_cursor *at, const struct mpp_leg *leg,
+					 const struct sk_buff *skb)
+{
+	if (leg->target)
+		return READ_ONCE(leg->target->dev);
+
+	/* The main table is meant, even if the link is in a VRF. */
+	return netif_is_l3_slave(skb->dev) ? at->pass->mn->net->loopback_dev : skb->dev;
+}
+
+void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+{
+	struct net_device *dev = arrival_device(at, leg, skb);
+	bool same_device = dev == skb->dev;
+	enum mpls_protect_drop verdict;
+	__be16 protocol;
+
+	if (unlikely(!dev || !netif_running(dev)))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+	if (unlikely(!at->ttl))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
+	protocol = mpp_payload_check(at, leg, skb);
+	if (!protocol || !arrive(at, skb, dev, protocol))
+		return;
+
+	/* IP forwarding counts this hop, and answers if the TTL runs out. */
+	if (!at->pipe)
+		mpp_ip_lower_ttl(skb->data, protocol, at->ttl);
+	verdict = protocol == htons(ETH_P_IP) ? ipv4_route(at, skb) : ipv6_route(at, skb);
+	if (unlikely(verdict != ROUTED))
+		return mpp_cursor_drop(at, skb, verdict);
+	hand_over(at, skb, same_device);
+}
+
+void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)
+{
+	u32 lse;
+
+	if (at->pass->from_head)
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_UNKNOWN_LABEL);
+	if (!pskb_may_pull(skb, (at->used + 1) * MPLS_HLEN))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+	if (!arrive(at, skb, skb->dev, htons(ETH_P_MPLS_UC)))
+		return;
+
+	lse = mpp_lse_get(skb, 0);
+	if (!at->pipe && at->ttl < mpp_lse_ttl(lse))
+		mpp_lse_set(skb, 0, (lse & ~MPLS_LS_TTL_MASK) | at->ttl);
+	hand_over(at, skb, true);
+}

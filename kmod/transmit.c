@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Legs that send a packet to a next hop: its new labels, its TTL and its size. */
+#include <net/gso.h>
+
+#include "forward.h"
+#include "icmp.h"
+#include "path.h"
+#include "stack.h"
+
+/* Makes the first @length bytes private, with room in front for labels and a link header. */
+static bool make_writable(struct sk_buff *skb, unsigned int length, unsigned int headroom)
+{
+	if (unlikely(!pskb_may_pull(skb, length)))
+		return false;
+	if (likely(skb_headroom(skb) >= headroom &&
+		   (!skb_cloned(skb) || skb_clone_writable(skb, length))))
+		return true;
+	return !skb_cow(skb, headroom);
+}
+
+__be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
+			 struct sk_buff *skb)
+{
+	__be16 protocol;
+
+	if (unlikely(!at->bottom)) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_BOTTOM);
+		return 0;
+	}
+	protocol = mpp_ip_protocol(skb, at->used * MPLS_HLEN);
+	if (unlikely(!protocol ||
+		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV4 && protocol != htons(ETH_P_IP)) ||
+		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV6 && protocol == htons(ETH_P_IP)))) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);
+		return 0;
+	}
+	return protocol;
+}
+
+/* The outgoing TTL (RFC 3443 section 3.5), 0 if it has run out. */
+static u8 outgoing_ttl(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		       const struct sk_buff *skb, __be16 protocol)
+{
+	u8 ttl = at->ttl;
+
+	if (leg->action == MPLS_PROTECT_ACTION_NEIGHBOR) {
+		u8 ip_ttl = mpp_ip_ttl(skb->data + at->used * MPLS_HLEN, protocol);
+
+		ttl = at->pipe ? ip_ttl : min(ttl, ip_ttl);
+	}
+	/* At the head end, IP forwarding has counted this hop already. */
+	return ttl && !at->pass->from_head ? ttl - 1 : ttl;
+}
+
+static bool fits(const struct sk_buff *skb, unsigned int room)
+{
+	return skb->len <= room || (skb_is_gso(skb) && skb_gso_validate_network_len(skb, room));
+}
+
+static void lower_exposed_ttl(struct sk_buff *skb, __be16 protocol, u8 ttl)
+{
+	u32 lse;
+
+	if (protocol != htons(ETH_P_MPLS_UC))
+		return mpp_ip_lower_ttl(skb->data, protocol, ttl);
+	lse = mpp_lse_get(skb, 0);
+	if (ttl < mpp_lse_ttl(lse))
+		mpp_lse_set(skb, 0, (lse & ~MPLS_LS_TTL_MASK) | ttl);
+}
+
+static void push_labels(const struct mpp_cursor *at, const struct mpp_leg *leg,
+			const struct mpp_nexthop *nh, struct sk_buff *skb, u8 ttl)
+{
+	unsigned int last = nh->outer.count + leg->labels.count - 1;
+	u8 tunnel_ttl = at->pipe ? MPP_MAX_TTL : ttl;
+	u32 lse;
+
+	__skb_push(skb, (last + 1) * MPLS_HLEN);
+	mpp_stack_write(skb, 0, &nh->outer, at->tc, tunnel_ttl);
+	mpp_stack_write(skb, nh->outer.count, &leg->labels, at->tc, tunnel_ttl);
+
+	/* The leg's innermost label is swapped, not pushed, except where the LSP begins. */
+	lse = mpp_lse_get(skb, last);
+	if (leg->labels.count && !at->pass->from_head)
+		lse = (lse & ~MPLS_LS_TTL_MASK) | ttl;
+	mpp_lse_set(skb, last, at->bottom ? lse | MPLS_LS_S_MASK : lse);
+}
+
+/* How much of the header that the pop exposes is to be written. */
+static unsigned int exposed_length(__be16 protocol)
+{
+	if (protocol == htons(ETH_P_MPLS_UC))
+		return MPLS_HLEN;
+	return protocol ? sizeof(struct iphdr) : 0;
+}
+
+void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+{
+	const struct mpp_nexthop *nh = rcu_dereference(leg->path->nexthop);
+	unsigned int pushed = (nh->outer.count + leg->labels.count) * MPLS_HLEN;
+	bool to_neighbor = leg->action == MPLS_PROTECT_ACTION_NEIGHBOR;
+	struct net_device *dev = mpp_nexthop_dev(nh);
+	unsigned int popped = at->used * MPLS_HLEN;
+	__be16 exposed = 0;
+	unsigned int room;
+	u8 ttl;
+
+	if (unlikely(!dev))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+	if (unlikely(to_neighbor && pushed))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_LABELLED_PATH);
+
+	if (to_neighbor || (at->bottom && !pushed)) {
+		exposed = mpp_payload_check(at, leg, skb);
+		if (!exposed)
+			return;
+	} else if (!leg->labels.count && !at->bottom) {
+		exposed = htons(ETH_P_MPLS_UC);
+	}
+	if (unlikely(skb->len < popped + exposed_length(exposed)))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MALFORMED);
+
+	ttl = outgoing_ttl(at, leg, skb, exposed);
+	if (unlikely(!ttl)) {
+		mpp_icmp_expired(at, leg, skb);
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
+	}
+	room = max(READ_ONCE(dev->mtu) + popped, pushed) - pushed;
+	if (unlikely(!fits(skb, room)))
+		return mpp_oversize(at, leg, skb, room);
+
+	if (unlikely(!make_writable(skb, popped + exposed_length(exposed),
+				    LL_RESERVED_SPACE(dev) + max(pushed, popped) - popped)))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+	__skb_pull(skb, popped);
+	if (exposed && (to_neighbor || !at->pipe))
+		lower_exposed_ttl(skb, exposed, ttl);
+	if (pushed)
+		push_labels(at, leg, nh, skb, ttl);
+	else
+		skb->protocol = exposed;
+	skb_reset_network_header(skb);
+	mpp_nexthop_xmit(at->pass->mn, nh, dev, skb);
+}

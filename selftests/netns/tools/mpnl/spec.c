@@ -1,0 +1,336 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Made from uapi/mpls_protect.yaml by uapi/generate. Do not edit. */
+/* clang-format off */
+
+#include "mpnl.h"
+
+static const char *const path_state_values[] = {
+	"dead",
+	"down",
+	"unresolved",
+	"ready",
+	NULL
+};
+
+static const char *const bfd_state_values[] = {
+	"admin-down",
+	"down",
+	"init",
+	"up",
+	NULL
+};
+
+static const char *const bfd_diag_values[] = {
+	"none",
+	"detect-expired",
+	"echo-failed",
+	"neighbor-down",
+	"forwarding-reset",
+	"path-down",
+	"concat-path-down",
+	"admin-down",
+	"reverse-concat-path-down",
+	NULL
+};
+
+static const char *const bfd_auth_values[] = {
+	"none",
+	"keyed-sha1",
+	"meticulous-sha1",
+	NULL
+};
+
+static const char *const health_values[] = {
+	"unknown",
+	"up",
+	"down",
+	"admin-down",
+	NULL
+};
+
+static const char *const side_values[] = {
+	"primary",
+	"bypass",
+	"backup",
+	NULL
+};
+
+static const char *const mode_values[] = {
+	"auto",
+	"forced",
+	"locked-out",
+	NULL
+};
+
+static const char *const request_values[] = {
+	"switch",
+	"force",
+	"lock-out",
+	"clear",
+	NULL
+};
+
+static const char *const cause_values[] = {
+	"bfd",
+	"carrier",
+	"admin-down",
+	"request",
+	"force",
+	"clear",
+	"removed",
+	NULL
+};
+
+static const char *const action_values[] = {
+	"forward",
+	"pop",
+	"context",
+	"deliver",
+	"neighbor",
+	"drop",
+	NULL
+};
+
+static const char *const payload_values[] = {
+	"any-ip",
+	"ipv4",
+	"ipv6",
+	NULL
+};
+
+static const char *const ttl_mode_values[] = {
+	"uniform",
+	"pipe",
+	NULL
+};
+
+static const char *const drop_values[] = {
+	"malformed",
+	"unknown-label",
+	"unbound",
+	"context-miss",
+	"no-default",
+	"context-loop",
+	"no-active-leg",
+	"drop-leg",
+	"ttl-expired",
+	"too-big",
+	"too-deep",
+	"not-bottom",
+	"not-ip",
+	"martian",
+	"no-route",
+	"path-down",
+	"labelled-path",
+	"no-neighbor",
+	"transmit",
+	"no-memory",
+	"bfd-malformed",
+	"bfd-ttl",
+	"bfd-auth",
+	"bfd-transmit",
+	NULL
+};
+
+static const struct attr_spec iface_attrs[] = {
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "bfd-only", .kind = KIND_FLAG },
+	{ 0 }
+};
+
+static const struct attr_spec path_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "id", .kind = KIND_U32 },
+	{ .name = "cookie", .kind = KIND_U64 },
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "gateway", .kind = KIND_ADDRESS },
+	{ .name = "labels", .kind = KIND_LABELS },
+	{ .name = "state", .kind = KIND_U32, .values = path_state_values },
+	{ .name = "users", .kind = KIND_U32 },
+	{ 0 }
+};
+
+static const struct attr_spec bfd_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "id", .kind = KIND_U32 },
+	{ .name = "cookie", .kind = KIND_U64 },
+	{ .name = "local", .kind = KIND_ADDRESS },
+	{ .name = "peer", .kind = KIND_ADDRESS },
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "multihop", .kind = KIND_FLAG },
+	{ .name = "vrf", .kind = KIND_U32 },
+	{ .name = "path", .kind = KIND_U32 },
+	{ .name = "labels", .kind = KIND_LABELS },
+	{ .name = "min-tx-us", .kind = KIND_U32 },
+	{ .name = "min-rx-us", .kind = KIND_U32 },
+	{ .name = "multiplier", .kind = KIND_U32 },
+	{ .name = "min-ttl", .kind = KIND_U32 },
+	{ .name = "auth", .kind = KIND_U32, .values = bfd_auth_values },
+	{ .name = "key-id", .kind = KIND_U32 },
+	{ .name = "key", .kind = KIND_BINARY },
+	{ .name = "admin-down", .kind = KIND_FLAG },
+	{ .name = "state", .kind = KIND_U32, .values = bfd_state_values },
+	{ .name = "diag", .kind = KIND_U32, .values = bfd_diag_values },
+	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ .name = "discr", .kind = KIND_U32 },
+	{ .name = "remote-state", .kind = KIND_U32, .values = bfd_state_values },
+	{ .name = "remote-diag", .kind = KIND_U32, .values = bfd_diag_values },
+	{ .name = "remote-discr", .kind = KIND_U32 },
+	{ .name = "remote-min-tx-us", .kind = KIND_U32 },
+	{ .name = "remote-min-rx-us", .kind = KIND_U32 },
+	{ .name = "remote-multiplier", .kind = KIND_U32 },
+	{ .name = "tx-interval-us", .kind = KIND_U32 },
+	{ .name = "detect-time-us", .kind = KIND_U64 },
+	{ .name = "max-rx-gap-us", .kind = KIND_U64 },
+	{ .name = "rx-packets", .kind = KIND_U64 },
+	{ .name = "rx-dropped", .kind = KIND_U64 },
+	{ .name = "tx-packets", .kind = KIND_U64 },
+	{ .name = "ups", .kind = KIND_U32 },
+	{ .name = "downs", .kind = KIND_U32 },
+	{ .name = "changed-ns", .kind = KIND_U64 },
+	{ 0 }
+};
+
+static const struct attr_spec monitor_attrs[] = {
+	{ .name = "bfd", .kind = KIND_U32 },
+	{ .name = "carrier", .kind = KIND_U32 },
+	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ 0 }
+};
+
+static const struct attr_spec side_attrs[] = {
+	{ .name = "id", .kind = KIND_U32, .values = side_values },
+	{ .name = "monitor", .kind = KIND_NEST, .nested = monitor_attrs },
+	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ 0 }
+};
+
+static const struct attr_spec switch_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "from", .kind = KIND_U32, .values = side_values },
+	{ .name = "to", .kind = KIND_U32, .values = side_values },
+	{ .name = "cause", .kind = KIND_U32, .values = cause_values },
+	{ .name = "monitor", .kind = KIND_U32 },
+	{ .name = "monotonic-ns", .kind = KIND_U64 },
+	{ .name = "realtime-ns", .kind = KIND_U64 },
+	{ 0 }
+};
+
+static const struct attr_spec group_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "id", .kind = KIND_U32 },
+	{ .name = "cookie", .kind = KIND_U64 },
+	{ .name = "side", .kind = KIND_NEST, .nested = side_attrs },
+	{ .name = "hold-off-us", .kind = KIND_U32 },
+	{ .name = "active", .kind = KIND_U32, .values = side_values },
+	{ .name = "home", .kind = KIND_U32, .values = side_values },
+	{ .name = "mode", .kind = KIND_U32, .values = mode_values },
+	{ .name = "switches", .kind = KIND_U32 },
+	{ .name = "history", .kind = KIND_NEST, .nested = switch_attrs },
+	{ .name = "users", .kind = KIND_U32 },
+	{ .name = "request", .kind = KIND_U32, .values = request_values },
+	{ .name = "target", .kind = KIND_U32, .values = side_values },
+	{ 0 }
+};
+
+static const struct attr_spec leg_attrs[] = {
+	{ .name = "action", .kind = KIND_U32, .values = action_values },
+	{ .name = "path", .kind = KIND_U32 },
+	{ .name = "labels", .kind = KIND_LABELS },
+	{ .name = "table", .kind = KIND_U32 },
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "group", .kind = KIND_U32 },
+	{ .name = "side", .kind = KIND_U32, .values = side_values },
+	{ .name = "payload", .kind = KIND_U32, .values = payload_values },
+	{ 0 }
+};
+
+static const struct attr_spec table_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "id", .kind = KIND_U32 },
+	{ .name = "cookie", .kind = KIND_U64 },
+	{ .name = "default", .kind = KIND_NEST, .nested = leg_attrs },
+	{ .name = "entries", .kind = KIND_U32 },
+	{ .name = "users", .kind = KIND_U32 },
+	{ .name = "misses", .kind = KIND_U64 },
+	{ .name = "default-packets", .kind = KIND_U64 },
+	{ 0 }
+};
+
+static const struct attr_spec counter_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "side", .kind = KIND_U32, .values = side_values },
+	{ .name = "packets", .kind = KIND_U64 },
+	{ .name = "bytes", .kind = KIND_U64 },
+	{ 0 }
+};
+
+static const struct attr_spec label_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "table", .kind = KIND_U32 },
+	{ .name = "label", .kind = KIND_U32 },
+	{ .name = "cookie", .kind = KIND_U64 },
+	{ .name = "ttl-mode", .kind = KIND_U32, .values = ttl_mode_values },
+	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs },
+	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs },
+	{ 0 }
+};
+
+static const struct attr_spec head_attrs[] = {
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "label", .kind = KIND_U32 },
+	{ 0 }
+};
+
+static const struct attr_spec drop_attrs[] = {
+	{ .name = "pad", .kind = KIND_PAD },
+	{ .name = "reason", .kind = KIND_U32, .values = drop_values },
+	{ .name = "name", .kind = KIND_STRING },
+	{ .name = "packets", .kind = KIND_U64 },
+	{ 0 }
+};
+
+static const struct attr_spec usage_attrs[] = {
+	{ .name = "name", .kind = KIND_STRING },
+	{ .name = "count", .kind = KIND_U32 },
+	{ .name = "limit", .kind = KIND_U32 },
+	{ 0 }
+};
+
+static const struct attr_spec stats_attrs[] = {
+	{ .name = "drop", .kind = KIND_NEST, .nested = drop_attrs },
+	{ .name = "usage", .kind = KIND_NEST, .nested = usage_attrs },
+	{ 0 }
+};
+
+const struct op_spec op_specs[] = {
+	{ .name = "iface-set", .attrs = iface_attrs },
+	{ .name = "iface-del", .attrs = iface_attrs },
+	{ .name = "iface-get", .attrs = iface_attrs },
+	{ .name = "iface-gone-ntf", .attrs = iface_attrs },
+	{ .name = "path-set", .attrs = path_attrs },
+	{ .name = "path-del", .attrs = path_attrs },
+	{ .name = "path-get", .attrs = path_attrs },
+	{ .name = "path-ntf", .attrs = path_attrs },
+	{ .name = "bfd-set", .attrs = bfd_attrs },
+	{ .name = "bfd-del", .attrs = bfd_attrs },
+	{ .name = "bfd-get", .attrs = bfd_attrs },
+	{ .name = "bfd-ntf", .attrs = bfd_attrs },
+	{ .name = "group-set", .attrs = group_attrs },
+	{ .name = "group-del", .attrs = group_attrs },
+	{ .name = "group-get", .attrs = group_attrs },
+	{ .name = "group-request", .attrs = group_attrs },
+	{ .name = "group-ntf", .attrs = group_attrs },
+	{ .name = "table-set", .attrs = table_attrs },
+	{ .name = "table-del", .attrs = table_attrs },
+	{ .name = "table-get", .attrs = table_attrs },
+	{ .name = "label-set", .attrs = label_attrs },
+	{ .name = "label-del", .attrs = label_attrs },
+	{ .name = "label-get", .attrs = label_attrs },
+	{ .name = "head-set", .attrs = head_attrs },
+	{ .name = "head-del", .attrs = head_attrs },
+	{ .name = "head-get", .attrs = head_attrs },
+	{ .name = "stats-get", .attrs = stats_attrs },
+	{ .name = "flush", .attrs = stats_attrs },
+	{ 0 }
+};
