@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Loading, network namespaces, and the requests that concern a whole one. */
 #include <linux/module.h>
+#include <net/rtnetlink.h>
 
 #include "bfd.h"
 #include "entry.h"

@@ -6,6 +6,8 @@
 #ifndef MPP_NETLINK_H
 #define MPP_NETLINK_H
 
+#include <net/sock.h>
+
 #include "main.h"
 #include "spec.h"
 
