@@ -200,7 +200,7 @@ static const struct attr_spec monitor_attrs[] = {
 
 static const struct attr_spec side_attrs[] = {
 	{ .name = "id", .kind = KIND_U32, .values = side_values },
-	{ .name = "monitor", .kind = KIND_NEST, .nested = monitor_attrs },
+	{ .name = "monitor", .kind = KIND_NEST, .nested = monitor_attrs, .multi = true },
 	{ .name = "health", .kind = KIND_U32, .values = health_values },
 	{ 0 }
 };
@@ -220,13 +220,13 @@ static const struct attr_spec group_attrs[] = {
 	{ .name = "pad", .kind = KIND_PAD },
 	{ .name = "id", .kind = KIND_U32 },
 	{ .name = "cookie", .kind = KIND_U64 },
-	{ .name = "side", .kind = KIND_NEST, .nested = side_attrs },
+	{ .name = "side", .kind = KIND_NEST, .nested = side_attrs, .multi = true },
 	{ .name = "hold-off-us", .kind = KIND_U32 },
 	{ .name = "active", .kind = KIND_U32, .values = side_values },
 	{ .name = "home", .kind = KIND_U32, .values = side_values },
 	{ .name = "mode", .kind = KIND_U32, .values = mode_values },
 	{ .name = "switches", .kind = KIND_U32 },
-	{ .name = "history", .kind = KIND_NEST, .nested = switch_attrs },
+	{ .name = "history", .kind = KIND_NEST, .nested = switch_attrs, .multi = true },
 	{ .name = "users", .kind = KIND_U32 },
 	{ .name = "request", .kind = KIND_U32, .values = request_values },
 	{ .name = "target", .kind = KIND_U32, .values = side_values },
@@ -271,8 +271,8 @@ static const struct attr_spec label_attrs[] = {
 	{ .name = "label", .kind = KIND_U32 },
 	{ .name = "cookie", .kind = KIND_U64 },
 	{ .name = "ttl-mode", .kind = KIND_U32, .values = ttl_mode_values },
-	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs },
-	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs },
+	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs, .multi = true },
+	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs, .multi = true },
 	{ 0 }
 };
 
@@ -298,8 +298,8 @@ static const struct attr_spec usage_attrs[] = {
 };
 
 static const struct attr_spec stats_attrs[] = {
-	{ .name = "drop", .kind = KIND_NEST, .nested = drop_attrs },
-	{ .name = "usage", .kind = KIND_NEST, .nested = usage_attrs },
+	{ .name = "drop", .kind = KIND_NEST, .nested = drop_attrs, .multi = true },
+	{ .name = "usage", .kind = KIND_NEST, .nested = usage_attrs, .multi = true },
 	{ 0 }
 };
 
