@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Bytes in network order: views of received ones, and a bounded writer. */
+#ifndef WIRE_BUFFER_H
+#define WIRE_BUFFER_H
+
+#include "base/addr.h"
+
+/* Borrowed bytes. @data is NULL for something that is absent, not just empty. */
+struct span {
+	const uint8_t *data;
+	size_t len;
+};
+
+static inline struct span span_after(struct span span, size_t offset)
+{
+	return (struct span){ span.data + offset, span.len - offset };
+}
+
+static inline uint16_t get_u16(const uint8_t *at)
+{
+	return at[0] << 8 | at[1];
+}
+
+static inline uint32_t get_u32(const uint8_t *at)
+{
+	return (uint32_t)get_u16(at) << 16 | get_u16(at + 2);
+}
+
+float get_float(const uint8_t *at);
+
+/* Writes past the end are dropped and set @overflow, so check only once. */
+struct writer {
+	uint8_t *data;
+	size_t size;
+	size_t len;
+	bool overflow;
+};
+
+#define WRITER_ON(array) \
+	((struct writer){ .data = (array), .size = sizeof(array) })
+
+static inline struct span written(const struct writer *writer)
+{
+	return (struct span){ writer->data, writer->len };
+}
+
+void put_bytes(struct writer *writer, const void *bytes, size_t len);
+void put_span(struct writer *writer, struct span span);
+void put_u8(struct writer *writer, uint8_t value);
+void put_u16(struct writer *writer, uint16_t value);
+void put_u32(struct writer *writer, uint32_t value);
+void put_float(struct writer *writer, float value);
+void put_addr(struct writer *writer, const struct addr *addr);
+/* These change bytes that were written before. */
+void patch_u8(struct writer *writer, size_t offset, uint8_t value);
+void patch_u16(struct writer *writer, size_t offset, uint16_t value);
+void patch_u32(struct writer *writer, size_t offset, uint32_t value);
+
+#endif

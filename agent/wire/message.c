@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "wire/message.h"
+
+uint16_t rsvp_checksum(struct span packet)
+{
+	uint32_t sum = 0;
+
+	for (size_t at = 0; at + 1 < packet.len; at += 2)
+		sum += get_u16(packet.data + at);
+	while (sum >> 16)
+		sum = (sum & 0xffff) + (sum >> 16);
+	return ~sum;
+}
+
+void message_begin(struct writer *writer, uint8_t type)
+{
+	put_u8(writer, RSVP_VERSION << 4);
+	put_u8(writer, type);
+	put_u16(writer, 0);
+	put_u8(writer, RSVP_SEND_TTL);
+	put_u8(writer, 0);
+	put_u16(writer, 0);
+}
+
+bool message_end(struct writer *writer)
+{
+	uint16_t sum;
+
+	if (writer->overflow || writer->len > RSVP_MAX_SIZE)
+		return false;
+	patch_u16(writer, 6, writer->len);
+	patch_u16(writer, 2, 0);
+	sum = rsvp_checksum(written(writer));
+	/* Zero would say "no checksum"; all ones is the same number. */
+	patch_u16(writer, 2, sum ? sum : 0xffff);
+	return true;
+}
+
+void put_objects_of(struct writer *writer, const struct rsvp_msg *msg,
+		    uint8_t class)
+{
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	while (object_next(&rest, &object))
+		if (object.class == class)
+			put_span(writer, object.whole);
+}
+
+const char *rsvp_type_name(uint8_t type)
+{
+	static const char *const names[] = {
+		[RSVP_PATH] = "Path",	       [RSVP_RESV] = "Resv",
+		[RSVP_PATH_ERR] = "PathErr",   [RSVP_RESV_ERR] = "ResvErr",
+		[RSVP_PATH_TEAR] = "PathTear", [RSVP_RESV_TEAR] = "ResvTear",
+	};
+
+	return type && type < ARRAY_SIZE(names) ? names[type] : "message";
+}
+
+const char *rsvp_error_name(uint8_t code, uint16_t value)
+{
+	/* A value of zero stands for any, so it comes last for its code. */
+	static const struct {
+		uint8_t code;
+		uint16_t value;
+		const char *name;
+	} names[] = {
+		{ ERROR_ADMISSION, 0, "admission refused" },
+		{ ERROR_POLICY, 0, "refused by policy" },
+		{ ERROR_NO_PATH, 0, "no path state" },
+		{ ERROR_NO_SENDER, 0, "no such sender" },
+		{ ERROR_UNKNOWN_STYLE, 0, "unknown reservation style" },
+		{ ERROR_UNKNOWN_CLASS, 0, "unknown object class" },
+		{ ERROR_UNKNOWN_CTYPE, 0, "unknown object C-Type" },
+		{ ERROR_SYSTEM, 0, "system error" },
+		{ ERROR_ROUTING, ROUTING_BAD_ERO, "bad explicit route" },
+		{ ERROR_ROUTING, ROUTING_BAD_STRICT_NODE, "bad strict node" },
+		{ ERROR_ROUTING, ROUTING_BAD_LOOSE_NODE, "bad loose node" },
+		{ ERROR_ROUTING, ROUTING_BAD_INITIAL_SUBOBJECT,
+		  "bad first hop" },
+		{ ERROR_ROUTING, ROUTING_NO_ROUTE,
+		  "no route to the destination" },
+		{ ERROR_ROUTING, ROUTING_BAD_LABEL, "unacceptable label" },
+		{ ERROR_ROUTING, ROUTING_LOOP, "routing loop" },
+		{ ERROR_ROUTING, ROUTING_NO_LABEL, "no label available" },
+		{ ERROR_ROUTING, ROUTING_BAD_L3PID, "unsupported payload" },
+		{ ERROR_ROUTING, ROUTING_SEGMENT_PROTECTION_FAILED,
+		  "cannot protect that egress" },
+		{ ERROR_ROUTING, 0, "routing problem" },
+		{ ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
+		  "recorded route too large" },
+		{ ERROR_NOTIFY, NOTIFY_LOCALLY_REPAIRED,
+		  "tunnel locally repaired" },
+		{ ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
+		  "no out-of-band mapping" },
+		{ ERROR_NOTIFY, 0, "notification" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (names[i].code == code &&
+		    (!names[i].value || names[i].value == value))
+			return names[i].name;
+	return "unknown error";
+}

@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Turns a message's objects into struct rsvp_msg, and judges them. */
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/label.h"
+#include "wire/message.h"
+
+#define STYLE_MASK 0x1f
+
+struct class_rule {
+	const char *name;
+	uint8_t ctypes[2]; /* for an address: IPv4, then IPv6; none: any */
+	bool repeats;
+};
+
+static const struct class_rule rules[256] = {
+	[CLASS_NULL] = { "NULL", { 0 }, true },
+	[CLASS_SESSION] = { "SESSION",
+			    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
+	[CLASS_HOP] = { "RSVP_HOP", { CTYPE_IPV4, CTYPE_IPV6 } },
+	[CLASS_INTEGRITY] = { "INTEGRITY" },
+	[CLASS_TIME_VALUES] = { "TIME_VALUES", { CTYPE_ONLY } },
+	[CLASS_ERROR_SPEC] = { "ERROR_SPEC", { CTYPE_IPV4, CTYPE_IPV6 } },
+	[CLASS_SCOPE] = { "SCOPE" },
+	[CLASS_STYLE] = { "STYLE", { CTYPE_ONLY } },
+	[CLASS_FLOWSPEC] = { "FLOWSPEC", { CTYPE_INTSERV }, true },
+	[CLASS_FILTER_SPEC] = { "FILTER_SPEC",
+				{ CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 },
+				true },
+	[CLASS_SENDER_TEMPLATE] = { "SENDER_TEMPLATE",
+				    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
+	[CLASS_SENDER_TSPEC] = { "SENDER_TSPEC", { CTYPE_INTSERV } },
+	[CLASS_ADSPEC] = { "ADSPEC", { CTYPE_INTSERV } },
+	[CLASS_POLICY_DATA] = { "POLICY_DATA", { 0 }, true },
+	[CLASS_RESV_CONFIRM] = { "RESV_CONFIRM" },
+	[CLASS_LABEL] = { "LABEL", { CTYPE_ONLY }, true },
+	[CLASS_LABEL_REQUEST] = { "LABEL_REQUEST", { CTYPE_ONLY } },
+	[CLASS_ERO] = { "EXPLICIT_ROUTE", { CTYPE_ONLY }, true },
+	[CLASS_RRO] = { "RECORD_ROUTE", { CTYPE_ONLY }, true },
+	[CLASS_LSP_ATTRIBUTES] = { "LSP_ATTRIBUTES", { CTYPE_ONLY }, true },
+	[CLASS_SERO] = { "SECONDARY_EXPLICIT_ROUTE", { CTYPE_ONLY }, true },
+	[CLASS_FAST_REROUTE] = { "FAST_REROUTE", { CTYPE_ONLY } },
+	[CLASS_SESSION_ATTRIBUTE] = { "SESSION_ATTRIBUTE",
+				      { CTYPE_WITHOUT_AFFINITIES,
+					CTYPE_WITH_AFFINITIES },
+				      true },
+};
+
+/* Each list ends at CLASS_NULL. */
+static const uint8_t required[][7] = {
+	[RSVP_PATH] = { CLASS_SESSION, CLASS_HOP, CLASS_TIME_VALUES,
+			CLASS_LABEL_REQUEST, CLASS_SENDER_TEMPLATE,
+			CLASS_SENDER_TSPEC },
+	[RSVP_RESV] = { CLASS_SESSION, CLASS_HOP, CLASS_TIME_VALUES,
+			CLASS_STYLE, CLASS_FLOWSPEC, CLASS_FILTER_SPEC },
+	[RSVP_PATH_ERR] = { CLASS_SESSION, CLASS_ERROR_SPEC },
+	[RSVP_RESV_ERR] = { CLASS_SESSION, CLASS_HOP, CLASS_ERROR_SPEC,
+			    CLASS_STYLE },
+	[RSVP_PATH_TEAR] = { CLASS_SESSION, CLASS_HOP },
+	[RSVP_RESV_TEAR] = { CLASS_SESSION, CLASS_HOP, CLASS_STYLE },
+};
+
+bool rsvp_class_is_known(uint8_t class)
+{
+	return rules[class].name;
+}
+
+static PRINTF_LIKE(2, 3) enum rsvp_verdict
+	malformed(struct rsvp_msg *msg, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(msg->problem, sizeof(msg->problem), fmt, args);
+	va_end(args);
+	return RSVP_MALFORMED;
+}
+
+static void refuse(struct rsvp_msg *msg, uint8_t code,
+		   const struct rsvp_object *object)
+{
+	if (msg->refusal_code)
+		return;
+	msg->refusal_code = code;
+	msg->refusal_value = object->class << 8 | object->ctype;
+	snprintf(msg->problem, sizeof(msg->problem), "%s (class %u, C-Type %u)",
+		 rsvp_error_name(code, 0), object->class, object->ctype);
+}
+
+static bool ctype_is_known(const struct rsvp_object *object)
+{
+	const uint8_t *ctypes = rules[object->class].ctypes;
+
+	return !ctypes[0] || (object->ctype && (object->ctype == ctypes[0] ||
+						object->ctype == ctypes[1]));
+}
+
+static int family_of(const struct rsvp_object *object)
+{
+	return object->ctype == rules[object->class].ctypes[0] ? AF_INET :
+								 AF_INET6;
+}
+
+static bool read_word(struct span body, uint32_t *word)
+{
+	if (body.len != sizeof(*word))
+		return false;
+	*word = get_u32(body.data);
+	return true;
+}
+
+static bool read_sero(const struct rsvp_object *object, struct rsvp_msg *msg)
+{
+	struct sero sero;
+	enum sero_kind kind = sero_parse(object->body, &sero);
+
+	if (kind == SERO_EGRESS && !msg->sero_object.data) {
+		msg->sero_object = object->whole;
+		msg->sero = sero;
+	}
+	return kind != SERO_MALFORMED;
+}
+
+static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
+{
+	bool first = !rsvp_has(msg, object->class);
+	struct span body = object->body;
+	int family = family_of(object);
+	struct token_bucket flowspec;
+	struct sender filter;
+	uint32_t word;
+
+	switch (object->class) {
+	case CLASS_SESSION:
+		return read_session(body, family, &msg->session);
+	case CLASS_HOP:
+		return read_hop(body, family, &msg->hop);
+	case CLASS_TIME_VALUES:
+		return read_word(body, &msg->refresh_ms) && msg->refresh_ms;
+	case CLASS_ERROR_SPEC:
+		return read_error_spec(body, family, &msg->error);
+	case CLASS_STYLE:
+		if (!read_word(body, &word))
+			return false;
+		msg->style = word & STYLE_MASK;
+		return true;
+	case CLASS_FLOWSPEC:
+		return read_token_bucket(body, &flowspec);
+	case CLASS_FILTER_SPEC:
+		return read_sender(body, family, &filter);
+	case CLASS_SENDER_TEMPLATE:
+		return read_sender(body, family, &msg->sender);
+	case CLASS_SENDER_TSPEC:
+		return read_token_bucket(body, &msg->tspec);
+	case CLASS_ADSPEC:
+		msg->adspec = body;
+		return true;
+	case CLASS_LABEL:
+		return read_word(body, &word);
+	case CLASS_LABEL_REQUEST:
+		if (!read_word(body, &word))
+			return false;
+		msg->l3pid = word;
+		return true;
+	/* Of these, RFC 3209 and RFC 5420 give meaning to the first only. */
+	case CLASS_ERO:
+		if (first)
+			msg->ero = body;
+		return true;
+	case CLASS_RRO:
+		if (first)
+			msg->rro = body;
+		return route_is_well_formed(body);
+	case CLASS_LSP_ATTRIBUTES:
+		return !first || read_lsp_attributes(body, &msg->lsp_attributes);
+	case CLASS_SESSION_ATTRIBUTE:
+		return !first ||
+		       read_session_attribute(body,
+					      object->ctype ==
+						      CTYPE_WITH_AFFINITIES,
+					      &msg->attribute);
+	case CLASS_SERO:
+		return read_sero(object, msg);
+	case CLASS_FAST_REROUTE:
+		return read_fast_reroute(body, &msg->frr);
+	default:
+		return true;
+	}
+}
+
+static enum rsvp_verdict check_whole(struct rsvp_msg *msg)
+{
+	int family = msg->session.destination.family;
+
+	if (msg->refusal_code)
+		return RSVP_REFUSED;
+	if (msg->type >= ARRAY_SIZE(required))
+		return RSVP_VALID;
+	for (const uint8_t *class = required[msg->type]; *class; class ++)
+		if (!rsvp_has(msg, *class))
+			return malformed(msg, "it has no %s object",
+					 rules[*class].name);
+	if (rsvp_has(msg, CLASS_HOP) && msg->hop.addr.family != family)
+		return malformed(msg,
+				 "its RSVP_HOP and SESSION differ in address family");
+	if (rsvp_has(msg, CLASS_SENDER_TEMPLATE) &&
+	    msg->sender.address.family != family)
+		return malformed(msg,
+				 "its SENDER_TEMPLATE and SESSION differ in address family");
+	return RSVP_VALID;
+}
+
+enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
+				     struct rsvp_msg *msg)
+{
+	struct rsvp_object object;
+
+	*msg = (struct rsvp_msg){ .type = type, .objects = objects };
+	while (object_next(&objects, &object)) {
+		const struct class_rule *rule = &rules[object.class];
+
+		if (!rule->name) {
+			if (!(object.class & CLASS_MAY_IGNORE))
+				refuse(msg, ERROR_UNKNOWN_CLASS, &object);
+			continue;
+		}
+		if (!ctype_is_known(&object)) {
+			/* A router that lacked the class would pass it on. */
+			if (object.class < CLASS_PASS_ON)
+				refuse(msg, ERROR_UNKNOWN_CTYPE, &object);
+			continue;
+		}
+		if (rsvp_has(msg, object.class) && !rule->repeats)
+			return malformed(msg, "it has two %s objects",
+					 rule->name);
+		if (!read_object(&object, msg))
+			return malformed(msg, "its %s object is malformed",
+					 rule->name);
+		msg->classes[object.class / 8] |= BIT(object.class % 8);
+	}
+	if (objects.len)
+		return malformed(msg, "the object at byte %zu has a bad length",
+				 RSVP_HEADER_SIZE + msg->objects.len -
+					 objects.len);
+	return check_whole(msg);
+}
+
+enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg)
+{
+	size_t len;
+
+	*msg = (struct rsvp_msg){ 0 };
+	if (packet.len < RSVP_HEADER_SIZE)
+		return malformed(msg, "it is shorter than an RSVP header");
+	msg->type = packet.data[1];
+	if (packet.data[0] >> 4 != RSVP_VERSION)
+		return malformed(msg, "its RSVP version is %u",
+				 packet.data[0] >> 4);
+	len = get_u16(packet.data + 6);
+	if (len < RSVP_HEADER_SIZE || len % 4 || len > packet.len)
+		return malformed(msg,
+				 "its header claims %zu bytes, and it has %zu",
+				 len, packet.len);
+	packet.len = len;
+	/* A zero field means that the sender computed none. */
+	if (get_u16(packet.data + 2) && rsvp_checksum(packet))
+		return malformed(msg, "its checksum is wrong");
+	return rsvp_parse_objects(msg->type,
+				  span_after(packet, RSVP_HEADER_SIZE), msg);
+}
+
+bool flow_descriptor_next(struct span *rest, struct flow_descriptor *flow)
+{
+	struct rsvp_object object;
+	struct span ahead = *rest;
+	bool found = false;
+	struct sero sero;
+
+	flow->label = LABEL_NONE;
+	flow->rro = (struct span){ 0 };
+	flow->sero_object = (struct span){ 0 };
+	for (; object_next(&ahead, &object); *rest = ahead) {
+		if (found && (object.class == CLASS_FLOWSPEC ||
+			      object.class == CLASS_FILTER_SPEC))
+			break;
+		if (!ctype_is_known(&object))
+			continue;
+		if (object.class == CLASS_FLOWSPEC)
+			read_token_bucket(object.body, &flow->flowspec);
+		else if (object.class == CLASS_FILTER_SPEC)
+			found = read_sender(object.body, family_of(&object),
+					    &flow->sender);
+		else if (found && object.class == CLASS_LABEL)
+			read_word(object.body, &flow->label);
+		else if (found && object.class == CLASS_RRO && !flow->rro.data)
+			flow->rro = object.body;
+		else if (object.class == CLASS_SERO && !flow->sero_object.data &&
+			 sero_parse(object.body, &sero) == SERO_EGRESS)
+			flow->sero_object = object.whole;
+	}
+	return found;
+}
