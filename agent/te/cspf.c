@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Dijkstra's algorithm cannot honour a hop limit: the cheapest way to a router
+ * may be too long to go on from. So the search is Bellman and Ford's, in which
+ * round k finds the cheapest routes of k links, and each round visits only the
+ * routers that the one before improved. A route must be strictly cheaper to
+ * replace another, so it has no loop, and of equal ones the shortest wins.
+ */
+#include "te/cspf.h"
+
+#include <stdlib.h>
+
+#include "te/graph.h"
+
+#define UNREACHED UINT64_MAX
+
+struct node {
+	uint64_t cost; /* the least so far */
+	uint32_t round; /* in which it was found */
+	uint32_t step; /* that found it */
+	bool avoided;
+};
+
+/* A route: its last link, and the step that holds the rest. */
+struct step {
+	const struct ted_link *link; /* NULL for the source */
+	uint64_t cost;
+	uint32_t router;
+	uint32_t previous;
+};
+
+struct search {
+	const struct ted *ted;
+	const struct cspf_constraints *constraints;
+	int family;
+	uint32_t source;
+	const struct ted_holder *targets;
+	size_t n_targets;
+	struct node *nodes;
+	/* In the order of the rounds; each adds at most one for a router. */
+	struct step *steps;
+	size_t n_steps;
+};
+
+static size_t link_limit(const struct cspf_constraints *constraints)
+{
+	if (!constraints->max_links)
+		return ROUTE_MAX_HOPS;
+	return MIN(constraints->max_links, ROUTE_MAX_HOPS);
+}
+
+static bool is_listed(const struct addr *addr, const struct addr *list, size_t n)
+{
+	for (size_t i = 0; i < n; i++)
+		if (addr_equal(addr, &list[i]))
+			return true;
+	return false;
+}
+
+/* RFC 3209 section 4.7.4. */
+static bool colours_fit(uint32_t colours, const struct affinities *affinities)
+{
+	return !(colours & affinities->exclude_any) &&
+	       (!affinities->include_any || colours & affinities->include_any) &&
+	       (colours & affinities->include_all) == affinities->include_all;
+}
+
+/* The first constraint that rules @link out, or CSPF_OK. */
+static enum cspf_result objection(const struct search *search,
+				  const struct ted_link *link)
+{
+	const struct cspf_constraints *constraints = search->constraints;
+	size_t priority = MIN(constraints->priority, TED_PRIORITIES - 1);
+
+	if (link->remote.family != search->family)
+		return CSPF_DISCONNECTED;
+	if (search->nodes[link->to].avoided ||
+	    is_listed(&link->remote, constraints->avoid_links,
+		      constraints->n_avoid_links))
+		return CSPF_EXCLUDED;
+	if (!colours_fit(link->colours, &constraints->affinities))
+		return CSPF_AFFINITIES;
+	if (link->unreserved[priority] < constraints->bandwidth)
+		return CSPF_BANDWIDTH;
+	return CSPF_OK;
+}
+
+static void restart(struct search *search)
+{
+	for (size_t i = 0; i < search->ted->n_routers; i++) {
+		search->nodes[i].cost = UNREACHED;
+		search->nodes[i].round = 0;
+	}
+	search->nodes[search->source].cost = 0;
+	search->steps[0] = (struct step){ .router = search->source };
+	search->n_steps = 1;
+}
+
+static void extend(struct search *search, uint32_t from, uint32_t round)
+{
+	const struct step *step = &search->steps[from];
+	const struct ted_router *router = &search->ted->routers[step->router];
+
+	for (size_t i = 0; i < router->n_links; i++) {
+		const struct ted_link *link =
+			&search->ted->links[router->first_link + i];
+		struct node *node = &search->nodes[link->to];
+		uint64_t cost = step->cost + link->metric;
+
+		if (cost >= node->cost || objection(search, link) != CSPF_OK)
+			continue;
+		if (node->round != round)
+			node->step = search->n_steps++;
+		node->round = round;
+		node->cost = cost;
+		search->steps[node->step] = (struct step){ link, cost, link->to,
+							   from };
+	}
+}
+
+static void find_routes(struct search *search)
+{
+	size_t limit = link_limit(search->constraints), next = 0;
+
+	restart(search);
+	for (uint32_t round = 1; round <= limit; round++)
+		for (size_t end = search->n_steps; next < end; next++)
+			extend(search, next, round);
+}
+
+/* The holder of the destination that is cheapest to reach, or NULL. */
+static const struct node *best_target(const struct search *search,
+				      uint64_t *total)
+{
+	const struct node *best = NULL;
+
+	*total = UNREACHED;
+	for (size_t i = 0; i < search->n_targets; i++) {
+		const struct ted_holder *holder = &search->targets[i];
+		const struct node *node = &search->nodes[holder->router];
+		uint64_t cost;
+
+		if (holder->router == search->source || node->cost == UNREACHED)
+			continue;
+		cost = node->cost + holder->cost;
+		if (!best || cost < *total ||
+		    (cost == *total && node->round < best->round)) {
+			best = node;
+			*total = cost;
+		}
+	}
+	return best;
+}
+
+/* Whether any route, however long, meets the constraints up to @last. */
+static bool is_reachable(struct search *search, enum cspf_result last)
+{
+	const struct ted *ted = search->ted;
+	uint64_t total;
+
+	restart(search);
+	for (size_t next = 0; next < search->n_steps; next++) {
+		const struct ted_router *router =
+			&ted->routers[search->steps[next].router];
+
+		for (size_t i = 0; i < router->n_links; i++) {
+			const struct ted_link *link =
+				&ted->links[router->first_link + i];
+			enum cspf_result reason = objection(search, link);
+
+			if (search->nodes[link->to].cost != UNREACHED ||
+			    (reason != CSPF_OK && reason <= last))
+				continue;
+			search->nodes[link->to].cost = 0;
+			search->steps[search->n_steps++].router = link->to;
+		}
+	}
+	return best_target(search, &total);
+}
+
+static enum cspf_result run(struct search *search, struct cspf_route *route)
+{
+	const struct cspf_constraints *constraints = search->constraints;
+	const struct ted *ted = search->ted;
+	const struct node *target;
+	const struct step *step;
+	uint64_t total;
+
+	for (size_t i = 0; i < constraints->n_avoid_routers; i++) {
+		uint32_t router =
+			ted_find_router(ted, &constraints->avoid_routers[i]);
+
+		if (router != TED_NO_ROUTER)
+			search->nodes[router].avoided = true;
+	}
+	find_routes(search);
+	target = best_target(search, &total);
+	if (!target) {
+		enum cspf_result reason = CSPF_DISCONNECTED;
+
+		while (reason < CSPF_HOP_LIMIT && is_reachable(search, reason))
+			reason++;
+		return reason;
+	}
+
+	route->cost = total;
+	route->n_hops = target->round;
+	step = &search->steps[target->step];
+	for (size_t i = route->n_hops; i-- > 0;
+	     step = &search->steps[step->previous])
+		route->hops[i] = (struct cspf_hop){
+			step->link->remote,
+			*ted_own_address(&ted->routers[step->router],
+					 search->family),
+		};
+	return CSPF_OK;
+}
+
+enum cspf_result cspf_compute(const struct ted *ted, const struct addr *from,
+			      const struct addr *to,
+			      const struct cspf_constraints *constraints,
+			      struct cspf_route *route)
+{
+	struct search search = {
+		.ted = ted,
+		.constraints = constraints,
+		.family = to->family,
+		.source = ted_find_router(ted, from),
+	};
+	enum cspf_result result = CSPF_NO_MEMORY;
+
+	*route = (struct cspf_route){};
+	if (search.source == TED_NO_ROUTER)
+		return CSPF_UNKNOWN_SOURCE;
+	search.n_targets = ted_holders(ted, to, &search.targets);
+	if (!search.n_targets)
+		return CSPF_UNKNOWN_DESTINATION;
+
+	search.nodes = calloc(ted->n_routers, sizeof(*search.nodes));
+	search.steps = reallocarray(NULL,
+				    ted->n_routers * link_limit(constraints),
+				    sizeof(*search.steps));
+	if (search.nodes && search.steps)
+		result = run(&search, route);
+	free(search.nodes);
+	free(search.steps);
+	return result;
+}
+
+static bool hop_is_avoided(const struct ted *ted, const struct cspf_hop *hop,
+			   const struct cspf_constraints *constraints)
+{
+	uint32_t router = ted_find_router(ted, &hop->router);
+
+	if (router == TED_NO_ROUTER)
+		router = ted_find_router(ted, &hop->link);
+	for (size_t i = 0; i < constraints->n_avoid_routers; i++) {
+		const struct addr *avoid = &constraints->avoid_routers[i];
+
+		if (addr_equal(avoid, &hop->router) ||
+		    addr_equal(avoid, &hop->link) ||
+		    (router != TED_NO_ROUTER &&
+		     router == ted_find_router(ted, avoid)))
+			return true;
+	}
+	return is_listed(&hop->link, constraints->avoid_links,
+			 constraints->n_avoid_links);
+}
+
+/*
+ * On a LAN several links end at one address, and @from tells them apart. Where
+ * it is not known, any of them that fits will do.
+ */
+static bool hop_colours_fit(const struct ted *ted, uint32_t from,
+			    const struct cspf_hop *hop,
+			    const struct affinities *affinities)
+{
+	size_t first = 0, n = ted->n_links;
+	bool known = false;
+
+	if (from != TED_NO_ROUTER) {
+		first = ted->routers[from].first_link;
+		n = ted->routers[from].n_links;
+	}
+	for (size_t i = first; i < first + n; i++) {
+		if (!addr_equal(&ted->links[i].remote, &hop->link))
+			continue;
+		if (colours_fit(ted->links[i].colours, affinities))
+			return true;
+		known = true;
+	}
+	return !known;
+}
+
+bool cspf_route_meets(const struct ted *ted, const struct cspf_hop *hops,
+		      size_t n_hops, const struct cspf_constraints *constraints)
+{
+	const struct affinities *affinities = &constraints->affinities;
+	bool coloured = ted &&
+			(affinities->exclude_any || affinities->include_any ||
+			 affinities->include_all);
+	uint32_t from = TED_NO_ROUTER;
+
+	if (n_hops > link_limit(constraints))
+		return false;
+	for (size_t i = 0; i < n_hops; i++) {
+		if (hop_is_avoided(ted, &hops[i], constraints) ||
+		    (coloured &&
+		     !hop_colours_fit(ted, from, &hops[i], affinities)))
+			return false;
+		from = ted_find_router(ted, &hops[i].router);
+	}
+	return true;
+}
+
+const char *cspf_result_text(enum cspf_result result)
+{
+	static const char *const texts[] = {
+		[CSPF_OK] = "a route was found",
+		[CSPF_UNKNOWN_SOURCE] = "this router is not in the topology",
+		[CSPF_UNKNOWN_DESTINATION] =
+			"the destination is not in the topology",
+		[CSPF_DISCONNECTED] =
+			"the topology has no route to the destination",
+		[CSPF_EXCLUDED] =
+			"every route crosses a router or link to avoid",
+		[CSPF_AFFINITIES] = "no route has the right link colours",
+		[CSPF_BANDWIDTH] = "no route has enough bandwidth",
+		[CSPF_HOP_LIMIT] = "no route is within the hop limit",
+		[CSPF_NO_MEMORY] = "there is no memory to compute a route",
+	};
+
+	return texts[result];
+}
