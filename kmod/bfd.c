@@ -27,7 +27,8 @@ static bool is_up(const struct mpp_bfd *bfd)
 /* Section 6.8.3. Slowing down and detecting sooner both wait for the peer's Final. */
 static void advertise(struct mpp_bfd *bfd)
 {
-	struct mpp_bfd_intervals wanted = { bfd->settings.min_tx_us, bfd->settings.min_rx_us };
+	struct mpp_bfd_intervals wanted = { bfd->settings.min_tx_us,
+					    bfd->settings.min_rx_us };
 
 	if (!is_up(bfd)) {
 		wanted.tx_us = max_t(u32, wanted.tx_us, SLOW_TX_US);
@@ -36,7 +37,8 @@ static void advertise(struct mpp_bfd *bfd)
 		bfd->poll = MPP_BFD_POLL_IDLE;
 		return;
 	}
-	if (bfd->poll != MPP_BFD_POLL_IDLE || !memcmp(&wanted, &bfd->told, sizeof(wanted)))
+	if (bfd->poll != MPP_BFD_POLL_IDLE ||
+	    !memcmp(&wanted, &bfd->told, sizeof(wanted)))
 		return;
 	bfd->told = wanted;
 	bfd->used.tx_us = min(bfd->used.tx_us, wanted.tx_us);
@@ -82,10 +84,12 @@ static ktime_t next_tx(const struct mpp_bfd *bfd)
 	bool on_demand = bfd->remote.demand && is_up(bfd) &&
 			 bfd->remote.state == MPLS_PROTECT_BFD_STATE_UP;
 
-	if (!bfd->remote.min.rx_us || (on_demand && bfd->poll != MPP_BFD_POLL_RUNNING))
+	if (!bfd->remote.min.rx_us ||
+	    (on_demand && bfd->poll != MPP_BFD_POLL_RUNNING))
 		return KTIME_MAX;
-	return ktime_add_ns(bfd->last_tx,
-			    (u64)mpp_bfd_tx_interval_us(bfd) * bfd->jitter * (NSEC_PER_USEC / 100));
+	return ktime_add_ns(bfd->last_tx, (u64)mpp_bfd_tx_interval_us(bfd) *
+						  bfd->jitter *
+						  (NSEC_PER_USEC / 100));
 }
 
 /*
@@ -99,7 +103,8 @@ static void schedule_wakeup(struct mpp_bfd *bfd, ktime_t not_before)
 
 	if (bfd->owe_final || bfd->owe_packet) {
 		tasklet_schedule(&bfd->tasklet);
-	} else if (due < bfd->wake_at || (due != KTIME_MAX && bfd->cpu != smp_processor_id())) {
+	} else if (due < bfd->wake_at ||
+		   (due != KTIME_MAX && bfd->cpu != smp_processor_id())) {
 		bfd->wake_at = due;
 		bfd->cpu = smp_processor_id();
 		hrtimer_start(&bfd->timer, due, HRTIMER_MODE_ABS_PINNED_HARD);
@@ -111,8 +116,10 @@ static void queue_packet(struct mpp_bfd *bfd, struct outbox *out, u8 flags)
 	struct mpp_bfd_packet *packet = &out->packets[out->count++];
 
 	*packet = (struct mpp_bfd_packet){
-		.version_diag = MPP_BFD_VERSION << MPP_BFD_VERSION_SHIFT | bfd->diag,
-		.state_flags = bfd->state << MPP_BFD_STATE_SHIFT | MPP_BFD_INDEPENDENT | flags,
+		.version_diag = MPP_BFD_VERSION << MPP_BFD_VERSION_SHIFT |
+				bfd->diag,
+		.state_flags = bfd->state << MPP_BFD_STATE_SHIFT |
+			       MPP_BFD_INDEPENDENT | flags,
 		.multiplier = bfd->settings.multiplier,
 		.length = MPP_BFD_PLAIN_LENGTH,
 		.my_discr = htonl(bfd->discr),
@@ -126,15 +133,22 @@ static void queue_packet(struct mpp_bfd *bfd, struct outbox *out, u8 flags)
 	out->labels = bfd->settings.labels;
 }
 
-static void queue_due_packets(struct mpp_bfd *bfd, struct outbox *out, ktime_t now)
+static void queue_due_packets(struct mpp_bfd *bfd, struct outbox *out,
+			      ktime_t now)
 {
 	if (bfd->owe_final)
 		queue_packet(bfd, out, MPP_BFD_FINAL);
 	if (bfd->owe_packet || now >= next_tx(bfd)) {
-		queue_packet(bfd, out, bfd->poll == MPP_BFD_POLL_RUNNING ? MPP_BFD_POLL : 0);
+		queue_packet(bfd, out,
+			     bfd->poll == MPP_BFD_POLL_RUNNING ? MPP_BFD_POLL :
+								 0);
 		bfd->last_tx = now;
 		/* With a multiplier of 1, a packet at the full interval would be late. */
-		bfd->jitter = 75 + reciprocal_scale(get_random_u32(), bfd->settings.multiplier == 1 ? 16 : 26);
+		bfd->jitter = 75 +
+			      reciprocal_scale(get_random_u32(),
+					       bfd->settings.multiplier == 1 ?
+						       16 :
+						       26);
 	}
 	bfd->owe_final = false;
 	bfd->owe_packet = false;
@@ -158,7 +172,8 @@ static void allow_for_stall(struct mpp_bfd *bfd, ktime_t now)
 	u32 interval = mpp_bfd_rx_interval_us(bfd);
 	ktime_t soonest = ktime_add_us(now, interval);
 
-	if (bfd->graced || bfd->wake_at > now || ktime_us_delta(now, bfd->wake_at) < interval / 2 ||
+	if (bfd->graced || bfd->wake_at > now ||
+	    ktime_us_delta(now, bfd->wake_at) < interval / 2 ||
 	    bfd->detect_at >= soonest)
 		return;
 	bfd->detect_at = soonest;
@@ -181,7 +196,8 @@ static void peer_lost(struct mpp_bfd *bfd)
 	bfd->remote.min.rx_us = 1;
 	bfd->remote.demand = false;
 	if (bfd->state > MPLS_PROTECT_BFD_STATE_DOWN)
-		change_state(bfd, MPLS_PROTECT_BFD_STATE_DOWN, MPLS_PROTECT_BFD_DIAG_DETECT_EXPIRED);
+		change_state(bfd, MPLS_PROTECT_BFD_STATE_DOWN,
+			     MPLS_PROTECT_BFD_DIAG_DETECT_EXPIRED);
 }
 
 static void run_session(struct tasklet_struct *tasklet)
@@ -218,21 +234,24 @@ static enum hrtimer_restart timer_fired(struct hrtimer *timer)
 }
 
 /* The first checks of section 6.8.6. */
-static bool well_formed(const struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
-			unsigned int size)
+static bool well_formed(const struct mpp_bfd *bfd,
+			const struct mpp_bfd_packet *packet, unsigned int size)
 {
 	u8 state = packet->state_flags >> MPP_BFD_STATE_SHIFT;
 
-	if (size < MPP_BFD_PLAIN_LENGTH || packet->length < MPP_BFD_PLAIN_LENGTH ||
-	    packet->length > size || packet->version_diag >> MPP_BFD_VERSION_SHIFT != MPP_BFD_VERSION ||
-	    !packet->multiplier || packet->state_flags & MPP_BFD_MULTIPOINT || !packet->my_discr)
+	if (size < MPP_BFD_PLAIN_LENGTH ||
+	    packet->length < MPP_BFD_PLAIN_LENGTH || packet->length > size ||
+	    packet->version_diag >> MPP_BFD_VERSION_SHIFT != MPP_BFD_VERSION ||
+	    !packet->multiplier || packet->state_flags & MPP_BFD_MULTIPOINT ||
+	    !packet->my_discr)
 		return false;
 	if (packet->your_discr)
 		return ntohl(packet->your_discr) == bfd->discr;
 	return state <= MPLS_PROTECT_BFD_STATE_DOWN;
 }
 
-static bool authentic(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, ktime_t now)
+static bool authentic(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
+		      ktime_t now)
 {
 	if (!(packet->state_flags & MPP_BFD_AUTHENTICATED))
 		return !bfd->settings.auth;
@@ -243,7 +262,12 @@ static bool authentic(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, 
 /* The diagram of section 6.2: our next state, by our state and the peer's. */
 static void follow_peer(struct mpp_bfd *bfd)
 {
-	enum { ADMIN, DOWN, INIT, UP };
+	enum {
+		ADMIN,
+		DOWN,
+		INIT,
+		UP
+	};
 	static const u8 next[4][4] = {
 		[ADMIN] = { ADMIN, ADMIN, ADMIN, ADMIN },
 		[DOWN] = { DOWN, INIT, UP, DOWN },
@@ -257,14 +281,18 @@ static void follow_peer(struct mpp_bfd *bfd)
 	if (state == DOWN)
 		change_state(bfd, state, MPLS_PROTECT_BFD_DIAG_NEIGHBOR_DOWN);
 	else
-		change_state(bfd, state, state == UP ? MPLS_PROTECT_BFD_DIAG_NONE : bfd->diag);
+		change_state(bfd, state,
+			     state == UP ? MPLS_PROTECT_BFD_DIAG_NONE :
+					   bfd->diag);
 }
 
-static void accept_packet(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, ktime_t now)
+static void accept_packet(struct mpp_bfd *bfd,
+			  const struct mpp_bfd_packet *packet, ktime_t now)
 {
 	bfd->stats.rx_packets++;
 	if (is_up(bfd))
-		bfd->stats.max_rx_gap_ns = max_t(u64, bfd->stats.max_rx_gap_ns, now - bfd->last_rx);
+		bfd->stats.max_rx_gap_ns = max_t(u64, bfd->stats.max_rx_gap_ns,
+						 now - bfd->last_rx);
 	bfd->last_rx = now;
 	bfd->graced = false;
 	bfd->remote = (struct mpp_bfd_remote){
@@ -300,8 +328,8 @@ static void refuse_packet(struct mpp_bfd *bfd, enum mpls_protect_drop reason)
 	mpp_count_drop(bfd->mn, reason);
 }
 
-void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, unsigned int size,
-		   u8 ttl)
+void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
+		   unsigned int size, u8 ttl)
 {
 	ktime_t now;
 
@@ -339,7 +367,8 @@ void mpp_bfd_init(struct mpp_bfd *bfd)
 	bfd->stats.changed_ns = ktime_get_ns();
 }
 
-void mpp_bfd_configure(struct mpp_bfd *bfd, const struct mpp_bfd_settings *settings)
+void mpp_bfd_configure(struct mpp_bfd *bfd,
+		       const struct mpp_bfd_settings *settings)
 {
 	bool was_admin_down;
 
@@ -361,7 +390,8 @@ void mpp_bfd_configure(struct mpp_bfd *bfd, const struct mpp_bfd_settings *setti
 	/* A peer that is asked to send more slowly may do so at once. */
 	if (bfd->detect_at != KTIME_MAX)
 		bfd->detect_at = max(bfd->detect_at,
-				     ktime_add_us(bfd->last_rx, mpp_bfd_detect_time_us(bfd)));
+				     ktime_add_us(bfd->last_rx,
+						  mpp_bfd_detect_time_us(bfd)));
 	schedule_wakeup(bfd, 0);
 	spin_unlock_bh(&bfd->lock);
 }

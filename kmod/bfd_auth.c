@@ -20,19 +20,22 @@ static u8 wire_type(const struct mpp_bfd *bfd)
 }
 
 /* The packet and SHA-1's padding fill exactly one block, so no transform need be allocated. */
-static void hash_with_key(const struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
-			  u8 *digest)
+static void hash_with_key(const struct mpp_bfd *bfd,
+			  const struct mpp_bfd_packet *packet, u8 *digest)
 {
 	u32 state[SHA1_DIGEST_WORDS], workspace[SHA1_WORKSPACE_WORDS];
 	struct {
 		struct mpp_bfd_packet packet;
 		u8 end[4];
 		__be64 bits;
-	} block = { *packet, { SHA1_END_MARK }, cpu_to_be64(sizeof(*packet) * BITS_PER_BYTE) };
+	} block = { *packet,
+		    { SHA1_END_MARK },
+		    cpu_to_be64(sizeof(*packet) * BITS_PER_BYTE) };
 	__be32 result[SHA1_DIGEST_WORDS];
 
 	BUILD_BUG_ON(sizeof(block) != SHA1_BLOCK_SIZE);
-	memcpy(block.packet.auth.digest, bfd->settings.key, sizeof(bfd->settings.key));
+	memcpy(block.packet.auth.digest, bfd->settings.key,
+	       sizeof(bfd->settings.key));
 	sha1_init(state);
 	sha1_transform(state, (const char *)&block, workspace);
 	cpu_to_be32_array(result, state, SHA1_DIGEST_WORDS);
@@ -54,24 +57,28 @@ void mpp_bfd_sign(struct mpp_bfd *bfd, struct mpp_bfd_packet *packet)
 	hash_with_key(bfd, packet, packet->auth.digest);
 }
 
-static bool in_window(const struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, ktime_t now)
+static bool in_window(const struct mpp_bfd *bfd,
+		      const struct mpp_bfd_packet *packet, ktime_t now)
 {
 	u32 ahead = ntohl(packet->auth.sequence) - bfd->rx_sequence;
 
 	/* Section 6.8.1: a peer that has been silent may have restarted. */
-	if (!bfd->sequence_known ||
-	    ktime_us_delta(now, bfd->last_rx) >= 2 * mpp_bfd_detect_time_us(bfd))
+	if (!bfd->sequence_known || ktime_us_delta(now, bfd->last_rx) >=
+					    2 * mpp_bfd_detect_time_us(bfd))
 		return true;
 	return ahead <= 3U * packet->multiplier && (ahead || !meticulous(bfd));
 }
 
-bool mpp_bfd_verify(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, ktime_t now)
+bool mpp_bfd_verify(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
+		    ktime_t now)
 {
 	u8 digest[SHA1_DIGEST_SIZE];
 
-	if (packet->length != sizeof(*packet) || packet->auth.type != wire_type(bfd) ||
+	if (packet->length != sizeof(*packet) ||
+	    packet->auth.type != wire_type(bfd) ||
 	    packet->auth.length != sizeof(packet->auth) ||
-	    packet->auth.key_id != bfd->settings.key_id || !in_window(bfd, packet, now))
+	    packet->auth.key_id != bfd->settings.key_id ||
+	    !in_window(bfd, packet, now))
 		return false;
 
 	hash_with_key(bfd, packet, digest);

@@ -9,53 +9,65 @@
 #define MIN_INTERVAL_US USEC_PER_MSEC
 
 #define bfd_attr(info, name) ((info)->attrs[MPLS_PROTECT_A_BFD_##name])
-#define put_u32(skb, name, value) nla_put_u32(skb, MPLS_PROTECT_A_BFD_##name, value)
+#define put_u32(skb, name, value) \
+	nla_put_u32(skb, MPLS_PROTECT_A_BFD_##name, value)
 
 static int put_settings(struct sk_buff *skb, const struct mpp_bfd *bfd)
 {
 	const struct mpp_bfd_settings *settings = &bfd->settings;
 	const struct mpp_bfd_ends *ends = &bfd->ends;
 
-	if (ends->multihop ? nla_put_flag(skb, MPLS_PROTECT_A_BFD_MULTIHOP) ||
-			     put_u32(skb, MIN_TTL, settings->min_ttl) ||
-			     (ends->ifindex && put_u32(skb, VRF, ends->ifindex)) :
-			     put_u32(skb, IFINDEX, ends->ifindex))
+	if (ends->multihop ?
+		    nla_put_flag(skb, MPLS_PROTECT_A_BFD_MULTIHOP) ||
+			    put_u32(skb, MIN_TTL, settings->min_ttl) ||
+			    (ends->ifindex && put_u32(skb, VRF, ends->ifindex)) :
+		    put_u32(skb, IFINDEX, ends->ifindex))
 		return -EMSGSIZE;
 	return put_u32(skb, ID, bfd->source.id) ||
 	       mpp_nl_put_u64(skb, BFD, COOKIE, settings->cookie) ||
 	       mpp_nl_put_addr(skb, MPLS_PROTECT_A_BFD_LOCAL, &ends->local) ||
 	       mpp_nl_put_addr(skb, MPLS_PROTECT_A_BFD_PEER, &ends->peer) ||
 	       (settings->path && put_u32(skb, PATH, settings->path->id)) ||
-	       mpp_nl_put_stack(skb, MPLS_PROTECT_A_BFD_LABELS, &settings->labels) ||
+	       mpp_nl_put_stack(skb, MPLS_PROTECT_A_BFD_LABELS,
+				&settings->labels) ||
 	       put_u32(skb, MIN_TX_US, settings->min_tx_us) ||
 	       put_u32(skb, MIN_RX_US, settings->min_rx_us) ||
-	       put_u32(skb, MULTIPLIER, settings->multiplier) || put_u32(skb, AUTH, settings->auth) ||
+	       put_u32(skb, MULTIPLIER, settings->multiplier) ||
+	       put_u32(skb, AUTH, settings->auth) ||
 	       (settings->auth && put_u32(skb, KEY_ID, settings->key_id)) ||
-	       (settings->admin_down && nla_put_flag(skb, MPLS_PROTECT_A_BFD_ADMIN_DOWN));
+	       (settings->admin_down &&
+		nla_put_flag(skb, MPLS_PROTECT_A_BFD_ADMIN_DOWN));
 }
 
 static int put_state(struct sk_buff *skb, const struct mpp_bfd *bfd)
 {
 	const struct mpp_bfd_remote *remote = &bfd->remote;
 
-	return put_u32(skb, STATE, bfd->state) || put_u32(skb, DIAG, bfd->diag) ||
-	       put_u32(skb, HEALTH, bfd->source.health) || put_u32(skb, DISCR, bfd->discr) ||
-	       put_u32(skb, REMOTE_STATE, remote->state) || put_u32(skb, REMOTE_DIAG, remote->diag) ||
+	return put_u32(skb, STATE, bfd->state) ||
+	       put_u32(skb, DIAG, bfd->diag) ||
+	       put_u32(skb, HEALTH, bfd->source.health) ||
+	       put_u32(skb, DISCR, bfd->discr) ||
+	       put_u32(skb, REMOTE_STATE, remote->state) ||
+	       put_u32(skb, REMOTE_DIAG, remote->diag) ||
 	       put_u32(skb, REMOTE_DISCR, remote->discr) ||
 	       put_u32(skb, REMOTE_MIN_TX_US, remote->min.tx_us) ||
 	       put_u32(skb, REMOTE_MIN_RX_US, remote->min.rx_us) ||
 	       put_u32(skb, REMOTE_MULTIPLIER, remote->multiplier) ||
 	       put_u32(skb, TX_INTERVAL_US, mpp_bfd_tx_interval_us(bfd)) ||
-	       mpp_nl_put_u64(skb, BFD, DETECT_TIME_US, mpp_bfd_detect_time_us(bfd));
+	       mpp_nl_put_u64(skb, BFD, DETECT_TIME_US,
+			      mpp_bfd_detect_time_us(bfd));
 }
 
 static int put_stats(struct sk_buff *skb, const struct mpp_bfd_stats *stats)
 {
-	return mpp_nl_put_u64(skb, BFD, MAX_RX_GAP_US, div_u64(stats->max_rx_gap_ns, NSEC_PER_USEC)) ||
+	return mpp_nl_put_u64(skb, BFD, MAX_RX_GAP_US,
+			      div_u64(stats->max_rx_gap_ns, NSEC_PER_USEC)) ||
 	       mpp_nl_put_u64(skb, BFD, RX_PACKETS, stats->rx_packets) ||
 	       mpp_nl_put_u64(skb, BFD, RX_DROPPED, stats->rx_dropped) ||
-	       mpp_nl_put_u64(skb, BFD, TX_PACKETS, atomic64_read(&stats->tx_packets)) ||
-	       put_u32(skb, UPS, stats->ups) || put_u32(skb, DOWNS, stats->downs) ||
+	       mpp_nl_put_u64(skb, BFD, TX_PACKETS,
+			      atomic64_read(&stats->tx_packets)) ||
+	       put_u32(skb, UPS, stats->ups) ||
+	       put_u32(skb, DOWNS, stats->downs) ||
 	       mpp_nl_put_u64(skb, BFD, CHANGED_NS, stats->changed_ns);
 }
 
@@ -63,7 +75,8 @@ static int bfd_fill_locked(struct sk_buff *skb, void *object)
 {
 	const struct mpp_bfd *bfd = object;
 
-	return put_settings(skb, bfd) || put_state(skb, bfd) || put_stats(skb, &bfd->stats);
+	return put_settings(skb, bfd) || put_state(skb, bfd) ||
+	       put_stats(skb, &bfd->stats);
 }
 
 static int bfd_fill(struct sk_buff *skb, void *object)
@@ -84,45 +97,56 @@ void mpp_bfd_notify(struct mpp_bfd *bfd)
 
 static bool is_link_local(const struct mpp_addr *addr)
 {
-	return addr->family == AF_INET6 && ipv6_addr_type(&addr->v6) & IPV6_ADDR_LINKLOCAL;
+	return addr->family == AF_INET6 &&
+	       ipv6_addr_type(&addr->v6) & IPV6_ADDR_LINKLOCAL;
 }
 
 /* Returns the link or the VRF, NULL for neither, or an ERR_PTR. */
-static struct net_device *parse_scope(struct genl_info *info, const struct mpp_bfd_ends *ends)
+static struct net_device *parse_scope(struct genl_info *info,
+				      const struct mpp_bfd_ends *ends)
 {
-	const struct nlattr *attr = ends->multihop ? bfd_attr(info, VRF) : bfd_attr(info, IFINDEX);
-	const struct nlattr *other = ends->multihop ? bfd_attr(info, IFINDEX) : bfd_attr(info, VRF);
+	const struct nlattr *attr = ends->multihop ? bfd_attr(info, VRF) :
+						     bfd_attr(info, IFINDEX);
+	const struct nlattr *other = ends->multihop ? bfd_attr(info, IFINDEX) :
+						      bfd_attr(info, VRF);
 	struct net_device *dev;
 
 	if (other)
-		return ERR_PTR(mpp_refuse(info->extack, other, -EINVAL,
-					  "A single-hop session takes an ifindex, a multihop one a VRF"));
-	if (ends->multihop && (is_link_local(&ends->local) || is_link_local(&ends->peer)))
-		return ERR_PTR(mpp_refuse(info->extack, NULL, -EINVAL,
-					  "A multihop session cannot use a link-local address"));
+		return ERR_PTR(mpp_refuse(
+			info->extack, other, -EINVAL,
+			"A single-hop session takes an ifindex, a multihop one a VRF"));
+	if (ends->multihop &&
+	    (is_link_local(&ends->local) || is_link_local(&ends->peer)))
+		return ERR_PTR(mpp_refuse(
+			info->extack, NULL, -EINVAL,
+			"A multihop session cannot use a link-local address"));
 	if (ends->multihop && !attr)
 		return NULL;
 
 	dev = mpp_nl_dev(mpp_info_net(info), attr, info->extack);
 	if (!IS_ERR(dev) && ends->multihop != netif_is_l3_master(dev))
-		return ERR_PTR(mpp_refuse(info->extack, attr, -EINVAL,
-					  "A single-hop session needs a link, a multihop one a VRF"));
+		return ERR_PTR(mpp_refuse(
+			info->extack, attr, -EINVAL,
+			"A single-hop session needs a link, a multihop one a VRF"));
 	return dev;
 }
 
-static struct net_device *parse_ends(struct genl_info *info, struct mpp_bfd_ends *ends)
+static struct net_device *parse_ends(struct genl_info *info,
+				     struct mpp_bfd_ends *ends)
 {
 	struct net_device *dev;
 	int err;
 
 	err = mpp_nl_addr(bfd_attr(info, LOCAL), &ends->local, info->extack) ?:
-	      mpp_nl_addr(bfd_attr(info, PEER), &ends->peer, info->extack);
+		      mpp_nl_addr(bfd_attr(info, PEER), &ends->peer,
+				  info->extack);
 	if (err)
 		return ERR_PTR(err);
 	if (ends->local.family != ends->peer.family ||
 	    !memcmp(&ends->local, &ends->peer, sizeof(ends->peer)))
-		return ERR_PTR(mpp_refuse(info->extack, bfd_attr(info, PEER), -EINVAL,
-					  "The peer must be another address of the same family"));
+		return ERR_PTR(mpp_refuse(
+			info->extack, bfd_attr(info, PEER), -EINVAL,
+			"The peer must be another address of the same family"));
 
 	ends->multihop = nla_get_flag(bfd_attr(info, MULTIHOP));
 	dev = parse_scope(info, ends);
@@ -130,7 +154,8 @@ static struct net_device *parse_ends(struct genl_info *info, struct mpp_bfd_ends
 	return dev;
 }
 
-static int parse_timers(struct genl_info *info, struct mpp_bfd_settings *settings)
+static int parse_timers(struct genl_info *info,
+			struct mpp_bfd_settings *settings)
 {
 	u32 multiplier = mpp_nl_u32(bfd_attr(info, MULTIPLIER));
 
@@ -141,14 +166,16 @@ static int parse_timers(struct genl_info *info, struct mpp_bfd_settings *setting
 		return mpp_refuse(info->extack, NULL, -ERANGE,
 				  "Both intervals are required, and at least 1000 us");
 	if (!multiplier || multiplier > U8_MAX)
-		return mpp_refuse(info->extack, bfd_attr(info, MULTIPLIER), -ERANGE,
+		return mpp_refuse(info->extack, bfd_attr(info, MULTIPLIER),
+				  -ERANGE,
 				  "A multiplier from 1 to 255 is required");
 	return 0;
 }
 
 static int parse_auth(struct genl_info *info, struct mpp_bfd_settings *settings)
 {
-	const struct nlattr *key = bfd_attr(info, KEY), *key_id = bfd_attr(info, KEY_ID);
+	const struct nlattr *key = bfd_attr(info, KEY),
+			    *key_id = bfd_attr(info, KEY_ID);
 
 	settings->auth = mpp_nl_u32(bfd_attr(info, AUTH));
 	if (!settings->auth) {
@@ -158,19 +185,23 @@ static int parse_auth(struct genl_info *info, struct mpp_bfd_settings *settings)
 		return 0;
 	}
 	if (!IS_ENABLED(CONFIG_MPLS_PROTECT_BFD_AUTH))
-		return mpp_refuse(info->extack, bfd_attr(info, AUTH), -EOPNOTSUPP,
+		return mpp_refuse(info->extack, bfd_attr(info, AUTH),
+				  -EOPNOTSUPP,
 				  "The module was built without BFD authentication");
 	if (!key || !nla_len(key) || nla_len(key) > MPLS_PROTECT_MAX_KEY_LEN)
-		return mpp_refuse(info->extack, key, -EINVAL, "A key of 1 to 20 bytes is required");
+		return mpp_refuse(info->extack, key, -EINVAL,
+				  "A key of 1 to 20 bytes is required");
 	if (mpp_nl_u32(key_id) > U8_MAX)
-		return mpp_refuse(info->extack, key_id, -ERANGE, "A key id has 8 bits");
+		return mpp_refuse(info->extack, key_id, -ERANGE,
+				  "A key id has 8 bits");
 	settings->key_id = mpp_nl_u32(key_id);
 	nla_memcpy(settings->key, key, sizeof(settings->key));
 	return 0;
 }
 
 /* On success the settings hold a reference to their path. */
-static int parse_settings(struct genl_info *info, struct mpp_bfd_settings *settings)
+static int parse_settings(struct genl_info *info,
+			  struct mpp_bfd_settings *settings)
 {
 	const struct nlattr *min_ttl = bfd_attr(info, MIN_TTL);
 	bool multihop = nla_get_flag(bfd_attr(info, MULTIHOP));
@@ -184,21 +215,25 @@ static int parse_settings(struct genl_info *info, struct mpp_bfd_settings *setti
 	/* RFC 5881 section 5. */
 	settings->min_ttl = multihop ? mpp_nl_u32(min_ttl) : MPP_MAX_TTL;
 
-	err = parse_timers(info, settings) ?: parse_auth(info, settings) ?:
-	      mpp_nl_stack(bfd_attr(info, LABELS), &settings->labels, info->extack);
+	err = parse_timers(info, settings)	 ?:
+		      parse_auth(info, settings) ?:
+		      mpp_nl_stack(bfd_attr(info, LABELS), &settings->labels,
+				   info->extack);
 	if (err)
 		return err;
 	if (!bfd_attr(info, PATH)) {
 		if (settings->labels.count)
-			return mpp_refuse(info->extack, bfd_attr(info, LABELS), -EINVAL,
-					  "Labels need a path");
+			return mpp_refuse(info->extack, bfd_attr(info, LABELS),
+					  -EINVAL, "Labels need a path");
 		return 0;
 	}
-	settings->path = mpp_path_get(mpp_info_net(info), bfd_attr(info, PATH), info->extack);
+	settings->path = mpp_path_get(mpp_info_net(info), bfd_attr(info, PATH),
+				      info->extack);
 	return PTR_ERR_OR_ZERO(settings->path);
 }
 
-static struct mpp_bfd *bfd_create(struct mpp_net *mn, u32 id, const struct mpp_bfd_ends *ends,
+static struct mpp_bfd *bfd_create(struct mpp_net *mn, u32 id,
+				  const struct mpp_bfd_ends *ends,
 				  struct netlink_ext_ack *extack)
 {
 	struct mpp_bfd *bfd = kzalloc(sizeof(*bfd), GFP_KERNEL_ACCOUNT);
@@ -299,7 +334,8 @@ int mpp_bfd_del_doit(struct sk_buff *skb, struct genl_info *info)
 
 int mpp_bfd_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->sessions, MPLS_PROTECT_A_BFD_ID, bfd_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->sessions,
+			  MPLS_PROTECT_A_BFD_ID, bfd_fill);
 }
 
 int mpp_bfd_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
@@ -310,10 +346,12 @@ int mpp_bfd_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 struct mpp_source *mpp_bfd_source(struct mpp_net *mn, const struct nlattr *attr,
 				  struct netlink_ext_ack *extack)
 {
-	struct mpp_bfd *bfd = mpp_registry_find(&mn->sessions, nla_get_u32(attr));
+	struct mpp_bfd *bfd = mpp_registry_find(&mn->sessions,
+						nla_get_u32(attr));
 
 	if (!bfd)
-		return ERR_PTR(mpp_refuse(extack, attr, -ENOENT, "No such BFD session"));
+		return ERR_PTR(mpp_refuse(extack, attr, -ENOENT,
+					  "No such BFD session"));
 	return &bfd->source;
 }
 

@@ -55,11 +55,13 @@ static __be16 port_of(bool multihop)
 	return multihop ? htons(MULTIHOP_PORT) : htons(SINGLE_HOP_PORT);
 }
 
-static __sum16 udp_checksum(const struct mpp_addr *from, const struct mpp_addr *to,
-			    unsigned int length, __wsum sum)
+static __sum16 udp_checksum(const struct mpp_addr *from,
+			    const struct mpp_addr *to, unsigned int length,
+			    __wsum sum)
 {
 	if (from->family == AF_INET)
-		return csum_tcpudp_magic(from->v4, to->v4, length, IPPROTO_UDP, sum);
+		return csum_tcpudp_magic(from->v4, to->v4, length, IPPROTO_UDP,
+					 sum);
 	return csum_ipv6_magic(&from->v6, &to->v6, length, IPPROTO_UDP, sum);
 }
 
@@ -69,10 +71,11 @@ static bool read_ipv4(const struct sk_buff *skb, struct arrival *arrival)
 	struct iphdr copy;
 
 	ip = skb_header_pointer(skb, 0, sizeof(copy), &copy);
-	if (!ip || ip->protocol != IPPROTO_UDP || ip->version != 4 || ip->ihl < 5 ||
-	    ip_is_fragment(ip))
+	if (!ip || ip->protocol != IPPROTO_UDP || ip->version != 4 ||
+	    ip->ihl < 5 || ip_is_fragment(ip))
 		return false;
-	*arrival = (struct arrival){ .udp_offset = ip->ihl * 4, .end = ntohs(ip->tot_len) };
+	*arrival = (struct arrival){ .udp_offset = ip->ihl * 4,
+				     .end = ntohs(ip->tot_len) };
 	arrival->ttl = ip->ttl;
 	arrival->ends.local.family = AF_INET;
 	arrival->ends.local.v4 = ip->daddr;
@@ -108,7 +111,8 @@ static bool intact(const struct sk_buff *skb, const struct arrival *arrival,
 	if (arrival->end > skb->len || length < sizeof(*udp) ||
 	    arrival->udp_offset + length > arrival->end)
 		return false;
-	if (ends->local.family == AF_INET && csum_fold(skb_checksum(skb, 0, arrival->udp_offset, 0)))
+	if (ends->local.family == AF_INET &&
+	    csum_fold(skb_checksum(skb, 0, arrival->udp_offset, 0)))
 		return false;
 	if (!udp->check)
 		return ends->local.family == AF_INET;
@@ -118,11 +122,14 @@ static bool intact(const struct sk_buff *skb, const struct arrival *arrival,
 }
 
 /* Once the discriminator is known, the peer may change its address (RFC 5881 section 3). */
-static struct mpp_bfd *find_session(struct mpp_net *mn, const struct mpp_bfd_ends *ends, u32 discr)
+static struct mpp_bfd *find_session(struct mpp_net *mn,
+				    const struct mpp_bfd_ends *ends, u32 discr)
 {
-	struct mpp_bfd *bfd = rhashtable_lookup(&mn->sessions_by_discr, &discr, by_discr);
+	struct mpp_bfd *bfd = rhashtable_lookup(&mn->sessions_by_discr, &discr,
+						by_discr);
 
-	if (bfd && bfd->ends.ifindex == ends->ifindex && bfd->ends.multihop == ends->multihop &&
+	if (bfd && bfd->ends.ifindex == ends->ifindex &&
+	    bfd->ends.multihop == ends->multihop &&
 	    !memcmp(&bfd->ends.local, &ends->local, sizeof(ends->local)))
 		return bfd;
 	return rhashtable_lookup(&mn->sessions_by_ends, ends, by_ends);
@@ -144,20 +151,26 @@ bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
 
 	memset(&packet, 0, sizeof(packet));
 	offset = arrival.udp_offset + sizeof(udp);
-	skb_copy_bits(skb, offset, &packet, min_t(unsigned int, skb->len - offset, sizeof(packet)));
+	skb_copy_bits(skb, offset, &packet,
+		      min_t(unsigned int, skb->len - offset, sizeof(packet)));
 	arrival.ends.multihop = multihop;
-	arrival.ends.ifindex = multihop ? l3mdev_master_ifindex_rcu(skb->dev) : skb->dev->ifindex;
+	arrival.ends.ifindex = multihop ? l3mdev_master_ifindex_rcu(skb->dev) :
+					  skb->dev->ifindex;
 	bfd = find_session(mn, &arrival.ends, ntohl(packet.your_discr));
 	if (!bfd)
 		return false;
 
-	mpp_bfd_input(bfd, &packet, intact(skb, &arrival, &udp) ? ntohs(udp.len) - sizeof(udp) : 0,
+	mpp_bfd_input(bfd, &packet,
+		      intact(skb, &arrival, &udp) ?
+			      ntohs(udp.len) - sizeof(udp) :
+			      0,
 		      arrival.ttl);
 	consume_skb(skb);
 	return true;
 }
 
-static unsigned int local_in(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
+static unsigned int local_in(void *priv, struct sk_buff *skb,
+			     const struct nf_hook_state *state)
 {
 	bool taken;
 
@@ -215,15 +228,18 @@ static void push_ipv6(struct sk_buff *skb, const struct mpp_bfd_ends *ends)
 	skb->protocol = htons(ETH_P_IPV6);
 }
 
-static struct sk_buff *build(const struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet)
+static struct sk_buff *build(const struct mpp_bfd *bfd,
+			     const struct mpp_bfd_packet *packet)
 {
-	unsigned int headroom = LL_MAX_HEADER + 2 * MPLS_PROTECT_MAX_PUSH * MPLS_HLEN +
+	unsigned int headroom = LL_MAX_HEADER +
+				2 * MPLS_PROTECT_MAX_PUSH * MPLS_HLEN +
 				sizeof(struct ipv6hdr);
 	const struct mpp_bfd_ends *ends = &bfd->ends;
 	struct sk_buff *skb;
 	struct udphdr *udp;
 
-	skb = alloc_skb(headroom + sizeof(*udp) + sizeof(*packet), GFP_ATOMIC | __GFP_NOWARN);
+	skb = alloc_skb(headroom + sizeof(*udp) + sizeof(*packet),
+			GFP_ATOMIC | __GFP_NOWARN);
 	if (!skb)
 		return NULL;
 	skb_reserve(skb, headroom);
@@ -233,8 +249,9 @@ static struct sk_buff *build(const struct mpp_bfd *bfd, const struct mpp_bfd_pac
 	udp->source = bfd->port;
 	udp->dest = port_of(ends->multihop);
 	udp->len = htons(skb->len);
-	udp->check = udp_checksum(&ends->local, &ends->peer, skb->len,
-				  csum_partial(udp, skb->len, 0)) ?: CSUM_MANGLED_0;
+	udp->check =
+		udp_checksum(&ends->local, &ends->peer, skb->len, csum_partial(udp, skb->len, 0)) ?:
+			CSUM_MANGLED_0;
 
 	if (ends->local.family == AF_INET)
 		push_ipv4(skb, ends);
@@ -296,7 +313,9 @@ bool mpp_bfd_send(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 	if (!skb)
 		return false;
 	if (path)
-		return mpp_nexthop_send_ip(bfd->mn, rcu_dereference(path->nexthop), labels, skb);
+		return mpp_nexthop_send_ip(bfd->mn,
+					   rcu_dereference(path->nexthop),
+					   labels, skb);
 	if (bfd->ends.multihop)
 		return send_routed(bfd, skb);
 	return mpp_nexthop_send_ip(bfd->mn, &bfd->link, labels, skb);
@@ -307,7 +326,8 @@ static int multihop_get(struct mpp_net *mn)
 	int err = 0;
 
 	if (!mn->multihop_count)
-		err = nf_register_net_hooks(mn->net, multihop_hooks, ARRAY_SIZE(multihop_hooks));
+		err = nf_register_net_hooks(mn->net, multihop_hooks,
+					    ARRAY_SIZE(multihop_hooks));
 	if (!err)
 		mn->multihop_count++;
 	return err;
@@ -316,7 +336,8 @@ static int multihop_get(struct mpp_net *mn)
 static void multihop_put(struct mpp_net *mn)
 {
 	if (!--mn->multihop_count)
-		nf_unregister_net_hooks(mn->net, multihop_hooks, ARRAY_SIZE(multihop_hooks));
+		nf_unregister_net_hooks(mn->net, multihop_hooks,
+					ARRAY_SIZE(multihop_hooks));
 }
 
 int mpp_bfd_link(struct mpp_bfd *bfd)
@@ -326,13 +347,17 @@ int mpp_bfd_link(struct mpp_bfd *bfd)
 
 	do {
 		bfd->discr = get_random_u32();
-	} while (!bfd->discr || rhashtable_lookup_fast(&mn->sessions_by_discr, &bfd->discr, by_discr));
-	bfd->port = htons(FIRST_SOURCE_PORT + mn->next_source_port++ % SOURCE_PORTS);
+	} while (!bfd->discr || rhashtable_lookup_fast(&mn->sessions_by_discr,
+						       &bfd->discr, by_discr));
+	bfd->port = htons(FIRST_SOURCE_PORT +
+			  mn->next_source_port++ % SOURCE_PORTS);
 
-	err = rhashtable_lookup_insert_fast(&mn->sessions_by_ends, &bfd->by_ends, by_ends);
+	err = rhashtable_lookup_insert_fast(&mn->sessions_by_ends,
+					    &bfd->by_ends, by_ends);
 	if (err)
 		return err;
-	err = rhashtable_insert_fast(&mn->sessions_by_discr, &bfd->by_discr, by_discr);
+	err = rhashtable_insert_fast(&mn->sessions_by_discr, &bfd->by_discr,
+				     by_discr);
 	if (err)
 		goto err_ends;
 	err = bfd->ends.multihop ? multihop_get(mn) : 0;

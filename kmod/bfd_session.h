@@ -197,12 +197,13 @@ static inline u64 mpp_bfd_detect_time_us(const struct mpp_bfd *bfd)
 
 /* bfd.c. A session stays silent from its initialisation until it is first configured. */
 void mpp_bfd_init(struct mpp_bfd *bfd);
-void mpp_bfd_configure(struct mpp_bfd *bfd, const struct mpp_bfd_settings *settings);
+void mpp_bfd_configure(struct mpp_bfd *bfd,
+		       const struct mpp_bfd_settings *settings);
 /* Tells the peer, and may sleep. */
 void mpp_bfd_stop(struct mpp_bfd *bfd);
 /* A packet for this session, of @size bytes as UDP has it; 0 if it arrived damaged. */
-void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, unsigned int size,
-		   u8 ttl);
+void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
+		   unsigned int size, u8 ttl);
 
 /* bfd_packet.c. Needs RCU with bottom halves off, and not the session's lock. */
 bool mpp_bfd_send(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
@@ -213,7 +214,8 @@ void mpp_bfd_unlink(struct mpp_bfd *bfd);
 
 /* bfd_auth.c. These need the session's lock. */
 void mpp_bfd_sign(struct mpp_bfd *bfd, struct mpp_bfd_packet *packet);
-bool mpp_bfd_verify(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet, ktime_t now);
+bool mpp_bfd_verify(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
+		    ktime_t now);
 
 /* bfd_netlink.c. Needs the session's lock. */
 void mpp_bfd_notify(struct mpp_bfd *bfd);

@@ -2,7 +2,8 @@
 #include "carrier.h"
 #include "netlink.h"
 
-static struct mpp_carrier *carrier_find(struct mpp_net *mn, const struct net_device *dev)
+static struct mpp_carrier *carrier_find(struct mpp_net *mn,
+					const struct net_device *dev)
 {
 	struct mpp_carrier *carrier;
 
@@ -26,7 +27,8 @@ struct mpp_source *mpp_carrier_get(struct mpp_net *mn, const struct nlattr *attr
 		carrier = kzalloc(sizeof(*carrier), GFP_KERNEL_ACCOUNT);
 		if (!carrier)
 			return ERR_PTR(mpp_nl_no_memory(extack));
-		mpp_source_init(&carrier->source, MPP_SOURCE_CARRIER, dev->ifindex);
+		mpp_source_init(&carrier->source, MPP_SOURCE_CARRIER,
+				dev->ifindex);
 		carrier->dev = dev;
 		list_add(&carrier->node, &mn->carriers);
 	}
@@ -37,7 +39,8 @@ struct mpp_source *mpp_carrier_get(struct mpp_net *mn, const struct nlattr *attr
 
 void mpp_carrier_put(struct mpp_source *source)
 {
-	struct mpp_carrier *carrier = container_of(source, struct mpp_carrier, source);
+	struct mpp_carrier *carrier = container_of(source, struct mpp_carrier,
+						   source);
 
 	if (--carrier->users)
 		return;
@@ -51,7 +54,8 @@ void mpp_carrier_dev_changed(struct mpp_net *mn, struct net_device *dev)
 	struct mpp_carrier *carrier;
 
 	list_for_each_entry(carrier, &mn->carriers, node)
-		if (carrier->dev && (carrier->dev == dev || is_vlan_dev(carrier->dev)))
+		if (carrier->dev &&
+		    (carrier->dev == dev || is_vlan_dev(carrier->dev)))
 			mpp_source_reread(mn, &carrier->source);
 }
 

@@ -23,7 +23,8 @@ struct mpp_carrier {
  */
 static inline bool mpp_carrier_ok(const struct mpp_source *source)
 {
-	const struct mpp_carrier *carrier = container_of(source, struct mpp_carrier, source);
+	const struct mpp_carrier *carrier =
+		container_of(source, struct mpp_carrier, source);
 	const struct net_device *dev = READ_ONCE(carrier->dev);
 
 	if (!dev || !netif_running(dev) || !netif_carrier_ok(dev))

@@ -21,7 +21,8 @@
 /* A lookup that misses in a VRF goes on to these, which belong to no VPN. */
 static bool is_global_table(u32 id)
 {
-	return id == RT_TABLE_MAIN || id == RT_TABLE_LOCAL || id == RT_TABLE_DEFAULT;
+	return id == RT_TABLE_MAIN || id == RT_TABLE_LOCAL ||
+	       id == RT_TABLE_DEFAULT;
 }
 
 static bool enters_lsp(const struct dst_entry *dst)
@@ -55,7 +56,8 @@ static int ipv4_route_unfiltered(struct sk_buff *skb, dscp_t dscp)
 	struct fib_result result;
 	struct rtable *route;
 
-	if (ipv4_find(skb, &result) || inet_addr_type_dev_table(net, skb->dev, ip->saddr) == RTN_LOCAL)
+	if (ipv4_find(skb, &result) ||
+	    inet_addr_type_dev_table(net, skb->dev, ip->saddr) == RTN_LOCAL)
 		return -EHOSTUNREACH;
 	if (result.type == RTN_UNICAST)
 		return ip_route_input_noref(skb, ip->daddr, ip->daddr, dscp,
@@ -63,17 +65,19 @@ static int ipv4_route_unfiltered(struct sk_buff *skb, dscp_t dscp)
 	if (result.type != RTN_LOCAL)
 		return -EHOSTUNREACH;
 
-	route = ip_route_output_key(net, &(struct flowi4){
-		.daddr = ip->daddr,
-		.flowi4_oif = vrf ? vrf->ifindex : 0,
-	});
+	route = ip_route_output_key(net,
+				    &(struct flowi4){
+					    .daddr = ip->daddr,
+					    .flowi4_oif = vrf ? vrf->ifindex : 0,
+				    });
 	if (IS_ERR(route))
 		return PTR_ERR(route);
 	skb_dst_set(skb, &route->dst);
 	return route->rt_flags & RTCF_LOCAL ? 0 : -EHOSTUNREACH;
 }
 
-static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at, struct sk_buff *skb)
+static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
+					 struct sk_buff *skb)
 {
 	struct in_device *in_dev = __in_dev_get_rcu(skb->dev);
 	const struct iphdr *ip = ip_hdr(skb);
@@ -83,7 +87,8 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at, struct sk_
 
 	if (ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
 	    ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
-	    ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) || ipv4_is_lbcast(ip->daddr))
+	    ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
+	    ipv4_is_lbcast(ip->daddr))
 		return MPLS_PROTECT_DROP_MARTIAN;
 	if (ipv4_is_multicast(ip->daddr))
 		return ROUTED;
@@ -93,20 +98,23 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at, struct sk_
 	if (IN_DEV_RPFILTER(in_dev))
 		err = ipv4_route_unfiltered(skb, dscp);
 	else
-		err = ip_route_input_noref(skb, ip->daddr, ip->saddr, dscp, skb->dev);
+		err = ip_route_input_noref(skb, ip->daddr, ip->saddr, dscp,
+					   skb->dev);
 	if (err || skb_rtable(skb)->rt_type == RTN_UNREACHABLE)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
 	if (at->context && enters_lsp(skb_dst(skb)))
 		return MPLS_PROTECT_DROP_CONTEXT_LOOP;
-	if (netif_is_l3_master(skb->dev) && l3mdev_master_dev_rcu(skb_dst(skb)->dev) != skb->dev &&
+	if (netif_is_l3_master(skb->dev) &&
+	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != skb->dev &&
 	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 	return skb_dst_force(skb) ? ROUTED : MPLS_PROTECT_DROP_NO_ROUTE;
 }
 
 /* This only checks. With its route attached, the packet would draw a redirect. */
-static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at, struct sk_buff *skb)
+static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
+					 struct sk_buff *skb)
 {
 	enum mpls_protect_drop verdict = ROUTED;
 	const struct ipv6hdr *ip = ipv6_hdr(skb);
@@ -133,7 +141,8 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at, struct sk_
 				     RT6_LOOKUP_F_HAS_SADDR);
 	from = rcu_dereference(container_of(dst, struct rt6_info, dst)->from);
 	if (dst->error || !from ||
-	    (netif_is_l3_master(skb->dev) && is_global_table(from->fib6_table->tb6_id)))
+	    (netif_is_l3_master(skb->dev) &&
+	     is_global_table(from->fib6_table->tb6_id)))
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
 	else if (at->context && enters_lsp(dst))
 		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
@@ -142,8 +151,8 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at, struct sk_
 }
 
 /* Removes the used labels, and makes @skb look as if it had arrived so on @dev. */
-static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb, struct net_device *dev,
-		   __be16 protocol)
+static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb,
+		   struct net_device *dev, __be16 protocol)
 {
 	struct ethhdr *eth;
 
@@ -171,7 +180,8 @@ static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb, struct net_
 	return true;
 }
 
-static void hand_over(const struct mpp_cursor *at, struct sk_buff *skb, bool same_device)
+static void hand_over(const struct mpp_cursor *at, struct sk_buff *skb,
+		      bool same_device)
 {
 	if (same_device && skb == at->pass->original)
 		at->pass->handed_back = true;
@@ -179,17 +189,20 @@ static void hand_over(const struct mpp_cursor *at, struct sk_buff *skb, bool sam
 		netif_rx(skb);
 }
 
-static struct net_device *arrival_device(const struct mpp_cursor *at, const struct mpp_leg *leg,
+static struct net_device *arrival_device(const struct mpp_cursor *at,
+					 const struct mpp_leg *leg,
 					 const struct sk_buff *skb)
 {
 	if (leg->target)
 		return READ_ONCE(leg->target->dev);
 
 	/* The main table is meant, even if the link is in a VRF. */
-	return netif_is_l3_slave(skb->dev) ? at->pass->mn->net->loopback_dev : skb->dev;
+	return netif_is_l3_slave(skb->dev) ? at->pass->mn->net->loopback_dev :
+					     skb->dev;
 }
 
-void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		 struct sk_buff *skb)
 {
 	struct net_device *dev = arrival_device(at, leg, skb);
 	bool same_device = dev == skb->dev;
@@ -207,7 +220,8 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg, struct 
 	/* IP forwarding counts this hop, and answers if the TTL runs out. */
 	if (!at->pipe)
 		mpp_ip_lower_ttl(skb->data, protocol, at->ttl);
-	verdict = protocol == htons(ETH_P_IP) ? ipv4_route(at, skb) : ipv6_route(at, skb);
+	verdict = protocol == htons(ETH_P_IP) ? ipv4_route(at, skb) :
+						ipv6_route(at, skb);
 	if (unlikely(verdict != ROUTED))
 		return mpp_cursor_drop(at, skb, verdict);
 	hand_over(at, skb, same_device);

@@ -13,20 +13,23 @@ struct entry_slot {
 	u32 label;
 };
 
-static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry, u32 side)
+static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry,
+		       u32 side)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_LABEL_COUNTER);
 	u64 packets = 0, bytes = 0;
 	int cpu;
 
 	for_each_possible_cpu(cpu) {
-		const struct mpp_counters *counters = per_cpu_ptr(entry->counters, cpu);
+		const struct mpp_counters *counters =
+			per_cpu_ptr(entry->counters, cpu);
 		u64 cpu_packets, cpu_bytes;
 		unsigned int start;
 
 		do {
 			start = u64_stats_fetch_begin(&counters->sync);
-			cpu_packets = u64_stats_read(&counters->side[side].packets);
+			cpu_packets =
+				u64_stats_read(&counters->side[side].packets);
 			cpu_bytes = u64_stats_read(&counters->side[side].bytes);
 		} while (u64_stats_fetch_retry(&counters->sync, start));
 		packets += cpu_packets;
@@ -50,7 +53,8 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_LABEL, entry->label) ||
 	    mpp_nl_put_u64(skb, LABEL, COOKIE, entry->cookie) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TTL_MODE,
-			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE : MPLS_PROTECT_TTL_MODE_UNIFORM))
+			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE :
+				      MPLS_PROTECT_TTL_MODE_UNIFORM))
 		return -EMSGSIZE;
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
@@ -61,30 +65,37 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	return 0;
 }
 
-static int slot_parse(struct mpp_net *mn, const struct genl_info *info, struct entry_slot *slot)
+static int slot_parse(struct mpp_net *mn, const struct genl_info *info,
+		      struct entry_slot *slot)
 {
 	const struct nlattr *label = info->attrs[MPLS_PROTECT_A_LABEL_LABEL];
 	const struct nlattr *table = info->attrs[MPLS_PROTECT_A_LABEL_TABLE];
 
-	*slot = (struct entry_slot){ .labels = &mn->labels, .label = mpp_nl_u32(label) };
+	*slot = (struct entry_slot){ .labels = &mn->labels,
+				     .label = mpp_nl_u32(label) };
 	if (mpp_nl_u32(table)) {
 		slot->table = mpp_registry_find(&mn->tables, nla_get_u32(table));
 		if (!slot->table)
-			return mpp_refuse(info->extack, table, -ENOENT, "No such context table");
+			return mpp_refuse(info->extack, table, -ENOENT,
+					  "No such context table");
 		slot->labels = &slot->table->labels;
 	}
 
 	if (!label)
-		return mpp_refuse(info->extack, NULL, -EINVAL, "A label is required");
+		return mpp_refuse(info->extack, NULL, -EINVAL,
+				  "A label is required");
 	if (slot->label > MPLS_PROTECT_MAX_LABEL)
-		return mpp_refuse(info->extack, label, -ERANGE, "A label has 20 bits");
+		return mpp_refuse(info->extack, label, -ERANGE,
+				  "A label has 20 bits");
 	if (slot->label < MPLS_LABEL_FIRST_UNRESERVED &&
 	    (slot->table || !mpp_label_is_explicit_null(slot->label)))
-		return mpp_refuse(info->extack, label, -EINVAL, "The label is reserved");
+		return mpp_refuse(info->extack, label, -EINVAL,
+				  "The label is reserved");
 	return 0;
 }
 
-static struct mpp_entry *entry_find(struct mpp_net *mn, const struct genl_info *info,
+static struct mpp_entry *entry_find(struct mpp_net *mn,
+				    const struct genl_info *info,
 				    struct entry_slot *slot)
 {
 	int err = slot_parse(mn, info, slot);
@@ -92,7 +103,8 @@ static struct mpp_entry *entry_find(struct mpp_net *mn, const struct genl_info *
 	if (err)
 		return ERR_PTR(err);
 	return xa_load(slot->labels, slot->label) ?:
-	       ERR_PTR(mpp_refuse(info->extack, NULL, -ENOENT, "No such label"));
+		       ERR_PTR(mpp_refuse(info->extack, NULL, -ENOENT,
+					  "No such label"));
 }
 
 static void release_legs(const struct mpp_entry *entry)
@@ -111,15 +123,18 @@ static void insert_leg(struct mpp_entry *entry, const struct mpp_leg *leg)
 		at--;
 	if (!at)
 		at = entry->count;
-	memmove(&entry->legs[at + 1], &entry->legs[at], (entry->count - at) * sizeof(*leg));
+	memmove(&entry->legs[at + 1], &entry->legs[at],
+		(entry->count - at) * sizeof(*leg));
 	entry->legs[at] = *leg;
 	entry->count++;
 }
 
-static struct mpp_entry *entry_parse(struct mpp_net *mn, const struct genl_info *info,
+static struct mpp_entry *entry_parse(struct mpp_net *mn,
+				     const struct genl_info *info,
 				     const struct entry_slot *slot)
 {
-	enum mpp_leg_place place = slot->table ? MPP_LEG_CONTEXT_TABLE : MPP_LEG_MAIN_TABLE;
+	enum mpp_leg_place place = slot->table ? MPP_LEG_CONTEXT_TABLE :
+						 MPP_LEG_MAIN_TABLE;
 	const struct nlattr *attr;
 	struct mpp_entry *entry;
 	unsigned int count = 0;
@@ -129,9 +144,11 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn, const struct genl_info 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left)
 		count += nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG;
 	if (!count)
-		return ERR_PTR(mpp_refuse(info->extack, NULL, -EINVAL, "An entry needs a leg"));
+		return ERR_PTR(mpp_refuse(info->extack, NULL, -EINVAL,
+					  "An entry needs a leg"));
 	if (count > MPLS_PROTECT_MAX_LEGS)
-		return ERR_PTR(mpp_refuse(info->extack, NULL, -E2BIG, "Too many legs"));
+		return ERR_PTR(mpp_refuse(info->extack, NULL, -E2BIG,
+					  "Too many legs"));
 
 	entry = kzalloc(struct_size(entry, legs, count), GFP_KERNEL_ACCOUNT);
 	if (!entry)
@@ -156,15 +173,17 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn, const struct genl_info 
 	return entry;
 }
 
-static int entry_add(struct mpp_net *mn, const struct entry_slot *slot, struct mpp_entry *entry,
-		     struct netlink_ext_ack *extack)
+static int entry_add(struct mpp_net *mn, const struct entry_slot *slot,
+		     struct mpp_entry *entry, struct netlink_ext_ack *extack)
 {
 	int cpu;
 
 	if (mn->label_count >= CONFIG_MPLS_PROTECT_MAX_LABELS)
-		return mpp_refuse(extack, NULL, -ENOSPC, "Too many label entries");
+		return mpp_refuse(extack, NULL, -ENOSPC,
+				  "Too many label entries");
 
-	entry->counters = alloc_percpu_gfp(struct mpp_counters, GFP_KERNEL_ACCOUNT);
+	entry->counters = alloc_percpu_gfp(struct mpp_counters,
+					   GFP_KERNEL_ACCOUNT);
 	if (!entry->counters)
 		return mpp_nl_no_memory(extack);
 	for_each_possible_cpu(cpu)
@@ -221,7 +240,8 @@ static void entry_free_rcu(struct rcu_head *rcu)
 	kfree(entry);
 }
 
-static void entry_delete(struct mpp_net *mn, struct xarray *labels, struct mpp_entry *entry)
+static void entry_delete(struct mpp_net *mn, struct xarray *labels,
+			 struct mpp_entry *entry)
 {
 	xa_erase(labels, entry->label);
 	release_legs(entry);
@@ -251,12 +271,13 @@ int mpp_label_get_doit(struct sk_buff *skb, struct genl_info *info)
 	struct mpp_entry *entry;
 
 	entry = entry_find(mpp_info_net(info), info, &slot);
-	return IS_ERR(entry) ? PTR_ERR(entry) : mpp_nl_reply(info, entry_fill, entry);
+	return IS_ERR(entry) ? PTR_ERR(entry) :
+			       mpp_nl_reply(info, entry_fill, entry);
 }
 
 /* A dump's position is the table in args[0] and the next label in args[1]. */
-static int dump_table(struct sk_buff *skb, struct netlink_callback *cb, unsigned long id,
-		      struct xarray *labels)
+static int dump_table(struct sk_buff *skb, struct netlink_callback *cb,
+		      unsigned long id, struct xarray *labels)
 {
 	struct mpp_entry *entry;
 	unsigned long label;
@@ -274,7 +295,8 @@ static int dump_table(struct sk_buff *skb, struct netlink_callback *cb, unsigned
 
 int mpp_label_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	const struct nlattr *only = genl_info_dump(cb)->attrs[MPLS_PROTECT_A_LABEL_TABLE];
+	const struct nlattr *only =
+		genl_info_dump(cb)->attrs[MPLS_PROTECT_A_LABEL_TABLE];
 	unsigned long first = only ? nla_get_u32(only) : cb->args[0];
 	unsigned long last = only ? first : U32_MAX;
 	struct mpp_net *mn = mpp_dump_net(cb);

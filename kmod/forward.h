@@ -49,7 +49,8 @@ struct mpp_cursor {
 	bool pipe;
 };
 
-static inline void mpp_cursor_drop(const struct mpp_cursor *at, struct sk_buff *skb,
+static inline void mpp_cursor_drop(const struct mpp_cursor *at,
+				   struct sk_buff *skb,
 				   enum mpls_protect_drop reason)
 {
 	mpp_drop(at->pass->mn, skb, reason);
@@ -61,17 +62,19 @@ bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb);
 void mpp_inject(struct mpp_net *mn, struct sk_buff *skb);
 
 /* transmit.c: a forward or neighbor leg. */
-void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb);
+void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		  struct sk_buff *skb);
 /* The payload's type if the stack ends here and @leg takes it; else drops and returns 0. */
 __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 			 struct sk_buff *skb);
 
 /* oversize.c. @room is the size that @skb, with the labels that it has now, may have. */
-void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb,
-		  unsigned int room);
+void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		  struct sk_buff *skb, unsigned int room);
 
 /* deliver.c: route the payload, or let the kernel's MPLS table have the next label. */
-void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb);
+void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		 struct sk_buff *skb);
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb);
 
 #endif

@@ -16,11 +16,14 @@ enum mpls_protect_health mpp_source_health(const struct mpp_source *source)
 {
 	if (source->kind != MPP_SOURCE_CARRIER)
 		return source->health;
-	return mpp_carrier_ok(source) ? MPLS_PROTECT_HEALTH_UP : MPLS_PROTECT_HEALTH_DOWN;
+	return mpp_carrier_ok(source) ? MPLS_PROTECT_HEALTH_UP :
+					MPLS_PROTECT_HEALTH_DOWN;
 }
 
-static const struct mpp_source *find_source(const struct mpp_group *group, u8 side,
-					    enum mpls_protect_health health, bool bfd_only)
+static const struct mpp_source *find_source(const struct mpp_group *group,
+					    u8 side,
+					    enum mpls_protect_health health,
+					    bool bfd_only)
 {
 	const struct mpp_sides *sides = mpp_group_sides(group);
 	unsigned int i;
@@ -28,7 +31,8 @@ static const struct mpp_source *find_source(const struct mpp_group *group, u8 si
 	for (i = 0; i < sides->count; i++) {
 		const struct mpp_source *source = sides->monitors[i].source;
 
-		if (sides->monitors[i].side == side && mpp_source_health(source) == health &&
+		if (sides->monitors[i].side == side &&
+		    mpp_source_health(source) == health &&
 		    (!bfd_only || source->kind == MPP_SOURCE_BFD))
 			return source;
 	}
@@ -40,7 +44,8 @@ static bool has_session_up(const struct mpp_group *group, u8 side)
 	return find_source(group, side, MPLS_PROTECT_HEALTH_UP, true);
 }
 
-static enum mpls_protect_health side_health(const struct mpp_group *group, u8 side)
+static enum mpls_protect_health side_health(const struct mpp_group *group,
+					    u8 side)
 {
 	static const u8 worst_first[] = {
 		MPLS_PROTECT_HEALTH_DOWN,
@@ -73,7 +78,8 @@ static bool configured(const struct mpp_group *group, u8 side)
 
 static bool usable(const struct mpp_group *group, u8 side)
 {
-	return configured(group, side) && group->health[side] != MPLS_PROTECT_HEALTH_DOWN;
+	return configured(group, side) &&
+	       group->health[side] != MPLS_PROTECT_HEALTH_DOWN;
 }
 
 /* Without a session that shows the egress alive, take it for dead (RFC 8400 section 5.4.4). */
@@ -82,7 +88,8 @@ static int next_side(const struct mpp_group *group)
 	bool backup = group->home < MPLS_PROTECT_SIDE_BACKUP &&
 		      usable(group, MPLS_PROTECT_SIDE_BACKUP);
 
-	if (group->home == MPLS_PROTECT_SIDE_PRIMARY && usable(group, MPLS_PROTECT_SIDE_BYPASS) &&
+	if (group->home == MPLS_PROTECT_SIDE_PRIMARY &&
+	    usable(group, MPLS_PROTECT_SIDE_BYPASS) &&
 	    (!backup || has_session_up(group, MPLS_PROTECT_SIDE_BYPASS)))
 		return MPLS_PROTECT_SIDE_BYPASS;
 	return backup ? MPLS_PROTECT_SIDE_BACKUP : NO_SIDE;
@@ -90,7 +97,8 @@ static int next_side(const struct mpp_group *group)
 
 static void activate(struct mpp_group *group, u8 side, u8 cause, u32 monitor)
 {
-	struct mpp_switch *record = &group->history[group->switches % MPLS_PROTECT_MAX_HISTORY];
+	struct mpp_switch *record =
+		&group->history[group->switches % MPLS_PROTECT_MAX_HISTORY];
 	u8 from = group->active;
 
 	if (side == from)
@@ -135,11 +143,13 @@ static u8 cause_of(const struct mpp_source *source)
 }
 
 /* The source that condemns the home side, and in @side where to go instead. */
-static const struct mpp_source *find_failure(const struct mpp_group *group, int *side)
+static const struct mpp_source *find_failure(const struct mpp_group *group,
+					     int *side)
 {
 	const struct mpp_source *source;
 
-	source = find_source(group, group->home, MPLS_PROTECT_HEALTH_DOWN, false);
+	source = find_source(group, group->home, MPLS_PROTECT_HEALTH_DOWN,
+			     false);
 	if (source) {
 		*side = next_side(group);
 		return source;
@@ -150,8 +160,11 @@ static const struct mpp_source *find_failure(const struct mpp_group *group, int 
 	    has_session_up(group, MPLS_PROTECT_SIDE_PRIMARY) ||
 	    has_session_up(group, MPLS_PROTECT_SIDE_BYPASS))
 		return NULL;
-	*side = usable(group, MPLS_PROTECT_SIDE_BACKUP) ? MPLS_PROTECT_SIDE_BACKUP : NO_SIDE;
-	return find_source(group, group->home, MPLS_PROTECT_HEALTH_ADMIN_DOWN, false);
+	*side = usable(group, MPLS_PROTECT_SIDE_BACKUP) ?
+			MPLS_PROTECT_SIDE_BACKUP :
+			NO_SIDE;
+	return find_source(group, group->home, MPLS_PROTECT_HEALTH_ADMIN_DOWN,
+			   false);
 }
 
 static bool held_off(struct mpp_group *group)
@@ -176,7 +189,8 @@ static void end_dead_force(struct mpp_group *group)
 {
 	const struct mpp_source *source;
 
-	source = find_source(group, group->active, MPLS_PROTECT_HEALTH_DOWN, false);
+	source = find_source(group, group->active, MPLS_PROTECT_HEALTH_DOWN,
+			     false);
 	if (!source || !usable(group, group->home))
 		return;
 	set_mode(group, MPLS_PROTECT_MODE_AUTO);
@@ -192,7 +206,8 @@ static void evaluate(struct mpp_group *group)
 	source = find_failure(group, &side);
 	if (!source)
 		group->failed_at = 0;
-	else if (!held_off(group) && side != NO_SIDE && group->mode != MPLS_PROTECT_MODE_LOCKED_OUT)
+	else if (!held_off(group) && side != NO_SIDE &&
+		 group->mode != MPLS_PROTECT_MODE_LOCKED_OUT)
 		move_home(group, side, cause_of(source), source->id);
 
 	if (group->mode == MPLS_PROTECT_MODE_FORCED)
@@ -206,7 +221,8 @@ static void announce(struct mpp_group *group)
 	group->changed = false;
 }
 
-static void source_changed(struct mpp_source *source, enum mpls_protect_health health)
+static void source_changed(struct mpp_source *source,
+			   enum mpls_protect_health health)
 {
 	struct mpp_monitor *monitor;
 
@@ -241,7 +257,8 @@ void mpp_source_reread(struct mpp_net *mn, struct mpp_source *source)
 
 static enum hrtimer_restart hold_off_expired(struct hrtimer *timer)
 {
-	struct mpp_group *group = container_of(timer, struct mpp_group, hold_off);
+	struct mpp_group *group = container_of(timer, struct mpp_group,
+					       hold_off);
 
 	rcu_read_lock();
 	spin_lock(&group->mn->switch_lock);
@@ -275,15 +292,18 @@ static void leave_removed_sides(struct mpp_group *group)
 {
 	int side;
 
-	if (!configured(group, group->active) && group->mode == MPLS_PROTECT_MODE_FORCED)
+	if (!configured(group, group->active) &&
+	    group->mode == MPLS_PROTECT_MODE_FORCED)
 		set_mode(group, MPLS_PROTECT_MODE_AUTO);
 	side = configured(group, group->home) ? group->home : next_side(group);
 	if (side != group->home || !configured(group, group->active))
-		move_home(group, side == NO_SIDE ? MPLS_PROTECT_SIDE_PRIMARY : side,
+		move_home(group,
+			  side == NO_SIDE ? MPLS_PROTECT_SIDE_PRIMARY : side,
 			  MPLS_PROTECT_CAUSE_REMOVED, 0);
 }
 
-struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group, struct mpp_sides *sides)
+struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group,
+					  struct mpp_sides *sides)
 {
 	struct mpp_sides *old = mpp_group_sides(group);
 	unsigned int i;
@@ -292,7 +312,8 @@ struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group, struct mpp_si
 	unlink_monitors(old);
 	for (i = 0; i < sides->count; i++) {
 		sides->monitors[i].group = group;
-		list_add_tail(&sides->monitors[i].node, &sides->monitors[i].source->monitors);
+		list_add_tail(&sides->monitors[i].node,
+			      &sides->monitors[i].source->monitors);
 	}
 	rcu_assign_pointer(group->sides, sides);
 
@@ -315,22 +336,28 @@ void mpp_group_stop(struct mpp_group *group)
 	hrtimer_cancel(&group->hold_off);
 }
 
-static int check_target(const struct mpp_group *group, int side, struct netlink_ext_ack *extack)
+static int check_target(const struct mpp_group *group, int side,
+			struct netlink_ext_ack *extack)
 {
 	if (group->mode == MPLS_PROTECT_MODE_LOCKED_OUT)
-		return mpp_refuse(extack, NULL, -EBUSY, "The group is locked out");
+		return mpp_refuse(extack, NULL, -EBUSY,
+				  "The group is locked out");
 	if (side == NO_SIDE || !usable(group, side))
-		return mpp_refuse(extack, NULL, -ENETDOWN, "That side is dead or not configured");
+		return mpp_refuse(extack, NULL, -ENETDOWN,
+				  "That side is dead or not configured");
 	if (side < group->home)
-		return mpp_refuse(extack, NULL, -ESTALE, "The group has left that side for good");
+		return mpp_refuse(extack, NULL, -ESTALE,
+				  "The group has left that side for good");
 	return 0;
 }
 
-static int request_switch(struct mpp_group *group, int side, struct netlink_ext_ack *extack)
+static int request_switch(struct mpp_group *group, int side,
+			  struct netlink_ext_ack *extack)
 {
 	int err;
 
-	if (side == group->home || (side == NO_SIDE && group->home != MPLS_PROTECT_SIDE_PRIMARY))
+	if (side == group->home ||
+	    (side == NO_SIDE && group->home != MPLS_PROTECT_SIDE_PRIMARY))
 		return 0;
 	if (side == NO_SIDE)
 		side = next_side(group);
@@ -340,7 +367,8 @@ static int request_switch(struct mpp_group *group, int side, struct netlink_ext_
 	return err;
 }
 
-static int request_force(struct mpp_group *group, int side, struct netlink_ext_ack *extack)
+static int request_force(struct mpp_group *group, int side,
+			 struct netlink_ext_ack *extack)
 {
 	int err;
 
@@ -361,11 +389,12 @@ static void end_force(struct mpp_group *group, enum mpls_protect_mode mode)
 
 	set_mode(group, mode);
 	if (group->active != group->home)
-		move_home(group, stay ? group->active : group->home, MPLS_PROTECT_CAUSE_CLEAR, 0);
+		move_home(group, stay ? group->active : group->home,
+			  MPLS_PROTECT_CAUSE_CLEAR, 0);
 }
 
-int mpp_group_request(struct mpp_group *group, enum mpls_protect_request request, int target,
-		      struct netlink_ext_ack *extack)
+int mpp_group_request(struct mpp_group *group, enum mpls_protect_request request,
+		      int target, struct netlink_ext_ack *extack)
 {
 	int side = target < 0 ? NO_SIDE : target;
 	int err = 0;

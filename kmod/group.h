@@ -73,8 +73,9 @@ struct mpp_group {
 
 static inline struct mpp_sides *mpp_group_sides(const struct mpp_group *group)
 {
-	return rcu_dereference_protected(group->sides, lockdep_is_held(&group->mn->switch_lock) ||
-						       lockdep_is_held(&group->mn->lock));
+	return rcu_dereference_protected(group->sides,
+					 lockdep_is_held(&group->mn->switch_lock) ||
+						 lockdep_is_held(&group->mn->lock));
 }
 
 /* The side for a packet. The first one to find a carrier gone makes the switch. */
@@ -87,9 +88,11 @@ static inline u8 mpp_group_active(const struct mpp_group *group)
 	for (i = 0; i < sides->count; i++) {
 		struct mpp_source *source = sides->monitors[i].source;
 
-		if (sides->monitors[i].side == active && source->kind == MPP_SOURCE_CARRIER &&
+		if (sides->monitors[i].side == active &&
+		    source->kind == MPP_SOURCE_CARRIER &&
 		    unlikely(!mpp_carrier_ok(source))) {
-			if (READ_ONCE(source->health) != MPLS_PROTECT_HEALTH_DOWN)
+			if (READ_ONCE(source->health) !=
+			    MPLS_PROTECT_HEALTH_DOWN)
 				mpp_source_reread(group->mn, source);
 			return READ_ONCE(group->active);
 		}
@@ -100,12 +103,13 @@ static inline u8 mpp_group_active(const struct mpp_group *group)
 /* group.c decides. These need mpp_net.lock. */
 void mpp_group_init(struct mpp_group *group, struct mpp_net *mn, u32 id);
 /* Returns the old sides, or NULL. */
-struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group, struct mpp_sides *sides);
+struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group,
+					  struct mpp_sides *sides);
 /* Afterwards neither a source nor the timer refers to @group. */
 void mpp_group_stop(struct mpp_group *group);
 /* @target is a side, or negative if none was given. */
-int mpp_group_request(struct mpp_group *group, enum mpls_protect_request request, int target,
-		      struct netlink_ext_ack *extack);
+int mpp_group_request(struct mpp_group *group, enum mpls_protect_request request,
+		      int target, struct netlink_ext_ack *extack);
 enum mpls_protect_health mpp_source_health(const struct mpp_source *source);
 
 /* group_netlink.c. This one needs switch_lock. */

@@ -7,11 +7,13 @@
 static int put_monitor(struct sk_buff *skb, const struct mpp_source *source)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_SIDE_MONITOR);
-	int type = source->kind == MPP_SOURCE_BFD ? MPLS_PROTECT_A_MONITOR_BFD :
-						    MPLS_PROTECT_A_MONITOR_CARRIER;
+	int type = source->kind == MPP_SOURCE_BFD ?
+			   MPLS_PROTECT_A_MONITOR_BFD :
+			   MPLS_PROTECT_A_MONITOR_CARRIER;
 
 	if (!nest || nla_put_u32(skb, type, source->id) ||
-	    nla_put_u32(skb, MPLS_PROTECT_A_MONITOR_HEALTH, mpp_source_health(source)))
+	    nla_put_u32(skb, MPLS_PROTECT_A_MONITOR_HEALTH,
+			mpp_source_health(source)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -27,7 +29,8 @@ static int put_side(struct sk_buff *skb, const struct mpp_group *group, u8 side)
 	    nla_put_u32(skb, MPLS_PROTECT_A_SIDE_HEALTH, group->health[side]))
 		return -EMSGSIZE;
 	for (i = 0; i < sides->count; i++)
-		if (sides->monitors[i].side == side && put_monitor(skb, sides->monitors[i].source))
+		if (sides->monitors[i].side == side &&
+		    put_monitor(skb, sides->monitors[i].source))
 			return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -37,7 +40,8 @@ static int put_switch(struct sk_buff *skb, const struct mpp_switch *record)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_GROUP_HISTORY);
 
-	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_SWITCH_FROM, record->from) ||
+	if (!nest ||
+	    nla_put_u32(skb, MPLS_PROTECT_A_SWITCH_FROM, record->from) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_SWITCH_TO, record->to) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_SWITCH_CAUSE, record->cause) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_SWITCH_MONITOR, record->monitor) ||
@@ -56,20 +60,24 @@ static int group_fill_locked(struct sk_buff *skb, void *object)
 
 	if (nla_put_u32(skb, MPLS_PROTECT_A_GROUP_ID, group->id) ||
 	    mpp_nl_put_u64(skb, GROUP, COOKIE, group->cookie) ||
-	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_HOLD_OFF_US, sides->hold_off_us) ||
+	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_HOLD_OFF_US,
+			sides->hold_off_us) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_ACTIVE, group->active) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_HOME, group->home) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_MODE, group->mode) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_SWITCHES, group->switches) ||
-	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_USERS, READ_ONCE(group->users)))
+	    nla_put_u32(skb, MPLS_PROTECT_A_GROUP_USERS,
+			READ_ONCE(group->users)))
 		return -EMSGSIZE;
 
 	for (i = 0; i < MPP_SIDES; i++)
 		if (sides->configured & BIT(i) && put_side(skb, group, i))
 			return -EMSGSIZE;
-	i = group->switches - min_t(u32, group->switches, MPLS_PROTECT_MAX_HISTORY);
+	i = group->switches -
+	    min_t(u32, group->switches, MPLS_PROTECT_MAX_HISTORY);
 	for (; i != group->switches; i++)
-		if (put_switch(skb, &group->history[i % MPLS_PROTECT_MAX_HISTORY]))
+		if (put_switch(skb,
+			       &group->history[i % MPLS_PROTECT_MAX_HISTORY]))
 			return -EMSGSIZE;
 	return 0;
 }
@@ -87,7 +95,8 @@ static int group_fill(struct sk_buff *skb, void *object)
 
 void mpp_group_notify(struct mpp_group *group)
 {
-	mpp_nl_notify(group->mn, MPLS_PROTECT_CMD_GROUP_NTF, group_fill_locked, group);
+	mpp_nl_notify(group->mn, MPLS_PROTECT_CMD_GROUP_NTF, group_fill_locked,
+		      group);
 }
 
 static void sides_free(struct mpp_sides *sides)
@@ -102,20 +111,25 @@ static void sides_free(struct mpp_sides *sides)
 	kfree_rcu(sides, rcu);
 }
 
-static struct mpp_source *source_parse(struct mpp_net *mn, const struct nlattr *monitor,
+static struct mpp_source *source_parse(struct mpp_net *mn,
+				       const struct nlattr *monitor,
 				       struct netlink_ext_ack *extack)
 {
-	const struct nlattr *carrier = nla_find_nested(monitor, MPLS_PROTECT_A_MONITOR_CARRIER);
-	const struct nlattr *bfd = nla_find_nested(monitor, MPLS_PROTECT_A_MONITOR_BFD);
+	const struct nlattr *carrier =
+		nla_find_nested(monitor, MPLS_PROTECT_A_MONITOR_CARRIER);
+	const struct nlattr *bfd = nla_find_nested(monitor,
+						   MPLS_PROTECT_A_MONITOR_BFD);
 
 	if (!carrier == !bfd)
-		return ERR_PTR(mpp_refuse(extack, monitor, -EINVAL,
-					  "A monitor is either a BFD session or a carrier"));
-	return bfd ? mpp_bfd_source(mn, bfd, extack) : mpp_carrier_get(mn, carrier, extack);
+		return ERR_PTR(mpp_refuse(
+			extack, monitor, -EINVAL,
+			"A monitor is either a BFD session or a carrier"));
+	return bfd ? mpp_bfd_source(mn, bfd, extack) :
+		     mpp_carrier_get(mn, carrier, extack);
 }
 
-static int side_parse(struct mpp_net *mn, const struct nlattr *side, struct mpp_sides *sides,
-		      struct netlink_ext_ack *extack)
+static int side_parse(struct mpp_net *mn, const struct nlattr *side,
+		      struct mpp_sides *sides, struct netlink_ext_ack *extack)
 {
 	const struct nlattr *id = nla_find_nested(side, MPLS_PROTECT_A_SIDE_ID);
 	const struct nlattr *attr;
@@ -125,7 +139,8 @@ static int side_parse(struct mpp_net *mn, const struct nlattr *side, struct mpp_
 	if (!id)
 		return mpp_refuse(extack, side, -EINVAL, "A side needs an id");
 	if (sides->configured & BIT(nla_get_u32(id)))
-		return mpp_refuse(extack, id, -EINVAL, "The side is given twice");
+		return mpp_refuse(extack, id, -EINVAL,
+				  "The side is given twice");
 	sides->configured |= BIT(nla_get_u32(id));
 
 	nla_for_each_nested(attr, side, left) {
@@ -134,7 +149,8 @@ static int side_parse(struct mpp_net *mn, const struct nlattr *side, struct mpp_
 		if (nla_type(attr) != MPLS_PROTECT_A_SIDE_MONITOR)
 			continue;
 		if (++count > MPLS_PROTECT_MAX_MONITORS)
-			return mpp_refuse(extack, attr, -E2BIG, "Too many monitors on one side");
+			return mpp_refuse(extack, attr, -E2BIG,
+					  "Too many monitors on one side");
 		source = source_parse(mn, attr, extack);
 		if (IS_ERR(source))
 			return PTR_ERR(source);
@@ -156,16 +172,18 @@ static unsigned int count_monitors(const struct genl_info *info)
 		nla_for_each_nested(attr, side, side_left)
 			count += nla_type(attr) == MPLS_PROTECT_A_SIDE_MONITOR;
 	}
-	return min_t(unsigned int, count, MPP_SIDES * MPLS_PROTECT_MAX_MONITORS);
+	return min_t(unsigned int, count, MPP_SIDES *MPLS_PROTECT_MAX_MONITORS);
 }
 
-static struct mpp_sides *sides_parse(struct mpp_net *mn, const struct genl_info *info)
+static struct mpp_sides *sides_parse(struct mpp_net *mn,
+				     const struct genl_info *info)
 {
 	const struct nlattr *attr;
 	struct mpp_sides *sides;
 	int left, err;
 
-	sides = kzalloc(struct_size(sides, monitors, count_monitors(info)), GFP_KERNEL_ACCOUNT);
+	sides = kzalloc(struct_size(sides, monitors, count_monitors(info)),
+			GFP_KERNEL_ACCOUNT);
 	if (!sides)
 		return ERR_PTR(mpp_nl_no_memory(info->extack));
 
@@ -179,11 +197,13 @@ static struct mpp_sides *sides_parse(struct mpp_net *mn, const struct genl_info 
 		}
 	}
 	sides->configured |= BIT(MPLS_PROTECT_SIDE_PRIMARY);
-	sides->hold_off_us = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_GROUP_HOLD_OFF_US]);
+	sides->hold_off_us =
+		mpp_nl_u32(info->attrs[MPLS_PROTECT_A_GROUP_HOLD_OFF_US]);
 	return sides;
 }
 
-static struct mpp_group *group_create(struct mpp_net *mn, u32 id, struct netlink_ext_ack *extack)
+static struct mpp_group *group_create(struct mpp_net *mn, u32 id,
+				      struct netlink_ext_ack *extack)
 {
 	struct mpp_group *group = kzalloc(sizeof(*group), GFP_KERNEL_ACCOUNT);
 	int err;
@@ -213,13 +233,15 @@ int mpp_group_set_doit(struct sk_buff *skb, struct genl_info *info)
 	sides = sides_parse(mn, info);
 	if (IS_ERR(sides))
 		return PTR_ERR(sides);
-	group = mpp_registry_find(&mn->groups, id) ?: group_create(mn, id, info->extack);
+	group = mpp_registry_find(&mn->groups, id) ?:
+			group_create(mn, id, info->extack);
 	if (IS_ERR(group)) {
 		sides_free(sides);
 		return PTR_ERR(group);
 	}
 
-	WRITE_ONCE(group->cookie, mpp_nl_u64(info->attrs[MPLS_PROTECT_A_GROUP_COOKIE]));
+	WRITE_ONCE(group->cookie,
+		   mpp_nl_u64(info->attrs[MPLS_PROTECT_A_GROUP_COOKIE]));
 	sides_free(mpp_group_replace_sides(group, sides));
 	return 0;
 }
@@ -242,7 +264,8 @@ int mpp_group_del_doit(struct sk_buff *skb, struct genl_info *info)
 	if (IS_ERR(group))
 		return PTR_ERR(group);
 	if (group->users)
-		return mpp_refuse(info->extack, id, -EBUSY, "The group is in use");
+		return mpp_refuse(info->extack, id, -EBUSY,
+				  "The group is in use");
 	group_delete(mn, group);
 	return 0;
 }
@@ -253,19 +276,23 @@ int mpp_group_request_doit(struct sk_buff *skb, struct genl_info *info)
 	const struct nlattr *target = info->attrs[MPLS_PROTECT_A_GROUP_TARGET];
 	struct mpp_group *group;
 
-	group = mpp_nl_object(&mpp_info_net(info)->groups, info->attrs[MPLS_PROTECT_A_GROUP_ID],
+	group = mpp_nl_object(&mpp_info_net(info)->groups,
+			      info->attrs[MPLS_PROTECT_A_GROUP_ID],
 			      info->extack);
 	if (IS_ERR(group))
 		return PTR_ERR(group);
 	if (!request)
-		return mpp_refuse(info->extack, NULL, -EINVAL, "A request is required");
-	return mpp_group_request(group, nla_get_u32(request), target ? nla_get_u32(target) : -1,
+		return mpp_refuse(info->extack, NULL, -EINVAL,
+				  "A request is required");
+	return mpp_group_request(group, nla_get_u32(request),
+				 target ? nla_get_u32(target) : -1,
 				 info->extack);
 }
 
 int mpp_group_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->groups, MPLS_PROTECT_A_GROUP_ID, group_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->groups,
+			  MPLS_PROTECT_A_GROUP_ID, group_fill);
 }
 
 int mpp_group_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)

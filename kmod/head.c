@@ -8,7 +8,8 @@
 #include "netlink.h"
 #include "stack.h"
 
-#define HEAD_FEATURES (NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | NETIF_F_ALL_TSO)
+#define HEAD_FEATURES \
+	(NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | NETIF_F_ALL_TSO)
 /* Enough for a VPN, an LSP, a backup and a bypass without a copy. */
 #define HEAD_HEADROOM (LL_MAX_HEADER + 4 * MPLS_HLEN)
 
@@ -30,7 +31,8 @@ static enum mpls_protect_drop push_bound_label(struct sk_buff *skb, u32 label)
 	skb_set_inner_protocol(skb, skb->protocol);
 	skb_reset_inner_network_header(skb);
 
-	label = mpp_lse(label, 0, mpp_ip_ttl(skb->data, skb->protocol)) | MPLS_LS_S_MASK;
+	label = mpp_lse(label, 0, mpp_ip_ttl(skb->data, skb->protocol)) |
+		MPLS_LS_S_MASK;
 	__skb_push(skb, MPLS_HLEN);
 	mpp_lse_set(skb, 0, label);
 	skb->protocol = htons(ETH_P_MPLS_UC);
@@ -42,7 +44,8 @@ static bool set_traffic_class(struct sk_buff *skb)
 {
 	unsigned int i, depth = mpp_stack_depth(skb);
 	__be16 protocol = depth ? mpp_ip_protocol(skb, depth * MPLS_HLEN) : 0;
-	u32 tc = protocol ? mpp_ip_tc(skb->data + depth * MPLS_HLEN, protocol) : 0;
+	u32 tc = protocol ? mpp_ip_tc(skb->data + depth * MPLS_HLEN, protocol) :
+			    0;
 
 	if (!tc)
 		return true;
@@ -50,7 +53,9 @@ static bool set_traffic_class(struct sk_buff *skb)
 		return false;
 	for (i = 0; i < depth; i++)
 		if (!mpp_lse_tc(mpp_lse_get(skb, i)))
-			mpp_lse_set(skb, i, mpp_lse_get(skb, i) | tc << MPLS_LS_TC_SHIFT);
+			mpp_lse_set(skb, i,
+				    mpp_lse_get(skb, i) |
+					    tc << MPLS_LS_TC_SHIFT);
 	return true;
 }
 
@@ -127,7 +132,8 @@ static int head_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_head *head = object;
 
-	return nla_put_u32(skb, MPLS_PROTECT_A_HEAD_IFINDEX, head->dev->ifindex) ||
+	return nla_put_u32(skb, MPLS_PROTECT_A_HEAD_IFINDEX,
+			   head->dev->ifindex) ||
 	       nla_put_u32(skb, MPLS_PROTECT_A_HEAD_LABEL, head->label);
 }
 
@@ -151,12 +157,17 @@ int mpp_head_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (IS_ERR(dev))
 		return PTR_ERR(dev);
 	if (!mpp_is_head(dev))
-		return mpp_refuse(info->extack, ifindex, -EINVAL, "Not an lsp device");
-	if (label < MPLS_LABEL_FIRST_UNRESERVED || label > MPLS_PROTECT_MAX_LABEL)
-		return mpp_refuse(info->extack, attr, -EINVAL, "An unreserved label is required");
+		return mpp_refuse(info->extack, ifindex, -EINVAL,
+				  "Not an lsp device");
+	if (label < MPLS_LABEL_FIRST_UNRESERVED ||
+	    label > MPLS_PROTECT_MAX_LABEL)
+		return mpp_refuse(info->extack, attr, -EINVAL,
+				  "An unreserved label is required");
 
 	head = netdev_priv(dev);
-	err = head->label ? 0 : mpp_registry_add(&mn->heads, dev->ifindex, head, info->extack);
+	err = head->label ? 0 :
+			    mpp_registry_add(&mn->heads, dev->ifindex, head,
+					     info->extack);
 	if (!err)
 		WRITE_ONCE(head->label, label);
 	return err;
@@ -167,7 +178,9 @@ int mpp_head_del_doit(struct sk_buff *skb, struct genl_info *info)
 	struct mpp_net *mn = mpp_info_net(info);
 	struct mpp_head *head;
 
-	head = mpp_nl_object(&mn->heads, info->attrs[MPLS_PROTECT_A_HEAD_IFINDEX], info->extack);
+	head = mpp_nl_object(&mn->heads,
+			     info->attrs[MPLS_PROTECT_A_HEAD_IFINDEX],
+			     info->extack);
 	if (IS_ERR(head))
 		return PTR_ERR(head);
 	head_unbind(mn, head);
@@ -176,7 +189,8 @@ int mpp_head_del_doit(struct sk_buff *skb, struct genl_info *info)
 
 int mpp_head_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->heads, MPLS_PROTECT_A_HEAD_IFINDEX, head_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->heads,
+			  MPLS_PROTECT_A_HEAD_IFINDEX, head_fill);
 }
 
 int mpp_head_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)

@@ -43,13 +43,15 @@ static bool may_answer_ipv4(const struct sk_buff *skb, unsigned int offset)
 	const struct iphdr *ip = (const struct iphdr *)(skb->data + offset);
 	u8 type;
 
-	if (ip->ihl < 5 || ip->frag_off & htons(IP_OFFSET) || ipv4_is_multicast(ip->daddr) ||
-	    ipv4_is_lbcast(ip->daddr) || ipv4_is_multicast(ip->saddr) ||
-	    ipv4_is_lbcast(ip->saddr) || ipv4_is_zeronet(ip->saddr) || ipv4_is_loopback(ip->saddr))
+	if (ip->ihl < 5 || ip->frag_off & htons(IP_OFFSET) ||
+	    ipv4_is_multicast(ip->daddr) || ipv4_is_lbcast(ip->daddr) ||
+	    ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
+	    ipv4_is_zeronet(ip->saddr) || ipv4_is_loopback(ip->saddr))
 		return false;
 	if (ip->protocol != IPPROTO_ICMP)
 		return true;
-	return !skb_copy_bits(skb, offset + ip->ihl * 4, &type, 1) && !icmp_is_err(type);
+	return !skb_copy_bits(skb, offset + ip->ihl * 4, &type, 1) &&
+	       !icmp_is_err(type);
 }
 
 /* RFC 4443 section 2.4 (e). */
@@ -60,18 +62,20 @@ static bool may_answer_ipv6(const struct sk_buff *skb, unsigned int offset)
 	__be16 fragment;
 	int start;
 
-	if (ipv6_addr_is_multicast(&ip->daddr) || ipv6_addr_is_multicast(&ip->saddr) ||
-	    ipv6_addr_any(&ip->saddr))
+	if (ipv6_addr_is_multicast(&ip->daddr) ||
+	    ipv6_addr_is_multicast(&ip->saddr) || ipv6_addr_any(&ip->saddr))
 		return false;
 	start = ipv6_skip_exthdr(skb, offset + sizeof(*ip), &next, &fragment);
 	if (start < 0 || next != IPPROTO_ICMPV6)
 		return start >= 0;
-	return !skb_copy_bits(skb, start, &type, 1) && type & ICMPV6_INFOMSG_MASK;
+	return !skb_copy_bits(skb, start, &type, 1) &&
+	       type & ICMPV6_INFOMSG_MASK;
 }
 
 static void put_quote(struct sk_buff *skb, const struct error *error, bool pad)
 {
-	unsigned int length = min(error->cause->len - error->labels_length, QUOTE_LENGTH + 0U);
+	unsigned int length = min(error->cause->len - error->labels_length,
+				  QUOTE_LENGTH + 0U);
 
 	skb_copy_bits(error->cause, error->labels_length,
 		      skb_put_zero(skb, pad ? QUOTE_LENGTH : length), length);
@@ -87,17 +91,20 @@ static void put_extension(struct sk_buff *skb, const struct error *error)
 	object->class_num = CLASS_LABEL_STACK;
 	object->class_type = CTYPE_INCOMING_STACK;
 	skb_put_data(skb, error->cause->data, error->labels_length);
-	header->checksum = ip_compute_csum(header, skb_tail_pointer(skb) - (u8 *)header);
+	header->checksum =
+		ip_compute_csum(header, skb_tail_pointer(skb) - (u8 *)header);
 }
 
 static __be32 ipv4_source(const struct net_device *dev)
 {
-	return inet_select_addr(dev, 0, RT_SCOPE_UNIVERSE) ?: htonl(DUMMY_ADDRESS);
+	return inet_select_addr(dev, 0, RT_SCOPE_UNIVERSE) ?:
+							     htonl(DUMMY_ADDRESS);
 }
 
 static void build_ipv4(struct sk_buff *skb, const struct error *error)
 {
-	const struct iphdr *cause = (const void *)(error->cause->data + error->labels_length);
+	const struct iphdr *cause =
+		(const void *)(error->cause->data + error->labels_length);
 	struct iphdr *ip = skb_put_zero(skb, sizeof(*ip));
 	struct icmphdr *icmp = skb_put_zero(skb, sizeof(*icmp));
 
@@ -123,7 +130,8 @@ static void build_ipv4(struct sk_buff *skb, const struct error *error)
 
 static void build_ipv6(struct sk_buff *skb, const struct error *error)
 {
-	const struct ipv6hdr *cause = (const void *)(error->cause->data + error->labels_length);
+	const struct ipv6hdr *cause =
+		(const void *)(error->cause->data + error->labels_length);
 	struct ipv6hdr *ip = skb_put_zero(skb, sizeof(*ip));
 	struct icmp6hdr *icmp = skb_put_zero(skb, sizeof(*icmp));
 	struct net_device *dev = error->cause->dev;
@@ -148,10 +156,13 @@ static void build_ipv6(struct sk_buff *skb, const struct error *error)
 	ip->daddr = cause->saddr;
 
 	/* The core of a 6VPE network may have no IPv6 address (RFC 4798 section 2). */
-	if (!ipv6_mod_enabled() || ipv6_dev_get_saddr(dev_net(dev), dev, &ip->daddr, 0, &ip->saddr) ||
-	    ipv6_addr_type(&ip->saddr) & (IPV6_ADDR_LINKLOCAL | IPV6_ADDR_LOOPBACK))
+	if (!ipv6_mod_enabled() ||
+	    ipv6_dev_get_saddr(dev_net(dev), dev, &ip->daddr, 0, &ip->saddr) ||
+	    ipv6_addr_type(&ip->saddr) &
+		    (IPV6_ADDR_LINKLOCAL | IPV6_ADDR_LOOPBACK))
 		ipv6_addr_set_v4mapped(ipv4_source(dev), &ip->saddr);
-	icmp->icmp6_cksum = csum_ipv6_magic(&ip->saddr, &ip->daddr, length, IPPROTO_ICMPV6,
+	icmp->icmp6_cksum = csum_ipv6_magic(&ip->saddr, &ip->daddr, length,
+					    IPPROTO_ICMPV6,
 					    csum_partial(icmp, length, 0));
 }
 
@@ -161,9 +172,12 @@ static struct sk_buff *build(const struct error *error, __be16 protocol)
 	struct sk_buff *skb;
 	unsigned int i;
 
-	skb = alloc_skb(headroom + sizeof(struct ipv6hdr) + sizeof(struct icmp6hdr) + QUOTE_LENGTH +
-			sizeof(struct icmp_ext_hdr) + sizeof(struct icmp_extobj_hdr) +
-			error->labels_length, GFP_ATOMIC);
+	skb = alloc_skb(headroom + sizeof(struct ipv6hdr) +
+				sizeof(struct icmp6hdr) + QUOTE_LENGTH +
+				sizeof(struct icmp_ext_hdr) +
+				sizeof(struct icmp_extobj_hdr) +
+				error->labels_length,
+			GFP_ATOMIC);
 	if (!skb)
 		return NULL;
 	skb_reserve(skb, headroom);
@@ -185,13 +199,16 @@ static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 		       struct sk_buff *cause, unsigned int mtu)
 {
 	unsigned int offset = mpp_stack_depth(cause) * MPLS_HLEN;
-	struct error error = { .cause = cause, .labels_length = offset, .mtu = mtu };
+	struct error error = { .cause = cause,
+			       .labels_length = offset,
+			       .mtu = mtu };
 	__be16 protocol = offset ? mpp_ip_protocol(cause, offset) : 0;
 	struct mpp_cursor at = *from;
 	struct sk_buff *skb;
 
-	if (!protocol || !(protocol == htons(ETH_P_IP) ? may_answer_ipv4(cause, offset) :
-							 may_answer_ipv6(cause, offset)))
+	if (!protocol ||
+	    !(protocol == htons(ETH_P_IP) ? may_answer_ipv4(cause, offset) :
+					    may_answer_ipv6(cause, offset)))
 		return;
 	if (!__ratelimit(&at.pass->mn->icmp_limit))
 		return;
@@ -202,13 +219,14 @@ static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 	mpp_transmit(&at, leg, skb);
 }
 
-void mpp_icmp_expired(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+void mpp_icmp_expired(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		      struct sk_buff *skb)
 {
 	send_error(at, leg, skb, 0);
 }
 
-void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb,
-		      unsigned int mtu)
+void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		      struct sk_buff *skb, unsigned int mtu)
 {
 	send_error(at, leg, skb, mtu);
 }

@@ -5,9 +5,10 @@
 #include "forward.h"
 
 /* These send an error about the labelled packet @skb, if one is allowed, and keep @skb. */
-void mpp_icmp_expired(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb);
-void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb,
-		      unsigned int mtu);
+void mpp_icmp_expired(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		      struct sk_buff *skb);
+void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		      struct sk_buff *skb, unsigned int mtu);
 
 void mpp_icmp_net_init(struct mpp_net *mn);
 

@@ -19,7 +19,8 @@ struct mpp_iface {
 	struct rcu_head rcu;
 };
 
-static unsigned int iface_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
+static unsigned int iface_hook(void *priv, struct sk_buff *skb,
+			       const struct nf_hook_state *state)
 {
 	const struct mpp_iface *iface = priv;
 
@@ -45,12 +46,14 @@ static int iface_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_iface *iface = object;
 
-	return nla_put_u32(skb, MPLS_PROTECT_A_IFACE_IFINDEX, iface->hook.dev->ifindex) ||
-	       (iface->bfd_only && nla_put_flag(skb, MPLS_PROTECT_A_IFACE_BFD_ONLY));
+	return nla_put_u32(skb, MPLS_PROTECT_A_IFACE_IFINDEX,
+			   iface->hook.dev->ifindex) ||
+	       (iface->bfd_only &&
+		nla_put_flag(skb, MPLS_PROTECT_A_IFACE_BFD_ONLY));
 }
 
-static int iface_create(struct mpp_net *mn, struct net_device *dev, bool bfd_only,
-			struct netlink_ext_ack *extack)
+static int iface_create(struct mpp_net *mn, struct net_device *dev,
+			bool bfd_only, struct netlink_ext_ack *extack)
 {
 	struct mpp_iface *iface = kzalloc(sizeof(*iface), GFP_KERNEL_ACCOUNT);
 	int err;
@@ -120,7 +123,9 @@ int mpp_iface_del_doit(struct sk_buff *skb, struct genl_info *info)
 	struct mpp_net *mn = mpp_info_net(info);
 	struct mpp_iface *iface;
 
-	iface = mpp_nl_object(&mn->ifaces, info->attrs[MPLS_PROTECT_A_IFACE_IFINDEX], info->extack);
+	iface = mpp_nl_object(&mn->ifaces,
+			      info->attrs[MPLS_PROTECT_A_IFACE_IFINDEX],
+			      info->extack);
 	if (IS_ERR(iface))
 		return PTR_ERR(iface);
 	iface_delete(mn, iface);
@@ -129,8 +134,8 @@ int mpp_iface_del_doit(struct sk_buff *skb, struct genl_info *info)
 
 int mpp_iface_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->ifaces, MPLS_PROTECT_A_IFACE_IFINDEX,
-			  iface_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->ifaces,
+			  MPLS_PROTECT_A_IFACE_IFINDEX, iface_fill);
 }
 
 int mpp_iface_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)

@@ -17,7 +17,8 @@ static const u32 action_attrs[MPLS_PROTECT_ACTION_COUNT] = {
 	[MPLS_PROTECT_ACTION_NEIGHBOR] = LEG_ATTR(PATH) | LEG_ATTR(PAYLOAD),
 };
 
-static struct mpp_target *target_find(struct mpp_net *mn, const struct net_device *dev)
+static struct mpp_target *target_find(struct mpp_net *mn,
+				      const struct net_device *dev)
 {
 	struct mpp_target *target;
 
@@ -27,7 +28,8 @@ static struct mpp_target *target_find(struct mpp_net *mn, const struct net_devic
 	return NULL;
 }
 
-static struct mpp_target *target_get(struct mpp_net *mn, const struct nlattr *attr,
+static struct mpp_target *target_get(struct mpp_net *mn,
+				     const struct nlattr *attr,
 				     struct netlink_ext_ack *extack)
 {
 	struct net_device *dev = mpp_nl_dev(mn, attr, extack);
@@ -82,45 +84,54 @@ static int check_attrs(struct nlattr **tb, u8 action, enum mpp_leg_place place,
 					  "The attribute has no meaning in this leg");
 
 	if (place != MPP_LEG_MAIN_TABLE &&
-	    (action == MPLS_PROTECT_ACTION_FORWARD || action == MPLS_PROTECT_ACTION_CONTEXT))
+	    (action == MPLS_PROTECT_ACTION_FORWARD ||
+	     action == MPLS_PROTECT_ACTION_CONTEXT))
 		return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_ACTION], -EINVAL,
 				  "A context table cannot lead into an LSP or another table");
-	if (place == MPP_LEG_DEFAULT_SERVICE && action == MPLS_PROTECT_ACTION_POP)
+	if (place == MPP_LEG_DEFAULT_SERVICE &&
+	    action == MPLS_PROTECT_ACTION_POP)
 		return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_ACTION], -EINVAL,
 				  "A default service has no label to pop");
 	return 0;
 }
 
-static int get_destination(struct mpp_net *mn, struct nlattr **tb, struct mpp_leg *leg,
-			   struct netlink_ext_ack *extack)
+static int get_destination(struct mpp_net *mn, struct nlattr **tb,
+			   struct mpp_leg *leg, struct netlink_ext_ack *extack)
 {
 	switch (leg->action) {
 	case MPLS_PROTECT_ACTION_FORWARD:
 	case MPLS_PROTECT_ACTION_NEIGHBOR:
-		leg->path = mpp_path_get(mn, tb[MPLS_PROTECT_A_LEG_PATH], extack);
+		leg->path = mpp_path_get(mn, tb[MPLS_PROTECT_A_LEG_PATH],
+					 extack);
 		return PTR_ERR_OR_ZERO(leg->path);
 	case MPLS_PROTECT_ACTION_CONTEXT:
-		leg->table = mpp_table_get(mn, tb[MPLS_PROTECT_A_LEG_TABLE], extack);
+		leg->table = mpp_table_get(mn, tb[MPLS_PROTECT_A_LEG_TABLE],
+					   extack);
 		return PTR_ERR_OR_ZERO(leg->table);
 	case MPLS_PROTECT_ACTION_DELIVER:
 		if (tb[MPLS_PROTECT_A_LEG_IFINDEX])
-			leg->target = target_get(mn, tb[MPLS_PROTECT_A_LEG_IFINDEX], extack);
+			leg->target = target_get(mn,
+						 tb[MPLS_PROTECT_A_LEG_IFINDEX],
+						 extack);
 		return PTR_ERR_OR_ZERO(leg->target);
 	}
 	return 0;
 }
 
-int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr, enum mpp_leg_place place,
-		  struct mpp_leg *leg, struct netlink_ext_ack *extack)
+int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
+		  enum mpp_leg_place place, struct mpp_leg *leg,
+		  struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[MPLS_PROTECT_A_LEG_MAX + 1];
 	int err;
 
-	err = nla_parse_nested(tb, MPLS_PROTECT_A_LEG_MAX, attr, mpp_leg_policy, extack);
+	err = nla_parse_nested(tb, MPLS_PROTECT_A_LEG_MAX, attr, mpp_leg_policy,
+			       extack);
 	if (err)
 		return err;
 	if (!tb[MPLS_PROTECT_A_LEG_ACTION])
-		return mpp_refuse(extack, attr, -EINVAL, "A leg needs an action");
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "A leg needs an action");
 
 	*leg = (struct mpp_leg){
 		.action = nla_get_u32(tb[MPLS_PROTECT_A_LEG_ACTION]),
@@ -134,10 +145,12 @@ int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr, enum mpp_leg_pl
 	if (err)
 		return err;
 	if (tb[MPLS_PROTECT_A_LEG_GROUP]) {
-		leg->group = mpp_registry_find(&mn->groups, nla_get_u32(tb[MPLS_PROTECT_A_LEG_GROUP]));
+		leg->group =
+			mpp_registry_find(&mn->groups,
+					  nla_get_u32(tb[MPLS_PROTECT_A_LEG_GROUP]));
 		if (!leg->group)
-			return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_GROUP], -ENOENT,
-					  "No such group");
+			return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_GROUP],
+					  -ENOENT, "No such group");
 	}
 
 	err = get_destination(mn, tb, leg, extack);
@@ -172,10 +185,12 @@ static int put_destination(struct sk_buff *skb, const struct mpp_leg *leg)
 	case MPLS_PROTECT_ACTION_NEIGHBOR:
 		return nla_put_u32(skb, MPLS_PROTECT_A_LEG_PATH, leg->path->id);
 	case MPLS_PROTECT_ACTION_CONTEXT:
-		return nla_put_u32(skb, MPLS_PROTECT_A_LEG_TABLE, leg->table->id);
+		return nla_put_u32(skb, MPLS_PROTECT_A_LEG_TABLE,
+				   leg->table->id);
 	case MPLS_PROTECT_ACTION_DELIVER:
 		if (leg->target)
-			return nla_put_u32(skb, MPLS_PROTECT_A_LEG_IFINDEX, leg->target->ifindex);
+			return nla_put_u32(skb, MPLS_PROTECT_A_LEG_IFINDEX,
+					   leg->target->ifindex);
 	}
 	return 0;
 }
@@ -187,10 +202,12 @@ int mpp_leg_put(struct sk_buff *skb, int type, const struct mpp_leg *leg)
 	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_LEG_ACTION, leg->action) ||
 	    put_destination(skb, leg) ||
 	    mpp_nl_put_stack(skb, MPLS_PROTECT_A_LEG_LABELS, &leg->labels) ||
-	    (leg->payload && nla_put_u32(skb, MPLS_PROTECT_A_LEG_PAYLOAD, leg->payload)))
+	    (leg->payload &&
+	     nla_put_u32(skb, MPLS_PROTECT_A_LEG_PAYLOAD, leg->payload)))
 		return -EMSGSIZE;
-	if (leg->group && (nla_put_u32(skb, MPLS_PROTECT_A_LEG_GROUP, leg->group->id) ||
-			   nla_put_u32(skb, MPLS_PROTECT_A_LEG_SIDE, leg->side)))
+	if (leg->group &&
+	    (nla_put_u32(skb, MPLS_PROTECT_A_LEG_GROUP, leg->group->id) ||
+	     nla_put_u32(skb, MPLS_PROTECT_A_LEG_SIDE, leg->side)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

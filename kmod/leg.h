@@ -34,8 +34,9 @@ enum mpp_leg_place {
 };
 
 /* All of these need mpp_net.lock. */
-int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr, enum mpp_leg_place place,
-		  struct mpp_leg *leg, struct netlink_ext_ack *extack);
+int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
+		  enum mpp_leg_place place, struct mpp_leg *leg,
+		  struct netlink_ext_ack *extack);
 void mpp_leg_release(const struct mpp_leg *leg);
 int mpp_leg_put(struct sk_buff *skb, int type, const struct mpp_leg *leg);
 void mpp_leg_dev_gone(struct mpp_net *mn, struct net_device *dev);

@@ -6,7 +6,9 @@
 #include "stack.h"
 #include "table.h"
 
-static const struct mpp_leg main_table_leg = { .action = MPLS_PROTECT_ACTION_DELIVER };
+static const struct mpp_leg main_table_leg = {
+	.action = MPLS_PROTECT_ACTION_DELIVER
+};
 
 static void look_up_next(const struct mpp_cursor *at, struct mpp_table *context,
 			 struct sk_buff *skb);
@@ -31,7 +33,8 @@ static void use_label(struct mpp_cursor *at, u32 lse)
 	at->used++;
 }
 
-static void run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+static void run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		    struct sk_buff *skb)
 {
 	switch (leg->action) {
 	case MPLS_PROTECT_ACTION_FORWARD:
@@ -52,7 +55,8 @@ static void run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg, stru
 	}
 }
 
-static void count_packet(const struct mpp_entry *entry, u8 side, const struct sk_buff *skb)
+static void count_packet(const struct mpp_entry *entry, u8 side,
+			 const struct sk_buff *skb)
 {
 	struct mpp_counters *counters = this_cpu_ptr(entry->counters);
 
@@ -62,8 +66,8 @@ static void count_packet(const struct mpp_entry *entry, u8 side, const struct sk
 	u64_stats_update_end(&counters->sync);
 }
 
-static void run_leg_on_copy(const struct mpp_cursor *at, const struct mpp_leg *leg,
-			    struct sk_buff *skb)
+static void run_leg_on_copy(const struct mpp_cursor *at,
+			    const struct mpp_leg *leg, struct sk_buff *skb)
 {
 	struct sk_buff *copy = skb_clone(skb, GFP_ATOMIC);
 
@@ -74,7 +78,8 @@ static void run_leg_on_copy(const struct mpp_cursor *at, const struct mpp_leg *l
 }
 
 /* A leg runs once the next is known, so that the last one can have @skb itself. */
-static void run_entry(struct mpp_cursor *at, const struct mpp_entry *entry, struct sk_buff *skb)
+static void run_entry(struct mpp_cursor *at, const struct mpp_entry *entry,
+		      struct sk_buff *skb)
 {
 	const struct mpp_leg *leg, *pending = NULL;
 	const struct mpp_group *group = NULL;
@@ -84,7 +89,8 @@ static void run_entry(struct mpp_cursor *at, const struct mpp_entry *entry, stru
 	for (leg = entry->legs; leg < entry->legs + entry->count; leg++) {
 		if (leg->group != group) {
 			group = leg->group;
-			active = group ? mpp_group_active(group) : MPLS_PROTECT_SIDE_PRIMARY;
+			active = group ? mpp_group_active(group) :
+					 MPLS_PROTECT_SIDE_PRIMARY;
 		}
 		if (leg->side != active)
 			continue;
@@ -118,8 +124,8 @@ static void run_default(const struct mpp_cursor *at, struct sk_buff *skb)
 }
 
 /* It recurses through the legs, as deep as MPLS_PROTECT_MAX_LOOKUPS at most. */
-static void look_up_next(const struct mpp_cursor *from, struct mpp_table *context,
-			 struct sk_buff *skb)
+static void look_up_next(const struct mpp_cursor *from,
+			 struct mpp_table *context, struct sk_buff *skb)
 {
 	struct mpp_net *mn = from->pass->mn;
 	struct mpp_cursor at = *from;
@@ -134,7 +140,8 @@ static void look_up_next(const struct mpp_cursor *from, struct mpp_table *contex
 		if (unlikely(!peek_label(skb, at.used, &lse)))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 
-		entry = xa_load(context ? &context->labels : &mn->labels, mpp_lse_label(lse));
+		entry = xa_load(context ? &context->labels : &mn->labels,
+				mpp_lse_label(lse));
 		if (entry) {
 			use_label(&at, lse);
 			return run_entry(&at, entry, skb);

@@ -21,7 +21,8 @@
 
 unsigned int mpp_net_id __read_mostly;
 
-void mpp_drop(struct mpp_net *mn, struct sk_buff *skb, enum mpls_protect_drop reason)
+void mpp_drop(struct mpp_net *mn, struct sk_buff *skb,
+	      enum mpls_protect_drop reason)
 {
 	mpp_count_drop(mn, reason);
 	kfree_skb(skb);
@@ -52,10 +53,12 @@ static int put_drop(struct sk_buff *skb, struct mpp_net *mn, u32 reason)
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		packets += READ_ONCE(per_cpu_ptr(mn->drops, cpu)->packets[reason]);
+		packets +=
+			READ_ONCE(per_cpu_ptr(mn->drops, cpu)->packets[reason]);
 
 	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_DROP_REASON, reason) ||
-	    nla_put_string(skb, MPLS_PROTECT_A_DROP_NAME, mpp_drop_names[reason]) ||
+	    nla_put_string(skb, MPLS_PROTECT_A_DROP_NAME,
+			   mpp_drop_names[reason]) ||
 	    mpp_nl_put_u64(skb, DROP, PACKETS, packets))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -88,7 +91,8 @@ static int stats_fill(struct sk_buff *skb, void *object)
 	       put_usage(skb, "bfd", mn->sessions.count, mn->sessions.limit) ||
 	       put_usage(skb, "group", mn->groups.count, mn->groups.limit) ||
 	       put_usage(skb, "table", mn->tables.count, mn->tables.limit) ||
-	       put_usage(skb, "label", mn->label_count, CONFIG_MPLS_PROTECT_MAX_LABELS);
+	       put_usage(skb, "label", mn->label_count,
+			 CONFIG_MPLS_PROTECT_MAX_LABELS);
 }
 
 int mpp_stats_get_doit(struct sk_buff *skb, struct genl_info *info)
@@ -96,7 +100,8 @@ int mpp_stats_get_doit(struct sk_buff *skb, struct genl_info *info)
 	return mpp_nl_reply(info, stats_fill, mpp_info_net(info));
 }
 
-static int mpp_dev_event(struct notifier_block *block, unsigned long event, void *info)
+static int mpp_dev_event(struct notifier_block *block, unsigned long event,
+			 void *info)
 {
 	struct net_device *dev = netdev_notifier_info_to_dev(info);
 	struct mpp_net *mn = mpp_net(dev_net(dev));

@@ -101,12 +101,14 @@ static inline struct mpp_net *mpp_net(const struct net *net)
 	return net_generic(net, mpp_net_id);
 }
 
-static inline void mpp_count_drop(struct mpp_net *mn, enum mpls_protect_drop reason)
+static inline void mpp_count_drop(struct mpp_net *mn,
+				  enum mpls_protect_drop reason)
 {
 	this_cpu_inc(mn->drops->packets[reason]);
 }
 
 /* Counts @skb under @reason and frees it. */
-void mpp_drop(struct mpp_net *mn, struct sk_buff *skb, enum mpls_protect_drop reason);
+void mpp_drop(struct mpp_net *mn, struct sk_buff *skb,
+	      enum mpls_protect_drop reason);
 
 #endif

@@ -23,37 +23,45 @@ int mpp_nl_id(const struct nlattr *attr, u32 *id, struct netlink_ext_ack *extack
 {
 	*id = mpp_nl_u32(attr);
 	if (!*id)
-		return mpp_refuse(extack, attr, -EINVAL, "A nonzero id is required");
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "A nonzero id is required");
 	return 0;
 }
 
 static bool addr_is_unicast(const struct mpp_addr *addr)
 {
 	if (addr->family == AF_INET6)
-		return !ipv6_addr_any(&addr->v6) && !ipv6_addr_is_multicast(&addr->v6);
-	return addr->v4 && !ipv4_is_multicast(addr->v4) && !ipv4_is_lbcast(addr->v4);
+		return !ipv6_addr_any(&addr->v6) &&
+		       !ipv6_addr_is_multicast(&addr->v6);
+	return addr->v4 && !ipv4_is_multicast(addr->v4) &&
+	       !ipv4_is_lbcast(addr->v4);
 }
 
-int mpp_nl_addr(const struct nlattr *attr, struct mpp_addr *addr, struct netlink_ext_ack *extack)
+int mpp_nl_addr(const struct nlattr *attr, struct mpp_addr *addr,
+		struct netlink_ext_ack *extack)
 {
 	memset(addr, 0, sizeof(*addr));
 	if (!attr)
-		return mpp_refuse(extack, NULL, -EINVAL, "A required address is missing");
+		return mpp_refuse(extack, NULL, -EINVAL,
+				  "A required address is missing");
 
 	if (nla_len(attr) == sizeof(addr->v4)) {
 		addr->family = AF_INET;
 		addr->v4 = nla_get_in_addr(attr);
 	} else if (nla_len(attr) == sizeof(addr->v6)) {
 		if (!ipv6_mod_enabled())
-			return mpp_refuse(extack, attr, -EAFNOSUPPORT, "IPv6 is disabled");
+			return mpp_refuse(extack, attr, -EAFNOSUPPORT,
+					  "IPv6 is disabled");
 		addr->family = AF_INET6;
 		addr->v6 = nla_get_in6_addr(attr);
 	} else {
-		return mpp_refuse(extack, attr, -EINVAL, "An address has 4 or 16 bytes");
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "An address has 4 or 16 bytes");
 	}
 
 	if (!addr_is_unicast(addr))
-		return mpp_refuse(extack, attr, -EINVAL, "The address is not unicast");
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "The address is not unicast");
 	return 0;
 }
 
@@ -66,16 +74,21 @@ int mpp_nl_stack(const struct nlattr *attr, struct mpp_stack *stack,
 	if (!attr)
 		return 0;
 	if (nla_len(attr) % sizeof(u32))
-		return mpp_refuse(extack, attr, -EINVAL, "A label stack is an array of u32");
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "A label stack is an array of u32");
 	if (nla_len(attr) > sizeof(stack->label))
-		return mpp_refuse(extack, attr, -E2BIG, "Too many labels to push");
+		return mpp_refuse(extack, attr, -E2BIG,
+				  "Too many labels to push");
 
-	stack->count = nla_memcpy(stack->label, attr, sizeof(stack->label)) / sizeof(u32);
+	stack->count = nla_memcpy(stack->label, attr, sizeof(stack->label)) /
+		       sizeof(u32);
 	for (i = 0; i < stack->count; i++) {
 		if (stack->label[i] > MPLS_PROTECT_MAX_LABEL)
-			return mpp_refuse(extack, attr, -ERANGE, "A label has 20 bits");
+			return mpp_refuse(extack, attr, -ERANGE,
+					  "A label has 20 bits");
 		if (stack->label[i] == MPLS_LABEL_IMPLNULL)
-			return mpp_refuse(extack, attr, -EINVAL, "Implicit null cannot be pushed");
+			return mpp_refuse(extack, attr, -EINVAL,
+					  "Implicit null cannot be pushed");
 	}
 	return 0;
 }
@@ -91,7 +104,9 @@ void *mpp_nl_object(struct mpp_registry *reg, const struct nlattr *attr,
 	if (err)
 		return ERR_PTR(err);
 	object = mpp_registry_find(reg, id);
-	return object ?: ERR_PTR(mpp_refuse(extack, attr, -ENOENT, "No such object"));
+	return object ?:
+			ERR_PTR(mpp_refuse(extack, attr, -ENOENT,
+					   "No such object"));
 }
 
 struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
@@ -101,13 +116,16 @@ struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
 
 	lockdep_assert_held(&mn->lock);
 	if (!attr)
-		return ERR_PTR(mpp_refuse(extack, NULL, -EINVAL, "An ifindex is required"));
+		return ERR_PTR(mpp_refuse(extack, NULL, -EINVAL,
+					  "An ifindex is required"));
 
 	/* A device leaves this list before its notifier asks for our lock. */
 	rcu_read_lock();
 	dev = dev_get_by_index_rcu(mn->net, nla_get_u32(attr));
 	rcu_read_unlock();
-	return dev ?: ERR_PTR(mpp_refuse(extack, attr, -ENODEV, "No such device"));
+	return dev   ?:
+		       ERR_PTR(mpp_refuse(extack, attr, -ENODEV,
+					  "No such device"));
 }
 
 int mpp_nl_put_addr(struct sk_buff *skb, int type, const struct mpp_addr *addr)
@@ -117,14 +135,16 @@ int mpp_nl_put_addr(struct sk_buff *skb, int type, const struct mpp_addr *addr)
 	return nla_put_in6_addr(skb, type, &addr->v6);
 }
 
-int mpp_nl_put_stack(struct sk_buff *skb, int type, const struct mpp_stack *stack)
+int mpp_nl_put_stack(struct sk_buff *skb, int type,
+		     const struct mpp_stack *stack)
 {
 	if (!stack->count)
 		return 0;
 	return nla_put(skb, type, stack->count * sizeof(u32), stack->label);
 }
 
-static int fill_message(struct sk_buff *skb, void *header, mpp_fill_t *fill, void *object)
+static int fill_message(struct sk_buff *skb, void *header, mpp_fill_t *fill,
+			void *object)
 {
 	if (!header || fill(skb, object)) {
 		genlmsg_cancel(skb, header);
@@ -141,7 +161,8 @@ int mpp_nl_reply(struct genl_info *info, mpp_fill_t *fill, void *object)
 
 	if (!skb)
 		return mpp_nl_no_memory(info->extack);
-	header = genlmsg_put_reply(skb, info, &mpp_family, 0, info->genlhdr->cmd);
+	header = genlmsg_put_reply(skb, info, &mpp_family, 0,
+				   info->genlhdr->cmd);
 	if (WARN_ON_ONCE(fill_message(skb, header, fill, object))) {
 		nlmsg_free(skb);
 		return -EMSGSIZE;
@@ -149,11 +170,13 @@ int mpp_nl_reply(struct genl_info *info, mpp_fill_t *fill, void *object)
 	return genlmsg_reply(skb, info);
 }
 
-int mpp_nl_get(struct genl_info *info, struct mpp_registry *reg, int id_type, mpp_fill_t *fill)
+int mpp_nl_get(struct genl_info *info, struct mpp_registry *reg, int id_type,
+	       mpp_fill_t *fill)
 {
 	void *object = mpp_nl_object(reg, info->attrs[id_type], info->extack);
 
-	return IS_ERR(object) ? PTR_ERR(object) : mpp_nl_reply(info, fill, object);
+	return IS_ERR(object) ? PTR_ERR(object) :
+				mpp_nl_reply(info, fill, object);
 }
 
 int mpp_nl_dump_start(struct netlink_callback *cb)
@@ -162,23 +185,23 @@ int mpp_nl_dump_start(struct netlink_callback *cb)
 	return 0;
 }
 
-int mpp_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, mpp_fill_t *fill,
-		    void *object)
+int mpp_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb,
+		    mpp_fill_t *fill, void *object)
 {
 	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
 	void *header;
 	int err;
 
-	header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq, &mpp_family,
-			     NLM_F_MULTI, request->cmd);
+	header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+			     &mpp_family, NLM_F_MULTI, request->cmd);
 	err = fill_message(skb, header, fill, object);
 	if (!err)
 		genl_dump_check_consistent(cb, header);
 	return err;
 }
 
-int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct mpp_registry *reg,
-		mpp_fill_t *fill)
+int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb,
+		struct mpp_registry *reg, mpp_fill_t *fill)
 {
 	struct mpp_net *mn = mpp_dump_net(cb);
 	unsigned long id;
@@ -202,12 +225,16 @@ void mpp_nl_notify(struct mpp_net *mn, u8 cmd, mpp_fill_t *fill, void *object)
 	struct sk_buff *skb;
 
 	rcu_read_lock();
-	if (!READ_ONCE(mpp_events_on) || !genl_has_listeners(&mpp_family, mn->net, 0))
+	if (!READ_ONCE(mpp_events_on) ||
+	    !genl_has_listeners(&mpp_family, mn->net, 0))
 		goto out;
 
 	skb = genlmsg_new(MPP_EVENT_SIZE, GFP_ATOMIC | __GFP_NOWARN);
-	if (skb && !fill_message(skb, genlmsg_put(skb, 0, 0, &mpp_family, 0, cmd), fill, object)) {
-		genlmsg_multicast_netns(&mpp_family, mn->net, skb, 0, 0, GFP_ATOMIC);
+	if (skb &&
+	    !fill_message(skb, genlmsg_put(skb, 0, 0, &mpp_family, 0, cmd),
+			  fill, object)) {
+		genlmsg_multicast_netns(&mpp_family, mn->net, skb, 0, 0,
+					GFP_ATOMIC);
 	} else {
 		nlmsg_free(skb);
 		genl_set_err(&mpp_family, mn->net, 0, 0, -ENOBUFS);

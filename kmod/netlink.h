@@ -38,8 +38,10 @@ static inline u64 mpp_nl_u64(const struct nlattr *attr)
 }
 
 /* These return 0, or an error with a message. Only a stack may be absent. */
-int mpp_nl_id(const struct nlattr *attr, u32 *id, struct netlink_ext_ack *extack);
-int mpp_nl_addr(const struct nlattr *attr, struct mpp_addr *addr, struct netlink_ext_ack *extack);
+int mpp_nl_id(const struct nlattr *attr, u32 *id,
+	      struct netlink_ext_ack *extack);
+int mpp_nl_addr(const struct nlattr *attr, struct mpp_addr *addr,
+		struct netlink_ext_ack *extack);
 int mpp_nl_stack(const struct nlattr *attr, struct mpp_stack *stack,
 		 struct netlink_ext_ack *extack);
 
@@ -55,17 +57,20 @@ struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
 int mpp_nl_no_memory(struct netlink_ext_ack *extack);
 
 /* Puts MPLS_PROTECT_A_@set_@name, with that set's padding. */
-#define mpp_nl_put_u64(skb, set, name, value) \
-	nla_put_u64_64bit(skb, MPLS_PROTECT_A_##set##_##name, value, MPLS_PROTECT_A_##set##_PAD)
+#define mpp_nl_put_u64(skb, set, name, value)                        \
+	nla_put_u64_64bit(skb, MPLS_PROTECT_A_##set##_##name, value, \
+			  MPLS_PROTECT_A_##set##_PAD)
 
 int mpp_nl_put_addr(struct sk_buff *skb, int type, const struct mpp_addr *addr);
 /* Puts nothing for an empty stack. */
-int mpp_nl_put_stack(struct sk_buff *skb, int type, const struct mpp_stack *stack);
+int mpp_nl_put_stack(struct sk_buff *skb, int type,
+		     const struct mpp_stack *stack);
 
 /* Answers a get with @object. */
 int mpp_nl_reply(struct genl_info *info, mpp_fill_t *fill, void *object);
 /* Answers a get with the object of @reg that attribute @id_type names. */
-int mpp_nl_get(struct genl_info *info, struct mpp_registry *reg, int id_type, mpp_fill_t *fill);
+int mpp_nl_get(struct genl_info *info, struct mpp_registry *reg, int id_type,
+	       mpp_fill_t *fill);
 
 static inline struct mpp_net *mpp_dump_net(const struct netlink_callback *cb)
 {
@@ -74,11 +79,11 @@ static inline struct mpp_net *mpp_dump_net(const struct netlink_callback *cb)
 
 int mpp_nl_dump_start(struct netlink_callback *cb);
 /* Adds one message to a dump. */
-int mpp_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb, mpp_fill_t *fill,
-		    void *object);
+int mpp_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb,
+		    mpp_fill_t *fill, void *object);
 /* A whole dumpit handler. Takes mpp_net.lock. */
-int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb, struct mpp_registry *reg,
-		mpp_fill_t *fill);
+int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb,
+		struct mpp_registry *reg, mpp_fill_t *fill);
 
 /*
  * Sends an event; listeners get ENOBUFS if it is lost. Does not sleep, and may

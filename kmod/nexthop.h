@@ -22,14 +22,15 @@ static inline struct net_device *mpp_nexthop_dev(const struct mpp_nexthop *nh)
 }
 
 /* Starts or renews the resolution of the gateway if @kick, and tells its state. */
-enum mpls_protect_path_state mpp_nexthop_state(const struct mpp_nexthop *nh, bool kick);
+enum mpls_protect_path_state mpp_nexthop_state(const struct mpp_nexthop *nh,
+					       bool kick);
 
 /*
  * Adds the link header, for which @skb has private headroom, and sends it on
  * @dev. Consumes @skb and returns whether it was queued.
  */
-bool mpp_nexthop_xmit(struct mpp_net *mn, const struct mpp_nexthop *nh, struct net_device *dev,
-		      struct sk_buff *skb);
+bool mpp_nexthop_xmit(struct mpp_net *mn, const struct mpp_nexthop *nh,
+		      struct net_device *dev, struct sk_buff *skb);
 
 /*
  * Sends a locally made IP packet under @inner and the next hop's labels, which

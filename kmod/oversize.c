@@ -22,8 +22,10 @@ struct cutting {
 static void send_piece(const struct cutting *cut, struct sk_buff *skb)
 {
 	if (skb_cow_head(skb, cut->labels_length))
-		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
-	memcpy(skb_push(skb, cut->labels_length), cut->labels, cut->labels_length);
+		return mpp_cursor_drop(cut->at, skb,
+				       MPLS_PROTECT_DROP_NO_MEMORY);
+	memcpy(skb_push(skb, cut->labels_length), cut->labels,
+	       cut->labels_length);
 	skb_reset_network_header(skb);
 	skb->protocol = htons(ETH_P_MPLS_UC);
 	mpp_transmit(cut->at, cut->leg, skb);
@@ -38,14 +40,16 @@ static void fragment(const struct cutting *cut, struct sk_buff *skb)
 	if (skb->len <= cut->ip_room)
 		return send_piece(cut, skb);
 	if (skb->ip_summed == CHECKSUM_PARTIAL && skb_checksum_help(skb))
-		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return mpp_cursor_drop(cut->at, skb,
+				       MPLS_PROTECT_DROP_NO_MEMORY);
 
-	ip_frag_init(skb, header, LL_MAX_HEADER + cut->labels_length, cut->ip_room - header, false,
-		     &state);
+	ip_frag_init(skb, header, LL_MAX_HEADER + cut->labels_length,
+		     cut->ip_room - header, false, &state);
 	while (state.left) {
 		piece = ip_frag_next(skb, &state);
 		if (IS_ERR(piece))
-			return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+			return mpp_cursor_drop(cut->at, skb,
+					       MPLS_PROTECT_DROP_NO_MEMORY);
 		send_piece(cut, piece);
 	}
 	consume_skb(skb);
@@ -57,7 +61,8 @@ static void segment_and_fragment(const struct cutting *cut, struct sk_buff *skb)
 	struct sk_buff *segment, *next;
 
 	if (IS_ERR_OR_NULL(segments))
-		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return mpp_cursor_drop(cut->at, skb,
+				       MPLS_PROTECT_DROP_NO_MEMORY);
 	consume_skb(skb);
 	skb_list_walk_safe(segments, segment, next) {
 		skb_mark_not_on_list(segment);
@@ -76,13 +81,16 @@ static void cut_up(struct cutting *cut, struct sk_buff *skb)
 
 	header = ip_hdrlen(skb);
 	length = skb_is_gso(skb) ? skb->len : ntohs(ip_hdr(skb)->tot_len);
-	if (header < sizeof(struct iphdr) || length < header || length > skb->len ||
-	    !pskb_may_pull(skb, header) || ip_fast_csum(skb->data, header / 4))
-		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_MALFORMED);
+	if (header < sizeof(struct iphdr) || length < header ||
+	    length > skb->len || !pskb_may_pull(skb, header) ||
+	    ip_fast_csum(skb->data, header / 4))
+		return mpp_cursor_drop(cut->at, skb,
+				       MPLS_PROTECT_DROP_MALFORMED);
 	if (cut->ip_room < header + MIN_FRAGMENT_DATA)
 		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_TOO_BIG);
 	if (pskb_trim(skb, length))
-		return mpp_cursor_drop(cut->at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return mpp_cursor_drop(cut->at, skb,
+				       MPLS_PROTECT_DROP_NO_MEMORY);
 
 	if (skb_is_gso(skb))
 		segment_and_fragment(cut, skb);
@@ -90,11 +98,13 @@ static void cut_up(struct cutting *cut, struct sk_buff *skb)
 		fragment(cut, skb);
 }
 
-void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb,
-		  unsigned int room)
+void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		  struct sk_buff *skb, unsigned int room)
 {
 	unsigned int labels_length = mpp_stack_depth(skb) * MPLS_HLEN;
-	struct cutting cut = { .at = at, .leg = leg, .labels_length = labels_length };
+	struct cutting cut = { .at = at,
+			       .leg = leg,
+			       .labels_length = labels_length };
 	const struct iphdr *ip4;
 	__be16 protocol;
 
@@ -105,7 +115,8 @@ void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg, struct
 
 	/* A piece comes back here only if the link has shrunk meanwhile. It is not cut again. */
 	ip4 = (const struct iphdr *)(skb->data + labels_length);
-	if (protocol == htons(ETH_P_IP) && !(ip4->frag_off & htons(IP_DF)) && !at->pass->cutting) {
+	if (protocol == htons(ETH_P_IP) && !(ip4->frag_off & htons(IP_DF)) &&
+	    !at->pass->cutting) {
 		at->pass->cutting = true;
 		cut_up(&cut, skb);
 		at->pass->cutting = false;

@@ -7,12 +7,15 @@
 /* Well inside the time after which an unused neighbour entry is collected. */
 #define RESOLVE_INTERVAL HZ
 
-static struct mpp_nexthop *path_nexthop(struct mpp_net *mn, const struct mpp_path *path)
+static struct mpp_nexthop *path_nexthop(struct mpp_net *mn,
+					const struct mpp_path *path)
 {
-	return rcu_dereference_protected(path->nexthop, lockdep_is_held(&mn->lock));
+	return rcu_dereference_protected(path->nexthop,
+					 lockdep_is_held(&mn->lock));
 }
 
-static enum mpls_protect_path_state path_state(const struct mpp_path *path, bool kick)
+static enum mpls_protect_path_state path_state(const struct mpp_path *path,
+					       bool kick)
 {
 	enum mpls_protect_path_state state;
 
@@ -36,7 +39,8 @@ static int path_fill(struct sk_buff *skb, void *object)
 	       nla_put_u32(skb, MPLS_PROTECT_A_PATH_IFINDEX, nh->ifindex) ||
 	       mpp_nl_put_addr(skb, MPLS_PROTECT_A_PATH_GATEWAY, &nh->gateway) ||
 	       mpp_nl_put_stack(skb, MPLS_PROTECT_A_PATH_LABELS, &nh->outer) ||
-	       nla_put_u32(skb, MPLS_PROTECT_A_PATH_STATE, path_state(path, false)) ||
+	       nla_put_u32(skb, MPLS_PROTECT_A_PATH_STATE,
+			   path_state(path, false)) ||
 	       nla_put_u32(skb, MPLS_PROTECT_A_PATH_USERS, path->users);
 }
 
@@ -52,7 +56,8 @@ static void path_resolve(struct mpp_net *mn, struct mpp_path *path)
 
 static void resolve_work(struct work_struct *work)
 {
-	struct mpp_net *mn = container_of(work, struct mpp_net, resolve_work.work);
+	struct mpp_net *mn = container_of(work, struct mpp_net,
+					  resolve_work.work);
 	struct mpp_path *path;
 	unsigned long id;
 
@@ -72,23 +77,27 @@ void mpp_path_resolve_soon(struct mpp_net *mn)
 		mod_delayed_work(system_wq, &mn->resolve_work, 0);
 }
 
-static int nexthop_parse(struct mpp_net *mn, struct genl_info *info, struct mpp_nexthop *nh)
+static int nexthop_parse(struct mpp_net *mn, struct genl_info *info,
+			 struct mpp_nexthop *nh)
 {
 	const struct nlattr *ifindex = info->attrs[MPLS_PROTECT_A_PATH_IFINDEX];
 
 	nh->dev = mpp_nl_dev(mn, ifindex, info->extack);
 	if (IS_ERR(nh->dev))
 		return PTR_ERR(nh->dev);
-	if (mpp_is_head(nh->dev) || netif_is_l3_master(nh->dev) || nh->dev->flags & IFF_LOOPBACK)
+	if (mpp_is_head(nh->dev) || netif_is_l3_master(nh->dev) ||
+	    nh->dev->flags & IFF_LOOPBACK)
 		return mpp_refuse(info->extack, ifindex, -EINVAL,
 				  "A path cannot use an lsp, VRF or loopback device");
 	nh->ifindex = nh->dev->ifindex;
 
 	return mpp_nl_addr(info->attrs[MPLS_PROTECT_A_PATH_GATEWAY], &nh->gateway, info->extack) ?:
-	       mpp_nl_stack(info->attrs[MPLS_PROTECT_A_PATH_LABELS], &nh->outer, info->extack);
+		       mpp_nl_stack(info->attrs[MPLS_PROTECT_A_PATH_LABELS],
+				    &nh->outer, info->extack);
 }
 
-static struct mpp_path *path_create(struct mpp_net *mn, u32 id, struct netlink_ext_ack *extack)
+static struct mpp_path *path_create(struct mpp_net *mn, u32 id,
+				    struct netlink_ext_ack *extack)
 {
 	struct mpp_path *path = kzalloc(sizeof(*path), GFP_KERNEL_ACCOUNT);
 	int err;
@@ -113,13 +122,14 @@ int mpp_path_set_doit(struct sk_buff *skb, struct genl_info *info)
 	u32 id;
 
 	err = mpp_nl_id(info->attrs[MPLS_PROTECT_A_PATH_ID], &id, info->extack) ?:
-	      nexthop_parse(mn, info, &parsed);
+		      nexthop_parse(mn, info, &parsed);
 	if (err)
 		return err;
 	nh = kmemdup(&parsed, sizeof(parsed), GFP_KERNEL_ACCOUNT);
 	if (!nh)
 		return mpp_nl_no_memory(info->extack);
-	path = mpp_registry_find(&mn->paths, id) ?: path_create(mn, id, info->extack);
+	path = mpp_registry_find(&mn->paths, id) ?:
+		       path_create(mn, id, info->extack);
 	if (IS_ERR(path)) {
 		kfree(nh);
 		return PTR_ERR(path);
@@ -153,14 +163,16 @@ int mpp_path_del_doit(struct sk_buff *skb, struct genl_info *info)
 	if (IS_ERR(path))
 		return PTR_ERR(path);
 	if (path->users)
-		return mpp_refuse(info->extack, id, -EBUSY, "The path is in use");
+		return mpp_refuse(info->extack, id, -EBUSY,
+				  "The path is in use");
 	path_delete(mn, path);
 	return 0;
 }
 
 int mpp_path_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->paths, MPLS_PROTECT_A_PATH_ID, path_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->paths,
+			  MPLS_PROTECT_A_PATH_ID, path_fill);
 }
 
 int mpp_path_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
@@ -174,7 +186,8 @@ struct mpp_path *mpp_path_get(struct mpp_net *mn, const struct nlattr *attr,
 	struct mpp_path *path = mpp_nl_object(&mn->paths, attr, extack);
 
 	if (IS_ERR(path))
-		NL_SET_ERR_MSG_ATTR(extack, attr, "An existing path is required");
+		NL_SET_ERR_MSG_ATTR(extack, attr,
+				    "An existing path is required");
 	else
 		path->users++;
 	return path;

@@ -12,7 +12,8 @@ int mpp_registry_add(struct mpp_registry *reg, u32 id, void *object,
 		     struct netlink_ext_ack *extack)
 {
 	if (reg->count >= reg->limit)
-		return mpp_refuse(extack, NULL, -ENOSPC, "Too many objects of this kind");
+		return mpp_refuse(extack, NULL, -ENOSPC,
+				  "Too many objects of this kind");
 	if (xa_insert(&reg->objects, id, object, GFP_KERNEL_ACCOUNT))
 		return mpp_nl_no_memory(extack);
 	reg->count++;

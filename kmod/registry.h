@@ -38,6 +38,7 @@ static inline void mpp_generation_advance(u32 *generation)
 }
 
 /* @id is an unsigned long. The body may remove @object. */
-#define mpp_registry_for_each(reg, id, object) xa_for_each(&(reg)->objects, id, object)
+#define mpp_registry_for_each(reg, id, object) \
+	xa_for_each(&(reg)->objects, id, object)
 
 #endif

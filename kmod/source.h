@@ -17,7 +17,8 @@ struct mpp_source {
 	struct list_head monitors; /* written under mpp_net.lock and switch_lock */
 };
 
-static inline void mpp_source_init(struct mpp_source *source, enum mpp_source_kind kind, u32 id)
+static inline void mpp_source_init(struct mpp_source *source,
+				   enum mpp_source_kind kind, u32 id)
 {
 	source->health = MPLS_PROTECT_HEALTH_UNKNOWN;
 	source->kind = kind;

@@ -45,8 +45,10 @@ static inline u8 mpp_lse_ttl(u32 lse)
 }
 
 /* Writes @stack from entry number @index on, and returns the next index. */
-static inline unsigned int mpp_stack_write(struct sk_buff *skb, unsigned int index,
-					   const struct mpp_stack *stack, u8 tc, u8 ttl)
+static inline unsigned int mpp_stack_write(struct sk_buff *skb,
+					   unsigned int index,
+					   const struct mpp_stack *stack, u8 tc,
+					   u8 ttl)
 {
 	u32 i;
 
@@ -76,7 +78,8 @@ static inline __be16 mpp_ip_protocol(struct sk_buff *skb, unsigned int offset)
 		return 0;
 	if (skb->data[offset] >> 4 == 4)
 		return htons(ETH_P_IP);
-	if (skb->data[offset] >> 4 == 6 && pskb_may_pull(skb, offset + sizeof(struct ipv6hdr)))
+	if (skb->data[offset] >> 4 == 6 &&
+	    pskb_may_pull(skb, offset + sizeof(struct ipv6hdr)))
 		return htons(ETH_P_IPV6);
 	return 0;
 }
@@ -105,7 +108,8 @@ static inline void mpp_ip_lower_ttl(void *header, __be16 protocol, u8 ttl)
 	if (ttl >= mpp_ip_ttl(header, protocol))
 		return;
 	if (protocol == htons(ETH_P_IP)) {
-		csum_replace2(&ip4->check, htons(ip4->ttl << 8), htons(ttl << 8));
+		csum_replace2(&ip4->check, htons(ip4->ttl << 8),
+			      htons(ttl << 8));
 		ip4->ttl = ttl;
 	} else {
 		ip6->hop_limit = ttl;

@@ -13,21 +13,24 @@ static int table_fill(struct sk_buff *skb, void *object)
 
 	for_each_possible_cpu(cpu) {
 		misses += READ_ONCE(per_cpu_ptr(table->counters, cpu)->misses);
-		defaults += READ_ONCE(per_cpu_ptr(table->counters, cpu)->defaults);
+		defaults +=
+			READ_ONCE(per_cpu_ptr(table->counters, cpu)->defaults);
 	}
 
 	/* Every caller holds mpp_net.lock. */
 	fallback = rcu_dereference_protected(table->fallback, true);
 	return nla_put_u32(skb, MPLS_PROTECT_A_TABLE_ID, table->id) ||
 	       mpp_nl_put_u64(skb, TABLE, COOKIE, table->cookie) ||
-	       (fallback && mpp_leg_put(skb, MPLS_PROTECT_A_TABLE_DEFAULT, &fallback->leg)) ||
+	       (fallback && mpp_leg_put(skb, MPLS_PROTECT_A_TABLE_DEFAULT,
+					&fallback->leg)) ||
 	       nla_put_u32(skb, MPLS_PROTECT_A_TABLE_ENTRIES, table->entries) ||
 	       nla_put_u32(skb, MPLS_PROTECT_A_TABLE_USERS, table->users) ||
 	       mpp_nl_put_u64(skb, TABLE, MISSES, misses) ||
 	       mpp_nl_put_u64(skb, TABLE, DEFAULT_PACKETS, defaults);
 }
 
-static struct mpp_service *service_parse(struct mpp_net *mn, const struct nlattr *attr,
+static struct mpp_service *service_parse(struct mpp_net *mn,
+					 const struct nlattr *attr,
 					 struct netlink_ext_ack *extack)
 {
 	struct mpp_service *service;
@@ -38,7 +41,8 @@ static struct mpp_service *service_parse(struct mpp_net *mn, const struct nlattr
 	service = kzalloc(sizeof(*service), GFP_KERNEL_ACCOUNT);
 	if (!service)
 		return ERR_PTR(mpp_nl_no_memory(extack));
-	err = mpp_leg_parse(mn, attr, MPP_LEG_DEFAULT_SERVICE, &service->leg, extack);
+	err = mpp_leg_parse(mn, attr, MPP_LEG_DEFAULT_SERVICE, &service->leg,
+			    extack);
 	if (err) {
 		kfree(service);
 		return ERR_PTR(err);
@@ -65,7 +69,8 @@ static void table_free_rcu(struct rcu_head *rcu)
 	table_free(container_of(rcu, struct mpp_table, rcu));
 }
 
-static struct mpp_table *table_create(struct mpp_net *mn, u32 id, struct netlink_ext_ack *extack)
+static struct mpp_table *table_create(struct mpp_net *mn, u32 id,
+				      struct netlink_ext_ack *extack)
 {
 	struct mpp_table *table = kzalloc(sizeof(*table), GFP_KERNEL_ACCOUNT);
 	int err;
@@ -74,7 +79,8 @@ static struct mpp_table *table_create(struct mpp_net *mn, u32 id, struct netlink
 		return ERR_PTR(mpp_nl_no_memory(extack));
 	table->id = id;
 	xa_init_flags(&table->labels, XA_FLAGS_ACCOUNT);
-	table->counters = alloc_percpu_gfp(struct mpp_table_counters, GFP_KERNEL_ACCOUNT);
+	table->counters = alloc_percpu_gfp(struct mpp_table_counters,
+					   GFP_KERNEL_ACCOUNT);
 	if (table->counters)
 		err = mpp_registry_add(&mn->tables, id, table, extack);
 	else
@@ -97,17 +103,20 @@ int mpp_table_set_doit(struct sk_buff *skb, struct genl_info *info)
 	err = mpp_nl_id(info->attrs[MPLS_PROTECT_A_TABLE_ID], &id, info->extack);
 	if (err)
 		return err;
-	service = service_parse(mn, info->attrs[MPLS_PROTECT_A_TABLE_DEFAULT], info->extack);
+	service = service_parse(mn, info->attrs[MPLS_PROTECT_A_TABLE_DEFAULT],
+				info->extack);
 	if (IS_ERR(service))
 		return PTR_ERR(service);
-	table = mpp_registry_find(&mn->tables, id) ?: table_create(mn, id, info->extack);
+	table = mpp_registry_find(&mn->tables, id) ?:
+			table_create(mn, id, info->extack);
 	if (IS_ERR(table)) {
 		service_free(service);
 		return PTR_ERR(table);
 	}
 
 	table->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_TABLE_COOKIE]);
-	service_free(rcu_replace_pointer(table->fallback, service, lockdep_is_held(&mn->lock)));
+	service_free(rcu_replace_pointer(table->fallback, service,
+					 lockdep_is_held(&mn->lock)));
 	return 0;
 }
 
@@ -115,7 +124,8 @@ static void table_delete(struct mpp_net *mn, struct mpp_table *table)
 {
 	mpp_registry_remove(&mn->tables, table->id);
 	mpp_entry_flush(mn, &table->labels);
-	service_free(rcu_dereference_protected(table->fallback, lockdep_is_held(&mn->lock)));
+	service_free(rcu_dereference_protected(table->fallback,
+					       lockdep_is_held(&mn->lock)));
 	call_rcu(&table->rcu, table_free_rcu);
 }
 
@@ -129,14 +139,16 @@ int mpp_table_del_doit(struct sk_buff *skb, struct genl_info *info)
 	if (IS_ERR(table))
 		return PTR_ERR(table);
 	if (table->users)
-		return mpp_refuse(info->extack, id, -EBUSY, "The context table is in use");
+		return mpp_refuse(info->extack, id, -EBUSY,
+				  "The context table is in use");
 	table_delete(mn, table);
 	return 0;
 }
 
 int mpp_table_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	return mpp_nl_get(info, &mpp_info_net(info)->tables, MPLS_PROTECT_A_TABLE_ID, table_fill);
+	return mpp_nl_get(info, &mpp_info_net(info)->tables,
+			  MPLS_PROTECT_A_TABLE_ID, table_fill);
 }
 
 int mpp_table_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
@@ -150,7 +162,8 @@ struct mpp_table *mpp_table_get(struct mpp_net *mn, const struct nlattr *attr,
 	struct mpp_table *table = mpp_nl_object(&mn->tables, attr, extack);
 
 	if (IS_ERR(table))
-		NL_SET_ERR_MSG_ATTR(extack, attr, "An existing context table is required");
+		NL_SET_ERR_MSG_ATTR(extack, attr,
+				    "An existing context table is required");
 	else
 		table->users++;
 	return table;

@@ -8,7 +8,8 @@
 #include "stack.h"
 
 /* Makes the first @length bytes private, with room in front for labels and a link header. */
-static bool make_writable(struct sk_buff *skb, unsigned int length, unsigned int headroom)
+static bool make_writable(struct sk_buff *skb, unsigned int length,
+			  unsigned int headroom)
 {
 	if (unlikely(!pskb_may_pull(skb, length)))
 		return false;
@@ -29,8 +30,10 @@ __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	}
 	protocol = mpp_ip_protocol(skb, at->used * MPLS_HLEN);
 	if (unlikely(!protocol ||
-		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV4 && protocol != htons(ETH_P_IP)) ||
-		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV6 && protocol == htons(ETH_P_IP)))) {
+		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV4 &&
+		      protocol != htons(ETH_P_IP)) ||
+		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV6 &&
+		      protocol == htons(ETH_P_IP)))) {
 		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);
 		return 0;
 	}
@@ -44,7 +47,8 @@ static u8 outgoing_ttl(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	u8 ttl = at->ttl;
 
 	if (leg->action == MPLS_PROTECT_ACTION_NEIGHBOR) {
-		u8 ip_ttl = mpp_ip_ttl(skb->data + at->used * MPLS_HLEN, protocol);
+		u8 ip_ttl = mpp_ip_ttl(skb->data + at->used * MPLS_HLEN,
+				       protocol);
 
 		ttl = at->pipe ? ip_ttl : min(ttl, ip_ttl);
 	}
@@ -54,7 +58,8 @@ static u8 outgoing_ttl(const struct mpp_cursor *at, const struct mpp_leg *leg,
 
 static bool fits(const struct sk_buff *skb, unsigned int room)
 {
-	return skb->len <= room || (skb_is_gso(skb) && skb_gso_validate_network_len(skb, room));
+	return skb->len <= room ||
+	       (skb_is_gso(skb) && skb_gso_validate_network_len(skb, room));
 }
 
 static void lower_exposed_ttl(struct sk_buff *skb, __be16 protocol, u8 ttl)
@@ -69,7 +74,8 @@ static void lower_exposed_ttl(struct sk_buff *skb, __be16 protocol, u8 ttl)
 }
 
 static void push_labels(const struct mpp_cursor *at, const struct mpp_leg *leg,
-			const struct mpp_nexthop *nh, struct sk_buff *skb, u8 ttl)
+			const struct mpp_nexthop *nh, struct sk_buff *skb,
+			u8 ttl)
 {
 	unsigned int last = nh->outer.count + leg->labels.count - 1;
 	u8 tunnel_ttl = at->pipe ? MPP_MAX_TTL : ttl;
@@ -94,7 +100,8 @@ static unsigned int exposed_length(__be16 protocol)
 	return protocol ? sizeof(struct iphdr) : 0;
 }
 
-void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg, struct sk_buff *skb)
+void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		  struct sk_buff *skb)
 {
 	const struct mpp_nexthop *nh = rcu_dereference(leg->path->nexthop);
 	unsigned int pushed = (nh->outer.count + leg->labels.count) * MPLS_HLEN;
@@ -130,7 +137,8 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg, struct
 		return mpp_oversize(at, leg, skb, room);
 
 	if (unlikely(!make_writable(skb, popped + exposed_length(exposed),
-				    LL_RESERVED_SPACE(dev) + max(pushed, popped) - popped)))
+				    LL_RESERVED_SPACE(dev) +
+					    max(pushed, popped) - popped)))
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
 	__skb_pull(skb, popped);
 	if (exposed && (to_neighbor || !at->pipe))
