@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The routes into tunnels. Of several tunnels with one prefix, the one that
+ * came up first has the route, and the next takes over when it goes.
+ */
+#include <errno.h>
+#include <linux/lwtunnel.h>
+#include <linux/mpls.h>
+#include <linux/mpls_iptunnel.h>
+#include <stdlib.h>
+
+#include "kernel/internal.h"
+
+struct tunnel_route {
+	RB_ENTRY(tunnel_route) node;
+	struct prefix prefix;
+	size_t n_labels;
+	uint32_t *labels; /* the kernel has the first */
+};
+
+static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
+{
+	return memcmp(&a->prefix, &b->prefix, sizeof(a->prefix));
+}
+
+RB_PROTOTYPE(route_tree, tunnel_route, node, route_cmp)
+RB_GENERATE(route_tree, tunnel_route, node, route_cmp)
+
+static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
+			      const struct prefix *prefix, uint32_t metric)
+{
+	const struct rtmsg rtm = {
+		.rtm_family = prefix->addr.family,
+		.rtm_dst_len = prefix->len,
+		.rtm_table = RT_TABLE_MAIN,
+		.rtm_protocol = RTPROT_RSVPTED,
+		.rtm_scope = RT_SCOPE_LINK,
+		.rtm_type = RTN_UNICAST,
+	};
+	struct nlmsghdr *request = rtnl_begin(rtnl, type, flags, &rtm,
+					      sizeof(rtm));
+
+	rtnl_put_addr(request, RTA_DST, &prefix->addr);
+	mnl_attr_put_u32(request, RTA_PRIORITY, metric);
+	return request;
+}
+
+static int write_route(struct kernel *kernel, const struct tunnel_route *route,
+		       uint16_t flags)
+{
+	struct nlmsghdr *request = begin(&kernel->rtnl, RTM_NEWROUTE,
+					 NLM_F_CREATE | flags, &route->prefix,
+					 kernel->route_metric);
+	struct nlattr *encap;
+
+	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
+	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
+	encap = mnl_attr_nest_start(request, RTA_ENCAP);
+	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
+			 htonl(route->labels[0] << MPLS_LS_LABEL_SHIFT |
+			       MPLS_LS_S_MASK));
+	mnl_attr_nest_end(request, encap);
+	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
+
+static int report(struct kernel *kernel, const struct tunnel_route *route,
+		  int err)
+{
+	if (err)
+		log_printf(kernel->log, LOG_ERR,
+			   "cannot route %s into its tunnel: %s",
+			   prefix_str(&route->prefix),
+			   err == -EEXIST ?
+				   "another route has the same prefix and metric" :
+				   kernel->rtnl.error);
+	return err;
+}
+
+/* The protocol is part of the match, so this never hits another's route. */
+static int delete_route(struct rtnl *rtnl, const struct prefix *prefix,
+			uint32_t metric)
+{
+	int err;
+
+	begin(rtnl, RTM_DELROUTE, 0, prefix, metric);
+	err = rtnl_commit(rtnl, NULL, NULL);
+	return err == -ESRCH ? 0 : err;
+}
+
+static struct tunnel_route *find(struct kernel *kernel,
+				 const struct prefix *prefix)
+{
+	struct tunnel_route key = { .prefix = *prefix };
+
+	return RB_FIND(route_tree, &kernel->routes, &key);
+}
+
+static void route_free(struct kernel *kernel, struct tunnel_route *route)
+{
+	RB_REMOVE(route_tree, &kernel->routes, route);
+	free(route->labels);
+	free(route);
+}
+
+static size_t position(const struct tunnel_route *route, uint32_t label)
+{
+	size_t i = 0;
+
+	while (i < route->n_labels && route->labels[i] != label)
+		i++;
+	return i;
+}
+
+static int append(struct tunnel_route *route, uint32_t label)
+{
+	uint32_t *grown;
+
+	if (position(route, label) < route->n_labels)
+		return 0;
+	grown = reallocarray(route->labels, route->n_labels + 1, sizeof(*grown));
+	if (!grown)
+		return -ENOMEM;
+	route->labels = grown;
+	route->labels[route->n_labels++] = label;
+	return 0;
+}
+
+int route_add(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	struct kernel *kernel = arg;
+	struct tunnel_route *route = find(kernel, prefix);
+	int err;
+
+	if (route)
+		return append(route, label);
+	route = calloc(1, sizeof(*route));
+	if (!route)
+		return -ENOMEM;
+	route->prefix = *prefix;
+	RB_INSERT(route_tree, &kernel->routes, route);
+	err = append(route, label);
+	if (!err)
+		err = report(kernel, route,
+			     write_route(kernel, route, NLM_F_EXCL));
+	if (err)
+		route_free(kernel, route);
+	return err;
+}
+
+int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	struct kernel *kernel = arg;
+	struct tunnel_route *route = find(kernel, prefix);
+	size_t i = route ? position(route, label) : 0;
+
+	if (!route || i == route->n_labels)
+		return 0;
+	route->n_labels--;
+	memmove(&route->labels[i], &route->labels[i + 1],
+		(route->n_labels - i) * sizeof(label));
+	if (i)
+		return 0;
+	if (route->n_labels &&
+	    !report(kernel, route, write_route(kernel, route, NLM_F_REPLACE)))
+		return 0;
+	/* Whatever failed, the route must not keep a label that will be reused. */
+	if (route->n_labels)
+		kernel_repair_later(kernel);
+	else
+		route_free(kernel, route);
+	return delete_route(&kernel->rtnl, prefix, kernel->route_metric);
+}
+
+/*
+ * Puts every route on the device @ifindex, with the configured metric, and
+ * brings back those that the kernel has dropped. No prefix is ever unrouted.
+ */
+int routes_move(struct kernel *kernel, int ifindex)
+{
+	uint32_t old_metric = kernel->route_metric;
+	int old_ifindex = kernel->head_ifindex;
+	struct tunnel_route *route;
+	int first = 0;
+
+	kernel->head_ifindex = ifindex;
+	kernel->route_metric = kernel->config->daemon.route_metric;
+	RB_FOREACH(route, route_tree, &kernel->routes) {
+		bool same_key = kernel->route_metric == old_metric;
+		int err = write_route(kernel, route,
+				      same_key && ifindex != old_ifindex ?
+					      NLM_F_REPLACE :
+					      NLM_F_EXCL);
+
+		if (same_key && err == -EEXIST)
+			continue;
+		if (!same_key)
+			delete_route(&kernel->rtnl, &route->prefix, old_metric);
+		if (report(kernel, route, err))
+			first = first ?: err;
+	}
+	if (old_ifindex != ifindex)
+		head_remove(kernel, old_ifindex);
+	return first;
+}
+
+struct sweep {
+	struct rtnl rtnl; /* the dump occupies the kernel's own socket */
+	bool deleted;
+};
+
+static int delete_stale(void *arg, const struct nlmsghdr *message)
+{
+	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
+	const struct nlattr *dst = rtnl_attr(message, sizeof(*rtm), RTA_DST);
+	struct prefix prefix = { .addr.family = rtm->rtm_family,
+				 .len = rtm->rtm_dst_len };
+	struct sweep *sweep = arg;
+
+	if (rtm->rtm_protocol != RTPROT_RSVPTED ||
+	    (rtm->rtm_family != AF_INET && rtm->rtm_family != AF_INET6))
+		return 0;
+	if (dst)
+		prefix.addr = addr_from_bytes(rtm->rtm_family,
+					      mnl_attr_get_payload(dst));
+	begin(&sweep->rtnl, RTM_DELROUTE, 0, &prefix,
+	      rtnl_u32(rtnl_attr(message, sizeof(*rtm), RTA_PRIORITY)));
+	if (!rtnl_commit(&sweep->rtnl, NULL, NULL))
+		sweep->deleted = true;
+	return 0;
+}
+
+static int sweep_family(struct kernel *kernel, struct sweep *sweep, int family)
+{
+	const struct rtmsg filter = { .rtm_family = family,
+				      .rtm_protocol = RTPROT_RSVPTED };
+	int err;
+
+	/* A deletion can make the dump skip a route. */
+	do {
+		sweep->deleted = false;
+		rtnl_begin(&kernel->rtnl, RTM_GETROUTE, NLM_F_DUMP, &filter,
+			   sizeof(filter));
+		err = rtnl_commit(&kernel->rtnl, delete_stale, sweep);
+	} while (sweep->deleted);
+	return err;
+}
+
+/* Deletes the routes of an earlier agent, on whatever device. */
+int routes_flush_stale(struct kernel *kernel)
+{
+	struct sweep sweep = {};
+	int err = rtnl_open(&sweep.rtnl);
+
+	if (!err)
+		err = sweep_family(kernel, &sweep, AF_INET);
+	if (!err)
+		err = sweep_family(kernel, &sweep, AF_INET6);
+	rtnl_close(&sweep.rtnl);
+	return err;
+}
+
+void routes_free(struct kernel *kernel)
+{
+	struct tunnel_route *route, *next;
+
+	RB_FOREACH_SAFE(route, route_tree, &kernel->routes, next)
+		route_free(kernel, route);
+}
