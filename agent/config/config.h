@@ -34,6 +34,7 @@ struct config {
 	struct mirror_settings mirror;
 	struct daemon_settings daemon;
 	struct arena *arena; /* holds everything that the above point to */
+	struct origins *origins; /* which statement set which field */
 };
 
 /*
@@ -42,7 +43,7 @@ struct config {
  * NULL.
  */
 struct config *config_load(const char *path, const struct logger *errors);
-/* The same for text in memory. It opens no file. */
+/* The same for text in memory. It opens no file, so every key stays empty. */
 struct config *config_parse(const char *path, const char *text, size_t len,
 			    const struct logger *errors);
 void config_free(struct config *config);

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The checks of the router as a whole, and what all checks have in common. */
+#include "config/check.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#include "base/session.h"
+
+void check_refuse(struct checker *checker, const struct origin *origin,
+		  const char *fmt, ...)
+{
+	char text[512];
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	report_error(checker->document->report,
+		     origin ? origin->at : FILE_START, "%s", text);
+}
+
+unsigned int check_earlier_use(struct checker *checker, struct unique_set *set,
+			       const void *key, size_t size,
+			       const struct origin *origin)
+{
+	const struct origin *first;
+
+	if (!origin_is_valid(origin))
+		return 0;
+	first = unique_claim(set, checker->scratch, key, size, origin);
+	return first ? first->at.line : 0;
+}
+
+unsigned int check_tunnel_use(struct checker *checker, struct unique_set *set,
+			      const struct addr *end, const uint16_t *tunnel_id)
+{
+	struct session key = { .destination = *end, .tunnel_id = *tunnel_id };
+
+	if (!addr_is_set(end))
+		return 0;
+	return check_earlier_use(checker, set, &key, sizeof(key),
+				 ORIGIN(checker, *tunnel_id));
+}
+
+static const char *family_name(const struct addr *addr)
+{
+	return addr->family == AF_INET6 ? "IPv6" : "IPv4";
+}
+
+static const struct addr *own_address(const struct settings *settings,
+				      int family)
+{
+	return family == AF_INET6 ? &settings->router_ipv6 :
+				    &settings->router_ipv4;
+}
+
+void check_has_router_id(struct checker *checker, const struct origin *origin,
+			 const char *keyword, const struct addr *addr)
+{
+	const struct settings *core = &checker->config->core;
+
+	/* Having none at all is one error, not one for each use. */
+	if (!GIVEN(checker, core->router_ipv4) &&
+	    !GIVEN(checker, core->router_ipv6))
+		return;
+	if (addr_is_set(addr) &&
+	    !ORIGIN(checker, *own_address(core, addr->family)))
+		check_refuse(checker, origin, "%s: %s needs an %s 'router-id'",
+			     keyword, addr_str(addr), family_name(addr));
+}
+
+void check_not_own(struct checker *checker, const struct origin *origin,
+		   const char *keyword, const struct addr *addr)
+{
+	if (addr_is_set(addr) &&
+	    addr_equal(addr, own_address(&checker->config->core, addr->family)))
+		check_refuse(checker, origin,
+			     "%s: %s is this router's own 'router-id'", keyword,
+			     addr_str(addr));
+}
+
+void check_same_family(struct checker *checker, const struct origin *origin,
+		       const char *keyword, const struct addr *addr,
+		       const struct addr *other)
+{
+	if (addr_is_set(addr) && addr_is_set(other) &&
+	    addr->family != other->family)
+		check_refuse(checker, origin, "%s: %s is %s, but %s is %s",
+			     keyword, addr_str(addr), family_name(addr),
+			     addr_str(other), family_name(other));
+}
+
+bool check_knows_label_range(struct checker *checker)
+{
+	const struct settings *core = &checker->config->core;
+	const struct origin *origin = origin_find(checker->document->origins,
+						  &core->first_label,
+						  2 * sizeof(uint32_t));
+
+	return !origin || !origin->invalid;
+}
+
+static void check_router(struct checker *checker)
+{
+	const struct settings *core = &checker->config->core;
+
+	if (!ORIGIN(checker, core->router_ipv4) &&
+	    !ORIGIN(checker, core->router_ipv6))
+		check_refuse(checker, NULL, "'router-id' is missing");
+	/* TIME_VALUES counts milliseconds, RFC 2205 appendix A.4. */
+	if (core->refresh_interval % MSEC)
+		REFUSE(checker, core->refresh_interval,
+		       "refresh-interval: must be a whole number of milliseconds");
+}
+
+static void check_topology(struct checker *checker)
+{
+	const struct topology_settings *topology =
+		&checker->config->daemon.topology;
+
+	if (!GIVEN(checker, *topology) || topology->kind == TOPOLOGY_FRR_OSPF ||
+	    topology->kind == TOPOLOGY_FRR_ISIS)
+		return;
+	if (ORIGIN(checker, topology->socket_directory))
+		REFUSE(checker, topology->socket_directory,
+		       "socket-directory: applies only to 'topology frr'");
+	if (ORIGIN(checker, topology->poll_interval))
+		REFUSE(checker, topology->poll_interval,
+		       "poll-interval: applies only to 'topology frr'");
+}
+
+static void check_interfaces(struct checker *checker)
+{
+	const struct config *config = checker->config;
+	struct unique_set names = {};
+
+	for (size_t i = 0; i < config->core.n_interfaces; i++) {
+		const struct interface_settings *interface =
+			&config->core.interfaces[i];
+		const char *name = interface->name;
+		unsigned int line =
+			check_earlier_use(checker, &names, name, strlen(name),
+					  ORIGIN(checker, *interface));
+
+		if (line)
+			REFUSE(checker, *interface,
+			       "interface: '%s' is already given on line %u",
+			       name, line);
+		if (!strcmp(name, config->daemon.head_end_device))
+			REFUSE(checker, *interface,
+			       "interface: '%s' is the head-end device, on which RSVP cannot run",
+			       name);
+	}
+}
+
+static void check_oob_mappings(struct checker *checker)
+{
+	const struct settings *core = &checker->config->core;
+	struct unique_set tunnels = {};
+
+	for (size_t i = 0; i < core->n_oob_mappings; i++) {
+		struct oob_mapping *mapping = &core->oob_mappings[i];
+		unsigned int line;
+
+		if (!ORIGIN(checker, mapping->service))
+			snprintf(mapping->service, sizeof(mapping->service),
+				 "%s", mapping->vrf[0] ? mapping->vrf : "main");
+		check_has_router_id(checker, ORIGIN(checker, mapping->ingress),
+				    "ingress", &mapping->ingress);
+		line = check_tunnel_use(checker, &tunnels, &mapping->ingress,
+					&mapping->tunnel_id);
+		if (line)
+			REFUSE(checker, mapping->tunnel_id,
+			       "tunnel-id: tunnel %u from %s is already mapped on line %u",
+			       mapping->tunnel_id, addr_str(&mapping->ingress),
+			       line);
+	}
+}
+
+static void check_customer_edge(struct checker *checker,
+				const struct ce_settings *ce,
+				struct unique_set *seen)
+{
+	struct __attribute__((packed)) {
+		struct addr address, lsp_destination;
+		uint32_t service_label;
+	} key = { ce->address, ce->lsp_destination, ce->service_label };
+	const struct origin *origin = ORIGIN(checker, *ce);
+	struct unique_set names = {};
+	unsigned int line = 0;
+
+	check_not_own(checker, origin, "customer-edge", &ce->address);
+	check_has_router_id(checker, ORIGIN(checker, ce->lsp_destination),
+			    "lsp-destination", &ce->lsp_destination);
+	if (ORIGIN(checker, ce->local))
+		check_same_family(checker, ORIGIN(checker, ce->local),
+				  "local-address", &ce->local, &ce->address);
+	else
+		check_has_router_id(checker, origin, "customer-edge",
+				    &ce->address);
+
+	/* Two VPNs may use one address; their labels tell them apart. */
+	if (addr_is_set(&ce->lsp_destination))
+		line = check_earlier_use(checker, seen, &key, sizeof(key),
+					 origin);
+	if (line)
+		check_refuse(checker, origin,
+			     "customer-edge: %s is already given on line %u, with the same 'lsp-destination' and 'service-label'",
+			     addr_str(&ce->address), line);
+	for (size_t i = 0; i < ce->n_lsp_names; i++) {
+		const char *name = ce->lsp_names[i];
+
+		origin = ORIGIN(checker, ce->lsp_names[i]);
+		line = check_earlier_use(checker, &names, name, strlen(name),
+					 origin);
+		if (line)
+			check_refuse(checker, origin,
+				     "lsp: '%s' is already given on line %u",
+				     name, line);
+	}
+}
+
+static void check_announcement(struct checker *checker,
+			       const struct addr *backup)
+{
+	const struct origin *origin = ORIGIN(checker, *backup);
+
+	check_not_own(checker, origin, "announce-backup-egress", backup);
+	check_has_router_id(checker, origin, "announce-backup-egress", backup);
+}
+
+static void check_protection(struct checker *checker)
+{
+	struct protection_settings *protection =
+		&checker->config->core.protection;
+	struct unique_set ces = {};
+
+	if (protection->max_wait_to_restore < protection->wait_to_restore) {
+		if (GIVEN(checker, protection->max_wait_to_restore))
+			REFUSE(checker, protection->max_wait_to_restore,
+			       "max-wait-to-restore: is shorter than 'wait-to-restore'");
+		protection->max_wait_to_restore = protection->wait_to_restore;
+	}
+	check_announcement(checker, &protection->announce_ipv4);
+	check_announcement(checker, &protection->announce_ipv6);
+	for (size_t i = 0; i < protection->n_ces; i++)
+		check_customer_edge(checker, &protection->ces[i], &ces);
+	if (protection->n_ces && !protection->branch_node)
+		REFUSE(checker, protection->ces[0],
+		       "customer-edge: only a branch node watches one, and 'branch-node' is off");
+}
+
+void config_check(const struct document *document, struct config *config)
+{
+	struct checker checker = { document, config, arena_new() };
+
+	if (checker.scratch) {
+		check_router(&checker);
+		check_topology(&checker);
+		check_interfaces(&checker);
+		check_protection(&checker);
+		check_lsps(&checker);
+		check_oob_mappings(&checker);
+		check_mirror(&checker);
+	}
+	if (!checker.scratch || arena_failed(checker.scratch))
+		document->report->out_of_memory = true;
+	arena_free(checker.scratch);
+}

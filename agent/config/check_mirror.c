@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The checks of the label mirror's statements. */
+#include <string.h>
+
+#include "config/check.h"
+
+#define AUTHENTICATION_MISSING \
+	"'authentication' is missing; give it a 'key-file', or 'none'"
+
+static void check_backups(struct checker *checker)
+{
+	const struct mirror_settings *mirror = &checker->config->mirror;
+	struct unique_set addresses = {};
+
+	for (size_t i = 0; i < mirror->n_backups; i++) {
+		const struct backup_egress_settings *backup =
+			&mirror->backups[i];
+		const struct origin *origin = ORIGIN(checker, *backup);
+		const struct addr *address = &backup->address;
+		unsigned int line = check_earlier_use(checker, &addresses,
+						      address, sizeof(*address),
+						      origin);
+
+		if (line)
+			check_refuse(checker, origin,
+				     "backup-egress: %s is already given on line %u",
+				     addr_str(address), line);
+		check_not_own(checker, origin, "backup-egress", address);
+		if (ORIGIN(checker, backup->local))
+			check_same_family(checker,
+					  ORIGIN(checker, backup->local),
+					  "local-address", &backup->local,
+					  address);
+		else
+			check_has_router_id(checker, origin, "backup-egress",
+					    address);
+		if (!ORIGIN(checker, backup->auth))
+			check_refuse(checker, origin,
+				     "backup-egress: " AUTHENTICATION_MISSING);
+	}
+}
+
+static void check_labels_differ(struct checker *checker, const char *keyword,
+				const struct label_settings *labels, size_t n)
+{
+	struct unique_set bound = {};
+
+	for (size_t i = 0; i < n; i++) {
+		unsigned int line =
+			check_earlier_use(checker, &bound, &labels[i].label,
+					  sizeof(labels[i].label),
+					  ORIGIN(checker, labels[i]));
+
+		if (line)
+			REFUSE(checker, labels[i],
+			       "%s: %u is already bound on line %u", keyword,
+			       labels[i].label, line);
+	}
+}
+
+static void check_exports(struct checker *checker)
+{
+	const struct mirror_settings *mirror = &checker->config->mirror;
+	const struct settings *core = &checker->config->core;
+	struct unique_set next_hops = {};
+
+	check_labels_differ(checker, "export-service", mirror->labels,
+			    mirror->n_labels);
+	for (size_t i = 0; i < mirror->n_labels; i++) {
+		uint32_t label = mirror->labels[i].label;
+
+		if (check_knows_label_range(checker) &&
+		    label >= core->first_label && label <= core->last_label)
+			REFUSE(checker, mirror->labels[i],
+			       "export-service: %u is inside the 'label-range', which is for LSPs",
+			       label);
+	}
+	for (size_t i = 0; i < mirror->n_next_hops; i++) {
+		const struct next_hop_settings *hop = &mirror->next_hops[i];
+		struct next_hop_settings key = *hop;
+		unsigned int line;
+
+		memset(key.service, 0, sizeof(key.service));
+		line = check_earlier_use(checker, &next_hops, &key, sizeof(key),
+					 ORIGIN(checker, *hop));
+		if (line)
+			REFUSE(checker, *hop,
+			       "export-service: %s already has a service on line %u",
+			       addr_str(&hop->via), line);
+	}
+}
+
+/* An address must lead to one context table. */
+static void check_primary_address(struct checker *checker,
+				  struct unique_set *addresses,
+				  const char *keyword,
+				  const struct addr *address,
+				  const struct origin *origin)
+{
+	unsigned int line = check_earlier_use(checker, addresses, address,
+					      sizeof(*address), origin);
+
+	if (line)
+		check_refuse(checker, origin,
+			     "%s: %s already belongs to a primary egress, on line %u",
+			     keyword, addr_str(address), line);
+	check_not_own(checker, origin, keyword, address);
+}
+
+static void check_primary_addresses(struct checker *checker,
+				    struct unique_set *addresses,
+				    const struct primary_egress_settings *primary)
+{
+	const struct addr *other = &primary->other_address,
+			  *source = &primary->source;
+
+	check_primary_address(checker, addresses, "primary-egress",
+			      &primary->address, ORIGIN(checker, *primary));
+	if (addr_is_set(other) && other->family == primary->address.family)
+		REFUSE(checker, *other,
+		       "address: %s must be of the other family than %s",
+		       addr_str(other), addr_str(&primary->address));
+	else
+		check_primary_address(checker, addresses, "address", other,
+				      ORIGIN(checker, *other));
+	if (!addr_equal(source, &primary->address) && !addr_equal(source, other))
+		check_primary_address(checker, addresses, "source-address",
+				      source, ORIGIN(checker, *source));
+	for (size_t i = 0; i < primary->n_shared; i++)
+		check_primary_address(checker, addresses, "shared-address",
+				      &primary->shared[i],
+				      ORIGIN(checker, primary->shared[i]));
+}
+
+static void check_connection(struct checker *checker,
+			     const struct primary_egress_settings *primary)
+{
+	const struct origin *state = ORIGIN(checker, primary->mirror_off);
+	const struct origin *source = ORIGIN(checker, primary->source);
+
+	if (state && state->invalid)
+		return;
+	if (primary->mirror_off) {
+		if (ORIGIN(checker, primary->auth))
+			REFUSE(checker, primary->auth,
+			       "authentication: has no use with 'mirror off'");
+		if (source)
+			check_refuse(checker, source,
+				     "source-address: has no use with 'mirror off'");
+		return;
+	}
+	if (!ORIGIN(checker, primary->auth))
+		REFUSE(checker, *primary,
+		       "primary-egress: " AUTHENTICATION_MISSING);
+	if (source)
+		check_has_router_id(checker, source, "source-address",
+				    &primary->source);
+	else
+		check_has_router_id(checker, ORIGIN(checker, *primary),
+				    "primary-egress", &primary->address);
+}
+
+static void check_service_exists(struct checker *checker,
+				 struct unique_set *services,
+				 const char *keyword, const char *name,
+				 const struct origin *origin)
+{
+	if (name[0] && !unique_owner(services, name, strlen(name)))
+		check_refuse(checker, origin,
+			     "%s: this 'primary-egress' has no service '%s'",
+			     keyword, name);
+}
+
+static void check_services(struct checker *checker,
+			   const struct primary_egress_settings *primary)
+{
+	struct unique_set services = {};
+
+	for (size_t i = 0; i < primary->n_services; i++) {
+		const struct service_settings *service = &primary->services[i];
+		const struct origin *origin = ORIGIN(checker, *service), *first;
+
+		/* Its name counts even if the rest of it is wrong. */
+		first = unique_claim(&services, checker->scratch, service->name,
+				     strlen(service->name), origin);
+		if (first && service->name[0])
+			check_refuse(checker, origin,
+				     "service: '%s' is already defined on line %u",
+				     service->name, first->at.line);
+	}
+	check_service_exists(checker, &services, "default-service",
+			     primary->default_service,
+			     ORIGIN(checker, primary->default_service));
+	for (size_t i = 0; i < primary->n_labels; i++)
+		check_service_exists(checker, &services, "label",
+				     primary->labels[i].service,
+				     ORIGIN(checker, primary->labels[i]));
+	check_labels_differ(checker, "label", primary->labels,
+			    primary->n_labels);
+	if (primary->n_labels > primary->max_labels)
+		REFUSE(checker, primary->labels[primary->max_labels],
+		       "label: is one more than 'max-labels' allows, which is %u",
+		       primary->max_labels);
+}
+
+void check_mirror(struct checker *checker)
+{
+	struct mirror_settings *mirror = &checker->config->mirror;
+	struct unique_set addresses = {};
+
+	mirror->router_ipv4 = checker->config->core.router_ipv4;
+	mirror->router_ipv6 = checker->config->core.router_ipv6;
+	check_backups(checker);
+	check_exports(checker);
+	for (size_t i = 0; i < mirror->n_primaries; i++) {
+		check_primary_addresses(checker, &addresses,
+					&mirror->primaries[i]);
+		check_connection(checker, &mirror->primaries[i]);
+		check_services(checker, &mirror->primaries[i]);
+	}
+}

@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Every statement of the configuration file, in the order of printing. */
+#include "config/grammar.h"
+
+#include <string.h>
+
+#define HOUR (3600 * SEC)
+
+#define ADDRESS .type = &address_type
+#define OPTIONAL .flags = KEYWORD_OPTIONAL
+#define REQUIRED .flags = KEYWORD_REQUIRED
+#define REPEATED .flags = KEYWORD_ARRAY
+#define LABEL NUMBER(LABEL_FIRST_UNRESERVED, LABEL_MAX)
+#define BFD .block = bfd_table, .defaults = &bfd_defaults
+#define LIST(limit) .flags = KEYWORD_SERIES | KEYWORD_ONCE, .max = (limit)
+
+#define BFD_DEFAULTS                                   \
+	{                                              \
+		.interval = 50 * MSEC, .multiplier = 3 \
+	}
+
+const struct config config_defaults = {
+	.core = SETTINGS_DEFAULTS,
+	.daemon = {
+		.topology = { .socket_directory = "/run/frr", .poll_interval = 2 * SEC },
+		.head_end_device = "lsp0",
+		/* Below the 20 that FRR gives its routes, so that an LSP wins. */
+		.route_metric = 10,
+	},
+};
+
+static const struct bfd_settings bfd_defaults = BFD_DEFAULTS;
+static const struct tunnel_settings tunnel_defaults = TUNNEL_SETTINGS_DEFAULTS;
+static const struct backup_egress_settings backup_defaults =
+	BACKUP_EGRESS_SETTINGS_DEFAULTS;
+static const struct primary_egress_settings primary_defaults =
+	PRIMARY_EGRESS_SETTINGS_DEFAULTS;
+
+static const struct egress_protection_settings egress_protection_defaults = {
+	.method = METHOD_FACILITY,
+	.hop_limit = 255,
+};
+
+static const struct ce_settings ce_defaults = {
+	.service_label = LABEL_NONE,
+	.bfd = BFD_DEFAULTS,
+};
+
+static const char *const methods[] = {
+	[METHOD_NONE] = "",
+	[METHOD_FACILITY] = "facility",
+	[METHOD_ONE_TO_ONE] = "one-to-one",
+	NULL,
+};
+
+static const char *const requests[] = {
+	[ATTRIBUTE_OFF] = "off",
+	[ATTRIBUTE_DESIRED] = "desired",
+	[ATTRIBUTE_REQUIRED] = "required",
+	NULL,
+};
+
+static const char *const payloads[] = {
+	[PAYLOAD_ANY_IP] = "any",
+	[PAYLOAD_IPV4] = "ipv4",
+	[PAYLOAD_IPV6] = "ipv6",
+	NULL,
+};
+
+static const char *const egress_labels[] = {
+	[EGRESS_IMPLICIT_NULL] = "implicit-null",
+	[EGRESS_EXPLICIT_NULL] = "explicit-null",
+	[EGRESS_REAL_LABEL] = "real",
+	NULL,
+};
+
+static const char *const ttl_modes[] = {
+	[TTL_UNIFORM] = "uniform",
+	[TTL_PIPE] = "pipe",
+	NULL,
+};
+
+static const char *const mirror_states[] = {
+	[false] = "on", [true] = "off", NULL
+};
+
+static bool is_not_ipv6(const struct word *arguments)
+{
+	return !arguments || !strchr(arguments->text, ':');
+}
+
+static bool has_via(const struct word *arguments)
+{
+	return arguments && arguments->next &&
+	       !strcasecmp(arguments->next->text, "via");
+}
+
+/* clang-format off */
+#define AFFINITIES(type_) \
+	{ "exclude-any", FIELD(type_, affinities.exclude_any), .type = &mask_type, OPTIONAL }, \
+	{ "include-any", FIELD(type_, affinities.include_any), .type = &mask_type, OPTIONAL }, \
+	{ "include-all", FIELD(type_, affinities.include_all), .type = &mask_type, OPTIONAL }
+
+#define IN struct bfd_settings
+static const struct keyword bfd_table[] = {
+	{ "interval", FIELD(IN, interval), DURATION(MSEC, 60 * SEC) },
+	{ "multiplier", FIELD(IN, multiplier), NUMBER(1, UINT8_MAX) },
+	{ "authentication", FIELD(IN, auth), .type = &bfd_auth_type },
+	{}
+};
+#undef IN
+
+static const struct keyword interface_table[] = {
+	{ "bfd", FIELD(struct interface_settings, bfd), BFD, OPTIONAL },
+	{}
+};
+
+#define IN struct egress_protection_settings
+static const struct keyword egress_protection_table[] = {
+	{ "method", FIELD(IN, method), CHOICE(methods) },
+	{ "backup-egress", FIELD(IN, backup_egress), ADDRESS, OPTIONAL },
+	{ "primary-egress", FIELD(IN, primary_egress), ADDRESS, OPTIONAL },
+	{ "branch-node", FIELD(IN, branch_node), ADDRESS, OPTIONAL },
+	/* The backup egress is one more hop. */
+	{ "via", ARRAY(IN, via, n_via), ADDRESS, LIST(ROUTE_MAX_HOPS - 1) },
+	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) },
+	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
+	AFFINITIES(IN),
+	{}
+};
+#undef IN
+
+#define IN struct tunnel_settings
+static const struct keyword lsp_table[] = {
+	{ "to", FIELD(IN, to), ADDRESS, REQUIRED },
+	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
+	{ "local-label", FIELD(IN, local_label), LABEL, OPTIONAL },
+	{ "path", ARRAY(IN, path, n_path), .type = &path_hop_type, LIST(ROUTE_MAX_HOPS) },
+	{ "exclude", ARRAY(IN, exclude, n_exclude), ADDRESS, LIST(ROUTE_MAX_HOPS) },
+	{ "max-links", FIELD(IN, max_links), NUMBER(1, ROUTE_MAX_HOPS), OPTIONAL },
+	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
+	AFFINITIES(IN),
+	{ "setup-priority", FIELD(IN, setup_priority), NUMBER(0, 7) },
+	{ "hold-priority", FIELD(IN, hold_priority), NUMBER(0, 7) },
+	{ "non-php", FIELD(IN, non_php), CHOICE(requests) },
+	{ "oob-mapping", FIELD(IN, oob_mapping), CHOICE(requests) },
+	{ "route", ARRAY(IN, routes, n_routes), .type = &prefix_type, .flags = KEYWORD_SERIES },
+	{ "egress-protection", FIELD(IN, protection), OPTIONAL,
+	  .block = egress_protection_table, .defaults = &egress_protection_defaults },
+	{}
+};
+#undef IN
+
+#define IN struct oob_mapping
+static const struct keyword oob_mapping_table[] = {
+	{ "ingress", FIELD(IN, ingress), ADDRESS, REQUIRED },
+	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
+	{ "vrf", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
+	{ "service", FIELD(IN, service), .type = &name_type },
+	{ "payload", FIELD(IN, payload), CHOICE(payloads) },
+	{}
+};
+#undef IN
+
+#define IN struct ce_settings
+static const struct keyword ce_table[] = {
+	{ "lsp-destination", FIELD(IN, lsp_destination), ADDRESS, REQUIRED },
+	{ "lsp", ARRAY(IN, lsp_names, n_lsp_names), .type = &string_type,
+	  .flags = KEYWORD_SERIES },
+	{ "local-address", FIELD(IN, local), ADDRESS, OPTIONAL },
+	{ "service-label", FIELD(IN, service_label), LABEL, OPTIONAL },
+	{ "bfd", FIELD(IN, bfd), BFD },
+	{}
+};
+#undef IN
+
+#define IN struct protection_settings
+static const struct keyword protection_table[] = {
+	{ "branch-node", FIELD(IN, branch_node), .type = &switch_type },
+	{ "revert", FIELD(IN, revert), .type = &switch_type },
+	{ "hold-off", FIELD(IN, hold_off), DURATION(0, 10 * SEC) },
+	{ "wait-to-restore", FIELD(IN, wait_to_restore), DURATION(0, 24 * HOUR) },
+	{ "max-wait-to-restore", FIELD(IN, max_wait_to_restore), DURATION(0, 24 * HOUR) },
+	{ "announce-backup-egress", is_not_ipv6, FIELD(IN, announce_ipv4), ADDRESS, OPTIONAL },
+	{ "announce-backup-egress", FIELD(IN, announce_ipv6), ADDRESS, OPTIONAL },
+	{ "segment-bfd", FIELD(IN, segment_bfd), BFD, OPTIONAL },
+	{ "customer-edge", ARRAY(IN, ces, n_ces), REPEATED,
+	  ADDRESS, VALUE_IN(struct ce_settings, address),
+	  .block = ce_table, .defaults = &ce_defaults },
+	{}
+};
+#undef IN
+
+#define IN struct backup_egress_settings
+static const struct keyword backup_table[] = {
+	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
+	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
+	{ "local-address", FIELD(IN, local), ADDRESS, OPTIONAL },
+	{ "ready-timeout", FIELD(IN, ready_timeout), DURATION(0, 24 * HOUR) },
+	{}
+};
+#undef IN
+
+#define IN struct primary_egress_settings
+static const struct keyword primary_table[] = {
+	{ "mirror", FIELD(IN, mirror_off), CHOICE(mirror_states) },
+	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
+	{ "address", FIELD(IN, other_address), ADDRESS, OPTIONAL },
+	{ "source-address", FIELD(IN, source), ADDRESS, OPTIONAL },
+	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
+	{ "shared-address", ARRAY(IN, shared, n_shared), ADDRESS, .flags = KEYWORD_SERIES },
+	{ "service", ARRAY(IN, services, n_services), .type = &service_type, REPEATED },
+	{ "default-service", FIELD(IN, default_service), .type = &name_type, OPTIONAL },
+	{ "label", ARRAY(IN, labels, n_labels), .type = &bound_label_type, REPEATED },
+	{ "rebind-hold", FIELD(IN, rebind_hold), DURATION(0, 24 * HOUR) },
+	{ "max-labels", FIELD(IN, max_labels), NUMBER(1, LABEL_MAX + 1) },
+	{}
+};
+#undef IN
+
+#define IN struct topology_settings
+static const struct keyword frr_table[] = {
+	{ "socket-directory", FIELD(IN, socket_directory), .type = &directory_type, OPTIONAL },
+	{ "poll-interval", FIELD(IN, poll_interval), DURATION(100 * MSEC, HOUR), OPTIONAL },
+	{}
+};
+#undef IN
+
+#define IN struct config
+const struct keyword config_table[] = {
+	{ "router-id", is_not_ipv6, FIELD(IN, core.router_ipv4), ADDRESS, OPTIONAL },
+	{ "router-id", FIELD(IN, core.router_ipv6), ADDRESS, OPTIONAL },
+	{ "label-range", SPAN(IN, core.first_label, core.last_label), .type = &label_range_type },
+	{ "refresh-interval", FIELD(IN, core.refresh_interval), DURATION(10 * MSEC, 24 * HOUR) },
+	{ "oob-timeout", FIELD(IN, core.oob_timeout), DURATION(MSEC, 24 * HOUR) },
+	{ "egress-label", FIELD(IN, core.egress_label), CHOICE(egress_labels) },
+	{ "ttl-mode", FIELD(IN, daemon.ttl_mode), CHOICE(ttl_modes) },
+	{ "head-end-device", FIELD(IN, daemon.head_end_device), .type = &device_type },
+	{ "route-metric", FIELD(IN, daemon.route_metric), NUMBER(0, UINT32_MAX) },
+	{ "topology", FIELD(IN, daemon.topology), .type = &topology_type, .block = frr_table },
+	{ "interface", ARRAY(IN, core.interfaces, core.n_interfaces), REPEATED,
+	  .type = &device_type, VALUE_IN(struct interface_settings, name),
+	  .block = interface_table },
+	{ "protection", FIELD(IN, core.protection), .block = protection_table },
+	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
+	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),
+	  .block = lsp_table, .defaults = &tunnel_defaults },
+	{ "oob-mapping", ARRAY(IN, core.oob_mappings, core.n_oob_mappings), REPEATED,
+	  .block = oob_mapping_table },
+	{ "backup-egress", ARRAY(IN, mirror.backups, mirror.n_backups), REPEATED,
+	  ADDRESS, VALUE_IN(struct backup_egress_settings, address),
+	  .block = backup_table, .defaults = &backup_defaults },
+	{ "export-service", has_via, ARRAY(IN, mirror.next_hops, mirror.n_next_hops), REPEATED,
+	  .type = &next_hop_type },
+	{ "export-service", ARRAY(IN, mirror.labels, mirror.n_labels), REPEATED,
+	  .type = &exported_label_type },
+	{ "primary-egress", ARRAY(IN, mirror.primaries, mirror.n_primaries), REPEATED,
+	  ADDRESS, VALUE_IN(struct primary_egress_settings, address),
+	  .block = primary_table, .defaults = &primary_defaults },
+	{}
+};
+#undef IN
+/* clang-format on */
