@@ -1,0 +1,348 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# What one router makes of one packet: labels, TTL, traffic class and ICMP.
+#
+#   [t] ---- in ---> [r] ---- a, b, c ---> [t]
+#
+# A label in an answer reads LABEL/TC/TTL.
+
+# shellcheck source=selftests/netns/lib/kmod.sh
+. "$(dirname "$0")/lib/kmod.sh"
+
+V4="ipv4 ttl=64 size=100"
+V6="ipv6 ttl=64 size=100"
+TO6=(--dst 2001:db8:f::1)
+
+network()
+{
+	bench in a b c
+	ns_ip r <<-E
+		link set dev c mtu 1400
+		link add name lsp0 up type lsp
+		link add name lsp1 up type lsp
+		route add 203.0.113.64/26 encap mpls 500/77 dev lsp0
+		route add 2001:db8:e::/64 encap mpls 500/77 dev lsp0
+		route add 203.0.113.128/26 dev lsp1
+		route add 2001:db8:d::/64 dev lsp1
+		route add 203.0.113.0/26 via 10.0.2.2
+		route add 2001:db8:f::/64 via 2001:db8:2::2
+		neigh add 2001:db8:2::2 dev b lladdr $(link_mac t b)
+	E
+	mp r <<-E
+		iface-set ifindex in
+		path-set id 1 ifindex a gateway 10.0.1.2
+		path-set id 2 ifindex b gateway 10.0.2.2 labels 900
+		path-set id 3 ifindex c gateway 10.0.3.2
+		path-set id 4 ifindex c gateway 10.0.3.2 labels 900
+		path-set id 5 ifindex a gateway fe80::2
+		path-set id 6 ifindex b gateway fe80::2
+		path-set id 7 ifindex a gateway 2001:db8:1::2 labels 21,22,23,24,25,26,27,28
+		label-set label 100 leg { action forward path 1 labels 200 }
+		label-set label 101 leg { action forward path 2 labels 200,300 }
+		label-set label 102 leg { action forward path 1 }
+		label-set label 103 leg { action pop }
+		label-set label 104 leg { action neighbor path 1 }
+		label-set label 105 leg { action forward path 3 labels 200 }
+		label-set label 106 leg { action forward path 4 labels 200 }
+		label-set label 111 ttl-mode pipe leg { action forward path 2 labels 200,300 }
+		label-set label 112 ttl-mode pipe leg { action forward path 1 }
+		label-set label 113 ttl-mode pipe leg { action pop }
+		label-set label 114 ttl-mode pipe leg { action neighbor path 1 }
+	E
+	wait_for 5 paths_ready r
+}
+
+swap()
+{
+	emits "a 200/0/63 $V4" --labels 100
+	emits "a 200/0/63 77/0/9 $V6" --labels 100,77/0/9 "${TO6[@]}"
+	emits "a 200/0/63 other size=4" --labels 100 --raw 00112233
+}
+
+push()
+{
+	emits "b 900/0/63 200/0/63 300/0/63 $V4" --labels 101
+}
+
+deepest_push()
+{
+	local label stack=
+
+	mp r label-set label 120 leg { action forward path 7 labels 31,32,33,34,35,36,37,38 }
+	for label in {21..28} {31..38}; do
+		stack+="$label/0/63 "
+	done
+	emits "a $stack$V4" --labels 120
+}
+
+deepest_lookup()
+{
+	emits "a 200/0/63 $V4" --labels 103,103,103,103,103,103,103,100
+	dropped too-deep --labels 103,103,103,103,103,103,103,103,100
+}
+
+php()
+{
+	emits "a ipv4 ttl=63 size=100" --labels 102
+	emits "a ipv6 ttl=63 size=100" --labels 102 "${TO6[@]}"
+	emits "a 77/0/63 $V4" --labels 102,77
+}
+
+explicit_null()
+{
+	mp r <<-E
+		label-set label 0 leg { action pop }
+		label-set label 2 leg { action pop }
+		label-set label 120 leg { action forward path 1 labels 0 }
+		label-set label 122 leg { action forward path 1 labels 2 }
+	E
+	emits "a 0/0/63 $V4" --labels 120
+	emits "a 2/0/63 $V6" --labels 122 "${TO6[@]}"
+	emits "b ipv4 ttl=63 size=100" --labels 0
+	emits "b ipv6 ttl=63 size=100" --labels 2 "${TO6[@]}"
+	emits "a 200/0/63 $V4" --labels 0,100
+}
+
+link_local_gateways()
+{
+	mp r label-set label 120 leg { action forward path 5 labels 205 } \
+		leg { action forward path 6 labels 206 }
+	emits "a 205/0/63 $V4; b 206/0/63 $V4" --labels 120
+}
+
+to_neighbour()
+{
+	emits "a ipv4 ttl=63 size=100" --labels 104
+	emits "a ipv6 ttl=63 size=100" --labels 104 "${TO6[@]}"
+}
+
+uniform_ttl()
+{
+	emits "a ipv4 ttl=9 size=100" --labels 102/0/10
+	emits "a 200/0/9 $V4" --labels 103/0/10,100
+	emits "b ipv4 ttl=9 size=100" --labels 103/0/10
+	emits "b ipv6 ttl=9 size=100" --labels 103/0/10 "${TO6[@]}"
+	emits "a ipv4 ttl=64 size=100" --labels 102/0/255
+}
+
+pipe_ttl()
+{
+	emits "b 900/0/255 200/0/255 300/0/9 $V4" --labels 111/0/10
+	emits "a $V4" --labels 112/0/10
+	emits "a 200/0/63 $V4" --labels 113/0/10,100
+	emits "b ipv4 ttl=63 size=100" --labels 113/0/10
+	emits "a ipv6 ttl=63 size=100" --labels 114/0/10 "${TO6[@]}"
+}
+
+traffic_class()
+{
+	emits "b 900/5/63 200/5/63 300/5/63 77/2/64 $V4" --labels 101/5,77/2
+}
+
+head_labelled()
+{
+	mp r label-set label 500 leg { action forward path 1 labels 200 }
+	emits "a 200/5/63 77/5/63 ipv4 ttl=63 tos=0xb8 size=100" --dst 203.0.113.65 --tos 0xb8
+	emits "a 200/1/63 77/1/63 ipv6 ttl=63 tos=0x28 size=100" --dst 2001:db8:e::1 --tos 0x28
+	mp r label-set label 500 ttl-mode pipe leg { action forward path 1 labels 200 }
+	emits "a 200/0/255 77/0/63 ipv4 ttl=63 size=100" --dst 203.0.113.65
+	mp r label-del label 500
+	dropped unknown-label --dst 203.0.113.65
+}
+
+head_bound()
+{
+	mp r head-set ifindex lsp1 label 100
+	emits "a 200/6/63 ipv4 ttl=63 tos=0xc0 size=100" --dst 203.0.113.129 --tos 0xc0
+	emits "a 200/0/63 ipv6 ttl=63 size=100" --dst 2001:db8:d::1
+	mp r head-del ifindex lsp1
+	dropped unbound --dst 203.0.113.129
+}
+
+expired()
+{
+	counted ttl-expired 1 emits \
+		"a 200/3/254 77/0/255 ipv4 ttl=64 tos=0xc0 size=172 icmp=11/0 about 100/3/1 77/0/64" \
+		--labels 100/3/1,77
+	emits "a 200/0/254 ipv6 ttl=64 tos=0xc0 size=188 icmp=3/0 about 100/0/1" \
+		--labels 100/0/1 "${TO6[@]}"
+}
+
+extension_as_tcpdump_reads_it()
+{
+	capture_start icmp t a mpls
+	ns_exec t frame in --labels 100/3/1
+	capture_stop icmp
+	assert_match "$(capture_read icmp -vv)" \
+		"10.0.0.1 > 198.51.100.1: ICMP time exceeded.*\(correct\).*label 100, tc 3, \[S\], ttl 1"
+}
+
+no_error_about_an_error()
+{
+	dropped ttl-expired --labels 100/0/1 --protocol 1 --data 0b00f4ff00000000
+	dropped ttl-expired --labels 100/0/1 --protocol 58 --data 0300000000000000 "${TO6[@]}"
+	dropped ttl-expired --labels 100/0/1 --dst 233.252.0.1
+}
+
+icmp_rate()
+{
+	local start elapsed_ms errors
+
+	sleep 0.2
+	start=${EPOCHREALTIME/./}
+	errors=$(ns_exec t frame in --labels 100/0/1 --count 200 --watch 1 | grep -c icmp=11)
+	elapsed_ms=$(((${EPOCHREALTIME/./} - start) / 1000))
+	sleep 0.2
+	assert_ge "$errors" 10 "errors"
+	assert_le "$errors" $((10 * (elapsed_ms / 100 + 2))) "errors in $elapsed_ms ms"
+}
+
+# size_sweep LABEL OUTER LARGEST: every size either passes or draws an error.
+size_sweep()
+{
+	local size expected4='' expected6='' pass="c ${2:+$2/0/63 }200/0/63"
+	local error="c ${2:+$2/0/254 }200/0/254"
+
+	for size in {1390..1399}; do
+		if [ "$size" -le "$3" ]; then
+			expected4+="; $pass ipv4 ttl=64 size=$size"
+			expected6+="; $pass ipv6 ttl=64 size=$size"
+		else
+			expected4+="; $error ipv4 ttl=64 tos=0xc0 size=168 icmp=3/4 mtu=$3 about $1/0/64"
+			expected6+="; $error ipv6 ttl=64 tos=0xc0 size=176 icmp=2/0 mtu=$3"
+		fi
+	done
+	sleep 0.2
+	counted too-big $((1399 - $3)) \
+		emits "${expected4#; }" --labels "$1" --size 1390 --count 10 --grow
+	sleep 0.2
+	emits "${expected6#; }" --labels "$1" --size 1390 --count 10 --grow "${TO6[@]}"
+}
+
+fragments()
+{
+	local labels="c 200/0/63 77/0/64 ipv4 ttl=64"
+
+	emits "$labels size=1388 offset=0; $labels size=82 offset=1368" \
+		--labels 105,77 --size 1450 --fragment
+}
+
+replication()
+{
+	mp r <<-E
+		group-set id 1 side { id backup }
+		group-set id 2 side { id backup }
+		label-set label 130 $(printf 'leg { action forward path 1 %s } ' \
+			"labels 201 group 1" "labels 202 group 2" \
+			"labels 301 group 1 side backup" "labels 302 group 2 side backup"
+		) leg { action deliver }
+	E
+	emits "a 201/0/63 $V4; a 202/0/63 $V4; b ipv4 ttl=63 size=100" --labels 130
+	mp r group-request id 2 request switch
+	emits "a 201/0/63 $V4; a 302/0/63 $V4; b ipv4 ttl=63 size=100" --labels 130
+}
+
+widest_replication()
+{
+	local label expected=
+
+	mp r <<<"label-set label 131 $(printf 'leg { action forward path 1 labels %s } ' {1001..1128})"
+	for label in {1001..1128}; do
+		expected+="; a $label/0/63 $V4"
+	done
+	emits "${expected#; }" --labels 131
+	mp_is r leg.127.labels.0 1128 label-get label 131
+}
+
+counters()
+{
+	local both=counter.primary.packets,counter.primary.bytes,counter.backup.packets
+	local entry="label-set label 132 leg { action drop group 3 }
+		leg { action drop group 3 side backup }"
+
+	mp r <<<"group-set id 3 side { id backup }"$'\n'"${entry//$'\n'/}"
+	counted drop-leg 3 emits "" --labels 132 --count 3
+	mp r <<<"group-request id 3 request switch"$'\n'"${entry//$'\n'/}"
+	emits "" --labels 132 --count 2
+	mp_is r "$both" "3 312 2" label-get label 132
+}
+
+named_drops()
+{
+	mp r <<-E
+		group-set id 4
+		label-set label 140 leg { action drop group 4 side backup }
+		label-set label 141 leg { action neighbor path 2 }
+		label-set label 142 leg { action neighbor path 1 payload ipv6 }
+	E
+	dropped no-active-leg --labels 140
+	dropped labelled-path --labels 141
+	dropped not-ip --labels 142
+	dropped not-ip --labels 102 --raw 00112233
+	dropped not-bottom --labels 104,77
+	dropped malformed --raw 0006704000
+	dropped martian --labels 103 --dst 127.0.0.1
+	dropped no-route --labels 103 --dst 192.0.2.99
+}
+
+refused_by_queue()
+{
+	ns_exec r tc qdisc add dev a root pfifo limit 0
+	defer ns_exec r tc qdisc del dev a root
+	dropped transmit --labels 100
+}
+
+beside_stock()
+{
+	modprobe mpls_router
+	ns_sysctl r net.mpls.platform_labels=1000 net.mpls.conf.in.input=1
+	ns_ip r -M route add 600 as 601 via inet 10.0.1.2
+	emits "a 601/0/63 $V4" --labels 600
+	emits "a 601/0/9 $V4" --labels 103/0/10,600
+	emits "a 200/0/63 $V4" --labels 100
+}
+
+only_where_enabled()
+{
+	VIA=b emits "" --labels 100
+	mp r iface-set ifindex b bfd-only
+	VIA=b emits "" --labels 100
+	mp r iface-set ifindex b
+	VIA=b emits "a 200/0/63 $V4" --labels 100
+	VIA=b emits "" --labels 100 --to 02:00:00:00:00:99
+	mp r iface-del ifindex b
+	VIA=b emits "" --labels 100
+}
+
+require tcpdump
+setup network
+
+run_case "swap, whatever the payload" swap
+run_case "push, below the path's labels" push
+run_case "sixteen labels are pushed" deepest_push
+run_case "eight labels are looked up, and no more" deepest_lookup
+run_case "penultimate hop popping" php
+run_case "explicit null of both families, sent and received" explicit_null
+run_case "one link-local gateway on two links" link_local_gateways
+run_case "delivery straight to a neighbour" to_neighbour
+run_case "TTL: uniform mode" uniform_ttl
+run_case "TTL: pipe mode" pipe_ttl
+run_case "the traffic class is kept" traffic_class
+run_case "head end: labelled routes, with the class from DSCP" head_labelled
+run_case "head end: a bound device" head_bound
+run_case "ICMP: an expired packet's stack is quoted" expired
+run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it
+run_case "ICMP: none about an error or a multicast packet" no_error_about_an_error
+run_case "ICMP: ten in 100 ms" icmp_rate
+run_case "MTU: sizes near it" size_sweep 105 "" 1396
+run_case "MTU: sizes near it, with one more label" size_sweep 106 900 1392
+run_case "MTU: IPv4 without DF is fragmented" fragments
+run_case "replication with local delivery, a group to each branch" replication
+run_case "replication to 128 legs" widest_replication
+run_case "counters by side outlast a replacement" counters
+run_case "each drop has its reason" named_drops
+run_case "a full queue is counted" refused_by_queue
+run_case "stock routes work beside ours, and below a popped label" beside_stock
+run_case "labels are taken on enabled interfaces only" only_where_enabled
+finish
