@@ -1,0 +1,442 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The labels of a primary egress on its backup egress. An ingress goes on
+ * sending a label for a while after the primary egress has let go of it, so a
+ * withdrawn label keeps forwarding, and a rebound one is dropped until no
+ * packet can have the old meaning.
+ */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "mirror/primary_peer.h"
+
+enum counter {
+	COUNT_MIRRORED,
+	COUNT_LABELS,
+	COUNT_UNMAPPED,
+	COUNT_HELD,
+	COUNT_AWAITED,
+	N_COUNTERS,
+};
+
+static int label_cmp(const struct context_label *a,
+		     const struct context_label *b)
+{
+	return ORDER(a->label, b->label);
+}
+
+static int time_cmp(const struct context_label *a, const struct context_label *b)
+{
+	return a->timer != b->timer ? ORDER(a->timer, b->timer) :
+				      label_cmp(a, b);
+}
+
+MIRROR_TREE(labels_by_label, context_label, by_label, label_cmp)
+MIRROR_TREE(labels_by_time, context_label, by_time, time_cmp)
+
+struct context_label *context_label_from(struct primary_peer *primary,
+					 uint32_t label)
+{
+	struct context_label key = { .label = label };
+
+	return RB_NFIND(labels_by_label, &primary->labels, &key);
+}
+
+struct context_label *context_label_find(struct primary_peer *primary,
+					 uint32_t label)
+{
+	struct context_label *entry = context_label_from(primary, label);
+
+	return entry && entry->label == label ? entry : NULL;
+}
+
+struct context_label *context_label_next(struct context_label *entry)
+{
+	return RB_NEXT(labels_by_label, NULL, entry);
+}
+
+struct context_label *context_label_get(struct primary_peer *primary,
+					uint32_t label)
+{
+	struct context_label *entry = context_label_find(primary, label);
+
+	if (entry)
+		return entry;
+	entry = calloc(1, sizeof(*entry));
+	if (!entry)
+		return NULL;
+	entry->label = label;
+	entry->timer = NEVER;
+	RB_INSERT(labels_by_label, &primary->labels, entry);
+	return entry;
+}
+
+bool context_label_by_hand(const struct primary_peer *primary,
+			   const struct context_label *entry,
+			   struct meaning *meaning)
+{
+	if (entry->manual) {
+		*meaning = *entry->manual;
+		return true;
+	}
+	return mirror_configured_label(primary->settings->labels,
+				       primary->settings->n_labels,
+				       entry->label, meaning);
+}
+
+const char *context_label_meaning(const struct primary_peer *primary,
+				  const struct context_label *entry,
+				  struct meaning *meaning)
+{
+	if (context_label_by_hand(primary, entry, meaning))
+		return entry->manual ? "manual" : "config";
+	if (entry->state == BINDING_NONE || entry->state == BINDING_RETIRED ||
+	    entry->meaning.kind == MEANING_OPAQUE)
+		return NULL;
+	*meaning = entry->meaning;
+	return "mirror";
+}
+
+bool context_label_target(const struct primary_peer *primary,
+			  const struct context_label *entry,
+			  struct context_target *target)
+{
+	struct meaning meaning;
+
+	*target = (struct context_target){ .action = CONTEXT_DROP };
+	if (!context_label_meaning(primary, entry, &meaning))
+		return false;
+	if (!entry->held || context_label_by_hand(primary, entry, &meaning))
+		*target = primary_peer_resolve(primary, &meaning);
+	return true;
+}
+
+static unsigned int counters_of(const struct primary_peer *primary,
+				const struct context_label *entry)
+{
+	unsigned int counters = 0;
+	struct meaning meaning;
+
+	if (entry->state != BINDING_NONE)
+		counters |= BIT(COUNT_MIRRORED);
+	if (entry->held)
+		counters |= BIT(COUNT_HELD);
+	if (entry->recent && entry->meaning.kind != MEANING_OPAQUE)
+		counters |= BIT(COUNT_AWAITED);
+	if (!context_label_meaning(primary, entry, &meaning))
+		return counters;
+	/* A service that the primary egress has given up needs no counterpart. */
+	if (primary_peer_resolve(primary, &meaning).action == CONTEXT_DROP &&
+	    (entry->state != BINDING_STALE ||
+	     context_label_by_hand(primary, entry, &meaning)))
+		counters |= BIT(COUNT_UNMAPPED);
+	return counters | BIT(COUNT_LABELS);
+}
+
+static void recount(struct primary_peer *primary, struct context_label *entry)
+{
+	unsigned int counters = counters_of(primary, entry);
+	uint32_t *const totals[N_COUNTERS] = {
+		[COUNT_MIRRORED] = &primary->n_mirrored,
+		[COUNT_LABELS] = &primary->counts.labels,
+		[COUNT_UNMAPPED] = &primary->counts.unmapped,
+		[COUNT_HELD] = &primary->counts.held,
+		[COUNT_AWAITED] = &primary->counts.awaited,
+	};
+
+	for (int i = 0; i < N_COUNTERS; i++)
+		*totals[i] += (counters >> i & 1) - (entry->counted >> i & 1U);
+	entry->counted = counters;
+}
+
+static bool hold_is_over(const struct primary_peer *primary, usec_t confirmed)
+{
+	return primary->peer.mirror->now >=
+	       time_after(confirmed, primary->settings->rebind_hold);
+}
+
+/* The key is the start of the wait, so a new rebind-hold applies at once. */
+static void update_timer(struct primary_peer *primary,
+			 struct context_label *entry)
+{
+	usec_t timer = NEVER;
+
+	if (entry->held && hold_is_over(primary, entry->old_confirmed))
+		entry->held = false;
+	if (entry->recent && hold_is_over(primary, entry->confirmed))
+		entry->recent = false;
+	if (entry->held)
+		timer = entry->old_confirmed;
+	else if (entry->recent)
+		timer = entry->confirmed;
+	if (timer == entry->timer)
+		return;
+	if (entry->timer != NEVER)
+		RB_REMOVE(labels_by_time, &primary->timers, entry);
+	entry->timer = timer;
+	if (timer != NEVER)
+		RB_INSERT(labels_by_time, &primary->timers, entry);
+}
+
+static void set_write_state(struct primary_peer *primary,
+			    struct context_label *entry, enum write_state state)
+{
+	if (entry->write_state == WRITE_QUEUED)
+		TAILQ_REMOVE(&primary->queued_labels, entry, write_node);
+	if (entry->write_state == WRITE_FAILED) {
+		TAILQ_REMOVE(&primary->failed_labels, entry, write_node);
+		primary->counts.failed--;
+	}
+	entry->write_state = state;
+	/* An entry that is wrong is more urgent than one that is missing. */
+	if (state == WRITE_QUEUED && entry->in_kernel)
+		TAILQ_INSERT_HEAD(&primary->queued_labels, entry, write_node);
+	else if (state == WRITE_QUEUED)
+		TAILQ_INSERT_TAIL(&primary->queued_labels, entry, write_node);
+	if (state == WRITE_FAILED) {
+		TAILQ_INSERT_TAIL(&primary->failed_labels, entry, write_node);
+		primary->counts.failed++;
+	}
+}
+
+void context_label_update(struct primary_peer *primary,
+			  struct context_label *entry)
+{
+	struct context_target target;
+	bool wanted;
+
+	update_timer(primary, entry);
+	if (entry->state == BINDING_STALE &&
+	    !(primary->table && primary->table->users))
+		entry->state = BINDING_RETIRED;
+	if (entry->state == BINDING_RETIRED && entry->timer == NEVER)
+		entry->state = BINDING_NONE;
+	recount(primary, entry);
+
+	wanted = context_label_target(primary, entry, &target);
+	if (wanted == entry->in_kernel &&
+	    (!wanted || context_target_equal(&target, &entry->written))) {
+		set_write_state(primary, entry, WRITE_DONE);
+	} else if (entry->write_state == WRITE_DONE) {
+		set_write_state(primary, entry, WRITE_QUEUED);
+		primary->peer.mirror->work_due = true;
+	}
+	if (entry->state == BINDING_NONE && !wanted && !entry->in_kernel) {
+		RB_REMOVE(labels_by_label, &primary->labels, entry);
+		free(entry);
+	}
+}
+
+void context_label_bind(struct primary_peer *primary,
+			struct context_label *entry,
+			const struct meaning *meaning, bool lsp)
+{
+	if (entry->state == BINDING_LIVE)
+		entry->confirmed = primary->peer.mirror->now;
+	if (entry->state != BINDING_NONE &&
+	    !meaning_equal(&entry->meaning, meaning)) {
+		entry->held = true;
+		entry->old_confirmed = entry->confirmed;
+	}
+	entry->meaning = *meaning;
+	entry->state = BINDING_LIVE;
+	entry->lsp = lsp;
+	entry->recent = false;
+	context_label_update(primary, entry);
+}
+
+void context_label_withdraw(struct primary_peer *primary,
+			    struct context_label *entry)
+{
+	if (entry->state == BINDING_LIVE)
+		entry->confirmed = primary->peer.mirror->now;
+	if (entry->state == BINDING_LIVE || entry->state == BINDING_KEPT) {
+		entry->state = BINDING_STALE;
+		/* An LSP's label ends with the LSP; no route outlives it. */
+		entry->recent = !entry->lsp;
+		context_table_claim(entry, NULL);
+	}
+	context_label_update(primary, entry);
+}
+
+void context_labels_sweep(struct primary_peer *primary)
+{
+	struct context_label *entry, *next;
+
+	RB_FOREACH_SAFE(entry, labels_by_label, &primary->labels, next)
+		if (entry->state == BINDING_KEPT)
+			context_label_withdraw(primary, entry);
+}
+
+int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
+			      const struct meaning *meaning)
+{
+	struct context_label *entry = context_label_find(primary, label);
+	struct meaning *copy = NULL;
+
+	if (!meaning && (!entry || !entry->manual))
+		return -ENOENT;
+	if (meaning) {
+		copy = malloc(sizeof(*copy));
+		entry = copy ? context_label_get(primary, label) : NULL;
+		if (!entry) {
+			free(copy);
+			return -ENOMEM;
+		}
+		*copy = *meaning;
+	}
+	free(entry->manual);
+	entry->manual = copy;
+	primary->peer.mirror->work_due = true;
+	context_label_update(primary, entry);
+	return 0;
+}
+
+static int remove_from_kernel(struct primary_peer *primary,
+			      struct context_label *entry)
+{
+	const struct mirror_env *env = &primary->peer.mirror->env;
+	int err = env->contexts->remove_entry(env->contexts_arg,
+					      primary->table->id, entry->label);
+
+	if (err && err != -ENOENT)
+		return err;
+	entry->in_kernel = false;
+	return 0;
+}
+
+static int write_to_kernel(struct primary_peer *primary,
+			   struct context_label *entry)
+{
+	const struct mirror_env *env = &primary->peer.mirror->env;
+	struct context_target target;
+	int err;
+
+	if (!context_label_target(primary, entry, &target))
+		return remove_from_kernel(primary, entry);
+	err = env->contexts->set_entry(env->contexts_arg, primary->table->id,
+				       entry->label, &target);
+	if (!err) {
+		entry->in_kernel = true;
+		entry->written = target;
+	} else if (entry->in_kernel) {
+		/* No entry is better than one for another VPN. */
+		remove_from_kernel(primary, entry);
+	}
+	return err;
+}
+
+static void write_labels(struct primary_peer *primary, bool retry)
+{
+	struct context_label *entry, *next;
+	int budget = WRITE_BUDGET;
+
+	if (retry)
+		TAILQ_FOREACH_SAFE(entry, &primary->failed_labels, write_node,
+				   next)
+			set_write_state(primary, entry, WRITE_QUEUED);
+	if (!primary->table || !primary->table->in_kernel)
+		return;
+	TAILQ_FOREACH_SAFE(entry, &primary->queued_labels, write_node, next) {
+		int err;
+
+		if (budget-- == 0) {
+			primary->peer.mirror->work_due = true;
+			return;
+		}
+		err = write_to_kernel(primary, entry);
+		if (err) {
+			set_write_state(primary, entry, WRITE_FAILED);
+			primary_peer_write_failed(primary, err);
+		} else {
+			context_label_update(primary, entry);
+		}
+	}
+}
+
+static void continue_scan(struct primary_peer *primary)
+{
+	struct label_scan *scan = &primary->scan;
+
+	for (int i = 0; i < SCAN_BUDGET && scan->running; i++) {
+		struct context_label *entry;
+
+		entry = context_label_from(primary, scan->next);
+		if (entry) {
+			scan->next = entry->label + 1;
+			context_label_update(primary, entry);
+		} else {
+			label_scan_finish(scan);
+		}
+	}
+	primary->peer.mirror->work_due |= scan->running;
+}
+
+static void expire_timers(struct primary_peer *primary)
+{
+	struct context_label *entry, *next;
+	int budget = SCAN_BUDGET;
+
+	RB_FOREACH_SAFE(entry, labels_by_time, &primary->timers, next) {
+		if (budget-- == 0 || !hold_is_over(primary, entry->timer))
+			return;
+		context_label_update(primary, entry);
+	}
+}
+
+/* The search goes on from the last example, which mostly still is one. */
+static void find_unmapped_service(struct primary_peer *primary)
+{
+	struct context_label *entry;
+	struct meaning meaning = {};
+
+	entry = context_label_from(primary, primary->unmapped_label);
+	while (primary->counts.unmapped) {
+		if (entry && entry->counted & BIT(COUNT_UNMAPPED)) {
+			primary->unmapped_label = entry->label;
+			context_label_meaning(primary, entry, &meaning);
+			break;
+		}
+		entry = entry ? context_label_next(entry) :
+				context_label_from(primary, 0);
+	}
+	memcpy(primary->unmapped_service, meaning.service, SERVICE_NAME_SIZE);
+}
+
+void context_labels_run(struct primary_peer *primary, bool retry)
+{
+	continue_scan(primary);
+	expire_timers(primary);
+	write_labels(primary, retry);
+	find_unmapped_service(primary);
+}
+
+usec_t context_labels_deadline(const struct primary_peer *primary)
+{
+	struct labels_by_time timers = primary->timers;
+	const struct context_label *first = RB_MIN(labels_by_time, &timers);
+
+	return first ? time_after(first->timer, primary->settings->rebind_hold) :
+		       NEVER;
+}
+
+void context_labels_lost(struct primary_peer *primary)
+{
+	struct context_label *entry;
+
+	RB_FOREACH(entry, labels_by_label, &primary->labels)
+		entry->in_kernel = false;
+	label_scan_start(&primary->scan);
+	primary->peer.mirror->work_due = true;
+}
+
+void context_labels_destroy(struct primary_peer *primary)
+{
+	struct context_label *entry, *next;
+
+	RB_FOREACH_SAFE(entry, labels_by_label, &primary->labels, next) {
+		RB_REMOVE(labels_by_label, &primary->labels, entry);
+		free(entry->manual);
+		free(entry);
+	}
+}

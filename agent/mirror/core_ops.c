@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The mirror's answers to the protocol core. */
+#include <errno.h>
+
+#include "mirror/primary_peer.h"
+
+static bool egress_ready(void *arg)
+{
+	const struct mirror *mirror = arg;
+
+	return mirror->ready;
+}
+
+static int publish(void *arg, const struct lsp_binding *binding)
+{
+	return exports_publish(arg, binding);
+}
+
+static void withdraw(void *arg, uint32_t label)
+{
+	exports_withdraw(arg, label);
+}
+
+static void backup_health(void *arg, const struct addr *backup_egress,
+			  struct mirror_health *health)
+{
+	const struct backup_peer *backup = backup_peer_find(arg, backup_egress);
+
+	if (backup)
+		backup_peer_health(backup, health);
+	else
+		mirror_health_set(health, TROUBLE_INCOMPLETE,
+				  "no labels are mirrored to %s, which is not configured as a backup-egress",
+				  addr_str(backup_egress));
+}
+
+static bool primary_of(void *arg, const struct addr *shared,
+		       struct addr *primary_egress)
+{
+	const struct mirror_settings *settings =
+		&((struct mirror *)arg)->settings;
+
+	for (size_t i = 0; i < settings->n_primaries; i++) {
+		const struct primary_egress_settings *primary =
+			&settings->primaries[i];
+
+		for (size_t j = 0; j < primary->n_shared; j++) {
+			if (!addr_equal(&primary->shared[j], shared))
+				continue;
+			/* An LSP names its nodes in its own family. */
+			*primary_egress = primary->address;
+			if (primary->other_address.family == shared->family)
+				*primary_egress = primary->other_address;
+			return true;
+		}
+	}
+	return false;
+}
+
+static int get_context(void *arg, const struct addr *primary_egress,
+		       const struct session *backup, uint32_t *context)
+{
+	struct primary_peer *primary = primary_peer_find(arg, primary_egress);
+	struct context_table *table;
+
+	if (!primary)
+		return -ENOENT;
+	table = backup ? context_table_of_lsp(primary, backup) : primary->table;
+	if (!table || !primary->whole)
+		return -EAGAIN;
+	/* A new table may be unwritten, or still hold an earlier service. */
+	if (!table->users && table->write_state != WRITE_DONE)
+		return -EAGAIN;
+	table->users++;
+	*context = table->id;
+	return 0;
+}
+
+static void put_context(void *arg, uint32_t context)
+{
+	struct context_table *table = context_table_from(arg, context);
+
+	if (table && table->id == context && table->users)
+		context_table_put(table);
+}
+
+static void context_health(void *arg, const struct addr *primary_egress,
+			   struct mirror_health *health)
+{
+	const struct primary_peer *primary = primary_peer_find(arg,
+							       primary_egress);
+
+	if (primary)
+		primary_peer_health(primary, health);
+	else
+		mirror_health_set(health, TROUBLE_INCOMPLETE,
+				  "%s is not configured as a primary-egress",
+				  addr_str(primary_egress));
+}
+
+const struct mirror_ops mirror_core_ops = {
+	.egress_ready = egress_ready,
+	.publish = publish,
+	.withdraw = withdraw,
+	.backup_health = backup_health,
+	.primary_of = primary_of,
+	.get_context = get_context,
+	.put_context = put_context,
+	.context_health = context_health,
+};

@@ -1,0 +1,432 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The labels that a primary egress mirrors. Each change gives its label the
+ * next serial, so a stream's whole send queue is one number: a slow backup
+ * egress costs no memory, and a new one simply starts from zero.
+ */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "mirror/internal.h"
+
+struct export_lsp {
+	struct meaning meaning;
+	bool has_backup;
+	struct session backup;
+	bool accepted; /* in its present form, by every backup egress */
+	bool in_use; /* with this meaning: the core may have signalled it */
+	bool conflict;
+};
+
+struct export
+{
+	RB_ENTRY(export) by_label;
+	RB_ENTRY(export) by_serial;
+	TAILQ_ENTRY(export) withdrawal;
+	uint32_t label;
+	/* Where it comes from, besides the settings. */
+	uint32_t generation;
+	struct export_lsp *lsp;
+	struct meaning *manual;
+	struct mpls_route route;
+	bool has_route;
+	/* What the backup egresses are told. */
+	struct meaning meaning;
+	const char *origin; /* NULL for a withdrawal */
+	uint64_t serial; /* 0 while there is nothing to tell */
+};
+
+static int label_cmp(const struct export *a, const struct export *b)
+{
+	return ORDER(a->label, b->label);
+}
+
+static int serial_cmp(const struct export *a, const struct export *b)
+{
+	return ORDER(a->serial, b->serial);
+}
+
+MIRROR_TREE(exports_by_label, export, by_label, label_cmp)
+MIRROR_TREE(exports_by_serial, export, by_serial, serial_cmp)
+
+static struct export *find_from(const struct mirror *mirror, uint32_t label)
+{
+	struct exports_by_label tree = mirror->exports;
+	struct export key = { .label = label };
+
+	return RB_NFIND(exports_by_label, &tree, &key);
+}
+
+static struct export *find(const struct mirror *mirror, uint32_t label)
+{
+	struct export *entry = find_from(mirror, label);
+
+	return entry && entry->label == label ? entry : NULL;
+}
+
+static struct export *find_or_add(struct mirror *mirror, uint32_t label)
+{
+	struct export *entry = find(mirror, label);
+
+	if (entry)
+		return entry;
+	entry = calloc(1, sizeof(*entry));
+	if (!entry)
+		return NULL;
+	entry->label = label;
+	RB_INSERT(exports_by_label, &mirror->exports, entry);
+	return entry;
+}
+
+/* False while the route's link is unknown, and its meaning with it. */
+static bool route_meaning(struct mirror *mirror, const struct mpls_route *route,
+			  struct meaning *meaning)
+{
+	const struct next_hop_settings *next_hop;
+	const struct mirror_link *link;
+
+	*meaning = (struct meaning){ .kind = MEANING_OPAQUE };
+	/* One next hop does not tell where the others lead. */
+	if (route->swaps || route->multipath)
+		return true;
+	link = mirror_link_by_index(mirror, route->ifindex);
+	if (!link)
+		return false;
+	if (addr_is_set(&route->via)) {
+		next_hop = mirror_configured_next_hop(&mirror->settings,
+						      &route->via, link->name);
+		if (next_hop)
+			*meaning = meaning_of(next_hop->service, PAYLOAD_ANY_IP);
+	} else if (link->kind == LINK_LOOPBACK) {
+		*meaning = meaning_of(NULL, PAYLOAD_ANY_IP);
+	} else if (link->kind == LINK_VRF &&
+		   meaning_name_is_valid(link->name, strlen(link->name))) {
+		*meaning = meaning_of(link->name, PAYLOAD_ANY_IP);
+	}
+	return true;
+}
+
+/* The meaning that counts, and its origin; or NULL if it has none. */
+static const char *choose_meaning(struct mirror *mirror,
+				  const struct export *entry,
+				  struct meaning *meaning)
+{
+	if (entry->lsp) {
+		*meaning = entry->lsp->meaning;
+		return "lsp";
+	}
+	if (entry->manual) {
+		*meaning = *entry->manual;
+		return "manual";
+	}
+	if (mirror_configured_label(mirror->settings.labels,
+				    mirror->settings.n_labels, entry->label,
+				    meaning))
+		return "config";
+	if (entry->has_route && route_meaning(mirror, &entry->route, meaning))
+		return "kernel";
+	return NULL;
+}
+
+static void forget_change(struct mirror *mirror, struct export *entry)
+{
+	if (!entry->serial)
+		return;
+	RB_REMOVE(exports_by_serial, &mirror->changes, entry);
+	if (!entry->origin)
+		TAILQ_REMOVE(&mirror->withdrawals, entry, withdrawal);
+	entry->serial = 0;
+}
+
+/* @resend: the LSP binding changed, which the meaning need not show. */
+static void update(struct mirror *mirror, struct export *entry, bool resend)
+{
+	struct meaning meaning = {};
+	const char *origin = choose_meaning(mirror, entry, &meaning);
+
+	if (resend || !origin != !entry->origin ||
+	    !meaning_equal(&meaning, &entry->meaning)) {
+		forget_change(mirror, entry);
+		entry->serial = ++mirror->serial;
+		RB_INSERT(exports_by_serial, &mirror->changes, entry);
+		if (!origin)
+			TAILQ_INSERT_TAIL(&mirror->withdrawals, entry,
+					  withdrawal);
+		mirror->work_due = true;
+	}
+	entry->origin = origin;
+	entry->meaning = meaning;
+	if (!entry->serial && !entry->has_route) {
+		RB_REMOVE(exports_by_label, &mirror->exports, entry);
+		free(entry);
+	}
+}
+
+int mirror_set_route(struct mirror *mirror, const struct mpls_route *route)
+{
+	struct export *entry;
+
+	if (route->label > LABEL_MAX)
+		return -EINVAL;
+	/* The kernel lists the explicit nulls, which mean the same anywhere. */
+	if (route->label < LABEL_FIRST_UNRESERVED)
+		return 0;
+	entry = find_or_add(mirror, route->label);
+	if (!entry)
+		return -ENOMEM;
+	entry->has_route = true;
+	entry->route = *route;
+	entry->generation = mirror->generation;
+	update(mirror, entry, false);
+	return 0;
+}
+
+void mirror_remove_route(struct mirror *mirror, uint32_t label)
+{
+	struct export *entry = find(mirror, label);
+
+	if (!entry)
+		return;
+	entry->has_route = false;
+	update(mirror, entry, false);
+}
+
+void exports_sweep(struct mirror *mirror)
+{
+	struct export *entry, *next;
+
+	RB_FOREACH_SAFE(entry, exports_by_label, &mirror->exports, next) {
+		if (!entry->has_route || entry->generation == mirror->generation)
+			continue;
+		entry->has_route = false;
+		update(mirror, entry, false);
+	}
+}
+
+int exports_reserve(struct mirror *mirror, uint32_t label)
+{
+	return find_or_add(mirror, label) ? 0 : -ENOMEM;
+}
+
+int exports_set_manual(struct mirror *mirror, uint32_t label,
+		       const struct meaning *meaning)
+{
+	struct export *entry = find(mirror, label);
+	struct meaning *copy = NULL;
+
+	if (!meaning && (!entry || !entry->manual))
+		return -ENOENT;
+	if (meaning) {
+		if (entry && entry->lsp)
+			return -EBUSY;
+		copy = malloc(sizeof(*copy));
+		entry = copy ? find_or_add(mirror, label) : NULL;
+		if (!entry) {
+			free(copy);
+			return -ENOMEM;
+		}
+		*copy = *meaning;
+	}
+	free(entry->manual);
+	entry->manual = copy;
+	update(mirror, entry, false);
+	return 0;
+}
+
+static bool set_lsp(struct export_lsp *lsp, const struct meaning *meaning,
+		    const struct session *backup)
+{
+	bool same_meaning = meaning_equal(&lsp->meaning, meaning);
+
+	if (same_meaning && lsp->has_backup == !!backup &&
+	    (!backup || session_cmp(&lsp->backup, backup) == 0))
+		return false;
+	*lsp = (struct export_lsp){
+		.meaning = *meaning,
+		.has_backup = backup,
+		.in_use = same_meaning && lsp->in_use,
+	};
+	if (backup)
+		lsp->backup = *backup;
+	return true;
+}
+
+static int lsp_verdict(const struct mirror *mirror, struct export_lsp *lsp,
+		       uint64_t serial)
+{
+	const struct backup_peer *backup;
+
+	if (lsp->conflict)
+		return -EEXIST;
+	/* A backup egress that connects later does not suspend a working LSP. */
+	if (lsp->accepted)
+		return 0;
+	TAILQ_FOREACH(backup, &mirror->backups, node)
+		if (backup->peer.up && backup->acknowledged < serial)
+			return -EINPROGRESS;
+	lsp->accepted = true;
+	lsp->in_use = true;
+	return 0;
+}
+
+int exports_publish(struct mirror *mirror, const struct lsp_binding *binding)
+{
+	struct meaning meaning = meaning_of(binding->service, binding->payload);
+	struct export *entry = find(mirror, binding->label);
+	struct export_lsp *lsp = entry ? entry->lsp : NULL;
+
+	if (binding->label > LABEL_MAX ||
+	    (meaning.kind == MEANING_SERVICE &&
+	     !meaning_name_is_valid(binding->service, strlen(binding->service))))
+		return -EINVAL;
+	if (binding->label < LABEL_FIRST_UNRESERVED)
+		return 0;
+	if (!lsp) {
+		if (entry && entry->origin &&
+		    !meaning_equal(&entry->meaning, &meaning))
+			return -EEXIST;
+		lsp = calloc(1, sizeof(*lsp));
+		entry = lsp ? find_or_add(mirror, binding->label) : NULL;
+		if (!entry) {
+			free(lsp);
+			return -ENOMEM;
+		}
+		entry->lsp = lsp;
+	}
+	if (!set_lsp(lsp, &meaning, binding->backup))
+		return lsp_verdict(mirror, lsp, entry->serial);
+	update(mirror, entry, true);
+	return lsp_verdict(mirror, lsp, mirror->serial);
+}
+
+void exports_withdraw(struct mirror *mirror, uint32_t label)
+{
+	struct export *entry = find(mirror, label);
+
+	if (!entry || !entry->lsp)
+		return;
+	free(entry->lsp);
+	entry->lsp = NULL;
+	update(mirror, entry, true);
+}
+
+void exports_conflict(struct mirror *mirror, uint32_t label, uint64_t serial)
+{
+	struct export *entry = find(mirror, label);
+
+	if (!entry || !entry->lsp || entry->serial != serial)
+		return;
+	entry->lsp->conflict = true;
+	mirror->changed = true;
+}
+
+bool exports_next_change(struct mirror *mirror, uint64_t *serial,
+			 struct mirror_message *message)
+{
+	struct export key = { .serial = *serial + 1 };
+	const struct export *entry;
+
+	entry = RB_NFIND(exports_by_serial, &mirror->changes, &key);
+	if (!entry)
+		return false;
+	*serial = entry->serial;
+	message->type = entry->origin ? MIRROR_BIND : MIRROR_WITHDRAW;
+	message->label = entry->label;
+	message->meaning = entry->meaning;
+	if (entry->lsp) {
+		message->serial = entry->serial;
+		message->flags = BIND_LSP |
+				 (entry->lsp->in_use ? BIND_IN_USE : 0);
+		message->has_backup = entry->lsp->has_backup;
+		message->backup = entry->lsp->backup;
+	}
+	return true;
+}
+
+void exports_rescan(struct mirror *mirror)
+{
+	label_scan_start(&mirror->export_scan);
+	mirror->work_due = true;
+}
+
+bool exports_settled(const struct mirror *mirror)
+{
+	return !mirror->resyncing && !mirror->export_scan.running;
+}
+
+static void continue_scan(struct mirror *mirror)
+{
+	struct label_scan *scan = &mirror->export_scan;
+
+	for (int i = 0; i < SCAN_BUDGET && scan->running; i++) {
+		struct export *entry = find_from(mirror, scan->next);
+
+		if (entry) {
+			scan->next = entry->label + 1;
+			update(mirror, entry, false);
+		} else {
+			label_scan_finish(scan);
+		}
+	}
+	mirror->work_due |= scan->running;
+}
+
+/* A stream that starts later learns of a withdrawal by not seeing the label. */
+static void drop_sent_withdrawals(struct mirror *mirror)
+{
+	const struct backup_peer *backup;
+	uint64_t sent = mirror->serial;
+	struct export *entry, *next;
+	int budget = SCAN_BUDGET;
+
+	TAILQ_FOREACH(backup, &mirror->backups, node)
+		if (backup->peer.up)
+			sent = MIN(sent, backup->sent);
+	TAILQ_FOREACH_SAFE(entry, &mirror->withdrawals, withdrawal, next) {
+		if (entry->serial > sent)
+			return;
+		if (budget-- == 0) {
+			mirror->work_due = true;
+			return;
+		}
+		forget_change(mirror, entry);
+		update(mirror, entry, false);
+	}
+}
+
+void exports_run(struct mirror *mirror)
+{
+	continue_scan(mirror);
+	drop_sent_withdrawals(mirror);
+}
+
+void exports_destroy(struct mirror *mirror)
+{
+	struct export *entry, *next;
+
+	RB_FOREACH_SAFE(entry, exports_by_label, &mirror->exports, next) {
+		RB_REMOVE(exports_by_label, &mirror->exports, entry);
+		free(entry->lsp);
+		free(entry->manual);
+		free(entry);
+	}
+}
+
+bool mirror_next_export(const struct mirror *mirror, uint32_t after,
+			struct label_status *status)
+{
+	struct export *entry;
+
+	entry = after < LABEL_MAX ? find_from(mirror, after + 1) : NULL;
+	while (entry && entry->meaning.kind == MEANING_OPAQUE)
+		entry = RB_NEXT(exports_by_label, NULL, entry);
+	if (!entry)
+		return false;
+	*status = (struct label_status){
+		.label = entry->label,
+		.origin = entry->origin,
+		.state = "active",
+	};
+	memcpy(status->service, entry->meaning.service, SERVICE_NAME_SIZE);
+	return true;
+}
