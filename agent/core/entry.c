@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/entry.h"
+
+bool label_is_used(const struct core *core, uint32_t label)
+{
+	return isset(core->used_labels, label);
+}
+
+bool label_is_configured(const struct core *core, uint32_t label)
+{
+	return isset(core->configured_labels, label);
+}
+
+/*
+ * A neighbour may still send with a label that we gave up, or gave out before a
+ * restart. Going round the range from a random start keeps such a label without
+ * a new meaning for as long as possible.
+ */
+bool entry_allocate(struct core *core, struct entry *entry)
+{
+	uint32_t first = core->settings->first_label;
+	uint32_t last = core->settings->last_label;
+	uint32_t size = last - first + 1, label = core->last_label;
+
+	if (entry->label)
+		return true;
+	if (label < first || label > last)
+		label = first + core_random(core, size);
+	for (uint32_t tried = 0; tried < size; tried++) {
+		label = label == last ? first : label + 1;
+		if (label_is_used(core, label))
+			continue;
+		setbit(core->used_labels, label);
+		core->last_label = label;
+		entry->label = label;
+		return true;
+	}
+	return false;
+}
+
+void entry_claim(struct core *core, struct entry *entry, uint32_t label)
+{
+	setbit(core->used_labels, label);
+	setbit(core->configured_labels, label);
+	entry->label = label;
+}
+
+int entry_install(struct core *core, struct entry *entry,
+		  const struct dp_leg *legs, size_t n_legs)
+{
+	uint64_t wanted = fingerprint(0, legs, n_legs * sizeof(*legs));
+	struct dp_entry request = { entry->label, n_legs, legs };
+	int err;
+
+	if (wanted == entry->installed)
+		return 0;
+	err = dataplane_call(core, set_entry, &request);
+	if (err)
+		entry_uninstall(core, entry);
+	else
+		entry->installed = wanted;
+	return err;
+}
+
+void entry_invalidate(struct entry *entry)
+{
+	if (entry->installed)
+		entry->installed = 1;
+}
+
+void entry_uninstall(struct core *core, struct entry *entry)
+{
+	if (entry->installed && dataplane_remove(core, DP_ENTRY, entry->label))
+		entry->installed = 0;
+}
+
+void entry_release(struct core *core, struct entry *entry)
+{
+	entry_uninstall(core, entry);
+	/* If the module kept the entry, its next owner's set will replace it. */
+	clrbit(core->used_labels, entry->label);
+	clrbit(core->configured_labels, entry->label);
+	*entry = (struct entry){ 0 };
+}
+
+int null_label_install(struct core *core, uint32_t label)
+{
+	static const struct dp_leg pop = { .action = LEG_POP, .label = LABEL_NONE };
+	struct dp_entry request = { label, 1, &pop };
+	int err;
+
+	if (core->null_label_installed[label])
+		return 0;
+	err = dataplane_call(core, set_entry, &request);
+	core->null_label_installed[label] = !err;
+	return err;
+}
+
+void null_labels_uninstall(struct core *core)
+{
+	for (uint32_t label = 0; label <= LABEL_IPV6_NULL; label++) {
+		if (core->null_label_installed[label])
+			dataplane_remove(core, DP_ENTRY, label);
+		core->null_label_installed[label] = false;
+	}
+}

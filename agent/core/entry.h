@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Labels of our own, and their entries in the module. */
+#ifndef CORE_ENTRY_H
+#define CORE_ENTRY_H
+
+#include "core/state.h"
+
+#define ENTRY_MAX_LEGS 2
+
+struct entry {
+	uint32_t label; /* 0 while it has none */
+	uint64_t installed; /* a fingerprint of its legs, or 0 */
+};
+
+/* Does nothing if it has a label. False when the range is used up. */
+bool entry_allocate(struct core *core, struct entry *entry);
+/* Takes a label that the configuration names, which must be free. */
+void entry_claim(struct core *core, struct entry *entry, uint32_t label);
+bool label_is_used(const struct core *core, uint32_t label);
+bool label_is_configured(const struct core *core, uint32_t label);
+
+/* After a failure nothing is installed, since the old legs may mislead. */
+int entry_install(struct core *core, struct entry *entry,
+		  const struct dp_leg *legs, size_t n_legs);
+/* Makes the next entry_install() write even the same legs. */
+void entry_invalidate(struct entry *entry);
+void entry_uninstall(struct core *core, struct entry *entry);
+/* Uninstalls it and gives its label back. */
+void entry_release(struct core *core, struct entry *entry);
+
+/* An explicit null is shared by all LSPs, and stays once it is installed. */
+int null_label_install(struct core *core, uint32_t label);
+void null_labels_uninstall(struct core *core);
+
+#endif

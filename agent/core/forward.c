@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/forward.h"
+
+#include <stdio.h>
+
+#include "core/interface.h"
+#include "core/plr.h"
+#include "core/send.h"
+#include "core/tunnel.h"
+
+const struct reservation *forward_reservation(const struct lsp *lsp)
+{
+	return plr_is_repairing(lsp->plr) ? lsp->plr->repair.resv : lsp->resv;
+}
+
+void forward_lose_resv(struct core *core, struct lsp *lsp, const char *cause)
+{
+	if (!lsp->resv)
+		return;
+	if (plr_is_armed(lsp->plr))
+		plr_repair(core, lsp, cause);
+	else if (!lsp->problem && !plr_is_repairing(lsp->plr))
+		set_text(&lsp->problem, "%s", cause);
+	reservation_clear(&lsp->resv);
+	task_wake(core, &lsp->task);
+}
+
+static void leave_next_hop(struct core *core, struct lsp *lsp)
+{
+	withdraw_path(core, lsp);
+	reservation_clear(&lsp->resv);
+	neighbor_release(core, &lsp->downstream);
+	lsp->out_ifindex = 0;
+	lsp->next_hop = (struct addr){ 0 };
+}
+
+void forward_leave(struct core *core, struct lsp *lsp)
+{
+	plr_leave(core, lsp);
+	leave_next_hop(core, lsp);
+}
+
+/* A failure that we saw ourselves, and that the ingress can route around. */
+static void downstream_failed(struct core *core, struct lsp *lsp,
+			      const char *what)
+{
+	char cause[REASON_SIZE];
+
+	snprintf(cause, sizeof(cause), "%s %s", what, addr_str(&lsp->downstream->addr));
+	forward_lose_resv(core, lsp, cause);
+	if (!plr_is_repairing(lsp->plr))
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s", cause);
+}
+
+static void check_resv(struct core *core, struct lsp *lsp)
+{
+	if (!lsp->resv)
+		return;
+	if (task_due(core, &lsp->task, lsp->resv_expires)) {
+		downstream_failed(core, lsp, "no Resv came in time from");
+	} else if (plr_is_armed(lsp->plr)) {
+		/* The module judges: it knows of hold-off and lock-out. */
+		if (!group_is_troubled(core, lsp->plr->group))
+			lsp->downstream_failures = lsp->downstream->failures;
+	} else if (!interface_is_running(core, lsp->out_ifindex)) {
+		downstream_failed(core, lsp, "the link went down to");
+	} else if (lsp->downstream_failures != lsp->downstream->failures) {
+		downstream_failed(core, lsp, "BFD went down to");
+	}
+}
+
+/*
+ * An LSP that is up keeps its next hop whatever the IP routes do, since only
+ * the ingress can move it without loss. A repaired one keeps it too: once the
+ * IGP has converged, a shared address leads to the backup egress.
+ */
+static void choose_next_hop(struct core *core, struct lsp *lsp,
+			    struct course *course)
+{
+	uint64_t ero = fingerprint(0, course->ero.data, course->ero.len);
+	bool same_ero = !course->error && ero == lsp->routed_for;
+	struct addr next_hop;
+	int ifindex;
+
+	if (same_ero && forward_reservation(lsp) && rsvp_interface(core, lsp->out_ifindex))
+		return;
+	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
+		forward_lose_resv(core, lsp, course->problem);
+		if (plr_is_repairing(lsp->plr))
+			return;
+		leave_next_hop(core, lsp);
+		lsp_report(core, lsp, ERROR_ROUTING, course->error, "%s", course->problem);
+		return;
+	}
+	if (ifindex != lsp->out_ifindex || !addr_equal(&next_hop, &lsp->next_hop)) {
+		forward_lose_resv(core, lsp, "its route changed");
+		if (plr_is_repairing(lsp->plr) && same_ero && !addr_equal(&next_hop, &lsp->next_hop))
+			return;
+		leave_next_hop(core, lsp);
+		lsp->out_ifindex = ifindex;
+		lsp->next_hop = next_hop;
+	}
+	lsp->routed_for = ero;
+}
+
+int forward_install(struct core *core, const struct lsp *lsp,
+		    struct entry *entry)
+{
+	struct dp_leg legs[ENTRY_MAX_LEGS] = { 0 };
+	size_t n_legs = 0;
+
+	if (!plr_is_repairing(lsp->plr)) {
+		int err = neighbor_install_path(core, lsp->downstream);
+
+		if (err) {
+			entry_uninstall(core, entry);
+			return err;
+		}
+		legs[0].path = lsp->downstream->path;
+		legs[0].label = label_to_push(lsp->resv->flow.label);
+		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
+		n_legs++;
+	}
+	n_legs += plr_backup_leg(lsp->plr, &legs[n_legs]);
+	if (n_legs)
+		return entry_install(core, entry, legs, n_legs);
+	entry_uninstall(core, entry);
+	return 0;
+}
+
+static void advertise(struct core *core, struct lsp *lsp,
+		      const struct rsvp_msg *path, const struct reservation *from)
+{
+	struct rro_hop own = { .label = lsp->entry.label, .flags = plr_rro_flags(lsp->plr) };
+	struct writer rro = WRITER_ON(core->out);
+	struct reservation resv = *from;
+
+	resv.flow.label = lsp->entry.label;
+	if (from->flow.rro.len) {
+		put_own_resv_hop(core, &rro, lsp, path, &own);
+		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
+		put_rro_flagging_last(&rro, from->flow.rro, own.flags);
+		resv.flow.rro = rro.overflow ? (struct span){ 0 } : written(&rro);
+	}
+	if (lsp->plr)
+		resv.flow.sero_object = (struct span){ 0 };
+	reservation_store(&lsp->advertised, &resv);
+	refresh_resv(core, lsp);
+}
+
+/* A label goes upstream only once the module forwards it. */
+static void serve_upstream(struct core *core, struct lsp *lsp,
+			   const struct rsvp_msg *path)
+{
+	const struct reservation *resv = forward_reservation(lsp);
+	int err;
+
+	if (!resv) {
+		entry_uninstall(core, &lsp->entry);
+		withdraw_resv(core, lsp);
+		return;
+	}
+	if (!entry_allocate(core, &lsp->entry)) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL, "the label range is used up");
+		withdraw_resv(core, lsp);
+		return;
+	}
+	err = forward_install(core, lsp, &lsp->entry);
+	if (err) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL, "the module refused its label: %s", strerror(-err));
+		withdraw_resv(core, lsp);
+		task_retry(core, &lsp->task);
+		return;
+	}
+	if (!lsp->advertised)
+		clear_text(&lsp->problem);
+	advertise(core, lsp, path, resv);
+}
+
+void forward_run(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path, struct course *course)
+{
+	plr_follow_module(core, lsp);
+	check_resv(core, lsp);
+	choose_next_hop(core, lsp, course);
+	plr_run(core, lsp, path);
+	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
+		refresh_path(core, lsp, path, course);
+	if (lsp->origin)
+		task_wake(core, &lsp->origin->tunnel->task);
+	else
+		serve_upstream(core, lsp, path);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An LSP that goes on from this router, as its ingress or in transit. */
+#ifndef CORE_FORWARD_H
+#define CORE_FORWARD_H
+
+#include "core/course.h"
+#include "core/lsp.h"
+
+void forward_run(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path, struct course *course);
+/* Tears down and forgets all that is downstream. */
+void forward_leave(struct core *core, struct lsp *lsp);
+/* Repairs the LSP if it can. @cause is a clause. */
+void forward_lose_resv(struct core *core, struct lsp *lsp, const char *cause);
+
+/* The Resv by which the LSP is up, or NULL. In a repair it is an old one. */
+const struct reservation *forward_reservation(const struct lsp *lsp);
+/* Writes @entry so that it feeds the LSP, which must be up. */
+int forward_install(struct core *core, const struct lsp *lsp,
+		    struct entry *entry);
+
+#endif

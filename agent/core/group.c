@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/group.h"
+
+#include "core/interface.h"
+#include "core/lsp.h"
+
+static void group_free(struct core *core, struct group *group)
+{
+	for (int i = 0; i < N_WATCHES; i++)
+		if (group->monitors.primary[i])
+			bfd_put(core, group->monitors.primary[i]);
+	if (group->monitors.backup)
+		bfd_put(core, group->monitors.backup);
+	task_cancel(core, &group->task);
+	LIST_REMOVE(group, link);
+	free(group->cause);
+	free(group);
+}
+
+static void group_run(struct core *core, struct task *task)
+{
+	struct group *group = container_of(task, struct group, task);
+
+	if (dataplane_remove(core, DP_GROUP, group->id))
+		group_free(core, group);
+	else
+		task_retry(core, task);
+}
+
+static bool group_fits(const struct core *core, const struct group *group,
+		       const struct monitors *monitors)
+{
+	const struct monitors *own = &group->monitors;
+
+	for (int i = 0; i < N_WATCHES; i++)
+		if (own->primary[i] != monitors->primary[i])
+			return false;
+	return group->refs && !group->cause && own->backup == monitors->backup &&
+	       own->primary_link == monitors->primary_link &&
+	       own->backup_link == monitors->backup_link &&
+	       group->hold_off == core->settings->protection.hold_off;
+}
+
+static uint32_t id_of(const struct bfd_session *session)
+{
+	return session ? session->wanted.id : 0;
+}
+
+static int group_create(struct core *core, const struct monitors *monitors,
+			struct group **created)
+{
+	struct dp_group request = {
+		.id = core_new_id(core),
+		.hold_off = core->settings->protection.hold_off,
+		.sides[SIDE_PRIMARY].carrier = monitors->primary_link,
+		.sides[SIDE_BACKUP] = { monitors->backup_link, { id_of(monitors->backup) } },
+	};
+	struct group *group;
+	int err;
+
+	for (int i = 0; i < N_WATCHES; i++)
+		request.sides[SIDE_PRIMARY].bfd[i] = id_of(monitors->primary[i]);
+	err = dataplane_call(core, set_group, &request);
+	if (err)
+		return err;
+
+	group = must_zalloc(sizeof(*group));
+	group->task.run = group_run;
+	group->id = request.id;
+	group->hold_off = request.hold_off;
+	group->monitors = *monitors;
+	for (int i = 0; i < N_WATCHES; i++)
+		if (monitors->primary[i])
+			bfd_hold(monitors->primary[i]);
+	if (monitors->backup)
+		bfd_hold(monitors->backup);
+	LIST_INSERT_HEAD(&core->groups, group, link);
+	*created = group;
+	return 0;
+}
+
+int group_assign(struct core *core, struct group **slot,
+		 const struct monitors *monitors)
+{
+	struct group *group;
+
+	if (*slot && group_fits(core, *slot, monitors))
+		return 0;
+	LIST_FOREACH(group, &core->groups, link)
+		if (group_fits(core, group, monitors))
+			break;
+	if (!group) {
+		int err = group_create(core, monitors, &group);
+
+		if (err)
+			return err;
+	}
+	group->refs++;
+	group_release(core, slot);
+	*slot = group;
+	return 0;
+}
+
+void group_release(struct core *core, struct group **slot)
+{
+	if (*slot && !--(*slot)->refs)
+		task_wake(core, &(*slot)->task);
+	*slot = NULL;
+}
+
+bool group_is_troubled(const struct core *core, const struct group *group)
+{
+	for (int i = 0; i < N_WATCHES; i++) {
+		const struct bfd_session *session = group->monitors.primary[i];
+
+		if (session && session->status == BFD_STATUS_DOWN)
+			return true;
+	}
+	return !interface_is_running(core, group->monitors.primary_link);
+}
+
+void core_group_switched(struct core *core, usec_t when, uint32_t id,
+			 enum dp_side active, const char *cause)
+{
+	struct group *group;
+
+	LIST_FOREACH(group, &core->groups, link)
+		if (group->id == id)
+			break;
+	if (!group || group->cause || active != SIDE_BACKUP)
+		return;
+	set_text(&group->cause, "%s", cause);
+	group->switched_at = when;
+	lsps_wake(core);
+}
+
+void groups_free(struct core *core)
+{
+	struct group *group, *next;
+
+	LIST_FOREACH_SAFE(group, &core->groups, link, next) {
+		dataplane_remove(core, DP_GROUP, group->id);
+		group_free(core, group);
+	}
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The router's interfaces and addresses. */
+#ifndef CORE_INTERFACE_H
+#define CORE_INTERFACE_H
+
+#include "core/state.h"
+
+struct interface {
+	LIST_ENTRY(interface) link;
+	struct interface_state state; /* owns its addresses */
+	const struct interface_settings *settings; /* NULL: no RSVP here */
+};
+
+/* NULL unless the interface exists and runs RSVP. */
+const struct interface *rsvp_interface(const struct core *core, int ifindex);
+bool interface_is_running(const struct core *core, int ifindex);
+/* The RSVP interface whose subnet holds @addr, or NULL. */
+const struct interface *interface_towards(const struct core *core,
+					  const struct addr *addr);
+/* The address by which @peer, on this link, should know us. */
+struct addr interface_address(const struct core *core, int ifindex,
+			      const struct addr *peer);
+
+bool prefix_is_local(const struct core *core, const struct prefix *prefix);
+bool addr_is_local(const struct core *core, const struct addr *addr);
+
+void interfaces_apply_settings(struct core *core);
+void interfaces_free(struct core *core);
+
+#endif

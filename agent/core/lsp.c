@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "core/egress.h"
+#include "core/forward.h"
+#include "core/interface.h"
+#include "core/plr.h"
+#include "core/protection.h"
+#include "core/send.h"
+#include "core/tunnel.h"
+
+static int lsp_cmp(const struct lsp *a, const struct lsp *b)
+{
+	return lsp_key_cmp(&a->key, &b->key);
+}
+
+RB_GENERATE(lsp_tree, lsp, node, lsp_cmp)
+
+struct lsp_text lsp_to_text(const struct lsp *lsp)
+{
+	struct lsp_text name;
+
+	snprintf(name.text, sizeof(name.text), "LSP %u/%u from %s to %s",
+		 lsp->key.session.tunnel_id, lsp->key.sender.lsp_id,
+		 addr_str(&lsp->key.sender.address), addr_str(&lsp->key.session.destination));
+	return name;
+}
+
+struct lsp *lsp_find(struct core *core, const struct lsp_key *key)
+{
+	struct lsp *lsp = lsp_from(core, key);
+
+	return lsp && !lsp_key_cmp(&lsp->key, key) ? lsp : NULL;
+}
+
+struct lsp *lsp_from(struct core *core, const struct lsp_key *key)
+{
+	struct lsp wanted = { .key = *key };
+
+	return RB_NFIND(lsp_tree, &core->lsps, &wanted);
+}
+
+void lsps_wake(struct core *core)
+{
+	struct lsp *lsp;
+
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		task_wake(core, &lsp->task);
+}
+
+bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects)
+{
+	if (lsp->path.data && lsp->path.len == objects.len &&
+	    !memcmp(lsp->path.data, objects.data, objects.len))
+		return false;
+	free((void *)lsp->path.data);
+	lsp->path = (struct span){ must_copy(objects.data, objects.len), objects.len };
+	task_wake(core, &lsp->task);
+	return true;
+}
+
+void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path)
+{
+	rsvp_parse_objects(RSVP_PATH, lsp->path, path);
+}
+
+bool path_wants_egress_protection(const struct rsvp_msg *path)
+{
+	if (path->sero_object.data)
+		return path->sero.flags & EGRESS_LOCAL_PROTECTION;
+	return path->attribute.flags & WANT_NODE_PROTECTION &&
+	       (path->attribute.flags & WANT_LOCAL_PROTECTION || rsvp_has(path, CLASS_FAST_REROUTE));
+}
+
+bool path_wants_labels_recorded(const struct rsvp_msg *path)
+{
+	return path->attribute.flags & WANT_LABEL_RECORDING || path_wants_egress_protection(path);
+}
+
+enum protection_method path_method(const struct rsvp_msg *path)
+{
+	return path->frr.flags & FRR_ONE_TO_ONE ? METHOD_ONE_TO_ONE : METHOD_FACILITY;
+}
+
+void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
+		uint16_t value, const char *fmt, ...)
+{
+	struct error_spec error = {
+		.node = *core_router_id(core, lsp->key.session.destination.family),
+		.code = code,
+		.value = value,
+	};
+	uint32_t number = (uint32_t)code << 16 | value;
+	char text[REASON_SIZE];
+	struct rsvp_msg path;
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	if (lsp->origin) {
+		tunnel_note_error(core, lsp, &error, text);
+		return;
+	}
+	if (!lsp->problem || strcmp(lsp->problem, text) != 0)
+		core_log_peer(core, "%s: %s", lsp_str(lsp), text);
+	set_text(&lsp->problem, "%s", text);
+	if (lsp->reported_error == number)
+		return;
+	lsp->reported_error = number;
+	lsp_read_path(lsp, &path);
+	send_path_err(core, lsp->upstream->ifindex, &path, &error);
+}
+
+void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
+{
+	if (tell_upstream)
+		withdraw_resv(core, lsp);
+	egress_leave(core, lsp);
+	entry_release(core, &lsp->entry);
+	forward_leave(core, lsp);
+	neighbor_release(core, &lsp->upstream);
+	task_cancel(core, &lsp->task);
+	RB_REMOVE(lsp_tree, &core->lsps, lsp);
+	free(lsp->advertised);
+	free(lsp->origin);
+	free(lsp->problem);
+	free((void *)lsp->path.data);
+	free(lsp);
+}
+
+static bool upstream_is_gone(struct core *core, struct lsp *lsp)
+{
+	const char *why;
+
+	if (task_due(core, &lsp->task, lsp->path_expires))
+		why = "its Path timed out";
+	else if (!rsvp_interface(core, lsp->upstream->ifindex))
+		why = "RSVP no longer runs on its interface";
+	else
+		return false;
+	core_log(core, LOG_NOTICE, "%s is removed: %s", lsp_str(lsp), why);
+	return true;
+}
+
+static void lsp_run(struct core *core, struct task *task)
+{
+	struct lsp *lsp = container_of(task, struct lsp, task);
+	struct rsvp_msg path;
+	struct course course;
+
+	if (lsp->upstream && upstream_is_gone(core, lsp)) {
+		lsp_delete(core, lsp, true);
+		return;
+	}
+	lsp_read_path(lsp, &path);
+	course_read(core, &path, lsp->origin, &course);
+	if (course.ends_here) {
+		forward_leave(core, lsp);
+		egress_run(core, lsp, &path);
+	} else {
+		egress_leave(core, lsp);
+		forward_run(core, lsp, &path, &course);
+	}
+	protection_log_change(core, lsp, &path);
+}
+
+struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
+{
+	struct lsp *lsp = must_zalloc(sizeof(*lsp));
+
+	lsp->task.run = lsp_run;
+	lsp->key = *key;
+	RB_INSERT(lsp_tree, &core->lsps, lsp);
+	return lsp;
+}

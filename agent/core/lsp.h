@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The state of one LSP on this router. It keeps the Path and the Resv as they
+ * arrived, and its task derives all else from them. At the ingress a tunnel
+ * writes the Path, and the rest works as it does in transit.
+ */
+#ifndef CORE_LSP_H
+#define CORE_LSP_H
+
+#include "core/entry.h"
+#include "core/neighbor.h"
+#include "core/reservation.h"
+
+/* A message that we send again and again. */
+struct refresh {
+	uint64_t sent; /* a fingerprint, or 0 if the neighbour has nothing */
+	usec_t sent_at;
+	usec_t period; /* with its jitter */
+	uint8_t unanswered;
+};
+
+struct lsp {
+	RB_ENTRY(lsp) node;
+	struct task task;
+	struct lsp_key key;
+	struct span path; /* its objects; owned */
+	char *problem;
+
+	/* Upstream. At the ingress there is @origin instead. */
+	struct origin *origin;
+	struct neighbor *upstream;
+	uint32_t upstream_handle;
+	uint32_t reported_error; /* since the last Path, as code << 16 | value */
+	usec_t path_received_at;
+	usec_t path_expires;
+	struct entry entry;
+	struct reservation *advertised;
+	struct refresh resv_out;
+
+	/* Downstream. At the egress there is @egress instead. */
+	struct egress *egress;
+	int out_ifindex; /* 0 without a route */
+	struct addr next_hop;
+	uint64_t routed_for; /* a fingerprint of the ERO that led there */
+	struct refresh path_out;
+	struct neighbor *downstream; /* stays when the Resv goes, for its BFD */
+	uint32_t downstream_failures;
+	struct reservation *resv;
+	usec_t resv_expires;
+
+	struct plr *plr; /* if we are its branch node */
+	enum protection_state logged_state;
+};
+
+RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
+
+/* Names an LSP in a log line. Returned by value, like an address. */
+struct lsp_text {
+	char text[160];
+};
+
+#define lsp_str(lsp) (lsp_to_text(lsp).text)
+struct lsp_text lsp_to_text(const struct lsp *lsp);
+
+/* What a label that we were given puts on the wire, or LABEL_NONE. */
+static inline uint32_t label_to_push(uint32_t label)
+{
+	return label == LABEL_IMPLICIT_NULL ? LABEL_NONE : label;
+}
+
+struct lsp *lsp_find(struct core *core, const struct lsp_key *key);
+/* The first LSP at or after @key. */
+struct lsp *lsp_from(struct core *core, const struct lsp_key *key);
+/* Give it a Path before the core next runs. */
+struct lsp *lsp_create(struct core *core, const struct lsp_key *key);
+/* Sends a PathTear, and with a Resv out, a ResvTear if @tell_upstream. */
+void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream);
+/* @objects must be a valid Path. True if they differ from the stored ones. */
+bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects);
+void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path);
+/* Notes a problem, and tells the ingress once for each Path that it sends. */
+void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
+		uint16_t value, const char *fmt, ...) PRINTF_LIKE(5, 6);
+void lsps_wake(struct core *core);
+
+/* What a Path asks for. */
+bool path_wants_labels_recorded(const struct rsvp_msg *path);
+bool path_wants_egress_protection(const struct rsvp_msg *path);
+enum protection_method path_method(const struct rsvp_msg *path);
+
+#endif

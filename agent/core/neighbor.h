@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Adjacent routers with which we share an LSP. */
+#ifndef CORE_NEIGHBOR_H
+#define CORE_NEIGHBOR_H
+
+#include "core/bfd.h"
+
+struct neighbor {
+	LIST_ENTRY(neighbor) link;
+	struct task task;
+	unsigned int refs;
+	int ifindex;
+	struct addr addr; /* from its RSVP_HOP */
+	uint32_t path; /* in the module, or 0 */
+	struct bfd_session *bfd; /* or NULL */
+	/* An LSP compares these with what it saw, so that it misses no flap. */
+	uint32_t failures;
+	uint32_t recoveries;
+};
+
+static inline bool neighbor_is(const struct neighbor *neighbor, int ifindex,
+			       const struct addr *addr)
+{
+	return neighbor && neighbor->ifindex == ifindex &&
+	       addr_equal(&neighbor->addr, addr);
+}
+
+/* Points @slot at a neighbour, with a reference, and drops the one it held. */
+void neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
+		     const struct addr *addr);
+void neighbor_release(struct core *core, struct neighbor **slot);
+/* Makes sure of @neighbor->path. */
+int neighbor_install_path(struct core *core, struct neighbor *neighbor);
+
+/* A path to @neighbor that pushes those of the labels that go on the wire. */
+struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
+			    uint32_t inner);
+uint64_t path_fingerprint(const struct dp_path *path);
+
+/* Comes before the session takes its new status. */
+void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
+			enum bfd_status status);
+void neighbors_wake(struct core *core);
+void neighbors_free(struct core *core);
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a Resv says about one sender, whether we received it or send it. */
+#ifndef CORE_RESERVATION_H
+#define CORE_RESERVATION_H
+
+#include "core/state.h"
+
+/* One allocation: the spans point at the bytes that follow it. */
+struct reservation {
+	uint32_t style;
+	struct flow_descriptor flow;
+	struct span passed_on; /* whole objects that are not for us to read */
+	uint64_t fingerprint;
+};
+
+/* Points @slot at a copy of @model, unless it has one. True if it changed. */
+bool reservation_store(struct reservation **slot,
+		       const struct reservation *model);
+void reservation_clear(struct reservation **slot);
+bool reservation_sero(const struct reservation *resv, struct sero *sero);
+
+#endif

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What all parts of the core share. Nothing outside core/ includes this. */
+#ifndef CORE_STATE_H
+#define CORE_STATE_H
+
+#include <bsd/sys/queue.h>
+
+#include "core/memory.h"
+#include "core/status.h"
+#include "core/task.h"
+#include "wire/message.h"
+
+#define LABEL_BITMAP_SIZE ((LABEL_MAX + 1) / 8)
+
+RB_HEAD(lsp_tree, lsp);
+RB_HEAD(tunnel_tree, tunnel);
+
+struct core {
+	struct core_env env;
+	const struct settings *settings;
+	const struct ted *ted;
+	usec_t now;
+	unsigned short random_state[3];
+	/* Ids are not reused, so a late event cannot hit a newer object. */
+	uint32_t last_id;
+
+	struct task_tree tasks;
+	uint64_t last_turn;
+
+	struct lsp_tree lsps;
+	struct tunnel_tree tunnels;
+	LIST_HEAD(, interface) interfaces;
+	LIST_HEAD(, neighbor) neighbors;
+	LIST_HEAD(, bfd_session) bfd_sessions;
+	LIST_HEAD(, group) groups;
+	LIST_HEAD(, backup) facility_backups;
+	LIST_HEAD(, added_mapping) added_mappings;
+	uint16_t last_backup_tunnel_id;
+
+	uint8_t used_labels[LABEL_BITMAP_SIZE];
+	uint8_t configured_labels[LABEL_BITMAP_SIZE];
+	uint32_t last_label;
+	bool null_label_installed[LABEL_IPV6_NULL + 1];
+
+	/* See core_log_peer(). */
+	usec_t peer_log_window;
+	unsigned int peer_log_lines;
+
+	/* For the one message that is being built. */
+	uint8_t out[RSVP_MAX_SIZE];
+};
+
+#define core_log(core, ...) log_printf(&(core)->env.logger, __VA_ARGS__)
+/* For complaints that a neighbour can provoke at any rate. */
+void core_log_peer(struct core *core, const char *fmt, ...) PRINTF_LIKE(2, 3);
+
+#define dataplane_call(core, op, ...) \
+	((core)->env.dataplane->op((core)->env.dataplane_arg, __VA_ARGS__))
+#define mirror_call(core, op, ...) \
+	((core)->env.mirror->op((core)->env.mirror_arg, ##__VA_ARGS__))
+
+/* True once the object is gone, which waits for its last user in the module. */
+bool dataplane_remove(struct core *core, enum dp_kind kind, uint32_t id);
+
+uint32_t core_new_id(struct core *core);
+/* A number below @limit. */
+uint64_t core_random(struct core *core, uint64_t limit);
+/* This router's own address in @family. It may be unset. */
+const struct addr *core_router_id(const struct core *core, int family);
+
+#endif
