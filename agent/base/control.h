@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What both ends of the control socket agree on. docs/cli.md has the protocol. */
+#ifndef BASE_CONTROL_H
+#define BASE_CONTROL_H
+
+#define CONTROL_DIRECTORY "/run/rsvpted"
+#define CONTROL_SOCKET CONTROL_DIRECTORY "/control"
+#define CONTROL_MAX_REQUEST 4096
+
+#endif

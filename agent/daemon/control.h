@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The control socket: one request a connection, answered in lines of JSON. A
+ * listing is made a little at a time, and only as fast as its client reads.
+ */
+#ifndef DAEMON_CONTROL_H
+#define DAEMON_CONTROL_H
+
+#include <jansson.h>
+
+#include "base/log.h"
+
+#define CONTROL_MAX_CLIENTS 32
+
+struct ev_loop;
+struct control;
+
+struct listing {
+	/*
+	 * Returns 1 and gives the next line, or leaves @line NULL if it has
+	 * none yet. Returns 0 at the end, or a negative errno.
+	 */
+	int (*next)(struct listing *listing, json_t **line);
+	void (*free)(struct listing *listing);
+};
+
+/*
+ * Carries out a request. Anything written to @errors is sent, and makes the
+ * request a failure. It may return a listing to be sent.
+ */
+typedef struct listing *control_request_fn(void *arg, const json_t *request,
+					   const struct logger *errors);
+
+/* Logs why it fails. */
+struct control *control_open(struct ev_loop *loop, const struct logger *log,
+			     const char *path, control_request_fn *handle,
+			     void *arg);
+void control_close(struct control *control);
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The daemon wires the protocol core and the label mirror to the kernel, the
+ * network and the operator, on one event loop. It decides nothing itself.
+ */
+#ifndef DAEMON_DAEMON_H
+#define DAEMON_DAEMON_H
+
+#include <ev.h>
+
+#include "config/config.h"
+#include "daemon/control.h"
+#include "daemon/journal.h"
+
+struct daemon {
+	struct ev_loop *loop;
+	const char *config_path;
+	struct config *config;
+	struct journal journal;
+	struct logger log;
+	int exit_status;
+
+	int namespace_lock;
+	struct control *control;
+	struct network *network;
+	struct kernel *kernel;
+	struct mirror *mirror;
+	struct transport *transport;
+	struct core *core;
+	struct ted_source *ted_source;
+
+	ev_prepare before_sleep;
+	ev_timer core_timer;
+	ev_signal signals[3];
+};
+
+/* Takes over @config, runs until told to stop, and returns the exit status. */
+int daemon_run(struct config *config, const char *config_path,
+	       const char *socket_path);
+/* Reads the file again. After any error the old configuration stays. */
+bool daemon_reload(struct daemon *daemon, const struct logger *errors);
+
+/* request.c: the control socket's handler, with the daemon as its argument. */
+control_request_fn request_handle;
+
+/* show.c: gives NULL after writing to @errors. @name may be NULL. */
+struct listing *show_start(struct daemon *daemon, const char *topic,
+			   const char *name, const struct logger *errors);
+
+#endif

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <err.h>
+#include <getopt.h>
+#include <stdlib.h>
+
+#include "base/control.h"
+#include "daemon/daemon.h"
+
+#define DEFAULT_CONFIG "/etc/rsvpted/rsvpted.conf"
+#define EXIT_USAGE 2
+
+static const char usage[] =
+	"usage: rsvpted [-f FILE] [-s SOCKET]\n"
+	"       rsvpted --check [-f FILE]\n"
+	"\n"
+	"Signals RSVP-TE LSPs and protects their egress. Runs in the foreground and\n"
+	"logs to standard error. SIGHUP reloads; SIGTERM tears down and stops.\n"
+	"\n"
+	"  -f, --file FILE      the configuration (" DEFAULT_CONFIG ")\n"
+	"  -s, --socket SOCKET  where rsvpctl connects (" CONTROL_SOCKET ")\n"
+	"      --check          print the normalised configuration, or every error\n";
+
+static const struct option options[] = {
+	{ "check", no_argument, NULL, 'c' },
+	{ "file", required_argument, NULL, 'f' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "socket", required_argument, NULL, 's' },
+	{}
+};
+
+/* Bare "file:line:column: ..." lines, which an editor can follow. */
+static void print_error(void *arg, int level, const char *text)
+{
+	fprintf(stderr, "%s\n", text);
+}
+
+int main(int argc, char **argv)
+{
+	const char *file = DEFAULT_CONFIG, *socket = CONTROL_SOCKET;
+	struct config *config;
+	bool check = false;
+	int key;
+
+	while ((key = getopt_long(argc, argv, "f:hs:", options, NULL)) != -1) {
+		switch (key) {
+		case 'c':
+			check = true;
+			break;
+		case 'f':
+			file = optarg;
+			break;
+		case 's':
+			socket = optarg;
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			return EXIT_SUCCESS;
+		default:
+			fputs(usage, stderr);
+			return EXIT_USAGE;
+		}
+	}
+	if (optind < argc)
+		errx(EXIT_USAGE,
+		     "unexpected argument '%s'; a file goes after -f",
+		     argv[optind]);
+
+	config = config_load(file, &(struct logger){ .write = print_error });
+	if (!config)
+		return EXIT_FAILURE;
+	if (!check)
+		return daemon_run(config, file, socket);
+	config_print(config, stdout);
+	config_free(config);
+	if (fflush(stdout) || ferror(stdout))
+		err(EXIT_FAILURE, "cannot write the configuration");
+	return EXIT_SUCCESS;
+}

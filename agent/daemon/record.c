@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "daemon/record.h"
+
+struct member {
+	const char *key;
+	json_t *value;
+};
+
+/* Takes over every value, whatever happens. */
+static json_t *object_of(const struct member *members, size_t n)
+{
+	json_t *object = json_object();
+	int failed = 0;
+
+	for (size_t i = 0; i < n; i++)
+		failed |= json_object_set_new(object, members[i].key,
+					      members[i].value);
+	if (!failed)
+		return object;
+	json_decref(object);
+	return NULL;
+}
+
+#define OBJECT(members) object_of(members, ARRAY_SIZE(members))
+
+/* Interface names can hold any bytes, and JSON cannot. */
+static json_t *text(const char *value)
+{
+	char clean[2 * REASON_SIZE];
+
+	if (!value || !*value)
+		return json_null();
+	snprintf(clean, sizeof(clean), "%s", value);
+	text_sanitize(clean);
+	return json_string(clean);
+}
+
+static json_t *address(const struct addr *addr)
+{
+	return addr_is_set(addr) ? json_string(addr_str(addr)) : json_null();
+}
+
+static json_t *label_or_null(uint32_t label)
+{
+	return label == LABEL_NONE ? json_null() : json_integer(label);
+}
+
+static json_t *id_or_null(uint32_t id)
+{
+	return id ? json_integer(id) : json_null();
+}
+
+static json_t *ms_between(usec_t from, usec_t to)
+{
+	if (from == NEVER || to == NEVER)
+		return json_null();
+	return json_integer((MAX(from, to) - from) / MSEC);
+}
+
+static json_t *session_or_null(const struct session *session)
+{
+	if (!addr_is_set(&session->destination))
+		return json_null();
+	return json_pack("{sosiso}", "destination",
+			 address(&session->destination), "tunnel_id",
+			 session->tunnel_id, "extended_tunnel_id",
+			 address(&session->extended_id));
+}
+
+/* Puts the fields that name an LSP ahead of @rest, which it takes over. */
+static json_t *named(const struct lsp_status *lsp, json_t *rest)
+{
+	const struct lsp_key *key = &lsp->key;
+	const struct member members[] = {
+		{ "name", text(lsp->name) },
+		{ "destination", address(&key->session.destination) },
+		{ "tunnel_id", json_integer(key->session.tunnel_id) },
+		{ "extended_tunnel_id", address(&key->session.extended_id) },
+		{ "sender", address(&key->sender.address) },
+		{ "lsp_id", id_or_null(key->sender.lsp_id) },
+	};
+	json_t *record = OBJECT(members);
+
+	if (!json_object_update_new(record, rest))
+		return record;
+	json_decref(record);
+	return NULL;
+}
+
+static json_t *recorded_route(const struct lsp_status *lsp)
+{
+	json_t *route = json_array();
+
+	for (size_t i = 0; i < lsp->n_recorded; i++) {
+		const struct recorded_hop *hop = &lsp->recorded[i];
+		const struct member members[] = {
+			{ "address", address(&hop->addr) },
+			{ "label", label_or_null(hop->label) },
+			{ "protection_available",
+			  json_boolean(hop->protection_available) },
+			{ "protection_in_use",
+			  json_boolean(hop->protection_in_use) },
+			{ "node_protection",
+			  json_boolean(hop->node_protection) },
+		};
+
+		json_array_append_new(route, OBJECT(members));
+	}
+	return route;
+}
+
+json_t *record_lsp(const struct lsp_status *lsp)
+{
+	const struct member members[] = {
+		{ "role", text(lsp_role_name(lsp->role)) },
+		{ "state", text(lsp->up ? "up" : "down") },
+		{ "problem", text(lsp->problem) },
+		{ "backup", json_boolean(lsp->is_backup) },
+		{ "standby", json_boolean(lsp->standby) },
+		{ "bandwidth_bps", json_integer(lsp->bandwidth) },
+		{ "non_php", json_boolean(lsp->non_php) },
+		{ "oob_mapping", json_boolean(lsp->oob_mapping) },
+		{ "in_interface", text(lsp->in_interface) },
+		{ "previous_hop", address(&lsp->previous_hop) },
+		{ "in_label", label_or_null(lsp->in_label) },
+		{ "out_interface", text(lsp->out_interface) },
+		{ "next_hop", address(&lsp->next_hop) },
+		{ "out_label", label_or_null(lsp->out_label) },
+		{ "recorded_route", recorded_route(lsp) },
+	};
+
+	return named(lsp, OBJECT(members));
+}
+
+/* The core does not hear of a force or a lock-out, since both can be undone. */
+static struct protection_status under_mode(struct protection_status status,
+					   enum group_mode mode)
+{
+	if (mode == GROUP_AUTO || status.state == STATE_REPAIRED)
+		return status;
+	status.state = mode == GROUP_FORCED ? STATE_REPAIRED : STATE_UNPROTECTED;
+	snprintf(status.reason, sizeof(status.reason),
+		 "The operator has %s; \"rsvpctl clear %u\" ends that.",
+		 mode == GROUP_FORCED ?
+			 "forced the traffic to the backup egress" :
+			 "locked the backup out",
+		 status.group);
+	return status;
+}
+
+json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
+			  usec_t now)
+{
+	const struct protection_status status = under_mode(lsp->protection,
+							   mode);
+	const struct member members[] = {
+		{ "role", text(protection_role_name(status.role)) },
+		{ "state", text(protection_state_name(status.state)) },
+		{ "reason", text(status.reason) },
+		{ "method", text(protection_method_name(status.method)) },
+		{ "branch_node", address(&status.branch_node) },
+		{ "primary_egress", address(&status.primary_egress) },
+		{ "backup_egress", address(&status.backup_egress) },
+		{ "backup_lsp", session_or_null(&status.backup) },
+		{ "group", id_or_null(status.group) },
+		{ "context", id_or_null(status.context) },
+		{ "repaired_ms_ago", ms_between(status.repaired_at, now) },
+		{ "restore_in_ms", ms_between(now, status.restore_at) },
+	};
+
+	return named(lsp, OBJECT(members));
+}
+
+json_t *record_context(const struct context_status *context)
+{
+	const struct member members[] = {
+		{ "primary_egress", address(&context->primary_egress) },
+		{ "backup_lsp", context->for_backup_lsp ?
+					session_or_null(&context->backup_lsp) :
+					json_null() },
+		{ "default_service", text(context->default_service) },
+	};
+
+	return OBJECT(members);
+}
+
+json_t *record_context_label(const struct context_status *context,
+			     const struct label_status *label, usec_t now)
+{
+	static const char *const actions[] = {
+		[CONTEXT_DROP] = "drop",
+		[CONTEXT_POP] = "pop",
+		[CONTEXT_DELIVER] = "deliver",
+		[CONTEXT_NEIGHBOR] = "neighbor",
+	};
+	const struct member members[] = {
+		{ "context", json_integer(context->id) },
+		{ "primary_egress", address(&context->primary_egress) },
+		{ "label", json_integer(label->label) },
+		{ "service", text(label->service) },
+		{ "origin", text(label->origin) },
+		{ "state", text(label->state) },
+		{ "held_for_ms", ms_between(now, label->held_until ?: NEVER) },
+		{ "action", text(actions[label->target.action]) },
+		{ "device", text(label->device) },
+		{ "neighbor", address(&label->target.neighbor) },
+	};
+
+	return OBJECT(members);
+}
+
+json_t *record_export(const struct label_status *label)
+{
+	const struct member members[] = {
+		{ "label", json_integer(label->label) },
+		{ "service", text(label->service) },
+		{ "origin", text(label->origin) },
+	};
+
+	return OBJECT(members);
+}
+
+json_t *record_peer(const struct peer_status *peer, enum peer_role role,
+		    usec_t now)
+{
+	const struct member members[] = {
+		{ "address", address(&peer->address) },
+		{ "role", text(role == PEER_BACKUP_EGRESS ? "backup-egress" :
+							    "primary-egress") },
+		{ "state", text(peer->state) },
+		{ "changed_ms_ago", ms_between(peer->since, now) },
+		{ "authenticated", json_boolean(peer->authenticated) },
+		{ "problem",
+		  text(peer->health.ok ? NULL : peer->health.reason) },
+		{ "last_error", text(peer->last_error) },
+		{ "connections", json_integer(peer->connections) },
+		{ "labels", json_integer(peer->labels) },
+		{ "labels_unmapped", json_integer(peer->unmapped) },
+		{ "labels_held", json_integer(peer->held) },
+		{ "labels_awaited", json_integer(peer->awaited) },
+		{ "labels_refused", json_integer(peer->refused) },
+	};
+
+	return OBJECT(members);
+}

@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Checks and carries out the requests of the control socket. */
+#include <errno.h>
+
+#include "daemon/daemon.h"
+#include "kernel/kernel.h"
+
+#define SHOW_PREFIX "show "
+
+struct request {
+	struct daemon *daemon;
+	const json_t *fields;
+	const struct logger *errors;
+	int variant; /* from the table of commands */
+};
+
+#define refuse(request, ...) log_printf((request)->errors, LOG_ERR, __VA_ARGS__)
+
+static bool has(const struct request *request, const char *key)
+{
+	return json_object_get(request->fields, key);
+}
+
+static bool get_number(const struct request *request, const char *key,
+		       uint32_t min, uint32_t max, uint32_t *value)
+{
+	const json_t *field = json_object_get(request->fields, key);
+	json_int_t number = json_integer_value(field);
+
+	if (!json_is_integer(field) || number < min || number > max) {
+		refuse(request, "%s must be a number from %u to %u", key, min,
+		       max);
+		return false;
+	}
+	*value = number;
+	return true;
+}
+
+static bool get_text(const struct request *request, const char *key, char *out,
+		     size_t size)
+{
+	const char *text =
+		json_string_value(json_object_get(request->fields, key));
+
+	if (!text || !*text || strlen(text) >= size) {
+		refuse(request, "%s must be text of 1 to %zu characters", key,
+		       size - 1);
+		return false;
+	}
+	memcpy(out, text, strlen(text) + 1);
+	return true;
+}
+
+/* A service or a device. One that is left out keeps @out as it is. */
+static bool get_name(const struct request *request, const char *key, char *out,
+		     size_t size)
+{
+	if (!has(request, key))
+		return true;
+	if (!get_text(request, key, out, size))
+		return false;
+	for (const char *c = out; *c; c++) {
+		if (*c <= ' ' || *c > '~') {
+			refuse(request,
+			       "%s must be printable ASCII with no space", key);
+			return false;
+		}
+	}
+	return true;
+}
+
+static bool get_address(const struct request *request, const char *key,
+			struct addr *addr)
+{
+	const char *text =
+		json_string_value(json_object_get(request->fields, key));
+
+	if (text && addr_parse(text, addr))
+		return true;
+	refuse(request, "%s must be an IPv4 or IPv6 address", key);
+	return false;
+}
+
+static bool get_payload(const struct request *request, enum payload *payload)
+{
+	static const char *const names[] = {
+		[PAYLOAD_ANY_IP] = "any-ip", [PAYLOAD_IPV4] = "ipv4", [PAYLOAD_IPV6] = "ipv6"
+	};
+	const json_t *field = json_object_get(request->fields, "payload");
+
+	if (!field)
+		return true;
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		if (!strcmp(json_string_value(field) ?: "", names[i])) {
+			*payload = i;
+			return true;
+		}
+	}
+	refuse(request, "payload must be any-ip, ipv4 or ipv6");
+	return false;
+}
+
+static void reload(const struct request *request)
+{
+	daemon_reload(request->daemon, request->errors);
+}
+
+static void reoptimize(const struct request *request)
+{
+	char name[LSP_NAME_SIZE];
+	int err;
+
+	if (!get_text(request, "name", name, sizeof(name)))
+		return;
+	err = core_reoptimize(request->daemon->core, name);
+	if (err == -ENOENT)
+		refuse(request, "no tunnel named %s starts here", name);
+	else if (err)
+		refuse(request, "cannot reoptimize %s: %s", name,
+		       strerror(-err));
+}
+
+static bool get_tunnel(const struct request *request,
+		       struct oob_mapping *mapping)
+{
+	uint32_t id;
+
+	if (!get_address(request, "ingress", &mapping->ingress) ||
+	    !get_number(request, "tunnel_id", 0, UINT16_MAX, &id))
+		return false;
+	mapping->tunnel_id = id;
+	return true;
+}
+
+static void add_oob_mapping(const struct request *request)
+{
+	struct oob_mapping mapping = {};
+	int err;
+
+	if (!get_tunnel(request, &mapping) ||
+	    !get_name(request, "vrf", mapping.vrf, sizeof(mapping.vrf)))
+		return;
+	snprintf(mapping.service, sizeof(mapping.service), "%s",
+		 mapping.vrf[0] ? mapping.vrf : "main");
+	if (!get_name(request, "service", mapping.service,
+		      sizeof(mapping.service)) ||
+	    !get_payload(request, &mapping.payload))
+		return;
+	err = core_add_oob_mapping(request->daemon->core, &mapping);
+	if (err)
+		refuse(request, "cannot add the mapping: %s", strerror(-err));
+}
+
+static void remove_oob_mapping(const struct request *request)
+{
+	struct oob_mapping mapping;
+
+	if (get_tunnel(request, &mapping) &&
+	    core_remove_oob_mapping(request->daemon->core, &mapping.ingress,
+				    mapping.tunnel_id))
+		refuse(request, "rsvpctl added no mapping for tunnel %u from %s",
+		       mapping.tunnel_id, addr_str(&mapping.ingress));
+}
+
+enum label_place {
+	IN_CONTEXT,
+	IN_EXPORTS,
+};
+
+static bool get_label(const struct request *request, struct addr *primary,
+		      uint32_t *label)
+{
+	return (request->variant == IN_EXPORTS ||
+		get_address(request, "primary_egress", primary)) &&
+	       get_number(request, "label", LABEL_FIRST_UNRESERVED, LABEL_MAX,
+			  label);
+}
+
+static void add_label(const struct request *request)
+{
+	char service[SERVICE_NAME_SIZE] = "", why[REASON_SIZE];
+	struct addr primary = {};
+	uint32_t label;
+
+	if (!get_label(request, &primary, &label) ||
+	    !get_name(request, "service", service, sizeof(service)))
+		return;
+	if (has(request, "service") == has(request, "pop"))
+		refuse(request, "a label needs either a service or pop");
+	else if (mirror_add_label(request->daemon->mirror,
+				  addr_is_set(&primary) ? &primary : NULL,
+				  label, service[0] ? service : NULL, why))
+		refuse(request, "%s", why);
+}
+
+static void remove_label(const struct request *request)
+{
+	struct addr primary = {};
+	char why[REASON_SIZE];
+	uint32_t label;
+
+	if (get_label(request, &primary, &label) &&
+	    mirror_remove_label(request->daemon->mirror,
+				addr_is_set(&primary) ? &primary : NULL, label,
+				why))
+		refuse(request, "%s", why);
+}
+
+static void move_group(const struct request *request)
+{
+	char why[REASON_SIZE];
+	uint32_t id;
+	int err;
+
+	if (!get_number(request, "group", 1, UINT32_MAX, &id))
+		return;
+	err = kernel_group_request(request->daemon->kernel, id,
+				   request->variant, why);
+	if (err == -ENOENT)
+		refuse(request,
+		       "there is no group %u; \"show protection\" lists them",
+		       id);
+	else if (err)
+		refuse(request, "group %u: %s", id, why);
+}
+
+static const struct {
+	const char *name;
+	void (*run)(const struct request *request);
+	int variant;
+} commands[] = {
+	{ "reload", reload, 0 },
+	{ "reoptimize", reoptimize, 0 },
+	{ "add oob-mapping", add_oob_mapping, 0 },
+	{ "remove oob-mapping", remove_oob_mapping, 0 },
+	{ "add context-label", add_label, IN_CONTEXT },
+	{ "remove context-label", remove_label, IN_CONTEXT },
+	{ "add export-label", add_label, IN_EXPORTS },
+	{ "remove export-label", remove_label, IN_EXPORTS },
+	{ "switch", move_group, GROUP_SWITCH },
+	{ "force", move_group, GROUP_FORCE },
+	{ "lock-out", move_group, GROUP_LOCK_OUT },
+	{ "clear", move_group, GROUP_CLEAR },
+};
+
+struct listing *request_handle(void *arg, const json_t *fields,
+			       const struct logger *errors)
+{
+	struct request request = { arg, fields, errors, 0 };
+	char command[LSP_NAME_SIZE], name[LSP_NAME_SIZE];
+
+	if (!get_text(&request, "command", command, sizeof(command)))
+		return NULL;
+	if (!strncmp(command, SHOW_PREFIX, strlen(SHOW_PREFIX))) {
+		bool named = has(&request, "name");
+
+		if (named && !get_text(&request, "name", name, sizeof(name)))
+			return NULL;
+		return show_start(request.daemon, command + strlen(SHOW_PREFIX),
+				  named ? name : NULL, errors);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(command, commands[i].name)) {
+			request.variant = commands[i].variant;
+			commands[i].run(&request);
+			return NULL;
+		}
+	}
+	refuse(&request, "this rsvpted has no command \"%s\"", command);
+	return NULL;
+}
