@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "cli/command.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+#define MAX_KEYWORDS 2
+#define MAX_ARGUMENTS 2
+#define MAX_OPTIONS 3
+#define MAX_CHOICES 16
+#define MAX_DIGITS 10
+
+enum value_kind {
+	VALUE_TEXT,
+	VALUE_NUMBER,
+	VALUE_NONE, /* an option that stands alone */
+};
+
+struct argument {
+	const char *field; /* in the request; for an option, also its keyword */
+	const char *placeholder;
+	enum value_kind kind;
+	bool optional;
+};
+
+struct command {
+	const char *keywords[MAX_KEYWORDS];
+	const char *help;
+	struct argument arguments[MAX_ARGUMENTS];
+	struct argument options[MAX_OPTIONS];
+};
+
+#define TEXT(key, word)                               \
+	{                                             \
+		.field = (key), .placeholder = (word) \
+	}
+#define NUMBER(key, word)                                                   \
+	{                                                                   \
+		.field = (key), .placeholder = (word), .kind = VALUE_NUMBER \
+	}
+#define ANY_NAME                                                         \
+	{                                                                \
+		.field = "name", .placeholder = "NAME", .optional = true \
+	}
+#define GROUP NUMBER("group", "GROUP")
+#define TUNNEL TEXT("ingress", "INGRESS"), NUMBER("tunnel_id", "TUNNEL-ID")
+#define LABEL NUMBER("label", "LABEL")
+#define PRIMARY TEXT("primary_egress", "PRIMARY-EGRESS")
+#define MEANING                                    \
+	TEXT("service", "NAME"),                   \
+	{                                          \
+		.field = "pop", .kind = VALUE_NONE \
+	}
+
+static const struct command commands[] = {
+	{ .keywords = { "show", "protection" },
+	  .help = "whether each LSP is protected, and if not, why",
+	  .arguments = { ANY_NAME } },
+	{ .keywords = { "show", "lsp" },
+	  .help = "the LSPs that start, pass or end here",
+	  .arguments = { ANY_NAME } },
+	{ .keywords = { "show", "bfd" }, .help = "BFD sessions" },
+	{ .keywords = { "show", "context" },
+	  .help = "the labels that this router holds for primary egresses" },
+	{ .keywords = { "show", "forwarding" },
+	  .help = "the module's entries, paths, groups and drops" },
+	{ .keywords = { "show", "mirror" },
+	  .help = "the label mirror's peers, and the labels sent to them" },
+	{ .keywords = { "reload" },
+	  .help = "read the configuration file again" },
+	{ .keywords = { "reoptimize" },
+	  .help = "signal a tunnel afresh, by make-before-break",
+	  .arguments = { TEXT("name", "NAME") } },
+	{ .keywords = { "add", "oob-mapping" },
+	  .help = "bind a tunnel that ends here to a service",
+	  .arguments = { TUNNEL },
+	  .options = { TEXT("vrf", "NAME"), TEXT("service", "NAME"),
+		       TEXT("payload", "any-ip|ipv4|ipv6") } },
+	{ .keywords = { "remove", "oob-mapping" },
+	  .help = "undo that",
+	  .arguments = { TUNNEL } },
+	{ .keywords = { "add", "context-label" },
+	  .help = "on a backup egress, say what a primary egress's label means",
+	  .arguments = { PRIMARY, LABEL },
+	  .options = { MEANING } },
+	{ .keywords = { "remove", "context-label" },
+	  .help = "undo that",
+	  .arguments = { PRIMARY, LABEL } },
+	{ .keywords = { "add", "export-label" },
+	  .help = "on a primary egress, mirror one more label",
+	  .arguments = { LABEL },
+	  .options = { MEANING } },
+	{ .keywords = { "remove", "export-label" },
+	  .help = "undo that",
+	  .arguments = { LABEL } },
+	{ .keywords = { "switch" },
+	  .help = "move a protection group to its backup, as a failure would",
+	  .arguments = { GROUP } },
+	{ .keywords = { "force" },
+	  .help = "hold a group on its backup",
+	  .arguments = { GROUP } },
+	{ .keywords = { "lock-out" },
+	  .help = "keep a group from switching",
+	  .arguments = { GROUP } },
+	{ .keywords = { "clear" },
+	  .help = "end a force or a lock-out",
+	  .arguments = { GROUP } },
+};
+
+struct parser {
+	char *const *words;
+	int left;
+	FILE *errors;
+	json_t *request;
+};
+
+struct choices {
+	const char *words[MAX_CHOICES];
+	size_t n;
+};
+
+static void print_syntax(const struct command *command, FILE *out)
+{
+	fputs(command->keywords[0], out);
+	if (command->keywords[1])
+		fprintf(out, " %s", command->keywords[1]);
+	for (int i = 0; i < MAX_ARGUMENTS && command->arguments[i].field; i++)
+		fprintf(out, command->arguments[i].optional ? " [%s]" : " %s",
+			command->arguments[i].placeholder);
+	for (int i = 0; i < MAX_OPTIONS && command->options[i].field; i++) {
+		const struct argument *option = &command->options[i];
+
+		if (option->kind == VALUE_NONE)
+			fprintf(out, " [%s]", option->field);
+		else
+			fprintf(out, " [%s %s]", option->field,
+				option->placeholder);
+	}
+	fputc('\n', out);
+}
+
+void command_list(FILE *out)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		fputs("  ", out);
+		print_syntax(&commands[i], out);
+		fprintf(out, "        %s\n", commands[i].help);
+	}
+}
+
+static const char *take(struct parser *parser)
+{
+	if (!parser->left)
+		return NULL;
+	parser->left--;
+	return *parser->words++;
+}
+
+static void offer(struct choices *choices, const char *word)
+{
+	for (size_t i = 0; i < choices->n; i++)
+		if (!strcmp(choices->words[i], word))
+			return;
+	choices->words[choices->n++] = word;
+}
+
+/* The next word stands for the one choice that starts with it. */
+static const char *choose(struct parser *parser, const struct choices *choices)
+{
+	const char *word = take(parser);
+	struct choices matches = {};
+
+	for (size_t i = 0; word && *word && i < choices->n; i++)
+		if (!strncasecmp(choices->words[i], word, strlen(word)))
+			offer(&matches, choices->words[i]);
+	if (matches.n == 1)
+		return matches.words[0];
+	if (!word)
+		fputs("rsvpctl: the command is incomplete; expected",
+		      parser->errors);
+	else if (matches.n)
+		fprintf(parser->errors, "rsvpctl: '%s' could be", word);
+	else
+		fprintf(parser->errors, "rsvpctl: unknown word '%s'; expected",
+			word);
+	if (matches.n)
+		choices = &matches;
+	for (size_t i = 0; i < choices->n; i++)
+		fprintf(parser->errors, "%s %s", i ? "," : ":",
+			choices->words[i]);
+	fputc('\n', parser->errors);
+	return NULL;
+}
+
+static const struct command *find_command(struct parser *parser)
+{
+	struct choices verbs = {}, nouns = {};
+	const char *verb, *noun;
+
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		offer(&verbs, commands[i].keywords[0]);
+	verb = choose(parser, &verbs);
+	if (!verb)
+		return NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (strcmp(commands[i].keywords[0], verb) != 0)
+			continue;
+		if (!commands[i].keywords[1])
+			return &commands[i];
+		offer(&nouns, commands[i].keywords[1]);
+	}
+	noun = choose(parser, &nouns);
+	for (size_t i = 0; noun && i < ARRAY_SIZE(commands); i++)
+		if (!strcmp(commands[i].keywords[0], verb) &&
+		    !strcmp(commands[i].keywords[1], noun))
+			return &commands[i];
+	return NULL;
+}
+
+static json_t *convert(const char *word, enum value_kind kind)
+{
+	size_t digits = strspn(word, "0123456789");
+
+	if (kind == VALUE_TEXT)
+		return json_string(word);
+	if (!digits || digits > MAX_DIGITS || word[digits])
+		return NULL;
+	return json_integer(strtoll(word, NULL, 10));
+}
+
+static bool take_value(struct parser *parser, const struct argument *argument)
+{
+	json_t *value = json_true();
+
+	if (argument->kind != VALUE_NONE) {
+		const char *word = take(parser);
+
+		if (!word) {
+			fprintf(parser->errors, "rsvpctl: %s is missing\n",
+				argument->placeholder);
+			return false;
+		}
+		value = convert(word, argument->kind);
+		if (!value)
+			fprintf(parser->errors,
+				"rsvpctl: %s must be %s, not '%s'\n",
+				argument->placeholder,
+				argument->kind == VALUE_TEXT ?
+					"UTF-8" :
+					"a number of up to ten digits",
+				word);
+	}
+	return !json_object_set_new(parser->request, argument->field, value);
+}
+
+static bool take_option(struct parser *parser, const struct command *command)
+{
+	struct choices choices = {};
+	const char *chosen;
+
+	for (int i = 0; i < MAX_OPTIONS && command->options[i].field; i++)
+		if (!json_object_get(parser->request, command->options[i].field))
+			offer(&choices, command->options[i].field);
+	if (!choices.n) {
+		fprintf(parser->errors, "rsvpctl: unexpected word '%s'\n",
+			take(parser));
+		return false;
+	}
+	chosen = choose(parser, &choices);
+	for (int i = 0; chosen && i < MAX_OPTIONS; i++)
+		if (command->options[i].field == chosen)
+			return take_value(parser, &command->options[i]);
+	return false;
+}
+
+static bool take_rest(struct parser *parser, const struct command *command)
+{
+	for (int i = 0; i < MAX_ARGUMENTS && command->arguments[i].field; i++) {
+		if (command->arguments[i].optional && !parser->left)
+			break;
+		if (!take_value(parser, &command->arguments[i]))
+			return false;
+	}
+	while (parser->left)
+		if (!take_option(parser, command))
+			return false;
+	return true;
+}
+
+json_t *command_parse(char *const *words, int n_words, FILE *errors)
+{
+	struct parser parser = { words, n_words, errors, NULL };
+	const struct command *command = find_command(&parser);
+
+	if (!command)
+		return NULL;
+	parser.request = json_pack("{ss++}", "command", command->keywords[0],
+				   command->keywords[1] ? " " : "",
+				   command->keywords[1] ?: "");
+	if (take_rest(&parser, command))
+		return parser.request;
+	fputs("usage: rsvpctl ", errors);
+	print_syntax(command, errors);
+	json_decref(parser.request);
+	return NULL;
+}

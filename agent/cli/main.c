@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <err.h>
+#include <errno.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+
+#include "base/control.h"
+#include "cli/command.h"
+#include "cli/reply.h"
+
+#define PATIENCE_SECONDS 30
+
+static const struct option options[] = { { "help", no_argument, NULL, 'h' },
+					 { "json", no_argument, NULL, 'j' },
+					 { "socket", required_argument, NULL,
+					   's' },
+					 {} };
+
+static void usage(FILE *out)
+{
+	fputs("usage: rsvpctl [-s SOCKET] [--json] COMMAND\n"
+	      "\n"
+	      "  -s, --socket SOCKET  rsvpted's socket (" CONTROL_SOCKET ")\n"
+	      "      --json           print JSON instead of tables\n"
+	      "\n"
+	      "Commands, whose words may be abbreviated:\n",
+	      out);
+	command_list(out);
+	fputs("\nExit status: 0 done, 1 failed, 2 wrong usage, 3 an LSP is not protected.\n",
+	      out);
+}
+
+static int connect_to(const char *path)
+{
+	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+
+	if (!*path || strlen(path) >= sizeof(address.sun_path))
+		errx(STATUS_USAGE, "a socket's path has 1 to %zu characters",
+		     sizeof(address.sun_path) - 1);
+	memcpy(address.sun_path, path, strlen(path));
+	if (fd < 0 ||
+	    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience,
+		       sizeof(patience)) ||
+	    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience)))
+		err(STATUS_FAILED, "cannot make a socket");
+	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
+		return fd;
+	if (errno == ENOENT || errno == ECONNREFUSED)
+		errx(STATUS_FAILED,
+		     "nothing listens on %s; is rsvpted running?", path);
+	err(STATUS_FAILED, "cannot connect to %s", path);
+}
+
+static enum status run(const char *path, const json_t *request, bool json)
+{
+	struct output output = {
+		.file = stdout,
+		.command =
+			json_string_value(json_object_get(request, "command")),
+		.json = json,
+	};
+	char line[CONTROL_MAX_REQUEST];
+	size_t len = json_dumpb(request, line, sizeof(line), JSON_COMPACT);
+	enum status status;
+	FILE *in;
+
+	if (len >= sizeof(line))
+		errx(STATUS_USAGE, "the command is too long");
+	line[len++] = '\n';
+	in = fdopen(connect_to(path), "r");
+	if (!in)
+		err(STATUS_FAILED, "cannot read from %s", path);
+	/* If this fails, the reply says why, or its absence does. */
+	send(fileno(in), line, len, MSG_NOSIGNAL);
+	status = reply_read(in, request, &output, stderr);
+	fclose(in);
+	if (fflush(stdout) || ferror(stdout))
+		err(STATUS_FAILED, "cannot write the output");
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	const char *path = CONTROL_SOCKET;
+	enum status status;
+	bool json = false;
+	json_t *request;
+	int key;
+
+	while ((key = getopt_long(argc, argv, "hs:", options, NULL)) != -1) {
+		switch (key) {
+		case 'j':
+			json = true;
+			break;
+		case 's':
+			path = optarg;
+			break;
+		case 'h':
+			usage(stdout);
+			return STATUS_OK;
+		default:
+			fputs("Try: rsvpctl --help\n", stderr);
+			return STATUS_USAGE;
+		}
+	}
+	if (optind == argc) {
+		usage(stderr);
+		return STATUS_USAGE;
+	}
+	request = command_parse(argv + optind, argc - optind, stderr);
+	if (!request)
+		return STATUS_USAGE;
+	status = run(path, request, json);
+	json_decref(request);
+	return status;
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Which fields of a section's records make a table, and how they read. */
+#ifndef CLI_VIEWS_H
+#define CLI_VIEWS_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#define VIEW_MAX_COLUMNS 10
+
+struct column {
+	const char *heading;
+	const char *field;
+	void (*print)(FILE *cell, const json_t *value);
+};
+
+struct view {
+	const char *command;
+	const char *section;
+	const char *title; /* where a command has several tables */
+	const char *when_empty;
+	const char *unless_zero; /* leaves out a record with 0 in this field */
+	struct column columns[VIEW_MAX_COLUMNS + 1];
+};
+
+/* NULL for a section that only a newer daemon knows. */
+const struct view *view_find(const char *command, const char *section);
+
+#endif
