@@ -3,7 +3,6 @@
 #ifndef MIRROR_MEANING_H
 #define MIRROR_MEANING_H
 
-#include <stdio.h>
 #include <string.h>
 
 #include "core/settings.h"
@@ -35,7 +34,7 @@ static inline struct meaning meaning_of(const char *service,
 		meaning.kind = MEANING_SERVICE;
 		meaning.payload = payload;
 		memcpy(meaning.service, service,
-		       strnlen(service, SERVICE_NAME_SIZE - 1));
+		       MIN(strlen(service), SERVICE_NAME_SIZE - 1));
 	}
 	return meaning;
 }

@@ -3,6 +3,8 @@
 #ifndef MIRROR_MESSAGE_H
 #define MIRROR_MESSAGE_H
 
+#include <stdio.h>
+
 #include "core/ops.h"
 #include "mirror/meaning.h"
 
