@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Two routers for the mirror's tests, each with a model of the context tables. */
+#ifndef UNIT_MIRROR_MODEL_H
+#define UNIT_MIRROR_MODEL_H
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "mirror/status.h"
+#include "suite.h"
+
+#define MODEL_TABLES 16
+#define HOLD (180 * SEC)
+
+/* What becomes of a packet, if not the ifindex that it is delivered to. */
+#define MISS (-1)
+#define DROPPED (-2)
+#define POPPED (-3)
+#define MAIN 0
+
+/* The same name has different indexes on the two routers. */
+enum {
+	LO = 1,
+	L1_ETH,
+	L1_RED,
+	L1_BLUE,
+	L1_GREEN,
+	LA_ETH,
+	LA_RED,
+	LA_BLUE,
+	LA_GREEN
+};
+
+#define ck_assert_contains(text, part) \
+	ck_assert_msg(strstr(text, part), "\"%s\" lacks \"%s\"", text, part)
+
+struct model_entry {
+	bool present;
+	struct context_target target;
+};
+
+struct model_table {
+	struct context_target fallback;
+	struct model_entry *entries; /* NULL if there is no such table */
+};
+
+struct router {
+	struct mirror *mirror;
+	struct logger logger;
+	struct mirror_settings settings;
+	struct model_table tables[MODEL_TABLES];
+	int set_error;
+	unsigned int writes;
+	unsigned int changes;
+	char log[8192];
+};
+
+static struct router l1, la;
+static struct backup_egress_settings to_la;
+static struct primary_egress_settings from_l1;
+static struct service_settings services[4];
+static const struct mirror_ops *const ops = &mirror_core_ops;
+
+static inline struct addr ip(const char *text)
+{
+	struct addr addr;
+
+	ck_assert(addr_parse(text, &addr));
+	return addr;
+}
+
+static inline struct model_table *model_table(struct router *router, uint32_t id)
+{
+	if (id == 0 || id >= MODEL_TABLES)
+		ck_abort_msg("table %u is out of range", id);
+	return &router->tables[id % MODEL_TABLES];
+}
+
+static inline int model_set_table(void *arg, uint32_t context,
+				  const struct context_target *fallback)
+{
+	struct model_table *table = model_table(arg, context);
+	struct router *router = arg;
+
+	ck_assert_int_ne(fallback->action, CONTEXT_POP);
+	if (router->set_error)
+		return router->set_error;
+	if (!table->entries)
+		table->entries = calloc(LABEL_MAX + 1, sizeof(*table->entries));
+	table->fallback = *fallback;
+	router->writes++;
+	return 0;
+}
+
+static inline int model_remove_table(void *arg, uint32_t context)
+{
+	struct model_table *table = model_table(arg, context);
+
+	if (!table->entries)
+		return -ENOENT;
+	free(table->entries);
+	table->entries = NULL;
+	return 0;
+}
+
+static inline int model_set_entry(void *arg, uint32_t context, uint32_t label,
+				  const struct context_target *target)
+{
+	struct model_table *table = model_table(arg, context);
+	struct router *router = arg;
+
+	if (!table->entries)
+		return -ENOENT;
+	if (router->set_error)
+		return router->set_error;
+	table->entries[label] = (struct model_entry){ true, *target };
+	router->writes++;
+	return 0;
+}
+
+static inline int model_remove_entry(void *arg, uint32_t context, uint32_t label)
+{
+	struct model_table *table = model_table(arg, context);
+	struct router *router = arg;
+
+	if (!table->entries || !table->entries[label].present)
+		return -ENOENT;
+	table->entries[label].present = false;
+	router->writes++;
+	return 0;
+}
+
+static inline void model_flush(struct router *router)
+{
+	for (uint32_t id = 1; id < MODEL_TABLES; id++)
+		model_remove_table(router, id);
+}
+
+static inline int fate_of(const struct context_target *target)
+{
+	if (target->action == CONTEXT_DROP)
+		return DROPPED;
+	return target->action == CONTEXT_POP ? POPPED : target->ifindex;
+}
+
+/* What La's kernel does with a label of L1, whose table is its first. */
+static inline int fate(uint32_t label)
+{
+	const struct model_entry *entries = la.tables[1].entries;
+
+	return entries && entries[label].present ?
+		       fate_of(&entries[label].target) :
+		       MISS;
+}
+
+static inline void router_changed(void *arg)
+{
+	((struct router *)arg)->changes++;
+}
+
+static inline void router_log(void *arg, int level, const char *text)
+{
+	struct router *router = arg;
+	size_t len = strlen(router->log);
+
+	snprintf(router->log + len, sizeof(router->log) - len, "%s\n", text);
+}
+
+static inline void add_link(struct router *router, int ifindex,
+			    const char *name, enum link_kind kind)
+{
+	ck_assert_int_eq(mirror_set_link(router->mirror, ifindex, name, kind),
+			 0);
+}
+
+static inline void router_boot(struct router *router)
+{
+	static const struct context_ops model = {
+		model_set_table,
+		model_remove_table,
+		model_set_entry,
+		model_remove_entry,
+	};
+	struct mirror_env env = {
+		.contexts = &model,
+		.contexts_arg = router,
+		.changed = router_changed,
+		.changed_arg = router,
+		.logger = { router_log, router },
+	};
+	bool primary = router == &l1;
+
+	router->logger = env.logger;
+	router->mirror = mirror_create(&env);
+	ck_assert_ptr_nonnull(router->mirror);
+	add_link(router, LO, "lo", LINK_LOOPBACK);
+	add_link(router, primary ? L1_ETH : LA_ETH, "eth0", LINK_OTHER);
+	add_link(router, primary ? L1_RED : LA_RED, "red", LINK_VRF);
+	add_link(router, primary ? L1_BLUE : LA_BLUE, "blue", LINK_VRF);
+	add_link(router, primary ? L1_GREEN : LA_GREEN, "green", LINK_VRF);
+}
+
+/* Neither is configured yet. La has no counterpart for green. */
+static inline void routers_create(const char *l1_address, const char *la_address)
+{
+	memset(&l1, 0, sizeof(l1));
+	memset(&la, 0, sizeof(la));
+	services[0] = (struct service_settings){ "red", SERVICE_VRF, "red", {} };
+	services[1] =
+		(struct service_settings){ "blue", SERVICE_VRF, "blue", {} };
+	services[2] =
+		(struct service_settings){ "internet", SERVICE_MAIN, "", {} };
+	services[3] = (struct service_settings){ "ce7", SERVICE_NEIGHBOR,
+						 "eth0", ip("10.8.0.2") };
+	to_la = (struct backup_egress_settings)BACKUP_EGRESS_SETTINGS_DEFAULTS;
+	to_la.address = ip(la_address);
+	from_l1 =
+		(struct primary_egress_settings)PRIMARY_EGRESS_SETTINGS_DEFAULTS;
+	from_l1.address = ip(l1_address);
+	from_l1.services = services;
+	from_l1.n_services = ARRAY_SIZE(services);
+	l1.settings.router_ipv4 = from_l1.address;
+	l1.settings.backups = &to_la;
+	l1.settings.n_backups = 1;
+	la.settings.router_ipv4 = to_la.address;
+	la.settings.primaries = &from_l1;
+	la.settings.n_primaries = 1;
+	router_boot(&l1);
+	router_boot(&la);
+}
+
+static inline void routers_destroy(void)
+{
+	mirror_destroy(l1.mirror);
+	mirror_destroy(la.mirror);
+	model_flush(&l1);
+	model_flush(&la);
+}
+
+/* "LABEL dev IFINDEX" on L1. */
+static inline void route(uint32_t label, int ifindex)
+{
+	struct mpls_route entry = { .label = label, .ifindex = ifindex };
+
+	if (mirror_set_route(l1.mirror, &entry))
+		ck_abort_msg("label %u was refused", label);
+}
+
+/* What @router shows about the other one. */
+static inline const struct peer_status *peer_of(const struct router *router)
+{
+	static struct peer_status status;
+
+	ck_assert(mirror_next_peer(router->mirror,
+				   router == &l1 ? PEER_BACKUP_EGRESS :
+						   PEER_PRIMARY_EGRESS,
+				   NULL, &status));
+	return &status;
+}
+
+static inline bool ready(void)
+{
+	return ops->egress_ready(l1.mirror);
+}
+
+#endif
