@@ -77,7 +77,7 @@ static const struct command commands[] = {
 	  .help = "bind a tunnel that ends here to a service",
 	  .arguments = { TUNNEL },
 	  .options = { TEXT("vrf", "NAME"), TEXT("service", "NAME"),
-		       TEXT("payload", "any-ip|ipv4|ipv6") } },
+		       TEXT("payload", "any|ipv4|ipv6") } },
 	{ .keywords = { "remove", "oob-mapping" },
 	  .help = "undo that",
 	  .arguments = { TUNNEL } },

@@ -84,7 +84,7 @@ static bool get_address(const struct request *request, const char *key,
 static bool get_payload(const struct request *request, enum payload *payload)
 {
 	static const char *const names[] = {
-		[PAYLOAD_ANY_IP] = "any-ip", [PAYLOAD_IPV4] = "ipv4", [PAYLOAD_IPV6] = "ipv6"
+		[PAYLOAD_ANY_IP] = "any", [PAYLOAD_IPV4] = "ipv4", [PAYLOAD_IPV6] = "ipv6"
 	};
 	const json_t *field = json_object_get(request->fields, "payload");
 
@@ -96,7 +96,7 @@ static bool get_payload(const struct request *request, enum payload *payload)
 			return true;
 		}
 	}
-	refuse(request, "payload must be any-ip, ipv4 or ipv6");
+	refuse(request, "payload must be any, ipv4 or ipv6");
 	return false;
 }
 

@@ -49,7 +49,7 @@ NAMES(modes, "auto", "forced", "locked-out");
 NAMES(causes, "bfd", "carrier", "admin-down", "request", "force", "clear",
       "removed");
 NAMES(actions, "forward", "pop", "context", "deliver", "neighbor", "drop");
-NAMES(payloads, "any-ip", "ipv4", "ipv6");
+NAMES(payloads, "any", "ipv4", "ipv6");
 NAMES(ttl_modes, "uniform", "pipe");
 
 static const struct field bfd_fields[] = {
