@@ -18,6 +18,7 @@ all: programs
 include scripts/make/programs.mk
 include scripts/make/kmod.mk
 include scripts/make/lint.mk
+include scripts/make/test.mk
 
 clean:
 	rm -rf build

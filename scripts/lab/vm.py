@@ -75,8 +75,8 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def build(kernels: Iterable[str]) -> bool:
-    """Bring up to date what guests on these kernels need."""
+def build(kernels: Iterable[str], targets: Iterable[str] = ()) -> bool:
+    """Bring up to date what guests on these kernels need, and `targets`."""
     (TOP / "build").mkdir(exist_ok=True)
     # An outer make's job server is out of reach; its variables are exported.
     env = {name: value for name, value in os.environ.items()
@@ -85,7 +85,7 @@ def build(kernels: Iterable[str]) -> bool:
         fcntl.flock(lock, fcntl.LOCK_EX)
         return subprocess.run(
             ["make", "-s", f"-j{os.cpu_count()}", "programs", "tools",
-             *(f"kmod-{kernel}" for kernel in kernels)],
+             *(f"kmod-{kernel}" for kernel in kernels), *targets],
             cwd=TOP, env=env, stdout=sys.stderr).returncode == 0
 
 

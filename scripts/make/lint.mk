@@ -1,7 +1,60 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
-FILES ?= $(shell find $(wildcard agent kmod selftests) -type f)
+FILES ?= $(shell find agent kmod selftests -type f)
+C_FILES = $(filter-out uapi/%,$(filter %.c %.h,$(FILES)))
+USER_SRC = $(filter-out kmod/%,$(filter %.c,$(C_FILES)))
 
-.PHONY: format
+# scripts_of INTERPRETER: by their first lines, as most have no suffix.
+scripts_of = $(shell find .ci scripts selftests uapi -type f ! -name '*.pyc' \
+	-exec awk '/^\043!.*$(1)/ { print FILENAME } { nextfile }' {} +)
+SHELL_FILES = $(sort $(call scripts_of,sh) $(shell find selftests -name '*.sh'))
+PYTHON_PROGRAMS = $(call scripts_of,python)
+PYTHON_MODULES = $(shell find scripts -name '*.py')
+
+LINTS := $(addprefix lint-,format shell python uapi kmod tidy)
+
+.PHONY: format lint $(LINTS)
 format:
-	$(Q)clang-format -i $(filter-out uapi/%,$(filter %.c %.h,$(FILES))) </dev/null
+	$(Q)clang-format -i $(C_FILES) </dev/null
+
+lint:
+	$(Q)scripts/deps lint
+	$(Q)$(MAKE) -k -j$$(nproc) --output-sync $(LINTS)
+
+lint-format:
+	$(call say,LINT,clang-format)
+	$(Q)clang-format --dry-run -Werror $(C_FILES) </dev/null
+
+lint-shell:
+	$(call say,LINT,shellcheck)
+	$(Q)shellcheck --external-sources $(SHELL_FILES)
+
+lint-python:
+	$(call say,LINT,flake8 and mypy)
+	$(Q)flake8 --max-line-length 100 $(PYTHON_PROGRAMS) $(PYTHON_MODULES)
+	$(Q)mypy --strict --scripts-are-modules --ignore-missing-imports \
+		--cache-dir build/mypy $(PYTHON_PROGRAMS) $(PYTHON_MODULES)
+
+lint-uapi:
+	$(call say,LINT,generated files)
+	$(Q)uapi/generate --check
+
+# Kbuild goes on after sparse has complained, so any output is a failure.
+lint-kmod:
+	$(call say,LINT,sparse and W=1)
+	$(Q)set -e; for kernel in $(STOCK_KERNELS); do \
+		kdir=$$(scripts/kernel $$kernel)/build; \
+		output=$$(scripts/kmod "$$kdir" build/lint/kmod-$$kernel \
+			-s W=1 C=2 2>&1) && [ -z "$$output" ] || \
+			{ echo "$$output"; exit 1; }; \
+	done
+
+lint-tidy: $$(patsubst %.c,build/lint/%.tidy,$$(USER_SRC))
+
+# The object stands for the headers, and brings in the compiler's warnings.
+build/lint/%.tidy: %.c build/san/%.o .clang-tidy
+	$(call say,TIDY,$<)
+	@mkdir -p $(@D)
+	$(Q)clang-tidy --quiet $< -- $(BASE_CFLAGS) $(TEST_CFLAGS) >$@.log 2>&1 || \
+		{ cat $@.log; exit 1; }
+	@mv $@.log $@

@@ -1,0 +1,203 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Run the unit tests, the simulation, the kselftests and the demo's test.
+
+Every test prints TAP. A skip, a missing plan, a bad exit status and a guest
+that reports trouble each count as a failure. Logs go to build/test-logs/.
+"""
+
+import argparse
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from . import TOP, vm
+
+LOGS = TOP / "build/test-logs"
+STOCK_KERNELS = ["6.1", "6.12"]
+HOST_TIMEOUT = 1800
+LINES_SHOWN = 60
+
+# Runs its arguments in turn, each between two marks.
+GUEST_LOOP = """
+for test; do
+    echo "@@ begin $test"
+    "$test" 2>&1
+    printf '\\n@@ end %s\\n' $?
+done
+"""
+
+
+@dataclass
+class Verdict:
+    passed: int = 0
+    failures: list[str] = field(default_factory=list)
+
+
+def judge(lines: list[str], status: int | None) -> Verdict:
+    """Read one program's TAP. `status` is None if it never ended."""
+    verdict = Verdict()
+    planned = None
+    results = 0
+    for line in lines:
+        skipped = re.search(r"#\s*(SKIP|TODO)", line, re.IGNORECASE)
+        if plan := re.match(r"1\.\.(\d+)", line):
+            planned = int(plan[1])
+            if skipped:
+                return Verdict(0, [line])
+        elif re.match(r"(not )?ok\b", line):
+            results += 1
+            if skipped or line.startswith("not"):
+                verdict.failures.append(line)
+            else:
+                verdict.passed += 1
+    if status is None:
+        verdict.failures.append("it did not finish")
+    elif not results or planned != results:
+        verdict.failures.append(
+            f"{results} results, but the plan was {planned or 'missing'}")
+    elif status and not verdict.failures:
+        verdict.failures.append(f"exit status {status}")
+    return verdict
+
+
+class Report:
+    """Prints each verdict as it comes, and adds them up."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.total = Verdict()
+
+    def add(self, name: str, lines: list[str], verdict: Verdict,
+            seconds: float) -> None:
+        log = LOGS / (re.sub(r"[^\w.-]+", "-", name) + ".log")
+        log.write_text("".join(f"{line}\n" for line in lines))
+        with self.lock:
+            self.total.passed += verdict.passed
+            self.total.failures += [f"{name}: {failure}"
+                                    for failure in verdict.failures]
+            print(f"{'FAIL' if verdict.failures else 'ok':4}  {name:36}"
+                  f"{verdict.passed:5} passed {seconds:6.1f} s")
+            if verdict.failures:
+                details = [line for line in lines if not line.startswith("ok")]
+                for line in details[-LINES_SHOWN:]:
+                    print(f"      {line}")
+                print(f"      (all of it is in {log.relative_to(TOP)})")
+            sys.stdout.flush()
+
+    def finish(self) -> int:
+        print()
+        for failure in self.total.failures:
+            print(f"failed: {failure}")
+        print(f"{self.total.passed} passed, {len(self.total.failures)} failed")
+        return 1 if self.total.failures else 0
+
+
+def run_on_host(report: Report, program: Path) -> None:
+    start = time.monotonic()
+    status = None
+    try:
+        done = subprocess.run(
+            [program], cwd=TOP, stdin=subprocess.DEVNULL, timeout=HOST_TIMEOUT,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        output, status = done.stdout, done.returncode
+    except subprocess.TimeoutExpired as expired:
+        output = expired.stdout or b""
+    except OSError as error:
+        output = str(error).encode()
+    lines = output.decode(errors="replace").splitlines()
+    report.add(program.name, lines, judge(lines, status),
+               time.monotonic() - start)
+
+
+def run_in_guest(report: Report, kernel: str, options: str,
+                 tests: list[Path]) -> None:
+    """Run several kselftests on one boot."""
+    waiting = [f"{test.name} on {kernel}" for test in tests]
+    lines: list[str] = []
+    start = time.monotonic()
+    with subprocess.Popen(
+            [str(TOP / "scripts/vm"), "--no-build", "--kernel", kernel,
+             *(["--timeout", "14400"] if kernel == "debug" else []),
+             *shlex.split(options), "--", "sh", "-c", GUEST_LOOP, "sh",
+             *(str(test.relative_to(TOP)) for test in tests)],
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+            errors="replace") as guest:
+        for line in guest.stdout or ():
+            if line.startswith("@@ begin "):
+                lines, start = [], time.monotonic()
+            elif end := re.fullmatch(r"@@ end (\d+)\n", line):
+                report.add(waiting.pop(0), lines, judge(lines, int(end[1])),
+                           time.monotonic() - start)
+                lines = []
+            elif line.strip():
+                lines.append(line.rstrip())
+    if guest.returncode:
+        report.add(f"the guest on {kernel} {options}".strip(), lines,
+                   Verdict(0, [lines[-1] if lines else "it failed"]), 0)
+    for name in waiting:
+        report.add(name, [], judge([], None), 0)
+
+
+def boots(tests: list[Path]) -> dict[str, list[Path]]:
+    """Group the kselftests by the options in their "# vm:" lines."""
+    groups: dict[str, list[Path]] = {}
+    for test in tests:
+        wanted = re.findall(r"^# vm:(.*)", test.read_text(), re.MULTILINE)
+        for options in wanted or [""]:
+            groups.setdefault(options.strip(), []).append(test)
+    return groups
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
+    add = parser.add_argument
+    add("--kernel", choices=vm.KERNELS, action="append",
+        help="run only the kselftests, on this kernel; may be repeated")
+    add("--jobs", type=int, choices=range(1, 65), default=2, metavar="N",
+        help="guests and programs at a time; default 2")
+    add("names", nargs="*", metavar="NAME",
+        help="run only the tests whose file names contain one of these")
+    return parser.parse_args()
+
+
+def main() -> int:
+    args = parse_arguments()
+
+    def chosen(pattern: str) -> list[Path]:
+        return [path for path in sorted(TOP.glob(pattern))
+                if any(name in path.name for name in args.names or [""])]
+
+    kselftests = chosen("selftests/netns/*.sh")
+    kernels = (args.kernel or STOCK_KERNELS) if kselftests else []
+    scripts = [] if args.kernel else chosen("selftests/*.sh")
+    programs = [] if args.kernel else [
+        TOP / "build/test" / source.stem
+        for source in chosen("selftests/*/*_test.c")]
+    if not kselftests + scripts + programs:
+        sys.exit(f"scripts/test: no test matches {' or '.join(args.names)}")
+    if not vm.build(kernels, [str(path.relative_to(TOP)) for path in programs]):
+        return 1
+
+    shutil.rmtree(LOGS, ignore_errors=True)
+    LOGS.mkdir(parents=True)
+    report = Report()
+    # The long jobs go first, so that the short ones fill the gaps.
+    with ThreadPoolExecutor(args.jobs) as pool:
+        jobs = [pool.submit(run_in_guest, report, kernel, options, tests)
+                for options, tests in sorted(boots(kselftests).items())
+                for kernel in kernels]
+        jobs += [pool.submit(run_on_host, report, program)
+                 for program in scripts + programs]
+        try:
+            for job in jobs:
+                job.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return report.finish()

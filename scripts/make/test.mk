@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# These first install what they lack, and only then start the build.
+# TESTS="NAME..." chooses tests by a part of their file names.
+
+.PHONY: demo test test-debug
+demo:
+	$(Q)scripts/deps lab
+	$(Q)scripts/demo
+
+test:
+	$(Q)scripts/deps test
+	$(Q)scripts/test $(TESTS)
+
+test-debug:
+	$(Q)scripts/deps debug
+	$(Q)scripts/test --kernel debug $(TESTS)
