@@ -7,11 +7,13 @@
 
 static bool uninstall(struct core *core, struct bfd_session *session)
 {
-	if (session->installed && !dataplane_remove(core, DP_BFD, session->wanted.id))
+	if (session->installed &&
+	    !dataplane_remove(core, DP_BFD, session->wanted.id))
 		return false;
 	session->installed = 0;
 	session->status = BFD_STATUS_DOWN;
-	if (session->path_installed && !dataplane_remove(core, DP_PATH, session->path.id))
+	if (session->path_installed &&
+	    !dataplane_remove(core, DP_PATH, session->path.id))
 		return false;
 	session->path_installed = 0;
 	return true;
@@ -27,9 +29,12 @@ static void session_free(struct core *core, struct bfd_session *session)
 static uint64_t settings_fingerprint(const struct dp_bfd *bfd)
 {
 	const struct bfd_settings *settings = &bfd->settings;
-	uint64_t values[] = { bfd->path, settings->interval, settings->multiplier, settings->auth, settings->key_id };
+	uint64_t values[] = { bfd->path, settings->interval,
+			      settings->multiplier, settings->auth,
+			      settings->key_id };
 
-	return fingerprint(fingerprint(0, values, sizeof(values)), settings->key, settings->key_len);
+	return fingerprint(fingerprint(0, values, sizeof(values)),
+			   settings->key, settings->key_len);
 }
 
 static int install(struct core *core, struct bfd_session *session)
@@ -39,7 +44,9 @@ static int install(struct core *core, struct bfd_session *session)
 
 	if (session->rider) {
 		wanted = path_fingerprint(&session->path);
-		err = wanted == session->path_installed ? 0 : dataplane_call(core, set_path, &session->path);
+		err = wanted == session->path_installed ?
+			      0 :
+			      dataplane_call(core, set_path, &session->path);
 		if (err)
 			return err;
 		session->path_installed = wanted;
@@ -50,7 +57,9 @@ static int install(struct core *core, struct bfd_session *session)
 		return 0;
 	}
 	wanted = settings_fingerprint(&session->wanted);
-	err = wanted == session->installed ? 0 : dataplane_call(core, set_bfd, &session->wanted);
+	err = wanted == session->installed ?
+		      0 :
+		      dataplane_call(core, set_bfd, &session->wanted);
 	if (!err)
 		session->installed = wanted;
 	return err;
@@ -58,12 +67,14 @@ static int install(struct core *core, struct bfd_session *session)
 
 static void session_run(struct core *core, struct task *task)
 {
-	struct bfd_session *session = container_of(task, struct bfd_session, task);
+	struct bfd_session *session = container_of(task, struct bfd_session,
+						   task);
 	int err;
 
 	if (!session->refs) {
 		/* The labels of an LSP that is gone may lead anywhere. */
-		if (!session->wanted.path && !task_due(core, task, session->keep_until))
+		if (!session->wanted.path &&
+		    !task_due(core, task, session->keep_until))
 			return;
 		if (uninstall(core, session))
 			session_free(core, session);
@@ -83,7 +94,8 @@ static void session_run(struct core *core, struct task *task)
 static bool key_equal(const struct bfd_key *a, const struct bfd_key *b)
 {
 	return a->ifindex == b->ifindex && addr_equal(&a->local, &b->local) &&
-	       addr_equal(&a->peer, &b->peer) && addr_equal(&a->egress, &b->egress);
+	       addr_equal(&a->peer, &b->peer) &&
+	       addr_equal(&a->egress, &b->egress);
 }
 
 static struct bfd_session *session_for(struct core *core,

@@ -85,7 +85,8 @@ void entry_release(struct core *core, struct entry *entry)
 
 int null_label_install(struct core *core, uint32_t label)
 {
-	static const struct dp_leg pop = { .action = LEG_POP, .label = LABEL_NONE };
+	static const struct dp_leg pop = { .action = LEG_POP,
+					   .label = LABEL_NONE };
 	struct dp_entry request = { label, 1, &pop };
 	int err;
 

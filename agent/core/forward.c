@@ -46,10 +46,12 @@ static void downstream_failed(struct core *core, struct lsp *lsp,
 {
 	char cause[REASON_SIZE];
 
-	snprintf(cause, sizeof(cause), "%s %s", what, addr_str(&lsp->downstream->addr));
+	snprintf(cause, sizeof(cause), "%s %s", what,
+		 addr_str(&lsp->downstream->addr));
 	forward_lose_resv(core, lsp, cause);
 	if (!plr_is_repairing(lsp->plr))
-		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s", cause);
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
+			   cause);
 }
 
 static void check_resv(struct core *core, struct lsp *lsp)
@@ -82,19 +84,23 @@ static void choose_next_hop(struct core *core, struct lsp *lsp,
 	struct addr next_hop;
 	int ifindex;
 
-	if (same_ero && forward_reservation(lsp) && rsvp_interface(core, lsp->out_ifindex))
+	if (same_ero && forward_reservation(lsp) &&
+	    rsvp_interface(core, lsp->out_ifindex))
 		return;
 	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
 		forward_lose_resv(core, lsp, course->problem);
 		if (plr_is_repairing(lsp->plr))
 			return;
 		leave_next_hop(core, lsp);
-		lsp_report(core, lsp, ERROR_ROUTING, course->error, "%s", course->problem);
+		lsp_report(core, lsp, ERROR_ROUTING, course->error, "%s",
+			   course->problem);
 		return;
 	}
-	if (ifindex != lsp->out_ifindex || !addr_equal(&next_hop, &lsp->next_hop)) {
+	if (ifindex != lsp->out_ifindex ||
+	    !addr_equal(&next_hop, &lsp->next_hop)) {
 		forward_lose_resv(core, lsp, "its route changed");
-		if (plr_is_repairing(lsp->plr) && same_ero && !addr_equal(&next_hop, &lsp->next_hop))
+		if (plr_is_repairing(lsp->plr) && same_ero &&
+		    !addr_equal(&next_hop, &lsp->next_hop))
 			return;
 		leave_next_hop(core, lsp);
 		lsp->out_ifindex = ifindex;
@@ -129,9 +135,11 @@ int forward_install(struct core *core, const struct lsp *lsp,
 }
 
 static void advertise(struct core *core, struct lsp *lsp,
-		      const struct rsvp_msg *path, const struct reservation *from)
+		      const struct rsvp_msg *path,
+		      const struct reservation *from)
 {
-	struct rro_hop own = { .label = lsp->entry.label, .flags = plr_rro_flags(lsp->plr) };
+	struct rro_hop own = { .label = lsp->entry.label,
+			       .flags = plr_rro_flags(lsp->plr) };
 	struct writer rro = WRITER_ON(core->out);
 	struct reservation resv = *from;
 
@@ -140,7 +148,8 @@ static void advertise(struct core *core, struct lsp *lsp,
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
 		put_rro_flagging_last(&rro, from->flow.rro, own.flags);
-		resv.flow.rro = rro.overflow ? (struct span){ 0 } : written(&rro);
+		resv.flow.rro = rro.overflow ? (struct span){ 0 } :
+					       written(&rro);
 	}
 	if (lsp->plr)
 		resv.flow.sero_object = (struct span){ 0 };
@@ -161,13 +170,15 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 		return;
 	}
 	if (!entry_allocate(core, &lsp->entry)) {
-		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL, "the label range is used up");
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
+			   "the label range is used up");
 		withdraw_resv(core, lsp);
 		return;
 	}
 	err = forward_install(core, lsp, &lsp->entry);
 	if (err) {
-		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL, "the module refused its label: %s", strerror(-err));
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
+			   "the module refused its label: %s", strerror(-err));
 		withdraw_resv(core, lsp);
 		task_retry(core, &lsp->task);
 		return;

@@ -35,7 +35,8 @@ static bool group_fits(const struct core *core, const struct group *group,
 	for (int i = 0; i < N_WATCHES; i++)
 		if (own->primary[i] != monitors->primary[i])
 			return false;
-	return group->refs && !group->cause && own->backup == monitors->backup &&
+	return group->refs && !group->cause &&
+	       own->backup == monitors->backup &&
 	       own->primary_link == monitors->primary_link &&
 	       own->backup_link == monitors->backup_link &&
 	       group->hold_off == core->settings->protection.hold_off;
@@ -53,7 +54,8 @@ static int group_create(struct core *core, const struct monitors *monitors,
 		.id = core_new_id(core),
 		.hold_off = core->settings->protection.hold_off,
 		.sides[SIDE_PRIMARY].carrier = monitors->primary_link,
-		.sides[SIDE_BACKUP] = { monitors->backup_link, { id_of(monitors->backup) } },
+		.sides[SIDE_BACKUP] = { monitors->backup_link,
+					{ id_of(monitors->backup) } },
 	};
 	struct group *group;
 	int err;

@@ -93,7 +93,8 @@ bool prefix_is_local(const struct core *core, const struct prefix *prefix)
 		return true;
 	LIST_FOREACH(interface, &core->interfaces, link)
 		for (size_t i = 0; i < interface->state.n_addresses; i++)
-			if (prefix_contains(prefix, &interface->state.addresses[i].addr))
+			if (prefix_contains(prefix,
+					    &interface->state.addresses[i].addr))
 				return true;
 	return false;
 }
@@ -129,7 +130,8 @@ static bool state_equal(const struct interface_state *a,
 	return !strcmp(a->name, b->name) && a->running == b->running &&
 	       a->mtu == b->mtu && a->n_addresses == b->n_addresses &&
 	       (!a->n_addresses ||
-		!memcmp(a->addresses, b->addresses, a->n_addresses * sizeof(*a->addresses)));
+		!memcmp(a->addresses, b->addresses,
+			a->n_addresses * sizeof(*a->addresses)));
 }
 
 static void interfaces_changed(struct core *core)
@@ -152,7 +154,8 @@ int core_set_interface(struct core *core, const struct interface_state *state)
 	free((void *)interface->state.addresses);
 	interface->state = *state;
 	interface->state.addresses =
-		must_copy(state->addresses, state->n_addresses * sizeof(*state->addresses));
+		must_copy(state->addresses,
+			  state->n_addresses * sizeof(*state->addresses));
 	apply_settings(core, interface);
 	interfaces_changed(core);
 	return 0;

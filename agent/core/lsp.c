@@ -23,7 +23,8 @@ struct lsp_text lsp_to_text(const struct lsp *lsp)
 
 	snprintf(name.text, sizeof(name.text), "LSP %u/%u from %s to %s",
 		 lsp->key.session.tunnel_id, lsp->key.sender.lsp_id,
-		 addr_str(&lsp->key.sender.address), addr_str(&lsp->key.session.destination));
+		 addr_str(&lsp->key.sender.address),
+		 addr_str(&lsp->key.session.destination));
 	return name;
 }
 
@@ -55,7 +56,8 @@ bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects)
 	    !memcmp(lsp->path.data, objects.data, objects.len))
 		return false;
 	free((void *)lsp->path.data);
-	lsp->path = (struct span){ must_copy(objects.data, objects.len), objects.len };
+	lsp->path = (struct span){ must_copy(objects.data, objects.len),
+				   objects.len };
 	task_wake(core, &lsp->task);
 	return true;
 }
@@ -70,24 +72,42 @@ bool path_wants_egress_protection(const struct rsvp_msg *path)
 	if (path->sero_object.data)
 		return path->sero.flags & EGRESS_LOCAL_PROTECTION;
 	return path->attribute.flags & WANT_NODE_PROTECTION &&
-	       (path->attribute.flags & WANT_LOCAL_PROTECTION || rsvp_has(path, CLASS_FAST_REROUTE));
+	       (path->attribute.flags & WANT_LOCAL_PROTECTION ||
+		rsvp_has(path, CLASS_FAST_REROUTE));
 }
 
 bool path_wants_labels_recorded(const struct rsvp_msg *path)
 {
-	return path->attribute.flags & WANT_LABEL_RECORDING || path_wants_egress_protection(path);
+	return path->attribute.flags & WANT_LABEL_RECORDING ||
+	       path_wants_egress_protection(path);
+}
+
+/*
+ * A primary LSP carries such a SERO too, and its ingress may be its branch
+ * node. Only a backup LSP is addressed to the SERO's last hop.
+ */
+bool path_is_backup(const struct rsvp_msg *path)
+{
+	const struct sero *sero = &path->sero;
+
+	return sero->flags & EGRESS_LOCAL_PROTECTION &&
+	       addr_is_set(&sero->primary_egress) &&
+	       addr_equal(&sero->backup_egress, &path->session.destination) &&
+	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
 }
 
 enum protection_method path_method(const struct rsvp_msg *path)
 {
-	return path->frr.flags & FRR_ONE_TO_ONE ? METHOD_ONE_TO_ONE : METHOD_FACILITY;
+	return path->frr.flags & FRR_ONE_TO_ONE ? METHOD_ONE_TO_ONE :
+						  METHOD_FACILITY;
 }
 
 void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 		uint16_t value, const char *fmt, ...)
 {
 	struct error_spec error = {
-		.node = *core_router_id(core, lsp->key.session.destination.family),
+		.node = *core_router_id(core,
+					lsp->key.session.destination.family),
 		.code = code,
 		.value = value,
 	};

@@ -86,6 +86,8 @@ void lsps_wake(struct core *core);
 /* What a Path asks for. */
 bool path_wants_labels_recorded(const struct rsvp_msg *path);
 bool path_wants_egress_protection(const struct rsvp_msg *path);
+/* Whether it sets up a backup LSP, from a branch node to a backup egress. */
+bool path_is_backup(const struct rsvp_msg *path);
 enum protection_method path_method(const struct rsvp_msg *path);
 
 #endif

@@ -15,10 +15,12 @@ static void neighbor_free(struct core *core, struct neighbor *neighbor)
 
 static void update_bfd(struct core *core, struct neighbor *neighbor)
 {
-	const struct interface *interface = rsvp_interface(core, neighbor->ifindex);
+	const struct interface *interface = rsvp_interface(core,
+							   neighbor->ifindex);
 	struct bfd_key key = {
 		.ifindex = neighbor->ifindex,
-		.local = interface_address(core, neighbor->ifindex, &neighbor->addr),
+		.local = interface_address(core, neighbor->ifindex,
+					   &neighbor->addr),
 		.peer = neighbor->addr,
 	};
 
@@ -26,7 +28,8 @@ static void update_bfd(struct core *core, struct neighbor *neighbor)
 		bfd_assign(core, &neighbor->bfd, NULL, NULL);
 	/* A link that is down may have lost its addresses for the moment. */
 	else if (interface->state.running)
-		bfd_assign(core, &neighbor->bfd, &key, &interface->settings->bfd);
+		bfd_assign(core, &neighbor->bfd, &key,
+			   &interface->settings->bfd);
 }
 
 static void neighbor_run(struct core *core, struct task *task)
@@ -38,7 +41,8 @@ static void neighbor_run(struct core *core, struct task *task)
 		update_bfd(core, neighbor);
 		if (neighbor->bfd != before)
 			lsps_wake(core);
-	} else if (!neighbor->path || dataplane_remove(core, DP_PATH, neighbor->path)) {
+	} else if (!neighbor->path ||
+		   dataplane_remove(core, DP_PATH, neighbor->path)) {
 		neighbor_free(core, neighbor);
 	} else {
 		task_retry(core, task);
@@ -78,7 +82,8 @@ void neighbor_release(struct core *core, struct neighbor **slot)
 struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
 			    uint32_t inner)
 {
-	struct dp_path path = { .ifindex = neighbor->ifindex, .gateway = neighbor->addr };
+	struct dp_path path = { .ifindex = neighbor->ifindex,
+				.gateway = neighbor->addr };
 
 	if (label_to_push(outer) != LABEL_NONE)
 		path.labels[path.n_labels++] = outer;
@@ -89,9 +94,11 @@ struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
 
 uint64_t path_fingerprint(const struct dp_path *path)
 {
-	uint64_t hash = fingerprint(path->ifindex, &path->gateway, sizeof(path->gateway));
+	uint64_t hash = fingerprint(path->ifindex, &path->gateway,
+				    sizeof(path->gateway));
 
-	return fingerprint(hash, path->labels, path->n_labels * sizeof(*path->labels));
+	return fingerprint(hash, path->labels,
+			   path->n_labels * sizeof(*path->labels));
 }
 
 int neighbor_install_path(struct core *core, struct neighbor *neighbor)

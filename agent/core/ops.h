@@ -108,8 +108,7 @@ struct dataplane_ops {
 	int (*set_entry)(void *arg, const struct dp_entry *entry);
 	int (*remove)(void *arg, enum dp_kind kind, uint32_t id);
 	/* PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. */
-	int (*add_route)(void *arg, const struct prefix *prefix,
-			 uint32_t label);
+	int (*add_route)(void *arg, const struct prefix *prefix, uint32_t label);
 	int (*remove_route)(void *arg, const struct prefix *prefix,
 			    uint32_t label);
 };

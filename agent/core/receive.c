@@ -58,7 +58,8 @@ static void receive_path(struct core *core, int ifindex,
 
 	/* A repeat that is too early for a refresh means that our Resv was lost. */
 	if (moved || lsp->upstream_handle != path->hop.handle ||
-	    (!changed && core->now - lsp->path_received_at < path->refresh_ms * MSEC * 2 / 5))
+	    (!changed && core->now - lsp->path_received_at <
+				 path->refresh_ms * MSEC * 2 / 5))
 		lsp->resv_out.sent = 0;
 	neighbor_assign(core, &lsp->upstream, ifindex, &path->hop.addr);
 	lsp->upstream_handle = path->hop.handle;
@@ -86,9 +87,12 @@ static void receive_path_err(struct core *core, int ifindex,
 
 	if (!lsp || lsp->out_ifindex != ifindex || !lsp->path_out.sent)
 		return;
-	snprintf(text, sizeof(text), "%s reports: %s (error %u/%u)", addr_str(&error->node),
-		 rsvp_error_name(error->code, error->value), error->code, error->value);
-	if (error->code == ERROR_ROUTING && error->value != ROUTING_SEGMENT_PROTECTION_FAILED &&
+	snprintf(text, sizeof(text), "%s reports: %s (error %u/%u)",
+		 addr_str(&error->node),
+		 rsvp_error_name(error->code, error->value), error->code,
+		 error->value);
+	if (error->code == ERROR_ROUTING &&
+	    error->value != ROUTING_SEGMENT_PROTECTION_FAILED &&
 	    plr_is_armed(lsp->plr))
 		forward_lose_resv(core, lsp, text);
 	/* The ingress must not tear down an LSP whose traffic is safe. */
@@ -111,12 +115,14 @@ static bool is_from_downstream(const struct lsp *lsp, int ifindex,
 {
 	if (!lsp->path_out.sent || lsp->out_ifindex != ifindex)
 		return false;
-	return !lsp->resv || addr_equal(hop, &lsp->next_hop) || neighbor_is(lsp->downstream, ifindex, hop);
+	return !lsp->resv || addr_equal(hop, &lsp->next_hop) ||
+	       neighbor_is(lsp->downstream, ifindex, hop);
 }
 
 static bool label_is_usable(uint32_t label)
 {
-	return label == LABEL_IPV4_NULL || label == LABEL_IPV6_NULL || label == LABEL_IMPLICIT_NULL ||
+	return label == LABEL_IPV4_NULL || label == LABEL_IPV6_NULL ||
+	       label == LABEL_IMPLICIT_NULL ||
 	       (label >= LABEL_FIRST_UNRESERVED && label <= LABEL_MAX);
 }
 
@@ -139,11 +145,13 @@ static void store_resv(struct core *core, struct lsp *lsp, int ifindex,
 
 	while (object_next(&rest, &object))
 		if (object.class == CLASS_POLICY_DATA ||
-		    (object.class >= CLASS_PASS_ON && !rsvp_class_is_known(object.class)))
+		    (object.class >= CLASS_PASS_ON &&
+		     !rsvp_class_is_known(object.class)))
 			put_span(&passed_on, object.whole);
 	resv.passed_on = written(&passed_on);
 
-	if (!lsp->resv || !neighbor_is(lsp->downstream, ifindex, &msg->hop.addr)) {
+	if (!lsp->resv ||
+	    !neighbor_is(lsp->downstream, ifindex, &msg->hop.addr)) {
 		neighbor_assign(core, &lsp->downstream, ifindex, &msg->hop.addr);
 		lsp->downstream_failures = lsp->downstream->failures;
 		clear_text(&lsp->problem);
@@ -159,7 +167,8 @@ static void receive_resv(struct core *core, int ifindex,
 	struct flow_descriptor flow = { 0 };
 	struct span rest = msg->objects;
 
-	if (msg->style != STYLE_FIXED_FILTER && msg->style != STYLE_SHARED_EXPLICIT) {
+	if (msg->style != STYLE_FIXED_FILTER &&
+	    msg->style != STYLE_SHARED_EXPLICIT) {
 		send_resv_err(core, ifindex, msg, NULL, ERROR_UNKNOWN_STYLE, 0);
 		return;
 	}
@@ -168,12 +177,18 @@ static void receive_resv(struct core *core, int ifindex,
 
 		if (!lsp) {
 			send_resv_err(core, ifindex, msg, &flow,
-				      session_is_known(core, &msg->session) ? ERROR_NO_SENDER : ERROR_NO_PATH, 0);
+				      session_is_known(core, &msg->session) ?
+					      ERROR_NO_SENDER :
+					      ERROR_NO_PATH,
+				      0);
 		} else if (!is_from_downstream(lsp, ifindex, &msg->hop.addr)) {
-			send_resv_err(core, ifindex, msg, &flow, ERROR_NO_SENDER, 0);
+			send_resv_err(core, ifindex, msg, &flow,
+				      ERROR_NO_SENDER, 0);
 		} else if (!label_is_usable(flow.label)) {
-			send_resv_err(core, ifindex, msg, &flow, ERROR_ROUTING, ROUTING_BAD_LABEL);
-			forward_lose_resv(core, lsp, "the next hop gave no usable label");
+			send_resv_err(core, ifindex, msg, &flow, ERROR_ROUTING,
+				      ROUTING_BAD_LABEL);
+			forward_lose_resv(core, lsp,
+					  "the next hop gave no usable label");
 		} else {
 			store_resv(core, lsp, ifindex, msg, &flow);
 		}
@@ -190,9 +205,11 @@ static void receive_resv_tear(struct core *core, int ifindex,
 		struct lsp *lsp = lsp_of(core, msg, &flow.sender);
 		char cause[REASON_SIZE];
 
-		if (!lsp || !neighbor_is(lsp->downstream, ifindex, &msg->hop.addr))
+		if (!lsp ||
+		    !neighbor_is(lsp->downstream, ifindex, &msg->hop.addr))
 			continue;
-		snprintf(cause, sizeof(cause), "%s withdrew its reservation", addr_str(&msg->hop.addr));
+		snprintf(cause, sizeof(cause), "%s withdrew its reservation",
+			 addr_str(&msg->hop.addr));
 		forward_lose_resv(core, lsp, cause);
 	}
 }
@@ -211,8 +228,10 @@ static void receive_resv_err(struct core *core, int ifindex,
 		if (!lsp || !neighbor_is(lsp->upstream, ifindex, &msg->hop.addr))
 			continue;
 		if (lsp->egress) {
-			core_log_peer(core, "%s: %s refused its Resv: %s (error %u/%u)", lsp_str(lsp),
-				      addr_str(&error->node), rsvp_error_name(error->code, error->value),
+			core_log_peer(core,
+				      "%s: %s refused its Resv: %s (error %u/%u)",
+				      lsp_str(lsp), addr_str(&error->node),
+				      rsvp_error_name(error->code, error->value),
 				      error->code, error->value);
 		} else if (lsp->resv && lsp->downstream != told) {
 			told = lsp->downstream;
@@ -223,12 +242,15 @@ static void receive_resv_err(struct core *core, int ifindex,
 
 static void refuse(struct core *core, int ifindex, const struct rsvp_msg *msg)
 {
-	if (!rsvp_has(msg, CLASS_HOP) || !addr_is_set(core_router_id(core, msg->hop.addr.family)))
+	if (!rsvp_has(msg, CLASS_HOP) ||
+	    !addr_is_set(core_router_id(core, msg->hop.addr.family)))
 		return;
 	if (msg->type == RSVP_PATH)
-		refuse_path(core, ifindex, msg, msg->refusal_code, msg->refusal_value);
+		refuse_path(core, ifindex, msg, msg->refusal_code,
+			    msg->refusal_value);
 	else if (msg->type == RSVP_RESV)
-		send_resv_err(core, ifindex, msg, NULL, msg->refusal_code, msg->refusal_value);
+		send_resv_err(core, ifindex, msg, NULL, msg->refusal_code,
+			      msg->refusal_value);
 }
 
 static const char *unwelcome(const struct core *core, const struct rsvp_msg *msg)
@@ -238,7 +260,8 @@ static const char *unwelcome(const struct core *core, const struct rsvp_msg *msg
 	if (!addr_is_set(core_router_id(core, msg->session.destination.family)))
 		return "this router has no router-id in its address family";
 	if (rsvp_has(msg, CLASS_HOP) &&
-	    (addr_is_zero(hop) || (!addr_is_link_local(hop) && addr_is_local(core, hop))))
+	    (addr_is_zero(hop) ||
+	     (!addr_is_link_local(hop) && addr_is_local(core, hop))))
 		return "its RSVP_HOP names no neighbour";
 	return NULL;
 }
@@ -246,7 +269,8 @@ static const char *unwelcome(const struct core *core, const struct rsvp_msg *msg
 void core_receive(struct core *core, usec_t now, int ifindex,
 		  const struct addr *source, const uint8_t *data, size_t len)
 {
-	static void (*const handlers[])(struct core *, int, const struct rsvp_msg *) = {
+	static void (*const handlers[])(struct core *, int,
+					const struct rsvp_msg *) = {
 		[RSVP_PATH] = receive_path,
 		[RSVP_RESV] = receive_resv,
 		[RSVP_PATH_ERR] = receive_path_err,
@@ -263,14 +287,16 @@ void core_receive(struct core *core, usec_t now, int ifindex,
 		return;
 	verdict = rsvp_parse((struct span){ data, len }, &msg);
 	/* Hellos and the like are optional, so silence is the right answer. */
-	if (verdict != RSVP_MALFORMED && (!msg.type || msg.type >= ARRAY_SIZE(handlers)))
+	if (verdict != RSVP_MALFORMED &&
+	    (!msg.type || msg.type >= ARRAY_SIZE(handlers)))
 		return;
 	problem = verdict == RSVP_VALID ? unwelcome(core, &msg) : msg.problem;
 	if (!problem) {
 		handlers[msg.type](core, ifindex, &msg);
 		return;
 	}
-	core_log_peer(core, "dropped a %s from %s: %s", rsvp_type_name(msg.type), addr_str(source), problem);
+	core_log_peer(core, "dropped a %s from %s: %s",
+		      rsvp_type_name(msg.type), addr_str(source), problem);
 	if (verdict == RSVP_REFUSED)
 		refuse(core, ifindex, &msg);
 }

@@ -14,7 +14,8 @@ static uint64_t fingerprint_of(const struct reservation *resv)
 
 static struct span move_to(struct writer *storage, struct span span)
 {
-	struct span moved = { span.len ? storage->data + storage->len : NULL, span.len };
+	struct span moved = { span.len ? storage->data + storage->len : NULL,
+			      span.len };
 
 	put_span(storage, span);
 	return moved;
@@ -25,7 +26,8 @@ bool reservation_store(struct reservation **slot,
 {
 	uint64_t wanted = fingerprint_of(model);
 	struct writer storage = {
-		.size = model->flow.rro.len + model->flow.sero_object.len + model->passed_on.len,
+		.size = model->flow.rro.len + model->flow.sero_object.len +
+			model->passed_on.len,
 	};
 	struct reservation *copy;
 
@@ -53,5 +55,7 @@ bool reservation_sero(const struct reservation *resv, struct sero *sero)
 {
 	struct span object = resv->flow.sero_object;
 
-	return object.len && sero_parse(span_after(object, RSVP_OBJECT_HEADER_SIZE), sero) == SERO_EGRESS;
+	return object.len &&
+	       sero_parse(span_after(object, RSVP_OBJECT_HEADER_SIZE), sero) ==
+		       SERO_EGRESS;
 }

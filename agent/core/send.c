@@ -21,7 +21,8 @@ static void transmit(struct core *core, struct writer *writer,
 {
 	if (!message_end(writer)) {
 		core_log_peer(core, "a %s for %s is too large to send",
-			      rsvp_type_name(writer->data[1]), addr_str(&packet->next_hop));
+			      rsvp_type_name(writer->data[1]),
+			      addr_str(&packet->next_hop));
 		return;
 	}
 	packet->ttl = RSVP_SEND_TTL;
@@ -62,14 +63,16 @@ static void send_downstream(struct core *core, struct writer *writer,
 static void put_own_hop(struct core *core, struct writer *writer, int ifindex,
 			const struct addr *neighbor, uint32_t handle)
 {
-	struct rsvp_hop hop = { interface_address(core, ifindex, neighbor), handle };
+	struct rsvp_hop hop = { interface_address(core, ifindex, neighbor),
+				handle };
 
 	put_hop(writer, &hop);
 }
 
 static void put_time_values(struct core *core, struct writer *writer)
 {
-	put_word_object(writer, CLASS_TIME_VALUES, core->settings->refresh_interval / MSEC);
+	put_word_object(writer, CLASS_TIME_VALUES,
+			core->settings->refresh_interval / MSEC);
 }
 
 static void put_sender_descriptor(struct writer *writer,
@@ -101,11 +104,13 @@ static void note_sent(struct core *core, struct refresh *refresh,
 static void put_onward_rro(struct core *core, struct writer *writer,
 			   const struct lsp *lsp, const struct rsvp_msg *path)
 {
-	struct addr link = interface_address(core, lsp->out_ifindex, &lsp->next_hop);
+	struct addr link = interface_address(core, lsp->out_ifindex,
+					     &lsp->next_hop);
 	size_t start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
 	uint8_t flags = plr_rro_flags(lsp->plr);
 
-	put_rro_address(writer, core_router_id(core, link.family), flags | RRO_NODE_ID);
+	put_rro_address(writer, core_router_id(core, link.family),
+			flags | RRO_NODE_ID);
 	if (!addr_is_link_local(&link))
 		put_rro_address(writer, &link, flags);
 	put_span(writer, path->rro);
@@ -128,7 +133,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 		case CLASS_INTEGRITY:
 			break;
 		case CLASS_HOP:
-			put_own_hop(core, writer, lsp->out_ifindex, &lsp->next_hop, lsp->out_ifindex);
+			put_own_hop(core, writer, lsp->out_ifindex,
+				    &lsp->next_hop, lsp->out_ifindex);
 			break;
 		case CLASS_TIME_VALUES:
 			put_time_values(core, writer);
@@ -138,7 +144,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 				put_onward_ero(writer, course, &lsp->next_hop);
 			break;
 		case CLASS_SERO:
-			if (!own_sero || object.whole.data != path->sero_object.data)
+			if (!own_sero ||
+			    object.whole.data != path->sero_object.data)
 				put_span(writer, object.whole);
 			else
 				put_sero(writer, &sero);
@@ -149,14 +156,16 @@ static void put_onward_path(struct core *core, struct writer *writer,
 			put_span(writer, object.whole);
 			break;
 		case CLASS_ADSPEC:
-			put_next_adspec(writer, object.body, mtu_of(core, lsp->out_ifindex));
+			put_next_adspec(writer, object.body,
+					mtu_of(core, lsp->out_ifindex));
 			break;
 		case CLASS_RRO:
 			if (record && object.body.data == path->rro.data)
 				put_onward_rro(core, writer, lsp, path);
 			break;
 		default:
-			if (rsvp_class_is_known(object.class) || object.class >= CLASS_PASS_ON)
+			if (rsvp_class_is_known(object.class) ||
+			    object.class >= CLASS_PASS_ON)
 				put_span(writer, object.whole);
 		}
 	}
@@ -169,7 +178,8 @@ static usec_t path_due(const struct lsp *lsp)
 
 	if (lsp->resv)
 		return out->sent_at + out->period;
-	return out->sent_at + MIN(out->period, FIRST_RETRANSMIT << out->unanswered);
+	return out->sent_at +
+	       MIN(out->period, FIRST_RETRANSMIT << out->unanswered);
 }
 
 void refresh_path(struct core *core, struct lsp *lsp,
@@ -181,13 +191,16 @@ void refresh_path(struct core *core, struct lsp *lsp,
 
 	put_onward_path(core, &writer, lsp, path, course, true);
 	/* RFC 3209 section 4.4.3. */
-	if (path->rro.data && writer.len + IP_OVERHEAD > mtu_of(core, lsp->out_ifindex)) {
-		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE, "its recorded route does not fit in the MTU");
+	if (path->rro.data &&
+	    writer.len + IP_OVERHEAD > mtu_of(core, lsp->out_ifindex)) {
+		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
+			   "its recorded route does not fit in the MTU");
 		writer = begin(core, RSVP_PATH);
 		put_onward_path(core, &writer, lsp, path, course, false);
 	}
 	/* A neighbour that has just come back may have lost its state. */
-	content = fingerprint(lsp->downstream ? lsp->downstream->recoveries : 0, writer.data, writer.len);
+	content = fingerprint(lsp->downstream ? lsp->downstream->recoveries : 0,
+			      writer.data, writer.len);
 	if (content != out->sent || lsp->resv)
 		out->unanswered = 0;
 	if (content == out->sent) {
@@ -210,7 +223,8 @@ void withdraw_path(struct core *core, struct lsp *lsp)
 	lsp->path_out = (struct refresh){ 0 };
 	lsp_read_path(lsp, &path);
 	put_session(&writer, &lsp->key.session);
-	put_own_hop(core, &writer, lsp->out_ifindex, &lsp->next_hop, lsp->out_ifindex);
+	put_own_hop(core, &writer, lsp->out_ifindex, &lsp->next_hop,
+		    lsp->out_ifindex);
 	put_sender_descriptor(&writer, &path);
 	send_downstream(core, &writer, lsp);
 }
@@ -220,12 +234,14 @@ void put_own_resv_hop(struct core *core, struct writer *writer,
 		      const struct rro_hop *own)
 {
 	const struct neighbor *upstream = lsp->upstream;
-	struct addr link = interface_address(core, upstream->ifindex, &upstream->addr);
+	struct addr link = interface_address(core, upstream->ifindex,
+					     &upstream->addr);
 	bool labels = path_wants_labels_recorded(path);
 
 	/* A branch node must recognise the egress, whichever link it uses. */
 	if (labels || addr_is_link_local(&link))
-		put_rro_address(writer, core_router_id(core, link.family), own->flags | RRO_NODE_ID);
+		put_rro_address(writer, core_router_id(core, link.family),
+				own->flags | RRO_NODE_ID);
 	else
 		put_rro_address(writer, &link, own->flags);
 	if (own->attributes)
@@ -254,13 +270,15 @@ static struct lsp *next_sharer(struct core *core, const struct lsp *lsp,
 			       struct lsp *after)
 {
 	struct lsp_key first = { .session = lsp->key.session };
-	struct lsp *other = after ? RB_NEXT(lsp_tree, &core->lsps, after) : lsp_from(core, &first);
+	struct lsp *other = after ? RB_NEXT(lsp_tree, &core->lsps, after) :
+				    lsp_from(core, &first);
 
 	if (lsp->advertised->style != STYLE_SHARED_EXPLICIT)
 		return NULL;
 	for (; other && !session_cmp(&other->key.session, &first.session);
 	     other = RB_NEXT(lsp_tree, &core->lsps, other))
-		if (other != lsp && other->upstream == lsp->upstream && other->advertised &&
+		if (other != lsp && other->upstream == lsp->upstream &&
+		    other->advertised &&
 		    other->advertised->style == STYLE_SHARED_EXPLICIT)
 			return other;
 	return NULL;
@@ -296,18 +314,22 @@ static struct writer begin_upstream(struct core *core, uint8_t type,
 	struct writer writer = begin(core, type);
 
 	put_session(&writer, &lsp->key.session);
-	put_own_hop(core, &writer, lsp->upstream->ifindex, &lsp->upstream->addr, lsp->upstream_handle);
+	put_own_hop(core, &writer, lsp->upstream->ifindex, &lsp->upstream->addr,
+		    lsp->upstream_handle);
 	return writer;
 }
 
 void refresh_resv(struct core *core, struct lsp *lsp)
 {
-	uint64_t occasion[] = { lsp->upstream->recoveries, core->settings->refresh_interval };
-	uint64_t content = fingerprint(lsp->advertised->fingerprint, occasion, sizeof(occasion));
+	uint64_t occasion[] = { lsp->upstream->recoveries,
+				core->settings->refresh_interval };
+	uint64_t content = fingerprint(lsp->advertised->fingerprint, occasion,
+				       sizeof(occasion));
 	struct refresh *out = &lsp->resv_out;
 	struct writer writer;
 
-	if (content == out->sent && !task_due(core, &lsp->task, out->sent_at + out->period))
+	if (content == out->sent &&
+	    !task_due(core, &lsp->task, out->sent_at + out->period))
 		return;
 	writer = begin_upstream(core, RSVP_RESV, lsp);
 	put_time_values(core, &writer);
@@ -376,9 +398,11 @@ void relay_error(struct core *core, const struct neighbor *to,
 
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_HOP)
-			put_own_hop(core, &writer, to->ifindex, &to->addr, to->ifindex);
+			put_own_hop(core, &writer, to->ifindex, &to->addr,
+				    to->ifindex);
 		else if (object.class != CLASS_INTEGRITY &&
-			 (rsvp_class_is_known(object.class) || object.class >= CLASS_PASS_ON))
+			 (rsvp_class_is_known(object.class) ||
+			  object.class >= CLASS_PASS_ON))
 			put_span(&writer, object.whole);
 	}
 	send_to(core, &writer, to->ifindex, &to->addr);

@@ -155,21 +155,21 @@ struct settings {
 	size_t n_oob_mappings;
 };
 
-#define SETTINGS_DEFAULTS                                  \
-	{                                                  \
-		.first_label = 900000, .last_label = LABEL_MAX, \
+#define SETTINGS_DEFAULTS                                              \
+	{                                                              \
+		.first_label = 900000, .last_label = LABEL_MAX,        \
 		.refresh_interval = 30 * SEC, .oob_timeout = 60 * SEC, \
-		.protection = {                            \
-			.branch_node = true,               \
-			.revert = true,                    \
-			.wait_to_restore = 30 * SEC,       \
-			.max_wait_to_restore = 960 * SEC,  \
-		},                                         \
+		.protection = {                                        \
+			.branch_node = true,                           \
+			.revert = true,                                \
+			.wait_to_restore = 30 * SEC,                   \
+			.max_wait_to_restore = 960 * SEC,              \
+		},                                                     \
 	}
 
-#define TUNNEL_SETTINGS_DEFAULTS                                \
-	{                                                       \
-		.local_label = LABEL_NONE, .setup_priority = 7, \
+#define TUNNEL_SETTINGS_DEFAULTS                                 \
+	{                                                        \
+		.local_label = LABEL_NONE, .setup_priority = 7,  \
 		.hold_priority = 7, .protection.hop_limit = 255, \
 	}
 

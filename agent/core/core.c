@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The life of the core as a whole. */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "core/egress.h"
+#include "core/group.h"
+#include "core/interface.h"
+#include "core/tunnel.h"
+
+#define PEER_LOG_WINDOW (10 * SEC)
+#define PEER_LOG_LINES 20
+
+void core_log_peer(struct core *core, const char *fmt, ...)
+{
+	char text[2 * REASON_SIZE];
+	va_list args;
+
+	if (core->now >= core->peer_log_window) {
+		core->peer_log_window = core->now + PEER_LOG_WINDOW;
+		core->peer_log_lines = 0;
+	}
+	if (core->peer_log_lines == PEER_LOG_LINES)
+		return;
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	core_log(core, LOG_WARNING, "%s%s", text,
+		 ++core->peer_log_lines == PEER_LOG_LINES ?
+			 " (leaving out further such lines for up to 10 s)" :
+			 "");
+}
+
+bool dataplane_remove(struct core *core, enum dp_kind kind, uint32_t id)
+{
+	int err = dataplane_call(core, remove, kind, id);
+
+	return !err || err == -ENOENT;
+}
+
+uint32_t core_new_id(struct core *core)
+{
+	if (!++core->last_id)
+		core->last_id++;
+	return core->last_id;
+}
+
+uint64_t core_random(struct core *core, uint64_t limit)
+{
+	return (uint64_t)(erand48(core->random_state) * (double)limit);
+}
+
+const struct addr *core_router_id(const struct core *core, int family)
+{
+	return family == AF_INET6 ? &core->settings->router_ipv6 :
+				    &core->settings->router_ipv4;
+}
+
+struct core *core_new(const struct core_env *env,
+		      const struct settings *settings, usec_t now)
+{
+	struct core *core = must_zalloc(sizeof(*core));
+	uint64_t seed = fingerprint(0, &env->seed, sizeof(env->seed));
+
+	core->env = *env;
+	core->settings = settings;
+	core->now = now;
+	memcpy(core->random_state, &seed, sizeof(core->random_state));
+	tunnels_apply_settings(core);
+	return core;
+}
+
+/* Each kind of object goes before those that it refers to. */
+void core_shutdown(struct core *core, usec_t now)
+{
+	struct tunnel *tunnel, *next_tunnel;
+	struct lsp *lsp, *next_lsp;
+
+	core->now = MAX(core->now, now);
+	RB_FOREACH_SAFE(lsp, lsp_tree, &core->lsps, next_lsp)
+		if (!lsp->origin)
+			lsp_delete(core, lsp, true);
+	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
+		if (!tunnel->backup)
+			tunnel_delete(core, tunnel);
+	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
+		tunnel_delete(core, tunnel);
+	groups_free(core);
+	neighbors_free(core);
+	bfd_sessions_free(core);
+	null_labels_uninstall(core);
+}
+
+static void send_nothing(void *arg, const struct rsvp_packet *packet)
+{
+}
+
+static int remove_nothing(void *arg, enum dp_kind kind, uint32_t id)
+{
+	return 0;
+}
+
+static int keep_route(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	return 0;
+}
+
+static void keep_mirrored(void *arg, uint32_t id)
+{
+}
+
+void core_free(struct core *core)
+{
+	static const struct network_ops network = { .send = send_nothing };
+	static const struct dataplane_ops dataplane = {
+		.remove = remove_nothing, .remove_route = keep_route
+	};
+	static const struct mirror_ops mirror = { .withdraw = keep_mirrored,
+						  .put_context = keep_mirrored };
+
+	if (!core)
+		return;
+	/* A shutdown that nobody hears of. */
+	core->env.network = &network;
+	core->env.dataplane = &dataplane;
+	core->env.mirror = &mirror;
+	core_shutdown(core, core->now);
+	interfaces_free(core);
+	oob_mappings_free(core);
+	free(core);
+}
+
+static bool keeps_router_id(const struct addr *old, const struct addr *new,
+			    char why[REASON_SIZE])
+{
+	if (!addr_is_set(old) || addr_equal(old, new))
+		return true;
+	snprintf(why, REASON_SIZE,
+		 "changing or removing router-id %s needs a restart",
+		 addr_str(old));
+	return false;
+}
+
+int core_configure(struct core *core, const struct settings *settings,
+		   char why[REASON_SIZE])
+{
+	if (!keeps_router_id(&core->settings->router_ipv4,
+			     &settings->router_ipv4, why) ||
+	    !keeps_router_id(&core->settings->router_ipv6,
+			     &settings->router_ipv6, why) ||
+	    !tunnels_accept(core, settings, why))
+		return -EBUSY;
+	core->settings = settings;
+	interfaces_apply_settings(core);
+	tunnels_apply_settings(core);
+	neighbors_wake(core);
+	lsps_wake(core);
+	return 0;
+}
+
+void core_set_ted(struct core *core, const struct ted *ted)
+{
+	core->ted = ted;
+	tunnels_reconsider(core);
+	lsps_wake(core);
+}

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/demand.h"
+
+#include "core/interface.h"
+
+/* The router's own address, as far as the topology knows it. */
+static struct addr router_of(const struct core *core, const struct addr *addr)
+{
+	struct addr router;
+
+	return ted_router_of(core->ted, addr, &router) ? router : *addr;
+}
+
+static bool same_router(const struct core *core, const struct addr *a,
+			const struct addr *b)
+{
+	struct addr router_a = router_of(core, a), router_b = router_of(core, b);
+
+	return addr_equal(&router_a, &router_b);
+}
+
+static bool read_segment(const struct core *core, const struct lsp *lsp,
+			 const struct sero *asked, struct demand *demand,
+			 char **problem)
+{
+	const struct addr *named = &asked->primary_egress;
+	struct span rro = lsp->resv->flow.rro;
+	struct rro_hop hop = { 0 };
+
+	while (demand->n_segment < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop))
+		demand->segment[demand->n_segment++] = router_of(core,
+								 &hop.addr);
+	if (!demand->n_segment || rro.len) {
+		set_text(problem, "its Resv does not record a usable route");
+		return false;
+	}
+	/* Another egress has other labels, which would reach the wrong VPN. */
+	if (addr_is_set(named) && !rro_hop_is(&hop, named) &&
+	    !same_router(core, &hop.addr, named)) {
+		set_text(problem,
+			 "it ends at %s, not at the primary egress %s that its SERO names",
+			 addr_str(&hop.addr), addr_str(named));
+		return false;
+	}
+	demand->primary_egress = hop.flags & RRO_NODE_ID ?
+					 hop.addr :
+					 router_of(core, &hop.addr);
+	demand->egress_label = demand->n_segment == 1 ? lsp->resv->flow.label :
+							hop.label;
+	if (demand->method == METHOD_FACILITY &&
+	    demand->egress_label == LABEL_NONE) {
+		set_text(problem, "%s does not record its label",
+			 addr_str(&hop.addr));
+		return false;
+	}
+	return true;
+}
+
+static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
+				 const struct sero *offered,
+				 struct demand *demand, char **problem)
+{
+	const struct addr *destination = &lsp->key.session.destination;
+	struct addr *backup = &demand->backup_egress;
+
+	if (!addr_is_set(backup))
+		*backup = offered->backup_egress;
+	else if (addr_is_set(&offered->backup_egress) &&
+		 !same_router(core, backup, &offered->backup_egress))
+		demand->overruled = offered->backup_egress;
+
+	if (!addr_is_set(backup) &&
+	    !ted_other_holder(core->ted, destination, &demand->primary_egress,
+			      backup))
+		set_text(problem,
+			 "no backup egress is named, and no other router in the topology holds %s",
+			 addr_str(destination));
+	else if (backup->family != destination->family ||
+		 demand->primary_egress.family != destination->family)
+		set_text(problem,
+			 "its egresses are not named in its own address family");
+	else if (same_router(core, backup, &demand->primary_egress))
+		set_text(problem, "it ends at its backup egress %s",
+			 addr_str(backup));
+	else if (addr_is_local(core, backup))
+		set_text(problem,
+			 "its backup egress %s is the branch node itself",
+			 addr_str(backup));
+	else
+		return true;
+	return false;
+}
+
+static bool read_hops(struct span via, struct demand *demand, char **problem)
+{
+	struct subobject sub;
+
+	while (subobject_next(&via, &sub)) {
+		if (sub.prefix.addr.family != demand->backup_egress.family ||
+		    demand->n_hops == ROUTE_MAX_HOPS - 1) {
+			set_text(problem,
+				 "its SERO has hops that this router cannot follow");
+			return false;
+		}
+		demand->hops[demand->n_hops++] =
+			(struct path_hop){ sub.prefix.addr, sub.loose };
+	}
+	if (demand->n_hops)
+		demand->hops[demand->n_hops++] =
+			(struct path_hop){ demand->backup_egress, true };
+	return true;
+}
+
+/* RFC 4090 sections 4.1 and 6.2. */
+static void read_constraints(const struct rsvp_msg *path, struct demand *demand)
+{
+	const struct fast_reroute *frr = &path->frr;
+
+	if (rsvp_has(path, CLASS_FAST_REROUTE)) {
+		demand->setup_priority = frr->setup_priority;
+		demand->hold_priority = frr->hold_priority;
+		demand->max_links = frr->hop_limit < ROUTE_MAX_HOPS ?
+					    frr->hop_limit + 1 :
+					    0;
+		demand->bandwidth = rate_to_bits(frr->bandwidth);
+		demand->affinities = frr->affinities;
+	} else {
+		demand->setup_priority = path->attribute.setup_priority;
+		demand->hold_priority = path->attribute.hold_priority;
+		demand->affinities = path->attribute.affinities;
+	}
+	if (!demand->bandwidth &&
+	    path->attribute.flags & WANT_BANDWIDTH_PROTECTION)
+		demand->bandwidth = rate_to_bits(path->tspec.rate);
+}
+
+static bool is_branch_node(const struct core *core, const struct lsp *lsp,
+			   const struct rsvp_msg *path,
+			   const struct sero *offered)
+{
+	const struct sero *asked = &path->sero;
+
+	if (!core->settings->protection.branch_node ||
+	    !path_wants_egress_protection(path))
+		return false;
+	if (path->sero_object.data)
+		return addr_is_local(core, &asked->branch_node) &&
+		       !path_is_backup(path);
+	if (offered->flags & EGRESS_LOCAL_PROTECTION)
+		return addr_is_local(core, &offered->branch_node);
+	return lsp->resv && rro_count_hops(lsp->resv->flow.rro, NULL) == 1;
+}
+
+enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
+				const struct rsvp_msg *path,
+				struct demand *demand, char **problem)
+{
+	const struct sero *asked = &path->sero;
+	struct sero offered = { 0 };
+	bool has_offer = lsp->resv && reservation_sero(lsp->resv, &offered);
+
+	if (!is_branch_node(core, lsp, path, &offered))
+		return DEMAND_NONE;
+	*demand = (struct demand){
+		.method = path_method(path),
+		.primary_egress = asked->primary_egress,
+		.backup_egress = asked->backup_egress,
+		.oob_mapping = path->lsp_attributes & ATTRIBUTE_OOB_MAPPING,
+	};
+	if (!lsp->resv) {
+		set_text(problem, "the LSP is not up");
+		return DEMAND_UNMET;
+	}
+	if (has_offer && !(offered.flags & EGRESS_LOCAL_PROTECTION) &&
+	    addr_is_set(&offered.primary_egress)) {
+		set_text(problem,
+			 "it ends at a backup egress that stands in for %s",
+			 addr_str(&offered.primary_egress));
+		return DEMAND_UNMET;
+	}
+	read_constraints(path, demand);
+	if (read_segment(core, lsp, asked, demand, problem) &&
+	    choose_backup_egress(core, lsp, &offered, demand, problem) &&
+	    read_hops(addr_is_set(&asked->backup_egress) ? asked->via :
+							   offered.via,
+		      demand, problem))
+		return DEMAND_CLEAR;
+	return DEMAND_UNMET;
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An LSP that ends on this router. RFC 8400 sections 5.2 and 5.3, RFC 6511. */
+#ifndef CORE_EGRESS_H
+#define CORE_EGRESS_H
+
+#include "core/lsp.h"
+
+enum egress_kind {
+	EGRESS_OWN, /* what is below the label is ours */
+	EGRESS_BACKUP, /* a backup LSP: it is a primary egress's */
+	EGRESS_STAND_IN, /* so too for an LSP to an address that we share */
+};
+
+struct egress {
+	enum egress_kind kind;
+	struct addr primary_egress; /* unless it is our own */
+	uint32_t context; /* held, or 0 */
+	bool context_is_private; /* to this backup LSP */
+	bool is_published;
+	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
+	struct bfd_session *segment_bfd;
+};
+
+void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
+void egress_leave(struct core *core, struct lsp *lsp);
+
+/* In oob.c. */
+const struct oob_mapping *oob_mapping_find(const struct core *core,
+					   const struct lsp_key *key);
+void oob_mappings_free(struct core *core);
+
+#endif

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Out-of-band mappings, from the settings and from the operator. */
+#include <errno.h>
+
+#include "core/egress.h"
+
+struct added_mapping {
+	LIST_ENTRY(added_mapping) link;
+	struct oob_mapping mapping;
+};
+
+static bool maps(const struct oob_mapping *mapping, const struct addr *ingress,
+		 uint16_t tunnel_id)
+{
+	return mapping->tunnel_id == tunnel_id &&
+	       addr_equal(&mapping->ingress, ingress);
+}
+
+static struct added_mapping *find_added(const struct core *core,
+					const struct addr *ingress,
+					uint16_t tunnel_id)
+{
+	struct added_mapping *added;
+
+	LIST_FOREACH(added, &core->added_mappings, link)
+		if (maps(&added->mapping, ingress, tunnel_id))
+			return added;
+	return NULL;
+}
+
+const struct oob_mapping *oob_mapping_find(const struct core *core,
+					   const struct lsp_key *key)
+{
+	const struct settings *settings = core->settings;
+	const struct addr *ingress = &key->sender.address;
+	uint16_t tunnel_id = key->session.tunnel_id;
+	const struct added_mapping *added = find_added(core, ingress, tunnel_id);
+
+	if (added)
+		return &added->mapping;
+	for (size_t i = 0; i < settings->n_oob_mappings; i++)
+		if (maps(&settings->oob_mappings[i], ingress, tunnel_id))
+			return &settings->oob_mappings[i];
+	return NULL;
+}
+
+int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
+{
+	struct added_mapping *added = find_added(core, &mapping->ingress,
+						 mapping->tunnel_id);
+
+	if (!added) {
+		added = must_zalloc(sizeof(*added));
+		LIST_INSERT_HEAD(&core->added_mappings, added, link);
+	}
+	added->mapping = *mapping;
+	lsps_wake(core);
+	return 0;
+}
+
+int core_remove_oob_mapping(struct core *core, const struct addr *ingress,
+			    uint16_t tunnel_id)
+{
+	struct added_mapping *added = find_added(core, ingress, tunnel_id);
+
+	if (!added)
+		return -ENOENT;
+	LIST_REMOVE(added, link);
+	free(added);
+	lsps_wake(core);
+	return 0;
+}
+
+void oob_mappings_free(struct core *core)
+{
+	struct added_mapping *added, *next;
+
+	LIST_FOREACH_SAFE(added, &core->added_mappings, link, next)
+		free(added);
+	LIST_INIT(&core->added_mappings);
+}

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/protection.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "core/backup.h"
+#include "core/egress.h"
+#include "core/forward.h"
+#include "core/interface.h"
+
+static PRINTF_LIKE(2, 3) void say(struct protection_status *status,
+				  const char *fmt, ...)
+{
+	size_t len = strlen(status->reason);
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(status->reason + len, sizeof(status->reason) - len, fmt, args);
+	va_end(args);
+}
+
+static void say_backup_down(const struct backup *backup,
+			    struct protection_status *status)
+{
+	const char *problem = backup->tunnel->problem;
+
+	say(status, "The backup LSP to %s is not up: %s.",
+	    addr_str(&backup->settings.to),
+	    problem ?
+		    problem :
+		    "the backup egress has not answered; it answers once it has the primary egress's labels");
+}
+
+static void describe_repair(const struct core *core, const struct plr *plr,
+			    struct protection_status *status)
+{
+	const char *awaited = plr_awaited_watch(plr);
+
+	status->repaired_at = plr->repair.began;
+	if (!backup_next_hop(plr->backup)) {
+		say(status, "Traffic is being lost: %s. ", plr->repair.cause);
+		say_backup_down(plr->backup, status);
+		return;
+	}
+	status->state = STATE_REPAIRED;
+	say(status, "Traffic goes to %s because %s. ",
+	    addr_str(&plr->backup_egress), plr->repair.cause);
+	if (!core->settings->protection.revert) {
+		say(status, "It stays there until the ingress moves the LSP.");
+	} else if (!plr->lsp->resv) {
+		say(status, "It returns when %s answers again.",
+		    addr_str(&plr->primary_egress));
+	} else if (awaited) {
+		say(status, "It returns when BFD to %s is up.", awaited);
+	} else {
+		say(status, "It returns after wait-to-restore.");
+		status->restore_at = plr->repair.restore_at;
+	}
+}
+
+static void describe_armed(const struct plr *plr,
+			   struct protection_status *status)
+{
+	const struct monitors *monitors = &plr->group->monitors;
+
+	status->state = STATE_PROTECTED;
+	status->group = plr->group->id;
+	say(status, "The backup LSP to %s is ready.",
+	    addr_str(&plr->backup_egress));
+	if (!monitors->primary[plr->is_remote ? WATCH_SEGMENT : WATCH_NEIGHBOR])
+		say(status,
+		    " No BFD session to %s is up, so a silent failure would be repaired slowly.",
+		    addr_str(&plr->primary_egress));
+	if (plr->ce_bfd && !monitors->primary[WATCH_CE])
+		say(status, " BFD to the customer edge %s is not up.",
+		    addr_str(&plr->ce_bfd->key.peer));
+	if (addr_is_set(&plr->overruled))
+		say(status,
+		    " The primary egress names %s instead, but the ingress decides.",
+		    addr_str(&plr->overruled));
+}
+
+static void describe_plr(const struct core *core, const struct plr *plr,
+			 struct protection_status *status)
+{
+	status->role = PROTECTION_ROLE_PLR;
+	status->branch_node =
+		*core_router_id(core, plr->lsp->key.session.destination.family);
+	status->primary_egress = plr->primary_egress;
+	status->backup_egress = plr->backup_egress;
+	if (plr->backup)
+		status->backup = plr->backup->tunnel->session;
+
+	if (plr_is_repairing(plr))
+		describe_repair(core, plr, status);
+	else if (plr_is_armed(plr))
+		describe_armed(plr, status);
+	else if (plr->problem)
+		say(status, "No backup is in place: %s.", plr->problem);
+	else
+		say_backup_down(plr->backup, status);
+}
+
+static void describe_ingress(const struct lsp *lsp,
+			     struct protection_status *status)
+{
+	const struct addr *branch = &status->branch_node;
+	struct rro_hop egress;
+	struct sero sero;
+
+	status->role = PROTECTION_ROLE_INGRESS;
+	if (!lsp->resv) {
+		const char *problem = lsp->origin->tunnel->problem;
+
+		say(status, "The LSP is not up: %s.",
+		    problem ? problem : "no Resv has come yet");
+		return;
+	}
+	rro_count_hops(lsp->resv->flow.rro, &egress);
+	if (egress.flags & RRO_PROTECTION_IN_USE) {
+		status->state = STATE_REPAIRED;
+		say(status, "%s has moved the traffic to the backup egress.",
+		    addr_str(branch));
+	} else if (egress.flags & RRO_PROTECTION_AVAILABLE) {
+		status->state = STATE_PROTECTED;
+		say(status, "%s has a backup LSP ready.", addr_str(branch));
+	} else if (!addr_is_set(branch)) {
+		say(status,
+		    "The Resv records no route, so the branch node is unknown.");
+	} else if (addr_equal(&egress.addr, &status->backup_egress) ||
+		   (reservation_sero(lsp->resv, &sero) && !sero.flags)) {
+		say(status, "The LSP ends at the backup egress %s.",
+		    addr_str(&egress.addr));
+	} else {
+		say(status,
+		    "The branch node %s reports no backup; \"show protection\" there says why.",
+		    addr_str(branch));
+	}
+}
+
+static bool branch_node_is_armed(const struct rsvp_msg *path, uint8_t *flags)
+{
+	struct span rro = path->rro;
+	struct rro_hop hop;
+
+	while (rro_next_hop(&rro, &hop)) {
+		if (rro_hop_is(&hop, &path->sero.branch_node)) {
+			*flags = hop.flags;
+			return hop.flags & RRO_PROTECTION_AVAILABLE;
+		}
+	}
+	return false;
+}
+
+static void describe_primary_egress(struct core *core, const struct lsp *lsp,
+				    const struct rsvp_msg *path,
+				    struct protection_status *status)
+{
+	const struct addr *backup = &status->backup_egress;
+	struct mirror_health health;
+	uint8_t flags = 0;
+
+	status->role = PROTECTION_ROLE_PRIMARY_EGRESS;
+	if (!lsp->advertised) {
+		say(status, "The LSP is not up: %s.",
+		    lsp->problem ? lsp->problem : "it is being set up");
+		return;
+	}
+	if (!addr_is_set(&status->backup.destination)) {
+		say(status, "No branch node has set up a backup LSP.");
+		return;
+	}
+	mirror_call(core, backup_health, backup, &health);
+	if (!health.ok) {
+		say(status,
+		    "The backup egress %s may not deliver all traffic: %s.",
+		    addr_str(backup), health.reason);
+	} else if (!branch_node_is_armed(path, &flags)) {
+		say(status,
+		    "The branch node %s reports that its backup LSP is not ready.",
+		    addr_str(&status->branch_node));
+	} else if (flags & RRO_PROTECTION_IN_USE) {
+		status->state = STATE_REPAIRED;
+		say(status, "%s still sends the traffic to %s.",
+		    addr_str(&status->branch_node), addr_str(backup));
+	} else {
+		status->state = STATE_PROTECTED;
+		say(status,
+		    "%s has a backup LSP to %s, which has this router's labels.",
+		    addr_str(&status->branch_node), addr_str(backup));
+	}
+}
+
+static void describe_backup_egress(struct core *core, const struct lsp *lsp,
+				   struct protection_status *status)
+{
+	const struct egress *egress = lsp->egress;
+	const struct addr *primary = &egress->primary_egress;
+	struct mirror_health health;
+
+	status->role = PROTECTION_ROLE_BACKUP_EGRESS;
+	status->primary_egress = *primary;
+	status->backup_egress =
+		*core_router_id(core, lsp->key.session.destination.family);
+	status->context = egress->context;
+	if (egress->kind == EGRESS_BACKUP) {
+		status->backup = lsp->key.session;
+		/* Its Path does not tell how many LSPs it serves. */
+		status->method = METHOD_NONE;
+	}
+	if (!lsp->advertised) {
+		say(status, "The LSP is not up: %s.",
+		    lsp->problem ? lsp->problem : "it is being set up");
+		return;
+	}
+	mirror_call(core, context_health, primary, &health);
+	if (!health.ok) {
+		say(status, "Not all traffic for %s can be delivered: %s.",
+		    addr_str(primary), health.reason);
+	} else if (egress->kind == EGRESS_STAND_IN) {
+		status->state = STATE_REPAIRED;
+		say(status,
+		    "The LSP ends here instead of at %s, whose labels it uses.",
+		    addr_str(primary));
+	} else {
+		status->state = STATE_PROTECTED;
+		say(status, "Ready to deliver the traffic of %s.",
+		    addr_str(primary));
+	}
+}
+
+static void start_status(struct protection_status *status)
+{
+	*status = (struct protection_status){ .repaired_at = NEVER,
+					      .restore_at = NEVER };
+}
+
+void protection_describe(struct core *core, const struct lsp *lsp,
+			 const struct rsvp_msg *path,
+			 struct protection_status *status)
+{
+	bool wanted = path_wants_egress_protection(path) &&
+		      !path_is_backup(path);
+
+	start_status(status);
+	status->method = wanted ? path_method(path) : METHOD_NONE;
+	status->branch_node = path->sero.branch_node;
+	status->primary_egress = path->sero.primary_egress;
+	status->backup_egress = path->sero.backup_egress;
+	status->backup = path->sero.backup_lsp;
+
+	if (lsp->plr)
+		describe_plr(core, lsp->plr, status);
+	else if (lsp->egress && lsp->egress->kind != EGRESS_OWN)
+		describe_backup_egress(core, lsp, status);
+	else if (!wanted)
+		say(status, path_is_backup(path) ?
+				    "It is a backup LSP." :
+				    "The ingress does not ask for protection.");
+	else if (lsp->origin)
+		describe_ingress(lsp, status);
+	else if (lsp->egress)
+		describe_primary_egress(core, lsp, path, status);
+	else
+		say(status, "This router is not its branch node.");
+}
+
+void protection_describe_tunnel(const struct tunnel *tunnel,
+				struct protection_status *status)
+{
+	const struct egress_protection_settings *wish =
+		&tunnel->settings->protection;
+
+	start_status(status);
+	status->method = wish->method;
+	status->branch_node = wish->branch_node;
+	status->primary_egress = wish->primary_egress;
+	status->backup_egress = wish->backup_egress;
+	if (wish->method != METHOD_NONE)
+		status->role = PROTECTION_ROLE_INGRESS;
+	say(status, "The LSP is not up: %s.",
+	    tunnel->problem ? tunnel->problem : "it is being set up");
+}
+
+void protection_log_change(struct core *core, struct lsp *lsp,
+			   const struct rsvp_msg *path)
+{
+	struct protection_status status;
+
+	protection_describe(core, lsp, path, &status);
+	if (status.state == lsp->logged_state)
+		return;
+	lsp->logged_state = status.state;
+	core_log(core, status.state == STATE_PROTECTED ? LOG_INFO : LOG_WARNING,
+		 "%s is %s. %s", lsp_str(lsp),
+		 protection_state_name(status.state), status.reason);
+}

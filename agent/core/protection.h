@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Answers "is this LSP protected, and if not, why?" in every role. */
+#ifndef CORE_PROTECTION_H
+#define CORE_PROTECTION_H
+
+#include "core/lsp.h"
+
+void protection_describe(struct core *core, const struct lsp *lsp,
+			 const struct rsvp_msg *path,
+			 struct protection_status *status);
+/* For a tunnel that has no LSP. */
+void protection_describe_tunnel(const struct tunnel *tunnel,
+				struct protection_status *status);
+void protection_log_change(struct core *core, struct lsp *lsp,
+			   const struct rsvp_msg *path);
+
+#endif

@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A tunnel that starts here. It keeps one LSP in use, and moves to another by
+ * make-before-break. RFC 3209 section 2.5.
+ */
+#ifndef CORE_TUNNEL_H
+#define CORE_TUNNEL_H
+
+#include "core/lsp.h"
+
+#define MAX_AVOIDED_LINKS 8
+
+struct route_plan {
+	size_t n_hops;
+	struct cspf_hop hops[ROUTE_MAX_HOPS]; /* a router may be unset */
+	uint32_t loose; /* a bit for each hop */
+	bool is_known; /* every hop is strict and in the topology */
+};
+
+/* What an LSP has because it starts here. */
+struct origin {
+	struct tunnel *tunnel;
+	uint64_t signature; /* of its route and the settings that are signalled */
+	usec_t started_at;
+	usec_t up_at; /* or NEVER */
+	bool failed;
+	bool is_known;
+	uint32_t loose;
+	size_t n_hops;
+	struct cspf_hop hops[];
+};
+
+struct tunnel {
+	RB_ENTRY(tunnel) node;
+	struct task task;
+	struct session session;
+	const struct tunnel_settings *settings;
+	struct backup *backup; /* NULL for a configured tunnel */
+	char *problem;
+
+	struct lsp *current; /* is up, and carries the traffic */
+	struct lsp *next; /* is being set up */
+	struct lsp *old; /* drains until @old_until */
+	usec_t old_until;
+	uint16_t last_lsp_id;
+	bool has_moved; /* @current changed in this run */
+
+	bool reconsider; /* there may be a better route */
+	bool resignal; /* even on the same route */
+	usec_t retry_at;
+	unsigned int failures;
+	/* Links that signalling found dead, though the topology has them. */
+	struct addr *avoided;
+	size_t n_avoided;
+	usec_t avoid_until;
+
+	struct entry entry;
+	struct prefix *routes; /* those that are installed */
+	size_t n_routes;
+	bool feed_failed;
+	bool is_configured; /* marks it during a reload */
+};
+
+RB_PROTOTYPE(tunnel_tree, tunnel, node, tunnel_cmp)
+
+struct session tunnel_session(const struct settings *router,
+			      const struct tunnel_settings *settings);
+struct tunnel *tunnel_find(struct core *core, const struct session *session);
+/* The first tunnel at or after @session. */
+struct tunnel *tunnel_from(struct core *core, const struct session *session);
+struct tunnel *tunnel_create(struct core *core,
+			     const struct tunnel_settings *settings);
+void tunnel_delete(struct core *core, struct tunnel *tunnel);
+/* For an error about one of a tunnel's LSPs, from here or from downstream. */
+void tunnel_note_error(struct core *core, struct lsp *lsp,
+		       const struct error_spec *error, const char *text);
+/* Links, the topology or the settings have changed. */
+void tunnels_reconsider(struct core *core);
+
+/* In tunnel_route.c. */
+bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
+		 struct route_plan *plan, char why[REASON_SIZE]);
+
+/* In tunnel_path.c. */
+
+/* Differs whenever an LSP made now would differ from one made before. */
+uint64_t tunnel_signature(struct core *core, const struct origin *origin);
+void tunnel_write_path(struct core *core, struct lsp *lsp);
+
+/* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
+void tunnel_feed(struct core *core, struct tunnel *tunnel);
+void tunnel_release_label(struct core *core, struct tunnel *tunnel);
+
+/* In tunnel_settings.c. */
+bool tunnels_accept(struct core *core, const struct settings *settings,
+		    char why[REASON_SIZE]);
+void tunnels_apply_settings(struct core *core);
+
+#endif

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The label and the routes that lead into a tunnel, only while it is up. */
+#include "core/forward.h"
+#include "core/tunnel.h"
+
+static bool is_among(const struct prefix *prefix, const struct prefix *list,
+		     size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (!memcmp(prefix, &list[i], sizeof(*prefix)))
+			return true;
+	return false;
+}
+
+static int set_routes(struct core *core, struct tunnel *tunnel,
+		      const struct prefix *wanted, size_t n_wanted)
+{
+	uint32_t label = tunnel->entry.label;
+	struct prefix *installed;
+	size_t count = 0;
+	int last_err = 0;
+
+	if (n_wanted == tunnel->n_routes &&
+	    (!n_wanted ||
+	     !memcmp(wanted, tunnel->routes, n_wanted * sizeof(*wanted))))
+		return 0;
+	installed = must_zalloc(n_wanted * sizeof(*wanted));
+	for (size_t i = 0; i < n_wanted; i++) {
+		int err = is_among(&wanted[i], tunnel->routes,
+				   tunnel->n_routes) ?
+				  0 :
+				  dataplane_call(core, add_route, &wanted[i],
+						 label);
+
+		if (err)
+			last_err = err;
+		else
+			installed[count++] = wanted[i];
+	}
+	for (size_t i = 0; i < tunnel->n_routes; i++)
+		if (!is_among(&tunnel->routes[i], wanted, n_wanted))
+			dataplane_call(core, remove_route, &tunnel->routes[i],
+				       label);
+	free(tunnel->routes);
+	tunnel->routes = installed;
+	tunnel->n_routes = count;
+	return last_err;
+}
+
+void tunnel_release_label(struct core *core, struct tunnel *tunnel)
+{
+	set_routes(core, tunnel, NULL, 0);
+	free(tunnel->routes);
+	tunnel->routes = NULL;
+	entry_release(core, &tunnel->entry);
+}
+
+static void refused(struct core *core, struct tunnel *tunnel, const char *what,
+		    const char *why)
+{
+	if (!tunnel->feed_failed)
+		core_log(core, LOG_ERR, "tunnel %s: cannot install its %s: %s",
+			 tunnel->settings->name, what, why);
+	set_text(&tunnel->problem, "cannot install its %s: %s", what, why);
+	tunnel->feed_failed = true;
+	task_retry(core, &tunnel->task);
+}
+
+void tunnel_feed(struct core *core, struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct prefix destination = prefix_of_host(&settings->to);
+	int err;
+
+	if (!tunnel->current) {
+		set_routes(core, tunnel, NULL, 0);
+		entry_uninstall(core, &tunnel->entry);
+		return;
+	}
+	if (!entry_allocate(core, &tunnel->entry)) {
+		refused(core, tunnel, "label", "the label range is used up");
+		return;
+	}
+	err = forward_install(core, tunnel->current, &tunnel->entry);
+	if (err) {
+		set_routes(core, tunnel, NULL, 0);
+		refused(core, tunnel, "label", strerror(-err));
+		return;
+	}
+	if (settings->n_routes)
+		err = set_routes(core, tunnel, settings->routes,
+				 settings->n_routes);
+	else
+		err = set_routes(core, tunnel, &destination, 1);
+	if (err) {
+		refused(core, tunnel, "routes", strerror(-err));
+	} else if (tunnel->feed_failed) {
+		tunnel->feed_failed = false;
+		clear_text(&tunnel->problem);
+	}
+}

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Writes the Path of an LSP that starts here, as if a router upstream had sent
+ * it. The objects that change at each hop are filled in when it is sent.
+ */
+#include <math.h>
+#include <net/ethernet.h>
+
+#include "core/backup.h"
+#include "core/forward.h"
+
+#define SMALLEST_PACKET 20
+#define SUBOBJECT_MAX_SIZE 20
+
+static bool is_protected(const struct tunnel *tunnel)
+{
+	return tunnel->settings->protection.method != METHOD_NONE;
+}
+
+static float to_rate(uint64_t bits_a_second)
+{
+	return (float)bits_a_second / 8;
+}
+
+static void put_route(struct writer *writer, const struct origin *origin)
+{
+	size_t start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
+
+	for (size_t i = 0; i < origin->n_hops; i++)
+		put_ero_hop(writer, &origin->hops[i].link,
+			    origin->loose & BIT(i));
+	object_end(writer, start);
+}
+
+/* RFC 8400 section 5.1. */
+static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	const struct egress_protection_settings *protection =
+		&settings->protection;
+	struct session_attribute attribute = {
+		.affinities = settings->affinities,
+		.setup_priority = settings->setup_priority,
+		.hold_priority = settings->hold_priority,
+		.flags = WANT_SHARED_EXPLICIT | WANT_LABEL_RECORDING,
+		.name = { (const uint8_t *)settings->name,
+			  strlen(settings->name) },
+	};
+	struct fast_reroute frr = {
+		.setup_priority = settings->setup_priority,
+		.hold_priority = settings->hold_priority,
+		.hop_limit = protection->hop_limit,
+		.flags = protection->method == METHOD_ONE_TO_ONE ?
+				 FRR_ONE_TO_ONE :
+				 FRR_FACILITY,
+		.bandwidth = to_rate(protection->bandwidth),
+		.affinities = protection->affinities,
+	};
+	uint32_t flags = 0;
+
+	if (is_protected(tunnel))
+		attribute.flags |= WANT_LOCAL_PROTECTION | WANT_NODE_PROTECTION;
+	if (is_protected(tunnel) && protection->bandwidth)
+		attribute.flags |= WANT_BANDWIDTH_PROTECTION;
+	put_session_attribute(writer, &attribute);
+
+	if (settings->non_php != ATTRIBUTE_OFF)
+		flags |= ATTRIBUTE_NON_PHP;
+	if (settings->oob_mapping != ATTRIBUTE_OFF)
+		flags |= ATTRIBUTE_NON_PHP | ATTRIBUTE_OOB_MAPPING;
+	if (flags)
+		put_lsp_attributes(writer, flags);
+	if (is_protected(tunnel))
+		put_fast_reroute(writer, &frr);
+}
+
+/* The last two routers, by the recorded route or else by the planned one. */
+static void find_last_routers(const struct origin *origin, struct span rro,
+			      struct addr *penultimate, struct addr *last)
+{
+	const struct cspf_hop *end = &origin->hops[origin->n_hops - 1];
+	struct rro_hop hop;
+
+	*penultimate = (struct addr){ 0 };
+	*last = origin->tunnel->session.extended_id;
+	if (rro.len) {
+		while (rro_next_hop(&rro, &hop)) {
+			*penultimate = *last;
+			*last = hop.addr;
+		}
+	} else if (origin->loose & BIT(origin->n_hops - 1)) {
+		*last = (struct addr){ 0 };
+	} else {
+		*penultimate = *last;
+		if (origin->n_hops > 1)
+			*penultimate = addr_is_set(&end[-1].router) ?
+					       end[-1].router :
+					       end[-1].link;
+		*last = end->router;
+	}
+}
+
+static void put_primary_sero(struct writer *writer, const struct origin *origin,
+			     struct span rro)
+{
+	const struct egress_protection_settings *wish =
+		&origin->tunnel->settings->protection;
+	struct sero sero = { .flags = EGRESS_LOCAL_PROTECTION,
+			     .backup_egress = wish->backup_egress };
+	uint8_t hops[ROUTE_MAX_HOPS * SUBOBJECT_MAX_SIZE];
+	struct writer via = WRITER_ON(hops);
+
+	find_last_routers(origin, rro, &sero.branch_node, &sero.primary_egress);
+	if (addr_is_set(&wish->branch_node))
+		sero.branch_node = wish->branch_node;
+	if (addr_is_set(&wish->primary_egress))
+		sero.primary_egress = wish->primary_egress;
+	for (size_t i = 0; i < wish->n_via; i++)
+		put_ero_hop(&via, &wish->via[i], false);
+	sero.via = written(&via);
+
+	/* Over loose hops, the branch node is unknown until the first Resv. */
+	if (addr_is_set(&sero.branch_node))
+		put_sero(writer, &sero);
+}
+
+static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel)
+{
+	struct sero sero = {
+		.branch_node = tunnel->session.extended_id,
+		.flags = EGRESS_LOCAL_PROTECTION,
+		.primary_egress = tunnel->backup->primary_egress,
+		.backup_egress = tunnel->session.destination,
+	};
+
+	put_sero(writer, &sero);
+}
+
+static struct span build(struct core *core, const struct origin *origin,
+			 uint16_t lsp_id, struct span rro)
+{
+	const struct tunnel *tunnel = origin->tunnel;
+	const struct addr *own = &tunnel->session.extended_id;
+	struct sender sender = { .address = *own, .lsp_id = lsp_id };
+	struct writer writer = WRITER_ON(core->out);
+	struct rsvp_hop hop = { .addr = *own };
+	struct token_bucket tspec = {
+		.rate = to_rate(tunnel->settings->bandwidth),
+		.depth = to_rate(tunnel->settings->bandwidth),
+		.peak_rate = INFINITY,
+		.min_packet = SMALLEST_PACKET,
+		.max_packet = UINT16_MAX,
+	};
+
+	put_session(&writer, &tunnel->session);
+	put_hop(&writer, &hop);
+	put_word_object(&writer, CLASS_TIME_VALUES, 1);
+	put_route(&writer, origin);
+	put_word_object(&writer, CLASS_LABEL_REQUEST,
+			own->family == AF_INET ? ETHERTYPE_IP : ETHERTYPE_IPV6);
+	put_wishes(&writer, tunnel);
+	if (tunnel->backup)
+		put_backup_sero(&writer, tunnel);
+	else if (is_protected(tunnel))
+		put_primary_sero(&writer, origin, rro);
+	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
+	put_tspec(&writer, &tspec);
+	put_first_adspec(&writer);
+	object_end(&writer, object_begin(&writer, CLASS_RRO, CTYPE_ONLY));
+	return written(&writer);
+}
+
+uint64_t tunnel_signature(struct core *core, const struct origin *origin)
+{
+	const struct tunnel_settings *settings = origin->tunnel->settings;
+	const struct egress_protection_settings *wish = &settings->protection;
+	struct span path = build(core, origin, 0, (struct span){ 0 });
+	uint64_t hash = fingerprint(settings->non_php << 8 |
+					    settings->oob_mapping,
+				    path.data, path.len);
+
+	/* These are missing from a Path that cannot name its branch node yet. */
+	hash = fingerprint(hash, &wish->primary_egress, sizeof(struct addr));
+	hash = fingerprint(hash, &wish->backup_egress, sizeof(struct addr));
+	return fingerprint(hash, wish->via, wish->n_via * sizeof(*wish->via));
+}
+
+void tunnel_write_path(struct core *core, struct lsp *lsp)
+{
+	const struct reservation *resv = forward_reservation(lsp);
+	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
+
+	/* New settings are for a new LSP: this one stays as it is. */
+	if (lsp->origin->signature == tunnel_signature(core, lsp->origin))
+		lsp_store_path(core, lsp,
+			       build(core, lsp->origin, lsp->key.sender.lsp_id,
+				     rro));
+}
