@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* rsvpctl without a daemon: words to requests, and replies to output. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "cli/command.h"
+#include "cli/reply.h"
+#include "suite.h"
+
+#define MAX_WORDS 12
+#define SECTION(name) "{\"section\":\"" name "\"}\n"
+#define RECORD(fields) "{\"record\":{" fields "}}\n"
+#define OK "{\"ok\":true}\n"
+
+static char out_text[1024], error_text[1024];
+
+static json_t *parse(const char *line)
+{
+	FILE *errors = fmemopen(error_text, sizeof(error_text), "w");
+	char *copy = strdup(line), *rest = copy, *words[MAX_WORDS];
+	json_t *request;
+	int n = 0;
+
+	while (rest)
+		words[n++] = strsep(&rest, " ");
+	request = command_parse(words, n, errors);
+	fclose(errors);
+	free(copy);
+	return request;
+}
+
+static const char *const accepted[][2] = {
+	{ "show lsp", "{\"command\":\"show lsp\"}" },
+	{ "SH p gold", "{\"command\":\"show protection\",\"name\":\"gold\"}" },
+	{ "reo 7", "{\"command\":\"reoptimize\",\"name\":\"7\"}" },
+	{ "lock 010", "{\"command\":\"lock-out\",\"group\":10}" },
+	{ "add oob ::1 5 pay ipv6 vrf red",
+	  "{\"command\":\"add oob-mapping\",\"ingress\":\"::1\",\"tunnel_id\":5,\"payload\":\"ipv6\",\"vrf\":\"red\"}" },
+	{ "add export-label 16 pop",
+	  "{\"command\":\"add export-label\",\"label\":16,\"pop\":true}" },
+};
+
+START_TEST(words_become_a_request)
+{
+	json_t *request = parse(accepted[_i][0]);
+	char *text = json_dumps(request, JSON_COMPACT);
+
+	ck_assert_pstr_eq(text, accepted[_i][1]);
+	free(text);
+	json_decref(request);
+}
+END_TEST
+
+static const char *const refused[][2] = {
+	{ "s lsp", "'s' could be: show, switch\n" },
+	{ "show", "incomplete; expected: protection, lsp, bfd," },
+	{ "show routes", "unknown word 'routes'; expected: protection," },
+	{ "", "unknown word ''" },
+	{ "show bfd all", "unexpected word 'all'\nusage: rsvpctl show bfd\n" },
+	{ "force", "GROUP is missing" },
+	{ "force -1", "GROUP must be a number" },
+	{ "force 99999999999999999999", "up to ten digits" },
+	{ "show lsp \xff", "NAME must be UTF-8" },
+	{ "add oob ::1 5 vrf", "NAME is missing" },
+	{ "add oob ::1 5 vrf a vrf b", "expected: service, payload\n" },
+};
+
+START_TEST(wrong_words_are_explained)
+{
+	ck_assert_ptr_null(parse(refused[_i][0]));
+	ck_assert_msg(strstr(error_text, refused[_i][1]), "got: %s", error_text);
+}
+END_TEST
+
+static const struct {
+	const char *command;
+	const char *reply;
+	const char *out;
+	const char *error;
+	enum status status;
+	bool json;
+} replies[] = {
+	{ "show mirror",
+	  SECTION("peers") SECTION("later") RECORD("") SECTION("exports")
+		  RECORD("\"label\":16,\"service\":null,\"origin\":\"lsp\"") OK,
+	  "Peers: none\n\nMirrored labels:\nLABEL  SERVICE  ORIGIN\n16     -        lsp\n",
+	  "", STATUS_OK, false },
+	{ "show mirror",
+	  SECTION("a") SECTION("b") RECORD("\"x\":1") RECORD("\"x\":2") OK,
+	  "{\"a\": [],\n\"b\": [\n{\"x\": 1},\n{\"x\": 2}\n]}\n", "", STATUS_OK,
+	  true },
+	{ "reload", OK, "{}\n", "", STATUS_OK, true },
+	{ "reload", "{\"error\":\"one\"}\n{\"error\":\"two\"}\n{\"ok\":false}\n",
+	  "", "rsvpctl: one\nrsvpctl: two\n", STATUS_FAILED, false },
+	{ "show protection", SECTION("lsps") RECORD("\"state\":\"repaired\"") OK,
+	  "{\"lsps\": [\n{\"state\": \"repaired\"}\n]}\n", "",
+	  STATUS_NOT_PROTECTED, true },
+	{ "show lsp", SECTION("lsps") RECORD("") "{\"rec", "{\"lsps\": [\n{}\n",
+	  "rsvpctl: rsvpted hung up before the end of its reply\n",
+	  STATUS_FAILED, true },
+	{ "show lsp gold", SECTION("lsps") OK, "",
+	  "rsvpctl: \"show lsp\" lists no LSP named gold\n", STATUS_FAILED,
+	  false },
+	{ "show lsp", "220 hello\n", "",
+	  "rsvpctl: the reply is not JSON; is that rsvpted's socket?\n",
+	  STATUS_FAILED, false },
+};
+
+START_TEST(replies_are_printed)
+{
+	json_t *request = parse(replies[_i].command);
+	FILE *in = fmemopen((char *)replies[_i].reply,
+			    strlen(replies[_i].reply), "r");
+	FILE *errors = fmemopen(error_text, sizeof(error_text), "w");
+	struct output output = {
+		.file = fmemopen(out_text, sizeof(out_text), "w"),
+		.command =
+			json_string_value(json_object_get(request, "command")),
+		.json = replies[_i].json,
+	};
+
+	ck_assert_int_eq(reply_read(in, request, &output, errors),
+			 replies[_i].status);
+	fclose(output.file);
+	fclose(errors);
+	fclose(in);
+	ck_assert_str_eq(out_text, replies[_i].out);
+	ck_assert_str_eq(error_text, replies[_i].error);
+	json_decref(request);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("cli");
+	TCase *tests = tcase_create("cli");
+
+	tcase_add_loop_test(tests, words_become_a_request, 0,
+			    ARRAY_SIZE(accepted));
+	tcase_add_loop_test(tests, wrong_words_are_explained, 0,
+			    ARRAY_SIZE(refused));
+	tcase_add_loop_test(tests, replies_are_printed, 0, ARRAY_SIZE(replies));
+	suite_add_tcase(suite, tests);
+	return suite;
+}

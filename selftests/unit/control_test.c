@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The control socket, with clients that are slow, wrong or too many. */
+#include <errno.h>
+#include <ev.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "base/control.h"
+#include "daemon/control.h"
+#include "suite.h"
+
+#define LONG_LISTING 200000
+
+struct counter {
+	struct listing listing;
+	json_int_t left;
+	int end;
+};
+
+static char directory[] = "/tmp/control_test.XXXXXX";
+static struct sockaddr_un address = { .sun_family = AF_UNIX };
+static struct ev_loop *loop;
+static struct control *control;
+static char last_log[256];
+static long n_made, n_listings;
+
+static void keep_log(void *arg, int level, const char *text)
+{
+	snprintf(last_log, sizeof(last_log), "%s", text);
+}
+
+static const struct logger logger = { .write = keep_log };
+
+static int count_down(struct listing *listing, json_t **line)
+{
+	struct counter *counter = container_of(listing, struct counter, listing);
+
+	if (!counter->left)
+		return counter->end;
+	n_made++;
+	*line = json_pack("{sI}", "record", counter->left--);
+	return 1;
+}
+
+static void counter_free(struct listing *listing)
+{
+	n_listings--;
+	free(listing);
+}
+
+/* The request is [RECORDS, WHAT-THE-LISTING-ENDS-WITH]. */
+static struct listing *handle(void *arg, const json_t *request,
+			      const struct logger *errors)
+{
+	struct counter *counter = malloc(sizeof(*counter));
+
+	*counter = (struct counter){
+		{ count_down, counter_free },
+		json_integer_value(json_array_get(request, 0)),
+		json_integer_value(json_array_get(request, 1))
+	};
+	n_listings++;
+	return &counter->listing;
+}
+
+static void setup(void)
+{
+	ck_assert_ptr_nonnull(mkdtemp(directory));
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s/socket",
+		 directory);
+	loop = ev_loop_new(0);
+	control = control_open(loop, &logger, address.sun_path, handle, NULL);
+	ck_assert_ptr_nonnull(control);
+}
+
+static void teardown(void)
+{
+	control_close(control);
+	ev_loop_destroy(loop);
+	ck_assert_int_eq(n_listings, 0);
+	ck_assert_int_eq(rmdir(directory), 0);
+}
+
+static void spin(int turns)
+{
+	while (turns--)
+		ev_run(loop, EVRUN_NOWAIT);
+}
+
+static int ask(const char *request)
+{
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
+
+	ck_assert_int_eq(connect(fd, (struct sockaddr *)&address,
+				 sizeof(address)),
+			 0);
+	ck_assert_int_eq(write(fd, request, strlen(request)), strlen(request));
+	spin(2);
+	return fd;
+}
+
+/* Reads to the end, and gives the last of it. */
+static const char *answer(int fd, long *n_lines)
+{
+	static char text[65536];
+	ssize_t len;
+
+	*n_lines = 0;
+	do {
+		spin(1);
+		len = read(fd, text, sizeof(text) - 1);
+		if (len > 0)
+			text[len] = '\0';
+		for (ssize_t i = 0; i < len; i++)
+			*n_lines += text[i] == '\n';
+	} while (len > 0 || (len < 0 && errno == EAGAIN));
+	close(fd);
+	return text;
+}
+
+static void expect(int fd, const char *part)
+{
+	long n_lines;
+	const char *text = answer(fd, &n_lines);
+
+	ck_assert_msg(strstr(text, part), "no '%s' in '%s'", part, text);
+}
+
+START_TEST(request_may_come_in_pieces)
+{
+	int fd = ask("[2");
+
+	ck_assert_int_eq(write(fd, "]\n", 2), 2);
+	expect(fd, "{\"record\":2}\n{\"record\":1}\n{\"ok\":true}\n");
+}
+END_TEST
+
+START_TEST(stuck_client_holds_up_only_itself)
+{
+	int stuck = ask("[200000]\n");
+	long n_lines;
+
+	spin(10000);
+	ck_assert_int_lt(n_made, LONG_LISTING / 4);
+	expect(ask("[1]\n"), "{\"ok\":true}");
+	answer(stuck, &n_lines);
+	ck_assert_int_eq(n_lines, LONG_LISTING + 1);
+}
+END_TEST
+
+START_TEST(client_that_leaves_is_forgotten)
+{
+	close(ask("[200000]\n"));
+	spin(3);
+	ck_assert_int_eq(n_listings, 0);
+}
+END_TEST
+
+START_TEST(failed_listing_is_no_success)
+{
+	expect(ask("[1, -12]\n"),
+	       "incomplete: Cannot allocate memory\"}\n{\"ok\":false}\n");
+}
+END_TEST
+
+START_TEST(bad_requests_are_named)
+{
+	char endless[CONTROL_MAX_REQUEST + 1] = {};
+
+	expect(ask("show \xff\n"), "the request is not JSON");
+	expect(ask(memset(endless, ' ', CONTROL_MAX_REQUEST)),
+	       "longer than 4096 bytes");
+}
+END_TEST
+
+START_TEST(clients_are_limited)
+{
+	int first = ask("");
+
+	for (int i = 1; i < CONTROL_MAX_CLIENTS; i++)
+		ask("");
+	expect(ask("[1]\n"), "too many control clients");
+	close(first);
+	spin(2);
+	expect(ask("[1]\n"), "{\"ok\":true}");
+}
+END_TEST
+
+START_TEST(only_an_abandoned_socket_is_replaced)
+{
+	int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+
+	ck_assert_ptr_null(control_open(loop, &logger, address.sun_path, handle,
+					NULL));
+	ck_assert_ptr_nonnull(strstr(last_log, "Address already in use"));
+	control_close(control);
+	ck_assert_int_eq(bind(fd, (struct sockaddr *)&address, sizeof(address)),
+			 0);
+	close(fd);
+	control = control_open(loop, &logger, address.sun_path, handle, NULL);
+	expect(ask("[1]\n"), "{\"ok\":true}");
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("control");
+	TCase *tests = tcase_create("control");
+
+	tcase_add_checked_fixture(tests, setup, teardown);
+	tcase_add_test(tests, request_may_come_in_pieces);
+	tcase_add_test(tests, stuck_client_holds_up_only_itself);
+	tcase_add_test(tests, client_that_leaves_is_forgotten);
+	tcase_add_test(tests, failed_listing_is_no_success);
+	tcase_add_test(tests, bad_requests_are_named);
+	tcase_add_test(tests, clients_are_limited);
+	tcase_add_test(tests, only_an_abandoned_socket_is_replaced);
+	suite_add_tcase(suite, tests);
+	return suite;
+}
