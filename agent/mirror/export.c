@@ -292,9 +292,10 @@ int exports_publish(struct mirror *mirror, const struct lsp_binding *binding)
 			return -ENOMEM;
 		}
 		entry->lsp = lsp;
-	}
-	if (!set_lsp(lsp, &meaning, binding->backup))
+		set_lsp(lsp, &meaning, binding->backup);
+	} else if (!set_lsp(lsp, &meaning, binding->backup)) {
 		return lsp_verdict(mirror, lsp, entry->serial);
+	}
 	update(mirror, entry, true);
 	return lsp_verdict(mirror, lsp, mirror->serial);
 }
