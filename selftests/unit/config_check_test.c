@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Each mistake in a configuration gives one error, on its line, with its cause. */
+#include "config/config.h"
+#include "suite.h"
+#include "text_fixtures.h"
+
+/* Every case has its mistake on line 2. */
+#define TOP(text) "router-id 192.0.2.1;" text
+#define LSP(text) TOP("lsp a { to 192.0.2.9; tunnel-id 1;" text "}")
+#define BACKUP(text) LSP("egress-protection {" text "}")
+#define PROTECTION(text) TOP("protection {" text "}")
+#define CE(text) "customer-edge 10.0.0.2 { lsp-destination 192.0.2.9;" text "}"
+#define MIRROR_TO(address, text) \
+	"backup-egress " address " { authentication none;" text "}"
+#define PRIMARY(text) \
+	TOP("primary-egress 192.0.2.9 { authentication none;" text "}")
+#define OOB "oob-mapping { ingress 192.0.2.9; tunnel-id 1; }"
+
+/* clang-format off */
+static const char *const mistakes[][2] = {
+	{ TOP("\nrouter-id 192.0.2.2;"), "router-id: already given on line 1" },
+	{ "\nrouter-id 192.0.2; lsp a { to 192.0.2.9; tunnel-id 1; }", "is not an IP address" },
+	{ TOP("\nlabel-range 15 99;"), "'15' is not a whole number from 16 to 1048575" },
+	{ LSP("local-label 50;") "\nlabel-range 99 16;", "is below the first label, 99" },
+	{ TOP("\nrefresh-interval 10.5ms;"), "whole number of milliseconds" },
+	{ TOP("\negress-label null;"), "is not implicit-null, explicit-null or real" },
+	{ TOP("\ntopology frr bgp { poll-interval 1s; }"), "is not ospf or isis" },
+	{ TOP("topology file a {\npoll-interval 1s; }"), "applies only to 'topology frr'" },
+	{ TOP("interface a;\ninterface a;"), "'a' is already given on line 1" },
+	{ TOP("\ninterface lsp0;"), "is the head-end device" },
+	{ TOP("\ninterface eth0:1;"), "may not contain ':'" },
+	{ TOP("interface a { bfd {\ninterval 0; } }"), "is not from 1ms to 60s" },
+	{ TOP("interface a { bfd {\nauthentication keyed-sha1 key a; } }"), "where 'key-file' is expected" },
+
+	{ TOP("\nlsp a { tunnel-id 1; route 10.0.0.0/8; }"), "lsp: 'to' is missing" },
+	{ TOP("\nlsp a { to 192.0.2.1; tunnel-id 1; }"), "this router's own 'router-id'" },
+	{ TOP("\nlsp a { to 2001:db8::9; tunnel-id 1; }"), "needs an IPv6 'router-id'" },
+	{ LSP("") "\nlsp a { to 192.0.2.9; tunnel-id 2; }", "'a' is already defined on line 1" },
+	{ LSP("") "\nlsp b { to 192.0.2.9; tunnel-id 1; }", "already used towards 192.0.2.9 on line 1" },
+	{ LSP("") "label-range 16 16;\nlsp b { to 192.0.2.8; tunnel-id 1; }", "has only 1" },
+	{ LSP("\nlocal-label 899999;"), "outside the 'label-range', 900000 to 1048575" },
+	{ LSP("local-label 900000;") "\nlsp b { to 192.0.2.8; tunnel-id 1; local-label 900000; }",
+	  "900000 is already used on line 1" },
+	{ LSP("route 10.0.0.0/8;") "\nlsp b { to 192.0.2.8; tunnel-id 1; route 10.0.0.0/8; }",
+	  "already routed into an LSP on line 1" },
+	{ LSP("\nroute 2001:db8::/32;"), "is IPv6, but 192.0.2.9 is IPv4" },
+	{ LSP("path 10.0.0.1\n2001:db8::1;"), "is IPv6, but 192.0.2.9 is IPv4" },
+	{ LSP("path 10.0.0.1\n10.0.0.1;"), "is listed twice" },
+	{ LSP("\npath 10.0.0.1 loose;"), "expected an IP address after 'loose'" },
+	{ LSP("path 10.0.0.1 10.0.0.2;\nmax-links 1;"), "the 'path' has 2 hops" },
+	{ LSP("path 10.0.0.1;\nexclude 10.0.0.1;"), "is on the 'path'" },
+	{ LSP("\nexclude 192.0.2.9;"), "is the LSP's destination" },
+	{ LSP("exclude-any 3;\ninclude-all 6;"), "rules out 0x2" },
+	{ LSP("setup-priority 2;\nhold-priority 3;"), "weaker than the 'setup-priority'" },
+	{ LSP("oob-mapping desired;\nnon-php off;"), "non-php: cannot be off" },
+
+	{ BACKUP("\nmethod both;"), "is not facility or one-to-one" },
+	{ BACKUP("\nbackup-egress 192.0.2.9;"), "the egress that it should protect" },
+	{ BACKUP("primary-egress 192.0.2.8;\nbranch-node 192.0.2.8;"), "the egress that it should protect" },
+	{ BACKUP("\nbackup-egress 2001:db8::8;"), "is IPv6, but" },
+	{ BACKUP("\nvia 10.0.0.1;"), "needs a 'backup-egress'" },
+	{ BACKUP("backup-egress 192.0.2.8;\nvia 192.0.2.9;"), "the backup must avoid" },
+	{ BACKUP("backup-egress 192.0.2.8; via 10.0.0.1 10.0.0.2;\nhop-limit 0;"), "'via' has 2 hops" },
+	{ BACKUP("exclude-any 3;\ninclude-any 1;"), "rules out all of 0x1" },
+
+	{ PROTECTION("\nmax-wait-to-restore 29s;"), "shorter than 'wait-to-restore'" },
+	{ PROTECTION("\nannounce-backup-egress 192.0.2.1;"), "this router's own" },
+	{ PROTECTION("branch-node off;\n" CE("")), "'branch-node' is off" },
+	{ PROTECTION(CE("") CE("service-label 16;") "\n" CE("")), "already given on line 1" },
+	{ PROTECTION(CE("lsp a\na;")), "'a' is already given on line 1" },
+	{ PROTECTION(CE("\nlocal-address 2001:db8::1;")), "is IPv6, but 10.0.0.2 is IPv4" },
+	{ TOP(OOB "\n" OOB), "already mapped on line 1" },
+
+	{ TOP("\nbackup-egress 192.0.2.9;"), "'authentication' is missing" },
+	{ TOP(MIRROR_TO("192.0.2.9", "") "\n" MIRROR_TO("192.0.2.9", "")), "already given on line 1" },
+	{ TOP("\n" MIRROR_TO("2001:db8::9", "")), "needs an IPv6 'router-id'" },
+	{ TOP(MIRROR_TO("2001:db8::9", "\nlocal-address 10.0.0.1;")), "is IPv4, but" },
+	{ TOP("\nexport-service a 16;"), "'16' is not label or via" },
+	{ TOP("\nexport-service a label 900000;"), "inside the 'label-range'" },
+	{ TOP("export-service a label 16;\nexport-service b label 16;"), "already bound on line 1" },
+	{ TOP("export-service a via 10.0.0.1;\nexport-service b via 10.0.0.1;"), "already has a service" },
+	{ TOP("\nexport-service a via fe80::1;"), "add 'interface NAME'" },
+
+	{ TOP("\nprimary-egress 192.0.2.9;"), "'authentication' is missing" },
+	{ TOP("primary-egress 192.0.2.9 { mirror off;\nauthentication none; }"), "no use with 'mirror off'" },
+	{ PRIMARY("\naddress 192.0.2.8;"), "must be of the other family" },
+	{ PRIMARY("\nsource-address 2001:db8::9;"), "needs an IPv6 'router-id'" },
+	{ PRIMARY("\nshared-address 192.0.2.1;"), "this router's own" },
+	{ PRIMARY("shared-address 192.0.2.8;") "\nprimary-egress 192.0.2.8 { mirror off; }",
+	  "already belongs to a primary egress, on line 1" },
+	{ PRIMARY("service a;\nservice a main;"), "'a' is already defined on line 1" },
+	{ PRIMARY("\nservice a-very-long-service-name;"), "add 'vrf NAME'" },
+	{ PRIMARY("label 16 service a;\nservice a via 10.0.0.1;"), "expected 'interface'" },
+	{ PRIMARY("\ndefault-service a;"), "has no service 'a'" },
+	{ PRIMARY("\nlabel 16 service a;"), "has no service 'a'" },
+	{ PRIMARY("label 16 pop;\nlabel 16 pop;"), "already bound on line 1" },
+	{ PRIMARY("max-labels 1; label 16 pop;\nlabel 17 pop;"), "more than 'max-labels' allows" },
+};
+/* clang-format on */
+
+static void refuse(const char *text)
+{
+	ck_assert_ptr_null(config_parse("c", text, strlen(text), &test_log));
+}
+
+START_TEST(a_mistake_gives_one_error)
+{
+	refuse(mistakes[_i][0]);
+	ck_assert_msg(!strncmp(logged, "c:2:", 4) &&
+			      strstr(logged, mistakes[_i][1]) &&
+			      !strchr(logged, '\n'),
+		      "expected \"%s\", got: %s", mistakes[_i][1], logged);
+}
+END_TEST
+
+START_TEST(one_run_reports_every_mistake)
+{
+	refuse("refresh-intervall 1s;\n"
+	       "lsp a {\n"
+	       "\tto 192.0.2.9\n"
+	       "\ttunnel-id 65536;\n"
+	       "\tlocal-label 17;\n"
+	       "}\n"
+	       "multiplier 3;\n");
+	ck_assert_str_eq(
+		logged,
+		"c:1:1: unknown statement 'refresh-intervall'; did you mean 'refresh-interval'?\n"
+		"c:1:1: 'router-id' is missing\n"
+		"c:3:14: missing ';' after '192.0.2.9'\n"
+		"c:4:12: tunnel-id: '65536' is not a whole number from 0 to 65535\n"
+		"c:5:2: local-label: 17 is outside the 'label-range', 900000 to 1048575\n"
+		"c:7:1: unknown statement 'multiplier'; it belongs in 'bfd'");
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("config_check");
+	TCase *tests = tcase_create("config_check");
+
+	tcase_add_loop_test(tests, a_mistake_gives_one_error, 0,
+			    ARRAY_SIZE(mistakes));
+	tcase_add_test(tests, one_run_reports_every_mistake);
+	suite_add_tcase(suite, tests);
+	return suite;
+}
