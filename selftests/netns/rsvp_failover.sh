@@ -126,11 +126,30 @@ unprotected()
 	without_protection
 	agents_start
 	wait_for 20 lsp_is r1 up
+	wait_for 10 bfd_is_fast r3
 	vpn_works red
 	l1_dies
 	sleep 0.1
 	vpn_probe red
 	assert_eq "${PROBE[received]}" 0 "packets received"
+}
+
+# The new LSP still carries l1's VPN labels, so la must give a context label.
+ingress_moves_to_la()
+{
+	local vpn
+
+	lab_configs
+	without_local_repair
+	agents_start
+	wait_for 20 lsp_is r1 up
+	wait_for 10 bfd_is_fast r3
+	l1_dies
+	wait_for 20 lsp_is la up
+	wait_for 5 lsp_is r1 up
+	for vpn in red blue; do
+		vpn_works "$vpn"
+	done
 }
 
 # Shows that the other cases would notice a lookup in la's own table.
@@ -156,6 +175,7 @@ run_case "the switch needs no agent" agents_frozen
 run_case "the repair outlasts five refresh lifetimes" long_repair
 run_case "l1 returns without loss, and is protected again" reversion
 run_case "the link to l1 loses its carrier" carrier_loss
+run_case "without local repair the ingress signals to la" ingress_moves_to_la
 run_case "without protection the traffic stops" unprotected
 run_case "la's own table leads to the wrong VPN" wrong_table
 finish

@@ -204,9 +204,19 @@ configure_tunnel()
 	sed -i "/tunnel-id/a $1" "$CONF/r1.conf"
 }
 
-without_protection()
+# without_local_repair: r1 asks for no backup LSP. La still stands by.
+without_local_repair()
 {
 	sed -i '/egress-protection {/,/}/d' "$CONF/r1.conf"
+}
+
+# without_protection: an ordinary network, in which la does not stand in for l1.
+without_protection()
+{
+	without_local_repair
+	sed -i '/^backup-egress/,/^}/d' "$CONF/l1.conf"
+	sed -i '/^primary-egress/,/^}/d' "$CONF/la.conf"
+	sed -i '/shared-address .* cost/d' "$CONF/network.topo"
 }
 
 # with_transit: the backup LSP goes through r4, which has no IP route at all.
