@@ -142,6 +142,7 @@ static void store_resv(struct core *core, struct lsp *lsp, int ifindex,
 	struct writer passed_on = WRITER_ON(core->out);
 	struct span rest = msg->objects;
 	struct rsvp_object object;
+	struct rro_hop egress;
 
 	while (object_next(&rest, &object))
 		if (object.class == CLASS_POLICY_DATA ||
@@ -154,9 +155,12 @@ static void store_resv(struct core *core, struct lsp *lsp, int ifindex,
 	    !neighbor_is(lsp->downstream, ifindex, &msg->hop.addr)) {
 		neighbor_assign(core, &lsp->downstream, ifindex, &msg->hop.addr);
 		lsp->downstream_failures = lsp->downstream->failures;
-		clear_text(&lsp->problem);
 	}
-	reservation_store(&lsp->resv, &resv);
+	/* An earlier error is history, unless it tells of this very repair. */
+	rro_count_hops(flow->rro, &egress);
+	if (reservation_store(&lsp->resv, &resv) &&
+	    !(egress.flags & RRO_PROTECTION_IN_USE))
+		clear_text(&lsp->problem);
 	lsp->resv_expires = expiry(core, msg);
 	task_wake(core, &lsp->task);
 }
