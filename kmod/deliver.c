@@ -10,9 +10,11 @@
 #include <net/ip_fib.h>
 #include <net/lwtunnel.h>
 #include <net/route.h>
+#include <net/xfrm.h>
 
 #include "forward.h"
 #include "head.h"
+#include "icmp.h"
 #include "stack.h"
 
 /* The checks below return a drop reason, or this. */
@@ -31,6 +33,14 @@ static bool enters_lsp(const struct dst_entry *dst)
 	       (dst->lwtstate && dst->lwtstate->type == LWTUNNEL_ENCAP_MPLS);
 }
 
+/* Two egresses that protect each other would pass a packet back and forth. */
+static bool may_loop(const struct mpp_cursor *at, const struct sk_buff *skb,
+		     const struct dst_entry *dst)
+{
+	return at->context && enters_lsp(dst) &&
+	       !mpp_icmp_may_return(at->pass->mn, skb);
+}
+
 static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
 {
 	struct flowi4 flow = {
@@ -46,34 +56,20 @@ static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
 /*
  * The way back to the source is an LSP, never the device of arrival, so
  * rp_filter would refuse every packet. The label has vouched for the source.
- * Routing as if from the destination passes the filter.
+ * The filter spares a packet that has a security path, as one out of an IPsec
+ * tunnel does, so this one has an empty path while it is being routed.
  */
-static int ipv4_route_unfiltered(struct sk_buff *skb, dscp_t dscp)
+static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev)
 {
-	struct net_device *vrf = netif_is_l3_master(skb->dev) ? skb->dev : NULL;
 	const struct iphdr *ip = ip_hdr(skb);
-	struct net *net = dev_net(skb->dev);
-	struct fib_result result;
-	struct rtable *route;
+	int err;
 
-	if (ipv4_find(skb, &result) ||
-	    inet_addr_type_dev_table(net, skb->dev, ip->saddr) == RTN_LOCAL)
-		return -EHOSTUNREACH;
-	if (result.type == RTN_UNICAST)
-		return ip_route_input_noref(skb, ip->daddr, ip->daddr, dscp,
-					    vrf ?: FIB_RES_DEV(result));
-	if (result.type != RTN_LOCAL)
-		return -EHOSTUNREACH;
-
-	route = ip_route_output_key(net,
-				    &(struct flowi4){
-					    .daddr = ip->daddr,
-					    .flowi4_oif = vrf ? vrf->ifindex : 0,
-				    });
-	if (IS_ERR(route))
-		return PTR_ERR(route);
-	skb_dst_set(skb, &route->dst);
-	return route->rt_flags & RTCF_LOCAL ? 0 : -EHOSTUNREACH;
+	if (IN_DEV_RPFILTER(in_dev) && !secpath_set(skb))
+		return -ENOMEM;
+	err = ip_route_input_noref(skb, ip->daddr, ip->saddr,
+				   inet_dsfield_to_dscp(ip->tos), skb->dev);
+	secpath_reset(skb);
+	return err;
 }
 
 static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
@@ -81,7 +77,6 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 {
 	struct in_device *in_dev = __in_dev_get_rcu(skb->dev);
 	const struct iphdr *ip = ip_hdr(skb);
-	dscp_t dscp = inet_dsfield_to_dscp(ip->tos);
 	struct fib_result result;
 	int err;
 
@@ -95,15 +90,13 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	if (!in_dev)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
-	if (IN_DEV_RPFILTER(in_dev))
-		err = ipv4_route_unfiltered(skb, dscp);
-	else
-		err = ip_route_input_noref(skb, ip->daddr, ip->saddr, dscp,
-					   skb->dev);
+	err = ipv4_route_input(skb, in_dev);
+	if (err == -ENOMEM)
+		return MPLS_PROTECT_DROP_NO_MEMORY;
 	if (err || skb_rtable(skb)->rt_type == RTN_UNREACHABLE)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
-	if (at->context && enters_lsp(skb_dst(skb)))
+	if (may_loop(at, skb, skb_dst(skb)))
 		return MPLS_PROTECT_DROP_CONTEXT_LOOP;
 	if (netif_is_l3_master(skb->dev) &&
 	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != skb->dev &&
@@ -144,7 +137,7 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 	    (netif_is_l3_master(skb->dev) &&
 	     is_global_table(from->fib6_table->tb6_id)))
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
-	else if (at->context && enters_lsp(dst))
+	else if (may_loop(at, skb, dst))
 		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
 	dst_release(dst);
 	return verdict;

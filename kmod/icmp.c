@@ -14,6 +14,7 @@
 #include <net/ip.h>
 #include <net/ip6_checksum.h>
 
+#include "head.h"
 #include "icmp.h"
 #include "stack.h"
 
@@ -95,8 +96,14 @@ static void put_extension(struct sk_buff *skb, const struct error *error)
 		ip_compute_csum(header, skb_tail_pointer(skb) - (u8 *)header);
 }
 
+/*
+ * An error from the head end comes back through that same router, which would
+ * take one of its own addresses for a forgery.
+ */
 static __be32 ipv4_source(const struct net_device *dev)
 {
+	if (mpp_is_head(dev))
+		return htonl(DUMMY_ADDRESS);
 	return inet_select_addr(dev, 0, RT_SCOPE_UNIVERSE) ?:
 							     htonl(DUMMY_ADDRESS);
 }
@@ -231,8 +238,44 @@ void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	send_error(at, leg, skb, mtu);
 }
 
+/* The two kinds that a router inside an LSP sends. */
+static bool is_lsp_error(const struct sk_buff *skb)
+{
+	struct icmphdr icmp;
+
+	if (skb->protocol == htons(ETH_P_IPV6))
+		return ipv6_hdr(skb)->nexthdr == IPPROTO_ICMPV6 &&
+		       !skb_copy_bits(skb, sizeof(struct ipv6hdr), &icmp,
+				      sizeof(icmp)) &&
+		       (icmp.type == ICMPV6_PKT_TOOBIG ||
+			icmp.type == ICMPV6_TIME_EXCEED);
+
+	if (ip_hdr(skb)->protocol != IPPROTO_ICMP ||
+	    ip_is_fragment(ip_hdr(skb)) ||
+	    skb_copy_bits(skb, ip_hdrlen(skb), &icmp, sizeof(icmp)))
+		return false;
+	return icmp.type == ICMP_TIME_EXCEEDED ||
+	       (icmp.type == ICMP_DEST_UNREACH && icmp.code == ICMP_FRAG_NEEDED);
+}
+
+/*
+ * An error about a packet on a backup LSP comes out of a context table, and its
+ * way home is another LSP. Were it refused, path MTU discovery would stop at a
+ * switch. The pace bounds what a loop of such errors can cost.
+ */
+bool mpp_icmp_may_return(struct mpp_net *mn, const struct sk_buff *skb)
+{
+	return is_lsp_error(skb) && __ratelimit(&mn->icmp_return_limit);
+}
+
+static void limit_init(struct ratelimit_state *limit)
+{
+	ratelimit_state_init(limit, ERROR_INTERVAL, ERROR_BURST);
+	ratelimit_set_flags(limit, RATELIMIT_MSG_ON_RELEASE);
+}
+
 void mpp_icmp_net_init(struct mpp_net *mn)
 {
-	ratelimit_state_init(&mn->icmp_limit, ERROR_INTERVAL, ERROR_BURST);
-	ratelimit_set_flags(&mn->icmp_limit, RATELIMIT_MSG_ON_RELEASE);
+	limit_init(&mn->icmp_limit);
+	limit_init(&mn->icmp_return_limit);
 }

@@ -53,6 +53,7 @@ struct mpp_drops {
  * @switch_lock: covers the health of sources, their lists of monitors and the
  *	state of groups; taken with bottom halves off
  * @icmp_limit: paces ICMP errors
+ * @icmp_return_limit: paces those that go from a context table into an LSP
  * @resolve_work: keeps the gateways of paths resolved
  */
 struct mpp_net {
@@ -76,6 +77,7 @@ struct mpp_net {
 	struct mutex lock; /* see above */
 	spinlock_t switch_lock; /* see above */
 	struct ratelimit_state icmp_limit;
+	struct ratelimit_state icmp_return_limit;
 	struct delayed_work resolve_work;
 };
 

@@ -1,0 +1,192 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# Where an LSP ends: VRFs, the main table and context tables.
+#
+#                        +-- a, in VRF red ---+
+#   [t] ---- in ---> [r] +-- b, in VRF blue --+-> [t]
+#                        +-- c, main table ---+
+#
+# Each table routes the same prefixes to its own link. Label 16 means red in
+# table 0 and blue in context table 1, which label 100 selects.
+
+# shellcheck source=selftests/netns/lib/kmod.sh
+. "$(dirname "$0")/lib/kmod.sh"
+
+V4="ipv4 ttl=63 size=100"
+V6="ipv6 ttl=63 size=100"
+TO6=(--dst 2001:db8:f::1)
+
+network()
+{
+	bench in a b c
+	ns_sysctl r net.ipv6.conf.all.keep_addr_on_down=1
+	vrf_add r red 10 a
+	vrf_add r blue 20 b
+	ns_ip r <<-E
+		link add name lsp0 up type lsp
+		route add 203.0.113.0/24 via 10.0.1.2 vrf red
+		route add 203.0.113.0/24 via 10.0.2.2 vrf blue
+		route add default via 10.0.3.2
+		route add 2001:db8:f::/64 via fe80::2 dev a vrf red
+		route add 2001:db8:f::/64 via fe80::2 dev b vrf blue
+		route add default via fe80::2 dev c
+		route add 198.51.100.0/24 encap mpls 500/77 dev lsp0 vrf blue
+		route add 2001:db8:a::/64 encap mpls 500/77 dev lsp0 vrf blue
+		route add 192.0.2.128/25 via 10.0.3.2 dev c vrf red
+	E
+	mp r <<-E
+		iface-set ifindex in
+		path-set id 1 ifindex a gateway 10.0.1.2
+		path-set id 2 ifindex in gateway 10.0.0.2
+		path-set id 3 ifindex a gateway fe80::2
+		path-set id 4 ifindex b gateway fe80::2
+		path-set id 5 ifindex c gateway fe80::2
+		table-set id 1
+		label-set label 16 leg { action deliver ifindex red }
+		label-set label 17 leg { action deliver ifindex blue }
+		label-set label 18 leg { action deliver }
+		label-set label 100 leg { action context table 1 }
+		label-set label 500 leg { action forward path 2 labels 200 }
+		label-set table 1 label 16 leg { action deliver ifindex blue }
+		label-set table 1 label 30 leg { action pop }
+		label-set table 1 label 31 leg { action neighbor path 1 }
+	E
+	wait_for 5 paths_ready r
+}
+
+rp_filter()
+{
+	ns_sysctl r "net.ipv4.conf.all.rp_filter=$1"
+	defer ns_sysctl r net.ipv4.conf.all.rp_filter=0
+}
+
+routed()
+{
+	rp_filter "$1"
+	emits "a $V4" --labels 16
+	emits "b $V4" --labels 17
+	emits "c $V4" --labels 18
+	emits "b $V4" --labels 100,16
+}
+
+routed_ipv6()
+{
+	emits "a $V6" --labels 16 "${TO6[@]}"
+	emits "b $V6" --labels 17 "${TO6[@]}"
+	emits "c $V6" --labels 18 "${TO6[@]}"
+}
+
+# The router answers an echo request through the table that received it.
+to_the_router()
+{
+	local echo=(--protocol 1 --data 0800f7fe00010000)
+
+	rp_filter "$1"
+	emits "in 200/0/64 77/0/64 ipv4 ttl=64 size=28 icmp=0/0" \
+		--labels 17 --dst 10.0.2.1 "${echo[@]}"
+	emits "c ipv4 ttl=64 size=28 icmp=0/0" --labels 18 --dst 10.0.0.1 "${echo[@]}"
+}
+
+no_fall_through()
+{
+	rp_filter "$1"
+	dropped no-route --labels 16 --dst 192.0.2.1
+	dropped no-route --labels 16 --dst 10.0.0.1
+	dropped no-route --labels 16 --dst 2001:db8:c::1
+	dropped no-route --labels 16 --dst 2001:db8::1
+}
+
+leaked_route()
+{
+	emits "c $V4" --labels 16 --dst 192.0.2.129
+	rp_filter 1
+	emits "c $V4" --labels 16 --dst 192.0.2.129
+}
+
+main_table_from_a_vrf_link()
+{
+	mp r iface-set ifindex a
+	defer mp r iface-del ifindex a
+	VIA=a emits "c $V4" --labels 18
+	VIA=a emits "c $V6" --labels 18 "${TO6[@]}"
+}
+
+context()
+{
+	emits "b $V6" --labels 100,16 "${TO6[@]}"
+	emits "a $V4" --labels 100,31
+}
+
+context_pop()
+{
+	emits "b $V4" --labels 100,30,16
+	emits "b $V4" --labels 100,0,16
+	emits "b $V6" --labels 100,2,16 "${TO6[@]}"
+}
+
+context_miss()
+{
+	dropped context-miss --labels 100,17
+	dropped context-miss --labels 100,30,17
+	mp_is r misses 2 table-get id 1
+}
+
+context_default()
+{
+	dropped no-default --labels 100
+	mp r table-set id 1 default { action deliver ifindex red }
+	defer mp r table-set id 1
+	emits "a $V4" --labels 100
+	emits "a $V6" --labels 100,30 "${TO6[@]}"
+	mp_is r default-packets,entries "2 3" table-get id 1
+}
+
+context_loop()
+{
+	emits "in 200/0/63 77/0/63 $V4" --labels 17 --src 203.0.113.1 --dst 198.51.100.1
+	dropped context-loop --labels 100,16 --src 203.0.113.1 --dst 198.51.100.1
+	dropped context-loop --labels 100,16 --src 2001:db8:f::1 --dst 2001:db8:a::1
+}
+
+context_errors_return()
+{
+	local error=(--labels "100,16" --src 10.0.0.2 --dst 198.51.100.1 --protocol 1) passed
+
+	rp_filter 1
+	sleep 0.2
+	emits "in 200/0/63 77/0/63 ipv4 ttl=63 size=28 icmp=3/4 mtu=1400" \
+		"${error[@]}" --data 0304f78300000578
+	dropped context-loop "${error[@]}" --data 0800f7fe00010000
+	passed=$(ns_exec t frame in "${error[@]}" --data 0304f78300000578 --count 200 --watch 1)
+	assert_le "$(wc -l <<<"$passed")" 100 "errors let through"
+}
+
+vrf_vanishes()
+{
+	vrf_add r green 30
+	mp r label-set label 19 leg { action deliver ifindex green }
+	dropped no-route --labels 19
+	ns_ip r link del green
+	dropped path-down --labels 19
+}
+
+setup network
+
+for mode in 0 1 2; do
+	run_case "IPv4 into two VRFs and the main table, rp_filter $mode" routed "$mode"
+	run_case "to the router itself, rp_filter $mode" to_the_router "$mode"
+done
+run_case "IPv6 into two VRFs and the main table" routed_ipv6
+run_case "a VRF never falls through to the main table" no_fall_through 0
+run_case "nor does it with rp_filter" no_fall_through 1
+run_case "a route that is leaked out of a VRF works" leaked_route
+run_case "into the main table from a link in a VRF" main_table_from_a_vrf_link
+run_case "context: a label has that table's meaning" context
+run_case "context: a pop stays in the table" context_pop
+run_case "context: a miss tries no other table" context_miss
+run_case "context: the default service" context_default
+run_case "context: nothing goes back into an LSP" context_loop
+run_case "context: but for a few ICMP errors on their way home" context_errors_return
+run_case "a VRF vanishes" vrf_vanishes
+finish
