@@ -25,6 +25,7 @@ struct importer {
 	struct unique_set vertices; /* by vertex ID */
 	struct unique_set router_ids; /* vertices, as struct frr_host names them */
 	struct unique_set addresses; /* of routers and of their links */
+	struct unique_set adjacent; /* link addresses that have a neighbour */
 	struct unique_set ends; /* edges, by local and remote address */
 	struct edge *edges;
 	size_t n_edges;
@@ -150,6 +151,13 @@ static void note_edge(struct importer *importer, const json_t *json, int family)
 		importer->n_edges++;
 }
 
+/* ospfd goes on advertising a TE link after it has lost the neighbour. */
+static bool is_adjacent(struct importer *importer, const struct addr *end)
+{
+	return !importer->igp->reports_adjacencies ||
+	       unique_owner(&importer->adjacent, end, sizeof(*end));
+}
+
 /*
  * A link counts only while both ends advertise it: what a dead router said
  * stays in the IGP for up to an hour.
@@ -160,7 +168,8 @@ static void add_link(struct importer *importer, struct edge *edge)
 	const struct edge *back = unique_owner(&importer->ends, ends,
 					       sizeof(ends));
 
-	if (!back || back->from == edge->from)
+	if (!back || back->from == edge->from ||
+	    !is_adjacent(importer, &ends[0]) || !is_adjacent(importer, &ends[1]))
 		return;
 	edge->link.from = edge->from->router;
 	edge->link.to = back->from->router;
@@ -174,6 +183,11 @@ static void add_host(void *arg, const struct frr_host *host)
 						   &host->router,
 						   sizeof(host->router));
 
+	if (vertex && host->adjacent) {
+		index_address(importer, &importer->adjacent, &host->address,
+			      vertex);
+		return;
+	}
 	/* A router may advertise its neighbour's end of a link as a host. */
 	if (vertex && !unique_owner(&importer->addresses, &host->address,
 				    sizeof(host->address)))
@@ -201,6 +215,9 @@ static const char *import(struct importer *importer, const json_t *database,
 		note_edge(importer, json_array_get(edges, i), AF_INET);
 		note_edge(importer, json_array_get(edges, i), AF_INET6);
 	}
+	if (importer->n_edges &&
+	    !importer->igp->read_hosts(hosts, add_host, importer))
+		return "its link-state database cannot be read";
 	for (size_t i = 0; i < importer->n_edges; i++)
 		add_link(importer, &importer->edges[i]);
 
@@ -209,8 +226,6 @@ static const char *import(struct importer *importer, const json_t *database,
 	/* A daemon that has just restarted knows less than we do. */
 	if (!importer->ted->n_links)
 		return "its TE database has no link that both ends advertise; are 'mpls-te' and 'link-params' on?";
-	if (!importer->igp->read_hosts(hosts, add_host, importer))
-		return "its link-state database cannot be read";
 	return NULL;
 }
 

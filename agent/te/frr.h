@@ -15,6 +15,7 @@ struct frr_host {
 	struct addr router; /* its OSPF router ID, or its TE router ID in IS-IS */
 	struct addr address;
 	uint32_t cost;
+	bool adjacent; /* no host route: the router's end of a working link */
 };
 
 typedef void frr_host_fn(void *arg, const struct frr_host *host);
@@ -26,6 +27,7 @@ struct frr_igp {
 	/* Returns false if @text is no answer to @hosts_command. */
 	bool (*read_hosts)(const char *text, frr_host_fn *found, void *arg);
 	bool vertex_is_router_id;
+	bool reports_adjacencies;
 };
 
 extern const struct frr_igp frr_ospf;

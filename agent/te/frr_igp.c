@@ -28,9 +28,13 @@ static void read_router_lsa(const json_t *lsa, frr_host_fn *found, void *arg)
 	json_object_foreach(json_object_get(lsa, "routerLinks"), key, link) {
 		host.cost =
 			json_integer_value(json_object_get(link, "tos0Metric"));
-		if (!strcmp(get_string(link, "networkMask"), "255.255.255.255") &&
-		    addr_parse(get_string(link, "networkAddress"),
-			       &host.address))
+		host.adjacent =
+			addr_parse(get_string(link, "routerInterfaceAddress"),
+				   &host.address);
+		if (host.adjacent ||
+		    (!strcmp(get_string(link, "networkMask"), "255.255.255.255") &&
+		     addr_parse(get_string(link, "networkAddress"),
+				&host.address)))
 			found(arg, &host);
 	}
 }
@@ -57,6 +61,7 @@ const struct frr_igp frr_ospf = {
 	.hosts_command = "show ip ospf database router json",
 	.read_hosts = read_ospf_hosts,
 	.vertex_is_router_id = true,
+	.reports_adjacencies = true,
 };
 
 struct isis_reader {
@@ -105,8 +110,9 @@ static void read_tlv(struct isis_reader *reader, char *line, frr_host_fn *found,
 	reach[strcspn(reach, " ")] = '\0';
 	if (prefix_parse(reach, &prefix) &&
 	    prefix.len == 8 * family_size(prefix.addr.family))
-		found(arg, &(struct frr_host){ reader->router, prefix.addr,
-					       strtoul(metric, NULL, 10) });
+		found(arg,
+		      &(struct frr_host){ reader->router, prefix.addr,
+					  strtoul(metric, NULL, 10), false });
 }
 
 /* The JSON form in FRR 8.4 shows only the last LSP, so this reads the text. */

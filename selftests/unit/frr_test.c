@@ -104,6 +104,24 @@ START_TEST(a_dead_router_keeps_no_links)
 }
 END_TEST
 
+START_TEST(a_te_link_needs_an_ospf_adjacency)
+{
+	char *te = read_text(captures[0].te),
+	     *hosts = read_text(captures[0].hosts);
+	const char *problem;
+	struct ted *ted;
+
+	/* r3's router LSA no longer lists its link to r2. */
+	*strstr(hosts, "10.0.23.3") = '9';
+	ted = ted_from_frr(&frr_ospf, te, hosts, &problem);
+	ck_assert_uint_eq(ted->n_links, 4);
+	ck_assert_uint_eq(COST("192.0.2.2", "192.0.2.3"), 201 + 103);
+	ted_free(ted);
+	free(te);
+	free(hosts);
+}
+END_TEST
+
 static void log_host(void *arg, const struct frr_host *host)
 {
 	log_printf(&test_log, LOG_INFO, "%s %s %u", addr_str(&host->router),
@@ -168,6 +186,7 @@ Suite *test_suite(void)
 			    ARRAY_SIZE(captures));
 	tcase_add_test(tests, isis_gives_ipv6_and_broadcast_links);
 	tcase_add_test(tests, a_dead_router_keeps_no_links);
+	tcase_add_test(tests, a_te_link_needs_an_ospf_adjacency);
 	tcase_add_test(tests, an_isis_fragment_belongs_to_its_own_system);
 	tcase_add_loop_test(tests, a_useless_answer_is_explained, 0,
 			    ARRAY_SIZE(useless));
