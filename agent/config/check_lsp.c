@@ -208,21 +208,6 @@ static void check_routes(struct checker *checker, struct taken *taken,
 	}
 }
 
-/* A prefix has one route, so of several LSPs to an address the first gets it. */
-static void add_default_route(struct checker *checker, struct taken *taken,
-			      struct tunnel_settings *tunnel)
-{
-	struct prefix host = prefix_of_host(&tunnel->to);
-
-	if (tunnel->n_routes ||
-	    check_earlier_use(checker, &taken->routes, &host, sizeof(host),
-			      ORIGIN(checker, tunnel->to)))
-		return;
-	tunnel->routes = arena_alloc(checker->document->arena, 1, sizeof(host));
-	if (tunnel->routes)
-		tunnel->routes[tunnel->n_routes++] = host;
-}
-
 void check_lsps(struct checker *checker)
 {
 	const struct settings *core = &checker->config->core;
@@ -241,8 +226,6 @@ void check_lsps(struct checker *checker)
 		check_egress_protection(checker, tunnel);
 		check_routes(checker, &taken, tunnel);
 	}
-	for (size_t i = 0; i < core->n_tunnels; i++)
-		add_default_route(checker, &taken, &core->tunnels[i]);
 	if (core->n_tunnels > n_labels && check_knows_label_range(checker))
 		REFUSE(checker, core->tunnels[n_labels],
 		       "lsp: each needs a local label, and the 'label-range' has only %zu",

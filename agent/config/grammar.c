@@ -6,7 +6,6 @@
 
 #define HOUR (3600 * SEC)
 
-#define ADDRESS .type = &address_type
 #define OPTIONAL .flags = KEYWORD_OPTIONAL
 #define REQUIRED .flags = KEYWORD_REQUIRED
 #define REPEATED .flags = KEYWORD_ARRAY
@@ -118,11 +117,11 @@ static const struct keyword interface_table[] = {
 #define IN struct egress_protection_settings
 static const struct keyword egress_protection_table[] = {
 	{ "method", FIELD(IN, method), CHOICE(methods) },
-	{ "backup-egress", FIELD(IN, backup_egress), ADDRESS, OPTIONAL },
-	{ "primary-egress", FIELD(IN, primary_egress), ADDRESS, OPTIONAL },
-	{ "branch-node", FIELD(IN, branch_node), ADDRESS, OPTIONAL },
+	{ "backup-egress", FIELD(IN, backup_egress), .type = &address_type, OPTIONAL },
+	{ "primary-egress", FIELD(IN, primary_egress), .type = &address_type, OPTIONAL },
+	{ "branch-node", FIELD(IN, branch_node), .type = &address_type, OPTIONAL },
 	/* The backup egress is one more hop. */
-	{ "via", ARRAY(IN, via, n_via), ADDRESS, LIST(ROUTE_MAX_HOPS - 1) },
+	{ "via", ARRAY(IN, via, n_via), .type = &address_type, LIST(ROUTE_MAX_HOPS - 1) },
 	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) },
 	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
 	AFFINITIES(IN),
@@ -132,11 +131,11 @@ static const struct keyword egress_protection_table[] = {
 
 #define IN struct tunnel_settings
 static const struct keyword lsp_table[] = {
-	{ "to", FIELD(IN, to), ADDRESS, REQUIRED },
+	{ "to", FIELD(IN, to), .type = &address_type, REQUIRED },
 	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
 	{ "local-label", FIELD(IN, local_label), LABEL, OPTIONAL },
 	{ "path", ARRAY(IN, path, n_path), .type = &path_hop_type, LIST(ROUTE_MAX_HOPS) },
-	{ "exclude", ARRAY(IN, exclude, n_exclude), ADDRESS, LIST(ROUTE_MAX_HOPS) },
+	{ "exclude", ARRAY(IN, exclude, n_exclude), .type = &address_type, LIST(ROUTE_MAX_HOPS) },
 	{ "max-links", FIELD(IN, max_links), NUMBER(1, ROUTE_MAX_HOPS), OPTIONAL },
 	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
 	AFFINITIES(IN),
@@ -153,7 +152,7 @@ static const struct keyword lsp_table[] = {
 
 #define IN struct oob_mapping
 static const struct keyword oob_mapping_table[] = {
-	{ "ingress", FIELD(IN, ingress), ADDRESS, REQUIRED },
+	{ "ingress", FIELD(IN, ingress), .type = &address_type, REQUIRED },
 	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
 	{ "vrf", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
 	{ "service", FIELD(IN, service), .type = &name_type },
@@ -164,10 +163,10 @@ static const struct keyword oob_mapping_table[] = {
 
 #define IN struct ce_settings
 static const struct keyword ce_table[] = {
-	{ "lsp-destination", FIELD(IN, lsp_destination), ADDRESS, REQUIRED },
+	{ "lsp-destination", FIELD(IN, lsp_destination), .type = &address_type, REQUIRED },
 	{ "lsp", ARRAY(IN, lsp_names, n_lsp_names), .type = &string_type,
 	  .flags = KEYWORD_SERIES },
-	{ "local-address", FIELD(IN, local), ADDRESS, OPTIONAL },
+	{ "local-address", FIELD(IN, local), .type = &address_type, OPTIONAL },
 	{ "service-label", FIELD(IN, service_label), LABEL, OPTIONAL },
 	{ "bfd", FIELD(IN, bfd), BFD },
 	{}
@@ -181,11 +180,12 @@ static const struct keyword protection_table[] = {
 	{ "hold-off", FIELD(IN, hold_off), DURATION(0, 10 * SEC) },
 	{ "wait-to-restore", FIELD(IN, wait_to_restore), DURATION(0, 24 * HOUR) },
 	{ "max-wait-to-restore", FIELD(IN, max_wait_to_restore), DURATION(0, 24 * HOUR) },
-	{ "announce-backup-egress", is_not_ipv6, FIELD(IN, announce_ipv4), ADDRESS, OPTIONAL },
-	{ "announce-backup-egress", FIELD(IN, announce_ipv6), ADDRESS, OPTIONAL },
+	{ "announce-backup-egress", is_not_ipv6, FIELD(IN, announce_ipv4),
+	  .type = &address_type, OPTIONAL },
+	{ "announce-backup-egress", FIELD(IN, announce_ipv6), .type = &address_type, OPTIONAL },
 	{ "segment-bfd", FIELD(IN, segment_bfd), BFD, OPTIONAL },
 	{ "customer-edge", ARRAY(IN, ces, n_ces), REPEATED,
-	  ADDRESS, VALUE_IN(struct ce_settings, address),
+	  .type = &address_type, VALUE_IN(struct ce_settings, address),
 	  .block = ce_table, .defaults = &ce_defaults },
 	{}
 };
@@ -195,7 +195,7 @@ static const struct keyword protection_table[] = {
 static const struct keyword backup_table[] = {
 	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
 	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
-	{ "local-address", FIELD(IN, local), ADDRESS, OPTIONAL },
+	{ "local-address", FIELD(IN, local), .type = &address_type, OPTIONAL },
 	{ "ready-timeout", FIELD(IN, ready_timeout), DURATION(0, 24 * HOUR) },
 	{}
 };
@@ -205,10 +205,11 @@ static const struct keyword backup_table[] = {
 static const struct keyword primary_table[] = {
 	{ "mirror", FIELD(IN, mirror_off), CHOICE(mirror_states) },
 	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
-	{ "address", FIELD(IN, other_address), ADDRESS, OPTIONAL },
-	{ "source-address", FIELD(IN, source), ADDRESS, OPTIONAL },
+	{ "address", FIELD(IN, other_address), .type = &address_type, OPTIONAL },
+	{ "source-address", FIELD(IN, source), .type = &address_type, OPTIONAL },
 	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
-	{ "shared-address", ARRAY(IN, shared, n_shared), ADDRESS, .flags = KEYWORD_SERIES },
+	{ "shared-address", ARRAY(IN, shared, n_shared), .type = &address_type,
+	  .flags = KEYWORD_SERIES },
 	{ "service", ARRAY(IN, services, n_services), .type = &service_type, REPEATED },
 	{ "default-service", FIELD(IN, default_service), .type = &name_type, OPTIONAL },
 	{ "label", ARRAY(IN, labels, n_labels), .type = &bound_label_type, REPEATED },
@@ -228,8 +229,8 @@ static const struct keyword frr_table[] = {
 
 #define IN struct config
 const struct keyword config_table[] = {
-	{ "router-id", is_not_ipv6, FIELD(IN, core.router_ipv4), ADDRESS, OPTIONAL },
-	{ "router-id", FIELD(IN, core.router_ipv6), ADDRESS, OPTIONAL },
+	{ "router-id", is_not_ipv6, FIELD(IN, core.router_ipv4), .type = &address_type, OPTIONAL },
+	{ "router-id", FIELD(IN, core.router_ipv6), .type = &address_type, OPTIONAL },
 	{ "label-range", SPAN(IN, core.first_label, core.last_label), .type = &label_range_type },
 	{ "refresh-interval", FIELD(IN, core.refresh_interval), DURATION(10 * MSEC, 24 * HOUR) },
 	{ "oob-timeout", FIELD(IN, core.oob_timeout), DURATION(MSEC, 24 * HOUR) },
@@ -248,14 +249,14 @@ const struct keyword config_table[] = {
 	{ "oob-mapping", ARRAY(IN, core.oob_mappings, core.n_oob_mappings), REPEATED,
 	  .block = oob_mapping_table },
 	{ "backup-egress", ARRAY(IN, mirror.backups, mirror.n_backups), REPEATED,
-	  ADDRESS, VALUE_IN(struct backup_egress_settings, address),
+	  .type = &address_type, VALUE_IN(struct backup_egress_settings, address),
 	  .block = backup_table, .defaults = &backup_defaults },
 	{ "export-service", has_via, ARRAY(IN, mirror.next_hops, mirror.n_next_hops), REPEATED,
 	  .type = &next_hop_type },
 	{ "export-service", ARRAY(IN, mirror.labels, mirror.n_labels), REPEATED,
 	  .type = &exported_label_type },
 	{ "primary-egress", ARRAY(IN, mirror.primaries, mirror.n_primaries), REPEATED,
-	  ADDRESS, VALUE_IN(struct primary_egress_settings, address),
+	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
 	  .block = primary_table, .defaults = &primary_defaults },
 	{}
 };

@@ -129,8 +129,9 @@ START_TEST(statements_fill_a_tunnel)
 	ck_assert(t->n_path == 2 && !t->path[0].loose && t->path[1].loose);
 	assert_addr(&t->exclude[1], "192.0.2.9");
 	ck_assert(t->max_links == 6 && t->bandwidth == 2500000000);
-	ck_assert_mem_eq(&t->affinities, (&(struct affinities){ 1, 6, 8 }),
-			 sizeof(t->affinities));
+	ck_assert_uint_eq(t->affinities.exclude_any, 1);
+	ck_assert_uint_eq(t->affinities.include_any, 6);
+	ck_assert_uint_eq(t->affinities.include_all, 8);
 	ck_assert(t->setup_priority == 4 && t->hold_priority == 2);
 	ck_assert(t->non_php == ATTRIBUTE_REQUIRED &&
 		  t->oob_mapping == ATTRIBUTE_DESIRED);
@@ -235,8 +236,6 @@ START_TEST(the_manual_example_gets_its_defaults)
 	ck_assert(t->local_label == LABEL_NONE && t->hold_priority == 7);
 	ck_assert(t->protection.method == METHOD_FACILITY &&
 		  t->protection.hop_limit == 255);
-	ck_assert(t->n_routes == 1 && t->routes->len == 32);
-	assert_addr(&t->routes->addr, "192.0.2.100");
 }
 END_TEST
 
@@ -245,8 +244,6 @@ static const char dependent_defaults[] = ID
 	"protection { wait-to-restore 1h; customer-edge 10.0.0.2 { lsp-destination 192.0.2.9; } }"
 	"lsp a { to 192.0.2.9; tunnel-id 1; setup-priority 3; oob-mapping required; }"
 	"lsp b { to 192.0.2.9; tunnel-id 2; }"
-	"lsp c { to 192.0.2.8; tunnel-id 1; }"
-	"lsp d { to 192.0.2.8; tunnel-id 2; route 192.0.2.8; }"
 	"oob-mapping { ingress 192.0.2.9; tunnel-id 1; vrf red; }"
 	"oob-mapping { ingress 192.0.2.9; tunnel-id 2; }"
 	"backup-egress 192.0.2.9 { authentication none; }"
@@ -271,10 +268,6 @@ START_TEST(defaults_follow_other_settings_and_survive_printing)
 	ck_assert_uint_eq(core->tunnels[0].hold_priority, 3);
 	ck_assert_int_eq(core->tunnels[0].non_php, ATTRIBUTE_REQUIRED);
 	ck_assert_int_eq(core->tunnels[0].protection.method, METHOD_NONE);
-	ck_assert(core->tunnels[0].n_routes == 1 &&
-		  core->tunnels[1].n_routes == 0);
-	ck_assert(core->tunnels[2].n_routes == 0 &&
-		  core->tunnels[3].n_routes == 1);
 	ck_assert_str_eq(core->oob_mappings[0].service, "red");
 	ck_assert_str_eq(core->oob_mappings[1].service, "main");
 	ck_assert_int_eq(config->mirror.backups->auth.kind, MIRROR_AUTH_NONE);
