@@ -5,7 +5,8 @@
 #include "core/plr.h"
 
 #define FIRST_RETRANSMIT (250 * MSEC)
-#define MAX_DOUBLINGS 16
+/* Up to 8 s, which bounds how long a returning router goes unnoticed. */
+#define MAX_DOUBLINGS 5
 #define IP_OVERHEAD 48
 
 static struct writer begin(struct core *core, uint8_t type)
@@ -182,6 +183,14 @@ static usec_t path_due(const struct lsp *lsp)
 	       MIN(out->period, FIRST_RETRANSMIT << out->unanswered);
 }
 
+/* Changes when the next hop comes back, since it may have lost its state. */
+static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
+{
+	uint64_t recoveries = lsp->downstream ? lsp->downstream->recoveries : 0;
+
+	return recoveries << 1 | interface_is_running(core, lsp->out_ifindex);
+}
+
 void refresh_path(struct core *core, struct lsp *lsp,
 		  const struct rsvp_msg *path, const struct course *course)
 {
@@ -198,9 +207,7 @@ void refresh_path(struct core *core, struct lsp *lsp,
 		writer = begin(core, RSVP_PATH);
 		put_onward_path(core, &writer, lsp, path, course, false);
 	}
-	/* A neighbour that has just come back may have lost its state. */
-	content = fingerprint(lsp->downstream ? lsp->downstream->recoveries : 0,
-			      writer.data, writer.len);
+	content = fingerprint(path_occasion(core, lsp), writer.data, writer.len);
 	if (content != out->sent || lsp->resv)
 		out->unanswered = 0;
 	if (content == out->sent) {

@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The agent on each router. SIM_LOG=1 in the environment shows their logs. */
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "sim/model.h"
+
+static void write_log(void *arg, int level, const char *text)
+{
+	struct router *router = arg;
+
+	fprintf(router->log_stream, "%s\n", text);
+	if (getenv("SIM_LOG"))
+		fprintf(stderr, "# %10.3f %s: %s\n", (double)sim.now / SEC,
+			router->name, text);
+}
+
+bool sim_logged(const char *name, const char *text)
+{
+	struct router *router = router_named(name);
+
+	fflush(router->log_stream);
+	return strstr(router->log, sim_text(text));
+}
+
+static void add_config(struct router *router, const char *fmt, va_list args)
+{
+	char *old = router->config_text, *added;
+
+	ck_assert_int_ge(vasprintf(&added, fmt, args), 0);
+	ck_assert_int_ge(asprintf(&router->config_text, "%s%s\n",
+				  old ? old : "", added),
+			 0);
+	free(added);
+	free(old);
+}
+
+void sim_config(const char *name, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	add_config(router_named(name), fmt, args);
+	va_end(args);
+}
+
+static void fail_on_error(void *arg, int level, const char *text)
+{
+	ck_abort_msg("%s", text);
+}
+
+static struct config *parse_config(const struct router *router)
+{
+	static const struct logger errors = { fail_on_error, NULL };
+	char *added = expand(router->config_text ? router->config_text : "");
+	struct config *config;
+	char *text;
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
+
+	fprintf(out, "router-id %s;\n", addr_str(&router->address));
+	for (size_t i = 0; i < router->n_ports; i++)
+		fprintf(out, "interface %s%s\n",
+			router->ports[i].peer->router->name,
+			sim.no_bfd ?
+				";" :
+				" { bfd { interval 3.3ms; multiplier 3; } }");
+	fputs(added, out);
+	fclose(out);
+	config = config_parse(router->name, text, size, &errors);
+	free(added);
+	free(text);
+	return config;
+}
+
+const char *sim_reload(const char *name, const char *fmt, ...)
+{
+	struct router *router = router_named(name);
+	static char why[REASON_SIZE];
+	struct config *config;
+	va_list args;
+
+	free(router->config_text);
+	router->config_text = NULL;
+	va_start(args, fmt);
+	add_config(router, fmt, args);
+	va_end(args);
+	config = parse_config(router);
+	if (core_configure(router->core, &config->core, why)) {
+		config_free(config);
+		return why;
+	}
+	ck_assert_int_eq(mirror_configure(router->mirror, &config->mirror), 0);
+	config_free(router->config);
+	router->config = config;
+	return NULL;
+}
+
+void sim_vpn_label(const char *name, uint32_t label, const char *vrf)
+{
+	struct router *router = router_named(name);
+	size_t i = 0;
+
+	while (i < router->n_vpn_labels && router->vpn_labels[i].label != label)
+		i++;
+	ck_assert_uint_lt(i, MAX_VPN_LABELS);
+	router->n_vpn_labels = MAX(router->n_vpn_labels, i + 1);
+	router->vpn_labels[i] = (struct mpls_route){
+		.label = label,
+		.ifindex = strcmp(vrf, "red") ? BLUE_IFINDEX : RED_IFINDEX,
+	};
+	if (router->mirror)
+		mirror_set_route(router->mirror, &router->vpn_labels[i]);
+	sim.changed = true;
+}
+
+static void mirror_changed(void *arg)
+{
+	struct router *router = arg;
+
+	core_mirror_changed(router->core);
+}
+
+static void start_mirror(struct router *router)
+{
+	struct mirror_env env = {
+		.contexts = &sim_context_ops,
+		.contexts_arg = router,
+		.changed = mirror_changed,
+		.changed_arg = router,
+		.logger = { write_log, router },
+	};
+
+	router->mirror = mirror_create(&env);
+	ck_assert_int_eq(mirror_configure(router->mirror,
+					  &router->config->mirror),
+			 0);
+	mirror_set_link(router->mirror, RED_IFINDEX, "red", LINK_VRF);
+	mirror_set_link(router->mirror, BLUE_IFINDEX, "blue", LINK_VRF);
+	for (size_t i = 0; i < router->n_vpn_labels; i++)
+		mirror_set_route(router->mirror, &router->vpn_labels[i]);
+}
+
+static void start_core(struct router *router)
+{
+	struct addr shared = sim_addr("$shared");
+	struct prefix own[] = { prefix_of_host(&router->address),
+				prefix_of_host(&shared) };
+	struct interface_state loopback = {
+		.ifindex = LOOPBACK_IFINDEX,
+		.name = "lo",
+		.running = true,
+		.addresses = own,
+		.n_addresses = router->shared_cost < 0 ? 1 : 2,
+	};
+	struct core_env env = {
+		.network = &sim_network_ops,
+		.network_arg = router,
+		.dataplane = &sim_dataplane_ops,
+		.dataplane_arg = router,
+		.mirror = &mirror_core_ops,
+		.mirror_arg = router->mirror,
+		.logger = { write_log, router },
+		.seed = rand_r(&sim.seed),
+	};
+
+	router->core = core_new(&env, &router->config->core, sim.now);
+	core_set_ted(router->core, sim.hide_topology ? NULL : sim.ted);
+	core_set_interface(router->core, &loopback);
+	for (size_t i = 0; i < router->n_ports; i++)
+		report_port(&router->ports[i]);
+}
+
+void sim_boot(const char *name)
+{
+	struct router *router = router_named(name);
+
+	ck_assert_ptr_null(router->core);
+	module_clear(router);
+	router->alive = true;
+	router->config = parse_config(router);
+	start_mirror(router);
+	start_core(router);
+}
+
+void agent_end(struct router *router, bool gracefully)
+{
+	if (!router->core)
+		return;
+	if (gracefully)
+		core_shutdown(router->core, sim.now);
+	streams_drop(router, gracefully);
+	core_free(router->core);
+	mirror_destroy(router->mirror);
+	config_free(router->config);
+	router->core = NULL;
+	router->mirror = NULL;
+	router->frozen = false;
+}
+
+void sim_kill(const char *name)
+{
+	struct router *router = router_named(name);
+
+	agent_end(router, false);
+	module_clear(router);
+	router->alive = false;
+	router->n_vpn_labels = 0;
+}
+
+void sim_stop_agent(const char *name)
+{
+	agent_end(router_named(name), true);
+}
+
+void sim_freeze_agent(const char *name, bool frozen)
+{
+	router_named(name)->frozen = frozen;
+	sim.changed = true;
+}
+
+struct core *sim_core(const char *name)
+{
+	return router_named(name)->core;
+}
+
+static bool next_lsp(const char *name, struct lsp_cursor *cursor,
+		     struct lsp_status *status)
+{
+	return core_next_lsp(sim_core(name), cursor, status);
+}
+
+const struct lsp_status *sim_lsp(const char *name, int tunnel_id)
+{
+	static struct lsp_status status;
+	struct lsp_cursor cursor = { 0 };
+
+	while (next_lsp(name, &cursor, &status))
+		if (!status.standby &&
+		    (tunnel_id == SIM_BACKUP ?
+			     status.is_backup :
+			     status.key.session.tunnel_id == tunnel_id))
+			return &status;
+	ck_abort_msg("%s has no LSP for tunnel %d", name, tunnel_id);
+	return NULL;
+}
+
+size_t sim_count_lsps(const char *name, bool backups)
+{
+	struct lsp_cursor cursor = { 0 };
+	struct lsp_status status;
+	size_t count = 0;
+
+	while (next_lsp(name, &cursor, &status))
+		count += status.is_backup == backups;
+	return count;
+}
+
+size_t sim_count_up(const char *name)
+{
+	struct lsp_cursor cursor = { 0 };
+	struct lsp_status status;
+	size_t count = 0;
+
+	while (next_lsp(name, &cursor, &status))
+		count += status.up && !status.is_backup;
+	return count;
+}

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Carries RSVP messages over the links, and remembers them for the tests. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "sim/model.h"
+
+#define LINK_DELAY MSEC
+
+struct message {
+	STAILQ_ENTRY(message) link;
+	struct port *from;
+	struct addr source;
+	bool forgotten;
+	struct sighting sighting;
+	uint8_t bytes[];
+};
+
+STAILQ_HEAD(message_queue, message);
+
+static struct message_queue in_flight = STAILQ_HEAD_INITIALIZER(in_flight);
+static struct message_queue history = STAILQ_HEAD_INITIALIZER(history);
+
+static void send_packet(void *arg, const struct rsvp_packet *packet)
+{
+	struct message *message = calloc(1, sizeof(*message) + packet->len);
+	struct sighting *sighting = &message->sighting;
+	enum rsvp_verdict verdict;
+
+	memcpy(message->bytes, packet->data, packet->len);
+	message->from = port_of(arg, packet->ifindex);
+	message->source = packet->source;
+	sighting->when = sim.now;
+	sighting->bytes = (struct span){ message->bytes, packet->len };
+	verdict = rsvp_parse(sighting->bytes, &sighting->msg);
+	if (verdict != RSVP_VALID)
+		ck_abort_msg("sent a bad message: %s", sighting->msg.problem);
+	if (!addr_equal(&packet->next_hop, &message->from->peer->address.addr))
+		ck_abort_msg("sent to %s, which is not on the link",
+			     addr_str(&packet->next_hop));
+	if (packet->router_alert != (sighting->msg.type == RSVP_PATH ||
+				     sighting->msg.type == RSVP_PATH_TEAR))
+		ck_abort_msg("the Router Alert option is wrong");
+	STAILQ_INSERT_TAIL(&in_flight, message, link);
+}
+
+static int find_route(void *arg, const struct addr *destination, int *ifindex,
+		      struct addr *gateway)
+{
+	static const struct cspf_constraints none = { .priority = 7 };
+	struct router *router = arg;
+	struct cspf_route route;
+
+	if (cspf_compute(sim.ted, &router->address, destination, &none,
+			 &route) != CSPF_OK ||
+	    !route.n_hops)
+		return -ENETUNREACH;
+	*gateway = route.hops[0].link;
+	*ifindex = port_towards(router, router_at(&route.hops[0].router)->name)
+			   ->ifindex;
+	return 0;
+}
+
+const struct network_ops sim_network_ops = { send_packet, find_route };
+
+static void hand_over(const struct port *from, const struct addr *source,
+		      struct span bytes)
+{
+	const struct port *to = from->peer;
+
+	if (to->router->core && !to->router->frozen)
+		core_receive(to->router->core, sim.now, to->ifindex, source,
+			     bytes.data, bytes.len);
+}
+
+usec_t messages_deliver(void)
+{
+	struct message *message;
+
+	while ((message = STAILQ_FIRST(&in_flight))) {
+		if (message->sighting.when + LINK_DELAY > sim.now)
+			return message->sighting.when + LINK_DELAY;
+		STAILQ_REMOVE_HEAD(&in_flight, link);
+		STAILQ_INSERT_TAIL(&history, message, link);
+		if (port_delivers(message->from) &&
+		    rand_r(&sim.seed) % 100 >= sim.loss_percent)
+			hand_over(message->from, &message->source,
+				  message->sighting.bytes);
+	}
+	return NEVER;
+}
+
+void sim_inject(const char *from, const char *to, struct span bytes)
+{
+	const struct port *port = port_towards(router_named(from), to);
+
+	hand_over(port, &port->address.addr, bytes);
+}
+
+void sim_lose_messages(int percent)
+{
+	sim.loss_percent = percent;
+}
+
+static bool matches(const struct message *message, const char *from,
+		    const char *to, uint8_t type)
+{
+	return !message->forgotten && message->sighting.msg.type == type &&
+	       (!from || !strcmp(message->from->router->name, from)) &&
+	       (!to || !strcmp(message->from->peer->router->name, to));
+}
+
+size_t sim_count(const char *from, const char *to, uint8_t type)
+{
+	const struct message *message;
+	size_t count = 0;
+
+	STAILQ_FOREACH(message, &history, link)
+		count += matches(message, from, to, type);
+	return count;
+}
+
+const struct sighting *sim_nth(const char *from, const char *to, uint8_t type,
+			       size_t index)
+{
+	const struct message *message;
+
+	STAILQ_FOREACH(message, &history, link)
+		if (matches(message, from, to, type) && !index--)
+			return &message->sighting;
+	ck_abort_msg("there is no such %s", rsvp_type_name(type));
+	return NULL;
+}
+
+const struct rsvp_msg *sim_last(const char *from, const char *to, uint8_t type)
+{
+	return &sim_nth(from, to, type, sim_count(from, to, type) - 1)->msg;
+}
+
+size_t sim_count_errors(const char *from, const char *to, uint8_t code,
+			uint16_t value)
+{
+	const struct message *message;
+	size_t count = 0;
+
+	STAILQ_FOREACH(message, &history, link) {
+		const struct error_spec *error = &message->sighting.msg.error;
+
+		if (matches(message, from, to, RSVP_PATH_ERR) ||
+		    matches(message, from, to, RSVP_RESV_ERR))
+			count += error->code == code && error->value == value;
+	}
+	return count;
+}
+
+/* They stay allocated, since a test may still point into one. */
+void sim_forget(void)
+{
+	struct message *message;
+
+	STAILQ_FOREACH(message, &history, link)
+		message->forgotten = true;
+}
+
+void messages_free(void)
+{
+	struct message *message, *next;
+
+	STAILQ_CONCAT(&history, &in_flight);
+	STAILQ_FOREACH_SAFE(message, &history, link, next)
+		free(message);
+	STAILQ_INIT(&history);
+}

@@ -1,0 +1,159 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The inside of the simulation. Tests use sim.h. */
+#ifndef SIM_MODEL_H
+#define SIM_MODEL_H
+
+#include <bsd/sys/queue.h>
+
+#include "config/config.h"
+#include "mirror/stream.h"
+#include "sim/sim.h"
+
+#define MAX_ROUTERS 64
+#define MAX_PORTS 12
+#define MAX_VPN_LABELS 4
+#define MAX_FLOWS 8
+#define MAX_LEGS 2
+#define LOOPBACK_IFINDEX 1
+#define FIRST_PORT_IFINDEX 2
+#define RED_IFINDEX 101
+#define BLUE_IFINDEX 102
+#define BUCKETS 256
+
+struct port {
+	struct router *router;
+	struct port *peer;
+	int ifindex;
+	struct prefix address;
+	int metric;
+	enum link_state state;
+};
+
+/* Beyond enum dp_kind. */
+enum {
+	OBJECT_TABLE = DP_PATH + 1,
+	OBJECT_TABLE_ENTRY,
+	OBJECT_ROUTE,
+};
+
+struct object {
+	LIST_ENTRY(object) in_bucket;
+	LIST_ENTRY(object) in_kind;
+	int kind;
+	uint64_t id;
+	unsigned int users;
+	union {
+		struct dp_path path;
+		struct context_target target;
+		struct {
+			size_t n_legs;
+			struct dp_leg legs[MAX_LEGS];
+		};
+		struct {
+			struct dp_bfd bfd;
+			enum bfd_status status;
+			enum bfd_status reported;
+			bool was_up;
+			usec_t changes_at;
+		};
+		struct {
+			struct dp_group group;
+			enum dp_side active;
+			bool announced;
+			usec_t switches_at;
+		};
+	};
+};
+
+struct router {
+	char name[IFNAMSIZ];
+	struct addr address;
+	int shared_cost; /* negative unless it holds the shared address */
+	struct port ports[MAX_PORTS];
+	size_t n_ports;
+	struct mpls_route vpn_labels[MAX_VPN_LABELS];
+	size_t n_vpn_labels;
+	bool alive;
+	bool frozen;
+	bool ce_link_down;
+	bool module_broken;
+
+	char *config_text;
+	struct config *config;
+	struct core *core;
+	struct mirror *mirror;
+	usec_t connected_at; /* when its mirror last tried */
+	char *log;
+	size_t log_size;
+	FILE *log_stream;
+
+	LIST_HEAD(, object) buckets[BUCKETS];
+	LIST_HEAD(, object) kinds[OBJECT_ROUTE + 1];
+};
+
+struct sim {
+	int family;
+	usec_t now;
+	struct router *routers[MAX_ROUTERS];
+	size_t n_routers;
+	size_t n_links;
+	struct ted *ted;
+	bool hide_topology;
+	bool no_bfd;
+	int loss_percent;
+	unsigned int seed;
+	bool changed; /* something that BFD or traffic may notice */
+};
+
+extern struct sim sim;
+
+#define for_each_router(router) \
+	for (struct router **at_ = sim.routers, *router; (router = *at_); at_++)
+
+/* network.c */
+struct router *router_named(const char *name);
+struct router *router_at(const struct addr *addr);
+struct port *port_towards(struct router *router, const char *peer);
+struct port *port_of(struct router *router, int ifindex);
+bool port_delivers(const struct port *port);
+char *expand(const char *text);
+void report_port(const struct port *port);
+void network_free(void);
+
+/* agent.c */
+void agent_end(struct router *router, bool gracefully);
+
+/* messages.c */
+extern const struct network_ops sim_network_ops;
+usec_t messages_deliver(void);
+void messages_free(void);
+
+/* streams.c */
+usec_t streams_pump(void);
+void streams_drop(struct router *router, bool peer_notices);
+
+/* module.c */
+extern const struct dataplane_ops sim_dataplane_ops;
+extern const struct context_ops sim_context_ops;
+struct object *object_find(struct router *router, int kind, uint64_t id);
+void module_clear(struct router *router);
+
+static inline uint64_t table_entry_id(uint32_t context, uint32_t label)
+{
+	return (uint64_t)context << 32 | label;
+}
+
+/* monitors.c */
+usec_t monitors_run(void);
+
+/* traffic.c */
+struct delivery {
+	struct router *router; /* where the packet ended, or was lost */
+	const char *table; /* "red", "blue" or "main"; NULL if it was lost */
+};
+
+struct delivery send_over_path(struct router *router, uint32_t path);
+void flows_check(void);
+void flows_clear(void);
+
+#endif

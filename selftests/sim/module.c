@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The module's objects, with its rules on what may refer to what. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "core/memory.h"
+#include "sim/model.h"
+
+struct object *object_find(struct router *router, int kind, uint64_t id)
+{
+	struct object *object;
+
+	LIST_FOREACH(object, &router->buckets[id % BUCKETS], in_bucket)
+		if (object->kind == kind && object->id == id)
+			return object;
+	return NULL;
+}
+
+static void use(struct router *router, int kind, uint32_t id, int change)
+{
+	struct object *object = id ? object_find(router, kind, id) : NULL;
+
+	if (id && !object)
+		ck_abort_msg("%s refers to object %u of kind %d, which is missing",
+			     router->name, id, kind);
+	if (object)
+		object->users += change;
+}
+
+static void use_all(struct router *router, const struct object *object,
+		    int change)
+{
+	if (object->kind == DP_BFD)
+		use(router, DP_PATH, object->bfd.path, change);
+	for (size_t i = 0; object->kind == DP_ENTRY && i < object->n_legs; i++) {
+		use(router, DP_PATH, object->legs[i].path, change);
+		use(router, DP_GROUP, object->legs[i].group, change);
+		use(router, OBJECT_TABLE, object->legs[i].context, change);
+	}
+	for (int side = 0; object->kind == DP_GROUP && side < N_SIDES; side++)
+		for (int i = 0; i < SIDE_MAX_BFD; i++)
+			use(router, DP_BFD, object->group.sides[side].bfd[i],
+			    change);
+}
+
+/* Returns the object without its references, or NULL if the module is broken. */
+static struct object *begin_set(struct router *router, int kind, uint64_t id)
+{
+	struct object *object = object_find(router, kind, id);
+
+	if (router->module_broken)
+		return NULL;
+	sim.changed = true;
+	if (object) {
+		use_all(router, object, -1);
+		return object;
+	}
+	object = calloc(1, sizeof(*object));
+	object->kind = kind;
+	object->id = id;
+	LIST_INSERT_HEAD(&router->buckets[id % BUCKETS], object, in_bucket);
+	LIST_INSERT_HEAD(&router->kinds[kind], object, in_kind);
+	return object;
+}
+
+static void object_free(struct object *object)
+{
+	LIST_REMOVE(object, in_bucket);
+	LIST_REMOVE(object, in_kind);
+	free(object);
+	sim.changed = true;
+}
+
+static int remove_object(struct router *router, int kind, uint64_t id)
+{
+	struct object *object = object_find(router, kind, id);
+
+	if (!object)
+		return -ENOENT;
+	if (object->users)
+		return -EBUSY;
+	use_all(router, object, -1);
+	object_free(object);
+	return 0;
+}
+
+static int set_path(void *arg, const struct dp_path *path)
+{
+	struct object *object = begin_set(arg, DP_PATH, path->id);
+
+	if (!object)
+		return -ENOSPC;
+	object->path = *path;
+	return 0;
+}
+
+static int set_bfd(void *arg, const struct dp_bfd *bfd)
+{
+	struct router *router = arg;
+	struct object *object;
+
+	LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind)
+		if (object->id != bfd->id &&
+		    object->bfd.ifindex == bfd->ifindex &&
+		    addr_equal(&object->bfd.local, &bfd->local) &&
+		    addr_equal(&object->bfd.peer, &bfd->peer))
+			return -EEXIST;
+	object = begin_set(router, DP_BFD, bfd->id);
+	if (!object)
+		return -ENOSPC;
+	object->bfd = *bfd;
+	use_all(router, object, 1);
+	return 0;
+}
+
+static int set_group(void *arg, const struct dp_group *group)
+{
+	struct object *object = begin_set(arg, DP_GROUP, group->id);
+
+	if (!object)
+		return -ENOSPC;
+	object->group = *group;
+	use_all(arg, object, 1);
+	return 0;
+}
+
+static int set_entry(void *arg, const struct dp_entry *entry)
+{
+	struct object *object = begin_set(arg, DP_ENTRY, entry->label);
+
+	if (!object)
+		return -ENOSPC;
+	if (!entry->n_legs || entry->n_legs > MAX_LEGS)
+		ck_abort_msg("an entry has %zu legs", entry->n_legs);
+	object->n_legs = entry->n_legs;
+	memcpy(object->legs, entry->legs, entry->n_legs * sizeof(*entry->legs));
+	use_all(arg, object, 1);
+	return 0;
+}
+
+static int remove_kind(void *arg, enum dp_kind kind, uint32_t id)
+{
+	return remove_object(arg, kind, id);
+}
+
+static int add_route(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	return begin_set(arg, OBJECT_ROUTE,
+			 fingerprint(label, prefix, sizeof(*prefix))) ?
+		       0 :
+		       -ENOSPC;
+}
+
+static int remove_route(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	return remove_object(arg, OBJECT_ROUTE,
+			     fingerprint(label, prefix, sizeof(*prefix)));
+}
+
+const struct dataplane_ops sim_dataplane_ops = {
+	.set_path = set_path,
+	.set_bfd = set_bfd,
+	.set_group = set_group,
+	.set_entry = set_entry,
+	.remove = remove_kind,
+	.add_route = add_route,
+	.remove_route = remove_route,
+};
+
+static int set_target(struct router *router, int kind, uint64_t id,
+		      const struct context_target *target)
+{
+	struct object *object = begin_set(router, kind, id);
+
+	if (!object)
+		return -ENOSPC;
+	object->target = *target;
+	return 0;
+}
+
+static int set_table(void *arg, uint32_t context,
+		     const struct context_target *fallback)
+{
+	return set_target(arg, OBJECT_TABLE, context, fallback);
+}
+
+static int remove_table(void *arg, uint32_t context)
+{
+	int err = remove_object(arg, OBJECT_TABLE, context);
+	struct object *object, *next;
+	struct router *router = arg;
+
+	LIST_FOREACH_SAFE(object, &router->kinds[OBJECT_TABLE_ENTRY], in_kind,
+			  next)
+		if (!err && object->id >> 32 == context)
+			object_free(object);
+	return err;
+}
+
+static int set_table_entry(void *arg, uint32_t context, uint32_t label,
+			   const struct context_target *target)
+{
+	return set_target(arg, OBJECT_TABLE_ENTRY,
+			  table_entry_id(context, label), target);
+}
+
+static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
+{
+	return remove_object(arg, OBJECT_TABLE_ENTRY,
+			     table_entry_id(context, label));
+}
+
+const struct context_ops sim_context_ops = {
+	.set_table = set_table,
+	.remove_table = remove_table,
+	.set_entry = set_table_entry,
+	.remove_entry = remove_table_entry,
+};
+
+void module_clear(struct router *router)
+{
+	struct object *object, *next;
+
+	for (size_t kind = 0; kind < ARRAY_SIZE(router->kinds); kind++)
+		LIST_FOREACH_SAFE(object, &router->kinds[kind], in_kind, next)
+			object_free(object);
+	sim.changed = true;
+}
+
+void sim_break_module(const char *name, bool broken)
+{
+	router_named(name)->module_broken = broken;
+}
+
+static size_t count_kind(const char *name, int kind)
+{
+	const struct object *object;
+	size_t count = 0;
+
+	LIST_FOREACH(object, &router_named(name)->kinds[kind], in_kind)
+		count++;
+	return count;
+}
+
+size_t sim_count_objects(const char *name, enum dp_kind kind)
+{
+	return count_kind(name, kind);
+}
+
+size_t sim_count_routes(const char *name)
+{
+	return count_kind(name, OBJECT_ROUTE);
+}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The module's BFD sessions and groups, which act with no agent. */
+#include "sim/model.h"
+
+/* A session that is Down sends about once a second. */
+#define HANDSHAKE_TIME (700 * MSEC)
+
+static struct object *session_to(struct router *router,
+				 const struct dp_bfd *from)
+{
+	struct object *object;
+
+	LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind)
+		if (addr_equal(&object->bfd.local, &from->peer) &&
+		    addr_equal(&object->bfd.peer, &from->local))
+			return object;
+	return NULL;
+}
+
+/* The router that a session's packets reach, or NULL. */
+static struct router *reached_by(struct router *router, const struct dp_bfd *bfd)
+{
+	struct port *port = port_of(router, bfd->ifindex);
+	struct router *peer = router_at(&bfd->peer);
+	struct delivery delivery;
+
+	if (bfd->ifindex)
+		return port_delivers(port) ? port->peer->router : NULL;
+	if (!bfd->path)
+		return peer && peer->alive ? peer : NULL;
+	delivery = send_over_path(router, bfd->path);
+	return delivery.table && delivery.router == peer ? peer : NULL;
+}
+
+static enum bfd_status true_status(struct router *router,
+				   const struct object *session)
+{
+	const struct dp_bfd *bfd = &session->bfd;
+	struct addr ce = sim_addr("$ce");
+	const struct object *other;
+	struct router *peer;
+
+	/* The customer's router is in the red VPN, and always answers. */
+	if (addr_equal(&bfd->peer, &ce)) {
+		const char *table =
+			bfd->path ? send_over_path(router, bfd->path).table :
+				    NULL;
+
+		return table && !strcmp(table, "red") ? BFD_STATUS_UP :
+							BFD_STATUS_DOWN;
+	}
+	peer = reached_by(router, bfd);
+	if (!peer)
+		return BFD_STATUS_DOWN;
+	other = session_to(peer, bfd);
+	if (!other)
+		return session->status == BFD_STATUS_DOWN ?
+			       BFD_STATUS_DOWN :
+			       BFD_STATUS_PEER_ADMIN_DOWN;
+	return reached_by(peer, &other->bfd) ? BFD_STATUS_UP : BFD_STATUS_DOWN;
+}
+
+static usec_t run_session(struct router *router, struct object *session)
+{
+	enum bfd_status status = true_status(router, session);
+
+	if (status == session->status) {
+		session->changes_at = 0;
+	} else if (!session->changes_at) {
+		session->changes_at = sim.now + (status == BFD_STATUS_UP ?
+							 HANDSHAKE_TIME :
+							 SIM_DETECT_TIME);
+	} else if (session->changes_at <= sim.now) {
+		session->changes_at = 0;
+		session->status = status;
+		session->was_up |= status == BFD_STATUS_UP;
+	}
+	if (session->reported != session->status && router->core &&
+	    !router->frozen) {
+		session->reported = session->status;
+		core_bfd_changed(router->core, session->id, session->status);
+	}
+	return session->changes_at ? session->changes_at : NEVER;
+}
+
+static bool side_is_dead(struct router *router, const struct dp_monitors *side)
+{
+	for (int i = 0; i < SIDE_MAX_BFD; i++) {
+		const struct object *session = object_find(router, DP_BFD,
+							   side->bfd[i]);
+
+		if (session && session->was_up &&
+		    session->status == BFD_STATUS_DOWN)
+			return true;
+	}
+	return port_of(router, side->carrier)->state == LINK_NO_CARRIER;
+}
+
+static usec_t run_group(struct router *router, struct object *object)
+{
+	const struct dp_group *group = &object->group;
+
+	if (object->active == SIDE_PRIMARY) {
+		if (!side_is_dead(router, &group->sides[SIDE_PRIMARY]) ||
+		    side_is_dead(router, &group->sides[SIDE_BACKUP])) {
+			object->switches_at = 0;
+			return NEVER;
+		}
+		if (!object->switches_at)
+			object->switches_at = sim.now + group->hold_off;
+		if (object->switches_at > sim.now)
+			return object->switches_at;
+		object->active = SIDE_BACKUP;
+		sim.changed = true;
+	}
+	if (!object->announced && router->core && !router->frozen) {
+		object->announced = true;
+		core_group_switched(router->core, object->switches_at, group->id,
+				    SIDE_BACKUP, "a monitor went down");
+	}
+	return NEVER;
+}
+
+usec_t monitors_run(void)
+{
+	usec_t next = NEVER, due;
+	struct object *object;
+
+	for_each_router(router) {
+		LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind) {
+			due = run_session(router, object);
+			next = MIN(next, due);
+		}
+		LIST_FOREACH(object, &router->kinds[DP_GROUP], in_kind) {
+			due = run_group(router, object);
+			next = MIN(next, due);
+		}
+	}
+	return next;
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The clock. */
+#include "sim/model.h"
+
+/* More rounds than this at one instant mean that a task never settles. */
+#define MAX_ROUNDS 20000
+
+struct sim sim;
+
+void sim_begin(int family)
+{
+	sim = (struct sim){ .family = family, .now = 1000 * SEC, .seed = 1 };
+}
+
+void sim_without_topology(void)
+{
+	sim.hide_topology = true;
+}
+
+void sim_without_bfd(void)
+{
+	sim.no_bfd = true;
+}
+
+void sim_start(void)
+{
+	for_each_router(router)
+		router->alive = true;
+	sim_converge();
+	for_each_router(router)
+		sim_boot(router->name);
+}
+
+usec_t sim_now(void)
+{
+	return sim.now;
+}
+
+static usec_t agents_deadline(void)
+{
+	usec_t next = NEVER;
+
+	for_each_router(router) {
+		if (!router->core || router->frozen)
+			continue;
+		next = MIN(next, core_deadline(router->core));
+		next = MIN(next, mirror_deadline(router->mirror));
+	}
+	return next;
+}
+
+static void run_agents(void)
+{
+	for_each_router(router) {
+		if (!router->core || router->frozen)
+			continue;
+		if (mirror_deadline(router->mirror) <= sim.now)
+			mirror_run(router->mirror, sim.now);
+		if (core_deadline(router->core) <= sim.now)
+			core_run(router->core, sim.now);
+	}
+}
+
+/* Returns when the next thing happens. */
+static usec_t run_round(usec_t *monitors_due)
+{
+	usec_t next, streams_due;
+
+	if (sim.changed || *monitors_due <= sim.now) {
+		sim.changed = false;
+		*monitors_due = monitors_run();
+		flows_check();
+	}
+	run_agents();
+	streams_due = streams_pump();
+	next = messages_deliver();
+	if (sim.changed)
+		return sim.now;
+	return MIN(MIN(next, streams_due),
+		   MIN(*monitors_due, agents_deadline()));
+}
+
+void sim_run(usec_t duration)
+{
+	usec_t end = sim.now + duration, monitors_due = 0;
+	unsigned int rounds = 0;
+
+	for (;;) {
+		usec_t next = run_round(&monitors_due);
+
+		if (next > end)
+			break;
+		rounds = next > sim.now ? 0 : rounds + 1;
+		if (rounds > MAX_ROUNDS)
+			ck_abort_msg("the network never settles");
+		sim.now = MAX(sim.now, next);
+	}
+	sim.now = end;
+}
+
+void sim_end(void)
+{
+	flows_clear();
+	for_each_router(router) {
+		agent_end(router, true);
+		for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
+			ck_assert_msg(!sim_count_objects(router->name, kind),
+				      "%s left an object of kind %d",
+				      router->name, kind);
+		ck_assert_uint_eq(sim_count_routes(router->name), 0);
+		module_clear(router);
+	}
+	messages_free();
+	network_free();
+}

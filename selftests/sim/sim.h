@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A network of real protocol cores and label mirrors on a simulated clock. Only
+ * the links and the module are models.
+ *
+ * Routers go by name. In any text, "$r1" stands for a router's own address,
+ * "$r1/r2" for its address on the link to r2, "$shared" for the address that
+ * the egresses share, and "$ce" for the customer's router. An interface has the
+ * name of the router at its other end.
+ */
+#ifndef SIM_SIM_H
+#define SIM_SIM_H
+
+#include "core/status.h"
+#include "suite.h"
+#include "wire/message.h"
+
+/* The model's BFD takes this long to see a failure. */
+#define SIM_DETECT_TIME (10 * MSEC)
+
+/* The one network that a test has. */
+void sim_begin(int family);
+/* Shuts every router down, and checks that its module is left empty. */
+void sim_end(void);
+/* Makes the routers too, on first mention. */
+void sim_link(const char *a, const char *b, int metric);
+void sim_share_address(const char *name, int cost);
+/* Gives a router's kernel the route "@label dev @vrf", for red or blue. */
+void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
+/* Adds to its configuration, which has its router-id and interfaces already. */
+void sim_config(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
+void sim_without_topology(void);
+void sim_without_bfd(void);
+void sim_start(void);
+
+void sim_run(usec_t duration);
+usec_t sim_now(void);
+/* Replaces all that sim_config() added. Returns why it was refused, or NULL. */
+const char *sim_reload(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
+struct core *sim_core(const char *name);
+
+/* Silently: its carriers stay up. It loses all state, VPN labels too. */
+void sim_kill(const char *name);
+void sim_boot(const char *name);
+/* SIGTERM and SIGSTOP for the agent. The module runs on. */
+void sim_stop_agent(const char *name);
+void sim_freeze_agent(const char *name, bool frozen);
+
+enum link_state {
+	LINK_WORKS,
+	LINK_SILENT,
+	LINK_NO_CARRIER,
+};
+
+void sim_set_link(const char *a, const char *b, enum link_state state);
+void sim_set_ce_link(const char *name, bool works);
+/* The IGP notices what has failed or returned. Until then it is blind. */
+void sim_converge(void);
+void sim_lose_messages(int percent);
+/* Makes the module of a router refuse every "set". */
+void sim_break_module(const char *name, bool broken);
+
+const char *sim_text(const char *text);
+struct addr sim_addr(const char *text);
+
+/* Traffic. */
+
+#define NO_VPN LABEL_NONE
+
+/* Where a packet ends up that enters the tunnel with @local_label. */
+const char *sim_trace(const char *ingress, uint32_t local_label,
+		      uint32_t vpn_label);
+/* From now on the test fails if this traffic ever ends up outside @vrf. */
+void sim_watch(const char *ingress, uint32_t local_label, uint32_t vpn_label,
+	       const char *vrf);
+/* The longest that a watched flow has been lost for, since the last call. */
+usec_t sim_outage(void);
+
+/* Messages. */
+
+struct sighting {
+	usec_t when;
+	struct span bytes;
+	struct rsvp_msg msg;
+};
+
+/* NULL stands for any router. Only what was sent since sim_forget() counts. */
+size_t sim_count(const char *from, const char *to, uint8_t type);
+const struct sighting *sim_nth(const char *from, const char *to, uint8_t type,
+			       size_t index);
+const struct rsvp_msg *sim_last(const char *from, const char *to, uint8_t type);
+size_t sim_count_errors(const char *from, const char *to, uint8_t code,
+			uint16_t value);
+void sim_forget(void);
+void sim_inject(const char *from, const char *to, struct span bytes);
+
+/* State. */
+
+/* The LSP in use for a tunnel ID, or for SIM_BACKUP the first backup LSP. */
+#define SIM_BACKUP (-1)
+const struct lsp_status *sim_lsp(const char *name, int tunnel_id);
+size_t sim_count_lsps(const char *name, bool backups);
+size_t sim_count_up(const char *name);
+size_t sim_count_objects(const char *name, enum dp_kind kind);
+size_t sim_count_routes(const char *name);
+bool sim_logged(const char *name, const char *text);
+
+#define assert_contains(whole, part)                                        \
+	ck_assert_msg(strstr(whole, sim_text(part)), "\"%s\" lacks \"%s\"", \
+		      whole, sim_text(part))
+#define assert_addr(addr, text) ck_assert_str_eq(addr_str(addr), sim_text(text))
+#define assert_protection(name, tunnel_id, wanted, part)                     \
+	do {                                                                 \
+		const struct protection_status *is =                         \
+			&sim_lsp(name, tunnel_id)->protection;               \
+                                                                             \
+		ck_assert_msg(is->state == (wanted), "%s is %s: %s", name,   \
+			      protection_state_name(is->state), is->reason); \
+		assert_contains(is->reason, part);                           \
+	} while (0)
+
+#endif

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Follows a packet through the modules' entries, in no time at all. */
+#include "sim/model.h"
+
+#define MAX_DEPTH 8
+#define MAX_STEPS 255
+
+struct packet {
+	struct router *router;
+	uint32_t context; /* 0 for the main table */
+	uint32_t labels[MAX_DEPTH]; /* the top one last */
+	size_t depth;
+	const char *table; /* once delivered */
+};
+
+struct flow {
+	const char *ingress;
+	uint32_t local_label;
+	uint32_t vpn_label;
+	const char *vrf;
+	usec_t lost_since; /* or NEVER */
+};
+
+static struct flow flows[MAX_FLOWS];
+static size_t n_flows;
+static usec_t longest_outage;
+
+static void push(struct packet *packet, uint32_t label)
+{
+	if (label == LABEL_IMPLICIT_NULL || packet->depth == MAX_DEPTH)
+		ck_abort_msg("%s pushed label %u", packet->router->name, label);
+	else if (label != LABEL_NONE)
+		packet->labels[packet->depth++] = label;
+}
+
+/* Each of these returns whether the packet goes on. */
+static bool cross_link(struct packet *packet, uint32_t path_id)
+{
+	const struct dp_path *path =
+		&object_find(packet->router, DP_PATH, path_id)->path;
+	const struct port *port = port_of(packet->router, path->ifindex);
+
+	for (size_t i = path->n_labels; i > 0; i--)
+		push(packet, path->labels[i - 1]);
+	if (!port_delivers(port) ||
+	    !addr_equal(&path->gateway, &port->peer->address.addr))
+		return false;
+	packet->router = port->peer->router;
+	return true;
+}
+
+static bool deliver(struct packet *packet, int ifindex)
+{
+	if (packet->depth || (ifindex && packet->router->ce_link_down))
+		return false;
+	packet->table = "main";
+	if (ifindex)
+		packet->table = ifindex == RED_IFINDEX ? "red" : "blue";
+	return false;
+}
+
+static bool step_in_context(struct packet *packet)
+{
+	const struct object *found = object_find(packet->router, OBJECT_TABLE,
+						 packet->context);
+
+	if (packet->depth) {
+		uint32_t label = packet->labels[--packet->depth];
+
+		if (label == LABEL_IPV4_NULL || label == LABEL_IPV6_NULL)
+			return true;
+		found = object_find(packet->router, OBJECT_TABLE_ENTRY,
+				    table_entry_id(packet->context, label));
+	}
+	if (found && found->target.action == CONTEXT_DELIVER)
+		return deliver(packet, found->target.ifindex);
+	return found && found->target.action == CONTEXT_POP;
+}
+
+static bool follow_leg(struct packet *packet, const struct dp_leg *leg)
+{
+	switch (leg->action) {
+	case LEG_FORWARD:
+		push(packet, leg->label);
+		return cross_link(packet, leg->path);
+	case LEG_CONTEXT:
+		packet->context = leg->context;
+		return true;
+	case LEG_DELIVER:
+		if (!leg->vrf[0])
+			return deliver(packet, 0);
+		return deliver(packet, strcmp(leg->vrf, "red") ? BLUE_IFINDEX :
+								 RED_IFINDEX);
+	default:
+		return true;
+	}
+}
+
+static bool step(struct packet *packet)
+{
+	struct router *router = packet->router;
+	const struct object *entry;
+	uint32_t label;
+
+	if (packet->context)
+		return step_in_context(packet);
+	if (!packet->depth)
+		return deliver(packet, 0);
+	label = packet->labels[--packet->depth];
+	entry = object_find(router, DP_ENTRY, label);
+	for (size_t i = 0; entry && i < entry->n_legs; i++) {
+		const struct dp_leg *leg = &entry->legs[i];
+
+		if (!leg->group ||
+		    object_find(router, DP_GROUP, leg->group)->active ==
+			    leg->side)
+			return follow_leg(packet, leg);
+	}
+	for (size_t i = 0; !entry && i < router->n_vpn_labels; i++)
+		if (router->vpn_labels[i].label == label)
+			return deliver(packet, router->vpn_labels[i].ifindex);
+	return false;
+}
+
+static struct delivery travel(struct packet *packet)
+{
+	for (int steps = 0; step(packet); steps++)
+		if (steps == MAX_STEPS)
+			ck_abort_msg("a packet loops at %s",
+				     packet->router->name);
+	return (struct delivery){ packet->router, packet->table };
+}
+
+struct delivery send_over_path(struct router *router, uint32_t path)
+{
+	struct packet packet = { .router = router };
+
+	return cross_link(&packet, path) ? travel(&packet) :
+					   (struct delivery){ router, NULL };
+}
+
+static struct delivery send_into(const char *ingress, uint32_t local_label,
+				 uint32_t vpn_label)
+{
+	struct packet packet = { .router = router_named(ingress) };
+
+	push(&packet, vpn_label);
+	push(&packet, local_label);
+	return travel(&packet);
+}
+
+const char *sim_trace(const char *ingress, uint32_t local_label,
+		      uint32_t vpn_label)
+{
+	struct delivery delivery = send_into(ingress, local_label, vpn_label);
+	static char text[32];
+
+	snprintf(text, sizeof(text), "%s %s", delivery.router->name,
+		 delivery.table ? delivery.table : "lost");
+	return text;
+}
+
+void flows_check(void)
+{
+	for (struct flow *flow = flows; flow < flows + n_flows; flow++) {
+		struct delivery delivery = send_into(flow->ingress,
+						     flow->local_label,
+						     flow->vpn_label);
+
+		if (delivery.table && strcmp(delivery.table, flow->vrf) != 0)
+			ck_abort_msg("traffic for %s reached %s on %s",
+				     flow->vrf, delivery.table,
+				     delivery.router->name);
+		if (flow->lost_since != NEVER)
+			longest_outage = MAX(longest_outage,
+					     sim.now - flow->lost_since);
+		/* Even a loss within one instant counts. */
+		if (!delivery.table)
+			longest_outage = MAX(longest_outage, 1);
+		flow->lost_since = delivery.table ?
+					   NEVER :
+					   MIN(flow->lost_since, sim.now);
+	}
+}
+
+void sim_watch(const char *ingress, uint32_t local_label, uint32_t vpn_label,
+	       const char *vrf)
+{
+	ck_assert_uint_lt(n_flows, MAX_FLOWS);
+	flows[n_flows++] = (struct flow){ ingress, local_label, vpn_label, vrf,
+					  NEVER };
+	flows_check();
+}
+
+usec_t sim_outage(void)
+{
+	usec_t outage;
+
+	ck_assert_uint_gt(n_flows, 0);
+	flows_check();
+	outage = longest_outage;
+	longest_outage = 0;
+	for (size_t i = 0; i < n_flows; i++)
+		if (flows[i].lost_since != NEVER)
+			flows[i].lost_since = sim.now;
+	return outage;
+}
+
+void flows_clear(void)
+{
+	n_flows = 0;
+	longest_outage = 0;
+}
