@@ -21,6 +21,7 @@ from . import TOP, vm
 
 LOGS = TOP / "build/test-logs"
 STOCK_KERNELS = ["6.1", "6.12"]
+DEMO_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
 LINES_SHOWN = 60
 
@@ -182,7 +183,8 @@ def main() -> int:
         for source in chosen("selftests/*/*_test.c")]
     if not kselftests + scripts + programs:
         sys.exit(f"scripts/test: no test matches {' or '.join(args.names)}")
-    if not vm.build(kernels, [str(path.relative_to(TOP)) for path in programs]):
+    targets = [str(program.relative_to(TOP)) for program in programs]
+    if not vm.build({*kernels, *([DEMO_KERNEL] if scripts else [])}, targets):
         return 1
 
     shutil.rmtree(LOGS, ignore_errors=True)

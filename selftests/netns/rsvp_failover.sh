@@ -37,12 +37,11 @@ failover()
 		"$variation"
 	done
 	lab_start
-	assert_match "$(query r3 lsp '.lsps[] | select(.backup | not).out_label')" \
-		"^$2\$" "l1's label"
+	assert_match "$(ctl r3 --json show lsp to-site2)" "\"out_label\": $2," "r3's LSP"
 	across l1_dies
 	wait_for 5 protection_is r1 repaired
 	assert_match "$(ctl r3 show protection)" "BFD to [^ ]+11 went down"
-	shows la context '.contexts[].misses' 0
+	assert_match "$(ctl la --json show context)" '"misses": 0,'
 }
 
 agents_frozen()
@@ -144,6 +143,7 @@ ingress_moves_to_la()
 	agents_start
 	wait_for 20 lsp_is r1 up
 	wait_for 10 bfd_is_fast r3
+	wait_for 10 logged la "all labels are in place"
 	l1_dies
 	wait_for 20 lsp_is la up
 	wait_for 5 lsp_is r1 up

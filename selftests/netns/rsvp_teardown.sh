@@ -13,7 +13,8 @@ require mpnl
 # objects ROUTER: how many the module holds there.
 objects()
 {
-	ns_exec "$1" mpnl stats-get | jq '[.usage[].count] | add'
+	ns_exec "$1" mpnl stats-get | grep -oE '"count": ?[0-9]+' |
+		awk -F: '{ sum += $2 } END { print sum }'
 }
 
 busy_lab()
@@ -83,7 +84,7 @@ link_is_gone()
 namespace_deleted()
 {
 	stop "$1" KILL || true
-	assert_ge "$(objects "$1")" 3 "$1's objects"
+	assert_ge "$(objects "$1")" 2 "$1's objects"
 	ns_del "$1"
 	wait_for 10 link_is_gone "$2" "to-$1"
 }

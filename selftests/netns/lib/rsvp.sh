@@ -272,7 +272,8 @@ shows()
 		assert_eq "$actual" "$4" "$3 of $1's $2"
 }
 
-# protection_is ROUTER STATE: of the demo's tunnel. Polled, so it spares jq.
+# protection_is ROUTER STATE: of the demo's tunnel. It does without jq, which
+# takes an emulated CPU over a second to start.
 protection_is()
 {
 	assert_match "$(ctl "$1" show protection to-site2)" \
