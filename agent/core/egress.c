@@ -192,6 +192,7 @@ static bool publish(struct core *core, struct lsp *lsp,
 	}
 	if (lsp->advertised && lsp->advertised->flow.label == lsp->entry.label)
 		return true;
+	lsp->egress->awaits_label = true;
 	set_text(&lsp->problem,
 		 "waiting for a backup egress to confirm its label");
 	return false;
@@ -353,13 +354,17 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 		lsp->egress->unmapped_since = NEVER;
 	}
 	classify(core, lsp, path);
+	lsp->egress->awaits_label = false;
 	label = lsp->egress->kind == EGRESS_OWN ? own_label(core, lsp, path) :
 						  context_label(core, lsp);
 	answer_segment_bfd(core, lsp->egress, remote_branch_node(lsp, path));
-	if (label == LABEL_NONE)
-		withdraw_resv(core, lsp);
-	else
+	if (label != LABEL_NONE)
 		advertise(core, lsp, path, label);
+	/* A tear would send the traffic to the old label's meaning on the backup. */
+	else if (lsp->egress->awaits_label && lsp->advertised)
+		refresh_resv(core, lsp);
+	else
+		withdraw_resv(core, lsp);
 }
 
 void core_mirror_changed(struct core *core)

@@ -17,6 +17,7 @@ struct egress {
 	uint32_t context; /* held, or 0 */
 	bool context_is_private; /* to this backup LSP */
 	bool is_published;
+	bool awaits_label; /* the backup egresses have yet to confirm it */
 	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
 	struct bfd_session *segment_bfd;
 };

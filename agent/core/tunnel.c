@@ -94,6 +94,32 @@ static void avoid_link_after(struct core *core, const struct origin *origin,
 	}
 }
 
+static bool uses_link(const struct origin *origin, const struct addr *link)
+{
+	for (size_t i = 0; i < origin->n_hops; i++)
+		if (addr_equal(&origin->hops[i].link, link))
+			return true;
+	return false;
+}
+
+/*
+ * Silence names no link. Those of a working LSP are not to blame; without one,
+ * each link is left out in turn, the last first.
+ */
+static void avoid_silent_route(struct core *core, const struct origin *origin)
+{
+	struct tunnel *tunnel = origin->tunnel;
+	size_t turn = origin->n_hops - 1 - tunnel->failures % origin->n_hops;
+
+	for (size_t i = 0; i < origin->n_hops; i++) {
+		const struct addr *link = &origin->hops[i].link;
+
+		if (tunnel->current ? !uses_link(tunnel->current->origin, link) :
+				      i == turn)
+			avoid_link(core, tunnel, link);
+	}
+}
+
 void tunnel_note_error(struct core *core, struct lsp *lsp,
 		       const struct error_spec *error, const char *text)
 {
@@ -214,11 +240,7 @@ static void review_next(struct core *core, struct tunnel *tunnel)
 		}
 	} else if (task_due(core, &tunnel->task,
 			    origin->started_at + SETUP_TIMEOUT)) {
-		/* Silence names no link, so try without each, the last first. */
-		size_t suspect = origin->n_hops - 1 -
-				 tunnel->failures % origin->n_hops;
-
-		avoid_link(core, tunnel, &origin->hops[suspect].link);
+		avoid_silent_route(core, origin);
 		snprintf(why, sizeof(why), "no Resv came within %u s",
 			 (unsigned int)(SETUP_TIMEOUT / SEC));
 	} else {

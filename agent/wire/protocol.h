@@ -116,6 +116,7 @@ enum subobject_type {
 /* RFC 8400 section 4.1. */
 #define PROTECTION_CTYPE_EGRESS 3
 #define EGRESS_LOCAL_PROTECTION 0x01
+#define EGRESS_FLAGS_MASK 0x03 /* the other bits are reserved */
 
 enum egress_subobject_type {
 	EGRESS_PRIMARY_IPV4 = 1,

@@ -50,7 +50,7 @@ static bool read_protection(struct span subobject, struct sero *sero)
 
 	if (subobject.len < PROTECTION_HEADER_SIZE)
 		return false;
-	sero->flags = get_u32(subobject.data + 4);
+	sero->flags = get_u32(subobject.data + 4) & EGRESS_FLAGS_MASK;
 	sero->received = span_after(subobject, PROTECTION_HEADER_SIZE);
 	for (rest = sero->received; inner_next(&rest, &inner);)
 		if (inner_is_known(inner) && !read_inner(inner, sero))

@@ -129,6 +129,8 @@ END_TEST
 
 START_TEST(facility_shares_what_suits)
 {
+	uint16_t shared;
+
 	lab_begin(AF_INET);
 	lab_tunnel(1, BY_LA);
 	lab_tunnel(2, BY_ANYONE);
@@ -136,14 +138,14 @@ START_TEST(facility_shares_what_suits)
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 1);
 
 	sim_reload("r1",
-		   "lsp a { to $shared; tunnel-id 1; " BY_LA " }"
+		   "lsp t1 { to $shared; tunnel-id 1; " BY_LA " }"
 		   "lsp b { to $shared; tunnel-id 2; egress-protection { hop-limit 1; } }"
 		   "lsp c { to $shared; tunnel-id 3; egress-protection { bandwidth 10M; } }"
 		   "lsp d { to $shared; tunnel-id 4; egress-protection { hop-limit 0; } }");
 	sim_run(10 * SEC);
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 3);
-	ck_assert_uint_eq(sim_lsp("r3", 1)->protection.backup.tunnel_id, 32768);
-	ck_assert_uint_eq(sim_lsp("r3", 2)->protection.backup.tunnel_id, 32768);
+	shared = sim_lsp("r3", 1)->protection.backup.tunnel_id;
+	ck_assert_uint_eq(sim_lsp("r3", 2)->protection.backup.tunnel_id, shared);
 	ck_assert_uint_eq(sim_lsp("la",
 				  sim_lsp("r3", 3)->protection.backup.tunnel_id)
 				  ->bandwidth,

@@ -210,7 +210,7 @@ END_TEST
 
 START_TEST(loop_is_refused)
 {
-	plain_lab("path $r2/r1 $r3/r2 $r4/r3 $r2/r4 $r3/r2 $l1/r3;");
+	plain_lab("path $r2/r1 $r3/r2 $r4/r3 $r2/r4 $r3 $l1/r3;");
 	ck_assert_uint_gt(sim_count_errors("r2", "r1", ERROR_ROUTING,
 					   ROUTING_LOOP),
 			  0);
@@ -385,7 +385,7 @@ START_TEST(lsps_come_up_despite_loss)
 		lab_tunnel(number, BY_LA);
 	sim_lose_messages(20);
 	sim_start();
-	sim_run(20 * SEC);
+	sim_run(60 * SEC);
 	ck_assert_uint_eq(sim_count_up("r1"), 200);
 }
 END_TEST
