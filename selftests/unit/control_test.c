@@ -102,31 +102,30 @@ static int ask(const char *request)
 	return fd;
 }
 
-/* Reads to the end, and gives the last of it. */
-static const char *answer(int fd, long *n_lines)
+/* Reads to the end. The caller frees the text. */
+static char *answer(int fd)
 {
-	static char text[65536];
+	char *text, chunk[4096];
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
 	ssize_t len;
 
-	*n_lines = 0;
 	do {
 		spin(1);
-		len = read(fd, text, sizeof(text) - 1);
-		if (len > 0)
-			text[len] = '\0';
-		for (ssize_t i = 0; i < len; i++)
-			*n_lines += text[i] == '\n';
+		len = read(fd, chunk, sizeof(chunk));
+		fwrite(chunk, 1, MAX(len, 0), out);
 	} while (len > 0 || (len < 0 && errno == EAGAIN));
 	close(fd);
+	fclose(out);
 	return text;
 }
 
 static void expect(int fd, const char *part)
 {
-	long n_lines;
-	const char *text = answer(fd, &n_lines);
+	char *text = answer(fd);
 
 	ck_assert_msg(strstr(text, part), "no '%s' in '%s'", part, text);
+	free(text);
 }
 
 START_TEST(request_may_come_in_pieces)
@@ -141,12 +140,16 @@ END_TEST
 START_TEST(stuck_client_holds_up_only_itself)
 {
 	int stuck = ask("[200000]\n");
-	long n_lines;
+	long n_lines = 0;
+	char *text;
 
 	spin(10000);
 	ck_assert_int_lt(n_made, LONG_LISTING / 4);
 	expect(ask("[1]\n"), "{\"ok\":true}");
-	answer(stuck, &n_lines);
+	text = answer(stuck);
+	for (const char *c = text; *c; c++)
+		n_lines += *c == '\n';
+	free(text);
 	ck_assert_int_eq(n_lines, LONG_LISTING + 1);
 }
 END_TEST
