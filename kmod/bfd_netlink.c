@@ -112,22 +112,19 @@ static struct net_device *parse_scope(struct genl_info *info,
 	struct net_device *dev;
 
 	if (other)
-		return ERR_PTR(mpp_refuse(
-			info->extack, other, -EINVAL,
-			"A single-hop session takes an ifindex, a multihop one a VRF"));
+		return mpp_refuse_ptr(info->extack, other, -EINVAL,
+				      "Single-hop takes an ifindex, multihop a VRF");
 	if (ends->multihop &&
 	    (is_link_local(&ends->local) || is_link_local(&ends->peer)))
-		return ERR_PTR(mpp_refuse(
-			info->extack, NULL, -EINVAL,
-			"A multihop session cannot use a link-local address"));
+		return mpp_refuse_ptr(info->extack, NULL, -EINVAL,
+				      "Multihop cannot use a link-local address");
 	if (ends->multihop && !attr)
 		return NULL;
 
 	dev = mpp_nl_dev(mpp_info_net(info), attr, info->extack);
 	if (!IS_ERR(dev) && ends->multihop != netif_is_l3_master(dev))
-		return ERR_PTR(mpp_refuse(
-			info->extack, attr, -EINVAL,
-			"A single-hop session needs a link, a multihop one a VRF"));
+		return mpp_refuse_ptr(info->extack, attr, -EINVAL,
+				      "Single-hop needs a link, multihop a VRF");
 	return dev;
 }
 
@@ -144,9 +141,9 @@ static struct net_device *parse_ends(struct genl_info *info,
 		return ERR_PTR(err);
 	if (ends->local.family != ends->peer.family ||
 	    !memcmp(&ends->local, &ends->peer, sizeof(ends->peer)))
-		return ERR_PTR(mpp_refuse(
-			info->extack, bfd_attr(info, PEER), -EINVAL,
-			"The peer must be another address of the same family"));
+		return mpp_refuse_ptr(info->extack, bfd_attr(info, PEER),
+				      -EINVAL,
+				      "The ends must differ, within one family");
 
 	ends->multihop = nla_get_flag(bfd_attr(info, MULTIHOP));
 	dev = parse_scope(info, ends);
@@ -350,8 +347,8 @@ struct mpp_source *mpp_bfd_source(struct mpp_net *mn, const struct nlattr *attr,
 						nla_get_u32(attr));
 
 	if (!bfd)
-		return ERR_PTR(mpp_refuse(extack, attr, -ENOENT,
-					  "No such BFD session"));
+		return mpp_refuse_ptr(extack, attr, -ENOENT,
+				      "No such BFD session");
 	return &bfd->source;
 }
 

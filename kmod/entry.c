@@ -103,8 +103,8 @@ static struct mpp_entry *entry_find(struct mpp_net *mn,
 	if (err)
 		return ERR_PTR(err);
 	return xa_load(slot->labels, slot->label) ?:
-		       ERR_PTR(mpp_refuse(info->extack, NULL, -ENOENT,
-					  "No such label"));
+		       mpp_refuse_ptr(info->extack, NULL, -ENOENT,
+				      "No such label");
 }
 
 static void release_legs(const struct mpp_entry *entry)
@@ -144,11 +144,11 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left)
 		count += nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG;
 	if (!count)
-		return ERR_PTR(mpp_refuse(info->extack, NULL, -EINVAL,
-					  "An entry needs a leg"));
+		return mpp_refuse_ptr(info->extack, NULL, -EINVAL,
+				      "An entry needs a leg");
 	if (count > MPLS_PROTECT_MAX_LEGS)
-		return ERR_PTR(mpp_refuse(info->extack, NULL, -E2BIG,
-					  "Too many legs"));
+		return mpp_refuse_ptr(info->extack, NULL, -E2BIG,
+				      "Too many legs");
 
 	entry = kzalloc(struct_size(entry, legs, count), GFP_KERNEL_ACCOUNT);
 	if (!entry)

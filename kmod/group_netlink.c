@@ -4,6 +4,8 @@
 #include "group.h"
 #include "netlink.h"
 
+#define MAX_MONITORS (MPP_SIDES * MPLS_PROTECT_MAX_MONITORS)
+
 static int put_monitor(struct sk_buff *skb, const struct mpp_source *source)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_SIDE_MONITOR);
@@ -121,9 +123,8 @@ static struct mpp_source *source_parse(struct mpp_net *mn,
 						   MPLS_PROTECT_A_MONITOR_BFD);
 
 	if (!carrier == !bfd)
-		return ERR_PTR(mpp_refuse(
-			extack, monitor, -EINVAL,
-			"A monitor is either a BFD session or a carrier"));
+		return mpp_refuse_ptr(extack, monitor, -EINVAL,
+				      "A monitor is a BFD session or a carrier");
 	return bfd ? mpp_bfd_source(mn, bfd, extack) :
 		     mpp_carrier_get(mn, carrier, extack);
 }
@@ -172,7 +173,7 @@ static unsigned int count_monitors(const struct genl_info *info)
 		nla_for_each_nested(attr, side, side_left)
 			count += nla_type(attr) == MPLS_PROTECT_A_SIDE_MONITOR;
 	}
-	return min_t(unsigned int, count, MPP_SIDES *MPLS_PROTECT_MAX_MONITORS);
+	return min_t(unsigned int, count, MAX_MONITORS);
 }
 
 static struct mpp_sides *sides_parse(struct mpp_net *mn,

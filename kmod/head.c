@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The head-end device, link kind "lsp": how routed packets enter the label tables. */
 #include <linux/if_arp.h>
+#include <net/ipv6.h>
 #include <net/rtnetlink.h>
 
 #include "forward.h"
@@ -59,12 +60,25 @@ static bool set_traffic_class(struct sk_buff *skb)
 	return true;
 }
 
+/* IPv6 solicits routers and reports groups on every device, but an LSP is no link. */
+static bool is_link_scoped(struct sk_buff *skb)
+{
+	return skb->protocol == htons(ETH_P_IPV6) &&
+	       mpp_ip_protocol(skb, 0) == skb->protocol &&
+	       ipv6_addr_type(&((struct ipv6hdr *)skb->data)->daddr) &
+		       IPV6_ADDR_LINKLOCAL;
+}
+
 static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 {
 	enum mpls_protect_drop refusal = MPLS_PROTECT_DROP_COUNT;
 	const struct mpp_head *head = netdev_priv(dev);
 	struct mpp_net *mn = mpp_net(dev_net(dev));
 
+	if (is_link_scoped(skb)) {
+		consume_skb(skb);
+		return NETDEV_TX_OK;
+	}
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
 		refusal = push_bound_label(skb, READ_ONCE(head->label));
 	if (refusal == MPLS_PROTECT_DROP_COUNT && !set_traffic_class(skb))

@@ -38,8 +38,8 @@ static struct mpp_target *target_get(struct mpp_net *mn,
 	if (IS_ERR(dev))
 		return ERR_CAST(dev);
 	if (!netif_is_l3_master(dev) && !mpp_is_head(dev))
-		return ERR_PTR(mpp_refuse(extack, attr, -EINVAL,
-					  "A leg delivers to a VRF or an lsp device"));
+		return mpp_refuse_ptr(extack, attr, -EINVAL,
+				      "A leg delivers to a VRF or an lsp device");
 
 	target = target_find(mn, dev);
 	if (!target) {

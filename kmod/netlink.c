@@ -104,9 +104,7 @@ void *mpp_nl_object(struct mpp_registry *reg, const struct nlattr *attr,
 	if (err)
 		return ERR_PTR(err);
 	object = mpp_registry_find(reg, id);
-	return object ?:
-			ERR_PTR(mpp_refuse(extack, attr, -ENOENT,
-					   "No such object"));
+	return object ?: mpp_refuse_ptr(extack, attr, -ENOENT, "No such object");
 }
 
 struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
@@ -116,16 +114,14 @@ struct net_device *mpp_nl_dev(struct mpp_net *mn, const struct nlattr *attr,
 
 	lockdep_assert_held(&mn->lock);
 	if (!attr)
-		return ERR_PTR(mpp_refuse(extack, NULL, -EINVAL,
-					  "An ifindex is required"));
+		return mpp_refuse_ptr(extack, NULL, -EINVAL,
+				      "An ifindex is required");
 
 	/* A device leaves this list before its notifier asks for our lock. */
 	rcu_read_lock();
 	dev = dev_get_by_index_rcu(mn->net, nla_get_u32(attr));
 	rcu_read_unlock();
-	return dev   ?:
-		       ERR_PTR(mpp_refuse(extack, attr, -ENODEV,
-					  "No such device"));
+	return dev ?: mpp_refuse_ptr(extack, attr, -ENODEV, "No such device");
 }
 
 int mpp_nl_put_addr(struct sk_buff *skb, int type, const struct mpp_addr *addr)

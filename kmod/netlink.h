@@ -21,6 +21,9 @@ typedef int mpp_fill_t(struct sk_buff *skb, void *object);
 		(err);                                  \
 	})
 
+#define mpp_refuse_ptr(extack, attr, err, msg) \
+	ERR_PTR(mpp_refuse(extack, attr, err, msg))
+
 static inline struct mpp_net *mpp_info_net(const struct genl_info *info)
 {
 	return mpp_net(genl_info_net(info));

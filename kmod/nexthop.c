@@ -81,7 +81,7 @@ bool mpp_nexthop_xmit(struct mpp_net *mn, const struct mpp_nexthop *nh,
 		push_ethernet(skb, neigh);
 		result = dev_queue_xmit(skb);
 	} else {
-		result = READ_ONCE(neigh->output)(neigh, skb);
+		result = neigh_output(neigh, skb, true);
 	}
 
 	if (unlikely(net_xmit_eval(result))) {

@@ -11,6 +11,7 @@
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0)
 #define genl_info_dump genl_dumpit_info
+#define genl_info_net(info) read_pnet(&(info)->_net)
 #endif
 
 #endif
