@@ -160,6 +160,19 @@ head_bound()
 	dropped unbound --dst 203.0.113.129
 }
 
+head_is_no_link()
+{
+	ns_ip r link add name lsp2 type lsp
+	defer ns_ip r link del lsp2
+	mp r <<-E
+		label-set label 501 leg { action drop }
+		head-set ifindex lsp2 label 501
+	E
+	ns_ip r link set dev lsp2 up
+	sleep 3
+	mp_is r counter.primary.packets 0 label-get label 501
+}
+
 expired()
 {
 	counted ttl-expired 1 emits \
@@ -331,6 +344,7 @@ run_case "TTL: pipe mode" pipe_ttl
 run_case "the traffic class is kept" traffic_class
 run_case "head end: labelled routes, with the class from DSCP" head_labelled
 run_case "head end: a bound device" head_bound
+run_case "head end: IPv6 link housekeeping stays out of the LSP" head_is_no_link
 run_case "ICMP: an expired packet's stack is quoted" expired
 run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it
 run_case "ICMP: none about an error or a multicast packet" no_error_about_an_error

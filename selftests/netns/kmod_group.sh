@@ -25,22 +25,22 @@ session()
 # group [SESSION...] -- ATTRIBUTE...: starts afresh, with label 100 under group 1.
 group()
 {
-	local n in_r='' in_t='' sessions=()
+	local n at_r='' at_t='' sessions=()
 
 	while [ $# != 0 ]; do
 		n=$1
 		shift
 		[ "$n" != -- ] || break
 		sessions+=("$n")
-		in_r+=$(session "$n" 1 2)$'\n'
-		in_t+=$(session "$n" 2 1)$'\n'
+		at_r+=$(session "$n" 1 2)$'\n'
+		at_t+=$(session "$n" 2 1)$'\n'
 	done
 	mp t <<-E
 		flush
 		iface-set ifindex a
 		iface-set ifindex b
 		iface-set ifindex c
-		$in_t
+		$at_t
 	E
 	mp r <<-E
 		flush
@@ -51,7 +51,7 @@ group()
 		path-set id 1 ifindex a gateway 10.0.1.2
 		path-set id 2 ifindex b gateway 10.0.2.2
 		path-set id 3 ifindex c gateway 10.0.3.2
-		$in_r
+		$at_r
 	E
 	for n in "${sessions[@]}"; do
 		wait_for 10 bfd_is r "$n" state,detect-time-us "up 60000"
@@ -116,7 +116,7 @@ on_bfd()
 
 	group 1 -- "$(watch primary "bfd 1")" side { id backup }
 	leaves_on a
-	events_start r active,$LAST,history.-1.monitor
+	events_start r "active,$LAST,history.-1.monitor"
 	trace_start
 	before=${EPOCHREALTIME/./}
 	silence 1
@@ -143,7 +143,7 @@ three_sides()
 	leaves_on b
 	silence 2
 	leaves_on c
-	group_is r 1 switches,$LAST "2 bypass backup bfd"
+	group_is r 1 "switches,$LAST" "2 bypass backup bfd"
 }
 
 bypass_unproven()
@@ -192,7 +192,7 @@ admin_down()
 	wait_for 5 bfd_is r 1 health admin-down
 	leaves_on a
 	mp t bfd-del id 2
-	wait_for 5 group_is r 1 $LAST "primary backup admin-down"
+	wait_for 5 group_is r 1 "$LAST" "primary backup admin-down"
 	leaves_on c
 }
 
@@ -208,14 +208,14 @@ carrier_at_once()
 	defer ns_ip r link del noise
 	cut a
 	leaves_on c
-	group_is r 1 $LAST "primary backup carrier"
+	group_is r 1 "$LAST" "primary backup carrier"
 }
 
 carrier_idle()
 {
 	group -- "$(watch primary "carrier a")" side { id bypass }
 	cut a
-	wait_for 5 group_is r 1 $LAST "primary bypass carrier"
+	wait_for 5 group_is r 1 "$LAST" "primary bypass carrier"
 	leaves_on b
 }
 
@@ -225,7 +225,7 @@ device_vanishes()
 	group -- "$(watch primary "carrier doomed")" side { id backup }
 	leaves_on a
 	ns_ip r link del doomed
-	group_is r 1 $LAST "primary backup carrier"
+	group_is r 1 "$LAST" "primary backup carrier"
 }
 
 hold_off()
@@ -251,7 +251,7 @@ force()
 	group -- side { id bypass } "$(watch backup "carrier c")"
 	request force
 	leaves_on c
-	group_is r 1 mode,home,$LAST "forced primary primary backup force"
+	group_is r 1 "mode,home,$LAST" "forced primary primary backup force"
 	request clear
 	leaves_on a
 	request force target bypass
@@ -281,7 +281,7 @@ no_way_back()
 	assert_fails ESTALE request force target primary
 	leaves_on c
 	mp r group-set id 1 side { id bypass }
-	group_is r 1 $LAST "backup primary removed"
+	group_is r 1 "$LAST" "backup primary removed"
 	leaves_on a
 }
 

@@ -87,24 +87,19 @@ traced()
 # fe80::/64, with r as host 1 and t as host 2.
 bench()
 {
-	local link n=0 in_r='' in_t=''
+	local link n=0 in_r=() in_t=() peer="peer netns ${NS_PREFIX}t"
 
 	ns_add r t
 	for link; do
-		in_r+="link add name $link address $ROUTER_MAC up type veth"
-		in_r+=" peer name $link netns ${NS_PREFIX}t
-			address add 10.0.$n.1/24 dev $link
-			address add 2001:db8:$n::1/64 dev $link
-			address add fe80::1/64 dev $link"$'\n'
-		in_t+="link set dev $link up
-			address add 10.0.$n.2/24 dev $link
-			address add 2001:db8:$n::2/64 dev $link
-			address add fe80::2/64 dev $link
-			link show dev $link"$'\n'
+		in_r+=("link add name $link address $ROUTER_MAC up type veth $peer name $link"
+			"address add "{"10.0.$n.1/24","2001:db8:$n::1/64",fe80::1/64}" dev $link")
+		in_t+=("link set dev $link up"
+			"address add "{"10.0.$n.2/24","2001:db8:$n::2/64",fe80::2/64}" dev $link"
+			"link show dev $link")
 		n=$((n + 1))
 	done
-	ns_ip r <<<"$in_r"
-	ns_ip t <<<"$in_t" >/dev/null
+	printf '%s\n' "${in_r[@]}" | ns_ip r
+	printf '%s\n' "${in_t[@]}" | ns_ip t >/dev/null
 	ns_sysctl r net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
 	for link; do
 		wait_for 5 link_is_up r "$link"

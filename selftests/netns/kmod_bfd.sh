@@ -1,0 +1,409 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# BFD between two instances of the module, and against hand-made packets.
+#
+#   [r] ---- in, a ---- [t]      192.0.2.1 and 2001:db8:ff::1 are r's loopbacks
+#                                192.0.2.2 and 2001:db8:ff::2 are t's
+
+# shellcheck source=selftests/netns/lib/kmod.sh
+. "$(dirname "$0")/lib/kmod.sh"
+
+TIMERS=$(bfd_timers 20000)
+LINK="10.0.0.1 10.0.0.2"
+
+network()
+{
+	bench in a
+	ns_ip r <<-E
+		address add 192.0.2.1 dev lo
+		address add 2001:db8:ff::1 dev lo
+		route add 192.0.2.2 via 10.0.0.2
+		route add 2001:db8:ff::2 via 2001:db8::2
+	E
+	ns_ip t <<-E
+		address add 192.0.2.2 dev lo
+		address add 2001:db8:ff::2 dev lo
+		route add 192.0.2.1 via 10.0.0.1
+		route add 2001:db8:ff::1 via 2001:db8::1
+	E
+}
+
+reset()
+{
+	mp r <<<$'flush\niface-set ifindex in\niface-set ifindex a'
+	mp t <<<$'flush\niface-set ifindex in\niface-set ifindex a'
+}
+
+# set_end NODE "R'S ADDRESS T'S ADDRESS" ATTRIBUTE...: sets session $ID, or 1.
+set_end()
+{
+	local here=${2% *} there=${2#* }
+
+	[ "$1" = r ] || here=${2#* } there=${2% *}
+	mp "$1" <<<"bfd-set id ${ID:-1} local $here peer $there ${*:3}"
+}
+
+# settled [NODE...]: session $ID is Up and has left its slow start.
+settled()
+{
+	local node
+
+	[ $# != 0 ] || set -- r t
+	for node; do
+		wait_for 10 is_fast "$node"
+	done
+}
+
+is_fast()
+{
+	assert_match "$(mp "$1" -f state,tx-interval-us,detect-time-us bfd-get id "${ID:-1}")" \
+		"^up [0-9]{4,5} [0-9]{4,6}$"
+}
+
+# pair ADDRESSES ATTRIBUTE...
+pair()
+{
+	reset
+	set_end r "$@"
+	set_end t "$@"
+	settled
+}
+
+no_flap()
+{
+	bfd_is r 1 state,ups,downs "up 1 0"
+	bfd_is t 1 state,ups,downs "up 1 0"
+}
+
+up_and_down()
+{
+	pair "$@" "$TIMERS"
+	blackhole t in
+	defer blackhole_end t
+	wait_for 5 bfd_is r 1 state,diag,remote-discr "down detect-expired 0"
+}
+
+on_the_wire()
+{
+	local all rest='udp[11] = 24 and udp[8] = 0x20 and udp[10] = 3 and udp[24:4] = 20000'
+
+	pair "$LINK" ifindex in "$TIMERS"
+	ID=2 set_end r "fe80::1 fe80::2" ifindex in "$TIMERS"
+	capture_start wire t in -Q in udp
+	sleep 2
+	capture_stop wire
+	all=$(capture_count wire ip)
+	assert_ge "$all" 100
+	assert_eq "$(capture_count wire "ip[8] = 255 and ip[1] = 0xc0 and dst port 3784 and
+		src portrange 49152-65535 and $rest")" "$all"
+	assert_match "$(capture_read wire -vv -c 1 ip6)" \
+		"class 0xc0, hlim 255.*udp sum ok.*State Down.*Desired min Tx Interval: +1000 ms"
+	assert_le "$(capture_count wire ip6)" 4 "packets of a session that is Down"
+}
+
+# Gaps lie between 75 and 100 percent of the interval (RFC 5880 section 6.8.7).
+# A late timer can only lengthen one.
+jitter()
+{
+	local gaps
+
+	pair "$LINK" ifindex in min-tx-us 80000 min-rx-us 80000 multiplier 3
+	capture_start wire t in -Q in udp
+	sleep 8
+	capture_stop wire
+	mapfile -t gaps < <(capture_read wire -tt |
+		awk 'NR > 1 { printf "%d\n", ($1 - last) * 1e6 } { last = $1 }' | sort -n)
+	assert_ge "${gaps[2]}" 59000 "a short gap"
+	assert_le "${gaps[10]}" 66000 "a short gap"
+	assert_ge "${gaps[-10]}" 73000 "a long gap"
+	assert_le "${gaps[-10]}" 81000 "a long gap"
+}
+
+negotiation()
+{
+	reset
+	set_end r "$LINK" ifindex in min-tx-us 10000 min-rx-us 50000 multiplier 4
+	set_end t "$LINK" ifindex in min-tx-us 30000 min-rx-us 20000 multiplier 5
+	wait_for 10 bfd_is r 1 tx-interval-us,detect-time-us "20000 250000"
+	wait_for 10 bfd_is t 1 tx-interval-us,detect-time-us "50000 80000"
+}
+
+live_change()
+{
+	local us
+
+	pair "$LINK" ifindex in "$TIMERS"
+	capture_start wire t in 'udp and udp[9] & 0x30 != 0'
+	for us in 300000 1000 20000; do
+		set_end r "$LINK" ifindex in min-tx-us "$us" min-rx-us "$us" multiplier 3
+		set_end t "$LINK" ifindex in min-tx-us "$us" min-rx-us "$us" multiplier 3
+		wait_for 10 bfd_is r 1 tx-interval-us,detect-time-us "$us $((3 * us))"
+	done
+	capture_stop wire
+	no_flap
+	assert_ge "$(capture_count wire 'src 10.0.0.1 and udp[9] & 0x30 = 0x20')" 3 "Polls"
+	assert_ge "$(capture_count wire 'src 10.0.0.1 and udp[9] & 0x30 = 0x10')" 3 "Finals"
+	assert_eq "$(capture_count wire 'udp[9] & 0x30 = 0x30')" 0 "packets that are both"
+}
+
+# control STATE-AND-FLAGS [YOUR DISCRIMINATOR [MIN RX]]: a peer's packet in hex,
+# which allows 255 seconds of silence.
+control()
+{
+	printf '20%sff18%08x%08x%08x%08x00000000' "$1" 7 "${2:-0}" 1000000 "${3:-20000}"
+}
+
+inject()
+{
+	ns_exec t frame in --src 10.0.0.2 --dst 10.0.0.1 --port 3784 --ttl 255 --data "$@"
+}
+
+# Brings r Up against injected packets, and sets DISCR.
+mock_peer()
+{
+	reset
+	set_end r "$LINK" ifindex in "$TIMERS"
+	DISCR=$(mp r -f discr bfd-get id 1)
+	inject "$(control 40)"
+	bfd_is r 1 state,remote-discr "init 7"
+	inject "$(control c0 "$DISCR")"
+	inject "$(control d0 "$DISCR")"
+	inject "$(control c0 "$DISCR")"
+	bfd_is r 1 state,tx-interval-us "up 20000"
+}
+
+slowing_waits_for_final()
+{
+	mock_peer
+	set_end r "$LINK" ifindex in "$(bfd_timers 90000)"
+	inject "$(control c0 "$DISCR")"
+	bfd_is r 1 tx-interval-us 20000
+	inject "$(control d0 "$DISCR")"
+	bfd_is r 1 tx-interval-us 90000
+}
+
+silenced_by_peer()
+{
+	local sent
+
+	mock_peer
+	inject "$(control "$1" "$DISCR" "$2")"
+	sent=$(mp r -f tx-packets bfd-get id 1)
+	sleep 1
+	bfd_is r 1 state,tx-packets "up $sent"
+}
+
+bad_packets()
+{
+	local down packet
+
+	mock_peer
+	down=$(control 40 "$DISCR")
+	counted bfd-ttl 1 inject "$down" --ttl 254
+	counted bfd-auth 1 inject "$(control 44 "$DISCR")"
+	for packet in "00${down:2}" "${down:0:4}00${down:6}" "${down:0:6}19${down:8}" \
+		"${down:0:8}00000000${down:16}" "${down:0:40}" "$(control 41 "$DISCR")" \
+		"$(control 40 $((DISCR ^ 1)))" "$(control c0)"; do
+		inject "$packet"
+	done
+	mp_is r drop.bfd-malformed.packets 8 stats-get
+	bfd_is r 1 state,rx-dropped "up 10"
+	inject "$down"
+	bfd_is r 1 state,diag "down neighbor-down"
+}
+
+admin_down()
+{
+	pair "$LINK" ifindex in "$TIMERS"
+	events_start r state,diag,remote-state,remote-diag
+	trace_start
+	set_end t "$LINK" ifindex in "$TIMERS" admin-down
+	wait_for 5 event_seen "bfd-ntf down neighbor-down admin-down admin-down"
+	traced "mpls_protect_bfd_state: .* session=1 from=up to=down diag=3"
+	set_end t "$LINK" ifindex in "$TIMERS"
+	settled
+	mp t bfd-del id 1
+	wait_for 5 bfd_is r 1 state,health "down admin-down"
+}
+
+authentication()
+{
+	pair "$LINK" ifindex in "$TIMERS" auth "$1" key-id 5 key secret
+	assert_eq "$(mp r -f key,rx-dropped bfd-get id 1)" "- 0"
+	set_end t "$LINK" ifindex in "$TIMERS" auth "$1" key-id 5 key wrong
+	wait_for 5 bfd_is r 1 state,diag "down detect-expired"
+	set_end t "$LINK" ifindex in "$TIMERS" auth "$1" key-id 6 key secret
+	sleep 3
+	set_end t "$LINK" ifindex in "$TIMERS"
+	sleep 3
+	bfd_is r 1 state,ups "down 1"
+	set_end t "$LINK" ifindex in "$TIMERS" auth "$1" key-id 5 key secret
+	settled
+}
+
+# replay KIND REFUSED: the link delivers every packet twice.
+replay()
+{
+	pair "$LINK" ifindex in "$TIMERS" auth "$1" key secret
+	ns_exec t tc qdisc add dev in root netem duplicate 100%
+	defer ns_exec t tc qdisc del dev in root
+	sleep 0.3
+	assert_match "$(mp r -f rx-dropped bfd-get id 1)" "$2"
+	no_flap
+}
+
+same_address_on_two_links()
+{
+	pair "fe80::1 fe80::2" ifindex in "$TIMERS"
+	ID=2 set_end r "fe80::1 fe80::2" ifindex a "$TIMERS"
+	ID=2 set_end t "fe80::1 fe80::2" ifindex a "$TIMERS"
+	ID=2 settled
+	mp t iface-del ifindex a
+	wait_for 5 bfd_is t 2 state down
+	no_flap
+}
+
+multihop_ttl()
+{
+	pair "192.0.2.1 192.0.2.2" multihop min-ttl 255 "$TIMERS"
+	counted bfd-ttl 1 ns_exec t frame in --src 192.0.2.2 --dst 192.0.2.1 --port 4784 \
+		--ttl 254 --data "$(control 40)"
+	no_flap
+}
+
+in_a_vrf()
+{
+	ns_sysctl r net.ipv6.conf.a.keep_addr_on_down=1
+	vrf_add r red 10 a
+	defer ns_ip r link del red
+	pair "10.0.1.1 10.0.1.2" ifindex a "$TIMERS"
+	ID=2 set_end r "10.0.1.1 10.0.1.2" multihop vrf red "$TIMERS"
+	ID=2 set_end t "10.0.1.1 10.0.1.2" multihop "$TIMERS"
+	ID=3 set_end r "2001:db8:1::1 2001:db8:1::2" multihop vrf red "$TIMERS"
+	ID=3 set_end t "2001:db8:1::1 2001:db8:1::2" multihop "$TIMERS"
+	ID=2 settled
+	ID=3 settled
+}
+
+under_labels()
+{
+	reset
+	mp r path-set id 1 ifindex a gateway 10.0.1.2 labels 100
+	mp t <<<$'label-set label 100 leg { action pop }\nlabel-set label 200 leg { action deliver }'
+	set_end r "$1" multihop path 1 labels 200 "$TIMERS"
+	set_end t "$1" multihop "$TIMERS"
+	settled
+	assert_match "$(ns_exec t frame in --count 0 --watch 100)" \
+		"a 100/6/255 200/6/255 ipv. ttl=255 tos=0xc0"
+	mp t label-del label 200
+	wait_for 5 bfd_is t 1 state,diag "down detect-expired"
+}
+
+largest_gap()
+{
+	pair "$LINK" ifindex in min-tx-us 20000 min-rx-us 20000 multiplier 49
+	blackhole t in
+	sleep 0.5
+	blackhole_end t
+	sleep 0.1
+	assert_ge "$(mp r -f max-rx-gap-us bfd-get id 1)" 500000
+	no_flap
+}
+
+# Behind the other traffic, a packet would wait for most of a second.
+saturated_link()
+{
+	ns_exec r tc -batch - <<-E
+		qdisc add dev in root handle 1: tbf rate 1mbit burst 3000 limit 100000
+		qdisc add dev in parent 1: pfifo_fast
+	E
+	defer ns_exec r tc qdisc del dev in root
+	pair "$LINK" ifindex in "$TIMERS"
+	probe_run r t 10.0.0.2 --size 1000 --count 1000 2>/dev/null
+	assert_ge "${PROBE[lost]}" 500
+	no_flap
+}
+
+cpu_hog()
+{
+	local cpu
+
+	pair "$LINK" ifindex in "$(bfd_timers 10000)"
+	for ((cpu = 0; cpu < $(nproc); cpu++)); do
+		# shellcheck disable=SC2016 # for the inner shell
+		spawn "hog$cpu" - taskset -c "$cpu" chrt -f 99 bash -c '
+			end=$((${EPOCHREALTIME/./} + 150000))
+			while ((${EPOCHREALTIME/./} < end)); do :; done'
+	done
+	for ((cpu = 0; cpu < $(nproc); cpu++)); do
+		reap "hog$cpu"
+	done
+	no_flap
+}
+
+# A packet that meets this firewall keeps the CPU in one softirq for a long time.
+slow_firewall()
+{
+	local level jumps
+
+	echo "table netdev stall { chain level0 { counter; }"
+	for level in 1 2 3; do
+		printf -v jumps "jump level$((level - 1)); %.0s" {1..24}
+		echo "chain level$level { $jumps }"
+	done
+	echo "chain in { type filter hook ingress device a priority 0;"
+	echo "ether type 0x8847 jump level3; }; }"
+}
+
+# Replication queues many such packets at once, and the peer's behind them. They
+# double until the stall is longer than the detection time.
+stall()
+{
+	local legs="leg { action forward path 1 labels 200 }" gap=0
+
+	slow_firewall | ns_exec r nft -f -
+	defer ns_exec r nft delete table netdev stall
+	pair "$LINK" ifindex in "$(bfd_timers 4000)"
+	mp t path-set id 1 ifindex a gateway 10.0.1.1
+	wait_for 5 paths_ready t
+	while [ "$gap" -le 14000 ]; do
+		mp t <<<"label-set label 100 $legs"
+		ns_exec r frame in --to "$(link_mac t in)" --labels 100
+		sleep 0.05
+		no_flap
+		gap=$(mp r -f max-rx-gap-us bfd-get id 1)
+		legs+=" $legs"
+	done
+}
+
+require tcpdump chrt taskset
+setup network
+
+run_case "single-hop IPv4" up_and_down "$LINK" ifindex in
+run_case "single-hop IPv6" up_and_down "2001:db8::1 2001:db8::2" ifindex in
+run_case "multihop IPv4" up_and_down "192.0.2.1 192.0.2.2" multihop
+run_case "multihop IPv6" up_and_down "2001:db8:ff::1 2001:db8:ff::2" multihop
+run_case "one link-local address on two links" same_address_on_two_links
+run_case "multihop: the lowest TTL" multihop_ttl
+run_case "under a label stack: IPv4" under_labels "192.0.2.1 192.0.2.2"
+run_case "under a label stack: IPv6" under_labels "2001:db8:ff::1 2001:db8:ff::2"
+run_case "TTL 255, CS6, the source port and slow start" on_the_wire
+run_case "jitter" jitter
+run_case "negotiation" negotiation
+run_case "intervals change live, down to 1 ms, by Poll and Final" live_change
+run_case "slowing down waits for the Final" slowing_waits_for_final
+run_case "a peer in Demand mode gets no periodic packets" silenced_by_peer c2 20000
+run_case "nor does one that asks for none" silenced_by_peer c0 0
+run_case "bad packets are counted and change nothing" bad_packets
+run_case "AdminDown, with an event and a trace" admin_down
+run_case "keyed SHA-1" authentication keyed-sha1
+run_case "meticulous SHA-1" authentication meticulous-sha1
+run_case "keyed SHA-1 takes a repeated packet" replay keyed-sha1 '^0$'
+run_case "meticulous SHA-1 refuses it" replay meticulous-sha1 '^[1-9]'
+run_case "the largest gap is recorded" largest_gap
+run_case "a saturated link" saturated_link
+run_case "a real-time process on every CPU" cpu_hog
+run_case "a stall longer than the detection time" stall
+run_case "in a VRF" in_a_vrf
+finish
