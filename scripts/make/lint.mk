@@ -11,7 +11,7 @@ SHELL_FILES = $(sort $(call scripts_of,sh) $(shell find selftests -name '*.sh'))
 PYTHON_PROGRAMS = $(call scripts_of,python)
 PYTHON_MODULES = $(shell find scripts -name '*.py')
 
-LINTS := $(addprefix lint-,format shell python uapi kmod tidy)
+LINTS := $(addprefix lint-,format shell python uapi kmod checkpatch tidy)
 
 .PHONY: format lint $(LINTS)
 format:
@@ -27,12 +27,12 @@ lint-format:
 
 lint-shell:
 	$(call say,LINT,shellcheck)
-	$(Q)shellcheck --external-sources $(SHELL_FILES)
+	$(Q)shellcheck $(SHELL_FILES)
 
 lint-python:
 	$(call say,LINT,flake8 and mypy)
 	$(Q)flake8 --max-line-length 100 $(PYTHON_PROGRAMS) $(PYTHON_MODULES)
-	$(Q)mypy --strict --scripts-are-modules --ignore-missing-imports \
+	$(Q)mypy --strict --scripts-are-modules \
 		--cache-dir build/mypy $(PYTHON_PROGRAMS) $(PYTHON_MODULES)
 
 lint-uapi:
@@ -48,6 +48,14 @@ lint-kmod:
 			-s W=1 C=2 2>&1) && [ -z "$$output" ] || \
 			{ echo "$$output"; exit 1; }; \
 	done
+
+# The shadow headers exist to test the kernel's version.
+CHECKPATCH = "$$(scripts/kernel source)/scripts/checkpatch.pl" --no-tree --strict \
+	--quiet --terse --file
+lint-checkpatch:
+	$(call say,LINT,checkpatch)
+	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] uapi/linux/*.h
+	$(Q)$(CHECKPATCH) --ignore LINUX_VERSION_CODE,CONSTANT_COMPARISON kmod/compat/*/*.h
 
 lint-tidy: $$(patsubst %.c,build/lint/%.tidy,$$(USER_SRC))
 
