@@ -31,8 +31,7 @@ struct addr_text addr_to_text(const struct addr *addr)
 	struct addr_text out = { "none" };
 
 	if (addr_is_set(addr))
-		inet_ntop(addr->family, addr->bytes, out.text,
-			  sizeof(out.text));
+		inet_ntop(addr->family, addr->bytes, out.text, sizeof(out.text));
 	return out;
 }
 
@@ -104,6 +103,6 @@ bool prefix_contains(const struct prefix *prefix, const struct addr *addr)
 	if (prefix->addr.family != addr->family ||
 	    memcmp(prefix->addr.bytes, addr->bytes, whole) != 0)
 		return false;
-	return !bits ||
-	       !((prefix->addr.bytes[whole] ^ addr->bytes[whole]) >> (8 - bits));
+	return !bits || !((prefix->addr.bytes[whole] ^ addr->bytes[whole]) >>
+			  (8 - bits));
 }

@@ -205,7 +205,7 @@ static const struct command *find_command(struct parser *parser)
 	if (!verb)
 		return NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (strcmp(commands[i].keywords[0], verb) != 0)
+		if (strcmp(commands[i].keywords[0], verb))
 			continue;
 		if (!commands[i].keywords[1])
 			return &commands[i];

@@ -10,6 +10,7 @@
 #include "base/control.h"
 #include "cli/command.h"
 #include "cli/reply.h"
+#include "decode/capture.h"
 
 #define PATIENCE_SECONDS 30
 
@@ -84,6 +85,14 @@ static enum status run(const char *path, const json_t *request, bool json)
 	return status;
 }
 
+static enum status decode(const json_t *request, bool json)
+{
+	const char *file = json_string_value(json_object_get(request, "file"));
+
+	return decode_capture(file, json, stdout, stderr) ? STATUS_OK :
+							    STATUS_FAILED;
+}
+
 int main(int argc, char **argv)
 {
 	const char *path = CONTROL_SOCKET;
@@ -115,7 +124,10 @@ int main(int argc, char **argv)
 	request = command_parse(argv + optind, argc - optind, stderr);
 	if (!request)
 		return STATUS_USAGE;
-	status = run(path, request, json);
+	if (json_object_get(request, "file"))
+		status = decode(request, json);
+	else
+		status = run(path, request, json);
 	json_decref(request);
 	return status;
 }

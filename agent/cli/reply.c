@@ -34,7 +34,7 @@ static void take_line(struct reply *reply, const json_t *line)
 		output_record(reply->output, record);
 		reply->n_records++;
 		if (!strcmp(reply->output->command, "show protection") &&
-		    strcmp(text_of(record, "state") ?: "", "protected") != 0)
+		    strcmp(text_of(record, "state") ?: "", "protected"))
 			reply->exposed = true;
 	}
 	reply->ended = ok != NULL;

@@ -24,7 +24,7 @@ static void ride_lsp(struct core *core, struct plr *plr,
 	bfd_assign(core, slot, key, settings);
 	if (before != *slot)
 		bfd_withdraw_path(core, before, plr);
-	if (!*slot)
+	if (!key || !*slot)
 		return;
 	path = path_through(lsp->downstream, lsp->resv->flow.label, inner_label);
 	bfd_offer_path(core, *slot, plr, &path);

@@ -89,8 +89,12 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 		*core_router_id(core, plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
-	if (plr->backup)
-		status->backup = plr->backup->tunnel->session;
+	if (!plr->backup) {
+		say(status, "No backup is in place: %s.",
+		    plr->problem ?: "none has been chosen yet");
+		return;
+	}
+	status->backup = plr->backup->tunnel->session;
 
 	if (plr_is_repairing(plr))
 		describe_repair(core, plr, status);

@@ -88,7 +88,7 @@ static void find_last_routers(const struct origin *origin, struct span rro,
 			*penultimate = *last;
 			*last = hop.addr;
 		}
-	} else if (origin->loose & BIT(origin->n_hops - 1)) {
+	} else if (!origin->n_hops || origin->loose & BIT(origin->n_hops - 1)) {
 		*last = (struct addr){ 0 };
 	} else {
 		*penultimate = *last;

@@ -12,10 +12,10 @@ struct journal {
 };
 
 /*
- * For struct logger. One failure can touch every LSP, so lines beyond a burst
+ * For struct logger, with a journal. One failure can touch every LSP, so lines beyond a burst
  * are counted instead of written.
  */
-void journal_write(void *journal, int level, const char *text);
+void journal_write(void *arg, int level, const char *text);
 /* Reports the lines that were left out, if any. */
 void journal_flush(struct journal *journal);
 

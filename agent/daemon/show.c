@@ -207,7 +207,7 @@ struct listing *show_start(struct daemon *daemon, const char *topic,
 	struct show *show;
 	size_t i = 0;
 
-	while (i < ARRAY_SIZE(topics) && strcmp(topics[i].name, topic) != 0)
+	while (i < ARRAY_SIZE(topics) && strcmp(topics[i].name, topic))
 		i++;
 	if (i == ARRAY_SIZE(topics)) {
 		log_printf(errors, LOG_ERR, "this rsvpted cannot show \"%s\"",

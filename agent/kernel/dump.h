@@ -22,7 +22,7 @@ enum dump_kind {
 
 struct dump;
 
-int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **dump);
+int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **result);
 /* Returns 1 with a new @record, 0 at the end, or a negative errno. */
 int dump_next(struct dump *dump, json_t **record);
 void dump_close(struct dump *dump);

@@ -197,6 +197,8 @@ int entries_follow_vrfs(struct kernel *kernel)
 
 void entries_free(struct kernel *kernel)
 {
-	while (!RB_EMPTY(&kernel->vrf_entries))
-		forget(kernel, RB_ROOT(&kernel->vrf_entries)->entry.label);
+	struct vrf_entry *kept, *next;
+
+	RB_FOREACH_SAFE(kept, vrf_entry_tree, &kernel->vrf_entries, next)
+		forget(kernel, kept->entry.label);
 }

@@ -128,9 +128,12 @@ void head_check(struct kernel *kernel)
 	 * and asking for a new one would load it again.
 	 */
 	if (!link ||
-	    link != link_by_name(kernel, kernel->config->daemon.head_end_device))
+	    link != link_by_name(kernel,
+				 kernel->config->daemon.head_end_device)) {
 		kernel_repair_later(kernel);
-	else if (mtu && mtu != link->state.interface.mtu && head_repair(kernel))
+		return;
+	}
+	if (mtu && mtu != link->state.interface.mtu && head_repair(kernel))
 		kernel_repair_later(kernel);
 }
 

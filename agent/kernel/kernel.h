@@ -85,7 +85,7 @@ enum group_mode {
 };
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
-			 enum group_request request, char why[REASON_SIZE]);
+			 enum group_request what, char why[REASON_SIZE]);
 int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode);
 
 #endif

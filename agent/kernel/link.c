@@ -95,6 +95,7 @@ int link_message(struct kernel *kernel, const struct nlmsghdr *message)
 		link->state.interface.ifindex = ifi->ifi_index;
 		RB_INSERT(link_tree, &kernel->links, link);
 	}
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	link_update(link, message);
 	/* Its routes are gone, even if it is up again by the end of the batch. */
 	if (ifi->ifi_index == kernel->head_ifindex && !link->admin_up)
@@ -109,7 +110,7 @@ static void address_remove(struct link *link, const struct prefix *prefix)
 	size_t *n = &link->state.interface.n_addresses;
 
 	for (size_t i = 0; i < *n; i++) {
-		if (memcmp(&link->addresses[i], prefix, sizeof(*prefix)) != 0)
+		if (memcmp(&link->addresses[i], prefix, sizeof(*prefix)))
 			continue;
 		(*n)--;
 		memmove(&link->addresses[i], &link->addresses[i + 1],

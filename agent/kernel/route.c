@@ -144,6 +144,7 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 			     write_route(kernel, route, NLM_F_EXCL));
 	if (err)
 		route_free(kernel, route);
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return err;
 }
 

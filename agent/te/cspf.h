@@ -68,8 +68,7 @@ enum cspf_result cspf_compute(const struct ted *ted, const struct addr *from,
  * that has left the database breaks no affinity.
  */
 bool cspf_route_meets(const struct ted *ted, const struct cspf_hop *hops,
-		      size_t n_hops,
-		      const struct cspf_constraints *constraints);
+		      size_t n_hops, const struct cspf_constraints *constraints);
 
 /* A lower-case clause, such as "no route has enough bandwidth". */
 const char *cspf_result_text(enum cspf_result result);

@@ -35,8 +35,7 @@ struct ted_source_status {
 typedef void ted_changed_fn(void *arg, const struct ted *ted);
 
 /* Starts with no database. @log must outlive the source. */
-struct ted_source *ted_source_new(struct ev_loop *loop,
-				  const struct logger *log,
+struct ted_source *ted_source_new(struct ev_loop *loop, const struct logger *log,
 				  ted_changed_fn *changed, void *arg);
 /* Frees the database too, and does not call back. */
 void ted_source_free(struct ted_source *source);

@@ -83,7 +83,7 @@ def libraries(programs: Iterable[Path]) -> set[str]:
     for program in programs:
         listing = subprocess.run(
             ["/lib64/ld-linux-x86-64.so.2", "--list", program],
-            capture_output=True, text=True, env={}).stdout
+            capture_output=True, text=True, env={"LC_ALL": "C"}).stdout
         found.update(re.findall(r"(?:\t|=> )(/\S+) \(0x", listing))
     return found
 
