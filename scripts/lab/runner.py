@@ -3,6 +3,8 @@
 
 Every test prints TAP. A skip, a missing plan, a bad exit status and a guest
 that reports trouble each count as a failure. Logs go to build/test-logs/.
+A test with a "needs: PATH" comment is left out, with a notice, where that path
+does not exist.
 """
 
 import argparse
@@ -156,6 +158,16 @@ def boots(tests: list[Path]) -> dict[str, list[Path]]:
     return groups
 
 
+def can_run(test: Path) -> bool:
+    """Look for what its "needs:" lines name, and say so if it is missing."""
+    for path in re.findall(r"^(?:#|/\*) needs: (\S+)", test.read_text(),
+                           re.MULTILINE):
+        if not (TOP / path).exists():
+            print(f"left out: {test.name}, since there is no {path}", flush=True)
+            return False
+    return True
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
     add = parser.add_argument
@@ -173,7 +185,8 @@ def main() -> int:
 
     def chosen(pattern: str) -> list[Path]:
         return [path for path in sorted(TOP.glob(pattern))
-                if any(name in path.name for name in args.names or [""])]
+                if any(name in path.name for name in args.names or [""])
+                and can_run(path)]
 
     kselftests = chosen("selftests/netns/*.sh")
     kernels = (args.kernel or STOCK_KERNELS) if kselftests else []
@@ -182,7 +195,7 @@ def main() -> int:
         TOP / "build/test" / source.stem
         for source in chosen("selftests/*/*_test.c")]
     if not kselftests + scripts + programs:
-        sys.exit(f"scripts/test: no test matches {' or '.join(args.names)}")
+        sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]
     if not vm.build({*kernels, *([DEMO_KERNEL] if scripts else [])}, targets):
         return 1

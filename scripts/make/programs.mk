@@ -20,10 +20,11 @@ libs = $(shell $(PKG_CONFIG) --libs $(1))
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -Iagent -Iuapi $(PKG_CFLAGS) $(WARNINGS)
 TEST_CFLAGS := -Iselftests -Iselftests/unit
 AGENT_LIBS = $(call libs,$(PACKAGES)) -lev -lm
+CLI_LIBS = $(AGENT_LIBS) $(call libs,libpcap)
 TOOL_LIBS = $(call libs,libnl-genl-3.0 libmnl jansson libbsd) -lm
 
 DAEMON_SRC := $(wildcard agent/daemon/*.c)
-CLI_SRC := $(wildcard agent/cli/*.c)
+CLI_SRC := $(wildcard agent/cli/*.c agent/decode/*.c)
 LIB_SRC := $(filter-out $(DAEMON_SRC) $(CLI_SRC),$(wildcard agent/*/*.c))
 UNIT_SRC := $(wildcard selftests/unit/*_test.c)
 SIM_SRC := $(wildcard selftests/sim/*_test.c)
@@ -81,7 +82,7 @@ build/bin/rsvpted: $(call obj,$(DAEMON_SRC)) build/obj/libagent.a
 	$(call link,$(AGENT_LIBS))
 
 build/bin/rsvpctl: $(call obj,$(CLI_SRC)) build/obj/libagent.a
-	$(call link,$(AGENT_LIBS))
+	$(call link,$(CLI_LIBS))
 
 $(TOOLS): build/tools/%: \
 		$$(call obj,$$(wildcard $(TOOL_DIR)/$$*.c $(TOOL_DIR)/$$*/*.c))
@@ -89,7 +90,7 @@ $(TOOLS): build/tools/%: \
 
 $(UNIT_TESTS): build/test/%: build/san/selftests/unit/%.o \
 		$(call san,$(UNIT_HARNESS)) build/san/libagent.a
-	$(call link,$(SANITIZE) $(AGENT_LIBS) $(call libs,check))
+	$(call link,$(SANITIZE) $(CLI_LIBS) $(call libs,check))
 
 $(SIM_TESTS): build/test/%: build/san/selftests/sim/%.o \
 		$(call san,$(SIM_HARNESS) $(UNIT_HARNESS)) build/san/libagent.a

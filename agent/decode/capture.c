@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "decode/capture.h"
+
+#include <errno.h>
+#include <pcap/pcap.h>
+#include <string.h>
+#include <time.h>
+
+#include "decode/value.h"
+#include "decode/message.h"
+#include "decode/reassembly.h"
+#include "decode/text.h"
+
+struct printer {
+	FILE *out;
+	bool json;
+};
+
+static void set_time(json_t *into, usec_t time)
+{
+	time_t seconds = time / SEC;
+	struct tm fields = { 0 };
+	char text[64] = "";
+
+	gmtime_r(&seconds, &fields);
+	strftime(text, sizeof(text), "%FT%T", &fields);
+	json_object_set_new(into, "time",
+			    json_sprintf("%s.%06uZ", text,
+					 (unsigned int)(time % SEC)));
+}
+
+/* What all the messages of one packet have in common. */
+static json_t *envelope_of(const struct datagram *datagram,
+			   const struct position *at)
+{
+	json_t *envelope = json_object();
+	struct span stack = datagram->labels;
+
+	set_number(envelope, "frame", at->frame);
+	set_time(envelope, at->time);
+	set_address(envelope, "source", &datagram->source);
+	set_address(envelope, "destination", &datagram->destination);
+	json_object_set_new(envelope, "router_alert",
+			    json_boolean(datagram->router_alert));
+	if (stack.len) {
+		json_t *labels = set_list(envelope, "labels");
+
+		for (; stack.len; stack = span_after(stack, 4))
+			json_array_append_new(labels,
+					      json_integer(get_u32(stack.data) >>
+							   12));
+	}
+	return envelope;
+}
+
+/* A Bundle's sub-messages follow it, as messages in their own right. */
+static void print_message(const struct printer *printer, json_t *envelope,
+			  json_t *message)
+{
+	json_t *parts = json_object_get(message, "messages"), *part;
+	json_t *line = json_copy(envelope);
+	size_t i;
+
+	json_object_update(line, message);
+	if (parts)
+		set_number(line, "messages", json_array_size(parts));
+	if (printer->json) {
+		json_dumpf(line, printer->out, JSON_COMPACT);
+		fputc('\n', printer->out);
+	} else {
+		print_decoded(printer->out, line);
+	}
+	json_decref(line);
+	json_array_foreach(parts, i, part) {
+		set_number(envelope, "bundled", i + 1);
+		print_message(printer, envelope, part);
+	}
+}
+
+static void print_datagram(void *context, struct datagram *datagram,
+			   const struct position *at, bool whole)
+{
+	const struct printer *printer = context;
+	const char *damage = NULL;
+	json_t *envelope, *message;
+
+	if (!datagram_reach_rsvp(datagram))
+		return;
+	if (!whole)
+		damage = "some of its IP fragments are missing";
+	else if (datagram->missing)
+		damage = "its frame is truncated";
+	envelope = envelope_of(datagram, at);
+	message = json_object();
+	decode_message(datagram->payload, damage, message);
+	print_message(printer, envelope, message);
+	json_decref(message);
+	json_decref(envelope);
+	/* The capture may be a live one, on a pipe. */
+	fflush(printer->out);
+}
+
+/* False if the file is damaged. */
+static bool print_frames(pcap_t *pcap, struct printer *printer)
+{
+	struct reassembly reassembly = { .deliver = print_datagram,
+					 .context = printer };
+	struct position at = { 0 };
+	struct pcap_pkthdr *header;
+	struct datagram datagram;
+	const uint8_t *bytes;
+	int result;
+
+	while ((result = pcap_next_ex(pcap, &header, &bytes)) == 1 &&
+	       !ferror(printer->out)) {
+		at.frame++;
+		at.time = header->ts.tv_sec * SEC + header->ts.tv_usec;
+		if (!frame_open(pcap_datalink(pcap),
+				(struct span){ bytes, header->caplen },
+				&datagram))
+			continue;
+		if (datagram_is_fragment(&datagram))
+			reassembly_add(&reassembly, &datagram, &at);
+		else
+			print_datagram(printer, &datagram, &at, true);
+	}
+	reassembly_finish(&reassembly);
+	return result != PCAP_ERROR;
+}
+
+static pcap_t *open_capture(const char *path, FILE *errors)
+{
+	FILE *file = strcmp(path, "-") != 0 ? fopen(path, "rb") : stdin;
+	char problem[PCAP_ERRBUF_SIZE];
+	pcap_t *pcap;
+
+	if (!file) {
+		fprintf(errors, "rsvpctl: cannot open %s: %s\n", path,
+			strerror(errno));
+		return NULL;
+	}
+	pcap = pcap_fopen_offline(file, problem);
+	if (!pcap) {
+		fprintf(errors,
+			"rsvpctl: cannot read %s as pcap or pcapng: %s\n", path,
+			problem);
+		fclose(file);
+	}
+	return pcap;
+}
+
+bool decode_capture(const char *path, bool json, FILE *out, FILE *errors)
+{
+	struct printer printer = { out, json };
+	pcap_t *pcap = open_capture(path, errors);
+	bool done = false;
+	int link;
+
+	if (!pcap)
+		return false;
+	link = pcap_datalink(pcap);
+	if (!frame_link_is_known(link))
+		fprintf(errors,
+			"rsvpctl: the link type of %s is %s; expected Ethernet, raw IP, Linux cooked, PPP or Cisco HDLC\n",
+			path, pcap_datalink_val_to_description_or_dlt(link));
+	else if (!print_frames(pcap, &printer))
+		fprintf(errors, "rsvpctl: cannot read all of %s: %s\n", path,
+			pcap_geterr(pcap));
+	else if (ferror(out))
+		fputs("rsvpctl: cannot write the output\n", errors);
+	else
+		done = true;
+	pcap_close(pcap);
+	return done;
+}

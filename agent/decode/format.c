@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "decode/format.h"
+
+static const char *const class_names[256] = {
+	[0] = "NULL",
+	[1] = "SESSION",
+	[3] = "RSVP_HOP",
+	[4] = "INTEGRITY",
+	[5] = "TIME_VALUES",
+	[6] = "ERROR_SPEC",
+	[7] = "SCOPE",
+	[8] = "STYLE",
+	[9] = "FLOWSPEC",
+	[10] = "FILTER_SPEC",
+	[11] = "SENDER_TEMPLATE",
+	[12] = "SENDER_TSPEC",
+	[13] = "ADSPEC",
+	[14] = "POLICY_DATA",
+	[15] = "RESV_CONFIRM",
+	[16] = "LABEL",
+	[19] = "LABEL_REQUEST",
+	[20] = "EXPLICIT_ROUTE",
+	[21] = "RECORD_ROUTE",
+	[22] = "HELLO",
+	[23] = "MESSAGE_ID",
+	[24] = "MESSAGE_ID_ACK",
+	[25] = "MESSAGE_ID_LIST",
+	[34] = "RECOVERY_LABEL",
+	[35] = "UPSTREAM_LABEL",
+	[37] = "PROTECTION",
+	[50] = "S2L_SUB_LSP",
+	[63] = "DETOUR",
+	[64] = "CHALLENGE",
+	[67] = "LSP_REQUIRED_ATTRIBUTES",
+	[129] = "SUGGESTED_LABEL",
+	[131] = "RESTART_CAP",
+	[134] = "CAPABILITY",
+	[193] = "LSP_TUNNEL_INTERFACE_ID",
+	[195] = "NOTIFY_REQUEST",
+	[196] = "ADMIN_STATUS",
+	[197] = "LSP_ATTRIBUTES",
+	[199] = "ASSOCIATION",
+	[200] = "SECONDARY_EXPLICIT_ROUTE",
+	[201] = "SECONDARY_RECORD_ROUTE",
+	[205] = "FAST_REROUTE",
+	[207] = "SESSION_ATTRIBUTE",
+	[232] = "EXCLUDE_ROUTE",
+};
+
+/* clang-format off */
+#define CODEC(class, ctype, codec) { class, ctype, AF_INET, &(codec), NULL }
+#define FIELDS(class, ctype, ...) \
+	{ class, ctype, AF_INET, NULL, LAYOUT(__VA_ARGS__) }
+/* The C-Type for IPv4 is given, and the one for IPv6 follows it. */
+#define CODEC_46(class, ctype, codec) \
+	CODEC(class, ctype, codec), \
+	{ class, (ctype) + 1, AF_INET6, &(codec), NULL }
+#define FIELDS_46(class, ctype, ...) \
+	FIELDS(class, ctype, __VA_ARGS__), \
+	{ class, (ctype) + 1, AF_INET6, NULL, LAYOUT(__VA_ARGS__) }
+
+/* SENDER_TEMPLATE and FILTER_SPEC. RFC 2205, RFC 3209 and RFC 4875. */
+#define SENDERS(class) \
+	FIELDS_46(class, 1, F_ADDRESS("address"), F_RESERVED(16), \
+		  F_NUMBER("port", 16)), \
+	{ class, 3, AF_INET6, NULL, LAYOUT(F_ADDRESS("address"), F_RESERVED(8), \
+					   F_NUMBER("flow_label", 24)) }, \
+	CODEC_46(class, CTYPE_TUNNEL_IPV4, sender_codec), \
+	FIELDS_46(class, 12, F_ADDRESS("address"), F_RESERVED(16), \
+		  F_NUMBER("lsp_id", 16), F_ADDRESS("sub_group_originator"), \
+		  F_RESERVED(16), F_NUMBER("sub_group_id", 16))
+/* The classes that hold a label. RFC 3209 and RFC 3473. */
+#define LABELS(class) \
+	FIELDS(class, 1, F_NUMBER("label", 32)), \
+	FIELDS(class, 2, F_REST("generalized_label"))
+#define EPOCH F_NUMBER("flags", 8), F_NUMBER("epoch", 24)
+#define MESSAGE_ID F_NUMBER("message_id", 32)
+#define INSTANCES \
+	F_NUMBER("source_instance", 32), F_NUMBER("destination_instance", 32)
+
+static const struct object_format formats[] = {
+	/* RFC 2205 appendix A, and RFC 2210 */
+	FIELDS_46(CLASS_SESSION, 1, F_ADDRESS("destination"),
+		  F_NUMBER("protocol", 8), F_NUMBER("flags", 8),
+		  F_NUMBER("port", 16)),
+	CODEC_46(CLASS_HOP, CTYPE_IPV4, hop_codec),
+	FIELDS(CLASS_TIME_VALUES, 1, F_NUMBER("refresh_ms", 32)),
+	CODEC_46(CLASS_ERROR_SPEC, CTYPE_IPV4, error_spec_codec),
+	FIELDS_46(CLASS_SCOPE, 1, F_LIST("addresses", F_ADDRESS("address"))),
+	CODEC(CLASS_STYLE, 1, style_codec),
+	CODEC(CLASS_FLOWSPEC, CTYPE_INTSERV, traffic_codec),
+	SENDERS(CLASS_FILTER_SPEC),
+	SENDERS(CLASS_SENDER_TEMPLATE),
+	CODEC(CLASS_SENDER_TSPEC, CTYPE_INTSERV, traffic_codec),
+	CODEC(CLASS_ADSPEC, CTYPE_INTSERV, adspec_codec),
+	FIELDS_46(CLASS_RESV_CONFIRM, 1, F_ADDRESS("receiver")),
+
+	/* RFC 2747 */
+	FIELDS(CLASS_INTEGRITY, 1, F_NUMBER("flags", 8), F_RESERVED(8),
+	       F_HEX("key_id", 48), F_HEX("sequence", 64), F_REST("digest")),
+	FIELDS(64, 1, F_RESERVED(16), F_HEX("key_id", 48), F_HEX("cookie", 64)),
+
+	/* RFC 2961 */
+	FIELDS(23, 1, EPOCH, MESSAGE_ID),
+	FIELDS(24, 1, EPOCH, MESSAGE_ID),
+	FIELDS(24, 2, EPOCH, MESSAGE_ID),
+	FIELDS(25, 1, EPOCH, F_LIST("message_ids", MESSAGE_ID)),
+	FIELDS_46(25, 2, EPOCH, F_LIST("tuples", MESSAGE_ID, F_ADDRESS("source"))),
+	FIELDS_46(25, 4, EPOCH, F_LIST("tuples", MESSAGE_ID, F_ADDRESS("source"),
+				       F_ADDRESS("destination"))),
+
+	/* RFC 3209 */
+	CODEC_46(CLASS_SESSION, CTYPE_TUNNEL_IPV4, session_codec),
+	LABELS(CLASS_LABEL),
+	FIELDS(CLASS_LABEL_REQUEST, 1, F_RESERVED(16), F_NUMBER("l3pid", 16)),
+	FIELDS(CLASS_LABEL_REQUEST, 2, F_RESERVED(16), F_NUMBER("l3pid", 16),
+	       F_FLAG("merge"), F_RESERVED(3), F_NUMBER("min_vpi", 12),
+	       F_NUMBER("min_vci", 16), F_RESERVED(4), F_NUMBER("max_vpi", 12),
+	       F_NUMBER("max_vci", 16)),
+	FIELDS(CLASS_LABEL_REQUEST, 3, F_RESERVED(16), F_NUMBER("l3pid", 16),
+	       F_RESERVED(7), F_NUMBER("dli", 2), F_NUMBER("min_dlci", 23),
+	       F_RESERVED(9), F_NUMBER("max_dlci", 23)),
+	CODEC(CLASS_ERO, 1, explicit_route_codec),
+	CODEC(CLASS_RRO, 1, recorded_route_codec),
+	FIELDS(22, 1, INSTANCES),
+	FIELDS(22, 2, INSTANCES),
+	CODEC(CLASS_SESSION_ATTRIBUTE, CTYPE_WITH_AFFINITIES,
+	      session_attribute_codec),
+	CODEC(CLASS_SESSION_ATTRIBUTE, CTYPE_WITHOUT_AFFINITIES,
+	      session_attribute_codec),
+
+	/* RFC 3473 and RFC 3477 */
+	FIELDS_46(CLASS_HOP, 3, F_ADDRESS("address"), F_NUMBER("handle", 32),
+		  F_TLVS("tlvs")),
+	FIELDS_46(CLASS_ERROR_SPEC, 3, F_ADDRESS("node"), F_NUMBER("flags", 8),
+		  F_NUMBER("code", 8), F_NUMBER("value", 16), F_TLVS("tlvs")),
+	FIELDS(CLASS_LABEL_REQUEST, 4, F_NUMBER("encoding", 8),
+	       F_NUMBER("switching", 8), F_NUMBER("gpid", 16)),
+	LABELS(34),
+	LABELS(35),
+	LABELS(129),
+	FIELDS(37, 1, F_FLAG("secondary"), F_RESERVED(25),
+	       F_NUMBER("link_flags", 6)),
+	FIELDS(131, 1, F_NUMBER("restart_ms", 32), F_NUMBER("recovery_ms", 32)),
+	FIELDS(193, 1, F_ADDRESS("router_id"), F_NUMBER("interface_id", 32)),
+	FIELDS_46(195, 1, F_ADDRESS("node")),
+	FIELDS(196, 1, F_NUMBER("flags", 32)),
+
+	/* RFC 4090 */
+	CODEC(CLASS_FAST_REROUTE, 1, fast_reroute_codec),
+	FIELDS(CLASS_FAST_REROUTE, 7, F_NUMBER("setup_priority", 8),
+	       F_NUMBER("hold_priority", 8), F_NUMBER("hop_limit", 8),
+	       F_RESERVED(8), F_FLOAT("bandwidth"), F_NUMBER("include_any", 32),
+	       F_NUMBER("exclude_any", 32)),
+	FIELDS_46(63, 7, F_LIST("detours", F_ADDRESS("plr"),
+				F_ADDRESS("avoid_node"))),
+
+	/* RFC 4872, RFC 4873 and RFC 4874 */
+	FIELDS(37, 2, F_FLAG("secondary"), F_FLAG("protecting"),
+	       F_FLAG("notification"), F_FLAG("operational"), F_RESERVED(6),
+	       F_NUMBER("lsp_flags", 6), F_RESERVED(10),
+	       F_NUMBER("link_flags", 6), F_FLAG("in_place"), F_FLAG("required"),
+	       F_RESERVED(8), F_NUMBER("segment_flags", 6), F_RESERVED(16)),
+	FIELDS_46(199, 1, F_NUMBER("type", 16), F_NUMBER("id", 16),
+		  F_ADDRESS("source")),
+	CODEC(CLASS_SERO, 1, explicit_route_codec),
+	CODEC(201, 1, recorded_route_codec),
+	CODEC(232, 1, excluded_route_codec),
+
+	/* RFC 4875 */
+	FIELDS_46(CLASS_SESSION, 13, F_NUMBER("p2mp_id", 32), F_RESERVED(16),
+		  F_NUMBER("tunnel_id", 16), F_ADDRESS("extended_tunnel_id")),
+	FIELDS_46(50, 1, F_ADDRESS("destination")),
+	CODEC(CLASS_SERO, 2, explicit_route_codec),
+	CODEC(201, 2, recorded_route_codec),
+
+	/* RFC 5063 and RFC 5420 */
+	FIELDS(134, 1, F_NUMBER("flags", 32)),
+	CODEC(CLASS_LSP_ATTRIBUTES, 1, lsp_attributes_codec),
+	CODEC(67, 1, lsp_attributes_codec),
+};
+/* clang-format on */
+
+const struct object_format *format_find(uint8_t class, uint8_t ctype)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
+		if (formats[i].class == class && formats[i].ctype == ctype)
+			return &formats[i];
+	return NULL;
+}
+
+const char *format_class_name(uint8_t class)
+{
+	return class_names[class];
+}

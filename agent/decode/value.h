@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Single values of a message, as members of a JSON object, and back. */
+#ifndef DECODE_VALUE_H
+#define DECODE_VALUE_H
+
+#include <jansson.h>
+
+#include "wire/buffer.h"
+
+void set_number(json_t *into, const char *key, json_int_t number);
+void set_address(json_t *into, const char *key, const struct addr *addr);
+/* JSON has no infinity and no NaN, so those become strings. */
+void set_float(json_t *into, const char *key, float number);
+void set_hex(json_t *into, const char *key, struct span bytes);
+/* A backslash, and any byte that is not printable ASCII, becomes \xNN. */
+void set_text(json_t *into, const char *key, struct span bytes);
+/* These return the new value, which its parent owns. */
+json_t *set_list(json_t *into, const char *key);
+json_t *append_record(json_t *list);
+
+/* A member that is missing reads as zero, or as empty. */
+uint32_t member_number(const json_t *from, const char *key);
+struct addr member_address(const json_t *from, const char *key);
+float member_float(const json_t *from, const char *key);
+bool member_flag(const json_t *from, const char *key);
+void put_hex_member(struct writer *writer, const json_t *from, const char *key);
+void put_text_member(struct writer *writer, const json_t *from, const char *key);
+
+#endif
