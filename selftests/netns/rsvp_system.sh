@@ -48,16 +48,16 @@ hop_by_hop()
 }
 
 # A link so narrow that no Path fits. The recorded route is left out there
-# (RFC 3209 section 4.4.3), so only r3 knows of the protection.
+# (RFC 3209 section 4.4.3), and protection needs it.
 fragments()
 {
 	lab_configs
+	without_protection
 	ns_ip r2 link set dev to-r3 mtu 150
 	ns_ip r3 link set dev to-r2 mtu 150
 	defer restore_r2_r3
 	agents_start
-	wait_for 20 protection_is r3 protected
-	wait_for 5 lsp_is r1 up
+	wait_for 20 lsp_is r1 up
 	vpn_works red
 }
 
