@@ -199,6 +199,8 @@ void entries_free(struct kernel *kernel)
 {
 	struct vrf_entry *kept, *next;
 
-	RB_FOREACH_SAFE(kept, vrf_entry_tree, &kernel->vrf_entries, next)
-		forget(kernel, kept->entry.label);
+	RB_FOREACH_SAFE(kept, vrf_entry_tree, &kernel->vrf_entries, next) {
+		RB_REMOVE(vrf_entry_tree, &kernel->vrf_entries, kept);
+		free(kept);
+	}
 }
