@@ -14,6 +14,7 @@
 
 enum value_kind {
 	VALUE_TEXT,
+	VALUE_FILE, /* any bytes; it is not for the daemon */
 	VALUE_NUMBER,
 	VALUE_NONE, /* an option that stands alone */
 };
@@ -107,6 +108,11 @@ static const struct command commands[] = {
 	{ .keywords = { "clear" },
 	  .help = "end a force or a lock-out",
 	  .arguments = { GROUP } },
+	{ .keywords = { "decode" },
+	  .help = "print the RSVP in a pcap or pcapng file; needs no daemon",
+	  .arguments = { { .field = "file",
+			   .placeholder = "FILE",
+			   .kind = VALUE_FILE } } },
 };
 
 struct parser {
@@ -225,6 +231,8 @@ static json_t *convert(const char *word, enum value_kind kind)
 
 	if (kind == VALUE_TEXT)
 		return json_string(word);
+	if (kind == VALUE_FILE)
+		return json_string_nocheck(word);
 	if (!digits || digits > MAX_DIGITS || word[digits])
 		return NULL;
 	return json_integer(strtoll(word, NULL, 10));
