@@ -130,7 +130,7 @@ static bool print_frames(pcap_t *pcap, struct printer *printer)
 
 static pcap_t *open_capture(const char *path, FILE *errors)
 {
-	FILE *file = strcmp(path, "-") != 0 ? fopen(path, "rb") : stdin;
+	FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
 	char problem[PCAP_ERRBUF_SIZE];
 	pcap_t *pcap;
 

@@ -25,7 +25,7 @@ static const char *const no_heading[] = { NULL };
 
 static bool is_among(const char *key, const char *const *keys)
 {
-	while (*keys && strcmp(*keys, key) != 0)
+	while (*keys && strcmp(*keys, key))
 		keys++;
 	return *keys;
 }
