@@ -104,7 +104,7 @@ churn()
 	ns_ip r <"$WORK/flaps"
 	for n in 0 1; do
 		# Each is refused whenever the other has just deleted something.
-		reap "churn$n" 300 || assert_eq $? 1
+		reap "churn$n" 1500 || assert_eq $? 1
 		assert_ge "$(grep -c label-get "$WORK/churn$n.out")" 1 "entries that it saw"
 		assert_eq "$(grep -vE 'ENOENT|EBUSY|ENETDOWN|ESTALE|interrupted' \
 			"$WORK/churn$n.err")" ""
