@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/backup.h"
 
+#include <errno.h>
 #include <stdio.h>
+
+#include "core/plr.h"
 
 /* Bridges the moment between an old LSP and the one that replaces it. */
 #define UNUSED_GRACE (2 * SEC)
@@ -45,22 +48,40 @@ static bool meets_constraints(const struct core *core,
 				lsp->origin->n_hops, &constraints);
 }
 
-static bool wants_oob(const struct demand *demand)
+static enum attribute_request request_of(const struct demand *demand,
+					 uint32_t flag)
 {
-	return demand->method == METHOD_ONE_TO_ONE && demand->oob_mapping;
+	return demand->lsp_attributes & flag ? ATTRIBUTE_DESIRED : ATTRIBUTE_OFF;
+}
+
+static bool is_same_detour(const struct backup *backup,
+			   const struct demand *demand)
+{
+	struct span route = demand->route_after;
+
+	return !memcmp(&backup->tunnel->sender, &demand->detour.sender,
+		       sizeof(struct sender)) &&
+	       backup->route_after.len == route.len &&
+	       (!route.len ||
+		!memcmp(backup->route_after.data, route.data, route.len));
 }
 
 static bool suits(const struct core *core, const struct backup *backup,
-		  const struct plr *plr, const struct demand *demand)
+		  const struct backup_user *user, const struct demand *demand)
 {
 	const struct tunnel_settings *own = &backup->settings;
 	uint64_t others = backup->load -
-			  (plr->backup == backup ? plr->bandwidth : 0);
+			  (user->backup == backup ? user->bandwidth : 0);
 
-	return backup->method == demand->method &&
-	       addr_equal(&backup->primary_egress, &demand->primary_egress) &&
-	       addr_equal(&own->to, &demand->backup_egress) &&
-	       (own->oob_mapping != ATTRIBUTE_OFF) == wants_oob(demand) &&
+	return backup->kind == demand->kind &&
+	       backup->method == demand->method &&
+	       addr_equal(&backup->protects, &demand->protects) &&
+	       addr_equal(&own->to, &demand->tail) &&
+	       backup->avoided_ifindex == demand->ifindex &&
+	       addr_equal(&backup->avoided_link, &demand->link) &&
+	       own->oob_mapping == request_of(demand, ATTRIBUTE_OOB_MAPPING) &&
+	       (demand->kind != BACKUP_DETOUR ||
+		is_same_detour(backup, demand)) &&
 	       others + demand->bandwidth <= own->bandwidth &&
 	       same_hops(own, demand) &&
 	       meets_constraints(core, backup, demand);
@@ -80,113 +101,167 @@ static bool choose_tunnel_id(struct core *core, struct tunnel_settings *settings
 	return false;
 }
 
-static struct backup *backup_create(struct core *core,
-				    const struct demand *demand)
+static void free_memory(struct backup *backup)
 {
+	free(backup->settings.path);
+	free(backup->settings.exclude);
+	free((void *)backup->route_after.data);
+	free(backup);
+}
+
+static struct tunnel_settings settings_for(const struct demand *demand)
+{
+	static const char *const names[] = {
+		[BACKUP_TO_EGRESS] = "backup",
+		[BACKUP_BYPASS] = "bypass",
+		[BACKUP_DETOUR] = "detour",
+	};
 	struct tunnel_settings settings = {
-		.to = demand->backup_egress,
+		.to = demand->tail,
 		.local_label = LABEL_NONE,
+		.path = duplicate(demand->hops,
+				  demand->n_hops * sizeof(*demand->hops)),
 		.n_path = demand->n_hops,
+		.exclude =
+			duplicate(demand->segment,
+				  demand->n_segment * sizeof(*demand->segment)),
 		.n_exclude = demand->n_segment,
 		.bandwidth = demand->bandwidth,
 		.setup_priority = demand->setup_priority,
 		.hold_priority = demand->hold_priority,
 		.max_links = demand->max_links,
 		.affinities = demand->affinities,
-		/* Its last label names the context table. */
-		.non_php = ATTRIBUTE_DESIRED,
-		.oob_mapping = wants_oob(demand) ? ATTRIBUTE_DESIRED :
-						   ATTRIBUTE_OFF,
+		.non_php = request_of(demand, ATTRIBUTE_NON_PHP),
+		.oob_mapping = request_of(demand, ATTRIBUTE_OOB_MAPPING),
 	};
-	struct backup *backup;
 
-	if (!choose_tunnel_id(core, &settings))
+	/* Its last label names the context table. */
+	if (demand->kind == BACKUP_TO_EGRESS)
+		settings.non_php = ATTRIBUTE_DESIRED;
+	snprintf(settings.name, sizeof(settings.name), "%s-%.45s",
+		 names[demand->kind],
+		 addr_str(demand->ifindex ? &demand->link : &demand->protects));
+	return settings;
+}
+
+static struct backup *backup_create(struct core *core,
+				    const struct demand *demand)
+{
+	struct backup *backup = zalloc(sizeof(*backup));
+	bool is_detour = demand->kind == BACKUP_DETOUR;
+	struct span route = demand->route_after;
+
+	if (!backup)
 		return NULL;
-	snprintf(settings.name, sizeof(settings.name), "backup-%.45s",
-		 addr_str(&demand->primary_egress));
-	settings.path = must_copy(demand->hops,
-				  demand->n_hops * sizeof(*demand->hops));
-	settings.exclude =
-		must_copy(demand->segment,
-			  demand->n_segment * sizeof(*demand->segment));
-
-	backup = must_zalloc(sizeof(*backup));
-	backup->settings = settings;
-	backup->method = demand->method;
-	backup->primary_egress = demand->primary_egress;
-	backup->path = core_new_id(core);
-	backup->tunnel = tunnel_create(core, &backup->settings);
+	backup->settings = settings_for(demand);
+	backup->route_after = (struct span){ duplicate(route.data, route.len),
+					     route.len };
+	if (backup->settings.path && backup->settings.exclude &&
+	    backup->route_after.data &&
+	    (is_detour || choose_tunnel_id(core, &backup->settings)))
+		backup->tunnel =
+			tunnel_create(core, core->settings, &backup->settings,
+				      is_detour ? &demand->detour : NULL);
+	if (!backup->tunnel) {
+		free_memory(backup);
+		return NULL;
+	}
 	backup->tunnel->backup = backup;
+	backup->kind = demand->kind;
+	backup->method = demand->method;
+	backup->protects = demand->protects;
+	backup->avoided_ifindex = demand->ifindex;
+	backup->avoided_link = demand->link;
+	backup->path.id = core_new_id(core);
 	if (backup->method == METHOD_FACILITY)
 		LIST_INSERT_HEAD(&core->facility_backups, backup, link);
 	return backup;
 }
 
-static struct backup *backup_for(struct core *core, const struct plr *plr,
+static struct backup *backup_for(struct core *core,
+				 const struct backup_user *user,
 				 const struct demand *demand)
 {
 	struct backup *backup;
 
-	if (plr->backup && suits(core, plr->backup, plr, demand))
-		return plr->backup;
+	if (user->backup && suits(core, user->backup, user, demand))
+		return user->backup;
 	LIST_FOREACH(backup, &core->facility_backups, link)
-		if (suits(core, backup, plr, demand))
+		if (suits(core, backup, user, demand))
 			return backup;
 	return backup_create(core, demand);
 }
 
-void backup_join(struct core *core, struct plr *plr, const struct demand *demand)
+bool backup_join(struct core *core, struct backup_user *user,
+		 const struct demand *demand)
 {
-	struct backup *backup = backup_for(core, plr, demand);
+	struct backup *backup = backup_for(core, user, demand);
 
-	if (backup != plr->backup)
-		backup_leave(core, plr);
+	if (backup != user->backup)
+		backup_leave(core, user);
 	if (!backup) {
-		set_text(&plr->problem, "no tunnel ID is left for a backup LSP");
-		return;
+		task_retry(core, &user->lsp->task);
+		return false;
 	}
-	if (!plr->backup)
-		LIST_INSERT_HEAD(&backup->members, plr, member);
-	backup->load += demand->bandwidth - plr->bandwidth;
-	plr->backup = backup;
-	plr->bandwidth = demand->bandwidth;
+	if (!user->backup)
+		LIST_INSERT_HEAD(&backup->users, user, link);
+	backup->load += demand->bandwidth - user->bandwidth;
+	user->backup = backup;
+	user->bandwidth = demand->bandwidth;
+	return true;
 }
 
-void backup_leave(struct core *core, struct plr *plr)
+void backup_leave(struct core *core, struct backup_user *user)
 {
-	struct backup *backup = plr->backup;
+	struct backup *backup = user->backup;
 
 	if (!backup)
 		return;
-	LIST_REMOVE(plr, member);
-	backup->load -= plr->bandwidth;
-	plr->backup = NULL;
-	plr->bandwidth = 0;
-	if (!LIST_EMPTY(&backup->members))
+	LIST_REMOVE(user, link);
+	backup->load -= user->bandwidth;
+	user->backup = NULL;
+	user->bandwidth = 0;
+	if (!LIST_EMPTY(&backup->users))
 		return;
-	backup->keep_until = core->now + UNUSED_GRACE;
+	/* A detour keeps its LSP alive at the merge point, so it goes at once. */
+	backup->keep_until = backup->kind == BACKUP_DETOUR ?
+				     0 :
+				     core->now + UNUSED_GRACE;
 	task_wake(core, &backup->tunnel->task);
 }
 
 bool backup_is_wanted(struct core *core, struct backup *backup)
 {
-	struct task *task = &backup->tunnel->task;
+	struct tunnel *tunnel = backup->tunnel;
 
-	if (!LIST_EMPTY(&backup->members) ||
-	    !task_due(core, task, backup->keep_until))
+	if (!LIST_EMPTY(&backup->users) ||
+	    !task_due(core, &tunnel->task, backup->keep_until))
 		return true;
-	if (backup->path_exists &&
-	    !dataplane_remove(core, DP_PATH, backup->path)) {
-		task_retry(core, task);
-		return true;
+	neighbor_release(core, &backup->next_hop);
+	tunnel_release_label(core, tunnel);
+	tunnel_drop_lsps(core, tunnel);
+	if (backup->path_installed &&
+	    !dataplane_remove(core, DP_PATH, backup->path.id)) {
+		task_retry(core, &tunnel->task);
+		return false;
 	}
-	backup->path_exists = false;
-	tunnel_delete(core, backup->tunnel);
+	backup->path_installed = 0;
+	tunnel_delete(core, tunnel);
 	return false;
 }
 
-static bool install_path(struct core *core, struct backup *backup,
-			 const struct lsp *lsp)
+bool backup_is_in_use(const struct backup *backup)
+{
+	const struct backup_user *user;
+
+	LIST_FOREACH(user, &backup->users, link)
+		if (plr_is_repairing(user->lsp->plr))
+			return true;
+	return false;
+}
+
+static int install_path(struct core *core, struct backup *backup,
+			const struct lsp *lsp)
 {
 	struct dp_path path = path_through(lsp->downstream,
 					   lsp->resv->flow.label, LABEL_NONE);
@@ -194,38 +269,60 @@ static bool install_path(struct core *core, struct backup *backup,
 	int err;
 
 	if (wanted == backup->path_installed)
-		return true;
-	path.id = backup->path;
+		return 0;
+	path.id = backup->path.id;
 	err = dataplane_call(core, set_path, &path);
-	if (err) {
-		set_text(&backup->tunnel->problem,
-			 "the module refused its path: %s", strerror(-err));
-		task_retry(core, &backup->tunnel->task);
-		return false;
+	if (!err) {
+		backup->path = path;
+		backup->path_installed = wanted;
 	}
-	backup->path_installed = wanted;
-	backup->path_exists = true;
-	return true;
+	return err;
+}
+
+static int install(struct core *core, struct backup *backup,
+		   const struct lsp *lsp)
+{
+	struct dp_leg leg = { .path = backup->path.id, .label = LABEL_NONE };
+	struct entry *entry = &backup->tunnel->entry;
+	int err = install_path(core, backup, lsp);
+
+	/* Our own messages to the merge point enter a bypass by this label. */
+	if (!err && backup->kind == BACKUP_BYPASS)
+		err = entry_allocate(core, entry) ?
+			      entry_install(core, entry, &leg, 1) :
+			      -ENOSPC;
+	if (!err &&
+	    !neighbor_assign(core, &backup->next_hop, lsp->downstream->ifindex,
+			     &lsp->downstream->addr))
+		err = -ENOMEM;
+	return err;
 }
 
 void backup_follow_tunnel(struct core *core, struct backup *backup)
 {
 	const struct neighbor *before = backup->next_hop;
-	const struct lsp *lsp = backup->tunnel->current;
-	struct plr *plr;
+	uint64_t path_before = backup->path_installed;
+	struct tunnel *tunnel = backup->tunnel;
+	const struct lsp *lsp = tunnel->current;
+	int err = lsp && lsp->resv ? install(core, backup, lsp) : 0;
+	struct backup_user *user;
 
-	if (lsp && lsp->resv && install_path(core, backup, lsp))
-		neighbor_assign(core, &backup->next_hop,
-				lsp->downstream->ifindex,
-				&lsp->downstream->addr);
-	else
+	if (err) {
+		set_text(&tunnel->problem, "it cannot be installed: %s",
+			 strerror(-err));
+		task_retry(core, &tunnel->task);
+	}
+	if (err || !lsp || !lsp->resv) {
 		neighbor_release(core, &backup->next_hop);
-
-	/* Members with other constraints must check each new route. */
-	if (backup->next_hop == before && !backup->tunnel->has_moved)
+		entry_uninstall(core, &tunnel->entry);
+	}
+	/* Users check each new route, and pass on what a detour's Resv says. */
+	if (backup->next_hop == before &&
+	    backup->path_installed == path_before && !tunnel->has_moved &&
+	    backup->kind != BACKUP_DETOUR)
 		return;
-	LIST_FOREACH(plr, &backup->members, member)
-		task_wake(core, &plr->lsp->task);
+	LIST_FOREACH(user, &backup->users, link)
+		task_wake(core, &user->lsp->task);
 }
 
 bool backup_rejects(const struct core *core, const struct backup *backup,
@@ -236,6 +333,11 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 	struct rro_hop hop = { .label = LABEL_NONE };
 
 	/* Hops that were left to IP routing may have gone anywhere. */
+	if (lsp->out_ifindex == backup->avoided_ifindex) {
+		snprintf(why, REASON_SIZE,
+			 "its route takes the link that it must avoid");
+		return true;
+	}
 	while (rro_next_hop(&rro, &hop)) {
 		struct addr router = hop.addr;
 
@@ -251,7 +353,8 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 		}
 	}
 	/* With no label to name the context, service labels would be misread. */
-	if (hop.label == LABEL_NONE || hop.label < LABEL_FIRST_UNRESERVED) {
+	if (backup->kind == BACKUP_TO_EGRESS &&
+	    (hop.label == LABEL_NONE || hop.label < LABEL_FIRST_UNRESERVED)) {
 		snprintf(why, REASON_SIZE, "%s gave it no context label",
 			 addr_str(&settings->to));
 		return true;
@@ -261,12 +364,10 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 
 void backup_free(struct core *core, struct backup *backup)
 {
-	if (backup->path_exists)
-		dataplane_remove(core, DP_PATH, backup->path);
+	if (backup->path_installed)
+		dataplane_remove(core, DP_PATH, backup->path.id);
 	if (backup->method == METHOD_FACILITY)
 		LIST_REMOVE(backup, link);
 	neighbor_release(core, &backup->next_hop);
-	free(backup->settings.path);
-	free(backup->settings.exclude);
-	free(backup);
+	free_memory(backup);
 }

@@ -1,45 +1,52 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A backup LSP, from this router to a backup egress. It is a tunnel whose
- * settings come from signalling, and which feeds a path in the module instead
- * of a label entry, so that all its users move with it at once.
+ * An LSP from this router that stands by for others. It is a tunnel whose
+ * settings come from signalling, and which feeds a path in the module, so that
+ * all its users move with it at once.
  */
 #ifndef CORE_BACKUP_H
 #define CORE_BACKUP_H
 
-#include "core/plr.h"
+#include "core/backup_user.h"
+#include "core/demand.h"
 #include "core/tunnel.h"
 
 struct backup {
 	LIST_ENTRY(backup) link; /* facility backups only */
 	struct tunnel *tunnel;
 	struct tunnel_settings settings; /* owns its lists */
+	/* As in struct demand. */
+	enum backup_kind kind;
 	enum protection_method method;
-	struct addr primary_egress;
+	struct addr protects;
+	int avoided_ifindex;
+	struct addr avoided_link;
+	struct span route_after; /* owned */
 
-	LIST_HEAD(, plr) members;
+	LIST_HEAD(, backup_user) users;
 	uint64_t load; /* the sum of their bandwidths */
-	usec_t keep_until; /* with no member */
+	usec_t keep_until; /* with no user */
 
-	uint32_t path;
-	uint64_t path_installed; /* a fingerprint */
-	bool path_exists;
+	struct dp_path path;
+	uint64_t path_installed; /* a fingerprint, or 0 */
 	struct neighbor *next_hop; /* while it is usable */
 };
 
-/* Keeps @plr on its backup if that still suits, or finds or makes another. */
-void backup_join(struct core *core, struct plr *plr,
+/* Keeps @user on its backup if that still suits, or finds or makes another. */
+bool backup_join(struct core *core, struct backup_user *user,
 		 const struct demand *demand);
-void backup_leave(struct core *core, struct plr *plr);
+void backup_leave(struct core *core, struct backup_user *user);
 
-/* NULL unless the backup can carry traffic. */
+/* NULL unless there is a backup and it can carry traffic. */
 static inline const struct neighbor *backup_next_hop(const struct backup *backup)
 {
-	return backup->next_hop;
+	return backup ? backup->next_hop : NULL;
 }
 
-/* For its tunnel's task. False if the backup and its tunnel are gone. */
+/* For its tunnel's task, which must stop at once on false: it may be gone. */
 bool backup_is_wanted(struct core *core, struct backup *backup);
+/* Whether an LSP's traffic is on it. */
+bool backup_is_in_use(const struct backup *backup);
 void backup_follow_tunnel(struct core *core, struct backup *backup);
 /* Says why @lsp, which is up, would not do as the backup. */
 bool backup_rejects(const struct core *core, const struct backup *backup,

@@ -107,7 +107,9 @@ static struct bfd_session *session_for(struct core *core,
 		if (key_equal(&session->key, key))
 			return session;
 
-	session = must_zalloc(sizeof(*session));
+	session = zalloc(sizeof(*session));
+	if (!session)
+		return NULL;
 	session->task.run = session_run;
 	session->key = *key;
 	session->wanted.id = core_new_id(core);
@@ -142,6 +144,8 @@ void bfd_assign(struct core *core, struct bfd_session **slot,
 		return;
 	if (!*slot) {
 		*slot = session_for(core, key);
+		if (!*slot)
+			return;
 		(*slot)->keep_until = 0;
 		bfd_hold(*slot);
 	}
@@ -155,28 +159,28 @@ void bfd_linger(struct core *core, struct bfd_session *session)
 		session->keep_until = core->now + LINGER_TIME;
 }
 
-void bfd_offer_path(struct core *core, struct bfd_session *session,
-		    const void *rider, const struct dp_path *path)
+void bfd_ride(struct core *core, struct bfd_session **slot,
+	      const struct bfd_key *key, const struct bfd_settings *settings,
+	      const struct dp_path *path)
 {
-	uint32_t id = session->path.id;
+	/* It outlives this call, since only its own task frees it. */
+	struct bfd_session *before = *slot, *session;
+	uint32_t id;
 
-	if (session->rider && session->rider != rider)
+	bfd_assign(core, slot, path ? key : NULL, settings);
+	session = *slot;
+	if (before && before != session && before->rider == slot) {
+		before->rider = NULL;
+		/* Its other users offer their paths when they run. */
+		if (before->refs)
+			lsps_wake(core);
+	}
+	if (!session || !path || (session->rider && session->rider != slot))
 		return;
-	session->rider = rider;
+	id = session->path.id;
+	session->rider = slot;
 	session->path = *path;
 	session->path.id = id ? id : core_new_id(core);
-	task_wake(core, &session->task);
-}
-
-void bfd_withdraw_path(struct core *core, struct bfd_session *session,
-		       const void *rider)
-{
-	if (!session || session->rider != rider)
-		return;
-	session->rider = NULL;
-	/* Its other users offer their paths when they run. */
-	if (session->refs > 1)
-		lsps_wake(core);
 }
 
 void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status)

@@ -25,7 +25,7 @@ struct bfd_session {
 	uint64_t installed;
 
 	/* A multihop session travels in one of the LSPs that it watches. */
-	const void *rider; /* the user that supplies @path, or NULL */
+	struct bfd_session **rider; /* the slot that supplies @path, or NULL */
 	struct dp_path path; /* id 0: never had one */
 	uint64_t path_installed;
 	unsigned int responders; /* users that are content with IP routing */
@@ -42,11 +42,13 @@ void bfd_put(struct core *core, struct bfd_session *session);
 /* Keeps the session a while, so that an LSP that returns finds it Up. */
 void bfd_linger(struct core *core, struct bfd_session *session);
 
-/* Offers a way for the session's packets. The first offer stands. */
-void bfd_offer_path(struct core *core, struct bfd_session *session,
-		    const void *rider, const struct dp_path *path);
-void bfd_withdraw_path(struct core *core, struct bfd_session *session,
-		       const void *rider);
+/*
+ * Like bfd_assign(), for a session whose packets may take @path. Of all who
+ * offer one, the first decides. A NULL @path empties the slot.
+ */
+void bfd_ride(struct core *core, struct bfd_session **slot,
+	      const struct bfd_key *key, const struct bfd_settings *settings,
+	      const struct dp_path *path);
 
 static inline bool bfd_is_up(const struct bfd_session *session)
 {

@@ -60,13 +60,23 @@ const struct addr *core_router_id(const struct core *core, int family)
 struct core *core_new(const struct core_env *env,
 		      const struct settings *settings, usec_t now)
 {
-	struct core *core = must_zalloc(sizeof(*core));
+	struct core *core = zalloc(sizeof(*core));
+	char why[REASON_SIZE];
 	uint64_t seed = fingerprint(0, &env->seed, sizeof(env->seed));
 
+	if (!core)
+		return NULL;
 	core->env = *env;
 	core->settings = settings;
 	core->now = now;
 	memcpy(core->random_state, &seed, sizeof(core->random_state));
+	core->epoch = core_random(core, MESSAGE_ID_EPOCH_MASK);
+	core->hello_instance = 1 + core_random(core, UINT32_MAX);
+	core->last_sequence = env->first_sequence;
+	if (!tunnels_prepare(core, settings, why)) {
+		free(core);
+		return NULL;
+	}
 	tunnels_apply_settings(core);
 	return core;
 }
@@ -90,10 +100,17 @@ void core_shutdown(struct core *core, usec_t now)
 	neighbors_free(core);
 	bfd_sessions_free(core);
 	null_labels_uninstall(core);
+	peers_free(core);
 }
 
 static void send_nothing(void *arg, const struct rsvp_packet *packet)
 {
+}
+
+static int route_nowhere(void *arg, const struct addr *destination,
+			 int *ifindex, struct addr *gateway)
+{
+	return -ENETUNREACH;
 }
 
 static int remove_nothing(void *arg, enum dp_kind kind, uint32_t id)
@@ -112,7 +129,8 @@ static void keep_mirrored(void *arg, uint32_t id)
 
 void core_free(struct core *core)
 {
-	static const struct network_ops network = { .send = send_nothing };
+	static const struct network_ops network = { send_nothing,
+						    route_nowhere };
 	static const struct dataplane_ops dataplane = {
 		.remove = remove_nothing, .remove_route = keep_route
 	};
@@ -149,11 +167,12 @@ int core_configure(struct core *core, const struct settings *settings,
 			     &settings->router_ipv4, why) ||
 	    !keeps_router_id(&core->settings->router_ipv6,
 			     &settings->router_ipv6, why) ||
-	    !tunnels_accept(core, settings, why))
+	    !tunnels_prepare(core, settings, why))
 		return -EBUSY;
 	core->settings = settings;
 	interfaces_apply_settings(core);
 	tunnels_apply_settings(core);
+	peers_apply_settings(core);
 	neighbors_wake(core);
 	lsps_wake(core);
 	return 0;
@@ -162,6 +181,7 @@ int core_configure(struct core *core, const struct settings *settings,
 void core_set_ted(struct core *core, const struct ted *ted)
 {
 	core->ted = ted;
+	core->ted_version++;
 	tunnels_reconsider(core);
 	lsps_wake(core);
 }

@@ -14,7 +14,7 @@
 
 struct core;
 
-/* @settings is borrowed until core_configure() replaces it. */
+/* @settings is borrowed until core_configure() replaces it. NULL: no memory. */
 struct core *core_new(const struct core_env *env,
 		      const struct settings *settings, usec_t now);
 /* Frees memory only: neighbours and the data plane notice nothing. */

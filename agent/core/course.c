@@ -42,7 +42,10 @@ static void read_ero(const struct core *core, const struct rsvp_msg *path,
 	     course->ero = rest) {
 		if (prefix_is_local(core, &hop.prefix))
 			continue;
-		if (!addr_is_set(&hop.prefix.addr))
+		if (hop.type == SUBOBJECT_UNNUMBERED)
+			fail(course, ROUTING_BAD_ERO,
+			     "its explicit route has an unnumbered link, which is not supported");
+		else if (!addr_is_set(&hop.prefix.addr))
 			fail(course, ROUTING_BAD_ERO,
 			     "its explicit route has a hop of the unsupported type %u",
 			     hop.type);
@@ -80,6 +83,11 @@ void course_read(const struct core *core, const struct rsvp_msg *path,
 		fail(course, ROUTING_NO_ROUTE, "its destination is this router");
 	else
 		course->ends_here = true;
+}
+
+uint64_t course_fingerprint(const struct course *course)
+{
+	return fingerprint(0, course->ero.data, course->ero.len);
 }
 
 /* A strict hop may name a neighbour by an address that is not on the link. */

@@ -18,6 +18,7 @@ bool route_passes_here(const struct core *core, struct span rro);
 /* The ERO of a Path that starts here does not begin with this router. */
 void course_read(const struct core *core, const struct rsvp_msg *path,
 		 bool starts_here, struct course *course);
+uint64_t course_fingerprint(const struct course *course);
 /* Finds the neighbour, or sets the error. */
 bool course_next_hop(struct core *core, struct course *course, int *ifindex,
 		     struct addr *next_hop);

@@ -3,8 +3,7 @@
 
 #include "core/interface.h"
 
-/* The router's own address, as far as the topology knows it. */
-static struct addr router_of(const struct core *core, const struct addr *addr)
+struct addr router_of(const struct core *core, const struct addr *addr)
 {
 	struct addr router;
 
@@ -21,7 +20,7 @@ static bool same_router(const struct core *core, const struct addr *a,
 
 static bool read_segment(const struct core *core, const struct lsp *lsp,
 			 const struct sero *asked, struct demand *demand,
-			 char **problem)
+			 const char **problem)
 {
 	const struct addr *named = &asked->primary_egress;
 	struct span rro = lsp->resv->flow.rro;
@@ -42,9 +41,8 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 			 addr_str(&hop.addr), addr_str(named));
 		return false;
 	}
-	demand->primary_egress = hop.flags & RRO_NODE_ID ?
-					 hop.addr :
-					 router_of(core, &hop.addr);
+	demand->protects = hop.flags & RRO_NODE_ID ? hop.addr :
+						     router_of(core, &hop.addr);
 	demand->egress_label = demand->n_segment == 1 ? lsp->resv->flow.label :
 							hop.label;
 	if (demand->method == METHOD_FACILITY &&
@@ -58,10 +56,10 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 
 static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 				 const struct sero *offered,
-				 struct demand *demand, char **problem)
+				 struct demand *demand, const char **problem)
 {
 	const struct addr *destination = &lsp->key.session.destination;
-	struct addr *backup = &demand->backup_egress;
+	struct addr *backup = &demand->tail;
 
 	if (!addr_is_set(backup))
 		*backup = offered->backup_egress;
@@ -70,16 +68,15 @@ static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 		demand->overruled = offered->backup_egress;
 
 	if (!addr_is_set(backup) &&
-	    !ted_other_holder(core->ted, destination, &demand->primary_egress,
-			      backup))
+	    !ted_other_holder(core->ted, destination, &demand->protects, backup))
 		set_text(problem,
 			 "no backup egress is named, and no other router in the topology holds %s",
 			 addr_str(destination));
 	else if (backup->family != destination->family ||
-		 demand->primary_egress.family != destination->family)
+		 demand->protects.family != destination->family)
 		set_text(problem,
 			 "its egresses are not named in its own address family");
-	else if (same_router(core, backup, &demand->primary_egress))
+	else if (same_router(core, backup, &demand->protects))
 		set_text(problem, "it ends at its backup egress %s",
 			 addr_str(backup));
 	else if (addr_is_local(core, backup))
@@ -91,12 +88,13 @@ static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 	return false;
 }
 
-static bool read_hops(struct span via, struct demand *demand, char **problem)
+static bool read_hops(struct span via, struct demand *demand,
+		      const char **problem)
 {
 	struct subobject sub;
 
 	while (subobject_next(&via, &sub)) {
-		if (sub.prefix.addr.family != demand->backup_egress.family ||
+		if (sub.prefix.addr.family != demand->tail.family ||
 		    demand->n_hops == ROUTE_MAX_HOPS - 1) {
 			set_text(problem,
 				 "its SERO has hops that this router cannot follow");
@@ -107,12 +105,12 @@ static bool read_hops(struct span via, struct demand *demand, char **problem)
 	}
 	if (demand->n_hops)
 		demand->hops[demand->n_hops++] =
-			(struct path_hop){ demand->backup_egress, true };
+			(struct path_hop){ demand->tail, true };
 	return true;
 }
 
 /* RFC 4090 sections 4.1 and 6.2. */
-static void read_constraints(const struct rsvp_msg *path, struct demand *demand)
+void demand_read_constraints(const struct rsvp_msg *path, struct demand *demand)
 {
 	const struct fast_reroute *frr = &path->frr;
 
@@ -139,6 +137,8 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 			   const struct sero *offered)
 {
 	const struct sero *asked = &path->sero;
+	struct rro_hop egress;
+	struct addr twin;
 
 	if (!core->settings->protection.branch_node ||
 	    !path_wants_egress_protection(path))
@@ -148,25 +148,30 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 		       !path_is_backup(path);
 	if (offered->flags & EGRESS_LOCAL_PROTECTION)
 		return addr_is_local(core, &offered->branch_node);
-	return lsp->resv && rro_count_hops(lsp->resv->flow.rro, NULL) == 1;
+	/* Unasked, we step in where the egress is next and has a twin. */
+	return lsp->resv && rro_count_hops(lsp->resv->flow.rro, &egress) == 1 &&
+	       ted_other_holder(core->ted, &path->session.destination,
+				&egress.addr, &twin);
 }
 
 enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				const struct rsvp_msg *path,
-				struct demand *demand, char **problem)
+				struct demand *demand, const char **problem)
 {
 	const struct sero *asked = &path->sero;
 	struct sero offered = { 0 };
 	bool has_offer = lsp->resv && reservation_sero(lsp->resv, &offered);
 
+	*demand = (struct demand){ 0 };
 	if (!is_branch_node(core, lsp, path, &offered))
 		return DEMAND_NONE;
 	*demand = (struct demand){
 		.method = path_method(path),
-		.primary_egress = asked->primary_egress,
-		.backup_egress = asked->backup_egress,
-		.oob_mapping = path->lsp_attributes & ATTRIBUTE_OOB_MAPPING,
+		.protects = asked->primary_egress,
+		.tail = asked->backup_egress,
 	};
+	if (demand->method == METHOD_ONE_TO_ONE)
+		demand->lsp_attributes = path->lsp_attributes;
 	if (!lsp->resv) {
 		set_text(problem, "the LSP is not up");
 		return DEMAND_UNMET;
@@ -178,7 +183,7 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 			 addr_str(&offered.primary_egress));
 		return DEMAND_UNMET;
 	}
-	read_constraints(path, demand);
+	demand_read_constraints(path, demand);
 	if (read_segment(core, lsp, asked, demand, problem) &&
 	    choose_backup_egress(core, lsp, &offered, demand, problem) &&
 	    read_hops(addr_is_set(&asked->backup_egress) ? asked->via :

@@ -1,26 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/*
- * What an LSP demands of this router as its branch node, read from its Path,
- * its Resv and the topology. RFC 8400 section 5.4.
- */
+/* What a protected LSP demands of the LSP that is to back it up. */
 #ifndef CORE_DEMAND_H
 #define CORE_DEMAND_H
 
 #include "core/lsp.h"
 
-struct demand {
-	enum protection_method method;
-	struct addr primary_egress;
-	struct addr backup_egress;
-	/* Named by the primary egress, and overruled by the ingress. */
-	struct addr overruled;
-	uint32_t egress_label; /* what the primary egress gave its neighbour */
-	bool oob_mapping;
+enum backup_kind {
+	BACKUP_TO_EGRESS, /* RFC 8400 */
+	BACKUP_BYPASS, /* RFC 4090 section 3.2 */
+	BACKUP_DETOUR, /* RFC 4090 section 3.1 */
+};
 
-	/* The routers from here to the primary egress, which is the last. */
+struct demand {
+	enum backup_kind kind;
+	enum protection_method method;
+	struct addr protects; /* the primary egress, or the next router */
+	struct addr tail; /* the backup egress, or the merge point */
+	uint32_t lsp_attributes; /* to copy to a backup that serves one LSP */
+
+	/* What to avoid: routers, or a link of ours and its far end. */
 	struct addr segment[ROUTE_MAX_HOPS];
 	size_t n_segment;
-	/* Explicit hops of the backup, which end at the backup egress. */
+	int ifindex;
+	struct addr link;
+	/* Explicit hops, which end at @tail. */
 	struct path_hop hops[ROUTE_MAX_HOPS];
 	size_t n_hops;
 	uint8_t setup_priority;
@@ -28,6 +31,14 @@ struct demand {
 	uint8_t max_links;
 	uint64_t bandwidth;
 	struct affinities affinities;
+
+	/* Only for a detour: its name, and its ERO after @tail. */
+	struct lsp_key detour;
+	struct span route_after;
+
+	/* Only for a backup egress. */
+	struct addr overruled; /* the primary egress's choice, not the ingress's */
+	uint32_t egress_label; /* what the primary egress gave its neighbour */
 };
 
 enum demand_verdict {
@@ -36,8 +47,13 @@ enum demand_verdict {
 	DEMAND_CLEAR,
 };
 
+/* For egress protection, from the Path, the Resv and the topology. */
 enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				const struct rsvp_msg *path,
-				struct demand *demand, char **problem);
+				struct demand *demand, const char **problem);
+void demand_read_constraints(const struct rsvp_msg *path, struct demand *demand);
+
+/* The router's own address, as far as the topology knows it. */
+struct addr router_of(const struct core *core, const struct addr *addr);
 
 #endif

@@ -29,50 +29,14 @@ static void give_up_label(struct core *core, struct lsp *lsp)
 	egress->context = 0;
 }
 
-static void answer_segment_bfd(struct core *core, struct egress *egress,
-			       const struct addr *branch_node)
-{
-	struct bfd_key key = { 0 };
-
-	if (branch_node) {
-		key.local = *core_router_id(core, branch_node->family);
-		key.peer = *branch_node;
-		key.egress = *branch_node;
-	}
-	if (egress->segment_bfd)
-		egress->segment_bfd->responders--;
-	if (!branch_node)
-		bfd_linger(core, egress->segment_bfd);
-	bfd_assign(core, &egress->segment_bfd, branch_node ? &key : NULL,
-		   &core->settings->protection.segment_bfd);
-	if (egress->segment_bfd)
-		egress->segment_bfd->responders++;
-}
-
 void egress_leave(struct core *core, struct lsp *lsp)
 {
 	if (!lsp->egress)
 		return;
 	give_up_label(core, lsp);
-	answer_segment_bfd(core, lsp->egress, NULL);
+	egress_answer_bfd(core, lsp, NULL);
 	free(lsp->egress);
 	lsp->egress = NULL;
-}
-
-/* The branch node, if it has a backup for the LSP and is not our neighbour. */
-static const struct addr *remote_branch_node(const struct lsp *lsp,
-					     const struct rsvp_msg *path)
-{
-	const struct addr *branch = &path->sero.branch_node;
-	struct span rro = path->rro;
-	struct rro_hop previous;
-
-	if (lsp->egress->kind != EGRESS_OWN ||
-	    !addr_is_set(&path->sero.backup_lsp.destination) ||
-	    branch->family != path->session.destination.family ||
-	    !rro_next_hop(&rro, &previous) || rro_hop_is(&previous, branch))
-		return NULL;
-	return branch;
 }
 
 static void classify(struct core *core, struct lsp *lsp,
@@ -232,6 +196,7 @@ static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 	leg.payload = mapping->payload;
 	/* The VRF of that name may have been made anew. */
 	entry_invalidate(&lsp->entry);
+	task_at(core, &lsp->task, core->now + core->settings->refresh_interval);
 	err = entry_install(core, &lsp->entry, &leg, 1);
 	if (err) {
 		set_text(&lsp->problem, "cannot deliver to service %s: %s",
@@ -339,8 +304,7 @@ static void advertise(struct core *core, struct lsp *lsp,
 	put_answer_sero(core, &sero, lsp, path);
 	resv.flow.rro = written(&rro);
 	resv.flow.sero_object = written(&sero);
-	reservation_store(&lsp->advertised, &resv);
-	refresh_resv(core, lsp);
+	advertise_resv(core, lsp, &resv);
 }
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
@@ -350,14 +314,20 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	if (!lsp->egress) {
 		/* A label from a time in transit means something else. */
 		entry_release(core, &lsp->entry);
-		lsp->egress = must_zalloc(sizeof(*lsp->egress));
+		lsp->egress = zalloc(sizeof(*lsp->egress));
+		if (!lsp->egress) {
+			withdraw_resv(core, lsp);
+			task_retry(core, &lsp->task);
+			return;
+		}
+		lsp->egress->bypass.lsp = lsp;
 		lsp->egress->unmapped_since = NEVER;
 	}
 	classify(core, lsp, path);
 	lsp->egress->awaits_label = false;
 	label = lsp->egress->kind == EGRESS_OWN ? own_label(core, lsp, path) :
 						  context_label(core, lsp);
-	answer_segment_bfd(core, lsp->egress, remote_branch_node(lsp, path));
+	egress_answer_bfd(core, lsp, path);
 	if (label != LABEL_NONE)
 		advertise(core, lsp, path, label);
 	/* A tear would send the traffic to the old label's meaning on the backup. */

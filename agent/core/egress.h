@@ -3,6 +3,7 @@
 #ifndef CORE_EGRESS_H
 #define CORE_EGRESS_H
 
+#include "core/backup_user.h"
 #include "core/lsp.h"
 
 enum egress_kind {
@@ -19,11 +20,18 @@ struct egress {
 	bool is_published;
 	bool awaits_label; /* the backup egresses have yet to confirm it */
 	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
+	/* To the branch node: by IP routing, or if it is our neighbour, around the link. */
 	struct bfd_session *segment_bfd;
+	struct bfd_session *bypass_bfd;
+	struct backup_user bypass;
 };
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
 void egress_leave(struct core *core, struct lsp *lsp);
+
+/* In answer_bfd.c. A NULL @path ends the sessions. */
+void egress_answer_bfd(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path);
 
 /* In oob.c. */
 const struct oob_mapping *oob_mapping_find(const struct core *core,

@@ -5,7 +5,7 @@
 
 #include "core/state.h"
 
-#define ENTRY_MAX_LEGS 2
+#define ENTRY_MAX_LEGS N_SIDES
 
 struct entry {
 	uint32_t label; /* 0 while it has none */

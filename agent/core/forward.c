@@ -13,22 +13,35 @@ const struct reservation *forward_reservation(const struct lsp *lsp)
 	return plr_is_repairing(lsp->plr) ? lsp->plr->repair.resv : lsp->resv;
 }
 
-void forward_lose_resv(struct core *core, struct lsp *lsp, const char *cause)
+void forward_drop_resv(struct lsp *lsp)
 {
+	reservation_clear(&lsp->resv);
+	heard_forget(&lsp->resv_in);
+}
+
+void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
+		       const char *cause)
+{
+	enum dp_side refuge = plr_refuge(lsp->plr, loss);
+
 	if (!lsp->resv)
 		return;
-	if (plr_is_armed(lsp->plr))
-		plr_repair(core, lsp, cause);
+	if (refuge != SIDE_PRIMARY)
+		plr_repair(core, lsp, refuge, cause);
 	else if (!lsp->problem && !plr_is_repairing(lsp->plr))
 		set_text(&lsp->problem, "%s", cause);
-	reservation_clear(&lsp->resv);
+	/* A group is no use without a primary, and must not switch any more. */
+	if (plr_is_armed(lsp->plr))
+		group_release(core, &lsp->plr->group);
+	forward_drop_resv(lsp);
 	task_wake(core, &lsp->task);
 }
 
 static void leave_next_hop(struct core *core, struct lsp *lsp)
 {
 	withdraw_path(core, lsp);
-	reservation_clear(&lsp->resv);
+	forward_drop_resv(lsp);
+	admission_release(core, lsp);
 	neighbor_release(core, &lsp->downstream);
 	lsp->out_ifindex = 0;
 	lsp->next_hop = (struct addr){ 0 };
@@ -48,7 +61,7 @@ static void downstream_failed(struct core *core, struct lsp *lsp,
 
 	snprintf(cause, sizeof(cause), "%s %s", what,
 		 addr_str(&lsp->downstream->addr));
-	forward_lose_resv(core, lsp, cause);
+	forward_lose_resv(core, lsp, LOSS_SEEN, cause);
 	if (plr_is_repairing(lsp->plr))
 		return;
 	/* So that the report counts as news, and is logged. */
@@ -60,8 +73,10 @@ static void check_resv(struct core *core, struct lsp *lsp)
 {
 	if (!lsp->resv)
 		return;
-	if (task_due(core, &lsp->task, lsp->resv_expires)) {
+	if (task_due(core, &lsp->task, lsp->resv_in.expires)) {
 		downstream_failed(core, lsp, "no Resv came in time from");
+	} else if (lsp->downstream_resets != lsp->downstream->resets) {
+		downstream_failed(core, lsp, "Hello went down to");
 	} else if (plr_is_armed(lsp->plr)) {
 		/* The module judges: it knows of hold-off and lock-out. */
 		if (!group_is_troubled(core, lsp->plr->group))
@@ -81,7 +96,7 @@ static void check_resv(struct core *core, struct lsp *lsp)
 static void choose_next_hop(struct core *core, struct lsp *lsp,
 			    struct course *course)
 {
-	uint64_t ero = fingerprint(0, course->ero.data, course->ero.len);
+	uint64_t ero = course_fingerprint(course);
 	bool same_ero = !course->error && ero == lsp->routed_for;
 	struct addr next_hop;
 	int ifindex;
@@ -90,7 +105,9 @@ static void choose_next_hop(struct core *core, struct lsp *lsp,
 	    rsvp_interface(core, lsp->out_ifindex))
 		return;
 	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
-		forward_lose_resv(core, lsp, course->problem);
+		forward_lose_resv(core, lsp,
+				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
+				  course->problem);
 		if (plr_is_repairing(lsp->plr))
 			return;
 		leave_next_hop(core, lsp);
@@ -100,7 +117,9 @@ static void choose_next_hop(struct core *core, struct lsp *lsp,
 	}
 	if (ifindex != lsp->out_ifindex ||
 	    !addr_equal(&next_hop, &lsp->next_hop)) {
-		forward_lose_resv(core, lsp, "its route changed");
+		forward_lose_resv(core, lsp,
+				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
+				  "its route changed");
 		if (plr_is_repairing(lsp->plr) && same_ero &&
 		    !addr_equal(&next_hop, &lsp->next_hop))
 			return;
@@ -129,7 +148,7 @@ int forward_install(struct core *core, const struct lsp *lsp,
 		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
 		n_legs++;
 	}
-	n_legs += plr_backup_leg(lsp->plr, &legs[n_legs]);
+	n_legs += plr_legs(lsp->plr, &legs[n_legs]);
 	if (n_legs)
 		return entry_install(core, entry, legs, n_legs);
 	entry_uninstall(core, entry);
@@ -141,7 +160,7 @@ static void advertise(struct core *core, struct lsp *lsp,
 		      const struct reservation *from)
 {
 	struct rro_hop own = { .label = lsp->entry.label,
-			       .flags = plr_rro_flags(lsp->plr) };
+			       .flags = plr_own_flags(lsp->plr) };
 	struct writer rro = WRITER_ON(core->out);
 	struct reservation resv = *from;
 
@@ -149,14 +168,14 @@ static void advertise(struct core *core, struct lsp *lsp,
 	if (from->flow.rro.len) {
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
-		put_rro_flagging_last(&rro, from->flow.rro, own.flags);
+		put_rro_flagging_last(&rro, from->flow.rro,
+				      plr_egress_flags(lsp->plr));
 		resv.flow.rro = rro.overflow ? (struct span){ 0 } :
 					       written(&rro);
 	}
-	if (lsp->plr)
+	if (lsp->plr && lsp->plr->method)
 		resv.flow.sero_object = (struct span){ 0 };
-	reservation_store(&lsp->advertised, &resv);
-	refresh_resv(core, lsp);
+	advertise_resv(core, lsp, &resv);
 }
 
 /* A label goes upstream only once the module forwards it. */
@@ -196,7 +215,9 @@ void forward_run(struct core *core, struct lsp *lsp,
 	plr_follow_module(core, lsp);
 	check_resv(core, lsp);
 	choose_next_hop(core, lsp, course);
-	plr_run(core, lsp, path);
+	if (!admission_request(core, lsp, path))
+		forward_leave(core, lsp);
+	plr_run(core, lsp, path, course);
 	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
 		refresh_path(core, lsp, path, course);
 	if (lsp->origin)

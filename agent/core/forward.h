@@ -4,14 +4,17 @@
 #define CORE_FORWARD_H
 
 #include "core/course.h"
-#include "core/lsp.h"
+#include "core/plr.h"
 
 void forward_run(struct core *core, struct lsp *lsp,
 		 const struct rsvp_msg *path, struct course *course);
 /* Tears down and forgets all that is downstream. */
 void forward_leave(struct core *core, struct lsp *lsp);
 /* Repairs the LSP if it can. @cause is a clause. */
-void forward_lose_resv(struct core *core, struct lsp *lsp, const char *cause);
+void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
+		       const char *cause);
+/* Just forgets it. */
+void forward_drop_resv(struct lsp *lsp);
 
 /* The Resv by which the LSP is up, or NULL. In a repair it is an old one. */
 const struct reservation *forward_reservation(const struct lsp *lsp);

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/group.h"
 
+#include <errno.h>
+
 #include "core/interface.h"
 #include "core/lsp.h"
 
 static void group_free(struct core *core, struct group *group)
 {
-	for (int i = 0; i < N_WATCHES; i++)
-		if (group->monitors.primary[i])
-			bfd_put(core, group->monitors.primary[i]);
-	if (group->monitors.backup)
-		bfd_put(core, group->monitors.backup);
+	for (int side = 0; side < N_SIDES; side++)
+		for (int i = 0; i < N_WATCHES; i++)
+			if (group->monitors.bfd[side][i])
+				bfd_put(core, group->monitors.bfd[side][i]);
 	task_cancel(core, &group->task);
 	LIST_REMOVE(group, link);
-	free(group->cause);
+	clear_text(&group->cause);
 	free(group);
 }
 
@@ -32,13 +33,9 @@ static bool group_fits(const struct core *core, const struct group *group,
 {
 	const struct monitors *own = &group->monitors;
 
-	for (int i = 0; i < N_WATCHES; i++)
-		if (own->primary[i] != monitors->primary[i])
-			return false;
 	return group->refs && !group->cause &&
-	       own->backup == monitors->backup &&
-	       own->primary_link == monitors->primary_link &&
-	       own->backup_link == monitors->backup_link &&
+	       !memcmp(own->link, monitors->link, sizeof(own->link)) &&
+	       !memcmp(own->bfd, monitors->bfd, sizeof(own->bfd)) &&
 	       group->hold_off == core->settings->protection.hold_off;
 }
 
@@ -53,29 +50,29 @@ static int group_create(struct core *core, const struct monitors *monitors,
 	struct dp_group request = {
 		.id = core_new_id(core),
 		.hold_off = core->settings->protection.hold_off,
-		.sides[SIDE_PRIMARY].carrier = monitors->primary_link,
-		.sides[SIDE_BACKUP] = { monitors->backup_link,
-					{ id_of(monitors->backup) } },
 	};
-	struct group *group;
+	struct group *group = zalloc(sizeof(*group));
 	int err;
 
-	for (int i = 0; i < N_WATCHES; i++)
-		request.sides[SIDE_PRIMARY].bfd[i] = id_of(monitors->primary[i]);
-	err = dataplane_call(core, set_group, &request);
-	if (err)
+	for (int side = 0; side < N_SIDES; side++) {
+		request.sides[side].carrier = monitors->link[side];
+		for (int i = 0; i < N_WATCHES; i++)
+			request.sides[side].bfd[i] =
+				id_of(monitors->bfd[side][i]);
+	}
+	err = group ? dataplane_call(core, set_group, &request) : -ENOMEM;
+	if (err) {
+		free(group);
 		return err;
-
-	group = must_zalloc(sizeof(*group));
+	}
 	group->task.run = group_run;
 	group->id = request.id;
 	group->hold_off = request.hold_off;
 	group->monitors = *monitors;
-	for (int i = 0; i < N_WATCHES; i++)
-		if (monitors->primary[i])
-			bfd_hold(monitors->primary[i]);
-	if (monitors->backup)
-		bfd_hold(monitors->backup);
+	for (int side = 0; side < N_SIDES; side++)
+		for (int i = 0; i < N_WATCHES; i++)
+			if (monitors->bfd[side][i])
+				bfd_hold(monitors->bfd[side][i]);
 	LIST_INSERT_HEAD(&core->groups, group, link);
 	*created = group;
 	return 0;
@@ -113,12 +110,13 @@ void group_release(struct core *core, struct group **slot)
 bool group_is_troubled(const struct core *core, const struct group *group)
 {
 	for (int i = 0; i < N_WATCHES; i++) {
-		const struct bfd_session *session = group->monitors.primary[i];
+		const struct bfd_session *session =
+			group->monitors.bfd[SIDE_PRIMARY][i];
 
 		if (session && session->status == BFD_STATUS_DOWN)
 			return true;
 	}
-	return !interface_is_running(core, group->monitors.primary_link);
+	return !interface_is_running(core, group->monitors.link[SIDE_PRIMARY]);
 }
 
 void core_group_switched(struct core *core, usec_t when, uint32_t id,
@@ -129,8 +127,9 @@ void core_group_switched(struct core *core, usec_t when, uint32_t id,
 	LIST_FOREACH(group, &core->groups, link)
 		if (group->id == id)
 			break;
-	if (!group || group->cause || active != SIDE_BACKUP)
+	if (!group || active <= group->active)
 		return;
+	group->active = active;
 	set_text(&group->cause, "%s", cause);
 	group->switched_at = when;
 	lsps_wake(core);

@@ -17,10 +17,8 @@ enum watch {
 };
 
 struct monitors {
-	int primary_link;
-	int backup_link;
-	struct bfd_session *primary[N_WATCHES]; /* each may be NULL */
-	struct bfd_session *backup;
+	int link[N_SIDES]; /* 0 for a side that it lacks */
+	struct bfd_session *bfd[N_SIDES][N_WATCHES]; /* each may be NULL */
 };
 
 struct group {
@@ -30,7 +28,8 @@ struct group {
 	unsigned int refs;
 	struct monitors monitors;
 	usec_t hold_off;
-	char *cause; /* set once it has switched */
+	const char *cause; /* set once it has switched */
+	enum dp_side active;
 	usec_t switched_at;
 };
 

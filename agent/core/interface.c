@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/interface.h"
 
+#include <errno.h>
+
 #include "core/tunnel.h"
 
-static struct interface *find_interface(const struct core *core, int ifindex)
+struct interface *find_interface(const struct core *core, int ifindex)
 {
 	struct interface *interface;
 
@@ -34,6 +36,21 @@ static const struct prefix *subnet_of(const struct interface *interface,
 		if (prefix_contains(&interface->state.addresses[i], addr))
 			return &interface->state.addresses[i];
 	return NULL;
+}
+
+uint32_t interface_mtu(const struct core *core, int ifindex)
+{
+	const struct interface *interface = find_interface(core, ifindex);
+
+	return interface ? interface->state.mtu : UINT32_MAX;
+}
+
+bool is_on_link(const struct core *core, int ifindex, const struct addr *addr)
+{
+	const struct interface *interface = find_interface(core, ifindex);
+
+	return interface &&
+	       (addr_is_link_local(addr) || subnet_of(interface, addr));
 }
 
 const struct interface *interface_towards(const struct core *core,
@@ -144,18 +161,24 @@ static void interfaces_changed(struct core *core)
 int core_set_interface(struct core *core, const struct interface_state *state)
 {
 	struct interface *interface = find_interface(core, state->ifindex);
+	struct prefix *addresses;
 
-	if (!interface) {
-		interface = must_zalloc(sizeof(*interface));
-		LIST_INSERT_HEAD(&core->interfaces, interface, link);
-	} else if (state_equal(&interface->state, state)) {
+	if (interface && state_equal(&interface->state, state))
 		return 0;
+	addresses = duplicate(state->addresses,
+			      state->n_addresses * sizeof(*addresses));
+	if (addresses && !interface) {
+		interface = zalloc(sizeof(*interface));
+		if (interface)
+			LIST_INSERT_HEAD(&core->interfaces, interface, link);
+	}
+	if (!addresses || !interface) {
+		free(addresses);
+		return -ENOMEM;
 	}
 	free((void *)interface->state.addresses);
 	interface->state = *state;
-	interface->state.addresses =
-		must_copy(state->addresses,
-			  state->n_addresses * sizeof(*state->addresses));
+	interface->state.addresses = addresses;
 	apply_settings(core, interface);
 	interfaces_changed(core);
 	return 0;
@@ -171,9 +194,14 @@ static void interface_free(struct interface *interface)
 void core_remove_interface(struct core *core, int ifindex)
 {
 	struct interface *interface = find_interface(core, ifindex);
+	struct lsp *lsp;
 
 	if (!interface)
 		return;
+	/* The same index may come back, with nothing booked. */
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (lsp->booking.ifindex == ifindex)
+			admission_release(core, lsp);
 	interface_free(interface);
 	interfaces_changed(core);
 }

@@ -5,15 +5,23 @@
 
 #include "core/state.h"
 
+#define N_PRIORITIES 8
+
 struct interface {
 	LIST_ENTRY(interface) link;
 	struct interface_state state; /* owns its addresses */
 	const struct interface_settings *settings; /* NULL: no RSVP here */
+	uint64_t booked[N_PRIORITIES]; /* at each hold priority or better */
 };
+
+struct interface *find_interface(const struct core *core, int ifindex);
 
 /* NULL unless the interface exists and runs RSVP. */
 const struct interface *rsvp_interface(const struct core *core, int ifindex);
 bool interface_is_running(const struct core *core, int ifindex);
+/* UINT32_MAX if it is unknown. */
+uint32_t interface_mtu(const struct core *core, int ifindex);
+bool is_on_link(const struct core *core, int ifindex, const struct addr *addr);
 /* The RSVP interface whose subnet holds @addr, or NULL. */
 const struct interface *interface_towards(const struct core *core,
 					  const struct addr *addr);

@@ -5,6 +5,7 @@
 #include "core/egress.h"
 #include "core/forward.h"
 #include "core/interface.h"
+#include "core/merge.h"
 #include "core/plr.h"
 #include "core/protection.h"
 #include "core/send.h"
@@ -50,14 +51,40 @@ void lsps_wake(struct core *core)
 		task_wake(core, &lsp->task);
 }
 
+static struct lsp *if_of(struct lsp *lsp, const struct session *session)
+{
+	return lsp && !session_cmp(&lsp->key.session, session) ? lsp : NULL;
+}
+
+struct lsp *lsp_first_of(struct core *core, const struct session *session)
+{
+	struct lsp_key first = { .session = *session };
+
+	return if_of(lsp_from(core, &first), session);
+}
+
+struct lsp *lsp_next_of(struct lsp *lsp)
+{
+	return if_of(RB_NEXT(lsp_tree, NULL, lsp), &lsp->key.session);
+}
+
+bool lsp_has_path(const struct lsp *lsp, struct span objects)
+{
+	return lsp->path.data && lsp->path.len == objects.len &&
+	       !memcmp(lsp->path.data, objects.data, objects.len);
+}
+
 bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects)
 {
-	if (lsp->path.data && lsp->path.len == objects.len &&
-	    !memcmp(lsp->path.data, objects.data, objects.len))
+	const uint8_t *copy;
+
+	if (lsp_has_path(lsp, objects))
+		return true;
+	copy = duplicate(objects.data, objects.len);
+	if (!copy)
 		return false;
 	free((void *)lsp->path.data);
-	lsp->path = (struct span){ must_copy(objects.data, objects.len),
-				   objects.len };
+	lsp->path = (struct span){ copy, objects.len };
 	task_wake(core, &lsp->task);
 	return true;
 }
@@ -67,18 +94,24 @@ void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path)
 	rsvp_parse_objects(RSVP_PATH, lsp->path, path);
 }
 
+bool path_wants_local_protection(const struct rsvp_msg *path)
+{
+	return path->attribute.flags & WANT_LOCAL_PROTECTION ||
+	       rsvp_has(path, CLASS_FAST_REROUTE);
+}
+
 bool path_wants_egress_protection(const struct rsvp_msg *path)
 {
 	if (path->sero_object.data)
 		return path->sero.flags & EGRESS_LOCAL_PROTECTION;
 	return path->attribute.flags & WANT_NODE_PROTECTION &&
-	       (path->attribute.flags & WANT_LOCAL_PROTECTION ||
-		rsvp_has(path, CLASS_FAST_REROUTE));
+	       path_wants_local_protection(path);
 }
 
 bool path_wants_labels_recorded(const struct rsvp_msg *path)
 {
 	return path->attribute.flags & WANT_LABEL_RECORDING ||
+	       path_wants_local_protection(path) ||
 	       path_wants_egress_protection(path);
 }
 
@@ -126,11 +159,12 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 	if (!lsp->problem || strcmp(lsp->problem, text) != 0)
 		core_log_peer(core, "%s: %s", lsp_str(lsp), text);
 	set_text(&lsp->problem, "%s", text);
-	if (lsp->reported_error == number)
+	if (lsp->reported_error == number || lsp->is_orphan)
 		return;
 	lsp->reported_error = number;
 	lsp_read_path(lsp, &path);
-	send_path_err(core, lsp->upstream->ifindex, &path, &error);
+	send_path_err(core, lsp->upstream->ifindex, &lsp->upstream->addr, &path,
+		      code, value);
 }
 
 void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
@@ -140,12 +174,15 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	egress_leave(core, lsp);
 	entry_release(core, &lsp->entry);
 	forward_leave(core, lsp);
+	merge_wake_kin(core, lsp);
+	heard_forget(&lsp->path_in);
+	refresh_stop(&lsp->resv_out);
 	neighbor_release(core, &lsp->upstream);
 	task_cancel(core, &lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
 	free(lsp->advertised);
 	free(lsp->origin);
-	free(lsp->problem);
+	clear_text(&lsp->problem);
 	free((void *)lsp->path.data);
 	free(lsp);
 }
@@ -154,21 +191,43 @@ static bool upstream_is_gone(struct core *core, struct lsp *lsp)
 {
 	const char *why;
 
-	if (task_due(core, &lsp->task, lsp->path_expires))
+	if (lsp->is_orphan)
+		why = "nothing merges into it any more";
+	else if (task_due(core, &lsp->task, lsp->path_in.expires))
 		why = "its Path timed out";
-	else if (!rsvp_interface(core, lsp->upstream->ifindex))
+	else if (lsp->upstream->ifindex &&
+		 !rsvp_interface(core, lsp->upstream->ifindex))
 		why = "RSVP no longer runs on its interface";
 	else
 		return false;
-	core_log(core, LOG_NOTICE, "%s is removed: %s", lsp_str(lsp), why);
+	if (merge_keeps_alive(core, lsp))
+		return false;
+	if (!lsp->is_orphan)
+		core_log(core, LOG_NOTICE, "%s is removed: %s", lsp_str(lsp),
+			 why);
 	return true;
+}
+
+static void merged_run(struct core *core, struct lsp *lsp,
+		       const struct lsp *target)
+{
+	forward_leave(core, lsp);
+	egress_leave(core, lsp);
+	entry_release(core, &lsp->entry);
+	clear_text(&lsp->problem);
+	if (target->advertised)
+		advertise_resv(core, lsp, target->advertised);
+	else
+		withdraw_resv(core, lsp);
 }
 
 static void lsp_run(struct core *core, struct task *task)
 {
 	struct lsp *lsp = container_of(task, struct lsp, task);
+	const struct lsp *target;
 	struct rsvp_msg path;
 	struct course course;
+	bool was_merged = lsp->is_merged;
 
 	if (lsp->upstream && upstream_is_gone(core, lsp)) {
 		lsp_delete(core, lsp, true);
@@ -176,7 +235,14 @@ static void lsp_run(struct core *core, struct task *task)
 	}
 	lsp_read_path(lsp, &path);
 	course_read(core, &path, lsp->origin, &course);
-	if (course.ends_here) {
+	target = merge_target(core, lsp, &path, &course);
+	lsp->is_protected = path_wants_local_protection(&path);
+	lsp->is_merged = target;
+	if (lsp->is_protected || was_merged != lsp->is_merged)
+		merge_wake_kin(core, lsp);
+	if (target) {
+		merged_run(core, lsp, target);
+	} else if (course.ends_here) {
 		forward_leave(core, lsp);
 		egress_run(core, lsp, &path);
 	} else {
@@ -188,8 +254,10 @@ static void lsp_run(struct core *core, struct task *task)
 
 struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
 {
-	struct lsp *lsp = must_zalloc(sizeof(*lsp));
+	struct lsp *lsp = zalloc(sizeof(*lsp));
 
+	if (!lsp)
+		return NULL;
 	lsp->task.run = lsp_run;
 	lsp->key = *key;
 	RB_INSERT(lsp_tree, &core->lsps, lsp);

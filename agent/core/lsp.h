@@ -7,24 +7,18 @@
 #ifndef CORE_LSP_H
 #define CORE_LSP_H
 
+#include "core/admission.h"
 #include "core/entry.h"
 #include "core/neighbor.h"
+#include "core/reliable.h"
 #include "core/reservation.h"
-
-/* A message that we send again and again. */
-struct refresh {
-	uint64_t sent; /* a fingerprint, or 0 if the neighbour has nothing */
-	usec_t sent_at;
-	usec_t period; /* with its jitter */
-	uint8_t unanswered;
-};
 
 struct lsp {
 	RB_ENTRY(lsp) node;
 	struct task task;
 	struct lsp_key key;
 	struct span path; /* its objects; owned */
-	char *problem;
+	const char *problem;
 
 	/* Upstream. At the ingress there is @origin instead. */
 	struct origin *origin;
@@ -32,7 +26,11 @@ struct lsp {
 	uint32_t upstream_handle;
 	uint32_t reported_error; /* since the last Path, as code << 16 | value */
 	usec_t path_received_at;
-	usec_t path_expires;
+	struct heard path_in;
+	/* See merge.h. */
+	bool is_protected;
+	bool is_merged;
+	bool is_orphan;
 	struct entry entry;
 	struct reservation *advertised;
 	struct refresh resv_out;
@@ -45,11 +43,14 @@ struct lsp {
 	struct refresh path_out;
 	struct neighbor *downstream; /* stays when the Resv goes, for its BFD */
 	uint32_t downstream_failures;
+	uint32_t downstream_resets;
 	struct reservation *resv;
-	usec_t resv_expires;
+	struct heard resv_in;
+	struct booking booking;
 
 	struct plr *plr; /* if we are its branch node */
 	enum protection_state logged_state;
+	enum protection_state logged_reroute_state;
 };
 
 RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
@@ -71,11 +72,19 @@ static inline uint32_t label_to_push(uint32_t label)
 struct lsp *lsp_find(struct core *core, const struct lsp_key *key);
 /* The first LSP at or after @key. */
 struct lsp *lsp_from(struct core *core, const struct lsp_key *key);
-/* Give it a Path before the core next runs. */
+struct lsp *lsp_first_of(struct core *core, const struct session *session);
+struct lsp *lsp_next_of(struct lsp *lsp);
+
+#define for_each_lsp_of(lsp, core, session)              \
+	for ((lsp) = lsp_first_of(core, session); (lsp); \
+	     (lsp) = lsp_next_of(lsp))
+
+/* Give it a Path before the core next runs. NULL without memory. */
 struct lsp *lsp_create(struct core *core, const struct lsp_key *key);
 /* Sends a PathTear, and with a Resv out, a ResvTear if @tell_upstream. */
 void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream);
-/* @objects must be a valid Path. True if they differ from the stored ones. */
+bool lsp_has_path(const struct lsp *lsp, struct span objects);
+/* @objects must be a valid Path. False without memory. */
 bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects);
 void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path);
 /* Notes a problem, and tells the ingress once for each Path that it sends. */
@@ -84,6 +93,7 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 void lsps_wake(struct core *core);
 
 /* What a Path asks for. */
+bool path_wants_local_protection(const struct rsvp_msg *path);
 bool path_wants_labels_recorded(const struct rsvp_msg *path);
 bool path_wants_egress_protection(const struct rsvp_msg *path);
 /* Whether it sets up a backup LSP, from a branch node to a backup egress. */

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/memory.h"
 
-#include <err.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,37 +10,33 @@
 #define FNV_BASIS 0xcbf29ce484222325
 #define FNV_PRIME 0x100000001b3
 
-void *must_zalloc(size_t size)
-{
-	void *memory = calloc(1, MAX(size, 1));
+static const char lost_text[] = OUT_OF_MEMORY;
 
-	if (!memory)
-		errx(EXIT_FAILURE, "out of memory");
-	return memory;
+void *duplicate(const void *data, size_t size)
+{
+	void *copy = zalloc(size);
+
+	return copy && size ? memcpy(copy, data, size) : copy;
 }
 
-void *must_copy(const void *data, size_t size)
-{
-	void *copy = must_zalloc(size);
-
-	return size ? memcpy(copy, data, size) : copy;
-}
-
-void set_text(char **text, const char *fmt, ...)
+void set_text(const char **text, const char *fmt, ...)
 {
 	char buffer[REASON_SIZE];
+	const char *copy;
 	va_list args;
 
 	va_start(args, fmt);
 	vsnprintf(buffer, sizeof(buffer), fmt, args);
 	va_end(args);
-	free(*text);
-	*text = must_copy(buffer, strlen(buffer) + 1);
+	copy = duplicate(buffer, strlen(buffer) + 1);
+	clear_text(text);
+	*text = copy ? copy : lost_text;
 }
 
-void clear_text(char **text)
+void clear_text(const char **text)
 {
-	free(*text);
+	if (*text != lost_text)
+		free((void *)*text);
 	*text = NULL;
 }
 

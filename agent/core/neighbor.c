@@ -30,6 +30,9 @@ static void update_bfd(struct core *core, struct neighbor *neighbor)
 	else if (interface->state.running)
 		bfd_assign(core, &neighbor->bfd, &key,
 			   &interface->settings->bfd);
+	if (!neighbor->bfd && interface && interface->state.running &&
+	    interface->settings->bfd.interval)
+		task_retry(core, &neighbor->task);
 }
 
 static void neighbor_run(struct core *core, struct task *task)
@@ -39,6 +42,7 @@ static void neighbor_run(struct core *core, struct task *task)
 
 	if (neighbor->refs) {
 		update_bfd(core, neighbor);
+		hello_run(core, neighbor);
 		if (neighbor->bfd != before)
 			lsps_wake(core);
 	} else if (!neighbor->path ||
@@ -49,27 +53,42 @@ static void neighbor_run(struct core *core, struct task *task)
 	}
 }
 
-void neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
+struct neighbor *neighbor_find(const struct core *core, int ifindex,
+			       const struct addr *addr)
+{
+	struct neighbor *neighbor;
+
+	LIST_FOREACH(neighbor, &core->neighbors, link)
+		if (neighbor_is(neighbor, ifindex, addr))
+			return neighbor;
+	return NULL;
+}
+
+bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
 		     const struct addr *addr)
 {
 	struct neighbor *neighbor;
 
 	if (neighbor_is(*slot, ifindex, addr))
-		return;
-	neighbor_release(core, slot);
-	LIST_FOREACH(neighbor, &core->neighbors, link)
-		if (neighbor_is(neighbor, ifindex, addr))
-			break;
+		return true;
+	neighbor = neighbor_find(core, ifindex, addr);
 	if (!neighbor) {
-		neighbor = must_zalloc(sizeof(*neighbor));
+		neighbor = zalloc(sizeof(*neighbor));
+		if (!neighbor)
+			return false;
 		neighbor->task.run = neighbor_run;
 		neighbor->ifindex = ifindex;
 		neighbor->addr = *addr;
+		neighbor->hello.own_instance = core->hello_instance;
 		LIST_INSERT_HEAD(&core->neighbors, neighbor, link);
 	}
-	if (!neighbor->refs++)
+	neighbor_release(core, slot);
+	if (!neighbor->refs++) {
 		update_bfd(core, neighbor);
+		task_wake(core, &neighbor->task);
+	}
 	*slot = neighbor;
+	return true;
 }
 
 void neighbor_release(struct core *core, struct neighbor **slot)

@@ -4,18 +4,29 @@
 #define CORE_NEIGHBOR_H
 
 #include "core/bfd.h"
+#include "core/peer.h"
+
+struct hello_state {
+	uint32_t own_instance;
+	uint32_t peer_instance; /* 0 while it is not heard */
+	usec_t sent_at;
+	usec_t heard_at;
+	bool was_lost;
+};
 
 struct neighbor {
 	LIST_ENTRY(neighbor) link;
 	struct task task;
 	unsigned int refs;
-	int ifindex;
+	int ifindex; /* 0 for a PLR at the far end of a bypass */
 	struct addr addr; /* from its RSVP_HOP */
 	uint32_t path; /* in the module, or 0 */
 	struct bfd_session *bfd; /* or NULL */
 	/* An LSP compares these with what it saw, so that it misses no flap. */
-	uint32_t failures;
+	uint32_t failures; /* of BFD */
+	uint32_t resets; /* of Hello */
 	uint32_t recoveries;
+	struct hello_state hello;
 };
 
 static inline bool neighbor_is(const struct neighbor *neighbor, int ifindex,
@@ -25,8 +36,13 @@ static inline bool neighbor_is(const struct neighbor *neighbor, int ifindex,
 	       addr_equal(&neighbor->addr, addr);
 }
 
-/* Points @slot at a neighbour, with a reference, and drops the one it held. */
-void neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
+struct neighbor *neighbor_find(const struct core *core, int ifindex,
+			       const struct addr *addr);
+/*
+ * Points @slot at a neighbour, with a reference, and drops the one it held.
+ * Without memory it changes nothing and returns false.
+ */
+bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
 		     const struct addr *addr);
 void neighbor_release(struct core *core, struct neighbor **slot);
 /* Makes sure of @neighbor->path. */
@@ -42,5 +58,10 @@ void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
 			enum bfd_status status);
 void neighbors_wake(struct core *core);
 void neighbors_free(struct core *core);
+
+/* In hello.c. */
+void hello_run(struct core *core, struct neighbor *neighbor);
+void hello_receive(struct core *core, const struct arrival *arrival,
+		   const struct rsvp_msg *msg);
 
 #endif

@@ -50,7 +50,9 @@ int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 						 mapping->tunnel_id);
 
 	if (!added) {
-		added = must_zalloc(sizeof(*added));
+		added = zalloc(sizeof(*added));
+		if (!added)
+			return -ENOMEM;
 		LIST_INSERT_HEAD(&core->added_mappings, added, link);
 	}
 	added->mapping = *mapping;

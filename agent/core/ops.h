@@ -15,6 +15,8 @@ struct rsvp_packet {
 	struct addr next_hop; /* gets the frame, whatever @destination is */
 	struct addr source; /* not always one of our addresses */
 	struct addr destination;
+	/* If not 0, it enters the LSP of this label of ours, not the link. */
+	uint32_t label;
 	bool router_alert;
 	uint8_t ttl;
 	const uint8_t *data;
@@ -181,6 +183,8 @@ struct core_env {
 	const struct mirror_ops *mirror;
 	void *mirror_arg;
 	struct logger logger;
+	/* For INTEGRITY. It should exceed every number sent before a restart. */
+	uint64_t first_sequence;
 	uint64_t seed; /* for refresh jitter and the first LSP IDs */
 };
 

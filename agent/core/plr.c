@@ -2,107 +2,55 @@
 #include "core/plr.h"
 
 #include "core/backup.h"
+#include "core/bypass.h"
 #include "core/interface.h"
-
-struct bfd_session *plr_watch(const struct plr *plr, enum watch watch)
-{
-	if (watch == WATCH_NEIGHBOR)
-		return plr->lsp->downstream ? plr->lsp->downstream->bfd : NULL;
-	return watch == WATCH_SEGMENT ? plr->segment_bfd : plr->ce_bfd;
-}
-
-/* Runs a session inside the LSP, or with a NULL @key, none. */
-static void ride_lsp(struct core *core, struct plr *plr,
-		     struct bfd_session **slot, const struct bfd_key *key,
-		     const struct bfd_settings *settings, uint32_t inner_label)
-{
-	struct bfd_session *before = *slot;
-	const struct lsp *lsp = plr->lsp;
-	struct dp_path path;
-
-	/* The session outlives this call, since only its own task frees it. */
-	bfd_assign(core, slot, key, settings);
-	if (before != *slot)
-		bfd_withdraw_path(core, before, plr);
-	if (!key || !*slot)
-		return;
-	path = path_through(lsp->downstream, lsp->resv->flow.label, inner_label);
-	bfd_offer_path(core, *slot, plr, &path);
-}
-
-static bool ce_binds(const struct ce_settings *ce, const struct rsvp_msg *path)
-{
-	struct span name = path->attribute.name;
-
-	if (!addr_equal(&ce->lsp_destination, &path->session.destination))
-		return false;
-	if (name.len)
-		name.len = strnlen((const char *)name.data, name.len);
-	for (size_t i = 0; name.len && i < ce->n_lsp_names; i++)
-		if (strlen(ce->lsp_names[i]) == name.len &&
-		    !memcmp(ce->lsp_names[i], name.data, name.len))
-			return true;
-	return !ce->n_lsp_names;
-}
-
-static void stop_watching(struct core *core, struct plr *plr)
-{
-	ride_lsp(core, plr, &plr->segment_bfd, NULL, NULL, LABEL_NONE);
-	ride_lsp(core, plr, &plr->ce_bfd, NULL, NULL, LABEL_NONE);
-}
-
-static void watch_beyond_neighbor(struct core *core, struct plr *plr,
-				  const struct rsvp_msg *path)
-{
-	const struct protection_settings *settings = &core->settings->protection;
-	struct bfd_key key = { .peer = plr->primary_egress,
-			       .egress = plr->primary_egress };
-
-	if (!plr->lsp->resv || !plr->backup) {
-		stop_watching(core, plr);
-		return;
-	}
-	key.local = *core_router_id(core, key.peer.family);
-	ride_lsp(core, plr, &plr->segment_bfd, plr->is_remote ? &key : NULL,
-		 &settings->segment_bfd, LABEL_NONE);
-
-	for (size_t i = 0; i < settings->n_ces; i++) {
-		const struct ce_settings *ce = &settings->ces[i];
-
-		if (!ce_binds(ce, path))
-			continue;
-		key.peer = ce->address;
-		key.local = addr_is_set(&ce->local) ?
-				    ce->local :
-				    *core_router_id(core, ce->address.family);
-		ride_lsp(core, plr, &plr->ce_bfd, &key, &ce->bfd,
-			 ce->service_label);
-		return;
-	}
-	ride_lsp(core, plr, &plr->ce_bfd, NULL, NULL, LABEL_NONE);
-}
 
 /*
  * A session counts once it is Up, since one that is still starting says nothing
- * about the primary. From then on it stays.
+ * about the way that it watches. From then on it stays.
  */
-static struct monitors choose_monitors(const struct plr *plr)
+static void add_monitor(const struct plr *plr, struct monitors *monitors,
+			enum dp_side side, enum watch watch,
+			struct bfd_session *session)
 {
-	const struct neighbor *backup_hop = backup_next_hop(plr->backup);
-	struct monitors monitors = {
-		.primary_link = plr->lsp->out_ifindex,
-		.backup_link = backup_hop->ifindex,
-		.backup = bfd_is_up(backup_hop->bfd) ? backup_hop->bfd : NULL,
-	};
+	if (bfd_is_up(session) ||
+	    (plr->group && plr->group->monitors.bfd[side][watch] == session))
+		monitors->bfd[side][watch] = session;
+}
 
-	for (int i = 0; i < N_WATCHES; i++) {
-		struct bfd_session *session = plr_watch(plr, i);
+/* Puts the backup of the side @of on the group's side @side. */
+static void add_side(const struct plr *plr, struct monitors *monitors,
+		     enum dp_side of, enum dp_side side)
+{
+	const struct neighbor *first_hop = backup_next_hop(plr_backup(plr, of));
 
-		if (bfd_is_up(session) ||
-		    (plr->group && plr->group->monitors.primary[i] == session))
-			monitors.primary[i] = session;
+	if (!first_hop)
+		return;
+	monitors->link[side] = first_hop->ifindex;
+	/* Beside a backup egress, a session here that is Up means "egress alive". */
+	if (of == SIDE_BYPASS && backup_next_hop(plr->backup.backup))
+		add_monitor(plr, monitors, side, WATCH_SEGMENT, plr->egress_bfd);
+	else if (bfd_is_up(first_hop->bfd))
+		monitors->bfd[side][WATCH_NEIGHBOR] = first_hop->bfd;
+}
+
+/* False if there is nothing to switch to. */
+static bool choose_monitors(const struct plr *plr, struct monitors *monitors)
+{
+	*monitors = (struct monitors){ 0 };
+	add_side(plr, monitors, SIDE_BACKUP, SIDE_BACKUP);
+	/* On the bypass, that is what the backup egress now protects. */
+	if (plr_is_repairing(plr)) {
+		add_side(plr, monitors, SIDE_BYPASS, SIDE_PRIMARY);
+		return plr_is_on(plr, SIDE_BYPASS) &&
+		       monitors->link[SIDE_PRIMARY] &&
+		       monitors->link[SIDE_BACKUP];
 	}
-	return monitors;
+	add_side(plr, monitors, SIDE_BYPASS, SIDE_BYPASS);
+	monitors->link[SIDE_PRIMARY] = plr->lsp->out_ifindex;
+	for (int i = 0; i < N_WATCHES; i++)
+		add_monitor(plr, monitors, SIDE_PRIMARY, i, plr_watch(plr, i));
+	return monitors->link[SIDE_BYPASS] || monitors->link[SIDE_BACKUP];
 }
 
 static void disarm(struct core *core, struct plr *plr)
@@ -113,71 +61,100 @@ static void disarm(struct core *core, struct plr *plr)
 	group_release(core, &plr->group);
 }
 
+static bool has_lost_a_side(const struct plr *plr, const struct monitors *now)
+{
+	for (int side = SIDE_BYPASS; side < N_SIDES; side++)
+		if (plr_has_side(plr, side) && !now->link[side])
+			return true;
+	return false;
+}
+
 static void arm(struct core *core, struct plr *plr)
 {
 	struct monitors monitors;
 	int err;
 
-	if (!plr->backup || !backup_next_hop(plr->backup)) {
+	clear_text(&plr->group_problem);
+	if (!choose_monitors(plr, &monitors)) {
 		disarm(core, plr);
 		return;
 	}
 	/* A fresh group would undo a switch that we have not heard of yet. */
-	if (plr->group && group_is_troubled(core, plr->group))
+	if (plr->group && group_is_troubled(core, plr->group) &&
+	    !has_lost_a_side(plr, &monitors))
 		return;
-	monitors = choose_monitors(plr);
 	err = group_assign(core, &plr->group, &monitors);
-	if (err) {
-		set_text(&plr->problem,
-			 "the module refused its protection group: %s",
-			 strerror(-err));
-		task_retry(core, &plr->lsp->task);
-	}
+	if (!err)
+		return;
+	set_text(&plr->group_problem,
+		 "the module refused its protection group: %s", strerror(-err));
+	task_retry(core, &plr->lsp->task);
+	if (has_lost_a_side(plr, &monitors))
+		disarm(core, plr);
 }
 
-static void follow_demand(struct core *core, struct lsp *lsp,
+static bool take_role(struct core *core, struct lsp *lsp)
+{
+	if (lsp->plr)
+		return true;
+	lsp->plr = zalloc(sizeof(*lsp->plr));
+	if (!lsp->plr) {
+		task_retry(core, &lsp->task);
+		return false;
+	}
+	lsp->plr->lsp = lsp;
+	lsp->plr->backup.lsp = lsp;
+	lsp->plr->bypass.user.lsp = lsp;
+	return true;
+}
+
+/* False if this router has nothing to do for the LSP. */
+static bool follow_demand(struct core *core, struct lsp *lsp,
 			  const struct rsvp_msg *path)
 {
+	const char *problem = NULL;
 	struct demand demand;
-	char *problem = NULL;
 	enum demand_verdict verdict = demand_read(core, lsp, path, &demand,
 						  &problem);
 	struct plr *plr;
 
-	if (verdict == DEMAND_NONE) {
-		plr_leave(core, lsp);
-		return;
+	if ((verdict == DEMAND_NONE && !bypass_is_wanted(core, path)) ||
+	    !take_role(core, lsp)) {
+		clear_text(&problem);
+		return false;
 	}
-	if (!lsp->plr)
-		lsp->plr = must_zalloc(sizeof(*plr));
 	plr = lsp->plr;
-	plr->lsp = lsp;
-	free(plr->problem);
+	clear_text(&plr->problem);
 	plr->problem = problem;
-	plr->method = demand.method;
-	plr->primary_egress = demand.primary_egress;
-	plr->backup_egress = demand.backup_egress;
+	plr->method = verdict == DEMAND_NONE ? METHOD_NONE : demand.method;
+	plr->primary_egress = demand.protects;
+	plr->backup_egress = demand.tail;
 	plr->overruled = demand.overruled;
 	plr->egress_label = demand.egress_label;
 	plr->is_remote = demand.n_segment > 1;
-	if (verdict == DEMAND_CLEAR)
-		backup_join(core, plr, &demand);
-	else
-		backup_leave(core, plr);
-	arm(core, plr);
+	if (verdict != DEMAND_CLEAR)
+		backup_leave(core, &plr->backup);
+	else if (!backup_join(core, &plr->backup, &demand))
+		set_text(&plr->problem, "there is no room for another tunnel");
+	return true;
 }
 
-void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
+void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
+	     const struct course *course)
 {
 	if (plr_is_repairing(lsp->plr)) {
-		watch_beyond_neighbor(core, lsp->plr, path);
-		plr_review_repair(core, lsp->plr);
-		if (plr_is_repairing(lsp->plr))
-			return;
+		plr_watch_beyond(core, lsp->plr, path);
+		plr_review_repair(core, lsp->plr, path, course);
 	}
-	follow_demand(core, lsp, path);
-	if (lsp->plr)
-		watch_beyond_neighbor(core, lsp->plr, path);
+	if (!plr_is_repairing(lsp->plr)) {
+		if (!follow_demand(core, lsp, path)) {
+			plr_leave(core, lsp);
+			return;
+		}
+		plr_watch_beyond(core, lsp->plr, path);
+		bypass_follow_demand(core, lsp->plr, path, course);
+	}
+	arm(core, lsp->plr);
 }
 
 void plr_leave(struct core *core, struct lsp *lsp)
@@ -187,53 +164,83 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	if (!plr)
 		return;
 	disarm(core, plr);
-	stop_watching(core, plr);
-	backup_leave(core, plr);
-	plr_end_repair(plr);
-	free(plr->problem);
+	plr_end_repair(core, plr);
+	plr_stop_watching(core, plr);
+	backup_leave(core, &plr->backup);
+	backup_leave(core, &plr->bypass.user);
+	clear_text(&plr->problem);
+	clear_text(&plr->group_problem);
+	clear_text(&plr->bypass.problem);
 	free(plr);
 	lsp->plr = NULL;
 }
 
-uint8_t plr_rro_flags(const struct plr *plr)
+static uint8_t flags_of(const struct plr *plr, enum dp_side side,
+			const struct backup_user *user, bool avoids_node)
 {
-	uint8_t flags = RRO_PROTECTION_AVAILABLE | RRO_NODE_PROTECTION;
+	uint8_t flags = RRO_PROTECTION_AVAILABLE;
 
-	if (plr_is_repairing(plr))
+	if (plr_is_on(plr, side))
 		flags |= RRO_PROTECTION_IN_USE;
-	else if (!plr_is_armed(plr))
+	else if (!plr_has_side(plr, side))
 		return 0;
-	return plr->bandwidth ? flags | RRO_BANDWIDTH_PROTECTION : flags;
+	if (avoids_node)
+		flags |= RRO_NODE_PROTECTION;
+	return user->bandwidth ? flags | RRO_BANDWIDTH_PROTECTION : flags;
 }
 
-bool plr_backup_leg(const struct plr *plr, struct dp_leg *leg)
+uint8_t plr_egress_flags(const struct plr *plr)
 {
-	if ((!plr_is_armed(plr) && !plr_is_repairing(plr)) ||
-	    !backup_next_hop(plr->backup))
-		return false;
-	leg->action = LEG_FORWARD;
-	leg->path = plr->backup->path;
-	/* RFC 8400 sections 5.4.1 and 5.4.2. */
-	leg->label = plr->method == METHOD_FACILITY ?
-			     label_to_push(plr->egress_label) :
-			     LABEL_NONE;
-	if (plr->group) {
-		leg->group = plr->group->id;
-		leg->side = SIDE_BACKUP;
+	return plr ? flags_of(plr, SIDE_BACKUP, &plr->backup, true) : 0;
+}
+
+uint8_t plr_own_flags(const struct plr *plr)
+{
+	if (!plr)
+		return 0;
+	return plr_egress_flags(plr) |
+	       flags_of(plr, SIDE_BYPASS, &plr->bypass.user,
+			plr->bypass.avoids_node);
+}
+
+/* A facility backup keeps the label that the router at its end expects. */
+static uint32_t inner_label(const struct plr *plr, enum dp_side side)
+{
+	if (plr_backup(plr, side)->method != METHOD_FACILITY)
+		return LABEL_NONE;
+	return label_to_push(side == SIDE_BYPASS ? plr->bypass.merge_label :
+						   plr->egress_label);
+}
+
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
+{
+	size_t count = 0;
+
+	for (int side = SIDE_BYPASS; side < N_SIDES; side++) {
+		bool in_use = plr_is_on(plr, side);
+
+		if ((!in_use && !plr_has_side(plr, side)) ||
+		    !backup_next_hop(plr_backup(plr, side)))
+			continue;
+		legs[count].path = plr_backup(plr, side)->path.id;
+		legs[count].label = inner_label(plr, side);
+		legs[count].group = plr->group ? plr->group->id : 0;
+		legs[count].side = in_use ? SIDE_PRIMARY : side;
+		count++;
 	}
-	return true;
+	return count;
 }
 
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero)
 {
-	if (!plr || !plr->backup)
+	if (!plr || !plr->backup.backup)
 		return false;
 	*sero = path->sero;
 	sero->flags |= EGRESS_LOCAL_PROTECTION;
 	sero->branch_node = *core_router_id(core, plr->primary_egress.family);
 	sero->primary_egress = plr->primary_egress;
-	sero->backup_lsp = plr->backup->tunnel->session;
+	sero->backup_lsp = plr->backup.backup->tunnel->session;
 	sero->backup_egress = plr->backup_egress;
 	return true;
 }

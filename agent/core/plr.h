@@ -1,81 +1,144 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * This router as the point of local repair for one LSP. RFC 8400 section 5.4.
+ * This router as the point of local repair for one LSP. It may have a backup to
+ * another egress (RFC 8400 section 5.4), a way around the next link or router
+ * (bypass.h), or both.
  *
  * The LSP is armed while its entry has a leg on each side of a group, so that
  * the module can switch with no help. Once it has switched, or the LSP has lost
- * its Resv in any other way, the LSP is in repair: its entry has only the backup
- * leg, and its upstream part lives on the last Resv that it had.
+ * its Resv in any other way, the LSP is in repair: its entry has no primary leg,
+ * and its upstream part lives on the last Resv that it had.
  */
 #ifndef CORE_PLR_H
 #define CORE_PLR_H
 
+#include "core/backup_user.h"
+#include "core/course.h"
 #include "core/demand.h"
 #include "core/group.h"
 
 struct repair {
 	struct reservation *resv; /* NULL unless in repair */
-	char *cause;
+	enum dp_side side;
+	const char *cause;
 	usec_t began;
 	usec_t backup_lost_at; /* or NEVER */
 	usec_t restore_at; /* NEVER until the primary is whole again */
 	unsigned int watches; /* a bit for each that must come Up again */
 };
 
+struct bypass {
+	enum protection_method method; /* METHOD_NONE if none is wanted */
+	const char *problem;
+	struct backup_user user;
+	struct addr next_router;
+	struct addr merge_point;
+	uint32_t merge_label;
+	bool avoids_node;
+	bool has_node_route; /* the topology's answer to @asked */
+	uint64_t asked;
+
+	/* The LSP as we signal it to the merge point. */
+	struct sender sender;
+	struct refresh path_out;
+	bool is_answered;
+	usec_t resv_expires;
+};
+
 struct plr {
 	struct lsp *lsp;
-	char *problem; /* why it is not armed */
-	enum protection_method method;
+	struct group *group;
+	const char *group_problem;
+
+	/* Egress protection. */
+	enum protection_method method; /* METHOD_NONE: not its branch node */
+	const char *problem;
 	struct addr primary_egress;
 	struct addr backup_egress;
 	struct addr overruled;
 	uint32_t egress_label;
 	bool is_remote; /* the primary egress is not our neighbour */
-
-	struct backup *backup;
-	LIST_ENTRY(plr) member; /* of @backup */
-	uint64_t bandwidth; /* its share of @backup */
-	struct group *group;
-	struct bfd_session *segment_bfd;
+	struct backup_user backup;
+	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
+	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
+
+	struct bypass bypass;
 
 	struct repair repair;
 	usec_t restored_at;
 	uint8_t flaps;
 };
 
-static inline bool plr_is_armed(const struct plr *plr)
-{
-	return plr && plr->group;
-}
-
 static inline bool plr_is_repairing(const struct plr *plr)
 {
 	return plr && plr->repair.resv;
 }
 
+static inline bool plr_is_armed(const struct plr *plr)
+{
+	return plr && plr->group && !plr_is_repairing(plr);
+}
+
+/* Whether the module would move the traffic to @side by itself. */
+static inline bool plr_has_side(const struct plr *plr, enum dp_side side)
+{
+	return plr && plr->group && plr->group->monitors.link[side];
+}
+
+static inline bool plr_is_on(const struct plr *plr, enum dp_side side)
+{
+	return plr_is_repairing(plr) && plr->repair.side == side;
+}
+
+static inline struct backup *plr_backup(const struct plr *plr, enum dp_side side)
+{
+	return side == SIDE_BYPASS ? plr->bypass.user.backup :
+				     plr->backup.backup;
+}
+
 /* Takes up or gives up the role, and arms, disarms or restores the LSP. */
-void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
+void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
+	     const struct course *course);
 void plr_leave(struct core *core, struct lsp *lsp);
-/* The session for @watch, or NULL. */
-struct bfd_session *plr_watch(const struct plr *plr, enum watch watch);
 
 /* These accept a NULL @plr. */
-uint8_t plr_rro_flags(const struct plr *plr);
-bool plr_backup_leg(const struct plr *plr, struct dp_leg *leg);
+
+/* The RRO flags for the primary egress, and those for this router. */
+uint8_t plr_egress_flags(const struct plr *plr);
+uint8_t plr_own_flags(const struct plr *plr);
+/* Writes the legs other than the primary one, and returns their number. */
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs);
 /* False if the Path's SEROs pass unchanged. */
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero);
 
-/* Repair and return, in repair.c. */
+/* In watch.c: the BFD sessions that reach beyond the neighbour. */
 
-/* Starts the repair if the module has switched. */
+void plr_watch_beyond(struct core *core, struct plr *plr,
+		      const struct rsvp_msg *path);
+void plr_stop_watching(struct core *core, struct plr *plr);
+/* A monitor of the primary, or NULL. */
+struct bfd_session *plr_watch(const struct plr *plr, enum watch watch);
+
+/* In repair.c: repair and return. */
+
+enum loss {
+	LOSS_SEEN, /* the next hop has fallen silent */
+	LOSS_SIGNALLED, /* it lives, and has no way on */
+};
+
+/* Where the traffic can go after @loss, or SIDE_PRIMARY for nowhere. */
+enum dp_side plr_refuge(const struct plr *plr, enum loss loss);
+/* Takes the LSP's Resv away from it. */
+void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
+		const char *cause);
+/* Starts the repair, or moves it on, if the module has switched. */
 void plr_follow_module(struct core *core, struct lsp *lsp);
-/* The LSP must be armed, and must then drop its Resv. */
-void plr_repair(struct core *core, struct lsp *lsp, const char *cause);
-/* Ends the repair if its time has come. */
-void plr_review_repair(struct core *core, struct plr *plr);
-void plr_end_repair(struct plr *plr);
+/* Keeps the repair going, or ends it if its time has come. */
+void plr_review_repair(struct core *core, struct plr *plr,
+		       const struct rsvp_msg *path, const struct course *course);
+void plr_end_repair(struct core *core, struct plr *plr);
 /* The first session that keeps the traffic from returning, or NULL. */
 const char *plr_awaited_watch(const struct plr *plr);
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp);

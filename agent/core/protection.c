@@ -8,15 +8,18 @@
 #include "core/egress.h"
 #include "core/forward.h"
 #include "core/interface.h"
+#include "core/plr.h"
 
-static PRINTF_LIKE(2, 3) void say(struct protection_status *status,
-				  const char *fmt, ...)
+#define say(status, ...) append((status)->reason, __VA_ARGS__)
+
+static PRINTF_LIKE(2, 3) void append(char reason[2 * REASON_SIZE],
+				     const char *fmt, ...)
 {
-	size_t len = strlen(status->reason);
+	size_t len = strlen(reason);
 	va_list args;
 
 	va_start(args, fmt);
-	vsnprintf(status->reason + len, sizeof(status->reason) - len, fmt, args);
+	vsnprintf(reason + len, (size_t)2 * REASON_SIZE - len, fmt, args);
 	va_end(args);
 }
 
@@ -38,9 +41,9 @@ static void describe_repair(const struct core *core, const struct plr *plr,
 	const char *awaited = plr_awaited_watch(plr);
 
 	status->repaired_at = plr->repair.began;
-	if (!backup_next_hop(plr->backup)) {
+	if (!backup_next_hop(plr->backup.backup)) {
 		say(status, "Traffic is being lost: %s. ", plr->repair.cause);
-		say_backup_down(plr->backup, status);
+		say_backup_down(plr->backup.backup, status);
 		return;
 	}
 	status->state = STATE_REPAIRED;
@@ -68,11 +71,13 @@ static void describe_armed(const struct plr *plr,
 	status->group = plr->group->id;
 	say(status, "The backup LSP to %s is ready.",
 	    addr_str(&plr->backup_egress));
-	if (!monitors->primary[plr->is_remote ? WATCH_SEGMENT : WATCH_NEIGHBOR])
+	if (!monitors->bfd[SIDE_PRIMARY][plr->is_remote || plr_is_repairing(plr) ?
+						 WATCH_SEGMENT :
+						 WATCH_NEIGHBOR])
 		say(status,
 		    " No BFD session to %s is up, so a silent failure would be repaired slowly.",
 		    addr_str(&plr->primary_egress));
-	if (plr->ce_bfd && !monitors->primary[WATCH_CE])
+	if (plr->ce_bfd && !monitors->bfd[SIDE_PRIMARY][WATCH_CE])
 		say(status, " BFD to the customer edge %s is not up.",
 		    addr_str(&plr->ce_bfd->key.peer));
 	if (addr_is_set(&plr->overruled))
@@ -89,21 +94,22 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 		*core_router_id(core, plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
-	if (!plr->backup) {
+	if (!plr->backup.backup) {
 		say(status, "No backup is in place: %s.",
 		    plr->problem ?: "none has been chosen yet");
 		return;
 	}
-	status->backup = plr->backup->tunnel->session;
+	status->backup = plr->backup.backup->tunnel->session;
 
-	if (plr_is_repairing(plr))
+	if (plr_is_on(plr, SIDE_BACKUP))
 		describe_repair(core, plr, status);
-	else if (plr_is_armed(plr))
+	else if (plr_has_side(plr, SIDE_BACKUP))
 		describe_armed(plr, status);
-	else if (plr->problem)
-		say(status, "No backup is in place: %s.", plr->problem);
+	else if (plr->problem || plr->group_problem)
+		say(status, "No backup is in place: %s.",
+		    plr->problem ? plr->problem : plr->group_problem);
 	else
-		say_backup_down(plr->backup, status);
+		say_backup_down(plr->backup.backup, status);
 }
 
 static void describe_ingress(const struct lsp *lsp,
@@ -240,12 +246,23 @@ static void start_status(struct protection_status *status)
 					      .restore_at = NEVER };
 }
 
+/* Without a SERO the flags ask for fast reroute, unless a PLR finds a twin. */
+static bool is_egress_protected(const struct lsp *lsp,
+				const struct rsvp_msg *path)
+{
+	if (lsp->plr && lsp->plr->method)
+		return true;
+	if (lsp->origin)
+		return lsp->origin->tunnel->settings->protection.method;
+	return path->sero.flags & EGRESS_LOCAL_PROTECTION &&
+	       !path_is_backup(path);
+}
+
 void protection_describe(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
 			 struct protection_status *status)
 {
-	bool wanted = path_wants_egress_protection(path) &&
-		      !path_is_backup(path);
+	bool wanted = is_egress_protected(lsp, path);
 
 	start_status(status);
 	status->method = wanted ? path_method(path) : METHOD_NONE;
@@ -254,7 +271,7 @@ void protection_describe(struct core *core, const struct lsp *lsp,
 	status->backup_egress = path->sero.backup_egress;
 	status->backup = path->sero.backup_lsp;
 
-	if (lsp->plr)
+	if (lsp->plr && lsp->plr->method)
 		describe_plr(core, lsp->plr, status);
 	else if (lsp->egress && lsp->egress->kind != EGRESS_OWN)
 		describe_backup_egress(core, lsp, status);
@@ -287,16 +304,67 @@ void protection_describe_tunnel(const struct tunnel *tunnel,
 	    tunnel->problem ? tunnel->problem : "it is being set up");
 }
 
+void fast_reroute_describe(const struct lsp *lsp,
+			   struct fast_reroute_status *status)
+{
+	const struct plr *plr = lsp->plr;
+	const struct bypass *bypass = plr ? &plr->bypass : NULL;
+	const char *kind, *problem;
+
+	*status = (struct fast_reroute_status){
+		.method = bypass ? bypass->method : METHOD_NONE
+	};
+	if (!bypass || !bypass->method)
+		return;
+	kind = bypass->method == METHOD_FACILITY ? "bypass" : "detour";
+	problem = bypass->problem ? bypass->problem : plr->group_problem;
+	if (!bypass->problem) {
+		status->avoids_node = bypass->avoids_node;
+		status->merge_point = bypass->merge_point;
+	}
+	if (plr_is_on(plr, SIDE_BYPASS) && backup_next_hop(bypass->user.backup)) {
+		status->state = STATE_REPAIRED;
+		say(status, "Traffic takes the %s to %s because %s.", kind,
+		    addr_str(&bypass->merge_point), plr->repair.cause);
+	} else if (plr_has_side(plr, SIDE_BYPASS)) {
+		status->state = STATE_PROTECTED;
+		say(status, "The %s to %s is ready, and avoids %s%s.", kind,
+		    addr_str(&bypass->merge_point),
+		    bypass->avoids_node ? "" : "the link to ",
+		    addr_str(&bypass->next_router));
+	} else if (plr_is_on(plr, SIDE_BACKUP)) {
+		say(status, "Traffic goes to the backup egress.");
+	} else if (problem) {
+		say(status, "No %s is in place: %s.", kind, problem);
+	} else {
+		problem = bypass->user.backup->tunnel->problem;
+		say(status, "The %s to %s is not up: %s.", kind,
+		    addr_str(&bypass->merge_point),
+		    problem ? problem : "no Resv has come yet");
+	}
+}
+
+static void log_change(struct core *core, const struct lsp *lsp,
+		       const char *what, enum protection_state *logged,
+		       enum protection_state state, const char *reason)
+{
+	if (state != *logged)
+		core_log(core, state == STATE_PROTECTED ? LOG_INFO : LOG_WARNING,
+			 "%s%s is %s. %s", what, lsp_str(lsp),
+			 protection_state_name(state), reason);
+	*logged = state;
+}
+
 void protection_log_change(struct core *core, struct lsp *lsp,
 			   const struct rsvp_msg *path)
 {
-	struct protection_status status;
+	struct fast_reroute_status reroute;
+	struct protection_status egress;
 
-	protection_describe(core, lsp, path, &status);
-	if (status.state == lsp->logged_state)
-		return;
-	lsp->logged_state = status.state;
-	core_log(core, status.state == STATE_PROTECTED ? LOG_INFO : LOG_WARNING,
-		 "%s is %s. %s", lsp_str(lsp),
-		 protection_state_name(status.state), status.reason);
+	protection_describe(core, lsp, path, &egress);
+	log_change(core, lsp, "", &lsp->logged_state, egress.state,
+		   egress.reason);
+	fast_reroute_describe(lsp, &reroute);
+	log_change(core, lsp, "the next hop of ", &lsp->logged_reroute_state,
+		   reroute.state, reroute.reason);
 }

@@ -11,6 +11,8 @@ void protection_describe(struct core *core, const struct lsp *lsp,
 /* For a tunnel that has no LSP. */
 void protection_describe_tunnel(const struct tunnel *tunnel,
 				struct protection_status *status);
+void fast_reroute_describe(const struct lsp *lsp,
+			   struct fast_reroute_status *status);
 void protection_log_change(struct core *core, struct lsp *lsp,
 			   const struct rsvp_msg *path);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* An LSP in repair, and its return. RFC 8400 section 5.4.4. */
 #include "core/backup.h"
+#include "core/bypass.h"
 #include "core/forward.h"
 #include "core/interface.h"
 #include "core/plr.h"
@@ -12,10 +13,36 @@
 #define BACKUP_GRACE (10 * SEC)
 #define MAX_FLAPS 16
 
+enum dp_side plr_refuge(const struct plr *plr, enum loss loss)
+{
+	if (!plr_is_armed(plr))
+		return SIDE_PRIMARY;
+	if (plr->group->cause)
+		return plr->group->active;
+	if (plr_has_side(plr, SIDE_BACKUP))
+		return SIDE_BACKUP;
+	return loss == LOSS_SEEN ? SIDE_BYPASS : SIDE_PRIMARY;
+}
+
+/* From the bypass on to the backup egress. */
+static void escalate(struct core *core, struct plr *plr, const char *cause)
+{
+	set_text(&plr->repair.cause, "%s", cause);
+	bypass_withdraw(core, plr);
+	plr->repair.side = SIDE_BACKUP;
+	group_release(core, &plr->group);
+}
+
 void plr_follow_module(struct core *core, struct lsp *lsp)
 {
-	if (plr_is_armed(lsp->plr) && lsp->plr->group->cause)
-		forward_lose_resv(core, lsp, lsp->plr->group->cause);
+	struct plr *plr = lsp->plr;
+
+	if (!plr || !plr->group || !plr->group->cause)
+		return;
+	if (plr_is_repairing(plr))
+		escalate(core, plr, plr->group->cause);
+	else
+		forward_lose_resv(core, lsp, LOSS_SEEN, plr->group->cause);
 }
 
 static void notify_ingress(struct core *core, struct lsp *lsp)
@@ -33,17 +60,22 @@ static void notify_ingress(struct core *core, struct lsp *lsp)
 		return;
 	}
 	lsp_read_path(lsp, &path);
-	send_path_err(core, lsp->upstream->ifindex, &path, &error);
+	if (!lsp->is_orphan)
+		send_path_err(core, lsp->upstream->ifindex, &lsp->upstream->addr,
+			      &path, error.code, error.value);
 }
 
-void plr_repair(struct core *core, struct lsp *lsp, const char *cause)
+void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
+		const char *cause)
 {
 	usec_t calm = core->settings->protection.max_wait_to_restore;
 	struct plr *plr = lsp->plr;
 	struct repair *repair = &plr->repair;
 	const struct group *group = plr->group;
 
-	reservation_store(&repair->resv, lsp->resv);
+	repair->resv = lsp->resv;
+	lsp->resv = NULL;
+	repair->side = side;
 	set_text(&repair->cause, "%s", group->cause ? group->cause : cause);
 	repair->began = group->cause ? MIN(group->switched_at, core->now) :
 				       core->now;
@@ -51,7 +83,7 @@ void plr_repair(struct core *core, struct lsp *lsp, const char *cause)
 	repair->restore_at = NEVER;
 	repair->watches = 0;
 	for (int i = 0; i < N_WATCHES; i++)
-		if (group->monitors.primary[i])
+		if (group->monitors.bfd[SIDE_PRIMARY][i])
 			repair->watches |= BIT(i);
 	if (plr->restored_at && core->now - plr->restored_at < calm)
 		plr->flaps = MIN(plr->flaps + 1, MAX_FLAPS);
@@ -60,26 +92,34 @@ void plr_repair(struct core *core, struct lsp *lsp, const char *cause)
 
 	group_release(core, &plr->group);
 	notify_ingress(core, lsp);
-	withdraw_path(core, lsp);
+	/* A merge point must keep its state, so only an egress is torn down. */
+	if (side == SIDE_BACKUP)
+		withdraw_path(core, lsp);
+	plr->bypass.is_answered = false;
+	plr->bypass.resv_expires =
+		MAX(lsp->resv_in.expires,
+		    core->now +
+			    state_lifetime(core->settings->refresh_interval));
 }
 
-void plr_end_repair(struct plr *plr)
+void plr_end_repair(struct core *core, struct plr *plr)
 {
+	bypass_withdraw(core, plr);
+	group_release(core, &plr->group);
 	reservation_clear(&plr->repair.resv);
 	clear_text(&plr->repair.cause);
 }
 
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
 {
-	if (!plr_is_repairing(lsp->plr))
-		return true;
-	if (!backup_next_hop(lsp->plr->backup))
+	if (!plr_is_on(lsp->plr, SIDE_BACKUP) ||
+	    !backup_next_hop(lsp->plr->backup.backup))
 		return true;
 	if (core->settings->protection.revert)
 		return task_due(core, &lsp->task,
 				lsp->plr->repair.began + RESIGNAL_DELAY);
 	withdraw_path(core, lsp);
-	reservation_clear(&lsp->resv);
+	forward_drop_resv(lsp);
 	return false;
 }
 
@@ -110,20 +150,32 @@ static usec_t wait_to_restore(const struct core *core, const struct plr *plr)
 		       settings->max_wait_to_restore));
 }
 
-void plr_review_repair(struct core *core, struct plr *plr)
+void plr_review_repair(struct core *core, struct plr *plr,
+		       const struct rsvp_msg *path, const struct course *course)
 {
 	struct repair *repair = &plr->repair;
 	struct lsp *lsp = plr->lsp;
 	/* A primary egress answers only once it has its service labels back. */
 	bool primary_whole = lsp->resv && !plr_awaited_watch(plr);
+	bool merged = !plr_is_on(plr, SIDE_BYPASS) ||
+		      bypass_sustain(core, plr, path, course);
 	bool over;
 
+	if (plr_is_on(plr, SIDE_BYPASS) &&
+	    (!merged || !backup_next_hop(plr->bypass.user.backup)) &&
+	    backup_next_hop(plr->backup.backup)) {
+		escalate(core, plr,
+			 "the bypass no longer leads to the primary egress");
+		merged = true;
+	}
 	if (!primary_whole)
 		repair->restore_at = NEVER;
 	else if (repair->restore_at == NEVER)
 		repair->restore_at = core->now + wait_to_restore(core, plr);
 
-	if (backup_next_hop(plr->backup)) {
+	if (!merged) {
+		over = true;
+	} else if (backup_next_hop(plr_backup(plr, repair->side))) {
 		repair->backup_lost_at = NEVER;
 		over = core->settings->protection.revert &&
 		       task_due(core, &lsp->task, repair->restore_at);
@@ -139,5 +191,5 @@ void plr_review_repair(struct core *core, struct plr *plr)
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE,
 			   "its backup failed too, after %s", repair->cause);
 	plr->restored_at = core->now;
-	plr_end_repair(plr);
+	plr_end_repair(core, plr);
 }

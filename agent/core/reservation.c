@@ -32,8 +32,10 @@ bool reservation_store(struct reservation **slot,
 	struct reservation *copy;
 
 	if (*slot && (*slot)->fingerprint == wanted)
+		return true;
+	copy = zalloc(sizeof(*copy) + storage.size);
+	if (!copy)
 		return false;
-	copy = must_zalloc(sizeof(*copy) + storage.size);
 	storage.data = (uint8_t *)(copy + 1);
 	*copy = *model;
 	copy->flow.rro = move_to(&storage, model->flow.rro);

@@ -13,7 +13,7 @@ struct reservation {
 	uint64_t fingerprint;
 };
 
-/* Points @slot at a copy of @model, unless it has one. True if it changed. */
+/* Points @slot at a copy of @model, unless it has one. False: no memory. */
 bool reservation_store(struct reservation **slot,
 		       const struct reservation *model);
 void reservation_clear(struct reservation **slot);

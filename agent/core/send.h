@@ -1,33 +1,50 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Builds the messages that we send, and repeats them in time. */
+/* Builds the messages about LSPs: send_path.c, send_resv.c and send.c. */
 #ifndef CORE_SEND_H
 #define CORE_SEND_H
 
 #include "core/course.h"
 #include "core/lsp.h"
 
-/* These two send only when the message has changed or is due again. */
+/* A refresh_ function sends only what has changed or is due again. */
 void refresh_path(struct core *core, struct lsp *lsp,
 		  const struct rsvp_msg *path, const struct course *course);
 void refresh_resv(struct core *core, struct lsp *lsp);
+/* Makes @resv what the LSP says upstream, and refreshes it. */
+void advertise_resv(struct core *core, struct lsp *lsp,
+		    const struct reservation *resv);
 
 /* These two do nothing if the neighbour has no state to tear. */
 void withdraw_path(struct core *core, struct lsp *lsp);
 void withdraw_resv(struct core *core, struct lsp *lsp);
 
-/* Each answers a message that came in on @ifindex. */
-void send_path_err(struct core *core, int ifindex, const struct rsvp_msg *path,
-		   const struct error_spec *error);
-void send_resv_err(struct core *core, int ifindex, const struct rsvp_msg *resv,
+void send_path_err(struct core *core, int ifindex, const struct addr *to,
+		   const struct rsvp_msg *path, uint8_t code, uint16_t value);
+void send_resv_err(struct core *core, const struct arrival *arrival,
+		   const struct rsvp_msg *resv,
 		   const struct flow_descriptor *flow, uint8_t code,
 		   uint16_t value);
-/* Passes a PathErr or a ResvErr on. */
-void relay_error(struct core *core, const struct neighbor *to,
-		 const struct rsvp_msg *msg);
+void send_resv_conf(struct core *core, const struct lsp *lsp,
+		    const struct rsvp_msg *resv,
+		    const struct flow_descriptor *flow);
+/* Passes a PathErr, a ResvErr or a ResvConf on. */
+void relay_message(struct core *core, const struct neighbor *to,
+		   const struct rsvp_msg *msg);
 
+/* Parts that several messages share. */
+
+void put_own_hop(struct core *core, struct writer *writer, int ifindex,
+		 const struct addr *neighbor, uint32_t handle);
+void put_time_values(struct core *core, struct writer *writer);
 /* Our own part of the RRO of a Resv. */
 void put_own_resv_hop(struct core *core, struct writer *writer,
 		      const struct lsp *lsp, const struct rsvp_msg *path,
 		      const struct rro_hop *own);
+/*
+ * Makes a message of @objects for a neighbour, or with @ifindex 0 for a router
+ * further off. Returns the peer to send it through, or NULL if there is none.
+ */
+struct peer *message_for(struct core *core, int ifindex, const struct addr *to,
+			 const struct writer *objects, struct outgoing *message);
 
 #endif

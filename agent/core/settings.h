@@ -28,10 +28,34 @@ struct bfd_settings {
 	uint8_t key[BFD_KEY_MAX];
 };
 
+#define INTEGRITY_KEY_MIN 16
+#define INTEGRITY_KEY_MAX 64
+#define MAX_INTEGRITY_KEYS 4
+
+enum integrity_algorithm {
+	HMAC_MD5,
+	HMAC_SHA256,
+};
+
+/* RFC 2747. */
+struct integrity_key {
+	uint64_t id; /* 48 bits */
+	enum integrity_algorithm algorithm;
+	uint8_t len;
+	uint8_t bytes[INTEGRITY_KEY_MAX];
+};
+
 /* RSVP runs on these. BFD runs to each neighbour that shares an LSP. */
 struct interface_settings {
 	char name[IFNAMSIZ];
 	struct bfd_settings bfd;
+	uint64_t bandwidth; /* that LSPs may reserve; 0 for no limit */
+	uint32_t admin_groups; /* 0: affinities are not checked here */
+	usec_t hello_interval; /* 0: only answer Hellos */
+	bool refresh_reduction;
+	/* With any, every message must be signed. We sign with the first. */
+	struct integrity_key *keys;
+	size_t n_keys;
 };
 
 enum protection_method {
@@ -53,6 +77,15 @@ struct egress_protection_settings {
 	/* Strict hops between the branch node and the backup egress. */
 	struct addr *via;
 	size_t n_via;
+};
+
+/* What an ingress asks of the routers on the way. RFC 4090. */
+struct fast_reroute_settings {
+	enum protection_method method;
+	bool node_protection;
+	uint8_t hop_limit;
+	uint64_t bandwidth;
+	struct affinities affinities;
 };
 
 /* An RFC 6511 flag. A required one must be echoed, or the LSP is not used. */
@@ -85,6 +118,7 @@ struct tunnel_settings {
 	enum attribute_request non_php;
 	enum attribute_request oob_mapping; /* implies non-PHP */
 	struct egress_protection_settings protection;
+	struct fast_reroute_settings fast_reroute; /* only without @protection */
 	/* Routed into the tunnel while it is up; by default just @to. */
 	struct prefix *routes;
 	size_t n_routes;
@@ -118,6 +152,7 @@ struct ce_settings {
 
 struct protection_settings {
 	bool branch_node; /* false: only pass SEROs on */
+	bool fast_reroute; /* protect the next link and router too */
 	bool revert;
 	usec_t hold_off;
 	usec_t wait_to_restore;

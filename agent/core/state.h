@@ -19,6 +19,7 @@ struct core {
 	struct core_env env;
 	const struct settings *settings;
 	const struct ted *ted;
+	uint32_t ted_version;
 	usec_t now;
 	unsigned short random_state[3];
 	/* Ids are not reused, so a late event cannot hit a newer object. */
@@ -31,6 +32,8 @@ struct core {
 	struct tunnel_tree tunnels;
 	LIST_HEAD(, interface) interfaces;
 	LIST_HEAD(, neighbor) neighbors;
+	LIST_HEAD(, peer) peers;
+	unsigned int n_peers;
 	LIST_HEAD(, bfd_session) bfd_sessions;
 	LIST_HEAD(, group) groups;
 	LIST_HEAD(, backup) facility_backups;
@@ -42,12 +45,19 @@ struct core {
 	uint32_t last_label;
 	bool null_label_installed[LABEL_IPV6_NULL + 1];
 
+	/* These three tell neighbours when we have restarted. */
+	uint32_t epoch;
+	uint32_t hello_instance;
+	uint64_t last_sequence;
+	uint32_t last_message_id;
+
 	/* See core_log_peer(). */
 	usec_t peer_log_window;
 	unsigned int peer_log_lines;
 
-	/* For the one message that is being built. */
+	/* For the objects of one message, and for the packet that carries them. */
 	uint8_t out[RSVP_MAX_SIZE];
+	uint8_t frame[RSVP_MAX_SIZE];
 };
 
 #define core_log(core, ...) log_printf(&(core)->env.logger, __VA_ARGS__)

@@ -58,6 +58,7 @@ static void describe_downstream(const struct core *core, const struct lsp *lsp,
 	if (!resv)
 		return;
 	status->out_label = resv->flow.label;
+	status->path_mtu = resv->flow.flowspec.max_packet;
 	for (rro = resv->flow.rro; rro_next_hop(&rro, &hop);) {
 		if (status->n_recorded == ROUTE_MAX_HOPS)
 			continue;
@@ -87,7 +88,8 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 		memcpy(status->name, path.attribute.name.data,
 		       MIN(path.attribute.name.len, sizeof(status->name) - 1));
 	text_sanitize(status->name);
-	status->is_backup = path_is_backup(&path);
+	status->is_backup = path_is_backup(&path) || lsp->is_merged ||
+			    (tunnel && tunnel->backup);
 	status->bandwidth = rate_to_bits(path.tspec.rate);
 	describe_downstream(core, lsp, status);
 
@@ -106,13 +108,15 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 		status->previous_hop = lsp->upstream->addr;
 		copy_problem(status, lsp->problem);
 	}
-	if (lsp->egress && lsp->advertised) {
+	if (lsp->advertised)
 		status->in_label = lsp->advertised->flow.label;
+	if (lsp->egress && lsp->advertised) {
 		status->non_php = path.lsp_attributes & ATTRIBUTE_NON_PHP;
 		status->oob_mapping = path.lsp_attributes &
 				      ATTRIBUTE_OOB_MAPPING;
 	}
 	protection_describe(core, lsp, &path, &status->protection);
+	fast_reroute_describe(lsp, &status->fast_reroute);
 }
 
 static const struct tunnel *next_idle_tunnel(struct core *core,
@@ -121,7 +125,7 @@ static const struct tunnel *next_idle_tunnel(struct core *core,
 	struct tunnel *tunnel = tunnel_from(core, after);
 
 	for (; tunnel; tunnel = RB_NEXT(tunnel_tree, &core->tunnels, tunnel))
-		if (!tunnel->current && !tunnel->next &&
+		if (!tunnel->current && !tunnel->next && !tunnel->detour_id &&
 		    session_cmp(&tunnel->session, after))
 			break;
 	return tunnel;

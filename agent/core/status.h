@@ -41,6 +41,15 @@ struct protection_status {
 	usec_t restore_at; /* on a PLR that is waiting to restore, or NEVER */
 };
 
+/* The protection of the next link or router, on this router. RFC 4090. */
+struct fast_reroute_status {
+	enum protection_method method; /* METHOD_NONE: this router gives none */
+	enum protection_state state;
+	char reason[2 * REASON_SIZE];
+	bool avoids_node; /* and not just the link */
+	struct addr merge_point;
+};
+
 struct recorded_hop {
 	struct addr addr;
 	uint32_t label; /* or LABEL_NONE */
@@ -53,11 +62,13 @@ struct lsp_status {
 	struct lsp_key key; /* LSP ID 0: a tunnel that has no LSP */
 	char name[LSP_NAME_SIZE];
 	enum lsp_role role;
-	bool is_backup; /* a backup LSP, from a PLR to a backup egress */
+	/* To a backup egress; at its PLR and merge point also around a failure. */
+	bool is_backup;
 	bool up;
 	bool standby; /* at the ingress: not the LSP that the tunnel uses */
 	char problem[REASON_SIZE]; /* why it is down, or its last error */
 	uint64_t bandwidth;
+	uint32_t path_mtu; /* as the Resv reports it, or 0 */
 	bool non_php; /* granted, as far as this router can tell */
 	bool oob_mapping;
 	/* Interface names are empty and labels LABEL_NONE where absent. */
@@ -70,6 +81,7 @@ struct lsp_status {
 	size_t n_recorded;
 	struct recorded_hop recorded[ROUTE_MAX_HOPS]; /* downstream of here */
 	struct protection_status protection;
+	struct fast_reroute_status fast_reroute;
 };
 
 /* Starts zeroed. It stays valid whatever happens between two calls. */

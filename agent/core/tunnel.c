@@ -19,7 +19,11 @@
 
 static int tunnel_cmp(const struct tunnel *a, const struct tunnel *b)
 {
-	return session_cmp(&a->session, &b->session);
+	int order = session_cmp(&a->session, &b->session);
+
+	return order ? order :
+		       (a->detour_id > b->detour_id) -
+			       (a->detour_id < b->detour_id);
 }
 
 RB_GENERATE(tunnel_tree, tunnel, node, tunnel_cmp)
@@ -47,7 +51,10 @@ struct tunnel *tunnel_find(struct core *core, const struct session *session)
 {
 	struct tunnel *tunnel = tunnel_from(core, session);
 
-	return tunnel && !session_cmp(&tunnel->session, session) ? tunnel : NULL;
+	return tunnel && !tunnel->detour_id &&
+			       !session_cmp(&tunnel->session, session) ?
+		       tunnel :
+		       NULL;
 }
 
 static void drop_lsp(struct core *core, struct lsp **slot)
@@ -71,7 +78,9 @@ static void avoid_link(struct core *core, struct tunnel *tunnel,
 		       const struct addr *link)
 {
 	if (!tunnel->avoided)
-		tunnel->avoided = must_zalloc(MAX_AVOIDED_LINKS * sizeof(*link));
+		tunnel->avoided = zalloc(MAX_AVOIDED_LINKS * sizeof(*link));
+	if (!tunnel->avoided)
+		return;
 	for (size_t i = 0; i < tunnel->n_avoided; i++)
 		if (addr_equal(&tunnel->avoided[i], link))
 			return;
@@ -136,7 +145,9 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	    !tunnel->backup)
 		return;
 	lsp->origin->failed = true;
-	if (is_routing && lsp != tunnel->old)
+	if ((is_routing || error->code == ERROR_ADMISSION ||
+	     error->code == ERROR_POLICY) &&
+	    lsp != tunnel->old)
 		avoid_link_after(core, lsp->origin, &error->node);
 }
 
@@ -195,7 +206,7 @@ static uint8_t protection_flags(const struct lsp *lsp)
 	struct rro_hop egress;
 
 	rro_count_hops(forward_reservation(lsp)->flow.rro, &egress);
-	return (egress.flags | plr_rro_flags(lsp->plr)) &
+	return (egress.flags | plr_egress_flags(lsp->plr)) &
 	       (RRO_PROTECTION_AVAILABLE | RRO_PROTECTION_IN_USE);
 }
 
@@ -258,14 +269,10 @@ static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
 	struct lsp *lsp = tunnel->current;
 	char why[REASON_SIZE];
 
-	if (!is_unusable(core, tunnel, lsp, why)) {
-		/* An LSP that keeps failing just after it is up backs off too. */
-		if (!tunnel->next && !tunnel->reconsider &&
-		    core->now - lsp->origin->up_at > MAX_RETRY)
-			tunnel->failures = 0;
+	if (!is_unusable(core, tunnel, lsp, why))
 		return NULL;
-	}
 	note_problem(core, tunnel, why);
+	/* An LSP that keeps failing just after it is up backs off too. */
 	if (core->now - lsp->origin->up_at > MAX_RETRY)
 		tunnel->failures = 0;
 	back_off(core, tunnel);
@@ -277,8 +284,10 @@ static struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 				    const struct route_plan *plan)
 {
 	size_t size = plan->n_hops * sizeof(*plan->hops);
-	struct origin *origin = must_zalloc(sizeof(*origin) + size);
+	struct origin *origin = zalloc(sizeof(*origin) + size);
 
+	if (!origin)
+		return NULL;
 	origin->tunnel = tunnel;
 	origin->started_at = core->now;
 	origin->up_at = NEVER;
@@ -295,18 +304,33 @@ static bool is_signalled_as(const struct lsp *lsp, const struct origin *origin)
 	return lsp && lsp->origin->signature == origin->signature;
 }
 
+static void try_later(struct core *core, struct tunnel *tunnel)
+{
+	tunnel->reconsider = true;
+	task_retry(core, &tunnel->task);
+}
+
 static void start_lsp(struct core *core, struct tunnel *tunnel,
 		      struct origin *origin)
 {
-	struct lsp_key key = { tunnel->session,
-			       { .address = tunnel->session.extended_id } };
+	struct lsp_key key = { tunnel->session, tunnel->sender };
 
-	do {
-		key.sender.lsp_id = ++tunnel->last_lsp_id;
-	} while (!key.sender.lsp_id || lsp_find(core, &key));
-	tunnel->next = lsp_create(core, &key);
-	tunnel->next->origin = origin;
-	tunnel_write_path(core, tunnel->next);
+	if (!tunnel->detour_id) {
+		do {
+			key.sender.lsp_id++;
+		} while (!key.sender.lsp_id || lsp_find(core, &key));
+	}
+	tunnel->sender = key.sender;
+	/* The detour that this one replaces may not be gone yet. */
+	tunnel->next = lsp_find(core, &key) ? NULL : lsp_create(core, &key);
+	if (tunnel->next)
+		tunnel->next->origin = origin;
+	else
+		free(origin);
+	if (!tunnel->next || !tunnel_write_path(core, tunnel->next)) {
+		drop_lsp(core, &tunnel->next);
+		try_later(core, tunnel);
+	}
 }
 
 static void seek_route(struct core *core, struct tunnel *tunnel)
@@ -330,6 +354,10 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 		return;
 	}
 	origin = origin_create(core, tunnel, &plan);
+	if (!origin) {
+		try_later(core, tunnel);
+		return;
+	}
 	if (is_signalled_as(tunnel->next, origin)) {
 		free(origin);
 		return;
@@ -341,6 +369,14 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 		return;
 	}
 	tunnel->resignal = false;
+	/* A detour has one LSP ID, so it cannot make before it breaks. */
+	if (tunnel->detour_id && tunnel->current &&
+	    backup_is_in_use(tunnel->backup)) {
+		free(origin);
+		return;
+	}
+	if (tunnel->detour_id)
+		drop_lsp(core, &tunnel->current);
 	start_lsp(core, tunnel, origin);
 }
 
@@ -371,39 +407,53 @@ static void tunnel_run(struct core *core, struct task *task)
 	else
 		tunnel_feed(core, tunnel);
 	drop_lsp(core, &lost);
-	if (tunnel->current)
-		tunnel_write_path(core, tunnel->current);
-	if (tunnel->next)
-		tunnel_write_path(core, tunnel->next);
+	if ((tunnel->current && !tunnel_write_path(core, tunnel->current)) ||
+	    (tunnel->next && !tunnel_write_path(core, tunnel->next)))
+		task_retry(core, task);
 }
 
-struct tunnel *tunnel_create(struct core *core,
-			     const struct tunnel_settings *settings)
+struct tunnel *tunnel_create(struct core *core, const struct settings *router,
+			     const struct tunnel_settings *settings,
+			     const struct lsp_key *detour)
 {
-	struct tunnel *tunnel = must_zalloc(sizeof(*tunnel));
+	struct tunnel *tunnel = zalloc(sizeof(*tunnel));
 
+	if (!tunnel)
+		return NULL;
 	tunnel->task.run = tunnel_run;
-	tunnel->session = tunnel_session(core->settings, settings);
 	tunnel->settings = settings;
-	/* Other routers may still hold the LSPs from before a restart. */
-	tunnel->last_lsp_id = core_random(core, UINT16_MAX);
+	if (detour) {
+		tunnel->session = detour->session;
+		tunnel->sender = detour->sender;
+		tunnel->detour_id = core_new_id(core);
+	} else {
+		tunnel->session = tunnel_session(router, settings);
+		tunnel->sender.address = tunnel->session.extended_id;
+		/* Other routers may still hold the LSPs from before a restart. */
+		tunnel->sender.lsp_id = core_random(core, UINT16_MAX);
+	}
 	RB_INSERT(tunnel_tree, &core->tunnels, tunnel);
 	task_wake(core, &tunnel->task);
 	return tunnel;
 }
 
-void tunnel_delete(struct core *core, struct tunnel *tunnel)
+void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel)
 {
-	tunnel_release_label(core, tunnel);
 	drop_lsp(core, &tunnel->next);
 	drop_lsp(core, &tunnel->current);
 	drop_lsp(core, &tunnel->old);
+}
+
+void tunnel_delete(struct core *core, struct tunnel *tunnel)
+{
+	tunnel_release_label(core, tunnel);
+	tunnel_drop_lsps(core, tunnel);
 	if (tunnel->backup)
 		backup_free(core, tunnel->backup);
 	task_cancel(core, &tunnel->task);
 	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
 	free(tunnel->avoided);
-	free(tunnel->problem);
+	clear_text(&tunnel->problem);
 	free(tunnel);
 }
 

@@ -34,15 +34,17 @@ struct tunnel {
 	RB_ENTRY(tunnel) node;
 	struct task task;
 	struct session session;
+	/* Nonzero for a detour, which is in the session of the LSP it protects. */
+	uint32_t detour_id;
+	struct sender sender; /* of its last LSP */
 	const struct tunnel_settings *settings;
 	struct backup *backup; /* NULL for a configured tunnel */
-	char *problem;
+	const char *problem;
 
 	struct lsp *current; /* is up, and carries the traffic */
 	struct lsp *next; /* is being set up */
 	struct lsp *old; /* drains until @old_until */
 	usec_t old_until;
-	uint16_t last_lsp_id;
 	bool has_moved; /* @current changed in this run */
 
 	bool reconsider; /* there may be a better route */
@@ -68,8 +70,11 @@ struct session tunnel_session(const struct settings *router,
 struct tunnel *tunnel_find(struct core *core, const struct session *session);
 /* The first tunnel at or after @session. */
 struct tunnel *tunnel_from(struct core *core, const struct session *session);
-struct tunnel *tunnel_create(struct core *core,
-			     const struct tunnel_settings *settings);
+/* With @detour, its LSPs all have that name. NULL without memory. */
+struct tunnel *tunnel_create(struct core *core, const struct settings *router,
+			     const struct tunnel_settings *settings,
+			     const struct lsp_key *detour);
+void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel);
 void tunnel_delete(struct core *core, struct tunnel *tunnel);
 /* For an error about one of a tunnel's LSPs, from here or from downstream. */
 void tunnel_note_error(struct core *core, struct lsp *lsp,
@@ -85,15 +90,17 @@ bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
 
 /* Differs whenever an LSP made now would differ from one made before. */
 uint64_t tunnel_signature(struct core *core, const struct origin *origin);
-void tunnel_write_path(struct core *core, struct lsp *lsp);
+/* False without memory. */
+bool tunnel_write_path(struct core *core, struct lsp *lsp);
 
 /* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
 void tunnel_feed(struct core *core, struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);
 
 /* In tunnel_settings.c. */
-bool tunnels_accept(struct core *core, const struct settings *settings,
-		    char why[REASON_SIZE]);
+/* Makes the tunnels that are new. On failure nothing has changed. */
+bool tunnels_prepare(struct core *core, const struct settings *settings,
+		     char why[REASON_SIZE]);
 void tunnels_apply_settings(struct core *core);
 
 #endif

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The label and the routes that lead into a tunnel, only while it is up. */
+#include <errno.h>
+
 #include "core/forward.h"
 #include "core/tunnel.h"
 
@@ -24,7 +26,9 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	    (!n_wanted ||
 	     !memcmp(wanted, tunnel->routes, n_wanted * sizeof(*wanted))))
 		return 0;
-	installed = must_zalloc(n_wanted * sizeof(*wanted));
+	installed = n_wanted ? zalloc(n_wanted * sizeof(*wanted)) : NULL;
+	if (n_wanted && !installed)
+		return -ENOMEM;
 	for (size_t i = 0; i < n_wanted; i++) {
 		int err = is_among(&wanted[i], tunnel->routes,
 				   tunnel->n_routes) ?

@@ -12,11 +12,6 @@
 #define SMALLEST_PACKET 20
 #define SUBOBJECT_MAX_SIZE 20
 
-static bool is_protected(const struct tunnel *tunnel)
-{
-	return tunnel->settings->protection.method != METHOD_NONE;
-}
-
 static float to_rate(uint64_t bits_a_second)
 {
 	return (float)bits_a_second / 8;
@@ -29,15 +24,33 @@ static void put_route(struct writer *writer, const struct origin *origin)
 	for (size_t i = 0; i < origin->n_hops; i++)
 		put_ero_hop(writer, &origin->hops[i].link,
 			    origin->loose & BIT(i));
+	if (origin->tunnel->backup)
+		put_span(writer, origin->tunnel->backup->route_after);
 	object_end(writer, start);
 }
 
-/* RFC 8400 section 5.1. */
+/* One FAST_REROUTE object speaks to every router on the way. */
+static struct fast_reroute_settings
+wish_of(const struct tunnel_settings *settings)
+{
+	const struct egress_protection_settings *egress = &settings->protection;
+
+	if (egress->method == METHOD_NONE)
+		return settings->fast_reroute;
+	return (struct fast_reroute_settings){
+		.method = egress->method,
+		.node_protection = true,
+		.hop_limit = egress->hop_limit,
+		.bandwidth = egress->bandwidth,
+		.affinities = egress->affinities,
+	};
+}
+
+/* RFC 4090 section 5 and RFC 8400 section 5.1. */
 static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
-	const struct egress_protection_settings *protection =
-		&settings->protection;
+	struct fast_reroute_settings wish = wish_of(settings);
 	struct session_attribute attribute = {
 		.affinities = settings->affinities,
 		.setup_priority = settings->setup_priority,
@@ -49,18 +62,19 @@ static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 	struct fast_reroute frr = {
 		.setup_priority = settings->setup_priority,
 		.hold_priority = settings->hold_priority,
-		.hop_limit = protection->hop_limit,
-		.flags = protection->method == METHOD_ONE_TO_ONE ?
-				 FRR_ONE_TO_ONE :
-				 FRR_FACILITY,
-		.bandwidth = to_rate(protection->bandwidth),
-		.affinities = protection->affinities,
+		.hop_limit = wish.hop_limit,
+		.flags = wish.method == METHOD_ONE_TO_ONE ? FRR_ONE_TO_ONE :
+							    FRR_FACILITY,
+		.bandwidth = to_rate(wish.bandwidth),
+		.affinities = wish.affinities,
 	};
 	uint32_t flags = 0;
 
-	if (is_protected(tunnel))
-		attribute.flags |= WANT_LOCAL_PROTECTION | WANT_NODE_PROTECTION;
-	if (is_protected(tunnel) && protection->bandwidth)
+	if (wish.method)
+		attribute.flags |= WANT_LOCAL_PROTECTION;
+	if (wish.node_protection)
+		attribute.flags |= WANT_NODE_PROTECTION;
+	if (wish.bandwidth)
 		attribute.flags |= WANT_BANDWIDTH_PROTECTION;
 	put_session_attribute(writer, &attribute);
 
@@ -70,7 +84,7 @@ static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 		flags |= ATTRIBUTE_NON_PHP | ATTRIBUTE_OOB_MAPPING;
 	if (flags)
 		put_lsp_attributes(writer, flags);
-	if (is_protected(tunnel))
+	if (wish.method)
 		put_fast_reroute(writer, &frr);
 }
 
@@ -129,7 +143,7 @@ static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel)
 	struct sero sero = {
 		.branch_node = tunnel->session.extended_id,
 		.flags = EGRESS_LOCAL_PROTECTION,
-		.primary_egress = tunnel->backup->primary_egress,
+		.primary_egress = tunnel->backup->protects,
 		.backup_egress = tunnel->session.destination,
 	};
 
@@ -140,7 +154,7 @@ static struct span build(struct core *core, const struct origin *origin,
 			 uint16_t lsp_id, struct span rro)
 {
 	const struct tunnel *tunnel = origin->tunnel;
-	const struct addr *own = &tunnel->session.extended_id;
+	const struct addr *own = &tunnel->sender.address;
 	struct sender sender = { .address = *own, .lsp_id = lsp_id };
 	struct writer writer = WRITER_ON(core->out);
 	struct rsvp_hop hop = { .addr = *own };
@@ -159,9 +173,9 @@ static struct span build(struct core *core, const struct origin *origin,
 	put_word_object(&writer, CLASS_LABEL_REQUEST,
 			own->family == AF_INET ? ETHERTYPE_IP : ETHERTYPE_IPV6);
 	put_wishes(&writer, tunnel);
-	if (tunnel->backup)
+	if (tunnel->backup && tunnel->backup->kind == BACKUP_TO_EGRESS)
 		put_backup_sero(&writer, tunnel);
-	else if (is_protected(tunnel))
+	else if (tunnel->settings->protection.method)
 		put_primary_sero(&writer, origin, rro);
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
@@ -185,14 +199,14 @@ uint64_t tunnel_signature(struct core *core, const struct origin *origin)
 	return fingerprint(hash, wish->via, wish->n_via * sizeof(*wish->via));
 }
 
-void tunnel_write_path(struct core *core, struct lsp *lsp)
+bool tunnel_write_path(struct core *core, struct lsp *lsp)
 {
 	const struct reservation *resv = forward_reservation(lsp);
 	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
 
 	/* New settings are for a new LSP: this one stays as it is. */
-	if (lsp->origin->signature == tunnel_signature(core, lsp->origin))
-		lsp_store_path(core, lsp,
-			       build(core, lsp->origin, lsp->key.sender.lsp_id,
-				     rro));
+	return lsp->origin->signature != tunnel_signature(core, lsp->origin) ||
+	       lsp_store_path(core, lsp,
+			      build(core, lsp->origin, lsp->key.sender.lsp_id,
+				    rro));
 }

@@ -2,7 +2,7 @@
 /* Turns a tunnel's settings and the topology into an explicit route. */
 #include <stdio.h>
 
-#include "core/tunnel.h"
+#include "core/backup.h"
 
 struct planner {
 	const struct core *core;
@@ -28,7 +28,9 @@ static enum cspf_result extend(const struct planner *planner,
 			       const struct addr *to)
 {
 	const struct tunnel_settings *settings = planner->tunnel->settings;
-	const struct addr *from = &planner->tunnel->session.extended_id;
+	const struct addr *from = core_router_id(planner->core, to->family);
+	const struct tunnel *tunnel = planner->tunnel;
+	struct addr links[MAX_AVOIDED_LINKS + 1];
 	struct route_plan *plan = planner->plan;
 	struct addr routers[2 * ROUTE_MAX_HOPS];
 	struct cspf_constraints constraints = {
@@ -36,12 +38,16 @@ static enum cspf_result extend(const struct planner *planner,
 		.priority = settings->setup_priority,
 		.affinities = settings->affinities,
 		.avoid_routers = routers,
-		.avoid_links = planner->tunnel->avoided,
-		.n_avoid_links = planner->tunnel->n_avoided,
+		.avoid_links = links,
 	};
 	enum cspf_result result;
 	struct cspf_route route;
 
+	for (size_t i = 0; i < tunnel->n_avoided; i++)
+		links[constraints.n_avoid_links++] = tunnel->avoided[i];
+	if (tunnel->backup && tunnel->backup->avoided_ifindex)
+		links[constraints.n_avoid_links++] =
+			tunnel->backup->avoided_link;
 	for (size_t i = 0; i < settings->n_exclude; i++)
 		routers[constraints.n_avoid_routers++] = settings->exclude[i];
 	for (size_t i = 0; i < plan->n_hops; i++) {

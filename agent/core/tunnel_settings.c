@@ -4,8 +4,8 @@
 
 #include "core/tunnel.h"
 
-bool tunnels_accept(struct core *core, const struct settings *settings,
-		    char why[REASON_SIZE])
+static bool tunnels_accept(struct core *core, const struct settings *settings,
+			   char why[REASON_SIZE])
 {
 	for (size_t i = 0; i < settings->n_tunnels; i++) {
 		const struct tunnel_settings *wanted = &settings->tunnels[i];
@@ -31,14 +31,44 @@ bool tunnels_accept(struct core *core, const struct settings *settings,
 	return true;
 }
 
+/* Takes back the tunnels that point into settings which did not come to be. */
+static void delete_new(struct core *core, const struct settings *settings)
+{
+	for (size_t i = 0; i < settings->n_tunnels; i++) {
+		struct session session = tunnel_session(settings,
+							&settings->tunnels[i]);
+		struct tunnel *tunnel = tunnel_find(core, &session);
+
+		if (tunnel && tunnel->settings == &settings->tunnels[i])
+			tunnel_delete(core, tunnel);
+	}
+}
+
+bool tunnels_prepare(struct core *core, const struct settings *settings,
+		     char why[REASON_SIZE])
+{
+	if (!tunnels_accept(core, settings, why))
+		return false;
+	for (size_t i = 0; i < settings->n_tunnels; i++) {
+		const struct tunnel_settings *wanted = &settings->tunnels[i];
+		struct session session = tunnel_session(settings, wanted);
+
+		if (tunnel_find(core, &session) ||
+		    tunnel_create(core, settings, wanted, NULL))
+			continue;
+		delete_new(core, settings);
+		snprintf(why, REASON_SIZE, OUT_OF_MEMORY);
+		return false;
+	}
+	return true;
+}
+
 static void adopt(struct core *core, const struct tunnel_settings *settings)
 {
 	struct session session = tunnel_session(core->settings, settings);
 	struct tunnel *tunnel = tunnel_find(core, &session);
 	uint32_t held;
 
-	if (!tunnel)
-		tunnel = tunnel_create(core, settings);
 	tunnel->settings = settings;
 	tunnel->is_configured = true;
 	held = tunnel->entry.label;

@@ -45,6 +45,12 @@ void put_u32(struct writer *writer, uint32_t value)
 	put_u16(writer, value);
 }
 
+void put_u64(struct writer *writer, uint64_t value)
+{
+	put_u32(writer, value >> 32);
+	put_u32(writer, value);
+}
+
 void put_float(struct writer *writer, float value)
 {
 	uint32_t bits;

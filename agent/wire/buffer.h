@@ -26,6 +26,11 @@ static inline uint32_t get_u32(const uint8_t *at)
 	return (uint32_t)get_u16(at) << 16 | get_u16(at + 2);
 }
 
+static inline uint64_t get_u64(const uint8_t *at)
+{
+	return (uint64_t)get_u32(at) << 32 | get_u32(at + 4);
+}
+
 float get_float(const uint8_t *at);
 
 /* Writes past the end are dropped and set @overflow, so check only once. */
@@ -49,6 +54,7 @@ void put_span(struct writer *writer, struct span span);
 void put_u8(struct writer *writer, uint8_t value);
 void put_u16(struct writer *writer, uint16_t value);
 void put_u32(struct writer *writer, uint32_t value);
+void put_u64(struct writer *writer, uint64_t value);
 void put_float(struct writer *writer, float value);
 void put_addr(struct writer *writer, const struct addr *addr);
 /* These change bytes that were written before. */

@@ -47,15 +47,40 @@ void put_objects_of(struct writer *writer, const struct rsvp_msg *msg,
 			put_span(writer, object.whole);
 }
 
+bool bundle_next(struct span *rest, struct span *message)
+{
+	size_t len;
+
+	if (rest->len < RSVP_HEADER_SIZE)
+		return false;
+	len = get_u16(rest->data + 6);
+	if (len < RSVP_HEADER_SIZE || len > rest->len ||
+	    rest->data[1] == RSVP_BUNDLE)
+		return false;
+	*message = (struct span){ rest->data, len };
+	*rest = span_after(*rest, len);
+	return true;
+}
+
 const char *rsvp_type_name(uint8_t type)
 {
 	static const char *const names[] = {
-		[RSVP_PATH] = "Path",	       [RSVP_RESV] = "Resv",
-		[RSVP_PATH_ERR] = "PathErr",   [RSVP_RESV_ERR] = "ResvErr",
-		[RSVP_PATH_TEAR] = "PathTear", [RSVP_RESV_TEAR] = "ResvTear",
+		[RSVP_PATH] = "Path",
+		[RSVP_RESV] = "Resv",
+		[RSVP_PATH_ERR] = "PathErr",
+		[RSVP_RESV_ERR] = "ResvErr",
+		[RSVP_PATH_TEAR] = "PathTear",
+		[RSVP_RESV_TEAR] = "ResvTear",
+		[RSVP_RESV_CONF] = "ResvConf",
+		[RSVP_BUNDLE] = "Bundle",
+		[RSVP_ACK] = "Ack",
+		[RSVP_SREFRESH] = "Srefresh",
+		[RSVP_HELLO] = "Hello",
+		[RSVP_CHALLENGE] = "Integrity Challenge",
+		[RSVP_RESPONSE] = "Integrity Response",
 	};
 
-	return type && type < ARRAY_SIZE(names) ? names[type] : "message";
+	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "message";
 }
 
 const char *rsvp_error_name(uint8_t code, uint16_t value)
@@ -66,7 +91,10 @@ const char *rsvp_error_name(uint8_t code, uint16_t value)
 		uint16_t value;
 		const char *name;
 	} names[] = {
+		{ ERROR_ADMISSION, ADMISSION_NO_BANDWIDTH,
+		  "not enough bandwidth" },
 		{ ERROR_ADMISSION, 0, "admission refused" },
+		{ ERROR_POLICY, POLICY_PREEMPTED, "preempted" },
 		{ ERROR_POLICY, 0, "refused by policy" },
 		{ ERROR_NO_PATH, 0, "no path state" },
 		{ ERROR_NO_SENDER, 0, "no such sender" },

@@ -4,6 +4,7 @@
 #define WIRE_MESSAGE_H
 
 #include "wire/intserv.h"
+#include "wire/neighborly.h"
 #include "wire/route.h"
 #include "wire/sero.h"
 
@@ -13,7 +14,9 @@
 /* Its spans point into the bytes that were parsed. */
 struct rsvp_msg {
 	uint8_t type;
-	struct span objects;
+	uint8_t flags;
+	struct span whole; /* absent after rsvp_parse_objects() */
+	struct span objects; /* in a Bundle, its messages */
 	uint8_t classes[256 / 8]; /* see rsvp_has() */
 
 	struct session session;
@@ -21,6 +24,13 @@ struct rsvp_msg {
 	uint32_t refresh_ms;
 	struct error_spec error;
 	uint32_t style;
+	struct addr confirm_to;
+
+	/* Between neighbours. */
+	struct integrity integrity;
+	struct challenge challenge;
+	struct message_id message_id;
+	struct hello hello;
 
 	/* Only in the messages about a path. */
 	struct sender sender;
@@ -60,6 +70,10 @@ static inline bool rsvp_has(const struct rsvp_msg *msg, uint8_t class)
 
 /* Whether the class means anything to us. */
 bool rsvp_class_is_known(uint8_t class);
+/* Whether an object of the class goes on to the next router. */
+bool rsvp_class_travels(uint8_t class);
+/* Takes the first message off the rest of a valid Bundle. */
+bool bundle_next(struct span *rest, struct span *message);
 /* Copies every object of @class. */
 void put_objects_of(struct writer *writer, const struct rsvp_msg *msg,
 		    uint8_t class);

@@ -19,7 +19,7 @@ static const struct class_rule rules[256] = {
 	[CLASS_SESSION] = { "SESSION",
 			    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
 	[CLASS_HOP] = { "RSVP_HOP", { CTYPE_IPV4, CTYPE_IPV6 } },
-	[CLASS_INTEGRITY] = { "INTEGRITY" },
+	[CLASS_INTEGRITY] = { "INTEGRITY", { CTYPE_ONLY } },
 	[CLASS_TIME_VALUES] = { "TIME_VALUES", { CTYPE_ONLY } },
 	[CLASS_ERROR_SPEC] = { "ERROR_SPEC", { CTYPE_IPV4, CTYPE_IPV6 } },
 	[CLASS_SCOPE] = { "SCOPE" },
@@ -33,11 +33,18 @@ static const struct class_rule rules[256] = {
 	[CLASS_SENDER_TSPEC] = { "SENDER_TSPEC", { CTYPE_INTSERV } },
 	[CLASS_ADSPEC] = { "ADSPEC", { CTYPE_INTSERV } },
 	[CLASS_POLICY_DATA] = { "POLICY_DATA", { 0 }, true },
-	[CLASS_RESV_CONFIRM] = { "RESV_CONFIRM" },
+	[CLASS_RESV_CONFIRM] = { "RESV_CONFIRM", { CTYPE_IPV4, CTYPE_IPV6 } },
 	[CLASS_LABEL] = { "LABEL", { CTYPE_ONLY }, true },
 	[CLASS_LABEL_REQUEST] = { "LABEL_REQUEST", { CTYPE_ONLY } },
 	[CLASS_ERO] = { "EXPLICIT_ROUTE", { CTYPE_ONLY }, true },
 	[CLASS_RRO] = { "RECORD_ROUTE", { CTYPE_ONLY }, true },
+	[CLASS_HELLO] = { "HELLO", { CTYPE_HELLO_REQUEST, CTYPE_HELLO_ACK } },
+	[CLASS_MESSAGE_ID] = { "MESSAGE_ID", { CTYPE_ONLY } },
+	[CLASS_MESSAGE_ID_ACK] = { "MESSAGE_ID_ACK",
+				   { CTYPE_ACK, CTYPE_NACK },
+				   true },
+	[CLASS_MESSAGE_ID_LIST] = { "MESSAGE_ID_LIST", { CTYPE_ONLY }, true },
+	[CLASS_CHALLENGE] = { "CHALLENGE", { CTYPE_ONLY } },
 	[CLASS_LSP_ATTRIBUTES] = { "LSP_ATTRIBUTES", { CTYPE_ONLY }, true },
 	[CLASS_SERO] = { "SECONDARY_EXPLICIT_ROUTE", { CTYPE_ONLY }, true },
 	[CLASS_FAST_REROUTE] = { "FAST_REROUTE", { CTYPE_ONLY } },
@@ -59,7 +66,22 @@ static const uint8_t required[][7] = {
 			    CLASS_STYLE },
 	[RSVP_PATH_TEAR] = { CLASS_SESSION, CLASS_HOP },
 	[RSVP_RESV_TEAR] = { CLASS_SESSION, CLASS_HOP, CLASS_STYLE },
+	[RSVP_RESV_CONF] = { CLASS_SESSION, CLASS_ERROR_SPEC,
+			     CLASS_RESV_CONFIRM, CLASS_STYLE },
+	[RSVP_ACK] = { CLASS_MESSAGE_ID_ACK },
+	[RSVP_SREFRESH] = { CLASS_MESSAGE_ID_LIST },
+	[RSVP_HELLO] = { CLASS_HELLO },
+	[RSVP_CHALLENGE] = { CLASS_CHALLENGE },
+	[RSVP_RESPONSE] = { CLASS_INTEGRITY, CLASS_CHALLENGE },
 };
+
+bool rsvp_class_travels(uint8_t class)
+{
+	if (!rules[class].name)
+		return class >= CLASS_PASS_ON;
+	return class != CLASS_NULL && class != CLASS_INTEGRITY &&
+	       class != CLASS_MESSAGE_ID && class != CLASS_MESSAGE_ID_ACK;
+}
 
 bool rsvp_class_is_known(uint8_t class)
 {
@@ -180,6 +202,24 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 					      object->ctype ==
 						      CTYPE_WITH_AFFINITIES,
 					      &msg->attribute);
+	case CLASS_RESV_CONFIRM:
+		if (body.len != family_size(family))
+			return false;
+		msg->confirm_to = addr_from_bytes(family, body.data);
+		return true;
+	case CLASS_INTEGRITY:
+		return read_integrity(body, &msg->integrity);
+	case CLASS_CHALLENGE:
+		return read_challenge(body, &msg->challenge);
+	case CLASS_HELLO:
+		msg->hello.is_ack = object->ctype == CTYPE_HELLO_ACK;
+		return read_hello(body, &msg->hello);
+	case CLASS_MESSAGE_ID:
+		return read_message_id(body, &msg->message_id);
+	case CLASS_MESSAGE_ID_ACK:
+		return read_message_id(body, &(struct message_id){ 0 });
+	case CLASS_MESSAGE_ID_LIST:
+		return body.len >= sizeof(word);
 	case CLASS_SERO:
 		return read_sero(object, msg);
 	case CLASS_FAST_REROUTE:
@@ -246,8 +286,26 @@ enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
 	return check_whole(msg);
 }
 
+/* RFC 2961 section 3.2. Each message inside is judged when it is read. */
+static enum rsvp_verdict parse_bundle(struct span body, struct rsvp_msg *msg)
+{
+	struct span message;
+
+	msg->objects = body;
+	if (!body.len)
+		return malformed(msg, "it holds no message");
+	while (bundle_next(&body, &message))
+		;
+	return body.len ?
+		       malformed(msg,
+				 "a message in it has a bad length or type") :
+		       RSVP_VALID;
+}
+
 enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg)
 {
+	enum rsvp_verdict verdict;
+	struct span body;
 	size_t len;
 
 	*msg = (struct rsvp_msg){ 0 };
@@ -266,8 +324,13 @@ enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg)
 	/* A zero field means that the sender computed none. */
 	if (get_u16(packet.data + 2) && rsvp_checksum(packet))
 		return malformed(msg, "its checksum is wrong");
-	return rsvp_parse_objects(msg->type,
-				  span_after(packet, RSVP_HEADER_SIZE), msg);
+	body = span_after(packet, RSVP_HEADER_SIZE);
+	verdict = msg->type == RSVP_BUNDLE ?
+			  parse_bundle(body, msg) :
+			  rsvp_parse_objects(msg->type, body, msg);
+	msg->flags = packet.data[0] & 0x0f;
+	msg->whole = packet;
+	return verdict;
 }
 
 bool flow_descriptor_next(struct span *rest, struct flow_descriptor *flow)

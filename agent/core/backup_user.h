@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef CORE_BACKUP_USER_H
+#define CORE_BACKUP_USER_H
+
+#include "core/state.h"
+
+/* An LSP's place on a backup. See backup.h. */
+struct backup_user {
+	LIST_ENTRY(backup_user) link;
+	struct lsp *lsp; /* woken when the backup changes */
+	struct backup *backup; /* or NULL */
+	uint64_t bandwidth;
+};
+
+#endif

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Decides whether a packet is fit to act on, and hands each message on. */
+#include "core/integrity.h"
+#include "core/interface.h"
+#include "core/receive.h"
+#include "core/send.h"
+
+static void (*const handlers[])(struct core *, const struct arrival *,
+				const struct rsvp_msg *) = {
+	[RSVP_PATH] = receive_path,
+	[RSVP_RESV] = receive_resv,
+	[RSVP_PATH_ERR] = receive_path_err,
+	[RSVP_RESV_ERR] = receive_resv_err,
+	[RSVP_PATH_TEAR] = receive_path_tear,
+	[RSVP_RESV_TEAR] = receive_resv_tear,
+	[RSVP_RESV_CONF] = receive_resv_conf,
+	[RSVP_HELLO] = hello_receive,
+};
+
+static void refuse(struct core *core, const struct arrival *arrival,
+		   const struct rsvp_msg *msg)
+{
+	if (msg->type == RSVP_PATH)
+		send_path_err(core, arrival->ifindex, &arrival->sender, msg,
+			      msg->refusal_code, msg->refusal_value);
+	else if (msg->type == RSVP_RESV)
+		send_resv_err(core, arrival, msg, NULL, msg->refusal_code,
+			      msg->refusal_value);
+}
+
+static const char *unwelcome(const struct core *core, const struct addr *sender)
+{
+	if (!addr_is_set(core_router_id(core, sender->family)))
+		return "this router has no router-id in its address family";
+	if (addr_is_zero(sender) ||
+	    (!addr_is_link_local(sender) && addr_is_local(core, sender)))
+		return "it names no neighbour as its sender";
+	return NULL;
+}
+
+/*
+ * An RSVP_HOP that we cannot read, such as that of an unnumbered link (RFC
+ * 3477), still starts with the address to send the refusal to.
+ */
+static struct addr sender_of(const struct rsvp_msg *msg,
+			     const struct addr *source)
+{
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	if (rsvp_has(msg, CLASS_HOP))
+		return msg->hop.addr;
+	while (object_next(&rest, &object))
+		if (object.class == CLASS_HOP &&
+		    object.body.len >= family_size(source->family))
+			return addr_from_bytes(source->family, object.body.data);
+	return *source;
+}
+
+static void dropped(struct core *core, const struct rsvp_msg *msg,
+		    const struct addr *sender, const char *why)
+{
+	core_log_peer(core, "dropped a %s from %s: %s",
+		      rsvp_type_name(msg->type), addr_str(sender), why);
+}
+
+static void take_message(struct core *core, int ifindex,
+			 const struct addr *source, enum rsvp_verdict verdict,
+			 const struct rsvp_msg *msg)
+{
+	struct arrival arrival = { .ifindex = ifindex };
+	const char *problem;
+
+	if (verdict == RSVP_MALFORMED) {
+		dropped(core, msg, source, msg->problem);
+		return;
+	}
+	arrival.sender = sender_of(msg, source);
+	problem = integrity_verify(core, ifindex, msg);
+	if (!problem)
+		problem = unwelcome(core, &arrival.sender);
+	if (problem) {
+		dropped(core, msg, &arrival.sender, problem);
+		return;
+	}
+	/* A Challenge is not signed, so only a router that we wrote to gets one. */
+	if (msg->type == RSVP_CHALLENGE)
+		arrival.peer = peer_find(core, ifindex, &arrival.sender);
+	else
+		arrival.peer = peer_get(core, ifindex, &arrival.sender);
+	if (!arrival.peer || !integrity_admit(core, &arrival, msg))
+		return;
+	if (verdict == RSVP_REFUSED) {
+		dropped(core, msg, &arrival.sender, msg->problem);
+		refuse(core, &arrival, msg);
+		return;
+	}
+	reliable_receive(core, &arrival, msg);
+	if (msg->type < ARRAY_SIZE(handlers) && handlers[msg->type])
+		handlers[msg->type](core, &arrival, msg);
+}
+
+void core_receive(struct core *core, usec_t now, int ifindex,
+		  const struct addr *source, const uint8_t *data, size_t len)
+{
+	struct span rest, message;
+	enum rsvp_verdict verdict;
+	struct rsvp_msg msg;
+
+	core->now = MAX(core->now, now);
+	if (!rsvp_interface(core, ifindex))
+		return;
+	verdict = rsvp_parse((struct span){ data, len }, &msg);
+	if (verdict != RSVP_VALID || msg.type != RSVP_BUNDLE) {
+		take_message(core, ifindex, source, verdict, &msg);
+		return;
+	}
+	for (rest = msg.objects; bundle_next(&rest, &message);) {
+		verdict = rsvp_parse(message, &msg);
+		take_message(core, ifindex, source, verdict, &msg);
+	}
+}

@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A router that we exchange messages with. This layer knows nothing of LSPs: it
+ * paces, bundles and signs what goes out (peer.c, integrity.c), and makes it
+ * reliable where the peer can do RFC 2961 (reliable.c).
+ */
+#ifndef CORE_PEER_H
+#define CORE_PEER_H
+
+#include "core/state.h"
+
+/* The longest IP header, INTEGRITY and MESSAGE_ID that we put before objects. */
+#define MESSAGE_OVERHEAD (48 + RSVP_HEADER_SIZE + 52 + 12)
+#define MAX_PENDING_ACKS 64
+
+/* What the peer last signed with one key. */
+struct sequence_window {
+	bool is_known;
+	uint64_t key_id;
+	uint64_t highest;
+	uint64_t seen; /* a bit for each number at and below @highest */
+};
+
+RB_HEAD(sent_tree, sent_id);
+RB_HEAD(heard_tree, heard);
+
+struct peer {
+	LIST_ENTRY(peer) link;
+	struct task task;
+	int ifindex; /* 0 if it is on no subnet of ours */
+	struct addr addr;
+	usec_t active_at;
+
+	STAILQ_HEAD(, outgoing) queue;
+	size_t n_queued;
+	usec_t busy_until; /* as if all that was sent had left evenly */
+
+	bool reduces_refresh; /* both of us do */
+	bool epoch_is_known;
+	uint32_t epoch;
+	struct sent_tree sent;
+	struct heard_tree heard;
+	usec_t summary_at;
+	size_t n_acks;
+	struct message_id acks[MAX_PENDING_ACKS]; /* the flags hold the C-Type */
+
+	struct sequence_window windows[MAX_INTEGRITY_KEYS];
+	struct challenge challenge; /* a zero cookie: none is out */
+	usec_t challenged_at;
+};
+
+/* A message on its way out. In @packet, the data are its objects. */
+struct outgoing {
+	STAILQ_ENTRY(outgoing) link;
+	uint8_t type;
+	uint32_t id; /* for its MESSAGE_ID, or 0 */
+	const struct integrity_key *key; /* never queued; NULL for the usual one */
+	struct rsvp_packet packet;
+};
+
+/* How a message came in. */
+struct arrival {
+	int ifindex;
+	struct addr sender; /* its RSVP_HOP, or else its IP source */
+	struct peer *peer;
+};
+
+struct peer *peer_find(struct core *core, int ifindex, const struct addr *addr);
+/* Finds or makes it. NULL when there are too many, or no memory. */
+struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr);
+/* Addresses @packet to a neighbour, or by IP routing to a router further off. */
+bool address_packet(struct core *core, int ifindex, const struct addr *to,
+		    struct rsvp_packet *packet);
+/* Returns about when it will leave. */
+usec_t peer_send(struct core *core, struct peer *peer,
+		 const struct outgoing *message);
+/* Ahead of the queue, for what must not wait behind a burst. */
+void peer_send_now(struct core *core, struct peer *peer, uint8_t type,
+		   struct span objects, const struct integrity_key *key);
+struct outgoing *outgoing_copy(const struct outgoing *message);
+void peers_apply_settings(struct core *core);
+/* Sends what is still queued. Comes after the LSPs are gone. */
+void peers_free(struct core *core);
+
+#endif

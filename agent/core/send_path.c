@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/interface.h"
+#include "core/plr.h"
+#include "core/send.h"
+
+/* Path and PathTear are addressed like the data. RFC 2205 section 3.1.3. */
+static struct peer *message_downstream(struct core *core, const struct lsp *lsp,
+				       const struct writer *objects,
+				       struct outgoing *message)
+{
+	message->packet = (struct rsvp_packet){
+		.ifindex = lsp->out_ifindex,
+		.next_hop = lsp->next_hop,
+		.source = lsp->key.sender.address,
+		.destination = lsp->key.session.destination,
+		.router_alert = true,
+		.data = objects->data,
+		.len = objects->len,
+	};
+	if (objects->overflow)
+		return NULL;
+	/* Its acknowledgements come from the address in its RSVP_HOP. */
+	return peer_get(core, lsp->out_ifindex,
+			lsp->downstream ? &lsp->downstream->addr :
+					  &lsp->next_hop);
+}
+
+static void put_onward_rro(struct core *core, struct writer *writer,
+			   const struct lsp *lsp, const struct rsvp_msg *path)
+{
+	struct addr link = interface_address(core, lsp->out_ifindex,
+					     &lsp->next_hop);
+	size_t start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
+	uint8_t flags = plr_egress_flags(lsp->plr);
+
+	put_rro_address(writer, core_router_id(core, link.family),
+			flags | RRO_NODE_ID);
+	if (!addr_is_link_local(&link))
+		put_rro_address(writer, &link, flags);
+	put_span(writer, path->rro);
+	object_end(writer, start);
+}
+
+/* Copies the stored Path, and rewrites the objects that change at each hop. */
+static void put_onward_path(struct core *core, struct writer *writer,
+			    const struct lsp *lsp, const struct rsvp_msg *path,
+			    const struct course *course, bool record)
+{
+	struct span rest = path->objects;
+	struct rsvp_object object;
+	struct sero sero;
+	bool own_sero = plr_onward_sero(core, lsp->plr, path, &sero);
+
+	while (object_next(&rest, &object)) {
+		switch (object.class) {
+		case CLASS_HOP:
+			put_own_hop(core, writer, lsp->out_ifindex,
+				    &lsp->next_hop, lsp->out_ifindex);
+			break;
+		case CLASS_TIME_VALUES:
+			put_time_values(core, writer);
+			break;
+		case CLASS_ERO:
+			if (object.body.data == path->ero.data)
+				put_onward_ero(writer, course, &lsp->next_hop);
+			break;
+		case CLASS_SERO:
+			if (!own_sero ||
+			    object.whole.data != path->sero_object.data)
+				put_span(writer, object.whole);
+			else
+				put_sero(writer, &sero);
+			break;
+		case CLASS_SENDER_TEMPLATE:
+			if (own_sero && !path->sero_object.data)
+				put_sero(writer, &sero);
+			put_span(writer, object.whole);
+			break;
+		case CLASS_ADSPEC:
+			put_next_adspec(writer, object.body,
+					interface_mtu(core, lsp->out_ifindex));
+			break;
+		case CLASS_RRO:
+			if (record && object.body.data == path->rro.data)
+				put_onward_rro(core, writer, lsp, path);
+			break;
+		default:
+			if (rsvp_class_travels(object.class))
+				put_span(writer, object.whole);
+		}
+	}
+}
+
+/* Changes when the next hop comes back, since it may have lost its state. */
+static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
+{
+	uint64_t recoveries = lsp->downstream ? lsp->downstream->recoveries : 0;
+
+	return recoveries << 1 | interface_is_running(core, lsp->out_ifindex);
+}
+
+void refresh_path(struct core *core, struct lsp *lsp,
+		  const struct rsvp_msg *path, const struct course *course)
+{
+	struct intent intent = { .owner = &lsp->task,
+				 .awaits_answer = !lsp->resv };
+	struct outgoing message = { .type = RSVP_PATH };
+	struct writer writer = WRITER_ON(core->out);
+	struct peer *peer;
+
+	put_onward_path(core, &writer, lsp, path, course, true);
+	/* RFC 3209 section 4.4.3. */
+	if (path->rro.data && writer.len + MESSAGE_OVERHEAD >
+				      interface_mtu(core, lsp->out_ifindex)) {
+		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
+			   "its recorded route does not fit in the MTU");
+		writer = WRITER_ON(core->out);
+		put_onward_path(core, &writer, lsp, path, course, false);
+	}
+	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
+				     writer.len);
+	if (!refresh_is_due(core, &lsp->path_out, &intent))
+		return;
+	peer = message_downstream(core, lsp, &writer, &message);
+	refresh_send(core, &lsp->path_out, &intent, peer, &message);
+}
+
+void withdraw_path(struct core *core, struct lsp *lsp)
+{
+	struct outgoing message = { .type = RSVP_PATH_TEAR };
+	struct writer writer = WRITER_ON(core->out);
+	struct rsvp_msg path;
+
+	if (!lsp->path_out.sent)
+		return;
+	refresh_stop(&lsp->path_out);
+	lsp_read_path(lsp, &path);
+	put_session(&writer, &lsp->key.session);
+	put_own_hop(core, &writer, lsp->out_ifindex, &lsp->next_hop,
+		    lsp->out_ifindex);
+	put_sender(&writer, CLASS_SENDER_TEMPLATE, &lsp->key.sender);
+	put_objects_of(&writer, &path, CLASS_SENDER_TSPEC);
+	put_objects_of(&writer, &path, CLASS_ADSPEC);
+	send_reliably(core, message_downstream(core, lsp, &writer, &message),
+		      &message);
+}
