@@ -33,7 +33,8 @@ static void take_line(struct reply *reply, const json_t *line)
 	if (record) {
 		output_record(reply->output, record);
 		reply->n_records++;
-		if (!strcmp(reply->output->command, "show protection") &&
+		if ((!strcmp(reply->output->command, "show protection") ||
+		     !strcmp(reply->output->command, "show fast-reroute")) &&
 		    strcmp(text_of(record, "state") ?: "", "protected"))
 			reply->exposed = true;
 	}

@@ -130,6 +130,27 @@ static void check_topology(struct checker *checker)
 		       "poll-interval: applies only to 'topology frr'");
 }
 
+static void check_keys(struct checker *checker,
+		       const struct interface_settings *interface)
+{
+	struct unique_set ids = {};
+
+	for (size_t i = 0; i < interface->n_keys; i++) {
+		const struct integrity_key *key = &interface->keys[i];
+		unsigned int line = check_earlier_use(checker, &ids, &key->id,
+						      sizeof(key->id),
+						      ORIGIN(checker, *key));
+
+		if (line)
+			REFUSE(checker, *key,
+			       "key: ID %llu is already given on line %u",
+			       (unsigned long long)key->id, line);
+		if (i == MAX_INTEGRITY_KEYS)
+			REFUSE(checker, *key, "key: an interface has at most %d",
+			       MAX_INTEGRITY_KEYS);
+	}
+}
+
 static void check_interfaces(struct checker *checker)
 {
 	const struct config *config = checker->config;
@@ -151,6 +172,7 @@ static void check_interfaces(struct checker *checker)
 			REFUSE(checker, *interface,
 			       "interface: '%s' is the head-end device, on which RSVP cannot run",
 			       name);
+		check_keys(checker, interface);
 	}
 }
 

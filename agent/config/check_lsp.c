@@ -224,6 +224,10 @@ void check_lsps(struct checker *checker)
 		check_priorities(checker, tunnel);
 		check_attributes(checker, tunnel);
 		check_egress_protection(checker, tunnel);
+		check_affinities(checker, &tunnel->fast_reroute.affinities);
+		if (tunnel->protection.method && tunnel->fast_reroute.method)
+			REFUSE(checker, tunnel->fast_reroute,
+			       "fast-reroute: leave it out, since 'egress-protection' asks for it too");
 		check_routes(checker, &taken, tunnel);
 	}
 	if (core->n_tunnels > n_labels && check_knows_label_range(checker))

@@ -119,12 +119,25 @@ static void read_mirror_key(const struct document *document,
 			       MIRROR_KEY_MAX });
 }
 
+static void read_interface_keys(const struct document *document,
+				struct interface_settings *interface)
+{
+	read_bfd_key(document, &interface->bfd);
+	for (size_t i = 0; i < interface->n_keys; i++) {
+		struct integrity_key *key = &interface->keys[i];
+
+		read_key(document, origin_of(document->origins, *key),
+			 (struct key){ key->bytes, &key->len, INTEGRITY_KEY_MIN,
+				       INTEGRITY_KEY_MAX });
+	}
+}
+
 void config_read_keys(const struct document *document, struct config *config)
 {
 	struct protection_settings *protection = &config->core.protection;
 
 	for (size_t i = 0; i < config->core.n_interfaces; i++)
-		read_bfd_key(document, &config->core.interfaces[i].bfd);
+		read_interface_keys(document, &config->core.interfaces[i]);
 	read_bfd_key(document, &protection->segment_bfd);
 	for (size_t i = 0; i < protection->n_ces; i++)
 		read_bfd_key(document, &protection->ces[i].bfd);

@@ -40,6 +40,16 @@ static const struct egress_protection_settings egress_protection_defaults = {
 	.hop_limit = 255,
 };
 
+static const struct fast_reroute_settings fast_reroute_defaults = {
+	.method = METHOD_FACILITY,
+	.node_protection = true,
+	.hop_limit = 255,
+};
+
+static const struct interface_settings interface_defaults = {
+	.refresh_reduction = true,
+};
+
 static const struct ce_settings ce_defaults = {
 	.service_label = LABEL_NONE,
 	.bfd = BFD_DEFAULTS,
@@ -109,10 +119,28 @@ static const struct keyword bfd_table[] = {
 };
 #undef IN
 
+#define IN struct interface_settings
 static const struct keyword interface_table[] = {
-	{ "bfd", FIELD(struct interface_settings, bfd), BFD, OPTIONAL },
+	{ "bfd", FIELD(IN, bfd), BFD, OPTIONAL },
+	{ "hello-interval", FIELD(IN, hello_interval), DURATION(10 * MSEC, HOUR), OPTIONAL },
+	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type, OPTIONAL },
+	{ "admin-groups", FIELD(IN, admin_groups), .type = &mask_type, OPTIONAL },
+	{ "refresh-reduction", FIELD(IN, refresh_reduction), .type = &switch_type },
+	{ "key", ARRAY(IN, keys, n_keys), .type = &integrity_key_type, REPEATED },
 	{}
 };
+#undef IN
+
+#define IN struct fast_reroute_settings
+static const struct keyword fast_reroute_table[] = {
+	{ "method", FIELD(IN, method), CHOICE(methods) },
+	{ "node-protection", FIELD(IN, node_protection), .type = &switch_type },
+	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) },
+	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
+	AFFINITIES(IN),
+	{}
+};
+#undef IN
 
 #define IN struct egress_protection_settings
 static const struct keyword egress_protection_table[] = {
@@ -146,6 +174,8 @@ static const struct keyword lsp_table[] = {
 	{ "route", ARRAY(IN, routes, n_routes), .type = &prefix_type, .flags = KEYWORD_SERIES },
 	{ "egress-protection", FIELD(IN, protection), OPTIONAL,
 	  .block = egress_protection_table, .defaults = &egress_protection_defaults },
+	{ "fast-reroute", FIELD(IN, fast_reroute), OPTIONAL,
+	  .block = fast_reroute_table, .defaults = &fast_reroute_defaults },
 	{}
 };
 #undef IN
@@ -176,6 +206,7 @@ static const struct keyword ce_table[] = {
 #define IN struct protection_settings
 static const struct keyword protection_table[] = {
 	{ "branch-node", FIELD(IN, branch_node), .type = &switch_type },
+	{ "fast-reroute", FIELD(IN, fast_reroute), .type = &switch_type },
 	{ "revert", FIELD(IN, revert), .type = &switch_type },
 	{ "hold-off", FIELD(IN, hold_off), DURATION(0, 10 * SEC) },
 	{ "wait-to-restore", FIELD(IN, wait_to_restore), DURATION(0, 24 * HOUR) },
@@ -241,7 +272,7 @@ const struct keyword config_table[] = {
 	{ "topology", FIELD(IN, daemon.topology), .type = &topology_type, .block = frr_table },
 	{ "interface", ARRAY(IN, core.interfaces, core.n_interfaces), REPEATED,
 	  .type = &device_type, VALUE_IN(struct interface_settings, name),
-	  .block = interface_table },
+	  .block = interface_table, .defaults = &interface_defaults },
 	{ "protection", FIELD(IN, core.protection), .block = protection_table },
 	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),

@@ -22,6 +22,7 @@ extern const struct value_type topology_type;
 extern const struct value_type directory_type; /* a char pointer */
 extern const struct value_type path_hop_type;
 extern const struct value_type bfd_auth_type; /* auth and key_id */
+extern const struct value_type integrity_key_type;
 extern const struct value_type mirror_auth_type;
 extern const struct value_type service_type;
 extern const struct value_type bound_label_type; /* struct label_settings */

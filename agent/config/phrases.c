@@ -177,6 +177,36 @@ static void bfd_auth_print(const struct printer *printer, const void *value)
 
 const struct value_type bfd_auth_type = { bfd_auth_read, bfd_auth_print };
 
+static const char *const algorithm_names[] = {
+	[HMAC_MD5] = "hmac-md5",
+	[HMAC_SHA256] = "hmac-sha256",
+	NULL,
+};
+
+static bool integrity_key_read(struct cursor *cursor, void *value)
+{
+	struct integrity_key *key = value;
+	uint64_t algorithm;
+
+	if (!read_number(cursor, 0, INTEGRITY_KEY_ID_MAX, &key->id) ||
+	    !read_choice(cursor, algorithm_names, &algorithm))
+		return false;
+	key->algorithm = algorithm;
+	return cursor_expect(cursor, "key-file") && read_file_name(cursor);
+}
+
+static void integrity_key_print(const struct printer *printer, const void *value)
+{
+	const struct integrity_key *key = value;
+
+	fprintf(printer->out, " %llu %s key-file", (unsigned long long)key->id,
+		algorithm_names[key->algorithm]);
+	print_file_name(printer, key);
+}
+
+const struct value_type integrity_key_type = { integrity_key_read,
+					       integrity_key_print };
+
 static const char *const mirror_auth_names[] = {
 	[MIRROR_AUTH_KEY] = "key-file",
 	[MIRROR_AUTH_NONE] = "none",

@@ -160,9 +160,10 @@ static bool keeps_router_id(const struct addr *old, const struct addr *new,
 	return false;
 }
 
-int core_configure(struct core *core, const struct settings *settings,
-		   char why[REASON_SIZE])
+int core_configure(struct core *core, usec_t now,
+		   const struct settings *settings, char why[REASON_SIZE])
 {
+	core->now = MAX(core->now, now);
 	if (!keeps_router_id(&core->settings->router_ipv4,
 			     &settings->router_ipv4, why) ||
 	    !keeps_router_id(&core->settings->router_ipv6,

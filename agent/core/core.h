@@ -26,8 +26,8 @@ void core_shutdown(struct core *core, usec_t now);
  * Applies the difference. A changed tunnel moves by make-before-break. On
  * failure the old settings stay in force, and @why says what was refused.
  */
-int core_configure(struct core *core, const struct settings *settings,
-		   char why[REASON_SIZE]);
+int core_configure(struct core *core, usec_t now,
+		   const struct settings *settings, char why[REASON_SIZE]);
 /* @ted, which may be NULL, is borrowed until the next call. */
 void core_set_ted(struct core *core, const struct ted *ted);
 

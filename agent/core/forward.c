@@ -62,11 +62,9 @@ static void downstream_failed(struct core *core, struct lsp *lsp,
 	snprintf(cause, sizeof(cause), "%s %s", what,
 		 addr_str(&lsp->downstream->addr));
 	forward_lose_resv(core, lsp, LOSS_SEEN, cause);
-	if (plr_is_repairing(lsp->plr))
-		return;
-	/* So that the report counts as news, and is logged. */
-	clear_text(&lsp->problem);
-	lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s", cause);
+	if (!plr_is_repairing(lsp->plr))
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
+			   cause);
 }
 
 static void check_resv(struct core *core, struct lsp *lsp)
@@ -204,8 +202,10 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 		task_retry(core, &lsp->task);
 		return;
 	}
-	if (!lsp->advertised)
+	if (!lsp->advertised) {
 		clear_text(&lsp->problem);
+		lsp->logged_error = 0;
+	}
 	advertise(core, lsp, path, resv);
 }
 

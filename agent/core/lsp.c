@@ -156,8 +156,9 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 		tunnel_note_error(core, lsp, &error, text);
 		return;
 	}
-	if (!lsp->problem || strcmp(lsp->problem, text) != 0)
+	if (lsp->logged_error != number || !lsp->problem)
 		core_log_peer(core, "%s: %s", lsp_str(lsp), text);
+	lsp->logged_error = number;
 	set_text(&lsp->problem, "%s", text);
 	if (lsp->reported_error == number || lsp->is_orphan)
 		return;

@@ -24,6 +24,7 @@ struct lsp {
 	struct origin *origin;
 	struct neighbor *upstream;
 	uint32_t upstream_handle;
+	uint32_t logged_error;
 	uint32_t reported_error; /* since the last Path, as code << 16 | value */
 	usec_t path_received_at;
 	struct heard path_in;

@@ -28,7 +28,8 @@ struct bfd_settings {
 	uint8_t key[BFD_KEY_MAX];
 };
 
-#define INTEGRITY_KEY_MIN 16
+#define INTEGRITY_KEY_ID_MAX 0xffffffffffff
+#define INTEGRITY_KEY_MIN 8
 #define INTEGRITY_KEY_MAX 64
 #define MAX_INTEGRITY_KEYS 4
 
@@ -39,7 +40,7 @@ enum integrity_algorithm {
 
 /* RFC 2747. */
 struct integrity_key {
-	uint64_t id; /* 48 bits */
+	uint64_t id;
 	enum integrity_algorithm algorithm;
 	uint8_t len;
 	uint8_t bytes[INTEGRITY_KEY_MAX];

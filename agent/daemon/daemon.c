@@ -16,7 +16,8 @@ static void send_packet(void *arg, const struct rsvp_packet *packet)
 {
 	struct daemon *daemon = arg;
 
-	network_send(daemon->network, packet);
+	network_send(daemon->network, packet,
+		     kernel_head_ifindex(daemon->kernel));
 }
 
 static int find_route(void *arg, const struct addr *destination, int *ifindex,
@@ -209,7 +210,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 
 	if (!kernel_accepts(daemon->kernel, config, errors))
 		return false;
-	if (core_configure(daemon->core, &config->core, why)) {
+	if (core_configure(daemon->core, clock_now(), &config->core, why)) {
 		log_printf(errors, LOG_ERR, "%s: %s", daemon->config_path, why);
 		return false;
 	}
@@ -222,7 +223,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 		ted_source_configure(daemon->ted_source, &old->daemon.topology,
 				     errors);
 	}
-	if (core_configure(daemon->core, &old->core, why)) {
+	if (core_configure(daemon->core, clock_now(), &old->core, why)) {
 		/* The core still borrows @config, which is about to be freed. */
 		log_printf(&daemon->log, LOG_ERR,
 			   "cannot return to the old configuration: %s", why);
@@ -292,6 +293,8 @@ static bool create_protocols(struct daemon *daemon)
 					     &daemon->log);
 	core_env.mirror_arg = daemon->mirror;
 	arc4random_buf(&core_env.seed, sizeof(core_env.seed));
+	/* Four billion messages for each second that has passed. */
+	core_env.first_sequence = (uint64_t)time(NULL) << 32;
 	daemon->core = core_new(&core_env, &daemon->config->core, clock_now());
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);

@@ -8,7 +8,9 @@
 #include <bsd/sys/queue.h>
 #include <errno.h>
 #include <ev.h>
+#include <linux/if_ether.h>
 #include <linux/if_packet.h>
+#include <linux/mpls.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -197,7 +199,24 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 	return sendmsg(network->raw[ipv6].fd, &message, 0) < 0 ? -errno : 0;
 }
 
-void network_send(struct network *network, const struct rsvp_packet *packet)
+/* The head-end device looks a labelled packet up like any other. */
+static int transmit_labelled(struct network *network, int head_ifindex,
+			     struct span bytes)
+{
+	struct sockaddr_ll to = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_MPLS_UC),
+		.sll_ifindex = head_ifindex,
+	};
+
+	return sendto(network->alerts[0].fd, bytes.data, bytes.len, 0,
+		      (struct sockaddr *)&to, sizeof(to)) < 0 ?
+		       -errno :
+		       0;
+}
+
+void network_send(struct network *network, const struct rsvp_packet *packet,
+		  int head_ifindex)
 {
 	const struct port *port = find_port(network, packet->ifindex);
 	uint32_t id = network->next_id++;
@@ -205,11 +224,23 @@ void network_send(struct network *network, const struct rsvp_packet *packet)
 	int err = 0;
 
 	while (offset < packet->len && !err) {
-		struct writer out = WRITER_ON(network->out);
+		struct writer out = WRITER_ON(network->out), ip;
 
-		offset += ip_build(&out, packet, offset,
-				   port ? port->mtu : ROUTED_MTU, id);
-		err = transmit(network, packet, written(&out));
+		if (packet->label)
+			put_u32(&out, packet->label << MPLS_LS_LABEL_SHIFT |
+					      MPLS_LS_S_MASK | MPLS_LS_TTL_MASK);
+		ip = (struct writer){ .data = out.data + out.len,
+				      .size = out.size - out.len };
+		offset += ip_build(&ip, packet, offset,
+				   port && !packet->label ? port->mtu :
+							    ROUTED_MTU,
+				   id);
+		out.len += ip.len;
+		if (packet->label)
+			err = transmit_labelled(network, head_ifindex,
+						written(&out));
+		else
+			err = transmit(network, packet, written(&out));
 	}
 	/* RSVP's refreshes make up for it. */
 	if (err)

@@ -22,6 +22,7 @@ void network_close(struct network *network);
 int network_set_interface(struct network *network, int ifindex, uint32_t mtu);
 void network_remove_interface(struct network *network, int ifindex);
 
-void network_send(struct network *network, const struct rsvp_packet *packet);
+void network_send(struct network *network, const struct rsvp_packet *packet,
+		  int head_ifindex);
 
 #endif

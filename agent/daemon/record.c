@@ -118,6 +118,7 @@ json_t *record_lsp(const struct lsp_status *lsp)
 		{ "backup", json_boolean(lsp->is_backup) },
 		{ "standby", json_boolean(lsp->standby) },
 		{ "bandwidth_bps", json_integer(lsp->bandwidth) },
+		{ "path_mtu", id_or_null(lsp->path_mtu) },
 		{ "non_php", json_boolean(lsp->non_php) },
 		{ "oob_mapping", json_boolean(lsp->oob_mapping) },
 		{ "in_interface", text(lsp->in_interface) },
@@ -127,6 +128,22 @@ json_t *record_lsp(const struct lsp_status *lsp)
 		{ "next_hop", address(&lsp->next_hop) },
 		{ "out_label", label_or_null(lsp->out_label) },
 		{ "recorded_route", recorded_route(lsp) },
+	};
+
+	return named(lsp, OBJECT(members));
+}
+
+json_t *record_fast_reroute(const struct lsp_status *lsp)
+{
+	const struct fast_reroute_status *status = &lsp->fast_reroute;
+	const char *avoids = status->avoids_node ? "node" : "link";
+	const struct member members[] = {
+		{ "state", text(protection_state_name(status->state)) },
+		{ "reason", text(status->reason) },
+		{ "method", text(protection_method_name(status->method)) },
+		{ "avoids",
+		  text(addr_is_set(&status->merge_point) ? avoids : NULL) },
+		{ "merge_point", address(&status->merge_point) },
 	};
 
 	return named(lsp, OBJECT(members));

@@ -15,6 +15,7 @@
 
 json_t *record_lsp(const struct lsp_status *lsp);
 /* @mode is that of the LSP's group, which only the module knows. */
+json_t *record_fast_reroute(const struct lsp_status *lsp);
 json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
 			  usec_t now);
 /* What the mirror knows of a table, beyond the module's record of it. */

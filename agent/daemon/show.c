@@ -74,6 +74,17 @@ static int next_protection(struct show *show, json_t **record)
 	return give(record, record_protection(&lsp, mode, clock_now()));
 }
 
+static int next_fast_reroute(struct show *show, json_t **record)
+{
+	struct lsp_status lsp;
+
+	if (!core_next_lsp(show->daemon->core, &show->at.lsp, &lsp))
+		return 0;
+	if (lsp.fast_reroute.method == METHOD_NONE || !is_wanted(show, &lsp))
+		return 1;
+	return give(record, record_fast_reroute(&lsp));
+}
+
 static int next_dumped(struct show *show, json_t **record)
 {
 	int err = 0;
@@ -150,6 +161,7 @@ static const struct {
 	struct section sections[MAX_SECTIONS + 1];
 } topics[] = {
 	{ "protection", { { .name = "lsps", .next = next_protection } } },
+	{ "fast-reroute", { { .name = "lsps", .next = next_fast_reroute } } },
 	{ "lsp", { { .name = "lsps", .next = next_lsp } } },
 	{ "bfd", { { "sessions", next_dumped, DUMP_BFD } } },
 	{ "context",

@@ -148,3 +148,8 @@ void head_remove(struct kernel *kernel, int ifindex)
 	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
 	rtnl_commit(&kernel->rtnl, NULL, NULL);
 }
+
+int kernel_head_ifindex(const struct kernel *kernel)
+{
+	return kernel->head_ifindex;
+}

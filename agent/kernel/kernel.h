@@ -70,6 +70,8 @@ void kernel_request_resync(struct kernel *kernel);
 /* As route() in struct network_ops. */
 int kernel_route(struct kernel *kernel, const struct addr *destination,
 		 int *ifindex, struct addr *gateway);
+/* 0 while there is no head-end device. */
+int kernel_head_ifindex(const struct kernel *kernel);
 
 enum group_request {
 	GROUP_SWITCH,

@@ -49,6 +49,22 @@ static void fail_on_error(void *arg, int level, const char *text)
 	ck_abort_msg("%s", text);
 }
 
+/* No file is read. A key is its ID, unless a file is named "wrong". */
+static void make_up_keys(struct config *config, const char *statements)
+{
+	for (size_t i = 0; i < config->core.n_interfaces; i++) {
+		for (size_t k = 0; k < config->core.interfaces[i].n_keys; k++) {
+			struct integrity_key *key =
+				&config->core.interfaces[i].keys[k];
+
+			key->len = 16;
+			memset(key->bytes,
+			       strstr(statements, "wrong") ? 0xff : (int)key->id,
+			       key->len);
+		}
+	}
+}
+
 static struct config *parse_config(const struct router *router)
 {
 	static const struct logger errors = { fail_on_error, NULL };
@@ -60,33 +76,25 @@ static struct config *parse_config(const struct router *router)
 
 	fprintf(out, "router-id %s;\n", addr_str(&router->address));
 	for (size_t i = 0; i < router->n_ports; i++)
-		fprintf(out, "interface %s%s\n",
+		fprintf(out, "interface %s { %s }\n",
 			router->ports[i].peer->router->name,
-			sim.no_bfd ?
-				";" :
-				" { bfd { interval 3.3ms; multiplier 3; } }");
+			router->interface_text ? router->interface_text :
+						 SIM_BFD);
 	fputs(added, out);
 	fclose(out);
 	config = config_parse(router->name, text, size, &errors);
+	make_up_keys(config, text);
 	free(added);
 	free(text);
 	return config;
 }
 
-const char *sim_reload(const char *name, const char *fmt, ...)
+static const char *reload(struct router *router)
 {
-	struct router *router = router_named(name);
+	struct config *config = parse_config(router);
 	static char why[REASON_SIZE];
-	struct config *config;
-	va_list args;
 
-	free(router->config_text);
-	router->config_text = NULL;
-	va_start(args, fmt);
-	add_config(router, fmt, args);
-	va_end(args);
-	config = parse_config(router);
-	if (core_configure(router->core, &config->core, why)) {
+	if (core_configure(router->core, sim.now, &config->core, why)) {
 		config_free(config);
 		return why;
 	}
@@ -94,6 +102,24 @@ const char *sim_reload(const char *name, const char *fmt, ...)
 	config_free(router->config);
 	router->config = config;
 	return NULL;
+}
+
+const char *sim_reload(const char *name, const char *fmt, ...)
+{
+	struct router *router = router_named(name);
+	va_list args;
+
+	free(router->config_text);
+	router->config_text = NULL;
+	va_start(args, fmt);
+	add_config(router, fmt, args);
+	va_end(args);
+	return reload(router);
+}
+
+void sim_reload_interfaces(const char *name)
+{
+	ck_assert_pstr_eq(reload(router_named(name)), NULL);
 }
 
 void sim_vpn_label(const char *name, uint32_t label, const char *vrf)
@@ -147,7 +173,7 @@ static void start_core(struct router *router)
 	struct prefix own[] = { prefix_of_host(&router->address),
 				prefix_of_host(&shared) };
 	struct interface_state loopback = {
-		.ifindex = LOOPBACK_IFINDEX,
+		.ifindex = SIM_LOOPBACK_IFINDEX,
 		.name = "lo",
 		.running = true,
 		.addresses = own,
@@ -161,6 +187,7 @@ static void start_core(struct router *router)
 		.mirror = &mirror_core_ops,
 		.mirror_arg = router->mirror,
 		.logger = { write_log, router },
+		.first_sequence = rand_r(&sim.seed),
 		.seed = rand_r(&sim.seed),
 	};
 
@@ -239,7 +266,9 @@ const struct lsp_status *sim_lsp(const char *name, int tunnel_id)
 		if (!status.standby &&
 		    (tunnel_id == SIM_BACKUP ?
 			     status.is_backup :
-			     status.key.session.tunnel_id == tunnel_id))
+			     status.key.session.tunnel_id == tunnel_id &&
+				     addr_equal(&status.key.sender.address,
+						&status.key.session.extended_id)))
 			return &status;
 	ck_abort_msg("%s has no LSP for tunnel %d", name, tunnel_id);
 	return NULL;

@@ -10,7 +10,10 @@ void inject_edited(const char *from, const char *to, const struct rsvp_msg *msg,
 	struct rsvp_object old;
 
 	message_begin(&writer, msg->type);
+	bytes[0] |= msg->flags;
 	while (object_next(&rest, &old)) {
+		if (old.class == CLASS_MESSAGE_ID)
+			continue;
 		put_span(&writer, old.class == class ? object : old.whole);
 		if (old.class == class)
 			object.len = 0;

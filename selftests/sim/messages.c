@@ -11,6 +11,8 @@ struct message {
 	STAILQ_ENTRY(message) link;
 	struct port *from;
 	struct addr source;
+	struct addr destination; /* unset unless it is routed or labelled */
+	uint32_t label;
 	bool forgotten;
 	struct sighting sighting;
 	uint8_t bytes[];
@@ -21,25 +23,41 @@ STAILQ_HEAD(message_queue, message);
 static struct message_queue in_flight = STAILQ_HEAD_INITIALIZER(in_flight);
 static struct message_queue history = STAILQ_HEAD_INITIALIZER(history);
 
+static uint8_t doomed_type;
+static int doomed_count;
+
+static struct message *record(struct port *from, struct span bytes)
+{
+	struct message *message = calloc(1, sizeof(*message) + bytes.len);
+	struct sighting *sighting = &message->sighting;
+
+	memcpy(message->bytes, bytes.data, bytes.len);
+	message->from = from;
+	sighting->when = sim.now;
+	sighting->bytes = (struct span){ message->bytes, bytes.len };
+	if (rsvp_parse(sighting->bytes, &sighting->msg) != RSVP_VALID)
+		ck_abort_msg("sent a bad message: %s", sighting->msg.problem);
+	return message;
+}
+
 static void send_packet(void *arg, const struct rsvp_packet *packet)
 {
-	struct message *message = calloc(1, sizeof(*message) + packet->len);
-	struct sighting *sighting = &message->sighting;
-	enum rsvp_verdict verdict;
+	struct message *message =
+		record(port_of(arg, packet->ifindex),
+		       (struct span){ packet->data, packet->len });
+	uint8_t type = message->sighting.msg.type;
+	bool needs_alert = type == RSVP_PATH || type == RSVP_PATH_TEAR ||
+			   type == RSVP_RESV_CONF;
 
-	memcpy(message->bytes, packet->data, packet->len);
-	message->from = port_of(arg, packet->ifindex);
 	message->source = packet->source;
-	sighting->when = sim.now;
-	sighting->bytes = (struct span){ message->bytes, packet->len };
-	verdict = rsvp_parse(sighting->bytes, &sighting->msg);
-	if (verdict != RSVP_VALID)
-		ck_abort_msg("sent a bad message: %s", sighting->msg.problem);
+	message->label = packet->label;
+	if (!packet->router_alert &&
+	    !addr_equal(&packet->destination, &packet->next_hop))
+		message->destination = packet->destination;
 	if (!addr_equal(&packet->next_hop, &message->from->peer->address.addr))
 		ck_abort_msg("sent to %s, which is not on the link",
 			     addr_str(&packet->next_hop));
-	if (packet->router_alert != (sighting->msg.type == RSVP_PATH ||
-				     sighting->msg.type == RSVP_PATH_TEAR))
+	if (packet->router_alert != (needs_alert && !packet->label))
 		ck_abort_msg("the Router Alert option is wrong");
 	STAILQ_INSERT_TAIL(&in_flight, message, link);
 }
@@ -73,21 +91,76 @@ static void hand_over(const struct port *from, const struct addr *source,
 			     bytes.data, bytes.len);
 }
 
+/* The port by which a message reaches its router, or NULL if it is lost. */
+static const struct port *last_port(const struct message *message)
+{
+	const struct port *port = message->from;
+	struct router *goal = router_at(&message->destination);
+	struct addr gateway;
+	int ifindex;
+
+	if (message->label) {
+		struct delivery delivery = send_into_lsp(port->router,
+							 message->label);
+
+		return delivery.table && delivery.router == goal ?
+			       delivery.port :
+			       NULL;
+	}
+	while (port_delivers(port) && goal && port->peer->router != goal) {
+		if (find_route(port->peer->router, &goal->address, &ifindex,
+			       &gateway))
+			return NULL;
+		port = port_of(port->peer->router, ifindex);
+	}
+	return port_delivers(port) ? port : NULL;
+}
+
+static bool is_lost(uint8_t type)
+{
+	if (type == doomed_type && doomed_count) {
+		doomed_count--;
+		return true;
+	}
+	return rand_r(&sim.seed) % 100 < sim.loss_percent;
+}
+
+static void remember(struct message *message)
+{
+	const struct rsvp_msg *msg = &message->sighting.msg;
+	struct span rest = msg->objects, inner;
+
+	STAILQ_INSERT_TAIL(&history, message, link);
+	while (msg->type == RSVP_BUNDLE && bundle_next(&rest, &inner)) {
+		struct message *part = record(message->from, inner);
+
+		STAILQ_INSERT_TAIL(&history, part, link);
+	}
+}
+
 usec_t messages_deliver(void)
 {
 	struct message *message;
 
 	while ((message = STAILQ_FIRST(&in_flight))) {
+		const struct port *port;
+
 		if (message->sighting.when + LINK_DELAY > sim.now)
 			return message->sighting.when + LINK_DELAY;
 		STAILQ_REMOVE_HEAD(&in_flight, link);
-		STAILQ_INSERT_TAIL(&history, message, link);
-		if (port_delivers(message->from) &&
-		    rand_r(&sim.seed) % 100 >= sim.loss_percent)
-			hand_over(message->from, &message->source,
+		remember(message);
+		port = last_port(message);
+		if (port && !is_lost(message->sighting.msg.type))
+			hand_over(port, &message->source,
 				  message->sighting.bytes);
 	}
 	return NEVER;
+}
+
+void sim_lose_next(uint8_t type, int count)
+{
+	doomed_type = type;
+	doomed_count = count;
 }
 
 void sim_inject(const char *from, const char *to, struct span bytes)

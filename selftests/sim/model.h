@@ -13,8 +13,7 @@
 #define MAX_PORTS 12
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
-#define MAX_LEGS 2
-#define LOOPBACK_IFINDEX 1
+#define MAX_LEGS N_SIDES
 #define FIRST_PORT_IFINDEX 2
 #define RED_IFINDEX 101
 #define BLUE_IFINDEX 102
@@ -59,7 +58,7 @@ struct object {
 		struct {
 			struct dp_group group;
 			enum dp_side active;
-			bool announced;
+			enum dp_side announced;
 			usec_t switches_at;
 		};
 	};
@@ -78,6 +77,7 @@ struct router {
 	bool ce_link_down;
 	bool module_broken;
 
+	const char *interface_text;
 	char *config_text;
 	struct config *config;
 	struct core *core;
@@ -99,7 +99,6 @@ struct sim {
 	size_t n_links;
 	struct ted *ted;
 	bool hide_topology;
-	bool no_bfd;
 	int loss_percent;
 	unsigned int seed;
 	bool changed; /* something that BFD or traffic may notice */
@@ -149,10 +148,12 @@ usec_t monitors_run(void);
 /* traffic.c */
 struct delivery {
 	struct router *router; /* where the packet ended, or was lost */
+	const struct port *port; /* by which it last left a router */
 	const char *table; /* "red", "blue" or "main"; NULL if it was lost */
 };
 
 struct delivery send_over_path(struct router *router, uint32_t path);
+struct delivery send_into_lsp(struct router *router, uint32_t label);
 void flows_check(void);
 void flows_clear(void);
 

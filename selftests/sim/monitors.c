@@ -83,42 +83,62 @@ static usec_t run_session(struct router *router, struct object *session)
 	return session->changes_at ? session->changes_at : NEVER;
 }
 
-static bool side_is_dead(struct router *router, const struct dp_monitors *side)
+static bool side_has(struct router *router, const struct dp_monitors *side,
+		     enum bfd_status status)
 {
 	for (int i = 0; i < SIDE_MAX_BFD; i++) {
 		const struct object *session = object_find(router, DP_BFD,
 							   side->bfd[i]);
 
-		if (session && session->was_up &&
-		    session->status == BFD_STATUS_DOWN)
+		if (session && session->was_up && session->status == status)
 			return true;
 	}
-	return port_of(router, side->carrier)->state == LINK_NO_CARRIER;
+	return false;
+}
+
+static bool side_is_usable(struct router *router, const struct dp_monitors *side)
+{
+	return side->carrier &&
+	       port_of(router, side->carrier)->state != LINK_NO_CARRIER &&
+	       !side_has(router, side, BFD_STATUS_DOWN);
+}
+
+static enum dp_side best_side(struct router *router, const struct object *object)
+{
+	const struct dp_monitors *sides = object->group.sides;
+	bool has_backup = side_is_usable(router, &sides[SIDE_BACKUP]);
+
+	if (side_is_usable(router, &sides[object->active]))
+		return object->active;
+	if (object->active == SIDE_PRIMARY &&
+	    side_is_usable(router, &sides[SIDE_BYPASS]) &&
+	    (!has_backup ||
+	     side_has(router, &sides[SIDE_BYPASS], BFD_STATUS_UP)))
+		return SIDE_BYPASS;
+	return has_backup ? SIDE_BACKUP : object->active;
 }
 
 static usec_t run_group(struct router *router, struct object *object)
 {
-	const struct dp_group *group = &object->group;
+	enum dp_side best = best_side(router, object);
 
-	if (object->active == SIDE_PRIMARY) {
-		if (!side_is_dead(router, &group->sides[SIDE_PRIMARY]) ||
-		    side_is_dead(router, &group->sides[SIDE_BACKUP])) {
-			object->switches_at = 0;
-			return NEVER;
-		}
-		if (!object->switches_at)
-			object->switches_at = sim.now + group->hold_off;
-		if (object->switches_at > sim.now)
-			return object->switches_at;
-		object->active = SIDE_BACKUP;
+	if (best == object->active) {
+		object->switches_at = 0;
+	} else if (!object->switches_at) {
+		object->switches_at = sim.now + object->group.hold_off;
+	}
+	if (object->switches_at && object->switches_at <= sim.now) {
+		object->switches_at = 0;
+		object->active = best;
 		sim.changed = true;
 	}
-	if (!object->announced && router->core && !router->frozen) {
-		object->announced = true;
-		core_group_switched(router->core, object->switches_at, group->id,
-				    SIDE_BACKUP, "a monitor went down");
+	if (object->announced != object->active && router->core &&
+	    !router->frozen) {
+		object->announced = object->active;
+		core_group_switched(router->core, sim.now, object->id,
+				    object->active, "a monitor went down");
 	}
-	return NEVER;
+	return object->switches_at ? object->switches_at : NEVER;
 }
 
 usec_t monitors_run(void)

@@ -89,7 +89,11 @@ START_TEST(upstream_lives_and_downstream_goes)
 {
 	uint16_t lsp_id;
 
-	protected_lab("");
+	lab_begin(AF_INET);
+	lab_tunnel(1, BY_LA);
+	sim_interfaces(NULL, SIM_BFD "refresh-reduction off;");
+	lab_start();
+	lab_watch();
 	lsp_id = sim_lsp("r1", 1)->key.sender.lsp_id;
 	sim_forget();
 	sim_kill("l1");
@@ -198,7 +202,7 @@ START_TEST(without_bfd_the_timeout_repairs)
 {
 	lab_begin(AF_INET);
 	lab_tunnel(1, BY_LA);
-	sim_without_bfd();
+	sim_interfaces(NULL, "");
 	lab_start();
 	assert_protection("r3", 1, STATE_PROTECTED,
 			  "a silent failure would be repaired slowly");

@@ -19,6 +19,14 @@ static void plain_lab(const char *statements)
 	lab_start();
 }
 
+static void lab_with_full_refreshes(void)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, "");
+	sim_interfaces(NULL, SIM_BFD "refresh-reduction off;");
+	lab_start();
+}
+
 START_TEST(every_kind_of_route)
 {
 	static const char *const routes[] = {
@@ -51,7 +59,7 @@ START_TEST(refreshes_are_jittered)
 	uint8_t type = _i ? RSVP_RESV : RSVP_PATH;
 	const char *from = _i ? "r3" : "r2", *to = _i ? "r2" : "r3";
 
-	plain_lab("");
+	lab_with_full_refreshes();
 	sim_forget();
 	sim_run(3000 * SEC);
 	for (size_t i = 1; i < sim_count(from, to, type); i++) {
@@ -70,7 +78,7 @@ START_TEST(path_state_times_out)
 {
 	usec_t refreshed;
 
-	plain_lab("");
+	lab_with_full_refreshes();
 	sim_freeze_agent("r1", true);
 	refreshed = sim_nth("r1", "r2", RSVP_PATH,
 			    sim_count("r1", "r2", RSVP_PATH) - 1)
@@ -257,6 +265,7 @@ START_TEST(adspec_carries_the_path_mtu)
 	rest = sim_last("r2", "r1", RSVP_RESV)->objects;
 	ck_assert(flow_descriptor_next(&rest, &flow));
 	ck_assert_uint_eq(flow.flowspec.max_packet, 2400);
+	ck_assert_uint_eq(sim_lsp("r1", 1)->path_mtu, 2400);
 }
 END_TEST
 
@@ -378,11 +387,102 @@ START_TEST(only_the_previous_hop_may_tear)
 }
 END_TEST
 
+START_TEST(unnumbered_links_are_refused)
+{
+	static const uint8_t ero[] = { 0,   16, CLASS_ERO, 1, 4, 12, 0, 0,
+				       192, 0,	2,	   3, 0, 0,  0, 7 };
+	static const uint8_t hop[] = { 0, 12, CLASS_HOP, 3, 10, 0,
+				       1, 1,  0,	 0, 0,	7 };
+
+	plain_lab("");
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), CLASS_HOP,
+		      (struct span){ hop, sizeof(hop) });
+	sim_run(2 * MSEC);
+	ck_assert_uint_eq(sim_count_errors("r2", "r1", ERROR_UNKNOWN_CTYPE,
+					   0x0303),
+			  1);
+	sim_run(SEC);
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), CLASS_ERO,
+		      (struct span){ ero, sizeof(ero) });
+	sim_run(2 * MSEC);
+	ck_assert_uint_eq(sim_count_errors("r2", "r1", ERROR_ROUTING,
+					   ROUTING_BAD_ERO),
+			  1);
+	ck_assert(sim_logged("r2",
+			     "an unnumbered link, which is not supported"));
+}
+END_TEST
+
+START_TEST(fixed_filter_unless_shared_is_asked_for)
+{
+	plain_lab("");
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH),
+		      CLASS_SESSION_ATTRIBUTE, (struct span){ 0 });
+	sim_run(10 * MSEC);
+	ck_assert_uint_eq(sim_last("r2", "r1", RSVP_RESV)->style,
+			  STYLE_FIXED_FILTER);
+	/* Nor are labels recorded any more, or node IDs. */
+	assert_addr(&sim_lsp("r1", 1)->recorded[0].addr, "$r2/r1");
+	ck_assert_uint_eq(sim_lsp("r1", 1)->recorded[0].label, LABEL_NONE);
+	assert_traffic_at("l1");
+}
+END_TEST
+
+START_TEST(a_reservation_is_confirmed_on_request)
+{
+	struct addr receiver;
+
+	plain_lab("");
+	receiver = sim_addr("$l1");
+	inject_with_word("l1", "r3", sim_last("l1", "r3", RSVP_RESV),
+			 CLASS_RESV_CONFIRM, CTYPE_IPV4,
+			 get_u32(receiver.bytes));
+	sim_run(10 * MSEC);
+	ck_assert_uint_eq(sim_count("r3", "l1", RSVP_RESV_CONF), 1);
+	assert_addr(&sim_last("r3", "l1", RSVP_RESV_CONF)->error.node, "$r1");
+}
+END_TEST
+
+START_TEST(a_resv_for_nothing_gets_its_error)
+{
+	const struct rsvp_msg *resv;
+	uint8_t bytes[16];
+	struct writer filter = WRITER_ON(bytes);
+
+	plain_lab("");
+	resv = sim_last("r3", "r2", RSVP_RESV);
+	put_sender(&filter, CLASS_FILTER_SPEC,
+		   &(struct sender){ sim_addr("$r4"), 0, 1 });
+	inject_edited("r3", "r2", resv, CLASS_FILTER_SPEC, written(&filter));
+	inject_edited("r3", "r4", resv, CLASS_SCOPE, (struct span){ 0 });
+	sim_run(2 * MSEC);
+	ck_assert_uint_eq(sim_count_errors("r2", "r3", ERROR_NO_SENDER, 0), 1);
+	ck_assert_uint_eq(sim_count_errors("r4", "r3", ERROR_NO_PATH, 0), 1);
+}
+END_TEST
+
+START_TEST(rsvp_is_heard_only_where_it_is_configured)
+{
+	const struct sighting *path;
+	struct addr source;
+
+	plain_lab("");
+	path = sim_nth("r2", "r3", RSVP_PATH, 0);
+	source = sim_addr("$r1");
+	core_receive(sim_core("la"), sim_now(), SIM_LOOPBACK_IFINDEX, &source,
+		     path->bytes.data, path->bytes.len);
+	ck_assert_uint_eq(sim_count_lsps("la", false), 0);
+	sim_inject("r4", "la", path->bytes);
+	ck_assert_uint_eq(sim_count_lsps("la", false), 1);
+}
+END_TEST
+
 START_TEST(lsps_come_up_despite_loss)
 {
 	lab_begin(AF_INET);
 	for (int number = 1; number <= 200; number++)
 		lab_tunnel(number, BY_LA);
+	sim_interfaces(NULL, "refresh-reduction off;");
 	sim_lose_messages(20);
 	sim_start();
 	sim_run(60 * SEC);
@@ -434,6 +534,11 @@ Suite *test_suite(void)
 	tcase_add_test(cases, path_for_another_router);
 	tcase_add_loop_test(cases, bad_resvs_get_their_errors, 0, 3);
 	tcase_add_test(cases, only_the_previous_hop_may_tear);
+	tcase_add_test(cases, unnumbered_links_are_refused);
+	tcase_add_test(cases, fixed_filter_unless_shared_is_asked_for);
+	tcase_add_test(cases, a_reservation_is_confirmed_on_request);
+	tcase_add_test(cases, a_resv_for_nothing_gets_its_error);
+	tcase_add_test(cases, rsvp_is_heard_only_where_it_is_configured);
 	tcase_add_test(cases, lsps_come_up_despite_loss);
 	tcase_add_test(cases, a_long_line_of_routers);
 	suite_add_tcase(suite, cases);

@@ -17,9 +17,11 @@ void sim_without_topology(void)
 	sim.hide_topology = true;
 }
 
-void sim_without_bfd(void)
+void sim_interfaces(const char *name, const char *statements)
 {
-	sim.no_bfd = true;
+	for_each_router(router)
+		if (!name || !strcmp(name, router->name))
+			router->interface_text = statements;
 }
 
 void sim_start(void)

@@ -17,6 +17,8 @@
 
 /* The model's BFD takes this long to see a failure. */
 #define SIM_DETECT_TIME (10 * MSEC)
+#define SIM_LOOPBACK_IFINDEX 1
+#define SIM_BFD "bfd { interval 3.3ms; multiplier 3; }"
 
 /* The one network that a test has. */
 void sim_begin(int family);
@@ -30,13 +32,16 @@ void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
 /* Adds to its configuration, which has its router-id and interfaces already. */
 void sim_config(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
 void sim_without_topology(void);
-void sim_without_bfd(void);
+/* For every interface of a router, or with NULL of all, in place of BFD. */
+void sim_interfaces(const char *name, const char *statements);
 void sim_start(void);
 
 void sim_run(usec_t duration);
 usec_t sim_now(void);
 /* Replaces all that sim_config() added. Returns why it was refused, or NULL. */
 const char *sim_reload(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
+/* Applies what sim_interfaces() has changed. */
+void sim_reload_interfaces(const char *name);
 struct core *sim_core(const char *name);
 
 /* Silently: its carriers stay up. It loses all state, VPN labels too. */
@@ -57,6 +62,8 @@ void sim_set_ce_link(const char *name, bool works);
 /* The IGP notices what has failed or returned. Until then it is blind. */
 void sim_converge(void);
 void sim_lose_messages(int percent);
+/* Loses the next @count messages of @type, wherever they are sent. */
+void sim_lose_next(uint8_t type, int count);
 /* Makes the module of a router refuse every "set". */
 void sim_break_module(const char *name, bool broken);
 
@@ -78,6 +85,7 @@ usec_t sim_outage(void);
 
 /* Messages. */
 
+/* A message in a Bundle counts, and so does the Bundle. */
 struct sighting {
 	usec_t when;
 	struct span bytes;

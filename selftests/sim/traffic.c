@@ -7,6 +7,7 @@
 
 struct packet {
 	struct router *router;
+	const struct port *port;
 	uint32_t context; /* 0 for the main table */
 	uint32_t labels[MAX_DEPTH]; /* the top one last */
 	size_t depth;
@@ -46,6 +47,7 @@ static bool cross_link(struct packet *packet, uint32_t path_id)
 	    !addr_equal(&path->gateway, &port->peer->address.addr))
 		return false;
 	packet->router = port->peer->router;
+	packet->port = port;
 	return true;
 }
 
@@ -128,15 +130,24 @@ static struct delivery travel(struct packet *packet)
 		if (steps == MAX_STEPS)
 			ck_abort_msg("a packet loops at %s",
 				     packet->router->name);
-	return (struct delivery){ packet->router, packet->table };
+	return (struct delivery){ packet->router, packet->port, packet->table };
 }
 
 struct delivery send_over_path(struct router *router, uint32_t path)
 {
 	struct packet packet = { .router = router };
 
-	return cross_link(&packet, path) ? travel(&packet) :
-					   (struct delivery){ router, NULL };
+	return cross_link(&packet, path) ?
+		       travel(&packet) :
+		       (struct delivery){ .router = router };
+}
+
+struct delivery send_into_lsp(struct router *router, uint32_t label)
+{
+	struct packet packet = { .router = router };
+
+	push(&packet, label);
+	return travel(&packet);
 }
 
 static struct delivery send_into(const char *ingress, uint32_t local_label,

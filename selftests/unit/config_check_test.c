@@ -27,6 +27,13 @@ static const char *const mistakes[][2] = {
 	{ TOP("\ntopology frr bgp { poll-interval 1s; }"), "is not ospf or isis" },
 	{ TOP("topology file a {\npoll-interval 1s; }"), "applies only to 'topology frr'" },
 	{ TOP("interface a;\ninterface a;"), "'a' is already given on line 1" },
+	{ TOP("interface a { key 1 hmac-md5 key-file k;\nkey 1 hmac-sha256 key-file k; }"),
+	  "ID 1 is already given on line 1" },
+	{ TOP("interface a { key 1 hmac-md5 key-file k; key 2 hmac-md5 key-file k;"
+	      "key 3 hmac-md5 key-file k; key 4 hmac-md5 key-file k;\nkey 5 hmac-md5 key-file k; }"),
+	  "an interface has at most 4" },
+	{ TOP("interface a {\nkey 1 sha1 key-file k; }"), "is not hmac-md5 or hmac-sha256" },
+	{ LSP("egress-protection;\nfast-reroute;"), "'egress-protection' asks for it too" },
 	{ TOP("\ninterface lsp0;"), "is the head-end device" },
 	{ TOP("\ninterface eth0:1;"), "may not contain ':'" },
 	{ TOP("interface a { bfd {\ninterval 0; } }"), "is not from 1ms to 60s" },
