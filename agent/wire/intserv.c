@@ -4,6 +4,7 @@
 #include <math.h>
 
 #define WORD 4
+#define BREAK_BIT 0x80
 #define TOKEN_BUCKET_WORDS 5
 /* The largest rate that RFC 2215 section 3.6 allows, in bytes a second. */
 #define MAX_RATE 40e12F
@@ -110,6 +111,17 @@ void put_first_adspec(struct writer *writer)
 	object_end(writer, start);
 }
 
+/* Each service that we do not give must say so. RFC 2210 section 3.3.1. */
+static void set_break_bits(struct writer *writer, size_t base, struct span body)
+{
+	for (size_t at = WORD; at + WORD <= body.len;
+	     at += WORD + WORD * (size_t)get_u16(body.data + at + 2))
+		if (body.data[at] != SERVICE_GENERAL &&
+		    body.data[at] != SERVICE_CONTROLLED_LOAD)
+			patch_u8(writer, base + at + 1,
+				 body.data[at + 1] | BREAK_BIT);
+}
+
 void put_next_adspec(struct writer *writer, struct span body, uint32_t mtu)
 {
 	size_t start = object_begin(writer, CLASS_ADSPEC, CTYPE_INTSERV);
@@ -118,6 +130,7 @@ void put_next_adspec(struct writer *writer, struct span body, uint32_t mtu)
 	size_t base = writer->len;
 
 	put_span(writer, body);
+	set_break_bits(writer, base, body);
 	if (hops_at)
 		patch_u32(writer, base + hops_at,
 			  get_u32(body.data + hops_at) + 1);

@@ -99,6 +99,9 @@ bool rro_next_hop(struct span *rro, struct rro_hop *hop)
 	struct subobject sub;
 
 	while (subobject_next(&rest, &sub)) {
+		/* An RRO has no loose bit, so that is a type unknown to us. */
+		if (sub.loose)
+			sub = (struct subobject){ .whole = sub.whole };
 		if (addr_is_set(&sub.prefix.addr)) {
 			if (starts_next_hop(&found, &sub, rest))
 				break;

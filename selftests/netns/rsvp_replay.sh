@@ -120,6 +120,7 @@ as_transit()
 	onward=$(first_message "$WORK/downstream.pcap" Path)
 	same "$onward" "$CISCO_PATH" -e '/address=210.0.0.2 prefix_length/d' \
 		-e "s/address=210.0.0.1 handle=0/address=204.0.0.2 handle=${handle%%:*}/" \
+		-e 's/service=2 break=no/service=2 break=yes/' \
 		-e 's/hops=1 \(.*\) mtu=1500/hops=2 \1 mtu=1400/'
 
 	label=${RESV##*label=}
