@@ -43,7 +43,9 @@ SKIPPED_INITCALLS = """
 KERNEL_TROUBLE = re.compile(
     r"WARNING:|BUG:|kernel BUG|Oops|Kernel panic|UBSAN:|INFO: |Call Trace:|"
     r"unregister_netdevice: waiting|unreferenced object|memory leaks|"
-    r"kmemleak: .*disabled|ref_tracker:|Out of memory|Dead loop")
+    r"kmemleak: .*disabled|Out of memory|Dead loop|"
+    # Injected failures also hit the reference tracker's own allocations.
+    r"ref_tracker:(?! memory allocation failure)")
 
 
 class GuestError(Exception):

@@ -160,16 +160,17 @@ set_knob()
 	echo "$2" >"$FAILSLAB/$1"
 }
 
+# The last request replaces an entry. The one before it, head-set, only allocates
+# in an xarray, which tries again by itself, so that one need not be refused.
 starved_requests()
 {
-	local request
+	local requests refusals
 
-	mp r flush
+	requests=$(additions)$'\n'"label-set label 17 leg { action pop }"
 	knob ignore-gfp-wait N
-	while read -ra request; do
-		assert_ge "$(mp r starve "${request[@]}")" 1 "refusals of '${request[*]}'"
-	done < <(additions)
-	assert_ge "$(mp r starve label-set label 17 leg { action pop })" 1
+	refusals=$(mp r starve <<<"$requests")
+	assert_match "${refusals//$'\n'/ }" '^([1-9][0-9]* ){10}[0-9]+ [1-9][0-9]*$' \
+		"refusals of each request"
 	mp_is r leg.0.action pop label-get label 17
 	still_works
 }

@@ -13,8 +13,8 @@ static const char usage[] =
 	"       mpnl [-f FIELDS] -               a request a line, several in each send\n"
 	"       mpnl [-f FIELDS] monitor [SIZE]  print events; SIZE is the socket's buffer\n"
 	"       mpnl random SEED COUNT           print: accepted, refused, without a reason\n"
-	"       mpnl starve REQUEST              fail each allocation in turn until it succeeds;\n"
-	"                                        print how often the module refused it\n"
+	"       mpnl starve                      flush, then for a request a line: fail each\n"
+	"                                        allocation in turn, and print the refusals\n"
 	"REQUEST: [dump] OPERATION [FLAG | NAME VALUE | NAME { ATTRIBUTE... }]...\n"
 	"  with the names of uapi/mpls_protect.yaml. A device's name stands for its index.\n"
 	"  label-set label 100 leg { action forward path 1 labels 200,300 }\n"
@@ -72,6 +72,27 @@ static unsigned int run_batch(struct client *client)
 	return refused + exchange(client, size);
 }
 
+static int run_starved(struct client *client)
+{
+	struct nlmsghdr *requests[BATCH_REQUESTS];
+	size_t size = 0, count = 0, capacity = 0;
+	static char *words[MAX_WORDS];
+	char *line = NULL;
+
+	while (getline(&line, &capacity, stdin) > 0) {
+		split(line, words);
+		if (!words[0])
+			continue;
+		if (count == BATCH_REQUESTS || size > MESSAGE_SIZE)
+			errx(EXIT_USAGE, "too many requests");
+		requests[count] = request_build(client, (char *)outbox + size,
+						words);
+		size += requests[count++]->nlmsg_len;
+	}
+	free(line);
+	return stress_starve(client, requests, count);
+}
+
 int main(int argc, char **argv)
 {
 	struct client client = {};
@@ -93,9 +114,8 @@ int main(int argc, char **argv)
 	if (argc == 3 && !strcmp(argv[0], "random"))
 		return stress_random(&client, parse_u32(argv[1]),
 				     parse_u32(argv[2]));
-	if (argc > 1 && !strcmp(argv[0], "starve"))
-		return stress_starve(&client,
-				     request_build(&client, outbox, argv + 1));
+	if (argc == 1 && !strcmp(argv[0], "starve"))
+		return run_starved(&client);
 	if (argc == 1 && !strcmp(argv[0], "-"))
 		return run_batch(&client) ? EXIT_FAILURE : EXIT_SUCCESS;
 	return exchange(&client,

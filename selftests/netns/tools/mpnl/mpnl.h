@@ -80,6 +80,7 @@ void reply_print(const struct nlmsghdr *message, const char *fields);
 
 /* stress.c. Both return an exit status. */
 int stress_random(struct client *client, uint32_t seed, uint32_t count);
-int stress_starve(struct client *client, const struct nlmsghdr *request);
+int stress_starve(struct client *client, struct nlmsghdr **requests,
+		  size_t count);
 
 #endif

@@ -11,6 +11,8 @@
 /* Few ids, so that requests often name an object that exists. */
 #define IDS 4
 #define FIRST_LABEL 16
+/* The debugging aids allocate too, irregularly, so one sweep can miss a step. */
+#define SWEEPS 3
 
 static uint32_t buffer[MESSAGE_SIZE / sizeof(uint32_t)];
 
@@ -175,11 +177,14 @@ static uint64_t state_digest(struct client *client)
 	return client->digest;
 }
 
-/* Sends with the @nth allocation failing. Returns false if no answer can follow. */
+/*
+ * Sends with the @nth allocation failing, and tells in @reached whether there
+ * were that many. Returns false if no answer can follow.
+ */
 static bool send_starved(struct client *client, const struct nlmsghdr *request,
-			 unsigned int nth)
+			 unsigned int nth, bool *reached)
 {
-	int fd = open("/proc/thread-self/fail-nth", O_WRONLY);
+	int fd = open("/proc/thread-self/fail-nth", O_RDWR);
 	char text[16];
 	bool sent;
 
@@ -188,8 +193,9 @@ static bool send_starved(struct client *client, const struct nlmsghdr *request,
 		err(EXIT_FAILURE, "fault injection");
 	sent = mnl_socket_sendto(client->socket, request, request->nlmsg_len) >=
 	       0;
-	if (write(fd, "0", 1) < 0)
+	if (pread(fd, text, sizeof(text), 0) < 1 || write(fd, "0", 1) < 0)
 		err(EXIT_FAILURE, "fault injection");
+	*reached = text[0] == '0';
 	close(fd);
 	return sent;
 }
@@ -205,28 +211,61 @@ static bool answer_lost(struct client *client)
 	       error == ENOBUFS;
 }
 
-int stress_starve(struct client *client, const struct nlmsghdr *request)
+static void carry_out(struct client *client, const struct nlmsghdr *request)
+{
+	client->sequence = request->nlmsg_seq;
+	client_send(client, request, request->nlmsg_len);
+	if (client_collect(client))
+		errx(EXIT_FAILURE, "request %u: %s", request->nlmsg_seq,
+		     strerrorname_np(client->error));
+}
+
+/* Some allocations may fail harmlessly. The request then succeeds, and is undone by a replay. */
+static unsigned int starve_one(struct client *client, struct client *reader,
+			       struct nlmsghdr **requests, size_t index)
+{
+	bool reached = true, done = true;
+	unsigned int explained = 0;
+	uint64_t before = 0;
+
+	for (unsigned int nth = 1; reached; nth++) {
+		if (done) {
+			carry_out(reader,
+				  client_start(reader, buffer,
+					       MPLS_PROTECT_CMD_FLUSH, false));
+			for (size_t i = 0; i < index; i++)
+				carry_out(client, requests[i]);
+			before = state_digest(reader);
+		}
+		client->sequence = requests[index]->nlmsg_seq;
+		done = false;
+		if (!send_starved(client, requests[index], nth, &reached))
+			continue;
+		done = answer_lost(client) || !client_collect(client);
+		if (done)
+			continue;
+		if (client->error != ENOMEM || state_digest(reader) != before)
+			errx(EXIT_FAILURE,
+			     "request %zu, allocation %u: %s, or the state changed",
+			     index + 1, nth, strerrorname_np(client->error));
+		explained += client->explained;
+	}
+	return explained;
+}
+
+int stress_starve(struct client *client, struct nlmsghdr **requests,
+		  size_t count)
 {
 	struct client reader = { .quiet = true };
-	unsigned int explained = 0;
-	uint64_t before;
 
 	client_open(&reader);
 	client->quiet = true;
-	before = state_digest(&reader);
-	for (unsigned int nth = 1;; nth++) {
-		if (!send_starved(client, request, nth))
-			continue;
-		if (answer_lost(client) || !client_collect(client))
-			break;
-		if (client->error != ENOMEM)
-			errx(EXIT_FAILURE, "allocation %u: %s", nth,
-			     strerrorname_np(client->error));
-		if (state_digest(&reader) != before)
-			errx(EXIT_FAILURE,
-			     "allocation %u failed, and the state changed", nth);
-		explained += client->explained;
+	for (size_t i = 0; i < count; i++) {
+		unsigned int refusals = 0;
+
+		for (int sweep = 0; sweep < SWEEPS; sweep++)
+			refusals += starve_one(client, &reader, requests, i);
+		printf("%u\n", refusals);
 	}
-	printf("%u\n", explained);
 	return EXIT_SUCCESS;
 }
