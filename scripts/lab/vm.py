@@ -27,10 +27,11 @@ GUEST_FAILED = 125
 BOOT_ATTEMPTS = 3
 PR_SET_PDEATHSIG = 1
 
+# norandmaps: the emulator translates a program anew at each address it runs at.
 COMMAND_LINE = """
     console=ttyS0 loglevel=5 printk.devkmsg=on panic=-1 oops=panic reboot=t
     nokaslr mitigations=off no_timer_check tsc=reliable cryptomgr.notests
-    audit=0 lsm=capability nowatchdog 8250.nr_uarts=3 acpi=noirq
+    audit=0 lsm=capability nowatchdog 8250.nr_uarts=3 acpi=noirq norandmaps
 """.split()
 
 # Slow parts of the stock kernels' boot that no test needs.

@@ -26,12 +26,6 @@ declare -rA TAG=([red]=1 [blue]=2 [main]=3) L1_LABEL=([red]=1001 [blue]=1002)
 declare -A LOG_MARK=()
 STREAMS=()
 
-# The lab's emulator translates a program anew at each address that it is loaded at.
-if [ -n "${LAB_KERNEL:-}" ]; then
-	defer sysctl -qw "kernel.randomize_va_space=$(</proc/sys/kernel/randomize_va_space)"
-	echo 0 >/proc/sys/kernel/randomize_va_space
-fi
-
 # An emulated CPU takes longer to start a program than to idle for a second.
 mkfifo "$WORK/silence"
 exec {SILENCE}<>"$WORK/silence"
