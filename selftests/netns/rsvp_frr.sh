@@ -178,17 +178,28 @@ plan_sites()
 	done
 }
 
-# TCP gets 100 kbit/s, or it would take all the time there is. The probes' TOS
-# puts them in the band before it.
+# TCP gets a band of 200 kbit/s, or it would take all the time there is. Small
+# buffers keep the queue, and so the retransmission timeout, short.
 pace_tcp()
 {
 	local vpn
 
 	ns_sysctl ce1 net.ipv4.tcp_wmem="4096 8192 8192"
+	ns_sysctl ce2 net.ipv4.tcp_rmem="4096 8192 8192"
 	for vpn in red blue; do
-		echo "qdisc add dev r1-$vpn root handle 1: prio"
-		echo "qdisc add dev r1-$vpn parent 1:2 tbf rate 100kbit burst 2000 limit 30000"
-	done | ns_exec ce1 tc -batch -
+		ns_exec ce1 tc -batch - <<-END
+			qdisc add dev r1-$vpn root handle 1: prio
+			qdisc add dev r1-$vpn parent 1:3 tbf rate 200kbit burst 2000 limit 30000
+		END
+		ns_exec ce1 nft -f - <<-END
+			table netdev pace {
+				chain $vpn {
+					type filter hook egress device r1-$vpn priority 0
+					meta l4proto tcp meta priority set 1:3
+				}
+			}
+		END
+	done
 }
 
 network()
@@ -333,7 +344,7 @@ streams_start()
 	for stream in "${STREAMS[@]}"; do
 		stream_options "$stream"
 		probe_send "$stream" ce1 "${SITE2_HOST[${stream: -1}]}" "${options[@]}" \
-			--tos 16 --rate "$1" --count $(($1 * 180))
+			--rate "$1" --count $(($1 * 180))
 		# Or a daemon that is starting would make gaps of its own.
 		chrt --fifo --pid 1 "${PID[$stream.send]}"
 	done
@@ -380,7 +391,7 @@ transfers_start()
 		options=(--dev "${name%?}" --timeout 5)
 		bulk_listen "$name.sink" ce2 "${options[@]}"
 		spawn "$name.source" ce1 bulk send "${SITE2_HOST[${name: -1}]}" "${options[@]}" \
-			--bytes 3000000
+			--bytes 5000000
 		wait_for 10 grep -q sending "$WORK/$name.source.err"
 	done
 }
@@ -502,8 +513,10 @@ dies_and_returns()
 	l1_resets
 	l1_reorders_vrfs
 	boot l1
+	# La has the new labels before r1 does.
+	wait_for 15 mirror_holds "$(swapped "$labels")" active
+	ingress_uses 192.0.2.12
 	settle
-	l1_labels_are "$(swapped "$labels")"
 	streams_finish only_detection_gap
 	transfers_finish
 }
