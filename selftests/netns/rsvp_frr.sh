@@ -578,7 +578,10 @@ frr_is_lost()
 	done
 	for name in "${!DAEMONS[@]}"; do
 		daemon_stop KILL "$name" bfdd ospfd bgpd
-		ns_ip "$name" route flush proto ospf
+	done
+	for name in "${ROUTERS[@]}"; do
+		ns_ip "$name" <<<$'nexthop flush\nroute flush proto ospf' >/dev/null
+		assert_eq "$(ns_ip "$name" route show proto ospf)" "" "$name's OSPF routes"
 	done
 	for name in r1 r3 l1 la; do
 		wait_for 10 logged "$name.rsvpted" "no answer from ospfd[^"$'\n'"]*refused"
