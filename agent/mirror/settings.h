@@ -25,7 +25,7 @@
  *		default-service internet;
  *		label 16 service red;
  *		label 900001 pop;
- *		rebind-hold 180s;
+ *		rebind-hold 190s;
  *		max-labels 250000;
  *	}
  */
@@ -129,7 +129,7 @@ struct mirror_settings {
 
 #define PRIMARY_EGRESS_SETTINGS_DEFAULTS                       \
 	{                                                      \
-		.port = MIRROR_PORT, .rebind_hold = 180 * SEC, \
+		.port = MIRROR_PORT, .rebind_hold = 190 * SEC, \
 		.max_labels = 250000                           \
 	}
 

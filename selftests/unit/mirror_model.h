@@ -12,7 +12,7 @@
 #include "suite.h"
 
 #define MODEL_TABLES 16
-#define HOLD (180 * SEC)
+#define HOLD (190 * SEC)
 
 /* What becomes of a packet, if not the ifindex that it is delivered to. */
 #define MISS (-1)
