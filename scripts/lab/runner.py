@@ -158,6 +158,12 @@ def boots(tests: list[Path]) -> dict[str, list[Path]]:
     return groups
 
 
+def deal(tests: list[Path], guests: int) -> list[list[Path]]:
+    """Share the tests out, where there are more jobs than kernels."""
+    guests = max(1, min(guests, len(tests)))
+    return [tests[first::guests] for first in range(guests)]
+
+
 def can_run(test: Path) -> bool:
     """Look for what its "needs:" lines name, and say so if it is missing."""
     for path in re.findall(r"^(?:#|/\*) needs: (\S+)", test.read_text(),
@@ -206,7 +212,8 @@ def main() -> int:
     # The long jobs go first, so that the short ones fill the gaps.
     with ThreadPoolExecutor(args.jobs) as pool:
         jobs = [pool.submit(run_in_guest, report, kernel, options, tests)
-                for options, tests in sorted(boots(kselftests).items())
+                for options, group in sorted(boots(kselftests).items())
+                for tests in deal(group, args.jobs // len(kernels))
                 for kernel in kernels]
         jobs += [pool.submit(run_on_host, report, program)
                  for program in scripts + programs]

@@ -114,7 +114,8 @@ def kernel_command_line(args: argparse.Namespace) -> str:
 
 
 def accelerator(clock: str) -> list[str]:
-    emulated = ["-cpu", "qemu64,+rdrand"]
+    # With cmpxchg16b, a guest of QEMU 7.2 can die with corrupt flags.
+    emulated = ["-cpu", "qemu64,+rdrand,-cx16"]
     if clock == "counted":
         return ["-accel", "tcg", "-icount", "shift=0,sleep=off", *emulated]
     # /dev/kvm can open on a CPU that cannot virtualise, and then hang.

@@ -14,4 +14,4 @@ test:
 
 test-debug:
 	$(Q)scripts/deps debug
-	$(Q)scripts/test --kernel debug $(TESTS)
+	$(Q)scripts/test --kernel debug $(or $(TESTS),kmod_)

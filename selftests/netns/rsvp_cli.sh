@@ -150,7 +150,7 @@ maintenance()
 wrong_usage()
 {
 	exits 1 "no tunnel named other" ctl r1 reoptimize other
-	exits 2 "expected: protection, lsp" ctl r1 show everything
+	exits 2 "expected: protection, fast-reroute, lsp" ctl r1 show everything
 	exits 1 "is rsvpted running" ctl nobody show lsp
 	assert_eq "$(stat -c %a "$WORK/r1.socket")" 600 "the socket's mode"
 }
