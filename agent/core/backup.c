@@ -178,14 +178,15 @@ static struct backup *backup_create(struct core *core,
 	return backup;
 }
 
-static struct backup *backup_for(struct core *core,
-				 const struct backup_user *user,
+static struct backup *backup_for(struct core *core, struct backup_user *user,
 				 const struct demand *demand)
 {
 	struct backup *backup;
 
 	if (user->backup && suits(core, user->backup, user, demand))
 		return user->backup;
+	/* First, so that a detour has freed its name when the next one starts. */
+	backup_leave(core, user);
 	LIST_FOREACH(backup, &core->facility_backups, link)
 		if (suits(core, backup, user, demand))
 			return backup;
@@ -197,8 +198,6 @@ bool backup_join(struct core *core, struct backup_user *user,
 {
 	struct backup *backup = backup_for(core, user, demand);
 
-	if (backup != user->backup)
-		backup_leave(core, user);
 	if (!backup) {
 		task_retry(core, &user->lsp->task);
 		return false;

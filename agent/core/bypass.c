@@ -29,15 +29,25 @@ static struct span route_after(const struct core *core,
 			       const struct course *course)
 {
 	struct span tail = course->ero, rest = tail;
+	bool merge_point_is_due = bypass->avoids_node;
 	struct subobject sub;
 
 	for (; subobject_next(&rest, &sub); tail = rest) {
-		bool is_next_hop = tail.data == course->ero.data && !sub.loose;
+		bool is_first = tail.data == course->ero.data;
+		struct addr router;
 
-		if (!is_next_hop &&
-		    !names_router(core, &sub, &bypass->next_router) &&
-		    !names_router(core, &sub, &bypass->merge_point))
+		if ((is_first && !sub.loose) ||
+		    names_router(core, &sub, &bypass->next_router))
+			continue;
+		/*
+		 * The link to the merge point leaves the topology when the next
+		 * router dies, which is no time to signal another detour.
+		 */
+		if (!names_router(core, &sub, &bypass->merge_point) &&
+		    (!merge_point_is_due || sub.loose ||
+		     ted_router_of(core->ted, &sub.prefix.addr, &router)))
 			break;
+		merge_point_is_due = false;
 	}
 	return tail;
 }
@@ -73,6 +83,15 @@ static bool can_avoid_node(const struct core *core, struct bypass *bypass,
 	return bypass->has_node_route;
 }
 
+/* Whether the next router, @next, has moved the traffic to a backup egress. */
+static bool has_branched_off(const struct rro_hop *next, struct span rest)
+{
+	struct rro_hop egress;
+
+	rro_count_hops(rest, &egress);
+	return next->flags & egress.flags & RRO_PROTECTION_IN_USE;
+}
+
 /* Node protection if it is wanted and possible, or else link protection. */
 static bool choose_merge_point(const struct core *core, struct plr *plr,
 			       const struct rsvp_msg *path,
@@ -90,8 +109,9 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 	demand->segment[0] = bypass->next_router;
 
 	bypass->avoids_node = false;
+	/* A branch node in repair still records the routers that it has left. */
 	if (path->attribute.flags & WANT_NODE_PROTECTION &&
-	    rro_next_hop(&rro, &after) &&
+	    !has_branched_off(&next, rro) && rro_next_hop(&rro, &after) &&
 	    (after.label != LABEL_NONE || bypass->method == METHOD_ONE_TO_ONE)) {
 		demand->tail = router_of(core, &after.addr);
 		bypass->merge_label = after.label;
@@ -269,14 +289,31 @@ void bypass_withdraw(struct core *core, struct plr *plr)
 		      &message);
 }
 
+/* An earlier merge point may have missed the tear. Its label is not this one's. */
+static bool is_from_merge_point(const struct core *core,
+				const struct bypass *bypass,
+				const struct rsvp_msg *msg,
+				const struct flow_descriptor *flow)
+{
+	struct addr router = router_of(core, &msg->hop.addr);
+	struct span rro = flow->rro;
+	struct rro_hop first;
+
+	return addr_equal(&router, &bypass->merge_point) ||
+	       (rro_next_hop(&rro, &first) &&
+		rro_hop_is(&first, &bypass->merge_point));
+}
+
 struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
-			       const struct sender *sender)
+			       const struct flow_descriptor *flow)
 {
 	struct lsp *lsp;
 
 	for_each_lsp_of(lsp, core, &msg->session)
 		if (lsp->plr && lsp->plr->bypass.path_out.sent &&
-		    !memcmp(&lsp->plr->bypass.sender, sender, sizeof(*sender)))
+		    !memcmp(&lsp->plr->bypass.sender, &flow->sender,
+			    sizeof(flow->sender)) &&
+		    is_from_merge_point(core, &lsp->plr->bypass, msg, flow))
 			return lsp->plr;
 	return NULL;
 }

@@ -21,9 +21,9 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 /* Tears down what bypass_sustain() signalled. */
 void bypass_withdraw(struct core *core, struct plr *plr);
 
-/* The PLR state that signals through a bypass as @sender, or NULL. */
+/* The PLR state whose Path through a bypass @flow answers, or NULL. */
 struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
-			       const struct sender *sender);
+			       const struct flow_descriptor *flow);
 /* The merge point's answer. NULL for a ResvTear. */
 void bypass_take_resv(struct core *core, struct plr *plr,
 		      const struct reservation *resv, usec_t lifetime);

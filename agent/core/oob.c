@@ -28,11 +28,22 @@ static struct added_mapping *find_added(const struct core *core,
 	return NULL;
 }
 
+/*
+ * The sender of a detour, or of a Path in a bypass, is the PLR, whose own tunnel
+ * of that ID may be another customer's. RFC 4090 section 6.1.1.
+ */
+static const struct addr *ingress_of(const struct lsp_key *key)
+{
+	const struct addr *named = &key->session.extended_id;
+
+	return addr_is_zero(named) ? &key->sender.address : named;
+}
+
 const struct oob_mapping *oob_mapping_find(const struct core *core,
 					   const struct lsp_key *key)
 {
 	const struct settings *settings = core->settings;
-	const struct addr *ingress = &key->sender.address;
+	const struct addr *ingress = ingress_of(key);
 	uint16_t tunnel_id = key->session.tunnel_id;
 	const struct added_mapping *added = find_added(core, ingress, tunnel_id);
 

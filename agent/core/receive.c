@@ -188,6 +188,16 @@ static struct reservation reservation_in(struct core *core,
 				     .passed_on = written(&passed_on) };
 }
 
+static bool is_listed_first(const struct rsvp_msg *msg,
+			    const struct flow_descriptor *flow)
+{
+	struct flow_descriptor first = { 0 };
+	struct span rest = msg->objects;
+
+	return flow_descriptor_next(&rest, &first) &&
+	       !memcmp(&first.sender, &flow->sender, sizeof(first.sender));
+}
+
 static void store_resv(struct core *core, struct lsp *lsp,
 		       const struct arrival *arrival, const struct rsvp_msg *msg,
 		       const struct flow_descriptor *flow)
@@ -200,6 +210,16 @@ static void store_resv(struct core *core, struct lsp *lsp,
 	struct rro_hop hop;
 	bool in_repair = false;
 
+	/*
+	 * What a shared Resv has only once is its first sender's, and each has
+	 * a Resv in which it is the first. If they overwrote one another, each
+	 * would set off the others' at every hop, and among detours for ever.
+	 */
+	if (!is_fresh && msg->style == STYLE_SHARED_EXPLICIT &&
+	    !is_listed_first(msg, flow)) {
+		resv.flow.flowspec = lsp->resv->flow.flowspec;
+		resv.passed_on = lsp->resv->passed_on;
+	}
 	if (!neighbor_assign(core, &lsp->downstream, arrival->ifindex,
 			     &arrival->sender) ||
 	    !reservation_store(&lsp->resv, &resv)) {
@@ -227,8 +247,7 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 			 const struct flow_descriptor *flow)
 {
 	struct lsp *lsp = lsp_of(core, msg, &flow->sender);
-	struct plr *plr = lsp ? NULL :
-				bypass_find_sender(core, msg, &flow->sender);
+	struct plr *plr = lsp ? NULL : bypass_find_sender(core, msg, flow);
 
 	if (!lsp && !plr)
 		return lsp_first_of(core, &msg->session) ? ERROR_NO_SENDER :
@@ -287,8 +306,7 @@ void receive_resv_tear(struct core *core, const struct arrival *arrival,
 	while (flow_descriptor_next(&rest, &flow)) {
 		struct lsp *lsp = lsp_of(core, msg, &flow.sender);
 		struct plr *plr = lsp ? NULL :
-					bypass_find_sender(core, msg,
-							   &flow.sender);
+					bypass_find_sender(core, msg, &flow);
 
 		if (plr)
 			bypass_take_resv(core, plr, NULL, 0);

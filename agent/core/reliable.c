@@ -10,7 +10,7 @@
 #define MAX_DOUBLINGS 4
 #define SUMMARY_MAX_SIZE 1280
 
-/* A tear or an error that waits for its acknowledgement. */
+/* A tear, an error or a summary that waits for its acknowledgement. */
 struct parcel {
 	struct sent_id track;
 	struct task task;
@@ -358,7 +358,8 @@ static void send_summary(struct core *core, struct peer *peer)
 		object_end(&writer, start);
 		message.packet.data = bytes;
 		message.packet.len = writer.len;
-		peer_send(core, peer, &message);
+		/* A few losses in a row would time out hundreds of LSPs at once. */
+		send_reliably(core, peer, &message);
 	}
 }
 

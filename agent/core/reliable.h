@@ -53,7 +53,7 @@ void refresh_send(struct core *core, struct refresh *refresh,
 		  const struct intent *intent, struct peer *peer,
 		  struct outgoing *message);
 void refresh_stop(struct refresh *refresh);
-/* For a tear or an error, which leaves no state. */
+/* For a tear, an error or a summary, which leaves no state. */
 void send_reliably(struct core *core, struct peer *peer,
 		   struct outgoing *message);
 

@@ -158,6 +158,19 @@ START_TEST(a_thousand_lsps_with_a_fifth_of_all_messages_lost)
 }
 END_TEST
 
+START_TEST(lost_summaries_are_repeated)
+{
+	start_with(SIM_BFD, 1);
+	sim_forget();
+	/* As many as all the routers would otherwise send in a state's life. */
+	sim_lose_next(RSVP_SREFRESH, 100);
+	sim_run(2 * LIFETIME);
+	ck_assert_uint_eq(sim_count(NULL, NULL, RSVP_PATH_TEAR) +
+				  sim_count(NULL, NULL, RSVP_RESV_TEAR),
+			  0);
+}
+END_TEST
+
 START_TEST(hello_finds_a_dead_egress)
 {
 	start_with("hello-interval 1s;", 1);
@@ -318,6 +331,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, a_restarted_neighbour_gets_its_state_back);
 	tcase_add_loop_test(cases, a_burst_is_paced_and_bundled, 0, 2);
 	tcase_add_test(cases, a_thousand_lsps_with_a_fifth_of_all_messages_lost);
+	tcase_add_test(cases, lost_summaries_are_repeated);
 	tcase_add_test(cases, hello_finds_a_dead_egress);
 	tcase_add_test(cases, hello_finds_a_restart);
 	tcase_add_test(cases, hellos_are_answered_unasked);

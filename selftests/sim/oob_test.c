@@ -169,6 +169,28 @@ START_TEST(changed_mapping_reaches_the_backup_egress)
 }
 END_TEST
 
+/* The egresses still bind its old backup LSP to the old tunnel's service. */
+START_TEST(restarted_branch_node_names_its_backups_anew)
+{
+	static const char wish[] =
+		"oob-mapping required; egress-protection { method one-to-one; backup-egress $la; }";
+
+	lab_begin(AF_INET);
+	sim_config("l1", MAP_TO_BLUE
+		   "oob-mapping { ingress $r1; tunnel-id 2; vrf red; }");
+	lab_tunnel(1, wish);
+	lab_start();
+	sim_kill("r3");
+	sim_reload("r1", TUNNEL_FORMAT, 2, TUNNEL_LABEL + 2, wish);
+	sim_watch("r1", TUNNEL_LABEL + 2, NO_VPN, "red");
+	sim_boot("r3");
+	sim_run(10 * SEC);
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert_str_eq(sim_trace("r1", TUNNEL_LABEL + 2, NO_VPN), "la red");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("oob");
@@ -184,6 +206,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, mapped_lsp_is_protected, 0, 4);
 	tcase_add_loop_test(cases, changed_mapping_reaches_the_backup_egress, 0,
 			    2);
+	tcase_add_test(cases, restarted_branch_node_names_its_backups_anew);
 	suite_add_tcase(suite, cases);
 	return suite;
 }

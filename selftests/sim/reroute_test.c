@@ -108,6 +108,33 @@ START_TEST(each_failure_in_turn)
 }
 END_TEST
 
+START_TEST(igp_is_faster_than_bfd)
+{
+	const struct failure *failure = &failures[_i / 2];
+
+	begin(AF_INET);
+	start("egress-protection {", methods[_i % 2]);
+	break_it(failure);
+	sim_converge();
+	sim_run(2 * LIFETIME);
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, RED_LABEL), failure->egress);
+}
+END_TEST
+
+START_TEST(detour_is_replaced_at_once)
+{
+	begin(AF_INET);
+	sim_set_link("r4", "l1", LINK_NO_CARRIER);
+	start("fast-reroute {", "one-to-one");
+	assert_reroute("r2", STATE_PROTECTED, "avoids the link to $r3");
+	sim_set_link("r4", "l1", LINK_WORKS);
+	sim_converge();
+	sim_run(20 * MSEC);
+	assert_reroute("r2", STATE_PROTECTED, "avoids $r3");
+}
+END_TEST
+
 START_TEST(link_protection_alone)
 {
 	begin(AF_INET);
@@ -284,6 +311,95 @@ START_TEST(ingress_moves_off_the_bypass)
 }
 END_TEST
 
+/* Overwriting each other's FLOWSPEC, they would keep each other sending. */
+START_TEST(lsps_in_one_resv_keep_their_own_flowspec)
+{
+	struct lsp_cursor cursor = { 0 };
+	struct lsp_status status;
+
+	lab_begin(AF_INET);
+	sim_link("r4", "l1", 40);
+	lab_tunnel(1, PINNED);
+	lab_start();
+	lab_reload_tunnel("path $r2/r1 $r4/r2 $l1/r4;");
+	sim_run(100 * MSEC);
+	ck_assert_uint_eq(sim_count_up("r1"), 2);
+	while (core_next_lsp(sim_core("r1"), &cursor, &status))
+		ck_assert_uint_eq(status.path_mtu, status.standby ? 2400 : 2500);
+}
+END_TEST
+
+/* Its implicit null would show the VPN label to the new merge point. */
+START_TEST(former_merge_point_is_ignored)
+{
+	begin(AF_INET);
+	sim_vpn_label("r3", RED_LABEL, "blue");
+	start("fast-reroute {", "facility");
+	sim_set_link("r2", "r3", LINK_NO_CARRIER);
+	sim_run(SEC);
+	assert_reroute("r2", STATE_REPAIRED, "bypass to $l1");
+	sim_set_link("r2", "r3", LINK_WORKS);
+	sim_run(25 * SEC);
+	sim_lose_next(RSVP_PATH_TEAR, 1);
+	sim_run(10 * SEC);
+
+	sim_set_link("r4", "l1", LINK_NO_CARRIER);
+	sim_converge();
+	sim_run(5 * SEC);
+	sim_set_link("r2", "r3", LINK_NO_CARRIER);
+	sim_converge();
+	sim_run(2 * LIFETIME);
+	assert_reroute("r2", STATE_REPAIRED, "bypass to $r3");
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
+/* The PLR signals under its own address, which has a mapping of its own. */
+START_TEST(restarted_egress_maps_by_the_ingress)
+{
+	begin(AF_INET);
+	sim_config("l1", "oob-mapping { ingress $r1; tunnel-id 1; vrf blue; }"
+			 "oob-mapping { ingress $r2; tunnel-id 1; vrf red; }");
+	lab_tunnel(1,
+		   _i ? PINNED
+			   "oob-mapping required; fast-reroute { method one-to-one; }" :
+			PINNED "oob-mapping required; fast-reroute;");
+	lab_start();
+	sim_watch("r1", LAB_LABEL, NO_VPN, "blue");
+	sim_kill("r3");
+	sim_converge();
+	sim_run(SEC);
+	sim_kill("l1");
+	sim_run(SEC);
+	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_run(LIFETIME);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "l1 blue");
+}
+END_TEST
+
+START_TEST(branch_node_in_repair_is_not_bypassed)
+{
+	lab_begin(AF_INET);
+	sim_link("r4", "l1", 40);
+	sim_config("r2", PLR);
+	sim_config("r3",
+		   "protection { customer-edge $ce { lsp-destination $shared; service-label %d; " SIM_BFD
+		   " } }",
+		   RED_LABEL);
+	start("egress-protection { backup-egress $la;", methods[_i]);
+	sim_set_ce_link("l1", false);
+	sim_run(5 * SEC);
+	assert_traffic_at("la");
+	sim_set_link("r2", "r3", LINK_SILENT);
+	sim_run(SEC);
+	assert_traffic_at("la");
+	sim_converge();
+	sim_run(2 * LIFETIME);
+	assert_traffic_at("la");
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("reroute");
@@ -291,6 +407,9 @@ Suite *test_suite(void)
 
 	tcase_add_checked_fixture(cases, NULL, sim_end);
 	tcase_add_loop_test(cases, each_failure_in_turn, 0, 8);
+	tcase_add_loop_test(cases, igp_is_faster_than_bfd, 0,
+			    2 * ARRAY_SIZE(failures));
+	tcase_add_test(cases, detour_is_replaced_at_once);
 	tcase_add_loop_test(cases, link_protection_alone, 0, 2);
 	tcase_add_loop_test(cases,
 			    link_protection_where_the_node_cannot_be_avoided, 0,
@@ -304,6 +423,10 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, a_failure_further_on_is_not_repaired, 0, 2);
 	tcase_add_loop_test(cases, merge_point_loses_the_lsp, 0, 2);
 	tcase_add_loop_test(cases, ingress_moves_off_the_bypass, 0, 2);
+	tcase_add_test(cases, lsps_in_one_resv_keep_their_own_flowspec);
+	tcase_add_test(cases, former_merge_point_is_ignored);
+	tcase_add_loop_test(cases, restarted_egress_maps_by_the_ingress, 0, 2);
+	tcase_add_loop_test(cases, branch_node_in_repair_is_not_bypassed, 0, 2);
 	suite_add_tcase(suite, cases);
 	return suite;
 }
