@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Carries RSVP messages over the links, and remembers them for the tests. */
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "sim/model.h"
 
 #define LINK_DELAY MSEC
+/* Long enough to be overtaken by two retransmissions. */
+#define MAX_LATENESS (2 * SEC)
 
 struct message {
 	STAILQ_ENTRY(message) link;
-	struct port *from;
+	const struct port *from;
 	struct addr source;
 	struct addr destination; /* unset unless it is routed or labelled */
 	uint32_t label;
@@ -23,10 +26,12 @@ STAILQ_HEAD(message_queue, message);
 static struct message_queue in_flight = STAILQ_HEAD_INITIALIZER(in_flight);
 static struct message_queue history = STAILQ_HEAD_INITIALIZER(history);
 
+/* Held back at their last link, in the order of their sightings. */
+static struct message_queue late = STAILQ_HEAD_INITIALIZER(late);
 static uint8_t doomed_type;
 static int doomed_count;
 
-static struct message *record(struct port *from, struct span bytes)
+static struct message *record(const struct port *from, struct span bytes)
 {
 	struct message *message = calloc(1, sizeof(*message) + bytes.len);
 	struct sighting *sighting = &message->sighting;
@@ -81,11 +86,36 @@ static int find_route(void *arg, const struct addr *destination, int *ifindex,
 
 const struct network_ops sim_network_ops = { send_packet, find_route };
 
+/* SIM_MESSAGES=1 in the environment shows each message as it arrives. */
+static void show(const struct port *from, struct span bytes)
+{
+	struct flow_descriptor flow = { 0 };
+	struct rsvp_msg msg;
+	struct span rest;
+
+	if (!getenv("SIM_MESSAGES") || rsvp_parse(bytes, &msg) != RSVP_VALID)
+		return;
+	fprintf(stderr, "# %10.3f %s > %s: %s", (double)sim.now / SEC,
+		from->router->name, from->peer->router->name,
+		rsvp_type_name(msg.type));
+	if (rsvp_has(&msg, CLASS_SESSION)) {
+		rest = msg.objects;
+		flow.sender = msg.sender;
+		flow_descriptor_next(&rest, &flow);
+		fprintf(stderr, " %u/%u from %s, ID %u, %zu hops recorded",
+			msg.session.tunnel_id, flow.sender.lsp_id,
+			addr_str(&flow.sender.address), msg.message_id.id,
+			rro_count_hops(msg.rro, NULL));
+	}
+	fputc('\n', stderr);
+}
+
 static void hand_over(const struct port *from, const struct addr *source,
 		      struct span bytes)
 {
 	const struct port *to = from->peer;
 
+	show(from, bytes);
 	if (to->router->core && !to->router->frozen)
 		core_receive(to->router->core, sim.now, to->ifindex, source,
 			     bytes.data, bytes.len);
@@ -138,23 +168,78 @@ static void remember(struct message *message)
 	}
 }
 
-usec_t messages_deliver(void)
+static bool happens(int percent)
+{
+	return percent && rand_r(&sim.seed) % 100 < percent;
+}
+
+static void hold_back(const struct message *message, const struct port *port)
+{
+	struct message *copy = record(port, message->sighting.bytes);
+	struct message *other, *before = NULL;
+	/* Mostly brief, since most races are between neighbouring messages. */
+	usec_t limit = MAX_LATENESS >> rand_r(&sim.seed) % 10;
+
+	copy->source = message->source;
+	copy->sighting.when += 1 + rand_r(&sim.seed) % limit;
+	STAILQ_FOREACH(other, &late, link)
+		if (other->sighting.when <= copy->sighting.when)
+			before = other;
+	if (before)
+		STAILQ_INSERT_AFTER(&late, before, copy, link);
+	else
+		STAILQ_INSERT_HEAD(&late, copy, link);
+}
+
+static void arrive(const struct message *message)
+{
+	const struct port *port = last_port(message);
+
+	if (!port || is_lost(message->sighting.msg.type))
+		return;
+	if (happens(sim.duplicate_percent))
+		hold_back(message, port);
+	if (happens(sim.delay_percent))
+		hold_back(message, port);
+	else
+		hand_over(port, &message->source, message->sighting.bytes);
+}
+
+static usec_t deliver_late(void)
 {
 	struct message *message;
 
-	while ((message = STAILQ_FIRST(&in_flight))) {
-		const struct port *port;
-
-		if (message->sighting.when + LINK_DELAY > sim.now)
-			return message->sighting.when + LINK_DELAY;
-		STAILQ_REMOVE_HEAD(&in_flight, link);
-		remember(message);
-		port = last_port(message);
-		if (port && !is_lost(message->sighting.msg.type))
-			hand_over(port, &message->source,
-				  message->sighting.bytes);
+	while ((message = STAILQ_FIRST(&late))) {
+		if (message->sighting.when > sim.now)
+			return message->sighting.when;
+		STAILQ_REMOVE_HEAD(&late, link);
+		hand_over(message->from, &message->source,
+			  message->sighting.bytes);
+		free(message);
 	}
 	return NEVER;
+}
+
+usec_t messages_deliver(void)
+{
+	struct message *message;
+	usec_t next;
+
+	while ((message = STAILQ_FIRST(&in_flight)) &&
+	       message->sighting.when + LINK_DELAY <= sim.now) {
+		STAILQ_REMOVE_HEAD(&in_flight, link);
+		remember(message);
+		arrive(message);
+	}
+	next = deliver_late();
+	message = STAILQ_FIRST(&in_flight);
+	return message ? MIN(next, message->sighting.when + LINK_DELAY) : next;
+}
+
+void sim_disorder_messages(int delay_percent, int duplicate_percent)
+{
+	sim.delay_percent = delay_percent;
+	sim.duplicate_percent = duplicate_percent;
 }
 
 void sim_lose_next(uint8_t type, int count)
@@ -240,6 +325,7 @@ void messages_free(void)
 	struct message *message, *next;
 
 	STAILQ_CONCAT(&history, &in_flight);
+	STAILQ_CONCAT(&history, &late);
 	STAILQ_FOREACH_SAFE(message, &history, link, next)
 		free(message);
 	STAILQ_INIT(&history);

@@ -97,9 +97,12 @@ struct sim {
 	struct router *routers[MAX_ROUTERS];
 	size_t n_routers;
 	size_t n_links;
+	struct addr ce;
 	struct ted *ted;
 	bool hide_topology;
 	int loss_percent;
+	int delay_percent;
+	int duplicate_percent;
 	unsigned int seed;
 	bool changed; /* something that BFD or traffic may notice */
 };

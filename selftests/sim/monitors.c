@@ -36,12 +36,11 @@ static enum bfd_status true_status(struct router *router,
 				   const struct object *session)
 {
 	const struct dp_bfd *bfd = &session->bfd;
-	struct addr ce = sim_addr("$ce");
 	const struct object *other;
 	struct router *peer;
 
 	/* The customer's router is in the red VPN, and always answers. */
-	if (addr_equal(&bfd->peer, &ce)) {
+	if (addr_equal(&bfd->peer, &sim.ce)) {
 		const char *table =
 			bfd->path ? send_over_path(router, bfd->path).table :
 				    NULL;

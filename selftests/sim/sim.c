@@ -10,6 +10,12 @@ struct sim sim;
 void sim_begin(int family)
 {
 	sim = (struct sim){ .family = family, .now = 1000 * SEC, .seed = 1 };
+	sim.ce = sim_addr("$ce");
+}
+
+void sim_seed(unsigned int seed)
+{
+	sim.seed = seed;
 }
 
 void sim_without_topology(void)

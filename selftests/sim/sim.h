@@ -32,6 +32,8 @@ void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
 /* Adds to its configuration, which has its router-id and interfaces already. */
 void sim_config(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
 void sim_without_topology(void);
+/* For all that is left to chance, in the cores too. */
+void sim_seed(unsigned int seed);
 /* For every interface of a router, or with NULL of all, in place of BFD. */
 void sim_interfaces(const char *name, const char *statements);
 void sim_start(void);
@@ -62,6 +64,8 @@ void sim_set_ce_link(const char *name, bool works);
 /* The IGP notices what has failed or returned. Until then it is blind. */
 void sim_converge(void);
 void sim_lose_messages(int percent);
+/* Lets messages come up to 2 s late, so out of order, or come again that late. */
+void sim_disorder_messages(int delay_percent, int duplicate_percent);
 /* Loses the next @count messages of @type, wherever they are sent. */
 void sim_lose_next(uint8_t type, int count);
 /* Makes the module of a router refuse every "set". */
