@@ -162,7 +162,8 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	}
 	if (!lsp->resv)
 		set_text(&bypass->problem, "the LSP is not up");
-	else if (plr->backup.backup && (plr->is_remote || plr->ce_bfd))
+	else if (backup_next_hop(plr->backup.backup) &&
+		 (plr->is_remote || plr->ce_bfd))
 		set_text(&bypass->problem,
 			 "the backup egress takes over on any failure from here on");
 	else if (!choose_merge_point(core, plr, path, &demand))
@@ -245,6 +246,14 @@ static struct peer *message_through(struct core *core,
 	return peer_get(core, 0, &bypass->merge_point);
 }
 
+static bool merges_at_egress(const struct plr *plr)
+{
+	struct rro_hop egress;
+
+	rro_count_hops(plr->repair.resv->flow.rro, &egress);
+	return rro_hop_is(&egress, &plr->bypass.merge_point);
+}
+
 bool bypass_sustain(struct core *core, struct plr *plr,
 		    const struct rsvp_msg *path, const struct course *course)
 {
@@ -263,6 +272,12 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 	}
 	if (task_due(core, intent.owner, bypass->resv_expires))
 		return false;
+	/* It may be restarting, and then answers once its VPN labels are safe. */
+	if (!backup_next_hop(bypass->user.backup) &&
+	    path_wants_egress_protection(path) && merges_at_egress(plr)) {
+		bypass->is_in_doubt = true;
+		bypass->is_answered = false;
+	}
 	put_objects(core, &writer, plr, path, course);
 	intent.content = fingerprint(bypass->user.backup->path_installed,
 				     writer.data, writer.len);
@@ -330,7 +345,8 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 		return;
 	/* A merge point that has restarted gives another label. */
 	bypass->merge_label = resv->flow.label;
-	if (plr->backup.backup)
+	bypass->is_in_doubt = false;
+	if (plr->backup.backup && (!plr->is_remote || merges_at_egress(plr)))
 		plr->egress_label = resv->flow.label;
 	reservation_store(&plr->repair.resv, resv);
 }

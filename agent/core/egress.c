@@ -218,8 +218,8 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	enum egress_label wish = core->settings->egress_label;
 
 	/* The Resv is what brings the traffic back, after a restart. */
-	if (path_wants_egress_protection(path) && !lsp->advertised &&
-	    !mirror_call(core, egress_ready)) {
+	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
+	    !lsp->advertised && !mirror_call(core, egress_ready)) {
 		set_text(&lsp->problem,
 			 "waiting for the backup egresses to confirm this router's labels");
 		return LABEL_NONE;

@@ -129,6 +129,13 @@ bool path_is_backup(const struct rsvp_msg *path)
 	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
 }
 
+bool path_is_from_plr(const struct rsvp_msg *path)
+{
+	return !addr_is_zero(&path->session.extended_id) &&
+	       !addr_equal(&path->sender.address, &path->session.extended_id) &&
+	       !path_wants_local_protection(path);
+}
+
 enum protection_method path_method(const struct rsvp_msg *path)
 {
 	return path->frr.flags & FRR_ONE_TO_ONE ? METHOD_ONE_TO_ONE :

@@ -99,6 +99,8 @@ bool path_wants_labels_recorded(const struct rsvp_msg *path);
 bool path_wants_egress_protection(const struct rsvp_msg *path);
 /* Whether it sets up a backup LSP, from a branch node to a backup egress. */
 bool path_is_backup(const struct rsvp_msg *path);
+/* A detour, or a Path in a bypass. It hides what the ingress asked for. */
+bool path_is_from_plr(const struct rsvp_msg *path);
 enum protection_method path_method(const struct rsvp_msg *path);
 
 #endif

@@ -220,7 +220,8 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
 		bool in_use = plr_is_on(plr, side);
 
 		if ((!in_use && !plr_has_side(plr, side)) ||
-		    !backup_next_hop(plr_backup(plr, side)))
+		    !backup_next_hop(plr_backup(plr, side)) ||
+		    (side == SIDE_BYPASS && plr->bypass.is_in_doubt))
 			continue;
 		legs[count].path = plr_backup(plr, side)->path.id;
 		legs[count].label = inner_label(plr, side);

@@ -42,6 +42,7 @@ struct bypass {
 	struct sender sender;
 	struct refresh path_out;
 	bool is_answered;
+	bool is_in_doubt; /* so it carries no traffic until it is answered */
 	usec_t resv_expires;
 };
 

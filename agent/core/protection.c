@@ -322,7 +322,12 @@ void fast_reroute_describe(const struct lsp *lsp,
 		status->avoids_node = bypass->avoids_node;
 		status->merge_point = bypass->merge_point;
 	}
-	if (plr_is_on(plr, SIDE_BYPASS) && backup_next_hop(bypass->user.backup)) {
+	if (plr_is_on(plr, SIDE_BYPASS) && bypass->is_in_doubt) {
+		say(status,
+		    "Traffic is being lost: %s may have restarted, and has not answered.",
+		    addr_str(&bypass->merge_point));
+	} else if (plr_is_on(plr, SIDE_BYPASS) &&
+		   backup_next_hop(bypass->user.backup)) {
 		status->state = STATE_REPAIRED;
 		say(status, "Traffic takes the %s to %s because %s.", kind,
 		    addr_str(&bypass->merge_point), plr->repair.cause);

@@ -105,6 +105,7 @@ void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
 void plr_end_repair(struct core *core, struct plr *plr)
 {
 	bypass_withdraw(core, plr);
+	plr->bypass.is_in_doubt = false;
 	group_release(core, &plr->group);
 	reservation_clear(&plr->repair.resv);
 	clear_text(&plr->repair.cause);
@@ -162,7 +163,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	bool over;
 
 	if (plr_is_on(plr, SIDE_BYPASS) &&
-	    (!merged || !backup_next_hop(plr->bypass.user.backup)) &&
+	    (!merged || plr->bypass.is_in_doubt ||
+	     !backup_next_hop(plr->bypass.user.backup)) &&
 	    backup_next_hop(plr->backup.backup)) {
 		escalate(core, plr,
 			 "the bypass no longer leads to the primary egress");

@@ -400,6 +400,47 @@ START_TEST(branch_node_in_repair_is_not_bypassed)
 }
 END_TEST
 
+START_TEST(branch_node_without_a_backup_takes_the_bypass)
+{
+	begin(AF_INET);
+	sim_set_link("r4", "la", LINK_NO_CARRIER);
+	sim_config("l1", "egress-label real;");
+	start("egress-protection { branch-node $r2; backup-egress $la;",
+	      methods[_i]);
+	sim_set_link("r2", "r3", LINK_SILENT);
+	sim_run(SEC);
+	assert_traffic_at("l1");
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+
+	sim_set_link("r4", "la", LINK_WORKS);
+	sim_converge();
+	sim_run(10 * SEC);
+	sim_kill("l1");
+	sim_run(SEC);
+	assert_traffic_at("la");
+}
+END_TEST
+
+/* With its VPN labels swapped, or as they were. */
+START_TEST(egress_restarts_under_a_bypass)
+{
+	begin(AF_INET);
+	start("egress-protection { backup-egress $la;", methods[_i % 2]);
+	sim_kill("r3");
+	sim_converge();
+	sim_run(SEC);
+	sim_kill("l1");
+	sim_run(SEC);
+	if (_i / 2)
+		lab_reboot_l1(BLUE_LABEL, RED_LABEL);
+	else
+		lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_run(30 * SEC);
+	ck_assert_int_eq(!strstr(sim_trace("r1", LAB_LABEL, RED_LABEL), "lost"),
+			 _i < 2);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("reroute");
@@ -427,6 +468,9 @@ Suite *test_suite(void)
 	tcase_add_test(cases, former_merge_point_is_ignored);
 	tcase_add_loop_test(cases, restarted_egress_maps_by_the_ingress, 0, 2);
 	tcase_add_loop_test(cases, branch_node_in_repair_is_not_bypassed, 0, 2);
+	tcase_add_loop_test(cases,
+			    branch_node_without_a_backup_takes_the_bypass, 0, 2);
+	tcase_add_loop_test(cases, egress_restarts_under_a_bypass, 0, 4);
 	suite_add_tcase(suite, cases);
 	return suite;
 }
