@@ -28,7 +28,10 @@ static bool meets_constraints(const struct core *core,
 			      const struct demand *demand)
 {
 	const struct tunnel_settings *own = &backup->settings;
-	const struct lsp *lsp = backup->tunnel->current;
+	const struct tunnel *tunnel = backup->tunnel;
+	const struct lsp *lsp = tunnel->current ? tunnel->current : tunnel->next;
+	struct route_plan plan;
+	char why[REASON_SIZE];
 	struct cspf_constraints constraints = {
 		.max_links = demand->max_links,
 		.affinities = demand->affinities,
@@ -43,9 +46,14 @@ static bool meets_constraints(const struct core *core,
 	    !memcmp(own->exclude, demand->segment,
 		    own->n_exclude * sizeof(*own->exclude)))
 		return true;
-	return lsp && lsp->origin->is_known &&
-	       cspf_route_meets(core->ted, lsp->origin->hops,
-				lsp->origin->n_hops, &constraints);
+	if (lsp)
+		return lsp->origin->is_known &&
+		       cspf_route_meets(core->ted, lsp->origin->hops,
+					lsp->origin->n_hops, &constraints);
+	/* A backup that was made a moment ago is judged by the route it will take. */
+	return !tunnel->problem && tunnel_plan(core, tunnel, &plan, why) &&
+	       plan.is_known &&
+	       cspf_route_meets(core->ted, plan.hops, plan.n_hops, &constraints);
 }
 
 static enum attribute_request request_of(const struct demand *demand,

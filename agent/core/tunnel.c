@@ -135,6 +135,12 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	struct tunnel *tunnel = lsp->origin->tunnel;
 	bool is_routing = error->code == ERROR_ROUTING;
 
+	/* A repair is logged as a change of protection. */
+	if (error->code == ERROR_NOTIFY &&
+	    error->value != NOTIFY_LOCALLY_REPAIRED &&
+	    (!lsp->problem || strcmp(lsp->problem, text) != 0))
+		core_log_peer(core, "tunnel %s: %s", tunnel->settings->name,
+			      text);
 	set_text(&lsp->problem, "%s", text);
 	task_wake(core, &tunnel->task);
 	if (error->code == ERROR_NOTIFY) {
@@ -228,6 +234,10 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 		 tunnel->current ? "moves to" : "is up on",
 		 next->key.sender.lsp_id);
 	if (tunnel->current) {
+		/* So that a move to an unprotected LSP is logged as a loss. */
+		if (next->logged_state == STATE_UNPROTECTED)
+			next->logged_state = tunnel->current->logged_state;
+		task_wake(core, &next->task);
 		tunnel->old = tunnel->current;
 		tunnel->old_until = core->now + DRAIN_TIME;
 		task_at(core, &tunnel->task, tunnel->old_until);

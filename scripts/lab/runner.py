@@ -8,6 +8,7 @@ does not exist.
 """
 
 import argparse
+import os
 import re
 import shlex
 import shutil
@@ -22,6 +23,7 @@ from pathlib import Path
 from . import TOP, vm
 
 LOGS = TOP / "build/test-logs"
+SIM_CAPTURE = LOGS / "sim.records"
 STOCK_KERNELS = ["6.1", "6.12"]
 DEMO_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
@@ -209,6 +211,7 @@ def main() -> int:
     shutil.rmtree(LOGS, ignore_errors=True)
     LOGS.mkdir(parents=True)
     report = Report()
+    os.environ["SIM_CAPTURE"] = str(SIM_CAPTURE)
     # The long jobs go first, so that the short ones fill the gaps.
     with ThreadPoolExecutor(args.jobs) as pool:
         jobs = [pool.submit(run_in_guest, report, kernel, options, tests)
@@ -222,4 +225,6 @@ def main() -> int:
                 job.result()
         finally:
             pool.shutdown(cancel_futures=True)
+    if SIM_CAPTURE.exists():
+        run_on_host(report, TOP / "selftests/sim/well_formed.sh")
     return report.finish()

@@ -54,6 +54,7 @@ static void send_packet(void *arg, const struct rsvp_packet *packet)
 	bool needs_alert = type == RSVP_PATH || type == RSVP_PATH_TEAR ||
 			   type == RSVP_RESV_CONF;
 
+	capture_packet(packet, &message->sighting.msg);
 	message->source = packet->source;
 	message->label = packet->label;
 	if (!packet->router_alert &&

@@ -130,6 +130,10 @@ extern const struct network_ops sim_network_ops;
 usec_t messages_deliver(void);
 void messages_free(void);
 
+/* capture.c */
+void capture_packet(const struct rsvp_packet *packet,
+		    const struct rsvp_msg *msg);
+
 /* streams.c */
 usec_t streams_pump(void);
 void streams_drop(struct router *router, bool peer_notices);

@@ -78,6 +78,7 @@ START_TEST(missing_mapping_is_reported_after_a_minute)
 	sim_run(SEC);
 	ck_assert_uint_eq(sim_count_errors("r2", "r1", 25, 12), 1);
 	assert_contains(sim_lsp("r1", 1)->problem, "no out-of-band mapping");
+	ck_assert(sim_logged("r1", "no out-of-band mapping"));
 
 	sim_reload("l1", MAP_TO_BLUE);
 	sim_run(MSEC);

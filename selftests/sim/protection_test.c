@@ -134,6 +134,7 @@ START_TEST(facility_shares_what_suits)
 	lab_begin(AF_INET);
 	lab_tunnel(1, BY_LA);
 	lab_tunnel(2, BY_ANYONE);
+	lab_tunnel(3, "egress-protection { hop-limit 5; }");
 	lab_start();
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 1);
 

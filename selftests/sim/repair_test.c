@@ -309,6 +309,7 @@ START_TEST(ingress_moves_to_the_backup_egress_and_back)
 	assert_protection("la", 1, STATE_REPAIRED, "instead of at $l1");
 	assert_protection("r1", 1, STATE_UNPROTECTED,
 			  "ends at the backup egress");
+	ck_assert(sim_logged("r1", "is unprotected. The LSP ends at"));
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 0);
 
 	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
