@@ -122,7 +122,7 @@ static const struct keyword bfd_table[] = {
 #define IN struct interface_settings
 static const struct keyword interface_table[] = {
 	{ "bfd", FIELD(IN, bfd), BFD, OPTIONAL },
-	{ "hello-interval", FIELD(IN, hello_interval), DURATION(10 * MSEC, HOUR), OPTIONAL },
+	{ "hello-interval", FIELD(IN, hello_interval), DURATION(10 * MSEC, 60 * SEC), OPTIONAL },
 	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type, OPTIONAL },
 	{ "admin-groups", FIELD(IN, admin_groups), .type = &mask_type, OPTIONAL },
 	{ "refresh-reduction", FIELD(IN, refresh_reduction), .type = &switch_type },

@@ -152,7 +152,7 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	bypass->method = bypass_is_wanted(core, path) ? path_method(path) :
 							METHOD_NONE;
 	/* BFD must be able to reach the egress itself through this one. */
-	if (bypass->method && plr->backup.backup)
+	if (bypass->method && plr_has_backup(plr))
 		bypass->method = METHOD_FACILITY;
 	demand_read_constraints(path, &demand);
 
@@ -162,7 +162,7 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	}
 	if (!lsp->resv)
 		set_text(&bypass->problem, "the LSP is not up");
-	else if (backup_next_hop(plr->backup.backup) &&
+	else if (plr_side_is_ready(plr, SIDE_BACKUP) &&
 		 (plr->is_remote || plr->ce_bfd))
 		set_text(&bypass->problem,
 			 "the backup egress takes over on any failure from here on");
@@ -266,8 +266,14 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 
 	/* A detour has been signalled all along. */
 	if (bypass->method == METHOD_ONE_TO_ONE) {
-		if (detour && detour->resv)
-			reservation_store(&plr->repair.resv, detour->resv);
+		if (detour && detour->resv) {
+			struct reservation resv = *detour->resv;
+
+			/* The detour's own bandwidth is no news for the ingress. */
+			resv.flow.flowspec.rate =
+				plr->repair.resv->flow.flowspec.rate;
+			reservation_store(&plr->repair.resv, &resv);
+		}
 		return true;
 	}
 	if (task_due(core, intent.owner, bypass->resv_expires))
@@ -346,7 +352,7 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 	/* A merge point that has restarted gives another label. */
 	bypass->merge_label = resv->flow.label;
 	bypass->is_in_doubt = false;
-	if (plr->backup.backup && (!plr->is_remote || merges_at_egress(plr)))
+	if (plr_has_backup(plr) && (!plr->is_remote || merges_at_egress(plr)))
 		plr->egress_label = resv->flow.label;
 	reservation_store(&plr->repair.resv, resv);
 }

@@ -71,7 +71,6 @@ struct core *core_new(const struct core_env *env,
 	core->now = now;
 	memcpy(core->random_state, &seed, sizeof(core->random_state));
 	core->epoch = core_random(core, MESSAGE_ID_EPOCH_MASK);
-	core->hello_instance = 1 + core_random(core, UINT32_MAX);
 	/* The egresses may still bind our old backup LSPs to their services. */
 	core->last_backup_tunnel_id = core_random(core, UINT16_MAX);
 	core->last_sequence = env->first_sequence;

@@ -79,10 +79,7 @@ static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 	else if (same_router(core, backup, &demand->protects))
 		set_text(problem, "it ends at its backup egress %s",
 			 addr_str(backup));
-	else if (addr_is_local(core, backup))
-		set_text(problem,
-			 "its backup egress %s is the branch node itself",
-			 addr_str(backup));
+
 	else
 		return true;
 	return false;
@@ -154,6 +151,21 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 				&egress.addr, &twin);
 }
 
+static enum demand_verdict where_to(const struct core *core,
+				    const struct rsvp_msg *path,
+				    const struct demand *demand,
+				    const char **problem)
+{
+	if (!addr_is_local(core, &demand->tail))
+		return DEMAND_CLEAR;
+	/* Only a label would name its service, and no leg here can push one. */
+	if (!(path->lsp_attributes & ATTRIBUTE_OOB_MAPPING))
+		return DEMAND_HERE;
+	set_text(problem,
+		 "it is mapped out of band, and its backup egress is the branch node itself");
+	return DEMAND_UNMET;
+}
+
 enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				const struct rsvp_msg *path,
 				struct demand *demand, const char **problem)
@@ -189,6 +201,6 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 	    read_hops(addr_is_set(&asked->backup_egress) ? asked->via :
 							   offered.via,
 		      demand, problem))
-		return DEMAND_CLEAR;
+		return where_to(core, path, demand, problem);
 	return DEMAND_UNMET;
 }

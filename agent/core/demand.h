@@ -45,6 +45,7 @@ enum demand_verdict {
 	DEMAND_NONE, /* we are not its branch node */
 	DEMAND_UNMET, /* @problem says why; @demand has what is known */
 	DEMAND_CLEAR,
+	DEMAND_HERE, /* clear, and the backup egress is this router */
 };
 
 /* For egress protection, from the Path, the Resv and the topology. */

@@ -5,6 +5,7 @@
 #include <net/ethernet.h>
 
 #include "core/interface.h"
+#include "core/plr.h"
 #include "core/send.h"
 
 #define ETHERTYPE_MPLS 0x8847
@@ -342,6 +343,6 @@ void core_mirror_changed(struct core *core)
 	struct lsp *lsp;
 
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
-		if (lsp->egress)
+		if (lsp->egress || (lsp->plr && lsp->plr->problem))
 			task_wake(core, &lsp->task);
 }

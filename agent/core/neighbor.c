@@ -79,7 +79,6 @@ bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
 		neighbor->task.run = neighbor_run;
 		neighbor->ifindex = ifindex;
 		neighbor->addr = *addr;
-		neighbor->hello.own_instance = core->hello_instance;
 		LIST_INSERT_HEAD(&core->neighbors, neighbor, link);
 	}
 	neighbor_release(core, slot);

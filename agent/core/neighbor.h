@@ -7,7 +7,6 @@
 #include "core/peer.h"
 
 struct hello_state {
-	uint32_t own_instance;
 	uint32_t peer_instance; /* 0 while it is not heard */
 	usec_t sent_at;
 	usec_t heard_at;

@@ -261,6 +261,7 @@ struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr)
 	peer->ifindex = link_of(core, ifindex, addr);
 	peer->addr = *addr;
 	peer->active_at = core->now;
+	peer->hello_instance = 1 + core_random(core, UINT32_MAX);
 	STAILQ_INIT(&peer->queue);
 	LIST_INSERT_HEAD(&core->peers, peer, link);
 	core->n_peers++;

@@ -30,6 +30,7 @@ struct peer {
 	int ifindex; /* 0 if it is on no subnet of ours */
 	struct addr addr;
 	usec_t active_at;
+	uint32_t hello_instance; /* ours, towards it */
 
 	STAILQ_HEAD(, outgoing) queue;
 	size_t n_queued;

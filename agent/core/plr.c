@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/plr.h"
 
+#include <errno.h>
+
 #include "core/backup.h"
 #include "core/bypass.h"
 #include "core/interface.h"
+
+/* Linux gives it this index in every namespace, and it never loses carrier. */
+#define LOOPBACK_IFINDEX 1
+
+bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
+{
+	return (side == SIDE_BACKUP && plr->context) ||
+	       backup_next_hop(plr_backup(plr, side));
+}
 
 /*
  * A session counts once it is Up, since one that is still starting says nothing
@@ -24,11 +35,13 @@ static void add_side(const struct plr *plr, struct monitors *monitors,
 {
 	const struct neighbor *first_hop = backup_next_hop(plr_backup(plr, of));
 
+	if (of == SIDE_BACKUP && plr->context)
+		monitors->link[side] = LOOPBACK_IFINDEX;
 	if (!first_hop)
 		return;
 	monitors->link[side] = first_hop->ifindex;
 	/* Beside a backup egress, a session here that is Up means "egress alive". */
-	if (of == SIDE_BYPASS && backup_next_hop(plr->backup.backup))
+	if (of == SIDE_BYPASS && plr_side_is_ready(plr, SIDE_BACKUP))
 		add_monitor(plr, monitors, side, WATCH_SEGMENT, plr->egress_bfd);
 	else if (bfd_is_up(first_hop->bfd))
 		monitors->bfd[side][WATCH_NEIGHBOR] = first_hop->bfd;
@@ -108,6 +121,34 @@ static bool take_role(struct core *core, struct lsp *lsp)
 	return true;
 }
 
+static void release_context(struct core *core, struct plr *plr)
+{
+	if (plr->context)
+		mirror_call(core, put_context, plr->context);
+	plr->context = 0;
+}
+
+/* With no LSP between us and ourselves, a leg leads straight to the table. */
+static void back_up_here(struct core *core, struct plr *plr)
+{
+	const struct addr *primary = &plr->primary_egress;
+	uint32_t context;
+	int err;
+
+	if (plr->context)
+		return;
+	err = mirror_call(core, get_context, primary, NULL, &context);
+	if (!err)
+		plr->context = context;
+	else if (err == -ENOENT)
+		set_text(&plr->problem,
+			 "%s is not configured here as a primary-egress",
+			 addr_str(primary));
+	else
+		set_text(&plr->problem, "the labels of %s have not arrived",
+			 addr_str(primary));
+}
+
 /* False if this router has nothing to do for the LSP. */
 static bool follow_demand(struct core *core, struct lsp *lsp,
 			  const struct rsvp_msg *path)
@@ -127,11 +168,16 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 	clear_text(&plr->problem);
 	plr->problem = problem;
 	plr->method = verdict == DEMAND_NONE ? METHOD_NONE : demand.method;
+	if (verdict != DEMAND_HERE ||
+	    !addr_equal(&plr->primary_egress, &demand.protects))
+		release_context(core, plr);
 	plr->primary_egress = demand.protects;
 	plr->backup_egress = demand.tail;
 	plr->overruled = demand.overruled;
 	plr->egress_label = demand.egress_label;
 	plr->is_remote = demand.n_segment > 1;
+	if (verdict == DEMAND_HERE)
+		back_up_here(core, plr);
 	if (verdict != DEMAND_CLEAR)
 		backup_leave(core, &plr->backup);
 	else if (!backup_join(core, &plr->backup, &demand))
@@ -166,6 +212,7 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	disarm(core, plr);
 	plr_end_repair(core, plr);
 	plr_stop_watching(core, plr);
+	release_context(core, plr);
 	backup_leave(core, &plr->backup);
 	backup_leave(core, &plr->bypass.user);
 	clear_text(&plr->problem);
@@ -220,11 +267,17 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
 		bool in_use = plr_is_on(plr, side);
 
 		if ((!in_use && !plr_has_side(plr, side)) ||
-		    !backup_next_hop(plr_backup(plr, side)) ||
+		    !plr_side_is_ready(plr, side) ||
 		    (side == SIDE_BYPASS && plr->bypass.is_in_doubt))
 			continue;
-		legs[count].path = plr_backup(plr, side)->path.id;
-		legs[count].label = inner_label(plr, side);
+		if (side == SIDE_BACKUP && plr->context) {
+			legs[count].action = LEG_CONTEXT;
+			legs[count].context = plr->context;
+			legs[count].label = LABEL_NONE;
+		} else {
+			legs[count].path = plr_backup(plr, side)->path.id;
+			legs[count].label = inner_label(plr, side);
+		}
 		legs[count].group = plr->group ? plr->group->id : 0;
 		legs[count].side = in_use ? SIDE_PRIMARY : side;
 		count++;
@@ -235,13 +288,18 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero)
 {
-	if (!plr || !plr->backup.backup)
+	if (!plr || !plr_has_backup(plr))
 		return false;
 	*sero = path->sero;
 	sero->flags |= EGRESS_LOCAL_PROTECTION;
 	sero->branch_node = *core_router_id(core, plr->primary_egress.family);
 	sero->primary_egress = plr->primary_egress;
-	sero->backup_lsp = plr->backup.backup->tunnel->session;
+	/* The egress looks for an ID. Ours names a tunnel from here to here. */
+	if (plr->context)
+		sero->backup_lsp = (struct session){ sero->branch_node,
+						     sero->branch_node, 0 };
+	else
+		sero->backup_lsp = plr->backup.backup->tunnel->session;
 	sero->backup_egress = plr->backup_egress;
 	return true;
 }

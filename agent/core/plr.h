@@ -60,6 +60,7 @@ struct plr {
 	uint32_t egress_label;
 	bool is_remote; /* the primary egress is not our neighbour */
 	struct backup_user backup;
+	uint32_t context; /* instead, if the backup egress is this router */
 	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
 	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
@@ -98,6 +99,14 @@ static inline struct backup *plr_backup(const struct plr *plr, enum dp_side side
 				     plr->backup.backup;
 }
 
+/* Whether it has chosen a way to the backup egress, working or not. */
+static inline bool plr_has_backup(const struct plr *plr)
+{
+	return plr->backup.backup || plr->context;
+}
+
+/* Whether that way, or the bypass, can carry traffic. */
+bool plr_side_is_ready(const struct plr *plr, enum dp_side side);
 /* Takes up or gives up the role, and arms, disarms or restores the LSP. */
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct course *course);

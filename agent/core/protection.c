@@ -41,9 +41,10 @@ static void describe_repair(const struct core *core, const struct plr *plr,
 	const char *awaited = plr_awaited_watch(plr);
 
 	status->repaired_at = plr->repair.began;
-	if (!backup_next_hop(plr->backup.backup)) {
+	if (!plr_side_is_ready(plr, SIDE_BACKUP)) {
 		say(status, "Traffic is being lost: %s. ", plr->repair.cause);
-		say_backup_down(plr->backup.backup, status);
+		if (plr->backup.backup)
+			say_backup_down(plr->backup.backup, status);
 		return;
 	}
 	status->state = STATE_REPAIRED;
@@ -69,8 +70,12 @@ static void describe_armed(const struct plr *plr,
 
 	status->state = STATE_PROTECTED;
 	status->group = plr->group->id;
-	say(status, "The backup LSP to %s is ready.",
-	    addr_str(&plr->backup_egress));
+	if (plr->context)
+		say(status,
+		    "This router is also the backup egress, and is ready.");
+	else
+		say(status, "The backup LSP to %s is ready.",
+		    addr_str(&plr->backup_egress));
 	if (!monitors->bfd[SIDE_PRIMARY][plr->is_remote || plr_is_repairing(plr) ?
 						 WATCH_SEGMENT :
 						 WATCH_NEIGHBOR])
@@ -94,12 +99,14 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 		*core_router_id(core, plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
-	if (!plr->backup.backup) {
+	if (!plr_has_backup(plr)) {
 		say(status, "No backup is in place: %s.",
 		    plr->problem ?: "none has been chosen yet");
 		return;
 	}
-	status->backup = plr->backup.backup->tunnel->session;
+	status->context = plr->context;
+	if (plr->backup.backup)
+		status->backup = plr->backup.backup->tunnel->session;
 
 	if (plr_is_on(plr, SIDE_BACKUP))
 		describe_repair(core, plr, status);
@@ -108,7 +115,7 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 	else if (plr->problem || plr->group_problem)
 		say(status, "No backup is in place: %s.",
 		    plr->problem ? plr->problem : plr->group_problem);
-	else
+	else if (plr->backup.backup)
 		say_backup_down(plr->backup.backup, status);
 }
 

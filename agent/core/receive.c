@@ -198,6 +198,26 @@ static bool is_listed_first(const struct rsvp_msg *msg,
 	       !memcmp(&first.sender, &flow->sender, sizeof(first.sender));
 }
 
+static bool tells_of_repair(struct span rro)
+{
+	struct rro_hop hop;
+
+	while (rro_next_hop(&rro, &hop))
+		if (hop.flags & RRO_PROTECTION_IN_USE)
+			return true;
+	return false;
+}
+
+/* RFC 3209 section 4.4.4. A detour may rightly cross its LSP's own route. */
+static bool resv_has_looped(const struct core *core, const struct lsp *lsp,
+			    const struct flow_descriptor *flow)
+{
+	return addr_equal(&lsp->key.sender.address,
+			  &lsp->key.session.extended_id) &&
+	       !tells_of_repair(flow->rro) &&
+	       route_passes_here(core, flow->rro);
+}
+
 static void store_resv(struct core *core, struct lsp *lsp,
 		       const struct arrival *arrival, const struct rsvp_msg *msg,
 		       const struct flow_descriptor *flow)
@@ -207,8 +227,6 @@ static void store_resv(struct core *core, struct lsp *lsp,
 				     &arrival->sender);
 	struct reservation resv = reservation_in(core, msg, flow);
 	uint64_t before = lsp->resv ? lsp->resv->fingerprint : 0;
-	struct rro_hop hop;
-	bool in_repair = false;
 
 	/*
 	 * What a shared Resv has only once is its first sender's, and each has
@@ -231,9 +249,7 @@ static void store_resv(struct core *core, struct lsp *lsp,
 		lsp->downstream_resets = lsp->downstream->resets;
 	}
 	/* An earlier error is history, unless it tells of this very repair. */
-	for (struct span rro = flow->rro; rro_next_hop(&rro, &hop);)
-		in_repair |= hop.flags & RRO_PROTECTION_IN_USE;
-	if (lsp->resv->fingerprint != before && !in_repair)
+	if (lsp->resv->fingerprint != before && !tells_of_repair(flow->rro))
 		clear_text(&lsp->problem);
 	heard_update(core, &lsp->resv_in, arrival, msg);
 	task_wake(core, &lsp->task);
@@ -256,6 +272,12 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 		return ERROR_NO_SENDER;
 	if (lsp && heard_is_newer(&lsp->resv_in, arrival, msg))
 		return 0;
+	if (lsp && resv_has_looped(core, lsp, flow)) {
+		core_log_peer(core,
+			      "%s: dropped a Resv that has already passed this router",
+			      lsp_str(lsp));
+		return 0;
+	}
 	if (!label_is_usable(flow->label)) {
 		if (lsp)
 			forward_lose_resv(core, lsp, LOSS_SIGNALLED,

@@ -114,7 +114,7 @@ void plr_end_repair(struct core *core, struct plr *plr)
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
 {
 	if (!plr_is_on(lsp->plr, SIDE_BACKUP) ||
-	    !backup_next_hop(lsp->plr->backup.backup))
+	    !plr_side_is_ready(lsp->plr, SIDE_BACKUP))
 		return true;
 	if (core->settings->protection.revert)
 		return task_due(core, &lsp->task,
@@ -165,7 +165,7 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	if (plr_is_on(plr, SIDE_BYPASS) &&
 	    (!merged || plr->bypass.is_in_doubt ||
 	     !backup_next_hop(plr->bypass.user.backup)) &&
-	    backup_next_hop(plr->backup.backup)) {
+	    plr_side_is_ready(plr, SIDE_BACKUP)) {
 		escalate(core, plr,
 			 "the bypass no longer leads to the primary egress");
 		merged = true;
@@ -177,7 +177,7 @@ void plr_review_repair(struct core *core, struct plr *plr,
 
 	if (!merged) {
 		over = true;
-	} else if (backup_next_hop(plr_backup(plr, repair->side))) {
+	} else if (plr_side_is_ready(plr, repair->side)) {
 		repair->backup_lost_at = NEVER;
 		over = core->settings->protection.revert &&
 		       task_due(core, &lsp->task, repair->restore_at);

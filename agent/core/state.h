@@ -45,9 +45,8 @@ struct core {
 	uint32_t last_label;
 	bool null_label_installed[LABEL_IPV6_NULL + 1];
 
-	/* These three tell neighbours when we have restarted. */
+	/* These two tell neighbours when we have restarted. */
 	uint32_t epoch;
-	uint32_t hello_instance;
 	uint64_t last_sequence;
 	uint32_t last_message_id;
 

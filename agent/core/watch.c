@@ -85,7 +85,7 @@ static void watch_ce(struct core *core, struct plr *plr,
 void plr_watch_beyond(struct core *core, struct plr *plr,
 		      const struct rsvp_msg *path)
 {
-	if (!plr->backup.backup) {
+	if (!plr_has_backup(plr)) {
 		plr_stop_watching(core, plr);
 		return;
 	}

@@ -97,8 +97,9 @@ static bool side_has(struct router *router, const struct dp_monitors *side,
 
 static bool side_is_usable(struct router *router, const struct dp_monitors *side)
 {
-	return side->carrier &&
-	       port_of(router, side->carrier)->state != LINK_NO_CARRIER &&
+	const struct port *port = port_of(router, side->carrier);
+
+	return side->carrier && (!port || port->state != LINK_NO_CARRIER) &&
 	       !side_has(router, side, BFD_STATUS_DOWN);
 }
 

@@ -189,12 +189,18 @@ END_TEST
 
 START_TEST(hello_finds_a_restart)
 {
+	uint32_t instance;
+
 	start_with("hello-interval 10s;", 1);
 	sim_run(20 * SEC);
+	instance = sim_last("r2", "r3", RSVP_HELLO)->hello.source_instance;
 	sim_kill("r3");
 	sim_boot("r3");
 	sim_run(11 * SEC);
 	ck_assert(sim_logged("r2", "Hello to $r3/r2 is down: it has restarted"));
+	sim_run(10 * SEC);
+	ck_assert_uint_eq(sim_last("r2", "r3", RSVP_HELLO)->hello.source_instance,
+			  instance + 1);
 	assert_traffic_at("l1");
 }
 END_TEST

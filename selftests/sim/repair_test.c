@@ -376,6 +376,27 @@ START_TEST(segment_is_protected_as_a_whole)
 }
 END_TEST
 
+START_TEST(backup_egress_is_the_branch_node)
+{
+	lab_begin(families[_i]);
+	sim_link("la", "l1", 10);
+	sim_config("l1", "egress-label real;");
+	lab_tunnel(1, "path $r4/r1 $la/r4 $l1/la; " BY_LA);
+	lab_start();
+	lab_watch();
+	assert_protection("la", 1, STATE_PROTECTED, "also the backup egress");
+	assert_protection("l1", 1, STATE_PROTECTED, "$la");
+	assert_protection("r1", 1, STATE_PROTECTED, "$la");
+	sim_kill("l1");
+	sim_run(2 * LIFETIME);
+	assert_traffic_at("la");
+	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_run(60 * SEC);
+	assert_traffic_at("l1");
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+}
+END_TEST
+
 START_TEST(a_thousand_lsps_switch_as_one)
 {
 	lab_begin(AF_INET);
@@ -425,6 +446,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, backup_is_rerouted_during_repair);
 	tcase_add_loop_test(cases, both_egresses_die, 0, 2);
 	tcase_add_test(cases, segment_is_protected_as_a_whole);
+	tcase_add_loop_test(cases, backup_egress_is_the_branch_node, 0, 2);
 	tcase_add_test(cases, a_thousand_lsps_switch_as_one);
 	suite_add_tcase(suite, cases);
 	return suite;

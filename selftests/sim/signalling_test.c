@@ -226,6 +226,23 @@ START_TEST(loop_is_refused)
 }
 END_TEST
 
+START_TEST(a_resv_that_has_looped_is_dropped)
+{
+	uint8_t bytes[16];
+	struct writer rro = WRITER_ON(bytes);
+	size_t start = object_begin(&rro, CLASS_RRO, CTYPE_ONLY);
+	struct addr own;
+
+	plain_lab("");
+	own = sim_addr("$r2");
+	put_rro_address(&rro, &own, 0);
+	object_end(&rro, start);
+	inject_edited("r3", "r2", sim_last("r3", "r2", RSVP_RESV), CLASS_RRO,
+		      written(&rro));
+	ck_assert_uint_eq(sim_lsp("r2", 1)->n_recorded, 2);
+}
+END_TEST
+
 START_TEST(labels_run_out)
 {
 	lab_begin(AF_INET);
@@ -526,6 +543,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, ingress_routes_around_a_dead_link, 0, 2);
 	tcase_add_test(cases, no_route_is_explained);
 	tcase_add_test(cases, loop_is_refused);
+	tcase_add_test(cases, a_resv_that_has_looped_is_dropped);
 	tcase_add_test(cases, labels_run_out);
 	tcase_add_test(cases, module_refuses_the_entry);
 	tcase_add_test(cases, adspec_carries_the_path_mtu);

@@ -23,7 +23,9 @@ well_formed()
 	all=$(frames rsvp | wc -l)
 	echo "$all messages"
 	assert_ge "$all" 1 "RSVP messages"
-	bad=$(frames "!rsvp || _ws.malformed || _ws.expert.severity >= warning")
+	# It warns that it does not know the two messages of the integrity handshake.
+	bad=$(frames "!rsvp || _ws.malformed ||
+		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26)")
 	assert_eq "$(head -n 5 <<<"$bad")" "" "what tshark objects to"
 }
 
