@@ -18,6 +18,7 @@ network()
 	ns_ip r link add name lsp0 up type lsp
 }
 
+# The session's peer has no route, so that its packets stay out of what t sees.
 reset()
 {
 	mp r <<-E
@@ -25,7 +26,7 @@ reset()
 		iface-set ifindex in
 		path-set id 1 ifindex a gateway 10.0.1.2
 		path-set id 2 ifindex b gateway 10.0.2.2 labels 900 cookie 77
-		bfd-set id 1 local 10.0.0.1 peer 10.0.0.2 multihop $TIMERS
+		bfd-set id 1 local 10.0.0.1 peer 203.0.113.2 multihop $TIMERS
 		group-set id 1 side { id primary monitor { bfd 1 } }
 		table-set id 1
 		head-set ifindex lsp0 label 100
@@ -102,7 +103,7 @@ bad_requests()
 		EINVAL $SESSION ifindex a $TIMERS labels 200
 		EINVAL $SESSION multihop vrf a $TIMERS
 		EINVAL bfd-set id 2 local 10.0.1.1 peer fe80::2 ifindex a $TIMERS
-		EEXIST bfd-set id 2 local 10.0.0.1 peer 10.0.0.2 multihop $TIMERS path 1
+		EEXIST bfd-set id 2 local 10.0.0.1 peer 203.0.113.2 multihop $TIMERS path 1
 		EINVAL bfd-set id 1 local 10.0.0.1 peer 10.0.0.3 multihop $TIMERS
 		EBUSY bfd-del id 1
 		ENOENT group-set id 1 side { id backup monitor { carrier a } monitor { bfd 9 } }
@@ -178,7 +179,7 @@ atomic()
 	first=$(grep -cxF "$3 $V4" "$WORK/stream.out")
 	second=$(grep -cxF "$4 $V4" "$WORK/stream.out")
 	assert_eq $((first + second)) 600 "whole packets"
-	assert_eq "$(wc -l <"$WORK/stream.out")" 600 "packets"
+	assert_eq "$(grep -vxF -e "$3 $V4" -e "$4 $V4" "$WORK/stream.out")" "" "other packets"
 }
 
 long_dump()
