@@ -44,6 +44,25 @@ failover()
 	assert_match "$(ctl la --json show context)" '"misses": 0,'
 }
 
+# The LSP reaches l1 through la, which then needs no backup LSP.
+la_is_the_branch_node()
+{
+	lab_configs
+	plan_link la l1 21
+	plan_apply
+	defer ns_ip la link del to-l1
+	ns_sysctl l1 net.mpls.conf.to-la.input=1
+	configure la "interface to-l1 { bfd { interval 3.3ms; } }"
+	configure l1 "interface to-la { bfd { interval 3.3ms; } }"
+	configure_tunnel "path 10.0.12.2 10.0.23.3 10.0.32.12 10.0.21.11;"
+	agents_start
+	wait_for 20 protection_is r1 protected
+	wait_for 10 bfd_is_fast la
+	defer l1_returns
+	across blackhole l1 to-la to-r3 ce2-red ce2-blue
+	wait_for 5 protection_is la repaired
+}
+
 agents_frozen()
 {
 	local name
@@ -171,6 +190,7 @@ run_case "a transit router, explicit null" failover explicit-null 0 with_transit
 run_case "a transit router, a real label" failover real '[0-9]{6,7}' with_transit
 run_case "IPv6 signalling, with a transit router" \
 	failover real '[0-9]{6,7}' with_transit with_ipv6
+run_case "la is the branch node itself" la_is_the_branch_node
 run_case "the switch needs no agent" agents_frozen
 run_case "the repair outlasts five refresh lifetimes" long_repair
 run_case "l1 returns without loss, and is protected again" reversion

@@ -54,7 +54,7 @@ END_TEST
 
 static const char *const refused[][2] = {
 	{ "s lsp", "'s' could be: show, switch\n" },
-	{ "show", "incomplete; expected: protection, lsp, bfd," },
+	{ "show", "incomplete; expected: protection, fast-reroute, lsp, bfd," },
 	{ "show routes", "unknown word 'routes'; expected: protection," },
 	{ "", "unknown word ''" },
 	{ "show bfd all", "unexpected word 'all'\nusage: rsvpctl show bfd\n" },

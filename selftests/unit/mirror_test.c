@@ -109,7 +109,7 @@ START_TEST(a_label_that_left_the_kernel_is_still_held)
 	pass(100 * SEC);
 	ck_assert_int_eq(fate(16), MISS);
 	route(16, L1_BLUE);
-	pass(79 * SEC);
+	pass(HOLD - 101 * SEC);
 	ck_assert_int_eq(fate(16), DROPPED);
 	pass(1 * SEC);
 	ck_assert_int_eq(fate(16), LA_BLUE);
