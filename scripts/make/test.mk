@@ -14,4 +14,6 @@ test:
 
 test-debug:
 	$(Q)scripts/deps debug
+	$(Q)scripts/kernel debug >/dev/null
+	$(Q)selftests/kbuild/in_tree.sh
 	$(Q)scripts/test --kernel debug $(or $(TESTS),kmod_)

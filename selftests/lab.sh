@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The scripts that the other tests rest on: the guest, set-up and Kconfig.
+
+# shellcheck source=selftests/netns/lib/lib.sh
+. "$(dirname "$0")/netns/lib/lib.sh"
+
+# guest_exits STATUS VM-ARGUMENT...
+guest_exits()
+{
+	local result=0
+
+	"$TOP_DIR/scripts/vm" --no-build "${@:2}" || result=$?
+	assert_eq "$result" "$1" "the exit status"
+}
+
+# Hides every library from scripts/deps, and records what it would run.
+without_libraries()
+{
+	local name
+
+	mkdir -p "$WORK/bin"
+	for name in apt-get sudo; do
+		printf '#!/bin/sh\necho "%s $*"\n' "$name" >"$WORK/bin/$name"
+		chmod +x "$WORK/bin/$name"
+	done
+	PATH=$WORK/bin:$PATH PKG_CONFIG_LIBDIR=$WORK PKG_CONFIG_PATH='' \
+		"$TOP_DIR/scripts/deps" "$@" 2>&1 || true
+}
+
+packages_are_named()
+{
+	assert_match "$(without_libraries --check build)" "^scripts/deps: install these.* libmnl-dev"
+	if grep -qsx 'VERSION_CODENAME=bookworm' /etc/os-release; then
+		assert_match "$(without_libraries build)" "apt-get install .* libmnl-dev"
+	else
+		assert_match "$(without_libraries build)" "install these.* libmnl-dev"
+	fi
+}
+
+option_reaches_the_module()
+{
+	local usual=$TOP_DIR/build/kmod-6.12/kmod/mpls_protect.ko
+
+	"$TOP_DIR/scripts/kmod" "$("$TOP_DIR/scripts/kernel" 6.12)/build" "$WORK/kmod" \
+		CONFIG_MPLS_PROTECT_BFD_AUTH=n -s
+	assert_ge "$(nm "$usual" | grep -ci 'crypto_\|sha1')" 1 "SHA-1 symbols by default"
+	assert_eq "$(nm "$WORK/kmod/kmod/mpls_protect.ko" | grep -ci 'crypto_\|sha1')" 0 "SHA-1 symbols"
+}
+
+run_case "the guest gives the command's status" guest_exits 7 -- sh -c "exit 7"
+run_case "a kernel warning is a failure" guest_exits 125 -- \
+	sh -c 'echo "<4>WARNING: CPU: 0 PID: 1 at a test" >/dev/kmsg'
+run_case "a hang is a failure" guest_exits 125 --timeout 3 -- sh -c "while :; do :; done"
+run_case "a missing verdict is a failure" guest_exits 125 -- busybox poweroff -f
+run_case "missing packages are named, and installed on Debian 12" packages_are_named
+run_case "a Kconfig option reaches the module" option_reaches_the_module
+finish
