@@ -26,6 +26,11 @@ KERNELS = ("6.1", "6.12", "debug")
 GUEST_FAILED = 125
 BOOT_ATTEMPTS = 3
 PR_SET_PDEATHSIG = 1
+QEMU = "qemu-system-x86_64"
+# Before this version, a CPU with a thread of its own can keep its translation
+# of code that another CPU patches. If it caught the breakpoint that guards the
+# patching of a static key, it traps there for ever. So the CPUs take turns.
+SAFE_THREADS_SINCE = (8, 1)
 
 # norandmaps: the emulator translates a program anew at each address it runs at.
 COMMAND_LINE = """
@@ -113,6 +118,11 @@ def kernel_command_line(args: argparse.Namespace) -> str:
     return " ".join(words)
 
 
+def qemu_version() -> tuple[int, ...]:
+    banner = subprocess.check_output([QEMU, "--version"], text=True)
+    return tuple(int(part) for part in re.findall(r"\d+", banner)[:2])
+
+
 def accelerator(clock: str) -> list[str]:
     # With cmpxchg16b, a guest of QEMU 7.2 can die with corrupt flags.
     emulated = ["-cpu", "qemu64,+rdrand,-cx16"]
@@ -122,7 +132,8 @@ def accelerator(clock: str) -> list[str]:
     if (re.search(r"\b(vmx|svm)\b", Path("/proc/cpuinfo").read_text())
             and os.access("/dev/kvm", os.R_OK | os.W_OK)):
         return ["-accel", "kvm", "-cpu", "host"]
-    return ["-accel", "tcg,thread=multi", *emulated]
+    threads = "multi" if qemu_version() >= SAFE_THREADS_SINCE else "single"
+    return ["-accel", f"tcg,thread={threads}", *emulated]
 
 
 def share(tag: str, path: Path, options: str = "") -> list[str]:
@@ -134,7 +145,7 @@ def share(tag: str, path: Path, options: str = "") -> list[str]:
 def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
                  ports: list[int]) -> list[str]:
     command = [
-        "qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
+        QEMU, "-nodefaults", "-no-user-config", "-no-reboot",
         "-display", "none", "-nic", "none", *accelerator(args.clock),
         "-smp", str(args.cpus), "-m", str(args.memory),
         "-kernel", str(kernel / "vmlinux"), "-initrd", str(initrd),
