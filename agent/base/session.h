@@ -7,23 +7,42 @@
 
 #include "base/addr.h"
 
-/* Neither structure has padding, so both compare with memcmp(). */
+/*
+ * No structure here has padding, so all compare with memcmp().
+ *
+ * A P2MP session (RFC 4875 section 19.1) has no destination on the wire. Here it
+ * has one leaf's, so that it names a sub-LSP, or none, to name the whole tree.
+ */
 struct session {
 	struct addr destination;
 	struct addr extended_id; /* by custom the ingress's address */
 	uint16_t tunnel_id;
+	uint32_t p2mp_id;
+	uint32_t is_p2mp;
 };
 
 struct sender {
 	struct addr address;
 	uint8_t zero;
 	uint16_t lsp_id;
+	/* Only in a P2MP session: its Path's sub-group. RFC 4875 section 4.3. */
+	struct addr originator;
+	uint8_t also_zero;
+	uint16_t sub_group;
 };
 
 struct lsp_key {
 	struct session session;
 	struct sender sender;
 };
+
+static inline struct session session_of_tree(const struct session *session)
+{
+	struct session tree = *session;
+
+	tree.destination = (struct addr){ 0 };
+	return tree;
+}
 
 static inline int session_cmp(const struct session *a, const struct session *b)
 {

@@ -173,8 +173,8 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 		backup_leave(core, &bypass->user);
 		return;
 	}
-	bypass->sender = (struct sender){ own_sender_address(core, lsp), 0,
-					  lsp->key.sender.lsp_id };
+	bypass->sender = lsp->key.sender;
+	bypass->sender.address = own_sender_address(core, lsp);
 	demand.method = bypass->method;
 	demand.kind = bypass->method == METHOD_FACILITY ? BACKUP_BYPASS :
 							  BACKUP_DETOUR;

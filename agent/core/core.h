@@ -71,8 +71,9 @@ void core_mirror_changed(struct core *core);
 
 /* Mappings made at run time. They outlive a reload and win over settings. */
 int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping);
-int core_remove_oob_mapping(struct core *core, const struct addr *ingress,
-			    uint16_t tunnel_id);
+/* Only the fields of @mapping that name its tunnel count. */
+int core_remove_oob_mapping(struct core *core,
+			    const struct oob_mapping *mapping);
 
 /* Signals a tunnel afresh, by make-before-break. -ENOENT for a wrong name. */
 int core_reoptimize(struct core *core, const char *name);

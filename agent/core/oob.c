@@ -9,21 +9,19 @@ struct added_mapping {
 	struct oob_mapping mapping;
 };
 
-static bool maps(const struct oob_mapping *mapping, const struct addr *ingress,
-		 uint16_t tunnel_id)
+static bool same_tunnel(const struct oob_mapping *a, const struct oob_mapping *b)
 {
-	return mapping->tunnel_id == tunnel_id &&
-	       addr_equal(&mapping->ingress, ingress);
+	return a->tunnel_id == b->tunnel_id && a->is_p2mp == b->is_p2mp &&
+	       a->p2mp_id == b->p2mp_id && addr_equal(&a->ingress, &b->ingress);
 }
 
 static struct added_mapping *find_added(const struct core *core,
-					const struct addr *ingress,
-					uint16_t tunnel_id)
+					const struct oob_mapping *wanted)
 {
 	struct added_mapping *added;
 
 	LIST_FOREACH(added, &core->added_mappings, link)
-		if (maps(&added->mapping, ingress, tunnel_id))
+		if (same_tunnel(&added->mapping, wanted))
 			return added;
 	return NULL;
 }
@@ -43,22 +41,25 @@ const struct oob_mapping *oob_mapping_find(const struct core *core,
 					   const struct lsp_key *key)
 {
 	const struct settings *settings = core->settings;
-	const struct addr *ingress = ingress_of(key);
-	uint16_t tunnel_id = key->session.tunnel_id;
-	const struct added_mapping *added = find_added(core, ingress, tunnel_id);
+	const struct oob_mapping wanted = {
+		.ingress = *ingress_of(key),
+		.tunnel_id = key->session.tunnel_id,
+		.is_p2mp = key->session.is_p2mp,
+		.p2mp_id = key->session.p2mp_id,
+	};
+	const struct added_mapping *added = find_added(core, &wanted);
 
 	if (added)
 		return &added->mapping;
 	for (size_t i = 0; i < settings->n_oob_mappings; i++)
-		if (maps(&settings->oob_mappings[i], ingress, tunnel_id))
+		if (same_tunnel(&settings->oob_mappings[i], &wanted))
 			return &settings->oob_mappings[i];
 	return NULL;
 }
 
 int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 {
-	struct added_mapping *added = find_added(core, &mapping->ingress,
-						 mapping->tunnel_id);
+	struct added_mapping *added = find_added(core, mapping);
 
 	if (!added) {
 		added = zalloc(sizeof(*added));
@@ -71,10 +72,9 @@ int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 	return 0;
 }
 
-int core_remove_oob_mapping(struct core *core, const struct addr *ingress,
-			    uint16_t tunnel_id)
+int core_remove_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 {
-	struct added_mapping *added = find_added(core, ingress, tunnel_id);
+	struct added_mapping *added = find_added(core, mapping);
 
 	if (!added)
 		return -ENOENT;

@@ -82,7 +82,7 @@ struct dp_leg {
 	uint32_t path;
 	uint32_t label; /* or LABEL_NONE */
 	uint32_t context;
-	char vrf[IFNAMSIZ]; /* empty for the main table */
+	char vrf[IFNAMSIZ]; /* or an lsp device; empty for the main table */
 	enum payload payload;
 	uint32_t group; /* 0 for a leg that is always active */
 	enum dp_side side;
@@ -93,6 +93,7 @@ struct dp_entry {
 	uint32_t label;
 	size_t n_legs;
 	const struct dp_leg *legs;
+	uint32_t mtu; /* of a packet with its new labels; 0 for the link's */
 };
 
 enum dp_kind {
@@ -113,6 +114,13 @@ struct dataplane_ops {
 	int (*add_route)(void *arg, const struct prefix *prefix, uint32_t label);
 	int (*remove_route)(void *arg, const struct prefix *prefix,
 			    uint32_t label);
+	/*
+	 * Makes the lsp device of that name feed the entry @label, whenever
+	 * the device exists. The entry itself may come and go.
+	 */
+	int (*bind_device)(void *arg, const struct device_settings *device,
+			   uint32_t label);
+	void (*unbind_device)(void *arg, const char *name);
 };
 
 /* What a label of an LSP that ends here means. */
@@ -120,8 +128,19 @@ struct lsp_binding {
 	uint32_t label;
 	const char *service; /* NULL: pop, and look at what is below */
 	enum payload payload;
-	/* The one-to-one backup LSP that stands for @service too, or NULL. */
+	/*
+	 * The one-to-one backup LSP or backup sub-LSP that stands for the label
+	 * too, or NULL. With no @service, it leads to the default service.
+	 */
 	const struct session *backup;
+	const struct session *tree; /* NULL unless the LSP is P2MP */
+};
+
+/* What this router delivers as a leaf of a P2MP tunnel. */
+struct own_leaf {
+	struct session tree;
+	char vrf[IFNAMSIZ]; /* as in struct oob_mapping */
+	bool upstream_labels;
 };
 
 #define REASON_SIZE 256
@@ -154,8 +173,30 @@ struct mirror_ops {
 	void (*withdraw)(void *arg, uint32_t label);
 	void (*backup_health)(void *arg, const struct addr *backup_egress,
 			      struct mirror_health *health);
+	/*
+	 * Writes all labels, for a backup egress that gets them in band, and
+	 * returns the length: a multiple of four. Equal labels give equal bytes.
+	 * @health tells if some did not fit.
+	 */
+	size_t (*export_labels)(void *arg, uint8_t bytes[IN_BAND_LABELS_MAX],
+				struct mirror_health *health);
 
 	/* On a backup egress. */
+
+	/*
+	 * Takes what export_labels() wrote there, unless it is older than what
+	 * we have. It may be repeated, and it comes from the network. Returns
+	 * -ENOENT unless that primary egress is configured to send it.
+	 */
+	int (*import_labels)(void *arg, const struct addr *primary_egress,
+			     const uint8_t *bytes, size_t len);
+	/*
+	 * While a leaf is added, what a primary egress mirrored for that tree is
+	 * dropped here if it leads to the same place, so that receivers get one
+	 * copy. Each add needs its remove.
+	 */
+	int (*add_leaf)(void *arg, const struct own_leaf *leaf);
+	void (*remove_leaf)(void *arg, const struct own_leaf *leaf);
 
 	/* The primary egress that shares the address @shared with us. */
 	bool (*primary_of)(void *arg, const struct addr *shared,
@@ -173,6 +214,12 @@ struct mirror_ops {
 	/* A broken stream is no ill health here while the table is whole. */
 	void (*context_health)(void *arg, const struct addr *primary_egress,
 			       struct mirror_health *health);
+
+	/* On any leaf. */
+
+	/* As get_context(), for the labels that the tunnel root @root assigns. */
+	int (*get_root_context)(void *arg, const struct addr *root,
+				uint32_t *context);
 };
 
 struct core_env {

@@ -296,8 +296,10 @@ bool plr_onward_sero(const struct core *core, const struct plr *plr,
 	sero->primary_egress = plr->primary_egress;
 	/* The egress looks for an ID. Ours names a tunnel from here to here. */
 	if (plr->context)
-		sero->backup_lsp = (struct session){ sero->branch_node,
-						     sero->branch_node, 0 };
+		sero->backup_lsp = (struct session){
+			.destination = sero->branch_node,
+			.extended_id = sero->branch_node,
+		};
 	else
 		sero->backup_lsp = plr->backup.backup->tunnel->session;
 	sero->backup_egress = plr->backup_egress;

@@ -6,6 +6,7 @@
 #include <net/if.h>
 
 #include "base/addr.h"
+#include "base/dialect.h"
 #include "base/label.h"
 #include "te/cspf.h"
 
@@ -46,6 +47,11 @@ struct integrity_key {
 	uint8_t bytes[INTEGRITY_KEY_MAX];
 };
 
+struct dialect_settings {
+	enum dialect dialect;
+	struct addr neighbor; /* on the link; unset for all others there */
+};
+
 /* RSVP runs on these. BFD runs to each neighbour that shares an LSP. */
 struct interface_settings {
 	char name[IFNAMSIZ];
@@ -57,12 +63,15 @@ struct interface_settings {
 	/* With any, every message must be signed. We sign with the first. */
 	struct integrity_key *keys;
 	size_t n_keys;
+	struct dialect_settings *dialects;
+	size_t n_dialects;
 };
 
 enum protection_method {
 	METHOD_NONE,
 	METHOD_FACILITY,
 	METHOD_ONE_TO_ONE,
+	METHOD_S2L, /* only for the leaves of a P2MP LSP */
 };
 
 /* What an ingress asks for. Each address is optional. */
@@ -78,6 +87,7 @@ struct egress_protection_settings {
 	/* Strict hops between the branch node and the backup egress. */
 	struct addr *via;
 	size_t n_via;
+	bool labels_in_band; /* in RSVP, as teas-08 allows, not by the mirror */
 };
 
 /* What an ingress asks of the routers on the way. RFC 4090. */
@@ -99,6 +109,12 @@ enum attribute_request {
 struct path_hop {
 	struct addr addr;
 	bool loose;
+};
+
+/* An lsp device whose unlabelled packets, multicast too, enter a tunnel. */
+struct device_settings {
+	char name[IFNAMSIZ];
+	uint32_t inner_label; /* upstream-assigned, or LABEL_NONE */
 };
 
 /* A tunnel that starts here. All its addresses have the family of @to. */
@@ -123,6 +139,21 @@ struct tunnel_settings {
 	/* Routed into the tunnel while it is up; by default just @to. */
 	struct prefix *routes;
 	size_t n_routes;
+	struct device_settings *devices;
+	size_t n_devices;
+};
+
+/* A P2MP tunnel that starts here. RFC 4875. */
+struct p2mp_settings {
+	/* It has no @to, no @path and no default route, and names no egress. */
+	struct tunnel_settings common;
+	uint32_t p2mp_id; /* with the tunnel ID, unique in its family */
+	/*
+	 * At least one, all of one family. Each has its own @to, @path and, for
+	 * its protection, addresses and @via. All else is as in @common.
+	 */
+	struct tunnel_settings *leaves;
+	size_t n_leaves;
 };
 
 enum payload {
@@ -135,8 +166,12 @@ enum payload {
 struct oob_mapping {
 	struct addr ingress;
 	uint16_t tunnel_id;
+	bool is_p2mp;
+	uint32_t p2mp_id;
 	char service[SERVICE_NAME_SIZE]; /* its name in the label mirror */
-	char vrf[IFNAMSIZ]; /* empty for the main table */
+	char vrf[IFNAMSIZ]; /* or an lsp device; empty for the main table */
+	/* Instead: the ingress assigns the labels below. RFC 5331 section 7. */
+	bool upstream_labels;
 	enum payload payload;
 };
 
@@ -187,6 +222,9 @@ struct settings {
 	size_t n_interfaces;
 	struct tunnel_settings *tunnels;
 	size_t n_tunnels;
+	struct p2mp_settings *p2mp_tunnels;
+	size_t n_p2mp_tunnels;
+	bool re_merge_persists; /* RFC 4875 section 18.1.1 */
 	struct oob_mapping *oob_mappings;
 	size_t n_oob_mappings;
 };

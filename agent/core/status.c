@@ -198,6 +198,7 @@ const char *protection_method_name(enum protection_method method)
 		[METHOD_NONE] = "none",
 		[METHOD_FACILITY] = "facility",
 		[METHOD_ONE_TO_ONE] = "one-to-one",
+		[METHOD_S2L] = "s2l",
 	};
 
 	return names[method];

@@ -59,7 +59,8 @@ struct recorded_hop {
 };
 
 struct lsp_status {
-	struct lsp_key key; /* LSP ID 0: a tunnel that has no LSP */
+	/* LSP ID 0: a tunnel that has no LSP. A P2MP LSP has one for each leaf. */
+	struct lsp_key key;
 	char name[LSP_NAME_SIZE];
 	enum lsp_role role;
 	/* To a backup egress; at its PLR and merge point also around a failure. */

@@ -153,11 +153,10 @@ static void add_oob_mapping(const struct request *request)
 
 static void remove_oob_mapping(const struct request *request)
 {
-	struct oob_mapping mapping;
+	struct oob_mapping mapping = {};
 
 	if (get_tunnel(request, &mapping) &&
-	    core_remove_oob_mapping(request->daemon->core, &mapping.ingress,
-				    mapping.tunnel_id))
+	    core_remove_oob_mapping(request->daemon->core, &mapping))
 		refuse(request, "rsvpctl added no mapping for tunnel %u from %s",
 		       mapping.tunnel_id, addr_str(&mapping.ingress));
 }

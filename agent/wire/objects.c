@@ -62,9 +62,11 @@ bool read_session(struct span body, int family, struct session *session)
 
 	if (body.len != 2 * size + 4)
 		return false;
-	session->destination = addr_from_bytes(family, body.data);
-	session->tunnel_id = get_u16(body.data + size + 2);
-	session->extended_id = addr_from_bytes(family, body.data + size + 4);
+	*session = (struct session){
+		.destination = addr_from_bytes(family, body.data),
+		.tunnel_id = get_u16(body.data + size + 2),
+		.extended_id = addr_from_bytes(family, body.data + size + 4),
+	};
 	return true;
 }
 
@@ -107,11 +109,12 @@ static void put_addr_and_word(struct writer *writer, uint8_t class,
 
 bool read_sender(struct span body, int family, struct sender *sender)
 {
-	const uint8_t *word = read_addr_and_word(body, family, &sender->address);
+	const uint8_t *word;
 
+	*sender = (struct sender){ 0 };
+	word = read_addr_and_word(body, family, &sender->address);
 	if (!word)
 		return false;
-	sender->zero = 0;
 	sender->lsp_id = get_u16(word + 2);
 	return true;
 }

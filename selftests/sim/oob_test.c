@@ -57,11 +57,8 @@ START_TEST(nothing_is_forwarded_before_the_mapping)
 	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "l1 red");
 	ck_assert_uint_eq(sim_count(NULL, NULL, RSVP_PATH_ERR), 0);
 
-	ck_assert_int_eq(core_remove_oob_mapping(sim_core("l1"),
-						 &mapping.ingress, 1),
-			 0);
-	ck_assert_int_eq(core_remove_oob_mapping(sim_core("l1"),
-						 &mapping.ingress, 1),
+	ck_assert_int_eq(core_remove_oob_mapping(sim_core("l1"), &mapping), 0);
+	ck_assert_int_eq(core_remove_oob_mapping(sim_core("l1"), &mapping),
 			 -ENOENT);
 	sim_run(MSEC);
 	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "l1 lost");

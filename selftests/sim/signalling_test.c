@@ -469,7 +469,7 @@ START_TEST(a_resv_for_nothing_gets_its_error)
 	plain_lab("");
 	resv = sim_last("r3", "r2", RSVP_RESV);
 	put_sender(&filter, CLASS_FILTER_SPEC,
-		   &(struct sender){ sim_addr("$r4"), 0, 1 });
+		   &(struct sender){ .address = sim_addr("$r4"), .lsp_id = 1 });
 	inject_edited("r3", "r2", resv, CLASS_FILTER_SPEC, written(&filter));
 	inject_edited("r3", "r4", resv, CLASS_SCOPE, (struct span){ 0 });
 	sim_run(2 * MSEC);

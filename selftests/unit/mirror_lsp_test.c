@@ -5,7 +5,8 @@
 static int publish(uint32_t label, const char *service,
 		   const struct session *backup)
 {
-	struct lsp_binding binding = { label, service, PAYLOAD_IPV6, backup };
+	struct lsp_binding binding = { label, service, PAYLOAD_IPV6, backup,
+				       NULL };
 
 	return ops->publish(l1.mirror, &binding);
 }
@@ -150,7 +151,8 @@ END_TEST
 START_TEST(a_backup_lsp_has_a_table_for_its_service)
 {
 	struct session backup = { ip(_i ? "2001:db8::12" : "192.0.2.12"),
-				  ip(_i ? "2001:db8::3" : "192.0.2.3"), 7 };
+				  ip(_i ? "2001:db8::3" : "192.0.2.3"), 7, 0,
+				  false };
 	struct context_status status;
 	uint32_t context;
 
