@@ -104,13 +104,13 @@ class Report:
         return 1 if self.total.failures else 0
 
 
-def run_on_host(report: Report, program: Path) -> None:
+def run_on_host(report: Report, program: Path, *arguments: Path) -> None:
     start = time.monotonic()
     status = None
     try:
         done = subprocess.run(
-            [program], cwd=TOP, stdin=subprocess.DEVNULL, timeout=HOST_TIMEOUT,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            [program, *arguments], cwd=TOP, stdin=subprocess.DEVNULL,
+            timeout=HOST_TIMEOUT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         output, status = done.stdout, done.returncode
     except subprocess.TimeoutExpired as expired:
         output = expired.stdout or b""
@@ -130,7 +130,8 @@ def run_in_guest(report: Report, kernel: str, options: str,
     with subprocess.Popen(
             [str(TOP / "scripts/vm"), "--no-build", "--kernel", kernel,
              *(["--timeout", "14400"] if kernel == "debug" else []),
-             *shlex.split(options), "--", "sh", "-c", GUEST_LOOP, "sh",
+             *shlex.split(options), "--", "env", f"RSVP_RECORDS={LOGS}",
+             "sh", "-c", GUEST_LOOP, "sh",
              *(str(test.relative_to(TOP)) for test in tests)],
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
             errors="replace") as guest:
@@ -174,6 +175,16 @@ def can_run(test: Path) -> bool:
             print(f"left out: {test.name}, since there is no {path}", flush=True)
             return False
     return True
+
+
+def expected_records(kselftests: list[Path], kernels: list[str],
+                     programs: list[Path]) -> list[Path]:
+    """The files in which these tests should have left the RSVP that they sent."""
+    records = [LOGS / f"{test.name}-{kernel}.records" for test in kselftests
+               for kernel in kernels if test.name.startswith("rsvp_")]
+    if any((TOP / f"selftests/sim/{program.name}.c").exists() for program in programs):
+        records.append(SIM_CAPTURE)
+    return sorted({*records, *LOGS.glob("*.records")})
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -225,6 +236,6 @@ def main() -> int:
                 job.result()
         finally:
             pool.shutdown(cancel_futures=True)
-    if SIM_CAPTURE.exists():
-        run_on_host(report, TOP / "selftests/sim/well_formed.sh")
+    if records := expected_records(kselftests, kernels, programs):
+        run_on_host(report, TOP / "selftests/sim/well_formed.sh", *records)
     return report.finish()

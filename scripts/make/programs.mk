@@ -31,7 +31,9 @@ SIM_SRC := $(wildcard selftests/sim/*_test.c)
 UNIT_HARNESS := $(filter-out $(UNIT_SRC),$(wildcard selftests/unit/*.c))
 SIM_HARNESS := $(filter-out $(SIM_SRC),$(wildcard selftests/sim/*.c))
 TOOL_DIR := selftests/netns/tools
-TOOL_SRC := $(wildcard $(TOOL_DIR)/*.c $(TOOL_DIR)/*/*.c)
+RECORDER_SRC := $(TOOL_DIR)/recorder.c
+TOOL_SRC := $(filter-out $(RECORDER_SRC), \
+	$(wildcard $(TOOL_DIR)/*.c $(TOOL_DIR)/*/*.c))
 
 PROGRAMS := $(if $(DAEMON_SRC),build/bin/rsvpted) \
 	$(if $(CLI_SRC),build/bin/rsvpctl)
@@ -57,7 +59,7 @@ endef
 
 .PHONY: programs tools test-programs
 programs: $(PROGRAMS)
-tools: $(TOOLS)
+tools: $(TOOLS) build/tools/recorder.so
 test-programs: $(UNIT_TESTS) $(SIM_TESTS)
 
 build/obj/%.o: %.c scripts/make/programs.mk
@@ -87,6 +89,10 @@ build/bin/rsvpctl: $(call obj,$(CLI_SRC)) build/obj/libagent.a
 $(TOOLS): build/tools/%: \
 		$$(call obj,$$(wildcard $(TOOL_DIR)/$$*.c $(TOOL_DIR)/$$*/*.c))
 	$(call link,$(TOOL_LIBS))
+
+$(call obj,$(RECORDER_SRC)): override CFLAGS += -fPIC
+build/tools/recorder.so: $(call obj,$(RECORDER_SRC))
+	$(call link,-shared)
 
 $(UNIT_TESTS): build/test/%: build/san/selftests/unit/%.o \
 		$(call san,$(UNIT_HARNESS)) build/san/libagent.a

@@ -82,7 +82,8 @@ boot()
 {
 	rm -rf "$WORK/$1.run"
 	mkdir -m 777 "$WORK/$1.run"
-	[ "$1" = ce2 ] || daemon_spawn "$1" rsvpted -f "$CONF/$1.conf" -s "$WORK/$1.socket"
+	[ "$1" = ce2 ] ||
+		recorded daemon_spawn "$1" rsvpted -f "$CONF/$1.conf" -s "$WORK/$1.socket"
 	frr_start "$1"
 }
 

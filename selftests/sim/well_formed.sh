@@ -1,8 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# Gives tshark the IPv4 messages that the simulation has left in $SIM_CAPTURE.
-# scripts/test runs this last.
+# Usage: well_formed.sh FILE.records...
+#
+# Gives tshark the IPv4 messages that the simulation and the kselftests have
+# recorded. scripts/test runs this last.
 
 # shellcheck source=selftests/netns/lib/lib.sh
 . "$(dirname "$0")/../netns/lib/lib.sh"
@@ -10,7 +12,17 @@
 # frames FILTER
 frames()
 {
-	tshark -n -r "$WORK/sim.pcap" -Y "$1" 2>"$WORK/tshark.err" || fail "$(<"$WORK/tshark.err")"
+	tshark -n -r "$WORK/all.pcap" -Y "$1" 2>"$WORK/tshark.err" || fail "$(<"$WORK/tshark.err")"
+}
+
+all_recorded()
+{
+	local file silent=
+
+	for file; do
+		[ -s "$file" ] || silent+=" ${file##*/}"
+	done
+	assert_eq "$silent" "" "the list of missing records"
 }
 
 well_formed()
@@ -19,15 +31,17 @@ well_formed()
 
 	# A big-endian pcap header, for raw IP.
 	printf '\xa1\xb2\xc3\xd4\0\2\0\4\0\0\0\0\0\0\0\0\0\4\0\0\0\0\0\x65' |
-		cat - "$SIM_CAPTURE" >"$WORK/sim.pcap"
+		cat - "$@" >"$WORK/all.pcap"
 	all=$(frames rsvp | wc -l)
 	echo "$all messages"
 	assert_ge "$all" 1 "RSVP messages"
-	# It warns that it does not know the two messages of the integrity handshake.
-	bad=$(frames "!rsvp || _ws.malformed ||
+	# A message shows in its last fragment. tshark warns that it does not know
+	# the two messages of the integrity handshake.
+	bad=$(frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
 		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26)")
 	assert_eq "$(head -n 5 <<<"$bad")" "" "what tshark objects to"
 }
 
-run_case "tshark finds nothing malformed" well_formed
+run_case "each test that runs agents has recorded messages" all_recorded "$@"
+run_case "tshark finds nothing malformed" well_formed "$@"
 finish

@@ -22,6 +22,9 @@
 require ip nft jq probe rsvpted rsvpctl
 require_module
 
+# shellcheck source=selftests/netns/lib/record.sh
+. "$LIB_DIR/record.sh"
+
 readonly CONF=$WORK/conf SITE2=203.0.113.1 TUNNEL_LABEL=900100
 # BFD takes at most 9.9 ms, and a packet leaves every millisecond.
 # shellcheck disable=SC2034 # for the tests
@@ -299,7 +302,8 @@ agent_start()
 	local name
 
 	for name; do
-		spawn "$name" "$name" rsvpted -f "$CONF/$name.conf" -s "$WORK/$name.socket"
+		recorded spawn "$name" "$name" rsvpted -f "$CONF/$name.conf" \
+			-s "$WORK/$name.socket"
 	done
 	for name; do
 		wait_for 10 logged "$name" "rsvpted: ready"
