@@ -59,15 +59,19 @@ static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
  * The filter spares a packet that has a security path, as one out of an IPsec
  * tunnel does, so this one has an empty path while it is being routed.
  */
-static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev)
+static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev,
+			    struct net_device *vrf)
 {
 	const struct iphdr *ip = ip_hdr(skb);
 	int err;
 
 	if (IN_DEV_RPFILTER(in_dev) && !secpath_set(skb))
 		return -ENOMEM;
+	/* As the VRF driver would, so that groups joined on the VRF count. */
+	skb->dev = vrf ?: in_dev->dev;
 	err = ip_route_input_noref(skb, ip->daddr, ip->saddr,
-				   inet_dsfield_to_dscp(ip->tos), skb->dev);
+				   inet_dsfield_to_dscp(ip->tos), in_dev->dev);
+	skb->dev = in_dev->dev;
 	secpath_reset(skb);
 	return err;
 }
@@ -75,6 +79,7 @@ static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev)
 static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 					 struct sk_buff *skb)
 {
+	struct net_device *vrf = l3mdev_master_dev_rcu(skb->dev);
 	struct in_device *in_dev = __in_dev_get_rcu(skb->dev);
 	const struct iphdr *ip = ip_hdr(skb);
 	struct fib_result result;
@@ -83,14 +88,12 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	if (ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
 	    ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
 	    ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
-	    ipv4_is_lbcast(ip->daddr))
+	    ipv4_is_lbcast(ip->daddr) || ipv4_is_local_multicast(ip->daddr))
 		return MPLS_PROTECT_DROP_MARTIAN;
-	if (ipv4_is_multicast(ip->daddr))
-		return ROUTED;
 	if (!in_dev)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
-	err = ipv4_route_input(skb, in_dev);
+	err = ipv4_route_input(skb, in_dev, vrf);
 	if (err == -ENOMEM)
 		return MPLS_PROTECT_DROP_NO_MEMORY;
 	if (err || skb_rtable(skb)->rt_type == RTN_UNREACHABLE)
@@ -98,8 +101,8 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 
 	if (may_loop(at, skb, skb_dst(skb)))
 		return MPLS_PROTECT_DROP_CONTEXT_LOOP;
-	if (netif_is_l3_master(skb->dev) &&
-	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != skb->dev &&
+	if (vrf && !ipv4_is_multicast(ip->daddr) &&
+	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != vrf &&
 	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 	return skb_dst_force(skb) ? ROUTED : MPLS_PROTECT_DROP_NO_ROUTE;
@@ -134,7 +137,7 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 				     RT6_LOOKUP_F_HAS_SADDR);
 	from = rcu_dereference(container_of(dst, struct rt6_info, dst)->from);
 	if (dst->error || !from ||
-	    (netif_is_l3_master(skb->dev) &&
+	    (l3mdev_master_dev_rcu(skb->dev) &&
 	     is_global_table(from->fib6_table->tb6_id)))
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
 	else if (may_loop(at, skb, dst))
@@ -217,6 +220,8 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 						ipv6_route(at, skb);
 	if (unlikely(verdict != ROUTED))
 		return mpp_cursor_drop(at, skb, verdict);
+	if (mpp_is_head(dev))
+		dev_sw_netstats_rx_add(dev, skb->len);
 	hand_over(at, skb, same_device);
 }
 

@@ -54,7 +54,9 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	    mpp_nl_put_u64(skb, LABEL, COOKIE, entry->cookie) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TTL_MODE,
 			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE :
-				      MPLS_PROTECT_TTL_MODE_UNIFORM))
+				      MPLS_PROTECT_TTL_MODE_UNIFORM) ||
+	    (entry->mtu &&
+	     nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, entry->mtu)))
 		return -EMSGSIZE;
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
@@ -107,12 +109,12 @@ static struct mpp_entry *entry_find(struct mpp_net *mn,
 				      "No such label");
 }
 
-static void release_legs(const struct mpp_entry *entry)
+static void release_legs(const struct mpp_entry *entry, struct mpp_table *table)
 {
 	unsigned int i;
 
 	for (i = 0; i < entry->count; i++)
-		mpp_leg_release(&entry->legs[i]);
+		mpp_leg_release(&entry->legs[i], table);
 }
 
 static void insert_leg(struct mpp_entry *entry, const struct mpp_leg *leg)
@@ -133,8 +135,6 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 				     const struct genl_info *info,
 				     const struct entry_slot *slot)
 {
-	enum mpp_leg_place place = slot->table ? MPP_LEG_CONTEXT_TABLE :
-						 MPP_LEG_MAIN_TABLE;
 	const struct nlattr *attr;
 	struct mpp_entry *entry;
 	unsigned int count = 0;
@@ -156,18 +156,22 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 	entry->label = slot->label;
 	entry->table = slot->table ? slot->table->id : 0;
 	entry->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_LABEL_COOKIE]);
+	entry->mtu = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_MTU]);
 	entry->pipe = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_TTL_MODE]) ==
 		      MPLS_PROTECT_TTL_MODE_PIPE;
 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
 		if (nla_type(attr) != MPLS_PROTECT_A_LABEL_LEG)
 			continue;
-		err = mpp_leg_parse(mn, attr, place, &leg, info->extack);
+		err = mpp_leg_parse(mn, attr, slot->table, false, &leg,
+				    info->extack);
 		if (err) {
-			release_legs(entry);
+			release_legs(entry, slot->table);
 			kfree(entry);
 			return ERR_PTR(err);
 		}
+		if (entry->mtu)
+			leg.mtu = entry->mtu;
 		insert_leg(entry, &leg);
 	}
 	return entry;
@@ -218,12 +222,12 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 		/* Storing over an entry allocates nothing, so it cannot fail. */
 		entry->counters = old->counters;
 		xa_store(slot.labels, slot.label, entry, GFP_KERNEL_ACCOUNT);
-		release_legs(old);
+		release_legs(old, slot.table);
 		kfree_rcu(old, rcu);
 	} else {
 		err = entry_add(mn, &slot, entry, info->extack);
 		if (err) {
-			release_legs(entry);
+			release_legs(entry, slot.table);
 			kfree(entry);
 			return err;
 		}
@@ -240,11 +244,13 @@ static void entry_free_rcu(struct rcu_head *rcu)
 	kfree(entry);
 }
 
-static void entry_delete(struct mpp_net *mn, struct xarray *labels,
+static void entry_delete(struct mpp_net *mn, struct mpp_table *table,
 			 struct mpp_entry *entry)
 {
-	xa_erase(labels, entry->label);
-	release_legs(entry);
+	xa_erase(table ? &table->labels : &mn->labels, entry->label);
+	release_legs(entry, table);
+	if (table)
+		table->entries--;
 	call_rcu(&entry->rcu, entry_free_rcu);
 	mn->label_count--;
 	mpp_generation_advance(&mn->label_generation);
@@ -259,9 +265,7 @@ int mpp_label_del_doit(struct sk_buff *skb, struct genl_info *info)
 	entry = entry_find(mn, info, &slot);
 	if (IS_ERR(entry))
 		return PTR_ERR(entry);
-	entry_delete(mn, slot.labels, entry);
-	if (slot.table)
-		slot.table->entries--;
+	entry_delete(mn, slot.table, entry);
 	return 0;
 }
 
@@ -317,13 +321,14 @@ int mpp_label_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 	return err ? skb->len ?: err : 0;
 }
 
-void mpp_entry_flush(struct mpp_net *mn, struct xarray *labels)
+void mpp_entry_flush(struct mpp_net *mn, struct mpp_table *table)
 {
+	struct xarray *labels = table ? &table->labels : &mn->labels;
 	struct mpp_entry *entry;
 	unsigned long label;
 
 	xa_for_each(labels, label, entry) {
-		entry_delete(mn, labels, entry);
+		entry_delete(mn, table, entry);
 		cond_resched();
 	}
 	xa_destroy(labels);

@@ -25,12 +25,13 @@ struct mpp_entry {
 	u32 table;
 	u16 count;
 	bool pipe;
+	u32 mtu; /* 0 for none */
 	u64 cookie;
 	struct rcu_head rcu;
 	struct mpp_leg legs[];
 };
 
-/* Deletes every entry of one table. */
-void mpp_entry_flush(struct mpp_net *mn, struct xarray *labels);
+/* Deletes every entry of @table, or of table 0 if that is NULL. */
+void mpp_entry_flush(struct mpp_net *mn, struct mpp_table *table);
 
 #endif

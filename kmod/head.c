@@ -16,26 +16,52 @@
 
 struct mpp_head {
 	struct net_device *dev;
-	u32 label; /* 0 while unbound; written under mpp_net.lock */
+	/* One word, so that no packet gets half of an old binding. */
+	atomic64_t binding; /* written under mpp_net.lock */
 };
 
-static enum mpls_protect_drop push_bound_label(struct sk_buff *skb, u32 label)
+/* Either is 0 if there is none. */
+struct binding {
+	u32 label;
+	u32 inner;
+};
+
+static struct binding binding_read(const struct mpp_head *head)
 {
-	if (!label)
+	u64 word = atomic64_read(&head->binding);
+
+	return (struct binding){ lower_32_bits(word), upper_32_bits(word) };
+}
+
+static void binding_write(struct mpp_head *head, u32 label, u32 inner)
+{
+	atomic64_set(&head->binding, (u64)inner << 32 | label);
+}
+
+static enum mpls_protect_drop push_bound_labels(struct sk_buff *skb,
+						struct binding binding)
+{
+	unsigned int depth = binding.inner ? 2 : 1;
+	u8 ttl;
+
+	if (!binding.label)
 		return MPLS_PROTECT_DROP_UNBOUND;
 	if (mpp_ip_protocol(skb, 0) != skb->protocol || !skb->protocol)
 		return MPLS_PROTECT_DROP_NOT_IP;
-	if (skb_cow_head(skb, MPLS_HLEN))
+	if (skb_cow_head(skb, depth * MPLS_HLEN))
 		return MPLS_PROTECT_DROP_NO_MEMORY;
 
 	/* Segmentation finds the payload by these. */
 	skb_set_inner_protocol(skb, skb->protocol);
 	skb_reset_inner_network_header(skb);
 
-	label = mpp_lse(label, 0, mpp_ip_ttl(skb->data, skb->protocol)) |
-		MPLS_LS_S_MASK;
-	__skb_push(skb, MPLS_HLEN);
-	mpp_lse_set(skb, 0, label);
+	ttl = mpp_ip_ttl(skb->data, skb->protocol);
+	__skb_push(skb, depth * MPLS_HLEN);
+	if (binding.inner)
+		mpp_lse_set(skb, 0, mpp_lse(binding.label, 0, ttl));
+	mpp_lse_set(skb, depth - 1,
+		    mpp_lse(binding.inner ?: binding.label, 0, ttl) |
+			    MPLS_LS_S_MASK);
 	skb->protocol = htons(ETH_P_MPLS_UC);
 	return MPLS_PROTECT_DROP_COUNT;
 }
@@ -60,12 +86,28 @@ static bool set_traffic_class(struct sk_buff *skb)
 	return true;
 }
 
-/* IPv6 solicits routers and reports groups on every device, but an LSP is no link. */
+/*
+ * Hosts and multicast routers talk on every device, but an LSP is no link.
+ * IGMP and MLD may be addressed to the group itself; MLD's source gives it away.
+ */
 static bool is_link_scoped(struct sk_buff *skb)
 {
-	return skb->protocol == htons(ETH_P_IPV6) &&
-	       mpp_ip_protocol(skb, 0) == skb->protocol &&
-	       ipv6_addr_type(&((struct ipv6hdr *)skb->data)->daddr) &
+	const struct ipv6hdr *ip6;
+	const struct iphdr *ip4;
+
+	if (skb->protocol == htons(ETH_P_MPLS_UC) || !skb->protocol ||
+	    mpp_ip_protocol(skb, 0) != skb->protocol)
+		return false;
+
+	if (skb->protocol == htons(ETH_P_IP)) {
+		ip4 = (const struct iphdr *)skb->data;
+		return ipv4_is_local_multicast(ip4->daddr) ||
+		       ipv4_is_lbcast(ip4->daddr) ||
+		       ip4->protocol == IPPROTO_IGMP;
+	}
+	ip6 = (const struct ipv6hdr *)skb->data;
+	return ipv6_addr_any(&ip6->saddr) ||
+	       (ipv6_addr_type(&ip6->saddr) | ipv6_addr_type(&ip6->daddr)) &
 		       IPV6_ADDR_LINKLOCAL;
 }
 
@@ -80,7 +122,7 @@ static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 		return NETDEV_TX_OK;
 	}
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
-		refusal = push_bound_label(skb, READ_ONCE(head->label));
+		refusal = push_bound_labels(skb, binding_read(head));
 	if (refusal == MPLS_PROTECT_DROP_COUNT && !set_traffic_class(skb))
 		refusal = MPLS_PROTECT_DROP_NO_MEMORY;
 	if (refusal != MPLS_PROTECT_DROP_COUNT) {
@@ -145,24 +187,40 @@ struct rtnl_link_ops mpp_head_link_ops __read_mostly = {
 static int head_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_head *head = object;
+	struct binding binding = binding_read(head);
 
 	return nla_put_u32(skb, MPLS_PROTECT_A_HEAD_IFINDEX,
 			   head->dev->ifindex) ||
-	       nla_put_u32(skb, MPLS_PROTECT_A_HEAD_LABEL, head->label);
+	       nla_put_u32(skb, MPLS_PROTECT_A_HEAD_LABEL, binding.label) ||
+	       (binding.inner &&
+		nla_put_u32(skb, MPLS_PROTECT_A_HEAD_INNER_LABEL,
+			    binding.inner));
 }
 
 static void head_unbind(struct mpp_net *mn, struct mpp_head *head)
 {
-	WRITE_ONCE(head->label, 0);
+	binding_write(head, 0, 0);
 	mpp_registry_remove(&mn->heads, head->dev->ifindex);
+}
+
+static int check_label(const struct nlattr *attr, struct netlink_ext_ack *extack)
+{
+	u32 label = mpp_nl_u32(attr);
+
+	if (label < MPLS_LABEL_FIRST_UNRESERVED ||
+	    label > MPLS_PROTECT_MAX_LABEL)
+		return mpp_refuse(extack, attr, -EINVAL,
+				  "An unreserved label is required");
+	return 0;
 }
 
 int mpp_head_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *ifindex = info->attrs[MPLS_PROTECT_A_HEAD_IFINDEX];
-	const struct nlattr *attr = info->attrs[MPLS_PROTECT_A_HEAD_LABEL];
+	const struct nlattr *label = info->attrs[MPLS_PROTECT_A_HEAD_LABEL];
+	const struct nlattr *inner =
+		info->attrs[MPLS_PROTECT_A_HEAD_INNER_LABEL];
 	struct mpp_net *mn = mpp_info_net(info);
-	u32 label = mpp_nl_u32(attr);
 	struct net_device *dev;
 	struct mpp_head *head;
 	int err;
@@ -173,17 +231,18 @@ int mpp_head_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (!mpp_is_head(dev))
 		return mpp_refuse(info->extack, ifindex, -EINVAL,
 				  "Not an lsp device");
-	if (label < MPLS_LABEL_FIRST_UNRESERVED ||
-	    label > MPLS_PROTECT_MAX_LABEL)
-		return mpp_refuse(info->extack, attr, -EINVAL,
-				  "An unreserved label is required");
+	err = check_label(label, info->extack);
+	if (!err && inner)
+		err = check_label(inner, info->extack);
+	if (err)
+		return err;
 
 	head = netdev_priv(dev);
-	err = head->label ? 0 :
-			    mpp_registry_add(&mn->heads, dev->ifindex, head,
-					     info->extack);
+	if (!binding_read(head).label)
+		err = mpp_registry_add(&mn->heads, dev->ifindex, head,
+				       info->extack);
 	if (!err)
-		WRITE_ONCE(head->label, label);
+		binding_write(head, mpp_nl_u32(label), mpp_nl_u32(inner));
 	return err;
 }
 

@@ -70,33 +70,31 @@ void mpp_leg_dev_gone(struct mpp_net *mn, struct net_device *dev)
 		WRITE_ONCE(target->dev, NULL);
 }
 
-static int check_attrs(struct nlattr **tb, u8 action, enum mpp_leg_place place,
-		       struct netlink_ext_ack *extack)
+static int check_attrs(struct nlattr **tb, u8 action, bool in_context,
+		       bool is_default, struct netlink_ext_ack *extack)
 {
 	u32 allowed = action_attrs[action] | LEG_ATTR(ACTION);
 	int type;
 
-	if (place != MPP_LEG_DEFAULT_SERVICE && tb[MPLS_PROTECT_A_LEG_GROUP])
+	if (!is_default && tb[MPLS_PROTECT_A_LEG_GROUP])
 		allowed |= LEG_ATTR(GROUP) | LEG_ATTR(SIDE);
 	for (type = 1; type <= MPLS_PROTECT_A_LEG_MAX; type++)
 		if (tb[type] && !(allowed & BIT(type)))
 			return mpp_refuse(extack, tb[type], -EINVAL,
 					  "The attribute has no meaning in this leg");
 
-	if (place != MPP_LEG_MAIN_TABLE &&
-	    (action == MPLS_PROTECT_ACTION_FORWARD ||
-	     action == MPLS_PROTECT_ACTION_CONTEXT))
+	if (in_context && action == MPLS_PROTECT_ACTION_FORWARD)
 		return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_ACTION], -EINVAL,
-				  "A context table cannot lead into an LSP or another table");
-	if (place == MPP_LEG_DEFAULT_SERVICE &&
-	    action == MPLS_PROTECT_ACTION_POP)
+				  "A context table cannot lead into an LSP");
+	if (is_default && action == MPLS_PROTECT_ACTION_POP)
 		return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_ACTION], -EINVAL,
 				  "A default service has no label to pop");
 	return 0;
 }
 
 static int get_destination(struct mpp_net *mn, struct nlattr **tb,
-			   struct mpp_leg *leg, struct netlink_ext_ack *extack)
+			   struct mpp_table *home, struct mpp_leg *leg,
+			   struct netlink_ext_ack *extack)
 {
 	switch (leg->action) {
 	case MPLS_PROTECT_ACTION_FORWARD:
@@ -106,7 +104,7 @@ static int get_destination(struct mpp_net *mn, struct nlattr **tb,
 		return PTR_ERR_OR_ZERO(leg->path);
 	case MPLS_PROTECT_ACTION_CONTEXT:
 		leg->table = mpp_table_get(mn, tb[MPLS_PROTECT_A_LEG_TABLE],
-					   extack);
+					   home, extack);
 		return PTR_ERR_OR_ZERO(leg->table);
 	case MPLS_PROTECT_ACTION_DELIVER:
 		if (tb[MPLS_PROTECT_A_LEG_IFINDEX])
@@ -119,7 +117,7 @@ static int get_destination(struct mpp_net *mn, struct nlattr **tb,
 }
 
 int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
-		  enum mpp_leg_place place, struct mpp_leg *leg,
+		  struct mpp_table *home, bool is_default, struct mpp_leg *leg,
 		  struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[MPLS_PROTECT_A_LEG_MAX + 1];
@@ -137,8 +135,9 @@ int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
 		.action = nla_get_u32(tb[MPLS_PROTECT_A_LEG_ACTION]),
 		.side = mpp_nl_u32(tb[MPLS_PROTECT_A_LEG_SIDE]),
 		.payload = mpp_nl_u32(tb[MPLS_PROTECT_A_LEG_PAYLOAD]),
+		.mtu = U32_MAX,
 	};
-	err = check_attrs(tb, leg->action, place, extack);
+	err = check_attrs(tb, leg->action, home, is_default, extack);
 	if (err)
 		return err;
 	err = mpp_nl_stack(tb[MPLS_PROTECT_A_LEG_LABELS], &leg->labels, extack);
@@ -153,13 +152,13 @@ int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
 					  -ENOENT, "No such group");
 	}
 
-	err = get_destination(mn, tb, leg, extack);
+	err = get_destination(mn, tb, home, leg, extack);
 	if (!err && leg->group)
 		WRITE_ONCE(leg->group->users, leg->group->users + 1);
 	return err;
 }
 
-void mpp_leg_release(const struct mpp_leg *leg)
+void mpp_leg_release(const struct mpp_leg *leg, struct mpp_table *home)
 {
 	if (leg->group)
 		WRITE_ONCE(leg->group->users, leg->group->users - 1);
@@ -170,7 +169,7 @@ void mpp_leg_release(const struct mpp_leg *leg)
 		mpp_path_put(leg->path);
 		break;
 	case MPLS_PROTECT_ACTION_CONTEXT:
-		leg->table->users--;
+		mpp_table_put(leg->table, home);
 		break;
 	case MPLS_PROTECT_ACTION_DELIVER:
 		target_put(leg->target);

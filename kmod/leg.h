@@ -24,20 +24,15 @@ struct mpp_leg {
 	u8 action;
 	u8 side;
 	u8 payload;
+	u32 mtu; /* its entry's, or U32_MAX */
 	struct mpp_stack labels;
 };
 
-enum mpp_leg_place {
-	MPP_LEG_MAIN_TABLE,
-	MPP_LEG_CONTEXT_TABLE,
-	MPP_LEG_DEFAULT_SERVICE,
-};
-
-/* All of these need mpp_net.lock. */
+/* All of these need mpp_net.lock. @home is the leg's context table, or NULL. */
 int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
-		  enum mpp_leg_place place, struct mpp_leg *leg,
+		  struct mpp_table *home, bool is_default, struct mpp_leg *leg,
 		  struct netlink_ext_ack *extack);
-void mpp_leg_release(const struct mpp_leg *leg);
+void mpp_leg_release(const struct mpp_leg *leg, struct mpp_table *home);
 int mpp_leg_put(struct sk_buff *skb, int type, const struct mpp_leg *leg);
 void mpp_leg_dev_gone(struct mpp_net *mn, struct net_device *dev);
 

@@ -25,6 +25,14 @@ static bool peek_label(const struct sk_buff *skb, unsigned int index, u32 *lse)
 	return true;
 }
 
+static bool take_lookup(struct mpp_pass *pass)
+{
+	if (pass->lookups >= MPLS_PROTECT_MAX_LOOKUPS)
+		return false;
+	pass->lookups++;
+	return true;
+}
+
 static void use_label(struct mpp_cursor *at, u32 lse)
 {
 	at->ttl = at->pipe ? mpp_lse_ttl(lse) : min(at->ttl, mpp_lse_ttl(lse));
@@ -119,6 +127,12 @@ static void run_default(const struct mpp_cursor *at, struct sk_buff *skb)
 		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_DEFAULT);
 		return;
 	}
+	/* Tables that are being rearranged can look like a cycle to one packet. */
+	if (service->leg.action == MPLS_PROTECT_ACTION_CONTEXT &&
+	    !take_lookup(at->pass)) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TOO_DEEP);
+		return;
+	}
 	this_cpu_inc(at->context->counters->defaults);
 	run_leg(at, &service->leg, skb);
 }
@@ -134,9 +148,8 @@ static void look_up_next(const struct mpp_cursor *from,
 
 	at.context = context;
 	while (!at.bottom) {
-		if (unlikely(at.pass->lookups >= MPLS_PROTECT_MAX_LOOKUPS))
+		if (unlikely(!take_lookup(at.pass)))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_TOO_DEEP);
-		at.pass->lookups++;
 		if (unlikely(!peek_label(skb, at.used, &lse)))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 
@@ -195,5 +208,7 @@ void mpp_inject(struct mpp_net *mn, struct sk_buff *skb)
 	struct mpp_pass pass = { .mn = mn, .from_head = true };
 	struct mpp_cursor at = { .pass = &pass, .ttl = MPP_MAX_TTL };
 
+	/* Multicast routing leaves a received checksum in place. */
+	skb_forward_csum(skb);
 	look_up_next(&at, NULL, skb);
 }

@@ -33,7 +33,7 @@ static void mpp_flush(struct mpp_net *mn)
 {
 	mpp_iface_flush(mn);
 	mpp_head_flush(mn);
-	mpp_entry_flush(mn, &mn->labels);
+	mpp_entry_flush(mn, NULL);
 	mpp_table_flush(mn);
 	mpp_group_flush(mn);
 	mpp_bfd_flush(mn);

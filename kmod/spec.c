@@ -125,6 +125,7 @@ static const struct nla_policy label_set_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = 
 	[MPLS_PROTECT_A_LABEL_COOKIE] = { .type = NLA_U64 },
 	[MPLS_PROTECT_A_LABEL_TTL_MODE] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_TTL_MODE_COUNT - 1),
 	[MPLS_PROTECT_A_LABEL_LEG] = NLA_POLICY_NESTED(mpp_leg_policy),
+	[MPLS_PROTECT_A_LABEL_MTU] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy label_del_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = {
@@ -140,6 +141,7 @@ static const struct nla_policy label_get_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = 
 static const struct nla_policy head_set_policy[MPLS_PROTECT_A_HEAD_MAX + 1] = {
 	[MPLS_PROTECT_A_HEAD_IFINDEX] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_HEAD_LABEL] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_HEAD_INNER_LABEL] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy head_del_policy[MPLS_PROTECT_A_HEAD_MAX + 1] = {

@@ -30,6 +30,7 @@ static int table_fill(struct sk_buff *skb, void *object)
 }
 
 static struct mpp_service *service_parse(struct mpp_net *mn,
+					 struct mpp_table *table,
 					 const struct nlattr *attr,
 					 struct netlink_ext_ack *extack)
 {
@@ -41,8 +42,7 @@ static struct mpp_service *service_parse(struct mpp_net *mn,
 	service = kzalloc(sizeof(*service), GFP_KERNEL_ACCOUNT);
 	if (!service)
 		return ERR_PTR(mpp_nl_no_memory(extack));
-	err = mpp_leg_parse(mn, attr, MPP_LEG_DEFAULT_SERVICE, &service->leg,
-			    extack);
+	err = mpp_leg_parse(mn, attr, table, true, &service->leg, extack);
 	if (err) {
 		kfree(service);
 		return ERR_PTR(err);
@@ -50,11 +50,11 @@ static struct mpp_service *service_parse(struct mpp_net *mn,
 	return service;
 }
 
-static void service_free(struct mpp_service *service)
+static void service_free(struct mpp_table *table, struct mpp_service *service)
 {
 	if (!service)
 		return;
-	mpp_leg_release(&service->leg);
+	mpp_leg_release(&service->leg, table);
 	kfree_rcu(service, rcu);
 }
 
@@ -92,41 +92,45 @@ static struct mpp_table *table_create(struct mpp_net *mn, u32 id,
 	return table;
 }
 
+static void table_delete(struct mpp_net *mn, struct mpp_table *table)
+{
+	mpp_registry_remove(&mn->tables, table->id);
+	mpp_entry_flush(mn, table);
+	service_free(table,
+		     rcu_dereference_protected(table->fallback,
+					       lockdep_is_held(&mn->lock)));
+	call_rcu(&table->rcu, table_free_rcu);
+}
+
 int mpp_table_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct mpp_net *mn = mpp_info_net(info);
+	struct mpp_table *table, *existing;
 	struct mpp_service *service;
-	struct mpp_table *table;
 	int err;
 	u32 id;
 
 	err = mpp_nl_id(info->attrs[MPLS_PROTECT_A_TABLE_ID], &id, info->extack);
 	if (err)
 		return err;
-	service = service_parse(mn, info->attrs[MPLS_PROTECT_A_TABLE_DEFAULT],
-				info->extack);
-	if (IS_ERR(service))
-		return PTR_ERR(service);
-	table = mpp_registry_find(&mn->tables, id) ?:
-			table_create(mn, id, info->extack);
-	if (IS_ERR(table)) {
-		service_free(service);
+	existing = mpp_registry_find(&mn->tables, id);
+	table = existing ?: table_create(mn, id, info->extack);
+	if (IS_ERR(table))
 		return PTR_ERR(table);
+	service = service_parse(mn, table,
+				info->attrs[MPLS_PROTECT_A_TABLE_DEFAULT],
+				info->extack);
+	if (IS_ERR(service)) {
+		if (!existing)
+			table_delete(mn, table);
+		return PTR_ERR(service);
 	}
 
 	table->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_TABLE_COOKIE]);
-	service_free(rcu_replace_pointer(table->fallback, service,
-					 lockdep_is_held(&mn->lock)));
+	service = rcu_replace_pointer(table->fallback, service,
+				      lockdep_is_held(&mn->lock));
+	service_free(table, service);
 	return 0;
-}
-
-static void table_delete(struct mpp_net *mn, struct mpp_table *table)
-{
-	mpp_registry_remove(&mn->tables, table->id);
-	mpp_entry_flush(mn, &table->labels);
-	service_free(rcu_dereference_protected(table->fallback,
-					       lockdep_is_held(&mn->lock)));
-	call_rcu(&table->rcu, table_free_rcu);
 }
 
 int mpp_table_del_doit(struct sk_buff *skb, struct genl_info *info)
@@ -157,16 +161,32 @@ int mpp_table_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 struct mpp_table *mpp_table_get(struct mpp_net *mn, const struct nlattr *attr,
+				struct mpp_table *home,
 				struct netlink_ext_ack *extack)
 {
 	struct mpp_table *table = mpp_nl_object(&mn->tables, attr, extack);
 
 	if (IS_ERR(table))
-		NL_SET_ERR_MSG_ATTR(extack, attr,
-				    "An existing context table is required");
-	else
-		table->users++;
+		return mpp_refuse_ptr(extack, attr, PTR_ERR(table),
+				      "An existing context table is required");
+	if (home) {
+		if (home == table || home->nested_users || table->nesting_legs)
+			return mpp_refuse_ptr(extack, attr, -ELOOP,
+					      "Context tables nest only two deep");
+		home->nesting_legs++;
+		table->nested_users++;
+	}
+	table->users++;
 	return table;
+}
+
+void mpp_table_put(struct mpp_table *table, struct mpp_table *home)
+{
+	if (home) {
+		home->nesting_legs--;
+		table->nested_users--;
+	}
+	table->users--;
 }
 
 void mpp_table_flush(struct mpp_net *mn)
@@ -174,6 +194,12 @@ void mpp_table_flush(struct mpp_net *mn)
 	struct mpp_table *table;
 	unsigned long id;
 
+	/* These hold the last users of the others. */
+	mpp_registry_for_each(&mn->tables, id, table) {
+		if (table->nesting_legs)
+			table_delete(mn, table);
+		cond_resched();
+	}
 	mpp_registry_for_each(&mn->tables, id, table) {
 		table_delete(mn, table);
 		cond_resched();

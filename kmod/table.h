@@ -24,6 +24,9 @@ struct mpp_table {
 	u32 id;
 	u32 entries;
 	u32 users;
+	/* Never both, so tables form no cycle. */
+	u32 nested_users; /* those users that are in context tables */
+	u32 nesting_legs; /* its own legs that lead to a table */
 	u64 cookie;
 	struct rcu_head rcu;
 };
@@ -33,9 +36,14 @@ static inline bool mpp_label_is_explicit_null(u32 label)
 	return label == MPLS_LABEL_IPV4NULL || label == MPLS_LABEL_IPV6NULL;
 }
 
-/* The table that @attr names with one more user, or an ERR_PTR. Needs mpp_net.lock. */
+/*
+ * The table that @attr names with one more user, or an ERR_PTR. @home is the
+ * context table that the user is in, or NULL. All of these need mpp_net.lock.
+ */
 struct mpp_table *mpp_table_get(struct mpp_net *mn, const struct nlattr *attr,
+				struct mpp_table *home,
 				struct netlink_ext_ack *extack);
+void mpp_table_put(struct mpp_table *table, struct mpp_table *home);
 void mpp_table_flush(struct mpp_net *mn);
 
 #endif

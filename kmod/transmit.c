@@ -132,7 +132,7 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		mpp_icmp_expired(at, leg, skb);
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
 	}
-	room = max(READ_ONCE(dev->mtu) + popped, pushed) - pushed;
+	room = max(min(READ_ONCE(dev->mtu), leg->mtu) + popped, pushed) - pushed;
 	if (unlikely(!fits(skb, room)))
 		return mpp_oversize(at, leg, skb, room);
 

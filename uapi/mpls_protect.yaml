@@ -114,8 +114,9 @@ definitions:
       - name: context
         doc: >-
           Look the next label up in the leg's table, or use its default service.
-          Table 0 only.
-      - {name: deliver, doc: Route the IP payload in a VRF or the main table.}
+          Tables nest two deep: one that a context table leads to has no such
+          leg itself (ELOOP).
+      - {name: deliver, doc: "Route the IP payload in a VRF or the main table, or from an lsp device."}
       - {name: neighbor, doc: Send the IP payload to the gateway of a path that has no labels.}
       - {name: drop, doc: Count the packet and drop it.}
   - type: enum
@@ -145,7 +146,7 @@ definitions:
       - {name: not-ip, doc: "The payload is not IP, or not the leg's version."}
       - {name: martian, doc: The payload's addresses may not be routed.}
       - {name: no-route, doc: "The payload has no route, or forwarding is off."}
-      - {name: path-down, doc: The device of the path or the VRF is down or gone.}
+      - {name: path-down, doc: The device of the path or the leg is down or gone.}
       - {name: labelled-path, doc: The path of a neighbor leg has labels.}
       - {name: no-neighbor, doc: The neighbour table is full.}
       - {name: transmit, doc: The device or its queue refused the packet.}
@@ -293,7 +294,7 @@ attribute-sets:
       - name: default
         type: nest
         nested-attributes: leg
-        doc: "Service for a packet with no label left: deliver, neighbor or drop."
+        doc: "Service for a packet with no label left: deliver, neighbor, context or drop."
       - {name: entries, type: u32}
       - {name: users, type: u32, doc: Legs that lead to the table.}
       - {name: misses, type: u64}
@@ -317,6 +318,11 @@ attribute-sets:
       - {name: ttl-mode, type: u32, enum: ttl-mode, doc: Default uniform.}
       - {name: leg, type: nest, nested-attributes: leg, multi-attr: true, doc: At least one.}
       - {name: counter, type: nest, nested-attributes: counter, multi-attr: true}
+      - name: mtu
+        type: u32
+        doc: >-
+          The largest packet, with its new labels, that the entry's forward and
+          neighbor legs send. The link's MTU applies too. Absent or 0 for none.
   - name: head
     doc: >-
       The binding of a device of link kind "lsp" to a label. Such a device looks
@@ -324,6 +330,7 @@ attribute-sets:
     attributes:
       - {name: ifindex, type: u32}
       - {name: label, type: u32, doc: The entry of table 0 for unlabelled packets.}
+      - {name: inner-label, type: u32, doc: "Pushed below the label; 16 or more."}
   - name: drop
     attributes:
       - {name: pad, type: pad}
@@ -473,7 +480,7 @@ operations:
       attribute-set: label
       flags: [uns-admin-perm]
       do:
-        request: {attributes: [table, label, cookie, ttl-mode, leg]}
+        request: {attributes: [table, label, cookie, ttl-mode, leg, mtu]}
     - name: label-del
       doc: Delete a label entry.
       attribute-set: label
@@ -485,7 +492,7 @@ operations:
       attribute-set: label
       do:
         request: *by-label
-        reply: &label {attributes: [table, label, cookie, ttl-mode, leg, counter]}
+        reply: &label {attributes: [table, label, cookie, ttl-mode, leg, counter, mtu]}
       dump:
         request: {attributes: [table]}
         reply: *label
@@ -495,7 +502,7 @@ operations:
       attribute-set: head
       flags: [uns-admin-perm]
       do:
-        request: &head {attributes: [ifindex, label]}
+        request: &head {attributes: [ifindex, label, inner-label]}
     - name: head-del
       doc: Unbind an lsp device.
       attribute-set: head

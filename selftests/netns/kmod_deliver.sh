@@ -162,6 +162,55 @@ context_errors_return()
 	assert_le "$(wc -l <<<"$passed")" 100 "errors let through"
 }
 
+nested_context()
+{
+	mp r <<-E
+		table-set id 2 default { action deliver }
+		table-set id 3 default { action context table 2 }
+		label-set table 2 label 16 leg { action deliver ifindex red }
+		label-set table 3 label 40 leg { action context table 2 }
+		label-set label 101 leg { action context table 3 }
+	E
+	emits "a $V4" --labels 101,40,16
+	emits "c $V4" --labels 101,40
+	emits "c $V6" --labels 101 "${TO6[@]}"
+	dropped context-miss --labels 101,16
+	dropped context-miss --labels 101,40,40
+	mp_is r users 2 table-get id 2
+	assert_fails EBUSY mp r table-del id 2
+	mp r <<<$'label-del label 101\ntable-del id 3'
+	mp_is r users 0 table-get id 2
+	mp r <<<$'table-set id 2 default { action context table 1 }\ntable-del id 2'
+}
+
+# on_lsp_device RP_FILTER
+on_lsp_device()
+{
+	rp_filter "$1"
+	ns_ip r link add name tv0 up type lsp
+	defer ns_ip r link del tv0
+	mp r label-set label 20 leg { action deliver ifindex tv0 }
+	emits "c $V4" --labels 20
+	emits "c $V6" --labels 20 "${TO6[@]}"
+	assert_eq "$(ns_ip r -s -j link show tv0 | jq '.[0].stats64.rx.packets')" 2 "packets on tv0"
+
+	ns_ip r link set tv0 master blue
+	emits "b $V4" --labels 20
+	emits "b $V6" --labels 20 "${TO6[@]}"
+	emits "in 200/0/64 77/0/64 ipv4 ttl=64 size=28 icmp=0/0" \
+		--labels 20 --dst 10.0.2.1 --protocol 1 --data 0800f7fe00010000
+	dropped no-route --labels 20 --dst 192.0.2.1
+	dropped no-route --labels 20 --dst 10.0.0.1
+	dropped no-route --labels 20 --dst 2001:db8:c::1
+	dropped no-route --labels 20 --dst 2001:db8::1
+	dropped no-route --labels 20 --dst 232.1.1.1
+	dropped martian --labels 20 --dst 224.0.0.5
+	dropped martian --labels 20 --dst ff02::5
+
+	ns_ip r link set tv0 down
+	dropped path-down --labels 20
+}
+
 vrf_vanishes()
 {
 	vrf_add r green 30
@@ -188,5 +237,8 @@ run_case "context: a miss tries no other table" context_miss
 run_case "context: the default service" context_default
 run_case "context: nothing goes back into an LSP" context_loop
 run_case "context: but for a few ICMP errors on their way home" context_errors_return
+run_case "context: a table leads to another" nested_context
+run_case "on an lsp device, in its table and no other" on_lsp_device 0
+run_case "on an lsp device, with rp_filter" on_lsp_device 1
 run_case "a VRF vanishes" vrf_vanishes
 finish

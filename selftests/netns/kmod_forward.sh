@@ -160,17 +160,41 @@ head_bound()
 	dropped unbound --dst 203.0.113.129
 }
 
+head_inner_label()
+{
+	mp r head-set ifindex lsp1 label 100 inner-label 41
+	defer mp r head-del ifindex lsp1
+	mp_is r label,inner-label "100 41" head-get ifindex lsp1
+	emits "a 200/6/63 41/6/63 ipv4 ttl=63 tos=0xc0 size=100" --dst 203.0.113.129 --tos 0xc0
+	emits "a 200/0/63 41/0/63 ipv6 ttl=63 size=100" --dst 2001:db8:d::1
+	mp r head-set ifindex lsp1 label 100
+	emits "a 200/0/63 ipv4 ttl=63 size=100" --dst 203.0.113.129
+}
+
 head_is_no_link()
 {
+	local group
+
 	ns_ip r link add name lsp2 type lsp
 	defer ns_ip r link del lsp2
 	mp r <<-E
 		label-set label 501 leg { action drop }
 		head-set ifindex lsp2 label 501
 	E
-	ns_ip r link set dev lsp2 up
+	ns_sysctl r net.ipv4.conf.lsp2.force_igmp_version=2 net.ipv6.conf.lsp2.force_mld_version=1
+	link_up r lsp2 192.0.2.1/32 2001:db8:c::1/128
+	# These versions report a group to that group's own address.
+	probe_listen igmp r --dev lsp2 --group 232.1.1.1 --port 9001
+	probe_listen mld r --dev lsp2 --group ff3e::8000:1 --port 9002
+	for group in 224.0.0.13 ff02::d; do
+		ns_exec r probe send "$group" --dev lsp2 --count 1 --quiet >/dev/null
+	done
 	sleep 3
 	mp_is r counter.primary.packets 0 label-get label 501
+	for group in 232.1.1.1 ff3e::8000:1; do
+		ns_exec r probe send "$group" --dev lsp2 --count 1 --quiet >/dev/null
+	done
+	mp_is r counter.primary.packets 2 label-get label 501
 }
 
 expired()
@@ -196,6 +220,9 @@ no_error_about_an_error()
 	dropped ttl-expired --labels 100/0/1 --protocol 1 --data 0b00f4ff00000000
 	dropped ttl-expired --labels 100/0/1 --protocol 58 --data 0300000000000000 "${TO6[@]}"
 	dropped ttl-expired --labels 100/0/1 --dst 233.252.0.1
+	dropped ttl-expired --labels 100/0/1 --dst ff3e::8000:1
+	dropped too-big --labels 105 --size 1450 --dst 233.252.0.1
+	dropped too-big --labels 105 --size 1450 --dst ff3e::8000:1
 }
 
 icmp_rate()
@@ -239,6 +266,31 @@ fragments()
 
 	emits "$labels size=1388 offset=0; $labels size=82 offset=1368" \
 		--labels 105,77 --size 1450 --fragment
+}
+
+entry_mtu()
+{
+	local labels="a 200/0/63 ipv4 ttl=63"
+
+	mp r <<-E
+		label-set label 107 mtu 1396 leg { action forward path 4 labels 200 }
+		label-set label 108 mtu 1450 leg { action forward path 3 labels 200 }
+		label-set label 109 mtu 1004 leg { action forward path 1 labels 200 }
+		head-set ifindex lsp1 label 109
+	E
+	defer mp r head-del ifindex lsp1
+	mp_is r mtu 1396 label-get label 107
+	size_sweep 108 "" 1396
+	sleep 0.2
+	emits "c 900/0/63 200/0/63 ipv4 ttl=64 size=1388" --labels 107 --size 1388
+	emits "c 900/0/254 200/0/254 ipv6 ttl=64 tos=0xc0 size=176 icmp=2/0 mtu=1388" \
+		--labels 107 --size 1389 "${TO6[@]}"
+
+	emits "$labels size=1000" --dst 203.0.113.129 --size 1000
+	emits "$labels size=996 offset=0; $labels size=34 offset=976" \
+		--dst 203.0.113.129 --size 1010 --fragment
+	emits "a 200/0/255 ipv4 ttl=64 tos=0xc0 size=168 icmp=3/4 mtu=1000 about 109/0/63" \
+		--dst 203.0.113.129 --size 1001
 }
 
 replication()
@@ -344,6 +396,7 @@ run_case "TTL: pipe mode" pipe_ttl
 run_case "the traffic class is kept" traffic_class
 run_case "head end: labelled routes, with the class from DSCP" head_labelled
 run_case "head end: a bound device" head_bound
+run_case "head end: an inner label below the bound one" head_inner_label
 run_case "head end: IPv6 link housekeeping stays out of the LSP" head_is_no_link
 run_case "ICMP: an expired packet's stack is quoted" expired
 run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it
@@ -352,6 +405,7 @@ run_case "ICMP: ten in 100 ms" icmp_rate
 run_case "MTU: sizes near it" size_sweep 105 "" 1396
 run_case "MTU: sizes near it, with one more label" size_sweep 106 900 1392
 run_case "MTU: IPv4 without DF is fragmented" fragments
+run_case "an entry's MTU counts like the link's" entry_mtu
 run_case "replication with local delivery, a group to each branch" replication
 run_case "replication to 128 legs" widest_replication
 run_case "counters by side outlast a replacement" counters

@@ -29,6 +29,7 @@ reset()
 		bfd-set id 1 local 10.0.0.1 peer 203.0.113.2 multihop $TIMERS
 		group-set id 1 side { id primary monitor { bfd 1 } }
 		table-set id 1
+		table-set id 2 default { action context table 1 }
 		head-set ifindex lsp0 label 100
 		label-set label 100 leg { action forward path 1 labels 200 group 1 }
 		label-set label 101 leg { action context table 1 }
@@ -115,6 +116,11 @@ bad_requests()
 		EBUSY group-del id 1
 		EINVAL table-set id 1 default { action pop }
 		EBUSY table-del id 1
+		ELOOP table-set id 4 default { action context table 4 }
+		ELOOP table-set id 4 default { action context table 2 }
+		ELOOP table-set id 1 default { action context table 2 }
+		ELOOP label-set table 1 label 100 leg { action context table 1 }
+		ENOENT label-set table 2 label 16 leg { action context table 1 } leg { action context table 9 }
 		EINVAL label-set label 100
 		EINVAL label-set label 3 leg { action pop }
 		ERANGE label-set label 1048576 leg { action pop }
@@ -128,6 +134,7 @@ bad_requests()
 		ENOENT label-del label 999
 		EINVAL head-set ifindex a label 100
 		EINVAL head-set ifindex lsp0 label 3
+		EINVAL head-set ifindex lsp0 label 101 inner-label 3
 	E
 }
 

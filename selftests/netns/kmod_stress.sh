@@ -42,11 +42,13 @@ additions()
 		group-set id 1 side { id primary monitor { bfd 2 } monitor { carrier a } } \
 			side { id backup monitor { carrier lo } } hold-off-us 1000
 		table-set id 1 default { action deliver ifindex red }
+		table-set id 2 default { action context table 1 }
 		label-set table 1 label 17 leg { action deliver ifindex red }
 		label-set label 17 leg { action forward path 1 labels 200 }
 		label-set label 16 leg { action forward path 1 group 1 } \
 			leg { action forward path 2 labels 201 group 1 side backup } \
-			leg { action context table 1 } leg { action neighbor path 1 } \
+			leg { action context table 1 } leg { action context table 2 } \
+			leg { action neighbor path 1 } \
 			leg { action deliver } leg { action deliver ifindex red } leg { action pop }
 		head-set ifindex lsp0 label 17
 	E
@@ -55,7 +57,7 @@ additions()
 deletions()
 {
 	printf '%s\n' "group-request id 1 request force" "head-del ifindex lsp0" \
-		"label-del label "{16,17} "table-del id 1" "group-del id 1" \
+		"label-del label "{16,17} "table-del id "{2,1} "group-del id 1" \
 		"bfd-del id "{1,2} "path-del id "{1,2} "iface-del ifindex in"
 }
 
@@ -169,7 +171,7 @@ starved_requests()
 	requests=$(additions)$'\n'"label-set label 17 leg { action pop }"
 	knob ignore-gfp-wait N
 	refusals=$(mp r starve <<<"$requests")
-	assert_match "${refusals//$'\n'/ }" '^([1-9][0-9]* ){10}[0-9]+ [1-9][0-9]*$' \
+	assert_match "${refusals//$'\n'/ }" '^([1-9][0-9]* ){11}[0-9]+ [1-9][0-9]*$' \
 		"refusals of each request"
 	mp_is r leg.0.action pop label-get label 17
 	still_works

@@ -191,10 +191,14 @@ enum mpls_protect_action {
 	MPLS_PROTECT_ACTION_POP,
 	/*
 	 * Look the next label up in the leg's table, or use its default
-	 * service. Table 0 only.
+	 * service. Tables nest two deep: one that a context table leads to has
+	 * no such leg itself (ELOOP).
 	 */
 	MPLS_PROTECT_ACTION_CONTEXT,
-	/* Route the IP payload in a VRF or the main table. */
+	/*
+	 * Route the IP payload in a VRF or the main table, or from an lsp
+	 * device.
+	 */
 	MPLS_PROTECT_ACTION_DELIVER,
 	/* Send the IP payload to the gateway of a path that has no labels. */
 	MPLS_PROTECT_ACTION_NEIGHBOR,
@@ -253,7 +257,7 @@ enum mpls_protect_drop {
 	MPLS_PROTECT_DROP_MARTIAN,
 	/* The payload has no route, or forwarding is off. */
 	MPLS_PROTECT_DROP_NO_ROUTE,
-	/* The device of the path or the VRF is down or gone. */
+	/* The device of the path or the leg is down or gone. */
 	MPLS_PROTECT_DROP_PATH_DOWN,
 	/* The path of a neighbor leg has labels. */
 	MPLS_PROTECT_DROP_LABELLED_PATH,
@@ -525,7 +529,7 @@ enum {
 	MPLS_PROTECT_A_TABLE_COOKIE,
 	/*
 	 * nest of MPLS_PROTECT_A_LEG_*. Service for a packet with no label
-	 * left: deliver, neighbor or drop.
+	 * left: deliver, neighbor, context or drop.
 	 */
 	MPLS_PROTECT_A_TABLE_DEFAULT,
 	/* u32. */
@@ -576,6 +580,12 @@ enum {
 	MPLS_PROTECT_A_LABEL_LEG,
 	/* nest of MPLS_PROTECT_A_COUNTER_*, repeated. */
 	MPLS_PROTECT_A_LABEL_COUNTER,
+	/*
+	 * u32. The largest packet, with its new labels, that the entry's
+	 * forward and neighbor legs send. The link's MTU applies too. Absent
+	 * or 0 for none.
+	 */
+	MPLS_PROTECT_A_LABEL_MTU,
 
 	__MPLS_PROTECT_A_LABEL_MAX,
 	MPLS_PROTECT_A_LABEL_MAX = (__MPLS_PROTECT_A_LABEL_MAX - 1)
@@ -590,6 +600,8 @@ enum {
 	MPLS_PROTECT_A_HEAD_IFINDEX = 1,
 	/* u32. The entry of table 0 for unlabelled packets. */
 	MPLS_PROTECT_A_HEAD_LABEL,
+	/* u32. Pushed below the label; 16 or more. */
+	MPLS_PROTECT_A_HEAD_INNER_LABEL,
 
 	__MPLS_PROTECT_A_HEAD_MAX,
 	MPLS_PROTECT_A_HEAD_MAX = (__MPLS_PROTECT_A_HEAD_MAX - 1)
@@ -689,14 +701,14 @@ enum {
 	MPLS_PROTECT_CMD_TABLE_GET,
 	/*
 	 * Create or replace a label entry. Takes table, label, cookie, ttl-
-	 * mode, leg.
+	 * mode, leg, mtu.
 	 */
 	MPLS_PROTECT_CMD_LABEL_SET,
 	/* Delete a label entry. Takes table, label. */
 	MPLS_PROTECT_CMD_LABEL_DEL,
 	/* Read label entries. Takes table, label. */
 	MPLS_PROTECT_CMD_LABEL_GET,
-	/* Bind an lsp device to a label. Takes ifindex, label. */
+	/* Bind an lsp device to a label. Takes ifindex, label, inner-label. */
 	MPLS_PROTECT_CMD_HEAD_SET,
 	/* Unbind an lsp device. Takes ifindex. */
 	MPLS_PROTECT_CMD_HEAD_DEL,
