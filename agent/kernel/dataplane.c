@@ -181,6 +181,8 @@ const struct dataplane_ops kernel_dataplane_ops = {
 	.remove = remove_object,
 	.add_route = route_add,
 	.remove_route = route_remove,
+	.bind_device = binding_set,
+	.unbind_device = binding_remove,
 };
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Entries of the module's main table. The core names a VRF and the module
- * wants its index, so an entry that delivers to one is kept here and written
- * again when the name moves to another device, or to none.
+ * Entries of the module's main table. The core names a VRF or an lsp device and
+ * the module wants its index, so an entry that delivers to one is kept here and
+ * written again when the name moves to another device, or to none.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -35,7 +35,7 @@ static int vrf_of(struct kernel *kernel, const struct dp_leg *leg)
 	const struct link *link;
 
 	link = names_vrf(leg) ? link_by_name(kernel, leg->vrf) : NULL;
-	return link && link->state.kind == LINK_VRF ?
+	return link && (link->state.kind == LINK_VRF || link->is_head) ?
 		       link->state.interface.ifindex :
 		       0;
 }
@@ -78,6 +78,8 @@ static int write_entry(struct kernel *kernel, const struct dp_entry *entry)
 
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, entry->label);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE, kernel->ttl_mode);
+	if (entry->mtu)
+		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_MTU, entry->mtu);
 	for (size_t i = 0; i < entry->n_legs; i++) {
 		struct nlattr *nest = genl_nest(&request,
 						MPLS_PROTECT_A_LABEL_LEG);
@@ -141,7 +143,7 @@ int entry_set(void *arg, const struct dp_entry *entry)
 		uses_vrf |= names_vrf(leg);
 		if (names_vrf(leg) && !vrf_of(kernel, leg))
 			log_printf(kernel->log, LOG_WARNING,
-				   "label %u drops its packets until the VRF %s exists",
+				   "label %u drops its packets until the VRF or lsp device %s exists",
 				   entry->label, leg->vrf);
 	}
 	if (uses_vrf) {
@@ -175,6 +177,17 @@ static bool is_current(struct kernel *kernel, const struct vrf_entry *kept)
 		if (kept->written[i] != vrf_of(kernel, &kept->legs[i]))
 			return false;
 	return true;
+}
+
+/* The module has let go of the device, even if another takes its name and index. */
+void entries_lose_device(struct kernel *kernel, int ifindex)
+{
+	struct vrf_entry *kept;
+
+	RB_FOREACH(kept, vrf_entry_tree, &kernel->vrf_entries)
+		for (size_t i = 0; i < kept->entry.n_legs; i++)
+			if (kept->written[i] == ifindex)
+				kept->written[i] = -1;
 }
 
 int entries_follow_vrfs(struct kernel *kernel)

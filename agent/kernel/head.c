@@ -137,13 +137,14 @@ void head_check(struct kernel *kernel)
 		kernel_repair_later(kernel);
 }
 
-/* Its routes go with it. */
+/* Its routes go with it. A device that a tunnel names is the operator's. */
 void head_remove(struct kernel *kernel, int ifindex)
 {
 	const struct ifinfomsg ifi = { .ifi_index = ifindex };
 	const struct link *link = link_by_index(kernel, ifindex);
 
-	if (!link || !link->is_head)
+	if (!link || !link->is_head ||
+	    binding_exists(kernel, link->state.interface.name))
 		return;
 	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
 	rtnl_commit(&kernel->rtnl, NULL, NULL);

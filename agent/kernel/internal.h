@@ -3,6 +3,7 @@
 #ifndef KERNEL_INTERNAL_H
 #define KERNEL_INTERNAL_H
 
+#include <bsd/sys/queue.h>
 #include <bsd/sys/tree.h>
 #include <ev.h>
 
@@ -24,6 +25,7 @@ RB_HEAD(link_tree, link);
 RB_PROTOTYPE(link_tree, link, node, link_cmp)
 RB_HEAD(route_tree, tunnel_route);
 RB_HEAD(vrf_entry_tree, vrf_entry);
+LIST_HEAD(binding_list, binding);
 
 struct kernel {
 	struct ev_loop *loop;
@@ -47,6 +49,7 @@ struct kernel {
 	struct link_tree links;
 	struct route_tree routes;
 	struct vrf_entry_tree vrf_entries;
+	struct binding_list bindings;
 	struct dp_path *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
 	enum ttl_mode ttl_mode;
@@ -93,8 +96,17 @@ void routes_free(struct kernel *kernel);
 /* entry.c */
 int entry_set(void *arg, const struct dp_entry *entry);
 int entry_remove(struct kernel *kernel, uint32_t label);
+void entries_lose_device(struct kernel *kernel, int ifindex);
 int entries_follow_vrfs(struct kernel *kernel);
 void entries_free(struct kernel *kernel);
+
+/* binding.c */
+int binding_set(void *arg, const struct device_settings *device, uint32_t label);
+void binding_remove(void *arg, const char *name);
+bool binding_exists(struct kernel *kernel, const char *name);
+/* While the links are still marked as changed. */
+int bindings_follow_links(struct kernel *kernel);
+void bindings_free(struct kernel *kernel);
 
 /* context.c */
 void neighbors_sweep(struct kernel *kernel);

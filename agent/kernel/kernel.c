@@ -44,6 +44,7 @@ static void kernel_free(struct kernel *kernel)
 	ev_io_stop(kernel->loop, &kernel->module_watcher);
 	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
 	ev_timer_stop(kernel->loop, &kernel->repair_timer);
+	bindings_free(kernel);
 	entries_free(kernel);
 	routes_free(kernel);
 	links_free(kernel);

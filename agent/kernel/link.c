@@ -85,6 +85,8 @@ int link_message(struct kernel *kernel, const struct nlmsghdr *message)
 			link->gone = true;
 			/* The module has let go, even if the index comes back. */
 			link->state.rsvp = false;
+			if (link->is_head || link->state.kind == LINK_VRF)
+				entries_lose_device(kernel, ifi->ifi_index);
 		}
 		return 0;
 	}
@@ -213,6 +215,8 @@ void links_report(struct kernel *kernel)
 	const struct kernel_listener *listener = kernel->listener;
 	struct link *link, *next;
 
+	if (bindings_follow_links(kernel))
+		kernel_repair_later(kernel);
 	/* Removals go first, since another link may have taken the name. */
 	RB_FOREACH_SAFE(link, link_tree, &kernel->links, next) {
 		if (!link->gone)
