@@ -24,8 +24,8 @@ PROGRAMS = """
     dirname dmesg env ethtool expr false find flock grep head id insmod ip jq
     kill ln ls lsmod mkdir mkfifo mktemp modprobe mount mv nft nice nproc nsenter
     nstat od paste ping readlink realpath rm rmdir rmmod sed seq setpriv setsid
-    sh sleep sort ss stat stdbuf sysctl tac tail taskset tc tcpdump tee timeout
-    touch tr true umount uname uniq unshare wc xargs
+    sh sleep smcrouted sort ss stat stdbuf sysctl tac tail taskset tc tcpdump tee
+    timeout touch tr true umount uname uniq unshare wc xargs
 """.split()
 ETC = """
     ethertypes group hosts iproute2 ld.so.cache passwd protocols services

@@ -273,12 +273,14 @@ static const struct attr_spec label_attrs[] = {
 	{ .name = "ttl-mode", .kind = KIND_U32, .values = ttl_mode_values },
 	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs, .multi = true },
 	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs, .multi = true },
+	{ .name = "mtu", .kind = KIND_U32 },
 	{ 0 }
 };
 
 static const struct attr_spec head_attrs[] = {
 	{ .name = "ifindex", .kind = KIND_U32 },
 	{ .name = "label", .kind = KIND_U32 },
+	{ .name = "inner-label", .kind = KIND_U32 },
 	{ 0 }
 };
 

@@ -17,6 +17,7 @@ static const char usage[] =
 	"  --fragment        clear DF, and fragment what exceeds the link's MTU\n"
 	"  --quiet           do not announce the first packet\n"
 	"       probe receive [OPTION]...     reports at SIGTERM\n"
+	"  --group ADDRESS   join this multicast group, on the interface of --dev\n"
 	"  --sent-file FILE  the sender's output, so that loss at the end counts\n"
 	"  --linger MS       after SIGTERM, wait this long for stragglers (100)\n"
 	"  --json            report as JSON instead of key=value\n"
@@ -29,6 +30,7 @@ static const struct option long_options[] = {
 	{ "count", required_argument, NULL, 'c' },
 	{ "dev", required_argument, NULL, 'd' },
 	{ "fragment", no_argument, NULL, 'F' },
+	{ "group", required_argument, NULL, 'g' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "linger", required_argument, NULL, 'l' },
 	{ "port", required_argument, NULL, 'p' },
@@ -61,6 +63,9 @@ static void set(struct probe_options *options, int key, const char *name)
 		break;
 	case 'F':
 		options->fragment = true;
+		break;
+	case 'g':
+		options->group = optarg;
 		break;
 	case 'j':
 		options->json = true;

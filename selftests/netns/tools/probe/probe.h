@@ -31,6 +31,7 @@ struct probe_options {
 	const char *port;
 	const char *device;
 	const char *source;
+	const char *group;
 	const char *sent_file;
 	uint64_t tag;
 	uint64_t count;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <endian.h>
+#include <net/if.h>
 #include <poll.h>
 #include <stdio.h>
 
@@ -159,6 +160,20 @@ static void report(const struct account *account, uint64_t sent, bool json)
 	puts(json ? "}" : "");
 }
 
+static void join_group(int fd, const struct probe_options *options)
+{
+	struct endpoint group = parse_endpoint(options->group, options->port);
+	int level = group.sa.sa_family == AF_INET ? IPPROTO_IP : IPPROTO_IPV6;
+	struct group_req request = {};
+
+	if (!options->device)
+		errx(EXIT_USAGE, "--group needs --dev");
+	request.gr_interface = if_nametoindex(options->device);
+	memcpy(&request.gr_group, &group.in6, group.len);
+	if (setsockopt(fd, level, MCAST_JOIN_GROUP, &request, sizeof(request)))
+		err(EXIT_FAILURE, "join %s", options->group);
+}
+
 static int open_receiver(const struct probe_options *options)
 {
 	int fd = open_server(SOCK_DGRAM, options->device, options->port);
@@ -172,6 +187,8 @@ static int open_receiver(const struct probe_options *options)
 	set_option(fd, IPPROTO_IP, IP_RECVTTL, 1);
 	set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1);
 	set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1);
+	if (options->group)
+		join_group(fd, options);
 	return fd;
 }
 
