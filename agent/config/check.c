@@ -33,14 +33,30 @@ unsigned int check_earlier_use(struct checker *checker, struct unique_set *set,
 }
 
 unsigned int check_tunnel_use(struct checker *checker, struct unique_set *set,
-			      const struct addr *end, const uint16_t *tunnel_id)
+			      const struct addr *end, const uint16_t *tunnel_id,
+			      const uint32_t *p2mp_id)
 {
-	struct session key = { .destination = *end, .tunnel_id = *tunnel_id };
+	struct session key = {
+		.destination = *end,
+		.tunnel_id = *tunnel_id,
+		.p2mp_id = p2mp_id ? *p2mp_id : 0,
+		.is_p2mp = p2mp_id != NULL,
+	};
 
-	if (!addr_is_set(end))
+	if (!addr_is_set(end) || (p2mp_id && !GIVEN(checker, *p2mp_id)))
 		return 0;
 	return check_earlier_use(checker, set, &key, sizeof(key),
 				 ORIGIN(checker, *tunnel_id));
+}
+
+void check_not_rsvp_interface(struct checker *checker,
+			      const struct origin *origin, const char *device)
+{
+	if (origin_is_valid(origin) &&
+	    unique_owner(&checker->interfaces, device, strlen(device)))
+		check_refuse(checker, origin,
+			     "%s: '%s' is an RSVP 'interface', not an lsp device",
+			     origin->keyword, device);
 }
 
 static const char *family_name(const struct addr *addr)
@@ -151,17 +167,41 @@ static void check_keys(struct checker *checker,
 	}
 }
 
+static void check_dialects(struct checker *checker,
+			   const struct interface_settings *interface)
+{
+	struct unique_set neighbors = {};
+
+	for (size_t i = 0; i < interface->n_dialects; i++) {
+		const struct origin *origin = ORIGIN(checker,
+						     interface->dialects[i]);
+		const struct addr *neighbor = &interface->dialects[i].neighbor;
+		unsigned int line =
+			check_earlier_use(checker, &neighbors, neighbor,
+					  sizeof(*neighbor), origin);
+
+		check_has_router_id(checker, origin, "dialect", neighbor);
+		check_not_own(checker, origin, "dialect", neighbor);
+		if (line)
+			check_refuse(checker, origin,
+				     "dialect: %s already has one on line %u",
+				     addr_is_set(neighbor) ? addr_str(neighbor) :
+							     "the interface",
+				     line);
+	}
+}
+
 static void check_interfaces(struct checker *checker)
 {
 	const struct config *config = checker->config;
-	struct unique_set names = {};
 
 	for (size_t i = 0; i < config->core.n_interfaces; i++) {
 		const struct interface_settings *interface =
 			&config->core.interfaces[i];
 		const char *name = interface->name;
 		unsigned int line =
-			check_earlier_use(checker, &names, name, strlen(name),
+			check_earlier_use(checker, &checker->interfaces, name,
+					  strlen(name),
 					  ORIGIN(checker, *interface));
 
 		if (line)
@@ -173,7 +213,37 @@ static void check_interfaces(struct checker *checker)
 			       "interface: '%s' is the head-end device, on which RSVP cannot run",
 			       name);
 		check_keys(checker, interface);
+		check_dialects(checker, interface);
 	}
+}
+
+static const char *default_service_name(const struct oob_mapping *mapping)
+{
+	if (mapping->upstream_labels)
+		return "upstream-labels";
+	return mapping->vrf[0] ? mapping->vrf : "main";
+}
+
+static void check_oob_delivery(struct checker *checker,
+			       struct oob_mapping *mapping)
+{
+	const struct origin *place = ORIGIN(checker, mapping->vrf);
+
+	if (!ORIGIN(checker, mapping->service))
+		snprintf(mapping->service, sizeof(mapping->service), "%s",
+			 default_service_name(mapping));
+	if (place && !strcmp(place->keyword, "device"))
+		check_not_rsvp_interface(checker, place, mapping->vrf);
+	if (!mapping->upstream_labels)
+		return;
+	if (place)
+		REFUSE(checker, mapping->upstream_labels,
+		       "upstream-labels: cannot go with '%s' on line %u",
+		       place->keyword, place->at.line);
+	else
+		check_has_root(checker,
+			       ORIGIN(checker, mapping->upstream_labels),
+			       &mapping->ingress);
 }
 
 static void check_oob_mappings(struct checker *checker)
@@ -185,13 +255,14 @@ static void check_oob_mappings(struct checker *checker)
 		struct oob_mapping *mapping = &core->oob_mappings[i];
 		unsigned int line;
 
-		if (!ORIGIN(checker, mapping->service))
-			snprintf(mapping->service, sizeof(mapping->service),
-				 "%s", mapping->vrf[0] ? mapping->vrf : "main");
+		mapping->is_p2mp = ORIGIN(checker, mapping->p2mp_id);
+		check_oob_delivery(checker, mapping);
 		check_has_router_id(checker, ORIGIN(checker, mapping->ingress),
 				    "ingress", &mapping->ingress);
 		line = check_tunnel_use(checker, &tunnels, &mapping->ingress,
-					&mapping->tunnel_id);
+					&mapping->tunnel_id,
+					mapping->is_p2mp ? &mapping->p2mp_id :
+							   NULL);
 		if (line)
 			REFUSE(checker, mapping->tunnel_id,
 			       "tunnel-id: tunnel %u from %s is already mapped on line %u",
@@ -275,7 +346,9 @@ static void check_protection(struct checker *checker)
 
 void config_check(const struct document *document, struct config *config)
 {
-	struct checker checker = { document, config, arena_new() };
+	struct checker checker = { .document = document,
+				   .config = config,
+				   .scratch = arena_new() };
 
 	if (checker.scratch) {
 		check_router(&checker);
@@ -283,8 +356,8 @@ void config_check(const struct document *document, struct config *config)
 		check_interfaces(&checker);
 		check_protection(&checker);
 		check_lsps(&checker);
-		check_oob_mappings(&checker);
 		check_mirror(&checker);
+		check_oob_mappings(&checker);
 	}
 	if (!checker.scratch || arena_failed(checker.scratch))
 		document->report->out_of_memory = true;

@@ -15,6 +15,9 @@ struct checker {
 	const struct document *document;
 	struct config *config;
 	struct arena *scratch;
+	/* Filled by the earlier checks, for the later ones. */
+	struct unique_set interfaces;
+	struct unique_set roots;
 };
 
 #define ORIGIN(checker, field) origin_of((checker)->document->origins, field)
@@ -43,9 +46,10 @@ void check_refuse(struct checker *checker, const struct origin *origin,
 unsigned int check_earlier_use(struct checker *checker, struct unique_set *set,
 			       const void *key, size_t size,
 			       const struct origin *origin);
-/* The same for the tunnel with the ID in the field @tunnel_id. */
+/* The same for the tunnel with the IDs in these fields; @p2mp_id may be NULL. */
 unsigned int check_tunnel_use(struct checker *checker, struct unique_set *set,
-			      const struct addr *end, const uint16_t *tunnel_id);
+			      const struct addr *end, const uint16_t *tunnel_id,
+			      const uint32_t *p2mp_id);
 
 /* @addr belongs to the statement @keyword; the error is reported at @origin. */
 void check_has_router_id(struct checker *checker, const struct origin *origin,
@@ -55,6 +59,10 @@ void check_not_own(struct checker *checker, const struct origin *origin,
 void check_same_family(struct checker *checker, const struct origin *origin,
 		       const char *keyword, const struct addr *addr,
 		       const struct addr *other);
+void check_not_rsvp_interface(struct checker *checker,
+			      const struct origin *origin, const char *device);
+void check_has_root(struct checker *checker, const struct origin *origin,
+		    const struct addr *root);
 
 /* Whether the label range could be read, or has its default. */
 bool check_knows_label_range(struct checker *checker);

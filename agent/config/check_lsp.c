@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The checks of "lsp" blocks. */
+/*
+ * The checks of "lsp" and "p2mp-lsp" blocks. An LSP to one point holds what is
+ * common to a tunnel and what belongs to its one leaf in the same structure.
+ */
 #include <string.h>
 
 #include "config/check.h"
@@ -10,28 +13,19 @@ struct taken {
 	struct unique_set ids;
 	struct unique_set labels;
 	struct unique_set routes;
+	struct unique_set devices;
 };
 
-static void check_identity(struct checker *checker, struct taken *taken,
-			   const struct tunnel_settings *tunnel)
+static void check_name(struct checker *checker, struct taken *taken,
+		       const char *name, const struct origin *block)
 {
-	unsigned int line = check_earlier_use(checker, &taken->names,
-					      tunnel->name, strlen(tunnel->name),
-					      ORIGIN(checker, *tunnel));
+	unsigned int line = check_earlier_use(checker, &taken->names, name,
+					      strlen(name), block);
 
 	if (line)
-		REFUSE(checker, *tunnel,
-		       "lsp: '%s' is already defined on line %u", tunnel->name,
-		       line);
-	check_has_router_id(checker, ORIGIN(checker, tunnel->to), "to",
-			    &tunnel->to);
-	check_not_own(checker, ORIGIN(checker, tunnel->to), "to", &tunnel->to);
-	line = check_tunnel_use(checker, &taken->ids, &tunnel->to,
-				&tunnel->tunnel_id);
-	if (line)
-		REFUSE(checker, tunnel->tunnel_id,
-		       "tunnel-id: %u is already used towards %s on line %u",
-		       tunnel->tunnel_id, addr_str(&tunnel->to), line);
+		check_refuse(checker, block,
+			     "%s: '%s' is already defined on line %u",
+			     block->keyword, name, line);
 }
 
 static void check_local_label(struct checker *checker, struct taken *taken,
@@ -57,47 +51,60 @@ static void check_local_label(struct checker *checker, struct taken *taken,
 			     label, line);
 }
 
-/* One entry of a list of addresses. */
-static void check_hop(struct checker *checker,
-		      const struct tunnel_settings *tunnel,
-		      struct unique_set *list, const char *keyword,
-		      const struct addr *hop, const struct origin *origin)
+/* One entry of a list of addresses, on the way to @to. */
+static void check_hop(struct checker *checker, const struct addr *to,
+		      struct unique_set *list, const struct addr *hop,
+		      const struct origin *origin)
 {
-	check_same_family(checker, origin, keyword, hop, &tunnel->to);
+	check_same_family(checker, origin, origin->keyword, hop, to);
 	if (check_earlier_use(checker, list, hop, sizeof(*hop), origin))
-		check_refuse(checker, origin, "%s: %s is listed twice", keyword,
-			     addr_str(hop));
+		check_refuse(checker, origin, "%s: %s is listed twice",
+			     origin->keyword, addr_str(hop));
+}
+
+static void check_exclude(struct checker *checker,
+			  const struct tunnel_settings *common,
+			  const struct addr *to)
+{
+	struct unique_set excluded = {};
+
+	for (size_t i = 0; i < common->n_exclude; i++) {
+		const struct addr *router = &common->exclude[i];
+		const struct origin *origin = ORIGIN(checker, *router);
+
+		check_hop(checker, to, &excluded, router, origin);
+		check_not_own(checker, origin, "exclude", router);
+	}
 }
 
 static void check_path(struct checker *checker,
-		       const struct tunnel_settings *tunnel)
+		       const struct tunnel_settings *common,
+		       const struct tunnel_settings *leaf)
 {
-	struct unique_set path = {}, excluded = {};
+	struct unique_set path = {};
 
-	for (size_t i = 0; i < tunnel->n_path; i++)
-		check_hop(checker, tunnel, &path, "path", &tunnel->path[i].addr,
-			  ORIGIN(checker, tunnel->path[i]));
-	if (tunnel->max_links && tunnel->n_path > tunnel->max_links)
-		REFUSE(checker, tunnel->max_links,
-		       "max-links: is %u, but the 'path' has %zu hops",
-		       tunnel->max_links, tunnel->n_path);
+	for (size_t i = 0; i < leaf->n_path; i++)
+		check_hop(checker, &leaf->to, &path, &leaf->path[i].addr,
+			  ORIGIN(checker, leaf->path[i]));
+	if (common->max_links && leaf->n_path > common->max_links)
+		REFUSE(checker, common->max_links,
+		       "max-links: is %u, but the 'path' has %zu hops to %s",
+		       common->max_links, leaf->n_path, addr_str(&leaf->to));
 
-	for (size_t i = 0; i < tunnel->n_exclude; i++) {
-		const struct addr *router = &tunnel->exclude[i];
-		const struct origin *origin = ORIGIN(checker, *router);
+	for (size_t i = 0; i < common->n_exclude; i++) {
+		const struct addr *router = &common->exclude[i];
 
-		if (!origin_is_valid(origin))
+		if (!addr_is_set(router))
 			continue;
-		check_hop(checker, tunnel, &excluded, "exclude", router, origin);
-		check_not_own(checker, origin, "exclude", router);
-		if (addr_equal(router, &tunnel->to))
-			check_refuse(checker, origin,
-				     "exclude: %s is the LSP's destination",
-				     addr_str(router));
+		if (addr_equal(router, &leaf->to))
+			REFUSE(checker, *router, "exclude: %s is %s",
+			       addr_str(router),
+			       leaf == common ? "the LSP's destination" :
+						"a 'leaf'");
 		else if (unique_owner(&path, router, sizeof(*router)))
-			check_refuse(checker, origin,
-				     "exclude: %s is on the 'path'",
-				     addr_str(router));
+			REFUSE(checker, *router,
+			       "exclude: %s is on the 'path' to %s",
+			       addr_str(router), addr_str(&leaf->to));
 	}
 }
 
@@ -139,6 +146,7 @@ static void check_attributes(struct checker *checker,
 }
 
 static void check_egress_protection(struct checker *checker,
+				    const struct tunnel_settings *common,
 				    const struct tunnel_settings *tunnel)
 {
 	const struct egress_protection_settings *protection =
@@ -156,7 +164,6 @@ static void check_egress_protection(struct checker *checker,
 			  branch, &tunnel->to);
 	check_not_own(checker, ORIGIN(checker, *primary), "primary-egress",
 		      primary);
-	check_affinities(checker, &protection->affinities);
 
 	if (!ORIGIN(checker, *primary))
 		primary = &tunnel->to;
@@ -172,7 +179,7 @@ static void check_egress_protection(struct checker *checker,
 	for (size_t i = 0; i < protection->n_via; i++) {
 		const struct addr *hop = &protection->via[i];
 
-		check_hop(checker, tunnel, &via, "via", hop,
+		check_hop(checker, &tunnel->to, &via, hop,
 			  ORIGIN(checker, *hop));
 		if (addr_is_set(hop) && addr_equal(hop, primary))
 			REFUSE(checker, *hop,
@@ -183,12 +190,14 @@ static void check_egress_protection(struct checker *checker,
 		REFUSE(checker, protection->via[0],
 		       "via: needs a 'backup-egress' to lead to");
 	/* The last hop may be the backup egress's own end of a link. */
-	if (protection->n_via > protection->hop_limit + 1U)
-		REFUSE(checker, protection->hop_limit,
-		       "hop-limit: is %u, but 'via' has %zu hops",
-		       protection->hop_limit, protection->n_via);
+	if (protection->n_via > common->protection.hop_limit + 1U)
+		REFUSE(checker, common->protection.hop_limit,
+		       "hop-limit: is %u, but 'via' has %zu hops for %s",
+		       common->protection.hop_limit, protection->n_via,
+		       addr_str(&tunnel->to));
 }
 
+/* A P2MP tunnel has no @to, and so takes routes of either family. */
 static void check_routes(struct checker *checker, struct taken *taken,
 			 const struct tunnel_settings *tunnel)
 {
@@ -208,30 +217,180 @@ static void check_routes(struct checker *checker, struct taken *taken,
 	}
 }
 
-void check_lsps(struct checker *checker)
+static void check_devices(struct checker *checker, struct taken *taken,
+			  const struct tunnel_settings *tunnel)
+{
+	for (size_t i = 0; i < tunnel->n_devices; i++) {
+		const struct origin *origin = ORIGIN(checker,
+						     tunnel->devices[i]);
+		const char *name = tunnel->devices[i].name;
+		unsigned int line = check_earlier_use(checker, &taken->devices,
+						      name, strlen(name),
+						      origin);
+
+		if (line)
+			check_refuse(checker, origin,
+				     "device: '%s' already feeds an LSP on line %u",
+				     name, line);
+		if (!strcmp(name, checker->config->daemon.head_end_device))
+			check_refuse(checker, origin,
+				     "device: '%s' is the head-end device, which all LSPs share",
+				     name);
+		check_not_rsvp_interface(checker, origin, name);
+	}
+}
+
+/* @to is one of the tunnel's destinations. */
+static void check_common(struct checker *checker, struct taken *taken,
+			 struct tunnel_settings *common, const struct addr *to)
+{
+	check_local_label(checker, taken, common);
+	check_exclude(checker, common, to);
+	check_affinities(checker, &common->affinities);
+	check_priorities(checker, common);
+	check_attributes(checker, common);
+	check_affinities(checker, &common->protection.affinities);
+	check_affinities(checker, &common->fast_reroute.affinities);
+	if (common->protection.method && common->fast_reroute.method)
+		REFUSE(checker, common->fast_reroute,
+		       "fast-reroute: leave it out, since 'egress-protection' asks for it too");
+	check_routes(checker, taken, common);
+	check_devices(checker, taken, common);
+}
+
+static void check_lsp(struct checker *checker, struct taken *taken,
+		      struct tunnel_settings *tunnel)
+{
+	const struct origin *to = ORIGIN(checker, tunnel->to);
+	unsigned int line = check_tunnel_use(checker, &taken->ids, &tunnel->to,
+					     &tunnel->tunnel_id, NULL);
+
+	check_name(checker, taken, tunnel->name, ORIGIN(checker, *tunnel));
+	check_has_router_id(checker, to, "to", &tunnel->to);
+	check_not_own(checker, to, "to", &tunnel->to);
+	if (line)
+		REFUSE(checker, tunnel->tunnel_id,
+		       "tunnel-id: %u is already used towards %s on line %u",
+		       tunnel->tunnel_id, addr_str(&tunnel->to), line);
+	check_common(checker, taken, tunnel, &tunnel->to);
+	check_path(checker, tunnel, tunnel);
+	check_egress_protection(checker, tunnel, tunnel);
+}
+
+static void refuse_unprotected(struct checker *checker, const struct addr *field)
+{
+	const struct origin *origin = ORIGIN(checker, *field);
+
+	if (origin)
+		check_refuse(checker, origin,
+			     "%s: has no use unless the 'p2mp-lsp' has 'egress-protection'",
+			     origin->keyword);
+}
+
+/* Makes the leaf read like a whole tunnel. */
+static void complete_leaf(const struct tunnel_settings *common,
+			  struct tunnel_settings *leaf)
+{
+	const struct tunnel_settings own = *leaf;
+
+	*leaf = *common;
+	leaf->to = own.to;
+	leaf->path = own.path;
+	leaf->n_path = own.n_path;
+	leaf->protection.backup_egress = own.protection.backup_egress;
+	leaf->protection.primary_egress = own.protection.primary_egress;
+	leaf->protection.branch_node = own.protection.branch_node;
+	leaf->protection.via = own.protection.via;
+	leaf->protection.n_via = own.protection.n_via;
+	leaf->local_label = LABEL_NONE;
+	leaf->routes = NULL;
+	leaf->n_routes = 0;
+	leaf->devices = NULL;
+	leaf->n_devices = 0;
+}
+
+static void check_leaves(struct checker *checker, struct p2mp_settings *tree,
+			 const struct addr *first)
+{
+	struct unique_set addresses = {};
+
+	for (size_t i = 0; i < tree->n_leaves; i++) {
+		struct tunnel_settings *leaf = &tree->leaves[i];
+		const struct origin *origin = ORIGIN(checker, *leaf);
+		unsigned int line = check_earlier_use(checker, &addresses,
+						      &leaf->to,
+						      sizeof(leaf->to), origin);
+
+		if (line)
+			check_refuse(checker, origin,
+				     "leaf: %s is already given on line %u",
+				     addr_str(&leaf->to), line);
+		if (&leaf->to == first)
+			check_has_router_id(checker, origin, "leaf", first);
+		check_same_family(checker, origin, "leaf", &leaf->to, first);
+		check_not_own(checker, origin, "leaf", &leaf->to);
+		check_path(checker, &tree->common, leaf);
+		check_egress_protection(checker, &tree->common, leaf);
+		if (!ORIGIN(checker, tree->common.protection)) {
+			refuse_unprotected(checker,
+					   &leaf->protection.backup_egress);
+			refuse_unprotected(checker,
+					   &leaf->protection.primary_egress);
+			refuse_unprotected(checker,
+					   &leaf->protection.branch_node);
+		}
+		complete_leaf(&tree->common, leaf);
+	}
+}
+
+static void check_p2mp_lsp(struct checker *checker, struct taken *taken,
+			   struct p2mp_settings *tree)
+{
+	struct tunnel_settings *common = &tree->common;
+	const struct addr *first = &common->to; /* which is unset */
+	unsigned int line;
+
+	for (size_t i = 0; i < tree->n_leaves && !addr_is_set(first); i++)
+		first = &tree->leaves[i].to;
+	check_name(checker, taken, common->name, ORIGIN(checker, *tree));
+	line = check_tunnel_use(checker, &taken->ids,
+				&(struct addr){ .family = first->family },
+				&common->tunnel_id, &tree->p2mp_id);
+	if (line)
+		REFUSE(checker, common->tunnel_id,
+		       "tunnel-id: %u is already used with 'p2mp-id %u' on line %u",
+		       common->tunnel_id, tree->p2mp_id, line);
+	check_common(checker, taken, common, first);
+	check_leaves(checker, tree, first);
+}
+
+static void check_enough_labels(struct checker *checker)
 {
 	const struct settings *core = &checker->config->core;
 	size_t n_labels = core->last_label - core->first_label + 1;
+	const struct origin *extra;
+
+	if (core->n_tunnels + core->n_p2mp_tunnels <= n_labels ||
+	    !check_knows_label_range(checker))
+		return;
+	if (core->n_tunnels > n_labels)
+		extra = ORIGIN(checker, core->tunnels[n_labels]);
+	else
+		extra = ORIGIN(checker,
+			       core->p2mp_tunnels[n_labels - core->n_tunnels]);
+	check_refuse(checker, extra,
+		     "%s: each needs a local label, and the 'label-range' has only %zu",
+		     extra->keyword, n_labels);
+}
+
+void check_lsps(struct checker *checker)
+{
+	const struct settings *core = &checker->config->core;
 	struct taken taken = {};
 
-	for (size_t i = 0; i < core->n_tunnels; i++) {
-		struct tunnel_settings *tunnel = &core->tunnels[i];
-
-		check_identity(checker, &taken, tunnel);
-		check_local_label(checker, &taken, tunnel);
-		check_path(checker, tunnel);
-		check_affinities(checker, &tunnel->affinities);
-		check_priorities(checker, tunnel);
-		check_attributes(checker, tunnel);
-		check_egress_protection(checker, tunnel);
-		check_affinities(checker, &tunnel->fast_reroute.affinities);
-		if (tunnel->protection.method && tunnel->fast_reroute.method)
-			REFUSE(checker, tunnel->fast_reroute,
-			       "fast-reroute: leave it out, since 'egress-protection' asks for it too");
-		check_routes(checker, &taken, tunnel);
-	}
-	if (core->n_tunnels > n_labels && check_knows_label_range(checker))
-		REFUSE(checker, core->tunnels[n_labels],
-		       "lsp: each needs a local label, and the 'label-range' has only %zu",
-		       n_labels);
+	for (size_t i = 0; i < core->n_tunnels; i++)
+		check_lsp(checker, &taken, &core->tunnels[i]);
+	for (size_t i = 0; i < core->n_p2mp_tunnels; i++)
+		check_p2mp_lsp(checker, &taken, &core->p2mp_tunnels[i]);
+	check_enough_labels(checker);
 }

@@ -135,18 +135,23 @@ static void check_primary_addresses(struct checker *checker,
 static void check_connection(struct checker *checker,
 			     const struct primary_egress_settings *primary)
 {
-	const struct origin *state = ORIGIN(checker, primary->mirror_off);
+	const struct origin *state = ORIGIN(checker, primary->mode);
 	const struct origin *source = ORIGIN(checker, primary->source);
 
 	if (state && state->invalid)
 		return;
-	if (primary->mirror_off) {
+	if (primary->mode != MIRROR_STREAM) {
+		const char *mode = primary->mode == MIRROR_OFF ? "off" :
+								 "in-band";
+
 		if (ORIGIN(checker, primary->auth))
 			REFUSE(checker, primary->auth,
-			       "authentication: has no use with 'mirror off'");
+			       "authentication: has no use with 'mirror %s'",
+			       mode);
 		if (source)
 			check_refuse(checker, source,
-				     "source-address: has no use with 'mirror off'");
+				     "source-address: has no use with 'mirror %s'",
+				     mode);
 		return;
 	}
 	if (!ORIGIN(checker, primary->auth))
@@ -161,19 +166,29 @@ static void check_connection(struct checker *checker,
 }
 
 static void check_service_exists(struct checker *checker,
-				 struct unique_set *services,
-				 const char *keyword, const char *name,
-				 const struct origin *origin)
+				 struct unique_set *services, const char *block,
+				 const char *name, const struct origin *origin)
 {
 	if (name[0] && !unique_owner(services, name, strlen(name)))
 		check_refuse(checker, origin,
-			     "%s: this 'primary-egress' has no service '%s'",
-			     keyword, name);
+			     "%s: this '%s' has no service '%s'",
+			     origin->keyword, block, name);
+}
+
+void check_has_root(struct checker *checker, const struct origin *origin,
+		    const struct addr *root)
+{
+	if (addr_is_set(root) &&
+	    !unique_owner(&checker->roots, root, sizeof(*root)))
+		check_refuse(checker, origin,
+			     "%s: needs a 'tunnel-root %s' block to give the labels a meaning",
+			     origin->keyword, addr_str(root));
 }
 
 static void check_services(struct checker *checker,
 			   const struct primary_egress_settings *primary)
 {
+	const char *block = ORIGIN(checker, *primary)->keyword;
 	struct unique_set services = {};
 
 	for (size_t i = 0; i < primary->n_services; i++) {
@@ -187,12 +202,14 @@ static void check_services(struct checker *checker,
 			check_refuse(checker, origin,
 				     "service: '%s' is already defined on line %u",
 				     service->name, first->at.line);
+		if (service->kind == SERVICE_DEVICE)
+			check_not_rsvp_interface(checker, origin,
+						 service->device);
 	}
-	check_service_exists(checker, &services, "default-service",
-			     primary->default_service,
+	check_service_exists(checker, &services, block, primary->default_service,
 			     ORIGIN(checker, primary->default_service));
 	for (size_t i = 0; i < primary->n_labels; i++)
-		check_service_exists(checker, &services, "label",
+		check_service_exists(checker, &services, block,
 				     primary->labels[i].service,
 				     ORIGIN(checker, primary->labels[i]));
 	check_labels_differ(checker, "label", primary->labels,
@@ -201,6 +218,37 @@ static void check_services(struct checker *checker,
 		REFUSE(checker, primary->labels[primary->max_labels],
 		       "label: is one more than 'max-labels' allows, which is %u",
 		       primary->max_labels);
+}
+
+static void check_root(struct checker *checker,
+		       const struct primary_egress_settings *root)
+{
+	const struct origin *origin = ORIGIN(checker, *root);
+	unsigned int line = check_earlier_use(checker, &checker->roots,
+					      &root->address,
+					      sizeof(root->address), origin);
+
+	if (line)
+		check_refuse(checker, origin,
+			     "tunnel-root: %s is already given on line %u",
+			     addr_str(&root->address), line);
+	check_not_own(checker, origin, "tunnel-root", &root->address);
+	check_services(checker, root);
+	for (size_t i = 0; i < root->n_services; i++)
+		if (root->services[i].kind == SERVICE_UPSTREAM_LABELS)
+			REFUSE(checker, root->services[i],
+			       "service: 'upstream-labels' belongs in 'primary-egress'; one root's labels cannot lead to another's");
+}
+
+static void check_primary(struct checker *checker, struct unique_set *addresses,
+			  const struct primary_egress_settings *primary)
+{
+	check_primary_addresses(checker, addresses, primary);
+	check_connection(checker, primary);
+	check_services(checker, primary);
+	for (size_t i = 0; i < primary->n_services; i++)
+		check_has_root(checker, ORIGIN(checker, primary->services[i]),
+			       &primary->services[i].root);
 }
 
 void check_mirror(struct checker *checker)
@@ -212,10 +260,8 @@ void check_mirror(struct checker *checker)
 	mirror->router_ipv6 = checker->config->core.router_ipv6;
 	check_backups(checker);
 	check_exports(checker);
-	for (size_t i = 0; i < mirror->n_primaries; i++) {
-		check_primary_addresses(checker, &addresses,
-					&mirror->primaries[i]);
-		check_connection(checker, &mirror->primaries[i]);
-		check_services(checker, &mirror->primaries[i]);
-	}
+	for (size_t i = 0; i < mirror->n_roots; i++)
+		check_root(checker, &mirror->roots[i]);
+	for (size_t i = 0; i < mirror->n_primaries; i++)
+		check_primary(checker, &addresses, &mirror->primaries[i]);
 }

@@ -34,6 +34,12 @@ static const struct backup_egress_settings backup_defaults =
 	BACKUP_EGRESS_SETTINGS_DEFAULTS;
 static const struct primary_egress_settings primary_defaults =
 	PRIMARY_EGRESS_SETTINGS_DEFAULTS;
+static const struct primary_egress_settings root_defaults =
+	TUNNEL_ROOT_SETTINGS_DEFAULTS;
+
+static const struct p2mp_settings p2mp_defaults = {
+	.common = TUNNEL_SETTINGS_DEFAULTS,
+};
 
 static const struct egress_protection_settings egress_protection_defaults = {
 	.method = METHOD_FACILITY,
@@ -59,6 +65,26 @@ static const char *const methods[] = {
 	[METHOD_NONE] = "",
 	[METHOD_FACILITY] = "facility",
 	[METHOD_ONE_TO_ONE] = "one-to-one",
+	NULL,
+};
+
+static const char *const leaf_methods[] = {
+	[METHOD_NONE] = "",
+	[METHOD_FACILITY] = "facility",
+	[METHOD_ONE_TO_ONE] = "one-to-one",
+	[METHOD_S2L] = "s2l",
+	NULL,
+};
+
+static const char *const label_carriers[] = {
+	[false] = "mirror",
+	[true] = "in-band",
+	NULL,
+};
+
+static const char *const re_merge_answers[] = {
+	[false] = "signal",
+	[true] = "persist",
 	NULL,
 };
 
@@ -89,8 +115,11 @@ static const char *const ttl_modes[] = {
 	NULL,
 };
 
-static const char *const mirror_states[] = {
-	[false] = "on", [true] = "off", NULL
+static const char *const mirror_modes[] = {
+	[MIRROR_STREAM] = "on",
+	[MIRROR_OFF] = "off",
+	[MIRROR_IN_BAND] = "in-band",
+	NULL,
 };
 
 static bool is_not_ipv6(const struct word *arguments)
@@ -105,10 +134,52 @@ static bool has_via(const struct word *arguments)
 }
 
 /* clang-format off */
-#define AFFINITIES(type_) \
-	{ "exclude-any", FIELD(type_, affinities.exclude_any), .type = &mask_type, OPTIONAL }, \
-	{ "include-any", FIELD(type_, affinities.include_any), .type = &mask_type, OPTIONAL }, \
-	{ "include-all", FIELD(type_, affinities.include_all), .type = &mask_type, OPTIONAL }
+/* Rows that several blocks have. @in leads from IN to the fields' structure. */
+#define AFFINITIES(in) \
+	{ "exclude-any", FIELD(IN, in affinities.exclude_any), .type = &mask_type, OPTIONAL }, \
+	{ "include-any", FIELD(IN, in affinities.include_any), .type = &mask_type, OPTIONAL }, \
+	{ "include-all", FIELD(IN, in affinities.include_all), .type = &mask_type, OPTIONAL }
+
+#define BACKUP_CONSTRAINTS \
+	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) }, \
+	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type }, \
+	AFFINITIES()
+
+/* The backup egress is one more hop than "via" has. */
+#define BACKUP_ROUTERS(in) \
+	{ "backup-egress", FIELD(IN, in backup_egress), .type = &address_type, OPTIONAL }, \
+	{ "primary-egress", FIELD(IN, in primary_egress), .type = &address_type, OPTIONAL }, \
+	{ "branch-node", FIELD(IN, in branch_node), .type = &address_type, OPTIONAL }, \
+	{ "via", ARRAY(IN, in via, in n_via), .type = &address_type, LIST(ROUTE_MAX_HOPS - 1) }
+
+#define TUNNEL_NUMBERS(in) \
+	{ "tunnel-id", FIELD(IN, in tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED }, \
+	{ "local-label", FIELD(IN, in local_label), LABEL, OPTIONAL }
+
+#define PATH { "path", ARRAY(IN, path, n_path), .type = &path_hop_type, LIST(ROUTE_MAX_HOPS) }
+
+#define TUNNEL_OPTIONS(in, protection_table) \
+	{ "exclude", ARRAY(IN, in exclude, in n_exclude), .type = &address_type, \
+	  LIST(ROUTE_MAX_HOPS) }, \
+	{ "max-links", FIELD(IN, in max_links), NUMBER(1, ROUTE_MAX_HOPS), OPTIONAL }, \
+	{ "bandwidth", FIELD(IN, in bandwidth), .type = &bandwidth_type }, \
+	AFFINITIES(in), \
+	{ "setup-priority", FIELD(IN, in setup_priority), NUMBER(0, 7) }, \
+	{ "hold-priority", FIELD(IN, in hold_priority), NUMBER(0, 7) }, \
+	{ "non-php", FIELD(IN, in non_php), CHOICE(requests) }, \
+	{ "oob-mapping", FIELD(IN, in oob_mapping), CHOICE(requests) }, \
+	{ "route", ARRAY(IN, in routes, in n_routes), .type = &prefix_type, \
+	  .flags = KEYWORD_SERIES }, \
+	{ "device", ARRAY(IN, in devices, in n_devices), .type = &tunnel_device_type, REPEATED }, \
+	{ "egress-protection", FIELD(IN, in protection), OPTIONAL, \
+	  .block = (protection_table), .defaults = &egress_protection_defaults }, \
+	{ "fast-reroute", FIELD(IN, in fast_reroute), OPTIONAL, \
+	  .block = fast_reroute_table, .defaults = &fast_reroute_defaults }
+
+#define LABEL_SPACE \
+	{ "service", ARRAY(IN, services, n_services), .type = &service_type, REPEATED }, \
+	{ "default-service", FIELD(IN, default_service), .type = &name_type, OPTIONAL }, \
+	{ "label", ARRAY(IN, labels, n_labels), .type = &bound_label_type, REPEATED }
 
 #define IN struct bfd_settings
 static const struct keyword bfd_table[] = {
@@ -127,6 +198,7 @@ static const struct keyword interface_table[] = {
 	{ "admin-groups", FIELD(IN, admin_groups), .type = &mask_type, OPTIONAL },
 	{ "refresh-reduction", FIELD(IN, refresh_reduction), .type = &switch_type },
 	{ "key", ARRAY(IN, keys, n_keys), .type = &integrity_key_type, REPEATED },
+	{ "dialect", ARRAY(IN, dialects, n_dialects), .type = &dialect_type, REPEATED },
 	{}
 };
 #undef IN
@@ -135,9 +207,7 @@ static const struct keyword interface_table[] = {
 static const struct keyword fast_reroute_table[] = {
 	{ "method", FIELD(IN, method), CHOICE(methods) },
 	{ "node-protection", FIELD(IN, node_protection), .type = &switch_type },
-	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) },
-	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
-	AFFINITIES(IN),
+	BACKUP_CONSTRAINTS,
 	{}
 };
 #undef IN
@@ -145,14 +215,16 @@ static const struct keyword fast_reroute_table[] = {
 #define IN struct egress_protection_settings
 static const struct keyword egress_protection_table[] = {
 	{ "method", FIELD(IN, method), CHOICE(methods) },
-	{ "backup-egress", FIELD(IN, backup_egress), .type = &address_type, OPTIONAL },
-	{ "primary-egress", FIELD(IN, primary_egress), .type = &address_type, OPTIONAL },
-	{ "branch-node", FIELD(IN, branch_node), .type = &address_type, OPTIONAL },
-	/* The backup egress is one more hop. */
-	{ "via", ARRAY(IN, via, n_via), .type = &address_type, LIST(ROUTE_MAX_HOPS - 1) },
-	{ "hop-limit", FIELD(IN, hop_limit), NUMBER(0, UINT8_MAX) },
-	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
-	AFFINITIES(IN),
+	{ "labels", FIELD(IN, labels_in_band), CHOICE(label_carriers) },
+	BACKUP_ROUTERS(),
+	BACKUP_CONSTRAINTS,
+	{}
+};
+
+static const struct keyword leaf_protection_table[] = {
+	{ "method", FIELD(IN, method), CHOICE(leaf_methods) },
+	{ "labels", FIELD(IN, labels_in_band), CHOICE(label_carriers) },
+	BACKUP_CONSTRAINTS,
 	{}
 };
 #undef IN
@@ -160,22 +232,27 @@ static const struct keyword egress_protection_table[] = {
 #define IN struct tunnel_settings
 static const struct keyword lsp_table[] = {
 	{ "to", FIELD(IN, to), .type = &address_type, REQUIRED },
-	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
-	{ "local-label", FIELD(IN, local_label), LABEL, OPTIONAL },
-	{ "path", ARRAY(IN, path, n_path), .type = &path_hop_type, LIST(ROUTE_MAX_HOPS) },
-	{ "exclude", ARRAY(IN, exclude, n_exclude), .type = &address_type, LIST(ROUTE_MAX_HOPS) },
-	{ "max-links", FIELD(IN, max_links), NUMBER(1, ROUTE_MAX_HOPS), OPTIONAL },
-	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type },
-	AFFINITIES(IN),
-	{ "setup-priority", FIELD(IN, setup_priority), NUMBER(0, 7) },
-	{ "hold-priority", FIELD(IN, hold_priority), NUMBER(0, 7) },
-	{ "non-php", FIELD(IN, non_php), CHOICE(requests) },
-	{ "oob-mapping", FIELD(IN, oob_mapping), CHOICE(requests) },
-	{ "route", ARRAY(IN, routes, n_routes), .type = &prefix_type, .flags = KEYWORD_SERIES },
-	{ "egress-protection", FIELD(IN, protection), OPTIONAL,
-	  .block = egress_protection_table, .defaults = &egress_protection_defaults },
-	{ "fast-reroute", FIELD(IN, fast_reroute), OPTIONAL,
-	  .block = fast_reroute_table, .defaults = &fast_reroute_defaults },
+	TUNNEL_NUMBERS(),
+	PATH,
+	TUNNEL_OPTIONS(, egress_protection_table),
+	{}
+};
+
+static const struct keyword leaf_table[] = {
+	PATH,
+	BACKUP_ROUTERS(protection.),
+	{}
+};
+#undef IN
+
+#define IN struct p2mp_settings
+static const struct keyword p2mp_table[] = {
+	{ "p2mp-id", FIELD(IN, p2mp_id), NUMBER(0, UINT32_MAX), REQUIRED },
+	TUNNEL_NUMBERS(common.),
+	TUNNEL_OPTIONS(common., leaf_protection_table),
+	{ "leaf", ARRAY(IN, leaves, n_leaves), .flags = KEYWORD_ARRAY | KEYWORD_REQUIRED,
+	  .type = &address_type, VALUE_IN(struct tunnel_settings, to),
+	  .block = leaf_table, .defaults = &tunnel_defaults },
 	{}
 };
 #undef IN
@@ -184,7 +261,10 @@ static const struct keyword lsp_table[] = {
 static const struct keyword oob_mapping_table[] = {
 	{ "ingress", FIELD(IN, ingress), .type = &address_type, REQUIRED },
 	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
+	{ "p2mp-id", FIELD(IN, p2mp_id), NUMBER(0, UINT32_MAX), OPTIONAL },
 	{ "vrf", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
+	{ "device", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
+	{ "upstream-labels", FIELD(IN, upstream_labels), .type = &flag_type, OPTIONAL },
 	{ "service", FIELD(IN, service), .type = &name_type },
 	{ "payload", FIELD(IN, payload), CHOICE(payloads) },
 	{}
@@ -234,18 +314,21 @@ static const struct keyword backup_table[] = {
 
 #define IN struct primary_egress_settings
 static const struct keyword primary_table[] = {
-	{ "mirror", FIELD(IN, mirror_off), CHOICE(mirror_states) },
+	{ "mirror", FIELD(IN, mode), CHOICE(mirror_modes) },
 	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
 	{ "address", FIELD(IN, other_address), .type = &address_type, OPTIONAL },
 	{ "source-address", FIELD(IN, source), .type = &address_type, OPTIONAL },
 	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
 	{ "shared-address", ARRAY(IN, shared, n_shared), .type = &address_type,
 	  .flags = KEYWORD_SERIES },
-	{ "service", ARRAY(IN, services, n_services), .type = &service_type, REPEATED },
-	{ "default-service", FIELD(IN, default_service), .type = &name_type, OPTIONAL },
-	{ "label", ARRAY(IN, labels, n_labels), .type = &bound_label_type, REPEATED },
+	LABEL_SPACE,
 	{ "rebind-hold", FIELD(IN, rebind_hold), DURATION(0, 24 * HOUR) },
 	{ "max-labels", FIELD(IN, max_labels), NUMBER(1, LABEL_MAX + 1) },
+	{}
+};
+
+static const struct keyword root_table[] = {
+	LABEL_SPACE,
 	{}
 };
 #undef IN
@@ -266,6 +349,7 @@ const struct keyword config_table[] = {
 	{ "refresh-interval", FIELD(IN, core.refresh_interval), DURATION(10 * MSEC, 24 * HOUR) },
 	{ "oob-timeout", FIELD(IN, core.oob_timeout), DURATION(MSEC, 24 * HOUR) },
 	{ "egress-label", FIELD(IN, core.egress_label), CHOICE(egress_labels) },
+	{ "re-merge", FIELD(IN, core.re_merge_persists), CHOICE(re_merge_answers) },
 	{ "ttl-mode", FIELD(IN, daemon.ttl_mode), CHOICE(ttl_modes) },
 	{ "head-end-device", FIELD(IN, daemon.head_end_device), .type = &device_type },
 	{ "route-metric", FIELD(IN, daemon.route_metric), NUMBER(0, UINT32_MAX) },
@@ -277,6 +361,9 @@ const struct keyword config_table[] = {
 	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),
 	  .block = lsp_table, .defaults = &tunnel_defaults },
+	{ "p2mp-lsp", ARRAY(IN, core.p2mp_tunnels, core.n_p2mp_tunnels), REPEATED,
+	  .type = &string_type, VALUE_IN(struct p2mp_settings, common.name),
+	  .block = p2mp_table, .defaults = &p2mp_defaults },
 	{ "oob-mapping", ARRAY(IN, core.oob_mappings, core.n_oob_mappings), REPEATED,
 	  .block = oob_mapping_table },
 	{ "backup-egress", ARRAY(IN, mirror.backups, mirror.n_backups), REPEATED,
@@ -289,6 +376,9 @@ const struct keyword config_table[] = {
 	{ "primary-egress", ARRAY(IN, mirror.primaries, mirror.n_primaries), REPEATED,
 	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
 	  .block = primary_table, .defaults = &primary_defaults },
+	{ "tunnel-root", ARRAY(IN, mirror.roots, mirror.n_roots), REPEATED,
+	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
+	  .block = root_table, .defaults = &root_defaults },
 	{}
 };
 #undef IN

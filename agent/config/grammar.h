@@ -21,6 +21,9 @@ extern const struct value_type label_range_type; /* first and last */
 extern const struct value_type topology_type;
 extern const struct value_type directory_type; /* a char pointer */
 extern const struct value_type path_hop_type;
+extern const struct value_type tunnel_device_type;
+extern const struct value_type dialect_type;
+extern const struct value_type flag_type; /* a switch; on if it stands alone */
 extern const struct value_type bfd_auth_type; /* auth and key_id */
 extern const struct value_type integrity_key_type;
 extern const struct value_type mirror_auth_type;

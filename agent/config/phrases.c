@@ -138,6 +138,69 @@ static void path_hop_print(const struct printer *printer, const void *value)
 
 const struct value_type path_hop_type = { path_hop_read, path_hop_print };
 
+static bool tunnel_device_read(struct cursor *cursor, void *value)
+{
+	struct device_settings *device = value;
+
+	device->inner_label = LABEL_NONE;
+	return read_device(cursor, device->name) &&
+	       (!cursor_accept(cursor, "label") ||
+		read_label(cursor, &device->inner_label));
+}
+
+static void tunnel_device_print(const struct printer *printer, const void *value)
+{
+	const struct device_settings *device = value;
+
+	print_quoted(printer->out, device->name);
+	if (device->inner_label != LABEL_NONE)
+		fprintf(printer->out, " label %u", device->inner_label);
+}
+
+const struct value_type tunnel_device_type = { tunnel_device_read,
+					       tunnel_device_print };
+
+static const char *const dialect_names[] = { DIALECT_NAMES, NULL };
+
+static bool dialect_read(struct cursor *cursor, void *value)
+{
+	struct dialect_settings *settings = value;
+	uint64_t dialect;
+
+	if (!read_choice(cursor, dialect_names, &dialect))
+		return false;
+	settings->dialect = dialect;
+	return !cursor_accept(cursor, "neighbor") ||
+	       read_neighbor(cursor, &settings->neighbor);
+}
+
+static void dialect_print(const struct printer *printer, const void *value)
+{
+	const struct dialect_settings *settings = value;
+
+	fprintf(printer->out, " %s", dialect_names[settings->dialect]);
+	if (addr_is_set(&settings->neighbor))
+		fprintf(printer->out, " neighbor %s",
+			addr_str(&settings->neighbor));
+}
+
+const struct value_type dialect_type = { dialect_read, dialect_print };
+
+static bool flag_read(struct cursor *cursor, void *value)
+{
+	if (cursor_peek(cursor))
+		return switch_type.read(cursor, value);
+	field_store(cursor->keyword, value, true);
+	return true;
+}
+
+static void flag_print(const struct printer *printer, const void *value)
+{
+	switch_type.print(printer, value);
+}
+
+const struct value_type flag_type = { flag_read, flag_print };
+
 static const char *const bfd_auth_names[] = {
 	[BFD_AUTH_NONE] = "none",
 	[BFD_AUTH_KEYED_SHA1] = "keyed-sha1",
@@ -253,6 +316,14 @@ static bool service_read(struct cursor *cursor, void *value)
 		       cursor_expect(cursor, "interface") &&
 		       read_device(cursor, service->device);
 	}
+	if (cursor_accept(cursor, "device")) {
+		service->kind = SERVICE_DEVICE;
+		return read_device(cursor, service->device);
+	}
+	if (cursor_accept(cursor, "upstream-labels")) {
+		service->kind = SERVICE_UPSTREAM_LABELS;
+		return read_address(cursor, &service->root);
+	}
 	service->kind = SERVICE_VRF;
 	if (cursor_accept(cursor, "vrf"))
 		return read_device(cursor, service->device);
@@ -271,14 +342,23 @@ static void service_print(const struct printer *printer, const void *value)
 	FILE *out = printer->out;
 
 	print_quoted(out, service->name);
-	if (service->kind == SERVICE_MAIN) {
+	switch (service->kind) {
+	case SERVICE_MAIN:
 		fputs(" main", out);
 		return;
-	}
-	if (service->kind == SERVICE_NEIGHBOR)
+	case SERVICE_UPSTREAM_LABELS:
+		fprintf(out, " upstream-labels %s", addr_str(&service->root));
+		return;
+	case SERVICE_NEIGHBOR:
 		fprintf(out, " via %s interface", addr_str(&service->neighbor));
-	else
+		break;
+	case SERVICE_DEVICE:
+		fputs(" device", out);
+		break;
+	case SERVICE_VRF:
 		fputs(" vrf", out);
+		break;
+	}
 	print_quoted(out, service->device);
 }
 

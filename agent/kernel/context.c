@@ -99,6 +99,7 @@ static void put_leg(struct genl_request *request, int type,
 		[CONTEXT_POP] = MPLS_PROTECT_ACTION_POP,
 		[CONTEXT_DELIVER] = MPLS_PROTECT_ACTION_DELIVER,
 		[CONTEXT_NEIGHBOR] = MPLS_PROTECT_ACTION_NEIGHBOR,
+		[CONTEXT_TABLE] = MPLS_PROTECT_ACTION_CONTEXT,
 	};
 	struct nlattr *nest = genl_nest(request, type);
 
@@ -107,6 +108,8 @@ static void put_leg(struct genl_request *request, int type,
 	if (target->action == CONTEXT_DELIVER && target->ifindex)
 		genl_put_u32(request, MPLS_PROTECT_A_LEG_IFINDEX,
 			     target->ifindex);
+	if (target->action == CONTEXT_TABLE)
+		genl_put_u32(request, MPLS_PROTECT_A_LEG_TABLE, target->context);
 	if (path)
 		genl_put_u32(request, MPLS_PROTECT_A_LEG_PATH, path);
 	if (path || target->action == CONTEXT_DELIVER)

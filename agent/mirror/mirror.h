@@ -20,8 +20,9 @@
 enum context_action {
 	CONTEXT_DROP, /* and count */
 	CONTEXT_POP, /* go on in the same table, or to its default service */
-	CONTEXT_DELIVER, /* route in the VRF @ifindex, or with 0 in main */
+	CONTEXT_DELIVER, /* in the VRF or lsp device @ifindex; 0 for main */
 	CONTEXT_NEIGHBOR, /* hand to @neighbor on @ifindex */
+	CONTEXT_TABLE, /* go on in the table @context, which exists */
 };
 
 struct context_target {
@@ -29,6 +30,7 @@ struct context_target {
 	int ifindex;
 	struct addr neighbor;
 	enum payload payload; /* anything else is dropped */
+	uint32_t context;
 };
 
 /*
@@ -72,6 +74,7 @@ enum link_kind {
 	LINK_OTHER,
 	LINK_VRF,
 	LINK_LOOPBACK,
+	LINK_LSP,
 };
 
 struct mirror;

@@ -7,7 +7,7 @@
 #define RETRY_INTERVAL (1 * SEC)
 
 /* With no services, whatever is left in the tables is dropped. */
-static const struct primary_egress_settings no_settings = { .mirror_off = true };
+static const struct primary_egress_settings no_settings = { .mode = MIRROR_OFF };
 
 struct primary_peer *primary_peer_create(struct mirror *mirror,
 					 const struct addr *address)
@@ -42,7 +42,7 @@ static const char *
 reason_to_disconnect(const struct primary_egress_settings *old,
 		     const struct primary_egress_settings *new)
 {
-	if (new->mirror_off)
+	if (new->mode != MIRROR_STREAM)
 		return "the backup egress no longer takes these labels";
 	if (!mirror_auth_equal(&old->auth, &new->auth))
 		return "the authentication settings changed";
@@ -63,11 +63,11 @@ void primary_peer_configure(struct primary_peer *primary,
 	reason = reason_to_disconnect(old, primary->settings);
 	if (reason)
 		mirror_peer_disconnect(&primary->peer, reason);
-	if (old->mirror_off != primary->settings->mirror_off || !settings) {
+	if (old->mode != primary->settings->mode || !settings) {
 		primary->complete = false;
 		primary->whole = false;
 	}
-	if (primary->settings->mirror_off) {
+	if (primary->settings->mode != MIRROR_STREAM) {
 		primary->counts.refused = 0;
 		context_labels_sweep(primary);
 	}
@@ -97,7 +97,8 @@ struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
 		TAILQ_FOREACH(primary, &mirror->primaries, node)
 			if (addr_equal(&primary->settings->source, source))
 				break;
-	return primary && !primary->settings->mirror_off ? primary : NULL;
+	return primary && primary->settings->mode == MIRROR_STREAM ? primary :
+								     NULL;
 }
 
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
@@ -212,7 +213,8 @@ static void run(struct primary_peer *primary)
 	if (kernel_is_current(primary)) {
 		primary->acknowledged = primary->marked;
 		if (!primary->whole &&
-		    (primary->complete || primary->settings->mirror_off)) {
+		    (primary->complete ||
+		     primary->settings->mode != MIRROR_STREAM)) {
 			primary->whole = true;
 			mirror->changed = true;
 		}

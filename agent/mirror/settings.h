@@ -13,7 +13,7 @@
  *
  *	primary-egress 192.0.2.11 {		# on a backup egress
  *		authentication key-file "/etc/rsvpted/l1.key";	# or: none
- *		mirror off;			# instead of authentication
+ *		mirror off;			# or in-band; instead of authentication
  *		address 2001:db8::11;
  *		source-address 10.0.0.11;
  *		port 8400;
@@ -22,11 +22,18 @@
  *		service blue vrf customer2;
  *		service internet main;
  *		service ce7 via 10.8.0.2 interface eth8;
+ *		service tv device lsp1;
+ *		service mvpn upstream-labels 192.0.2.1;
  *		default-service internet;
  *		label 16 service red;
  *		label 900001 pop;
  *		rebind-hold 190s;
  *		max-labels 250000;
+ *	}
+ *
+ *	tunnel-root 192.0.2.1 {			# on any leaf
+ *		service red device lsp2;
+ *		label 16 service red;
  *	}
  */
 #ifndef MIRROR_SETTINGS_H
@@ -75,19 +82,29 @@ enum service_kind {
 	SERVICE_VRF,
 	SERVICE_MAIN,
 	SERVICE_NEIGHBOR,
+	SERVICE_DEVICE, /* as if the packets had arrived on an lsp device */
+	SERVICE_UPSTREAM_LABELS, /* never in a tunnel root */
 };
 
 /* The local counterpart of one of a primary egress's services. */
 struct service_settings {
 	char name[SERVICE_NAME_SIZE]; /* unique; printable ASCII, no space */
 	enum service_kind kind;
-	char device[IFNAMSIZ]; /* the VRF, or the neighbour's interface */
+	char device[IFNAMSIZ]; /* the VRF, lsp device or neighbour's link */
 	struct addr neighbor;
+	struct addr root; /* the tunnel root that assigns the labels below */
+};
+
+/* How the labels of a primary egress come here, besides those bound by hand. */
+enum mirror_mode {
+	MIRROR_STREAM,
+	MIRROR_OFF,
+	MIRROR_IN_BAND, /* in RSVP, by way of the branch node */
 };
 
 /*
  * A router that this one protects. No address below belongs to two of them.
- * Unless @mirror_off, this router needs an address of its own in the family
+ * For MIRROR_STREAM, this router needs an address of its own in the family
  * of @source, or of @address if that is unset.
  */
 struct primary_egress_settings {
@@ -96,7 +113,7 @@ struct primary_egress_settings {
 	struct addr source; /* optional: it may also connect from here */
 	struct addr *shared;
 	size_t n_shared;
-	bool mirror_off; /* no connection: only @labels and rsvpctl feed it */
+	enum mirror_mode mode;
 	uint16_t port;
 	struct mirror_auth auth;
 	struct service_settings *services;
@@ -120,6 +137,12 @@ struct mirror_settings {
 	size_t n_next_hops;
 	struct primary_egress_settings *primaries;
 	size_t n_primaries;
+	/*
+	 * Routers whose upstream-assigned labels arrive here, RFC 5331 section
+	 * 7. Each has MIRROR_OFF, and no address but the first.
+	 */
+	struct primary_egress_settings *roots;
+	size_t n_roots;
 };
 
 #define BACKUP_EGRESS_SETTINGS_DEFAULTS                        \
@@ -131,6 +154,11 @@ struct mirror_settings {
 	{                                                      \
 		.port = MIRROR_PORT, .rebind_hold = 190 * SEC, \
 		.max_labels = 250000                           \
+	}
+
+#define TUNNEL_ROOT_SETTINGS_DEFAULTS                           \
+	{                                                       \
+		.mode = MIRROR_OFF, .max_labels = LABEL_MAX + 1 \
 	}
 
 #endif

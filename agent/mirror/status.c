@@ -61,7 +61,7 @@ static bool next_primary(const struct mirror *mirror, const struct addr *after,
 		return false;
 	describe_peer(status, &best->peer, &best->settings->auth, &best->counts,
 		      best->acknowledged);
-	if (best->settings->mirror_off) {
+	if (best->settings->mode != MIRROR_STREAM) {
 		status->state = "off";
 		status->authenticated = false;
 	}

@@ -304,7 +304,7 @@ static bool want_endpoints(struct transport *transport,
 			return false;
 	}
 	for (size_t i = 0; i < settings->n_primaries; i++)
-		if (!settings->primaries[i].mirror_off &&
+		if (settings->primaries[i].mode == MIRROR_STREAM &&
 		    !want_listeners(transport, settings,
 				    &settings->primaries[i]))
 			return false;

@@ -17,6 +17,7 @@ struct origin {
 	const void *field;
 	size_t size;
 	struct position at;
+	const char *keyword; /* of its statement; two may share a field */
 	bool invalid; /* an error was reported, and the value means nothing */
 	const char *file_name; /* as written, if the statement names a file */
 };

@@ -13,6 +13,24 @@ static void indent(FILE *out, int depth)
 		fputc('\t', out);
 }
 
+static size_t array_length(const struct keyword *row, const char *object)
+{
+	return *(const size_t *)(object + row->count_offset);
+}
+
+static bool is_printed(struct origins *origins, const struct keyword *row,
+		       const char *object)
+{
+	const struct origin *origin;
+
+	if (row->flags & (KEYWORD_ARRAY | KEYWORD_SERIES))
+		return array_length(row, object);
+	if (!(row->flags & KEYWORD_OPTIONAL))
+		return true;
+	origin = origin_find(origins, object + row->offset, row->size);
+	return origin && !strcmp(origin->keyword, row->name);
+}
+
 /* Prints @n adjacent values as one statement. */
 static void print_statement(const struct printer *printer, const char *target,
 			    size_t n, int depth)
@@ -29,9 +47,7 @@ static void print_statement(const struct printer *printer, const char *target,
 
 	/* Braces would be empty if all that they may hold is absent. */
 	for (const struct keyword *row = keyword->block; row && row->name; row++)
-		if (!(row->flags & KEYWORD_OPTIONAL) ||
-		    origin_find(printer->origins, target + row->offset,
-				row->size))
+		if (is_printed(printer->origins, row, target))
 			has_block = true;
 	if (!has_block) {
 		fputs(";\n", out);
@@ -47,7 +63,7 @@ static void print_array(const struct printer *printer, const char *object,
 			int depth)
 {
 	const struct keyword *keyword = printer->keyword;
-	size_t n = *(const size_t *)(object + keyword->count_offset);
+	size_t n = array_length(keyword, object);
 	size_t step = keyword->flags & KEYWORD_ONCE ? n : 1;
 	const char *array;
 
@@ -65,8 +81,7 @@ static void print_block(struct printer printer, const struct keyword *table,
 		printer.keyword = row;
 		if (row->flags & (KEYWORD_ARRAY | KEYWORD_SERIES))
 			print_array(&printer, object, depth);
-		else if (!(row->flags & KEYWORD_OPTIONAL) ||
-			 origin_find(printer.origins, field, row->size))
+		else if (is_printed(printer.origins, row, object))
 			print_statement(&printer, field, 1, depth);
 	}
 }

@@ -100,6 +100,17 @@ static char *add_element(const struct scope *scope,
 	return array + (*count)++ * keyword->size;
 }
 
+static void report_repeat(struct report *report, const struct keyword *keyword,
+			  struct position at, const struct origin *first)
+{
+	if (!strcmp(first->keyword, keyword->name))
+		report_error(report, at, "%s: already given on line %u",
+			     keyword->name, first->at.line);
+	else
+		report_error(report, at, "%s: cannot go with '%s' on line %u",
+			     keyword->name, first->keyword, first->at.line);
+}
+
 /*
  * Gives the field or the new element, and sets the cursor's origin. A repeated
  * statement gets a spare field, so that its own errors are found too.
@@ -117,9 +128,7 @@ static char *make_target(const struct scope *scope, struct cursor *cursor,
 	} else {
 		first = origin_find(document->origins, target, keyword->size);
 		if (first) {
-			report_error(document->report, at,
-				     "%s: already given on line %u",
-				     keyword->name, first->at.line);
+			report_repeat(document->report, keyword, at, first);
 			target = arena_alloc(document->arena, 1, keyword->size);
 		}
 	}
@@ -129,7 +138,10 @@ static char *make_target(const struct scope *scope, struct cursor *cursor,
 		memcpy(target, keyword->defaults, keyword->size);
 	cursor->origin = origin_add(document->origins, document->arena, target,
 				    keyword->size, at);
-	return cursor->origin ? target : NULL;
+	if (!cursor->origin)
+		return NULL;
+	cursor->origin->keyword = keyword->name;
+	return target;
 }
 
 static bool read_value(struct cursor *cursor, char *target)

@@ -167,7 +167,8 @@ START_TEST(statements_fill_the_mirror)
 	ck_assert_str_eq(m->next_hops->interface, "eth7");
 
 	p = m->primaries;
-	ck_assert(!p->mirror_off && p->port == 8402 && p->n_shared == 2);
+	ck_assert(p->mode == MIRROR_STREAM && p->port == 8402 &&
+		  p->n_shared == 2);
 	ck_assert(p->rebind_hold == 90 * SEC && p->max_labels == 1000);
 	ck_assert_mem_eq(p->auth.key,
 			 "\0\1\2\3\4\5\6\7\10\11\12\13\14\15\16\377", 16);
@@ -271,7 +272,7 @@ START_TEST(defaults_follow_other_settings_and_survive_printing)
 	ck_assert_str_eq(core->oob_mappings[0].service, "red");
 	ck_assert_str_eq(core->oob_mappings[1].service, "main");
 	ck_assert_int_eq(config->mirror.backups->auth.kind, MIRROR_AUTH_NONE);
-	ck_assert(config->mirror.primaries->mirror_off);
+	ck_assert_int_eq(config->mirror.primaries->mode, MIRROR_OFF);
 	ck_assert_str_eq(config->mirror.primaries->services->device, "red");
 }
 END_TEST

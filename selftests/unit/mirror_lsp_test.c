@@ -189,7 +189,7 @@ START_TEST(each_primary_has_its_own_table_and_shared_address)
 	uint32_t context;
 
 	both[1].address = ip("192.0.2.13");
-	both[1].mirror_off = true;
+	both[1].mode = MIRROR_OFF;
 	both[1].labels = &label;
 	both[1].n_labels = 1;
 	both[1].shared = &shared;

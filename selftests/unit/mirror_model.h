@@ -205,15 +205,19 @@ static inline void router_boot(struct router *router)
 /* Neither is configured yet. La has no counterpart for green. */
 static inline void routers_create(const char *l1_address, const char *la_address)
 {
+	const struct service_settings counterparts[ARRAY_SIZE(services)] = {
+		{ .name = "red", .kind = SERVICE_VRF, .device = "red" },
+		{ .name = "blue", .kind = SERVICE_VRF, .device = "blue" },
+		{ .name = "internet", .kind = SERVICE_MAIN },
+		{ .name = "ce7",
+		  .kind = SERVICE_NEIGHBOR,
+		  .device = "eth0",
+		  .neighbor = ip("10.8.0.2") },
+	};
+
 	memset(&l1, 0, sizeof(l1));
 	memset(&la, 0, sizeof(la));
-	services[0] = (struct service_settings){ "red", SERVICE_VRF, "red", {} };
-	services[1] =
-		(struct service_settings){ "blue", SERVICE_VRF, "blue", {} };
-	services[2] =
-		(struct service_settings){ "internet", SERVICE_MAIN, "", {} };
-	services[3] = (struct service_settings){ "ce7", SERVICE_NEIGHBOR,
-						 "eth0", ip("10.8.0.2") };
+	memcpy(services, counterparts, sizeof(counterparts));
 	to_la = (struct backup_egress_settings)BACKUP_EGRESS_SETTINGS_DEFAULTS;
 	to_la.address = ip(la_address);
 	from_l1 =

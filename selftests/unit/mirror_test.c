@@ -204,8 +204,9 @@ START_TEST(a_service_without_a_counterpart_drops_and_is_reported)
 	ck_assert_contains(la.log, "service \"green\"");
 	ck_assert(ready());
 
-	services[2] =
-		(struct service_settings){ "green", SERVICE_VRF, "green", {} };
+	services[2] = (struct service_settings){ .name = "green",
+						 .kind = SERVICE_VRF,
+						 .device = "green" };
 	configure(&la);
 	settle();
 	ck_assert_int_eq(fate(18), LA_GREEN);
@@ -385,7 +386,7 @@ START_TEST(with_the_mirror_off_only_own_labels_count)
 	struct label_settings label = { 40, "red" };
 
 	join();
-	from_l1.mirror_off = true;
+	from_l1.mode = MIRROR_OFF;
 	from_l1.labels = &label;
 	from_l1.n_labels = 1;
 	configure(&la);
