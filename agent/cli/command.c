@@ -8,7 +8,7 @@
 
 #define MAX_KEYWORDS 2
 #define MAX_ARGUMENTS 2
-#define MAX_OPTIONS 3
+#define MAX_OPTIONS 6
 #define MAX_CHOICES 16
 #define MAX_DIGITS 10
 
@@ -20,7 +20,8 @@ enum value_kind {
 };
 
 struct argument {
-	const char *field; /* in the request; for an option, also its keyword */
+	const char *field; /* in the request */
+	const char *keyword; /* of an option, if it is not @field */
 	const char *placeholder;
 	enum value_kind kind;
 	bool optional;
@@ -47,6 +48,11 @@ struct command {
 	}
 #define GROUP NUMBER("group", "GROUP")
 #define TUNNEL TEXT("ingress", "INGRESS"), NUMBER("tunnel_id", "TUNNEL-ID")
+#define P2MP_ID                                                               \
+	{                                                                     \
+		.field = "p2mp_id", .keyword = "p2mp-id", .placeholder = "N", \
+		.kind = VALUE_NUMBER                                          \
+	}
 #define LABEL NUMBER("label", "LABEL")
 #define PRIMARY TEXT("primary_egress", "PRIMARY-EGRESS")
 #define MEANING                                    \
@@ -80,11 +86,18 @@ static const struct command commands[] = {
 	{ .keywords = { "add", "oob-mapping" },
 	  .help = "bind a tunnel that ends here to a service",
 	  .arguments = { TUNNEL },
-	  .options = { TEXT("vrf", "NAME"), TEXT("service", "NAME"),
+	  .options = { P2MP_ID,
+		       TEXT("vrf", "NAME"),
+		       TEXT("device", "DEV"),
+		       { .field = "upstream_labels",
+			 .keyword = "upstream-labels",
+			 .kind = VALUE_NONE },
+		       TEXT("service", "NAME"),
 		       TEXT("payload", "any|ipv4|ipv6") } },
 	{ .keywords = { "remove", "oob-mapping" },
 	  .help = "undo that",
-	  .arguments = { TUNNEL } },
+	  .arguments = { TUNNEL },
+	  .options = { P2MP_ID } },
 	{ .keywords = { "add", "context-label" },
 	  .help = "on a backup egress, say what a primary egress's label means",
 	  .arguments = { PRIMARY, LABEL },
@@ -130,6 +143,11 @@ struct choices {
 	size_t n;
 };
 
+static const char *keyword_of(const struct argument *option)
+{
+	return option->keyword ?: option->field;
+}
+
 static void print_syntax(const struct command *command, FILE *out)
 {
 	fputs(command->keywords[0], out);
@@ -142,9 +160,9 @@ static void print_syntax(const struct command *command, FILE *out)
 		const struct argument *option = &command->options[i];
 
 		if (option->kind == VALUE_NONE)
-			fprintf(out, " [%s]", option->field);
+			fprintf(out, " [%s]", keyword_of(option));
 		else
-			fprintf(out, " [%s %s]", option->field,
+			fprintf(out, " [%s %s]", keyword_of(option),
 				option->placeholder);
 	}
 	fputc('\n', out);
@@ -273,7 +291,7 @@ static bool take_option(struct parser *parser, const struct command *command)
 
 	for (int i = 0; i < MAX_OPTIONS && command->options[i].field; i++)
 		if (!json_object_get(parser->request, command->options[i].field))
-			offer(&choices, command->options[i].field);
+			offer(&choices, keyword_of(&command->options[i]));
 	if (!choices.n) {
 		fprintf(parser->errors, "rsvpctl: unexpected word '%s'\n",
 			take(parser));
@@ -281,7 +299,7 @@ static bool take_option(struct parser *parser, const struct command *command)
 	}
 	chosen = choose(parser, &choices);
 	for (int i = 0; chosen && i < MAX_OPTIONS; i++)
-		if (command->options[i].field == chosen)
+		if (keyword_of(&command->options[i]) == chosen)
 			return take_value(parser, &command->options[i]);
 	return false;
 }

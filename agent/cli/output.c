@@ -12,6 +12,15 @@ static void *need(void *pointer)
 	return pointer;
 }
 
+static void flag_p2mp_columns(struct output *output, int flags)
+{
+	size_t last = scols_table_get_ncols(output->table) - 1;
+
+	for (size_t i = last - output->view->p2mp_columns; i < last; i++)
+		scols_column_set_flags(scols_table_get_column(output->table, i),
+				       flags);
+}
+
 static void table_begin(struct output *output)
 {
 	const struct column *column;
@@ -24,6 +33,7 @@ static void table_begin(struct output *output)
 		need(scols_table_new_column(output->table, column->heading, 0,
 					    column[1].heading ? 0 :
 								SCOLS_FL_WRAP));
+	flag_p2mp_columns(output, SCOLS_FL_HIDDEN);
 }
 
 static void table_add(struct output *output, const json_t *record)
@@ -32,6 +42,8 @@ static void table_add(struct output *output, const json_t *record)
 		need(scols_table_new_line(output->table, NULL));
 	const struct column *columns = output->view->columns;
 
+	if (json_object_get(record, "p2mp_id"))
+		flag_p2mp_columns(output, 0);
 	for (size_t i = 0; columns[i].heading; i++) {
 		char *text = NULL;
 		size_t len;

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#define VIEW_MAX_COLUMNS 10
+#define VIEW_MAX_COLUMNS 12
 
 struct column {
 	const char *heading;
@@ -21,6 +21,8 @@ struct view {
 	const char *title; /* where a command has several tables */
 	const char *when_empty;
 	const char *unless_zero; /* leaves out a record with 0 in this field */
+	/* So many columns before the last show only if an LSP is P2MP. */
+	unsigned int p2mp_columns;
 	struct column columns[VIEW_MAX_COLUMNS + 1];
 };
 

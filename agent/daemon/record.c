@@ -57,14 +57,45 @@ static json_t *ms_between(usec_t from, usec_t to)
 	return json_integer((MAX(from, to) - from) / MSEC);
 }
 
+/* Adds the fields of @rest to @record, and takes over both. */
+static json_t *joined(json_t *record, json_t *rest)
+{
+	if (!json_object_update_new(record, rest))
+		return record;
+	json_decref(record);
+	return NULL;
+}
+
+static json_t *session_fields(const struct session *session)
+{
+	const struct member members[] = {
+		{ "destination", address(&session->destination) },
+		{ "tunnel_id", json_integer(session->tunnel_id) },
+		{ "extended_tunnel_id", address(&session->extended_id) },
+	};
+
+	if (!session->is_p2mp)
+		return OBJECT(members);
+	return joined(OBJECT(members), json_pack("{sI}", "p2mp_id",
+						 (json_int_t)session->p2mp_id));
+}
+
 static json_t *session_or_null(const struct session *session)
 {
-	if (!addr_is_set(&session->destination))
-		return json_null();
-	return json_pack("{sosiso}", "destination",
-			 address(&session->destination), "tunnel_id",
-			 session->tunnel_id, "extended_tunnel_id",
-			 address(&session->extended_id));
+	return addr_is_set(&session->destination) ? session_fields(session) :
+						    json_null();
+}
+
+static json_t *sub_group_fields(const struct sender *sender)
+{
+	const struct member members[] = {
+		{ "sub_group", addr_is_set(&sender->originator) ?
+				       json_integer(sender->sub_group) :
+				       json_null() },
+		{ "sub_group_originator", address(&sender->originator) },
+	};
+
+	return OBJECT(members);
 }
 
 /* Puts the fields that name an LSP ahead of @rest, which it takes over. */
@@ -72,19 +103,16 @@ static json_t *named(const struct lsp_status *lsp, json_t *rest)
 {
 	const struct lsp_key *key = &lsp->key;
 	const struct member members[] = {
-		{ "name", text(lsp->name) },
-		{ "destination", address(&key->session.destination) },
-		{ "tunnel_id", json_integer(key->session.tunnel_id) },
-		{ "extended_tunnel_id", address(&key->session.extended_id) },
 		{ "sender", address(&key->sender.address) },
 		{ "lsp_id", id_or_null(key->sender.lsp_id) },
 	};
-	json_t *record = OBJECT(members);
+	json_t *record = json_pack("{so}", "name", text(lsp->name));
 
-	if (!json_object_update_new(record, rest))
-		return record;
-	json_decref(record);
-	return NULL;
+	record = joined(record, session_fields(&key->session));
+	record = joined(record, OBJECT(members));
+	if (key->session.is_p2mp)
+		record = joined(record, sub_group_fields(&key->sender));
+	return joined(record, rest);
 }
 
 static json_t *recorded_route(const struct lsp_status *lsp)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The status of the core and the mirror as JSON. Scripts depend on the names,
- * which docs/cli.md lists. A record has all its fields, null where unknown.
- * Each function gives NULL without memory.
+ * which docs/cli.md lists. A record has all its fields, null where unknown,
+ * except that only a P2MP LSP has those of P2MP. Each function gives NULL without memory.
  */
 #ifndef DAEMON_RECORD_H
 #define DAEMON_RECORD_H

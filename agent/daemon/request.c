@@ -129,6 +129,35 @@ static bool get_tunnel(const struct request *request,
 	    !get_number(request, "tunnel_id", 0, UINT16_MAX, &id))
 		return false;
 	mapping->tunnel_id = id;
+	mapping->is_p2mp = has(request, "p2mp_id");
+	return !mapping->is_p2mp ||
+	       get_number(request, "p2mp_id", 0, UINT32_MAX, &mapping->p2mp_id);
+}
+
+/* Where the tunnel's packets go. The service is named after that. */
+static bool get_target(const struct request *request,
+		       struct oob_mapping *mapping)
+{
+	const char *service = "main";
+
+	mapping->upstream_labels =
+		json_is_true(json_object_get(request->fields,
+					     "upstream_labels"));
+	if (has(request, "vrf") + has(request, "device") +
+		    mapping->upstream_labels >
+	    1) {
+		refuse(request,
+		       "a mapping takes only one of vrf, device and upstream-labels");
+		return false;
+	}
+	if (!get_name(request, "vrf", mapping->vrf, sizeof(mapping->vrf)) ||
+	    !get_name(request, "device", mapping->vrf, sizeof(mapping->vrf)))
+		return false;
+	if (mapping->upstream_labels)
+		service = "upstream-labels";
+	else if (mapping->vrf[0])
+		service = mapping->vrf;
+	snprintf(mapping->service, sizeof(mapping->service), "%s", service);
 	return true;
 }
 
@@ -137,12 +166,8 @@ static void add_oob_mapping(const struct request *request)
 	struct oob_mapping mapping = {};
 	int err;
 
-	if (!get_tunnel(request, &mapping) ||
-	    !get_name(request, "vrf", mapping.vrf, sizeof(mapping.vrf)))
-		return;
-	snprintf(mapping.service, sizeof(mapping.service), "%s",
-		 mapping.vrf[0] ? mapping.vrf : "main");
-	if (!get_name(request, "service", mapping.service,
+	if (!get_tunnel(request, &mapping) || !get_target(request, &mapping) ||
+	    !get_name(request, "service", mapping.service,
 		      sizeof(mapping.service)) ||
 	    !get_payload(request, &mapping.payload))
 		return;
@@ -157,7 +182,9 @@ static void remove_oob_mapping(const struct request *request)
 
 	if (get_tunnel(request, &mapping) &&
 	    core_remove_oob_mapping(request->daemon->core, &mapping))
-		refuse(request, "rsvpctl added no mapping for tunnel %u from %s",
+		refuse(request,
+		       "rsvpctl added no mapping for %stunnel %u from %s",
+		       mapping.is_p2mp ? "that P2MP ID and " : "",
 		       mapping.tunnel_id, addr_str(&mapping.ingress));
 }
 

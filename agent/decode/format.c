@@ -156,11 +156,7 @@ static const struct object_format formats[] = {
 				F_ADDRESS("avoid_node"))),
 
 	/* RFC 4872, RFC 4873 and RFC 4874 */
-	FIELDS(37, 2, F_FLAG("secondary"), F_FLAG("protecting"),
-	       F_FLAG("notification"), F_FLAG("operational"), F_RESERVED(6),
-	       F_NUMBER("lsp_flags", 6), F_RESERVED(10),
-	       F_NUMBER("link_flags", 6), F_FLAG("in_place"), F_FLAG("required"),
-	       F_RESERVED(8), F_NUMBER("segment_flags", 6), F_RESERVED(16)),
+	FIELDS(37, PROTECTION_CTYPE_SEGMENT, SEGMENT_PROTECTION_FIELDS),
 	FIELDS_46(199, 1, F_NUMBER("type", 16), F_NUMBER("id", 16),
 		  F_ADDRESS("source")),
 	CODEC(CLASS_SERO, 1, explicit_route_codec),
@@ -178,6 +174,11 @@ static const struct object_format formats[] = {
 	FIELDS(134, 1, F_NUMBER("flags", 32)),
 	CODEC(CLASS_LSP_ATTRIBUTES, 1, lsp_attributes_codec),
 	CODEC(67, 1, lsp_attributes_codec),
+
+	/* chen-10, which allows subobjects here and defines none, and chen-04 */
+	FIELDS_46(50, 3, F_ADDRESS("backup_egress"), F_ADDRESS("primary_egress"),
+		  F_REST("value")),
+	CODEC(CLASS_SERO, 3, explicit_route_codec),
 };
 /* clang-format on */
 
@@ -191,5 +192,14 @@ const struct object_format *format_find(uint8_t class, uint8_t ctype)
 
 const char *format_class_name(uint8_t class)
 {
+	return class_names[class];
+}
+
+const char *format_object_name(uint8_t class, uint8_t ctype)
+{
+	if (class == 50 && (ctype == 3 || ctype == 4))
+		return "EGRESS_BACKUP_SUB_LSP";
+	if (class == CLASS_SERO && ctype == 3)
+		return "EGRESS_BACKUP_SECONDARY_EXPLICIT_ROUTE";
 	return class_names[class];
 }

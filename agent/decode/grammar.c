@@ -4,6 +4,8 @@
 #include "wire/objects.h"
 
 #define TYPE_NOTIFY 21
+#define P2MP_SESSION_IPV4 13
+#define P2MP_SESSION_IPV6 14
 
 struct message_rule {
 	const char *name;
@@ -81,7 +83,9 @@ static bool is_for_tunnel(struct span objects)
 
 	return find(&objects, CLASS_SESSION, &session) &&
 	       (session.ctype == CTYPE_TUNNEL_IPV4 ||
-		session.ctype == CTYPE_TUNNEL_IPV6);
+		session.ctype == CTYPE_TUNNEL_IPV6 ||
+		session.ctype == P2MP_SESSION_IPV4 ||
+		session.ctype == P2MP_SESSION_IPV6);
 }
 
 static uint8_t first_missing(const uint8_t *classes, struct span objects)

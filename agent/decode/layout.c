@@ -104,6 +104,9 @@ static bool decode_fields(const struct field *field, int family,
 					 set_list(into, field->name));
 		else if (field->kind == FIELD_TLVS)
 			ok = decode_tlvs(rest, set_list(into, field->name));
+		else if (field->kind == FIELD_CODED_LIST)
+			ok = field->codec->decode(rest,
+						  set_list(into, field->name));
 		else
 			ok = decode_bytes(field, family, rest, into);
 	}
@@ -196,6 +199,10 @@ void layout_encode(const struct field *layout, struct writer *writer,
 			break;
 		case FIELD_TLVS:
 			encode_tlvs(writer, json_object_get(from, name));
+			break;
+		case FIELD_CODED_LIST:
+			field->codec->encode(writer,
+					     json_object_get(from, name));
 			break;
 		default:
 			put_bits(writer, &pending, field->bits, 0);

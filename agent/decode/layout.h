@@ -18,6 +18,12 @@ enum field_kind {
 	/* These take all that is left. */
 	FIELD_LIST, /* of records, or of bare values if they have one field */
 	FIELD_TLVS,
+	FIELD_CODED_LIST, /* of records that only code can tell apart */
+};
+
+struct list_codec {
+	bool (*decode)(struct span *rest, json_t *list);
+	void (*encode)(struct writer *writer, const json_t *list);
 };
 
 struct field {
@@ -25,6 +31,7 @@ struct field {
 	const char *name;
 	uint8_t bits;
 	const struct field *item;
+	const struct list_codec *codec;
 };
 
 /* clang-format off */
@@ -39,6 +46,8 @@ struct field {
 #define F_LIST(key, ...) \
 	{ .kind = FIELD_LIST, .name = (key), .item = LAYOUT(__VA_ARGS__) }
 #define F_TLVS(key) { .kind = FIELD_TLVS, .name = (key) }
+#define F_CODED_LIST(key, coder) \
+	{ .kind = FIELD_CODED_LIST, .name = (key), .codec = &(coder) }
 /* clang-format on */
 
 /* False unless the fields take up exactly @bytes. */

@@ -78,7 +78,7 @@ static void add_object(const struct rsvp_object *object, json_t *objects,
 {
 	if (!decode_object(object, append_record(objects)))
 		fault(error, "its %s object is malformed",
-		      format_class_name(object->class));
+		      format_object_name(object->class, object->ctype));
 }
 
 static void decode_objects(uint8_t type, struct span body, json_t *objects,

@@ -30,7 +30,7 @@ bool decode_object(const struct rsvp_object *object, json_t *into)
 {
 	const struct object_format *format = format_find(object->class,
 							 object->ctype);
-	const char *name = format_class_name(object->class);
+	const char *name = format_object_name(object->class, object->ctype);
 	bool decoded;
 
 	set_number(into, "class", object->class);

@@ -5,8 +5,7 @@
 #include "wire/sero.h"
 
 #define TYPE_AND_LENGTH 2
-#define PROTECTION_HEADER 8
-#define EGRESS_HEADER 4
+#define THROUGH_CTYPE 4
 #define MAX_TYPE 37
 
 struct route_kind {
@@ -56,71 +55,19 @@ static const struct field *const long_label =
 	LAYOUT(LABEL_HEADER, F_REST("generalized_label"));
 static const struct field *const other_protection =
 	LAYOUT(F_RESERVED(8), F_NUMBER("ctype", 8), F_REST("value"));
+static const struct field *const segment_protection =
+	LAYOUT(F_RESERVED(8), F_NUMBER("ctype", 8), SEGMENT_PROTECTION_FIELDS);
 /* RFC 8400 section 4.1. */
 static const struct field *const egress_protection =
-	LAYOUT(F_RESERVED(8), F_NUMBER("ctype", 8), F_NUMBER("flags", 32));
-static const struct field *const primary_egress =
-	LAYOUT(F_ADDRESS("primary_egress"));
-static const struct field *const backup_lsp =
-	LAYOUT(F_ADDRESS("destination"), F_RESERVED(16),
-	       F_NUMBER("tunnel_id", 16), F_ADDRESS("extended_tunnel_id"));
-
-static const struct field *egress_layout(uint8_t type)
-{
-	if (type == EGRESS_PRIMARY_IPV4 || type == EGRESS_PRIMARY_IPV6)
-		return primary_egress;
-	if (type == EGRESS_LSP_ID_IPV4 || type == EGRESS_LSP_ID_IPV6)
-		return backup_lsp;
-	return opaque;
-}
-
-static bool decode_egress_protection(struct span whole, json_t *into)
-{
-	struct span rest, head = { whole.data, PROTECTION_HEADER };
-	json_t *list;
-
-	if (whole.len < head.len)
-		return false;
-	layout_decode(egress_protection, 0, span_after(head, TYPE_AND_LENGTH),
-		      into);
-	list = set_list(into, "subobjects");
-	for (rest = span_after(whole, head.len); rest.len;) {
-		struct span inner = { rest.data, rest.data[1] };
-		json_t *record = append_record(list);
-		uint8_t type = rest.data[0];
-
-		if (inner.len < EGRESS_HEADER || inner.len % 4 ||
-		    inner.len > rest.len)
-			return false;
-		set_number(record, "type", type);
-		if (!layout_decode(egress_layout(type),
-				   type % 2 ? AF_INET : AF_INET6,
-				   span_after(inner, EGRESS_HEADER), record))
-			return false;
-		rest = span_after(rest, inner.len);
-	}
-	return true;
-}
-
-static void encode_egress_subobjects(struct writer *writer, const json_t *list)
-{
-	json_t *inner;
-	size_t i;
-
-	json_array_foreach(list, i, inner) {
-		uint8_t type = member_number(inner, "type");
-		size_t start = writer->len;
-
-		put_u32(writer, (uint32_t)type << 24);
-		layout_encode(egress_layout(type), writer, inner);
-		patch_u8(writer, start + 1, writer->len - start);
-	}
-}
+	LAYOUT(F_RESERVED(8), F_NUMBER("ctype", 8), F_NUMBER("flags", 32),
+	       F_CODED_LIST("subobjects", egress_subobjects_codec));
 
 /* @ctype and @is_long matter only to the types that they are read for. */
 static const struct field *layout_of(const struct route_kind *kind,
 				     uint8_t type, uint8_t ctype, bool is_long)
 {
+	if (type == SUBOBJECT_PROTECTION && ctype == PROTECTION_CTYPE_SEGMENT)
+		return segment_protection;
 	if (type == SUBOBJECT_PROTECTION)
 		return ctype == PROTECTION_CTYPE_EGRESS ? egress_protection :
 							  other_protection;
@@ -154,8 +101,9 @@ static bool decode_subobject(const struct route_kind *kind,
 		return true;
 	}
 	layout = layout_of(kind, type, sub->whole.data[3], sub->whole.len > 8);
-	if (layout == egress_protection)
-		return decode_egress_protection(sub->whole, into);
+	/* Scripts find "value" in every protection subobject but RFC 8400's. */
+	if (layout == segment_protection)
+		set_hex(into, "value", span_after(sub->whole, THROUGH_CTYPE));
 	return layout_decode(layout, AF_INET,
 			     span_after(sub->whole, TYPE_AND_LENGTH), into);
 }
@@ -183,7 +131,6 @@ static void encode_subobject(const struct route_kind *kind,
 	layout_encode(layout_of(kind, type, member_number(from, "ctype"),
 				json_object_get(from, "generalized_label")),
 		      writer, from);
-	encode_egress_subobjects(writer, json_object_get(from, "subobjects"));
 	patch_u8(writer, start + 1, writer->len - start);
 }
 

@@ -9,10 +9,10 @@
 
 /* Each list ends at NULL. */
 static const char *const in_hex[] = {
-	"attributes", "checksum",    "exclude_any", "flags",
-	"gpid",	      "include_all", "include_any", "l3pid",
-	"link_flags", "lsp_flags",   "options",	    "segment_flags",
-	NULL,
+	"attributes",	"checksum",    "exclude_any", "flags",
+	"gpid",		"include_all", "include_any", "l3pid",
+	"link_flags",	"lsp_flags",   "options",     "segment_flags",
+	"egress_flags", NULL,
 };
 
 static const char *const message_heading[] = {

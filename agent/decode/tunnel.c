@@ -186,7 +186,7 @@ static bool decode_session_attribute(const struct object_format *format,
 	/* Some routers count the padding as part of the name. */
 	for (name = attribute.name; name.len && !name.data[name.len - 1];)
 		name.len--;
-	set_text(into, "name", name);
+	set_escaped(into, "name", name);
 	return true;
 }
 

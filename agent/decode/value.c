@@ -67,7 +67,7 @@ void set_hex(json_t *into, const char *key, struct span bytes)
 	set_bytes(into, key, bytes, false);
 }
 
-void set_text(json_t *into, const char *key, struct span bytes)
+void set_escaped(json_t *into, const char *key, struct span bytes)
 {
 	set_bytes(into, key, bytes, true);
 }

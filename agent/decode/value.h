@@ -13,7 +13,7 @@ void set_address(json_t *into, const char *key, const struct addr *addr);
 void set_float(json_t *into, const char *key, float number);
 void set_hex(json_t *into, const char *key, struct span bytes);
 /* A backslash, and any byte that is not printable ASCII, becomes \xNN. */
-void set_text(json_t *into, const char *key, struct span bytes);
+void set_escaped(json_t *into, const char *key, struct span bytes);
 /* These return the new value, which its parent owns. */
 json_t *set_list(json_t *into, const char *key);
 json_t *append_record(json_t *list);

@@ -97,6 +97,17 @@ labels_by_hand()
 	exits 1 "added no mapping" ctl l1 remove oob-mapping 192.0.2.1 1
 }
 
+p2mp_mappings()
+{
+	ctl l1 add oob-mapping 192.0.2.1 7 p2mp-id 9 device mcast0
+	ctl l1 add oob-mapping 192.0.2.1 7 p2mp-id 10 upstream-labels
+	exits 1 "only one of" ctl l1 add oob-mapping 192.0.2.1 7 p2mp-id 9 vrf red upstream-labels
+	exits 1 "added no mapping" ctl l1 remove oob-mapping 192.0.2.1 7
+	ctl l1 remove oob-mapping 192.0.2.1 7 p2mp-id 9
+	exits 1 "added no mapping" ctl l1 remove oob-mapping 192.0.2.1 7 p2mp-id 9
+	ctl l1 remove oob-mapping 192.0.2.1 7 p2mp-id 10
+}
+
 reload()
 {
 	local before
@@ -176,6 +187,7 @@ run_case "show context" contexts
 run_case "show forwarding" forwarding
 run_case "show mirror" mirror
 run_case "add and remove labels" labels_by_hand
+run_case "add and remove mappings of P2MP tunnels" p2mp_mappings
 run_case "a reload, good or bad, disturbs nothing" reload
 run_case "force, lock-out, clear and switch lose nothing" maintenance
 run_case "wrong requests" wrong_usage

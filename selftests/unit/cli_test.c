@@ -37,6 +37,8 @@ static const char *const accepted[][2] = {
 	{ "lock 010", "{\"command\":\"lock-out\",\"group\":10}" },
 	{ "add oob ::1 5 pay ipv6 vrf red",
 	  "{\"command\":\"add oob-mapping\",\"ingress\":\"::1\",\"tunnel_id\":5,\"payload\":\"ipv6\",\"vrf\":\"red\"}" },
+	{ "add oob ::1 5 p2mp 4294967295 up",
+	  "{\"command\":\"add oob-mapping\",\"ingress\":\"::1\",\"tunnel_id\":5,\"p2mp_id\":4294967295,\"upstream_labels\":true}" },
 	{ "add export-label 16 pop",
 	  "{\"command\":\"add export-label\",\"label\":16,\"pop\":true}" },
 };
@@ -63,7 +65,8 @@ static const char *const refused[][2] = {
 	{ "force 99999999999999999999", "up to ten digits" },
 	{ "show lsp \xff", "NAME must be UTF-8" },
 	{ "add oob ::1 5 vrf", "NAME is missing" },
-	{ "add oob ::1 5 vrf a vrf b", "expected: service, payload\n" },
+	{ "add oob ::1 5 vrf a vrf b",
+	  "expected: p2mp-id, device, upstream-labels, service, payload\n" },
 };
 
 START_TEST(wrong_words_are_explained)
@@ -90,6 +93,17 @@ static const struct {
 	  SECTION("a") SECTION("b") RECORD("\"x\":1") RECORD("\"x\":2") OK,
 	  "{\"a\": [],\n\"b\": [\n{\"x\": 1},\n{\"x\": 2}\n]}\n", "", STATUS_OK,
 	  true },
+	{ "show lsp", SECTION("lsps") RECORD("\"name\":\"a\"") OK,
+	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  PROBLEM\n"
+	  "a    -     -   -       -     -      -   -    -         -\n",
+	  "", STATUS_OK, false },
+	{ "show lsp",
+	  SECTION("lsps") RECORD("\"name\":\"a\"")
+		  RECORD("\"p2mp_id\":9,\"sub_group\":2") OK,
+	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  P2MP  SUB-GROUP  PROBLEM\n"
+	  "a    -     -   -       -     -      -   -    -         -     -          -\n"
+	  "-    -     -   -       -     -      -   -    -         9     2          -\n",
+	  "", STATUS_OK, false },
 	{ "reload", OK, "{}\n", "", STATUS_OK, true },
 	{ "reload", "{\"error\":\"one\"}\n{\"error\":\"two\"}\n{\"ok\":false}\n",
 	  "", "rsvpctl: one\nrsvpctl: two\n", STATUS_FAILED, false },

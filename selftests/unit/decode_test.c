@@ -158,6 +158,12 @@ static const struct {
 } verdicts[] = {
 	{ 1, SESSION HOP TIME REQUEST SENDER, "" },
 	{ 1, UDP_SESSION HOP TIME, "" },
+	{ 1, "0010 010d 00000009 00000001 c0000201" HOP TIME,
+	  "it has no LABEL_REQUEST object" },
+	{ 99, "0008 3203 c000020c",
+	  "its EGRESS_BACKUP_SUB_LSP object is malformed" },
+	{ 99, "0010 2502 00000000 00000001 05080000",
+	  "its PROTECTION object is malformed" },
 	{ 1, SESSION HOP TIME REQUEST SENDER "0004 7001", "" },
 	{ 2, UDP_SESSION HOP TIME WILDCARD, "" },
 	{ 3, SESSION ERROR, "" },
