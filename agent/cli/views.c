@@ -252,6 +252,11 @@ static const struct view views[] = {
 	  .columns = { { "LABEL", "label", plain },
 		       { "SERVICE", "service", plain },
 		       { "ORIGIN", "origin", plain } } },
+	{ .command = "show refusals",
+	  .section = "limits",
+	  .columns = { { "NAME", "name", plain },
+		       { "LIMIT", "limit", plain },
+		       { "REFUSED", "refused", plain } } },
 };
 
 const struct view *view_find(const char *command, const char *section)

@@ -16,7 +16,6 @@
 #define STEPS_PER_WAKEUP 64
 /* Long enough for someone who reads a listing in a pager. */
 #define REPLY_TIMEOUT 600.0
-#define REQUEST_TIMEOUT 10.0
 #define ACCEPT_PAUSE 1.0
 
 struct client {
@@ -46,6 +45,7 @@ struct control {
 	ev_timer pause;
 	LIST_HEAD(, client) clients;
 	unsigned int n_clients;
+	struct control_refusals refusals;
 };
 
 static void client_free(struct client *client)
@@ -154,6 +154,23 @@ static void start_reply(struct client *client)
 	ev_timer_again(loop, &client->idle);
 }
 
+static bool nests_within(json_t *value, int levels)
+{
+	const char *key;
+	json_t *part;
+	size_t i;
+
+	if (!levels)
+		return !json_is_array(value) && !json_is_object(value);
+	json_array_foreach(value, i, part)
+		if (!nests_within(part, levels - 1))
+			return false;
+	json_object_foreach(value, key, part)
+		if (!nests_within(part, levels - 1))
+			return false;
+	return true;
+}
+
 static void handle_request(struct client *client, size_t len)
 {
 	const struct logger errors = { put_error, client };
@@ -161,13 +178,27 @@ static void handle_request(struct client *client, size_t len)
 	json_error_t error;
 	json_t *request = json_loadb(client->request, len, 0, &error);
 
-	if (request)
+	if (request ? !nests_within(request, CONTROL_MAX_NESTING) :
+		      json_error_code(&error) == json_error_stack_overflow) {
+		control->refusals.nesting++;
+		log_printf(&errors, LOG_ERR,
+			   "the request nests deeper than %d levels",
+			   CONTROL_MAX_NESTING);
+	} else if (request) {
 		client->listing = control->handle(control->arg, request,
 						  &errors);
-	else
+	} else {
 		log_printf(&errors, LOG_ERR, "the request is not JSON: %s",
 			   error.text);
+	}
 	json_decref(request);
+}
+
+static void refuse_long_request(struct client *client)
+{
+	client->control->refusals.size++;
+	log_printf(&(struct logger){ put_error, client }, LOG_ERR,
+		   "the request is longer than %d bytes", CONTROL_MAX_REQUEST);
 }
 
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
@@ -187,9 +218,7 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 	if (end)
 		handle_request(client, end - client->request);
 	else if (client->request_len == sizeof(client->request))
-		log_printf(&(struct logger){ put_error, client }, LOG_ERR,
-			   "the request is longer than %d bytes",
-			   CONTROL_MAX_REQUEST);
+		refuse_long_request(client);
 	else
 		return;
 	start_reply(client);
@@ -197,7 +226,11 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 
 static void on_idle(struct ev_loop *loop, ev_timer *timer, int events)
 {
-	client_free(timer->data);
+	struct client *client = timer->data;
+
+	if (ev_cb(&client->watcher) == on_readable)
+		client->control->refusals.patience++;
+	client_free(client);
 }
 
 static void turn_away(int fd)
@@ -230,6 +263,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 	if (control->n_clients < CONTROL_MAX_CLIENTS)
 		client = calloc(1, sizeof(*client));
 	if (!client) {
+		control->refusals.clients++;
 		turn_away(fd);
 		return;
 	}
@@ -239,7 +273,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 	ev_io_init(&client->watcher, on_readable, fd, EV_READ);
 	client->watcher.data = client;
 	ev_io_start(loop, &client->watcher);
-	ev_timer_init(&client->idle, on_idle, 0, REQUEST_TIMEOUT);
+	ev_timer_init(&client->idle, on_idle, 0, CONTROL_PATIENCE_SECONDS);
 	client->idle.data = client;
 	ev_timer_again(loop, &client->idle);
 }
@@ -322,6 +356,11 @@ struct control *control_open(struct ev_loop *loop, const struct logger *log,
 	ev_timer_init(&control->pause, on_pause_over, 0, ACCEPT_PAUSE);
 	control->pause.data = control;
 	return control;
+}
+
+struct control_refusals control_refusals(const struct control *control)
+{
+	return control->refusals;
 }
 
 void control_close(struct control *control)

@@ -11,9 +11,19 @@
 #include "base/log.h"
 
 #define CONTROL_MAX_CLIENTS 32
+#define CONTROL_MAX_NESTING 4
+#define CONTROL_PATIENCE_SECONDS 10 /* for a request to arrive */
 
 struct ev_loop;
 struct control;
+
+/* How often each limit has turned a client away. */
+struct control_refusals {
+	unsigned long clients;
+	unsigned long size;
+	unsigned long nesting;
+	unsigned long patience;
+};
 
 struct listing {
 	/*
@@ -36,5 +46,6 @@ struct control *control_open(struct ev_loop *loop, const struct logger *log,
 			     const char *path, control_request_fn *handle,
 			     void *arg);
 void control_close(struct control *control);
+struct control_refusals control_refusals(const struct control *control);
 
 #endif

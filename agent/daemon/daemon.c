@@ -9,6 +9,7 @@
 
 #include "base/clock.h"
 #include "daemon/network.h"
+#include "daemon/privileges.h"
 #include "kernel/kernel.h"
 #include "mirror/transport.h"
 
@@ -313,7 +314,7 @@ static bool start(struct daemon *daemon, const char *socket_path)
 		return false;
 	daemon->control = control_open(daemon->loop, log, socket_path,
 				       request_handle, daemon);
-	if (!daemon->control)
+	if (!daemon->control || !privileges_drop(daemon->config, log))
 		return false;
 	daemon->kernel = kernel_open(daemon->loop, log, daemon->config);
 	if (!daemon->kernel)
@@ -375,6 +376,7 @@ int daemon_run(struct config *config, const char *config_path,
 		.loop = ev_default_loop(0),
 		.config_path = config_path,
 		.config = config,
+		.journal.out = stderr,
 		.log = { journal_write, &daemon.journal },
 		.namespace_lock = -1,
 	};

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "daemon/journal.h"
 
-#include <stdio.h>
-
 #include "base/clock.h"
 
-#define LINE_COST (50 * MSEC)
+#define LINE_COST (SEC / JOURNAL_LINES_PER_SECOND)
 #define BURST_LINES 500
 
 static const char *prefix(int level)
@@ -18,24 +16,28 @@ static const char *prefix(int level)
 void journal_flush(struct journal *journal)
 {
 	if (journal->suppressed)
-		fprintf(stderr,
+		fprintf(journal->out,
 			"rsvpted: %lu messages came too fast to be logged\n",
 			journal->suppressed);
 	journal->suppressed = 0;
 }
 
-void journal_write(void *arg, int level, const char *text)
+void journal_add(struct journal *journal, usec_t now, int level,
+		 const char *text)
 {
-	struct journal *journal = arg;
-	usec_t now = clock_now();
-
 	if (level >= LOG_DEBUG)
 		return;
 	if (journal->busy_until >= now + BURST_LINES * LINE_COST) {
 		journal->suppressed++;
+		journal->all_suppressed++;
 		return;
 	}
 	journal->busy_until = MAX(journal->busy_until, now) + LINE_COST;
 	journal_flush(journal);
-	fprintf(stderr, "rsvpted: %s%s\n", prefix(level), text);
+	fprintf(journal->out, "rsvpted: %s%s\n", prefix(level), text);
+}
+
+void journal_write(void *arg, int level, const char *text)
+{
+	journal_add(arg, clock_now(), level, text);
 }

@@ -3,18 +3,27 @@
 #ifndef DAEMON_JOURNAL_H
 #define DAEMON_JOURNAL_H
 
+#include <stdio.h>
+
 #include "base/log.h"
 
-/* Starts zeroed. */
+#define JOURNAL_LINES_PER_SECOND 20
+
+/* Starts zeroed, but for @out. */
 struct journal {
+	FILE *out;
 	usec_t busy_until; /* when the lines so far have been paid for */
-	unsigned long suppressed;
+	unsigned long suppressed; /* since the last report */
+	unsigned long all_suppressed;
 };
 
 /*
- * For struct logger, with a journal. One failure can touch every LSP, so lines beyond a burst
- * are counted instead of written.
+ * One failure can touch every LSP, so lines beyond a burst are counted instead
+ * of written.
  */
+void journal_add(struct journal *journal, usec_t now, int level,
+		 const char *text);
+/* The same for struct logger, with a journal. */
 void journal_write(void *arg, int level, const char *text);
 /* Reports the lines that were left out, if any. */
 void journal_flush(struct journal *journal);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/control.h"
 #include "daemon/daemon.h"
 #include "daemon/record.h"
 #include "kernel/dump.h"
@@ -28,6 +29,7 @@ struct position {
 	enum peer_role peer_role;
 	struct addr peer;
 	struct dump *dump;
+	size_t limit;
 };
 
 struct show {
@@ -156,6 +158,32 @@ static int next_export(struct show *show, json_t **record)
 	return give(record, record_export(&label));
 }
 
+static int next_limit(struct show *show, json_t **record)
+{
+	const struct control_refusals control =
+		control_refusals(show->daemon->control);
+	const struct {
+		const char *name;
+		json_int_t value;
+		unsigned long refused;
+	} limits[] = {
+		{ "control-clients", CONTROL_MAX_CLIENTS, control.clients },
+		{ "request-bytes", CONTROL_MAX_REQUEST, control.size },
+		{ "request-nesting", CONTROL_MAX_NESTING, control.nesting },
+		{ "request-seconds", CONTROL_PATIENCE_SECONDS,
+		  control.patience },
+		{ "log-lines-per-second", JOURNAL_LINES_PER_SECOND,
+		  show->daemon->journal.all_suppressed },
+	};
+	size_t i = show->at.limit++;
+
+	if (i == ARRAY_SIZE(limits))
+		return 0;
+	return give(record, json_pack("{sssIsI}", "name", limits[i].name,
+				      "limit", limits[i].value, "refused",
+				      (json_int_t)limits[i].refused));
+}
+
 static const struct {
 	const char *name;
 	struct section sections[MAX_SECTIONS + 1];
@@ -175,6 +203,7 @@ static const struct {
 	{ "mirror",
 	  { { .name = "peers", .next = next_peer },
 	    { .name = "exports", .next = next_export } } },
+	{ "refusals", { { .name = "limits", .next = next_limit } } },
 };
 
 static int show_next(struct listing *listing, json_t **line)

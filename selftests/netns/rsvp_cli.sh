@@ -6,6 +6,8 @@
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"
 
+readonly KEY_TEXT=a-secret-of-ours KEY_HEX=612d7365637265742d6f662d6f757273
+
 # exits STATUS REGEX COMMAND...
 exits()
 {
@@ -16,9 +18,22 @@ exits()
 	assert_eq "$code" "$1" "the status of '${*:3}'"
 }
 
+# Between r3 and la, RSVP and BFD are signed. Only a stranger may read the key.
+with_keys()
+{
+	local rsvp='key 1 hmac-sha256 key-file "link.key";'
+	local bfd='authentication keyed-sha1 key-file "link.key";'
+
+	echo "$KEY_HEX" >"$CONF/link.key"
+	chmod 400 "$CONF/link.key"
+	chown nobody "$CONF/link.key"
+	sed -i -E "/^interface to-(la|r3) /,+1 s/bfd \{/$rsvp & $bfd/" "$CONF"/{r3,la}.conf
+}
+
 shared_lab()
 {
 	lab_configs
+	with_keys
 	lab_start
 	GROUP=$(query r3 protection '.lsps[].group')
 }
@@ -166,6 +181,68 @@ wrong_usage()
 	assert_eq "$(stat -c %a "$WORK/r1.socket")" 600 "the socket's mode"
 }
 
+least_privilege()
+{
+	# CAP_DAC_READ_SEARCH, CAP_NET_ADMIN and CAP_NET_RAW are bits 2, 12 and 13.
+	assert_eq "$(awk '/^(Cap|NoNew)/ { sub(/^0+/, "", $2); printf "%s%s ", $1, $2 }' \
+		"/proc/${PID[r3]}/status")" \
+		"CapInh: CapPrm:3004 CapEff:3004 CapBnd:3004 CapAmb: NoNewPrivs:1 "
+	ctl r3 reload
+	chmod a+x "$WORK"
+	exits 1 "Permission denied" setpriv --reuid nobody rsvpctl -s "$WORK/r3.socket" show lsp
+}
+
+no_key_is_shown()
+{
+	local topic output mirror_key
+
+	mirror_key=$(<"$CONF/mirror.key")
+	exits 0 '"keyed-sha1"' ctl la --json show bfd
+	output=$(
+		for topic in protection lsp bfd context forwarding mirror; do
+			ctl la --json show "$topic"
+		done
+		rsvpted --check -f "$CONF/la.conf"
+		echo "$KEY_HEX!" >"$CONF/link.key"
+		ctl la reload 2>&1 || true
+		echo "$KEY_HEX" >"$CONF/link.key"
+		cat "$WORK"/{r3,l1,la}.err
+	)
+	assert_match "$output" "only hexadecimal digits"
+	assert_eq "$(grep -iE "$KEY_TEXT|${KEY_HEX:0:8}|${mirror_key:0:8}" <<<"$output")" ""
+}
+
+# A Path from r1 that ends at r2. Its name would clear a terminal and end a line.
+names_stay_text()
+{
+	local frame=(
+		"$(link_mac r2 to-r1)" 020000000001 0800
+		4500008800000000ff2ee3440a000c01c0000202
+		10010000ff000074
+		00100107c000020200000063c0000201 000c03010a000c0100000001 0008050100007530
+		0008130100000800 0010cf0707070007611b5b4a0a22ff00 000c0b07c000020100000001
+		00240c0200000007010000067f000005 00000000000000000000000000000000000005dc
+	)
+
+	# shellcheck disable=SC2001 # each byte
+	printf %b "$(sed 's/[ :]//g; s/../\\x&/g' <<<"${frame[*]}")" | ns_exec r1 inject to-r2
+	wait_for 5 shows r2 lsp '.lsps[] | select(.tunnel_id == 99).name' 'a?[J?"?'
+	assert_eq "$(ctl r2 show lsp | cat - "$WORK/r2.err" | tr -d '[:print:]\n')" ""
+}
+
+refusals_are_counted()
+{
+	local -i i
+
+	# Each interface that does not exist gets a line in the log.
+	exits 0 "control-clients +32 +0.*log-lines-per-second +20 +0$" ctl r2 show refusals
+	for ((i = 0; i < 600; i++)); do
+		echo "interface absent$i;"
+	done >>"$CONF/r2.conf"
+	ctl r2 reload
+	exits 0 "log-lines-per-second +20 +[1-9]" ctl r2 show refusals
+}
+
 check_config()
 {
 	rsvpted --check -f "$CONF/r1.conf" >"$CONF/normal.conf"
@@ -191,5 +268,9 @@ run_case "add and remove mappings of P2MP tunnels" p2mp_mappings
 run_case "a reload, good or bad, disturbs nothing" reload
 run_case "force, lock-out, clear and switch lose nothing" maintenance
 run_case "wrong requests" wrong_usage
+run_case "the agent has only the privileges it needs, and others cannot reach it" least_privilege
+run_case "no key is in any output" no_key_is_shown
+run_case "a neighbour's name for an LSP stays text" names_stay_text
+run_case "show refusals" refusals_are_counted
 run_case "rsvpted --check" check_config
 finish

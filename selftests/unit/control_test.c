@@ -176,6 +176,21 @@ START_TEST(bad_requests_are_named)
 	expect(ask("show \xff\n"), "the request is not JSON");
 	expect(ask(memset(endless, ' ', CONTROL_MAX_REQUEST)),
 	       "longer than 4096 bytes");
+	ck_assert_uint_eq(control_refusals(control).size, 1);
+}
+END_TEST
+
+START_TEST(nesting_is_limited)
+{
+	char deepest[CONTROL_MAX_REQUEST] = {};
+
+	memset(deepest, '[', sizeof(deepest) - 2);
+	deepest[sizeof(deepest) - 2] = '\n';
+	expect(ask("[1, 0, {\"a\": [[\"[[[\"]]}]\n"), "{\"ok\":true}");
+	expect(ask("[1, 0, {\"a\": [[{}]]}]\n"), "deeper than 4 levels");
+	expect(ask(deepest), "deeper than 4 levels");
+	ck_assert_uint_eq(control_refusals(control).nesting, 2);
+	ck_assert_int_eq(n_made, 1);
 }
 END_TEST
 
@@ -186,6 +201,7 @@ START_TEST(clients_are_limited)
 	for (int i = 1; i < CONTROL_MAX_CLIENTS; i++)
 		ask("");
 	expect(ask("[1]\n"), "too many control clients");
+	ck_assert_uint_eq(control_refusals(control).clients, 1);
 	close(first);
 	spin(2);
 	expect(ask("[1]\n"), "{\"ok\":true}");
@@ -219,6 +235,7 @@ Suite *test_suite(void)
 	tcase_add_test(tests, client_that_leaves_is_forgotten);
 	tcase_add_test(tests, failed_listing_is_no_success);
 	tcase_add_test(tests, bad_requests_are_named);
+	tcase_add_test(tests, nesting_is_limited);
 	tcase_add_test(tests, clients_are_limited);
 	tcase_add_test(tests, only_an_abandoned_socket_is_replaced);
 	suite_add_tcase(suite, tests);

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The daemon's log under a flood. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/journal.h"
+#include "suite.h"
+
+static char *text;
+static size_t size;
+
+static size_t count_lines(FILE *out)
+{
+	size_t lines = 0;
+
+	fflush(out);
+	for (size_t i = 0; i < size; i++)
+		lines += text[i] == '\n';
+	return lines;
+}
+
+START_TEST(a_flood_is_counted_and_not_written)
+{
+	struct journal journal = { .out = open_memstream(&text, &size) };
+	usec_t now = 1000 * SEC;
+
+	for (int i = 0; i < 2000; i++)
+		journal_add(&journal, now, LOG_INFO, "flood");
+	ck_assert_uint_eq(count_lines(journal.out), 500);
+	ck_assert_uint_eq(journal.all_suppressed, 1500);
+
+	for (int i = 0; i < 2000; i++)
+		journal_add(&journal, now + SEC, LOG_ERR, "later");
+	ck_assert_uint_eq(count_lines(journal.out), 500 + 1 + 20);
+	ck_assert_uint_eq(journal.all_suppressed, 1500 + 1980);
+	ck_assert_ptr_nonnull(strstr(
+		text,
+		"1500 messages came too fast to be logged\nrsvpted: error: later\n"));
+	fclose(journal.out);
+	free(text);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("journal");
+	TCase *tests = tcase_create("journal");
+
+	tcase_add_test(tests, a_flood_is_counted_and_not_written);
+	suite_add_tcase(suite, tests);
+	return suite;
+}
