@@ -106,6 +106,16 @@ static void *copy_array(const void *array, size_t n, size_t size,
 	((owner)->array = copy_array((owner)->array, (owner)->n_##array, \
 				     sizeof(*(owner)->array), compare, ok))
 
+static void own_label_spaces(struct primary_egress_settings *spaces, size_t n,
+			     bool *ok)
+{
+	for (size_t i = 0; spaces && i < n; i++) {
+		OWN(&spaces[i], shared, NULL, ok);
+		OWN(&spaces[i], services, service_cmp, ok);
+		OWN(&spaces[i], labels, label_cmp, ok);
+	}
+}
+
 /* Whether it succeeds or not, @copy has to be released. */
 static bool copy_settings(struct mirror_settings *copy,
 			  const struct mirror_settings *settings)
@@ -117,46 +127,50 @@ static bool copy_settings(struct mirror_settings *copy,
 	OWN(copy, labels, label_cmp, &ok);
 	OWN(copy, next_hops, next_hop_cmp, &ok);
 	OWN(copy, primaries, NULL, &ok);
-	for (size_t i = 0; copy->primaries && i < copy->n_primaries; i++) {
-		OWN(&copy->primaries[i], shared, NULL, &ok);
-		OWN(&copy->primaries[i], services, service_cmp, &ok);
-		OWN(&copy->primaries[i], labels, label_cmp, &ok);
-	}
+	OWN(copy, roots, NULL, &ok);
+	own_label_spaces(copy->primaries, copy->n_primaries, &ok);
+	own_label_spaces(copy->roots, copy->n_roots, &ok);
 	return ok;
+}
+
+static void release_label_spaces(struct primary_egress_settings *spaces,
+				 size_t n)
+{
+	for (size_t i = 0; spaces && i < n; i++) {
+		explicit_bzero(&spaces[i].auth, sizeof(spaces[i].auth));
+		free(spaces[i].shared);
+		free(spaces[i].services);
+		free(spaces[i].labels);
+	}
+	free(spaces);
 }
 
 void mirror_settings_release(struct mirror_settings *settings)
 {
-	for (size_t i = 0; settings->primaries && i < settings->n_primaries;
-	     i++) {
-		struct primary_egress_settings *primary =
-			&settings->primaries[i];
-
-		explicit_bzero(&primary->auth, sizeof(primary->auth));
-		free(primary->shared);
-		free(primary->services);
-		free(primary->labels);
-	}
+	release_label_spaces(settings->primaries, settings->n_primaries);
+	release_label_spaces(settings->roots, settings->n_roots);
 	for (size_t i = 0; settings->backups && i < settings->n_backups; i++)
 		explicit_bzero(&settings->backups[i].auth,
 			       sizeof(settings->backups[i].auth));
-	free(settings->primaries);
 	free(settings->backups);
 	free(settings->labels);
 	free(settings->next_hops);
 }
 
 static bool reserve_primary(struct mirror *mirror,
-			    const struct primary_egress_settings *settings)
+			    const struct primary_egress_settings *settings,
+			    bool is_root)
 {
 	struct primary_peer *primary;
 
 	/* One that was removed but is still in use comes back to life. */
 	TAILQ_FOREACH(primary, &mirror->primaries, node)
-		if (addr_equal(&primary->peer.address, &settings->address))
+		if (primary->is_root == is_root &&
+		    addr_equal(&primary->peer.address, &settings->address))
 			break;
 	if (!primary)
-		primary = primary_peer_create(mirror, &settings->address);
+		primary = primary_peer_create(mirror, &settings->address,
+					      is_root);
 	if (!primary ||
 	    (!primary->table && !context_table_create(primary, NULL)))
 		return false;
@@ -181,7 +195,10 @@ static bool reserve(struct mirror *mirror,
 		if (exports_reserve(mirror, settings->labels[i].label))
 			return false;
 	for (size_t i = 0; i < settings->n_primaries; i++)
-		if (!reserve_primary(mirror, &settings->primaries[i]))
+		if (!reserve_primary(mirror, &settings->primaries[i], false))
+			return false;
+	for (size_t i = 0; i < settings->n_roots; i++)
+		if (!reserve_primary(mirror, &settings->roots[i], true))
 			return false;
 	return true;
 }
@@ -198,11 +215,15 @@ backup_settings(const struct mirror_settings *settings,
 
 static const struct primary_egress_settings *
 primary_settings(const struct mirror_settings *settings,
-		 const struct addr *address)
+		 const struct primary_peer *primary)
 {
-	for (size_t i = 0; i < settings->n_primaries; i++)
-		if (addr_equal(&settings->primaries[i].address, address))
-			return &settings->primaries[i];
+	const struct primary_egress_settings *spaces =
+		primary->is_root ? settings->roots : settings->primaries;
+	size_t n = primary->is_root ? settings->n_roots : settings->n_primaries;
+
+	for (size_t i = 0; i < n; i++)
+		if (addr_equal(&spaces[i].address, &primary->peer.address))
+			return &spaces[i];
 	return NULL;
 }
 
@@ -219,8 +240,7 @@ static void apply(struct mirror *mirror)
 						      &backup->peer.address));
 	TAILQ_FOREACH(primary, &mirror->primaries, node)
 		primary_peer_configure(primary,
-				       primary_settings(settings,
-							&primary->peer.address));
+				       primary_settings(settings, primary));
 	exports_rescan(mirror);
 	mirror->changed = true;
 }

@@ -106,6 +106,8 @@ bool context_label_target(const struct primary_peer *primary,
 	*target = (struct context_target){ .action = CONTEXT_DROP };
 	if (!context_label_meaning(primary, entry, &meaning))
 		return false;
+	if (leaves_deliver(primary, entry->tree, &meaning))
+		return true;
 	if (!entry->held || context_label_by_hand(primary, entry, &meaning))
 		*target = primary_peer_resolve(primary, &meaning);
 	return true;
@@ -199,6 +201,24 @@ static void set_write_state(struct primary_peer *primary,
 	}
 }
 
+static void forget_tree(struct context_label *entry)
+{
+	free(entry->tree);
+	entry->tree = NULL;
+}
+
+bool context_label_set_tree(struct context_label *entry,
+			    const struct session *tree)
+{
+	forget_tree(entry);
+	if (!tree->is_p2mp)
+		return true;
+	entry->tree = malloc(sizeof(*tree));
+	if (entry->tree)
+		*entry->tree = *tree;
+	return entry->tree;
+}
+
 void context_label_update(struct primary_peer *primary,
 			  struct context_label *entry)
 {
@@ -211,6 +231,8 @@ void context_label_update(struct primary_peer *primary,
 		entry->state = BINDING_RETIRED;
 	if (entry->state == BINDING_RETIRED && entry->timer == NEVER)
 		entry->state = BINDING_NONE;
+	if (entry->state == BINDING_NONE)
+		forget_tree(entry);
 	recount(primary, entry);
 
 	wanted = context_label_target(primary, entry, &target);
@@ -245,6 +267,14 @@ void context_label_bind(struct primary_peer *primary,
 	context_label_update(primary, entry);
 }
 
+void context_label_hold(struct primary_peer *primary,
+			struct context_label *entry)
+{
+	entry->held = true;
+	entry->old_confirmed = primary->peer.mirror->now;
+	context_label_update(primary, entry);
+}
+
 void context_label_withdraw(struct primary_peer *primary,
 			    struct context_label *entry)
 {
@@ -257,6 +287,18 @@ void context_label_withdraw(struct primary_peer *primary,
 		context_table_claim(entry, NULL);
 	}
 	context_label_update(primary, entry);
+}
+
+void context_labels_keep(struct primary_peer *primary, usec_t confirmed)
+{
+	struct context_label *entry;
+
+	RB_FOREACH(entry, labels_by_label, &primary->labels) {
+		if (entry->state != BINDING_LIVE)
+			continue;
+		entry->state = BINDING_KEPT;
+		entry->confirmed = confirmed;
+	}
 }
 
 void context_labels_sweep(struct primary_peer *primary)
@@ -287,6 +329,7 @@ int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
 	}
 	free(entry->manual);
 	entry->manual = copy;
+	primary->in_band.due = true;
 	primary->peer.mirror->work_due = true;
 	context_label_update(primary, entry);
 	return 0;
@@ -437,6 +480,7 @@ void context_labels_destroy(struct primary_peer *primary)
 	RB_FOREACH_SAFE(entry, labels_by_label, &primary->labels, next) {
 		RB_REMOVE(labels_by_label, &primary->labels, entry);
 		free(entry->manual);
+		free(entry->tree);
 		free(entry);
 	}
 }

@@ -99,7 +99,18 @@ static bool is_wanted(const struct context_table *table)
 		return true;
 	if (table->for_backup_lsp)
 		return !LIST_EMPTY(&table->claims);
-	return !table->primary->removed;
+	return !table->primary->removed || table->primary->referred_to;
+}
+
+/* With no label below it, a pop leads to the default service. */
+static bool uses_default_service(const struct context_table *table)
+{
+	return !table->for_backup_lsp || table->meaning.kind == MEANING_POP;
+}
+
+bool context_table_is_suppressed(const struct context_table *table)
+{
+	return leaves_deliver(table->primary, &table->tree, &table->meaning);
 }
 
 const char *context_table_default(const struct context_table *table,
@@ -108,11 +119,12 @@ const char *context_table_default(const struct context_table *table,
 	const char *name = table->primary->settings->default_service;
 	struct meaning meaning = meaning_of(name, PAYLOAD_ANY_IP);
 
-	if (table->for_backup_lsp) {
+	if (!uses_default_service(table)) {
 		name = table->meaning.service;
 		meaning = table->meaning;
 	}
-	if (meaning.kind == MEANING_SERVICE)
+	if (meaning.kind == MEANING_SERVICE &&
+	    !context_table_is_suppressed(table))
 		*target = primary_peer_resolve(table->primary, &meaning);
 	else
 		*target = (struct context_target){ .action = CONTEXT_DROP };
@@ -132,16 +144,28 @@ void context_table_update(struct context_table *table)
 	}
 }
 
+static struct session tree_of(const struct context_label *entry)
+{
+	return entry->tree ? *entry->tree : (struct session){};
+}
+
 /* Labels that disagree leave it opaque. With none left, it keeps its meaning. */
 static void count_claims(struct context_table *table)
 {
 	const struct context_label *entry = LIST_FIRST(&table->claims);
 
-	if (entry)
+	if (entry) {
 		table->meaning = entry->meaning;
-	LIST_FOREACH(entry, &table->claims, claim_node)
+		table->tree = tree_of(entry);
+	}
+	LIST_FOREACH(entry, &table->claims, claim_node) {
+		struct session tree = tree_of(entry);
+
 		if (!meaning_equal(&entry->meaning, &table->meaning))
 			table->meaning = (struct meaning){};
+		if (session_cmp(&tree, &table->tree))
+			table->tree = (struct session){};
+	}
 	context_table_update(table);
 }
 
@@ -150,7 +174,8 @@ void context_table_claim(struct context_label *entry,
 {
 	if (entry->claim) {
 		LIST_REMOVE(entry, claim_node);
-		count_claims(entry->claim);
+		if (entry->claim != table)
+			count_claims(entry->claim);
 	}
 	entry->claim = table;
 	if (table) {
@@ -170,6 +195,18 @@ void context_table_put(struct context_table *table)
 		label_scan_start(&primary->scan);
 	context_table_update(table);
 	primary->peer.mirror->work_due = true;
+}
+
+void context_tables_doubt_unclaimed(struct primary_peer *primary)
+{
+	struct context_table *table;
+
+	RB_FOREACH(table, tables_by_session, &primary->backup_lsps) {
+		if (!LIST_EMPTY(&table->claims))
+			continue;
+		table->meaning = (struct meaning){};
+		context_table_update(table);
+	}
 }
 
 void context_tables_update(struct primary_peer *primary)
@@ -208,6 +245,8 @@ static int write_to_kernel(struct context_table *table)
 					      table->id, &target);
 	if (err)
 		return err;
+	if (table->primary->is_root && !table->in_kernel)
+		primary_peers_remap(mirror);
 	table->in_kernel = true;
 	table->written = target;
 	mirror->changed = true;

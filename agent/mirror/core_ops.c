@@ -34,6 +34,32 @@ static void backup_health(void *arg, const struct addr *backup_egress,
 				  addr_str(backup_egress));
 }
 
+static size_t export_labels(void *arg, uint8_t bytes[IN_BAND_LABELS_MAX],
+			    struct mirror_health *health)
+{
+	return in_band_export(arg, bytes, health);
+}
+
+static int import_labels(void *arg, const struct addr *primary_egress,
+			 const uint8_t *bytes, size_t len)
+{
+	struct primary_peer *primary = primary_peer_find(arg, primary_egress);
+
+	if (!primary || primary->settings->mode != MIRROR_IN_BAND)
+		return -ENOENT;
+	return in_band_import(primary, bytes, len);
+}
+
+static int add_leaf(void *arg, const struct own_leaf *leaf)
+{
+	return leaves_add(arg, leaf);
+}
+
+static void remove_leaf(void *arg, const struct own_leaf *leaf)
+{
+	leaves_remove(arg, leaf);
+}
+
 static bool primary_of(void *arg, const struct addr *shared,
 		       struct addr *primary_egress)
 {
@@ -57,10 +83,9 @@ static bool primary_of(void *arg, const struct addr *shared,
 	return false;
 }
 
-static int get_context(void *arg, const struct addr *primary_egress,
-		       const struct session *backup, uint32_t *context)
+static int get_table(struct primary_peer *primary, const struct session *backup,
+		     uint32_t *context)
 {
-	struct primary_peer *primary = primary_peer_find(arg, primary_egress);
 	struct context_table *table;
 
 	if (!primary)
@@ -74,6 +99,19 @@ static int get_context(void *arg, const struct addr *primary_egress,
 	table->users++;
 	*context = table->id;
 	return 0;
+}
+
+static int get_context(void *arg, const struct addr *primary_egress,
+		       const struct session *backup, uint32_t *context)
+{
+	return get_table(primary_peer_find(arg, primary_egress), backup,
+			 context);
+}
+
+static int get_root_context(void *arg, const struct addr *root,
+			    uint32_t *context)
+{
+	return get_table(tunnel_root_find(arg, root), NULL, context);
 }
 
 static void put_context(void *arg, uint32_t context)
@@ -103,8 +141,13 @@ const struct mirror_ops mirror_core_ops = {
 	.publish = publish,
 	.withdraw = withdraw,
 	.backup_health = backup_health,
+	.export_labels = export_labels,
+	.import_labels = import_labels,
+	.add_leaf = add_leaf,
+	.remove_leaf = remove_leaf,
 	.primary_of = primary_of,
 	.get_context = get_context,
 	.put_context = put_context,
 	.context_health = context_health,
+	.get_root_context = get_root_context,
 };

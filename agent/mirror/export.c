@@ -13,6 +13,7 @@ struct export_lsp {
 	struct meaning meaning;
 	bool has_backup;
 	struct session backup;
+	struct session tree;
 	bool accepted; /* in its present form, by every backup egress */
 	bool in_use; /* with this meaning: the core may have signalled it */
 	bool conflict;
@@ -234,20 +235,24 @@ int exports_set_manual(struct mirror *mirror, uint32_t label,
 }
 
 static bool set_lsp(struct export_lsp *lsp, const struct meaning *meaning,
-		    const struct session *backup)
+		    const struct lsp_binding *binding)
 {
 	bool same_meaning = meaning_equal(&lsp->meaning, meaning);
-
-	if (same_meaning && lsp->has_backup == !!backup &&
-	    (!backup || session_cmp(&lsp->backup, backup) == 0))
-		return false;
-	*lsp = (struct export_lsp){
+	struct export_lsp new = {
 		.meaning = *meaning,
-		.has_backup = backup,
+		.has_backup = binding->backup,
 		.in_use = same_meaning && lsp->in_use,
 	};
-	if (backup)
-		lsp->backup = *backup;
+
+	if (binding->backup)
+		new.backup = *binding->backup;
+	if (binding->tree)
+		new.tree = session_of_tree(binding->tree);
+	if (same_meaning && lsp->has_backup == new.has_backup &&
+	    !session_cmp(&lsp->backup, &new.backup) &&
+	    !session_cmp(&lsp->tree, &new.tree))
+		return false;
+	*lsp = new;
 	return true;
 }
 
@@ -292,8 +297,8 @@ int exports_publish(struct mirror *mirror, const struct lsp_binding *binding)
 			return -ENOMEM;
 		}
 		entry->lsp = lsp;
-		set_lsp(lsp, &meaning, binding->backup);
-	} else if (!set_lsp(lsp, &meaning, binding->backup)) {
+		set_lsp(lsp, &meaning, binding);
+	} else if (!set_lsp(lsp, &meaning, binding)) {
 		return lsp_verdict(mirror, lsp, entry->serial);
 	}
 	update(mirror, entry, true);
@@ -321,6 +326,22 @@ void exports_conflict(struct mirror *mirror, uint32_t label, uint64_t serial)
 	mirror->changed = true;
 }
 
+static void describe(const struct export *entry, struct mirror_message *message)
+{
+	static const struct export_lsp no_lsp;
+	const struct export_lsp *lsp = entry->lsp ?: &no_lsp;
+
+	message->type = entry->origin ? MIRROR_BIND : MIRROR_WITHDRAW;
+	message->label = entry->label;
+	message->meaning = entry->meaning;
+	message->serial = entry->lsp ? entry->serial : 0;
+	message->flags = (entry->lsp ? BIND_LSP : 0) |
+			 (lsp->in_use ? BIND_IN_USE : 0);
+	message->has_backup = lsp->has_backup;
+	message->backup = lsp->backup;
+	message->tree = lsp->tree;
+}
+
 bool exports_next_change(struct mirror *mirror, uint64_t *serial,
 			 struct mirror_message *message)
 {
@@ -331,17 +352,19 @@ bool exports_next_change(struct mirror *mirror, uint64_t *serial,
 	if (!entry)
 		return false;
 	*serial = entry->serial;
-	message->type = entry->origin ? MIRROR_BIND : MIRROR_WITHDRAW;
-	message->label = entry->label;
-	message->meaning = entry->meaning;
-	if (entry->lsp) {
-		message->serial = entry->serial;
-		message->flags = BIND_LSP |
-				 (entry->lsp->in_use ? BIND_IN_USE : 0);
-		message->has_backup = entry->lsp->has_backup;
-		message->backup = entry->lsp->backup;
-	}
+	describe(entry, message);
 	return true;
+}
+
+bool exports_next_bind(const struct mirror *mirror, struct mirror_message *bind)
+{
+	struct export *entry = find_from(mirror, bind->label + 1);
+
+	while (entry && !entry->origin)
+		entry = RB_NEXT(exports_by_label, NULL, entry);
+	if (entry)
+		describe(entry, bind);
+	return entry;
 }
 
 void exports_rescan(struct mirror *mirror)

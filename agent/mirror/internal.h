@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What the mirror's own files share. The primary egress's half is export.c and
- * backup_peer.c; the backup egress's is in primary_peer.h.
+ * What the mirror's own files share. The primary egress's half is export.c,
+ * backup_peer.c and in_band_export.c; the backup egress's is in
+ * primary_peer.h.
  */
 #ifndef MIRROR_INTERNAL_H
 #define MIRROR_INTERNAL_H
@@ -9,7 +10,7 @@
 #include <bsd/sys/queue.h>
 #include <bsd/sys/tree.h>
 
-#include "mirror/message.h"
+#include "mirror/digest.h"
 #include "mirror/status.h"
 #include "mirror/stream.h"
 
@@ -115,6 +116,14 @@ struct mirror_link {
 	uint32_t generation;
 };
 
+struct in_band_export {
+	struct digest digest; /* none until the core first asks for it */
+	uint64_t exports_serial; /* that it reflects */
+	uint32_t left_out;
+	uint64_t epoch; /* 0 before the first run */
+	usec_t clock_origin;
+};
+
 struct mirror {
 	struct mirror_env env;
 	/* A deep copy, with labels, services and next hops sorted. */
@@ -135,8 +144,11 @@ struct mirror {
 	struct label_scan export_scan;
 	TAILQ_HEAD(, backup_peer) backups;
 	bool ready;
+	struct in_band_export in_band;
 
+	/* Tunnel roots come first, since the others' tables lead to theirs. */
 	TAILQ_HEAD(, primary_peer) primaries;
+	RB_HEAD(leaves, leaf) leaves;
 	RB_HEAD(tables_by_id, context_table) tables;
 	uint32_t last_table_id;
 
@@ -210,8 +222,15 @@ void exports_conflict(struct mirror *mirror, uint32_t label, uint64_t serial);
 /* The first change after *@serial, which it advances. */
 bool exports_next_change(struct mirror *mirror, uint64_t *serial,
 			 struct mirror_message *message);
+/* Replaces @bind by that of the next label in use. */
+bool exports_next_bind(const struct mirror *mirror, struct mirror_message *bind);
 /* False while the exports may lag behind what the mirror was told. */
 bool exports_settled(const struct mirror *mirror);
+
+/* in_band_export.c */
+size_t in_band_export(struct mirror *mirror, uint8_t bytes[IN_BAND_LABELS_MAX],
+		      struct mirror_health *health);
+void in_band_export_run(struct mirror *mirror);
 
 /* backup_peer.c */
 struct backup_peer *backup_peer_create(struct mirror *mirror,

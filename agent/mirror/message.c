@@ -2,6 +2,7 @@
 #include "mirror/message.h"
 
 #include "base/log.h"
+#include "mirror/number.h"
 
 #define FIELD_HEADER_SIZE 4
 #define REPORT_SIZE 24
@@ -18,6 +19,8 @@ enum field {
 	FIELD_FLAGS,
 	FIELD_BACKUP,
 	FIELD_COUNTS,
+	FIELD_P2MP_BACKUP, /* an older peer must not take it for a P2P one */
+	FIELD_TREE,
 	N_FIELDS,
 };
 
@@ -27,7 +30,8 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_SERIAL] = "serial",   [FIELD_KIND] = "kind",
 	[FIELD_SERVICE] = "service", [FIELD_PAYLOAD] = "payload",
 	[FIELD_FLAGS] = "flags",     [FIELD_BACKUP] = "backup LSP",
-	[FIELD_COUNTS] = "counts",
+	[FIELD_COUNTS] = "counts",   [FIELD_P2MP_BACKUP] = "backup sub-LSP",
+	[FIELD_TREE] = "tree",
 };
 
 static const struct format {
@@ -41,7 +45,8 @@ static const struct format {
 	[MIRROR_BIND] = { "Bind", BIT(FIELD_LABEL) | BIT(FIELD_KIND),
 			  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
 				  BIT(FIELD_FLAGS) | BIT(FIELD_SERIAL) |
-				  BIT(FIELD_BACKUP) },
+				  BIT(FIELD_BACKUP) | BIT(FIELD_P2MP_BACKUP) |
+				  BIT(FIELD_TREE) },
 	[MIRROR_WITHDRAW] = { "Withdraw", BIT(FIELD_LABEL), 0 },
 	[MIRROR_MARK] = { "Mark", BIT(FIELD_SERIAL), 0 },
 	[MIRROR_REPORT] = { "Report", BIT(FIELD_SERIAL) | BIT(FIELD_COUNTS),
@@ -59,22 +64,6 @@ static bool is_known(uint16_t type)
 const char *mirror_message_name(uint16_t type)
 {
 	return is_known(type) ? formats[type].name : "unknown";
-}
-
-static uint8_t *put_number(uint8_t *out, uint64_t value, size_t size)
-{
-	for (size_t i = size; i > 0; i--, value >>= 8)
-		out[i - 1] = (uint8_t)value;
-	return out + size;
-}
-
-static uint64_t get_number(const uint8_t *data, size_t size)
-{
-	uint64_t value = 0;
-
-	for (size_t i = 0; i < size; i++)
-		value = value << 8 | data[i];
-	return value;
 }
 
 static uint8_t *put_header(uint8_t *out, unsigned int type, size_t value_len)
@@ -95,14 +84,25 @@ static uint8_t *put_bytes(uint8_t *out, enum field field, const void *bytes,
 	return mempcpy(put_header(out, field, len), bytes, len);
 }
 
-static uint8_t *put_backup(uint8_t *out, const struct session *session)
+static size_t session_size(enum field field, int family)
 {
-	size_t size = family_size(session->destination.family);
+	return (field == FIELD_TREE ? 1 : 2) * family_size(family) +
+	       (field == FIELD_BACKUP ? 2 : 6);
+}
 
-	out = put_header(out, FIELD_BACKUP, 2 * size + 2);
-	out = mempcpy(out, session->destination.bytes, size);
+static uint8_t *put_session(uint8_t *out, enum field field,
+			    const struct session *session)
+{
+	int family = session->extended_id.family;
+	size_t size = family_size(family);
+
+	out = put_header(out, field, session_size(field, family));
+	if (field != FIELD_TREE)
+		out = mempcpy(out, session->destination.bytes, size);
 	out = mempcpy(out, session->extended_id.bytes, size);
-	return put_number(out, session->tunnel_id, 2);
+	out = put_number(out, session->tunnel_id, 2);
+	return field == FIELD_BACKUP ? out :
+				       put_number(out, session->p2mp_id, 4);
 }
 
 static uint8_t *put_counts(uint8_t *out, const struct mirror_report *report)
@@ -152,7 +152,12 @@ size_t mirror_message_encode(const struct mirror_message *message,
 	if (message->flags)
 		out = put_integer(out, FIELD_FLAGS, message->flags, 4);
 	if (message->has_backup)
-		out = put_backup(out, &message->backup);
+		out = put_session(out,
+				  message->backup.is_p2mp ? FIELD_P2MP_BACKUP :
+							    FIELD_BACKUP,
+				  &message->backup);
+	if (message->tree.is_p2mp)
+		out = put_session(out, FIELD_TREE, &message->tree);
 	if (required & BIT(FIELD_COUNTS))
 		out = put_counts(out, &message->report);
 	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
@@ -180,18 +185,23 @@ static bool get_address(struct mirror_message *message, const uint8_t *value,
 	return true;
 }
 
-static bool get_backup(struct mirror_message *message, const uint8_t *value,
-		       size_t len)
+static bool get_session(struct session *session, enum field field,
+			const uint8_t *value, size_t len)
 {
-	int family = len == 10 ? AF_INET : AF_INET6;
+	int family = len == session_size(field, AF_INET) ? AF_INET : AF_INET6;
 	size_t size = family_size(family);
 
-	if (len != 2 * size + 2)
+	if (len != session_size(field, family))
 		return false;
-	message->has_backup = true;
-	message->backup.destination = addr_from_bytes(family, value);
-	message->backup.extended_id = addr_from_bytes(family, value + size);
-	message->backup.tunnel_id = get_number(value + 2 * size, 2);
+	if (field != FIELD_TREE) {
+		session->destination = addr_from_bytes(family, value);
+		value += size;
+	}
+	session->extended_id = addr_from_bytes(family, value);
+	session->tunnel_id = get_number(value + size, 2);
+	session->is_p2mp = field != FIELD_BACKUP;
+	if (session->is_p2mp)
+		session->p2mp_id = get_number(value + size + 2, 4);
 	return true;
 }
 
@@ -247,7 +257,13 @@ static bool get_field(struct mirror_message *message, enum field field,
 		message->flags = number;
 		return len == 4;
 	case FIELD_BACKUP:
-		return get_backup(message, value, len);
+	case FIELD_P2MP_BACKUP:
+		if (message->has_backup)
+			return false;
+		message->has_backup = true;
+		return get_session(&message->backup, field, value, len);
+	case FIELD_TREE:
+		return get_session(&message->tree, field, value, len);
 	case FIELD_COUNTS:
 		return get_counts(&message->report, value, len);
 	default:

@@ -54,6 +54,7 @@ struct mirror_message {
 	struct meaning meaning;
 	bool has_backup;
 	struct session backup;
+	struct session tree; /* or zeroes, which are no P2MP session */
 	struct mirror_report report;
 };
 

@@ -32,6 +32,7 @@ void mirror_destroy(struct mirror *mirror)
 		backup_peer_destroy(backup);
 	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next_primary)
 		primary_peer_destroy(primary);
+	leaves_destroy(mirror);
 	exports_destroy(mirror);
 	mirror->generation++;
 	mirror_links_sweep(mirror);
@@ -55,6 +56,7 @@ void mirror_run(struct mirror *mirror, usec_t now)
 	mirror->now = MAX(mirror->now, now);
 	mirror->work_due = false;
 	exports_run(mirror);
+	in_band_export_run(mirror);
 	backup_peers_run(mirror);
 	primary_peers_run(mirror);
 	log_strangers(mirror);

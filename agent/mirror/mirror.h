@@ -90,6 +90,12 @@ void mirror_destroy(struct mirror *mirror);
 int mirror_configure(struct mirror *mirror,
 		     const struct mirror_settings *settings);
 
+/*
+ * The time since 1970 at which the clock of mirror_run() read zero. Labels in
+ * band carry the time of the first run, so give it before that.
+ */
+void mirror_set_clock_origin(struct mirror *mirror, usec_t origin);
+
 void mirror_run(struct mirror *mirror, usec_t now);
 /* When to run next, or NEVER. Any call may move it, into the past too. */
 usec_t mirror_deadline(const struct mirror *mirror);

@@ -9,14 +9,21 @@
 /* With no services, whatever is left in the tables is dropped. */
 static const struct primary_egress_settings no_settings = { .mode = MIRROR_OFF };
 
+/* It has no stream, and so only a name. */
+static const struct mirror_role tunnel_root_role = { .name = "tunnel root" };
+
 struct primary_peer *primary_peer_create(struct mirror *mirror,
-					 const struct addr *address)
+					 const struct addr *address,
+					 bool is_root)
 {
 	struct primary_peer *primary = calloc(1, sizeof(*primary));
 
 	if (!primary)
 		return NULL;
-	mirror_peer_init(&primary->peer, mirror, &primary_peer_role, address);
+	mirror_peer_init(&primary->peer, mirror,
+			 is_root ? &tunnel_root_role : &primary_peer_role,
+			 address);
+	primary->is_root = is_root;
 	primary->settings = &no_settings;
 	primary->removed = true;
 	primary->retry_at = NEVER;
@@ -25,7 +32,10 @@ struct primary_peer *primary_peer_create(struct mirror *mirror,
 	TAILQ_INIT(&primary->queued_labels);
 	TAILQ_INIT(&primary->failed_labels);
 	STAILQ_INIT(&primary->conflicts);
-	TAILQ_INSERT_TAIL(&mirror->primaries, primary, node);
+	if (is_root)
+		TAILQ_INSERT_HEAD(&mirror->primaries, primary, node);
+	else
+		TAILQ_INSERT_TAIL(&mirror->primaries, primary, node);
 	return primary;
 }
 
@@ -68,24 +78,39 @@ void primary_peer_configure(struct primary_peer *primary,
 		primary->whole = false;
 	}
 	if (primary->settings->mode != MIRROR_STREAM) {
-		primary->counts.refused = 0;
+		primary_peer_forget_refusals(primary);
 		context_labels_sweep(primary);
 	}
+	primary->referred_to |= primary->is_root && settings;
+	primary->in_band.due = true;
 	primary->remap = true;
 }
 
-struct primary_peer *primary_peer_find(const struct mirror *mirror,
-				       const struct addr *address)
+static struct primary_peer *find(const struct mirror *mirror,
+				 const struct addr *address, bool is_root)
 {
 	struct primary_peer *primary;
 
 	if (!addr_is_set(address))
 		return NULL;
 	TAILQ_FOREACH(primary, &mirror->primaries, node)
-		if (addr_equal(&primary->settings->address, address) ||
-		    addr_equal(&primary->settings->other_address, address))
+		if (primary->is_root == is_root &&
+		    (addr_equal(&primary->settings->address, address) ||
+		     addr_equal(&primary->settings->other_address, address)))
 			return primary;
 	return NULL;
+}
+
+struct primary_peer *primary_peer_find(const struct mirror *mirror,
+				       const struct addr *address)
+{
+	return find(mirror, address, false);
+}
+
+struct primary_peer *tunnel_root_find(const struct mirror *mirror,
+				      const struct addr *address)
+{
+	return find(mirror, address, true);
 }
 
 struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
@@ -99,6 +124,17 @@ struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
 				break;
 	return primary && primary->settings->mode == MIRROR_STREAM ? primary :
 								     NULL;
+}
+
+static struct context_target resolve_root(const struct mirror *mirror,
+					  const struct addr *address)
+{
+	const struct primary_peer *root = tunnel_root_find(mirror, address);
+
+	if (!root || !root->table->in_kernel)
+		return (struct context_target){ .action = CONTEXT_DROP };
+	return (struct context_target){ .action = CONTEXT_TABLE,
+					.context = root->table->id };
 }
 
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
@@ -117,8 +153,11 @@ struct context_target primary_peer_resolve(const struct primary_peer *primary,
 		return drop;
 	if (service->kind == SERVICE_MAIN)
 		return target;
+	if (service->kind == SERVICE_UPSTREAM_LABELS)
+		return resolve_root(primary->peer.mirror, &service->root);
 	link = mirror_link_by_name(primary->peer.mirror, service->device);
-	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF))
+	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF) ||
+	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
 		return drop;
 	target.ifindex = link->ifindex;
 	if (service->kind == SERVICE_NEIGHBOR) {
@@ -144,6 +183,15 @@ void primary_peers_link_changed(struct mirror *mirror, const char *name)
 	}
 }
 
+void primary_peers_remap(struct mirror *mirror)
+{
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		primary->remap |= !primary->is_root;
+	mirror->work_due = true;
+}
+
 void primary_peer_write_failed(struct primary_peer *primary, int err)
 {
 	primary->write_error = err;
@@ -160,7 +208,7 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 	char name[REASON_SIZE];
 	const char *service;
 
-	snprintf(name, sizeof(name), "primary egress %s",
+	snprintf(name, sizeof(name), "%s %s", peer->role->name,
 		 addr_str(&peer->address));
 	if (primary->counts.failed)
 		return mirror_health_set(health, TROUBLE_FAILED,
@@ -171,9 +219,11 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 					 "the labels of %s have not arrived%s%s",
 					 name, peer->last_error[0] ? ": " : "",
 					 peer->last_error);
-	trouble = mirror_table_health(health, "this router", name,
-				      &primary->counts,
-				      primary->unmapped_service);
+	trouble = in_band_import_health(primary, name, health);
+	if (trouble == TROUBLE_NONE)
+		trouble = mirror_table_health(health, "this router", name,
+					      &primary->counts,
+					      primary->unmapped_service);
 	if (trouble != TROUBLE_NONE)
 		return trouble;
 	service = context_table_default(primary->table, &fallback);
@@ -200,6 +250,7 @@ static void run(struct primary_peer *primary)
 	mirror_peer_run(&primary->peer);
 	if (retry)
 		primary->retry_at = NEVER;
+	in_band_import_run(primary, retry);
 	if (primary->remap) {
 		primary->remap = false;
 		context_tables_update(primary);
@@ -212,20 +263,36 @@ static void run(struct primary_peer *primary)
 
 	if (kernel_is_current(primary)) {
 		primary->acknowledged = primary->marked;
-		if (!primary->whole &&
-		    (primary->complete ||
-		     primary->settings->mode != MIRROR_STREAM)) {
+		if (!primary->whole && (primary->complete ||
+					primary->settings->mode == MIRROR_OFF)) {
 			primary->whole = true;
 			mirror->changed = true;
 		}
 	}
 	primary_peer_ask_again(primary);
+	in_band_import_ask_again(primary);
 	/* Work in progress says nothing yet about whether a retry has helped. */
 	if (primary->peer.trouble != TROUBLE_FAILED ||
 	    kernel_is_current(primary))
 		mirror_peer_set_health(&primary->peer,
 				       primary_peer_health(primary, &health),
 				       &health);
+}
+
+/* The kernel refuses to remove a table to which another one still leads. */
+static void release_removed_roots(struct mirror *mirror)
+{
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		if (!primary->is_root && !kernel_is_current(primary))
+			return;
+	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+		if (!primary->removed || !primary->referred_to)
+			continue;
+		primary->referred_to = false;
+		context_tables_update(primary);
+	}
 }
 
 void primary_peers_run(struct mirror *mirror)
@@ -237,6 +304,7 @@ void primary_peers_run(struct mirror *mirror)
 		if (!primary->table && RB_EMPTY(&primary->backup_lsps))
 			primary_peer_destroy(primary);
 	}
+	release_removed_roots(mirror);
 }
 
 usec_t primary_peers_deadline(const struct mirror *mirror)

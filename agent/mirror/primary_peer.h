@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The backup egress's half of the mirror: what it keeps for a primary egress. */
+/*
+ * The backup egress's half of the mirror: what it keeps for a primary egress.
+ * A tunnel root is kept the same way, as one whose mirror is off.
+ */
 #ifndef MIRROR_PRIMARY_PEER_H
 #define MIRROR_PRIMARY_PEER_H
 
@@ -28,6 +31,7 @@ struct context_label {
 	LIST_ENTRY(context_label) claim_node;
 	struct context_table *claim; /* the backup LSP that shares its service */
 	struct meaning *manual;
+	struct session *tree; /* of a P2MP LSP's label */
 	usec_t confirmed; /* when @meaning last was, unless it is live */
 	usec_t old_confirmed; /* the same for the meaning before, while held */
 	usec_t timer; /* the key of @by_time: one of those two, or NEVER */
@@ -54,10 +58,11 @@ struct context_table {
 	bool emptied; /* of whatever an earlier process left under this id */
 	bool in_kernel; /* with @written as its default */
 	struct context_target written;
-	/* Only in the table of a one-to-one backup LSP. */
+	/* Only in the table of a one-to-one backup LSP or backup sub-LSP. */
 	bool for_backup_lsp;
 	struct session session;
 	struct meaning meaning;
+	struct session tree; /* or zeroes */
 	LIST_HEAD(, context_label) claims;
 };
 
@@ -70,10 +75,21 @@ struct label_conflict {
 	uint64_t serial;
 };
 
+struct in_band_import {
+	struct digest digest; /* the newest */
+	struct digest_header applied; /* of the one that the labels reflect */
+	bool due;
+	uint64_t past_epoch; /* whose late copies are no surprise */
+	uint32_t conflicts; /* LSP labels that were refused */
+	uint32_t n_mirrored; /* just after it was applied */
+};
+
 struct primary_peer {
 	struct mirror_peer peer;
 	TAILQ_ENTRY(primary_peer) node;
 	const struct primary_egress_settings *settings;
+	bool is_root;
+	bool referred_to; /* a root to whose table the kernel's others may lead */
 	/* No longer configured: it drops everything until its users are gone. */
 	bool removed;
 	bool complete; /* a whole set of labels has arrived at some time */
@@ -89,13 +105,15 @@ struct primary_peer {
 	struct label_queue queued_labels;
 	struct label_queue failed_labels;
 	struct label_scan scan;
-	bool remap; /* a link that some service names has changed */
+	bool remap; /* a service may lead elsewhere now */
 	uint32_t n_mirrored; /* what max-labels limits */
 	struct mirror_report counts;
 	uint32_t unmapped_label; /* an example, for messages */
 	char unmapped_service[SERVICE_NAME_SIZE];
 	usec_t retry_at;
 	int write_error;
+
+	struct in_band_import in_band;
 
 	/* The current stream. */
 	uint64_t marked;
@@ -115,12 +133,13 @@ static inline bool context_target_equal(const struct context_target *a,
 {
 	return a->action == b->action && a->ifindex == b->ifindex &&
 	       addr_equal(&a->neighbor, &b->neighbor) &&
-	       a->payload == b->payload;
+	       a->payload == b->payload && a->context == b->context;
 }
 
 /* primary_peer.c */
 struct primary_peer *primary_peer_create(struct mirror *mirror,
-					 const struct addr *address);
+					 const struct addr *address,
+					 bool is_root);
 void primary_peer_destroy(struct primary_peer *primary);
 /* NULL @settings remove it, once nothing uses its tables. */
 void primary_peer_configure(struct primary_peer *primary,
@@ -128,6 +147,8 @@ void primary_peer_configure(struct primary_peer *primary,
 /* By either of its own addresses. */
 struct primary_peer *primary_peer_find(const struct mirror *mirror,
 				       const struct addr *address);
+struct primary_peer *tunnel_root_find(const struct mirror *mirror,
+				      const struct addr *address);
 /* By any address that it may connect from. */
 struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
 					    const struct addr *source);
@@ -137,6 +158,7 @@ struct context_target primary_peer_resolve(const struct primary_peer *primary,
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 					struct mirror_health *health);
 void primary_peers_link_changed(struct mirror *mirror, const char *name);
+void primary_peers_remap(struct mirror *mirror);
 void primary_peers_run(struct mirror *mirror);
 usec_t primary_peers_deadline(const struct mirror *mirror);
 
@@ -144,6 +166,35 @@ usec_t primary_peers_deadline(const struct mirror *mirror);
 extern const struct mirror_role primary_peer_role;
 /* Asks for refused labels again if there is room for them. */
 void primary_peer_ask_again(struct primary_peer *primary);
+
+/* binding.c */
+/* -EEXIST refuses an LSP's label. One over max-labels is only counted. */
+int primary_peer_bind(struct primary_peer *primary,
+		      const struct mirror_message *bind);
+void primary_peer_withdraw(struct primary_peer *primary, uint32_t label);
+/* For when every label that still exists is about to be bound again. */
+void primary_peer_forget_refusals(struct primary_peer *primary);
+
+/* in_band_import.c */
+int in_band_import(struct primary_peer *primary, const uint8_t *bytes,
+		   size_t len);
+void in_band_import_run(struct primary_peer *primary, bool retry);
+/* Applies the digest again if what it was refused may now succeed. */
+void in_band_import_ask_again(struct primary_peer *primary);
+/* Its labels become like those of a stream that has ended. */
+void in_band_import_end(struct primary_peer *primary);
+/* Leaves @health alone if there is no trouble. */
+enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
+					  const char *name,
+					  struct mirror_health *health);
+
+/* leaf.c */
+int leaves_add(struct mirror *mirror, const struct own_leaf *own);
+void leaves_remove(struct mirror *mirror, const struct own_leaf *own);
+void leaves_destroy(struct mirror *mirror);
+/* Whether we already deliver @tree, which may be NULL, where @meaning leads. */
+bool leaves_deliver(const struct primary_peer *primary,
+		    const struct session *tree, const struct meaning *meaning);
 
 /* context_label.c */
 struct context_label *context_label_find(struct primary_peer *primary,
@@ -166,6 +217,12 @@ bool context_label_by_hand(const struct primary_peer *primary,
 bool context_label_target(const struct primary_peer *primary,
 			  const struct context_label *entry,
 			  struct context_target *target);
+/* Drops a bound label for rebind-hold from now. */
+void context_label_hold(struct primary_peer *primary,
+			struct context_label *entry);
+/* Returns false without memory, and then leaves it with none. */
+bool context_label_set_tree(struct context_label *entry,
+			    const struct session *tree);
 /* These three may free @entry. */
 void context_label_update(struct primary_peer *primary,
 			  struct context_label *entry);
@@ -177,6 +234,8 @@ void context_label_withdraw(struct primary_peer *primary,
 /* A NULL @meaning removes the binding. */
 int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
 			      const struct meaning *meaning);
+/* The current stream has ended, and was last heard at @confirmed. */
+void context_labels_keep(struct primary_peer *primary, usec_t confirmed);
 /* Withdraws those that the current stream has not bound. */
 void context_labels_sweep(struct primary_peer *primary);
 /* @retry: also write those that failed. */
@@ -197,11 +256,14 @@ struct context_table *context_table_of_lsp(struct primary_peer *primary,
 /* The name of its default service, which may be empty, and its target. */
 const char *context_table_default(const struct context_table *table,
 				  struct context_target *target);
+bool context_table_is_suppressed(const struct context_table *table);
 void context_table_update(struct context_table *table);
 /* Says that @table stands for the service of @entry. NULL takes that back. */
 void context_table_claim(struct context_label *entry,
 			 struct context_table *table);
 void context_table_put(struct context_table *table);
+/* Backup LSPs that no label names any longer lose their meaning. */
+void context_tables_doubt_unclaimed(struct primary_peer *primary);
 void context_tables_update(struct primary_peer *primary);
 /* @retry: also those that failed. */
 void context_tables_write(struct primary_peer *primary, bool retry);

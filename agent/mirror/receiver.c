@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The backup egress's end of a stream. */
-#include <limits.h>
+#include <errno.h>
 #include <stdlib.h>
 
 #include "mirror/primary_peer.h"
@@ -24,10 +24,8 @@ static bool stream_up(struct mirror_peer *peer,
 		if (primary_peer_find(peer->mirror, &hello->addresses[i]) !=
 		    primary)
 			continue;
-		/* Whichever of these still exist are about to be sent again. */
-		free(primary->refused);
-		primary->refused = NULL;
-		primary->counts.refused = 0;
+		in_band_import_end(primary);
+		primary_peer_forget_refusals(primary);
 		return true;
 	}
 	snprintf(reason, REASON_SIZE,
@@ -42,15 +40,8 @@ static void stream_down(struct mirror_peer *peer, usec_t last_heard)
 {
 	struct primary_peer *primary = primary_of(peer);
 	struct label_conflict *conflict, *next;
-	struct context_label *entry;
 
-	for (entry = context_label_from(primary, 0); entry;
-	     entry = context_label_next(entry)) {
-		if (entry->state != BINDING_LIVE)
-			continue;
-		entry->state = BINDING_KEPT;
-		entry->confirmed = last_heard;
-	}
+	context_labels_keep(primary, last_heard);
 	STAILQ_FOREACH_SAFE(conflict, &primary->conflicts, node, next)
 		free(conflict);
 	STAILQ_INIT(&primary->conflicts);
@@ -60,24 +51,6 @@ static void stream_down(struct mirror_peer *peer, usec_t last_heard)
 	primary->reported_serial = 0;
 	primary->reported = (struct mirror_report){};
 	primary->resend_due = false;
-}
-
-/* What was refused stays missing, and is reported, until it is sent again. */
-static bool set_refused(struct primary_peer *primary, uint32_t label,
-			bool refused)
-{
-	if (!primary->refused && refused)
-		primary->refused = calloc((LABEL_MAX + 1) / NBBY, 1);
-	if (!primary->refused)
-		return !refused;
-	if (refused && isclr(primary->refused, label)) {
-		setbit(primary->refused, label);
-		primary->counts.refused++;
-	} else if (!refused && isset(primary->refused, label)) {
-		clrbit(primary->refused, label);
-		primary->counts.refused--;
-	}
-	return true;
 }
 
 static bool queue_conflict(struct primary_peer *primary,
@@ -98,81 +71,13 @@ static bool queue_conflict(struct primary_peer *primary,
 	return true;
 }
 
-static bool is_taken(const struct primary_peer *primary,
-		     const struct context_label *entry,
-		     const struct meaning *meaning)
-{
-	struct meaning own;
-
-	if (context_label_by_hand(primary, entry, &own))
-		return !meaning_equal(&own, meaning);
-	return entry->state != BINDING_NONE &&
-	       (entry->held || !meaning_equal(&entry->meaning, meaning));
-}
-
-/*
- * An LSP in local repair may use its label for any length of time, so no hold
- * is long enough: the primary egress has to choose another. If it signalled
- * this one while we were out of reach, packets of both meanings may arrive.
- */
-static bool refuse_lsp_label(struct primary_peer *primary,
-			     struct context_label *entry,
-			     const struct mirror_message *bind)
-{
-	struct context_table *table = NULL;
-
-	context_table_claim(entry, NULL);
-	if (bind->flags & BIND_IN_USE) {
-		if (entry->state != BINDING_NONE)
-			entry->meaning = (struct meaning){};
-		if (bind->has_backup)
-			table = context_table_of_lsp(primary, &bind->backup);
-	}
-	if (table && !meaning_equal(&table->meaning, &bind->meaning)) {
-		table->meaning = (struct meaning){};
-		context_table_update(table);
-	}
-	context_label_withdraw(primary, entry);
-	return queue_conflict(primary, bind);
-}
-
 /* Returns false without memory. */
 static bool receive_bind(struct primary_peer *primary,
 			 const struct mirror_message *bind)
 {
-	struct context_label *entry = context_label_find(primary, bind->label);
-	struct context_table *table = NULL;
-	bool lsp = bind->flags & BIND_LSP;
+	int err = primary_peer_bind(primary, bind);
 
-	if (lsp && entry && is_taken(primary, entry, &bind->meaning))
-		return refuse_lsp_label(primary, entry, bind);
-	if ((!entry || entry->state == BINDING_NONE) &&
-	    primary->n_mirrored >= primary->settings->max_labels)
-		return set_refused(primary, bind->label, true);
-	set_refused(primary, bind->label, false);
-
-	entry = context_label_get(primary, bind->label);
-	if (!entry)
-		return false;
-	context_label_bind(primary, entry, &bind->meaning, lsp);
-	if (lsp && bind->has_backup) {
-		table = context_table_of_lsp(primary, &bind->backup);
-		if (!table)
-			table = context_table_create(primary, &bind->backup);
-		if (!table)
-			return false;
-	}
-	context_table_claim(entry, table);
-	return true;
-}
-
-static void receive_withdraw(struct primary_peer *primary, uint32_t label)
-{
-	struct context_label *entry = context_label_find(primary, label);
-
-	set_refused(primary, label, false);
-	if (entry)
-		context_label_withdraw(primary, entry);
+	return err == -EEXIST ? queue_conflict(primary, bind) : !err;
 }
 
 static bool receive(struct mirror_peer *peer,
@@ -187,7 +92,7 @@ static bool receive(struct mirror_peer *peer,
 					       "the backup egress is out of memory");
 		return true;
 	case MIRROR_WITHDRAW:
-		receive_withdraw(primary, message->label);
+		primary_peer_withdraw(primary, message->label);
 		return true;
 	case MIRROR_MARK:
 		if (message->serial <= primary->marked)

@@ -54,7 +54,7 @@ static bool next_primary(const struct mirror *mirror, const struct addr *after,
 	const struct primary_peer *primary, *best = NULL;
 
 	TAILQ_FOREACH(primary, &mirror->primaries, node)
-		if (!primary->removed &&
+		if (!primary->removed && !primary->is_root &&
 		    is_next(&primary->peer, after, best ? &best->peer : NULL))
 			best = primary;
 	if (!best)
@@ -62,7 +62,8 @@ static bool next_primary(const struct mirror *mirror, const struct addr *after,
 	describe_peer(status, &best->peer, &best->settings->auth, &best->counts,
 		      best->acknowledged);
 	if (best->settings->mode != MIRROR_STREAM) {
-		status->state = "off";
+		status->state = best->settings->mode == MIRROR_OFF ? "off" :
+								     "in-band";
 		status->authenticated = false;
 	}
 	primary_peer_health(best, &status->health);
@@ -107,6 +108,8 @@ bool mirror_next_context(const struct mirror *mirror, uint32_t after,
 	*status = (struct context_status){
 		.id = table->id,
 		.primary_egress = table->primary->peer.address,
+		.for_tunnel_root = table->primary->is_root,
+		.suppressed = context_table_is_suppressed(table),
 		.for_backup_lsp = table->for_backup_lsp,
 		.backup_lsp = table->session,
 		.users = table->users,
@@ -127,6 +130,7 @@ static void describe_label(const struct primary_peer *primary,
 	struct meaning meaning;
 	bool mirrored = !context_label_by_hand(primary, entry, &meaning);
 
+	context_label_meaning(primary, entry, &meaning);
 	context_label_target(primary, entry, &status->target);
 	name_device(primary->peer.mirror, &status->target, status->device);
 	if (mirrored && entry->held)
@@ -136,6 +140,8 @@ static void describe_label(const struct primary_peer *primary,
 		status->state = "failed";
 	else if (status->held_until)
 		status->state = "held";
+	else if (leaves_deliver(primary, entry->tree, &meaning))
+		status->state = "suppressed";
 	else if (status->target.action == CONTEXT_DROP)
 		status->state = "unmapped";
 	else if (mirrored && entry->state == BINDING_STALE)

@@ -16,7 +16,7 @@ enum peer_role {
 
 struct peer_status {
 	struct addr address;
-	/* "off", "down", "synchronizing" or "synchronized" */
+	/* "off", "in-band", "down", "synchronizing" or "synchronized" */
 	const char *state;
 	bool authenticated; /* by a key */
 	usec_t since; /* when the stream last came up or went down, or NEVER */
@@ -34,8 +34,10 @@ struct peer_status {
 struct context_status {
 	uint32_t id;
 	struct addr primary_egress;
+	bool for_tunnel_root; /* whose address @primary_egress then is */
 	bool for_backup_lsp; /* holds only the service of @backup_lsp */
 	struct session backup_lsp;
+	bool suppressed; /* it drops, since this router is a leaf of its tree */
 	uint32_t users;
 	uint32_t labels;
 	char default_service[SERVICE_NAME_SIZE]; /* or empty */
@@ -49,7 +51,7 @@ struct label_status {
 	/* "kernel", "lsp", "config" or "manual"; in a context also "mirror" */
 	const char *origin;
 	/* The rest is only for a label in a context table. */
-	/* "active", "stale", "held", "unmapped" or "failed" */
+	/* "active", "stale", "held", "suppressed", "unmapped" or "failed" */
 	const char *state;
 	usec_t held_until; /* 0 unless held */
 	struct context_target target;

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "mirror/connection.h"
 #include "mirror/primary_peer.h"
 
@@ -412,6 +413,7 @@ struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
 
 	if (!transport)
 		return NULL;
+	mirror_set_clock_origin(mirror, (usec_t)(ev_time() * SEC) - clock_now());
 	transport->loop = loop;
 	transport->mirror = mirror;
 	transport->logger = *logger;

@@ -19,6 +19,7 @@
 #define DROPPED (-2)
 #define POPPED (-3)
 #define MAIN 0
+#define IN_TABLE(id) (-100 - (int)(id))
 
 /* The same name has different indexes on the two routers. */
 enum {
@@ -30,7 +31,8 @@ enum {
 	LA_ETH,
 	LA_RED,
 	LA_BLUE,
-	LA_GREEN
+	LA_GREEN,
+	LA_LSP,
 };
 
 #define ck_assert_contains(text, part) \
@@ -44,6 +46,7 @@ struct model_entry {
 struct model_table {
 	struct context_target fallback;
 	struct model_entry *entries; /* NULL if there is no such table */
+	unsigned int leads_to[MODEL_TABLES]; /* how many of its targets do */
 };
 
 struct router {
@@ -71,11 +74,41 @@ static inline struct addr ip(const char *text)
 	return addr;
 }
 
+static inline size_t from_hex(const char *hex, uint8_t *bytes)
+{
+	size_t len = 0;
+
+	for (hex += strspn(hex, " "); *hex; hex += 2 + strspn(hex + 2, " "))
+		bytes[len++] = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
+	return len;
+}
+
 static inline struct model_table *model_table(struct router *router, uint32_t id)
 {
 	if (id == 0 || id >= MODEL_TABLES)
 		ck_abort_msg("table %u is out of range", id);
 	return &router->tables[id % MODEL_TABLES];
+}
+
+/* Like the module, it lets a target lead only to a table that exists. */
+static inline void model_replace(struct router *router,
+				 struct model_table *table,
+				 struct context_target *old,
+				 const struct context_target *new)
+{
+	if (old->action == CONTEXT_TABLE)
+		table->leads_to[old->context]--;
+	if (new->action == CONTEXT_TABLE) {
+		ck_assert_ptr_nonnull(model_table(router, new->context)->entries);
+		table->leads_to[new->context]++;
+	}
+	*old = *new;
+}
+
+static inline void model_clear(struct model_table *table)
+{
+	free(table->entries);
+	*table = (struct model_table){};
 }
 
 static inline int model_set_table(void *arg, uint32_t context,
@@ -89,7 +122,7 @@ static inline int model_set_table(void *arg, uint32_t context,
 		return router->set_error;
 	if (!table->entries)
 		table->entries = calloc(LABEL_MAX + 1, sizeof(*table->entries));
-	table->fallback = *fallback;
+	model_replace(router, table, &table->fallback, fallback);
 	router->writes++;
 	return 0;
 }
@@ -100,8 +133,10 @@ static inline int model_remove_table(void *arg, uint32_t context)
 
 	if (!table->entries)
 		return -ENOENT;
-	free(table->entries);
-	table->entries = NULL;
+	for (uint32_t id = 1; id < MODEL_TABLES; id++)
+		if (model_table(arg, id)->leads_to[context])
+			ck_abort_msg("table %u still leads to %u", id, context);
+	model_clear(table);
 	return 0;
 }
 
@@ -115,7 +150,8 @@ static inline int model_set_entry(void *arg, uint32_t context, uint32_t label,
 		return -ENOENT;
 	if (router->set_error)
 		return router->set_error;
-	table->entries[label] = (struct model_entry){ true, *target };
+	table->entries[label].present = true;
+	model_replace(router, table, &table->entries[label].target, target);
 	router->writes++;
 	return 0;
 }
@@ -128,6 +164,8 @@ static inline int model_remove_entry(void *arg, uint32_t context, uint32_t label
 	if (!table->entries || !table->entries[label].present)
 		return -ENOENT;
 	table->entries[label].present = false;
+	model_replace(router, table, &table->entries[label].target,
+		      &(struct context_target){});
 	router->writes++;
 	return 0;
 }
@@ -135,13 +173,15 @@ static inline int model_remove_entry(void *arg, uint32_t context, uint32_t label
 static inline void model_flush(struct router *router)
 {
 	for (uint32_t id = 1; id < MODEL_TABLES; id++)
-		model_remove_table(router, id);
+		model_clear(&router->tables[id]);
 }
 
 static inline int fate_of(const struct context_target *target)
 {
 	if (target->action == CONTEXT_DROP)
 		return DROPPED;
+	if (target->action == CONTEXT_TABLE)
+		return IN_TABLE(target->context);
 	return target->action == CONTEXT_POP ? POPPED : target->ifindex;
 }
 

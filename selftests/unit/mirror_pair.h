@@ -101,6 +101,13 @@ static inline void restart(struct router *router)
 	configure(router);
 }
 
+/* Tunnel 7 of a P2MP LSP; with a @leaf, the sub-LSP to it. */
+static inline struct session p2mp_session(const char *root, const char *leaf)
+{
+	return (struct session){ leaf ? ip(leaf) : (struct addr){}, ip(root), 7,
+				 0x01020304, true };
+}
+
 /* An LSP starts to use L1's table. */
 static inline uint32_t use_table(void)
 {

@@ -8,15 +8,6 @@
 #define BIND "0004 0018 " LABEL_16 RED
 #define MARK "0006 0010 0005 000c 0000000000000002 "
 
-static size_t from_hex(const char *hex, uint8_t *bytes)
-{
-	size_t len = 0;
-
-	for (hex += strspn(hex, " "); *hex; hex += 2 + strspn(hex + 2, " "))
-		bytes[len++] = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
-	return len;
-}
-
 /* Plays L1, a byte at a time. */
 static void send_hex(const char *hex)
 {
