@@ -14,7 +14,10 @@
 	"backup-egress " address " { authentication none;" text "}"
 #define PRIMARY(text) \
 	TOP("primary-egress 192.0.2.9 { authentication none;" text "}")
-#define OOB "oob-mapping { ingress 192.0.2.9; tunnel-id 1; }"
+#define TREE(name, text) "p2mp-lsp " name " { p2mp-id 1; tunnel-id 1;" text "}"
+#define P2MP(text) TOP(TREE("t", "leaf 192.0.2.9;" text))
+#define MAPPING(text) "oob-mapping { ingress 192.0.2.9; tunnel-id 1;" text "}"
+#define OOB MAPPING("")
 
 /* clang-format off */
 static const char *const mistakes[][2] = {
@@ -69,6 +72,49 @@ static const char *const mistakes[][2] = {
 	{ BACKUP("backup-egress 192.0.2.8;\nvia 192.0.2.9;"), "the backup must avoid" },
 	{ BACKUP("backup-egress 192.0.2.8; via 10.0.0.1 10.0.0.2;\nhop-limit 0;"), "'via' has 2 hops" },
 	{ BACKUP("exclude-any 3;\ninclude-any 1;"), "rules out all of 0x1" },
+	{ BACKUP("\nmethod s2l;"), "is not facility or one-to-one" },
+	{ LSP("fast-reroute {\nmethod s2l; }"), "is not facility or one-to-one" },
+	{ BACKUP("\nlabels both;"), "is not mirror or in-band" },
+
+	{ LSP("\ndevice lsp0;"), "is the head-end device" },
+	{ LSP("\ndevice e;") "interface e;", "'e' is an RSVP 'interface'" },
+	{ LSP("\ndevice d label 15;"), "is not a whole number from 16" },
+	{ LSP("device d;") TREE("t", "leaf 192.0.2.9;\ndevice d;"), "already feeds an LSP on line 1" },
+	{ LSP("") "\n" TREE("a", "leaf 192.0.2.9;"), "p2mp-lsp: 'a' is already defined on line 1" },
+	{ LSP("local-label 900000;") TREE("t", "leaf 192.0.2.9;\nlocal-label 900000;"),
+	  "900000 is already used on line 1" },
+	{ LSP("") "label-range 16 16;\n" TREE("t", "leaf 192.0.2.9;"), "has only 1" },
+	{ P2MP("") "\n" TREE("u", "leaf 192.0.2.8;"), "already used with 'p2mp-id 1' on line 1" },
+	{ TOP("\n" TREE("t", "exclude 10.0.0.1;")), "p2mp-lsp: 'leaf' is missing" },
+	{ TOP("\np2mp-lsp t { tunnel-id 1; leaf 192.0.2.9; }"), "'p2mp-id' is missing" },
+	{ TOP(TREE("t", "\nleaf 2001:db8::8; leaf 2001:db8::9;")), "needs an IPv6 'router-id'" },
+	{ TOP(TREE("t", "\nleaf 192.0.2; leaf 192.0.2.9;")), "is not an IP address" },
+	{ P2MP("\nleaf 192.0.2.9;"), "already given on line 1" },
+	{ P2MP("\nleaf 2001:db8::9;"), "is IPv6, but 192.0.2.9 is IPv4" },
+	{ P2MP("\nleaf 192.0.2.1;"), "this router's own" },
+	{ P2MP("leaf 192.0.2.8;\nexclude 192.0.2.8;"), "is a 'leaf'" },
+	{ P2MP("leaf 192.0.2.8;\nexclude 2001:db8::1;"), "is IPv6, but" },
+	{ P2MP("leaf 192.0.2.8 { path 10.0.0.1 10.0.0.2; }\nmax-links 1;"), "2 hops to 192.0.2.8" },
+	{ P2MP("leaf 192.0.2.8 {\nbackup-egress 192.0.2.7; }"), "unless the 'p2mp-lsp' has 'egress-protection'" },
+	{ P2MP("egress-protection; leaf 192.0.2.8 {\nbackup-egress 192.0.2.8; }"), "that it should protect" },
+	{ P2MP("egress-protection {\nbackup-egress 192.0.2.8; }"), "unknown statement 'backup-egress'" },
+	{ P2MP("leaf 192.0.2.8 { backup-egress 192.0.2.7; via 10.0.0.1 10.0.0.2; }"
+	       "egress-protection {\nhop-limit 0; }"), "2 hops for 192.0.2.8" },
+
+	{ TOP("interface a {\ndialect chen-05; }"), "is not rfc8400, teas-08, chen-10 or chen-04" },
+	{ TOP("interface a { dialect chen-04;\ndialect teas-08; }"), "the interface already has one" },
+	{ TOP("interface a { dialect chen-04 neighbor 10.0.0.2;\ndialect teas-08 neighbor 10.0.0.2; }"),
+	  "10.0.0.2 already has one on line 1" },
+	{ TOP(OOB MAPPING("p2mp-id 0;") "\n" MAPPING("p2mp-id 0;")), "already mapped on line 1" },
+	{ TOP(MAPPING("vrf a;\ndevice b;")), "device: cannot go with 'vrf' on line 1" },
+	{ TOP(MAPPING("device b;\nupstream-labels;")), "cannot go with 'device' on line 1" },
+	{ TOP(MAPPING("\nupstream-labels;")), "needs a 'tunnel-root 192.0.2.9' block" },
+	{ TOP("interface e;" MAPPING("\ndevice e;")), "'e' is an RSVP 'interface'" },
+	{ TOP("tunnel-root 192.0.2.9;\ntunnel-root 192.0.2.9;"), "already given on line 1" },
+	{ TOP("tunnel-root 192.0.2.9 {\nlabel 16 service a; }"), "this 'tunnel-root' has no service 'a'" },
+	{ TOP("tunnel-root 192.0.2.9 {\nservice a upstream-labels 192.0.2.9; }"), "belongs in 'primary-egress'" },
+	{ PRIMARY("\nservice a upstream-labels 192.0.2.9;"), "needs a 'tunnel-root 192.0.2.9' block" },
+	{ TOP("primary-egress 192.0.2.9 { mirror in-band;\nauthentication none; }"), "no use with 'mirror in-band'" },
 
 	{ PROTECTION("\nmax-wait-to-restore 29s;"), "shorter than 'wait-to-restore'" },
 	{ PROTECTION("\nannounce-backup-egress 192.0.2.1;"), "this router's own" },

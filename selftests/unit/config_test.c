@@ -148,6 +148,67 @@ START_TEST(statements_fill_a_tunnel)
 }
 END_TEST
 
+START_TEST(a_leaf_reads_like_a_whole_tunnel)
+{
+	const struct p2mp_settings *tree;
+	const struct tunnel_settings *t;
+
+	load_everything();
+	tree = config->core.p2mp_tunnels;
+	ck_assert(tree->p2mp_id == UINT32_MAX && tree->n_leaves == 2);
+	t = &tree->common;
+	ck_assert(t->local_label == 800002 && t->n_routes == 1);
+	ck_assert(t->n_devices == 1 && t->devices->inner_label == 16);
+	ck_assert_uint_eq(config->core.tunnels[1].devices->inner_label,
+			  LABEL_NONE);
+	ck_assert(!addr_is_set(&tree->leaves[0].protection.backup_egress));
+
+	t = &tree->leaves[1];
+	ck_assert_str_eq(t->name, "tv");
+	assert_addr(&t->to, "192.0.2.22");
+	ck_assert(t->tunnel_id == 2 && t->bandwidth == 5000000 &&
+		  t->max_links == 9);
+	ck_assert(t->setup_priority == 5 && t->hold_priority == 1);
+	ck_assert(t->n_path == 1 && t->n_exclude == 1 &&
+		  t->affinities.include_any == 3);
+	ck_assert_int_eq(t->oob_mapping, ATTRIBUTE_REQUIRED);
+	ck_assert(t->local_label == LABEL_NONE && !t->n_routes && !t->n_devices);
+	ck_assert(t->protection.method == METHOD_S2L &&
+		  t->protection.hop_limit == 4);
+	assert_addr(&t->protection.backup_egress, "192.0.2.24");
+	assert_addr(&t->protection.primary_egress, "192.0.2.23");
+	assert_addr(&t->protection.branch_node, "192.0.2.3");
+	assert_addr(t->protection.via, "10.0.6.2");
+}
+END_TEST
+
+START_TEST(statements_fill_dialects_and_roots)
+{
+	const struct dialect_settings *dialects;
+	const struct service_settings *services;
+	const struct settings *core;
+
+	load_everything();
+	core = &config->core;
+	dialects = core->interfaces[1].dialects;
+	ck_assert(dialects[0].dialect == DIALECT_TEAS_08 &&
+		  !addr_is_set(&dialects[0].neighbor));
+	ck_assert_int_eq(dialects[1].dialect, DIALECT_CHEN_04);
+	assert_addr(&dialects[1].neighbor, "fe80::2");
+	ck_assert(core->re_merge_persists &&
+		  core->tunnels->protection.labels_in_band);
+	ck_assert(!core->oob_mappings[0].is_p2mp &&
+		  core->oob_mappings[1].is_p2mp);
+	ck_assert(core->oob_mappings[1].upstream_labels);
+	services = config->mirror.primaries->services;
+	ck_assert(services[3].kind == SERVICE_DEVICE &&
+		  services[4].kind == SERVICE_UPSTREAM_LABELS);
+	assert_addr(&services[4].root, "192.0.2.7");
+	ck_assert(config->mirror.roots->mode == MIRROR_OFF &&
+		  config->mirror.roots->n_labels == 1);
+}
+END_TEST
+
 START_TEST(statements_fill_the_mirror)
 {
 	const struct primary_egress_settings *p;
@@ -247,6 +308,10 @@ static const char dependent_defaults[] = ID
 	"lsp b { to 192.0.2.9; tunnel-id 2; }"
 	"oob-mapping { ingress 192.0.2.9; tunnel-id 1; vrf red; }"
 	"oob-mapping { ingress 192.0.2.9; tunnel-id 2; }"
+	"oob-mapping { ingress 192.0.2.9; tunnel-id 3; device lsp1; }"
+	"oob-mapping { ingress 192.0.2.9; tunnel-id 4; upstream-labels; }"
+	"tunnel-root 192.0.2.9;"
+	"p2mp-lsp c { leaf 192.0.2.9; p2mp-id 1; tunnel-id 1; setup-priority 3; fast-reroute; }"
 	"backup-egress 192.0.2.9 { authentication none; }"
 	"primary-egress 192.0.2.9 { mirror off; service red; }";
 
@@ -271,6 +336,12 @@ START_TEST(defaults_follow_other_settings_and_survive_printing)
 	ck_assert_int_eq(core->tunnels[0].protection.method, METHOD_NONE);
 	ck_assert_str_eq(core->oob_mappings[0].service, "red");
 	ck_assert_str_eq(core->oob_mappings[1].service, "main");
+	ck_assert_str_eq(core->oob_mappings[2].service, "lsp1");
+	ck_assert_str_eq(core->oob_mappings[2].vrf, "lsp1");
+	ck_assert_str_eq(core->oob_mappings[3].service, "upstream-labels");
+	ck_assert_uint_eq(core->p2mp_tunnels->leaves->hold_priority, 3);
+	ck_assert_int_eq(core->p2mp_tunnels->leaves->fast_reroute.method,
+			 METHOD_FACILITY);
 	ck_assert_int_eq(config->mirror.backups->auth.kind, MIRROR_AUTH_NONE);
 	ck_assert_int_eq(config->mirror.primaries->mode, MIRROR_OFF);
 	ck_assert_str_eq(config->mirror.primaries->services->device, "red");
@@ -347,7 +418,7 @@ START_TEST(a_damaged_file_is_refused_or_prints_stably)
 }
 END_TEST
 
-START_TEST(ten_thousand_lsps_load)
+START_TEST(ten_thousand_lsps_and_a_thousand_leaves_load)
 {
 	char *text;
 	size_t len;
@@ -358,12 +429,18 @@ START_TEST(ten_thousand_lsps_load)
 		fprintf(out,
 			"lsp t%d { to 192.0.2.9; tunnel-id %d; route 10.1.%d.%d; egress-protection; }\n",
 			i, i, i / 256, i % 256);
+	fputs("p2mp-lsp tv { p2mp-id 1; tunnel-id 1; egress-protection;", out);
+	for (int i = 0; i < 1000; i++)
+		fprintf(out, "leaf 10.2.%d.%d { backup-egress 192.0.2.9; }\n",
+			i / 256, i % 256);
+	fputs("}", out);
 	fclose(out);
 	parse(text);
 	free(text);
 	ck_assert_uint_eq(config->core.n_tunnels, 10000);
 	ck_assert_str_eq(config->core.tunnels[9999].name, "t9999");
 	assert_addr(&config->core.tunnels[9999].routes->addr, "10.1.39.15");
+	assert_addr(&config->core.p2mp_tunnels->leaves[999].to, "10.2.3.231");
 }
 END_TEST
 
@@ -376,6 +453,8 @@ Suite *test_suite(void)
 	tcase_add_test(tests, statements_fill_the_router);
 	tcase_add_test(tests, statements_fill_the_protection);
 	tcase_add_test(tests, statements_fill_a_tunnel);
+	tcase_add_test(tests, a_leaf_reads_like_a_whole_tunnel);
+	tcase_add_test(tests, statements_fill_dialects_and_roots);
 	tcase_add_test(tests, statements_fill_the_mirror);
 	tcase_add_test(tests, the_normal_form_prints_as_itself);
 	tcase_add_test(tests, every_statement_is_documented_and_tested);
@@ -387,7 +466,7 @@ Suite *test_suite(void)
 			    ARRAY_SIZE(bad_keys));
 	tcase_add_test(tests, the_topology_file_is_checked_in_the_same_run);
 	tcase_add_test(tests, a_damaged_file_is_refused_or_prints_stably);
-	tcase_add_test(tests, ten_thousand_lsps_load);
+	tcase_add_test(tests, ten_thousand_lsps_and_a_thousand_leaves_load);
 	suite_add_tcase(suite, tests);
 	return suite;
 }
