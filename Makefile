@@ -16,6 +16,7 @@ say = $(if $(V),,@printf '  %-7s %s\n' '$(1)' '$(2)')
 all: programs
 
 include scripts/make/programs.mk
+include scripts/make/fuzz.mk
 include scripts/make/kmod.mk
 include scripts/make/lint.mk
 include scripts/make/test.mk

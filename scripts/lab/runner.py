@@ -212,7 +212,7 @@ def main() -> int:
     scripts = [] if args.kernel else chosen("selftests/*.sh")
     programs = [] if args.kernel else [
         TOP / "build/test" / source.stem
-        for source in chosen("selftests/*/*_test.c")]
+        for source in chosen("selftests/*/*_test.c") + chosen("selftests/fuzz/*_fuzz.c")]
     if not kselftests + scripts + programs:
         sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]

@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The label mirror: what each end receives from the other, and time. */
+#include "config/config.h"
+#include "fuzz/fuzz.h"
+#include "mirror/status.h"
+#include "mirror/stream.h"
+
+#define MAX_ROUNDS 10000
+#define RED 2
+#define BLUE 3
+
+enum step_kind {
+	TO_BACKUP,
+	TO_PRIMARY,
+	PASS_SECONDS,
+	RECONNECT,
+	USE_TABLE,
+	N_KINDS,
+};
+
+struct end {
+	struct mirror *mirror;
+	struct stream *stream;
+	struct addr address;
+};
+
+static struct end l1, la;
+static usec_t now;
+/* While a seed is made, the two ends are joined, and this gets the steps. */
+static struct writer *recording;
+
+static int set_table(void *arg, uint32_t context,
+		     const struct context_target *fallback)
+{
+	ck_assert_int_ne(fallback->action, CONTEXT_POP);
+	return 0;
+}
+
+static int remove_table(void *arg, uint32_t context)
+{
+	return 0;
+}
+
+static int remove_entry(void *arg, uint32_t context, uint32_t label)
+{
+	ck_assert_uint_le(label, LABEL_MAX);
+	return 0;
+}
+
+static int set_entry(void *arg, uint32_t context, uint32_t label,
+		     const struct context_target *target)
+{
+	ck_assert_uint_le(label, LABEL_MAX);
+	return 0;
+}
+
+static void changed(void *arg)
+{
+}
+
+static void boot(struct end *end, const char *text)
+{
+	static const struct context_ops kernel = { .set_table = set_table,
+						   .remove_table = remove_table,
+						   .set_entry = set_entry,
+						   .remove_entry =
+							   remove_entry };
+	const struct mirror_env env = { .contexts = &kernel,
+					.changed = changed,
+					.logger = fuzz_log };
+	struct config *config = config_parse("fuzz.conf", text, strlen(text),
+					     &fuzz_log);
+
+	ck_assert_ptr_nonnull(config);
+	*end = (struct end){ .mirror = mirror_create(&env),
+			     .address = config->mirror.router_ipv4 };
+	ck_assert(!mirror_configure(end->mirror, &config->mirror));
+	config_free(config);
+	mirror_set_link(end->mirror, RED, "red", LINK_VRF);
+	mirror_set_link(end->mirror, BLUE, "blue", LINK_VRF);
+}
+
+static void disconnect(struct end *end)
+{
+	if (end->stream)
+		stream_close(end->stream, "closed");
+	end->stream = NULL;
+}
+
+static void reconnect(void)
+{
+	disconnect(&l1);
+	disconnect(&la);
+	l1.stream = stream_to_backup(l1.mirror, &la.address, now);
+	la.stream = stream_from_primary(la.mirror, &l1.address, now);
+}
+
+/* Returns whether it did anything. */
+static bool run(struct end *end, struct end *other, enum step_kind direction)
+{
+	bool due = mirror_deadline(end->mirror) <= now;
+	uint8_t bytes[STREAM_OUTPUT_MIN];
+	size_t len;
+
+	if (due)
+		mirror_run(end->mirror, now);
+	if (!end->stream)
+		return due;
+	len = stream_output(end->stream, bytes, sizeof(bytes), now);
+	if (len && recording && other->stream) {
+		put_step(recording, direction, (struct span){ bytes, len });
+		stream_input(other->stream, bytes, len, now);
+	}
+	if (!len && stream_error(end->stream))
+		disconnect(end);
+	return due || len;
+}
+
+static void settle(void)
+{
+	bool busy = true;
+
+	for (int i = 0; busy; i++) {
+		ck_assert_msg(i < MAX_ROUNDS, "the mirrors never come to rest");
+		busy = run(&l1, &la, TO_BACKUP);
+		busy |= run(&la, &l1, TO_PRIMARY);
+	}
+}
+
+static void route(uint32_t label, int ifindex)
+{
+	mirror_set_route(l1.mirror, &(struct mpls_route){ .label = label,
+							  .ifindex = ifindex });
+}
+
+static void begin(void)
+{
+	struct session backup = { .tunnel_id = 7 };
+
+	now = 1000 * SEC;
+	boot(&l1,
+	     "router-id 192.0.2.11; backup-egress 192.0.2.12 { authentication none; }");
+	boot(&la,
+	     "router-id 192.0.2.12; primary-egress 192.0.2.11 { authentication none;"
+	     "max-labels 6; service red; service blue; default-service red; }");
+	route(16, RED);
+	route(17, BLUE);
+	backup.destination = la.address;
+	backup.extended_id = l1.address;
+	mirror_core_ops.publish(l1.mirror,
+				&(struct lsp_binding){ .label = 900000,
+						       .service = "red",
+						       .backup = &backup });
+	reconnect();
+	settle();
+}
+
+/* What a peer has said must reach the operator as text. */
+static void check_status(const struct mirror *mirror, enum peer_role role)
+{
+	struct context_status context = { 0 };
+	struct label_status label;
+	struct peer_status peer;
+
+	ck_assert(mirror_next_peer(mirror, role, NULL, &peer));
+	assert_printable(peer.last_error);
+	assert_printable(peer.health.ok ? "" : peer.health.reason);
+	while (mirror_next_context(mirror, context.id, &context)) {
+		assert_printable(context.default_service);
+		for (label.label = 0;
+		     mirror_next_context_label(mirror, context.id, label.label,
+					       &label);)
+			assert_printable(label.service);
+	}
+}
+
+static void finish(void)
+{
+	check_status(l1.mirror, PEER_BACKUP_EGRESS);
+	check_status(la.mirror, PEER_PRIMARY_EGRESS);
+	disconnect(&l1);
+	disconnect(&la);
+	mirror_destroy(l1.mirror);
+	mirror_destroy(la.mirror);
+}
+
+static void act(enum step_kind kind, struct span data)
+{
+	struct stream *stream = kind == TO_BACKUP ? la.stream : l1.stream;
+	uint32_t context;
+
+	if (recording)
+		put_step(recording, kind, data);
+	if (kind == PASS_SECONDS)
+		now += take_byte(&data) * SEC;
+	else if (kind == RECONNECT)
+		reconnect();
+	else if (kind == USE_TABLE)
+		mirror_core_ops.get_context(la.mirror, &l1.address, NULL,
+					    &context);
+	else if (stream)
+		stream_input(stream, data.data, data.len, now);
+	settle();
+}
+
+void fuzz_one(struct span input)
+{
+	struct step step = { 0 };
+
+	begin();
+	while (take_step(&input, &step))
+		act(step.kind % N_KINDS, (struct span){ step.data, step.len });
+	finish();
+}
+
+void fuzz_seeds(seed_fn *add)
+{
+	static uint8_t bytes[SEED_MAX];
+	struct writer seed = WRITER_ON(bytes);
+	const struct span two = { (const uint8_t[]){ 2 }, 1 };
+	size_t cuts[3];
+
+	recording = &seed;
+	begin();
+	cuts[0] = seed.len;
+	act(USE_TABLE, two);
+	route(16, BLUE);
+	mirror_remove_route(l1.mirror, 17);
+	mirror_core_ops.publish(l1.mirror, &(struct lsp_binding){ .label = 17 });
+	act(PASS_SECONDS, two);
+	cuts[1] = seed.len;
+	for (uint32_t label = 20; label < 28; label++)
+		route(label, RED);
+	act(RECONNECT, two);
+	act(PASS_SECONDS, (struct span){ (const uint8_t[]){ UINT8_MAX }, 1 });
+	cuts[2] = seed.len;
+	finish();
+	recording = NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(cuts); i++)
+		add((struct span){ bytes, cuts[i] });
+}

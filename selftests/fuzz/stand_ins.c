@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* For the control socket: a module that holds nothing, and a reload that works. */
+#include <errno.h>
+
+#include "daemon/daemon.h"
+#include "kernel/dump.h"
+#include "kernel/kernel.h"
+
+int kernel_group_request(struct kernel *kernel, uint32_t id,
+			 enum group_request what, char why[REASON_SIZE])
+{
+	return -ENOENT;
+}
+
+int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode)
+{
+	return -ENOENT;
+}
+
+int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **result)
+{
+	return 0;
+}
+
+int dump_next(struct dump *dump, json_t **record)
+{
+	return 0;
+}
+
+void dump_close(struct dump *dump)
+{
+}
+
+bool daemon_reload(struct daemon *daemon, const struct logger *errors)
+{
+	return true;
+}
