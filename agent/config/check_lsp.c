@@ -91,7 +91,8 @@ static void check_path(struct checker *checker,
 		       "max-links: is %u, but the 'path' has %zu hops to %s",
 		       common->max_links, leaf->n_path, addr_str(&leaf->to));
 
-	for (size_t i = 0; i < common->n_exclude; i++) {
+	/* A longer list is refused already, and would cost time for each leaf. */
+	for (size_t i = 0; i < MIN(common->n_exclude, ROUTE_MAX_HOPS); i++) {
 		const struct addr *router = &common->exclude[i];
 
 		if (!addr_is_set(router))

@@ -48,7 +48,7 @@ static char *read_topology(const struct document *document,
 		report_error(document->report,
 			     origin_of(document->origins, *topology)->at,
 			     "topology: cannot read %s: %s", topology->file,
-			     strerror(-err));
+			     text_strerror(err));
 	return text;
 }
 
@@ -108,7 +108,7 @@ struct config *config_load(const char *path, const struct logger *errors)
 
 	if (err) {
 		log_printf(errors, LOG_ERR, "cannot read %s: %s", path,
-			   strerror(-err));
+			   text_strerror(err));
 		return NULL;
 	}
 	config = load(path, text, len, true, errors);

@@ -84,7 +84,7 @@ static void read_key(const struct document *document,
 	if (err) {
 		report_error(document->report, origin->at,
 			     "authentication: cannot read %s: %s", path,
-			     strerror(-err));
+			     text_strerror(err));
 		return;
 	}
 	digits = decode_key(document->arena, bytes, len, &key);

@@ -4,20 +4,13 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "base/clock.h"
 
 #define SETUP_SECONDS 5.0
 /* Records moved in one go, so that a large table does not hold up the loop. */
 #define RECORD_BUDGET 4
-
-usec_t mirror_clock(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SEC + now.tv_nsec / 1000;
-}
 
 void mirror_endpoint_retry_later(struct mirror_endpoint *endpoint)
 {
@@ -75,7 +68,7 @@ static bool read_input(struct mirror_connection *connection)
 
 		if (len < 0)
 			return len == CHANNEL_AGAIN;
-		stream_input(connection->stream, buffer, len, mirror_clock());
+		stream_input(connection->stream, buffer, len, clock_now());
 	}
 	return true;
 }
@@ -92,7 +85,7 @@ static int write_output(struct mirror_connection *connection)
 				stream_output(connection->stream,
 					      connection->output,
 					      sizeof(connection->output),
-					      mirror_clock());
+					      clock_now());
 		}
 		if (!connection->output_len)
 			return 0;
@@ -142,11 +135,11 @@ static void authenticate(struct mirror_connection *connection)
 	if (endpoint_dials(endpoint))
 		connection->stream = stream_to_backup(endpoint->mirror,
 						      &connection->remote,
-						      mirror_clock());
+						      clock_now());
 	else
 		connection->stream = stream_from_primary(endpoint->mirror,
 							 &connection->remote,
-							 mirror_clock());
+							 clock_now());
 	if (connection->stream)
 		mirror_connection_flush(connection);
 	else

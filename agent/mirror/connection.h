@@ -45,8 +45,6 @@ static inline bool endpoint_dials(const struct mirror_endpoint *endpoint)
 	return addr_is_set(&endpoint->remote);
 }
 
-/* CLOCK_MONOTONIC, which is the clock of every time that the mirror shows. */
-usec_t mirror_clock(void);
 void mirror_endpoint_retry_later(struct mirror_endpoint *endpoint);
 
 /* Takes over @fd, which has accepted @remote or is connecting to it. */

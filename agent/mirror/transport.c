@@ -386,7 +386,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct transport *transport = timer->data;
 
-	mirror_run(transport->mirror, mirror_clock());
+	mirror_run(transport->mirror, clock_now());
 	flush_all(transport);
 }
 
@@ -395,7 +395,7 @@ static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 {
 	struct transport *transport = prepare->data;
 	usec_t deadline = mirror_deadline(transport->mirror);
-	usec_t now = mirror_clock();
+	usec_t now = clock_now();
 
 	ev_timer_stop(loop, &transport->timer);
 	if (deadline == NEVER)

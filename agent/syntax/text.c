@@ -9,6 +9,7 @@
 
 /* Far above any real file; it ends the reading of an endless device. */
 #define FILE_SIZE_MAX ((size_t)256 << 20)
+#define FILE_SIZE_MAX_TEXT "256 MiB"
 #define UTF8_BOM "\xef\xbb\xbf"
 #define DOS_END_OF_FILE '\x1a'
 
@@ -38,6 +39,12 @@ static int read_all(int fd, char **text, size_t *len)
 		else if (errno != EINTR)
 			return -errno;
 	}
+}
+
+const char *text_strerror(int err)
+{
+	return err == -EFBIG ? "it reaches the limit of " FILE_SIZE_MAX_TEXT :
+			       strerror(-err);
 }
 
 int text_read_file(const char *path, char **text, size_t *len)

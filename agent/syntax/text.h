@@ -8,6 +8,8 @@
 
 /* The caller frees @text. Returns 0 or a negative errno. */
 int text_read_file(const char *path, char **text, size_t *len);
+/* The cause of its error. */
+const char *text_strerror(int err);
 
 /*
  * Gives the text as a string in UTF-8, with no byte order mark and with "\n"

@@ -389,6 +389,14 @@ START_TEST(the_topology_file_is_checked_in_the_same_run)
 }
 END_TEST
 
+START_TEST(an_endless_file_is_refused_at_the_limit)
+{
+	ck_assert_ptr_null(config_load("/dev/zero", &test_log));
+	ck_assert_str_eq(logged,
+			 "cannot read /dev/zero: it reaches the limit of 256 MiB");
+}
+END_TEST
+
 /* Whatever one lost character does, the result is errors or a normal form. */
 START_TEST(a_damaged_file_is_refused_or_prints_stably)
 {
@@ -465,6 +473,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, a_bad_key_file_is_explained_but_not_shown, 0,
 			    ARRAY_SIZE(bad_keys));
 	tcase_add_test(tests, the_topology_file_is_checked_in_the_same_run);
+	tcase_add_test(tests, an_endless_file_is_refused_at_the_limit);
 	tcase_add_test(tests, a_damaged_file_is_refused_or_prints_stably);
 	tcase_add_test(tests, ten_thousand_lsps_and_a_thousand_leaves_load);
 	suite_add_tcase(suite, tests);
