@@ -37,18 +37,19 @@ static struct leaf *find(struct mirror *mirror, const struct own_leaf *own)
 
 int leaves_add(struct mirror *mirror, const struct own_leaf *own)
 {
-	struct leaf *leaf = find(mirror, own);
+	struct leaf *leaf = malloc(sizeof(*leaf)), *same;
 
-	if (!leaf) {
-		leaf = calloc(1, sizeof(*leaf));
-		if (!leaf)
-			return -ENOMEM;
-		leaf->key = *own;
-		leaf->key.tree = session_of_tree(&own->tree);
-		RB_INSERT(leaves, &mirror->leaves, leaf);
+	if (!leaf)
+		return -ENOMEM;
+	*leaf = (struct leaf){ .key = *own, .users = 1 };
+	leaf->key.tree = session_of_tree(&own->tree);
+	same = RB_INSERT(leaves, &mirror->leaves, leaf);
+	if (same) {
+		same->users++;
+		free(leaf);
+	} else {
 		primary_peers_remap(mirror);
 	}
-	leaf->users++;
 	return 0;
 }
 

@@ -299,12 +299,12 @@ void primary_peers_run(struct mirror *mirror)
 {
 	struct primary_peer *primary, *next;
 
-	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next) {
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
 		run(primary);
+	release_removed_roots(mirror);
+	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next)
 		if (!primary->table && RB_EMPTY(&primary->backup_lsps))
 			primary_peer_destroy(primary);
-	}
-	release_removed_roots(mirror);
 }
 
 usec_t primary_peers_deadline(const struct mirror *mirror)
