@@ -111,6 +111,17 @@ static void report_repeat(struct report *report, const struct keyword *keyword,
 			     keyword->name, first->keyword, first->at.line);
 }
 
+/* It lies in a spare block, since a type may fill the field's neighbours too. */
+static char *spare_field(const struct scope *scope,
+			 const struct keyword *keyword)
+{
+	size_t size = scope->owner ? scope->owner->size :
+				     keyword->offset + keyword->size;
+	char *block = arena_alloc(scope->document->arena, 1, size);
+
+	return block ? block + keyword->offset : NULL;
+}
+
 /*
  * Gives the field or the new element, and sets the cursor's origin. A repeated
  * statement gets a spare field, so that its own errors are found too.
@@ -129,7 +140,7 @@ static char *make_target(const struct scope *scope, struct cursor *cursor,
 		first = origin_find(document->origins, target, keyword->size);
 		if (first) {
 			report_repeat(document->report, keyword, at, first);
-			target = arena_alloc(document->arena, 1, keyword->size);
+			target = spare_field(scope, keyword);
 		}
 	}
 	if (!target)

@@ -42,6 +42,8 @@ static const char *const mistakes[][2] = {
 	{ TOP("interface a { bfd {\ninterval 0; } }"), "is not from 1ms to 60s" },
 	{ TOP("interface a { bfd {\nauthentication keyed-sha1 key a; } }"), "where 'key-file' is expected" },
 
+	{ TOP("interface a { bfd { authentication none;\nauthentication keyed-sha1 key-id 7 key-file k; } }"),
+	  "authentication: already given on line 1" },
 	{ TOP("\nlsp a { tunnel-id 1; route 10.0.0.0/8; }"), "lsp: 'to' is missing" },
 	{ TOP("\nlsp a { to 192.0.2.1; tunnel-id 1; }"), "this router's own 'router-id'" },
 	{ TOP("\nlsp a { to 2001:db8::9; tunnel-id 1; }"), "needs an IPv6 'router-id'" },
