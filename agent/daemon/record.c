@@ -224,6 +224,8 @@ json_t *record_context(const struct context_status *context)
 					session_or_null(&context->backup_lsp) :
 					json_null() },
 		{ "default_service", text(context->default_service) },
+		{ "tunnel_root", json_boolean(context->for_tunnel_root) },
+		{ "suppressed", json_boolean(context->suppressed) },
 	};
 
 	return OBJECT(members);
@@ -233,10 +235,9 @@ json_t *record_context_label(const struct context_status *context,
 			     const struct label_status *label, usec_t now)
 {
 	static const char *const actions[] = {
-		[CONTEXT_DROP] = "drop",
-		[CONTEXT_POP] = "pop",
-		[CONTEXT_DELIVER] = "deliver",
-		[CONTEXT_NEIGHBOR] = "neighbor",
+		[CONTEXT_DROP] = "drop",       [CONTEXT_POP] = "pop",
+		[CONTEXT_DELIVER] = "deliver", [CONTEXT_NEIGHBOR] = "neighbor",
+		[CONTEXT_TABLE] = "context",
 	};
 	const struct member members[] = {
 		{ "context", json_integer(context->id) },
@@ -249,6 +250,7 @@ json_t *record_context_label(const struct context_status *context,
 		{ "action", text(actions[label->target.action]) },
 		{ "device", text(label->device) },
 		{ "neighbor", address(&label->target.neighbor) },
+		{ "next_context", id_or_null(label->target.context) },
 	};
 
 	return OBJECT(members);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The label mirror: what each end receives from the other, and time. */
+/* The label mirror: what each end receives from the other, labels in band, and time. */
 #include "config/config.h"
 #include "fuzz/fuzz.h"
 #include "mirror/status.h"
@@ -15,6 +15,7 @@ enum step_kind {
 	PASS_SECONDS,
 	RECONNECT,
 	USE_TABLE,
+	IN_BAND,
 	N_KINDS,
 };
 
@@ -24,7 +25,8 @@ struct end {
 	struct addr address;
 };
 
-static struct end l1, la;
+/* lb is a second backup egress, which gets its labels in band. */
+static struct end l1, la, lb;
 static usec_t now;
 /* While a seed is made, the two ends are joined, and this gets the steps. */
 static struct writer *recording;
@@ -124,6 +126,7 @@ static void settle(void)
 		ck_assert_msg(i < MAX_ROUNDS, "the mirrors never come to rest");
 		busy = run(&l1, &la, TO_BACKUP);
 		busy |= run(&la, &l1, TO_PRIMARY);
+		busy |= run(&lb, &l1, TO_PRIMARY);
 	}
 }
 
@@ -143,6 +146,9 @@ static void begin(void)
 	boot(&la,
 	     "router-id 192.0.2.12; primary-egress 192.0.2.11 { authentication none;"
 	     "max-labels 6; service red; service blue; default-service red; }");
+	boot(&lb,
+	     "router-id 192.0.2.13; tunnel-root 192.0.2.1; primary-egress 192.0.2.11 { mirror in-band;"
+	     "max-labels 6; service red; service blue upstream-labels 192.0.2.1; }");
 	route(16, RED);
 	route(17, BLUE);
 	backup.destination = la.address;
@@ -178,10 +184,12 @@ static void finish(void)
 {
 	check_status(l1.mirror, PEER_BACKUP_EGRESS);
 	check_status(la.mirror, PEER_PRIMARY_EGRESS);
+	check_status(lb.mirror, PEER_PRIMARY_EGRESS);
 	disconnect(&l1);
 	disconnect(&la);
 	mirror_destroy(l1.mirror);
 	mirror_destroy(la.mirror);
+	mirror_destroy(lb.mirror);
 }
 
 static void act(enum step_kind kind, struct span data)
@@ -198,6 +206,9 @@ static void act(enum step_kind kind, struct span data)
 	else if (kind == USE_TABLE)
 		mirror_core_ops.get_context(la.mirror, &l1.address, NULL,
 					    &context);
+	else if (kind == IN_BAND)
+		mirror_core_ops.import_labels(lb.mirror, &l1.address, data.data,
+					      data.len);
 	else if (stream)
 		stream_input(stream, data.data, data.len, now);
 	settle();
@@ -213,6 +224,19 @@ void fuzz_one(struct span input)
 	finish();
 }
 
+static void send_in_band(void)
+{
+	uint8_t bytes[IN_BAND_LABELS_MAX];
+	struct mirror_health health;
+	struct peer_status peer;
+
+	act(IN_BAND,
+	    (struct span){ bytes, mirror_core_ops.export_labels(l1.mirror, bytes,
+								&health) });
+	ck_assert(mirror_next_peer(lb.mirror, PEER_PRIMARY_EGRESS, NULL, &peer));
+	ck_assert_uint_gt(peer.labels, 0);
+}
+
 void fuzz_seeds(seed_fn *add)
 {
 	static uint8_t bytes[SEED_MAX];
@@ -222,17 +246,20 @@ void fuzz_seeds(seed_fn *add)
 
 	recording = &seed;
 	begin();
+	send_in_band();
 	cuts[0] = seed.len;
 	act(USE_TABLE, two);
 	route(16, BLUE);
 	mirror_remove_route(l1.mirror, 17);
 	mirror_core_ops.publish(l1.mirror, &(struct lsp_binding){ .label = 17 });
 	act(PASS_SECONDS, two);
+	send_in_band();
 	cuts[1] = seed.len;
 	for (uint32_t label = 20; label < 28; label++)
 		route(label, RED);
 	act(RECONNECT, two);
 	act(PASS_SECONDS, (struct span){ (const uint8_t[]){ UINT8_MAX }, 1 });
+	send_in_band();
 	cuts[2] = seed.len;
 	finish();
 	recording = NULL;

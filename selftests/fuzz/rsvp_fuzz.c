@@ -42,7 +42,12 @@ static const char *const tunnels[] = {
 	"lsp t1 { to $l1; tunnel-id 1; fast-reroute { method one-to-one; } }",
 	"p2mp-lsp t1 { p2mp-id 9; tunnel-id 1; egress-protection { method s2l; }"
 	"leaf $l1 { backup-egress $la; } leaf $r2; }",
+	"lsp t1 { to $shared; tunnel-id 1;"
+	"egress-protection { backup-egress $la; labels in-band; } }",
 };
+
+#define PROTECT_L1_IN_BAND \
+	"primary-egress $l1 { mirror in-band; shared-address $shared; service red; service blue; }"
 
 struct scene {
 	uint8_t ipv6;
@@ -65,14 +70,22 @@ static void send_if_on_link(void *arg, const struct rsvp_packet *packet)
 static void begin(struct scene scene)
 {
 	static const char *const dialects[] = { DIALECT_NAMES };
+	const char *tunnel = tunnels[scene.tunnel % ARRAY_SIZE(tunnels)];
 	static char interface[128];
 
-	lab_begin(scene.ipv6 % 2 ? AF_INET6 : AF_INET);
+	lab_bare(scene.ipv6 % 2 ? AF_INET6 : AF_INET);
+	if (strstr(tunnel, "in-band")) {
+		scene.dialect = DIALECT_TEAS_08;
+		sim_config("la", PROTECT_L1_IN_BAND);
+	} else {
+		sim_config("l1", MIRROR_TO_LA);
+		sim_config("la", PROTECT_L1);
+	}
 	snprintf(interface, sizeof(interface),
 		 SIM_BFD " bandwidth 10M; dialect %s;",
 		 dialects[scene.dialect % N_DIALECTS]);
 	sim_interfaces(NULL, interface);
-	sim_config("r1", "%s", tunnels[scene.tunnel % ARRAY_SIZE(tunnels)]);
+	sim_config("r1", "%s", tunnel);
 	sim_config("l1", "oob-mapping { ingress $r1; tunnel-id 1; vrf red; }");
 	for_each_router(router) {
 		sim_config(router->name,

@@ -38,6 +38,22 @@ START_TEST(only_a_p2mp_lsp_has_the_fields_of_p2mp)
 }
 END_TEST
 
+START_TEST(a_label_may_lead_to_the_table_of_a_root)
+{
+	const struct context_status root = { .id = 2, .for_tunnel_root = true };
+	const struct label_status label = { .target = { .action = CONTEXT_TABLE,
+							.context = 2 } };
+	const struct context_status table = { .id = 1 };
+
+	assert_has(record_context(&root),
+		   "\"tunnel_root\":true,\"suppressed\":false");
+	assert_has(record_context_label(&table, &label, 0),
+		   "\"action\":\"context\"");
+	assert_has(record_context_label(&table, &label, 0),
+		   "\"next_context\":2");
+}
+END_TEST
+
 START_TEST(any_bytes_become_text)
 {
 	struct lsp_status lsp = { .name = "\x1b[2J\n\"\xff" };
@@ -52,6 +68,7 @@ Suite *test_suite(void)
 	TCase *tests = tcase_create("record");
 
 	tcase_add_test(tests, only_a_p2mp_lsp_has_the_fields_of_p2mp);
+	tcase_add_test(tests, a_label_may_lead_to_the_table_of_a_root);
 	tcase_add_test(tests, any_bytes_become_text);
 	suite_add_tcase(suite, tests);
 	return suite;
