@@ -18,7 +18,8 @@ void _ck_assert_failed(const char *file, int line, const char *expr,
 
 	fprintf(stderr, "%s:%d: %s: ", file, line, expr);
 	va_start(args, msg);
-	vfprintf(stderr, msg ?: "", args);
+	if (msg)
+		vfprintf(stderr, msg, args);
 	va_end(args);
 	fputc('\n', stderr);
 	abort();
