@@ -34,6 +34,8 @@ struct sender {
 struct lsp_key {
 	struct session session;
 	struct sender sender;
+	/* Tells apart the path-specific detours of RFC 4090, or is 0. */
+	uint32_t detour;
 };
 
 static inline struct session session_of_tree(const struct session *session)
@@ -44,14 +46,34 @@ static inline struct session session_of_tree(const struct session *session)
 	return tree;
 }
 
+/* Takes the leaves of a P2MP tunnel as equal. */
+static inline int tunnel_name_cmp(const struct session *a,
+				  const struct session *b)
+{
+	size_t skip = a->is_p2mp ? sizeof(a->destination) : 0;
+
+	if (a->is_p2mp != b->is_p2mp)
+		return a->is_p2mp ? 1 : -1;
+	return memcmp((const char *)a + skip, (const char *)b + skip,
+		      sizeof(*a) - skip);
+}
+
+/* Keeps those leaves together, after the session of their whole tree. */
 static inline int session_cmp(const struct session *a, const struct session *b)
 {
-	return memcmp(a, b, sizeof(*a));
+	return tunnel_name_cmp(a, b) ?:
+				       memcmp(&a->destination, &b->destination,
+					      sizeof(a->destination));
+}
+
+static inline bool sender_equal(const struct sender *a, const struct sender *b)
+{
+	return !memcmp(a, b, sizeof(*a));
 }
 
 static inline int lsp_key_cmp(const struct lsp_key *a, const struct lsp_key *b)
 {
-	return memcmp(a, b, sizeof(*a));
+	return session_cmp(&a->session, &b->session) ?: memcmp(a, b, sizeof(*a));
 }
 
 #endif

@@ -9,18 +9,18 @@
 /*
  * Adds to each priority's total, or takes from it, what a session holds at that
  * priority or better. Shared LSPs count once, which lets make-before-break use
- * the bandwidth of the LSP that it replaces.
+ * the bandwidth of the LSP that it replaces. So do the leaves of a P2MP tunnel.
  */
 static void account(struct core *core, const struct session *session,
 		    int ifindex, bool add)
 {
 	uint64_t shared[N_PRIORITIES] = { 0 }, own[N_PRIORITIES] = { 0 };
 	struct interface *interface = find_interface(core, ifindex);
-	struct lsp *lsp;
+	struct lsp *lsp, *next;
 
 	if (!interface)
 		return;
-	for_each_lsp_of(lsp, core, session) {
+	for_each_lsp_of_tunnel(lsp, next, core, session) {
 		const struct booking *booking = &lsp->booking;
 
 		for (int p = booking->priority;
@@ -39,6 +39,13 @@ static void account(struct core *core, const struct session *session,
 static void book(struct core *core, struct lsp *lsp, int ifindex,
 		 const struct booking *booking)
 {
+	const struct booking *held = &lsp->booking;
+
+	if (held->ifindex == booking->ifindex &&
+	    held->priority == booking->priority &&
+	    held->is_shared == booking->is_shared &&
+	    held->bandwidth == booking->bandwidth)
+		return;
 	account(core, &lsp->key.session, ifindex, false);
 	lsp->booking = *booking;
 	account(core, &lsp->key.session, ifindex, true);
@@ -67,8 +74,8 @@ static void preempt_for(struct core *core, const struct lsp *winner,
 			/* The LSP that it replaces holds the same bandwidth. */
 			if (lsp->booking.is_shared &&
 			    winner->booking.is_shared &&
-			    !session_cmp(&lsp->key.session,
-					 &winner->key.session) &&
+			    !tunnel_name_cmp(&lsp->key.session,
+					     &winner->key.session) &&
 			    lsp->booking.bandwidth <= winner->booking.bandwidth)
 				continue;
 			admission_release(core, lsp);
@@ -89,7 +96,8 @@ static bool fits(struct core *core, struct lsp *lsp,
 		.ifindex = lsp->out_ifindex,
 		/* Holding worse than it sets up would let two LSPs take turns. */
 		.priority = MIN(setup, path->attribute.hold_priority),
-		.is_shared = path->attribute.flags & WANT_SHARED_EXPLICIT,
+		.is_shared = lsp->member ||
+			     path->attribute.flags & WANT_SHARED_EXPLICIT,
 		.bandwidth = rate_to_bits(path->tspec.rate),
 	};
 	bool is_new = lsp->booking.ifindex != wanted.ifindex ||

@@ -52,7 +52,7 @@ void egress_answer_bfd(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path)
 {
 	bool wanted = path && lsp->egress->kind == EGRESS_OWN &&
-		      addr_is_set(&path->sero.backup_lsp.destination) &&
+		      path_has_backup(path) &&
 		      path->sero.branch_node.family ==
 			      path->session.destination.family;
 	bool is_neighbor = false;
@@ -62,7 +62,7 @@ void egress_answer_bfd(struct core *core, struct lsp *lsp,
 		struct span rro = path->rro;
 		struct rro_hop previous;
 
-		key.peer = path->sero.branch_node;
+		key.peer = path_branch_node(path);
 		key.egress = key.peer;
 		key.local = *core_router_id(core, key.peer.family);
 		is_neighbor = !rro_next_hop(&rro, &previous) ||

@@ -62,13 +62,37 @@ static enum attribute_request request_of(const struct demand *demand,
 	return demand->lsp_attributes & flag ? ATTRIBUTE_DESIRED : ATTRIBUTE_OFF;
 }
 
+/* Whether it has the session and the LSP ID of the LSP that it serves. */
+static bool is_named(enum backup_kind kind, enum protection_method method)
+{
+	return kind == BACKUP_DETOUR || method == METHOD_S2L;
+}
+
+/* Whether another leaf of the user's P2MP LSP is on the backup. */
+static bool shares_load(const struct backup *backup,
+			const struct backup_user *user)
+{
+	const struct lsp_key *own = &user->lsp->key;
+	const struct backup_user *other;
+
+	if (!own->session.is_p2mp || !backup->load)
+		return false;
+	LIST_FOREACH(other, &backup->users, link) {
+		const struct lsp_key *key = &other->lsp->key;
+
+		if (other != user && key->sender.lsp_id == own->sender.lsp_id &&
+		    !tunnel_name_cmp(&key->session, &own->session))
+			return true;
+	}
+	return false;
+}
+
 static bool is_same_detour(const struct backup *backup,
 			   const struct demand *demand)
 {
 	struct span route = demand->route_after;
 
-	return !memcmp(&backup->tunnel->sender, &demand->detour.sender,
-		       sizeof(struct sender)) &&
+	return sender_equal(&backup->tunnel->sender, &demand->detour.sender) &&
 	       backup->route_after.len == route.len &&
 	       (!route.len ||
 		!memcmp(backup->route_after.data, route.data, route.len));
@@ -88,9 +112,10 @@ static bool suits(const struct core *core, const struct backup *backup,
 	       backup->avoided_ifindex == demand->ifindex &&
 	       addr_equal(&backup->avoided_link, &demand->link) &&
 	       own->oob_mapping == request_of(demand, ATTRIBUTE_OOB_MAPPING) &&
-	       (demand->kind != BACKUP_DETOUR ||
+	       (!is_named(demand->kind, demand->method) ||
 		is_same_detour(backup, demand)) &&
-	       others + demand->bandwidth <= own->bandwidth &&
+	       (others + demand->bandwidth <= own->bandwidth ||
+		shares_load(backup, user)) &&
 	       same_hops(own, demand) &&
 	       meets_constraints(core, backup, demand);
 }
@@ -114,6 +139,7 @@ static void free_memory(struct backup *backup)
 	free(backup->settings.path);
 	free(backup->settings.exclude);
 	free((void *)backup->route_after.data);
+	free((void *)backup->labels.data);
 	free(backup);
 }
 
@@ -156,7 +182,7 @@ static struct backup *backup_create(struct core *core,
 				    const struct demand *demand)
 {
 	struct backup *backup = zalloc(sizeof(*backup));
-	bool is_detour = demand->kind == BACKUP_DETOUR;
+	bool is_detour = is_named(demand->kind, demand->method);
 	struct span route = demand->route_after;
 
 	if (!backup)
@@ -166,10 +192,16 @@ static struct backup *backup_create(struct core *core,
 					     route.len };
 	if (backup->settings.path && backup->settings.exclude &&
 	    backup->route_after.data &&
-	    (is_detour || choose_tunnel_id(core, &backup->settings)))
+	    (is_detour || choose_tunnel_id(core, &backup->settings))) {
+		struct session session =
+			is_detour ? demand->detour.session :
+				    tunnel_session(core->settings,
+						   &backup->settings);
+
 		backup->tunnel =
-			tunnel_create(core, core->settings, &backup->settings,
-				      is_detour ? &demand->detour : NULL);
+			tunnel_create(core, &session, &backup->settings,
+				      is_detour ? &demand->detour.sender : NULL);
+	}
 	if (!backup->tunnel) {
 		free_memory(backup);
 		return NULL;
@@ -212,7 +244,8 @@ bool backup_join(struct core *core, struct backup_user *user,
 	}
 	if (!user->backup)
 		LIST_INSERT_HEAD(&backup->users, user, link);
-	backup->load += demand->bandwidth - user->bandwidth;
+	if (!shares_load(backup, user))
+		backup->load += demand->bandwidth - user->bandwidth;
 	user->backup = backup;
 	user->bandwidth = demand->bandwidth;
 	return true;
@@ -225,16 +258,46 @@ void backup_leave(struct core *core, struct backup_user *user)
 	if (!backup)
 		return;
 	LIST_REMOVE(user, link);
-	backup->load -= user->bandwidth;
+	if (!shares_load(backup, user))
+		backup->load -= MIN(user->bandwidth, backup->load);
 	user->backup = NULL;
 	user->bandwidth = 0;
+	user->labels = 0;
 	if (!LIST_EMPTY(&backup->users))
 		return;
-	/* A detour keeps its LSP alive at the merge point, so it goes at once. */
-	backup->keep_until = backup->kind == BACKUP_DETOUR ?
+	/* A detour keeps its LSP alive, and an S2L backup may be fed by its tree. */
+	backup->keep_until = is_named(backup->kind, backup->method) ?
 				     0 :
 				     core->now + UNUSED_GRACE;
 	task_wake(core, &backup->tunnel->task);
+}
+
+void backup_carry_labels(struct core *core, struct backup_user *user,
+			 struct span labels)
+{
+	uint64_t news = fingerprint(0, labels.data, labels.len);
+	struct backup *backup = user->backup;
+	const uint8_t *copy;
+
+	if (news == user->labels)
+		return;
+	copy = duplicate(labels.data, labels.len);
+	if (!copy) {
+		task_retry(core, &user->lsp->task);
+		return;
+	}
+	free((void *)backup->labels.data);
+	backup->labels = (struct span){ copy, labels.len };
+	user->labels = news;
+	task_wake(core, &backup->tunnel->task);
+}
+
+void backup_wake_users(struct core *core, const struct backup *backup)
+{
+	struct backup_user *user;
+
+	LIST_FOREACH(user, &backup->users, link)
+		task_wake(core, &user->lsp->task);
 }
 
 bool backup_is_wanted(struct core *core, struct backup *backup)
@@ -312,7 +375,6 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	struct tunnel *tunnel = backup->tunnel;
 	const struct lsp *lsp = tunnel->current;
 	int err = lsp && lsp->resv ? install(core, backup, lsp) : 0;
-	struct backup_user *user;
 
 	if (err) {
 		set_text(&tunnel->problem, "it cannot be installed: %s",
@@ -328,8 +390,7 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	    backup->path_installed == path_before && !tunnel->has_moved &&
 	    backup->kind != BACKUP_DETOUR)
 		return;
-	LIST_FOREACH(user, &backup->users, link)
-		task_wake(core, &user->lsp->task);
+	backup_wake_users(core, backup);
 }
 
 bool backup_rejects(const struct core *core, const struct backup *backup,

@@ -22,9 +22,11 @@ struct backup {
 	int avoided_ifindex;
 	struct addr avoided_link;
 	struct span route_after; /* owned */
+	struct span labels; /* owned; the primary egress's, if they go in band */
+	bool has_re_merged; /* an S2L backup has met its tree */
 
 	LIST_HEAD(, backup_user) users;
-	uint64_t load; /* the sum of their bandwidths */
+	uint64_t load; /* the sum of their bandwidths, once for each P2MP LSP */
 	usec_t keep_until; /* with no user */
 
 	struct dp_path path;
@@ -36,6 +38,10 @@ struct backup {
 bool backup_join(struct core *core, struct backup_user *user,
 		 const struct demand *demand);
 void backup_leave(struct core *core, struct backup_user *user);
+/* Puts them into the backup's Path, if they are news from this user. */
+void backup_carry_labels(struct core *core, struct backup_user *user,
+			 struct span labels);
+void backup_wake_users(struct core *core, const struct backup *backup);
 
 /* NULL unless there is a backup and it can carry traffic. */
 static inline const struct neighbor *backup_next_hop(const struct backup *backup)

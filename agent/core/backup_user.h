@@ -10,6 +10,7 @@ struct backup_user {
 	struct lsp *lsp; /* woken when the backup changes */
 	struct backup *backup; /* or NULL */
 	uint64_t bandwidth;
+	uint64_t labels; /* a fingerprint of those that it last passed on */
 };
 
 #endif

@@ -4,14 +4,24 @@
 #include "core/backup.h"
 #include "core/interface.h"
 #include "core/send.h"
+#include "core/tree.h"
 
 #define PROTECTION_WISHES                                    \
 	(WANT_LOCAL_PROTECTION | WANT_BANDWIDTH_PROTECTION | \
 	 WANT_NODE_PROTECTION)
 
-bool bypass_is_wanted(const struct core *core, const struct rsvp_msg *path)
+/* Whether its next hop is a bud that we protect. RFC 8400 section 5.4.1. */
+static bool crosses_guarded_bud(const struct lsp *lsp)
 {
-	return core->settings->protection.fast_reroute &&
+	return fork_count(lsp, TRAIT_GUARDS_NEXT_HOP) &&
+	       fork_count(lsp, TRAIT_ANY) > 1;
+}
+
+bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
+		      const struct rsvp_msg *path)
+{
+	return (core->settings->protection.fast_reroute ||
+		crosses_guarded_bud(lsp)) &&
 	       path_wants_local_protection(path);
 }
 
@@ -119,6 +129,10 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 					      path->session.destination.family &&
 				      can_avoid_node(core, bypass, demand);
 	}
+	bypass->needs_next_hop = !bypass->avoids_node;
+	/* A copy for the next router reaches every leaf beyond it. */
+	if (fork_count(lsp, TRAIT_NEEDS_NEXT_HOP) && !crosses_guarded_bud(lsp))
+		bypass->avoids_node = false;
 	if (bypass->avoids_node) {
 		demand->n_segment = 1;
 	} else {
@@ -149,10 +163,14 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	struct demand demand = { 0 };
 
 	clear_text(&bypass->problem);
-	bypass->method = bypass_is_wanted(core, path) ? path_method(path) :
-							METHOD_NONE;
-	/* BFD must be able to reach the egress itself through this one. */
-	if (bypass->method && plr_has_backup(plr))
+	bypass->needs_next_hop = false;
+	bypass->method = bypass_is_wanted(core, lsp, path) ? path_method(path) :
+							     METHOD_NONE;
+	/*
+	 * BFD must be able to reach the egress itself through this one. And the
+	 * leaves of a tree share their merge point's label: RFC 4875 15.1.
+	 */
+	if (bypass->method && (plr_has_backup(plr) || lsp->member))
 		bypass->method = METHOD_FACILITY;
 	demand_read_constraints(path, &demand);
 
@@ -169,6 +187,9 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	else if (!choose_merge_point(core, plr, path, &demand))
 		set_text(&bypass->problem,
 			 "its recorded route is in another address family");
+	else if (!bypass->avoids_node && crosses_guarded_bud(lsp))
+		set_text(&bypass->problem,
+			 "no route avoids the bud node, and a copy sent to that would reach other leaves twice");
 	if (bypass->problem) {
 		backup_leave(core, &bypass->user);
 		return;
@@ -180,7 +201,7 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 							  BACKUP_DETOUR;
 	if (demand.kind == BACKUP_DETOUR) {
 		demand.detour = (struct lsp_key){ lsp->key.session,
-						  bypass->sender };
+						  bypass->sender, 0 };
 		demand.route_after = route_after(core, bypass, course);
 		demand.lsp_attributes = path->lsp_attributes;
 	}
@@ -222,6 +243,7 @@ static void put_objects(struct core *core, struct writer *writer,
 		put_span(writer, path->rro);
 		object_end(writer, start);
 	}
+	put_leaf(writer, &path->session);
 }
 
 static struct peer *message_through(struct core *core,
@@ -287,7 +309,12 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 	put_objects(core, &writer, plr, path, course);
 	intent.content = fingerprint(bypass->user.backup->path_installed,
 				     writer.data, writer.len);
-	if (refresh_is_due(core, &bypass->path_out, &intent))
+	if (plr->lsp->member)
+		batch_offer(core, plr->lsp, &plr->lsp->member->bypass_seat,
+			    &bypass->path_out, &intent,
+			    message_through(core, bypass, &writer, &message),
+			    &message);
+	else if (refresh_is_due(core, &bypass->path_out, &intent))
 		refresh_send(core, &bypass->path_out, &intent,
 			     message_through(core, bypass, &writer, &message),
 			     &message);
@@ -301,9 +328,13 @@ void bypass_withdraw(struct core *core, struct plr *plr)
 	struct bypass *bypass = &plr->bypass;
 	struct rsvp_msg path;
 
+	if (plr->lsp->member)
+		batch_leave(core, &plr->lsp->member->bypass_seat);
 	if (!bypass->path_out.sent)
 		return;
 	refresh_stop(&bypass->path_out);
+	if (plr->lsp->member)
+		return;
 	lsp_read_path(plr->lsp, &path);
 	put_objects(core, &writer, plr, &path, NULL);
 	send_reliably(core, message_through(core, bypass, &writer, &message),
@@ -325,15 +356,24 @@ static bool is_from_merge_point(const struct core *core,
 		rro_hop_is(&first, &bypass->merge_point));
 }
 
+static bool is_bypassed_as(const struct lsp *lsp, const struct sender *sender)
+{
+	const struct sender *own;
+
+	if (!lsp->plr || !lsp->plr->bypass.path_out.sent)
+		return false;
+	own = lsp->member ? seat_sender(lsp->member->bypass_seat) :
+			    &lsp->plr->bypass.sender;
+	return own && sender_equal(own, sender);
+}
+
 struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
 			       const struct flow_descriptor *flow)
 {
 	struct lsp *lsp;
 
 	for_each_lsp_of(lsp, core, &msg->session)
-		if (lsp->plr && lsp->plr->bypass.path_out.sent &&
-		    !memcmp(&lsp->plr->bypass.sender, &flow->sender,
-			    sizeof(flow->sender)) &&
+		if (is_bypassed_as(lsp, &flow->sender) &&
 		    is_from_merge_point(core, &lsp->plr->bypass, msg, flow))
 			return lsp->plr;
 	return NULL;
@@ -347,6 +387,8 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 	bypass->resv_expires = core->now + lifetime;
 	bypass->is_answered = true;
 	task_wake(core, &plr->lsp->task);
+	if (plr->lsp->member)
+		batch_note_answer(core, plr->lsp->member->bypass_seat);
 	if (!resv)
 		return;
 	/* A merge point that has restarted gives another label. */

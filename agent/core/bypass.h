@@ -9,7 +9,8 @@
 #include "core/course.h"
 #include "core/plr.h"
 
-bool bypass_is_wanted(const struct core *core, const struct rsvp_msg *path);
+bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
+		      const struct rsvp_msg *path);
 /* Keeps the LSP on a bypass or detour that suits it, if there is one. */
 void bypass_follow_demand(struct core *core, struct plr *plr,
 			  const struct rsvp_msg *path,

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "core/batch.h"
 #include "core/egress.h"
 #include "core/group.h"
 #include "core/interface.h"
@@ -97,6 +98,7 @@ void core_shutdown(struct core *core, usec_t now)
 			tunnel_delete(core, tunnel);
 	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
 		tunnel_delete(core, tunnel);
+	batches_free(core);
 	groups_free(core);
 	neighbors_free(core);
 	bfd_sessions_free(core);
@@ -128,15 +130,40 @@ static void keep_mirrored(void *arg, uint32_t id)
 {
 }
 
+static int keep_entry(void *arg, const struct dp_entry *entry)
+{
+	return 0;
+}
+
+static int keep_path(void *arg, const struct dp_path *path)
+{
+	return 0;
+}
+
+static void keep_device(void *arg, const char *name)
+{
+}
+
+static void keep_leaf(void *arg, const struct own_leaf *leaf)
+{
+}
+
 void core_free(struct core *core)
 {
 	static const struct network_ops network = { send_nothing,
 						    route_nowhere };
 	static const struct dataplane_ops dataplane = {
-		.remove = remove_nothing, .remove_route = keep_route
+		.set_path = keep_path,
+		.set_entry = keep_entry,
+		.remove = remove_nothing,
+		.remove_route = keep_route,
+		.unbind_device = keep_device,
 	};
-	static const struct mirror_ops mirror = { .withdraw = keep_mirrored,
-						  .put_context = keep_mirrored };
+	static const struct mirror_ops mirror = {
+		.withdraw = keep_mirrored,
+		.put_context = keep_mirrored,
+		.remove_leaf = keep_leaf,
+	};
 
 	if (!core)
 		return;

@@ -2,6 +2,7 @@
 #include "core/demand.h"
 
 #include "core/interface.h"
+#include "core/tree.h"
 
 struct addr router_of(const struct core *core, const struct addr *addr)
 {
@@ -33,6 +34,12 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 		set_text(problem, "its Resv does not record a usable route");
 		return false;
 	}
+	/* BFD inside the LSP would reach them all, and no leg could be turned off. */
+	if (demand->n_segment > 1 && fork_count(lsp, TRAIT_ANY) > 1) {
+		set_text(problem,
+			 "other leaves share the way from here to its egress; name a branch node further down");
+		return false;
+	}
 	/* Another egress has other labels, which would reach the wrong VPN. */
 	if (addr_is_set(named) && !rro_hop_is(&hop, named) &&
 	    !same_router(core, &hop.addr, named)) {
@@ -45,6 +52,8 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 						     router_of(core, &hop.addr);
 	demand->egress_label = demand->n_segment == 1 ? lsp->resv->flow.label :
 							hop.label;
+	if (neighbor_dialect(core, lsp->downstream)->facility_swaps)
+		demand->egress_label = LABEL_IMPLICIT_NULL;
 	if (demand->method == METHOD_FACILITY &&
 	    demand->egress_label == LABEL_NONE) {
 		set_text(problem, "%s does not record its label",
@@ -79,14 +88,13 @@ static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 	else if (same_router(core, backup, &demand->protects))
 		set_text(problem, "it ends at its backup egress %s",
 			 addr_str(backup));
-
 	else
 		return true;
 	return false;
 }
 
-static bool read_hops(struct span via, struct demand *demand,
-		      const char **problem)
+static bool read_hops(const struct core *core, struct span via,
+		      struct demand *demand, const char **problem)
 {
 	struct subobject sub;
 
@@ -97,8 +105,10 @@ static bool read_hops(struct span via, struct demand *demand,
 				 "its SERO has hops that this router cannot follow");
 			return false;
 		}
-		demand->hops[demand->n_hops++] =
-			(struct path_hop){ sub.prefix.addr, sub.loose };
+		/* The drafts' routes start at the branch node. */
+		if (demand->n_hops || !addr_is_local(core, &sub.prefix.addr))
+			demand->hops[demand->n_hops++] =
+				(struct path_hop){ sub.prefix.addr, sub.loose };
 	}
 	if (demand->n_hops)
 		demand->hops[demand->n_hops++] =
@@ -140,6 +150,10 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 	if (!core->settings->protection.branch_node ||
 	    !path_wants_egress_protection(path))
 		return false;
+	/* A draft names none, and means the router before the egress. */
+	if (path->sero_object.data && addr_is_zero(&asked->branch_node))
+		return lsp->resv && !path_is_backup(path) &&
+		       rro_count_hops(lsp->resv->flow.rro, NULL) == 1;
 	if (path->sero_object.data)
 		return addr_is_local(core, &asked->branch_node) &&
 		       !path_is_backup(path);
@@ -166,6 +180,34 @@ static enum demand_verdict where_to(const struct core *core,
 	return DEMAND_UNMET;
 }
 
+static enum protection_method choose_method(const struct core *core,
+					    const struct lsp *lsp,
+					    const struct rsvp_msg *path,
+					    const struct sero *offered)
+{
+	enum protection_method method = path_method(path);
+
+	if (lsp->member && offered->flags & EGRESS_S2L_BACKUP)
+		return METHOD_S2L;
+	/* A shared backup that drops the label could not tell the services apart. */
+	if (method == METHOD_FACILITY && path_label_names_service(path) &&
+	    neighbor_dialect(core, lsp->downstream)->facility_swaps)
+		return METHOD_ONE_TO_ONE;
+	return method;
+}
+
+void demand_use_method(const struct rsvp_msg *path, struct demand *demand,
+		       enum protection_method method)
+{
+	demand->method = method;
+	demand->lsp_attributes = method == METHOD_FACILITY ?
+					 0 :
+					 path->lsp_attributes;
+	/* It makes the backup egress keep a table for this LSP alone. */
+	if (method == METHOD_ONE_TO_ONE && path_label_names_service(path))
+		demand->lsp_attributes |= ATTRIBUTE_OOB_MAPPING;
+}
+
 enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				const struct rsvp_msg *path,
 				struct demand *demand, const char **problem)
@@ -178,12 +220,11 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 	if (!is_branch_node(core, lsp, path, &offered))
 		return DEMAND_NONE;
 	*demand = (struct demand){
-		.method = path_method(path),
 		.protects = asked->primary_egress,
 		.tail = asked->backup_egress,
 	};
-	if (demand->method == METHOD_ONE_TO_ONE)
-		demand->lsp_attributes = path->lsp_attributes;
+	demand_use_method(path, demand,
+			  choose_method(core, lsp, path, &offered));
 	if (!lsp->resv) {
 		set_text(problem, "the LSP is not up");
 		return DEMAND_UNMET;
@@ -198,7 +239,8 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 	demand_read_constraints(path, demand);
 	if (read_segment(core, lsp, asked, demand, problem) &&
 	    choose_backup_egress(core, lsp, &offered, demand, problem) &&
-	    read_hops(addr_is_set(&asked->backup_egress) ? asked->via :
+	    read_hops(core,
+		      addr_is_set(&asked->backup_egress) ? asked->via :
 							   offered.via,
 		      demand, problem))
 		return where_to(core, path, demand, problem);

@@ -32,7 +32,7 @@ struct demand {
 	uint64_t bandwidth;
 	struct affinities affinities;
 
-	/* Only for a detour: its name, and its ERO after @tail. */
+	/* A detour and an S2L backup have a name. A detour goes on after @tail. */
 	struct lsp_key detour;
 	struct span route_after;
 
@@ -52,6 +52,8 @@ enum demand_verdict {
 enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				const struct rsvp_msg *path,
 				struct demand *demand, const char **problem);
+void demand_use_method(const struct rsvp_msg *path, struct demand *demand,
+		       enum protection_method method);
 void demand_read_constraints(const struct rsvp_msg *path, struct demand *demand);
 
 /* The router's own address, as far as the topology knows it. */

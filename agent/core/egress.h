@@ -17,7 +17,10 @@ struct egress {
 	struct addr primary_egress; /* unless it is our own */
 	uint32_t context; /* held, or 0 */
 	bool context_is_private; /* to this backup LSP */
+	bool is_mapped_here; /* an S2L backup that needs no mirror */
 	bool is_published;
+	bool is_own_leaf; /* the mirror knows that, as @own_leaf */
+	struct own_leaf own_leaf;
 	bool awaits_label; /* the backup egresses have yet to confirm it */
 	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
 	/* To the branch node: by IP routing, or if it is our neighbour, around the link. */
@@ -28,6 +31,17 @@ struct egress {
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
 void egress_leave(struct core *core, struct lsp *lsp);
+
+/* Whether the primary egress's labels go with its Resv. teas-08 section 5.4.2. */
+bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
+			      const struct rsvp_msg *path);
+
+/* In egress_label.c. */
+
+/* Installs the label to give upstream. LABEL_NONE if there is none yet. */
+uint32_t egress_choose_label(struct core *core, struct lsp *lsp,
+			     const struct rsvp_msg *path);
+void egress_give_up_label(struct core *core, struct lsp *lsp);
 
 /* In answer_bfd.c. A NULL @path ends the sessions. */
 void egress_answer_bfd(struct core *core, struct lsp *lsp,

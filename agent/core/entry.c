@@ -48,8 +48,8 @@ void entry_claim(struct core *core, struct entry *entry, uint32_t label)
 int entry_install(struct core *core, struct entry *entry,
 		  const struct dp_leg *legs, size_t n_legs)
 {
-	uint64_t wanted = fingerprint(0, legs, n_legs * sizeof(*legs));
-	struct dp_entry request = { entry->label, n_legs, legs, 0 };
+	uint64_t wanted = fingerprint(entry->mtu, legs, n_legs * sizeof(*legs));
+	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu };
 	int err;
 
 	if (wanted == entry->installed)

@@ -9,6 +9,7 @@
 
 struct entry {
 	uint32_t label; /* 0 while it has none */
+	uint32_t mtu; /* at the ingress, or 0 */
 	uint64_t installed; /* a fingerprint of its legs, or 0 */
 };
 
@@ -18,6 +19,12 @@ bool entry_allocate(struct core *core, struct entry *entry);
 void entry_claim(struct core *core, struct entry *entry, uint32_t label);
 bool label_is_used(const struct core *core, uint32_t label);
 bool label_is_configured(const struct core *core, uint32_t label);
+
+/* For the next entry_install(). RFC 3209 section 2.6. */
+static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
+{
+	entry->mtu = path_mtu == UINT32_MAX ? 0 : path_mtu;
+}
 
 /* After a failure nothing is installed, since the old legs may mislead. */
 int entry_install(struct core *core, struct entry *entry,

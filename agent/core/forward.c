@@ -6,6 +6,7 @@
 #include "core/interface.h"
 #include "core/plr.h"
 #include "core/send.h"
+#include "core/tree.h"
 #include "core/tunnel.h"
 
 const struct reservation *forward_reservation(const struct lsp *lsp)
@@ -19,13 +20,9 @@ void forward_drop_resv(struct lsp *lsp)
 	heard_forget(&lsp->resv_in);
 }
 
-void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
-		       const char *cause)
+static void lose_resv(struct core *core, struct lsp *lsp, enum dp_side refuge,
+		      const char *cause)
 {
-	enum dp_side refuge = plr_refuge(lsp->plr, loss);
-
-	if (!lsp->resv)
-		return;
 	if (refuge != SIDE_PRIMARY)
 		plr_repair(core, lsp, refuge, cause);
 	else if (!lsp->problem && !plr_is_repairing(lsp->plr))
@@ -34,11 +31,40 @@ void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
 	if (plr_is_armed(lsp->plr))
 		group_release(core, &lsp->plr->group);
 	forward_drop_resv(lsp);
+	fork_note_member(core, lsp);
 	task_wake(core, &lsp->task);
+}
+
+/* The leaves beyond a next hop share its label, so they leave it together. */
+static void divert_fork(struct core *core, const struct fork *fork)
+{
+	const struct member *member;
+
+	LIST_FOREACH(member, &fork->members, in_fork) {
+		struct lsp *lsp = member->lsp;
+		enum dp_side refuge = plr_refuge(lsp->plr, LOSS_SEEN);
+
+		if (lsp->resv && refuge != SIDE_PRIMARY)
+			lose_resv(core, lsp, refuge,
+				  "the other leaves have left their next hop");
+	}
+}
+
+void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
+		       const char *cause)
+{
+	enum dp_side refuge = plr_refuge(lsp->plr, loss);
+
+	if (!lsp->resv)
+		return;
+	lose_resv(core, lsp, refuge, cause);
+	if (refuge == SIDE_BYPASS && fork_count(lsp, TRAIT_ANY))
+		divert_fork(core, lsp->member->fork);
 }
 
 static void leave_next_hop(struct core *core, struct lsp *lsp)
 {
+	fork_leave(core, lsp);
 	withdraw_path(core, lsp);
 	forward_drop_resv(lsp);
 	admission_release(core, lsp);
@@ -55,16 +81,33 @@ void forward_leave(struct core *core, struct lsp *lsp)
 
 /* A failure that we saw ourselves, and that the ingress can route around. */
 static void downstream_failed(struct core *core, struct lsp *lsp,
-			      const char *what)
+			      enum loss loss, const char *what)
 {
 	char cause[REASON_SIZE];
 
 	snprintf(cause, sizeof(cause), "%s %s", what,
 		 addr_str(&lsp->downstream->addr));
-	forward_lose_resv(core, lsp, LOSS_SEEN, cause);
+	forward_lose_resv(core, lsp, loss, cause);
 	if (!plr_is_repairing(lsp->plr))
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
 			   cause);
+}
+
+/* Then the next hop lives, and has only lost this leaf. */
+static bool others_are_answered(const struct core *core, const struct lsp *lsp)
+{
+	const struct member *member;
+
+	if (!fork_count(lsp, TRAIT_ANY))
+		return false;
+	LIST_FOREACH(member, &lsp->member->fork->members, in_fork) {
+		const struct heard *heard = &member->lsp->resv_in;
+
+		if (member->lsp->resv &&
+		    heard->expires > core->now + heard->lifetime / 2)
+			return true;
+	}
+	return false;
 }
 
 static void check_resv(struct core *core, struct lsp *lsp)
@@ -72,17 +115,21 @@ static void check_resv(struct core *core, struct lsp *lsp)
 	if (!lsp->resv)
 		return;
 	if (task_due(core, &lsp->task, lsp->resv_in.expires)) {
-		downstream_failed(core, lsp, "no Resv came in time from");
+		downstream_failed(core, lsp,
+				  others_are_answered(core, lsp) ?
+					  LOSS_SIGNALLED :
+					  LOSS_SEEN,
+				  "no Resv came in time from");
 	} else if (lsp->downstream_resets != lsp->downstream->resets) {
-		downstream_failed(core, lsp, "Hello went down to");
+		downstream_failed(core, lsp, LOSS_SEEN, "Hello went down to");
 	} else if (plr_is_armed(lsp->plr)) {
 		/* The module judges: it knows of hold-off and lock-out. */
 		if (!group_is_troubled(core, lsp->plr->group))
 			lsp->downstream_failures = lsp->downstream->failures;
 	} else if (!interface_is_running(core, lsp->out_ifindex)) {
-		downstream_failed(core, lsp, "the link went down to");
+		downstream_failed(core, lsp, LOSS_SEEN, "the link went down to");
 	} else if (lsp->downstream_failures != lsp->downstream->failures) {
-		downstream_failed(core, lsp, "BFD went down to");
+		downstream_failed(core, lsp, LOSS_SEEN, "BFD went down to");
 	}
 }
 
@@ -132,6 +179,7 @@ int forward_install(struct core *core, const struct lsp *lsp,
 		    struct entry *entry)
 {
 	struct dp_leg legs[ENTRY_MAX_LEGS] = { 0 };
+	enum dp_side sides[N_SIDES];
 	size_t n_legs = 0;
 
 	if (!plr_is_repairing(lsp->plr)) {
@@ -146,7 +194,9 @@ int forward_install(struct core *core, const struct lsp *lsp,
 		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
 		n_legs++;
 	}
-	n_legs += plr_legs(lsp->plr, &legs[n_legs]);
+	n_legs += plr_legs(lsp->plr, &legs[n_legs], sides);
+	if (lsp->origin)
+		entry_set_mtu(entry, reservation_mtu(forward_reservation(lsp)));
 	if (n_legs)
 		return entry_install(core, entry, legs, n_legs);
 	entry_uninstall(core, entry);
@@ -157,12 +207,12 @@ static void advertise(struct core *core, struct lsp *lsp,
 		      const struct rsvp_msg *path,
 		      const struct reservation *from)
 {
-	struct rro_hop own = { .label = lsp->entry.label,
+	struct rro_hop own = { .label = lsp_entry(lsp)->label,
 			       .flags = plr_own_flags(lsp->plr) };
 	struct writer rro = WRITER_ON(core->out);
 	struct reservation resv = *from;
 
-	resv.flow.label = lsp->entry.label;
+	resv.flow.label = own.label;
 	if (from->flow.rro.len) {
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
@@ -184,17 +234,20 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 	int err;
 
 	if (!resv) {
+		if (lsp->member)
+			tree_update(core, lsp);
 		entry_uninstall(core, &lsp->entry);
 		withdraw_resv(core, lsp);
 		return;
 	}
-	if (!entry_allocate(core, &lsp->entry)) {
+	if (!entry_allocate(core, lsp_entry(lsp))) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the label range is used up");
 		withdraw_resv(core, lsp);
 		return;
 	}
-	err = forward_install(core, lsp, &lsp->entry);
+	err = lsp->member ? tree_update(core, lsp) :
+			    forward_install(core, lsp, &lsp->entry);
 	if (err) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the module refused its label: %s", strerror(-err));
@@ -215,9 +268,10 @@ void forward_run(struct core *core, struct lsp *lsp,
 	plr_follow_module(core, lsp);
 	check_resv(core, lsp);
 	choose_next_hop(core, lsp, course);
-	if (!admission_request(core, lsp, path))
+	if (!admission_request(core, lsp, path) || !fork_join(core, lsp, path))
 		forward_leave(core, lsp);
 	plr_run(core, lsp, path, course);
+	fork_note_member(core, lsp);
 	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
 		refresh_path(core, lsp, path, course);
 	if (lsp->origin)

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Decides whether a packet is fit to act on, and hands each message on. */
+#include <stdio.h>
+
 #include "core/integrity.h"
 #include "core/interface.h"
 #include "core/receive.h"
 #include "core/send.h"
 
-static void (*const handlers[])(struct core *, const struct arrival *,
-				const struct rsvp_msg *) = {
+static receive_fn *const handlers[] = {
 	[RSVP_PATH] = receive_path,
 	[RSVP_RESV] = receive_resv,
 	[RSVP_PATH_ERR] = receive_path_err,
@@ -64,9 +65,41 @@ static void dropped(struct core *core, const struct rsvp_msg *msg,
 		      rsvp_type_name(msg->type), addr_str(sender), why);
 }
 
+/* Rewrites @msg as RFC 8400 has it, if its sender speaks a draft. */
+static enum rsvp_verdict translate(struct core *core,
+				   const struct arrival *arrival,
+				   enum rsvp_verdict verdict,
+				   struct rsvp_msg *msg)
+{
+	enum dialect spoken = dialect_on(core, arrival->ifindex,
+					 &arrival->sender);
+	struct writer writer = WRITER_ON(core->translated);
+	uint8_t flags = msg->flags;
+	char names[64];
+
+	if (msg->type != RSVP_PATH && msg->type != RSVP_RESV)
+		return verdict;
+	if ((verdict == RSVP_REFUSED || rsvp_has(msg, CLASS_SERO)) &&
+	    foreign_dialects(msg, spoken, names, sizeof(names)))
+		core_log_peer(core,
+			      "a %s from %s has objects of the dialect %s, which is switched off for it",
+			      rsvp_type_name(msg->type),
+			      addr_str(&arrival->sender), names);
+	if (!dialect_rules(spoken)->read)
+		return verdict;
+	if (!dialect_rules(spoken)->read(&writer, msg) || writer.overflow) {
+		snprintf(msg->problem, sizeof(msg->problem),
+			 "an object of its dialect is malformed");
+		return RSVP_MALFORMED;
+	}
+	verdict = rsvp_parse_objects(msg->type, written(&writer), msg);
+	msg->flags = flags;
+	return verdict;
+}
+
 static void take_message(struct core *core, int ifindex,
 			 const struct addr *source, enum rsvp_verdict verdict,
-			 const struct rsvp_msg *msg)
+			 struct rsvp_msg *msg)
 {
 	struct arrival arrival = { .ifindex = ifindex };
 	const char *problem;
@@ -90,14 +123,20 @@ static void take_message(struct core *core, int ifindex,
 		arrival.peer = peer_get(core, ifindex, &arrival.sender);
 	if (!arrival.peer || !integrity_admit(core, &arrival, msg))
 		return;
-	if (verdict == RSVP_REFUSED) {
+	verdict = translate(core, &arrival, verdict, msg);
+	if (verdict != RSVP_VALID) {
 		dropped(core, msg, &arrival.sender, msg->problem);
-		refuse(core, &arrival, msg);
+		if (verdict == RSVP_REFUSED)
+			refuse(core, &arrival, msg);
 		return;
 	}
 	reliable_receive(core, &arrival, msg);
-	if (msg->type < ARRAY_SIZE(handlers) && handlers[msg->type])
+	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
+		return;
+	if (!msg->session.is_p2mp)
 		handlers[msg->type](core, &arrival, msg);
+	else if (!receive_p2mp(core, &arrival, msg, handlers[msg->type]))
+		dropped(core, msg, &arrival.sender, "it has too many leaves");
 }
 
 void core_receive(struct core *core, usec_t now, int ifindex,

@@ -100,6 +100,25 @@ struct addr interface_address(const struct core *core, int ifindex,
 	return best;
 }
 
+enum dialect dialect_on(const struct core *core, int ifindex,
+			const struct addr *neighbor)
+{
+	const struct interface *interface = rsvp_interface(core, ifindex);
+	enum dialect dialect = DIALECT_RFC8400;
+
+	for (size_t i = 0; interface && i < interface->settings->n_dialects;
+	     i++) {
+		const struct dialect_settings *rule =
+			&interface->settings->dialects[i];
+
+		if (addr_equal(&rule->neighbor, neighbor))
+			return rule->dialect;
+		if (!addr_is_set(&rule->neighbor))
+			dialect = rule->dialect;
+	}
+	return dialect;
+}
+
 bool prefix_is_local(const struct core *core, const struct prefix *prefix)
 {
 	const struct interface *interface;

@@ -4,6 +4,7 @@
 #define CORE_INTERFACE_H
 
 #include "core/state.h"
+#include "wire/dialect.h"
 
 #define N_PRIORITIES 8
 
@@ -28,6 +29,9 @@ const struct interface *interface_towards(const struct core *core,
 /* The address by which @peer, on this link, should know us. */
 struct addr interface_address(const struct core *core, int ifindex,
 			      const struct addr *peer);
+
+enum dialect dialect_on(const struct core *core, int ifindex,
+			const struct addr *neighbor);
 
 bool prefix_is_local(const struct core *core, const struct prefix *prefix);
 bool addr_is_local(const struct core *core, const struct addr *addr);

@@ -2,6 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "core/detour.h"
 #include "core/egress.h"
 #include "core/forward.h"
 #include "core/interface.h"
@@ -9,6 +10,7 @@
 #include "core/plr.h"
 #include "core/protection.h"
 #include "core/send.h"
+#include "core/tree.h"
 #include "core/tunnel.h"
 
 static int lsp_cmp(const struct lsp *a, const struct lsp *b)
@@ -22,9 +24,9 @@ struct lsp_text lsp_to_text(const struct lsp *lsp)
 {
 	struct lsp_text name;
 
-	snprintf(name.text, sizeof(name.text), "LSP %u/%u from %s to %s",
-		 lsp->key.session.tunnel_id, lsp->key.sender.lsp_id,
-		 addr_str(&lsp->key.sender.address),
+	snprintf(name.text, sizeof(name.text), "%sLSP %u/%u from %s to %s",
+		 lsp->member ? "P2MP " : "", lsp->key.session.tunnel_id,
+		 lsp->key.sender.lsp_id, addr_str(&lsp->key.sender.address),
 		 addr_str(&lsp->key.session.destination));
 	return name;
 }
@@ -66,6 +68,41 @@ struct lsp *lsp_first_of(struct core *core, const struct session *session)
 struct lsp *lsp_next_of(struct lsp *lsp)
 {
 	return if_of(RB_NEXT(lsp_tree, NULL, lsp), &lsp->key.session);
+}
+
+static struct lsp *if_of_tunnel(struct lsp *lsp, const struct session *session)
+{
+	return lsp && !tunnel_name_cmp(&lsp->key.session, session) ? lsp : NULL;
+}
+
+struct lsp *lsp_first_of_tunnel(struct core *core, const struct session *session)
+{
+	struct lsp_key first = {
+		.session = session->is_p2mp ? session_of_tree(session) :
+					      *session,
+	};
+
+	return if_of_tunnel(lsp_from(core, &first), session);
+}
+
+struct lsp *lsp_next_of_tunnel(struct lsp *lsp)
+{
+	return if_of_tunnel(RB_NEXT(lsp_tree, NULL, lsp), &lsp->key.session);
+}
+
+bool lsp_is_sent_as(const struct lsp *lsp, const struct sender *sender)
+{
+	const struct sender *own = lsp->member ?
+					   seat_sender(lsp->member->path_seat) :
+					   &lsp->key.sender;
+
+	return lsp->path_out.sent && own && sender_equal(own, sender);
+}
+
+struct entry *lsp_entry(struct lsp *lsp)
+{
+	return lsp->member && lsp->member->tree ? &lsp->member->tree->entry :
+						  &lsp->entry;
 }
 
 bool lsp_has_path(const struct lsp *lsp, struct span objects)
@@ -115,45 +152,72 @@ bool path_wants_labels_recorded(const struct rsvp_msg *path)
 	       path_wants_egress_protection(path);
 }
 
-/*
- * A primary LSP carries such a SERO too, and its ingress may be its branch
- * node. Only a backup LSP is addressed to the SERO's last hop.
- */
 bool path_is_backup(const struct rsvp_msg *path)
 {
-	const struct sero *sero = &path->sero;
-
-	return sero->flags & EGRESS_LOCAL_PROTECTION &&
-	       addr_is_set(&sero->primary_egress) &&
-	       addr_equal(&sero->backup_egress, &path->session.destination) &&
-	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
+	return sero_is_of_backup(&path->sero, &path->session.destination);
 }
 
 bool path_is_from_plr(const struct rsvp_msg *path)
 {
+	if (path->detour.data)
+		return true;
 	return !addr_is_zero(&path->session.extended_id) &&
 	       !addr_equal(&path->sender.address, &path->session.extended_id) &&
 	       !path_wants_local_protection(path);
 }
 
+bool path_has_backup(const struct rsvp_msg *path)
+{
+	/* An S2L backup has no ID to tell. */
+	if (path_method(path) == METHOD_S2L)
+		return addr_is_set(&path->sero.backup_egress);
+	return addr_is_set(&path->sero.backup_lsp.destination);
+}
+
+bool path_label_names_service(const struct rsvp_msg *path)
+{
+	return path->session.is_p2mp ||
+	       path->lsp_attributes & ATTRIBUTE_OOB_MAPPING;
+}
+
+struct addr path_branch_node(const struct rsvp_msg *path)
+{
+	struct span rro = path->rro;
+	struct rro_hop previous;
+
+	if (path->sero_object.data && !addr_is_zero(&path->sero.branch_node))
+		return path->sero.branch_node;
+	return path->sero_object.data && rro_next_hop(&rro, &previous) ?
+		       previous.addr :
+		       path->hop.addr;
+}
+
 enum protection_method path_method(const struct rsvp_msg *path)
 {
+	if (path->session.is_p2mp && path->sero.flags & EGRESS_S2L_BACKUP)
+		return METHOD_S2L;
 	return path->frr.flags & FRR_ONE_TO_ONE ? METHOD_ONE_TO_ONE :
 						  METHOD_FACILITY;
 }
 
-void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
-		uint16_t value, const char *fmt, ...)
+struct error_spec lsp_error(const struct core *core, const struct lsp *lsp,
+			    uint8_t code, uint16_t value)
 {
-	struct error_spec error = {
+	return (struct error_spec){
 		.node = *core_router_id(core,
 					lsp->key.session.destination.family),
 		.code = code,
 		.value = value,
 	};
+}
+
+void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
+		uint16_t value, const char *fmt, ...)
+{
+	struct error_spec error = lsp_error(core, lsp, code, value);
+	struct other_leaves others = { 0 };
 	uint32_t number = (uint32_t)code << 16 | value;
 	char text[REASON_SIZE];
-	struct rsvp_msg path;
 	va_list args;
 
 	va_start(args, fmt);
@@ -170,9 +234,9 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 	if (lsp->reported_error == number || lsp->is_orphan)
 		return;
 	lsp->reported_error = number;
-	lsp_read_path(lsp, &path);
-	send_path_err(core, lsp->upstream->ifindex, &lsp->upstream->addr, &path,
-		      code, value);
+	if (code == ERROR_ROUTING && value == ROUTING_RE_MERGE)
+		tree_name_rivals(lsp, &others);
+	send_lsp_error(core, lsp, &error, &others);
 }
 
 void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
@@ -182,14 +246,17 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	egress_leave(core, lsp);
 	entry_release(core, &lsp->entry);
 	forward_leave(core, lsp);
+	tree_leave(core, lsp);
 	merge_wake_kin(core, lsp);
+	detour_wake_twins(core, lsp, true);
 	heard_forget(&lsp->path_in);
-	refresh_stop(&lsp->resv_out);
+	stop_resv(core, lsp);
 	neighbor_release(core, &lsp->upstream);
 	task_cancel(core, &lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
 	free(lsp->advertised);
 	free(lsp->origin);
+	free(lsp->member);
 	clear_text(&lsp->problem);
 	free((void *)lsp->path.data);
 	free(lsp);
@@ -216,12 +283,24 @@ static bool upstream_is_gone(struct core *core, struct lsp *lsp)
 	return true;
 }
 
-static void merged_run(struct core *core, struct lsp *lsp,
-		       const struct lsp *target)
+static void stand_idle(struct core *core, struct lsp *lsp)
 {
 	forward_leave(core, lsp);
 	egress_leave(core, lsp);
 	entry_release(core, &lsp->entry);
+	tree_leave(core, lsp);
+}
+
+static void merged_run(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path, const struct lsp *target)
+{
+	stand_idle(core, lsp);
+	if (detour_is_crossed(core, path, target)) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE,
+			   "it must merge into an LSP that crosses a router which it avoids");
+		withdraw_resv(core, lsp);
+		return;
+	}
 	clear_text(&lsp->problem);
 	if (target->advertised)
 		advertise_resv(core, lsp, target->advertised);
@@ -249,7 +328,10 @@ static void lsp_run(struct core *core, struct task *task)
 	if (lsp->is_protected || was_merged != lsp->is_merged)
 		merge_wake_kin(core, lsp);
 	if (target) {
-		merged_run(core, lsp, target);
+		merged_run(core, lsp, &path, target);
+	} else if (lsp->member && !tree_join(core, lsp, &path)) {
+		stand_idle(core, lsp);
+		withdraw_resv(core, lsp);
 	} else if (course.ends_here) {
 		forward_leave(core, lsp);
 		egress_run(core, lsp, &path);
@@ -257,6 +339,7 @@ static void lsp_run(struct core *core, struct task *task)
 		egress_leave(core, lsp);
 		forward_run(core, lsp, &path, &course);
 	}
+	detour_wake_twins(core, lsp, was_merged != lsp->is_merged);
 	protection_log_change(core, lsp, &path);
 }
 
@@ -266,6 +349,14 @@ struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
 
 	if (!lsp)
 		return NULL;
+	if (key->session.is_p2mp) {
+		lsp->member = zalloc(sizeof(*lsp->member));
+		if (!lsp->member) {
+			free(lsp);
+			return NULL;
+		}
+		lsp->member->lsp = lsp;
+	}
 	lsp->task.run = lsp_run;
 	lsp->key = *key;
 	RB_INSERT(lsp_tree, &core->lsps, lsp);

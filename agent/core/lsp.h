@@ -3,6 +3,8 @@
  * The state of one LSP on this router. It keeps the Path and the Resv as they
  * arrived, and its task derives all else from them. At the ingress a tunnel
  * writes the Path, and the rest works as it does in transit.
+ *
+ * A P2MP LSP has one of these for each leaf. What they share is in tree.h.
  */
 #ifndef CORE_LSP_H
 #define CORE_LSP_H
@@ -49,6 +51,7 @@ struct lsp {
 	struct heard resv_in;
 	struct booking booking;
 
+	struct member *member; /* if it is a sub-LSP */
 	struct plr *plr; /* if we are its branch node */
 	enum protection_state logged_state;
 	enum protection_state logged_reroute_state;
@@ -80,6 +83,21 @@ struct lsp *lsp_next_of(struct lsp *lsp);
 	for ((lsp) = lsp_first_of(core, session); (lsp); \
 	     (lsp) = lsp_next_of(lsp))
 
+/* These take in all leaves of a P2MP session. */
+struct lsp *lsp_first_of_tunnel(struct core *core,
+				const struct session *session);
+struct lsp *lsp_next_of_tunnel(struct lsp *lsp);
+
+/* The body may delete @lsp. */
+#define for_each_lsp_of_tunnel(lsp, next, core, session) \
+	for ((lsp) = lsp_first_of_tunnel(core, session); \
+	     (lsp) && ((next) = lsp_next_of_tunnel(lsp), true); (lsp) = (next))
+
+/* Whether its next hop has its Path, with that sender. */
+bool lsp_is_sent_as(const struct lsp *lsp, const struct sender *sender);
+/* Where its label is, which for a sub-LSP is in its tree. */
+struct entry *lsp_entry(struct lsp *lsp);
+
 /* Give it a Path before the core next runs. NULL without memory. */
 struct lsp *lsp_create(struct core *core, const struct lsp_key *key);
 /* Sends a PathTear, and with a Resv out, a ResvTear if @tell_upstream. */
@@ -91,6 +109,9 @@ void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path);
 /* Notes a problem, and tells the ingress once for each Path that it sends. */
 void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 		uint16_t value, const char *fmt, ...) PRINTF_LIKE(5, 6);
+/* An error of this router's, in the LSP's family. */
+struct error_spec lsp_error(const struct core *core, const struct lsp *lsp,
+			    uint8_t code, uint16_t value);
 void lsps_wake(struct core *core);
 
 /* What a Path asks for. */
@@ -101,6 +122,12 @@ bool path_wants_egress_protection(const struct rsvp_msg *path);
 bool path_is_backup(const struct rsvp_msg *path);
 /* A detour, or a Path in a bypass. It hides what the ingress asked for. */
 bool path_is_from_plr(const struct rsvp_msg *path);
+/* At the egress: whether a branch node has chosen a backup for it. */
+bool path_has_backup(const struct rsvp_msg *path);
+/* Whether the egress's label, and not one below it, says where packets go. */
+bool path_label_names_service(const struct rsvp_msg *path);
+/* At the egress: the router that its SERO names, or else the one before. */
+struct addr path_branch_node(const struct rsvp_msg *path);
 enum protection_method path_method(const struct rsvp_msg *path);
 
 #endif

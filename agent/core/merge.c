@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/merge.h"
 
+#include "core/detour.h"
+#include "core/send.h"
+
 static bool is_kin(const struct lsp *a, const struct lsp *b)
 {
 	return a != b && a->key.sender.lsp_id == b->key.sender.lsp_id &&
+	       !addr_equal(&a->key.sender.address, &b->key.sender.address) &&
 	       a->upstream && b->upstream;
 }
 
@@ -29,8 +33,9 @@ struct lsp *merge_target(struct core *core, const struct lsp *lsp,
 {
 	struct lsp *target;
 
-	if (path_wants_local_protection(path))
-		return NULL;
+	target = lsp->key.detour ? detour_target(core, lsp, path, course) : NULL;
+	if (target || path_wants_local_protection(path))
+		return target;
 	for_each_lsp_of(target, core, &lsp->key.session)
 		if (is_kin(lsp, target) && target->is_protected &&
 		    goes_the_same_way(target, lsp, course))
@@ -53,12 +58,14 @@ bool merge_keeps_alive(struct core *core, struct lsp *lsp)
 	struct lsp *other;
 
 	for_each_lsp_of(other, core, &lsp->key.session) {
-		if (!lsp->is_protected || !is_kin(lsp, other) ||
-		    !other->is_merged)
+		if (!lsp->is_protected || !other->is_merged ||
+		    !(is_kin(lsp, other) ||
+		      (other->key.detour &&
+		       sender_equal(&other->key.sender, &lsp->key.sender))))
 			continue;
 		lsp->is_orphan = true;
 		heard_forget(&lsp->path_in);
-		refresh_stop(&lsp->resv_out);
+		stop_resv(core, lsp);
 		return true;
 	}
 	return false;

@@ -97,6 +97,14 @@ void neighbor_release(struct core *core, struct neighbor **slot)
 	*slot = NULL;
 }
 
+const struct dialect_rules *neighbor_dialect(const struct core *core,
+					     const struct neighbor *neighbor)
+{
+	return dialect_rules(neighbor ? dialect_on(core, neighbor->ifindex,
+						   &neighbor->addr) :
+					DIALECT_RFC8400);
+}
+
 struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
 			    uint32_t inner)
 {

@@ -5,6 +5,7 @@
 
 #include "core/bfd.h"
 #include "core/peer.h"
+#include "wire/dialect.h"
 
 struct hello_state {
 	uint32_t peer_instance; /* 0 while it is not heard */
@@ -44,6 +45,9 @@ struct neighbor *neighbor_find(const struct core *core, int ifindex,
 bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
 		     const struct addr *addr);
 void neighbor_release(struct core *core, struct neighbor **slot);
+/* RFC 8400's if @neighbor is NULL. */
+const struct dialect_rules *neighbor_dialect(const struct core *core,
+					     const struct neighbor *neighbor);
 /* Makes sure of @neighbor->path. */
 int neighbor_install_path(struct core *core, struct neighbor *neighbor);
 

@@ -56,6 +56,23 @@ static uint8_t ttl_of(uint8_t type)
 	return type == RSVP_HELLO ? 1 : RSVP_SEND_TTL;
 }
 
+static void put_in_dialect(const struct core *core, struct writer *writer,
+			   const struct outgoing *message)
+{
+	const struct rsvp_packet *packet = &message->packet;
+	const struct dialect_rules *dialect =
+		dialect_rules(dialect_on(core, packet->ifindex,
+					 &packet->next_hop));
+	struct span objects = { packet->data, packet->len };
+	struct rsvp_msg msg;
+
+	if (dialect->write &&
+	    rsvp_parse_objects(message->type, objects, &msg) == RSVP_VALID)
+		dialect->write(writer, &msg);
+	else
+		put_span(writer, objects);
+}
+
 /* Appends a whole message to @frame. It is signed now, so in order. */
 static bool encode(struct core *core, struct writer *frame,
 		   const struct outgoing *message)
@@ -76,7 +93,7 @@ static bool encode(struct core *core, struct writer *frame,
 		digest_at = integrity_begin(core, &writer, key);
 	if (message->id)
 		put_message_id(&writer, CLASS_MESSAGE_ID, CTYPE_ONLY, &id);
-	put_bytes(&writer, packet->data, packet->len);
+	put_in_dialect(core, &writer, message);
 	if (!message_end(&writer) ||
 	    (key && !integrity_sign(&writer, key, digest_at))) {
 		core_log_peer(core,

@@ -6,6 +6,7 @@
 #include "core/backup.h"
 #include "core/bypass.h"
 #include "core/interface.h"
+#include "core/s2l.h"
 
 /* Linux gives it this index in every namespace, and it never loses carrier. */
 #define LOOPBACK_IFINDEX 1
@@ -159,7 +160,7 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 						  &problem);
 	struct plr *plr;
 
-	if ((verdict == DEMAND_NONE && !bypass_is_wanted(core, path)) ||
+	if ((verdict == DEMAND_NONE && !bypass_is_wanted(core, lsp, path)) ||
 	    !take_role(core, lsp)) {
 		clear_text(&problem);
 		return false;
@@ -167,6 +168,7 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 	plr = lsp->plr;
 	clear_text(&plr->problem);
 	plr->problem = problem;
+	verdict = s2l_review_demand(core, plr, path, &demand, verdict);
 	plr->method = verdict == DEMAND_NONE ? METHOD_NONE : demand.method;
 	if (verdict != DEMAND_HERE ||
 	    !addr_equal(&plr->primary_egress, &demand.protects))
@@ -185,6 +187,25 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 	return true;
 }
 
+/* teas-08 section 5.4.2. In a repair too, since a reboot may change them. */
+static void relay_labels(struct core *core, struct plr *plr,
+			 const struct rsvp_msg *path)
+{
+	const struct lsp *lsp = plr->lsp;
+	struct sero offered;
+
+	if (!path->sero.opaque.data || !lsp->resv ||
+	    !neighbor_dialect(core, lsp->downstream)->relays_labels ||
+	    !reservation_sero(lsp->resv, &offered) || !offered.opaque.len ||
+	    !addr_equal(&offered.primary_egress, &plr->primary_egress))
+		return;
+	if (plr->backup.backup)
+		backup_carry_labels(core, &plr->backup, offered.opaque);
+	else if (addr_is_local(core, &plr->backup_egress))
+		mirror_call(core, import_labels, &plr->primary_egress,
+			    offered.opaque.data, offered.opaque.len);
+}
+
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct course *course)
 {
@@ -200,6 +221,7 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 		plr_watch_beyond(core, lsp->plr, path);
 		bypass_follow_demand(core, lsp->plr, path, course);
 	}
+	relay_labels(core, lsp->plr, path);
 	arm(core, lsp->plr);
 }
 
@@ -216,6 +238,7 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	backup_leave(core, &plr->backup);
 	backup_leave(core, &plr->bypass.user);
 	clear_text(&plr->problem);
+	s2l_forget(plr);
 	clear_text(&plr->group_problem);
 	clear_text(&plr->bypass.problem);
 	free(plr);
@@ -259,7 +282,7 @@ static uint32_t inner_label(const struct plr *plr, enum dp_side side)
 						   plr->egress_label);
 }
 
-size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides)
 {
 	size_t count = 0;
 
@@ -280,7 +303,7 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs)
 		}
 		legs[count].group = plr->group ? plr->group->id : 0;
 		legs[count].side = in_use ? SIDE_PRIMARY : side;
-		count++;
+		sides[count++] = side;
 	}
 	return count;
 }
@@ -294,8 +317,13 @@ bool plr_onward_sero(const struct core *core, const struct plr *plr,
 	sero->flags |= EGRESS_LOCAL_PROTECTION;
 	sero->branch_node = *core_router_id(core, plr->primary_egress.family);
 	sero->primary_egress = plr->primary_egress;
+	/* With the flag and an ID, the egress knows that S2L was not to be had. */
+	if (plr->s2l.is_wanted)
+		sero->flags |= EGRESS_S2L_BACKUP;
+	if (plr->method == METHOD_S2L)
+		sero->backup_lsp = (struct session){ 0 };
 	/* The egress looks for an ID. Ours names a tunnel from here to here. */
-	if (plr->context)
+	else if (plr->context)
 		sero->backup_lsp = (struct session){
 			.destination = sero->branch_node,
 			.extended_id = sero->branch_node,

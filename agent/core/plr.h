@@ -35,6 +35,7 @@ struct bypass {
 	struct addr merge_point;
 	uint32_t merge_label;
 	bool avoids_node;
+	bool needs_next_hop; /* it could not avoid that router */
 	bool has_node_route; /* the topology's answer to @asked */
 	uint64_t asked;
 
@@ -44,6 +45,17 @@ struct bypass {
 	bool is_answered;
 	bool is_in_doubt; /* so it carries no traffic until it is answered */
 	usec_t resv_expires;
+};
+
+/* See s2l.h. */
+struct s2l_plan {
+	bool is_wanted;
+	uint16_t id; /* tells it from our other backups to the same router */
+	uint32_t refused_in; /* the topology's version when it re-merged, or 0 */
+	uint64_t asked; /* a fingerprint of what led to the fields below */
+	const char *problem;
+	struct path_hop *hops;
+	size_t n_hops;
 };
 
 struct plr {
@@ -64,6 +76,7 @@ struct plr {
 	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
 	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
+	struct s2l_plan s2l;
 
 	struct bypass bypass;
 
@@ -118,7 +131,7 @@ void plr_leave(struct core *core, struct lsp *lsp);
 uint8_t plr_egress_flags(const struct plr *plr);
 uint8_t plr_own_flags(const struct plr *plr);
 /* Writes the legs other than the primary one, and returns their number. */
-size_t plr_legs(const struct plr *plr, struct dp_leg *legs);
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides);
 /* False if the Path's SEROs pass unchanged. */
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero);

@@ -9,6 +9,7 @@
 #include "core/forward.h"
 #include "core/interface.h"
 #include "core/plr.h"
+#include "core/tree.h"
 
 #define say(status, ...) append((status)->reason, __VA_ARGS__)
 
@@ -85,6 +86,10 @@ static void describe_armed(const struct plr *plr,
 	if (plr->ce_bfd && !monitors->bfd[SIDE_PRIMARY][WATCH_CE])
 		say(status, " BFD to the customer edge %s is not up.",
 		    addr_str(&plr->ce_bfd->key.peer));
+	if (plr->s2l.problem)
+		say(status,
+		    " It is one-to-one, since S2L backup is not possible: %s.",
+		    plr->s2l.problem);
 	if (addr_is_set(&plr->overruled))
 		say(status,
 		    " The primary egress names %s instead, but the ingress decides.",
@@ -95,6 +100,7 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 			 struct protection_status *status)
 {
 	status->role = PROTECTION_ROLE_PLR;
+	status->method = plr->method;
 	status->branch_node =
 		*core_router_id(core, plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
@@ -110,6 +116,9 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 
 	if (plr_is_on(plr, SIDE_BACKUP))
 		describe_repair(core, plr, status);
+	else if (plr->lsp->member && plr->lsp->member->tree->lacks_room)
+		say(status,
+		    "Its tree has too many branches here for all their backups.");
 	else if (plr_has_side(plr, SIDE_BACKUP))
 		describe_armed(plr, status);
 	else if (plr->problem || plr->group_problem)
@@ -158,11 +167,12 @@ static void describe_ingress(const struct lsp *lsp,
 
 static bool branch_node_is_armed(const struct rsvp_msg *path, uint8_t *flags)
 {
+	struct addr branch = path_branch_node(path);
 	struct span rro = path->rro;
 	struct rro_hop hop;
 
 	while (rro_next_hop(&rro, &hop)) {
-		if (rro_hop_is(&hop, &path->sero.branch_node)) {
+		if (rro_hop_is(&hop, &branch)) {
 			*flags = hop.flags;
 			return hop.flags & RRO_PROTECTION_AVAILABLE;
 		}
@@ -176,19 +186,27 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 {
 	const struct addr *backup = &status->backup_egress;
 	struct mirror_health health;
+	uint8_t labels[IN_BAND_LABELS_MAX];
 	uint8_t flags = 0;
 
 	status->role = PROTECTION_ROLE_PRIMARY_EGRESS;
+	status->branch_node = path_branch_node(path);
 	if (!lsp->advertised) {
 		say(status, "The LSP is not up: %s.",
 		    lsp->problem ? lsp->problem : "it is being set up");
 		return;
 	}
-	if (!addr_is_set(&status->backup.destination)) {
+	if (!path_has_backup(path)) {
 		say(status, "No branch node has set up a backup LSP.");
 		return;
 	}
-	mirror_call(core, backup_health, backup, &health);
+	if (egress_labels_go_in_band(core, lsp, path))
+		mirror_call(core, export_labels, labels, &health);
+	else if (status->method == METHOD_S2L &&
+		 !addr_is_set(&status->backup.destination))
+		health.ok = true; /* It answers only once it can deliver. */
+	else
+		mirror_call(core, backup_health, backup, &health);
 	if (!health.ok) {
 		say(status,
 		    "The backup egress %s may not deliver all traffic: %s.",
@@ -232,7 +250,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 		return;
 	}
 	mirror_call(core, context_health, primary, &health);
-	if (!health.ok) {
+	if (!health.ok && !egress->is_mapped_here) {
 		say(status, "Not all traffic for %s can be delivered: %s.",
 		    addr_str(primary), health.reason);
 	} else if (egress->kind == EGRESS_STAND_IN) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Records what a valid message says about an LSP. The LSP's task acts on it. */
+/* Stores what valid messages say about LSPs. */
 #ifndef CORE_RECEIVE_H
 #define CORE_RECEIVE_H
 
@@ -8,12 +8,17 @@
 typedef void receive_fn(struct core *core, const struct arrival *arrival,
 			const struct rsvp_msg *msg);
 
-receive_fn receive_path;
-receive_fn receive_path_tear;
-receive_fn receive_path_err;
-receive_fn receive_resv;
-receive_fn receive_resv_tear;
-receive_fn receive_resv_err;
-receive_fn receive_resv_conf;
+/* In receive_path.c. */
+receive_fn receive_path, receive_path_tear, receive_path_err;
+/* Takes the LSP's Path away, as a PathTear does. */
+void lose_path(struct core *core, struct lsp *lsp);
+bool is_from_upstream(const struct lsp *lsp, const struct arrival *arrival);
+
+/* In receive_resv.c. */
+receive_fn receive_resv, receive_resv_tear, receive_resv_err, receive_resv_conf;
+
+/* Gives @handler one leaf at a time. False if the message has too many. */
+bool receive_p2mp(struct core *core, const struct arrival *arrival,
+		  const struct rsvp_msg *msg, receive_fn *handler);
 
 #endif

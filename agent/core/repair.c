@@ -6,6 +6,7 @@
 #include "core/interface.h"
 #include "core/plr.h"
 #include "core/send.h"
+#include "core/tree.h"
 
 /* Lets the PathTear clear the old state before the first new Path. */
 #define RESIGNAL_DELAY (2 * SEC)
@@ -47,22 +48,13 @@ void plr_follow_module(struct core *core, struct lsp *lsp)
 
 static void notify_ingress(struct core *core, struct lsp *lsp)
 {
-	struct error_spec error = {
-		.node = *core_router_id(core,
-					lsp->key.session.destination.family),
-		.code = ERROR_NOTIFY,
-		.value = NOTIFY_LOCALLY_REPAIRED,
-	};
-	struct rsvp_msg path;
+	struct error_spec error = lsp_error(core, lsp, ERROR_NOTIFY,
+					    NOTIFY_LOCALLY_REPAIRED);
 
-	if (lsp->origin) {
+	if (lsp->origin)
 		tunnel_note_error(core, lsp, &error, "repaired by this router");
-		return;
-	}
-	lsp_read_path(lsp, &path);
-	if (!lsp->is_orphan)
-		send_path_err(core, lsp->upstream->ifindex, &lsp->upstream->addr,
-			      &path, error.code, error.value);
+	else if (!lsp->is_orphan)
+		send_lsp_error(core, lsp, &error, NULL);
 }
 
 void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
@@ -175,7 +167,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	else if (repair->restore_at == NEVER)
 		repair->restore_at = core->now + wait_to_restore(core, plr);
 
-	if (!merged) {
+	/* Once the next hop is fed for any leaf, it serves all that it knows. */
+	if (!merged || (primary_whole && fork_count(lsp, TRAIT_LIVE))) {
 		over = true;
 	} else if (plr_side_is_ready(plr, repair->side)) {
 		repair->backup_lost_at = NEVER;

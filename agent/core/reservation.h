@@ -18,5 +18,9 @@ bool reservation_store(struct reservation **slot,
 		       const struct reservation *model);
 void reservation_clear(struct reservation **slot);
 bool reservation_sero(const struct reservation *resv, struct sero *sero);
+/* The flags that the egress has confirmed. RFC 6511 and RFC 6510 section 3. */
+uint32_t reservation_attributes(const struct reservation *resv);
+/* The path MTU, or UINT32_MAX. */
+uint32_t reservation_mtu(const struct reservation *resv);
 
 #endif

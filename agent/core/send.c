@@ -2,6 +2,8 @@
 #include "core/send.h"
 
 #include "core/interface.h"
+#include "core/tree.h"
+#include "wire/p2mp.h"
 
 void put_own_hop(struct core *core, struct writer *writer, int ifindex,
 		 const struct addr *neighbor, uint32_t handle)
@@ -47,17 +49,48 @@ static void put_own_error(struct core *core, struct writer *writer, int family,
 	put_error_spec(writer, &error);
 }
 
+static void put_sender_descriptor(struct writer *writer,
+				  const struct rsvp_msg *path)
+{
+	put_objects_of(writer, path, CLASS_SENDER_TEMPLATE);
+	put_objects_of(writer, path, CLASS_SENDER_TSPEC);
+	put_objects_of(writer, path, CLASS_ADSPEC);
+}
+
 void send_path_err(struct core *core, int ifindex, const struct addr *to,
 		   const struct rsvp_msg *path, uint8_t code, uint16_t value)
 {
 	struct writer writer = WRITER_ON(core->out);
+	struct session session = path->session;
+	struct span rest = path->objects;
 
 	put_objects_of(&writer, path, CLASS_SESSION);
 	put_own_error(core, &writer, to->family, code, value);
-	put_objects_of(&writer, path, CLASS_SENDER_TEMPLATE);
-	put_objects_of(&writer, path, CLASS_SENDER_TSPEC);
-	put_objects_of(&writer, path, CLASS_ADSPEC);
+	put_sender_descriptor(&writer, path);
+	while (leaf_next(&rest, &session.destination))
+		put_leaf(&writer, &session);
 	send_to(core, RSVP_PATH_ERR, ifindex, to, &writer);
+}
+
+void send_lsp_error(struct core *core, const struct lsp *lsp,
+		    const struct error_spec *error,
+		    const struct other_leaves *others)
+{
+	struct writer writer = WRITER_ON(core->out);
+	struct session session = lsp->key.session;
+	struct rsvp_msg path;
+
+	lsp_read_path(lsp, &path);
+	put_session(&writer, &session);
+	put_error_spec(&writer, error);
+	put_sender_descriptor(&writer, &path);
+	put_leaf(&writer, &session);
+	for (size_t i = 0; others && i < others->count; i++) {
+		session.destination = others->leaves[i];
+		put_leaf(&writer, &session);
+	}
+	send_to(core, RSVP_PATH_ERR, lsp->upstream->ifindex,
+		&lsp->upstream->addr, &writer);
 }
 
 static void put_flow(struct writer *writer, const struct rsvp_msg *resv,
@@ -67,6 +100,7 @@ static void put_flow(struct writer *writer, const struct rsvp_msg *resv,
 	if (flow) {
 		put_flowspec(writer, &flow->flowspec);
 		put_sender(writer, CLASS_FILTER_SPEC, &flow->sender);
+		put_leaf(writer, &resv->session);
 	}
 }
 
@@ -114,20 +148,43 @@ void send_resv_conf(struct core *core, const struct lsp *lsp,
 	send_confirmation(core, lsp->downstream, &resv->confirm_to, &writer);
 }
 
-void relay_message(struct core *core, const struct neighbor *to,
+/* Each side of this router may know a sub-LSP by another sub-group. */
+static void put_for_sub_lsp(struct writer *writer, const struct lsp *lsp,
+			    const struct rsvp_object *object)
+{
+	const struct sender *onward = seat_sender(lsp->member->path_seat);
+
+	if (object->class == CLASS_SENDER_TEMPLATE)
+		put_sender(writer, object->class, &lsp->key.sender);
+	else if (object->class == CLASS_FILTER_SPEC && onward)
+		put_sender(writer, object->class, onward);
+	else if (object->class != CLASS_S2L_SUB_LSP &&
+		 object->class != CLASS_SERO)
+		put_span(writer, object->whole);
+}
+
+void relay_message(struct core *core, const struct lsp *lsp,
 		   const struct rsvp_msg *msg)
 {
+	const struct neighbor *to = msg->type == RSVP_PATH_ERR ?
+					    lsp->upstream :
+					    lsp->downstream;
 	struct writer writer = WRITER_ON(core->out);
 	struct span rest = msg->objects;
 	struct rsvp_object object;
 
 	while (object_next(&rest, &object)) {
+		if (!rsvp_class_travels(object.class))
+			continue;
 		if (object.class == CLASS_HOP)
 			put_own_hop(core, &writer, to->ifindex, &to->addr,
 				    to->ifindex);
-		else if (rsvp_class_travels(object.class))
+		else if (lsp->member)
+			put_for_sub_lsp(&writer, lsp, &object);
+		else
 			put_span(&writer, object.whole);
 	}
+	put_leaf(&writer, &lsp->key.session);
 	if (msg->type == RSVP_RESV_CONF)
 		send_confirmation(core, to, &msg->confirm_to, &writer);
 	else

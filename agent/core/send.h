@@ -17,7 +17,19 @@ void advertise_resv(struct core *core, struct lsp *lsp,
 /* These two do nothing if the neighbour has no state to tear. */
 void withdraw_path(struct core *core, struct lsp *lsp);
 void withdraw_resv(struct core *core, struct lsp *lsp);
+/* Ends the refreshes without a word. */
+void stop_resv(struct core *core, struct lsp *lsp);
 
+/* Leaves that an error names beside its own. RFC 4875 section 18.1.1. */
+struct other_leaves {
+	size_t count;
+	struct addr leaves[3];
+};
+
+/* A PathErr to the LSP's upstream. @others may be NULL. */
+void send_lsp_error(struct core *core, const struct lsp *lsp,
+		    const struct error_spec *error,
+		    const struct other_leaves *others);
 void send_path_err(struct core *core, int ifindex, const struct addr *to,
 		   const struct rsvp_msg *path, uint8_t code, uint16_t value);
 void send_resv_err(struct core *core, const struct arrival *arrival,
@@ -27,8 +39,8 @@ void send_resv_err(struct core *core, const struct arrival *arrival,
 void send_resv_conf(struct core *core, const struct lsp *lsp,
 		    const struct rsvp_msg *resv,
 		    const struct flow_descriptor *flow);
-/* Passes a PathErr, a ResvErr or a ResvConf on. */
-void relay_message(struct core *core, const struct neighbor *to,
+/* Passes a PathErr, a ResvErr or a ResvConf on, as far as it concerns @lsp. */
+void relay_message(struct core *core, const struct lsp *lsp,
 		   const struct rsvp_msg *msg);
 
 /* Parts that several messages share. */

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/detour.h"
 #include "core/interface.h"
 #include "core/plr.h"
 #include "core/send.h"
+#include "core/tree.h"
 
 /* Path and PathTear are addressed like the data. RFC 2205 section 3.1.3. */
 static struct peer *message_downstream(struct core *core, const struct lsp *lsp,
@@ -41,6 +43,23 @@ static void put_onward_rro(struct core *core, struct writer *writer,
 	object_end(writer, start);
 }
 
+/* chen-04 section 7.2. The first Path passes before any Resv shows the route. */
+static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
+			       const struct rsvp_msg *path,
+			       const struct course *course)
+{
+	struct span rest = course->ero;
+	struct subobject hop;
+
+	if (!dialect_rules(dialect_on(core, lsp->out_ifindex, &lsp->next_hop))
+		     ->spares_egress ||
+	    !core->settings->protection.branch_node || path_is_backup(path))
+		return false;
+	if (lsp->plr && lsp->plr->method)
+		return true;
+	return subobject_next(&rest, &hop) && !hop.loose && !rest.len;
+}
+
 /* Copies the stored Path, and rewrites the objects that change at each hop. */
 static void put_onward_path(struct core *core, struct writer *writer,
 			    const struct lsp *lsp, const struct rsvp_msg *path,
@@ -49,7 +68,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 	struct span rest = path->objects;
 	struct rsvp_object object;
 	struct sero sero;
-	bool own_sero = plr_onward_sero(core, lsp->plr, path, &sero);
+	bool no_sero = keeps_request_here(core, lsp, path, course);
+	bool own_sero = !no_sero && plr_onward_sero(core, lsp->plr, path, &sero);
 
 	while (object_next(&rest, &object)) {
 		switch (object.class) {
@@ -65,11 +85,14 @@ static void put_onward_path(struct core *core, struct writer *writer,
 				put_onward_ero(writer, course, &lsp->next_hop);
 			break;
 		case CLASS_SERO:
-			if (!own_sero ||
-			    object.whole.data != path->sero_object.data)
+			if (object.whole.data != path->sero_object.data ||
+			    (!own_sero && !no_sero))
 				put_span(writer, object.whole);
-			else
+			else if (own_sero)
 				put_sero(writer, &sero);
+			break;
+		case CLASS_DETOUR:
+			put_detours(core, writer, lsp, &object);
 			break;
 		case CLASS_SENDER_TEMPLATE:
 			if (own_sero && !path->sero_object.data)
@@ -96,7 +119,9 @@ static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
 {
 	uint64_t recoveries = lsp->downstream ? lsp->downstream->recoveries : 0;
 
-	return recoveries << 1 | interface_is_running(core, lsp->out_ifindex);
+	return recoveries << 8 |
+	       dialect_on(core, lsp->out_ifindex, &lsp->next_hop) << 1 |
+	       interface_is_running(core, lsp->out_ifindex);
 }
 
 void refresh_path(struct core *core, struct lsp *lsp,
@@ -106,7 +131,6 @@ void refresh_path(struct core *core, struct lsp *lsp,
 				 .awaits_answer = !lsp->resv };
 	struct outgoing message = { .type = RSVP_PATH };
 	struct writer writer = WRITER_ON(core->out);
-	struct peer *peer;
 
 	put_onward_path(core, &writer, lsp, path, course, true);
 	/* RFC 3209 section 4.4.3. */
@@ -119,10 +143,15 @@ void refresh_path(struct core *core, struct lsp *lsp,
 	}
 	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
 				     writer.len);
-	if (!refresh_is_due(core, &lsp->path_out, &intent))
-		return;
-	peer = message_downstream(core, lsp, &writer, &message);
-	refresh_send(core, &lsp->path_out, &intent, peer, &message);
+	if (lsp->member)
+		batch_offer(core, lsp, &lsp->member->path_seat, &lsp->path_out,
+			    &intent,
+			    message_downstream(core, lsp, &writer, &message),
+			    &message);
+	else if (refresh_is_due(core, &lsp->path_out, &intent))
+		refresh_send(core, &lsp->path_out, &intent,
+			     message_downstream(core, lsp, &writer, &message),
+			     &message);
 }
 
 void withdraw_path(struct core *core, struct lsp *lsp)
@@ -131,9 +160,13 @@ void withdraw_path(struct core *core, struct lsp *lsp)
 	struct writer writer = WRITER_ON(core->out);
 	struct rsvp_msg path;
 
+	if (lsp->member)
+		batch_leave(core, &lsp->member->path_seat);
 	if (!lsp->path_out.sent)
 		return;
 	refresh_stop(&lsp->path_out);
+	if (lsp->member || detour_has_heir(core, lsp))
+		return;
 	lsp_read_path(lsp, &path);
 	put_session(&writer, &lsp->key.session);
 	put_own_hop(core, &writer, lsp->out_ifindex, &lsp->next_hop,

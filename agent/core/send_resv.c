@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/interface.h"
 #include "core/send.h"
+#include "core/tree.h"
 
 void put_own_resv_hop(struct core *core, struct writer *writer,
 		      const struct lsp *lsp, const struct rsvp_msg *path,
@@ -35,13 +36,16 @@ static void put_filter(struct writer *writer, const struct lsp *lsp)
 		put_span(writer, flow->rro);
 		object_end(writer, start);
 	}
+	put_leaf(writer, &lsp->key.session);
+	put_span(writer, flow->attributes_object);
 	put_span(writer, flow->sero_object);
 }
 
 static bool shares_resv(const struct lsp *lsp, const struct lsp *other)
 {
-	return other != lsp && other->upstream == lsp->upstream &&
-	       !other->is_orphan && other->advertised &&
+	return other != lsp && !lsp->member &&
+	       other->upstream == lsp->upstream && !other->is_orphan &&
+	       other->advertised &&
 	       other->advertised->style == STYLE_SHARED_EXPLICIT &&
 	       lsp->advertised->style == STYLE_SHARED_EXPLICIT;
 }
@@ -84,6 +88,8 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
 	uint64_t occasion[] = { upstream->recoveries,
+				dialect_on(core, upstream->ifindex,
+					   &upstream->addr),
 				core->settings->refresh_interval };
 	struct intent intent = {
 		.owner = &lsp->task,
@@ -94,7 +100,9 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	struct writer writer;
 	struct peer *peer;
 
-	if (lsp->is_orphan || !refresh_is_due(core, &lsp->resv_out, &intent))
+	if (lsp->is_orphan ||
+	    (lsp->member ? intent.content == lsp->resv_out.sent :
+			   !refresh_is_due(core, &lsp->resv_out, &intent)))
 		return;
 	writer = begin_upstream(core, lsp);
 	put_time_values(core, &writer);
@@ -103,7 +111,18 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	put_flow_descriptors(core, &writer, lsp);
 	peer = message_for(core, upstream->ifindex, &upstream->addr, &writer,
 			   &message);
-	refresh_send(core, &lsp->resv_out, &intent, peer, &message);
+	if (lsp->member)
+		batch_offer(core, lsp, &lsp->member->resv_seat, &lsp->resv_out,
+			    &intent, peer, &message);
+	else
+		refresh_send(core, &lsp->resv_out, &intent, peer, &message);
+}
+
+void stop_resv(struct core *core, struct lsp *lsp)
+{
+	if (lsp->member)
+		batch_leave(core, &lsp->member->resv_seat);
+	refresh_stop(&lsp->resv_out);
 }
 
 void withdraw_resv(struct core *core, struct lsp *lsp)
@@ -117,13 +136,14 @@ void withdraw_resv(struct core *core, struct lsp *lsp)
 		put_word_object(&writer, CLASS_STYLE, lsp->advertised->style);
 		put_flowspec(&writer, &lsp->advertised->flow.flowspec);
 		put_sender(&writer, CLASS_FILTER_SPEC, &lsp->key.sender);
+		put_leaf(&writer, &lsp->key.session);
 		send_reliably(core,
 			      message_for(core, upstream->ifindex,
 					  &upstream->addr, &writer, &message),
 			      &message);
 	}
 	reservation_clear(&lsp->advertised);
-	refresh_stop(&lsp->resv_out);
+	stop_resv(core, lsp);
 }
 
 void advertise_resv(struct core *core, struct lsp *lsp,

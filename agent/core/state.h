@@ -14,6 +14,8 @@
 
 RB_HEAD(lsp_tree, lsp);
 RB_HEAD(tunnel_tree, tunnel);
+RB_HEAD(tree_set, tree);
+RB_HEAD(batch_tree, batch);
 
 struct core {
 	struct core_env env;
@@ -30,6 +32,9 @@ struct core {
 
 	struct lsp_tree lsps;
 	struct tunnel_tree tunnels;
+	struct tree_set trees;
+	struct batch_tree batches;
+	uint16_t last_sub_group;
 	LIST_HEAD(, interface) interfaces;
 	LIST_HEAD(, neighbor) neighbors;
 	LIST_HEAD(, peer) peers;
@@ -57,6 +62,9 @@ struct core {
 	/* For the objects of one message, and for the packet that carries them. */
 	uint8_t out[RSVP_MAX_SIZE];
 	uint8_t frame[RSVP_MAX_SIZE];
+	/* For a received message out of its dialect, and for one leaf of it. */
+	uint8_t translated[RSVP_MAX_SIZE];
+	uint8_t single[RSVP_MAX_SIZE];
 };
 
 #define core_log(core, ...) log_printf(&(core)->env.logger, __VA_ARGS__)

@@ -5,7 +5,7 @@
 #include "core/forward.h"
 #include "core/interface.h"
 #include "core/protection.h"
-#include "core/tunnel.h"
+#include "core/root.h"
 
 static void start_status(struct lsp_status *status, const struct entry *entry)
 {
@@ -13,6 +13,12 @@ static void start_status(struct lsp_status *status, const struct entry *entry)
 		.in_label = entry->label ? entry->label : LABEL_NONE,
 		.out_label = LABEL_NONE,
 	};
+}
+
+/* The leaves of a P2MP tunnel share its label. */
+static const struct entry *entry_of(const struct tunnel *tunnel)
+{
+	return tunnel->root ? &tunnel->root->tunnel->entry : &tunnel->entry;
 }
 
 static void copy_problem(struct lsp_status *status, const char *problem)
@@ -35,7 +41,7 @@ static void copy_interface_name(const struct core *core, int ifindex,
 static void describe_tunnel(const struct tunnel *tunnel,
 			    struct lsp_status *status)
 {
-	start_status(status, &tunnel->entry);
+	start_status(status, entry_of(tunnel));
 	status->key.session = tunnel->session;
 	status->key.sender.address = tunnel->session.extended_id;
 	memcpy(status->name, tunnel->settings->name, sizeof(status->name));
@@ -71,8 +77,9 @@ static void describe_downstream(const struct core *core, const struct lsp *lsp,
 			.node_protection = hop.flags & RRO_NODE_PROTECTION,
 		};
 	}
-	status->non_php = hop.attributes & ATTRIBUTE_NON_PHP;
-	status->oob_mapping = hop.attributes & ATTRIBUTE_OOB_MAPPING;
+	status->non_php = reservation_attributes(resv) & ATTRIBUTE_NON_PHP;
+	status->oob_mapping = reservation_attributes(resv) &
+			      ATTRIBUTE_OOB_MAPPING;
 }
 
 static void describe_lsp(struct core *core, const struct lsp *lsp,
@@ -82,8 +89,10 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 	struct rsvp_msg path;
 
 	lsp_read_path(lsp, &path);
-	start_status(status, tunnel ? &tunnel->entry : &lsp->entry);
+	start_status(status, tunnel ? entry_of(tunnel) : &lsp->entry);
 	status->key = lsp->key;
+	if (tunnel && lsp->member && seat_sender(lsp->member->path_seat))
+		status->key.sender = *seat_sender(lsp->member->path_seat);
 	if (path.attribute.name.len)
 		memcpy(status->name, path.attribute.name.data,
 		       MIN(path.attribute.name.len, sizeof(status->name) - 1));
@@ -126,6 +135,7 @@ static const struct tunnel *next_idle_tunnel(struct core *core,
 
 	for (; tunnel; tunnel = RB_NEXT(tunnel_tree, &core->tunnels, tunnel))
 		if (!tunnel->current && !tunnel->next && !tunnel->detour_id &&
+		    addr_is_set(&tunnel->session.destination) &&
 		    session_cmp(&tunnel->session, after))
 			break;
 	return tunnel;

@@ -2,6 +2,9 @@
 /*
  * A tunnel that starts here. It keeps one LSP in use, and moves to another by
  * make-before-break. RFC 3209 section 2.5.
+ *
+ * A P2MP tunnel is one of these for its label and routes, and one for each
+ * leaf. They all move together, so root.h runs them.
  */
 #ifndef CORE_TUNNEL_H
 #define CORE_TUNNEL_H
@@ -34,11 +37,12 @@ struct tunnel {
 	RB_ENTRY(tunnel) node;
 	struct task task;
 	struct session session;
-	/* Nonzero for a detour, which is in the session of the LSP it protects. */
+	/* Nonzero for a backup that is in the session of the LSP it protects. */
 	uint32_t detour_id;
 	struct sender sender; /* of its last LSP */
 	const struct tunnel_settings *settings;
 	struct backup *backup; /* NULL for a configured tunnel */
+	struct root *root; /* if it is, or is a leaf of, a P2MP tunnel */
 	const char *problem;
 
 	struct lsp *current; /* is up, and carries the traffic */
@@ -55,10 +59,13 @@ struct tunnel {
 	struct addr *avoided;
 	size_t n_avoided;
 	usec_t avoid_until;
+	uint64_t lost_route; /* of a leaf: the signature of a sub-LSP that failed */
 
 	struct entry entry;
 	struct prefix *routes; /* those that are installed */
 	size_t n_routes;
+	struct device_settings *devices; /* those that are bound */
+	size_t n_devices;
 	bool feed_failed;
 	bool is_configured; /* marks it during a reload */
 };
@@ -70,10 +77,10 @@ struct session tunnel_session(const struct settings *router,
 struct tunnel *tunnel_find(struct core *core, const struct session *session);
 /* The first tunnel at or after @session. */
 struct tunnel *tunnel_from(struct core *core, const struct session *session);
-/* With @detour, its LSPs all have that name. NULL without memory. */
-struct tunnel *tunnel_create(struct core *core, const struct settings *router,
+/* With @sender, its LSPs all have that one. NULL without memory. */
+struct tunnel *tunnel_create(struct core *core, const struct session *session,
 			     const struct tunnel_settings *settings,
-			     const struct lsp_key *detour);
+			     const struct sender *sender);
 void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel);
 void tunnel_delete(struct core *core, struct tunnel *tunnel);
 /* For an error about one of a tunnel's LSPs, from here or from downstream. */
@@ -81,6 +88,37 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 		       const struct error_spec *error, const char *text);
 /* Links, the topology or the settings have changed. */
 void tunnels_reconsider(struct core *core);
+
+/* In origin.c: the LSPs of a tunnel. */
+
+#define SETUP_TIMEOUT (30 * SEC)
+/* For the packets that are still inside the old LSP. */
+#define DRAIN_TIME SEC
+
+/* NULL without memory. */
+struct origin *origin_create(struct core *core, struct tunnel *tunnel,
+			     const struct route_plan *plan);
+/* Takes over @origin. NULL without memory, or if that LSP still exists. */
+struct lsp *origin_start(struct core *core, struct origin *origin,
+			 uint16_t lsp_id);
+void origin_drop(struct core *core, struct lsp **slot);
+/* Whether it has failed, or has waited too long. If not, @task will run by then. */
+bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
+		       char why[REASON_SIZE]);
+/* Whether @next, which is up, should wait to be as well protected as @current. */
+bool origin_awaits_protection(struct core *core, struct task *task,
+			      const struct lsp *current, const struct lsp *next);
+/* So that a move to an unprotected LSP is logged as a loss. */
+void origin_take_over(struct core *core, const struct lsp *current,
+		      struct lsp *next);
+void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
+			 const char *text);
+/* After a failure of @lsp, which may be NULL. */
+void tunnel_back_off(struct core *core, struct tunnel *tunnel,
+		     const struct lsp *lsp);
+/* Forgets the avoided links when their time is up. */
+void tunnel_review_avoided(struct core *core, struct task *task,
+			   struct tunnel *tunnel);
 
 /* In tunnel_route.c. */
 bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
@@ -95,6 +133,8 @@ bool tunnel_write_path(struct core *core, struct lsp *lsp);
 
 /* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
 void tunnel_feed(struct core *core, struct tunnel *tunnel);
+/* Lets go of the devices that its settings no longer name. */
+void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);
 
 /* In tunnel_settings.c. */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The label and the routes that lead into a tunnel, only while it is up. */
+/* The label, the routes and the devices that lead into a tunnel, only while it is up. */
 #include <errno.h>
 
 #include "core/forward.h"
-#include "core/tunnel.h"
+#include "core/root.h"
 
 static bool is_among(const struct prefix *prefix, const struct prefix *list,
 		     size_t count)
@@ -51,8 +51,71 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	return last_err;
 }
 
+static bool has_device(const struct device_settings *list, size_t count,
+		       const struct device_settings *device)
+{
+	for (size_t i = 0; i < count; i++)
+		if (!strcmp(list[i].name, device->name) &&
+		    list[i].inner_label == device->inner_label)
+			return true;
+	return false;
+}
+
+static void keep_devices(struct core *core, struct tunnel *tunnel,
+			 const struct device_settings *wanted, size_t n_wanted)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < tunnel->n_devices; i++) {
+		if (has_device(wanted, n_wanted, &tunnel->devices[i]))
+			tunnel->devices[count++] = tunnel->devices[i];
+		else
+			dataplane_call(core, unbind_device,
+				       tunnel->devices[i].name);
+	}
+	tunnel->n_devices = count;
+}
+
+void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel)
+{
+	keep_devices(core, tunnel, tunnel->settings->devices,
+		     tunnel->settings->n_devices);
+}
+
+static int bind_devices(struct core *core, struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct device_settings *bound;
+	int err = 0;
+
+	if (tunnel->n_devices == settings->n_devices)
+		return 0;
+	bound = zalloc(settings->n_devices * sizeof(*bound));
+	if (!bound)
+		return -ENOMEM;
+	if (tunnel->n_devices)
+		memcpy(bound, tunnel->devices,
+		       tunnel->n_devices * sizeof(*bound));
+	free(tunnel->devices);
+	tunnel->devices = bound;
+	for (size_t i = 0; !err && i < settings->n_devices; i++) {
+		const struct device_settings *device = &settings->devices[i];
+
+		if (has_device(bound, tunnel->n_devices, device))
+			continue;
+		err = dataplane_call(core, bind_device, device,
+				     tunnel->entry.label);
+		if (!err)
+			bound[tunnel->n_devices++] = *device;
+	}
+	return err;
+}
+
 void tunnel_release_label(struct core *core, struct tunnel *tunnel)
 {
+	keep_devices(core, tunnel, NULL, 0);
+	free(tunnel->devices);
+	tunnel->devices = NULL;
 	set_routes(core, tunnel, NULL, 0);
 	free(tunnel->routes);
 	tunnel->routes = NULL;
@@ -74,9 +137,10 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
 	struct prefix destination = prefix_of_host(&settings->to);
+	struct tree *tree = tunnel->root ? root_tree(core, tunnel->root) : NULL;
 	int err;
 
-	if (!tunnel->current) {
+	if (!tunnel->current && !tree) {
 		set_routes(core, tunnel, NULL, 0);
 		entry_uninstall(core, &tunnel->entry);
 		return;
@@ -85,19 +149,25 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 		refused(core, tunnel, "label", "the label range is used up");
 		return;
 	}
-	err = forward_install(core, tunnel->current, &tunnel->entry);
+	err = tree ? tree_install(core, tree, &tunnel->entry) :
+		     forward_install(core, tunnel->current, &tunnel->entry);
 	if (err) {
 		set_routes(core, tunnel, NULL, 0);
 		refused(core, tunnel, "label", strerror(-err));
 		return;
 	}
-	if (settings->n_routes)
+	if (settings->n_routes || tree)
 		err = set_routes(core, tunnel, settings->routes,
 				 settings->n_routes);
 	else
 		err = set_routes(core, tunnel, &destination, 1);
 	if (err) {
 		refused(core, tunnel, "routes", strerror(-err));
+		return;
+	}
+	err = bind_devices(core, tunnel);
+	if (err) {
+		refused(core, tunnel, "devices", strerror(-err));
 	} else if (tunnel->feed_failed) {
 		tunnel->feed_failed = false;
 		clear_text(&tunnel->problem);

@@ -63,8 +63,8 @@ static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 		.setup_priority = settings->setup_priority,
 		.hold_priority = settings->hold_priority,
 		.hop_limit = wish.hop_limit,
-		.flags = wish.method == METHOD_ONE_TO_ONE ? FRR_ONE_TO_ONE :
-							    FRR_FACILITY,
+		.flags = wish.method == METHOD_FACILITY ? FRR_FACILITY :
+							  FRR_ONE_TO_ONE,
 		.bandwidth = to_rate(wish.bandwidth),
 		.affinities = wish.affinities,
 	};
@@ -124,6 +124,10 @@ static void put_primary_sero(struct writer *writer, const struct origin *origin,
 	uint8_t hops[ROUTE_MAX_HOPS * SUBOBJECT_MAX_SIZE];
 	struct writer via = WRITER_ON(hops);
 
+	if (wish->method == METHOD_S2L)
+		sero.flags |= EGRESS_S2L_BACKUP;
+	if (wish->labels_in_band)
+		sero.opaque = (struct span){ hops, 0 };
 	find_last_routers(origin, rro, &sero.branch_node, &sero.primary_egress);
 	if (addr_is_set(&wish->branch_node))
 		sero.branch_node = wish->branch_node;
@@ -138,10 +142,14 @@ static void put_primary_sero(struct writer *writer, const struct origin *origin,
 		put_sero(writer, &sero);
 }
 
-static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel)
+static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel,
+			    struct span labels)
 {
 	struct sero sero = {
-		.branch_node = tunnel->session.extended_id,
+		.branch_node = tunnel->session.is_p2mp ?
+				       tunnel->sender.originator :
+				       tunnel->session.extended_id,
+		.opaque = labels,
 		.flags = EGRESS_LOCAL_PROTECTION,
 		.primary_egress = tunnel->backup->protects,
 		.backup_egress = tunnel->session.destination,
@@ -150,12 +158,15 @@ static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel)
 	put_sero(writer, &sero);
 }
 
+/* Without @lsp, it leaves out all that may change while an LSP lives. */
 static struct span build(struct core *core, const struct origin *origin,
-			 uint16_t lsp_id, struct span rro)
+			 const struct lsp *lsp)
 {
+	const struct reservation *resv = lsp ? forward_reservation(lsp) : NULL;
+	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
 	const struct tunnel *tunnel = origin->tunnel;
 	const struct addr *own = &tunnel->sender.address;
-	struct sender sender = { .address = *own, .lsp_id = lsp_id };
+	struct sender sender = tunnel->sender;
 	struct writer writer = WRITER_ON(core->out);
 	struct rsvp_hop hop = { .addr = *own };
 	struct token_bucket tspec = {
@@ -166,6 +177,7 @@ static struct span build(struct core *core, const struct origin *origin,
 		.max_packet = UINT16_MAX,
 	};
 
+	sender.lsp_id = lsp ? lsp->key.sender.lsp_id : 0;
 	put_session(&writer, &tunnel->session);
 	put_hop(&writer, &hop);
 	put_word_object(&writer, CLASS_TIME_VALUES, 1);
@@ -174,13 +186,16 @@ static struct span build(struct core *core, const struct origin *origin,
 			own->family == AF_INET ? ETHERTYPE_IP : ETHERTYPE_IPV6);
 	put_wishes(&writer, tunnel);
 	if (tunnel->backup && tunnel->backup->kind == BACKUP_TO_EGRESS)
-		put_backup_sero(&writer, tunnel);
+		put_backup_sero(&writer, tunnel,
+				lsp ? tunnel->backup->labels :
+				      (struct span){ 0 });
 	else if (tunnel->settings->protection.method)
 		put_primary_sero(&writer, origin, rro);
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
 	put_first_adspec(&writer);
 	object_end(&writer, object_begin(&writer, CLASS_RRO, CTYPE_ONLY));
+	put_leaf(&writer, &tunnel->session);
 	return written(&writer);
 }
 
@@ -188,7 +203,7 @@ uint64_t tunnel_signature(struct core *core, const struct origin *origin)
 {
 	const struct tunnel_settings *settings = origin->tunnel->settings;
 	const struct egress_protection_settings *wish = &settings->protection;
-	struct span path = build(core, origin, 0, (struct span){ 0 });
+	struct span path = build(core, origin, NULL);
 	uint64_t hash = fingerprint(settings->non_php << 8 |
 					    settings->oob_mapping,
 				    path.data, path.len);
@@ -201,12 +216,9 @@ uint64_t tunnel_signature(struct core *core, const struct origin *origin)
 
 bool tunnel_write_path(struct core *core, struct lsp *lsp)
 {
-	const struct reservation *resv = forward_reservation(lsp);
-	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
-
+	if (lsp_has_path(lsp, build(core, lsp->origin, lsp)))
+		return true;
 	/* New settings are for a new LSP: this one stays as it is. */
 	return lsp->origin->signature != tunnel_signature(core, lsp->origin) ||
-	       lsp_store_path(core, lsp,
-			      build(core, lsp->origin, lsp->key.sender.lsp_id,
-				    rro));
+	       lsp_store_path(core, lsp, build(core, lsp->origin, lsp));
 }

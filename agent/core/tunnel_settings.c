@@ -4,13 +4,52 @@
 
 #include "core/tunnel.h"
 
+/* Goes through every tunnel of some settings: a P2MP one, then its leaves. */
+struct walk {
+	const struct settings *router;
+	size_t index;
+	size_t leaf;
+	const struct tunnel_settings *settings;
+	struct session session;
+};
+
+#define for_each_setting(walk, router_) \
+	for (struct walk walk = { .router = (router_) }; walk_on(&(walk));)
+
+static bool walk_on(struct walk *walk)
+{
+	const struct settings *router = walk->router;
+	const struct p2mp_settings *p2mp;
+
+	if (walk->index < router->n_tunnels) {
+		walk->settings = &router->tunnels[walk->index++];
+		walk->session = tunnel_session(router, walk->settings);
+		return true;
+	}
+	if (walk->index == router->n_tunnels + router->n_p2mp_tunnels)
+		return false;
+	p2mp = &router->p2mp_tunnels[walk->index - router->n_tunnels];
+	walk->settings = &p2mp->leaves[walk->leaf ? walk->leaf - 1 : 0];
+	walk->session = tunnel_session(router, walk->settings);
+	walk->session.is_p2mp = true;
+	walk->session.p2mp_id = p2mp->p2mp_id;
+	if (!walk->leaf) {
+		walk->settings = &p2mp->common;
+		walk->session = session_of_tree(&walk->session);
+	}
+	if (walk->leaf++ == p2mp->n_leaves) {
+		walk->leaf = 0;
+		walk->index++;
+	}
+	return true;
+}
+
 static bool tunnels_accept(struct core *core, const struct settings *settings,
 			   char why[REASON_SIZE])
 {
-	for (size_t i = 0; i < settings->n_tunnels; i++) {
-		const struct tunnel_settings *wanted = &settings->tunnels[i];
-		struct session session = tunnel_session(settings, wanted);
-		const struct tunnel *tunnel = tunnel_find(core, &session);
+	for_each_setting(walk, settings) {
+		const struct tunnel_settings *wanted = walk.settings;
+		const struct tunnel *tunnel = tunnel_find(core, &walk.session);
 		uint32_t label = wanted->local_label;
 
 		if (tunnel && tunnel->backup) {
@@ -34,12 +73,10 @@ static bool tunnels_accept(struct core *core, const struct settings *settings,
 /* Takes back the tunnels that point into settings which did not come to be. */
 static void delete_new(struct core *core, const struct settings *settings)
 {
-	for (size_t i = 0; i < settings->n_tunnels; i++) {
-		struct session session = tunnel_session(settings,
-							&settings->tunnels[i]);
-		struct tunnel *tunnel = tunnel_find(core, &session);
+	for_each_setting(walk, settings) {
+		struct tunnel *tunnel = tunnel_find(core, &walk.session);
 
-		if (tunnel && tunnel->settings == &settings->tunnels[i])
+		if (tunnel && tunnel->settings == walk.settings)
 			tunnel_delete(core, tunnel);
 	}
 }
@@ -49,12 +86,9 @@ bool tunnels_prepare(struct core *core, const struct settings *settings,
 {
 	if (!tunnels_accept(core, settings, why))
 		return false;
-	for (size_t i = 0; i < settings->n_tunnels; i++) {
-		const struct tunnel_settings *wanted = &settings->tunnels[i];
-		struct session session = tunnel_session(settings, wanted);
-
-		if (tunnel_find(core, &session) ||
-		    tunnel_create(core, settings, wanted, NULL))
+	for_each_setting(walk, settings) {
+		if (tunnel_find(core, &walk.session) ||
+		    tunnel_create(core, &walk.session, walk.settings, NULL))
 			continue;
 		delete_new(core, settings);
 		snprintf(why, REASON_SIZE, OUT_OF_MEMORY);
@@ -63,15 +97,15 @@ bool tunnels_prepare(struct core *core, const struct settings *settings,
 	return true;
 }
 
-static void adopt(struct core *core, const struct tunnel_settings *settings)
+static void adopt(struct core *core, struct tunnel *tunnel,
+		  const struct tunnel_settings *settings)
 {
-	struct session session = tunnel_session(core->settings, settings);
-	struct tunnel *tunnel = tunnel_find(core, &session);
-	uint32_t held;
+	uint32_t held = tunnel->entry.label;
 
 	tunnel->settings = settings;
 	tunnel->is_configured = true;
-	held = tunnel->entry.label;
+	/* Before any tunnel runs, since a device may pass from one to another. */
+	tunnel_unbind_stale(core, tunnel);
 	if (held != settings->local_label &&
 	    (settings->local_label != LABEL_NONE ||
 	     label_is_configured(core, held)))
@@ -82,8 +116,8 @@ void tunnels_apply_settings(struct core *core)
 {
 	struct tunnel *tunnel, *next;
 
-	for (size_t i = 0; i < core->settings->n_tunnels; i++)
-		adopt(core, &core->settings->tunnels[i]);
+	for_each_setting(walk, core->settings)
+		adopt(core, tunnel_find(core, &walk.session), walk.settings);
 	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next)
 		if (!tunnel->is_configured && !tunnel->backup)
 			tunnel_delete(core, tunnel);

@@ -19,7 +19,7 @@ struct rsvp_msg {
 	struct span objects; /* in a Bundle, its messages */
 	uint8_t classes[256 / 8]; /* see rsvp_has() */
 
-	struct session session;
+	struct session session; /* if P2MP, with the first leaf that is named */
 	struct rsvp_hop hop;
 	uint32_t refresh_ms;
 	struct error_spec error;
@@ -42,6 +42,7 @@ struct rsvp_msg {
 	struct session_attribute attribute;
 	struct fast_reroute frr;
 	uint32_t lsp_attributes;
+	struct span detour; /* pairs of a PLR and the router that it avoids */
 	/* The first SERO for egress protection, whole; absent if none. */
 	struct span sero_object;
 	struct sero sero;
@@ -85,6 +86,7 @@ struct flow_descriptor {
 	uint32_t label; /* or LABEL_NONE */
 	struct span rro;
 	struct span sero_object;
+	struct span attributes_object; /* LSP_ATTRIBUTES, RFC 6510 section 3 */
 };
 
 /*

@@ -46,16 +46,6 @@ void put_word_object(struct writer *writer, uint8_t class, uint32_t word)
 	object_end(writer, start);
 }
 
-static uint8_t plain_ctype(const struct addr *addr)
-{
-	return addr->family == AF_INET ? CTYPE_IPV4 : CTYPE_IPV6;
-}
-
-static uint8_t tunnel_ctype(const struct addr *addr)
-{
-	return addr->family == AF_INET ? CTYPE_TUNNEL_IPV4 : CTYPE_TUNNEL_IPV6;
-}
-
 bool read_session(struct span body, int family, struct session *session)
 {
 	size_t size = family_size(family);
@@ -70,19 +60,49 @@ bool read_session(struct span body, int family, struct session *session)
 	return true;
 }
 
+bool read_p2mp_session(struct span body, int family, struct session *session)
+{
+	if (body.len != 8 + family_size(family))
+		return false;
+	*session = (struct session){
+		.is_p2mp = true,
+		.p2mp_id = get_u32(body.data),
+		.tunnel_id = get_u16(body.data + 6),
+		.extended_id = addr_from_bytes(family, body.data + 8),
+	};
+	return true;
+}
+
 void put_session_body(struct writer *writer, const struct session *session)
 {
-	put_addr(writer, &session->destination);
+	if (session->is_p2mp)
+		put_u32(writer, session->p2mp_id);
+	else
+		put_addr(writer, &session->destination);
 	put_u32(writer, session->tunnel_id);
 	put_addr(writer, &session->extended_id);
 }
 
 void put_session(struct writer *writer, const struct session *session)
 {
+	uint8_t ctype = session->is_p2mp ? CTYPE_P2MP_SESSION_IPV4 :
+					   CTYPE_TUNNEL_IPV4;
 	size_t start = object_begin(writer, CLASS_SESSION,
-				    tunnel_ctype(&session->destination));
+				    ctype_for(ctype, &session->extended_id));
 
 	put_session_body(writer, session);
+	object_end(writer, start);
+}
+
+void put_leaf(struct writer *writer, const struct session *session)
+{
+	size_t start;
+
+	if (!session->is_p2mp || !addr_is_set(&session->destination))
+		return;
+	start = object_begin(writer, CLASS_S2L_SUB_LSP,
+			     ctype_for(CTYPE_IPV4, &session->destination));
+	put_addr(writer, &session->destination);
 	object_end(writer, start);
 }
 
@@ -119,11 +139,35 @@ bool read_sender(struct span body, int family, struct sender *sender)
 	return true;
 }
 
+/* The sub-group's fields are laid out like the sender's own. */
+bool read_p2mp_sender(struct span body, int family, struct sender *sender)
+{
+	size_t half = body.len / 2;
+	struct sender group;
+
+	if (!read_sender((struct span){ body.data, half }, family, sender) ||
+	    !read_sender(span_after(body, half), family, &group))
+		return false;
+	sender->originator = group.address;
+	sender->sub_group = group.lsp_id;
+	return true;
+}
+
 void put_sender(struct writer *writer, uint8_t class,
 		const struct sender *sender)
 {
-	put_addr_and_word(writer, class, tunnel_ctype(&sender->address),
-			  &sender->address, sender->lsp_id);
+	bool is_p2mp = addr_is_set(&sender->originator);
+	uint8_t ctype = is_p2mp ? CTYPE_P2MP_SENDER_IPV4 : CTYPE_TUNNEL_IPV4;
+	size_t start = object_begin(writer, class,
+				    ctype_for(ctype, &sender->address));
+
+	put_addr(writer, &sender->address);
+	put_u32(writer, sender->lsp_id);
+	if (is_p2mp) {
+		put_addr(writer, &sender->originator);
+		put_u32(writer, sender->sub_group);
+	}
+	object_end(writer, start);
 }
 
 bool read_hop(struct span body, int family, struct rsvp_hop *hop)
@@ -138,7 +182,7 @@ bool read_hop(struct span body, int family, struct rsvp_hop *hop)
 
 void put_hop(struct writer *writer, const struct rsvp_hop *hop)
 {
-	put_addr_and_word(writer, CLASS_HOP, plain_ctype(&hop->addr),
+	put_addr_and_word(writer, CLASS_HOP, ctype_for(CTYPE_IPV4, &hop->addr),
 			  &hop->addr, hop->handle);
 }
 
@@ -156,8 +200,8 @@ bool read_error_spec(struct span body, int family, struct error_spec *error)
 
 void put_error_spec(struct writer *writer, const struct error_spec *error)
 {
-	put_addr_and_word(writer, CLASS_ERROR_SPEC, plain_ctype(&error->node),
-			  &error->node,
+	put_addr_and_word(writer, CLASS_ERROR_SPEC,
+			  ctype_for(CTYPE_IPV4, &error->node), &error->node,
 			  (uint32_t)error->flags << 24 | error->code << 16 |
 				  error->value);
 }

@@ -23,15 +23,28 @@ bool object_next(struct span *objects, struct rsvp_object *object);
 /* Returns what object_end() needs to fill in the length. */
 size_t object_begin(struct writer *writer, uint8_t class, uint8_t ctype);
 void object_end(struct writer *writer, size_t start);
+
+/* Wherever a class has a C-Type for each family, that of IPv6 is the next. */
+static inline uint8_t ctype_for(uint8_t ipv4_ctype, const struct addr *addr)
+{
+	return ipv4_ctype + (addr->family == AF_INET6);
+}
+
 /* For TIME_VALUES, STYLE, LABEL and LABEL_REQUEST. */
 void put_word_object(struct writer *writer, uint8_t class, uint32_t word);
 
 bool read_session(struct span body, int family, struct session *session);
+/* Leaves the destination unset. */
+bool read_p2mp_session(struct span body, int family, struct session *session);
 void put_session_body(struct writer *writer, const struct session *session);
 void put_session(struct writer *writer, const struct session *session);
 
+/* The S2L_SUB_LSP of a P2MP session, and nothing for any other. */
+void put_leaf(struct writer *writer, const struct session *session);
+
 /* SENDER_TEMPLATE and FILTER_SPEC. */
 bool read_sender(struct span body, int family, struct sender *sender);
+bool read_p2mp_sender(struct span body, int family, struct sender *sender);
 void put_sender(struct writer *writer, uint8_t class,
 		const struct sender *sender);
 

@@ -7,17 +7,25 @@
 #include "wire/message.h"
 
 #define STYLE_MASK 0x1f
+#define SENDER_CTYPES                                                         \
+	{                                                                     \
+		CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6, CTYPE_P2MP_SENDER_IPV4, \
+			CTYPE_P2MP_SENDER_IPV6                                \
+	}
 
 struct class_rule {
 	const char *name;
-	uint8_t ctypes[2]; /* for an address: IPv4, then IPv6; none: any */
+	/* None: any. For an address: IPv4, IPv6, then the same for P2MP. */
+	uint8_t ctypes[4];
 	bool repeats;
 };
 
 static const struct class_rule rules[256] = {
 	[CLASS_NULL] = { "NULL", { 0 }, true },
 	[CLASS_SESSION] = { "SESSION",
-			    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
+			    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6,
+			      CTYPE_P2MP_SESSION_IPV4,
+			      CTYPE_P2MP_SESSION_IPV6 } },
 	[CLASS_HOP] = { "RSVP_HOP", { CTYPE_IPV4, CTYPE_IPV6 } },
 	[CLASS_INTEGRITY] = { "INTEGRITY", { CTYPE_ONLY } },
 	[CLASS_TIME_VALUES] = { "TIME_VALUES", { CTYPE_ONLY } },
@@ -25,11 +33,8 @@ static const struct class_rule rules[256] = {
 	[CLASS_SCOPE] = { "SCOPE" },
 	[CLASS_STYLE] = { "STYLE", { CTYPE_ONLY } },
 	[CLASS_FLOWSPEC] = { "FLOWSPEC", { CTYPE_INTSERV }, true },
-	[CLASS_FILTER_SPEC] = { "FILTER_SPEC",
-				{ CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 },
-				true },
-	[CLASS_SENDER_TEMPLATE] = { "SENDER_TEMPLATE",
-				    { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
+	[CLASS_FILTER_SPEC] = { "FILTER_SPEC", SENDER_CTYPES, true },
+	[CLASS_SENDER_TEMPLATE] = { "SENDER_TEMPLATE", SENDER_CTYPES },
 	[CLASS_SENDER_TSPEC] = { "SENDER_TSPEC", { CTYPE_INTSERV } },
 	[CLASS_ADSPEC] = { "ADSPEC", { CTYPE_INTSERV } },
 	[CLASS_POLICY_DATA] = { "POLICY_DATA", { 0 }, true },
@@ -44,6 +49,8 @@ static const struct class_rule rules[256] = {
 				   { CTYPE_ACK, CTYPE_NACK },
 				   true },
 	[CLASS_MESSAGE_ID_LIST] = { "MESSAGE_ID_LIST", { CTYPE_ONLY }, true },
+	[CLASS_S2L_SUB_LSP] = { "S2L_SUB_LSP", { CTYPE_IPV4, CTYPE_IPV6 }, true },
+	[CLASS_DETOUR] = { "DETOUR", { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
 	[CLASS_CHALLENGE] = { "CHALLENGE", { CTYPE_ONLY } },
 	[CLASS_LSP_ATTRIBUTES] = { "LSP_ATTRIBUTES", { CTYPE_ONLY }, true },
 	[CLASS_SERO] = { "SECONDARY_EXPLICIT_ROUTE", { CTYPE_ONLY }, true },
@@ -60,7 +67,7 @@ static const uint8_t required[][7] = {
 			CLASS_LABEL_REQUEST, CLASS_SENDER_TEMPLATE,
 			CLASS_SENDER_TSPEC },
 	[RSVP_RESV] = { CLASS_SESSION, CLASS_HOP, CLASS_TIME_VALUES,
-			CLASS_STYLE, CLASS_FLOWSPEC, CLASS_FILTER_SPEC },
+			CLASS_STYLE },
 	[RSVP_PATH_ERR] = { CLASS_SESSION, CLASS_ERROR_SPEC },
 	[RSVP_RESV_ERR] = { CLASS_SESSION, CLASS_HOP, CLASS_ERROR_SPEC,
 			    CLASS_STYLE },
@@ -110,18 +117,49 @@ static void refuse(struct rsvp_msg *msg, uint8_t code,
 		 rsvp_error_name(code, 0), object->class, object->ctype);
 }
 
-static bool ctype_is_known(const struct rsvp_object *object)
+/* Its place in the rule of its class, or -1. */
+static int ctype_index(const struct rsvp_object *object)
 {
 	const uint8_t *ctypes = rules[object->class].ctypes;
 
-	return !ctypes[0] || (object->ctype && (object->ctype == ctypes[0] ||
-						object->ctype == ctypes[1]));
+	for (size_t i = 0; i < sizeof(rules->ctypes) && ctypes[i]; i++)
+		if (ctypes[i] == object->ctype)
+			return (int)i;
+	return ctypes[0] ? -1 : 0;
+}
+
+static bool ctype_is_known(const struct rsvp_object *object)
+{
+	return ctype_index(object) >= 0;
 }
 
 static int family_of(const struct rsvp_object *object)
 {
-	return object->ctype == rules[object->class].ctypes[0] ? AF_INET :
-								 AF_INET6;
+	return ctype_index(object) % 2 ? AF_INET6 : AF_INET;
+}
+
+static bool is_p2mp(const struct rsvp_object *object)
+{
+	return ctype_index(object) >= 2;
+}
+
+static bool read_any_sender(const struct rsvp_object *object,
+			    struct sender *sender)
+{
+	return (is_p2mp(object) ?
+			read_p2mp_sender :
+			read_sender)(object->body, family_of(object), sender);
+}
+
+/* One without a token bucket is well formed, but asks for nothing we know. */
+static void read_traffic(const struct rsvp_object *object, uint16_t error,
+			 struct token_bucket *bucket, struct rsvp_msg *msg)
+{
+	if (read_token_bucket(object->body, bucket) || msg->refusal_code ||
+	    (msg->type != RSVP_PATH && msg->type != RSVP_RESV))
+		return;
+	refuse(msg, ERROR_TRAFFIC_CONTROL, object);
+	msg->refusal_value = error;
 }
 
 static bool read_word(struct span body, uint32_t *word)
@@ -155,7 +193,9 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 
 	switch (object->class) {
 	case CLASS_SESSION:
-		return read_session(body, family, &msg->session);
+		return (is_p2mp(object) ?
+				read_p2mp_session :
+				read_session)(body, family, &msg->session);
 	case CLASS_HOP:
 		return read_hop(body, family, &msg->hop);
 	case CLASS_TIME_VALUES:
@@ -168,13 +208,15 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 		msg->style = word & STYLE_MASK;
 		return true;
 	case CLASS_FLOWSPEC:
-		return read_token_bucket(body, &flowspec);
+		read_traffic(object, TRAFFIC_BAD_FLOWSPEC, &flowspec, msg);
+		return true;
 	case CLASS_FILTER_SPEC:
-		return read_sender(body, family, &filter);
+		return read_any_sender(object, &filter);
 	case CLASS_SENDER_TEMPLATE:
-		return read_sender(body, family, &msg->sender);
+		return read_any_sender(object, &msg->sender);
 	case CLASS_SENDER_TSPEC:
-		return read_token_bucket(body, &msg->tspec);
+		read_traffic(object, TRAFFIC_BAD_TSPEC, &msg->tspec, msg);
+		return true;
 	case CLASS_ADSPEC:
 		msg->adspec = body;
 		return true;
@@ -222,6 +264,11 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 		return body.len >= sizeof(word);
 	case CLASS_SERO:
 		return read_sero(object, msg);
+	case CLASS_S2L_SUB_LSP:
+		return body.len == family_size(family);
+	case CLASS_DETOUR:
+		msg->detour = body;
+		return body.len && body.len % (2 * family_size(family)) == 0;
 	case CLASS_FAST_REROUTE:
 		return read_fast_reroute(body, &msg->frr);
 	default:
@@ -229,9 +276,51 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 	}
 }
 
+/* Whether @object is of the session's address family, and P2MP if that is. */
+static bool suits_session(const struct rsvp_object *object,
+			  const struct session *session)
+{
+	bool same_family = family_of(object) == session->extended_id.family;
+
+	switch (object->class) {
+	case CLASS_S2L_SUB_LSP:
+		return same_family && session->is_p2mp;
+	case CLASS_DETOUR:
+		return same_family;
+	case CLASS_SENDER_TEMPLATE:
+	case CLASS_FILTER_SPEC:
+		return is_p2mp(object) == session->is_p2mp &&
+		       (same_family || !session->is_p2mp);
+	default:
+		return true;
+	}
+}
+
+/* Also gives a P2MP session its first leaf. */
+static enum rsvp_verdict check_against_session(struct rsvp_msg *msg)
+{
+	struct addr *destination = &msg->session.destination;
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	while (object_next(&rest, &object)) {
+		if (!suits_session(&object, &msg->session))
+			return malformed(msg,
+					 "its %s object does not suit its SESSION",
+					 rules[object.class].name);
+		if (object.class == CLASS_S2L_SUB_LSP &&
+		    !addr_is_set(destination))
+			*destination = addr_from_bytes(family_of(&object),
+						       object.body.data);
+	}
+	if (msg->type == RSVP_PATH && !addr_is_set(destination))
+		return malformed(msg, "it has no S2L_SUB_LSP object");
+	return RSVP_VALID;
+}
+
 static enum rsvp_verdict check_whole(struct rsvp_msg *msg)
 {
-	int family = msg->session.destination.family;
+	int family = msg->session.extended_id.family;
 
 	if (msg->refusal_code)
 		return RSVP_REFUSED;
@@ -241,6 +330,10 @@ static enum rsvp_verdict check_whole(struct rsvp_msg *msg)
 		if (!rsvp_has(msg, *class))
 			return malformed(msg, "it has no %s object",
 					 rules[*class].name);
+	/* The list of flow descriptors may be empty: RFC 2205 section 3.1.4. */
+	if (msg->type == RSVP_RESV && rsvp_has(msg, CLASS_FILTER_SPEC) &&
+	    !rsvp_has(msg, CLASS_FLOWSPEC))
+		return malformed(msg, "it has no FLOWSPEC object");
 	if (rsvp_has(msg, CLASS_HOP) && msg->hop.addr.family != family)
 		return malformed(msg,
 				 "its RSVP_HOP and SESSION differ in address family");
@@ -248,7 +341,8 @@ static enum rsvp_verdict check_whole(struct rsvp_msg *msg)
 	    msg->sender.address.family != family)
 		return malformed(msg,
 				 "its SENDER_TEMPLATE and SESSION differ in address family");
-	return RSVP_VALID;
+	return rsvp_has(msg, CLASS_SESSION) ? check_against_session(msg) :
+					      RSVP_VALID;
 }
 
 enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
@@ -343,6 +437,7 @@ bool flow_descriptor_next(struct span *rest, struct flow_descriptor *flow)
 	flow->label = LABEL_NONE;
 	flow->rro = (struct span){ 0 };
 	flow->sero_object = (struct span){ 0 };
+	flow->attributes_object = (struct span){ 0 };
 	for (; object_next(&ahead, &object); *rest = ahead) {
 		if (found && (object.class == CLASS_FLOWSPEC ||
 			      object.class == CLASS_FILTER_SPEC))
@@ -352,14 +447,16 @@ bool flow_descriptor_next(struct span *rest, struct flow_descriptor *flow)
 		if (object.class == CLASS_FLOWSPEC)
 			read_token_bucket(object.body, &flow->flowspec);
 		else if (object.class == CLASS_FILTER_SPEC)
-			found = read_sender(object.body, family_of(&object),
-					    &flow->sender);
+			found = read_any_sender(&object, &flow->sender);
 		else if (found && object.class == CLASS_LABEL)
 			read_word(object.body, &flow->label);
 		else if (found && object.class == CLASS_RRO && !flow->rro.data)
 			flow->rro = object.body;
-		else if (object.class == CLASS_SERO && !flow->sero_object.data &&
-			 sero_parse(object.body, &sero) == SERO_EGRESS)
+		else if (found && object.class == CLASS_LSP_ATTRIBUTES &&
+			 !flow->attributes_object.data)
+			flow->attributes_object = object.whole;
+		else if (!flow->sero_object.data &&
+			 is_egress_sero(&object, &sero))
 			flow->sero_object = object.whole;
 	}
 	return found;

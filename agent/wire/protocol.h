@@ -53,9 +53,13 @@ enum rsvp_class {
 	CLASS_MESSAGE_ID = 23,
 	CLASS_MESSAGE_ID_ACK = 24,
 	CLASS_MESSAGE_ID_LIST = 25,
+	CLASS_PROTECTION = 37,
+	CLASS_S2L_SUB_LSP = 50,
+	CLASS_DETOUR = 63,
 	CLASS_CHALLENGE = 64,
 	CLASS_LSP_ATTRIBUTES = 197,
 	CLASS_SERO = 200,
+	CLASS_SRRO = 201,
 	CLASS_FAST_REROUTE = 205,
 	CLASS_SESSION_ATTRIBUTE = 207,
 };
@@ -77,6 +81,12 @@ enum rsvp_ctype {
 	CTYPE_WITHOUT_AFFINITIES = 7,
 	CTYPE_TUNNEL_IPV4 = 7,
 	CTYPE_TUNNEL_IPV6 = 8,
+	/* RFC 4875 section 19. */
+	CTYPE_P2MP_ROUTE = 2,
+	CTYPE_P2MP_SENDER_IPV4 = 12,
+	CTYPE_P2MP_SENDER_IPV6 = 13,
+	CTYPE_P2MP_SESSION_IPV4 = 13,
+	CTYPE_P2MP_SESSION_IPV6 = 14,
 };
 
 /* RFC 2961 section 4.2. */
@@ -120,6 +130,7 @@ enum intserv_parameter {
 
 /* Attribute flags count from the top bit. RFC 6511 sections 2.1 and 2.2. */
 #define ATTRIBUTE_FLAGS_TLV 1
+#define ATTRIBUTE_LSP_INTEGRITY (0x80000000U >> 3) /* RFC 4875 section 5.2.4 */
 #define ATTRIBUTE_NON_PHP (0x80000000U >> 7)
 #define ATTRIBUTE_OOB_MAPPING (0x80000000U >> 8)
 
@@ -145,6 +156,7 @@ enum subobject_type {
 /* RFC 8400 section 4.1. */
 #define PROTECTION_CTYPE_EGRESS 3
 #define EGRESS_LOCAL_PROTECTION 0x01
+#define EGRESS_S2L_BACKUP 0x02
 #define EGRESS_FLAGS_MASK 0x03 /* the other bits are reserved */
 
 enum egress_subobject_type {
@@ -152,6 +164,7 @@ enum egress_subobject_type {
 	EGRESS_PRIMARY_IPV6 = 2,
 	EGRESS_LSP_ID_IPV4 = 3,
 	EGRESS_LSP_ID_IPV6 = 4,
+	EGRESS_OPAQUE_DATA = 5, /* only teas-08 gives it a meaning */
 };
 
 enum rsvp_error_code {
@@ -173,6 +186,8 @@ enum rsvp_error_code {
 
 #define ADMISSION_NO_BANDWIDTH 2
 #define POLICY_PREEMPTED 5
+#define TRAFFIC_BAD_FLOWSPEC 3
+#define TRAFFIC_BAD_TSPEC 4
 
 enum routing_error {
 	ROUTING_BAD_ERO = 1,
@@ -185,6 +200,11 @@ enum routing_error {
 	ROUTING_NO_LABEL = 9,
 	ROUTING_BAD_L3PID = 10,
 	ROUTING_SEGMENT_PROTECTION_FAILED = 21,
+	ROUTING_UNABLE_TO_BRANCH = 23,
+	ROUTING_NO_LSP_INTEGRITY = 24,
+	ROUTING_RE_MERGE = 25,
+	ROUTING_RE_MERGE_MISMATCH = 26,
+	ROUTING_ERO_RE_MERGES = 27,
 };
 
 enum notify_error {

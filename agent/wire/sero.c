@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "wire/sero.h"
 
-#include "wire/objects.h"
 #include "wire/route.h"
 
-#define PROTECTION_HEADER_SIZE 8
 #define INNER_HEADER_SIZE 4
+
+static const struct protection_frame rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
+						 EGRESS_FLAGS_MASK };
 
 /* These are laid out like route subobjects, but their types mean other things. */
 static bool inner_next(struct span *rest, struct span *inner)
@@ -25,7 +26,7 @@ static bool inner_next(struct span *rest, struct span *inner)
 static bool inner_is_known(struct span inner)
 {
 	return inner.data[0] >= EGRESS_PRIMARY_IPV4 &&
-	       inner.data[0] <= EGRESS_LSP_ID_IPV6;
+	       inner.data[0] <= EGRESS_OPAQUE_DATA;
 }
 
 static bool read_inner(struct span inner, struct sero *sero)
@@ -34,6 +35,10 @@ static bool read_inner(struct span inner, struct sero *sero)
 	uint8_t type = inner.data[0];
 	int family = type % 2 ? AF_INET : AF_INET6;
 
+	if (type == EGRESS_OPAQUE_DATA) {
+		sero->opaque = body;
+		return true;
+	}
 	if (type == EGRESS_LSP_ID_IPV4 || type == EGRESS_LSP_ID_IPV6)
 		return read_session(body, family, &sero->backup_lsp);
 	if (body.len != family_size(family))
@@ -44,21 +49,31 @@ static bool read_inner(struct span inner, struct sero *sero)
 	return true;
 }
 
-static bool read_protection(struct span subobject, struct sero *sero)
+bool read_egress_subobjects(struct span subobjects, struct sero *sero)
 {
-	struct span rest, inner;
+	struct span inner;
 
-	if (subobject.len < PROTECTION_HEADER_SIZE)
-		return false;
-	sero->flags = get_u32(subobject.data + 4) & EGRESS_FLAGS_MASK;
-	sero->received = span_after(subobject, PROTECTION_HEADER_SIZE);
-	for (rest = sero->received; inner_next(&rest, &inner);)
+	sero->received = subobjects;
+	while (inner_next(&subobjects, &inner))
 		if (inner_is_known(inner) && !read_inner(inner, sero))
 			return false;
-	return !rest.len;
+	return !subobjects.len;
 }
 
-enum sero_kind sero_parse(struct span body, struct sero *sero)
+static bool read_protection(struct span subobject,
+			    const struct protection_frame *frame,
+			    struct sero *sero)
+{
+	if (subobject.len < frame->size)
+		return false;
+	sero->flags = get_u32(subobject.data + frame->size - 4) &
+		      frame->flags_mask;
+	return read_egress_subobjects(span_after(subobject, frame->size), sero);
+}
+
+enum sero_kind sero_parse_framed(struct span body,
+				 const struct protection_frame *frame,
+				 struct sero *sero)
 {
 	struct subobject sub, last = { 0 };
 	bool found = false;
@@ -69,14 +84,14 @@ enum sero_kind sero_parse(struct span body, struct sero *sero)
 		return SERO_MALFORMED;
 	while (!found && subobject_next(&body, &sub)) {
 		found = sub.type == SUBOBJECT_PROTECTION &&
-			sub.whole.data[3] == PROTECTION_CTYPE_EGRESS;
+			sub.whole.data[3] == frame->ctype;
 		if (!found && !before++)
 			sero->branch_node = sub.prefix.addr;
 	}
 	if (!found)
 		return SERO_OTHER;
 	if (!addr_is_set(&sero->branch_node) ||
-	    !read_protection(sub.whole, sero))
+	    !read_protection(sub.whole, frame, sero))
 		return SERO_MALFORMED;
 
 	sero->via = body;
@@ -90,6 +105,29 @@ enum sero_kind sero_parse(struct span body, struct sero *sero)
 	return SERO_EGRESS;
 }
 
+enum sero_kind sero_parse(struct span body, struct sero *sero)
+{
+	return sero_parse_framed(body, &rfc8400, sero);
+}
+
+bool is_egress_sero(const struct rsvp_object *object, struct sero *sero)
+{
+	return object->class == CLASS_SERO && object->ctype == CTYPE_ONLY &&
+	       sero_parse(object->body, sero) == SERO_EGRESS;
+}
+
+/*
+ * A primary LSP carries such a SERO too, and its ingress may be its branch
+ * node. Only a backup LSP is addressed to the SERO's last hop.
+ */
+bool sero_is_of_backup(const struct sero *sero, const struct addr *destination)
+{
+	return sero->flags & EGRESS_LOCAL_PROTECTION &&
+	       addr_is_set(&sero->primary_egress) &&
+	       addr_equal(&sero->backup_egress, destination) &&
+	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
+}
+
 static void put_inner_header(struct writer *writer, uint8_t ipv4_type,
 			     int family, size_t body_len)
 {
@@ -98,16 +136,13 @@ static void put_inner_header(struct writer *writer, uint8_t ipv4_type,
 	put_u16(writer, 0);
 }
 
-static void put_protection(struct writer *writer, const struct sero *sero)
+void put_egress_subobjects(struct writer *writer, const struct sero *sero,
+			   size_t room)
 {
 	int family = sero->primary_egress.family;
 	struct span rest = sero->received, inner;
 	size_t start = writer->len;
 
-	put_u8(writer, SUBOBJECT_PROTECTION);
-	put_u8(writer, 0);
-	put_u16(writer, PROTECTION_CTYPE_EGRESS);
-	put_u32(writer, sero->flags);
 	if (family) {
 		put_inner_header(writer, EGRESS_PRIMARY_IPV4, family,
 				 family_size(family));
@@ -119,25 +154,52 @@ static void put_protection(struct writer *writer, const struct sero *sero)
 				 2 * family_size(family) + 4);
 		put_session_body(writer, &sero->backup_lsp);
 	}
-	/* The length has one byte, and our own parts matter more. */
+	if (sero->opaque.data &&
+	    writer->len - start + INNER_HEADER_SIZE + sero->opaque.len <= room) {
+		put_inner_header(writer, EGRESS_OPAQUE_DATA, 0,
+				 sero->opaque.len);
+		put_span(writer, sero->opaque);
+	}
 	while (inner_next(&rest, &inner))
 		if (!inner_is_known(inner) &&
-		    writer->len - start + inner.len <= UINT8_MAX)
+		    writer->len - start + inner.len <= room)
 			put_span(writer, inner);
+}
+
+static void put_protection(struct writer *writer,
+			   const struct protection_frame *frame,
+			   const struct sero *sero)
+{
+	size_t start = writer->len;
+
+	put_u8(writer, SUBOBJECT_PROTECTION);
+	put_u8(writer, 0);
+	put_u16(writer, frame->ctype);
+	for (size_t size = 8; size < frame->size; size += 4)
+		put_u32(writer, 0);
+	put_u32(writer, sero->flags);
+	/* The length has one byte. */
+	put_egress_subobjects(writer, sero, UINT8_MAX - frame->size);
 	patch_u8(writer, start + 1, writer->len - start);
 }
 
-void put_sero(struct writer *writer, const struct sero *sero)
+void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
+		     const struct sero *sero)
 {
 	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
 	struct addr nobody = { .family = sero->branch_node.family };
 
 	put_ero_hop(writer, &sero->branch_node, false);
-	put_protection(writer, sero);
+	put_protection(writer, frame, sero);
 	put_span(writer, sero->via);
 	put_ero_hop(writer,
 		    addr_is_set(&sero->backup_egress) ? &sero->backup_egress :
 							&nobody,
 		    false);
 	object_end(writer, start);
+}
+
+void put_sero(struct writer *writer, const struct sero *sero)
+{
+	put_sero_framed(writer, &rfc8400, sero);
 }

@@ -3,14 +3,15 @@
 #ifndef WIRE_SERO_H
 #define WIRE_SERO_H
 
-#include "base/session.h"
-#include "wire/buffer.h"
+#include "wire/objects.h"
 
 struct sero {
 	struct addr branch_node;
 	uint32_t flags;
 	struct addr primary_egress; /* optional */
 	struct session backup_lsp; /* optional */
+	/* Labels that travel in band. If it is there but empty, it asks for them. */
+	struct span opaque;
 	/* The body of the protection subobject, for the parts unknown to us. */
 	struct span received;
 	struct span via; /* explicit hops of the backup LSP */
@@ -25,7 +26,29 @@ enum sero_kind {
 
 /* @body is what follows the object's header. */
 enum sero_kind sero_parse(struct span body, struct sero *sero);
+bool is_egress_sero(const struct rsvp_object *object, struct sero *sero);
 /* Writes the whole object. */
 void put_sero(struct writer *writer, const struct sero *sero);
+/* Whether a Path to @destination with this SERO sets up a backup. */
+bool sero_is_of_backup(const struct sero *sero, const struct addr *destination);
+
+/* For the drafts, which put the same parts into other frames. */
+
+/* The protection subobject, up to the subobjects inside it. */
+struct protection_frame {
+	uint8_t ctype;
+	uint8_t size; /* the flags are in its last word */
+	uint32_t flags_mask;
+};
+
+enum sero_kind sero_parse_framed(struct span body,
+				 const struct protection_frame *frame,
+				 struct sero *sero);
+void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
+		     const struct sero *sero);
+bool read_egress_subobjects(struct span subobjects, struct sero *sero);
+/* Leaves out those unknown to us that would make them longer than @room. */
+void put_egress_subobjects(struct writer *writer, const struct sero *sero,
+			   size_t room);
 
 #endif

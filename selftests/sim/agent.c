@@ -65,7 +65,7 @@ static void make_up_keys(struct config *config, const char *statements)
 	}
 }
 
-static struct config *parse_config(const struct router *router)
+static struct config *parse_config(struct router *router)
 {
 	static const struct logger errors = { fail_on_error, NULL };
 	char *added = expand(router->config_text ? router->config_text : "");
@@ -78,12 +78,12 @@ static struct config *parse_config(const struct router *router)
 	for (size_t i = 0; i < router->n_ports; i++)
 		fprintf(out, "interface %s { %s }\n",
 			router->ports[i].peer->router->name,
-			router->interface_text ? router->interface_text :
-						 SIM_BFD);
+			sim_text(router->interface_text ?: SIM_BFD));
 	fputs(added, out);
 	fclose(out);
 	config = config_parse(router->name, text, size, &errors);
 	make_up_keys(config, text);
+	router->speaks_drafts |= !!strstr(text, "dialect");
 	free(added);
 	free(text);
 	return config;
@@ -271,6 +271,21 @@ const struct lsp_status *sim_lsp(const char *name, int tunnel_id)
 						&status.key.session.extended_id)))
 			return &status;
 	ck_abort_msg("%s has no LSP for tunnel %d", name, tunnel_id);
+	return NULL;
+}
+
+const struct lsp_status *sim_leaf(const char *name, const char *leaf)
+{
+	static struct lsp_status status;
+	struct lsp_cursor cursor = { 0 };
+	struct addr addr = sim_addr(leaf);
+
+	while (next_lsp(name, &cursor, &status))
+		if (status.key.session.is_p2mp && !status.standby &&
+		    !status.is_backup &&
+		    addr_equal(&status.key.session.destination, &addr))
+			return &status;
+	ck_abort_msg("%s has no sub-LSP for %s", name, leaf);
 	return NULL;
 }
 

@@ -35,12 +35,15 @@ static struct message *record(const struct port *from, struct span bytes)
 {
 	struct message *message = calloc(1, sizeof(*message) + bytes.len);
 	struct sighting *sighting = &message->sighting;
+	enum rsvp_verdict verdict;
 
 	memcpy(message->bytes, bytes.data, bytes.len);
 	message->from = from;
 	sighting->when = sim.now;
 	sighting->bytes = (struct span){ message->bytes, bytes.len };
-	if (rsvp_parse(sighting->bytes, &sighting->msg) != RSVP_VALID)
+	verdict = rsvp_parse(sighting->bytes, &sighting->msg);
+	if (verdict == RSVP_MALFORMED ||
+	    (verdict == RSVP_REFUSED && !from->router->speaks_drafts))
 		ck_abort_msg("sent a bad message: %s", sighting->msg.problem);
 	return message;
 }

@@ -9,11 +9,11 @@
 #include "mirror/stream.h"
 #include "sim/sim.h"
 
-#define MAX_ROUTERS 64
-#define MAX_PORTS 12
+#define MAX_ROUTERS 1200
+#define MAX_PORTS 16
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
-#define MAX_LEGS N_SIDES
+#define MAX_LEGS 32
 #define FIRST_PORT_IFINDEX 2
 #define RED_IFINDEX 101
 #define BLUE_IFINDEX 102
@@ -25,13 +25,16 @@ struct port {
 	int ifindex;
 	struct prefix address;
 	int metric;
+	uint32_t mtu;
 	enum link_state state;
+	unsigned int copies; /* of the last packet that was spread */
 };
 
 /* Beyond enum dp_kind. */
 enum {
 	OBJECT_TABLE = DP_PATH + 1,
 	OBJECT_TABLE_ENTRY,
+	OBJECT_DEVICE,
 	OBJECT_ROUTE,
 };
 
@@ -44,7 +47,9 @@ struct object {
 	union {
 		struct dp_path path;
 		struct context_target target;
+		uint32_t bound_labels[2];
 		struct {
+			uint32_t mtu;
 			size_t n_legs;
 			struct dp_leg legs[MAX_LEGS];
 		};
@@ -76,6 +81,8 @@ struct router {
 	bool frozen;
 	bool ce_link_down;
 	bool module_broken;
+	bool speaks_drafts; /* so it may send objects that no RFC has */
+	unsigned int copies; /* that it delivered of the last packet spread */
 
 	const char *interface_text;
 	char *config_text;
@@ -144,6 +151,8 @@ extern const struct context_ops sim_context_ops;
 struct object *object_find(struct router *router, int kind, uint64_t id);
 void module_clear(struct router *router);
 
+uint64_t device_id(const char *name);
+
 static inline uint64_t table_entry_id(uint32_t context, uint32_t label)
 {
 	return (uint64_t)context << 32 | label;
@@ -161,7 +170,14 @@ struct delivery {
 
 struct delivery send_over_path(struct router *router, uint32_t path);
 struct delivery send_into_lsp(struct router *router, uint32_t label);
+/* Counts the copies on each port and router. All must end up in @vrf. */
+void spread(struct router *router, uint32_t label, uint32_t inner_label,
+	    const char *vrf);
 void flows_check(void);
 void flows_clear(void);
+
+/* receivers.c */
+void receivers_check(void);
+void receivers_clear(void);
 
 #endif

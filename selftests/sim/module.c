@@ -30,6 +30,12 @@ static void use(struct router *router, int kind, uint32_t id, int change)
 static void use_all(struct router *router, const struct object *object,
 		    int change)
 {
+	if (object->kind == OBJECT_TABLE || object->kind == OBJECT_TABLE_ENTRY)
+		use(router, OBJECT_TABLE,
+		    object->target.action == CONTEXT_TABLE ?
+			    object->target.context :
+			    0,
+		    change);
 	if (object->kind == DP_BFD)
 		use(router, DP_PATH, object->bfd.path, change);
 	for (size_t i = 0; object->kind == DP_ENTRY && i < object->n_legs; i++) {
@@ -132,6 +138,7 @@ static int set_entry(void *arg, const struct dp_entry *entry)
 		return -ENOSPC;
 	if (!entry->n_legs || entry->n_legs > MAX_LEGS)
 		ck_abort_msg("an entry has %zu legs", entry->n_legs);
+	object->mtu = entry->mtu;
 	object->n_legs = entry->n_legs;
 	memcpy(object->legs, entry->legs, entry->n_legs * sizeof(*entry->legs));
 	use_all(arg, object, 1);
@@ -157,6 +164,29 @@ static int remove_route(void *arg, const struct prefix *prefix, uint32_t label)
 			     fingerprint(label, prefix, sizeof(*prefix)));
 }
 
+uint64_t device_id(const char *name)
+{
+	return fingerprint(0, name, strlen(name));
+}
+
+static int bind_device(void *arg, const struct device_settings *device,
+		       uint32_t label)
+{
+	struct object *object = begin_set(arg, OBJECT_DEVICE,
+					  device_id(device->name));
+
+	if (!object)
+		return -ENOSPC;
+	object->bound_labels[0] = label;
+	object->bound_labels[1] = device->inner_label;
+	return 0;
+}
+
+static void unbind_device(void *arg, const char *name)
+{
+	remove_object(arg, OBJECT_DEVICE, device_id(name));
+}
+
 const struct dataplane_ops sim_dataplane_ops = {
 	.set_path = set_path,
 	.set_bfd = set_bfd,
@@ -165,6 +195,8 @@ const struct dataplane_ops sim_dataplane_ops = {
 	.remove = remove_kind,
 	.add_route = add_route,
 	.remove_route = remove_route,
+	.bind_device = bind_device,
+	.unbind_device = unbind_device,
 };
 
 static int set_target(struct router *router, int kind, uint64_t id,
@@ -175,6 +207,7 @@ static int set_target(struct router *router, int kind, uint64_t id,
 	if (!object)
 		return -ENOSPC;
 	object->target = *target;
+	use_all(router, object, 1);
 	return 0;
 }
 
@@ -193,7 +226,7 @@ static int remove_table(void *arg, uint32_t context)
 	LIST_FOREACH_SAFE(object, &router->kinds[OBJECT_TABLE_ENTRY], in_kind,
 			  next)
 		if (!err && object->id >> 32 == context)
-			object_free(object);
+			remove_object(router, OBJECT_TABLE_ENTRY, object->id);
 	return err;
 }
 
@@ -245,6 +278,11 @@ static size_t count_kind(const char *name, int kind)
 size_t sim_count_objects(const char *name, enum dp_kind kind)
 {
 	return count_kind(name, kind);
+}
+
+uint32_t sim_entry_mtu(const char *name, uint32_t label)
+{
+	return object_find(router_named(name), DP_ENTRY, label)->mtu;
 }
 
 size_t sim_count_routes(const char *name)

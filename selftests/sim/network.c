@@ -77,7 +77,12 @@ static struct port *add_port(const char *name, size_t end, int metric)
 		sim.routers[sim.n_routers++] = router;
 		snprintf(router->name, sizeof(router->name), "%s", name);
 		router->address = make_addr("192.0.%zu.%zu", "2001:db8::%zu:%zu",
-					    2, sim.n_routers);
+					    2, sim.n_routers % 100);
+		if (sim.n_routers >= 100)
+			router->address = make_addr("198.18.%zu.%zu",
+						    "2001:db8::f%zu:%zu",
+						    sim.n_routers / 100,
+						    sim.n_routers % 100 + 1);
 		router->shared_cost = -1;
 		router->log_stream = open_memstream(&router->log,
 						    &router->log_size);
@@ -87,9 +92,12 @@ static struct port *add_port(const char *name, size_t end, int metric)
 	port->router = router;
 	port->ifindex = FIRST_PORT_IFINDEX + (int)router->n_ports++;
 	port->address.addr = make_addr("10.0.%zu.%zu", "2001:db8:%zu::%zu",
-				       sim.n_links, end);
+				       sim.n_links % 256, end);
+	port->address.addr.bytes[sim.family == AF_INET ? 1 : 7] = sim.n_links /
+								  256;
 	port->address.len = sim.family == AF_INET ? 24 : 64;
 	port->metric = metric;
+	port->mtu = 1500 + 100 * metric;
 	return port;
 }
 
@@ -227,7 +235,7 @@ void report_port(const struct port *port)
 	struct interface_state state = {
 		.ifindex = port->ifindex,
 		.running = port->state != LINK_NO_CARRIER,
-		.mtu = 1500 + 100 * port->metric,
+		.mtu = port->mtu,
 		.addresses = &port->address,
 		.n_addresses = 1,
 	};
@@ -246,6 +254,15 @@ void sim_set_link(const char *a, const char *b, enum link_state state)
 	report_port(port);
 	report_port(port->peer);
 	sim.changed = true;
+}
+
+void sim_set_mtu(const char *a, const char *b, uint32_t mtu)
+{
+	struct port *port = port_towards(router_named(a), b);
+
+	port->mtu = mtu;
+	port->peer->mtu = mtu;
+	sim_set_link(a, b, port->state);
 }
 
 void sim_set_ce_link(const char *name, bool works)

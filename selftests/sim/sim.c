@@ -78,6 +78,7 @@ static usec_t run_round(usec_t *monitors_due)
 		sim.changed = false;
 		*monitors_due = monitors_run();
 		flows_check();
+		receivers_check();
 	}
 	run_agents();
 	streams_due = streams_pump();
@@ -109,6 +110,7 @@ void sim_run(usec_t duration)
 void sim_end(void)
 {
 	flows_clear();
+	receivers_clear();
 	for_each_router(router) {
 		agent_end(router, true);
 		for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
@@ -116,6 +118,7 @@ void sim_end(void)
 				      "%s left an object of kind %d",
 				      router->name, kind);
 		ck_assert_uint_eq(sim_count_routes(router->name), 0);
+		ck_assert(LIST_EMPTY(&router->kinds[OBJECT_DEVICE]));
 		module_clear(router);
 	}
 	messages_free();

@@ -26,6 +26,7 @@ void sim_begin(int family);
 void sim_end(void);
 /* Makes the routers too, on first mention. */
 void sim_link(const char *a, const char *b, int metric);
+void sim_set_mtu(const char *a, const char *b, uint32_t mtu);
 void sim_share_address(const char *name, int cost);
 /* Gives a router's kernel the route "@label dev @vrf", for red or blue. */
 void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
@@ -87,6 +88,22 @@ void sim_watch(const char *ingress, uint32_t local_label, uint32_t vpn_label,
 /* The longest that a watched flow has been lost for, since the last call. */
 usec_t sim_outage(void);
 
+/*
+ * Multicast that enters the lsp device @device. From now on the test fails if it
+ * ever ends up outside @vrf, or if a receiver gets it twice.
+ */
+void sim_watch_tree(const char *ingress, const char *device, const char *vrf);
+/* A receiver behind the router @name and, unless that is NULL, @backup too. */
+void sim_add_receiver(const char *name, const char *backup);
+/* The longest that it has had nothing, since the last call. */
+usec_t sim_receiver_outage(const char *name);
+/* The routers that deliver it now, in the order of their making: "l1 l2". */
+const char *sim_leaves(void);
+unsigned int sim_copies_at(const char *name);
+unsigned int sim_copies_on(const char *from, const char *to);
+/* Instead of failing. Gives the longest time with two copies since the last call. */
+usec_t sim_allow_duplicates(void);
+
 /* Messages. */
 
 /* A message in a Bundle counts, and so does the Bundle. */
@@ -111,9 +128,12 @@ void sim_inject(const char *from, const char *to, struct span bytes);
 /* The LSP in use for a tunnel ID, or for SIM_BACKUP the first backup LSP. */
 #define SIM_BACKUP (-1)
 const struct lsp_status *sim_lsp(const char *name, int tunnel_id);
+/* The sub-LSP in use for the leaf at the address @leaf. */
+const struct lsp_status *sim_leaf(const char *name, const char *leaf);
 size_t sim_count_lsps(const char *name, bool backups);
 size_t sim_count_up(const char *name);
 size_t sim_count_objects(const char *name, enum dp_kind kind);
+uint32_t sim_entry_mtu(const char *name, uint32_t label);
 size_t sim_count_routes(const char *name);
 bool sim_logged(const char *name, const char *text);
 

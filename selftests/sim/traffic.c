@@ -5,7 +5,16 @@
 #define MAX_DEPTH 8
 #define MAX_STEPS 255
 
+/* What became of all copies of a packet. */
+struct fate {
+	struct delivery best; /* one that was delivered, if any was */
+	unsigned int delivered;
+	const char *vrf; /* if set, copies are counted, and must end up there */
+};
+
 struct packet {
+	struct fate *fate;
+	int steps;
 	struct router *router;
 	const struct port *port;
 	uint32_t context; /* 0 for the main table */
@@ -39,7 +48,7 @@ static bool cross_link(struct packet *packet, uint32_t path_id)
 {
 	const struct dp_path *path =
 		&object_find(packet->router, DP_PATH, path_id)->path;
-	const struct port *port = port_of(packet->router, path->ifindex);
+	struct port *port = port_of(packet->router, path->ifindex);
 
 	for (size_t i = path->n_labels; i > 0; i--)
 		push(packet, path->labels[i - 1]);
@@ -48,6 +57,7 @@ static bool cross_link(struct packet *packet, uint32_t path_id)
 		return false;
 	packet->router = port->peer->router;
 	packet->port = port;
+	port->copies += !!packet->fate->vrf;
 	return true;
 }
 
@@ -76,6 +86,10 @@ static bool step_in_context(struct packet *packet)
 	}
 	if (found && found->target.action == CONTEXT_DELIVER)
 		return deliver(packet, found->target.ifindex);
+	if (found && found->target.action == CONTEXT_TABLE) {
+		packet->context = found->target.context;
+		return true;
+	}
 	return found && found->target.action == CONTEXT_POP;
 }
 
@@ -98,6 +112,24 @@ static bool follow_leg(struct packet *packet, const struct dp_leg *leg)
 	}
 }
 
+static void end_journey(const struct packet *packet)
+{
+	struct fate *fate = packet->fate;
+
+	if (!fate->best.router || (packet->table && !fate->best.table))
+		fate->best = (struct delivery){ packet->router, packet->port,
+						packet->table };
+	if (!packet->table)
+		return;
+	fate->delivered++;
+	if (fate->vrf && strcmp(packet->table, fate->vrf) != 0)
+		ck_abort_msg("multicast for %s reached %s on %s", fate->vrf,
+			     packet->table, packet->router->name);
+	packet->router->copies += !!fate->vrf;
+}
+
+static void travel(struct packet *packet);
+
 static bool step(struct packet *packet)
 {
 	struct router *router = packet->router;
@@ -112,11 +144,17 @@ static bool step(struct packet *packet)
 	entry = object_find(router, DP_ENTRY, label);
 	for (size_t i = 0; entry && i < entry->n_legs; i++) {
 		const struct dp_leg *leg = &entry->legs[i];
+		struct packet copy = *packet;
 
-		if (!leg->group ||
-		    object_find(router, DP_GROUP, leg->group)->active ==
+		copy.steps++;
+		if (leg->group &&
+		    object_find(router, DP_GROUP, leg->group)->active !=
 			    leg->side)
-			return follow_leg(packet, leg);
+			continue;
+		if (follow_leg(&copy, leg))
+			travel(&copy);
+		else
+			end_journey(&copy);
 	}
 	for (size_t i = 0; !entry && i < router->n_vpn_labels; i++)
 		if (router->vpn_labels[i].label == label)
@@ -124,40 +162,64 @@ static bool step(struct packet *packet)
 	return false;
 }
 
-static struct delivery travel(struct packet *packet)
+static void travel(struct packet *packet)
 {
-	for (int steps = 0; step(packet); steps++)
-		if (steps == MAX_STEPS)
-			ck_abort_msg("a packet loops at %s",
-				     packet->router->name);
-	return (struct delivery){ packet->router, packet->port, packet->table };
+	while (packet->steps < MAX_STEPS && step(packet))
+		packet->steps++;
+	if (packet->steps >= MAX_STEPS)
+		ck_abort_msg("a packet loops at %s", packet->router->name);
+	end_journey(packet);
 }
 
 struct delivery send_over_path(struct router *router, uint32_t path)
 {
-	struct packet packet = { .router = router };
+	struct fate fate = { 0 };
+	struct packet packet = { .router = router, .fate = &fate };
 
-	return cross_link(&packet, path) ?
-		       travel(&packet) :
-		       (struct delivery){ .router = router };
+	if (!cross_link(&packet, path))
+		return (struct delivery){ .router = router };
+	travel(&packet);
+	return fate.best;
+}
+
+static void send_labelled(struct router *router, uint32_t label,
+			  uint32_t inner_label, struct fate *fate)
+{
+	struct packet packet = { .router = router, .fate = fate };
+
+	push(&packet, inner_label);
+	push(&packet, label);
+	travel(&packet);
+}
+
+static struct delivery send_unicast(struct router *router, uint32_t label,
+				    uint32_t inner_label)
+{
+	struct fate fate = { 0 };
+
+	send_labelled(router, label, inner_label, &fate);
+	if (fate.delivered > 1)
+		ck_abort_msg("a packet from %s arrived twice", router->name);
+	return fate.best;
 }
 
 struct delivery send_into_lsp(struct router *router, uint32_t label)
 {
-	struct packet packet = { .router = router };
-
-	push(&packet, label);
-	return travel(&packet);
+	return send_unicast(router, label, LABEL_NONE);
 }
 
 static struct delivery send_into(const char *ingress, uint32_t local_label,
 				 uint32_t vpn_label)
 {
-	struct packet packet = { .router = router_named(ingress) };
+	return send_unicast(router_named(ingress), local_label, vpn_label);
+}
 
-	push(&packet, vpn_label);
-	push(&packet, local_label);
-	return travel(&packet);
+void spread(struct router *router, uint32_t label, uint32_t inner_label,
+	    const char *vrf)
+{
+	struct fate fate = { .vrf = vrf };
+
+	send_labelled(router, label, inner_label, &fate);
 }
 
 const char *sim_trace(const char *ingress, uint32_t local_label,

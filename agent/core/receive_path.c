@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Path, PathTear and PathErr. */
+#include <stdio.h>
+
+#include "core/detour.h"
+#include "core/forward.h"
+#include "core/interface.h"
+#include "core/merge.h"
+#include "core/receive.h"
+#include "core/send.h"
+#include "core/tunnel.h"
+#include "wire/p2mp.h"
+
+/* A PLR that signals through a bypass is upstream, but on no link of ours. */
+static int upstream_link(struct core *core, const struct arrival *arrival,
+			 const struct rsvp_msg *path)
+{
+	if (is_on_link(core, arrival->ifindex, &arrival->sender))
+		return arrival->ifindex;
+	if (!addr_equal(&path->sender.address, &path->session.extended_id) &&
+	    !(path->attribute.flags & WANT_LOCAL_PROTECTION))
+		return 0;
+	return arrival->ifindex;
+}
+
+bool is_from_upstream(const struct lsp *lsp, const struct arrival *arrival)
+{
+	return neighbor_is(lsp->upstream, arrival->ifindex, &arrival->sender) ||
+	       neighbor_is(lsp->upstream, 0, &arrival->sender);
+}
+
+/* Without what differs between two copies of the same Path. */
+static struct span lasting_objects(struct core *core, const struct rsvp_msg *msg)
+{
+	struct writer writer = WRITER_ON(core->out);
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	while (object_next(&rest, &object))
+		if (rsvp_class_travels(object.class))
+			put_span(&writer, object.whole);
+	return writer.overflow ? msg->objects : written(&writer);
+}
+
+static bool is_looping(struct core *core, const struct lsp *lsp,
+		       const struct arrival *arrival,
+		       const struct rsvp_msg *path)
+{
+	if (addr_is_local(core, &path->sender.address) || (lsp && lsp->origin))
+		return true;
+	/* A Path that has looped must not replace the one that started it. */
+	return lsp && !is_from_upstream(lsp, arrival) &&
+	       route_passes_here(core, path->rro);
+}
+
+void receive_path(struct core *core, const struct arrival *arrival,
+		  const struct rsvp_msg *path)
+{
+	struct lsp_key key = { path->session, path->sender,
+			       detour_name(arrival, path) };
+	struct span objects = lasting_objects(core, path);
+	struct lsp *lsp = lsp_find(core, &key);
+	bool is_new = !lsp, is_same, is_repeat;
+
+	if (is_looping(core, lsp, arrival, path)) {
+		send_path_err(core, arrival->ifindex, &arrival->sender, path,
+			      ERROR_ROUTING, ROUTING_LOOP);
+		return;
+	}
+	if (lsp && heard_is_newer(&lsp->path_in, arrival, path))
+		return;
+	if (is_new)
+		lsp = lsp_create(core, &key);
+	if (!lsp)
+		return;
+
+	/* A repeat that is too early for a refresh means that our Resv was lost. */
+	is_same = lsp_has_path(lsp, objects);
+	is_repeat = is_same && core->now - lsp->path_received_at <
+				       path->refresh_ms * MSEC * 9 / 20;
+	if (is_repeat || !is_from_upstream(lsp, arrival) ||
+	    lsp->upstream_handle != path->hop.handle)
+		refresh_stop(&lsp->resv_out);
+	if (!neighbor_assign(core, &lsp->upstream,
+			     upstream_link(core, arrival, path),
+			     &arrival->sender) ||
+	    !lsp_store_path(core, lsp, objects)) {
+		/* So that the next summary refresh brings it again. */
+		heard_forget(&lsp->path_in);
+		if (is_new)
+			lsp_delete(core, lsp, false);
+		return;
+	}
+	heard_update(core, &lsp->path_in, arrival, path);
+	lsp->upstream_handle = path->hop.handle;
+	lsp->path_received_at = core->now;
+	lsp->is_orphan = false;
+	lsp->reported_error = 0;
+	task_wake(core, &lsp->task);
+	if (!is_same)
+		detour_note_path(core, lsp);
+}
+
+void lose_path(struct core *core, struct lsp *lsp)
+{
+	if (!merge_keeps_alive(core, lsp))
+		lsp_delete(core, lsp, false);
+}
+
+/* A P2MP message that names no leaf is about all of its sub-group. */
+static bool concerns(const struct rsvp_msg *msg, const struct lsp *lsp)
+{
+	return !rsvp_has(msg, CLASS_S2L_SUB_LSP) ||
+	       names_leaf(msg, &lsp->key.session.destination);
+}
+
+void receive_path_tear(struct core *core, const struct arrival *arrival,
+		       const struct rsvp_msg *tear)
+{
+	struct lsp *lsp, *next;
+
+	for_each_lsp_of_tunnel(lsp, next, core, &tear->session)
+		if (sender_equal(&lsp->key.sender, &tear->sender) &&
+		    is_from_upstream(lsp, arrival) && concerns(tear, lsp) &&
+		    !heard_is_newer(&lsp->path_in, arrival, tear))
+			lose_path(core, lsp);
+}
+
+static bool is_error_for(const struct lsp *lsp, const struct arrival *arrival,
+			 const struct rsvp_msg *msg)
+{
+	return lsp->out_ifindex == arrival->ifindex &&
+	       lsp_is_sent_as(lsp, &msg->sender) && concerns(msg, lsp);
+}
+
+/*
+ * Such an error also names some leaves of the branch that was there first. The
+ * router that has both branches made the re-merge. RFC 4875 section 18.1.1.
+ */
+static bool pass_re_merge_on(struct core *core, struct lsp *lsp,
+			     const struct arrival *arrival,
+			     const struct rsvp_msg *msg)
+{
+	struct session session = msg->session;
+	struct other_leaves others = { 0 };
+	struct span rest = msg->objects;
+
+	while (others.count < ARRAY_SIZE(others.leaves) &&
+	       leaf_next(&rest, &session.destination)) {
+		bool is_ours = false, is_reported = false;
+		struct lsp *other;
+
+		for_each_lsp_of(other, core, &session) {
+			is_ours |= other->key.sender.lsp_id ==
+				   msg->sender.lsp_id;
+			is_reported |= is_error_for(other, arrival, msg);
+		}
+		if (is_ours && !is_reported)
+			return false;
+		if (!is_ours)
+			others.leaves[others.count++] = session.destination;
+	}
+	send_lsp_error(core, lsp, &msg->error, &others);
+	return true;
+}
+
+static void take_path_err(struct core *core, struct lsp *lsp,
+			  const struct arrival *arrival,
+			  const struct rsvp_msg *msg)
+{
+	const struct error_spec *error = &msg->error;
+	bool is_routing = error->code == ERROR_ROUTING;
+	char text[REASON_SIZE];
+
+	if (error->code != ERROR_NOTIFY &&
+	    heard_is_newer(&lsp->resv_in, arrival, msg))
+		return;
+	snprintf(text, sizeof(text), "%s reports: %s (error %u/%u)",
+		 addr_str(&error->node),
+		 rsvp_error_name(error->code, error->value), error->code,
+		 error->value);
+	if (is_routing && error->value != ROUTING_SEGMENT_PROTECTION_FAILED &&
+	    plr_refuge(lsp->plr, LOSS_SIGNALLED) != SIDE_PRIMARY)
+		forward_lose_resv(core, lsp, LOSS_SIGNALLED, text);
+	/* The ingress must not tear down an LSP whose traffic is safe. */
+	if (plr_is_repairing(lsp->plr))
+		return;
+	if (lsp->origin) {
+		tunnel_note_error(core, lsp, error, text);
+		return;
+	}
+	set_text(&lsp->problem, "%s", text);
+	if (lsp->is_orphan)
+		return;
+	if (!is_routing || error->value != ROUTING_RE_MERGE)
+		relay_message(core, lsp, msg);
+	else if (!pass_re_merge_on(core, lsp, arrival, msg))
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_ERO_RE_MERGES,
+			   "its route leaves the tree here, and meets it again at %s",
+			   addr_str(&error->node));
+}
+
+void receive_path_err(struct core *core, const struct arrival *arrival,
+		      const struct rsvp_msg *msg)
+{
+	struct lsp *lsp, *next;
+
+	for_each_lsp_of_tunnel(lsp, next, core, &msg->session)
+		if (is_error_for(lsp, arrival, msg))
+			take_path_err(core, lsp, arrival, msg);
+}
