@@ -9,10 +9,11 @@
 # shellcheck source=selftests/netns/lib/lib.sh
 . "$(dirname "$0")/../netns/lib/lib.sh"
 
-# frames FILTER
+# frames FILTER [OPTION...]
 frames()
 {
-	tshark -n -r "$WORK/all.pcap" -Y "$1" 2>"$WORK/tshark.err" || fail "$(<"$WORK/tshark.err")"
+	tshark -n -r "$WORK/all.pcap" -Y "$@" 2>"$WORK/tshark.err" ||
+		fail "$(<"$WORK/tshark.err")"
 }
 
 all_recorded()
@@ -40,6 +41,10 @@ well_formed()
 	bad=$(frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
 		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26)")
 	assert_eq "$(head -n 5 <<<"$bad")" "" "what tshark objects to"
+	# A wrong checksum gets no warning, and no field that a filter could test.
+	# tshark does not judge that of a Bundle.
+	bad=$(frames rsvp -O rsvp | awk '/Message Checksum/ && NF > 3 { print $4 }' | sort -u)
+	assert_eq "$bad" "[correct]" "the verdict on the checksums"
 }
 
 run_case "each test that runs agents has recorded messages" all_recorded "$@"
