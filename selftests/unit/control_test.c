@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -26,6 +27,17 @@ static struct ev_loop *loop;
 static struct control *control;
 static char last_log[256];
 static long n_made, n_listings;
+
+static time_t seconds_skipped;
+
+/* The event loop's clock, which a test can move on. */
+int clock_gettime(clockid_t clock_id, struct timespec *tp)
+{
+	long result = syscall(SYS_clock_gettime, clock_id, tp);
+
+	tp->tv_sec += seconds_skipped;
+	return (int)result;
+}
 
 static void keep_log(void *arg, int level, const char *text)
 {
@@ -154,6 +166,25 @@ START_TEST(stuck_client_holds_up_only_itself)
 }
 END_TEST
 
+START_TEST(silent_and_stuck_clients_are_dropped_in_time)
+{
+	int stuck = ask("[200000]\n"), silent = ask("[1");
+	char byte;
+
+	spin(10000);
+	seconds_skipped += CONTROL_PATIENCE_SECONDS + 1;
+	spin(2);
+	ck_assert_int_eq(read(silent, &byte, 1), 0);
+	ck_assert_int_eq(n_listings, 1);
+	seconds_skipped += 600;
+	spin(2);
+	ck_assert_int_eq(n_listings, 0);
+	ck_assert_uint_eq(control_refusals(control).patience, 1);
+	close(stuck);
+	close(silent);
+}
+END_TEST
+
 START_TEST(client_that_leaves_is_forgotten)
 {
 	close(ask("[200000]\n"));
@@ -232,6 +263,7 @@ Suite *test_suite(void)
 	tcase_add_checked_fixture(tests, setup, teardown);
 	tcase_add_test(tests, request_may_come_in_pieces);
 	tcase_add_test(tests, stuck_client_holds_up_only_itself);
+	tcase_add_test(tests, silent_and_stuck_clients_are_dropped_in_time);
 	tcase_add_test(tests, client_that_leaves_is_forgotten);
 	tcase_add_test(tests, failed_listing_is_no_success);
 	tcase_add_test(tests, bad_requests_are_named);
