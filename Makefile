@@ -17,6 +17,7 @@ all: programs
 
 include scripts/make/programs.mk
 include scripts/make/fuzz.mk
+include scripts/make/install.mk
 include scripts/make/kmod.mk
 include scripts/make/lint.mk
 include scripts/make/test.mk
