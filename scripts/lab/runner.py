@@ -167,6 +167,19 @@ def deal(tests: list[Path], guests: int) -> list[list[Path]]:
     return [tests[first::guests] for first in range(guests)]
 
 
+def meant_for(kernel: str, tests: list[Path]) -> list[Path]:
+    """Leave out the tests whose "# kernels:" line names other stock kernels."""
+    chosen = []
+    for test in tests:
+        line = re.search(r"^# kernels:(.*)", test.read_text(), re.MULTILINE)
+        named = line[1].split() if line else STOCK_KERNELS
+        if not named or not set(named) <= set(STOCK_KERNELS):
+            sys.exit(f"scripts/test: {test.name} must name kernels among {STOCK_KERNELS}")
+        if kernel in named or kernel not in STOCK_KERNELS:
+            chosen.append(test)
+    return chosen
+
+
 def can_run(test: Path) -> bool:
     """Look for what its "needs:" lines name, and say so if it is missing."""
     for path in re.findall(r"^(?:#|/\*) needs: (\S+)", test.read_text(),
@@ -180,8 +193,8 @@ def can_run(test: Path) -> bool:
 def expected_records(kselftests: list[Path], kernels: list[str],
                      programs: list[Path]) -> list[Path]:
     """The files in which these tests should have left the RSVP that they sent."""
-    records = [LOGS / f"{test.name}-{kernel}.records" for test in kselftests
-               for kernel in kernels if test.name.startswith("rsvp_")]
+    records = [LOGS / f"{test.name}-{kernel}.records" for kernel in kernels
+               for test in meant_for(kernel, kselftests) if test.name.startswith("rsvp_")]
     if any((TOP / f"selftests/sim/{program.name}.c").exists() for program in programs):
         records.append(SIM_CAPTURE)
     return sorted({*records, *LOGS.glob("*.records")})
@@ -208,12 +221,13 @@ def main() -> int:
                 and can_run(path)]
 
     kselftests = chosen("selftests/netns/*.sh")
-    kernels = (args.kernel or STOCK_KERNELS) if kselftests else []
+    kernels = [kernel for kernel in args.kernel or STOCK_KERNELS
+               if meant_for(kernel, kselftests)]
     scripts = [] if args.kernel else chosen("selftests/*.sh")
     programs = [] if args.kernel else [
         TOP / "build/test" / source.stem
         for source in chosen("selftests/*/*_test.c") + chosen("selftests/fuzz/*_fuzz.c")]
-    if not kselftests + scripts + programs:
+    if not (kernels or scripts or programs):
         sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]
     if not vm.build({*kernels, *([DEMO_KERNEL] if scripts else [])}, targets):
@@ -225,10 +239,10 @@ def main() -> int:
     os.environ["SIM_CAPTURE"] = str(SIM_CAPTURE)
     # The long jobs go first, so that the short ones fill the gaps.
     with ThreadPoolExecutor(args.jobs) as pool:
-        jobs = [pool.submit(run_in_guest, report, kernel, options, tests)
+        jobs = [pool.submit(run_in_guest, report, kernel, options, share)
                 for options, group in sorted(boots(kselftests).items())
                 for tests in deal(group, args.jobs // len(kernels))
-                for kernel in kernels]
+                for kernel in kernels if (share := meant_for(kernel, tests))]
         jobs += [pool.submit(run_on_host, report, program)
                  for program in scripts + programs]
         try:
