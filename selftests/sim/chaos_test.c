@@ -11,6 +11,7 @@
 
 #include "core/state.h"
 #include "sim/random_lab.h"
+#include "sim/seeds.h"
 
 #define QUICK_RUNS 30
 #define EVENTS 40
@@ -315,33 +316,10 @@ START_TEST(survives)
 }
 END_TEST
 
-static int from_environment(const char *name, int fallback)
-{
-	const char *text = getenv(name);
-
-	return text ? (int)strtol(text, NULL, 10) : fallback;
-}
-
 Suite *test_suite(void)
 {
-	int first = from_environment("CHAOS_SEED", 0);
-	int runs = from_environment("CHAOS_RUNS",
-				    getenv("CHAOS_SEED") ? 1 : QUICK_RUNS);
 	Suite *suite = suite_create("chaos");
-	static char(*names)[20];
 
-	names = calloc(runs, sizeof(*names));
-	/* A case each, so that the report names the seed. Check keeps the name. */
-	for (int i = first; i < first + runs; i++) {
-		TCase *cases;
-
-		snprintf(names[i - first], sizeof(*names), "seed %d", i);
-		cases = tcase_create(names[i - first]);
-		/* A storm of messages shows as a run that never ends. */
-		tcase_set_timeout(cases, 60);
-		tcase_add_checked_fixture(cases, NULL, sim_end);
-		tcase_add_loop_test(cases, survives, i, i + 1);
-		suite_add_tcase(suite, cases);
-	}
+	add_seeded_test(suite, survives, "CHAOS", QUICK_RUNS);
 	return suite;
 }

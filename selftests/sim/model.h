@@ -9,8 +9,8 @@
 #include "mirror/stream.h"
 #include "sim/sim.h"
 
-#define MAX_ROUTERS 1200
-#define MAX_PORTS 16
+#define MAX_ROUTERS 1250
+#define MAX_PORTS 28
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
 #define MAX_LEGS 32

@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The drafts before RFC 8400: their bytes on the wire, and their protection. */
+#include <stdio.h>
+
+#include "sim/lab.h"
+#include "sim/tree_lab.h"
+
+#define SPEAK(dialect) SIM_BFD "dialect " dialect ";"
+#define IN_BAND "egress-protection { backup-egress $la; labels in-band; }"
+#define L1_IN_BAND \
+	"primary-egress $l1 { mirror in-band; service red; service blue; }"
+
+static const int families[] = { AF_INET, AF_INET6 };
+static const char *const dialects[] = { SPEAK("teas-08"), SPEAK("chen-10"),
+					SPEAK("chen-04") };
+
+/* The objects of a class and C-Type in the last Path or Resv, in hexadecimal. */
+static const char *last(const char *from, const char *to, uint8_t type,
+			uint8_t class, uint8_t ctype)
+{
+	struct span rest = sim_last(from, to, type)->objects;
+	struct rsvp_object object;
+	static char text[2048];
+	size_t len = 0;
+
+	text[0] = '\0';
+	while (object_next(&rest, &object))
+		for (size_t i = 0; object.class == class &&
+				   object.ctype == ctype && i < object.body.len;
+		     i++)
+			len += sprintf(text + len, "%s%02x",
+				       len && i % 4 == 0 ? " " : "",
+				       object.body.data[i]);
+	return text;
+}
+
+static void assert_l1_is_survived(void)
+{
+	sim_watch("r1", LAB_LABEL, RED_LABEL, "red");
+	sim_watch("r1", LAB_LABEL, BLUE_LABEL, "blue");
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+	assert_traffic_at("la");
+}
+
+/* r3 is 192.0.2.3, l1 is .4 and la is .6. */
+START_TEST(teas_08_on_the_wire)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("teas-08"));
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 200, 1),
+			 "0108c000 02032000 25140002 00000000 00000003 01080000 c0000204 0108c000 02062000");
+	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 37, 2),
+			 "00000000 00000003 01080000 c0000204");
+	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 200, 1), "");
+}
+END_TEST
+
+START_TEST(chen_10_on_the_wire)
+{
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-10"));
+	tree_lab_start("egress-protection { method s2l; }" MAPPED
+		       "leaf $l1 { backup-egress $la; via $la/r3; }",
+		       "red");
+	/* l1 is 192.0.2.6, and la is .9 and 10.0.8.2. */
+	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 50, 3),
+			 "c0000209 c0000206");
+	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 3),
+			 "0108c000 02032000 01080a00 08022000 8108c000 02092000");
+	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 1), "");
+	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 50, 3),
+			 "c0000209 c0000206");
+	ck_assert_int_eq(sim_leaf("r3", "$l1")->protection.method, METHOD_S2L);
+}
+END_TEST
+
+START_TEST(p2p_lsps_are_protected)
+{
+	lab_begin(families[_i % 2]);
+	sim_interfaces(NULL, dialects[_i / 4]);
+	sim_config("l1", "egress-label real;");
+	lab_tunnel(1,
+		   _i / 2 % 2 ?
+			   BY_LA :
+			   "egress-protection { method one-to-one; backup-egress $la; }");
+	lab_start();
+	assert_protection("r1", 1, STATE_PROTECTED, "");
+	assert_l1_is_survived();
+}
+END_TEST
+
+START_TEST(leaves_are_protected)
+{
+	static const char *const methods[] = { "facility", "one-to-one", "s2l" };
+	char text[256];
+
+	tree_lab_begin(families[_i % 2]);
+	sim_interfaces(NULL, dialects[_i / 6]);
+	/* In chen-04 a backup egress is a leaf like any other. */
+	if (_i / 6 == 2)
+		sim_config("la", MAP_TO_RED);
+	snprintf(text, sizeof(text),
+		 "egress-protection { method %s; }" MAPPED
+		 "leaf $l1 { backup-egress $la; } leaf $l3 { path $r2/r1 $r3/r2 $r6/r3 $l3/r6; }",
+		 methods[_i / 2 % 3]);
+	tree_lab_start(text, "red");
+	sim_add_receiver("l1", "la");
+	sim_add_receiver("l3", NULL);
+	sim_kill("l1");
+	sim_run(SEC);
+	assert_brief_outage("l1");
+	assert_no_outage("l3");
+}
+END_TEST
+
+/* With no mirror at all, la knows nothing of l1's label, and needs not. */
+START_TEST(chen_10_swaps_the_top_label)
+{
+	lab_bare(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-10"));
+	sim_config("l1", "egress-label real;");
+	sim_config("la",
+		   "primary-egress $l1 { mirror off; service red; service blue; "
+		   "label 1001 service red; label 1002 service blue; }");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert_int_eq(sim_lsp("r3", 1)->protection.method, METHOD_FACILITY);
+	assert_l1_is_survived();
+}
+END_TEST
+
+START_TEST(chen_04_spares_the_primary_egress)
+{
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-04"));
+	sim_config("la", MAP_TO_RED);
+	sim_config("r5", "protection { branch-node off; }");
+	tree_lab_start("egress-protection { method s2l; }" MAPPED BACKED_LEAVES,
+		       "red");
+	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 50, 3), "");
+	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 50, 3), "");
+	ck_assert_uint_eq(sim_count_errors("l1", "r3", 24, 21), 0);
+	/* r5 lets the list through. */
+	ck_assert_uint_gt(sim_count_errors("l2", "r5", 24, 21), 0);
+	assert_leaves("l1 l2");
+}
+END_TEST
+
+START_TEST(labels_travel_in_band)
+{
+	lab_bare(families[_i]);
+	sim_interfaces(NULL, SPEAK("teas-08"));
+	sim_config("l1", "egress-label real;");
+	sim_config("la", L1_IN_BAND);
+	lab_tunnel(1, IN_BAND);
+	lab_start();
+	assert_protection("l1", 1, STATE_PROTECTED, "");
+	ck_assert(!sim_last("r2", "r1", RSVP_RESV)->sero_object.data);
+	ck_assert_str_eq(last("r2", "r1", RSVP_RESV, 200, 1), "");
+	/* "Other sending UA label" is clear. */
+	ck_assert(!strncmp(last("r4", "la", RSVP_PATH, 37, 2),
+			   "00000000 00000001", 17));
+
+	sim_vpn_label("l1", 1003, "blue");
+	sim_run(SEC);
+	assert_l1_is_survived();
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, 1003), "la blue");
+
+	/* It comes back with its labels swapped, while the traffic is on la. */
+	lab_reboot_l1(BLUE_LABEL, RED_LABEL);
+	sim_run(15 * SEC);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, RED_LABEL), "la lost");
+}
+END_TEST
+
+START_TEST(a_dialect_is_for_one_neighbor)
+{
+	lab_begin(AF_INET);
+	sim_interfaces("r2", SIM_BFD "dialect chen-10 neighbor $r3/r2;");
+	sim_interfaces("r3", SIM_BFD "dialect chen-10 neighbor $r2/r3;");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert_str_ne(last("r2", "r3", RSVP_PATH, 50, 3), "");
+	ck_assert(sim_last("r3", "l1", RSVP_PATH)->sero_object.data);
+	assert_l1_is_survived();
+}
+END_TEST
+
+START_TEST(a_dialect_that_is_off_is_unknown)
+{
+	lab_begin(AF_INET);
+	sim_interfaces("r3", dialects[_i]);
+	if (!_i) {
+		sim_interfaces("r2", dialects[_i]);
+		sim_interfaces("r1", dialects[_i]);
+		sim_interfaces("l1", dialects[_i]);
+	} else {
+		sim_interfaces("r1", dialects[_i]);
+	}
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	if (!_i) {
+		ck_assert_uint_gt(sim_count_errors("r4", "r3", 13, 37 << 8 | 2),
+				  0);
+		ck_assert(sim_logged("r4",
+				     "the dialect teas-08, which is switched off"));
+	} else {
+		ck_assert_uint_gt(sim_count_errors("r2", "r1", 14, 50 << 8 | 3),
+				  0);
+		ck_assert(sim_logged(
+			"r2",
+			"the dialect chen-10 or chen-04, which is switched off"));
+	}
+}
+END_TEST
+
+START_TEST(a_teas_08_sero_passes_a_router_without_it)
+{
+	lab_begin(AF_INET);
+	sim_interfaces("r1", SPEAK("teas-08"));
+	sim_interfaces("r3", SIM_BFD "dialect teas-08 neighbor $r2/r3;");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert(sim_logged("r2", "the dialect teas-08"));
+	assert_l1_is_survived();
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+	Suite *suite = suite_create("dialect");
+	TCase *cases = tcase_create("cases");
+
+	tcase_add_checked_fixture(cases, NULL, sim_end);
+	tcase_add_test(cases, teas_08_on_the_wire);
+	tcase_add_test(cases, chen_10_on_the_wire);
+	tcase_add_loop_test(cases, p2p_lsps_are_protected, 0, 12);
+	tcase_add_loop_test(cases, leaves_are_protected, 0, 18);
+	tcase_add_test(cases, chen_10_swaps_the_top_label);
+	tcase_add_test(cases, chen_04_spares_the_primary_egress);
+	tcase_add_loop_test(cases, labels_travel_in_band, 0, 2);
+	tcase_add_test(cases, a_dialect_is_for_one_neighbor);
+	tcase_add_loop_test(cases, a_dialect_that_is_off_is_unknown, 0, 3);
+	tcase_add_test(cases, a_teas_08_sero_passes_a_router_without_it);
+	suite_add_tcase(suite, cases);
+	return suite;
+}
