@@ -164,7 +164,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 	}
 	if (!allocate_label(core, lsp))
 		return LABEL_NONE;
-	leg.context = egress->context;
+	leg.context = mirror_call(core, follow_context, egress->context);
 	return if_installed(core, lsp, install(core, lsp, &leg),
 			    lsp_entry(lsp)->label);
 }

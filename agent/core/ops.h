@@ -211,6 +211,11 @@ struct mirror_ops {
 	int (*get_context)(void *arg, const struct addr *primary_egress,
 			   const struct session *backup, uint32_t *context);
 	void (*put_context)(void *arg, uint32_t context);
+	/*
+	 * The table in which to look up the next label. That is @context,
+	 * unless its backup LSP stands for the labels of a tunnel root.
+	 */
+	uint32_t (*follow_context)(void *arg, uint32_t context);
 	/* A broken stream is no ill health here while the table is whole. */
 	void (*context_health)(void *arg, const struct addr *primary_egress,
 			       struct mirror_health *health);

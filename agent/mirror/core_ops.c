@@ -122,6 +122,16 @@ static void put_context(void *arg, uint32_t context)
 		context_table_put(table);
 }
 
+static uint32_t follow_context(void *arg, uint32_t context)
+{
+	const struct context_table *table = context_table_from(arg, context);
+
+	return table && table->id == context && table->for_backup_lsp &&
+			       table->written.action == CONTEXT_TABLE ?
+		       table->written.context :
+		       context;
+}
+
 static void context_health(void *arg, const struct addr *primary_egress,
 			   struct mirror_health *health)
 {
@@ -148,6 +158,7 @@ const struct mirror_ops mirror_core_ops = {
 	.primary_of = primary_of,
 	.get_context = get_context,
 	.put_context = put_context,
+	.follow_context = follow_context,
 	.context_health = context_health,
 	.get_root_context = get_root_context,
 };

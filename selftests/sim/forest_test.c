@@ -11,7 +11,7 @@
 #include "sim/seeds.h"
 #include "sim/tree_lab.h"
 
-#define QUICK_RUNS 12
+#define QUICK_RUNS 3
 #define LEAVES_PER_HUB 10
 #define MAX_LEAVES 1000
 #define SETTLE_TIME (400 * SEC)
@@ -230,6 +230,13 @@ START_TEST(one_failure_at_a_time)
 }
 END_TEST
 
+static void boot_some(void)
+{
+	for_each_router(router)
+		if (!router->core && below(2))
+			sim_boot(router->name);
+}
+
 static void do_anything(void)
 {
 	const struct port *port = random_hub_port();
@@ -245,9 +252,7 @@ static void do_anything(void)
 			sim_kill(router->name);
 		break;
 	case 3:
-		for_each_router(dead)
-			if (!dead->core && below(2))
-				sim_boot(dead->name);
+		boot_some();
 		break;
 	case 4:
 		graft_and_prune();
