@@ -76,7 +76,7 @@ dkms_builds()
 	local source=("$UNPACKED"/usr/src/mpls-protect-*)
 
 	mkdir "$WORK/dkms"
-	quietly dkms build -m mpls-protect -v "${source[0]##*-}" -k lab -j 1 \
+	quietly dkms build -m mpls-protect -v "${source[0]##*-}" -k lab \
 		--kernelsourcedir "$KDIR" --sourcetree "$UNPACKED/usr/src" \
 		--dkmstree "$WORK/dkms" --installtree "$WORK/dkms/modules" ||
 		fail "$(cat "$WORK"/dkms/*/*/build/make.log)"
@@ -161,7 +161,8 @@ words()
 # target, table heading or language of an example.
 man_pages_hold()
 {
-	MANWIDTH=2000 man --warnings --no-hyphenation -M "$UNPACKED/usr/share/man" "${@:2}" \
+	LC_ALL=C.UTF-8 MANWIDTH=2000 man --warnings --no-hyphenation \
+		-M "$UNPACKED/usr/share/man" "${@:2}" \
 		2>"$WORK/warnings" | words >"$WORK/words"
 	assert_eq "$(<"$WORK/warnings")" "" "man's warnings"
 	assert_eq "$(tac "$CHECKOUT/docs/$1" | sed -E '/^\| *:?---/,+1d; /^(# |```)/d; s/\]\([^)]*\)//g' |

@@ -55,7 +55,7 @@ r3_boots()
 
 	mkdir -p "$UNITS/rsvpted.service.d" /etc/rsvpted
 	cp "$ROOT/lib/systemd/system/rsvpted.service" "$UNITS"
-	printf '[Service]\nStandardOutput=append:%s\n' "$WORK/r3.err" \
+	printf '[Service]\nType=exec\nStandardOutput=append:%s\n' "$WORK/r3.err" \
 		>"$UNITS/rsvpted.service.d/log.conf"
 	for target in default sysinit basic; do
 		printf '[Unit]\nDefaultDependencies=no\n' >"$UNITS/$target.target"
