@@ -66,6 +66,8 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 	link->state.in_vrf = has_kind(info, IFLA_INFO_SLAVE_KIND, "vrf");
 	if (has_kind(info, IFLA_INFO_KIND, "vrf"))
 		link->state.kind = LINK_VRF;
+	else if (link->is_head)
+		link->state.kind = LINK_LSP;
 	else if (ifi->ifi_flags & IFF_LOOPBACK)
 		link->state.kind = LINK_LOOPBACK;
 	else
