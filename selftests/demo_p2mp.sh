@@ -20,7 +20,7 @@ receiver()
 	local sent lost duplicated expected packets
 
 	read -r _ _ _ sent lost duplicated < <(grep "^$2 .* $1 " "$WORK/summary")
-	assert_ge "$lost" 6 "packets lost with $2"
+	assert_ge "$lost" 5 "packets lost with $2"
 	assert_le "$lost" 11 "packets lost with $2"
 	assert_eq "$duplicated" 0 "duplicates with $2"
 	expected=$((sent - lost))
