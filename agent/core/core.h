@@ -69,6 +69,30 @@ void core_group_switched(struct core *core, usec_t when, uint32_t id,
 			 enum dp_side active, const char *cause);
 void core_mirror_changed(struct core *core);
 
+/*
+ * What an earlier agent left in the module. Report all of it before the core
+ * first runs, in this order. Each session and group is new and Down, or on its
+ * primary, until the two functions above say otherwise. If there is anything,
+ * the core recovers for the recovery time, and then calls sweep().
+ *
+ * A session's settings and a leg's VRF and payload are not needed.
+ */
+int core_inherit_path(struct core *core, const struct dp_path *path);
+int core_inherit_bfd(struct core *core, const struct dp_bfd *bfd);
+int core_inherit_group(struct core *core, const struct dp_group *group);
+int core_inherit_entry(struct core *core, const struct dp_entry *entry);
+/* For anything else that was left, such as a route: the core recovers then too. */
+int core_inherit_other(struct core *core);
+/* When the recovery ends, or 0 if there is none. */
+usec_t core_recovery_end(const struct core *core);
+
+/*
+ * While this router drains, it hands each LSP that ends here over to its backup
+ * egress, as soon as the branch node has that ready.
+ */
+void core_drain(struct core *core, bool drains);
+bool core_is_draining(const struct core *core);
+
 /* Mappings made at run time. They outlive a reload and win over settings. */
 int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping);
 /* Only the fields of @mapping that name its tunnel count. */

@@ -3,6 +3,7 @@
 
 #include "core/interface.h"
 #include "core/plr.h"
+#include "core/protection.h"
 #include "core/send.h"
 
 #define ANSWER_MAX_SIZE 320
@@ -123,6 +124,20 @@ static void advertise(struct core *core, struct lsp *lsp,
 	advertise_resv(core, lsp, &resv);
 }
 
+/* A ResvTear starts the repair, and no Resv then ends it. */
+static bool is_drained(struct core *core, const struct lsp *lsp,
+		       const struct rsvp_msg *path)
+{
+	struct protection_status status;
+
+	if (!core->is_draining || lsp->egress->kind != EGRESS_OWN)
+		return false;
+	if (!lsp->advertised)
+		return path_branch_flags(path) & RRO_PROTECTION_IN_USE;
+	protection_describe(core, lsp, path, &status);
+	return status.state != STATE_UNPROTECTED;
+}
+
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 {
 	uint32_t label;
@@ -148,13 +163,29 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 			   ROUTING_SEGMENT_PROTECTION_FAILED,
 			   "no router before this one took up its request for a backup");
 	egress_answer_bfd(core, lsp, path);
-	if (label != LABEL_NONE)
-		advertise(core, lsp, path, label);
-	/* A tear would send the traffic to the old label's meaning on the backup. */
-	else if (lsp->egress->awaits_label && lsp->advertised)
-		refresh_resv(core, lsp);
-	else
+	/* The label still works, for the packets that are on their way. */
+	if (is_drained(core, lsp, path)) {
+		set_text(&lsp->problem, "this router is drained");
 		withdraw_resv(core, lsp);
+	} else if (label != LABEL_NONE) {
+		advertise(core, lsp, path, label);
+	} else if (lsp->egress->awaits_label && lsp->advertised) {
+		/* A tear would send the traffic to the old label's meaning on the backup. */
+		refresh_resv(core, lsp);
+	} else {
+		withdraw_resv(core, lsp);
+	}
+}
+
+void core_drain(struct core *core, bool drains)
+{
+	core->is_draining = drains;
+	lsps_wake(core);
+}
+
+bool core_is_draining(const struct core *core)
+{
+	return core->is_draining;
 }
 
 void core_mirror_changed(struct core *core)

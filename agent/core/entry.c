@@ -49,7 +49,7 @@ int entry_install(struct core *core, struct entry *entry,
 		  const struct dp_leg *legs, size_t n_legs)
 {
 	uint64_t wanted = fingerprint(entry->mtu, legs, n_legs * sizeof(*legs));
-	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu };
+	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu, 0 };
 	int err;
 
 	if (wanted == entry->installed)
@@ -87,7 +87,7 @@ int null_label_install(struct core *core, uint32_t label)
 {
 	static const struct dp_leg pop = { .action = LEG_POP,
 					   .label = LABEL_NONE };
-	struct dp_entry request = { label, 1, &pop, 0 };
+	struct dp_entry request = { label, 1, &pop, 0, 0 };
 	int err;
 
 	if (core->null_label_installed[label])

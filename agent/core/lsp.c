@@ -192,6 +192,18 @@ struct addr path_branch_node(const struct rsvp_msg *path)
 		       path->hop.addr;
 }
 
+uint8_t path_branch_flags(const struct rsvp_msg *path)
+{
+	struct addr branch = path_branch_node(path);
+	struct span rro = path->rro;
+	struct rro_hop hop;
+
+	while (rro_next_hop(&rro, &hop))
+		if (rro_hop_is(&hop, &branch))
+			return hop.flags;
+	return 0;
+}
+
 enum protection_method path_method(const struct rsvp_msg *path)
 {
 	if (path->session.is_p2mp && path->sero.flags & EGRESS_S2L_BACKUP)

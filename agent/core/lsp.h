@@ -128,6 +128,8 @@ bool path_has_backup(const struct rsvp_msg *path);
 bool path_label_names_service(const struct rsvp_msg *path);
 /* At the egress: the router that its SERO names, or else the one before. */
 struct addr path_branch_node(const struct rsvp_msg *path);
+/* The flags that it has recorded in the Path. */
+uint8_t path_branch_flags(const struct rsvp_msg *path);
 enum protection_method path_method(const struct rsvp_msg *path);
 
 #endif

@@ -39,6 +39,7 @@ struct dp_path {
 	struct addr gateway;
 	size_t n_labels;
 	uint32_t labels[2]; /* outermost first */
+	uint64_t cookie; /* for the next agent: see cookie.h */
 };
 
 struct dp_bfd {
@@ -94,6 +95,7 @@ struct dp_entry {
 	size_t n_legs;
 	const struct dp_leg *legs;
 	uint32_t mtu; /* of a packet with its new labels; 0 for the link's */
+	uint64_t cookie;
 };
 
 enum dp_kind {
@@ -121,6 +123,11 @@ struct dataplane_ops {
 	int (*bind_device)(void *arg, const struct device_settings *device,
 			   uint32_t label);
 	void (*unbind_device)(void *arg, const char *name);
+	/*
+	 * The recovery is over, and the core has removed what it inherited and
+	 * no longer needs. Routes and devices that it has not set again can go.
+	 */
+	void (*sweep)(void *arg);
 };
 
 /* What a label of an LSP that ends here means. */

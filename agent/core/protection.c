@@ -165,21 +165,6 @@ static void describe_ingress(const struct lsp *lsp,
 	}
 }
 
-static bool branch_node_is_armed(const struct rsvp_msg *path, uint8_t *flags)
-{
-	struct addr branch = path_branch_node(path);
-	struct span rro = path->rro;
-	struct rro_hop hop;
-
-	while (rro_next_hop(&rro, &hop)) {
-		if (rro_hop_is(&hop, &branch)) {
-			*flags = hop.flags;
-			return hop.flags & RRO_PROTECTION_AVAILABLE;
-		}
-	}
-	return false;
-}
-
 static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 				    const struct rsvp_msg *path,
 				    struct protection_status *status)
@@ -187,7 +172,7 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 	const struct addr *backup = &status->backup_egress;
 	struct mirror_health health;
 	uint8_t labels[IN_BAND_LABELS_MAX];
-	uint8_t flags = 0;
+	uint8_t flags = path_branch_flags(path);
 
 	status->role = PROTECTION_ROLE_PRIMARY_EGRESS;
 	status->branch_node = path_branch_node(path);
@@ -211,7 +196,7 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 		say(status,
 		    "The backup egress %s may not deliver all traffic: %s.",
 		    addr_str(backup), health.reason);
-	} else if (!branch_node_is_armed(path, &flags)) {
+	} else if (!(flags & RRO_PROTECTION_AVAILABLE)) {
 		say(status,
 		    "The branch node %s reports that its backup LSP is not ready.",
 		    addr_str(&status->branch_node));

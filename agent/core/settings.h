@@ -216,6 +216,12 @@ struct settings {
 	uint32_t last_label;
 	usec_t refresh_interval;
 	usec_t oob_timeout;
+	/* RFC 3473 section 9.1. */
+	usec_t restart_time;
+	usec_t recovery_time;
+	/* For each neighbour: LSPs and sub-LSPs, and messages a second. */
+	uint32_t max_neighbor_lsps;
+	uint32_t max_message_rate;
 	enum egress_label egress_label;
 	struct protection_settings protection;
 	struct interface_settings *interfaces;
@@ -229,16 +235,18 @@ struct settings {
 	size_t n_oob_mappings;
 };
 
-#define SETTINGS_DEFAULTS                                              \
-	{                                                              \
-		.first_label = 900000, .last_label = LABEL_MAX,        \
-		.refresh_interval = 30 * SEC, .oob_timeout = 60 * SEC, \
-		.protection = {                                        \
-			.branch_node = true,                           \
-			.revert = true,                                \
-			.wait_to_restore = 30 * SEC,                   \
-			.max_wait_to_restore = 960 * SEC,              \
-		},                                                     \
+#define SETTINGS_DEFAULTS                                                \
+	{                                                                \
+		.first_label = 900000, .last_label = LABEL_MAX,          \
+		.refresh_interval = 30 * SEC, .oob_timeout = 60 * SEC,   \
+		.restart_time = 60 * SEC, .recovery_time = 90 * SEC,     \
+		.max_neighbor_lsps = 250000, .max_message_rate = 100000, \
+		.protection = {                                          \
+			.branch_node = true,                             \
+			.revert = true,                                  \
+			.wait_to_restore = 30 * SEC,                     \
+			.max_wait_to_restore = 960 * SEC,                \
+		},                                                       \
 	}
 
 #define TUNNEL_SETTINGS_DEFAULTS                                 \

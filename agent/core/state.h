@@ -55,6 +55,10 @@ struct core {
 	uint64_t last_sequence;
 	uint32_t last_message_id;
 
+	struct recovery *recovery; /* NULL unless it is under way */
+	bool is_draining;
+	struct core_counters counters;
+
 	/* See core_log_peer(). */
 	usec_t peer_log_window;
 	unsigned int peer_log_lines;

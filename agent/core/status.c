@@ -213,3 +213,23 @@ const char *protection_method_name(enum protection_method method)
 
 	return names[method];
 }
+
+const char *drop_reason_name(enum drop_reason reason)
+{
+	static const char *const names[] = {
+		[DROP_MALFORMED] = "malformed",
+		[DROP_REFUSED] = "refused",
+		[DROP_NOT_AUTHENTIC] = "not-authentic",
+		[DROP_WRONG_INTERFACE] = "wrong-interface",
+		[DROP_MESSAGE_RATE] = "message-rate",
+		[DROP_TOO_MANY_LSPS] = "too-many-lsps",
+		[DROP_TOO_MANY_NEIGHBORS] = "too-many-neighbors",
+	};
+
+	return names[reason];
+}
+
+const struct core_counters *core_counters(const struct core *core)
+{
+	return &core->counters;
+}

@@ -94,9 +94,32 @@ struct lsp_cursor {
 bool core_next_lsp(struct core *core, struct lsp_cursor *cursor,
 		   struct lsp_status *status);
 
+enum drop_reason {
+	DROP_MALFORMED,
+	DROP_REFUSED, /* and answered with an error */
+	DROP_NOT_AUTHENTIC,
+	DROP_WRONG_INTERFACE, /* or from an address that cannot be a neighbour's */
+	DROP_MESSAGE_RATE,
+	DROP_TOO_MANY_LSPS,
+	DROP_TOO_MANY_NEIGHBORS,
+	N_DROP_REASONS,
+};
+
+#define N_MESSAGE_TYPES 32
+
+/* Messages since the start. Those in a Bundle count, and it does not. */
+struct core_counters {
+	uint64_t received[N_MESSAGE_TYPES]; /* and accepted */
+	uint64_t sent[N_MESSAGE_TYPES];
+	uint64_t dropped[N_DROP_REASONS];
+};
+
+const struct core_counters *core_counters(const struct core *core);
+
 /* Lower-case words with hyphens, stable enough for JSON. */
 const char *lsp_role_name(enum lsp_role role);
 const char *protection_role_name(enum protection_role role);
+const char *drop_reason_name(enum drop_reason reason);
 const char *protection_state_name(enum protection_state state);
 const char *protection_method_name(enum protection_method method);
 

@@ -13,7 +13,7 @@
 #define MAX_PORTS 28
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
-#define MAX_LEGS 64
+#define MAX_LEGS 128
 #define FIRST_PORT_IFINDEX 2
 #define RED_IFINDEX 101
 #define BLUE_IFINDEX 102
