@@ -177,6 +177,11 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 	ev_timer_start(loop, &daemon->core_timer);
 }
 
+void daemon_shutdown(struct daemon *daemon)
+{
+	ev_break(daemon->loop, EVBREAK_ALL);
+}
+
 static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 {
 	struct daemon *daemon = watcher->data;
@@ -184,7 +189,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 	if (watcher->signum == SIGHUP)
 		daemon_reload(daemon, &daemon->log);
 	else
-		ev_break(loop, EVBREAK_ALL);
+		daemon_shutdown(daemon);
 }
 
 static bool configure_mirror(struct daemon *daemon, const struct config *config,

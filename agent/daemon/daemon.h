@@ -39,6 +39,11 @@ int daemon_run(struct config *config, const char *config_path,
 	       const char *socket_path);
 /* Reads the file again. After any error the old configuration stays. */
 bool daemon_reload(struct daemon *daemon, const struct logger *errors);
+/*
+ * Ends the event loop once the running callback has returned. The daemon then
+ * tears down every LSP, removes all that it put into the kernel, and exits with 0.
+ */
+void daemon_shutdown(struct daemon *daemon);
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
