@@ -27,6 +27,8 @@ struct client {
 	size_t request_len;
 	struct listing *listing;
 	bool refused;
+	bool is_idle; /* its listing has nothing to say for now */
+	bool has_spoken; /* after its request, if only to close its side */
 	bool finished; /* the last line is in @out */
 	bool broken; /* a line was lost, so the client must see no verdict */
 	char *out;
@@ -98,11 +100,18 @@ static void put_error(void *arg, int level, const char *text)
 	put_line(client, json_pack("{ss}", "error", text));
 }
 
-static void produce(struct client *client)
+static void put_verdict(struct client *client)
+{
+	put_line(client, json_pack("{sb}", "ok", !client->refused));
+	client->finished = true;
+}
+
+/* False if the listing is idle. */
+static bool produce(struct client *client)
 {
 	int result = client->listing ? 1 : 0;
 
-	for (int i = 0; i < STEPS_PER_WAKEUP && result > 0; i++) {
+	for (int i = 0; i < STEPS_PER_WAKEUP && result == 1; i++) {
 		json_t *line = NULL;
 
 		result = client->listing->next(client->listing, &line);
@@ -112,10 +121,48 @@ static void produce(struct client *client)
 	if (result < 0)
 		log_printf(&(struct logger){ put_error, client }, LOG_ERR,
 			   "the listing is incomplete: %s", strerror(-result));
-	if (result <= 0) {
-		put_line(client, json_pack("{sb}", "ok", !client->refused));
-		client->finished = true;
-	}
+	if (result <= 0)
+		put_verdict(client);
+	return result != LISTING_IDLE;
+}
+
+static void watch(struct client *client, int events,
+		  void (*callback)(struct ev_loop *, ev_io *, int),
+		  double timeout)
+{
+	struct ev_loop *loop = client->control->loop;
+
+	ev_io_stop(loop, &client->watcher);
+	ev_io_set(&client->watcher, client->watcher.fd, events);
+	ev_set_cb(&client->watcher, callback);
+	if (events)
+		ev_io_start(loop, &client->watcher);
+	client->idle.repeat = timeout;
+	ev_timer_again(loop, &client->idle);
+}
+
+static void start_reply(struct client *client);
+
+static void send_keepalive(struct client *client)
+{
+	put_line(client, json_object());
+	start_reply(client);
+}
+
+/* Only a write tells a client that has left from one that still reads. */
+static void on_input_while_idle(struct ev_loop *loop, ev_io *watcher, int events)
+{
+	struct client *client = watcher->data;
+
+	client->has_spoken = true;
+	send_keepalive(client);
+}
+
+static void start_idling(struct client *client)
+{
+	client->is_idle = true;
+	watch(client, client->has_spoken ? 0 : EV_READ, on_input_while_idle,
+	      (double)(client->listing->pause ?: CONTROL_KEEPALIVE) / SEC);
 }
 
 static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
@@ -126,7 +173,10 @@ static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
 	if (client->out_sent == client->out_len) {
 		client->out_sent = 0;
 		client->out_len = 0;
-		produce(client);
+		if (!produce(client) && !client->out_len && !client->broken) {
+			start_idling(client);
+			return;
+		}
 	}
 	if (!client->broken)
 		sent = send(watcher->fd, client->out + client->out_sent,
@@ -144,14 +194,14 @@ static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
 
 static void start_reply(struct client *client)
 {
-	struct ev_loop *loop = client->control->loop;
+	client->is_idle = false;
+	watch(client, EV_WRITE, on_writable, REPLY_TIMEOUT);
+}
 
-	ev_io_stop(loop, &client->watcher);
-	ev_io_set(&client->watcher, client->watcher.fd, EV_WRITE);
-	ev_set_cb(&client->watcher, on_writable);
-	ev_io_start(loop, &client->watcher);
-	client->idle.repeat = REPLY_TIMEOUT;
-	ev_timer_again(loop, &client->idle);
+void listing_wake(struct listing *listing)
+{
+	if (listing->client && listing->client->is_idle)
+		start_reply(listing->client);
 }
 
 static bool nests_within(json_t *value, int levels)
@@ -187,6 +237,8 @@ static void handle_request(struct client *client, size_t len)
 	} else if (request) {
 		client->listing = control->handle(control->arg, request,
 						  &errors);
+		if (client->listing)
+			client->listing->client = client;
 	} else {
 		log_printf(&errors, LOG_ERR, "the request is not JSON: %s",
 			   error.text);
@@ -228,6 +280,10 @@ static void on_idle(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct client *client = timer->data;
 
+	if (client->is_idle) {
+		send_keepalive(client);
+		return;
+	}
 	if (ev_cb(&client->watcher) == on_readable)
 		client->control->refusals.patience++;
 	client_free(client);
@@ -363,14 +419,31 @@ struct control_refusals control_refusals(const struct control *control)
 	return control->refusals;
 }
 
+/* The request that stopped the agent is among those that await their verdict. */
+static void take_leave(struct client *client)
+{
+	if (ev_cb(&client->watcher) == on_readable)
+		return;
+	if (!client->finished) {
+		if (client->listing)
+			put_error(client, LOG_ERR, "rsvpted is stopping");
+		put_verdict(client);
+	}
+	if (!client->broken)
+		send(client->watcher.fd, client->out + client->out_sent,
+		     client->out_len - client->out_sent, MSG_NOSIGNAL);
+}
+
 void control_close(struct control *control)
 {
 	struct client *client, *next;
 
 	if (!control)
 		return;
-	LIST_FOREACH_SAFE(client, &control->clients, node, next)
+	LIST_FOREACH_SAFE(client, &control->clients, node, next) {
+		take_leave(client);
 		client_free(client);
+	}
 	ev_io_stop(control->loop, &control->watcher);
 	ev_timer_stop(control->loop, &control->pause);
 	close(control->watcher.fd);

@@ -13,6 +13,9 @@
 #define CONTROL_MAX_CLIENTS 32
 #define CONTROL_MAX_NESTING 4
 #define CONTROL_PATIENCE_SECONDS 10 /* for a request to arrive */
+/* An idle listing sends an empty object this often, as a sign of life. */
+#define CONTROL_KEEPALIVE (10 * SEC)
+#define LISTING_IDLE 2
 
 struct ev_loop;
 struct control;
@@ -28,11 +31,17 @@ struct control_refusals {
 struct listing {
 	/*
 	 * Returns 1 and gives the next line, or leaves @line NULL if it has
-	 * none yet. Returns 0 at the end, or a negative errno.
+	 * none yet. Returns 0 at the end, or a negative errno. After
+	 * LISTING_IDLE it is left alone until listing_wake(), or for @pause.
 	 */
 	int (*next)(struct listing *listing, json_t **line);
 	void (*free)(struct listing *listing);
+	usec_t pause; /* 0 for CONTROL_KEEPALIVE */
+	struct client *client; /* set by the control socket */
 };
+
+/* It never calls the listing, so it is safe from anywhere. */
+void listing_wake(struct listing *listing);
 
 /*
  * Carries out a request. Anything written to @errors is sent, and makes the

@@ -260,7 +260,7 @@ struct listing *show_start(struct daemon *daemon, const char *topic,
 		log_printf(errors, LOG_ERR, "rsvpted is out of memory");
 		return NULL;
 	}
-	show->listing = (struct listing){ show_next, show_free };
+	show->listing = (struct listing){ .next = show_next, .free = show_free };
 	show->daemon = daemon;
 	show->section = topics[i].sections;
 	snprintf(show->name, sizeof(show->name), "%s", name ?: "");

@@ -27,7 +27,8 @@ static struct sockaddr_un address = { .sun_family = AF_UNIX };
 static struct ev_loop *loop;
 static struct control *control;
 static char last_log[256];
-static long n_made, n_listings;
+static struct counter *newest;
+static long n_asked, n_made, n_listings;
 
 static time_t seconds_skipped;
 
@@ -51,6 +52,7 @@ static int count_down(struct listing *listing, json_t **line)
 {
 	struct counter *counter = container_of(listing, struct counter, listing);
 
+	n_asked++;
 	if (!counter->left)
 		return counter->end;
 	n_made++;
@@ -71,11 +73,12 @@ static struct listing *handle(void *arg, const json_t *request,
 	struct counter *counter = malloc(sizeof(*counter));
 
 	*counter = (struct counter){
-		{ count_down, counter_free },
+		{ .next = count_down, .free = counter_free },
 		json_integer_value(json_array_get(request, 0)),
 		json_integer_value(json_array_get(request, 1))
 	};
 	n_listings++;
+	newest = counter;
 	return &counter->listing;
 }
 
@@ -194,6 +197,58 @@ START_TEST(client_that_leaves_is_forgotten)
 }
 END_TEST
 
+static void expect_now(int fd, const char *wanted)
+{
+	char text[256] = "";
+
+	spin(4);
+	ck_assert(read(fd, text, sizeof(text) - 1) > 0 || errno == EAGAIN);
+	ck_assert_str_eq(text, wanted);
+}
+
+START_TEST(idle_listing_waits_to_be_woken)
+{
+	int fd = ask("[1, 2]\n");
+
+	expect_now(fd, "{\"record\":1}\n");
+	n_asked = 0;
+	expect_now(fd, "");
+	ck_assert_int_eq(n_asked, 0);
+	newest->left = 1;
+	listing_wake(&newest->listing);
+	expect_now(fd, "{\"record\":1}\n");
+	seconds_skipped += 1000;
+	expect_now(fd, "{}\n");
+	close(fd);
+	spin(4);
+	ck_assert_int_eq(n_listings, 0);
+}
+END_TEST
+
+START_TEST(idle_client_may_close_its_side)
+{
+	int fd = ask("[0, 2]\n");
+
+	shutdown(fd, SHUT_WR);
+	expect_now(fd, "{}\n");
+	expect_now(fd, "");
+	newest->end = 0;
+	listing_wake(&newest->listing);
+	expect(fd, "{\"ok\":true}");
+}
+END_TEST
+
+START_TEST(clients_hear_of_a_stop)
+{
+	int fd = ask("[0, 2]\n");
+
+	spin(2);
+	control_close(control);
+	control = NULL;
+	expect(fd, "rsvpted is stopping\"}\n{\"ok\":false}\n");
+}
+END_TEST
+
 START_TEST(failed_listing_is_no_success)
 {
 	expect(ask("[1, -12]\n"),
@@ -266,6 +321,9 @@ Suite *test_suite(void)
 	tcase_add_test(tests, stuck_client_holds_up_only_itself);
 	tcase_add_test(tests, silent_and_stuck_clients_are_dropped_in_time);
 	tcase_add_test(tests, client_that_leaves_is_forgotten);
+	tcase_add_test(tests, idle_listing_waits_to_be_woken);
+	tcase_add_test(tests, idle_client_may_close_its_side);
+	tcase_add_test(tests, clients_hear_of_a_stop);
 	tcase_add_test(tests, failed_listing_is_no_success);
 	tcase_add_test(tests, bad_requests_are_named);
 	tcase_add_test(tests, nesting_is_limited);
