@@ -9,7 +9,7 @@
 #define MAX_KEYWORDS 2
 #define MAX_ARGUMENTS 2
 #define MAX_OPTIONS 6
-#define MAX_CHOICES 16
+#define MAX_CHOICES 32
 #define MAX_DIGITS 10
 
 enum value_kind {
@@ -30,6 +30,7 @@ struct argument {
 struct command {
 	const char *keywords[MAX_KEYWORDS];
 	const char *help;
+	bool in_full; /* too drastic for an abbreviation */
 	struct argument arguments[MAX_ARGUMENTS];
 	struct argument options[MAX_OPTIONS];
 };
@@ -82,6 +83,9 @@ static const struct command commands[] = {
 	  .help = "how often each limit has been reached" },
 	{ .keywords = { "reload" },
 	  .help = "read the configuration file again" },
+	{ .keywords = { "shutdown" },
+	  .help = "tear down every LSP, empty the module and stop rsvpted",
+	  .in_full = true },
 	{ .keywords = { "reoptimize" },
 	  .help = "signal a tunnel afresh, by make-before-break",
 	  .arguments = { TEXT("name", "NAME") } },
@@ -195,8 +199,13 @@ static void offer(struct choices *choices, const char *word)
 	choices->words[choices->n++] = word;
 }
 
-/* The next word stands for the one choice that starts with it. */
-static const char *choose(struct parser *parser, const struct choices *choices)
+/*
+ * The next word stands for the one choice that starts with it. If there is none,
+ * the error lists @expected.
+ */
+static const char *choose_among(struct parser *parser,
+				const struct choices *choices,
+				const struct choices *expected)
 {
 	const char *word = take(parser);
 	struct choices matches = {};
@@ -214,8 +223,7 @@ static const char *choose(struct parser *parser, const struct choices *choices)
 	else
 		fprintf(parser->errors, "rsvpctl: unknown word '%s'; expected",
 			word);
-	if (matches.n)
-		choices = &matches;
+	choices = matches.n ? &matches : expected;
 	for (size_t i = 0; i < choices->n; i++)
 		fprintf(parser->errors, "%s %s", i ? "," : ":",
 			choices->words[i]);
@@ -223,14 +231,31 @@ static const char *choose(struct parser *parser, const struct choices *choices)
 	return NULL;
 }
 
+static const char *choose(struct parser *parser, const struct choices *choices)
+{
+	return choose_among(parser, choices, choices);
+}
+
+/* Whether @word falls short of a command that must be spelt out. */
+static bool is_too_short(const char *word, const struct command *command)
+{
+	const char *verb = command->keywords[0];
+
+	return command->in_full && *word && strlen(word) < strlen(verb) &&
+	       !strncasecmp(verb, word, strlen(word));
+}
+
 static const struct command *find_command(struct parser *parser)
 {
-	struct choices verbs = {}, nouns = {};
+	struct choices all = {}, verbs = {}, nouns = {};
 	const char *verb, *noun;
 
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		offer(&verbs, commands[i].keywords[0]);
-	verb = choose(parser, &verbs);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!parser->left || !is_too_short(*parser->words, &commands[i]))
+			offer(&verbs, commands[i].keywords[0]);
+		offer(&all, commands[i].keywords[0]);
+	}
+	verb = choose_among(parser, &verbs, &all);
 	if (!verb)
 		return NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {

@@ -2,10 +2,13 @@
 #include <err.h>
 #include <errno.h>
 #include <getopt.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
+#include <unistd.h>
 
 #include "base/control.h"
 #include "cli/command.h"
@@ -57,6 +60,28 @@ static int connect_to(const char *path)
 	err(STATUS_FAILED, "cannot connect to %s", path);
 }
 
+/* -1 if that process cannot be seen from here. */
+static int open_peer_process(int socket)
+{
+	struct ucred peer;
+	socklen_t len = sizeof(peer);
+
+	if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &len))
+		return -1;
+	return (int)syscall(SYS_pidfd_open, peer.pid, 0);
+}
+
+/* So that whatever comes next finds the LSPs gone, and can start a new agent. */
+static enum status await_exit(int process)
+{
+	struct pollfd exit = { .fd = process, .events = POLLIN };
+
+	if (poll(&exit, 1, PATIENCE_SECONDS * 1000) > 0)
+		return STATUS_OK;
+	warnx("rsvpted is still tearing down after %d s", PATIENCE_SECONDS);
+	return STATUS_FAILED;
+}
+
 static enum status run(const char *path, const json_t *request, bool json)
 {
 	struct output output = {
@@ -68,6 +93,7 @@ static enum status run(const char *path, const json_t *request, bool json)
 	char line[CONTROL_MAX_REQUEST];
 	size_t len = json_dumpb(request, line, sizeof(line), JSON_COMPACT);
 	enum status status;
+	int process = -1;
 	FILE *in;
 
 	if (len >= sizeof(line))
@@ -76,10 +102,14 @@ static enum status run(const char *path, const json_t *request, bool json)
 	in = fdopen(connect_to(path), "r");
 	if (!in)
 		err(STATUS_FAILED, "cannot read from %s", path);
+	if (!strcmp(output.command, "shutdown"))
+		process = open_peer_process(fileno(in));
 	/* If this fails, the reply says why, or its absence does. */
 	send(fileno(in), line, len, MSG_NOSIGNAL);
 	status = reply_read(in, request, &output, stderr);
 	fclose(in);
+	if (status == STATUS_OK && process >= 0)
+		status = await_exit(process);
 	if (fflush(stdout) || ferror(stdout))
 		err(STATUS_FAILED, "cannot write the output");
 	return status;

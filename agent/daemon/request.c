@@ -105,6 +105,11 @@ static void reload(const struct request *request)
 	daemon_reload(request->daemon, request->errors);
 }
 
+static void shut_down(const struct request *request)
+{
+	daemon_shutdown(request->daemon);
+}
+
 static void reoptimize(const struct request *request)
 {
 	char name[LSP_NAME_SIZE];
@@ -256,6 +261,7 @@ static const struct {
 	int variant;
 } commands[] = {
 	{ "reload", reload, 0 },
+	{ "shutdown", shut_down, 0 },
 	{ "reoptimize", reoptimize, 0 },
 	{ "add oob-mapping", add_oob_mapping, 0 },
 	{ "remove oob-mapping", remove_oob_mapping, 0 },

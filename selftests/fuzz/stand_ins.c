@@ -31,6 +31,10 @@ void dump_close(struct dump *dump)
 {
 }
 
+void daemon_shutdown(struct daemon *daemon)
+{
+}
+
 bool daemon_reload(struct daemon *daemon, const struct logger *errors)
 {
 	return true;

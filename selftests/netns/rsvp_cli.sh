@@ -243,6 +243,14 @@ refusals_are_counted()
 	exits 0 "log-lines-per-second +20 +[1-9]" ctl r2 show refusals
 }
 
+shut_down()
+{
+	ctl r1 shutdown
+	exited r1
+	exits 1 "does not exist" ns_exec r1 ip link show lsp0
+	wait_for 1 shows l1 lsp '.lsps | length' 0
+}
+
 check_config()
 {
 	rsvpted --check -f "$CONF/r1.conf" >"$CONF/normal.conf"
@@ -272,5 +280,6 @@ run_case "the agent has only the privileges it needs, and others cannot reach it
 run_case "no key is in any output" no_key_is_shown
 run_case "a neighbour's name for an LSP stays text" names_stay_text
 run_case "show refusals" refusals_are_counted
+run_case "shutdown tears down, and returns when the agent has gone" shut_down
 run_case "rsvpted --check" check_config
 finish

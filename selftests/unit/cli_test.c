@@ -33,6 +33,7 @@ static json_t *parse(const char *line)
 static const char *const accepted[][2] = {
 	{ "show lsp", "{\"command\":\"show lsp\"}" },
 	{ "SH p gold", "{\"command\":\"show protection\",\"name\":\"gold\"}" },
+	{ "shutdown", "{\"command\":\"shutdown\"}" },
 	{ "reo 7", "{\"command\":\"reoptimize\",\"name\":\"7\"}" },
 	{ "lock 010", "{\"command\":\"lock-out\",\"group\":10}" },
 	{ "add oob ::1 5 pay ipv6 vrf red",
@@ -56,6 +57,7 @@ END_TEST
 
 static const char *const refused[][2] = {
 	{ "s lsp", "'s' could be: show, switch\n" },
+	{ "shut", "unknown word 'shut'; expected: show, reload, shutdown," },
 	{ "show", "incomplete; expected: protection, fast-reroute, lsp, bfd," },
 	{ "show routes", "unknown word 'routes'; expected: protection," },
 	{ "", "unknown word ''" },
