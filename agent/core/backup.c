@@ -4,12 +4,12 @@
 #include <errno.h>
 #include <stdio.h>
 
+#include "core/cookie.h"
 #include "core/plr.h"
+#include "core/recovery.h"
 
 /* Bridges the moment between an old LSP and the one that replaces it. */
 #define UNUSED_GRACE (2 * SEC)
-/* Configured tunnels mostly have low IDs, so ours keep to the upper half. */
-#define FIRST_TUNNEL_ID 32768
 
 static bool same_hops(const struct tunnel_settings *settings,
 		      const struct demand *demand)
@@ -120,15 +120,21 @@ static bool suits(const struct core *core, const struct backup *backup,
 	       meets_constraints(core, backup, demand);
 }
 
-static bool choose_tunnel_id(struct core *core, struct tunnel_settings *settings)
+/* @former is the ID that such a backup had before a restart, or 0. */
+static bool choose_tunnel_id(struct core *core,
+			     struct tunnel_settings *settings, uint16_t former)
 {
-	for (int tried = 0; tried < FIRST_TUNNEL_ID; tried++) {
+	for (int tried = 0; tried < BACKUP_TUNNEL_IDS; tried++) {
+		bool is_former = !tried && former >= BACKUP_TUNNEL_IDS;
 		struct session session;
 
-		settings->tunnel_id = core->last_backup_tunnel_id++ |
-				      FIRST_TUNNEL_ID;
+		settings->tunnel_id = is_former ?
+					      former :
+					      core->last_backup_tunnel_id++ |
+						      BACKUP_TUNNEL_IDS;
 		session = tunnel_session(core->settings, settings);
-		if (!tunnel_find(core, &session))
+		if (!tunnel_find(core, &session) &&
+		    (is_former || !returned_backup(core, settings->tunnel_id)))
 			return true;
 	}
 	return false;
@@ -178,7 +184,7 @@ static struct tunnel_settings settings_for(const struct demand *demand)
 	return settings;
 }
 
-static struct backup *backup_create(struct core *core,
+static struct backup *backup_create(struct core *core, const struct lsp *lsp,
 				    const struct demand *demand)
 {
 	struct backup *backup = zalloc(sizeof(*backup));
@@ -192,7 +198,9 @@ static struct backup *backup_create(struct core *core,
 					     route.len };
 	if (backup->settings.path && backup->settings.exclude &&
 	    backup->route_after.data &&
-	    (is_detour || choose_tunnel_id(core, &backup->settings))) {
+	    (is_detour ||
+	     choose_tunnel_id(core, &backup->settings,
+			      resume_backup_id(core, lsp, demand)))) {
 		struct session session =
 			is_detour ? demand->detour.session :
 				    tunnel_session(core->settings,
@@ -230,7 +238,7 @@ static struct backup *backup_for(struct core *core, struct backup_user *user,
 	LIST_FOREACH(backup, &core->facility_backups, link)
 		if (suits(core, backup, user, demand))
 			return backup;
-	return backup_create(core, demand);
+	return backup_create(core, user->lsp, demand);
 }
 
 bool backup_join(struct core *core, struct backup_user *user,
@@ -341,6 +349,15 @@ static int install_path(struct core *core, struct backup *backup,
 	if (wanted == backup->path_installed)
 		return 0;
 	path.id = backup->path.id;
+	path.cookie = cookie_of_backup(&(struct backup_note){
+		.kind = backup->kind,
+		.avoids_node = backup->kind != BACKUP_TO_EGRESS &&
+			       !backup->avoided_ifindex,
+		.tunnel_id = backup->tunnel->detour_id ?
+				     0 :
+				     backup->settings.tunnel_id,
+		.protects = cookie_of_router(&backup->protects),
+	});
 	err = dataplane_call(core, set_path, &path);
 	if (!err) {
 		backup->path = path;

@@ -3,6 +3,7 @@
 
 #include "core/interface.h"
 #include "core/plr.h"
+#include "core/tunnel.h"
 #include "wire/p2mp.h"
 
 /*
@@ -93,7 +94,8 @@ static bool choose_sender(struct core *core, const struct batch_key *key,
 	sender->originator = *core_router_id(core, sender->address.family);
 	for (int tried = 0; tried <= UINT16_MAX; tried++) {
 		sender->sub_group = ++core->last_sub_group;
-		if (!sub_group_is_used(core, key, sender, NULL))
+		if (sender->sub_group &&
+		    !sub_group_is_used(core, key, sender, NULL))
 			return true;
 	}
 	return false;
@@ -324,7 +326,9 @@ static struct batch_key key_for(const struct lsp *lsp, const struct peer *peer,
 		.peer = peer->addr,
 		.ifindex = peer->ifindex,
 		.type = message->type,
-		.starts_here = !!lsp->origin,
+		/* One that was taken up after a restart has its sub-group. */
+		.starts_here = lsp->origin && (lsp->origin->tunnel->backup ||
+					       !lsp->key.sender.sub_group),
 		.label = is_path ? 0 : lsp->advertised->flow.label,
 	};
 	struct rsvp_object object;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/bfd.h"
 
-#include "core/lsp.h"
+#include "core/recovery.h"
 
 #define LINGER_TIME (120 * SEC)
 
@@ -116,6 +116,7 @@ static struct bfd_session *session_for(struct core *core,
 	session->wanted.ifindex = key->ifindex;
 	session->wanted.local = key->local;
 	session->wanted.peer = key->peer;
+	inherit_bfd(core, session);
 	LIST_INSERT_HEAD(&core->bfd_sessions, session, link);
 	return session;
 }
@@ -195,6 +196,7 @@ void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status)
 	LIST_FOREACH(session, &core->bfd_sessions, link)
 		if (session->wanted.id == id)
 			break;
+	inherit_note_bfd(core, id, status);
 	if (!session || session->status == status)
 		return;
 	core_log(core, status == BFD_STATUS_DOWN ? LOG_WARNING : LOG_INFO,

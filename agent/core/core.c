@@ -8,6 +8,7 @@
 #include "core/egress.h"
 #include "core/group.h"
 #include "core/interface.h"
+#include "core/recovery.h"
 #include "core/tunnel.h"
 
 #define PEER_LOG_WINDOW (10 * SEC)
@@ -74,6 +75,8 @@ struct core *core_new(const struct core_env *env,
 	core->epoch = core_random(core, MESSAGE_ID_EPOCH_MASK);
 	/* The egresses may still bind our old backup LSPs to their services. */
 	core->last_backup_tunnel_id = core_random(core, UINT16_MAX);
+	/* Other routers may still hold our old sub-groups. */
+	core->last_sub_group = core->last_backup_tunnel_id;
 	core->last_sequence = env->first_sequence;
 	if (!tunnels_prepare(core, settings, why)) {
 		free(core);
@@ -99,6 +102,7 @@ void core_shutdown(struct core *core, usec_t now)
 	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
 		tunnel_delete(core, tunnel);
 	batches_free(core);
+	recovery_end(core, true);
 	groups_free(core);
 	neighbors_free(core);
 	bfd_sessions_free(core);
@@ -167,6 +171,7 @@ void core_free(struct core *core)
 
 	if (!core)
 		return;
+	recovery_end(core, false);
 	/* A shutdown that nobody hears of. */
 	core->env.network = &network;
 	core->env.dataplane = &dataplane;

@@ -5,6 +5,10 @@
 
 #include "core/lsp.h"
 
+/* Configured tunnels mostly have low IDs, so backups keep to the upper half. */
+#define BACKUP_TUNNEL_IDS 32768
+
+/* Cookies hold these numbers. */
 enum backup_kind {
 	BACKUP_TO_EGRESS, /* RFC 8400 */
 	BACKUP_BYPASS, /* RFC 4090 section 3.2 */

@@ -158,6 +158,7 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	label = egress_choose_label(core, lsp, path);
 	/* chen-04 section 7.2. The LSP itself stays. */
 	if (lsp->egress->kind == EGRESS_OWN && path->sero_object.data &&
+	    !lsp->reported_error &&
 	    neighbor_dialect(core, lsp->upstream)->spares_egress)
 		lsp_report(core, lsp, ERROR_ROUTING,
 			   ROUTING_SEGMENT_PROTECTION_FAILED,

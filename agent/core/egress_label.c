@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <net/ethernet.h>
 
+#include "core/cookie.h"
 #include "core/egress.h"
 #include "core/tree.h"
 
@@ -106,6 +107,10 @@ void egress_give_up_label(struct core *core, struct lsp *lsp)
 
 static bool allocate_label(struct core *core, struct lsp *lsp)
 {
+	if (!lsp->member && !lsp->entry.label)
+		lsp->entry.cookie =
+			cookie_of_egress(&lsp->key,
+					 &lsp->egress->primary_egress);
 	if (entry_allocate(core, lsp_entry(lsp)))
 		return true;
 	lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
@@ -310,9 +315,10 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 							LABEL_IPV4_NULL;
 	enum egress_label wish = core->settings->egress_label;
 
-	/* The Resv is what brings the traffic back, after a restart. */
+	/* The Resv brings the traffic back after a reboot. A recovered LSP has it. */
 	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
-	    !lsp->advertised && !mirror_call(core, egress_ready)) {
+	    !lsp->advertised && !lsp->is_recovered &&
+	    !mirror_call(core, egress_ready)) {
 		set_text(&lsp->problem,
 			 "waiting for the backup egresses to confirm this router's labels");
 		return LABEL_NONE;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/entry.h"
 
+#include "core/recovery.h"
+
 bool label_is_used(const struct core *core, uint32_t label)
 {
 	return isset(core->used_labels, label);
@@ -9,6 +11,46 @@ bool label_is_used(const struct core *core, uint32_t label)
 bool label_is_configured(const struct core *core, uint32_t label)
 {
 	return isset(core->configured_labels, label);
+}
+
+/* So that each rests for longer than a neighbour's state can outlive ours. */
+static void review_rest(struct core *core)
+{
+	usec_t period = state_lifetime(core->settings->refresh_interval);
+
+	for (size_t i = 0; i < ARRAY_SIZE(core->resting); i++) {
+		struct resting_labels *oldest;
+
+		if (core->now < core->rest_period_ends)
+			return;
+		oldest = &core->resting[++core->rest_period % 2];
+		memset(&oldest->bits[oldest->lowest / 8], 0,
+		       oldest->highest / 8 - oldest->lowest / 8 + 1);
+		oldest->lowest = 0;
+		oldest->highest = 0;
+		core->rest_period_ends += period;
+	}
+	core->rest_period_ends = MAX(core->rest_period_ends, core->now + period);
+}
+
+void label_retire(struct core *core, uint32_t label)
+{
+	struct resting_labels *resting;
+
+	review_rest(core);
+	resting = &core->resting[core->rest_period % 2];
+	setbit(resting->bits, label);
+	resting->lowest = resting->lowest ? MIN(resting->lowest, label) : label;
+	resting->highest = MAX(resting->highest, label);
+	clrbit(core->used_labels, label);
+	clrbit(core->configured_labels, label);
+}
+
+static bool label_is_free(const struct core *core, uint32_t label)
+{
+	return !label_is_used(core, label) &&
+	       !isset(core->resting[0].bits, label) &&
+	       !isset(core->resting[1].bits, label);
 }
 
 /*
@@ -22,13 +64,14 @@ bool entry_allocate(struct core *core, struct entry *entry)
 	uint32_t last = core->settings->last_label;
 	uint32_t size = last - first + 1, label = core->last_label;
 
-	if (entry->label)
+	if (entry->label || inherit_label(core, entry))
 		return true;
+	review_rest(core);
 	if (label < first || label > last)
 		label = first + core_random(core, size);
 	for (uint32_t tried = 0; tried < size; tried++) {
 		label = label == last ? first : label + 1;
-		if (label_is_used(core, label))
+		if (!label_is_free(core, label))
 			continue;
 		setbit(core->used_labels, label);
 		core->last_label = label;
@@ -49,17 +92,23 @@ int entry_install(struct core *core, struct entry *entry,
 		  const struct dp_leg *legs, size_t n_legs)
 {
 	uint64_t wanted = fingerprint(entry->mtu, legs, n_legs * sizeof(*legs));
-	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu, 0 };
+	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu,
+				    entry->cookie };
 	int err;
 
 	if (wanted == entry->installed)
 		return 0;
-	err = dataplane_call(core, set_entry, &request);
+	err = inherit_holds_entry(core, entry, legs, n_legs);
 	if (err)
+		return MIN(err, 0);
+	err = dataplane_call(core, set_entry, &request);
+	if (err) {
 		entry_uninstall(core, entry);
-	else
-		entry->installed = wanted;
-	return err;
+		return err;
+	}
+	entry->installed = wanted;
+	inherit_forget_entry(core, entry->label);
+	return 0;
 }
 
 void entry_invalidate(struct entry *entry)
@@ -76,11 +125,14 @@ void entry_uninstall(struct core *core, struct entry *entry)
 
 void entry_release(struct core *core, struct entry *entry)
 {
+	if (!entry->label)
+		return;
+	if (inherit_forget_entry(core, entry->label))
+		entry->installed = 1;
 	entry_uninstall(core, entry);
 	/* If the module kept the entry, its next owner's set will replace it. */
-	clrbit(core->used_labels, entry->label);
-	clrbit(core->configured_labels, entry->label);
-	*entry = (struct entry){ 0 };
+	label_retire(core, entry->label);
+	*entry = (struct entry){ .cookie = entry->cookie };
 }
 
 int null_label_install(struct core *core, uint32_t label)

@@ -10,6 +10,7 @@
 struct entry {
 	uint32_t label; /* 0 while it has none */
 	uint32_t mtu; /* at the ingress, or 0 */
+	uint64_t cookie; /* to be set before it gets its label */
 	uint64_t installed; /* a fingerprint of its legs, or 0 */
 };
 
@@ -17,6 +18,8 @@ struct entry {
 bool entry_allocate(struct core *core, struct entry *entry);
 /* Takes a label that the configuration names, which must be free. */
 void entry_claim(struct core *core, struct entry *entry, uint32_t label);
+/* Frees a label. It rests, since a neighbour may have missed its tear. */
+void label_retire(struct core *core, uint32_t label);
 bool label_is_used(const struct core *core, uint32_t label);
 bool label_is_configured(const struct core *core, uint32_t label);
 
@@ -26,7 +29,10 @@ static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
 	entry->mtu = path_mtu == UINT32_MAX ? 0 : path_mtu;
 }
 
-/* After a failure nothing is installed, since the old legs may mislead. */
+/*
+ * After a failure nothing is installed, since the old legs may mislead. But an
+ * inherited entry stays until it is replaced, released or swept.
+ */
 int entry_install(struct core *core, struct entry *entry,
 		  const struct dp_leg *legs, size_t n_legs);
 /* Makes the next entry_install() write even the same legs. */

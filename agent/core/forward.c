@@ -3,8 +3,10 @@
 
 #include <stdio.h>
 
+#include "core/cookie.h"
 #include "core/interface.h"
 #include "core/plr.h"
+#include "core/recovery.h"
 #include "core/send.h"
 #include "core/tree.h"
 #include "core/tunnel.h"
@@ -114,7 +116,8 @@ static void check_resv(struct core *core, struct lsp *lsp)
 {
 	if (!lsp->resv)
 		return;
-	if (task_due(core, &lsp->task, lsp->resv_in.expires)) {
+	if (task_due(core, &lsp->task,
+		     MAX(lsp->resv_in.expires, lsp->downstream->help_until))) {
 		downstream_failed(core, lsp,
 				  others_are_answered(core, lsp) ?
 					  LOSS_SIGNALLED :
@@ -240,6 +243,8 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 		withdraw_resv(core, lsp);
 		return;
 	}
+	if (!lsp->member && !lsp->entry.label)
+		lsp->entry.cookie = cookie_of_transit(&lsp->key);
 	if (!entry_allocate(core, lsp_entry(lsp))) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the label range is used up");
@@ -266,6 +271,8 @@ void forward_run(struct core *core, struct lsp *lsp,
 		 const struct rsvp_msg *path, struct course *course)
 {
 	plr_follow_module(core, lsp);
+	if (!resume_repair(core, lsp, path, course))
+		return;
 	check_resv(core, lsp);
 	choose_next_hop(core, lsp, course);
 	if (!admission_request(core, lsp, path) || !fork_join(core, lsp, path))
@@ -278,4 +285,5 @@ void forward_run(struct core *core, struct lsp *lsp,
 		task_wake(core, &lsp->origin->tunnel->task);
 	else
 		serve_upstream(core, lsp, path);
+	plr_tear_downstream(core, lsp);
 }

@@ -4,7 +4,7 @@
 #include <errno.h>
 
 #include "core/interface.h"
-#include "core/lsp.h"
+#include "core/recovery.h"
 
 static void group_free(struct core *core, struct group *group)
 {
@@ -48,11 +48,10 @@ static int group_create(struct core *core, const struct monitors *monitors,
 			struct group **created)
 {
 	struct dp_group request = {
-		.id = core_new_id(core),
 		.hold_off = core->settings->protection.hold_off,
 	};
 	struct group *group = zalloc(sizeof(*group));
-	int err;
+	int err = 0;
 
 	for (int side = 0; side < N_SIDES; side++) {
 		request.sides[side].carrier = monitors->link[side];
@@ -60,7 +59,13 @@ static int group_create(struct core *core, const struct monitors *monitors,
 			request.sides[side].bfd[i] =
 				id_of(monitors->bfd[side][i]);
 	}
-	err = group ? dataplane_call(core, set_group, &request) : -ENOMEM;
+	if (!group)
+		return -ENOMEM;
+	request.id = inherit_group(core, &request);
+	if (!request.id) {
+		request.id = core_new_id(core);
+		err = dataplane_call(core, set_group, &request);
+	}
 	if (err) {
 		free(group);
 		return err;
@@ -127,6 +132,7 @@ void core_group_switched(struct core *core, usec_t when, uint32_t id,
 	LIST_FOREACH(group, &core->groups, link)
 		if (group->id == id)
 			break;
+	inherit_note_switch(core, when, id, active, cause);
 	if (!group || active <= group->active)
 		return;
 	group->active = active;

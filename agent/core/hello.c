@@ -1,16 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Notices a neighbour that has died or restarted. RFC 3209 section 5.3. */
+/*
+ * Notices a neighbour that has died or restarted. RFC 3209 section 5.3, and RFC
+ * 3473 section 9 for one whose forwarding goes on.
+ */
 #include "core/interface.h"
-#include "core/lsp.h"
+#include "core/recovery.h"
 
-static void send_hello(struct core *core, struct peer *peer,
-		       const struct hello *hello)
+#define MAX_GREETINGS 10
+/* Also for a neighbour that asks for no limit at all. */
+#define MAX_HELP (3600 * SEC)
+
+static void send_hello(struct core *core, struct peer *peer, bool is_ack,
+		       uint32_t peer_instance)
 {
-	uint8_t bytes[16];
+	const struct interface *interface = rsvp_interface(core, peer->ifindex);
+	const struct recovery *recovery = core->recovery;
+	struct hello hello = { .is_ack = is_ack,
+			       .source_instance = peer->hello_instance,
+			       .destination_instance = peer_instance,
+			       .capabilities = RECOVERY_PATH_TRANSMIT };
+	uint8_t bytes[32];
 	struct writer writer = WRITER_ON(bytes);
 
-	put_hello(&writer, hello);
+	/* Without BFD, only Hello can tell it that we no longer forward. */
+	if (interface && interface->settings->bfd.interval)
+		hello.restart_ms = core->settings->restart_time / MSEC;
+	if (recovery) {
+		hello.recovery_ms = (recovery->ends - recovery->began) / MSEC;
+		hello.capabilities |= RECOVERY_PATH_DESIRED;
+	}
+	put_hello(&writer, &hello);
 	peer_send_now(core, peer, RSVP_HELLO, written(&writer), NULL);
+}
+
+/* Even where Hello is not configured, so that they need not wait for a refresh. */
+void hello_greet_peers(struct core *core)
+{
+	struct peer *peer;
+
+	LIST_FOREACH(peer, &core->peers, link) {
+		if (!peer->ifindex || peer->greetings == MAX_GREETINGS)
+			continue;
+		peer->greetings++;
+		send_hello(core, peer, false, 0);
+	}
 }
 
 static void lose(struct core *core, struct neighbor *neighbor,
@@ -22,8 +55,28 @@ static void lose(struct core *core, struct neighbor *neighbor,
 	peer->hello_instance = MAX(peer->hello_instance + 1, 1);
 	neighbor->hello.peer_instance = 0;
 	neighbor->hello.was_lost = true;
+	neighbor->hello.is_awaited = false;
+	neighbor->help_until = 0;
 	neighbor->resets++;
 	lsps_wake(core);
+}
+
+static void note_silence(struct core *core, struct neighbor *neighbor,
+			 struct peer *peer)
+{
+	struct hello_state *state = &neighbor->hello;
+
+	if (!state->is_awaited && state->restart_time) {
+		core_log(core, LOG_WARNING,
+			 "Hello to %s is not answered; waiting %u s for it to restart",
+			 addr_str(&neighbor->addr),
+			 (unsigned int)(state->restart_time / SEC));
+		state->is_awaited = true;
+		neighbor->help_until = core->now + state->restart_time;
+	}
+	if (!state->is_awaited ||
+	    task_due(core, &neighbor->task, neighbor->help_until))
+		lose(core, neighbor, peer, "it does not answer");
 }
 
 void hello_run(struct core *core, struct neighbor *neighbor)
@@ -47,34 +100,59 @@ void hello_run(struct core *core, struct neighbor *neighbor)
 		state->heard_at = core->now;
 	if (state->peer_instance &&
 	    task_due(core, &neighbor->task, state->heard_at + interval * 7 / 2))
-		lose(core, neighbor, peer, "it does not answer");
+		note_silence(core, neighbor, peer);
 	if (state->sent_at &&
 	    !task_due(core, &neighbor->task, state->sent_at + interval))
 		return;
-	send_hello(core, peer,
-		   &(struct hello){ false, peer->hello_instance,
-				    state->peer_instance });
+	send_hello(core, peer, false,
+		   state->is_awaited ? 0 : state->peer_instance);
 	state->sent_at = core->now;
 	task_at(core, &neighbor->task, core->now + interval);
+}
+
+static void note_restart(struct core *core, struct neighbor *neighbor,
+			 const struct hello *hello)
+{
+	core_log_peer(core, "%s has restarted; helping it to recover",
+		      addr_str(&neighbor->addr));
+	neighbor->restarted_at = core->now;
+	neighbor->help_until = core->now +
+			       MIN(hello->recovery_ms * MSEC, MAX_HELP);
+	neighbor->restart_is_certain = neighbor->hello.peer_instance;
+	neighbor->wants_paths_back = hello->capabilities & RECOVERY_PATH_DESIRED;
+	neighbor->hello.was_lost = true;
+}
+
+/* Some routers give a recovery time in every Hello, their very first too. */
+static bool is_greeting(const struct hello *hello)
+{
+	return hello->recovery_ms && !hello->is_ack &&
+	       !hello->destination_instance &&
+	       hello->capabilities & RECOVERY_PATH_DESIRED;
 }
 
 static void take_hello(struct core *core, struct neighbor *neighbor,
 		       struct peer *peer, const struct hello *hello)
 {
 	struct hello_state *state = &neighbor->hello;
+	bool has_changed = state->peer_instance &&
+			   state->peer_instance != hello->source_instance;
 
-	if (state->peer_instance &&
-	    state->peer_instance != hello->source_instance)
+	if (has_changed && (!hello->recovery_ms || !hello->source_instance))
 		lose(core, neighbor, peer,
 		     "it has restarted, or had given us up");
 	if (!hello->source_instance ||
 	    (hello->destination_instance &&
 	     hello->destination_instance != peer->hello_instance))
 		return;
+	if (state->peer_instance ? has_changed : is_greeting(hello))
+		note_restart(core, neighbor, hello);
 	state->peer_instance = hello->source_instance;
+	state->restart_time = MIN(hello->restart_ms * MSEC, MAX_HELP);
 	state->heard_at = core->now;
-	if (state->was_lost) {
+	if (state->was_lost || state->is_awaited) {
 		state->was_lost = false;
+		state->is_awaited = false;
 		neighbor->recoveries++;
 		lsps_wake(core);
 	}
@@ -90,7 +168,7 @@ void hello_receive(struct core *core, const struct arrival *arrival,
 	if (neighbor)
 		take_hello(core, neighbor, peer, &msg->hello);
 	if (!msg->hello.is_ack)
-		send_hello(core, peer,
-			   &(struct hello){ true, peer->hello_instance,
-					    msg->hello.source_instance });
+		send_hello(core, peer, true, msg->hello.source_instance);
+	else if (msg->hello.destination_instance == peer->hello_instance)
+		peer->greetings = MAX_GREETINGS;
 }

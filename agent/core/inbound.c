@@ -5,7 +5,10 @@
 #include "core/integrity.h"
 #include "core/interface.h"
 #include "core/receive.h"
+#include "core/recovery.h"
 #include "core/send.h"
+
+#define NSEC_PER_SEC 1000000000ULL
 
 static receive_fn *const handlers[] = {
 	[RSVP_PATH] = receive_path,
@@ -16,6 +19,7 @@ static receive_fn *const handlers[] = {
 	[RSVP_RESV_TEAR] = receive_resv_tear,
 	[RSVP_RESV_CONF] = receive_resv_conf,
 	[RSVP_HELLO] = hello_receive,
+	[RSVP_RECOVERY_PATH] = receive_recovery_path,
 };
 
 static void refuse(struct core *core, const struct arrival *arrival,
@@ -59,10 +63,24 @@ static struct addr sender_of(const struct rsvp_msg *msg,
 }
 
 static void dropped(struct core *core, const struct rsvp_msg *msg,
-		    const struct addr *sender, const char *why)
+		    const struct addr *sender, enum drop_reason reason,
+		    const char *why)
 {
+	core->counters.dropped[reason]++;
 	core_log_peer(core, "dropped a %s from %s: %s",
 		      rsvp_type_name(msg->type), addr_str(sender), why);
+}
+
+/* A burst may be a second's worth. Only what is authentic counts. */
+static bool is_too_fast(const struct core *core, struct peer *peer)
+{
+	uint64_t now = core->now * (NSEC_PER_SEC / SEC);
+
+	if (peer->rate_until_ns >= now + NSEC_PER_SEC)
+		return true;
+	peer->rate_until_ns = MAX(peer->rate_until_ns, now) +
+			      NSEC_PER_SEC / core->settings->max_message_rate;
+	return false;
 }
 
 /* Rewrites @msg as RFC 8400 has it, if its sender speaks a draft. */
@@ -105,15 +123,19 @@ static void take_message(struct core *core, int ifindex,
 	const char *problem;
 
 	if (verdict == RSVP_MALFORMED) {
-		dropped(core, msg, source, msg->problem);
+		dropped(core, msg, source, DROP_MALFORMED, msg->problem);
 		return;
 	}
 	arrival.sender = sender_of(msg, source);
 	problem = integrity_verify(core, ifindex, msg);
-	if (!problem)
-		problem = unwelcome(core, &arrival.sender);
 	if (problem) {
-		dropped(core, msg, &arrival.sender, problem);
+		dropped(core, msg, &arrival.sender, DROP_NOT_AUTHENTIC, problem);
+		return;
+	}
+	problem = unwelcome(core, &arrival.sender);
+	if (problem) {
+		dropped(core, msg, &arrival.sender, DROP_WRONG_INTERFACE,
+			problem);
 		return;
 	}
 	/* A Challenge is not signed, so only a router that we wrote to gets one. */
@@ -121,22 +143,41 @@ static void take_message(struct core *core, int ifindex,
 		arrival.peer = peer_find(core, ifindex, &arrival.sender);
 	else
 		arrival.peer = peer_get(core, ifindex, &arrival.sender);
-	if (!arrival.peer || !integrity_admit(core, &arrival, msg))
+	if (!arrival.peer) {
+		core->counters.dropped[msg->type == RSVP_CHALLENGE ?
+					       DROP_NOT_AUTHENTIC :
+					       DROP_TOO_MANY_NEIGHBORS]++;
 		return;
+	}
+	if (!integrity_admit(core, &arrival, msg)) {
+		if (msg->type != RSVP_CHALLENGE && msg->type != RSVP_RESPONSE)
+			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
+		return;
+	}
+	if (is_too_fast(core, arrival.peer)) {
+		dropped(core, msg, &arrival.sender, DROP_MESSAGE_RATE,
+			"it sends more than max-message-rate");
+		return;
+	}
 	verdict = translate(core, &arrival, verdict, msg);
 	if (verdict != RSVP_VALID) {
-		dropped(core, msg, &arrival.sender, msg->problem);
+		dropped(core, msg, &arrival.sender,
+			verdict == RSVP_REFUSED ? DROP_REFUSED : DROP_MALFORMED,
+			msg->problem);
 		if (verdict == RSVP_REFUSED)
 			refuse(core, &arrival, msg);
 		return;
 	}
+	if (msg->type < N_MESSAGE_TYPES)
+		core->counters.received[msg->type]++;
 	reliable_receive(core, &arrival, msg);
 	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
 		return;
 	if (!msg->session.is_p2mp)
 		handlers[msg->type](core, &arrival, msg);
 	else if (!receive_p2mp(core, &arrival, msg, handlers[msg->type]))
-		dropped(core, msg, &arrival.sender, "it has too many leaves");
+		dropped(core, msg, &arrival.sender, DROP_MALFORMED,
+			"it has too many leaves");
 }
 
 void core_receive(struct core *core, usec_t now, int ifindex,
@@ -147,8 +188,10 @@ void core_receive(struct core *core, usec_t now, int ifindex,
 	struct rsvp_msg msg;
 
 	core->now = MAX(core->now, now);
-	if (!rsvp_interface(core, ifindex))
+	if (!rsvp_interface(core, ifindex)) {
+		core->counters.dropped[DROP_WRONG_INTERFACE]++;
 		return;
+	}
 	verdict = rsvp_parse((struct span){ data, len }, &msg);
 	if (verdict != RSVP_VALID || msg.type != RSVP_BUNDLE) {
 		take_message(core, ifindex, source, verdict, &msg);

@@ -263,6 +263,8 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	detour_wake_twins(core, lsp, true);
 	heard_forget(&lsp->path_in);
 	stop_resv(core, lsp);
+	if (lsp->upstream)
+		lsp->upstream->n_lsps--;
 	neighbor_release(core, &lsp->upstream);
 	task_cancel(core, &lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
@@ -280,7 +282,8 @@ static bool upstream_is_gone(struct core *core, struct lsp *lsp)
 
 	if (lsp->is_orphan)
 		why = "nothing merges into it any more";
-	else if (task_due(core, &lsp->task, lsp->path_in.expires))
+	else if (task_due(core, &lsp->task,
+			  MAX(lsp->path_in.expires, lsp->upstream->help_until)))
 		why = "its Path timed out";
 	else if (lsp->upstream->ifindex &&
 		 !rsvp_interface(core, lsp->upstream->ifindex))

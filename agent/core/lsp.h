@@ -30,6 +30,9 @@ struct lsp {
 	uint32_t reported_error; /* since the last Path, as code << 16 | value */
 	usec_t path_received_at;
 	struct heard path_in;
+	usec_t returned_at; /* when its last RecoveryPath left */
+	bool is_recovered; /* upstream still had its label from before our restart */
+	bool has_resumed; /* it took over a repair from the last agent */
 	/* See merge.h. */
 	bool is_protected;
 	bool is_merged;

@@ -12,6 +12,8 @@ struct hello_state {
 	usec_t sent_at;
 	usec_t heard_at;
 	bool was_lost;
+	usec_t restart_time; /* that it asked for */
+	bool is_awaited; /* it is silent, and may be restarting */
 };
 
 struct neighbor {
@@ -27,6 +29,12 @@ struct neighbor {
 	uint32_t resets; /* of Hello */
 	uint32_t recoveries;
 	struct hello_state hello;
+	/* While it restarts. RFC 3473 sections 9.3 and 9.5.3. */
+	usec_t help_until; /* no state that we share times out before this */
+	usec_t restarted_at;
+	bool restart_is_certain; /* we knew its last instance */
+	bool wants_paths_back;
+	uint32_t n_lsps; /* that come from it */
 };
 
 static inline bool neighbor_is(const struct neighbor *neighbor, int ifindex,
@@ -62,7 +70,18 @@ void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
 void neighbors_wake(struct core *core);
 void neighbors_free(struct core *core);
 
+/* Whether it has restarted since @heard_at, and is still recovering. */
+static inline bool neighbor_has_forgotten(const struct core *core,
+					  const struct neighbor *neighbor,
+					  usec_t heard_at)
+{
+	return neighbor && heard_at < neighbor->restarted_at &&
+	       core->now < neighbor->help_until;
+}
+
 /* In hello.c. */
+/* Tells the peers that have not answered yet that we have restarted. */
+void hello_greet_peers(struct core *core);
 void hello_run(struct core *core, struct neighbor *neighbor);
 void hello_receive(struct core *core, const struct arrival *arrival,
 		   const struct rsvp_msg *msg);

@@ -32,13 +32,11 @@ struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 }
 
 struct lsp *origin_start(struct core *core, struct origin *origin,
-			 uint16_t lsp_id)
+			 const struct sender *sender)
 {
-	struct lsp_key key = { origin->tunnel->session, origin->tunnel->sender,
-			       0 };
+	struct lsp_key key = { origin->tunnel->session, *sender, 0 };
 	struct lsp *lsp;
 
-	key.sender.lsp_id = lsp_id;
 	lsp = lsp_find(core, &key) ? NULL : lsp_create(core, &key);
 	if (!lsp) {
 		free(origin);
@@ -135,10 +133,12 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 {
 	struct tunnel *tunnel = lsp->origin->tunnel;
 	bool is_routing = error->code == ERROR_ROUTING;
+	bool lacks_backup = is_routing && !tunnel->backup &&
+			    error->value == ROUTING_SEGMENT_PROTECTION_FAILED;
 
 	/* A repair is logged as a change of protection. */
-	if (error->code == ERROR_NOTIFY &&
-	    error->value != NOTIFY_LOCALLY_REPAIRED &&
+	if ((lacks_backup || (error->code == ERROR_NOTIFY &&
+			      error->value != NOTIFY_LOCALLY_REPAIRED)) &&
 	    (!lsp->problem || strcmp(lsp->problem, text) != 0))
 		core_log_peer(core, "tunnel %s: %s", tunnel->settings->name,
 			      text);
@@ -148,8 +148,7 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 		tunnel->reconsider |= error->value == NOTIFY_LOCALLY_REPAIRED;
 		return;
 	}
-	if (is_routing && error->value == ROUTING_SEGMENT_PROTECTION_FAILED &&
-	    !tunnel->backup)
+	if (lacks_backup)
 		return;
 	lsp->origin->failed = true;
 	if (is_routing && tunnel->backup && error->value >= ROUTING_RE_MERGE &&

@@ -103,6 +103,7 @@ static bool encode(struct core *core, struct writer *frame,
 		return false;
 	}
 	frame->len += writer.len;
+	core->counters.sent[message->type]++;
 	return true;
 }
 

@@ -30,6 +30,8 @@ struct peer {
 	int ifindex; /* 0 if it is on no subnet of ours */
 	struct addr addr;
 	usec_t active_at;
+	uint64_t rate_until_ns; /* as if its messages had come at the limit */
+	uint8_t greetings; /* sent to it in a recovery */
 	uint32_t hello_instance; /* ours, towards it */
 
 	STAILQ_HEAD(, outgoing) queue;

@@ -225,6 +225,20 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	arm(core, lsp->plr);
 }
 
+bool plr_take_over(struct core *core, struct lsp *lsp,
+		   const struct rsvp_msg *path, const struct course *course,
+		   enum dp_side side, const char *cause)
+{
+	if (!follow_demand(core, lsp, path))
+		return false;
+	bypass_follow_demand(core, lsp->plr, path, course);
+	if (side == SIDE_BACKUP ? !plr_has_backup(lsp->plr) :
+				  !lsp->plr->bypass.user.backup)
+		return false;
+	plr_repair(core, lsp, side, cause);
+	return true;
+}
+
 void plr_leave(struct core *core, struct lsp *lsp)
 {
 	struct plr *plr = lsp->plr;

@@ -24,6 +24,7 @@ struct repair {
 	usec_t began;
 	usec_t backup_lost_at; /* or NEVER */
 	usec_t restore_at; /* NEVER until the primary is whole again */
+	bool must_tear; /* the egress has yet to get its PathTear */
 	unsigned int watches; /* a bit for each that must come Up again */
 };
 
@@ -123,6 +124,10 @@ bool plr_side_is_ready(const struct plr *plr, enum dp_side side);
 /* Takes up or gives up the role, and arms, disarms or restores the LSP. */
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct course *course);
+/* Puts an LSP that has a Resv into repair, if it finds such a backup. */
+bool plr_take_over(struct core *core, struct lsp *lsp,
+		   const struct rsvp_msg *path, const struct course *course,
+		   enum dp_side side, const char *cause);
 void plr_leave(struct core *core, struct lsp *lsp);
 
 /* These accept a NULL @plr. */
@@ -164,6 +169,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 void plr_end_repair(struct core *core, struct plr *plr);
 /* The first session that keeps the traffic from returning, or NULL. */
 const char *plr_awaited_watch(const struct plr *plr);
+/* Comes after the entry has been written. */
+void plr_tear_downstream(struct core *core, struct lsp *lsp);
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp);
 
 #endif

@@ -78,6 +78,7 @@ bool receive_p2mp(struct core *core, const struct arrival *arrival,
 			return false;
 		prune_unlisted(core, arrival, msg);
 		return true;
+	case RSVP_RECOVERY_PATH:
 	case RSVP_RESV:
 	case RSVP_RESV_ERR:
 	case RSVP_RESV_TEAR:

@@ -53,6 +53,40 @@ static bool is_looping(struct core *core, const struct lsp *lsp,
 	       route_passes_here(core, path->rro);
 }
 
+static bool is_over_limit(struct core *core, const struct arrival *arrival,
+			  const struct rsvp_msg *path)
+{
+	const struct neighbor *neighbor =
+		neighbor_find(core, upstream_link(core, arrival, path),
+			      &arrival->sender);
+
+	if (!neighbor || neighbor->n_lsps < core->settings->max_neighbor_lsps)
+		return false;
+	core->counters.dropped[DROP_TOO_MANY_LSPS]++;
+	core_log_peer(core,
+		      "refused an LSP from %s, which has reached max-neighbor-lsps",
+		      addr_str(&arrival->sender));
+	send_path_err(core, arrival->ifindex, &arrival->sender, path,
+		      ERROR_SYSTEM, 0);
+	return true;
+}
+
+static bool set_upstream(struct core *core, struct lsp *lsp,
+			 const struct arrival *arrival,
+			 const struct rsvp_msg *path)
+{
+	bool is_set;
+
+	if (lsp->upstream)
+		lsp->upstream->n_lsps--;
+	is_set = neighbor_assign(core, &lsp->upstream,
+				 upstream_link(core, arrival, path),
+				 &arrival->sender);
+	if (lsp->upstream)
+		lsp->upstream->n_lsps++;
+	return is_set;
+}
+
 void receive_path(struct core *core, const struct arrival *arrival,
 		  const struct rsvp_msg *path)
 {
@@ -69,6 +103,8 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	}
 	if (lsp && heard_is_newer(&lsp->path_in, arrival, path))
 		return;
+	if (is_new && is_over_limit(core, arrival, path))
+		return;
 	if (is_new)
 		lsp = lsp_create(core, &key);
 	if (!lsp)
@@ -79,11 +115,11 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	is_repeat = is_same && core->now - lsp->path_received_at <
 				       path->refresh_ms * MSEC * 9 / 20;
 	if (is_repeat || !is_from_upstream(lsp, arrival) ||
-	    lsp->upstream_handle != path->hop.handle)
+	    lsp->upstream_handle != path->hop.handle ||
+	    rsvp_has(path, CLASS_RECOVERY_LABEL) ||
+	    neighbor_has_forgotten(core, lsp->upstream, lsp->path_received_at))
 		refresh_stop(&lsp->resv_out);
-	if (!neighbor_assign(core, &lsp->upstream,
-			     upstream_link(core, arrival, path),
-			     &arrival->sender) ||
+	if (!set_upstream(core, lsp, arrival, path) ||
 	    !lsp_store_path(core, lsp, objects)) {
 		/* So that the next summary refresh brings it again. */
 		heard_forget(&lsp->path_in);
@@ -95,6 +131,8 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	lsp->upstream_handle = path->hop.handle;
 	lsp->path_received_at = core->now;
 	lsp->is_orphan = false;
+	lsp->is_recovered |= core->recovery &&
+			     rsvp_has(path, CLASS_RECOVERY_LABEL);
 	lsp->reported_error = 0;
 	task_wake(core, &lsp->task);
 	if (!is_same)

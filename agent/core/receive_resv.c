@@ -140,6 +140,9 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 	struct lsp *lsp = lsp_answered(core, arrival, msg, &flow->sender);
 	struct plr *plr = lsp ? NULL : bypass_find_sender(core, msg, flow);
 
+	/* Its Path may be yet to come. RFC 3473 section 9.5.2. */
+	if (!lsp && !plr && core->recovery)
+		return 0;
 	if (!lsp && !plr && !lsp_first_of_tunnel(core, &msg->session))
 		return ERROR_NO_PATH;
 	/* A Resv for many leaves often crosses the Path that prunes one. */

@@ -8,6 +8,7 @@
 #include "core/send.h"
 #include "core/tree.h"
 
+#define TEAR_DELAY (100 * MSEC)
 /* Lets the PathTear clear the old state before the first new Path. */
 #define RESIGNAL_DELAY (2 * SEC)
 /* Lets a broken backup find another route before the LSP is given up. */
@@ -64,18 +65,19 @@ void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
 	struct plr *plr = lsp->plr;
 	struct repair *repair = &plr->repair;
 	const struct group *group = plr->group;
+	bool has_switched = group && group->cause;
 
 	repair->resv = lsp->resv;
 	lsp->resv = NULL;
 	repair->side = side;
-	set_text(&repair->cause, "%s", group->cause ? group->cause : cause);
-	repair->began = group->cause ? MIN(group->switched_at, core->now) :
+	set_text(&repair->cause, "%s", has_switched ? group->cause : cause);
+	repair->began = has_switched ? MIN(group->switched_at, core->now) :
 				       core->now;
 	repair->backup_lost_at = NEVER;
 	repair->restore_at = NEVER;
 	repair->watches = 0;
 	for (int i = 0; i < N_WATCHES; i++)
-		if (group->monitors.bfd[SIDE_PRIMARY][i])
+		if (!group || group->monitors.bfd[SIDE_PRIMARY][i])
 			repair->watches |= BIT(i);
 	if (plr->restored_at && core->now - plr->restored_at < calm)
 		plr->flaps = MIN(plr->flaps + 1, MAX_FLAPS);
@@ -85,8 +87,7 @@ void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
 	group_release(core, &plr->group);
 	notify_ingress(core, lsp);
 	/* A merge point must keep its state, so only an egress is torn down. */
-	if (side == SIDE_BACKUP)
-		withdraw_path(core, lsp);
+	repair->must_tear = side == SIDE_BACKUP;
 	plr->bypass.is_answered = false;
 	plr->bypass.resv_expires =
 		MAX(lsp->resv_in.expires,
@@ -103,8 +104,24 @@ void plr_end_repair(struct core *core, struct plr *plr)
 	clear_text(&plr->repair.cause);
 }
 
+/* An egress that lives still gets the packets that were on their way to it. */
+void plr_tear_downstream(struct core *core, struct lsp *lsp)
+{
+	struct plr *plr = lsp->plr;
+
+	if (!plr_is_repairing(plr) || !plr->repair.must_tear ||
+	    !task_due(core, &lsp->task, plr->repair.began + TEAR_DELAY))
+		return;
+	plr->repair.must_tear = false;
+	withdraw_path(core, lsp);
+	forward_drop_resv(lsp);
+	task_wake(core, &lsp->task);
+}
+
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
 {
+	if (plr_is_repairing(lsp->plr) && lsp->plr->repair.must_tear)
+		return false;
 	if (!plr_is_on(lsp->plr, SIDE_BACKUP) ||
 	    !plr_side_is_ready(lsp->plr, SIDE_BACKUP))
 		return true;
@@ -149,7 +166,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	struct repair *repair = &plr->repair;
 	struct lsp *lsp = plr->lsp;
 	/* A primary egress answers only once it has its service labels back. */
-	bool primary_whole = lsp->resv && !plr_awaited_watch(plr);
+	bool primary_whole = lsp->resv && !repair->must_tear &&
+			     !plr_awaited_watch(plr);
 	bool merged = !plr_is_on(plr, SIDE_BYPASS) ||
 		      bypass_sustain(core, plr, path, course);
 	bool over;

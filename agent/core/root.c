@@ -2,6 +2,9 @@
 #include "core/root.h"
 
 #include "core/forward.h"
+#include "core/recovery.h"
+
+#define SETTLE_TIME (10 * SEC)
 
 /* Its leaves follow the whole tree's tunnel, among our S2L backups for it. */
 static struct tunnel *next_leaf(const struct root *root, struct tunnel *tunnel)
@@ -62,6 +65,15 @@ struct tree *root_tree(struct core *core, const struct root *root)
 			return tree_of_origin(core, &leaf->session,
 					      root->current_id);
 	return NULL;
+}
+
+static struct lsp *start(struct core *core, struct origin *origin,
+			 uint16_t lsp_id)
+{
+	struct sender sender = origin->tunnel->sender;
+
+	sender.lsp_id = lsp_id;
+	return origin_start(core, origin, &sender);
 }
 
 static void abandon_next(struct core *core, struct root *root)
@@ -155,9 +167,8 @@ static bool graft(struct core *core, struct root *root)
 				must_move = true;
 				free(origin);
 			} else {
-				*slot = origin_start(core, origin,
-						     root->next_id ?:
-							     root->current_id);
+				*slot = start(core, origin,
+					      root->next_id ?: root->current_id);
 				if (*slot)
 					reach_add(&reach, origin);
 				else
@@ -250,7 +261,7 @@ static void reconsider(struct core *core, struct root *root, bool must_move)
 		if (*origin && is_up(leaf->current))
 			clear_text(&leaf->problem);
 		if (moves && *origin)
-			leaf->next = origin_start(core, *origin, root->next_id);
+			leaf->next = start(core, *origin, root->next_id);
 		else
 			free(*origin);
 		origin++;
@@ -299,11 +310,35 @@ static void promote_next(struct core *core, struct root *root)
 	whole->old_until = core->now + DRAIN_TIME;
 }
 
+/* After a restart. A Path must have all leaves of its sub-group, so it waits. */
+static bool resume(struct core *core, struct root *root)
+{
+	struct tunnel *whole = root->tunnel;
+	uint16_t lsp_id;
+
+	if (whole->has_resumed)
+		return true;
+	if (resume_must_wait(core, whole))
+		return false;
+	whole->has_resumed = true;
+	lsp_id = resume_find_lsp_id(core, &whole->session);
+	if (!lsp_id)
+		return true;
+	root->current_id = lsp_id;
+	for_each_leaf(leaf, root)
+		leaf->current = resume_tunnel(core, leaf, lsp_id);
+	/* Until their Resvs are back, a new tree would seem to lose nothing. */
+	root->settles_at = core->now + SETTLE_TIME;
+	return true;
+}
+
 static void run_whole(struct core *core, struct root *root)
 {
 	struct tunnel *whole = root->tunnel;
 	bool next_has_failed = false;
 
+	if (!resume(core, root))
+		return;
 	for_each_leaf(leaf, root)
 		next_has_failed |= review_leaf(core, root, leaf);
 	if (next_has_failed) {
@@ -312,7 +347,8 @@ static void run_whole(struct core *core, struct root *root)
 		root->cannot_move = true;
 		whole->reconsider = true;
 	}
-	if (whole->reconsider && task_due(core, &whole->task, whole->retry_at))
+	if (whole->reconsider &&
+	    task_due(core, &whole->task, MAX(whole->retry_at, root->settles_at)))
 		reconsider(core, root, false);
 	if (graft(core, root)) {
 		reconsider(core, root, true);

@@ -18,6 +18,7 @@ struct root {
 	unsigned int refs;
 	uint16_t current_id;
 	uint16_t next_id; /* 0 unless it is moving */
+	usec_t settles_at; /* after a restart */
 	bool cannot_move; /* the last attempt failed */
 };
 

@@ -5,6 +5,8 @@
 #include "core/tree.h"
 #include "wire/p2mp.h"
 
+#define MAX_QUEUED_REFUSALS 256
+
 void put_own_hop(struct core *core, struct writer *writer, int ifindex,
 		 const struct addr *neighbor, uint32_t handle)
 {
@@ -40,6 +42,17 @@ static void send_to(struct core *core, uint8_t type, int ifindex,
 		      &message);
 }
 
+/* It keeps no state, and a flood of messages fills no queue. */
+static void send_refusal(struct core *core, uint8_t type, int ifindex,
+			 const struct addr *to, const struct writer *objects)
+{
+	struct outgoing message = { .type = type };
+	struct peer *peer = message_for(core, ifindex, to, objects, &message);
+
+	if (peer && peer->n_queued < MAX_QUEUED_REFUSALS)
+		peer_send(core, peer, &message);
+}
+
 static void put_own_error(struct core *core, struct writer *writer, int family,
 			  uint8_t code, uint16_t value)
 {
@@ -69,7 +82,7 @@ void send_path_err(struct core *core, int ifindex, const struct addr *to,
 	put_sender_descriptor(&writer, path);
 	while (leaf_next(&rest, &session.destination))
 		put_leaf(&writer, &session);
-	send_to(core, RSVP_PATH_ERR, ifindex, to, &writer);
+	send_refusal(core, RSVP_PATH_ERR, ifindex, to, &writer);
 }
 
 void send_lsp_error(struct core *core, const struct lsp *lsp,
@@ -116,8 +129,8 @@ void send_resv_err(struct core *core, const struct arrival *arrival,
 		    arrival->ifindex);
 	put_own_error(core, &writer, arrival->sender.family, code, value);
 	put_flow(&writer, resv, flow);
-	send_to(core, RSVP_RESV_ERR, arrival->ifindex, &arrival->sender,
-		&writer);
+	send_refusal(core, RSVP_RESV_ERR, arrival->ifindex, &arrival->sender,
+		     &writer);
 }
 
 /* It is addressed to the receiver, and caught at each hop. RFC 2205 3.1.9. */

@@ -17,6 +17,9 @@ void advertise_resv(struct core *core, struct lsp *lsp,
 /* These two do nothing if the neighbour has no state to tear. */
 void withdraw_path(struct core *core, struct lsp *lsp);
 void withdraw_resv(struct core *core, struct lsp *lsp);
+/* For state that no LSP here stands for. Acknowledgements come from @peer. */
+void send_path_tear(struct core *core, int ifindex, const struct addr *next_hop,
+		    const struct addr *peer, const struct rsvp_msg *path);
 /* Ends the refreshes without a word. */
 void stop_resv(struct core *core, struct lsp *lsp);
 
@@ -30,6 +33,7 @@ struct other_leaves {
 void send_lsp_error(struct core *core, const struct lsp *lsp,
 		    const struct error_spec *error,
 		    const struct other_leaves *others);
+/* These two refuse a message, which its sender will repeat if they are lost. */
 void send_path_err(struct core *core, int ifindex, const struct addr *to,
 		   const struct rsvp_msg *path, uint8_t code, uint16_t value);
 void send_resv_err(struct core *core, const struct arrival *arrival,

@@ -6,25 +6,25 @@
 #include "core/tree.h"
 
 /* Path and PathTear are addressed like the data. RFC 2205 section 3.1.3. */
-static struct peer *message_downstream(struct core *core, const struct lsp *lsp,
-				       const struct writer *objects,
-				       struct outgoing *message)
+static struct rsvp_packet packet_for(const struct rsvp_msg *path, int ifindex,
+				     const struct addr *next_hop,
+				     const struct writer *objects)
 {
-	message->packet = (struct rsvp_packet){
-		.ifindex = lsp->out_ifindex,
-		.next_hop = lsp->next_hop,
-		.source = lsp->key.sender.address,
-		.destination = lsp->key.session.destination,
+	return (struct rsvp_packet){
+		.ifindex = ifindex,
+		.next_hop = *next_hop,
+		.source = path->sender.address,
+		.destination = path->session.destination,
 		.router_alert = true,
 		.data = objects->data,
 		.len = objects->len,
 	};
-	if (objects->overflow)
-		return NULL;
-	/* Its acknowledgements come from the address in its RSVP_HOP. */
-	return peer_get(core, lsp->out_ifindex,
-			lsp->downstream ? &lsp->downstream->addr :
-					  &lsp->next_hop);
+}
+
+/* Its acknowledgements come from the address in its RSVP_HOP. */
+static const struct addr *peer_address(const struct lsp *lsp)
+{
+	return lsp->downstream ? &lsp->downstream->addr : &lsp->next_hop;
 }
 
 static void put_onward_rro(struct core *core, struct writer *writer,
@@ -124,13 +124,24 @@ static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
 	       interface_is_running(core, lsp->out_ifindex);
 }
 
+/* RFC 3473 section 9.5.3. */
+static bool must_remind(const struct core *core, const struct lsp *lsp)
+{
+	return lsp->resv &&
+	       neighbor_has_forgotten(core, lsp->downstream,
+				      lsp->resv_in.expires -
+					      lsp->resv_in.lifetime);
+}
+
 void refresh_path(struct core *core, struct lsp *lsp,
 		  const struct rsvp_msg *path, const struct course *course)
 {
+	bool reminds = must_remind(core, lsp);
 	struct intent intent = { .owner = &lsp->task,
-				 .awaits_answer = !lsp->resv };
+				 .awaits_answer = !lsp->resv || reminds };
 	struct outgoing message = { .type = RSVP_PATH };
 	struct writer writer = WRITER_ON(core->out);
+	struct peer *peer;
 
 	put_onward_path(core, &writer, lsp, path, course, true);
 	/* RFC 3209 section 4.4.3. */
@@ -143,21 +154,42 @@ void refresh_path(struct core *core, struct lsp *lsp,
 	}
 	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
 				     writer.len);
+	if (!lsp->member && !refresh_is_due(core, &lsp->path_out, &intent))
+		return;
+	if (reminds)
+		put_word_object(&writer, CLASS_RECOVERY_LABEL,
+				lsp->resv->flow.label);
+	message.packet = packet_for(path, lsp->out_ifindex, &lsp->next_hop,
+				    &writer);
+	peer = writer.overflow ?
+		       NULL :
+		       peer_get(core, lsp->out_ifindex, peer_address(lsp));
 	if (lsp->member)
 		batch_offer(core, lsp, &lsp->member->path_seat, &lsp->path_out,
-			    &intent,
-			    message_downstream(core, lsp, &writer, &message),
-			    &message);
-	else if (refresh_is_due(core, &lsp->path_out, &intent))
-		refresh_send(core, &lsp->path_out, &intent,
-			     message_downstream(core, lsp, &writer, &message),
-			     &message);
+			    &intent, peer, &message);
+	else
+		refresh_send(core, &lsp->path_out, &intent, peer, &message);
+}
+
+void send_path_tear(struct core *core, int ifindex, const struct addr *next_hop,
+		    const struct addr *peer, const struct rsvp_msg *path)
+{
+	struct outgoing message = { .type = RSVP_PATH_TEAR };
+	struct writer writer = WRITER_ON(core->out);
+
+	put_session(&writer, &path->session);
+	put_own_hop(core, &writer, ifindex, next_hop, ifindex);
+	put_sender(&writer, CLASS_SENDER_TEMPLATE, &path->sender);
+	put_objects_of(&writer, path, CLASS_SENDER_TSPEC);
+	put_objects_of(&writer, path, CLASS_ADSPEC);
+	put_leaf(&writer, &path->session);
+	message.packet = packet_for(path, ifindex, next_hop, &writer);
+	if (!writer.overflow)
+		send_reliably(core, peer_get(core, ifindex, peer), &message);
 }
 
 void withdraw_path(struct core *core, struct lsp *lsp)
 {
-	struct outgoing message = { .type = RSVP_PATH_TEAR };
-	struct writer writer = WRITER_ON(core->out);
 	struct rsvp_msg path;
 
 	if (lsp->member)
@@ -168,12 +200,6 @@ void withdraw_path(struct core *core, struct lsp *lsp)
 	if (lsp->member || detour_has_heir(core, lsp))
 		return;
 	lsp_read_path(lsp, &path);
-	put_session(&writer, &lsp->key.session);
-	put_own_hop(core, &writer, lsp->out_ifindex, &lsp->next_hop,
-		    lsp->out_ifindex);
-	put_sender(&writer, CLASS_SENDER_TEMPLATE, &lsp->key.sender);
-	put_objects_of(&writer, &path, CLASS_SENDER_TSPEC);
-	put_objects_of(&writer, &path, CLASS_ADSPEC);
-	send_reliably(core, message_downstream(core, lsp, &writer, &message),
-		      &message);
+	send_path_tear(core, lsp->out_ifindex, &lsp->next_hop,
+		       peer_address(lsp), &path);
 }

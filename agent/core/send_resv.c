@@ -84,6 +84,52 @@ static struct writer begin_upstream(struct core *core, const struct lsp *lsp)
 	return writer;
 }
 
+/* RFC 5063 section 4.5.1. */
+static void return_path(struct core *core, struct lsp *lsp)
+{
+	const struct neighbor *upstream = lsp->upstream;
+	usec_t interval = (upstream->help_until - upstream->restarted_at) / 5;
+	struct outgoing message = { .type = RSVP_RECOVERY_PATH };
+	struct writer writer = WRITER_ON(core->out);
+	struct span rest = lsp->path;
+	struct rsvp_object object;
+
+	if (lsp->returned_at >= upstream->restarted_at &&
+	    !task_due(core, &lsp->task, lsp->returned_at + MAX(interval, SEC)))
+		return;
+	while (object_next(&rest, &object)) {
+		if (object.class == CLASS_HOP)
+			put_own_hop(core, &writer, upstream->ifindex,
+				    &upstream->addr, lsp->upstream_handle);
+		else
+			put_span(&writer, object.whole);
+	}
+	put_word_object(&writer, CLASS_RECOVERY_LABEL,
+			lsp->advertised->flow.label);
+	send_reliably(core,
+		      message_for(core, upstream->ifindex, &upstream->addr,
+				  &writer, &message),
+		      &message);
+	lsp->returned_at = core->now;
+	task_at(core, &lsp->task, core->now + MAX(interval, SEC));
+}
+
+/* A restarted neighbour gets no Resv before it has sent its Path again. */
+static bool awaits_path(struct core *core, struct lsp *lsp)
+{
+	const struct neighbor *upstream = lsp->upstream;
+
+	if (!neighbor_has_forgotten(core, upstream, lsp->path_received_at))
+		return false;
+	if (upstream->wants_paths_back)
+		return_path(core, lsp);
+	if (!upstream->restart_is_certain)
+		return false;
+	stop_resv(core, lsp);
+	task_at(core, &lsp->task, upstream->help_until);
+	return true;
+}
+
 void refresh_resv(struct core *core, struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
@@ -100,7 +146,7 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	struct writer writer;
 	struct peer *peer;
 
-	if (lsp->is_orphan ||
+	if (lsp->is_orphan || awaits_path(core, lsp) ||
 	    (lsp->member ? intent.content == lsp->resv_out.sent :
 			   !refresh_is_due(core, &lsp->resv_out, &intent)))
 		return;

@@ -17,6 +17,12 @@ RB_HEAD(tunnel_tree, tunnel);
 RB_HEAD(tree_set, tree);
 RB_HEAD(batch_tree, batch);
 
+struct resting_labels {
+	uint32_t lowest; /* both 0 if there is none */
+	uint32_t highest;
+	uint8_t bits[LABEL_BITMAP_SIZE];
+};
+
 struct core {
 	struct core_env env;
 	const struct settings *settings;
@@ -47,6 +53,10 @@ struct core {
 
 	uint8_t used_labels[LABEL_BITMAP_SIZE];
 	uint8_t configured_labels[LABEL_BITMAP_SIZE];
+	/* Freed in the current period of rest, and in the one before. */
+	struct resting_labels resting[2];
+	unsigned int rest_period;
+	usec_t rest_period_ends;
 	uint32_t last_label;
 	bool null_label_installed[LABEL_IPV6_NULL + 1];
 

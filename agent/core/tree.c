@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/tree.h"
 
+#include "core/cookie.h"
 #include "core/egress.h"
 #include "core/plr.h"
 #include "core/tunnel.h"
@@ -158,6 +159,7 @@ bool tree_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 		task_retry(core, &lsp->task);
 		return false;
 	}
+	member->tree->entry.cookie = cookie_of_tree(&lsp->key, &key.upstream);
 	LIST_INSERT_HEAD(&member->tree->members, member, in_tree);
 	return true;
 }

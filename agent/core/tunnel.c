@@ -4,7 +4,9 @@
 #include <errno.h>
 
 #include "core/backup.h"
+#include "core/cookie.h"
 #include "core/forward.h"
+#include "core/recovery.h"
 #include "core/root.h"
 
 static int tunnel_cmp(const struct tunnel *a, const struct tunnel *b)
@@ -124,7 +126,7 @@ static void start_lsp(struct core *core, struct tunnel *tunnel,
 	}
 	tunnel->sender = key.sender;
 	/* The detour that this one replaces may not be gone yet. */
-	tunnel->next = origin_start(core, origin, key.sender.lsp_id);
+	tunnel->next = origin_start(core, origin, &key.sender);
 	if (!tunnel->next)
 		try_later(core, tunnel);
 }
@@ -176,6 +178,26 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 	start_lsp(core, tunnel, origin);
 }
 
+/* After a restart. False while it should not look for a route of its own. */
+static bool resume(struct core *core, struct tunnel *tunnel)
+{
+	uint16_t lsp_id;
+
+	if (!core->recovery || tunnel->current || tunnel->backup)
+		return true;
+	/* Other routers may have repaired it, so it is tried before any other. */
+	if (tunnel->has_resumed)
+		return !tunnel->next || tunnel->failures;
+	lsp_id = resume_find_lsp_id(core, &tunnel->session);
+	if (!lsp_id)
+		return !resume_must_wait(core, tunnel);
+	origin_drop(core, &tunnel->next);
+	tunnel->next = resume_tunnel(core, tunnel, lsp_id);
+	tunnel->has_resumed = true;
+	tunnel->failures = 0;
+	return !tunnel->next;
+}
+
 static void tunnel_run(struct core *core, struct task *task)
 {
 	struct tunnel *tunnel = container_of(task, struct tunnel, task);
@@ -195,7 +217,8 @@ static void tunnel_run(struct core *core, struct task *task)
 		lost = review_current(core, tunnel);
 	if (tunnel->next)
 		review_next(core, tunnel);
-	if ((tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
+	if (resume(core, tunnel) &&
+	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
 	    task_due(core, task, tunnel->retry_at))
 		seek_route(core, tunnel);
 
@@ -220,6 +243,7 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 	tunnel->task.run = tunnel_run;
 	tunnel->settings = settings;
 	tunnel->session = *session;
+	tunnel->entry.cookie = cookie_of_tunnel(session);
 	if (sender) {
 		tunnel->sender = *sender;
 		tunnel->detour_id = core_new_id(core);

@@ -51,6 +51,7 @@ struct tunnel {
 	usec_t old_until;
 	bool has_moved; /* @current changed in this run */
 
+	bool has_resumed; /* it has taken up an LSP of the last agent */
 	bool reconsider; /* there may be a better route */
 	bool resignal; /* even on the same route */
 	usec_t retry_at;
@@ -100,7 +101,7 @@ struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 			     const struct route_plan *plan);
 /* Takes over @origin. NULL without memory, or if that LSP still exists. */
 struct lsp *origin_start(struct core *core, struct origin *origin,
-			 uint16_t lsp_id);
+			 const struct sender *sender);
 void origin_drop(struct core *core, struct lsp **slot);
 /* Whether it has failed, or has waited too long. If not, @task will run by then. */
 bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,

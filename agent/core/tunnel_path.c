@@ -166,7 +166,7 @@ static struct span build(struct core *core, const struct origin *origin,
 	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
 	const struct tunnel *tunnel = origin->tunnel;
 	const struct addr *own = &tunnel->sender.address;
-	struct sender sender = tunnel->sender;
+	struct sender sender = lsp ? lsp->key.sender : tunnel->sender;
 	struct writer writer = WRITER_ON(core->out);
 	struct rsvp_hop hop = { .addr = *own };
 	struct token_bucket tspec = {

@@ -78,6 +78,7 @@ const char *rsvp_type_name(uint8_t type)
 		[RSVP_HELLO] = "Hello",
 		[RSVP_CHALLENGE] = "Integrity Challenge",
 		[RSVP_RESPONSE] = "Integrity Response",
+		[RSVP_RECOVERY_PATH] = "RecoveryPath",
 	};
 
 	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "message";

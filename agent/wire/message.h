@@ -42,6 +42,7 @@ struct rsvp_msg {
 	struct session_attribute attribute;
 	struct fast_reroute frr;
 	uint32_t lsp_attributes;
+	uint32_t recovery_label;
 	struct span detour; /* pairs of a PLR and the router that it avoids */
 	/* The first SERO for egress protection, whole; absent if none. */
 	struct span sero_object;

@@ -74,6 +74,15 @@ bool read_hello(struct span body, struct hello *hello)
 	return true;
 }
 
+bool read_restart_cap(struct span body, struct hello *hello)
+{
+	if (body.len != 8)
+		return false;
+	hello->restart_ms = get_u32(body.data);
+	hello->recovery_ms = get_u32(body.data + 4);
+	return true;
+}
+
 void put_hello(struct writer *writer, const struct hello *hello)
 {
 	size_t start = object_begin(writer, CLASS_HELLO,
@@ -83,4 +92,9 @@ void put_hello(struct writer *writer, const struct hello *hello)
 	put_u32(writer, hello->source_instance);
 	put_u32(writer, hello->destination_instance);
 	object_end(writer, start);
+	start = object_begin(writer, CLASS_RESTART_CAP, CTYPE_ONLY);
+	put_u32(writer, hello->restart_ms);
+	put_u32(writer, hello->recovery_ms);
+	object_end(writer, start);
+	put_word_object(writer, CLASS_CAPABILITY, hello->capabilities);
 }

@@ -42,9 +42,15 @@ struct hello {
 	bool is_ack;
 	uint32_t source_instance;
 	uint32_t destination_instance;
+	/* From the objects that follow it, or 0. RFC 3473 9.1 and RFC 5063 4.2. */
+	uint32_t restart_ms;
+	uint32_t recovery_ms;
+	uint32_t capabilities;
 };
 
 bool read_hello(struct span body, struct hello *hello);
+bool read_restart_cap(struct span body, struct hello *hello);
+/* Writes all three objects. */
 void put_hello(struct writer *writer, const struct hello *hello);
 
 #endif

@@ -267,7 +267,7 @@ bool p2mp_split(const struct rsvp_msg *msg, const struct leaf_reader *reader)
 	memset(&part, 0, offsetof(struct part, leaves));
 	part.reader = reader;
 	part.session = msg->session;
-	part.is_path = msg->type == RSVP_PATH;
+	part.is_path = msg->type == RSVP_PATH || msg->type == RSVP_RECOVERY_PATH;
 	if (part.is_path) {
 		part.body = rest;
 		return split_part(&part);

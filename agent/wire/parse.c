@@ -49,6 +49,9 @@ static const struct class_rule rules[256] = {
 				   { CTYPE_ACK, CTYPE_NACK },
 				   true },
 	[CLASS_MESSAGE_ID_LIST] = { "MESSAGE_ID_LIST", { CTYPE_ONLY }, true },
+	[CLASS_RECOVERY_LABEL] = { "RECOVERY_LABEL", { CTYPE_ONLY } },
+	[CLASS_RESTART_CAP] = { "RESTART_CAP", { CTYPE_ONLY } },
+	[CLASS_CAPABILITY] = { "CAPABILITY", { CTYPE_ONLY } },
 	[CLASS_S2L_SUB_LSP] = { "S2L_SUB_LSP", { CTYPE_IPV4, CTYPE_IPV6 }, true },
 	[CLASS_DETOUR] = { "DETOUR", { CTYPE_TUNNEL_IPV4, CTYPE_TUNNEL_IPV6 } },
 	[CLASS_CHALLENGE] = { "CHALLENGE", { CTYPE_ONLY } },
@@ -80,6 +83,9 @@ static const uint8_t required[][7] = {
 	[RSVP_HELLO] = { CLASS_HELLO },
 	[RSVP_CHALLENGE] = { CLASS_CHALLENGE },
 	[RSVP_RESPONSE] = { CLASS_INTEGRITY, CLASS_CHALLENGE },
+	[RSVP_RECOVERY_PATH] = { CLASS_SESSION, CLASS_HOP, CLASS_LABEL_REQUEST,
+				 CLASS_SENDER_TEMPLATE, CLASS_SENDER_TSPEC,
+				 CLASS_RECOVERY_LABEL },
 };
 
 bool rsvp_class_travels(uint8_t class)
@@ -87,7 +93,9 @@ bool rsvp_class_travels(uint8_t class)
 	if (!rules[class].name)
 		return class >= CLASS_PASS_ON;
 	return class != CLASS_NULL && class != CLASS_INTEGRITY &&
-	       class != CLASS_MESSAGE_ID && class != CLASS_MESSAGE_ID_ACK;
+	       class != CLASS_MESSAGE_ID && class != CLASS_MESSAGE_ID_ACK &&
+	       class != CLASS_RECOVERY_LABEL && class != CLASS_RESTART_CAP &&
+	       class != CLASS_CAPABILITY;
 }
 
 bool rsvp_class_is_known(uint8_t class)
@@ -256,6 +264,12 @@ static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
 	case CLASS_HELLO:
 		msg->hello.is_ack = object->ctype == CTYPE_HELLO_ACK;
 		return read_hello(body, &msg->hello);
+	case CLASS_RESTART_CAP:
+		return read_restart_cap(body, &msg->hello);
+	case CLASS_CAPABILITY:
+		return read_word(body, &msg->hello.capabilities);
+	case CLASS_RECOVERY_LABEL:
+		return read_word(body, &msg->recovery_label);
 	case CLASS_MESSAGE_ID:
 		return read_message_id(body, &msg->message_id);
 	case CLASS_MESSAGE_ID_ACK:
@@ -313,7 +327,8 @@ static enum rsvp_verdict check_against_session(struct rsvp_msg *msg)
 			*destination = addr_from_bytes(family_of(&object),
 						       object.body.data);
 	}
-	if (msg->type == RSVP_PATH && !addr_is_set(destination))
+	if ((msg->type == RSVP_PATH || msg->type == RSVP_RECOVERY_PATH) &&
+	    !addr_is_set(destination))
 		return malformed(msg, "it has no S2L_SUB_LSP object");
 	return RSVP_VALID;
 }

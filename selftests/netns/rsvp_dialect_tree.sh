@@ -93,6 +93,7 @@ chen_04_unserved()
 	capture_start errors r1 to-r2 ip proto 46
 	mesh_start
 	logs l1 "no router before this one took up its request"
+	logs r1 "tunnel tv1: 192.0.2.11 reports: .*24/21"
 	eventually lists_times r1 lsp "^tv1 .* up " 3
 	watch 1 ce1
 	watch_end
