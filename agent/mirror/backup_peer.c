@@ -84,6 +84,7 @@ static bool next_message(struct mirror_peer *peer,
 	backup->marked = mirror->serial;
 	message->type = MIRROR_MARK;
 	message->serial = mirror->serial;
+	message->flags = mirror->recovering ? MARK_RECOVERING : 0;
 	return true;
 }
 

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "mirror/cookie.h"
 #include "mirror/primary_peer.h"
 
 void primary_peer_forget_refusals(struct primary_peer *primary)
@@ -60,6 +61,7 @@ static void refuse_lsp_label(struct primary_peer *primary,
 	if (bind->flags & BIND_IN_USE) {
 		if (entry->state != BINDING_NONE)
 			entry->meaning = (struct meaning){};
+		entry->untold = 0;
 		if (bind->has_backup)
 			table = context_table_of_lsp(primary, &bind->backup);
 	}
@@ -78,6 +80,8 @@ int primary_peer_bind(struct primary_peer *primary,
 	bool lsp = bind->flags & BIND_LSP;
 	int err = 0;
 
+	if (entry && entry->untold == cookie_of_meaning(&bind->meaning))
+		entry->meaning = bind->meaning;
 	if (lsp && entry && is_taken(primary, entry, &bind->meaning)) {
 		refuse_lsp_label(primary, entry, bind);
 		return -EEXIST;

@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "mirror/cookie.h"
 #include "mirror/primary_peer.h"
 
 enum counter {
@@ -102,14 +103,21 @@ bool context_label_target(const struct primary_peer *primary,
 			  struct context_target *target)
 {
 	struct meaning meaning;
+	uint64_t cookie;
 
 	*target = (struct context_target){ .action = CONTEXT_DROP };
 	if (!context_label_meaning(primary, entry, &meaning))
 		return false;
+	if (context_label_by_hand(primary, entry, &meaning))
+		cookie = entry->manual ? COOKIE_MANUAL : COOKIE_CONFIGURED;
+	else
+		cookie = COOKIE_MIRRORED | (entry->lsp ? COOKIE_LSP : 0) |
+			 (entry->held ? COOKIE_HELD : 0);
 	if (leaves_deliver(primary, entry->tree, &meaning))
-		return true;
-	if (!entry->held || context_label_by_hand(primary, entry, &meaning))
+		cookie |= COOKIE_SUPPRESSED;
+	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
 		*target = primary_peer_resolve(primary, &meaning);
+	target->cookie = cookie | cookie_of_meaning(&meaning);
 	return true;
 }
 
@@ -123,7 +131,8 @@ static unsigned int counters_of(const struct primary_peer *primary,
 		counters |= BIT(COUNT_MIRRORED);
 	if (entry->held)
 		counters |= BIT(COUNT_HELD);
-	if (entry->recent && entry->meaning.kind != MEANING_OPAQUE)
+	if (entry->recent &&
+	    (entry->meaning.kind != MEANING_OPAQUE || entry->untold))
 		counters |= BIT(COUNT_AWAITED);
 	if (!context_label_meaning(primary, entry, &meaning))
 		return counters;
@@ -227,7 +236,7 @@ void context_label_update(struct primary_peer *primary,
 
 	update_timer(primary, entry);
 	if (entry->state == BINDING_STALE &&
-	    !(primary->table && primary->table->users))
+	    !(primary->table && context_table_is_used(primary->table)))
 		entry->state = BINDING_RETIRED;
 	if (entry->state == BINDING_RETIRED && entry->timer == NEVER)
 		entry->state = BINDING_NONE;
@@ -261,6 +270,7 @@ void context_label_bind(struct primary_peer *primary,
 		entry->old_confirmed = entry->confirmed;
 	}
 	entry->meaning = *meaning;
+	entry->untold = 0;
 	entry->state = BINDING_LIVE;
 	entry->lsp = lsp;
 	entry->recent = false;
@@ -307,6 +317,21 @@ void context_labels_sweep(struct primary_peer *primary)
 
 	RB_FOREACH_SAFE(entry, labels_by_label, &primary->labels, next)
 		if (entry->state == BINDING_KEPT)
+			context_label_withdraw(primary, entry);
+	if (!primary->unheard)
+		return;
+	/* The inherited tables that it has not named can go. */
+	primary->unheard = false;
+	primary->peer.mirror->inherited.remove_at = 0;
+	context_tables_update(primary);
+}
+
+void context_labels_sweep_services(struct primary_peer *primary)
+{
+	struct context_label *entry, *next;
+
+	RB_FOREACH_SAFE(entry, labels_by_label, &primary->labels, next)
+		if (entry->state == BINDING_KEPT && !entry->lsp)
 			context_label_withdraw(primary, entry);
 }
 

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "mirror/cookie.h"
 #include "mirror/primary_peer.h"
 
 static int id_cmp(const struct context_table *a, const struct context_table *b)
@@ -29,28 +30,52 @@ struct context_table *context_table_from(struct mirror *mirror, uint32_t id)
 	return RB_NFIND(tables_by_id, &mirror->tables, &key);
 }
 
+struct context_table *context_table_find(struct mirror *mirror, uint32_t id)
+{
+	struct context_table *table = context_table_from(mirror, id);
+
+	return table && table->id == id ? table : NULL;
+}
+
 struct context_table *context_table_of_lsp(struct primary_peer *primary,
 					   const struct session *session)
 {
 	struct context_table key = { .session = *session };
 
-	return RB_FIND(tables_by_session, &primary->backup_lsps, &key);
+	return RB_FIND(tables_by_session, &primary->backup_lsps, &key) ?:
+		       orphan_adopt(primary, session);
+}
+
+static void enter(struct context_table *table, uint32_t id)
+{
+	struct mirror *mirror = table->primary->peer.mirror;
+
+	/* Counting on, so that a late reference cannot reach a newer table. */
+	while (!id) {
+		id = ++mirror->last_table_id;
+		if (context_table_find(mirror, id) || orphan_exists(mirror, id))
+			id = 0;
+	}
+	table->id = id;
+	RB_INSERT(tables_by_id, &mirror->tables, table);
+}
+
+void context_table_move(struct context_table *table, uint32_t id)
+{
+	RB_REMOVE(tables_by_id, &table->primary->peer.mirror->tables, table);
+	enter(table, id);
 }
 
 struct context_table *context_table_create(struct primary_peer *primary,
 					   const struct session *session)
 {
 	struct context_table *table = calloc(1, sizeof(*table));
-	struct mirror *mirror = primary->peer.mirror;
 
 	if (!table)
 		return NULL;
 	table->primary = primary;
 	LIST_INIT(&table->claims);
-	/* Counting on, so that a late reference cannot reach a newer table. */
-	do
-		table->id = ++mirror->last_table_id;
-	while (!table->id || RB_INSERT(tables_by_id, &mirror->tables, table));
+	enter(table, 0);
 	if (session) {
 		table->for_backup_lsp = true;
 		table->session = *session;
@@ -93,12 +118,20 @@ static void destroy(struct context_table *table)
 	free(table);
 }
 
+bool context_table_is_used(const struct context_table *table)
+{
+	return table->users ||
+	       (table->adopted && table->primary->peer.mirror->recovering);
+}
+
 static bool is_wanted(const struct context_table *table)
 {
-	if (table->users)
+	if (context_table_is_used(table))
 		return true;
+	/* Which label claimed an adopted one, only the primary egress can tell. */
 	if (table->for_backup_lsp)
-		return !LIST_EMPTY(&table->claims);
+		return !LIST_EMPTY(&table->claims) ||
+		       (table->adopted && table->primary->unheard);
 	return !table->primary->removed || table->primary->referred_to;
 }
 
@@ -111,6 +144,25 @@ static bool uses_default_service(const struct context_table *table)
 bool context_table_is_suppressed(const struct context_table *table)
 {
 	return leaves_deliver(table->primary, &table->tree, &table->meaning);
+}
+
+static uint64_t cookie_of(const struct context_table *table)
+{
+	const struct primary_peer *primary = table->primary;
+	uint64_t cookie;
+
+	if (!table->for_backup_lsp)
+		return cookie_of_space(&primary->peer.address,
+				       primary->is_root) |
+		       (primary->complete && primary->whole ? COOKIE_WHOLE : 0);
+	cookie = cookie_of_backup_lsp(&primary->peer.address, &table->session);
+	if (table->meaning.kind == MEANING_OPAQUE ||
+	    context_table_is_suppressed(table))
+		return cookie;
+	if (table->meaning.kind == MEANING_POP)
+		return cookie | COOKIE_POP;
+	return cookie | COOKIE_SERVICE |
+	       (cookie_of_meaning(&table->meaning) & COOKIE_SERVICE_HASH);
 }
 
 const char *context_table_default(const struct context_table *table,
@@ -128,6 +180,7 @@ const char *context_table_default(const struct context_table *table,
 		*target = primary_peer_resolve(table->primary, &meaning);
 	else
 		*target = (struct context_target){ .action = CONTEXT_DROP };
+	target->cookie = cookie_of(table);
 	return name;
 }
 

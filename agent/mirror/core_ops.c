@@ -116,17 +116,17 @@ static int get_root_context(void *arg, const struct addr *root,
 
 static void put_context(void *arg, uint32_t context)
 {
-	struct context_table *table = context_table_from(arg, context);
+	struct context_table *table = context_table_find(arg, context);
 
-	if (table && table->id == context && table->users)
+	if (table && table->users)
 		context_table_put(table);
 }
 
 static uint32_t follow_context(void *arg, uint32_t context)
 {
-	const struct context_table *table = context_table_from(arg, context);
+	const struct context_table *table = context_table_find(arg, context);
 
-	return table && table->id == context && table->for_backup_lsp &&
+	return table && table->for_backup_lsp &&
 			       table->written.action == CONTEXT_TABLE ?
 		       table->written.context :
 		       context;

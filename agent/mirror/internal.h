@@ -124,6 +124,17 @@ struct in_band_export {
 	usec_t clock_origin;
 };
 
+/* What an earlier agent left in the kernel, until it is adopted or removed. */
+struct inheritance {
+	RB_HEAD(orphans_by_id, orphan) by_id;
+	RB_HEAD(orphans_by_name, orphan) by_name;
+	usec_t remove_at; /* once the recovery is over */
+	/* Sorted by hash, while the labels of one table are being reported. */
+	struct known_meaning *known;
+	size_t n_known;
+	uint32_t known_for;
+};
+
 struct mirror {
 	struct mirror_env env;
 	/* A deep copy, with labels, services and next hops sorted. */
@@ -151,6 +162,9 @@ struct mirror {
 	RB_HEAD(leaves, leaf) leaves;
 	RB_HEAD(tables_by_id, context_table) tables;
 	uint32_t last_table_id;
+
+	bool recovering;
+	struct inheritance inherited;
 
 	/* Connections from addresses that are not configured. */
 	unsigned int strangers;

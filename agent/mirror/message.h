@@ -30,6 +30,7 @@ enum mirror_message_type {
 
 #define BIND_LSP BIT(0) /* the primary egress can choose another label */
 #define BIND_IN_USE BIT(1) /* but it has already signalled this one */
+#define MARK_RECOVERING BIT(2) /* labels of LSPs may still be missing */
 
 /* The state of a context table. It has no padding. */
 struct mirror_report {

@@ -32,6 +32,7 @@ void mirror_destroy(struct mirror *mirror)
 		backup_peer_destroy(backup);
 	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next_primary)
 		primary_peer_destroy(primary);
+	inheritance_forget(mirror);
 	leaves_destroy(mirror);
 	exports_destroy(mirror);
 	mirror->generation++;
@@ -59,6 +60,7 @@ void mirror_run(struct mirror *mirror, usec_t now)
 	in_band_export_run(mirror);
 	backup_peers_run(mirror);
 	primary_peers_run(mirror);
+	inheritance_run(mirror);
 	log_strangers(mirror);
 	if (mirror->changed) {
 		mirror->changed = false;
@@ -69,14 +71,15 @@ void mirror_run(struct mirror *mirror, usec_t now)
 
 usec_t mirror_deadline(const struct mirror *mirror)
 {
-	usec_t backups, primaries, strangers;
+	usec_t backups, primaries, strangers, orphans;
 
 	if (mirror->work_due || mirror->changed)
 		return 0;
 	backups = backup_peers_deadline(mirror);
 	primaries = primary_peers_deadline(mirror);
 	strangers = mirror->strangers ? mirror->strangers_quiet_until : NEVER;
-	return MIN(MIN(backups, primaries), strangers);
+	orphans = inheritance_deadline(mirror);
+	return MIN(MIN(backups, primaries), MIN(strangers, orphans));
 }
 
 void mirror_begin_resync(struct mirror *mirror)
@@ -97,6 +100,7 @@ void mirror_reprogram(struct mirror *mirror)
 {
 	struct primary_peer *primary;
 
+	inheritance_forget(mirror);
 	TAILQ_FOREACH(primary, &mirror->primaries, node) {
 		context_tables_lost(primary);
 		context_labels_lost(primary);

@@ -31,6 +31,7 @@ struct context_target {
 	struct addr neighbor;
 	enum payload payload; /* anything else is dropped */
 	uint32_t context;
+	uint64_t cookie; /* of its table or label, for the next agent */
 };
 
 /*
@@ -111,6 +112,22 @@ void mirror_begin_resync(struct mirror *mirror);
 void mirror_end_resync(struct mirror *mirror);
 /* The kernel lost the context tables, so that all must be written again. */
 void mirror_reprogram(struct mirror *mirror);
+
+/*
+ * What an earlier agent left in the kernel: every table, and then every label.
+ * Report them after mirror_configure() and before the first run. @fallback has
+ * the table's cookie. Inheriting a table begins the recovery.
+ */
+int mirror_inherit_table(struct mirror *mirror, uint32_t context,
+			 const struct context_target *fallback);
+int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
+			 uint32_t label, uint64_t cookie);
+/*
+ * Between these two the core is finding its LSPs again. Inherited tables count
+ * as used, and backup egresses keep the LSP labels that are not yet published.
+ */
+void mirror_begin_recovery(struct mirror *mirror);
+void mirror_end_recovery(struct mirror *mirror);
 
 /*
  * Binds a label by hand in the table of @primary_egress, or with NULL there,

@@ -79,7 +79,9 @@ void primary_peer_configure(struct primary_peer *primary,
 	}
 	if (primary->settings->mode != MIRROR_STREAM) {
 		primary_peer_forget_refusals(primary);
-		context_labels_sweep(primary);
+		/* In band, inherited labels wait for the next copy. */
+		if (!primary->unheard || primary->settings->mode == MIRROR_OFF)
+			context_labels_sweep(primary);
 	}
 	primary->referred_to |= primary->is_root && settings;
 	primary->in_band.due = true;
@@ -261,14 +263,16 @@ static void run(struct primary_peer *primary)
 	if (primary->removed)
 		return;
 
-	if (kernel_is_current(primary)) {
-		primary->acknowledged = primary->marked;
-		if (!primary->whole && (primary->complete ||
-					primary->settings->mode == MIRROR_OFF)) {
-			primary->whole = true;
-			mirror->changed = true;
-		}
+	if (kernel_is_current(primary) && !primary->whole &&
+	    (primary->complete || primary->settings->mode == MIRROR_OFF)) {
+		primary->whole = true;
+		mirror->changed = true;
+		/* Its cookie says so. */
+		context_table_update(primary->table);
+		context_tables_write(primary, false);
 	}
+	if (kernel_is_current(primary))
+		primary->acknowledged = primary->marked;
 	primary_peer_ask_again(primary);
 	in_band_import_ask_again(primary);
 	/* Work in progress says nothing yet about whether a retry has helped. */

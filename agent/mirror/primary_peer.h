@@ -35,6 +35,8 @@ struct context_label {
 	usec_t confirmed; /* when @meaning last was, unless it is live */
 	usec_t old_confirmed; /* the same for the meaning before, while held */
 	usec_t timer; /* the key of @by_time: one of those two, or NEVER */
+	/* The hash of an inherited meaning that is opaque here, or 0. */
+	uint64_t untold;
 	uint32_t label;
 	struct context_target written;
 	struct meaning meaning;
@@ -55,6 +57,7 @@ struct context_table {
 	uint32_t id;
 	uint32_t users;
 	enum write_state write_state;
+	bool adopted; /* from an earlier process */
 	bool emptied; /* of whatever an earlier process left under this id */
 	bool in_kernel; /* with @written as its default */
 	struct context_target written;
@@ -94,6 +97,7 @@ struct primary_peer {
 	bool removed;
 	bool complete; /* a whole set of labels has arrived at some time */
 	bool whole; /* and has reached the kernel */
+	bool unheard; /* its table was adopted, and no whole set has come since */
 
 	struct context_table *table; /* NULL only once it is removed */
 	RB_HEAD(tables_by_session, context_table) backup_lsps;
@@ -117,6 +121,7 @@ struct primary_peer {
 
 	/* The current stream. */
 	uint64_t marked;
+	bool is_recovering; /* as its last Mark said */
 	uint64_t acknowledged;
 	uint64_t reported_serial;
 	struct mirror_report reported;
@@ -133,7 +138,8 @@ static inline bool context_target_equal(const struct context_target *a,
 {
 	return a->action == b->action && a->ifindex == b->ifindex &&
 	       addr_equal(&a->neighbor, &b->neighbor) &&
-	       a->payload == b->payload && a->context == b->context;
+	       a->payload == b->payload && a->context == b->context &&
+	       a->cookie == b->cookie;
 }
 
 /* primary_peer.c */
@@ -188,6 +194,16 @@ enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
 					  const char *name,
 					  struct mirror_health *health);
 
+/* inherit.c */
+bool orphan_exists(struct mirror *mirror, uint32_t id);
+/* The table that an earlier agent had for this backup LSP, or NULL. */
+struct context_table *orphan_adopt(struct primary_peer *primary,
+				   const struct session *session);
+void inheritance_run(struct mirror *mirror);
+usec_t inheritance_deadline(const struct mirror *mirror);
+/* Leaves the kernel as it is. */
+void inheritance_forget(struct mirror *mirror);
+
 /* leaf.c */
 int leaves_add(struct mirror *mirror, const struct own_leaf *own);
 void leaves_remove(struct mirror *mirror, const struct own_leaf *own);
@@ -238,6 +254,8 @@ int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
 void context_labels_keep(struct primary_peer *primary, usec_t confirmed);
 /* Withdraws those that the current stream has not bound. */
 void context_labels_sweep(struct primary_peer *primary);
+/* The same, but for the labels of LSPs. */
+void context_labels_sweep_services(struct primary_peer *primary);
 /* @retry: also write those that failed. */
 void context_labels_run(struct primary_peer *primary, bool retry);
 usec_t context_labels_deadline(const struct primary_peer *primary);
@@ -251,8 +269,14 @@ struct context_table *context_table_create(struct primary_peer *primary,
 					   const struct session *session);
 /* The first with @id or a greater one. */
 struct context_table *context_table_from(struct mirror *mirror, uint32_t id);
+struct context_table *context_table_find(struct mirror *mirror, uint32_t id);
+/* Adopts an inherited one, if there is no other. */
 struct context_table *context_table_of_lsp(struct primary_peer *primary,
 					   const struct session *session);
+/* Gives a table that was never written the free @id, or with 0 a new one. */
+void context_table_move(struct context_table *table, uint32_t id);
+/* By an LSP, which may be one that the core has yet to recover. */
+bool context_table_is_used(const struct context_table *table);
 /* The name of its default service, which may be empty, and its target. */
 const char *context_table_default(const struct context_table *table,
 				  struct context_target *target);

@@ -80,6 +80,21 @@ static bool receive_bind(struct primary_peer *primary,
 	return err == -EEXIST ? queue_conflict(primary, bind) : !err;
 }
 
+/* A primary egress that is recovering has yet to find some of its LSPs. */
+static void receive_mark(struct primary_peer *primary,
+			 const struct mirror_message *mark)
+{
+	bool is_recovering = mark->flags & MARK_RECOVERING;
+
+	if (is_recovering && !primary->marked)
+		context_labels_sweep_services(primary);
+	if (!is_recovering && (!primary->marked || primary->is_recovering))
+		context_labels_sweep(primary);
+	primary->is_recovering = is_recovering;
+	primary->marked = mark->serial;
+	primary->complete = true;
+}
+
 static bool receive(struct mirror_peer *peer,
 		    const struct mirror_message *message)
 {
@@ -97,10 +112,7 @@ static bool receive(struct mirror_peer *peer,
 	case MIRROR_MARK:
 		if (message->serial <= primary->marked)
 			return false;
-		if (!primary->marked)
-			context_labels_sweep(primary);
-		primary->marked = message->serial;
-		primary->complete = true;
+		receive_mark(primary, message);
 		return true;
 	default:
 		return false;
