@@ -9,6 +9,7 @@
 
 #include "base/clock.h"
 #include "daemon/network.h"
+#include "daemon/notify.h"
 #include "daemon/privileges.h"
 #include "kernel/kernel.h"
 #include "mirror/transport.h"
@@ -118,14 +119,77 @@ static void on_group_switched(void *arg, usec_t when, uint32_t id,
 	core_group_switched(daemon->core, when, id, side, cause);
 }
 
-/* The neighbours must learn that nothing is forwarded here any more. */
+static struct core *create_core(struct daemon *daemon)
+{
+	struct core_env env = {
+		.network = &network_ops,
+		.network_arg = daemon,
+		.dataplane = &kernel_dataplane_ops,
+		.dataplane_arg = daemon->kernel,
+		.mirror = &mirror_core_ops,
+		.mirror_arg = daemon->mirror,
+		.logger = daemon->log,
+		/* Four billion messages for each second that has passed. */
+		.first_sequence = (uint64_t)time(NULL) << 32,
+	};
+	struct core *core;
+
+	arc4random_buf(&env.seed, sizeof(env.seed));
+	core = core_new(&env, &daemon->config->core, clock_now());
+	if (core && daemon->ted)
+		core_set_ted(core, daemon->ted);
+	return core;
+}
+
+static void give_up(struct daemon *daemon)
+{
+	log_printf(&daemon->log, LOG_ERR, "cannot start afresh: out of memory");
+	daemon->exit_status = EXIT_FAILURE;
+	ev_break(daemon->loop, EVBREAK_ALL);
+}
+
+/*
+ * The neighbours must learn that nothing is forwarded here any more, and a
+ * primary egress must not wait for this router to write its labels.
+ */
 static void on_module_unloaded(void *arg)
 {
 	struct daemon *daemon = arg;
+	struct core *fresh = create_core(daemon);
 
-	log_printf(&daemon->log, LOG_ERR, "the kernel module was unloaded");
-	daemon->exit_status = EXIT_FAILURE;
-	ev_break(daemon->loop, EVBREAK_ALL);
+	log_printf(&daemon->log, LOG_ERR,
+		   "the kernel module was unloaded; waiting for it");
+	core_shutdown(daemon->core, clock_now());
+	transport_destroy(daemon->transport);
+	daemon->transport = NULL;
+	mirror_end_recovery(daemon->mirror);
+	mirror_reprogram(daemon->mirror);
+	if (!fresh) {
+		give_up(daemon);
+		return;
+	}
+	core_free(daemon->core);
+	daemon->core = fresh;
+}
+
+static void on_module_loaded(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	log_printf(&daemon->log, LOG_NOTICE,
+		   "the kernel module is back; starting afresh");
+	daemon->transport = transport_create(daemon->loop, daemon->mirror,
+					     &daemon->log);
+	if (!daemon->transport ||
+	    transport_configure(daemon->transport, &daemon->config->mirror))
+		give_up(daemon);
+}
+
+static void on_swept(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	mirror_end_recovery(daemon->mirror);
 }
 
 static const struct kernel_listener kernel_listener = {
@@ -138,6 +202,8 @@ static const struct kernel_listener kernel_listener = {
 	.bfd_changed = on_bfd_changed,
 	.group_switched = on_group_switched,
 	.module_unloaded = on_module_unloaded,
+	.module_loaded = on_module_loaded,
+	.swept = on_swept,
 };
 
 static void on_mirror_changed(void *arg)
@@ -151,6 +217,7 @@ static void on_ted_changed(void *arg, const struct ted *ted)
 {
 	struct daemon *daemon = arg;
 
+	daemon->ted = ted;
 	core_set_ted(daemon->core, ted);
 }
 
@@ -169,7 +236,7 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 	usec_t now = clock_now();
 
 	ev_timer_stop(loop, &daemon->core_timer);
-	if (deadline == NEVER)
+	if (deadline == NEVER || !daemon->transport)
 		return;
 	ev_now_update(loop);
 	ev_timer_set(&daemon->core_timer,
@@ -179,6 +246,7 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 
 void daemon_shutdown(struct daemon *daemon)
 {
+	daemon->tears_down = true;
 	ev_break(daemon->loop, EVBREAK_ALL);
 }
 
@@ -189,13 +257,16 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 	if (watcher->signum == SIGHUP)
 		daemon_reload(daemon, &daemon->log);
 	else
-		daemon_shutdown(daemon);
+		ev_break(loop, EVBREAK_ALL);
 }
 
 static bool configure_mirror(struct daemon *daemon, const struct config *config,
 			     const struct logger *errors)
 {
-	int err = transport_configure(daemon->transport, &config->mirror);
+	int err = daemon->transport ?
+			  transport_configure(daemon->transport,
+					      &config->mirror) :
+			  mirror_configure(daemon->mirror, &config->mirror);
 
 	if (err)
 		log_printf(errors, LOG_ERR,
@@ -238,7 +309,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 	return false;
 }
 
-bool daemon_reload(struct daemon *daemon, const struct logger *errors)
+static bool reload(struct daemon *daemon, const struct logger *errors)
 {
 	struct config *config = config_load(daemon->config_path, errors);
 
@@ -254,8 +325,18 @@ bool daemon_reload(struct daemon *daemon, const struct logger *errors)
 	return true;
 }
 
+bool daemon_reload(struct daemon *daemon, const struct logger *errors)
+{
+	bool done;
+
+	notify_reloading(&daemon->log);
+	done = reload(daemon, errors);
+	notify_ready(&daemon->log);
+	return done;
+}
+
 /*
- * A second agent would flush the first one's state. An abstract socket belongs
+ * A second agent would sweep the first one's state. An abstract socket belongs
  * to the network namespace, and goes with its process.
  */
 static bool lock_namespace(struct daemon *daemon)
@@ -283,31 +364,28 @@ static bool create_protocols(struct daemon *daemon)
 		.changed_arg = daemon,
 		.logger = daemon->log,
 	};
-	struct core_env core_env = {
-		.network = &network_ops,
-		.network_arg = daemon,
-		.dataplane = &kernel_dataplane_ops,
-		.dataplane_arg = daemon->kernel,
-		.mirror = &mirror_core_ops,
-		.logger = daemon->log,
-	};
 
 	daemon->mirror = mirror_create(&mirror_env);
 	if (!daemon->mirror)
 		return false;
 	daemon->transport = transport_create(daemon->loop, daemon->mirror,
 					     &daemon->log);
-	core_env.mirror_arg = daemon->mirror;
-	arc4random_buf(&core_env.seed, sizeof(core_env.seed));
-	/* Four billion messages for each second that has passed. */
-	core_env.first_sequence = (uint64_t)time(NULL) << 32;
-	daemon->core = core_new(&core_env, &daemon->config->core, clock_now());
+	daemon->core = create_core(daemon);
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);
 	return daemon->transport && daemon->core && daemon->ted_source;
 }
 
-/* Whatever can fail without touching the kernel comes before the flush. */
+static bool inherit(struct daemon *daemon)
+{
+	if (kernel_inherit(daemon->kernel, daemon->core, daemon->mirror))
+		return false;
+	if (core_recovery_end(daemon->core))
+		mirror_begin_recovery(daemon->mirror);
+	return true;
+}
+
+/* A start that fails leaves the kernel forwarding as it was. */
 static bool start(struct daemon *daemon, const char *socket_path)
 {
 	const struct logger *log = &daemon->log;
@@ -331,16 +409,19 @@ static bool start(struct daemon *daemon, const char *socket_path)
 	return configure_mirror(daemon, daemon->config, log) &&
 	       !ted_source_configure(daemon->ted_source,
 				     &daemon->config->daemon.topology, log) &&
-	       !kernel_start(daemon->kernel, &kernel_listener, daemon);
+	       !kernel_start(daemon->kernel, &kernel_listener, daemon) &&
+	       inherit(daemon);
 }
 
 static void stop(struct daemon *daemon)
 {
 	control_close(daemon->control);
-	if (daemon->core) {
+	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
-		core_free(daemon->core);
+		kernel_flush(daemon->kernel);
 	}
+	if (daemon->core)
+		core_free(daemon->core);
 	if (daemon->ted_source)
 		ted_source_free(daemon->ted_source);
 	if (daemon->transport)
@@ -390,8 +471,12 @@ int daemon_run(struct config *config, const char *config_path,
 	start_watchers(&daemon);
 	if (start(&daemon, socket_path)) {
 		log_printf(&daemon.log, LOG_INFO, "ready");
+		notify_ready(&daemon.log);
 		ev_run(daemon.loop, 0);
-		log_printf(&daemon.log, LOG_INFO, "stopping");
+		notify_stopping(&daemon.log);
+		log_printf(&daemon.log, LOG_INFO, "stopping; %s",
+			   daemon.tears_down ? "tearing every LSP down" :
+					       "the kernel goes on forwarding");
 	} else {
 		daemon.exit_status = EXIT_FAILURE;
 	}

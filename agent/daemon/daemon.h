@@ -19,14 +19,17 @@ struct daemon {
 	struct journal journal;
 	struct logger log;
 	int exit_status;
+	bool tears_down; /* when it stops */
 
 	int namespace_lock;
 	struct control *control;
 	struct network *network;
 	struct kernel *kernel;
 	struct mirror *mirror;
+	/* Without the module there is none, and the core is idle. */
 	struct transport *transport;
 	struct core *core;
+	const struct ted *ted;
 	struct ted_source *ted_source;
 
 	ev_prepare before_sleep;

@@ -46,6 +46,16 @@ static int detach(struct kernel *kernel, struct binding *binding)
 	return err;
 }
 
+void binding_drop_inherited(struct kernel *kernel, int ifindex)
+{
+	struct binding *binding;
+
+	LIST_FOREACH(binding, &kernel->bindings, node)
+		if (binding->ifindex == ifindex && binding->written)
+			return;
+	detach(kernel, &(struct binding){ .ifindex = ifindex });
+}
+
 static void report_missing(struct kernel *kernel, struct binding *binding,
 			   bool name_is_taken)
 {

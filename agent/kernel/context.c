@@ -9,9 +9,47 @@
 
 #include "kernel/internal.h"
 
+/* The module holds no more paths than this. */
+#define MAX_NEIGHBORS 262144
+
 static uint32_t path_id(size_t slot)
 {
 	return UINT32_MAX - slot;
+}
+
+static size_t slot_of(uint32_t id)
+{
+	return UINT32_MAX - id;
+}
+
+bool is_neighbor_path(uint32_t id)
+{
+	return slot_of(id) < MAX_NEIGHBORS;
+}
+
+static int provide_slots(struct kernel *kernel, size_t n)
+{
+	struct dp_path *grown;
+
+	if (n <= kernel->n_neighbors)
+		return 0;
+	grown = reallocarray(kernel->neighbors, n, sizeof(*grown));
+	if (!grown)
+		return -ENOMEM;
+	for (size_t i = kernel->n_neighbors; i < n; i++)
+		grown[i] = (struct dp_path){ .id = path_id(i) };
+	kernel->neighbors = grown;
+	kernel->n_neighbors = n;
+	return 0;
+}
+
+int neighbor_inherit(struct kernel *kernel, const struct dp_path *path)
+{
+	int err = provide_slots(kernel, slot_of(path->id) + 1);
+
+	if (!err)
+		kernel->neighbors[slot_of(path->id)] = *path;
+	return err;
 }
 
 /* The module refuses to delete a path that a leg still uses. */
@@ -45,7 +83,7 @@ static int changed(struct kernel *kernel, int err)
 static struct dp_path *neighbor_slot(struct kernel *kernel,
 				     const struct context_target *target)
 {
-	struct dp_path *unused = NULL, *grown;
+	struct dp_path *unused = NULL;
 
 	for (size_t i = 0; i < kernel->n_neighbors; i++) {
 		struct dp_path *path = &kernel->neighbors[i];
@@ -56,16 +94,9 @@ static struct dp_path *neighbor_slot(struct kernel *kernel,
 			 addr_equal(&path->gateway, &target->neighbor))
 			return path;
 	}
-	if (unused)
+	if (unused || provide_slots(kernel, kernel->n_neighbors + 1))
 		return unused;
-	grown = reallocarray(kernel->neighbors, kernel->n_neighbors + 1,
-			     sizeof(*grown));
-	if (!grown)
-		return NULL;
-	kernel->neighbors = grown;
-	unused = &grown[kernel->n_neighbors];
-	*unused = (struct dp_path){ .id = path_id(kernel->n_neighbors++) };
-	return unused;
+	return &kernel->neighbors[kernel->n_neighbors - 1];
 }
 
 /* Sets @id to the path of @target, if it needs one. */
@@ -118,6 +149,34 @@ static void put_leg(struct genl_request *request, int type,
 	genl_nest_end(request, nest);
 }
 
+struct context_target context_read_leg(const struct kernel *kernel,
+				       struct attrs leg)
+{
+	size_t slot = slot_of(attrs_u32(leg, MPLS_PROTECT_A_LEG_PATH));
+	struct context_target target = {
+		.ifindex = attrs_u32(leg, MPLS_PROTECT_A_LEG_IFINDEX),
+		.payload = attrs_u32(leg, MPLS_PROTECT_A_LEG_PAYLOAD),
+		.context = attrs_u32(leg, MPLS_PROTECT_A_LEG_TABLE),
+	};
+
+	switch (attrs_u32(leg, MPLS_PROTECT_A_LEG_ACTION)) {
+	case MPLS_PROTECT_ACTION_DELIVER:
+		target.action = CONTEXT_DELIVER;
+		break;
+	case MPLS_PROTECT_ACTION_CONTEXT:
+		target.action = CONTEXT_TABLE;
+		break;
+	case MPLS_PROTECT_ACTION_NEIGHBOR:
+		if (slot >= kernel->n_neighbors)
+			break;
+		target.action = CONTEXT_NEIGHBOR;
+		target.ifindex = kernel->neighbors[slot].ifindex;
+		target.neighbor = kernel->neighbors[slot].gateway;
+		break;
+	}
+	return target;
+}
+
 static int set_table(void *arg, uint32_t context,
 		     const struct context_target *fallback)
 {
@@ -130,6 +189,7 @@ static int set_table(void *arg, uint32_t context,
 		return err;
 	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_TABLE_SET);
 	genl_put_u32(&request, MPLS_PROTECT_A_TABLE_ID, context);
+	genl_put_u64(&request, MPLS_PROTECT_A_TABLE_COOKIE, fallback->cookie);
 	/* With none, the module counts the drops under a name that says why. */
 	if (fallback->action != CONTEXT_DROP)
 		put_leg(&request, MPLS_PROTECT_A_TABLE_DEFAULT, fallback, path);
@@ -166,6 +226,7 @@ static int set_entry(void *arg, uint32_t context, uint32_t label,
 		return err;
 	request = begin_entry(kernel, MPLS_PROTECT_CMD_LABEL_SET, context,
 			      label);
+	genl_put_u64(&request, MPLS_PROTECT_A_LABEL_COOKIE, target->cookie);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE, kernel->ttl_mode);
 	put_leg(&request, MPLS_PROTECT_A_LABEL_LEG, target, path);
 	return changed(kernel, module_commit(kernel, &request,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The module's interfaces, paths, BFD sessions and groups. */
 #include <errno.h>
+#include <stdlib.h>
 
 #include "kernel/internal.h"
 
@@ -28,7 +29,7 @@ SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
 
 static int report(struct kernel *kernel, int err, const char *what, uint32_t id)
 {
-	if (err)
+	if (err && module_is_loaded(kernel))
 		log_printf(kernel->log, LOG_ERR, "cannot %s %u: %s", what, id,
 			   kernel->module.error);
 	return err;
@@ -48,7 +49,9 @@ int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 
 	genl_put_u32(&request, id_attr, id);
 	err = genl_commit(&kernel->module, &request);
-	return report(kernel, err == -ENOENT ? 0 : err, what, id);
+	if (err == -ENOENT || !module_is_loaded(kernel))
+		return 0;
+	return report(kernel, err, what, id);
 }
 
 int module_enable(struct kernel *kernel, int ifindex, bool enable)
@@ -72,6 +75,39 @@ int module_flush(struct kernel *kernel)
 	return genl_commit(&kernel->module, &request);
 }
 
+/* A dump resumes by key, so one that is interrupted misses only what is new. */
+static int walk(struct kernel *kernel, struct genl *genl, uint8_t command,
+		module_object_fn *fn, void *arg)
+{
+	struct genl_request request = genl_begin(genl, command);
+	int result = genl_dump(genl, &request);
+	struct nlmsghdr *message;
+
+	while (!result && (result = genl_next(genl, &message)) > 0)
+		result = fn(kernel, attrs_of_message(message), arg);
+	return result;
+}
+
+int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
+		void *arg)
+{
+	struct genl *genl;
+	int err;
+
+	if (!module_is_loaded(kernel))
+		return -ENOENT;
+	genl = malloc(sizeof(*genl));
+	err = genl ? genl_open(genl) : -ENOMEM;
+	if (!err) {
+		err = genl->family == kernel->module.family ?
+			      walk(kernel, genl, command, fn, arg) :
+			      -ENOENT;
+		genl_close(genl);
+	}
+	free(genl);
+	return err;
+}
+
 static int set_path(void *arg, const struct dp_path *path)
 {
 	struct kernel *kernel = arg;
@@ -79,6 +115,7 @@ static int set_path(void *arg, const struct dp_path *path)
 						 MPLS_PROTECT_CMD_PATH_SET);
 
 	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, path->id);
+	genl_put_u64(&request, MPLS_PROTECT_A_PATH_COOKIE, path->cookie);
 	genl_put_u32(&request, MPLS_PROTECT_A_PATH_IFINDEX, path->ifindex);
 	genl_put_addr(&request, MPLS_PROTECT_A_PATH_GATEWAY, &path->gateway);
 	if (path->n_labels)
@@ -173,6 +210,14 @@ static int remove_object(void *arg, enum dp_kind kind, uint32_t id)
 	return -EINVAL;
 }
 
+static void sweep(void *arg)
+{
+	struct kernel *kernel = arg;
+
+	leftovers_sweep(kernel);
+	kernel->listener->swept(kernel->listener_arg);
+}
+
 const struct dataplane_ops kernel_dataplane_ops = {
 	.set_path = set_path,
 	.set_bfd = set_bfd,
@@ -183,6 +228,7 @@ const struct dataplane_ops kernel_dataplane_ops = {
 	.remove_route = route_remove,
 	.bind_device = binding_set,
 	.unbind_device = binding_remove,
+	.sweep = sweep,
 };
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,

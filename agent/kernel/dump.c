@@ -313,9 +313,13 @@ static int start(struct dump *dump)
 
 int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **result)
 {
-	struct dump *dump = calloc(1, sizeof(*dump));
+	struct dump *dump;
 	int err;
 
+	/* Asking for its family would load the module. */
+	if (!module_is_loaded(kernel))
+		return -ENODEV;
+	dump = calloc(1, sizeof(*dump));
 	if (!dump)
 		return -ENOMEM;
 	dump->kernel = kernel;

@@ -77,6 +77,7 @@ static int write_entry(struct kernel *kernel, const struct dp_entry *entry)
 						 MPLS_PROTECT_CMD_LABEL_SET);
 
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, entry->label);
+	genl_put_u64(&request, MPLS_PROTECT_A_LABEL_COOKIE, entry->cookie);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE, kernel->ttl_mode);
 	if (entry->mtu)
 		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_MTU, entry->mtu);
@@ -151,6 +152,7 @@ int entry_set(void *arg, const struct dp_entry *entry)
 		if (!kept)
 			return -ENOMEM;
 	}
+	leftovers_follow_entry(kernel, entry->label, entry);
 	err = write_entry(kernel, entry);
 	if (err) {
 		free(kept);
@@ -167,6 +169,7 @@ int entry_set(void *arg, const struct dp_entry *entry)
 int entry_remove(struct kernel *kernel, uint32_t label)
 {
 	forget(kernel, label);
+	leftovers_follow_entry(kernel, label, NULL);
 	return module_delete(kernel, MPLS_PROTECT_CMD_LABEL_DEL,
 			     MPLS_PROTECT_A_LABEL_LABEL, "delete label", label);
 }

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What the module reports by itself: BFD sessions and switches of groups. */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "kernel/internal.h"
 
 #define EVENTS_PER_WAKEUP 256
 
-static void bfd_event(struct kernel *kernel, struct attrs bfd)
+static int bfd_event(struct kernel *kernel, struct attrs bfd, void *arg)
 {
 	enum bfd_status status = BFD_STATUS_DOWN;
 
@@ -20,6 +19,7 @@ static void bfd_event(struct kernel *kernel, struct attrs bfd)
 	kernel->listener->bfd_changed(kernel->listener_arg,
 				      attrs_u32(bfd, MPLS_PROTECT_A_BFD_ID),
 				      status);
+	return 0;
 }
 
 static struct addr_text bfd_peer(struct kernel *kernel, uint32_t id)
@@ -69,7 +69,7 @@ static void describe(struct kernel *kernel, struct attrs record,
  * The listener hears of the home side, not the active one. A force can be
  * cleared, so the state behind the primary must outlast it.
  */
-static void group_event(struct kernel *kernel, struct attrs group)
+static int group_event(struct kernel *kernel, struct attrs group, void *arg)
 {
 	uint32_t home = attrs_u32(group, MPLS_PROTECT_A_GROUP_HOME);
 	struct attrs last = {};
@@ -78,7 +78,7 @@ static void group_event(struct kernel *kernel, struct attrs group)
 	int left;
 
 	if (home == MPLS_PROTECT_SIDE_PRIMARY)
-		return;
+		return 0;
 	nla_for_each_attr(attr, group.first, group.len, left)
 		if (nla_type(attr) == MPLS_PROTECT_A_GROUP_HISTORY)
 			last = attrs_of_nest(attr);
@@ -92,61 +92,42 @@ static void group_event(struct kernel *kernel, struct attrs group)
 				 home == MPLS_PROTECT_SIDE_BYPASS ? SIDE_BYPASS :
 								    SIDE_BACKUP,
 				 cause);
+	return 0;
+}
+
+/* Not at once: the module registers its family before it is complete. */
+static void expect_module(struct kernel *kernel)
+{
+	kernel->module_may_be_back = true;
+	kernel_repair_later(kernel);
+}
+
+static void family_event(struct kernel *kernel, uint8_t command,
+			 struct attrs family)
+{
+	struct nlattr *name = attrs_find(family, CTRL_ATTR_FAMILY_NAME);
+
+	if (!name || nla_strcmp(name, MPLS_PROTECT_FAMILY_NAME))
+		return;
+	if (command == CTRL_CMD_DELFAMILY)
+		kernel_lose_module(kernel);
+	else if (command == CTRL_CMD_NEWFAMILY)
+		expect_module(kernel);
 }
 
 static void dispatch(struct kernel *kernel, struct nlmsghdr *message)
 {
 	struct attrs attrs = attrs_of_message(message);
 	uint8_t command = genlmsg_hdr(message)->cmd;
-	struct nlattr *family;
 
-	if (message->nlmsg_type == GENL_ID_CTRL) {
-		family = nla_find(attrs.first, attrs.len, CTRL_ATTR_FAMILY_NAME);
-		if (command == CTRL_CMD_DELFAMILY && family &&
-		    !nla_strcmp(family, MPLS_PROTECT_FAMILY_NAME))
-			kernel->listener->module_unloaded(kernel->listener_arg);
-	} else if (command == MPLS_PROTECT_CMD_BFD_NTF) {
-		bfd_event(kernel, attrs);
-	} else if (command == MPLS_PROTECT_CMD_GROUP_NTF) {
-		group_event(kernel, attrs);
-	}
-}
-
-static int replay(struct kernel *kernel, struct genl *genl, uint8_t command,
-		  void (*event)(struct kernel *kernel, struct attrs attrs))
-{
-	struct genl_request request = genl_begin(genl, command);
-	int result = genl_dump(genl, &request);
-	bool interrupted = false;
-	struct nlmsghdr *message;
-
-	if (result)
-		return result;
-	while ((result = genl_next(genl, &message)) > 0) {
-		interrupted |= message->nlmsg_flags & NLM_F_DUMP_INTR;
-		event(kernel, attrs_of_message(message));
-	}
-	return interrupted ? -EINTR : result;
-}
-
-/* On a socket of its own, since the listener makes requests meanwhile. */
-static int replay_all(struct kernel *kernel)
-{
-	struct genl *genl = malloc(sizeof(*genl));
-	int err = genl ? genl_open(genl) : -ENOMEM;
-
-	if (err == -ENOENT || (!err && genl->family != kernel->module.family))
-		kernel->listener->module_unloaded(kernel->listener_arg);
-	if (!err) {
-		err = replay(kernel, genl, MPLS_PROTECT_CMD_GROUP_GET,
-			     group_event);
-		if (!err)
-			err = replay(kernel, genl, MPLS_PROTECT_CMD_BFD_GET,
-				     bfd_event);
-		genl_close(genl);
-	}
-	free(genl);
-	return err;
+	if (message->nlmsg_type == GENL_ID_CTRL)
+		family_event(kernel, command, attrs);
+	else if (message->nlmsg_type != kernel->module.family)
+		return;
+	else if (command == MPLS_PROTECT_CMD_BFD_NTF)
+		bfd_event(kernel, attrs, NULL);
+	else if (command == MPLS_PROTECT_CMD_GROUP_NTF)
+		group_event(kernel, attrs, NULL);
 }
 
 int events_resync(struct kernel *kernel)
@@ -159,9 +140,16 @@ int events_resync(struct kernel *kernel)
 		result = genl_next(&kernel->module_events, &message);
 	} while (result > 0 || result == -ENOBUFS);
 
-	result = replay_all(kernel);
-	kernel->module_stale = result != 0;
-	if (result) {
+	result = module_walk(kernel, MPLS_PROTECT_CMD_GROUP_GET, group_event,
+			     NULL);
+	if (!result)
+		result = module_walk(kernel, MPLS_PROTECT_CMD_BFD_GET, bfd_event,
+				     NULL);
+	kernel->module_stale = result && result != -ENOENT;
+	if (result == -ENOENT) {
+		kernel_lose_module(kernel);
+		expect_module(kernel);
+	} else if (result) {
 		log_printf(kernel->log, LOG_ERR,
 			   "cannot read the BFD sessions and groups: %s",
 			   strerror(-result));
@@ -192,17 +180,12 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 	}
 }
 
-int events_open(struct kernel *kernel)
+void events_watch(struct kernel *kernel)
 {
-	struct genl *genl = &kernel->module_events;
-	int err = genl_open(genl) ?: genl_subscribe(genl);
-
-	if (err)
-		return err;
 	ev_io_init(&kernel->module_watcher, on_readable,
-		   nl_socket_get_fd(genl->sock), EV_READ);
+		   nl_socket_get_fd(kernel->module_events.sock), EV_READ);
 	/* A switch must be known before the RSVP messages that it causes. */
 	ev_set_priority(&kernel->module_watcher, EV_MAXPRI);
 	kernel->module_watcher.data = kernel;
-	return 0;
+	ev_io_start(kernel->loop, &kernel->module_watcher);
 }

@@ -81,6 +81,11 @@ void genl_put_u32(struct genl_request *request, int type, uint32_t value)
 	genl_put(request, type, &value, sizeof(value));
 }
 
+void genl_put_u64(struct genl_request *request, int type, uint64_t value)
+{
+	genl_put(request, type, &value, sizeof(value));
+}
+
 void genl_put_addr(struct genl_request *request, int type,
 		   const struct addr *addr)
 {
@@ -149,9 +154,9 @@ int genl_next(struct genl *genl, struct nlmsghdr **message)
 static int send_request(struct genl *genl, struct genl_request *request,
 			int flags)
 {
-	int err = -ENOMEM;
+	int err = genl->family ? -ENOMEM : -ENODEV;
 
-	if (!request->failed) {
+	if (genl->family && !request->failed) {
 		nlmsg_hdr(request->msg)->nlmsg_flags |= flags;
 		err = nl_send(genl->sock, request->msg) < 0 ? -EIO : 0;
 	}
@@ -193,23 +198,28 @@ struct attrs attrs_of_nest(const struct nlattr *nest)
 	return (struct attrs){ nla_data(nest), nla_len(nest) };
 }
 
+struct nlattr *attrs_find(struct attrs attrs, int type)
+{
+	return nla_find(attrs.first, attrs.len, type);
+}
+
 uint32_t attrs_u32(struct attrs attrs, int type)
 {
-	struct nlattr *attr = nla_find(attrs.first, attrs.len, type);
+	struct nlattr *attr = attrs_find(attrs, type);
 
 	return attr ? nla_get_u32(attr) : 0;
 }
 
 uint64_t attrs_u64(struct attrs attrs, int type)
 {
-	struct nlattr *attr = nla_find(attrs.first, attrs.len, type);
+	struct nlattr *attr = attrs_find(attrs, type);
 
 	return attr ? nla_get_u64(attr) : 0;
 }
 
 struct addr attrs_addr(struct attrs attrs, int type)
 {
-	struct nlattr *attr = nla_find(attrs.first, attrs.len, type);
+	struct nlattr *attr = attrs_find(attrs, type);
 
 	if (!attr)
 		return (struct addr){};

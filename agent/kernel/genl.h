@@ -13,7 +13,7 @@
 
 struct genl {
 	struct nl_sock *sock;
-	int family;
+	int family; /* 0 once the module has gone: requests fail with -ENODEV */
 	char error[REASON_SIZE]; /* why the last request failed */
 	/* The datagram that is being read. */
 	struct nlmsghdr *next;
@@ -37,6 +37,7 @@ struct genl_request genl_begin(const struct genl *genl, uint8_t command);
 void genl_put(struct genl_request *request, int type, const void *data,
 	      size_t len);
 void genl_put_u32(struct genl_request *request, int type, uint32_t value);
+void genl_put_u64(struct genl_request *request, int type, uint64_t value);
 void genl_put_addr(struct genl_request *request, int type,
 		   const struct addr *addr);
 struct nlattr *genl_nest(struct genl_request *request, int type);
@@ -63,6 +64,7 @@ struct attrs {
 
 struct attrs attrs_of_message(struct nlmsghdr *message);
 struct attrs attrs_of_nest(const struct nlattr *nest);
+struct nlattr *attrs_find(struct attrs attrs, int type);
 /* A missing attribute reads as 0, or as no address. */
 uint32_t attrs_u32(struct attrs attrs, int type);
 uint64_t attrs_u64(struct attrs attrs, int type);

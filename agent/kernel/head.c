@@ -101,6 +101,9 @@ int head_repair(struct kernel *kernel)
 	struct link *link = link_by_name(kernel, name);
 	int err = 0;
 
+	/* Asking for such a device would load the module. */
+	if (!module_is_loaded(kernel))
+		return 0;
 	if (!head_name_is_free(kernel, name, kernel->log))
 		return -EEXIST;
 	if (!link)
@@ -123,6 +126,8 @@ void head_check(struct kernel *kernel)
 	struct link *link = link_by_index(kernel, kernel->head_ifindex);
 	uint32_t mtu = smallest_mtu(kernel);
 
+	if (!module_is_loaded(kernel))
+		return;
 	/*
 	 * Not at once: the device also goes when the module is being unloaded,
 	 * and asking for a new one would load it again.

@@ -45,6 +45,7 @@ struct kernel {
 	ev_timer repair_timer;
 	bool rtnl_stale;
 	bool module_stale;
+	bool module_may_be_back;
 
 	struct link_tree links;
 	struct route_tree routes;
@@ -54,13 +55,38 @@ struct kernel {
 	size_t n_neighbors;
 	enum ttl_mode ttl_mode;
 
+	/* Inherited, until the sweep. */
+	struct feeder *feeders; /* sorted by label */
+	size_t n_feeders;
+	struct stray *strays;
+	size_t n_strays;
+
 	/* Where the routes are, which may lag behind the configuration. */
 	int head_ifindex;
 	uint32_t route_metric;
 };
 
+static inline bool module_is_loaded(const struct kernel *kernel)
+{
+	return kernel->module.family;
+}
+
 /* kernel.c */
 void kernel_repair_later(struct kernel *kernel);
+void kernel_lose_module(struct kernel *kernel);
+
+/* leftover.c */
+/* For an object that neither the core nor the mirror can be told of. */
+int leftover_add_object(struct kernel *kernel, enum dp_kind kind, uint32_t id);
+int leftover_add_route(struct kernel *kernel, const struct prefix *prefix,
+		       uint32_t label);
+/* Reads the routes and the bindings of devices. */
+int leftovers_read(struct kernel *kernel);
+/* Before @label becomes @entry, or with NULL, goes. */
+void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
+			    const struct dp_entry *entry);
+void leftovers_sweep(struct kernel *kernel);
+void leftovers_free(struct kernel *kernel);
 
 /* link.c */
 struct link *link_by_index(struct kernel *kernel, int ifindex);
@@ -76,7 +102,7 @@ int monitor_open(struct kernel *kernel);
 int monitor_resync(struct kernel *kernel);
 
 /* events.c */
-int events_open(struct kernel *kernel);
+void events_watch(struct kernel *kernel);
 int events_resync(struct kernel *kernel);
 
 /* head.c */
@@ -90,7 +116,10 @@ void head_remove(struct kernel *kernel, int ifindex);
 int route_add(void *arg, const struct prefix *prefix, uint32_t label);
 int route_remove(void *arg, const struct prefix *prefix, uint32_t label);
 int routes_move(struct kernel *kernel, int ifindex);
-int routes_flush_stale(struct kernel *kernel);
+void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message);
+int routes_inherit(struct kernel *kernel);
+/* Does nothing once a tunnel has taken the route over. */
+void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix);
 void routes_free(struct kernel *kernel);
 
 /* entry.c */
@@ -104,12 +133,19 @@ void entries_free(struct kernel *kernel);
 int binding_set(void *arg, const struct device_settings *device, uint32_t label);
 void binding_remove(void *arg, const char *name);
 bool binding_exists(struct kernel *kernel, const char *name);
+/* Does nothing once a tunnel has taken the device over. */
+void binding_drop_inherited(struct kernel *kernel, int ifindex);
 /* While the links are still marked as changed. */
 int bindings_follow_links(struct kernel *kernel);
 void bindings_free(struct kernel *kernel);
 
 /* context.c */
+bool is_neighbor_path(uint32_t id);
+int neighbor_inherit(struct kernel *kernel, const struct dp_path *path);
 void neighbors_sweep(struct kernel *kernel);
+/* A drop, if it is none that the mirror can have asked for. */
+struct context_target context_read_leg(const struct kernel *kernel,
+				       struct attrs leg);
 
 /* dataplane.c */
 /* Sends @request, and logs a refusal as "cannot @what @id: ...". */
@@ -120,5 +156,11 @@ int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 		  const char *what, uint32_t id);
 int module_enable(struct kernel *kernel, int ifindex, bool enable);
 int module_flush(struct kernel *kernel);
+/* It may make requests. An error ends the walk. */
+typedef int module_object_fn(struct kernel *kernel, struct attrs attrs,
+			     void *arg);
+/* Dumps one kind. Fails with -ENOENT if the module has been unloaded. */
+int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
+		void *arg);
 
 #endif

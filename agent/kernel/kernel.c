@@ -21,8 +21,62 @@ void kernel_request_resync(struct kernel *kernel)
 	kernel_repair_later(kernel);
 }
 
+void kernel_lose_module(struct kernel *kernel)
+{
+	if (!module_is_loaded(kernel))
+		return;
+	kernel->module.family = 0;
+	kernel->module_stale = false;
+	kernel->module_may_be_back = false;
+	kernel->n_neighbors = 0;
+	leftovers_sweep(kernel);
+	/* First, while the interfaces can still carry the tears. */
+	kernel->listener->module_unloaded(kernel->listener_arg);
+	links_report(kernel);
+}
+
+/* The old events socket hears of the next load, should this one be undone. */
+static int reopen_module(struct kernel *kernel)
+{
+	struct genl *fresh = calloc(2, sizeof(*fresh));
+	int err;
+
+	if (!fresh)
+		return -ENOMEM;
+	err = genl_open(&fresh[0]) ?: genl_subscribe(&fresh[0]);
+	if (!err)
+		err = genl_open(&fresh[1]);
+	if (err) {
+		genl_close(&fresh[0]);
+	} else {
+		ev_io_stop(kernel->loop, &kernel->module_watcher);
+		genl_close(&kernel->module_events);
+		genl_close(&kernel->module);
+		kernel->module_events = fresh[0];
+		kernel->module = fresh[1];
+		events_watch(kernel);
+	}
+	free(fresh);
+	return err;
+}
+
+static void look_for_module(struct kernel *kernel)
+{
+	int err = reopen_module(kernel);
+
+	kernel->module_may_be_back = err && err != -ENOENT;
+	if (kernel->module_may_be_back)
+		kernel_repair_later(kernel);
+	if (err)
+		return;
+	kernel->rtnl_stale = true;
+	kernel->listener->module_loaded(kernel->listener_arg);
+}
+
 static void repair(struct kernel *kernel)
 {
+	if (!module_is_loaded(kernel) && kernel->module_may_be_back)
+		look_for_module(kernel);
 	if (kernel->module_stale)
 		events_resync(kernel);
 	/* The table of links is not to be trusted until this has worked. */
@@ -39,11 +93,12 @@ static void on_repair_timer(struct ev_loop *loop, ev_timer *timer, int events)
 	repair(timer->data);
 }
 
-static void kernel_free(struct kernel *kernel)
+void kernel_close(struct kernel *kernel)
 {
 	ev_io_stop(kernel->loop, &kernel->module_watcher);
 	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
 	ev_timer_stop(kernel->loop, &kernel->repair_timer);
+	leftovers_free(kernel);
 	bindings_free(kernel);
 	entries_free(kernel);
 	routes_free(kernel);
@@ -56,6 +111,16 @@ static void kernel_free(struct kernel *kernel)
 	free(kernel);
 }
 
+/* Anyone may read. No object has the id 0, so this changes nothing. */
+static int check_permission(struct kernel *kernel)
+{
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_PATH_DEL);
+
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, 0);
+	return genl_commit(&kernel->module, &request) == -EPERM ? -EPERM : 0;
+}
+
 static int open_sockets(struct kernel *kernel)
 {
 	int err = genl_open(&kernel->module);
@@ -63,11 +128,11 @@ static int open_sockets(struct kernel *kernel)
 	if (!err)
 		err = rtnl_open(&kernel->rtnl);
 	if (!err)
-		err = module_flush(kernel);
+		err = check_permission(kernel);
 	if (!err)
-		err = routes_flush_stale(kernel);
+		err = genl_open(&kernel->module_events);
 	if (!err)
-		err = events_open(kernel);
+		err = genl_subscribe(&kernel->module_events);
 	return err ?: monitor_open(kernel);
 }
 
@@ -87,7 +152,7 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 		err = open_sockets(kernel);
 		if (!err)
 			return kernel;
-		kernel_free(kernel);
+		kernel_close(kernel);
 	}
 	if (err == -ENOENT)
 		log_printf(log, LOG_ERR,
@@ -130,7 +195,7 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 	if (err)
 		return err;
 	warn_of_absent_interfaces(kernel);
-	ev_io_start(kernel->loop, &kernel->module_watcher);
+	events_watch(kernel);
 	ev_io_start(kernel->loop, &kernel->rtnl_watcher);
 	return 0;
 }
@@ -154,9 +219,9 @@ void kernel_configure(struct kernel *kernel, const struct config *config)
 	warn_of_absent_interfaces(kernel);
 }
 
-void kernel_close(struct kernel *kernel)
+void kernel_flush(struct kernel *kernel)
 {
+	leftovers_sweep(kernel);
 	head_remove(kernel, kernel->head_ifindex);
 	module_flush(kernel);
-	kernel_free(kernel);
 }

@@ -40,8 +40,12 @@ struct kernel_listener {
 	/* The group has left its primary for good. This may be repeated. */
 	void (*group_switched)(void *arg, usec_t when, uint32_t id,
 			       enum dp_side side, const char *cause);
-	/* All forwarding state went with it. */
+	/* All forwarding state went with it, and nothing can be set any more. */
 	void (*module_unloaded)(void *arg);
+	/* It is back, and empty. Every link is about to be reported again. */
+	void (*module_loaded)(void *arg);
+	/* The core has called sweep(), so unlike the others this runs within it. */
+	void (*swept)(void *arg);
 };
 
 /* Each takes the struct kernel as its argument. */
@@ -49,19 +53,24 @@ extern const struct dataplane_ops kernel_dataplane_ops;
 extern const struct context_ops kernel_context_ops;
 
 /*
- * Removes what an earlier agent left behind. @config is borrowed until
- * kernel_configure() replaces it. Logs why it fails.
+ * Changes nothing in the kernel. @config is borrowed until kernel_configure()
+ * replaces it. Logs why it fails.
  */
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 			   const struct config *config);
 /* Reports the present state, creates the head-end device, and starts watching. */
 int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg);
+/* Follows kernel_start(): hands over what an earlier agent left. Logs a failure. */
+int kernel_inherit(struct kernel *kernel, struct core *core,
+		   struct mirror *mirror);
 /* Whether kernel_configure() would work. If not, @errors is told why. */
 bool kernel_accepts(struct kernel *kernel, const struct config *config,
 		    const struct logger *errors);
 void kernel_configure(struct kernel *kernel, const struct config *config);
 /* Removes everything that the agent put into the kernel. */
+void kernel_flush(struct kernel *kernel);
+/* Leaves the kernel forwarding. */
 void kernel_close(struct kernel *kernel);
 
 /* For a listener that could not take in a change: reports all again, soon. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Follows links, addresses and the kernel's own MPLS table. */
+/* Follows links, addresses, our routes and the kernel's own MPLS table. */
 #include <errno.h>
+#include <linux/filter.h>
 #include <linux/mpls.h>
 
 #include "kernel/internal.h"
@@ -50,6 +51,8 @@ static void route_message(struct kernel *kernel, const struct nlmsghdr *message)
 	const struct nlattr *hops = rtnl_find(attrs, len, RTA_MULTIPATH);
 	struct mpls_route route = {};
 
+	if (message->nlmsg_type == RTM_DELROUTE)
+		route_was_deleted(kernel, message);
 	if (rtm->rtm_family != AF_MPLS || !label)
 		return;
 	route.label = first_label(label);
@@ -148,7 +151,8 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 		log_printf(kernel->log, LOG_WARNING,
 			   "missed changes to interfaces or labels (%s); reading them again",
 			   kernel->rtnl_events.error);
-		kernel->rtnl_stale = true;
+		/* The repair also brings back a route that went meanwhile. */
+		kernel_request_resync(kernel);
 	}
 	if (kernel->rtnl_stale)
 		monitor_resync(kernel);
@@ -156,11 +160,38 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 		links_report(kernel);
 }
 
+#define HEADER(field) offsetof(struct nlmsghdr, field)
+#define ROUTE(field) (NLMSG_HDRLEN + offsetof(struct rtmsg, field))
+
+/* Of IP routes only ours get through, or BGP's churn would fill the queue. */
+static int filter_routes(struct rtnl *rtnl)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, HEADER(nlmsg_type)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, htons(RTM_NEWROUTE), 3, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, htons(RTM_DELROUTE), 0, 4),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, ROUTE(rtm_protocol)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, RTPROT_RSVPTED, 2, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, ROUTE(rtm_family)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, AF_MPLS, 0, 1),
+		BPF_STMT(BPF_RET, UINT32_MAX),
+		BPF_STMT(BPF_RET, 0),
+	};
+	const struct sock_fprog program = { ARRAY_SIZE(code), code };
+
+	return setsockopt(mnl_socket_get_fd(rtnl->sock), SOL_SOCKET,
+			  SO_ATTACH_FILTER, &program, sizeof(program)) ?
+		       -errno :
+		       0;
+}
+
 int monitor_open(struct kernel *kernel)
 {
-	static const int groups[] = { RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR,
-				      RTNLGRP_IPV6_IFADDR, RTNLGRP_MPLS_ROUTE };
-	int err = rtnl_open(&kernel->rtnl_events);
+	static const int groups[] = { RTNLGRP_LINK,	   RTNLGRP_IPV4_IFADDR,
+				      RTNLGRP_IPV6_IFADDR, RTNLGRP_IPV4_ROUTE,
+				      RTNLGRP_IPV6_ROUTE,  RTNLGRP_MPLS_ROUTE };
+	int err = rtnl_open(&kernel->rtnl_events) ?:
+			  filter_routes(&kernel->rtnl_events);
 
 	for (size_t i = 0; i < ARRAY_SIZE(groups) && !err; i++)
 		err = rtnl_subscribe(&kernel->rtnl_events, groups[i]);

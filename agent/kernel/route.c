@@ -16,6 +16,8 @@ struct tunnel_route {
 	struct prefix prefix;
 	size_t n_labels;
 	uint32_t *labels; /* the kernel has the first */
+	/* With no labels, it is an earlier agent's, and has this metric. */
+	uint32_t inherited_metric;
 };
 
 static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
@@ -125,19 +127,46 @@ static int append(struct tunnel_route *route, uint32_t label)
 	return 0;
 }
 
+static struct tunnel_route *route_new(struct kernel *kernel,
+				      const struct prefix *prefix)
+{
+	struct tunnel_route *route = calloc(1, sizeof(*route));
+
+	if (route) {
+		route->prefix = *prefix;
+		RB_INSERT(route_tree, &kernel->routes, route);
+	}
+	return route;
+}
+
+/* The prefix is never unrouted. After a failure the old route stays. */
+static int take_over(struct kernel *kernel, struct tunnel_route *route)
+{
+	bool same_key = route->inherited_metric == kernel->route_metric;
+	int err = write_route(kernel, route,
+			      same_key ? NLM_F_REPLACE : NLM_F_EXCL);
+
+	if (report(kernel, route, err))
+		route->n_labels = 0;
+	else if (!same_key)
+		delete_route(&kernel->rtnl, &route->prefix,
+			     route->inherited_metric);
+	return err;
+}
+
 int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 {
 	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
 	int err;
 
-	if (route)
+	if (route && route->n_labels)
 		return append(route, label);
-	route = calloc(1, sizeof(*route));
+	if (route)
+		return append(route, label) ?: take_over(kernel, route);
+	route = route_new(kernel, prefix);
 	if (!route)
 		return -ENOMEM;
-	route->prefix = *prefix;
-	RB_INSERT(route_tree, &kernel->routes, route);
 	err = append(route, label);
 	if (!err)
 		err = report(kernel, route,
@@ -187,11 +216,14 @@ int routes_move(struct kernel *kernel, int ifindex)
 	kernel->route_metric = kernel->config->daemon.route_metric;
 	RB_FOREACH(route, route_tree, &kernel->routes) {
 		bool same_key = kernel->route_metric == old_metric;
-		int err = write_route(kernel, route,
+		int err;
+
+		if (!route->n_labels)
+			continue;
+		err = write_route(kernel, route,
 				      same_key && ifindex != old_ifindex ?
 					      NLM_F_REPLACE :
 					      NLM_F_EXCL);
-
 		if (same_key && err == -EEXIST)
 			continue;
 		if (!same_key)
@@ -204,60 +236,97 @@ int routes_move(struct kernel *kernel, int ifindex)
 	return first;
 }
 
-struct sweep {
-	struct rtnl rtnl; /* the dump occupies the kernel's own socket */
-	bool deleted;
-};
-
-static int delete_stale(void *arg, const struct nlmsghdr *message)
+/* Returns false for any route but ours. */
+static bool read_prefix(const struct nlmsghdr *message, struct prefix *prefix)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
 	const struct nlattr *dst = rtnl_attr(message, sizeof(*rtm), RTA_DST);
-	struct prefix prefix = { .addr.family = rtm->rtm_family,
-				 .len = rtm->rtm_dst_len };
-	struct sweep *sweep = arg;
 
 	if (rtm->rtm_protocol != RTPROT_RSVPTED ||
+	    rtm->rtm_table != RT_TABLE_MAIN ||
 	    (rtm->rtm_family != AF_INET && rtm->rtm_family != AF_INET6))
-		return 0;
+		return false;
+	*prefix = (struct prefix){ .addr.family = rtm->rtm_family,
+				   .len = rtm->rtm_dst_len };
 	if (dst)
-		prefix.addr = addr_from_bytes(rtm->rtm_family,
-					      mnl_attr_get_payload(dst));
-	begin(&sweep->rtnl, RTM_DELROUTE, 0, &prefix,
-	      rtnl_u32(rtnl_attr(message, sizeof(*rtm), RTA_PRIORITY)));
-	if (!rtnl_commit(&sweep->rtnl, NULL, NULL))
-		sweep->deleted = true;
-	return 0;
+		prefix->addr = addr_from_bytes(rtm->rtm_family,
+					       mnl_attr_get_payload(dst));
+	return true;
 }
 
-static int sweep_family(struct kernel *kernel, struct sweep *sweep, int family)
+void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message)
 {
-	const struct rtmsg filter = { .rtm_family = family,
-				      .rtm_protocol = RTPROT_RSVPTED };
-	int err;
+	struct prefix prefix;
 
-	/* A deletion can make the dump skip a route. */
-	do {
-		sweep->deleted = false;
-		rtnl_begin(&kernel->rtnl, RTM_GETROUTE, NLM_F_DUMP, &filter,
+	if (read_prefix(message, &prefix) && find(kernel, &prefix))
+		kernel_repair_later(kernel);
+}
+
+/* LABEL_NONE if it has none. */
+static uint32_t read_label(const struct nlmsghdr *message)
+{
+	const struct nlattr *type, *encap, *stack;
+
+	type = rtnl_attr(message, sizeof(struct rtmsg), RTA_ENCAP_TYPE);
+	encap = rtnl_attr(message, sizeof(struct rtmsg), RTA_ENCAP);
+	if (!type || !encap || mnl_attr_get_u16(type) != LWTUNNEL_ENCAP_MPLS)
+		return LABEL_NONE;
+	stack = rtnl_find(mnl_attr_get_payload(encap),
+			  mnl_attr_get_payload_len(encap), MPLS_IPTUNNEL_DST);
+	return stack ? ntohl(rtnl_u32(stack)) >> MPLS_LS_LABEL_SHIFT :
+		       LABEL_NONE;
+}
+
+static int inherit_route(void *arg, const struct nlmsghdr *message)
+{
+	uint32_t metric =
+		rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg), RTA_PRIORITY));
+	struct kernel *kernel = arg;
+	struct tunnel_route *route;
+	struct prefix prefix;
+
+	if (!read_prefix(message, &prefix))
+		return 0;
+	route = find(kernel, &prefix);
+	/* An agent that died while it changed the metric has left two. */
+	if (route && route->inherited_metric != metric)
+		delete_route(&kernel->rtnl, &prefix, metric);
+	if (route)
+		return 0;
+	route = route_new(kernel, &prefix);
+	if (!route)
+		return -ENOMEM;
+	route->inherited_metric = metric;
+	return leftover_add_route(kernel, &prefix, read_label(message));
+}
+
+/* Finds the routes of an earlier agent, on whatever device. */
+int routes_inherit(struct kernel *kernel)
+{
+	static const int families[] = { AF_INET, AF_INET6 };
+	struct rtnl rtnl = {};
+	int err = rtnl_open(&rtnl);
+
+	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
+		const struct rtmsg filter = { .rtm_family = families[i],
+					      .rtm_protocol = RTPROT_RSVPTED };
+
+		rtnl_begin(&rtnl, RTM_GETROUTE, NLM_F_DUMP, &filter,
 			   sizeof(filter));
-		err = rtnl_commit(&kernel->rtnl, delete_stale, sweep);
-	} while (sweep->deleted);
+		err = rtnl_commit(&rtnl, inherit_route, kernel);
+	}
+	rtnl_close(&rtnl);
 	return err;
 }
 
-/* Deletes the routes of an earlier agent, on whatever device. */
-int routes_flush_stale(struct kernel *kernel)
+void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix)
 {
-	struct sweep sweep = {};
-	int err = rtnl_open(&sweep.rtnl);
+	struct tunnel_route *route = find(kernel, prefix);
 
-	if (!err)
-		err = sweep_family(kernel, &sweep, AF_INET);
-	if (!err)
-		err = sweep_family(kernel, &sweep, AF_INET6);
-	rtnl_close(&sweep.rtnl);
-	return err;
+	if (!route || route->n_labels)
+		return;
+	delete_route(&kernel->rtnl, prefix, route->inherited_metric);
+	route_free(kernel, route);
 }
 
 void routes_free(struct kernel *kernel)

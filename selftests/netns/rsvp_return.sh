@@ -40,7 +40,8 @@ return_after_reboot()
 	protected_tunnel "wait-to-restore 1s;"
 	streams_start red-1 blue-1
 	dies l1
-	stop l1 KILL 2>/dev/null || assert_eq $? 137 "the status of l1's agent"
+	agent_kill l1
+	agent_forget l1
 	egress_labels l1 "del 1001" "del 1002"
 	defer egress_labels l1 "replace 1001 dev red" "replace 1002 dev blue"
 	agent_start l1

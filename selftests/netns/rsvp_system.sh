@@ -172,6 +172,10 @@ head_end_device()
 	wait_for 5 tunnel_route_is "$route"
 	ns_ip r1 link del lsp0
 	wait_for 5 tunnel_route_is "$route"
+	# Until the repairs that those two have called for are over.
+	sleep 2.5
+	ns_ip r1 route del 192.0.2.100 proto 46
+	wait_for 5 tunnel_route_is "$route"
 
 	configure r1 "head-end-device te0;" "route-metric 15;"
 	ctl r1 reload
@@ -251,7 +255,7 @@ refusals()
 	lab_start
 	assert_fails "another rsvpted runs in it" try_agent r3 "$WORK/second.socket"
 	vpn_works red
-	stop la
+	agent_shutdown la
 	assert_fails "cannot listen on $WORK/r3.socket: Address already in use" \
 		try_agent la "$WORK/r3.socket"
 	assert_fails "cannot listen on $CONF/la.conf" try_agent la "$CONF/la.conf"
@@ -275,7 +279,7 @@ run_case "messages larger than the MTU" fragments
 run_case "an interface appears, vanishes and returns" late_interface
 run_case "an interface is renamed" renamed_interface
 run_case "a VRF appears, is renamed and is made again" vrf_comes_and_goes
-run_case "the head-end device follows the MTU, and is repaired" head_end_device
+run_case "the head-end device follows the MTU, and it and its routes are repaired" head_end_device
 run_case "a second tunnel takes over a prefix" shared_prefix
 run_case "the mirror follows the kernel's MPLS table" mirror_follows_the_kernel
 run_case "lost route events are made up for" missed_route_events

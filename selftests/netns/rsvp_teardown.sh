@@ -31,7 +31,7 @@ orderly_stop()
 
 	busy_lab
 	assert_ge "$(objects r1)" 3 "r1's objects"
-	stop r1
+	agent_shutdown r1
 	assert_eq "$(objects r1)" 0 "r1's objects"
 	assert_fails "does not exist" ns_ip r1 link show dev lsp0
 	[ ! -e "$WORK/r1.socket" ]
@@ -41,38 +41,72 @@ orderly_stop()
 	done
 }
 
+# No agent of ours would have made the second lot.
 start_after_crash()
 {
 	busy_lab
-	stop r1 KILL || true
-	assert_match "$(ns_ip r1 route show proto 46)" "encap mpls +$TUNNEL_LABEL dev lsp0"
+	agent_kill r1
+	ns_ip r1 link add name feed up type lsp
+	defer ns_ip r1 link del feed
+	ns_exec r1 mpnl - >/dev/null <<-END
+		iface-set ifindex lo
+		path-set id 3000000000 ifindex to-r2 gateway 10.0.12.2
+		path-set id 4294967290 ifindex to-r2 gateway 10.0.12.2
+		path-set id 77 ifindex to-r2 gateway 10.0.12.2 labels 20,21,22
+		group-set id 4000000000
+		table-set id 9
+		label-set table 9 label 16 leg { action neighbor path 4294967290 }
+		label-set label 17 leg { action forward path 77 labels 30,31 group 4000000000 }
+		label-set label 18 leg { action context table 9 }
+		head-set ifindex feed label 17
+	END
 	sed -i '/^lsp /,$d' "$CONF/r1.conf"
+	configure r1 "recovery-time 10s;"
 	agent_start r1
+	defer agents_stop
+	sleep 0.1
+	probe_finish red
+	assert_delivered
+	assert_match "$(ns_ip r1 route show proto 46)" "encap mpls +$TUNNEL_LABEL dev lsp0"
+	sleep 9
+	wait_for 5 holds r1 1
 	assert_eq "$(ns_ip r1 route show proto 46)" "" "the old routes"
-	shows r1 forwarding '.entries + .paths | length' 0
+	assert_eq "$(ns_exec r1 mpnl dump head-get)" "" "the bound devices"
+}
+
+# holds ROUTER COUNT
+holds()
+{
+	assert_eq "$(objects "$1")" "$2" "$1's objects"
 }
 
 module_unloaded()
 {
-	local name code
+	local name
 
 	busy_lab
 	defer load_module
 	rmmod mpls_protect
 	for name in "${ROUTERS[@]}"; do
-		code=0
-		reap "$name" || code=$?
-		assert_eq "$code" 1 "the status of $name's agent"
-		logged "$name" "the kernel module was unloaded"
+		wait_for 5 logged "$name" "the kernel module was unloaded"
 	done
-	[ ! -d /sys/module/mpls_protect ]
-	assert_fails "does not exist" ns_ip r1 link show dev lsp0
 	probe_finish red
 	assert_ge "${PROBE[received]}" 50 "packets before the unload"
+	# Time for the agents to load it again by mistake.
+	sleep 2.5
+	ctl la reload
+	shows r2 lsp '.lsps | length' 0
+	[ ! -d /sys/module/mpls_protect ]
+	assert_fails "does not exist" ns_ip r1 link show dev lsp0
 
 	load_module
-	lab_start
-	vpn_works red
+	wait_until_protected
+	vpn_routes
+	traffic_start red
+	l1_dies
+	sleep 0.1
+	probe_finish red
+	assert_delivered "$MAX_LOST"
 }
 
 link_is_gone()
@@ -105,15 +139,15 @@ namespaces_deleted()
 	wait_for 10 link_is_gone r2 to-r1
 	# Waits for every namespace to have let go of it.
 	defer load_module
-	stop r2
+	agent_shutdown r2
 	rmmod mpls_protect
 }
 
 setup lab_network
 
-run_case "SIGTERM tears down and leaves nothing" orderly_stop
-run_case "a new agent removes what a killed one left" start_after_crash
-run_case "rmmod under traffic" module_unloaded
+run_case "a shutdown tears down and leaves nothing" orderly_stop
+run_case "a new agent sweeps what it has no use for, and only then" start_after_crash
+run_case "the agents outlast rmmod, and start afresh" module_unloaded
 # Last, since it takes the network apart.
 run_case "namespaces deleted under traffic" namespaces_deleted
 finish

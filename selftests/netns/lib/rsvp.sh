@@ -296,18 +296,43 @@ logged()
 	assert_match "$(<"$WORK/$1.err")" "$2" "$1's log"
 }
 
+# agent_forget ROUTER: removes what a dead agent has left, as a reboot does.
+agent_forget()
+{
+	[ -e "$WORK/$1.owns" ] && [ -e "/run/netns/$NS_PREFIX$1" ] || return 0
+	rm "$WORK/$1.owns"
+	ns_exec "$1" mpnl flush >/dev/null
+	ns_ip "$1" link del lsp0 2>/dev/null || true
+}
+
 # agent_start ROUTER...
 agent_start()
 {
 	local name
 
 	for name; do
+		: >"$WORK/$name.owns"
+		defer agent_forget "$name"
 		recorded spawn "$name" "$name" rsvpted -f "$CONF/$name.conf" \
 			-s "$WORK/$name.socket"
 	done
 	for name; do
 		wait_for 10 logged "$name" "rsvpted: ready"
 	done
+}
+
+# agent_shutdown ROUTER: tears down, and returns the agent's status.
+agent_shutdown()
+{
+	kill -s CONT "${PID[$1]}" 2>/dev/null || true
+	ctl "$1" shutdown >/dev/null || true
+	reap "$1" && rm -f "$WORK/$1.owns"
+}
+
+# agent_kill ROUTER
+agent_kill()
+{
+	stop "$1" KILL 2>/dev/null || assert_eq $? 137 "the status of $1's agent"
 }
 
 # Fails if an agent has crashed, or does not stop cleanly. After a failure it
@@ -317,7 +342,7 @@ agents_stop()
 	local name failed=0
 
 	for name in "${ROUTERS[@]}"; do
-		[ -z "${PID[$name]:-}" ] || stop "$name" ||
+		[ -z "${PID[$name]:-}" ] || agent_shutdown "$name" ||
 			fail "$name's agent ended with status $?" || failed=1
 	done
 	[ "$failed${status:-0}" != 00 ] || return 0
