@@ -302,6 +302,7 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 		return false;
 	/* It may be restarting, and then answers once its VPN labels are safe. */
 	if (!backup_next_hop(bypass->user.backup) &&
+	    bypass->user.backup->path_installed &&
 	    path_wants_egress_protection(path) && merges_at_egress(plr)) {
 		bypass->is_in_doubt = true;
 		bypass->is_answered = false;

@@ -84,18 +84,31 @@ static struct writer begin_upstream(struct core *core, const struct lsp *lsp)
 	return writer;
 }
 
+/* Where nothing is acknowledged, it is repeated soon at first. */
+static usec_t next_return(struct core *core, const struct lsp *lsp)
+{
+	const struct neighbor *upstream = lsp->upstream;
+	const struct peer *peer = peer_find(core, upstream->ifindex,
+					    &upstream->addr);
+	usec_t interval = (upstream->help_until - upstream->restarted_at) / 5;
+
+	if (!peer || !peer->reduces_refresh)
+		interval = MIN(interval,
+			       lsp->returned_at - upstream->restarted_at);
+	return lsp->returned_at + MAX(interval, 500 * MSEC);
+}
+
 /* RFC 5063 section 4.5.1. */
 static void return_path(struct core *core, struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
-	usec_t interval = (upstream->help_until - upstream->restarted_at) / 5;
 	struct outgoing message = { .type = RSVP_RECOVERY_PATH };
 	struct writer writer = WRITER_ON(core->out);
 	struct span rest = lsp->path;
 	struct rsvp_object object;
 
 	if (lsp->returned_at >= upstream->restarted_at &&
-	    !task_due(core, &lsp->task, lsp->returned_at + MAX(interval, SEC)))
+	    !task_due(core, &lsp->task, next_return(core, lsp)))
 		return;
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_HOP)
@@ -111,7 +124,7 @@ static void return_path(struct core *core, struct lsp *lsp)
 				  &writer, &message),
 		      &message);
 	lsp->returned_at = core->now;
-	task_at(core, &lsp->task, core->now + MAX(interval, SEC));
+	task_at(core, &lsp->task, next_return(core, lsp));
 }
 
 /* A restarted neighbour gets no Resv before it has sent its Path again. */

@@ -155,9 +155,10 @@ static int list_meanings(struct mirror *mirror,
 	if (!known)
 		return -ENOMEM;
 	for (size_t i = 0; i < n; i++)
-		known[i].meaning = meaning_of(
-			settings->services[i / ARRAY_SIZE(payloads)].name,
-			payloads[i % ARRAY_SIZE(payloads)]);
+		known[i].meaning =
+			meaning_of(settings->services[i / ARRAY_SIZE(payloads)]
+					   .name,
+				   payloads[i % ARRAY_SIZE(payloads)]);
 	known[n++].meaning = meaning_of(NULL, PAYLOAD_ANY_IP);
 	for (size_t i = 0; i < n; i++)
 		known[i].hash = cookie_of_meaning(&known[i].meaning);

@@ -117,6 +117,18 @@ const char *sim_reload(const char *name, const char *fmt, ...)
 	return reload(router);
 }
 
+void sim_replace_config(const char *name, const char *fmt, ...)
+{
+	struct router *router = router_named(name);
+	va_list args;
+
+	free(router->config_text);
+	router->config_text = NULL;
+	va_start(args, fmt);
+	add_config(router, fmt, args);
+	va_end(args);
+}
+
 void sim_reload_interfaces(const char *name)
 {
 	ck_assert_pstr_eq(reload(router_named(name)), NULL);
@@ -198,16 +210,24 @@ static void start_core(struct router *router)
 		report_port(&router->ports[i]);
 }
 
-void sim_boot(const char *name)
+void sim_start_agent(const char *name)
 {
 	struct router *router = router_named(name);
 
 	ck_assert_ptr_null(router->core);
-	module_clear(router);
-	router->alive = true;
 	router->config = parse_config(router);
 	start_mirror(router);
 	start_core(router);
+	module_report(router);
+}
+
+void sim_boot(const char *name)
+{
+	struct router *router = router_named(name);
+
+	module_clear(router);
+	router->alive = true;
+	sim_start_agent(name);
 }
 
 void agent_end(struct router *router, bool gracefully)
@@ -238,6 +258,15 @@ void sim_kill(const char *name)
 void sim_stop_agent(const char *name)
 {
 	agent_end(router_named(name), true);
+}
+
+void sim_kill_agent(const char *name)
+{
+	struct router *router = router_named(name);
+
+	/* The kernel closes its connections. */
+	streams_drop(router, true);
+	agent_end(router, false);
 }
 
 void sim_freeze_agent(const char *name, bool frozen)

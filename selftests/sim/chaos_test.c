@@ -130,13 +130,24 @@ static void freeze_for_a_while(const struct node *node)
 	sim_freeze_agent(node->name, false);
 }
 
+static void restart_agent(const struct node *node)
+{
+	if (!node_router(node)->core)
+		return;
+	tell("kill the agent of %s", node->name);
+	sim_kill_agent(node->name);
+	sim_run(MSEC << below(19));
+	tell("start the agent of %s", node->name);
+	sim_start_agent(node->name);
+}
+
 static void do_something(void)
 {
 	struct node *node = choose_victim();
 	const struct router *router = node_router(node);
 	const struct port *port = &router->ports[below(router->n_ports)];
 
-	switch (below(12)) {
+	switch (below(14)) {
 	case 0:
 	case 1:
 		set_link(port, chance(50) ? LINK_SILENT : LINK_NO_CARRIER);
@@ -172,6 +183,10 @@ static void do_something(void)
 		break;
 	case 10:
 		freeze_for_a_while(node);
+		break;
+	case 11:
+	case 12:
+		restart_agent(node);
 		break;
 	default:
 		converge();

@@ -230,6 +230,15 @@ START_TEST(one_failure_at_a_time)
 }
 END_TEST
 
+static void restart_agent(const struct router *router)
+{
+	if (!router->core)
+		return;
+	sim_kill_agent(router->name);
+	sim_run(MSEC << below(16));
+	sim_start_agent(router->name);
+}
+
 static void boot_some(void)
 {
 	for_each_router(router)
@@ -242,7 +251,7 @@ static void do_anything(void)
 	const struct port *port = random_hub_port();
 	struct router *router = port->peer->router;
 
-	switch (below(8)) {
+	switch (below(9)) {
 	case 0:
 	case 1:
 		set_link(port, below(3));
@@ -263,6 +272,9 @@ static void do_anything(void)
 		break;
 	case 6:
 		core_reoptimize(sim_core("r1"), "tv");
+		break;
+	case 7:
+		restart_agent(router);
 		break;
 	default:
 		sim_converge();

@@ -44,11 +44,13 @@ struct object {
 	int kind;
 	uint64_t id;
 	unsigned int users;
+	bool is_inherited; /* and not set again since */
 	union {
 		struct dp_path path;
 		struct context_target target;
 		uint32_t bound_labels[2];
 		struct {
+			uint64_t cookie;
 			uint32_t mtu;
 			size_t n_legs;
 			struct dp_leg legs[MAX_LEGS];
@@ -149,6 +151,8 @@ void streams_drop(struct router *router, bool peer_notices);
 extern const struct dataplane_ops sim_dataplane_ops;
 extern const struct context_ops sim_context_ops;
 struct object *object_find(struct router *router, int kind, uint64_t id);
+/* Tells a new agent what the last one left. */
+void module_report(struct router *router);
 void module_clear(struct router *router);
 
 uint64_t device_id(const char *name);

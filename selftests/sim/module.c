@@ -59,6 +59,7 @@ static struct object *begin_set(struct router *router, int kind, uint64_t id)
 	sim.changed = true;
 	if (object) {
 		use_all(router, object, -1);
+		object->is_inherited = false;
 		return object;
 	}
 	object = calloc(1, sizeof(*object));
@@ -138,6 +139,7 @@ static int set_entry(void *arg, const struct dp_entry *entry)
 		return -ENOSPC;
 	if (!entry->n_legs || entry->n_legs > MAX_LEGS)
 		ck_abort_msg("an entry has %zu legs", entry->n_legs);
+	object->cookie = entry->cookie;
 	object->mtu = entry->mtu;
 	object->n_legs = entry->n_legs;
 	memcpy(object->legs, entry->legs, entry->n_legs * sizeof(*entry->legs));
@@ -187,6 +189,18 @@ static void unbind_device(void *arg, const char *name)
 	remove_object(arg, OBJECT_DEVICE, device_id(name));
 }
 
+static void sweep(void *arg)
+{
+	struct object *object, *next;
+	struct router *router = arg;
+
+	for (int kind = OBJECT_DEVICE; kind <= OBJECT_ROUTE; kind++)
+		LIST_FOREACH_SAFE(object, &router->kinds[kind], in_kind, next)
+			if (object->is_inherited)
+				object_free(object);
+	mirror_end_recovery(router->mirror);
+}
+
 const struct dataplane_ops sim_dataplane_ops = {
 	.set_path = set_path,
 	.set_bfd = set_bfd,
@@ -197,6 +211,7 @@ const struct dataplane_ops sim_dataplane_ops = {
 	.remove_route = remove_route,
 	.bind_device = bind_device,
 	.unbind_device = unbind_device,
+	.sweep = sweep,
 };
 
 static int set_target(struct router *router, int kind, uint64_t id,
@@ -249,6 +264,55 @@ const struct context_ops sim_context_ops = {
 	.set_entry = set_table_entry,
 	.remove_entry = remove_table_entry,
 };
+
+static int report(struct router *router, struct object *object)
+{
+	struct core *core = router->core;
+
+	switch (object->kind) {
+	case DP_PATH:
+		return core_inherit_path(core, &object->path);
+	case DP_BFD:
+		object->reported = BFD_STATUS_DOWN;
+		return core_inherit_bfd(core, &object->bfd);
+	case DP_GROUP:
+		object->announced = SIDE_PRIMARY;
+		return core_inherit_group(core, &object->group);
+	case DP_ENTRY:
+		return core_inherit_entry(core,
+					  &(struct dp_entry){
+						  .label = object->id,
+						  .n_legs = object->n_legs,
+						  .legs = object->legs,
+						  .cookie = object->cookie });
+	case OBJECT_TABLE:
+		return mirror_inherit_table(router->mirror, object->id, &object->target) ?:
+			       core_inherit_other(core);
+	case OBJECT_TABLE_ENTRY:
+		return mirror_inherit_label(router->mirror, sim.now,
+					    object->id >> 32, object->id,
+					    object->target.cookie);
+	default:
+		object->is_inherited = true;
+		return core_inherit_other(core);
+	}
+}
+
+void module_report(struct router *router)
+{
+	static const int order[] = { DP_PATH,	    DP_BFD,
+				     DP_GROUP,	    DP_ENTRY,
+				     OBJECT_TABLE,  OBJECT_TABLE_ENTRY,
+				     OBJECT_DEVICE, OBJECT_ROUTE };
+	struct object *object;
+
+	for (size_t i = 0; i < ARRAY_SIZE(order); i++)
+		LIST_FOREACH(object, &router->kinds[order[i]], in_kind)
+			ck_assert_int_eq(report(router, object), 0);
+	if (core_recovery_end(router->core))
+		mirror_begin_recovery(router->mirror);
+	sim.changed = true;
+}
 
 void module_clear(struct router *router)
 {

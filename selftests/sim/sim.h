@@ -43,6 +43,9 @@ void sim_run(usec_t duration);
 usec_t sim_now(void);
 /* Replaces all that sim_config() added. Returns why it was refused, or NULL. */
 const char *sim_reload(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
+/* The same, for the next start of an agent that is not running. */
+void sim_replace_config(const char *name, const char *fmt, ...)
+	PRINTF_LIKE(2, 3);
 /* Applies what sim_interfaces() has changed. */
 void sim_reload_interfaces(const char *name);
 struct core *sim_core(const char *name);
@@ -50,9 +53,12 @@ struct core *sim_core(const char *name);
 /* Silently: its carriers stay up. It loses all state, VPN labels too. */
 void sim_kill(const char *name);
 void sim_boot(const char *name);
-/* SIGTERM and SIGSTOP for the agent. The module runs on. */
+/* A shutdown, SIGKILL and SIGSTOP for the agent. The module runs on. */
 void sim_stop_agent(const char *name);
+void sim_kill_agent(const char *name);
 void sim_freeze_agent(const char *name, bool frozen);
+/* With the module as it is. */
+void sim_start_agent(const char *name);
 
 enum link_state {
 	LINK_WORKS,
