@@ -135,7 +135,8 @@ static struct mpp_bfd *find_session(struct mpp_net *mn,
 	return rhashtable_lookup(&mn->sessions_by_ends, ends, by_ends);
 }
 
-bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
+static noinline bool receive(struct mpp_net *mn, struct sk_buff *skb,
+			     bool multihop)
 {
 	struct mpp_bfd_packet packet;
 	struct arrival arrival;
@@ -167,6 +168,27 @@ bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
 		      arrival.ttl);
 	consume_skb(skb);
 	return true;
+}
+
+/* Other traffic pays for this alone. What is unusual is left to the full checks. */
+static bool is_surely_other(const struct sk_buff *skb, bool multihop)
+{
+	const struct ipv6hdr *ip6 = (const struct ipv6hdr *)skb->data;
+	const struct iphdr *ip4 = (const struct iphdr *)skb->data;
+	bool is_ipv4 = skb->protocol == htons(ETH_P_IP);
+	unsigned int offset = is_ipv4 ? sizeof(*ip4) : sizeof(*ip6);
+
+	if (skb_headlen(skb) < offset + sizeof(struct udphdr) ||
+	    (is_ipv4 && ip4->ihl != 5))
+		return false;
+	return (is_ipv4 ? ip4->protocol : ip6->nexthdr) != IPPROTO_UDP ||
+	       ((const struct udphdr *)(skb->data + offset))->dest !=
+		       port_of(multihop);
+}
+
+bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
+{
+	return !is_surely_other(skb, multihop) && receive(mn, skb, multihop);
 }
 
 static unsigned int local_in(void *priv, struct sk_buff *skb,

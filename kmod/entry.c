@@ -47,7 +47,7 @@ static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry,
 static int entry_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_entry *entry = object;
-	u32 i;
+	u32 i, mtu = entry->legs[0].mtu;
 
 	if (nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TABLE, entry->table) ||
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_LABEL, entry->label) ||
@@ -55,8 +55,7 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TTL_MODE,
 			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE :
 				      MPLS_PROTECT_TTL_MODE_UNIFORM) ||
-	    (entry->mtu &&
-	     nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, entry->mtu)))
+	    (mtu != U32_MAX && nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, mtu)))
 		return -EMSGSIZE;
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
@@ -131,10 +130,32 @@ static void insert_leg(struct mpp_entry *entry, const struct mpp_leg *leg)
 	entry->count++;
 }
 
+/* A lone swap puts one label for another, and is the only leg that its packets take. */
+static void find_lone_swaps(struct mpp_entry *entry)
+{
+	u8 legs[MPLS_PROTECT_SIDE_COUNT] = {};
+	unsigned int i;
+
+	for (i = 0; i < entry->count; i++) {
+		if (entry->legs[i].group != entry->legs[0].group)
+			return;
+		legs[entry->legs[i].side]++;
+	}
+	for (i = 0; i < entry->count; i++) {
+		const struct mpp_leg *leg = &entry->legs[i];
+
+		if (legs[leg->side] == 1 &&
+		    leg->action == MPLS_PROTECT_ACTION_FORWARD &&
+		    leg->labels.count == 1)
+			entry->swap[leg->side] = i + 1;
+	}
+}
+
 static struct mpp_entry *entry_parse(struct mpp_net *mn,
 				     const struct genl_info *info,
 				     const struct entry_slot *slot)
 {
+	u32 mtu = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_MTU]);
 	const struct nlattr *attr;
 	struct mpp_entry *entry;
 	unsigned int count = 0;
@@ -156,7 +177,6 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 	entry->label = slot->label;
 	entry->table = slot->table ? slot->table->id : 0;
 	entry->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_LABEL_COOKIE]);
-	entry->mtu = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_MTU]);
 	entry->pipe = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_TTL_MODE]) ==
 		      MPLS_PROTECT_TTL_MODE_PIPE;
 
@@ -170,10 +190,11 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 			kfree(entry);
 			return ERR_PTR(err);
 		}
-		if (entry->mtu)
-			leg.mtu = entry->mtu;
+		if (mtu)
+			leg.mtu = mtu;
 		insert_leg(entry, &leg);
 	}
+	find_lone_swaps(entry);
 	return entry;
 }
 

@@ -25,11 +25,39 @@ struct mpp_entry {
 	u32 table;
 	u16 count;
 	bool pipe;
-	u32 mtu; /* 0 for none */
+	/* For each side, 1 + the index of its leg if that is a lone swap; else 0. */
+	u8 swap[MPLS_PROTECT_SIDE_COUNT];
 	u64 cookie;
 	struct rcu_head rcu;
 	struct mpp_leg legs[];
 };
+
+/*
+ * As xa_load(), at a quarter of its cost: labels have no sibling entries, and
+ * the caller is under RCU already.
+ */
+static __always_inline const struct mpp_entry *
+mpp_entry_find(struct xarray *labels, u32 label)
+{
+	void *slot = rcu_dereference(labels->xa_head);
+	const struct xa_node *node;
+
+	if (!xa_is_node(slot))
+		return label ? NULL : xa_load(labels, 0);
+	node = xa_to_node(slot);
+	if (label >> node->shift > XA_CHUNK_MASK)
+		return NULL;
+	for (;;) {
+		slot = rcu_dereference(node->slots[label >> node->shift &
+						   XA_CHUNK_MASK]);
+		if (!xa_is_internal(slot))
+			return slot;
+		/* The tree is shrinking under us. */
+		if (unlikely(!xa_is_node(slot)))
+			return xa_load(labels, label);
+		node = xa_to_node(slot);
+	}
+}
 
 /* Deletes every entry of @table, or of table 0 if that is NULL. */
 void mpp_entry_flush(struct mpp_net *mn, struct mpp_table *table);

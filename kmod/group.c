@@ -311,9 +311,12 @@ struct mpp_sides *mpp_group_replace_sides(struct mpp_group *group,
 	spin_lock_bh(&group->mn->switch_lock);
 	unlink_monitors(old);
 	for (i = 0; i < sides->count; i++) {
-		sides->monitors[i].group = group;
-		list_add_tail(&sides->monitors[i].node,
-			      &sides->monitors[i].source->monitors);
+		struct mpp_monitor *monitor = &sides->monitors[i];
+
+		monitor->group = group;
+		list_add_tail(&monitor->node, &monitor->source->monitors);
+		if (monitor->source->kind == MPP_SOURCE_CARRIER)
+			sides->carriers[monitor->side] |= BIT(i);
 	}
 	rcu_assign_pointer(group->sides, sides);
 

@@ -8,6 +8,8 @@
 
 #define MPP_SIDES MPLS_PROTECT_SIDE_COUNT
 
+static_assert(MPP_SIDES * MPLS_PROTECT_MAX_MONITORS <= BITS_PER_TYPE(u32));
+
 struct mpp_monitor {
 	struct mpp_source *source;
 	struct mpp_group *group;
@@ -20,6 +22,7 @@ struct mpp_sides {
 	u32 hold_off_us;
 	u8 configured; /* a bit for each side */
 	u8 count;
+	u32 carriers[MPP_SIDES]; /* a bit for each of a side's @monitors that is one */
 	struct rcu_head rcu;
 	struct mpp_monitor monitors[];
 };
@@ -83,19 +86,16 @@ static inline u8 mpp_group_active(const struct mpp_group *group)
 {
 	const struct mpp_sides *sides = rcu_dereference(group->sides);
 	u8 active = READ_ONCE(group->active);
-	unsigned int i;
+	u32 left;
 
-	for (i = 0; i < sides->count; i++) {
-		struct mpp_source *source = sides->monitors[i].source;
+	for (left = sides->carriers[active]; left; left &= left - 1) {
+		struct mpp_source *source = sides->monitors[__ffs(left)].source;
 
-		if (sides->monitors[i].side == active &&
-		    source->kind == MPP_SOURCE_CARRIER &&
-		    unlikely(!mpp_carrier_ok(source))) {
-			if (READ_ONCE(source->health) !=
-			    MPLS_PROTECT_HEALTH_DOWN)
-				mpp_source_reread(group->mn, source);
-			return READ_ONCE(group->active);
-		}
+		if (likely(mpp_carrier_ok(source)))
+			continue;
+		if (READ_ONCE(source->health) != MPLS_PROTECT_HEALTH_DOWN)
+			mpp_source_reread(group->mn, source);
+		return READ_ONCE(group->active);
 	}
 	return active;
 }

@@ -16,15 +16,15 @@ struct mpp_target {
 /* Never changes. It counts as a user of each object that it points to. */
 struct mpp_leg {
 	struct mpp_group *group;
+	u8 side;
+	u8 action;
+	u8 payload;
+	u32 mtu; /* its entry's, or U32_MAX */
 	union {
 		struct mpp_path *path; /* forward, neighbor */
 		struct mpp_table *table; /* context */
 		struct mpp_target *target; /* deliver; NULL for the main table */
 	};
-	u8 action;
-	u8 side;
-	u8 payload;
-	u32 mtu; /* its entry's, or U32_MAX */
 	struct mpp_stack labels;
 };
 

@@ -3,6 +3,7 @@
 #include "entry.h"
 #include "forward.h"
 #include "group.h"
+#include "path.h"
 #include "stack.h"
 #include "table.h"
 
@@ -13,16 +14,23 @@ static const struct mpp_leg main_table_leg = {
 static void look_up_next(const struct mpp_cursor *at, struct mpp_table *context,
 			 struct sk_buff *skb);
 
-static bool peek_label(const struct sk_buff *skb, unsigned int index, u32 *lse)
+static noinline s64 peek_paged_label(const struct sk_buff *skb,
+				     unsigned int index)
 {
-	const __be32 *found;
-	__be32 copy;
+	__be32 lse;
 
-	found = skb_header_pointer(skb, index * MPLS_HLEN, MPLS_HLEN, &copy);
-	if (unlikely(!found))
-		return false;
-	*lse = ntohl(*found);
-	return true;
+	if (skb_copy_bits(skb, index * MPLS_HLEN, &lse, MPLS_HLEN))
+		return -1;
+	return ntohl(lse);
+}
+
+/* The label stack entry number @index, or a negative value if the packet ends first. */
+static __always_inline s64 peek_label(const struct sk_buff *skb,
+				      unsigned int index)
+{
+	if (likely(skb_headlen(skb) >= (index + 1) * MPLS_HLEN))
+		return mpp_lse_get(skb, index);
+	return peek_paged_label(skb, index);
 }
 
 static bool take_lookup(struct mpp_pass *pass)
@@ -41,11 +49,14 @@ static void use_label(struct mpp_cursor *at, u32 lse)
 	at->used++;
 }
 
-static void run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
-		    struct sk_buff *skb)
+static __always_inline void run_leg(const struct mpp_cursor *at,
+				    const struct mpp_leg *leg,
+				    struct sk_buff *skb)
 {
+	if (likely(leg->action == MPLS_PROTECT_ACTION_FORWARD))
+		return mpp_transmit(at, leg, skb);
+
 	switch (leg->action) {
-	case MPLS_PROTECT_ACTION_FORWARD:
 	case MPLS_PROTECT_ACTION_NEIGHBOR:
 		mpp_transmit(at, leg, skb);
 		break;
@@ -63,8 +74,8 @@ static void run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	}
 }
 
-static void count_packet(const struct mpp_entry *entry, u8 side,
-			 const struct sk_buff *skb)
+static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
+					 const struct sk_buff *skb)
 {
 	struct mpp_counters *counters = this_cpu_ptr(entry->counters);
 
@@ -74,10 +85,12 @@ static void count_packet(const struct mpp_entry *entry, u8 side,
 	u64_stats_update_end(&counters->sync);
 }
 
-static void run_leg_on_copy(const struct mpp_cursor *at,
-			    const struct mpp_leg *leg, struct sk_buff *skb)
+/* Each copy gets its own labels, so a clone would only be copied again. */
+static noinline void run_leg_on_copy(const struct mpp_cursor *at,
+				     const struct mpp_leg *leg,
+				     struct sk_buff *skb)
 {
-	struct sk_buff *copy = skb_clone(skb, GFP_ATOMIC);
+	struct sk_buff *copy = pskb_copy(skb, GFP_ATOMIC);
 
 	if (copy)
 		run_leg(at, leg, copy);
@@ -86,15 +99,17 @@ static void run_leg_on_copy(const struct mpp_cursor *at,
 }
 
 /* A leg runs once the next is known, so that the last one can have @skb itself. */
-static void run_entry(struct mpp_cursor *at, const struct mpp_entry *entry,
-		      struct sk_buff *skb)
+static __always_inline void run_entry(struct mpp_cursor *at,
+				      const struct mpp_entry *entry,
+				      struct sk_buff *skb)
 {
-	const struct mpp_leg *leg, *pending = NULL;
+	const struct mpp_leg *leg, *end = entry->legs + entry->count;
+	const struct mpp_leg *pending = NULL;
 	const struct mpp_group *group = NULL;
 	u8 active = MPLS_PROTECT_SIDE_PRIMARY;
 
 	at->pipe = entry->pipe;
-	for (leg = entry->legs; leg < entry->legs + entry->count; leg++) {
+	for (leg = entry->legs; leg < end; leg++) {
 		if (leg->group != group) {
 			group = leg->group;
 			active = group ? mpp_group_active(group) :
@@ -103,7 +118,7 @@ static void run_entry(struct mpp_cursor *at, const struct mpp_entry *entry,
 		if (leg->side != active)
 			continue;
 		count_packet(entry, active, skb);
-		if (pending)
+		if (unlikely(pending))
 			run_leg_on_copy(at, pending, skb);
 		pending = leg;
 	}
@@ -144,17 +159,18 @@ static void look_up_next(const struct mpp_cursor *from,
 	struct mpp_net *mn = from->pass->mn;
 	struct mpp_cursor at = *from;
 	const struct mpp_entry *entry;
-	u32 lse;
+	s64 lse;
 
 	at.context = context;
 	while (!at.bottom) {
 		if (unlikely(!take_lookup(at.pass)))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_TOO_DEEP);
-		if (unlikely(!peek_label(skb, at.used, &lse)))
+		lse = peek_label(skb, at.used);
+		if (unlikely(lse < 0))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 
-		entry = xa_load(context ? &context->labels : &mn->labels,
-				mpp_lse_label(lse));
+		entry = mpp_entry_find(context ? &context->labels : &mn->labels,
+				       mpp_lse_label(lse));
 		if (entry) {
 			use_label(&at, lse);
 			return run_entry(&at, entry, skb);
@@ -172,35 +188,89 @@ static void look_up_next(const struct mpp_cursor *from,
 	run_default(&at, skb);
 }
 
-bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb)
+static noinline bool take_packet(struct mpp_net *mn, struct sk_buff *skb,
+				 const struct mpp_entry *entry, u32 lse)
 {
 	struct mpp_pass pass = { .mn = mn, .original = skb, .lookups = 1 };
 	struct mpp_cursor at = { .pass = &pass, .ttl = MPP_MAX_TTL };
-	const struct mpp_entry *entry;
-	u32 lse;
-
-	if (unlikely(!peek_label(skb, 0, &lse)))
-		return false;
-	entry = xa_load(&mn->labels, mpp_lse_label(lse));
-	if (!entry)
-		return false;
 
 	if (unlikely(skb_warn_if_lro(skb))) {
 		mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 		return true;
 	}
-	if (unlikely(skb_shared(skb))) {
-		pass.original = NULL;
-		skb = skb_share_check(skb, GFP_ATOMIC);
-		if (!skb) {
-			mpp_count_drop(mn, MPLS_PROTECT_DROP_NO_MEMORY);
-			return true;
-		}
-	}
 	skb_forward_csum(skb);
 	use_label(&at, lse);
 	run_entry(&at, entry, skb);
 	return !pass.handed_back;
+}
+
+static bool needs_only_label(const struct sk_buff *skb,
+			     const struct mpp_leg *leg,
+			     const struct net_device *dev)
+{
+	return !skb_cloned(skb) && !skb_is_nonlinear(skb) && !skb_is_gso(skb) &&
+	       skb->len <= min(READ_ONCE(dev->mtu), leg->mtu) &&
+	       skb_headroom(skb) >= LL_RESERVED_SPACE(dev);
+}
+
+/* A short cut for most of a router's packets. It does what take_packet() would. */
+static noinline bool swap_or_take(struct mpp_net *mn, struct sk_buff *skb,
+				  const struct mpp_entry *entry, u32 lse)
+{
+	const struct mpp_group *group = entry->legs[0].group;
+	u8 side = group ? mpp_group_active(group) : MPLS_PROTECT_SIDE_PRIMARY;
+	const struct mpp_nexthop *nh;
+	const struct mpp_leg *leg;
+	struct net_device *dev;
+
+	if (!entry->swap[side] || mpp_lse_ttl(lse) <= 1)
+		return take_packet(mn, skb, entry, lse);
+	leg = &entry->legs[entry->swap[side] - 1];
+	nh = rcu_dereference(leg->path->nexthop);
+	dev = mpp_nexthop_dev(nh);
+	if (!dev || nh->outer.count || !needs_only_label(skb, leg, dev))
+		return take_packet(mn, skb, entry, lse);
+
+	count_packet(entry, side, skb);
+	skb_forward_csum(skb);
+	mpp_lse_set(skb, 0,
+		    mpp_lse(leg->labels.label[0], 0, 0) |
+			    ((lse & ~MPLS_LS_LABEL_MASK) - 1));
+	skb_reset_network_header(skb);
+	mpp_nexthop_xmit(mn, nh, dev, skb);
+	return true;
+}
+
+/* Whoever else holds @skb must find it unchanged. */
+static noinline bool take_copy(struct mpp_net *mn, struct sk_buff *skb,
+			       const struct mpp_entry *entry, u32 lse)
+{
+	struct sk_buff *copy = pskb_copy(skb, GFP_ATOMIC);
+
+	if (!copy) {
+		mpp_drop(mn, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return true;
+	}
+	consume_skb(skb);
+	if (!swap_or_take(mn, copy, entry, lse))
+		netif_rx(copy);
+	return true;
+}
+
+/* The kernel's own packets pay for this function, so it does nothing else. */
+bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb)
+{
+	s64 lse = peek_label(skb, 0);
+	const struct mpp_entry *entry;
+
+	if (unlikely(lse < 0))
+		return false;
+	entry = mpp_entry_find(&mn->labels, mpp_lse_label(lse));
+	if (!entry)
+		return false;
+	if (unlikely(skb_shared(skb)))
+		return take_copy(mn, skb, entry, lse);
+	return swap_or_take(mn, skb, entry, lse);
 }
 
 void mpp_inject(struct mpp_net *mn, struct sk_buff *skb)

@@ -10,16 +10,16 @@
 /* A stale entry is left out: the neighbour code must see it used, to probe it. */
 #define NUD_NO_ACTION (NUD_CONNECTED | NUD_DELAY | NUD_PROBE)
 
-static struct neighbour *find_neighbour(const struct mpp_addr *gateway,
-					struct net_device *dev)
+static __always_inline struct neighbour *
+find_neighbour(const struct mpp_addr *gateway, struct net_device *dev)
 {
 	if (gateway->family == AF_INET)
 		return __ipv4_neigh_lookup_noref(dev, (__force u32)gateway->v4);
 	return __ipv6_neigh_lookup_noref(dev, &gateway->v6);
 }
 
-static struct neighbour *get_neighbour(const struct mpp_addr *gateway,
-				       struct net_device *dev)
+static __always_inline struct neighbour *
+get_neighbour(const struct mpp_addr *gateway, struct net_device *dev)
 {
 	struct neighbour *neigh = find_neighbour(gateway, dev);
 
