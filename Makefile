@@ -21,6 +21,7 @@ include scripts/make/install.mk
 include scripts/make/kmod.mk
 include scripts/make/lint.mk
 include scripts/make/test.mk
+include scripts/make/bench.mk
 
 clean:
 	rm -rf build

@@ -30,7 +30,7 @@ PROGRAMS = """
 ETC = """
     ethertypes group hosts iproute2 ld.so.cache passwd protocols services
 """.split()
-CHECKOUT = ["selftests/netns", "docs/examples"]
+CHECKOUT = ["selftests/netns", "selftests/bench", "docs/examples"]
 
 
 class Archive:

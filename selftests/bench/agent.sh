@@ -1,0 +1,105 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The agents with many LSPs, on the demo's network. LSPS=N scales every size down
+# from 50,000.
+
+# shellcheck source=selftests/netns/lib/rsvp.sh
+. "$(dirname "$0")/../netns/lib/rsvp.sh"
+# shellcheck source=selftests/bench/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+readonly MOST=${LSPS:-50000} LAST_LABEL=1048575
+# Three refresh periods.
+readonly IDLE_SECONDS=90
+
+# tunnels COUNT: beside the demo's own. The last has a known label.
+tunnels()
+{
+	awk -v "count=$1" -v "label=$LAST_LABEL" 'BEGIN {
+		for (n = 2; n <= count; n++)
+			printf "lsp t%d { to 192.0.2.100; tunnel-id %d; route 100.64.%d.%d/32; %s" \
+				"egress-protection { backup-egress 192.0.2.12; } }\n",
+				n, n, n / 256, n % 256, n == count ? "local-label " label "; " : ""
+	}'
+}
+
+# Raises SLOWEST_US to the time that the PLR takes to answer.
+plr_answers()
+{
+	local start took
+
+	start=$(now_us)
+	ctl r3 show bfd >/dev/null
+	took=$(($(now_us) - start))
+	SLOWEST_US=$((took > SLOWEST_US ? took : SLOWEST_US))
+}
+
+# The listing is dear, so it waits until the last tunnel is protected.
+all_protected()
+{
+	ctl r1 show protection "t$1" >/dev/null 2>&1 &&
+		ctl r1 show protection >"$WORK/listing" &&
+		[ "$(grep -c ' protected ' "$WORK/listing")" = "$1" ]
+}
+
+# signal COUNT: sets TOOK_US, from the ingress's reload until it lists all as protected.
+signal()
+{
+	local start
+
+	SLOWEST_US=0
+	lab_configs
+	lab_start
+	tunnels "$1" >>"$CONF/r1.conf"
+	start=$(now_us)
+	kill -HUP "${PID[r1]}"
+	until all_protected "$1"; do
+		assert_le $(($(now_us) - start)) 600000000 "microseconds of set-up"
+		plr_answers
+		sleep 0.1
+	done
+	TOOK_US=$(($(now_us) - start))
+	ns_ip r1 route replace vrf blue 203.0.113.0/24 encap mpls "$LAST_LABEL/1002" dev lsp0
+	vpn_works red
+	vpn_works blue
+}
+
+cpu_ns()
+{
+	cut -d ' ' -f 1 "/proc/${PID[$1]}/schedstat"
+}
+
+setup_time()
+{
+	signal $((MOST / 5))
+	result setup_s_10k "$TOOK_US / 1e6"
+}
+
+scale()
+{
+	local few before
+
+	signal $((MOST / 10))
+	few=$TOOK_US
+	agents_stop
+	signal "$MOST"
+	result setup_s_50k "$TOOK_US / 1e6"
+	result setup_growth_10x "$TOOK_US / $few"
+	result answer_ms_50k "$SLOWEST_US / 1000"
+
+	sleep 30
+	before=$(cpu_ns r3)
+	sleep "$IDLE_SECONDS"
+	result idle_cpu_pct_50k "($(cpu_ns r3) - $before) / 1e7 / $IDLE_SECONDS"
+	result agent_bytes_per_lsp \
+		"$(awk '$1 == "VmRSS:" { print $2 }' "/proc/${PID[r3]}/status") * 1024 / $MOST"
+	all_protected "$MOST"
+	vpn_works blue
+}
+
+setup lab_network
+
+run_case agent_setup setup_time
+run_case agent_scale scale
+finish
