@@ -397,7 +397,7 @@ run_case "the traffic class is kept" traffic_class
 run_case "head end: labelled routes, with the class from DSCP" head_labelled
 run_case "head end: a bound device" head_bound
 run_case "head end: an inner label below the bound one" head_inner_label
-run_case "head end: IPv6 link housekeeping stays out of the LSP" head_is_no_link
+run_case "head end: link housekeeping stays out of the LSP" head_is_no_link
 run_case "ICMP: an expired packet's stack is quoted" expired
 run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it
 run_case "ICMP: none about an error or a multicast packet" no_error_about_an_error
