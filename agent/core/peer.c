@@ -5,7 +5,6 @@
 #include "core/interface.h"
 #include "core/reliable.h"
 
-#define MAX_PEERS 4096
 #define MAX_QUEUED 500000
 #define IDLE_TIME (600 * SEC)
 /*

@@ -11,6 +11,7 @@
 
 /* The longest IP header, INTEGRITY and MESSAGE_ID that we put before objects. */
 #define MESSAGE_OVERHEAD (48 + RSVP_HEADER_SIZE + 52 + 12)
+#define MAX_PEERS 4096
 #define MAX_PENDING_ACKS 64
 
 /* What the peer last signed with one key. */
