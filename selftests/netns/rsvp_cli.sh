@@ -8,16 +8,6 @@
 
 readonly KEY_TEXT=a-secret-of-ours KEY_HEX=612d7365637265742d6f662d6f757273
 
-# exits STATUS REGEX COMMAND...
-exits()
-{
-	local output code=0
-
-	output=$("${@:3}" 2>&1) || code=$?
-	assert_match "$output" "$2" "the output of '${*:3}'"
-	assert_eq "$code" "$1" "the status of '${*:3}'"
-}
-
 # Between r3 and la, RSVP and BFD are signed. Only a stranger may read the key.
 with_keys()
 {

@@ -189,6 +189,16 @@ assert_fails()
 	fi
 }
 
+# exits STATUS REGEX COMMAND...
+exits()
+{
+	local output code=0
+
+	output=$("${@:3}" 2>&1) || code=$?
+	assert_match "$output" "$2" "the output of '${*:3}'"
+	assert_eq "$code" "$1" "the status of '${*:3}'"
+}
+
 trap ktap_exit EXIT
 trap 'exit "$KSFT_FAIL"' INT TERM HUP
 defer rm -rf "$WORK"
