@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "cli/filter.h"
 
 #define MAX_KEYWORDS 2
 #define MAX_ARGUMENTS 2
@@ -30,6 +31,7 @@ struct argument {
 struct command {
 	const char *keywords[MAX_KEYWORDS];
 	const char *help;
+	bool takes_filters; /* as every "show" does */
 	bool in_full; /* too drastic for an abbreviation */
 	struct argument arguments[MAX_ARGUMENTS];
 	struct argument options[MAX_OPTIONS];
@@ -81,6 +83,21 @@ static const struct command commands[] = {
 	  .help = "the label mirror's peers, and the labels sent to them" },
 	{ .keywords = { "show", "refusals" },
 	  .help = "how often each limit has been reached" },
+	{ .keywords = { "show", "summary" },
+	  .help = "the router's health on one screen; also with no command" },
+	{ .keywords = { "show", "neighbor" },
+	  .help = "the routers that share an LSP with this one" },
+	{ .keywords = { "show", "interface" },
+	  .help = "the interfaces that run RSVP, and their bandwidth" },
+	{ .keywords = { "show", "ted" },
+	  .help = "the topology from which routes are computed" },
+	{ .keywords = { "show", "counters" },
+	  .help = "messages received, sent and discarded, and dropped packets" },
+	{ .keywords = { "show", "events" },
+	  .help = "the latest lines of the log" },
+	{ .keywords = { "show", "drain" },
+	  .help = "what a drain has done, or would do, to the LSPs that end here",
+	  .arguments = { ANY_NAME } },
 	{ .keywords = { "reload" },
 	  .help = "read the configuration file again" },
 	{ .keywords = { "shutdown" },
@@ -130,6 +147,22 @@ static const struct command commands[] = {
 	{ .keywords = { "clear" },
 	  .help = "end a force or a lock-out",
 	  .arguments = { GROUP } },
+	{ .keywords = { "drain" },
+	  .help = "hand the LSPs that end here over to their backup egresses" },
+	{ .keywords = { "undrain" }, .help = "take them back" },
+	{ .keywords = { "check" },
+	  .help = "look for the usual faults, and say how to fix them" },
+	{ .keywords = { "monitor" },
+	  .help = "print events as they happen",
+	  .takes_filters = true },
+	{ .keywords = { "metrics" },
+	  .help = "print metrics for Prometheus",
+	  .options = { { .field = "per_lsp",
+			 .keyword = "per-lsp",
+			 .kind = VALUE_NONE } } },
+	{ .keywords = { "graph" },
+	  .help = "draw primary and backup paths for Graphviz",
+	  .arguments = { ANY_NAME } },
 	{ .keywords = { "decode" },
 	  .help = "print the RSVP in a pcap or pcapng file; needs no daemon",
 	  .arguments = { { .field = "file",
@@ -154,6 +187,11 @@ static const char *keyword_of(const struct argument *option)
 	return option->keyword ?: option->field;
 }
 
+static bool takes_filters(const struct command *command)
+{
+	return command->takes_filters || !strcmp(command->keywords[0], "show");
+}
+
 static void print_syntax(const struct command *command, FILE *out)
 {
 	fputs(command->keywords[0], out);
@@ -171,7 +209,7 @@ static void print_syntax(const struct command *command, FILE *out)
 			fprintf(out, " [%s %s]", keyword_of(option),
 				option->placeholder);
 	}
-	fputc('\n', out);
+	fputs(takes_filters(command) ? " [FIELD=VALUE]...\n" : "\n", out);
 }
 
 void command_list(FILE *out)
@@ -331,16 +369,47 @@ static bool take_option(struct parser *parser, const struct command *command)
 	return false;
 }
 
+static bool filter_comes_next(const struct parser *parser,
+			      const struct command *command)
+{
+	return parser->left && takes_filters(command) &&
+	       is_filter(*parser->words);
+}
+
+static bool take_filter(struct parser *parser)
+{
+	const char *word = take(parser);
+	json_t *filters;
+
+	if (!json_object_get(parser->request, "filters"))
+		json_object_set_new(parser->request, "filters", json_array());
+	filters = json_object_get(parser->request, "filters");
+	if (json_array_size(filters) == MAX_FILTERS) {
+		fprintf(parser->errors,
+			"rsvpctl: there can be at most %d filters\n",
+			MAX_FILTERS);
+		return false;
+	}
+	if (!json_array_append_new(filters, json_string(word)))
+		return true;
+	fprintf(parser->errors, "rsvpctl: a filter must be UTF-8, not '%s'\n",
+		word);
+	return false;
+}
+
 static bool take_rest(struct parser *parser, const struct command *command)
 {
 	for (int i = 0; i < MAX_ARGUMENTS && command->arguments[i].field; i++) {
-		if (command->arguments[i].optional && !parser->left)
+		if (command->arguments[i].optional &&
+		    (!parser->left || filter_comes_next(parser, command)))
 			break;
 		if (!take_value(parser, &command->arguments[i]))
 			return false;
 	}
 	while (parser->left)
-		if (!take_option(parser, command))
+		if (filter_comes_next(parser, command) ?
+			    !take_filter(parser) :
+			    !take_option(parser, command))
 			return false;
 	return true;
 }

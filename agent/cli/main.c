@@ -14,6 +14,7 @@
 #include "cli/command.h"
 #include "cli/reply.h"
 #include "decode/capture.h"
+#include "kernel/inspect.h"
 
 #define PATIENCE_SECONDS 30
 
@@ -25,7 +26,7 @@ static const struct option options[] = { { "help", no_argument, NULL, 'h' },
 
 static void usage(FILE *out)
 {
-	fputs("usage: rsvpctl [-s SOCKET] [--json] COMMAND\n"
+	fputs("usage: rsvpctl [-s SOCKET] [--json] [COMMAND]\n"
 	      "\n"
 	      "  -s, --socket SOCKET  rsvpted's socket (" CONTROL_SOCKET ")\n"
 	      "      --json           print JSON instead of tables\n"
@@ -33,10 +34,12 @@ static void usage(FILE *out)
 	      "Commands, whose words may be abbreviated:\n",
 	      out);
 	command_list(out);
-	fputs("\nExit status: 0 done, 1 failed, 2 wrong usage, 3 an LSP is not protected.\n",
+	fputs("\nA filter is FIELD=VALUE or FIELD!=VALUE, where VALUE may hold * and ?.\n"
+	      "Exit status: 0 done, 1 failed, 2 wrong usage, 3 the answer shows a fault.\n",
 	      out);
 }
 
+/* -1 if nothing listens there. */
 static int connect_to(const char *path)
 {
 	const struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
@@ -54,10 +57,35 @@ static int connect_to(const char *path)
 		err(STATUS_FAILED, "cannot make a socket");
 	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
 		return fd;
-	if (errno == ENOENT || errno == ECONNREFUSED)
-		errx(STATUS_FAILED,
-		     "nothing listens on %s; is rsvpted running?", path);
-	err(STATUS_FAILED, "cannot connect to %s", path);
+	if (errno != ENOENT && errno != ECONNREFUSED)
+		err(STATUS_FAILED, "cannot connect to %s", path);
+	close(fd);
+	return -1;
+}
+
+static void report(struct output *output, const char *check,
+		   const char *problem, const char *fix)
+{
+	json_t *finding = json_pack("{sssbss?ss?}", "check", check, "ok",
+				    !problem, "problem", problem, "fix",
+				    problem ? fix : NULL);
+
+	output_record(output, finding);
+	json_decref(finding);
+}
+
+static enum status check_without_agent(struct output *output)
+{
+	bool loaded = inspect_module_is_loaded();
+
+	output_section(output, "checks");
+	report(output, "module",
+	       loaded ? NULL : "The kernel module is not loaded.",
+	       "modprobe mpls_protect");
+	report(output, "agent", "Nothing listens on the control socket.",
+	       "systemctl start rsvpted, or name its socket with -s. If it does not start: rsvpted --check");
+	output_finish(output);
+	return STATUS_NOT_PROTECTED;
 }
 
 /* -1 if that process cannot be seen from here. */
@@ -93,13 +121,19 @@ static enum status run(const char *path, const json_t *request, bool json)
 	char line[CONTROL_MAX_REQUEST];
 	size_t len = json_dumpb(request, line, sizeof(line), JSON_COMPACT);
 	enum status status;
-	int process = -1;
+	int fd, process = -1;
 	FILE *in;
 
 	if (len >= sizeof(line))
 		errx(STATUS_USAGE, "the command is too long");
 	line[len++] = '\n';
-	in = fdopen(connect_to(path), "r");
+	fd = connect_to(path);
+	if (fd < 0 && !strcmp(output.command, "check"))
+		return check_without_agent(&output);
+	if (fd < 0)
+		errx(STATUS_FAILED,
+		     "nothing listens on %s; is rsvpted running?", path);
+	in = fdopen(fd, "r");
 	if (!in)
 		err(STATUS_FAILED, "cannot read from %s", path);
 	if (!strcmp(output.command, "shutdown"))
@@ -147,11 +181,10 @@ int main(int argc, char **argv)
 			return STATUS_USAGE;
 		}
 	}
-	if (optind == argc) {
-		usage(stderr);
-		return STATUS_USAGE;
-	}
-	request = command_parse(argv + optind, argc - optind, stderr);
+	if (optind == argc)
+		request = json_pack("{ss}", "command", "show summary");
+	else
+		request = command_parse(argv + optind, argc - optind, stderr);
 	if (!request)
 		return STATUS_USAGE;
 	if (json_object_get(request, "file"))

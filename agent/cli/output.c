@@ -5,6 +5,9 @@
 #include <libsmartcols.h>
 #include <stdlib.h>
 
+#include "cli/export.h"
+#include "cli/fields.h"
+
 static void *need(void *pointer)
 {
 	if (!pointer)
@@ -59,41 +62,87 @@ static void table_add(struct output *output, const json_t *record)
 	}
 }
 
-static void table_end(struct output *output)
+/* A stream has no end, so its JSON is one record to a line. */
+static bool is_stream(const struct output *output)
+{
+	return !strcmp(output->command, "monitor");
+}
+
+static bool is_one_object(const struct output *output)
+{
+	return output->json && !is_stream(output);
+}
+
+static const struct exporter *exporter_of(const struct output *output)
+{
+	if (output->json)
+		return NULL;
+	if (!strcmp(output->command, "metrics"))
+		return &metrics_exporter;
+	return strcmp(output->command, "graph") ? NULL : &graph_exporter;
+}
+
+static void print_title(struct output *output, const char *rest)
+{
+	if (output->view->title)
+		fprintf(output->file, "%s%s:%s\n",
+			output->has_printed ? "\n" : "", output->view->title,
+			rest);
+	output->has_printed = true;
+}
+
+static void view_add(struct output *output, const json_t *record)
 {
 	const struct view *view = output->view;
 
-	if (view->title)
-		fprintf(output->file, "%s%s:%s\n",
-			output->n_sections > 1 ? "\n" : "", view->title,
-			output->n_records ? "" : " none");
-	if (output->n_records)
+	if (view->unless_zero && !number_of(record, view->unless_zero))
+		return;
+	if (view->print && !output->n_records)
+		print_title(output, "");
+	else if (!output->n_records)
+		table_begin(output);
+	output->n_records++;
+	if (view->print)
+		view->print(output->file, record);
+	else
+		table_add(output, record);
+}
+
+static void view_end(struct output *output)
+{
+	const struct view *view = output->view;
+
+	if (output->table) {
+		print_title(output, "");
 		scols_print_table(output->table);
-	else if (view->when_empty)
-		fprintf(output->file, "%s\n", view->when_empty);
-	scols_unref_table(output->table);
-	output->view = NULL;
+		scols_unref_table(output->table);
+		output->table = NULL;
+	} else if (!output->n_records && !view->is_optional &&
+		   !output->filter.words) {
+		print_title(output, " none");
+		if (view->when_empty)
+			fprintf(output->file, "%s\n", view->when_empty);
+	}
 }
 
 static void section_end(struct output *output)
 {
-	if (output->view)
-		table_end(output);
-	else if (output->json && output->n_sections)
+	if (is_one_object(output) && output->n_sections)
 		fputs(output->n_records ? "\n]" : "]", output->file);
+	else if (!output->json && output->view)
+		view_end(output);
 }
 
 void output_section(struct output *output, const char *name)
 {
 	section_end(output);
-	if (output->json) {
+	if (is_one_object(output))
 		fprintf(output->file, "%s\"%s\": [",
 			output->n_sections ? ",\n" : "{", name);
-	} else {
-		output->view = view_find(output->command, name);
-		if (output->view)
-			table_begin(output);
-	}
+	if (exporter_of(output) && !output->gathered)
+		output->gathered = need(json_object());
+	snprintf(output->section, sizeof(output->section), "%s", name);
+	output->view = view_find(output->command, name);
 	output->n_sections++;
 	output->n_records = 0;
 }
@@ -102,29 +151,42 @@ void output_record(struct output *output, const json_t *record)
 {
 	const struct view *view = output->view;
 
-	if (output->json) {
+	if (!filter_passes(&output->filter, view, record))
+		return;
+	if (view && view->is_fault && view->is_fault(record))
+		output->shows_fault = true;
+	if (is_one_object(output)) {
 		fputs(output->n_records++ ? ",\n" : "\n", output->file);
 		json_dumpf(record, output->file, 0);
-	} else if (view &&
-		   (!view->unless_zero ||
-		    json_integer_value(json_object_get(record,
-						       view->unless_zero)))) {
-		output->n_records++;
-		table_add(output, record);
+	} else if (output->json) {
+		json_dumpf(record, output->file, 0);
+		fputc('\n', output->file);
+	} else if (output->gathered) {
+		exporter_of(output)->gather(output->gathered, output->section,
+					    record);
+	} else if (view) {
+		view_add(output, record);
 	}
+	if (is_stream(output) || (view && view->print))
+		fflush(output->file);
 }
 
 void output_finish(struct output *output)
 {
 	section_end(output);
-	if (output->json)
+	if (is_one_object(output))
 		fputs(output->n_sections ? "}\n" : "{}\n", output->file);
+	else if (output->gathered)
+		exporter_of(output)->print(output->file, output->gathered);
+	else if (output->filter.words && !output->has_printed && !output->json)
+		fputs("Nothing matches.\n", output->file);
+	json_decref(output->gathered);
 }
 
 void output_abandon(struct output *output)
 {
-	if (output->view)
-		scols_unref_table(output->table);
-	else if (output->json && output->n_sections)
+	scols_unref_table(output->table);
+	json_decref(output->gathered);
+	if (is_one_object(output) && output->n_sections)
 		fputc('\n', output->file);
 }

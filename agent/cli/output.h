@@ -3,14 +3,19 @@
 #ifndef CLI_OUTPUT_H
 #define CLI_OUTPUT_H
 
-#include "cli/views.h"
+#include "cli/filter.h"
 
 /* Set the first three, and leave the rest zero. */
 struct output {
 	FILE *file;
 	const char *command;
 	bool json;
+	struct filter filter;
 
+	bool shows_fault;
+	bool has_printed;
+	char section[32];
+	json_t *gathered; /* by an exporter */
 	size_t n_sections;
 	size_t n_records; /* in this section */
 	const struct view *view;

@@ -8,8 +8,8 @@
 struct reply {
 	struct output *output;
 	FILE *errors;
+	const char *name; /* that the first section must list, or NULL */
 	size_t n_records;
-	bool exposed; /* some LSP would not survive a failure */
 	bool ended;
 	bool ok;
 };
@@ -19,6 +19,11 @@ static const char *text_of(const json_t *object, const char *field)
 	return json_string_value(json_object_get(object, field));
 }
 
+static bool lacks_name(const struct reply *reply)
+{
+	return reply->name && reply->output->n_sections && !reply->n_records;
+}
+
 static void take_line(struct reply *reply, const json_t *line)
 {
 	const json_t *record = json_object_get(line, "record");
@@ -26,6 +31,11 @@ static void take_line(struct reply *reply, const json_t *line)
 	const char *section = text_of(line, "section");
 	const char *error = text_of(line, "error");
 
+	if (section && lacks_name(reply)) {
+		reply->ended = true;
+		reply->ok = true;
+		return;
+	}
 	if (section)
 		output_section(reply->output, section);
 	if (error)
@@ -33,13 +43,11 @@ static void take_line(struct reply *reply, const json_t *line)
 	if (record) {
 		output_record(reply->output, record);
 		reply->n_records++;
-		if ((!strcmp(reply->output->command, "show protection") ||
-		     !strcmp(reply->output->command, "show fast-reroute")) &&
-		    strcmp(text_of(record, "state") ?: "", "protected"))
-			reply->exposed = true;
 	}
-	reply->ended = ok != NULL;
 	reply->ok = json_is_true(ok);
+	/* A stream has no end at which to report a filter's fault. */
+	reply->ended = ok || (!strcmp(reply->output->command, "monitor") &&
+			      filter_unknown(&reply->output->filter));
 }
 
 static void read_lines(struct reply *reply, FILE *in)
@@ -76,12 +84,22 @@ enum status reply_read(FILE *in, const json_t *request, struct output *output,
 		       FILE *errors)
 {
 	struct reply reply = { .output = output, .errors = errors };
-	const char *name = text_of(request, "name");
+	const char *unknown;
 
+	reply.name = text_of(request, "name");
+	output->filter.words = json_object_get(request, "filters");
 	read_lines(&reply, in);
-	if (reply.ok && name && output->n_sections && !reply.n_records) {
+	unknown = filter_unknown(&output->filter);
+	if (reply.ended && unknown) {
+		fprintf(errors,
+			"rsvpctl: nothing in \"%s\" has the field of '%s'; --json shows the fields\n",
+			output->command, unknown);
+		output_abandon(output);
+		return STATUS_USAGE;
+	}
+	if (reply.ok && lacks_name(&reply)) {
 		fprintf(errors, "rsvpctl: \"%s\" lists no LSP named %s\n",
-			output->command, name);
+			output->command, reply.name);
 		reply.ok = false;
 	}
 	/* A failed listing must not pass for a whole one. */
@@ -90,5 +108,5 @@ enum status reply_read(FILE *in, const json_t *request, struct output *output,
 		return STATUS_FAILED;
 	}
 	output_finish(output);
-	return reply.exposed ? STATUS_NOT_PROTECTED : STATUS_OK;
+	return output->shows_fault ? STATUS_NOT_PROTECTED : STATUS_OK;
 }

@@ -5,16 +5,8 @@
 
 #include "base/label.h"
 #include "base/util.h"
-
-static const char *text_of(const json_t *object, const char *field)
-{
-	return json_string_value(json_object_get(object, field)) ?: "-";
-}
-
-static long long number_of(const json_t *object, const char *field)
-{
-	return json_integer_value(json_object_get(object, field));
-}
+#include "cli/fields.h"
+#include "cli/prose.h"
 
 static void plain(FILE *cell, const json_t *value)
 {
@@ -130,10 +122,100 @@ static void last_switch(FILE *cell, const json_t *history)
 	fprintf(cell, " ago (%s)", text_of(last, "cause"));
 }
 
+static void rate(FILE *cell, const json_t *bits_a_second)
+{
+	static const char *const units[] = { "", "k", "M", "G", "T" };
+	double number = json_number_value(bits_a_second);
+	size_t unit = 0;
+
+	if (!json_is_integer(bits_a_second))
+		return;
+	for (; number >= 1000 && unit < ARRAY_SIZE(units) - 1; unit++)
+		number /= 1000;
+	fprintf(cell, "%g%s", number, units[unit]);
+}
+
+static void list(FILE *cell, const json_t *array)
+{
+	each(cell, array, ", ", plain);
+}
+
+static void mask(FILE *cell, const json_t *value)
+{
+	if (json_integer_value(value))
+		fprintf(cell, "%#llx", json_integer_value(value));
+}
+
+static void claim(FILE *cell, const json_t *value)
+{
+	fprintf(cell, "%s cost %lld", text_of(value, "address"),
+		number_of(value, "cost"));
+}
+
+static void claims(FILE *cell, const json_t *value)
+{
+	each(cell, value, ", ", claim);
+}
+
+static bool is_exposed(const json_t *lsp)
+{
+	return !field_is(lsp, "state", "protected");
+}
+
+static bool has_problems(const json_t *router)
+{
+	return number_of(router, "problems");
+}
+
+static bool has_failed(const json_t *check)
+{
+	return !flag_of(check, "ok");
+}
+
+static bool keeps_traffic(const json_t *lsp)
+{
+	return field_is(lsp, "state", "stays") ||
+	       field_is(lsp, "state", "unconfirmed");
+}
+
+#define DRAIN_VIEW(words)                                                     \
+	{                                                                     \
+		.command = (words), .section = "lsps",                        \
+		.when_empty = "No LSP ends here.", .is_fault = keeps_traffic, \
+		.p2mp_columns = 1, .columns = {                               \
+			{ "LSP", "name", plain },                             \
+			{ "FROM", "sender", plain },                          \
+			{ "TO", "destination", plain },                       \
+			{ "STATE", "state", plain },                          \
+			{ "BACKUP", "backup_egress", plain },                 \
+			{ "P2MP", "p2mp_id", plain },                         \
+			{ "REASON", "reason", plain }                         \
+		}                                                             \
+	}
+
+#define DROPS_VIEW(words, heading)                                          \
+	{                                                                   \
+		.command = (words), .section = "drops", .title = (heading), \
+		.unless_zero = "packets", .columns = {                      \
+			{ "REASON", "reason", plain },                      \
+			{ "PACKETS", "packets", plain }                     \
+		}                                                           \
+	}
+
 static const struct view views[] = {
+	{ .command = "show summary",
+	  .section = "router",
+	  .is_fault = has_problems,
+	  .print = print_summary },
+	{ .command = "show summary",
+	  .section = "problems",
+	  .title = "Problems",
+	  .is_optional = true,
+	  .print = print_problem },
 	{ .command = "show protection",
 	  .section = "lsps",
 	  .when_empty = "This router has no part in protecting any LSP.",
+	  .is_fault = is_exposed,
 	  .p2mp_columns = 3,
 	  .columns = { { "LSP", "name", plain },
 		       { "ROLE", "role", plain },
@@ -148,6 +230,7 @@ static const struct view views[] = {
 	{ .command = "show fast-reroute",
 	  .section = "lsps",
 	  .when_empty = "This router gives fast reroute to no LSP.",
+	  .is_fault = is_exposed,
 	  .p2mp_columns = 2,
 	  .columns = { { "LSP", "name", plain },
 		       { "STATE", "state", plain },
@@ -173,6 +256,116 @@ static const struct view views[] = {
 		       { "P2MP", "p2mp_id", plain },
 		       { "SUB-GROUP", "sub_group", plain },
 		       { "PROBLEM", "problem", plain } } },
+	{ .command = "show lsp",
+	  .section = "route",
+	  .title = "Route from here",
+	  .is_optional = true,
+	  .p2mp_columns = 1,
+	  .columns = { { "LSP-ID", "lsp_id", plain },
+		       { "HOP", "hop", plain },
+		       { "ADDRESS", "address", plain },
+		       { "LABEL", "label", label },
+		       { "PROTECTION", "protection", plain },
+		       { "LEAF", "destination", plain },
+		       { "AVOIDS-NODE", "node_protection", plain } } },
+	{ .command = "show lsp",
+	  .section = "protection",
+	  .title = "Egress protection",
+	  .is_optional = true,
+	  .p2mp_columns = 1,
+	  .columns = { { "LSP-ID", "lsp_id", plain },
+		       { "STATE", "state", plain },
+		       { "METHOD", "method", plain },
+		       { "PLR", "branch_node", plain },
+		       { "BACKUP", "backup_egress", plain },
+		       { "LEAF", "destination", plain },
+		       { "REASON", "reason", plain } } },
+	{ .command = "show lsp",
+	  .section = "fast_reroute",
+	  .title = "Fast reroute",
+	  .is_optional = true,
+	  .p2mp_columns = 1,
+	  .columns = { { "LSP-ID", "lsp_id", plain },
+		       { "STATE", "state", plain },
+		       { "METHOD", "method", plain },
+		       { "LEAF", "destination", plain },
+		       { "REASON", "reason", plain } } },
+	{ .command = "show lsp",
+	  .section = "last_error",
+	  .title = "Last error",
+	  .print = print_event },
+	{ .command = "show lsp",
+	  .section = "history",
+	  .title = "History",
+	  .print = print_event },
+	{ .command = "show neighbor",
+	  .section = "neighbors",
+	  .when_empty = "No neighbour shares an LSP with this router.",
+	  .columns = { { "NEIGHBOR", "address", plain },
+		       { "INTERFACE", "interface", plain },
+		       { "HELLO", "hello", plain },
+		       { "BFD", "bfd", plain },
+		       { "REFRESH-REDUCTION", "refresh_reduction", plain },
+		       { "SIGNED", "authenticated", plain },
+		       { "QUEUED", "queued", plain },
+		       { "DIALECT", "dialect", plain } } },
+	{ .command = "show interface",
+	  .section = "interfaces",
+	  .when_empty = "The configuration names no interface.",
+	  .columns = { { "INTERFACE", "name", plain },
+		       { "STATE", "state", plain },
+		       { "MTU", "mtu", plain },
+		       { "NEIGHBORS", "neighbors", plain },
+		       { "RESERVABLE", "bandwidth_bps", rate },
+		       { "RESERVED", "reserved_bps", rate },
+		       { "BFD", "bfd_interval_us", interval },
+		       { "HELLO", "hello_interval_us", interval },
+		       { "ADDRESSES", "addresses", list } } },
+	{ .command = "show ted",
+	  .section = "source",
+	  .columns = { { "SOURCE", "kind", plain },
+		       { "ROUTERS", "routers", plain },
+		       { "LINKS", "links", plain },
+		       { "CHANGES", "changes", plain },
+		       { "PROBLEM", "problem", plain } } },
+	{ .command = "show ted",
+	  .section = "routers",
+	  .title = "Routers",
+	  .columns = { { "IPV4", "ipv4", plain },
+		       { "IPV6", "ipv6", plain },
+		       { "LINKS", "links", plain },
+		       { "SHARED", "shared", claims } } },
+	{ .command = "show ted",
+	  .section = "links",
+	  .title = "Links",
+	  .columns = { { "FROM", "from", plain },
+		       { "TO", "to", plain },
+		       { "LOCAL", "local", plain },
+		       { "REMOTE", "remote", plain },
+		       { "METRIC", "metric", plain },
+		       { "GROUPS", "admin_groups", mask },
+		       { "UNRESERVED", "unreserved_bps", rate } } },
+	{ .command = "show counters",
+	  .section = "messages",
+	  .title = "Messages",
+	  .columns = { { "TYPE", "type", plain },
+		       { "RECEIVED", "received", plain },
+		       { "SENT", "sent", plain } } },
+	{ .command = "show counters",
+	  .section = "discards",
+	  .title = "Discarded messages",
+	  .unless_zero = "messages",
+	  .columns = { { "REASON", "reason", plain },
+		       { "MESSAGES", "messages", plain } } },
+	DROPS_VIEW("show counters", "Dropped packets"),
+	{ .command = "show events", .section = "events", .print = print_event },
+	{ .command = "monitor", .section = "events", .print = print_event },
+	{ .command = "check",
+	  .section = "checks",
+	  .is_fault = has_failed,
+	  .print = print_finding },
+	DRAIN_VIEW("show drain"),
+	DRAIN_VIEW("drain"),
 	{ .command = "show bfd",
 	  .section = "sessions",
 	  .when_empty = "There are no BFD sessions.",
@@ -231,12 +424,7 @@ static const struct view views[] = {
 		       { "USERS", "users", plain },
 		       { "HEALTH", "sides", sides },
 		       { "LAST-SWITCH", "history", last_switch } } },
-	{ .command = "show forwarding",
-	  .section = "drops",
-	  .title = "Drops",
-	  .unless_zero = "packets",
-	  .columns = { { "REASON", "reason", plain },
-		       { "PACKETS", "packets", plain } } },
+	DROPS_VIEW("show forwarding", "Drops"),
 	{ .command = "show mirror",
 	  .section = "peers",
 	  .title = "Peers",

@@ -20,6 +20,10 @@ struct view {
 	const char *section;
 	const char *title; /* where a command has several tables */
 	const char *when_empty;
+	bool is_optional; /* with no record, not even its title shows */
+	bool (*is_fault)(const json_t *record); /* for the exit status */
+	/* Prints each record as it comes, in place of a table. */
+	void (*print)(FILE *out, const json_t *record);
 	const char *unless_zero; /* leaves out a record with 0 in this field */
 	/* So many columns before the last show only if an LSP is P2MP. */
 	unsigned int p2mp_columns;

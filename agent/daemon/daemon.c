@@ -434,7 +434,7 @@ static void stop(struct daemon *daemon)
 	if (daemon->namespace_lock >= 0)
 		close(daemon->namespace_lock);
 	config_free(daemon->config);
-	journal_flush(&daemon->journal);
+	journal_close(&daemon->journal);
 }
 
 static void start_watchers(struct daemon *daemon)

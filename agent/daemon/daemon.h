@@ -51,8 +51,4 @@ void daemon_shutdown(struct daemon *daemon);
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
 
-/* show.c: gives NULL after writing to @errors. @name may be NULL. */
-struct listing *show_start(struct daemon *daemon, const char *topic,
-			   const char *name, const struct logger *errors);
-
 #endif

@@ -22,11 +22,18 @@ void journal_flush(struct journal *journal)
 	journal->suppressed = 0;
 }
 
+void journal_close(struct journal *journal)
+{
+	journal_flush(journal);
+	events_free(&journal->events);
+}
+
 void journal_add(struct journal *journal, usec_t now, int level,
 		 const char *text)
 {
 	if (level >= LOG_DEBUG)
 		return;
+	events_add(&journal->events, level, text);
 	if (journal->busy_until >= now + BURST_LINES * LINE_COST) {
 		journal->suppressed++;
 		journal->all_suppressed++;

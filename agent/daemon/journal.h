@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "base/log.h"
+#include "daemon/events.h"
 
 #define JOURNAL_LINES_PER_SECOND 20
 
@@ -15,6 +15,7 @@ struct journal {
 	usec_t busy_until; /* when the lines so far have been paid for */
 	unsigned long suppressed; /* since the last report */
 	unsigned long all_suppressed;
+	struct events events; /* those left out too */
 };
 
 /*
@@ -27,5 +28,7 @@ void journal_add(struct journal *journal, usec_t now, int level,
 void journal_write(void *arg, int level, const char *text);
 /* Reports the lines that were left out, if any. */
 void journal_flush(struct journal *journal);
+/* Flushes it, and frees the events. */
+void journal_close(struct journal *journal);
 
 #endif

@@ -1,61 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "daemon/record.h"
 
-struct member {
-	const char *key;
-	json_t *value;
-};
-
-/* Takes over every value, whatever happens. */
-static json_t *object_of(const struct member *members, size_t n)
-{
-	json_t *object = json_object();
-	int failed = 0;
-
-	for (size_t i = 0; i < n; i++)
-		failed |= json_object_set_new(object, members[i].key,
-					      members[i].value);
-	if (!failed)
-		return object;
-	json_decref(object);
-	return NULL;
-}
-
-#define OBJECT(members) object_of(members, ARRAY_SIZE(members))
-
-/* Interface names can hold any bytes, and JSON cannot. */
-static json_t *text(const char *value)
-{
-	char clean[2 * REASON_SIZE];
-
-	if (!value || !*value)
-		return json_null();
-	snprintf(clean, sizeof(clean), "%s", value);
-	text_sanitize(clean);
-	return json_string(clean);
-}
-
-static json_t *address(const struct addr *addr)
-{
-	return addr_is_set(addr) ? json_string(addr_str(addr)) : json_null();
-}
-
-static json_t *label_or_null(uint32_t label)
-{
-	return label == LABEL_NONE ? json_null() : json_integer(label);
-}
-
-static json_t *id_or_null(uint32_t id)
-{
-	return id ? json_integer(id) : json_null();
-}
-
-static json_t *ms_between(usec_t from, usec_t to)
-{
-	if (from == NEVER || to == NEVER)
-		return json_null();
-	return json_integer((MAX(from, to) - from) / MSEC);
-}
+#include "daemon/fields.h"
 
 /* Adds the fields of @rest to @record, and takes over both. */
 static json_t *joined(json_t *record, json_t *rest)
@@ -98,8 +44,7 @@ static json_t *sub_group_fields(const struct sender *sender)
 	return OBJECT(members);
 }
 
-/* Puts the fields that name an LSP ahead of @rest, which it takes over. */
-static json_t *named(const struct lsp_status *lsp, json_t *rest)
+json_t *record_named(const struct lsp_status *lsp, json_t *rest)
 {
 	const struct lsp_key *key = &lsp->key;
 	const struct member members[] = {
@@ -158,7 +103,7 @@ json_t *record_lsp(const struct lsp_status *lsp)
 		{ "recorded_route", recorded_route(lsp) },
 	};
 
-	return named(lsp, OBJECT(members));
+	return record_named(lsp, OBJECT(members));
 }
 
 json_t *record_fast_reroute(const struct lsp_status *lsp)
@@ -174,12 +119,11 @@ json_t *record_fast_reroute(const struct lsp_status *lsp)
 		{ "merge_point", address(&status->merge_point) },
 	};
 
-	return named(lsp, OBJECT(members));
+	return record_named(lsp, OBJECT(members));
 }
 
-/* The core does not hear of a force or a lock-out, since both can be undone. */
-static struct protection_status under_mode(struct protection_status status,
-					   enum group_mode mode)
+struct protection_status protection_under_mode(struct protection_status status,
+					       enum group_mode mode)
 {
 	if (mode == GROUP_AUTO || status.state == STATE_REPAIRED)
 		return status;
@@ -196,8 +140,8 @@ static struct protection_status under_mode(struct protection_status status,
 json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
 			  usec_t now)
 {
-	const struct protection_status status = under_mode(lsp->protection,
-							   mode);
+	const struct protection_status status =
+		protection_under_mode(lsp->protection, mode);
 	const struct member members[] = {
 		{ "role", text(protection_role_name(status.role)) },
 		{ "state", text(protection_state_name(status.state)) },
@@ -213,7 +157,7 @@ json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
 		{ "restore_in_ms", ms_between(now, status.restore_at) },
 	};
 
-	return named(lsp, OBJECT(members));
+	return record_named(lsp, OBJECT(members));
 }
 
 json_t *record_context(const struct context_status *context)

@@ -13,9 +13,15 @@
 #include "kernel/kernel.h"
 #include "mirror/status.h"
 
+/* The core does not hear of a force or a lock-out, since both can be undone. */
+struct protection_status protection_under_mode(struct protection_status status,
+					       enum group_mode mode);
+
+/* Puts the fields that name an LSP ahead of @rest, which it takes over. */
+json_t *record_named(const struct lsp_status *lsp, json_t *rest);
 json_t *record_lsp(const struct lsp_status *lsp);
-/* @mode is that of the LSP's group, which only the module knows. */
 json_t *record_fast_reroute(const struct lsp_status *lsp);
+/* @mode is that of the LSP's group, which only the module knows. */
 json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
 			  usec_t now);
 /* What the mirror knows of a table, beyond the module's record of it. */

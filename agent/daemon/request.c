@@ -2,10 +2,8 @@
 /* Checks and carries out the requests of the control socket. */
 #include <errno.h>
 
-#include "daemon/daemon.h"
+#include "daemon/show.h"
 #include "kernel/kernel.h"
-
-#define SHOW_PREFIX "show "
 
 struct request {
 	struct daemon *daemon;
@@ -123,6 +121,17 @@ static void reoptimize(const struct request *request)
 	else if (err)
 		refuse(request, "cannot reoptimize %s: %s", name,
 		       strerror(-err));
+}
+
+/* A drain is a listing, since it says what becomes of the LSPs. */
+static void undrain(const struct request *request)
+{
+	struct daemon *daemon = request->daemon;
+
+	if (core_is_draining(daemon->core))
+		log_printf(&daemon->log, LOG_NOTICE,
+			   "the operator ends the drain");
+	core_drain(daemon->core, false);
 }
 
 static bool get_tunnel(const struct request *request,
@@ -263,6 +272,7 @@ static const struct {
 	{ "reload", reload, 0 },
 	{ "shutdown", shut_down, 0 },
 	{ "reoptimize", reoptimize, 0 },
+	{ "undrain", undrain, 0 },
 	{ "add oob-mapping", add_oob_mapping, 0 },
 	{ "remove oob-mapping", remove_oob_mapping, 0 },
 	{ "add context-label", add_label, IN_CONTEXT },
@@ -275,29 +285,40 @@ static const struct {
 	{ "clear", move_group, GROUP_CLEAR },
 };
 
+static bool act(struct request *request, const char *command)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(command, commands[i].name)) {
+			request->variant = commands[i].variant;
+			commands[i].run(request);
+			return true;
+		}
+	}
+	return false;
+}
+
+static struct listing *list(const struct request *request, const char *command)
+{
+	bool named = has(request, "name");
+	char name[LSP_NAME_SIZE];
+
+	if (named && !get_text(request, "name", name, sizeof(name)))
+		return NULL;
+	return show_start(request->daemon, command, named ? name : NULL,
+			  has(request, "per_lsp"), request->errors);
+}
+
 struct listing *request_handle(void *arg, const json_t *fields,
 			       const struct logger *errors)
 {
 	struct request request = { arg, fields, errors, 0 };
-	char command[LSP_NAME_SIZE], name[LSP_NAME_SIZE];
+	char command[LSP_NAME_SIZE];
 
 	if (!get_text(&request, "command", command, sizeof(command)))
 		return NULL;
-	if (!strncmp(command, SHOW_PREFIX, strlen(SHOW_PREFIX))) {
-		bool named = has(&request, "name");
-
-		if (named && !get_text(&request, "name", name, sizeof(name)))
-			return NULL;
-		return show_start(request.daemon, command + strlen(SHOW_PREFIX),
-				  named ? name : NULL, errors);
-	}
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (!strcmp(command, commands[i].name)) {
-			request.variant = commands[i].variant;
-			commands[i].run(&request);
-			return NULL;
-		}
-	}
-	refuse(&request, "this rsvpted has no command \"%s\"", command);
+	if (show_knows(command))
+		return list(&request, command);
+	if (!act(&request, command))
+		refuse(&request, "this rsvpted has no command \"%s\"", command);
 	return NULL;
 }

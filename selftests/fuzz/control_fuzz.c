@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "cli/command.h"
+#include "cli/fields.h"
 #include "cli/reply.h"
 #include "daemon/daemon.h"
 #include "fuzz/fuzz.h"
@@ -44,10 +45,16 @@ static void ask(struct span line)
 {
 	static char reply[SEED_MAX];
 	json_t *request = json_loadb((const char *)line.data, line.len, 0, NULL);
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
 	size_t len = 0;
 	ssize_t got;
+	int fd;
 
+	/* Its reply has no end. */
+	if (field_is(request, "command", "monitor")) {
+		json_decref(request);
+		return;
+	}
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
 	ck_assert(!connect(fd, (struct sockaddr *)&address, sizeof(address)));
 	ck_assert(write(fd, line.data, line.len) >= 0 &&
 		  write(fd, "\n", 1) == 1);
@@ -96,6 +103,8 @@ static void start_router(void)
 static void close_socket(void)
 {
 	control_close(agent.control);
+	ted_source_free(agent.ted_source);
+	events_free(&agent.journal.events);
 	ev_loop_destroy(agent.loop);
 	*strrchr(address.sun_path, '/') = '\0';
 	rmdir(address.sun_path);
@@ -109,6 +118,8 @@ static void open_socket(void)
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s/socket",
 		 folder);
 	agent.loop = ev_loop_new(0);
+	agent.log = fuzz_log;
+	agent.ted_source = ted_source_new(agent.loop, &fuzz_log, NULL, NULL);
 	agent.control = control_open(agent.loop, &fuzz_log, address.sun_path,
 				     request_handle, &agent);
 	ck_assert_ptr_nonnull(agent.control);
@@ -154,6 +165,18 @@ void fuzz_seeds(seed_fn *add)
 		"add export-label 5001 pop",
 		"show mirror",
 		"remove export-label 5001",
+		"show summary",
+		"show neighbor",
+		"show interface state!=up name=l*",
+		"show ted",
+		"show counters",
+		"show events",
+		"drain",
+		"check",
+		"undrain",
+		"metrics per-lsp",
+		"graph",
+		"shutdown",
 	};
 	static const char reply[] =
 		"{\"section\":\"entries\"}\n"

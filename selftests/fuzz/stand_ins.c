@@ -4,6 +4,7 @@
 
 #include "daemon/daemon.h"
 #include "kernel/dump.h"
+#include "kernel/inspect.h"
 #include "kernel/kernel.h"
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
@@ -29,6 +30,37 @@ int dump_next(struct dump *dump, json_t **record)
 
 void dump_close(struct dump *dump)
 {
+}
+
+int inspector_open(struct inspector **result)
+{
+	return -ENOENT;
+}
+
+void inspector_close(struct inspector *inspector)
+{
+}
+
+int inspect_entry(struct inspector *inspector, uint32_t label, uint32_t path,
+		  uint32_t out_label)
+{
+	return -ENOENT;
+}
+
+int inspect_context_entry(struct inspector *inspector, uint32_t context,
+			  uint32_t label, const struct context_target *target)
+{
+	return -ENOENT;
+}
+
+int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
+{
+	return 0;
+}
+
+int inspect_forwarding(int family, const char *interface)
+{
+	return 1;
 }
 
 void daemon_shutdown(struct daemon *daemon)

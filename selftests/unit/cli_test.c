@@ -34,6 +34,8 @@ static const char *const accepted[][2] = {
 	{ "show lsp", "{\"command\":\"show lsp\"}" },
 	{ "SH p gold", "{\"command\":\"show protection\",\"name\":\"gold\"}" },
 	{ "shutdown", "{\"command\":\"shutdown\"}" },
+	{ "sh lsp role!=egress a=",
+	  "{\"command\":\"show lsp\",\"filters\":[\"role!=egress\",\"a=\"]}" },
 	{ "reo 7", "{\"command\":\"reoptimize\",\"name\":\"7\"}" },
 	{ "lock 010", "{\"command\":\"lock-out\",\"group\":10}" },
 	{ "add oob ::1 5 pay ipv6 vrf red",
@@ -61,7 +63,10 @@ static const char *const refused[][2] = {
 	{ "show", "incomplete; expected: protection, fast-reroute, lsp, bfd," },
 	{ "show routes", "unknown word 'routes'; expected: protection," },
 	{ "", "unknown word ''" },
-	{ "show bfd all", "unexpected word 'all'\nusage: rsvpctl show bfd\n" },
+	{ "show bfd all",
+	  "unexpected word 'all'\nusage: rsvpctl show bfd [FIELD=VALUE]...\n" },
+	{ "show bfd =up", "unexpected word '=up'" },
+	{ "reload a=b", "unexpected word 'a=b'" },
 	{ "force", "GROUP is missing" },
 	{ "force -1", "GROUP must be a number" },
 	{ "force 99999999999999999999", "up to ten digits" },
@@ -106,6 +111,25 @@ static const struct {
 	  "a    -     -   -       -     -      -   -    -         -     -          -\n"
 	  "-    -     -   -       -     -      -   -    -         9     2          -\n",
 	  "", STATUS_OK, false },
+	{ "monitor level=error",
+	  SECTION("events") "{}\n" RECORD("\"level\":\"info\"")
+		  RECORD("\"missed\":2") RECORD("\"level\":\"error\""),
+	  "{\"missed\": 2}\n{\"level\": \"error\"}\n",
+	  "rsvpctl: rsvpted hung up before the end of its reply\n",
+	  STATUS_FAILED, true },
+	{ "metrics",
+	  SECTION("sessions")
+		  RECORD("\"peer\":\"a\",\"state\":\"up\",\"downs\":1")
+			  RECORD("\"peer\":\"a\",\"state\":\"up\",\"downs\":2")
+				  OK,
+	  "# HELP rsvp_bfd_up Whether a BFD session is up.\n# TYPE rsvp_bfd_up gauge\n"
+	  "rsvp_bfd_up{peer=\"a\"} 1\n"
+	  "# HELP rsvp_bfd_downs_total Times that a BFD session went down.\n"
+	  "# TYPE rsvp_bfd_downs_total counter\nrsvp_bfd_downs_total{peer=\"a\"} 3\n",
+	  "", STATUS_OK, false },
+	{ "metrics",
+	  SECTION("router") RECORD("\"problems\":0") "{\"ok\":false}\n", "", "",
+	  STATUS_FAILED, false },
 	{ "reload", OK, "{}\n", "", STATUS_OK, true },
 	{ "reload", "{\"error\":\"one\"}\n{\"error\":\"two\"}\n{\"ok\":false}\n",
 	  "", "rsvpctl: one\nrsvpctl: two\n", STATUS_FAILED, false },

@@ -37,6 +37,8 @@ START_TEST(a_flood_is_counted_and_not_written)
 	ck_assert_ptr_nonnull(strstr(
 		text,
 		"1500 messages came too fast to be logged\nrsvpted: error: later\n"));
+	ck_assert_uint_eq(journal.events.count, 4000);
+	journal_close(&journal);
 	fclose(journal.out);
 	free(text);
 }

@@ -1,0 +1,117 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# What an operator looks at and does, against running agents. lib/rsvp.sh draws
+# the network. selftests/sim/operate_test.c has the cases that need no kernel.
+#
+# kernels: 6.12
+
+# shellcheck source=selftests/netns/lib/rsvp.sh
+. "$(dirname "$0")/lib/rsvp.sh"
+
+require mpnl
+
+shared_lab()
+{
+	lab_configs
+	configure r3 "protection { wait-to-restore 1s; }"
+	lab_start
+}
+
+health()
+{
+	exits 0 "192.0.2.3, healthy.*BFD sessions +2 up.*Egress protection +1 protected" ctl r3
+	exits 0 "10.0.31.11 +to-l1 +off +up " ctl r3 show neighbor bfd=up
+	exits 0 "Last error: none.*History:.*tunnel to-site2 is up" ctl r1 show lsp to-site2
+	exits 0 'rsvp_bfd_detect_time_seconds\{[^}]*peer="10.0.31.11"[^}]*\} 0.009900' ctl r3 metrics
+}
+
+check_passes()
+{
+	local name
+
+	for name in "${ROUTERS[@]}"; do
+		ctl "$name" check
+	done >/dev/null
+}
+
+check_finds_settings()
+{
+	ns_sysctl la net.ipv4.conf.to-r3.forwarding=0 net.mpls.platform_labels=900001
+	ns_exec la ip -family mpls route add 900000 dev red
+	exits 3 "forwarding is off on to-r3.*sysctl .*label 900000 and 0 more inside" ctl la check
+	ns_sysctl la net.ipv4.conf.to-r3.forwarding=1 net.mpls.platform_labels=2000
+}
+
+drain()
+{
+	spawn monitor - rsvpctl -s "$WORK/r3.socket" monitor level=warning
+	traffic_start red
+	exits 0 "to-site2 .* ready " ctl l1 show drain
+	exits 0 "to-site2 .* handed-over +192.0.2.12" ctl l1 drain
+	exits 3 ", drained" ctl l1
+	# As in a reboot, whatever still came to l1 would be lost.
+	blackhole l1 to-r3
+	sleep 0.1
+	l1_returns
+	ctl l1 undrain
+	wait_for 20 protection_is r3 protected
+	probe_finish red
+	assert_delivered
+	assert_match "$(<"$WORK/monitor.out")" "^[0-9-]+T[0-9:.]+Z +warning +LSP 1/[0-9]+ .* is repaired"
+}
+
+switch_needs_a_backup()
+{
+	local group
+
+	group=$(ctl r3 show protection | awk 'NR == 2 { print $6 }')
+	assert_ge "$group" 1
+	blackhole la to-r3
+	wait_for 5 protection_is r3 unprotected
+	exits 1 "group $group" ctl r3 switch "$group"
+	vpn_works red
+	ns_exec la nft delete table netdev blackhole
+	wait_until_protected
+	wait_for 60 ctl la check
+}
+
+# From here on the network stays broken.
+check_finds_a_changed_module()
+{
+	local context
+
+	context=$(ctl la --json show context | sed -nE 's/^\{"id": ([0-9]+),.*/\1/p')
+	ns_exec r1 mpnl label-set label "$TUNNEL_LABEL" leg "{" action drop "}"
+	ns_exec r1 mpnl label-set label 5000 leg "{" action drop "}"
+	exits 3 "sends label $TUNNEL_LABEL of LSP to-site2 elsewhere.*has label 5000," ctl r1 check
+	ns_exec la mpnl label-del table "$context" label 1001
+	ns_exec la mpnl label-set table "$context" label 1002 leg "{" action deliver ifindex red "}"
+	exits 3 "lacks label 1001 of 192.0.2.11.*sends label 1002 of" ctl la check
+	ctl l1 add export-label 5000 service green
+	wait_for 5 exits 3 "mirror with 192.0.2.11 is out of step.*green.*unmapped" ctl la check
+}
+
+without_module()
+{
+	exits 3 "ok +module.FAIL +agent: Nothing listens" ctl nobody check
+	defer load_module
+	rmmod mpls_protect
+	wait_for 5 logged r2 "module was unloaded"
+	exits 3 "FAIL +module: .*Fix: modprobe mpls_protect" ctl nobody check
+	exits 3 "FAIL +module: .*Fix: modprobe mpls_protect" ctl r2 check
+	exits 3 "module is not loaded" ctl r2
+	exits 0 "rsvp_module_loaded 0" ctl r2 metrics
+}
+
+setup lab_network
+setup shared_lab
+
+run_case "the router's health, its neighbours, an LSP's history and metrics" health
+run_case "check passes on every healthy router" check_passes
+run_case "check finds forwarding off, and FRR in the label range" check_finds_settings
+run_case "drain and undrain lose nothing, and monitor tells of the switch" drain
+run_case "a switch is refused while the backup is not ready" switch_needs_a_backup
+run_case "check finds entries that the agent did not write, and an unmapped label" check_finds_a_changed_module
+run_case "a missing agent or module is reported" without_module
+finish
