@@ -147,7 +147,7 @@ static void add_sample(json_t *gathered, const struct metric *metric,
 	series = object_at(gathered, metric->name);
 	old = number_of(series, labels);
 	if (is_counter(metric))
-		number = (json_int_t)((uint64_t)old + (uint64_t)number);
+		__builtin_add_overflow(old, number, &number);
 	json_object_set_new(series, labels, json_integer(MAX(old, number)));
 }
 

@@ -258,7 +258,7 @@ static void move_group(const struct request *request)
 				   request->variant, why);
 	if (err == -ENOENT)
 		refuse(request,
-		       "there is no group %u; \"show protection\" lists them",
+		       "there is no group %u; \"show protection\" lists one for each LSP whose backup is ready",
 		       id);
 	else if (err)
 		refuse(request, "group %u: %s", id, why);

@@ -69,7 +69,7 @@ switch_needs_a_backup()
 	assert_ge "$group" 1
 	blackhole la to-r3
 	wait_for 5 protection_is r3 unprotected
-	exits 1 "group $group" ctl r3 switch "$group"
+	exits 1 "group $group.*backup is ready" ctl r3 switch "$group"
 	vpn_works red
 	ns_exec la nft delete table netdev blackhole
 	wait_until_protected
