@@ -55,7 +55,7 @@ r3_boots()
 
 	mkdir -p "$UNITS/rsvpted.service.d" /etc/rsvpted
 	cp "$ROOT/lib/systemd/system/rsvpted.service" "$UNITS"
-	printf '[Service]\nType=exec\nStandardOutput=append:%s\n' "$WORK/r3.err" \
+	printf '[Service]\nStandardOutput=append:%s\n' "$WORK/r3.err" \
 		>"$UNITS/rsvpted.service.d/log.conf"
 	for target in default sysinit basic; do
 		printf '[Unit]\nDefaultDependencies=no\n' >"$UNITS/$target.target"
@@ -94,6 +94,11 @@ reload_reports_errors()
 	r3_systemctl -q is-active rsvpted
 }
 
+service_has_ended()
+{
+	assert_eq "$(r3_systemctl is-active rsvpted)" inactive "the service"
+}
+
 packages()
 {
 	local link
@@ -112,6 +117,8 @@ packages()
 		capture_stop "r3-$link"
 		cp "$WORK/r3-$link.pcap" "$CAPTURES"
 	done
+	rsvpctl shutdown
+	wait_for 10 service_has_ended
 }
 
 make_install()
