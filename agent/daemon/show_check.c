@@ -76,34 +76,37 @@ static int check_interface(struct show *show, struct finding *finding)
 	return 1;
 }
 
-static int check_ipv4_forwarding(struct show *show, struct finding *finding)
+static int check_ipv6_forwarding(struct show *show, struct finding *finding)
+{
+	int forwards = 1;
+
+	if (addr_is_set(&core_settings(show->daemon->core)->router_ipv6))
+		forwards = inspect_forwarding(AF_INET6, NULL);
+	if (!forwards) {
+		problem(finding, "IPv6 forwarding is off.");
+		fix(finding, "sysctl net.ipv6.conf.all.forwarding=1");
+	}
+	return MIN(forwards, 0);
+}
+
+static int check_forwarding(struct show *show, struct finding *finding)
 {
 	struct interface_status interface;
 	const char *name;
+	int forwards = 1;
 
 	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
-		return 0;
+		return check_ipv6_forwarding(show, finding);
 	name = interface.settings->name;
-	if (runs_rsvp(show, interface.state, AF_INET) &&
-	    !inspect_forwarding(AF_INET, name)) {
+	if (runs_rsvp(show, interface.state, AF_INET))
+		forwards = inspect_forwarding(AF_INET, name);
+	if (!forwards) {
 		problem(finding, "IPv4 forwarding is off on %s.", name);
 		fix(finding,
 		    "sysctl net.ipv4.ip_forward=1 net/ipv4/conf/%s/forwarding=1",
 		    name);
 	}
-	return 1;
-}
-
-static int check_forwarding(struct show *show, struct finding *finding)
-{
-	if (check_ipv4_forwarding(show, finding))
-		return 1;
-	if (addr_is_set(&core_settings(show->daemon->core)->router_ipv6) &&
-	    !inspect_forwarding(AF_INET6, NULL)) {
-		problem(finding, "IPv6 forwarding is off.");
-		fix(finding, "sysctl net.ipv6.conf.all.forwarding=1");
-	}
-	return 0;
+	return forwards < 0 ? forwards : 1;
 }
 
 static int check_mtu(struct show *show, struct finding *finding)
