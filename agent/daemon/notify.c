@@ -56,8 +56,8 @@ void notify_reloading(const struct logger *log)
 {
 	char text[64];
 
-	snprintf(text, sizeof(text), "RELOADING=1\nMONOTONIC_USEC=%" PRIu64 "\n",
-		 clock_now());
+	snprintf(text, sizeof(text),
+		 "RELOADING=1\nMONOTONIC_USEC=%" PRIu64 "\n", clock_now());
 	notify(log, text);
 }
 

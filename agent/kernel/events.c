@@ -143,8 +143,8 @@ int events_resync(struct kernel *kernel)
 	result = module_walk(kernel, MPLS_PROTECT_CMD_GROUP_GET, group_event,
 			     NULL);
 	if (!result)
-		result = module_walk(kernel, MPLS_PROTECT_CMD_BFD_GET, bfd_event,
-				     NULL);
+		result = module_walk(kernel, MPLS_PROTECT_CMD_BFD_GET,
+				     bfd_event, NULL);
 	kernel->module_stale = result && result != -ENOENT;
 	if (result == -ENOENT) {
 		kernel_lose_module(kernel);

@@ -53,9 +53,9 @@ static int inherit_path(struct kernel *kernel, struct attrs attrs, void *arg)
 	if (labels && nla_len(labels) > (int)sizeof(path.labels))
 		path = (struct dp_path){ .id = path.id };
 	else if (labels)
-		path.n_labels =
-			nla_memcpy(path.labels, labels, nla_len(labels)) /
-			sizeof(path.labels[0]);
+		path.n_labels = nla_memcpy(path.labels, labels,
+					   nla_len(labels)) /
+				sizeof(path.labels[0]);
 	return outcome(kernel, core_inherit_path(heirs->core, &path), "path",
 		       path.id);
 }

@@ -86,8 +86,8 @@ static int find_entry(struct kernel *kernel, struct feeder *feeder)
 int leftover_add_route(struct kernel *kernel, const struct prefix *prefix,
 		       uint32_t label)
 {
-	return add_feeder(kernel,
-			  &(struct feeder){ .label = label, .prefix = *prefix });
+	return add_feeder(kernel, &(struct feeder){ .label = label,
+						    .prefix = *prefix });
 }
 
 static int add_binding(struct kernel *kernel, struct attrs head, void *arg)
@@ -112,8 +112,8 @@ int leftovers_read(struct kernel *kernel)
 	int err = routes_inherit(kernel);
 
 	if (!err)
-		err = module_walk(kernel, MPLS_PROTECT_CMD_HEAD_GET, add_binding,
-				  NULL);
+		err = module_walk(kernel, MPLS_PROTECT_CMD_HEAD_GET,
+				  add_binding, NULL);
 	for (size_t i = 0; i < kernel->n_feeders && !err; i++)
 		err = find_entry(kernel, &kernel->feeders[i]);
 	if (kernel->n_feeders)

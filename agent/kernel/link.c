@@ -190,7 +190,8 @@ static bool is_configured(const struct kernel *kernel, const char *name)
 static void follow_configuration(struct kernel *kernel, struct link *link)
 {
 	struct link_state *state = &link->state;
-	bool wanted = module_is_loaded(kernel) && !state->in_vrf && state->kind != LINK_VRF &&
+	bool wanted = module_is_loaded(kernel) && !state->in_vrf &&
+		      state->kind != LINK_VRF &&
 		      is_configured(kernel, state->interface.name);
 
 	if (wanted == state->rsvp)

@@ -221,9 +221,9 @@ int routes_move(struct kernel *kernel, int ifindex)
 		if (!route->n_labels)
 			continue;
 		err = write_route(kernel, route,
-				      same_key && ifindex != old_ifindex ?
-					      NLM_F_REPLACE :
-					      NLM_F_EXCL);
+				  same_key && ifindex != old_ifindex ?
+					  NLM_F_REPLACE :
+					  NLM_F_EXCL);
 		if (same_key && err == -EEXIST)
 			continue;
 		if (!same_key)
@@ -279,8 +279,8 @@ static uint32_t read_label(const struct nlmsghdr *message)
 
 static int inherit_route(void *arg, const struct nlmsghdr *message)
 {
-	uint32_t metric =
-		rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg), RTA_PRIORITY));
+	uint32_t metric = rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg),
+					     RTA_PRIORITY));
 	struct kernel *kernel = arg;
 	struct tunnel_route *route;
 	struct prefix prefix;
@@ -297,6 +297,7 @@ static int inherit_route(void *arg, const struct nlmsghdr *message)
 	if (!route)
 		return -ENOMEM;
 	route->inherited_metric = metric;
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return leftover_add_route(kernel, &prefix, read_label(message));
 }
 

@@ -36,9 +36,11 @@ static void restart_la(void)
 
 		for (uint32_t i = 0; entries && i <= HIGHEST_LABEL; i++)
 			if (entries[i].present)
-				ck_assert(!mirror_inherit_label(
-					la.mirror, now, id, i,
-					entries[i].target.cookie));
+				ck_assert(!mirror_inherit_label(la.mirror, now,
+								id, i,
+								entries[i]
+									.target
+									.cookie));
 	}
 	settle();
 }
@@ -223,8 +225,10 @@ START_TEST(cookies_never_change)
 	const struct session backup = backup_lsp(1);
 
 	ck_assert_uint_eq(cookie_of_meaning(&red), 0x82fa4c50f396e5);
-	ck_assert_uint_eq(cookie_of_space(&from_l1.address, false), 0x2044cdbd0a3dfad6);
-	ck_assert_uint_eq(cookie_of_backup_lsp(&from_l1.address, &backup), 0x60aa78cfe6149000);
+	ck_assert_uint_eq(cookie_of_space(&from_l1.address, false),
+			  0x2044cdbd0a3dfad6);
+	ck_assert_uint_eq(cookie_of_backup_lsp(&from_l1.address, &backup),
+			  0x60aa78cfe6149000);
 }
 END_TEST
 
