@@ -5,6 +5,8 @@
 
 #include "source.h"
 
+#define MPP_BFD_PORT 3784 /* single-hop: RFC 5881 section 4 */
+
 int mpp_bfd_net_init(struct mpp_net *mn);
 /* Follows mpp_bfd_flush() and a grace period. */
 void mpp_bfd_net_exit(struct mpp_net *mn);

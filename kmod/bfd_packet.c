@@ -19,7 +19,6 @@
 #include "stack.h"
 
 /* RFC 5881 section 4 and RFC 5883 section 5. */
-#define SINGLE_HOP_PORT 3784
 #define MULTIHOP_PORT 4784
 #define FIRST_SOURCE_PORT 49152
 #define SOURCE_PORTS 16384
@@ -52,7 +51,7 @@ struct arrival {
 
 static __be16 port_of(bool multihop)
 {
-	return multihop ? htons(MULTIHOP_PORT) : htons(SINGLE_HOP_PORT);
+	return multihop ? htons(MULTIHOP_PORT) : htons(MPP_BFD_PORT);
 }
 
 static __sum16 udp_checksum(const struct mpp_addr *from,
@@ -135,8 +134,7 @@ static struct mpp_bfd *find_session(struct mpp_net *mn,
 	return rhashtable_lookup(&mn->sessions_by_ends, ends, by_ends);
 }
 
-static noinline bool receive(struct mpp_net *mn, struct sk_buff *skb,
-			     bool multihop)
+bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
 {
 	struct mpp_bfd_packet packet;
 	struct arrival arrival;
@@ -170,32 +168,13 @@ static noinline bool receive(struct mpp_net *mn, struct sk_buff *skb,
 	return true;
 }
 
-/* Other traffic pays for this alone. What is unusual is left to the full checks. */
-static bool is_surely_other(const struct sk_buff *skb, bool multihop)
-{
-	const struct ipv6hdr *ip6 = (const struct ipv6hdr *)skb->data;
-	const struct iphdr *ip4 = (const struct iphdr *)skb->data;
-	bool is_ipv4 = skb->protocol == htons(ETH_P_IP);
-	unsigned int offset = is_ipv4 ? sizeof(*ip4) : sizeof(*ip6);
-
-	if (skb_headlen(skb) < offset + sizeof(struct udphdr) ||
-	    (is_ipv4 && ip4->ihl != 5))
-		return false;
-	return (is_ipv4 ? ip4->protocol : ip6->nexthdr) != IPPROTO_UDP ||
-	       ((const struct udphdr *)(skb->data + offset))->dest !=
-		       port_of(multihop);
-}
-
-bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
-{
-	return !is_surely_other(skb, multihop) && receive(mn, skb, multihop);
-}
-
 static unsigned int local_in(void *priv, struct sk_buff *skb,
 			     const struct nf_hook_state *state)
 {
 	bool taken;
 
+	if (mpp_is_surely_other(skb, MULTIHOP_PORT, MULTIHOP_PORT))
+		return NF_ACCEPT;
 	/* A packet that a queueing firewall has accepted comes in process context. */
 	local_bh_disable();
 	taken = mpp_bfd_receive(mpp_net(state->net), skb, true);

@@ -12,6 +12,7 @@
 #include <net/route.h>
 #include <net/xfrm.h>
 
+#include "echo.h"
 #include "forward.h"
 #include "head.h"
 #include "icmp.h"
@@ -39,6 +40,24 @@ static bool may_loop(const struct mpp_cursor *at, const struct sk_buff *skb,
 {
 	return at->context && enters_lsp(dst) &&
 	       !mpp_icmp_may_return(at->pass->mn, skb);
+}
+
+static bool ipv4_is_martian(const struct iphdr *ip)
+{
+	return ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
+	       ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
+	       ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
+	       ipv4_is_lbcast(ip->daddr) || ipv4_is_local_multicast(ip->daddr);
+}
+
+static bool ipv6_is_martian(const struct ipv6hdr *ip)
+{
+	int types = ipv6_addr_type(&ip->saddr) | ipv6_addr_type(&ip->daddr);
+	int local = IPV6_ADDR_LOOPBACK | IPV6_ADDR_LINKLOCAL;
+
+	if (likely(!(types & (local | IPV6_ADDR_MAPPED))))
+		return false;
+	return types & local || mpp_has_echo_address(ip, htons(ETH_P_IPV6));
 }
 
 static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
@@ -85,11 +104,6 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	struct fib_result result;
 	int err;
 
-	if (ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
-	    ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
-	    ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
-	    ipv4_is_lbcast(ip->daddr) || ipv4_is_local_multicast(ip->daddr))
-		return MPLS_PROTECT_DROP_MARTIAN;
 	if (!in_dev)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
@@ -125,9 +139,6 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 	const struct fib6_info *from;
 	struct dst_entry *dst;
 
-	if ((ipv6_addr_type(&ip->saddr) | ipv6_addr_type(&ip->daddr)) &
-	    (IPV6_ADDR_LOOPBACK | IPV6_ADDR_LINKLOCAL))
-		return MPLS_PROTECT_DROP_MARTIAN;
 	if (!ipv6_mod_enabled())
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 	if (ipv6_addr_is_multicast(&ip->daddr))
@@ -203,14 +214,25 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	struct net_device *dev = arrival_device(at, leg, skb);
 	bool same_device = dev == skb->dev;
 	enum mpls_protect_drop verdict;
+	const void *header;
 	__be16 protocol;
 
 	if (unlikely(!dev || !netif_running(dev)))
-		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+		return mpp_echo_or_drop(at, leg, skb,
+					MPLS_PROTECT_DROP_PATH_DOWN);
 	if (unlikely(!at->ttl))
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
 	protocol = mpp_payload_check(at, leg, skb);
-	if (!protocol || !arrive(at, skb, dev, protocol))
+	if (!protocol)
+		return;
+	header = skb->data + at->used * MPLS_HLEN;
+	if (unlikely(protocol == htons(ETH_P_IP) ? ipv4_is_martian(header) :
+						   ipv6_is_martian(header))) {
+		if (!mpp_echo_take(at, leg, skb))
+			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MARTIAN);
+		return;
+	}
+	if (!arrive(at, skb, dev, protocol))
 		return;
 
 	/* IP forwarding counts this hop, and answers if the TTL runs out. */

@@ -19,6 +19,8 @@
  * @from_head: the packet came from an lsp device, not from a link
  * @handed_back: @original is ready for the kernel's own receive path
  * @cutting: fragments are being sent
+ * @is_probe: the packet is the agent's own echo request
+ * @is_reported: one copy has been taken as an echo request
  */
 struct mpp_pass {
 	struct mpp_net *mn;
@@ -27,6 +29,8 @@ struct mpp_pass {
 	bool from_head;
 	bool handed_back;
 	bool cutting;
+	bool is_probe;
+	bool is_reported;
 };
 
 /**
@@ -60,6 +64,8 @@ static inline void mpp_cursor_drop(const struct mpp_cursor *at,
 bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb);
 /* For a labelled packet from an lsp device. This and all below consume @skb. */
 void mpp_inject(struct mpp_net *mn, struct sk_buff *skb);
+void mpp_run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		 struct sk_buff *skb);
 
 /* transmit.c: a forward or neighbor leg. */
 void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,

@@ -4,6 +4,7 @@
 #include <net/ipv6.h>
 #include <net/rtnetlink.h>
 
+#include "echo.h"
 #include "forward.h"
 #include "head.h"
 #include "netlink.h"
@@ -67,23 +68,29 @@ static enum mpls_protect_drop push_bound_labels(struct sk_buff *skb,
 }
 
 /* The kernel's encapsulation leaves the traffic class zero. */
-static bool set_traffic_class(struct sk_buff *skb)
+static enum mpls_protect_drop admit_payload(struct sk_buff *skb)
 {
 	unsigned int i, depth = mpp_stack_depth(skb);
 	__be16 protocol = depth ? mpp_ip_protocol(skb, depth * MPLS_HLEN) : 0;
-	u32 tc = protocol ? mpp_ip_tc(skb->data + depth * MPLS_HLEN, protocol) :
-			    0;
+	const void *header = skb->data + depth * MPLS_HLEN;
+	u32 tc;
 
+	if (!protocol)
+		return MPLS_PROTECT_DROP_COUNT;
+	/* Inside the LSP, nothing tells a customer's echo request from ours. */
+	if (unlikely(mpp_has_echo_address(header, protocol)))
+		return MPLS_PROTECT_DROP_MARTIAN;
+	tc = mpp_ip_tc(header, protocol);
 	if (!tc)
-		return true;
+		return MPLS_PROTECT_DROP_COUNT;
 	if (skb_ensure_writable(skb, depth * MPLS_HLEN))
-		return false;
+		return MPLS_PROTECT_DROP_NO_MEMORY;
 	for (i = 0; i < depth; i++)
 		if (!mpp_lse_tc(mpp_lse_get(skb, i)))
 			mpp_lse_set(skb, i,
 				    mpp_lse_get(skb, i) |
 					    tc << MPLS_LS_TC_SHIFT);
-	return true;
+	return MPLS_PROTECT_DROP_COUNT;
 }
 
 /*
@@ -123,8 +130,8 @@ static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 	}
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
 		refusal = push_bound_labels(skb, binding_read(head));
-	if (refusal == MPLS_PROTECT_DROP_COUNT && !set_traffic_class(skb))
-		refusal = MPLS_PROTECT_DROP_NO_MEMORY;
+	if (refusal == MPLS_PROTECT_DROP_COUNT)
+		refusal = admit_payload(skb);
 	if (refusal != MPLS_PROTECT_DROP_COUNT) {
 		dev_core_stats_tx_dropped_inc(dev);
 		mpp_drop(mn, skb, refusal);

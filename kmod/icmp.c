@@ -14,6 +14,7 @@
 #include <net/ip.h>
 #include <net/ip6_checksum.h>
 
+#include "echo.h"
 #include "head.h"
 #include "icmp.h"
 #include "stack.h"
@@ -216,6 +217,9 @@ static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 	if (!protocol ||
 	    !(protocol == htons(ETH_P_IP) ? may_answer_ipv4(cause, offset) :
 					    may_answer_ipv6(cause, offset)))
+		return;
+	/* The error would carry an echo request on, perhaps into a VRF. */
+	if (mpp_has_echo_address(cause->data + offset, protocol))
 		return;
 	if (!__ratelimit(&at.pass->mn->icmp_limit))
 		return;

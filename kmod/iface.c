@@ -4,10 +4,12 @@
 #include <linux/netfilter.h>
 
 #include "bfd.h"
+#include "echo.h"
 #include "forward.h"
 #include "head.h"
 #include "iface.h"
 #include "netlink.h"
+#include "stack.h"
 
 /* Late, so that the operator's own ingress filters see the packets first. */
 #define MPP_HOOK_PRIORITY (INT_MAX - 1)
@@ -18,6 +20,13 @@ struct mpp_iface {
 	bool bfd_only;
 	struct rcu_head rcu;
 };
+
+static noinline bool take_unlabelled(const struct mpp_iface *iface,
+				     struct sk_buff *skb)
+{
+	return mpp_bfd_receive(iface->mn, skb, false) ||
+	       (!READ_ONCE(iface->bfd_only) && mpp_echo_receive(iface->mn, skb));
+}
 
 static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 			       const struct nf_hook_state *state)
@@ -35,7 +44,8 @@ static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 		break;
 	case htons(ETH_P_IP):
 	case htons(ETH_P_IPV6):
-		if (mpp_bfd_receive(iface->mn, skb, false))
+		if (!mpp_is_surely_other(skb, MPP_BFD_PORT, MPP_ECHO_PORT) &&
+		    take_unlabelled(iface, skb))
 			return NF_STOLEN;
 		break;
 	}

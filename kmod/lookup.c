@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From a label to its entry, and from there to every active leg. */
+#include "echo.h"
 #include "entry.h"
 #include "forward.h"
 #include "group.h"
@@ -70,8 +71,14 @@ static __always_inline void run_leg(const struct mpp_cursor *at,
 		mpp_deliver(at, leg, skb);
 		break;
 	default:
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_DROP_LEG);
+		mpp_echo_or_drop(at, leg, skb, MPLS_PROTECT_DROP_DROP_LEG);
 	}
+}
+
+void mpp_run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		 struct sk_buff *skb)
+{
+	run_leg(at, leg, skb);
 }
 
 static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
@@ -139,7 +146,7 @@ static void run_default(const struct mpp_cursor *at, struct sk_buff *skb)
 	}
 	service = rcu_dereference(at->context->fallback);
 	if (!service) {
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_DEFAULT);
+		mpp_echo_or_drop(at, NULL, skb, MPLS_PROTECT_DROP_NO_DEFAULT);
 		return;
 	}
 	/* Tables that are being rearranged can look like a cycle to one packet. */
@@ -181,7 +188,8 @@ static void look_up_next(const struct mpp_cursor *from,
 		/* The label is another router's. No other table may interpret it. */
 		if (!mpp_label_is_explicit_null(mpp_lse_label(lse))) {
 			this_cpu_inc(context->counters->misses);
-			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_CONTEXT_MISS);
+			return mpp_echo_or_drop(&at, NULL, skb,
+						MPLS_PROTECT_DROP_CONTEXT_MISS);
 		}
 		use_label(&at, lse);
 	}

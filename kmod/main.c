@@ -4,6 +4,7 @@
 #include <net/rtnetlink.h>
 
 #include "bfd.h"
+#include "echo.h"
 #include "entry.h"
 #include "group.h"
 #include "head.h"
@@ -153,6 +154,7 @@ static int __net_init mpp_net_init(struct net *net)
 	mutex_init(&mn->lock);
 	spin_lock_init(&mn->switch_lock);
 	mpp_icmp_net_init(mn);
+	mpp_echo_net_init(mn);
 	mpp_path_net_init(mn);
 
 	mn->drops = alloc_percpu_gfp(struct mpp_drops, GFP_KERNEL_ACCOUNT);

@@ -54,6 +54,7 @@ struct mpp_drops {
  *	state of groups; taken with bottom halves off
  * @icmp_limit: paces ICMP errors
  * @icmp_return_limit: paces those that go from a context table into an LSP
+ * @echo_limit: paces the echo requests that go to the agent
  * @resolve_work: keeps the gateways of paths resolved
  */
 struct mpp_net {
@@ -78,6 +79,7 @@ struct mpp_net {
 	spinlock_t switch_lock; /* see above */
 	struct ratelimit_state icmp_limit;
 	struct ratelimit_state icmp_return_limit;
+	struct ratelimit_state echo_limit;
 	struct delayed_work resolve_work;
 };
 

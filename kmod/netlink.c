@@ -9,6 +9,12 @@
 /* The largest event is a group with every monitor and a full history. */
 #define MPP_EVENT_SIZE 1600
 
+/* Apart, so that a flood of echo requests cannot cost a listener a switch. */
+enum {
+	GROUP_EVENTS,
+	GROUP_ECHO,
+};
+
 static struct genl_family mpp_family;
 
 /* Once the family is gone, its multicast group may belong to another. */
@@ -216,27 +222,39 @@ int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb,
 	return err ? skb->len ?: err : 0;
 }
 
-void mpp_nl_notify(struct mpp_net *mn, u8 cmd, mpp_fill_t *fill, void *object)
+static void notify(struct mpp_net *mn, unsigned int group, size_t size, u8 cmd,
+		   mpp_fill_t *fill, void *object)
 {
 	struct sk_buff *skb;
 
 	rcu_read_lock();
 	if (!READ_ONCE(mpp_events_on) ||
-	    !genl_has_listeners(&mpp_family, mn->net, 0))
+	    !genl_has_listeners(&mpp_family, mn->net, group))
 		goto out;
 
-	skb = genlmsg_new(MPP_EVENT_SIZE, GFP_ATOMIC | __GFP_NOWARN);
+	skb = genlmsg_new(size, GFP_ATOMIC | __GFP_NOWARN);
 	if (skb &&
 	    !fill_message(skb, genlmsg_put(skb, 0, 0, &mpp_family, 0, cmd),
 			  fill, object)) {
-		genlmsg_multicast_netns(&mpp_family, mn->net, skb, 0, 0,
+		genlmsg_multicast_netns(&mpp_family, mn->net, skb, 0, group,
 					GFP_ATOMIC);
 	} else {
 		nlmsg_free(skb);
-		genl_set_err(&mpp_family, mn->net, 0, 0, -ENOBUFS);
+		genl_set_err(&mpp_family, mn->net, 0, group, -ENOBUFS);
 	}
 out:
 	rcu_read_unlock();
+}
+
+void mpp_nl_notify(struct mpp_net *mn, u8 cmd, mpp_fill_t *fill, void *object)
+{
+	notify(mn, GROUP_EVENTS, MPP_EVENT_SIZE, cmd, fill, object);
+}
+
+void mpp_nl_notify_echo(struct mpp_net *mn, size_t size, mpp_fill_t *fill,
+			void *object)
+{
+	notify(mn, GROUP_ECHO, size, MPLS_PROTECT_CMD_ECHO_NTF, fill, object);
 }
 
 static int mpp_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
@@ -253,7 +271,8 @@ static void mpp_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 }
 
 static const struct genl_multicast_group mpp_mcgrps[] = {
-	{ .name = MPLS_PROTECT_MCGRP_EVENTS },
+	[GROUP_EVENTS] = { .name = MPLS_PROTECT_MCGRP_EVENTS },
+	[GROUP_ECHO] = { .name = MPLS_PROTECT_MCGRP_ECHO },
 };
 
 static struct genl_family mpp_family __ro_after_init = {

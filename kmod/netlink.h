@@ -93,6 +93,8 @@ int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb,
  * be called from a softirq or under a spinlock.
  */
 void mpp_nl_notify(struct mpp_net *mn, u8 cmd, mpp_fill_t *fill, void *object);
+void mpp_nl_notify_echo(struct mpp_net *mn, size_t size, mpp_fill_t *fill,
+			void *object);
 
 int mpp_nl_register(void);
 void mpp_nl_unregister(void);

@@ -152,6 +152,12 @@ static const struct nla_policy head_get_policy[MPLS_PROTECT_A_HEAD_MAX + 1] = {
 	[MPLS_PROTECT_A_HEAD_IFINDEX] = { .type = NLA_U32 },
 };
 
+static const struct nla_policy echo_send_policy[MPLS_PROTECT_A_ECHO_MAX + 1] = {
+	[MPLS_PROTECT_A_ECHO_PACKET] = { .type = NLA_BINARY },
+	[MPLS_PROTECT_A_ECHO_PATH] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_ECHO_TABLE] = { .type = NLA_U32 },
+};
+
 const struct genl_ops mpp_ops[] = {
 	{
 		.cmd = MPLS_PROTECT_CMD_IFACE_SET,
@@ -323,6 +329,13 @@ const struct genl_ops mpp_ops[] = {
 		.doit = mpp_flush_doit,
 		.flags = GENL_UNS_ADMIN_PERM,
 	},
+	{
+		.cmd = MPLS_PROTECT_CMD_ECHO_SEND,
+		.doit = mpp_echo_send_doit,
+		.policy = echo_send_policy,
+		.maxattr = MPLS_PROTECT_A_ECHO_MAX,
+		.flags = GENL_UNS_ADMIN_PERM,
+	},
 };
 
 const char *const mpp_drop_names[] = {
@@ -350,4 +363,5 @@ const char *const mpp_drop_names[] = {
 	[MPLS_PROTECT_DROP_BFD_TTL] = "bfd-ttl",
 	[MPLS_PROTECT_DROP_BFD_AUTH] = "bfd-auth",
 	[MPLS_PROTECT_DROP_BFD_TRANSMIT] = "bfd-transmit",
+	[MPLS_PROTECT_DROP_ECHO_RATE] = "echo-rate",
 };

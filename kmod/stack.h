@@ -6,6 +6,7 @@
 #include <linux/ip.h>
 #include <linux/ipv6.h>
 #include <linux/mpls.h>
+#include <linux/udp.h>
 #include <net/dsfield.h>
 #include <net/mpls.h>
 
@@ -82,6 +83,26 @@ static inline __be16 mpp_ip_protocol(struct sk_buff *skb, unsigned int offset)
 	    pskb_may_pull(skb, offset + sizeof(struct ipv6hdr)))
 		return htons(ETH_P_IPV6);
 	return 0;
+}
+
+/*
+ * Whether an unlabelled packet is plainly for neither UDP port. Other traffic
+ * pays for this alone. What is unusual is left to the full checks.
+ */
+static __always_inline bool mpp_is_surely_other(const struct sk_buff *skb,
+						u16 port, u16 other_port)
+{
+	const struct ipv6hdr *ip6 = (const struct ipv6hdr *)skb->data;
+	const struct iphdr *ip4 = (const struct iphdr *)skb->data;
+	bool is_ipv4 = skb->protocol == htons(ETH_P_IP);
+	unsigned int offset = is_ipv4 ? sizeof(*ip4) : sizeof(*ip6);
+	const struct udphdr *udp = (const struct udphdr *)(skb->data + offset);
+
+	if (skb_headlen(skb) < offset + sizeof(*udp) ||
+	    (is_ipv4 ? ip4->ihl != 5 : ip6->nexthdr == IPPROTO_HOPOPTS))
+		return false;
+	return (is_ipv4 ? ip4->protocol : ip6->nexthdr) != IPPROTO_UDP ||
+	       (udp->dest != htons(port) && udp->dest != htons(other_port));
 }
 
 /* The traffic class for an IP header is the class selector of its DSCP. */

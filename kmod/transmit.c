@@ -2,6 +2,7 @@
 /* Legs that send a packet to a next hop: its new labels, its TTL and its size. */
 #include <net/gso.h>
 
+#include "echo.h"
 #include "forward.h"
 #include "icmp.h"
 #include "path.h"
@@ -25,7 +26,7 @@ __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	__be16 protocol;
 
 	if (unlikely(!at->bottom)) {
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_BOTTOM);
+		mpp_echo_or_drop(at, leg, skb, MPLS_PROTECT_DROP_NOT_BOTTOM);
 		return 0;
 	}
 	protocol = mpp_ip_protocol(skb, at->used * MPLS_HLEN);
@@ -34,7 +35,9 @@ __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		      protocol != htons(ETH_P_IP)) ||
 		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV6 &&
 		      protocol == htons(ETH_P_IP)))) {
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);
+		/* An echo request has the family of the signalling. */
+		if (!mpp_echo_take(at, leg, skb))
+			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);
 		return 0;
 	}
 	return protocol;
@@ -47,9 +50,12 @@ static u8 outgoing_ttl(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	u8 ttl = at->ttl;
 
 	if (leg->action == MPLS_PROTECT_ACTION_NEIGHBOR) {
-		u8 ip_ttl = mpp_ip_ttl(skb->data + at->used * MPLS_HLEN,
-				       protocol);
+		const void *header = skb->data + at->used * MPLS_HLEN;
+		u8 ip_ttl = mpp_ip_ttl(header, protocol);
 
+		/* Not every router gives its echo requests a TTL of 1. */
+		if (unlikely(mpp_has_echo_address(header, protocol)))
+			return 0;
 		ttl = at->pipe ? ip_ttl : min(ttl, ip_ttl);
 	}
 	/* At the head end, IP forwarding has counted this hop already. */
@@ -100,6 +106,24 @@ static unsigned int exposed_length(__be16 protocol)
 	return protocol ? sizeof(struct iphdr) : 0;
 }
 
+static noinline void lose_path(const struct mpp_cursor *at,
+			       const struct mpp_leg *leg, struct sk_buff *skb)
+{
+	if (leg->action == MPLS_PROTECT_ACTION_NEIGHBOR)
+		mpp_echo_or_drop(at, leg, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+	else
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+}
+
+static noinline void expire(const struct mpp_cursor *at,
+			    const struct mpp_leg *leg, struct sk_buff *skb)
+{
+	if (mpp_echo_take(at, leg, skb))
+		return;
+	mpp_icmp_expired(at, leg, skb);
+	mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
+}
+
 void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		  struct sk_buff *skb)
 {
@@ -113,7 +137,7 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	u8 ttl;
 
 	if (unlikely(!dev))
-		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+		return lose_path(at, leg, skb);
 	if (unlikely(to_neighbor && pushed))
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_LABELLED_PATH);
 
@@ -128,10 +152,8 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MALFORMED);
 
 	ttl = outgoing_ttl(at, leg, skb, exposed);
-	if (unlikely(!ttl)) {
-		mpp_icmp_expired(at, leg, skb);
-		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
-	}
+	if (unlikely(!ttl))
+		return expire(at, leg, skb);
 	room = max(min(READ_ONCE(dev->mtu), leg->mtu) + popped, pushed) - pushed;
 	if (unlikely(!fits(skb, room)))
 		return mpp_oversize(at, leg, skb, room);

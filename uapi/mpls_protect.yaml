@@ -155,6 +155,7 @@ definitions:
       - {name: bfd-ttl, doc: A BFD packet came from too far away.}
       - {name: bfd-auth, doc: A BFD packet failed authentication.}
       - {name: bfd-transmit, doc: A BFD packet could not be sent.}
+      - {name: echo-rate, doc: MPLS echo requests came faster than they are reported.}
 
 attribute-sets:
   - name: iface
@@ -346,6 +347,36 @@ attribute-sets:
     attributes:
       - {name: drop, type: nest, nested-attributes: drop, multi-attr: true}
       - {name: usage, type: nest, nested-attributes: usage, multi-attr: true}
+  - name: hop
+    doc: What one leg does, with its path spelled out.
+    attributes:
+      - {name: action, type: u32, enum: action}
+      - {name: ifindex, type: u32, doc: "The path's device, or the one that a deliver leg names."}
+      - {name: gateway, type: binary, display-hint: ipv4-or-v6}
+      - {name: outer-labels, type: binary, sub-type: u32, doc: The path's.}
+      - {name: labels, type: binary, sub-type: u32, doc: The leg's.}
+      - {name: mtu, type: u32}
+  - name: echo
+    doc: >-
+      An MPLS echo request (RFC 8029): UDP to port 3503 of an address in
+      127.0.0.0/8 or ::ffff:127.0.0.0/104.
+    attributes:
+      - {name: packet, type: binary, display-hint: hex, doc: Any labels and the IP packet.}
+      - {name: path, type: u32, doc: "Take the entry's legs over this path, active or not."}
+      - name: table
+        type: u32
+        doc: >-
+          To send: take the entry's legs to this context table, active or not.
+          In an event: the context table in which the packet ended.
+      - {name: ifindex, type: u32, doc: Where it arrived.}
+      - {name: labelled, type: flag, doc: The packet starts with a label.}
+      - {name: used, type: u32, doc: Labels that were looked up and found.}
+      - {name: reason, type: u32, enum: drop, doc: Why other traffic would be dropped here.}
+      - name: hop
+        type: nest
+        nested-attributes: hop
+        multi-attr: true
+        doc: "The leg that it took, if any, and then the other active legs of that entry."
 
 operations:
   list:
@@ -525,6 +556,24 @@ operations:
       flags: [uns-admin-perm]
       do: {}
 
+    - name: echo-send
+      doc: >-
+        Send a labelled echo request through the entry of its top label, with
+        that label's TTL in either TTL mode. No entry counts it. ENOENT if there
+        is no such entry or leg.
+      attribute-set: echo
+      flags: [uns-admin-perm]
+      do:
+        request: {attributes: [packet, path, table]}
+    - name: echo-ntf
+      doc: >-
+        An echo request expired or left its LSP here, and went no further. A
+        namespace reports 50 in 100 ms.
+      attribute-set: echo
+      event: {attributes: [packet, table, ifindex, labelled, used, reason, hop]}
+      mcgrp: echo
+
 mcast-groups:
   list:
     - name: events
+    - name: echo

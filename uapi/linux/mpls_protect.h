@@ -24,6 +24,7 @@
 #define MPLS_PROTECT_FAMILY_VERSION 1
 #define MPLS_PROTECT_LINK_KIND "lsp"
 #define MPLS_PROTECT_MCGRP_EVENTS "events"
+#define MPLS_PROTECT_MCGRP_ECHO "echo"
 
 /* Largest label value. */
 #define MPLS_PROTECT_MAX_LABEL 1048575
@@ -275,9 +276,11 @@ enum mpls_protect_drop {
 	MPLS_PROTECT_DROP_BFD_AUTH,
 	/* A BFD packet could not be sent. */
 	MPLS_PROTECT_DROP_BFD_TRANSMIT,
+	/* MPLS echo requests came faster than they are reported. */
+	MPLS_PROTECT_DROP_ECHO_RATE,
 };
 
-#define MPLS_PROTECT_DROP_COUNT 24
+#define MPLS_PROTECT_DROP_COUNT 25
 
 /*
  * An interface on which labelled packets and BFD are received. Name the VLAN,
@@ -642,6 +645,60 @@ enum {
 	MPLS_PROTECT_A_STATS_MAX = (__MPLS_PROTECT_A_STATS_MAX - 1)
 };
 
+/* What one leg does, with its path spelled out. */
+enum {
+	/* u32, enum mpls_protect_action. */
+	MPLS_PROTECT_A_HOP_ACTION = 1,
+	/* u32. The path's device, or the one that a deliver leg names. */
+	MPLS_PROTECT_A_HOP_IFINDEX,
+	/* address. */
+	MPLS_PROTECT_A_HOP_GATEWAY,
+	/* label stack. The path's. */
+	MPLS_PROTECT_A_HOP_OUTER_LABELS,
+	/* label stack. The leg's. */
+	MPLS_PROTECT_A_HOP_LABELS,
+	/* u32. */
+	MPLS_PROTECT_A_HOP_MTU,
+
+	__MPLS_PROTECT_A_HOP_MAX,
+	MPLS_PROTECT_A_HOP_MAX = (__MPLS_PROTECT_A_HOP_MAX - 1)
+};
+
+/*
+ * An MPLS echo request (RFC 8029): UDP to port 3503 of an address in
+ * 127.0.0.0/8 or ::ffff:127.0.0.0/104.
+ */
+enum {
+	/* binary. Any labels and the IP packet. */
+	MPLS_PROTECT_A_ECHO_PACKET = 1,
+	/* u32. Take the entry's legs over this path, active or not. */
+	MPLS_PROTECT_A_ECHO_PATH,
+	/*
+	 * u32. To send: take the entry's legs to this context table, active or
+	 * not. In an event: the context table in which the packet ended.
+	 */
+	MPLS_PROTECT_A_ECHO_TABLE,
+	/* u32. Where it arrived. */
+	MPLS_PROTECT_A_ECHO_IFINDEX,
+	/* flag. The packet starts with a label. */
+	MPLS_PROTECT_A_ECHO_LABELLED,
+	/* u32. Labels that were looked up and found. */
+	MPLS_PROTECT_A_ECHO_USED,
+	/*
+	 * u32, enum mpls_protect_drop. Why other traffic would be dropped
+	 * here.
+	 */
+	MPLS_PROTECT_A_ECHO_REASON,
+	/*
+	 * nest of MPLS_PROTECT_A_HOP_*, repeated. The leg that it took, if
+	 * any, and then the other active legs of that entry.
+	 */
+	MPLS_PROTECT_A_ECHO_HOP,
+
+	__MPLS_PROTECT_A_ECHO_MAX,
+	MPLS_PROTECT_A_ECHO_MAX = (__MPLS_PROTECT_A_ECHO_MAX - 1)
+};
+
 enum {
 	/* Enable an interface. Takes ifindex, bfd-only. */
 	MPLS_PROTECT_CMD_IFACE_SET = 1,
@@ -718,6 +775,17 @@ enum {
 	MPLS_PROTECT_CMD_STATS_GET,
 	/* Delete every object in the namespace. The lsp devices stay, unbound. */
 	MPLS_PROTECT_CMD_FLUSH,
+	/*
+	 * Send a labelled echo request through the entry of its top label,
+	 * with that label's TTL in either TTL mode. No entry counts it. ENOENT
+	 * if there is no such entry or leg. Takes packet, path, table.
+	 */
+	MPLS_PROTECT_CMD_ECHO_SEND,
+	/*
+	 * An echo request expired or left its LSP here, and went no further. A
+	 * namespace reports 50 in 100 ms.
+	 */
+	MPLS_PROTECT_CMD_ECHO_NTF,
 
 	__MPLS_PROTECT_CMD_MAX,
 	MPLS_PROTECT_CMD_MAX = (__MPLS_PROTECT_CMD_MAX - 1)

@@ -52,6 +52,17 @@ static void put(struct nlmsghdr *message, int type, size_t size,
 		errx(EXIT_USAGE, "the request is too long");
 }
 
+static void put_hex(struct nlmsghdr *message, int type, const char *text)
+{
+	uint8_t bytes[256];
+	size_t size = 0;
+
+	for (; size < sizeof(bytes) && text[0] && text[1]; text += 2)
+		bytes[size++] = strtoul((char[]){ text[0], text[1], 0 }, NULL,
+					16);
+	put(message, type, size, bytes);
+}
+
 static void put_value(struct nlmsghdr *message, int type,
 		      const struct attr_spec *spec, char *text)
 {
@@ -79,6 +90,9 @@ static void put_value(struct nlmsghdr *message, int type,
 			put(message, type, sizeof(struct in6_addr), words);
 		else
 			put(message, type, strlen(text), text);
+		break;
+	case KIND_HEX:
+		put_hex(message, type, text);
 		break;
 	default:
 		put(message, type, strlen(text), text);

@@ -129,6 +129,7 @@ static const char *const drop_values[] = {
 	"bfd-ttl",
 	"bfd-auth",
 	"bfd-transmit",
+	"echo-rate",
 	NULL
 };
 
@@ -305,6 +306,28 @@ static const struct attr_spec stats_attrs[] = {
 	{ 0 }
 };
 
+static const struct attr_spec hop_attrs[] = {
+	{ .name = "action", .kind = KIND_U32, .values = action_values },
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "gateway", .kind = KIND_ADDRESS },
+	{ .name = "outer-labels", .kind = KIND_LABELS },
+	{ .name = "labels", .kind = KIND_LABELS },
+	{ .name = "mtu", .kind = KIND_U32 },
+	{ 0 }
+};
+
+static const struct attr_spec echo_attrs[] = {
+	{ .name = "packet", .kind = KIND_HEX },
+	{ .name = "path", .kind = KIND_U32 },
+	{ .name = "table", .kind = KIND_U32 },
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "labelled", .kind = KIND_FLAG },
+	{ .name = "used", .kind = KIND_U32 },
+	{ .name = "reason", .kind = KIND_U32, .values = drop_values },
+	{ .name = "hop", .kind = KIND_NEST, .nested = hop_attrs, .multi = true },
+	{ 0 }
+};
+
 const struct op_spec op_specs[] = {
 	{ .name = "iface-set", .attrs = iface_attrs },
 	{ .name = "iface-del", .attrs = iface_attrs },
@@ -334,5 +357,7 @@ const struct op_spec op_specs[] = {
 	{ .name = "head-get", .attrs = head_attrs },
 	{ .name = "stats-get", .attrs = stats_attrs },
 	{ .name = "flush", .attrs = stats_attrs },
+	{ .name = "echo-send", .attrs = echo_attrs },
+	{ .name = "echo-ntf", .attrs = echo_attrs },
 	{ 0 }
 };

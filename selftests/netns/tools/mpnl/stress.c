@@ -80,7 +80,8 @@ static void put_random_attr(struct nlmsghdr *message, int type,
 	if (spec->kind == KIND_ADDRESS) {
 		words[0] = htonl(0xc0000200 + words[0] % 256); /* 192.0.2.0/24 */
 		size = one_in(4) ? sizeof(struct in6_addr) : size;
-	} else if (spec->kind == KIND_LABELS || spec->kind == KIND_BINARY) {
+	} else if (spec->kind == KIND_LABELS || spec->kind == KIND_BINARY ||
+		   spec->kind == KIND_HEX) {
 		size *= random() % MNL_ARRAY_SIZE(words);
 	} else if (spec->kind != KIND_U32) {
 		size = spec->kind == KIND_U64 ? sizeof(uint64_t) : 0;
