@@ -27,6 +27,7 @@ struct daemon_settings {
 	char head_end_device[IFNAMSIZ];
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
+	uint16_t frr_bfd_port; /* 0: BFD is not shared */
 };
 
 struct config {
