@@ -7,6 +7,7 @@
 #include "base/util.h"
 #include "cli/fields.h"
 #include "cli/prose.h"
+#include "cli/probes.h"
 
 static void plain(FILE *cell, const json_t *value)
 {
@@ -366,6 +367,30 @@ static const struct view views[] = {
 	  .print = print_finding },
 	DRAIN_VIEW("show drain"),
 	DRAIN_VIEW("drain"),
+	{ .command = "ping", .section = "replies", .print = print_ping_reply },
+	{ .command = "ping",
+	  .section = "summary",
+	  .is_fault = has_not_passed,
+	  .print = print_ping_summary },
+	{ .command = "traceroute", .section = "hops", .print = print_hop },
+	{ .command = "traceroute",
+	  .section = "summary",
+	  .is_fault = has_not_passed,
+	  .print = print_trace_summary },
+	{ .command = "verify",
+	  .section = "probes",
+	  .columns = { { "LSP", "name", plain },
+		       { "LABEL", "label", plain },
+		       { "SERVICE", "service", plain },
+		       { "RESULT", "result", plain },
+		       { "DEVICE", "device", plain },
+		       { "NEIGHBOR", "neighbor", plain },
+		       { "BACKUP", "backup_egress", plain },
+		       { "PROBLEM", "problem", plain } } },
+	{ .command = "verify",
+	  .section = "summary",
+	  .is_fault = has_not_passed,
+	  .print = print_verify_summary },
 	{ .command = "show bfd",
 	  .section = "sessions",
 	  .when_empty = "There are no BFD sessions.",

@@ -13,6 +13,8 @@
 #include "daemon/privileges.h"
 #include "kernel/kernel.h"
 #include "mirror/transport.h"
+#include "oam/bfdd.h"
+#include "oam/oam.h"
 
 static void send_packet(void *arg, const struct rsvp_packet *packet)
 {
@@ -102,6 +104,7 @@ static void on_resync_ends(void *arg)
 	struct daemon *daemon = arg;
 
 	mirror_end_resync(daemon->mirror);
+	oam_attach(daemon->oam);
 }
 
 static void on_bfd_changed(void *arg, uint32_t id, enum bfd_status status)
@@ -109,6 +112,7 @@ static void on_bfd_changed(void *arg, uint32_t id, enum bfd_status status)
 	struct daemon *daemon = arg;
 
 	core_bfd_changed(daemon->core, id, status);
+	bfdd_session_changed(daemon->bfdd, id, status);
 }
 
 static void on_group_switched(void *arg, usec_t when, uint32_t id,
@@ -159,6 +163,7 @@ static void on_module_unloaded(void *arg)
 
 	log_printf(&daemon->log, LOG_ERR,
 		   "the kernel module was unloaded; waiting for it");
+	bfdd_leave_core(daemon->bfdd);
 	core_shutdown(daemon->core, clock_now());
 	transport_destroy(daemon->transport);
 	daemon->transport = NULL;
@@ -373,7 +378,12 @@ static bool create_protocols(struct daemon *daemon)
 	daemon->core = create_core(daemon);
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);
-	return daemon->transport && daemon->core && daemon->ted_source;
+	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,
+			       daemon->mirror);
+	daemon->bfdd = bfdd_open(daemon->loop, &daemon->log, &daemon->core,
+				 &daemon->config);
+	return daemon->transport && daemon->core && daemon->ted_source &&
+	       daemon->oam && daemon->bfdd;
 }
 
 static bool inherit(struct daemon *daemon)
@@ -416,6 +426,8 @@ static bool start(struct daemon *daemon, const char *socket_path)
 static void stop(struct daemon *daemon)
 {
 	control_close(daemon->control);
+	oam_close(daemon->oam);
+	bfdd_close(daemon->bfdd);
 	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
 		kernel_flush(daemon->kernel);

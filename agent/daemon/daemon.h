@@ -31,6 +31,8 @@ struct daemon {
 	struct core *core;
 	const struct ted *ted;
 	struct ted_source *ted_source;
+	struct oam *oam;
+	struct bfdd *bfdd;
 
 	ev_prepare before_sleep;
 	ev_timer core_timer;

@@ -2,6 +2,7 @@
 /* Checks and carries out the requests of the control socket. */
 #include <errno.h>
 
+#include "daemon/probe.h"
 #include "daemon/show.h"
 #include "kernel/kernel.h"
 
@@ -316,6 +317,8 @@ struct listing *request_handle(void *arg, const json_t *fields,
 
 	if (!get_text(&request, "command", command, sizeof(command)))
 		return NULL;
+	if (probe_knows(command))
+		return probe_start(request.daemon, command, fields, errors);
 	if (show_knows(command))
 		return list(&request, command);
 	if (!act(&request, command))

@@ -6,6 +6,7 @@
 #include "kernel/dump.h"
 #include "kernel/inspect.h"
 #include "kernel/kernel.h"
+#include "oam/oam.h"
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
 			 enum group_request what, char why[REASON_SIZE])
@@ -61,6 +62,30 @@ int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
 int inspect_forwarding(int family, const char *interface)
 {
 	return 1;
+}
+
+static struct run *refuse_run(const struct logger *errors)
+{
+	log_printf(errors, LOG_ERR, "there is no module to send probes");
+	return NULL;
+}
+
+struct run *ping_start(struct oam *oam, const struct run_options *options,
+		       const struct logger *errors)
+{
+	return refuse_run(errors);
+}
+
+struct run *traceroute_start(struct oam *oam, const struct run_options *options,
+			     const struct logger *errors)
+{
+	return refuse_run(errors);
+}
+
+struct run *verify_start(struct oam *oam, const struct run_options *options,
+			 const struct logger *errors)
+{
+	return refuse_run(errors);
 }
 
 void daemon_shutdown(struct daemon *daemon)
