@@ -195,8 +195,8 @@ exits()
 	local output code=0
 
 	output=$("${@:3}" 2>&1) || code=$?
-	assert_match "$output" "$2" "the output of '${*:3}'"
-	assert_eq "$code" "$1" "the status of '${*:3}'"
+	assert_match "$output" "$2" "the output of '${*:3}'" &&
+		assert_eq "$code" "$1" "the status of '${*:3}'"
 }
 
 trap ktap_exit EXIT
