@@ -47,6 +47,29 @@ well_formed()
 	assert_eq "$bad" "[correct]" "the verdict on the checksums"
 }
 
+# echoes_well_formed FILE...: the captures that the tests of LSP ping have left.
+echoes_well_formed()
+{
+	local filter
+
+	mergecap -a -w "$WORK/all.pcap" "$@"
+	for filter in "mpls_echo.msg_type == 2" mpls_echo.tlv.dd_map.addr_type; do
+		assert_ge "$(frames "$filter" | wc -l)" 1 "packets with $filter"
+	done
+	# tshark 4.0 lacks erratum 3306 of RFC 6425, and misreads the IPv6 P2MP FEC.
+	filter="udp.port == 3503 && !(mpls_echo.tlv.fec.type == 18) &&
+		(!mpls-echo || _ws.malformed || _ws.expert.severity >= warning)"
+	assert_eq "$(frames "$filter" | head -n 5)" "" "what tshark objects to"
+	# The checksum of a reply is left to the device, and a veth writes none.
+	filter="udp.dstport == 3503 && (udp.checksum.status != 1 ||
+		!(ip.opt.ra == 0 && ip.checksum.status == 1 || ipv6.opt.router_alert == 69))"
+	assert_eq "$(frames "$filter" -o udp.check_checksum:TRUE -o ip.check_checksum:TRUE |
+		head -n 5)" "" "requests with a wrong checksum or no Router Alert"
+}
+
 run_case "each test that runs agents has recorded messages" all_recorded "$@"
 run_case "tshark finds nothing malformed" well_formed "$@"
+if [[ $* =~ rsvp_oam(_tree)?\.sh ]]; then
+	run_case "nor in LSP ping" echoes_well_formed "$(dirname "$1")"/*.echoes
+fi
 finish

@@ -1,0 +1,112 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# FRR's bfdd and ospfd on r3 use the BFD session that protects the LSP.
+# lib/rsvp.sh draws the network. l1 runs ospfd too, with no BFD of its own.
+#
+# kernels: 6.12
+
+# shellcheck source=selftests/netns/lib/rsvp.sh
+. "$(dirname "$0")/lib/rsvp.sh"
+# shellcheck source=selftests/netns/lib/echo.sh
+. "$LIB_DIR/echo.sh"
+
+PATH=$PATH:/usr/lib/frr
+declare -rA VTY_PORT=([ospfd]=2604 [bfdd]=2617)
+
+network()
+{
+	lab_network
+	# FRR's daemons give up root.
+	chmod a+x "$WORK"
+	mkdir -m 777 "$WORK"/{r3,l1}.run
+	preload zebra bfdd ospfd
+}
+
+# frr_start ROUTER DAEMON CONFIGURATION [OPTION...]
+frr_start()
+{
+	local run=$WORK/$1.run
+
+	printf '%s\n' "line vty" "no login" exit "$3" >"$run/$2.conf"
+	rm -f "$run/$2.vty"
+	spawn "$1-$2" "$1" "$2" -f "$run/$2.conf" -i "$run/$2.pid" -z "$run/zserv" \
+		--vty_socket "$run" -A 127.0.0.1 "${@:4}"
+	wait_for 120 test -S "$run/$2.vty"
+}
+
+# ospf ROUTER DEVICE [LINE]: without BFD it would notice a failure after 600 s.
+ospf()
+{
+	frr_start "$1" ospfd "interface $2
+		ip ospf area 0
+		ip ospf network point-to-point
+		ip ospf hello-interval 1
+		ip ospf dead-interval 600
+		${3:-}
+		exit
+		router ospf"
+}
+
+# frr_says DAEMON COMMAND REGEX: on r3's own terminal, as vtysh is slow to start.
+frr_says()
+{
+	local output
+
+	# shellcheck disable=SC2016 # for the inner shell
+	output=$(printf '%s\n' enable "$2" exit | ns_exec r3 bash -c \
+		'exec 3<>"/dev/tcp/127.0.0.1/$0" && cat >&3 && tr -d "\0\r" <&3' "${VTY_PORT[$1]}") &&
+		assert_match "$output" "$3" "$1's $2"
+}
+
+is_not_full()
+{
+	frr_says ospfd "show ip ospf neighbor" "Neighbor ID" &&
+		! frr_says ospfd "show ip ospf neighbor" Full >/dev/null 2>&1
+}
+
+shares()
+{
+	lab_configs
+	lab_start
+	frr_start r3 zebra ""
+	frr_start l1 zebra ""
+	frr_start r3 bfdd "bfd
+		peer 2001:db8:32::12 interface to-la
+		exit
+		peer 192.0.2.1 multihop local-address 192.0.2.3" \
+		--bfdctl "$WORK/r3.run/bfdd.sock" --dplaneaddr ipv4:127.0.0.1:50700
+	sleep 2
+	assert_eq "$(grep -c bfdd "$WORK/r3.err")" 0 "lines about bfdd before it is configured"
+
+	configure r3 "frr-bfd-port 50700;"
+	ctl r3 reload
+	wait_for 10 logged r3 "session to 192.0.2.1 stays down: it is multihop"
+	ospf l1 to-r3
+	ospf r3 to-l1 "ip ospf bfd"
+	wait_for 60 frr_says ospfd "show ip ospf neighbor" Full
+	wait_for 10 frr_says bfdd "show bfd peers brief" " 10.0.31.11 +up"
+	frr_says bfdd "show bfd peers counters" "Control packet input: [1-9][0-9]+ packets"
+	frr_says bfdd "show bfd peers brief" " 2001:db8:32::12 +(down|shutdown)"
+	says 0 " 2001:db8:32::12 +to-la +down " r3 show bfd
+	assert_eq "$(ctl r3 show bfd | grep -c ' 10.0.31.11 .* up .* 9.9ms  *0 ')" 1 \
+		"sessions to l1 that have stayed up"
+	assert_eq "$(ctl r3 show bfd | grep -c ' to-l1 ')" 1 "sessions on that link"
+
+	traffic_start red
+	l1_dies
+	wait_for 5 protection_is r3 repaired
+	probe_finish red
+	assert_delivered "$MAX_LOST"
+	wait_for 5 is_not_full
+
+	l1_returns
+	wait_for 60 frr_says bfdd "show bfd peers brief" " 10.0.31.11 +up"
+	stop r3-bfdd || :
+	wait_for 10 logged r3 "no longer sharing BFD with bfdd"
+	says 0 " 10.0.31.11 +to-l1 +up " r3 show bfd
+}
+
+setup network
+run_case "OSPF and the protection group fail over on one session" shares
+finish
