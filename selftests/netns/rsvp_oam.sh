@@ -213,6 +213,28 @@ ipv6()
 	echoes_stayed_inside
 }
 
+# The LSP passes la on its way to l1, so the backup is a leg of la's own entry.
+own_backup()
+{
+	plan_link la l1 21
+	plan_apply
+	defer ns_ip la link del to-l1
+	lab_configs
+	sed -i 's/^link r3 .* l1 .*/link la 10.0.21.12 l1 10.0.21.11;/; /shared-address .* cost/d' \
+		"$CONF/network.topo"
+	sed -i 's/service blue/& via 172.16.2.2 interface ce2-blue/' "$CONF/la.conf"
+	configure la "topology file network.topo; interface to-l1;"
+	configure l1 "interface to-la;"
+	agents_start
+	wait_for 20 protection_is la protected
+	watch_echoes la ce2
+	says 0 "
+to-site2 +1001 +red +delivered +red +- .*
+to-site2 +1002 +blue +delivered +ce2-blue +172.16.2.2 .*
+LSPs: 1. Probes: 3. Faults: 0.$" la verify
+	echoes_stayed_inside
+}
+
 # These get the address to which "frame" sends.
 network()
 {
@@ -225,5 +247,6 @@ network()
 setup network
 run_case "IPv4: each kind of label, verify, its faults, and a repair" ipv4
 run_case "IPv6: explicit null, pipe mode, and a customer's request" ipv6
+run_case "verify on a branch node that is the backup egress, and to a neighbour" own_backup
 run_case "malformed requests, unknown TLVs, reply modes, and a customer's link" odd_requests
 finish
