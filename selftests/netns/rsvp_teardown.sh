@@ -102,6 +102,7 @@ module_unloaded()
 	load_module
 	wait_until_protected
 	vpn_routes
+	ctl r1 ping to-site2 count 1 >/dev/null
 	traffic_start red
 	l1_dies
 	sleep 0.1
