@@ -5,10 +5,14 @@
  * round k finds the cheapest routes of k links, and each round visits only the
  * routers that the one before improved. A route must be strictly cheaper to
  * replace another, so it has no loop, and of equal ones the shortest wins.
+ *
+ * A search finds the routes to all routers, and many LSPs ask the same question.
+ * So the database keeps the last few searches, which are as immutable as it is.
  */
 #include "te/cspf.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "te/graph.h"
 
@@ -19,6 +23,7 @@ struct node {
 	uint32_t round; /* in which it was found */
 	uint32_t step; /* that found it */
 	bool avoided;
+	uint8_t obstacle; /* if it is unreached, the enum cspf_result for that */
 };
 
 /* A route: its last link, and the step that holds the rest. */
@@ -31,15 +36,14 @@ struct step {
 
 struct search {
 	const struct ted *ted;
-	const struct cspf_constraints *constraints;
+	struct cspf_constraints constraints; /* its lists follow the search */
 	int family;
 	uint32_t source;
-	const struct ted_holder *targets;
-	size_t n_targets;
 	struct node *nodes;
 	/* In the order of the rounds; each adds at most one for a router. */
 	struct step *steps;
 	size_t n_steps;
+	struct addr lists[];
 };
 
 static size_t link_limit(const struct cspf_constraints *constraints)
@@ -69,7 +73,7 @@ static bool colours_fit(uint32_t colours, const struct affinities *affinities)
 static enum cspf_result objection(const struct search *search,
 				  const struct ted_link *link)
 {
-	const struct cspf_constraints *constraints = search->constraints;
+	const struct cspf_constraints *constraints = &search->constraints;
 	size_t priority = MIN(constraints->priority, TED_PRIORITIES - 1);
 
 	if (link->remote.family != search->family)
@@ -120,7 +124,7 @@ static void extend(struct search *search, uint32_t from, uint32_t round)
 
 static void find_routes(struct search *search)
 {
-	size_t limit = link_limit(search->constraints), next = 0;
+	size_t limit = link_limit(&search->constraints), next = 0;
 
 	restart(search);
 	for (uint32_t round = 1; round <= limit; round++)
@@ -128,35 +132,10 @@ static void find_routes(struct search *search)
 			extend(search, next, round);
 }
 
-/* The holder of the destination that is cheapest to reach, or NULL. */
-static const struct node *best_target(const struct search *search,
-				      uint64_t *total)
-{
-	const struct node *best = NULL;
-
-	*total = UNREACHED;
-	for (size_t i = 0; i < search->n_targets; i++) {
-		const struct ted_holder *holder = &search->targets[i];
-		const struct node *node = &search->nodes[holder->router];
-		uint64_t cost;
-
-		if (holder->router == search->source || node->cost == UNREACHED)
-			continue;
-		cost = node->cost + holder->cost;
-		if (!best || cost < *total ||
-		    (cost == *total && node->round < best->round)) {
-			best = node;
-			*total = cost;
-		}
-	}
-	return best;
-}
-
-/* Whether any route, however long, meets the constraints up to @last. */
-static bool is_reachable(struct search *search, enum cspf_result last)
+/* Notes @last on the routers to which no route, however long, meets it. */
+static void find_obstacle(struct search *search, enum cspf_result last)
 {
 	const struct ted *ted = search->ted;
-	uint64_t total;
 
 	restart(search);
 	for (size_t next = 0; next < search->n_steps; next++) {
@@ -175,16 +154,17 @@ static bool is_reachable(struct search *search, enum cspf_result last)
 			search->steps[search->n_steps++].router = link->to;
 		}
 	}
-	return best_target(search, &total);
+	for (size_t i = 0; i < ted->n_routers; i++)
+		if (search->nodes[i].cost == UNREACHED &&
+		    !search->nodes[i].obstacle)
+			search->nodes[i].obstacle = last;
 }
 
-static enum cspf_result run(struct search *search, struct cspf_route *route)
+static void run(struct search *search)
 {
-	const struct cspf_constraints *constraints = search->constraints;
+	const struct cspf_constraints *constraints = &search->constraints;
 	const struct ted *ted = search->ted;
-	const struct node *target;
-	const struct step *step;
-	uint64_t total;
+	struct step *used;
 
 	for (size_t i = 0; i < constraints->n_avoid_routers; i++) {
 		uint32_t router =
@@ -193,24 +173,140 @@ static enum cspf_result run(struct search *search, struct cspf_route *route)
 		if (router != TED_NO_ROUTER)
 			search->nodes[router].avoided = true;
 	}
+	for (int last = CSPF_DISCONNECTED; last < CSPF_HOP_LIMIT; last++)
+		find_obstacle(search, last);
 	find_routes(search);
-	target = best_target(search, &total);
-	if (!target) {
-		enum cspf_result reason = CSPF_DISCONNECTED;
+	used = reallocarray(search->steps, search->n_steps, sizeof(*used));
+	if (used)
+		search->steps = used;
+}
 
-		while (reason < CSPF_HOP_LIMIT && is_reachable(search, reason))
-			reason++;
-		return reason;
+static bool same_list(const struct addr *a, size_t n_a, const struct addr *b,
+		      size_t n_b)
+{
+	return n_a == n_b && (!n_a || !memcmp(a, b, n_a * sizeof(*a)));
+}
+
+static bool same_constraints(const struct cspf_constraints *a,
+			     const struct cspf_constraints *b)
+{
+	return a->bandwidth == b->bandwidth && a->priority == b->priority &&
+	       a->max_links == b->max_links &&
+	       !memcmp(&a->affinities, &b->affinities, sizeof(a->affinities)) &&
+	       same_list(a->avoid_routers, a->n_avoid_routers, b->avoid_routers,
+			 b->n_avoid_routers) &&
+	       same_list(a->avoid_links, a->n_avoid_links, b->avoid_links,
+			 b->n_avoid_links);
+}
+
+static void search_free(struct search *search)
+{
+	if (!search)
+		return;
+	free(search->nodes);
+	free(search->steps);
+	free(search);
+}
+
+void cspf_forget(struct ted *ted)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(ted->searches); i++)
+		search_free(ted->searches[i]);
+}
+
+static struct search *search_new(const struct ted *ted, uint32_t source,
+				 int family,
+				 const struct cspf_constraints *wanted)
+{
+	size_t n_routers = wanted->n_avoid_routers,
+	       n_links = wanted->n_avoid_links;
+	struct search *search =
+		calloc(1, sizeof(*search) +
+				  (n_routers + n_links) * sizeof(struct addr));
+
+	if (!search)
+		return NULL;
+	search->ted = ted;
+	search->family = family;
+	search->source = source;
+	search->constraints = *wanted;
+	search->constraints.avoid_routers = search->lists;
+	search->constraints.avoid_links = &search->lists[n_routers];
+	for (size_t i = 0; i < n_routers + n_links; i++)
+		search->lists[i] = i < n_routers ?
+					   wanted->avoid_routers[i] :
+					   wanted->avoid_links[i - n_routers];
+	search->nodes = calloc(ted->n_routers, sizeof(*search->nodes));
+	search->steps = reallocarray(NULL, ted->n_routers * link_limit(wanted),
+				     sizeof(*search->steps));
+	if (!search->nodes || !search->steps) {
+		search_free(search);
+		return NULL;
 	}
+	run(search);
+	return search;
+}
 
-	route->cost = total;
-	route->n_hops = target->round;
-	step = &search->steps[target->step];
+/* The one that was used last comes first. */
+static const struct search *search_for(const struct ted *ted, uint32_t source,
+				       int family,
+				       const struct cspf_constraints *wanted)
+{
+	struct search **kept = ((struct ted *)ted)->searches, *search;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(ted->searches) - 1 && kept[i]; i++)
+		if (kept[i]->source == source && kept[i]->family == family &&
+		    same_constraints(&kept[i]->constraints, wanted))
+			break;
+	search = kept[i];
+	if (!search || i == ARRAY_SIZE(ted->searches) - 1) {
+		search = search_new(ted, source, family, wanted);
+		if (!search)
+			return NULL;
+		search_free(kept[i]);
+	}
+	memmove(&kept[1], &kept[0], i * sizeof(struct search *));
+	kept[0] = search;
+	return search;
+}
+
+/* Chooses the holder of the destination that is cheapest to reach. */
+static enum cspf_result read_route(const struct search *search,
+				   const struct ted_holder *holders,
+				   size_t n_holders, struct cspf_route *route)
+{
+	enum cspf_result obstacle = CSPF_DISCONNECTED;
+	const struct node *best = NULL;
+	const struct step *step;
+
+	for (size_t i = 0; i < n_holders; i++) {
+		const struct node *node = &search->nodes[holders[i].router];
+		uint64_t cost = node->cost + holders[i].cost;
+
+		if (holders[i].router == search->source)
+			continue;
+		if (node->cost == UNREACHED) {
+			obstacle =
+				MAX(obstacle,
+				    (enum cspf_result)(node->obstacle ?:
+							       CSPF_HOP_LIMIT));
+		} else if (!best || cost < route->cost ||
+			   (cost == route->cost && node->round < best->round)) {
+			best = node;
+			route->cost = cost;
+		}
+	}
+	if (!best)
+		return obstacle;
+
+	route->n_hops = best->round;
+	step = &search->steps[best->step];
 	for (size_t i = route->n_hops; i-- > 0;
 	     step = &search->steps[step->previous])
 		route->hops[i] = (struct cspf_hop){
 			step->link->remote,
-			*ted_own_address(&ted->routers[step->router],
+			*ted_own_address(&search->ted->routers[step->router],
 					 search->family),
 		};
 	return CSPF_OK;
@@ -221,30 +317,20 @@ enum cspf_result cspf_compute(const struct ted *ted, const struct addr *from,
 			      const struct cspf_constraints *constraints,
 			      struct cspf_route *route)
 {
-	struct search search = {
-		.ted = ted,
-		.constraints = constraints,
-		.family = to->family,
-		.source = ted_find_router(ted, from),
-	};
-	enum cspf_result result = CSPF_NO_MEMORY;
+	uint32_t source = ted_find_router(ted, from);
+	const struct ted_holder *holders;
+	const struct search *search;
+	size_t n_holders;
 
 	*route = (struct cspf_route){};
-	if (search.source == TED_NO_ROUTER)
+	if (source == TED_NO_ROUTER)
 		return CSPF_UNKNOWN_SOURCE;
-	search.n_targets = ted_holders(ted, to, &search.targets);
-	if (!search.n_targets)
+	n_holders = ted_holders(ted, to, &holders);
+	if (!n_holders)
 		return CSPF_UNKNOWN_DESTINATION;
-
-	search.nodes = calloc(ted->n_routers, sizeof(*search.nodes));
-	search.steps = reallocarray(NULL,
-				    ted->n_routers * link_limit(constraints),
-				    sizeof(*search.steps));
-	if (search.nodes && search.steps)
-		result = run(&search, route);
-	free(search.nodes);
-	free(search.steps);
-	return result;
+	search = search_for(ted, source, to->family, constraints);
+	return search ? read_route(search, holders, n_holders, route) :
+			CSPF_NO_MEMORY;
 }
 
 static bool hop_is_avoided(const struct ted *ted, const struct cspf_hop *hop,

@@ -46,6 +46,7 @@ struct ted {
 	size_t n_links;
 	struct ted_holder *holders;
 	size_t n_holders;
+	struct search *searches[32]; /* only cspf.c uses these */
 	bool failed; /* an addition found no memory */
 };
 
@@ -60,6 +61,9 @@ void ted_add_address(struct ted *ted, uint32_t router,
 void ted_add_link(struct ted *ted, const struct ted_link *link);
 /* Ends the building. If memory ran out, frees @ted and returns NULL. */
 struct ted *ted_seal(struct ted *ted);
+
+/* In cspf.c, for ted_free(). */
+void cspf_forget(struct ted *ted);
 
 bool ted_equal(const struct ted *a, const struct ted *b);
 

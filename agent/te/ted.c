@@ -15,6 +15,7 @@ void ted_free(struct ted *ted)
 {
 	if (!ted)
 		return;
+	cspf_forget(ted);
 	free(ted->routers);
 	free(ted->links);
 	free(ted->holders);

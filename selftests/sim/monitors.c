@@ -21,11 +21,12 @@ static struct object *session_to(struct router *router,
 static struct router *reached_by(struct router *router, const struct dp_bfd *bfd)
 {
 	struct port *port = port_of(router, bfd->ifindex);
-	struct router *peer = router_at(&bfd->peer);
 	struct delivery delivery;
+	struct router *peer;
 
 	if (bfd->ifindex)
 		return port_delivers(port) ? port->peer->router : NULL;
+	peer = router_at(&bfd->peer);
 	if (!bfd->path)
 		return peer && peer->alive ? peer : NULL;
 	delivery = send_over_path(router, bfd->path);

@@ -39,8 +39,11 @@ struct router *router_named(const char *name)
 
 struct router *router_at(const struct addr *addr)
 {
+	size_t last = family_size(addr->family) - 1;
+
 	for_each_router(router)
-		if (addr_equal(&router->address, addr))
+		if (router->address.bytes[last] == addr->bytes[last] &&
+		    addr_equal(&router->address, addr))
 			return router;
 	return NULL;
 }
