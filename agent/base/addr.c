@@ -42,7 +42,9 @@ int addr_cmp(const struct addr *a, const struct addr *b)
 
 bool addr_equal(const struct addr *a, const struct addr *b)
 {
-	return addr_cmp(a, b) == 0;
+	/* Most differ in the last byte of an IPv4 or an IPv6 address. */
+	return a->bytes[3] == b->bytes[3] && a->bytes[15] == b->bytes[15] &&
+	       addr_cmp(a, b) == 0;
 }
 
 bool addr_is_zero(const struct addr *addr)

@@ -344,6 +344,14 @@ static void check_protection(struct checker *checker)
 		       "customer-edge: only a branch node watches one, and 'branch-node' is off");
 }
 
+/* A neighbour that exchanges no Hellos shows itself only by its next refresh. */
+static void stretch_recovery(struct checker *checker, struct settings *core)
+{
+	if (!GIVEN(checker, core->recovery_time))
+		core->recovery_time = MAX(core->recovery_time,
+					  3 * core->refresh_interval);
+}
+
 void config_check(const struct document *document, struct config *config)
 {
 	struct checker checker = { .document = document,
@@ -352,6 +360,7 @@ void config_check(const struct document *document, struct config *config)
 
 	if (checker.scratch) {
 		check_router(&checker);
+		stretch_recovery(&checker, &config->core);
 		check_topology(&checker);
 		check_interfaces(&checker);
 		check_protection(&checker);

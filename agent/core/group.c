@@ -107,8 +107,9 @@ int group_assign(struct core *core, struct group **slot,
 
 void group_release(struct core *core, struct group **slot)
 {
+	/* After the tasks that are due now, which take it out of their entries. */
 	if (*slot && !--(*slot)->refs)
-		task_wake(core, &(*slot)->task);
+		task_at(core, &(*slot)->task, core->now + 1);
 	*slot = NULL;
 }
 

@@ -53,14 +53,29 @@ static bool is_looping(struct core *core, const struct lsp *lsp,
 	       route_passes_here(core, path->rro);
 }
 
+/* Senders beyond the link count as one, since a neighbour can make them up. */
+static size_t lsps_from(struct core *core, int link,
+			const struct arrival *arrival)
+{
+	const struct neighbor *neighbor;
+	size_t count = 0;
+
+	if (is_on_link(core, arrival->ifindex, &arrival->sender)) {
+		neighbor = neighbor_find(core, link, &arrival->sender);
+		return neighbor ? neighbor->n_lsps : 0;
+	}
+	LIST_FOREACH(neighbor, &core->neighbors, link)
+		if (neighbor->ifindex == link &&
+		    !is_on_link(core, link, &neighbor->addr))
+			count += neighbor->n_lsps;
+	return count;
+}
+
 static bool is_over_limit(struct core *core, const struct arrival *arrival,
 			  const struct rsvp_msg *path)
 {
-	const struct neighbor *neighbor =
-		neighbor_find(core, upstream_link(core, arrival, path),
-			      &arrival->sender);
-
-	if (!neighbor || neighbor->n_lsps < core->settings->max_neighbor_lsps)
+	if (lsps_from(core, upstream_link(core, arrival, path), arrival) <
+	    core->settings->max_neighbor_lsps)
 		return false;
 	core->counters.dropped[DROP_TOO_MANY_LSPS]++;
 	core_log_peer(core,

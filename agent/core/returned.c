@@ -4,6 +4,7 @@
 #include "core/recovery.h"
 #include "core/send.h"
 #include "core/tunnel.h"
+#include "wire/route.h"
 
 #define MAX_PATHS 1000000
 /* Two rounds of retransmission. */
@@ -27,6 +28,19 @@ static struct lsp *lsp_sent_as(struct core *core, const struct lsp_key *key,
 		    lsp_is_sent_as(lsp, &key->sender))
 			return lsp;
 	return NULL;
+}
+
+/* The module holds nothing that names a previous hop, but the RRO does. */
+static void find_previous_hop(struct core *core, struct span rro)
+{
+	const struct interface *interface;
+	struct rro_hop own, previous;
+
+	if (!rro_next_hop(&rro, &own) || !rro_next_hop(&rro, &previous))
+		return;
+	interface = interface_towards(core, &previous.link);
+	if (interface)
+		peer_get(core, interface->state.ifindex, &previous.link);
 }
 
 void receive_recovery_path(struct core *core, const struct arrival *arrival,
@@ -60,6 +74,7 @@ void receive_recovery_path(struct core *core, const struct arrival *arrival,
 		return;
 	}
 	recovery->n_paths++;
+	find_previous_hop(core, msg->rro);
 	if (key.session.tunnel_id >= BACKUP_TUNNEL_IDS &&
 	    !key.session.is_p2mp && !(tunnel && !tunnel->backup) &&
 	    addr_is_local(core, &key.session.extended_id))

@@ -103,6 +103,7 @@ struct router {
 struct sim {
 	int family;
 	usec_t now;
+	usec_t tick; /* see sim_coarse_timers() */
 	struct router *routers[MAX_ROUTERS];
 	size_t n_routers;
 	size_t n_links;

@@ -97,6 +97,38 @@ START_TEST(each_role_restarts_without_loss)
 }
 END_TEST
 
+START_TEST(a_previous_hop_without_bfd_is_found_at_once)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, "");
+	lab_tunnel(1, "");
+	lab_start();
+	for (int i = 0; i < 5; i++) {
+		restart("r2", SEC);
+		sim_run(2 * SEC);
+		ck_assert_uint_eq(sim_count_lsps("r2", false), 1);
+		sim_run(LIFETIME);
+	}
+}
+END_TEST
+
+/* Nothing tells this egress of its previous hop, but that one's refresh. */
+START_TEST(a_slow_refresh_stretches_the_recovery)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, "");
+	for (int i = 0; i < N_ROUTERS; i++)
+		sim_config(routers[i], "refresh-interval 600s;");
+	sim_config("l1", "egress-label real;");
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	restart("l1", SEC);
+	sim_run(2000 * SEC);
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
 START_TEST(all_restart_at_once)
 {
 	lab_begin(AF_INET);
@@ -451,6 +483,8 @@ Suite *test_suite(void)
 	tcase_add_checked_fixture(cases, NULL, sim_end);
 	tcase_add_loop_test(cases, each_role_restarts_without_loss, 0,
 			    4 * N_ROUTERS);
+	tcase_add_test(cases, a_previous_hop_without_bfd_is_found_at_once);
+	tcase_add_test(cases, a_slow_refresh_stretches_the_recovery);
 	tcase_add_test(cases, all_restart_at_once);
 	tcase_add_test(cases, the_neighbours_follow_the_rfcs);
 	tcase_add_test(cases,

@@ -23,6 +23,11 @@ void sim_without_topology(void)
 	sim.hide_topology = true;
 }
 
+void sim_coarse_timers(usec_t tick)
+{
+	sim.tick = tick;
+}
+
 void sim_interfaces(const char *name, const char *statements)
 {
 	for_each_router(router)
@@ -54,6 +59,8 @@ static usec_t agents_deadline(void)
 		next = MIN(next, core_deadline(router->core));
 		next = MIN(next, mirror_deadline(router->mirror));
 	}
+	if (sim.tick && next > sim.now + MSEC && next != NEVER)
+		return next + (sim.tick - next % sim.tick) % sim.tick;
 	return next;
 }
 
