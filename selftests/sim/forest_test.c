@@ -218,7 +218,6 @@ START_TEST(a_thousand_leaves)
 {
 	forest.seed = 1;
 	make_network(MAX_LEAVES, MAX_LEAVES / LEAVES_PER_HUB);
-	sim_coarse_timers(SEC / 4);
 	hold_tree(2);
 }
 END_TEST

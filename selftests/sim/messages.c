@@ -120,6 +120,7 @@ static void hand_over(const struct port *from, const struct addr *source,
 	const struct port *to = from->peer;
 
 	show(from, bytes);
+	to->router->due = 0;
 	if (to->router->core && !to->router->frozen)
 		core_receive(to->router->core, sim.now, to->ifindex, source,
 			     bytes.data, bytes.len);

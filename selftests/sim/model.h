@@ -91,6 +91,7 @@ struct router {
 	struct config *config;
 	struct core *core;
 	struct mirror *mirror;
+	usec_t due; /* its agent's deadline; 0 once anything has reached the agent */
 	usec_t connected_at; /* when its mirror last tried */
 	char *log;
 	size_t log_size;
@@ -103,7 +104,6 @@ struct router {
 struct sim {
 	int family;
 	usec_t now;
-	usec_t tick; /* see sim_coarse_timers() */
 	struct router *routers[MAX_ROUTERS];
 	size_t n_routers;
 	size_t n_links;

@@ -23,11 +23,6 @@ void sim_without_topology(void)
 	sim.hide_topology = true;
 }
 
-void sim_coarse_timers(usec_t tick)
-{
-	sim.tick = tick;
-}
-
 void sim_interfaces(const char *name, const char *statements)
 {
 	for_each_router(router)
@@ -49,30 +44,45 @@ usec_t sim_now(void)
 	return sim.now;
 }
 
+/* Asking a thousand idle agents in every round would take most of the time. */
+static usec_t deadline_of(struct router *router)
+{
+	if (!router->due)
+		router->due = !router->core || router->frozen ?
+				      NEVER :
+				      MIN(core_deadline(router->core),
+					  mirror_deadline(router->mirror));
+	return router->due;
+}
+
+static void forget_deadlines(void)
+{
+	for_each_router(router)
+		router->due = 0;
+}
+
 static usec_t agents_deadline(void)
 {
 	usec_t next = NEVER;
 
 	for_each_router(router) {
-		if (!router->core || router->frozen)
-			continue;
-		next = MIN(next, core_deadline(router->core));
-		next = MIN(next, mirror_deadline(router->mirror));
+		usec_t due = deadline_of(router);
+
+		next = MIN(next, due);
 	}
-	if (sim.tick && next > sim.now + MSEC && next != NEVER)
-		return next + (sim.tick - next % sim.tick) % sim.tick;
 	return next;
 }
 
 static void run_agents(void)
 {
 	for_each_router(router) {
-		if (!router->core || router->frozen)
+		if (deadline_of(router) > sim.now)
 			continue;
 		if (mirror_deadline(router->mirror) <= sim.now)
 			mirror_run(router->mirror, sim.now);
 		if (core_deadline(router->core) <= sim.now)
 			core_run(router->core, sim.now);
+		router->due = 0;
 	}
 }
 
@@ -86,6 +96,7 @@ static usec_t run_round(usec_t *monitors_due)
 		*monitors_due = monitors_run();
 		flows_check();
 		receivers_check();
+		forget_deadlines();
 	}
 	run_agents();
 	streams_due = streams_pump();

@@ -33,8 +33,6 @@ void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
 /* Adds to its configuration, which has its router-id and interfaces already. */
 void sim_config(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
 void sim_without_topology(void);
-/* Agents wake together, up to @tick late, so a large network takes few rounds. */
-void sim_coarse_timers(usec_t tick);
 /* For all that is left to chance, in the cores too. */
 void sim_seed(unsigned int seed);
 /* For every interface of a router, or with NULL of all, in place of BFD. */

@@ -29,6 +29,7 @@ static void close_end(struct end *end)
 	if (end->stream)
 		stream_close(end->stream, "the connection was closed");
 	end->stream = NULL;
+	end->router->due = 0;
 }
 
 static bool is_connected(const struct router *primary,
@@ -52,6 +53,7 @@ static void connect_mirrors(struct router *primary, const struct addr *address)
 
 	if (is_connected(primary, backup))
 		return;
+	primary->due = 0;
 	accepted = is_running(backup) ?
 			   stream_from_primary(backup->mirror,
 					       &primary->address, sim.now) :
@@ -61,12 +63,23 @@ static void connect_mirrors(struct router *primary, const struct addr *address)
 				      "connection refused");
 		return;
 	}
+	backup->due = 0;
 	connection = calloc(1, sizeof(*connection));
 	connection->backup = (struct end){ backup, accepted };
 	connection->primary = (struct end){
 		primary, stream_to_backup(primary->mirror, address, sim.now)
 	};
 	LIST_INSERT_HEAD(&connections, connection, link);
+}
+
+static void connect_to_backups(struct router *router)
+{
+	if (!is_running(router) || router->connected_at == sim.now)
+		return;
+	router->connected_at = sim.now;
+	for (size_t i = 0; i < router->config->mirror.n_backups; i++)
+		connect_mirrors(router,
+				&router->config->mirror.backups[i].address);
 }
 
 static bool carry(struct end *from, struct end *to)
@@ -77,6 +90,10 @@ static bool carry(struct end *from, struct end *to)
 	if (!from->stream || !is_running(from->router))
 		return false;
 	len = stream_output(from->stream, buffer, sizeof(buffer), sim.now);
+	if (len) {
+		from->router->due = 0;
+		to->router->due = 0;
+	}
 	if (len && to->stream && is_running(to->router))
 		stream_input(to->stream, buffer, len, sim.now);
 	if (!len && stream_error(from->stream)) {
@@ -91,16 +108,9 @@ usec_t streams_pump(void)
 	struct connection *connection;
 	bool moved = false;
 
-	for_each_router(router)
-		if (sim.now % RECONNECT_INTERVAL == 0 && is_running(router) &&
-		    router->connected_at != sim.now) {
-			router->connected_at = sim.now;
-			for (size_t i = 0; i < router->config->mirror.n_backups;
-			     i++)
-				connect_mirrors(router, &router->config->mirror
-								 .backups[i]
-								 .address);
-		}
+	if (sim.now % RECONNECT_INTERVAL == 0)
+		for_each_router(router)
+			connect_to_backups(router);
 	LIST_FOREACH(connection, &connections, link) {
 		moved |= carry(&connection->primary, &connection->backup);
 		moved |= carry(&connection->backup, &connection->primary);
