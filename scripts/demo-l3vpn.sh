@@ -10,6 +10,8 @@
 # shellcheck disable=SC2034 # for scripts/demo
 CAPTURES=("r1-r2 r1 to-r2" "r3-l1 r3 to-l1" "r3-la r3 to-la"
 	"l1-ce2 ce2 l1-red" "la-ce2 ce2 la-red")
+# shellcheck disable=SC2034
+TRAFFIC_HINT="on ce1 ping -I red $SITE2  traffic through the LSP"
 
 build_network()
 {
@@ -59,15 +61,20 @@ outage()
 	fi
 }
 
-protected_run()
+start_agents()
 {
-	heading "With egress protection"
-	captures_start
 	lab_configs
 	echo "Starting rsvpted on five routers, from docs/examples/l3vpn/."
 	agents_start
 	echo "Waiting for the LSP, its backup, the label mirror and BFD."
 	wait_until_protected
+}
+
+protected_run()
+{
+	heading "With egress protection"
+	captures_start
+	start_agents
 	show r3 lsp
 	show r3 protection
 	show la context

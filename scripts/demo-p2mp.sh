@@ -10,6 +10,8 @@ TREE_RATE=1000
 # Name, namespace and device. Each is taken at the end that stays alive.
 # shellcheck disable=SC2034 # for scripts/demo
 CAPTURES=("r1-r2 r1 to-r2" "r3-la r3 to-la" "ce1 ce1 lan" "ce2 ce2 lan")
+# shellcheck disable=SC2034
+TRAFFIC_HINT="on r1 rsvpctl show lsp          the tree's leaves"
 
 build_network()
 {
@@ -56,16 +58,21 @@ kill_the_leaf()
 	show "$2" protection
 }
 
-both_leaves_fail()
+start_agents()
 {
-	heading "A tree with each leaf protected"
-	captures_start
 	echo "Starting rsvpted on nine routers, from docs/examples/p2mp/."
 	mesh_start
 	echo "Waiting for the tree, its two backups, the label mirrors and BFD."
 	eventually leaves_are r1 protected 2
 	eventually bfd_is_fast r3
 	eventually bfd_is_fast r5
+}
+
+both_leaves_fail()
+{
+	heading "A tree with each leaf protected"
+	captures_start
+	start_agents
 	show r1 lsp
 	show r1 protection
 	show la context

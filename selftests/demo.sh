@@ -146,6 +146,36 @@ well_formed()
 	done
 }
 
+# Types each line once the guest's shell has prompted for it.
+shell_in()
+{
+	local line prompts=0
+
+	{
+		while read -r line; do
+			prompts=$((prompts + 1))
+			wait_for 600 has_prompted "$prompts"
+			echo "$line"
+		done <<-'END'
+			on r3 rsvpctl show protection
+			fail l1; sleep 1
+			on r3 rsvpctl show protection
+			on ce1 ping -c 1 -I red 203.0.113.1
+			fail l9
+			exit
+		END
+	} | SHELL_IN=1 "$TOP_DIR/scripts/demo" --no-build --timeout 600 >"$WORK/shell" 2>&1
+	cat "$WORK/shell"
+	for line in "The network is up" " protected " " repaired " " 1 received" "the routers are"; do
+		grep -q "$line" "$WORK/shell" || fail "the shell did not show \"$line\""
+	done
+}
+
+has_prompted()
+{
+	[ "$(grep -cs 'lab# ' "$WORK/shell")" -ge "$1" ] 2>/dev/null
+}
+
 require tshark
 
 run_case "the demo runs, and shows both outages" demo
@@ -159,4 +189,5 @@ run_case "5.4: the RRO's flags before and after" recorded_route
 run_case "5.4.4: the ingress gets PathErr 25/3, and keeps the LSP" ingress_is_told
 run_case "5.4.4: no Path of the primary goes through the backup" primary_stays_out_of_the_backup
 run_case "tshark finds nothing malformed" well_formed
+run_case "SHELL_IN=1 gives a shell on the network" shell_in
 finish

@@ -36,7 +36,7 @@ SAFE_THREADS_SINCE = (8, 1)
 COMMAND_LINE = """
     console=ttyS0 loglevel=5 printk.devkmsg=on panic=-1 oops=panic reboot=t
     nokaslr mitigations=off no_timer_check tsc=reliable cryptomgr.notests
-    audit=0 lsm=capability nowatchdog 8250.nr_uarts=3 acpi=noirq norandmaps
+    audit=0 lsm=capability nowatchdog 8250.nr_uarts=4 acpi=noirq norandmaps
 """.split()
 
 # Slow parts of the stock kernels' boot that no test needs.
@@ -78,6 +78,8 @@ def parse_arguments() -> argparse.Namespace:
         help="host time allowed for each attempt to boot; default 180")
     add("--console", type=Path, metavar="FILE",
         help="keep the kernel's console output")
+    add("--terminal", action="store_true",
+        help="connect this terminal to the guest's /dev/ttyS3")
     add("--no-build", action="store_true", help="use build/ as it is")
     add("command", nargs="+", metavar="COMMAND")
     return parser.parse_args()
@@ -156,6 +158,9 @@ def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
         command += ["-chardev", f"file,id=tty{index},path=/dev/fd/{fd}",
                     "-device",
                     f"isa-serial,chardev=tty{index},index={index},irq={irq}"]
+    if args.terminal:
+        command += ["-chardev", "stdio,id=terminal,signal=off",
+                    "-device", "isa-serial,chardev=terminal,index=3,irq=5"]
     return command
 
 
@@ -176,8 +181,8 @@ class Guest:
         readers, writers = zip(*(os.pipe() for _ in range(3)))
         qemu = subprocess.Popen(
             qemu_command(self.args, kernel, initrd, list(writers)),
-            stdin=subprocess.DEVNULL, pass_fds=writers,
-            preexec_fn=end_with_parent)
+            stdin=None if self.args.terminal else subprocess.DEVNULL,
+            pass_fds=writers, preexec_fn=end_with_parent)
         try:
             for fd in writers:
                 os.close(fd)
