@@ -18,9 +18,9 @@ tunnels()
 {
 	awk -v "count=$1" -v "label=$LAST_LABEL" 'BEGIN {
 		for (n = 2; n <= count; n++)
-			printf "lsp t%d { to 192.0.2.100; tunnel-id %d; route 100.64.%d.%d/32; %s" \
+			printf "lsp t%d { to 192.0.2.100; tunnel-id %d; %s" \
 				"egress-protection { backup-egress 192.0.2.12; } }\n",
-				n, n, n / 256, n % 256, n == count ? "local-label " label "; " : ""
+				n, n, n == count ? "local-label " label "; " : ""
 	}'
 }
 
