@@ -134,7 +134,8 @@ static bool choose_tunnel_id(struct core *core,
 						      BACKUP_TUNNEL_IDS;
 		session = tunnel_session(core->settings, settings);
 		if (!tunnel_find(core, &session) &&
-		    (is_former || !returned_backup(core, settings->tunnel_id)))
+		    (is_former ||
+		     !inherit_reserves_backup_id(core, settings->tunnel_id)))
 			return true;
 	}
 	return false;

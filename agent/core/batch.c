@@ -24,6 +24,7 @@ struct batch_key {
 	uint8_t starts_here;
 	int ifindex;
 	uint32_t label; /* of a Resv */
+	uint32_t confirm_to; /* a fingerprint, since a Resv has one RESV_CONFIRM */
 };
 
 struct seat {
@@ -333,10 +334,14 @@ static struct batch_key key_for(const struct lsp *lsp, const struct peer *peer,
 	};
 	struct rsvp_object object;
 
-	/* Later routes need a first one to start from. */
-	while (object_next(&rest, &object))
+	while (object_next(&rest, &object)) {
+		/* Later routes need a first one to start from. */
 		key.has_route |= object.class ==
 				 (is_path ? CLASS_ERO : CLASS_RRO);
+		if (object.class == CLASS_RESV_CONFIRM)
+			key.confirm_to = fingerprint(0, object.body.data,
+						     object.body.len);
+	}
 	return key;
 }
 

@@ -6,6 +6,7 @@
 #include "core/cookie.h"
 #include "core/egress.h"
 #include "core/tree.h"
+#include "wire/dialect.h"
 
 #define ETHERTYPE_MPLS 0x8847
 
@@ -57,6 +58,20 @@ static int note_own_leaf(struct core *core, struct lsp *lsp,
 }
 
 /* A leaf's label is its tree's, which may also lead on to other leaves. */
+static bool may_be_backup(const struct core *core, const struct lsp *lsp)
+{
+	const struct sender *sender = &lsp->key.sender;
+	struct rsvp_msg path;
+
+	lsp_read_path(lsp, &path);
+	if (lsp->egress->kind != EGRESS_OWN || path_is_backup(&path))
+		return true;
+	/* In chen-04 the only hint is that the ingress did not start it. */
+	return lsp->upstream &&
+	       neighbor_dialect(core, lsp->upstream)->only_s2l &&
+	       !addr_equal(&sender->originator, &sender->address);
+}
+
 static int install(struct core *core, struct lsp *lsp, const struct dp_leg *leg)
 {
 	struct member *member = lsp->member;
@@ -68,10 +83,8 @@ static int install(struct core *core, struct lsp *lsp, const struct dp_leg *leg)
 		tree_note_change(core, member->tree);
 	member->delivers = true;
 	member->delivery = *leg;
-	member->is_spare = lsp->egress->kind != EGRESS_OWN ||
-			   !addr_equal(&lsp->key.sender.originator,
-				       &lsp->key.sender.address);
-	if (lsp->egress->kind == EGRESS_OWN && !member->is_spare)
+	member->is_spare = may_be_backup(core, lsp);
+	if (!member->is_spare)
 		err = note_own_leaf(core, lsp, leg);
 	return err ?: tree_update(core, lsp);
 }

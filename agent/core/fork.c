@@ -37,15 +37,21 @@ static void set_traits(struct core *core, struct member *member,
 			task_wake(core, &member->lsp->task);
 }
 
+static unsigned int lasting_traits(const struct member *member)
+{
+	return BIT(TRAIT_ANY) | (member->is_backup ? 0 : BIT(TRAIT_REAL));
+}
+
 void fork_note_member(struct core *core, struct lsp *lsp)
 {
 	uint64_t route = lsp->resv ? lsp->resv->fingerprint : 0;
 	struct member *member = lsp->member;
 	const struct plr *plr = lsp->plr;
-	unsigned int traits = BIT(TRAIT_ANY);
+	unsigned int traits;
 
 	if (!member || !member->fork)
 		return;
+	traits = lasting_traits(member);
 	if (lsp->resv && !plr_is_repairing(plr))
 		traits |= BIT(TRAIT_LIVE);
 	if (plr && plr_has_backup(plr) && !plr->is_remote)
@@ -124,10 +130,13 @@ static bool is_there_to_stay(const struct tree *rival, const struct fork *fork)
 /*
  * The older fork that @lsp would join up with. A leaf that is in both shows a
  * route that is changing, and for that moment both forward. Section 18.1.
+ * A fork of idle backups gives way to a real one, however old it is.
  */
 static const struct fork *rival_fork(const struct tree *tree, struct lsp *lsp)
 {
 	const struct fork *own = fork_to(tree, lsp->out_ifindex, &lsp->next_hop);
+	bool is_real = !lsp->member->is_backup ||
+		       (own && own->counts[TRAIT_REAL]);
 
 	for (struct tree *rival = NULL;
 	     (rival = tree_next_rival(tree, rival));) {
@@ -136,7 +145,12 @@ static const struct fork *rival_fork(const struct tree *tree, struct lsp *lsp)
 		const struct member *member;
 		bool is_reroute;
 
-		if (!fork || (own && own->id < fork->id) ||
+		if (!fork || (is_real && !fork->counts[TRAIT_REAL]))
+			continue;
+		if (!is_real && fork->counts[TRAIT_REAL] &&
+		    is_there_to_stay(rival, fork))
+			return fork;
+		if ((own && own->id < fork->id) ||
 		    !is_there_to_stay(rival, fork))
 			continue;
 		is_reroute = has_leaf_of(fork, lsp);
@@ -189,7 +203,7 @@ static bool may_go_on(struct core *core, struct lsp *lsp,
 
 	if (!rival)
 		return true;
-	if (!core->settings->re_merge_persists || path_is_backup(path))
+	if (!core->settings->re_merge_persists || lsp->member->is_backup)
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_RE_MERGE,
 			   "another branch of its tree already leaves for %s",
 			   addr_str(&lsp->next_hop));
@@ -231,6 +245,7 @@ bool fork_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 
 	if (!member || !member->tree || !lsp->out_ifindex)
 		return true;
+	member->is_backup = path_is_backup(path);
 	if (!may_go_on(core, lsp, path))
 		return false;
 	if (member->fork)
@@ -240,7 +255,7 @@ bool fork_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	if (!member->fork)
 		return false;
 	LIST_INSERT_HEAD(&member->fork->members, member, in_fork);
-	set_traits(core, member, BIT(TRAIT_ANY));
+	set_traits(core, member, lasting_traits(member));
 	tree_note_change(core, member->tree);
 	return true;
 }

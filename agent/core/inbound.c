@@ -71,15 +71,28 @@ static void dropped(struct core *core, const struct rsvp_msg *msg,
 		      rsvp_type_name(msg->type), addr_str(sender), why);
 }
 
-/* A burst may be a second's worth. Only what is authentic counts. */
-static bool is_too_fast(const struct core *core, struct peer *peer)
+static bool is_upkeep(struct core *core, const struct rsvp_msg *msg)
 {
+	if (msg->type == RSVP_PATH || msg->type == RSVP_RESV)
+		return lsp_first_of(core, &msg->session);
+	return msg->type == RSVP_HELLO || msg->type == RSVP_ACK ||
+	       msg->type == RSVP_SREFRESH;
+}
+
+/*
+ * A burst may be a second's worth. Only what is authentic counts. What keeps
+ * LSPs alive has an allowance of its own, which new ones cannot use up.
+ */
+static bool is_too_fast(struct core *core, struct peer *peer,
+			const struct rsvp_msg *msg)
+{
+	uint64_t *until = &peer->rate_until_ns[is_upkeep(core, msg)];
 	uint64_t now = core->now * (NSEC_PER_SEC / SEC);
 
-	if (peer->rate_until_ns >= now + NSEC_PER_SEC)
+	if (*until >= now + NSEC_PER_SEC)
 		return true;
-	peer->rate_until_ns = MAX(peer->rate_until_ns, now) +
-			      NSEC_PER_SEC / core->settings->max_message_rate;
+	*until = MAX(*until, now) +
+		 NSEC_PER_SEC / core->settings->max_message_rate;
 	return false;
 }
 
@@ -95,7 +108,7 @@ static enum rsvp_verdict translate(struct core *core,
 	uint8_t flags = msg->flags;
 	char names[64];
 
-	if (msg->type != RSVP_PATH && msg->type != RSVP_RESV)
+	if (!rsvp_has_path_objects(msg) && msg->type != RSVP_RESV)
 		return verdict;
 	if ((verdict == RSVP_REFUSED || rsvp_has(msg, CLASS_SERO)) &&
 	    foreign_dialects(msg, spoken, names, sizeof(names)))
@@ -154,7 +167,7 @@ static void take_message(struct core *core, int ifindex,
 			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
 		return;
 	}
-	if (is_too_fast(core, arrival.peer)) {
+	if (is_too_fast(core, arrival.peer, msg)) {
 		dropped(core, msg, &arrival.sender, DROP_MESSAGE_RATE,
 			"it sends more than max-message-rate");
 		return;

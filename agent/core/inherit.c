@@ -52,9 +52,22 @@ static int keep(struct core *core, const struct inherited *model)
 
 int core_inherit_path(struct core *core, const struct dp_path *path)
 {
-	return keep(core, &(struct inherited){ .kind = DP_PATH,
-					       .id = path->id,
-					       .path = *path });
+	struct backup_note note;
+	int err = keep(core, &(struct inherited){ .kind = DP_PATH,
+						  .id = path->id,
+						  .path = *path });
+
+	if (!err && cookie_read_backup(path->cookie, &note))
+		setbit(core->recovery->backup_ids,
+		       note.tunnel_id % BACKUP_TUNNEL_IDS);
+	return err;
+}
+
+bool inherit_reserves_backup_id(struct core *core, uint16_t tunnel_id)
+{
+	return core->recovery && (isset(core->recovery->backup_ids,
+					tunnel_id % BACKUP_TUNNEL_IDS) ||
+				  returned_backup(core, tunnel_id));
 }
 
 int core_inherit_bfd(struct core *core, const struct dp_bfd *bfd)

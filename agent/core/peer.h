@@ -31,7 +31,9 @@ struct peer {
 	int ifindex; /* 0 if it is on no subnet of ours */
 	struct addr addr;
 	usec_t active_at;
-	uint64_t rate_until_ns; /* as if its messages had come at the limit */
+	/* As if its messages had come at the limit. See is_too_fast(). */
+	uint64_t rate_until_ns[2];
+	size_t returned_bytes; /* of its RecoveryPaths that are kept */
 	uint8_t greetings; /* sent to it in a recovery */
 	uint32_t hello_instance; /* ours, towards it */
 

@@ -2,11 +2,13 @@
 /* Path, PathTear and PathErr. */
 #include <stdio.h>
 
+#include "core/cookie.h"
 #include "core/detour.h"
 #include "core/forward.h"
 #include "core/interface.h"
 #include "core/merge.h"
 #include "core/receive.h"
+#include "core/recovery.h"
 #include "core/send.h"
 #include "core/tunnel.h"
 #include "wire/p2mp.h"
@@ -71,11 +73,22 @@ static size_t lsps_from(struct core *core, int link,
 	return count;
 }
 
+/* After a restart, new LSPs may have taken the places of the old ones. */
+static size_t limit_for(struct core *core, const struct rsvp_msg *path)
+{
+	struct lsp_key key = { path->session, path->sender, 0 };
+	bool is_old = core->recovery &&
+		      (rsvp_has(path, CLASS_RECOVERY_LABEL) ||
+		       inherited_entry_of(core, cookie_of_transit(&key)));
+
+	return (size_t)core->settings->max_neighbor_lsps * (is_old ? 2 : 1);
+}
+
 static bool is_over_limit(struct core *core, const struct arrival *arrival,
 			  const struct rsvp_msg *path)
 {
 	if (lsps_from(core, upstream_link(core, arrival, path), arrival) <
-	    core->settings->max_neighbor_lsps)
+	    limit_for(core, path))
 		return false;
 	core->counters.dropped[DROP_TOO_MANY_LSPS]++;
 	core_log_peer(core,

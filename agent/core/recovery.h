@@ -64,8 +64,9 @@ struct recovery {
 	RB_HEAD(entries_by_cookie, inherited_entry) by_cookie;
 	RB_HEAD(inherited_tree, inherited) objects;
 	RB_HEAD(returned_tree, returned_path) paths;
-	size_t n_paths;
+	size_t returned_bytes;
 	const struct returned_path *backups[BACKUP_TUNNEL_IDS];
+	uint8_t backup_ids[BACKUP_TUNNEL_IDS / 8]; /* those that old paths name */
 };
 
 /* In recovery.c. False without memory. */
@@ -82,6 +83,8 @@ const struct inherited_entry *inherited_entry_of(struct core *core,
 const struct inherited *inherited_object(struct core *core, enum dp_kind kind,
 					 uint32_t id);
 bool inherited_leg_is_active(struct core *core, const struct dp_leg *leg);
+/* A backup egress may still know a service by the ID of an old backup. */
+bool inherit_reserves_backup_id(struct core *core, uint16_t tunnel_id);
 /* Gives @entry the label that goes with its cookie, if there is one. */
 bool inherit_label(struct core *core, struct entry *entry);
 /* 1 if the old entry must stay in place of these legs, 0 if not, or an error. */
@@ -130,6 +133,8 @@ bool resume_must_wait(struct core *core, struct tunnel *tunnel);
 /* The tunnel ID of the backup that the LSP's old entry had, or 0. */
 uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
 			  const struct demand *demand);
+/* Whether its old entry still forwards. It is woken when that must end. */
+bool resume_has_old_entry(struct core *core, const struct lsp *lsp);
 /* Takes over a repair that is under way. False if the LSP must do nothing yet. */
 bool resume_repair(struct core *core, struct lsp *lsp,
 		   const struct rsvp_msg *path, const struct course *course);

@@ -5,6 +5,7 @@
 #include "core/forward.h"
 #include "core/interface.h"
 #include "core/plr.h"
+#include "core/recovery.h"
 #include "core/send.h"
 #include "core/tree.h"
 
@@ -192,6 +193,9 @@ void plr_review_repair(struct core *core, struct plr *plr,
 		repair->backup_lost_at = NEVER;
 		over = core->settings->protection.revert &&
 		       task_due(core, &lsp->task, repair->restore_at);
+	} else if (resume_has_old_entry(core, lsp)) {
+		/* The old backup forwards while the new one is signalled. */
+		over = lsp->resv;
 	} else {
 		repair->backup_lost_at = MIN(repair->backup_lost_at, core->now);
 		over = lsp->resv ||

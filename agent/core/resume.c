@@ -32,6 +32,11 @@ static const struct inherited_entry *entry_of_lsp(struct core *core,
 					  cookie_of_transit(&lsp->key));
 }
 
+bool resume_has_old_entry(struct core *core, const struct lsp *lsp)
+{
+	return entry_of_lsp(core, lsp) && !core->recovery->is_over;
+}
+
 static const struct dp_path *path_of(struct core *core, const struct dp_leg *leg)
 {
 	const struct inherited *path = leg->action == LEG_FORWARD ?

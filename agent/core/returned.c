@@ -6,7 +6,8 @@
 #include "core/tunnel.h"
 #include "wire/route.h"
 
-#define MAX_PATHS 1000000
+/* Room for some 300,000 Paths. */
+#define MAX_BYTES_PER_PEER ((size_t)128 << 20)
 /* Two rounds of retransmission. */
 #define QUIET_TIME (1500 * MSEC)
 
@@ -51,15 +52,21 @@ void receive_recovery_path(struct core *core, const struct arrival *arrival,
 	struct tunnel *tunnel = tunnel_find(core, &msg->session);
 	struct recovery *recovery = core->recovery;
 	struct returned_path *path;
+	size_t size = sizeof(*path) + msg->objects.len;
 
 	/* It sends no Resv until it has a Path. One without a Resv is repeated. */
 	if (lsp && lsp->resv) {
 		refresh_stop(&lsp->path_out);
 		task_wake(core, &lsp->task);
 	}
-	if (lsp || !recovery || recovery->n_paths == MAX_PATHS)
+	if (lsp || !recovery)
 		return;
-	path = zalloc(sizeof(*path) + msg->objects.len);
+	if (arrival->peer->returned_bytes + size > MAX_BYTES_PER_PEER ||
+	    recovery->returned_bytes + size > 4 * MAX_BYTES_PER_PEER) {
+		core->counters.dropped[DROP_TOO_MANY_LSPS]++;
+		return;
+	}
+	path = zalloc(size);
 	if (!path)
 		return;
 	path->key = key;
@@ -73,7 +80,8 @@ void receive_recovery_path(struct core *core, const struct arrival *arrival,
 		free(path);
 		return;
 	}
-	recovery->n_paths++;
+	recovery->returned_bytes += size;
+	arrival->peer->returned_bytes += size;
 	find_previous_hop(core, msg->rro);
 	if (key.session.tunnel_id >= BACKUP_TUNNEL_IDS &&
 	    !key.session.is_p2mp && !(tunnel && !tunnel->backup) &&

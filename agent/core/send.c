@@ -176,6 +176,18 @@ static void put_for_sub_lsp(struct writer *writer, const struct lsp *lsp,
 		put_span(writer, object->whole);
 }
 
+/* We keep our Path state. RFC 3473 section 4.4, RFC 4875 section 11.3. */
+static void put_path_error(struct writer *writer,
+			   const struct rsvp_object *object,
+			   const struct error_spec *error)
+{
+	size_t flags_at = writer->len + object->whole.len - object->body.len +
+			  family_size(error->node.family);
+
+	put_span(writer, object->whole);
+	patch_u8(writer, flags_at, error->flags & ~ERROR_PATH_STATE_REMOVED);
+}
+
 void relay_message(struct core *core, const struct lsp *lsp,
 		   const struct rsvp_msg *msg)
 {
@@ -192,6 +204,9 @@ void relay_message(struct core *core, const struct lsp *lsp,
 		if (object.class == CLASS_HOP)
 			put_own_hop(core, &writer, to->ifindex, &to->addr,
 				    to->ifindex);
+		else if (object.class == CLASS_ERROR_SPEC &&
+			 msg->type == RSVP_PATH_ERR)
+			put_path_error(&writer, &object, &msg->error);
 		else if (lsp->member)
 			put_for_sub_lsp(&writer, lsp, &object);
 		else

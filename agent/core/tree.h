@@ -22,6 +22,7 @@
 /* What the other members of a fork must know about one. */
 enum trait {
 	TRAIT_ANY,
+	TRAIT_REAL, /* it is no S2L backup */
 	TRAIT_LIVE, /* its traffic goes to the next hop */
 	TRAIT_GUARDS_NEXT_HOP, /* which is its leaf, and has a backup egress */
 	TRAIT_NEEDS_NEXT_HOP, /* no bypass could avoid that router */
@@ -63,6 +64,7 @@ struct member {
 	LIST_ENTRY(member) in_tree;
 	struct fork *fork;
 	LIST_ENTRY(member) in_fork;
+	bool is_backup;
 	unsigned int traits; /* a bit for each that its fork has counted */
 	uint64_t route; /* a fingerprint of its Resv */
 	uint64_t installed; /* a fingerprint of what it gave the entry */

@@ -5,6 +5,7 @@
  * illegible in our copy, so that follows chen-10's.
  */
 #include "wire/dialect.h"
+#include "wire/p2mp.h"
 
 static bool chen04_read(struct writer *writer, const struct rsvp_msg *msg)
 {
@@ -17,7 +18,8 @@ static bool chen04_read(struct writer *writer, const struct rsvp_msg *msg)
  */
 static bool adapt(const struct rsvp_msg *msg, struct sero *sero)
 {
-	if (sero_is_of_backup(sero, &msg->session.destination))
+	if (sero_is_of_backup(sero, &msg->session.destination) &&
+	    !names_leaf(msg, &sero->primary_egress))
 		return !msg->session.is_p2mp;
 	sero->backup_lsp = (struct session){ 0 };
 	sero->flags |= EGRESS_S2L_BACKUP;

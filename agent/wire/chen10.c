@@ -80,7 +80,7 @@ bool chen_read(struct writer *writer, const struct rsvp_msg *msg, uint32_t flags
 		struct span ahead = rest;
 		struct sero sero;
 
-		if (msg->type != RSVP_PATH || !chen_owns(&object)) {
+		if (!rsvp_has_path_objects(msg) || !chen_owns(&object)) {
 			put_span(writer, object.whole);
 			continue;
 		}
@@ -139,7 +139,8 @@ void chen_write(struct writer *writer, const struct rsvp_msg *msg,
 		if (!is_egress_sero(&object, &sero))
 			put_span(writer, object.whole);
 	for (rest = msg->objects; object_next(&rest, &object);)
-		if (msg->type == RSVP_PATH && is_egress_sero(&object, &sero) &&
+		if (rsvp_has_path_objects(msg) &&
+		    is_egress_sero(&object, &sero) &&
 		    sero.flags & EGRESS_LOCAL_PROTECTION &&
 		    (!adapt || adapt(msg, &sero)))
 			put_descriptor(writer, &sero);

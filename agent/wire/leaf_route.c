@@ -3,8 +3,9 @@
 
 #include <string.h>
 
-/* Also ends a ring of routes that each start in the next. */
 #define MAX_DEPTH 64
+/* Each costs a search of the whole message. This also ends a ring of routes. */
+#define MAX_STEPS_FORWARD 4
 
 struct place {
 	size_t route;
@@ -52,12 +53,16 @@ void leaf_route_expand(struct writer *writer, const struct span *routes,
 {
 	struct span parts[MAX_DEPTH] = { routes[index] };
 	struct place branch;
-	size_t depth = 1;
+	size_t depth = 1, forward = 0;
 
-	while (depth < MAX_DEPTH &&
-	       find_branch(routes, count, index, routes[index], &branch)) {
+	while (find_branch(routes, count, index, routes[index], &branch)) {
 		struct span *head = &parts[depth], *tail = &parts[depth - 1];
 
+		forward += branch.route > index;
+		if (depth == MAX_DEPTH || forward > MAX_STEPS_FORWARD) {
+			writer->overflow = true;
+			return;
+		}
 		index = branch.route;
 		*head = (struct span){ routes[index].data,
 				       branch.hop.data - routes[index].data };

@@ -65,6 +65,12 @@ enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg);
 enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
 				     struct rsvp_msg *msg);
 
+/* A RecoveryPath has the objects of the Path that it returns. */
+static inline bool rsvp_has_path_objects(const struct rsvp_msg *msg)
+{
+	return msg->type == RSVP_PATH || msg->type == RSVP_RECOVERY_PATH;
+}
+
 static inline bool rsvp_has(const struct rsvp_msg *msg, uint8_t class)
 {
 	return msg->classes[class / 8] & BIT(class % 8);

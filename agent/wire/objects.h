@@ -56,6 +56,8 @@ struct rsvp_hop {
 bool read_hop(struct span body, int family, struct rsvp_hop *hop);
 void put_hop(struct writer *writer, const struct rsvp_hop *hop);
 
+#define ERROR_PATH_STATE_REMOVED 0x04
+
 struct error_spec {
 	struct addr node;
 	uint8_t flags;

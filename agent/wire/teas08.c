@@ -91,7 +91,7 @@ static bool teas08_read(struct writer *writer, const struct rsvp_msg *msg)
 	while (object_next(&rest, &object)) {
 		enum sero_kind kind = parse_sero(&object, &sero);
 
-		if (msg->type == RSVP_PATH && is_protection(&object))
+		if (rsvp_has_path_objects(msg) && is_protection(&object))
 			kind = parse_protection(&object, msg, &sero) ?
 				       SERO_EGRESS :
 				       SERO_MALFORMED;
@@ -128,11 +128,22 @@ static void put_protection(struct writer *writer, struct sero sero)
 	object_end(writer, start);
 }
 
+/* The one PROTECTION of a Path cannot speak for several leaves. */
+static bool is_just_a_backup(const struct rsvp_msg *msg)
+{
+	struct span rest = msg->objects;
+	struct addr leaf;
+	size_t leaves = 0;
+
+	while (leaf_next(&rest, &leaf))
+		leaves++;
+	return rsvp_has_path_objects(msg) && leaves <= 1 &&
+	       sero_is_of_backup(&msg->sero, &msg->session.destination);
+}
+
 static void teas08_write(struct writer *writer, const struct rsvp_msg *msg)
 {
-	bool is_backup = msg->type == RSVP_PATH &&
-			 sero_is_of_backup(&msg->sero,
-					   &msg->session.destination);
+	bool is_backup = is_just_a_backup(msg);
 	struct span rest = msg->objects;
 	struct rsvp_object object;
 	struct sero sero;

@@ -104,6 +104,8 @@ nothing_is_disturbed()
 	noise
 	echo "r3's memory went from $before to $(memory_kb) KiB"
 	assert_le "$(memory_kb)" $((before + SLACK_KB)) "r3's memory in KiB"
+	# From the subnet's three other addresses, and from all the rest as two.
+	assert_le "$(query r3 lsp '.lsps | length')" $((5 * MAX_LSPS + 2)) "r3's LSPs"
 
 	probe_finish red
 	assert_delivered

@@ -117,6 +117,37 @@ START_TEST(leaves_are_protected)
 }
 END_TEST
 
+START_TEST(a_request_survives_behind_its_backup_egress)
+{
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, dialects[_i]);
+	sim_config("la", MAP_TO_RED);
+	sim_config("l1",
+		   "primary-egress $la { authentication none; service red; }");
+	sim_config("la", "backup-egress $l1 { authentication none; }");
+	tree_lab_start("egress-protection { method s2l; }" MAPPED
+		       "leaf $la { backup-egress $l1; } leaf $l1 { backup-egress $la; }",
+		       "red");
+	ck_assert_int_ne(sim_leaf("r3", "$l1")->protection.method, METHOD_NONE);
+	ck_assert_int_ne(sim_leaf("r3", "$la")->protection.method, METHOD_NONE);
+}
+END_TEST
+
+START_TEST(a_recovery_path_keeps_its_request)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, dialects[_i]);
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	sim_kill_agent("r4");
+	sim_start_agent("r4");
+	sim_run(5 * SEC);
+	ck_assert_str_ne(last("la", "r4", RSVP_RECOVERY_PATH, _i ? 50 : 37,
+			      _i ? 3 : 2),
+			 "");
+}
+END_TEST
+
 /* With no mirror at all, la knows nothing of l1's label, and needs not. */
 START_TEST(chen_10_swaps_the_top_label)
 {
@@ -240,6 +271,9 @@ Suite *test_suite(void)
 	tcase_add_test(cases, chen_10_on_the_wire);
 	tcase_add_loop_test(cases, p2p_lsps_are_protected, 0, 12);
 	tcase_add_loop_test(cases, leaves_are_protected, 0, 18);
+	tcase_add_loop_test(cases, a_request_survives_behind_its_backup_egress,
+			    0, 3);
+	tcase_add_loop_test(cases, a_recovery_path_keeps_its_request, 0, 2);
 	tcase_add_test(cases, chen_10_swaps_the_top_label);
 	tcase_add_test(cases, chen_04_spares_the_primary_egress);
 	tcase_add_loop_test(cases, labels_travel_in_band, 0, 2);

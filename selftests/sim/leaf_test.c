@@ -163,6 +163,93 @@ START_TEST(an_s2l_backup_that_re_merges_gives_way)
 }
 END_TEST
 
+/* r3 cannot see that r5's branch will share the way from x to y with its backup. */
+static void begin_with_shared_way(void)
+{
+	tree_lab_begin(AF_INET);
+	sim_link("r3", "x", 10);
+	sim_link("r5", "x", 10);
+	sim_link("x", "y", 10);
+	sim_link("y", "lc", 10);
+	sim_config("y", MAP_TO_RED);
+	sim_config("lc", MAP_TO_RED
+		   "primary-egress $l1 { authentication none; service red; }");
+	sim_config("l1", "backup-egress $lc { authentication none; }");
+}
+
+#define L1_BY_LC MAPPED "leaf $l1 { backup-egress $lc; }"
+#define BY_X "path $r4/r1 $r5/r4 $x/r5 $y/x"
+
+START_TEST(an_s2l_backup_gives_way_to_a_later_leaf)
+{
+	const char *leaf = _i / 2 ? "lc" : "y";
+
+	begin_with_shared_way();
+	sim_config("x", "re-merge %s;", _i % 2 ? "persist" : "signal");
+	tree_lab_start(with_method(2, L1_BY_LC), "red");
+	ck_assert_int_eq(sim_leaf("r3", "$l1")->protection.method, METHOD_S2L);
+	tree_lab_reload(with_method(2, _i / 2 ? L1_BY_LC "leaf $lc { " BY_X
+							 " $lc/y; }" :
+						L1_BY_LC "leaf $y { " BY_X
+							 "; }"));
+	sim_run(10 * SEC);
+	ck_assert_uint_eq(sim_copies_at(leaf), 1);
+	assert_leaf("r3", "$l1", STATE_PROTECTED, "met another branch");
+	sim_add_receiver(leaf, NULL);
+	sim_kill("l1");
+	sim_run(SEC);
+	assert_leaves(_i / 2 ? "lc" : "y lc");
+	assert_no_outage(leaf);
+}
+END_TEST
+
+START_TEST(a_leaf_in_a_transit_routers_sub_group_is_no_spare)
+{
+	const struct rsvp_msg *path;
+
+	tree_lab_begin(AF_INET);
+	sim_link("r5", "la", 50);
+	sim_config("r5", MAP_TO_RED);
+	sim_config("la", MAP_TO_RED);
+	sim_set_mtu("r4", "r5", 100);
+	tree_lab_start(with_method(_i, MAPPED
+				   "leaf $l1 { backup-egress $la; } leaf $r5;"),
+		       "red");
+	tree_lab_reload(with_method(_i, MAPPED
+				    "leaf $l1 { backup-egress $la; } leaf $r5;"
+				    "leaf $la { path $r4/r1 $r5/r4 $la/r5; }"));
+	sim_run(10 * SEC);
+	path = sim_last("r5", "la", RSVP_PATH);
+	assert_addr(&path->sender.originator, "$r4");
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert_uint_eq(sim_copies_at("la"), 1);
+}
+END_TEST
+
+START_TEST(a_bud_with_two_next_hops_fails)
+{
+	tree_lab_begin(AF_INET);
+	sim_link("l1", "l4", 10);
+	sim_link("r6", "l4", 20);
+	sim_config("l4", MAP_TO_RED);
+	tree_lab_start(with_method(_i, MAPPED BACKED_LEAVES
+				   "leaf $l3 { path $r2/r1 $r3/r2 $l1/r3 $l3/l1; }"
+				   "leaf $l4 { path $r2/r1 $r3/r2 $l1/r3 $l4/l1; }"),
+		       "red");
+	sim_add_receiver("l1", "la");
+	sim_add_receiver("l3", NULL);
+	sim_add_receiver("l4", NULL);
+	sim_kill("l1");
+	sim_run(SEC);
+	sim_converge();
+	sim_run(5 * LIFETIME);
+	assert_brief_outage("l1");
+	assert_brief_outage("l3");
+	assert_brief_outage("l4");
+}
+END_TEST
+
 START_TEST(a_backup_egress_that_is_a_leaf_delivers_one_copy)
 {
 	bool is_mapped = _i / N_METHODS % 2;
@@ -323,6 +410,12 @@ Suite *test_suite(void)
 			    N_METHODS);
 	tcase_add_loop_test(cases, a_bud_node_fails_and_returns, 0,
 			    2 * N_METHODS);
+	tcase_add_loop_test(cases, a_bud_with_two_next_hops_fails, 0, N_METHODS);
+	tcase_add_loop_test(cases, an_s2l_backup_gives_way_to_a_later_leaf, 0,
+			    4);
+	tcase_add_loop_test(cases,
+			    a_leaf_in_a_transit_routers_sub_group_is_no_spare,
+			    0, N_METHODS);
 	tcase_add_test(cases, an_s2l_backup_avoids_the_tree);
 	tcase_add_test(cases, an_s2l_backup_that_re_merges_gives_way);
 	tcase_add_loop_test(cases,

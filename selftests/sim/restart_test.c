@@ -269,6 +269,37 @@ START_TEST(a_repair_is_taken_over)
 }
 END_TEST
 
+START_TEST(a_repair_waits_for_the_agent_of_its_backup)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	lab_watch();
+	sim_kill("l1");
+	sim_run(10 * SEC);
+	sim_kill_agent("la");
+	restart("r3", SEC);
+	sim_run(40 * SEC);
+	sim_start_agent("la");
+	sim_run(2 * LIFETIME);
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+}
+END_TEST
+
+START_TEST(old_lsps_come_back_beyond_the_limit)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, "");
+	lab_tunnel(2, "");
+	lab_start();
+	ck_assert_pstr_eq(sim_reload("r2", "%s", "max-neighbor-lsps 1;"), NULL);
+	restart("r2", SEC);
+	sim_run(2 * LIFETIME);
+	ck_assert_uint_eq(sim_count_lsps("r2", false), 2);
+	ck_assert_uint_eq(sim_count(NULL, NULL, RSVP_PATH_ERR), 0);
+}
+END_TEST
+
 START_TEST(a_repair_outlives_every_other_agent)
 {
 	static const char *const others[] = { "r1", "r2", "r4", "la" };
@@ -421,6 +452,43 @@ START_TEST(an_egress_drains_and_returns_without_loss)
 }
 END_TEST
 
+static void flood(const struct rsvp_msg *path, uint16_t count)
+{
+	for (uint16_t i = 0; i < count; i++) {
+		struct session session = path->session;
+		uint8_t bytes[32];
+		struct writer writer = WRITER_ON(bytes);
+
+		session.tunnel_id = i + 2;
+		put_session(&writer, &session);
+		inject_edited("r1", "r2", path, CLASS_SESSION, written(&writer));
+	}
+}
+
+START_TEST(a_flood_spares_hellos_and_refreshes)
+{
+	const struct rsvp_msg *path;
+
+	lab_begin(AF_INET);
+	sim_interfaces(NULL,
+		       _i ? "refresh-reduction off;" : "hello-interval 100ms;");
+	sim_config("r1", "refresh-interval 1s;");
+	sim_config("r2", "max-neighbor-lsps 1; max-message-rate 100;");
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	path = &sim_nth("r1", "r2", RSVP_PATH, 0)->msg;
+	for (int i = 0; i < 10000; i++) {
+		flood(path, 1);
+		sim_run(MSEC);
+	}
+	ck_assert_uint_gt(core_counters(sim_core("r2"))
+				  ->dropped[DROP_MESSAGE_RATE],
+			  8000);
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
 START_TEST(a_neighbour_has_limits)
 {
 	const struct core_counters *counters;
@@ -431,17 +499,7 @@ START_TEST(a_neighbour_has_limits)
 	lab_start();
 	lab_watch();
 	counters = core_counters(sim_core("r2"));
-	for (uint16_t id = 2; id < 202; id++) {
-		const struct rsvp_msg *path =
-			&sim_nth("r1", "r2", RSVP_PATH, 0)->msg;
-		struct session session = path->session;
-		uint8_t bytes[32];
-		struct writer writer = WRITER_ON(bytes);
-
-		session.tunnel_id = id;
-		put_session(&writer, &session);
-		inject_edited("r1", "r2", path, CLASS_SESSION, written(&writer));
-	}
+	flood(&sim_nth("r1", "r2", RSVP_PATH, 0)->msg, 200);
 	ck_assert_uint_eq(sim_count_lsps("r2", false), 2);
 	ck_assert_uint_eq(counters->dropped[DROP_TOO_MANY_LSPS], 99);
 	ck_assert_uint_eq(counters->dropped[DROP_MESSAGE_RATE], 100);
@@ -485,6 +543,9 @@ Suite *test_suite(void)
 			    4 * N_ROUTERS);
 	tcase_add_test(cases, a_previous_hop_without_bfd_is_found_at_once);
 	tcase_add_test(cases, a_slow_refresh_stretches_the_recovery);
+	tcase_add_test(cases, a_repair_waits_for_the_agent_of_its_backup);
+	tcase_add_test(cases, old_lsps_come_back_beyond_the_limit);
+	tcase_add_loop_test(cases, a_flood_spares_hellos_and_refreshes, 0, 2);
 	tcase_add_test(cases, all_restart_at_once);
 	tcase_add_test(cases, the_neighbours_follow_the_rfcs);
 	tcase_add_test(cases,

@@ -99,6 +99,28 @@ START_TEST(an_error_costs_one_leaf)
 }
 END_TEST
 
+START_TEST(a_relayed_error_does_not_claim_that_state_is_gone)
+{
+	struct error_spec error = { .flags = ERROR_PATH_STATE_REMOVED,
+				    .code = ERROR_SYSTEM };
+	uint8_t bytes[32];
+	struct writer writer = WRITER_ON(bytes);
+
+	tree_lab_bare(AF_INET);
+	tree_lab_start(MAPPED "leaf $l1;", "red");
+	/* The leaf has no mapping, and says so. */
+	sim_run(60 * SEC);
+	error.node = sim_addr("$r3");
+	put_error_spec(&writer, &error);
+	inject_edited("r3", "r2", sim_last("r3", "r2", RSVP_PATH_ERR),
+		      CLASS_ERROR_SPEC, written(&writer));
+	sim_run(10 * MSEC);
+	ck_assert_uint_eq(sim_last("r2", "r1", RSVP_PATH_ERR)->error.code,
+			  ERROR_SYSTEM);
+	ck_assert_uint_eq(sim_last("r2", "r1", RSVP_PATH_ERR)->error.flags, 0);
+}
+END_TEST
+
 START_TEST(each_leaf_waits_for_its_own_mapping)
 {
 	tree_lab_bare(AF_INET);
@@ -325,6 +347,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, lives_without_refresh_reduction_or_topology);
 	tcase_add_loop_test(cases, grafts_and_prunes_disturb_nobody, 0, 2);
 	tcase_add_test(cases, an_error_costs_one_leaf);
+	tcase_add_test(cases, a_relayed_error_does_not_claim_that_state_is_gone);
 	tcase_add_test(cases, each_leaf_waits_for_its_own_mapping);
 	tcase_add_loop_test(cases, the_tree_moves_without_loss, 0, 2);
 	tcase_add_test(cases, cut_off_leaves_find_another_way);
