@@ -12,6 +12,7 @@
 #include "core/send.h"
 #include "core/tunnel.h"
 #include "wire/p2mp.h"
+#include "wire/route.h"
 
 /* A PLR that signals through a bypass is upstream, but on no link of ours. */
 static int upstream_link(struct core *core, const struct arrival *arrival,
@@ -115,6 +116,28 @@ static bool set_upstream(struct core *core, struct lsp *lsp,
 	return is_set;
 }
 
+/*
+ * A router whose agent is dead forwards a Path like any IP packet. Acting on it,
+ * even with an error, would break an LSP that still works there.
+ */
+static bool has_skipped_a_hop(struct core *core, const struct lsp *lsp,
+			      const struct arrival *arrival,
+			      const struct rsvp_msg *path)
+{
+	const struct neighbor *upstream = lsp ? lsp->upstream : NULL;
+	struct span ero = path->ero;
+	struct subobject hop;
+
+	if (is_on_link(core, arrival->ifindex, &arrival->sender) ||
+	    addr_is_link_local(&arrival->sender))
+		return false;
+	if (ero.len && route_is_well_formed(ero) && subobject_next(&ero, &hop) &&
+	    !hop.loose && addr_is_set(&hop.prefix.addr))
+		return !prefix_is_local(core, &hop.prefix);
+	return upstream && upstream->ifindex == arrival->ifindex &&
+	       is_on_link(core, upstream->ifindex, &upstream->addr);
+}
+
 void receive_path(struct core *core, const struct arrival *arrival,
 		  const struct rsvp_msg *path)
 {
@@ -124,6 +147,13 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	struct lsp *lsp = lsp_find(core, &key);
 	bool is_new = !lsp, is_same, is_repeat;
 
+	if (has_skipped_a_hop(core, lsp, arrival, path)) {
+		core->counters.dropped[DROP_WRONG_INTERFACE]++;
+		core_log_peer(core,
+			      "dropped a Path from %s that has passed its next hop unread",
+			      addr_str(&arrival->sender));
+		return;
+	}
 	if (is_looping(core, lsp, arrival, path)) {
 		send_path_err(core, arrival->ifindex, &arrival->sender, path,
 			      ERROR_ROUTING, ROUTING_LOOP);

@@ -488,9 +488,11 @@ START_TEST(rsvp_is_heard_only_where_it_is_configured)
 	source = sim_addr("$r1");
 	core_receive(sim_core("la"), sim_now(), SIM_LOOPBACK_IFINDEX, &source,
 		     path->bytes.data, path->bytes.len);
-	ck_assert_uint_eq(sim_count_lsps("la", false), 0);
+	ck_assert_uint_eq(core_counters(sim_core("la"))->received[RSVP_PATH], 0);
 	sim_inject("r4", "la", path->bytes);
-	ck_assert_uint_eq(sim_count_lsps("la", false), 1);
+	ck_assert_uint_eq(core_counters(sim_core("la"))->received[RSVP_PATH], 1);
+	/* It was meant for r3, so it is heard and ignored. */
+	ck_assert_uint_eq(sim_count_lsps("la", false), 0);
 }
 END_TEST
 
