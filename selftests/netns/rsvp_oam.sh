@@ -189,6 +189,7 @@ to-site2 +1030 +red +delivered +red [^$NL]* -
 to-site2 +1500 +green +dropped .*
 LSPs: 1. Probes: 25. Faults: 1.$" r3 verify to-site2
 	says 0 "Probes: 2. Faults: 0" r3 verify to-site2 label 1002
+	seq -f 'route del %.0f' 1010 1030 | ns_exec l1 ip -family mpls -batch -
 }
 
 ipv6()
