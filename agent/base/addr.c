@@ -11,7 +11,11 @@ struct addr addr_from_bytes(int family, const void *bytes)
 {
 	struct addr addr = { .family = family };
 
-	memcpy(addr.bytes, bytes, family_size(family));
+	/* With a constant size, the copy needs no call. */
+	if (family == AF_INET6)
+		memcpy(addr.bytes, bytes, sizeof(struct in6_addr));
+	else
+		memcpy(addr.bytes, bytes, sizeof(struct in_addr));
 	return addr;
 }
 

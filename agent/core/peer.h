@@ -46,6 +46,9 @@ struct peer {
 	uint32_t epoch;
 	struct sent_tree sent;
 	struct heard_tree heard;
+	uint32_t newest_sent;
+	uint32_t newest_acked;
+	usec_t acked_at; /* of that one, or 0 */
 	usec_t summary_at;
 	size_t n_acks;
 	struct message_id acks[MAX_PENDING_ACKS]; /* the flags hold the C-Type */

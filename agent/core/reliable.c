@@ -9,6 +9,9 @@
 /* State is repeated without end, at last every 8 s. */
 #define MAX_DOUBLINGS 4
 #define SUMMARY_MAX_SIZE 1280
+/* So many messages in a row may keep a peer busy beyond FIRST_RETRANSMIT. */
+#define BURST_SIZE 256
+#define BURST_PATIENCE (2 * SEC)
 
 /* A tear, an error or a summary that waits for its acknowledgement. */
 struct parcel {
@@ -70,19 +73,35 @@ static void start_tracking(struct core *core, struct sent_id *track,
 	do {
 		track->id = ++core->last_message_id;
 	} while (!track->id || RB_INSERT(sent_tree, &peer->sent, track));
+	peer->newest_sent = track->id;
+}
+
+/* Repeating a message that still waits at the peer would only add to its work. */
+static bool waits_in_burst(const struct sent_id *track)
+{
+	const struct peer *peer = track->peer;
+
+	return (int32_t)(track->id - peer->newest_acked) > 0 ?
+		       (int32_t)(peer->newest_sent - peer->newest_acked) >
+			       BURST_SIZE :
+		       track->acked && (int32_t)(peer->newest_sent -
+						 track->id) > BURST_SIZE;
 }
 
 static usec_t due_at(const struct refresh *refresh, const struct intent *intent)
 {
 	const struct sent_id *track = &refresh->track;
 	bool has_id = track->peer && track->peer->reduces_refresh;
+	usec_t repeat_at = refresh->sent_at +
+			   (FIRST_RETRANSMIT << refresh->unanswered);
 
 	if (track->refused)
 		return 0;
+	if (has_id && track->peer->acked_at && waits_in_burst(track))
+		repeat_at = MAX(repeat_at,
+				track->peer->acked_at + BURST_PATIENCE);
 	if (intent->awaits_answer || (has_id && !track->acked))
-		return refresh->sent_at +
-		       MIN(refresh->period,
-			   FIRST_RETRANSMIT << refresh->unanswered);
+		return MIN(repeat_at, refresh->sent_at + refresh->period);
 	return has_id ? NEVER : refresh->sent_at + refresh->period;
 }
 
@@ -248,6 +267,10 @@ static void take_ack(struct core *core, struct peer *peer,
 	track = RB_FIND(sent_tree, &peer->sent, &wanted);
 	if (!track)
 		return;
+	if (!peer->acked_at || (int32_t)(ack.id - peer->newest_acked) > 0) {
+		peer->newest_acked = ack.id;
+		peer->acked_at = core->now;
+	}
 	if (!track->is_state)
 		parcel_free(core, container_of(track, struct parcel, track));
 	else if (object->ctype == CTYPE_NACK)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "wire/buffer.h"
 
+#include <endian.h>
 #include <string.h>
 
 float get_float(const uint8_t *at)
@@ -12,7 +13,8 @@ float get_float(const uint8_t *at)
 	return value;
 }
 
-void put_bytes(struct writer *writer, const void *bytes, size_t len)
+/* Inlined, so that a number is written without a call. */
+static inline void append(struct writer *writer, const void *bytes, size_t len)
 {
 	if (writer->overflow || len > writer->size - writer->len) {
 		writer->overflow = true;
@@ -23,6 +25,11 @@ void put_bytes(struct writer *writer, const void *bytes, size_t len)
 	writer->len += len;
 }
 
+void put_bytes(struct writer *writer, const void *bytes, size_t len)
+{
+	append(writer, bytes, len);
+}
+
 void put_span(struct writer *writer, struct span span)
 {
 	put_bytes(writer, span.data, span.len);
@@ -30,19 +37,19 @@ void put_span(struct writer *writer, struct span span)
 
 void put_u8(struct writer *writer, uint8_t value)
 {
-	put_bytes(writer, &value, 1);
+	append(writer, &value, 1);
 }
 
 void put_u16(struct writer *writer, uint16_t value)
 {
-	put_u8(writer, value >> 8);
-	put_u8(writer, value);
+	value = htobe16(value);
+	append(writer, &value, sizeof(value));
 }
 
 void put_u32(struct writer *writer, uint32_t value)
 {
-	put_u16(writer, value >> 16);
-	put_u16(writer, value);
+	value = htobe32(value);
+	append(writer, &value, sizeof(value));
 }
 
 void put_u64(struct writer *writer, uint64_t value)

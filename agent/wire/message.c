@@ -3,9 +3,12 @@
 
 uint16_t rsvp_checksum(struct span packet)
 {
-	uint32_t sum = 0;
+	uint64_t sum = 0;
+	size_t at;
 
-	for (size_t at = 0; at + 1 < packet.len; at += 2)
+	for (at = 0; at + 4 <= packet.len; at += 4)
+		sum += get_u32(packet.data + at);
+	if (at + 2 <= packet.len)
 		sum += get_u16(packet.data + at);
 	while (sum >> 16)
 		sum = (sum & 0xffff) + (sum >> 16);

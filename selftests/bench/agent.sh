@@ -35,15 +35,14 @@ plr_answers()
 	SLOWEST_US=$((took > SLOWEST_US ? took : SLOWEST_US))
 }
 
-# The listing is dear, so it waits until the last tunnel is protected.
+# The count is dear, so it waits until the last tunnel is protected.
 all_protected()
 {
 	ctl r1 show protection "t$1" >/dev/null 2>&1 &&
-		ctl r1 show protection >"$WORK/listing" &&
-		[ "$(grep -c ' protected ' "$WORK/listing")" = "$1" ]
+		[ "$(ctl r1 --json | jq '.. | .egress_protected? // empty')" = "$1" ]
 }
 
-# signal COUNT: sets TOOK_US, from the ingress's reload until it lists all as protected.
+# signal COUNT: sets TOOK_US, from the ingress's reload until it counts all as protected.
 signal()
 {
 	local start

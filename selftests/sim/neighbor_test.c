@@ -139,6 +139,32 @@ START_TEST(a_burst_is_paced_and_bundled)
 }
 END_TEST
 
+static const char *many_tunnels(int count)
+{
+	static char text[1 << 18];
+	size_t len = 0;
+
+	for (int number = 1; number <= count; number++)
+		len += sprintf(text + len, TUNNEL_FORMAT, number,
+			       TUNNEL_LABEL + number, PINNED BY_LA);
+	return text;
+}
+
+START_TEST(a_burst_is_not_repeated_while_the_neighbour_works_on_it)
+{
+	start_with(SIM_BFD, 1);
+	sim_freeze_agent("l1", true);
+	sim_forget();
+	ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(1000)), NULL);
+	sim_run(1200 * MSEC);
+	ck_assert_uint_ge(sim_count("r1", "r2", RSVP_PATH), 999);
+	ck_assert_uint_lt(sim_count("r1", "r2", RSVP_PATH), 1400);
+	sim_freeze_agent("l1", false);
+	sim_run(10 * SEC);
+	ck_assert_uint_eq(sim_count_up("r1"), 1000);
+}
+END_TEST
+
 START_TEST(a_thousand_lsps_with_a_fifth_of_all_messages_lost)
 {
 	lab_begin(AF_INET);
@@ -335,6 +361,8 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, a_lost_tear_is_repeated_with_backoff, 0, 2);
 	tcase_add_test(cases, an_overtaken_message_is_ignored);
 	tcase_add_test(cases, a_restarted_neighbour_gets_its_state_back);
+	tcase_add_test(cases,
+		       a_burst_is_not_repeated_while_the_neighbour_works_on_it);
 	tcase_add_loop_test(cases, a_burst_is_paced_and_bundled, 0, 2);
 	tcase_add_test(cases, a_thousand_lsps_with_a_fifth_of_all_messages_lost);
 	tcase_add_test(cases, lost_summaries_are_repeated);
