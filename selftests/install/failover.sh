@@ -94,6 +94,20 @@ reload_reports_errors()
 	r3_systemctl -q is-active rsvpted
 }
 
+# As a package's upgrade does it.
+restart_loses_nothing()
+{
+	local before
+
+	before=$(r3_systemctl show --value -p MainPID rsvpted)
+	traffic_start red
+	r3_systemctl restart rsvpted
+	wait_until_protected
+	probe_finish red
+	assert_delivered
+	[ "$(r3_systemctl show --value -p MainPID rsvpted)" != "$before" ]
+}
+
 service_has_ended()
 {
 	assert_eq "$(r3_systemctl is-active rsvpted)" inactive "the service"
@@ -112,6 +126,7 @@ packages()
 	lab_start
 	assert_eq "$(readlink "/proc/${PID[r1]}/exe")" /usr/sbin/rsvpted
 	reload_reports_errors
+	restart_loses_nothing
 	failover
 	for link in l1 la; do
 		capture_stop "r3-$link"
