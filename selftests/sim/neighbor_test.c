@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Between neighbours: RFC 2961, Hello and INTEGRITY. */
 #include <gnutls/crypto.h>
+#include <stdio.h>
 
 #include "sim/edit.h"
 #include "sim/lab.h"

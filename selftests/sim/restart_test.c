@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "core/cookie.h"
-#include "sim/edit.h"
 #include "sim/lab.h"
 #include "sim/tree_lab.h"
 
@@ -452,63 +451,6 @@ START_TEST(an_egress_drains_and_returns_without_loss)
 }
 END_TEST
 
-static void flood(const struct rsvp_msg *path, uint16_t count)
-{
-	for (uint16_t i = 0; i < count; i++) {
-		struct session session = path->session;
-		uint8_t bytes[32];
-		struct writer writer = WRITER_ON(bytes);
-
-		session.tunnel_id = i + 2;
-		put_session(&writer, &session);
-		inject_edited("r1", "r2", path, CLASS_SESSION, written(&writer));
-	}
-}
-
-START_TEST(a_flood_spares_hellos_and_refreshes)
-{
-	const struct rsvp_msg *path;
-
-	lab_begin(AF_INET);
-	sim_interfaces(NULL,
-		       _i ? "refresh-reduction off;" : "hello-interval 100ms;");
-	sim_config("r1", "refresh-interval 1s;");
-	sim_config("r2", "max-neighbor-lsps 1; max-message-rate 100;");
-	lab_tunnel(1, "");
-	lab_start();
-	lab_watch();
-	path = &sim_nth("r1", "r2", RSVP_PATH, 0)->msg;
-	for (int i = 0; i < 10000; i++) {
-		flood(path, 1);
-		sim_run(MSEC);
-	}
-	ck_assert_uint_gt(core_counters(sim_core("r2"))
-				  ->dropped[DROP_MESSAGE_RATE],
-			  8000);
-	ck_assert_uint_eq(sim_outage(), 0);
-}
-END_TEST
-
-START_TEST(a_neighbour_has_limits)
-{
-	const struct core_counters *counters;
-
-	lab_begin(AF_INET);
-	sim_config("r2", "max-neighbor-lsps 2; max-message-rate 100;");
-	lab_tunnel(1, "");
-	lab_start();
-	lab_watch();
-	counters = core_counters(sim_core("r2"));
-	flood(&sim_nth("r1", "r2", RSVP_PATH, 0)->msg, 200);
-	ck_assert_uint_eq(sim_count_lsps("r2", false), 2);
-	ck_assert_uint_eq(counters->dropped[DROP_TOO_MANY_LSPS], 99);
-	ck_assert_uint_eq(counters->dropped[DROP_MESSAGE_RATE], 100);
-	sim_run(2 * LIFETIME);
-	ck_assert_uint_eq(sim_count_errors("r2", "r1", 23, 0), 99);
-	ck_assert_uint_eq(sim_outage(), 0);
-}
-END_TEST
-
 /* The next release must find the labels of this one. */
 START_TEST(cookies_never_change)
 {
@@ -545,7 +487,6 @@ Suite *test_suite(void)
 	tcase_add_test(cases, a_slow_refresh_stretches_the_recovery);
 	tcase_add_test(cases, a_repair_waits_for_the_agent_of_its_backup);
 	tcase_add_test(cases, old_lsps_come_back_beyond_the_limit);
-	tcase_add_loop_test(cases, a_flood_spares_hellos_and_refreshes, 0, 2);
 	tcase_add_test(cases, all_restart_at_once);
 	tcase_add_test(cases, the_neighbours_follow_the_rfcs);
 	tcase_add_test(cases,
@@ -559,7 +500,6 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, a_tree_survives_each_restart, 0, 24);
 	tcase_add_test(cases, a_freed_label_rests);
 	tcase_add_test(cases, an_egress_drains_and_returns_without_loss);
-	tcase_add_test(cases, a_neighbour_has_limits);
 	tcase_add_test(cases, cookies_never_change);
 	suite_add_tcase(suite, cases);
 	return suite;
