@@ -129,7 +129,7 @@ def run_in_guest(report: Report, kernel: str, options: str,
     start = time.monotonic()
     with subprocess.Popen(
             [str(TOP / "scripts/vm"), "--no-build", "--kernel", kernel,
-             *(["--timeout", "14400"] if kernel == "debug" else []),
+             "--timeout", "14400" if kernel == "debug" else "3600",
              *shlex.split(options), "--", "env", f"RSVP_RECORDS={LOGS}",
              "sh", "-c", GUEST_LOOP, "sh",
              *(str(test.relative_to(TOP)) for test in tests)],
