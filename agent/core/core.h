@@ -80,7 +80,7 @@ void core_mirror_changed(struct core *core);
 int core_inherit_path(struct core *core, const struct dp_path *path);
 int core_inherit_bfd(struct core *core, const struct dp_bfd *bfd);
 int core_inherit_group(struct core *core, const struct dp_group *group);
-int core_inherit_entry(struct core *core, const struct dp_entry *entry);
+int core_inherit_entry(struct core *core, const struct dp_entry *old);
 /* For anything else that was left, such as a route: the core recovers then too. */
 int core_inherit_other(struct core *core);
 /* When the recovery ends, or 0 if there is none. */

@@ -258,10 +258,10 @@ static struct inherited *first_of(struct core *core, enum dp_kind kind)
 				NULL;
 }
 
-#define for_each_inherited(object, core, kind_)                \
-	for (struct inherited *object = first_of(core, kind_); \
-	     object && object->kind == (kind_);                \
-	     object = RB_NEXT(inherited_tree, NULL, object))
+#define for_each_inherited(object, core, kind_)                   \
+	for (struct inherited * (object) = first_of(core, kind_); \
+	     (object) && (object)->kind == (kind_);               \
+	     (object) = RB_NEXT(inherited_tree, NULL, object))
 
 void inherit_bfd(struct core *core, struct bfd_session *session)
 {

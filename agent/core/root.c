@@ -18,9 +18,9 @@ static struct tunnel *next_leaf(const struct root *root, struct tunnel *tunnel)
 	return tunnel;
 }
 
-#define for_each_leaf(leaf, root)                                         \
-	for (struct tunnel *leaf = next_leaf(root, (root)->tunnel); leaf; \
-	     leaf = next_leaf(root, leaf))
+#define for_each_leaf(leaf, root)                                              \
+	for (struct tunnel * (leaf) = next_leaf(root, (root)->tunnel); (leaf); \
+	     (leaf) = next_leaf(root, leaf))
 
 bool root_attach(struct core *core, struct tunnel *tunnel)
 {

@@ -211,7 +211,7 @@ END_TEST
 static const char *const wishes[] = {
 	BY_LA,
 	ONE_TO_ONE,
-	"oob-mapping required;" ONE_TO_ONE,
+	("oob-mapping required;" ONE_TO_ONE),
 	"egress-protection { }",
 	"egress-protection { backup-egress $la; branch-node $r2; }",
 	"egress-protection { backup-egress $la; branch-node $r1; }",
