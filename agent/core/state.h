@@ -38,6 +38,8 @@ struct core {
 
 	struct lsp_tree lsps;
 	struct tunnel_tree tunnels;
+	TAILQ_HEAD(, tunnel) waiting_tunnels; /* see turn.c */
+	size_t n_turns;
 	struct tree_set trees;
 	struct batch_tree batches;
 	uint16_t last_sub_group;

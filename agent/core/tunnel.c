@@ -219,8 +219,9 @@ static void tunnel_run(struct core *core, struct task *task)
 		review_next(core, tunnel);
 	if (resume(core, tunnel) &&
 	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
-	    task_due(core, task, tunnel->retry_at))
+	    task_due(core, task, tunnel->retry_at) && turn_take(core, tunnel))
 		seek_route(core, tunnel);
+	turn_review(core, tunnel);
 
 	if (tunnel->backup)
 		backup_follow_tunnel(core, tunnel->backup);
@@ -276,6 +277,7 @@ void tunnel_delete(struct core *core, struct tunnel *tunnel)
 		backup_free(core, tunnel->backup);
 	if (tunnel->root)
 		root_detach(core, tunnel);
+	turn_give_up(core, tunnel);
 	task_cancel(core, &tunnel->task);
 	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
 	free(tunnel->avoided);

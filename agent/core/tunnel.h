@@ -33,6 +33,12 @@ struct origin {
 	struct cspf_hop hops[];
 };
 
+enum turn {
+	TURN_NONE,
+	TURN_AWAITED,
+	TURN_HELD,
+};
+
 struct tunnel {
 	RB_ENTRY(tunnel) node;
 	struct task task;
@@ -54,6 +60,9 @@ struct tunnel {
 	bool has_resumed; /* it has taken up an LSP of the last agent */
 	bool reconsider; /* there may be a better route */
 	bool resignal; /* even on the same route */
+	enum turn turn;
+	TAILQ_ENTRY(tunnel) in_line; /* while it awaits its turn */
+	usec_t turn_ends;
 	usec_t retry_at;
 	unsigned int failures;
 	/* Links that signalling found dead, though the topology has them. */
@@ -120,6 +129,14 @@ void tunnel_back_off(struct core *core, struct tunnel *tunnel,
 /* Forgets the avoided links when their time is up. */
 void tunnel_review_avoided(struct core *core, struct task *task,
 			   struct tunnel *tunnel);
+
+/* In turn.c. */
+
+/* Whether it may signal a new LSP now. If not, it is woken when it may. */
+bool turn_take(struct core *core, struct tunnel *tunnel);
+/* Ends its turn once that LSP is up, has failed or has waited long enough. */
+void turn_review(struct core *core, struct tunnel *tunnel);
+void turn_give_up(struct core *core, struct tunnel *tunnel);
 
 /* In tunnel_route.c. */
 bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,

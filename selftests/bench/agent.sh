@@ -35,10 +35,10 @@ plr_answers()
 	SLOWEST_US=$((took > SLOWEST_US ? took : SLOWEST_US))
 }
 
-# The count is dear, so it waits until the last tunnel is protected.
+# The count is dear, so it waits until there can be a Resv for each tunnel.
 all_protected()
 {
-	ctl r1 show protection "t$1" >/dev/null 2>&1 &&
+	[ "$(ctl r1 show counters | awk '$1 == "resv" { print $2 }')" -ge "$1" ] &&
 		[ "$(ctl r1 --json | jq '.. | .egress_protected? // empty')" = "$1" ]
 }
 

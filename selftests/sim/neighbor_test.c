@@ -142,7 +142,7 @@ END_TEST
 
 static const char *many_tunnels(int count)
 {
-	static char text[1 << 18];
+	static char text[1 << 20];
 	size_t len = 0;
 
 	for (int number = 1; number <= count; number++)
@@ -163,6 +163,24 @@ START_TEST(a_burst_is_not_repeated_while_the_neighbour_works_on_it)
 	sim_freeze_agent("l1", false);
 	sim_run(10 * SEC);
 	ck_assert_uint_eq(sim_count_up("r1"), 1000);
+}
+END_TEST
+
+START_TEST(many_tunnels_take_turns)
+{
+	start_with(SIM_BFD, 1);
+	sim_freeze_agent("l1", true);
+	ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(3500)), NULL);
+	sim_run(SEC);
+	ck_assert_uint_eq(sim_count_lsps("r2", false), 1 + 1024);
+	sim_run(2 * SEC);
+	ck_assert_uint_eq(sim_count_lsps("r2", false), 1 + 2 * 1024);
+
+	/* Some go while they wait. */
+	ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(2500)), NULL);
+	sim_freeze_agent("l1", false);
+	sim_run(10 * SEC);
+	ck_assert_uint_eq(sim_count_up("r1"), 2500);
 }
 END_TEST
 
@@ -364,6 +382,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, a_restarted_neighbour_gets_its_state_back);
 	tcase_add_test(cases,
 		       a_burst_is_not_repeated_while_the_neighbour_works_on_it);
+	tcase_add_test(cases, many_tunnels_take_turns);
 	tcase_add_loop_test(cases, a_burst_is_paced_and_bundled, 0, 2);
 	tcase_add_test(cases, a_thousand_lsps_with_a_fifth_of_all_messages_lost);
 	tcase_add_test(cases, lost_summaries_are_repeated);
