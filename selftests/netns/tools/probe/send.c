@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <endian.h>
+#include <sched.h>
 #include <stdio.h>
 #include <sys/prctl.h>
 
 #include "probe.h"
+
+#define MAX_REAL_TIME_RATE 1000
 
 static int open_sender(const struct probe_options *options,
 		       const struct endpoint *to)
@@ -54,6 +57,22 @@ static void sleep_until(uint64_t ns)
 	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 }
 
+/*
+ * A sender that waits behind the command that injects a failure sends its backlog
+ * into that failure, and so counts losses from before it. A faster stream is left
+ * alone, as it could starve its receiver.
+ */
+static void keep_time(const struct probe_options *options)
+{
+	const struct sched_param lowest = { .sched_priority = 1 };
+
+	prctl(PR_SET_TIMERSLACK, 1);
+	if (options->rate <= MAX_REAL_TIME_RATE &&
+	    sched_getscheduler(0) == SCHED_OTHER &&
+	    sched_setscheduler(0, SCHED_FIFO, &lowest) && !options->quiet)
+		warn("packets may leave late");
+}
+
 /* A packet that the local stack refuses still counts as sent, and so as lost. */
 void probe_send(const struct probe_options *options)
 {
@@ -61,9 +80,10 @@ void probe_send(const struct probe_options *options)
 	static uint8_t packet[PROBE_MAX_SIZE];
 	int fd = open_sender(options, &to);
 	uint64_t sent = 0, refused = 0;
-	uint64_t start = now_ns();
+	uint64_t start;
 
-	prctl(PR_SET_TIMERSLACK, 1);
+	keep_time(options);
+	start = now_ns();
 	while (!probe_stopped) {
 		size_t size = fill(packet, options, sent);
 
