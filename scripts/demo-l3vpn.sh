@@ -11,7 +11,16 @@
 CAPTURES=("r1-r2 r1 to-r2" "r3-l1 r3 to-l1" "r3-la r3 to-la"
 	"l1-ce2 ce2 l1-red" "la-ce2 ce2 la-red")
 # shellcheck disable=SC2034
-TRAFFIC_HINT="on ce1 ping -I red $SITE2  traffic through the LSP"
+TRAFFIC_HINT="traffic                         send 1,000 packets from ce1, and count them at ce2"
+
+# For the shell of SHELL_IN=1.
+traffic()
+(
+	ns_exec ce2 timeout 1.5 probe receive --dev red --sent-file "$WORK/sent" &
+	sleep 0.2
+	ns_exec ce1 probe send 203.0.113.1 --dev red --count 1000 --quiet >"$WORK/sent"
+	wait
+)
 
 build_network()
 {

@@ -154,19 +154,19 @@ shell_in()
 	{
 		while read -r line; do
 			prompts=$((prompts + 1))
-			wait_for 600 has_prompted "$prompts"
+			wait_for 300 has_prompted "$prompts"
 			echo "$line"
 		done <<-'END'
 			on r3 rsvpctl show protection
 			fail l1; sleep 1
 			on r3 rsvpctl show protection
-			on ce1 ping -c 1 -I red 203.0.113.1
+			traffic
 			fail l9
 			exit
 		END
 	} | SHELL_IN=1 "$TOP_DIR/scripts/demo" --no-build --timeout 600 >"$WORK/shell" 2>&1
 	cat "$WORK/shell"
-	for line in "The network is up" " protected " " repaired " " 1 received" "the routers are"; do
+	for line in "The network is up" " protected " " repaired " "received=1000" "the routers are"; do
 		grep -q "$line" "$WORK/shell" || fail "the shell did not show \"$line\""
 	done
 }

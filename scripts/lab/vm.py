@@ -160,7 +160,7 @@ def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
                     f"isa-serial,chardev=tty{index},index={index},irq={irq}"]
     if args.terminal:
         command += ["-chardev", "stdio,id=terminal,signal=off",
-                    "-device", "isa-serial,chardev=terminal,index=3,irq=5"]
+                    "-device", "isa-serial,chardev=terminal,index=3,irq=6"]
     return command
 
 
