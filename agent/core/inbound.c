@@ -22,9 +22,24 @@ static receive_fn *const handlers[] = {
 	[RSVP_RECOVERY_PATH] = receive_recovery_path,
 };
 
+/* Even one of a C-Type that we cannot read. */
+static bool has_session(const struct rsvp_msg *msg)
+{
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	while (object_next(&rest, &object))
+		if (object.class == CLASS_SESSION)
+			return true;
+	return false;
+}
+
 static void refuse(struct core *core, const struct arrival *arrival,
 		   const struct rsvp_msg *msg)
 {
+	/* An error is malformed without the SESSION that it quotes. */
+	if (!has_session(msg))
+		return;
 	if (msg->type == RSVP_PATH)
 		send_path_err(core, arrival->ifindex, &arrival->sender, msg,
 			      msg->refusal_code, msg->refusal_value);

@@ -9,6 +9,8 @@
 
 /* Odd, with its bits well spread: 2^64 over the golden ratio. */
 #define MIXER 0x9e3779b97f4a7c15
+#define FNV_BASIS 0xcbf29ce484222325
+#define FNV_PRIME 0x100000001b3
 
 static const char lost_text[] = OUT_OF_MEMORY;
 
@@ -63,4 +65,14 @@ uint64_t fingerprint(uint64_t seed, const void *data, size_t size)
 	hash = mix(hash, word);
 	/* Callers use 0 for "nothing" and 1 for "out of date". */
 	return MAX(hash, 2);
+}
+
+uint64_t lasting_hash(uint64_t seed, const void *data, size_t size)
+{
+	uint64_t hash = (FNV_BASIS ^ seed) * FNV_PRIME;
+	const uint8_t *bytes = data;
+
+	for (size_t i = 0; i < size; i++)
+		hash = (hash ^ bytes[i]) * FNV_PRIME;
+	return hash;
 }

@@ -20,5 +20,7 @@ void clear_text(const char **text);
 
 /* Stands in for a copy of something that was sent or installed. Never zero. */
 uint64_t fingerprint(uint64_t seed, const void *data, size_t size);
+/* FNV-1a after @seed. Unlike a fingerprint, it is the same in every release. */
+uint64_t lasting_hash(uint64_t seed, const void *data, size_t size);
 
 #endif

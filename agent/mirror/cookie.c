@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "mirror/cookie.h"
 
+#include <string.h>
+
 #include "core/memory.h"
 
 #define GOLDEN_RATIO 0x9e3779b97f4a7c15
 
-/* A fingerprint mixes its last bytes poorly, and only part of it is kept. */
+/* FNV mixes its last bytes poorly, and only part of it is kept. */
 static uint64_t shorten(uint64_t hash)
 {
 	hash = (hash ^ hash >> 32) * GOLDEN_RATIO;
@@ -14,9 +16,9 @@ static uint64_t shorten(uint64_t hash)
 
 static uint64_t add_address(uint64_t hash, const struct addr *address)
 {
-	return fingerprint(hash, address->bytes,
-			   addr_is_set(address) ? family_size(address->family) :
-						  0);
+	return lasting_hash(hash, address->bytes,
+			    addr_is_set(address) ? family_size(address->family) :
+						   0);
 }
 
 uint64_t cookie_of_space(const struct addr *address, bool is_root)
@@ -39,6 +41,6 @@ uint64_t cookie_of_backup_lsp(const struct addr *primary_egress,
 
 uint64_t cookie_of_meaning(const struct meaning *meaning)
 {
-	return shorten(fingerprint(meaning->kind << 8 | meaning->payload,
-				   meaning->service, strlen(meaning->service)));
+	return shorten(lasting_hash(meaning->kind << 8 | meaning->payload,
+				    meaning->service, strlen(meaning->service)));
 }

@@ -322,6 +322,24 @@ START_TEST(unknown_classes)
 }
 END_TEST
 
+START_TEST(no_error_is_sent_without_a_session)
+{
+	static const uint8_t unknown[] = { 0, 8, 0x7f, 1, 0, 0, 0, 0 };
+	uint8_t type = _i ? RSVP_RESV : RSVP_PATH;
+	const char *from = _i ? "r3" : "r1";
+
+	plain_lab("");
+	inject_edited(from, "r2", sim_last(from, "r2", type), CLASS_SESSION,
+		      (struct span){ unknown, sizeof(unknown) });
+	sim_run(2 * MSEC);
+	ck_assert_uint_eq(core_counters(sim_core("r2"))->dropped[DROP_REFUSED],
+			  1);
+	ck_assert_uint_eq(sim_count("r2", from,
+				    _i ? RSVP_RESV_ERR : RSVP_PATH_ERR),
+			  0);
+}
+END_TEST
+
 START_TEST(bad_paths_get_their_errors)
 {
 	static const struct {
@@ -549,6 +567,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, labels_run_out);
 	tcase_add_test(cases, module_refuses_the_entry);
 	tcase_add_test(cases, adspec_carries_the_path_mtu);
+	tcase_add_loop_test(cases, no_error_is_sent_without_a_session, 0, 2);
 	tcase_add_loop_test(cases, unknown_classes, 0, 2);
 	tcase_add_loop_test(cases, bad_paths_get_their_errors, 0, 3);
 	tcase_add_test(cases, path_for_another_router);

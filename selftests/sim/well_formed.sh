@@ -37,9 +37,12 @@ well_formed()
 	echo "$all messages"
 	assert_ge "$all" 1 "RSVP messages"
 	# A message shows in its last fragment. tshark warns that it does not know
-	# the two messages of the integrity handshake.
+	# the two messages of the integrity handshake, nor a SESSION whose unknown
+	# C-Type an error 14 quotes (RFC 2205 section 3.10).
 	bad=$(frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
-		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26)")
+		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26 &&
+		!(rsvp.error.error_code == 14 && rsvp.session &&
+		all _ws.expert.message == \"Unknown session type\"))")
 	assert_eq "$(head -n 5 <<<"$bad")" "" "what tshark objects to"
 	# A wrong checksum gets no warning, and no field that a filter could test.
 	# tshark does not judge that of a Bundle.
