@@ -2,7 +2,8 @@
 #include "core/admission.h"
 
 #include "core/interface.h"
-#include "core/lsp.h"
+#include "core/recovery.h"
+#include "core/tunnel.h"
 
 #define LOWEST_PRIORITY (N_PRIORITIES - 1)
 
@@ -57,6 +58,32 @@ void admission_release(struct core *core, struct lsp *lsp)
 		book(core, lsp, lsp->booking.ifindex, &(struct booking){ 0 });
 }
 
+static void preempt(struct core *core, struct lsp *lsp)
+{
+	admission_release(core, lsp);
+	lsp->booking.was_preempted = true;
+	task_wake(core, &lsp->task);
+}
+
+/* They would not have been admitted, had the agent not restarted. */
+static void preempt_newcomers(struct core *core,
+			      const struct interface *interface,
+			      uint8_t priority)
+{
+	struct lsp *lsp;
+
+	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
+		if (interface->booked[priority] <=
+		    interface->settings->bandwidth)
+			return;
+		if (lsp->booking.is_newcomer &&
+		    lsp->booking.ifindex == interface->state.ifindex &&
+		    lsp->booking.priority <= priority &&
+		    lsp->booking.setup_priority >= priority)
+			preempt(core, lsp);
+	}
+}
+
 static void preempt_for(struct core *core, const struct lsp *winner,
 			const struct interface *interface, uint8_t priority)
 {
@@ -78,11 +105,15 @@ static void preempt_for(struct core *core, const struct lsp *winner,
 					     &winner->key.session) &&
 			    lsp->booking.bandwidth <= winner->booking.bandwidth)
 				continue;
-			admission_release(core, lsp);
-			lsp->booking.was_preempted = true;
-			task_wake(core, &lsp->task);
+			preempt(core, lsp);
 		}
 	}
+}
+
+/* A backup is always signalled anew, though it may stand in for an old one. */
+static bool is_newcomer(const struct core *core, const struct lsp *lsp)
+{
+	return core->recovery && !(lsp->origin && lsp->origin->tunnel->backup);
 }
 
 static bool fits(struct core *core, struct lsp *lsp,
@@ -96,23 +127,31 @@ static bool fits(struct core *core, struct lsp *lsp,
 		.ifindex = lsp->out_ifindex,
 		/* Holding worse than it sets up would let two LSPs take turns. */
 		.priority = MIN(setup, path->attribute.hold_priority),
+		.setup_priority = setup,
 		.is_shared = lsp->member ||
 			     path->attribute.flags & WANT_SHARED_EXPLICIT,
 		.bandwidth = rate_to_bits(path->tspec.rate),
 	};
 	bool is_new = lsp->booking.ifindex != wanted.ifindex ||
 		      lsp->booking.bandwidth < wanted.bandwidth;
+	bool is_returning;
 
 	if (!wanted.bandwidth || lsp->booking.ifindex != wanted.ifindex)
 		admission_release(core, lsp);
 	if (!wanted.bandwidth)
 		return true;
+	is_returning = !lsp->booking.ifindex && resume_has_old_entry(core, lsp);
+	wanted.is_newcomer = lsp->booking.ifindex ?
+				     lsp->booking.is_newcomer :
+				     !is_returning && is_newcomer(core, lsp);
 	book(core, lsp, wanted.ifindex, &wanted);
 	if (!limit || interface->booked[LOWEST_PRIORITY] <= limit)
 		return true;
 	/* If the limit was lowered, those that hold best stay. */
-	if (!is_new)
+	if (!is_new || is_returning)
 		setup = wanted.priority;
+	if (is_returning)
+		preempt_newcomers(core, interface, setup);
 	if (interface->booked[setup] > limit)
 		return false;
 	preempt_for(core, lsp, interface, setup);

@@ -36,6 +36,31 @@ START_TEST(a_full_link_refuses)
 }
 END_TEST
 
+/* r4 gets to the restarted r2 first, since r1 is slow. */
+START_TEST(an_old_lsp_gets_its_bandwidth_back_after_a_restart)
+{
+	bool may_preempt = _i;
+
+	start("bandwidth 100M;",
+	      LSP(2, PINNED "bandwidth 80M; setup-priority 5;"));
+	sim_watch("r1", TUNNEL_LABEL + 2, RED_LABEL, "red");
+	sim_freeze_agent("r1", true);
+	sim_kill_agent("r2");
+	sim_start_agent("r2");
+	ck_assert_pstr_eq(sim_reload("r4",
+				     LSP(3,
+					 "path $r2/r4 $r3/r2 $l1/r3; bandwidth 80M; setup-priority %d; hold-priority 0;"),
+				     may_preempt ? 4 : 5),
+			  NULL);
+	sim_run(10 * SEC);
+	ck_assert(sim_lsp("r4", 3)->up);
+	sim_freeze_agent("r1", false);
+	sim_run(200 * SEC);
+	ck_assert_int_eq(sim_lsp("r4", 3)->up, may_preempt);
+	ck_assert_int_eq(sim_outage() > 0, may_preempt);
+}
+END_TEST
+
 START_TEST(only_the_weakest_is_preempted)
 {
 	start("bandwidth 100M;", WEAK MIDDLING);
@@ -125,6 +150,9 @@ Suite *test_suite(void)
 
 	tcase_add_checked_fixture(cases, NULL, sim_end);
 	tcase_add_test(cases, a_full_link_refuses);
+	tcase_add_loop_test(cases,
+			    an_old_lsp_gets_its_bandwidth_back_after_a_restart,
+			    0, 2);
 	tcase_add_test(cases, only_the_weakest_is_preempted);
 	tcase_add_test(cases, nothing_is_preempted_in_vain);
 	tcase_add_test(cases, make_before_break_shares_bandwidth);
