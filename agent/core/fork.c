@@ -221,6 +221,7 @@ static struct fork *fork_create(struct core *core, struct lsp *lsp)
 	struct fork *fork;
 
 	if (tree->n_forks == TREE_MAX_FORKS) {
+		core->counters.too_many_next_hops++;
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_UNABLE_TO_BRANCH,
 			   "its tree already has %d next hops here",
 			   TREE_MAX_FORKS);

@@ -86,6 +86,13 @@ static void dropped(struct core *core, const struct rsvp_msg *msg,
 		      rsvp_type_name(msg->type), addr_str(sender), why);
 }
 
+static void refuse_leaves(struct core *core, const struct rsvp_msg *msg,
+			  const struct addr *sender)
+{
+	core->counters.too_many_leaves++;
+	dropped(core, msg, sender, DROP_MALFORMED, "it has too many leaves");
+}
+
 static bool is_upkeep(struct core *core, const struct rsvp_msg *msg)
 {
 	if (msg->type == RSVP_PATH || msg->type == RSVP_RESV)
@@ -98,10 +105,15 @@ static bool is_upkeep(struct core *core, const struct rsvp_msg *msg)
  * A burst may be a second's worth. Only what is authentic counts. What keeps
  * LSPs alive has an allowance of its own, which new ones cannot use up.
  */
-static bool is_too_fast(struct core *core, struct peer *peer,
+static bool is_too_fast(struct core *core, const struct arrival *arrival,
 			const struct rsvp_msg *msg)
 {
-	uint64_t *until = &peer->rate_until_ns[is_upkeep(core, msg)];
+	struct allowance *allowance =
+		arrival->peer->ifindex ?
+			&arrival->peer->allowance :
+			&find_interface(core, arrival->ifindex)->remote_allowance;
+	uint64_t *until = is_upkeep(core, msg) ? &allowance->upkeep_until_ns :
+						 &allowance->other_until_ns;
 	uint64_t now = core->now * (NSEC_PER_SEC / SEC);
 
 	if (*until >= now + NSEC_PER_SEC)
@@ -170,7 +182,7 @@ static void take_message(struct core *core, int ifindex,
 	if (msg->type == RSVP_CHALLENGE)
 		arrival.peer = peer_find(core, ifindex, &arrival.sender);
 	else
-		arrival.peer = peer_get(core, ifindex, &arrival.sender);
+		arrival.peer = peer_admit(core, ifindex, &arrival.sender);
 	if (!arrival.peer) {
 		core->counters.dropped[msg->type == RSVP_CHALLENGE ?
 					       DROP_NOT_AUTHENTIC :
@@ -182,7 +194,7 @@ static void take_message(struct core *core, int ifindex,
 			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
 		return;
 	}
-	if (is_too_fast(core, arrival.peer, msg)) {
+	if (is_too_fast(core, &arrival, msg)) {
 		dropped(core, msg, &arrival.sender, DROP_MESSAGE_RATE,
 			"it sends more than max-message-rate");
 		return;
@@ -204,8 +216,7 @@ static void take_message(struct core *core, int ifindex,
 	if (!msg->session.is_p2mp)
 		handlers[msg->type](core, &arrival, msg);
 	else if (!receive_p2mp(core, &arrival, msg, handlers[msg->type]))
-		dropped(core, msg, &arrival.sender, DROP_MALFORMED,
-			"it has too many leaves");
+		refuse_leaves(core, msg, &arrival.sender);
 }
 
 void core_receive(struct core *core, usec_t now, int ifindex,

@@ -8,11 +8,19 @@
 
 #define N_PRIORITIES 8
 
+/* When the messages so far would have ended, had they come at the rate limit. */
+struct allowance {
+	uint64_t upkeep_until_ns;
+	uint64_t other_until_ns;
+};
+
 struct interface {
 	LIST_ENTRY(interface) link;
 	struct interface_state state; /* owns its addresses */
 	const struct interface_settings *settings; /* NULL: no RSVP here */
 	uint64_t booked[N_PRIORITIES]; /* at each hold priority or better */
+	/* Senders beyond the link share it, since a neighbour can make them up. */
+	struct allowance remote_allowance;
 };
 
 struct interface *find_interface(const struct core *core, int ifindex);

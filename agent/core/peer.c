@@ -286,6 +286,27 @@ struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr)
 	return peer;
 }
 
+struct peer *peer_admit(struct core *core, int ifindex, const struct addr *addr)
+{
+	struct peer *peer = peer_find(core, ifindex, addr);
+	unsigned int count = 0;
+
+	if (peer)
+		return peer;
+	LIST_FOREACH(peer, &core->peers, link)
+		count += peer->first_heard_on == ifindex;
+	if (count >= MAX_PEERS_PER_LINK) {
+		core_log_peer(core, "no room for another neighbour on %s, %s",
+			      find_interface(core, ifindex)->state.name,
+			      addr_str(addr));
+		return NULL;
+	}
+	peer = peer_get(core, ifindex, addr);
+	if (peer)
+		peer->first_heard_on = ifindex;
+	return peer;
+}
+
 void peers_apply_settings(struct core *core)
 {
 	struct peer *peer;

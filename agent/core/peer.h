@@ -7,11 +7,13 @@
 #ifndef CORE_PEER_H
 #define CORE_PEER_H
 
-#include "core/state.h"
+#include "core/interface.h"
 
 /* The longest IP header, INTEGRITY and MESSAGE_ID that we put before objects. */
 #define MESSAGE_OVERHEAD (48 + RSVP_HEADER_SIZE + 52 + 12)
 #define MAX_PEERS 4096
+/* So that the made-up senders on one link leave room for those on the others. */
+#define MAX_PEERS_PER_LINK 1024
 #define MAX_PENDING_ACKS 64
 
 /* What the peer last signed with one key. */
@@ -30,9 +32,9 @@ struct peer {
 	struct task task;
 	int ifindex; /* 0 if it is on no subnet of ours */
 	struct addr addr;
+	int first_heard_on; /* 0 if we wrote first */
 	usec_t active_at;
-	/* As if its messages had come at the limit. See is_too_fast(). */
-	uint64_t rate_until_ns[2];
+	struct allowance allowance;
 	size_t returned_bytes; /* of its RecoveryPaths that are kept */
 	uint8_t greetings; /* sent to it in a recovery */
 	uint32_t hello_instance; /* ours, towards it */
@@ -77,6 +79,8 @@ struct arrival {
 struct peer *peer_find(struct core *core, int ifindex, const struct addr *addr);
 /* Finds or makes it. NULL when there are too many, or no memory. */
 struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr);
+/* The same for the sender of a message, which also counts against its link. */
+struct peer *peer_admit(struct core *core, int ifindex, const struct addr *addr);
 /* Addresses @packet to a neighbour, or by IP routing to a router further off. */
 bool address_packet(struct core *core, int ifindex, const struct addr *to,
 		    struct rsvp_packet *packet);

@@ -112,6 +112,10 @@ struct core_counters {
 	uint64_t received[N_MESSAGE_TYPES]; /* and accepted */
 	uint64_t sent[N_MESSAGE_TYPES];
 	uint64_t dropped[N_DROP_REASONS];
+	/* Times that a P2MP LSP has met a limit. */
+	uint64_t too_many_next_hops;
+	uint64_t too_many_legs;
+	uint64_t too_many_leaves;
 };
 
 const struct core_counters *core_counters(const struct core *core);

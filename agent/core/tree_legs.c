@@ -220,11 +220,13 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 	LIST_FOREACH(fork, &tree->forks, link)
 		if (!fork_re_merges(tree, fork))
 			add_backups(core, &all, fork, delivers);
-	if (all.overflows && !tree->lacks_room)
+	if (all.overflows && !tree->lacks_room) {
+		core->counters.too_many_legs++;
 		core_log(core, LOG_ERR,
 			 "P2MP tunnel %u from %s needs more than %d legs here, so some backups are left out",
 			 tree->key.session.tunnel_id,
 			 addr_str(&tree->key.sender), TREE_MAX_LEGS);
+	}
 	tree->lacks_room = all.overflows;
 	if (err || !all.count) {
 		entry_uninstall(core, entry);

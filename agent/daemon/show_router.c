@@ -5,8 +5,6 @@
 #include "daemon/show.h"
 #include "wire/protocol.h"
 
-#define NOT_COUNTED UINT64_MAX
-
 static json_t *number_or_null(uint64_t number)
 {
 	return number ? json_integer((json_int_t)number) : json_null();
@@ -128,7 +126,8 @@ int section_limits(struct show *show, json_t **record)
 	const struct control_refusals control =
 		control_refusals(daemon->control);
 	const struct settings *settings = core_settings(daemon->core);
-	const uint64_t *dropped = core_counters(daemon->core)->dropped;
+	const struct core_counters *counters = core_counters(daemon->core);
+	const uint64_t *dropped = counters->dropped;
 	const struct {
 		const char *name;
 		json_int_t value;
@@ -140,9 +139,11 @@ int section_limits(struct show *show, json_t **record)
 		  dropped[DROP_MESSAGE_RATE] },
 		{ "neighbors", core_limits.neighbors,
 		  dropped[DROP_TOO_MANY_NEIGHBORS] },
-		{ "p2mp-next-hops", core_limits.tree_next_hops, NOT_COUNTED },
-		{ "p2mp-legs", core_limits.tree_legs, NOT_COUNTED },
-		{ "message-leaves", core_limits.message_leaves, NOT_COUNTED },
+		{ "p2mp-next-hops", core_limits.tree_next_hops,
+		  counters->too_many_next_hops },
+		{ "p2mp-legs", core_limits.tree_legs, counters->too_many_legs },
+		{ "message-leaves", core_limits.message_leaves,
+		  counters->too_many_leaves },
 		{ "control-clients", CONTROL_MAX_CLIENTS, control.clients },
 		{ "request-bytes", CONTROL_MAX_REQUEST, control.size },
 		{ "request-nesting", CONTROL_MAX_NESTING, control.nesting },
@@ -152,14 +153,10 @@ int section_limits(struct show *show, json_t **record)
 		  daemon->journal.all_suppressed },
 	};
 	size_t i = show->at.index++;
-	json_t *refused;
 
 	if (i == ARRAY_SIZE(limits))
 		return 0;
-	refused = limits[i].refused == NOT_COUNTED ?
-			  json_null() :
-			  json_integer((json_int_t)limits[i].refused);
-	return give(record,
-		    json_pack("{sssIso}", "name", limits[i].name, "limit",
-			      limits[i].value, "refused", refused));
+	return give(record, json_pack("{sssIsI}", "name", limits[i].name,
+				      "limit", limits[i].value, "refused",
+				      (json_int_t)limits[i].refused));
 }

@@ -4,7 +4,7 @@
 void inject_edited(const char *from, const char *to, const struct rsvp_msg *msg,
 		   uint8_t class, struct span object)
 {
-	uint8_t bytes[4096];
+	uint8_t bytes[RSVP_MAX_SIZE];
 	struct writer writer = WRITER_ON(bytes);
 	struct span rest = msg->objects;
 	struct rsvp_object old;

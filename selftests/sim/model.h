@@ -10,7 +10,7 @@
 #include "sim/sim.h"
 
 #define MAX_ROUTERS 1250
-#define MAX_PORTS 28
+#define MAX_PORTS 64
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
 #define MAX_LEGS 128
