@@ -10,6 +10,7 @@
 #include "base/clock.h"
 #include "daemon/network.h"
 #include "daemon/notify.h"
+#include "daemon/orders.h"
 #include "daemon/privileges.h"
 #include "kernel/kernel.h"
 #include "mirror/transport.h"
@@ -175,6 +176,7 @@ static void on_module_unloaded(void *arg)
 	}
 	core_free(daemon->core);
 	daemon->core = fresh;
+	request_standing_orders(daemon);
 }
 
 static void on_module_loaded(void *arg)
@@ -392,6 +394,7 @@ static bool inherit(struct daemon *daemon)
 		return false;
 	if (core_recovery_end(daemon->core))
 		mirror_begin_recovery(daemon->mirror);
+	request_standing_orders(daemon);
 	return true;
 }
 
@@ -412,7 +415,8 @@ static bool start(struct daemon *daemon, const char *socket_path)
 	daemon->kernel = kernel_open(daemon->loop, log, daemon->config);
 	if (!daemon->kernel)
 		return false;
-	if (!create_protocols(daemon)) {
+	daemon->orders = orders_open(socket_path, log);
+	if (!daemon->orders || !create_protocols(daemon)) {
 		log_printf(log, LOG_ERR, "cannot start: out of memory");
 		return false;
 	}
@@ -426,6 +430,7 @@ static bool start(struct daemon *daemon, const char *socket_path)
 static void stop(struct daemon *daemon)
 {
 	control_close(daemon->control);
+	orders_close(daemon->orders, daemon->tears_down);
 	oam_close(daemon->oam);
 	bfdd_close(daemon->bfdd);
 	if (daemon->tears_down) {

@@ -23,6 +23,7 @@ struct daemon {
 
 	int namespace_lock;
 	struct control *control;
+	struct orders *orders;
 	struct network *network;
 	struct kernel *kernel;
 	struct mirror *mirror;
@@ -52,5 +53,8 @@ void daemon_shutdown(struct daemon *daemon);
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
+void request_drain(struct daemon *daemon);
+/* Gives a new core what the operator has ordered. See orders.h. */
+void request_standing_orders(struct daemon *daemon);
 
 #endif

@@ -2,6 +2,7 @@
 /* Checks and carries out the requests of the control socket. */
 #include <errno.h>
 
+#include "daemon/orders.h"
 #include "daemon/probe.h"
 #include "daemon/show.h"
 #include "kernel/kernel.h"
@@ -11,6 +12,7 @@ struct request {
 	const json_t *fields;
 	const struct logger *errors;
 	int variant; /* from the table of commands */
+	bool is_standing; /* an order that the last agent left */
 };
 
 #define refuse(request, ...) log_printf((request)->errors, LOG_ERR, __VA_ARGS__)
@@ -99,6 +101,14 @@ static bool get_payload(const struct request *request, enum payload *payload)
 	return false;
 }
 
+static void set_order(const struct request *request, const char *subject,
+		      bool stands)
+{
+	if (!request->is_standing)
+		orders_set(request->daemon->orders, subject,
+			   stands ? request->fields : NULL, request->errors);
+}
+
 static void reload(const struct request *request)
 {
 	daemon_reload(request->daemon, request->errors);
@@ -124,7 +134,24 @@ static void reoptimize(const struct request *request)
 		       strerror(-err));
 }
 
-/* A drain is a listing, since it says what becomes of the LSPs. */
+void request_drain(struct daemon *daemon)
+{
+	json_t *order = json_pack("{ss}", "command", "drain");
+
+	log_printf(&daemon->log, LOG_NOTICE, "the operator drains this router");
+	core_drain(daemon->core, true);
+	orders_set(daemon->orders, "drain", order, &daemon->log);
+	json_decref(order);
+}
+
+/* Only as a standing order. A client gets a listing of what becomes of the LSPs. */
+static void stay_drained(const struct request *request)
+{
+	log_printf(&request->daemon->log, LOG_NOTICE,
+		   "this router stays drained");
+	core_drain(request->daemon->core, true);
+}
+
 static void undrain(const struct request *request)
 {
 	struct daemon *daemon = request->daemon;
@@ -133,6 +160,7 @@ static void undrain(const struct request *request)
 		log_printf(&daemon->log, LOG_NOTICE,
 			   "the operator ends the drain");
 	core_drain(daemon->core, false);
+	set_order(request, "drain", false);
 }
 
 static bool get_tunnel(const struct request *request,
@@ -176,6 +204,17 @@ static bool get_target(const struct request *request,
 	return true;
 }
 
+static void set_mapping_order(const struct request *request,
+			      const struct oob_mapping *mapping, bool stands)
+{
+	char subject[128];
+
+	snprintf(subject, sizeof(subject), "oob-mapping %s %u %s %u",
+		 addr_str(&mapping->ingress), mapping->tunnel_id,
+		 mapping->is_p2mp ? "p2mp" : "p2p", mapping->p2mp_id);
+	set_order(request, subject, stands);
+}
+
 static void add_oob_mapping(const struct request *request)
 {
 	struct oob_mapping mapping = {};
@@ -189,18 +228,23 @@ static void add_oob_mapping(const struct request *request)
 	err = core_add_oob_mapping(request->daemon->core, &mapping);
 	if (err)
 		refuse(request, "cannot add the mapping: %s", strerror(-err));
+	else
+		set_mapping_order(request, &mapping, true);
 }
 
 static void remove_oob_mapping(const struct request *request)
 {
 	struct oob_mapping mapping = {};
 
-	if (get_tunnel(request, &mapping) &&
-	    core_remove_oob_mapping(request->daemon->core, &mapping))
+	if (!get_tunnel(request, &mapping))
+		return;
+	if (core_remove_oob_mapping(request->daemon->core, &mapping))
 		refuse(request,
 		       "rsvpctl added no mapping for %stunnel %u from %s",
 		       mapping.is_p2mp ? "that P2MP ID and " : "",
 		       mapping.tunnel_id, addr_str(&mapping.ingress));
+	else
+		set_mapping_order(request, &mapping, false);
 }
 
 enum label_place {
@@ -215,6 +259,17 @@ static bool get_label(const struct request *request, struct addr *primary,
 		get_address(request, "primary_egress", primary)) &&
 	       get_number(request, "label", LABEL_FIRST_UNRESERVED, LABEL_MAX,
 			  label);
+}
+
+/* A context label needs none, since its entry in the module tells all. */
+static void set_label_order(const struct request *request, uint32_t label,
+			    bool stands)
+{
+	char subject[32];
+
+	snprintf(subject, sizeof(subject), "export-label %u", label);
+	if (request->variant == IN_EXPORTS)
+		set_order(request, subject, stands);
 }
 
 static void add_label(const struct request *request)
@@ -232,6 +287,8 @@ static void add_label(const struct request *request)
 				  addr_is_set(&primary) ? &primary : NULL,
 				  label, service[0] ? service : NULL, why))
 		refuse(request, "%s", why);
+	else
+		set_label_order(request, label, true);
 }
 
 static void remove_label(const struct request *request)
@@ -240,11 +297,14 @@ static void remove_label(const struct request *request)
 	char why[REASON_SIZE];
 	uint32_t label;
 
-	if (get_label(request, &primary, &label) &&
-	    mirror_remove_label(request->daemon->mirror,
+	if (!get_label(request, &primary, &label))
+		return;
+	if (mirror_remove_label(request->daemon->mirror,
 				addr_is_set(&primary) ? &primary : NULL, label,
 				why))
 		refuse(request, "%s", why);
+	else
+		set_label_order(request, label, false);
 }
 
 static void move_group(const struct request *request)
@@ -273,6 +333,7 @@ static const struct {
 	{ "reload", reload, 0 },
 	{ "shutdown", shut_down, 0 },
 	{ "reoptimize", reoptimize, 0 },
+	{ "drain", stay_drained, 0 },
 	{ "undrain", undrain, 0 },
 	{ "add oob-mapping", add_oob_mapping, 0 },
 	{ "remove oob-mapping", remove_oob_mapping, 0 },
@@ -312,7 +373,7 @@ static struct listing *list(const struct request *request, const char *command)
 struct listing *request_handle(void *arg, const json_t *fields,
 			       const struct logger *errors)
 {
-	struct request request = { arg, fields, errors, 0 };
+	struct request request = { arg, fields, errors, 0, false };
 	char command[LSP_NAME_SIZE];
 
 	if (!get_text(&request, "command", command, sizeof(command)))
@@ -324,4 +385,21 @@ struct listing *request_handle(void *arg, const json_t *fields,
 	if (!act(&request, command))
 		refuse(&request, "this rsvpted has no command \"%s\"", command);
 	return NULL;
+}
+
+void request_standing_orders(struct daemon *daemon)
+{
+	const char *subject;
+	json_t *fields;
+
+	json_object_foreach(orders_all(daemon->orders), subject, fields) {
+		struct request request = { daemon, fields, &daemon->log, 0,
+					   true };
+		char command[LSP_NAME_SIZE];
+
+		if (!get_text(&request, "command", command, sizeof(command)) ||
+		    !act(&request, command))
+			refuse(&request, "cannot carry out the order \"%s\"",
+			       subject);
+	}
 }

@@ -148,13 +148,9 @@ int section_handovers(struct show *show, json_t **record)
 
 int section_drain(struct show *show, json_t **record)
 {
-	struct daemon *daemon = show->daemon;
-
 	if (show->at.lists && !show->at.started) {
 		show->at.started = true;
-		log_printf(&daemon->log, LOG_NOTICE,
-			   "the operator drains this router");
-		core_drain(daemon->core, true);
+		request_drain(show->daemon);
 	}
 	return section_handovers(show, record);
 }

@@ -13,6 +13,7 @@
 #include "cli/fields.h"
 #include "cli/reply.h"
 #include "daemon/daemon.h"
+#include "daemon/orders.h"
 #include "fuzz/fuzz.h"
 #include "sim/lab.h"
 #include "sim/model.h"
@@ -133,6 +134,7 @@ void fuzz_one(struct span input)
 	json_decref(parse_words(input));
 	read_reply(input, NULL, nowhere());
 	start_router();
+	agent.orders = orders_open(address.sun_path, &fuzz_log);
 	for (int i = 0; i < MAX_REQUESTS && input.len; i++) {
 		const uint8_t *end = memchr(input.data, '\n', input.len);
 		size_t len = end ? (size_t)(end - input.data) : input.len;
@@ -141,6 +143,10 @@ void fuzz_one(struct span input)
 		sim_run(MSEC);
 		input = span_after(input, len + !!end);
 	}
+	orders_close(agent.orders, false);
+	agent.orders = orders_open(address.sun_path, &fuzz_log);
+	request_standing_orders(&agent);
+	orders_close(agent.orders, true);
 	sim_end();
 }
 

@@ -14,6 +14,7 @@
 
 /* The kernel's headers and the simulation's each have a type of this name. */
 #define link_state kernel_link_state
+#include "daemon/orders.h"
 #include "daemon/show.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */
 #include "fuzz/stand_ins.c"
@@ -49,6 +50,7 @@ static void setup(void)
 	agent.loop = ev_loop_new(0);
 	agent.control = control_open(agent.loop, &errors, path, request_handle,
 				     &agent);
+	agent.orders = orders_open(path, &errors);
 	agent.ted_source = ted_source_new(agent.loop, &errors, NULL, NULL);
 }
 
@@ -56,6 +58,7 @@ static void teardown(void)
 {
 	sim_end();
 	control_close(agent.control);
+	orders_close(agent.orders, true);
 	ted_source_free(agent.ted_source);
 	ev_loop_destroy(agent.loop);
 	events_free(&agent.journal.events);
@@ -222,7 +225,7 @@ START_TEST(the_router_is_shown)
 	expect(STATUS_OK, "r1", "show counters type=path", "\npath 0 ");
 	assert_lacks("path 0 0");
 	expect(STATUS_OK, "r3", "show refusals", "max-neighbor-lsps 250000 0\n");
-	assert_has("neighbors 4096 0\np2mp-next-hops 60 -\np2mp-legs 128 -\nmessage-leaves 1024 -\n");
+	assert_has("neighbors 4096 0\np2mp-next-hops 60 0\np2mp-legs 128 0\nmessage-leaves 1024 0\n");
 }
 END_TEST
 

@@ -300,7 +300,7 @@ logged()
 agent_forget()
 {
 	[ -e "$WORK/$1.owns" ] && [ -e "/run/netns/$NS_PREFIX$1" ] || return 0
-	rm "$WORK/$1.owns"
+	rm -f "$WORK/$1.owns" "$WORK/$1.socket.orders"
 	ns_exec "$1" mpnl flush >/dev/null
 	ns_ip "$1" link del lsp0 2>/dev/null || true
 }
