@@ -7,18 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct addr addr_from_bytes(int family, const void *bytes)
-{
-	struct addr addr = { .family = family };
-
-	/* With a constant size, the copy needs no call. */
-	if (family == AF_INET6)
-		memcpy(addr.bytes, bytes, sizeof(struct in6_addr));
-	else
-		memcpy(addr.bytes, bytes, sizeof(struct in_addr));
-	return addr;
-}
-
 bool addr_parse(const char *text, struct addr *addr)
 {
 	int family = strchr(text, ':') ? AF_INET6 : AF_INET;
@@ -30,11 +18,26 @@ bool addr_parse(const char *text, struct addr *addr)
 	return true;
 }
 
+/* inet_ntop() goes through sprintf(), and takes twenty times as long. */
+static void print_ipv4(char *out, const uint8_t *bytes)
+{
+	for (int i = 0; i < 4; i++) {
+		if (bytes[i] >= 100)
+			*out++ = (char)('0' + bytes[i] / 100);
+		if (bytes[i] >= 10)
+			*out++ = (char)('0' + bytes[i] / 10 % 10);
+		*out++ = (char)('0' + bytes[i] % 10);
+		*out++ = i < 3 ? '.' : '\0';
+	}
+}
+
 struct addr_text addr_to_text(const struct addr *addr)
 {
 	struct addr_text out = { "none" };
 
-	if (addr_is_set(addr))
+	if (addr->family == AF_INET)
+		print_ipv4(out.text, addr->bytes);
+	else if (addr_is_set(addr))
 		inet_ntop(addr->family, addr->bytes, out.text, sizeof(out.text));
 	return out;
 }
@@ -42,13 +45,6 @@ struct addr_text addr_to_text(const struct addr *addr)
 int addr_cmp(const struct addr *a, const struct addr *b)
 {
 	return memcmp(a, b, sizeof(*a));
-}
-
-bool addr_equal(const struct addr *a, const struct addr *b)
-{
-	/* Most differ in the last byte of an IPv4 or an IPv6 address. */
-	return a->bytes[3] == b->bytes[3] && a->bytes[15] == b->bytes[15] &&
-	       addr_cmp(a, b) == 0;
 }
 
 bool addr_is_zero(const struct addr *addr)
@@ -100,15 +96,4 @@ struct addr_text prefix_to_text(const struct prefix *prefix)
 
 	snprintf(out.text + used, sizeof(out.text) - used, "/%u", prefix->len);
 	return out;
-}
-
-bool prefix_contains(const struct prefix *prefix, const struct addr *addr)
-{
-	unsigned int whole = prefix->len / 8, bits = prefix->len % 8;
-
-	if (prefix->addr.family != addr->family ||
-	    memcmp(prefix->addr.bytes, addr->bytes, whole) != 0)
-		return false;
-	return !bits || !((prefix->addr.bytes[whole] ^ addr->bytes[whole]) >>
-			  (8 - bits));
 }

@@ -46,7 +46,7 @@ static inline struct session session_of_tree(const struct session *session)
 	return tree;
 }
 
-/* Takes the leaves of a P2MP tunnel as equal. */
+/* Takes the leaves of a P2MP tunnel as equal. The ID mostly settles it. */
 static inline int tunnel_name_cmp(const struct session *a,
 				  const struct session *b)
 {
@@ -54,6 +54,8 @@ static inline int tunnel_name_cmp(const struct session *a,
 
 	if (a->is_p2mp != b->is_p2mp)
 		return a->is_p2mp ? 1 : -1;
+	if (a->tunnel_id != b->tunnel_id)
+		return a->tunnel_id - b->tunnel_id;
 	return memcmp((const char *)a + skip, (const char *)b + skip,
 		      sizeof(*a) - skip);
 }
@@ -61,9 +63,11 @@ static inline int tunnel_name_cmp(const struct session *a,
 /* Keeps those leaves together, after the session of their whole tree. */
 static inline int session_cmp(const struct session *a, const struct session *b)
 {
-	return tunnel_name_cmp(a, b) ?:
-				       memcmp(&a->destination, &b->destination,
-					      sizeof(a->destination));
+	int order = tunnel_name_cmp(a, b);
+
+	return order || !a->is_p2mp ?
+		       order :
+		       addr_cmp(&a->destination, &b->destination);
 }
 
 static inline bool sender_equal(const struct sender *a, const struct sender *b)

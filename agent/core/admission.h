@@ -12,9 +12,9 @@ struct booking {
 	int ifindex; /* 0 if it has none */
 	uint8_t priority;
 	uint8_t setup_priority;
-	bool is_shared; /* with the other LSPs of its session */
-	bool was_preempted;
-	bool is_newcomer; /* admitted in a recovery, before all old LSPs were known */
+	bool is_shared : 1; /* with the other LSPs of its session */
+	bool was_preempted : 1;
+	bool is_newcomer : 1; /* admitted in a recovery, before all old LSPs were known */
 	uint64_t bandwidth;
 };
 

@@ -5,9 +5,8 @@
 #include "core/interface.h"
 #include "core/send.h"
 
-#define for_each_twin(twin, core, lsp)                   \
-	for_each_lsp_of(twin, core, &(lsp)->key.session) \
-		if (is_twin(twin, lsp))
+#define for_each_twin(twin, lsp) \
+	for_each_lsp_beside(twin, lsp) if (is_twin(twin, lsp))
 
 static bool is_twin(const struct lsp *a, const struct lsp *b)
 {
@@ -28,7 +27,7 @@ void detour_note_path(struct core *core, struct lsp *lsp)
 {
 	struct lsp *twin;
 
-	for_each_twin(twin, core, lsp) {
+	for_each_twin(twin, lsp) {
 		/* A merge point upstream now sends this one in its place. */
 		if (twin->upstream == lsp->upstream) {
 			stop_resv(core, twin);
@@ -115,7 +114,7 @@ struct lsp *detour_target(struct core *core, const struct lsp *lsp,
 	if (course->ends_here ||
 	    !course_next_hop(core, &own, &ifindex, &next_hop))
 		return NULL;
-	for_each_twin(twin, core, lsp)
+	for_each_twin(twin, lsp)
 		if (leaves_for(twin, ifindex, &next_hop) &&
 		    goes_before(core, twin, lsp))
 			return twin;
@@ -126,7 +125,7 @@ void detour_wake_twins(struct core *core, const struct lsp *lsp, bool all)
 {
 	struct lsp *twin;
 
-	for_each_twin(twin, core, lsp)
+	for_each_twin(twin, lsp)
 		if (all || (!lsp->is_merged && twin->is_merged) ||
 		    (lsp->out_ifindex &&
 		     leaves_for(twin, lsp->out_ifindex, &lsp->next_hop) &&
@@ -151,7 +150,7 @@ bool detour_has_heir(struct core *core, const struct lsp *lsp)
 	struct rsvp_msg path;
 	struct lsp *twin;
 
-	for_each_twin(twin, core, lsp) {
+	for_each_twin(twin, lsp) {
 		if (!leaves_for(twin, lsp->out_ifindex, &lsp->next_hop) &&
 		    !merges_into(core, twin, lsp, &path))
 			continue;
@@ -171,7 +170,7 @@ void put_detours(struct core *core, struct writer *writer,
 	struct lsp *twin;
 
 	put_span(writer, own->body);
-	for_each_twin(twin, core, lsp)
+	for_each_twin(twin, lsp)
 		if (merges_into(core, twin, lsp, &path) &&
 		    !detour_is_crossed(core, &path, lsp))
 			put_span(writer, path.detour);

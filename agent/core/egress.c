@@ -128,14 +128,11 @@ static void advertise(struct core *core, struct lsp *lsp,
 static bool is_drained(struct core *core, const struct lsp *lsp,
 		       const struct rsvp_msg *path)
 {
-	struct protection_status status;
-
 	if (!core->is_draining || lsp->egress->kind != EGRESS_OWN)
 		return false;
 	if (!lsp->advertised)
 		return path_branch_flags(path) & RRO_PROTECTION_IN_USE;
-	protection_describe(core, lsp, path, &status);
-	return status.state != STATE_UNPROTECTED;
+	return protection_state_of(core, lsp, path) != STATE_UNPROTECTED;
 }
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)

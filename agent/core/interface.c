@@ -137,9 +137,18 @@ bool prefix_is_local(const struct core *core, const struct prefix *prefix)
 
 bool addr_is_local(const struct core *core, const struct addr *addr)
 {
-	struct prefix host = prefix_of_host(addr);
+	const struct interface *interface;
 
-	return prefix_is_local(core, &host);
+	if (!addr_is_set(addr))
+		return false;
+	if (addr_equal(addr, core_router_id(core, addr->family)))
+		return true;
+	LIST_FOREACH(interface, &core->interfaces, link)
+		for (size_t i = 0; i < interface->state.n_addresses; i++)
+			if (addr_equal(addr,
+				       &interface->state.addresses[i].addr))
+				return true;
+	return false;
 }
 
 static void apply_settings(struct core *core, struct interface *interface)

@@ -40,8 +40,10 @@ struct lsp *lsp_find(struct core *core, const struct lsp_key *key)
 
 struct lsp *lsp_from(struct core *core, const struct lsp_key *key)
 {
-	struct lsp wanted = { .key = *key };
+	struct lsp wanted;
 
+	/* Only the key is read, and the rest is too large to clear in passing. */
+	wanted.key = *key;
 	return RB_NFIND(lsp_tree, &core->lsps, &wanted);
 }
 
@@ -68,6 +70,16 @@ struct lsp *lsp_first_of(struct core *core, const struct session *session)
 struct lsp *lsp_next_of(struct lsp *lsp)
 {
 	return if_of(RB_NEXT(lsp_tree, NULL, lsp), &lsp->key.session);
+}
+
+struct lsp *lsp_first_beside(const struct lsp *lsp)
+{
+	struct lsp *first = (struct lsp *)lsp, *before;
+
+	while ((before = if_of(RB_PREV(lsp_tree, NULL, first),
+			       &lsp->key.session)))
+		first = before;
+	return first;
 }
 
 static struct lsp *if_of_tunnel(struct lsp *lsp, const struct session *session)
@@ -128,7 +140,7 @@ bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects)
 
 void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path)
 {
-	rsvp_parse_objects(RSVP_PATH, lsp->path, path);
+	rsvp_reread_path(lsp->path, path);
 }
 
 bool path_wants_local_protection(const struct rsvp_msg *path)

@@ -86,6 +86,13 @@ struct lsp *lsp_next_of(struct lsp *lsp);
 	for ((lsp) = lsp_first_of(core, session); (lsp); \
 	     (lsp) = lsp_next_of(lsp))
 
+/* The same from one of them, which needs no search. */
+struct lsp *lsp_first_beside(const struct lsp *lsp);
+
+#define for_each_lsp_beside(other, lsp)                \
+	for ((other) = lsp_first_beside(lsp); (other); \
+	     (other) = lsp_next_of(other))
+
 /* These take in all leaves of a P2MP session. */
 struct lsp *lsp_first_of_tunnel(struct core *core,
 				const struct session *session);

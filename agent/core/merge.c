@@ -36,10 +36,11 @@ struct lsp *merge_target(struct core *core, const struct lsp *lsp,
 	target = lsp->key.detour ? detour_target(core, lsp, path, course) : NULL;
 	if (target || path_wants_local_protection(path))
 		return target;
-	for_each_lsp_of(target, core, &lsp->key.session)
-		if (is_kin(lsp, target) && target->is_protected &&
-		    goes_the_same_way(target, lsp, course))
-			return target;
+	for_each_lsp_beside(target,
+			    lsp) if (is_kin(lsp, target) &&
+				     target->is_protected &&
+				     goes_the_same_way(target, lsp,
+						       course)) return target;
 	return NULL;
 }
 
@@ -47,17 +48,18 @@ void merge_wake_kin(struct core *core, const struct lsp *lsp)
 {
 	struct lsp *other;
 
-	for_each_lsp_of(other, core, &lsp->key.session)
-		if (is_kin(lsp, other) &&
-		    other->is_protected != lsp->is_protected)
-			task_wake(core, &other->task);
+	for_each_lsp_beside(other,
+			    lsp) if (is_kin(lsp, other) &&
+				     other->is_protected != lsp->is_protected)
+		task_wake(core, &other->task);
 }
 
 bool merge_keeps_alive(struct core *core, struct lsp *lsp)
 {
 	struct lsp *other;
 
-	for_each_lsp_of(other, core, &lsp->key.session) {
+	for_each_lsp_beside(other, lsp)
+	{
 		if (!lsp->is_protected || !other->is_merged ||
 		    !(is_kin(lsp, other) ||
 		      (other->key.detour &&

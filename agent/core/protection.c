@@ -11,7 +11,9 @@
 #include "core/plr.h"
 #include "core/tree.h"
 
-#define say(status, ...) append((status)->reason, __VA_ARGS__)
+#define say(status, ...)                   \
+	((status)->is_wordless ? (void)0 : \
+				 append((status)->reason, __VA_ARGS__))
 
 static PRINTF_LIKE(2, 3) void append(char reason[2 * REASON_SIZE],
 				     const char *fmt, ...)
@@ -268,13 +270,12 @@ static bool is_egress_protected(const struct lsp *lsp,
 	       !path_is_backup(path);
 }
 
-void protection_describe(struct core *core, const struct lsp *lsp,
-			 const struct rsvp_msg *path,
-			 struct protection_status *status)
+static void describe(struct core *core, const struct lsp *lsp,
+		     const struct rsvp_msg *path,
+		     struct protection_status *status)
 {
 	bool wanted = is_egress_protected(lsp, path);
 
-	start_status(status);
 	status->method = wanted ? path_method(path) : METHOD_NONE;
 	status->branch_node = path->sero.branch_node;
 	status->primary_egress = path->sero.primary_egress;
@@ -297,6 +298,24 @@ void protection_describe(struct core *core, const struct lsp *lsp,
 		say(status, "This router is not its branch node.");
 }
 
+void protection_describe(struct core *core, const struct lsp *lsp,
+			 const struct rsvp_msg *path,
+			 struct protection_status *status)
+{
+	start_status(status);
+	describe(core, lsp, path, status);
+}
+
+enum protection_state protection_state_of(struct core *core,
+					  const struct lsp *lsp,
+					  const struct rsvp_msg *path)
+{
+	struct protection_status status = { .is_wordless = true };
+
+	describe(core, lsp, path, &status);
+	return status.state;
+}
+
 void protection_describe_tunnel(const struct tunnel *tunnel,
 				struct protection_status *status)
 {
@@ -314,18 +333,16 @@ void protection_describe_tunnel(const struct tunnel *tunnel,
 	    tunnel->problem ? tunnel->problem : "it is being set up");
 }
 
-void fast_reroute_describe(const struct lsp *lsp,
-			   struct fast_reroute_status *status)
+static void describe_reroute(const struct lsp *lsp,
+			     struct fast_reroute_status *status)
 {
 	const struct plr *plr = lsp->plr;
 	const struct bypass *bypass = plr ? &plr->bypass : NULL;
 	const char *kind, *problem;
 
-	*status = (struct fast_reroute_status){
-		.method = bypass ? bypass->method : METHOD_NONE
-	};
 	if (!bypass || !bypass->method)
 		return;
+	status->method = bypass->method;
 	kind = bypass->method == METHOD_FACILITY ? "bypass" : "detour";
 	problem = bypass->problem ? bypass->problem : plr->group_problem;
 	if (!bypass->problem) {
@@ -359,27 +376,39 @@ void fast_reroute_describe(const struct lsp *lsp,
 	}
 }
 
+void fast_reroute_describe(const struct lsp *lsp,
+			   struct fast_reroute_status *status)
+{
+	*status = (struct fast_reroute_status){ .method = METHOD_NONE };
+	describe_reroute(lsp, status);
+}
+
 static void log_change(struct core *core, const struct lsp *lsp,
 		       const char *what, enum protection_state *logged,
 		       enum protection_state state, const char *reason)
 {
-	if (state != *logged)
-		core_log(core, state == STATE_PROTECTED ? LOG_INFO : LOG_WARNING,
-			 "%s%s is %s. %s", what, lsp_str(lsp),
-			 protection_state_name(state), reason);
+	core_log(core, state == STATE_PROTECTED ? LOG_INFO : LOG_WARNING,
+		 "%s%s is %s. %s", what, lsp_str(lsp),
+		 protection_state_name(state), reason);
 	*logged = state;
 }
 
 void protection_log_change(struct core *core, struct lsp *lsp,
 			   const struct rsvp_msg *path)
 {
-	struct fast_reroute_status reroute;
+	struct fast_reroute_status reroute = { .is_wordless = true };
 	struct protection_status egress;
 
-	protection_describe(core, lsp, path, &egress);
-	log_change(core, lsp, "", &lsp->logged_state, egress.state,
-		   egress.reason);
-	fast_reroute_describe(lsp, &reroute);
-	log_change(core, lsp, "the next hop of ", &lsp->logged_reroute_state,
-		   reroute.state, reroute.reason);
+	if (protection_state_of(core, lsp, path) != lsp->logged_state) {
+		protection_describe(core, lsp, path, &egress);
+		log_change(core, lsp, "", &lsp->logged_state, egress.state,
+			   egress.reason);
+	}
+	describe_reroute(lsp, &reroute);
+	if (reroute.state != lsp->logged_reroute_state) {
+		fast_reroute_describe(lsp, &reroute);
+		log_change(core, lsp, "the next hop of ",
+			   &lsp->logged_reroute_state, reroute.state,
+			   reroute.reason);
+	}
 }

@@ -8,6 +8,9 @@
 void protection_describe(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
 			 struct protection_status *status);
+enum protection_state protection_state_of(struct core *core,
+					  const struct lsp *lsp,
+					  const struct rsvp_msg *path);
 /* For a tunnel that has no LSP. */
 void protection_describe_tunnel(const struct tunnel *tunnel,
 				struct protection_status *status);

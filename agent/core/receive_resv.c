@@ -55,9 +55,12 @@ static struct reservation reservation_in(struct core *core,
 		    (object.class >= CLASS_PASS_ON &&
 		     !rsvp_class_is_known(object.class)))
 			put_span(&passed_on, object.whole);
-	return (struct reservation){ .style = msg->style,
-				     .flow = *flow,
-				     .passed_on = written(&passed_on) };
+	return (struct reservation){
+		.style = msg->style,
+		.flow = { flow->flowspec, flow->label, flow->rro,
+			  flow->sero_object, flow->attributes_object },
+		.passed_on = written(&passed_on),
+	};
 }
 
 static bool is_listed_first(const struct rsvp_msg *msg,

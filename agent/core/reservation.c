@@ -5,7 +5,7 @@
 
 static uint64_t fingerprint_of(const struct reservation *resv)
 {
-	const struct flow_descriptor *flow = &resv->flow;
+	const struct reserved_flow *flow = &resv->flow;
 	uint64_t hash = (uint64_t)resv->style << 32 | flow->label;
 
 	hash = fingerprint(hash, &flow->flowspec, sizeof(flow->flowspec));

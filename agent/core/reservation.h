@@ -5,10 +5,19 @@
 
 #include "core/state.h"
 
+/* A flow descriptor without its sender, which the LSP has already. */
+struct reserved_flow {
+	struct token_bucket flowspec;
+	uint32_t label;
+	struct span rro;
+	struct span sero_object;
+	struct span attributes_object;
+};
+
 /* One allocation: the spans point at the bytes that follow it. */
 struct reservation {
 	uint32_t style;
-	struct flow_descriptor flow;
+	struct reserved_flow flow;
 	struct span passed_on; /* whole objects that are not for us to read */
 	uint64_t fingerprint;
 };

@@ -26,7 +26,7 @@ void put_own_resv_hop(struct core *core, struct writer *writer,
 
 static void put_filter(struct writer *writer, const struct lsp *lsp)
 {
-	const struct flow_descriptor *flow = &lsp->advertised->flow;
+	const struct reserved_flow *flow = &lsp->advertised->flow;
 
 	put_sender(writer, CLASS_FILTER_SPEC, &lsp->key.sender);
 	put_word_object(writer, CLASS_LABEL, flow->label);
@@ -58,13 +58,15 @@ static void put_flow_descriptors(struct core *core, struct writer *writer,
 	uint32_t mtu = interface_mtu(core, lsp->upstream->ifindex);
 	struct lsp *other;
 
-	for_each_lsp_of(other, core, &lsp->key.session)
-		if (shares_resv(lsp, other) &&
-		    other->advertised->flow.flowspec.rate > flowspec.rate)
-			flowspec = other->advertised->flow.flowspec;
+	for_each_lsp_beside(other,
+			    lsp) if (shares_resv(lsp, other) &&
+				     other->advertised->flow.flowspec.rate >
+					     flowspec.rate)
+		flowspec = other->advertised->flow.flowspec;
 	put_flowspec(writer, &flowspec);
 	put_filter(writer, lsp);
-	for_each_lsp_of(other, core, &lsp->key.session) {
+	for_each_lsp_beside(other, lsp)
+	{
 		struct writer before = *writer;
 
 		if (shares_resv(lsp, other))

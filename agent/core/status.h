@@ -29,6 +29,7 @@ struct protection_status {
 	enum protection_role role;
 	enum protection_state state;
 	char reason[2 * REASON_SIZE]; /* a sentence, in every state */
+	bool is_wordless; /* then @reason stays empty, which is much faster */
 	enum protection_method method;
 	/* Each address is unset where this router does not know it. */
 	struct addr branch_node;
@@ -46,6 +47,7 @@ struct fast_reroute_status {
 	enum protection_method method; /* METHOD_NONE: this router gives none */
 	enum protection_state state;
 	char reason[2 * REASON_SIZE];
+	bool is_wordless;
 	bool avoids_node; /* and not just the link */
 	struct addr merge_point;
 };

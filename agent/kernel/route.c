@@ -11,12 +11,19 @@
 
 #include "kernel/internal.h"
 
+/* A tunnel that wants a route. Thousands can share one destination. */
+struct claim {
+	RB_ENTRY(claim) node;
+	TAILQ_ENTRY(claim) in_line;
+	uint32_t label;
+};
+
 struct tunnel_route {
 	RB_ENTRY(tunnel_route) node;
 	struct prefix prefix;
-	size_t n_labels;
-	uint32_t *labels; /* the kernel has the first */
-	/* With no labels, it is an earlier agent's, and has this metric. */
+	RB_HEAD(claim_tree, claim) claims;
+	TAILQ_HEAD(, claim) line; /* the kernel has the first */
+	/* With no claims, it is an earlier agent's, and has this metric. */
 	uint32_t inherited_metric;
 };
 
@@ -27,6 +34,19 @@ static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
 
 RB_PROTOTYPE(route_tree, tunnel_route, node, route_cmp)
 RB_GENERATE(route_tree, tunnel_route, node, route_cmp)
+
+static int claim_cmp(const struct claim *a, const struct claim *b)
+{
+	return (int)a->label - (int)b->label;
+}
+
+RB_PROTOTYPE(claim_tree, claim, node, claim_cmp)
+RB_GENERATE(claim_tree, claim, node, claim_cmp)
+
+static bool is_claimed(const struct tunnel_route *route)
+{
+	return !TAILQ_EMPTY(&route->line);
+}
 
 static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
 			      const struct prefix *prefix, uint32_t metric)
@@ -59,7 +79,8 @@ static int write_route(struct kernel *kernel, const struct tunnel_route *route,
 	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
 	encap = mnl_attr_nest_start(request, RTA_ENCAP);
 	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
-			 htonl(route->labels[0] << MPLS_LS_LABEL_SHIFT |
+			 htonl(TAILQ_FIRST(&route->line)->label
+				       << MPLS_LS_LABEL_SHIFT |
 			       MPLS_LS_S_MASK));
 	mnl_attr_nest_end(request, encap);
 	return rtnl_commit(&kernel->rtnl, NULL, NULL);
@@ -97,34 +118,43 @@ static struct tunnel_route *find(struct kernel *kernel,
 	return RB_FIND(route_tree, &kernel->routes, &key);
 }
 
-static void route_free(struct kernel *kernel, struct tunnel_route *route)
+static struct claim *claim_find(struct tunnel_route *route, uint32_t label)
 {
-	RB_REMOVE(route_tree, &kernel->routes, route);
-	free(route->labels);
-	free(route);
-}
+	struct claim key = { .label = label };
 
-static size_t position(const struct tunnel_route *route, uint32_t label)
-{
-	size_t i = 0;
-
-	while (i < route->n_labels && route->labels[i] != label)
-		i++;
-	return i;
+	return RB_FIND(claim_tree, &route->claims, &key);
 }
 
 static int append(struct tunnel_route *route, uint32_t label)
 {
-	uint32_t *grown;
+	struct claim *claim;
 
-	if (position(route, label) < route->n_labels)
+	if (claim_find(route, label))
 		return 0;
-	grown = reallocarray(route->labels, route->n_labels + 1, sizeof(*grown));
-	if (!grown)
+	claim = malloc(sizeof(*claim));
+	if (!claim)
 		return -ENOMEM;
-	route->labels = grown;
-	route->labels[route->n_labels++] = label;
+	claim->label = label;
+	RB_INSERT(claim_tree, &route->claims, claim);
+	TAILQ_INSERT_TAIL(&route->line, claim, in_line);
 	return 0;
+}
+
+static void claim_free(struct tunnel_route *route, struct claim *claim)
+{
+	RB_REMOVE(claim_tree, &route->claims, claim);
+	TAILQ_REMOVE(&route->line, claim, in_line);
+	free(claim);
+}
+
+static void route_free(struct kernel *kernel, struct tunnel_route *route)
+{
+	struct claim *claim, *next;
+
+	RB_REMOVE(route_tree, &kernel->routes, route);
+	TAILQ_FOREACH_SAFE(claim, &route->line, in_line, next)
+		free(claim);
+	free(route);
 }
 
 static struct tunnel_route *route_new(struct kernel *kernel,
@@ -134,6 +164,7 @@ static struct tunnel_route *route_new(struct kernel *kernel,
 
 	if (route) {
 		route->prefix = *prefix;
+		TAILQ_INIT(&route->line);
 		RB_INSERT(route_tree, &kernel->routes, route);
 	}
 	return route;
@@ -147,7 +178,7 @@ static int take_over(struct kernel *kernel, struct tunnel_route *route)
 			      same_key ? NLM_F_REPLACE : NLM_F_EXCL);
 
 	if (report(kernel, route, err))
-		route->n_labels = 0;
+		claim_free(route, TAILQ_FIRST(&route->line));
 	else if (!same_key)
 		delete_route(&kernel->rtnl, &route->prefix,
 			     route->inherited_metric);
@@ -160,7 +191,7 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 	struct tunnel_route *route = find(kernel, prefix);
 	int err;
 
-	if (route && route->n_labels)
+	if (route && is_claimed(route))
 		return append(route, label);
 	if (route)
 		return append(route, label) ?: take_over(kernel, route);
@@ -181,20 +212,20 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 {
 	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
-	size_t i = route ? position(route, label) : 0;
+	struct claim *claim = route ? claim_find(route, label) : NULL;
+	bool was_first;
 
-	if (!route || i == route->n_labels)
+	if (!claim)
 		return 0;
-	route->n_labels--;
-	memmove(&route->labels[i], &route->labels[i + 1],
-		(route->n_labels - i) * sizeof(label));
-	if (i)
+	was_first = claim == TAILQ_FIRST(&route->line);
+	claim_free(route, claim);
+	if (!was_first)
 		return 0;
-	if (route->n_labels &&
+	if (is_claimed(route) &&
 	    !report(kernel, route, write_route(kernel, route, NLM_F_REPLACE)))
 		return 0;
 	/* Whatever failed, the route must not keep a label that will be reused. */
-	if (route->n_labels)
+	if (is_claimed(route))
 		kernel_repair_later(kernel);
 	else
 		route_free(kernel, route);
@@ -218,7 +249,7 @@ int routes_move(struct kernel *kernel, int ifindex)
 		bool same_key = kernel->route_metric == old_metric;
 		int err;
 
-		if (!route->n_labels)
+		if (!is_claimed(route))
 			continue;
 		err = write_route(kernel, route,
 				  same_key && ifindex != old_ifindex ?
@@ -324,7 +355,7 @@ void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix)
 {
 	struct tunnel_route *route = find(kernel, prefix);
 
-	if (!route || route->n_labels)
+	if (!route || is_claimed(route))
 		return;
 	delete_route(&kernel->rtnl, prefix, route->inherited_metric);
 	route_free(kernel, route);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "syntax/lexer.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "syntax/text.h"
@@ -112,6 +113,9 @@ static char *take_string(struct lexer *lexer)
 
 static bool ends_word(const char *text)
 {
+	/* Spares most of a file the search through the lists. */
+	if (isalnum((unsigned char)*text))
+		return false;
 	return !*text || strchr(";{}#", *text) || !strncmp(text, "/*", 2) ||
 	       starts_with(text, spaces) || starts_with(text, quotes);
 }

@@ -3,16 +3,21 @@
 
 uint16_t rsvp_checksum(struct span packet)
 {
-	uint64_t sum = 0;
+	uint64_t sum = 0, word;
 	size_t at;
 
-	for (at = 0; at + 4 <= packet.len; at += 4)
-		sum += get_u32(packet.data + at);
-	if (at + 2 <= packet.len)
-		sum += get_u16(packet.data + at);
+	/* The sum is the same in any byte order and width: RFC 1071 section 2. */
+	for (at = 0; at + sizeof(word) <= packet.len; at += sizeof(word)) {
+		memcpy(&word, packet.data + at, sizeof(word));
+		sum += word;
+		sum += sum < word;
+	}
+	sum = (sum & UINT32_MAX) + (sum >> 32);
+	for (; at + 2 <= packet.len; at += 2)
+		sum += htobe16(get_u16(packet.data + at));
 	while (sum >> 16)
 		sum = (sum & 0xffff) + (sum >> 16);
-	return ~sum;
+	return be16toh(~sum);
 }
 
 void message_begin(struct writer *writer, uint8_t type)

@@ -64,6 +64,8 @@ enum rsvp_verdict {
 enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg);
 enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
 				     struct rsvp_msg *msg);
+/* For the objects of a Path that was found valid before. */
+void rsvp_reread_path(struct span objects, struct rsvp_msg *msg);
 
 /* A RecoveryPath has the objects of the Path that it returns. */
 static inline bool rsvp_has_path_objects(const struct rsvp_msg *msg)

@@ -4,30 +4,11 @@
 #define LOWEST_PRIORITY 7
 #define TLV_HEADER_SIZE 4
 
-bool object_next(struct span *objects, struct rsvp_object *object)
-{
-	size_t len;
-
-	if (objects->len < RSVP_OBJECT_HEADER_SIZE)
-		return false;
-	len = get_u16(objects->data);
-	if (len < RSVP_OBJECT_HEADER_SIZE || len % 4 || len > objects->len)
-		return false;
-	object->class = objects->data[2];
-	object->ctype = objects->data[3];
-	object->whole = (struct span){ objects->data, len };
-	object->body = span_after(object->whole, RSVP_OBJECT_HEADER_SIZE);
-	*objects = span_after(*objects, len);
-	return true;
-}
-
 size_t object_begin(struct writer *writer, uint8_t class, uint8_t ctype)
 {
 	size_t start = writer->len;
 
-	put_u16(writer, 0);
-	put_u8(writer, class);
-	put_u8(writer, ctype);
+	put_u32(writer, class << 8 | ctype);
 	return start;
 }
 

@@ -19,7 +19,23 @@ struct rsvp_object {
 };
 
 /* Takes the first object off @objects. False at their end or at a bad one. */
-bool object_next(struct span *objects, struct rsvp_object *object);
+static inline bool object_next(struct span *objects, struct rsvp_object *object)
+{
+	size_t len;
+
+	if (objects->len < RSVP_OBJECT_HEADER_SIZE)
+		return false;
+	len = get_u16(objects->data);
+	if (len < RSVP_OBJECT_HEADER_SIZE || len % 4 || len > objects->len)
+		return false;
+	object->class = objects->data[2];
+	object->ctype = objects->data[3];
+	object->whole = (struct span){ objects->data, len };
+	object->body = span_after(object->whole, RSVP_OBJECT_HEADER_SIZE);
+	*objects = span_after(*objects, len);
+	return true;
+}
+
 /* Returns what object_end() needs to fill in the length. */
 size_t object_begin(struct writer *writer, uint8_t class, uint8_t ctype);
 void object_end(struct writer *writer, size_t start);

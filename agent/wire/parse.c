@@ -141,9 +141,14 @@ static bool ctype_is_known(const struct rsvp_object *object)
 	return ctype_index(object) >= 0;
 }
 
+static int family_of_variant(int variant)
+{
+	return variant & 1 ? AF_INET6 : AF_INET;
+}
+
 static int family_of(const struct rsvp_object *object)
 {
-	return ctype_index(object) % 2 ? AF_INET6 : AF_INET;
+	return family_of_variant(ctype_index(object));
 }
 
 static bool is_p2mp(const struct rsvp_object *object)
@@ -190,11 +195,11 @@ static bool read_sero(const struct rsvp_object *object, struct rsvp_msg *msg)
 	return kind != SERO_MALFORMED;
 }
 
-static bool read_object(const struct rsvp_object *object, struct rsvp_msg *msg)
+static bool read_object(const struct rsvp_object *object, int family,
+			struct rsvp_msg *msg)
 {
 	bool first = !rsvp_has(msg, object->class);
 	struct span body = object->body;
-	int family = family_of(object);
 	struct token_bucket flowspec;
 	struct sender filter;
 	uint32_t word;
@@ -360,21 +365,22 @@ static enum rsvp_verdict check_whole(struct rsvp_msg *msg)
 					      RSVP_VALID;
 }
 
-enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
-				     struct rsvp_msg *msg)
+static enum rsvp_verdict read_objects(uint8_t type, struct span objects,
+				      struct rsvp_msg *msg)
 {
 	struct rsvp_object object;
 
 	*msg = (struct rsvp_msg){ .type = type, .objects = objects };
 	while (object_next(&objects, &object)) {
 		const struct class_rule *rule = &rules[object.class];
+		int variant = ctype_index(&object);
 
 		if (!rule->name) {
 			if (!(object.class & CLASS_MAY_IGNORE))
 				refuse(msg, ERROR_UNKNOWN_CLASS, &object);
 			continue;
 		}
-		if (!ctype_is_known(&object)) {
+		if (variant < 0) {
 			/* A router that lacked the class would pass it on. */
 			if (object.class < CLASS_PASS_ON)
 				refuse(msg, ERROR_UNKNOWN_CTYPE, &object);
@@ -383,7 +389,7 @@ enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
 		if (rsvp_has(msg, object.class) && !rule->repeats)
 			return malformed(msg, "it has two %s objects",
 					 rule->name);
-		if (!read_object(&object, msg))
+		if (!read_object(&object, family_of_variant(variant), msg))
 			return malformed(msg, "its %s object is malformed",
 					 rule->name);
 		msg->classes[object.class / 8] |= BIT(object.class % 8);
@@ -392,7 +398,22 @@ enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
 		return malformed(msg, "the object at byte %zu has a bad length",
 				 RSVP_HEADER_SIZE + msg->objects.len -
 					 objects.len);
-	return check_whole(msg);
+	return RSVP_VALID;
+}
+
+enum rsvp_verdict rsvp_parse_objects(uint8_t type, struct span objects,
+				     struct rsvp_msg *msg)
+{
+	enum rsvp_verdict verdict = read_objects(type, objects, msg);
+
+	return verdict == RSVP_VALID ? check_whole(msg) : verdict;
+}
+
+void rsvp_reread_path(struct span objects, struct rsvp_msg *msg)
+{
+	read_objects(RSVP_PATH, objects, msg);
+	if (msg->session.is_p2mp)
+		check_against_session(msg);
 }
 
 /* RFC 2961 section 3.2. Each message inside is judged when it is read. */

@@ -6,7 +6,7 @@
 #define SUBOBJECT_MIN_SIZE 4
 #define WORD_SUBOBJECT_SIZE 8
 
-static bool read_prefix(struct subobject *subobject, int family)
+static inline bool read_prefix(struct subobject *subobject, int family)
 {
 	const uint8_t *at = subobject->whole.data;
 	size_t size = family_size(family);
@@ -19,7 +19,9 @@ static bool read_prefix(struct subobject *subobject, int family)
 	return true;
 }
 
-bool subobject_next(struct span *route, struct subobject *subobject)
+/* Inlined below, where most of what it stores is never read. */
+static __always_inline bool take_subobject(struct span *route,
+					   struct subobject *subobject)
 {
 	size_t len;
 
@@ -44,11 +46,16 @@ bool subobject_next(struct span *route, struct subobject *subobject)
 	return true;
 }
 
+bool subobject_next(struct span *route, struct subobject *subobject)
+{
+	return take_subobject(route, subobject);
+}
+
 bool route_is_well_formed(struct span route)
 {
 	struct subobject subobject;
 
-	while (subobject_next(&route, &subobject))
+	while (take_subobject(&route, &subobject))
 		;
 	return !route.len;
 }
@@ -98,7 +105,7 @@ bool rro_next_hop(struct span *rro, struct rro_hop *hop)
 	struct span rest = *rro;
 	struct subobject sub;
 
-	while (subobject_next(&rest, &sub)) {
+	while (take_subobject(&rest, &sub)) {
 		/* An RRO has no loose bit, so that is a type unknown to us. */
 		if (sub.loose)
 			sub = (struct subobject){ .whole = sub.whole };

@@ -35,14 +35,16 @@ plr_answers()
 	SLOWEST_US=$((took > SLOWEST_US ? took : SLOWEST_US))
 }
 
-# The count is dear, so it waits until there can be a Resv for each tunnel.
+# The count is dear, so it waits until there can be a Resv for each tunnel. It shares
+# the agents' CPU, so it does without jq, which takes 0.1 s to start.
 all_protected()
 {
-	[ "$(ctl r1 show counters | awk '$1 == "resv" { print $2 }')" -ge "$1" ] &&
-		[ "$(ctl r1 --json | jq '.. | .egress_protected? // empty')" = "$1" ]
+	[[ $(ctl r1 show counters) =~ $'\n'resv\ +([0-9]+) ]] && ((BASH_REMATCH[1] >= $1)) &&
+		[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]
 }
 
-# signal COUNT: sets TOOK_US, from the ingress's reload until it counts all as protected.
+# signal COUNT [MEANWHILE]: sets TOOK_US, from the ingress's reload until it counts all as
+# protected.
 signal()
 {
 	local start
@@ -55,7 +57,7 @@ signal()
 	kill -HUP "${PID[r1]}"
 	until all_protected "$1"; do
 		assert_le $(($(now_us) - start)) 600000000 "microseconds of set-up"
-		plr_answers
+		"${2:-true}"
 		sleep 0.1
 	done
 	TOOK_US=$(($(now_us) - start))
@@ -79,10 +81,10 @@ scale()
 {
 	local few before
 
-	signal $((MOST / 10))
+	signal $((MOST / 10)) plr_answers
 	few=$TOOK_US
 	agents_stop
-	signal "$MOST"
+	signal "$MOST" plr_answers
 	result setup_s_50k "$TOOK_US / 1e6"
 	result setup_growth_10x "$TOOK_US / $few"
 	result answer_ms_50k "$SLOWEST_US / 1000"
