@@ -58,6 +58,7 @@ START_TEST(an_old_lsp_gets_its_bandwidth_back_after_a_restart)
 	sim_run(200 * SEC);
 	ck_assert_int_eq(sim_lsp("r4", 3)->up, may_preempt);
 	ck_assert_int_eq(sim_outage() > 0, may_preempt);
+	ck_assert_uint_eq(sim_count_errors("r2", "r4", 2, 5), !may_preempt);
 }
 END_TEST
 
