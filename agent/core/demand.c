@@ -60,6 +60,15 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 			 addr_str(&hop.addr));
 		return false;
 	}
+	/* Its packets would reach the backup egress with nothing to name their VPN. */
+	if (demand->method == METHOD_FACILITY &&
+	    demand->egress_label < LABEL_FIRST_UNRESERVED &&
+	    reservation_attributes(lsp->resv) & ATTRIBUTE_OOB_MAPPING) {
+		set_text(problem,
+			 "it is mapped out of band, but the label of %s is not known",
+			 addr_str(&hop.addr));
+		return false;
+	}
 	return true;
 }
 

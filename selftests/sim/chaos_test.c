@@ -207,8 +207,9 @@ static bool can_branch(const struct node *node, const struct lsp_status *status)
 
 	for (size_t i = 0; i < status->n_recorded; i++)
 		segment[i] = status->recorded[i].addr;
-	return node != &nodes[BACKUP] &&
-	       cspf_compute(sim.ted, &node_router(node)->address, backup,
+	if (node == &nodes[BACKUP])
+		return !status->oob_mapping;
+	return cspf_compute(sim.ted, &node_router(node)->address, backup,
 			    &constraints, &route) == CSPF_OK;
 }
 

@@ -43,12 +43,23 @@ struct router *node_router(const struct node *node)
 	return router_named(node->name);
 }
 
+static bool has_address(const struct router *router, const struct addr *addr)
+{
+	for (size_t i = 0; i < router->n_ports; i++)
+		if (addr_equal(&router->ports[i].address.addr, addr))
+			return true;
+	return addr_equal(&router->address, addr);
+}
+
+/* A route that was recovered without the topology names links. */
 struct node *node_at(const struct addr *addr)
 {
 	struct node *node = nodes;
 
-	while (node_router(node) != router_at(addr))
+	while (node < nodes + n_nodes && !has_address(node_router(node), addr))
 		node++;
+	ck_assert_msg(node < nodes + n_nodes, "no router has %s",
+		      addr_str(addr));
 	return node;
 }
 

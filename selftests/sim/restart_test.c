@@ -9,6 +9,10 @@
 #define LIFETIME (158 * SEC)
 #define HELLO SIM_BFD "hello-interval 1s;"
 #define ONE_TO_ONE "egress-protection { method one-to-one; backup-egress $la; }"
+#define PINNED_AND_MAPPED(method)                                               \
+	"path $r2/r1 $r3/r2 $l1/r3; oob-mapping required; egress-protection { " \
+	"method " method                                                        \
+	"; primary-egress $l1; backup-egress $la; branch-node $r1; }"
 
 static const char *const routers[] = { "r1", "r2", "r3", "l1", "r4", "la" };
 
@@ -268,6 +272,31 @@ START_TEST(a_repair_is_taken_over)
 }
 END_TEST
 
+/* The old backup swapped the label that the new one would have to keep. */
+START_TEST(a_repair_is_not_taken_over_by_a_method_that_loses_its_service)
+{
+	lab_begin(AF_INET);
+	sim_config("l1", "protection { " SEGMENT_BFD " }"
+			 "oob-mapping { ingress $r1; tunnel-id 1; vrf red; }");
+	sim_config("r1", "protection { " SEGMENT_BFD " }");
+	lab_tunnel(1, PINNED_AND_MAPPED("one-to-one"));
+	lab_start();
+	sim_watch("r1", LAB_LABEL, NO_VPN, "red");
+	sim_kill("l1");
+	sim_run(10 * SEC);
+	sim_kill_agent("r1");
+	sim_replace_config("r1", TUNNEL_FORMAT, 1, LAB_LABEL,
+			   PINNED_AND_MAPPED("facility"));
+	sim_start_agent("r1");
+	sim_run(60 * SEC);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "la red");
+	sim_run(LIFETIME);
+	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_run(LIFETIME);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "l1 red");
+}
+END_TEST
+
 START_TEST(a_repair_waits_for_the_agent_of_its_backup)
 {
 	lab_begin(AF_INET);
@@ -486,6 +515,8 @@ Suite *test_suite(void)
 	tcase_add_test(cases, a_previous_hop_without_bfd_is_found_at_once);
 	tcase_add_test(cases, a_slow_refresh_stretches_the_recovery);
 	tcase_add_test(cases, a_repair_waits_for_the_agent_of_its_backup);
+	tcase_add_test(cases,
+		       a_repair_is_not_taken_over_by_a_method_that_loses_its_service);
 	tcase_add_test(cases, old_lsps_come_back_beyond_the_limit);
 	tcase_add_test(cases, all_restart_at_once);
 	tcase_add_test(cases, the_neighbours_follow_the_rfcs);
