@@ -17,8 +17,8 @@
 #define EVENTS 40
 /* The longest wait-to-restore, after stale state has timed out. */
 #define SETTLE_TIME (1400 * SEC)
-/* Stale state times out one router after the other. */
-#define CLEAN_UP_TIME (1400 * SEC)
+/* Longer than a state's lifetime, and than an unused BFD session lingers. */
+#define EXPIRY_TIME (200 * SEC)
 
 /* Neither a backup nor a bypass, which have other IDs, nor a detour. */
 static bool is_primary(const struct lsp_key *key)
@@ -298,6 +298,28 @@ static void assert_nothing_is_left(const struct node *node)
 		      node->name);
 }
 
+static size_t count_all_lsps(void)
+{
+	size_t count = 0;
+
+	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
+		count += sim_count_lsps(node->name, false) +
+			 sim_count_lsps(node->name, true);
+	return count;
+}
+
+/* Where tears are lost, state times out one router after the other. */
+static void run_while_lsps_expire(void)
+{
+	size_t before;
+
+	sim_run(EXPIRY_TIME);
+	do {
+		before = count_all_lsps();
+		sim_run(EXPIRY_TIME);
+	} while (count_all_lsps() < before);
+}
+
 START_TEST(survives)
 {
 	random_lab_start(_i);
@@ -326,7 +348,7 @@ START_TEST(survives)
 		node->has_tunnel = false;
 		configure_node(node);
 	}
-	sim_run(CLEAN_UP_TIME);
+	run_while_lsps_expire();
 	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
 		assert_nothing_is_left(node);
 }
