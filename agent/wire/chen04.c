@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * draft-chen-mpls-p2mp-egress-protection-04. Its objects are chen-10's without
- * subobjects, and its only method is S2L backup. Its figure of the IPv6 pair is
- * illegible in our copy, so that follows chen-10's.
+ * subobjects, and its only method is S2L backup. The layout of the IPv6 pair is
+ * taken from chen-10, and is not verified against this draft's figure.
  */
 #include "wire/dialect.h"
 #include "wire/p2mp.h"

@@ -2,8 +2,8 @@
 /*
  * draft-ietf-teas-rsvp-egress-protection-08. It extends RFC 4873's PROTECTION
  * with flags and subobjects, and puts that object at the top level of a backup
- * LSP's Path. Its figure of a subobject's header is illegible in our copy, so
- * that header is RFC 8400's.
+ * LSP's Path. The layout of a subobject's header is taken from RFC 8400, and is
+ * not verified against this draft's figure.
  */
 #include "wire/dialect.h"
 #include "wire/p2mp.h"
