@@ -7,7 +7,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/clock.h"
+#include "base/timer.h"
 #include "daemon/network.h"
 #include "daemon/notify.h"
 #include "daemon/orders.h"
@@ -239,16 +239,10 @@ static void on_core_timer(struct ev_loop *loop, ev_timer *timer, int events)
 static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 {
 	struct daemon *daemon = watcher->data;
-	usec_t deadline = core_deadline(daemon->core);
-	usec_t now = clock_now();
+	usec_t deadline = daemon->transport ? core_deadline(daemon->core) :
+					      NEVER;
 
-	ev_timer_stop(loop, &daemon->core_timer);
-	if (deadline == NEVER || !daemon->transport)
-		return;
-	ev_now_update(loop);
-	ev_timer_set(&daemon->core_timer,
-		     (double)(MAX(deadline, now) - now) / SEC, 0);
-	ev_timer_start(loop, &daemon->core_timer);
+	timer_set_deadline(loop, &daemon->core_timer, deadline);
 }
 
 void daemon_shutdown(struct daemon *daemon)
@@ -467,8 +461,6 @@ static void start_watchers(struct daemon *daemon)
 	daemon->core_timer.data = daemon;
 	ev_prepare_init(&daemon->before_sleep, before_sleep);
 	daemon->before_sleep.data = daemon;
-	/* The mirror runs in a watcher of this kind too, and can wake the core. */
-	ev_set_priority(&daemon->before_sleep, EV_MINPRI);
 	ev_prepare_start(daemon->loop, &daemon->before_sleep);
 }
 

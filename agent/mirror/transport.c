@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/clock.h"
+#include "base/timer.h"
 #include "mirror/connection.h"
 #include "mirror/primary_peer.h"
 
@@ -394,16 +394,9 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 {
 	struct transport *transport = prepare->data;
-	usec_t deadline = mirror_deadline(transport->mirror);
-	usec_t now = clock_now();
 
-	ev_timer_stop(loop, &transport->timer);
-	if (deadline == NEVER)
-		return;
-	ev_now_update(loop);
-	ev_timer_set(&transport->timer,
-		     deadline > now ? (double)(deadline - now) / SEC : 0, 0);
-	ev_timer_start(loop, &transport->timer);
+	timer_set_deadline(loop, &transport->timer,
+			   mirror_deadline(transport->mirror));
 }
 
 struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
@@ -422,9 +415,7 @@ struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
 	ev_init(&transport->timer, on_timer);
 	ev_set_priority(&transport->timer, EV_MINPRI);
 	transport->timer.data = transport;
-	/* After the owner's own prepare watchers, which may call the mirror. */
 	ev_prepare_init(&transport->prepare, on_prepare);
-	ev_set_priority(&transport->prepare, EV_MINPRI);
 	transport->prepare.data = transport;
 	ev_prepare_start(loop, &transport->prepare);
 	return transport;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/clock.h"
+#include "base/timer.h"
 #include "oam/udp.h"
 
 #define REPLIES_PER_WAKEUP 64
@@ -14,13 +14,7 @@
 
 static void set_timer(struct run *run, usec_t deadline)
 {
-	struct ev_loop *loop = run->oam->loop;
-	usec_t now = clock_now();
-
-	ev_timer_stop(loop, &run->timer);
-	ev_now_update(loop);
-	ev_timer_set(&run->timer, (double)(MAX(deadline, now) - now) / SEC, 0);
-	ev_timer_start(loop, &run->timer);
+	timer_set_deadline(run->oam->loop, &run->timer, deadline);
 }
 
 void run_pause(struct run *run)

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* libev's timers, set by the clock of base/clock.h. */
+#ifndef BASE_TIMER_H
+#define BASE_TIMER_H
+
+#include <ev.h>
+
+#include "base/clock.h"
+
+/* @deadline may have passed. NEVER stops the timer. */
+static inline void timer_set_deadline(struct ev_loop *loop, ev_timer *timer,
+				      usec_t deadline)
+{
+	usec_t now = clock_now();
+
+	ev_timer_stop(loop, timer);
+	if (deadline == NEVER)
+		return;
+	/* libev counts from its last wake-up, and so would fire early. */
+	ev_now_update(loop);
+	ev_timer_set(timer, (double)(MAX(deadline, now) - now) / SEC, 0);
+	ev_timer_start(loop, timer);
+}
+
+#endif
