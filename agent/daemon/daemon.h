@@ -11,6 +11,8 @@
 #include "config/config.h"
 #include "daemon/control.h"
 #include "daemon/journal.h"
+#include "daemon/network.h"
+#include "kernel/kernel.h"
 
 struct daemon {
 	struct ev_loop *loop;
@@ -43,13 +45,23 @@ struct daemon {
 /* Takes over @config, runs until told to stop, and returns the exit status. */
 int daemon_run(struct config *config, const char *config_path,
 	       const char *socket_path);
-/* Reads the file again. After any error the old configuration stays. */
-bool daemon_reload(struct daemon *daemon, const struct logger *errors);
 /*
  * Ends the event loop once the running callback has returned. The daemon then
  * tears down every LSP, removes all that it put into the kernel, and exits with 0.
  */
 void daemon_shutdown(struct daemon *daemon);
+
+/* wiring.c. The callbacks take the daemon as their argument. */
+network_receive_fn daemon_receive;
+extern const struct kernel_listener daemon_kernel_listener;
+/* False without memory. What it has made by then is the caller's to free. */
+bool daemon_create_protocols(struct daemon *daemon);
+
+/* reload.c */
+/* Reads the file again. After any error the old configuration stays. */
+bool daemon_reload(struct daemon *daemon, const struct logger *errors);
+bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
+			     const struct logger *errors);
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;

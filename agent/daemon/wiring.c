@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Hands the events of each part of the agent to the parts that they concern. */
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "daemon/daemon.h"
+#include "mirror/transport.h"
+#include "oam/bfdd.h"
+#include "oam/oam.h"
+
+static void send_packet(void *arg, const struct rsvp_packet *packet)
+{
+	struct daemon *daemon = arg;
+
+	network_send(daemon->network, packet,
+		     kernel_head_ifindex(daemon->kernel));
+}
+
+static int find_route(void *arg, const struct addr *destination, int *ifindex,
+		      struct addr *gateway)
+{
+	struct daemon *daemon = arg;
+
+	return kernel_route(daemon->kernel, destination, ifindex, gateway);
+}
+
+static const struct network_ops network_ops = {
+	.send = send_packet,
+	.route = find_route,
+};
+
+void daemon_receive(void *arg, int ifindex, const struct addr *source,
+		    const uint8_t *data, size_t len)
+{
+	struct daemon *daemon = arg;
+
+	core_receive(daemon->core, clock_now(), ifindex, source, data, len);
+}
+
+static void on_link_changed(void *arg, const struct link_state *link)
+{
+	const struct interface_state *interface = &link->interface;
+	struct daemon *daemon = arg;
+	int err = mirror_set_link(daemon->mirror, interface->ifindex,
+				  interface->name, link->kind);
+
+	if (!link->rsvp)
+		network_remove_interface(daemon->network, interface->ifindex);
+	else if (!err)
+		err = network_set_interface(daemon->network, interface->ifindex,
+					    interface->mtu);
+	if (link->in_vrf || link->kind == LINK_VRF)
+		core_remove_interface(daemon->core, interface->ifindex);
+	else if (!err)
+		err = core_set_interface(daemon->core, interface);
+	if (err) {
+		log_printf(&daemon->log, LOG_ERR, "cannot use interface %s: %s",
+			   interface->name, strerror(-err));
+		kernel_request_resync(daemon->kernel);
+	}
+}
+
+static void on_link_removed(void *arg, int ifindex)
+{
+	struct daemon *daemon = arg;
+
+	network_remove_interface(daemon->network, ifindex);
+	core_remove_interface(daemon->core, ifindex);
+	mirror_remove_link(daemon->mirror, ifindex);
+}
+
+static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
+{
+	struct daemon *daemon = arg;
+
+	if (mirror_set_route(daemon->mirror, route))
+		kernel_request_resync(daemon->kernel);
+}
+
+static void on_mpls_route_removed(void *arg, uint32_t label)
+{
+	struct daemon *daemon = arg;
+
+	mirror_remove_route(daemon->mirror, label);
+}
+
+static void on_resync_begins(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	mirror_begin_resync(daemon->mirror);
+}
+
+static void on_resync_ends(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	mirror_end_resync(daemon->mirror);
+	oam_attach(daemon->oam);
+}
+
+static void on_bfd_changed(void *arg, uint32_t id, enum bfd_status status)
+{
+	struct daemon *daemon = arg;
+
+	core_bfd_changed(daemon->core, id, status);
+	bfdd_session_changed(daemon->bfdd, id, status);
+}
+
+static void on_group_switched(void *arg, usec_t when, uint32_t id,
+			      enum dp_side side, const char *cause)
+{
+	struct daemon *daemon = arg;
+
+	core_group_switched(daemon->core, when, id, side, cause);
+}
+
+static struct core *create_core(struct daemon *daemon)
+{
+	struct core_env env = {
+		.network = &network_ops,
+		.network_arg = daemon,
+		.dataplane = &kernel_dataplane_ops,
+		.dataplane_arg = daemon->kernel,
+		.mirror = &mirror_core_ops,
+		.mirror_arg = daemon->mirror,
+		.logger = daemon->log,
+		/* Four billion messages for each second that has passed. */
+		.first_sequence = (uint64_t)time(NULL) << 32,
+	};
+	struct core *core;
+
+	arc4random_buf(&env.seed, sizeof(env.seed));
+	core = core_new(&env, &daemon->config->core, clock_now());
+	if (core && daemon->ted)
+		core_set_ted(core, daemon->ted);
+	return core;
+}
+
+static void give_up(struct daemon *daemon)
+{
+	log_printf(&daemon->log, LOG_ERR, "cannot start afresh: out of memory");
+	daemon->exit_status = EXIT_FAILURE;
+	ev_break(daemon->loop, EVBREAK_ALL);
+}
+
+/*
+ * The neighbours must learn that nothing is forwarded here any more, and a
+ * primary egress must not wait for this router to write its labels.
+ */
+static void on_module_unloaded(void *arg)
+{
+	struct daemon *daemon = arg;
+	struct core *fresh = create_core(daemon);
+
+	log_printf(&daemon->log, LOG_ERR,
+		   "the kernel module was unloaded; waiting for it");
+	bfdd_leave_core(daemon->bfdd);
+	core_shutdown(daemon->core, clock_now());
+	transport_destroy(daemon->transport);
+	daemon->transport = NULL;
+	mirror_end_recovery(daemon->mirror);
+	mirror_reprogram(daemon->mirror);
+	if (!fresh) {
+		give_up(daemon);
+		return;
+	}
+	core_free(daemon->core);
+	daemon->core = fresh;
+	request_standing_orders(daemon);
+}
+
+static void on_module_loaded(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	log_printf(&daemon->log, LOG_NOTICE,
+		   "the kernel module is back; starting afresh");
+	daemon->transport = transport_create(daemon->loop, daemon->mirror,
+					     &daemon->log);
+	if (!daemon->transport ||
+	    transport_configure(daemon->transport, &daemon->config->mirror))
+		give_up(daemon);
+}
+
+static void on_swept(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	mirror_end_recovery(daemon->mirror);
+}
+
+const struct kernel_listener daemon_kernel_listener = {
+	.link_changed = on_link_changed,
+	.link_removed = on_link_removed,
+	.mpls_route_changed = on_mpls_route_changed,
+	.mpls_route_removed = on_mpls_route_removed,
+	.resync_begins = on_resync_begins,
+	.resync_ends = on_resync_ends,
+	.bfd_changed = on_bfd_changed,
+	.group_switched = on_group_switched,
+	.module_unloaded = on_module_unloaded,
+	.module_loaded = on_module_loaded,
+	.swept = on_swept,
+};
+
+static void on_mirror_changed(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	core_mirror_changed(daemon->core);
+}
+
+static void on_ted_changed(void *arg, const struct ted *ted)
+{
+	struct daemon *daemon = arg;
+
+	daemon->ted = ted;
+	core_set_ted(daemon->core, ted);
+}
+
+bool daemon_create_protocols(struct daemon *daemon)
+{
+	const struct mirror_env mirror_env = {
+		.contexts = &kernel_context_ops,
+		.contexts_arg = daemon->kernel,
+		.changed = on_mirror_changed,
+		.changed_arg = daemon,
+		.logger = daemon->log,
+	};
+
+	daemon->mirror = mirror_create(&mirror_env);
+	if (!daemon->mirror)
+		return false;
+	daemon->transport = transport_create(daemon->loop, daemon->mirror,
+					     &daemon->log);
+	daemon->core = create_core(daemon);
+	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
+					    on_ted_changed, daemon);
+	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,
+			       daemon->mirror);
+	daemon->bfdd = bfdd_open(daemon->loop, &daemon->log, &daemon->core,
+				 &daemon->config);
+	return daemon->transport && daemon->core && daemon->ted_source &&
+	       daemon->oam && daemon->bfdd;
+}
