@@ -8,7 +8,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "mirror/cookie.h"
 #include "mirror/primary_peer.h"
 
 enum counter {
@@ -98,29 +97,6 @@ const char *context_label_meaning(const struct primary_peer *primary,
 	return "mirror";
 }
 
-bool context_label_target(const struct primary_peer *primary,
-			  const struct context_label *entry,
-			  struct context_target *target)
-{
-	struct meaning meaning;
-	uint64_t cookie;
-
-	*target = (struct context_target){ .action = CONTEXT_DROP };
-	if (!context_label_meaning(primary, entry, &meaning))
-		return false;
-	if (context_label_by_hand(primary, entry, &meaning))
-		cookie = entry->manual ? COOKIE_MANUAL : COOKIE_CONFIGURED;
-	else
-		cookie = COOKIE_MIRRORED | (entry->lsp ? COOKIE_LSP : 0) |
-			 (entry->held ? COOKIE_HELD : 0);
-	if (leaves_deliver(primary, entry->tree, &meaning))
-		cookie |= COOKIE_SUPPRESSED;
-	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
-		*target = primary_peer_resolve(primary, &meaning);
-	target->cookie = cookie | cookie_of_meaning(&meaning);
-	return true;
-}
-
 static unsigned int counters_of(const struct primary_peer *primary,
 				const struct context_label *entry)
 {
@@ -189,27 +165,6 @@ static void update_timer(struct primary_peer *primary,
 		RB_INSERT(labels_by_time, &primary->timers, entry);
 }
 
-static void set_write_state(struct primary_peer *primary,
-			    struct context_label *entry, enum write_state state)
-{
-	if (entry->write_state == WRITE_QUEUED)
-		TAILQ_REMOVE(&primary->queued_labels, entry, write_node);
-	if (entry->write_state == WRITE_FAILED) {
-		TAILQ_REMOVE(&primary->failed_labels, entry, write_node);
-		primary->counts.failed--;
-	}
-	entry->write_state = state;
-	/* An entry that is wrong is more urgent than one that is missing. */
-	if (state == WRITE_QUEUED && entry->in_kernel)
-		TAILQ_INSERT_HEAD(&primary->queued_labels, entry, write_node);
-	else if (state == WRITE_QUEUED)
-		TAILQ_INSERT_TAIL(&primary->queued_labels, entry, write_node);
-	if (state == WRITE_FAILED) {
-		TAILQ_INSERT_TAIL(&primary->failed_labels, entry, write_node);
-		primary->counts.failed++;
-	}
-}
-
 static void forget_tree(struct context_label *entry)
 {
 	free(entry->tree);
@@ -231,7 +186,6 @@ bool context_label_set_tree(struct context_label *entry,
 void context_label_update(struct primary_peer *primary,
 			  struct context_label *entry)
 {
-	struct context_target target;
 	bool wanted;
 
 	update_timer(primary, entry);
@@ -244,14 +198,7 @@ void context_label_update(struct primary_peer *primary,
 		forget_tree(entry);
 	recount(primary, entry);
 
-	wanted = context_label_target(primary, entry, &target);
-	if (wanted == entry->in_kernel &&
-	    (!wanted || context_target_equal(&target, &entry->written))) {
-		set_write_state(primary, entry, WRITE_DONE);
-	} else if (entry->write_state == WRITE_DONE) {
-		set_write_state(primary, entry, WRITE_QUEUED);
-		primary->peer.mirror->work_due = true;
-	}
+	wanted = context_label_queue_write(primary, entry);
 	if (entry->state == BINDING_NONE && !wanted && !entry->in_kernel) {
 		RB_REMOVE(labels_by_label, &primary->labels, entry);
 		free(entry);
@@ -360,68 +307,6 @@ int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
 	return 0;
 }
 
-static int remove_from_kernel(struct primary_peer *primary,
-			      struct context_label *entry)
-{
-	const struct mirror_env *env = &primary->peer.mirror->env;
-	int err = env->contexts->remove_entry(env->contexts_arg,
-					      primary->table->id, entry->label);
-
-	if (err && err != -ENOENT)
-		return err;
-	entry->in_kernel = false;
-	return 0;
-}
-
-static int write_to_kernel(struct primary_peer *primary,
-			   struct context_label *entry)
-{
-	const struct mirror_env *env = &primary->peer.mirror->env;
-	struct context_target target;
-	int err;
-
-	if (!context_label_target(primary, entry, &target))
-		return remove_from_kernel(primary, entry);
-	err = env->contexts->set_entry(env->contexts_arg, primary->table->id,
-				       entry->label, &target);
-	if (!err) {
-		entry->in_kernel = true;
-		entry->written = target;
-	} else if (entry->in_kernel) {
-		/* No entry is better than one for another VPN. */
-		remove_from_kernel(primary, entry);
-	}
-	return err;
-}
-
-static void write_labels(struct primary_peer *primary, bool retry)
-{
-	struct context_label *entry, *next;
-	int budget = WRITE_BUDGET;
-
-	if (retry)
-		TAILQ_FOREACH_SAFE(entry, &primary->failed_labels, write_node,
-				   next)
-			set_write_state(primary, entry, WRITE_QUEUED);
-	if (!primary->table || !primary->table->in_kernel)
-		return;
-	TAILQ_FOREACH_SAFE(entry, &primary->queued_labels, write_node, next) {
-		int err;
-
-		if (budget-- == 0) {
-			primary->peer.mirror->work_due = true;
-			return;
-		}
-		err = write_to_kernel(primary, entry);
-		if (err) {
-			set_write_state(primary, entry, WRITE_FAILED);
-			primary_peer_write_failed(primary, err);
-		} else {
-			context_label_update(primary, entry);
-		}
-	}
-}
-
 static void continue_scan(struct primary_peer *primary)
 {
 	struct label_scan *scan = &primary->scan;
@@ -475,7 +360,7 @@ void context_labels_run(struct primary_peer *primary, bool retry)
 {
 	continue_scan(primary);
 	expire_timers(primary);
-	write_labels(primary, retry);
+	context_labels_write(primary, retry);
 	find_unmapped_service(primary);
 }
 

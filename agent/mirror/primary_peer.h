@@ -229,10 +229,6 @@ const char *context_label_meaning(const struct primary_peer *primary,
 bool context_label_by_hand(const struct primary_peer *primary,
 			   const struct context_label *entry,
 			   struct meaning *meaning);
-/* Whether the kernel should have an entry, and which. */
-bool context_label_target(const struct primary_peer *primary,
-			  const struct context_label *entry,
-			  struct context_target *target);
 /* Drops a bound label for rebind-hold from now. */
 void context_label_hold(struct primary_peer *primary,
 			struct context_label *entry);
@@ -262,6 +258,17 @@ usec_t context_labels_deadline(const struct primary_peer *primary);
 /* The kernel no longer has any of them. */
 void context_labels_lost(struct primary_peer *primary);
 void context_labels_destroy(struct primary_peer *primary);
+
+/* context_entry.c */
+/* Whether the kernel should have an entry, and which. */
+bool context_label_target(const struct primary_peer *primary,
+			  const struct context_label *entry,
+			  struct context_target *target);
+/* Queues it if the kernel differs. Returns whether it should have an entry. */
+bool context_label_queue_write(struct primary_peer *primary,
+			       struct context_label *entry);
+/* @retry: also those that failed. */
+void context_labels_write(struct primary_peer *primary, bool retry);
 
 /* context_table.c */
 /* With @session, the table of that backup LSP. NULL without memory. */
