@@ -285,26 +285,21 @@ void context_labels_sweep_services(struct primary_peer *primary)
 int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
 			      const struct meaning *meaning)
 {
-	struct context_label *entry = context_label_find(primary, label);
-	struct meaning *copy = NULL;
+	struct context_label *entry =
+		meaning ? context_label_get(primary, label) :
+			  context_label_find(primary, label);
+	int err;
 
-	if (!meaning && (!entry || !entry->manual))
-		return -ENOENT;
-	if (meaning) {
-		copy = malloc(sizeof(*copy));
-		entry = copy ? context_label_get(primary, label) : NULL;
-		if (!entry) {
-			free(copy);
-			return -ENOMEM;
-		}
-		*copy = *meaning;
+	if (!entry)
+		return meaning ? -ENOMEM : -ENOENT;
+	err = manual_meaning_set(&entry->manual, meaning);
+	if (!err) {
+		primary->in_band.due = true;
+		primary->peer.mirror->work_due = true;
 	}
-	free(entry->manual);
-	entry->manual = copy;
-	primary->in_band.due = true;
-	primary->peer.mirror->work_due = true;
+	/* After a failure, this frees an entry that was added in vain. */
 	context_label_update(primary, entry);
-	return 0;
+	return err;
 }
 
 static void continue_scan(struct primary_peer *primary)

@@ -212,26 +212,18 @@ int exports_reserve(struct mirror *mirror, uint32_t label)
 int exports_set_manual(struct mirror *mirror, uint32_t label,
 		       const struct meaning *meaning)
 {
-	struct export *entry = find(mirror, label);
-	struct meaning *copy = NULL;
+	struct export *entry = meaning ? find_or_add(mirror, label) :
+					 find(mirror, label);
+	int err;
 
-	if (!meaning && (!entry || !entry->manual))
-		return -ENOENT;
-	if (meaning) {
-		if (entry && entry->lsp)
-			return -EBUSY;
-		copy = malloc(sizeof(*copy));
-		entry = copy ? find_or_add(mirror, label) : NULL;
-		if (!entry) {
-			free(copy);
-			return -ENOMEM;
-		}
-		*copy = *meaning;
-	}
-	free(entry->manual);
-	entry->manual = copy;
+	if (!entry)
+		return meaning ? -ENOMEM : -ENOENT;
+	if (meaning && entry->lsp)
+		return -EBUSY;
+	err = manual_meaning_set(&entry->manual, meaning);
+	/* After a failure, this frees an entry that was added in vain. */
 	update(mirror, entry, false);
-	return 0;
+	return err;
 }
 
 static bool set_lsp(struct export_lsp *lsp, const struct meaning *meaning,

@@ -193,6 +193,10 @@ const struct mirror_link *mirror_link_by_name(struct mirror *mirror,
 /* Removes those of an earlier generation. */
 void mirror_links_sweep(struct mirror *mirror);
 
+/* manual.c */
+/* Replaces *@manual by a copy of @meaning. NULL removes it, or gives -ENOENT. */
+int manual_meaning_set(struct meaning **manual, const struct meaning *meaning);
+
 /* peer.c */
 void mirror_peer_init(struct mirror_peer *peer, struct mirror *mirror,
 		      const struct mirror_role *role,

@@ -2,8 +2,26 @@
 /* Labels that the operator binds at run time. */
 #include <errno.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
 #include "mirror/primary_peer.h"
+
+int manual_meaning_set(struct meaning **manual, const struct meaning *meaning)
+{
+	struct meaning *copy = NULL;
+
+	if (!meaning && !*manual)
+		return -ENOENT;
+	if (meaning) {
+		copy = malloc(sizeof(*copy));
+		if (!copy)
+			return -ENOMEM;
+		*copy = *meaning;
+	}
+	free(*manual);
+	*manual = copy;
+	return 0;
+}
 
 static PRINTF_LIKE(3, 4) int refuse(char reason[REASON_SIZE], int err,
 				    const char *fmt, ...)
