@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/socket.h"
 #include "daemon/ip.h"
 #include "daemon/sockets.h"
 
@@ -49,8 +50,7 @@ struct network {
 };
 
 union endpoint {
-	struct sockaddr_in ipv4;
-	struct sockaddr_in6 ipv6;
+	union socket_address ip;
 	struct sockaddr_ll link;
 };
 
@@ -147,19 +147,6 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 	}
 }
 
-static void set_ancillary(struct msghdr *message, int level, int type,
-			  const void *data, size_t len)
-{
-	struct cmsghdr *item = message->msg_control;
-
-	message->msg_controllen = CMSG_SPACE(len);
-	memset(item, 0, CMSG_SPACE(len));
-	item->cmsg_level = level;
-	item->cmsg_type = type;
-	item->cmsg_len = CMSG_LEN(len);
-	memcpy(CMSG_DATA(item), data, len);
-}
-
 /* With the header included, the address of sendmsg() only picks the neighbour. */
 static int transmit(struct network *network, const struct rsvp_packet *packet,
 		    struct span bytes)
@@ -167,7 +154,7 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 	bool ipv6 = packet->destination.family == AF_INET6;
 	struct iovec iov = { (void *)bytes.data, bytes.len };
 	union ancillary ancillary;
-	union endpoint to = {};
+	union socket_address to = socket_address_of(&packet->next_hop, 0);
 	struct msghdr message = {
 		.msg_name = &to,
 		.msg_namelen = sizeof(to),
@@ -182,19 +169,13 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 	if (ipv6) {
 		struct in6_pktinfo info = { .ipi6_ifindex = packet->ifindex };
 
-		to.ipv6.sin6_family = AF_INET6;
-		memcpy(&to.ipv6.sin6_addr, packet->next_hop.bytes,
-		       sizeof(to.ipv6.sin6_addr));
-		set_ancillary(&message, IPPROTO_IPV6, IPV6_PKTINFO, &info,
-			      sizeof(info));
+		socket_add_control(&message, IPPROTO_IPV6, IPV6_PKTINFO, &info,
+				   sizeof(info));
 	} else {
 		struct in_pktinfo info = { .ipi_ifindex = packet->ifindex };
 
-		to.ipv4.sin_family = AF_INET;
-		memcpy(&to.ipv4.sin_addr, packet->next_hop.bytes,
-		       sizeof(to.ipv4.sin_addr));
-		set_ancillary(&message, IPPROTO_IP, IP_PKTINFO, &info,
-			      sizeof(info));
+		socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &info,
+				   sizeof(info));
 	}
 	return sendmsg(network->raw[ipv6].fd, &message, 0) < 0 ? -errno : 0;
 }

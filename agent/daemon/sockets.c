@@ -5,11 +5,9 @@
 #include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
-#include <netinet/in.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
-#include "base/util.h"
+#include "base/socket.h"
 
 #define SOCKET_FLAGS (SOCK_NONBLOCK | SOCK_CLOEXEC)
 /* Room for a neighbour's burst of some thousand messages. */
@@ -56,16 +54,11 @@ static int set_filter(int fd, struct sock_fprog program)
 			  sizeof(program));
 }
 
-static int set_int(int fd, int level, int name, int value)
-{
-	return setsockopt(fd, level, name, &value, sizeof(value));
-}
-
 /* In a user namespace only the plain option, which has a limit, is allowed. */
 static void enlarge(int fd, int forced, int plain)
 {
-	if (set_int(fd, SOL_SOCKET, forced, QUEUE_SIZE))
-		set_int(fd, SOL_SOCKET, plain, QUEUE_SIZE);
+	if (socket_set_int(fd, SOL_SOCKET, forced, QUEUE_SIZE))
+		socket_set_int(fd, SOL_SOCKET, plain, QUEUE_SIZE);
 }
 
 static int finish(int fd, bool failed)
@@ -90,12 +83,14 @@ int socket_raw(int family)
 	enlarge(fd, SO_SNDBUFFORCE, SO_SNDBUF);
 	if (family == AF_INET)
 		return finish(fd,
-			      set_int(fd, IPPROTO_IP, IP_HDRINCL, 1) ||
-				      set_int(fd, IPPROTO_IP, IP_PKTINFO, 1));
-	return finish(fd,
-		      set_int(fd, IPPROTO_IPV6, IPV6_HDRINCL, 1) ||
-			      set_int(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) ||
-			      set_int(fd, IPPROTO_IPV6, IPV6_RECVHOPOPTS, 1));
+			      socket_set_int(fd, IPPROTO_IP, IP_HDRINCL, 1) ||
+				      socket_set_int(fd, IPPROTO_IP, IP_PKTINFO,
+						     1));
+	return finish(fd, socket_set_int(fd, IPPROTO_IPV6, IPV6_HDRINCL, 1) ||
+				  socket_set_int(fd, IPPROTO_IPV6,
+						 IPV6_RECVPKTINFO, 1) ||
+				  socket_set_int(fd, IPPROTO_IPV6,
+						 IPV6_RECVHOPOPTS, 1));
 }
 
 int socket_alerts(int family)
@@ -120,10 +115,10 @@ int socket_alerts(int family)
 static int claim_alerts(int fd, int family)
 {
 	if (family == AF_INET)
-		return set_int(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1);
+		return socket_set_int(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1);
 	/* By default it would also take those of every other namespace. */
-	return set_int(fd, IPPROTO_IPV6, IPV6_ROUTER_ALERT_ISOLATE, 1) ||
-	       set_int(fd, IPPROTO_IPV6, IPV6_ROUTER_ALERT, ALERT_RSVP);
+	return socket_set_int(fd, IPPROTO_IPV6, IPV6_ROUTER_ALERT_ISOLATE, 1) ||
+	       socket_set_int(fd, IPPROTO_IPV6, IPV6_ROUTER_ALERT, ALERT_RSVP);
 }
 
 /* Bound to one interface, so that a customer's own RSVP passes through. */
@@ -135,7 +130,7 @@ int socket_sink(int family, int ifindex)
 	if (fd < 0)
 		return -1;
 	return finish(fd, set_filter(fd, PROGRAM(nothing)) ||
-				  set_int(fd, SOL_SOCKET, SO_BINDTOIFINDEX,
-					  ifindex) ||
+				  socket_set_int(fd, SOL_SOCKET,
+						 SO_BINDTOIFINDEX, ifindex) ||
 				  claim_alerts(fd, family));
 }

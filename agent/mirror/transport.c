@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/socket.h"
 #include "base/timer.h"
 #include "mirror/connection.h"
 #include "mirror/primary_peer.h"
@@ -25,39 +26,6 @@ struct transport {
 	TAILQ_HEAD(, mirror_endpoint) endpoints;
 };
 
-union socket_address {
-	struct sockaddr any;
-	struct sockaddr_in ipv4;
-	struct sockaddr_in6 ipv6;
-};
-
-static socklen_t to_socket_address(const struct addr *addr, uint16_t port,
-				   union socket_address *out)
-{
-	memset(out, 0, sizeof(*out));
-	out->any.sa_family = addr->family;
-	if (addr->family == AF_INET) {
-		out->ipv4.sin_port = htons(port);
-		memcpy(&out->ipv4.sin_addr, addr->bytes, 4);
-		return sizeof(out->ipv4);
-	}
-	out->ipv6.sin6_port = htons(port);
-	memcpy(&out->ipv6.sin6_addr, addr->bytes, 16);
-	return sizeof(out->ipv6);
-}
-
-static struct addr from_socket_address(const union socket_address *address)
-{
-	if (address->any.sa_family == AF_INET)
-		return addr_from_bytes(AF_INET, &address->ipv4.sin_addr);
-	return addr_from_bytes(AF_INET6, &address->ipv6.sin6_addr);
-}
-
-static int set_option(int fd, int level, int name, int value)
-{
-	return setsockopt(fd, level, name, &value, sizeof(value));
-}
-
 static int close_with_errno(int fd)
 {
 	int err = -errno;
@@ -70,22 +38,22 @@ static int close_with_errno(int fd)
 static int open_socket(int family, const struct addr *local, uint16_t port)
 {
 	int fd = socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	union socket_address address;
-	socklen_t size;
+	union socket_address address = socket_address_of(local, port);
 
 	if (fd < 0)
 		return -errno;
 	/* An LSP's setup waits for each round trip, and this is routing traffic. */
-	if (set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1) ||
-	    set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) ||
+	if (socket_set_int(fd, IPPROTO_TCP, TCP_NODELAY, 1) ||
+	    socket_set_int(fd, SOL_SOCKET, SO_REUSEADDR, 1) ||
 	    (family == AF_INET ?
-		     set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6) :
-		     set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6)))
+		     socket_set_int(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6) :
+		     socket_set_int(fd, IPPROTO_IPV6, IPV6_TCLASS,
+				    IPTOS_CLASS_CS6)))
 		return close_with_errno(fd);
 	if (!addr_is_set(local))
 		return fd;
-	size = to_socket_address(local, port, &address);
-	return bind(fd, &address.any, size) ? close_with_errno(fd) : fd;
+	return bind(fd, &address.any, sizeof(address)) ? close_with_errno(fd) :
+							 fd;
 }
 
 static void dial(struct mirror_endpoint *endpoint)
@@ -94,8 +62,7 @@ static void dial(struct mirror_endpoint *endpoint)
 	const struct backup_peer *backup = backup_peer_find(endpoint->mirror,
 							    remote);
 	int fd = open_socket(remote->family, &endpoint->local, 0);
-	union socket_address address;
-	socklen_t size = to_socket_address(remote, endpoint->port, &address);
+	union socket_address address = socket_address_of(remote, endpoint->port);
 	char reason[REASON_SIZE];
 
 	if (fd < 0) {
@@ -104,7 +71,8 @@ static void dial(struct mirror_endpoint *endpoint)
 				 addr_str(&endpoint->local) :
 				 "this router",
 			 strerror(-fd));
-	} else if (connect(fd, &address.any, size) && errno != EINPROGRESS) {
+	} else if (connect(fd, &address.any, sizeof(address)) &&
+		   errno != EINPROGRESS) {
 		snprintf(reason, sizeof(reason), "cannot connect to port %u: %s",
 			 endpoint->port, strerror(-close_with_errno(fd)));
 	} else {
@@ -203,7 +171,7 @@ static void on_accept(struct ev_loop *loop, ev_io *io, int events)
 		return;
 	}
 	endpoint->listen_error = 0;
-	remote = from_socket_address(&address);
+	remote = socket_address_host(&address);
 	auth = auth_of(endpoint, &remote);
 	if (!auth) {
 		close(fd);

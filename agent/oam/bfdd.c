@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/socket.h"
 #include "kernel/genl.h"
 #include "oam/bfdd_message.h"
 
@@ -253,9 +254,8 @@ static int connect_at_once(int fd, uint16_t port)
 	const struct sockaddr_in to = { .sin_family = AF_INET,
 					.sin_port = htons(port),
 					.sin_addr = { htonl(INADDR_LOOPBACK) } };
-	int on = 1;
 
-	setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
+	socket_set_int(fd, IPPROTO_TCP, TCP_NODELAY, 1);
 	for (int tries = 0; tries < 2; tries++) {
 		if (!connect(fd, (const struct sockaddr *)&to, sizeof(to)))
 			return 0;
