@@ -33,6 +33,11 @@ static inline size_t family_size(int family)
 	return family == AF_INET6 ? 16 : 4;
 }
 
+static inline const char *family_name(const struct addr *addr)
+{
+	return addr->family == AF_INET6 ? "IPv6" : "IPv4";
+}
+
 static inline bool addr_is_set(const struct addr *addr)
 {
 	return addr->family != 0;

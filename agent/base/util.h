@@ -11,6 +11,8 @@
 #define BIT(n) (1U << (n))
 #define container_of(ptr, type, member) \
 	((type *)((char *)(ptr)-offsetof(type, member)))
+/* -1, 0 or 1, for a comparison function. */
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 #define PRINTF_LIKE(fmt, args) __attribute__((format(printf, fmt, args)))
 
 /* Microseconds: a duration, or a point on a monotonic clock. */

@@ -59,11 +59,6 @@ void check_not_rsvp_interface(struct checker *checker,
 			     origin->keyword, device);
 }
 
-static const char *family_name(const struct addr *addr)
-{
-	return addr->family == AF_INET6 ? "IPv6" : "IPv4";
-}
-
 static const struct addr *own_address(const struct settings *settings,
 				      int family)
 {

@@ -4,8 +4,6 @@
 #include "wire/objects.h"
 
 #define TYPE_NOTIFY 21
-#define P2MP_SESSION_IPV4 13
-#define P2MP_SESSION_IPV6 14
 
 struct message_rule {
 	const char *name;
@@ -26,20 +24,22 @@ static const struct message_rule rules[256] = {
 	[RSVP_PATH_TEAR] = { "PathTear", { CLASS_SESSION, CLASS_HOP } },
 	[RSVP_RESV_TEAR] = { "ResvTear",
 			     { CLASS_SESSION, CLASS_HOP, CLASS_STYLE } },
-	[7] = { "ResvConf",
-		{ CLASS_SESSION, CLASS_ERROR_SPEC, CLASS_RESV_CONFIRM,
-		  CLASS_STYLE } },
+	[RSVP_RESV_CONF] = { "ResvConf",
+			     { CLASS_SESSION, CLASS_ERROR_SPEC,
+			       CLASS_RESV_CONFIRM, CLASS_STYLE } },
 	/* Cisco's answer to a ResvTear that has a RESV_CONFIRM. */
 	[10] = { "ResvTearConf", { CLASS_SESSION } },
-	[TYPE_BUNDLE] = { "Bundle", { 0 } },
-	[13] = { "Ack", { 24 } },
-	[15] = { "Srefresh", { 25 } },
-	[20] = { "Hello", { 22 } },
+	[RSVP_BUNDLE] = { "Bundle", { 0 } },
+	[RSVP_ACK] = { "Ack", { CLASS_MESSAGE_ID_ACK } },
+	[RSVP_SREFRESH] = { "Srefresh", { CLASS_MESSAGE_ID_LIST } },
+	[RSVP_HELLO] = { "Hello", { CLASS_HELLO } },
 	[TYPE_NOTIFY] = { "Notify", { CLASS_ERROR_SPEC, CLASS_SESSION } },
-	[25] = { "IntegrityChallenge", { 64 } },
-	[26] = { "IntegrityResponse", { CLASS_INTEGRITY, 64 } },
-	[30] = { "RecoveryPath",
-		 { CLASS_SESSION, CLASS_HOP, CLASS_TIME_VALUES } },
+	[RSVP_CHALLENGE] = { "IntegrityChallenge", { CLASS_CHALLENGE } },
+	[RSVP_RESPONSE] = { "IntegrityResponse",
+			    { CLASS_INTEGRITY, CLASS_CHALLENGE } },
+	[RSVP_RECOVERY_PATH] = { "RecoveryPath",
+				 { CLASS_SESSION, CLASS_HOP,
+				   CLASS_TIME_VALUES } },
 };
 
 /* What RFC 3209 section 3.1 adds for an LSP tunnel. */
@@ -84,8 +84,8 @@ static bool is_for_tunnel(struct span objects)
 	return find(&objects, CLASS_SESSION, &session) &&
 	       (session.ctype == CTYPE_TUNNEL_IPV4 ||
 		session.ctype == CTYPE_TUNNEL_IPV6 ||
-		session.ctype == P2MP_SESSION_IPV4 ||
-		session.ctype == P2MP_SESSION_IPV6);
+		session.ctype == CTYPE_P2MP_SESSION_IPV4 ||
+		session.ctype == CTYPE_P2MP_SESSION_IPV6);
 }
 
 static uint8_t first_missing(const uint8_t *classes, struct span objects)

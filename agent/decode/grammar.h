@@ -5,8 +5,6 @@
 
 #include "wire/buffer.h"
 
-#define TYPE_BUNDLE 12
-
 const char *grammar_type_name(uint8_t type);
 /* These return a class, or zero if all is well. */
 uint8_t grammar_missing_class(uint8_t type, struct span objects);

@@ -147,7 +147,7 @@ static void decode_any(struct span packet, const char *damage, bool bundled,
 	uint8_t type = member_number(into, "type");
 	json_t *objects = set_list(into, "objects");
 
-	if (type != TYPE_BUNDLE)
+	if (type != RSVP_BUNDLE)
 		decode_objects(type, body, objects, &error);
 	else if (bundled)
 		fault(&error, "it is a Bundle inside a Bundle");
@@ -156,7 +156,7 @@ static void decode_any(struct span packet, const char *damage, bool bundled,
 
 	if (error)
 		json_object_set_new(into, "error", error);
-	else if (type != TYPE_BUNDLE)
+	else if (type != RSVP_BUNDLE)
 		ask_agent(packet, into);
 }
 

@@ -19,8 +19,6 @@
 	RB_GENERATE_INTERNAL(name, type, field, cmp, \
 			     __attribute__((unused)) static)
 
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
-
 /* How many labels one mirror_run() looks at again, in each table. */
 #define SCAN_BUDGET 4096
 

@@ -5,7 +5,7 @@ static int origin_cmp(const struct origin *a, const struct origin *b)
 {
 	if (a->field != b->field)
 		return (uintptr_t)a->field < (uintptr_t)b->field ? -1 : 1;
-	return (a->size > b->size) - (a->size < b->size);
+	return ORDER(a->size, b->size);
 }
 
 RB_PROTOTYPE(origins, origin, node, origin_cmp)

@@ -48,7 +48,7 @@ static int entry_cmp(const void *left, const void *right)
 		return a->at.line < b->at.line ? -1 : 1;
 	if (a->at.column != b->at.column)
 		return a->at.column < b->at.column ? -1 : 1;
-	return (a->order > b->order) - (a->order < b->order);
+	return ORDER(a->order, b->order);
 }
 
 bool report_finish(struct report *report, const struct logger *errors)

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
-
 struct ted *ted_new(void)
 {
 	return calloc(1, sizeof(struct ted));
@@ -80,12 +78,12 @@ static int router_cmp(const void *left, const void *right)
 static int link_cmp(const void *left, const void *right)
 {
 	const struct ted_link *a = left, *b = right;
-	int order = COMPARE(a->from, b->from) ?: COMPARE(a->to, b->to);
+	int order = ORDER(a->from, b->from) ?: ORDER(a->to, b->to);
 
 	order = order ?: addr_cmp(&a->remote, &b->remote);
 	order = order ?: addr_cmp(&a->local, &b->local);
-	order = order ?: COMPARE(a->metric, b->metric);
-	order = order ?: COMPARE(a->colours, b->colours);
+	order = order ?: ORDER(a->metric, b->metric);
+	order = order ?: ORDER(a->colours, b->colours);
 	return order ?:
 		       memcmp(a->unreserved, b->unreserved,
 			      sizeof(a->unreserved));
@@ -96,8 +94,8 @@ static int holder_cmp(const void *left, const void *right)
 	const struct ted_holder *a = left, *b = right;
 	int order = addr_cmp(&a->address, &b->address);
 
-	order = order ?: COMPARE(a->router, b->router);
-	return order ?: COMPARE(a->cost, b->cost);
+	order = order ?: ORDER(a->router, b->router);
+	return order ?: ORDER(a->cost, b->cost);
 }
 
 static void sort(void *array, size_t n, size_t size,

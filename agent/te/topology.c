@@ -136,11 +136,6 @@ static const struct keyword file_table[] = {
 #define ERROR(builder, ...) \
 	report_error((builder)->document.report, __VA_ARGS__)
 
-static const char *family_name(const struct addr *addr)
-{
-	return addr->family == AF_INET6 ? "IPv6" : "IPv4";
-}
-
 /* An address that two routers hold by accident would name neither. */
 static void claim_address(struct builder *builder, const struct addr *address,
 			  struct claim claim)
