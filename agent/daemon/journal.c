@@ -13,7 +13,8 @@ static const char *prefix(int level)
 	return level == LOG_WARNING ? "warning: " : "";
 }
 
-void journal_flush(struct journal *journal)
+/* Reports the lines that were left out, if any. */
+static void journal_flush(struct journal *journal)
 {
 	if (journal->suppressed)
 		fprintf(journal->out,

@@ -26,9 +26,7 @@ void journal_add(struct journal *journal, usec_t now, int level,
 		 const char *text);
 /* The same for struct logger, with a journal. */
 void journal_write(void *arg, int level, const char *text);
-/* Reports the lines that were left out, if any. */
-void journal_flush(struct journal *journal);
-/* Flushes it, and frees the events. */
+/* Reports the lines that were left out, and frees the events. */
 void journal_close(struct journal *journal);
 
 #endif

@@ -59,7 +59,7 @@ void field_store(const struct keyword *keyword, void *field, uint64_t number)
 	}
 }
 
-uint64_t field_load(const struct keyword *keyword, const void *field)
+static uint64_t field_load(const struct keyword *keyword, const void *field)
 {
 	switch (keyword_value_size(keyword)) {
 	case sizeof(uint8_t):

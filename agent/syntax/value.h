@@ -38,8 +38,7 @@ bool read_device(struct cursor *cursor, char *name);
 
 void print_quoted(FILE *out, const char *text);
 
-/* The fields that the integer types fill. */
+/* Fills a field as the integer types do. */
 void field_store(const struct keyword *keyword, void *field, uint64_t number);
-uint64_t field_load(const struct keyword *keyword, const void *field);
 
 #endif
