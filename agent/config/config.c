@@ -104,13 +104,9 @@ struct config *config_load(const char *path, const struct logger *errors)
 	struct config *config;
 	size_t len;
 	char *text;
-	int err = text_read_file(path, &text, &len);
 
-	if (err) {
-		log_printf(errors, LOG_ERR, "cannot read %s: %s", path,
-			   text_strerror(err));
+	if (text_load_file(path, &text, &len, errors))
 		return NULL;
-	}
 	config = load(path, text, len, true, errors);
 	free(text);
 	return config;

@@ -65,6 +65,17 @@ int text_read_file(const char *path, char **text, size_t *len)
 	return err;
 }
 
+int text_load_file(const char *path, char **text, size_t *len,
+		   const struct logger *errors)
+{
+	int err = text_read_file(path, text, len);
+
+	if (err)
+		log_printf(errors, LOG_ERR, "cannot read %s: %s", path,
+			   text_strerror(err));
+	return err;
+}
+
 void position_advance(struct position *at, char byte)
 {
 	if (byte == '\n')

@@ -10,6 +10,9 @@
 int text_read_file(const char *path, char **text, size_t *len);
 /* The cause of its error. */
 const char *text_strerror(int err);
+/* As text_read_file(), but it also reports its error. */
+int text_load_file(const char *path, char **text, size_t *len,
+		   const struct logger *errors);
 
 /*
  * Gives the text as a string in UTF-8, with no byte order mark and with "\n"

@@ -182,13 +182,10 @@ static int configure_file(struct ted_source *source, const char *path,
 	struct ted *ted;
 	size_t len;
 	char *text;
-	int err = text_read_file(path, &text, &len);
+	int err = text_load_file(path, &text, &len, errors);
 
-	if (err) {
-		log_printf(errors, LOG_ERR, "cannot read %s: %s", path,
-			   strerror(-err));
+	if (err)
 		return err;
-	}
 	ted = ted_parse(path, text, len, errors);
 	free(text);
 	if (!ted)

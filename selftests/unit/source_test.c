@@ -157,6 +157,14 @@ START_TEST(a_file_calls_back_only_when_it_differs)
 }
 END_TEST
 
+START_TEST(an_endless_file_is_refused_at_the_limit)
+{
+	ck_assert_int_eq(use_path("/dev/zero"), -EFBIG);
+	ck_assert_str_eq(logged,
+			 "cannot read /dev/zero: it reaches the limit of 256 MiB");
+}
+END_TEST
+
 START_TEST(a_failed_reload_changes_nothing)
 {
 	char too_long[200] = "";
@@ -244,6 +252,7 @@ Suite *test_suite(void)
 
 	tcase_add_checked_fixture(tests, set_up, tear_down);
 	tcase_add_test(tests, a_file_calls_back_only_when_it_differs);
+	tcase_add_test(tests, an_endless_file_is_refused_at_the_limit);
 	tcase_add_test(tests, a_failed_reload_changes_nothing);
 	tcase_add_test(tests, frr_calls_back_only_when_it_differs);
 	tcase_add_test(tests, losing_frr_keeps_the_database);
