@@ -17,6 +17,8 @@
 #define EVENTS 40
 /* The longest wait-to-restore, after stale state has timed out. */
 #define SETTLE_TIME (1400 * SEC)
+/* Until then, what is left of an LSP may still be given new detours. */
+#define CLEAN_UP_TIME (1200 * SEC)
 /* Longer than a state's lifetime, and than an unused BFD session lingers. */
 #define EXPIRY_TIME (200 * SEC)
 
@@ -313,7 +315,7 @@ static void run_while_lsps_expire(void)
 {
 	size_t before;
 
-	sim_run(EXPIRY_TIME);
+	sim_run(CLEAN_UP_TIME);
 	do {
 		before = count_all_lsps();
 		sim_run(EXPIRY_TIME);
