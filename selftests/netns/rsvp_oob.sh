@@ -82,30 +82,6 @@ mapping_by_hand()
 	streams_end cut
 }
 
-orders_outlast_the_agent()
-{
-	mesh_configs
-	configure l1 "recovery-time 10s;"
-	tunnel 1 "$L1" "oob-mapping required;"
-	tunnel 2 "$L1" "oob-mapping required;"
-	mesh_start
-	ctl l1 add oob-mapping 192.0.2.1 1 vrf red
-	ctl l1 add oob-mapping 192.0.2.1 2 vrf red
-	ctl l1 remove oob-mapping 192.0.2.1 2
-	ctl l1 add export-label 5001 service red
-	eventually lists_times r1 lsp " up " 2
-	streams_start red-{1,2}=none
-	agent_kill l1
-	agent_start l1
-	logs l1 "the recovery is over; 0 of the old labels were stale" 15
-	streams_end whole dropped
-	lists l1 mirror "5001 +red +manual"
-
-	agent_shutdown l1
-	agent_start l1
-	exits 1 "added no mapping" ctl l1 remove oob-mapping 192.0.2.1 1
-}
-
 mapping_times_out()
 {
 	local began
@@ -150,7 +126,6 @@ setup mesh_network
 run_case "non-PHP gives a real label, and is echoed" flags_are_echoed
 run_case "the ingress can insist on the echo" ingress_insists
 run_case "only a mapping forwards, and its payload overrides the L3PID" mapping_by_hand
-run_case "what rsvpctl added outlasts a restart, but not a shutdown" orders_outlast_the_agent
 run_case "PathErr 25/12 comes after 60 s, and a late mapping still counts" mapping_times_out
 run_case "mapped LSPs are protected by both methods" mapped_lsps_are_protected
 finish

@@ -49,8 +49,6 @@ drain()
 	traffic_start red
 	exits 0 "to-site2 .* ready " ctl l1 show drain
 	exits 0 "to-site2 .* handed-over +192.0.2.12" ctl l1 drain
-	agent_kill l1
-	agent_start l1
 	exits 3 ", drained" ctl l1
 	# As in a reboot, whatever still came to l1 would be lost.
 	blackhole l1 to-r3
@@ -112,7 +110,7 @@ setup shared_lab
 run_case "the router's health, its neighbours, an LSP's history and metrics" health
 run_case "check passes on every healthy router" check_passes
 run_case "check finds forwarding off, and FRR in the label range" check_finds_settings
-run_case "a drain outlasts the agent and loses nothing, and monitor tells of the switch" drain
+run_case "drain and undrain lose nothing, and monitor tells of the switch" drain
 run_case "a switch is refused while the backup is not ready" switch_needs_a_backup
 run_case "check finds entries that the agent did not write, and an unmapped label" check_finds_a_changed_module
 run_case "a missing agent or module is reported" without_module

@@ -156,11 +156,40 @@ kernel_has_no_room()
 	survives l1 red-1
 }
 
+orders_outlast_the_agent()
+{
+	restart_configs
+	tunnel 1 "$L1" "oob-mapping required;"
+	tunnel 2 "$L1" "oob-mapping required;"
+	tunnel 3 "$SHARED" "$PROTECTED"
+	mesh_start
+	ctl l1 add oob-mapping 192.0.2.1 1 vrf red
+	ctl l1 add oob-mapping 192.0.2.1 2 vrf red
+	ctl l1 remove oob-mapping 192.0.2.1 2
+	ctl l1 add export-label 5001 service red
+	armed r3 3
+	eventually lists_times r1 lsp " up " 3
+	streams_start red-{1,2}=none blue-3
+	exits 3 "t3 .* handed-over " ctl l1 drain
+	agent_kill l1
+	agent_resume l1
+	swept l1
+	streams_end whole dropped whole
+	exits 3 ", drained" ctl l1
+	lists_times r3 protection "^t3 .* returns when 192.0.2.11 answers again" 1
+	lists l1 mirror "5001 +red +manual"
+
+	agent_shutdown l1
+	agent_resume l1
+	exits 1 "added no mapping" ctl l1 remove oob-mapping 192.0.2.1 1
+}
+
 setup mesh_network
 
 run_case "a new PLR takes over a repair that happened without it" repair_is_taken_over
 run_case "the backup egress restarts while it carries the traffic" backup_egress_restarts
 run_case "after a kill amid adds and deletes, kernel and agent agree" killed_amid_changes
 run_case "SIGTERM keeps routes and devices for the next agent" sigterm_leaves_forwarding
+run_case "a drain and what rsvpctl added outlast a restart, not a shutdown" orders_outlast_the_agent
 run_case "what the kernel refused is set once there is room" kernel_has_no_room
 finish
