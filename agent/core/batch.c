@@ -53,8 +53,7 @@ struct batch {
 /* Of those with one key, the newest comes first. */
 static int batch_cmp(const struct batch *a, const struct batch *b)
 {
-	return memcmp(&a->key, &b->key, sizeof(a->key)) ?:
-		       (a->id < b->id) - (a->id > b->id);
+	return memcmp(&a->key, &b->key, sizeof(a->key)) ?: ORDER(b->id, a->id);
 }
 
 RB_PROTOTYPE(batch_tree, batch, node, batch_cmp)

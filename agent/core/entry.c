@@ -111,12 +111,6 @@ int entry_install(struct core *core, struct entry *entry,
 	return 0;
 }
 
-void entry_invalidate(struct entry *entry)
-{
-	if (entry->installed)
-		entry->installed = 1;
-}
-
 void entry_uninstall(struct core *core, struct entry *entry)
 {
 	if (entry->installed && dataplane_remove(core, DP_ENTRY, entry->label))

@@ -35,8 +35,6 @@ static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
  */
 int entry_install(struct core *core, struct entry *entry,
 		  const struct dp_leg *legs, size_t n_legs);
-/* Makes the next entry_install() write even the same legs. */
-void entry_invalidate(struct entry *entry);
 void entry_uninstall(struct core *core, struct entry *entry);
 /* Uninstalls it and gives its label back. */
 void entry_release(struct core *core, struct entry *entry);

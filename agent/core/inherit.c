@@ -18,14 +18,13 @@ static int label_cmp(const struct inherited_entry *a,
 static int cookie_cmp(const struct inherited_entry *a,
 		      const struct inherited_entry *b)
 {
-	return (a->cookie > b->cookie) - (a->cookie < b->cookie) ?:
-		       label_cmp(a, b);
+	return ORDER(a->cookie, b->cookie) ?: label_cmp(a, b);
 }
 
 /* Each kind comes before those that it refers to. */
 static int object_cmp(const struct inherited *a, const struct inherited *b)
 {
-	return (int)a->kind - (int)b->kind ?: (a->id > b->id) - (a->id < b->id);
+	return (int)a->kind - (int)b->kind ?: ORDER(a->id, b->id);
 }
 
 RB_PROTOTYPE(entries_by_label, inherited_entry, by_label, label_cmp)

@@ -21,22 +21,17 @@ struct parcel {
 	unsigned int transmissions;
 };
 
-static int compare(uintptr_t a, uintptr_t b)
-{
-	return (a > b) - (a < b);
-}
-
 static int sent_cmp(const struct sent_id *a, const struct sent_id *b)
 {
-	return compare(a->id, b->id);
+	return ORDER(a->id, b->id);
 }
 
 /* One Resv may make state for several LSPs. A search key has no peer. */
 static int heard_cmp(const struct heard *a, const struct heard *b)
 {
 	if (a->id != b->id)
-		return compare(a->id, b->id);
-	return compare(a->peer ? (uintptr_t)a : 0, b->peer ? (uintptr_t)b : 0);
+		return ORDER(a->id, b->id);
+	return ORDER(a->peer ? (uintptr_t)a : 0, b->peer ? (uintptr_t)b : 0);
 }
 
 RB_PROTOTYPE(sent_tree, sent_id, node, sent_cmp)

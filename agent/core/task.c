@@ -9,7 +9,7 @@ static int task_cmp(const struct task *a, const struct task *b)
 {
 	if (a->due != b->due)
 		return a->due < b->due ? -1 : 1;
-	return (a->turn > b->turn) - (a->turn < b->turn);
+	return ORDER(a->turn, b->turn);
 }
 
 RB_PROTOTYPE(task_tree, task, node, task_cmp)

@@ -13,9 +13,7 @@ static int tunnel_cmp(const struct tunnel *a, const struct tunnel *b)
 {
 	int order = session_cmp(&a->session, &b->session);
 
-	return order ? order :
-		       (a->detour_id > b->detour_id) -
-			       (a->detour_id < b->detour_id);
+	return order ?: ORDER(a->detour_id, b->detour_id);
 }
 
 RB_GENERATE(tunnel_tree, tunnel, node, tunnel_cmp)

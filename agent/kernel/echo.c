@@ -14,11 +14,6 @@ int echo_subscribe(struct genl *genl)
 		       0;
 }
 
-static struct nlattr *find(struct attrs attrs, int type)
-{
-	return nla_find(attrs.first, attrs.len, type);
-}
-
 static void add_labels(struct label_stack *stack, const struct nlattr *labels)
 {
 	if (labels)
@@ -30,7 +25,7 @@ static void add_labels(struct label_stack *stack, const struct nlattr *labels)
 
 static struct echo_hop read_hop(struct attrs attrs)
 {
-	const struct nlattr *own = find(attrs, MPLS_PROTECT_A_HOP_LABELS);
+	const struct nlattr *own = attrs_find(attrs, MPLS_PROTECT_A_HOP_LABELS);
 	struct echo_hop hop = {
 		.action = attrs_u32(attrs, MPLS_PROTECT_A_HOP_ACTION),
 		.ifindex = attrs_u32(attrs, MPLS_PROTECT_A_HOP_IFINDEX),
@@ -38,7 +33,8 @@ static struct echo_hop read_hop(struct attrs attrs)
 		.mtu = attrs_u32(attrs, MPLS_PROTECT_A_HOP_MTU),
 	};
 
-	add_labels(&hop.stack, find(attrs, MPLS_PROTECT_A_HOP_OUTER_LABELS));
+	add_labels(&hop.stack,
+		   attrs_find(attrs, MPLS_PROTECT_A_HOP_OUTER_LABELS));
 	add_labels(&hop.stack, own);
 	if (!own)
 		hop.stack.labels[hop.stack.count++] = LABEL_IMPLICIT_NULL;
@@ -55,15 +51,15 @@ int echo_receive(struct genl *genl, struct echo_arrival *arrival)
 	if (result <= 0)
 		return result;
 	attrs = attrs_of_message(message);
-	attr = find(attrs, MPLS_PROTECT_A_ECHO_PACKET);
+	attr = attrs_find(attrs, MPLS_PROTECT_A_ECHO_PACKET);
 	if (!attr)
 		return -EPROTO;
 	arrival->packet = (struct span){ nla_data(attr), nla_len(attr) };
-	arrival->labelled = find(attrs, MPLS_PROTECT_A_ECHO_LABELLED);
+	arrival->labelled = attrs_find(attrs, MPLS_PROTECT_A_ECHO_LABELLED);
 	arrival->ifindex = attrs_u32(attrs, MPLS_PROTECT_A_ECHO_IFINDEX);
 	arrival->used = attrs_u32(attrs, MPLS_PROTECT_A_ECHO_USED);
 	arrival->context = attrs_u32(attrs, MPLS_PROTECT_A_ECHO_TABLE);
-	arrival->is_dropped = find(attrs, MPLS_PROTECT_A_ECHO_REASON);
+	arrival->is_dropped = attrs_find(attrs, MPLS_PROTECT_A_ECHO_REASON);
 	arrival->reason = attrs_u32(attrs, MPLS_PROTECT_A_ECHO_REASON);
 	arrival->n_hops = 0;
 	nla_for_each_attr(attr, attrs.first, attrs.len, left)

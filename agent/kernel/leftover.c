@@ -104,7 +104,7 @@ static int feeder_cmp(const void *a, const void *b)
 {
 	const struct feeder *x = a, *y = b;
 
-	return (x->label > y->label) - (x->label < y->label);
+	return ORDER(x->label, y->label);
 }
 
 int leftovers_read(struct kernel *kernel)
