@@ -67,7 +67,7 @@ static struct node *choose_victim(void)
 	return &nodes[below(chance(40) ? FIRST_INGRESS + MAX_TUNNELS : n_nodes)];
 }
 
-static void set_link(const struct port *port, enum link_state state)
+static void set_link(const struct port *port, enum link_condition state)
 {
 	static const char *const words[] = {
 		[LINK_WORKS] = "works",

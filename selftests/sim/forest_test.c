@@ -165,7 +165,7 @@ static struct port *random_hub_port(void)
 	return &router->ports[below((int)router->n_ports)];
 }
 
-static void set_link(const struct port *port, enum link_state state)
+static void set_link(const struct port *port, enum link_condition state)
 {
 	if (getenv("SIM_LOG"))
 		fprintf(stderr, "# link %s %s: %d\n", port->router->name,

@@ -26,7 +26,7 @@ struct port {
 	struct prefix address;
 	int metric;
 	uint32_t mtu;
-	enum link_state state;
+	enum link_condition state;
 	unsigned int copies; /* of the last packet that was spread */
 };
 

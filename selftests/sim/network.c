@@ -248,7 +248,7 @@ void report_port(const struct port *port)
 		core_set_interface(port->router->core, &state);
 }
 
-void sim_set_link(const char *a, const char *b, enum link_state state)
+void sim_set_link(const char *a, const char *b, enum link_condition state)
 {
 	struct port *port = port_towards(router_named(a), b);
 

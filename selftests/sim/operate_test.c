@@ -12,13 +12,10 @@
 #include "sim/model.h"
 #include "sim/tree_lab.h"
 
-/* The kernel's headers and the simulation's each have a type of this name. */
-#define link_state kernel_link_state
 #include "daemon/orders.h"
 #include "daemon/show.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */
 #include "fuzz/stand_ins.c"
-#undef link_state
 
 #define ALERTS "docs/examples/prometheus/alerts.yml"
 #define MANY 300

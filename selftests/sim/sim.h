@@ -60,13 +60,13 @@ void sim_freeze_agent(const char *name, bool frozen);
 /* With the module as it is. */
 void sim_start_agent(const char *name);
 
-enum link_state {
+enum link_condition {
 	LINK_WORKS,
 	LINK_SILENT,
 	LINK_NO_CARRIER,
 };
 
-void sim_set_link(const char *a, const char *b, enum link_state state);
+void sim_set_link(const char *a, const char *b, enum link_condition state);
 void sim_set_ce_link(const char *name, bool works);
 /* The IGP notices what has failed or returned. Until then it is blind. */
 void sim_converge(void);
