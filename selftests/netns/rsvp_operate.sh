@@ -15,6 +15,7 @@ shared_lab()
 {
 	lab_configs
 	configure r3 "protection { wait-to-restore 1s; }"
+	configure r2 "topology file network.topo; protection { fast-reroute on; }"
 	lab_start
 }
 
@@ -24,6 +25,33 @@ health()
 	exits 0 "10.0.31.11 +to-l1 +off +up " ctl r3 show neighbor bfd=up
 	exits 0 "Last error: none.*History:.*tunnel to-site2 is up" ctl r1 show lsp to-site2
 	exits 0 'rsvp_bfd_detect_time_seconds\{[^}]*peer="10.0.31.11"[^}]*\} 0.009900' ctl r3 metrics
+	exits 0 'rsvp_bfd_downs_total\{[^}]*peer="10.0.31.11"[^}]*\} 0' ctl r3 metrics
+}
+
+# A router on which each "show" lists something, and a filter that lets some through.
+declare -rA SHOWS=([summary]="r3 ipv4=192.0.2.3" [protection]="r3 role=plr"
+	[fast-reroute]="r2 name=to-site2" [lsp]="r3 backup=yes" [neighbor]="r3 interface=to-la"
+	[interface]="r3 name=to-l1" [ted]="r3 local=10.0.32.3" [bfd]="r3 peer=10.0.31.11"
+	[context]="la label=1002" [forwarding]="r1 label=$TUNNEL_LABEL" [mirror]="l1 label=1001"
+	[refusals]="r3 name=neighbors" [counters]="r3 type=resv" [events]="r3 text=*ready*"
+	[drain]="l1 state=ready")
+
+every_show()
+{
+	local topic router filter count=0
+
+	while read -r topic; do
+		read -r router filter <<<"${SHOWS[$topic]}"
+		ctl "$router" --json show "$topic" "$filter" || [ "$topic $?" = "fast-reroute 3" ]
+		exits 0 '^\{[^{]*\}$' ctl "$router" --json show "$topic" "${filter%=*}=nonsense"
+		count=$((count + 1))
+	done < <(rsvpctl --help | sed -nE 's/^  show ([a-z-]+).*/\1/p') >"$WORK/json"
+	assert_eq "$count" ${#SHOWS[@]} "the topics in the help"
+	for topic in check metrics graph; do
+		ctl r3 --json "$topic"
+	done >>"$WORK/json"
+	assert_eq "$(jq -s 'map(select([.[][]] != [])) | length' "$WORK/json")" $((count + 3)) \
+		"the answers that have a record"
 }
 
 check_passes()
@@ -46,7 +74,9 @@ check_finds_settings()
 drain()
 {
 	spawn monitor - rsvpctl -s "$WORK/r3.socket" monitor level=warning
+	spawn json - rsvpctl --socket "$WORK/r3.socket" --json monitor level=warning
 	traffic_start red
+	exits 0 "to-site2 .* ready " ctl l1 show drain to-site2
 	exits 0 "to-site2 .* ready " ctl l1 show drain
 	exits 0 "to-site2 .* handed-over +192.0.2.12" ctl l1 drain
 	exits 3 ", drained" ctl l1
@@ -59,6 +89,7 @@ drain()
 	probe_finish red
 	assert_delivered
 	assert_match "$(<"$WORK/monitor.out")" "^[0-9-]+T[0-9:.]+Z +warning +LSP 1/[0-9]+ .* is repaired"
+	assert_match "$(<"$WORK/json.out")" '^\{"time": "[^"]+", "level": "warning", "text": "LSP 1/'
 }
 
 switch_needs_a_backup()
@@ -71,7 +102,7 @@ switch_needs_a_backup()
 	wait_for 5 protection_is r3 unprotected
 	exits 1 "group $group.*backup is ready" ctl r3 switch "$group"
 	vpn_works red
-	ns_exec la nft delete table netdev blackhole
+	blackhole_end la
 	wait_until_protected
 	wait_for 60 ctl la check
 }
@@ -108,6 +139,7 @@ setup lab_network
 setup shared_lab
 
 run_case "the router's health, its neighbours, an LSP's history and metrics" health
+run_case "every show takes a filter and --json" every_show
 run_case "check passes on every healthy router" check_passes
 run_case "check finds forwarding off, and FRR in the label range" check_finds_settings
 run_case "drain and undrain lose nothing, and monitor tells of the switch" drain
