@@ -167,6 +167,8 @@ wrong_usage()
 {
 	exits 1 "no tunnel named other" ctl r1 reoptimize other
 	exits 2 "expected: protection, fast-reroute, lsp" ctl r1 show everything
+	exits 2 "Try: rsvpctl --help" rsvpctl --nonsense
+	exits 0 "^usage: rsvpctl.*Exit status" rsvpctl -h
 	exits 1 "is rsvpted running" ctl nobody show lsp
 	assert_eq "$(stat -c %a "$WORK/r1.socket")" 600 "the socket's mode"
 }
@@ -249,6 +251,9 @@ check_config()
 	echo "router-id 192.0.2;" >"$CONF/bad.conf"
 	exits 1 "^$CONF/bad.conf:1:11: " rsvpted --check -f "$CONF/bad.conf"
 	exits 1 "No such file" rsvpted --check -f "$CONF/none.conf"
+	exits 0 "router-id 192.0.2.1;" rsvpted --check --file "$CONF/r1.conf" --socket "$WORK/unused"
+	exits 0 "^usage: rsvpted" rsvpted --help
+	exits 2 "usage: rsvpted" rsvpted --nonsense
 	exits 2 "goes after -f" rsvpted "$CONF/r1.conf"
 }
 

@@ -70,6 +70,20 @@ start()
 	watch_echoes r3 ce2
 }
 
+probe_options()
+{
+	local began=${EPOCHREALTIME/./}
+
+	pings "$L1" to-site2 interval 700
+	assert_ge $((${EPOCHREALTIME/./} - began)) 700000 "microseconds for two requests"
+	says 3 "  1  .*Bad: [01].$" r1 ping to-site2 count 1 size 1700 timeout 100
+	says 3 "  2  $R3  switched [^$NL]*${NL}Egresses reached: 0 of 1" r1 traceroute to-site2 hops 2
+	says 0 '^\{"hops": \[.*"hop": 3,.*"from": "192.0.2.11".*"reached": 1, "passed": true' \
+		r1 --json traceroute to-site2
+	says 0 '^\{"probes": \[.*"label": 1001, "service": "red".*"faults": 0, "passed": true' \
+		r3 --json verify to-site2 label 1001
+}
+
 # The probes go while traffic flows, and none of it moves.
 ipv4()
 {
@@ -86,6 +100,7 @@ ipv4()
 	says 0 $'\n[0-9]+ +primary +auto ' r3 show forwarding
 	says 0 '^\{"replies": \[.*"from": "192.0.2.11", "result": "egress", "code": 3,.*"passed": true' \
 		r1 --json ping to-site2 count 1
+	probe_options
 	says 1 "no tunnel named absent starts here" r1 ping absent
 	says 1 "to-site2 has no leaf 192.0.2.9" r1 traceroute to-site2 leaf 192.0.2.9
 	says 1 "count must be a number from 1 to 10000" r1 ping to-site2 count 0

@@ -42,7 +42,7 @@ start()
 
 trees()
 {
-	local n name expected=
+	local n name began expected=
 
 	start
 	if [ "$1" = 6 ]; then
@@ -73,6 +73,7 @@ To $n:
   3  $n  egress .*
 Egresses reached: 3 of 3"
 	says 0 "$expected" r1 traceroute tv1
+	says 0 "^To $n:.*Egresses reached: 1 of 1" r1 traceroute tv1 leaf "$n"
 	says 0 "
 tv1 +- +tv1 +delivered +tv1 .*
 tv2 +- +tv2 +delivered +tv2 .*
@@ -81,6 +82,9 @@ LSPs: 2. Probes: 2. Faults: 0" r3 verify
 	blackhole l2 to-r5
 	says 3 "  1  [^ ]+${ROUTER_ID[l2]##*.}  no-reply
 Requests: 1. Good replies: 2 of 3" r1 ping tv1 count 1 timeout 100
+	began=$SECONDS
+	says 3 "no-reply${NL}.*Egresses reached: 2 of 3" r1 traceroute tv1 timeout 100
+	assert_le $((SECONDS - began)) 2 "seconds for three silent hops"
 	blackhole_end l2
 	echoes_stayed_inside
 }
