@@ -7,7 +7,7 @@ USER_SRC = $(filter-out kmod/%,$(filter %.c,$(C_FILES)))
 # scripts_of INTERPRETER: by their first lines, as most have no suffix.
 scripts_of = $(shell find .ci docs/man scripts selftests uapi -type f ! -name '*.pyc' \
 	-exec awk '/^\043!.*$(1)/ { print FILENAME } { nextfile }' {} +)
-SHELL_FILES = $(sort $(call scripts_of,sh) $(shell find scripts selftests -name '*.sh') \
+SHELL_FILES = $(sort $(call scripts_of,sh) $(shell find docs scripts selftests -name '*.sh') \
 	$(wildcard dist/*.bash))
 PYTHON_PROGRAMS = $(call scripts_of,python)
 PYTHON_MODULES = $(shell find scripts -name '*.py')

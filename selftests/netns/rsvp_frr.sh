@@ -3,181 +3,12 @@
 #
 # The agents beside FRR, all configured from docs/examples/ospf-bgp/. OSPF gives
 # the topology and BGP the VPN routes: nothing here names a label or a path.
-#
-#   [ce1]--[r1]=====[r2]=====[r3]=====[l1]--+
-#                              \           [ce2]
-#                               +====[la]---+
-#
-# The addresses are those of lib/rsvp.sh, and each VPN carries IPv6 as well.
+# lib/frr.sh draws and builds the network.
 
-# shellcheck source=selftests/netns/lib/rsvp.sh
-. "$(dirname "$0")/lib/rsvp.sh"
+# shellcheck source=selftests/netns/lib/frr.sh
+. "$(dirname "$0")/lib/frr.sh"
 
-PATH=$PATH:/usr/lib/frr
-declare -rA DAEMONS=([r1]="zebra ospfd bgpd" [r2]="zebra ospfd" [r3]="zebra ospfd"
-	[l1]="zebra bfdd ospfd bgpd" [la]="zebra ospfd bgpd" [ce2]="zebra bfdd bgpd")
-declare -rA SITE1_HOST=([4]=198.51.100.2 [6]=2001:db8:c1::2)
-declare -rA SITE2_HOST=([4]=$SITE2 [6]=2001:db8:c2::1)
-# shellcheck disable=SC2034 # for routes_match
-declare -rA SITE1_PREFIX=([4]=198.51.100.0/24 [6]=2001:db8:c1::/64) \
-	SITE2_PREFIX=([4]=203.0.113.0/24 [6]=2001:db8:c2::/64)
-# A VPN and an IP version each.
-readonly STREAMS=(red4 red6 blue4 blue6) TRANSFERS=(red4 blue6)
-readonly L1_PORTS=(to-r3 ce2-red ce2-blue)
-
-# lasting COMMAND...: what it creates outlives the case, as a rebooted l1 must.
-lasting()
-{
-	# shellcheck disable=SC2034 # hides the list that defer adds to
-	local DEFERRED=()
-
-	"$@"
-}
-
-# daemon_spawn ROUTER PROGRAM ARGUMENT...: with the router's own /run/frr.
-daemon_spawn()
-{
-	# shellcheck disable=SC2016 # for the inner shell
-	lasting spawn "$1.$2" "$1" unshare --mount \
-		sh -c 'mount -n --bind "$0" /run/frr && exec "$@"' "$WORK/$1.run" "${@:2}"
-	echo "${PID[$1.$2]}" >"$WORK/$1.$2.pid"
-	disown "${PID[$1.$2]}"
-}
-
-# daemon_stop SIGNAL ROUTER PROGRAM...: fails if one has ended by itself.
-daemon_stop()
-{
-	local name failed=0
-
-	for name in "${@:3}"; do
-		name=$2.$name
-		[ -e "$WORK/$name.pid" ] || continue
-		PID[$name]=$(<"$WORK/$name.pid")
-		rm "$WORK/$name.pid"
-		running "$name" || fail "$name has died: $(tail "$WORK/$name.err")" || failed=1
-		exited "$name" || kill -s "$1" "${PID[$name]}"
-		wait_for 10 exited "$name" || failed=1
-	done
-	return "$failed"
-}
-
-# frr_start ROUTER [DAEMON...]
-frr_start()
-{
-	local daemon config options
-
-	for daemon in ${2:-${DAEMONS[$1]}} "${@:3}"; do
-		config=$CONF/frr/$1/$daemon.conf
-		[ -e "$config" ] || config=/dev/null
-		rm -f "$WORK/$1.run/$daemon.vty"
-		options=(-f "$config" -P 0 --log stdout --log-level warnings)
-		[ "$daemon" != zebra ] || options+=(--v6-rr-semantics)
-		daemon_spawn "$1" "$daemon" "${options[@]}"
-		wait_for 30 test -S "$WORK/$1.run/$daemon.vty"
-	done
-}
-
-# boot ROUTER
-boot()
-{
-	rm -rf "$WORK/$1.run"
-	mkdir -m 777 "$WORK/$1.run"
-	[ "$1" = ce2 ] ||
-		recorded daemon_spawn "$1" rsvpted -f "$CONF/$1.conf" -s "$WORK/$1.socket"
-	frr_start "$1"
-}
-
-# halt ROUTER
-halt()
-{
-	# shellcheck disable=SC2086 # a list of words
-	daemon_stop KILL "$1" rsvpted ${DAEMONS[$1]}
-}
-
-# plan_core_router NAME: the backbone has no IPv6 address.
-plan_core_router()
-{
-	ns_add "$1"
-	ns_sysctl "$1" net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1 \
-		net.ipv4.conf.{all,default}.rp_filter=0
-	plan "$1" address add "192.0.2.${HOST[$1]}/32" dev lo
-}
-
-# plan_core_port ROUTER NEIGHBOUR NET
-plan_core_port()
-{
-	plan "$1" address add "10.0.$3.${HOST[$1]}/24" dev "to-$2"
-	plan "$1" link set dev "to-$2" mtu 1600 up
-}
-
-# plan_core_link ROUTER1 ROUTER2 NET
-plan_core_link()
-{
-	plan_veth "$1" "to-$2" "$2" "to-$1"
-	plan_core_port "$1" "$2" "$3"
-	plan_core_port "$2" "$1" "$3"
-}
-
-# plan_port NAMESPACE DEVICE VPN IPV4-ADDRESS IPV6-ADDRESS
-plan_port()
-{
-	plan "$1" link set dev "$2" master "$3" up
-	plan "$1" address add "$4/24" dev "$2"
-	plan "$1" address add "$5/64" dev "$2" nodad
-}
-
-# plan_vrfs NAMESPACE
-plan_vrfs()
-{
-	local vpn
-
-	for vpn in red blue; do
-		plan "$1" link add name "$vpn" up type vrf table "${VPN_TABLE[$vpn]}"
-		plan "$1" route add vrf "$vpn" unreachable 0.0.0.0/0 metric 4278198272
-		plan "$1" route add vrf "$vpn" unreachable ::/0 metric 4278198272
-	done
-}
-
-# plan_egress ROUTER NET: all that a reboot takes away.
-plan_egress()
-{
-	local vpn
-
-	plan "$1" link add name shared up type dummy
-	plan "$1" address add 192.0.2.100/32 dev shared
-	plan_vrfs "$1"
-	for vpn in red blue; do
-		plan_port "$1" "ce2-$vpn" "$vpn" "172.16.$2.1" "2001:db8:a$2::1"
-	done
-}
-
-# accept_vpn_labels ROUTER DEVICE
-accept_vpn_labels()
-{
-	ns_sysctl "$1" net.mpls.platform_labels=1000 "net.mpls.conf.$2.input=1"
-}
-
-plan_sites()
-{
-	local name vpn
-
-	for name in ce1 r1 ce2; do
-		plan_vrfs "$name"
-	done
-	for vpn in red blue; do
-		plan_veth r1 "ce1-$vpn" ce1 "r1-$vpn"
-		plan_veth l1 "ce2-$vpn" ce2 "l1-$vpn"
-		plan_veth la "ce2-$vpn" ce2 "la-$vpn"
-		plan_port r1 "ce1-$vpn" "$vpn" 198.51.100.1 2001:db8:c1::1
-		plan_port ce1 "r1-$vpn" "$vpn" "${SITE1_HOST[4]}" "${SITE1_HOST[6]}"
-		plan_port ce2 "l1-$vpn" "$vpn" 172.16.1.2 2001:db8:a1::2
-		plan_port ce2 "la-$vpn" "$vpn" 172.16.2.2 2001:db8:a2::2
-		plan ce1 route add vrf "$vpn" default via 198.51.100.1
-		plan ce1 route add vrf "$vpn" default via 2001:db8:c1::1
-		plan ce2 address add "${SITE2_HOST[4]}" dev "$vpn"
-		plan ce2 address add "${SITE2_HOST[6]}" dev "$vpn" nodad
-	done
-}
+readonly TRANSFERS=(red4 blue6)
 
 # TCP gets a band of 200 kbit/s, or it would take all the time there is. Small
 # buffers keep the queue, and so the retransmission timeout, short.
@@ -185,6 +16,7 @@ pace_tcp()
 {
 	local vpn
 
+	modprobe -a sch_prio sch_tbf
 	ns_sysctl ce1 net.ipv4.tcp_wmem="4096 8192 8192"
 	ns_sysctl ce2 net.ipv4.tcp_rmem="4096 8192 8192"
 	for vpn in red blue; do
@@ -201,129 +33,6 @@ pace_tcp()
 			}
 		END
 	done
-}
-
-network()
-{
-	local name
-
-	modprobe -a dummy vrf mpls_router mpls_iptunnel sch_prio sch_tbf
-	preload zebra bfdd ospfd bgpd
-	# FRR's daemons give up root.
-	chmod a+x "$WORK"
-	mkdir -p /run/frr
-	cp -r "$TOP_DIR/docs/examples/ospf-bgp" "$CONF"
-	chmod -R a+rX "$CONF/frr"
-
-	ns_add ce1 ce2 spare
-	ns_sysctl ce2 net.ipv4.conf.{all,default}.rp_filter=0
-	for name in "${ROUTERS[@]}"; do
-		plan_core_router "$name"
-	done
-	plan_core_link r1 r2 12
-	plan_core_link r2 r3 23
-	plan_core_link r3 l1 31
-	plan_core_link r3 la 32
-	plan_egress l1 1
-	plan_egress la 2
-	plan_sites
-	plan_apply
-	accept_vpn_labels r1 to-r2
-	accept_vpn_labels l1 to-r3
-	accept_vpn_labels la to-r3
-	pace_tcp
-	for name in ce2 "${ROUTERS[@]}"; do
-		defer halt "$name"
-		boot "$name"
-	done
-}
-
-# The ends of the logs, if the case has failed: "status" is from ktap_exit.
-explain_failure()
-{
-	[ "${status:-0}" != 0 ] || return 0
-	(cd "$WORK" && tail -n 12 {r1,r3,l1,la}.rsvpted.err {r1,l1}.{zebra,bgpd}.out)
-}
-
-# routes_match ROUTER SITE1_PREFIX|SITE2_PREFIX REGEX: for BGP's route of every
-# stream. "VPN" in the regex stands for the stream's.
-routes_match()
-{
-	local -n prefix=$2
-	local routes stream vpn any=$'[^\n]*'
-
-	routes=$'\n'$(ns_ip "$1" route show table all proto bgp)
-	for stream in "${STREAMS[@]}"; do
-		vpn=${stream%?}
-		assert_match "$routes" \
-			$'\n'"${prefix[${stream: -1}]} $any${3/VPN/$vpn}$any table ${VPN_TABLE[$vpn]} " \
-			"$1's routes" || return
-	done
-}
-
-# ingress_uses ADDRESS: r1's VPN routes all enter the tunnel to that address.
-ingress_uses()
-{
-	assert_match "$(ns_ip r1 route show "$1")" "encap mpls +([0-9]+) dev lsp0" \
-		"r1's route to $1" &&
-		routes_match r1 SITE2_PREFIX "mpls +${BASH_REMATCH[1]}/"
-}
-
-# site2_returns_by ROUTER
-site2_returns_by()
-{
-	routes_match ce2 SITE1_PREFIX "dev $1-VPN"
-}
-
-# vpn_labels_of ROUTER: "LABEL VPN", a line for each.
-vpn_labels_of()
-{
-	ns_ip "$1" -family mpls route show | awk '{ print $1, $3 }'
-}
-
-swapped()
-{
-	sed 's/red/blue/; t; s/blue/red/' <<<"$1"
-}
-
-# mirror_holds LABELS STATE
-mirror_holds()
-{
-	assert_eq "$(ctl la show context | awk '$5 == "mirror" { print $2, $3, $4 }')" \
-		"${1//$'\n'/ $2$'\n'} $2" "la's copy of l1's labels"
-}
-
-mirror_is_current()
-{
-	local labels
-
-	labels=$(vpn_labels_of l1)
-	assert_eq "$(wc -l <<<"$labels")" ${#STREAMS[@]} "the number of l1's labels" &&
-		mirror_holds "$labels" active
-}
-
-# la_is_egress: r1 has signalled its protected tunnel straight to la.
-la_is_egress()
-{
-	lsp_is la up
-}
-
-la_is_not_egress()
-{
-	assert_fails "" ctl la show lsp to-site2
-}
-
-# Traffic goes through l1 both ways, and everything stands by for its failure.
-settle()
-{
-	wait_for 30 ingress_uses 192.0.2.100
-	wait_for 10 routes_match la SITE2_PREFIX "dev ce2-VPN"
-	wait_for 10 routes_match la SITE1_PREFIX "dev lsp0"
-	wait_for 10 site2_returns_by l1
-	wait_for 10 mirror_is_current
-	wait_for 40 la_is_not_egress
-	wait_until_protected
-	wait_for 10 lsp_is l1 up
 }
 
 # stream_options STREAM: sets "options". Both VPNs use the same ports, so that a
@@ -408,33 +117,6 @@ transfers_finish()
 		reap "$name.sink"
 		echo "$name: TCP $(<"$WORK/$name.sink.out")"
 	done
-}
-
-# Nothing leaves l1 to announce it, and its carriers stay up.
-l1_crashes()
-{
-	blackhole l1 "${L1_PORTS[@]}"
-	halt l1
-}
-
-# move_ports FROM TO
-move_ports()
-{
-	printf "link set dev %s netns $NS_PREFIX$2\n" "${L1_PORTS[@]}" | ns_ip "$1"
-}
-
-# A new namespace has none of the old one's sockets, routes or module state.
-l1_resets()
-{
-	move_ports l1 spare
-	ns_del l1
-	lasting plan_core_router l1
-	move_ports spare l1
-	plan_core_port l1 r3 31
-	plan_egress l1 1
-	ns_ip l1 <<<"${PLAN[l1]}"
-	PLAN=()
-	accept_vpn_labels l1 to-r3
 }
 
 # bgpd gives out labels in the order of its VRFs, which are its last two blocks.
@@ -595,8 +277,9 @@ frr_is_lost()
 	streams_finish only_detection_gap
 }
 
-require zebra bfdd ospfd bgpd bulk chrt tc unshare
-setup network
+require bulk chrt tc
+setup frr_network
+setup pace_tcp
 
 run_case "OSPF and BGP bring up protected IPv4 and IPv6 VPNs" comes_up
 run_case "the mirror survives a bgpd restart" bgpd_restarts

@@ -1,0 +1,244 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+#
+# The tutorial's network, from a copy of docs/examples/ospf-bgp/. It starts FRR's
+# daemons itself, without watchfrr, so that a case can kill each of them.
+#
+#   [ce1]--[r1]=====[r2]=====[r3]=====[l1]--+
+#                              \           [ce2]
+#                               +====[la]---+
+#
+# The addresses are those of lib/rsvp.sh, and each VPN carries IPv6 as well.
+
+# shellcheck source=selftests/netns/lib/rsvp.sh
+. "$(dirname "${BASH_SOURCE[0]}")/rsvp.sh"
+
+PATH=$PATH:/usr/lib/frr
+# What each router's frr/ROUTER/daemons starts, after zebra.
+declare -A DAEMONS=()
+# shellcheck disable=SC2034 # for the test
+declare -rA SITE2_HOST=([4]=$SITE2 [6]=2001:db8:c2::1)
+# shellcheck disable=SC2034 # for routes_match
+declare -rA SITE1_PREFIX=([4]=198.51.100.0/24 [6]=2001:db8:c1::/64) \
+	SITE2_PREFIX=([4]=203.0.113.0/24 [6]=2001:db8:c2::/64)
+# A VPN and an IP version each.
+readonly STREAMS=(red4 red6 blue4 blue6)
+readonly L1_PORTS=(to-r3 ce2-red ce2-blue)
+
+require zebra bfdd ospfd bgpd unshare
+
+# lasting COMMAND...: what it creates outlives the case, as a rebooted l1 must.
+lasting()
+{
+	# shellcheck disable=SC2034 # hides the list that defer adds to
+	local DEFERRED=()
+
+	"$@"
+}
+
+# daemon_spawn ROUTER PROGRAM ARGUMENT...: with the router's own /run/frr.
+daemon_spawn()
+{
+	# shellcheck disable=SC2016 # for the inner shell
+	lasting spawn "$1.$2" "$1" unshare --mount \
+		sh -c 'mount -n --bind "$0" /run/frr && exec "$@"' "$WORK/$1.run" "${@:2}"
+	echo "${PID[$1.$2]}" >"$WORK/$1.$2.pid"
+	disown "${PID[$1.$2]}"
+}
+
+# daemon_stop SIGNAL ROUTER PROGRAM...: fails if one has ended by itself.
+daemon_stop()
+{
+	local name failed=0
+
+	for name in "${@:3}"; do
+		name=$2.$name
+		[ -e "$WORK/$name.pid" ] || continue
+		PID[$name]=$(<"$WORK/$name.pid")
+		rm "$WORK/$name.pid"
+		running "$name" || fail "$name has died: $(tail "$WORK/$name.err")" || failed=1
+		exited "$name" || kill -s "$1" "${PID[$name]}"
+		wait_for 10 exited "$name" || failed=1
+	done
+	return "$failed"
+}
+
+# frr_start ROUTER [DAEMON...]
+frr_start()
+{
+	local daemon config options zebra_options
+
+	# shellcheck source=/dev/null
+	zebra_options=$(. "$CONF/frr/$1/daemons" && echo "$zebra_options")
+	for daemon in ${2:-${DAEMONS[$1]}} "${@:3}"; do
+		config=$CONF/frr/$1/$daemon.conf
+		[ -e "$config" ] || config=/dev/null
+		rm -f "$WORK/$1.run/$daemon.vty"
+		options=(-f "$config" -P 0 --log stdout --log-level warnings)
+		# shellcheck disable=SC2206 # a list of words
+		[ "$daemon" != zebra ] || options+=($zebra_options)
+		daemon_spawn "$1" "$daemon" "${options[@]}"
+		wait_for 30 test -S "$WORK/$1.run/$daemon.vty"
+	done
+}
+
+# boot ROUTER
+boot()
+{
+	rm -rf "$WORK/$1.run"
+	mkdir -m 777 "$WORK/$1.run"
+	[ "$1" = ce2 ] ||
+		recorded daemon_spawn "$1" rsvpted -f "$CONF/$1.conf" -s "$WORK/$1.socket"
+	frr_start "$1"
+}
+
+# halt ROUTER
+halt()
+{
+	# shellcheck disable=SC2086 # a list of words
+	daemon_stop KILL "$1" rsvpted ${DAEMONS[$1]}
+}
+
+# set_up_linux MACHINE
+set_up_linux()
+{
+	ns_exec "$1" sh -e "$CONF/linux/$1.sh"
+}
+
+frr_network()
+{
+	local name cable
+
+	modprobe -a dummy vrf mpls_router mpls_iptunnel
+	preload zebra bfdd ospfd bgpd
+	# FRR's daemons give up root.
+	chmod a+x "$WORK"
+	mkdir -p /run/frr
+	cp -r "$TOP_DIR/docs/examples/ospf-bgp" "$CONF"
+	chmod -R a+rX "$CONF/frr"
+
+	ns_add ce1 ce2 spare "${ROUTERS[@]}"
+	while read -ra cable; do
+		plan_veth "${cable[@]}"
+	done <"$CONF/cables"
+	plan_apply
+	for name in ce1 ce2 "${ROUTERS[@]}"; do
+		set_up_linux "$name"
+	done
+	for name in ce2 "${ROUTERS[@]}"; do
+		DAEMONS[$name]="zebra $(sed -n 's/=yes$//p' "$CONF/frr/$name/daemons")"
+		defer halt "$name"
+		boot "$name"
+	done
+}
+
+# Nothing leaves l1 to announce it, and its carriers stay up.
+l1_crashes()
+{
+	blackhole l1 "${L1_PORTS[@]}"
+	halt l1
+}
+
+# move_ports FROM TO
+move_ports()
+{
+	printf "link set dev %s netns $NS_PREFIX$2\n" "${L1_PORTS[@]}" | ns_ip "$1"
+}
+
+# A new namespace has none of the old one's sockets, routes or module state.
+l1_resets()
+{
+	move_ports l1 spare
+	ns_del l1
+	lasting ns_add l1
+	move_ports spare l1
+	set_up_linux l1
+}
+
+# The ends of the logs, if the case has failed: "status" is from ktap_exit.
+explain_failure()
+{
+	[ "${status:-0}" != 0 ] || return 0
+	(cd "$WORK" && tail -n 12 {r1,r3,l1,la}.rsvpted.err {r1,l1}.{zebra,bgpd}.out)
+}
+
+# routes_match ROUTER SITE1_PREFIX|SITE2_PREFIX REGEX: for BGP's route of every
+# stream. "VPN" in the regex stands for the stream's.
+routes_match()
+{
+	local -n prefix=$2
+	local routes stream vpn any=$'[^\n]*'
+
+	routes=$'\n'$(ns_ip "$1" route show table all proto bgp)
+	for stream in "${STREAMS[@]}"; do
+		vpn=${stream%?}
+		assert_match "$routes" \
+			$'\n'"${prefix[${stream: -1}]} $any${3/VPN/$vpn}$any table ${VPN_TABLE[$vpn]} " \
+			"$1's routes" || return
+	done
+}
+
+# ingress_uses ADDRESS: r1's VPN routes all enter the tunnel to that address.
+ingress_uses()
+{
+	assert_match "$(ns_ip r1 route show "$1")" "encap mpls +([0-9]+) dev lsp0" \
+		"r1's route to $1" &&
+		routes_match r1 SITE2_PREFIX "mpls +${BASH_REMATCH[1]}/"
+}
+
+# site2_returns_by ROUTER
+site2_returns_by()
+{
+	routes_match ce2 SITE1_PREFIX "dev $1-VPN"
+}
+
+# vpn_labels_of ROUTER: "LABEL VPN", a line for each.
+vpn_labels_of()
+{
+	ns_ip "$1" -family mpls route show | awk '{ print $1, $3 }'
+}
+
+swapped()
+{
+	sed 's/red/blue/; t; s/blue/red/' <<<"$1"
+}
+
+# mirror_holds LABELS STATE
+mirror_holds()
+{
+	assert_eq "$(ctl la show context | awk '$5 == "mirror" { print $2, $3, $4 }')" \
+		"${1//$'\n'/ $2$'\n'} $2" "la's copy of l1's labels"
+}
+
+mirror_is_current()
+{
+	local labels
+
+	labels=$(vpn_labels_of l1)
+	assert_eq "$(wc -l <<<"$labels")" ${#STREAMS[@]} "the number of l1's labels" &&
+		mirror_holds "$labels" active
+}
+
+# la_is_egress: r1 has signalled its protected tunnel straight to la.
+la_is_egress()
+{
+	lsp_is la up
+}
+
+la_is_not_egress()
+{
+	assert_fails "" ctl la show lsp to-site2
+}
+
+# Traffic goes through l1 both ways, and everything stands by for its failure.
+settle()
+{
+	wait_for 30 ingress_uses 192.0.2.100
+	wait_for 10 routes_match la SITE2_PREFIX "dev ce2-VPN"
+	wait_for 10 routes_match la SITE1_PREFIX "dev lsp0"
+	wait_for 10 site2_returns_by l1
+	wait_for 10 mirror_is_current
+	wait_for 40 la_is_not_egress
+	wait_until_protected
+	wait_for 10 lsp_is l1 up
+}
