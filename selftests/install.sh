@@ -172,6 +172,7 @@ man_pages_hold()
 man_pages()
 {
 	man_pages_hold cli.md rsvpted rsvpctl
+	man_pages_hold oam.md rsvpted rsvpctl
 	man_pages_hold configuration.md rsvpted.conf
 }
 

@@ -12,6 +12,10 @@ rsvpctl - inspect and control the RSVP-TE agent
 
 ; include cli.md without rsvpted
 
+# TESTING LSPS AND BACKUPS
+
+; include oam.md without Sharing BFD with FRR
+
 # SEE ALSO
 
 *rsvpted*(8), *rsvpted.conf*(5)

@@ -13,6 +13,10 @@ forwards and switches. Its systemd unit is *rsvpted.service*.
 
 ; include cli.md only rsvpted
 
+## Sharing BFD with FRR
+
+; include oam.md only Sharing BFD with FRR
+
 # SEE ALSO
 
 *rsvpctl*(8), *rsvpted.conf*(5)
