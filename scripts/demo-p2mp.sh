@@ -11,7 +11,19 @@ TREE_RATE=1000
 # shellcheck disable=SC2034 # for scripts/demo
 CAPTURES=("r1-r2 r1 to-r2" "r3-la r3 to-la" "ce1 ce1 lan" "ce2 ce2 lan")
 # shellcheck disable=SC2034
-TRAFFIC_HINT="on r1 rsvpctl show lsp          the tree's leaves"
+TRAFFIC_HINT="traffic                         send 1,000 packets from s, and count them at each CE"
+
+# For the shell of SHELL_IN=1.
+traffic()
+(
+	for ce in ce1 ce2; do
+		ns_exec "$ce" timeout 1.5 probe receive --dev lan --group 232.1.1.1 \
+			--sent-file "$WORK/sent" | sed "s/^/$ce: /" &
+	done
+	sleep 0.2
+	ns_exec s probe send 232.1.1.1 --dev lan --count 1000 --quiet >"$WORK/sent"
+	wait
+)
 
 build_network()
 {
