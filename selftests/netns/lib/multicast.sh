@@ -29,12 +29,6 @@ mroutes_start()
 	wait_for 10 mroutes_are "$1" "$2" "$count"
 }
 
-# mroutes_stop NAMESPACE TABLE
-mroutes_stop()
-{
-	stop "mroutes.$1.$2"
-}
-
 # mroutes_are NAMESPACE TABLE COUNT
 mroutes_are()
 {
