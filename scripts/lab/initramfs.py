@@ -30,6 +30,7 @@ PROGRAMS = """
 ETC = """
     ethertypes group hosts iproute2 ld.so.cache passwd protocols services
 """.split()
+PAM_MODULES = "/lib/x86_64-linux-gnu/security"
 CHECKOUT = ["selftests/netns", "selftests/bench", "docs/examples"]
 
 
@@ -114,8 +115,10 @@ def add_etc(archive: Archive) -> None:
         ("passwd", "group", "hosts", "protocols", "services")))
     for name in ETC:
         archive.copy(f"/etc/{name}", Path("/etc", name))
-    for name in "alternatives", "bird", "frr", "python3", "wireshark":
+    for name in "alternatives", "bird", "frr", "pam.d", "python3", "wireshark":
         archive.symlink(f"/etc/{name}", f"/host/etc/{name}")
+    # vtysh needs PAM.
+    archive.symlink(PAM_MODULES, f"/usr{PAM_MODULES}")
 
 
 def add_modules(archive: Archive, kernel: Path) -> None:

@@ -49,6 +49,8 @@ chen_10()
 {
 	lab_configs
 	speak chen-10 "${ROUTERS[@]}"
+	sed -i '/^interface to-l1/s/chen-10/& neighbor 10.0.31.11/' "$CONF/r3.conf"
+	manual_shows dialects.md dialect "$CONF/r3.conf"
 	configure l1 "egress-label real;"
 	lab_start
 	capture_start backup r3 to-la mpls

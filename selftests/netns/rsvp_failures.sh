@@ -39,6 +39,7 @@ watch_both_ces()
 		"lsp-destination $SHARED; lsp t1; service-label 1001; bfd $TIMERS }" \
 		"customer-edge 172.16.3.2 {" \
 		"lsp-destination $SHARED; lsp t2; service-label 1001; bfd $TIMERS } }"
+	manual_shows protection.md customer-edge "$CONF/r3.conf"
 	tunnel 1 "$SHARED" "egress-protection;"
 	tunnel 2 "$SHARED" "egress-protection;"
 	ce_answers ce2 172.16.1.2 192.0.2.3

@@ -17,6 +17,8 @@ both_methods()
 	tunnel 2 "$SHARED" "egress-protection { method one-to-one; backup-egress $LA; }"
 	tunnel 3 "$SHARED_V6" "egress-protection { method facility; backup-egress $LA_V6; }"
 	tunnel 4 "$SHARED_V6" "egress-protection { method one-to-one; backup-egress $LA_V6; }"
+	manual_shows protection.md facility "$CONF/r1.conf"
+	manual_shows protection.md plain-ip "$CONF/la.conf"
 	mesh_start
 	armed r3 1 2 3 4
 	lists_times la lsp "^backup" 4
@@ -104,6 +106,7 @@ far_branch_nodes()
 	configure l1 "egress-label real;" "protection { segment-bfd $TIMERS }"
 	configure r1 "protection { segment-bfd $TIMERS wait-to-restore 200ms; }"
 	configure r2 "protection { segment-bfd $TIMERS wait-to-restore 200ms; }"
+	manual_shows protection.md segment-bfd "$CONF/l1.conf"
 	tunnel 1 "$SHARED" "egress-protection { branch-node 192.0.2.2; }"
 	tunnel 2 "$SHARED" "egress-protection { branch-node 192.0.2.1; }"
 	tunnel 3 "$SHARED_V6" "egress-protection { branch-node 2001:db8::2; method one-to-one; }"

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# FRR's bfdd and ospfd on r3 use the BFD session that protects the LSP.
-# lib/rsvp.sh draws the network. l1 runs ospfd too, with no BFD of its own.
+# FRR's ospfd and bgpd on r3 use the BFD session that protects the LSP.
+# lib/rsvp.sh draws the network. l1 runs both too, with no BFD of their own.
 #
 # kernels: 6.12
 
@@ -12,7 +12,7 @@
 . "$LIB_DIR/echo.sh"
 
 PATH=$PATH:/usr/lib/frr
-declare -rA VTY_PORT=([ospfd]=2604 [bfdd]=2617)
+declare -rA VTY_PORT=([ospfd]=2604 [bgpd]=2605 [bfdd]=2617)
 
 network()
 {
@@ -20,7 +20,7 @@ network()
 	# FRR's daemons give up root.
 	chmod a+x "$WORK"
 	mkdir -m 777 "$WORK"/{r3,l1}.run
-	preload zebra bfdd ospfd
+	preload zebra bfdd ospfd bgpd
 }
 
 # frr_start ROUTER DAEMON CONFIGURATION [OPTION...]
@@ -28,10 +28,11 @@ frr_start()
 {
 	local run=$WORK/$1.run
 
+	[ $# -gt 3 ] || set -- "$@" -A 127.0.0.1
 	printf '%s\n' "line vty" "no login" exit "$3" >"$run/$2.conf"
 	rm -f "$run/$2.vty"
 	spawn "$1-$2" "$1" "$2" -f "$run/$2.conf" -i "$run/$2.pid" -z "$run/zserv" \
-		--vty_socket "$run" -A 127.0.0.1 "${@:4}"
+		--vty_socket "$run" "${@:4}"
 	wait_for 120 test -S "$run/$2.vty"
 }
 
@@ -46,6 +47,16 @@ ospf()
 		${3:-}
 		exit
 		router ospf"
+}
+
+# bgp ROUTER NEIGHBOUR [OPTION]: likewise.
+bgp()
+{
+	frr_start "$1" bgpd "router bgp 65000
+		neighbor $2 remote-as internal
+		neighbor $2 timers 200 600
+		neighbor $2 timers connect 1
+		${3:+neighbor $2 $3}"
 }
 
 # frr_says DAEMON COMMAND REGEX: on r3's own terminal, as vtysh is slow to start.
@@ -67,6 +78,10 @@ is_not_full()
 
 shares()
 {
+	local bfdd_options
+
+	eval "$(manual_block oam.md bfdd-options)"
+	read -ra bfdd_options <<<"$bfdd_options"
 	lab_configs
 	lab_start
 	frr_start r3 zebra ""
@@ -75,16 +90,19 @@ shares()
 		peer 2001:db8:32::12 interface to-la
 		exit
 		peer 192.0.2.1 multihop local-address 192.0.2.3" \
-		--bfdctl "$WORK/r3.run/bfdd.sock" --dplaneaddr ipv4:127.0.0.1:50700
+		--bfdctl "$WORK/r3.run/bfdd.sock" "${bfdd_options[@]}"
 	sleep 2
 	assert_eq "$(grep -c bfdd "$WORK/r3.err")" 0 "lines about bfdd before it is configured"
 
-	configure r3 "frr-bfd-port 50700;"
+	configure r3 "$(manual_block oam.md frr-bfd-port)"
 	ctl r3 reload
 	wait_for 10 logged r3 "session to 192.0.2.1 stays down: it is multihop"
 	ospf l1 to-r3
 	ospf r3 to-l1 "ip ospf bfd"
+	bgp l1 10.0.31.3
+	bgp r3 10.0.31.11 bfd
 	wait_for 60 frr_says ospfd "show ip ospf neighbor" Full
+	wait_for 60 frr_says bgpd "show bgp neighbors" "state = Established.*BFD: .*Status: Up"
 	wait_for 10 frr_says bfdd "show bfd peers brief" " 10.0.31.11 +up"
 	frr_says bfdd "show bfd peers counters" "Control packet input: [1-9][0-9]+ packets"
 	frr_says bfdd "show bfd peers brief" " 2001:db8:32::12 +(down|shutdown)"
@@ -99,14 +117,16 @@ shares()
 	probe_finish red
 	assert_delivered "$MAX_LOST"
 	wait_for 5 is_not_full
+	wait_for 5 frr_says bgpd "show bgp neighbors" "established 1; dropped 1.*BFD [Dd]own"
 
 	l1_returns
 	wait_for 60 frr_says bfdd "show bfd peers brief" " 10.0.31.11 +up"
+	wait_for 60 frr_says bgpd "show bgp neighbors" "state = Established"
 	stop r3-bfdd || :
 	wait_for 10 logged r3 "no longer sharing BFD with bfdd"
 	says 0 " 10.0.31.11 +to-l1 +up " r3 show bfd
 }
 
 setup network
-run_case "OSPF and the protection group fail over on one session" shares
+run_case "OSPF, BGP and the protection group fail over on one session" shares
 finish

@@ -80,6 +80,10 @@ mapping_by_hand()
 	streams_start red-1-v6=none
 	ctl l1 remove oob-mapping 192.0.2.1 1
 	streams_end cut
+
+	reconfigure r1 's/oob-mapping required;/& egress-protection { backup-egress 192.0.2.12; }/'
+	ctl l1 add oob-mapping 192.0.2.1 1 vrf red service gold
+	eventually lists l1 mirror " gold +lsp"
 }
 
 mapping_times_out()
@@ -116,6 +120,7 @@ mapped_lsps_are_protected()
 	configure l1 "oob-mapping { ingress 192.0.2.1; tunnel-id 1; vrf red; }" \
 		"oob-mapping { ingress 192.0.2.1; tunnel-id 2; vrf blue; }" \
 		"oob-mapping { ingress 2001:db8::1; tunnel-id 3; vrf red; }"
+	manual_shows protection.md oob-mapping "$CONF/l1.conf"
 	mesh_start
 	armed r3 1 2 3
 	survives l1 {red-1,blue-2,red-3-v6}=none

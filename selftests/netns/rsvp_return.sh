@@ -86,6 +86,7 @@ flaps_are_damped()
 	mesh_configs
 	mesh_router r3 r2 l1 la r4
 	configure r3 "protection { wait-to-restore 1s; max-wait-to-restore 3s; }"
+	manual_shows protection.md wait-to-restore "$CONF/r3.conf"
 	tunnel 1 "$SHARED" "egress-protection;"
 	mesh_start
 	eventually reports r3 protected "" 1

@@ -291,7 +291,7 @@ START_TEST(the_manual_example_gets_its_defaults)
 	parse(text);
 	free(text);
 	t = config->core.tunnels;
-	ck_assert_str_eq(config->daemon.topology.file, "etc/lab.topo");
+	ck_assert_str_eq(config->daemon.topology.file, "etc/network.topo");
 	ck_assert_str_eq(config->daemon.head_end_device, "lsp0");
 	ck_assert(config->core.refresh_interval == 30 * SEC &&
 		  config->core.protection.revert);

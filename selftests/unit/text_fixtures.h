@@ -59,10 +59,10 @@ static inline char *read_text(const char *path)
 /* The first block of code in a page of the manual. */
 static inline char *read_example(const char *path)
 {
-	char *page = read_text(path), *start = strstr(page, "```\n"), *example;
+	char *page = read_text(path), *start = strstr(page, "```"), *example;
 
 	ck_assert_ptr_nonnull(start);
-	start += strlen("```\n");
+	start += strcspn(start, "\n") + 1;
 	example = strndup(start, strcspn(start, "`"));
 	free(page);
 	return example;

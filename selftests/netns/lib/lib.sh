@@ -7,6 +7,7 @@
 #   process.sh  polling and background processes
 #   netns.sh    namespaces and links
 #   traffic.sh  probe streams, bulk TCP and captures
+#   manual.sh   the examples in docs/
 
 LIB_DIR=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 # shellcheck disable=SC2034 # for the tests
@@ -25,6 +26,8 @@ export LC_ALL=C
 . "$LIB_DIR/netns.sh"
 # shellcheck source=selftests/netns/lib/traffic.sh
 . "$LIB_DIR/traffic.sh"
+# shellcheck source=selftests/netns/lib/manual.sh
+. "$LIB_DIR/manual.sh"
 
 # require PROGRAM...: skips the whole script if one is missing.
 require()
