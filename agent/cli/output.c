@@ -5,8 +5,13 @@
 #include <libsmartcols.h>
 #include <stdlib.h>
 
+#include "base/util.h"
 #include "cli/export.h"
 #include "cli/fields.h"
+
+#define SEPARATOR "  "
+/* In fewer columns than this, prose is harder to read than an overlong line. */
+#define NARROWEST_PROSE 20
 
 static void *need(void *pointer)
 {
@@ -30,12 +35,10 @@ static void table_begin(struct output *output)
 
 	output->table = need(scols_new_table());
 	scols_table_set_stream(output->table, output->file);
-	scols_table_set_column_separator(output->table, "  ");
-	/* Only the last column holds prose. On a terminal it wraps. */
+	scols_table_set_column_separator(output->table, SEPARATOR);
 	for (column = output->view->columns; column->heading; column++)
 		need(scols_table_new_column(output->table, column->heading, 0,
-					    column[1].heading ? 0 :
-								SCOLS_FL_WRAP));
+					    0));
 	flag_p2mp_columns(output, SCOLS_FL_HIDDEN);
 }
 
@@ -60,6 +63,36 @@ static void table_add(struct output *output, const json_t *record)
 		fclose(cell);
 		scols_line_refer_data(line, i, need(text));
 	}
+}
+
+static size_t column_width(struct libscols_table *table, size_t index)
+{
+	struct libscols_column *column = scols_table_get_column(table, index);
+	size_t width =
+		strlen(scols_cell_get_data(scols_column_get_header(column)));
+	struct libscols_iter *lines = need(scols_new_iter(SCOLS_ITER_FORWARD));
+	struct libscols_line *line;
+
+	while (!scols_table_next_line(table, lines, &line))
+		width = MAX(width,
+			    strlen(scols_cell_get_data(scols_line_get_cell(line,
+									   index))));
+	scols_free_iter(lines);
+	return scols_column_is_hidden(column) ? 0 : width + strlen(SEPARATOR);
+}
+
+/* Only the last column holds prose. On a terminal it wraps, if it has the room. */
+static void table_print(struct libscols_table *table)
+{
+	size_t last = scols_table_get_ncols(table) - 1, used = 0;
+
+	scols_column_set_flags(scols_table_get_column(table, last),
+			       SCOLS_FL_WRAP);
+	for (size_t i = 0; i < last; i++)
+		used += column_width(table, i);
+	if (used + NARROWEST_PROSE > scols_table_get_termwidth(table))
+		scols_table_set_termforce(table, SCOLS_TERMFORCE_NEVER);
+	scols_print_table(table);
 }
 
 /* A stream has no end, so its JSON is one record to a line. */
@@ -114,7 +147,7 @@ static void view_end(struct output *output)
 
 	if (output->table) {
 		print_title(output, "");
-		scols_print_table(output->table);
+		table_print(output->table);
 		scols_unref_table(output->table);
 		output->table = NULL;
 	} else if (!output->n_records && !view->is_optional &&

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* rsvpctl without a daemon: words to requests, and replies to output. */
+#include <pty.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "cli/command.h"
@@ -171,6 +173,30 @@ START_TEST(replies_are_printed)
 }
 END_TEST
 
+#define PROSE "This sentence is too long for what the other columns leave."
+
+/* The other columns take 55 places. */
+START_TEST(prose_wraps_on_a_terminal_only_where_it_has_room)
+{
+	static const char reply[] = SECTION("lsps")
+		RECORD("\"name\":\"a\",\"problem\":\"" PROSE "\"") OK;
+	struct winsize size = { .ws_row = 24, .ws_col = _i ? 80 : 64 };
+	FILE *in = fmemopen((char *)reply, strlen(reply), "r");
+	struct output output = { .file = fmemopen(out_text, sizeof(out_text),
+						  "w"),
+				 .command = "show lsp" };
+	int controller, terminal;
+
+	ck_assert_int_eq(openpty(&controller, &terminal, NULL, NULL, &size), 0);
+	dup2(terminal, STDOUT_FILENO);
+	reply_read(in, NULL, &output, stderr);
+	fclose(output.file);
+	fclose(in);
+	ck_assert_ptr_nonnull(strstr(out_text, "This"));
+	ck_assert_int_eq(!strstr(out_text, PROSE), _i);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("cli");
@@ -180,6 +206,9 @@ Suite *test_suite(void)
 			    ARRAY_SIZE(accepted));
 	tcase_add_loop_test(tests, wrong_words_are_explained, 0,
 			    ARRAY_SIZE(refused));
+	tcase_add_loop_test(tests,
+			    prose_wraps_on_a_terminal_only_where_it_has_room, 0,
+			    2);
 	tcase_add_loop_test(tests, replies_are_printed, 0, ARRAY_SIZE(replies));
 	suite_add_tcase(suite, tests);
 	return suite;
