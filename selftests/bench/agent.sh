@@ -39,7 +39,9 @@ plr_answers()
 # the agents' CPU, so it does without jq, which takes 0.1 s to start.
 all_protected()
 {
-	[[ $(ctl r1 show counters) =~ $'\n'resv\ +([0-9]+) ]] && ((BASH_REMATCH[1] >= $1)) &&
+	local resvs=$'\nresv +([0-9]+)'
+
+	[[ $(ctl r1 show counters) =~ $resvs ]] && ((BASH_REMATCH[1] >= $1)) &&
 		[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]
 }
 

@@ -109,7 +109,7 @@ END_TEST
 /* r2 reaches each leaf directly and through r3, and its backup through r4. */
 static void start_star(int n_leaves, bool protected)
 {
-	char text[64 * 48] = MAPPED, leaf[8], backup[8];
+	char text[64 * 48] = MAPPED, leaf[IFNAMSIZ], backup[IFNAMSIZ];
 
 	sim_begin(AF_INET);
 	sim_link("r1", "r2", 10);
@@ -121,8 +121,8 @@ static void start_star(int n_leaves, bool protected)
 	for (int i = 0; i < n_leaves; i++) {
 		size_t len = strlen(text);
 
-		snprintf(leaf, sizeof(leaf), "l%hhu", i);
-		snprintf(backup, sizeof(backup), "b%hhu", i);
+		snprintf(leaf, sizeof(leaf), "l%d", i);
+		snprintf(backup, sizeof(backup), "b%d", i);
 		sim_link("r2", leaf, 10);
 		sim_config(leaf, MAP_TO_RED);
 		snprintf(text + len, sizeof(text) - len,
