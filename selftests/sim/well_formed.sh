@@ -59,9 +59,13 @@ echoes_well_formed()
 	for filter in "mpls_echo.msg_type == 2" mpls_echo.tlv.dd_map.addr_type; do
 		assert_ge "$(frames "$filter" | wc -l)" 1 "packets with $filter"
 	done
-	# tshark 4.0 lacks erratum 3306 of RFC 6425, and misreads the IPv6 P2MP FEC.
+	# tshark 4.0 lacks erratum 3306 of RFC 6425, and misreads the IPv6 P2MP FEC. It
+	# warns that it does not know the unnumbered address type (RFC 8029 section 3.4),
+	# which a traceroute uses after a hop that gave no reply.
 	filter="udp.port == 3503 && !(mpls_echo.tlv.fec.type == 18) &&
-		(!mpls-echo || _ws.malformed || _ws.expert.severity >= warning)"
+		(!mpls-echo || _ws.malformed || _ws.expert.severity > warning ||
+		(_ws.expert.severity == warning &&
+		!(_ws.expert.message == \"Unknown Address Type (2)\")))"
 	assert_eq "$(frames "$filter" | head -n 5)" "" "what tshark objects to"
 	# The checksum of a reply is left to the device, and a veth writes none.
 	filter="udp.dstport == 3503 && (udp.checksum.status != 1 ||
