@@ -3,9 +3,10 @@
 #include "daemon/daemon.h"
 
 #include <errno.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include "base/timer.h"
@@ -15,6 +16,9 @@
 #include "mirror/transport.h"
 #include "oam/bfdd.h"
 #include "oam/oam.h"
+
+/* Far from the small numbers that packet sniffers choose. */
+#define LOCK_FANOUT_ID 46846
 
 static void on_core_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
@@ -50,22 +54,28 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 }
 
 /*
- * A second agent would sweep the first one's state. An abstract socket belongs
- * to the network namespace, and goes with its process.
+ * A second agent would sweep the first one's state. A fanout group of one
+ * belongs to the network namespace and goes with its process, as an abstract
+ * socket does, but no unprivileged user can take it first.
  */
 static bool lock_namespace(struct daemon *daemon)
 {
-	const struct sockaddr_un name = { AF_UNIX, "\0rsvpted" };
+	const struct fanout_args group = { .id = LOCK_FANOUT_ID,
+					   .type_flags = PACKET_FANOUT_HASH,
+					   .max_num_members = 1 };
 
-	daemon->namespace_lock = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	/* It needs some protocol to join. This one is IEEE's for experiments. */
+	daemon->namespace_lock = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC,
+					htons(ETH_P_802_EX1));
 	if (daemon->namespace_lock >= 0 &&
-	    !bind(daemon->namespace_lock, (const struct sockaddr *)&name,
-		  offsetof(struct sockaddr_un, sun_path) + sizeof("rsvpted")))
+	    !setsockopt(daemon->namespace_lock, SOL_PACKET, PACKET_FANOUT,
+			&group, sizeof(group)))
 		return true;
 	log_printf(&daemon->log, LOG_ERR,
 		   "cannot claim this network namespace: %s",
-		   errno == EADDRINUSE ? "another rsvpted runs in it" :
-					 strerror(errno));
+		   errno == ENOSPC ? "another rsvpted runs in it" :
+		   errno == EPERM  ? "that takes CAP_NET_RAW" :
+				     strerror(errno));
 	return false;
 }
 
