@@ -221,7 +221,7 @@ int kernel_inherit(struct kernel *kernel, struct core *core,
 				  &heirs);
 	if (!err)
 		err = leftovers_read(kernel);
-	if (!err && kernel->n_feeders)
+	if (!err && (kernel->n_feeders || kernel->had_interfaces))
 		err = core_inherit_other(core);
 	if (err) {
 		log_printf(kernel->log, LOG_ERR,

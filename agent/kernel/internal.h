@@ -60,10 +60,11 @@ struct kernel {
 	size_t n_feeders;
 	struct stray *strays;
 	size_t n_strays;
+	/* The only trace of an agent that was egress with implicit null. */
+	bool had_interfaces;
 
 	/* Where the routes are, which may lag behind the configuration. */
 	int head_ifindex;
-	uint32_t route_metric;
 };
 
 static inline bool module_is_loaded(const struct kernel *kernel)

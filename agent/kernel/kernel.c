@@ -184,6 +184,12 @@ static void warn_of_absent_interfaces(struct kernel *kernel)
 	}
 }
 
+static int note_interface(struct kernel *kernel, struct attrs iface, void *arg)
+{
+	kernel->had_interfaces = true;
+	return 0;
+}
+
 int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg)
 {
@@ -191,6 +197,15 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 
 	kernel->listener = listener;
 	kernel->listener_arg = arg;
+	/* Before the resync enables ours. */
+	err = module_walk(kernel, MPLS_PROTECT_CMD_IFACE_GET, note_interface,
+			  NULL);
+	if (err) {
+		log_printf(kernel->log, LOG_ERR,
+			   "cannot read the module's interfaces: %s",
+			   strerror(-err));
+		return err;
+	}
 	err = monitor_resync(kernel) ?: head_repair(kernel);
 	if (err)
 		return err;

@@ -11,6 +11,9 @@
 
 #include "kernel/internal.h"
 
+/* What Linux makes of a metric of 0. */
+#define IPV6_DEFAULT_METRIC 1024
+
 /* A tunnel that wants a route. Thousands can share one destination. */
 struct claim {
 	RB_ENTRY(claim) node;
@@ -18,13 +21,13 @@ struct claim {
 	uint32_t label;
 };
 
+/* With no claims, it is an earlier agent's. */
 struct tunnel_route {
 	RB_ENTRY(tunnel_route) node;
 	struct prefix prefix;
 	RB_HEAD(claim_tree, claim) claims;
 	TAILQ_HEAD(, claim) line; /* the kernel has the first */
-	/* With no claims, it is an earlier agent's, and has this metric. */
-	uint32_t inherited_metric;
+	uint32_t metric; /* in the kernel, which may have refused a new one */
 };
 
 static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
@@ -48,6 +51,15 @@ static bool is_claimed(const struct tunnel_route *route)
 	return !TAILQ_EMPTY(&route->line);
 }
 
+static uint32_t wanted_metric(const struct kernel *kernel,
+			      const struct prefix *prefix)
+{
+	uint32_t metric = kernel->config->daemon.route_metric;
+
+	return metric || prefix->addr.family != AF_INET6 ? metric :
+							   IPV6_DEFAULT_METRIC;
+}
+
 static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
 			      const struct prefix *prefix, uint32_t metric)
 {
@@ -68,11 +80,11 @@ static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
 }
 
 static int write_route(struct kernel *kernel, const struct tunnel_route *route,
-		       uint16_t flags)
+		       uint32_t metric, uint16_t flags)
 {
 	struct nlmsghdr *request = begin(&kernel->rtnl, RTM_NEWROUTE,
 					 NLM_F_CREATE | flags, &route->prefix,
-					 kernel->route_metric);
+					 metric);
 	struct nlattr *encap;
 
 	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
@@ -158,12 +170,14 @@ static void route_free(struct kernel *kernel, struct tunnel_route *route)
 }
 
 static struct tunnel_route *route_new(struct kernel *kernel,
-				      const struct prefix *prefix)
+				      const struct prefix *prefix,
+				      uint32_t metric)
 {
 	struct tunnel_route *route = calloc(1, sizeof(*route));
 
 	if (route) {
 		route->prefix = *prefix;
+		route->metric = metric;
 		TAILQ_INIT(&route->line);
 		RB_INSERT(route_tree, &kernel->routes, route);
 	}
@@ -171,17 +185,35 @@ static struct tunnel_route *route_new(struct kernel *kernel,
 }
 
 /* The prefix is never unrouted. After a failure the old route stays. */
+static int change_metric(struct kernel *kernel, struct tunnel_route *route)
+{
+	uint32_t metric = wanted_metric(kernel, &route->prefix);
+	int err;
+
+	if (metric == route->metric)
+		return 0;
+	err = write_route(kernel, route, metric, NLM_F_EXCL);
+	if (report(kernel, route, err))
+		return err;
+	delete_route(&kernel->rtnl, &route->prefix, route->metric);
+	route->metric = metric;
+	return 0;
+}
+
+static int replace(struct kernel *kernel, const struct tunnel_route *route)
+{
+	return report(kernel, route,
+		      write_route(kernel, route, route->metric, NLM_F_REPLACE));
+}
+
 static int take_over(struct kernel *kernel, struct tunnel_route *route)
 {
-	bool same_key = route->inherited_metric == kernel->route_metric;
-	int err = write_route(kernel, route,
-			      same_key ? NLM_F_REPLACE : NLM_F_EXCL);
+	int err = replace(kernel, route);
 
-	if (report(kernel, route, err))
+	if (err)
 		claim_free(route, TAILQ_FIRST(&route->line));
-	else if (!same_key)
-		delete_route(&kernel->rtnl, &route->prefix,
-			     route->inherited_metric);
+	else if (change_metric(kernel, route))
+		kernel_repair_later(kernel);
 	return err;
 }
 
@@ -195,13 +227,14 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 		return append(route, label);
 	if (route)
 		return append(route, label) ?: take_over(kernel, route);
-	route = route_new(kernel, prefix);
+	route = route_new(kernel, prefix, wanted_metric(kernel, prefix));
 	if (!route)
 		return -ENOMEM;
 	err = append(route, label);
 	if (!err)
 		err = report(kernel, route,
-			     write_route(kernel, route, NLM_F_EXCL));
+			     write_route(kernel, route, route->metric,
+					 NLM_F_EXCL));
 	if (err)
 		route_free(kernel, route);
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
@@ -213,6 +246,7 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
 	struct claim *claim = route ? claim_find(route, label) : NULL;
+	uint32_t metric;
 	bool was_first;
 
 	if (!claim)
@@ -221,15 +255,15 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 	claim_free(route, claim);
 	if (!was_first)
 		return 0;
-	if (is_claimed(route) &&
-	    !report(kernel, route, write_route(kernel, route, NLM_F_REPLACE)))
+	if (is_claimed(route) && !replace(kernel, route))
 		return 0;
+	metric = route->metric;
 	/* Whatever failed, the route must not keep a label that will be reused. */
 	if (is_claimed(route))
 		kernel_repair_later(kernel);
 	else
 		route_free(kernel, route);
-	return delete_route(&kernel->rtnl, prefix, kernel->route_metric);
+	return delete_route(&kernel->rtnl, prefix, metric);
 }
 
 /*
@@ -238,29 +272,23 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
  */
 int routes_move(struct kernel *kernel, int ifindex)
 {
-	uint32_t old_metric = kernel->route_metric;
 	int old_ifindex = kernel->head_ifindex;
 	struct tunnel_route *route;
 	int first = 0;
 
 	kernel->head_ifindex = ifindex;
-	kernel->route_metric = kernel->config->daemon.route_metric;
 	RB_FOREACH(route, route_tree, &kernel->routes) {
-		bool same_key = kernel->route_metric == old_metric;
 		int err;
 
 		if (!is_claimed(route))
 			continue;
-		err = write_route(kernel, route,
-				  same_key && ifindex != old_ifindex ?
-					  NLM_F_REPLACE :
-					  NLM_F_EXCL);
-		if (same_key && err == -EEXIST)
-			continue;
-		if (!same_key)
-			delete_route(&kernel->rtnl, &route->prefix, old_metric);
-		if (report(kernel, route, err))
+		err = write_route(kernel, route, route->metric,
+				  ifindex != old_ifindex ? NLM_F_REPLACE :
+							   NLM_F_EXCL);
+		if (err != -EEXIST && report(kernel, route, err))
 			first = first ?: err;
+		err = change_metric(kernel, route);
+		first = first ?: err;
 	}
 	if (old_ifindex != ifindex)
 		head_remove(kernel, old_ifindex);
@@ -320,14 +348,13 @@ static int inherit_route(void *arg, const struct nlmsghdr *message)
 		return 0;
 	route = find(kernel, &prefix);
 	/* An agent that died while it changed the metric has left two. */
-	if (route && route->inherited_metric != metric)
+	if (route && route->metric != metric)
 		delete_route(&kernel->rtnl, &prefix, metric);
 	if (route)
 		return 0;
-	route = route_new(kernel, &prefix);
+	route = route_new(kernel, &prefix, metric);
 	if (!route)
 		return -ENOMEM;
-	route->inherited_metric = metric;
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return leftover_add_route(kernel, &prefix, read_label(message));
 }
@@ -357,7 +384,7 @@ void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix)
 
 	if (!route || is_claimed(route))
 		return;
-	delete_route(&kernel->rtnl, prefix, route->inherited_metric);
+	delete_route(&kernel->rtnl, prefix, route->metric);
 	route_free(kernel, route);
 }
 

@@ -129,6 +129,22 @@ sigterm_leaves_forwarding()
 		"r1's routes"
 }
 
+# Without BFD or a label, only its enabled interfaces show that an agent ran.
+plain_egress_restarts()
+{
+	mesh_configs
+	echo "router-id $L1; recovery-time 10s; interface to-r3;" >"$CONF/l1.conf"
+	agent_start l1
+	assert_fails "" logged l1 "recovering"
+	agent_kill l1
+	kernel_holds l1 label,bfd,path "0 0 0"
+	agent_resume l1
+	logged l1 "recovering for 10 s"
+	agent_shutdown l1
+	agent_resume l1
+	assert_fails "" logged l1 "recovering"
+}
+
 # sessions COMMAND ARGUMENT...: for as many as r3's module holds.
 sessions()
 {
@@ -190,6 +206,7 @@ run_case "a new PLR takes over a repair that happened without it" repair_is_take
 run_case "the backup egress restarts while it carries the traffic" backup_egress_restarts
 run_case "after a kill amid adds and deletes, kernel and agent agree" killed_amid_changes
 run_case "SIGTERM keeps routes and devices for the next agent" sigterm_leaves_forwarding
+run_case "an egress that left no entry knows that it has restarted" plain_egress_restarts
 run_case "a drain and what rsvpctl added outlast a restart, not a shutdown" orders_outlast_the_agent
 run_case "what the kernel refused is set once there is room" kernel_has_no_room
 finish

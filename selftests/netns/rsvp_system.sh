@@ -183,6 +183,21 @@ head_end_device()
 	assert_fails "does not exist" ns_ip r1 link show dev lsp0
 }
 
+metric_is_taken()
+{
+	local route="$TUNNEL_LABEL dev lsp0 scope link metric"
+
+	lab_configs
+	lab_start
+	ns_ip r1 route add unreachable 192.0.2.100 metric 15
+	configure r1 "route-metric 15;"
+	ctl r1 reload
+	logged r1 "another route has the same prefix and metric"
+	tunnel_route_is "$route 10"
+	ns_ip r1 route del unreachable 192.0.2.100 metric 15
+	wait_for 5 tunnel_route_is "$route 15"
+}
+
 shared_prefix()
 {
 	lab_configs
@@ -280,6 +295,7 @@ run_case "an interface appears, vanishes and returns" late_interface
 run_case "an interface is renamed" renamed_interface
 run_case "a VRF appears, is renamed and is made again" vrf_comes_and_goes
 run_case "the head-end device follows the MTU, and it and its routes are repaired" head_end_device
+run_case "a route keeps its metric while the new one is taken" metric_is_taken
 run_case "a second tunnel takes over a prefix" shared_prefix
 run_case "the mirror follows the kernel's MPLS table" mirror_follows_the_kernel
 run_case "lost route events are made up for" missed_route_events
