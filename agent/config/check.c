@@ -4,8 +4,12 @@
 
 #include <stdarg.h>
 #include <string.h>
+#include <sys/un.h>
 
 #include "base/session.h"
+
+#define MAX_SOCKET_DIRECTORY \
+	(sizeof(((struct sockaddr_un *)0)->sun_path) - sizeof("/ospfd.vty"))
 
 void check_refuse(struct checker *checker, const struct origin *origin,
 		  const char *fmt, ...)
@@ -130,9 +134,16 @@ static void check_topology(struct checker *checker)
 	const struct topology_settings *topology =
 		&checker->config->daemon.topology;
 
-	if (!GIVEN(checker, *topology) || topology->kind == TOPOLOGY_FRR_OSPF ||
-	    topology->kind == TOPOLOGY_FRR_ISIS)
+	if (!GIVEN(checker, *topology))
 		return;
+	if (topology->kind == TOPOLOGY_FRR_OSPF ||
+	    topology->kind == TOPOLOGY_FRR_ISIS) {
+		if (strlen(topology->socket_directory) > MAX_SOCKET_DIRECTORY)
+			REFUSE(checker, topology->socket_directory,
+			       "socket-directory: a path of over %zu bytes leaves no room for a socket's name",
+			       MAX_SOCKET_DIRECTORY);
+		return;
+	}
 	if (ORIGIN(checker, topology->socket_directory))
 		REFUSE(checker, topology->socket_directory,
 		       "socket-directory: applies only to 'topology frr'");

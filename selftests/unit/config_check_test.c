@@ -29,6 +29,9 @@ static const char *const mistakes[][2] = {
 	{ TOP("\negress-label null;"), "is not implicit-null, explicit-null or real" },
 	{ TOP("\ntopology frr bgp { poll-interval 1s; }"), "is not ospf or isis" },
 	{ TOP("topology file a {\npoll-interval 1s; }"), "applies only to 'topology frr'" },
+	{ TOP("topology frr ospf {\nsocket-directory /123456789/123456789/123456789/123456789"
+	      "/123456789/123456789/123456789/123456789/123456789/1234567; }"),
+	  "over 97 bytes" },
 	{ TOP("interface a;\ninterface a;"), "'a' is already given on line 1" },
 	{ TOP("interface a { key 1 hmac-md5 key-file k;\nkey 1 hmac-sha256 key-file k; }"),
 	  "ID 1 is already given on line 1" },
