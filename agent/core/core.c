@@ -194,23 +194,31 @@ static bool keeps_router_id(const struct addr *old, const struct addr *new,
 	return false;
 }
 
-int core_configure(struct core *core, usec_t now,
-		   const struct settings *settings, char why[REASON_SIZE])
+bool core_prepare(struct core *core, const struct settings *settings,
+		  char why[REASON_SIZE])
+{
+	return keeps_router_id(&core->settings->router_ipv4,
+			       &settings->router_ipv4, why) &&
+	       keeps_router_id(&core->settings->router_ipv6,
+			       &settings->router_ipv6, why) &&
+	       tunnels_prepare(core, settings, why);
+}
+
+void core_abandon(struct core *core, const struct settings *settings)
+{
+	tunnels_abandon(core, settings);
+}
+
+void core_configure(struct core *core, usec_t now,
+		    const struct settings *settings)
 {
 	core->now = MAX(core->now, now);
-	if (!keeps_router_id(&core->settings->router_ipv4,
-			     &settings->router_ipv4, why) ||
-	    !keeps_router_id(&core->settings->router_ipv6,
-			     &settings->router_ipv6, why) ||
-	    !tunnels_prepare(core, settings, why))
-		return -EBUSY;
 	core->settings = settings;
 	interfaces_apply_settings(core);
 	tunnels_apply_settings(core);
 	peers_apply_settings(core);
 	neighbors_wake(core);
 	lsps_wake(core);
-	return 0;
 }
 
 void core_set_ted(struct core *core, const struct ted *ted)

@@ -23,11 +23,16 @@ void core_free(struct core *core);
 void core_shutdown(struct core *core, usec_t now);
 
 /*
- * Applies the difference. A changed tunnel moves by make-before-break. On
- * failure the old settings stay in force, and @why says what was refused.
+ * Does all that can fail in a change of settings. On failure nothing has changed,
+ * and @why says what was refused. Otherwise one of the next two must follow,
+ * before the core runs again.
  */
-int core_configure(struct core *core, usec_t now,
-		   const struct settings *settings, char why[REASON_SIZE]);
+bool core_prepare(struct core *core, const struct settings *settings,
+		  char why[REASON_SIZE]);
+void core_abandon(struct core *core, const struct settings *settings);
+/* Applies the difference. A changed tunnel moves by make-before-break. */
+void core_configure(struct core *core, usec_t now,
+		    const struct settings *settings);
 /* @ted, which may be NULL, is borrowed until the next call. */
 void core_set_ted(struct core *core, const struct ted *ted);
 

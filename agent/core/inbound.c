@@ -10,9 +10,30 @@
 
 #define NSEC_PER_SEC 1000000000ULL
 
+/* A P2MP message comes here once for each leaf. */
+static void receive_state(struct core *core, const struct arrival *arrival,
+			  const struct rsvp_msg *msg)
+{
+	bool is_path = msg->type == RSVP_PATH;
+
+	if (msg->objects.len <= LSP_MAX_BYTES) {
+		(is_path ? receive_path : receive_resv)(core, arrival, msg);
+		return;
+	}
+	core->counters.too_large++;
+	core_log_peer(core, "refused a %s from %s: it has %zu bytes for one LSP",
+		      rsvp_type_name(msg->type), addr_str(&arrival->sender),
+		      msg->objects.len);
+	if (is_path)
+		send_path_err(core, arrival->ifindex, &arrival->sender, msg,
+			      ERROR_SYSTEM, 0);
+	else
+		send_resv_err(core, arrival, msg, NULL, ERROR_SYSTEM, 0);
+}
+
 static receive_fn *const handlers[] = {
-	[RSVP_PATH] = receive_path,
-	[RSVP_RESV] = receive_resv,
+	[RSVP_PATH] = receive_state,
+	[RSVP_RESV] = receive_state,
 	[RSVP_PATH_ERR] = receive_path_err,
 	[RSVP_RESV_ERR] = receive_resv_err,
 	[RSVP_PATH_TEAR] = receive_path_tear,
@@ -102,9 +123,19 @@ static bool is_upkeep(struct core *core, const struct rsvp_msg *msg)
 }
 
 /*
- * A burst may be a second's worth. Only what is authentic counts. What keeps
- * LSPs alive has an allowance of its own, which new ones cannot use up.
+ * New LSPs cannot use up the allowance of what keeps the old ones alive.
+ * Challenges are never signed, so they can use up only their own.
  */
+static uint64_t *share_for(struct core *core, struct allowance *allowance,
+			   const struct rsvp_msg *msg)
+{
+	if (msg->type == RSVP_CHALLENGE)
+		return &allowance->challenge_until_ns;
+	return is_upkeep(core, msg) ? &allowance->upkeep_until_ns :
+				      &allowance->other_until_ns;
+}
+
+/* A burst may be a second's worth. */
 static bool is_too_fast(struct core *core, const struct arrival *arrival,
 			const struct rsvp_msg *msg)
 {
@@ -112,12 +143,14 @@ static bool is_too_fast(struct core *core, const struct arrival *arrival,
 		arrival->peer->ifindex ?
 			&arrival->peer->allowance :
 			&find_interface(core, arrival->ifindex)->remote_allowance;
-	uint64_t *until = is_upkeep(core, msg) ? &allowance->upkeep_until_ns :
-						 &allowance->other_until_ns;
+	uint64_t *until = share_for(core, allowance, msg);
 	uint64_t now = core->now * (NSEC_PER_SEC / SEC);
 
-	if (*until >= now + NSEC_PER_SEC)
+	if (*until >= now + NSEC_PER_SEC) {
+		dropped(core, msg, &arrival->sender, DROP_MESSAGE_RATE,
+			"it sends more than max-message-rate");
 		return true;
+	}
 	*until = MAX(*until, now) +
 		 NSEC_PER_SEC / core->settings->max_message_rate;
 	return false;
@@ -189,16 +222,15 @@ static void take_message(struct core *core, int ifindex,
 					       DROP_TOO_MANY_NEIGHBORS]++;
 		return;
 	}
+	if (msg->type == RSVP_CHALLENGE && is_too_fast(core, &arrival, msg))
+		return;
 	if (!integrity_admit(core, &arrival, msg)) {
 		if (msg->type != RSVP_CHALLENGE && msg->type != RSVP_RESPONSE)
 			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
 		return;
 	}
-	if (is_too_fast(core, &arrival, msg)) {
-		dropped(core, msg, &arrival.sender, DROP_MESSAGE_RATE,
-			"it sends more than max-message-rate");
+	if (is_too_fast(core, &arrival, msg))
 		return;
-	}
 	verdict = translate(core, &arrival, verdict, msg);
 	if (verdict != RSVP_VALID) {
 		dropped(core, msg, &arrival.sender,

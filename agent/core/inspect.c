@@ -13,6 +13,8 @@
 
 const struct core_limits core_limits = {
 	.neighbors = MAX_PEERS,
+	.lsp_bytes = LSP_MAX_BYTES,
+	.relay_queue = MAX_QUEUED_ERRORS,
 	.tree_next_hops = TREE_MAX_FORKS,
 	.tree_legs = TREE_MAX_LEGS,
 	.message_leaves = P2MP_MAX_LEAVES,

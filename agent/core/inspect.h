@@ -11,6 +11,8 @@ const struct ted *core_ted(const struct core *core);
 
 struct core_limits {
 	uint32_t neighbors;
+	uint32_t lsp_bytes;
+	uint32_t relay_queue;
 	uint32_t tree_next_hops;
 	uint32_t tree_legs;
 	uint32_t message_leaves;

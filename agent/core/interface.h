@@ -11,6 +11,7 @@
 /* When the messages so far would have ended, had they come at the rate limit. */
 struct allowance {
 	uint64_t upkeep_until_ns;
+	uint64_t challenge_until_ns;
 	uint64_t other_until_ns;
 };
 

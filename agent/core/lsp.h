@@ -15,6 +15,9 @@
 #include "core/reliable.h"
 #include "core/reservation.h"
 
+/* Of the objects of a message, so that a limit on LSPs limits memory too. */
+#define LSP_MAX_BYTES 8192
+
 struct lsp {
 	RB_ENTRY(lsp) node;
 	struct task task;

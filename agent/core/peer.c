@@ -106,26 +106,29 @@ static bool encode(struct core *core, struct writer *frame,
 	return true;
 }
 
-static void emit(struct core *core, struct peer *peer,
-		 const struct rsvp_packet *addressed, const struct writer *frame)
+static void emit(struct core *core, const struct rsvp_packet *addressed,
+		 const struct writer *frame)
 {
 	struct rsvp_packet packet = *addressed;
 
 	packet.ttl = ttl_of(frame->data[1]);
 	packet.data = frame->data;
 	packet.len = frame->len;
-	peer->busy_until = MAX(peer->busy_until, core->now) + PACKET_GAP;
 	if (interface_is_running(core, packet.ifindex))
 		core->env.network->send(core->env.network_arg, &packet);
 }
 
-static void send_alone(struct core *core, struct peer *peer,
-		       const struct outgoing *message)
+static void send_alone(struct core *core, const struct outgoing *message)
 {
 	struct writer frame = WRITER_ON(core->frame);
 
 	if (encode(core, &frame, message))
-		emit(core, peer, &message->packet, &frame);
+		emit(core, &message->packet, &frame);
+}
+
+static void charge(const struct core *core, struct peer *peer, usec_t gap)
+{
+	peer->busy_until = MAX(peer->busy_until, core->now) + gap;
 }
 
 static void drop_first(struct peer *peer)
@@ -150,22 +153,22 @@ static void send_from_queue(struct core *core, struct peer *peer)
 	struct writer frame = WRITER_ON(core->frame);
 	struct rsvp_packet packet;
 
+	charge(core, peer, PACKET_GAP);
 	if (!peer->reduces_refresh ||
 	    size_of(first) + size_of(STAILQ_NEXT(first, link)) > mtu ||
 	    !address_packet(core, peer->ifindex, &peer->addr, &packet)) {
-		send_alone(core, peer, first);
+		send_alone(core, first);
 		drop_first(peer);
 		return;
 	}
 	begin_message(core, &frame, RSVP_BUNDLE, peer->ifindex);
-	peer->busy_until = MAX(peer->busy_until, core->now);
 	while (frame.len + size_of(STAILQ_FIRST(&peer->queue)) <= mtu) {
 		encode(core, &frame, STAILQ_FIRST(&peer->queue));
 		drop_first(peer);
-		peer->busy_until += BUNDLED_GAP;
+		charge(core, peer, BUNDLED_GAP);
 	}
 	if (frame.len > RSVP_HEADER_SIZE && message_end(&frame))
-		emit(core, peer, &packet, &frame);
+		emit(core, &packet, &frame);
 }
 
 static bool may_send(const struct core *core, const struct peer *peer)
@@ -192,7 +195,8 @@ usec_t peer_send(struct core *core, struct peer *peer,
 
 	peer->active_at = core->now;
 	if (!peer->n_queued && may_send(core, peer)) {
-		send_alone(core, peer, message);
+		charge(core, peer, PACKET_GAP);
+		send_alone(core, message);
 		return core->now;
 	}
 	copy = peer->n_queued < MAX_QUEUED ? outgoing_copy(message) : NULL;
@@ -216,7 +220,7 @@ void peer_send_now(struct core *core, struct peer *peer, uint8_t type,
 	message.packet.data = objects.data;
 	message.packet.len = objects.len;
 	peer->active_at = core->now;
-	send_alone(core, peer, &message);
+	send_alone(core, &message);
 }
 
 static void peer_free(struct core *core, struct peer *peer)

@@ -14,6 +14,8 @@
 #define MAX_PEERS 4096
 /* So that the made-up senders on one link leave room for those on the others. */
 #define MAX_PEERS_PER_LINK 1024
+/* A longer queue takes no more of the errors that another router sets off. */
+#define MAX_QUEUED_ERRORS 256
 #define MAX_PENDING_ACKS 64
 
 /* What the peer last signed with one key. */
@@ -87,7 +89,10 @@ bool address_packet(struct core *core, int ifindex, const struct addr *to,
 /* Returns about when it will leave. */
 usec_t peer_send(struct core *core, struct peer *peer,
 		 const struct outgoing *message);
-/* Ahead of the queue, for what must not wait behind a burst. */
+/*
+ * Ahead of the queue, for what must not wait behind a burst. It does not delay
+ * the queue either, or a peer could stop it by asking for answers.
+ */
 void peer_send_now(struct core *core, struct peer *peer, uint8_t type,
 		   struct span objects, const struct integrity_key *key);
 struct outgoing *outgoing_copy(const struct outgoing *message);

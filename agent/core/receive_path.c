@@ -260,6 +260,20 @@ static bool pass_re_merge_on(struct core *core, struct lsp *lsp,
 	return true;
 }
 
+/*
+ * What another implementation answers to a Path that has skipped a hop, as
+ * above. RFC 3209 section 4.3.4.1.
+ */
+static bool is_from_beyond_next_hop(struct core *core, const struct lsp *lsp,
+				    const struct arrival *arrival,
+				    const struct error_spec *error)
+{
+	return lsp->resv && error->code == ERROR_ROUTING &&
+	       error->value == ROUTING_BAD_INITIAL_SUBOBJECT &&
+	       !addr_equal(&arrival->sender, &lsp->downstream->addr) &&
+	       !is_on_link(core, arrival->ifindex, &arrival->sender);
+}
+
 static void take_path_err(struct core *core, struct lsp *lsp,
 			  const struct arrival *arrival,
 			  const struct rsvp_msg *msg)
@@ -270,6 +284,8 @@ static void take_path_err(struct core *core, struct lsp *lsp,
 
 	if (error->code != ERROR_NOTIFY &&
 	    heard_is_newer(&lsp->resv_in, arrival, msg))
+		return;
+	if (is_from_beyond_next_hop(core, lsp, arrival, error))
 		return;
 	snprintf(text, sizeof(text), "%s reports: %s (error %u/%u)",
 		 addr_str(&error->node),

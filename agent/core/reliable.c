@@ -2,6 +2,7 @@
 #include "core/reliable.h"
 
 #include "core/interface.h"
+#include "core/neighbor.h"
 
 /* RFC 2961 section 6.2, with the limit of RFC 8370 appendix A. */
 #define FIRST_RETRANSMIT (500 * MSEC)
@@ -110,6 +111,18 @@ bool refresh_is_due(struct core *core, struct refresh *refresh,
 	       task_due(core, intent->owner, due_at(refresh, intent));
 }
 
+/*
+ * RFC 3473 section 9.3. A router whose agent is away would pass a Path on as
+ * plain IP. Everything is sent anew when it returns.
+ */
+static bool is_awaited(const struct core *core, const struct peer *peer)
+{
+	const struct neighbor *neighbor = neighbor_find(core, peer->ifindex,
+							&peer->addr);
+
+	return neighbor && neighbor->hello.is_awaited;
+}
+
 void refresh_send(struct core *core, struct refresh *refresh,
 		  const struct intent *intent, struct peer *peer,
 		  struct outgoing *message)
@@ -129,7 +142,9 @@ void refresh_send(struct core *core, struct refresh *refresh,
 	}
 	message->id = track->id;
 	refresh->sent = intent->content;
-	refresh->sent_at = peer ? peer_send(core, peer, message) : core->now;
+	refresh->sent_at = core->now;
+	if (peer && !(message->type == RSVP_PATH && is_awaited(core, peer)))
+		refresh->sent_at = peer_send(core, peer, message);
 	refresh->period = jittered_interval(core);
 	refresh->unanswered =
 		is_news ? 0 : MIN(refresh->unanswered + 1, MAX_DOUBLINGS);

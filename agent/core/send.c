@@ -5,7 +5,8 @@
 #include "core/tree.h"
 #include "wire/p2mp.h"
 
-#define MAX_QUEUED_REFUSALS 256
+/* Each LSP may have a few errors at once, when all of them fail. */
+#define RELAYS_PER_LSP 4
 
 void put_own_hop(struct core *core, struct writer *writer, int ifindex,
 		 const struct addr *neighbor, uint32_t handle)
@@ -49,7 +50,7 @@ static void send_refusal(struct core *core, uint8_t type, int ifindex,
 	struct outgoing message = { .type = type };
 	struct peer *peer = message_for(core, ifindex, to, objects, &message);
 
-	if (peer && peer->n_queued < MAX_QUEUED_REFUSALS)
+	if (peer && peer->n_queued < MAX_QUEUED_ERRORS)
 		peer_send(core, peer, &message);
 }
 
@@ -188,6 +189,24 @@ static void put_path_error(struct writer *writer,
 	patch_u8(writer, flags_at, error->flags & ~ERROR_PATH_STATE_REMOVED);
 }
 
+/* One neighbour's flood must not crowd out the refreshes to another. */
+static bool may_relay(struct core *core, const struct neighbor *to, size_t len)
+{
+	const struct peer *peer = peer_find(core, to->ifindex, &to->addr);
+
+	if (len > LSP_MAX_BYTES) {
+		core->counters.too_large++;
+		return false;
+	}
+	if (peer &&
+	    peer->n_queued >=
+		    MAX_QUEUED_ERRORS + (size_t)to->refs * RELAYS_PER_LSP) {
+		core->counters.not_relayed++;
+		return false;
+	}
+	return true;
+}
+
 void relay_message(struct core *core, const struct lsp *lsp,
 		   const struct rsvp_msg *msg)
 {
@@ -213,6 +232,8 @@ void relay_message(struct core *core, const struct lsp *lsp,
 			put_span(&writer, object.whole);
 	}
 	put_leaf(&writer, &lsp->key.session);
+	if (!may_relay(core, to, writer.len))
+		return;
 	if (msg->type == RSVP_RESV_CONF)
 		send_confirmation(core, to, &msg->confirm_to, &writer);
 	else

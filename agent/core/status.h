@@ -114,6 +114,8 @@ struct core_counters {
 	uint64_t received[N_MESSAGE_TYPES]; /* and accepted */
 	uint64_t sent[N_MESSAGE_TYPES];
 	uint64_t dropped[N_DROP_REASONS];
+	uint64_t too_large; /* for one LSP */
+	uint64_t not_relayed; /* for want of room in a neighbour's queue */
 	/* Times that a P2MP LSP has met a limit. */
 	uint64_t too_many_next_hops;
 	uint64_t too_many_legs;

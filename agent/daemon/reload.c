@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Applies a new configuration to every part of the agent, or to none. */
-#include <stdlib.h>
-
 #include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/notify.h"
@@ -22,38 +20,38 @@ bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
 	return !err;
 }
 
-/*
- * The core may refuse, so it goes first. It acts only in core_run(), so going
- * back to the old settings at once leaves no trace.
- */
+static bool configure_sources(struct daemon *daemon, const struct config *config,
+			      const struct logger *errors)
+{
+	if (ted_source_configure(daemon->ted_source, &config->daemon.topology,
+				 errors))
+		return false;
+	if (daemon_configure_mirror(daemon, config, errors))
+		return true;
+	ted_source_configure(daemon->ted_source,
+			     &daemon->config->daemon.topology, errors);
+	return false;
+}
+
+/* All that can fail comes before the first LSP is torn down. */
 static bool apply(struct daemon *daemon, const struct config *config,
 		  const struct logger *errors)
 {
-	const struct config *old = daemon->config;
 	char why[REASON_SIZE];
 
 	if (!kernel_accepts(daemon->kernel, config, errors))
 		return false;
-	if (core_configure(daemon->core, clock_now(), &config->core, why)) {
+	if (!core_prepare(daemon->core, &config->core, why)) {
 		log_printf(errors, LOG_ERR, "%s: %s", daemon->config_path, why);
 		return false;
 	}
-	if (!ted_source_configure(daemon->ted_source, &config->daemon.topology,
-				  errors)) {
-		if (daemon_configure_mirror(daemon, config, errors)) {
-			kernel_configure(daemon->kernel, config);
-			return true;
-		}
-		ted_source_configure(daemon->ted_source, &old->daemon.topology,
-				     errors);
+	if (!configure_sources(daemon, config, errors)) {
+		core_abandon(daemon->core, &config->core);
+		return false;
 	}
-	if (core_configure(daemon->core, clock_now(), &old->core, why)) {
-		/* The core still borrows @config, which is about to be freed. */
-		log_printf(&daemon->log, LOG_ERR,
-			   "cannot return to the old configuration: %s", why);
-		exit(EXIT_FAILURE);
-	}
-	return false;
+	core_configure(daemon->core, clock_now(), &config->core);
+	kernel_configure(daemon->kernel, config);
+	return true;
 }
 
 static bool reload(struct daemon *daemon, const struct logger *errors)

@@ -94,14 +94,26 @@ static const char *reload(struct router *router)
 	struct config *config = parse_config(router);
 	static char why[REASON_SIZE];
 
-	if (core_configure(router->core, sim.now, &config->core, why)) {
+	if (!core_prepare(router->core, &config->core, why)) {
 		config_free(config);
 		return why;
 	}
 	ck_assert_int_eq(mirror_configure(router->mirror, &config->mirror), 0);
+	core_configure(router->core, sim.now, &config->core);
 	config_free(router->config);
 	router->config = config;
 	return NULL;
+}
+
+void sim_abandon_reload(const char *name)
+{
+	struct router *router = router_named(name);
+	struct config *config = parse_config(router);
+	char why[REASON_SIZE];
+
+	ck_assert(core_prepare(router->core, &config->core, why));
+	core_abandon(router->core, &config->core);
+	config_free(config);
 }
 
 const char *sim_reload(const char *name, const char *fmt, ...)
@@ -234,8 +246,10 @@ void agent_end(struct router *router, bool gracefully)
 {
 	if (!router->core)
 		return;
-	if (gracefully)
+	if (gracefully) {
 		core_shutdown(router->core, sim.now);
+		router->module_enabled = false;
+	}
 	streams_drop(router, gracefully);
 	core_free(router->core);
 	mirror_destroy(router->mirror);

@@ -46,6 +46,104 @@ START_TEST(a_flood_spares_hellos_and_refreshes)
 }
 END_TEST
 
+/* Each gets an answer, at twice the pace that r2 keeps towards r1. */
+START_TEST(answers_to_a_flood_delay_no_refresh)
+{
+	uint8_t type = _i ? RSVP_CHALLENGE : RSVP_HELLO, bytes[64];
+	struct writer writer = WRITER_ON(bytes);
+
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, _i ? "key 1 hmac-md5 key-file \"k\";" : "");
+	sim_config("r2", "refresh-interval 200ms; max-message-rate 6000;");
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	message_begin(&writer, type);
+	if (type == RSVP_HELLO)
+		put_hello(&writer, &(struct hello){ .source_instance = 1 });
+	else
+		put_challenge(&writer, &(struct challenge){ 1, 1 });
+	bytes[0] |= RSVP_REFRESH_REDUCTION;
+	ck_assert(message_end(&writer));
+	for (int i = 0; i < 4000 * 8; i++) {
+		sim_inject("r1", "r2", written(&writer));
+		sim_run(MSEC / 8);
+	}
+	ck_assert_uint_eq(sim_outage(), 0);
+	/* Of 32,000, a burst of 6,000 and 24,000 more are allowed. */
+	ck_assert_uint_gt(core_counters(sim_core("r2"))
+				  ->dropped[DROP_MESSAGE_RATE],
+			  1800);
+}
+END_TEST
+
+static struct span padding(uint8_t class, size_t size)
+{
+	static uint8_t bytes[RSVP_MAX_SIZE];
+	struct writer writer = WRITER_ON(bytes);
+	size_t start = object_begin(&writer, class, 1);
+
+	while (writer.len < size)
+		put_u32(&writer, 0);
+	object_end(&writer, start);
+	return written(&writer);
+}
+
+START_TEST(an_lsp_has_only_so_many_bytes)
+{
+	const char *from = _i ? "r3" : "r1", *onward = _i ? "r1" : "r3";
+	uint8_t type = _i ? RSVP_RESV : RSVP_PATH;
+	const struct rsvp_msg *msg;
+
+	lab_begin(AF_INET);
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	msg = sim_last(from, "r2", type);
+	sim_forget();
+	/* It would take the refusal for one of its own message. */
+	sim_freeze_agent(from, true);
+	inject_edited(from, "r2", msg, CLASS_POLICY_DATA,
+		      padding(CLASS_POLICY_DATA, 8192));
+	sim_run(SEC);
+	ck_assert_uint_eq(core_counters(sim_core("r2"))->too_large, 1);
+	ck_assert_uint_eq(sim_count_errors("r2", from, ERROR_SYSTEM, 0), 1);
+	for (size_t i = 0; i < sim_count("r2", onward, type); i++)
+		ck_assert_uint_lt(sim_nth("r2", onward, type, i)->bytes.len,
+				  8192);
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
+START_TEST(a_flood_of_errors_is_not_passed_on_whole)
+{
+	struct error_spec error = { .code = ERROR_NOTIFY, .value = 99 };
+	const struct core_counters *counters;
+	struct rsvp_msg path_err;
+	uint8_t bytes[32];
+	struct writer writer = WRITER_ON(bytes);
+
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, "refresh-reduction off;");
+	sim_config("r2", "refresh-interval 200ms;");
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	counters = core_counters(sim_core("r2"));
+	error.node = sim_addr("$r3");
+	put_error_spec(&writer, &error);
+	path_err = *sim_last("r2", "r3", RSVP_PATH);
+	path_err.type = RSVP_PATH_ERR;
+	for (int i = 0; i < 10000; i++)
+		inject_edited("r3", "r2", &path_err, CLASS_HOP,
+			      written(&writer));
+	sim_run(5 * SEC);
+	/* The burst of 32, and a queue of 256 and 4 for the one LSP. */
+	ck_assert_uint_eq(counters->not_relayed, 10000 - 32 - 260);
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
 START_TEST(a_neighbour_has_limits)
 {
 	const struct core_counters *counters;
@@ -201,6 +299,9 @@ Suite *test_suite(void)
 
 	tcase_add_checked_fixture(cases, NULL, sim_end);
 	tcase_add_loop_test(cases, a_flood_spares_hellos_and_refreshes, 0, 2);
+	tcase_add_loop_test(cases, answers_to_a_flood_delay_no_refresh, 0, 2);
+	tcase_add_loop_test(cases, an_lsp_has_only_so_many_bytes, 0, 2);
+	tcase_add_test(cases, a_flood_of_errors_is_not_passed_on_whole);
 	tcase_add_test(cases, a_neighbour_has_limits);
 	tcase_add_test(cases, made_up_senders_share_the_limits_of_their_link);
 	tcase_add_test(cases, a_tree_has_only_so_many_next_hops);

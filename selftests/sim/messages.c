@@ -260,6 +260,12 @@ void sim_inject(const char *from, const char *to, struct span bytes)
 	hand_over(port, &port->address.addr, bytes);
 }
 
+void sim_inject_routed(const char *from, const char *to,
+		       const struct addr *source, struct span bytes)
+{
+	hand_over(port_towards(router_named(from), to), source, bytes);
+}
+
 void sim_lose_messages(int percent)
 {
 	sim.loss_percent = percent;

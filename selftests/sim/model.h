@@ -83,6 +83,7 @@ struct router {
 	bool frozen;
 	bool ce_link_down;
 	bool module_broken;
+	bool module_enabled; /* on its interfaces, by an agent */
 	bool speaks_drafts; /* so it may send objects that no RFC has */
 	unsigned int copies; /* that it delivered of the last packet spread */
 

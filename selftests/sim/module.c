@@ -309,6 +309,9 @@ void module_report(struct router *router)
 	for (size_t i = 0; i < ARRAY_SIZE(order); i++)
 		LIST_FOREACH(object, &router->kinds[order[i]], in_kind)
 			ck_assert_int_eq(report(router, object), 0);
+	if (router->module_enabled)
+		ck_assert_int_eq(core_inherit_other(router->core), 0);
+	router->module_enabled = true;
 	if (core_recovery_end(router->core))
 		mirror_begin_recovery(router->mirror);
 	sim.changed = true;
@@ -321,6 +324,7 @@ void module_clear(struct router *router)
 	for (size_t kind = 0; kind < ARRAY_SIZE(router->kinds); kind++)
 		LIST_FOREACH_SAFE(object, &router->kinds[kind], in_kind, next)
 			object_free(object);
+	router->module_enabled = false;
 	sim.changed = true;
 }
 

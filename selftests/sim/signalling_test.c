@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Plain RSVP-TE: RFC 2205 and RFC 3209. */
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,7 +7,6 @@
 #include "sim/lab.h"
 
 #define BY_R3 "path $r2/r1 $r3/r2 $l1/r3;"
-#define BY_R4 "path $r4/r1 $r3/r4 $l1/r3;"
 
 static const int families[] = { AF_INET, AF_INET6 };
 
@@ -105,85 +103,6 @@ START_TEST(resv_state_times_out)
 	ck_assert_uint_eq(sim_count_routes("r1"), 0);
 	sim_freeze_agent("l1", false);
 	sim_run(40 * SEC);
-	assert_traffic_at("l1");
-}
-END_TEST
-
-START_TEST(removing_a_tunnel_tears_it_down)
-{
-	plain_lab("route 10.9.0.0/16; route 10.8.0.0/16;");
-	ck_assert_uint_eq(sim_count_routes("r1"), 2);
-	sim_reload("r1", "%s", "");
-	sim_run(10 * MSEC);
-	ck_assert_uint_eq(sim_count_routes("r1"), 0);
-	ck_assert_uint_eq(sim_count_lsps("l1", false), 0);
-}
-END_TEST
-
-START_TEST(make_before_break)
-{
-	const struct rsvp_msg *resv;
-	struct flow_descriptor flow = { 0 };
-	struct span rest;
-	size_t senders = 0;
-
-	lab_begin(families[_i]);
-	lab_tunnel(1, BY_R3 BY_LA);
-	lab_start();
-	lab_watch();
-	lab_reload_tunnel(BY_R4 BY_LA);
-	sim_run(100 * MSEC);
-	resv = sim_last("l1", "r3", RSVP_RESV);
-	ck_assert_uint_eq(resv->style, STYLE_SHARED_EXPLICIT);
-	for (rest = resv->objects; flow_descriptor_next(&rest, &flow);)
-		senders++;
-	ck_assert_uint_eq(senders, 2);
-
-	sim_run(5 * SEC);
-	ck_assert_str_eq(sim_lsp("r1", 1)->out_interface, "r4");
-	ck_assert_uint_eq(sim_count_lsps("l1", false), 1);
-	ck_assert_uint_eq(sim_outage(), 0);
-	ck_assert(!sim_logged("r1", "is unprotected"));
-}
-END_TEST
-
-START_TEST(a_bad_new_route_leaves_the_old_one)
-{
-	plain_lab(BY_R3);
-	lab_watch();
-	lab_reload_tunnel("path $r2/r1 10.99.0.1 $l1;");
-	sim_run(300 * SEC);
-	ck_assert_uint_eq(sim_outage(), 0);
-	assert_contains(sim_lsp("r1", 1)->problem,
-			"$r2 reports: bad strict node");
-	/* Retries back off to two a minute. */
-	ck_assert_uint_lt(sim_count_errors("r2", "r1", ERROR_ROUTING,
-					   ROUTING_BAD_STRICT_NODE),
-			  30);
-}
-END_TEST
-
-START_TEST(an_unchanged_reload_sends_nothing)
-{
-	plain_lab(BY_LA);
-	sim_forget();
-	lab_reload_tunnel(BY_LA "route 10.9.0.0/16;");
-	sim_converge();
-	sim_run(SEC);
-	ck_assert_uint_eq(sim_count(NULL, NULL, RSVP_PATH), 0);
-}
-END_TEST
-
-START_TEST(reload_refuses_a_label_in_use)
-{
-	uint32_t label;
-
-	plain_lab("");
-	label = sim_lsp("r2", 1)->in_label;
-	assert_contains(sim_reload("r2", TUNNEL_FORMAT, 7, label, ""),
-			"another LSP is using local-label");
-	ck_assert_int_eq(core_reoptimize(sim_core("r2"), "t7"), -ENOENT);
-	sim_run(SEC);
 	assert_traffic_at("l1");
 }
 END_TEST
@@ -555,11 +474,6 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, refreshes_are_jittered, 0, 2);
 	tcase_add_test(cases, path_state_times_out);
 	tcase_add_test(cases, resv_state_times_out);
-	tcase_add_test(cases, removing_a_tunnel_tears_it_down);
-	tcase_add_loop_test(cases, make_before_break, 0, 2);
-	tcase_add_test(cases, a_bad_new_route_leaves_the_old_one);
-	tcase_add_test(cases, an_unchanged_reload_sends_nothing);
-	tcase_add_test(cases, reload_refuses_a_label_in_use);
 	tcase_add_loop_test(cases, ingress_routes_around_a_dead_link, 0, 2);
 	tcase_add_test(cases, no_route_is_explained);
 	tcase_add_test(cases, loop_is_refused);

@@ -43,9 +43,11 @@ void sim_run(usec_t duration);
 usec_t sim_now(void);
 /* Replaces all that sim_config() added. Returns why it was refused, or NULL. */
 const char *sim_reload(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
-/* The same, for the next start of an agent that is not running. */
+/* The same, for the agent's next start. */
 void sim_replace_config(const char *name, const char *fmt, ...)
 	PRINTF_LIKE(2, 3);
+/* Begins to apply that, as far as a reload that fails in another part gets. */
+void sim_abandon_reload(const char *name);
 /* Applies what sim_interfaces() has changed. */
 void sim_reload_interfaces(const char *name);
 struct core *sim_core(const char *name);
@@ -128,6 +130,9 @@ size_t sim_count_errors(const char *from, const char *to, uint8_t code,
 			uint16_t value);
 void sim_forget(void);
 void sim_inject(const char *from, const char *to, struct span bytes);
+/* The same for a packet that @from only forwards. */
+void sim_inject_routed(const char *from, const char *to,
+		       const struct addr *source, struct span bytes);
 
 /* State. */
 
