@@ -104,7 +104,7 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	struct fib_result result;
 	int err;
 
-	if (!in_dev)
+	if (!in_dev || (!vrf && mpp_head_serves_vpn(skb->dev)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
 	err = ipv4_route_input(skb, in_dev, vrf);
@@ -126,6 +126,7 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 					 struct sk_buff *skb)
 {
+	bool in_vrf = l3mdev_master_dev_rcu(skb->dev);
 	enum mpls_protect_drop verdict = ROUTED;
 	const struct ipv6hdr *ip = ipv6_hdr(skb);
 	struct flowi6 flow = {
@@ -139,7 +140,7 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 	const struct fib6_info *from;
 	struct dst_entry *dst;
 
-	if (!ipv6_mod_enabled())
+	if (!ipv6_mod_enabled() || (!in_vrf && mpp_head_serves_vpn(skb->dev)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 	if (ipv6_addr_is_multicast(&ip->daddr))
 		return ROUTED;
@@ -148,8 +149,7 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 				     RT6_LOOKUP_F_HAS_SADDR);
 	from = rcu_dereference(container_of(dst, struct rt6_info, dst)->from);
 	if (dst->error || !from ||
-	    (l3mdev_master_dev_rcu(skb->dev) &&
-	     is_global_table(from->fib6_table->tb6_id)))
+	    (in_vrf && is_global_table(from->fib6_table->tb6_id)))
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
 	else if (may_loop(at, skb, dst))
 		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
@@ -183,6 +183,7 @@ static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb,
 	skb_scrub_packet(skb, false);
 	skb_clear_hash_if_not_l4(skb);
 	skb->dev = dev;
+	skb->skb_iif = dev->ifindex;
 	skb->protocol = protocol;
 	return true;
 }

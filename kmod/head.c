@@ -15,12 +15,6 @@
 /* Enough for a VPN, an LSP, a backup and a bypass without a copy. */
 #define HEAD_HEADROOM (LL_MAX_HEADER + 4 * MPLS_HLEN)
 
-struct mpp_head {
-	struct net_device *dev;
-	/* One word, so that no packet gets half of an old binding. */
-	atomic64_t binding; /* written under mpp_net.lock */
-};
-
 /* Either is 0 if there is none. */
 struct binding {
 	u32 label;
@@ -276,6 +270,15 @@ int mpp_head_get_doit(struct sk_buff *skb, struct genl_info *info)
 int mpp_head_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return mpp_nl_dump(skb, cb, &mpp_dump_net(cb)->heads, head_fill);
+}
+
+void mpp_head_upper_changed(struct net_device *dev,
+			    const struct netdev_notifier_changeupper_info *info)
+{
+	struct mpp_head *head = netdev_priv(dev);
+
+	if (mpp_is_head(dev) && netif_is_l3_master(info->upper_dev))
+		WRITE_ONCE(head->serves_vpn, true);
 }
 
 void mpp_head_dev_gone(struct mpp_net *mn, struct net_device *dev)

@@ -117,6 +117,9 @@ static int mpp_dev_event(struct notifier_block *block, unsigned long event,
 		mpp_path_resolve_soon(mn);
 		mutex_unlock(&mn->lock);
 		break;
+	case NETDEV_CHANGEUPPER:
+		mpp_head_upper_changed(dev, info);
+		break;
 	case NETDEV_UNREGISTER:
 		mutex_lock(&mn->lock);
 		mpp_carrier_dev_gone(mn, dev);

@@ -220,6 +220,28 @@ vrf_vanishes()
 	dropped path-down --labels 19
 }
 
+vrf_of_a_device_vanishes()
+{
+	vrf_add r green 30
+	ns_ip r link add name tv0 master green up type lsp
+	defer ns_ip r link del tv0
+	ns_ip r link del green
+	mp r label-set label 20 leg { action deliver ifindex tv0 }
+	dropped no-route --labels 20
+	dropped no-route --labels 20 "${TO6[@]}"
+	ns_ip r link set tv0 master blue
+	emits "b $V4" --labels 20
+}
+
+# Without a socket for it, the packet would draw an ICMP error.
+bound_socket()
+{
+	probe_listen stream r --dev in
+	emits "" --labels 18 --dst 10.0.0.1
+	stop stream.receive
+	emits "c ipv4 ttl=64 tos=0xc0 size=128 icmp=3/3" --labels 18 --dst 10.0.0.1
+}
+
 setup network
 
 for mode in 0 1 2; do
@@ -241,4 +263,6 @@ run_case "context: a table leads to another" nested_context
 run_case "on an lsp device, in its table and no other" on_lsp_device 0
 run_case "on an lsp device, with rp_filter" on_lsp_device 1
 run_case "a VRF vanishes" vrf_vanishes
+run_case "an lsp device that lost its VRF stays out of the main table" vrf_of_a_device_vanishes
+run_case "to a socket that is bound to the link of arrival" bound_socket
 finish
