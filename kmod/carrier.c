@@ -33,7 +33,6 @@ struct mpp_source *mpp_carrier_get(struct mpp_net *mn, const struct nlattr *attr
 		list_add(&carrier->node, &mn->carriers);
 	}
 	carrier->users++;
-	mpp_source_reread(mn, &carrier->source);
 	return &carrier->source;
 }
 
@@ -48,14 +47,19 @@ void mpp_carrier_put(struct mpp_source *source)
 	kfree_rcu(carrier, rcu);
 }
 
-/* @dev may lie below a watched VLAN, so those are read again too. */
+static bool depends_on(const struct net_device *watched,
+		       const struct net_device *dev)
+{
+	return watched == dev ||
+	       (is_vlan_dev(watched) && vlan_dev_real_dev(watched) == dev);
+}
+
 void mpp_carrier_dev_changed(struct mpp_net *mn, struct net_device *dev)
 {
 	struct mpp_carrier *carrier;
 
 	list_for_each_entry(carrier, &mn->carriers, node)
-		if (carrier->dev &&
-		    (carrier->dev == dev || is_vlan_dev(carrier->dev)))
+		if (carrier->dev && depends_on(carrier->dev, dev))
 			mpp_source_reread(mn, &carrier->source);
 }
 

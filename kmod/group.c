@@ -67,7 +67,7 @@ static void update_health(struct mpp_group *group)
 	for (side = 0; side < MPP_SIDES; side++) {
 		health = side_health(group, side);
 		group->changed |= health != group->health[side];
-		group->health[side] = health;
+		WRITE_ONCE(group->health[side], health);
 	}
 }
 
@@ -155,8 +155,13 @@ static const struct mpp_source *find_failure(const struct mpp_group *group,
 		return source;
 	}
 
-	/* An egress that turns BFD off is about to go, unless another session denies it. */
+	/*
+	 * An egress that turns BFD off is about to go, unless another session
+	 * denies it. A backup that has done the same is no better.
+	 */
 	if (group->home == MPLS_PROTECT_SIDE_BACKUP ||
+	    group->health[MPLS_PROTECT_SIDE_BACKUP] ==
+		    MPLS_PROTECT_HEALTH_ADMIN_DOWN ||
 	    has_session_up(group, MPLS_PROTECT_SIDE_PRIMARY) ||
 	    has_session_up(group, MPLS_PROTECT_SIDE_BYPASS))
 		return NULL;

@@ -93,7 +93,8 @@ static inline u8 mpp_group_active(const struct mpp_group *group)
 
 		if (likely(mpp_carrier_ok(source)))
 			continue;
-		if (READ_ONCE(source->health) != MPLS_PROTECT_HEALTH_DOWN)
+		/* A hold-off may have seen it return, with nothing announced. */
+		if (READ_ONCE(group->health[active]) != MPLS_PROTECT_HEALTH_DOWN)
 			mpp_source_reread(group->mn, source);
 		return READ_ONCE(group->active);
 	}

@@ -196,18 +196,47 @@ admin_down()
 	leaves_on c
 }
 
+admin_down_on_both()
+{
+	group 1 3 -- "$(watch primary "bfd 1")" "$(watch backup "bfd 3")"
+	mp t <<<$'bfd-del id 3\nbfd-del id 1'
+	wait_for 5 group_is r 1 side.primary.health,side.backup.health "admin-down admin-down"
+	leaves_on a
+	mp t <<<"$(session 3 2 1)"
+	wait_for 10 group_is r 1 "$LAST" "primary backup admin-down"
+}
+
 # Link a has one index at both ends, so the kernel announces its carrier only
 # once a second. The change on "noise" uses up this second's announcement.
-carrier_at_once()
+delay_announcements()
 {
-	group -- "$(watch primary "carrier a")" side { id backup }
 	ns_ip r <<-E
 		link add name noise up type dummy
 		link set dev noise carrier off
 	E
 	defer ns_ip r link del noise
+}
+
+# carrier_at_once DEVICE
+carrier_at_once()
+{
+	ns_ip r link add link a name a.7 up type vlan id 7
+	defer ns_ip r link del a.7
+	group -- "$(watch primary "carrier $1")" side { id backup }
+	delay_announcements
 	cut a
 	leaves_on c
+	group_is r 1 "$LAST" "primary backup carrier"
+}
+
+# Only packets notice the two losses, and only the hold-off's end the return.
+carrier_bounces()
+{
+	group -- "$(watch primary "carrier a")" side { id backup } hold-off-us 100000
+	delay_announcements
+	defer mend a
+	ns_exec t sh -c 'ip link set dev a down; frame in --labels 100; ip link set dev a up
+		sleep 0.15; ip link set dev a down; frame in --labels 100; sleep 0.15'
 	group_is r 1 "$LAST" "primary backup carrier"
 }
 
@@ -244,6 +273,18 @@ hold_off()
 	sleep 22
 	leaves_on c
 	assert_ge $(($(mp r -f history.0.realtime-ns group-get id 1) / 1000 - start)) 20000000
+}
+
+hold_off_with_bfd()
+{
+	local down switched
+
+	group 1 -- "$(watch primary "bfd 1")" side { id backup } hold-off-us 500000
+	silence 1
+	wait_for 5 group_is r 1 "$LAST" "primary backup bfd"
+	down=$(mp r -f changed-ns bfd-get id 1)
+	switched=$(mp r -f history.0.monotonic-ns group-get id 1)
+	assert_ge $((switched - down)) 500000000 "the hold-off, in ns"
 }
 
 force()
@@ -313,10 +354,14 @@ run_case "any one of several monitors is enough" any_monitor
 run_case "never to a dead side, but as soon as that revives" never_to_dead
 run_case "a session that was never Up moves nothing" never_up
 run_case "AdminDown switches once no session shows the egress alive" admin_down
-run_case "the first packet after a carrier loss takes the backup" carrier_at_once
+run_case "but not to a backup that says AdminDown too" admin_down_on_both
+run_case "the first packet after a carrier loss takes the backup" carrier_at_once a
+run_case "so it does when the loss is below a VLAN" carrier_at_once a.7
+run_case "a carrier that bounces unannounced is not missed" carrier_bounces
 run_case "a carrier loss switches an idle group too" carrier_idle
 run_case "a monitored device vanishes" device_vanishes
-run_case "hold-off" hold_off
+run_case "hold-off, after a carrier loss" hold_off
+run_case "hold-off, after a BFD failure" hold_off_with_bfd
 run_case "force, clear, and a forced side that dies" force
 run_case "lock-out" lock_out
 run_case "no way back, unless the side is removed" no_way_back
