@@ -31,6 +31,23 @@ static void send_piece(const struct cutting *cut, struct sk_buff *skb)
 	mpp_transmit(cut->at, cut->leg, skb);
 }
 
+/* Only the first fragment keeps the options that lack the copy flag (RFC 791). */
+static void blank_options(struct iphdr *ip)
+{
+	u8 *option = (u8 *)(ip + 1), *end = (u8 *)ip + ip->ihl * 4;
+	unsigned int length;
+
+	for (; option + 1 < end && *option != IPOPT_END; option += length) {
+		length = *option == IPOPT_NOOP ?
+				 1 :
+				 clamp_t(unsigned int, option[1], 2,
+					 end - option);
+		if (!IPOPT_COPIED(*option))
+			memset(option, IPOPT_NOOP, length);
+	}
+	ip_send_check(ip);
+}
+
 static void fragment(const struct cutting *cut, struct sk_buff *skb)
 {
 	unsigned int header = ip_hdrlen(skb);
@@ -50,6 +67,8 @@ static void fragment(const struct cutting *cut, struct sk_buff *skb)
 		if (IS_ERR(piece))
 			return mpp_cursor_drop(cut->at, skb,
 					       MPLS_PROTECT_DROP_NO_MEMORY);
+		if (ip_hdr(piece)->frag_off & htons(IP_OFFSET))
+			blank_options(ip_hdr(piece));
 		send_piece(cut, piece);
 	}
 	consume_skb(skb);

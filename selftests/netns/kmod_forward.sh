@@ -268,6 +268,18 @@ fragments()
 		--labels 105,77 --size 1450 --fragment
 }
 
+# The header has Record Route, which is not copied, and Router Alert, which is.
+fragments_with_options()
+{
+	local header=470005aa0001000040116e03c6336401cb0071010703040194040000
+
+	capture_start out t c mpls
+	ns_exec t frame in --labels 105 --raw "$header$(printf '%02844d' 0)" --watch 20 >/dev/null
+	capture_stop out
+	assert_match "$(capture_read out -v)" \
+		"offset 0,.* options .RR[ ,]+NOP,RA\\)\\).*offset 1368,.* options .(NOP,){4}RA\\)\\)"
+}
+
 entry_mtu()
 {
 	local labels="a 200/0/63 ipv4 ttl=63"
@@ -405,6 +417,7 @@ run_case "ICMP: ten in 100 ms" icmp_rate
 run_case "MTU: sizes near it" size_sweep 105 "" 1396
 run_case "MTU: sizes near it, with one more label" size_sweep 106 900 1392
 run_case "MTU: IPv4 without DF is fragmented" fragments
+run_case "MTU: only the first fragment has every option" fragments_with_options
 run_case "an entry's MTU counts like the link's" entry_mtu
 run_case "replication with local delivery, a group to each branch" replication
 run_case "replication to 128 legs" widest_replication
