@@ -104,11 +104,12 @@ on_the_wire()
 
 # Gaps lie between 75 and 100 percent of the interval (RFC 5880 section 6.8.7).
 # A late timer can only lengthen one.
+# jitter MULTIPLIER LONGEST
 jitter()
 {
 	local gaps
 
-	pair "$LINK" ifindex in min-tx-us 80000 min-rx-us 80000 multiplier 3
+	pair "$LINK" ifindex in min-tx-us 80000 min-rx-us 80000 multiplier "$1"
 	capture_start wire t in -Q in udp
 	sleep 8
 	capture_stop wire
@@ -116,8 +117,8 @@ jitter()
 		awk 'NR > 1 { printf "%d\n", ($1 - last) * 1e6 } { last = $1 }' | sort -n)
 	assert_ge "${gaps[2]}" 59000 "a short gap"
 	assert_le "${gaps[10]}" 66000 "a short gap"
-	assert_ge "${gaps[-10]}" 73000 "a long gap"
-	assert_le "${gaps[-10]}" 81000 "a long gap"
+	assert_ge "${gaps[-10]}" $(($2 - 7000)) "a long gap"
+	assert_le "${gaps[-10]}" $(($2 + 1000)) "a long gap"
 }
 
 negotiation()
@@ -253,6 +254,29 @@ replay()
 	no_flap
 }
 
+old_packet()
+{
+	local packet
+
+	pair "$LINK" ifindex in "$TIMERS" auth keyed-sha1 key secret
+	capture_start wire r in -Q in udp
+	sleep 0.1
+	capture_stop wire
+	packet=$(tail -c 52 "$WORK/wire.pcap" | od -An -v -tx1)
+	sleep 0.1
+	counted bfd-auth 1 inject "${packet//[[:space:]]/}"
+	no_flap
+}
+
+no_route()
+{
+	reset
+	set_end r "192.0.2.1 198.18.0.1" multihop "$TIMERS"
+	sleep 1.1
+	assert_ge "$(drops r bfd-transmit)" 1
+	bfd_is r 1 tx-packets 0
+}
+
 same_address_on_two_links()
 {
 	pair "fe80::1 fe80::2" ifindex in "$TIMERS"
@@ -282,8 +306,11 @@ in_a_vrf()
 	ID=2 set_end t "10.0.1.1 10.0.1.2" multihop "$TIMERS"
 	ID=3 set_end r "2001:db8:1::1 2001:db8:1::2" multihop vrf red "$TIMERS"
 	ID=3 set_end t "2001:db8:1::1 2001:db8:1::2" multihop "$TIMERS"
+	ID=4 set_end r "2001:db8:1::1 2001:db8:1::2" ifindex a "$TIMERS"
+	ID=4 set_end t "2001:db8:1::1 2001:db8:1::2" ifindex a "$TIMERS"
 	ID=2 settled
 	ID=3 settled
+	ID=4 settled
 }
 
 under_labels()
@@ -389,7 +416,8 @@ run_case "multihop: the lowest TTL" multihop_ttl
 run_case "under a label stack: IPv4" under_labels "192.0.2.1 192.0.2.2"
 run_case "under a label stack: IPv6" under_labels "2001:db8:ff::1 2001:db8:ff::2"
 run_case "TTL 255, CS6, the source port and slow start" on_the_wire
-run_case "jitter" jitter
+run_case "jitter" jitter 3 80000
+run_case "jitter stops at 90 percent with a multiplier of 1" jitter 1 72000
 run_case "negotiation" negotiation
 run_case "intervals change live, down to 1 ms, by Poll and Final" live_change
 run_case "slowing down waits for the Final" slowing_waits_for_final
@@ -401,6 +429,8 @@ run_case "keyed SHA-1" authentication keyed-sha1
 run_case "meticulous SHA-1" authentication meticulous-sha1
 run_case "keyed SHA-1 takes a repeated packet" replay keyed-sha1 '^0$'
 run_case "meticulous SHA-1 refuses it" replay meticulous-sha1 '^[1-9]'
+run_case "an older packet is refused, though it is signed" old_packet
+run_case "a packet that cannot be sent is counted" no_route
 run_case "the largest gap is recorded" largest_gap
 run_case "a saturated link" saturated_link
 run_case "a real-time process on every CPU" cpu_hog

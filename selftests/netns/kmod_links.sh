@@ -176,21 +176,35 @@ new_mac()
 	wait_for 30 emits "x $OUT" --labels 101
 }
 
-# With ARP blocked, the packet can only leave if the address was known already.
+# With nobody to answer, the packet can only leave if the address was known already.
 idle_backup()
 {
 	add_link
 	fast_neighbours
 	use_link x
+	link_up t x fe80::2/64
 	mp r <<-E
+		path-set id 9 ifindex x gateway $1
 		group-set id 1 side { id backup }
 		label-set label 102 leg { action forward path 9 labels 200 group 1 side backup }
 	E
+	defer mp r group-del id 1
+	defer mp r label-del label 102
 	ns_ip r neigh flush dev x
 	sleep 40
-	ns_ip t link set dev x arp off
+	ns_ip t address flush dev x
 	mp r group-request id 1 request switch
 	emits "x $OUT" --labels 102
+}
+
+# Linux takes IPv6 off a link whose MTU is below 1280.
+without_ipv6()
+{
+	add_link
+	use_link x
+	ns_ip r link set dev x mtu 1000
+	mp r path-set id 9 ifindex x gateway fe80::2
+	dropped no-neighbor --labels 101
 }
 
 unresolved()
@@ -218,6 +232,8 @@ run_case "a link moves to another namespace and back" moves_away_and_back
 run_case "an lsp device moves, and is unbound" head_moves
 run_case "the neighbour's MAC changes: ARP" new_mac 10.0.9.2
 run_case "the neighbour's MAC changes: IPv6" new_mac fe80::2
-run_case "an idle backup's neighbour stays resolved" idle_backup
+run_case "an idle backup's neighbour stays resolved: ARP" idle_backup 10.0.9.2
+run_case "an idle backup's neighbour stays resolved: IPv6" idle_backup fe80::2
+run_case "an IPv6 gateway on a link without IPv6" without_ipv6
 run_case "a gateway appears later" unresolved
 finish

@@ -57,8 +57,8 @@ needs_admin()
 
 	reset
 	answers=$(printf '%s\n' {iface,path,bfd,group,table,label,head}-{set,del} \
-		group-request flush | "${plain[@]}" - 2>&1) || true
-	assert_eq "$(grep -c EPERM <<<"$answers")" 16
+		group-request echo-send flush | "${plain[@]}" - 2>&1) || true
+	assert_eq "$(grep -c EPERM <<<"$answers")" 17
 	assert_eq "$("${plain[@]}" -f cookie path-get id 2)" 77
 	assert_fails EPERM ns_exec r unshare -Ur mpnl flush
 	unshare -Urn mpnl table-set id 1
