@@ -204,13 +204,48 @@ static const struct session *swapping_backup(const struct core *core,
 	return sub_lsp;
 }
 
-/* Whether the backup egresses know the label, so that it may be given out. */
-static bool publish(struct core *core, struct lsp *lsp,
-		    const struct rsvp_msg *path,
-		    const struct oob_mapping *mapping)
+/*
+ * The sub-LSPs of a tree that end here share its label. If each told the mirror
+ * its own story, they would overwrite one another without end.
+ */
+static struct lsp *speaker_for(struct lsp *lsp)
 {
+	const struct member *member;
+
+	if (lsp->member)
+		LIST_FOREACH(member, &lsp->member->tree->members, in_tree)
+			if (member->lsp == lsp ||
+			    (member->lsp->egress &&
+			     member->lsp->egress->is_published))
+				return member->lsp;
+	return lsp;
+}
+
+static int tell_mirror(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path)
+{
+	const struct oob_mapping *mapping =
+		path->lsp_attributes & ATTRIBUTE_OOB_MAPPING ?
+			oob_mapping_find(core, &lsp->key) :
+			NULL;
 	struct lsp_binding binding = { .label = lsp_entry(lsp)->label };
 	struct session tree = session_of_tree(&path->session), sub_lsp;
+
+	if (mapping) {
+		binding.service = mapping->service;
+		binding.payload = mapping->payload;
+	}
+	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
+	binding.tree = lsp->member ? &tree : NULL;
+	return mirror_call(core, publish, &binding);
+}
+
+/* Whether the backup egresses know the label, so that it may be given out. */
+static bool publish(struct core *core, struct lsp *lsp,
+		    const struct rsvp_msg *path)
+{
+	struct lsp *speaker = speaker_for(lsp);
+	struct rsvp_msg its_path;
 	int err;
 
 	if (!path_wants_egress_protection(path) ||
@@ -218,13 +253,9 @@ static bool publish(struct core *core, struct lsp *lsp,
 		unpublish(core, lsp);
 		return true;
 	}
-	if (mapping) {
-		binding.service = mapping->service;
-		binding.payload = mapping->payload;
-	}
-	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
-	binding.tree = lsp->member ? &tree : NULL;
-	err = mirror_call(core, publish, &binding);
+	if (speaker != lsp)
+		lsp_read_path(speaker, &its_path);
+	err = tell_mirror(core, speaker, speaker == lsp ? path : &its_path);
 	lsp->egress->is_published = true;
 	if (!err)
 		return true;
@@ -301,7 +332,7 @@ static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 		return lsp_entry(lsp)->label;
 	}
 	egress->unmapped_since = NEVER;
-	if (!publish(core, lsp, path, mapping))
+	if (!publish(core, lsp, path))
 		return LABEL_NONE;
 	err = install_mapping(core, lsp, mapping);
 	if (err) {
@@ -349,8 +380,7 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	/* A leaf may become a bud, and must tell which LSP brought a packet. */
 	if (wish == EGRESS_REAL_LABEL || lsp->member ||
 	    path->lsp_attributes & ATTRIBUTE_NON_PHP) {
-		if (!allocate_label(core, lsp) ||
-		    !publish(core, lsp, path, NULL))
+		if (!allocate_label(core, lsp) || !publish(core, lsp, path))
 			return LABEL_NONE;
 		return if_installed(core, lsp, install(core, lsp, &last),
 				    lsp_entry(lsp)->label);
