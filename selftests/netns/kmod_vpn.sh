@@ -17,6 +17,9 @@
 CE2=203.0.113.1
 CE2_V6=2001:db8:f::1
 TIMERS=$(bfd_timers 3300)
+# On the debug kernel, a packet takes most of a millisecond to cross this network.
+RATE=1000
+[ "${LAB_KERNEL:-}" != debug ] || RATE=200
 LINKS=(ce1/r1 r1/ce1 r1/r3 r3/r1 r3/l1 r3/la l1/r3 l1/ce2 la/r3 la/ce2 ce2/l1 ce2/la)
 
 # A device is named after the node at its other end.
@@ -148,12 +151,12 @@ silent_failure()
 {
 	protect
 	probe_listen stream ce2
-	probe_send stream ce1 "$1"
+	probe_send stream ce1 "$1" --rate "$RATE"
 	sleep 0.05
 	kill_egress
 	sleep 0.05
 	probe_finish stream
-	assert_delivered 11
+	assert_delivered $((1 + RATE / 100))
 	assert_eq "${PROBE[lost_at_end]}" 0
 	mp_is la counter.primary.packets 0 label-get label 16
 }
@@ -221,7 +224,7 @@ unload()
 {
 	protect
 	probe_listen stream ce2
-	probe_send stream ce1 "$CE2"
+	probe_send stream ce1 "$CE2" --rate "$RATE"
 	rmmod mpls_protect
 	defer load_module
 	probe_finish stream
@@ -245,14 +248,14 @@ delete_namespaces()
 {
 	protect
 	probe_listen stream ce2
-	probe_send stream ce1 "$CE2"
+	probe_send stream ce1 "$CE2" --rate "$RATE"
 	ns_del l1
 	wait_for 10 group_is r3 1 active,history.0.cause "backup admin-down"
 	sleep 0.02
 	probe_finish stream
 	assert_eq "${PROBE[lost_at_end]}" 0
 
-	probe_send stream ce1 "$CE2"
+	probe_send stream ce1 "$CE2" --rate "$RATE"
 	ns_del r3
 	ns_del la
 	wait_for 10 mp_is r1 state dead path-get id 1
