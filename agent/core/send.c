@@ -43,14 +43,20 @@ static void send_to(struct core *core, uint8_t type, int ifindex,
 		      &message);
 }
 
-/* It keeps no state, and a flood of messages fills no queue. */
+/*
+ * It keeps no state, and a flood of messages fills no queue. It quotes a message
+ * that may have more faults than the one refused, and must not repeat those.
+ */
 static void send_refusal(struct core *core, uint8_t type, int ifindex,
 			 const struct addr *to, const struct writer *objects)
 {
 	struct outgoing message = { .type = type };
 	struct peer *peer = message_for(core, ifindex, to, objects, &message);
+	struct rsvp_msg parsed;
 
-	if (peer && peer->n_queued < MAX_QUEUED_ERRORS)
+	if (peer && peer->n_queued < MAX_QUEUED_ERRORS &&
+	    rsvp_parse_objects(type, written(objects), &parsed) !=
+		    RSVP_MALFORMED)
 		peer_send(core, peer, &message);
 }
 
