@@ -79,12 +79,19 @@ static void note_silence(struct core *core, struct neighbor *neighbor,
 		lose(core, neighbor, peer, "it does not answer");
 }
 
-void hello_run(struct core *core, struct neighbor *neighbor)
+static usec_t interval_for(struct core *core, const struct neighbor *neighbor)
 {
 	const struct interface *interface = rsvp_interface(core,
 							   neighbor->ifindex);
-	usec_t interval = interface ? interface->settings->hello_interval : 0;
+
+	return interface ? interface->settings->hello_interval : 0;
+}
+
+void hello_run(struct core *core, struct neighbor *neighbor)
+{
+	usec_t interval = interval_for(core, neighbor);
 	struct hello_state *state = &neighbor->hello;
+	usec_t next = state->sent_at + interval;
 	struct peer *peer;
 
 	if (!interval) {
@@ -98,16 +105,33 @@ void hello_run(struct core *core, struct neighbor *neighbor)
 	}
 	if (!state->sent_at)
 		state->heard_at = core->now;
+	/* While we were late, it was neither asked nor listened to. */
+	else if (next < core->now)
+		state->heard_at = MIN(state->heard_at + core->now - next,
+				      core->now);
 	if (state->peer_instance &&
 	    task_due(core, &neighbor->task, state->heard_at + interval * 7 / 2))
 		note_silence(core, neighbor, peer);
-	if (state->sent_at &&
-	    !task_due(core, &neighbor->task, state->sent_at + interval))
+	if (state->sent_at && !task_due(core, &neighbor->task, next))
 		return;
 	send_hello(core, peer, false,
 		   state->is_awaited ? 0 : state->peer_instance);
 	state->sent_at = core->now;
 	task_at(core, &neighbor->task, core->now + interval);
+}
+
+/* For when the neighbours' tasks may wait behind those of all LSPs. */
+void hello_send_overdue(struct core *core)
+{
+	struct neighbor *neighbor;
+
+	LIST_FOREACH(neighbor, &core->neighbors, link) {
+		usec_t sent_at = neighbor->hello.sent_at;
+
+		if (neighbor->refs && sent_at &&
+		    sent_at + interval_for(core, neighbor) <= core->now)
+			hello_run(core, neighbor);
+	}
 }
 
 static void note_restart(struct core *core, struct neighbor *neighbor,

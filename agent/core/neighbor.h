@@ -83,6 +83,7 @@ static inline bool neighbor_has_forgotten(const struct core *core,
 /* Tells the peers that have not answered yet that we have restarted. */
 void hello_greet_peers(struct core *core);
 void hello_run(struct core *core, struct neighbor *neighbor);
+void hello_send_overdue(struct core *core);
 void hello_receive(struct core *core, const struct arrival *arrival,
 		   const struct rsvp_msg *msg);
 

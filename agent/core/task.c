@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "core/neighbor.h"
 #include "core/state.h"
 
 /* Keeps the event loop responsive while thousands of LSPs change. */
@@ -64,10 +65,11 @@ void core_run(struct core *core, usec_t now)
 		struct task *task = first_task(core);
 
 		if (!task || task->due > core->now)
-			break;
+			return;
 		task_cancel(core, task);
 		task->run(core, task);
 	}
+	hello_send_overdue(core);
 }
 
 usec_t core_deadline(const struct core *core)

@@ -264,6 +264,40 @@ START_TEST(hellos_are_answered_unasked)
 }
 END_TEST
 
+START_TEST(hellos_pass_a_backlog_of_lsps)
+{
+	struct core *core;
+	uint64_t before;
+
+	start_with("hello-interval 1s;", 500);
+	core = sim_core("r2");
+	sim_reload_interfaces("r2");
+	core_run(core, sim_now());
+	before = core_counters(core)->sent[RSVP_HELLO];
+	core_run(core, sim_now() + SEC);
+	ck_assert_uint_eq(core_deadline(core), 0);
+	ck_assert_uint_eq(core_counters(core)->sent[RSVP_HELLO] - before, 2);
+}
+END_TEST
+
+START_TEST(our_own_stall_is_not_its_silence)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, "");
+	sim_interfaces("r2", "hello-interval 1s;");
+	lab_tunnel(1, PINNED);
+	lab_start();
+	sim_freeze_agent("r2", true);
+	sim_run(10 * SEC);
+	sim_freeze_agent("r2", false);
+	sim_run(10 * SEC);
+	ck_assert(!sim_logged("r2", "Hello to"));
+	sim_kill("r3");
+	sim_run(3500 * MSEC);
+	ck_assert(sim_logged("r2", "Hello to $r3/r2 is down"));
+}
+END_TEST
+
 START_TEST(digest_is_that_of_the_zeroed_message)
 {
 	const struct sighting *path;
@@ -389,6 +423,8 @@ Suite *test_suite(void)
 	tcase_add_test(cases, hello_finds_a_dead_egress);
 	tcase_add_test(cases, hello_finds_a_restart);
 	tcase_add_test(cases, hellos_are_answered_unasked);
+	tcase_add_test(cases, hellos_pass_a_backlog_of_lsps);
+	tcase_add_test(cases, our_own_stall_is_not_its_silence);
 	tcase_add_loop_test(cases, digest_is_that_of_the_zeroed_message, 0, 2);
 	tcase_add_loop_test(cases, what_is_not_authentic_is_dropped, 0, 4);
 	tcase_add_loop_test(cases, a_replay_is_dropped, 0, 2);
