@@ -84,6 +84,18 @@ master()
 	assert_fails "not its port" mp r iface-set ifindex x
 	use_link upper
 	both_ways
+
+	mp r <<-E
+		group-set id 1 side { id primary monitor { carrier upper } } side { id backup }
+		label-set label 101 $(printf 'leg { action forward labels 200 group 1 %s } ' \
+			"path 9" "path 1 side backup")
+	E
+	defer mp r group-del id 1
+	defer mp r label-del label 101
+	emits "x $OUT" --labels 101
+	ns_ip t link set dev x down
+	wait_for 5 group_is r 1 active,history.-1.cause "backup carrier"
+	emits "a $OUT" --labels 101
 }
 
 renamed()
@@ -223,8 +235,8 @@ require tcpdump
 setup network
 
 run_case "a VLAN, and not through its parent" vlan
-run_case "a bond" master bond mode active-backup
-run_case "a bridge" master bridge
+run_case "a bond, which loses its last port" master bond mode active-backup miimon 10
+run_case "a bridge, which loses its last port" master bridge
 run_case "a link goes down and is renamed" renamed
 run_case "a link changes its addresses" readdressed
 run_case "a link vanishes under traffic" leaves link del dev x

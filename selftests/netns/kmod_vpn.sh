@@ -172,6 +172,10 @@ size_sweep()
 	assert_fails "mtu ?= ?$2" ns_exec ce1 ping -c2 -i 0.01 -W1 -M "do" -s $(($2 - 27)) "$CE2"
 	probe_run ce1 ce2 "$CE2" --size 1455 --size-max 1474 --fragment
 	assert_delivered
+	sleep 0.2
+	probe_run ce1 ce2 "$CE2_V6" --size 1435 --size-max 1446 --count 12
+	assert_eq "${PROBE[max_size]} ${PROBE[received]}" "$(($2 - 48)) $(($2 - 1482))"
+	assert_fails "mtu[ =:]+$2" ns_exec ce1 ping -c2 -i 0.01 -W1 -M "do" -s $(($2 - 47)) "$CE2_V6"
 }
 
 offloads()
@@ -220,6 +224,25 @@ tcp_from_bound_device()
 	bulk_run ce2 ce1 198.51.100.1 1000000
 }
 
+at_ce1()
+{
+	ns_exec ce1 nstat -asz "$1" | awk 'NR == 2 { print $2 }'
+}
+
+# Each full segment is too big for a label. With offloads, the module gets several at once.
+tcp_without_df()
+{
+	local joined gaps
+
+	protect
+	ns_sysctl ce2 net.ipv4.ip_no_pmtu_disc=1
+	defer ns_sysctl ce2 net.ipv4.ip_no_pmtu_disc=0
+	joined=$(at_ce1 IpReasmOKs) gaps=$(at_ce1 TcpExtTCPOFOQueue)
+	bulk_run ce2 ce1 198.51.100.1 200000
+	assert_ge $(($(at_ce1 IpReasmOKs) - joined)) 100 "reassembled packets"
+	assert_eq "$(at_ce1 TcpExtTCPOFOQueue)" "$gaps" "segments after a gap"
+}
+
 unload()
 {
 	protect
@@ -263,7 +286,7 @@ delete_namespaces()
 	wait_for 10 link_gone ce1 r1
 }
 
-require bulk ethtool ping tcpdump
+require bulk ethtool nstat ping tcpdump
 setup network
 
 run_case "the egress dies silently: IPv4" silent_failure "$CE2"
@@ -276,6 +299,7 @@ for state in on off; do
 	run_case "TCP across a switch, offloads $state: IPv4" tcp_across_switch "$CE2"
 	run_case "TCP across a switch, offloads $state: IPv6" tcp_across_switch "$CE2_V6"
 	run_case "TCP from a bound device, offloads $state" tcp_from_bound_device
+	run_case "TCP without DF is fragmented, offloads $state" tcp_without_df
 done
 run_case "the module unloads under traffic, and loads again" unload
 run_case "namespaces are deleted under traffic" delete_namespaces
