@@ -119,6 +119,7 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != vrf &&
 	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
+	/* Even if it is handed back: tc, XDP or MACsec may queue it before ip_rcv(). */
 	return skb_dst_force(skb) ? ROUTED : MPLS_PROTECT_DROP_NO_ROUTE;
 }
 
