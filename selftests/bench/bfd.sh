@@ -99,8 +99,9 @@ versus_bfdd()
 	mp r flush
 	mp t flush
 
-	bfdd_start r < <(ends 2 3 "$SESSIONS")
-	bfdd_start t < <(ends 3 2 "$SESSIONS")
+	# Two bfdd on one CPU miss a detection time of 30 ms, and flaps would count against them.
+	bfdd_start r 100 < <(ends 2 3 "$SESSIONS")
+	bfdd_start t 100 < <(ends 3 2 "$SESSIONS")
 	wait_for 60 bfdd_is_up r "$SESSIONS"
 	sleep 1.5
 	cost 2

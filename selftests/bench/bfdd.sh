@@ -6,8 +6,8 @@
 PATH=$PATH:/usr/lib/frr
 require zebra bfdd chrt
 
-# bfdd_start NAMESPACE: reads a line of "LOCAL PEER DEVICE" for each session, and
-# logs their changes to $WORK/NAMESPACE.bfdd.out.
+# bfdd_start NAMESPACE MULTIPLIER: reads a line of "LOCAL PEER DEVICE" for each session,
+# and logs their changes to $WORK/NAMESPACE.bfdd.out.
 bfdd_start()
 {
 	local run=$WORK/frr.$1 here peer device
@@ -23,7 +23,7 @@ bfdd_start()
 		printf '%s\n' "debug bfd peer" bfd
 		while read -r here peer device; do
 			printf '%s\n' "peer $peer local-address $here interface $device" \
-				{receive,transmit}"-interval 10" exit
+				{receive,transmit}"-interval 10" "detect-multiplier $2" exit
 		done
 	} >"$run/bfdd.conf"
 	spawn "$1.zebra" "$1" zebra -f "$run/zebra.conf" -i "$run/zebra.pid" "${common[@]}"

@@ -57,7 +57,7 @@ streams_start()
 
 	[ "$1" = 1 ] || labels+=($((FIRST + $1 - 1)) $((FIRST + SRANDOM % $1))
 		$((FIRST + SRANDOM % $1)))
-	STREAMS=()
+	STREAMS=() STREAM_RATE=$2
 	for label in "${labels[@]}"; do
 		n=$((n + 1))
 		STREAMS+=("$n")
@@ -75,7 +75,7 @@ streams_start()
 	sleep "0.$(printf %06d $((SRANDOM % 10000)))"
 }
 
-# Raises WORST_US to the longest silence. Each stream must have come back.
+# Raises WORST_US to the longest silence. Each stream must have lost no more than that.
 streams_finish()
 {
 	local n
@@ -85,7 +85,7 @@ streams_finish()
 	done
 	for n in "${STREAMS[@]}"; do
 		probe_finish "$n"
-		assert_delivered "${PROBE[sent]}"
+		assert_delivered $((PROBE[max_gap_us] * STREAM_RATE / 1000000 + 2))
 		assert_eq "${PROBE[lost_at_end]}" 0 "packets lost at the end"
 		[ "${PROBE[max_gap_us]}" -le "$WORST_US" ] || WORST_US=${PROBE[max_gap_us]}
 	done
@@ -186,8 +186,8 @@ stock()
 	WORST_US=0
 	ns_ip plr neigh replace 10.0.2.2 dev to-la lladdr "$(link_mac la to-plr)"
 	defer ns_ip plr neigh del 10.0.2.2 dev to-la
-	bfdd_start plr <<<"10.0.1.1 10.0.1.2 to-l1"
-	bfdd_start l1 <<<"10.0.1.2 10.0.1.1 to-plr"
+	bfdd_start plr 3 <<<"10.0.1.1 10.0.1.2 to-l1"
+	bfdd_start l1 3 <<<"10.0.1.2 10.0.1.1 to-plr"
 	each_label "$FIRST" "$2" "route replace %.0f as 300/200 via inet 10.0.2.2 dev to-la" \
 		>"$WORK/backup.routes"
 	for ((trial = 0; trial < $4; trial++)); do
