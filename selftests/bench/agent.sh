@@ -12,6 +12,8 @@
 readonly MOST=${LSPS:-50000} LAST_LABEL=1048575
 # Three refresh periods.
 readonly IDLE_SECONDS=90
+readonly REPAIR_SECONDS=30 HELLO_INTERVAL=200ms
+declare -A SLOWEST_US
 
 # tunnels COUNT: beside the demo's own. The last has a known label.
 tunnels()
@@ -24,15 +26,34 @@ tunnels()
 	}'
 }
 
-# Raises SLOWEST_US to the time that the PLR takes to answer.
-plr_answers()
+# answers ROUTER...: raises each one's SLOWEST_US to the time that it takes to answer.
+answers()
 {
-	local start took
+	local name start took
 
-	start=$(now_us)
-	ctl r3 show bfd >/dev/null
-	took=$(($(now_us) - start))
-	SLOWEST_US=$((took > SLOWEST_US ? took : SLOWEST_US))
+	for name; do
+		start=$(now_us)
+		ctl "$name" show bfd >/dev/null
+		took=$(($(now_us) - start))
+		((took <= ${SLOWEST_US[$name]:-0})) || SLOWEST_US[$name]=$took
+	done
+}
+
+# No BFD runs on these links, so nobody is waited for.
+with_hellos()
+{
+	sed -i -E "s/^(interface to-r[123]);/\1 { hello-interval $HELLO_INTERVAL; }/" \
+		"$CONF"/r[123].conf
+}
+
+no_hello_was_lost()
+{
+	local name
+
+	for name in r1 r2 r3; do
+		shows "$name" neighbor \
+			'[.neighbors[] | select(.hello != "off") | .hello, .hello_losses] | unique[]' "0 up"
+	done
 }
 
 # The count is dear, so it waits until there can be a Resv for each tunnel. It shares
@@ -45,21 +66,21 @@ all_protected()
 		[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]
 }
 
-# signal COUNT [MEANWHILE]: sets TOOK_US, from the ingress's reload until it counts all as
-# protected.
+# signal COUNT [ROUTER...]: sets TOOK_US, from the ingress's reload until it counts all as
+# protected. Meanwhile it times those routers' answers.
 signal()
 {
 	local start
 
-	SLOWEST_US=0
+	SLOWEST_US=()
 	lab_configs
+	with_hellos
 	lab_start
 	tunnels "$1" >>"$CONF/r1.conf"
 	start=$(now_us)
 	kill -HUP "${PID[r1]}"
-	until all_protected "$1"; do
+	until answers "${@:2}" && all_protected "$1"; do
 		assert_le $(($(now_us) - start)) 600000000 "microseconds of set-up"
-		"${2:-true}"
 		sleep 0.1
 	done
 	TOOK_US=$(($(now_us) - start))
@@ -79,17 +100,49 @@ setup_time()
 	result setup_s_10k "$TOOK_US / 1e6"
 }
 
+dump()
+{
+	local reader
+
+	SLOWEST_US=()
+	ctl r3 --json show lsp | grep -c '"tunnel_id"' >"$WORK/listed" &
+	reader=$!
+	while answers r3 && kill -0 "$reader" 2>/dev/null; do
+		sleep 0.1
+	done
+	wait "$reader"
+	assert_ge "$(<"$WORK/listed")" "$MOST" "LSPs in the listing"
+	result answer_dump_ms_50k "${SLOWEST_US[r3]} / 1000"
+}
+
+# The module has moved the traffic at once. The agents take the rest of the time to tell the ingress.
+repair()
+{
+	local end=$((SECONDS + REPAIR_SECONDS))
+
+	SLOWEST_US=()
+	l1_dies
+	while ((SECONDS < end)); do
+		answers r3
+		sleep 0.1
+	done
+	assert_match "$(ctl r1 --json || true)" "\"egress_repaired\": $MOST," "the ingress's summary"
+	vpn_works blue
+	result answer_repair_ms_50k "${SLOWEST_US[r3]} / 1000"
+}
+
 scale()
 {
 	local few before
 
-	signal $((MOST / 10)) plr_answers
+	signal $((MOST / 10)) r1 r3
 	few=$TOOK_US
 	agents_stop
-	signal "$MOST" plr_answers
+	signal "$MOST" r1 r3
 	result setup_s_50k "$TOOK_US / 1e6"
 	result setup_growth_10x "$TOOK_US / $few"
-	result answer_ms_50k "$SLOWEST_US / 1000"
+	result answer_ms_50k "${SLOWEST_US[r3]} / 1000"
+	result answer_ingress_ms_50k "${SLOWEST_US[r1]} / 1000"
 
 	sleep 30
 	before=$(cpu_ns r3)
@@ -99,6 +152,9 @@ scale()
 		"$(awk '$1 == "VmRSS:" { print $2 }' "/proc/${PID[r3]}/status") * 1024 / $MOST"
 	all_protected "$MOST"
 	vpn_works blue
+	dump
+	repair
+	no_hello_was_lost
 }
 
 setup lab_network
