@@ -45,7 +45,8 @@ void listing_wake(struct listing *listing);
 
 /*
  * Carries out a request. Anything written to @errors is sent, and makes the
- * request a failure. It may return a listing to be sent.
+ * request a failure. It may return a listing to be sent, which may keep a copy
+ * of @errors.
  */
 typedef struct listing *control_request_fn(void *arg, const json_t *request,
 					   const struct logger *errors);

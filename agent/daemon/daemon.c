@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/timer.h"
+#include "daemon/loader.h"
 #include "daemon/notify.h"
 #include "daemon/orders.h"
 #include "daemon/privileges.h"
@@ -48,7 +49,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 	struct daemon *daemon = watcher->data;
 
 	if (watcher->signum == SIGHUP)
-		daemon_reload(daemon, &daemon->log);
+		reload_on_signal(daemon);
 	else
 		ev_break(loop, EVBREAK_ALL);
 }
@@ -122,6 +123,7 @@ static bool start(struct daemon *daemon, const char *socket_path)
 static void stop(struct daemon *daemon)
 {
 	control_close(daemon->control);
+	loader_abandon(daemon->reload.loader);
 	orders_close(daemon->orders, daemon->tears_down);
 	oam_close(daemon->oam);
 	bfdd_close(daemon->bfdd);

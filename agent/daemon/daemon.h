@@ -6,6 +6,7 @@
 #ifndef DAEMON_DAEMON_H
 #define DAEMON_DAEMON_H
 
+#include <bsd/sys/queue.h>
 #include <ev.h>
 
 #include "config/config.h"
@@ -14,10 +15,23 @@
 #include "daemon/network.h"
 #include "kernel/kernel.h"
 
+/* Each reading of the configuration is a round. They count from 1. */
+struct reload {
+	struct loader *loader; /* while a round is under way */
+	LIST_HEAD(, asker) askers;
+	uint64_t wanted;
+	uint64_t begun;
+	uint64_t ended;
+	/* SIGHUP asked for this round, or the next, so its errors go to the log. */
+	bool is_signalled;
+	bool next_is_signalled;
+};
+
 struct daemon {
 	struct ev_loop *loop;
 	const char *config_path;
 	struct config *config;
+	struct reload reload;
 	struct journal journal;
 	struct logger log;
 	int exit_status;
@@ -58,8 +72,10 @@ extern const struct kernel_listener daemon_kernel_listener;
 bool daemon_create_protocols(struct daemon *daemon);
 
 /* reload.c */
-/* Reads the file again. After any error the old configuration stays. */
-bool daemon_reload(struct daemon *daemon, const struct logger *errors);
+/* These read the file again. After any error the old configuration stays. */
+void reload_on_signal(struct daemon *daemon);
+struct listing *reload_on_request(struct daemon *daemon,
+				  const struct logger *errors);
 bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
 			     const struct logger *errors);
 

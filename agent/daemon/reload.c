@@ -1,9 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Applies a new configuration to every part of the agent, or to none. */
+#include <stdlib.h>
+
 #include "base/clock.h"
 #include "daemon/daemon.h"
+#include "daemon/loader.h"
 #include "daemon/notify.h"
 #include "mirror/transport.h"
+
+/* A control client that waits for the end of a round. */
+struct asker {
+	struct listing listing;
+	LIST_ENTRY(asker) link;
+	struct logger errors;
+	const struct reload *reload;
+	uint64_t round;
+};
 
 bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
 			     const struct logger *errors)
@@ -54,28 +66,106 @@ static bool apply(struct daemon *daemon, const struct config *config,
 	return true;
 }
 
-static bool reload(struct daemon *daemon, const struct logger *errors)
+static void tell_askers(void *arg, int level, const char *text)
 {
-	struct config *config = config_load(daemon->config_path, errors);
+	struct daemon *daemon = arg;
+	struct asker *asker;
 
-	if (!config || !apply(daemon, config, errors)) {
+	if (daemon->reload.is_signalled)
+		log_printf(&daemon->log, level, "%s", text);
+	LIST_FOREACH(asker, &daemon->reload.askers, link)
+		if (asker->round == daemon->reload.begun)
+			log_printf(&asker->errors, level, "%s", text);
+}
+
+static void begin_round(struct daemon *daemon);
+
+static void end_round(void *arg, struct config *config)
+{
+	const struct logger errors = { tell_askers, arg };
+	struct daemon *daemon = arg;
+	struct reload *reload = &daemon->reload;
+	struct asker *asker;
+
+	if (config && apply(daemon, config, &errors)) {
+		config_free(daemon->config);
+		daemon->config = config;
+		log_printf(&daemon->log, LOG_INFO, "reloaded %s",
+			   daemon->config_path);
+	} else {
 		config_free(config);
 		log_printf(&daemon->log, LOG_ERR,
 			   "the reload failed; the old configuration stays");
-		return false;
 	}
-	config_free(daemon->config);
-	daemon->config = config;
-	log_printf(&daemon->log, LOG_INFO, "reloaded %s", daemon->config_path);
-	return true;
+	reload->loader = NULL;
+	reload->ended = reload->begun;
+	LIST_FOREACH(asker, &reload->askers, link)
+		listing_wake(&asker->listing);
+	if (reload->wanted > reload->ended)
+		begin_round(daemon);
+	else
+		notify_ready(&daemon->log);
 }
 
-bool daemon_reload(struct daemon *daemon, const struct logger *errors)
+static void begin_round(struct daemon *daemon)
 {
-	bool done;
+	const struct logger errors = { tell_askers, daemon };
+	struct reload *reload = &daemon->reload;
 
+	reload->begun++;
+	reload->is_signalled = reload->next_is_signalled;
+	reload->next_is_signalled = false;
 	notify_reloading(&daemon->log);
-	done = reload(daemon, errors);
-	notify_ready(&daemon->log);
-	return done;
+	reload->loader = loader_start(daemon->loop, daemon->config_path,
+				      &errors, end_round, daemon);
+	if (!reload->loader)
+		end_round(daemon, NULL);
+}
+
+/* A round that is under way may have read the file before it was changed. */
+static void want_round(struct daemon *daemon)
+{
+	daemon->reload.wanted = daemon->reload.begun + 1;
+	if (!daemon->reload.loader)
+		begin_round(daemon);
+}
+
+void reload_on_signal(struct daemon *daemon)
+{
+	daemon->reload.next_is_signalled = true;
+	want_round(daemon);
+}
+
+static int asker_next(struct listing *listing, json_t **line)
+{
+	struct asker *asker = container_of(listing, struct asker, listing);
+
+	return asker->round > asker->reload->ended ? LISTING_IDLE : 0;
+}
+
+static void asker_free(struct listing *listing)
+{
+	struct asker *asker = container_of(listing, struct asker, listing);
+
+	LIST_REMOVE(asker, link);
+	free(asker);
+}
+
+struct listing *reload_on_request(struct daemon *daemon,
+				  const struct logger *errors)
+{
+	struct asker *asker = calloc(1, sizeof(*asker));
+
+	if (!asker) {
+		log_printf(errors, LOG_ERR, "rsvpted is out of memory");
+		return NULL;
+	}
+	asker->listing.next = asker_next;
+	asker->listing.free = asker_free;
+	asker->errors = *errors;
+	asker->reload = &daemon->reload;
+	asker->round = daemon->reload.begun + 1;
+	LIST_INSERT_HEAD(&daemon->reload.askers, asker, link);
+	want_round(daemon);
+	return &asker->listing;
 }

@@ -109,11 +109,6 @@ static void set_order(const struct request *request, const char *subject,
 			   stands ? request->fields : NULL, request->errors);
 }
 
-static void reload(const struct request *request)
-{
-	daemon_reload(request->daemon, request->errors);
-}
-
 static void shut_down(const struct request *request)
 {
 	daemon_shutdown(request->daemon);
@@ -330,7 +325,6 @@ static const struct {
 	void (*run)(const struct request *request);
 	int variant;
 } commands[] = {
-	{ "reload", reload, 0 },
 	{ "shutdown", shut_down, 0 },
 	{ "reoptimize", reoptimize, 0 },
 	{ "drain", stay_drained, 0 },
@@ -378,6 +372,8 @@ struct listing *request_handle(void *arg, const json_t *fields,
 
 	if (!get_text(&request, "command", command, sizeof(command)))
 		return NULL;
+	if (!strcmp(command, "reload"))
+		return reload_on_request(request.daemon, errors);
 	if (probe_knows(command))
 		return probe_start(request.daemon, command, fields, errors);
 	if (show_knows(command))

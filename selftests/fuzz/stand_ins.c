@@ -92,7 +92,8 @@ void daemon_shutdown(struct daemon *daemon)
 {
 }
 
-bool daemon_reload(struct daemon *daemon, const struct logger *errors)
+struct listing *reload_on_request(struct daemon *daemon,
+				  const struct logger *errors)
 {
-	return true;
+	return NULL;
 }

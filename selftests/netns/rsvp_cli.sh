@@ -137,6 +137,38 @@ reload()
 	shows la mirror '.peers[].connections' 1
 }
 
+has_threads()
+{
+	assert_match "$(<"/proc/${PID[$1]}/status")" $'\nThreads:\t'"$2"$'\n' "$1's status"
+}
+
+# A pipe stands in for a file that takes long to read.
+slow_reload()
+{
+	local file=$CONF/r3.conf
+
+	mv "$file" "$WORK/r3.good"
+	defer mv "$WORK/r3.good" "$file"
+	mkfifo "$file"
+	spawn first - rsvpctl -s "$WORK/r3.socket" reload
+	wait_for 5 has_threads r3 2
+	spawn second - rsvpctl -s "$WORK/r3.socket" reload
+	exits 0 "to-l1" ctl r3 show interface
+
+	echo "nonsense;" >"$file"
+	reap first && fail "a bad file was taken"
+	assert_match "$(<"$WORK/first.err")" "r3.conf:1:1: .*nonsense"
+	cat "$WORK/r3.good" >"$file"
+	reap second
+	assert_eq "$(<"$WORK/second.err")" ""
+
+	wait_for 5 has_threads r3 1
+	kill -s HUP "${PID[r3]}"
+	wait_for 5 has_threads r3 2
+	kill "${PID[r3]}"
+	wait_for 5 exited r3
+}
+
 active_side_is()
 {
 	shows r3 forwarding ".groups[] | select(.id == $GROUP).active" "$1"
@@ -277,4 +309,5 @@ run_case "a neighbour's name for an LSP stays text" names_stay_text
 run_case "show refusals" refusals_are_counted
 run_case "shutdown tears down, and returns when the agent has gone" shut_down
 run_case "rsvpted --check" check_config
+run_case "the agent answers, and can stop, while a reload reads" slow_reload
 finish
