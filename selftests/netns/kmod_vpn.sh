@@ -235,6 +235,7 @@ tcp_without_df()
 	local joined gaps
 
 	protect
+	ns_ip ce2 route flush cache
 	ns_sysctl ce2 net.ipv4.ip_no_pmtu_disc=1
 	defer ns_sysctl ce2 net.ipv4.ip_no_pmtu_disc=0
 	joined=$(at_ce1 IpReasmOKs) gaps=$(at_ce1 TcpExtTCPOFOQueue)
