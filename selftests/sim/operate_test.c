@@ -222,8 +222,8 @@ START_TEST(the_router_is_shown)
 	expect(STATUS_OK, "r1", "show counters type=path", "\npath 0 ");
 	assert_lacks("path 0 0");
 	expect(STATUS_OK, "r3", "show refusals", "max-neighbor-lsps 250000 0\n");
-	assert_has("neighbors 4096 0\nlsp-bytes 8192 0\nrelay-queue 256 0\n");
-	assert_has("p2mp-next-hops 60 0\np2mp-legs 128 0\nmessage-leaves 1024 0\n");
+	assert_has("neighbors 4096 0\nlsp-bytes 8192 0\nrelay-queue 256 0\n"
+		   "p2mp-next-hops 60 0\np2mp-legs 128 0\nmessage-leaves 1024 0\n");
 }
 END_TEST
 
