@@ -3,7 +3,6 @@
  * Legs that give a packet to the kernel's own receive path, so that firewalls,
  * sockets and IP forwarding treat it like any other.
  */
-#include <linux/etherdevice.h>
 #include <linux/inetdevice.h>
 #include <net/inet_dscp.h>
 #include <net/ip6_route.h>
@@ -12,10 +11,11 @@
 #include <net/route.h>
 #include <net/xfrm.h>
 
+#include "arrival.h"
 #include "echo.h"
-#include "forward.h"
 #include "head.h"
 #include "icmp.h"
+#include "rp_filter.h"
 #include "stack.h"
 
 /* The checks below return a drop reason, or this. */
@@ -72,20 +72,14 @@ static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
 	return fib_lookup(dev_net(skb->dev), &flow, result, 0);
 }
 
-/*
- * The way back to the source is an LSP, never the device of arrival, so
- * rp_filter would refuse every packet. The label has vouched for the source.
- * The filter spares a packet that has a security path, as one out of an IPsec
- * tunnel does, so this one has an empty path while it is being routed.
- */
 static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev,
 			    struct net_device *vrf)
 {
 	const struct iphdr *ip = ip_hdr(skb);
 	int err;
 
-	if (IN_DEV_RPFILTER(in_dev) && !secpath_set(skb))
-		return -ENOMEM;
+	if (IN_DEV_RPFILTER(in_dev))
+		mpp_rp_filter_exempt(skb);
 	/* As the VRF driver would, so that groups joined on the VRF count. */
 	skb->dev = vrf ?: in_dev->dev;
 	err = ip_route_input_noref(skb, ip->daddr, ip->saddr,
@@ -119,8 +113,7 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != vrf &&
 	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
-	/* Even if it is handed back: tc, XDP or MACsec may queue it before ip_rcv(). */
-	return skb_dst_force(skb) ? ROUTED : MPLS_PROTECT_DROP_NO_ROUTE;
+	return ROUTED;
 }
 
 /* This only checks. With its route attached, the packet would draw a redirect. */
@@ -138,8 +131,10 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 		.daddr = ip->daddr,
 		.saddr = ip->saddr,
 	};
+	int flags = RT6_LOOKUP_F_HAS_SADDR | RT6_LOOKUP_F_DST_NOREF;
 	const struct fib6_info *from;
 	struct dst_entry *dst;
+	struct rt6_info *rt;
 
 	if (!ipv6_mod_enabled() || (!in_vrf && mpp_head_serves_vpn(skb->dev)))
 		return MPLS_PROTECT_DROP_NO_ROUTE;
@@ -147,55 +142,16 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 		return ROUTED;
 
 	dst = ip6_route_input_lookup(dev_net(skb->dev), skb->dev, &flow, skb,
-				     RT6_LOOKUP_F_HAS_SADDR);
-	from = rcu_dereference(container_of(dst, struct rt6_info, dst)->from);
+				     flags);
+	rt = container_of(dst, struct rt6_info, dst);
+	from = rcu_dereference(rt->from);
 	if (dst->error || !from ||
 	    (in_vrf && is_global_table(from->fib6_table->tb6_id)))
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
 	else if (may_loop(at, skb, dst))
 		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
-	dst_release(dst);
+	ip6_rt_put_flags(rt, flags);
 	return verdict;
-}
-
-/* Removes the used labels, and makes @skb look as if it had arrived so on @dev. */
-static bool arrive(const struct mpp_cursor *at, struct sk_buff *skb,
-		   struct net_device *dev, __be16 protocol)
-{
-	struct ethhdr *eth;
-
-	if (skb_cow(skb, ETH_HLEN)) {
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
-		return false;
-	}
-	__skb_pull(skb, at->used * MPLS_HLEN);
-	skb_reset_network_header(skb);
-	skb_reset_mac_header(skb);
-	if (dev->type == ARPHRD_ETHER || dev->type == ARPHRD_LOOPBACK) {
-		skb_set_mac_header(skb, -ETH_HLEN);
-		eth = eth_hdr(skb);
-		ether_addr_copy(eth->h_dest, dev->dev_addr);
-		eth_zero_addr(eth->h_source);
-		eth->h_proto = protocol;
-	}
-	skb_reset_mac_len(skb);
-
-	skb_orphan(skb);
-	skb_scrub_packet(skb, false);
-	skb_clear_hash_if_not_l4(skb);
-	skb->dev = dev;
-	skb->skb_iif = dev->ifindex;
-	skb->protocol = protocol;
-	return true;
-}
-
-static void hand_over(const struct mpp_cursor *at, struct sk_buff *skb,
-		      bool same_device)
-{
-	if (same_device && skb == at->pass->original)
-		at->pass->handed_back = true;
-	else
-		netif_rx(skb);
 }
 
 static struct net_device *arrival_device(const struct mpp_cursor *at,
@@ -214,7 +170,7 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		 struct sk_buff *skb)
 {
 	struct net_device *dev = arrival_device(at, leg, skb);
-	bool same_device = dev == skb->dev;
+	struct net_device *link = skb->dev;
 	enum mpls_protect_drop verdict;
 	const void *header;
 	__be16 protocol;
@@ -234,7 +190,7 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MARTIAN);
 		return;
 	}
-	if (!arrive(at, skb, dev, protocol))
+	if (!mpp_arrive(at, skb, dev, protocol))
 		return;
 
 	/* IP forwarding counts this hop, and answers if the TTL runs out. */
@@ -246,7 +202,7 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		return mpp_cursor_drop(at, skb, verdict);
 	if (mpp_is_head(dev))
 		dev_sw_netstats_rx_add(dev, skb->len);
-	hand_over(at, skb, same_device);
+	mpp_hand_over(at, skb, link);
 }
 
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)
@@ -257,11 +213,11 @@ void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_UNKNOWN_LABEL);
 	if (!pskb_may_pull(skb, (at->used + 1) * MPLS_HLEN))
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
-	if (!arrive(at, skb, skb->dev, htons(ETH_P_MPLS_UC)))
+	if (!mpp_arrive(at, skb, skb->dev, htons(ETH_P_MPLS_UC)))
 		return;
 
 	lse = mpp_lse_get(skb, 0);
 	if (!at->pipe && at->ttl < mpp_lse_ttl(lse))
 		mpp_lse_set(skb, 0, (lse & ~MPLS_LS_TTL_MASK) | at->ttl);
-	hand_over(at, skb, true);
+	mpp_hand_over(at, skb, skb->dev);
 }

@@ -168,7 +168,7 @@ static void head_setup(struct net_device *dev)
 	dev->priv_destructor = head_free;
 	dev->type = ARPHRD_NONE;
 	dev->flags = IFF_NOARP | IFF_POINTOPOINT | IFF_MULTICAST;
-	dev->priv_flags |= IFF_NO_QUEUE;
+	dev->priv_flags |= IFF_NO_QUEUE | IFF_NO_RX_HANDLER;
 	dev->needed_headroom = HEAD_HEADROOM;
 	dev->mtu = ETH_DATA_LEN;
 	dev->min_mtu = ETH_MIN_MTU;

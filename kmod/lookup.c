@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From a label to its entry, and from there to every active leg. */
+#include "arrival.h"
 #include "echo.h"
 #include "entry.h"
-#include "forward.h"
 #include "group.h"
 #include "path.h"
 #include "stack.h"
@@ -261,7 +261,7 @@ static noinline bool take_copy(struct mpp_net *mn, struct sk_buff *skb,
 	}
 	consume_skb(skb);
 	if (!swap_or_take(mn, copy, entry, lse))
-		netif_rx(copy);
+		mpp_enqueue(mn, copy);
 	return true;
 }
 

@@ -12,6 +12,7 @@
 #include "iface.h"
 #include "netlink.h"
 #include "path.h"
+#include "rp_filter.h"
 #include "table.h"
 
 #define CREATE_TRACE_POINTS
@@ -208,9 +209,12 @@ static int __init mpp_init(void)
 {
 	int err;
 
-	err = register_pernet_subsys(&mpp_net_ops);
+	err = mpp_rp_filter_init();
 	if (err)
 		return err;
+	err = register_pernet_subsys(&mpp_net_ops);
+	if (err)
+		goto err_rp_filter;
 	err = register_netdevice_notifier(&mpp_dev_notifier);
 	if (err)
 		goto err_net;
@@ -233,6 +237,8 @@ err_notifier:
 	unregister_netdevice_notifier(&mpp_dev_notifier);
 err_net:
 	unregister_pernet_subsys(&mpp_net_ops);
+err_rp_filter:
+	mpp_rp_filter_exit();
 	return err;
 }
 
@@ -244,6 +250,7 @@ static void __exit mpp_exit(void)
 	unregister_netdevice_notifier(&mpp_dev_notifier);
 	unregister_pernet_subsys(&mpp_net_ops);
 	rcu_barrier();
+	mpp_rp_filter_exit();
 }
 
 module_init(mpp_init);

@@ -29,9 +29,11 @@ static const char usage[] =
 	"  --grow            by a byte a frame\n"
 	"  --pause US        between frames (0)\n"
 	"  --mutate SEED     damage and cut each frame at random\n"
-	"  --watch MS        then describe what has arrived on any device, a frame a line\n";
+	"  --watch MS        then describe what has arrived on any device, a frame a line\n"
+	"  --bind            watch as a DHCP client does: only IPv4, on DEVICE\n";
 
 static const struct option long_options[] = {
+	{ "bind", no_argument, NULL, 'b' },
 	{ "count", required_argument, NULL, 'c' },
 	{ "data", required_argument, NULL, 'D' },
 	{ "dst", required_argument, NULL, 'd' },
@@ -60,6 +62,7 @@ struct run {
 	unsigned int seed;
 	unsigned int watch_ms;
 	bool grow;
+	bool bind;
 };
 
 static void set(struct run *run, int key, const char *name)
@@ -67,6 +70,9 @@ static void set(struct run *run, int key, const char *name)
 	struct frame_options *frame = &run->frame;
 
 	switch (key) {
+	case 'b':
+		run->bind = true;
+		break;
 	case 'c':
 		run->count = parse_number(name, optarg, 0, 1000000);
 		break;
@@ -165,6 +171,16 @@ static void send_frames(int fd, const char *device, struct run *run)
 	}
 }
 
+static void bind_to_ipv4(int fd, const char *device)
+{
+	struct sockaddr_ll at = { .sll_family = AF_PACKET,
+				  .sll_protocol = htons(ETH_P_IP),
+				  .sll_ifindex = if_nametoindex(device) };
+
+	if (bind(fd, (struct sockaddr *)&at, sizeof(at)))
+		err(EXIT_FAILURE, "bind to %s", device);
+}
+
 static void describe_arrivals(int fd)
 {
 	static uint8_t frame[FRAME_MAX];
@@ -208,6 +224,8 @@ int main(int argc, char **argv)
 		err(EXIT_FAILURE, "packet socket");
 	if (run.watch_ms)
 		set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER);
+	if (run.bind)
+		bind_to_ipv4(fd, argv[optind]);
 	send_frames(fd, argv[optind], &run);
 	if (run.watch_ms) {
 		poll(NULL, 0, run.watch_ms);
