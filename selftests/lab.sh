@@ -15,6 +15,15 @@ guest_exits()
 	assert_eq "$result" "$1" "the exit status"
 }
 
+# A QEMU that cannot boot this must be refused at once, and not hang.
+two_counted_cpus()
+{
+	local output
+
+	output=$("$TOP_DIR/scripts/vm" --no-build --kernel 6.1 --cpus 2 -- nproc 2>&1) || true
+	assert_match "$output" "^2$|cannot boot Linux 6.1 with several CPUs"
+}
+
 # Hides every library from scripts/deps, and records what it would run.
 without_libraries()
 {
@@ -54,6 +63,7 @@ run_case "a kernel warning is a failure" guest_exits 125 -- \
 	sh -c 'echo "<4>WARNING: CPU: 0 PID: 1 at a test" >/dev/kmsg'
 run_case "a hang is a failure" guest_exits 125 --timeout 3 -- sh -c "while :; do :; done"
 run_case "a missing verdict is a failure" guest_exits 125 -- busybox poweroff -f
+run_case "Linux 6.1 boots with two counted CPUs, or the cause is named" two_counted_cpus
 run_case "missing packages are named, and installed on Debian 12" packages_are_named
 run_case "a Kconfig option reaches the module" option_reaches_the_module
 finish

@@ -6,6 +6,7 @@ kernel warning or leak, a hang, no verdict, or a module that would not unload.
 """
 
 import argparse
+import contextlib
 import ctypes
 import fcntl
 import os
@@ -18,7 +19,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Iterable
+from typing import Iterable, Iterator
 
 from . import TOP, initramfs
 
@@ -31,6 +32,9 @@ QEMU = "qemu-system-x86_64"
 # of code that another CPU patches. If it caught the breakpoint that guards the
 # patching of a static key, it traps there for ever. So the CPUs take turns.
 SAFE_THREADS_SINCE = (8, 1)
+# Before this version, a CPU on the counted clock keeps its turn until it pauses
+# or halts. Linux 6.1 does neither while it waits for a second CPU to start.
+FAIR_TURNS_SINCE = (8, 1)
 
 # norandmaps: the emulator translates a program anew at each address it runs at.
 COMMAND_LINE = """
@@ -80,9 +84,16 @@ def parse_arguments() -> argparse.Namespace:
         help="keep the kernel's console output")
     add("--terminal", action="store_true",
         help="connect this terminal to the guest's /dev/ttyS3")
+    add("--stepper", action="store_true",
+        help="let the guest have its kernel single-stepped; see scripts/lab/stepper.py")
     add("--no-build", action="store_true", help="use build/ as it is")
     add("command", nargs="+", metavar="COMMAND")
-    return parser.parse_args()
+    args = parser.parse_args()
+    if (args.kernel == "6.1" and args.clock == "counted" and args.cpus > 1
+            and qemu_version() < FAIR_TURNS_SINCE):
+        parser.error("this QEMU cannot boot Linux 6.1 with several CPUs on the counted "
+                     "clock; use --clock real or --kernel 6.12")
+    return args
 
 
 def build(kernels: Iterable[str], targets: Iterable[str] = ()) -> bool:
@@ -99,7 +110,7 @@ def build(kernels: Iterable[str], targets: Iterable[str] = ()) -> bool:
             cwd=TOP, env=env, stdout=sys.stderr).returncode == 0
 
 
-def guest_settings(args: argparse.Namespace, module: Path) -> str:
+def guest_settings(args: argparse.Namespace, module: Path, stepper_folder: str) -> str:
     depends = b"".join(re.findall(rb"\0depends=([\w,-]*)", module.read_bytes()))
     return f"""
         top={shlex.quote(str(TOP))}
@@ -107,6 +118,7 @@ def guest_settings(args: argparse.Namespace, module: Path) -> str:
         depends='{depends.decode().replace(",", " ")}'
         export MPLS_PROTECT_KO=/lab/mpls_protect.ko
         export LAB_KERNEL={args.kernel} LAB_CLOCK={args.clock}
+        export LAB_STEPPER={shlex.quote(stepper_folder)}
         set -- {shlex.join(args.command)}
     """
 
@@ -144,6 +156,10 @@ def share(tag: str, path: Path, options: str = "") -> list[str]:
             f"security_model=none,multidevs=remap{options}"]
 
 
+def gdb_socket(initrd: Path) -> Path:
+    return initrd.with_name("gdb")
+
+
 def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
                  ports: list[int]) -> list[str]:
     command = [
@@ -161,11 +177,31 @@ def qemu_command(args: argparse.Namespace, kernel: Path, initrd: Path,
     if args.terminal:
         command += ["-chardev", "stdio,id=terminal,signal=off",
                     "-device", "isa-serial,chardev=terminal,index=3,irq=6"]
+    if args.stepper:
+        escaped = str(gdb_socket(initrd)).replace(",", ",,")
+        command += ["-chardev", f"socket,id=gdb,path={escaped},server=on,wait=off",
+                    "-gdb", "chardev:gdb"]
     return command
 
 
 def end_with_parent() -> None:
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+@contextlib.contextmanager
+def stepper(kernel: Path, socket: Path) -> Iterator[str]:
+    """Keep gdb at the guest's service, and give the folder that they share."""
+    with tempfile.TemporaryDirectory(prefix="stepper.", dir=TOP / "build") as folder:
+        gdb = subprocess.Popen(
+            ["gdb", "-batch-silent", "-nx", "-x", TOP / "scripts/lab/stepper.py"],
+            env={**os.environ, "LAB_STEPPER": folder, "LAB_GDB_SOCKET": str(socket),
+                 "LAB_VMLINUX": str(kernel / "vmlinux")},
+            stdin=subprocess.DEVNULL, preexec_fn=end_with_parent)
+        try:
+            yield folder
+        finally:
+            gdb.kill()
+            gdb.wait()
 
 
 class Guest:
@@ -269,5 +305,7 @@ def main() -> int:
     module = TOP / f"build/kmod-{args.kernel}/kmod/mpls_protect.ko"
     with tempfile.TemporaryDirectory(prefix="mpls-protect.") as scratch:
         initrd = Path(scratch, "initramfs")
-        initramfs.build(initrd, kernel, module, guest_settings(args, module))
-        return run(args, kernel, initrd)
+        with (stepper(kernel, gdb_socket(initrd)) if args.stepper
+              else contextlib.nullcontext("")) as folder:
+            initramfs.build(initrd, kernel, module, guest_settings(args, module, folder))
+            return run(args, kernel, initrd)
