@@ -13,6 +13,7 @@
 #include <net/netdev_rx_queue.h>
 
 #include "arrival.h"
+#include "iface.h"
 #include "rp_filter.h"
 #include "stack.h"
 
@@ -47,15 +48,15 @@ bool mpp_arrive(const struct mpp_cursor *at, struct sk_buff *skb,
 }
 
 /* Whether a packet that enters @dev as late as the hook would miss something. */
-static bool has_early_work(const struct net_device *dev)
+static bool has_early_work(struct net_device *dev)
 {
 #ifdef CONFIG_RPS
 	if (rcu_access_pointer(dev->_rx->rps_map) ||
 	    rcu_access_pointer(dev->_rx->rps_flow_table))
 		return true;
 #endif
-	return rcu_access_pointer(dev->xdp_prog) ||
-	       !list_empty(&dev->ptype_all) || netif_has_tc_ingress(dev) ||
+	return rcu_access_pointer(dev->xdp_prog) || dev_nit_active(dev) ||
+	       netif_has_tc_ingress(dev) ||
 	       rcu_access_pointer(dev->nf_hooks_ingress);
 }
 
@@ -71,12 +72,13 @@ static int has_ip_socket(struct net_device *dev, struct netdev_nested_priv *priv
 }
 
 /*
- * An accepted packet also goes to the packet sockets of the device that first
- * received it. A DHCP client there must not hear a customer.
+ * An accepted packet also goes to the link's later hooks, and to the packet sockets
+ * of the device that first received it. Neither a flowtable nor a DHCP client there
+ * may take a customer's packet for its own.
  */
 static bool would_be_overheard(struct net_device *link)
 {
-	return has_ip_socket(link, NULL) ||
+	return !mpp_iface_hook_is_last(link) || has_ip_socket(link, NULL) ||
 	       (!list_empty(&link->adj_list.lower) &&
 		netdev_walk_all_lower_dev_rcu(link, has_ip_socket, NULL));
 }
@@ -90,15 +92,29 @@ static bool can_accept(const struct mpp_cursor *at, const struct sk_buff *skb,
 }
 
 /*
+ * Whether the kernel's own lookup could end otherwise than ours: in rp_filter, in
+ * a redirect, or in another table because a firewall has marked the packet.
+ */
+static bool route_must_stay(const struct sk_buff *skb)
+{
+	const struct net *net = dev_net(skb->dev);
+
+	return mpp_rp_filter_applies(skb->dev) ||
+	       skb_dst(skb)->dev == skb->dev ||
+	       rcu_access_pointer(net->nf.hooks_ipv4[NF_INET_PRE_ROUTING]);
+}
+
+/*
  * A receive handler, such as MACsec's, may queue the packet, and can appear at
- * any moment. A device that may have one is in no VRF, so the kernel can as well
- * find the route again, unless rp_filter would then refuse the packet.
+ * any moment. On a device that may have one, which is in no VRF, the route needs
+ * a reference. That is a write to memory that all CPUs share, so we would rather
+ * have the kernel find the route again.
  */
 static bool secure_route(struct sk_buff *skb)
 {
 	if (!skb_dst_is_noref(skb) || skb->dev->priv_flags & IFF_NO_RX_HANDLER)
 		return true;
-	if (mpp_rp_filter_applies(skb->dev))
+	if (route_must_stay(skb))
 		return skb_dst_force(skb);
 	skb_dst_drop(skb);
 	return true;

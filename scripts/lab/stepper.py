@@ -4,8 +4,8 @@
 The guest and this script share the folder $LAB_STEPPER:
 
   kallsyms  from the guest: its /proc/kallsyms
-  request   from the guest: the function's name, and then any that are to run unseen.
-            It is removed once the next call is awaited.
+  request   from the guest: the function's name, and then any that are to run unseen
+            once the module has been entered. It is removed when the next call is awaited.
   steps     for the guest: a line for each instruction of that call, with its function
             and any address that it writes. Pushes and calls do not count as writes.
 
@@ -37,6 +37,7 @@ class Symbols:
     def __init__(self, kallsyms: str) -> None:
         self.table = sorted((int(line[1], 16), line[2]) for line in
                             re.finditer(r"^(\w+) [tTwW] (\S+)", kallsyms, re.MULTILINE))
+        self.in_module = set(re.findall(r"(\S+)\t\[mpls_protect\]", kallsyms))
 
     def address(self, wanted: str) -> int:
         [found] = [address for address, name in self.table if name == wanted]
@@ -79,13 +80,16 @@ def run_to(address: int) -> None:
 
 def steps_of_call(symbols: Symbols, skipped: list[int]) -> Iterator[str]:
     return_slot = register("rsp")
+    entered = False
     while register("rsp") <= return_slot:
         address = register("rip")
-        if address in skipped:
+        function = symbols.function(address)
+        entered = entered or function in symbols.in_module
+        if entered and address in skipped:
             run_to(int(gdb.parse_and_eval("*(unsigned long *)$rsp")))
             continue
         written = written_address(*disassemble(address))
-        yield symbols.function(address) + (f" {written:x}\n" if written else "\n")
+        yield function + (f" {written:x}\n" if written else "\n")
         gdb.execute("stepi")
 
 

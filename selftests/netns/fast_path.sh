@@ -3,7 +3,8 @@
 #
 # A unicast packet takes no lock, allocates nothing and writes no cache line that
 # another CPU's packet writes. The lab single-steps the module, and all that it
-# calls, for one such packet on each of two CPUs.
+# calls, for one such packet on each of two CPUs. The kernel's own work on a delivered
+# packet comes after the steps. docs/architecture.md lists the packets that cost more.
 #
 #                        +-- out, main table --+
 #   [t] ---- in ---> [r] +-- a, in VRF red ----+-> [t]
@@ -35,6 +36,7 @@ network()
 	vrf_add r red 10 a
 	ns_ip r <<-E
 		link add name lsp0 up type lsp
+		link add name tv0 master red up type lsp
 		link add name vlan5 link in up type vlan id 5
 		neigh add 10.0.1.2 dev out $NEIGHBOUR
 		neigh add fe80::2 dev out $NEIGHBOUR
@@ -64,6 +66,7 @@ network()
 		label-set label 18 leg { action forward path 1 }
 		label-set label 19 leg { action pop }
 		label-set label 20 leg { action deliver ifindex red }
+		label-set label 21 leg { action deliver ifindex tv0 }
 		label-set label 22 leg { action forward path 1 labels 200 } \
 			leg { action forward path 1 labels 201 }
 		label-set label 100 leg { action context table 1 }
@@ -89,7 +92,7 @@ queued()
 }
 
 # step CPU [FRAME OPTION...]: leaves the steps of $ENTRY in $WORK/steps.CPU, without
-# those of the kernel's transmit path. RCU counts in the sender's task, which stays a
+# those of the link's transmit path. RCU counts in the sender's task, which stays a
 # zombie so that the next sender cannot be given its memory.
 step()
 {
@@ -105,9 +108,10 @@ step()
 	spawn "sender$1" t taskset -c "$1" sh -c 'frame in "$@" & exec sleep infinity' - "${@:2}"
 	wait_for 10 test -e "$LAB_STEPPER/steps"
 	mv "$LAB_STEPPER/steps" "$WORK/steps.$1"
+	assert_ge "$(grep -cE '^mpp_(receive|inject)\b' "$WORK/steps.$1")" 1 "steps for a label"
 }
 
-# follow LINK COPIES [FRAME OPTION...]: steps through a packet on each CPU, after one
+# follow LINK COPIES [FRAME OPTION...]: steps through a packet on each CPU, after a round
 # that fills the kernel's caches. Sets FUNCTIONS, and SHARED to those that wrote a line
 # in common.
 follow()
@@ -117,6 +121,8 @@ follow()
 	before=$(queued "$1")
 	for cpu in 0 1; do
 		ns_exec t taskset -c "$cpu" frame in "${@:3}"
+	done
+	for cpu in 0 1; do
 		step "$cpu" "${@:3}"
 	done
 	assert_eq $(($(queued "$1") - before)) $((4 * $2)) "packets on $1"
@@ -152,9 +158,10 @@ on_vlan()
 	ENTRY=mpp_receive "$@" --vlan 5
 }
 
+# From above the lsp device's queue, whose locks would count.
 head_end()
 {
-	ENTRY=head_xmit fast out --dst 192.0.2.1
+	ENTRY=neigh_xmit fast out --dst 192.0.2.1
 }
 
 sees_allocation()
@@ -183,7 +190,9 @@ run_case "the head end" head_end
 run_case "a context label, then a neighbour" fast out --labels 100,16
 run_case "a context label, then IPv4 in a VRF" fast a --labels 100,17
 run_case "a context label, then IPv6 in a VRF" fast a --labels 100,17 "${TO6[@]}"
-run_case "a context label, then the main table" fast out --labels 100
+run_case "a context label, then IPv4 in the main table" fast out --labels 100
+run_case "a context label, then IPv6 in the main table" fast out --labels 100 "${TO6[@]}"
+run_case "IPv4 on an lsp device" fast a --labels 21
 run_case "IPv4 from a VLAN into a VRF, with rp_filter" with_rp_filter on_vlan fast a --labels 20
 run_case "a pop, then the kernel's label" fast out --labels 19,900
 run_case "the kernel's own label" fast out --labels 900

@@ -283,15 +283,16 @@ vrf_steering()
 	assert_ge $(($(receive_passes) - before)) 300 "passes for 100 packets"
 }
 
+# lsp_device_capture DEVICE
 lsp_device_capture()
 {
 	ns_ip r link add name tv0 master blue up type lsp
 	defer ns_ip r link del tv0
 	mp r label-set label 20 leg { action deliver ifindex tv0 }
-	capture_start seen r tv0 udp
+	capture_start seen r "$1" "udp and ip[8] = 64"
 	emits "b $V4" --labels 20
 	capture_stop seen
-	assert_eq "$(capture_count seen)" 1 "packets captured"
+	assert_eq "$(capture_count seen)" 1 "packets captured before their forwarding"
 }
 
 # not_overheard [FRAME OPTION...]: a socket on the link hears the plain packet alone.
@@ -306,6 +307,36 @@ not_overheard()
 	emits "c ipv4 ttl=63 size=90" --size 90
 	reap client
 	assert_eq "$(<"$WORK/client.out")" "in ipv4 ttl=64 size=90" "what the socket heard"
+}
+
+# A flowtable in such a place would take the packet for one of the main table's.
+late_filter_on_the_link()
+{
+	ns_exec r nft "table netdev late { chain in {
+		type filter hook ingress device in priority 2147483647; udp dport 7 drop; }; }"
+	defer ns_exec r nft delete table netdev late
+	emits "a $V4" --labels 16 --port 7
+	emits "" --port 7
+}
+
+# mark_is_too_late RP_FILTER: the second packet finds the route in the kernel's cache.
+mark_is_too_late()
+{
+	rp_filter "$1"
+	ns_exec r nft "table ip marks { chain pre {
+		type filter hook prerouting priority mangle; meta mark set 1; }; }"
+	defer ns_exec r nft delete table ip marks
+	ns_ip r rule add fwmark 1 to 203.0.113.0/24 table 20
+	defer ns_ip r rule del fwmark 1
+	emits "c $V4; c $V4" --labels 18 --count 2
+	emits "b $V4"
+}
+
+no_redirect()
+{
+	ns_ip r route add 192.0.2.0/25 via 10.0.0.2
+	defer ns_ip r route del 192.0.2.0/25
+	emits "in $V4; in $V4" --labels 18 --src 10.0.0.2 --dst 192.0.2.1 --count 2
 }
 
 not_taken_for_ipsec()
@@ -363,9 +394,15 @@ run_case "to a socket that is bound to the link of arrival" bound_socket
 run_case "a firewall on the VRF's ingress sees the packet" vrf_ingress_firewall
 run_case "so does tc" vrf_ingress_tc
 run_case "so does packet steering" vrf_steering
-run_case "so does a capture on an lsp device" lsp_device_capture
+run_case "so does a capture on an lsp device" lsp_device_capture tv0
+run_case "so does a capture on all devices" lsp_device_capture any
 run_case "a packet socket for IPv4 on the link does not" not_overheard
 run_case "nor does one below the link's VLAN" not_overheard --vlan 5
+run_case "nor does a filter on the link that runs after the module" late_filter_on_the_link
+for mode in 0 2; do
+	run_case "a mark does not reroute in the main table, rp_filter $mode" mark_is_too_late "$mode"
+done
+run_case "a packet that leaves by its link of arrival draws no redirect" no_redirect
 run_case "the exemption from rp_filter does not look like IPsec" not_taken_for_ipsec
 run_case "a buffer that its sender still holds" shared_buffer
 finish
