@@ -12,7 +12,10 @@ static inline bool mpp_rp_filter_applies(const struct net_device *dev)
 	return in_dev && IN_DEV_RPFILTER(in_dev);
 }
 
-/* Exempts @skb from the filter until secpath_reset(). It loses other extensions. */
+/*
+ * Exempts @skb from the filter, and takes its other extensions. Call secpath_reset()
+ * right after the route lookup: IPsec's policy check cannot cope with an empty path.
+ */
 void mpp_rp_filter_exempt(struct sk_buff *skb);
 
 int mpp_rp_filter_init(void);
