@@ -21,14 +21,22 @@ struct mpp_counters {
  */
 struct mpp_entry {
 	struct mpp_counters __percpu *counters;
-	u32 label;
-	u32 table;
 	u16 count;
 	bool pipe;
 	/* For each side, 1 + the index of its leg if that is a lone swap; else 0. */
 	u8 swap[MPLS_PROTECT_SIDE_COUNT];
-	u64 cookie;
-	struct rcu_head rcu;
+	/*
+	 * Only netlink reads these, and never of a removed entry. The overlap
+	 * leaves room in the first cache line for what a swap needs of legs[0].
+	 */
+	union {
+		struct {
+			u32 label;
+			u32 table;
+			u64 cookie;
+		};
+		struct rcu_head rcu;
+	};
 	struct mpp_leg legs[];
 };
 
@@ -41,14 +49,17 @@ mpp_entry_find(struct xarray *labels, u32 label)
 {
 	void *slot = rcu_dereference(labels->xa_head);
 	const struct xa_node *node;
+	unsigned int shift;
 
 	if (!xa_is_node(slot))
 		return label ? NULL : xa_load(labels, 0);
 	node = xa_to_node(slot);
-	if (label >> node->shift > XA_CHUNK_MASK)
+	shift = node->shift;
+	if (label >> shift > XA_CHUNK_MASK)
 		return NULL;
-	for (;;) {
-		slot = rcu_dereference(node->slots[label >> node->shift &
+	/* To read a lower node's own shift would cost another cache line. */
+	for (;; shift -= XA_CHUNK_SHIFT) {
+		slot = rcu_dereference(node->slots[label >> shift &
 						   XA_CHUNK_MASK]);
 		if (!xa_is_internal(slot))
 			return slot;
