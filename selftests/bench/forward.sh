@@ -126,11 +126,10 @@ context()
 	stock=$NS
 	cost hooked out 1 "$OURS" 102
 	versus "context${UNSHARED:+_unshared}" "$stock"
-	[ -z "${UNSHARED:-}" ] || return 0
 	cost plain customer 1 101 103
 	stock=$NS
 	cost hooked customer 1 "$OURS" 103
-	versus context_vrf "$stock"
+	versus "context_vrf${UNSHARED:+_unshared}" "$stock"
 }
 
 # pktgen holds on to each packet, so a router has to copy it. No network card does
