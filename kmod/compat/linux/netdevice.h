@@ -11,12 +11,15 @@
 #define netif_set_lockless_tx(dev) ((dev)->lltx = true)
 #endif
 
+static inline bool netif_has_tc_ingress(const struct net_device *dev)
+{
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0) && defined(CONFIG_NET_CLS_ACT)
-#define netif_has_tc_ingress(dev) rcu_access_pointer((dev)->miniq_ingress)
+	return rcu_access_pointer(dev->miniq_ingress);
 #elif defined(CONFIG_NET_XGRESS)
-#define netif_has_tc_ingress(dev) rcu_access_pointer((dev)->tcx_ingress)
+	return rcu_access_pointer(dev->tcx_ingress);
 #else
-#define netif_has_tc_ingress(dev) false
+	return false;
 #endif
+}
 
 #endif
