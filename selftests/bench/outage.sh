@@ -157,12 +157,7 @@ module()
 # and must not hold up src's sender on the CPU that they share.
 carrier()
 {
-	local knob=/sys/kernel/debug/sched/preempt
-
-	if [[ -w $knob && $(<"$knob") =~ \((.*)\) ]]; then
-		defer sh -c "echo ${BASH_REMATCH[1]} >$knob"
-		echo full >"$knob"
-	fi
+	senders_preempt_kernel
 	module outage_ms_carrier 1 3300 10000 carrier carrier
 }
 

@@ -47,6 +47,7 @@ streams_start()
 {
 	local stream options
 
+	senders_preempt_kernel
 	for stream in "${STREAMS[@]}"; do
 		stream_options "$stream"
 		probe_listen "$stream" ce2 "${options[@]}" --linger 10

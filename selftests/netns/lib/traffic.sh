@@ -13,6 +13,18 @@ listening()
 	[[ $(<"$WORK/$1.err") = *listening* ]] || fail "$(<"$WORK/$1.err")"
 }
 
+# For tests that judge the gaps in a stream. A stock kernel can keep a real-time
+# sender waiting for 2 ms, which lengthens one gap and shortens the next.
+senders_preempt_kernel()
+{
+	local knob=/sys/kernel/debug/sched/preempt
+
+	if [[ -w $knob && $(<"$knob") =~ \((.*)\) ]]; then
+		defer sh -c "echo ${BASH_REMATCH[1]} >$knob"
+		echo full >"$knob"
+	fi
+}
+
 # probe_listen STREAM NAMESPACE [OPTION...]
 probe_listen()
 {
