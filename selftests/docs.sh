@@ -47,7 +47,7 @@ links_lead_somewhere()
 {
 	local page link file broken=
 
-	for page in ../README.md ./*.md; do
+	for page in ../README.md ../CHANGELOG.md ./*.md; do
 		while read -r link; do
 			file=${link%#*}
 			file=${file:+${page%/*}/$file}
@@ -79,6 +79,16 @@ commands_are_listed()
 	assert_ge "$count" 20 "the commands in the help"
 }
 
+versions_agree()
+{
+	local version
+
+	version=$(sed -nE '1s/.*\((.*)\).*/\1/p' ../debian/changelog)
+	assert_eq "$(rsvpted --version)" "rsvpted $version"
+	assert_eq "$(rsvpctl --version)" "rsvpctl $version"
+	assert_match "$(grep -m 1 '^## ' ../CHANGELOG.md)" "^## $version( |$)"
+}
+
 alerts_fire()
 {
 	local alert
@@ -90,12 +100,13 @@ alerts_fire()
 	done < <(sed -n 's/.*- alert: //p' examples/prometheus/alerts.yml)
 }
 
-require promtool rsvpctl
+require promtool rsvpctl rsvpted
 
 run_case "a test runs each configuration that is shown" configurations_are_tested
 run_case "no configuration escapes that" configurations_are_named
 run_case "every link leads to a file and a heading" links_lead_somewhere
 run_case "the README lists every page" pages_are_listed
 run_case "the manual lists every command" commands_are_listed
+run_case "the programs, the packages and the changelog have one version" versions_agree
 run_case "each example alert fires, at its time and for its fault alone" alerts_fire
 finish

@@ -47,6 +47,15 @@ int addr_cmp(const struct addr *a, const struct addr *b)
 	return memcmp(a, b, sizeof(*a));
 }
 
+bool addr_is_among(const struct addr *addr, const struct addr *list,
+		   size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (addr_equal(addr, &list[i]))
+			return true;
+	return false;
+}
+
 bool addr_is_zero(const struct addr *addr)
 {
 	static const uint8_t zero[sizeof(addr->bytes)];

@@ -63,6 +63,8 @@ static inline bool addr_equal(const struct addr *a, const struct addr *b)
 bool addr_parse(const char *text, struct addr *addr);
 struct addr_text addr_to_text(const struct addr *addr);
 int addr_cmp(const struct addr *a, const struct addr *b);
+bool addr_is_among(const struct addr *addr, const struct addr *list,
+		   size_t count);
 bool addr_is_zero(const struct addr *addr);
 bool addr_is_link_local(const struct addr *addr);
 

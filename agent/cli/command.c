@@ -9,7 +9,7 @@
 
 #define MAX_KEYWORDS 2
 #define MAX_ARGUMENTS 2
-#define MAX_OPTIONS 6
+#define MAX_OPTIONS 7
 #define MAX_CHOICES 32
 #define MAX_DIGITS 10
 
@@ -109,7 +109,8 @@ static const struct command commands[] = {
 	{ .keywords = { "add", "oob-mapping" },
 	  .help = "bind a tunnel that ends here to a service",
 	  .arguments = { TUNNEL },
-	  .options = { P2MP_ID,
+	  .options = { TEXT("to", "ADDRESS"),
+		       P2MP_ID,
 		       TEXT("vrf", "NAME"),
 		       TEXT("device", "DEV"),
 		       { .field = "upstream_labels",
@@ -120,7 +121,7 @@ static const struct command commands[] = {
 	{ .keywords = { "remove", "oob-mapping" },
 	  .help = "undo that",
 	  .arguments = { TUNNEL },
-	  .options = { P2MP_ID } },
+	  .options = { TEXT("to", "ADDRESS"), P2MP_ID } },
 	{ .keywords = { "add", "context-label" },
 	  .help = "on a backup egress, say what a primary egress's label means",
 	  .arguments = { PRIMARY, LABEL },

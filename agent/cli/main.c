@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/control.h"
+#include "base/version.h"
 #include "cli/command.h"
 #include "cli/reply.h"
 #include "decode/capture.h"
@@ -22,6 +23,7 @@ static const struct option options[] = { { "help", no_argument, NULL, 'h' },
 					 { "json", no_argument, NULL, 'j' },
 					 { "socket", required_argument, NULL,
 					   's' },
+					 { "version", no_argument, NULL, 'V' },
 					 {} };
 
 static void usage(FILE *out)
@@ -30,6 +32,7 @@ static void usage(FILE *out)
 	      "\n"
 	      "  -s, --socket SOCKET  rsvpted's socket (" CONTROL_SOCKET ")\n"
 	      "      --json           print JSON instead of tables\n"
+	      "      --version        print the version\n"
 	      "\n"
 	      "Commands, whose words may be abbreviated:\n",
 	      out);
@@ -173,6 +176,9 @@ int main(int argc, char **argv)
 		case 's':
 			path = optarg;
 			break;
+		case 'V':
+			puts("rsvpctl " VERSION);
+			return STATUS_OK;
 		case 'h':
 			usage(stdout);
 			return STATUS_OK;

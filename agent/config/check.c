@@ -252,29 +252,47 @@ static void check_oob_delivery(struct checker *checker,
 			       &mapping->ingress);
 }
 
+static void check_oob_mapping(struct checker *checker,
+			      struct oob_mapping *mapping,
+			      struct unique_set *tunnels)
+{
+	const struct origin *to = ORIGIN(checker, mapping->to);
+	const struct session key = {
+		.destination = mapping->to,
+		.extended_id = mapping->ingress,
+		.tunnel_id = mapping->tunnel_id,
+		.p2mp_id = mapping->p2mp_id,
+		.is_p2mp = ORIGIN(checker, mapping->p2mp_id) != NULL,
+	};
+	unsigned int line = 0;
+
+	mapping->is_p2mp = key.is_p2mp;
+	check_oob_delivery(checker, mapping);
+	check_has_router_id(checker, ORIGIN(checker, mapping->ingress),
+			    "ingress", &mapping->ingress);
+	if (to && key.is_p2mp)
+		REFUSE(checker, mapping->to,
+		       "to: cannot go with 'p2mp-id', since a P2MP session has no destination");
+	else if (to)
+		check_same_family(checker, to, "to", &mapping->to,
+				  &mapping->ingress);
+	if (addr_is_set(&mapping->ingress) &&
+	    (!key.is_p2mp || GIVEN(checker, mapping->p2mp_id)))
+		line = check_earlier_use(checker, tunnels, &key, sizeof(key),
+					 ORIGIN(checker, mapping->tunnel_id));
+	if (line)
+		REFUSE(checker, mapping->tunnel_id,
+		       "tunnel-id: tunnel %u from %s is already mapped on line %u",
+		       mapping->tunnel_id, addr_str(&mapping->ingress), line);
+}
+
 static void check_oob_mappings(struct checker *checker)
 {
 	const struct settings *core = &checker->config->core;
 	struct unique_set tunnels = {};
 
-	for (size_t i = 0; i < core->n_oob_mappings; i++) {
-		struct oob_mapping *mapping = &core->oob_mappings[i];
-		unsigned int line;
-
-		mapping->is_p2mp = ORIGIN(checker, mapping->p2mp_id);
-		check_oob_delivery(checker, mapping);
-		check_has_router_id(checker, ORIGIN(checker, mapping->ingress),
-				    "ingress", &mapping->ingress);
-		line = check_tunnel_use(checker, &tunnels, &mapping->ingress,
-					&mapping->tunnel_id,
-					mapping->is_p2mp ? &mapping->p2mp_id :
-							   NULL);
-		if (line)
-			REFUSE(checker, mapping->tunnel_id,
-			       "tunnel-id: tunnel %u from %s is already mapped on line %u",
-			       mapping->tunnel_id, addr_str(&mapping->ingress),
-			       line);
-	}
+	for (size_t i = 0; i < core->n_oob_mappings; i++)
+		check_oob_mapping(checker, &core->oob_mappings[i], &tunnels);
 }
 
 static void check_customer_edge(struct checker *checker,

@@ -233,6 +233,7 @@ static const struct keyword leaf_protection_table[] = {
 static const struct keyword lsp_table[] = {
 	{ "to", FIELD(IN, to), .type = &address_type, REQUIRED },
 	TUNNEL_NUMBERS(),
+	{ "anycast", FIELD(IN, is_anycast), .type = &flag_type, OPTIONAL },
 	PATH,
 	TUNNEL_OPTIONS(, egress_protection_table),
 	{}
@@ -260,6 +261,7 @@ static const struct keyword p2mp_table[] = {
 #define IN struct oob_mapping
 static const struct keyword oob_mapping_table[] = {
 	{ "ingress", FIELD(IN, ingress), .type = &address_type, REQUIRED },
+	{ "to", FIELD(IN, to), .type = &address_type, OPTIONAL },
 	{ "tunnel-id", FIELD(IN, tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED },
 	{ "p2mp-id", FIELD(IN, p2mp_id), NUMBER(0, UINT32_MAX), OPTIONAL },
 	{ "vrf", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
@@ -294,6 +296,10 @@ static const struct keyword protection_table[] = {
 	{ "announce-backup-egress", is_not_ipv6, FIELD(IN, announce_ipv4),
 	  .type = &address_type, OPTIONAL },
 	{ "announce-backup-egress", FIELD(IN, announce_ipv6), .type = &address_type, OPTIONAL },
+	{ "trust-backup-egress", ARRAY(IN, trusted, n_trusted), .type = &address_type,
+	  .flags = KEYWORD_SERIES },
+	{ "own-address", ARRAY(IN, own_addresses, n_own_addresses), .type = &address_type,
+	  .flags = KEYWORD_SERIES },
 	{ "segment-bfd", FIELD(IN, segment_bfd), BFD, OPTIONAL },
 	{ "customer-edge", ARRAY(IN, ces, n_ces), REPEATED,
 	  .type = &address_type, VALUE_IN(struct ce_settings, address),

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "core/cookie.h"
+#include "core/interface.h"
 #include "core/plr.h"
 #include "core/recovery.h"
 
@@ -411,6 +412,28 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	backup_wake_users(core, backup);
 }
 
+/*
+ * A label alone proves nothing: a router that never saw the SERO gives one too,
+ * and reads the primary egress's labels as its own.
+ */
+static bool is_confirmed(const struct core *core, const struct backup *backup,
+			 const struct lsp *lsp)
+{
+	const struct protection_settings *settings = &core->settings->protection;
+	struct sero sero;
+
+	if (reservation_sero(lsp->resv, &sero) &&
+	    sero.flags & EGRESS_LOCAL_PROTECTION &&
+	    addr_equal(&sero.primary_egress, &backup->protects))
+		return true;
+	/* In chen-04 it is a plain leaf, which reads none of the primary's labels. */
+	if (backup->method == METHOD_S2L &&
+	    neighbor_dialect(core, lsp->downstream)->only_s2l)
+		return true;
+	return addr_is_among(&backup->settings.to, settings->trusted,
+			     settings->n_trusted);
+}
+
 bool backup_rejects(const struct core *core, const struct backup *backup,
 		    const struct lsp *lsp, char why[REASON_SIZE])
 {
@@ -442,6 +465,13 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 	if (backup->kind == BACKUP_TO_EGRESS &&
 	    (hop.label == LABEL_NONE || hop.label < LABEL_FIRST_UNRESERVED)) {
 		snprintf(why, REASON_SIZE, "%s gave it no context label",
+			 addr_str(&settings->to));
+		return true;
+	}
+	if (backup->kind == BACKUP_TO_EGRESS &&
+	    !is_confirmed(core, backup, lsp)) {
+		snprintf(why, REASON_SIZE,
+			 "%s has not confirmed that it is a backup egress; a router on the way may drop the SERO, or it needs an upgrade or trust-backup-egress",
 			 addr_str(&settings->to));
 		return true;
 	}

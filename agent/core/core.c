@@ -8,7 +8,10 @@
 #include "core/egress.h"
 #include "core/group.h"
 #include "core/interface.h"
+#include "core/lasting.h"
 #include "core/recovery.h"
+#include "core/shared.h"
+#include "core/tree.h"
 #include "core/tunnel.h"
 
 #define PEER_LOG_WINDOW (10 * SEC)
@@ -79,6 +82,9 @@ struct core *core_new(const struct core_env *env,
 	/* Other routers may still hold our old sub-groups. */
 	core->last_sub_group = core->last_backup_tunnel_id;
 	core->last_sequence = env->first_sequence;
+	/* And our old LSPs. */
+	core->last_lsp_id = core_random(core, UINT16_MAX);
+	core->save_task.run = lasting_run;
 	if (!tunnels_prepare(core, settings, why)) {
 		free(core);
 		return NULL;
@@ -180,6 +186,7 @@ void core_free(struct core *core)
 	core_shutdown(core, core->now);
 	interfaces_free(core);
 	oob_mappings_free(core);
+	free(core->shared);
 	free(core);
 }
 
@@ -216,15 +223,52 @@ void core_configure(struct core *core, usec_t now,
 	core->settings = settings;
 	interfaces_apply_settings(core);
 	tunnels_apply_settings(core);
+	shared_forget_unused(core);
+	shared_review_own(core);
+	/* The label range may have moved. */
+	core->n_saved_ahead = 0;
 	peers_apply_settings(core);
 	neighbors_wake(core);
 	lsps_wake(core);
+}
+
+/* The module's entry would win, and take that route's packets elsewhere. */
+void core_yield_label(struct core *core, uint32_t label)
+{
+	struct tunnel *tunnel;
+	struct lsp *lsp;
+
+	if (!label_is_used(core, label))
+		return;
+	core_log(core, LOG_WARNING,
+		 "the kernel's MPLS table has label %u, so this agent gives it up; move label-range clear of that table",
+		 label);
+	/* First, while the leaves that share it can still withdraw it. */
+	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
+		if (lsp_entry(lsp)->label != label)
+			continue;
+		if (lsp->egress)
+			egress_give_up_label(core, lsp);
+		entry_release(core, &lsp->entry);
+		task_wake(core, &lsp->task);
+	}
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (lsp_entry(lsp)->label == label)
+			tree_change_label(core, lsp->member->tree);
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		if (tunnel->entry.label != label)
+			continue;
+		if (!label_is_configured(core, label))
+			tunnel_release_label(core, tunnel);
+		task_wake(core, &tunnel->task);
+	}
 }
 
 void core_set_ted(struct core *core, const struct ted *ted)
 {
 	core->ted = ted;
 	core->ted_version++;
+	shared_review_own(core);
 	tunnels_reconsider(core);
 	lsps_wake(core);
 }

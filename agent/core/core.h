@@ -73,6 +73,11 @@ void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status);
 void core_group_switched(struct core *core, usec_t when, uint32_t id,
 			 enum dp_side active, const char *cause);
 void core_mirror_changed(struct core *core);
+/* The kernel's own MPLS table has it now, so an LSP that has it takes another. */
+void core_yield_label(struct core *core, uint32_t label);
+
+/* What an earlier agent saved. Give it before the core first runs. */
+int core_restore(struct core *core, const struct lasting_state *state);
 
 /*
  * What an earlier agent left in the module. Report all of it before the core

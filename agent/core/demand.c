@@ -222,9 +222,12 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 				struct demand *demand, const char **problem)
 {
 	const struct sero *asked = &path->sero;
-	struct sero offered = { 0 };
-	bool has_offer = lsp->resv && reservation_sero(lsp->resv, &offered);
+	struct sero offered;
 
+	/* A backup that is forbidden is still signalled, to be ready in time. */
+	if (!lsp->resv || !reservation_sero(lsp->resv, &offered) ||
+	    sero_forbids_backup(&offered))
+		offered = (struct sero){ 0 };
 	*demand = (struct demand){ 0 };
 	if (!is_branch_node(core, lsp, path, &offered))
 		return DEMAND_NONE;
@@ -238,8 +241,7 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 		set_text(problem, "the LSP is not up");
 		return DEMAND_UNMET;
 	}
-	if (has_offer && !(offered.flags & EGRESS_LOCAL_PROTECTION) &&
-	    addr_is_set(&offered.primary_egress)) {
+	if (sero_is_of_stand_in(&offered)) {
 		set_text(problem,
 			 "it ends at a backup egress that stands in for %s",
 			 addr_str(&offered.primary_egress));

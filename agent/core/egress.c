@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/egress.h"
 
+#include <stdio.h>
+
 #include "core/interface.h"
 #include "core/plr.h"
 #include "core/protection.h"
 #include "core/send.h"
+#include "core/shared.h"
 
 #define ANSWER_MAX_SIZE 320
 
@@ -18,26 +21,42 @@ void egress_leave(struct core *core, struct lsp *lsp)
 	lsp->egress = NULL;
 }
 
+/* An S2L backup's own mapping must not deliver what the primary egress drops. */
+static bool maps_backup(struct core *core, const struct lsp *lsp,
+			const struct addr *primary)
+{
+	const struct oob_mapping *mapping =
+		lsp->member ? oob_mapping_find(core, &lsp->key, false) : NULL;
+
+	return mapping &&
+	       !mirror_call(core, primary_drops, primary, &lsp->key.session,
+			    mapping->upstream_labels ? &mapping->ingress : NULL);
+}
+
 static void classify(struct core *core, struct lsp *lsp,
-		     const struct rsvp_msg *path)
+		     const struct rsvp_msg *path, char why[REASON_SIZE])
 {
 	bool oob = path->lsp_attributes & ATTRIBUTE_OOB_MAPPING;
 	struct egress *egress = lsp->egress;
-	enum egress_kind kind = EGRESS_OWN;
 	struct addr primary = { 0 };
-	bool is_private, is_mapped;
+	enum egress_kind kind = shared_place(core, path, &primary, why);
+	bool is_private = kind == EGRESS_BACKUP &&
+			  path_label_names_service(path);
+	bool is_mapped = is_private && oob && maps_backup(core, lsp, &primary);
 
-	if (path_is_backup(path) &&
-	    !addr_is_local(core, &path->sero.primary_egress)) {
-		kind = EGRESS_BACKUP;
-		primary = path->sero.primary_egress;
-	} else if (!oob && mirror_call(core, primary_of,
-				       &path->session.destination, &primary)) {
-		kind = EGRESS_STAND_IN;
+	/* The primary egress's table has neither its service nor its root's labels. */
+	if (kind == EGRESS_STAND_IN && oob &&
+	    !oob_mapping_find(core, &lsp->key, false)) {
+		snprintf(why, REASON_SIZE,
+			 "it is mapped out of band on %s, and no oob-mapping here is for its destination",
+			 addr_str(&primary));
+		kind = EGRESS_REFUSED;
+	} else if (kind == EGRESS_STAND_IN && lsp->member) {
+		kind = EGRESS_OWN;
+		primary = (struct addr){ 0 };
+	} else if (kind == EGRESS_STAND_IN) {
+		is_mapped = oob;
 	}
-	is_private = kind == EGRESS_BACKUP && path_label_names_service(path);
-	is_mapped = is_private && lsp->member && oob &&
-		    oob_mapping_find(core, &lsp->key);
 	if (kind != egress->kind ||
 	    !addr_equal(&primary, &egress->primary_egress) ||
 	    is_private != egress->context_is_private ||
@@ -56,38 +75,78 @@ bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
 	       neighbor_dialect(core, lsp->upstream)->relays_labels;
 }
 
+bool egress_allows_backup(struct core *core, const struct lsp *lsp,
+			  const struct rsvp_msg *path,
+			  struct mirror_health *health)
+{
+	/* With no mirror, the operator may vouch for a table that is kept by hand. */
+	if (core->settings->protection.n_trusted &&
+	    !(mirror_call(core, roles_of, NULL) & PARTNER_BACKUP))
+		return true;
+	return mirror_call(core, backup_is_safe, &path->sero.backup_egress,
+			   lsp_entry((struct lsp *)lsp)->label, health);
+}
+
+static bool has_remote_branch_node(const struct rsvp_msg *path)
+{
+	struct addr branch = path_branch_node(path);
+	struct span rro = path->rro;
+	struct rro_hop previous;
+
+	return path->sero_object.data && (!rro_next_hop(&rro, &previous) ||
+					  !rro_hop_is(&previous, &branch));
+}
+
+/* False if a primary egress has nothing to say. RFC 8400 section 5.2. */
+static bool answer_as_primary(struct core *core, const struct lsp *lsp,
+			      const struct rsvp_msg *path, struct sero *sero)
+{
+	const struct protection_settings *settings = &core->settings->protection;
+	const struct addr *destination = &path->session.destination;
+	bool is_protected = path_wants_egress_protection(path);
+	struct mirror_health health;
+
+	/* Any LSP to a shared address may move to a backup egress. */
+	if ((is_protected || !addr_equal(destination, &sero->primary_egress)) &&
+	    !egress_allows_backup(core, lsp, path, &health)) {
+		sero->flags = 0;
+		sero->backup_egress = sero->primary_egress;
+		return true;
+	}
+	sero->backup_egress = destination->family == AF_INET ?
+				      settings->announce_ipv4 :
+				      settings->announce_ipv6;
+	/* A router in between might drop a refusal, so silence is one there. */
+	return is_protected &&
+	       (addr_is_set(&sero->backup_egress) || sero->opaque.data ||
+		has_remote_branch_node(path));
+}
+
 static void put_answer_sero(struct core *core, struct writer *writer,
 			    const struct lsp *lsp, const struct rsvp_msg *path)
 {
-	const struct protection_settings *settings = &core->settings->protection;
-	int family = path->session.destination.family;
+	const struct addr *self =
+		core_router_id(core, path->session.destination.family);
 	struct sero sero = {
 		.branch_node = path_branch_node(path),
 		.flags = EGRESS_LOCAL_PROTECTION | path->sero.flags,
-		.primary_egress = *core_router_id(core, family),
-		.backup_egress = family == AF_INET ? settings->announce_ipv4 :
-						     settings->announce_ipv6,
+		.primary_egress = lsp->egress->primary_egress,
+		.backup_egress = *self,
 	};
 	uint8_t labels[IN_BAND_LABELS_MAX];
 	struct mirror_health health;
 
-	if (!path_wants_egress_protection(path) ||
-	    lsp->egress->kind == EGRESS_BACKUP)
-		return;
-	/*
-	 * The traffic carries the primary egress's labels, not ours. With the
-	 * flag clear, the SERO keeps the branch node from protecting us.
-	 */
-	if (lsp->egress->kind == EGRESS_STAND_IN) {
+	if (lsp->egress->kind == EGRESS_STAND_IN)
 		sero.flags = 0;
-		sero.backup_egress = sero.primary_egress;
-		sero.primary_egress = lsp->egress->primary_egress;
-	}
 	if (egress_labels_go_in_band(core, lsp, path))
 		sero.opaque = (struct span){ labels,
 					     mirror_call(core, export_labels,
 							 labels, &health) };
-	if (addr_is_set(&sero.backup_egress) || sero.opaque.data)
+	if (lsp->egress->kind == EGRESS_OWN)
+		sero.primary_egress = *self;
+	/* A backup egress always confirms whose labels it reads. */
+	if (lsp->egress->kind != EGRESS_OWN ||
+	    answer_as_primary(core, lsp, path, &sero))
 		put_sero(writer, &sero);
 }
 
@@ -137,6 +196,7 @@ static bool is_drained(struct core *core, const struct lsp *lsp,
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 {
+	char why[REASON_SIZE];
 	uint32_t label;
 
 	if (!lsp->egress) {
@@ -151,7 +211,14 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 		lsp->egress->bypass.lsp = lsp;
 		lsp->egress->unmapped_since = NEVER;
 	}
-	classify(core, lsp, path);
+	classify(core, lsp, path, why);
+	if (lsp->egress->kind == EGRESS_REFUSED) {
+		egress_answer_bfd(core, lsp, NULL);
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
+			   why);
+		withdraw_resv(core, lsp);
+		return;
+	}
 	label = egress_choose_label(core, lsp, path);
 	/* chen-04 section 7.2. The LSP itself stays. */
 	if (lsp->egress->kind == EGRESS_OWN && path->sero_object.data &&
@@ -190,6 +257,8 @@ void core_mirror_changed(struct core *core)
 {
 	struct lsp *lsp;
 
+	if (core->saved_reassigned_label != mirror_call(core, reassigned_label))
+		task_wake(core, &core->save_task);
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
 		if (lsp->egress || (lsp->plr && lsp->plr->problem))
 			task_wake(core, &lsp->task);

@@ -10,6 +10,7 @@ enum egress_kind {
 	EGRESS_OWN, /* what is below the label is ours */
 	EGRESS_BACKUP, /* a backup LSP: it is a primary egress's */
 	EGRESS_STAND_IN, /* so too for an LSP to an address that we share */
+	EGRESS_REFUSED, /* it may be anybody's */
 };
 
 struct egress {
@@ -17,7 +18,7 @@ struct egress {
 	struct addr primary_egress; /* unless it is our own */
 	uint32_t context; /* held, or 0 */
 	bool context_is_private; /* to this backup LSP */
-	bool is_mapped_here; /* an S2L backup that needs no mirror */
+	bool is_mapped_here; /* it is not our own, and yet needs no mirror */
 	bool is_published;
 	bool is_own_leaf; /* the mirror knows that, as @own_leaf */
 	struct own_leaf own_leaf;
@@ -36,6 +37,11 @@ void egress_leave(struct core *core, struct lsp *lsp);
 bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
 			      const struct rsvp_msg *path);
 
+/* False, with the reason, while a backup egress may misread our labels. */
+bool egress_allows_backup(struct core *core, const struct lsp *lsp,
+			  const struct rsvp_msg *path,
+			  struct mirror_health *health);
+
 /* In egress_label.c. */
 
 /* Installs the label to give upstream. LABEL_NONE if there is none yet. */
@@ -48,8 +54,13 @@ void egress_answer_bfd(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path);
 
 /* In oob.c. */
-const struct oob_mapping *oob_mapping_find(const struct core *core,
-					   const struct lsp_key *key);
+
+/* @is_own: the LSP's destination is this router's, and no primary egress's. */
+const struct oob_mapping *oob_mapping_find(struct core *core,
+					   const struct lsp_key *key,
+					   bool is_own);
+/* Whether it has none since the mapping cannot tell it from another tunnel. */
+bool oob_mapping_is_ambiguous(struct core *core, const struct lsp_key *key);
 void oob_mappings_free(struct core *core);
 
 #endif

@@ -221,19 +221,27 @@ static struct lsp *speaker_for(struct lsp *lsp)
 	return lsp;
 }
 
+static const struct oob_mapping *mapping_of(struct core *core,
+					    const struct lsp *lsp)
+{
+	return oob_mapping_find(core, &lsp->key,
+				lsp->egress->kind == EGRESS_OWN);
+}
+
 static int tell_mirror(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path)
 {
-	const struct oob_mapping *mapping =
-		path->lsp_attributes & ATTRIBUTE_OOB_MAPPING ?
-			oob_mapping_find(core, &lsp->key) :
-			NULL;
-	struct lsp_binding binding = { .label = lsp_entry(lsp)->label };
+	bool oob = path->lsp_attributes & ATTRIBUTE_OOB_MAPPING;
+	const struct oob_mapping *mapping = oob ? mapping_of(core, lsp) : NULL;
+	struct lsp_binding binding = { .label = lsp_entry(lsp)->label,
+				       .drops = oob && !mapping };
 	struct session tree = session_of_tree(&path->session), sub_lsp;
 
 	if (mapping) {
 		binding.service = mapping->service;
 		binding.payload = mapping->payload;
+		binding.root = mapping->upstream_labels ? &mapping->ingress :
+							  NULL;
 	}
 	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
 	binding.tree = lsp->member ? &tree : NULL;
@@ -305,35 +313,44 @@ static int install_mapping(struct core *core, struct lsp *lsp,
 	return err;
 }
 
+static void await_mapping(struct core *core, struct lsp *lsp)
+{
+	struct egress *egress = lsp->egress;
+
+	egress->unmapped_since = MIN(egress->unmapped_since, core->now);
+	if (oob_mapping_is_ambiguous(core, &lsp->key))
+		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
+			   "its ingress has signalled this tunnel ID to two addresses of this router, so its oob-mapping needs \"to\"");
+	else if (task_due(core, &lsp->task,
+			  egress->unmapped_since + core->settings->oob_timeout))
+		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
+			   "its out-of-band mapping has not arrived in time");
+	else
+		set_text(&lsp->problem, "waiting for its out-of-band mapping");
+}
+
 /* RFC 6511 section 2.2: the LSP comes up, but forwards nothing unmapped. */
 static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 			     const struct rsvp_msg *path)
 {
-	const struct oob_mapping *mapping = oob_mapping_find(core, &lsp->key);
+	const struct oob_mapping *mapping = mapping_of(core, lsp);
 	struct egress *egress = lsp->egress;
 	int err;
 
 	if (!allocate_label(core, lsp))
 		return LABEL_NONE;
 	if (!mapping) {
-		unpublish(core, lsp);
 		uninstall(core, lsp);
 		put_context(core, egress);
-		egress->unmapped_since = MIN(egress->unmapped_since, core->now);
-		if (task_due(core, &lsp->task,
-			     egress->unmapped_since +
-				     core->settings->oob_timeout))
-			lsp_report(core, lsp, ERROR_NOTIFY,
-				   NOTIFY_NO_OOB_MAPPING,
-				   "its out-of-band mapping has not arrived in time");
-		else
-			set_text(&lsp->problem,
-				 "waiting for its out-of-band mapping");
+	}
+	/* Without a mapping too, since a label that is withdrawn goes on forwarding. */
+	if (!publish(core, lsp, path))
+		return LABEL_NONE;
+	if (!mapping) {
+		await_mapping(core, lsp);
 		return lsp_entry(lsp)->label;
 	}
 	egress->unmapped_since = NEVER;
-	if (!publish(core, lsp, path))
-		return LABEL_NONE;
 	err = install_mapping(core, lsp, mapping);
 	if (err) {
 		set_text(&lsp->problem, "cannot deliver to service %s: %s",
@@ -361,8 +378,8 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 
 	/* The Resv brings the traffic back after a reboot. A recovered LSP has it. */
 	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
-	    !lsp->advertised && !lsp->is_recovered &&
-	    !mirror_call(core, egress_ready)) {
+	    !lsp->advertised &&
+	    !mirror_call(core, egress_ready, lsp->is_recovered)) {
 		set_text(&lsp->problem,
 			 "waiting for the backup egresses to confirm this router's labels");
 		return LABEL_NONE;

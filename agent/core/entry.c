@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "core/entry.h"
 
+#include "core/lasting.h"
 #include "core/recovery.h"
+
+/* Each save waits for a disk, and what it covers is lost to a restart for a while. */
+#define MAX_SAVED_AHEAD 4096
 
 bool label_is_used(const struct core *core, uint32_t label)
 {
@@ -33,30 +37,70 @@ static void review_rest(struct core *core)
 	core->rest_period_ends = MAX(core->rest_period_ends, core->now + period);
 }
 
-void label_retire(struct core *core, uint32_t label)
+static void rest(struct resting_labels *resting, uint32_t label)
 {
-	struct resting_labels *resting;
-
-	review_rest(core);
-	resting = &core->resting[core->rest_period % 2];
 	setbit(resting->bits, label);
 	resting->lowest = resting->lowest ? MIN(resting->lowest, label) : label;
 	resting->highest = MAX(resting->highest, label);
+}
+
+void label_retire(struct core *core, uint32_t label)
+{
+	review_rest(core);
+	rest(&core->resting[core->rest_period % 2], label);
 	clrbit(core->used_labels, label);
 	clrbit(core->configured_labels, label);
+}
+
+static uint32_t label_after(const struct core *core, uint32_t label)
+{
+	const struct settings *settings = core->settings;
+
+	return label < settings->first_label || label >= settings->last_label ?
+		       settings->first_label :
+		       label + 1;
+}
+
+uint32_t labels_describe(const struct core *core, uint8_t *bits)
+{
+	uint32_t label = core->last_label;
+
+	for (size_t i = 0; i < LABEL_BITMAP_SIZE; i++)
+		bits[i] = core->used_labels[i] | core->resting[0].bits[i] |
+			  core->resting[1].bits[i];
+	for (uint32_t i = 0; i < core->n_saved_ahead; i++) {
+		label = label_after(core, label);
+		setbit(bits, label);
+	}
+	return label;
+}
+
+/* The first period of rest begins now, and these end with it. */
+void labels_restore(struct core *core, const uint8_t *bits, uint32_t last_label)
+{
+	core->last_label = last_label;
+	review_rest(core);
+	for (uint32_t label = LABEL_FIRST_UNRESERVED; label <= LABEL_MAX;
+	     label++) {
+		if (!bits[label / 8])
+			label |= 7;
+		else if (isset(bits, label))
+			rest(&core->resting[(core->rest_period + 1) % 2], label);
+	}
 }
 
 static bool label_is_free(const struct core *core, uint32_t label)
 {
 	return !label_is_used(core, label) &&
 	       !isset(core->resting[0].bits, label) &&
-	       !isset(core->resting[1].bits, label);
+	       !isset(core->resting[1].bits, label) &&
+	       !mirror_call(core, kernel_has_label, label);
 }
 
 /*
  * A neighbour may still send with a label that we gave up, or gave out before a
- * restart. Going round the range from a random start keeps such a label without
- * a new meaning for as long as possible.
+ * restart, so each is saved before it is used. Going round the range keeps a
+ * label without a new meaning for as long as possible.
  */
 bool entry_allocate(struct core *core, struct entry *entry)
 {
@@ -69,13 +113,19 @@ bool entry_allocate(struct core *core, struct entry *entry)
 	review_rest(core);
 	if (label < first || label > last)
 		label = first + core_random(core, size);
-	for (uint32_t tried = 0; tried < size; tried++) {
-		label = label == last ? first : label + 1;
+	for (uint32_t steps = 1; steps <= size; steps++) {
+		label = label_after(core, label);
 		if (!label_is_free(core, label))
 			continue;
 		setbit(core->used_labels, label);
 		core->last_label = label;
 		entry->label = label;
+		if (steps <= core->n_saved_ahead) {
+			core->n_saved_ahead -= steps;
+		} else {
+			core->n_saved_ahead = MIN(size / 32, MAX_SAVED_AHEAD);
+			lasting_save(core);
+		}
 		return true;
 	}
 	return false;

@@ -20,6 +20,10 @@ bool entry_allocate(struct core *core, struct entry *entry);
 void entry_claim(struct core *core, struct entry *entry, uint32_t label);
 /* Frees a label. It rests, since a neighbour may have missed its tear. */
 void label_retire(struct core *core, uint32_t label);
+/* Sets the bit of each label that is, or may soon be, given out. Returns the last. */
+uint32_t labels_describe(const struct core *core, uint8_t *bits);
+/* Lets those of an earlier agent rest. */
+void labels_restore(struct core *core, const uint8_t *bits, uint32_t last_label);
 bool label_is_used(const struct core *core, uint32_t label);
 bool label_is_configured(const struct core *core, uint32_t label);
 

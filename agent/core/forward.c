@@ -214,6 +214,7 @@ static void advertise(struct core *core, struct lsp *lsp,
 			       .flags = plr_own_flags(lsp->plr) };
 	struct writer rro = WRITER_ON(core->out);
 	struct reservation resv = *from;
+	struct sero sero;
 
 	resv.flow.label = own.label;
 	if (from->flow.rro.len) {
@@ -224,7 +225,9 @@ static void advertise(struct core *core, struct lsp *lsp,
 		resv.flow.rro = rro.overflow ? (struct span){ 0 } :
 					       written(&rro);
 	}
-	if (lsp->plr && lsp->plr->method)
+	/* Section 5.4. One with the flag clear asks nothing, and is for the ingress. */
+	if (lsp->plr && lsp->plr->method && reservation_sero(from, &sero) &&
+	    sero.flags & EGRESS_LOCAL_PROTECTION)
 		resv.flow.sero_object = (struct span){ 0 };
 	advertise_resv(core, lsp, &resv);
 }

@@ -162,7 +162,8 @@ bool inherit_label(struct core *core, struct entry *entry)
 {
 	struct inherited_entry *old = entry_by_cookie(core, entry->cookie);
 
-	if (!old || old->is_claimed || label_is_configured(core, old->label))
+	if (!old || old->is_claimed || label_is_configured(core, old->label) ||
+	    mirror_call(core, kernel_has_label, old->label))
 		return false;
 	old->is_claimed = true;
 	entry->label = old->label;

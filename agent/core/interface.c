@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "core/shared.h"
 #include "core/tunnel.h"
 
 struct interface *find_interface(const struct core *core, int ifindex)
@@ -208,6 +209,8 @@ int core_set_interface(struct core *core, const struct interface_state *state)
 	interface->state = *state;
 	interface->state.addresses = addresses;
 	apply_settings(core, interface);
+	for (size_t i = 0; i < state->n_addresses; i++)
+		shared_review_address(core, &addresses[i].addr);
 	interfaces_changed(core);
 	return 0;
 }

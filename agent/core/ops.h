@@ -112,7 +112,10 @@ struct dataplane_ops {
 	int (*set_group)(void *arg, const struct dp_group *group);
 	int (*set_entry)(void *arg, const struct dp_entry *entry);
 	int (*remove)(void *arg, enum dp_kind kind, uint32_t id);
-	/* PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. */
+	/*
+	 * PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. With
+	 * LABEL_NONE, which is counted, it drops while no tunnel has the prefix.
+	 */
 	int (*add_route)(void *arg, const struct prefix *prefix, uint32_t label);
 	int (*remove_route)(void *arg, const struct prefix *prefix,
 			    uint32_t label);
@@ -135,6 +138,8 @@ struct lsp_binding {
 	uint32_t label;
 	const char *service; /* NULL: pop, and look at what is below */
 	enum payload payload;
+	bool drops; /* instead: it awaits its mapping */
+	const struct addr *root; /* which assigns the labels below, or NULL */
 	/*
 	 * The one-to-one backup LSP or backup sub-LSP that stands for the label
 	 * too, or NULL. With no @service, it leads to the default service.
@@ -151,12 +156,16 @@ struct own_leaf {
 };
 
 #define REASON_SIZE 256
+#define LABEL_BITMAP_SIZE ((LABEL_MAX + 1) / 8)
 
 /* Whether the mirror does its part, and if not, a clause that says why. */
 struct mirror_health {
 	bool ok;
 	char reason[REASON_SIZE];
 };
+
+#define PARTNER_PRIMARY BIT(0) /* a primary egress that we protect */
+#define PARTNER_BACKUP BIT(1) /* a backup egress that protects us */
 
 /*
  * The label mirror. When any answer may have changed, its owner calls
@@ -168,8 +177,20 @@ struct mirror_ops {
 	/*
 	 * False from the start until every backup egress has confirmed that no
 	 * old label can be misread here, or has timed out. Then true for good.
+	 * An LSP that @is_recovered waits only until backup_is_safe() can tell.
 	 */
-	bool (*egress_ready)(void *arg);
+	bool (*egress_ready)(void *arg, bool is_recovered);
+	/*
+	 * False, with the reason, while @backup_egress may have another meaning
+	 * for a permanent label, or for the LSP's @label. If that router is unset
+	 * or unknown, every backup egress counts.
+	 */
+	bool (*backup_is_safe)(void *arg, const struct addr *backup_egress,
+			       uint32_t label, struct mirror_health *health);
+	/* A permanent label whose new meaning is not acknowledged, or 0. */
+	uint32_t (*reassigned_label)(void *arg);
+	/* What that was for the last agent. */
+	void (*restore_reassigned_label)(void *arg, uint32_t label);
 	/*
 	 * Publishes a binding, or asks again about a published one. Returns 0
 	 * once every connected backup egress has it, -EINPROGRESS until then,
@@ -223,6 +244,13 @@ struct mirror_ops {
 	 * unless its backup LSP stands for the labels of a tunnel root.
 	 */
 	uint32_t (*follow_context)(void *arg, uint32_t context);
+	/*
+	 * Whether @primary_egress is known to drop the packets for which @backup
+	 * stands, or to read the labels of @root, which may be NULL, otherwise.
+	 */
+	bool (*primary_drops)(void *arg, const struct addr *primary_egress,
+			      const struct session *backup,
+			      const struct addr *root);
 	/* A broken stream is no ill health here while the table is whole. */
 	void (*context_health)(void *arg, const struct addr *primary_egress,
 			       struct mirror_health *health);
@@ -232,6 +260,30 @@ struct mirror_ops {
 	/* As get_context(), for the labels that the tunnel root @root assigns. */
 	int (*get_root_context)(void *arg, const struct addr *root,
 				uint32_t *context);
+
+	/* On any router. */
+
+	/* What @router is to us, or with NULL, what any router is. */
+	unsigned int (*roles_of)(void *arg, const struct addr *router);
+	/* Whether the kernel's own MPLS table has it. */
+	bool (*kernel_has_label)(void *arg, uint32_t label);
+};
+
+/* An address that several routers hold. It has no padding. */
+struct shared_address {
+	struct addr address;
+	struct addr primary_egress; /* whose labels go with it; may be unknown */
+	bool is_in_topology; /* where it had two holders */
+	bool forbids_backup; /* on an ingress: as that router's last Resv did */
+};
+
+/* What a new agent must know even after a reboot. */
+struct lasting_state {
+	const uint8_t *labels; /* a bit for each that a neighbour may send */
+	uint32_t last_label; /* after which the next agent goes on, or 0 */
+	const struct shared_address *shared;
+	size_t n_shared;
+	uint32_t reassigned_label; /* as in struct mirror_ops */
 };
 
 struct core_env {
@@ -241,6 +293,9 @@ struct core_env {
 	void *dataplane_arg;
 	const struct mirror_ops *mirror;
 	void *mirror_arg;
+	/* Returns once it is on disk, for core_restore(). */
+	void (*save)(void *arg, const struct lasting_state *state);
+	void *save_arg;
 	struct logger logger;
 	/* For INTEGRITY. It should exceed every number sent before a restart. */
 	uint64_t first_sequence;

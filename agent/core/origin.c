@@ -5,10 +5,12 @@
 #include "core/backup.h"
 #include "core/forward.h"
 #include "core/interface.h"
+#include "core/shared.h"
 
 #define FIRST_RETRY (500 * MSEC)
 #define MAX_RETRY (30 * SEC)
 #define AVOID_TIME (60 * SEC)
+#define SPARE_LSP_IDS 256
 /* How long a new LSP may take to become as well protected as the old one. */
 #define PROTECTION_WAIT (3 * SEC)
 
@@ -31,6 +33,34 @@ struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 	return origin;
 }
 
+/* Once in each round of the counter. Near its end, some LSPs must share an ID. */
+static void find_used_lsp_ids(struct core *core)
+{
+	unsigned int count = 0;
+	struct lsp *lsp;
+
+	memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
+	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
+		if (!lsp->origin ||
+		    isset(core->used_lsp_ids, lsp->key.sender.lsp_id))
+			continue;
+		setbit(core->used_lsp_ids, lsp->key.sender.lsp_id);
+		count++;
+	}
+	if (count > UINT16_MAX - SPARE_LSP_IDS)
+		memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
+}
+
+uint16_t origin_new_lsp_id(struct core *core)
+{
+	do {
+		if (!++core->last_lsp_id)
+			find_used_lsp_ids(core);
+	} while (!core->last_lsp_id ||
+		 isset(core->used_lsp_ids, core->last_lsp_id));
+	return core->last_lsp_id;
+}
+
 struct lsp *origin_start(struct core *core, struct origin *origin,
 			 const struct sender *sender)
 {
@@ -43,6 +73,7 @@ struct lsp *origin_start(struct core *core, struct origin *origin,
 		return NULL;
 	}
 	lsp->origin = origin;
+	setbit(core->used_lsp_ids, sender->lsp_id);
 	if (!tunnel_write_path(core, lsp))
 		origin_drop(core, &lsp);
 	return lsp;
@@ -212,6 +243,9 @@ static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 	}
 	if (tunnel->backup)
 		return backup_rejects(core, tunnel->backup, lsp, why);
+	if (!tunnel->root && !tunnel->settings->is_anycast &&
+	    shared_rejects(core, lsp, why))
+		return true;
 	/* New settings are not held against an LSP that never asked for them. */
 	return lacks_attribute(tunnel, lsp, why) &&
 	       lsp->origin->signature == tunnel_signature(core, lsp->origin);

@@ -13,6 +13,8 @@
 
 bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
 {
+	if (side == SIDE_BACKUP && plr->is_forbidden)
+		return false;
 	return (side == SIDE_BACKUP && plr->context) ||
 	       backup_next_hop(plr_backup(plr, side));
 }
@@ -36,6 +38,8 @@ static void add_side(const struct plr *plr, struct monitors *monitors,
 {
 	const struct neighbor *first_hop = backup_next_hop(plr_backup(plr, of));
 
+	if (!plr_side_is_ready(plr, of))
+		return;
 	if (of == SIDE_BACKUP && plr->context)
 		monitors->link[side] = LOOPBACK_IFINDEX;
 	if (!first_hop)
@@ -150,6 +154,18 @@ static void back_up_here(struct core *core, struct plr *plr)
 			 addr_str(primary));
 }
 
+/* Where a router in between might drop a refusal, it takes consent. */
+static void hear_primary_egress(struct plr *plr)
+{
+	const struct reservation *resv = plr->lsp->resv;
+	struct sero sero;
+
+	if (resv)
+		plr->is_forbidden = reservation_sero(resv, &sero) ?
+					    sero_forbids_backup(&sero) :
+					    plr->is_remote;
+}
+
 /* False if this router has nothing to do for the LSP. */
 static bool follow_demand(struct core *core, struct lsp *lsp,
 			  const struct rsvp_msg *path)
@@ -178,6 +194,7 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 	plr->overruled = demand.overruled;
 	plr->egress_label = demand.egress_label;
 	plr->is_remote = demand.n_segment > 1;
+	hear_primary_egress(plr);
 	if (verdict == DEMAND_HERE)
 		back_up_here(core, plr);
 	if (verdict != DEMAND_CLEAR)
@@ -210,6 +227,7 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct course *course)
 {
 	if (plr_is_repairing(lsp->plr)) {
+		hear_primary_egress(lsp->plr);
 		plr_watch_beyond(core, lsp->plr, path);
 		plr_review_repair(core, lsp->plr, path, course);
 	}

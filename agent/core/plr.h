@@ -72,6 +72,7 @@ struct plr {
 	struct addr overruled;
 	uint32_t egress_label;
 	bool is_remote; /* the primary egress is not our neighbour */
+	bool is_forbidden; /* by that router, in its last Resv, to use the backup */
 	struct backup_user backup;
 	uint32_t context; /* instead, if the backup egress is this router */
 	/* To the primary egress: in the LSP if it is remote, else in the bypass. */

@@ -107,6 +107,15 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 		*core_router_id(core, plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
+	if (plr->is_forbidden) {
+		say(status,
+		    "The backup is not used, since %s %s; \"show protection\" there says why.",
+		    addr_str(&plr->primary_egress),
+		    plr->is_remote ?
+			    "has not agreed to it, or a router on the way drops the SERO" :
+			    "forbids it for now");
+		return;
+	}
 	if (!plr_has_backup(plr)) {
 		say(status, "No backup is in place: %s.",
 		    plr->problem ?: "none has been chosen yet");
@@ -145,6 +154,8 @@ static void describe_ingress(const struct lsp *lsp,
 		    problem ? problem : "no Resv has come yet");
 		return;
 	}
+	if (!reservation_sero(lsp->resv, &sero))
+		sero = (struct sero){ 0 };
 	rro_count_hops(lsp->resv->flow.rro, &egress);
 	if (egress.flags & RRO_PROTECTION_IN_USE) {
 		status->state = STATE_REPAIRED;
@@ -156,8 +167,12 @@ static void describe_ingress(const struct lsp *lsp,
 	} else if (!addr_is_set(branch)) {
 		say(status,
 		    "The Resv records no route, so the branch node is unknown.");
+	} else if (sero_forbids_backup(&sero)) {
+		say(status,
+		    "The primary egress %s forbids the backup for now; \"show protection\" there says why.",
+		    addr_str(&sero.primary_egress));
 	} else if (addr_equal(&egress.addr, &status->backup_egress) ||
-		   (reservation_sero(lsp->resv, &sero) && !sero.flags)) {
+		   sero_is_of_stand_in(&sero)) {
 		say(status, "The LSP ends at the backup egress %s.",
 		    addr_str(&egress.addr));
 	} else {
@@ -181,6 +196,10 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 	if (!lsp->advertised) {
 		say(status, "The LSP is not up: %s.",
 		    lsp->problem ? lsp->problem : "it is being set up");
+		return;
+	}
+	if (!egress_allows_backup(core, lsp, path, &health)) {
+		say(status, "The backup may not be used: %s.", health.reason);
 		return;
 	}
 	if (!path_has_backup(path)) {

@@ -32,7 +32,7 @@ bool root_attach(struct core *core, struct tunnel *tunnel)
 		return false;
 	if (!owner) {
 		root->tunnel = tunnel;
-		root->current_id = tunnel->sender.lsp_id ?: 1;
+		root->current_id = origin_new_lsp_id(core);
 	}
 	root->refs++;
 	tunnel->root = root;
@@ -222,14 +222,11 @@ static void plan_all(struct core *core, const struct root *root,
 	reach_free(&reach);
 }
 
-static uint16_t new_lsp_id(struct root *root)
+static uint16_t new_lsp_id(struct core *core, const struct root *root)
 {
-	uint16_t *last = &root->tunnel->sender.lsp_id;
+	uint16_t id = origin_new_lsp_id(core);
 
-	do {
-		++*last;
-	} while (!*last || *last == root->current_id);
-	return *last;
+	return id == root->current_id ? origin_new_lsp_id(core) : id;
 }
 
 /* Plans the tree from nothing, and starts to move if that one is another. */
@@ -255,7 +252,7 @@ static void reconsider(struct core *core, struct root *root, bool must_move)
 	whole->resignal = false;
 	if (moves) {
 		abandon_next(core, root);
-		root->next_id = new_lsp_id(root);
+		root->next_id = new_lsp_id(core, root);
 	}
 	for_each_leaf(leaf, root) {
 		if (*origin && is_up(leaf->current))

@@ -132,6 +132,7 @@ struct tunnel_settings {
 	uint8_t hold_priority;
 	uint8_t max_links; /* 0: no limit */
 	struct affinities affinities;
+	bool is_anycast; /* its packets carry no labels of any one egress */
 	enum attribute_request non_php;
 	enum attribute_request oob_mapping; /* implies non-PHP */
 	struct egress_protection_settings protection;
@@ -165,6 +166,7 @@ enum payload {
 /* Binds the LSPs of a tunnel that ends here to a service, RFC 6511 2.2. */
 struct oob_mapping {
 	struct addr ingress;
+	struct addr to; /* optional; see oob.c */
 	uint16_t tunnel_id;
 	bool is_p2mp;
 	uint32_t p2mp_id;
@@ -200,6 +202,12 @@ struct protection_settings {
 	/* Backup egresses that a primary egress names in its Resv. */
 	struct addr announce_ipv4;
 	struct addr announce_ipv6;
+	/* Backup egresses that are used though they confirm nothing. */
+	struct addr *trusted;
+	size_t n_trusted;
+	/* LSPs to these carry this router's labels, whoever else holds them. */
+	struct addr *own_addresses;
+	size_t n_own_addresses;
 };
 
 enum egress_label {

@@ -10,12 +10,11 @@
 #include "core/task.h"
 #include "wire/message.h"
 
-#define LABEL_BITMAP_SIZE ((LABEL_MAX + 1) / 8)
-
 RB_HEAD(lsp_tree, lsp);
 RB_HEAD(tunnel_tree, tunnel);
 RB_HEAD(tree_set, tree);
 RB_HEAD(batch_tree, batch);
+RB_HEAD(mapping_uses, mapping_use);
 
 struct resting_labels {
 	uint32_t lowest; /* both 0 if there is none */
@@ -51,7 +50,14 @@ struct core {
 	LIST_HEAD(, group) groups;
 	LIST_HEAD(, backup) facility_backups;
 	LIST_HEAD(, added_mapping) added_mappings;
+	struct mapping_uses mapping_uses;
 	uint16_t last_backup_tunnel_id;
+	uint16_t last_lsp_id;
+	uint8_t used_lsp_ids[(UINT16_MAX + 1) / 8];
+	struct shared_address *shared; /* sorted */
+	size_t n_shared;
+	struct task save_task;
+	uint32_t saved_reassigned_label;
 
 	uint8_t used_labels[LABEL_BITMAP_SIZE];
 	uint8_t configured_labels[LABEL_BITMAP_SIZE];
@@ -60,6 +66,7 @@ struct core {
 	unsigned int rest_period;
 	usec_t rest_period_ends;
 	uint32_t last_label;
+	uint32_t n_saved_ahead; /* labels after it that are saved as given out */
 	bool null_label_installed[LABEL_IPV6_NULL + 1];
 
 	/* These two tell neighbours when we have restarted. */

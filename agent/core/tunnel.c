@@ -8,6 +8,7 @@
 #include "core/forward.h"
 #include "core/recovery.h"
 #include "core/root.h"
+#include "core/shared.h"
 
 static int tunnel_cmp(const struct tunnel *a, const struct tunnel *b)
 {
@@ -119,8 +120,8 @@ static void start_lsp(struct core *core, struct tunnel *tunnel,
 
 	if (!tunnel->detour_id) {
 		do {
-			key.sender.lsp_id++;
-		} while (!key.sender.lsp_id || lsp_find(core, &key));
+			key.sender.lsp_id = origin_new_lsp_id(core);
+		} while (lsp_find(core, &key));
 	}
 	tunnel->sender = key.sender;
 	/* The detour that this one replaces may not be gone yet. */
@@ -207,6 +208,8 @@ static void tunnel_run(struct core *core, struct task *task)
 	}
 	if (tunnel->backup && !backup_is_wanted(core, tunnel->backup))
 		return;
+	if (!tunnel->backup)
+		shared_review_tunnel(core, tunnel);
 	tunnel->has_moved = false;
 	if (tunnel->old && task_due(core, task, tunnel->old_until))
 		origin_drop(core, &tunnel->old);
@@ -248,8 +251,6 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 		tunnel->detour_id = core_new_id(core);
 	} else {
 		tunnel->sender.address = session->extended_id;
-		/* Other routers may still hold the LSPs from before a restart. */
-		tunnel->sender.lsp_id = core_random(core, UINT16_MAX);
 		if (session->is_p2mp && !root_attach(core, tunnel)) {
 			free(tunnel);
 			return NULL;
@@ -269,6 +270,7 @@ void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel)
 
 void tunnel_delete(struct core *core, struct tunnel *tunnel)
 {
+	tunnel_hold_route(core, tunnel, false);
 	tunnel_release_label(core, tunnel);
 	tunnel_drop_lsps(core, tunnel);
 	if (tunnel->backup)

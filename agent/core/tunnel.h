@@ -27,6 +27,7 @@ struct origin {
 	usec_t started_at;
 	usec_t up_at; /* or NEVER */
 	bool failed;
+	bool carried_refusal; /* of the backup, by its primary egress */
 	bool is_known;
 	uint32_t loose;
 	size_t n_hops;
@@ -76,6 +77,7 @@ struct tunnel {
 	size_t n_routes;
 	struct device_settings *devices; /* those that are bound */
 	size_t n_devices;
+	bool holds_route; /* to its shared address, even while it is down */
 	bool feed_failed;
 	bool is_configured; /* marks it during a reload */
 };
@@ -108,6 +110,8 @@ void tunnels_reconsider(struct core *core);
 /* NULL without memory. */
 struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 			     const struct route_plan *plan);
+/* Unique on this router: some transit routers tell LSPs by sender and ID alone. */
+uint16_t origin_new_lsp_id(struct core *core);
 /* Takes over @origin. NULL without memory, or if that LSP still exists. */
 struct lsp *origin_start(struct core *core, struct origin *origin,
 			 const struct sender *sender);
@@ -151,6 +155,8 @@ bool tunnel_write_path(struct core *core, struct lsp *lsp);
 
 /* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
 void tunnel_feed(struct core *core, struct tunnel *tunnel);
+/* Keeps every other route to its destination out of use, or stops that. */
+void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
 /* Lets go of the devices that its settings no longer name. */
 void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The label, the routes and the devices that lead into a tunnel, only while it is up. */
+/* The label, the routes and the devices that lead into a tunnel. */
 #include <errno.h>
 
 #include "core/forward.h"
 #include "core/root.h"
+#include "core/shared.h"
 
 static bool is_among(const struct prefix *prefix, const struct prefix *list,
 		     size_t count)
@@ -133,6 +134,40 @@ static void refused(struct core *core, struct tunnel *tunnel, const char *what,
 	task_retry(core, &tunnel->task);
 }
 
+void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds)
+{
+	struct prefix destination;
+
+	if (holds == tunnel->holds_route)
+		return;
+	destination = prefix_of_host(&tunnel->session.destination);
+	if (!holds) {
+		dataplane_call(core, remove_route, &destination, LABEL_NONE);
+	} else if (dataplane_call(core, add_route, &destination, LABEL_NONE)) {
+		task_retry(core, &tunnel->task);
+		return;
+	}
+	tunnel->holds_route = holds;
+}
+
+/*
+ * LDP, segment routing or plain IP would take the primary egress's labels to the
+ * own table of another holder. A route with no label drops them, and makes bgpd
+ * choose that router's own routes.
+ */
+static bool must_hold_route(const struct core *core, const struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct prefix destination;
+
+	if (tunnel->root || settings->is_anycast ||
+	    !shared_find(core, &settings->to))
+		return false;
+	destination = prefix_of_host(&settings->to);
+	return !settings->n_routes ||
+	       is_among(&destination, settings->routes, settings->n_routes);
+}
+
 void tunnel_feed(struct core *core, struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
@@ -140,6 +175,7 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 	struct tree *tree = tunnel->root ? root_tree(core, tunnel->root) : NULL;
 	int err;
 
+	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
 	if (!tunnel->current && !tree) {
 		set_routes(core, tunnel, NULL, 0);
 		entry_uninstall(core, &tunnel->entry);
@@ -147,6 +183,13 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 	}
 	if (!entry_allocate(core, &tunnel->entry)) {
 		refused(core, tunnel, "label", "the label range is used up");
+		return;
+	}
+	if (mirror_call(core, kernel_has_label, tunnel->entry.label)) {
+		set_routes(core, tunnel, NULL, 0);
+		entry_uninstall(core, &tunnel->entry);
+		refused(core, tunnel, "label",
+			"the kernel's MPLS table has its local-label");
 		return;
 	}
 	err = tree ? tree_install(core, tree, &tunnel->entry) :

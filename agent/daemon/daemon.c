@@ -14,6 +14,8 @@
 #include "daemon/notify.h"
 #include "daemon/orders.h"
 #include "daemon/privileges.h"
+#include "daemon/state_file.h"
+#include "frr/bgpd.h"
 #include "mirror/transport.h"
 #include "oam/bfdd.h"
 #include "oam/oam.h"
@@ -36,6 +38,7 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 					      NEVER;
 
 	timer_set_deadline(loop, &daemon->core_timer, deadline);
+	bgpd_run(daemon->bgpd, daemon->config->daemon.topology.socket_directory);
 }
 
 void daemon_shutdown(struct daemon *daemon)
@@ -91,7 +94,8 @@ static bool inherit(struct daemon *daemon)
 }
 
 /* A start that fails leaves the kernel forwarding as it was. */
-static bool start(struct daemon *daemon, const char *socket_path)
+static bool start(struct daemon *daemon, const char *socket_path,
+		  const char *state_path)
 {
 	const struct logger *log = &daemon->log;
 
@@ -109,7 +113,10 @@ static bool start(struct daemon *daemon, const char *socket_path)
 	if (!daemon->kernel)
 		return false;
 	daemon->orders = orders_open(socket_path, log);
-	if (!daemon->orders || !daemon_create_protocols(daemon)) {
+	daemon->state = state_file_open(state_path, (usec_t)(ev_time() * SEC),
+					log);
+	if (!daemon->orders || !daemon->state ||
+	    !daemon_create_protocols(daemon)) {
 		log_printf(log, LOG_ERR, "cannot start: out of memory");
 		return false;
 	}
@@ -127,12 +134,14 @@ static void stop(struct daemon *daemon)
 	orders_close(daemon->orders, daemon->tears_down);
 	oam_close(daemon->oam);
 	bfdd_close(daemon->bfdd);
+	bgpd_close(daemon->bgpd);
 	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
 		kernel_flush(daemon->kernel);
 	}
 	if (daemon->core)
 		core_free(daemon->core);
+	state_file_close(daemon->state);
 	ted_source_free(daemon->ted_source);
 	transport_destroy(daemon->transport);
 	mirror_destroy(daemon->mirror);
@@ -158,11 +167,13 @@ static void start_watchers(struct daemon *daemon)
 	daemon->core_timer.data = daemon;
 	ev_prepare_init(&daemon->before_sleep, before_sleep);
 	daemon->before_sleep.data = daemon;
+	/* Ahead of the mirror's, whose deadline a failed question to bgpd moves. */
+	ev_set_priority(&daemon->before_sleep, EV_MAXPRI);
 	ev_prepare_start(daemon->loop, &daemon->before_sleep);
 }
 
 int daemon_run(struct config *config, const char *config_path,
-	       const char *socket_path)
+	       const char *socket_path, const char *state_path)
 {
 	struct daemon daemon = {
 		.loop = ev_default_loop(0),
@@ -175,7 +186,7 @@ int daemon_run(struct config *config, const char *config_path,
 
 	signal(SIGPIPE, SIG_IGN);
 	start_watchers(&daemon);
-	if (start(&daemon, socket_path)) {
+	if (start(&daemon, socket_path, state_path)) {
 		log_printf(&daemon.log, LOG_INFO, "ready");
 		notify_ready(&daemon.log);
 		ev_run(daemon.loop, 0);

@@ -40,6 +40,7 @@ struct daemon {
 	int namespace_lock;
 	struct control *control;
 	struct orders *orders;
+	struct state_file *state;
 	struct network *network;
 	struct kernel *kernel;
 	struct mirror *mirror;
@@ -50,6 +51,7 @@ struct daemon {
 	struct ted_source *ted_source;
 	struct oam *oam;
 	struct bfdd *bfdd;
+	struct bgpd *bgpd;
 
 	ev_prepare before_sleep;
 	ev_timer core_timer;
@@ -58,7 +60,7 @@ struct daemon {
 
 /* Takes over @config, runs until told to stop, and returns the exit status. */
 int daemon_run(struct config *config, const char *config_path,
-	       const char *socket_path);
+	       const char *socket_path, const char *state_path);
 /*
  * Ends the event loop once the running callback has returned. The daemon then
  * tears down every LSP, removes all that it put into the kernel, and exits with 0.

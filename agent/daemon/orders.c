@@ -2,12 +2,12 @@
 #include "daemon/orders.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
+
+#include "daemon/private_file.h"
 
 #define FORMAT 1
 /* The file is written anew once it has this many lines more than twice its orders. */
@@ -82,29 +82,13 @@ static void read_lines(struct orders *orders, FILE *file,
 	free(text);
 }
 
-/* An order can move traffic, and the socket's folder may be open to others. */
 static void read_file(struct orders *orders, const struct logger *log)
 {
-	int fd = open(orders->path,
-		      O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
-	FILE *file = fd < 0 ? NULL : fdopen(fd, "r");
-	struct stat status;
+	FILE *file = private_file_open(orders->path, log);
 
-	if (!file) {
-		if (errno != ENOENT)
-			log_printf(log, LOG_WARNING, "cannot read %s: %s",
-				   orders->path, strerror(errno));
-		if (fd >= 0)
-			close(fd);
+	if (!file)
 		return;
-	}
-	if (fstat(fd, &status) || !S_ISREG(status.st_mode) ||
-	    status.st_uid != geteuid() || status.st_mode & (S_IWGRP | S_IWOTH))
-		log_printf(log, LOG_WARNING,
-			   "%s is ignored: it is not a file that only this user can write",
-			   orders->path);
-	else
-		read_lines(orders, file, log);
+	read_lines(orders, file, log);
 	fclose(file);
 }
 
@@ -177,19 +161,11 @@ static bool write_whole(struct orders *orders)
 {
 	const char *subject;
 	json_t *request;
-	int fd;
 
 	close_file(orders);
-	unlink(orders->new_path);
-	fd = open(orders->new_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-		  0600);
-	if (fd < 0)
+	orders->file = private_file_create(orders->new_path);
+	if (!orders->file)
 		return false;
-	orders->file = fdopen(fd, "w");
-	if (!orders->file) {
-		close(fd);
-		return false;
-	}
 	orders->n_lines = 0;
 	if (!put_line(orders, orders->header))
 		return false;

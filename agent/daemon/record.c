@@ -206,6 +206,7 @@ json_t *record_export(const struct label_status *label)
 		{ "label", json_integer(label->label) },
 		{ "service", text(label->service) },
 		{ "origin", text(label->origin) },
+		{ "state", text(label->state) },
 	};
 
 	return OBJECT(members);
@@ -230,6 +231,7 @@ json_t *record_peer(const struct peer_status *peer, enum peer_role role,
 		{ "labels_held", json_integer(peer->held) },
 		{ "labels_awaited", json_integer(peer->awaited) },
 		{ "labels_refused", json_integer(peer->refused) },
+		{ "labels_unpinned", json_integer(peer->unpinned) },
 	};
 
 	return OBJECT(members);

@@ -168,6 +168,14 @@ static bool get_tunnel(const struct request *request,
 		return false;
 	mapping->tunnel_id = id;
 	mapping->is_p2mp = has(request, "p2mp_id");
+	if (has(request, "to") && !get_address(request, "to", &mapping->to))
+		return false;
+	if (has(request, "to") &&
+	    (mapping->is_p2mp || mapping->to.family != mapping->ingress.family)) {
+		refuse(request,
+		       "\"to\" needs a tunnel to one point, and the family of its ingress");
+		return false;
+	}
 	return !mapping->is_p2mp ||
 	       get_number(request, "p2mp_id", 0, UINT32_MAX, &mapping->p2mp_id);
 }
@@ -202,11 +210,13 @@ static bool get_target(const struct request *request,
 static void set_mapping_order(const struct request *request,
 			      const struct oob_mapping *mapping, bool stands)
 {
-	char subject[128];
+	bool has_to = addr_is_set(&mapping->to);
+	char subject[160];
 
-	snprintf(subject, sizeof(subject), "oob-mapping %s %u %s %u",
+	snprintf(subject, sizeof(subject), "oob-mapping %s %u %s %u%s%s",
 		 addr_str(&mapping->ingress), mapping->tunnel_id,
-		 mapping->is_p2mp ? "p2mp" : "p2p", mapping->p2mp_id);
+		 mapping->is_p2mp ? "p2mp" : "p2p", mapping->p2mp_id,
+		 has_to ? " to " : "", has_to ? addr_str(&mapping->to) : "");
 	set_order(request, subject, stands);
 }
 

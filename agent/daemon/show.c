@@ -136,6 +136,7 @@ static void show_free(struct listing *listing)
 	free(show->ending);
 	json_decref(show->totals);
 	json_decref(show->problems);
+	json_decref(show->unpinned);
 	dump_close(show->at.dump);
 	free(show);
 }

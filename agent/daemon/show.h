@@ -64,6 +64,7 @@ struct show {
 	struct ending_lsp *ending;
 	json_t *totals;
 	json_t *problems;
+	json_t *unpinned; /* the services that a check has named */
 	struct inspector *inspector;
 	struct follower follower;
 	struct lsp_key subjects[SHOW_MAX_SUBJECTS]; /* the LSPs of that name */

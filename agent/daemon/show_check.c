@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Looks for the usual causes of silence. docs/troubleshooting.md lists them. */
+#include "daemon/show_check.h"
+
 #include "daemon/fields.h"
-#include "daemon/show.h"
+#include "daemon/state_file.h"
 #include "kernel/inspect.h"
 
 #define MAX_FINDINGS 5 /* of one check */
@@ -9,16 +11,6 @@
 #define CUSTOMER_PACKET (1500 + 4)
 #define RESTART \
 	"Stop whatever else writes to the module, then: rsvpctl shutdown, and start rsvpted again"
-
-struct finding {
-	char problem[3 * REASON_SIZE];
-	char fix[2 * REASON_SIZE];
-};
-
-#define problem(finding, ...) \
-	snprintf((finding)->problem, sizeof((finding)->problem), __VA_ARGS__)
-#define fix(finding, ...) \
-	snprintf((finding)->fix, sizeof((finding)->fix), __VA_ARGS__)
 
 /* Each takes one step, and returns as a section does. It may fill @finding. */
 
@@ -247,12 +239,14 @@ static const char *mirror_fix(const struct peer_status *peer)
 {
 	if (!strcmp(peer->state, "down"))
 		return "See that rsvpted runs there and can be reached over TCP, and that both ends name each other's router-id and have the same key.";
+	if (peer->unpinned)
+		return "Pin the labels, as \"rsvpctl check\" on the primary egress says.";
 	if (peer->unmapped)
-		return "Give the backup egress a \"service\" and a VRF for each label that \"show context\" there lists as unmapped.";
+		return "Give the backup egress a \"service\" and a VRF for each label that \"show context\" there lists as unmapped. For upstream-labels, both routers need the same tunnel-root, and each root a service of its own.";
 	if (peer->refused)
 		return "Raise max-labels on the backup egress.";
 	if (peer->held || peer->awaited)
-		return "Wait for rebind-hold to pass, and pin the VPN labels so that they keep their meaning.";
+		return "Wait for rebind-hold to pass.";
 	return "Compare \"show mirror\" on both routers.";
 }
 
@@ -285,14 +279,35 @@ static int check_topology(struct show *show, struct finding *finding)
 	return 0;
 }
 
+static int check_state_file(struct show *show, struct finding *finding)
+{
+	const char *why = state_file_problem(show->daemon->state);
+
+	if (why) {
+		problem(finding,
+			"The next agent would not know this one's labels and shared addresses: %s.",
+			why);
+		fix(finding,
+		    "Make that folder writable, or name another file with --state, and restart rsvpted.");
+	}
+	return 0;
+}
+
 static const struct {
 	const char *name;
 	int (*step)(struct show *show, struct finding *finding);
+	bool lists_all; /* since each finding has a fix of its own */
 } checks[] = {
-	{ "module", check_module },	    { "interfaces", check_interface },
-	{ "forwarding", check_forwarding }, { "mtu", check_mtu },
-	{ "labels", check_label_range },    { "kernel", check_kernel },
-	{ "mirror", check_mirror },	    { "topology", check_topology },
+	{ .name = "module", .step = check_module },
+	{ .name = "interfaces", .step = check_interface },
+	{ .name = "forwarding", .step = check_forwarding },
+	{ .name = "mtu", .step = check_mtu },
+	{ .name = "labels", .step = check_label_range },
+	{ .name = "pins", .step = check_pins, .lists_all = true },
+	{ .name = "kernel", .step = check_kernel },
+	{ .name = "mirror", .step = check_mirror },
+	{ .name = "topology", .step = check_topology },
+	{ .name = "state", .step = check_state_file },
 };
 
 static json_t *record_finding(const char *check, const struct finding *finding)
@@ -326,7 +341,8 @@ int section_checks(struct show *show, json_t **record)
 	}
 	speaks = finding.problem[0] || (!result && !show->n_found);
 	show->n_found += speaks;
-	if (result <= 0 || show->n_found == MAX_FINDINGS) {
+	if (result <= 0 ||
+	    (show->n_found == MAX_FINDINGS && !checks[show->stage].lists_all)) {
 		show_rewind(show);
 		show->n_found = 0;
 		show->stage++;

@@ -4,6 +4,8 @@
 
 #include "base/clock.h"
 #include "daemon/daemon.h"
+#include "daemon/state_file.h"
+#include "frr/bgpd.h"
 #include "mirror/transport.h"
 #include "oam/bfdd.h"
 #include "oam/oam.h"
@@ -75,6 +77,8 @@ static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
 
 	if (mirror_set_route(daemon->mirror, route))
 		kernel_request_resync(daemon->kernel);
+	else
+		core_yield_label(daemon->core, route->label);
 }
 
 static void on_mpls_route_removed(void *arg, uint32_t label)
@@ -124,6 +128,8 @@ static struct core *create_core(struct daemon *daemon)
 		.dataplane_arg = daemon->kernel,
 		.mirror = &mirror_core_ops,
 		.mirror_arg = daemon->mirror,
+		.save = state_file_save,
+		.save_arg = daemon->state,
 		.logger = daemon->log,
 		/* Four billion messages for each second that has passed. */
 		.first_sequence = (uint64_t)time(NULL) << 32,
@@ -132,6 +138,10 @@ static struct core *create_core(struct daemon *daemon)
 
 	arc4random_buf(&env.seed, sizeof(env.seed));
 	core = core_new(&env, &daemon->config->core, clock_now());
+	if (core && !state_file_restore(daemon->state, core)) {
+		core_free(core);
+		return NULL;
+	}
 	if (core && daemon->ted)
 		core_set_ted(core, daemon->ted);
 	return core;
@@ -232,6 +242,10 @@ bool daemon_create_protocols(struct daemon *daemon)
 	daemon->mirror = mirror_create(&mirror_env);
 	if (!daemon->mirror)
 		return false;
+	mirror_set_clock_origin(daemon->mirror,
+				state_file_start_time(daemon->state) -
+					clock_now());
+	daemon->bgpd = bgpd_open(daemon->loop, daemon->mirror);
 	daemon->transport = transport_create(daemon->loop, daemon->mirror,
 					     &daemon->log);
 	daemon->core = create_core(daemon);
@@ -242,5 +256,5 @@ bool daemon_create_protocols(struct daemon *daemon)
 	daemon->bfdd = bfdd_open(daemon->loop, &daemon->log, &daemon->core,
 				 &daemon->config);
 	return daemon->transport && daemon->core && daemon->ted_source &&
-	       daemon->oam && daemon->bfdd;
+	       daemon->oam && daemon->bfdd && daemon->bgpd;
 }

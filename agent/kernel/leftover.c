@@ -115,7 +115,8 @@ int leftovers_read(struct kernel *kernel)
 		err = module_walk(kernel, MPLS_PROTECT_CMD_HEAD_GET,
 				  add_binding, NULL);
 	for (size_t i = 0; i < kernel->n_feeders && !err; i++)
-		err = find_entry(kernel, &kernel->feeders[i]);
+		if (kernel->feeders[i].label != LABEL_NONE)
+			err = find_entry(kernel, &kernel->feeders[i]);
 	if (kernel->n_feeders)
 		qsort(kernel->feeders, kernel->n_feeders, sizeof(struct feeder),
 		      feeder_cmp);

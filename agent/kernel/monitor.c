@@ -63,6 +63,9 @@ static void route_message(struct kernel *kernel, const struct nlmsghdr *message)
 						     route.label);
 		return;
 	}
+	/* "ip route" gives one of these two, unless it is told otherwise. */
+	route.by_daemon = rtm->rtm_protocol != RTPROT_BOOT &&
+			  rtm->rtm_protocol != RTPROT_STATIC;
 	if (hops)
 		add_next_hops(&route, hops);
 	else

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * The routes into tunnels. Of several tunnels with one prefix, the one that
- * came up first has the route, and the next takes over when it goes.
+ * came up first has the route, and the next takes over when it goes. With none
+ * left, a route that is held stays without a label, and the device drops.
  */
 #include <errno.h>
 #include <linux/lwtunnel.h>
@@ -21,13 +22,14 @@ struct claim {
 	uint32_t label;
 };
 
-/* With no claims, it is an earlier agent's. */
 struct tunnel_route {
 	RB_ENTRY(tunnel_route) node;
 	struct prefix prefix;
 	RB_HEAD(claim_tree, claim) claims;
 	TAILQ_HEAD(, claim) line; /* the kernel has the first */
 	uint32_t metric; /* in the kernel, which may have refused a new one */
+	uint32_t n_holds;
+	bool is_inherited; /* the kernel has it as an earlier agent left it */
 };
 
 static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
@@ -88,6 +90,8 @@ static int write_route(struct kernel *kernel, const struct tunnel_route *route,
 	struct nlattr *encap;
 
 	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
+	if (!is_claimed(route))
+		return rtnl_commit(&kernel->rtnl, NULL, NULL);
 	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
 	encap = mnl_attr_nest_start(request, RTA_ENCAP);
 	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
@@ -141,6 +145,10 @@ static int append(struct tunnel_route *route, uint32_t label)
 {
 	struct claim *claim;
 
+	if (label == LABEL_NONE) {
+		route->n_holds++;
+		return 0;
+	}
 	if (claim_find(route, label))
 		return 0;
 	claim = malloc(sizeof(*claim));
@@ -210,11 +218,14 @@ static int take_over(struct kernel *kernel, struct tunnel_route *route)
 {
 	int err = replace(kernel, route);
 
-	if (err)
+	if (err) {
 		claim_free(route, TAILQ_FIRST(&route->line));
-	else if (change_metric(kernel, route))
+		return err;
+	}
+	route->is_inherited = false;
+	if (change_metric(kernel, route))
 		kernel_repair_later(kernel);
-	return err;
+	return 0;
 }
 
 int route_add(void *arg, const struct prefix *prefix, uint32_t label)
@@ -223,7 +234,7 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 	struct tunnel_route *route = find(kernel, prefix);
 	int err;
 
-	if (route && is_claimed(route))
+	if (route && (is_claimed(route) || label == LABEL_NONE))
 		return append(route, label);
 	if (route)
 		return append(route, label) ?: take_over(kernel, route);
@@ -241,29 +252,45 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 	return err;
 }
 
+static bool is_wanted(const struct tunnel_route *route)
+{
+	return is_claimed(route) || route->n_holds;
+}
+
+/* What the kernel has is no longer wanted. */
+static int pass_on(struct kernel *kernel, struct tunnel_route *route)
+{
+	struct prefix prefix = route->prefix;
+	uint32_t metric = route->metric;
+
+	if (is_wanted(route) && !replace(kernel, route))
+		return 0;
+	/* Whatever failed, the route must not keep a label that will be reused. */
+	if (is_wanted(route))
+		kernel_repair_later(kernel);
+	else
+		route_free(kernel, route);
+	return delete_route(&kernel->rtnl, &prefix, metric);
+}
+
 int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 {
 	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
 	struct claim *claim = route ? claim_find(route, label) : NULL;
-	uint32_t metric;
 	bool was_first;
 
+	if (route && label == LABEL_NONE) {
+		route->n_holds--;
+		return is_wanted(route) || route->is_inherited ?
+			       0 :
+			       pass_on(kernel, route);
+	}
 	if (!claim)
 		return 0;
 	was_first = claim == TAILQ_FIRST(&route->line);
 	claim_free(route, claim);
-	if (!was_first)
-		return 0;
-	if (is_claimed(route) && !replace(kernel, route))
-		return 0;
-	metric = route->metric;
-	/* Whatever failed, the route must not keep a label that will be reused. */
-	if (is_claimed(route))
-		kernel_repair_later(kernel);
-	else
-		route_free(kernel, route);
-	return delete_route(&kernel->rtnl, prefix, metric);
+	return was_first ? pass_on(kernel, route) : 0;
 }
 
 /*
@@ -280,7 +307,7 @@ int routes_move(struct kernel *kernel, int ifindex)
 	RB_FOREACH(route, route_tree, &kernel->routes) {
 		int err;
 
-		if (!is_claimed(route))
+		if (route->is_inherited)
 			continue;
 		err = write_route(kernel, route, route->metric,
 				  ifindex != old_ifindex ? NLM_F_REPLACE :
@@ -355,6 +382,7 @@ static int inherit_route(void *arg, const struct nlmsghdr *message)
 	route = route_new(kernel, &prefix, metric);
 	if (!route)
 		return -ENOMEM;
+	route->is_inherited = true;
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return leftover_add_route(kernel, &prefix, read_label(message));
 }
@@ -382,10 +410,10 @@ void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix)
 {
 	struct tunnel_route *route = find(kernel, prefix);
 
-	if (!route || is_claimed(route))
+	if (!route || !route->is_inherited)
 		return;
-	delete_route(&kernel->rtnl, prefix, route->metric);
-	route_free(kernel, route);
+	route->is_inherited = false;
+	pass_on(kernel, route);
 }
 
 void routes_free(struct kernel *kernel)

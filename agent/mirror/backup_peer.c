@@ -39,6 +39,7 @@ static bool receive_report(struct backup_peer *backup,
 		return false;
 	if (message->serial > backup->acknowledged) {
 		backup->acknowledged = message->serial;
+		backup->ever_acknowledged = message->serial;
 		/*
 		 * Only a stream that works restarts the timeout. One that keeps
 		 * failing before this point must not block the egress for ever.
@@ -164,8 +165,66 @@ enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
 		return mirror_health_set(health, TROUBLE_HELD,
 					 "%s waits for %u of this router's earlier labels to return, or for rebind-hold to pass",
 					 name, backup->report.awaited);
-	return mirror_table_health(health, name, "this router", &backup->report,
-				   backup->unmapped_service);
+	return exports_health(peer->mirror, health) ?:
+		       mirror_table_health(health, name, "this router",
+					   &backup->report,
+					   backup->unmapped_service);
+}
+
+static bool is_safe(const struct backup_peer *backup, uint32_t label,
+		    struct mirror_health *health)
+{
+	const struct mirror *mirror = backup->peer.mirror;
+	const struct addr *address = &backup->peer.address;
+	uint64_t known = backup->ever_acknowledged;
+
+	/* What an earlier agent told it may no longer be true. */
+	if (!known)
+		mirror_health_set(health, TROUBLE_INCOMPLETE,
+				  "the mirror to backup egress %s is down, and has been since this agent started%s%s",
+				  addr_str(address),
+				  backup->peer.last_error[0] ? ": " : "",
+				  backup->peer.last_error);
+	else if (known < mirror->permanence.reassigned_serial)
+		mirror_health_set(health, TROUBLE_HELD,
+				  "label %u has a new meaning, which %s has not acknowledged",
+				  mirror->permanence.reassigned_label,
+				  addr_str(address));
+	/* On a working stream, it answers a backup LSP only once that is named. */
+	else if (known < exports_lsp_serial(mirror, label, !backup->peer.up))
+		mirror_health_set(health, TROUBLE_INCOMPLETE,
+				  "%s has not acknowledged the LSP's label %u",
+				  addr_str(address), label);
+	return health->ok;
+}
+
+bool backup_peers_are_safe(const struct mirror *mirror,
+			   const struct addr *address, uint32_t label,
+			   struct mirror_health *health)
+{
+	const struct backup_peer *backup = backup_peer_find(mirror, address);
+
+	health->ok = true;
+	if (backup)
+		return is_safe(backup, label, health);
+	TAILQ_FOREACH(backup, &mirror->backups, node)
+		if (!is_safe(backup, label, health))
+			return false;
+	if (!mirror_is_exporting(mirror) && mirror->permanence.reassigned_label)
+		mirror_health_set(health, TROUBLE_HELD,
+				  "label %u has a new meaning, and no backup-egress is configured to learn it; if its table is kept by hand, correct that and add trust-backup-egress here",
+				  mirror->permanence.reassigned_label);
+	return health->ok;
+}
+
+bool backup_peers_are_tried(const struct mirror *mirror)
+{
+	const struct backup_peer *backup;
+
+	TAILQ_FOREACH(backup, &mirror->backups, node)
+		if (!backup->ever_acknowledged && !backup->peer.last_error[0])
+			return mirror->ready;
+	return true;
 }
 
 static usec_t gives_up_at(const struct backup_peer *backup)

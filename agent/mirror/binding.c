@@ -96,6 +96,10 @@ int primary_peer_bind(struct primary_peer *primary,
 		return -ENOMEM;
 	if (!context_label_set_tree(entry, &bind->tree))
 		err = -ENOMEM;
+	entry->was_lsp |= entry->lsp && !lsp && entry->state != BINDING_NONE &&
+			  !meaning_equal(&entry->meaning, &bind->meaning);
+	entry->root_labels = bind->root_labels;
+	entry->unpinned = bind->is_unpinned;
 	context_label_bind(primary, entry, &bind->meaning, lsp);
 	if (lsp && bind->has_backup) {
 		table = context_table_of_lsp(primary, &bind->backup);

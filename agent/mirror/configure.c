@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "core/memory.h"
 #include "mirror/primary_peer.h"
 
 typedef int compare_fn(const void *a, const void *b);
@@ -72,6 +73,29 @@ mirror_configured_next_hop(const struct mirror_settings *settings,
 	key.interface[0] = '\0';
 	return search(&key, settings->next_hops, settings->n_next_hops,
 		      sizeof(key), next_hop_cmp);
+}
+
+static uint64_t add_name(uint64_t hash, uint32_t label, const char *service)
+{
+	uint32_t wire = htonl(label);
+
+	return lasting_hash(lasting_hash(hash, &wire, sizeof(wire)), service,
+			    strlen(service) + 1);
+}
+
+uint64_t tunnel_root_fingerprint(const struct primary_egress_settings *root)
+{
+	const struct addr *address = &root->address;
+	uint64_t hash = lasting_hash(0, address->bytes,
+				     addr_is_set(address) ?
+					     family_size(address->family) :
+					     0);
+
+	hash = add_name(hash, 0, root->default_service);
+	for (size_t i = 0; i < root->n_labels; i++)
+		hash = add_name(hash, root->labels[i].label,
+				root->labels[i].service);
+	return hash ?: 1;
 }
 
 bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b)

@@ -8,6 +8,32 @@
 #include "mirror/cookie.h"
 #include "mirror/primary_peer.h"
 
+/* A leaf takes no label below its tree's for one of its own: RFC 5331 section 7. */
+static struct context_target resolve_leaf(const struct primary_peer *primary)
+{
+	struct meaning meaning = meaning_of(primary->settings->default_service,
+					    PAYLOAD_ANY_IP);
+	struct context_target target = primary_peer_resolve(primary, &meaning);
+
+	if (target.action == CONTEXT_POP || target.action == CONTEXT_TABLE)
+		return (struct context_target){ .action = CONTEXT_DROP };
+	return target;
+}
+
+struct context_target context_label_resolve(const struct primary_peer *primary,
+					    const struct context_label *entry,
+					    const struct meaning *meaning)
+{
+	if (entry->was_lsp && !entry->manual)
+		return (struct context_target){ .action = CONTEXT_DROP };
+	if (entry->is_leaf && meaning->kind == MEANING_POP)
+		return resolve_leaf(primary);
+	if (primary_peer_root_differs(primary, meaning, entry->tree,
+				      entry->root_labels))
+		return (struct context_target){ .action = CONTEXT_DROP };
+	return primary_peer_resolve(primary, meaning);
+}
+
 bool context_label_target(const struct primary_peer *primary,
 			  const struct context_label *entry,
 			  struct context_target *target)
@@ -20,13 +46,18 @@ bool context_label_target(const struct primary_peer *primary,
 		return false;
 	if (context_label_by_hand(primary, entry, &meaning))
 		cookie = entry->manual ? COOKIE_MANUAL : COOKIE_CONFIGURED;
+	else if (entry->unpinned)
+		return false;
 	else
 		cookie = COOKIE_MIRRORED | (entry->lsp ? COOKIE_LSP : 0) |
-			 (entry->held ? COOKIE_HELD : 0);
-	if (leaves_deliver(primary, entry->tree, &meaning))
+			 (entry->held ? COOKIE_HELD : 0) |
+			 (entry->is_leaf ? COOKIE_LEAF : 0);
+	if (leaves_deliver(primary, entry->tree, &meaning) ||
+	    primary_peer_root_differs(primary, &meaning, entry->tree,
+				      entry->root_labels))
 		cookie |= COOKIE_SUPPRESSED;
 	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
-		*target = primary_peer_resolve(primary, &meaning);
+		*target = context_label_resolve(primary, entry, &meaning);
 	target->cookie = cookie | cookie_of_meaning(&meaning);
 	return true;
 }

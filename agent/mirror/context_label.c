@@ -2,7 +2,7 @@
 /*
  * The labels of a primary egress on its backup egress. An ingress goes on
  * sending a label for a while after the primary egress has let go of it, so a
- * withdrawn label keeps forwarding, and a rebound one is dropped until no
+ * withdrawn label keeps forwarding, and a rebound one is dropped, until no
  * packet can have the old meaning.
  */
 #include <errno.h>
@@ -13,6 +13,7 @@
 enum counter {
 	COUNT_MIRRORED,
 	COUNT_LABELS,
+	COUNT_UNPINNED,
 	COUNT_UNMAPPED,
 	COUNT_HELD,
 	COUNT_AWAITED,
@@ -90,7 +91,7 @@ const char *context_label_meaning(const struct primary_peer *primary,
 {
 	if (context_label_by_hand(primary, entry, meaning))
 		return entry->manual ? "manual" : "config";
-	if (entry->state == BINDING_NONE || entry->state == BINDING_RETIRED ||
+	if (entry->state == BINDING_NONE ||
 	    entry->meaning.kind == MEANING_OPAQUE)
 		return NULL;
 	*meaning = entry->meaning;
@@ -112,12 +113,19 @@ static unsigned int counters_of(const struct primary_peer *primary,
 		counters |= BIT(COUNT_AWAITED);
 	if (!context_label_meaning(primary, entry, &meaning))
 		return counters;
-	/* A service that the primary egress has given up needs no counterpart. */
-	if (primary_peer_resolve(primary, &meaning).action == CONTEXT_DROP &&
-	    (entry->state != BINDING_STALE ||
-	     context_label_by_hand(primary, entry, &meaning)))
+	counters |= BIT(COUNT_LABELS);
+	if (!context_label_by_hand(primary, entry, &meaning)) {
+		/* A service that the primary egress has given up is no loss. */
+		if (entry->state == BINDING_STALE)
+			return counters;
+		if (entry->unpinned)
+			return counters | BIT(COUNT_UNPINNED);
+	}
+	if (meaning.kind == MEANING_SERVICE &&
+	    context_label_resolve(primary, entry, &meaning).action ==
+		    CONTEXT_DROP)
 		counters |= BIT(COUNT_UNMAPPED);
-	return counters | BIT(COUNT_LABELS);
+	return counters;
 }
 
 static void recount(struct primary_peer *primary, struct context_label *entry)
@@ -126,6 +134,7 @@ static void recount(struct primary_peer *primary, struct context_label *entry)
 	uint32_t *const totals[N_COUNTERS] = {
 		[COUNT_MIRRORED] = &primary->n_mirrored,
 		[COUNT_LABELS] = &primary->counts.labels,
+		[COUNT_UNPINNED] = &primary->n_unpinned,
 		[COUNT_UNMAPPED] = &primary->counts.unmapped,
 		[COUNT_HELD] = &primary->counts.held,
 		[COUNT_AWAITED] = &primary->counts.awaited,
@@ -142,6 +151,21 @@ static bool hold_is_over(const struct primary_peer *primary, usec_t confirmed)
 	       time_after(confirmed, primary->settings->rebind_hold);
 }
 
+static bool table_is_used(const struct primary_peer *primary)
+{
+	return primary->table && context_table_is_used(primary->table);
+}
+
+/* An LSP in repair keeps its label for any length of time. */
+static bool is_out_of_use(const struct primary_peer *primary,
+			  const struct context_label *entry)
+{
+	if (!entry->lsp && hold_is_over(primary, entry->withdrawn))
+		return true;
+	return (entry->lsp || primary->settings->mode == MIRROR_OFF) &&
+	       !table_is_used(primary);
+}
+
 /* The key is the start of the wait, so a new rebind-hold applies at once. */
 static void update_timer(struct primary_peer *primary,
 			 struct context_label *entry)
@@ -156,6 +180,8 @@ static void update_timer(struct primary_peer *primary,
 		timer = entry->old_confirmed;
 	else if (entry->recent)
 		timer = entry->confirmed;
+	else if (entry->state == BINDING_STALE && !entry->lsp)
+		timer = entry->withdrawn;
 	if (timer == entry->timer)
 		return;
 	if (entry->timer != NEVER)
@@ -169,6 +195,8 @@ static void forget_tree(struct context_label *entry)
 {
 	free(entry->tree);
 	entry->tree = NULL;
+	entry->is_leaf = false;
+	entry->root_labels = 0;
 }
 
 bool context_label_set_tree(struct context_label *entry,
@@ -177,6 +205,7 @@ bool context_label_set_tree(struct context_label *entry,
 	forget_tree(entry);
 	if (!tree->is_p2mp)
 		return true;
+	entry->is_leaf = true;
 	entry->tree = malloc(sizeof(*tree));
 	if (entry->tree)
 		*entry->tree = *tree;
@@ -188,14 +217,16 @@ void context_label_update(struct primary_peer *primary,
 {
 	bool wanted;
 
-	update_timer(primary, entry);
-	if (entry->state == BINDING_STALE &&
-	    !(primary->table && context_table_is_used(primary->table)))
-		entry->state = BINDING_RETIRED;
-	if (entry->state == BINDING_RETIRED && entry->timer == NEVER)
+	if (entry->state == BINDING_STALE && is_out_of_use(primary, entry))
 		entry->state = BINDING_NONE;
-	if (entry->state == BINDING_NONE)
+	if (entry->state == BINDING_NONE || !table_is_used(primary))
+		entry->was_lsp = false;
+	if (entry->state == BINDING_NONE) {
 		forget_tree(entry);
+		entry->held = false;
+		entry->recent = false;
+	}
+	update_timer(primary, entry);
 	recount(primary, entry);
 
 	wanted = context_label_queue_write(primary, entry);
@@ -203,6 +234,19 @@ void context_label_update(struct primary_peer *primary,
 		RB_REMOVE(labels_by_label, &primary->labels, entry);
 		free(entry);
 	}
+}
+
+/*
+ * A primary egress may have lived on long after its stream ended. Only for a label
+ * that is dropped anyway is the stream's last word good enough.
+ */
+static usec_t old_meaning_ended(const struct primary_peer *primary,
+				const struct context_label *entry)
+{
+	if (entry->unpinned)
+		return entry->confirmed;
+	return entry->state == BINDING_STALE ? entry->withdrawn :
+					       primary->peer.mirror->now;
 }
 
 void context_label_bind(struct primary_peer *primary,
@@ -214,7 +258,7 @@ void context_label_bind(struct primary_peer *primary,
 	if (entry->state != BINDING_NONE &&
 	    !meaning_equal(&entry->meaning, meaning)) {
 		entry->held = true;
-		entry->old_confirmed = entry->confirmed;
+		entry->old_confirmed = old_meaning_ended(primary, entry);
 	}
 	entry->meaning = *meaning;
 	entry->untold = 0;
@@ -239,6 +283,7 @@ void context_label_withdraw(struct primary_peer *primary,
 		entry->confirmed = primary->peer.mirror->now;
 	if (entry->state == BINDING_LIVE || entry->state == BINDING_KEPT) {
 		entry->state = BINDING_STALE;
+		entry->withdrawn = primary->peer.mirror->now;
 		/* An LSP's label ends with the LSP; no route outlives it. */
 		entry->recent = !entry->lsp;
 		context_table_claim(entry, NULL);

@@ -146,6 +146,13 @@ bool context_table_is_suppressed(const struct context_table *table)
 	return leaves_deliver(table->primary, &table->tree, &table->meaning);
 }
 
+static bool must_drop(const struct context_table *table)
+{
+	return context_table_is_suppressed(table) ||
+	       primary_peer_root_differs(table->primary, &table->meaning,
+					 &table->tree, table->root_labels);
+}
+
 static uint64_t cookie_of(const struct context_table *table)
 {
 	const struct primary_peer *primary = table->primary;
@@ -156,8 +163,7 @@ static uint64_t cookie_of(const struct context_table *table)
 				       primary->is_root) |
 		       (primary->complete && primary->whole ? COOKIE_WHOLE : 0);
 	cookie = cookie_of_backup_lsp(&primary->peer.address, &table->session);
-	if (table->meaning.kind == MEANING_OPAQUE ||
-	    context_table_is_suppressed(table))
+	if (table->meaning.kind == MEANING_OPAQUE || must_drop(table))
 		return cookie;
 	if (table->meaning.kind == MEANING_POP)
 		return cookie | COOKIE_POP;
@@ -175,8 +181,7 @@ const char *context_table_default(const struct context_table *table,
 		name = table->meaning.service;
 		meaning = table->meaning;
 	}
-	if (meaning.kind == MEANING_SERVICE &&
-	    !context_table_is_suppressed(table))
+	if (meaning.kind == MEANING_SERVICE && !must_drop(table))
 		*target = primary_peer_resolve(table->primary, &meaning);
 	else
 		*target = (struct context_target){ .action = CONTEXT_DROP };
@@ -210,11 +215,13 @@ static void count_claims(struct context_table *table)
 	if (entry) {
 		table->meaning = entry->meaning;
 		table->tree = tree_of(entry);
+		table->root_labels = entry->root_labels;
 	}
 	LIST_FOREACH(entry, &table->claims, claim_node) {
 		struct session tree = tree_of(entry);
 
-		if (!meaning_equal(&entry->meaning, &table->meaning))
+		if (!meaning_equal(&entry->meaning, &table->meaning) ||
+		    entry->root_labels != table->root_labels)
 			table->meaning = (struct meaning){};
 		if (session_cmp(&tree, &table->tree))
 			table->tree = (struct session){};

@@ -35,7 +35,9 @@
 #define COOKIE_CONFIGURED (6ULL << 61)
 #define COOKIE_LSP COOKIE_FLAG(0)
 #define COOKIE_HELD COOKIE_FLAG(1)
-#define COOKIE_SUPPRESSED COOKIE_FLAG(2)
+#define COOKIE_SUPPRESSED \
+	COOKIE_FLAG(2) /* for a reason that a restart forgets */
+#define COOKIE_LEAF COOKIE_FLAG(3)
 
 uint64_t cookie_of_space(const struct addr *address, bool is_root);
 /* With neither flags nor service. */

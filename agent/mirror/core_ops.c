@@ -4,11 +4,67 @@
 
 #include "mirror/primary_peer.h"
 
-static bool egress_ready(void *arg)
+static bool egress_ready(void *arg, bool is_recovered)
 {
 	const struct mirror *mirror = arg;
 
-	return mirror->ready;
+	return is_recovered ? backup_peers_are_tried(mirror) : mirror->ready;
+}
+
+static bool backup_is_safe(void *arg, const struct addr *backup_egress,
+			   uint32_t label, struct mirror_health *health)
+{
+	return backup_peers_are_safe(arg, backup_egress, label, health);
+}
+
+static uint32_t reassigned_label(void *arg)
+{
+	const struct mirror *mirror = arg;
+
+	return mirror->permanence.reassigned_label;
+}
+
+static void restore_reassigned_label(void *arg, uint32_t label)
+{
+	permanence_note_reassigned(arg, label);
+}
+
+static bool kernel_has_label(void *arg, uint32_t label)
+{
+	return exports_has_route(arg, label);
+}
+
+static unsigned int roles_of(void *arg, const struct addr *router)
+{
+	const struct mirror *mirror = arg;
+	const struct primary_peer *primary;
+
+	if (!router)
+		return (mirror->settings.n_primaries ? PARTNER_PRIMARY : 0) |
+		       (mirror_is_exporting(mirror) ? PARTNER_BACKUP : 0);
+	primary = primary_peer_find(mirror, router);
+	if (!primary)
+		return backup_peer_find(mirror, router) ? PARTNER_BACKUP : 0;
+	if (backup_peer_find(mirror, &primary->settings->address) ||
+	    backup_peer_find(mirror, &primary->settings->other_address))
+		return PARTNER_PRIMARY | PARTNER_BACKUP;
+	return PARTNER_PRIMARY;
+}
+
+static bool primary_drops(void *arg, const struct addr *primary_egress,
+			  const struct session *backup, const struct addr *root)
+{
+	struct primary_peer *primary = primary_peer_find(arg, primary_egress);
+	const struct primary_peer *own = root ? tunnel_root_find(arg, root) :
+						NULL;
+	const struct context_table *table =
+		primary ? context_table_of_lsp(primary, backup) : NULL;
+
+	if (!table || LIST_EMPTY(&table->claims))
+		return false;
+	return table->meaning.kind == MEANING_OPAQUE ||
+	       (own && table->root_labels &&
+		table->root_labels != own->fingerprint);
 }
 
 static int publish(void *arg, const struct lsp_binding *binding)
@@ -148,6 +204,12 @@ static void context_health(void *arg, const struct addr *primary_egress,
 
 const struct mirror_ops mirror_core_ops = {
 	.egress_ready = egress_ready,
+	.backup_is_safe = backup_is_safe,
+	.reassigned_label = reassigned_label,
+	.restore_reassigned_label = restore_reassigned_label,
+	.kernel_has_label = kernel_has_label,
+	.roles_of = roles_of,
+	.primary_drops = primary_drops,
 	.publish = publish,
 	.withdraw = withdraw,
 	.backup_health = backup_health,

@@ -7,13 +7,15 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "mirror/internal.h"
+#include "mirror/primary_peer.h"
 
 struct export_lsp {
 	struct meaning meaning;
 	bool has_backup;
 	struct session backup;
 	struct session tree;
+	uint64_t root_labels;
+	uint64_t since; /* the change that gave it this meaning */
 	bool accepted; /* in its present form, by every backup egress */
 	bool in_use; /* with this meaning: the core may have signalled it */
 	bool conflict;
@@ -30,8 +32,10 @@ struct export
 	struct export_lsp *lsp;
 	struct meaning *manual;
 	struct mpls_route route;
+	uint64_t question; /* the first to bgpd that covers @route */
 	bool has_route;
 	/* What the backup egresses are told. */
+	bool is_unpinned;
 	struct meaning meaning;
 	const char *origin; /* NULL for a withdrawal */
 	uint64_t serial; /* 0 while there is nothing to tell */
@@ -107,10 +111,29 @@ static bool route_meaning(struct mirror *mirror, const struct mpls_route *route,
 	return true;
 }
 
+/* False until bgpd has been asked about the label. */
+static bool judge_route(struct mirror *mirror, const struct export *entry,
+			struct meaning *meaning, bool *is_unpinned)
+{
+	const struct mpls_route *route = &entry->route;
+	bool is_known;
+
+	if (!route->by_daemon || meaning->kind == MEANING_OPAQUE ||
+	    label_is_pinned(mirror, route->label,
+			    mirror_link_by_index(mirror, route->ifindex)))
+		return true;
+	is_known = entry->question <= mirror->permanence.answered;
+	/* An unpinned pop, as of segment routing, is nobody's service. */
+	*is_unpinned = is_known && meaning->kind == MEANING_SERVICE;
+	if (!*is_unpinned)
+		*meaning = (struct meaning){};
+	return is_known;
+}
+
 /* The meaning that counts, and its origin; or NULL if it has none. */
 static const char *choose_meaning(struct mirror *mirror,
 				  const struct export *entry,
-				  struct meaning *meaning)
+				  struct meaning *meaning, bool *is_unpinned)
 {
 	if (entry->lsp) {
 		*meaning = entry->lsp->meaning;
@@ -124,7 +147,8 @@ static const char *choose_meaning(struct mirror *mirror,
 				    mirror->settings.n_labels, entry->label,
 				    meaning))
 		return "config";
-	if (entry->has_route && route_meaning(mirror, &entry->route, meaning))
+	if (entry->has_route && route_meaning(mirror, &entry->route, meaning) &&
+	    judge_route(mirror, entry, meaning, is_unpinned))
 		return "kernel";
 	return NULL;
 }
@@ -143,9 +167,12 @@ static void forget_change(struct mirror *mirror, struct export *entry)
 static void update(struct mirror *mirror, struct export *entry, bool resend)
 {
 	struct meaning meaning = {};
-	const char *origin = choose_meaning(mirror, entry, &meaning);
+	bool is_unpinned = false;
+	const char *origin = choose_meaning(mirror, entry, &meaning,
+					    &is_unpinned);
 
 	if (resend || !origin != !entry->origin ||
+	    is_unpinned != entry->is_unpinned ||
 	    !meaning_equal(&meaning, &entry->meaning)) {
 		forget_change(mirror, entry);
 		entry->serial = ++mirror->serial;
@@ -153,8 +180,15 @@ static void update(struct mirror *mirror, struct export *entry, bool resend)
 		if (!origin)
 			TAILQ_INSERT_TAIL(&mirror->withdrawals, entry,
 					  withdrawal);
+		else
+			permanence_note_bind(mirror, entry->label, &meaning,
+					     !entry->lsp && !is_unpinned &&
+						     meaning.kind !=
+							     MEANING_OPAQUE);
 		mirror->work_due = true;
 	}
+	mirror->n_unpinned += is_unpinned - entry->is_unpinned;
+	entry->is_unpinned = is_unpinned;
 	entry->origin = origin;
 	entry->meaning = meaning;
 	if (!entry->serial && !entry->has_route) {
@@ -175,6 +209,11 @@ int mirror_set_route(struct mirror *mirror, const struct mpls_route *route)
 	entry = find_or_add(mirror, route->label);
 	if (!entry)
 		return -ENOMEM;
+	/* Only a label that leads to a device can be a VRF's. */
+	if (route->by_daemon && !route->swaps && !addr_is_set(&route->via) &&
+	    (!entry->has_route || !entry->route.by_daemon ||
+	     entry->route.ifindex != route->ifindex))
+		entry->question = ++mirror->permanence.question;
 	entry->has_route = true;
 	entry->route = *route;
 	entry->generation = mirror->generation;
@@ -226,13 +265,25 @@ int exports_set_manual(struct mirror *mirror, uint32_t label,
 	return err;
 }
 
-static bool set_lsp(struct export_lsp *lsp, const struct meaning *meaning,
+static uint64_t root_labels_of(const struct mirror *mirror,
+			       const struct lsp_binding *binding)
+{
+	const struct primary_peer *root =
+		binding->root ? tunnel_root_find(mirror, binding->root) : NULL;
+
+	return root ? root->fingerprint : 0;
+}
+
+static bool set_lsp(const struct mirror *mirror, struct export_lsp *lsp,
+		    const struct meaning *meaning,
 		    const struct lsp_binding *binding)
 {
-	bool same_meaning = meaning_equal(&lsp->meaning, meaning);
+	bool same_meaning = lsp->since && meaning_equal(&lsp->meaning, meaning);
 	struct export_lsp new = {
 		.meaning = *meaning,
 		.has_backup = binding->backup,
+		.root_labels = root_labels_of(mirror, binding),
+		.since = lsp->since,
 		.in_use = same_meaning && lsp->in_use,
 	};
 
@@ -240,9 +291,11 @@ static bool set_lsp(struct export_lsp *lsp, const struct meaning *meaning,
 		new.backup = *binding->backup;
 	if (binding->tree)
 		new.tree = session_of_tree(binding->tree);
-	if (same_meaning && lsp->has_backup == new.has_backup &&
-	    !session_cmp(&lsp->backup, &new.backup) &&
-	    !session_cmp(&lsp->tree, &new.tree))
+	if (!same_meaning || lsp->root_labels != new.root_labels)
+		new.since = mirror->serial + 1;
+	else if (lsp->has_backup == new.has_backup &&
+		 !session_cmp(&lsp->backup, &new.backup) &&
+		 !session_cmp(&lsp->tree, &new.tree))
 		return false;
 	*lsp = new;
 	return true;
@@ -272,6 +325,8 @@ int exports_publish(struct mirror *mirror, const struct lsp_binding *binding)
 	struct export *entry = find(mirror, binding->label);
 	struct export_lsp *lsp = entry ? entry->lsp : NULL;
 
+	if (binding->drops)
+		meaning = (struct meaning){};
 	if (binding->label > LABEL_MAX ||
 	    (meaning.kind == MEANING_SERVICE &&
 	     !meaning_name_is_valid(binding->service, strlen(binding->service))))
@@ -289,8 +344,8 @@ int exports_publish(struct mirror *mirror, const struct lsp_binding *binding)
 			return -ENOMEM;
 		}
 		entry->lsp = lsp;
-		set_lsp(lsp, &meaning, binding);
-	} else if (!set_lsp(lsp, &meaning, binding)) {
+		set_lsp(mirror, lsp, &meaning, binding);
+	} else if (!set_lsp(mirror, lsp, &meaning, binding)) {
 		return lsp_verdict(mirror, lsp, entry->serial);
 	}
 	update(mirror, entry, true);
@@ -326,6 +381,8 @@ static void describe(const struct export *entry, struct mirror_message *message)
 	message->type = entry->origin ? MIRROR_BIND : MIRROR_WITHDRAW;
 	message->label = entry->label;
 	message->meaning = entry->meaning;
+	message->is_unpinned = entry->is_unpinned;
+	message->root_labels = lsp->root_labels;
 	message->serial = entry->lsp ? entry->serial : 0;
 	message->flags = (entry->lsp ? BIND_LSP : 0) |
 			 (lsp->in_use ? BIND_IN_USE : 0);
@@ -367,7 +424,51 @@ void exports_rescan(struct mirror *mirror)
 
 bool exports_settled(const struct mirror *mirror)
 {
-	return !mirror->resyncing && !mirror->export_scan.running;
+	return !mirror->resyncing && !mirror->export_scan.running &&
+	       mirror->permanence.answered == mirror->permanence.question;
+}
+
+uint64_t exports_lsp_serial(const struct mirror *mirror, uint32_t label,
+			    bool with_backup_lsp)
+{
+	const struct export *entry = find(mirror, label);
+
+	if (!entry || !entry->lsp)
+		return 0;
+	return with_backup_lsp ? entry->serial : entry->lsp->since;
+}
+
+bool exports_has_route(const struct mirror *mirror, uint32_t label)
+{
+	const struct export *entry = find(mirror, label);
+
+	return entry && entry->has_route;
+}
+
+/* The search goes on from the last example, which mostly still is one. */
+static void find_unpinned(struct mirror *mirror)
+{
+	struct label_status *example = &mirror->unpinned;
+	uint32_t after = example->label ? example->label - 1 : 0;
+
+	while (mirror->n_unpinned) {
+		after = mirror_next_export(mirror, after, example) ?
+				example->label :
+				0;
+		if (after && find(mirror, after)->is_unpinned)
+			return;
+	}
+}
+
+enum mirror_trouble exports_health(const struct mirror *mirror,
+				   struct mirror_health *health)
+{
+	if (!mirror->n_unpinned)
+		return TROUBLE_NONE;
+	return mirror_health_set(health, TROUBLE_UNPINNED,
+				 "service \"%s\" is unprotected, since its label %u is not pinned (%u unpinned in all)",
+				 mirror->unpinned.service,
+				 mirror->unpinned.label, mirror->n_unpinned);
 }
 
 static void continue_scan(struct mirror *mirror)
@@ -414,6 +515,7 @@ void exports_run(struct mirror *mirror)
 {
 	continue_scan(mirror);
 	drop_sent_withdrawals(mirror);
+	find_unpinned(mirror);
 }
 
 void exports_destroy(struct mirror *mirror)
@@ -441,7 +543,7 @@ bool mirror_next_export(const struct mirror *mirror, uint32_t after,
 	*status = (struct label_status){
 		.label = entry->label,
 		.origin = entry->origin,
-		.state = "active",
+		.state = entry->is_unpinned ? "unpinned" : "active",
 	};
 	memcpy(status->service, entry->meaning.service, SERVICE_NAME_SIZE);
 	return true;

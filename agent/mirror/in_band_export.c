@@ -24,10 +24,14 @@ static uint32_t fill(const struct mirror *mirror, struct digest *digest)
 	uint32_t left_out = 0;
 
 	digest_begin(digest);
-	for (enum rank rank = 0; rank < N_RANKS; rank++)
-		for (bind.label = 0; exports_next_bind(mirror, &bind);)
+	for (enum rank rank = 0; rank < N_RANKS; rank++) {
+		for (bind.label = 0; exports_next_bind(mirror, &bind);) {
+			if (bind.is_unpinned)
+				bind.meaning = (struct meaning){};
 			if (rank_of(&bind) == rank && !digest_add(digest, &bind))
 				left_out += rank != RANK_OPAQUE;
+		}
+	}
 	return left_out;
 }
 
@@ -66,7 +70,7 @@ size_t in_band_export(struct mirror *mirror, uint8_t bytes[IN_BAND_LABELS_MAX],
 
 	bring_up_to_date(mirror);
 	*health = (struct mirror_health){ .ok = true };
-	if (out->left_out)
+	if (!exports_health(mirror, health) && out->left_out)
 		mirror_health_set(health, TROUBLE_REFUSED,
 				  "the %d bytes for labels in band have no room for %u of this router's labels",
 				  IN_BAND_LABELS_MAX, out->left_out);

@@ -14,16 +14,21 @@ static bool is_newer(const struct digest_header *a,
 				      a->serial > b->serial;
 }
 
-/* A late copy looks the same as the labels of a router whose clock went back. */
-static void note_older(struct primary_peer *primary, uint64_t epoch)
+/*
+ * A late copy looks the same as the labels of a router whose clock went back, so
+ * only what both say is forwarded. Returns whether that is news.
+ */
+static bool note_older(struct primary_peer *primary, const struct digest *digest)
 {
 	struct in_band_import *in = &primary->in_band;
+	const struct digest_header *header = &digest->header;
 
-	if (epoch == in->digest.header.epoch || epoch == in->past_epoch)
-		return;
-	in->past_epoch = epoch;
-	mirror_peer_failed(&primary->peer,
-			   "ignored labels from before its last start; if its clock was set back, reload with 'mirror off' and again with 'mirror in-band'");
+	if (header->epoch == in->digest.header.epoch ||
+	    header->epoch == in->past_epoch ||
+	    (in->older.len && !is_newer(header, &in->older.header)))
+		return false;
+	in->older = *digest;
+	return true;
 }
 
 int in_band_import(struct primary_peer *primary, const uint8_t *bytes,
@@ -36,17 +41,39 @@ int in_band_import(struct primary_peer *primary, const uint8_t *bytes,
 		mirror_peer_failed(&primary->peer, "malformed labels in band");
 		return -EBADMSG;
 	}
-	if (in->digest.len && !is_newer(&digest.header, &in->digest.header)) {
-		note_older(primary, digest.header.epoch);
+	if (!in->digest.len || is_newer(&digest.header, &in->digest.header)) {
+		if (digest.header.epoch != in->digest.header.epoch) {
+			in->past_epoch = in->digest.header.epoch;
+			in->older.len = 0;
+		}
+		in->digest = digest;
+	} else if (!note_older(primary, &digest)) {
 		return 0;
 	}
-	if (digest.header.epoch != in->digest.header.epoch)
-		in->past_epoch = in->digest.header.epoch;
-	in->digest = digest;
 	/* Holds count from now, and only a run knows the time. */
 	in->due = true;
 	primary->peer.mirror->work_due = true;
 	return 0;
+}
+
+static bool is_disputed(const struct in_band_import *in,
+			const struct mirror_message *bind)
+{
+	struct mirror_message other;
+
+	for (size_t offset = 0;
+	     in->older.len && digest_next(&in->older, &offset, &other);)
+		if (other.label == bind->label)
+			return !meaning_equal(&other.meaning, &bind->meaning);
+	return in->older.len;
+}
+
+/* Makes it opaque, and with it the table of a backup LSP that it names. */
+static void doubt_label(struct primary_peer *primary,
+			struct context_label *entry)
+{
+	context_table_claim(entry, NULL);
+	context_label_bind(primary, entry, &(struct meaning){}, false);
 }
 
 static void apply_bind(struct primary_peer *primary,
@@ -78,10 +105,8 @@ static void doubt_missing_labels(struct primary_peer *primary,
 	for (entry = context_label_from(primary, header->first_left_out);
 	     entry && entry->label <= header->last_left_out; entry = next) {
 		next = context_label_next(entry);
-		if (entry->state == BINDING_NONE || entry->state == BINDING_LIVE)
-			continue;
-		context_table_claim(entry, NULL);
-		context_label_bind(primary, entry, &(struct meaning){}, false);
+		if (entry->state != BINDING_NONE && entry->state != BINDING_LIVE)
+			doubt_label(primary, entry);
 	}
 }
 
@@ -89,16 +114,18 @@ static void apply(struct primary_peer *primary)
 {
 	struct in_band_import *in = &primary->in_band;
 	const struct digest_header *header = &in->digest.header;
+	const struct digest_header any_label = { .last_left_out = LABEL_MAX };
 	struct mirror_message bind;
 
 	context_labels_keep(primary, primary->peer.mirror->now);
 	primary_peer_forget_refusals(primary);
 	in->conflicts = 0;
 	for (size_t offset = 0; digest_next(&in->digest, &offset, &bind);)
-		apply_bind(primary, &bind);
-	doubt_missing_labels(primary, header);
+		if (!is_disputed(in, &bind))
+			apply_bind(primary, &bind);
+	doubt_missing_labels(primary, in->older.len ? &any_label : header);
 	context_labels_sweep(primary);
-	if (header->incomplete)
+	if (header->incomplete || in->older.len)
 		context_tables_doubt_unclaimed(primary);
 	in->applied = *header;
 	in->n_mirrored = primary->n_mirrored;
@@ -147,6 +174,10 @@ enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
 			health, TROUBLE_REFUSED,
 			"%s sends its labels in band in version %u, and this router knows only %d",
 			name, in->applied.version, DIGEST_VERSION);
+	if (in->older.len)
+		return mirror_health_set(health, TROUBLE_HELD,
+					 "labels of %s come from before its last start, so only those that have not changed are forwarded; if its clock was set back, reload with 'mirror off' and again with 'mirror in-band'",
+					 name);
 	if (in->applied.incomplete)
 		return mirror_health_set(health, TROUBLE_REFUSED,
 					 "not all labels of %s fit in band; this router lacks some from %u to %u",

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What the mirror's own files share. The primary egress's half is export.c,
- * backup_peer.c and in_band_export.c; the backup egress's is in
+ * permanence.c, backup_peer.c and in_band_export.c; the backup egress's is in
  * primary_peer.h.
  */
 #ifndef MIRROR_INTERNAL_H
@@ -54,6 +54,7 @@ enum mirror_trouble {
 	TROUBLE_INCOMPLETE,
 	TROUBLE_FAILED,
 	TROUBLE_REFUSED,
+	TROUBLE_UNPINNED,
 	TROUBLE_UNMAPPED,
 	TROUBLE_HELD,
 };
@@ -98,6 +99,7 @@ struct backup_peer {
 	uint64_t sent;
 	uint64_t marked;
 	uint64_t acknowledged;
+	uint64_t ever_acknowledged; /* on any stream; its table is no older */
 	struct mirror_report report;
 	char unmapped_service[SERVICE_NAME_SIZE];
 	/* For ready-timeout: earlier outages, and the start of this one. */
@@ -120,6 +122,19 @@ struct in_band_export {
 	uint32_t left_out;
 	uint64_t epoch; /* 0 before the first run */
 	usec_t clock_origin;
+};
+
+/* See permanence.c. */
+struct permanence {
+	struct label_pin *pins; /* sorted by label */
+	size_t n_pins;
+	uint64_t question; /* counts the routes that bgpd must be asked about */
+	uint64_t answered;
+	/* For each label, a hash of the permanent meaning that it last had, or 0. */
+	uint32_t *meanings;
+	/* The latest change that took a permanent label from its service. */
+	uint64_t reassigned_serial;
+	uint32_t reassigned_label; /* 0 once every backup egress knows */
 };
 
 /* What an earlier agent left in the kernel, until it is adopted or removed. */
@@ -151,6 +166,9 @@ struct mirror {
 	TAILQ_HEAD(, export) withdrawals;
 	uint64_t serial; /* of the latest change to the exports */
 	struct label_scan export_scan;
+	struct permanence permanence;
+	uint32_t n_unpinned;
+	struct label_status unpinned; /* an example, for messages */
 	TAILQ_HEAD(, backup_peer) backups;
 	bool ready;
 	struct in_band_export in_band;
@@ -182,6 +200,9 @@ mirror_configured_service(const struct primary_egress_settings *settings,
 const struct next_hop_settings *
 mirror_configured_next_hop(const struct mirror_settings *settings,
 			   const struct addr *via, const char *interface);
+
+/* Never 0. Equal on two routers that give the root's labels the same services. */
+uint64_t tunnel_root_fingerprint(const struct primary_egress_settings *root);
 
 /* link.c */
 const struct mirror_link *mirror_link_by_index(struct mirror *mirror,
@@ -242,6 +263,24 @@ bool exports_next_change(struct mirror *mirror, uint64_t *serial,
 bool exports_next_bind(const struct mirror *mirror, struct mirror_message *bind);
 /* False while the exports may lag behind what the mirror was told. */
 bool exports_settled(const struct mirror *mirror);
+/* The change that a backup egress needs for the LSP with @label, or 0. */
+uint64_t exports_lsp_serial(const struct mirror *mirror, uint32_t label,
+			    bool with_backup_lsp);
+bool exports_has_route(const struct mirror *mirror, uint32_t label);
+/* Leaves @health alone if no label is unpinned. */
+enum mirror_trouble exports_health(const struct mirror *mirror,
+				   struct mirror_health *health);
+
+/* permanence.c */
+bool permanence_init(struct permanence *permanence);
+void permanence_release(struct permanence *permanence);
+bool label_is_pinned(const struct mirror *mirror, uint32_t label,
+		     const struct mirror_link *link);
+void permanence_note_reassigned(struct mirror *mirror, uint32_t label);
+void permanence_run(struct mirror *mirror);
+/* For each Bind, which has the mirror's latest serial. */
+void permanence_note_bind(struct mirror *mirror, uint32_t label,
+			  const struct meaning *meaning, bool is_permanent);
 
 /* in_band_export.c */
 size_t in_band_export(struct mirror *mirror, uint8_t bytes[IN_BAND_LABELS_MAX],
@@ -259,6 +298,12 @@ void backup_peer_configure(struct backup_peer *backup,
 			   const struct backup_egress_settings *settings);
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
 				       struct mirror_health *health);
+/* As backup_is_safe() in struct mirror_ops. */
+bool backup_peers_are_safe(const struct mirror *mirror,
+			   const struct addr *address, uint32_t label,
+			   struct mirror_health *health);
+/* Whether each has either acknowledged labels or proved unreachable. */
+bool backup_peers_are_tried(const struct mirror *mirror);
 void backup_peers_run(struct mirror *mirror);
 usec_t backup_peers_deadline(const struct mirror *mirror);
 

@@ -6,6 +6,8 @@
 
 #define FIELD_HEADER_SIZE 4
 #define REPORT_SIZE 24
+/* A kind of its own, so that a receiver that does not know it drops the label. */
+#define KIND_UNPINNED 3
 
 enum field {
 	FIELD_VERSION = 1,
@@ -21,6 +23,7 @@ enum field {
 	FIELD_COUNTS,
 	FIELD_P2MP_BACKUP, /* an older peer must not take it for a P2P one */
 	FIELD_TREE,
+	FIELD_ROOT_LABELS,
 	N_FIELDS,
 };
 
@@ -31,7 +34,7 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_SERVICE] = "service", [FIELD_PAYLOAD] = "payload",
 	[FIELD_FLAGS] = "flags",     [FIELD_BACKUP] = "backup LSP",
 	[FIELD_COUNTS] = "counts",   [FIELD_P2MP_BACKUP] = "backup sub-LSP",
-	[FIELD_TREE] = "tree",
+	[FIELD_TREE] = "tree",	     [FIELD_ROOT_LABELS] = "root labels",
 };
 
 static const struct format {
@@ -46,7 +49,7 @@ static const struct format {
 			  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
 				  BIT(FIELD_FLAGS) | BIT(FIELD_SERIAL) |
 				  BIT(FIELD_BACKUP) | BIT(FIELD_P2MP_BACKUP) |
-				  BIT(FIELD_TREE) },
+				  BIT(FIELD_TREE) | BIT(FIELD_ROOT_LABELS) },
 	[MIRROR_WITHDRAW] = { "Withdraw", BIT(FIELD_LABEL), 0 },
 	[MIRROR_MARK] = { "Mark", BIT(FIELD_SERIAL), BIT(FIELD_FLAGS) },
 	[MIRROR_REPORT] = { "Report", BIT(FIELD_SERIAL) | BIT(FIELD_COUNTS),
@@ -144,7 +147,10 @@ size_t mirror_message_encode(const struct mirror_message *message,
 	if (required & BIT(FIELD_SERIAL) || message->serial)
 		out = put_integer(out, FIELD_SERIAL, message->serial, 8);
 	if (required & BIT(FIELD_KIND))
-		out = put_integer(out, FIELD_KIND, meaning->kind, 1);
+		out = put_integer(out, FIELD_KIND,
+				  message->is_unpinned ? KIND_UNPINNED :
+							 meaning->kind,
+				  1);
 	if (meaning->service[0])
 		out = put_bytes(out, FIELD_SERVICE, meaning->service,
 				strlen(meaning->service));
@@ -158,6 +164,9 @@ size_t mirror_message_encode(const struct mirror_message *message,
 				  &message->backup);
 	if (message->tree.is_p2mp)
 		out = put_session(out, FIELD_TREE, &message->tree);
+	if (message->root_labels)
+		out = put_integer(out, FIELD_ROOT_LABELS, message->root_labels,
+				  8);
 	if (required & BIT(FIELD_COUNTS))
 		out = put_counts(out, &message->report);
 	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
@@ -243,7 +252,9 @@ static bool get_field(struct mirror_message *message, enum field field,
 		message->serial = number;
 		return len == 8;
 	case FIELD_KIND:
-		message->meaning.kind = number;
+		message->is_unpinned = number == KIND_UNPINNED;
+		message->meaning.kind = message->is_unpinned ? MEANING_SERVICE :
+							       number;
 		return len == 1;
 	case FIELD_SERVICE:
 		if (!meaning_name_is_valid((const char *)value, len))
@@ -264,6 +275,9 @@ static bool get_field(struct mirror_message *message, enum field field,
 		return get_session(&message->backup, field, value, len);
 	case FIELD_TREE:
 		return get_session(&message->tree, field, value, len);
+	case FIELD_ROOT_LABELS:
+		message->root_labels = number;
+		return len == 8;
 	case FIELD_COUNTS:
 		return get_counts(&message->report, value, len);
 	default:
@@ -334,5 +348,6 @@ bool mirror_message_decode(const uint8_t *data, struct mirror_message *message,
 		return bad_field(format, "no", __builtin_ctz(missing), reason);
 	if (message->type == MIRROR_BIND)
 		message->meaning = settle_meaning(&message->meaning);
+	message->is_unpinned &= message->meaning.kind == MEANING_SERVICE;
 	return true;
 }

@@ -53,6 +53,8 @@ struct mirror_message {
 	uint64_t serial;
 	uint32_t flags;
 	struct meaning meaning;
+	bool is_unpinned; /* a routing daemon may give the label to another */
+	uint64_t root_labels; /* see tunnel_root_fingerprint(); or 0 */
 	bool has_backup;
 	struct session backup;
 	struct session tree; /* or zeroes, which are no P2MP session */

@@ -10,8 +10,10 @@ struct mirror *mirror_create(const struct mirror_env *env)
 {
 	struct mirror *mirror = calloc(1, sizeof(*mirror));
 
-	if (!mirror)
+	if (!mirror || !permanence_init(&mirror->permanence)) {
+		free(mirror);
 		return NULL;
+	}
 	mirror->env = *env;
 	/* Serial 0 stands for "none", even where there are no labels. */
 	mirror->serial = 1;
@@ -35,6 +37,7 @@ void mirror_destroy(struct mirror *mirror)
 	inheritance_forget(mirror);
 	leaves_destroy(mirror);
 	exports_destroy(mirror);
+	permanence_release(&mirror->permanence);
 	mirror->generation++;
 	mirror_links_sweep(mirror);
 	mirror_settings_release(&mirror->settings);
@@ -59,6 +62,7 @@ void mirror_run(struct mirror *mirror, usec_t now)
 	exports_run(mirror);
 	in_band_export_run(mirror);
 	backup_peers_run(mirror);
+	permanence_run(mirror);
 	primary_peers_run(mirror);
 	inheritance_run(mirror);
 	log_strangers(mirror);

@@ -69,6 +69,13 @@ struct mpls_route {
 	struct addr via; /* unset for "16 dev red" */
 	bool swaps; /* some next hop pushes a label other than implicit null */
 	bool multipath;
+	bool by_daemon; /* which may give the label another meaning when it restarts */
+};
+
+/* A label that bgpd's configuration gives to a VRF. */
+struct label_pin {
+	uint32_t label;
+	char vrf[IFNAMSIZ]; /* empty for the default VRF */
 };
 
 enum link_kind {
@@ -107,6 +114,16 @@ int mirror_set_link(struct mirror *mirror, int ifindex, const char *name,
 void mirror_remove_link(struct mirror *mirror, int ifindex);
 int mirror_set_route(struct mirror *mirror, const struct mpls_route *route);
 void mirror_remove_route(struct mirror *mirror, uint32_t label);
+/*
+ * A routing daemon's label is mirrored once it is known whether it is pinned.
+ * Whenever this number has changed, ask bgpd, and give the answer with it.
+ */
+uint64_t mirror_pin_question(const struct mirror *mirror);
+/* Copies @pins. After a failure, no label counts as pinned. */
+int mirror_set_pins(struct mirror *mirror, uint64_t question,
+		    const struct label_pin *pins, size_t n);
+/* bgpd has not answered, so what it last said holds. */
+void mirror_keep_pins(struct mirror *mirror, uint64_t question);
 /* Links and routes that are not set again between these two are removed. */
 void mirror_begin_resync(struct mirror *mirror);
 void mirror_end_resync(struct mirror *mirror);

@@ -83,6 +83,9 @@ void primary_peer_configure(struct primary_peer *primary,
 		if (!primary->unheard || primary->settings->mode == MIRROR_OFF)
 			context_labels_sweep(primary);
 	}
+	if (primary->is_root)
+		primary->fingerprint =
+			tunnel_root_fingerprint(primary->settings);
 	primary->referred_to |= primary->is_root && settings;
 	primary->in_band.due = true;
 	primary->remap = true;
@@ -169,6 +172,23 @@ struct context_target primary_peer_resolve(const struct primary_peer *primary,
 	return target;
 }
 
+bool primary_peer_root_differs(const struct primary_peer *primary,
+			       const struct meaning *meaning,
+			       const struct session *tree, uint64_t root_labels)
+{
+	const struct service_settings *service =
+		mirror_configured_service(primary->settings, meaning->service);
+	const struct primary_peer *root;
+
+	if (!service || service->kind != SERVICE_UPSTREAM_LABELS)
+		return false;
+	root = tunnel_root_find(primary->peer.mirror, &service->root);
+	if (root_labels)
+		return !root || root->fingerprint != root_labels;
+	return tree && tree->is_p2mp && !addr_is_zero(&tree->extended_id) &&
+	       !addr_equal(&tree->extended_id, &service->root);
+}
+
 void primary_peers_link_changed(struct mirror *mirror, const char *name)
 {
 	struct primary_peer *primary;
@@ -221,6 +241,10 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 					 "the labels of %s have not arrived%s%s",
 					 name, peer->last_error[0] ? ": " : "",
 					 peer->last_error);
+	if (primary->n_unpinned)
+		return mirror_health_set(health, TROUBLE_UNPINNED,
+					 "%s has not pinned %u of its labels, which this router therefore drops",
+					 name, primary->n_unpinned);
 	trouble = in_band_import_health(primary, name, health);
 	if (trouble == TROUBLE_NONE)
 		trouble = mirror_table_health(health, "this router", name,

@@ -20,8 +20,7 @@ enum binding_state {
 	BINDING_NONE, /* nothing: it is bound by hand, or on its way out */
 	BINDING_LIVE, /* bound, on the current stream */
 	BINDING_KEPT, /* bound, on a stream that has ended */
-	BINDING_STALE, /* withdrawn, but an LSP may still carry it */
-	BINDING_RETIRED, /* withdrawn, and remembered only for rebind-hold */
+	BINDING_STALE, /* withdrawn, but packets may still carry it */
 };
 
 struct context_label {
@@ -34,7 +33,9 @@ struct context_label {
 	struct session *tree; /* of a P2MP LSP's label */
 	usec_t confirmed; /* when @meaning last was, unless it is live */
 	usec_t old_confirmed; /* the same for the meaning before, while held */
-	usec_t timer; /* the key of @by_time: one of those two, or NEVER */
+	usec_t withdrawn;
+	usec_t timer; /* the key of @by_time: one of those three, or NEVER */
+	uint64_t root_labels; /* as in its Bind */
 	/* The hash of an inherited meaning that is opaque here, or 0. */
 	uint64_t untold;
 	uint32_t label;
@@ -44,6 +45,9 @@ struct context_label {
 	uint8_t write_state;
 	uint8_t counted; /* the counters that include it */
 	bool lsp : 1;
+	bool was_lsp : 1; /* with another meaning, and that LSP may be in repair */
+	bool unpinned : 1;
+	bool is_leaf : 1; /* of a P2MP LSP, though a restart may have lost @tree */
 	bool held : 1;
 	bool recent : 1; /* withdrawn less than rebind-hold ago */
 	bool in_kernel : 1; /* as @written */
@@ -66,6 +70,7 @@ struct context_table {
 	struct session session;
 	struct meaning meaning;
 	struct session tree; /* or zeroes */
+	uint64_t root_labels;
 	LIST_HEAD(, context_label) claims;
 };
 
@@ -80,6 +85,7 @@ struct label_conflict {
 
 struct in_band_import {
 	struct digest digest; /* the newest */
+	struct digest older; /* from an earlier start, unless a clock went back */
 	struct digest_header applied; /* of the one that the labels reflect */
 	bool due;
 	uint64_t past_epoch; /* whose late copies are no surprise */
@@ -92,6 +98,7 @@ struct primary_peer {
 	TAILQ_ENTRY(primary_peer) node;
 	const struct primary_egress_settings *settings;
 	bool is_root;
+	uint64_t fingerprint; /* of a root's labels */
 	bool referred_to; /* a root to whose table the kernel's others may lead */
 	/* No longer configured: it drops everything until its users are gone. */
 	bool removed;
@@ -111,6 +118,7 @@ struct primary_peer {
 	struct label_scan scan;
 	bool remap; /* a service may lead elsewhere now */
 	uint32_t n_mirrored; /* what max-labels limits */
+	uint32_t n_unpinned;
 	struct mirror_report counts;
 	uint32_t unmapped_label; /* an example, for messages */
 	char unmapped_service[SERVICE_NAME_SIZE];
@@ -161,6 +169,13 @@ struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
 /* What @meaning comes to on this router: a drop if it has no counterpart. */
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
 					   const struct meaning *meaning);
+/*
+ * Whether @meaning leads here to the labels of another root than that of @tree,
+ * or to other labels than @root_labels. Either may be unknown: NULL, or 0.
+ */
+bool primary_peer_root_differs(const struct primary_peer *primary,
+			       const struct meaning *meaning,
+			       const struct session *tree, uint64_t root_labels);
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 					struct mirror_health *health);
 void primary_peers_link_changed(struct mirror *mirror, const char *name);
@@ -260,6 +275,10 @@ void context_labels_lost(struct primary_peer *primary);
 void context_labels_destroy(struct primary_peer *primary);
 
 /* context_entry.c */
+/* What the @meaning of @entry comes to here, were it neither held nor suppressed. */
+struct context_target context_label_resolve(const struct primary_peer *primary,
+					    const struct context_label *entry,
+					    const struct meaning *meaning);
 /* Whether the kernel should have an entry, and which. */
 bool context_label_target(const struct primary_peer *primary,
 			  const struct context_label *entry,

@@ -135,6 +135,9 @@ void primary_peer_ask_again(struct primary_peer *primary)
 static bool next_report(struct primary_peer *primary,
 			struct mirror_message *message)
 {
+	/* The next run finds the name. */
+	if (primary->counts.unmapped && !primary->unmapped_service[0])
+		return false;
 	if (primary->reported_serial == primary->acknowledged &&
 	    memcmp(&primary->reported, &primary->counts,
 		   sizeof(primary->counts)) == 0 &&

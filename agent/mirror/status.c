@@ -44,6 +44,7 @@ static bool next_backup(const struct mirror *mirror, const struct addr *after,
 		return false;
 	describe_peer(status, &best->peer, &best->settings->auth, &best->report,
 		      best->acknowledged);
+	status->unpinned = mirror->n_unpinned;
 	backup_peer_health(best, &status->health);
 	return true;
 }
@@ -66,6 +67,7 @@ static bool next_primary(const struct mirror *mirror, const struct addr *after,
 								     "in-band";
 		status->authenticated = false;
 	}
+	status->unpinned = best->n_unpinned;
 	primary_peer_health(best, &status->health);
 	return true;
 }
@@ -138,6 +140,8 @@ static void describe_label(const struct primary_peer *primary,
 						primary->settings->rebind_hold);
 	if (entry->write_state == WRITE_FAILED)
 		status->state = "failed";
+	else if (mirrored && entry->unpinned)
+		status->state = "unpinned";
 	else if (status->held_until)
 		status->state = "held";
 	else if (leaves_deliver(primary, entry->tree, &meaning))
@@ -174,4 +178,14 @@ bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
 		return true;
 	}
 	return false;
+}
+
+uint32_t mirror_unpinned_exports(const struct mirror *mirror)
+{
+	return mirror->n_unpinned;
+}
+
+bool mirror_is_exporting(const struct mirror *mirror)
+{
+	return !TAILQ_EMPTY(&mirror->backups) || mirror->in_band.digest.len;
 }

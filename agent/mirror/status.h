@@ -28,6 +28,7 @@ struct peer_status {
 	uint32_t held; /* rebound, and dropped until rebind-hold has passed */
 	uint32_t awaited; /* withdrawn less than rebind-hold ago */
 	uint32_t refused; /* over the limit */
+	uint32_t unpinned; /* dropped, since a routing daemon may rebind them */
 	struct mirror_health health;
 };
 
@@ -50,9 +51,12 @@ struct label_status {
 	char service[SERVICE_NAME_SIZE]; /* empty for a pop */
 	/* "kernel", "lsp", "config" or "manual"; in a context also "mirror" */
 	const char *origin;
-	/* The rest is only for a label in a context table. */
-	/* "active", "stale", "held", "suppressed", "unmapped" or "failed" */
+	/*
+	 * "active" or "unpinned"; in a context table also "stale", "held",
+	 * "suppressed", "unmapped" or "failed"
+	 */
 	const char *state;
+	/* The rest is only for a label in a context table. */
 	usec_t held_until; /* 0 unless held */
 	struct context_target target;
 	char device[IFNAMSIZ];
@@ -69,5 +73,9 @@ bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
 /* The labels that this router mirrors to its backup egresses. */
 bool mirror_next_export(const struct mirror *mirror, uint32_t after,
 			struct label_status *status);
+/* How many of them are unpinned. */
+uint32_t mirror_unpinned_exports(const struct mirror *mirror);
+/* Whether any backup egress gets them, by a stream or in band. */
+bool mirror_is_exporting(const struct mirror *mirror);
 
 #endif

@@ -374,7 +374,6 @@ struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
 
 	if (!transport)
 		return NULL;
-	mirror_set_clock_origin(mirror, (usec_t)(ev_time() * SEC) - clock_now());
 	transport->loop = loop;
 	transport->mirror = mirror;
 	transport->logger = *logger;

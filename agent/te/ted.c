@@ -231,6 +231,28 @@ bool ted_router_of(const struct ted *ted, const struct addr *addr,
 	return addr_is_set(own);
 }
 
+bool ted_is_shared(const struct ted *ted, const struct addr *shared,
+		   struct addr *cheapest)
+{
+	const struct ted_holder *holders;
+	size_t n = ted_holders(ted, shared, &holders), best = 0;
+	bool is_tied = false;
+
+	*cheapest = (struct addr){ 0 };
+	if (n < 2)
+		return false;
+	for (size_t i = 1; i < n; i++) {
+		if (holders[i].cost > holders[best].cost)
+			continue;
+		is_tied = holders[i].cost == holders[best].cost;
+		best = i;
+	}
+	if (!is_tied)
+		*cheapest = *ted_own_address(&ted->routers[holders[best].router],
+					     shared->family);
+	return true;
+}
+
 bool ted_other_holder(const struct ted *ted, const struct addr *shared,
 		      const struct addr *except, struct addr *router)
 {

@@ -38,4 +38,11 @@ bool ted_router_of(const struct ted *ted, const struct addr *addr,
 bool ted_other_holder(const struct ted *ted, const struct addr *shared,
 		      const struct addr *except, struct addr *router);
 
+/*
+ * Whether several routers hold @shared. If so, @cheapest is the own address of
+ * the one with the least cost, or unset if two have that.
+ */
+bool ted_is_shared(const struct ted *ted, const struct addr *shared,
+		   struct addr *cheapest);
+
 #endif

@@ -20,6 +20,7 @@ struct vty_request {
 	struct ev_timer deadline;
 	vty_done_fn *done;
 	void *arg;
+	const char *next; /* to send once "enable" is answered */
 	char *buffer;
 	size_t len;
 	size_t capacity;
@@ -92,7 +93,15 @@ static void on_input(struct ev_loop *loop, struct ev_io *input, int events)
 	struct vty_request *request = container_of(input, struct vty_request,
 						   input);
 	int err = receive(request);
+	const char *next = request->next;
 
+	if (!err && next) {
+		request->next = NULL;
+		request->len = 0;
+		err = send(input->fd, next, strlen(next) + 1, MSG_NOSIGNAL) < 0 ?
+			      -errno :
+			      -EAGAIN;
+	}
 	if (err != -EAGAIN)
 		finish(request, err);
 }
@@ -149,5 +158,16 @@ struct vty_request *vty_send(struct ev_loop *loop, const char *path,
 	ev_io_start(loop, &request->input);
 	ev_timer_init(&request->deadline, on_deadline, TIMEOUT_SECONDS, 0);
 	ev_timer_start(loop, &request->deadline);
+	return request;
+}
+
+struct vty_request *vty_send_enabled(struct ev_loop *loop, const char *path,
+				     const char *command, vty_done_fn *done,
+				     void *arg)
+{
+	struct vty_request *request = vty_send(loop, path, "enable", done, arg);
+
+	if (request)
+		request->next = command;
 	return request;
 }

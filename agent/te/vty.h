@@ -24,6 +24,10 @@ typedef void vty_done_fn(void *arg, const struct vty_reply *reply);
 /* Returns NULL and sets errno if the command could not be sent. */
 struct vty_request *vty_send(struct ev_loop *loop, const char *path,
 			     const char *command, vty_done_fn *done, void *arg);
+/* The same after "enable", as vtysh does. @command must outlive the request. */
+struct vty_request *vty_send_enabled(struct ev_loop *loop, const char *path,
+				     const char *command, vty_done_fn *done,
+				     void *arg);
 /* Does not call back. Takes NULL too. */
 void vty_cancel(struct vty_request *request);
 

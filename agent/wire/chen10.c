@@ -3,7 +3,8 @@
  * draft-chen-mpls-p2mp-egress-protection-10. A Path ends with a list of pairs
  * of a backup and a primary egress, each perhaps with the route of an S2L
  * backup. The branch node is not named: it is whichever router comes before
- * the egress, which the core knows as the address zero. A Resv has nothing.
+ * the egress, which the core knows as the address zero. The draft has nothing
+ * for a Resv, so that keeps RFC 8400's SERO, which says if a backup is safe.
  *
  * The draft allows subobjects after a pair but defines none. Ours are RFC
  * 8400's, to tell the primary egress the ID of its backup LSP.
@@ -136,7 +137,8 @@ void chen_write(struct writer *writer, const struct rsvp_msg *msg,
 	struct sero sero;
 
 	while (object_next(&rest, &object))
-		if (!is_egress_sero(&object, &sero))
+		if (!rsvp_has_path_objects(msg) ||
+		    !is_egress_sero(&object, &sero))
 			put_span(writer, object.whole);
 	for (rest = msg->objects; object_next(&rest, &object);)
 		if (rsvp_has_path_objects(msg) &&

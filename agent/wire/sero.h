@@ -32,6 +32,27 @@ void put_sero(struct writer *writer, const struct sero *sero);
 /* Whether a Path to @destination with this SERO sets up a backup. */
 bool sero_is_of_backup(const struct sero *sero, const struct addr *destination);
 
+/*
+ * RFC 8400 gives a SERO in a Resv no meaning if its flag is clear. Here it has
+ * two, and goes on to the ingress. No backup is used after either.
+ */
+
+/* The LSP ends at the SERO's last hop, which reads its primary egress's labels. */
+static inline bool sero_is_of_stand_in(const struct sero *sero)
+{
+	return !(sero->flags & EGRESS_LOCAL_PROTECTION) &&
+	       addr_is_set(&sero->primary_egress) &&
+	       !addr_equal(&sero->primary_egress, &sero->backup_egress);
+}
+
+/* The primary egress names itself, since a backup egress may misread its labels. */
+static inline bool sero_forbids_backup(const struct sero *sero)
+{
+	return !(sero->flags & EGRESS_LOCAL_PROTECTION) &&
+	       addr_is_set(&sero->primary_egress) &&
+	       addr_equal(&sero->primary_egress, &sero->backup_egress);
+}
+
 /* For the drafts, which put the same parts into other frames. */
 
 /* The protection subobject, up to the subobjects inside it. */

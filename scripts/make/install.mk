@@ -48,6 +48,7 @@ install-agent: programs man
 	$(foreach page,$(MAN_PAGES),$(call put_man_page,$(page)))
 	$(call put,644,dist/rsvpctl.bash,$(DATADIR)/bash-completion/completions/rsvpctl)
 	$(call put,644,dist/sero.lua,$(DATADIR)/rsvpted/sero.lua)
+	$(call put,644,CHANGELOG.md,$(DOCDIR)/CHANGELOG.md)
 	$(call say,INSTALL,$(DOCDIR))
 	$(Q)set -e; for file in $(MANUAL:docs/%=%); do \
 		install -D -m 644 docs/$$file '$(DESTDIR)$(DOCDIR)'/$$file; \

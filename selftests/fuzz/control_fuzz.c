@@ -14,6 +14,8 @@
 #include "cli/reply.h"
 #include "daemon/daemon.h"
 #include "daemon/orders.h"
+#include "daemon/state_file.h"
+#include "frr/bgpd.h"
 #include "fuzz/fuzz.h"
 #include "sim/lab.h"
 #include "sim/model.h"
@@ -105,6 +107,7 @@ static void close_socket(void)
 {
 	control_close(agent.control);
 	ted_source_free(agent.ted_source);
+	state_file_close(agent.state);
 	events_free(&agent.journal.events);
 	ev_loop_destroy(agent.loop);
 	*strrchr(address.sun_path, '/') = '\0';
@@ -121,6 +124,7 @@ static void open_socket(void)
 	agent.loop = ev_loop_new(0);
 	agent.log = fuzz_log;
 	agent.ted_source = ted_source_new(agent.loop, &fuzz_log, NULL, NULL);
+	agent.state = state_file_open(address.sun_path, 0, &fuzz_log);
 	agent.control = control_open(agent.loop, &fuzz_log, address.sun_path,
 				     request_handle, &agent);
 	ck_assert_ptr_nonnull(agent.control);
@@ -134,6 +138,7 @@ void fuzz_one(struct span input)
 	json_decref(parse_words(input));
 	read_reply(input, NULL, nowhere());
 	start_router();
+	agent.bgpd = bgpd_open(agent.loop, agent.mirror);
 	agent.orders = orders_open(address.sun_path, &fuzz_log);
 	for (int i = 0; i < MAX_REQUESTS && input.len; i++) {
 		const uint8_t *end = memchr(input.data, '\n', input.len);
@@ -147,6 +152,7 @@ void fuzz_one(struct span input)
 	agent.orders = orders_open(address.sun_path, &fuzz_log);
 	request_standing_orders(&agent);
 	orders_close(agent.orders, true);
+	bgpd_close(agent.bgpd);
 	sim_end();
 }
 

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # The agents beside FRR, all configured from docs/examples/ospf-bgp/. OSPF gives
-# the topology and BGP the VPN routes: nothing here names a label or a path.
+# the topology and BGP the VPN routes: nothing here names a path.
 # lib/frr.sh draws and builds the network.
 
 # shellcheck source=selftests/netns/lib/frr.sh
@@ -35,65 +35,6 @@ pace_tcp()
 	done
 }
 
-# stream_options STREAM: sets "options". Both VPNs use the same ports, so that a
-# packet in the wrong one meets a receiver that counts it as foreign.
-stream_options()
-{
-	options=(--dev "${1%?}" --tag "${VPN_TAG[${1%?}]}" --port "900${1: -1}")
-}
-
-# streams_start RATE
-streams_start()
-{
-	local stream options
-
-	senders_preempt_kernel
-	for stream in "${STREAMS[@]}"; do
-		stream_options "$stream"
-		probe_listen "$stream" ce2 "${options[@]}" --linger 10
-	done
-	for stream in "${STREAMS[@]}"; do
-		stream_options "$stream"
-		probe_send "$stream" ce1 "${SITE2_HOST[${stream: -1}]}" "${options[@]}" \
-			--rate "$1" --count $(($1 * 180))
-		# Or a daemon that is starting would make gaps of its own.
-		chrt --fifo --pid 1 "${PID[$stream.send]}"
-	done
-	sleep 0.1
-}
-
-# streams_finish CHECK...: runs it on each stream's report.
-streams_finish()
-{
-	local stream failed=0
-
-	sleep 0.1
-	for stream in "${STREAMS[@]}"; do
-		running "$stream.send"
-		probe_finish "$stream"
-		echo "$stream: ${PROBE[lost]} of ${PROBE[sent]} lost, ${PROBE[foreign]} foreign," \
-			"longest gap ${PROBE[max_gap_us]} us"
-		"$@" || failed=1
-	done
-	return "$failed"
-}
-
-# At 200 packets a second, BFD's 6.6 to 9.9 ms cost one packet or two. The gap
-# shows that two were neighbours, and not lost on two occasions.
-only_detection_gap()
-{
-	assert_delivered 2 &&
-		assert_ge "${PROBE[lost]}" 1 "packets lost" &&
-		assert_ge "${PROBE[max_gap_us]}" $((PROBE[lost] * 5000 + 4000)) "the longest gap" &&
-		assert_le "${PROBE[max_gap_us]}" 16000 "the longest gap"
-}
-
-only_own_vpn()
-{
-	assert_delivered "${PROBE[sent]}" &&
-		assert_eq "${PROBE[lost_at_end]}" 0 "packets lost at the end"
-}
-
 transfers_start()
 {
 	local name options
@@ -118,16 +59,6 @@ transfers_finish()
 		reap "$name.sink"
 		echo "$name: TCP $(<"$WORK/$name.sink.out")"
 	done
-}
-
-# bgpd gives out labels in the order of its VRFs, which are its last two blocks.
-l1_reorders_vrfs()
-{
-	local file=$CONF/frr/l1/bgpd.conf reordered
-
-	reordered=$(awk '/^router bgp .* vrf/ { n++ } { part[n + 0] = part[n + 0] $0 "\n" }
-		END { print part[0] part[2] part[1] }' "$file")
-	echo "$reordered" >"$file"
 }
 
 l1_labels_are()
@@ -178,11 +109,8 @@ bgpd_restarts()
 
 dies_and_returns()
 {
-	local labels
-
 	defer explain_failure
 	settle
-	labels=$(vpn_labels_of l1)
 	transfers_start
 	streams_start 200
 
@@ -195,11 +123,7 @@ dies_and_returns()
 	wait_for 20 ingress_uses 192.0.2.12
 
 	l1_resets
-	l1_reorders_vrfs
 	boot l1
-	# La has the new labels before r1 does.
-	wait_for 15 mirror_holds "$(swapped "$labels")" active
-	ingress_uses 192.0.2.12
 	settle
 	streams_finish only_detection_gap
 	transfers_finish
@@ -209,12 +133,9 @@ dies_and_returns()
 # back, so that r1 has the old routes for the whole of BGP's hold time.
 reboots_early()
 {
-	local labels
-
 	defer explain_failure
 	settle
-	labels=$(vpn_labels_of l1)
-	streams_start 50
+	streams_start 200
 
 	l1_crashes
 	l1_resets
@@ -227,16 +148,14 @@ reboots_early()
 			}
 		}
 	END
-	l1_reorders_vrfs
 	boot l1
-	wait_for 10 l1_labels_are "$(swapped "$labels")"
-	wait_for 15 mirror_holds "$(swapped "$labels")" held
+	wait_for 15 mirror_is_current
 	ingress_uses 192.0.2.100
 	wait_for 20 ingress_uses 192.0.2.12
 
 	ns_exec l1 nft delete table netdev no-bgp
 	settle
-	streams_finish only_own_vpn
+	streams_finish only_detection_gap
 }
 
 all_lsps()
@@ -284,7 +203,7 @@ setup pace_tcp
 
 run_case "OSPF and BGP bring up protected IPv4 and IPv6 VPNs" comes_up
 run_case "the mirror survives a bgpd restart" bgpd_restarts
-run_case "l1 dies and returns with other labels: one gap, and TCP survives" dies_and_returns
-run_case "l1 reboots early with swapped labels: nothing in the wrong VPN" reboots_early
+run_case "l1 dies and returns: one gap, and TCP survives" dies_and_returns
+run_case "l1 reboots before BGP has noticed: one gap" reboots_early
 run_case "losing FRR tears nothing down" frr_is_lost
 finish

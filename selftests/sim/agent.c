@@ -146,21 +146,60 @@ void sim_reload_interfaces(const char *name)
 	ck_assert_pstr_eq(reload(router_named(name)), NULL);
 }
 
-void sim_vpn_label(const char *name, uint32_t label, const char *vrf)
+/* bgpd, if the route is its own, has pinned nothing. */
+static void report_route(struct router *router, const struct mpls_route *route)
 {
-	struct router *router = router_named(name);
+	mirror_set_route(router->mirror, route);
+	mirror_keep_pins(router->mirror, mirror_pin_question(router->mirror));
+}
+
+static struct mpls_route *find_vpn_label(struct router *router, uint32_t label)
+{
 	size_t i = 0;
 
 	while (i < router->n_vpn_labels && router->vpn_labels[i].label != label)
 		i++;
 	ck_assert_uint_lt(i, MAX_VPN_LABELS);
 	router->n_vpn_labels = MAX(router->n_vpn_labels, i + 1);
-	router->vpn_labels[i] = (struct mpls_route){
+	return &router->vpn_labels[i];
+}
+
+static void set_vpn_label(const char *name, uint32_t label, const char *vrf,
+			  bool by_daemon)
+{
+	struct router *router = router_named(name);
+	struct mpls_route *route = find_vpn_label(router, label);
+
+	*route = (struct mpls_route){
 		.label = label,
 		.ifindex = strcmp(vrf, "red") ? BLUE_IFINDEX : RED_IFINDEX,
+		.by_daemon = by_daemon,
 	};
+	if (router->mirror) {
+		report_route(router, route);
+		core_yield_label(router->core, label);
+	}
+	sim.changed = true;
+}
+
+void sim_vpn_label(const char *name, uint32_t label, const char *vrf)
+{
+	set_vpn_label(name, label, vrf, false);
+}
+
+void sim_auto_label(const char *name, uint32_t label, const char *vrf)
+{
+	set_vpn_label(name, label, vrf, true);
+}
+
+void sim_remove_vpn_label(const char *name, uint32_t label)
+{
+	struct router *router = router_named(name);
+	struct mpls_route *route = find_vpn_label(router, label);
+
+	*route = router->vpn_labels[--router->n_vpn_labels];
 	if (router->mirror)
-		mirror_set_route(router->mirror, &router->vpn_labels[i]);
+		mirror_remove_route(router->mirror, label);
 	sim.changed = true;
 }
 
@@ -188,7 +227,22 @@ static void start_mirror(struct router *router)
 	mirror_set_link(router->mirror, RED_IFINDEX, "red", LINK_VRF);
 	mirror_set_link(router->mirror, BLUE_IFINDEX, "blue", LINK_VRF);
 	for (size_t i = 0; i < router->n_vpn_labels; i++)
-		mirror_set_route(router->mirror, &router->vpn_labels[i]);
+		report_route(router, &router->vpn_labels[i]);
+}
+
+static void save(void *arg, const struct lasting_state *state)
+{
+	struct router *router = arg;
+
+	ck_assert_uint_le(state->n_shared, MAX_SHARED);
+	if (!router->saved_labels)
+		router->saved_labels = malloc(LABEL_BITMAP_SIZE);
+	memcpy(router->saved_labels, state->labels, LABEL_BITMAP_SIZE);
+	for (size_t i = 0; i < state->n_shared; i++)
+		router->saved_shared[i] = state->shared[i];
+	router->saved = *state;
+	router->saved.labels = router->saved_labels;
+	router->saved.shared = router->saved_shared;
 }
 
 static void start_core(struct router *router)
@@ -210,13 +264,19 @@ static void start_core(struct router *router)
 		.dataplane_arg = router,
 		.mirror = &mirror_core_ops,
 		.mirror_arg = router->mirror,
+		.save = save,
+		.save_arg = router,
 		.logger = { write_log, router },
 		.first_sequence = rand_r(&sim.seed),
 		.seed = rand_r(&sim.seed),
 	};
 
 	router->core = core_new(&env, &router->config->core, sim.now);
-	core_set_ted(router->core, sim.hide_topology ? NULL : sim.ted);
+	if (router->saved_labels)
+		ck_assert_int_eq(core_restore(router->core, &router->saved), 0);
+	core_set_ted(router->core, sim.hide_topology || router->lacks_topology ?
+					   NULL :
+					   sim.ted);
 	core_set_interface(router->core, &loopback);
 	for (size_t i = 0; i < router->n_ports; i++)
 		report_port(&router->ports[i]);
@@ -233,12 +293,17 @@ void sim_start_agent(const char *name)
 	module_report(router);
 }
 
-void sim_boot(const char *name)
+void sim_boot_without_agent(const char *name)
 {
 	struct router *router = router_named(name);
 
 	module_clear(router);
 	router->alive = true;
+}
+
+void sim_boot(const char *name)
+{
+	sim_boot_without_agent(name);
 	sim_start_agent(name);
 }
 

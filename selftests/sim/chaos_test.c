@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Random networks under random failures. Whatever happens, no packet may loop
- * or reach the wrong VPN, and the network must mend and clean up by itself.
+ * Random networks under random failures and mistakes. Whatever happens, no
+ * packet may loop or reach the wrong VPN. Once the causes are gone, the network
+ * must mend and clean up by itself.
  *
  * CHAOS_SEED is the first seed and CHAOS_RUNS their number. A seed replays
  * exactly; with SIM_LOG=1 it shows its events among the routers' logs.
@@ -95,6 +96,11 @@ static void mend(const struct node *node)
 			set_link(&router->ports[i], LINK_WORKS);
 	if (router->core)
 		return;
+	if (router->alive && chance(50)) {
+		tell("start the agent of %s", node->name);
+		sim_start_agent(node->name);
+		return;
+	}
 	tell("boot %s", node->name);
 	give_vpn_labels(node);
 	sim_boot(node->name);
@@ -143,13 +149,56 @@ static void restart_agent(const struct node *node)
 	sim_start_agent(node->name);
 }
 
+static void reconfigure(struct node *node, bool is_mistaken)
+{
+	node->is_mistaken = is_mistaken;
+	if (node->has_tunnel)
+		choose_tunnel(node);
+	configure_node(node);
+}
+
+static void lose_agent(const struct node *node)
+{
+	if (chance(50)) {
+		tell("kill the agent of %s for good", node->name);
+		sim_kill_agent(node->name);
+		return;
+	}
+	kill_node(node);
+	sim_run(MSEC << below(14));
+	tell("boot %s without its agent", node->name);
+	give_vpn_labels(node);
+	sim_boot_without_agent(node->name);
+}
+
+static void cut_mirror(bool is_cut)
+{
+	tell("the mirror %s", is_cut ? "is cut" : "works");
+	sim_cut_mirror(is_cut);
+}
+
+static void end_mistakes(void)
+{
+	cut_mirror(false);
+	node_router(&nodes[BACKUP])->lacks_topology = false;
+	for (struct node *node = nodes; node < nodes + n_nodes; node++) {
+		if (node->is_mistaken)
+			reconfigure(node, false);
+		if (!node_router(node)->strips_seros)
+			continue;
+		/* As for an upgrade. */
+		kill_node(node);
+		sim_strip_seros(node->name, false);
+	}
+}
+
 static void do_something(void)
 {
 	struct node *node = choose_victim();
 	const struct router *router = node_router(node);
 	const struct port *port = &router->ports[below(router->n_ports)];
 
-	switch (below(14)) {
+	switch (below(20)) {
 	case 0:
 	case 1:
 		set_link(port, chance(50) ? LINK_SILENT : LINK_NO_CARRIER);
@@ -170,9 +219,7 @@ static void do_something(void)
 		disturb_messages(chance(70) ? 40 : 1);
 		break;
 	case 7:
-		if (node->has_tunnel)
-			choose_tunnel(node);
-		configure_node(node);
+		reconfigure(node, false);
 		break;
 	case 8:
 		tell("reoptimize %s", node->name);
@@ -189,6 +236,24 @@ static void do_something(void)
 	case 11:
 	case 12:
 		restart_agent(node);
+		break;
+	case 13:
+	case 14:
+		reconfigure(&nodes[below(FIRST_INGRESS +
+					 chance(30) * MAX_TUNNELS)],
+			    chance(70));
+		break;
+	case 15:
+		relabel_vpns();
+		break;
+	case 16:
+		cut_mirror(chance(70));
+		break;
+	case 17:
+		lose_agent(chance(40) ? &nodes[PRIMARY] : node);
+		break;
+	case 18:
+		kill_node(&nodes[PRIMARY]);
 		break;
 	default:
 		converge();
@@ -251,7 +316,7 @@ static size_t assert_tunnel_is_whole(const struct node *ingress)
 	snprintf(wanted, sizeof(wanted), "l1 %s",
 		 ingress->is_mapped ? mapped_vrf(ingress) : "red");
 	ck_assert_str_eq(sim_trace(ingress->name, LAB_LABEL,
-				   ingress->is_mapped ? NO_VPN : RED_LABEL),
+				   ingress->is_mapped ? NO_VPN : red_label()),
 			 wanted);
 	for (size_t i = 0; i < status.n_recorded; i++) {
 		assert_hop_is_protected(node, ingress,
@@ -295,7 +360,7 @@ static void assert_nothing_is_left(const struct node *node)
 				      (kind == DP_ENTRY ? nulls : 0),
 			      "%s still has an object of kind %d", node->name,
 			      kind);
-	ck_assert_uint_eq(sim_count_routes(node->name), 0);
+	ck_assert(LIST_EMPTY(&router->kinds[OBJECT_ROUTE]));
 	ck_assert_msg(!holds_a_label(router->core), "%s still holds a label",
 		      node->name);
 }
@@ -330,10 +395,12 @@ START_TEST(survives)
 		do_something();
 		/* From within one signalling round to beyond a state's life. */
 		sim_run((MSEC << below(19)) + below(MSEC));
+		resume_traffic();
 		if (chance(25))
 			converge();
 	}
 
+	end_mistakes();
 	mend_some(100);
 	disturb_messages(1);
 	sim_run(MSEC << below(16));

@@ -117,8 +117,11 @@ static void show(const struct port *from, struct span bytes)
 static void hand_over(const struct port *from, const struct addr *source,
 		      struct span bytes)
 {
+	static uint8_t stripped[RSVP_MAX_SIZE];
 	const struct port *to = from->peer;
 
+	if (to->router->strips_seros)
+		bytes = strip_seros(bytes, stripped);
 	show(from, bytes);
 	to->router->due = 0;
 	if (to->router->core && !to->router->frozen)

@@ -13,6 +13,7 @@
 #define MAX_PORTS 64
 #define MAX_VPN_LABELS 4
 #define MAX_FLOWS 8
+#define MAX_SHARED 8
 #define MAX_LEGS 128
 #define FIRST_PORT_IFINDEX 2
 #define RED_IFINDEX 101
@@ -45,6 +46,7 @@ struct object {
 	uint64_t id;
 	unsigned int users;
 	bool is_inherited; /* and not set again since */
+	unsigned int n_holds; /* of a route without a label */
 	union {
 		struct dp_path path;
 		struct context_target target;
@@ -81,11 +83,18 @@ struct router {
 	size_t n_vpn_labels;
 	bool alive;
 	bool frozen;
+	bool lacks_topology;
 	bool ce_link_down;
 	bool module_broken;
 	bool module_enabled; /* on its interfaces, by an agent */
+	bool strips_seros;
 	bool speaks_drafts; /* so it may send objects that no RFC has */
 	unsigned int copies; /* that it delivered of the last packet spread */
+
+	/* What its disk holds. */
+	uint8_t *saved_labels;
+	struct shared_address saved_shared[MAX_SHARED];
+	struct lasting_state saved; /* points to those two */
 
 	const char *interface_text;
 	char *config_text;
@@ -111,6 +120,7 @@ struct sim {
 	struct addr ce;
 	struct ted *ted;
 	bool hide_topology;
+	bool mirror_is_cut;
 	int loss_percent;
 	int delay_percent;
 	int duplicate_percent;
@@ -140,6 +150,9 @@ void agent_end(struct router *router, bool gracefully);
 extern const struct network_ops sim_network_ops;
 usec_t messages_deliver(void);
 void messages_free(void);
+
+/* strip.c: @bytes as an old router would pass them on, written to @buffer. */
+struct span strip_seros(struct span bytes, uint8_t buffer[RSVP_MAX_SIZE]);
 
 /* capture.c */
 void capture_packet(const struct rsvp_packet *packet,
@@ -180,6 +193,8 @@ struct delivery send_into_lsp(struct router *router, uint32_t label);
 void spread(struct router *router, uint32_t label, uint32_t inner_label,
 	    const char *vrf);
 void flows_check(void);
+/* Stops watching those of one ingress. */
+void flows_forget(const char *ingress);
 void flows_clear(void);
 
 /* receivers.c */

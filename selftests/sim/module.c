@@ -154,16 +154,24 @@ static int remove_kind(void *arg, enum dp_kind kind, uint32_t id)
 
 static int add_route(void *arg, const struct prefix *prefix, uint32_t label)
 {
-	return begin_set(arg, OBJECT_ROUTE,
-			 fingerprint(label, prefix, sizeof(*prefix))) ?
-		       0 :
-		       -ENOSPC;
+	struct object *object =
+		begin_set(arg, OBJECT_ROUTE,
+			  fingerprint(label, prefix, sizeof(*prefix)));
+
+	if (!object)
+		return -ENOSPC;
+	object->n_holds += label == LABEL_NONE;
+	return 0;
 }
 
 static int remove_route(void *arg, const struct prefix *prefix, uint32_t label)
 {
-	return remove_object(arg, OBJECT_ROUTE,
-			     fingerprint(label, prefix, sizeof(*prefix)));
+	uint64_t id = fingerprint(label, prefix, sizeof(*prefix));
+	struct object *object = object_find(arg, OBJECT_ROUTE, id);
+
+	if (object && object->n_holds && --object->n_holds)
+		return 0;
+	return remove_object(arg, OBJECT_ROUTE, id);
 }
 
 uint64_t device_id(const char *name)
@@ -294,6 +302,7 @@ static int report(struct router *router, struct object *object)
 					    object->target.cookie);
 	default:
 		object->is_inherited = true;
+		object->n_holds = 0;
 		return core_inherit_other(core);
 	}
 }
@@ -355,5 +364,14 @@ uint32_t sim_entry_mtu(const char *name, uint32_t label)
 
 size_t sim_count_routes(const char *name)
 {
-	return count_kind(name, OBJECT_ROUTE);
+	return count_kind(name, OBJECT_ROUTE) - sim_holds_route(name);
+}
+
+bool sim_holds_route(const char *name)
+{
+	struct addr shared = sim_addr("$shared");
+	struct prefix prefix = prefix_of_host(&shared);
+
+	return object_find(router_named(name), OBJECT_ROUTE,
+			   fingerprint(LABEL_NONE, &prefix, sizeof(prefix)));
 }

@@ -228,7 +228,8 @@ void sim_converge(void)
 	sim.ted = ted_parse("topology", text, size, &errors);
 	free(text);
 	for_each_router(router)
-		if (router->core && !sim.hide_topology)
+		if (router->core && !sim.hide_topology &&
+		    !router->lacks_topology)
 			core_set_ted(router->core, sim.ted);
 	ted_free(old);
 }
@@ -280,6 +281,7 @@ void network_free(void)
 		fclose(router->log_stream);
 		free(router->log);
 		free(router->config_text);
+		free(router->saved_labels);
 		free(router);
 	}
 	ted_free(sim.ted);

@@ -14,6 +14,8 @@
 
 #include "daemon/orders.h"
 #include "daemon/show.h"
+#include "daemon/state_file.h"
+#include "frr/bgpd.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */
 #include "fuzz/stand_ins.c"
 
@@ -48,6 +50,8 @@ static void setup(void)
 	agent.control = control_open(agent.loop, &errors, path, request_handle,
 				     &agent);
 	agent.orders = orders_open(path, &errors);
+	agent.state = state_file_open(path, 0, &agent.log);
+	agent.bgpd = bgpd_open(agent.loop, NULL);
 	agent.ted_source = ted_source_new(agent.loop, &errors, NULL, NULL);
 }
 
@@ -56,6 +60,8 @@ static void teardown(void)
 	sim_end();
 	control_close(agent.control);
 	orders_close(agent.orders, true);
+	state_file_close(agent.state);
+	bgpd_close(agent.bgpd);
 	ted_source_free(agent.ted_source);
 	ev_loop_destroy(agent.loop);
 	events_free(&agent.journal.events);

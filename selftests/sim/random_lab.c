@@ -107,15 +107,6 @@ static void make_topology(void)
 	sim_share_address("la", 1000);
 }
 
-/* All but l1 swap the labels, so a label that is read too early shows. */
-void give_vpn_labels(const struct node *node)
-{
-	bool swaps = node != &nodes[PRIMARY];
-
-	sim_vpn_label(node->name, RED_LABEL, swaps ? "blue" : "red");
-	sim_vpn_label(node->name, BLUE_LABEL, swaps ? "red" : "blue");
-}
-
 const char *mapped_vrf(const struct node *node)
 {
 	return (node - nodes) % 2 ? "red" : "blue";
@@ -167,6 +158,32 @@ static void pin_path(FILE *out, struct node *ingress)
 	fputs("; ", out);
 }
 
+/* A wrong address: that of any router but @node and @right. */
+static const char *wrong_name(const struct node *node, const struct node *right)
+{
+	const struct node *other;
+
+	do {
+		other = &nodes[below(n_nodes)];
+	} while (other == node || other == right || other == node->branch);
+	return other->name;
+}
+
+static void name_egresses(FILE *out, const struct node *node)
+{
+	int mistake = node->is_mistaken ? below(2) : -1;
+
+	if (mistake == 0)
+		fprintf(out, "backup-egress $%s;",
+			wrong_name(node, &nodes[BACKUP]));
+	else if (mistake == 1)
+		fprintf(out, "primary-egress $%s;",
+			wrong_name(node, &nodes[PRIMARY]));
+	else
+		fprintf(out, "%s%s", one_of("", "backup-egress $la;"),
+			one_of("", "primary-egress $l1;"));
+}
+
 void choose_tunnel(struct node *node)
 {
 	const char *method = one_of("facility", "one-to-one");
@@ -185,11 +202,11 @@ void choose_tunnel(struct node *node)
 	if (chance(30))
 		fputs("bandwidth 1M; ", out);
 	if (node->wish == WISH_EGRESS_PROTECTION) {
-		fprintf(out, "egress-protection { method %s; %s", method,
-			one_of("", "backup-egress $la;"));
+		fprintf(out, "egress-protection { method %s; ", method);
 		if (node->branch)
 			fprintf(out, "branch-node $%s;", node->branch->name);
-		fprintf(out, "%s }", one_of("", "primary-egress $l1;"));
+		name_egresses(out, node);
+		fputs(" }", out);
 	} else if (node->wish == WISH_FAST_REROUTE) {
 		fprintf(out, "fast-reroute { method %s; node-protection %s; }",
 			method, one_of("on", "off"));
@@ -197,16 +214,57 @@ void choose_tunnel(struct node *node)
 	fclose(out);
 }
 
+static void put_mapping(FILE *out, const struct node *ingress, const char *to,
+			const char *vrf)
+{
+	fprintf(out, "oob-mapping { ingress $%s; tunnel-id 1; %s vrf %s; } ",
+		ingress->name, to, vrf);
+}
+
+static void put_primary_config(FILE *out, const struct node *l1)
+{
+	if (!l1->is_mistaken || chance(30))
+		fputs(MIRROR_TO_LA, out);
+	else if (chance(50))
+		fprintf(out, "backup-egress $%s { authentication none; }",
+			wrong_name(l1, &nodes[BACKUP]));
+	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
+		if (node->is_mapped && (!l1->is_mistaken || chance(50)))
+			put_mapping(out, node, one_of("", "to $shared;"),
+				    mapped_vrf(node));
+}
+
+/* It may map a tunnel of the same ID to its own address, for another VPN. */
+static void put_backup_config(FILE *out, const struct node *la)
+{
+	if (!la->is_mistaken)
+		fputs(PROTECT_L1, out);
+	else if (chance(75))
+		fprintf(out,
+			"primary-egress $%s { authentication none; %s %s %s }",
+			chance(75) ? "l1" : wrong_name(la, &nodes[PRIMARY]),
+			one_of("", "shared-address $ce;",
+			       "shared-address $shared;"),
+			one_of("", "service red;", "service red; service blue;"),
+			one_of("",
+			       "service internet main; default-service internet;"));
+	for (const struct node *node = nodes; node < nodes + n_nodes; node++) {
+		if (node->is_mapped && chance(60))
+			put_mapping(out, node, one_of("", "to $la;"),
+				    mapped_vrf(node + 1));
+		if (node->is_mapped && chance(20))
+			put_mapping(out, node, "to $shared;", mapped_vrf(node));
+	}
+}
+
 static void put_egress_config(FILE *out, const struct node *egress)
 {
-	fputs(egress == &nodes[PRIMARY] ? MIRROR_TO_LA : PROTECT_L1, out);
+	if (egress == &nodes[PRIMARY])
+		put_primary_config(out, egress);
+	else
+		put_backup_config(out, egress);
 	fprintf(out, " egress-label %s; ",
 		one_of("implicit-null", "explicit-null", "real"));
-	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
-		if (node->is_mapped)
-			fprintf(out,
-				"oob-mapping { ingress $%s; tunnel-id 1; vrf %s; } ",
-				node->name, mapped_vrf(node));
 }
 
 /* A router that is down reads it when it boots. */
@@ -235,13 +293,13 @@ void configure_node(struct node *node)
 		sim_reload_interfaces(node->name);
 }
 
-static void watch(const struct node *node)
+static void choose_old_routers(void)
 {
-	if (node->is_mapped) {
-		sim_watch(node->name, LAB_LABEL, NO_VPN, mapped_vrf(node));
-	} else {
-		sim_watch(node->name, LAB_LABEL, RED_LABEL, "red");
-		sim_watch(node->name, LAB_LABEL, NO_VPN, "main");
+	for (int i = FIRST_INGRESS; i < n_nodes; i++) {
+		if (!chance(25))
+			continue;
+		tell("%s drops SEROs", nodes[i].name);
+		sim_strip_seros(nodes[i].name, true);
 	}
 }
 
@@ -262,6 +320,7 @@ void random_lab_start(unsigned int seed)
 	for (int i = FIRST_INGRESS; i < FIRST_INGRESS + n_tunnels; i++) {
 		nodes[i].has_tunnel = true;
 		nodes[i].is_mapped = chance(35);
+		nodes[i].is_mistaken = chance(5);
 		choose_tunnel(&nodes[i]);
 	}
 	sim_interfaces(NULL, one_of(SIM_BFD, SIM_BFD "refresh-reduction off;",
@@ -269,11 +328,20 @@ void random_lab_start(unsigned int seed)
 				    SIM_BFD "hello-interval 9s;",
 				    "hello-interval 9s;"));
 	tell("interfaces: %s", node_router(nodes)->interface_text);
+	if (!strstr(node_router(nodes)->interface_text, "key") && chance(30))
+		choose_old_routers();
+	nodes[PRIMARY].is_mistaken = chance(5);
+	nodes[BACKUP].is_mistaken = chance(20);
+	if (chance(30)) {
+		tell("la has no topology");
+		sim_without_topology_on("la");
+	}
+	vpns_begin();
 	for (struct node *node = nodes; node < nodes + n_nodes; node++) {
 		give_vpn_labels(node);
 		configure_node(node);
 	}
 	sim_start();
 	for (int i = FIRST_INGRESS; i < FIRST_INGRESS + n_tunnels; i++)
-		watch(&nodes[i]);
+		watch_traffic(&nodes[i]);
 }

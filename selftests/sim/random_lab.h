@@ -28,6 +28,7 @@ enum wish {
 struct node {
 	char name[IFNAMSIZ];
 	bool reroutes;
+	bool is_mistaken; /* its configuration has a mistake */
 	/* Only on an ingress. Each has tunnel 1, so only its address tells. */
 	bool has_tunnel;
 	bool is_mapped;
@@ -50,9 +51,21 @@ void tell(const char *fmt, ...) PRINTF_LIKE(1, 2);
 struct router *node_router(const struct node *node);
 struct node *node_at(const struct addr *addr);
 const char *mapped_vrf(const struct node *node);
-void give_vpn_labels(const struct node *node);
 /* Each makes new choices. The tunnel's take effect with the node's. */
 void choose_tunnel(struct node *node);
 void configure_node(struct node *node);
+
+/* In random_vpn.c: l1's VPN labels, and the traffic that each ingress sends. */
+
+/* Whether they are pinned is left to chance. */
+void vpns_begin(void);
+/* For a router that is about to boot. */
+void give_vpn_labels(const struct node *node);
+void watch_traffic(const struct node *ingress);
+uint32_t red_label(void);
+/* As bgpd does when it restarts, or as an operator does with pinned labels. */
+void relabel_vpns(void);
+/* Lets each ingress that has stopped for a relabelling send again, if it may. */
+void resume_traffic(void);
 
 #endif

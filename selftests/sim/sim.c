@@ -23,6 +23,11 @@ void sim_without_topology(void)
 	sim.hide_topology = true;
 }
 
+void sim_without_topology_on(const char *name)
+{
+	router_named(name)->lacks_topology = true;
+}
+
 void sim_interfaces(const char *name, const char *statements)
 {
 	for_each_router(router)
@@ -135,7 +140,7 @@ void sim_end(void)
 			ck_assert_msg(!sim_count_objects(router->name, kind),
 				      "%s left an object of kind %d",
 				      router->name, kind);
-		ck_assert_uint_eq(sim_count_routes(router->name), 0);
+		ck_assert(LIST_EMPTY(&router->kinds[OBJECT_ROUTE]));
 		ck_assert(LIST_EMPTY(&router->kinds[OBJECT_DEVICE]));
 		module_clear(router);
 	}

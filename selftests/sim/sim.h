@@ -30,9 +30,13 @@ void sim_set_mtu(const char *a, const char *b, uint32_t mtu);
 void sim_share_address(const char *name, int cost);
 /* Gives a router's kernel the route "@label dev @vrf", for red or blue. */
 void sim_vpn_label(const char *name, uint32_t label, const char *vrf);
+/* The same from a routing daemon, which has not pinned the label. */
+void sim_auto_label(const char *name, uint32_t label, const char *vrf);
+void sim_remove_vpn_label(const char *name, uint32_t label);
 /* Adds to its configuration, which has its router-id and interfaces already. */
 void sim_config(const char *name, const char *fmt, ...) PRINTF_LIKE(2, 3);
 void sim_without_topology(void);
+void sim_without_topology_on(const char *name);
 /* For all that is left to chance, in the cores too. */
 void sim_seed(unsigned int seed);
 /* For every interface of a router, or with NULL of all, in place of BFD. */
@@ -52,9 +56,10 @@ void sim_abandon_reload(const char *name);
 void sim_reload_interfaces(const char *name);
 struct core *sim_core(const char *name);
 
-/* Silently: its carriers stay up. It loses all state, VPN labels too. */
+/* Silently: its carriers stay up. It loses all but its disk, VPN labels too. */
 void sim_kill(const char *name);
 void sim_boot(const char *name);
+void sim_boot_without_agent(const char *name);
 /* A shutdown, SIGKILL and SIGSTOP for the agent. The module runs on. */
 void sim_stop_agent(const char *name);
 void sim_kill_agent(const char *name);
@@ -70,6 +75,10 @@ enum link_condition {
 
 void sim_set_link(const char *a, const char *b, enum link_condition state);
 void sim_set_ce_link(const char *name, bool works);
+/* Silently, as a firewall would. */
+void sim_cut_mirror(bool is_cut);
+/* Makes it an old router that drops the SERO. It cannot sign what it changes. */
+void sim_strip_seros(const char *name, bool strips);
 /* The IGP notices what has failed or returned. Until then it is blind. */
 void sim_converge(void);
 void sim_lose_messages(int percent);
@@ -145,7 +154,10 @@ size_t sim_count_lsps(const char *name, bool backups);
 size_t sim_count_up(const char *name);
 size_t sim_count_objects(const char *name, enum dp_kind kind);
 uint32_t sim_entry_mtu(const char *name, uint32_t label);
+/* Those with a label. */
 size_t sim_count_routes(const char *name);
+/* Whether it drops for the shared address while no tunnel has that. */
+bool sim_holds_route(const char *name);
 bool sim_logged(const char *name, const char *text);
 
 #define assert_contains(whole, part)                                        \

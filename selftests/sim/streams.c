@@ -54,7 +54,7 @@ static void connect_mirrors(struct router *primary, const struct addr *address)
 	if (is_connected(primary, backup))
 		return;
 	primary->due = 0;
-	accepted = is_running(backup) ?
+	accepted = is_running(backup) && !sim.mirror_is_cut ?
 			   stream_from_primary(backup->mirror,
 					       &primary->address, sim.now) :
 			   NULL;
@@ -89,6 +89,11 @@ static bool carry(struct end *from, struct end *to)
 
 	if (!from->stream || !is_running(from->router))
 		return false;
+	if (sim.mirror_is_cut) {
+		if (stream_error(from->stream))
+			close_end(from);
+		return false;
+	}
 	len = stream_output(from->stream, buffer, sizeof(buffer), sim.now);
 	if (len) {
 		from->router->due = 0;
@@ -101,6 +106,11 @@ static bool carry(struct end *from, struct end *to)
 		close_end(to);
 	}
 	return len;
+}
+
+void sim_cut_mirror(bool is_cut)
+{
+	sim.mirror_is_cut = is_cut;
 }
 
 usec_t streams_pump(void)
@@ -124,6 +134,7 @@ void streams_drop(struct router *router, bool peer_notices)
 {
 	struct connection *connection, *next;
 
+	peer_notices &= !sim.mirror_is_cut;
 	LIST_FOREACH_SAFE(connection, &connections, link, next) {
 		struct end *primary = &connection->primary,
 			   *backup = &connection->backup;

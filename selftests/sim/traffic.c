@@ -279,6 +279,16 @@ usec_t sim_outage(void)
 	return outage;
 }
 
+void flows_forget(const char *ingress)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < n_flows; i++)
+		if (strcmp(flows[i].ingress, ingress) != 0)
+			flows[count++] = flows[i];
+	n_flows = count;
+}
+
 void flows_clear(void)
 {
 	n_flows = 0;

@@ -75,7 +75,7 @@ static const char *const refused[][2] = {
 	{ "show lsp \xff", "NAME must be UTF-8" },
 	{ "add oob ::1 5 vrf", "NAME is missing" },
 	{ "add oob ::1 5 vrf a vrf b",
-	  "expected: p2mp-id, device, upstream-labels, service, payload\n" },
+	  "expected: to, p2mp-id, device, upstream-labels, service, payload\n" },
 };
 
 START_TEST(wrong_words_are_explained)
@@ -95,8 +95,9 @@ static const struct {
 } replies[] = {
 	{ "show mirror",
 	  SECTION("peers") SECTION("later") RECORD("") SECTION("exports")
-		  RECORD("\"label\":16,\"service\":null,\"origin\":\"lsp\"") OK,
-	  "Peers: none\n\nMirrored labels:\nLABEL  SERVICE  ORIGIN\n16     -        lsp\n",
+		  RECORD("\"label\":16,\"service\":null,\"origin\":\"lsp\",\"state\":\"active\"")
+			  OK,
+	  "Peers: none\n\nMirrored labels:\nLABEL  SERVICE  ORIGIN  STATE\n16     -        lsp     active\n",
 	  "", STATUS_OK, false },
 	{ "show mirror",
 	  SECTION("a") SECTION("b") RECORD("\"x\":1") RECORD("\"x\":2") OK,

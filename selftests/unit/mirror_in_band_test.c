@@ -67,8 +67,11 @@ static void assert_same(struct copy a, struct copy b)
 static void publish(uint32_t label, const char *service,
 		    const struct session *backup, const struct session *tree)
 {
-	struct lsp_binding binding = { label, service, PAYLOAD_IPV6, backup,
-				       tree };
+	struct lsp_binding binding = { .label = label,
+				       .service = service,
+				       .payload = PAYLOAD_IPV6,
+				       .backup = backup,
+				       .tree = tree };
 
 	ck_assert_int_eq(ops->publish(l1.mirror, &binding), 0);
 }
@@ -180,20 +183,28 @@ START_TEST(an_older_copy_is_ignored)
 	route(19, L1_BLUE);
 	relay();
 	ck_assert_int_eq(import(second), 0);
-	ck_assert(fate(18) == MISS && fate(19) == LA_BLUE);
+	ck_assert_str_eq(shown(18)->state, "stale");
+	ck_assert_int_eq(fate(19), LA_BLUE);
 	ck_assert_str_eq(peer_of(&la)->last_error, "");
 }
 END_TEST
 
-START_TEST(a_clock_that_was_set_back_is_reported)
+START_TEST(a_clock_that_was_set_back_keeps_no_old_label)
 {
 	restart(&l1);
 	mirror_set_clock_origin(l1.mirror, 3600 * SEC);
-	relay();
-	restart_l1();
 	route(16, L1_RED);
+	route(17, L1_BLUE);
+	route(18, L1_BLUE);
 	relay();
-	ck_assert_int_eq(fate(16), MISS);
+	use_table();
+	restart_l1();
+	route(16, L1_BLUE);
+	route(17, L1_BLUE);
+	relay();
+	pass(2 * HOLD);
+	ck_assert(fate(16) == MISS && fate(18) == MISS);
+	ck_assert_int_eq(fate(17), LA_BLUE);
 	ck_assert_contains(la.log, "if its clock was set back");
 }
 END_TEST
@@ -418,7 +429,7 @@ Suite *test_suite(void)
 			    2);
 	tcase_add_test(tcase, the_core_hears_of_other_bytes_and_of_nothing_else);
 	tcase_add_test(tcase, an_older_copy_is_ignored);
-	tcase_add_test(tcase, a_clock_that_was_set_back_is_reported);
+	tcase_add_test(tcase, a_clock_that_was_set_back_keeps_no_old_label);
 	tcase_add_loop_test(tcase, a_copy_is_confirmed_until_it_is_replaced, 0,
 			    2);
 	tcase_add_test(tcase, a_label_that_is_left_out_loses_its_meaning);

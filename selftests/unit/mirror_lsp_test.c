@@ -5,8 +5,10 @@
 static int publish(uint32_t label, const char *service,
 		   const struct session *backup)
 {
-	struct lsp_binding binding = { label, service, PAYLOAD_IPV6, backup,
-				       NULL };
+	struct lsp_binding binding = { .label = label,
+				       .service = service,
+				       .payload = PAYLOAD_IPV6,
+				       .backup = backup };
 
 	return ops->publish(l1.mirror, &binding);
 }
@@ -227,6 +229,25 @@ START_TEST(every_backup_egress_has_a_say)
 }
 END_TEST
 
+START_TEST(no_hold_is_long_enough_for_a_former_lsp_label)
+{
+	uint32_t context;
+
+	join();
+	context = use_table();
+	ops->publish(l1.mirror,
+		     &(struct lsp_binding){ .label = 1000, .service = "red" });
+	settle();
+	ops->withdraw(l1.mirror, 1000);
+	route(1000, L1_BLUE);
+	pass(2 * HOLD);
+	ck_assert_int_eq(fate(1000), DROPPED);
+	ops->put_context(la.mirror, context);
+	settle();
+	ck_assert_int_eq(fate(1000), LA_BLUE);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("mirror lsps");
@@ -243,5 +264,6 @@ Suite *test_suite(void)
 			    2);
 	tcase_add_test(tcase, each_primary_has_its_own_table_and_shared_address);
 	tcase_add_test(tcase, every_backup_egress_has_a_say);
+	tcase_add_test(tcase, no_hold_is_long_enough_for_a_former_lsp_label);
 	return suite;
 }

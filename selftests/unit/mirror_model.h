@@ -306,7 +306,7 @@ static inline const struct peer_status *peer_of(const struct router *router)
 
 static inline bool ready(void)
 {
-	return ops->egress_ready(l1.mirror);
+	return ops->egress_ready(l1.mirror, false);
 }
 
 #endif

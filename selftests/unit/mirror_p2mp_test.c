@@ -43,8 +43,11 @@ static void setup(void)
 /* Gives the table of the backup sub-LSP. */
 static uint32_t publish_leaf(const char *service)
 {
-	struct lsp_binding binding = { LEAF_LABEL, service, PAYLOAD_ANY_IP,
-				       &backup, &tree };
+	struct lsp_binding binding = { .label = LEAF_LABEL,
+				       .service = service,
+				       .payload = PAYLOAD_ANY_IP,
+				       .backup = &backup,
+				       .tree = &tree };
 	uint32_t context;
 
 	ops->publish(l1.mirror, &binding);
@@ -161,9 +164,9 @@ START_TEST(a_backup_with_no_service_leads_to_the_default)
 		backup = p2mp_session("2001:db8::1", "2001:db8::12");
 	}
 	context = publish_leaf(NULL);
-	assert_fates(context, POPPED, DROPPED);
+	assert_fates(context, DROPPED, DROPPED);
 	set_default_service("tv");
-	assert_fates(context, POPPED, LA_LSP);
+	assert_fates(context, LA_LSP, LA_LSP);
 	p2p = (struct session){ backup.destination, backup.extended_id,
 				backup.tunnel_id, 0, false };
 	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, &p2p,
@@ -186,7 +189,7 @@ static const struct {
 	  { .upstream_labels = true },
 	  IN_TABLE(ROOT_TABLE),
 	  IN_TABLE(ROOT_TABLE) },
-	{ NULL, { .vrf = "blue" }, POPPED, LA_BLUE },
+	{ NULL, { .vrf = "blue" }, LA_BLUE, LA_BLUE },
 };
 
 START_TEST(a_leaf_gets_one_copy)
@@ -242,19 +245,21 @@ START_TEST(a_leaf_gets_one_copy_after_the_primary_has_gone)
 }
 END_TEST
 
-START_TEST(another_roots_table_is_another_place)
+START_TEST(another_roots_table_is_never_used)
 {
 	tree = p2mp_session("192.0.2.2", NULL);
-	ops->add_leaf(la.mirror, &(struct own_leaf){ tree, "", true });
-	assert_fates(publish_leaf("mvpn"), IN_TABLE(ROOT_TABLE),
-		     IN_TABLE(ROOT_TABLE));
+	assert_fates(publish_leaf("mvpn"), DROPPED, DROPPED);
+	ck_assert_str_eq(shown(LEAF_LABEL)->state, "unmapped");
+	ck_assert_contains(peer_of(&l1)->health.reason, "service \"mvpn\"");
 }
 END_TEST
 
 START_TEST(p2mp_sessions_travel_in_fields_of_their_own)
 {
-	struct lsp_binding binding = { LEAF_LABEL, NULL, PAYLOAD_ANY_IP,
-				       &backup, &tree };
+	struct lsp_binding binding = { .label = LEAF_LABEL,
+				       .payload = PAYLOAD_ANY_IP,
+				       .backup = &backup,
+				       .tree = &tree };
 	uint8_t sent[4096], fields[64];
 	size_t len = from_hex("000c 0012 c000020c c0000201 0007 01020304"
 			      "000d 000e c0000201 0007 01020304",
@@ -281,7 +286,7 @@ Suite *test_suite(void)
 			    a_backup_with_no_service_leads_to_the_default, 0, 2);
 	tcase_add_loop_test(tcase, a_leaf_gets_one_copy, 0, ARRAY_SIZE(places));
 	tcase_add_test(tcase, a_leaf_gets_one_copy_after_the_primary_has_gone);
-	tcase_add_test(tcase, another_roots_table_is_another_place);
+	tcase_add_test(tcase, another_roots_table_is_never_used);
 	tcase_add_test(tcase, p2mp_sessions_travel_in_fields_of_their_own);
 	return suite;
 }

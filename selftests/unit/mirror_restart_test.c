@@ -15,8 +15,10 @@ static struct session backup_lsp(uint16_t tunnel_id)
 
 static int publish(const char *service, const struct session *backup)
 {
-	struct lsp_binding binding = { LSP_LABEL, service, PAYLOAD_IPV6, backup,
-				       NULL };
+	struct lsp_binding binding = { .label = LSP_LABEL,
+				       .service = service,
+				       .payload = PAYLOAD_IPV6,
+				       .backup = backup };
 
 	ops->publish(l1.mirror, &binding);
 	settle();
@@ -136,14 +138,16 @@ START_TEST(a_label_that_cannot_be_told_is_dropped)
 }
 END_TEST
 
-START_TEST(a_stale_label_forwards_until_the_recovery_ends)
+START_TEST(a_stale_label_forwards_for_rebind_hold)
 {
 	join();
 	restart_la();
 	mirror_remove_route(l1.mirror, 16);
 	join();
-	ck_assert_int_eq(fate(16), LA_RED);
 	end_recovery(&la);
+	pass(HOLD - 1);
+	ck_assert_int_eq(fate(16), LA_RED);
+	pass(1);
 	ck_assert_int_eq(fate(16), MISS);
 }
 END_TEST
@@ -241,7 +245,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_table_that_was_never_whole_is_not_offered);
 	tcase_add_test(tcase, a_rebound_label_is_held_across_restarts);
 	tcase_add_test(tcase, a_label_that_cannot_be_told_is_dropped);
-	tcase_add_test(tcase, a_stale_label_forwards_until_the_recovery_ends);
+	tcase_add_test(tcase, a_stale_label_forwards_for_rebind_hold);
 	tcase_add_test(tcase,
 		       another_routers_table_is_left_alone_and_then_removed);
 	tcase_add_test(tcase, a_backup_lsp_finds_its_table);

@@ -6,7 +6,9 @@ START_TEST(each_kind_of_route_reaches_its_counterpart)
 {
 	struct next_hop_settings next_hop = { "ce7", ip("10.7.0.2"), "eth0" };
 	struct label_settings label = { 5000, "internet" };
-	struct mpls_route via = { 19, L1_ETH, ip("10.7.0.2"), false, false };
+	struct mpls_route via = { .label = 19,
+				  .ifindex = L1_ETH,
+				  .via = ip("10.7.0.2") };
 
 	l1.settings.next_hops = &next_hop;
 	l1.settings.n_next_hops = 1;
@@ -51,22 +53,21 @@ START_TEST(the_table_outlives_the_stream)
 }
 END_TEST
 
-START_TEST(a_withdrawn_label_forwards_while_the_table_is_used)
+START_TEST(a_withdrawn_label_forwards_for_rebind_hold)
 {
-	uint32_t context;
-
 	join();
-	context = use_table();
+	use_table();
 	if (_i)
 		unplug();
 	mirror_remove_route(l1.mirror, 16);
-	if (_i)
+	if (_i) {
+		pass(2 * HOLD);
 		join();
-	pass(2 * HOLD);
+	}
+	pass(HOLD - 1);
 	ck_assert_int_eq(fate(16), LA_RED);
 	ck_assert_str_eq(shown(16)->state, "stale");
-	ops->put_context(la.mirror, context);
-	settle();
+	pass(1);
 	ck_assert_int_eq(fate(16), MISS);
 	ck_assert_int_eq(fate(17), LA_BLUE);
 }
@@ -102,12 +103,12 @@ START_TEST(a_rebound_label_is_held_from_its_last_confirmation)
 }
 END_TEST
 
-START_TEST(a_label_that_left_the_kernel_is_still_held)
+START_TEST(a_hold_counts_from_the_withdrawal)
 {
 	join();
 	mirror_remove_route(l1.mirror, 16);
 	pass(100 * SEC);
-	ck_assert_int_eq(fate(16), MISS);
+	ck_assert_str_eq(shown(16)->state, "stale");
 	route(16, L1_BLUE);
 	pass(HOLD - 101 * SEC);
 	ck_assert_int_eq(fate(16), DROPPED);
@@ -133,7 +134,10 @@ END_TEST
 
 START_TEST(a_label_without_a_name_ends_the_old_meaning)
 {
-	struct mpls_route swap = { 16, L1_ETH, ip("10.7.0.2"), true, false };
+	struct mpls_route swap = { .label = 16,
+				   .ifindex = L1_ETH,
+				   .via = ip("10.7.0.2"),
+				   .swaps = true };
 	struct label_status status;
 
 	join();
@@ -241,6 +245,8 @@ START_TEST(a_resync_removes_what_it_does_not_repeat)
 	mirror_end_resync(l1.mirror);
 	settle();
 	ck_assert_int_eq(fate(16), LA_RED);
+	ck_assert_str_eq(shown(17)->state, "stale");
+	pass(HOLD);
 	ck_assert_int_eq(fate(17), MISS);
 	ck_assert_uint_eq(la.writes, 1);
 }
@@ -373,7 +379,9 @@ START_TEST(a_removed_primary_drops_until_its_users_are_gone)
 	la.settings.n_primaries = 0;
 	configure(&la);
 	settle();
-	ck_assert_int_eq(fate(16), DROPPED);
+	ck_assert_int_eq(fate(16), MISS);
+	ck_assert_int_eq(fate_of(&la.tables[1].fallback), DROPPED);
+	ck_assert_ptr_nonnull(la.tables[1].entries);
 	ck_assert_contains(stream_error(l1_end), "no longer takes");
 	ops->put_context(la.mirror, context);
 	settle();
@@ -485,12 +493,11 @@ Suite *test_suite(void)
 
 	tcase_add_test(tcase, each_kind_of_route_reaches_its_counterpart);
 	tcase_add_test(tcase, the_table_outlives_the_stream);
-	tcase_add_loop_test(tcase,
-			    a_withdrawn_label_forwards_while_the_table_is_used,
+	tcase_add_loop_test(tcase, a_withdrawn_label_forwards_for_rebind_hold,
 			    0, 2);
 	tcase_add_test(tcase,
 		       a_rebound_label_is_held_from_its_last_confirmation);
-	tcase_add_test(tcase, a_label_that_left_the_kernel_is_still_held);
+	tcase_add_test(tcase, a_hold_counts_from_the_withdrawal);
 	tcase_add_test(tcase, a_second_rebinding_starts_the_hold_again);
 	tcase_add_test(tcase, a_label_without_a_name_ends_the_old_meaning);
 	tcase_add_test(tcase, readiness_waits_for_earlier_labels);

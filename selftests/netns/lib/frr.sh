@@ -105,6 +105,7 @@ set_up_linux()
 	ns_exec "$1" sh -e "$CONF/linux/$1.sh"
 }
 
+# frr_network [EDIT...]: EDIT changes the copy in $CONF before anything starts.
 frr_network()
 {
 	local name cable
@@ -115,6 +116,7 @@ frr_network()
 	chmod a+x "$WORK"
 	mkdir -p /run/frr
 	cp -r "$TOP_DIR/docs/examples/ospf-bgp" "$CONF"
+	"${@:-true}"
 	chmod -R a+rX "$CONF/frr"
 
 	ns_add ce1 ce2 spare "${ROUTERS[@]}"
@@ -241,4 +243,62 @@ settle()
 	wait_for 40 la_is_not_egress
 	wait_until_protected
 	wait_for 10 lsp_is l1 up
+}
+
+# stream_options STREAM: sets "options". Both VPNs use the same ports, so that a
+# packet in the wrong one meets a receiver that counts it as foreign.
+stream_options()
+{
+	options=(--dev "${1%?}" --tag "${VPN_TAG[${1%?}]}" --port "900${1: -1}")
+}
+
+# streams_start RATE
+streams_start()
+{
+	local stream options
+
+	senders_preempt_kernel
+	for stream in "${STREAMS[@]}"; do
+		stream_options "$stream"
+		probe_listen "$stream" ce2 "${options[@]}" --linger 10
+	done
+	for stream in "${STREAMS[@]}"; do
+		stream_options "$stream"
+		probe_send "$stream" ce1 "${SITE2_HOST[${stream: -1}]}" "${options[@]}" \
+			--rate "$1" --count $(($1 * 180))
+		# Or a daemon that is starting would make gaps of its own.
+		chrt --fifo --pid 1 "${PID[$stream.send]}"
+	done
+	sleep 0.1
+}
+
+# streams_finish CHECK...: runs it on each stream's report.
+streams_finish()
+{
+	local stream failed=0
+
+	sleep 0.1
+	for stream in "${STREAMS[@]}"; do
+		running "$stream.send"
+		probe_finish "$stream"
+		echo "$stream: ${PROBE[lost]} of ${PROBE[sent]} lost, ${PROBE[foreign]} foreign," \
+			"longest gap ${PROBE[max_gap_us]} us"
+		"$@" || failed=1
+	done
+	return "$failed"
+}
+
+# At 200 packets a second, BFD's 6.6 to 9.9 ms cost one packet or two. The gap
+# shows that two were neighbours, and not lost on two occasions.
+only_detection_gap()
+{
+	assert_delivered 2 &&
+		assert_ge "${PROBE[lost]}" 1 "packets lost" &&
+		assert_ge "${PROBE[max_gap_us]}" $((PROBE[lost] * 5000 + 4000)) "the longest gap" &&
+		assert_le "${PROBE[max_gap_us]}" 16000 "the longest gap"
+}
+
+only_own_vpn()
+{
+	assert_delivered "${PROBE[sent]}"
 }

@@ -296,9 +296,10 @@ logged()
 	assert_match "$(<"$WORK/$1.err")" "$2" "$1's log"
 }
 
-# agent_forget ROUTER: removes what a dead agent has left, as a reboot does.
+# agent_forget ROUTER: removes what an agent has left, on its disk too.
 agent_forget()
 {
+	rm -f "$WORK/$1.socket.state"
 	[ -e "$WORK/$1.owns" ] && [ -e "/run/netns/$NS_PREFIX$1" ] || return 0
 	rm -f "$WORK/$1.owns" "$WORK/$1.socket.orders"
 	ns_exec "$1" mpnl flush >/dev/null

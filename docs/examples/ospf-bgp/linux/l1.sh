@@ -10,7 +10,7 @@ ip link set to-r3 mtu 1600 up
 ip address add 10.0.31.11/24 dev to-r3
 
 # The kernel's own MPLS table takes the VPN labels.
-sysctl -q net.mpls.platform_labels=1000 net.mpls.conf.to-r3.input=1
+sysctl -q net.mpls.platform_labels=200000 net.mpls.conf.to-r3.input=1
 
 ip link add shared up type dummy
 ip address add 192.0.2.100/32 dev shared

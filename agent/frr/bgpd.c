@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "frr/bgpd.h"
+
+#include <errno.h>
+#include <ev.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "mirror/status.h"
+#include "te/vty.h"
+
+/* Labels come in bursts, and each answer costs bgpd its whole configuration. */
+#define PAUSE_SECONDS 0.1
+#define RETRY_SECONDS 1.0
+
+struct bgpd {
+	struct ev_loop *loop;
+	struct mirror *mirror;
+	struct vty_request *request;
+	ev_timer pause;
+	uint64_t question; /* the last that was asked */
+	struct vpn_config config;
+	char path[PATH_MAX];
+	char problem[REASON_SIZE];
+};
+
+static void pause_for(struct bgpd *bgpd, double seconds)
+{
+	ev_timer_set(&bgpd->pause, seconds, 0);
+	ev_timer_start(bgpd->loop, &bgpd->pause);
+}
+
+/* The loop has woken, so bgpd_run() follows. */
+static void on_pause_over(struct ev_loop *loop, ev_timer *timer, int events)
+{
+}
+
+/* A pin outlives bgpd, as the labels that it has left in the kernel do. */
+static void fail(struct bgpd *bgpd, const char *why)
+{
+	snprintf(bgpd->problem, sizeof(bgpd->problem), "%.120s: %s", bgpd->path,
+		 why);
+	mirror_keep_pins(bgpd->mirror, bgpd->question);
+	pause_for(bgpd, RETRY_SECONDS);
+}
+
+static void on_reply(void *arg, const struct vty_reply *reply)
+{
+	struct bgpd *bgpd = arg;
+	struct vpn_config *config = &bgpd->config;
+
+	bgpd->request = NULL;
+	if (reply->error || reply->status) {
+		fail(bgpd, reply->error ? strerror(-reply->error) :
+					  "it refused \"show running-config\"");
+		return;
+	}
+	vpn_config_release(config);
+	if (!vpn_config_parse(config, reply->text) ||
+	    mirror_set_pins(bgpd->mirror, bgpd->question, config->pins,
+			    config->n_pins)) {
+		fail(bgpd, strerror(ENOMEM));
+		return;
+	}
+	bgpd->problem[0] = '\0';
+	pause_for(bgpd, PAUSE_SECONDS);
+}
+
+void bgpd_run(struct bgpd *bgpd, const char *directory)
+{
+	uint64_t question = mirror_pin_question(bgpd->mirror);
+	bool retries = bgpd->problem[0] && mirror_unpinned_exports(bgpd->mirror);
+
+	if (bgpd->request || ev_is_active(&bgpd->pause) ||
+	    (question == bgpd->question && !retries))
+		return;
+	bgpd->question = question;
+	snprintf(bgpd->path, sizeof(bgpd->path), "%s/bgpd.vty", directory);
+	bgpd->request = vty_send_enabled(bgpd->loop, bgpd->path,
+					 "show running-config", on_reply, bgpd);
+	if (!bgpd->request)
+		fail(bgpd, strerror(errno));
+}
+
+struct bgpd *bgpd_open(struct ev_loop *loop, struct mirror *mirror)
+{
+	struct bgpd *bgpd = calloc(1, sizeof(*bgpd));
+
+	if (!bgpd)
+		return NULL;
+	bgpd->loop = loop;
+	bgpd->mirror = mirror;
+	ev_init(&bgpd->pause, on_pause_over);
+	return bgpd;
+}
+
+void bgpd_close(struct bgpd *bgpd)
+{
+	if (!bgpd)
+		return;
+	vty_cancel(bgpd->request);
+	ev_timer_stop(bgpd->loop, &bgpd->pause);
+	vpn_config_release(&bgpd->config);
+	free(bgpd);
+}
+
+const struct vpn_config *bgpd_config(const struct bgpd *bgpd)
+{
+	return &bgpd->config;
+}
+
+const char *bgpd_problem(const struct bgpd *bgpd)
+{
+	return bgpd->problem[0] ? bgpd->problem : NULL;
+}

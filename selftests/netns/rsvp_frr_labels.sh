@@ -1,0 +1,133 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The network of lib/frr.sh, with bgpd's automatic labels on l1. The cases build
+# on one another, and the second pins the labels.
+
+# shellcheck source=selftests/netns/lib/frr.sh
+. "$(dirname "$0")/lib/frr.sh"
+
+with_automatic_labels()
+{
+	sed -i -E 's/label vpn export [0-9]+/label vpn export auto/' "$CONF/frr/l1/bgpd.conf"
+}
+
+# bgpd gives out labels in the order of its VRFs, which are its last two blocks.
+l1_reorders_vrfs()
+{
+	local file=$CONF/frr/l1/bgpd.conf reordered
+
+	reordered=$(awk '/^router bgp .* vrf/ { n++ } { part[n + 0] = part[n + 0] $0 "\n" }
+		END { print part[0] part[2] part[1] }' "$file")
+	echo "$reordered" >"$file"
+}
+
+all_are_unpinned()
+{
+	local labels
+
+	labels=$(vpn_labels_of l1)
+	assert_eq "$(wc -l <<<"$labels")" ${#STREAMS[@]} "the number of l1's labels" &&
+		mirror_holds "$labels" unpinned
+}
+
+l1_labels_are()
+{
+	assert_eq "$(vpn_labels_of l1)" "$1" "l1's labels"
+}
+
+# As after a kernel upgrade whose module did not build.
+reboots_without_agent()
+{
+	local labels
+
+	defer explain_failure
+	wait_for 30 ingress_uses 192.0.2.100
+	wait_for 10 routes_match la SITE2_PREFIX "dev ce2-VPN"
+	wait_for 10 all_are_unpinned
+	wait_until_protected
+	assert_match "$(ctl l1 show protection)" 'unprotected .*service "(red|blue)" is unprotected'
+	labels=$(vpn_labels_of l1)
+	streams_start 50
+	sleep 0.5
+
+	l1_crashes
+	l1_resets
+	l1_reorders_vrfs
+	frr_start l1
+	wait_for 10 l1_labels_are "$(swapped "$labels")"
+	wait_for 30 r1_has_label_of_l1 red
+	sleep 1
+	streams_finish only_own_vpn
+}
+
+# r1_has_label_of_l1 VPN
+r1_has_label_of_l1()
+{
+	local labels
+
+	labels=$(vpn_labels_of l1 | sed -n "s/ $1\$//p" | paste -s -d '|')
+	assert_match "$(ns_ip r1 route show vrf "$1" "${SITE2_PREFIX[4]}")" "/($labels) "
+}
+
+# with_frr ROUTER SCRIPT: in a shell that finds the router's FRR.
+with_frr()
+{
+	# shellcheck disable=SC2016 # for the inner shell
+	ns_exec "$1" unshare --mount sh -ec 'mount -n --bind "$0" /run/frr && eval "$1"' \
+		"$WORK/$1.run" "$2"
+}
+
+check_says_how_to_pin()
+{
+	local fixes
+
+	defer explain_failure
+	# The labels that la last had have swapped, which it would otherwise wait out.
+	sed -i '/shared-address/a rebind-hold 1s;' "$CONF/la.conf"
+	ctl la reload
+	daemon_spawn l1 rsvpted -f "$CONF/l1.conf" -s "$WORK/l1.socket"
+	wait_for 20 all_are_unpinned
+	fixes=$(ctl l1 check | sed -n 's/^ *Fix: \(.*vtysh.*\)/\1/p') || [ $? = 3 ]
+	assert_eq "$(wc -l <<<"$fixes")" 2 "the number of VRFs to pin"
+	# These daemons have no file that they may write.
+	with_frr l1 "${fixes//"-c 'write memory'"/}"
+	assert_match "$(vpn_labels_of l1)" '^(10000[0-3] (red|blue)\s*){4}$'
+	wait_for 10 la_forwards_l1s_labels
+	wait_for 40 la_is_not_egress
+	wait_until_protected
+	wait_for 10 protection_is l1 protected
+	wait_for 10 r1_has_label_of_l1 red
+	wait_for 10 r1_has_label_of_l1 blue
+	streams_start 200
+	l1_crashes
+	streams_finish only_detection_gap
+}
+
+la_forwards_l1s_labels()
+{
+	assert_eq "$(ctl la show context | awk '$4 == "active" { print $2, $3 }')" \
+		"$(vpn_labels_of l1)" "la's active labels"
+}
+
+# L1 has just died, and OSPF leads to la. BGP's hold time has not run out.
+tunnel_goes_down()
+{
+	defer explain_failure
+	wait_for 10 la_is_egress
+	ingress_uses 192.0.2.100
+	sed -i /shared-address/d "$CONF/la.conf"
+	ctl la reload
+	wait_for 3 ingress_uses 192.0.2.12
+	assert_match "$(ns_ip r1 route get 192.0.2.100)" "^192.0.2.100 dev lsp0 "
+	assert_match "$(with_frr r1 "vtysh -c 'show bgp neighbor 192.0.2.11'")" "state = Established"
+}
+
+require chrt vtysh
+setup frr_network with_automatic_labels
+
+run_case "l1 reboots with swapped labels and no agent: nothing in the wrong VPN" \
+	reboots_without_agent
+run_case "the lines that rsvpctl check prints protect the VPNs" check_says_how_to_pin
+run_case "while the tunnel is down, bgpd takes la's own routes" tunnel_goes_down
+finish
