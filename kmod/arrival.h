@@ -6,6 +6,7 @@
 
 /*
  * Removes the used labels, and makes @skb look as if it had arrived so on @dev.
+ * Its Ethernet header, if it has one, has a source of zero, by which guard.c knows it.
  * On failure it drops @skb.
  */
 bool mpp_arrive(const struct mpp_cursor *at, struct sk_buff *skb,

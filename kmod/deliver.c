@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Legs that give a packet to the kernel's own receive path, so that firewalls,
- * sockets and IP forwarding treat it like any other.
+ * Legs that give a packet to the kernel. Unicast for a VRF goes on in vrf.c. Multicast,
+ * and all that is for the main table, takes the receive path like any other packet.
  */
 #include <linux/inetdevice.h>
 #include <net/inet_dscp.h>
 #include <net/ip6_route.h>
-#include <net/ip_fib.h>
 #include <net/lwtunnel.h>
 #include <net/route.h>
 #include <net/xfrm.h>
@@ -17,16 +16,10 @@
 #include "icmp.h"
 #include "rp_filter.h"
 #include "stack.h"
+#include "vrf.h"
 
 /* The checks below return a drop reason, or this. */
 #define ROUTED MPLS_PROTECT_DROP_COUNT
-
-/* A lookup that misses in a VRF goes on to these, which belong to no VPN. */
-static bool is_global_table(u32 id)
-{
-	return id == RT_TABLE_MAIN || id == RT_TABLE_LOCAL ||
-	       id == RT_TABLE_DEFAULT;
-}
 
 static bool enters_lsp(const struct dst_entry *dst)
 {
@@ -34,12 +27,10 @@ static bool enters_lsp(const struct dst_entry *dst)
 	       (dst->lwtstate && dst->lwtstate->type == LWTUNNEL_ENCAP_MPLS);
 }
 
-/* Two egresses that protect each other would pass a packet back and forth. */
-static bool may_loop(const struct mpp_cursor *at, const struct sk_buff *skb,
-		     const struct dst_entry *dst)
+bool mpp_would_loop(struct mpp_net *mn, const struct sk_buff *skb,
+		    const struct dst_entry *dst)
 {
-	return at->context && enters_lsp(dst) &&
-	       !mpp_icmp_may_return(at->pass->mn, skb);
+	return enters_lsp(dst) && !mpp_icmp_may_return(mn, skb);
 }
 
 static bool ipv4_is_martian(const struct iphdr *ip)
@@ -60,20 +51,7 @@ static bool ipv6_is_martian(const struct ipv6hdr *ip)
 	return types & local || mpp_has_echo_address(ip, htons(ETH_P_IPV6));
 }
 
-static int ipv4_find(struct sk_buff *skb, struct fib_result *result)
-{
-	struct flowi4 flow = {
-		.flowi4_iif = skb->dev->ifindex,
-		.flowi4_mark = skb->mark,
-		.daddr = ip_hdr(skb)->daddr,
-		.saddr = ip_hdr(skb)->saddr,
-	};
-
-	return fib_lookup(dev_net(skb->dev), &flow, result, 0);
-}
-
-static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev,
-			    struct net_device *vrf)
+static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev)
 {
 	const struct iphdr *ip = ip_hdr(skb);
 	int err;
@@ -81,7 +59,7 @@ static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev,
 	if (IN_DEV_RPFILTER(in_dev))
 		mpp_rp_filter_exempt(skb);
 	/* As the VRF driver would, so that groups joined on the VRF count. */
-	skb->dev = vrf ?: in_dev->dev;
+	skb->dev = l3mdev_master_dev_rcu(in_dev->dev) ?: in_dev->dev;
 	err = ip_route_input_noref(skb, ip->daddr, ip->saddr,
 				   inet_dsfield_to_dscp(ip->tos), in_dev->dev);
 	skb->dev = in_dev->dev;
@@ -92,27 +70,19 @@ static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev,
 static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 					 struct sk_buff *skb)
 {
-	struct net_device *vrf = l3mdev_master_dev_rcu(skb->dev);
 	struct in_device *in_dev = __in_dev_get_rcu(skb->dev);
-	const struct iphdr *ip = ip_hdr(skb);
-	struct fib_result result;
 	int err;
 
-	if (!in_dev || (!vrf && mpp_head_serves_vpn(skb->dev)))
+	if (!in_dev)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
 
-	err = ipv4_route_input(skb, in_dev, vrf);
+	err = ipv4_route_input(skb, in_dev);
 	if (err == -ENOMEM)
 		return MPLS_PROTECT_DROP_NO_MEMORY;
 	if (err || skb_rtable(skb)->rt_type == RTN_UNREACHABLE)
 		return MPLS_PROTECT_DROP_NO_ROUTE;
-
-	if (may_loop(at, skb, skb_dst(skb)))
+	if (at->context && mpp_would_loop(at->pass->mn, skb, skb_dst(skb)))
 		return MPLS_PROTECT_DROP_CONTEXT_LOOP;
-	if (vrf && !ipv4_is_multicast(ip->daddr) &&
-	    l3mdev_master_dev_rcu(skb_dst(skb)->dev) != vrf &&
-	    (ipv4_find(skb, &result) || is_global_table(result.table->tb_id)))
-		return MPLS_PROTECT_DROP_NO_ROUTE;
 	return ROUTED;
 }
 
@@ -120,7 +90,6 @@ static enum mpls_protect_drop ipv4_route(const struct mpp_cursor *at,
 static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 					 struct sk_buff *skb)
 {
-	bool in_vrf = l3mdev_master_dev_rcu(skb->dev);
 	enum mpls_protect_drop verdict = ROUTED;
 	const struct ipv6hdr *ip = ipv6_hdr(skb);
 	struct flowi6 flow = {
@@ -132,25 +101,18 @@ static enum mpls_protect_drop ipv6_route(const struct mpp_cursor *at,
 		.saddr = ip->saddr,
 	};
 	int flags = RT6_LOOKUP_F_HAS_SADDR | RT6_LOOKUP_F_DST_NOREF;
-	const struct fib6_info *from;
 	struct dst_entry *dst;
-	struct rt6_info *rt;
 
-	if (!ipv6_mod_enabled() || (!in_vrf && mpp_head_serves_vpn(skb->dev)))
-		return MPLS_PROTECT_DROP_NO_ROUTE;
 	if (ipv6_addr_is_multicast(&ip->daddr))
 		return ROUTED;
 
 	dst = ip6_route_input_lookup(dev_net(skb->dev), skb->dev, &flow, skb,
 				     flags);
-	rt = container_of(dst, struct rt6_info, dst);
-	from = rcu_dereference(rt->from);
-	if (dst->error || !from ||
-	    (in_vrf && is_global_table(from->fib6_table->tb6_id)))
+	if (dst->error)
 		verdict = MPLS_PROTECT_DROP_NO_ROUTE;
-	else if (may_loop(at, skb, dst))
+	else if (at->context && mpp_would_loop(at->pass->mn, skb, dst))
 		verdict = MPLS_PROTECT_DROP_CONTEXT_LOOP;
-	ip6_rt_put_flags(rt, flags);
+	ip6_rt_put_flags(container_of(dst, struct rt6_info, dst), flags);
 	return verdict;
 }
 
@@ -166,12 +128,34 @@ static struct net_device *arrival_device(const struct mpp_cursor *at,
 					     skb->dev;
 }
 
+static void receive(const struct mpp_cursor *at, struct sk_buff *skb,
+		    struct net_device *dev, struct net_device *vrf,
+		    __be16 protocol)
+{
+	struct net_device *link = skb->dev;
+	enum mpls_protect_drop verdict;
+
+	if (!mpp_arrive(at, skb, dev, protocol))
+		return;
+
+	/* IP forwarding counts this hop, and answers if the TTL runs out. */
+	if (!at->pipe)
+		mpp_ip_lower_ttl(skb->data, protocol, at->ttl);
+	verdict = protocol == htons(ETH_P_IP) ? ipv4_route(at, skb) :
+						ipv6_route(at, skb);
+	if (unlikely(verdict != ROUTED))
+		return mpp_cursor_drop(at, skb, verdict);
+	/* The caller of an lsp device may hold locks that the receive path needs. */
+	if (vrf && !at->pass->from_head)
+		mpp_vrf_receive(skb, vrf);
+	else
+		mpp_hand_over(at, skb, link);
+}
+
 void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		 struct sk_buff *skb)
 {
-	struct net_device *dev = arrival_device(at, leg, skb);
-	struct net_device *link = skb->dev;
-	enum mpls_protect_drop verdict;
+	struct net_device *dev = arrival_device(at, leg, skb), *vrf;
 	const void *header;
 	__be16 protocol;
 
@@ -190,19 +174,20 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MARTIAN);
 		return;
 	}
-	if (!mpp_arrive(at, skb, dev, protocol))
-		return;
 
-	/* IP forwarding counts this hop, and answers if the TTL runs out. */
-	if (!at->pipe)
-		mpp_ip_lower_ttl(skb->data, protocol, at->ttl);
-	verdict = protocol == htons(ETH_P_IP) ? ipv4_route(at, skb) :
-						ipv6_route(at, skb);
-	if (unlikely(verdict != ROUTED))
-		return mpp_cursor_drop(at, skb, verdict);
+	vrf = leg->target ? l3mdev_master_dev_rcu(dev) : NULL;
+	if (unlikely((!vrf && mpp_head_serves_vpn(dev)) ||
+		     (protocol == htons(ETH_P_IPV6) && !ipv6_mod_enabled())))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_ROUTE);
+	if (unlikely(vrf && !netif_running(vrf)))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_PATH_DOWN);
+
 	if (mpp_is_head(dev))
-		dev_sw_netstats_rx_add(dev, skb->len);
-	mpp_hand_over(at, skb, link);
+		dev_sw_netstats_rx_add(dev, skb->len - at->used * MPLS_HLEN);
+	if (vrf && !mpp_ip_is_multicast(header, protocol))
+		mpp_vrf_deliver(at, leg, skb, vrf, protocol);
+	else
+		receive(at, skb, dev, vrf, protocol);
 }
 
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)

@@ -82,5 +82,11 @@ void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg,
 void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		 struct sk_buff *skb);
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb);
+/*
+ * Whether @dst would take a packet from a context table into an LSP. Two egresses that
+ * protect each other would pass it back and forth.
+ */
+bool mpp_would_loop(struct mpp_net *mn, const struct sk_buff *skb,
+		    const struct dst_entry *dst);
 
 #endif

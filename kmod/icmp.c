@@ -227,7 +227,7 @@ static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 	if (!skb)
 		return;
 	at.ttl = MPP_MAX_TTL;
-	mpp_transmit(&at, leg, skb);
+	mpp_run_leg(&at, leg, skb);
 }
 
 void mpp_icmp_expired(const struct mpp_cursor *at, const struct mpp_leg *leg,
@@ -242,8 +242,7 @@ void mpp_icmp_too_big(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	send_error(at, leg, skb, mtu);
 }
 
-/* The two kinds that a router inside an LSP sends. */
-static bool is_lsp_error(const struct sk_buff *skb)
+bool mpp_icmp_is_lsp_error(const struct sk_buff *skb)
 {
 	struct icmphdr icmp;
 
@@ -269,7 +268,7 @@ static bool is_lsp_error(const struct sk_buff *skb)
  */
 bool mpp_icmp_may_return(struct mpp_net *mn, const struct sk_buff *skb)
 {
-	return is_lsp_error(skb) && __ratelimit(&mn->icmp_return_limit);
+	return mpp_icmp_is_lsp_error(skb) && __ratelimit(&mn->icmp_return_limit);
 }
 
 static void limit_init(struct ratelimit_state *limit)

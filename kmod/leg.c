@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Legs on netlink, and the references that they hold. */
 #include "group.h"
+#include "guard.h"
 #include "head.h"
 #include "leg.h"
 #include "netlink.h"
@@ -40,6 +41,8 @@ static struct mpp_target *target_get(struct mpp_net *mn,
 	if (!netif_is_l3_master(dev) && !mpp_is_head(dev))
 		return mpp_refuse_ptr(extack, attr, -EINVAL,
 				      "A leg delivers to a VRF or an lsp device");
+	if (netif_is_l3_master(dev) && mpp_guard_start(mn))
+		return ERR_PTR(mpp_nl_no_memory(extack));
 
 	target = target_find(mn, dev);
 	if (!target) {

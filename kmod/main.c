@@ -7,6 +7,7 @@
 #include "echo.h"
 #include "entry.h"
 #include "group.h"
+#include "guard.h"
 #include "head.h"
 #include "icmp.h"
 #include "iface.h"
@@ -107,8 +108,14 @@ static int mpp_dev_event(struct notifier_block *block, unsigned long event,
 {
 	struct net_device *dev = netdev_notifier_info_to_dev(info);
 	struct mpp_net *mn = mpp_net(dev_net(dev));
+	int err = 0;
 
 	switch (event) {
+	case NETDEV_REGISTER:
+		mutex_lock(&mn->lock);
+		err = mpp_guard_dev_added(mn, dev);
+		mutex_unlock(&mn->lock);
+		break;
 	case NETDEV_UP:
 	case NETDEV_DOWN:
 	case NETDEV_CHANGE:
@@ -132,7 +139,7 @@ static int mpp_dev_event(struct notifier_block *block, unsigned long event,
 		mutex_unlock(&mn->lock);
 		break;
 	}
-	return NOTIFY_DONE;
+	return notifier_from_errno(err);
 }
 
 static struct notifier_block mpp_dev_notifier = {
@@ -180,6 +187,16 @@ static void __net_exit mpp_net_pre_exit(struct net *net)
 	mutex_unlock(&mn->lock);
 }
 
+/* After the notifier has gone, and before the grace period that the hooks need. */
+static void __net_exit mpp_net_unguard(struct net *net)
+{
+	struct mpp_net *mn = mpp_net(net);
+
+	mutex_lock(&mn->lock);
+	mpp_guard_stop(mn);
+	mutex_unlock(&mn->lock);
+}
+
 static void __net_exit mpp_net_exit(struct net *net)
 {
 	struct mpp_net *mn = mpp_net(net);
@@ -192,6 +209,7 @@ static void __net_exit mpp_net_exit(struct net *net)
 
 static struct pernet_operations mpp_net_ops = {
 	.init = mpp_net_init,
+	.pre_exit = mpp_net_unguard,
 	.exit = mpp_net_exit,
 	.id = &mpp_net_id,
 	.size = sizeof(struct mpp_net),

@@ -47,6 +47,9 @@ struct mpp_drops {
  * @next_source_port: for the next BFD session
  * @carriers: devices that groups watch
  * @targets: devices that legs deliver to
+ * @had_vrf: a VRF has been in the namespace
+ * @had_head: an lsp device has
+ * @is_guarded: the hooks of guard.c are registered
  * @label_count: entries in all tables
  * @label_generation: changes whenever an entry of any table does
  * @lock: serialises configuration; held around every netlink handler
@@ -73,6 +76,9 @@ struct mpp_net {
 	u16 next_source_port;
 	struct list_head carriers;
 	struct list_head targets;
+	bool had_vrf;
+	bool had_head;
+	bool is_guarded;
 	u32 label_count;
 	u32 label_generation;
 	struct mutex lock; /* see above */

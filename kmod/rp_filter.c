@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The way back to a delivered packet's source is an LSP, never the device of
- * arrival, so rp_filter would refuse every one. The label has vouched for the
- * source. The filter spares a packet that has a security path, as one out of an
- * IPsec tunnel does, so each CPU keeps an empty path to lend.
+ * Multicast, and packets for the main table, take the receive path. The way back to
+ * their source is an LSP, never the device of arrival, so rp_filter would refuse
+ * every one. The label has vouched for the source. The filter spares a packet that
+ * has a security path, as one out of an IPsec tunnel does, so each CPU keeps an
+ * empty path to lend.
  */
 #include <net/xfrm.h>
 

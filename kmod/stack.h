@@ -8,6 +8,7 @@
 #include <linux/mpls.h>
 #include <linux/udp.h>
 #include <net/dsfield.h>
+#include <net/ipv6.h>
 #include <net/mpls.h>
 
 #include "main.h"
@@ -118,6 +119,36 @@ static inline u8 mpp_ip_ttl(const void *header, __be16 protocol)
 	if (protocol == htons(ETH_P_IP))
 		return ((const struct iphdr *)header)->ttl;
 	return ((const struct ipv6hdr *)header)->hop_limit;
+}
+
+static inline bool mpp_ip_is_multicast(const void *header, __be16 protocol)
+{
+	if (protocol == htons(ETH_P_IP))
+		return ipv4_is_multicast(((const struct iphdr *)header)->daddr);
+	return ipv6_addr_is_multicast(&((const struct ipv6hdr *)header)->daddr);
+}
+
+/* These two are for a packet without labels. */
+static inline void mpp_ip_source(const struct sk_buff *skb,
+				 struct mpp_addr *addr)
+{
+	if (skb->protocol == htons(ETH_P_IP))
+		*addr = (struct mpp_addr){ .family = AF_INET,
+					   .v4 = ip_hdr(skb)->saddr };
+	else
+		*addr = (struct mpp_addr){ .family = AF_INET6,
+					   .v6 = ipv6_hdr(skb)->saddr };
+}
+
+static inline void mpp_ip_destination(const struct sk_buff *skb,
+				      struct mpp_addr *addr)
+{
+	if (skb->protocol == htons(ETH_P_IP))
+		*addr = (struct mpp_addr){ .family = AF_INET,
+					   .v4 = ip_hdr(skb)->daddr };
+	else
+		*addr = (struct mpp_addr){ .family = AF_INET6,
+					   .v6 = ipv6_hdr(skb)->daddr };
 }
 
 /* Never raises it: a head end in pipe mode must not let an IP loop live for ever. */

@@ -31,7 +31,7 @@ network()
 	# No packet but the test's may be stepped or counted.
 	for name in r t; do
 		ns_exec "$name" nft "table ip6 quiet { chain out {
-			type filter hook output priority 0; policy drop; }; }"
+			type filter hook output priority 0; policy drop; udp dport 9000 accept; }; }"
 	done
 	vrf_add r red 10 a
 	ns_ip r <<-E
@@ -47,6 +47,7 @@ network()
 		route add 2001:db8:f::/64 via fe80::2 dev out
 		route add 2001:db8:f::/64 via fe80::2 dev a vrf red
 		route add 192.0.2.0/24 encap mpls 16/77 dev lsp0
+		route add 192.0.2.0/24 encap mpls 16/78 dev lsp0 vrf red
 	E
 	ns_exec r ip -family mpls route add 900 as 200 via inet 10.0.1.2 dev out
 	# With that overhead, a packet takes eleven days to leave.
@@ -105,10 +106,12 @@ step()
 		assert_le $((++tries)) 20000 "the number of polls for gdb"
 		sleep 0.001
 	done
-	spawn "sender$1" t taskset -c "$1" sh -c 'frame in "$@" & exec sleep infinity' - "${@:2}"
+	spawn "sender$1" t taskset -c "$1" sh -c 'frame "$@" & exec sleep infinity' - \
+		"${LINK:-in}" "${@:2}"
 	wait_for 10 test -e "$LAB_STEPPER/steps"
 	mv "$LAB_STEPPER/steps" "$WORK/steps.$1"
-	assert_ge "$(grep -cE '^mpp_(receive|inject)\b' "$WORK/steps.$1")" 1 "steps for a label"
+	assert_ge "$(grep -cE '^(mpp_receive|mpp_inject|mpp_vrf_owns_route)\b' "$WORK/steps.$1")" 1 \
+		"steps for a label or a VRF"
 }
 
 # follow LINK COPIES [FRAME OPTION...]: steps through a packet on each CPU, after a round
@@ -120,7 +123,7 @@ follow()
 
 	before=$(queued "$1")
 	for cpu in 0 1; do
-		ns_exec t taskset -c "$cpu" frame in "${@:3}"
+		ns_exec t taskset -c "$cpu" frame "${LINK:-in}" "${@:3}"
 	done
 	for cpu in 0 1; do
 		step "$cpu" "${@:3}"
@@ -164,6 +167,17 @@ head_end()
 	ENTRY=neigh_xmit fast out --dst 192.0.2.1
 }
 
+# guarded HOOK LINK [FRAME OPTION...]: the kernel calls the hook after the module has let go.
+guarded()
+{
+	ENTRY=guard_$1 fast "${@:2}"
+}
+
+from_customer()
+{
+	LINK=a guarded forward out --dst 192.0.2.1
+}
+
 sees_allocation()
 {
 	follow out 2 --labels 22
@@ -194,6 +208,9 @@ run_case "a context label, then IPv4 in the main table" fast out --labels 100
 run_case "a context label, then IPv6 in the main table" fast out --labels 100 "${TO6[@]}"
 run_case "IPv4 on an lsp device" fast a --labels 21
 run_case "IPv4 from a VLAN into a VRF, with rp_filter" with_rp_filter on_vlan fast a --labels 20
+run_case "the check of an IPv4 route in a VRF" guarded output a --labels 100,17
+run_case "the check of an IPv6 route in a VRF" guarded output a --labels 100,17 "${TO6[@]}"
+run_case "the check of a customer's route into an LSP" from_customer
 run_case "a pop, then the kernel's label" fast out --labels 19,900
 run_case "the kernel's own label" fast out --labels 900
 finish

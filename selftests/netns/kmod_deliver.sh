@@ -242,57 +242,15 @@ bound_socket()
 	emits "c ipv4 ttl=64 tos=0xc0 size=128 icmp=3/3" --labels 18 --dst 10.0.0.1
 }
 
-vrf_ingress_firewall()
-{
-	ns_exec r nft "table netdev guard { chain in {
-		type filter hook ingress device red priority 0; udp dport 7 drop; }; }"
-	defer ns_exec r nft delete table netdev guard
-	emits "a $V4" --labels 16
-	emits "" --labels 16 --port 7
-}
-
-vrf_ingress_tc()
-{
-	ns_exec r tc qdisc add dev red ingress
-	defer ns_exec r tc qdisc del dev red ingress
-	ns_exec r tc filter add dev red ingress protocol ipv6 matchall action drop
-	emits "a $V4" --labels 16
-	emits "" --labels 16 "${TO6[@]}"
-}
-
-# The column of packets that have entered the receive path, once for each pass.
-receive_passes()
-{
-	local passes total=0
-
-	while read -r passes _; do
-		total=$((total + 16#$passes))
-	done </proc/net/softnet_stat
-	echo "$total"
-}
-
-# A packet passes through r and t, and through r again if it is queued for steering.
-vrf_steering()
-{
-	local before rps=/sys/class/net/red/queues/rx-0/rps_cpus
-
-	ip netns exec "${NS_PREFIX}r" sh -c "echo 1 >$rps"
-	defer ip netns exec "${NS_PREFIX}r" sh -c "echo 0 >$rps"
-	before=$(receive_passes)
-	ns_exec t frame in --labels 16 --count 100
-	assert_ge $(($(receive_passes) - before)) 300 "passes for 100 packets"
-}
-
-# lsp_device_capture DEVICE
 lsp_device_capture()
 {
-	ns_ip r link add name tv0 master blue up type lsp
+	ns_ip r link add name tv0 up type lsp
 	defer ns_ip r link del tv0
 	mp r label-set label 20 leg { action deliver ifindex tv0 }
-	capture_start seen r "$1" "udp and ip[8] = 64"
-	emits "b $V4" --labels 20
+	capture_start seen r tv0 udp
+	emits "c $V4" --labels 20
 	capture_stop seen
-	assert_eq "$(capture_count seen)" 1 "packets captured before their forwarding"
+	assert_eq "$(capture_count seen)" 1 "packets on tv0"
 }
 
 # not_overheard [FRAME OPTION...]: a socket on the link hears the plain packet alone.
@@ -391,12 +349,8 @@ run_case "on an lsp device, with rp_filter" on_lsp_device 1
 run_case "a VRF vanishes" vrf_vanishes
 run_case "an lsp device that lost its VRF stays out of the main table" vrf_of_a_device_vanishes
 run_case "to a socket that is bound to the link of arrival" bound_socket
-run_case "a firewall on the VRF's ingress sees the packet" vrf_ingress_firewall
-run_case "so does tc" vrf_ingress_tc
-run_case "so does packet steering" vrf_steering
-run_case "so does a capture on an lsp device" lsp_device_capture tv0
-run_case "so does a capture on all devices" lsp_device_capture any
-run_case "a packet socket for IPv4 on the link does not" not_overheard
+run_case "a capture on an lsp device of the main table sees the packet" lsp_device_capture
+run_case "a packet socket for IPv4 on the link hears nothing of a VRF" not_overheard
 run_case "nor does one below the link's VLAN" not_overheard --vlan 5
 run_case "nor does a filter on the link that runs after the module" late_filter_on_the_link
 for mode in 0 2; do

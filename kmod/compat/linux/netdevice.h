@@ -11,15 +11,4 @@
 #define netif_set_lockless_tx(dev) ((dev)->lltx = true)
 #endif
 
-static inline bool netif_has_tc_ingress(const struct net_device *dev)
-{
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0) && defined(CONFIG_NET_CLS_ACT)
-	return rcu_access_pointer(dev->miniq_ingress);
-#elif defined(CONFIG_NET_XGRESS)
-	return rcu_access_pointer(dev->tcx_ingress);
-#else
-	return false;
-#endif
-}
-
 #endif

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Delivery into a VRF.
+ *
+ * A unicast packet is sent on the VRF device, whose driver routes it. The kernel's own
+ * label routes do the same, and a primary egress uses those. So a firewall sees a
+ * packet in the same chains before and after a switch. guard.c checks the route.
+ */
+#include <net/ip.h>
+
+#include "arrival.h"
+#include "icmp.h"
+#include "stack.h"
+#include "vrf.h"
+#include "vrf_route.h"
+
+/* A VRF's route into an LSP can lead straight to a delivery, on the same stack. */
+#define MAX_NESTING 2
+
+struct progress {
+	struct net_device *vrf;
+	unsigned int depth;
+};
+
+/* Written with bottom halves off, and empty whenever they are on. */
+static DEFINE_PER_CPU(struct progress, progress);
+
+struct net_device *mpp_vrf_in_progress(void)
+{
+	return this_cpu_read(progress.vrf);
+}
+
+void mpp_vrf_progress_to(struct net_device *vrf)
+{
+	if (this_cpu_read(progress.vrf))
+		this_cpu_write(progress.vrf, vrf);
+}
+
+/* Without a queue on the way, the kernel's answers come while we know their VRF. */
+void mpp_vrf_receive(struct sk_buff *skb, struct net_device *vrf)
+{
+	struct progress *now = this_cpu_ptr(&progress), outer = *now;
+
+	*now = (struct progress){ vrf, outer.depth + 1 };
+	netif_receive_skb(skb);
+	*now = outer;
+}
+
+/* The output path trusts the header (RFC 1812 section 5.2.2). Returns 0 if it is bad. */
+static unsigned int ipv4_length(struct sk_buff *skb, unsigned int offset)
+{
+	const struct iphdr *ip = (const struct iphdr *)(skb->data + offset);
+	unsigned int header = ip->ihl * 4, length;
+
+	if (header < sizeof(*ip) || !pskb_may_pull(skb, offset + header))
+		return 0;
+	ip = (const struct iphdr *)(skb->data + offset);
+	length = skb_is_gso(skb) ? skb->len - offset : ntohs(ip->tot_len);
+	return length < header || ip_fast_csum(ip, ip->ihl) ? 0 : length;
+}
+
+static unsigned int ipv6_length(const struct sk_buff *skb, unsigned int offset)
+{
+	const struct ipv6hdr *ip = (const struct ipv6hdr *)(skb->data + offset);
+
+	return skb_is_gso(skb) ? skb->len - offset :
+				 sizeof(*ip) + ntohs(ip->payload_len);
+}
+
+/* Also removes the link's padding. */
+static bool is_intact(struct sk_buff *skb, unsigned int offset, __be16 protocol)
+{
+	unsigned int length = protocol == htons(ETH_P_IP) ?
+				      ipv4_length(skb, offset) :
+				      ipv6_length(skb, offset);
+
+	return length && offset + length <= skb->len &&
+	       !pskb_trim(skb, offset + length);
+}
+
+/* The driver gives the same answer for a missing route as for a full queue. */
+static noinline enum mpls_protect_drop drop_reason(const struct net_device *vrf,
+						   const struct mpp_addr *to,
+						   int result)
+{
+	if (result == -ENETUNREACH || result == -EHOSTUNREACH ||
+	    mpp_vrf_find_route(vrf, to, 0) == MPP_VRF_ROUTE_NONE)
+		return MPLS_PROTECT_DROP_NO_ROUTE;
+	return MPLS_PROTECT_DROP_TRANSMIT;
+}
+
+static void transmit(const struct mpp_cursor *at, struct sk_buff *skb)
+{
+	struct progress *now = this_cpu_ptr(&progress), outer = *now;
+	struct net_device *vrf = skb->dev;
+	struct mpp_addr to;
+	int result;
+
+	if (unlikely(outer.depth >= MAX_NESTING))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TOO_DEEP);
+
+	mpp_ip_destination(skb, &to);
+	skb_set_transport_header(skb, to.family == AF_INET ?
+					      ip_hdrlen(skb) :
+					      sizeof(struct ipv6hdr));
+	skb->skb_iif = at->context ? MPP_IIF_CONTEXT : MPP_IIF_LABEL;
+	skb_clear_tstamp(skb);
+	__skb_push(skb, ETH_HLEN);
+
+	*now = (struct progress){ vrf, outer.depth + 1 };
+	result = dev_queue_xmit(skb);
+	*now = outer;
+	if (unlikely(net_xmit_eval(result)))
+		mpp_count_drop(at->pass->mn, drop_reason(vrf, &to, result));
+}
+
+/*
+ * A router without an IPv6 address sends its errors from an IPv4-mapped one (RFC
+ * 4798 section 2). The driver refuses such a source, which would end path MTU
+ * discovery, but the receive path forwards it.
+ */
+static noinline void receive_mapped(const struct mpp_cursor *at,
+				    struct sk_buff *skb)
+{
+	if (!mpp_icmp_is_lsp_error(skb))
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MARTIAN);
+	else if (at->context && !mpp_icmp_may_return(at->pass->mn, skb))
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_CONTEXT_LOOP);
+	else
+		mpp_enqueue(at->pass->mn, skb);
+}
+
+void mpp_vrf_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
+		     struct sk_buff *skb, struct net_device *vrf,
+		     __be16 protocol)
+{
+	unsigned int offset = at->used * MPLS_HLEN;
+	u8 ttl;
+
+	if (unlikely(!is_intact(skb, offset, protocol)))
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MALFORMED);
+	ttl = mpp_ip_ttl(skb->data + offset, protocol);
+	if (!at->pipe)
+		ttl = min(ttl, at->ttl);
+	if (unlikely(ttl <= 1)) {
+		mpp_icmp_expired(at, leg, skb);
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TTL_EXPIRED);
+	}
+	if (!mpp_arrive(at, skb, vrf, protocol))
+		return;
+
+	if (unlikely(protocol == htons(ETH_P_IPV6) &&
+		     ipv6_addr_v4mapped(&ipv6_hdr(skb)->saddr))) {
+		mpp_ip_lower_ttl(skb->data, protocol, ttl);
+		return receive_mapped(at, skb);
+	}
+	/* The output path does not count this hop. */
+	mpp_ip_lower_ttl(skb->data, protocol, ttl - 1);
+	transmit(at, skb);
+}
