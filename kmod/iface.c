@@ -52,14 +52,6 @@ static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 	return NF_ACCEPT;
 }
 
-bool mpp_iface_hook_is_last(const struct net_device *dev)
-{
-	const struct nf_hook_entries *all =
-		rcu_dereference(dev->nf_hooks_ingress);
-
-	return all && all->hooks[all->num_hook_entries - 1].hook == iface_hook;
-}
-
 static int iface_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_iface *iface = object;

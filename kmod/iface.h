@@ -4,8 +4,6 @@
 
 #include "main.h"
 
-/* Whether no ingress hook of @dev follows the module's. Needs RCU. */
-bool mpp_iface_hook_is_last(const struct net_device *dev);
 void mpp_iface_dev_gone(struct mpp_net *mn, struct net_device *dev);
 void mpp_iface_flush(struct mpp_net *mn);
 
