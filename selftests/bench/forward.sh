@@ -94,6 +94,18 @@ versus()
 	result "$1_vs_stock" "$NS / $2"
 }
 
+# The first part, since the namespace keeps the hooks that a delivery into a VRF brings.
+guard()
+{
+	local stock
+
+	cost plain out 1
+	stock=$NS
+	mp r <<<"label-set label $OURS leg { action deliver ifindex red }"
+	cost plain out 1
+	versus guard "$stock"
+}
+
 swap()
 {
 	local stock
@@ -202,7 +214,7 @@ memory()
 
 setup network
 
-for part in swap context unshared passthrough legs swap_real memory; do
+for part in guard swap context unshared passthrough legs swap_real memory; do
 	run_case "$part" "$part"
 done
 finish
