@@ -246,6 +246,16 @@ left_alone()
 	VIA=a emits "c $PASSED" --dst "$NOWHERE"
 }
 
+# The manual's advice for that traffic.
+closed_by_rule()
+{
+	for_now rule pref 1001 l3mdev unreachable
+	emits "a $PASSED" --labels "$STOCK_RED" --dst "$THERE"
+	emits "" --labels "$STOCK_RED" --dst "$NOWHERE"
+	VIA=a emits "" --dst "$NOWHERE"
+	into_red dropped no-route --dst "$NOWHERE"
+}
+
 # Each round of this loop is a call within the one before.
 nested()
 {
@@ -293,6 +303,7 @@ for v in 4 6; do
 	run_case "IPv$v: so does the router's own answer" over $v own_address
 	run_case "IPv$v: a customer's packet enters no other table's LSP" over $v head_end
 	run_case "IPv$v: the kernel's other traffic is left alone" over $v left_alone
+	run_case "IPv$v: until a rule ends every VRF's lookups" over $v closed_by_rule
 	run_case "IPv$v: a loop through the router's own labels ends" over $v nested
 done
 run_case "a leaked route with two next hops works" over 4 leaked_multipath

@@ -15,7 +15,9 @@
 . "$(dirname "${BASH_SOURCE[0]}")/kmod.sh"
 
 # The ways into a VRF: a label of table 0, a context table, and an lsp device.
-readonly INTO_RED=(16 "100,26" 36) INTO_BLUE=(17 "100,27" 37)
+INTO_RED=(16 "100,26" 36) INTO_BLUE=(17 "100,27" 37)
+# They soon run the same code, and the debug kernel takes long to start a process.
+[ "${LAB_KERNEL:-}" != debug ] || INTO_RED=("100,26") INTO_BLUE=(37)
 # The kernel's own label routes.
 readonly STOCK_RED=46 STOCK_BLUE=47
 # What goes before a packet on blue's way back.
