@@ -13,7 +13,7 @@
 
 /* What is sent once the lock has been released. */
 struct outbox {
-	struct mpp_bfd_packet packets[2];
+	struct mpp_bfd_packet packets[3];
 	unsigned int count;
 	const struct mpp_path *path;
 	struct mpp_stack labels;
@@ -101,17 +101,25 @@ static void schedule_wakeup(struct mpp_bfd *bfd, ktime_t not_before)
 {
 	ktime_t due = max(min(next_tx(bfd), bfd->detect_at), not_before);
 
-	if (bfd->owe_final || bfd->owe_packet) {
-		tasklet_schedule(&bfd->tasklet);
-	} else if (due < bfd->wake_at ||
-		   (due != KTIME_MAX && bfd->cpu != smp_processor_id())) {
+	if (bfd->owe_final || bfd->owe_packet || bfd->claimant) {
+		if (!bfd->settings.ration_us) {
+			tasklet_schedule(&bfd->tasklet);
+			return;
+		}
+		/* Or an answer that is looped back as a question would spin. */
+		due = clamp(ktime_add_us(bfd->last_run, bfd->settings.ration_us),
+			    min(ktime_get(), due), due);
+	}
+	if (due < bfd->wake_at ||
+	    (due != KTIME_MAX && bfd->cpu != smp_processor_id())) {
 		bfd->wake_at = due;
 		bfd->cpu = smp_processor_id();
 		hrtimer_start(&bfd->timer, due, HRTIMER_MODE_ABS_PINNED_HARD);
 	}
 }
 
-static void queue_packet(struct mpp_bfd *bfd, struct outbox *out, u8 flags)
+static void queue_packet(struct mpp_bfd *bfd, struct outbox *out,
+			 u32 your_discr, u8 flags)
 {
 	struct mpp_bfd_packet *packet = &out->packets[out->count++];
 
@@ -123,7 +131,7 @@ static void queue_packet(struct mpp_bfd *bfd, struct outbox *out, u8 flags)
 		.multiplier = bfd->settings.multiplier,
 		.length = MPP_BFD_PLAIN_LENGTH,
 		.my_discr = htonl(bfd->discr),
-		.your_discr = htonl(bfd->remote.discr),
+		.your_discr = htonl(your_discr),
 		.min_tx = htonl(bfd->told.tx_us),
 		.min_rx = htonl(bfd->told.rx_us),
 	};
@@ -136,10 +144,12 @@ static void queue_packet(struct mpp_bfd *bfd, struct outbox *out, u8 flags)
 static void queue_due_packets(struct mpp_bfd *bfd, struct outbox *out,
 			      ktime_t now)
 {
+	if (bfd->claimant)
+		queue_packet(bfd, out, bfd->claimant, 0);
 	if (bfd->owe_final)
-		queue_packet(bfd, out, MPP_BFD_FINAL);
+		queue_packet(bfd, out, bfd->remote.discr, MPP_BFD_FINAL);
 	if (bfd->owe_packet || now >= next_tx(bfd)) {
-		queue_packet(bfd, out,
+		queue_packet(bfd, out, bfd->remote.discr,
 			     bfd->poll == MPP_BFD_POLL_RUNNING ? MPP_BFD_POLL :
 								 0);
 		bfd->last_tx = now;
@@ -150,6 +160,7 @@ static void queue_due_packets(struct mpp_bfd *bfd, struct outbox *out,
 						       16 :
 						       26);
 	}
+	bfd->claimant = 0;
 	bfd->owe_final = false;
 	bfd->owe_packet = false;
 }
@@ -187,6 +198,11 @@ static bool backlog_may_hold_packet(const struct mpp_bfd *bfd, ktime_t now)
 	       ktime_us_delta(now, bfd->detect_at) < mpp_bfd_detect_time_us(bfd);
 }
 
+static u32 backlog_wait_us(const struct mpp_bfd *bfd)
+{
+	return bfd->settings.ration_us ?: BACKLOG_WAIT_US;
+}
+
 /* Sections 6.8.1 and 6.8.4. */
 static void peer_lost(struct mpp_bfd *bfd)
 {
@@ -211,10 +227,12 @@ static void run_session(struct tasklet_struct *tasklet)
 	spin_lock(&bfd->lock);
 	if (!bfd->stopped) {
 		now = ktime_get();
+		bfd->last_run = now;
 		allow_for_stall(bfd, now);
 		if (now >= bfd->detect_at) {
 			if (backlog_may_hold_packet(bfd, now))
-				not_before = ktime_add_us(now, BACKLOG_WAIT_US);
+				not_before = ktime_add_us(now,
+							  backlog_wait_us(bfd));
 			else
 				peer_lost(bfd);
 		}
@@ -259,6 +277,31 @@ static bool authentic(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 	       mpp_bfd_verify(bfd, packet, now);
 }
 
+/*
+ * Section 6.8.6 takes a packet without our discriminator by its addresses, which
+ * anybody can write. A peer that has timed out sends such packets too, but keeps
+ * its own discriminator and its port (RFC 5881 section 4). On a single hop the TTL
+ * is proof enough to start a session.
+ */
+static bool is_stranger(const struct mpp_bfd *bfd,
+			const struct mpp_bfd_packet *packet, __be16 port)
+{
+	if (packet->your_discr || bfd->settings.auth)
+		return false;
+	if (ntohl(packet->my_discr) == bfd->remote.discr &&
+	    port == bfd->remote.port)
+		return false;
+	return bfd->ends.multihop || is_up(bfd);
+}
+
+/* The reply goes to the peer, which can then come back with our discriminator. */
+static void answer_stranger(struct mpp_bfd *bfd,
+			    const struct mpp_bfd_packet *packet)
+{
+	bfd->claimant = ntohl(packet->my_discr);
+	schedule_wakeup(bfd, 0);
+}
+
 /* The diagram of section 6.2: our next state, by our state and the peer's. */
 static void follow_peer(struct mpp_bfd *bfd)
 {
@@ -287,7 +330,8 @@ static void follow_peer(struct mpp_bfd *bfd)
 }
 
 static void accept_packet(struct mpp_bfd *bfd,
-			  const struct mpp_bfd_packet *packet, ktime_t now)
+			  const struct mpp_bfd_packet *packet, __be16 port,
+			  ktime_t now)
 {
 	bfd->stats.rx_packets++;
 	if (is_up(bfd))
@@ -298,6 +342,7 @@ static void accept_packet(struct mpp_bfd *bfd,
 	bfd->remote = (struct mpp_bfd_remote){
 		.discr = ntohl(packet->my_discr),
 		.min = { ntohl(packet->min_tx), ntohl(packet->min_rx) },
+		.port = port,
 		.state = packet->state_flags >> MPP_BFD_STATE_SHIFT,
 		.diag = packet->version_diag & MPP_BFD_DIAG_MASK,
 		.multiplier = packet->multiplier,
@@ -329,7 +374,7 @@ static void refuse_packet(struct mpp_bfd *bfd, enum mpls_protect_drop reason)
 }
 
 void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
-		   unsigned int size, u8 ttl)
+		   unsigned int size, u8 ttl, __be16 source_port)
 {
 	ktime_t now;
 
@@ -343,8 +388,12 @@ void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 		refuse_packet(bfd, MPLS_PROTECT_DROP_BFD_MALFORMED);
 	else if (!authentic(bfd, packet, now))
 		refuse_packet(bfd, MPLS_PROTECT_DROP_BFD_AUTH);
+	else if (!is_stranger(bfd, packet, source_port))
+		accept_packet(bfd, packet, source_port, now);
+	else if (is_up(bfd))
+		refuse_packet(bfd, MPLS_PROTECT_DROP_OUTSIDER_BFD);
 	else
-		accept_packet(bfd, packet, now);
+		answer_stranger(bfd, packet);
 out:
 	spin_unlock(&bfd->lock);
 }
@@ -414,7 +463,7 @@ void mpp_bfd_stop(struct mpp_bfd *bfd)
 		out.count = 0;
 		rcu_read_lock();
 		spin_lock_bh(&bfd->lock);
-		queue_packet(bfd, &out, 0);
+		queue_packet(bfd, &out, bfd->remote.discr, 0);
 		spin_unlock(&bfd->lock);
 		send_outbox(bfd, &out);
 		local_bh_enable();

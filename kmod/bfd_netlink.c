@@ -46,10 +46,8 @@ static int put_state(struct sk_buff *skb, const struct mpp_bfd *bfd)
 	return put_u32(skb, STATE, bfd->state) ||
 	       put_u32(skb, DIAG, bfd->diag) ||
 	       put_u32(skb, HEALTH, bfd->source.health) ||
-	       put_u32(skb, DISCR, bfd->discr) ||
 	       put_u32(skb, REMOTE_STATE, remote->state) ||
 	       put_u32(skb, REMOTE_DIAG, remote->diag) ||
-	       put_u32(skb, REMOTE_DISCR, remote->discr) ||
 	       put_u32(skb, REMOTE_MIN_TX_US, remote->min.tx_us) ||
 	       put_u32(skb, REMOTE_MIN_RX_US, remote->min.rx_us) ||
 	       put_u32(skb, REMOTE_MULTIPLIER, remote->multiplier) ||
@@ -88,6 +86,26 @@ static int bfd_fill(struct sk_buff *skb, void *object)
 	err = bfd_fill_locked(skb, bfd);
 	spin_unlock_bh(&bfd->lock);
 	return err;
+}
+
+/* Without a key, these are all that tells the peer's packets from forged ones. */
+static int bfd_fill_with_discriminators(struct sk_buff *skb, void *object)
+{
+	struct mpp_bfd *bfd = object;
+	int err;
+
+	spin_lock_bh(&bfd->lock);
+	err = bfd_fill_locked(skb, bfd) || put_u32(skb, DISCR, bfd->discr) ||
+	      put_u32(skb, REMOTE_DISCR, bfd->remote.discr);
+	spin_unlock_bh(&bfd->lock);
+	return err;
+}
+
+static mpp_fill_t *fill_for(const struct sk_buff *request)
+{
+	return netlink_net_capable(request, CAP_NET_ADMIN) ?
+		       bfd_fill_with_discriminators :
+		       bfd_fill;
 }
 
 void mpp_bfd_notify(struct mpp_bfd *bfd)
@@ -284,15 +302,25 @@ static int bfd_set(struct genl_info *info, struct mpp_bfd_settings *settings)
 	if (err)
 		return err;
 
+	err = mpp_bfd_claim(mn, bfd ? bfd->settings.ration_us : 0, settings,
+			    info->extack);
+	if (err)
+		goto err_path;
 	bfd = bfd ?: bfd_create(mn, id, &ends, info->extack);
 	if (IS_ERR(bfd)) {
-		mpp_path_put(settings->path);
-		return PTR_ERR(bfd);
+		err = PTR_ERR(bfd);
+		goto err_claim;
 	}
 	WRITE_ONCE(bfd->link.dev, dev);
 	mpp_path_put(bfd->settings.path);
 	mpp_bfd_configure(bfd, settings);
 	return 0;
+
+err_claim:
+	mpp_bfd_release(settings->ration_us);
+err_path:
+	mpp_path_put(settings->path);
+	return err;
 }
 
 int mpp_bfd_set_doit(struct sk_buff *skb, struct genl_info *info)
@@ -308,6 +336,7 @@ static void bfd_delete(struct mpp_net *mn, struct mpp_bfd *bfd)
 {
 	mpp_bfd_stop(bfd);
 	mpp_bfd_unlink(bfd);
+	mpp_bfd_release(bfd->settings.ration_us);
 	mpp_registry_remove(&mn->sessions, bfd->source.id);
 	mpp_path_put(bfd->settings.path);
 	memzero_explicit(bfd->settings.key, sizeof(bfd->settings.key));
@@ -332,12 +361,13 @@ int mpp_bfd_del_doit(struct sk_buff *skb, struct genl_info *info)
 int mpp_bfd_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	return mpp_nl_get(info, &mpp_info_net(info)->sessions,
-			  MPLS_PROTECT_A_BFD_ID, bfd_fill);
+			  MPLS_PROTECT_A_BFD_ID, fill_for(skb));
 }
 
 int mpp_bfd_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return mpp_nl_dump(skb, cb, &mpp_dump_net(cb)->sessions, bfd_fill);
+	return mpp_nl_dump(skb, cb, &mpp_dump_net(cb)->sessions,
+			   fill_for(cb->skb));
 }
 
 struct mpp_source *mpp_bfd_source(struct mpp_net *mn, const struct nlattr *attr,

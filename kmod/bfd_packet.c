@@ -16,10 +16,10 @@
 #include <net/route.h>
 
 #include "bfd_session.h"
+#include "edge.h"
 #include "stack.h"
 
-/* RFC 5881 section 4 and RFC 5883 section 5. */
-#define MULTIHOP_PORT 4784
+/* RFC 5881 section 4. */
 #define FIRST_SOURCE_PORT 49152
 #define SOURCE_PORTS 16384
 
@@ -51,7 +51,7 @@ struct arrival {
 
 static __be16 port_of(bool multihop)
 {
-	return multihop ? htons(MULTIHOP_PORT) : htons(MPP_BFD_PORT);
+	return multihop ? htons(MPP_BFD_MULTIHOP_PORT) : htons(MPP_BFD_PORT);
 }
 
 static __sum16 udp_checksum(const struct mpp_addr *from,
@@ -163,7 +163,7 @@ bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
 		      intact(skb, &arrival, &udp) ?
 			      ntohs(udp.len) - sizeof(udp) :
 			      0,
-		      arrival.ttl);
+		      arrival.ttl, udp.source);
 	consume_skb(skb);
 	return true;
 }
@@ -173,7 +173,8 @@ static unsigned int local_in(void *priv, struct sk_buff *skb,
 {
 	bool taken;
 
-	if (mpp_is_surely_other(skb, MULTIHOP_PORT, MULTIHOP_PORT))
+	if (mpp_is_surely_other(skb, MPP_BFD_MULTIHOP_PORT,
+				MPP_BFD_MULTIHOP_PORT))
 		return NF_ACCEPT;
 	/* A packet that a queueing firewall has accepted comes in process context. */
 	local_bh_disable();
@@ -324,12 +325,16 @@ bool mpp_bfd_send(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 
 static int multihop_get(struct mpp_net *mn)
 {
-	int err = 0;
+	int err = mpp_edge_get(mn);
 
+	if (err)
+		return err;
 	if (!mn->multihop_count)
 		err = nf_register_net_hooks(mn->net, multihop_hooks,
 					    ARRAY_SIZE(multihop_hooks));
-	if (!err)
+	if (err)
+		mpp_edge_put(mn);
+	else
 		mn->multihop_count++;
 	return err;
 }
@@ -339,6 +344,7 @@ static void multihop_put(struct mpp_net *mn)
 	if (!--mn->multihop_count)
 		nf_unregister_net_hooks(mn->net, multihop_hooks,
 					ARRAY_SIZE(multihop_hooks));
+	mpp_edge_put(mn);
 }
 
 int mpp_bfd_link(struct mpp_bfd *bfd)

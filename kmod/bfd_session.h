@@ -5,6 +5,7 @@
  *	bfd.c		the state machine and the timers of RFC 5880
  *	bfd_packet.c	UDP and IP, in and out (RFC 5881, RFC 5883)
  *	bfd_auth.c	SHA-1 authentication
+ *	bfd_budget.c	the limit on user namespaces
  *	bfd_netlink.c	creation, change and deletion
  */
 #ifndef MPP_BFD_SESSION_H
@@ -66,6 +67,7 @@ struct mpp_bfd_settings {
 	u64 cookie;
 	u32 min_tx_us;
 	u32 min_rx_us;
+	u32 ration_us; /* see mpp_bfd_claim() */
 	u8 multiplier;
 	u8 min_ttl;
 	u8 auth;
@@ -83,6 +85,7 @@ struct mpp_bfd_intervals {
 struct mpp_bfd_remote {
 	u32 discr;
 	struct mpp_bfd_intervals min;
+	__be16 port;
 	u8 state;
 	u8 diag;
 	u8 multiplier;
@@ -129,12 +132,14 @@ enum mpp_bfd_poll {
  * @jitter: the coming transmit interval, in percent
  * @owe_final: the peer has polled
  * @owe_packet: our packet has changed
+ * @claimant: the discriminator in a packet that awaits a reply, and has proved nothing
  * @graced: @detect_at has been put off since the last packet
  * @stopped: nothing may start @timer or @tasklet any more
  * @sequence_known: @rx_sequence is valid
  * @tx_sequence: for authentication
  * @rx_sequence: for authentication
  * @cpu: where @timer was started
+ * @last_run: of @tasklet
  * @last_tx: of a packet other than a Final
  * @last_rx: of a valid packet
  * @detect_at: when the peer counts as dead, or KTIME_MAX
@@ -165,12 +170,14 @@ struct mpp_bfd {
 	u8 jitter;
 	bool owe_final;
 	bool owe_packet;
+	u32 claimant;
 	bool graced;
 	bool stopped;
 	bool sequence_known;
 	u32 tx_sequence;
 	u32 rx_sequence;
 	int cpu;
+	ktime_t last_run;
 	ktime_t last_tx;
 	ktime_t last_rx;
 	ktime_t detect_at;
@@ -203,7 +210,7 @@ void mpp_bfd_configure(struct mpp_bfd *bfd,
 void mpp_bfd_stop(struct mpp_bfd *bfd);
 /* A packet for this session, of @size bytes as UDP has it; 0 if it arrived damaged. */
 void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
-		   unsigned int size, u8 ttl);
+		   unsigned int size, u8 ttl, __be16 source_port);
 
 /* bfd_packet.c. Needs RCU with bottom halves off, and not the session's lock. */
 bool mpp_bfd_send(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
@@ -216,6 +223,15 @@ void mpp_bfd_unlink(struct mpp_bfd *bfd);
 void mpp_bfd_sign(struct mpp_bfd *bfd, struct mpp_bfd_packet *packet);
 bool mpp_bfd_verify(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 		    ktime_t now);
+
+/*
+ * bfd_budget.c. In a user namespace, sets @wanted->ration_us to the shortest interval
+ * that the session has had, and pays for it. @old_us is the ration so far, or 0.
+ */
+int mpp_bfd_claim(const struct mpp_net *mn, u32 old_us,
+		  struct mpp_bfd_settings *wanted,
+		  struct netlink_ext_ack *extack);
+void mpp_bfd_release(u32 ration_us);
 
 /* bfd_netlink.c. Needs the session's lock. */
 void mpp_bfd_notify(struct mpp_bfd *bfd);

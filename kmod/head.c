@@ -33,6 +33,11 @@ static void binding_write(struct mpp_head *head, u32 label, u32 inner)
 	atomic64_set(&head->binding, (u64)inner << 32 | label);
 }
 
+bool mpp_head_has_inner_label(const struct net_device *dev)
+{
+	return binding_read(netdev_priv(dev)).inner;
+}
+
 static enum mpls_protect_drop push_bound_labels(struct sk_buff *skb,
 						struct binding binding)
 {

@@ -26,6 +26,7 @@ static inline bool mpp_head_serves_vpn(const struct net_device *dev)
 	return mpp_is_head(dev) && READ_ONCE(head->serves_vpn);
 }
 
+bool mpp_head_has_inner_label(const struct net_device *dev);
 void mpp_head_upper_changed(struct net_device *dev,
 			    const struct netdev_notifier_changeupper_info *info);
 void mpp_head_dev_gone(struct mpp_net *mn, struct net_device *dev);

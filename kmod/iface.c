@@ -5,6 +5,7 @@
 
 #include "bfd.h"
 #include "echo.h"
+#include "edge.h"
 #include "forward.h"
 #include "head.h"
 #include "iface.h"
@@ -52,6 +53,14 @@ static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 	return NF_ACCEPT;
 }
 
+bool mpp_iface_takes_labels(struct mpp_net *mn, const struct net_device *dev)
+{
+	const struct mpp_iface *iface = mpp_registry_find(&mn->ifaces,
+							  dev->ifindex);
+
+	return iface && !READ_ONCE(iface->bfd_only);
+}
+
 static int iface_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_iface *iface = object;
@@ -82,23 +91,31 @@ static int iface_create(struct mpp_net *mn, struct net_device *dev,
 	err = mpp_registry_add(&mn->ifaces, dev->ifindex, iface, extack);
 	if (err)
 		goto err_free;
+	err = mpp_edge_get(mn);
+	if (err) {
+		NL_SET_ERR_MSG(extack, "Cannot add the postrouting hooks");
+		goto err_remove;
+	}
 	err = nf_register_net_hook(mn->net, &iface->hook);
 	if (err) {
 		NL_SET_ERR_MSG(extack, "Cannot add the ingress hook");
-		goto err_remove;
+		goto err_edge;
 	}
 	return 0;
 
+err_edge:
+	mpp_edge_put(mn);
 err_remove:
 	mpp_registry_remove(&mn->ifaces, dev->ifindex);
 err_free:
-	kfree(iface);
+	kfree_rcu(iface, rcu);
 	return err;
 }
 
 static void iface_delete(struct mpp_net *mn, struct mpp_iface *iface)
 {
 	nf_unregister_net_hook(mn->net, &iface->hook);
+	mpp_edge_put(mn);
 	mpp_registry_remove(&mn->ifaces, iface->hook.dev->ifindex);
 	kfree_rcu(iface, rcu);
 }

@@ -4,6 +4,8 @@
 
 #include "main.h"
 
+/* Whether @dev is enabled, and not for BFD alone. Needs RCU. */
+bool mpp_iface_takes_labels(struct mpp_net *mn, const struct net_device *dev);
 void mpp_iface_dev_gone(struct mpp_net *mn, struct net_device *dev);
 void mpp_iface_flush(struct mpp_net *mn);
 

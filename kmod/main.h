@@ -44,6 +44,7 @@ struct mpp_drops {
  * @sessions_by_discr: BFD sessions by our discriminator
  * @sessions_by_ends: BFD sessions by struct mpp_bfd_ends
  * @multihop_count: multihop sessions; their hooks exist while there is one
+ * @edge_users: objects that need the hooks of edge.c
  * @next_source_port: for the next BFD session
  * @carriers: devices that groups watch
  * @targets: devices that legs deliver to
@@ -73,6 +74,7 @@ struct mpp_net {
 	struct rhashtable sessions_by_discr;
 	struct rhashtable sessions_by_ends;
 	u32 multihop_count;
+	u32 edge_users;
 	u16 next_source_port;
 	struct list_head carriers;
 	struct list_head targets;

@@ -272,7 +272,9 @@ static void mpp_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 
 static const struct genl_multicast_group mpp_mcgrps[] = {
 	[GROUP_EVENTS] = { .name = MPLS_PROTECT_MCGRP_EVENTS },
-	[GROUP_ECHO] = { .name = MPLS_PROTECT_MCGRP_ECHO },
+	/* It has whole packets, whose handles would let a listener forge replies. */
+	[GROUP_ECHO] = { .name = MPLS_PROTECT_MCGRP_ECHO,
+			 .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
 static struct genl_family mpp_family __ro_after_init = {

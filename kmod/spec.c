@@ -364,4 +364,7 @@ const char *const mpp_drop_names[] = {
 	[MPLS_PROTECT_DROP_BFD_AUTH] = "bfd-auth",
 	[MPLS_PROTECT_DROP_BFD_TRANSMIT] = "bfd-transmit",
 	[MPLS_PROTECT_DROP_ECHO_RATE] = "echo-rate",
+	[MPLS_PROTECT_DROP_OUTSIDER_RSVP] = "outsider-rsvp",
+	[MPLS_PROTECT_DROP_OUTSIDER_BFD] = "outsider-bfd",
+	[MPLS_PROTECT_DROP_OUTSIDER_ECHO] = "outsider-echo",
 };

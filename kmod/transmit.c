@@ -3,6 +3,7 @@
 #include <net/gso.h>
 
 #include "echo.h"
+#include "edge.h"
 #include "forward.h"
 #include "icmp.h"
 #include "path.h"
@@ -38,6 +39,11 @@ __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		/* An echo request has the family of the signalling. */
 		if (!mpp_echo_take(at, leg, skb))
 			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);
+		return 0;
+	}
+	if (unlikely(!mpp_edge_pass_payload(skb, at->used * MPLS_HLEN,
+					    protocol))) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_OUTSIDER_RSVP);
 		return 0;
 	}
 	return protocol;

@@ -156,6 +156,9 @@ definitions:
       - {name: bfd-auth, doc: A BFD packet failed authentication.}
       - {name: bfd-transmit, doc: A BFD packet could not be sent.}
       - {name: echo-rate, doc: MPLS echo requests came faster than they are reported.}
+      - {name: outsider-rsvp, doc: "RSVP from outside would have entered the backbone, or passed for our own."}
+      - {name: outsider-bfd, doc: "BFD came from a local user, or from a stranger to a session that is Up."}
+      - {name: outsider-echo, doc: An echo request from outside would have entered the backbone.}
 
 attribute-sets:
   - name: iface
@@ -203,10 +206,10 @@ attribute-sets:
       - {name: state, type: u32, enum: bfd-state}
       - {name: diag, type: u32, enum: bfd-diag}
       - {name: health, type: u32, enum: health, doc: What groups see.}
-      - {name: discr, type: u32}
+      - {name: discr, type: u32, doc: "Only for CAP_NET_ADMIN, and in no event."}
       - {name: remote-state, type: u32, enum: bfd-state}
       - {name: remote-diag, type: u32, enum: bfd-diag}
-      - {name: remote-discr, type: u32}
+      - {name: remote-discr, type: u32, doc: The same.}
       - {name: remote-min-tx-us, type: u32}
       - {name: remote-min-rx-us, type: u32}
       - {name: remote-multiplier, type: u32}
@@ -568,7 +571,7 @@ operations:
     - name: echo-ntf
       doc: >-
         An echo request expired or left its LSP here, and went no further. A
-        namespace reports 50 in 100 ms.
+        namespace reports 50 in 100 ms. Listening needs CAP_NET_ADMIN.
       attribute-set: echo
       event: {attributes: [packet, table, ifindex, labelled, used, reason, hop]}
       mcgrp: echo

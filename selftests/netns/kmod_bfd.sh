@@ -214,6 +214,135 @@ bad_packets()
 	bfd_is r 1 state,diag "down neighbor-down"
 }
 
+# stranger PACKET: the same from a peer that has another discriminator.
+stranger()
+{
+	echo "${1:0:8}00000008${1:16}"
+}
+
+# The peer that has timed out keeps its discriminator, and has forgotten ours.
+discriminator_0()
+{
+	local state
+
+	mock_peer
+	for state in 40 00; do
+		counted outsider-bfd 1 inject "$(stranger "$(control "$state")")"
+	done
+	ns_exec r nft "table netdev port { chain in {
+		type filter hook ingress device in priority 0; udp sport set 50000 udp checksum set 0; }; }"
+	counted outsider-bfd 1 inject "$(control 40)"
+	ns_exec r nft delete table netdev port
+	bfd_is r 1 state,remote-discr,rx-dropped "up 7 3"
+	inject "$(control 40)"
+	bfd_is r 1 state,diag "down neighbor-down"
+}
+
+inject_multihop()
+{
+	ns_exec t frame in --src 192.0.2.2 --dst 192.0.2.1 --port 4784 --data "$@"
+}
+
+# It asks for silence, and would keep the real peer from hearing us.
+multihop_stranger()
+{
+	local forged
+
+	forged=$(control 40 0 0)
+	reset
+	set_end r "192.0.2.1 192.0.2.2" multihop "$TIMERS"
+	capture_start wire t in -Q in 'udp and udp[16:4] = 7'
+	inject_multihop "$forged"
+	capture_stop wire
+	assert_eq "$(capture_count wire)" 1 "replies"
+	bfd_is r 1 state,remote-discr,rx-packets "down 0 0"
+
+	spawn forger t frame in --src 192.0.2.2 --dst 192.0.2.1 --port 4784 --data "$forged" \
+		--count 20000 --pause 1000
+	set_end t "192.0.2.1 192.0.2.2" multihop "$TIMERS"
+	settled
+	sleep 0.2
+	no_flap
+	assert_ge "$(drops r outsider-bfd)" 100 "refusals"
+}
+
+# Only one direction fails, and the end that still hears is told at once.
+one_way_failure()
+{
+	pair "$@" min-tx-us 20000 min-rx-us 20000 multiplier 3
+	ns_exec t nft "table netdev deaf { chain in {
+		type filter hook ingress device in priority -500; ip protocol udp drop; }; }"
+	defer ns_exec t nft delete table netdev deaf
+	wait_for 5 bfd_is t 1 state,diag "down detect-expired"
+	wait_for 5 bfd_is r 1 downs,diag "1 neighbor-down"
+}
+
+# user_ns NAME: a namespace that belongs to a user namespace.
+user_ns()
+{
+	spawn "$1" - unshare -Urn sh -c 'echo listening >&2; exec sleep 600'
+	wait_for 10 listening "$1"
+	ip netns attach "$NS_PREFIX$1" "${PID[$1]}"
+	defer ns_del "$1"
+	defer mp "$1" flush
+}
+
+# claims NODE ID MICROSECONDS
+claims()
+{
+	ID=$2 set_end "$1" "198.18.0.$2 192.0.2.9" multihop "$(bfd_timers "$3")"
+}
+
+user_namespaces_share_a_budget()
+{
+	local id
+
+	assert_eq "$(</sys/module/mpls_protect/parameters/userns_bfd_rate)" 10000
+	reset
+	user_ns u1
+	user_ns u2
+	for id in {1..5}; do
+		claims u1 "$id" 1000
+		claims u2 "$id" 1000
+	done
+	assert_fails "ENOSPC.*userns_bfd_rate" claims u2 6 1000000
+	claims r 6 1000
+	# Slowing down waits for the peer, so it frees nothing.
+	claims u1 1 1000000
+	assert_fails ENOSPC claims u2 6 1000000
+	mp u1 bfd-del id 1
+	assert_fails EEXIST mp u2 bfd-set id 7 local 192.0.2.9 peer 198.18.0.1 multihop \
+		min-tx-us 1000 min-rx-us 1000 multiplier 3
+	claims u2 6 2000
+	claims u2 6 1000
+	assert_fails ENOSPC claims u1 1 1000000
+}
+
+# At an interval of 100 ms, 2,000 Polls get a Final each 100 ms.
+user_namespace_is_paced()
+{
+	local began sent poll
+
+	user_ns u
+	veth u in t to-u 10.0.9.1/24 10.0.9.2/24
+	defer ns_ip t link del to-u
+	ns_ip u link set dev in address "$ROUTER_MAC"
+	mp u iface-set ifindex in
+	mp t iface-set ifindex to-u
+	mp u <<<"bfd-set id 9 local 10.0.9.1 peer 10.0.9.2 ifindex in $(bfd_timers 100000)"
+	mp t <<<"bfd-set id 9 local 10.0.9.2 peer 10.0.9.1 ifindex to-u $(bfd_timers 100000)"
+	wait_for 10 bfd_is u 9 state,tx-interval-us "up 100000"
+	mp t bfd-del id 9
+	poll=$(control 60 "$(mp u -f discr bfd-get id 9)")
+	began=${EPOCHREALTIME/./}
+	sent=$(mp u -f tx-packets bfd-get id 9)
+	ns_exec t frame to-u --src 10.0.9.2 --dst 10.0.9.1 --port 3784 --ttl 255 --data "$poll" \
+		--count 2000 --pause 200
+	sent=$(($(mp u -f tx-packets bfd-get id 9) - sent))
+	assert_ge "$sent" 3 "packets sent"
+	assert_le "$sent" $((2 * ((${EPOCHREALTIME/./} - began) / 100000 + 2))) "packets sent"
+}
+
 admin_down()
 {
 	pair "$LINK" ifindex in "$TIMERS"
@@ -404,7 +533,7 @@ stall()
 	done
 }
 
-require tcpdump chrt taskset
+require tcpdump chrt taskset unshare
 setup network
 
 run_case "single-hop IPv4" up_and_down "$LINK" ifindex in
@@ -424,6 +553,12 @@ run_case "slowing down waits for the Final" slowing_waits_for_final
 run_case "a peer in Demand mode gets no periodic packets" silenced_by_peer c2 20000
 run_case "nor does one that asks for none" silenced_by_peer c0 0
 run_case "bad packets are counted and change nothing" bad_packets
+run_case "discriminator 0 ends a session only if it comes from the peer" discriminator_0
+run_case "a stranger neither starts nor hinders a multihop session" multihop_stranger
+run_case "the peer's timeout ends a single-hop session" one_way_failure "$LINK" ifindex in
+run_case "and a multihop one" one_way_failure "192.0.2.1 192.0.2.2" multihop
+run_case "user namespaces share a budget" user_namespaces_share_a_budget
+run_case "a user namespace's answers are paced" user_namespace_is_paced
 run_case "AdminDown, with an event and a trace" admin_down
 run_case "keyed SHA-1" authentication keyed-sha1
 run_case "meticulous SHA-1" authentication meticulous-sha1

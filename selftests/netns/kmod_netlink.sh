@@ -65,6 +65,29 @@ needs_admin()
 	emits "a 200/0/63 $V4" --labels 100
 }
 
+secrets_need_admin()
+{
+	local plain=(ns_exec r setpriv --bounding-set -net_admin --inh-caps -net_admin)
+	local fields=(-f "state,discr,remote-discr") reader
+
+	reset
+	assert_match "$(mp r "${fields[@]}" bfd-get id 1)" "^down [1-9][0-9]* 0$"
+	assert_match "$(mp r "${fields[@]}" dump bfd-get)" "^down [1-9][0-9]* 0$"
+	for reader in "${plain[*]}" "ns_exec r unshare -Ur"; do
+		assert_eq "$($reader mpnl "${fields[@]}" bfd-get id 1)" "down - -"
+		assert_eq "$($reader mpnl "${fields[@]}" dump bfd-get)" "down - -"
+		# shellcheck disable=SC2086 # several words
+		assert_fails "subscribe: Operation not permitted" $reader timeout 5 mpnl -g echo monitor
+	done
+	events_start r state,discr,remote-discr
+	mp r <<<"bfd-set id 1 local 10.0.0.1 peer 203.0.113.2 multihop $TIMERS admin-down"
+	wait_for 5 event_seen "bfd-ntf admin-down - -"
+	spawn echoes r mpnl -g echo -f op monitor
+	wait_for 10 listening echoes
+	emits "" --dst 127.0.0.1 --port 3503
+	wait_for 5 grep -q echo-ntf "$WORK/echoes.out"
+}
+
 own_namespace()
 {
 	reset
@@ -254,6 +277,7 @@ require setpriv unshare
 setup network
 
 run_case "changes need CAP_NET_ADMIN in the namespace" needs_admin
+run_case "so do discriminators and echo requests" secrets_need_admin
 run_case "objects and events stay in their namespace" own_namespace
 run_case "a bad request gets a reason and changes nothing" refusals
 run_case "each request of a batch stands alone" batch

@@ -278,9 +278,21 @@ enum mpls_protect_drop {
 	MPLS_PROTECT_DROP_BFD_TRANSMIT,
 	/* MPLS echo requests came faster than they are reported. */
 	MPLS_PROTECT_DROP_ECHO_RATE,
+	/*
+	 * RSVP from outside would have entered the backbone, or passed for our
+	 * own.
+	 */
+	MPLS_PROTECT_DROP_OUTSIDER_RSVP,
+	/*
+	 * BFD came from a local user, or from a stranger to a session that is
+	 * Up.
+	 */
+	MPLS_PROTECT_DROP_OUTSIDER_BFD,
+	/* An echo request from outside would have entered the backbone. */
+	MPLS_PROTECT_DROP_OUTSIDER_ECHO,
 };
 
-#define MPLS_PROTECT_DROP_COUNT 25
+#define MPLS_PROTECT_DROP_COUNT 28
 
 /*
  * An interface on which labelled packets and BFD are received. Name the VLAN,
@@ -365,13 +377,13 @@ enum {
 	MPLS_PROTECT_A_BFD_DIAG,
 	/* u32, enum mpls_protect_health. What groups see. */
 	MPLS_PROTECT_A_BFD_HEALTH,
-	/* u32. */
+	/* u32. Only for CAP_NET_ADMIN, and in no event. */
 	MPLS_PROTECT_A_BFD_DISCR,
 	/* u32, enum mpls_protect_bfd_state. */
 	MPLS_PROTECT_A_BFD_REMOTE_STATE,
 	/* u32, enum mpls_protect_bfd_diag. */
 	MPLS_PROTECT_A_BFD_REMOTE_DIAG,
-	/* u32. */
+	/* u32. The same. */
 	MPLS_PROTECT_A_BFD_REMOTE_DISCR,
 	/* u32. */
 	MPLS_PROTECT_A_BFD_REMOTE_MIN_TX_US,
@@ -783,7 +795,7 @@ enum {
 	MPLS_PROTECT_CMD_ECHO_SEND,
 	/*
 	 * An echo request expired or left its LSP here, and went no further. A
-	 * namespace reports 50 in 100 ms.
+	 * namespace reports 50 in 100 ms. Listening needs CAP_NET_ADMIN.
 	 */
 	MPLS_PROTECT_CMD_ECHO_NTF,
 

@@ -9,6 +9,10 @@
 #define genl_split_ops genl_ops
 #endif
 
+#ifndef GENL_MCAST_CAP_NET_ADMIN
+#define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
+#endif
+
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0)
 #define genl_info_dump genl_dumpit_info
 #define genl_info_net(info) read_pnet(&(info)->_net)

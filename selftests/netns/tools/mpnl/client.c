@@ -54,13 +54,24 @@ static int receive(struct client *client)
 	return size;
 }
 
-static uint32_t first_group(const struct nlattr *groups)
+static uint32_t find_group(const struct nlattr *groups, const char *name)
 {
-	const struct nlattr *group = mnl_attr_get_payload(groups), *attr;
+	const struct nlattr *group, *attr;
 
-	mnl_attr_for_each_nested(attr, group)
-		if (mnl_attr_get_type(attr) == CTRL_ATTR_MCAST_GRP_ID)
-			return mnl_attr_get_u32(attr);
+	mnl_attr_for_each_nested(group, groups) {
+		bool is_wanted = false;
+		uint32_t id = 0;
+
+		mnl_attr_for_each_nested(attr, group) {
+			if (mnl_attr_get_type(attr) == CTRL_ATTR_MCAST_GRP_ID)
+				id = mnl_attr_get_u32(attr);
+			else
+				is_wanted = !strcmp(mnl_attr_get_str(attr),
+						    name);
+		}
+		if (is_wanted)
+			return id;
+	}
 	return 0;
 }
 
@@ -90,7 +101,7 @@ void client_open(struct client *client)
 		if (mnl_attr_get_type(attr) == CTRL_ATTR_FAMILY_ID)
 			client->family = mnl_attr_get_u16(attr);
 		else if (mnl_attr_get_type(attr) == CTRL_ATTR_MCAST_GROUPS)
-			client->events = first_group(attr);
+			client->events = find_group(attr, client->group);
 	}
 }
 

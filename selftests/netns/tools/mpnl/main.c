@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/mpls_protect.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -12,6 +13,7 @@ static const char usage[] =
 	"usage: mpnl [-f FIELDS] REQUEST\n"
 	"       mpnl [-f FIELDS] -               a request a line, several in each send\n"
 	"       mpnl [-f FIELDS] monitor [SIZE]  print events; SIZE is the socket's buffer\n"
+	"       mpnl -g GROUP monitor            those of another multicast group\n"
 	"       mpnl random SEED COUNT           print: accepted, refused, without a reason\n"
 	"       mpnl starve                      flush, then for a request a line: fail each\n"
 	"                                        allocation in turn, and print the refusals\n"
@@ -95,11 +97,15 @@ static int run_starved(struct client *client)
 
 int main(int argc, char **argv)
 {
-	struct client client = {};
+	struct client client = { .group = MPLS_PROTECT_MCGRP_EVENTS };
 	int option;
 
-	while ((option = getopt(argc, argv, "+f:")) == 'f')
-		client.fields = optarg;
+	while ((option = getopt(argc, argv, "+f:g:")) == 'f' || option == 'g') {
+		if (option == 'f')
+			client.fields = optarg;
+		else
+			client.group = optarg;
+	}
 	argc -= optind;
 	argv += optind;
 	if (option != -1 || !argc) {

@@ -53,7 +53,8 @@ extern const struct op_spec op_specs[];
 struct client {
 	struct mnl_socket *socket;
 	uint16_t family;
-	uint32_t events;
+	const char *group; /* to monitor */
+	uint32_t events; /* its id */
 	uint32_t sequence;
 	char *fields; /* what to print of a reply; NULL for all */
 	bool quiet; /* print neither replies nor refusals */

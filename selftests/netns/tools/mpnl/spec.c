@@ -130,6 +130,9 @@ static const char *const drop_values[] = {
 	"bfd-auth",
 	"bfd-transmit",
 	"echo-rate",
+	"outsider-rsvp",
+	"outsider-bfd",
+	"outsider-echo",
 	NULL
 };
 
