@@ -74,6 +74,7 @@ struct core *core_new(const struct core_env *env,
 	core->env = *env;
 	core->settings = settings;
 	core->now = now;
+	core->started_at = now;
 	TAILQ_INIT(&core->waiting_tunnels);
 	memcpy(core->random_state, &seed, sizeof(core->random_state));
 	core->epoch = core_random(core, MESSAGE_ID_EPOCH_MASK);

@@ -41,9 +41,9 @@ void core_run(struct core *core, usec_t now);
 /* 0 when work is waiting, NEVER when nothing is planned. */
 usec_t core_deadline(const struct core *core);
 
-/* @data starts at the RSVP header. */
-void core_receive(struct core *core, usec_t now, int ifindex,
-		  const struct addr *source, const uint8_t *data, size_t len);
+/* @packet has its interface, source, TTL, Router Alert and RSVP message. */
+void core_receive(struct core *core, usec_t now,
+		  const struct rsvp_packet *packet);
 
 struct interface_state {
 	int ifindex;

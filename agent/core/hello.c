@@ -7,6 +7,7 @@
 #include "core/recovery.h"
 
 #define MAX_GREETINGS 10
+#define PROBE_INTERVAL (100 * MSEC)
 /* Also for a neighbour that asks for no limit at all. */
 #define MAX_HELP (3600 * SEC)
 
@@ -31,6 +32,13 @@ static void send_hello(struct core *core, struct peer *peer, bool is_ack,
 	}
 	put_hello(&writer, &hello);
 	peer_send_now(core, peer, RSVP_HELLO, written(&writer), NULL);
+}
+
+static void send_request(struct core *core, struct peer *peer,
+			 const struct hello_state *state)
+{
+	send_hello(core, peer, false,
+		   state->is_awaited ? 0 : state->peer_instance);
 }
 
 /* Even where Hello is not configured, so that they need not wait for a refresh. */
@@ -114,8 +122,7 @@ void hello_run(struct core *core, struct neighbor *neighbor)
 		note_silence(core, neighbor, peer);
 	if (state->sent_at && !task_due(core, &neighbor->task, next))
 		return;
-	send_hello(core, peer, false,
-		   state->is_awaited ? 0 : state->peer_instance);
+	send_request(core, peer, state);
 	state->sent_at = core->now;
 	task_at(core, &neighbor->task, core->now + interval);
 }
@@ -169,8 +176,12 @@ static void take_hello(struct core *core, struct neighbor *neighbor,
 	    (hello->destination_instance &&
 	     hello->destination_instance != peer->hello_instance))
 		return;
-	if (state->peer_instance ? has_changed : is_greeting(hello))
+	if (state->peer_instance ?
+		    has_changed :
+		    is_greeting(hello) ||
+			    hello->source_instance == peer->greeted_by)
 		note_restart(core, neighbor, hello);
+	peer->greeted_by = 0;
 	state->peer_instance = hello->source_instance;
 	state->restart_time = MIN(hello->restart_ms * MSEC, MAX_HELP);
 	state->heard_at = core->now;
@@ -180,6 +191,67 @@ static void take_hello(struct core *core, struct neighbor *neighbor,
 		neighbor->recoveries++;
 		lsps_wake(core);
 	}
+}
+
+static struct peer peer_or_stranger(struct core *core,
+				    const struct arrival *arrival)
+{
+	struct peer passing = peer_in_passing(core, arrival->ifindex,
+					      &arrival->sender);
+	const struct peer *kept = peer_find(core, arrival->ifindex,
+					    &arrival->sender);
+
+	if (kept)
+		passing.hello_instance = kept->hello_instance;
+	return passing;
+}
+
+bool hello_is_confirmed(struct core *core, const struct arrival *arrival,
+			const struct hello *hello)
+{
+	return hello->destination_instance ==
+	       peer_or_stranger(core, arrival).hello_instance;
+}
+
+static bool tells_of_restart(const struct hello_state *state,
+			     const struct hello *hello)
+{
+	return state->peer_instance ?
+		       state->peer_instance != hello->source_instance :
+		       is_greeting(hello);
+}
+
+/*
+ * RFC 3209 section 5.3 believes a new instance at once. We ask the neighbour, which
+ * takes a round trip. An Ack would have a forged instance in it, and a neighbour
+ * that got it would have to give us up.
+ */
+void hello_question(struct core *core, const struct arrival *arrival,
+		    const struct hello *hello)
+{
+	struct neighbor *neighbor = neighbor_find(core, arrival->ifindex,
+						  &arrival->sender);
+	struct peer *peer;
+
+	if (!hello->is_ack &&
+	    !(neighbor && tells_of_restart(&neighbor->hello, hello))) {
+		struct peer passing = peer_or_stranger(core, arrival);
+
+		send_hello(core, &passing, true, hello->source_instance);
+		return;
+	}
+	core->counters.dropped[DROP_UNCONFIRMED_HELLO]++;
+	peer = hello->is_ack ?
+		       NULL :
+		       peer_get(core, arrival->ifindex, &arrival->sender);
+	if (!peer)
+		return;
+	if (is_greeting(hello))
+		peer->greeted_by = hello->source_instance;
+	if (core->now < peer->next_probe_at)
+		return;
+	peer->next_probe_at = core->now + PROBE_INTERVAL;
+	send_request(core, peer, &neighbor->hello);
 }
 
 void hello_receive(struct core *core, const struct arrival *arrival,

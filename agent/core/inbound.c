@@ -4,6 +4,7 @@
 
 #include "core/integrity.h"
 #include "core/interface.h"
+#include "core/provenance.h"
 #include "core/receive.h"
 #include "core/recovery.h"
 #include "core/send.h"
@@ -140,7 +141,7 @@ static bool is_too_fast(struct core *core, const struct arrival *arrival,
 			const struct rsvp_msg *msg)
 {
 	struct allowance *allowance =
-		arrival->peer->ifindex ?
+		arrival->peer && arrival->peer->ifindex ?
 			&arrival->peer->allowance :
 			&find_interface(core, arrival->ifindex)->remote_allowance;
 	uint64_t *until = share_for(core, allowance, msg);
@@ -188,34 +189,99 @@ static enum rsvp_verdict translate(struct core *core,
 	return verdict;
 }
 
-static void take_message(struct core *core, int ifindex,
-			 const struct addr *source, enum rsvp_verdict verdict,
-			 struct rsvp_msg *msg)
+static void act_on(struct core *core, const struct arrival *arrival,
+		   enum rsvp_verdict verdict, struct rsvp_msg *msg)
 {
-	struct arrival arrival = { .ifindex = ifindex };
-	const char *problem;
+	if (is_too_fast(core, arrival, msg))
+		return;
+	verdict = translate(core, arrival, verdict, msg);
+	if (verdict != RSVP_VALID) {
+		dropped(core, msg, &arrival->sender,
+			verdict == RSVP_REFUSED ? DROP_REFUSED : DROP_MALFORMED,
+			msg->problem);
+		if (verdict == RSVP_REFUSED)
+			refuse(core, arrival, msg);
+		return;
+	}
+	if (msg->type < N_MESSAGE_TYPES)
+		core->counters.received[msg->type]++;
+	reliable_receive(core, arrival, msg);
+	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
+		return;
+	if (!msg->session.is_p2mp)
+		handlers[msg->type](core, arrival, msg);
+	else if (!receive_p2mp(core, arrival, msg, handlers[msg->type]))
+		refuse_leaves(core, msg, &arrival->sender);
+}
+
+static void act_on_confirmed(struct core *core, struct arrival arrival,
+			     struct held_messages *confirmed)
+{
+	struct held_message *held, *next;
+	enum rsvp_verdict verdict;
+	struct rsvp_msg msg;
+
+	STAILQ_FOREACH_SAFE(held, confirmed, link, next) {
+		arrival.ifindex = held->ifindex;
+		verdict = rsvp_parse((struct span){ held->bytes, held->len },
+				     &msg);
+		if (rsvp_interface(core, held->ifindex))
+			act_on(core, &arrival, verdict, &msg);
+		free(held);
+	}
+}
+
+/* These checks come before anything is kept for the sender. */
+static bool is_believed(struct core *core, const struct rsvp_packet *packet,
+			enum rsvp_verdict verdict, const struct rsvp_msg *msg,
+			struct arrival *arrival)
+{
+	enum drop_reason reason = DROP_NOT_AUTHENTIC;
+	const char *problem = integrity_verify(core, arrival->ifindex, msg);
+
+	if (!problem) {
+		reason = DROP_WRONG_INTERFACE;
+		problem = unwelcome(core, &arrival->sender);
+	}
+	if (!problem) {
+		reason = DROP_OUTSIDER;
+		problem = provenance_doubt(core, packet, msg, arrival);
+	}
+	if (problem) {
+		dropped(core, msg, &arrival->sender, reason, problem);
+		return false;
+	}
+	if (msg->type != RSVP_HELLO || provenance_is_certain(core, packet) ||
+	    hello_is_confirmed(core, arrival, &msg->hello))
+		return true;
+	if (verdict != RSVP_VALID)
+		dropped(core, msg, &arrival->sender, DROP_MALFORMED,
+			msg->problem);
+	else if (!is_too_fast(core, arrival, msg))
+		hello_question(core, arrival, &msg->hello);
+	return false;
+}
+
+static void take_message(struct core *core, const struct rsvp_packet *packet,
+			 enum rsvp_verdict verdict, struct rsvp_msg *msg)
+{
+	struct held_messages confirmed = STAILQ_HEAD_INITIALIZER(confirmed);
+	struct arrival arrival = { .ifindex = packet->ifindex };
 
 	if (verdict == RSVP_MALFORMED) {
-		dropped(core, msg, source, DROP_MALFORMED, msg->problem);
+		dropped(core, msg, &packet->source, DROP_MALFORMED,
+			msg->problem);
 		return;
 	}
-	arrival.sender = sender_of(msg, source);
-	problem = integrity_verify(core, ifindex, msg);
-	if (problem) {
-		dropped(core, msg, &arrival.sender, DROP_NOT_AUTHENTIC, problem);
+	arrival.sender = sender_of(msg, &packet->source);
+	if (!is_believed(core, packet, verdict, msg, &arrival))
 		return;
-	}
-	problem = unwelcome(core, &arrival.sender);
-	if (problem) {
-		dropped(core, msg, &arrival.sender, DROP_WRONG_INTERFACE,
-			problem);
-		return;
-	}
 	/* A Challenge is not signed, so only a router that we wrote to gets one. */
 	if (msg->type == RSVP_CHALLENGE)
-		arrival.peer = peer_find(core, ifindex, &arrival.sender);
+		arrival.peer = peer_find(core, arrival.ifindex, &arrival.sender);
 	else
-		arrival.peer = peer_admit(core, ifindex, &arrival.sender);
+		arrival.peer = peer_admit(core, arrival.ifindex,
+					  &arrival.sender);
 	if (!arrival.peer) {
 		core->counters.dropped[msg->type == RSVP_CHALLENGE ?
 					       DROP_NOT_AUTHENTIC :
@@ -224,52 +290,31 @@ static void take_message(struct core *core, int ifindex,
 	}
 	if (msg->type == RSVP_CHALLENGE && is_too_fast(core, &arrival, msg))
 		return;
-	if (!integrity_admit(core, &arrival, msg)) {
-		if (msg->type != RSVP_CHALLENGE && msg->type != RSVP_RESPONSE)
-			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
-		return;
-	}
-	if (is_too_fast(core, &arrival, msg))
-		return;
-	verdict = translate(core, &arrival, verdict, msg);
-	if (verdict != RSVP_VALID) {
-		dropped(core, msg, &arrival.sender,
-			verdict == RSVP_REFUSED ? DROP_REFUSED : DROP_MALFORMED,
-			msg->problem);
-		if (verdict == RSVP_REFUSED)
-			refuse(core, &arrival, msg);
-		return;
-	}
-	if (msg->type < N_MESSAGE_TYPES)
-		core->counters.received[msg->type]++;
-	reliable_receive(core, &arrival, msg);
-	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
-		return;
-	if (!msg->session.is_p2mp)
-		handlers[msg->type](core, &arrival, msg);
-	else if (!receive_p2mp(core, &arrival, msg, handlers[msg->type]))
-		refuse_leaves(core, msg, &arrival.sender);
+	provenance_note(core, packet, msg, arrival.peer);
+	if (integrity_admit(core, &arrival, msg, &confirmed))
+		act_on(core, &arrival, verdict, msg);
+	act_on_confirmed(core, arrival, &confirmed);
 }
 
-void core_receive(struct core *core, usec_t now, int ifindex,
-		  const struct addr *source, const uint8_t *data, size_t len)
+void core_receive(struct core *core, usec_t now,
+		  const struct rsvp_packet *packet)
 {
 	struct span rest, message;
 	enum rsvp_verdict verdict;
 	struct rsvp_msg msg;
 
 	core->now = MAX(core->now, now);
-	if (!rsvp_interface(core, ifindex)) {
+	if (!rsvp_interface(core, packet->ifindex)) {
 		core->counters.dropped[DROP_WRONG_INTERFACE]++;
 		return;
 	}
-	verdict = rsvp_parse((struct span){ data, len }, &msg);
+	verdict = rsvp_parse((struct span){ packet->data, packet->len }, &msg);
 	if (verdict != RSVP_VALID || msg.type != RSVP_BUNDLE) {
-		take_message(core, ifindex, source, verdict, &msg);
+		take_message(core, packet, verdict, &msg);
 		return;
 	}
 	for (rest = msg.objects; bundle_next(&rest, &message);) {
 		verdict = rsvp_parse(message, &msg);
-		take_message(core, ifindex, source, verdict, &msg);
+		take_message(core, packet, verdict, &msg);
 	}
 }

@@ -3,11 +3,19 @@
 
 #include <gnutls/crypto.h>
 #include <gnutls/gnutls.h>
+#include <sys/param.h>
 
 #include "core/interface.h"
 
 #define MAX_DIGEST_SIZE 32
-#define WINDOW_SIZE 64
+/*
+ * Messages with and without Router Alert wait in different sockets, so under load
+ * thousands overtake one another, and a sender may count all its links as one.
+ */
+#define WINDOW_SIZE 65536
+/* Two seconds, for a sender whose numbers are its time. RFC 2747 section 3.2. */
+#define MAX_CONFIRMED_AGE ((uint64_t)2 << 32)
+#define MAX_HELD_BYTES (256 << 10)
 #define CHALLENGE_INTERVAL (200 * MSEC)
 
 static gnutls_mac_algorithm_t algorithm_of(const struct integrity_key *key)
@@ -129,32 +137,45 @@ static struct sequence_window *window_for(const struct core *core,
 		    !find_key(core, arrival->ifindex, windows[i].key_id))
 			spare = &windows[i];
 	}
-	*spare = (struct sequence_window){ .key_id = key_id };
+	spare->is_known = false;
+	spare->key_id = key_id;
 	return spare;
 }
 
-/* Nothing that was sent before this number counts any more. */
-static void start_window(struct sequence_window *window, uint64_t sequence)
+/* Numbers wrap around. */
+static int64_t lead_of(uint64_t sequence, uint64_t other)
 {
+	return (int64_t)(sequence - other);
+}
+
+/* Nothing that was sent before this number counts any more. */
+static bool start_window(struct sequence_window *window, uint64_t sequence)
+{
+	window->seen = window->seen ?: zalloc(WINDOW_SIZE / NBBY);
+	if (!window->seen)
+		return false;
 	window->is_known = true;
 	window->highest = sequence;
-	window->seen = UINT64_MAX;
+	memset(window->seen, UINT8_MAX, WINDOW_SIZE / NBBY);
+	return true;
 }
 
 /* RFC 2747 section 4.2. */
 static bool slide_window(struct sequence_window *window, uint64_t sequence)
 {
-	uint64_t ahead = sequence - window->highest, behind = -ahead;
+	int64_t lead = lead_of(sequence, window->highest);
 
-	if ((int64_t)ahead > 0) {
-		window->seen = ahead < WINDOW_SIZE ? window->seen << ahead | 1 :
-						     1;
+	if (lead >= WINDOW_SIZE) {
+		memset(window->seen, 0, WINDOW_SIZE / NBBY);
 		window->highest = sequence;
-		return true;
 	}
-	if (behind >= WINDOW_SIZE || window->seen >> behind & 1)
+	while (lead_of(sequence, window->highest) > 0) {
+		window->highest++;
+		clrbit(window->seen, window->highest % WINDOW_SIZE);
+	}
+	if (lead <= -WINDOW_SIZE || isset(window->seen, sequence % WINDOW_SIZE))
 		return false;
-	window->seen |= (uint64_t)1 << behind;
+	setbit(window->seen, sequence % WINDOW_SIZE);
 	return true;
 }
 
@@ -169,34 +190,131 @@ static void send_handshake(struct core *core, struct peer *peer, uint8_t type,
 	peer_send_now(core, peer, type, written(&writer), key);
 }
 
-static void challenge(struct core *core, struct peer *peer, uint64_t key_id)
+static void challenge(struct core *core, struct peer *peer,
+		      const struct sequence_window *window)
 {
 	struct challenge *out = &peer->challenge;
 
 	if (out->cookie && core->now < peer->challenged_at + CHALLENGE_INTERVAL)
 		return;
-	if (!out->cookie &&
-	    gnutls_rnd(GNUTLS_RND_RANDOM, &out->cookie, sizeof(out->cookie)))
-		return;
-	out->key_id = key_id;
+	if (!out->cookie || out->key_id != window->key_id) {
+		if (gnutls_rnd(GNUTLS_RND_RANDOM, &out->cookie,
+			       sizeof(out->cookie)))
+			return;
+		out->key_id = window->key_id;
+		peer->challenged_above = window->highest;
+	}
 	peer->challenged_at = core->now;
 	send_handshake(core, peer, RSVP_CHALLENGE, out, NULL);
 }
 
+static bool is_own_challenge(const struct core *core, uint64_t cookie)
+{
+	const struct peer *peer;
+
+	LIST_FOREACH(peer, &core->peers, link)
+		if (cookie && peer->challenge.cookie == cookie)
+			return true;
+	return false;
+}
+
+/* Our answer to our own Challenge would make our numbers pass for the peer's. */
+static void take_challenge(struct core *core, const struct arrival *arrival,
+			   const struct challenge *asked)
+{
+	const struct integrity_key *key = find_key(core, arrival->ifindex,
+						   asked->key_id);
+
+	if (is_own_challenge(core, asked->cookie))
+		core->counters.dropped[DROP_NOT_AUTHENTIC]++;
+	else if (key)
+		send_handshake(core, arrival->peer, RSVP_RESPONSE, asked, key);
+}
+
+static bool hold(const struct arrival *arrival, const struct rsvp_msg *msg)
+{
+	size_t size = sizeof(struct held_message) + msg->whole.len;
+	struct peer *peer = arrival->peer;
+	struct held_message *held;
+
+	held = peer->held_bytes + size <= MAX_HELD_BYTES ? zalloc(size) : NULL;
+	if (!held)
+		return false;
+	held->ifindex = arrival->ifindex;
+	held->key_id = msg->integrity.key_id;
+	held->sequence = msg->integrity.sequence;
+	held->len = msg->whole.len;
+	memcpy(held->bytes, msg->whole.data, held->len);
+	STAILQ_INSERT_TAIL(&peer->held, held, link);
+	peer->held_bytes += size;
+	return true;
+}
+
+static void take_response(struct core *core, struct peer *peer,
+			  struct sequence_window *window, uint64_t sequence,
+			  struct held_messages *confirmed)
+{
+	/* Not by the highest number now: a Response can be held back on its way. */
+	bool goes_on = window->is_known &&
+		       lead_of(sequence, peer->challenged_above) > 0;
+	struct held_message *held;
+
+	peer->challenge.cookie = 0;
+	peer->held_bytes = 0;
+	while ((held = STAILQ_FIRST(&peer->held))) {
+		STAILQ_REMOVE_HEAD(&peer->held, link);
+		if (goes_on && held->key_id == window->key_id &&
+		    sequence - held->sequence <= MAX_CONFIRMED_AGE &&
+		    slide_window(window, held->sequence)) {
+			STAILQ_INSERT_TAIL(confirmed, held, link);
+		} else {
+			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
+			free(held);
+		}
+	}
+	if (goes_on)
+		slide_window(window, sequence);
+	else
+		start_window(window, sequence);
+}
+
+/*
+ * A number far ahead may be from before the peer's clock went back, or be another
+ * router's or our own. Only the handshake can tell.
+ */
+static bool is_leap(const struct sequence_window *window,
+		    const struct integrity *integrity)
+{
+	return window->is_known && integrity->flags & INTEGRITY_HANDSHAKE &&
+	       lead_of(integrity->sequence, window->highest) >= WINDOW_SIZE;
+}
+
+static bool is_new(struct core *core, const struct arrival *arrival,
+		   const struct rsvp_msg *msg, struct sequence_window *window)
+{
+	const struct integrity *integrity = &msg->integrity;
+
+	if (!window->is_known)
+		return !(integrity->flags & INTEGRITY_HANDSHAKE) &&
+		       start_window(window, integrity->sequence);
+	if (slide_window(window, integrity->sequence))
+		return true;
+	core_log_peer(core,
+		      "dropped a %s from %s: its sequence number is not new",
+		      rsvp_type_name(msg->type), addr_str(&arrival->sender));
+	return false;
+}
+
 bool integrity_admit(struct core *core, const struct arrival *arrival,
-		     const struct rsvp_msg *msg)
+		     const struct rsvp_msg *msg, struct held_messages *confirmed)
 {
 	const struct integrity *integrity = &msg->integrity;
 	struct peer *peer = arrival->peer;
 	struct sequence_window *window;
+	bool is_held = false;
 
 	if (msg->type == RSVP_CHALLENGE) {
-		const struct integrity_key *key =
-			find_key(core, arrival->ifindex, msg->challenge.key_id);
-
-		if (key)
-			send_handshake(core, peer, RSVP_RESPONSE,
-				       &msg->challenge, key);
+		take_challenge(core, arrival, &msg->challenge);
 		return false;
 	}
 	if (!integrity_send_key(core, arrival->ifindex))
@@ -206,24 +324,28 @@ bool integrity_admit(struct core *core, const struct arrival *arrival,
 	if (msg->type == RSVP_RESPONSE) {
 		if (peer->challenge.cookie &&
 		    peer->challenge.cookie == msg->challenge.cookie &&
-		    peer->challenge.key_id == integrity->key_id) {
-			peer->challenge.cookie = 0;
-			start_window(window, integrity->sequence);
-		}
+		    peer->challenge.key_id == integrity->key_id)
+			take_response(core, peer, window, integrity->sequence,
+				      confirmed);
 		return false;
 	}
-	if (window->is_known && slide_window(window, integrity->sequence))
+	if (is_leap(window, integrity))
+		is_held = hold(arrival, msg);
+	else if (is_new(core, arrival, msg, window))
 		return true;
-	if (window->is_known)
-		core_log_peer(core,
-			      "dropped a %s from %s: its sequence number is not new",
-			      rsvp_type_name(msg->type), addr_str(&peer->addr));
+	core->counters.dropped[DROP_NOT_AUTHENTIC] += !is_held;
 	/* The peer may also have restarted with a clock that went back. */
-	if (integrity->flags & INTEGRITY_HANDSHAKE) {
-		challenge(core, peer, integrity->key_id);
-	} else if (!window->is_known) {
-		start_window(window, integrity->sequence);
-		return true;
-	}
+	if (integrity->flags & INTEGRITY_HANDSHAKE)
+		challenge(core, peer, window);
 	return false;
+}
+
+void integrity_forget_peer(struct peer *peer)
+{
+	struct held_message *held, *next;
+
+	STAILQ_FOREACH_SAFE(held, &peer->held, link, next)
+		free(held);
+	for (int i = 0; i < MAX_INTEGRITY_KEYS; i++)
+		free(peer->windows[i].seen);
 }

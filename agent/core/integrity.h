@@ -19,10 +19,13 @@ bool integrity_sign(struct writer *writer, const struct integrity_key *key,
 const char *integrity_verify(const struct core *core, int ifindex,
 			     const struct rsvp_msg *msg);
 /*
- * Whether an authentic message is new. It also runs the handshake, whose own
- * messages need nothing further.
+ * Whether an authentic message is new; it counts those that are not. It also runs
+ * the handshake, whose own messages need nothing further. A Response can confirm
+ * earlier messages, which it adds to @confirmed, for the caller to take and free.
  */
 bool integrity_admit(struct core *core, const struct arrival *arrival,
-		     const struct rsvp_msg *msg);
+		     const struct rsvp_msg *msg,
+		     struct held_messages *confirmed);
+void integrity_forget_peer(struct peer *peer);
 
 #endif

@@ -84,6 +84,12 @@ static inline bool neighbor_has_forgotten(const struct core *core,
 void hello_greet_peers(struct core *core);
 void hello_run(struct core *core, struct neighbor *neighbor);
 void hello_send_overdue(struct core *core);
+/* Whether it has our instance, which an outsider cannot know. */
+bool hello_is_confirmed(struct core *core, const struct arrival *arrival,
+			const struct hello *hello);
+/* Answers one that has not, and believes nothing of it. It needs no peer. */
+void hello_question(struct core *core, const struct arrival *arrival,
+		    const struct hello *hello);
 void hello_receive(struct core *core, const struct arrival *arrival,
 		   const struct rsvp_msg *msg);
 

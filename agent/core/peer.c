@@ -228,6 +228,7 @@ static void peer_free(struct core *core, struct peer *peer)
 	reliable_forget_peer(core, peer);
 	while (peer->n_queued)
 		send_from_queue(core, peer);
+	integrity_forget_peer(peer);
 	task_cancel(core, &peer->task);
 	LIST_REMOVE(peer, link);
 	core->n_peers--;
@@ -255,6 +256,20 @@ static int link_of(const struct core *core, int ifindex, const struct addr *addr
 	return is_on_link(core, ifindex, addr) ? ifindex : 0;
 }
 
+struct peer peer_in_passing(const struct core *core, int ifindex,
+			    const struct addr *addr)
+{
+	struct peer peer = { .ifindex = link_of(core, ifindex, addr),
+			     .addr = *addr };
+	uint64_t secret = fingerprint(core->env.seed, &peer.ifindex,
+				      sizeof(peer.ifindex));
+
+	/* It must be the same when the peer is kept after all. */
+	secret = fingerprint(secret, addr->bytes, family_size(addr->family));
+	peer.hello_instance = 1 + secret % UINT32_MAX;
+	return peer;
+}
+
 struct peer *peer_find(struct core *core, int ifindex, const struct addr *addr)
 {
 	struct peer *peer;
@@ -278,11 +293,10 @@ struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr)
 			      addr_str(addr));
 		return NULL;
 	}
+	*peer = peer_in_passing(core, ifindex, addr);
 	peer->task.run = peer_run;
-	peer->ifindex = link_of(core, ifindex, addr);
-	peer->addr = *addr;
 	peer->active_at = core->now;
-	peer->hello_instance = 1 + core_random(core, UINT32_MAX);
+	STAILQ_INIT(&peer->held);
 	STAILQ_INIT(&peer->queue);
 	LIST_INSERT_HEAD(&core->peers, peer, link);
 	core->n_peers++;

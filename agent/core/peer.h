@@ -23,9 +23,20 @@ struct sequence_window {
 	bool is_known;
 	uint64_t key_id;
 	uint64_t highest;
-	uint64_t seen; /* a bit for each number at and below @highest */
+	uint8_t *seen; /* a ring of bits for the numbers up to @highest; owned */
 };
 
+/* An authentic message whose number waits for the handshake to confirm it. */
+struct held_message {
+	STAILQ_ENTRY(held_message) link;
+	int ifindex;
+	uint64_t key_id;
+	uint64_t sequence;
+	size_t len;
+	uint8_t bytes[];
+};
+
+STAILQ_HEAD(held_messages, held_message);
 RB_HEAD(sent_tree, sent_id);
 RB_HEAD(heard_tree, heard);
 
@@ -40,6 +51,9 @@ struct peer {
 	size_t returned_bytes; /* of its RecoveryPaths that are kept */
 	uint8_t greetings; /* sent to it in a recovery */
 	uint32_t hello_instance; /* ours, towards it */
+	uint32_t greeted_by; /* its instance in a greeting, until that is confirmed */
+	usec_t next_probe_at; /* see hello.c */
+	usec_t full_ttl_until; /* see provenance.c */
 
 	STAILQ_HEAD(, outgoing) queue;
 	size_t n_queued;
@@ -60,6 +74,9 @@ struct peer {
 	struct sequence_window windows[MAX_INTEGRITY_KEYS];
 	struct challenge challenge; /* a zero cookie: none is out */
 	usec_t challenged_at;
+	uint64_t challenged_above; /* its highest number when the cookie was new */
+	struct held_messages held;
+	size_t held_bytes;
 };
 
 /* A message on its way out. In @packet, the data are its objects. */
@@ -76,8 +93,12 @@ struct arrival {
 	int ifindex;
 	struct addr sender; /* its RSVP_HOP, or else its IP source */
 	struct peer *peer;
+	bool is_from_afar; /* unsigned and forwarded: only a repair may use it */
 };
 
+/* Enough of a peer to answer it with peer_send_now(), without keeping it. */
+struct peer peer_in_passing(const struct core *core, int ifindex,
+			    const struct addr *addr);
 struct peer *peer_find(struct core *core, int ifindex, const struct addr *addr);
 /* Finds or makes it. NULL when there are too many, or no memory. */
 struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr);

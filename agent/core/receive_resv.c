@@ -15,7 +15,7 @@
 static bool is_from_downstream(const struct lsp *lsp,
 			       const struct arrival *arrival)
 {
-	if (lsp->out_ifindex != arrival->ifindex)
+	if (lsp->out_ifindex != arrival->ifindex || arrival->is_from_afar)
 		return false;
 	return !lsp->resv || addr_equal(&arrival->sender, &lsp->next_hop) ||
 	       neighbor_is(lsp->downstream, arrival->ifindex, &arrival->sender);

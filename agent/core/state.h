@@ -28,6 +28,7 @@ struct core {
 	const struct ted *ted;
 	uint32_t ted_version;
 	usec_t now;
+	usec_t started_at;
 	unsigned short random_state[3];
 	/* Ids are not reused, so a late event cannot hit a newer object. */
 	uint32_t last_id;

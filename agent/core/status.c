@@ -224,6 +224,8 @@ const char *drop_reason_name(enum drop_reason reason)
 		[DROP_MESSAGE_RATE] = "message-rate",
 		[DROP_TOO_MANY_LSPS] = "too-many-lsps",
 		[DROP_TOO_MANY_NEIGHBORS] = "too-many-neighbors",
+		[DROP_OUTSIDER] = "outsider",
+		[DROP_UNCONFIRMED_HELLO] = "unconfirmed-hello",
 	};
 
 	return names[reason];

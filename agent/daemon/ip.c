@@ -150,6 +150,7 @@ static bool parse_ipv4(struct span packet, struct ip_datagram *datagram)
 		.destination =
 			addr_from_bytes(AF_INET,
 					ip + offsetof(struct iphdr, daddr)),
+		.ttl = ip[offsetof(struct iphdr, ttl)],
 		.router_alert = ipv4_has_router_alert((struct span){
 			ip + IPV4_HEADER, header - IPV4_HEADER }),
 		.id = get_u16(ip + offsetof(struct iphdr, id)),
@@ -175,6 +176,7 @@ static bool parse_ipv6(struct span packet, struct ip_datagram *datagram)
 		.destination =
 			addr_from_bytes(AF_INET6,
 					ip + offsetof(struct ip6_hdr, ip6_dst)),
+		.ttl = ip[offsetof(struct ip6_hdr, ip6_hlim)],
 	};
 	if (next == IPPROTO_HOPOPTS && rest.len >= IPV6_EXTENSION) {
 		size_t len = (size_t)(rest.data[1] + 1) * IPV6_EXTENSION;
@@ -268,6 +270,8 @@ bool ip_reassemble(struct ip_reassembly *reassembly, usec_t now, int ifindex,
 	if (datagram->more_fragments)
 		return false;
 	partial->expires = 0;
+	/* The fragment that has the Send_TTL. */
+	datagram->ttl = partial->first.ttl;
 	datagram->payload = (struct span){ partial->data, partial->len };
 	return true;
 }

@@ -25,6 +25,7 @@ size_t ip_build(struct writer *out, const struct rsvp_packet *packet,
 struct ip_datagram {
 	struct addr source;
 	struct addr destination;
+	uint8_t ttl;
 	bool router_alert;
 	uint32_t id;
 	size_t offset;

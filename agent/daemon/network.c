@@ -57,7 +57,7 @@ union endpoint {
 union ancillary {
 	struct cmsghdr header;
 	uint8_t room[CMSG_SPACE(sizeof(struct in6_pktinfo)) +
-		     CMSG_SPACE(MAX_HOP_BY_HOP)];
+		     CMSG_SPACE(sizeof(int)) + CMSG_SPACE(MAX_HOP_BY_HOP)];
 };
 
 static struct port *find_port(struct network *network, int ifindex)
@@ -73,8 +73,16 @@ static struct port *find_port(struct network *network, int ifindex)
 static void deliver(struct network *network, int ifindex,
 		    const struct ip_datagram *datagram)
 {
-	network->receive(network->arg, ifindex, &datagram->source,
-			 datagram->payload.data, datagram->payload.len);
+	const struct rsvp_packet packet = {
+		.ifindex = ifindex,
+		.source = datagram->source,
+		.router_alert = datagram->router_alert,
+		.ttl = datagram->ttl,
+		.data = datagram->payload.data,
+		.len = datagram->payload.len,
+	};
+
+	network->receive(network->arg, &packet);
 }
 
 static void alert_received(struct network *network, struct msghdr *message,
@@ -97,6 +105,10 @@ static void raw_received(struct network *network, struct msghdr *message,
 	struct ip_datagram datagram = { .payload = packet };
 	int ifindex = 0;
 
+	if (packet.len == SOCKET_STUB_SIZE) {
+		deliver(network, 0, &datagram);
+		return;
+	}
 	if (from->sin6_family == AF_INET6)
 		datagram.source = addr_from_bytes(AF_INET6, &from->sin6_addr);
 	else if (!ip_parse(packet, &datagram))
@@ -110,12 +122,16 @@ static void raw_received(struct network *network, struct msghdr *message,
 		else if (item->cmsg_type == IPV6_PKTINFO)
 			ifindex =
 				((const struct in6_pktinfo *)data)->ipi6_ifindex;
+		else if (item->cmsg_type == IPV6_HOPLIMIT)
+			datagram.ttl = *(const int *)data;
 		else if (item->cmsg_type == IPV6_HOPOPTS)
 			datagram.router_alert =
 				ipv6_has_router_alert((struct span){
 					data, item->cmsg_len - CMSG_LEN(0) });
 	}
-	if (!datagram.router_alert && find_port(network, ifindex))
+	if (!find_port(network, ifindex))
+		deliver(network, 0, &datagram);
+	else if (!datagram.router_alert)
 		deliver(network, ifindex, &datagram);
 }
 

@@ -8,10 +8,11 @@
 struct ev_loop;
 struct network;
 
-/* Gets each message once, and only from an interface that was added. */
-typedef void network_receive_fn(void *arg, int ifindex,
-				const struct addr *source, const uint8_t *data,
-				size_t len);
+/*
+ * Gets each message once. One that is addressed to this router, and has not come
+ * over an interface that was added, has the ifindex 0.
+ */
+typedef void network_receive_fn(void *arg, const struct rsvp_packet *packet);
 
 /* Logs why it fails. */
 struct network *network_open(struct ev_loop *loop, const struct logger *log,

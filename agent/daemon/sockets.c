@@ -12,6 +12,8 @@
 #define SOCKET_FLAGS (SOCK_NONBLOCK | SOCK_CLOEXEC)
 /* Room for a neighbour's burst of some thousand messages. */
 #define QUEUE_SIZE (8 << 20)
+#define MAX_UNFILTERED 4096
+#define LOOPBACK_IFINDEX 1
 #define ALERT_RSVP 1 /* RFC 2711 section 2.1 */
 
 #define LOAD_BYTE(offset) BPF_STMT(BPF_LD | BPF_B | BPF_ABS, offset)
@@ -44,6 +46,20 @@ static struct sock_filter ipv6_alerts[] = {
 	REJECT,
 };
 
+/*
+ * A packet that a label route pops into a VRF is routed like local output, and
+ * can reach an address of the main table, through the loopback device. Its
+ * packet info then names the interface that has the address.
+ */
+static struct sock_filter from_links[] = {
+	BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_IFINDEX),
+	IF_EQUAL(LOOPBACK_IFINDEX, 3, 0),
+	LOAD_BYTE(SKF_AD_OFF + SKF_AD_PKTTYPE),
+	IF_EQUAL(PACKET_HOST, 0, 1),
+	ACCEPT,
+	BPF_STMT(BPF_RET | BPF_K, SOCKET_STUB_SIZE),
+};
+
 static struct sock_filter nothing[] = { REJECT };
 
 #define PROGRAM(code) ((struct sock_fprog){ ARRAY_SIZE(code), code })
@@ -72,25 +88,32 @@ static int finish(int fd, bool failed)
 	return -1;
 }
 
+static bool set_raw_options(int fd, int family)
+{
+	if (family == AF_INET)
+		return !socket_set_int(fd, IPPROTO_IP, IP_HDRINCL, 1) &&
+		       !socket_set_int(fd, IPPROTO_IP, IP_PKTINFO, 1);
+	return !socket_set_int(fd, IPPROTO_IPV6, IPV6_HDRINCL, 1) &&
+	       !socket_set_int(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
+	       !socket_set_int(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1) &&
+	       !socket_set_int(fd, IPPROTO_IPV6, IPV6_RECVHOPOPTS, 1);
+}
+
 int socket_raw(int family)
 {
 	int fd = socket(family, SOCK_RAW | SOCKET_FLAGS, IPPROTO_RSVP);
 
 	if (fd < 0)
 		return -1;
+	if (set_filter(fd, PROGRAM(from_links)))
+		return finish(fd, true);
+	/* What came before the filter. The queue is still of the small size. */
+	for (int i = 0; i < MAX_UNFILTERED && recv(fd, NULL, 0, 0) >= 0; i++)
+		;
 	enlarge(fd, SO_RCVBUFFORCE, SO_RCVBUF);
 	/* Packets that wait for a dead neighbour count against this one. */
 	enlarge(fd, SO_SNDBUFFORCE, SO_SNDBUF);
-	if (family == AF_INET)
-		return finish(fd,
-			      socket_set_int(fd, IPPROTO_IP, IP_HDRINCL, 1) ||
-				      socket_set_int(fd, IPPROTO_IP, IP_PKTINFO,
-						     1));
-	return finish(fd, socket_set_int(fd, IPPROTO_IPV6, IPV6_HDRINCL, 1) ||
-				  socket_set_int(fd, IPPROTO_IPV6,
-						 IPV6_RECVPKTINFO, 1) ||
-				  socket_set_int(fd, IPPROTO_IPV6,
-						 IPV6_RECVHOPOPTS, 1));
+	return finish(fd, !set_raw_options(fd, family));
 }
 
 int socket_alerts(int family)

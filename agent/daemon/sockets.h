@@ -6,7 +6,12 @@
 #ifndef DAEMON_SOCKETS_H
 #define DAEMON_SOCKETS_H
 
-/* Sends packets that have their IP header, and receives those addressed to us. */
+#define SOCKET_STUB_SIZE 1
+
+/*
+ * Sends packets that have their IP header, and receives those addressed to us.
+ * One that has come over no link is cut to SOCKET_STUB_SIZE, to be counted.
+ */
 int socket_raw(int family);
 /*
  * Receives, from their IP header on, the RSVP packets that may have a Router

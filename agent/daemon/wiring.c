@@ -31,12 +31,11 @@ static const struct network_ops network_ops = {
 	.route = find_route,
 };
 
-void daemon_receive(void *arg, int ifindex, const struct addr *source,
-		    const uint8_t *data, size_t len)
+void daemon_receive(void *arg, const struct rsvp_packet *packet)
 {
 	struct daemon *daemon = arg;
 
-	core_receive(daemon->core, clock_now(), ifindex, source, data, len);
+	core_receive(daemon->core, clock_now(), packet);
 }
 
 static void on_link_changed(void *arg, const struct link_state *link)
@@ -119,6 +118,18 @@ static void on_group_switched(void *arg, usec_t when, uint32_t id,
 	core_group_switched(daemon->core, when, id, side, cause);
 }
 
+/*
+ * Four billion messages for each second that has passed. The fraction keeps apart
+ * the numbers of routers that start together, and of one that boots with no clock.
+ */
+static uint64_t first_sequence(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return ((uint64_t)now.tv_sec << 32) + (uint64_t)now.tv_nsec * 4;
+}
+
 static struct core *create_core(struct daemon *daemon)
 {
 	struct core_env env = {
@@ -131,8 +142,7 @@ static struct core *create_core(struct daemon *daemon)
 		.save = state_file_save,
 		.save_arg = daemon->state,
 		.logger = daemon->log,
-		/* Four billion messages for each second that has passed. */
-		.first_sequence = (uint64_t)time(NULL) << 32,
+		.first_sequence = first_sequence(),
 	};
 	struct core *core;
 

@@ -16,6 +16,7 @@ struct message {
 	struct addr source;
 	struct addr destination; /* unset unless it is routed or labelled */
 	uint32_t label;
+	uint8_t ttl; /* as it arrives */
 	bool forgotten;
 	struct sighting sighting;
 	uint8_t bytes[];
@@ -63,6 +64,7 @@ static void send_packet(void *arg, const struct rsvp_packet *packet)
 	if (!packet->router_alert &&
 	    !addr_equal(&packet->destination, &packet->next_hop))
 		message->destination = packet->destination;
+	message->ttl = packet->ttl - addr_is_set(&message->destination);
 	if (!addr_equal(&packet->next_hop, &message->from->peer->address.addr))
 		ck_abort_msg("sent to %s, which is not on the link",
 			     addr_str(&packet->next_hop));
@@ -115,18 +117,22 @@ static void show(const struct port *from, struct span bytes)
 }
 
 static void hand_over(const struct port *from, const struct addr *source,
-		      struct span bytes)
+		      uint8_t ttl, struct span bytes)
 {
 	static uint8_t stripped[RSVP_MAX_SIZE];
 	const struct port *to = from->peer;
+	const struct rsvp_packet packet = { .ifindex = to->ifindex,
+					    .source = *source,
+					    .ttl = ttl,
+					    .data = bytes.data,
+					    .len = bytes.len };
 
 	if (to->router->strips_seros)
 		bytes = strip_seros(bytes, stripped);
 	show(from, bytes);
 	to->router->due = 0;
 	if (to->router->core && !to->router->frozen)
-		core_receive(to->router->core, sim.now, to->ifindex, source,
-			     bytes.data, bytes.len);
+		core_receive(to->router->core, sim.now, &packet);
 }
 
 /* The port by which a message reaches its router, or NULL if it is lost. */
@@ -189,6 +195,7 @@ static void hold_back(const struct message *message, const struct port *port)
 	usec_t limit = MAX_LATENESS >> rand_r(&sim.seed) % 10;
 
 	copy->source = message->source;
+	copy->ttl = message->ttl;
 	copy->sighting.when += 1 + rand_r(&sim.seed) % limit;
 	STAILQ_FOREACH(other, &late, link)
 		if (other->sighting.when <= copy->sighting.when)
@@ -210,7 +217,8 @@ static void arrive(const struct message *message)
 	if (happens(sim.delay_percent))
 		hold_back(message, port);
 	else
-		hand_over(port, &message->source, message->sighting.bytes);
+		hand_over(port, &message->source, message->ttl,
+			  message->sighting.bytes);
 }
 
 static usec_t deliver_late(void)
@@ -221,7 +229,7 @@ static usec_t deliver_late(void)
 		if (message->sighting.when > sim.now)
 			return message->sighting.when;
 		STAILQ_REMOVE_HEAD(&late, link);
-		hand_over(message->from, &message->source,
+		hand_over(message->from, &message->source, message->ttl,
 			  message->sighting.bytes);
 		free(message);
 	}
@@ -260,13 +268,14 @@ void sim_inject(const char *from, const char *to, struct span bytes)
 {
 	const struct port *port = port_towards(router_named(from), to);
 
-	hand_over(port, &port->address.addr, bytes);
+	hand_over(port, &port->address.addr, RSVP_SEND_TTL, bytes);
 }
 
 void sim_inject_routed(const char *from, const char *to,
 		       const struct addr *source, struct span bytes)
 {
-	hand_over(port_towards(router_named(from), to), source, bytes);
+	hand_over(port_towards(router_named(from), to), source, RSVP_SEND_TTL,
+		  bytes);
 }
 
 void sim_lose_messages(int percent)

@@ -3,6 +3,7 @@
 #include <gnutls/crypto.h>
 #include <stdio.h>
 
+#include "core/state.h"
 #include "sim/edit.h"
 #include "sim/lab.h"
 
@@ -369,6 +370,135 @@ START_TEST(a_replay_is_dropped)
 }
 END_TEST
 
+static const struct sighting *last_sent(const char *from, const char *to,
+					uint8_t type)
+{
+	return sim_nth(from, to, type, sim_count(from, to, type) - 1);
+}
+
+static uint64_t not_authentic(const char *name)
+{
+	return core_counters(sim_core(name))->dropped[DROP_NOT_AUTHENTIC];
+}
+
+START_TEST(a_replay_from_before_the_clock_went_back_is_dropped)
+{
+	struct span path;
+
+	start_with(KEY_2, 0);
+	sim_core("r1")->last_sequence = (uint64_t)1000 << 32;
+	lab_reload_tunnel(PINNED);
+	sim_run(10 * SEC);
+	path = last_sent("r1", "r2", RSVP_PATH)->bytes;
+	sim_reload("r1", "%s", "");
+	sim_run(SEC);
+	sim_replace_config("r1", TUNNEL_FORMAT, 2, TUNNEL_LABEL + 2, PINNED);
+	sim_kill("r1");
+	sim_boot("r1");
+	if (_i) {
+		sim_kill("r2");
+		sim_boot("r2");
+	}
+	sim_run(20 * SEC);
+	for (int round = 0; round < 3; round++) {
+		uint64_t before = not_authentic("r2");
+
+		sim_inject("r1", "r2", path);
+		sim_run(SEC);
+		ck_assert_uint_eq(sim_count_lsps("r2", false), 1);
+		ck_assert_uint_eq(not_authentic("r2"), before + 1);
+	}
+}
+END_TEST
+
+/* Of any two neighbours, one has the higher numbers. */
+START_TEST(our_own_messages_do_not_pass_for_the_neighbours)
+{
+	static const uint8_t types[] = { RSVP_HELLO, RSVP_SREFRESH, RSVP_ACK };
+	const char *own = _i ? "r2" : "r3", *other = _i ? "r3" : "r2";
+
+	start_with(KEY_2 "hello-interval 1s;", 1);
+	sim_run(60 * SEC);
+	lab_watch();
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
+		uint64_t before = not_authentic(own);
+
+		sim_inject(other, own, last_sent(own, other, types[i])->bytes);
+		sim_run(5 * SEC);
+		ck_assert_uint_eq(not_authentic(own), before + 1);
+	}
+	ck_assert(!sim_logged(own, "is down"));
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
+START_TEST(our_own_challenge_is_not_answered)
+{
+	start_with(KEY_2, 1);
+	sim_freeze_agent("r1", true);
+	sim_inject("r1", "r2", last_sent("r1", "r2", RSVP_PATH)->bytes);
+	sim_run(10 * MSEC);
+	sim_inject("r1", "r2", last_sent("r2", "r1", RSVP_CHALLENGE)->bytes);
+	sim_forget();
+	sim_run(10 * MSEC);
+	ck_assert_uint_eq(sim_count("r2", "r1", RSVP_RESPONSE), 0);
+}
+END_TEST
+
+START_TEST(a_late_response_does_not_reopen_the_window)
+{
+	struct span response, path;
+
+	start_with(KEY_2, 1);
+	sim_lose_next(RSVP_RESPONSE, 1);
+	sim_inject("r1", "r2", last_sent("r1", "r2", RSVP_PATH)->bytes);
+	sim_run(10 * MSEC);
+	response = last_sent("r1", "r2", RSVP_RESPONSE)->bytes;
+	lab_reload_tunnel(PINNED "bandwidth 1k;");
+	sim_run(10 * SEC);
+	path = last_sent("r1", "r2", RSVP_PATH)->bytes;
+	sim_reload("r1", "%s", "");
+	sim_run(SEC);
+	sim_inject("r1", "r2", response);
+	sim_inject("r1", "r2", path);
+	sim_run(SEC);
+	ck_assert_uint_eq(sim_count_lsps("r2", false), 0);
+}
+END_TEST
+
+/* It sends much on other links, or its numbers are its time: RFC 2747 3.2. */
+START_TEST(gaps_in_the_numbers_cost_no_message)
+{
+	static const uint64_t gaps[] = { 60000, 70000, (uint64_t)1 << 32 };
+	uint64_t before;
+
+	start_with(KEY_2 "refresh-reduction off;", 1);
+	before = not_authentic("r2");
+	for (int count = 50; count <= 250; count += 50) {
+		sim_core("r1")->last_sequence += gaps[_i];
+		ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(count)),
+				  NULL);
+		sim_run(400 * MSEC);
+		ck_assert_uint_eq(sim_count_lsps("r2", false), count);
+	}
+	ck_assert_uint_eq(not_authentic("r2"), before);
+}
+END_TEST
+
+START_TEST(messages_that_overtake_one_another_are_all_taken)
+{
+	uint64_t before;
+
+	start_with(SIM_BFD KEY_2, 1);
+	before = not_authentic("r2") + not_authentic("r3");
+	sim_disorder_messages(30, 0);
+	ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(1000)), NULL);
+	sim_run(20 * SEC);
+	ck_assert_uint_eq(sim_count_up("r1"), 1000);
+	ck_assert_uint_eq(not_authentic("r2") + not_authentic("r3"), before);
+}
+END_TEST
+
 START_TEST(a_sender_may_restart_with_any_number)
 {
 	start_with(SIM_BFD KEY_2, 1);
@@ -428,6 +558,16 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, digest_is_that_of_the_zeroed_message, 0, 2);
 	tcase_add_loop_test(cases, what_is_not_authentic_is_dropped, 0, 4);
 	tcase_add_loop_test(cases, a_replay_is_dropped, 0, 2);
+	tcase_add_loop_test(cases,
+			    a_replay_from_before_the_clock_went_back_is_dropped,
+			    0, 2);
+	tcase_add_loop_test(cases,
+			    our_own_messages_do_not_pass_for_the_neighbours, 0,
+			    2);
+	tcase_add_test(cases, our_own_challenge_is_not_answered);
+	tcase_add_test(cases, a_late_response_does_not_reopen_the_window);
+	tcase_add_loop_test(cases, gaps_in_the_numbers_cost_no_message, 0, 3);
+	tcase_add_test(cases, messages_that_overtake_one_another_are_all_taken);
 	tcase_add_test(cases, a_sender_may_restart_with_any_number);
 	tcase_add_test(cases, keys_roll_over_without_loss);
 	suite_add_tcase(suite, cases);

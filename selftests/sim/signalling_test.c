@@ -423,8 +423,12 @@ START_TEST(rsvp_is_heard_only_where_it_is_configured)
 	plain_lab("");
 	path = sim_nth("r2", "r3", RSVP_PATH, 0);
 	source = sim_addr("$r1");
-	core_receive(sim_core("la"), sim_now(), SIM_LOOPBACK_IFINDEX, &source,
-		     path->bytes.data, path->bytes.len);
+	core_receive(sim_core("la"), sim_now(),
+		     &(struct rsvp_packet){ .ifindex = SIM_LOOPBACK_IFINDEX,
+					    .source = source,
+					    .ttl = RSVP_SEND_TTL,
+					    .data = path->bytes.data,
+					    .len = path->bytes.len });
 	ck_assert_uint_eq(core_counters(sim_core("la"))->received[RSVP_PATH], 0);
 	sim_inject("r4", "la", path->bytes);
 	ck_assert_uint_eq(core_counters(sim_core("la"))->received[RSVP_PATH], 1);
