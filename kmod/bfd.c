@@ -286,10 +286,14 @@ static bool authentic(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 static bool is_stranger(const struct mpp_bfd *bfd,
 			const struct mpp_bfd_packet *packet, __be16 port)
 {
-	if (packet->your_discr || bfd->settings.auth)
+	bool is_known = ntohl(packet->my_discr) == bfd->remote.discr;
+
+	if (bfd->settings.auth)
 		return false;
-	if (ntohl(packet->my_discr) == bfd->remote.discr &&
-	    port == bfd->remote.port)
+	/* From afar, 32 bits alone could be guessed within an hour. */
+	if (packet->your_discr)
+		return !is_known && bfd->ends.multihop && is_up(bfd);
+	if (is_known && port == bfd->remote.port)
 		return false;
 	return bfd->ends.multihop || is_up(bfd);
 }

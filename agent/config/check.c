@@ -129,6 +129,20 @@ static void check_router(struct checker *checker)
 		       "refresh-interval: must be a whole number of milliseconds");
 }
 
+static void check_frr_bfd(struct checker *checker)
+{
+	const struct daemon_settings *daemon = &checker->config->daemon;
+
+	if (!GIVEN(checker, daemon->frr_bfd_socket))
+		return;
+	if (strlen(daemon->frr_bfd_socket) >= FRR_BFD_SOCKET_SIZE)
+		REFUSE(checker, daemon->frr_bfd_socket,
+		       "frr-bfd-socket: the path is too long for a socket");
+	if (daemon->frr_bfd_port)
+		REFUSE(checker, daemon->frr_bfd_socket,
+		       "frr-bfd-socket: cannot be combined with 'frr-bfd-port'");
+}
+
 static void check_topology(struct checker *checker)
 {
 	const struct topology_settings *topology =
@@ -385,6 +399,7 @@ void config_check(const struct document *document, struct config *config)
 	if (checker.scratch) {
 		check_router(&checker);
 		stretch_recovery(&checker, &config->core);
+		check_frr_bfd(&checker);
 		check_topology(&checker);
 		check_interfaces(&checker);
 		check_protection(&checker);

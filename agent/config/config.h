@@ -22,12 +22,16 @@ enum ttl_mode {
 	TTL_PIPE,
 };
 
+#define FRR_BFD_SOCKET_SIZE 108 /* of sun_path */
+
 struct daemon_settings {
 	struct topology_settings topology;
 	char head_end_device[IFNAMSIZ];
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
-	uint16_t frr_bfd_port; /* 0: BFD is not shared */
+	/* With neither, BFD is not shared. */
+	char *frr_bfd_socket;
+	uint16_t frr_bfd_port;
 };
 
 struct config {

@@ -363,6 +363,7 @@ const struct keyword config_table[] = {
 	{ "ttl-mode", FIELD(IN, daemon.ttl_mode), CHOICE(ttl_modes) },
 	{ "head-end-device", FIELD(IN, daemon.head_end_device), .type = &device_type },
 	{ "route-metric", FIELD(IN, daemon.route_metric), NUMBER(0, UINT32_MAX) },
+	{ "frr-bfd-socket", FIELD(IN, daemon.frr_bfd_socket), .type = &directory_type, OPTIONAL },
 	{ "frr-bfd-port", FIELD(IN, daemon.frr_bfd_port), NUMBER(0, UINT16_MAX) },
 	{ "topology", FIELD(IN, daemon.topology), .type = &topology_type, .block = frr_table },
 	{ "interface", ARRAY(IN, core.interfaces, core.n_interfaces), REPEATED,

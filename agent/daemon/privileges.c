@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <grp.h>
 #include <netinet/in.h>
+#include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/capability.h>
@@ -50,6 +51,17 @@ static void join_frr_group(void)
 	free(groups);
 }
 
+/*
+ * No group may write to bfdd's data-plane socket. With FRR's user as its saved one,
+ * the agent can connect as that user, and needs no capability later.
+ */
+static bool save_frr_user(void)
+{
+	const struct passwd *frr = geteuid() ? NULL : getpwnam("frr");
+
+	return frr && !setresuid(-1, -1, frr->pw_uid);
+}
+
 static int keep_only_needed(cap_t held, const struct config *config)
 {
 	for (cap_value_t each = 0; each < (cap_value_t)cap_max_bits(); each++) {
@@ -70,6 +82,7 @@ bool privileges_drop(const struct config *config, const struct logger *log)
 	bool done;
 
 	join_frr_group();
+	save_frr_user();
 	held = cap_get_proc();
 	done = held && !keep_only_needed(held, config) &&
 	       !prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L);

@@ -3,6 +3,7 @@
 #include "base/control.h"
 #include "daemon/fields.h"
 #include "daemon/show.h"
+#include "oam/bfdd.h"
 #include "wire/protocol.h"
 
 static json_t *number_or_null(uint64_t number)
@@ -152,6 +153,7 @@ int section_limits(struct show *show, json_t **record)
 		{ "request-nesting", CONTROL_MAX_NESTING, control.nesting },
 		{ "request-seconds", CONTROL_PATIENCE_SECONDS,
 		  control.patience },
+		{ "bfdd-impostors", 0, bfdd_count_impostors(daemon->bfdd) },
 		{ "log-lines-per-second", JOURNAL_LINES_PER_SECOND,
 		  daemon->journal.all_suppressed },
 	};

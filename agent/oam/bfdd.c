@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "oam/bfdd.h"
 
+#include <bsd/string.h>
 #include <bsd/sys/queue.h>
 #include <errno.h>
 #include <ev.h>
-#include <netinet/tcp.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "base/socket.h"
 #include "kernel/genl.h"
 #include "oam/bfdd_message.h"
+#include "oam/bfdd_socket.h"
 
 #define REVIEW_SECONDS 1.0
 #define MAX_PEERS 4096
@@ -31,12 +32,15 @@ struct bfdd {
 	struct core *const *core;
 	struct config *const *config;
 	ev_timer review;
-	bool has_complained;
+	int last_error; /* in connecting, and already logged */
+	uint64_t impostors;
+
+	uint16_t port;
+	char path[FRR_BFD_SOCKET_SIZE];
 
 	/* These hold while @reader is active. */
 	ev_io reader;
 	ev_io writer;
-	uint16_t port;
 	struct genl module;
 	LIST_HEAD(, peer) peers;
 	size_t n_peers;
@@ -248,35 +252,15 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 	flush(bfdd);
 }
 
-/* Over the loopback device, the handshake is over when connect() returns. */
-static int connect_at_once(int fd, uint16_t port)
+static int connect_to(struct bfdd *bfdd, uid_t *owner)
 {
-	const struct sockaddr_in to = { .sin_family = AF_INET,
-					.sin_port = htons(port),
-					.sin_addr = { htonl(INADDR_LOOPBACK) } };
-
-	socket_set_int(fd, IPPROTO_TCP, TCP_NODELAY, 1);
-	for (int tries = 0; tries < 2; tries++) {
-		if (!connect(fd, (const struct sockaddr *)&to, sizeof(to)))
-			return 0;
-		if (errno != EINPROGRESS)
-			break;
-	}
-	return -errno;
-}
-
-static int connect_to(struct bfdd *bfdd, uint16_t port)
-{
-	int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	int fd = bfdd_connect(bfdd->path, bfdd->port, owner);
 	int err;
 
 	if (fd < 0)
-		return -errno;
-	bfdd->port = port;
+		return fd;
 	bfdd->out = (struct writer){ malloc(QUEUE_SIZE), QUEUE_SIZE, 0, false };
-	err = bfdd->out.data ? connect_at_once(fd, port) : -ENOMEM;
-	if (!err)
-		err = genl_open(&bfdd->module);
+	err = bfdd->out.data ? genl_open(&bfdd->module) : -ENOMEM;
 	if (err) {
 		free(bfdd->out.data);
 		close(fd);
@@ -289,32 +273,52 @@ static int connect_to(struct bfdd *bfdd, uint16_t port)
 	return 0;
 }
 
-static void try_connecting(struct bfdd *bfdd, uint16_t port)
+static void try_connecting(struct bfdd *bfdd)
 {
-	int err = connect_to(bfdd, port);
+	char port[sizeof("port 65535")];
+	const char *place = *bfdd->path ? bfdd->path : port;
+	uid_t owner = 0;
+	int err = connect_to(bfdd, &owner);
+	bool is_news = err != bfdd->last_error;
 
-	if (!err)
-		log_printf(bfdd->log, LOG_INFO,
-			   "sharing BFD with bfdd on port %u", port);
-	else if (!bfdd->has_complained)
+	snprintf(port, sizeof(port), "port %u", bfdd->port);
+	bfdd->last_error = err;
+	bfdd->impostors += err == -EKEYREJECTED;
+	if (!err && bfdd->port)
 		log_printf(bfdd->log, LOG_WARNING,
-			   "cannot reach bfdd on port %u, and will keep trying: %s",
-			   port, strerror(-err));
-	bfdd->has_complained = err;
+			   "sharing BFD with bfdd on %s, where any local user can reach bfdd too; use frr-bfd-socket",
+			   place);
+	else if (!err)
+		log_printf(bfdd->log, LOG_INFO, "sharing BFD with bfdd on %s",
+			   place);
+	else if (is_news && err == -EKEYREJECTED)
+		log_printf(bfdd->log, LOG_WARNING,
+			   "not sharing BFD on %s: it belongs to user %u, who is neither root nor frr",
+			   place, owner);
+	else if (is_news)
+		log_printf(bfdd->log, LOG_WARNING,
+			   "cannot reach bfdd on %s, and will keep trying: %s",
+			   place, strerror(-err));
 }
 
 /* This follows the configuration, the interfaces and the peers' timers. */
 static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct bfdd *bfdd = container_of(timer, struct bfdd, review);
-	uint16_t port = (*bfdd->config)->daemon.frr_bfd_port;
+	const struct daemon_settings *settings = &(*bfdd->config)->daemon;
+	const char *path = settings->frr_bfd_socket ?: "";
 	struct peer *peer;
 
-	if (port != bfdd->port)
+	if (settings->frr_bfd_port != bfdd->port ||
+	    strcmp(path, bfdd->path) != 0) {
 		disconnect(bfdd, "the configuration has changed");
+		bfdd->port = settings->frr_bfd_port;
+		strlcpy(bfdd->path, path, sizeof(bfdd->path));
+		bfdd->last_error = 0;
+	}
 	if (!ev_is_active(&bfdd->reader)) {
-		if (port)
-			try_connecting(bfdd, port);
+		if (bfdd->port || *bfdd->path)
+			try_connecting(bfdd);
 		return;
 	}
 	LIST_FOREACH(peer, &bfdd->peers, link)
@@ -341,6 +345,11 @@ void bfdd_session_changed(struct bfdd *bfdd, uint32_t id, enum bfd_status status
 		tell(bfdd, peer, report);
 	}
 	flush(bfdd);
+}
+
+uint64_t bfdd_count_impostors(const struct bfdd *bfdd)
+{
+	return bfdd ? bfdd->impostors : 0;
 }
 
 void bfdd_leave_core(struct bfdd *bfdd)

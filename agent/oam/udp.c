@@ -38,9 +38,15 @@ static int open_bound(int family, uint16_t *port,
 int udp_open_replier(int family)
 {
 	struct sock_filter reject = BPF_STMT(BPF_RET | BPF_K, 0);
+	const struct sock_fprog deaf = { 1, &reject };
 	uint16_t port = ECHO_PORT;
+	int fd = open_bound(family, &port, &deaf);
 
-	return open_bound(family, &port, &(struct sock_fprog){ 1, &reject });
+	if (fd >= 0 || errno != EADDRINUSE)
+		return fd;
+	/* Any user can take that port, and must not silence us by it. */
+	port = 0;
+	return open_bound(family, &port, &deaf);
 }
 
 int udp_open_listener(int family, uint16_t *port)

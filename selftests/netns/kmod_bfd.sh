@@ -261,6 +261,7 @@ multihop_stranger()
 		--count 20000 --pause 1000
 	set_end t "192.0.2.1 192.0.2.2" multihop "$TIMERS"
 	settled
+	inject_multihop "$(control 40 "$(mp r -f discr bfd-get id 1)")"
 	sleep 0.2
 	no_flap
 	assert_ge "$(drops r outsider-bfd)" 100 "refusals"

@@ -13,6 +13,7 @@
 
 PATH=$PATH:/usr/lib/frr
 declare -rA VTY_PORT=([ospfd]=2604 [bgpd]=2605 [bfdd]=2617)
+readonly NOBODY=(setpriv --reuid 65534 --regid 65534 --clear-groups)
 
 network()
 {
@@ -20,7 +21,7 @@ network()
 	# FRR's daemons give up root.
 	chmod a+x "$WORK"
 	mkdir -m 777 "$WORK"/{r3,l1}.run
-	preload zebra bfdd ospfd bgpd
+	preload perl zebra bfdd ospfd bgpd
 }
 
 # frr_start ROUTER DAEMON CONFIGURATION [OPTION...]
@@ -81,7 +82,7 @@ shares()
 	local bfdd_options
 
 	eval "$(manual_block oam.md bfdd-options)"
-	read -ra bfdd_options <<<"$bfdd_options"
+	read -ra bfdd_options <<<"${bfdd_options/\/run\/frr/$WORK/r3.run}"
 	lab_configs
 	lab_start
 	frr_start r3 zebra ""
@@ -94,9 +95,11 @@ shares()
 	sleep 2
 	assert_eq "$(grep -c bfdd "$WORK/r3.err")" 0 "lines about bfdd before it is configured"
 
-	configure r3 "$(manual_block oam.md frr-bfd-port)"
+	configure r3 "$(manual_block oam.md frr-bfd-socket | sed "s|/run/frr|$WORK/r3.run|")"
 	ctl r3 reload
 	wait_for 10 logged r3 "session to 192.0.2.1 stays down: it is multihop"
+	assert_fails "Permission denied" ns_exec r3 "${NOBODY[@]}" perl -MIO::Socket -e \
+		'IO::Socket::UNIX->new(shift) or die "$!"' "$WORK/r3.run/bfdd_dplane.sock"
 	ospf l1 to-r3
 	ospf r3 to-l1 "ip ospf bfd"
 	bgp l1 10.0.31.3
@@ -127,6 +130,42 @@ shares()
 	says 0 " 10.0.31.11 +to-l1 +up " r3 show bfd
 }
 
+# impostor STATEMENT CLASS ARGUMENTS: another user listens in bfdd's place.
+impostor()
+{
+	lab_configs
+	configure r3 "$1"
+	spawn impostor r3 "${NOBODY[@]}" perl -MIO::Socket -e "
+		my \$socket = IO::Socket::$2->new(Listen => 100, $3) or die;
+		warn 'listening';
+		sleep 600"
+	wait_for 30 listening impostor
+	agent_start r3
+	defer agents_stop
+	wait_for 10 logged r3 "not sharing BFD on .*: it belongs to user 65534"
+	assert_ge "$(query r3 refusals '.limits[] | select(.name == "bfdd-impostors").refused')" 1
+	assert_fails "" logged r3 "sharing BFD with bfdd"
+}
+
+over_tcp()
+{
+	lab_configs
+	configure r3 "frr-bfd-port 50700;"
+	agent_start r3
+	defer agents_stop
+	frr_start r3 zebra ""
+	frr_start r3 bfdd "bfd
+		peer 10.0.31.11 interface to-l1" \
+		--bfdctl "$WORK/r3.run/bfdd.sock" --dplaneaddr ipv4:127.0.0.1:50700
+	wait_for 10 logged r3 "sharing BFD with bfdd on port 50700, where any local user"
+	wait_for 10 says 0 " 10.0.31.11 +to-l1 +down " r3 show bfd
+}
+
+require perl setpriv
 setup network
 run_case "OSPF, BGP and the protection group fail over on one session" shares
+run_case "a TCP port works too" over_tcp
+run_case "another user's port is refused" impostor "frr-bfd-port 50701;" INET "LocalPort => 50701"
+run_case "and another user's socket" impostor "frr-bfd-socket \"$WORK/r3.run/other\";" UNIX \
+	"Local => '$WORK/r3.run/other'"
 finish

@@ -32,6 +32,10 @@ static const char *const mistakes[][2] = {
 	{ TOP("topology frr ospf {\nsocket-directory /123456789/123456789/123456789/123456789"
 	      "/123456789/123456789/123456789/123456789/123456789/1234567; }"),
 	  "over 97 bytes" },
+	{ TOP("\nfrr-bfd-socket /123456789/123456789/123456789/123456789/123456789"
+	      "/123456789/123456789/123456789/123456789/123456789/1234567;"),
+	  "too long for a socket" },
+	{ TOP("frr-bfd-port 50700;\nfrr-bfd-socket /a;"), "cannot be combined with 'frr-bfd-port'" },
 	{ TOP("interface a;\ninterface a;"), "'a' is already given on line 1" },
 	{ TOP("interface a { key 1 hmac-md5 key-file k;\nkey 1 hmac-sha256 key-file k; }"),
 	  "ID 1 is already given on line 1" },
