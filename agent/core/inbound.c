@@ -243,12 +243,16 @@ static bool is_believed(struct core *core, const struct rsvp_packet *packet,
 		reason = DROP_WRONG_INTERFACE;
 		problem = unwelcome(core, &arrival->sender);
 	}
-	if (!problem) {
-		reason = DROP_OUTSIDER;
-		problem = provenance_doubt(core, packet, msg, arrival);
-	}
 	if (problem) {
 		dropped(core, msg, &arrival->sender, reason, problem);
+		return false;
+	}
+	problem = provenance_doubt(core, packet, msg, arrival);
+	if (problem) {
+		core->counters.dropped[DROP_OUTSIDER]++;
+		core_log_peer(core, "dropped a %s from %s that %s",
+			      rsvp_type_name(msg->type),
+			      addr_str(&arrival->sender), problem);
 		return false;
 	}
 	if (msg->type != RSVP_HELLO || provenance_is_certain(core, packet) ||

@@ -62,12 +62,12 @@ static const char *doubt_neighbor(struct core *core,
 	if (travels_like_data(msg) && packet->router_alert)
 		return NULL;
 	if (!peer)
-		return "its TTL is below 255, and its sender is unknown";
+		return "has a TTL below 255 and an unknown sender";
 	if (core->now < peer->full_ttl_until)
-		return "its TTL is below the 255 that this neighbour sends";
+		return "has a TTL below the 255 that this neighbour sends";
 	/* Other than in a Bundle, which a known neighbour may send. */
 	if (travels_like_data(msg) && packet->data[1] != RSVP_BUNDLE)
-		return "its TTL is below 255, and it has no Router Alert";
+		return "has a TTL below 255 and no Router Alert";
 	return NULL;
 }
 
@@ -171,7 +171,9 @@ const char *provenance_doubt(struct core *core, const struct rsvp_packet *packet
 		return doubt_neighbor(core, packet, msg, arrival);
 	if (is_on_link(core, arrival->ifindex, &arrival->sender) ||
 	    !is_part_of_repair(core, msg, arrival))
-		return "it comes from beyond the link, and is part of no repair";
+		return packet->router_alert ?
+			       "has passed its next hop unread, or is an outsider's" :
+			       "comes from beyond the link, and is part of no repair";
 	arrival->is_from_afar = true;
 	return NULL;
 }

@@ -9,8 +9,9 @@
 bool provenance_is_certain(const struct core *core,
 			   const struct rsvp_packet *packet);
 /*
- * Says why @msg, which came in @packet, is taken for an outsider's, or gives NULL
- * and sets @arrival->is_from_afar. It keeps no state.
+ * Says why @msg, which came in @packet, is taken for an outsider's, in words that
+ * follow "a Path that". Or it gives NULL and sets @arrival->is_from_afar. It keeps
+ * no state.
  */
 const char *provenance_doubt(struct core *core, const struct rsvp_packet *packet,
 			     const struct rsvp_msg *msg,

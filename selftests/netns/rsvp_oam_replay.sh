@@ -54,7 +54,7 @@ signal()
 	objects+=0008130100000800                # LABEL_REQUEST
 	objects+=000c0b070c0404040000$1          # SENDER_TEMPLATE
 	objects+=00240c0200000007010000067f000005000000000000000000000000000000000000ffff
-	ns_exec r1 frame to-l1 --src 12.4.4.4 --dst 12.1.1.1 --protocol 46 \
+	ns_exec r1 frame to-l1 --src 12.4.4.4 --dst 12.1.1.1 --protocol 46 --ttl 255 \
 		--data "10010000ff000064$objects"
 	wait_for 10 says 0 " egress +up +$LABEL " l1 show lsp
 }
