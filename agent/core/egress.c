@@ -21,15 +21,16 @@ void egress_leave(struct core *core, struct lsp *lsp)
 	lsp->egress = NULL;
 }
 
-/* An S2L backup's own mapping must not deliver what the primary egress drops. */
-static bool maps_backup(struct core *core, const struct lsp *lsp,
-			const struct addr *primary)
+/* A mapping of ours must not deliver what the primary egress drops, or elsewhere. */
+static bool has_own_mapping(struct core *core, const struct lsp *lsp,
+			    const struct addr *primary)
 {
-	const struct oob_mapping *mapping =
-		lsp->member ? oob_mapping_find(core, &lsp->key, false) : NULL;
+	const struct oob_mapping *mapping = oob_mapping_find(core, &lsp->key,
+							     false);
 
 	return mapping &&
-	       !mirror_call(core, primary_drops, primary, &lsp->key.session,
+	       !mirror_call(core, primary_differs, primary, &lsp->key.session,
+			    mapping->service,
 			    mapping->upstream_labels ? &mapping->ingress : NULL);
 }
 
@@ -42,13 +43,14 @@ static void classify(struct core *core, struct lsp *lsp,
 	enum egress_kind kind = shared_place(core, path, &primary, why);
 	bool is_private = kind == EGRESS_BACKUP &&
 			  path_label_names_service(path);
-	bool is_mapped = is_private && oob && maps_backup(core, lsp, &primary);
+	bool is_mapped = is_private && oob && lsp->member &&
+			 has_own_mapping(core, lsp, &primary);
 
 	/* The primary egress's table has neither its service nor its root's labels. */
 	if (kind == EGRESS_STAND_IN && oob &&
-	    !oob_mapping_find(core, &lsp->key, false)) {
+	    !has_own_mapping(core, lsp, &primary)) {
 		snprintf(why, REASON_SIZE,
-			 "it is mapped out of band on %s, and no oob-mapping here is for its destination",
+			 "it is mapped out of band on %s, and no oob-mapping here is for its destination and the same service",
 			 addr_str(&primary));
 		kind = EGRESS_REFUSED;
 	} else if (kind == EGRESS_STAND_IN && lsp->member) {
@@ -79,12 +81,19 @@ bool egress_allows_backup(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
 			  struct mirror_health *health)
 {
+	const struct protection_settings *settings = &core->settings->protection;
+	const struct addr *backup = &path->sero.backup_egress;
+
 	/* With no mirror, the operator may vouch for a table that is kept by hand. */
-	if (core->settings->protection.n_trusted &&
-	    !(mirror_call(core, roles_of, NULL) & PARTNER_BACKUP))
+	if (!(mirror_call(core, roles_of, NULL) & PARTNER_BACKUP) &&
+	    (addr_is_set(backup) ? addr_is_among(backup, settings->trusted,
+						 settings->n_trusted) :
+				   settings->n_trusted))
 		return true;
-	return mirror_call(core, backup_is_safe, &path->sero.backup_egress,
-			   lsp_entry((struct lsp *)lsp)->label, health);
+	return mirror_call(core, backup_is_safe, backup,
+			   lsp_entry((struct lsp *)lsp)->label,
+			   path_branch_flags(path) & RRO_PROTECTION_IN_USE,
+			   health);
 }
 
 static bool has_remote_branch_node(const struct rsvp_msg *path)

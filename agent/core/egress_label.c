@@ -244,7 +244,8 @@ static int tell_mirror(struct core *core, struct lsp *lsp,
 							  NULL;
 	}
 	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
-	binding.tree = lsp->member ? &tree : NULL;
+	if (lsp->member || oob)
+		binding.tree = lsp->member ? &tree : &path->session;
 	return mirror_call(core, publish, &binding);
 }
 

@@ -145,7 +145,8 @@ struct lsp_binding {
 	 * too, or NULL. With no @service, it leads to the default service.
 	 */
 	const struct session *backup;
-	const struct session *tree; /* NULL unless the LSP is P2MP */
+	/* Its tree, or the session of a P2P LSP that is mapped out of band; or NULL. */
+	const struct session *tree;
 };
 
 /* What this router delivers as a leaf of a P2MP tunnel. */
@@ -183,10 +184,12 @@ struct mirror_ops {
 	/*
 	 * False, with the reason, while @backup_egress may have another meaning
 	 * for a permanent label, or for the LSP's @label. If that router is unset
-	 * or unknown, every backup egress counts.
+	 * or unknown, every backup egress counts. An LSP that is @in_repair does
+	 * not use a new label yet.
 	 */
 	bool (*backup_is_safe)(void *arg, const struct addr *backup_egress,
-			       uint32_t label, struct mirror_health *health);
+			       uint32_t label, bool in_repair,
+			       struct mirror_health *health);
 	/* A permanent label whose new meaning is not acknowledged, or 0. */
 	uint32_t (*reassigned_label)(void *arg);
 	/* What that was for the last agent. */
@@ -245,12 +248,13 @@ struct mirror_ops {
 	 */
 	uint32_t (*follow_context)(void *arg, uint32_t context);
 	/*
-	 * Whether @primary_egress is known to drop the packets for which @backup
-	 * stands, or to read the labels of @root, which may be NULL, otherwise.
+	 * Whether @primary_egress is known to give the packets of @lsp, or those
+	 * for which that backup stands, to another than @service, or to read the
+	 * labels of @root, which may be NULL, otherwise.
 	 */
-	bool (*primary_drops)(void *arg, const struct addr *primary_egress,
-			      const struct session *backup,
-			      const struct addr *root);
+	bool (*primary_differs)(void *arg, const struct addr *primary_egress,
+				const struct session *lsp, const char *service,
+				const struct addr *root);
 	/* A broken stream is no ill health here while the table is whole. */
 	void (*context_health)(void *arg, const struct addr *primary_egress,
 			       struct mirror_health *health);

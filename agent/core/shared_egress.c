@@ -46,7 +46,11 @@ static bool stands_in_for_any(const struct core *core, int family)
 	return false;
 }
 
-/* The roles say more than the costs, which an operator raises to drain a router. */
+/*
+ * What the topology has shown before says more than the costs, which an operator
+ * raises to drain a router. That we mirror to @other proves little, since it may
+ * also mirror to us, and a statement may be missing here.
+ */
 static struct addr choose_primary(const struct core *core,
 				  const struct addr *address,
 				  const struct addr *other,
@@ -55,22 +59,30 @@ static struct addr choose_primary(const struct core *core,
 	const struct shared_address *known = shared_find(core, address);
 	const struct addr *self = core_router_id(core, address->family);
 	unsigned int roles = mirror_call(core, roles_of, other);
+	struct addr before = known ? known->primary_egress : (struct addr){ 0 };
 	struct addr cheapest;
 
 	if (roles == PARTNER_PRIMARY)
 		return *other;
+	ted_is_shared(core->ted, address, &cheapest);
 	if (roles == PARTNER_BACKUP ||
 	    (roles && !addr_is_set(listed) &&
-	     stands_in_for_any(core, address->family)))
-		return *self;
+	     stands_in_for_any(core, address->family))) {
+		if (addr_equal(&before, self))
+			return *self;
+		if (addr_is_set(&cheapest))
+			return cheapest;
+		return addr_is_set(&before) ? before : *self;
+	}
 	/* Of two backup egresses that are left, neither becomes the primary. */
-	if (!roles && known && !is_router_id(core, &known->primary_egress) &&
-	    addr_is_set(&known->primary_egress) &&
-	    !addr_equal(&known->primary_egress, other))
-		return known->primary_egress;
+	if (!roles && addr_is_set(&before) && !addr_equal(&before, self) &&
+	    !addr_equal(&before, other))
+		return before;
 	if (!roles && addr_is_set(listed))
 		return *listed;
-	ted_is_shared(core->ted, address, &cheapest);
+	/* A cost may be on the wrong router, so by itself it proves nothing. */
+	if (!roles && addr_equal(&cheapest, self) && !addr_equal(&before, self))
+		return (struct addr){ 0 };
 	return addr_is_set(&cheapest) ? cheapest : *listed;
 }
 
@@ -179,13 +191,15 @@ static bool may_be_shared(const struct core *core, const struct rsvp_msg *path)
 	       !stands_in_for_any(core, address->family);
 }
 
-/* If not, a SERO that names it is the ingress's mistake, and harms nothing. */
-static bool may_stand_in_for(const struct core *core, const struct addr *router,
-			     const struct addr *address)
+static bool has_backup_egress(const struct core *core,
+			      const struct rsvp_msg *path)
 {
-	return mirror_call(core, roles_of, router) & PARTNER_PRIMARY ||
-	       (!is_surely_own(core, address) &&
-		!(mirror_call(core, roles_of, NULL) & PARTNER_BACKUP));
+	const struct protection_settings *settings = &core->settings->protection;
+
+	return mirror_call(core, roles_of, NULL) & PARTNER_BACKUP ||
+	       addr_is_set(&path->sero.backup_egress) ||
+	       addr_is_set(&settings->announce_ipv4) ||
+	       addr_is_set(&settings->announce_ipv6);
 }
 
 static enum egress_kind own(const struct core *core,
@@ -204,7 +218,8 @@ static enum egress_kind own(const struct core *core,
 				      "no other as the primary egress" :
 				      "its destination is no shared-address of a primary-egress here");
 	if (addr_is_set(named) && !addr_is_local(core, named) &&
-	    may_stand_in_for(core, named, address))
+	    (!is_surely_own(core, address) ||
+	     mirror_call(core, roles_of, named) & PARTNER_PRIMARY))
 		return REFUSE(why,
 			      "its SERO names %s as the primary egress, but %s is no shared-address of that router here",
 			      addr_str(named), addr_str(address));
@@ -216,6 +231,10 @@ static enum egress_kind own(const struct core *core,
 			      "%s is an address of %s too, whose labels the LSP carries; make it a shared-address of that primary-egress, or else an own-address",
 			      addr_str(address),
 			      addr_str(&known->primary_egress));
+	if (known && known->is_in_topology && !has_backup_egress(core, path))
+		return REFUSE(why,
+			      "another router holds %s too, and nothing says which is its primary egress; add a backup-egress or an own-address here, or else a shared-address",
+			      addr_str(address));
 	if (may_be_shared(core, path))
 		return REFUSE(why,
 			      "%s may be an address of a primary egress too; make it a shared-address of that primary-egress, or else an own-address",

@@ -40,13 +40,6 @@ static struct addr router_at(const struct core *core, const struct rro_hop *hop)
 	return router;
 }
 
-static bool has_pinned_egress(const struct tunnel_settings *settings)
-{
-	return settings->n_path &&
-	       !addr_equal(&settings->path[settings->n_path - 1].addr,
-			   &settings->to);
-}
-
 /* The router whose labels the LSP should carry. Unset if that is not known. */
 static struct addr expected_primary(const struct core *core,
 				    const struct tunnel_settings *settings,
@@ -54,8 +47,7 @@ static struct addr expected_primary(const struct core *core,
 {
 	if (addr_is_set(&settings->protection.primary_egress))
 		return router_of(core, &settings->protection.primary_egress);
-	return has_pinned_egress(settings) ? (struct addr){ 0 } :
-					     known->primary_egress;
+	return known->primary_egress;
 }
 
 static bool misreads(const struct addr *reads, const struct addr *primary,
@@ -64,7 +56,7 @@ static bool misreads(const struct addr *reads, const struct addr *primary,
 	if (!addr_is_set(primary) || addr_equal(reads, primary))
 		return false;
 	snprintf(why, REASON_SIZE,
-		 "it ends where labels are read as those of %s, not of %s; if that is right, give the lsp a primary-egress, or make it anycast",
+		 "it ends where labels are read as those of %s, not of %s; if it carries those, name that primary-egress; if it carries no VPN labels, make it anycast",
 		 addr_str(reads), addr_str(primary));
 	return true;
 }

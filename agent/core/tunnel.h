@@ -157,6 +157,8 @@ bool tunnel_write_path(struct core *core, struct lsp *lsp);
 void tunnel_feed(struct core *core, struct tunnel *tunnel);
 /* Keeps every other route to its destination out of use, or stops that. */
 void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
+/* Does so if its destination is a shared address. */
+void tunnel_review_hold(struct core *core, struct tunnel *tunnel);
 /* Lets go of the devices that its settings no longer name. */
 void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);

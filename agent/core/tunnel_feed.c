@@ -168,6 +168,11 @@ static bool must_hold_route(const struct core *core, const struct tunnel *tunnel
 	       is_among(&destination, settings->routes, settings->n_routes);
 }
 
+void tunnel_review_hold(struct core *core, struct tunnel *tunnel)
+{
+	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
+}
+
 void tunnel_feed(struct core *core, struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
@@ -175,7 +180,7 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 	struct tree *tree = tunnel->root ? root_tree(core, tunnel->root) : NULL;
 	int err;
 
-	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
+	tunnel_review_hold(core, tunnel);
 	if (!tunnel->current && !tree) {
 		set_routes(core, tunnel, NULL, 0);
 		entry_uninstall(core, &tunnel->entry);

@@ -105,6 +105,8 @@ static void adopt(struct core *core, struct tunnel *tunnel,
 	tunnel->is_configured = true;
 	/* Before any tunnel runs, since a device may pass from one to another. */
 	tunnel_unbind_stale(core, tunnel);
+	/* And so may the route to a shared address. */
+	tunnel_review_hold(core, tunnel);
 	if (held != settings->local_label &&
 	    (settings->local_label != LABEL_NONE ||
 	     label_is_configured(core, held)))

@@ -2,6 +2,8 @@
 /* Looks for the usual causes of silence. docs/troubleshooting.md lists them. */
 #include "daemon/show_check.h"
 
+#include <linux/mpls_protect.h>
+
 #include "daemon/fields.h"
 #include "daemon/state_file.h"
 #include "kernel/inspect.h"
@@ -14,10 +16,33 @@
 
 /* Each takes one step, and returns as a section does. It may fill @finding. */
 
+/* An older module knows fewer reasons to drop a packet. */
+static int check_module_age(struct show *show, struct finding *finding)
+{
+	struct dump *dump;
+	json_t *record;
+	int count = 0, err = dump_open(show->daemon->kernel, DUMP_DROPS, &dump);
+
+	if (err)
+		return err == -ENODEV ? 0 : err;
+	for (; (err = dump_next(dump, &record)) > 0; count++)
+		json_decref(record);
+	dump_close(dump);
+	if (err || count >= MPLS_PROTECT_DROP_COUNT)
+		return err;
+	problem(finding,
+		"The loaded kernel module is older than this agent, and lacks some of its safeguards.");
+	fix(finding,
+	    "Move the traffic off this router, then reboot it or reload the module.");
+	return 0;
+}
+
 static int check_module(struct show *show, struct finding *finding)
 {
 	int err = inspector_open(&show->inspector);
 
+	if (!err)
+		return check_module_age(show, finding);
 	if (err != -ENOENT)
 		return err;
 	problem(finding, "The kernel module is not loaded.");

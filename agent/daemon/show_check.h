@@ -7,7 +7,7 @@
 
 struct finding {
 	char problem[3 * REASON_SIZE];
-	char fix[2 * REASON_SIZE];
+	char fix[3 * REASON_SIZE];
 };
 
 #define problem(finding, ...) \

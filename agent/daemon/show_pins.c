@@ -44,7 +44,7 @@ static bool write_pins(struct show *show, const char *vrf,
 		       struct finding *finding)
 {
 	const struct vpn_config *config = bgpd_config(show->daemon->bgpd);
-	char line[REASON_SIZE];
+	char line[REASON_SIZE], resend[REASON_SIZE] = "";
 
 	for (const struct auto_label *in = config->autos;
 	     in < config->autos + config->n_autos; in++) {
@@ -52,17 +52,22 @@ static bool write_pins(struct show *show, const char *vrf,
 			continue;
 		if (!finding->fix[0])
 			fix(finding,
-			    "sysctl net.mpls.platform_labels=%d; vtysh -c configure -c 'router bgp %s vrf %s'",
-			    LABEL_MAX, in->as_number, vrf);
+			    "sysctl net.mpls.platform_labels=%d | tee /etc/sysctl.d/mpls-labels.conf; vtysh -c configure -c 'router bgp %s%s%s'",
+			    LABEL_MAX, in->as_number, *vrf ? " vrf " : "", vrf);
 		snprintf(line, sizeof(line),
 			 " -c 'address-family %s unicast' -c 'label vpn export %u' -c exit-address-family",
 			 in->family, suggest_label(show));
 		strlcat(finding->fix, line, sizeof(finding->fix));
+		/* bgpd takes an update with only a new label for a duplicate. */
+		snprintf(line, sizeof(line),
+			 " -c 'clear bgp %s vpn * soft out'", in->family);
+		strlcat(resend, line, sizeof(resend));
 	}
-	if (finding->fix[0])
-		strlcat(finding->fix, " -c end -c 'write memory'",
-			sizeof(finding->fix));
-	return finding->fix[0];
+	if (!finding->fix[0])
+		return false;
+	strlcat(finding->fix, " -c end -c 'write memory'", sizeof(finding->fix));
+	strlcat(finding->fix, resend, sizeof(finding->fix));
+	return true;
 }
 
 int check_pins(struct show *show, struct finding *finding)
@@ -71,10 +76,17 @@ int check_pins(struct show *show, struct finding *finding)
 	const char *why = bgpd_problem(daemon->bgpd);
 	struct label_status export;
 
-	if (!mirror_is_exporting(daemon->mirror) ||
-	    !mirror_unpinned_exports(daemon->mirror) ||
-	    !mirror_next_export(daemon->mirror, show->at.label, &export))
+	if (!mirror_is_exporting(daemon->mirror) || show->at.label > LABEL_MAX)
 		return 0;
+	if (!mirror_unpinned_exports(daemon->mirror) ||
+	    !mirror_next_export(daemon->mirror, show->at.label, &export)) {
+		/* Its label is a pop, like those of segment routing, and no service. */
+		if (write_pins(show, "", finding))
+			problem(finding,
+				"The default VRF's VPN routes are unprotected: bgpd chooses their label, and may give that to another service when it restarts.");
+		show->at.label = LABEL_MAX + 1;
+		return 1;
+	}
 	show->at.label = export.label;
 	if (strcmp(export.state, "unpinned") != 0 ||
 	    json_object_get(show->unpinned, export.service))

@@ -305,16 +305,17 @@ int routes_move(struct kernel *kernel, int ifindex)
 
 	kernel->head_ifindex = ifindex;
 	RB_FOREACH(route, route_tree, &kernel->routes) {
+		/* An earlier agent's may still carry traffic, so it is never replaced. */
+		bool moves = ifindex != old_ifindex && !route->is_inherited;
 		int err;
 
-		if (route->is_inherited)
+		if (!is_wanted(route))
 			continue;
 		err = write_route(kernel, route, route->metric,
-				  ifindex != old_ifindex ? NLM_F_REPLACE :
-							   NLM_F_EXCL);
+				  moves ? NLM_F_REPLACE : NLM_F_EXCL);
 		if (err != -EEXIST && report(kernel, route, err))
 			first = first ?: err;
-		err = change_metric(kernel, route);
+		err = route->is_inherited ? 0 : change_metric(kernel, route);
 		first = first ?: err;
 	}
 	if (old_ifindex != ifindex)

@@ -203,6 +203,7 @@ bool backup_peers_are_safe(const struct mirror *mirror,
 			   struct mirror_health *health)
 {
 	const struct backup_peer *backup = backup_peer_find(mirror, address);
+	uint32_t reassigned = mirror->permanence.reassigned_label;
 
 	health->ok = true;
 	if (backup)
@@ -210,10 +211,19 @@ bool backup_peers_are_safe(const struct mirror *mirror,
 	TAILQ_FOREACH(backup, &mirror->backups, node)
 		if (!is_safe(backup, label, health))
 			return false;
-	if (!mirror_is_exporting(mirror) && mirror->permanence.reassigned_label)
+	if (mirror->settings.n_backups)
+		return true;
+	if (!mirror_is_exporting(mirror) &&
+	    exports_lsp_is_rebound(mirror, label))
+		reassigned = label;
+	if (reassigned && mirror_is_exporting(mirror))
+		mirror_health_set(health, TROUBLE_HELD,
+				  "label %u has a new meaning, and nothing acknowledges labels in band, so it waits %u s",
+				  reassigned, (unsigned int)(REBIND_HOLD / SEC));
+	else if (reassigned)
 		mirror_health_set(health, TROUBLE_HELD,
 				  "label %u has a new meaning, and no backup-egress is configured to learn it; if its table is kept by hand, correct that and add trust-backup-egress here",
-				  mirror->permanence.reassigned_label);
+				  reassigned);
 	return health->ok;
 }
 

@@ -99,6 +99,8 @@ int primary_peer_bind(struct primary_peer *primary,
 	entry->was_lsp |= entry->lsp && !lsp && entry->state != BINDING_NONE &&
 			  !meaning_equal(&entry->meaning, &bind->meaning);
 	entry->root_labels = bind->root_labels;
+	/* An oob-mapping here may have to give way. */
+	primary->peer.mirror->changed |= entry->tree != NULL;
 	entry->unpinned = bind->is_unpinned;
 	context_label_bind(primary, entry, &bind->meaning, lsp);
 	if (lsp && bind->has_backup) {

@@ -51,7 +51,8 @@ bool context_label_target(const struct primary_peer *primary,
 	else
 		cookie = COOKIE_MIRRORED | (entry->lsp ? COOKIE_LSP : 0) |
 			 (entry->held ? COOKIE_HELD : 0) |
-			 (entry->is_leaf ? COOKIE_LEAF : 0);
+			 (entry->is_leaf ? COOKIE_LEAF : 0) |
+			 (entry->was_lsp ? COOKIE_WAS_LSP : 0);
 	if (leaves_deliver(primary, entry->tree, &meaning) ||
 	    primary_peer_root_differs(primary, &meaning, entry->tree,
 				      entry->root_labels))

@@ -203,9 +203,9 @@ bool context_label_set_tree(struct context_label *entry,
 			    const struct session *tree)
 {
 	forget_tree(entry);
-	if (!tree->is_p2mp)
+	if (!addr_is_set(&tree->extended_id))
 		return true;
-	entry->is_leaf = true;
+	entry->is_leaf = tree->is_p2mp;
 	entry->tree = malloc(sizeof(*tree));
 	if (entry->tree)
 		*entry->tree = *tree;

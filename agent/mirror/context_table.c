@@ -204,7 +204,7 @@ void context_table_update(struct context_table *table)
 
 static struct session tree_of(const struct context_label *entry)
 {
-	return entry->tree ? *entry->tree : (struct session){};
+	return entry->is_leaf && entry->tree ? *entry->tree : (struct session){};
 }
 
 /* Labels that disagree leave it opaque. With none left, it keeps its meaning. */

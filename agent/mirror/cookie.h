@@ -38,6 +38,7 @@
 #define COOKIE_SUPPRESSED \
 	COOKIE_FLAG(2) /* for a reason that a restart forgets */
 #define COOKIE_LEAF COOKIE_FLAG(3)
+#define COOKIE_WAS_LSP COOKIE_FLAG(4)
 
 uint64_t cookie_of_space(const struct addr *address, bool is_root);
 /* With neither flags nor service. */

@@ -12,8 +12,11 @@ static bool egress_ready(void *arg, bool is_recovered)
 }
 
 static bool backup_is_safe(void *arg, const struct addr *backup_egress,
-			   uint32_t label, struct mirror_health *health)
+			   uint32_t label, bool in_repair,
+			   struct mirror_health *health)
 {
+	if (in_repair && !exports_lsp_is_rebound(arg, label))
+		label = 0;
 	return backup_peers_are_safe(arg, backup_egress, label, health);
 }
 
@@ -51,20 +54,39 @@ static unsigned int roles_of(void *arg, const struct addr *router)
 	return PARTNER_PRIMARY;
 }
 
-static bool primary_drops(void *arg, const struct addr *primary_egress,
-			  const struct session *backup, const struct addr *root)
+static bool means_another(const struct meaning *meaning, uint64_t root_labels,
+			  const char *service, const struct primary_peer *root)
+{
+	return meaning->kind != MEANING_SERVICE ||
+	       strcmp(meaning->service, service) != 0 ||
+	       (root && root_labels && root_labels != root->fingerprint);
+}
+
+static bool primary_differs(void *arg, const struct addr *primary_egress,
+			    const struct session *lsp, const char *service,
+			    const struct addr *root)
 {
 	struct primary_peer *primary = primary_peer_find(arg, primary_egress);
 	const struct primary_peer *own = root ? tunnel_root_find(arg, root) :
 						NULL;
-	const struct context_table *table =
-		primary ? context_table_of_lsp(primary, backup) : NULL;
+	const struct context_table *table;
+	struct context_label *entry;
 
-	if (!table || LIST_EMPTY(&table->claims))
+	if (!primary)
 		return false;
-	return table->meaning.kind == MEANING_OPAQUE ||
-	       (own && table->root_labels &&
-		table->root_labels != own->fingerprint);
+	if (lsp->is_p2mp) {
+		table = context_table_of_lsp(primary, lsp);
+		return table && (table->users || !LIST_EMPTY(&table->claims)) &&
+		       means_another(&table->meaning, table->root_labels,
+				     service, own);
+	}
+	for (entry = context_label_from(primary, 0); entry;
+	     entry = context_label_next(entry))
+		if (entry->tree && !session_cmp(entry->tree, lsp) &&
+		    means_another(&entry->meaning, entry->root_labels, service,
+				  own))
+			return true;
+	return false;
 }
 
 static int publish(void *arg, const struct lsp_binding *binding)
@@ -209,7 +231,7 @@ const struct mirror_ops mirror_core_ops = {
 	.restore_reassigned_label = restore_reassigned_label,
 	.kernel_has_label = kernel_has_label,
 	.roles_of = roles_of,
-	.primary_drops = primary_drops,
+	.primary_differs = primary_differs,
 	.publish = publish,
 	.withdraw = withdraw,
 	.backup_health = backup_health,

@@ -18,6 +18,7 @@ struct export_lsp {
 	uint64_t since; /* the change that gave it this meaning */
 	bool accepted; /* in its present form, by every backup egress */
 	bool in_use; /* with this meaning: the core may have signalled it */
+	bool is_rebound;
 	bool conflict;
 };
 
@@ -34,6 +35,7 @@ struct export
 	struct mpls_route route;
 	uint64_t question; /* the first to bgpd that covers @route */
 	bool has_route;
+	bool is_ignored; /* its binding by hand, which @route contradicts */
 	/* What the backup egresses are told. */
 	bool is_unpinned;
 	struct meaning meaning;
@@ -123,6 +125,11 @@ static bool judge_route(struct mirror *mirror, const struct export *entry,
 			    mirror_link_by_index(mirror, route->ifindex)))
 		return true;
 	is_known = entry->question <= mirror->permanence.answered;
+	/* bgpd has advertised it already, so the old meaning cannot wait. */
+	if (!is_known && permanence_had_another(mirror, route->label, meaning)) {
+		*meaning = (struct meaning){};
+		return true;
+	}
 	/* An unpinned pop, as of segment routing, is nobody's service. */
 	*is_unpinned = is_known && meaning->kind == MEANING_SERVICE;
 	if (!*is_unpinned)
@@ -130,23 +137,55 @@ static bool judge_route(struct mirror *mirror, const struct export *entry,
 	return is_known;
 }
 
+/* The operator may rename a VRF's service, but not to another VRF's name. */
+static bool contradicts_route(struct mirror *mirror, const struct export *entry,
+			      const struct meaning *meaning)
+{
+	const struct mirror_link *named = mirror_link_by_name(mirror,
+							      meaning->service);
+	struct meaning routed;
+
+	return named && named->kind == LINK_VRF && entry->has_route &&
+	       route_meaning(mirror, &entry->route, &routed) &&
+	       routed.kind == MEANING_SERVICE &&
+	       !meaning_equal(&routed, meaning);
+}
+
+static const char *meaning_by_hand(struct mirror *mirror, struct export *entry,
+				   struct meaning *meaning)
+{
+	bool was_ignored = entry->is_ignored;
+
+	entry->is_ignored = false;
+	if (entry->manual)
+		*meaning = *entry->manual;
+	else if (!mirror_configured_label(mirror->settings.labels,
+					  mirror->settings.n_labels,
+					  entry->label, meaning))
+		return NULL;
+	entry->is_ignored = contradicts_route(mirror, entry, meaning);
+	if (!entry->is_ignored)
+		return entry->manual ? "manual" : "config";
+	if (!was_ignored)
+		log_printf(&mirror->env.logger, LOG_ERR,
+			   "mirror: ignoring that label %u is bound to service %s, since the kernel sends it elsewhere",
+			   entry->label, meaning->service);
+	return NULL;
+}
+
 /* The meaning that counts, and its origin; or NULL if it has none. */
-static const char *choose_meaning(struct mirror *mirror,
-				  const struct export *entry,
+static const char *choose_meaning(struct mirror *mirror, struct export *entry,
 				  struct meaning *meaning, bool *is_unpinned)
 {
+	const char *origin;
+
 	if (entry->lsp) {
 		*meaning = entry->lsp->meaning;
 		return "lsp";
 	}
-	if (entry->manual) {
-		*meaning = *entry->manual;
-		return "manual";
-	}
-	if (mirror_configured_label(mirror->settings.labels,
-				    mirror->settings.n_labels, entry->label,
-				    meaning))
-		return "config";
+	origin = meaning_by_hand(mirror, entry, meaning);
+	if (origin)
+		return origin;
 	if (entry->has_route && route_meaning(mirror, &entry->route, meaning) &&
 	    judge_route(mirror, entry, meaning, is_unpinned))
 		return "kernel";
@@ -285,18 +324,23 @@ static bool set_lsp(const struct mirror *mirror, struct export_lsp *lsp,
 		.root_labels = root_labels_of(mirror, binding),
 		.since = lsp->since,
 		.in_use = same_meaning && lsp->in_use,
+		.is_rebound = lsp->is_rebound,
 	};
 
 	if (binding->backup)
 		new.backup = *binding->backup;
 	if (binding->tree)
-		new.tree = session_of_tree(binding->tree);
-	if (!same_meaning || lsp->root_labels != new.root_labels)
+		new.tree = binding->tree->is_p2mp ?
+				   session_of_tree(binding->tree) :
+				   *binding->tree;
+	if (!same_meaning || lsp->root_labels != new.root_labels) {
 		new.since = mirror->serial + 1;
-	else if (lsp->has_backup == new.has_backup &&
-		 !session_cmp(&lsp->backup, &new.backup) &&
-		 !session_cmp(&lsp->tree, &new.tree))
+		new.is_rebound |= lsp->meaning.kind != MEANING_OPAQUE;
+	} else if (lsp->has_backup == new.has_backup &&
+		   !session_cmp(&lsp->backup, &new.backup) &&
+		   !session_cmp(&lsp->tree, &new.tree)) {
 		return false;
+	}
 	*lsp = new;
 	return true;
 }
@@ -436,6 +480,13 @@ uint64_t exports_lsp_serial(const struct mirror *mirror, uint32_t label,
 	if (!entry || !entry->lsp)
 		return 0;
 	return with_backup_lsp ? entry->serial : entry->lsp->since;
+}
+
+bool exports_lsp_is_rebound(const struct mirror *mirror, uint32_t label)
+{
+	const struct export *entry = find(mirror, label);
+
+	return entry && entry->lsp && entry->lsp->is_rebound;
 }
 
 bool exports_has_route(const struct mirror *mirror, uint32_t label)

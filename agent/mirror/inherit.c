@@ -197,6 +197,7 @@ static void restore_binding(struct context_label *entry, uint64_t cookie,
 	entry->lsp = cookie & COOKIE_LSP;
 	entry->held = cookie & COOKIE_HELD;
 	entry->is_leaf = cookie & COOKIE_LEAF;
+	entry->was_lsp = cookie & COOKIE_WAS_LSP;
 	/* Without its tree, a suppressed label would send a second copy. */
 	if (meaning && !(cookie & COOKIE_SUPPRESSED))
 		entry->meaning = *meaning;

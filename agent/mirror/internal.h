@@ -134,6 +134,7 @@ struct permanence {
 	uint32_t *meanings;
 	/* The latest change that took a permanent label from its service. */
 	uint64_t reassigned_serial;
+	usec_t in_band_until; /* 0 until the next run */
 	uint32_t reassigned_label; /* 0 once every backup egress knows */
 };
 
@@ -266,6 +267,8 @@ bool exports_settled(const struct mirror *mirror);
 /* The change that a backup egress needs for the LSP with @label, or 0. */
 uint64_t exports_lsp_serial(const struct mirror *mirror, uint32_t label,
 			    bool with_backup_lsp);
+/* Whether that LSP has given the label another meaning since it was signalled. */
+bool exports_lsp_is_rebound(const struct mirror *mirror, uint32_t label);
 bool exports_has_route(const struct mirror *mirror, uint32_t label);
 /* Leaves @health alone if no label is unpinned. */
 enum mirror_trouble exports_health(const struct mirror *mirror,
@@ -278,6 +281,10 @@ bool label_is_pinned(const struct mirror *mirror, uint32_t label,
 		     const struct mirror_link *link);
 void permanence_note_reassigned(struct mirror *mirror, uint32_t label);
 void permanence_run(struct mirror *mirror);
+usec_t permanence_deadline(const struct mirror *mirror);
+/* Whether @label was last permanent with another meaning. */
+bool permanence_had_another(const struct mirror *mirror, uint32_t label,
+			    const struct meaning *meaning);
 /* For each Bind, which has the mirror's latest serial. */
 void permanence_note_bind(struct mirror *mirror, uint32_t label,
 			  const struct meaning *meaning, bool is_permanent);

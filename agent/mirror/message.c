@@ -24,17 +24,26 @@ enum field {
 	FIELD_P2MP_BACKUP, /* an older peer must not take it for a P2P one */
 	FIELD_TREE,
 	FIELD_ROOT_LABELS,
+	FIELD_MAPPED_LSP,
 	N_FIELDS,
 };
 
 static const char *const field_names[N_FIELDS] = {
-	[FIELD_VERSION] = "version", [FIELD_ADDRESS] = "address",
-	[FIELD_TEXT] = "text",	     [FIELD_LABEL] = "label",
-	[FIELD_SERIAL] = "serial",   [FIELD_KIND] = "kind",
-	[FIELD_SERVICE] = "service", [FIELD_PAYLOAD] = "payload",
-	[FIELD_FLAGS] = "flags",     [FIELD_BACKUP] = "backup LSP",
-	[FIELD_COUNTS] = "counts",   [FIELD_P2MP_BACKUP] = "backup sub-LSP",
-	[FIELD_TREE] = "tree",	     [FIELD_ROOT_LABELS] = "root labels",
+	[FIELD_VERSION] = "version",
+	[FIELD_ADDRESS] = "address",
+	[FIELD_TEXT] = "text",
+	[FIELD_LABEL] = "label",
+	[FIELD_SERIAL] = "serial",
+	[FIELD_KIND] = "kind",
+	[FIELD_SERVICE] = "service",
+	[FIELD_PAYLOAD] = "payload",
+	[FIELD_FLAGS] = "flags",
+	[FIELD_BACKUP] = "backup LSP",
+	[FIELD_COUNTS] = "counts",
+	[FIELD_P2MP_BACKUP] = "backup sub-LSP",
+	[FIELD_TREE] = "tree",
+	[FIELD_ROOT_LABELS] = "root labels",
+	[FIELD_MAPPED_LSP] = "mapped LSP",
 };
 
 static const struct format {
@@ -49,7 +58,8 @@ static const struct format {
 			  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
 				  BIT(FIELD_FLAGS) | BIT(FIELD_SERIAL) |
 				  BIT(FIELD_BACKUP) | BIT(FIELD_P2MP_BACKUP) |
-				  BIT(FIELD_TREE) | BIT(FIELD_ROOT_LABELS) },
+				  BIT(FIELD_TREE) | BIT(FIELD_ROOT_LABELS) |
+				  BIT(FIELD_MAPPED_LSP) },
 	[MIRROR_WITHDRAW] = { "Withdraw", BIT(FIELD_LABEL), 0 },
 	[MIRROR_MARK] = { "Mark", BIT(FIELD_SERIAL), BIT(FIELD_FLAGS) },
 	[MIRROR_REPORT] = { "Report", BIT(FIELD_SERIAL) | BIT(FIELD_COUNTS),
@@ -87,10 +97,15 @@ static uint8_t *put_bytes(uint8_t *out, enum field field, const void *bytes,
 	return mempcpy(put_header(out, field, len), bytes, len);
 }
 
+static bool names_p2mp(enum field field)
+{
+	return field == FIELD_P2MP_BACKUP || field == FIELD_TREE;
+}
+
 static size_t session_size(enum field field, int family)
 {
 	return (field == FIELD_TREE ? 1 : 2) * family_size(family) +
-	       (field == FIELD_BACKUP ? 2 : 6);
+	       (names_p2mp(field) ? 6 : 2);
 }
 
 static uint8_t *put_session(uint8_t *out, enum field field,
@@ -104,8 +119,7 @@ static uint8_t *put_session(uint8_t *out, enum field field,
 		out = mempcpy(out, session->destination.bytes, size);
 	out = mempcpy(out, session->extended_id.bytes, size);
 	out = put_number(out, session->tunnel_id, 2);
-	return field == FIELD_BACKUP ? out :
-				       put_number(out, session->p2mp_id, 4);
+	return names_p2mp(field) ? put_number(out, session->p2mp_id, 4) : out;
 }
 
 static uint8_t *put_counts(uint8_t *out, const struct mirror_report *report)
@@ -164,6 +178,8 @@ size_t mirror_message_encode(const struct mirror_message *message,
 				  &message->backup);
 	if (message->tree.is_p2mp)
 		out = put_session(out, FIELD_TREE, &message->tree);
+	else if (addr_is_set(&message->tree.destination))
+		out = put_session(out, FIELD_MAPPED_LSP, &message->tree);
 	if (message->root_labels)
 		out = put_integer(out, FIELD_ROOT_LABELS, message->root_labels,
 				  8);
@@ -208,7 +224,7 @@ static bool get_session(struct session *session, enum field field,
 	}
 	session->extended_id = addr_from_bytes(family, value);
 	session->tunnel_id = get_number(value + size, 2);
-	session->is_p2mp = field != FIELD_BACKUP;
+	session->is_p2mp = names_p2mp(field);
 	if (session->is_p2mp)
 		session->p2mp_id = get_number(value + size + 2, 4);
 	return true;
@@ -274,6 +290,8 @@ static bool get_field(struct mirror_message *message, enum field field,
 		message->has_backup = true;
 		return get_session(&message->backup, field, value, len);
 	case FIELD_TREE:
+	case FIELD_MAPPED_LSP:
+		message->tree = (struct session){};
 		return get_session(&message->tree, field, value, len);
 	case FIELD_ROOT_LABELS:
 		message->root_labels = number;

@@ -57,7 +57,7 @@ struct mirror_message {
 	uint64_t root_labels; /* see tunnel_root_fingerprint(); or 0 */
 	bool has_backup;
 	struct session backup;
-	struct session tree; /* or zeroes, which are no P2MP session */
+	struct session tree; /* as in struct lsp_binding, or zeroes */
 	struct mirror_report report;
 };
 

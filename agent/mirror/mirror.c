@@ -79,7 +79,8 @@ usec_t mirror_deadline(const struct mirror *mirror)
 
 	if (mirror->work_due || mirror->changed)
 		return 0;
-	backups = backup_peers_deadline(mirror);
+	backups = MIN(backup_peers_deadline(mirror),
+		      permanence_deadline(mirror));
 	primaries = primary_peers_deadline(mirror);
 	strangers = mirror->strangers ? mirror->strangers_quiet_until : NEVER;
 	orphans = inheritance_deadline(mirror);

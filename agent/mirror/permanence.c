@@ -81,6 +81,7 @@ void permanence_note_reassigned(struct mirror *mirror, uint32_t label)
 {
 	mirror->permanence.reassigned_serial = mirror->serial;
 	mirror->permanence.reassigned_label = label;
+	mirror->permanence.in_band_until = 0;
 	mirror->changed = true;
 }
 
@@ -89,8 +90,13 @@ void permanence_run(struct mirror *mirror)
 	struct permanence *permanence = &mirror->permanence;
 	const struct backup_peer *backup;
 
-	/* In band, the news is in the Resv that would carry a refusal. */
 	if (!permanence->reassigned_label || !mirror_is_exporting(mirror))
+		return;
+	/* By then the backup LSP has timed out, if no agent there has heard. */
+	if (!mirror->settings.n_backups && !permanence->in_band_until)
+		permanence->in_band_until = mirror->now + REBIND_HOLD;
+	if (!mirror->settings.n_backups &&
+	    mirror->now < permanence->in_band_until)
 		return;
 	TAILQ_FOREACH(backup, &mirror->backups, node)
 		if (backup->ever_acknowledged < permanence->reassigned_serial)
@@ -99,11 +105,34 @@ void permanence_run(struct mirror *mirror)
 	mirror->changed = true;
 }
 
+usec_t permanence_deadline(const struct mirror *mirror)
+{
+	const struct permanence *permanence = &mirror->permanence;
+
+	return permanence->reassigned_label && !mirror->settings.n_backups &&
+			       mirror_is_exporting(mirror) ?
+		       permanence->in_band_until :
+		       NEVER;
+}
+
+static uint32_t hash_of(const struct meaning *meaning)
+{
+	return cookie_of_meaning(meaning) | 1;
+}
+
+bool permanence_had_another(const struct mirror *mirror, uint32_t label,
+			    const struct meaning *meaning)
+{
+	uint32_t last = mirror->permanence.meanings[label];
+
+	return last && last != hash_of(meaning);
+}
+
 void permanence_note_bind(struct mirror *mirror, uint32_t label,
 			  const struct meaning *meaning, bool is_permanent)
 {
 	struct permanence *permanence = &mirror->permanence;
-	uint32_t hash = is_permanent ? cookie_of_meaning(meaning) | 1 : 0;
+	uint32_t hash = is_permanent ? hash_of(meaning) : 0;
 
 	if (hash == permanence->meanings[label])
 		return;

@@ -30,7 +30,7 @@ struct context_label {
 	LIST_ENTRY(context_label) claim_node;
 	struct context_table *claim; /* the backup LSP that shares its service */
 	struct meaning *manual;
-	struct session *tree; /* of a P2MP LSP's label */
+	struct session *tree; /* as in struct lsp_binding */
 	usec_t confirmed; /* when @meaning last was, unless it is live */
 	usec_t old_confirmed; /* the same for the meaning before, while held */
 	usec_t withdrawn;

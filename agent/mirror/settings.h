@@ -42,6 +42,7 @@
 #include "core/settings.h"
 
 #define MIRROR_PORT 8400
+#define REBIND_HOLD (190 * SEC)
 #define MIRROR_KEY_MIN 16
 #define MIRROR_KEY_MAX 64
 
@@ -150,10 +151,10 @@ struct mirror_settings {
 		.port = MIRROR_PORT, .ready_timeout = 60 * SEC \
 	}
 
-#define PRIMARY_EGRESS_SETTINGS_DEFAULTS                       \
-	{                                                      \
-		.port = MIRROR_PORT, .rebind_hold = 190 * SEC, \
-		.max_labels = 250000                           \
+#define PRIMARY_EGRESS_SETTINGS_DEFAULTS                         \
+	{                                                        \
+		.port = MIRROR_PORT, .rebind_hold = REBIND_HOLD, \
+		.max_labels = 250000                             \
 	}
 
 #define TUNNEL_ROOT_SETTINGS_DEFAULTS                           \

@@ -90,7 +90,8 @@ check_says_how_to_pin()
 	wait_for 20 all_are_unpinned
 	fixes=$(ctl l1 check | sed -n 's/^ *Fix: \(.*vtysh.*\)/\1/p') || [ $? = 3 ]
 	assert_eq "$(wc -l <<<"$fixes")" 2 "the number of VRFs to pin"
-	# These daemons have no file that they may write.
+	# Neither these daemons nor sysctl have a file that they may write.
+	fixes=${fixes//"/etc/sysctl.d"/$WORK}
 	with_frr l1 "${fixes//"-c 'write memory'"/}"
 	assert_match "$(vpn_labels_of l1)" '^(10000[0-3] (red|blue)\s*){4}$'
 	wait_for 10 la_forwards_l1s_labels

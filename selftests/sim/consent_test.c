@@ -119,15 +119,34 @@ START_TEST(a_changed_mapping_forbids_the_backup)
 	lab_tunnel(1, "oob-mapping required;" BY_LA);
 	lab_start();
 	sim_cut_mirror(true);
-	sim_run(_i * 60 * SEC);
-	ck_assert_pstr_eq(sim_reload("l1", MIRROR_TO_LA
-				     "oob-mapping { ingress $r1; tunnel-id 1; vrf blue; }"),
+	sim_run(_i % 2 * 60 * SEC);
+	ck_assert_pstr_eq(sim_reload("l1",
+				     "%s oob-mapping { ingress $r1; tunnel-id 1; vrf blue; }",
+				     _i / 2 ? "" : MIRROR_TO_LA),
 			  NULL);
 	sim_run(10 * MSEC);
 	sim_watch("r1", LAB_LABEL, NO_VPN, "blue");
 	assert_protection("r3", 1, STATE_UNPROTECTED, "forbids it");
 	sim_kill("l1");
 	sim_run(SEC);
+}
+END_TEST
+
+START_TEST(a_new_label_does_not_cut_a_repair_short)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, "path $r2 $r3 $l1; non-php required;" BY_LA);
+	lab_start();
+	sim_cut_mirror(true);
+	sim_set_link("r3", "l1", LINK_SILENT);
+	sim_run(200 * SEC);
+	sim_set_link("r3", "l1", LINK_WORKS);
+	sim_run(20 * SEC);
+	assert_traffic_at("la");
+	sim_run(30 * SEC);
+	assert_traffic_at("l1");
+	assert_protection("l1", 1, STATE_UNPROTECTED,
+			  "has not acknowledged the LSP's label");
 }
 END_TEST
 
@@ -245,6 +264,20 @@ START_TEST(a_trees_removed_mapping_stays_removed)
 }
 END_TEST
 
+START_TEST(a_trees_new_mapping_overrules_las_own)
+{
+	tree_lab_begin(AF_INET);
+	sim_config("la", MAP_TO_RED);
+	start_tree(2, MAPPED);
+	ck_assert_pstr_eq(sim_reload("l1", MIRROR_TO_LA
+				     "oob-mapping { ingress $r1; p2mp-id 7; tunnel-id 1; vrf blue; }"),
+			  NULL);
+	sim_run(10 * SEC);
+	/* la has no service blue. */
+	ck_assert_str_eq(after_l1_dies(NO_VPN), "la lost");
+}
+END_TEST
+
 START_TEST(a_trees_inner_label_is_not_a_vpn_label)
 {
 	tree_lab_bare(AF_INET);
@@ -294,7 +327,9 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, a_reassigned_label_forbids_the_backup, 0, 4);
 	tcase_add_test(cases, a_refusal_ends_a_repair);
 	tcase_add_loop_test(cases, a_refusal_outlasts_the_agent, 0, 2);
-	tcase_add_loop_test(cases, a_changed_mapping_forbids_the_backup, 0, 2);
+	tcase_add_loop_test(cases, a_changed_mapping_forbids_the_backup, 0, 4);
+	tcase_add_test(cases, a_new_label_does_not_cut_a_repair_short);
+	tcase_add_test(cases, a_trees_new_mapping_overrules_las_own);
 	tcase_add_loop_test(cases, a_backup_needs_confirming, 0, 4);
 	tcase_add_loop_test(cases, the_operator_may_vouch_for_it, 0, 2);
 	tcase_add_test(cases, a_remote_branch_node_needs_consent);

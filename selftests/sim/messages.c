@@ -121,14 +121,14 @@ static void hand_over(const struct port *from, const struct addr *source,
 {
 	static uint8_t stripped[RSVP_MAX_SIZE];
 	const struct port *to = from->peer;
-	const struct rsvp_packet packet = { .ifindex = to->ifindex,
-					    .source = *source,
-					    .ttl = ttl,
-					    .data = bytes.data,
-					    .len = bytes.len };
+	struct rsvp_packet packet = { .ifindex = to->ifindex,
+				      .source = *source,
+				      .ttl = ttl };
 
 	if (to->router->strips_seros)
 		bytes = strip_seros(bytes, stripped);
+	packet.data = bytes.data;
+	packet.len = bytes.len;
 	show(from, bytes);
 	to->router->due = 0;
 	if (to->router->core && !to->router->frozen)

@@ -418,7 +418,8 @@ START_TEST(our_own_messages_do_not_pass_for_the_neighbours)
 	const char *own = _i ? "r2" : "r3", *other = _i ? "r3" : "r2";
 
 	start_with(KEY_2 "hello-interval 1s;", 1);
-	sim_run(60 * SEC);
+	/* One refresh gives the Path its ID, and the next is a summary. */
+	sim_run(2 * 45 * SEC);
 	lab_watch();
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 		uint64_t before = not_authentic(own);

@@ -193,6 +193,8 @@ void choose_tunnel(struct node *node)
 		     chance(80) ? WISH_FAST_REROUTE :
 				  WISH_NOTHING;
 	node->branch = NULL;
+	/* The stream leaves the old text if nothing is written to it. */
+	node->statements[0] = '\0';
 	if (chance(50))
 		pin_path(out, node);
 	if (node->is_mapped)

@@ -74,10 +74,10 @@ START_TEST(the_ingress_remembers_the_primary_egress)
 {
 	lab_bare(AF_INET);
 	sim_without_topology_on("la");
-	start("", requests[1 + _i % 2]);
+	start("", _i == 4 ? "path $r2 $r3;" : requests[1 + _i % 2]);
 	sim_kill("l1");
 	sim_converge();
-	if (_i / 2)
+	if (_i / 2 == 1)
 		restart("r1");
 	sim_run(60 * SEC);
 	ck_assert(!sim_lsp("r1", 1)->up);
@@ -88,6 +88,35 @@ START_TEST(the_ingress_remembers_the_primary_egress)
 	sim_converge();
 	sim_run(120 * SEC);
 	assert_traffic_at("l1");
+}
+END_TEST
+
+START_TEST(being_the_cheapest_holder_is_not_enough)
+{
+	lab_bare(AF_INET);
+	lab_tunnel(1, requests[1 + _i]);
+	sim_start();
+	sim_run(10 * SEC);
+	ck_assert(!sim_lsp("r1", 1)->up);
+	ck_assert(sim_logged("l1", "nothing says which is its primary egress"));
+	ck_assert_pstr_eq(sim_reload("l1", MIRROR_TO_LA), NULL);
+	sim_run(120 * SEC);
+	ck_assert(sim_lsp("r1", 1)->up);
+}
+END_TEST
+
+/* Two routers that protected each other, until la lost its primary-egress. */
+START_TEST(mirroring_to_l1_is_no_claim_on_its_address)
+{
+	const char *to_l1 = "backup-egress $l1 { authentication none; }";
+
+	lab_bare(AF_INET);
+	sim_config("la", "%s", _i ? PROTECT_L1 : "");
+	start(to_l1, "anycast;");
+	ck_assert_pstr_eq(sim_reload("la", "%s", to_l1), NULL);
+	lose_l1();
+	ck_assert(!sim_lsp("r1", 1)->up);
+	ck_assert(sim_logged("la", "$shared is an address of $l1 too"));
 }
 END_TEST
 
@@ -126,6 +155,7 @@ END_TEST
 START_TEST(the_operator_may_say_it_is_anycast)
 {
 	lab_bare(AF_INET);
+	sim_config("l1", "protection { own-address $shared; }");
 	sim_config("la", "protection { own-address $shared; }");
 	lab_tunnel(1, "anycast;");
 	lab_start();
@@ -191,6 +221,24 @@ START_TEST(a_mapping_for_the_shared_address_lets_it_move)
 }
 END_TEST
 
+START_TEST(las_mapping_must_agree_with_l1s)
+{
+	lab_begin(AF_INET);
+	sim_config("l1", MAP("", "red"));
+	sim_config("la", MAP("to $shared;", "red"));
+	lab_tunnel(1, "oob-mapping required;" BY_LA);
+	lab_start();
+	ck_assert_pstr_eq(sim_reload("l1", MIRROR_TO_LA "%s",
+				     _i ? MAP("", "blue") : ""),
+			  NULL);
+	sim_run(10 * SEC);
+	sim_watch("r1", LAB_LABEL, NO_VPN, "blue");
+	lose_l1();
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN),
+			 _i ? "la blue" : "la lost");
+}
+END_TEST
+
 START_TEST(one_mapping_does_not_serve_two_sessions)
 {
 	lab_begin(AF_INET);
@@ -225,7 +273,12 @@ Suite *test_suite(void)
 			    8);
 	tcase_add_loop_test(cases, la_remembers_the_other_holder, 0, 2);
 	tcase_add_loop_test(cases, the_ingress_remembers_the_primary_egress, 0,
-			    4);
+			    5);
+	tcase_add_loop_test(cases, mirroring_to_l1_is_no_claim_on_its_address,
+			    0, 2);
+	tcase_add_loop_test(cases, being_the_cheapest_holder_is_not_enough, 0,
+			    2);
+	tcase_add_loop_test(cases, las_mapping_must_agree_with_l1s, 0, 2);
 	tcase_add_loop_test(cases, a_reload_in_a_repair_may_only_drop, 0, 6);
 	tcase_add_test(cases, an_address_under_the_wrong_primary_is_refused);
 	tcase_add_test(cases, the_operator_may_say_it_is_anycast);

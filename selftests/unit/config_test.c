@@ -271,15 +271,22 @@ static void assert_mentions(const char *path, const char *text,
 	}
 }
 
+/* What cannot stand beside the statements of that file. */
+static const char alternatives[] = ID "frr-bfd-socket /run/bfdd.sock;";
+
 START_TEST(every_statement_is_documented_and_tested)
 {
 	char *manual = read_text("docs/configuration.md"),
-	     *everything = read_text(EVERYTHING);
+	     *everything = read_text(EVERYTHING), *tested;
 
+	ck_assert_int_gt(asprintf(&tested, "%s%s", everything, alternatives), 0);
 	assert_mentions("the manual", manual, "`", config_table);
-	assert_mentions(EVERYTHING, everything, "", config_table);
+	assert_mentions(EVERYTHING, tested, "", config_table);
+	parse(alternatives);
+	ck_assert_str_eq(config->daemon.frr_bfd_socket, "/run/bfdd.sock");
 	free(manual);
 	free(everything);
+	free(tested);
 }
 END_TEST
 

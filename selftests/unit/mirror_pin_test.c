@@ -86,6 +86,29 @@ START_TEST(only_a_pinned_label_is_forwarded)
 }
 END_TEST
 
+START_TEST(a_pin_that_moves_is_dropped_before_bgpd_answers)
+{
+	join();
+	daemon_route(100, L1_RED);
+	answer(RUNNING_CONFIG);
+	daemon_route(100, L1_BLUE);
+	ck_assert_int_eq(fate(100), MISS);
+}
+END_TEST
+
+START_TEST(a_binding_for_the_wrong_vrf_is_ignored)
+{
+	char reason[REASON_SIZE];
+
+	join();
+	route(100, L1_RED);
+	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 100, "blue", reason),
+			 0);
+	pass(2 * HOLD);
+	ck_assert_int_eq(fate(100), LA_RED);
+}
+END_TEST
+
 START_TEST(pinning_and_unpinning_need_no_hold)
 {
 	join();
@@ -157,6 +180,8 @@ Suite *test_suite(void)
 
 	tcase_add_test(cases, the_configuration_is_read_by_its_blocks);
 	tcase_add_loop_test(cases, only_a_pinned_label_is_forwarded, 0, 2);
+	tcase_add_test(cases, a_pin_that_moves_is_dropped_before_bgpd_answers);
+	tcase_add_test(cases, a_binding_for_the_wrong_vrf_is_ignored);
 	tcase_add_test(cases, pinning_and_unpinning_need_no_hold);
 	tcase_add_test(cases, the_operator_may_name_it_instead);
 	tcase_add_test(cases, a_new_agent_waits_for_bgpd);

@@ -73,26 +73,27 @@ START_TEST(a_withdrawn_label_forwards_for_rebind_hold)
 }
 END_TEST
 
-START_TEST(a_rebound_label_is_held_from_its_last_confirmation)
+/* La cannot know for how long L1 outlived the stream, and advertised the old one. */
+START_TEST(a_rebound_label_is_held_from_the_news)
 {
-	usec_t death;
+	usec_t news;
 
 	join();
 	pass(500 * SEC);
-	death = now;
 	restart(&l1);
 	pass(30 * SEC);
 	route(16, L1_BLUE);
 	route(17, L1_BLUE);
+	news = now;
 	join();
 	ck_assert_int_eq(fate(16), DROPPED);
 	ck_assert_int_eq(fate(17), LA_BLUE);
 	ck_assert_str_eq(shown(16)->state, "held");
-	ck_assert_uint_eq(shown(16)->held_until, death + HOLD);
+	ck_assert_uint_eq(shown(16)->held_until, news + HOLD);
 	ck_assert_contains(peer_of(&l1)->health.reason, "1 rebound label ");
 
 	/* Well past ready-timeout, which does not run while La answers. */
-	pass(death + HOLD - now - 1);
+	pass(news + HOLD - now - 1);
 	ck_assert_int_eq(fate(16), DROPPED);
 	ck_assert(!ready());
 	l1.changes = 0;
@@ -495,8 +496,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, the_table_outlives_the_stream);
 	tcase_add_loop_test(tcase, a_withdrawn_label_forwards_for_rebind_hold,
 			    0, 2);
-	tcase_add_test(tcase,
-		       a_rebound_label_is_held_from_its_last_confirmation);
+	tcase_add_test(tcase, a_rebound_label_is_held_from_the_news);
 	tcase_add_test(tcase, a_hold_counts_from_the_withdrawal);
 	tcase_add_test(tcase, a_second_rebinding_starts_the_hold_again);
 	tcase_add_test(tcase, a_label_without_a_name_ends_the_old_meaning);

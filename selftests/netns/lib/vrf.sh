@@ -21,6 +21,7 @@ INTO_RED=(16 "100,26" 36) INTO_BLUE=(17 "100,27" 37)
 # The kernel's own label routes.
 readonly STOCK_RED=46 STOCK_BLUE=47
 # What goes before a packet on blue's way back.
+# shellcheck disable=SC2034 # for the tests
 readonly WAY_BACK="in 200/[0-7]/[0-9]+ 77/[0-7]/[0-9]+"
 
 vrf_network()
