@@ -15,7 +15,7 @@
 #include "cli/command.h"
 #include "cli/reply.h"
 #include "decode/capture.h"
-#include "kernel/inspect.h"
+#include "linux/inspect.h"
 
 #define PATIENCE_SECONDS 30
 

@@ -12,8 +12,8 @@
 
 #include <stdio.h>
 
-#include "core/settings.h"
-#include "mirror/settings.h"
+#include "rsvp/settings.h"
+#include "service/settings.h"
 #include "te/source.h"
 
 /* The models of RFC 3443. */

@@ -12,13 +12,13 @@
 #include "base/timer.h"
 #include "daemon/loader.h"
 #include "daemon/notify.h"
-#include "daemon/orders.h"
 #include "daemon/privileges.h"
+#include "daemon/saved_commands.h"
 #include "daemon/state_file.h"
+#include "frr/bfdd.h"
 #include "frr/bgpd.h"
-#include "mirror/transport.h"
-#include "oam/bfdd.h"
 #include "oam/oam.h"
+#include "service/mirror/tcp.h"
 
 /* Far from the small numbers that packet sniffers choose. */
 #define LOCK_FANOUT_ID 46846

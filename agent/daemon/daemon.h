@@ -11,9 +11,9 @@
 
 #include "config/config.h"
 #include "daemon/control.h"
-#include "daemon/journal.h"
+#include "daemon/log.h"
 #include "daemon/network.h"
-#include "kernel/kernel.h"
+#include "linux/kernel.h"
 
 /* Each reading of the configuration is a round. They count from 1. */
 struct reload {

@@ -5,7 +5,7 @@
 #include <netinet/ip6.h>
 #include <stdlib.h>
 
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 #define IPV4_HEADER 20
 #define IPV4_ALERT 4

@@ -3,7 +3,7 @@
 #ifndef DAEMON_NETWORK_H
 #define DAEMON_NETWORK_H
 
-#include "core/ops.h"
+#include "fib/ops.h"
 
 struct ev_loop;
 struct network;

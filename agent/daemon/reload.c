@@ -6,7 +6,7 @@
 #include "daemon/daemon.h"
 #include "daemon/loader.h"
 #include "daemon/notify.h"
-#include "mirror/transport.h"
+#include "service/mirror/tcp.h"
 
 /* A control client that waits for the end of a round. */
 struct asker {

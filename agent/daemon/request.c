@@ -2,10 +2,10 @@
 /* Checks and carries out the requests of the control socket. */
 #include <errno.h>
 
-#include "daemon/orders.h"
 #include "daemon/probe.h"
-#include "daemon/show.h"
-#include "kernel/kernel.h"
+#include "daemon/saved_commands.h"
+#include "daemon/show/show.h"
+#include "linux/kernel.h"
 
 struct request {
 	struct daemon *daemon;

@@ -3,7 +3,7 @@
 #ifndef DAEMON_STATE_FILE_H
 #define DAEMON_STATE_FILE_H
 
-#include "core/core.h"
+#include "rsvp/events.h"
 
 #define STATE_DIRECTORY "/var/lib/rsvpted"
 #define STATE_FILE STATE_DIRECTORY "/state"

@@ -5,10 +5,10 @@
 #include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/state_file.h"
+#include "frr/bfdd.h"
 #include "frr/bgpd.h"
-#include "mirror/transport.h"
-#include "oam/bfdd.h"
 #include "oam/oam.h"
+#include "service/mirror/tcp.h"
 
 static void send_packet(void *arg, const struct rsvp_packet *packet)
 {

@@ -6,10 +6,10 @@
 #include <string.h>
 #include <time.h>
 
-#include "decode/value.h"
 #include "decode/message.h"
 #include "decode/reassembly.h"
 #include "decode/text.h"
+#include "decode/value.h"
 
 struct printer {
 	FILE *out;

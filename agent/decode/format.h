@@ -4,7 +4,7 @@
 #define DECODE_FORMAT_H
 
 #include "decode/layout.h"
-#include "wire/objects.h"
+#include "rsvp/wire/objects.h"
 
 struct object_format;
 

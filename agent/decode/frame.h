@@ -3,7 +3,7 @@
 #ifndef DECODE_FRAME_H
 #define DECODE_FRAME_H
 
-#include "wire/buffer.h"
+#include "rsvp/wire/buffer.h"
 
 /* An IP packet that carries RSVP, or a fragment that may. */
 struct datagram {

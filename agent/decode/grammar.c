@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "decode/grammar.h"
 
-#include "wire/objects.h"
+#include "rsvp/wire/objects.h"
 
 #define TYPE_NOTIFY 21
 

@@ -6,7 +6,7 @@
 #include "decode/format.h"
 #include "decode/grammar.h"
 #include "decode/object.h"
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 enum header_offset {
 	AT_VERSION_AND_FLAGS = 0,

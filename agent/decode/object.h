@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "wire/objects.h"
+#include "rsvp/wire/objects.h"
 
 /*
  * False if the object is malformed. Its body is added as "data" wherever the

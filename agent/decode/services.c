@@ -5,7 +5,7 @@
  * shape: a number, flags, and a count of the words that follow.
  */
 #include "decode/format.h"
-#include "wire/intserv.h"
+#include "rsvp/wire/intserv.h"
 
 #define WORD 4
 #define BREAK_BIT 0x80

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Explicit, recorded and excluded routes, and their secondary forms. */
 #include "decode/format.h"
-#include "wire/route.h"
-#include "wire/sero.h"
+#include "rsvp/wire/route.h"
+#include "rsvp/wire/sero.h"
 
 #define TYPE_AND_LENGTH 2
 #define THROUGH_CTYPE 4

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The objects of an LSP tunnel that the agent reads into structures. */
 #include "decode/format.h"
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 #define AFFINITIES_SIZE 12
 #define STYLE_BITS 0x1f

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "mirror/status.h"
+#include "service/status.h"
 #include "te/vty.h"
 
 /* Labels come in bursts, and each answer costs bgpd its whole configuration. */

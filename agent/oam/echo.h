@@ -6,8 +6,8 @@
 #include <net/if.h>
 
 #include "base/session.h"
-#include "core/settings.h"
-#include "wire/buffer.h"
+#include "rsvp/settings.h"
+#include "rsvp/wire/buffer.h"
 
 #define ECHO_PORT 3503
 #define ECHO_MAX_SIZE 16384

@@ -6,7 +6,7 @@
 #include <netinet/ip6.h>
 #include <netinet/udp.h>
 
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 #define IPV6_ALERT_MPLS_OAM 69
 #define IPV6_OPTIONS_UNIT 8

@@ -10,7 +10,7 @@
 
 #include <jansson.h>
 
-#include "mirror/mirror.h"
+#include "service/mirror.h"
 
 #define PROBE_MAX_SIZE 8000
 

@@ -3,9 +3,9 @@
 #ifndef OAM_RESPONDER_H
 #define OAM_RESPONDER_H
 
-#include "kernel/echo.h"
-#include "mirror/status.h"
+#include "linux/echo.h"
 #include "oam/envelope.h"
+#include "service/status.h"
 
 struct inquest {
 	struct core *core;

@@ -23,9 +23,10 @@ AGENT_LIBS = $(call libs,$(PACKAGES)) -lev -lm -pthread
 CLI_LIBS = $(AGENT_LIBS) $(call libs,libpcap)
 TOOL_LIBS = $(call libs,libnl-genl-3.0 libmnl jansson libbsd) -lm
 
-DAEMON_SRC := $(wildcard agent/daemon/*.c)
-CLI_SRC := $(wildcard agent/cli/*.c agent/decode/*.c)
-LIB_SRC := $(filter-out $(DAEMON_SRC) $(CLI_SRC),$(wildcard agent/*/*.c))
+AGENT_SRC := $(sort $(shell find agent -name '*.c'))
+DAEMON_SRC := $(filter agent/daemon/%,$(AGENT_SRC))
+CLI_SRC := $(filter agent/cli/% agent/decode/%,$(AGENT_SRC))
+LIB_SRC := $(filter-out $(DAEMON_SRC) $(CLI_SRC),$(AGENT_SRC))
 UNIT_SRC := $(wildcard selftests/unit/*_test.c)
 SIM_SRC := $(wildcard selftests/sim/*_test.c)
 UNIT_HARNESS := $(filter-out $(UNIT_SRC),$(wildcard selftests/unit/*.c))

@@ -13,7 +13,7 @@
 #include "cli/fields.h"
 #include "cli/reply.h"
 #include "daemon/daemon.h"
-#include "daemon/orders.h"
+#include "daemon/saved_commands.h"
 #include "daemon/state_file.h"
 #include "frr/bgpd.h"
 #include "fuzz/fuzz.h"

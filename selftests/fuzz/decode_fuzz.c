@@ -10,7 +10,7 @@
 #include "decode/capture.h"
 #include "decode_fixtures.h"
 #include "fuzz/fuzz.h"
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 #define UNKNOWN_TYPE 99
 #define LINK_ETHERNET 1

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The labels that a primary egress sends in band. */
 #include "fuzz/fuzz.h"
-#include "mirror/digest.h"
+#include "service/in_band/format.h"
 
 static void assert_same_bind(const struct mirror_message *a,
 			     const struct mirror_message *b)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* An echo request with its labels, a bare echo message, or what bfdd sends. */
+#include "frr/bfdd_message.h"
 #include "fuzz/fuzz.h"
-#include "oam/bfdd_message.h"
 #include "oam/envelope.h"
 
 /* Whatever is accepted can be written again, and then names the same LSP. */

@@ -12,7 +12,7 @@
 #include <string.h>
 
 #include "base/log.h"
-#include "wire/buffer.h"
+#include "rsvp/wire/buffer.h"
 
 #define SEED_MAX 65536
 

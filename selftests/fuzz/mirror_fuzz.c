@@ -2,8 +2,8 @@
 /* The label mirror: what each end receives from the other, labels in band, and time. */
 #include "config/config.h"
 #include "fuzz/fuzz.h"
-#include "mirror/status.h"
-#include "mirror/stream.h"
+#include "service/mirror/stream.h"
+#include "service/status.h"
 
 #define MAX_ROUNDS 10000
 #define RED 2

@@ -7,8 +7,8 @@
  * Besides the sanitizers, the simulation fails a core that sends a malformed
  * message, misuses the module, never settles, or leaves anything behind.
  */
-#include "core/state.h"
 #include "fuzz/fuzz.h"
+#include "rsvp/lsp/core.h"
 #include "sim/lab.h"
 #include "sim/model.h"
 

@@ -3,9 +3,9 @@
 #include <errno.h>
 
 #include "daemon/daemon.h"
-#include "kernel/dump.h"
-#include "kernel/inspect.h"
-#include "kernel/kernel.h"
+#include "linux/dump.h"
+#include "linux/inspect.h"
+#include "linux/kernel.h"
 #include "oam/oam.h"
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/state.h"
+#include "rsvp/lsp/core.h"
 #include "sim/random_lab.h"
 #include "sim/seeds.h"
 

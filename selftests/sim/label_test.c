@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The labels and LSP IDs that a router gives out. */
-#include "core/inspect.h"
-#include "core/state.h"
+#include "rsvp/inspect.h"
+#include "rsvp/lsp/core.h"
 #include "sim/lab.h"
 
 #define FIRST 2000

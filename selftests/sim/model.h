@@ -6,7 +6,7 @@
 #include <bsd/sys/queue.h>
 
 #include "config/config.h"
-#include "mirror/stream.h"
+#include "service/mirror/stream.h"
 #include "sim/sim.h"
 
 #define MAX_ROUTERS 1250

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "core/memory.h"
+#include "base/memory.h"
 #include "sim/model.h"
 
 struct object *object_find(struct router *router, int kind, uint64_t id)

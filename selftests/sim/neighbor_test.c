@@ -3,7 +3,7 @@
 #include <gnutls/crypto.h>
 #include <stdio.h>
 
-#include "core/state.h"
+#include "rsvp/lsp/core.h"
 #include "sim/edit.h"
 #include "sim/lab.h"
 

@@ -12,8 +12,8 @@
 #include "sim/model.h"
 #include "sim/tree_lab.h"
 
-#include "daemon/orders.h"
-#include "daemon/show.h"
+#include "daemon/saved_commands.h"
+#include "daemon/show/show.h"
 #include "daemon/state_file.h"
 #include "frr/bgpd.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */

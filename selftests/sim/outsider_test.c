@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* With no keys: what has been forwarded to a router, and other makes' low TTLs. */
-#include "core/neighbor.h"
+#include "rsvp/neighbor/neighbor.h"
 #include "sim/lab.h"
 #include "sim/model.h"
 

@@ -8,7 +8,7 @@
  * label passes from blue to red, something must carry that news, so it waits
  * until the mirror has, or until l1's refusal of the backup has reached it.
  */
-#include "mirror/status.h"
+#include "service/status.h"
 #include "sim/random_lab.h"
 
 #define SPARE_LABEL 1003

@@ -2,7 +2,7 @@
 /* Agents that die and come back. RFC 3473 section 9 and RFC 5063. */
 #include <stdio.h>
 
-#include "core/cookie.h"
+#include "rsvp/restart/cookie.h"
 #include "sim/lab.h"
 #include "sim/tree_lab.h"
 

@@ -11,9 +11,9 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
-#include "core/status.h"
+#include "rsvp/status.h"
+#include "rsvp/wire/message.h"
 #include "suite.h"
-#include "wire/message.h"
 
 /* The model's BFD takes this long to see a failure. */
 #define SIM_DETECT_TIME (10 * MSEC)

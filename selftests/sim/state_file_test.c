@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "core/entry.h"
-#include "core/shared.h"
 #include "daemon/state_file.h"
+#include "fib/ilm.h"
+#include "rsvp/protect/shared.h"
 #include "sim/lab.h"
 
 #define NOW (1800000000 * SEC)

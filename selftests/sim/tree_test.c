@@ -2,9 +2,9 @@
 /* Signalling of P2MP LSPs. RFC 4875. */
 #include <stdio.h>
 
+#include "rsvp/wire/p2mp.h"
 #include "sim/edit.h"
 #include "sim/tree_lab.h"
-#include "wire/p2mp.h"
 
 #define LIFETIME (158 * SEC)
 #define THREE_LEAVES MAPPED TWO_LEAVES "leaf $l3;"

@@ -2,8 +2,8 @@
 /* The quick ways with addresses and checksums, against the plain ones. */
 #include <arpa/inet.h>
 
+#include "rsvp/wire/message.h"
 #include "suite.h"
-#include "wire/message.h"
 
 START_TEST(ipv4_is_printed_as_libc_does)
 {

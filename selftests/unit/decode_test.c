@@ -4,7 +4,7 @@
 
 #include "decode/format.h"
 #include "decode_fixtures.h"
-#include "wire/message.h"
+#include "rsvp/wire/message.h"
 
 #define MAX_SAMPLES 256
 #define MUTATIONS 300

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "mirror/status.h"
+#include "service/status.h"
 #include "suite.h"
 
 #define MODEL_TABLES 16

@@ -3,8 +3,8 @@
 #ifndef UNIT_MIRROR_PAIR_H
 #define UNIT_MIRROR_PAIR_H
 
-#include "mirror/stream.h"
 #include "mirror_model.h"
+#include "service/mirror/stream.h"
 
 static usec_t now;
 static struct stream *l1_end, *la_end;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A new agent on either egress, while the kernel keeps its tables. */
-#include "mirror/cookie.h"
 #include "mirror_pair.h"
+#include "service/cookie.h"
 
 #define LSP_LABEL 1000
 #define HIGHEST_LABEL 1100

@@ -4,8 +4,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "mirror/transport.h"
 #include "mirror_model.h"
+#include "service/mirror/tcp.h"
 
 #define RUN_UNTIL(condition)                      \
 	do {                                      \

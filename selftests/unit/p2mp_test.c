@@ -2,8 +2,8 @@
 /* Messages about many leaves. The routers A to R are 10.0.0.65 and up. */
 #include <stdio.h>
 
+#include "rsvp/wire/p2mp.h"
 #include "suite.h"
-#include "wire/p2mp.h"
 
 #define MAX_SINGLES 8
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The status of an LSP as JSON. */
-#include "daemon/record.h"
+#include "daemon/show/record.h"
 #include "suite.h"
 #include "text_fixtures.h"
 

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/label.h"
+#include "rsvp/wire/message.h"
 #include "suite.h"
-#include "wire/message.h"
 
 /* Worked out by hand from the figures of RFC 8400 section 4.1. */
 #define SERO_IPV4 \

@@ -19,7 +19,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-#include "wire/protocol.h"
+#include "rsvp/wire/protocol.h"
 
 #define SHAPES 4096
 #define LABEL_SIZE 4

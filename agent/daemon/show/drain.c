@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Drains the router, and says what became of each LSP that ends here. A branch
+ * node that has switched tears the LSP down towards us, so the LSPs are noted
+ * before the drain begins.
+ */
+#include <stdlib.h>
+
+#include "daemon/show/fields.h"
+#include "daemon/show/record.h"
+#include "daemon/show/show.h"
+
+#define PAUSE (100 * MSEC)
+#define MAX_PAUSES 100 /* for all LSPs together */
+
+struct ending_lsp {
+	struct lsp_key key;
+	char name[LSP_NAME_SIZE];
+	struct addr branch_node;
+	struct addr backup_egress;
+	bool could_move;
+};
+
+static json_t *record_outcome(const struct ending_lsp *noted, const char *state,
+			      const char *reason)
+{
+	const struct member members[] = {
+		{ "state", text(state) },
+		{ "branch_node", address(&noted->branch_node) },
+		{ "backup_egress", address(&noted->backup_egress) },
+		{ "reason", text(reason) },
+	};
+	struct lsp_status lsp = { .key = noted->key };
+
+	memcpy(lsp.name, noted->name, sizeof(lsp.name));
+	return record_named(&lsp, OBJECT(members));
+}
+
+static json_t *record_moved(const struct ending_lsp *noted)
+{
+	return record_outcome(noted, "handed-over",
+			      "The backup egress has the traffic.");
+}
+
+static json_t *record_present(const struct ending_lsp *noted,
+			      const struct lsp_status *lsp,
+			      enum handover handover, bool drains)
+{
+	if (handover == HANDOVER_DONE)
+		return record_moved(noted);
+	if (handover == HANDOVER_READY && drains)
+		return record_outcome(noted, "unconfirmed",
+				      "The branch node has not confirmed the switch.");
+	if (handover == HANDOVER_READY)
+		return record_outcome(noted, "ready",
+				      "A drain would hand it over.");
+	if (handover != HANDOVER_STAYS)
+		return record_outcome(noted, "down",
+				      "It has no traffic to move.");
+	if (lsp->protection.role == PROTECTION_ROLE_BACKUP_EGRESS)
+		return record_outcome(noted, "stays",
+				      "This router stands in for its primary egress.");
+	return record_outcome(noted, "stays", lsp->protection.reason);
+}
+
+/* Counts them in @end. Returns as a section does. */
+static int note_next(struct show *show)
+{
+	struct position *at = &show->at;
+	struct ending_lsp *noted;
+	enum handover handover;
+	struct lsp_status lsp;
+
+	if (!show_next_lsp(show, &lsp))
+		return 0;
+	handover = core_lsp_handover(show->daemon->core, &at->lsp, &lsp);
+	if (handover == HANDOVER_NONE || !show_wants(show, &lsp))
+		return 1;
+	if (powerof2(at->end)) {
+		noted = reallocarray(show->ending, MAX(2 * at->end, 1),
+				     sizeof(*noted));
+		if (!noted)
+			return -ENOMEM;
+		show->ending = noted;
+	}
+	noted = &show->ending[at->end++];
+	*noted = (struct ending_lsp){
+		.key = at->lsp.last,
+		.branch_node = lsp.protection.branch_node,
+		.backup_egress = lsp.protection.backup_egress,
+		.could_move = handover == HANDOVER_READY ||
+			      handover == HANDOVER_DONE,
+	};
+	memcpy(noted->name, lsp.name, sizeof(noted->name));
+	return 1;
+}
+
+/* Goes through the noted LSPs and the present ones side by side. */
+static int report_next(struct show *show, json_t **record)
+{
+	struct core *core = show->daemon->core;
+	bool drains = core_is_draining(core);
+	struct position *at = &show->at;
+	struct lsp_cursor cursor = at->lsp;
+	const struct ending_lsp *noted;
+	enum handover handover;
+	struct lsp_status lsp;
+	int order = 1;
+
+	if (at->index == at->end)
+		return 0;
+	noted = &show->ending[at->index];
+	if (core_next_lsp(core, &cursor, &lsp))
+		order = lsp_key_cmp(&cursor.last, &noted->key);
+	if (order < 0) {
+		at->lsp = cursor;
+		return 1;
+	}
+	if (order > 0) {
+		at->index++;
+		return drains && noted->could_move ?
+			       give(record, record_moved(noted)) :
+			       1;
+	}
+	handover = core_lsp_handover(core, &cursor, &lsp);
+	if (handover == HANDOVER_READY && drains && show->n_pauses < MAX_PAUSES) {
+		show->n_pauses++;
+		show->listing.pause = PAUSE;
+		return LISTING_IDLE;
+	}
+	at->index++;
+	return give(record, record_present(noted, &lsp, handover, drains));
+}
+
+int section_handovers(struct show *show, json_t **record)
+{
+	int result;
+
+	if (show->at.lists)
+		return report_next(show, record);
+	result = note_next(show);
+	if (result)
+		return result;
+	show->at.lists = true;
+	show->at.lsp = (struct lsp_cursor){ .past_tunnels = true };
+	return 1;
+}
+
+int section_drain(struct show *show, json_t **record)
+{
+	if (show->at.lists && !show->at.started) {
+		show->at.started = true;
+		request_drain(show->daemon);
+	}
+	return section_handovers(show, record);
+}

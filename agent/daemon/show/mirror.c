@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The sections about the label mirror and its context tables. */
+#include "base/clock.h"
+#include "daemon/show/record.h"
+#include "daemon/show/show.h"
+
+int section_contexts(struct show *show, json_t **record)
+{
+	int result = show_dump(show, DUMP_TABLES, record);
+	struct context_status context;
+	uint32_t id;
+
+	if (result <= 0)
+		return result;
+	id = json_integer_value(json_object_get(*record, "id"));
+	if (!mirror_next_context(show->daemon->mirror, id - 1, &context) ||
+	    context.id != id)
+		context = (struct context_status){};
+	return json_object_update_new(*record, record_context(&context)) ?
+		       -ENOMEM :
+		       1;
+}
+
+bool show_next_context_label(struct show *show, struct label_status *label)
+{
+	const struct mirror *mirror = show->daemon->mirror;
+	struct position *at = &show->at;
+
+	if (at->context.id && mirror_next_context_label(mirror, at->context.id,
+							at->label, label)) {
+		at->label = label->label;
+		return true;
+	}
+	at->label = 0;
+	label->label = 0;
+	return mirror_next_context(mirror, at->context.id, &at->context);
+}
+
+int section_context_labels(struct show *show, json_t **record)
+{
+	struct label_status label;
+
+	if (!show_next_context_label(show, &label))
+		return 0;
+	if (!label.label)
+		return 1;
+	return give(record, record_context_label(&show->at.context, &label,
+						 clock_now()));
+}
+
+bool show_next_mirror_peer(struct show *show, struct peer_status *peer)
+{
+	struct position *at = &show->at;
+
+	while (!mirror_next_peer(show->daemon->mirror, at->peer_role,
+				 addr_is_set(&at->peer) ? &at->peer : NULL,
+				 peer)) {
+		if (at->peer_role == PEER_PRIMARY_EGRESS)
+			return false;
+		at->peer_role = PEER_PRIMARY_EGRESS;
+		at->peer = (struct addr){};
+	}
+	at->peer = peer->address;
+	return true;
+}
+
+int section_mirror_peers(struct show *show, json_t **record)
+{
+	struct peer_status peer;
+
+	if (!show_next_mirror_peer(show, &peer))
+		return 0;
+	return give(record, record_peer(&peer, show->at.peer_role, clock_now()));
+}
+
+int section_exports(struct show *show, json_t **record)
+{
+	struct label_status label;
+
+	if (!mirror_next_export(show->daemon->mirror, show->at.label, &label))
+		return 0;
+	show->at.label = label.label;
+	return give(record, record_export(&label));
+}

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The commands that answer with a listing. Each is a list of sections, and a
+ * section has records. show.c has the list, and the other show_*.c the sections.
+ *
+ * A step does a bounded amount of work and keeps no pointer into the core or
+ * the mirror, since anything can happen before the next.
+ */
+#ifndef DAEMON_SHOW_SHOW_H
+#define DAEMON_SHOW_SHOW_H
+
+#include <errno.h>
+
+#include "daemon/daemon.h"
+#include "linux/dump.h"
+#include "rsvp/inspect.h"
+#include "service/status.h"
+
+#define SHOW_MAX_SUBJECTS 16
+
+struct show;
+
+/* As next() in struct listing, but it gives a bare record. */
+typedef int section_fn(struct show *show, json_t **record);
+
+struct section {
+	const char *name;
+	section_fn *next;
+	enum dump_kind dump; /* for the sections that come from the module */
+	bool is_detail; /* only for one name, or on request */
+};
+
+/* Where a section has got to. It starts zeroed. */
+struct position {
+	bool started;
+	bool lists; /* after a first pass that gave no record */
+	uint64_t index;
+	uint64_t end;
+	struct lsp_cursor lsp;
+	struct neighbor_status neighbor;
+	struct context_status context;
+	uint32_t label;
+	enum peer_role peer_role;
+	struct addr peer;
+	struct dump *dump;
+	/* The last group that the module was asked about. */
+	uint32_t group;
+	enum group_mode mode;
+};
+
+struct show {
+	struct listing listing;
+	struct daemon *daemon;
+	const struct section *section;
+	bool announced;
+	char name[LSP_NAME_SIZE]; /* of the LSPs to show; empty for all */
+	bool with_detail;
+	struct position at;
+
+	/* What outlasts a position. */
+	size_t stage;
+	unsigned int n_found;
+	unsigned int n_pauses;
+	struct ending_lsp *ending;
+	json_t *totals;
+	json_t *problems;
+	json_t *unpinned; /* the services that a check has named */
+	struct inspector *inspector;
+	struct follower follower;
+	struct lsp_key subjects[SHOW_MAX_SUBJECTS]; /* the LSPs of that name */
+	size_t n_subjects;
+};
+
+bool show_knows(const char *command);
+/* Gives NULL after writing to @errors. @name may be NULL. */
+struct listing *show_start(struct daemon *daemon, const char *command,
+			   const char *name, bool with_detail,
+			   const struct logger *errors);
+void show_rewind(struct show *show);
+
+static inline int give(json_t **record, json_t *value)
+{
+	*record = value;
+	return value ? 1 : -ENOMEM;
+}
+
+/* For a section that needs one step for each LSP. */
+static inline bool show_next_lsp(struct show *show, struct lsp_status *lsp)
+{
+	return core_next_lsp(show->daemon->core, &show->at.lsp, lsp);
+}
+
+static inline bool show_wants(const struct show *show,
+			      const struct lsp_status *lsp)
+{
+	return !show->name[0] || !strcmp(show->name, lsp->name);
+}
+
+int show_dump(struct show *show, enum dump_kind kind, json_t **record);
+enum group_mode show_group_mode(struct show *show, const struct lsp_status *lsp);
+bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
+/* A step with no label leaves @label->label 0. */
+bool show_next_context_label(struct show *show, struct label_status *label);
+
+/* show_lsp.c */
+section_fn section_lsps, section_route, section_protection;
+section_fn section_fast_reroute, section_paths;
+/* show_drain.c */
+section_fn section_handovers, section_drain;
+/* show_mirror.c */
+section_fn section_contexts, section_context_labels, section_mirror_peers;
+section_fn section_exports;
+/* show_router.c */
+section_fn section_neighbors, section_interfaces, section_messages;
+section_fn section_discards, section_limits;
+/* show_ted.c */
+section_fn section_ted_source, section_ted_routers, section_ted_links;
+/* show_events.c */
+section_fn section_events, section_history, section_last_error, section_monitor;
+/* show_summary.c */
+section_fn section_summary, section_problems;
+/* show_check.c */
+section_fn section_checks;
+
+#endif

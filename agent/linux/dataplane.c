@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The module's interfaces, paths, BFD sessions and groups. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "linux/internal.h"
+
+/* These values cross netlink as they are. */
+#define SAME(ours, theirs) \
+	_Static_assert((int)(ours) == (int)MPLS_PROTECT_##theirs, #ours)
+
+SAME(SIDE_PRIMARY, SIDE_PRIMARY);
+SAME(SIDE_BYPASS, SIDE_BYPASS);
+SAME(SIDE_BACKUP, SIDE_BACKUP);
+SAME(PAYLOAD_ANY_IP, PAYLOAD_ANY_IP);
+SAME(PAYLOAD_IPV4, PAYLOAD_IPV4);
+SAME(PAYLOAD_IPV6, PAYLOAD_IPV6);
+SAME(BFD_AUTH_KEYED_SHA1, BFD_AUTH_KEYED_SHA1);
+SAME(BFD_AUTH_METICULOUS_SHA1, BFD_AUTH_METICULOUS_SHA1);
+SAME(TTL_UNIFORM, TTL_MODE_UNIFORM);
+SAME(TTL_PIPE, TTL_MODE_PIPE);
+SAME(GROUP_SWITCH, REQUEST_SWITCH);
+SAME(GROUP_FORCE, REQUEST_FORCE);
+SAME(GROUP_LOCK_OUT, REQUEST_LOCK_OUT);
+SAME(GROUP_CLEAR, REQUEST_CLEAR);
+SAME(GROUP_AUTO, MODE_AUTO);
+SAME(GROUP_FORCED, MODE_FORCED);
+SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
+
+static int report(struct kernel *kernel, int err, const char *what, uint32_t id)
+{
+	if (err && module_is_loaded(kernel))
+		log_printf(kernel->log, LOG_ERR, "cannot %s %u: %s", what, id,
+			   kernel->module.error);
+	return err;
+}
+
+int module_commit(struct kernel *kernel, struct genl_request *request,
+		  const char *what, uint32_t id)
+{
+	return report(kernel, genl_commit(&kernel->module, request), what, id);
+}
+
+int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
+		  const char *what, uint32_t id)
+{
+	struct genl_request request = genl_begin(&kernel->module, command);
+	int err;
+
+	genl_put_u32(&request, id_attr, id);
+	err = genl_commit(&kernel->module, &request);
+	if (err == -ENOENT || !module_is_loaded(kernel))
+		return 0;
+	return report(kernel, err, what, id);
+}
+
+int module_enable(struct kernel *kernel, int ifindex, bool enable)
+{
+	struct genl_request request;
+
+	if (!enable)
+		return module_delete(kernel, MPLS_PROTECT_CMD_IFACE_DEL,
+				     MPLS_PROTECT_A_IFACE_IFINDEX,
+				     "disable interface", ifindex);
+	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_IFACE_SET);
+	genl_put_u32(&request, MPLS_PROTECT_A_IFACE_IFINDEX, ifindex);
+	return module_commit(kernel, &request, "enable interface", ifindex);
+}
+
+int module_flush(struct kernel *kernel)
+{
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_FLUSH);
+
+	return genl_commit(&kernel->module, &request);
+}
+
+/* A dump resumes by key, so one that is interrupted misses only what is new. */
+static int walk(struct kernel *kernel, struct genl *genl, uint8_t command,
+		module_object_fn *fn, void *arg)
+{
+	struct genl_request request = genl_begin(genl, command);
+	int result = genl_dump(genl, &request);
+	struct nlmsghdr *message;
+
+	while (!result && (result = genl_next(genl, &message)) > 0)
+		result = fn(kernel, attrs_of_message(message), arg);
+	return result;
+}
+
+int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
+		void *arg)
+{
+	struct genl *genl;
+	int err;
+
+	if (!module_is_loaded(kernel))
+		return -ENOENT;
+	genl = malloc(sizeof(*genl));
+	err = genl ? genl_open(genl) : -ENOMEM;
+	if (!err) {
+		err = genl->family == kernel->module.family ?
+			      walk(kernel, genl, command, fn, arg) :
+			      -ENOENT;
+		genl_close(genl);
+	}
+	free(genl);
+	return err;
+}
+
+static int set_path(void *arg, const struct dp_path *path)
+{
+	struct kernel *kernel = arg;
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_PATH_SET);
+
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, path->id);
+	genl_put_u64(&request, MPLS_PROTECT_A_PATH_COOKIE, path->cookie);
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_IFINDEX, path->ifindex);
+	genl_put_addr(&request, MPLS_PROTECT_A_PATH_GATEWAY, &path->gateway);
+	if (path->n_labels)
+		genl_put(&request, MPLS_PROTECT_A_PATH_LABELS, path->labels,
+			 path->n_labels * sizeof(path->labels[0]));
+	return module_commit(kernel, &request, "set path", path->id);
+}
+
+static int set_bfd(void *arg, const struct dp_bfd *bfd)
+{
+	const struct bfd_settings *settings = &bfd->settings;
+	struct kernel *kernel = arg;
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_BFD_SET);
+
+	genl_put_u32(&request, MPLS_PROTECT_A_BFD_ID, bfd->id);
+	genl_put_addr(&request, MPLS_PROTECT_A_BFD_LOCAL, &bfd->local);
+	genl_put_addr(&request, MPLS_PROTECT_A_BFD_PEER, &bfd->peer);
+	if (bfd->ifindex)
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_IFINDEX, bfd->ifindex);
+	else
+		genl_put(&request, MPLS_PROTECT_A_BFD_MULTIHOP, NULL, 0);
+	if (bfd->path)
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_PATH, bfd->path);
+	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_TX_US, settings->interval);
+	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_RX_US, settings->interval);
+	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MULTIPLIER,
+		     settings->multiplier);
+	if (settings->auth != BFD_AUTH_NONE) {
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_AUTH, settings->auth);
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_KEY_ID,
+			     settings->key_id);
+		genl_put(&request, MPLS_PROTECT_A_BFD_KEY, settings->key,
+			 settings->key_len);
+	}
+	return module_commit(kernel, &request, "set BFD session", bfd->id);
+}
+
+static void put_monitor(struct genl_request *request, int type, uint32_t id)
+{
+	struct nlattr *nest = genl_nest(request, MPLS_PROTECT_A_SIDE_MONITOR);
+
+	genl_put_u32(request, type, id);
+	genl_nest_end(request, nest);
+}
+
+static int set_group(void *arg, const struct dp_group *group)
+{
+	struct kernel *kernel = arg;
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_GROUP_SET);
+
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_ID, group->id);
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_HOLD_OFF_US,
+		     group->hold_off);
+	for (int side = 0; side < N_SIDES; side++) {
+		const struct dp_monitors *monitors = &group->sides[side];
+		struct nlattr *nest;
+
+		if (!monitors->carrier)
+			continue;
+		nest = genl_nest(&request, MPLS_PROTECT_A_GROUP_SIDE);
+		genl_put_u32(&request, MPLS_PROTECT_A_SIDE_ID, side);
+		put_monitor(&request, MPLS_PROTECT_A_MONITOR_CARRIER,
+			    monitors->carrier);
+		for (int i = 0; i < SIDE_MAX_BFD; i++)
+			if (monitors->bfd[i])
+				put_monitor(&request, MPLS_PROTECT_A_MONITOR_BFD,
+					    monitors->bfd[i]);
+		genl_nest_end(&request, nest);
+	}
+	return module_commit(kernel, &request, "set group", group->id);
+}
+
+static int remove_object(void *arg, enum dp_kind kind, uint32_t id)
+{
+	switch (kind) {
+	case DP_ENTRY:
+		return entry_remove(arg, id);
+	case DP_GROUP:
+		return module_delete(arg, MPLS_PROTECT_CMD_GROUP_DEL,
+				     MPLS_PROTECT_A_GROUP_ID, "delete group",
+				     id);
+	case DP_BFD:
+		return module_delete(arg, MPLS_PROTECT_CMD_BFD_DEL,
+				     MPLS_PROTECT_A_BFD_ID,
+				     "delete BFD session", id);
+	case DP_PATH:
+		return module_delete(arg, MPLS_PROTECT_CMD_PATH_DEL,
+				     MPLS_PROTECT_A_PATH_ID, "delete path", id);
+	}
+	return -EINVAL;
+}
+
+static void sweep(void *arg)
+{
+	struct kernel *kernel = arg;
+
+	leftovers_sweep(kernel);
+	kernel->listener->swept(kernel->listener_arg);
+}
+
+const struct dataplane_ops kernel_dataplane_ops = {
+	.set_path = set_path,
+	.set_bfd = set_bfd,
+	.set_group = set_group,
+	.set_entry = entry_set,
+	.remove = remove_object,
+	.add_route = route_add,
+	.remove_route = route_remove,
+	.bind_device = binding_set,
+	.unbind_device = binding_remove,
+	.sweep = sweep,
+};
+
+int kernel_group_request(struct kernel *kernel, uint32_t id,
+			 enum group_request what, char why[REASON_SIZE])
+{
+	struct genl_request request =
+		genl_begin(&kernel->module, MPLS_PROTECT_CMD_GROUP_REQUEST);
+	int err;
+
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_ID, id);
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_REQUEST, what);
+	err = genl_commit(&kernel->module, &request);
+	if (err)
+		memcpy(why, kernel->module.error, REASON_SIZE);
+	return err;
+}
+
+int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode)
+{
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_GROUP_GET);
+	struct nlmsghdr *reply;
+	int err;
+
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_ID, id);
+	err = genl_get(&kernel->module, &request, &reply);
+	if (!err)
+		*mode = attrs_u32(attrs_of_message(reply),
+				  MPLS_PROTECT_A_GROUP_MODE);
+	return err;
+}

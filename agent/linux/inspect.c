@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "linux/inspect.h"
+
+#include <errno.h>
+#include <linux/mpls.h>
+#include <netlink/genl/ctrl.h>
+#include <netlink/genl/family.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "linux/genl.h"
+#include "linux/rtnl.h"
+
+struct inspector {
+	struct genl genl;
+};
+
+bool inspect_module_is_loaded(void)
+{
+	struct nl_sock *sock = nl_socket_alloc();
+	struct genl_family *family = NULL;
+	struct nl_cache *families;
+	bool loaded;
+
+	if (sock && !genl_connect(sock) &&
+	    !genl_ctrl_alloc_cache(sock, &families)) {
+		family = genl_ctrl_search_by_name(families,
+						  MPLS_PROTECT_FAMILY_NAME);
+		nl_cache_free(families);
+	}
+	loaded = family;
+	genl_family_put(family);
+	nl_socket_free(sock);
+	return loaded;
+}
+
+int inspector_open(struct inspector **result)
+{
+	struct inspector *inspector;
+	int err;
+
+	if (!inspect_module_is_loaded())
+		return -ENOENT;
+	inspector = calloc(1, sizeof(*inspector));
+	err = inspector ? genl_open(&inspector->genl) : -ENOMEM;
+	if (err)
+		inspector_close(inspector);
+	else
+		*result = inspector;
+	return err;
+}
+
+void inspector_close(struct inspector *inspector)
+{
+	if (inspector)
+		genl_close(&inspector->genl);
+	free(inspector);
+}
+
+typedef bool leg_test_fn(struct attrs leg, const void *wanted);
+
+static int find_leg(struct inspector *inspector, uint32_t context,
+		    uint32_t label, leg_test_fn *test, const void *wanted)
+{
+	struct genl_request request = genl_begin(&inspector->genl,
+						 MPLS_PROTECT_CMD_LABEL_GET);
+	struct nlmsghdr *reply;
+	struct nlattr *attr;
+	struct attrs attrs;
+	int left, err;
+
+	if (context)
+		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TABLE, context);
+	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, label);
+	err = genl_get(&inspector->genl, &request, &reply);
+	if (err)
+		return err;
+	attrs = attrs_of_message(reply);
+	nla_for_each_attr(attr, attrs.first, attrs.len, left)
+		if (nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG &&
+		    test(attrs_of_nest(attr), wanted))
+			return 1;
+	return 0;
+}
+
+static bool forwards_as(struct attrs leg, const void *arg)
+{
+	const struct nlattr *labels = nla_find(leg.first, leg.len,
+					       MPLS_PROTECT_A_LEG_LABELS);
+	const struct dp_leg *wanted = arg;
+
+	if (!wanted->path)
+		return true;
+	if (attrs_u32(leg, MPLS_PROTECT_A_LEG_PATH) != wanted->path)
+		return false;
+	if (!labels || !nla_len(labels))
+		return wanted->label == LABEL_NONE;
+	return nla_len(labels) == sizeof(uint32_t) &&
+	       nla_get_u32(labels) == wanted->label;
+}
+
+int inspect_entry(struct inspector *inspector, uint32_t label, uint32_t path,
+		  uint32_t out_label)
+{
+	const struct dp_leg wanted = { .path = path, .label = out_label };
+
+	return find_leg(inspector, 0, label, forwards_as, &wanted);
+}
+
+static bool leads_to(struct attrs leg, const void *arg)
+{
+	uint32_t action = attrs_u32(leg, MPLS_PROTECT_A_LEG_ACTION);
+	const struct context_target *target = arg;
+
+	switch (target->action) {
+	case CONTEXT_DROP:
+		return action == MPLS_PROTECT_ACTION_DROP;
+	case CONTEXT_POP:
+		return action == MPLS_PROTECT_ACTION_POP;
+	case CONTEXT_DELIVER:
+		return action == MPLS_PROTECT_ACTION_DELIVER &&
+		       attrs_u32(leg, MPLS_PROTECT_A_LEG_IFINDEX) ==
+			       (uint32_t)target->ifindex;
+	case CONTEXT_NEIGHBOR:
+		return action == MPLS_PROTECT_ACTION_NEIGHBOR;
+	case CONTEXT_TABLE:
+		return action == MPLS_PROTECT_ACTION_CONTEXT &&
+		       attrs_u32(leg, MPLS_PROTECT_A_LEG_TABLE) ==
+			       target->context;
+	}
+	return false;
+}
+
+int inspect_context_entry(struct inspector *inspector, uint32_t context,
+			  uint32_t label, const struct context_target *target)
+{
+	return find_leg(inspector, context, label, leads_to, target);
+}
+
+struct label_census {
+	uint32_t first;
+	uint32_t last;
+	uint32_t lowest;
+	int count;
+	struct rtnl rtnl;
+};
+
+static int count_label(void *arg, const struct nlmsghdr *message)
+{
+	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
+	const struct nlattr *stack = rtnl_attr(message, sizeof(*rtm), RTA_DST);
+	struct label_census *census = arg;
+	uint32_t label;
+
+	/* Without mpls_router, the kernel answers for every other family. */
+	if (rtm->rtm_family != AF_MPLS)
+		return -EAFNOSUPPORT;
+	label = ntohl(rtnl_u32(stack)) >> MPLS_LS_LABEL_SHIFT;
+	if (label >= census->first && label <= census->last) {
+		census->count++;
+		census->lowest = MIN(census->lowest, label);
+	}
+	return 0;
+}
+
+int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
+{
+	const struct rtmsg routes = { .rtm_family = AF_MPLS };
+	struct label_census census = { .first = first,
+				       .last = last,
+				       .lowest = last };
+	int err = rtnl_open(&census.rtnl);
+
+	if (!err) {
+		rtnl_begin(&census.rtnl, RTM_GETROUTE, NLM_F_DUMP, &routes,
+			   sizeof(routes));
+		err = rtnl_commit(&census.rtnl, count_label, &census);
+	}
+	rtnl_close(&census.rtnl);
+	*lowest = census.lowest;
+	return err && err != -EAFNOSUPPORT && err != -EINTR ? err : census.count;
+}
+
+int inspect_forwarding(int family, const char *interface)
+{
+	char path[64];
+	FILE *file;
+	int value;
+
+	/* IPv6 has one switch for the whole router. */
+	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
+		 family == AF_INET6 ? "ipv6" : "ipv4",
+		 family == AF_INET6 ? "all" : interface);
+	file = fopen(path, "re");
+	if (!file)
+		return -errno;
+	value = fgetc(file);
+	fclose(file);
+	return value != '0';
+}

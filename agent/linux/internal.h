@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files of this folder share. */
+#ifndef LINUX_INTERNAL_H
+#define LINUX_INTERNAL_H
+
+#include <bsd/sys/queue.h>
+#include <bsd/sys/tree.h>
+#include <ev.h>
+
+#include "linux/genl.h"
+#include "linux/kernel.h"
+#include "linux/rtnl.h"
+
+struct link {
+	RB_ENTRY(link) node;
+	struct link_state state;
+	struct prefix *addresses; /* what state.interface points to */
+	bool admin_up;
+	bool is_head; /* of link kind "lsp" */
+	bool changed; /* since the listener last heard of it */
+	bool gone;
+};
+
+RB_HEAD(link_tree, link);
+RB_PROTOTYPE(link_tree, link, node, link_cmp)
+RB_HEAD(route_tree, tunnel_route);
+RB_HEAD(vrf_entry_tree, vrf_entry);
+LIST_HEAD(binding_list, binding);
+
+struct kernel {
+	struct ev_loop *loop;
+	const struct logger *log;
+	const struct config *config;
+	const struct kernel_listener *listener;
+	void *listener_arg;
+
+	struct genl module;
+	struct genl module_events;
+	struct rtnl rtnl;
+	struct rtnl rtnl_events;
+	ev_io module_watcher;
+	ev_io rtnl_watcher;
+
+	/* Tries again whatever failed. */
+	ev_timer repair_timer;
+	bool rtnl_stale;
+	bool module_stale;
+	bool module_may_be_back;
+
+	struct link_tree links;
+	struct route_tree routes;
+	struct vrf_entry_tree vrf_entries;
+	struct binding_list bindings;
+	struct dp_path *neighbors; /* an ifindex of 0 marks a free place */
+	size_t n_neighbors;
+	enum ttl_mode ttl_mode;
+
+	/* Inherited, until the sweep. */
+	struct feeder *feeders; /* sorted by label */
+	size_t n_feeders;
+	struct stray *strays;
+	size_t n_strays;
+	/* The only trace of an agent that was egress with implicit null. */
+	bool had_interfaces;
+
+	/* Where the routes are, which may lag behind the configuration. */
+	int head_ifindex;
+};
+
+static inline bool module_is_loaded(const struct kernel *kernel)
+{
+	return kernel->module.family;
+}
+
+/* kernel.c */
+void kernel_repair_later(struct kernel *kernel);
+void kernel_lose_module(struct kernel *kernel);
+
+/* leftover.c */
+/* For an object that neither the core nor the mirror can be told of. */
+int leftover_add_object(struct kernel *kernel, enum dp_kind kind, uint32_t id);
+int leftover_add_route(struct kernel *kernel, const struct prefix *prefix,
+		       uint32_t label);
+/* Reads the routes and the bindings of devices. */
+int leftovers_read(struct kernel *kernel);
+/* Before @label becomes @entry, or with NULL, goes. */
+void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
+			    const struct dp_entry *entry);
+void leftovers_sweep(struct kernel *kernel);
+void leftovers_free(struct kernel *kernel);
+
+/* link.c */
+struct link *link_by_index(struct kernel *kernel, int ifindex);
+struct link *link_by_name(struct kernel *kernel, const char *name);
+int link_message(struct kernel *kernel, const struct nlmsghdr *message);
+int address_message(struct kernel *kernel, const struct nlmsghdr *message);
+void links_forget(struct kernel *kernel);
+void links_report(struct kernel *kernel);
+void links_free(struct kernel *kernel);
+
+/* monitor.c */
+int monitor_open(struct kernel *kernel);
+int monitor_resync(struct kernel *kernel);
+
+/* events.c */
+void events_watch(struct kernel *kernel);
+int events_resync(struct kernel *kernel);
+
+/* head.c */
+bool head_name_is_free(struct kernel *kernel, const char *name,
+		       const struct logger *errors);
+int head_repair(struct kernel *kernel);
+void head_check(struct kernel *kernel);
+void head_remove(struct kernel *kernel, int ifindex);
+
+/* route.c */
+int route_add(void *arg, const struct prefix *prefix, uint32_t label);
+int route_remove(void *arg, const struct prefix *prefix, uint32_t label);
+int routes_move(struct kernel *kernel, int ifindex);
+void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message);
+int routes_inherit(struct kernel *kernel);
+/* Does nothing once a tunnel has taken the route over. */
+void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix);
+void routes_free(struct kernel *kernel);
+
+/* entry.c */
+int entry_set(void *arg, const struct dp_entry *entry);
+int entry_remove(struct kernel *kernel, uint32_t label);
+void entries_lose_device(struct kernel *kernel, int ifindex);
+int entries_follow_vrfs(struct kernel *kernel);
+void entries_free(struct kernel *kernel);
+
+/* binding.c */
+int binding_set(void *arg, const struct device_settings *device, uint32_t label);
+void binding_remove(void *arg, const char *name);
+bool binding_exists(struct kernel *kernel, const char *name);
+/* Does nothing once a tunnel has taken the device over. */
+void binding_drop_inherited(struct kernel *kernel, int ifindex);
+/* While the links are still marked as changed. */
+int bindings_follow_links(struct kernel *kernel);
+void bindings_free(struct kernel *kernel);
+
+/* context.c */
+bool is_neighbor_path(uint32_t id);
+int neighbor_inherit(struct kernel *kernel, const struct dp_path *path);
+void neighbors_sweep(struct kernel *kernel);
+/* A drop, if it is none that the mirror can have asked for. */
+struct context_target context_read_leg(const struct kernel *kernel,
+				       struct attrs leg);
+
+/* dataplane.c */
+/* Sends @request, and logs a refusal as "cannot @what @id: ...". */
+int module_commit(struct kernel *kernel, struct genl_request *request,
+		  const char *what, uint32_t id);
+/* The same for a deletion, which succeeds if there is nothing to delete. */
+int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
+		  const char *what, uint32_t id);
+int module_enable(struct kernel *kernel, int ifindex, bool enable);
+int module_flush(struct kernel *kernel);
+/* It may make requests. An error ends the walk. */
+typedef int module_object_fn(struct kernel *kernel, struct attrs attrs,
+			     void *arg);
+/* Dumps one kind. Fails with -ENOENT if the module has been unloaded. */
+int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
+		void *arg);
+
+#endif

@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Start, reload and stop, and the timer that repairs whatever has failed. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "linux/internal.h"
+
+#define REPAIR_DELAY 1.0
+
+void kernel_repair_later(struct kernel *kernel)
+{
+	if (ev_is_active(&kernel->repair_timer))
+		return;
+	ev_timer_set(&kernel->repair_timer, REPAIR_DELAY, 0);
+	ev_timer_start(kernel->loop, &kernel->repair_timer);
+}
+
+void kernel_request_resync(struct kernel *kernel)
+{
+	kernel->rtnl_stale = true;
+	kernel_repair_later(kernel);
+}
+
+void kernel_lose_module(struct kernel *kernel)
+{
+	if (!module_is_loaded(kernel))
+		return;
+	kernel->module.family = 0;
+	kernel->module_stale = false;
+	kernel->module_may_be_back = false;
+	kernel->n_neighbors = 0;
+	leftovers_sweep(kernel);
+	/* First, while the interfaces can still carry the tears. */
+	kernel->listener->module_unloaded(kernel->listener_arg);
+	links_report(kernel);
+}
+
+/* The old events socket hears of the next load, should this one be undone. */
+static int reopen_module(struct kernel *kernel)
+{
+	struct genl *fresh = calloc(2, sizeof(*fresh));
+	int err;
+
+	if (!fresh)
+		return -ENOMEM;
+	err = genl_open(&fresh[0]) ?: genl_subscribe(&fresh[0]);
+	if (!err)
+		err = genl_open(&fresh[1]);
+	if (err) {
+		genl_close(&fresh[0]);
+	} else {
+		ev_io_stop(kernel->loop, &kernel->module_watcher);
+		genl_close(&kernel->module_events);
+		genl_close(&kernel->module);
+		kernel->module_events = fresh[0];
+		kernel->module = fresh[1];
+		events_watch(kernel);
+	}
+	free(fresh);
+	return err;
+}
+
+static void look_for_module(struct kernel *kernel)
+{
+	int err = reopen_module(kernel);
+
+	kernel->module_may_be_back = err && err != -ENOENT;
+	if (kernel->module_may_be_back)
+		kernel_repair_later(kernel);
+	if (err)
+		return;
+	kernel->rtnl_stale = true;
+	kernel->listener->module_loaded(kernel->listener_arg);
+}
+
+static void repair(struct kernel *kernel)
+{
+	if (!module_is_loaded(kernel) && kernel->module_may_be_back)
+		look_for_module(kernel);
+	if (kernel->module_stale)
+		events_resync(kernel);
+	/* The table of links is not to be trusted until this has worked. */
+	if (kernel->rtnl_stale && monitor_resync(kernel))
+		return;
+	if (head_repair(kernel))
+		kernel_repair_later(kernel);
+	links_report(kernel);
+	neighbors_sweep(kernel);
+}
+
+static void on_repair_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	repair(timer->data);
+}
+
+void kernel_close(struct kernel *kernel)
+{
+	ev_io_stop(kernel->loop, &kernel->module_watcher);
+	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
+	ev_timer_stop(kernel->loop, &kernel->repair_timer);
+	leftovers_free(kernel);
+	bindings_free(kernel);
+	entries_free(kernel);
+	routes_free(kernel);
+	links_free(kernel);
+	free(kernel->neighbors);
+	genl_close(&kernel->module_events);
+	genl_close(&kernel->module);
+	rtnl_close(&kernel->rtnl_events);
+	rtnl_close(&kernel->rtnl);
+	free(kernel);
+}
+
+/* Anyone may read. No object has the id 0, so this changes nothing. */
+static int check_permission(struct kernel *kernel)
+{
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_PATH_DEL);
+
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, 0);
+	return genl_commit(&kernel->module, &request) == -EPERM ? -EPERM : 0;
+}
+
+static int open_sockets(struct kernel *kernel)
+{
+	int err = genl_open(&kernel->module);
+
+	if (!err)
+		err = rtnl_open(&kernel->rtnl);
+	if (!err)
+		err = check_permission(kernel);
+	if (!err)
+		err = genl_open(&kernel->module_events);
+	if (!err)
+		err = genl_subscribe(&kernel->module_events);
+	return err ?: monitor_open(kernel);
+}
+
+struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
+			   const struct config *config)
+{
+	struct kernel *kernel = calloc(1, sizeof(*kernel));
+	int err = -ENOMEM;
+
+	if (kernel) {
+		kernel->loop = loop;
+		kernel->log = log;
+		kernel->config = config;
+		kernel->ttl_mode = config->daemon.ttl_mode;
+		ev_init(&kernel->repair_timer, on_repair_timer);
+		kernel->repair_timer.data = kernel;
+		err = open_sockets(kernel);
+		if (!err)
+			return kernel;
+		kernel_close(kernel);
+	}
+	if (err == -ENOENT)
+		log_printf(log, LOG_ERR,
+			   "the kernel module is not loaded; run: modprobe %s",
+			   MPLS_PROTECT_FAMILY_NAME);
+	else
+		log_printf(log, LOG_ERR, "cannot program the kernel: %s",
+			   err == -EPERM ? "that takes CAP_NET_ADMIN" :
+					   strerror(-err));
+	return NULL;
+}
+
+static void warn_of_absent_interfaces(struct kernel *kernel)
+{
+	const struct settings *settings = &kernel->config->core;
+
+	for (size_t i = 0; i < settings->n_interfaces; i++) {
+		const char *name = settings->interfaces[i].name;
+		const struct link *link = link_by_name(kernel, name);
+
+		if (!link)
+			log_printf(kernel->log, LOG_WARNING,
+				   "interface %s does not exist; waiting for it",
+				   name);
+		else if (link->state.in_vrf || link->state.kind == LINK_VRF)
+			log_printf(kernel->log, LOG_WARNING,
+				   "interface %s belongs to a VRF, where RSVP does not run",
+				   name);
+	}
+}
+
+static int note_interface(struct kernel *kernel, struct attrs iface, void *arg)
+{
+	kernel->had_interfaces = true;
+	return 0;
+}
+
+int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
+		 void *arg)
+{
+	int err;
+
+	kernel->listener = listener;
+	kernel->listener_arg = arg;
+	/* Before the resync enables ours. */
+	err = module_walk(kernel, MPLS_PROTECT_CMD_IFACE_GET, note_interface,
+			  NULL);
+	if (err) {
+		log_printf(kernel->log, LOG_ERR,
+			   "cannot read the module's interfaces: %s",
+			   strerror(-err));
+		return err;
+	}
+	err = monitor_resync(kernel) ?: head_repair(kernel);
+	if (err)
+		return err;
+	warn_of_absent_interfaces(kernel);
+	events_watch(kernel);
+	ev_io_start(kernel->loop, &kernel->rtnl_watcher);
+	return 0;
+}
+
+bool kernel_accepts(struct kernel *kernel, const struct config *config,
+		    const struct logger *errors)
+{
+	/* Nothing here keeps the entries, so they cannot be written again. */
+	if (config->daemon.ttl_mode != kernel->ttl_mode) {
+		log_printf(errors, LOG_ERR,
+			   "the TTL mode cannot change while rsvpted runs; restart it");
+		return false;
+	}
+	return head_name_is_free(kernel, config->daemon.head_end_device, errors);
+}
+
+void kernel_configure(struct kernel *kernel, const struct config *config)
+{
+	kernel->config = config;
+	repair(kernel);
+	warn_of_absent_interfaces(kernel);
+}
+
+void kernel_flush(struct kernel *kernel)
+{
+	leftovers_sweep(kernel);
+	head_remove(kernel, kernel->head_ifindex);
+	module_flush(kernel);
+}

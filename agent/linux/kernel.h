@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The agent's view of the kernel: the module over generic netlink, and links,
+ * addresses and routes over rtnetlink.
+ *
+ * Requests are synchronous, since the kernel answers before send() returns.
+ * Events come in on sockets of their own, from the event loop, so no operation
+ * ever calls the listener. When events are lost, the state is read again.
+ * Functions that return int give 0 or a negative errno.
+ */
+#ifndef LINUX_KERNEL_H
+#define LINUX_KERNEL_H
+
+#include "config/config.h"
+#include "rsvp/events.h"
+#include "service/mirror.h"
+
+/* Marks our routes. It is RSVP's IP protocol number, and FRR does not use it. */
+#define RTPROT_RSVPTED 46
+
+struct ev_loop;
+struct kernel;
+
+struct link_state {
+	struct interface_state interface;
+	enum link_kind kind;
+	bool in_vrf; /* enslaved to one */
+	bool rsvp; /* configured, and enabled in the module */
+};
+
+struct kernel_listener {
+	void (*link_changed)(void *arg, const struct link_state *link);
+	void (*link_removed)(void *arg, int ifindex);
+	void (*mpls_route_changed)(void *arg, const struct mpls_route *route);
+	void (*mpls_route_removed)(void *arg, uint32_t label);
+	/* Every link and MPLS route is reported between these two. */
+	void (*resync_begins)(void *arg);
+	void (*resync_ends)(void *arg);
+	void (*bfd_changed)(void *arg, uint32_t id, enum bfd_status status);
+	/* The group has left its primary for good. This may be repeated. */
+	void (*group_switched)(void *arg, usec_t when, uint32_t id,
+			       enum dp_side side, const char *cause);
+	/* All forwarding state went with it, and nothing can be set any more. */
+	void (*module_unloaded)(void *arg);
+	/* It is back, and empty. Every link is about to be reported again. */
+	void (*module_loaded)(void *arg);
+	/* The core has called sweep(), so unlike the others this runs within it. */
+	void (*swept)(void *arg);
+};
+
+/* Each takes the struct kernel as its argument. */
+extern const struct dataplane_ops kernel_dataplane_ops;
+extern const struct context_ops kernel_context_ops;
+
+/*
+ * Changes nothing in the kernel. @config is borrowed until kernel_configure()
+ * replaces it. Logs why it fails.
+ */
+struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
+			   const struct config *config);
+/* Reports the present state, creates the head-end device, and starts watching. */
+int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
+		 void *arg);
+/* Follows kernel_start(): hands over what an earlier agent left. Logs a failure. */
+int kernel_inherit(struct kernel *kernel, struct core *core,
+		   struct mirror *mirror);
+/* Whether kernel_configure() would work. If not, @errors is told why. */
+bool kernel_accepts(struct kernel *kernel, const struct config *config,
+		    const struct logger *errors);
+void kernel_configure(struct kernel *kernel, const struct config *config);
+/* Removes everything that the agent put into the kernel. */
+void kernel_flush(struct kernel *kernel);
+/* Leaves the kernel forwarding. */
+void kernel_close(struct kernel *kernel);
+
+/* For a listener that could not take in a change: reports all again, soon. */
+void kernel_request_resync(struct kernel *kernel);
+
+/* As route() in struct network_ops. */
+int kernel_route(struct kernel *kernel, const struct addr *destination,
+		 int *ifindex, struct addr *gateway);
+/* 0 while there is no head-end device. */
+int kernel_head_ifindex(const struct kernel *kernel);
+
+enum group_request {
+	GROUP_SWITCH,
+	GROUP_FORCE,
+	GROUP_LOCK_OUT,
+	GROUP_CLEAR,
+};
+
+enum group_mode {
+	GROUP_AUTO,
+	GROUP_FORCED,
+	GROUP_LOCKED_OUT,
+};
+
+int kernel_group_request(struct kernel *kernel, uint32_t id,
+			 enum group_request what, char why[REASON_SIZE]);
+int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode);
+
+#endif

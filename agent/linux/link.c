@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The table of links and their addresses. Messages only mark what changed, and
+ * links_report() acts on it once the batch is in.
+ */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "linux/internal.h"
+
+/* <linux/if.h> has it, but cannot be included beside <net/if.h> everywhere. */
+#define LINK_HAS_CARRIER BIT(16)
+
+static int link_cmp(const struct link *a, const struct link *b)
+{
+	return a->state.interface.ifindex - b->state.interface.ifindex;
+}
+
+RB_GENERATE(link_tree, link, node, link_cmp)
+
+struct link *link_by_index(struct kernel *kernel, int ifindex)
+{
+	struct link key = { .state.interface.ifindex = ifindex };
+
+	return RB_FIND(link_tree, &kernel->links, &key);
+}
+
+struct link *link_by_name(struct kernel *kernel, const char *name)
+{
+	struct link *link;
+
+	RB_FOREACH(link, link_tree, &kernel->links)
+		if (!link->gone && !strcmp(link->state.interface.name, name))
+			return link;
+	return NULL;
+}
+
+static bool has_kind(const struct nlattr *info, uint16_t type, const char *kind)
+{
+	const struct nlattr *attr;
+
+	if (!info)
+		return false;
+	attr = rtnl_find(mnl_attr_get_payload(info),
+			 mnl_attr_get_payload_len(info), type);
+	return attr && !strcmp(mnl_attr_get_str(attr), kind);
+}
+
+static void link_update(struct link *link, const struct nlmsghdr *message)
+{
+	const struct ifinfomsg *ifi = mnl_nlmsg_get_payload(message);
+	const struct nlattr *name = rtnl_attr(message, sizeof(*ifi),
+					      IFLA_IFNAME);
+	const struct nlattr *info = rtnl_attr(message, sizeof(*ifi),
+					      IFLA_LINKINFO);
+	struct interface_state *interface = &link->state.interface;
+
+	if (name)
+		snprintf(interface->name, sizeof(interface->name), "%s",
+			 mnl_attr_get_str(name));
+	interface->mtu = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_MTU));
+	link->admin_up = ifi->ifi_flags & IFF_UP;
+	/* IFF_RUNNING follows the carrier up to a second late. */
+	interface->running = link->admin_up && ifi->ifi_flags & LINK_HAS_CARRIER;
+	link->is_head = has_kind(info, IFLA_INFO_KIND, MPLS_PROTECT_LINK_KIND);
+	link->state.in_vrf = has_kind(info, IFLA_INFO_SLAVE_KIND, "vrf");
+	if (has_kind(info, IFLA_INFO_KIND, "vrf"))
+		link->state.kind = LINK_VRF;
+	else if (link->is_head)
+		link->state.kind = LINK_LSP;
+	else if (ifi->ifi_flags & IFF_LOOPBACK)
+		link->state.kind = LINK_LOOPBACK;
+	else
+		link->state.kind = LINK_OTHER;
+}
+
+int link_message(struct kernel *kernel, const struct nlmsghdr *message)
+{
+	const struct ifinfomsg *ifi = mnl_nlmsg_get_payload(message);
+	struct link *link = link_by_index(kernel, ifi->ifi_index);
+
+	/* A bridge reports a port that leaves it as a deleted link. */
+	if (ifi->ifi_family != AF_UNSPEC)
+		return 0;
+	if (message->nlmsg_type == RTM_DELLINK) {
+		if (link) {
+			link->gone = true;
+			/* The module has let go, even if the index comes back. */
+			link->state.rsvp = false;
+			if (link->is_head || link->state.kind == LINK_VRF)
+				entries_lose_device(kernel, ifi->ifi_index);
+		}
+		return 0;
+	}
+	if (!link) {
+		link = calloc(1, sizeof(*link));
+		if (!link)
+			return -ENOMEM;
+		link->state.interface.ifindex = ifi->ifi_index;
+		RB_INSERT(link_tree, &kernel->links, link);
+	}
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
+	link_update(link, message);
+	/* Its routes are gone, even if it is up again by the end of the batch. */
+	if (ifi->ifi_index == kernel->head_ifindex && !link->admin_up)
+		kernel_repair_later(kernel);
+	link->gone = false;
+	link->changed = true;
+	return 0;
+}
+
+static void address_remove(struct link *link, const struct prefix *prefix)
+{
+	size_t *n = &link->state.interface.n_addresses;
+
+	for (size_t i = 0; i < *n; i++) {
+		if (memcmp(&link->addresses[i], prefix, sizeof(*prefix)))
+			continue;
+		(*n)--;
+		memmove(&link->addresses[i], &link->addresses[i + 1],
+			(*n - i) * sizeof(*prefix));
+		return;
+	}
+}
+
+static int address_add(struct link *link, const struct prefix *prefix)
+{
+	struct interface_state *interface = &link->state.interface;
+	struct prefix *grown;
+
+	/* A renewed address keeps its place, as the first one is preferred. */
+	for (size_t i = 0; i < interface->n_addresses; i++)
+		if (!memcmp(&link->addresses[i], prefix, sizeof(*prefix)))
+			return 0;
+	grown = reallocarray(link->addresses, interface->n_addresses + 1,
+			     sizeof(*grown));
+	if (!grown)
+		return -ENOMEM;
+	grown[interface->n_addresses++] = *prefix;
+	link->addresses = grown;
+	interface->addresses = grown;
+	return 0;
+}
+
+int address_message(struct kernel *kernel, const struct nlmsghdr *message)
+{
+	const struct ifaddrmsg *ifa = mnl_nlmsg_get_payload(message);
+	struct link *link = link_by_index(kernel, ifa->ifa_index);
+	const struct nlattr *attr;
+	struct prefix prefix;
+
+	/* Where there are both, IFA_ADDRESS is the other end's. */
+	attr = rtnl_attr(message, sizeof(*ifa), IFA_LOCAL) ?:
+		       rtnl_attr(message, sizeof(*ifa), IFA_ADDRESS);
+	if (!link || !attr || ifa->ifa_scope == RT_SCOPE_HOST ||
+	    (ifa->ifa_family != AF_INET && ifa->ifa_family != AF_INET6))
+		return 0;
+	prefix.addr = addr_from_bytes(ifa->ifa_family,
+				      mnl_attr_get_payload(attr));
+	prefix.len = ifa->ifa_prefixlen;
+	link->changed = true;
+	if (message->nlmsg_type == RTM_NEWADDR &&
+	    !(ifa->ifa_flags & (IFA_F_TENTATIVE | IFA_F_DADFAILED)))
+		return address_add(link, &prefix);
+	address_remove(link, &prefix);
+	return 0;
+}
+
+/* Before a dump, which brings back what still exists. */
+void links_forget(struct kernel *kernel)
+{
+	struct link *link;
+
+	RB_FOREACH(link, link_tree, &kernel->links) {
+		link->gone = true;
+		link->state.interface.n_addresses = 0;
+	}
+}
+
+static bool is_configured(const struct kernel *kernel, const char *name)
+{
+	const struct settings *settings = &kernel->config->core;
+
+	for (size_t i = 0; i < settings->n_interfaces; i++)
+		if (!strcmp(settings->interfaces[i].name, name))
+			return true;
+	return false;
+}
+
+static void follow_configuration(struct kernel *kernel, struct link *link)
+{
+	struct link_state *state = &link->state;
+	bool wanted = module_is_loaded(kernel) && !state->in_vrf &&
+		      state->kind != LINK_VRF &&
+		      is_configured(kernel, state->interface.name);
+
+	if (wanted == state->rsvp)
+		return;
+	if (module_enable(kernel, state->interface.ifindex, wanted)) {
+		kernel_repair_later(kernel);
+		return;
+	}
+	state->rsvp = wanted;
+	link->changed = true;
+	log_printf(kernel->log, LOG_INFO, "RSVP is %s on %s",
+		   wanted ? "enabled" : "disabled", state->interface.name);
+}
+
+static void link_free(struct kernel *kernel, struct link *link)
+{
+	RB_REMOVE(link_tree, &kernel->links, link);
+	free(link->addresses);
+	free(link);
+}
+
+void links_report(struct kernel *kernel)
+{
+	const struct kernel_listener *listener = kernel->listener;
+	struct link *link, *next;
+
+	if (bindings_follow_links(kernel))
+		kernel_repair_later(kernel);
+	/* Removals go first, since another link may have taken the name. */
+	RB_FOREACH_SAFE(link, link_tree, &kernel->links, next) {
+		if (!link->gone)
+			continue;
+		listener->link_removed(kernel->listener_arg,
+				       link->state.interface.ifindex);
+		link_free(kernel, link);
+	}
+	RB_FOREACH(link, link_tree, &kernel->links) {
+		follow_configuration(kernel, link);
+		if (link->changed)
+			listener->link_changed(kernel->listener_arg,
+					       &link->state);
+		link->changed = false;
+	}
+	if (entries_follow_vrfs(kernel))
+		kernel_repair_later(kernel);
+	head_check(kernel);
+}
+
+void links_free(struct kernel *kernel)
+{
+	struct link *link, *next;
+
+	RB_FOREACH_SAFE(link, link_tree, &kernel->links, next)
+		link_free(kernel, link);
+}

@@ -1,0 +1,426 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The routes into tunnels. Of several tunnels with one prefix, the one that
+ * came up first has the route, and the next takes over when it goes. With none
+ * left, a route that is held stays without a label, and the device drops.
+ */
+#include <errno.h>
+#include <linux/lwtunnel.h>
+#include <linux/mpls.h>
+#include <linux/mpls_iptunnel.h>
+#include <stdlib.h>
+
+#include "linux/internal.h"
+
+/* What Linux makes of a metric of 0. */
+#define IPV6_DEFAULT_METRIC 1024
+
+/* A tunnel that wants a route. Thousands can share one destination. */
+struct claim {
+	RB_ENTRY(claim) node;
+	TAILQ_ENTRY(claim) in_line;
+	uint32_t label;
+};
+
+struct tunnel_route {
+	RB_ENTRY(tunnel_route) node;
+	struct prefix prefix;
+	RB_HEAD(claim_tree, claim) claims;
+	TAILQ_HEAD(, claim) line; /* the kernel has the first */
+	uint32_t metric; /* in the kernel, which may have refused a new one */
+	uint32_t n_holds;
+	bool is_inherited; /* the kernel has it as an earlier agent left it */
+};
+
+static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
+{
+	return memcmp(&a->prefix, &b->prefix, sizeof(a->prefix));
+}
+
+RB_PROTOTYPE(route_tree, tunnel_route, node, route_cmp)
+RB_GENERATE(route_tree, tunnel_route, node, route_cmp)
+
+static int claim_cmp(const struct claim *a, const struct claim *b)
+{
+	return (int)a->label - (int)b->label;
+}
+
+RB_PROTOTYPE(claim_tree, claim, node, claim_cmp)
+RB_GENERATE(claim_tree, claim, node, claim_cmp)
+
+static bool is_claimed(const struct tunnel_route *route)
+{
+	return !TAILQ_EMPTY(&route->line);
+}
+
+static uint32_t wanted_metric(const struct kernel *kernel,
+			      const struct prefix *prefix)
+{
+	uint32_t metric = kernel->config->daemon.route_metric;
+
+	return metric || prefix->addr.family != AF_INET6 ? metric :
+							   IPV6_DEFAULT_METRIC;
+}
+
+static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
+			      const struct prefix *prefix, uint32_t metric)
+{
+	const struct rtmsg rtm = {
+		.rtm_family = prefix->addr.family,
+		.rtm_dst_len = prefix->len,
+		.rtm_table = RT_TABLE_MAIN,
+		.rtm_protocol = RTPROT_RSVPTED,
+		.rtm_scope = RT_SCOPE_LINK,
+		.rtm_type = RTN_UNICAST,
+	};
+	struct nlmsghdr *request = rtnl_begin(rtnl, type, flags, &rtm,
+					      sizeof(rtm));
+
+	rtnl_put_addr(request, RTA_DST, &prefix->addr);
+	mnl_attr_put_u32(request, RTA_PRIORITY, metric);
+	return request;
+}
+
+static int write_route(struct kernel *kernel, const struct tunnel_route *route,
+		       uint32_t metric, uint16_t flags)
+{
+	struct nlmsghdr *request = begin(&kernel->rtnl, RTM_NEWROUTE,
+					 NLM_F_CREATE | flags, &route->prefix,
+					 metric);
+	struct nlattr *encap;
+
+	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
+	if (!is_claimed(route))
+		return rtnl_commit(&kernel->rtnl, NULL, NULL);
+	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
+	encap = mnl_attr_nest_start(request, RTA_ENCAP);
+	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
+			 htonl(TAILQ_FIRST(&route->line)->label
+				       << MPLS_LS_LABEL_SHIFT |
+			       MPLS_LS_S_MASK));
+	mnl_attr_nest_end(request, encap);
+	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
+
+static int report(struct kernel *kernel, const struct tunnel_route *route,
+		  int err)
+{
+	if (err)
+		log_printf(kernel->log, LOG_ERR,
+			   "cannot route %s into its tunnel: %s",
+			   prefix_str(&route->prefix),
+			   err == -EEXIST ?
+				   "another route has the same prefix and metric" :
+				   kernel->rtnl.error);
+	return err;
+}
+
+/* The protocol is part of the match, so this never hits another's route. */
+static int delete_route(struct rtnl *rtnl, const struct prefix *prefix,
+			uint32_t metric)
+{
+	int err;
+
+	begin(rtnl, RTM_DELROUTE, 0, prefix, metric);
+	err = rtnl_commit(rtnl, NULL, NULL);
+	return err == -ESRCH ? 0 : err;
+}
+
+static struct tunnel_route *find(struct kernel *kernel,
+				 const struct prefix *prefix)
+{
+	struct tunnel_route key = { .prefix = *prefix };
+
+	return RB_FIND(route_tree, &kernel->routes, &key);
+}
+
+static struct claim *claim_find(struct tunnel_route *route, uint32_t label)
+{
+	struct claim key = { .label = label };
+
+	return RB_FIND(claim_tree, &route->claims, &key);
+}
+
+static int append(struct tunnel_route *route, uint32_t label)
+{
+	struct claim *claim;
+
+	if (label == LABEL_NONE) {
+		route->n_holds++;
+		return 0;
+	}
+	if (claim_find(route, label))
+		return 0;
+	claim = malloc(sizeof(*claim));
+	if (!claim)
+		return -ENOMEM;
+	claim->label = label;
+	RB_INSERT(claim_tree, &route->claims, claim);
+	TAILQ_INSERT_TAIL(&route->line, claim, in_line);
+	return 0;
+}
+
+static void claim_free(struct tunnel_route *route, struct claim *claim)
+{
+	RB_REMOVE(claim_tree, &route->claims, claim);
+	TAILQ_REMOVE(&route->line, claim, in_line);
+	free(claim);
+}
+
+static void route_free(struct kernel *kernel, struct tunnel_route *route)
+{
+	struct claim *claim, *next;
+
+	RB_REMOVE(route_tree, &kernel->routes, route);
+	TAILQ_FOREACH_SAFE(claim, &route->line, in_line, next)
+		free(claim);
+	free(route);
+}
+
+static struct tunnel_route *route_new(struct kernel *kernel,
+				      const struct prefix *prefix,
+				      uint32_t metric)
+{
+	struct tunnel_route *route = calloc(1, sizeof(*route));
+
+	if (route) {
+		route->prefix = *prefix;
+		route->metric = metric;
+		TAILQ_INIT(&route->line);
+		RB_INSERT(route_tree, &kernel->routes, route);
+	}
+	return route;
+}
+
+/* The prefix is never unrouted. After a failure the old route stays. */
+static int change_metric(struct kernel *kernel, struct tunnel_route *route)
+{
+	uint32_t metric = wanted_metric(kernel, &route->prefix);
+	int err;
+
+	if (metric == route->metric)
+		return 0;
+	err = write_route(kernel, route, metric, NLM_F_EXCL);
+	if (report(kernel, route, err))
+		return err;
+	delete_route(&kernel->rtnl, &route->prefix, route->metric);
+	route->metric = metric;
+	return 0;
+}
+
+static int replace(struct kernel *kernel, const struct tunnel_route *route)
+{
+	return report(kernel, route,
+		      write_route(kernel, route, route->metric, NLM_F_REPLACE));
+}
+
+static int take_over(struct kernel *kernel, struct tunnel_route *route)
+{
+	int err = replace(kernel, route);
+
+	if (err) {
+		claim_free(route, TAILQ_FIRST(&route->line));
+		return err;
+	}
+	route->is_inherited = false;
+	if (change_metric(kernel, route))
+		kernel_repair_later(kernel);
+	return 0;
+}
+
+int route_add(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	struct kernel *kernel = arg;
+	struct tunnel_route *route = find(kernel, prefix);
+	int err;
+
+	if (route && (is_claimed(route) || label == LABEL_NONE))
+		return append(route, label);
+	if (route)
+		return append(route, label) ?: take_over(kernel, route);
+	route = route_new(kernel, prefix, wanted_metric(kernel, prefix));
+	if (!route)
+		return -ENOMEM;
+	err = append(route, label);
+	if (!err)
+		err = report(kernel, route,
+			     write_route(kernel, route, route->metric,
+					 NLM_F_EXCL));
+	if (err)
+		route_free(kernel, route);
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
+	return err;
+}
+
+static bool is_wanted(const struct tunnel_route *route)
+{
+	return is_claimed(route) || route->n_holds;
+}
+
+/* What the kernel has is no longer wanted. */
+static int pass_on(struct kernel *kernel, struct tunnel_route *route)
+{
+	struct prefix prefix = route->prefix;
+	uint32_t metric = route->metric;
+
+	if (is_wanted(route) && !replace(kernel, route))
+		return 0;
+	/* Whatever failed, the route must not keep a label that will be reused. */
+	if (is_wanted(route))
+		kernel_repair_later(kernel);
+	else
+		route_free(kernel, route);
+	return delete_route(&kernel->rtnl, &prefix, metric);
+}
+
+int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	struct kernel *kernel = arg;
+	struct tunnel_route *route = find(kernel, prefix);
+	struct claim *claim = route ? claim_find(route, label) : NULL;
+	bool was_first;
+
+	if (route && label == LABEL_NONE) {
+		route->n_holds--;
+		return is_wanted(route) || route->is_inherited ?
+			       0 :
+			       pass_on(kernel, route);
+	}
+	if (!claim)
+		return 0;
+	was_first = claim == TAILQ_FIRST(&route->line);
+	claim_free(route, claim);
+	return was_first ? pass_on(kernel, route) : 0;
+}
+
+/*
+ * Puts every route on the device @ifindex, with the configured metric, and
+ * brings back those that the kernel has dropped. No prefix is ever unrouted.
+ */
+int routes_move(struct kernel *kernel, int ifindex)
+{
+	int old_ifindex = kernel->head_ifindex;
+	struct tunnel_route *route;
+	int first = 0;
+
+	kernel->head_ifindex = ifindex;
+	RB_FOREACH(route, route_tree, &kernel->routes) {
+		/* An earlier agent's may still carry traffic, so it is never replaced. */
+		bool moves = ifindex != old_ifindex && !route->is_inherited;
+		int err;
+
+		if (!is_wanted(route))
+			continue;
+		err = write_route(kernel, route, route->metric,
+				  moves ? NLM_F_REPLACE : NLM_F_EXCL);
+		if (err != -EEXIST && report(kernel, route, err))
+			first = first ?: err;
+		err = route->is_inherited ? 0 : change_metric(kernel, route);
+		first = first ?: err;
+	}
+	if (old_ifindex != ifindex)
+		head_remove(kernel, old_ifindex);
+	return first;
+}
+
+/* Returns false for any route but ours. */
+static bool read_prefix(const struct nlmsghdr *message, struct prefix *prefix)
+{
+	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
+	const struct nlattr *dst = rtnl_attr(message, sizeof(*rtm), RTA_DST);
+
+	if (rtm->rtm_protocol != RTPROT_RSVPTED ||
+	    rtm->rtm_table != RT_TABLE_MAIN ||
+	    (rtm->rtm_family != AF_INET && rtm->rtm_family != AF_INET6))
+		return false;
+	*prefix = (struct prefix){ .addr.family = rtm->rtm_family,
+				   .len = rtm->rtm_dst_len };
+	if (dst)
+		prefix->addr = addr_from_bytes(rtm->rtm_family,
+					       mnl_attr_get_payload(dst));
+	return true;
+}
+
+void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message)
+{
+	struct prefix prefix;
+
+	if (read_prefix(message, &prefix) && find(kernel, &prefix))
+		kernel_repair_later(kernel);
+}
+
+/* LABEL_NONE if it has none. */
+static uint32_t read_label(const struct nlmsghdr *message)
+{
+	const struct nlattr *type, *encap, *stack;
+
+	type = rtnl_attr(message, sizeof(struct rtmsg), RTA_ENCAP_TYPE);
+	encap = rtnl_attr(message, sizeof(struct rtmsg), RTA_ENCAP);
+	if (!type || !encap || mnl_attr_get_u16(type) != LWTUNNEL_ENCAP_MPLS)
+		return LABEL_NONE;
+	stack = rtnl_find(mnl_attr_get_payload(encap),
+			  mnl_attr_get_payload_len(encap), MPLS_IPTUNNEL_DST);
+	return stack ? ntohl(rtnl_u32(stack)) >> MPLS_LS_LABEL_SHIFT :
+		       LABEL_NONE;
+}
+
+static int inherit_route(void *arg, const struct nlmsghdr *message)
+{
+	uint32_t metric = rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg),
+					     RTA_PRIORITY));
+	struct kernel *kernel = arg;
+	struct tunnel_route *route;
+	struct prefix prefix;
+
+	if (!read_prefix(message, &prefix))
+		return 0;
+	route = find(kernel, &prefix);
+	/* An agent that died while it changed the metric has left two. */
+	if (route && route->metric != metric)
+		delete_route(&kernel->rtnl, &prefix, metric);
+	if (route)
+		return 0;
+	route = route_new(kernel, &prefix, metric);
+	if (!route)
+		return -ENOMEM;
+	route->is_inherited = true;
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
+	return leftover_add_route(kernel, &prefix, read_label(message));
+}
+
+/* Finds the routes of an earlier agent, on whatever device. */
+int routes_inherit(struct kernel *kernel)
+{
+	static const int families[] = { AF_INET, AF_INET6 };
+	struct rtnl rtnl = {};
+	int err = rtnl_open(&rtnl);
+
+	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
+		const struct rtmsg filter = { .rtm_family = families[i],
+					      .rtm_protocol = RTPROT_RSVPTED };
+
+		rtnl_begin(&rtnl, RTM_GETROUTE, NLM_F_DUMP, &filter,
+			   sizeof(filter));
+		err = rtnl_commit(&rtnl, inherit_route, kernel);
+	}
+	rtnl_close(&rtnl);
+	return err;
+}
+
+void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix)
+{
+	struct tunnel_route *route = find(kernel, prefix);
+
+	if (!route || !route->is_inherited)
+		return;
+	route->is_inherited = false;
+	pass_on(kernel, route);
+}
+
+void routes_free(struct kernel *kernel)
+{
+	struct tunnel_route *route, *next;
+
+	RB_FOREACH_SAFE(route, route_tree, &kernel->routes, next)
+		route_free(kernel, route);
+}

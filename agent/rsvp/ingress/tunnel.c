@@ -1,0 +1,318 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/ingress/tunnel.h"
+
+#include <errno.h>
+
+#include "rsvp/lsp/transit.h"
+#include "rsvp/p2mp/head.h"
+#include "rsvp/protect/backup.h"
+#include "rsvp/protect/shared.h"
+#include "rsvp/restart/cookie.h"
+#include "rsvp/restart/recovery.h"
+
+static int tunnel_cmp(const struct tunnel *a, const struct tunnel *b)
+{
+	int order = session_cmp(&a->session, &b->session);
+
+	return order ?: ORDER(a->detour_id, b->detour_id);
+}
+
+RB_GENERATE(tunnel_tree, tunnel, node, tunnel_cmp)
+
+struct session tunnel_session(const struct settings *router,
+			      const struct tunnel_settings *settings)
+{
+	return (struct session){
+		.destination = settings->to,
+		.extended_id = settings->to.family == AF_INET ?
+				       router->router_ipv4 :
+				       router->router_ipv6,
+		.tunnel_id = settings->tunnel_id,
+	};
+}
+
+struct tunnel *tunnel_from(struct core *core, const struct session *session)
+{
+	struct tunnel wanted = { .session = *session };
+
+	return RB_NFIND(tunnel_tree, &core->tunnels, &wanted);
+}
+
+struct tunnel *tunnel_find(struct core *core, const struct session *session)
+{
+	struct tunnel *tunnel = tunnel_from(core, session);
+
+	return tunnel && !tunnel->detour_id &&
+			       !session_cmp(&tunnel->session, session) ?
+		       tunnel :
+		       NULL;
+}
+
+static void promote_next(struct core *core, struct tunnel *tunnel)
+{
+	struct lsp *next = tunnel->next;
+
+	if (tunnel->current && origin_awaits_protection(core, &tunnel->task,
+							tunnel->current, next))
+		return;
+	/* Only one LSP drains at a time, and none is cut short. */
+	if (tunnel->current && tunnel->old)
+		return;
+	core_log(core, LOG_INFO, "tunnel %s %s LSP %u", tunnel->settings->name,
+		 tunnel->current ? "moves to" : "is up on",
+		 next->key.sender.lsp_id);
+	if (tunnel->current) {
+		origin_take_over(core, tunnel->current, next);
+		tunnel->old = tunnel->current;
+		tunnel->old_until = core->now + DRAIN_TIME;
+		task_at(core, &tunnel->task, tunnel->old_until);
+	}
+	tunnel->current = next;
+	tunnel->next = NULL;
+	tunnel->has_moved = true;
+	clear_text(&tunnel->problem);
+}
+
+static void review_next(struct core *core, struct tunnel *tunnel)
+{
+	char why[REASON_SIZE];
+
+	if (!origin_has_failed(core, &tunnel->task, tunnel->next, why)) {
+		if (forward_reservation(tunnel->next))
+			promote_next(core, tunnel);
+		return;
+	}
+	tunnel_note_problem(core, tunnel, why);
+	origin_drop(core, &tunnel->next);
+	tunnel->reconsider = true;
+	tunnel_back_off(core, tunnel, NULL);
+}
+
+/* Returns the LSP if it is lost, to be torn down once nothing feeds it. */
+static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
+{
+	struct lsp *lsp = tunnel->current;
+	char why[REASON_SIZE];
+
+	if (!origin_has_failed(core, &tunnel->task, lsp, why))
+		return NULL;
+	tunnel_note_problem(core, tunnel, why);
+	tunnel_back_off(core, tunnel, lsp);
+	tunnel->current = NULL;
+	return lsp;
+}
+
+static bool is_signalled_as(const struct lsp *lsp, const struct origin *origin)
+{
+	return lsp && lsp->origin->signature == origin->signature;
+}
+
+static void try_later(struct core *core, struct tunnel *tunnel)
+{
+	tunnel->reconsider = true;
+	task_retry(core, &tunnel->task);
+}
+
+static void start_lsp(struct core *core, struct tunnel *tunnel,
+		      struct origin *origin)
+{
+	struct lsp_key key = { tunnel->session, tunnel->sender, 0 };
+
+	if (!tunnel->detour_id) {
+		do {
+			key.sender.lsp_id = origin_new_lsp_id(core);
+		} while (lsp_find(core, &key));
+	}
+	tunnel->sender = key.sender;
+	/* The detour that this one replaces may not be gone yet. */
+	tunnel->next = origin_start(core, origin, &key.sender);
+	if (!tunnel->next)
+		try_later(core, tunnel);
+}
+
+static void seek_route(struct core *core, struct tunnel *tunnel)
+{
+	struct route_plan plan;
+	struct origin *origin;
+	char why[REASON_SIZE];
+	bool planned = tunnel_plan(core, tunnel, &plan, why);
+
+	if (!planned && tunnel->n_avoided && !tunnel->current) {
+		tunnel->n_avoided = 0;
+		planned = tunnel_plan(core, tunnel, &plan, why);
+	}
+	tunnel->reconsider = false;
+	if (!planned) {
+		/* Only a change can bring a route, and it will wake us. */
+		if (!tunnel->n_avoided)
+			tunnel_note_problem(core, tunnel, why);
+		tunnel->retry_at = tunnel->current ? 0 : NEVER;
+		tunnel->resignal = false;
+		return;
+	}
+	origin = origin_create(core, tunnel, &plan);
+	if (!origin) {
+		try_later(core, tunnel);
+		return;
+	}
+	if (is_signalled_as(tunnel->next, origin)) {
+		free(origin);
+		return;
+	}
+	origin_drop(core, &tunnel->next);
+	if (is_signalled_as(tunnel->current, origin) && !tunnel->resignal) {
+		clear_text(&tunnel->problem);
+		free(origin);
+		return;
+	}
+	tunnel->resignal = false;
+	/* A detour has one LSP ID, so it cannot make before it breaks. */
+	if (tunnel->detour_id && tunnel->current &&
+	    backup_is_in_use(tunnel->backup)) {
+		free(origin);
+		return;
+	}
+	if (tunnel->detour_id)
+		origin_drop(core, &tunnel->current);
+	start_lsp(core, tunnel, origin);
+}
+
+/* After a restart. False while it should not look for a route of its own. */
+static bool resume(struct core *core, struct tunnel *tunnel)
+{
+	uint16_t lsp_id;
+
+	if (!core->recovery || tunnel->current || tunnel->backup)
+		return true;
+	/* Other routers may have repaired it, so it is tried before any other. */
+	if (tunnel->has_resumed)
+		return !tunnel->next || tunnel->failures;
+	lsp_id = resume_find_lsp_id(core, &tunnel->session);
+	if (!lsp_id)
+		return !resume_must_wait(core, tunnel);
+	origin_drop(core, &tunnel->next);
+	tunnel->next = resume_tunnel(core, tunnel, lsp_id);
+	tunnel->has_resumed = true;
+	tunnel->failures = 0;
+	return !tunnel->next;
+}
+
+static void tunnel_run(struct core *core, struct task *task)
+{
+	struct tunnel *tunnel = container_of(task, struct tunnel, task);
+	struct lsp *lost = NULL;
+
+	if (tunnel->root) {
+		root_run(core, tunnel);
+		return;
+	}
+	if (tunnel->backup && !backup_is_wanted(core, tunnel->backup))
+		return;
+	if (!tunnel->backup)
+		shared_review_tunnel(core, tunnel);
+	tunnel->has_moved = false;
+	if (tunnel->old && task_due(core, task, tunnel->old_until))
+		origin_drop(core, &tunnel->old);
+	tunnel_review_avoided(core, task, tunnel);
+	if (tunnel->current)
+		lost = review_current(core, tunnel);
+	if (tunnel->next)
+		review_next(core, tunnel);
+	if (resume(core, tunnel) &&
+	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
+	    task_due(core, task, tunnel->retry_at) && turn_take(core, tunnel))
+		seek_route(core, tunnel);
+	turn_review(core, tunnel);
+
+	if (tunnel->backup)
+		backup_follow_tunnel(core, tunnel->backup);
+	else
+		tunnel_feed(core, tunnel);
+	origin_drop(core, &lost);
+	if ((tunnel->current && !tunnel_write_path(core, tunnel->current)) ||
+	    (tunnel->next && !tunnel_write_path(core, tunnel->next)))
+		task_retry(core, task);
+}
+
+struct tunnel *tunnel_create(struct core *core, const struct session *session,
+			     const struct tunnel_settings *settings,
+			     const struct sender *sender)
+{
+	struct tunnel *tunnel = zalloc(sizeof(*tunnel));
+
+	if (!tunnel)
+		return NULL;
+	tunnel->task.run = tunnel_run;
+	tunnel->settings = settings;
+	tunnel->session = *session;
+	tunnel->entry.cookie = cookie_of_tunnel(session);
+	if (sender) {
+		tunnel->sender = *sender;
+		tunnel->detour_id = core_new_id(core);
+	} else {
+		tunnel->sender.address = session->extended_id;
+		if (session->is_p2mp && !root_attach(core, tunnel)) {
+			free(tunnel);
+			return NULL;
+		}
+	}
+	RB_INSERT(tunnel_tree, &core->tunnels, tunnel);
+	task_wake(core, &tunnel->task);
+	return tunnel;
+}
+
+void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel)
+{
+	origin_drop(core, &tunnel->next);
+	origin_drop(core, &tunnel->current);
+	origin_drop(core, &tunnel->old);
+}
+
+void tunnel_delete(struct core *core, struct tunnel *tunnel)
+{
+	tunnel_hold_route(core, tunnel, false);
+	tunnel_release_label(core, tunnel);
+	tunnel_drop_lsps(core, tunnel);
+	if (tunnel->backup)
+		backup_free(core, tunnel->backup);
+	if (tunnel->root)
+		root_detach(core, tunnel);
+	turn_give_up(core, tunnel);
+	task_cancel(core, &tunnel->task);
+	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
+	free(tunnel->avoided);
+	clear_text(&tunnel->problem);
+	free(tunnel);
+}
+
+static void reconsider(struct core *core, struct tunnel *tunnel)
+{
+	tunnel->reconsider = true;
+	tunnel->retry_at = 0;
+	tunnel->failures = 0;
+	tunnel->n_avoided = 0;
+	task_wake(core, &tunnel->task);
+}
+
+void tunnels_reconsider(struct core *core)
+{
+	struct tunnel *tunnel;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
+		reconsider(core, tunnel);
+}
+
+int core_reoptimize(struct core *core, const char *name)
+{
+	struct tunnel *tunnel;
+	int err = -ENOENT;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		if (strcmp(tunnel->settings->name, name) != 0)
+			continue;
+		tunnel->resignal = !tunnel->next;
+		reconsider(core, tunnel);
+		err = 0;
+	}
+	return err;
+}

@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A tunnel that starts here. It keeps one LSP in use, and moves to another by
+ * make-before-break. RFC 3209 section 2.5.
+ *
+ * A P2MP tunnel is one of these for its label and routes, and one for each
+ * leaf. They all move together, so root.h runs them.
+ */
+#ifndef RSVP_INGRESS_TUNNEL_H
+#define RSVP_INGRESS_TUNNEL_H
+
+#include "rsvp/lsp/lsp.h"
+
+#define MAX_AVOIDED_LINKS 8
+
+struct route_plan {
+	size_t n_hops;
+	struct cspf_hop hops[ROUTE_MAX_HOPS]; /* a router may be unset */
+	uint32_t loose; /* a bit for each hop */
+	bool is_known; /* every hop is strict and in the topology */
+};
+
+/* What an LSP has because it starts here. */
+struct origin {
+	struct tunnel *tunnel;
+	uint64_t signature; /* of its route and the settings that are signalled */
+	usec_t started_at;
+	usec_t up_at; /* or NEVER */
+	bool failed;
+	bool carried_refusal; /* of the backup, by its primary egress */
+	bool is_known;
+	uint32_t loose;
+	size_t n_hops;
+	struct cspf_hop hops[];
+};
+
+enum turn {
+	TURN_NONE,
+	TURN_AWAITED,
+	TURN_HELD,
+};
+
+struct tunnel {
+	RB_ENTRY(tunnel) node;
+	struct task task;
+	struct session session;
+	/* Nonzero for a backup that is in the session of the LSP it protects. */
+	uint32_t detour_id;
+	struct sender sender; /* of its last LSP */
+	const struct tunnel_settings *settings;
+	struct backup *backup; /* NULL for a configured tunnel */
+	struct root *root; /* if it is, or is a leaf of, a P2MP tunnel */
+	const char *problem;
+
+	struct lsp *current; /* is up, and carries the traffic */
+	struct lsp *next; /* is being set up */
+	struct lsp *old; /* drains until @old_until */
+	usec_t old_until;
+	bool has_moved; /* @current changed in this run */
+
+	bool has_resumed; /* it has taken up an LSP of the last agent */
+	bool reconsider; /* there may be a better route */
+	bool resignal; /* even on the same route */
+	enum turn turn;
+	TAILQ_ENTRY(tunnel) in_line; /* while it awaits its turn */
+	usec_t turn_ends;
+	usec_t retry_at;
+	unsigned int failures;
+	/* Links that signalling found dead, though the topology has them. */
+	struct addr *avoided;
+	size_t n_avoided;
+	usec_t avoid_until;
+	uint64_t lost_route; /* of a leaf: the signature of a sub-LSP that failed */
+
+	struct entry entry;
+	struct prefix *routes; /* those that are installed */
+	size_t n_routes;
+	struct device_settings *devices; /* those that are bound */
+	size_t n_devices;
+	bool holds_route; /* to its shared address, even while it is down */
+	bool feed_failed;
+	bool is_configured; /* marks it during a reload */
+};
+
+RB_PROTOTYPE(tunnel_tree, tunnel, node, tunnel_cmp)
+
+struct session tunnel_session(const struct settings *router,
+			      const struct tunnel_settings *settings);
+struct tunnel *tunnel_find(struct core *core, const struct session *session);
+/* The first tunnel at or after @session. */
+struct tunnel *tunnel_from(struct core *core, const struct session *session);
+/* With @sender, its LSPs all have that one. NULL without memory. */
+struct tunnel *tunnel_create(struct core *core, const struct session *session,
+			     const struct tunnel_settings *settings,
+			     const struct sender *sender);
+void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel);
+void tunnel_delete(struct core *core, struct tunnel *tunnel);
+/* For an error about one of a tunnel's LSPs, from here or from downstream. */
+void tunnel_note_error(struct core *core, struct lsp *lsp,
+		       const struct error_spec *error, const char *text);
+/* Links, the topology or the settings have changed. */
+void tunnels_reconsider(struct core *core);
+
+/* In origin.c: the LSPs of a tunnel. */
+
+#define SETUP_TIMEOUT (30 * SEC)
+/* For the packets that are still inside the old LSP. */
+#define DRAIN_TIME SEC
+
+/* NULL without memory. */
+struct origin *origin_create(struct core *core, struct tunnel *tunnel,
+			     const struct route_plan *plan);
+/* Unique on this router: some transit routers tell LSPs by sender and ID alone. */
+uint16_t origin_new_lsp_id(struct core *core);
+/* Takes over @origin. NULL without memory, or if that LSP still exists. */
+struct lsp *origin_start(struct core *core, struct origin *origin,
+			 const struct sender *sender);
+void origin_drop(struct core *core, struct lsp **slot);
+/* Whether it has failed, or has waited too long. If not, @task will run by then. */
+bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
+		       char why[REASON_SIZE]);
+/* Whether @next, which is up, should wait to be as well protected as @current. */
+bool origin_awaits_protection(struct core *core, struct task *task,
+			      const struct lsp *current, const struct lsp *next);
+/* So that a move to an unprotected LSP is logged as a loss. */
+void origin_take_over(struct core *core, const struct lsp *current,
+		      struct lsp *next);
+void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
+			 const char *text);
+/* After a failure of @lsp, which may be NULL. */
+void tunnel_back_off(struct core *core, struct tunnel *tunnel,
+		     const struct lsp *lsp);
+/* Forgets the avoided links when their time is up. */
+void tunnel_review_avoided(struct core *core, struct task *task,
+			   struct tunnel *tunnel);
+
+/* In turn.c. */
+
+/* Whether it may signal a new LSP now. If not, it is woken when it may. */
+bool turn_take(struct core *core, struct tunnel *tunnel);
+/* Ends its turn once that LSP is up, has failed or has waited long enough. */
+void turn_review(struct core *core, struct tunnel *tunnel);
+void turn_give_up(struct core *core, struct tunnel *tunnel);
+
+/* In tunnel_route.c. */
+bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
+		 struct route_plan *plan, char why[REASON_SIZE]);
+
+/* In tunnel_path.c. */
+
+/* Differs whenever an LSP made now would differ from one made before. */
+uint64_t tunnel_signature(struct core *core, const struct origin *origin);
+/* False without memory. */
+bool tunnel_write_path(struct core *core, struct lsp *lsp);
+
+/* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
+void tunnel_feed(struct core *core, struct tunnel *tunnel);
+/* Keeps every other route to its destination out of use, or stops that. */
+void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
+/* Does so if its destination is a shared address. */
+void tunnel_review_hold(struct core *core, struct tunnel *tunnel);
+/* Lets go of the devices that its settings no longer name. */
+void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
+void tunnel_release_label(struct core *core, struct tunnel *tunnel);
+
+/* In tunnel_settings.c. */
+/* Makes the tunnels that are new. On failure nothing has changed. */
+bool tunnels_prepare(struct core *core, const struct settings *settings,
+		     char why[REASON_SIZE]);
+/* Takes back those tunnels. */
+void tunnels_abandon(struct core *core, const struct settings *settings);
+void tunnels_apply_settings(struct core *core);
+
+#endif

@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Starts and judges the LSPs of a tunnel, and learns from their failures. */
+#include <stdio.h>
+
+#include "rsvp/lsp/transit.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/protect/backup.h"
+#include "rsvp/protect/shared.h"
+
+#define FIRST_RETRY (500 * MSEC)
+#define MAX_RETRY (30 * SEC)
+#define AVOID_TIME (60 * SEC)
+#define SPARE_LSP_IDS 256
+/* How long a new LSP may take to become as well protected as the old one. */
+#define PROTECTION_WAIT (3 * SEC)
+
+struct origin *origin_create(struct core *core, struct tunnel *tunnel,
+			     const struct route_plan *plan)
+{
+	size_t size = plan->n_hops * sizeof(*plan->hops);
+	struct origin *origin = zalloc(sizeof(*origin) + size);
+
+	if (!origin)
+		return NULL;
+	origin->tunnel = tunnel;
+	origin->started_at = core->now;
+	origin->up_at = NEVER;
+	origin->is_known = plan->is_known;
+	origin->loose = plan->loose;
+	origin->n_hops = plan->n_hops;
+	memcpy(origin->hops, plan->hops, size);
+	origin->signature = tunnel_signature(core, origin);
+	return origin;
+}
+
+/* Once in each round of the counter. Near its end, some LSPs must share an ID. */
+static void find_used_lsp_ids(struct core *core)
+{
+	unsigned int count = 0;
+	struct lsp *lsp;
+
+	memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
+	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
+		if (!lsp->origin ||
+		    isset(core->used_lsp_ids, lsp->key.sender.lsp_id))
+			continue;
+		setbit(core->used_lsp_ids, lsp->key.sender.lsp_id);
+		count++;
+	}
+	if (count > UINT16_MAX - SPARE_LSP_IDS)
+		memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
+}
+
+uint16_t origin_new_lsp_id(struct core *core)
+{
+	do {
+		if (!++core->last_lsp_id)
+			find_used_lsp_ids(core);
+	} while (!core->last_lsp_id ||
+		 isset(core->used_lsp_ids, core->last_lsp_id));
+	return core->last_lsp_id;
+}
+
+struct lsp *origin_start(struct core *core, struct origin *origin,
+			 const struct sender *sender)
+{
+	struct lsp_key key = { origin->tunnel->session, *sender, 0 };
+	struct lsp *lsp;
+
+	lsp = lsp_find(core, &key) ? NULL : lsp_create(core, &key);
+	if (!lsp) {
+		free(origin);
+		return NULL;
+	}
+	lsp->origin = origin;
+	setbit(core->used_lsp_ids, sender->lsp_id);
+	if (!tunnel_write_path(core, lsp))
+		origin_drop(core, &lsp);
+	return lsp;
+}
+
+void origin_drop(struct core *core, struct lsp **slot)
+{
+	if (*slot)
+		lsp_delete(core, *slot, false);
+	*slot = NULL;
+}
+
+void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
+			 const char *text)
+{
+	if (tunnel->problem && !strcmp(tunnel->problem, text))
+		return;
+	if (tunnel->root && addr_is_set(&tunnel->session.destination))
+		core_log(core, LOG_WARNING, "tunnel %s, leaf %s: %s",
+			 tunnel->settings->name,
+			 addr_str(&tunnel->session.destination), text);
+	else
+		core_log(core, LOG_WARNING, "tunnel %s: %s",
+			 tunnel->settings->name, text);
+	set_text(&tunnel->problem, "%s", text);
+}
+
+static void avoid_link(struct core *core, struct tunnel *tunnel,
+		       const struct addr *link)
+{
+	if (!tunnel->avoided)
+		tunnel->avoided = zalloc(MAX_AVOIDED_LINKS * sizeof(*link));
+	if (!tunnel->avoided)
+		return;
+	for (size_t i = 0; i < tunnel->n_avoided; i++)
+		if (addr_equal(&tunnel->avoided[i], link))
+			return;
+	if (tunnel->n_avoided < MAX_AVOIDED_LINKS)
+		tunnel->avoided[tunnel->n_avoided++] = *link;
+	tunnel->avoid_until = core->now + AVOID_TIME;
+}
+
+/* The link that failed is the one that leaves the router that complains. */
+static void avoid_link_after(struct core *core, const struct origin *origin,
+			     const struct addr *node)
+{
+	for (size_t i = 0; i < origin->n_hops; i++) {
+		const struct cspf_hop *before = i ? &origin->hops[i - 1] : NULL;
+
+		if (before ? addr_equal(node, &before->router) ||
+				     addr_equal(node, &before->link) :
+			     addr_is_local(core, node))
+			avoid_link(core, origin->tunnel, &origin->hops[i].link);
+	}
+}
+
+static bool uses_link(const struct origin *origin, const struct addr *link)
+{
+	for (size_t i = 0; i < origin->n_hops; i++)
+		if (addr_equal(&origin->hops[i].link, link))
+			return true;
+	return false;
+}
+
+/*
+ * Silence names no link. Those of a working LSP are not to blame; without one,
+ * each link is left out in turn, the last first.
+ */
+static void avoid_silent_route(struct core *core, const struct origin *origin)
+{
+	struct tunnel *tunnel = origin->tunnel;
+	const struct lsp *working =
+		tunnel->current && forward_reservation(tunnel->current) ?
+			tunnel->current :
+			NULL;
+	size_t turn = origin->n_hops - 1 - tunnel->failures % origin->n_hops;
+
+	for (size_t i = 0; i < origin->n_hops; i++) {
+		const struct addr *link = &origin->hops[i].link;
+
+		if (working ? !uses_link(working->origin, link) : i == turn)
+			avoid_link(core, tunnel, link);
+	}
+}
+
+void tunnel_note_error(struct core *core, struct lsp *lsp,
+		       const struct error_spec *error, const char *text)
+{
+	struct tunnel *tunnel = lsp->origin->tunnel;
+	bool is_routing = error->code == ERROR_ROUTING;
+	bool lacks_backup = is_routing && !tunnel->backup &&
+			    error->value == ROUTING_SEGMENT_PROTECTION_FAILED;
+
+	/* A repair is logged as a change of protection. */
+	if ((lacks_backup || (error->code == ERROR_NOTIFY &&
+			      error->value != NOTIFY_LOCALLY_REPAIRED)) &&
+	    (!lsp->problem || strcmp(lsp->problem, text) != 0))
+		core_log_peer(core, "tunnel %s: %s", tunnel->settings->name,
+			      text);
+	set_text(&lsp->problem, "%s", text);
+	task_wake(core, &tunnel->task);
+	if (error->code == ERROR_NOTIFY) {
+		tunnel->reconsider |= error->value == NOTIFY_LOCALLY_REPAIRED;
+		return;
+	}
+	if (lacks_backup)
+		return;
+	lsp->origin->failed = true;
+	if (is_routing && tunnel->backup && error->value >= ROUTING_RE_MERGE &&
+	    error->value <= ROUTING_ERO_RE_MERGES) {
+		tunnel->backup->has_re_merged = true;
+		backup_wake_users(core, tunnel->backup);
+	}
+	if ((is_routing || error->code == ERROR_ADMISSION ||
+	     error->code == ERROR_POLICY) &&
+	    lsp != tunnel->old)
+		avoid_link_after(core, lsp->origin, &error->node);
+}
+
+void tunnel_back_off(struct core *core, struct tunnel *tunnel,
+		     const struct lsp *lsp)
+{
+	usec_t delay;
+
+	/* An LSP that keeps failing just after it is up backs off too. */
+	if (lsp && lsp->origin->up_at != NEVER &&
+	    core->now - lsp->origin->up_at > MAX_RETRY)
+		tunnel->failures = 0;
+	/* The first retry is at once: it often knows of a link to avoid. */
+	delay = tunnel->failures ?
+			FIRST_RETRY << MIN(tunnel->failures - 1, 8U) :
+			0;
+	tunnel->failures++;
+	tunnel->retry_at = core->now + MIN(delay, MAX_RETRY);
+}
+
+/* RFC 6511 sections 2.1 and 2.2. */
+static bool lacks_attribute(const struct tunnel *tunnel, const struct lsp *lsp,
+			    char why[REASON_SIZE])
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	uint32_t confirmed = reservation_attributes(forward_reservation(lsp));
+	const char *missing = NULL;
+
+	if (settings->non_php == ATTRIBUTE_REQUIRED &&
+	    !(confirmed & ATTRIBUTE_NON_PHP))
+		missing = "non-PHP behaviour";
+	if (settings->oob_mapping == ATTRIBUTE_REQUIRED &&
+	    !(confirmed & ATTRIBUTE_OOB_MAPPING))
+		missing = "out-of-band mapping";
+	if (missing)
+		snprintf(why, REASON_SIZE,
+			 "the egress does not confirm %s, which is required",
+			 missing);
+	return missing;
+}
+
+/* Judges an LSP that has been up, or has had an error. */
+static bool is_unusable(struct core *core, const struct tunnel *tunnel,
+			const struct lsp *lsp, char why[REASON_SIZE])
+{
+	if (lsp->origin->failed || !forward_reservation(lsp)) {
+		snprintf(why, REASON_SIZE, "%s",
+			 lsp->problem ? lsp->problem :
+					"its reservation is gone");
+		return true;
+	}
+	if (tunnel->backup)
+		return backup_rejects(core, tunnel->backup, lsp, why);
+	if (!tunnel->root && !tunnel->settings->is_anycast &&
+	    shared_rejects(core, lsp, why))
+		return true;
+	/* New settings are not held against an LSP that never asked for them. */
+	return lacks_attribute(tunnel, lsp, why) &&
+	       lsp->origin->signature == tunnel_signature(core, lsp->origin);
+}
+
+static uint8_t protection_flags(const struct lsp *lsp)
+{
+	struct rro_hop egress;
+
+	rro_count_hops(forward_reservation(lsp)->flow.rro, &egress);
+	return (egress.flags | plr_egress_flags(lsp->plr)) &
+	       (RRO_PROTECTION_AVAILABLE | RRO_PROTECTION_IN_USE);
+}
+
+bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
+		       char why[REASON_SIZE])
+{
+	struct origin *origin = lsp->origin;
+
+	if (origin->failed || forward_reservation(lsp) ||
+	    origin->up_at != NEVER) {
+		if (is_unusable(core, origin->tunnel, lsp, why))
+			return true;
+		origin->up_at = MIN(origin->up_at, core->now);
+		return false;
+	}
+	if (!task_due(core, task, origin->started_at + SETUP_TIMEOUT))
+		return false;
+	avoid_silent_route(core, origin);
+	snprintf(why, REASON_SIZE, "no Resv came within %u s",
+		 (unsigned int)(SETUP_TIMEOUT / SEC));
+	return true;
+}
+
+bool origin_awaits_protection(struct core *core, struct task *task,
+			      const struct lsp *current, const struct lsp *next)
+{
+	return protection_flags(current) == RRO_PROTECTION_AVAILABLE &&
+	       !protection_flags(next) &&
+	       !task_due(core, task, next->origin->up_at + PROTECTION_WAIT);
+}
+
+void origin_take_over(struct core *core, const struct lsp *current,
+		      struct lsp *next)
+{
+	if (next->logged_state == STATE_UNPROTECTED)
+		next->logged_state = current->logged_state;
+	task_wake(core, &next->task);
+}
+
+void tunnel_review_avoided(struct core *core, struct task *task,
+			   struct tunnel *tunnel)
+{
+	if (tunnel->n_avoided && task_due(core, task, tunnel->avoid_until)) {
+		tunnel->n_avoided = 0;
+		tunnel->reconsider = true;
+	}
+}

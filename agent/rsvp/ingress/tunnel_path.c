@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Writes the Path of an LSP that starts here, as if a router upstream had sent
+ * it. The objects that change at each hop are filled in when it is sent.
+ */
+#include <math.h>
+#include <net/ethernet.h>
+
+#include "rsvp/lsp/transit.h"
+#include "rsvp/protect/backup.h"
+
+#define SMALLEST_PACKET 20
+#define SUBOBJECT_MAX_SIZE 20
+
+static float to_rate(uint64_t bits_a_second)
+{
+	return (float)bits_a_second / 8;
+}
+
+static void put_route(struct writer *writer, const struct origin *origin)
+{
+	size_t start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
+
+	for (size_t i = 0; i < origin->n_hops; i++)
+		put_ero_hop(writer, &origin->hops[i].link,
+			    origin->loose & BIT(i));
+	if (origin->tunnel->backup)
+		put_span(writer, origin->tunnel->backup->route_after);
+	object_end(writer, start);
+}
+
+/* One FAST_REROUTE object speaks to every router on the way. */
+static struct fast_reroute_settings
+wish_of(const struct tunnel_settings *settings)
+{
+	const struct egress_protection_settings *egress = &settings->protection;
+
+	if (egress->method == METHOD_NONE)
+		return settings->fast_reroute;
+	return (struct fast_reroute_settings){
+		.method = egress->method,
+		.node_protection = true,
+		.hop_limit = egress->hop_limit,
+		.bandwidth = egress->bandwidth,
+		.affinities = egress->affinities,
+	};
+}
+
+/* RFC 4090 section 5 and RFC 8400 section 5.1. */
+static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct fast_reroute_settings wish = wish_of(settings);
+	struct session_attribute attribute = {
+		.affinities = settings->affinities,
+		.setup_priority = settings->setup_priority,
+		.hold_priority = settings->hold_priority,
+		.flags = WANT_SHARED_EXPLICIT | WANT_LABEL_RECORDING,
+		.name = { (const uint8_t *)settings->name,
+			  strlen(settings->name) },
+	};
+	struct fast_reroute frr = {
+		.setup_priority = settings->setup_priority,
+		.hold_priority = settings->hold_priority,
+		.hop_limit = wish.hop_limit,
+		.flags = wish.method == METHOD_FACILITY ? FRR_FACILITY :
+							  FRR_ONE_TO_ONE,
+		.bandwidth = to_rate(wish.bandwidth),
+		.affinities = wish.affinities,
+	};
+	uint32_t flags = 0;
+
+	if (wish.method)
+		attribute.flags |= WANT_LOCAL_PROTECTION;
+	if (wish.node_protection)
+		attribute.flags |= WANT_NODE_PROTECTION;
+	if (wish.bandwidth)
+		attribute.flags |= WANT_BANDWIDTH_PROTECTION;
+	put_session_attribute(writer, &attribute);
+
+	if (settings->non_php != ATTRIBUTE_OFF)
+		flags |= ATTRIBUTE_NON_PHP;
+	if (settings->oob_mapping != ATTRIBUTE_OFF)
+		flags |= ATTRIBUTE_NON_PHP | ATTRIBUTE_OOB_MAPPING;
+	if (flags)
+		put_lsp_attributes(writer, flags);
+	if (wish.method)
+		put_fast_reroute(writer, &frr);
+}
+
+/* The last two routers, by the recorded route or else by the planned one. */
+static void find_last_routers(const struct origin *origin, struct span rro,
+			      struct addr *penultimate, struct addr *last)
+{
+	const struct cspf_hop *end = &origin->hops[origin->n_hops - 1];
+	struct rro_hop hop;
+
+	*penultimate = (struct addr){ 0 };
+	*last = origin->tunnel->session.extended_id;
+	if (rro.len) {
+		while (rro_next_hop(&rro, &hop)) {
+			*penultimate = *last;
+			*last = hop.addr;
+		}
+	} else if (!origin->n_hops || origin->loose & BIT(origin->n_hops - 1)) {
+		*last = (struct addr){ 0 };
+	} else {
+		*penultimate = *last;
+		if (origin->n_hops > 1)
+			*penultimate = addr_is_set(&end[-1].router) ?
+					       end[-1].router :
+					       end[-1].link;
+		*last = end->router;
+	}
+}
+
+static void put_primary_sero(struct writer *writer, const struct origin *origin,
+			     struct span rro)
+{
+	const struct egress_protection_settings *wish =
+		&origin->tunnel->settings->protection;
+	struct sero sero = { .flags = EGRESS_LOCAL_PROTECTION,
+			     .backup_egress = wish->backup_egress };
+	uint8_t hops[ROUTE_MAX_HOPS * SUBOBJECT_MAX_SIZE];
+	struct writer via = WRITER_ON(hops);
+
+	if (wish->method == METHOD_S2L)
+		sero.flags |= EGRESS_S2L_BACKUP;
+	if (wish->labels_in_band)
+		sero.opaque = (struct span){ hops, 0 };
+	find_last_routers(origin, rro, &sero.branch_node, &sero.primary_egress);
+	if (addr_is_set(&wish->branch_node))
+		sero.branch_node = wish->branch_node;
+	if (addr_is_set(&wish->primary_egress))
+		sero.primary_egress = wish->primary_egress;
+	for (size_t i = 0; i < wish->n_via; i++)
+		put_ero_hop(&via, &wish->via[i], false);
+	sero.via = written(&via);
+
+	/* Over loose hops, the branch node is unknown until the first Resv. */
+	if (addr_is_set(&sero.branch_node))
+		put_sero(writer, &sero);
+}
+
+static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel,
+			    struct span labels)
+{
+	struct sero sero = {
+		.branch_node = tunnel->session.is_p2mp ?
+				       tunnel->sender.originator :
+				       tunnel->session.extended_id,
+		.opaque = labels,
+		.flags = EGRESS_LOCAL_PROTECTION,
+		.primary_egress = tunnel->backup->protects,
+		.backup_egress = tunnel->session.destination,
+	};
+
+	put_sero(writer, &sero);
+}
+
+/* Without @lsp, it leaves out all that may change while an LSP lives. */
+static struct span build(struct core *core, const struct origin *origin,
+			 const struct lsp *lsp)
+{
+	const struct reservation *resv = lsp ? forward_reservation(lsp) : NULL;
+	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
+	const struct tunnel *tunnel = origin->tunnel;
+	const struct addr *own = &tunnel->sender.address;
+	struct sender sender = lsp ? lsp->key.sender : tunnel->sender;
+	struct writer writer = WRITER_ON(core->out);
+	struct rsvp_hop hop = { .addr = *own };
+	struct token_bucket tspec = {
+		.rate = to_rate(tunnel->settings->bandwidth),
+		.depth = to_rate(tunnel->settings->bandwidth),
+		.peak_rate = INFINITY,
+		.min_packet = SMALLEST_PACKET,
+		.max_packet = UINT16_MAX,
+	};
+
+	sender.lsp_id = lsp ? lsp->key.sender.lsp_id : 0;
+	put_session(&writer, &tunnel->session);
+	put_hop(&writer, &hop);
+	put_word_object(&writer, CLASS_TIME_VALUES, 1);
+	put_route(&writer, origin);
+	put_word_object(&writer, CLASS_LABEL_REQUEST,
+			own->family == AF_INET ? ETHERTYPE_IP : ETHERTYPE_IPV6);
+	put_wishes(&writer, tunnel);
+	if (tunnel->backup && tunnel->backup->kind == BACKUP_TO_EGRESS)
+		put_backup_sero(&writer, tunnel,
+				lsp ? tunnel->backup->labels :
+				      (struct span){ 0 });
+	else if (tunnel->settings->protection.method)
+		put_primary_sero(&writer, origin, rro);
+	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
+	put_tspec(&writer, &tspec);
+	put_first_adspec(&writer);
+	object_end(&writer, object_begin(&writer, CLASS_RRO, CTYPE_ONLY));
+	put_leaf(&writer, &tunnel->session);
+	return written(&writer);
+}
+
+uint64_t tunnel_signature(struct core *core, const struct origin *origin)
+{
+	const struct tunnel_settings *settings = origin->tunnel->settings;
+	const struct egress_protection_settings *wish = &settings->protection;
+	struct span path = build(core, origin, NULL);
+	uint64_t hash = fingerprint(settings->non_php << 8 |
+					    settings->oob_mapping,
+				    path.data, path.len);
+
+	/* These are missing from a Path that cannot name its branch node yet. */
+	hash = fingerprint(hash, &wish->primary_egress, sizeof(struct addr));
+	hash = fingerprint(hash, &wish->backup_egress, sizeof(struct addr));
+	return fingerprint(hash, wish->via, wish->n_via * sizeof(*wish->via));
+}
+
+bool tunnel_write_path(struct core *core, struct lsp *lsp)
+{
+	if (lsp_has_path(lsp, build(core, lsp->origin, lsp)))
+		return true;
+	/* New settings are for a new LSP: this one stays as it is. */
+	return lsp->origin->signature != tunnel_signature(core, lsp->origin) ||
+	       lsp_store_path(core, lsp, build(core, lsp->origin, lsp));
+}

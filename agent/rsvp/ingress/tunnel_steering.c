@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The label, the routes and the devices that lead into a tunnel. */
+#include <errno.h>
+
+#include "rsvp/lsp/transit.h"
+#include "rsvp/p2mp/head.h"
+#include "rsvp/protect/shared.h"
+
+static bool is_among(const struct prefix *prefix, const struct prefix *list,
+		     size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (!memcmp(prefix, &list[i], sizeof(*prefix)))
+			return true;
+	return false;
+}
+
+static int set_routes(struct core *core, struct tunnel *tunnel,
+		      const struct prefix *wanted, size_t n_wanted)
+{
+	uint32_t label = tunnel->entry.label;
+	struct prefix *installed;
+	size_t count = 0;
+	int last_err = 0;
+
+	if (n_wanted == tunnel->n_routes &&
+	    (!n_wanted ||
+	     !memcmp(wanted, tunnel->routes, n_wanted * sizeof(*wanted))))
+		return 0;
+	installed = n_wanted ? zalloc(n_wanted * sizeof(*wanted)) : NULL;
+	if (n_wanted && !installed)
+		return -ENOMEM;
+	for (size_t i = 0; i < n_wanted; i++) {
+		int err = is_among(&wanted[i], tunnel->routes,
+				   tunnel->n_routes) ?
+				  0 :
+				  dataplane_call(core, add_route, &wanted[i],
+						 label);
+
+		if (err)
+			last_err = err;
+		else
+			installed[count++] = wanted[i];
+	}
+	for (size_t i = 0; i < tunnel->n_routes; i++)
+		if (!is_among(&tunnel->routes[i], wanted, n_wanted))
+			dataplane_call(core, remove_route, &tunnel->routes[i],
+				       label);
+	free(tunnel->routes);
+	tunnel->routes = installed;
+	tunnel->n_routes = count;
+	return last_err;
+}
+
+static bool has_device(const struct device_settings *list, size_t count,
+		       const struct device_settings *device)
+{
+	for (size_t i = 0; i < count; i++)
+		if (!strcmp(list[i].name, device->name) &&
+		    list[i].inner_label == device->inner_label)
+			return true;
+	return false;
+}
+
+static void keep_devices(struct core *core, struct tunnel *tunnel,
+			 const struct device_settings *wanted, size_t n_wanted)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < tunnel->n_devices; i++) {
+		if (has_device(wanted, n_wanted, &tunnel->devices[i]))
+			tunnel->devices[count++] = tunnel->devices[i];
+		else
+			dataplane_call(core, unbind_device,
+				       tunnel->devices[i].name);
+	}
+	tunnel->n_devices = count;
+}
+
+void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel)
+{
+	keep_devices(core, tunnel, tunnel->settings->devices,
+		     tunnel->settings->n_devices);
+}
+
+static int bind_devices(struct core *core, struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct device_settings *bound;
+	int err = 0;
+
+	if (tunnel->n_devices == settings->n_devices)
+		return 0;
+	bound = zalloc(settings->n_devices * sizeof(*bound));
+	if (!bound)
+		return -ENOMEM;
+	if (tunnel->n_devices)
+		memcpy(bound, tunnel->devices,
+		       tunnel->n_devices * sizeof(*bound));
+	free(tunnel->devices);
+	tunnel->devices = bound;
+	for (size_t i = 0; !err && i < settings->n_devices; i++) {
+		const struct device_settings *device = &settings->devices[i];
+
+		if (has_device(bound, tunnel->n_devices, device))
+			continue;
+		err = dataplane_call(core, bind_device, device,
+				     tunnel->entry.label);
+		if (!err)
+			bound[tunnel->n_devices++] = *device;
+	}
+	return err;
+}
+
+void tunnel_release_label(struct core *core, struct tunnel *tunnel)
+{
+	keep_devices(core, tunnel, NULL, 0);
+	free(tunnel->devices);
+	tunnel->devices = NULL;
+	set_routes(core, tunnel, NULL, 0);
+	free(tunnel->routes);
+	tunnel->routes = NULL;
+	entry_release(core, &tunnel->entry);
+}
+
+static void refused(struct core *core, struct tunnel *tunnel, const char *what,
+		    const char *why)
+{
+	if (!tunnel->feed_failed)
+		core_log(core, LOG_ERR, "tunnel %s: cannot install its %s: %s",
+			 tunnel->settings->name, what, why);
+	set_text(&tunnel->problem, "cannot install its %s: %s", what, why);
+	tunnel->feed_failed = true;
+	task_retry(core, &tunnel->task);
+}
+
+void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds)
+{
+	struct prefix destination;
+
+	if (holds == tunnel->holds_route)
+		return;
+	destination = prefix_of_host(&tunnel->session.destination);
+	if (!holds) {
+		dataplane_call(core, remove_route, &destination, LABEL_NONE);
+	} else if (dataplane_call(core, add_route, &destination, LABEL_NONE)) {
+		task_retry(core, &tunnel->task);
+		return;
+	}
+	tunnel->holds_route = holds;
+}
+
+/*
+ * LDP, segment routing or plain IP would take the primary egress's labels to the
+ * own table of another holder. A route with no label drops them, and makes bgpd
+ * choose that router's own routes.
+ */
+static bool must_hold_route(const struct core *core, const struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct prefix destination;
+
+	if (tunnel->root || settings->is_anycast ||
+	    !shared_find(core, &settings->to))
+		return false;
+	destination = prefix_of_host(&settings->to);
+	return !settings->n_routes ||
+	       is_among(&destination, settings->routes, settings->n_routes);
+}
+
+void tunnel_review_hold(struct core *core, struct tunnel *tunnel)
+{
+	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
+}
+
+void tunnel_feed(struct core *core, struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct prefix destination = prefix_of_host(&settings->to);
+	struct tree *tree = tunnel->root ? root_tree(core, tunnel->root) : NULL;
+	int err;
+
+	tunnel_review_hold(core, tunnel);
+	if (!tunnel->current && !tree) {
+		set_routes(core, tunnel, NULL, 0);
+		entry_uninstall(core, &tunnel->entry);
+		return;
+	}
+	if (!entry_allocate(core, &tunnel->entry)) {
+		refused(core, tunnel, "label", "the label range is used up");
+		return;
+	}
+	if (mirror_call(core, kernel_has_label, tunnel->entry.label)) {
+		set_routes(core, tunnel, NULL, 0);
+		entry_uninstall(core, &tunnel->entry);
+		refused(core, tunnel, "label",
+			"the kernel's MPLS table has its local-label");
+		return;
+	}
+	err = tree ? tree_install(core, tree, &tunnel->entry) :
+		     forward_install(core, tunnel->current, &tunnel->entry);
+	if (err) {
+		set_routes(core, tunnel, NULL, 0);
+		refused(core, tunnel, "label", strerror(-err));
+		return;
+	}
+	if (settings->n_routes || tree)
+		err = set_routes(core, tunnel, settings->routes,
+				 settings->n_routes);
+	else
+		err = set_routes(core, tunnel, &destination, 1);
+	if (err) {
+		refused(core, tunnel, "routes", strerror(-err));
+		return;
+	}
+	err = bind_devices(core, tunnel);
+	if (err) {
+		refused(core, tunnel, "devices", strerror(-err));
+	} else if (tunnel->feed_failed) {
+		tunnel->feed_failed = false;
+		clear_text(&tunnel->problem);
+	}
+}

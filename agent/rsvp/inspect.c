@@ -1,0 +1,282 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/inspect.h"
+
+#include "rsvp/lsp/egress.h"
+#include "rsvp/lsp/transit.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/head.h"
+#include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/backup.h"
+#include "rsvp/wire/p2mp.h"
+
+#define LABEL_SIZE 4
+
+const struct core_limits core_limits = {
+	.neighbors = MAX_PEERS,
+	.lsp_bytes = LSP_MAX_BYTES,
+	.relay_queue = MAX_QUEUED_ERRORS,
+	.tree_next_hops = TREE_MAX_FORKS,
+	.tree_legs = TREE_MAX_LEGS,
+	.message_leaves = P2MP_MAX_LEAVES,
+};
+
+const struct settings *core_settings(const struct core *core)
+{
+	return core->settings;
+}
+
+const struct ted *core_ted(const struct core *core)
+{
+	return core->ted;
+}
+
+bool core_uses_label(const struct core *core, uint32_t label)
+{
+	return label_is_used(core, label);
+}
+
+static bool comes_after(const struct neighbor *neighbor, int ifindex,
+			const struct addr *addr)
+{
+	return (addr_cmp(&neighbor->addr, addr) ?:
+			neighbor->ifindex - ifindex) > 0;
+}
+
+static const char *bfd_word(const struct bfd_session *session)
+{
+	if (!session)
+		return "off";
+	if (session->status == BFD_STATUS_PEER_ADMIN_DOWN)
+		return "admin-down";
+	return bfd_is_up(session) ? "up" : "down";
+}
+
+static void describe_neighbor(struct core *core, const struct neighbor *neighbor,
+			      struct neighbor_status *status)
+{
+	const struct interface *interface = rsvp_interface(core,
+							   neighbor->ifindex);
+	const struct peer *peer = peer_find(core, neighbor->ifindex,
+					    &neighbor->addr);
+
+	*status = (struct neighbor_status){
+		.ifindex = neighbor->ifindex,
+		.addr = neighbor->addr,
+		.hello = "off",
+		.bfd = bfd_word(neighbor->bfd),
+		.hello_losses = neighbor->resets,
+		.bfd_failures = neighbor->failures,
+		.reduces_refresh = peer && peer->reduces_refresh,
+		.dialect = dialect_on(core, neighbor->ifindex, &neighbor->addr),
+		.queued = peer ? peer->n_queued : 0,
+	};
+	if (!interface)
+		return;
+	memcpy(status->interface, interface->state.name, IFNAMSIZ);
+	status->authenticated = interface->settings->n_keys;
+	if (neighbor->hello.is_awaited)
+		status->hello = "restarting";
+	else if (interface->settings->hello_interval)
+		status->hello = neighbor->hello.peer_instance ? "up" : "down";
+}
+
+bool core_next_neighbor(struct core *core, struct neighbor_status *status)
+{
+	const struct neighbor *neighbor, *best = NULL;
+
+	LIST_FOREACH(neighbor, &core->neighbors, link)
+		if (comes_after(neighbor, status->ifindex, &status->addr) &&
+		    (!best ||
+		     !comes_after(neighbor, best->ifindex, &best->addr)))
+			best = neighbor;
+	if (best)
+		describe_neighbor(core, best, status);
+	return best;
+}
+
+bool core_interface_at(const struct core *core, size_t index,
+		       struct interface_status *status)
+{
+	const struct interface *interface;
+	const struct neighbor *neighbor;
+
+	if (index >= core->settings->n_interfaces)
+		return false;
+	*status = (struct interface_status){
+		.settings = &core->settings->interfaces[index]
+	};
+	LIST_FOREACH(interface, &core->interfaces, link)
+		if (interface->settings == status->settings)
+			break;
+	if (!interface)
+		return true;
+	status->state = &interface->state;
+	status->reserved = interface->booked[N_PRIORITIES - 1];
+	LIST_FOREACH(neighbor, &core->neighbors, link)
+		status->neighbors += neighbor->ifindex ==
+				     interface->state.ifindex;
+	return true;
+}
+
+/* NULL for a tunnel that has no LSP. */
+static struct lsp *lsp_at(struct core *core, const struct lsp_cursor *cursor)
+{
+	return cursor->past_tunnels ? lsp_find(core, &cursor->last) : NULL;
+}
+
+/* The LSP that would carry @lsp on @side, if it is up. */
+static const struct lsp *backup_of(const struct lsp *lsp, enum dp_side side)
+{
+	const struct backup *backup = NULL;
+
+	if (lsp && lsp->plr)
+		backup = plr_backup(lsp->plr, side);
+	if (!backup_next_hop(backup) || !backup->tunnel->current ||
+	    !forward_reservation(backup->tunnel->current))
+		return NULL;
+	return backup->tunnel->current;
+}
+
+static void add_recorded(struct known_route *route, struct span rro)
+{
+	struct rro_hop hop = { 0 };
+
+	for (int i = 0; i < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop); i++)
+		route->hops[route->n_hops++] = hop.addr;
+}
+
+/* A Path records the nearest router first. */
+static void add_upstream(struct known_route *route, const struct lsp *lsp)
+{
+	struct known_route backwards = { 0 };
+	struct rsvp_msg path;
+
+	lsp_read_path(lsp, &path);
+	add_recorded(&backwards, path.rro);
+	if (!backwards.n_hops)
+		route->hops[route->n_hops++] = lsp->upstream->addr;
+	while (backwards.n_hops)
+		route->hops[route->n_hops++] =
+			backwards.hops[--backwards.n_hops];
+}
+
+void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
+		    enum dp_side side, struct known_route *route)
+{
+	const struct lsp *lsp = lsp_at(core, cursor);
+	const struct reservation *resv;
+
+	route->n_hops = 0;
+	if (side != SIDE_PRIMARY)
+		lsp = backup_of(lsp, side);
+	if (!lsp)
+		return;
+	if (lsp->upstream)
+		add_upstream(route, lsp);
+	route->hops[route->n_hops++] =
+		*core_router_id(core, lsp->key.session.destination.family);
+	resv = forward_reservation(lsp);
+	if (resv && resv->flow.rro.len)
+		add_recorded(route, resv->flow.rro);
+	else if (addr_is_set(&lsp->next_hop))
+		route->hops[route->n_hops++] = lsp->next_hop;
+}
+
+static uint32_t downstream_mtu(const struct core *core, const struct lsp *lsp)
+{
+	return MIN(reservation_mtu(forward_reservation(lsp)),
+		   interface_mtu(core, lsp->out_ifindex));
+}
+
+static uint32_t less_label(uint32_t mtu, uint32_t label)
+{
+	return label_to_push(label) == LABEL_NONE ? mtu : mtu - LABEL_SIZE;
+}
+
+static uint32_t carried_by(const struct core *core, const struct lsp *lsp)
+{
+	return less_label(downstream_mtu(core, lsp),
+			  forward_reservation(lsp)->flow.label);
+}
+
+bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
+			  enum dp_side side, struct backup_room *room)
+{
+	const struct lsp *lsp = lsp_at(core, cursor);
+	const struct lsp *backup = backup_of(lsp, side);
+	const struct plr *plr;
+
+	if (!backup || !forward_reservation(lsp))
+		return false;
+	plr = lsp->plr;
+	room->backup_end = backup->key.session.destination;
+	room->backup_mtu = downstream_mtu(core, backup);
+	room->backup_carries = carried_by(core, backup);
+	if (plr_backup(plr, side)->method == METHOD_FACILITY)
+		room->backup_carries =
+			less_label(room->backup_carries,
+				   side == SIDE_BYPASS ?
+					   plr->bypass.merge_label :
+					   plr->egress_label);
+	/* The path MTU covers the link on which it arrives with our label. */
+	room->lsp_carries = lsp->upstream ?
+				    downstream_mtu(core, lsp) - LABEL_SIZE :
+				    carried_by(core, lsp);
+	return true;
+}
+
+static const struct entry *entry_feeding(struct lsp *lsp)
+{
+	const struct tunnel *tunnel;
+
+	if (!lsp->origin)
+		return lsp_entry(lsp);
+	tunnel = lsp->origin->tunnel;
+	if (lsp != tunnel->current)
+		return NULL;
+	return tunnel->root ? &tunnel->root->tunnel->entry : &tunnel->entry;
+}
+
+bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
+		    struct expected_entry *expected)
+{
+	struct lsp *lsp = lsp_at(core, cursor);
+	const struct entry *entry = lsp ? entry_feeding(lsp) : NULL;
+
+	if (!entry || !entry->installed)
+		return false;
+	*expected = (struct expected_entry){ entry->label, 0, LABEL_NONE };
+	/* While work is waiting, the legs may rightly lag behind a Resv. */
+	if (lsp->resv && lsp->downstream && !lsp->member &&
+	    !plr_is_repairing(lsp->plr) && core_deadline(core) > core->now) {
+		expected->path = lsp->downstream->path;
+		expected->out_label = label_to_push(lsp->resv->flow.label);
+	}
+	return true;
+}
+
+enum handover core_lsp_handover(struct core *core,
+				const struct lsp_cursor *cursor,
+				const struct lsp_status *status)
+{
+	const struct lsp *lsp = lsp_at(core, cursor);
+	struct rsvp_msg path;
+	uint8_t flags;
+
+	if (!lsp || !lsp->egress ||
+	    (status->is_backup && lsp->egress->kind != EGRESS_STAND_IN))
+		return HANDOVER_NONE;
+	if (lsp->egress->kind != EGRESS_OWN)
+		return lsp->advertised ? HANDOVER_STAYS : HANDOVER_DOWN;
+	if (lsp->advertised)
+		return status->protection.state == STATE_UNPROTECTED ?
+			       HANDOVER_STAYS :
+			       HANDOVER_READY;
+	lsp_read_path(lsp, &path);
+	flags = path_has_backup(&path) ? path_branch_flags(&path) : 0;
+	if (flags & RRO_PROTECTION_IN_USE)
+		return HANDOVER_DONE;
+	return flags & RRO_PROTECTION_AVAILABLE && core->is_draining ?
+		       HANDOVER_READY :
+		       HANDOVER_DOWN;
+}

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The state of one LSP on this router. It keeps the Path and the Resv as they
+ * arrived, and its task derives all else from them. At the ingress a tunnel
+ * writes the Path, and the rest works as it does in transit.
+ *
+ * A P2MP LSP has one of these for each leaf. What they share is in tree.h.
+ */
+#ifndef RSVP_LSP_LSP_H
+#define RSVP_LSP_LSP_H
+
+#include "fib/ilm.h"
+#include "rsvp/lsp/admission.h"
+#include "rsvp/lsp/reservation.h"
+#include "rsvp/neighbor/neighbor.h"
+#include "rsvp/neighbor/refresh.h"
+
+/* Of the objects of a message, so that a limit on LSPs limits memory too. */
+#define LSP_MAX_BYTES 8192
+
+struct lsp {
+	RB_ENTRY(lsp) node;
+	struct task task;
+	struct lsp_key key;
+	struct span path; /* its objects; owned */
+	const char *problem;
+
+	/* Upstream. At the ingress there is @origin instead. */
+	struct origin *origin;
+	struct neighbor *upstream;
+	uint32_t upstream_handle;
+	uint32_t logged_error;
+	uint32_t reported_error; /* since the last Path, as code << 16 | value */
+	usec_t path_received_at;
+	struct heard path_in;
+	usec_t returned_at; /* when its last RecoveryPath left */
+	bool is_recovered; /* upstream still had its label from before our restart */
+	bool has_resumed; /* it took over a repair from the last agent */
+	/* See merge.h. */
+	bool is_protected;
+	bool is_merged;
+	bool is_orphan;
+	struct entry entry;
+	struct reservation *advertised;
+	struct refresh resv_out;
+
+	/* Downstream. At the egress there is @egress instead. */
+	struct egress *egress;
+	int out_ifindex; /* 0 without a route */
+	struct addr next_hop;
+	uint64_t routed_for; /* a fingerprint of the ERO that led there */
+	struct refresh path_out;
+	struct neighbor *downstream; /* stays when the Resv goes, for its BFD */
+	uint32_t downstream_failures;
+	uint32_t downstream_resets;
+	struct reservation *resv;
+	struct heard resv_in;
+	struct booking booking;
+
+	struct member *member; /* if it is a sub-LSP */
+	struct plr *plr; /* if we are its branch node */
+	enum protection_state logged_state;
+	enum protection_state logged_reroute_state;
+};
+
+RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
+
+/* Names an LSP in a log line. Returned by value, like an address. */
+struct lsp_text {
+	char text[160];
+};
+
+#define lsp_str(lsp) (lsp_to_text(lsp).text)
+struct lsp_text lsp_to_text(const struct lsp *lsp);
+
+/* What a label that we were given puts on the wire, or LABEL_NONE. */
+static inline uint32_t label_to_push(uint32_t label)
+{
+	return label == LABEL_IMPLICIT_NULL ? LABEL_NONE : label;
+}
+
+struct lsp *lsp_find(struct core *core, const struct lsp_key *key);
+/* The first LSP at or after @key. */
+struct lsp *lsp_from(struct core *core, const struct lsp_key *key);
+struct lsp *lsp_first_of(struct core *core, const struct session *session);
+struct lsp *lsp_next_of(struct lsp *lsp);
+
+#define for_each_lsp_of(lsp, core, session)              \
+	for ((lsp) = lsp_first_of(core, session); (lsp); \
+	     (lsp) = lsp_next_of(lsp))
+
+/* The same from one of them, which needs no search. */
+struct lsp *lsp_first_beside(const struct lsp *lsp);
+
+#define for_each_lsp_beside(other, lsp)                \
+	for ((other) = lsp_first_beside(lsp); (other); \
+	     (other) = lsp_next_of(other))
+
+/* These take in all leaves of a P2MP session. */
+struct lsp *lsp_first_of_tunnel(struct core *core,
+				const struct session *session);
+struct lsp *lsp_next_of_tunnel(struct lsp *lsp);
+
+/* The body may delete @lsp. */
+#define for_each_lsp_of_tunnel(lsp, next, core, session) \
+	for ((lsp) = lsp_first_of_tunnel(core, session); \
+	     (lsp) && ((next) = lsp_next_of_tunnel(lsp), true); (lsp) = (next))
+
+/* Whether its next hop has its Path, with that sender. */
+bool lsp_is_sent_as(const struct lsp *lsp, const struct sender *sender);
+/* Where its label is, which for a sub-LSP is in its tree. */
+struct entry *lsp_entry(struct lsp *lsp);
+
+/* Give it a Path before the core next runs. NULL without memory. */
+struct lsp *lsp_create(struct core *core, const struct lsp_key *key);
+/* Sends a PathTear, and with a Resv out, a ResvTear if @tell_upstream. */
+void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream);
+bool lsp_has_path(const struct lsp *lsp, struct span objects);
+/* @objects must be a valid Path. False without memory. */
+bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects);
+void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path);
+/* Notes a problem, and tells the ingress once for each Path that it sends. */
+void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
+		uint16_t value, const char *fmt, ...) PRINTF_LIKE(5, 6);
+/* An error of this router's, in the LSP's family. */
+struct error_spec lsp_error(const struct core *core, const struct lsp *lsp,
+			    uint8_t code, uint16_t value);
+void lsps_wake(struct core *core);
+
+/* What a Path asks for. */
+bool path_wants_local_protection(const struct rsvp_msg *path);
+bool path_wants_labels_recorded(const struct rsvp_msg *path);
+bool path_wants_egress_protection(const struct rsvp_msg *path);
+/* Whether it sets up a backup LSP, from a branch node to a backup egress. */
+bool path_is_backup(const struct rsvp_msg *path);
+/* A detour, or a Path in a bypass. It hides what the ingress asked for. */
+bool path_is_from_plr(const struct rsvp_msg *path);
+/* At the egress: whether a branch node has chosen a backup for it. */
+bool path_has_backup(const struct rsvp_msg *path);
+/* Whether the egress's label, and not one below it, says where packets go. */
+bool path_label_names_service(const struct rsvp_msg *path);
+/* At the egress: the router that its SERO names, or else the one before. */
+struct addr path_branch_node(const struct rsvp_msg *path);
+/* The flags that it has recorded in the Path. */
+uint8_t path_branch_flags(const struct rsvp_msg *path);
+enum protection_method path_method(const struct rsvp_msg *path);
+
+#endif

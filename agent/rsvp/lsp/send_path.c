@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/lsp/send.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/detour.h"
+#include "rsvp/protect/plr.h"
+
+/* Path and PathTear are addressed like the data. RFC 2205 section 3.1.3. */
+static struct rsvp_packet packet_for(const struct rsvp_msg *path, int ifindex,
+				     const struct addr *next_hop,
+				     const struct writer *objects)
+{
+	return (struct rsvp_packet){
+		.ifindex = ifindex,
+		.next_hop = *next_hop,
+		.source = path->sender.address,
+		.destination = path->session.destination,
+		.router_alert = true,
+		.data = objects->data,
+		.len = objects->len,
+	};
+}
+
+/* Its acknowledgements come from the address in its RSVP_HOP. */
+static const struct addr *peer_address(const struct lsp *lsp)
+{
+	return lsp->downstream ? &lsp->downstream->addr : &lsp->next_hop;
+}
+
+static void put_onward_rro(struct core *core, struct writer *writer,
+			   const struct lsp *lsp, const struct rsvp_msg *path)
+{
+	struct addr link = interface_address(core, lsp->out_ifindex,
+					     &lsp->next_hop);
+	size_t start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
+	uint8_t flags = plr_egress_flags(lsp->plr);
+
+	put_rro_address(writer, core_router_id(core, link.family),
+			flags | RRO_NODE_ID);
+	if (!addr_is_link_local(&link))
+		put_rro_address(writer, &link, flags);
+	put_span(writer, path->rro);
+	object_end(writer, start);
+}
+
+/* chen-04 section 7.2. The first Path passes before any Resv shows the route. */
+static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
+			       const struct rsvp_msg *path,
+			       const struct course *course)
+{
+	struct span rest = course->ero;
+	struct subobject hop;
+
+	if (!dialect_rules(dialect_on(core, lsp->out_ifindex, &lsp->next_hop))
+		     ->spares_egress ||
+	    !core->settings->protection.branch_node || path_is_backup(path))
+		return false;
+	if (lsp->plr && lsp->plr->method)
+		return true;
+	return subobject_next(&rest, &hop) && !hop.loose && !rest.len;
+}
+
+/* Copies the stored Path, and rewrites the objects that change at each hop. */
+static void put_onward_path(struct core *core, struct writer *writer,
+			    const struct lsp *lsp, const struct rsvp_msg *path,
+			    const struct course *course, bool record)
+{
+	struct span rest = path->objects;
+	struct rsvp_object object;
+	struct sero sero;
+	bool no_sero = keeps_request_here(core, lsp, path, course);
+	bool own_sero = !no_sero && plr_onward_sero(core, lsp->plr, path, &sero);
+
+	while (object_next(&rest, &object)) {
+		switch (object.class) {
+		case CLASS_HOP:
+			put_own_hop(core, writer, lsp->out_ifindex,
+				    &lsp->next_hop, lsp->out_ifindex);
+			break;
+		case CLASS_TIME_VALUES:
+			put_time_values(core, writer);
+			break;
+		case CLASS_ERO:
+			if (object.body.data == path->ero.data)
+				put_onward_ero(writer, course, &lsp->next_hop);
+			break;
+		case CLASS_SERO:
+			if (object.whole.data != path->sero_object.data ||
+			    (!own_sero && !no_sero))
+				put_span(writer, object.whole);
+			else if (own_sero)
+				put_sero(writer, &sero);
+			break;
+		case CLASS_DETOUR:
+			put_detours(core, writer, lsp, &object);
+			break;
+		case CLASS_SENDER_TEMPLATE:
+			if (own_sero && !path->sero_object.data)
+				put_sero(writer, &sero);
+			put_span(writer, object.whole);
+			break;
+		case CLASS_ADSPEC:
+			put_next_adspec(writer, object.body,
+					interface_mtu(core, lsp->out_ifindex));
+			break;
+		case CLASS_RRO:
+			if (record && object.body.data == path->rro.data)
+				put_onward_rro(core, writer, lsp, path);
+			break;
+		default:
+			if (rsvp_class_travels(object.class))
+				put_span(writer, object.whole);
+		}
+	}
+}
+
+/* Changes when the next hop comes back, since it may have lost its state. */
+static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
+{
+	uint64_t recoveries = lsp->downstream ? lsp->downstream->recoveries : 0;
+
+	return recoveries << 8 |
+	       dialect_on(core, lsp->out_ifindex, &lsp->next_hop) << 1 |
+	       interface_is_running(core, lsp->out_ifindex);
+}
+
+/* RFC 3473 section 9.5.3. */
+static bool must_remind(const struct core *core, const struct lsp *lsp)
+{
+	return lsp->resv &&
+	       neighbor_has_forgotten(core, lsp->downstream,
+				      lsp->resv_in.expires -
+					      lsp->resv_in.lifetime);
+}
+
+void refresh_path(struct core *core, struct lsp *lsp,
+		  const struct rsvp_msg *path, const struct course *course)
+{
+	bool reminds = must_remind(core, lsp);
+	struct intent intent = { .owner = &lsp->task,
+				 .awaits_answer = !lsp->resv || reminds };
+	struct outgoing message = { .type = RSVP_PATH };
+	struct writer writer = WRITER_ON(core->out);
+	struct peer *peer;
+
+	put_onward_path(core, &writer, lsp, path, course, true);
+	/* RFC 3209 section 4.4.3. */
+	if (path->rro.data && writer.len + MESSAGE_OVERHEAD >
+				      interface_mtu(core, lsp->out_ifindex)) {
+		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
+			   "its recorded route does not fit in the MTU");
+		writer = WRITER_ON(core->out);
+		put_onward_path(core, &writer, lsp, path, course, false);
+	}
+	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
+				     writer.len);
+	if (!lsp->member && !refresh_is_due(core, &lsp->path_out, &intent))
+		return;
+	if (reminds)
+		put_word_object(&writer, CLASS_RECOVERY_LABEL,
+				lsp->resv->flow.label);
+	message.packet = packet_for(path, lsp->out_ifindex, &lsp->next_hop,
+				    &writer);
+	peer = writer.overflow ?
+		       NULL :
+		       peer_get(core, lsp->out_ifindex, peer_address(lsp));
+	if (lsp->member)
+		batch_offer(core, lsp, &lsp->member->path_seat, &lsp->path_out,
+			    &intent, peer, &message);
+	else
+		refresh_send(core, &lsp->path_out, &intent, peer, &message);
+}
+
+void send_path_tear(struct core *core, int ifindex, const struct addr *next_hop,
+		    const struct addr *peer, const struct rsvp_msg *path)
+{
+	struct outgoing message = { .type = RSVP_PATH_TEAR };
+	struct writer writer = WRITER_ON(core->out);
+
+	put_session(&writer, &path->session);
+	put_own_hop(core, &writer, ifindex, next_hop, ifindex);
+	put_sender(&writer, CLASS_SENDER_TEMPLATE, &path->sender);
+	put_objects_of(&writer, path, CLASS_SENDER_TSPEC);
+	put_objects_of(&writer, path, CLASS_ADSPEC);
+	put_leaf(&writer, &path->session);
+	message.packet = packet_for(path, ifindex, next_hop, &writer);
+	if (!writer.overflow)
+		send_reliably(core, peer_get(core, ifindex, peer), &message);
+}
+
+void withdraw_path(struct core *core, struct lsp *lsp)
+{
+	struct rsvp_msg path;
+
+	if (lsp->member)
+		batch_leave(core, &lsp->member->path_seat);
+	if (!lsp->path_out.sent)
+		return;
+	refresh_stop(&lsp->path_out);
+	if (lsp->member || detour_has_heir(core, lsp))
+		return;
+	lsp_read_path(lsp, &path);
+	send_path_tear(core, lsp->out_ifindex, &lsp->next_hop,
+		       peer_address(lsp), &path);
+}

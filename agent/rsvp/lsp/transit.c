@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/lsp/transit.h"
+
+#include <stdio.h>
+
+#include "rsvp/ingress/tunnel.h"
+#include "rsvp/lsp/send.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/plr.h"
+#include "rsvp/restart/cookie.h"
+#include "rsvp/restart/recovery.h"
+
+const struct reservation *forward_reservation(const struct lsp *lsp)
+{
+	return plr_is_repairing(lsp->plr) ? lsp->plr->repair.resv : lsp->resv;
+}
+
+void forward_drop_resv(struct lsp *lsp)
+{
+	reservation_clear(&lsp->resv);
+	heard_forget(&lsp->resv_in);
+}
+
+static void lose_resv(struct core *core, struct lsp *lsp, enum dp_side refuge,
+		      const char *cause)
+{
+	if (refuge != SIDE_PRIMARY)
+		plr_repair(core, lsp, refuge, cause);
+	else if (!lsp->problem && !plr_is_repairing(lsp->plr))
+		set_text(&lsp->problem, "%s", cause);
+	/* A group is no use without a primary, and must not switch any more. */
+	if (plr_is_armed(lsp->plr))
+		group_release(core, &lsp->plr->group);
+	forward_drop_resv(lsp);
+	fork_note_member(core, lsp);
+	task_wake(core, &lsp->task);
+}
+
+/* The leaves beyond a next hop share its label, so they leave it together. */
+static void divert_fork(struct core *core, const struct fork *fork)
+{
+	const struct member *member;
+
+	LIST_FOREACH(member, &fork->members, in_fork) {
+		struct lsp *lsp = member->lsp;
+		enum dp_side refuge = plr_refuge(lsp->plr, LOSS_SEEN);
+
+		if (lsp->resv && refuge != SIDE_PRIMARY)
+			lose_resv(core, lsp, refuge,
+				  "the other leaves have left their next hop");
+	}
+}
+
+void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
+		       const char *cause)
+{
+	enum dp_side refuge = plr_refuge(lsp->plr, loss);
+
+	if (!lsp->resv)
+		return;
+	lose_resv(core, lsp, refuge, cause);
+	if (refuge == SIDE_BYPASS && fork_count(lsp, TRAIT_ANY))
+		divert_fork(core, lsp->member->fork);
+}
+
+static void leave_next_hop(struct core *core, struct lsp *lsp)
+{
+	fork_leave(core, lsp);
+	withdraw_path(core, lsp);
+	forward_drop_resv(lsp);
+	admission_release(core, lsp);
+	neighbor_release(core, &lsp->downstream);
+	lsp->out_ifindex = 0;
+	lsp->next_hop = (struct addr){ 0 };
+}
+
+void forward_leave(struct core *core, struct lsp *lsp)
+{
+	plr_leave(core, lsp);
+	leave_next_hop(core, lsp);
+}
+
+/* A failure that we saw ourselves, and that the ingress can route around. */
+static void downstream_failed(struct core *core, struct lsp *lsp,
+			      enum loss loss, const char *what)
+{
+	char cause[REASON_SIZE];
+
+	snprintf(cause, sizeof(cause), "%s %s", what,
+		 addr_str(&lsp->downstream->addr));
+	forward_lose_resv(core, lsp, loss, cause);
+	if (!plr_is_repairing(lsp->plr))
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
+			   cause);
+}
+
+/* Then the next hop lives, and has only lost this leaf. */
+static bool others_are_answered(const struct core *core, const struct lsp *lsp)
+{
+	const struct member *member;
+
+	if (!fork_count(lsp, TRAIT_ANY))
+		return false;
+	LIST_FOREACH(member, &lsp->member->fork->members, in_fork) {
+		const struct heard *heard = &member->lsp->resv_in;
+
+		if (member->lsp->resv &&
+		    heard->expires > core->now + heard->lifetime / 2)
+			return true;
+	}
+	return false;
+}
+
+static void check_resv(struct core *core, struct lsp *lsp)
+{
+	if (!lsp->resv)
+		return;
+	if (task_due(core, &lsp->task,
+		     MAX(lsp->resv_in.expires, lsp->downstream->help_until))) {
+		downstream_failed(core, lsp,
+				  others_are_answered(core, lsp) ?
+					  LOSS_SIGNALLED :
+					  LOSS_SEEN,
+				  "no Resv came in time from");
+	} else if (lsp->downstream_resets != lsp->downstream->resets) {
+		downstream_failed(core, lsp, LOSS_SEEN, "Hello went down to");
+	} else if (plr_is_armed(lsp->plr)) {
+		/* The module judges: it knows of hold-off and lock-out. */
+		if (!group_is_troubled(core, lsp->plr->group))
+			lsp->downstream_failures = lsp->downstream->failures;
+	} else if (!interface_is_running(core, lsp->out_ifindex)) {
+		downstream_failed(core, lsp, LOSS_SEEN, "the link went down to");
+	} else if (lsp->downstream_failures != lsp->downstream->failures) {
+		downstream_failed(core, lsp, LOSS_SEEN, "BFD went down to");
+	}
+}
+
+/*
+ * An LSP that is up keeps its next hop whatever the IP routes do, since only
+ * the ingress can move it without loss. A repaired one keeps it too: once the
+ * IGP has converged, a shared address leads to the backup egress.
+ */
+static void choose_next_hop(struct core *core, struct lsp *lsp,
+			    struct course *course)
+{
+	uint64_t ero = course_fingerprint(course);
+	bool same_ero = !course->error && ero == lsp->routed_for;
+	struct addr next_hop;
+	int ifindex;
+
+	if (same_ero && forward_reservation(lsp) &&
+	    rsvp_interface(core, lsp->out_ifindex))
+		return;
+	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
+		forward_lose_resv(core, lsp,
+				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
+				  course->problem);
+		if (plr_is_repairing(lsp->plr))
+			return;
+		leave_next_hop(core, lsp);
+		lsp_report(core, lsp, ERROR_ROUTING, course->error, "%s",
+			   course->problem);
+		return;
+	}
+	if (ifindex != lsp->out_ifindex ||
+	    !addr_equal(&next_hop, &lsp->next_hop)) {
+		forward_lose_resv(core, lsp,
+				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
+				  "its route changed");
+		if (plr_is_repairing(lsp->plr) && same_ero &&
+		    !addr_equal(&next_hop, &lsp->next_hop))
+			return;
+		leave_next_hop(core, lsp);
+		lsp->out_ifindex = ifindex;
+		lsp->next_hop = next_hop;
+	}
+	lsp->routed_for = ero;
+}
+
+int forward_install(struct core *core, const struct lsp *lsp,
+		    struct entry *entry)
+{
+	struct dp_leg legs[ENTRY_MAX_LEGS] = { 0 };
+	enum dp_side sides[N_SIDES];
+	size_t n_legs = 0;
+
+	if (!plr_is_repairing(lsp->plr)) {
+		int err = neighbor_install_path(core, lsp->downstream);
+
+		if (err) {
+			entry_uninstall(core, entry);
+			return err;
+		}
+		legs[0].path = lsp->downstream->path;
+		legs[0].label = label_to_push(lsp->resv->flow.label);
+		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
+		n_legs++;
+	}
+	n_legs += plr_legs(lsp->plr, &legs[n_legs], sides);
+	if (lsp->origin)
+		entry_set_mtu(entry, reservation_mtu(forward_reservation(lsp)));
+	if (n_legs)
+		return entry_install(core, entry, legs, n_legs);
+	entry_uninstall(core, entry);
+	return 0;
+}
+
+static void advertise(struct core *core, struct lsp *lsp,
+		      const struct rsvp_msg *path,
+		      const struct reservation *from)
+{
+	struct rro_hop own = { .label = lsp_entry(lsp)->label,
+			       .flags = plr_own_flags(lsp->plr) };
+	struct writer rro = WRITER_ON(core->out);
+	struct reservation resv = *from;
+	struct sero sero;
+
+	resv.flow.label = own.label;
+	if (from->flow.rro.len) {
+		put_own_resv_hop(core, &rro, lsp, path, &own);
+		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
+		put_rro_flagging_last(&rro, from->flow.rro,
+				      plr_egress_flags(lsp->plr));
+		resv.flow.rro = rro.overflow ? (struct span){ 0 } :
+					       written(&rro);
+	}
+	/* Section 5.4. One with the flag clear asks nothing, and is for the ingress. */
+	if (lsp->plr && lsp->plr->method && reservation_sero(from, &sero) &&
+	    sero.flags & EGRESS_LOCAL_PROTECTION)
+		resv.flow.sero_object = (struct span){ 0 };
+	advertise_resv(core, lsp, &resv);
+}
+
+/* A label goes upstream only once the module forwards it. */
+static void serve_upstream(struct core *core, struct lsp *lsp,
+			   const struct rsvp_msg *path)
+{
+	const struct reservation *resv = forward_reservation(lsp);
+	int err;
+
+	if (!resv) {
+		if (lsp->member)
+			tree_update(core, lsp);
+		entry_uninstall(core, &lsp->entry);
+		withdraw_resv(core, lsp);
+		return;
+	}
+	if (!lsp->member && !lsp->entry.label)
+		lsp->entry.cookie = cookie_of_transit(&lsp->key);
+	if (!entry_allocate(core, lsp_entry(lsp))) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
+			   "the label range is used up");
+		withdraw_resv(core, lsp);
+		return;
+	}
+	err = lsp->member ? tree_update(core, lsp) :
+			    forward_install(core, lsp, &lsp->entry);
+	if (err) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
+			   "the module refused its label: %s", strerror(-err));
+		withdraw_resv(core, lsp);
+		task_retry(core, &lsp->task);
+		return;
+	}
+	if (!lsp->advertised) {
+		clear_text(&lsp->problem);
+		lsp->logged_error = 0;
+	}
+	advertise(core, lsp, path, resv);
+}
+
+void forward_run(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path, struct course *course)
+{
+	plr_follow_module(core, lsp);
+	if (!resume_repair(core, lsp, path, course))
+		return;
+	check_resv(core, lsp);
+	choose_next_hop(core, lsp, course);
+	if (!admission_request(core, lsp, path) || !fork_join(core, lsp, path))
+		forward_leave(core, lsp);
+	plr_run(core, lsp, path, course);
+	fork_note_member(core, lsp);
+	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
+		refresh_path(core, lsp, path, course);
+	if (lsp->origin)
+		task_wake(core, &lsp->origin->tunnel->task);
+	else
+		serve_upstream(core, lsp, path);
+	plr_tear_downstream(core, lsp);
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The router's interfaces and addresses. */
+#ifndef RSVP_NEIGHBOR_INTERFACE_H
+#define RSVP_NEIGHBOR_INTERFACE_H
+
+#include "rsvp/lsp/core.h"
+#include "rsvp/wire/drafts/dialect.h"
+
+#define N_PRIORITIES 8
+
+/* When the messages so far would have ended, had they come at the rate limit. */
+struct allowance {
+	uint64_t upkeep_until_ns;
+	uint64_t challenge_until_ns;
+	uint64_t other_until_ns;
+};
+
+struct interface {
+	LIST_ENTRY(interface) link;
+	struct interface_state state; /* owns its addresses */
+	const struct interface_settings *settings; /* NULL: no RSVP here */
+	uint64_t booked[N_PRIORITIES]; /* at each hold priority or better */
+	/* Senders beyond the link share it, since a neighbour can make them up. */
+	struct allowance remote_allowance;
+};
+
+struct interface *find_interface(const struct core *core, int ifindex);
+
+/* NULL unless the interface exists and runs RSVP. */
+const struct interface *rsvp_interface(const struct core *core, int ifindex);
+bool interface_is_running(const struct core *core, int ifindex);
+/* UINT32_MAX if it is unknown. */
+uint32_t interface_mtu(const struct core *core, int ifindex);
+bool is_on_link(const struct core *core, int ifindex, const struct addr *addr);
+/* The RSVP interface whose subnet holds @addr, or NULL. */
+const struct interface *interface_towards(const struct core *core,
+					  const struct addr *addr);
+/* The address by which @peer, on this link, should know us. */
+struct addr interface_address(const struct core *core, int ifindex,
+			      const struct addr *peer);
+
+enum dialect dialect_on(const struct core *core, int ifindex,
+			const struct addr *neighbor);
+
+bool prefix_is_local(const struct core *core, const struct prefix *prefix);
+bool addr_is_local(const struct core *core, const struct addr *addr);
+
+void interfaces_apply_settings(struct core *core);
+void interfaces_free(struct core *core);
+
+#endif

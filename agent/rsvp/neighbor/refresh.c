@@ -1,0 +1,424 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/neighbor/refresh.h"
+
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/neighbor/neighbor.h"
+
+/* RFC 2961 section 6.2, with the limit of RFC 8370 appendix A. */
+#define FIRST_RETRANSMIT (500 * MSEC)
+#define MAX_TRANSMISSIONS 7
+/* State is repeated without end, at last every 8 s. */
+#define MAX_DOUBLINGS 4
+#define SUMMARY_MAX_SIZE 1280
+/* So many messages in a row may keep a peer busy beyond FIRST_RETRANSMIT. */
+#define BURST_SIZE 256
+#define BURST_PATIENCE (2 * SEC)
+
+/* A tear, an error or a summary that waits for its acknowledgement. */
+struct parcel {
+	struct sent_id track;
+	struct task task;
+	struct outgoing *message;
+	unsigned int transmissions;
+};
+
+static int sent_cmp(const struct sent_id *a, const struct sent_id *b)
+{
+	return ORDER(a->id, b->id);
+}
+
+/* One Resv may make state for several LSPs. A search key has no peer. */
+static int heard_cmp(const struct heard *a, const struct heard *b)
+{
+	if (a->id != b->id)
+		return ORDER(a->id, b->id);
+	return ORDER(a->peer ? (uintptr_t)a : 0, b->peer ? (uintptr_t)b : 0);
+}
+
+RB_PROTOTYPE(sent_tree, sent_id, node, sent_cmp)
+RB_GENERATE(sent_tree, sent_id, node, sent_cmp)
+RB_PROTOTYPE(heard_tree, heard, node, heard_cmp)
+RB_GENERATE(heard_tree, heard, node, heard_cmp)
+
+/* RFC 2205 section 3.7. */
+static usec_t jittered_interval(struct core *core)
+{
+	usec_t interval = core->settings->refresh_interval;
+
+	return interval / 2 + core_random(core, interval);
+}
+
+/* The same section, for three lost refreshes: (3 + 0.5) * 1.5 * R. */
+usec_t state_lifetime(usec_t refresh_interval)
+{
+	return refresh_interval * 21 / 4;
+}
+
+static void untrack(struct sent_id *track)
+{
+	if (track->peer)
+		RB_REMOVE(sent_tree, &track->peer->sent, track);
+	*track = (struct sent_id){ 0 };
+}
+
+static void start_tracking(struct core *core, struct sent_id *track,
+			   struct peer *peer, struct task *owner)
+{
+	track->peer = peer;
+	track->owner = owner;
+	do {
+		track->id = ++core->last_message_id;
+	} while (!track->id || RB_INSERT(sent_tree, &peer->sent, track));
+	peer->newest_sent = track->id;
+}
+
+/* Repeating a message that still waits at the peer would only add to its work. */
+static bool waits_in_burst(const struct sent_id *track)
+{
+	const struct peer *peer = track->peer;
+
+	return (int32_t)(track->id - peer->newest_acked) > 0 ?
+		       (int32_t)(peer->newest_sent - peer->newest_acked) >
+			       BURST_SIZE :
+		       track->acked && (int32_t)(peer->newest_sent -
+						 track->id) > BURST_SIZE;
+}
+
+static usec_t due_at(const struct refresh *refresh, const struct intent *intent)
+{
+	const struct sent_id *track = &refresh->track;
+	bool has_id = track->peer && track->peer->reduces_refresh;
+	usec_t repeat_at = refresh->sent_at +
+			   (FIRST_RETRANSMIT << refresh->unanswered);
+
+	if (track->refused)
+		return 0;
+	if (has_id && track->peer->acked_at && waits_in_burst(track))
+		repeat_at = MAX(repeat_at,
+				track->peer->acked_at + BURST_PATIENCE);
+	if (intent->awaits_answer || (has_id && !track->acked))
+		return MIN(repeat_at, refresh->sent_at + refresh->period);
+	return has_id ? NEVER : refresh->sent_at + refresh->period;
+}
+
+bool refresh_is_due(struct core *core, struct refresh *refresh,
+		    const struct intent *intent)
+{
+	if (!intent->awaits_answer &&
+	    (refresh->track.acked || !refresh->track.peer))
+		refresh->unanswered = 0;
+	return intent->content != refresh->sent ||
+	       task_due(core, intent->owner, due_at(refresh, intent));
+}
+
+/*
+ * RFC 3473 section 9.3. A router whose agent is away would pass a Path on as
+ * plain IP. Everything is sent anew when it returns.
+ */
+static bool is_awaited(const struct core *core, const struct peer *peer)
+{
+	const struct neighbor *neighbor = neighbor_find(core, peer->ifindex,
+							&peer->addr);
+
+	return neighbor && neighbor->hello.is_awaited;
+}
+
+void refresh_send(struct core *core, struct refresh *refresh,
+		  const struct intent *intent, struct peer *peer,
+		  struct outgoing *message)
+{
+	struct sent_id *track = &refresh->track;
+	bool is_news = intent->content != refresh->sent || track->refused;
+	bool wants_id = peer && peer->reduces_refresh;
+
+	if (is_news || track->peer != peer || !wants_id)
+		untrack(track);
+	if (wants_id && !track->peer) {
+		start_tracking(core, track, peer, intent->owner);
+		track->is_state = true;
+		if (!peer->summary_at)
+			peer->summary_at = core->now + jittered_interval(core);
+		task_at(core, &peer->task, peer->summary_at);
+	}
+	message->id = track->id;
+	refresh->sent = intent->content;
+	refresh->sent_at = core->now;
+	if (peer && !(message->type == RSVP_PATH && is_awaited(core, peer)))
+		refresh->sent_at = peer_send(core, peer, message);
+	refresh->period = jittered_interval(core);
+	refresh->unanswered =
+		is_news ? 0 : MIN(refresh->unanswered + 1, MAX_DOUBLINGS);
+	task_at(core, intent->owner, due_at(refresh, intent));
+}
+
+void refresh_stop(struct refresh *refresh)
+{
+	untrack(&refresh->track);
+	*refresh = (struct refresh){ 0 };
+}
+
+static void parcel_free(struct core *core, struct parcel *parcel)
+{
+	untrack(&parcel->track);
+	task_cancel(core, &parcel->task);
+	free(parcel->message);
+	free(parcel);
+}
+
+static void parcel_run(struct core *core, struct task *task)
+{
+	struct parcel *parcel = container_of(task, struct parcel, task);
+	struct peer *peer = parcel->track.peer;
+	usec_t sent_at;
+
+	if (!peer->reduces_refresh ||
+	    parcel->transmissions == MAX_TRANSMISSIONS) {
+		parcel_free(core, parcel);
+		return;
+	}
+	sent_at = peer_send(core, peer, parcel->message);
+	task_at(core, task,
+		sent_at + (FIRST_RETRANSMIT << parcel->transmissions++));
+}
+
+void send_reliably(struct core *core, struct peer *peer,
+		   struct outgoing *message)
+{
+	struct parcel *parcel;
+
+	if (!peer)
+		return;
+	parcel = peer->reduces_refresh ? zalloc(sizeof(*parcel)) : NULL;
+	if (parcel)
+		parcel->message = outgoing_copy(message);
+	if (!parcel || !parcel->message) {
+		free(parcel);
+		peer_send(core, peer, message);
+		return;
+	}
+	parcel->task.run = parcel_run;
+	start_tracking(core, &parcel->track, peer, &parcel->task);
+	parcel->message->id = parcel->track.id;
+	parcel_run(core, &parcel->task);
+}
+
+void heard_forget(struct heard *heard)
+{
+	if (heard->peer)
+		RB_REMOVE(heard_tree, &heard->peer->heard, heard);
+	heard->peer = NULL;
+}
+
+/* IDs wrap around. RFC 2961 section 4.5. */
+bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
+		    const struct rsvp_msg *msg)
+{
+	return heard->peer == arrival->peer &&
+	       rsvp_has(msg, CLASS_MESSAGE_ID) &&
+	       (int32_t)(heard->id - msg->message_id.id) > 0;
+}
+
+void heard_update(struct core *core, struct heard *heard,
+		  const struct arrival *arrival, const struct rsvp_msg *msg)
+{
+	heard_forget(heard);
+	heard->lifetime = state_lifetime(msg->refresh_ms * MSEC);
+	heard->expires = core->now + heard->lifetime;
+	if (!rsvp_has(msg, CLASS_MESSAGE_ID))
+		return;
+	heard->peer = arrival->peer;
+	heard->id = msg->message_id.id;
+	RB_INSERT(heard_tree, &heard->peer->heard, heard);
+}
+
+static void flush_acks(struct core *core, struct peer *peer)
+{
+	uint8_t bytes[MAX_PENDING_ACKS * 12];
+	struct writer writer = WRITER_ON(bytes);
+
+	for (size_t i = 0; i < peer->n_acks; i++) {
+		struct message_id ack = { 0, peer->acks[i].epoch,
+					  peer->acks[i].id };
+
+		put_message_id(&writer, CLASS_MESSAGE_ID_ACK,
+			       peer->acks[i].flags, &ack);
+	}
+	if (peer->n_acks)
+		peer_send_now(core, peer, RSVP_ACK, written(&writer), NULL);
+	peer->n_acks = 0;
+}
+
+static void answer(struct core *core, struct peer *peer, uint8_t ctype,
+		   uint32_t epoch, uint32_t id)
+{
+	peer->acks[peer->n_acks++] = (struct message_id){ ctype, epoch, id };
+	if (peer->n_acks == MAX_PENDING_ACKS)
+		flush_acks(core, peer);
+	/* A short wait lets one Ack answer a whole burst. */
+	task_at(core, &peer->task, core->now + 5 * MSEC);
+}
+
+static void refuse(struct core *core, struct sent_id *track)
+{
+	track->acked = false;
+	track->refused = true;
+	task_wake(core, track->owner);
+}
+
+static void take_ack(struct core *core, struct peer *peer,
+		     const struct rsvp_object *object)
+{
+	struct sent_id wanted, *track;
+	struct message_id ack;
+
+	if (!read_message_id(object->body, &ack) || ack.epoch != core->epoch)
+		return;
+	wanted.id = ack.id;
+	track = RB_FIND(sent_tree, &peer->sent, &wanted);
+	if (!track)
+		return;
+	if (!peer->acked_at || (int32_t)(ack.id - peer->newest_acked) > 0) {
+		peer->newest_acked = ack.id;
+		peer->acked_at = core->now;
+	}
+	if (!track->is_state)
+		parcel_free(core, container_of(track, struct parcel, track));
+	else if (object->ctype == CTYPE_NACK)
+		refuse(core, track);
+	else
+		track->acked = true;
+}
+
+/* A new epoch means that the peer has restarted, and has lost our state. */
+static void take_epoch(struct core *core, struct peer *peer, uint32_t epoch)
+{
+	bool was_known = peer->epoch_is_known;
+	struct heard *heard, *next;
+	struct sent_id *track;
+
+	if (was_known && peer->epoch == epoch)
+		return;
+	peer->epoch = epoch;
+	peer->epoch_is_known = true;
+	RB_FOREACH_SAFE(heard, heard_tree, &peer->heard, next)
+		heard_forget(heard);
+	RB_FOREACH(track, sent_tree, &peer->sent)
+		if (was_known && track->is_state)
+			refuse(core, track);
+}
+
+/* RFC 2961 section 5.3. */
+static void take_summary(struct core *core, struct peer *peer, struct span list)
+{
+	uint32_t epoch = get_u32(list.data) & MESSAGE_ID_EPOCH_MASK;
+
+	take_epoch(core, peer, epoch);
+	for (size_t at = 4; at < list.len; at += 4) {
+		struct heard wanted = { .id = get_u32(list.data + at) };
+		struct heard *heard = RB_NFIND(heard_tree, &peer->heard,
+					       &wanted);
+
+		if (!heard || heard->id != wanted.id)
+			answer(core, peer, CTYPE_NACK, epoch, wanted.id);
+		for (; heard && heard->id == wanted.id;
+		     heard = RB_NEXT(heard_tree, &peer->heard, heard))
+			heard->expires = core->now + heard->lifetime;
+	}
+}
+
+static void take_flags(struct core *core, struct peer *peer, uint8_t flags)
+{
+	const struct interface *interface = rsvp_interface(core, peer->ifindex);
+	bool reduces = interface && interface->settings->refresh_reduction &&
+		       flags & RSVP_REFRESH_REDUCTION;
+	struct sent_id *track;
+
+	if (peer->reduces_refresh && !reduces)
+		RB_FOREACH(track, sent_tree, &peer->sent)
+			task_wake(core, track->owner);
+	peer->reduces_refresh = reduces;
+}
+
+void reliable_receive(struct core *core, const struct arrival *arrival,
+		      const struct rsvp_msg *msg)
+{
+	const struct message_id *id = &msg->message_id;
+	struct peer *peer = arrival->peer;
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	peer->active_at = core->now;
+	take_flags(core, peer, msg->flags);
+	if (rsvp_has(msg, CLASS_MESSAGE_ID)) {
+		take_epoch(core, peer, id->epoch);
+		if (id->flags & MESSAGE_ID_ACK_DESIRED)
+			answer(core, peer, CTYPE_ACK, id->epoch, id->id);
+	}
+	while (object_next(&rest, &object)) {
+		if (object.class == CLASS_MESSAGE_ID_ACK)
+			take_ack(core, peer, &object);
+		else if (object.class == CLASS_MESSAGE_ID_LIST &&
+			 msg->type == RSVP_SREFRESH)
+			take_summary(core, peer, object.body);
+	}
+}
+
+static struct sent_id *next_acked(struct peer *peer, struct sent_id *track)
+{
+	while (track && !track->acked)
+		track = RB_NEXT(sent_tree, &peer->sent, track);
+	return track;
+}
+
+static void send_summary(struct core *core, struct peer *peer)
+{
+	struct sent_id *track = next_acked(peer, RB_MIN(sent_tree, &peer->sent));
+	struct outgoing message = { .type = RSVP_SREFRESH };
+
+	if (!address_packet(core, peer->ifindex, &peer->addr, &message.packet))
+		return;
+	while (track) {
+		uint8_t bytes[SUMMARY_MAX_SIZE - MESSAGE_OVERHEAD];
+		struct writer writer = WRITER_ON(bytes);
+		size_t start = object_begin(&writer, CLASS_MESSAGE_ID_LIST,
+					    CTYPE_ONLY);
+
+		put_u32(&writer, core->epoch);
+		for (; track && writer.len < writer.size;
+		     track = next_acked(peer,
+					RB_NEXT(sent_tree, &peer->sent, track)))
+			put_u32(&writer, track->id);
+		object_end(&writer, start);
+		message.packet.data = bytes;
+		message.packet.len = writer.len;
+		/* A few losses in a row would time out hundreds of LSPs at once. */
+		send_reliably(core, peer, &message);
+	}
+}
+
+void reliable_run(struct core *core, struct peer *peer)
+{
+	flush_acks(core, peer);
+	if (RB_EMPTY(&peer->sent)) {
+		peer->summary_at = 0;
+		return;
+	}
+	/* The interval may have been shortened since the last one. */
+	peer->summary_at =
+		MIN(peer->summary_at,
+		    core->now + core->settings->refresh_interval * 3 / 2);
+	if (!task_due(core, &peer->task, peer->summary_at))
+		return;
+	if (peer->reduces_refresh)
+		send_summary(core, peer);
+	peer->summary_at = core->now + jittered_interval(core);
+	task_at(core, &peer->task, peer->summary_at);
+}
+
+void reliable_forget_peer(struct core *core, struct peer *peer)
+{
+	struct sent_id *track, *next;
+
+	RB_FOREACH_SAFE(track, sent_tree, &peer->sent, next)
+		parcel_free(core, container_of(track, struct parcel, track));
+}

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Keeps soft state alive in both directions. With a peer that does RFC 2961, a
+ * message is repeated until it is acknowledged, and from then on only its ID is
+ * refreshed, together with all the others. With any other peer the message
+ * itself is refreshed, as in RFC 2205.
+ */
+#ifndef RSVP_NEIGHBOR_REFRESH_H
+#define RSVP_NEIGHBOR_REFRESH_H
+
+#include "rsvp/neighbor/peer.h"
+
+struct sent_id {
+	RB_ENTRY(sent_id) node;
+	struct peer *peer; /* NULL unless the message had an ID */
+	struct task *owner;
+	uint32_t id;
+	bool is_state; /* a Path or a Resv */
+	bool acked;
+	bool refused; /* the peer has lost the state */
+};
+
+/* State that we keep alive on a peer. */
+struct refresh {
+	uint64_t sent; /* a fingerprint, or 0 if the peer has nothing */
+	usec_t sent_at;
+	usec_t period; /* with its jitter */
+	uint8_t unanswered;
+	struct sent_id track;
+};
+
+/* State that a peer keeps alive here. */
+struct heard {
+	RB_ENTRY(heard) node;
+	struct peer *peer; /* NULL unless the message had an ID */
+	uint32_t id;
+	usec_t lifetime;
+	usec_t expires;
+};
+
+/* What the owner of some state wants the peer to have. */
+struct intent {
+	struct task *owner;
+	uint64_t content; /* a fingerprint */
+	bool awaits_answer; /* so it is repeated soon, acknowledged or not */
+};
+
+/* If not, the owner will run again when it is. */
+bool refresh_is_due(struct core *core, struct refresh *refresh,
+		    const struct intent *intent);
+/* @peer may be NULL, which loses the message. */
+void refresh_send(struct core *core, struct refresh *refresh,
+		  const struct intent *intent, struct peer *peer,
+		  struct outgoing *message);
+void refresh_stop(struct refresh *refresh);
+/* For a tear, an error or a summary, which leaves no state. */
+void send_reliably(struct core *core, struct peer *peer,
+		   struct outgoing *message);
+
+usec_t state_lifetime(usec_t refresh_interval);
+/* Whether @msg was overtaken by the one that made @heard. */
+bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
+		    const struct rsvp_msg *msg);
+void heard_update(struct core *core, struct heard *heard,
+		  const struct arrival *arrival, const struct rsvp_msg *msg);
+void heard_forget(struct heard *heard);
+
+/* For every valid message, before anything else looks at it. */
+void reliable_receive(struct core *core, const struct arrival *arrival,
+		      const struct rsvp_msg *msg);
+/* For the peer's task. */
+void reliable_run(struct core *core, struct peer *peer);
+void reliable_forget_peer(struct core *core, struct peer *peer);
+
+#endif

@@ -1,0 +1,489 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/protect/backup.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/protect/plr.h"
+#include "rsvp/restart/cookie.h"
+#include "rsvp/restart/recovery.h"
+
+/* Bridges the moment between an old LSP and the one that replaces it. */
+#define UNUSED_GRACE (2 * SEC)
+
+static bool same_hops(const struct tunnel_settings *settings,
+		      const struct demand *demand)
+{
+	if (settings->n_path != demand->n_hops)
+		return false;
+	for (size_t i = 0; i < demand->n_hops; i++)
+		if (settings->path[i].loose != demand->hops[i].loose ||
+		    !addr_equal(&settings->path[i].addr, &demand->hops[i].addr))
+			return false;
+	return true;
+}
+
+static bool meets_constraints(const struct core *core,
+			      const struct backup *backup,
+			      const struct demand *demand)
+{
+	const struct tunnel_settings *own = &backup->settings;
+	const struct tunnel *tunnel = backup->tunnel;
+	const struct lsp *lsp = tunnel->current ? tunnel->current : tunnel->next;
+	struct route_plan plan;
+	char why[REASON_SIZE];
+	struct cspf_constraints constraints = {
+		.max_links = demand->max_links,
+		.affinities = demand->affinities,
+		.avoid_routers = demand->segment,
+		.n_avoid_routers = demand->n_segment,
+	};
+
+	if (own->max_links == demand->max_links &&
+	    !memcmp(&own->affinities, &demand->affinities,
+		    sizeof(own->affinities)) &&
+	    own->n_exclude == demand->n_segment &&
+	    !memcmp(own->exclude, demand->segment,
+		    own->n_exclude * sizeof(*own->exclude)))
+		return true;
+	if (lsp)
+		return lsp->origin->is_known &&
+		       cspf_route_meets(core->ted, lsp->origin->hops,
+					lsp->origin->n_hops, &constraints);
+	/* A backup that was made a moment ago is judged by the route it will take. */
+	return !tunnel->problem && tunnel_plan(core, tunnel, &plan, why) &&
+	       plan.is_known &&
+	       cspf_route_meets(core->ted, plan.hops, plan.n_hops, &constraints);
+}
+
+static enum attribute_request request_of(const struct demand *demand,
+					 uint32_t flag)
+{
+	return demand->lsp_attributes & flag ? ATTRIBUTE_DESIRED : ATTRIBUTE_OFF;
+}
+
+/* Whether it has the session and the LSP ID of the LSP that it serves. */
+static bool is_named(enum backup_kind kind, enum protection_method method)
+{
+	return kind == BACKUP_DETOUR || method == METHOD_S2L;
+}
+
+/* Whether another leaf of the user's P2MP LSP is on the backup. */
+static bool shares_load(const struct backup *backup,
+			const struct backup_user *user)
+{
+	const struct lsp_key *own = &user->lsp->key;
+	const struct backup_user *other;
+
+	if (!own->session.is_p2mp || !backup->load)
+		return false;
+	LIST_FOREACH(other, &backup->users, link) {
+		const struct lsp_key *key = &other->lsp->key;
+
+		if (other != user && key->sender.lsp_id == own->sender.lsp_id &&
+		    !tunnel_name_cmp(&key->session, &own->session))
+			return true;
+	}
+	return false;
+}
+
+static bool is_same_detour(const struct backup *backup,
+			   const struct demand *demand)
+{
+	struct span route = demand->route_after;
+
+	return sender_equal(&backup->tunnel->sender, &demand->detour.sender) &&
+	       backup->route_after.len == route.len &&
+	       (!route.len ||
+		!memcmp(backup->route_after.data, route.data, route.len));
+}
+
+static bool suits(const struct core *core, const struct backup *backup,
+		  const struct backup_user *user, const struct demand *demand)
+{
+	const struct tunnel_settings *own = &backup->settings;
+	uint64_t others = backup->load -
+			  (user->backup == backup ? user->bandwidth : 0);
+
+	return backup->kind == demand->kind &&
+	       backup->method == demand->method &&
+	       addr_equal(&backup->protects, &demand->protects) &&
+	       addr_equal(&own->to, &demand->tail) &&
+	       backup->avoided_ifindex == demand->ifindex &&
+	       addr_equal(&backup->avoided_link, &demand->link) &&
+	       own->oob_mapping == request_of(demand, ATTRIBUTE_OOB_MAPPING) &&
+	       (!is_named(demand->kind, demand->method) ||
+		is_same_detour(backup, demand)) &&
+	       (others + demand->bandwidth <= own->bandwidth ||
+		shares_load(backup, user)) &&
+	       same_hops(own, demand) &&
+	       meets_constraints(core, backup, demand);
+}
+
+/* @former is the ID that such a backup had before a restart, or 0. */
+static bool choose_tunnel_id(struct core *core,
+			     struct tunnel_settings *settings, uint16_t former)
+{
+	for (int tried = 0; tried < BACKUP_TUNNEL_IDS; tried++) {
+		bool is_former = !tried && former >= BACKUP_TUNNEL_IDS;
+		struct session session;
+
+		settings->tunnel_id = is_former ?
+					      former :
+					      core->last_backup_tunnel_id++ |
+						      BACKUP_TUNNEL_IDS;
+		session = tunnel_session(core->settings, settings);
+		if (!tunnel_find(core, &session) &&
+		    (is_former ||
+		     !inherit_reserves_backup_id(core, settings->tunnel_id)))
+			return true;
+	}
+	return false;
+}
+
+static void free_memory(struct backup *backup)
+{
+	free(backup->settings.path);
+	free(backup->settings.exclude);
+	free((void *)backup->route_after.data);
+	free((void *)backup->labels.data);
+	free(backup);
+}
+
+static struct tunnel_settings settings_for(const struct demand *demand)
+{
+	static const char *const names[] = {
+		[BACKUP_TO_EGRESS] = "backup",
+		[BACKUP_BYPASS] = "bypass",
+		[BACKUP_DETOUR] = "detour",
+	};
+	struct tunnel_settings settings = {
+		.to = demand->tail,
+		.local_label = LABEL_NONE,
+		.path = duplicate(demand->hops,
+				  demand->n_hops * sizeof(*demand->hops)),
+		.n_path = demand->n_hops,
+		.exclude =
+			duplicate(demand->segment,
+				  demand->n_segment * sizeof(*demand->segment)),
+		.n_exclude = demand->n_segment,
+		.bandwidth = demand->bandwidth,
+		.setup_priority = demand->setup_priority,
+		.hold_priority = demand->hold_priority,
+		.max_links = demand->max_links,
+		.affinities = demand->affinities,
+		.non_php = request_of(demand, ATTRIBUTE_NON_PHP),
+		.oob_mapping = request_of(demand, ATTRIBUTE_OOB_MAPPING),
+	};
+
+	/* Its last label names the context table. */
+	if (demand->kind == BACKUP_TO_EGRESS)
+		settings.non_php = ATTRIBUTE_DESIRED;
+	snprintf(settings.name, sizeof(settings.name), "%s-%.45s",
+		 names[demand->kind],
+		 addr_str(demand->ifindex ? &demand->link : &demand->protects));
+	return settings;
+}
+
+static struct backup *backup_create(struct core *core, const struct lsp *lsp,
+				    const struct demand *demand)
+{
+	struct backup *backup = zalloc(sizeof(*backup));
+	bool is_detour = is_named(demand->kind, demand->method);
+	struct span route = demand->route_after;
+
+	if (!backup)
+		return NULL;
+	backup->settings = settings_for(demand);
+	backup->route_after = (struct span){ duplicate(route.data, route.len),
+					     route.len };
+	if (backup->settings.path && backup->settings.exclude &&
+	    backup->route_after.data &&
+	    (is_detour ||
+	     choose_tunnel_id(core, &backup->settings,
+			      resume_backup_id(core, lsp, demand)))) {
+		struct session session =
+			is_detour ? demand->detour.session :
+				    tunnel_session(core->settings,
+						   &backup->settings);
+
+		backup->tunnel =
+			tunnel_create(core, &session, &backup->settings,
+				      is_detour ? &demand->detour.sender : NULL);
+	}
+	if (!backup->tunnel) {
+		free_memory(backup);
+		return NULL;
+	}
+	backup->tunnel->backup = backup;
+	backup->kind = demand->kind;
+	backup->method = demand->method;
+	backup->protects = demand->protects;
+	backup->avoided_ifindex = demand->ifindex;
+	backup->avoided_link = demand->link;
+	backup->path.id = core_new_id(core);
+	if (backup->method == METHOD_FACILITY)
+		LIST_INSERT_HEAD(&core->facility_backups, backup, link);
+	return backup;
+}
+
+static struct backup *backup_for(struct core *core, struct backup_user *user,
+				 const struct demand *demand)
+{
+	struct backup *backup;
+
+	if (user->backup && suits(core, user->backup, user, demand))
+		return user->backup;
+	/* First, so that a detour has freed its name when the next one starts. */
+	backup_leave(core, user);
+	LIST_FOREACH(backup, &core->facility_backups, link)
+		if (suits(core, backup, user, demand))
+			return backup;
+	return backup_create(core, user->lsp, demand);
+}
+
+bool backup_join(struct core *core, struct backup_user *user,
+		 const struct demand *demand)
+{
+	struct backup *backup = backup_for(core, user, demand);
+
+	if (!backup) {
+		task_retry(core, &user->lsp->task);
+		return false;
+	}
+	if (!user->backup)
+		LIST_INSERT_HEAD(&backup->users, user, link);
+	if (!shares_load(backup, user))
+		backup->load += demand->bandwidth - user->bandwidth;
+	user->backup = backup;
+	user->bandwidth = demand->bandwidth;
+	return true;
+}
+
+void backup_leave(struct core *core, struct backup_user *user)
+{
+	struct backup *backup = user->backup;
+
+	if (!backup)
+		return;
+	LIST_REMOVE(user, link);
+	if (!shares_load(backup, user))
+		backup->load -= MIN(user->bandwidth, backup->load);
+	user->backup = NULL;
+	user->bandwidth = 0;
+	user->labels = 0;
+	if (!LIST_EMPTY(&backup->users))
+		return;
+	/* A detour keeps its LSP alive, and an S2L backup may be fed by its tree. */
+	backup->keep_until = is_named(backup->kind, backup->method) ?
+				     0 :
+				     core->now + UNUSED_GRACE;
+	task_wake(core, &backup->tunnel->task);
+}
+
+void backup_carry_labels(struct core *core, struct backup_user *user,
+			 struct span labels)
+{
+	uint64_t news = fingerprint(0, labels.data, labels.len);
+	struct backup *backup = user->backup;
+	const uint8_t *copy;
+
+	if (news == user->labels)
+		return;
+	copy = duplicate(labels.data, labels.len);
+	if (!copy) {
+		task_retry(core, &user->lsp->task);
+		return;
+	}
+	free((void *)backup->labels.data);
+	backup->labels = (struct span){ copy, labels.len };
+	user->labels = news;
+	task_wake(core, &backup->tunnel->task);
+}
+
+void backup_wake_users(struct core *core, const struct backup *backup)
+{
+	struct backup_user *user;
+
+	LIST_FOREACH(user, &backup->users, link)
+		task_wake(core, &user->lsp->task);
+}
+
+bool backup_is_wanted(struct core *core, struct backup *backup)
+{
+	struct tunnel *tunnel = backup->tunnel;
+
+	if (!LIST_EMPTY(&backup->users) ||
+	    !task_due(core, &tunnel->task, backup->keep_until))
+		return true;
+	neighbor_release(core, &backup->next_hop);
+	tunnel_release_label(core, tunnel);
+	tunnel_drop_lsps(core, tunnel);
+	if (backup->path_installed &&
+	    !dataplane_remove(core, DP_PATH, backup->path.id)) {
+		task_retry(core, &tunnel->task);
+		return false;
+	}
+	backup->path_installed = 0;
+	tunnel_delete(core, tunnel);
+	return false;
+}
+
+bool backup_is_in_use(const struct backup *backup)
+{
+	const struct backup_user *user;
+
+	LIST_FOREACH(user, &backup->users, link)
+		if (plr_is_repairing(user->lsp->plr))
+			return true;
+	return false;
+}
+
+static int install_path(struct core *core, struct backup *backup,
+			const struct lsp *lsp)
+{
+	struct dp_path path = path_through(lsp->downstream,
+					   lsp->resv->flow.label, LABEL_NONE);
+	uint64_t wanted = path_fingerprint(&path);
+	int err;
+
+	if (wanted == backup->path_installed)
+		return 0;
+	path.id = backup->path.id;
+	path.cookie = cookie_of_backup(&(struct backup_note){
+		.kind = backup->kind,
+		.avoids_node = backup->kind != BACKUP_TO_EGRESS &&
+			       !backup->avoided_ifindex,
+		.tunnel_id = backup->tunnel->detour_id ?
+				     0 :
+				     backup->settings.tunnel_id,
+		.protects = cookie_of_router(&backup->protects),
+	});
+	err = dataplane_call(core, set_path, &path);
+	if (!err) {
+		backup->path = path;
+		backup->path_installed = wanted;
+	}
+	return err;
+}
+
+static int install(struct core *core, struct backup *backup,
+		   const struct lsp *lsp)
+{
+	struct dp_leg leg = { .path = backup->path.id, .label = LABEL_NONE };
+	struct entry *entry = &backup->tunnel->entry;
+	int err = install_path(core, backup, lsp);
+
+	/* Our own messages to the merge point enter a bypass by this label. */
+	if (!err && backup->kind == BACKUP_BYPASS)
+		err = entry_allocate(core, entry) ?
+			      entry_install(core, entry, &leg, 1) :
+			      -ENOSPC;
+	if (!err &&
+	    !neighbor_assign(core, &backup->next_hop, lsp->downstream->ifindex,
+			     &lsp->downstream->addr))
+		err = -ENOMEM;
+	return err;
+}
+
+void backup_follow_tunnel(struct core *core, struct backup *backup)
+{
+	const struct neighbor *before = backup->next_hop;
+	uint64_t path_before = backup->path_installed;
+	struct tunnel *tunnel = backup->tunnel;
+	const struct lsp *lsp = tunnel->current;
+	int err = lsp && lsp->resv ? install(core, backup, lsp) : 0;
+
+	if (err) {
+		set_text(&tunnel->problem, "it cannot be installed: %s",
+			 strerror(-err));
+		task_retry(core, &tunnel->task);
+	}
+	if (err || !lsp || !lsp->resv) {
+		neighbor_release(core, &backup->next_hop);
+		entry_uninstall(core, &tunnel->entry);
+	}
+	/* Users check each new route, and pass on what a detour's Resv says. */
+	if (backup->next_hop == before &&
+	    backup->path_installed == path_before && !tunnel->has_moved &&
+	    backup->kind != BACKUP_DETOUR)
+		return;
+	backup_wake_users(core, backup);
+}
+
+/*
+ * A label alone proves nothing: a router that never saw the SERO gives one too,
+ * and reads the primary egress's labels as its own.
+ */
+static bool is_confirmed(const struct core *core, const struct backup *backup,
+			 const struct lsp *lsp)
+{
+	const struct protection_settings *settings = &core->settings->protection;
+	struct sero sero;
+
+	if (reservation_sero(lsp->resv, &sero) &&
+	    sero.flags & EGRESS_LOCAL_PROTECTION &&
+	    addr_equal(&sero.primary_egress, &backup->protects))
+		return true;
+	/* In chen-04 it is a plain leaf, which reads none of the primary's labels. */
+	if (backup->method == METHOD_S2L &&
+	    neighbor_dialect(core, lsp->downstream)->only_s2l)
+		return true;
+	return addr_is_among(&backup->settings.to, settings->trusted,
+			     settings->n_trusted);
+}
+
+bool backup_rejects(const struct core *core, const struct backup *backup,
+		    const struct lsp *lsp, char why[REASON_SIZE])
+{
+	const struct tunnel_settings *settings = &backup->settings;
+	struct span rro = lsp->resv->flow.rro;
+	struct rro_hop hop = { .label = LABEL_NONE };
+
+	/* Hops that were left to IP routing may have gone anywhere. */
+	if (lsp->out_ifindex == backup->avoided_ifindex) {
+		snprintf(why, REASON_SIZE,
+			 "its route takes the link that it must avoid");
+		return true;
+	}
+	while (rro_next_hop(&rro, &hop)) {
+		struct addr router = hop.addr;
+
+		ted_router_of(core->ted, &hop.addr, &router);
+		for (size_t i = 0; i < settings->n_exclude; i++) {
+			if (!rro_hop_is(&hop, &settings->exclude[i]) &&
+			    !addr_equal(&router, &settings->exclude[i]))
+				continue;
+			snprintf(why, REASON_SIZE,
+				 "its route crosses %s, which it must avoid",
+				 addr_str(&settings->exclude[i]));
+			return true;
+		}
+	}
+	/* With no label to name the context, service labels would be misread. */
+	if (backup->kind == BACKUP_TO_EGRESS &&
+	    (hop.label == LABEL_NONE || hop.label < LABEL_FIRST_UNRESERVED)) {
+		snprintf(why, REASON_SIZE, "%s gave it no context label",
+			 addr_str(&settings->to));
+		return true;
+	}
+	if (backup->kind == BACKUP_TO_EGRESS &&
+	    !is_confirmed(core, backup, lsp)) {
+		snprintf(why, REASON_SIZE,
+			 "%s has not confirmed that it is a backup egress; a router on the way may drop the SERO, or it needs an upgrade or trust-backup-egress",
+			 addr_str(&settings->to));
+		return true;
+	}
+	return false;
+}
+
+void backup_free(struct core *core, struct backup *backup)
+{
+	if (backup->path_installed)
+		dataplane_remove(core, DP_PATH, backup->path.id);
+	if (backup->method == METHOD_FACILITY)
+		LIST_REMOVE(backup, link);
+	neighbor_release(core, &backup->next_hop);
+	free_memory(backup);
+}

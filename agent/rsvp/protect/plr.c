@@ -1,0 +1,367 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/protect/plr.h"
+
+#include <errno.h>
+
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/protect/backup.h"
+#include "rsvp/protect/bypass.h"
+#include "rsvp/protect/s2l_backup.h"
+
+/* Linux gives it this index in every namespace, and it never loses carrier. */
+#define LOOPBACK_IFINDEX 1
+
+bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
+{
+	if (side == SIDE_BACKUP && plr->is_forbidden)
+		return false;
+	return (side == SIDE_BACKUP && plr->context) ||
+	       backup_next_hop(plr_backup(plr, side));
+}
+
+/*
+ * A session counts once it is Up, since one that is still starting says nothing
+ * about the way that it watches. From then on it stays.
+ */
+static void add_monitor(const struct plr *plr, struct monitors *monitors,
+			enum dp_side side, enum watch watch,
+			struct bfd_session *session)
+{
+	if (bfd_is_up(session) ||
+	    (plr->group && plr->group->monitors.bfd[side][watch] == session))
+		monitors->bfd[side][watch] = session;
+}
+
+/* Puts the backup of the side @of on the group's side @side. */
+static void add_side(const struct plr *plr, struct monitors *monitors,
+		     enum dp_side of, enum dp_side side)
+{
+	const struct neighbor *first_hop = backup_next_hop(plr_backup(plr, of));
+
+	if (!plr_side_is_ready(plr, of))
+		return;
+	if (of == SIDE_BACKUP && plr->context)
+		monitors->link[side] = LOOPBACK_IFINDEX;
+	if (!first_hop)
+		return;
+	monitors->link[side] = first_hop->ifindex;
+	/* Beside a backup egress, a session here that is Up means "egress alive". */
+	if (of == SIDE_BYPASS && plr_side_is_ready(plr, SIDE_BACKUP))
+		add_monitor(plr, monitors, side, WATCH_SEGMENT, plr->egress_bfd);
+	else if (bfd_is_up(first_hop->bfd))
+		monitors->bfd[side][WATCH_NEIGHBOR] = first_hop->bfd;
+}
+
+/* False if there is nothing to switch to. */
+static bool choose_monitors(const struct plr *plr, struct monitors *monitors)
+{
+	*monitors = (struct monitors){ 0 };
+	add_side(plr, monitors, SIDE_BACKUP, SIDE_BACKUP);
+	/* On the bypass, that is what the backup egress now protects. */
+	if (plr_is_repairing(plr)) {
+		add_side(plr, monitors, SIDE_BYPASS, SIDE_PRIMARY);
+		return plr_is_on(plr, SIDE_BYPASS) &&
+		       monitors->link[SIDE_PRIMARY] &&
+		       monitors->link[SIDE_BACKUP];
+	}
+	add_side(plr, monitors, SIDE_BYPASS, SIDE_BYPASS);
+	monitors->link[SIDE_PRIMARY] = plr->lsp->out_ifindex;
+	for (int i = 0; i < N_WATCHES; i++)
+		add_monitor(plr, monitors, SIDE_PRIMARY, i, plr_watch(plr, i));
+	return monitors->link[SIDE_BYPASS] || monitors->link[SIDE_BACKUP];
+}
+
+static void disarm(struct core *core, struct plr *plr)
+{
+	/* A failure that was left to the module is now ours to act on. */
+	if (plr->group)
+		task_wake(core, &plr->lsp->task);
+	group_release(core, &plr->group);
+}
+
+static bool has_lost_a_side(const struct plr *plr, const struct monitors *now)
+{
+	for (int side = SIDE_BYPASS; side < N_SIDES; side++)
+		if (plr_has_side(plr, side) && !now->link[side])
+			return true;
+	return false;
+}
+
+static void arm(struct core *core, struct plr *plr)
+{
+	struct monitors monitors;
+	int err;
+
+	clear_text(&plr->group_problem);
+	if (!choose_monitors(plr, &monitors)) {
+		disarm(core, plr);
+		return;
+	}
+	/* A fresh group would undo a switch that we have not heard of yet. */
+	if (plr->group && group_is_troubled(core, plr->group) &&
+	    !has_lost_a_side(plr, &monitors))
+		return;
+	err = group_assign(core, &plr->group, &monitors);
+	if (!err)
+		return;
+	set_text(&plr->group_problem,
+		 "the module refused its protection group: %s", strerror(-err));
+	task_retry(core, &plr->lsp->task);
+	if (has_lost_a_side(plr, &monitors))
+		disarm(core, plr);
+}
+
+static bool take_role(struct core *core, struct lsp *lsp)
+{
+	if (lsp->plr)
+		return true;
+	lsp->plr = zalloc(sizeof(*lsp->plr));
+	if (!lsp->plr) {
+		task_retry(core, &lsp->task);
+		return false;
+	}
+	lsp->plr->lsp = lsp;
+	lsp->plr->backup.lsp = lsp;
+	lsp->plr->bypass.user.lsp = lsp;
+	return true;
+}
+
+static void release_context(struct core *core, struct plr *plr)
+{
+	if (plr->context)
+		mirror_call(core, put_context, plr->context);
+	plr->context = 0;
+}
+
+/* With no LSP between us and ourselves, a leg leads straight to the table. */
+static void back_up_here(struct core *core, struct plr *plr)
+{
+	const struct addr *primary = &plr->primary_egress;
+	uint32_t context;
+	int err;
+
+	if (plr->context)
+		return;
+	err = mirror_call(core, get_context, primary, NULL, &context);
+	if (!err)
+		plr->context = context;
+	else if (err == -ENOENT)
+		set_text(&plr->problem,
+			 "%s is not configured here as a primary-egress",
+			 addr_str(primary));
+	else
+		set_text(&plr->problem, "the labels of %s have not arrived",
+			 addr_str(primary));
+}
+
+/* Where a router in between might drop a refusal, it takes consent. */
+static void hear_primary_egress(struct plr *plr)
+{
+	const struct reservation *resv = plr->lsp->resv;
+	struct sero sero;
+
+	if (resv)
+		plr->is_forbidden = reservation_sero(resv, &sero) ?
+					    sero_forbids_backup(&sero) :
+					    plr->is_remote;
+}
+
+/* False if this router has nothing to do for the LSP. */
+static bool follow_demand(struct core *core, struct lsp *lsp,
+			  const struct rsvp_msg *path)
+{
+	const char *problem = NULL;
+	struct demand demand;
+	enum demand_verdict verdict = demand_read(core, lsp, path, &demand,
+						  &problem);
+	struct plr *plr;
+
+	if ((verdict == DEMAND_NONE && !bypass_is_wanted(core, lsp, path)) ||
+	    !take_role(core, lsp)) {
+		clear_text(&problem);
+		return false;
+	}
+	plr = lsp->plr;
+	clear_text(&plr->problem);
+	plr->problem = problem;
+	verdict = s2l_review_demand(core, plr, path, &demand, verdict);
+	plr->method = verdict == DEMAND_NONE ? METHOD_NONE : demand.method;
+	if (verdict != DEMAND_HERE ||
+	    !addr_equal(&plr->primary_egress, &demand.protects))
+		release_context(core, plr);
+	plr->primary_egress = demand.protects;
+	plr->backup_egress = demand.tail;
+	plr->overruled = demand.overruled;
+	plr->egress_label = demand.egress_label;
+	plr->is_remote = demand.n_segment > 1;
+	hear_primary_egress(plr);
+	if (verdict == DEMAND_HERE)
+		back_up_here(core, plr);
+	if (verdict != DEMAND_CLEAR)
+		backup_leave(core, &plr->backup);
+	else if (!backup_join(core, &plr->backup, &demand))
+		set_text(&plr->problem, "there is no room for another tunnel");
+	return true;
+}
+
+/* teas-08 section 5.4.2. In a repair too, since a reboot may change them. */
+static void relay_labels(struct core *core, struct plr *plr,
+			 const struct rsvp_msg *path)
+{
+	const struct lsp *lsp = plr->lsp;
+	struct sero offered;
+
+	if (!path->sero.opaque.data || !lsp->resv ||
+	    !neighbor_dialect(core, lsp->downstream)->relays_labels ||
+	    !reservation_sero(lsp->resv, &offered) || !offered.opaque.len ||
+	    !addr_equal(&offered.primary_egress, &plr->primary_egress))
+		return;
+	if (plr->backup.backup)
+		backup_carry_labels(core, &plr->backup, offered.opaque);
+	else if (addr_is_local(core, &plr->backup_egress))
+		mirror_call(core, import_labels, &plr->primary_egress,
+			    offered.opaque.data, offered.opaque.len);
+}
+
+void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
+	     const struct course *course)
+{
+	if (plr_is_repairing(lsp->plr)) {
+		hear_primary_egress(lsp->plr);
+		plr_watch_beyond(core, lsp->plr, path);
+		plr_review_repair(core, lsp->plr, path, course);
+	}
+	if (!plr_is_repairing(lsp->plr)) {
+		if (!follow_demand(core, lsp, path)) {
+			plr_leave(core, lsp);
+			return;
+		}
+		plr_watch_beyond(core, lsp->plr, path);
+		bypass_follow_demand(core, lsp->plr, path, course);
+	}
+	relay_labels(core, lsp->plr, path);
+	arm(core, lsp->plr);
+}
+
+bool plr_take_over(struct core *core, struct lsp *lsp,
+		   const struct rsvp_msg *path, const struct course *course,
+		   enum dp_side side, const char *cause)
+{
+	if (!follow_demand(core, lsp, path))
+		return false;
+	bypass_follow_demand(core, lsp->plr, path, course);
+	if (side == SIDE_BACKUP ? !plr_has_backup(lsp->plr) :
+				  !lsp->plr->bypass.user.backup)
+		return false;
+	plr_repair(core, lsp, side, cause);
+	return true;
+}
+
+void plr_leave(struct core *core, struct lsp *lsp)
+{
+	struct plr *plr = lsp->plr;
+
+	if (!plr)
+		return;
+	disarm(core, plr);
+	plr_end_repair(core, plr);
+	plr_stop_watching(core, plr);
+	release_context(core, plr);
+	backup_leave(core, &plr->backup);
+	backup_leave(core, &plr->bypass.user);
+	clear_text(&plr->problem);
+	s2l_forget(plr);
+	clear_text(&plr->group_problem);
+	clear_text(&plr->bypass.problem);
+	free(plr);
+	lsp->plr = NULL;
+}
+
+static uint8_t flags_of(const struct plr *plr, enum dp_side side,
+			const struct backup_user *user, bool avoids_node)
+{
+	uint8_t flags = RRO_PROTECTION_AVAILABLE;
+
+	if (plr_is_on(plr, side))
+		flags |= RRO_PROTECTION_IN_USE;
+	else if (!plr_has_side(plr, side))
+		return 0;
+	if (avoids_node)
+		flags |= RRO_NODE_PROTECTION;
+	return user->bandwidth ? flags | RRO_BANDWIDTH_PROTECTION : flags;
+}
+
+uint8_t plr_egress_flags(const struct plr *plr)
+{
+	return plr ? flags_of(plr, SIDE_BACKUP, &plr->backup, true) : 0;
+}
+
+uint8_t plr_own_flags(const struct plr *plr)
+{
+	if (!plr)
+		return 0;
+	return plr_egress_flags(plr) |
+	       flags_of(plr, SIDE_BYPASS, &plr->bypass.user,
+			plr->bypass.avoids_node);
+}
+
+/* A facility backup keeps the label that the router at its end expects. */
+static uint32_t inner_label(const struct plr *plr, enum dp_side side)
+{
+	if (plr_backup(plr, side)->method != METHOD_FACILITY)
+		return LABEL_NONE;
+	return label_to_push(side == SIDE_BYPASS ? plr->bypass.merge_label :
+						   plr->egress_label);
+}
+
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides)
+{
+	size_t count = 0;
+
+	for (int side = SIDE_BYPASS; side < N_SIDES; side++) {
+		bool in_use = plr_is_on(plr, side);
+
+		if ((!in_use && !plr_has_side(plr, side)) ||
+		    !plr_side_is_ready(plr, side) ||
+		    (side == SIDE_BYPASS && plr->bypass.is_in_doubt))
+			continue;
+		if (side == SIDE_BACKUP && plr->context) {
+			legs[count].action = LEG_CONTEXT;
+			legs[count].context = plr->context;
+			legs[count].label = LABEL_NONE;
+		} else {
+			legs[count].path = plr_backup(plr, side)->path.id;
+			legs[count].label = inner_label(plr, side);
+		}
+		legs[count].group = plr->group ? plr->group->id : 0;
+		legs[count].side = in_use ? SIDE_PRIMARY : side;
+		sides[count++] = side;
+	}
+	return count;
+}
+
+bool plr_onward_sero(const struct core *core, const struct plr *plr,
+		     const struct rsvp_msg *path, struct sero *sero)
+{
+	if (!plr || !plr_has_backup(plr))
+		return false;
+	*sero = path->sero;
+	sero->flags |= EGRESS_LOCAL_PROTECTION;
+	sero->branch_node = *core_router_id(core, plr->primary_egress.family);
+	sero->primary_egress = plr->primary_egress;
+	/* With the flag and an ID, the egress knows that S2L was not to be had. */
+	if (plr->s2l.is_wanted)
+		sero->flags |= EGRESS_S2L_BACKUP;
+	if (plr->method == METHOD_S2L)
+		sero->backup_lsp = (struct session){ 0 };
+	/* The egress looks for an ID. Ours names a tunnel from here to here. */
+	else if (plr->context)
+		sero->backup_lsp = (struct session){
+			.destination = sero->branch_node,
+			.extended_id = sero->branch_node,
+		};
+	else
+		sero->backup_lsp = plr->backup.backup->tunnel->session;
+	sero->backup_egress = plr->backup_egress;
+	return true;
+}

@@ -1,0 +1,177 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * This router as the point of local repair for one LSP. It may have a backup to
+ * another egress (RFC 8400 section 5.4), a way around the next link or router
+ * (bypass.h), or both.
+ *
+ * The LSP is armed while its entry has a leg on each side of a group, so that
+ * the module can switch with no help. Once it has switched, or the LSP has lost
+ * its Resv in any other way, the LSP is in repair: its entry has no primary leg,
+ * and its upstream part lives on the last Resv that it had.
+ */
+#ifndef RSVP_PROTECT_PLR_H
+#define RSVP_PROTECT_PLR_H
+
+#include "fib/group.h"
+#include "rsvp/lsp/ero.h"
+#include "rsvp/protect/backup_request.h"
+#include "rsvp/protect/backup_user.h"
+
+struct repair {
+	struct reservation *resv; /* NULL unless in repair */
+	enum dp_side side;
+	const char *cause;
+	usec_t began;
+	usec_t backup_lost_at; /* or NEVER */
+	usec_t restore_at; /* NEVER until the primary is whole again */
+	bool must_tear; /* the egress has yet to get its PathTear */
+	unsigned int watches; /* a bit for each that must come Up again */
+};
+
+struct bypass {
+	enum protection_method method; /* METHOD_NONE if none is wanted */
+	const char *problem;
+	struct backup_user user;
+	struct addr next_router;
+	struct addr merge_point;
+	uint32_t merge_label;
+	bool avoids_node;
+	bool needs_next_hop; /* it could not avoid that router */
+	bool has_node_route; /* the topology's answer to @asked */
+	uint64_t asked;
+
+	/* The LSP as we signal it to the merge point. */
+	struct sender sender;
+	struct refresh path_out;
+	bool is_answered;
+	bool is_in_doubt; /* so it carries no traffic until it is answered */
+	usec_t resv_expires;
+};
+
+/* See s2l.h. */
+struct s2l_plan {
+	bool is_wanted;
+	uint16_t id; /* tells it from our other backups to the same router */
+	uint32_t refused_in; /* the topology's version when it re-merged, or 0 */
+	uint64_t asked; /* a fingerprint of what led to the fields below */
+	const char *problem;
+	struct path_hop *hops;
+	size_t n_hops;
+};
+
+struct plr {
+	struct lsp *lsp;
+	struct group *group;
+	const char *group_problem;
+
+	/* Egress protection. */
+	enum protection_method method; /* METHOD_NONE: not its branch node */
+	const char *problem;
+	struct addr primary_egress;
+	struct addr backup_egress;
+	struct addr overruled;
+	uint32_t egress_label;
+	bool is_remote; /* the primary egress is not our neighbour */
+	bool is_forbidden; /* by that router, in its last Resv, to use the backup */
+	struct backup_user backup;
+	uint32_t context; /* instead, if the backup egress is this router */
+	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
+	struct bfd_session *egress_bfd;
+	struct bfd_session *ce_bfd;
+	struct s2l_plan s2l;
+
+	struct bypass bypass;
+
+	struct repair repair;
+	usec_t restored_at;
+	uint8_t flaps;
+};
+
+static inline bool plr_is_repairing(const struct plr *plr)
+{
+	return plr && plr->repair.resv;
+}
+
+static inline bool plr_is_armed(const struct plr *plr)
+{
+	return plr && plr->group && !plr_is_repairing(plr);
+}
+
+/* Whether the module would move the traffic to @side by itself. */
+static inline bool plr_has_side(const struct plr *plr, enum dp_side side)
+{
+	return plr && plr->group && plr->group->monitors.link[side];
+}
+
+static inline bool plr_is_on(const struct plr *plr, enum dp_side side)
+{
+	return plr_is_repairing(plr) && plr->repair.side == side;
+}
+
+static inline struct backup *plr_backup(const struct plr *plr, enum dp_side side)
+{
+	return side == SIDE_BYPASS ? plr->bypass.user.backup :
+				     plr->backup.backup;
+}
+
+/* Whether it has chosen a way to the backup egress, working or not. */
+static inline bool plr_has_backup(const struct plr *plr)
+{
+	return plr->backup.backup || plr->context;
+}
+
+/* Whether that way, or the bypass, can carry traffic. */
+bool plr_side_is_ready(const struct plr *plr, enum dp_side side);
+/* Takes up or gives up the role, and arms, disarms or restores the LSP. */
+void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
+	     const struct course *course);
+/* Puts an LSP that has a Resv into repair, if it finds such a backup. */
+bool plr_take_over(struct core *core, struct lsp *lsp,
+		   const struct rsvp_msg *path, const struct course *course,
+		   enum dp_side side, const char *cause);
+void plr_leave(struct core *core, struct lsp *lsp);
+
+/* These accept a NULL @plr. */
+
+/* The RRO flags for the primary egress, and those for this router. */
+uint8_t plr_egress_flags(const struct plr *plr);
+uint8_t plr_own_flags(const struct plr *plr);
+/* Writes the legs other than the primary one, and returns their number. */
+size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides);
+/* False if the Path's SEROs pass unchanged. */
+bool plr_onward_sero(const struct core *core, const struct plr *plr,
+		     const struct rsvp_msg *path, struct sero *sero);
+
+/* In watch.c: the BFD sessions that reach beyond the neighbour. */
+
+void plr_watch_beyond(struct core *core, struct plr *plr,
+		      const struct rsvp_msg *path);
+void plr_stop_watching(struct core *core, struct plr *plr);
+/* A monitor of the primary, or NULL. */
+struct bfd_session *plr_watch(const struct plr *plr, enum watch watch);
+
+/* In repair.c: repair and return. */
+
+enum loss {
+	LOSS_SEEN, /* the next hop has fallen silent */
+	LOSS_SIGNALLED, /* it lives, and has no way on */
+};
+
+/* Where the traffic can go after @loss, or SIDE_PRIMARY for nowhere. */
+enum dp_side plr_refuge(const struct plr *plr, enum loss loss);
+/* Takes the LSP's Resv away from it. */
+void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
+		const char *cause);
+/* Starts the repair, or moves it on, if the module has switched. */
+void plr_follow_module(struct core *core, struct lsp *lsp);
+/* Keeps the repair going, or ends it if its time has come. */
+void plr_review_repair(struct core *core, struct plr *plr,
+		       const struct rsvp_msg *path, const struct course *course);
+void plr_end_repair(struct core *core, struct plr *plr);
+/* The first session that keeps the traffic from returning, or NULL. */
+const char *plr_awaited_watch(const struct plr *plr);
+/* Comes after the entry has been written. */
+void plr_tear_downstream(struct core *core, struct lsp *lsp);
+bool plr_lets_path_pass(struct core *core, struct lsp *lsp);
+
+#endif

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A PLR's BFD sessions to the primary egress and to the customer edge. */
+#include "rsvp/protect/backup.h"
+#include "rsvp/protect/plr.h"
+
+struct bfd_session *plr_watch(const struct plr *plr, enum watch watch)
+{
+	if (watch == WATCH_NEIGHBOR)
+		return plr->lsp->downstream ? plr->lsp->downstream->bfd : NULL;
+	if (watch == WATCH_SEGMENT)
+		return plr->is_remote ? plr->egress_bfd : NULL;
+	return plr->ce_bfd;
+}
+
+static bool ce_binds(const struct ce_settings *ce, const struct rsvp_msg *path)
+{
+	struct span name = path->attribute.name;
+
+	if (!addr_equal(&ce->lsp_destination, &path->session.destination))
+		return false;
+	if (name.len)
+		name.len = strnlen((const char *)name.data, name.len);
+	for (size_t i = 0; name.len && i < ce->n_lsp_names; i++)
+		if (strlen(ce->lsp_names[i]) == name.len &&
+		    !memcmp(ce->lsp_names[i], name.data, name.len))
+			return true;
+	return !ce->n_lsp_names;
+}
+
+void plr_stop_watching(struct core *core, struct plr *plr)
+{
+	bfd_ride(core, &plr->egress_bfd, NULL, NULL, NULL);
+	bfd_ride(core, &plr->ce_bfd, NULL, NULL, NULL);
+}
+
+static void watch_egress(struct core *core, struct plr *plr)
+{
+	const struct backup *bypass = plr_backup(plr, SIDE_BYPASS);
+	const struct lsp *lsp = plr->lsp;
+	const struct dp_path *way = NULL;
+	struct bfd_key key = {
+		.local = *core_router_id(core, plr->primary_egress.family),
+		.peer = plr->primary_egress,
+		.egress = plr->primary_egress,
+	};
+	struct dp_path in_lsp;
+
+	if (plr->is_remote && lsp->resv) {
+		in_lsp = path_through(lsp->downstream, lsp->resv->flow.label,
+				      LABEL_NONE);
+		way = &in_lsp;
+	} else if (!plr->is_remote && backup_next_hop(bypass)) {
+		/* It tells a dead link from a dead egress: RFC 8400 5.4.4. */
+		way = &bypass->path;
+	}
+	bfd_ride(core, &plr->egress_bfd, &key,
+		 &core->settings->protection.segment_bfd, way);
+}
+
+static void watch_ce(struct core *core, struct plr *plr,
+		     const struct rsvp_msg *path)
+{
+	const struct protection_settings *settings = &core->settings->protection;
+	struct bfd_key key = { .egress = plr->primary_egress };
+	const struct lsp *lsp = plr->lsp;
+
+	for (size_t i = 0; lsp->resv && i < settings->n_ces; i++) {
+		const struct ce_settings *ce = &settings->ces[i];
+		struct dp_path way;
+
+		if (!ce_binds(ce, path))
+			continue;
+		key.peer = ce->address;
+		key.local = addr_is_set(&ce->local) ?
+				    ce->local :
+				    *core_router_id(core, ce->address.family);
+		way = path_through(lsp->downstream, lsp->resv->flow.label,
+				   ce->service_label);
+		bfd_ride(core, &plr->ce_bfd, &key, &ce->bfd, &way);
+		return;
+	}
+	bfd_ride(core, &plr->ce_bfd, NULL, NULL, NULL);
+}
+
+void plr_watch_beyond(struct core *core, struct plr *plr,
+		      const struct rsvp_msg *path)
+{
+	if (!plr_has_backup(plr)) {
+		plr_stop_watching(core, plr);
+		return;
+	}
+	watch_egress(core, plr);
+	watch_ce(core, plr, path);
+}

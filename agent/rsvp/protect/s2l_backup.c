@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/protect/s2l_backup.h"
+
+#include "rsvp/lsp/transit.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/backup.h"
+
+/* The routers that the tree is known to cross. Without @list, it only counts. */
+struct routers {
+	const struct core *core;
+	struct addr *list;
+	size_t count;
+};
+
+static void add(struct routers *routers, const struct addr *addr)
+{
+	if (!addr_is_set(addr) || addr_is_local(routers->core, addr))
+		return;
+	if (routers->list)
+		routers->list[routers->count] = router_of(routers->core, addr);
+	routers->count++;
+}
+
+static void add_route(struct routers *routers, struct span route)
+{
+	struct subobject sub;
+
+	while (subobject_next(&route, &sub))
+		add(routers, &sub.prefix.addr);
+}
+
+static void add_tree(struct routers *routers, const struct plr *own,
+		     const struct rsvp_msg *path)
+{
+	const struct member *member;
+
+	add_route(routers, path->rro);
+	LIST_FOREACH(member, &own->lsp->member->tree->members, in_tree) {
+		const struct reservation *resv =
+			forward_reservation(member->lsp);
+		const struct plr *plr = member->lsp->plr;
+
+		add(routers, &member->lsp->next_hop);
+		if (resv)
+			add_route(routers, resv->flow.rro);
+		for (size_t i = 0; plr && plr != own && i < plr->s2l.n_hops; i++)
+			add(routers, &plr->s2l.hops[i].addr);
+	}
+}
+
+static bool is_among(const struct routers *routers, const struct addr *addr)
+{
+	struct addr router = router_of(routers->core, addr);
+
+	for (size_t i = 0; i < routers->count; i++)
+		if (addr_equal(&routers->list[i], &router))
+			return true;
+	return false;
+}
+
+/* Turns one hop of the demand into strict ones. False after setting a problem. */
+static bool follow(const struct routers *tree, const struct demand *demand,
+		   const struct path_hop *wanted, struct s2l_plan *plan)
+{
+	const struct core *core = tree->core;
+	const struct addr *from =
+		plan->n_hops ? &plan->hops[plan->n_hops - 1].addr :
+			       core_router_id(core, wanted->addr.family);
+	struct cspf_constraints constraints = {
+		.bandwidth = demand->bandwidth,
+		.priority = demand->setup_priority,
+		.max_links = demand->max_links,
+		.affinities = demand->affinities,
+		.avoid_routers = tree->list,
+		.n_avoid_routers = tree->count,
+	};
+	struct cspf_route route = { .n_hops = 1, .hops[0].link = wanted->addr };
+	struct addr here = router_of(core, from);
+	struct addr there = router_of(core, &wanted->addr);
+	enum cspf_result result = CSPF_OK;
+
+	if (is_among(tree, &wanted->addr)) {
+		set_text(&plan->problem, "%s is on the tree",
+			 addr_str(&wanted->addr));
+		return false;
+	}
+	if (addr_equal(&here, &there))
+		return true;
+	if (wanted->loose)
+		result = cspf_compute(core->ted, from, &wanted->addr,
+				      &constraints, &route);
+	/* The ingress's route may end on a link that we cannot name. */
+	if (plan->n_hops && (result == CSPF_UNKNOWN_SOURCE ||
+			     result == CSPF_UNKNOWN_DESTINATION))
+		return true;
+	if (result == CSPF_OK && plan->n_hops + route.n_hops > ROUTE_MAX_HOPS)
+		result = CSPF_HOP_LIMIT;
+	if (result != CSPF_OK) {
+		set_text(&plan->problem, "%s",
+			 result == CSPF_EXCLUDED ?
+				 "every route to the backup egress touches the tree" :
+				 cspf_result_text(result));
+		return false;
+	}
+	for (size_t i = 0; i < route.n_hops; i++)
+		plan->hops[plan->n_hops++] =
+			(struct path_hop){ route.hops[i].link, false };
+	return true;
+}
+
+static void make_plan(struct core *core, struct plr *plr,
+		      const struct rsvp_msg *path, const struct demand *demand)
+{
+	struct path_hop tail = { demand->tail, true };
+	const struct path_hop *hops = demand->n_hops ? demand->hops : &tail;
+	struct routers tree = { core, NULL, 0 };
+	struct s2l_plan *plan = &plr->s2l;
+
+	add_tree(&tree, plr, path);
+	tree = (struct routers){ core, zalloc(tree.count * sizeof(*tree.list)),
+				 0 };
+	if (!plan->hops)
+		plan->hops = zalloc(ROUTE_MAX_HOPS * sizeof(*plan->hops));
+	plan->n_hops = 0;
+	clear_text(&plan->problem);
+	if (!tree.list || !plan->hops) {
+		set_text(&plan->problem, OUT_OF_MEMORY);
+		plan->asked = 0;
+		task_retry(core, &plr->lsp->task);
+	} else {
+		add_tree(&tree, plr, path);
+		for (size_t i = 0; i < MAX(demand->n_hops, 1); i++)
+			if (!follow(&tree, demand, &hops[i], plan))
+				break;
+	}
+	free(tree.list);
+}
+
+static uint64_t question(const struct core *core, const struct plr *plr)
+{
+	uint64_t facts[] = { core->ted_version, plr->lsp->member->tree->shape,
+			     plr->s2l.refused_in };
+
+	return fingerprint(fingerprint(0, facts, sizeof(facts)),
+			   plr->lsp->path.data, plr->lsp->path.len);
+}
+
+static void review_plan(struct core *core, struct plr *plr,
+			const struct rsvp_msg *path, const struct demand *demand)
+{
+	const struct backup *backup = plr->backup.backup;
+	struct s2l_plan *plan = &plr->s2l;
+
+	if (backup && backup->method == METHOD_S2L && backup->has_re_merged)
+		plan->refused_in = core->ted_version + 1;
+	if (plan->asked == question(core, plr))
+		return;
+	plan->asked = question(core, plr);
+	if (plan->refused_in == core->ted_version + 1)
+		set_text(&plan->problem,
+			 "its route met another branch of the tree");
+	else
+		make_plan(core, plr, path, demand);
+	if (plan->problem)
+		plan->n_hops = 0;
+}
+
+void s2l_forget(struct plr *plr)
+{
+	clear_text(&plr->s2l.problem);
+	free(plr->s2l.hops);
+	plr->s2l = (struct s2l_plan){ 0 };
+}
+
+enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
+				      const struct rsvp_msg *path,
+				      struct demand *demand,
+				      enum demand_verdict verdict)
+{
+	const struct lsp *lsp = plr->lsp;
+	struct s2l_plan *plan = &plr->s2l;
+
+	if (demand->method != METHOD_S2L || verdict != DEMAND_CLEAR) {
+		s2l_forget(plr);
+		return verdict;
+	}
+	if (!plan->is_wanted)
+		plan->id = core_new_id(core);
+	plan->is_wanted = true;
+	/* It carries the tree's traffic, and must look like the tree. */
+	demand->bandwidth = rate_to_bits(path->tspec.rate);
+	review_plan(core, plr, path, demand);
+	if (plan->problem && neighbor_dialect(core, lsp->downstream)->only_s2l) {
+		set_text(&plr->problem,
+			 "%s, and its dialect has only S2L backup",
+			 plan->problem);
+		return DEMAND_UNMET;
+	}
+	if (plan->problem) {
+		demand_use_method(path, demand, METHOD_ONE_TO_ONE);
+		return verdict;
+	}
+	memcpy(demand->hops, plan->hops, plan->n_hops * sizeof(*plan->hops));
+	demand->n_hops = plan->n_hops;
+	demand->detour = (struct lsp_key){ lsp->key.session, lsp->key.sender,
+					   0 };
+	demand->detour.session.destination = demand->tail;
+	demand->detour.sender.originator = *core_router_id(core,
+							   demand->tail.family);
+	demand->detour.sender.sub_group = plan->id;
+	return verdict;
+}

@@ -1,0 +1,363 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Takes up what only this router knew: its tunnels' LSPs, and its repairs. */
+#include "rsvp/lsp/transit.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/backup.h"
+#include "rsvp/restart/cookie.h"
+#include "rsvp/restart/recovery.h"
+
+static const struct inherited_entry *
+entry_of_tunnel(struct core *core, const struct session *session)
+{
+	struct session whole = session->is_p2mp ? session_of_tree(session) :
+						  *session;
+
+	return core->recovery ?
+		       inherited_entry_of(core, cookie_of_tunnel(&whole)) :
+		       NULL;
+}
+
+static const struct inherited_entry *entry_of_lsp(struct core *core,
+						  const struct lsp *lsp)
+{
+	if (!core->recovery || (lsp->origin && lsp->origin->tunnel->backup))
+		return NULL;
+	if (lsp->origin)
+		return entry_of_tunnel(core, &lsp->key.session);
+	return inherited_entry_of(core,
+				  lsp->member ?
+					  cookie_of_tree(&lsp->key,
+							 &lsp->upstream->addr) :
+					  cookie_of_transit(&lsp->key));
+}
+
+bool resume_has_old_entry(struct core *core, const struct lsp *lsp)
+{
+	return entry_of_lsp(core, lsp) && !core->recovery->is_over;
+}
+
+static const struct dp_path *path_of(struct core *core, const struct dp_leg *leg)
+{
+	const struct inherited *path = leg->action == LEG_FORWARD ?
+					       inherited_object(core, DP_PATH,
+								leg->path) :
+					       NULL;
+
+	return path ? &path->path : NULL;
+}
+
+static bool feeds(struct core *core, const struct inherited_entry *entry,
+		  const struct returned_path *returned)
+{
+	for (size_t i = 0; i < entry->n_legs; i++) {
+		const struct dp_path *path = path_of(core, &entry->legs[i]);
+
+		if (path && !path->cookie &&
+		    path->ifindex == returned->ifindex &&
+		    label_to_push(entry->legs[i].label) ==
+			    label_to_push(returned->label))
+			return true;
+	}
+	return false;
+}
+
+/* Not an S2L backup's or a detour's, which are in the same session. */
+static bool is_own(const struct returned_path *returned, struct rsvp_msg *msg)
+{
+	rsvp_parse_objects(RSVP_RECOVERY_PATH, returned->objects, msg);
+	return addr_equal(&msg->sender.address, &msg->session.extended_id) &&
+	       !path_is_backup(msg);
+}
+
+uint16_t resume_find_lsp_id(struct core *core, const struct session *session)
+{
+	const struct inherited_entry *entry = entry_of_tunnel(core, session);
+	const struct returned_path *returned = returned_path_from(core, session);
+	struct rsvp_msg msg;
+
+	for (; entry && returned &&
+	       !tunnel_name_cmp(&returned->key.session, session);
+	     returned = returned_path_next(returned))
+		if (feeds(core, entry, returned) && is_own(returned, &msg))
+			return returned->key.sender.lsp_id;
+	return 0;
+}
+
+bool resume_must_wait(struct core *core, struct tunnel *tunnel)
+{
+	return !tunnel->backup && entry_of_tunnel(core, &tunnel->session) &&
+	       recovery_is_listening(core, &tunnel->task);
+}
+
+static bool read_plan(const struct core *core, const struct rsvp_msg *msg,
+		      struct route_plan *plan)
+{
+	struct span rest = msg->ero;
+	struct subobject sub;
+
+	*plan = (struct route_plan){ .is_known = true };
+	while (plan->n_hops < ROUTE_MAX_HOPS && subobject_next(&rest, &sub)) {
+		struct cspf_hop *hop = &plan->hops[plan->n_hops];
+
+		hop->link = sub.prefix.addr;
+		if (hop->link.family != msg->session.destination.family)
+			return false;
+		if (!ted_router_of(core->ted, &hop->link, &hop->router) ||
+		    sub.loose)
+			plan->is_known = false;
+		plan->loose |= sub.loose ? BIT(plan->n_hops) : 0;
+		plan->n_hops++;
+	}
+	/* The topology may have lost the egress, or may not have been read yet. */
+	if (plan->n_hops && !addr_is_set(&plan->hops[plan->n_hops - 1].router))
+		plan->hops[plan->n_hops - 1].router = msg->sero.primary_egress;
+	return plan->n_hops && !rest.len;
+}
+
+struct lsp *resume_tunnel(struct core *core, struct tunnel *tunnel,
+			  uint16_t lsp_id)
+{
+	const struct returned_path *returned =
+		returned_path_from(core, &tunnel->session);
+	struct route_plan plan;
+	struct origin *origin;
+	struct rsvp_msg msg;
+
+	for (;
+	     returned && !session_cmp(&returned->key.session, &tunnel->session);
+	     returned = returned_path_next(returned)) {
+		if (returned->key.sender.lsp_id != lsp_id ||
+		    !is_own(returned, &msg) || !read_plan(core, &msg, &plan))
+			continue;
+		origin = origin_create(core, tunnel, &plan);
+		tunnel->reconsider = true;
+		return origin ? origin_start(core, origin,
+					     &returned->key.sender) :
+				NULL;
+	}
+	return NULL;
+}
+
+uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
+			  const struct demand *demand)
+{
+	const struct inherited_entry *entry = entry_of_lsp(core, lsp);
+	struct backup_note note;
+
+	for (size_t i = 0; entry && i < entry->n_legs; i++) {
+		const struct dp_path *path = path_of(core, &entry->legs[i]);
+
+		/* The backup egress may know a service by that ID alone. */
+		if (path && cookie_read_backup(path->cookie, &note) &&
+		    note.kind == BACKUP_TO_EGRESS && demand->kind == note.kind &&
+		    note.protects == cookie_of_router(&demand->protects))
+			return note.tunnel_id;
+	}
+	return 0;
+}
+
+/* Where an old entry sends an LSP's traffic instead of to its next hop. */
+struct refuge {
+	const struct dp_leg *leg;
+	enum dp_side side;
+	bool avoids_node;
+	struct addr primary_egress;
+	struct addr tail; /* unset if no next hop has returned the backup's Path */
+};
+
+/* The strict hops that are left, by their routers where those are known. */
+static size_t read_hops(const struct core *core, const struct course *course,
+			struct addr hops[ROUTE_MAX_HOPS])
+{
+	struct span rest = course->ero;
+	struct subobject sub;
+	size_t count = 0;
+
+	while (count < ROUTE_MAX_HOPS && subobject_next(&rest, &sub))
+		if (!sub.loose && addr_is_set(&sub.prefix.addr))
+			hops[count++] = router_of(core, &sub.prefix.addr);
+	return count;
+}
+
+static void read_backup(struct core *core, const struct backup_note *note,
+			struct refuge *refuge)
+{
+	const struct returned_path *returned = returned_backup(core,
+							       note->tunnel_id);
+	struct rsvp_msg msg;
+
+	if (!returned || note->kind == BACKUP_DETOUR)
+		return;
+	rsvp_parse_objects(RSVP_RECOVERY_PATH, returned->objects, &msg);
+	refuge->tail = msg.session.destination;
+	if (addr_is_set(&msg.sero.primary_egress))
+		refuge->primary_egress = msg.sero.primary_egress;
+}
+
+/* A tree's entry has legs for many leaves. */
+static bool serves_leaf(const struct core *core, const struct rsvp_msg *path,
+			const struct course *course, const struct refuge *refuge)
+{
+	struct addr leaf = router_of(core, &path->session.destination);
+	struct addr hops[ROUTE_MAX_HOPS];
+	size_t count = read_hops(core, course, hops);
+	size_t merge = refuge->avoids_node;
+
+	if (refuge->side == SIDE_BACKUP)
+		return addr_equal(&refuge->primary_egress, &leaf) ||
+		       addr_equal(&refuge->primary_egress,
+				  &path->sero.primary_egress);
+	return merge < count &&
+	       (addr_equal(&refuge->tail, &hops[merge]) ||
+		(merge + 1 == count && addr_equal(&refuge->tail, &leaf)));
+}
+
+static bool read_refuge(struct core *core, const struct dp_leg *leg,
+			const struct rsvp_msg *path, struct refuge *refuge)
+{
+	const struct dp_path *way = path_of(core, leg);
+	struct backup_note note;
+
+	*refuge = (struct refuge){ .leg = leg,
+				   .side = SIDE_BACKUP,
+				   .primary_egress = path->sero.primary_egress };
+	if (!inherited_leg_is_active(core, leg))
+		return false;
+	if (leg->action == LEG_CONTEXT)
+		return addr_is_local(core, &path->sero.backup_egress);
+	if (!way || !cookie_read_backup(way->cookie, &note))
+		return false;
+	read_backup(core, &note, refuge);
+	refuge->avoids_node = note.avoids_node;
+	if (note.kind != BACKUP_TO_EGRESS)
+		refuge->side = SIDE_BYPASS;
+	/* Another egress's labels would reach the wrong VPN. */
+	return refuge->side == SIDE_BYPASS ||
+	       note.protects == cookie_of_router(&refuge->primary_egress) ||
+	       recovery_is_listening(core, &core->recovery->task);
+}
+
+static bool find_refuge(struct core *core, const struct lsp *lsp,
+			const struct rsvp_msg *path,
+			const struct course *course, struct refuge *refuge)
+{
+	const struct inherited_entry *entry = entry_of_lsp(core, lsp);
+
+	for (size_t i = 0; entry && i < entry->n_legs; i++)
+		if (read_refuge(core, &entry->legs[i], path, refuge) &&
+		    (!lsp->member || serves_leaf(core, path, course, refuge) ||
+		     recovery_is_listening(core, &core->recovery->task)))
+			return true;
+	return false;
+}
+
+static void put_guessed_route(const struct core *core, struct writer *writer,
+			      const struct course *course,
+			      const struct refuge *refuge, uint32_t label)
+{
+	struct addr hops[ROUTE_MAX_HOPS] = { 0 };
+	size_t count = MAX(read_hops(core, course, hops),
+			   1U + refuge->avoids_node);
+	bool is_bypass = refuge->side == SIDE_BYPASS;
+	size_t labelled = is_bypass ? refuge->avoids_node : count - 1;
+
+	if (!is_bypass)
+		hops[labelled] = refuge->primary_egress;
+	else if (addr_is_set(&refuge->tail))
+		hops[labelled] = refuge->tail;
+	for (size_t i = 0; i < count && addr_is_set(&hops[i]); i++) {
+		put_rro_address(writer, &hops[i], RRO_NODE_ID);
+		if (i == labelled)
+			put_rro_label(writer, label);
+	}
+}
+
+/* The Resv from before the failure is lost. This one leads to the same backup. */
+static bool guess_resv(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path, const struct course *course,
+		       const struct refuge *refuge)
+{
+	uint32_t label = refuge->leg->label == LABEL_NONE ?
+				 LABEL_IMPLICIT_NULL :
+				 refuge->leg->label;
+	struct sero offer = {
+		.branch_node =
+			*core_router_id(core, path->session.destination.family),
+		.flags = EGRESS_LOCAL_PROTECTION,
+		.primary_egress = refuge->primary_egress,
+		.backup_egress = refuge->tail,
+	};
+	struct writer writer = WRITER_ON(core->out);
+	struct reservation resv = {
+		.style = path->attribute.flags & WANT_SHARED_EXPLICIT ?
+				 STYLE_SHARED_EXPLICIT :
+				 STYLE_FIXED_FILTER,
+		.flow = { .flowspec = path->tspec, .label = label },
+	};
+
+	put_guessed_route(core, &writer, course, refuge, label);
+	/* The egress had confirmed them, or the LSP would not have been used. */
+	put_rro_attributes(&writer,
+			   path->lsp_attributes &
+				   (ATTRIBUTE_NON_PHP | ATTRIBUTE_OOB_MAPPING));
+	resv.flow.rro = written(&writer);
+	if (refuge->side == SIDE_BACKUP)
+		put_sero(&writer, &offer);
+	resv.flow.sero_object = span_after(written(&writer), resv.flow.rro.len);
+	resv.flow.flowspec.max_packet = MIN(path->tspec.max_packet,
+					    adspec_mtu(path->adspec));
+	return reservation_store(&lsp->resv, &resv);
+}
+
+/* Even over a link that is down, which no new LSP would take. */
+static bool find_next_hop(struct core *core, struct lsp *lsp,
+			  const struct course *course)
+{
+	const struct addr *target = &course->target.prefix.addr;
+	const struct interface *interface = interface_towards(core, target);
+	struct course own = *course;
+
+	if (interface) {
+		lsp->out_ifindex = interface->state.ifindex;
+		lsp->next_hop = *target;
+	} else if (!course_next_hop(core, &own, &lsp->out_ifindex,
+				    &lsp->next_hop)) {
+		lsp->out_ifindex = 0;
+		lsp->next_hop = *target;
+	}
+	lsp->routed_for = course_fingerprint(course);
+	return neighbor_assign(core, &lsp->downstream, lsp->out_ifindex,
+			       &lsp->next_hop);
+}
+
+bool resume_repair(struct core *core, struct lsp *lsp,
+		   const struct rsvp_msg *path, const struct course *course)
+{
+	const struct inherited *group;
+	struct refuge refuge;
+
+	if (lsp->has_resumed || plr_is_repairing(lsp->plr) || course->error ||
+	    !find_refuge(core, lsp, path, course, &refuge))
+		return true;
+	if (recovery_is_listening(core, &lsp->task))
+		return false;
+	if (!lsp->resv &&
+	    (!find_next_hop(core, lsp, course) || !fork_join(core, lsp, path) ||
+	     !guess_resv(core, lsp, path, course, &refuge))) {
+		task_retry(core, &lsp->task);
+		return false;
+	}
+	group = inherited_object(core, DP_GROUP, refuge.leg->group);
+	lsp->has_resumed =
+		plr_take_over(core, lsp, path, course, refuge.side,
+			      group && group->cause ?
+				      group->cause :
+				      "it was in repair when the agent restarted");
+	forward_drop_resv(lsp);
+	fork_note_member(core, lsp);
+	/* The leaves beyond a bud have their bypass only once the bud has its backup. */
+	if (!lsp->has_resumed)
+		task_retry(core, &lsp->task);
+	return lsp->has_resumed;
+}

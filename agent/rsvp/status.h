@@ -1,0 +1,136 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the protocol core can tell an operator. All text is printable ASCII. */
+#ifndef RSVP_STATUS_H
+#define RSVP_STATUS_H
+
+#include "rsvp/events.h"
+
+enum lsp_role {
+	ROLE_INGRESS,
+	ROLE_TRANSIT,
+	ROLE_EGRESS,
+};
+
+enum protection_role {
+	PROTECTION_ROLE_NONE, /* this router has no part in protecting it */
+	PROTECTION_ROLE_INGRESS,
+	PROTECTION_ROLE_PLR, /* also an ingress that is its own branch node */
+	PROTECTION_ROLE_PRIMARY_EGRESS,
+	PROTECTION_ROLE_BACKUP_EGRESS,
+};
+
+enum protection_state {
+	STATE_UNPROTECTED,
+	STATE_PROTECTED,
+	STATE_REPAIRED, /* the backup egress carries the traffic */
+};
+
+struct protection_status {
+	enum protection_role role;
+	enum protection_state state;
+	char reason[2 * REASON_SIZE]; /* a sentence, in every state */
+	bool is_wordless; /* then @reason stays empty, which is much faster */
+	enum protection_method method;
+	/* Each address is unset where this router does not know it. */
+	struct addr branch_node;
+	struct addr primary_egress;
+	struct addr backup_egress;
+	struct session backup; /* the backup LSP */
+	uint32_t group; /* in the module, or 0 */
+	uint32_t context; /* on a backup egress, or 0 */
+	usec_t repaired_at; /* on a PLR, or NEVER */
+	usec_t restore_at; /* on a PLR that is waiting to restore, or NEVER */
+};
+
+/* The protection of the next link or router, on this router. RFC 4090. */
+struct fast_reroute_status {
+	enum protection_method method; /* METHOD_NONE: this router gives none */
+	enum protection_state state;
+	char reason[2 * REASON_SIZE];
+	bool is_wordless;
+	bool avoids_node; /* and not just the link */
+	struct addr merge_point;
+};
+
+struct recorded_hop {
+	struct addr addr;
+	uint32_t label; /* or LABEL_NONE */
+	bool protection_available;
+	bool protection_in_use;
+	bool node_protection;
+};
+
+struct lsp_status {
+	/* LSP ID 0: a tunnel that has no LSP. A P2MP LSP has one for each leaf. */
+	struct lsp_key key;
+	char name[LSP_NAME_SIZE];
+	enum lsp_role role;
+	/* To a backup egress; at its PLR and merge point also around a failure. */
+	bool is_backup;
+	bool up;
+	bool standby; /* at the ingress: not the LSP that the tunnel uses */
+	char problem[REASON_SIZE]; /* why it is down, or its last error */
+	uint64_t bandwidth;
+	uint32_t path_mtu; /* as the Resv reports it, or 0 */
+	bool non_php; /* granted, as far as this router can tell */
+	bool oob_mapping;
+	/* Interface names are empty and labels LABEL_NONE where absent. */
+	char in_interface[IFNAMSIZ];
+	struct addr previous_hop;
+	uint32_t in_label; /* at the ingress, the tunnel's local label */
+	char out_interface[IFNAMSIZ];
+	struct addr next_hop;
+	uint32_t out_label;
+	size_t n_recorded;
+	struct recorded_hop recorded[ROUTE_MAX_HOPS]; /* downstream of here */
+	struct protection_status protection;
+	struct fast_reroute_status fast_reroute;
+};
+
+/* Starts zeroed. It stays valid whatever happens between two calls. */
+struct lsp_cursor {
+	bool past_tunnels;
+	struct lsp_key last;
+};
+
+bool core_next_lsp(struct core *core, struct lsp_cursor *cursor,
+		   struct lsp_status *status);
+
+enum drop_reason {
+	DROP_MALFORMED,
+	DROP_REFUSED, /* and answered with an error */
+	DROP_NOT_AUTHENTIC,
+	DROP_WRONG_INTERFACE, /* or from an address that cannot be a neighbour's */
+	DROP_MESSAGE_RATE,
+	DROP_TOO_MANY_LSPS,
+	DROP_TOO_MANY_NEIGHBORS,
+	DROP_OUTSIDER,
+	DROP_UNCONFIRMED_HELLO,
+	N_DROP_REASONS,
+};
+
+#define N_MESSAGE_TYPES 32
+
+/* Messages since the start. Those in a Bundle count, and it does not. */
+struct core_counters {
+	uint64_t received[N_MESSAGE_TYPES]; /* and accepted */
+	uint64_t sent[N_MESSAGE_TYPES];
+	uint64_t dropped[N_DROP_REASONS];
+	uint64_t too_large; /* for one LSP */
+	uint64_t not_relayed; /* for want of room in a neighbour's queue */
+	/* Times that a P2MP LSP has met a limit. */
+	uint64_t too_many_next_hops;
+	uint64_t too_many_legs;
+	uint64_t too_many_leaves;
+};
+
+const struct core_counters *core_counters(const struct core *core);
+
+/* Lower-case words with hyphens, stable enough for JSON. */
+const char *lsp_role_name(enum lsp_role role);
+const char *protection_role_name(enum protection_role role);
+const char *drop_reason_name(enum drop_reason reason);
+const char *protection_state_name(enum protection_state state);
+const char *protection_method_name(enum protection_method method);
+
+#endif

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "rsvp/wire/sero.h"
+
+#include "rsvp/wire/route.h"
+
+#define INNER_HEADER_SIZE 4
+
+static const struct protection_frame rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
+						 EGRESS_FLAGS_MASK };
+
+/* These are laid out like route subobjects, but their types mean other things. */
+static bool inner_next(struct span *rest, struct span *inner)
+{
+	size_t len;
+
+	if (rest->len < INNER_HEADER_SIZE)
+		return false;
+	len = rest->data[1];
+	if (len < INNER_HEADER_SIZE || len % 4 || len > rest->len)
+		return false;
+	*inner = (struct span){ rest->data, len };
+	*rest = span_after(*rest, len);
+	return true;
+}
+
+static bool inner_is_known(struct span inner)
+{
+	return inner.data[0] >= EGRESS_PRIMARY_IPV4 &&
+	       inner.data[0] <= EGRESS_OPAQUE_DATA;
+}
+
+static bool read_inner(struct span inner, struct sero *sero)
+{
+	struct span body = span_after(inner, INNER_HEADER_SIZE);
+	uint8_t type = inner.data[0];
+	int family = type % 2 ? AF_INET : AF_INET6;
+
+	if (type == EGRESS_OPAQUE_DATA) {
+		sero->opaque = body;
+		return true;
+	}
+	if (type == EGRESS_LSP_ID_IPV4 || type == EGRESS_LSP_ID_IPV6)
+		return read_session(body, family, &sero->backup_lsp);
+	if (body.len != family_size(family))
+		return false;
+	sero->primary_egress = addr_from_bytes(family, body.data);
+	if (addr_is_zero(&sero->primary_egress))
+		sero->primary_egress = (struct addr){ 0 };
+	return true;
+}
+
+bool read_egress_subobjects(struct span subobjects, struct sero *sero)
+{
+	struct span inner;
+
+	sero->received = subobjects;
+	while (inner_next(&subobjects, &inner))
+		if (inner_is_known(inner) && !read_inner(inner, sero))
+			return false;
+	return !subobjects.len;
+}
+
+static bool read_protection(struct span subobject,
+			    const struct protection_frame *frame,
+			    struct sero *sero)
+{
+	if (subobject.len < frame->size)
+		return false;
+	sero->flags = get_u32(subobject.data + frame->size - 4) &
+		      frame->flags_mask;
+	return read_egress_subobjects(span_after(subobject, frame->size), sero);
+}
+
+enum sero_kind sero_parse_framed(struct span body,
+				 const struct protection_frame *frame,
+				 struct sero *sero)
+{
+	struct subobject sub, last = { 0 };
+	bool found = false;
+	size_t before = 0;
+
+	*sero = (struct sero){ 0 };
+	if (!route_is_well_formed(body))
+		return SERO_MALFORMED;
+	while (!found && subobject_next(&body, &sub)) {
+		found = sub.type == SUBOBJECT_PROTECTION &&
+			sub.whole.data[3] == frame->ctype;
+		if (!found && !before++)
+			sero->branch_node = sub.prefix.addr;
+	}
+	if (!found)
+		return SERO_OTHER;
+	if (!addr_is_set(&sero->branch_node) ||
+	    !read_protection(sub.whole, frame, sero))
+		return SERO_MALFORMED;
+
+	sero->via = body;
+	while (subobject_next(&body, &sub))
+		last = sub;
+	if (!addr_is_set(&last.prefix.addr))
+		return SERO_MALFORMED;
+	sero->via.len -= last.whole.len;
+	if (!addr_is_zero(&last.prefix.addr))
+		sero->backup_egress = last.prefix.addr;
+	return SERO_EGRESS;
+}
+
+enum sero_kind sero_parse(struct span body, struct sero *sero)
+{
+	return sero_parse_framed(body, &rfc8400, sero);
+}
+
+bool is_egress_sero(const struct rsvp_object *object, struct sero *sero)
+{
+	return object->class == CLASS_SERO && object->ctype == CTYPE_ONLY &&
+	       sero_parse(object->body, sero) == SERO_EGRESS;
+}
+
+/*
+ * A primary LSP carries such a SERO too, and its ingress may be its branch
+ * node. Only a backup LSP is addressed to the SERO's last hop.
+ */
+bool sero_is_of_backup(const struct sero *sero, const struct addr *destination)
+{
+	return sero->flags & EGRESS_LOCAL_PROTECTION &&
+	       addr_is_set(&sero->primary_egress) &&
+	       addr_equal(&sero->backup_egress, destination) &&
+	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
+}
+
+static void put_inner_header(struct writer *writer, uint8_t ipv4_type,
+			     int family, size_t body_len)
+{
+	put_u8(writer, ipv4_type + (family == AF_INET6));
+	put_u8(writer, INNER_HEADER_SIZE + body_len);
+	put_u16(writer, 0);
+}
+
+void put_egress_subobjects(struct writer *writer, const struct sero *sero,
+			   size_t room)
+{
+	int family = sero->primary_egress.family;
+	struct span rest = sero->received, inner;
+	size_t start = writer->len;
+
+	if (family) {
+		put_inner_header(writer, EGRESS_PRIMARY_IPV4, family,
+				 family_size(family));
+		put_addr(writer, &sero->primary_egress);
+	}
+	family = sero->backup_lsp.destination.family;
+	if (family) {
+		put_inner_header(writer, EGRESS_LSP_ID_IPV4, family,
+				 2 * family_size(family) + 4);
+		put_session_body(writer, &sero->backup_lsp);
+	}
+	if (sero->opaque.data &&
+	    writer->len - start + INNER_HEADER_SIZE + sero->opaque.len <= room) {
+		put_inner_header(writer, EGRESS_OPAQUE_DATA, 0,
+				 sero->opaque.len);
+		put_span(writer, sero->opaque);
+	}
+	while (inner_next(&rest, &inner))
+		if (!inner_is_known(inner) &&
+		    writer->len - start + inner.len <= room)
+			put_span(writer, inner);
+}
+
+static void put_protection(struct writer *writer,
+			   const struct protection_frame *frame,
+			   const struct sero *sero)
+{
+	size_t start = writer->len;
+
+	put_u8(writer, SUBOBJECT_PROTECTION);
+	put_u8(writer, 0);
+	put_u16(writer, frame->ctype);
+	for (size_t size = 8; size < frame->size; size += 4)
+		put_u32(writer, 0);
+	put_u32(writer, sero->flags);
+	/* The length has one byte. */
+	put_egress_subobjects(writer, sero, UINT8_MAX - frame->size);
+	patch_u8(writer, start + 1, writer->len - start);
+}
+
+void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
+		     const struct sero *sero)
+{
+	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
+	struct addr nobody = { .family = sero->branch_node.family };
+
+	put_ero_hop(writer, &sero->branch_node, false);
+	put_protection(writer, frame, sero);
+	put_span(writer, sero->via);
+	put_ero_hop(writer,
+		    addr_is_set(&sero->backup_egress) ? &sero->backup_egress :
+							&nobody,
+		    false);
+	object_end(writer, start);
+}
+
+void put_sero(struct writer *writer, const struct sero *sero)
+{
+	put_sero_framed(writer, &rfc8400, sero);
+}

@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The mirror's own copy of its settings, and the change from one to the next. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "service/primary_peer.h"
+
+typedef int compare_fn(const void *a, const void *b);
+
+static int label_cmp(const void *a, const void *b)
+{
+	const struct label_settings *x = a, *y = b;
+
+	return ORDER(x->label, y->label);
+}
+
+static int service_cmp(const void *a, const void *b)
+{
+	const struct service_settings *x = a, *y = b;
+
+	return strcmp(x->name, y->name);
+}
+
+static int next_hop_cmp(const void *a, const void *b)
+{
+	const struct next_hop_settings *x = a, *y = b;
+	int order = addr_cmp(&x->via, &y->via);
+
+	return order ? order : strcmp(x->interface, y->interface);
+}
+
+static const void *search(const void *key, const void *array, size_t n,
+			  size_t size, compare_fn *compare)
+{
+	return n ? bsearch(key, array, n, size, compare) : NULL;
+}
+
+bool mirror_configured_label(const struct label_settings *labels, size_t n,
+			     uint32_t label, struct meaning *meaning)
+{
+	const struct label_settings key = { .label = label }, *found;
+
+	found = search(&key, labels, n, sizeof(key), label_cmp);
+	if (found)
+		*meaning = meaning_of(found->service, PAYLOAD_ANY_IP);
+	return found;
+}
+
+const struct service_settings *
+mirror_configured_service(const struct primary_egress_settings *settings,
+			  const char *name)
+{
+	struct service_settings key = {};
+
+	memcpy(key.name, name, strnlen(name, sizeof(key.name) - 1));
+	return search(&key, settings->services, settings->n_services,
+		      sizeof(key), service_cmp);
+}
+
+const struct next_hop_settings *
+mirror_configured_next_hop(const struct mirror_settings *settings,
+			   const struct addr *via, const char *interface)
+{
+	struct next_hop_settings key = { .via = *via };
+	const struct next_hop_settings *found;
+
+	snprintf(key.interface, sizeof(key.interface), "%s", interface);
+	found = search(&key, settings->next_hops, settings->n_next_hops,
+		       sizeof(key), next_hop_cmp);
+	if (found)
+		return found;
+	key.interface[0] = '\0';
+	return search(&key, settings->next_hops, settings->n_next_hops,
+		      sizeof(key), next_hop_cmp);
+}
+
+static uint64_t add_name(uint64_t hash, uint32_t label, const char *service)
+{
+	uint32_t wire = htonl(label);
+
+	return lasting_hash(lasting_hash(hash, &wire, sizeof(wire)), service,
+			    strlen(service) + 1);
+}
+
+uint64_t tunnel_root_fingerprint(const struct primary_egress_settings *root)
+{
+	const struct addr *address = &root->address;
+	uint64_t hash = lasting_hash(0, address->bytes,
+				     addr_is_set(address) ?
+					     family_size(address->family) :
+					     0);
+
+	hash = add_name(hash, 0, root->default_service);
+	for (size_t i = 0; i < root->n_labels; i++)
+		hash = add_name(hash, root->labels[i].label,
+				root->labels[i].service);
+	return hash ?: 1;
+}
+
+bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b)
+{
+	if (a->kind != b->kind)
+		return false;
+	return a->kind == MIRROR_AUTH_NONE ||
+	       (a->key_len == b->key_len && !memcmp(a->key, b->key, a->key_len));
+}
+
+/* Clears *@ok on failure. */
+static void *copy_array(const void *array, size_t n, size_t size,
+			compare_fn *compare, bool *ok)
+{
+	void *copy;
+
+	if (!n)
+		return NULL;
+	copy = calloc(n, size);
+	if (!copy) {
+		*ok = false;
+		return NULL;
+	}
+	memcpy(copy, array, n * size);
+	if (compare)
+		qsort(copy, n, size, compare);
+	return copy;
+}
+
+/* Replaces the array that @owner shares with the caller by a sorted copy. */
+#define OWN(owner, array, compare, ok)                                   \
+	((owner)->array = copy_array((owner)->array, (owner)->n_##array, \
+				     sizeof(*(owner)->array), compare, ok))
+
+static void own_label_spaces(struct primary_egress_settings *spaces, size_t n,
+			     bool *ok)
+{
+	for (size_t i = 0; spaces && i < n; i++) {
+		OWN(&spaces[i], shared, NULL, ok);
+		OWN(&spaces[i], services, service_cmp, ok);
+		OWN(&spaces[i], labels, label_cmp, ok);
+	}
+}
+
+/* Whether it succeeds or not, @copy has to be released. */
+static bool copy_settings(struct mirror_settings *copy,
+			  const struct mirror_settings *settings)
+{
+	bool ok = true;
+
+	*copy = *settings;
+	OWN(copy, backups, NULL, &ok);
+	OWN(copy, labels, label_cmp, &ok);
+	OWN(copy, next_hops, next_hop_cmp, &ok);
+	OWN(copy, primaries, NULL, &ok);
+	OWN(copy, roots, NULL, &ok);
+	own_label_spaces(copy->primaries, copy->n_primaries, &ok);
+	own_label_spaces(copy->roots, copy->n_roots, &ok);
+	return ok;
+}
+
+static void release_label_spaces(struct primary_egress_settings *spaces,
+				 size_t n)
+{
+	for (size_t i = 0; spaces && i < n; i++) {
+		explicit_bzero(&spaces[i].auth, sizeof(spaces[i].auth));
+		free(spaces[i].shared);
+		free(spaces[i].services);
+		free(spaces[i].labels);
+	}
+	free(spaces);
+}
+
+void mirror_settings_release(struct mirror_settings *settings)
+{
+	release_label_spaces(settings->primaries, settings->n_primaries);
+	release_label_spaces(settings->roots, settings->n_roots);
+	for (size_t i = 0; settings->backups && i < settings->n_backups; i++)
+		explicit_bzero(&settings->backups[i].auth,
+			       sizeof(settings->backups[i].auth));
+	free(settings->backups);
+	free(settings->labels);
+	free(settings->next_hops);
+}
+
+static bool reserve_primary(struct mirror *mirror,
+			    const struct primary_egress_settings *settings,
+			    bool is_root)
+{
+	struct primary_peer *primary;
+
+	/* One that was removed but is still in use comes back to life. */
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		if (primary->is_root == is_root &&
+		    addr_equal(&primary->peer.address, &settings->address))
+			break;
+	if (!primary)
+		primary = primary_peer_create(mirror, &settings->address,
+					      is_root);
+	if (!primary ||
+	    (!primary->table && !context_table_create(primary, NULL)))
+		return false;
+	for (size_t i = 0; i < settings->n_labels; i++)
+		if (!context_label_get(primary, settings->labels[i].label))
+			return false;
+	return true;
+}
+
+/* Allocates all that @settings need. None of it has an effect yet. */
+static bool reserve(struct mirror *mirror,
+		    const struct mirror_settings *settings)
+{
+	for (size_t i = 0; i < settings->n_backups; i++) {
+		const struct addr *address = &settings->backups[i].address;
+
+		if (!backup_peer_find(mirror, address) &&
+		    !backup_peer_create(mirror, address))
+			return false;
+	}
+	for (size_t i = 0; i < settings->n_labels; i++)
+		if (exports_reserve(mirror, settings->labels[i].label))
+			return false;
+	for (size_t i = 0; i < settings->n_primaries; i++)
+		if (!reserve_primary(mirror, &settings->primaries[i], false))
+			return false;
+	for (size_t i = 0; i < settings->n_roots; i++)
+		if (!reserve_primary(mirror, &settings->roots[i], true))
+			return false;
+	return true;
+}
+
+static const struct backup_egress_settings *
+backup_settings(const struct mirror_settings *settings,
+		const struct addr *address)
+{
+	for (size_t i = 0; i < settings->n_backups; i++)
+		if (addr_equal(&settings->backups[i].address, address))
+			return &settings->backups[i];
+	return NULL;
+}
+
+static const struct primary_egress_settings *
+primary_settings(const struct mirror_settings *settings,
+		 const struct primary_peer *primary)
+{
+	const struct primary_egress_settings *spaces =
+		primary->is_root ? settings->roots : settings->primaries;
+	size_t n = primary->is_root ? settings->n_roots : settings->n_primaries;
+
+	for (size_t i = 0; i < n; i++)
+		if (addr_equal(&spaces[i].address, &primary->peer.address))
+			return &spaces[i];
+	return NULL;
+}
+
+/* Also frees whatever was reserved and is not in the settings. */
+static void apply(struct mirror *mirror)
+{
+	const struct mirror_settings *settings = &mirror->settings;
+	struct backup_peer *backup, *next;
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH_SAFE(backup, &mirror->backups, node, next)
+		backup_peer_configure(backup,
+				      backup_settings(settings,
+						      &backup->peer.address));
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		primary_peer_configure(primary,
+				       primary_settings(settings, primary));
+	exports_rescan(mirror);
+	mirror->changed = true;
+}
+
+static void check_identity(struct mirror *mirror,
+			   const struct mirror_settings *old)
+{
+	struct backup_peer *backup;
+
+	if (addr_equal(&old->router_ipv4, &mirror->settings.router_ipv4) &&
+	    addr_equal(&old->router_ipv6, &mirror->settings.router_ipv6))
+		return;
+	TAILQ_FOREACH(backup, &mirror->backups, node)
+		mirror_peer_disconnect(&backup->peer,
+				       "the primary egress's addresses changed");
+}
+
+int mirror_configure(struct mirror *mirror,
+		     const struct mirror_settings *settings)
+{
+	struct mirror_settings copy, old = mirror->settings;
+
+	if (!copy_settings(&copy, settings) || !reserve(mirror, settings)) {
+		mirror_settings_release(&copy);
+		apply(mirror);
+		return -ENOMEM;
+	}
+	mirror->settings = copy;
+	apply(mirror);
+	check_identity(mirror, &old);
+	mirror_settings_release(&old);
+	return 0;
+}

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A primary egress's whole table in the few bytes that RSVP can carry in band
+ * (draft-ietf-teas-rsvp-egress-protection-08 section 4.1.3). docs/mirror.md
+ * specifies the encoding.
+ */
+#ifndef SERVICE_IN_BAND_FORMAT_H
+#define SERVICE_IN_BAND_FORMAT_H
+
+#include "service/mirror/message.h"
+
+#define DIGEST_VERSION 1
+#define DIGEST_HEADER_SIZE 18
+#define DIGEST_RECORD_MIN 4
+#define DIGEST_RECORDS_MAX \
+	((IN_BAND_LABELS_MAX - DIGEST_HEADER_SIZE) / DIGEST_RECORD_MIN)
+
+struct digest_header {
+	uint8_t version;
+	bool incomplete; /* a label that was left out is more than opaque */
+	uint64_t epoch; /* of 48 bits; later in each life of the sender */
+	uint32_t serial; /* of the change in that life */
+	/* A label between these that has no record may mean anything. */
+	uint32_t first_left_out;
+	uint32_t last_left_out; /* 0 if all fitted */
+};
+
+struct digest {
+	struct digest_header header;
+	uint8_t bytes[IN_BAND_LABELS_MAX];
+	size_t len; /* 0 if there is none */
+};
+
+static inline bool digest_may_lack(const struct digest_header *header,
+				   uint32_t label)
+{
+	return label >= header->first_left_out && label <= header->last_left_out;
+}
+
+void digest_begin(struct digest *digest);
+/* Adds a Bind, or notes in the header that it did not fit and returns false. */
+bool digest_add(struct digest *digest, const struct mirror_message *bind);
+/* Writes the header. It may be repeated. */
+void digest_finish(struct digest *digest);
+
+/*
+ * Returns false for malformed bytes. Those of an unknown version read as a
+ * digest that has left every label out.
+ */
+bool digest_parse(struct digest *digest, const uint8_t *bytes, size_t len);
+/* Gives the Bind at *@offset, which starts as 0, or false at the end. */
+bool digest_next(const struct digest *digest, size_t *offset,
+		 struct mirror_message *bind);
+
+#endif

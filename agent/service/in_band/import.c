@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The backup egress's end of labels in band. Each digest is applied like a
+ * stream that starts, sends its labels and lives until the next one.
+ */
+#include <errno.h>
+
+#include "service/primary_peer.h"
+
+static bool is_newer(const struct digest_header *a,
+		     const struct digest_header *b)
+{
+	return a->epoch != b->epoch ? a->epoch > b->epoch :
+				      a->serial > b->serial;
+}
+
+/*
+ * A late copy looks the same as the labels of a router whose clock went back, so
+ * only what both say is forwarded. Returns whether that is news.
+ */
+static bool note_older(struct primary_peer *primary, const struct digest *digest)
+{
+	struct in_band_import *in = &primary->in_band;
+	const struct digest_header *header = &digest->header;
+
+	if (header->epoch == in->digest.header.epoch ||
+	    header->epoch == in->past_epoch ||
+	    (in->older.len && !is_newer(header, &in->older.header)))
+		return false;
+	in->older = *digest;
+	return true;
+}
+
+int in_band_import(struct primary_peer *primary, const uint8_t *bytes,
+		   size_t len)
+{
+	struct in_band_import *in = &primary->in_band;
+	struct digest digest;
+
+	if (!digest_parse(&digest, bytes, len)) {
+		mirror_peer_failed(&primary->peer, "malformed labels in band");
+		return -EBADMSG;
+	}
+	if (!in->digest.len || is_newer(&digest.header, &in->digest.header)) {
+		if (digest.header.epoch != in->digest.header.epoch) {
+			in->past_epoch = in->digest.header.epoch;
+			in->older.len = 0;
+		}
+		in->digest = digest;
+	} else if (!note_older(primary, &digest)) {
+		return 0;
+	}
+	/* Holds count from now, and only a run knows the time. */
+	in->due = true;
+	primary->peer.mirror->work_due = true;
+	return 0;
+}
+
+static bool is_disputed(const struct in_band_import *in,
+			const struct mirror_message *bind)
+{
+	struct mirror_message other;
+
+	for (size_t offset = 0;
+	     in->older.len && digest_next(&in->older, &offset, &other);)
+		if (other.label == bind->label)
+			return !meaning_equal(&other.meaning, &bind->meaning);
+	return in->older.len;
+}
+
+/* Makes it opaque, and with it the table of a backup LSP that it names. */
+static void doubt_label(struct primary_peer *primary,
+			struct context_label *entry)
+{
+	context_table_claim(entry, NULL);
+	context_label_bind(primary, entry, &(struct meaning){}, false);
+}
+
+static void apply_bind(struct primary_peer *primary,
+		       const struct mirror_message *bind)
+{
+	struct context_label *entry = context_label_find(primary, bind->label);
+	struct in_band_import *in = &primary->in_band;
+	bool unknown = !entry || entry->state == BINDING_NONE;
+	int err = primary_peer_bind(primary, bind);
+
+	if (err == -EEXIST)
+		in->conflicts++;
+	else if (err)
+		primary_peer_write_failed(primary, err);
+	entry = context_label_find(primary, bind->label);
+	/* While it was left out, it may have had another meaning. */
+	if (unknown && entry && entry->state == BINDING_LIVE &&
+	    bind->meaning.kind != MEANING_OPAQUE &&
+	    digest_may_lack(&in->applied, bind->label))
+		context_label_hold(primary, entry);
+}
+
+/* Whatever may have been rebound without our knowledge becomes opaque. */
+static void doubt_missing_labels(struct primary_peer *primary,
+				 const struct digest_header *header)
+{
+	struct context_label *entry, *next;
+
+	for (entry = context_label_from(primary, header->first_left_out);
+	     entry && entry->label <= header->last_left_out; entry = next) {
+		next = context_label_next(entry);
+		if (entry->state != BINDING_NONE && entry->state != BINDING_LIVE)
+			doubt_label(primary, entry);
+	}
+}
+
+static void apply(struct primary_peer *primary)
+{
+	struct in_band_import *in = &primary->in_band;
+	const struct digest_header *header = &in->digest.header;
+	const struct digest_header any_label = { .last_left_out = LABEL_MAX };
+	struct mirror_message bind;
+
+	context_labels_keep(primary, primary->peer.mirror->now);
+	primary_peer_forget_refusals(primary);
+	in->conflicts = 0;
+	for (size_t offset = 0; digest_next(&in->digest, &offset, &bind);)
+		if (!is_disputed(in, &bind))
+			apply_bind(primary, &bind);
+	doubt_missing_labels(primary, in->older.len ? &any_label : header);
+	context_labels_sweep(primary);
+	if (header->incomplete || in->older.len)
+		context_tables_doubt_unclaimed(primary);
+	in->applied = *header;
+	in->n_mirrored = primary->n_mirrored;
+	in->due = false;
+	primary->complete = true;
+}
+
+void in_band_import_end(struct primary_peer *primary)
+{
+	if (!primary->in_band.digest.len)
+		return;
+	primary->in_band = (struct in_band_import){};
+	context_labels_keep(primary, primary->peer.mirror->now);
+	if (primary->settings->mode == MIRROR_OFF)
+		context_labels_sweep(primary);
+}
+
+void in_band_import_run(struct primary_peer *primary, bool retry)
+{
+	if (primary->settings->mode != MIRROR_IN_BAND)
+		in_band_import_end(primary);
+	else if (primary->in_band.digest.len && (primary->in_band.due || retry))
+		apply(primary);
+}
+
+void in_band_import_ask_again(struct primary_peer *primary)
+{
+	struct in_band_import *in = &primary->in_band;
+
+	/* A label that has gone may have been what stood in the way. */
+	if ((in->conflicts || primary->counts.refused) &&
+	    primary->n_mirrored < in->n_mirrored) {
+		in->due = true;
+		primary->peer.mirror->work_due = true;
+	}
+}
+
+enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
+					  const char *name,
+					  struct mirror_health *health)
+{
+	const struct in_band_import *in = &primary->in_band;
+
+	if (in->applied.version > DIGEST_VERSION)
+		return mirror_health_set(
+			health, TROUBLE_REFUSED,
+			"%s sends its labels in band in version %u, and this router knows only %d",
+			name, in->applied.version, DIGEST_VERSION);
+	if (in->older.len)
+		return mirror_health_set(health, TROUBLE_HELD,
+					 "labels of %s come from before its last start, so only those that have not changed are forwarded; if its clock was set back, reload with 'mirror off' and again with 'mirror in-band'",
+					 name);
+	if (in->applied.incomplete)
+		return mirror_health_set(health, TROUBLE_REFUSED,
+					 "not all labels of %s fit in band; this router lacks some from %u to %u",
+					 name, in->applied.first_left_out,
+					 in->applied.last_left_out);
+	if (in->conflicts)
+		return mirror_health_set(health, TROUBLE_HELD,
+					 "this router drops %u of the LSP labels of %s, which it knows with another meaning",
+					 in->conflicts, name);
+	return TROUBLE_NONE;
+}

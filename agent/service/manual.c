@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Labels that the operator binds at run time. */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "service/primary_peer.h"
+
+int manual_meaning_set(struct meaning **manual, const struct meaning *meaning)
+{
+	struct meaning *copy = NULL;
+
+	if (!meaning && !*manual)
+		return -ENOENT;
+	if (meaning) {
+		copy = malloc(sizeof(*copy));
+		if (!copy)
+			return -ENOMEM;
+		*copy = *meaning;
+	}
+	free(*manual);
+	*manual = copy;
+	return 0;
+}
+
+static PRINTF_LIKE(3, 4) int refuse(char reason[REASON_SIZE], int err,
+				    const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(reason, REASON_SIZE, fmt, args);
+	va_end(args);
+	return err;
+}
+
+static int set_label(struct mirror *mirror, const struct addr *primary_egress,
+		     uint32_t label, const struct meaning *meaning,
+		     char reason[REASON_SIZE])
+{
+	struct primary_peer *primary;
+	int err;
+
+	if (label < LABEL_FIRST_UNRESERVED || label > LABEL_MAX)
+		return refuse(reason, -EINVAL,
+			      "label %u is not between %d and %d", label,
+			      LABEL_FIRST_UNRESERVED, LABEL_MAX);
+	if (primary_egress) {
+		primary = primary_peer_find(mirror, primary_egress);
+		if (!primary)
+			return refuse(reason, -ENOENT,
+				      "%s is not configured as a primary-egress",
+				      addr_str(primary_egress));
+		err = context_labels_set_manual(primary, label, meaning);
+	} else {
+		err = exports_set_manual(mirror, label, meaning);
+	}
+	if (err == -ENOENT)
+		return refuse(reason, err, "label %u was not added at run time",
+			      label);
+	if (err == -EBUSY)
+		return refuse(reason, err, "label %u belongs to an LSP", label);
+	return err ? refuse(reason, err, "%s", strerror(-err)) : 0;
+}
+
+int mirror_add_label(struct mirror *mirror, const struct addr *primary_egress,
+		     uint32_t label, const char *service,
+		     char reason[REASON_SIZE])
+{
+	struct meaning meaning = meaning_of(service, PAYLOAD_ANY_IP);
+
+	if (service && !meaning_name_is_valid(service, strlen(service)))
+		return refuse(reason, -EINVAL,
+			      "a service name is 1 to %d printable ASCII characters, with no space",
+			      SERVICE_NAME_SIZE - 1);
+	return set_label(mirror, primary_egress, label, &meaning, reason);
+}
+
+int mirror_remove_label(struct mirror *mirror, const struct addr *primary_egress,
+			uint32_t label, char reason[REASON_SIZE])
+{
+	return set_label(mirror, primary_egress, label, NULL, reason);
+}

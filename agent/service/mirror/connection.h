@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One TCP connection of the transport, from its first packet to its end. */
+#ifndef SERVICE_MIRROR_CONNECTION_H
+#define SERVICE_MIRROR_CONNECTION_H
+
+#include <ev.h>
+
+#include "service/internal.h"
+#include "service/mirror/tls.h"
+
+/* A port that the transport listens on, or a backup egress that it dials. */
+struct mirror_endpoint {
+	TAILQ_ENTRY(mirror_endpoint) node;
+	struct ev_loop *loop;
+	struct mirror *mirror;
+	struct addr local; /* for dialling, may be unset */
+	struct addr remote; /* unset for listening */
+	uint16_t port;
+	ev_timer retry;
+	ev_io listener; /* active while its socket is open */
+	int listen_error; /* the last that was logged */
+	const struct logger *logger;
+	bool wanted;
+	TAILQ_HEAD(, mirror_connection) connections; /* oldest first */
+};
+
+struct mirror_connection {
+	TAILQ_ENTRY(mirror_connection) node;
+	struct mirror_endpoint *endpoint;
+	struct addr remote;
+	struct channel channel;
+	bool connecting;
+	struct stream *stream; /* NULL until the peer is authenticated */
+	ev_io io;
+	ev_timer setup_timeout;
+	size_t output_sent;
+	size_t output_len;
+	uint8_t output[CHANNEL_RECORD_SIZE];
+};
+
+#define ENDPOINT_RETRY_SECONDS 1.0
+
+static inline bool endpoint_dials(const struct mirror_endpoint *endpoint)
+{
+	return addr_is_set(&endpoint->remote);
+}
+
+void mirror_endpoint_retry_later(struct mirror_endpoint *endpoint);
+
+/* Takes over @fd, which has accepted @remote or is connecting to it. */
+void mirror_connection_open(struct mirror_endpoint *endpoint, int fd,
+			    const struct addr *remote,
+			    const struct mirror_auth *auth);
+/* Sends what the stream has to say. May close the connection. */
+void mirror_connection_flush(struct mirror_connection *connection);
+void mirror_connection_close(struct mirror_connection *connection,
+			     const char *reason);
+
+#endif

@@ -1,0 +1,371 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "service/mirror/message.h"
+
+#include "base/log.h"
+#include "service/mirror/number.h"
+
+#define FIELD_HEADER_SIZE 4
+#define REPORT_SIZE 24
+/* A kind of its own, so that a receiver that does not know it drops the label. */
+#define KIND_UNPINNED 3
+
+enum field {
+	FIELD_VERSION = 1,
+	FIELD_ADDRESS,
+	FIELD_TEXT,
+	FIELD_LABEL,
+	FIELD_SERIAL,
+	FIELD_KIND,
+	FIELD_SERVICE,
+	FIELD_PAYLOAD,
+	FIELD_FLAGS,
+	FIELD_BACKUP,
+	FIELD_COUNTS,
+	FIELD_P2MP_BACKUP, /* an older peer must not take it for a P2P one */
+	FIELD_TREE,
+	FIELD_ROOT_LABELS,
+	FIELD_MAPPED_LSP,
+	N_FIELDS,
+};
+
+static const char *const field_names[N_FIELDS] = {
+	[FIELD_VERSION] = "version",
+	[FIELD_ADDRESS] = "address",
+	[FIELD_TEXT] = "text",
+	[FIELD_LABEL] = "label",
+	[FIELD_SERIAL] = "serial",
+	[FIELD_KIND] = "kind",
+	[FIELD_SERVICE] = "service",
+	[FIELD_PAYLOAD] = "payload",
+	[FIELD_FLAGS] = "flags",
+	[FIELD_BACKUP] = "backup LSP",
+	[FIELD_COUNTS] = "counts",
+	[FIELD_P2MP_BACKUP] = "backup sub-LSP",
+	[FIELD_TREE] = "tree",
+	[FIELD_ROOT_LABELS] = "root labels",
+	[FIELD_MAPPED_LSP] = "mapped LSP",
+};
+
+static const struct format {
+	const char *name;
+	unsigned int required;
+	unsigned int optional;
+} formats[MIRROR_N_TYPES] = {
+	[MIRROR_HELLO] = { "Hello", BIT(FIELD_VERSION), BIT(FIELD_ADDRESS) },
+	[MIRROR_KEEPALIVE] = { "Keepalive", 0, 0 },
+	[MIRROR_ERROR] = { "Error", BIT(FIELD_TEXT), 0 },
+	[MIRROR_BIND] = { "Bind", BIT(FIELD_LABEL) | BIT(FIELD_KIND),
+			  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
+				  BIT(FIELD_FLAGS) | BIT(FIELD_SERIAL) |
+				  BIT(FIELD_BACKUP) | BIT(FIELD_P2MP_BACKUP) |
+				  BIT(FIELD_TREE) | BIT(FIELD_ROOT_LABELS) |
+				  BIT(FIELD_MAPPED_LSP) },
+	[MIRROR_WITHDRAW] = { "Withdraw", BIT(FIELD_LABEL), 0 },
+	[MIRROR_MARK] = { "Mark", BIT(FIELD_SERIAL), BIT(FIELD_FLAGS) },
+	[MIRROR_REPORT] = { "Report", BIT(FIELD_SERIAL) | BIT(FIELD_COUNTS),
+			    BIT(FIELD_SERVICE) },
+	[MIRROR_CONFLICT] = { "Conflict", BIT(FIELD_LABEL) | BIT(FIELD_SERIAL),
+			      0 },
+	[MIRROR_RESEND] = { "Resend", 0, 0 },
+};
+
+static bool is_known(uint16_t type)
+{
+	return type >= MIRROR_HELLO && type < MIRROR_N_TYPES;
+}
+
+const char *mirror_message_name(uint16_t type)
+{
+	return is_known(type) ? formats[type].name : "unknown";
+}
+
+static uint8_t *put_header(uint8_t *out, unsigned int type, size_t value_len)
+{
+	out = put_number(out, type, 2);
+	return put_number(out, FIELD_HEADER_SIZE + value_len, 2);
+}
+
+static uint8_t *put_integer(uint8_t *out, enum field field, uint64_t value,
+			    size_t size)
+{
+	return put_number(put_header(out, field, size), value, size);
+}
+
+static uint8_t *put_bytes(uint8_t *out, enum field field, const void *bytes,
+			  size_t len)
+{
+	return mempcpy(put_header(out, field, len), bytes, len);
+}
+
+static bool names_p2mp(enum field field)
+{
+	return field == FIELD_P2MP_BACKUP || field == FIELD_TREE;
+}
+
+static size_t session_size(enum field field, int family)
+{
+	return (field == FIELD_TREE ? 1 : 2) * family_size(family) +
+	       (names_p2mp(field) ? 6 : 2);
+}
+
+static uint8_t *put_session(uint8_t *out, enum field field,
+			    const struct session *session)
+{
+	int family = session->extended_id.family;
+	size_t size = family_size(family);
+
+	out = put_header(out, field, session_size(field, family));
+	if (field != FIELD_TREE)
+		out = mempcpy(out, session->destination.bytes, size);
+	out = mempcpy(out, session->extended_id.bytes, size);
+	out = put_number(out, session->tunnel_id, 2);
+	return names_p2mp(field) ? put_number(out, session->p2mp_id, 4) : out;
+}
+
+static uint8_t *put_counts(uint8_t *out, const struct mirror_report *report)
+{
+	out = put_header(out, FIELD_COUNTS, REPORT_SIZE);
+	out = put_number(out, report->labels, 4);
+	out = put_number(out, report->unmapped, 4);
+	out = put_number(out, report->held, 4);
+	out = put_number(out, report->awaited, 4);
+	out = put_number(out, report->refused, 4);
+	return put_number(out, report->failed, 4);
+}
+
+static uint8_t *put_payload(uint8_t *out, enum payload payload)
+{
+	if (payload == PAYLOAD_ANY_IP)
+		return out;
+	return put_integer(out, FIELD_PAYLOAD, payload == PAYLOAD_IPV4 ? 4 : 6,
+			   1);
+}
+
+size_t mirror_message_encode(const struct mirror_message *message,
+			     uint8_t *buffer)
+{
+	unsigned int required = formats[message->type].required;
+	const struct meaning *meaning = &message->meaning;
+	uint8_t *out = buffer + MIRROR_HEADER_SIZE;
+
+	if (required & BIT(FIELD_VERSION))
+		out = put_integer(out, FIELD_VERSION, message->version, 1);
+	for (size_t i = 0; i < message->n_addresses; i++)
+		out = put_bytes(out, FIELD_ADDRESS, message->addresses[i].bytes,
+				family_size(message->addresses[i].family));
+	if (required & BIT(FIELD_TEXT))
+		out = put_bytes(out, FIELD_TEXT, message->text,
+				strlen(message->text));
+	if (required & BIT(FIELD_LABEL))
+		out = put_integer(out, FIELD_LABEL, message->label, 4);
+	if (required & BIT(FIELD_SERIAL) || message->serial)
+		out = put_integer(out, FIELD_SERIAL, message->serial, 8);
+	if (required & BIT(FIELD_KIND))
+		out = put_integer(out, FIELD_KIND,
+				  message->is_unpinned ? KIND_UNPINNED :
+							 meaning->kind,
+				  1);
+	if (meaning->service[0])
+		out = put_bytes(out, FIELD_SERVICE, meaning->service,
+				strlen(meaning->service));
+	out = put_payload(out, meaning->payload);
+	if (message->flags)
+		out = put_integer(out, FIELD_FLAGS, message->flags, 4);
+	if (message->has_backup)
+		out = put_session(out,
+				  message->backup.is_p2mp ? FIELD_P2MP_BACKUP :
+							    FIELD_BACKUP,
+				  &message->backup);
+	if (message->tree.is_p2mp)
+		out = put_session(out, FIELD_TREE, &message->tree);
+	else if (addr_is_set(&message->tree.destination))
+		out = put_session(out, FIELD_MAPPED_LSP, &message->tree);
+	if (message->root_labels)
+		out = put_integer(out, FIELD_ROOT_LABELS, message->root_labels,
+				  8);
+	if (required & BIT(FIELD_COUNTS))
+		out = put_counts(out, &message->report);
+	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
+	return out - buffer;
+}
+
+uint16_t mirror_message_type(const uint8_t *data)
+{
+	return get_number(data, 2);
+}
+
+size_t mirror_message_length(const uint8_t *data)
+{
+	return get_number(data + 2, 2);
+}
+
+static bool get_address(struct mirror_message *message, const uint8_t *value,
+			size_t len)
+{
+	if (len != 4 && len != 16)
+		return false;
+	if (message->n_addresses < MIRROR_HELLO_ADDRESSES)
+		message->addresses[message->n_addresses++] =
+			addr_from_bytes(len == 4 ? AF_INET : AF_INET6, value);
+	return true;
+}
+
+static bool get_session(struct session *session, enum field field,
+			const uint8_t *value, size_t len)
+{
+	int family = len == session_size(field, AF_INET) ? AF_INET : AF_INET6;
+	size_t size = family_size(family);
+
+	if (len != session_size(field, family))
+		return false;
+	if (field != FIELD_TREE) {
+		session->destination = addr_from_bytes(family, value);
+		value += size;
+	}
+	session->extended_id = addr_from_bytes(family, value);
+	session->tunnel_id = get_number(value + size, 2);
+	session->is_p2mp = names_p2mp(field);
+	if (session->is_p2mp)
+		session->p2mp_id = get_number(value + size + 2, 4);
+	return true;
+}
+
+static bool get_counts(struct mirror_report *report, const uint8_t *value,
+		       size_t len)
+{
+	if (len < REPORT_SIZE)
+		return false;
+	report->labels = get_number(value, 4);
+	report->unmapped = get_number(value + 4, 4);
+	report->held = get_number(value + 8, 4);
+	report->awaited = get_number(value + 12, 4);
+	report->refused = get_number(value + 16, 4);
+	report->failed = get_number(value + 20, 4);
+	return true;
+}
+
+/* Kind and payload keep their wire values until settle_meaning(). */
+static bool get_field(struct mirror_message *message, enum field field,
+		      const uint8_t *value, size_t len)
+{
+	uint64_t number = len <= 8 ? get_number(value, len) : 0;
+
+	switch (field) {
+	case FIELD_VERSION:
+		message->version = number;
+		return len == 1 && number > 0;
+	case FIELD_ADDRESS:
+		return get_address(message, value, len);
+	case FIELD_TEXT:
+		memcpy(message->text, value, MIN(len, REASON_SIZE - 1));
+		text_sanitize(message->text);
+		return true;
+	case FIELD_LABEL:
+		message->label = number;
+		return len == 4 && number >= LABEL_FIRST_UNRESERVED &&
+		       number <= LABEL_MAX;
+	case FIELD_SERIAL:
+		message->serial = number;
+		return len == 8;
+	case FIELD_KIND:
+		message->is_unpinned = number == KIND_UNPINNED;
+		message->meaning.kind = message->is_unpinned ? MEANING_SERVICE :
+							       number;
+		return len == 1;
+	case FIELD_SERVICE:
+		if (!meaning_name_is_valid((const char *)value, len))
+			return false;
+		memcpy(message->meaning.service, value, len);
+		return true;
+	case FIELD_PAYLOAD:
+		message->meaning.payload = number;
+		return len == 1;
+	case FIELD_FLAGS:
+		message->flags = number;
+		return len == 4;
+	case FIELD_BACKUP:
+	case FIELD_P2MP_BACKUP:
+		if (message->has_backup)
+			return false;
+		message->has_backup = true;
+		return get_session(&message->backup, field, value, len);
+	case FIELD_TREE:
+	case FIELD_MAPPED_LSP:
+		message->tree = (struct session){};
+		return get_session(&message->tree, field, value, len);
+	case FIELD_ROOT_LABELS:
+		message->root_labels = number;
+		return len == 8;
+	case FIELD_COUNTS:
+		return get_counts(&message->report, value, len);
+	default:
+		return true;
+	}
+}
+
+/* A kind or payload from a later version is never guessed at: it is opaque. */
+static struct meaning settle_meaning(const struct meaning *wire)
+{
+	if (wire->kind == MEANING_POP)
+		return meaning_of(NULL, PAYLOAD_ANY_IP);
+	if (wire->kind == MEANING_SERVICE && wire->payload == 0)
+		return meaning_of(wire->service, PAYLOAD_ANY_IP);
+	if (wire->kind == MEANING_SERVICE && wire->payload == 4)
+		return meaning_of(wire->service, PAYLOAD_IPV4);
+	if (wire->kind == MEANING_SERVICE && wire->payload == 6)
+		return meaning_of(wire->service, PAYLOAD_IPV6);
+	return (struct meaning){ .kind = MEANING_OPAQUE };
+}
+
+static bool bad_field(const struct format *format, const char *fault,
+		      unsigned int field, char reason[REASON_SIZE])
+{
+	snprintf(reason, REASON_SIZE, "%s message with %s %s field",
+		 format->name, fault, field_names[field]);
+	return false;
+}
+
+bool mirror_message_decode(const uint8_t *data, struct mirror_message *message,
+			   char reason[REASON_SIZE])
+{
+	const uint8_t *end = data + mirror_message_length(data);
+	unsigned int seen = 0, missing;
+	const struct format *format;
+	size_t len;
+
+	*message = (struct mirror_message){ .type = mirror_message_type(data) };
+	if (!is_known(message->type))
+		return true;
+	format = &formats[message->type];
+	for (data += MIRROR_HEADER_SIZE; data < end; data += len) {
+		size_t left = end - data;
+		unsigned int field;
+
+		len = left >= FIELD_HEADER_SIZE ? get_number(data + 2, 2) : 0;
+		if (len < FIELD_HEADER_SIZE || len > left) {
+			snprintf(reason, REASON_SIZE,
+				 "%s message with a field that does not fit it",
+				 format->name);
+			return false;
+		}
+		field = get_number(data, 2);
+		if (field >= N_FIELDS ||
+		    !((format->required | format->optional) & BIT(field)))
+			continue;
+		if (seen & BIT(field) && field != FIELD_ADDRESS)
+			return bad_field(format, "a second", field, reason);
+		seen |= BIT(field);
+		if (!get_field(message, field, data + FIELD_HEADER_SIZE,
+			       len - FIELD_HEADER_SIZE))
+			return bad_field(format, "an invalid", field, reason);
+	}
+	missing = format->required & ~seen;
+	if (message->meaning.kind == MEANING_SERVICE)
+		missing |= BIT(FIELD_SERVICE) & ~seen;
+	if (missing)
+		return bad_field(format, "no", __builtin_ctz(missing), reason);
+	if (message->type == MIRROR_BIND)
+		message->meaning = settle_meaning(&message->meaning);
+	message->is_unpinned &= message->meaning.kind == MEANING_SERVICE;
+	return true;
+}

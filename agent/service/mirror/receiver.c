@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The backup egress's end of a stream. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "service/primary_peer.h"
+
+/* Each request costs the primary egress's whole table. */
+#define RESEND_INTERVAL (10 * SEC)
+
+static struct primary_peer *primary_of(struct mirror_peer *peer)
+{
+	return container_of(peer, struct primary_peer, peer);
+}
+
+/* The labels must be those of the router that RSVP names: RFC 8400 section 7. */
+static bool stream_up(struct mirror_peer *peer,
+		      const struct mirror_message *hello,
+		      char reason[REASON_SIZE])
+{
+	struct primary_peer *primary = primary_of(peer);
+
+	for (size_t i = 0; i < hello->n_addresses; i++) {
+		if (primary_peer_find(peer->mirror, &hello->addresses[i]) !=
+		    primary)
+			continue;
+		in_band_import_end(primary);
+		primary_peer_forget_refusals(primary);
+		return true;
+	}
+	snprintf(reason, REASON_SIZE,
+		 "the router that connected is %s, not primary egress %s",
+		 hello->n_addresses ? addr_str(&hello->addresses[0]) :
+				      "nameless",
+		 addr_str(&peer->address));
+	return false;
+}
+
+static void stream_down(struct mirror_peer *peer, usec_t last_heard)
+{
+	struct primary_peer *primary = primary_of(peer);
+	struct label_conflict *conflict, *next;
+
+	context_labels_keep(primary, last_heard);
+	STAILQ_FOREACH_SAFE(conflict, &primary->conflicts, node, next)
+		free(conflict);
+	STAILQ_INIT(&primary->conflicts);
+	primary->n_conflicts = 0;
+	primary->marked = 0;
+	primary->acknowledged = 0;
+	primary->reported_serial = 0;
+	primary->reported = (struct mirror_report){};
+	primary->resend_due = false;
+}
+
+static bool queue_conflict(struct primary_peer *primary,
+			   const struct mirror_message *bind)
+{
+	struct label_conflict *conflict;
+
+	/* Only a peer that never reads has more than one for every label. */
+	if (primary->n_conflicts > LABEL_MAX)
+		return false;
+	conflict = malloc(sizeof(*conflict));
+	if (!conflict)
+		return false;
+	conflict->label = bind->label;
+	conflict->serial = bind->serial;
+	STAILQ_INSERT_TAIL(&primary->conflicts, conflict, node);
+	primary->n_conflicts++;
+	return true;
+}
+
+/* Returns false without memory. */
+static bool receive_bind(struct primary_peer *primary,
+			 const struct mirror_message *bind)
+{
+	int err = primary_peer_bind(primary, bind);
+
+	return err == -EEXIST ? queue_conflict(primary, bind) : !err;
+}
+
+/* A primary egress that is recovering has yet to find some of its LSPs. */
+static void receive_mark(struct primary_peer *primary,
+			 const struct mirror_message *mark)
+{
+	bool is_recovering = mark->flags & MARK_RECOVERING;
+
+	if (is_recovering && !primary->marked)
+		context_labels_sweep_services(primary);
+	if (!is_recovering && (!primary->marked || primary->is_recovering))
+		context_labels_sweep(primary);
+	primary->is_recovering = is_recovering;
+	primary->marked = mark->serial;
+	primary->complete = true;
+}
+
+static bool receive(struct mirror_peer *peer,
+		    const struct mirror_message *message)
+{
+	struct primary_peer *primary = primary_of(peer);
+
+	switch (message->type) {
+	case MIRROR_BIND:
+		if (!receive_bind(primary, message))
+			mirror_peer_disconnect(peer,
+					       "the backup egress is out of memory");
+		return true;
+	case MIRROR_WITHDRAW:
+		primary_peer_withdraw(primary, message->label);
+		return true;
+	case MIRROR_MARK:
+		if (message->serial <= primary->marked)
+			return false;
+		receive_mark(primary, message);
+		return true;
+	default:
+		return false;
+	}
+}
+
+void primary_peer_ask_again(struct primary_peer *primary)
+{
+	usec_t now = primary->peer.mirror->now;
+
+	/* Keepalives bring us here often enough to need no deadline. */
+	if (primary->counts.refused && primary->marked &&
+	    primary->n_mirrored < primary->settings->max_labels &&
+	    now >= primary->resend_not_before) {
+		primary->resend_due = true;
+		primary->resend_not_before = now + RESEND_INTERVAL;
+	}
+}
+
+static bool next_report(struct primary_peer *primary,
+			struct mirror_message *message)
+{
+	/* The next run finds the name. */
+	if (primary->counts.unmapped && !primary->unmapped_service[0])
+		return false;
+	if (primary->reported_serial == primary->acknowledged &&
+	    memcmp(&primary->reported, &primary->counts,
+		   sizeof(primary->counts)) == 0 &&
+	    strcmp(primary->reported_service, primary->unmapped_service) == 0)
+		return false;
+	primary->reported_serial = primary->acknowledged;
+	primary->reported = primary->counts;
+	memcpy(primary->reported_service, primary->unmapped_service,
+	       SERVICE_NAME_SIZE);
+	message->type = MIRROR_REPORT;
+	message->serial = primary->acknowledged;
+	message->report = primary->counts;
+	memcpy(message->meaning.service, primary->unmapped_service,
+	       SERVICE_NAME_SIZE);
+	return true;
+}
+
+static bool next_message(struct mirror_peer *peer,
+			 struct mirror_message *message)
+{
+	struct primary_peer *primary = primary_of(peer);
+	struct label_conflict *conflict = STAILQ_FIRST(&primary->conflicts);
+
+	/* These go first, since a Report accepts every label that got none. */
+	if (conflict) {
+		STAILQ_REMOVE_HEAD(&primary->conflicts, node);
+		primary->n_conflicts--;
+		message->type = MIRROR_CONFLICT;
+		message->label = conflict->label;
+		message->serial = conflict->serial;
+		free(conflict);
+		return true;
+	}
+	if (primary->resend_due) {
+		primary->resend_due = false;
+		message->type = MIRROR_RESEND;
+		return true;
+	}
+	return next_report(primary, message);
+}
+
+const struct mirror_role primary_peer_role = {
+	.name = "primary egress",
+	.up = stream_up,
+	.down = stream_down,
+	.receive = receive,
+	.next = next_message,
+};

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A connection between two mirrors, as seen by whatever carries its bytes. The
+ * carrier opens a stream once the peer is authenticated, and must close every
+ * stream that it opened.
+ */
+#ifndef SERVICE_MIRROR_STREAM_H
+#define SERVICE_MIRROR_STREAM_H
+
+#include "service/mirror.h"
+
+/* The least room that stream_output() needs to make progress. */
+#define STREAM_OUTPUT_MIN 512
+
+struct stream;
+
+/*
+ * Both return NULL for a peer that is not configured, or without memory. A
+ * newer stream makes an older one with the same peer fail.
+ */
+struct stream *stream_to_backup(struct mirror *mirror,
+				const struct addr *backup_egress, usec_t now);
+struct stream *stream_from_primary(struct mirror *mirror,
+				   const struct addr *source, usec_t now);
+
+void stream_input(struct stream *stream, const uint8_t *data, size_t len,
+		  usec_t now);
+/* Fills @buffer with what there is to send. Ask after each mirror_run(). */
+size_t stream_output(struct stream *stream, uint8_t *buffer, size_t size,
+		     usec_t now);
+/* Why the stream has failed, or NULL. Send its last output, then close it. */
+const char *stream_error(const struct stream *stream);
+/* @reason is shown to the operator, unless the stream had already failed. */
+void stream_close(struct stream *stream, const char *reason);
+
+/* Say why no stream could be opened, for the status and the log. */
+void mirror_connect_failed(struct mirror *mirror,
+			   const struct addr *backup_egress, const char *reason);
+void mirror_accept_failed(struct mirror *mirror, const struct addr *source,
+			  const char *reason);
+
+#endif
