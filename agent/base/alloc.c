@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Alone in its file, so that a test can link one that fails. */
-#include "base/memory.h"
+#include "base/alloc.h"
+#include "base/util.h"
 
 void *zalloc(size_t size)
 {

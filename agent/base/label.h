@@ -11,5 +11,12 @@
 #define LABEL_FIRST_UNRESERVED 16
 #define LABEL_MAX 0xfffff
 #define LABEL_NONE UINT32_MAX
+#define LABEL_BITMAP_SIZE ((LABEL_MAX + 1) / 8)
+
+/* What a label that we were given puts on the wire, or LABEL_NONE. */
+static inline uint32_t label_to_push(uint32_t label)
+{
+	return label == LABEL_IMPLICIT_NULL ? LABEL_NONE : label;
+}
 
 #endif

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/lsp/core.h"
-#include "rsvp/neighbor/neighbor.h"
+#include "base/task.h"
 
 /* Keeps the event loop responsive while thousands of LSPs change. */
 #define TASKS_PER_RUN 64
@@ -8,75 +7,78 @@
 
 static int task_cmp(const struct task *a, const struct task *b)
 {
-	if (a->due != b->due)
-		return a->due < b->due ? -1 : 1;
-	return ORDER(a->turn, b->turn);
+	return ORDER(a->due, b->due) ?: ORDER(a->order, b->order);
 }
 
 RB_PROTOTYPE(task_tree, task, node, task_cmp)
 RB_GENERATE(task_tree, task, node, task_cmp)
 
-void task_cancel(struct core *core, struct task *task)
+void task_init(struct task *task, struct task_queue *queue, task_fn *run,
+	       void *owner)
 {
-	if (task->turn)
-		RB_REMOVE(task_tree, &core->tasks, task);
-	task->turn = 0;
+	*task = (struct task){ .queue = queue, .run = run, .owner = owner };
 }
 
-void task_at(struct core *core, struct task *task, usec_t when)
+void task_cancel(struct task *task)
 {
-	if (when == NEVER || (task->turn && task->due <= when))
+	if (task->order)
+		RB_REMOVE(task_tree, &task->queue->tasks, task);
+	task->order = 0;
+}
+
+void task_at(struct task *task, usec_t when)
+{
+	if (when == NEVER || (task->order && task->due <= when))
 		return;
-	task_cancel(core, task);
+	task_cancel(task);
 	task->due = when;
-	task->turn = ++core->last_turn;
-	RB_INSERT(task_tree, &core->tasks, task);
+	task->order = ++task->queue->last_order;
+	RB_INSERT(task_tree, &task->queue->tasks, task);
 }
 
-void task_wake(struct core *core, struct task *task)
+void task_wake(struct task *task)
 {
-	task_at(core, task, core->now);
+	task_at(task, task->queue->now);
 }
 
-void task_retry(struct core *core, struct task *task)
+void task_retry(struct task *task)
 {
-	task_at(core, task, core->now + RETRY_DELAY);
+	task_at(task, task->queue->now + RETRY_DELAY);
 }
 
-bool task_due(struct core *core, struct task *task, usec_t when)
+bool task_due(struct task *task, usec_t when)
 {
-	if (when <= core->now)
+	if (when <= task->queue->now)
 		return true;
-	task_at(core, task, when);
+	task_at(task, when);
 	return false;
 }
 
-static struct task *first_task(const struct core *core)
+void tasks_advance(struct task_queue *queue, usec_t now)
 {
-	struct task_tree tasks = core->tasks;
-
-	return RB_MIN(task_tree, &tasks);
+	queue->now = MAX(queue->now, now);
 }
 
-void core_run(struct core *core, usec_t now)
+bool tasks_run(struct task_queue *queue, usec_t now)
 {
-	core->now = MAX(core->now, now);
+	tasks_advance(queue, now);
 	for (int i = 0; i < TASKS_PER_RUN; i++) {
-		struct task *task = first_task(core);
+		struct task *task = RB_MIN(task_tree, &queue->tasks);
 
-		if (!task || task->due > core->now)
-			return;
-		task_cancel(core, task);
-		task->run(core, task);
+		if (!task || task->due > queue->now)
+			return false;
+		task_cancel(task);
+		task->run(task->owner, task);
 	}
-	hello_send_overdue(core);
+	return true;
 }
 
-usec_t core_deadline(const struct core *core)
+usec_t tasks_deadline(const struct task_queue *queue)
 {
-	const struct task *task = first_task(core);
+	struct task_tree tasks = queue->tasks;
+	const struct task *task = RB_MIN(task_tree, &tasks);
 
 	if (!task)
 		return NEVER;
-	return task->due <= core->now ? 0 : task->due;
+	return task->due <= queue->now ? 0 : task->due;
 }

@@ -85,9 +85,9 @@ static bool lock_namespace(struct daemon *daemon)
 
 static bool inherit(struct daemon *daemon)
 {
-	if (kernel_inherit(daemon->kernel, daemon->core, daemon->mirror))
+	if (kernel_inherit(daemon->kernel, daemon->fib, daemon->mirror))
 		return false;
-	if (core_recovery_end(daemon->core))
+	if (fib_recovery_end(daemon->fib))
 		mirror_begin_recovery(daemon->mirror);
 	request_standing_orders(daemon);
 	return true;
@@ -137,10 +137,11 @@ static void stop(struct daemon *daemon)
 	bgpd_close(daemon->bgpd);
 	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
+		fib_flush(daemon->fib);
 		kernel_flush(daemon->kernel);
 	}
-	if (daemon->core)
-		core_free(daemon->core);
+	core_free(daemon->core);
+	fib_free(daemon->fib);
 	state_file_close(daemon->state);
 	ted_source_free(daemon->ted_source);
 	transport_destroy(daemon->transport);

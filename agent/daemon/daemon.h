@@ -14,6 +14,7 @@
 #include "daemon/log.h"
 #include "daemon/network.h"
 #include "linux/kernel.h"
+#include "rsvp/events.h"
 
 /* Each reading of the configuration is a round. They count from 1. */
 struct reload {
@@ -46,6 +47,7 @@ struct daemon {
 	struct mirror *mirror;
 	/* Without the module there is none, and the core is idle. */
 	struct transport *transport;
+	struct fib *fib;
 	struct core *core;
 	const struct ted *ted;
 	struct ted_source *ted_source;

@@ -7,7 +7,7 @@
 #ifndef DAEMON_IP_H
 #define DAEMON_IP_H
 
-#include "fib/ops.h"
+#include "rsvp/neighbor/ops.h"
 #include "rsvp/wire/buffer.h"
 
 #define IP_MAX_PAYLOAD 65535

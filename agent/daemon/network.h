@@ -3,7 +3,8 @@
 #ifndef DAEMON_NETWORK_H
 #define DAEMON_NETWORK_H
 
-#include "fib/ops.h"
+#include "base/log.h"
+#include "rsvp/neighbor/ops.h"
 
 struct ev_loop;
 struct network;

@@ -61,6 +61,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 		core_abandon(daemon->core, &config->core);
 		return false;
 	}
+	fib_configure(daemon->fib, core_fib_settings(&config->core));
 	core_configure(daemon->core, clock_now(), &config->core);
 	kernel_configure(daemon->kernel, config);
 	return true;

@@ -77,7 +77,7 @@ static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
 	if (mirror_set_route(daemon->mirror, route))
 		kernel_request_resync(daemon->kernel);
 	else
-		core_yield_label(daemon->core, route->label);
+		fib_kernel_took_label(daemon->fib, route->label);
 }
 
 static void on_mpls_route_removed(void *arg, uint32_t label)
@@ -106,7 +106,7 @@ static void on_bfd_changed(void *arg, uint32_t id, enum bfd_status status)
 {
 	struct daemon *daemon = arg;
 
-	core_bfd_changed(daemon->core, id, status);
+	fib_bfd_changed(daemon->fib, id, status);
 	bfdd_session_changed(daemon->bfdd, id, status);
 }
 
@@ -115,7 +115,7 @@ static void on_group_switched(void *arg, usec_t when, uint32_t id,
 {
 	struct daemon *daemon = arg;
 
-	core_group_switched(daemon->core, when, id, side, cause);
+	fib_group_switched(daemon->fib, when, id, side, cause);
 }
 
 /*
@@ -130,13 +130,27 @@ static uint64_t first_sequence(void)
 	return ((uint64_t)now.tv_sec << 32) + (uint64_t)now.tv_nsec * 4;
 }
 
-static struct core *create_core(struct daemon *daemon)
+static struct fib *create_fib(struct daemon *daemon)
+{
+	struct fib_env env = {
+		.dataplane = &kernel_dataplane_ops,
+		.dataplane_arg = daemon->kernel,
+		.kernel_has_label = mirror_core_ops.kernel_has_label,
+		.kernel_arg = daemon->mirror,
+		.logger = daemon->log,
+	};
+
+	arc4random_buf(&env.seed, sizeof(env.seed));
+	return fib_new(&env, core_fib_settings(&daemon->config->core),
+		       clock_now());
+}
+
+static struct core *create_core(struct daemon *daemon, struct fib *fib)
 {
 	struct core_env env = {
 		.network = &network_ops,
 		.network_arg = daemon,
-		.dataplane = &kernel_dataplane_ops,
-		.dataplane_arg = daemon->kernel,
+		.fib = fib,
 		.mirror = &mirror_core_ops,
 		.mirror_arg = daemon->mirror,
 		.save = state_file_save,
@@ -147,7 +161,7 @@ static struct core *create_core(struct daemon *daemon)
 	struct core *core;
 
 	arc4random_buf(&env.seed, sizeof(env.seed));
-	core = core_new(&env, &daemon->config->core, clock_now());
+	core = fib ? core_new(&env, &daemon->config->core) : NULL;
 	if (core && !state_file_restore(daemon->state, core)) {
 		core_free(core);
 		return NULL;
@@ -171,21 +185,26 @@ static void give_up(struct daemon *daemon)
 static void on_module_unloaded(void *arg)
 {
 	struct daemon *daemon = arg;
-	struct core *fresh = create_core(daemon);
+	struct fib *fib = create_fib(daemon);
+	struct core *fresh = create_core(daemon, fib);
 
 	log_printf(&daemon->log, LOG_ERR,
 		   "the kernel module was unloaded; waiting for it");
 	bfdd_leave_core(daemon->bfdd);
 	core_shutdown(daemon->core, clock_now());
+	fib_flush(daemon->fib);
 	transport_destroy(daemon->transport);
 	daemon->transport = NULL;
 	mirror_end_recovery(daemon->mirror);
 	mirror_reprogram(daemon->mirror);
 	if (!fresh) {
+		fib_free(fib);
 		give_up(daemon);
 		return;
 	}
 	core_free(daemon->core);
+	fib_free(daemon->fib);
+	daemon->fib = fib;
 	daemon->core = fresh;
 	request_standing_orders(daemon);
 }
@@ -258,7 +277,8 @@ bool daemon_create_protocols(struct daemon *daemon)
 	daemon->bgpd = bgpd_open(daemon->loop, daemon->mirror);
 	daemon->transport = transport_create(daemon->loop, daemon->mirror,
 					     &daemon->log);
-	daemon->core = create_core(daemon);
+	daemon->fib = create_fib(daemon);
+	daemon->core = create_core(daemon, daemon->fib);
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);
 	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,

@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The objects that the last agent left in the module. */
-#include <errno.h>
-
-#include "rsvp/neighbor/interface.h"
-#include "rsvp/restart/cookie.h"
-#include "rsvp/restart/recovery.h"
+#include "fib/internal.h"
 
 /* How long an entry waits for its other branches and its backup to come back. */
 #define HOLD_TIME (5 * SEC)
+/* Lets those who waited for the end write their entries before the old ones go. */
+#define SWEEP_DELAY SEC
+
+struct leftovers {
+	struct task task;
+	struct fib_recovery recovery;
+	usec_t release_at; /* of the entries that are held, or NEVER */
+	RB_HEAD(entries_by_label, inherited_entry) by_label;
+	RB_HEAD(entries_by_cookie, inherited_entry) by_cookie;
+	RB_HEAD(inherited_tree, inherited) objects;
+};
 
 static int label_cmp(const struct inherited_entry *a,
 		     const struct inherited_entry *b)
@@ -34,156 +40,215 @@ RB_GENERATE(entries_by_cookie, inherited_entry, by_cookie, cookie_cmp)
 RB_PROTOTYPE(inherited_tree, inherited, node, object_cmp)
 RB_GENERATE(inherited_tree, inherited, node, object_cmp)
 
-static int keep(struct core *core, const struct inherited *model)
+static void recovery_run(void *owner, struct task *task)
 {
-	struct inherited *object = recovery_begin(core) ?
-					   duplicate(model, sizeof(*model)) :
-					   NULL;
+	struct fib *fib = owner;
+	struct leftovers *leftovers = fib->leftovers;
+	struct fib_recovery *recovery = &leftovers->recovery;
+
+	if (recovery->is_over) {
+		if (task_due(task, recovery->ends + SWEEP_DELAY))
+			adopt_end(fib, true);
+		return;
+	}
+	if (task_due(task, leftovers->release_at)) {
+		leftovers->release_at = NEVER;
+		owners_wake(fib);
+	}
+	if (task_due(task, recovery->ends)) {
+		recovery->is_over = true;
+		recovery->ends = fib->tasks.now;
+		owners_wake(fib);
+		task_at(task, recovery->ends + SWEEP_DELAY);
+	}
+}
+
+int fib_inherit_other(struct fib *fib)
+{
+	int err = 0;
+
+	if (fib->leftovers)
+		return 0;
+	fib->leftovers = zalloc(sizeof(*fib->leftovers));
+	if (!fib->leftovers)
+		return -ENOMEM;
+	task_init(&fib->leftovers->task, &fib->tasks, recovery_run, fib);
+	task_wake(&fib->leftovers->task);
+	fib->leftovers->recovery.began = fib->tasks.now;
+	fib->leftovers->recovery.ends = fib->tasks.now +
+					fib->settings.recovery_time;
+	fib->leftovers->release_at = NEVER;
+	fib_log(fib, LOG_NOTICE,
+		"the module still forwards for an earlier agent; recovering for %u s",
+		(unsigned int)(fib->settings.recovery_time / SEC));
+	for_each_owner(owner, fib)
+		err = err ?: owner->ops->recovery_begins(owner);
+	return err;
+}
+
+const struct fib_recovery *fib_recovery(const struct fib *fib)
+{
+	return fib->leftovers ? &fib->leftovers->recovery : NULL;
+}
+
+usec_t fib_recovery_end(const struct fib *fib)
+{
+	return fib->leftovers ? fib->leftovers->recovery.ends + SWEEP_DELAY : 0;
+}
+
+static struct fib_owner *owner_of(struct fib *fib, enum dp_kind kind,
+				  uint64_t cookie)
+{
+	for_each_owner(owner, fib)
+		if (kind != DP_BFD &&
+		    owner->ops->recognises(owner, kind, cookie))
+			return owner;
+	return NULL;
+}
+
+static int keep(struct fib *fib, const struct inherited *model)
+{
+	struct inherited *object = fib_inherit_other(fib) ?
+					   NULL :
+					   duplicate(model, sizeof(*model));
 
 	if (!object)
 		return -ENOMEM;
-	core->last_id = MAX(core->last_id, model->id);
-	if (RB_INSERT(inherited_tree, &core->recovery->objects, object))
+	object->owner = owner_of(fib, model->kind, model->path.cookie);
+	fib->last_id = MAX(fib->last_id, model->id);
+	if (RB_INSERT(inherited_tree, &fib->leftovers->objects, object))
 		free(object);
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return 0;
 }
 
-int core_inherit_path(struct core *core, const struct dp_path *path)
+int fib_inherit_next_hop(struct fib *fib, const struct dp_path *next_hop)
 {
-	struct backup_note note;
-	int err = keep(core, &(struct inherited){ .kind = DP_PATH,
-						  .id = path->id,
-						  .path = *path });
-
-	if (!err && cookie_read_backup(path->cookie, &note))
-		setbit(core->recovery->backup_ids,
-		       note.tunnel_id % BACKUP_TUNNEL_IDS);
-	return err;
+	return keep(fib, &(struct inherited){ .kind = DP_PATH,
+					      .id = next_hop->id,
+					      .path = *next_hop });
 }
 
-bool inherit_reserves_backup_id(struct core *core, uint16_t tunnel_id)
+int fib_inherit_bfd(struct fib *fib, const struct dp_bfd *bfd)
 {
-	return core->recovery && (isset(core->recovery->backup_ids,
-					tunnel_id % BACKUP_TUNNEL_IDS) ||
-				  returned_backup(core, tunnel_id));
+	return keep(fib, &(struct inherited){
+				 .kind = DP_BFD, .id = bfd->id, .bfd = *bfd });
 }
 
-int core_inherit_bfd(struct core *core, const struct dp_bfd *bfd)
+int fib_inherit_group(struct fib *fib, const struct dp_group *group)
 {
-	return keep(core, &(struct inherited){
-				  .kind = DP_BFD, .id = bfd->id, .bfd = *bfd });
+	return keep(fib, &(struct inherited){ .kind = DP_GROUP,
+					      .id = group->id,
+					      .group = *group });
 }
 
-int core_inherit_group(struct core *core, const struct dp_group *group)
-{
-	return keep(core, &(struct inherited){ .kind = DP_GROUP,
-					       .id = group->id,
-					       .group = *group });
-}
-
-int core_inherit_entry(struct core *core, const struct dp_entry *old)
+int fib_inherit_entry(struct fib *fib, const struct dp_entry *old)
 {
 	size_t size = old->n_legs * sizeof(*old->legs);
 	struct inherited_entry *entry;
 
-	if (!recovery_begin(core))
+	if (fib_inherit_other(fib))
 		return -ENOMEM;
 	if (old->label <= LABEL_IPV6_NULL)
-		core->null_label_installed[old->label] = true;
+		fib->null_is_installed[old->label] = true;
 	if (old->label < LABEL_FIRST_UNRESERVED || old->label > LABEL_MAX)
 		return 0;
 	entry = zalloc(sizeof(*entry) + size);
 	if (!entry)
 		return -ENOMEM;
+	entry->owner = owner_of(fib, DP_ENTRY, old->cookie);
 	entry->label = old->label;
 	entry->cookie = old->cookie;
 	entry->n_legs = old->n_legs;
 	if (size)
 		memcpy(entry->legs, old->legs, size);
-	if (RB_INSERT(entries_by_label, &core->recovery->by_label, entry)) {
+	if (RB_INSERT(entries_by_label, &fib->leftovers->by_label, entry)) {
 		free(entry);
 		return 0;
 	}
-	RB_INSERT(entries_by_cookie, &core->recovery->by_cookie, entry);
-	setbit(core->used_labels, entry->label);
+	RB_INSERT(entries_by_cookie, &fib->leftovers->by_cookie, entry);
+	label_take(fib, entry->label, false);
 	return 0;
 }
 
-static struct inherited *find(struct core *core, enum dp_kind kind, uint32_t id)
+static struct inherited *find(struct fib *fib, enum dp_kind kind, uint32_t id)
 {
 	struct inherited wanted = { .kind = kind, .id = id };
 
-	return core->recovery ? RB_FIND(inherited_tree,
-					&core->recovery->objects, &wanted) :
+	return fib->leftovers ? RB_FIND(inherited_tree,
+					&fib->leftovers->objects, &wanted) :
 				NULL;
 }
 
-const struct inherited *inherited_object(struct core *core, enum dp_kind kind,
+const struct inherited *inherited_object(struct fib *fib, enum dp_kind kind,
 					 uint32_t id)
 {
-	return find(core, kind, id);
+	return find(fib, kind, id);
 }
 
-static struct inherited_entry *entry_by_label(struct core *core, uint32_t label)
+static struct inherited_entry *entry_by_label(struct fib *fib, uint32_t label)
 {
 	struct inherited_entry wanted = { .label = label };
 
-	return core->recovery ? RB_FIND(entries_by_label,
-					&core->recovery->by_label, &wanted) :
+	return fib->leftovers ? RB_FIND(entries_by_label,
+					&fib->leftovers->by_label, &wanted) :
 				NULL;
 }
 
-static struct inherited_entry *entry_by_cookie(struct core *core,
+static struct inherited_entry *entry_by_cookie(struct fib_owner *owner,
 					       uint64_t cookie)
 {
 	struct inherited_entry wanted = { .cookie = cookie }, *found;
+	struct fib *fib = owner->fib;
 
-	if (!core->recovery || !cookie)
+	if (!fib->leftovers || !cookie)
 		return NULL;
-	found = RB_NFIND(entries_by_cookie, &core->recovery->by_cookie, &wanted);
-	return found && found->cookie == cookie ? found : NULL;
+	found = RB_NFIND(entries_by_cookie, &fib->leftovers->by_cookie, &wanted);
+	return found && found->cookie == cookie && found->owner == owner ?
+		       found :
+		       NULL;
 }
 
-const struct inherited_entry *inherited_entry_of(struct core *core,
+const struct inherited_entry *inherited_entry_of(struct fib_owner *owner,
 						 uint64_t cookie)
 {
-	return entry_by_cookie(core, cookie);
+	return entry_by_cookie(owner, cookie);
 }
 
-bool inherited_leg_is_active(struct core *core, const struct dp_leg *leg)
+bool inherited_leg_is_active(struct fib *fib, const struct dp_leg *leg)
 {
-	const struct inherited *group = find(core, DP_GROUP, leg->group);
+	const struct inherited *group = find(fib, DP_GROUP, leg->group);
 
 	return leg->side == (group ? group->active : SIDE_PRIMARY);
 }
 
-bool inherit_label(struct core *core, struct entry *entry)
+bool adopt_label(struct fib_owner *owner, struct entry *entry)
 {
-	struct inherited_entry *old = entry_by_cookie(core, entry->cookie);
+	struct inherited_entry *old = entry_by_cookie(owner, entry->cookie);
 
-	if (!old || old->is_claimed || label_is_configured(core, old->label) ||
-	    mirror_call(core, kernel_has_label, old->label))
+	if (!old || old->is_claimed ||
+	    label_is_configured(owner->fib, old->label) ||
+	    label_is_taken(owner->fib, old->label))
 		return false;
 	old->is_claimed = true;
 	entry->label = old->label;
 	return true;
 }
 
-static bool has_active_leg(struct core *core, const struct inherited_entry *old,
+static bool has_active_leg(struct fib *fib, const struct inherited_entry *old,
 			   const struct dp_leg *like)
 {
 	for (size_t i = 0; i < old->n_legs; i++)
 		if (old->legs[i].action == like->action &&
 		    label_to_push(old->legs[i].label) ==
 			    label_to_push(like->label) &&
-		    inherited_leg_is_active(core, &old->legs[i]))
+		    inherited_leg_is_active(fib, &old->legs[i]))
 			return true;
 	return false;
 }
 
 /* Whether @legs are only a part of what the old entry does. */
-static bool is_poorer(struct core *core, const struct inherited_entry *old,
+static bool is_poorer(struct fib *fib, const struct inherited_entry *old,
 		      const struct dp_leg *legs, size_t n_legs)
 {
 	size_t active = 0, old_active = 0, old_standby = 0;
@@ -191,15 +256,15 @@ static bool is_poorer(struct core *core, const struct inherited_entry *old,
 	for (size_t i = 0; i < n_legs; i++) {
 		if (legs[i].side != SIDE_PRIMARY)
 			continue;
-		if (!has_active_leg(core, old, &legs[i]))
+		if (!has_active_leg(fib, old, &legs[i]))
 			return false;
 		active++;
 	}
 	for (size_t i = 0; i < old->n_legs; i++) {
-		const struct inherited *group = find(core, DP_GROUP,
+		const struct inherited *group = find(fib, DP_GROUP,
 						     old->legs[i].group);
 
-		if (inherited_leg_is_active(core, &old->legs[i]))
+		if (inherited_leg_is_active(fib, &old->legs[i]))
 			old_active++;
 		else if (!group || old->legs[i].side > group->active)
 			old_standby++;
@@ -207,67 +272,66 @@ static bool is_poorer(struct core *core, const struct inherited_entry *old,
 	return active < old_active || n_legs - active < old_standby;
 }
 
-int inherit_holds_entry(struct core *core, const struct entry *entry,
-			const struct dp_leg *legs, size_t n_legs)
+int adopt_holds_entry(struct fib *fib, const struct entry *entry,
+		      const struct dp_leg *legs, size_t n_legs)
 {
-	struct inherited_entry *old = entry_by_label(core, entry->label);
-	struct recovery *recovery = core->recovery;
+	struct inherited_entry *old = entry_by_label(fib, entry->label);
+	struct leftovers *leftovers = fib->leftovers;
 
-	if (!old || recovery->is_over)
+	if (!old || leftovers->recovery.is_over)
 		return 0;
 	/* The operator has named a label that a neighbour may still send. */
 	if (old->cookie != entry->cookie)
-		return cookie_is_signalled(old->cookie) ? -EBUSY : 0;
-	if (!is_poorer(core, old, legs, n_legs))
+		return old->cookie & COOKIE_SIGNALLED ? -EBUSY : 0;
+	if (!is_poorer(fib, old, legs, n_legs))
 		return 0;
 	/* Rounded up, so that one round wakes all who wait. */
 	if (!old->held_until)
-		old->held_until = roundup(core->now + HOLD_TIME, SEC);
-	if (old->held_until <= core->now)
+		old->held_until = roundup(fib->tasks.now + HOLD_TIME, SEC);
+	if (old->held_until <= fib->tasks.now)
 		return 0;
-	recovery->release_at = MIN(recovery->release_at, old->held_until);
-	task_at(core, &recovery->task, recovery->release_at);
+	leftovers->release_at = MIN(leftovers->release_at, old->held_until);
+	task_at(&leftovers->task, leftovers->release_at);
 	return 1;
 }
 
-bool inherit_forget_entry(struct core *core, uint32_t label)
+bool adopt_forget_entry(struct fib *fib, uint32_t label)
 {
-	struct inherited_entry *old = entry_by_label(core, label);
+	struct inherited_entry *old = entry_by_label(fib, label);
 
 	if (!old)
 		return false;
-	RB_REMOVE(entries_by_label, &core->recovery->by_label, old);
-	RB_REMOVE(entries_by_cookie, &core->recovery->by_cookie, old);
+	RB_REMOVE(entries_by_label, &fib->leftovers->by_label, old);
+	RB_REMOVE(entries_by_cookie, &fib->leftovers->by_cookie, old);
 	free(old);
 	return true;
 }
 
-static void forget(struct core *core, struct inherited *object)
+static void forget(struct fib *fib, struct inherited *object)
 {
-	RB_REMOVE(inherited_tree, &core->recovery->objects, object);
+	RB_REMOVE(inherited_tree, &fib->leftovers->objects, object);
 	clear_text(&object->cause);
 	free(object);
 }
 
-static struct inherited *first_of(struct core *core, enum dp_kind kind)
+struct inherited *inherited_next(struct fib *fib, enum dp_kind kind,
+				 struct inherited *object)
 {
 	struct inherited wanted = { .kind = kind };
 
-	return core->recovery ? RB_NFIND(inherited_tree,
-					 &core->recovery->objects, &wanted) :
-				NULL;
+	if (object)
+		object = RB_NEXT(inherited_tree, NULL, object);
+	else if (fib->leftovers)
+		object = RB_NFIND(inherited_tree, &fib->leftovers->objects,
+				  &wanted);
+	return object && object->kind == kind ? object : NULL;
 }
 
-#define for_each_inherited(object, core, kind_)                   \
-	for (struct inherited * (object) = first_of(core, kind_); \
-	     (object) && (object)->kind == (kind_);               \
-	     (object) = RB_NEXT(inherited_tree, NULL, object))
-
-void inherit_bfd(struct core *core, struct bfd_session *session)
+void adopt_bfd(struct fib *fib, struct bfd_session *session)
 {
 	const struct bfd_key *key = &session->key;
 
-	for_each_inherited(old, core, DP_BFD) {
+	for_each_inherited(old, fib, DP_BFD) {
 		if (old->bfd.ifindex != key->ifindex ||
 		    !addr_equal(&old->bfd.local, &key->local) ||
 		    !addr_equal(&old->bfd.peer, &key->peer))
@@ -276,7 +340,7 @@ void inherit_bfd(struct core *core, struct bfd_session *session)
 		session->status = old->status;
 		/* No fingerprint is 1, so it is written again. */
 		session->installed = 1;
-		forget(core, old);
+		forget(fib, old);
 		return;
 	}
 }
@@ -306,11 +370,11 @@ static bool is_like(const struct dp_group *a, const struct dp_group *b)
 }
 
 /* It keeps what the operator has asked of it. */
-uint32_t inherit_group(struct core *core, const struct dp_group *wanted)
+uint32_t adopt_group(struct fib_owner *owner, const struct dp_group *wanted)
 {
-	for_each_inherited(old, core, DP_GROUP) {
-		if (old->is_adopted || old->active != SIDE_PRIMARY ||
-		    !is_like(&old->group, wanted))
+	for_each_inherited(old, owner->fib, DP_GROUP) {
+		if (old->owner != owner || old->is_adopted ||
+		    old->active != SIDE_PRIMARY || !is_like(&old->group, wanted))
 			continue;
 		old->is_adopted = true;
 		return old->id;
@@ -318,64 +382,73 @@ uint32_t inherit_group(struct core *core, const struct dp_group *wanted)
 	return 0;
 }
 
-void inherit_note_bfd(struct core *core, uint32_t id, enum bfd_status status)
+void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status)
 {
-	struct inherited *old = find(core, DP_BFD, id);
+	struct inherited *old = find(fib, DP_BFD, id);
 
 	if (old)
 		old->status = status;
 }
 
-void inherit_note_switch(struct core *core, usec_t when, uint32_t id,
-			 enum dp_side active, const char *cause)
+void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
+		       enum dp_side active, const char *cause)
 {
-	struct inherited *old = find(core, DP_GROUP, id);
+	struct inherited *old = find(fib, DP_GROUP, id);
 
 	if (!old || active <= old->active)
 		return;
 	old->active = active;
 	old->switched_at = when;
 	set_text(&old->cause, "%s", cause);
-	lsps_wake(core);
+	owners_wake(fib);
 }
 
-static void find_peer(struct core *core, int ifindex, const struct addr *addr)
+/* Returns how many there were. */
+static size_t sweep_entries(struct fib *fib, const struct fib_owner *owner,
+			    bool sweep)
 {
-	if (rsvp_interface(core, ifindex))
-		peer_get(core, ifindex, addr);
+	struct inherited_entry *entry, *next;
+	size_t count = 0;
+
+	RB_FOREACH_SAFE(entry, entries_by_label, &fib->leftovers->by_label,
+			next) {
+		if (owner && entry->owner != owner)
+			continue;
+		if (sweep)
+			dataplane_remove(fib, DP_ENTRY, entry->label);
+		if (!entry->is_claimed &&
+		    !label_is_configured(fib, entry->label))
+			label_release(fib, entry->label);
+		adopt_forget_entry(fib, entry->label);
+		count++;
+	}
+	return count;
 }
 
-void inherit_find_peers(struct core *core)
+void adopt_end(struct fib *fib, bool sweep)
 {
-	for_each_inherited(old, core, DP_BFD)
-		find_peer(core, old->bfd.ifindex, &old->bfd.peer);
-	for_each_inherited(old, core, DP_PATH)
-		find_peer(core, old->path.ifindex, &old->path.gateway);
-}
-
-void inherit_free(struct core *core, bool sweep)
-{
-	struct recovery *recovery = core->recovery;
-	struct inherited_entry *entry;
 	struct inherited *object;
 	size_t stale = 0;
 
-	while ((entry = RB_MIN(entries_by_label, &recovery->by_label))) {
-		if (sweep)
-			dataplane_remove(core, DP_ENTRY, entry->label);
-		if (!entry->is_claimed &&
-		    !label_is_configured(core, entry->label))
-			label_retire(core, entry->label);
-		inherit_forget_entry(core, entry->label);
-		stale++;
-	}
-	while ((object = RB_MIN(inherited_tree, &recovery->objects))) {
+	if (!fib->leftovers)
+		return;
+	for_each_owner(owner, fib)
+		stale += sweep_entries(fib, owner, sweep);
+	/* Those that no owner recognises. */
+	stale += sweep_entries(fib, NULL, sweep);
+	while ((object = RB_MIN(inherited_tree, &fib->leftovers->objects))) {
 		if (sweep && !object->is_adopted)
-			dataplane_remove(core, object->kind, object->id);
-		forget(core, object);
+			dataplane_remove(fib, object->kind, object->id);
+		forget(fib, object);
 	}
-	if (sweep)
-		core_log(core, stale ? LOG_WARNING : LOG_NOTICE,
-			 "the recovery is over; %zu of the old labels were stale",
-			 stale);
+	task_cancel(&fib->leftovers->task);
+	free(fib->leftovers);
+	fib->leftovers = NULL;
+	if (!sweep)
+		return;
+	fib_log(fib, stale ? LOG_WARNING : LOG_NOTICE,
+		"the recovery is over; %zu of the old labels were stale", stale);
+	for_each_owner(owner, fib)
+		owner->ops->swept(owner);
+	fib->env.dataplane->sweep(fib->env.dataplane_arg);
 }

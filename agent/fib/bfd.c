@@ -1,27 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "fib/bfd.h"
-
-#include "rsvp/restart/recovery.h"
+#include "fib/internal.h"
 
 #define LINGER_TIME (120 * SEC)
 
-static bool uninstall(struct core *core, struct bfd_session *session)
+static bool uninstall(struct fib *fib, struct bfd_session *session)
 {
 	if (session->installed &&
-	    !dataplane_remove(core, DP_BFD, session->wanted.id))
+	    !dataplane_remove(fib, DP_BFD, session->wanted.id))
 		return false;
 	session->installed = 0;
 	session->status = BFD_STATUS_DOWN;
-	if (session->path_installed &&
-	    !dataplane_remove(core, DP_PATH, session->path.id))
-		return false;
-	session->path_installed = 0;
-	return true;
+	return next_hop_remove(fib, &session->next_hop);
 }
 
-static void session_free(struct core *core, struct bfd_session *session)
+static void session_free(struct bfd_session *session)
 {
-	task_cancel(core, &session->task);
+	task_cancel(&session->task);
 	LIST_REMOVE(session, link);
 	free(session);
 }
@@ -37,20 +31,16 @@ static uint64_t settings_fingerprint(const struct dp_bfd *bfd)
 			   settings->key, settings->key_len);
 }
 
-static int install(struct core *core, struct bfd_session *session)
+static int install(struct fib *fib, struct bfd_session *session)
 {
 	uint64_t wanted;
 	int err;
 
 	if (session->rider) {
-		wanted = path_fingerprint(&session->path);
-		err = wanted == session->path_installed ?
-			      0 :
-			      dataplane_call(core, set_path, &session->path);
+		err = next_hop_install(fib, &session->next_hop, session->way);
 		if (err)
 			return err;
-		session->path_installed = wanted;
-		session->wanted.path = session->path.id;
+		session->wanted.path = session->next_hop.now.id;
 	} else if (session->responders || session->key.ifindex) {
 		session->wanted.path = 0;
 	} else {
@@ -59,14 +49,15 @@ static int install(struct core *core, struct bfd_session *session)
 	wanted = settings_fingerprint(&session->wanted);
 	err = wanted == session->installed ?
 		      0 :
-		      dataplane_call(core, set_bfd, &session->wanted);
+		      dataplane_call(fib, set_bfd, &session->wanted);
 	if (!err)
 		session->installed = wanted;
 	return err;
 }
 
-static void session_run(struct core *core, struct task *task)
+static void session_run(void *owner, struct task *task)
 {
+	struct fib *fib = owner;
 	struct bfd_session *session = container_of(task, struct bfd_session,
 						   task);
 	int err;
@@ -74,21 +65,21 @@ static void session_run(struct core *core, struct task *task)
 	if (!session->refs) {
 		/* The labels of an LSP that is gone may lead anywhere. */
 		if (!session->wanted.path &&
-		    !task_due(core, task, session->keep_until))
+		    !task_due(task, session->keep_until))
 			return;
-		if (uninstall(core, session))
-			session_free(core, session);
+		if (uninstall(fib, session))
+			session_free(session);
 		else
-			task_retry(core, task);
+			task_retry(task);
 		return;
 	}
-	err = install(core, session);
+	err = install(fib, session);
 	if (err && err != session->error)
-		core_log(core, LOG_ERR, "cannot run BFD to %s: %s",
-			 addr_str(&session->key.peer), strerror(-err));
+		fib_log(fib, LOG_ERR, "cannot run BFD to %s: %s",
+			addr_str(&session->key.peer), strerror(-err));
 	session->error = err;
 	if (err)
-		task_retry(core, task);
+		task_retry(task);
 }
 
 static bool key_equal(const struct bfd_key *a, const struct bfd_key *b)
@@ -98,26 +89,26 @@ static bool key_equal(const struct bfd_key *a, const struct bfd_key *b)
 	       addr_equal(&a->egress, &b->egress);
 }
 
-static struct bfd_session *session_for(struct core *core,
+static struct bfd_session *session_for(struct fib *fib,
 				       const struct bfd_key *key)
 {
 	struct bfd_session *session;
 
-	LIST_FOREACH(session, &core->bfd_sessions, link)
+	LIST_FOREACH(session, &fib->sessions, link)
 		if (key_equal(&session->key, key))
 			return session;
 
 	session = zalloc(sizeof(*session));
 	if (!session)
 		return NULL;
-	session->task.run = session_run;
+	task_init(&session->task, &fib->tasks, session_run, fib);
 	session->key = *key;
-	session->wanted.id = core_new_id(core);
+	session->wanted.id = fib_new_id(fib);
 	session->wanted.ifindex = key->ifindex;
 	session->wanted.local = key->local;
 	session->wanted.peer = key->peer;
-	inherit_bfd(core, session);
-	LIST_INSERT_HEAD(&core->bfd_sessions, session, link);
+	adopt_bfd(fib, session);
+	LIST_INSERT_HEAD(&fib->sessions, session, link);
 	return session;
 }
 
@@ -126,65 +117,74 @@ void bfd_hold(struct bfd_session *session)
 	session->refs++;
 }
 
-void bfd_put(struct core *core, struct bfd_session *session)
+void bfd_put(struct bfd_session *session)
 {
 	session->refs--;
-	task_wake(core, &session->task);
+	task_wake(&session->task);
 }
 
-void bfd_assign(struct core *core, struct bfd_session **slot,
+void bfd_assign(struct fib *fib, struct bfd_session **slot,
 		const struct bfd_key *key, const struct bfd_settings *settings)
 {
 	bool wanted = key && settings->interval;
 
 	if (*slot && !(wanted && key_equal(&(*slot)->key, key))) {
-		bfd_put(core, *slot);
+		bfd_put(*slot);
 		*slot = NULL;
 	}
 	if (!wanted)
 		return;
 	if (!*slot) {
-		*slot = session_for(core, key);
+		*slot = session_for(fib, key);
 		if (!*slot)
 			return;
 		(*slot)->keep_until = 0;
 		bfd_hold(*slot);
 	}
 	(*slot)->wanted.settings = *settings;
-	task_wake(core, &(*slot)->task);
+	task_wake(&(*slot)->task);
 }
 
-void bfd_linger(struct core *core, struct bfd_session *session)
+void bfd_linger(struct bfd_session *session)
 {
 	if (session)
-		session->keep_until = core->now + LINGER_TIME;
+		session->keep_until = session->task.queue->now + LINGER_TIME;
 }
 
-void bfd_ride(struct core *core, struct bfd_session **slot,
+void bfd_ride(struct fib *fib, struct bfd_session **slot,
 	      const struct bfd_key *key, const struct bfd_settings *settings,
-	      const struct dp_path *path)
+	      const struct dp_path *way)
 {
 	/* It outlives this call, since only its own task frees it. */
 	struct bfd_session *before = *slot, *session;
-	uint32_t id;
 
-	bfd_assign(core, slot, path ? key : NULL, settings);
+	bfd_assign(fib, slot, way ? key : NULL, settings);
 	session = *slot;
 	if (before && before != session && before->rider == slot) {
 		before->rider = NULL;
-		/* Its other users offer their paths when they run. */
+		/* Its other users offer their ways when they run. */
 		if (before->refs)
-			lsps_wake(core);
+			owners_wake(fib);
 	}
-	if (!session || !path || (session->rider && session->rider != slot))
+	if (!session || !way || (session->rider && session->rider != slot))
 		return;
-	id = session->path.id;
 	session->rider = slot;
-	session->path = *path;
-	session->path.id = id ? id : core_new_id(core);
+	session->way = *way;
 }
 
-void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status)
+void bfd_answer(struct fib *fib, struct bfd_session **slot,
+		const struct bfd_key *key, const struct bfd_settings *settings)
+{
+	if (*slot)
+		(*slot)->responders--;
+	if (!key)
+		bfd_linger(*slot);
+	bfd_assign(fib, slot, key, settings);
+	if (*slot)
+		(*slot)->responders++;
+}
+
+void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status)
 {
 	static const char *const words[] = {
 		[BFD_STATUS_DOWN] = "down",
@@ -193,25 +193,27 @@ void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status)
 	};
 	struct bfd_session *session;
 
-	LIST_FOREACH(session, &core->bfd_sessions, link)
+	LIST_FOREACH(session, &fib->sessions, link)
 		if (session->wanted.id == id)
 			break;
-	inherit_note_bfd(core, id, status);
+	adopt_note_bfd(fib, id, status);
 	if (!session || session->status == status)
 		return;
-	core_log(core, status == BFD_STATUS_DOWN ? LOG_WARNING : LOG_INFO,
-		 "BFD to %s is %s", addr_str(&session->key.peer), words[status]);
-	neighbors_note_bfd(core, session, status);
+	fib_log(fib, status == BFD_STATUS_DOWN ? LOG_WARNING : LOG_INFO,
+		"BFD to %s is %s", addr_str(&session->key.peer), words[status]);
+	for_each_owner(owner, fib)
+		owner->ops->bfd_changes(owner, session, status);
 	session->status = status;
-	lsps_wake(core);
+	owners_wake(fib);
 }
 
-void bfd_sessions_free(struct core *core)
+void bfd_sessions_free(struct fib *fib, bool uninstalls)
 {
 	struct bfd_session *session, *next;
 
-	LIST_FOREACH_SAFE(session, &core->bfd_sessions, link, next) {
-		uninstall(core, session);
-		session_free(core, session);
+	LIST_FOREACH_SAFE(session, &fib->sessions, link, next) {
+		if (uninstalls)
+			uninstall(fib, session);
+		session_free(session);
 	}
 }

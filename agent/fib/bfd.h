@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The BFD sessions that the core asks the module to run. */
+/* The BFD sessions that the module runs. Owners with the same key share one. */
 #ifndef FIB_BFD_H
 #define FIB_BFD_H
 
-#include "rsvp/lsp/core.h"
+#include "fib/next_hop.h"
 
 struct bfd_key {
 	int ifindex; /* 0 for a multihop session */
@@ -12,6 +12,7 @@ struct bfd_key {
 	struct addr egress; /* multihop: the primary egress that it tests */
 };
 
+/* Only bfd.c writes it, and adopt.c when it is new. */
 struct bfd_session {
 	LIST_ENTRY(bfd_session) link;
 	struct task task;
@@ -25,9 +26,9 @@ struct bfd_session {
 	uint64_t installed;
 
 	/* A multihop session travels in one of the LSPs that it watches. */
-	struct bfd_session **rider; /* the slot that supplies @path, or NULL */
-	struct dp_path path; /* id 0: never had one */
-	uint64_t path_installed;
+	struct bfd_session **rider; /* the slot that supplies @way, or NULL */
+	struct dp_path way;
+	struct next_hop next_hop; /* that has @way */
 	unsigned int responders; /* users that are content with IP routing */
 };
 
@@ -35,26 +36,28 @@ struct bfd_session {
  * Points @slot at the session for @key, with a reference, and drops the one
  * that it held. A NULL @key, or settings with no interval, empties it.
  */
-void bfd_assign(struct core *core, struct bfd_session **slot,
+void bfd_assign(struct fib *fib, struct bfd_session **slot,
 		const struct bfd_key *key, const struct bfd_settings *settings);
 void bfd_hold(struct bfd_session *session);
-void bfd_put(struct core *core, struct bfd_session *session);
+void bfd_put(struct bfd_session *session);
 /* Keeps the session a while, so that an LSP that returns finds it Up. */
-void bfd_linger(struct core *core, struct bfd_session *session);
+void bfd_linger(struct bfd_session *session);
 
 /*
- * Like bfd_assign(), for a session whose packets may take @path. Of all who
- * offer one, the first decides. A NULL @path empties the slot.
+ * Like bfd_assign(), for a session whose packets may take @way. Of all who
+ * offer one, the first decides. A NULL @way empties the slot.
  */
-void bfd_ride(struct core *core, struct bfd_session **slot,
+void bfd_ride(struct fib *fib, struct bfd_session **slot,
 	      const struct bfd_key *key, const struct bfd_settings *settings,
-	      const struct dp_path *path);
+	      const struct dp_path *way);
+
+/* Like bfd_assign(), for the end of a multihop session that answers by IP routing. */
+void bfd_answer(struct fib *fib, struct bfd_session **slot,
+		const struct bfd_key *key, const struct bfd_settings *settings);
 
 static inline bool bfd_is_up(const struct bfd_session *session)
 {
 	return session && session->status == BFD_STATUS_UP;
 }
-
-void bfd_sessions_free(struct core *core);
 
 #endif

@@ -9,36 +9,30 @@
 
 #include "fib/bfd.h"
 
-enum watch {
-	WATCH_NEIGHBOR,
-	WATCH_SEGMENT,
-	WATCH_CE,
-	N_WATCHES,
-};
-
 struct monitors {
 	int link[N_SIDES]; /* 0 for a side that it lacks */
-	struct bfd_session *bfd[N_SIDES][N_WATCHES]; /* each may be NULL */
+	struct bfd_session *bfd[N_SIDES][SIDE_MAX_BFD]; /* each may be NULL */
+	usec_t hold_off;
 };
 
+/* Only group.c writes it. */
 struct group {
 	LIST_ENTRY(group) link;
+	struct fib_owner *owner;
 	struct task task;
 	uint32_t id;
 	unsigned int refs;
 	struct monitors monitors;
-	usec_t hold_off;
 	const char *cause; /* set once it has switched */
 	enum dp_side active;
 	usec_t switched_at;
 };
 
 /* Points @slot at a group for @monitors. On failure @slot is unchanged. */
-int group_assign(struct core *core, struct group **slot,
+int group_assign(struct fib_owner *owner, struct group **slot,
 		 const struct monitors *monitors);
-void group_release(struct core *core, struct group **slot);
-/* Whether a monitor of the primary is down, so that a switch may be under way. */
-bool group_is_troubled(const struct core *core, const struct group *group);
-void groups_free(struct core *core);
+void group_release(struct group **slot);
+/* Whether a session of the primary is Down, so that a switch may be under way. */
+bool group_has_lost_session(const struct group *group);
 
 #endif

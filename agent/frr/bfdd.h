@@ -7,6 +7,7 @@
 #define FRR_BFDD_H
 
 #include "config/config.h"
+#include "fib/ops.h"
 #include "rsvp/events.h"
 
 struct bfdd;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Reads what an earlier agent left in the module, and hands it to the core and
+ * Reads what an earlier agent left in the module, and hands it to fib/ and
  * the mirror. An object that no agent would have made is reported with nothing
- * to recognise it by, so that its id stays taken until the core removes it.
+ * to recognise it by, so that its id stays taken until fib/ removes it.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -10,11 +10,11 @@
 #include "base/clock.h"
 #include "linux/internal.h"
 
-/* The core counts on from the ids that it inherits, and needs room for that. */
-#define LAST_CORE_ID INT32_MAX
+/* fib/ counts on from the ids that it inherits, and needs room for that. */
+#define LAST_FIB_ID INT32_MAX
 
 struct heirs {
-	struct core *core;
+	struct fib *fib;
 	struct mirror *mirror;
 };
 
@@ -32,7 +32,7 @@ static int set_aside(struct kernel *kernel, const struct heirs *heirs,
 		     enum dp_kind kind, uint32_t id)
 {
 	return leftover_add_object(kernel, kind, id) ?:
-		       core_inherit_other(heirs->core);
+		       fib_inherit_other(heirs->fib);
 }
 
 static int inherit_path(struct kernel *kernel, struct attrs attrs, void *arg)
@@ -48,7 +48,7 @@ static int inherit_path(struct kernel *kernel, struct attrs attrs, void *arg)
 
 	if (is_neighbor_path(path.id))
 		return neighbor_inherit(kernel, &path);
-	if (path.id > LAST_CORE_ID)
+	if (path.id > LAST_FIB_ID)
 		return set_aside(kernel, heirs, DP_PATH, path.id);
 	if (labels && nla_len(labels) > (int)sizeof(path.labels))
 		path = (struct dp_path){ .id = path.id };
@@ -56,7 +56,7 @@ static int inherit_path(struct kernel *kernel, struct attrs attrs, void *arg)
 		path.n_labels = nla_memcpy(path.labels, labels,
 					   nla_len(labels)) /
 				sizeof(path.labels[0]);
-	return outcome(kernel, core_inherit_path(heirs->core, &path), "path",
+	return outcome(kernel, fib_inherit_next_hop(heirs->fib, &path), "path",
 		       path.id);
 }
 
@@ -71,12 +71,12 @@ static int inherit_bfd(struct kernel *kernel, struct attrs attrs, void *arg)
 		.path = attrs_u32(attrs, MPLS_PROTECT_A_BFD_PATH),
 	};
 
-	if (bfd.id > LAST_CORE_ID)
+	if (bfd.id > LAST_FIB_ID)
 		return set_aside(kernel, heirs, DP_BFD, bfd.id);
 	if (attrs_u32(attrs, MPLS_PROTECT_A_BFD_VRF))
 		bfd.local = (struct addr){};
-	return outcome(kernel, core_inherit_bfd(heirs->core, &bfd),
-		       "BFD session", bfd.id);
+	return outcome(kernel, fib_inherit_bfd(heirs->fib, &bfd), "BFD session",
+		       bfd.id);
 }
 
 static void read_side(struct attrs side, struct dp_group *group)
@@ -113,12 +113,12 @@ static int inherit_group(struct kernel *kernel, struct attrs attrs, void *arg)
 	struct nlattr *attr;
 	int left;
 
-	if (group.id > LAST_CORE_ID)
+	if (group.id > LAST_FIB_ID)
 		return set_aside(kernel, heirs, DP_GROUP, group.id);
 	nla_for_each_attr(attr, attrs.first, attrs.len, left)
 		if (nla_type(attr) == MPLS_PROTECT_A_GROUP_SIDE)
 			read_side(attrs_of_nest(attr), &group);
-	return outcome(kernel, core_inherit_group(heirs->core, &group), "group",
+	return outcome(kernel, fib_inherit_group(heirs->fib, &group), "group",
 		       group.id);
 }
 
@@ -134,11 +134,11 @@ static int inherit_table(struct kernel *kernel, struct attrs attrs, void *arg)
 	fallback.cookie = attrs_u64(attrs, MPLS_PROTECT_A_TABLE_COOKIE);
 	return outcome(kernel,
 		       mirror_inherit_table(heirs->mirror, id, &fallback) ?:
-			       core_inherit_other(heirs->core),
+			       fib_inherit_other(heirs->fib),
 		       "context table", id);
 }
 
-/* Returns false for a leg that the core cannot have asked for. */
+/* Returns false for a leg that fib/ cannot have asked for. */
 static bool read_leg(struct attrs attrs, struct dp_leg *leg)
 {
 	struct nlattr *labels = attrs_find(attrs, MPLS_PROTECT_A_LEG_LABELS);
@@ -196,12 +196,11 @@ static int inherit_entry(struct kernel *kernel, struct attrs attrs, void *arg)
 		    (entry.n_legs == ARRAY_SIZE(legs) ||
 		     !read_leg(attrs_of_nest(attr), &legs[entry.n_legs++])))
 			entry.cookie = 0;
-	return outcome(kernel, core_inherit_entry(heirs->core, &entry), "label",
+	return outcome(kernel, fib_inherit_entry(heirs->fib, &entry), "label",
 		       entry.label);
 }
 
-int kernel_inherit(struct kernel *kernel, struct core *core,
-		   struct mirror *mirror)
+int kernel_inherit(struct kernel *kernel, struct fib *fib, struct mirror *mirror)
 {
 	static const struct {
 		uint8_t command;
@@ -213,7 +212,7 @@ int kernel_inherit(struct kernel *kernel, struct core *core,
 		{ MPLS_PROTECT_CMD_TABLE_GET, inherit_table },
 		{ MPLS_PROTECT_CMD_LABEL_GET, inherit_entry },
 	};
-	struct heirs heirs = { core, mirror };
+	struct heirs heirs = { fib, mirror };
 	int err = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(steps) && !err; i++)
@@ -222,7 +221,7 @@ int kernel_inherit(struct kernel *kernel, struct core *core,
 	if (!err)
 		err = leftovers_read(kernel);
 	if (!err && (kernel->n_feeders || kernel->had_interfaces))
-		err = core_inherit_other(core);
+		err = fib_inherit_other(fib);
 	if (err) {
 		log_printf(kernel->log, LOG_ERR,
 			   "cannot read what is in the module: %s",
@@ -231,7 +230,7 @@ int kernel_inherit(struct kernel *kernel, struct core *core,
 	}
 	/* Events have been queued since before any of this was read. */
 	events_resync(kernel);
-	if (!core_recovery_end(core))
+	if (!fib_recovery_end(fib))
 		leftovers_sweep(kernel);
 	return 0;
 }

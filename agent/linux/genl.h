@@ -7,7 +7,8 @@
 #include <netlink/attr.h>
 #include <netlink/genl/genl.h>
 
-#include "fib/ops.h"
+#include "base/addr.h"
+#include "base/text.h"
 
 #define GENL_BUFFER_SIZE 32768
 

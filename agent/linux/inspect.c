@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "fib/ops.h"
 #include "linux/genl.h"
 #include "linux/rtnl.h"
 

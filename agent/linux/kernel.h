@@ -11,8 +11,9 @@
 #ifndef LINUX_KERNEL_H
 #define LINUX_KERNEL_H
 
+#include "base/link.h"
 #include "config/config.h"
-#include "rsvp/events.h"
+#include "fib/fib.h"
 #include "service/mirror.h"
 
 /* Marks our routes. It is RSVP's IP protocol number, and FRR does not use it. */
@@ -44,7 +45,7 @@ struct kernel_listener {
 	void (*module_unloaded)(void *arg);
 	/* It is back, and empty. Every link is about to be reported again. */
 	void (*module_loaded)(void *arg);
-	/* The core has called sweep(), so unlike the others this runs within it. */
+	/* fib/ has called sweep(), so unlike the others this runs within it. */
 	void (*swept)(void *arg);
 };
 
@@ -62,7 +63,7 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg);
 /* Follows kernel_start(): hands over what an earlier agent left. Logs a failure. */
-int kernel_inherit(struct kernel *kernel, struct core *core,
+int kernel_inherit(struct kernel *kernel, struct fib *fib,
 		   struct mirror *mirror);
 /* Whether kernel_configure() would work. If not, @errors is told why. */
 bool kernel_accepts(struct kernel *kernel, const struct config *config,

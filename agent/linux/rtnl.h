@@ -6,7 +6,8 @@
 #include <libmnl/libmnl.h>
 #include <linux/rtnetlink.h>
 
-#include "fib/ops.h"
+#include "base/addr.h"
+#include "base/text.h"
 
 #define RTNL_BUFFER_SIZE 32768
 #define RTNL_REQUEST_SIZE 512

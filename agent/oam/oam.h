@@ -10,6 +10,7 @@
 
 #include <jansson.h>
 
+#include "rsvp/ingress/settings.h"
 #include "service/mirror.h"
 
 #define PROBE_MAX_SIZE 8000

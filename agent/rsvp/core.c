@@ -1,92 +1,170 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The life of the core as a whole. */
-#include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
 
-#include "fib/group.h"
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/lsp/egress.h"
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/sub_group.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/shared.h"
+#include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
 #include "rsvp/restart/saved_state.h"
 
-#define PEER_LOG_WINDOW (10 * SEC)
-#define PEER_LOG_LINES 20
-
-void core_log_peer(struct core *core, const char *fmt, ...)
+static struct core *core_of(struct fib_owner *owner)
 {
-	char text[2 * REASON_SIZE];
-	va_list args;
+	return container_of(owner, struct core, owner);
+}
 
-	if (core->now >= core->peer_log_window) {
-		core->peer_log_window = core->now + PEER_LOG_WINDOW;
-		core->peer_log_lines = 0;
+static void on_changed(struct fib_owner *owner)
+{
+	struct core *core = core_of(owner);
+	struct tunnel *tunnel;
+
+	lsps_wake(core);
+	/* Only an inherited entry keeps a tunnel waiting. */
+	if (core->recovery)
+		RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
+			task_wake(&tunnel->task);
+}
+
+static void on_bfd_change(struct fib_owner *owner,
+			  const struct bfd_session *session,
+			  enum bfd_status status)
+{
+	neighbors_note_bfd(core_of(owner)->speaker, session, status);
+}
+
+static void on_label_lost(struct fib_owner *owner, uint32_t label)
+{
+	struct core *core = core_of(owner);
+	struct tunnel *tunnel;
+	struct lsp *lsp;
+
+	/* First, while the leaves that share it can still withdraw it. */
+	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
+		if (lsp_entry(lsp)->label != label)
+			continue;
+		if (lsp->egress)
+			egress_give_up_label(core, lsp);
+		entry_release(&core->owner, &lsp->entry);
+		task_wake(&lsp->task);
 	}
-	if (core->peer_log_lines == PEER_LOG_LINES)
-		return;
-	va_start(args, fmt);
-	vsnprintf(text, sizeof(text), fmt, args);
-	va_end(args);
-	core_log(core, LOG_WARNING, "%s%s", text,
-		 ++core->peer_log_lines == PEER_LOG_LINES ?
-			 " (leaving out further such lines for up to 10 s)" :
-			 "");
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (lsp_entry(lsp)->label == label)
+			tree_change_label(core, lsp->member->tree);
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		if (tunnel->entry.label != label)
+			continue;
+		if (!label_is_configured(core->fib, label))
+			tunnel_release_label(core, tunnel);
+		task_wake(&tunnel->task);
+	}
 }
 
-bool dataplane_remove(struct core *core, enum dp_kind kind, uint32_t id)
+static void on_save_labels(struct fib_owner *owner)
 {
-	int err = dataplane_call(core, remove, kind, id);
-
-	return !err || err == -ENOENT;
+	lasting_save(core_of(owner));
 }
 
-uint32_t core_new_id(struct core *core)
+/* Of ours, only groups and the next hops to neighbours have no cookie. */
+static bool recognises(struct fib_owner *owner, enum dp_kind kind,
+		       uint64_t cookie)
 {
-	if (!++core->last_id)
-		core->last_id++;
-	return core->last_id;
+	struct backup_note note;
+
+	if (kind == DP_ENTRY)
+		return cookie;
+	return !cookie || cookie_read_backup(cookie, &note);
 }
 
-uint64_t core_random(struct core *core, uint64_t limit)
+static int on_recovery(struct fib_owner *owner)
 {
-	return (uint64_t)(erand48(core->random_state) * (double)limit);
+	return recovery_begin(core_of(owner));
 }
 
-const struct addr *core_router_id(const struct core *core, int family)
+static void on_swept(struct fib_owner *owner)
 {
-	return family == AF_INET6 ? &core->settings->router_ipv6 :
-				    &core->settings->router_ipv4;
+	on_changed(owner);
+	recovery_end(core_of(owner), true);
+}
+
+static const struct fib_owner_ops owner_ops = {
+	.changed = on_changed,
+	.bfd_changes = on_bfd_change,
+	.label_lost = on_label_lost,
+	.save_labels = on_save_labels,
+	.recognises = recognises,
+	.recovery_begins = on_recovery,
+	.swept = on_swept,
+};
+
+struct fib_settings core_fib_settings(const struct settings *settings)
+{
+	return (struct fib_settings){
+		.first_label = settings->first_label,
+		.last_label = settings->last_label,
+		/* Longer than a neighbour's state can outlive ours. */
+		.hold_down = state_lifetime(settings->refresh_interval),
+		.recovery_time = settings->recovery_time,
+	};
+}
+
+static void use_settings(struct core *core, const struct settings *settings)
+{
+	const struct speaker_settings on_links = {
+		.router_ipv4 = settings->router_ipv4,
+		.router_ipv6 = settings->router_ipv6,
+		.refresh_interval = settings->refresh_interval,
+		.restart_time = settings->restart_time,
+		.interfaces = settings->interfaces,
+		.n_interfaces = settings->n_interfaces,
+	};
+
+	core->settings = settings;
+	speaker_configure(core->speaker, &on_links);
+}
+
+/* Other routers may still hold our old LSPs and sub-groups, and know our backups. */
+static void choose_first_ids(struct core *core)
+{
+	struct random random = random_from(core->env.seed + 1);
+
+	core->last_lsp_id = random_below(&random, UINT16_MAX);
+	core->last_backup_tunnel_id = random_below(&random, UINT16_MAX);
+	core->last_sub_group = core->last_backup_tunnel_id;
 }
 
 struct core *core_new(const struct core_env *env,
-		      const struct settings *settings, usec_t now)
+		      const struct settings *settings)
 {
 	struct core *core = zalloc(sizeof(*core));
 	char why[REASON_SIZE];
-	uint64_t seed = fingerprint(0, &env->seed, sizeof(env->seed));
 
 	if (!core)
 		return NULL;
 	core->env = *env;
-	core->settings = settings;
-	core->now = now;
-	core->started_at = now;
+	core->fib = env->fib;
+	core->tasks = fib_tasks(env->fib);
+	core->started_at = core->tasks->now;
 	TAILQ_INIT(&core->waiting_tunnels);
-	memcpy(core->random_state, &seed, sizeof(core->random_state));
-	core->epoch = core_random(core, MESSAGE_ID_EPOCH_MASK);
-	/* The egresses may still bind our old backup LSPs to their services. */
-	core->last_backup_tunnel_id = core_random(core, UINT16_MAX);
-	/* Other routers may still hold our old sub-groups. */
-	core->last_sub_group = core->last_backup_tunnel_id;
-	core->last_sequence = env->first_sequence;
-	/* And our old LSPs. */
-	core->last_lsp_id = core_random(core, UINT16_MAX);
-	core->save_task.run = lasting_run;
-	if (!tunnels_prepare(core, settings, why)) {
+	task_init(&core->save_task, core->tasks, lasting_run, core);
+	choose_first_ids(core);
+	fib_join(env->fib, &core->owner, &owner_ops);
+	core->speaker = speaker_new(&(struct speaker_env){
+		.network = env->network,
+		.network_arg = env->network_arg,
+		.owner = &core->owner,
+		.logger = env->logger,
+		.first_sequence = env->first_sequence,
+		.seed = env->seed,
+	});
+	if (core->speaker)
+		use_settings(core, settings);
+	if (!core->speaker || !tunnels_prepare(core, settings, why)) {
+		fib_leave(&core->owner);
+		free(core->speaker);
 		free(core);
 		return NULL;
 	}
@@ -100,7 +178,7 @@ void core_shutdown(struct core *core, usec_t now)
 	struct tunnel *tunnel, *next_tunnel;
 	struct lsp *lsp, *next_lsp;
 
-	core->now = MAX(core->now, now);
+	tasks_advance(core->tasks, now);
 	RB_FOREACH_SAFE(lsp, lsp_tree, &core->lsps, next_lsp)
 		if (!lsp->origin)
 			lsp_delete(core, lsp, true);
@@ -111,48 +189,11 @@ void core_shutdown(struct core *core, usec_t now)
 		tunnel_delete(core, tunnel);
 	batches_free(core);
 	recovery_end(core, true);
-	groups_free(core);
-	neighbors_free(core);
-	bfd_sessions_free(core);
-	null_labels_uninstall(core);
-	peers_free(core);
-}
-
-static void send_nothing(void *arg, const struct rsvp_packet *packet)
-{
-}
-
-static int route_nowhere(void *arg, const struct addr *destination,
-			 int *ifindex, struct addr *gateway)
-{
-	return -ENETUNREACH;
-}
-
-static int remove_nothing(void *arg, enum dp_kind kind, uint32_t id)
-{
-	return 0;
-}
-
-static int keep_route(void *arg, const struct prefix *prefix, uint32_t label)
-{
-	return 0;
+	neighbors_free(core->speaker);
+	peers_free(core->speaker);
 }
 
 static void keep_mirrored(void *arg, uint32_t id)
-{
-}
-
-static int keep_entry(void *arg, const struct dp_entry *entry)
-{
-	return 0;
-}
-
-static int keep_path(void *arg, const struct dp_path *path)
-{
-	return 0;
-}
-
-static void keep_device(void *arg, const char *name)
 {
 }
 
@@ -162,15 +203,6 @@ static void keep_leaf(void *arg, const struct own_leaf *leaf)
 
 void core_free(struct core *core)
 {
-	static const struct network_ops network = { send_nothing,
-						    route_nowhere };
-	static const struct dataplane_ops dataplane = {
-		.set_path = keep_path,
-		.set_entry = keep_entry,
-		.remove = remove_nothing,
-		.remove_route = keep_route,
-		.unbind_device = keep_device,
-	};
 	static const struct mirror_ops mirror = {
 		.withdraw = keep_mirrored,
 		.put_context = keep_mirrored,
@@ -181,12 +213,15 @@ void core_free(struct core *core)
 		return;
 	recovery_end(core, false);
 	/* A shutdown that nobody hears of. */
-	core->env.network = &network;
-	core->env.dataplane = &dataplane;
+	speaker_silence(core->speaker);
+	core->owner.is_silent = true;
 	core->env.mirror = &mirror;
-	core_shutdown(core, core->now);
-	interfaces_free(core);
+	core_shutdown(core, core->tasks->now);
+	interfaces_free(core->speaker);
 	oob_mappings_free(core);
+	task_cancel(&core->save_task);
+	fib_leave(&core->owner);
+	free(core->speaker);
 	free(core->shared);
 	free(core);
 }
@@ -220,49 +255,15 @@ void core_abandon(struct core *core, const struct settings *settings)
 void core_configure(struct core *core, usec_t now,
 		    const struct settings *settings)
 {
-	core->now = MAX(core->now, now);
-	core->settings = settings;
-	interfaces_apply_settings(core);
+	tasks_advance(core->tasks, now);
+	use_settings(core, settings);
+	interfaces_apply_settings(core->speaker);
 	tunnels_apply_settings(core);
 	shared_forget_unused(core);
 	shared_review_own(core);
-	/* The label range may have moved. */
-	core->n_saved_ahead = 0;
-	peers_apply_settings(core);
-	neighbors_wake(core);
+	peers_apply_settings(core->speaker);
+	neighbors_wake(core->speaker);
 	lsps_wake(core);
-}
-
-/* The module's entry would win, and take that route's packets elsewhere. */
-void core_yield_label(struct core *core, uint32_t label)
-{
-	struct tunnel *tunnel;
-	struct lsp *lsp;
-
-	if (!label_is_used(core, label))
-		return;
-	core_log(core, LOG_WARNING,
-		 "the kernel's MPLS table has label %u, so this agent gives it up; move label-range clear of that table",
-		 label);
-	/* First, while the leaves that share it can still withdraw it. */
-	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
-		if (lsp_entry(lsp)->label != label)
-			continue;
-		if (lsp->egress)
-			egress_give_up_label(core, lsp);
-		entry_release(core, &lsp->entry);
-		task_wake(core, &lsp->task);
-	}
-	RB_FOREACH(lsp, lsp_tree, &core->lsps)
-		if (lsp_entry(lsp)->label == label)
-			tree_change_label(core, lsp->member->tree);
-	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
-		if (tunnel->entry.label != label)
-			continue;
-		if (!label_is_configured(core, label))
-			tunnel_release_label(core, tunnel);
-		task_wake(core, &tunnel->task);
-	}
 }
 
 void core_set_ted(struct core *core, const struct ted *ted)
@@ -272,4 +273,60 @@ void core_set_ted(struct core *core, const struct ted *ted)
 	shared_review_own(core);
 	tunnels_reconsider(core);
 	lsps_wake(core);
+}
+
+void core_run(struct core *core, usec_t now)
+{
+	if (tasks_run(core->tasks, now))
+		hello_send_overdue(core->speaker);
+}
+
+usec_t core_deadline(const struct core *core)
+{
+	return tasks_deadline(core->tasks);
+}
+
+static void interfaces_changed(struct core *core)
+{
+	neighbors_wake(core->speaker);
+	lsps_wake(core);
+	tunnels_reconsider(core);
+}
+
+int core_set_interface(struct core *core, const struct interface_state *state)
+{
+	int result = interface_set(core->speaker, state);
+
+	if (result <= 0)
+		return result;
+	for (size_t i = 0; i < state->n_addresses; i++)
+		shared_review_address(core, &state->addresses[i].addr);
+	interfaces_changed(core);
+	return 0;
+}
+
+void core_remove_interface(struct core *core, int ifindex)
+{
+	struct interface *interface = find_interface(core->speaker, ifindex);
+	struct lsp *lsp;
+
+	if (!interface)
+		return;
+	/* The same index may come back, with nothing booked. */
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (lsp->booking.ifindex == ifindex)
+			admission_release(core, lsp);
+	interface_free(interface);
+	interfaces_changed(core);
+}
+
+void core_drain(struct core *core, bool drains)
+{
+	core->is_draining = drains;
+	lsps_wake(core);
+}
+
+bool core_is_draining(const struct core *core)
+{
+	return core->is_draining;
 }

@@ -1,25 +1,78 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The RSVP-TE protocol core. It has no sockets and no clock: events and the
- * time come in through these functions, and actions leave through fib/ops.h.
- *
- * An event only records what happened. core_run() then works out what should
- * follow, so call it whenever core_deadline() has come, which any event can
+ * The RSVP-TE protocol core. It has no sockets and no clock: events and the time
+ * come in through these functions, and actions leave through neighbor/ops.h, fib/
+ * and service/. An event only records what happened. core_run() then works out what
+ * should follow, so call it whenever core_deadline() has come, which any event can
  * bring forward.
+ *
+ * Other folders include only the headers that lie directly in rsvp/:
+ *
+ *   events.h, settings.h       what goes in; core.c, inbound.c and provenance.c
+ *   status.h, inspect.h        what an operator sees
+ *   oam.h, shared_bfd.h        what LSP ping and FRR's bfdd need
+ *
+ *   wire/      reads and writes messages
+ *   neighbor/  exchanges them with other routers
+ *   lsp/       the state of one LSP, and struct core
+ *   ingress/   the tunnels that start here
+ *   protect/   egress protection and fast reroute
+ *   p2mp/      what the sub-LSPs of a tree share
+ *   restart/   graceful restart
  */
 #ifndef RSVP_EVENTS_H
 #define RSVP_EVENTS_H
 
-#include "fib/ops.h"
+#include "base/link.h"
+#include "base/log.h"
+#include "rsvp/neighbor/ops.h"
+#include "rsvp/settings.h"
+#include "service/ops.h"
 
 struct core;
+struct fib;
+
+/* An address that several routers hold. It has no padding. */
+struct shared_address {
+	struct addr address;
+	struct addr primary_egress; /* whose labels go with it; may be unknown */
+	bool is_in_topology; /* where it had two holders */
+	bool forbids_backup; /* on an ingress: as that router's last Resv did */
+};
+
+/* What a new agent must know even after a reboot. */
+struct lasting_state {
+	const uint8_t *labels; /* a bit for each that a neighbour may send */
+	uint32_t last_label; /* after which the next agent goes on, or 0 */
+	const struct shared_address *shared;
+	size_t n_shared;
+	uint32_t reassigned_label; /* as in struct mirror_ops */
+};
+
+struct core_env {
+	const struct network_ops *network;
+	void *network_arg;
+	struct fib *fib; /* it outlives the core */
+	const struct mirror_ops *mirror;
+	void *mirror_arg;
+	/* Returns once it is on disk, for core_restore(). */
+	void (*save)(void *arg, const struct lasting_state *state);
+	void *save_arg;
+	struct logger logger;
+	/* For INTEGRITY. It should exceed every number sent before a restart. */
+	uint64_t first_sequence;
+	uint64_t seed; /* for refresh jitter and the first LSP IDs */
+};
+
+/* The part of @settings that is for fib_new() and fib_configure(). */
+struct fib_settings core_fib_settings(const struct settings *settings);
 
 /* @settings is borrowed until core_configure() replaces it. NULL: no memory. */
 struct core *core_new(const struct core_env *env,
-		      const struct settings *settings, usec_t now);
+		      const struct settings *settings);
 /* Frees memory only: neighbours and the data plane notice nothing. */
 void core_free(struct core *core);
-/* Tears down every LSP and removes all that the core installed. */
+/* Tears down every LSP, and lets go of all objects. fib_flush() should follow. */
 void core_shutdown(struct core *core, usec_t now);
 
 /*
@@ -45,15 +98,6 @@ usec_t core_deadline(const struct core *core);
 void core_receive(struct core *core, usec_t now,
 		  const struct rsvp_packet *packet);
 
-struct interface_state {
-	int ifindex;
-	char name[IFNAMSIZ];
-	bool running; /* up, with carrier */
-	uint32_t mtu;
-	const struct prefix *addresses; /* usable ones, with host bits */
-	size_t n_addresses;
-};
-
 /*
  * Report every interface outside a VRF, loopback included, and each change.
  * Their addresses are the router's; RSVP runs on those that are configured.
@@ -61,40 +105,10 @@ struct interface_state {
 int core_set_interface(struct core *core, const struct interface_state *state);
 void core_remove_interface(struct core *core, int ifindex);
 
-enum bfd_status {
-	BFD_STATUS_DOWN, /* Down or Init */
-	BFD_STATUS_UP,
-	BFD_STATUS_PEER_ADMIN_DOWN,
-};
-
-/* Repeats and unknown ids are ignored, so a dump can be fed in whole. */
-void core_bfd_changed(struct core *core, uint32_t id, enum bfd_status status);
-/* @cause is a clause such as "BFD to 10.0.0.2 went down". */
-void core_group_switched(struct core *core, usec_t when, uint32_t id,
-			 enum dp_side active, const char *cause);
 void core_mirror_changed(struct core *core);
-/* The kernel's own MPLS table has it now, so an LSP that has it takes another. */
-void core_yield_label(struct core *core, uint32_t label);
 
 /* What an earlier agent saved. Give it before the core first runs. */
 int core_restore(struct core *core, const struct lasting_state *state);
-
-/*
- * What an earlier agent left in the module. Report all of it before the core
- * first runs, in this order. Each session and group is new and Down, or on its
- * primary, until the two functions above say otherwise. If there is anything,
- * the core recovers for the recovery time, and then calls sweep().
- *
- * A session's settings and a leg's VRF and payload are not needed.
- */
-int core_inherit_path(struct core *core, const struct dp_path *path);
-int core_inherit_bfd(struct core *core, const struct dp_bfd *bfd);
-int core_inherit_group(struct core *core, const struct dp_group *group);
-int core_inherit_entry(struct core *core, const struct dp_entry *old);
-/* For anything else that was left, such as a route: the core recovers then too. */
-int core_inherit_other(struct core *core);
-/* When the recovery ends, or 0 if there is none. */
-usec_t core_recovery_end(const struct core *core);
 
 /*
  * While this router drains, it hands each LSP that ends here over to its backup

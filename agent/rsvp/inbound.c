@@ -21,15 +21,22 @@ static void receive_state(struct core *core, const struct arrival *arrival,
 		(is_path ? receive_path : receive_resv)(core, arrival, msg);
 		return;
 	}
-	core->counters.too_large++;
-	core_log_peer(core, "refused a %s from %s: it has %zu bytes for one LSP",
-		      rsvp_type_name(msg->type), addr_str(&arrival->sender),
-		      msg->objects.len);
+	core->speaker->counters.too_large++;
+	log_peer(core->speaker,
+		 "refused a %s from %s: it has %zu bytes for one LSP",
+		 rsvp_type_name(msg->type), addr_str(&arrival->sender),
+		 msg->objects.len);
 	if (is_path)
 		send_path_err(core, arrival->ifindex, &arrival->sender, msg,
 			      ERROR_SYSTEM, 0);
 	else
 		send_resv_err(core, arrival, msg, NULL, ERROR_SYSTEM, 0);
+}
+
+static void receive_hello(struct core *core, const struct arrival *arrival,
+			  const struct rsvp_msg *msg)
+{
+	hello_receive(core->speaker, arrival, msg);
 }
 
 static receive_fn *const handlers[] = {
@@ -40,7 +47,7 @@ static receive_fn *const handlers[] = {
 	[RSVP_PATH_TEAR] = receive_path_tear,
 	[RSVP_RESV_TEAR] = receive_resv_tear,
 	[RSVP_RESV_CONF] = receive_resv_conf,
-	[RSVP_HELLO] = hello_receive,
+	[RSVP_HELLO] = receive_hello,
 	[RSVP_RECOVERY_PATH] = receive_recovery_path,
 };
 
@@ -72,10 +79,10 @@ static void refuse(struct core *core, const struct arrival *arrival,
 
 static const char *unwelcome(const struct core *core, const struct addr *sender)
 {
-	if (!addr_is_set(core_router_id(core, sender->family)))
+	if (!addr_is_set(router_id(core->speaker, sender->family)))
 		return "this router has no router-id in its address family";
-	if (addr_is_zero(sender) ||
-	    (!addr_is_link_local(sender) && addr_is_local(core, sender)))
+	if (addr_is_zero(sender) || (!addr_is_link_local(sender) &&
+				     addr_is_local(core->speaker, sender)))
 		return "it names no neighbour as its sender";
 	return NULL;
 }
@@ -103,15 +110,15 @@ static void dropped(struct core *core, const struct rsvp_msg *msg,
 		    const struct addr *sender, enum drop_reason reason,
 		    const char *why)
 {
-	core->counters.dropped[reason]++;
-	core_log_peer(core, "dropped a %s from %s: %s",
-		      rsvp_type_name(msg->type), addr_str(sender), why);
+	core->speaker->counters.dropped[reason]++;
+	log_peer(core->speaker, "dropped a %s from %s: %s",
+		 rsvp_type_name(msg->type), addr_str(sender), why);
 }
 
 static void refuse_leaves(struct core *core, const struct rsvp_msg *msg,
 			  const struct addr *sender)
 {
-	core->counters.too_many_leaves++;
+	core->speaker->counters.too_many_leaves++;
 	dropped(core, msg, sender, DROP_MALFORMED, "it has too many leaves");
 }
 
@@ -140,12 +147,13 @@ static uint64_t *share_for(struct core *core, struct allowance *allowance,
 static bool is_too_fast(struct core *core, const struct arrival *arrival,
 			const struct rsvp_msg *msg)
 {
-	struct allowance *allowance =
-		arrival->peer && arrival->peer->ifindex ?
-			&arrival->peer->allowance :
-			&find_interface(core, arrival->ifindex)->remote_allowance;
+	struct allowance *allowance = arrival->peer && arrival->peer->ifindex ?
+					      &arrival->peer->allowance :
+					      &find_interface(core->speaker,
+							      arrival->ifindex)
+						       ->remote_allowance;
 	uint64_t *until = share_for(core, allowance, msg);
-	uint64_t now = core->now * (NSEC_PER_SEC / SEC);
+	uint64_t now = core->tasks->now * (NSEC_PER_SEC / SEC);
 
 	if (*until >= now + NSEC_PER_SEC) {
 		dropped(core, msg, &arrival->sender, DROP_MESSAGE_RATE,
@@ -163,7 +171,7 @@ static enum rsvp_verdict translate(struct core *core,
 				   enum rsvp_verdict verdict,
 				   struct rsvp_msg *msg)
 {
-	enum dialect spoken = dialect_on(core, arrival->ifindex,
+	enum dialect spoken = dialect_on(core->speaker, arrival->ifindex,
 					 &arrival->sender);
 	struct writer writer = WRITER_ON(core->translated);
 	uint8_t flags = msg->flags;
@@ -173,10 +181,10 @@ static enum rsvp_verdict translate(struct core *core,
 		return verdict;
 	if ((verdict == RSVP_REFUSED || rsvp_has(msg, CLASS_SERO)) &&
 	    foreign_dialects(msg, spoken, names, sizeof(names)))
-		core_log_peer(core,
-			      "a %s from %s has objects of the dialect %s, which is switched off for it",
-			      rsvp_type_name(msg->type),
-			      addr_str(&arrival->sender), names);
+		log_peer(core->speaker,
+			 "a %s from %s has objects of the dialect %s, which is switched off for it",
+			 rsvp_type_name(msg->type), addr_str(&arrival->sender),
+			 names);
 	if (!dialect_rules(spoken)->read)
 		return verdict;
 	if (!dialect_rules(spoken)->read(&writer, msg) || writer.overflow) {
@@ -204,8 +212,8 @@ static void act_on(struct core *core, const struct arrival *arrival,
 		return;
 	}
 	if (msg->type < N_MESSAGE_TYPES)
-		core->counters.received[msg->type]++;
-	reliable_receive(core, arrival, msg);
+		core->speaker->counters.received[msg->type]++;
+	reliable_receive(core->speaker, arrival, msg);
 	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
 		return;
 	if (!msg->session.is_p2mp)
@@ -225,7 +233,7 @@ static void act_on_confirmed(struct core *core, struct arrival arrival,
 		arrival.ifindex = held->ifindex;
 		verdict = rsvp_parse((struct span){ held->bytes, held->len },
 				     &msg);
-		if (rsvp_interface(core, held->ifindex))
+		if (rsvp_interface(core->speaker, held->ifindex))
 			act_on(core, &arrival, verdict, &msg);
 		free(held);
 	}
@@ -237,7 +245,8 @@ static bool is_believed(struct core *core, const struct rsvp_packet *packet,
 			struct arrival *arrival)
 {
 	enum drop_reason reason = DROP_NOT_AUTHENTIC;
-	const char *problem = integrity_verify(core, arrival->ifindex, msg);
+	const char *problem = integrity_verify(core->speaker, arrival->ifindex,
+					       msg);
 
 	if (!problem) {
 		reason = DROP_WRONG_INTERFACE;
@@ -249,20 +258,20 @@ static bool is_believed(struct core *core, const struct rsvp_packet *packet,
 	}
 	problem = provenance_doubt(core, packet, msg, arrival);
 	if (problem) {
-		core->counters.dropped[DROP_OUTSIDER]++;
-		core_log_peer(core, "dropped a %s from %s that %s",
-			      rsvp_type_name(msg->type),
-			      addr_str(&arrival->sender), problem);
+		core->speaker->counters.dropped[DROP_OUTSIDER]++;
+		log_peer(core->speaker, "dropped a %s from %s that %s",
+			 rsvp_type_name(msg->type), addr_str(&arrival->sender),
+			 problem);
 		return false;
 	}
 	if (msg->type != RSVP_HELLO || provenance_is_certain(core, packet) ||
-	    hello_is_confirmed(core, arrival, &msg->hello))
+	    hello_is_confirmed(core->speaker, arrival, &msg->hello))
 		return true;
 	if (verdict != RSVP_VALID)
 		dropped(core, msg, &arrival->sender, DROP_MALFORMED,
 			msg->problem);
 	else if (!is_too_fast(core, arrival, msg))
-		hello_question(core, arrival, &msg->hello);
+		hello_question(core->speaker, arrival, &msg->hello);
 	return false;
 }
 
@@ -282,20 +291,21 @@ static void take_message(struct core *core, const struct rsvp_packet *packet,
 		return;
 	/* A Challenge is not signed, so only a router that we wrote to gets one. */
 	if (msg->type == RSVP_CHALLENGE)
-		arrival.peer = peer_find(core, arrival.ifindex, &arrival.sender);
+		arrival.peer = peer_find(core->speaker, arrival.ifindex,
+					 &arrival.sender);
 	else
-		arrival.peer = peer_admit(core, arrival.ifindex,
+		arrival.peer = peer_admit(core->speaker, arrival.ifindex,
 					  &arrival.sender);
 	if (!arrival.peer) {
-		core->counters.dropped[msg->type == RSVP_CHALLENGE ?
-					       DROP_NOT_AUTHENTIC :
-					       DROP_TOO_MANY_NEIGHBORS]++;
+		core->speaker->counters.dropped[msg->type == RSVP_CHALLENGE ?
+							DROP_NOT_AUTHENTIC :
+							DROP_TOO_MANY_NEIGHBORS]++;
 		return;
 	}
 	if (msg->type == RSVP_CHALLENGE && is_too_fast(core, &arrival, msg))
 		return;
 	provenance_note(core, packet, msg, arrival.peer);
-	if (integrity_admit(core, &arrival, msg, &confirmed))
+	if (integrity_admit(core->speaker, &arrival, msg, &confirmed))
 		act_on(core, &arrival, verdict, msg);
 	act_on_confirmed(core, arrival, &confirmed);
 }
@@ -307,9 +317,9 @@ void core_receive(struct core *core, usec_t now,
 	enum rsvp_verdict verdict;
 	struct rsvp_msg msg;
 
-	core->now = MAX(core->now, now);
-	if (!rsvp_interface(core, packet->ifindex)) {
-		core->counters.dropped[DROP_WRONG_INTERFACE]++;
+	tasks_advance(core->tasks, now);
+	if (!rsvp_interface(core->speaker, packet->ifindex)) {
+		core->speaker->counters.dropped[DROP_WRONG_INTERFACE]++;
 		return;
 	}
 	verdict = rsvp_parse((struct span){ packet->data, packet->len }, &msg);

@@ -30,11 +30,6 @@ const struct ted *core_ted(const struct core *core)
 	return core->ted;
 }
 
-bool core_uses_label(const struct core *core, uint32_t label)
-{
-	return label_is_used(core, label);
-}
-
 static bool comes_after(const struct neighbor *neighbor, int ifindex,
 			const struct addr *addr)
 {
@@ -54,9 +49,9 @@ static const char *bfd_word(const struct bfd_session *session)
 static void describe_neighbor(struct core *core, const struct neighbor *neighbor,
 			      struct neighbor_status *status)
 {
-	const struct interface *interface = rsvp_interface(core,
+	const struct interface *interface = rsvp_interface(core->speaker,
 							   neighbor->ifindex);
-	const struct peer *peer = peer_find(core, neighbor->ifindex,
+	const struct peer *peer = peer_find(core->speaker, neighbor->ifindex,
 					    &neighbor->addr);
 
 	*status = (struct neighbor_status){
@@ -67,7 +62,8 @@ static void describe_neighbor(struct core *core, const struct neighbor *neighbor
 		.hello_losses = neighbor->resets,
 		.bfd_failures = neighbor->failures,
 		.reduces_refresh = peer && peer->reduces_refresh,
-		.dialect = dialect_on(core, neighbor->ifindex, &neighbor->addr),
+		.dialect = dialect_on(core->speaker, neighbor->ifindex,
+				      &neighbor->addr),
 		.queued = peer ? peer->n_queued : 0,
 	};
 	if (!interface)
@@ -84,7 +80,7 @@ bool core_next_neighbor(struct core *core, struct neighbor_status *status)
 {
 	const struct neighbor *neighbor, *best = NULL;
 
-	LIST_FOREACH(neighbor, &core->neighbors, link)
+	LIST_FOREACH(neighbor, &core->speaker->neighbors, link)
 		if (comes_after(neighbor, status->ifindex, &status->addr) &&
 		    (!best ||
 		     !comes_after(neighbor, best->ifindex, &best->addr)))
@@ -105,14 +101,14 @@ bool core_interface_at(const struct core *core, size_t index,
 	*status = (struct interface_status){
 		.settings = &core->settings->interfaces[index]
 	};
-	LIST_FOREACH(interface, &core->interfaces, link)
+	LIST_FOREACH(interface, &core->speaker->interfaces, link)
 		if (interface->settings == status->settings)
 			break;
 	if (!interface)
 		return true;
 	status->state = &interface->state;
 	status->reserved = interface->booked[N_PRIORITIES - 1];
-	LIST_FOREACH(neighbor, &core->neighbors, link)
+	LIST_FOREACH(neighbor, &core->speaker->neighbors, link)
 		status->neighbors += neighbor->ifindex ==
 				     interface->state.ifindex;
 	return true;
@@ -131,7 +127,7 @@ static const struct lsp *backup_of(const struct lsp *lsp, enum dp_side side)
 
 	if (lsp && lsp->plr)
 		backup = plr_backup(lsp->plr, side);
-	if (!backup_next_hop(backup) || !backup->tunnel->current ||
+	if (!backup_first_hop(backup) || !backup->tunnel->current ||
 	    !forward_reservation(backup->tunnel->current))
 		return NULL;
 	return backup->tunnel->current;
@@ -174,7 +170,7 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 	if (lsp->upstream)
 		add_upstream(route, lsp);
 	route->hops[route->n_hops++] =
-		*core_router_id(core, lsp->key.session.destination.family);
+		*router_id(core->speaker, lsp->key.session.destination.family);
 	resv = forward_reservation(lsp);
 	if (resv && resv->flow.rro.len)
 		add_recorded(route, resv->flow.rro);
@@ -185,7 +181,7 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 static uint32_t downstream_mtu(const struct core *core, const struct lsp *lsp)
 {
 	return MIN(reservation_mtu(forward_reservation(lsp)),
-		   interface_mtu(core, lsp->out_ifindex));
+		   interface_mtu(core->speaker, lsp->out_ifindex));
 }
 
 static uint32_t less_label(uint32_t mtu, uint32_t label)
@@ -248,8 +244,9 @@ bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
 	*expected = (struct expected_entry){ entry->label, 0, LABEL_NONE };
 	/* While work is waiting, the legs may rightly lag behind a Resv. */
 	if (lsp->resv && lsp->downstream && !lsp->member &&
-	    !plr_is_repairing(lsp->plr) && core_deadline(core) > core->now) {
-		expected->path = lsp->downstream->path;
+	    !plr_is_repairing(lsp->plr) &&
+	    core_deadline(core) > core->tasks->now) {
+		expected->path = lsp->downstream->next_hop.now.id;
 		expected->out_label = label_to_push(lsp->resv->flow.label);
 	}
 	return true;

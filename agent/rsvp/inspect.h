@@ -48,8 +48,6 @@ struct interface_status {
 bool core_interface_at(const struct core *core, size_t index,
 		       struct interface_status *status);
 
-bool core_uses_label(const struct core *core, uint32_t label);
-
 /* The rest is about the LSP that core_next_lsp() has just given. */
 
 struct known_route {

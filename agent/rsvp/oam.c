@@ -66,13 +66,14 @@ bool core_stands_in(struct core *core, const struct addr *destination,
 
 bool core_owns_address(const struct core *core, const struct addr *addr)
 {
-	return addr_is_local(core, addr);
+	return addr_is_local(core->speaker, addr);
 }
 
 bool core_interface_has(const struct core *core, int ifindex,
 			const struct addr *addr)
 {
-	const struct interface *interface = find_interface(core, ifindex);
+	const struct interface *interface = find_interface(core->speaker,
+							   ifindex);
 
 	for (size_t i = 0; interface && i < interface->state.n_addresses; i++)
 		if (addr_equal(&interface->state.addresses[i].addr, addr))
@@ -83,7 +84,7 @@ bool core_interface_has(const struct core *core, int ifindex,
 struct addr core_address_for(const struct core *core, int ifindex,
 			     const struct addr *peer)
 {
-	return interface_address(core, ifindex, peer);
+	return interface_address(core->speaker, ifindex, peer);
 }
 
 /* The leaves of a P2MP tunnel share its label. */
@@ -111,7 +112,7 @@ static void aim_at_tunnel(const struct core *core, const struct tunnel *tunnel,
 		return;
 	target->next_hop = lsp->next_hop;
 	target->out_label = resv->flow.label;
-	target->mtu = interface_mtu(core, lsp->out_ifindex);
+	target->mtu = interface_mtu(core->speaker, lsp->out_ifindex);
 }
 
 bool core_next_tunnel_target(struct core *core, const char *name,
@@ -138,7 +139,8 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 	uint32_t label = lsp->origin ? label_of(lsp->origin->tunnel) :
 				       lsp_entry(lsp)->label;
 
-	target->source = *core_router_id(core, lsp->key.sender.address.family);
+	target->source = *router_id(core->speaker,
+				    lsp->key.sender.address.family);
 	target->backup_egress = plr->backup_egress;
 	if (!label || !plr_side_is_ready(plr, SIDE_BACKUP) ||
 	    (!plr->context && !backup->tunnel->current)) {
@@ -149,13 +151,13 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 	target->route.context = plr->context;
 	if (!plr->context) {
 		target->route.fec = backup->tunnel->current->key;
-		target->route.path = backup->path.id;
+		target->route.path = backup->next_hop.now.id;
 	}
 	if (lsp->resv && !plr_is_repairing(plr))
 		target->primary = (struct probe_route){
 			.fec = lsp->key,
 			.label = label,
-			.path = lsp->downstream->path,
+			.path = lsp->downstream->next_hop.now.id,
 		};
 }
 

@@ -40,9 +40,8 @@ static bool is_adjacent(struct core *core, const struct arrival *arrival)
 	struct addr gateway;
 	int ifindex;
 
-	return is_on_link(core, arrival->ifindex, &arrival->sender) ||
-	       (!core->env.network->route(core->env.network_arg,
-					  &arrival->sender, &ifindex, &gateway) &&
+	return is_on_link(core->speaker, arrival->ifindex, &arrival->sender) ||
+	       (!route_to(core->speaker, &arrival->sender, &ifindex, &gateway) &&
 		ifindex == arrival->ifindex &&
 		addr_equal(&gateway, &arrival->sender));
 }
@@ -52,7 +51,7 @@ static const char *doubt_neighbor(struct core *core,
 				  const struct rsvp_msg *msg,
 				  const struct arrival *arrival)
 {
-	const struct peer *peer = peer_find(core, arrival->ifindex,
+	const struct peer *peer = peer_find(core->speaker, arrival->ifindex,
 					    &arrival->sender);
 
 	/* It has a proof of its own. */
@@ -63,7 +62,7 @@ static const char *doubt_neighbor(struct core *core,
 		return NULL;
 	if (!peer)
 		return "has a TTL below 255 and an unknown sender";
-	if (core->now < peer->full_ttl_until)
+	if (core->tasks->now < peer->full_ttl_until)
 		return "has a TTL below the 255 that this neighbour sends";
 	/* Other than in a Bundle, which a known neighbour may send. */
 	if (travels_like_data(msg) && packet->data[1] != RSVP_BUNDLE)
@@ -90,8 +89,9 @@ static bool may_have_forgotten(struct core *core, const struct rsvp_msg *path)
 	if (!path_is_from_plr(path))
 		return false;
 	return core->recovery ||
-	       (core->now < core->started_at + MAX(lifetime, REBOOT_TIME) &&
-		(neighbor_find(core, 0, &path->hop.addr) ||
+	       (core->tasks->now <
+			core->started_at + MAX(lifetime, REBOOT_TIME) &&
+		(neighbor_find(core->speaker, 0, &path->hop.addr) ||
 		 ends_bypass_from(core, &path->hop.addr)));
 }
 
@@ -149,7 +149,8 @@ static bool is_part_of_repair(struct core *core, const struct rsvp_msg *msg,
 	case RSVP_PATH_TEAR:
 	case RSVP_ACK:
 	case RSVP_SREFRESH:
-		return peer_find(core, arrival->ifindex, &arrival->sender);
+		return peer_find(core->speaker, arrival->ifindex,
+				 &arrival->sender);
 	default:
 		return false;
 	}
@@ -159,7 +160,7 @@ bool provenance_is_certain(const struct core *core,
 			   const struct rsvp_packet *packet)
 {
 	return packet->ttl == FULL_TTL ||
-	       integrity_send_key(core, packet->ifindex);
+	       integrity_send_key(core->speaker, packet->ifindex);
 }
 
 const char *provenance_doubt(struct core *core, const struct rsvp_packet *packet,
@@ -169,7 +170,7 @@ const char *provenance_doubt(struct core *core, const struct rsvp_packet *packet
 		return NULL;
 	if (!was_forwarded(packet) && is_adjacent(core, arrival))
 		return doubt_neighbor(core, packet, msg, arrival);
-	if (is_on_link(core, arrival->ifindex, &arrival->sender) ||
+	if (is_on_link(core->speaker, arrival->ifindex, &arrival->sender) ||
 	    !is_part_of_repair(core, msg, arrival))
 		return packet->router_alert ?
 			       "has passed its next hop unread, or is an outsider's" :
@@ -182,5 +183,5 @@ void provenance_note(const struct core *core, const struct rsvp_packet *packet,
 		     const struct rsvp_msg *msg, struct peer *peer)
 {
 	if (packet->ttl == FULL_TTL && !travels_like_data(msg))
-		peer->full_ttl_until = core->now + HABIT_TIME;
+		peer->full_ttl_until = core->tasks->now + HABIT_TIME;
 }

@@ -3,6 +3,7 @@
 #ifndef RSVP_PROVENANCE_H
 #define RSVP_PROVENANCE_H
 
+#include "rsvp/lsp/core.h"
 #include "rsvp/neighbor/peer.h"
 
 /* Whether @packet is beyond doubt from the link: it is signed, or has TTL 255. */

@@ -32,7 +32,8 @@ static void copy_problem(struct lsp_status *status, const char *problem)
 static void copy_interface_name(const struct core *core, int ifindex,
 				char name[IFNAMSIZ])
 {
-	const struct interface *interface = rsvp_interface(core, ifindex);
+	const struct interface *interface = rsvp_interface(core->speaker,
+							   ifindex);
 
 	if (interface)
 		memcpy(name, interface->state.name, IFNAMSIZ);
@@ -233,5 +234,5 @@ const char *drop_reason_name(enum drop_reason reason)
 
 const struct core_counters *core_counters(const struct core *core)
 {
-	return &core->counters;
+	return &core->speaker->counters;
 }

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "base/memory.h"
+#include "base/hash.h"
 #include "service/primary_peer.h"
 
 typedef int compare_fn(const void *a, const void *b);

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "base/memory.h"
+#include "base/hash.h"
 
 #define GOLDEN_RATIO 0x9e3779b97f4a7c15
 

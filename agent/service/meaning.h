@@ -5,7 +5,9 @@
 
 #include <string.h>
 
-#include "rsvp/settings.h"
+#include "base/addr.h"
+#include "base/label.h"
+#include "service/ops.h"
 
 enum meaning_kind {
 	/*

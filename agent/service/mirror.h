@@ -13,8 +13,9 @@
 #ifndef SERVICE_MIRROR_H
 #define SERVICE_MIRROR_H
 
+#include "base/link.h"
 #include "base/log.h"
-#include "fib/ops.h"
+#include "service/ops.h"
 #include "service/settings.h"
 
 enum context_action {
@@ -76,13 +77,6 @@ struct mpls_route {
 struct label_pin {
 	uint32_t label;
 	char vrf[IFNAMSIZ]; /* empty for the default VRF */
-};
-
-enum link_kind {
-	LINK_OTHER,
-	LINK_VRF,
-	LINK_LOOPBACK,
-	LINK_LSP,
 };
 
 struct mirror;

@@ -39,7 +39,9 @@
 #ifndef SERVICE_SETTINGS_H
 #define SERVICE_SETTINGS_H
 
-#include "rsvp/settings.h"
+#include "base/addr.h"
+#include "base/label.h"
+#include "service/ops.h"
 
 #define MIRROR_PORT 8400
 #define REBIND_HOLD (190 * SEC)

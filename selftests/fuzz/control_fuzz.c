@@ -100,6 +100,7 @@ static void start_router(void)
 	sim_boot("la");
 	sim_run(MSEC);
 	agent.core = sim_core("la");
+	agent.fib = agent.core->fib;
 	agent.mirror = router_named("la")->mirror;
 }
 

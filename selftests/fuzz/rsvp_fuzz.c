@@ -101,7 +101,7 @@ static void begin(struct scene scene)
 		/* So that it picks the same IDs, whichever others run. */
 		sim_seed(i + 1);
 		sim_boot(routers[i]);
-		sim_core(routers[i])->env.network = &forgiving_network;
+		sim_core(routers[i])->speaker->env.network = &forgiving_network;
 	}
 	sim_run(0);
 }

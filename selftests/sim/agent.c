@@ -99,6 +99,7 @@ static const char *reload(struct router *router)
 		return why;
 	}
 	ck_assert_int_eq(mirror_configure(router->mirror, &config->mirror), 0);
+	fib_configure(router->fib, core_fib_settings(&config->core));
 	core_configure(router->core, sim.now, &config->core);
 	config_free(router->config);
 	router->config = config;
@@ -177,7 +178,7 @@ static void set_vpn_label(const char *name, uint32_t label, const char *vrf,
 	};
 	if (router->mirror) {
 		report_route(router, route);
-		core_yield_label(router->core, label);
+		fib_kernel_took_label(router->fib, label);
 	}
 	sim.changed = true;
 }
@@ -257,11 +258,17 @@ static void start_core(struct router *router)
 		.addresses = own,
 		.n_addresses = router->shared_cost < 0 ? 1 : 2,
 	};
+	const struct fib_env fib_env = {
+		.dataplane = &sim_dataplane_ops,
+		.dataplane_arg = router,
+		.kernel_has_label = mirror_core_ops.kernel_has_label,
+		.kernel_arg = router->mirror,
+		.logger = { write_log, router },
+		.seed = rand_r(&sim.seed),
+	};
 	struct core_env env = {
 		.network = &sim_network_ops,
 		.network_arg = router,
-		.dataplane = &sim_dataplane_ops,
-		.dataplane_arg = router,
 		.mirror = &mirror_core_ops,
 		.mirror_arg = router->mirror,
 		.save = save,
@@ -271,7 +278,10 @@ static void start_core(struct router *router)
 		.seed = rand_r(&sim.seed),
 	};
 
-	router->core = core_new(&env, &router->config->core, sim.now);
+	router->fib = fib_new(&fib_env,
+			      core_fib_settings(&router->config->core), sim.now);
+	env.fib = router->fib;
+	router->core = core_new(&env, &router->config->core);
 	if (router->saved_labels)
 		ck_assert_int_eq(core_restore(router->core, &router->saved), 0);
 	core_set_ted(router->core, sim.hide_topology || router->lacks_topology ?
@@ -313,13 +323,16 @@ void agent_end(struct router *router, bool gracefully)
 		return;
 	if (gracefully) {
 		core_shutdown(router->core, sim.now);
+		fib_flush(router->fib);
 		router->module_enabled = false;
 	}
 	streams_drop(router, gracefully);
 	core_free(router->core);
+	fib_free(router->fib);
 	mirror_destroy(router->mirror);
 	config_free(router->config);
 	router->core = NULL;
+	router->fib = NULL;
 	router->mirror = NULL;
 	router->frozen = false;
 }

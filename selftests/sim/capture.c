@@ -4,10 +4,11 @@
  * routers send to FILE, as pcap records with no file header. Of messages with
  * the same objects and lengths, a test writes only the first.
  */
+#include <stdlib.h>
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "base/memory.h"
+#include "base/hash.h"
 #include "daemon/ip.h"
 #include "sim/model.h"
 

@@ -340,9 +340,11 @@ static void assert_all_is_whole(void)
 
 static bool holds_a_label(const struct core *core)
 {
-	static const uint8_t none[LABEL_BITMAP_SIZE];
-
-	return memcmp(core->used_labels, none, sizeof(none)) != 0;
+	for (uint32_t label = core->settings->first_label;
+	     label <= core->settings->last_label; label++)
+		if (label_is_used(core->fib, label))
+			return true;
+	return false;
 }
 
 static void assert_nothing_is_left(const struct node *node)

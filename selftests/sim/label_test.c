@@ -46,7 +46,7 @@ START_TEST(a_label_rests_across_a_restart)
 	for (int second = 0; second < 150; second++) {
 		sim_run(SEC);
 		for (size_t i = 0; i < ARRAY_SIZE(old); i++)
-			ck_assert(!core_uses_label(sim_core("r3"), old[i]));
+			ck_assert(!label_is_used(sim_core("r3")->fib, old[i]));
 	}
 	sim_run(100 * SEC);
 	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, RED_LABEL), "l1 red");

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The core with allocations that fail. This zalloc() replaces its own. */
-#include "base/memory.h"
+#include "base/alloc.h"
 #include "sim/lab.h"
 
 static const char *const routers[] = { "r1", "r2", "r3", "r4", "l1" };

@@ -6,6 +6,7 @@
 #include <bsd/sys/queue.h>
 
 #include "config/config.h"
+#include "fib/fib.h"
 #include "service/mirror/stream.h"
 #include "sim/sim.h"
 
@@ -99,6 +100,7 @@ struct router {
 	const char *interface_text;
 	char *config_text;
 	struct config *config;
+	struct fib *fib;
 	struct core *core;
 	struct mirror *mirror;
 	usec_t due; /* its agent's deadline; 0 once anything has reached the agent */

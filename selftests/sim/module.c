@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "base/memory.h"
+#include "base/hash.h"
 #include "sim/model.h"
 
 struct object *object_find(struct router *router, int kind, uint64_t id)
@@ -275,27 +275,27 @@ const struct context_ops sim_context_ops = {
 
 static int report(struct router *router, struct object *object)
 {
-	struct core *core = router->core;
+	struct fib *fib = router->fib;
 
 	switch (object->kind) {
 	case DP_PATH:
-		return core_inherit_path(core, &object->path);
+		return fib_inherit_next_hop(fib, &object->path);
 	case DP_BFD:
 		object->reported = BFD_STATUS_DOWN;
-		return core_inherit_bfd(core, &object->bfd);
+		return fib_inherit_bfd(fib, &object->bfd);
 	case DP_GROUP:
 		object->announced = SIDE_PRIMARY;
-		return core_inherit_group(core, &object->group);
+		return fib_inherit_group(fib, &object->group);
 	case DP_ENTRY:
-		return core_inherit_entry(core,
-					  &(struct dp_entry){
-						  .label = object->id,
-						  .n_legs = object->n_legs,
-						  .legs = object->legs,
-						  .cookie = object->cookie });
+		return fib_inherit_entry(fib,
+					 &(struct dp_entry){
+						 .label = object->id,
+						 .n_legs = object->n_legs,
+						 .legs = object->legs,
+						 .cookie = object->cookie });
 	case OBJECT_TABLE:
 		return mirror_inherit_table(router->mirror, object->id, &object->target) ?:
-			       core_inherit_other(core);
+			       fib_inherit_other(fib);
 	case OBJECT_TABLE_ENTRY:
 		return mirror_inherit_label(router->mirror, sim.now,
 					    object->id >> 32, object->id,
@@ -303,7 +303,7 @@ static int report(struct router *router, struct object *object)
 	default:
 		object->is_inherited = true;
 		object->n_holds = 0;
-		return core_inherit_other(core);
+		return fib_inherit_other(fib);
 	}
 }
 
@@ -319,9 +319,9 @@ void module_report(struct router *router)
 		LIST_FOREACH(object, &router->kinds[order[i]], in_kind)
 			ck_assert_int_eq(report(router, object), 0);
 	if (router->module_enabled)
-		ck_assert_int_eq(core_inherit_other(router->core), 0);
+		ck_assert_int_eq(fib_inherit_other(router->fib), 0);
 	router->module_enabled = true;
-	if (core_recovery_end(router->core))
+	if (fib_recovery_end(router->fib))
 		mirror_begin_recovery(router->mirror);
 	sim.changed = true;
 }

@@ -78,7 +78,7 @@ static usec_t run_session(struct router *router, struct object *session)
 	if (session->reported != session->status && router->core &&
 	    !router->frozen) {
 		session->reported = session->status;
-		core_bfd_changed(router->core, session->id, session->status);
+		fib_bfd_changed(router->fib, session->id, session->status);
 	}
 	return session->changes_at ? session->changes_at : NEVER;
 }
@@ -136,8 +136,8 @@ static usec_t run_group(struct router *router, struct object *object)
 	if (object->announced != object->active && router->core &&
 	    !router->frozen) {
 		object->announced = object->active;
-		core_group_switched(router->core, sim.now, object->id,
-				    object->active, "a monitor went down");
+		fib_group_switched(router->fib, sim.now, object->id,
+				   object->active, "a monitor went down");
 	}
 	return object->switches_at ? object->switches_at : NEVER;
 }

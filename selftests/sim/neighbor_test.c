@@ -386,7 +386,7 @@ START_TEST(a_replay_from_before_the_clock_went_back_is_dropped)
 	struct span path;
 
 	start_with(KEY_2, 0);
-	sim_core("r1")->last_sequence = (uint64_t)1000 << 32;
+	sim_core("r1")->speaker->last_sequence = (uint64_t)1000 << 32;
 	lab_reload_tunnel(PINNED);
 	sim_run(10 * SEC);
 	path = last_sent("r1", "r2", RSVP_PATH)->bytes;
@@ -476,7 +476,7 @@ START_TEST(gaps_in_the_numbers_cost_no_message)
 	start_with(KEY_2 "refresh-reduction off;", 1);
 	before = not_authentic("r2");
 	for (int count = 50; count <= 250; count += 50) {
-		sim_core("r1")->last_sequence += gaps[_i];
+		sim_core("r1")->speaker->last_sequence += gaps[_i];
 		ck_assert_pstr_eq(sim_reload("r1", "%s", many_tunnels(count)),
 				  NULL);
 		sim_run(400 * MSEC);

@@ -18,6 +18,7 @@
 #include "frr/bgpd.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */
 #include "fuzz/stand_ins.c"
+#include "rsvp/lsp/core.h"
 
 #define ALERTS "docs/examples/prometheus/alerts.yml"
 #define MANY 300
@@ -117,6 +118,7 @@ static enum status rsvpctl(const char *router, const char *command)
 	FILE *file = open_memstream(&reply, &len);
 
 	agent.core = sim_core(router);
+	agent.fib = agent.core->fib;
 	agent.mirror = router_named(router)->mirror;
 	write_reply(request_handle(&agent, request, &errors), file);
 	fclose(file);
@@ -209,7 +211,7 @@ START_TEST(summary_tells_of_a_recovery)
 	start_protected(AF_INET);
 	sim_kill("r1");
 	sim_boot("r1");
-	ck_assert_int_eq(core_inherit_other(sim_core("r1")), 0);
+	ck_assert_int_eq(fib_inherit_other(sim_core("r1")->fib), 0);
 	rsvpctl("r1", "show summary");
 	assert_has(", recovering from a restart for ");
 	expect(STATUS_OK, "r1", "metrics", "\nrsvp_recovering 1\n");

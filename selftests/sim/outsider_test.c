@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* With no keys: what has been forwarded to a router, and other makes' low TTLs. */
+#include "rsvp/lsp/core.h"
 #include "rsvp/neighbor/neighbor.h"
 #include "sim/lab.h"
 #include "sim/model.h"
@@ -104,7 +105,7 @@ START_TEST(no_lsp_is_made_or_torn_down)
 	unsigned int peers;
 
 	start(families[_i % 2], SIM_BFD);
-	peers = sim_core("r3")->n_peers;
+	peers = sim_core("r3")->speaker->n_peers;
 	path = *sim_last("r2", "r3", RSVP_PATH);
 	forge("r2", "r3", how, RSVP_PATH_TEAR, &path);
 	path.session.tunnel_id++;
@@ -115,7 +116,7 @@ START_TEST(no_lsp_is_made_or_torn_down)
 	ck_assert_uint_eq(dropped("r3", DROP_OUTSIDER), 3);
 	sim_run(SEC);
 	ck_assert_uint_eq(sim_count_lsps("r3", false), 1);
-	ck_assert_uint_eq(sim_core("r3")->n_peers, peers);
+	ck_assert_uint_eq(sim_core("r3")->speaker->n_peers, peers);
 	ck_assert_uint_eq(sim_outage(), 0);
 }
 END_TEST
@@ -232,7 +233,7 @@ START_TEST(a_repair_lets_nobody_from_afar_be_the_next_hop)
 	forge("r3", "r2", &how, RSVP_RESV, &resv);
 	ck_assert_uint_eq(dropped("r2", DROP_OUTSIDER), 1);
 	sim_run(SEC);
-	ck_assert_ptr_null(neighbor_find(sim_core("r2"),
+	ck_assert_ptr_null(neighbor_find(sim_core("r2")->speaker,
 					 port_towards(router_named("r2"), "r3")
 						 ->ifindex,
 					 &forger));
@@ -291,15 +292,15 @@ START_TEST(nothing_is_kept_for_a_hello_that_is_only_answered)
 
 	lab_begin(AF_INET);
 	lab_start();
-	peers = sim_core("r2")->n_peers;
+	peers = sim_core("r2")->speaker->n_peers;
 	forge_hello("$r3/r2", &hello);
 	sim_run(SEC);
-	ck_assert_uint_eq(sim_core("r2")->n_peers, peers);
+	ck_assert_uint_eq(sim_core("r2")->speaker->n_peers, peers);
 	hello.destination_instance =
 		sim_last("r2", "r3", RSVP_HELLO)->hello.source_instance;
 	forge_hello("$r3/r2", &hello);
 	sim_run(SEC);
-	ck_assert_uint_eq(sim_core("r2")->n_peers, peers + 1);
+	ck_assert_uint_eq(sim_core("r2")->speaker->n_peers, peers + 1);
 	ck_assert_uint_eq(sim_last("r2", "r3", RSVP_HELLO)->hello.source_instance,
 			  hello.destination_instance);
 }

@@ -70,7 +70,7 @@ START_TEST(format_1_is_read_whole)
 	FILE *in;
 
 	open_with(FORMAT_1, NOW - 1);
-	ck_assert(!entry_allocate(sim_core("r1"), &entry));
+	ck_assert(!entry_allocate(&sim_core("r1")->owner, &entry));
 	save();
 	ck_assert_str_eq(last_log, "");
 	in = fopen("state", "r");

@@ -6,6 +6,7 @@
 
 #include "daemon/show/fields.h"
 #include "daemon/state_file.h"
+#include "fib/label_pool.h"
 #include "linux/inspect.h"
 
 #define MAX_FINDINGS 5 /* of one check */
@@ -225,15 +226,15 @@ static int check_context_entry(struct show *show, struct finding *finding)
 
 static int check_stray_entry(struct show *show, struct finding *finding)
 {
-	const struct core *core = show->daemon->core;
 	json_t *entry = NULL;
 	int result = show_dump(show, DUMP_ENTRIES, &entry);
 	uint32_t label = json_integer_value(json_object_get(entry, "label"));
 
 	/* A dump runs ahead of its reader, so the module is asked once more. */
 	if (json_is_null(json_object_get(entry, "context")) &&
-	    label >= LABEL_FIRST_UNRESERVED && !core_uses_label(core, label) &&
-	    !core_recovery_end(core) &&
+	    label >= LABEL_FIRST_UNRESERVED &&
+	    !label_is_used(show->daemon->fib, label) &&
+	    !fib_recovery_end(show->daemon->fib) &&
 	    inspect_entry(show->inspector, label, 0, LABEL_NONE) > 0) {
 		problem(finding,
 			"The module has label %u, which the agent did not give out.",

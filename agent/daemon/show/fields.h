@@ -5,7 +5,10 @@
 
 #include <jansson.h>
 
-#include "fib/ops.h"
+#include "base/addr.h"
+#include "base/label.h"
+#include "base/log.h"
+#include "base/text.h"
 
 struct member {
 	const char *key;

@@ -52,7 +52,7 @@ static int survey_router(struct show *show)
 {
 	const struct daemon *daemon = show->daemon;
 	struct ted_source_status ted = ted_source_status(daemon->ted_source);
-	usec_t recovery_end = core_recovery_end(daemon->core);
+	usec_t recovery_end = fib_recovery_end(daemon->fib);
 	const struct settings *settings = core_settings(daemon->core);
 	const struct member members[] = {
 		{ "ipv4", address(&settings->router_ipv4) },

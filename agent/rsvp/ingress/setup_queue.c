@@ -12,7 +12,7 @@
 static void give_turn(struct core *core, struct tunnel *tunnel)
 {
 	tunnel->turn = TURN_HELD;
-	tunnel->turn_ends = core->now + TURN_TIME;
+	tunnel->turn_ends = core->tasks->now + TURN_TIME;
 	core->n_turns++;
 }
 
@@ -45,12 +45,12 @@ void turn_give_up(struct core *core, struct tunnel *tunnel)
 		return;
 	TAILQ_REMOVE(&core->waiting_tunnels, first, in_line);
 	give_turn(core, first);
-	task_wake(core, &first->task);
+	task_wake(&first->task);
 }
 
 void turn_review(struct core *core, struct tunnel *tunnel)
 {
 	if (tunnel->turn == TURN_HELD &&
-	    (!tunnel->next || task_due(core, &tunnel->task, tunnel->turn_ends)))
+	    (!tunnel->next || task_due(&tunnel->task, tunnel->turn_ends)))
 		turn_give_up(core, tunnel);
 }

@@ -64,8 +64,8 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 	if (tunnel->current) {
 		origin_take_over(core, tunnel->current, next);
 		tunnel->old = tunnel->current;
-		tunnel->old_until = core->now + DRAIN_TIME;
-		task_at(core, &tunnel->task, tunnel->old_until);
+		tunnel->old_until = core->tasks->now + DRAIN_TIME;
+		task_at(&tunnel->task, tunnel->old_until);
 	}
 	tunnel->current = next;
 	tunnel->next = NULL;
@@ -110,7 +110,7 @@ static bool is_signalled_as(const struct lsp *lsp, const struct origin *origin)
 static void try_later(struct core *core, struct tunnel *tunnel)
 {
 	tunnel->reconsider = true;
-	task_retry(core, &tunnel->task);
+	task_retry(&tunnel->task);
 }
 
 static void start_lsp(struct core *core, struct tunnel *tunnel,
@@ -197,8 +197,9 @@ static bool resume(struct core *core, struct tunnel *tunnel)
 	return !tunnel->next;
 }
 
-static void tunnel_run(struct core *core, struct task *task)
+static void tunnel_run(void *owner, struct task *task)
 {
+	struct core *core = owner;
 	struct tunnel *tunnel = container_of(task, struct tunnel, task);
 	struct lsp *lost = NULL;
 
@@ -211,7 +212,7 @@ static void tunnel_run(struct core *core, struct task *task)
 	if (!tunnel->backup)
 		shared_review_tunnel(core, tunnel);
 	tunnel->has_moved = false;
-	if (tunnel->old && task_due(core, task, tunnel->old_until))
+	if (tunnel->old && task_due(task, tunnel->old_until))
 		origin_drop(core, &tunnel->old);
 	tunnel_review_avoided(core, task, tunnel);
 	if (tunnel->current)
@@ -220,7 +221,7 @@ static void tunnel_run(struct core *core, struct task *task)
 		review_next(core, tunnel);
 	if (resume(core, tunnel) &&
 	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
-	    task_due(core, task, tunnel->retry_at) && turn_take(core, tunnel))
+	    task_due(task, tunnel->retry_at) && turn_take(core, tunnel))
 		seek_route(core, tunnel);
 	turn_review(core, tunnel);
 
@@ -231,7 +232,7 @@ static void tunnel_run(struct core *core, struct task *task)
 	origin_drop(core, &lost);
 	if ((tunnel->current && !tunnel_write_path(core, tunnel->current)) ||
 	    (tunnel->next && !tunnel_write_path(core, tunnel->next)))
-		task_retry(core, task);
+		task_retry(task);
 }
 
 struct tunnel *tunnel_create(struct core *core, const struct session *session,
@@ -242,13 +243,13 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 
 	if (!tunnel)
 		return NULL;
-	tunnel->task.run = tunnel_run;
+	task_init(&tunnel->task, core->tasks, tunnel_run, core);
 	tunnel->settings = settings;
 	tunnel->session = *session;
 	tunnel->entry.cookie = cookie_of_tunnel(session);
 	if (sender) {
 		tunnel->sender = *sender;
-		tunnel->detour_id = core_new_id(core);
+		tunnel->detour_id = fib_new_id(core->fib);
 	} else {
 		tunnel->sender.address = session->extended_id;
 		if (session->is_p2mp && !root_attach(core, tunnel)) {
@@ -257,7 +258,7 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 		}
 	}
 	RB_INSERT(tunnel_tree, &core->tunnels, tunnel);
-	task_wake(core, &tunnel->task);
+	task_wake(&tunnel->task);
 	return tunnel;
 }
 
@@ -278,7 +279,7 @@ void tunnel_delete(struct core *core, struct tunnel *tunnel)
 	if (tunnel->root)
 		root_detach(core, tunnel);
 	turn_give_up(core, tunnel);
-	task_cancel(core, &tunnel->task);
+	task_cancel(&tunnel->task);
 	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
 	free(tunnel->avoided);
 	clear_text(&tunnel->problem);
@@ -291,7 +292,7 @@ static void reconsider(struct core *core, struct tunnel *tunnel)
 	tunnel->retry_at = 0;
 	tunnel->failures = 0;
 	tunnel->n_avoided = 0;
-	task_wake(core, &tunnel->task);
+	task_wake(&tunnel->task);
 }
 
 void tunnels_reconsider(struct core *core)

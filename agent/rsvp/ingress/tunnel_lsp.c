@@ -23,7 +23,7 @@ struct origin *origin_create(struct core *core, struct tunnel *tunnel,
 	if (!origin)
 		return NULL;
 	origin->tunnel = tunnel;
-	origin->started_at = core->now;
+	origin->started_at = core->tasks->now;
 	origin->up_at = NEVER;
 	origin->is_known = plan->is_known;
 	origin->loose = plan->loose;
@@ -113,7 +113,7 @@ static void avoid_link(struct core *core, struct tunnel *tunnel,
 			return;
 	if (tunnel->n_avoided < MAX_AVOIDED_LINKS)
 		tunnel->avoided[tunnel->n_avoided++] = *link;
-	tunnel->avoid_until = core->now + AVOID_TIME;
+	tunnel->avoid_until = core->tasks->now + AVOID_TIME;
 }
 
 /* The link that failed is the one that leaves the router that complains. */
@@ -125,7 +125,7 @@ static void avoid_link_after(struct core *core, const struct origin *origin,
 
 		if (before ? addr_equal(node, &before->router) ||
 				     addr_equal(node, &before->link) :
-			     addr_is_local(core, node))
+			     addr_is_local(core->speaker, node))
 			avoid_link(core, origin->tunnel, &origin->hops[i].link);
 	}
 }
@@ -171,10 +171,10 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	if ((lacks_backup || (error->code == ERROR_NOTIFY &&
 			      error->value != NOTIFY_LOCALLY_REPAIRED)) &&
 	    (!lsp->problem || strcmp(lsp->problem, text) != 0))
-		core_log_peer(core, "tunnel %s: %s", tunnel->settings->name,
-			      text);
+		log_peer(core->speaker, "tunnel %s: %s", tunnel->settings->name,
+			 text);
 	set_text(&lsp->problem, "%s", text);
-	task_wake(core, &tunnel->task);
+	task_wake(&tunnel->task);
 	if (error->code == ERROR_NOTIFY) {
 		tunnel->reconsider |= error->value == NOTIFY_LOCALLY_REPAIRED;
 		return;
@@ -200,14 +200,14 @@ void tunnel_back_off(struct core *core, struct tunnel *tunnel,
 
 	/* An LSP that keeps failing just after it is up backs off too. */
 	if (lsp && lsp->origin->up_at != NEVER &&
-	    core->now - lsp->origin->up_at > MAX_RETRY)
+	    core->tasks->now - lsp->origin->up_at > MAX_RETRY)
 		tunnel->failures = 0;
 	/* The first retry is at once: it often knows of a link to avoid. */
 	delay = tunnel->failures ?
 			FIRST_RETRY << MIN(tunnel->failures - 1, 8U) :
 			0;
 	tunnel->failures++;
-	tunnel->retry_at = core->now + MIN(delay, MAX_RETRY);
+	tunnel->retry_at = core->tasks->now + MIN(delay, MAX_RETRY);
 }
 
 /* RFC 6511 sections 2.1 and 2.2. */
@@ -269,10 +269,10 @@ bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
 	    origin->up_at != NEVER) {
 		if (is_unusable(core, origin->tunnel, lsp, why))
 			return true;
-		origin->up_at = MIN(origin->up_at, core->now);
+		origin->up_at = MIN(origin->up_at, core->tasks->now);
 		return false;
 	}
-	if (!task_due(core, task, origin->started_at + SETUP_TIMEOUT))
+	if (!task_due(task, origin->started_at + SETUP_TIMEOUT))
 		return false;
 	avoid_silent_route(core, origin);
 	snprintf(why, REASON_SIZE, "no Resv came within %u s",
@@ -285,7 +285,7 @@ bool origin_awaits_protection(struct core *core, struct task *task,
 {
 	return protection_flags(current) == RRO_PROTECTION_AVAILABLE &&
 	       !protection_flags(next) &&
-	       !task_due(core, task, next->origin->up_at + PROTECTION_WAIT);
+	       !task_due(task, next->origin->up_at + PROTECTION_WAIT);
 }
 
 void origin_take_over(struct core *core, const struct lsp *current,
@@ -293,13 +293,13 @@ void origin_take_over(struct core *core, const struct lsp *current,
 {
 	if (next->logged_state == STATE_UNPROTECTED)
 		next->logged_state = current->logged_state;
-	task_wake(core, &next->task);
+	task_wake(&next->task);
 }
 
 void tunnel_review_avoided(struct core *core, struct task *task,
 			   struct tunnel *tunnel)
 {
-	if (tunnel->n_avoided && task_due(core, task, tunnel->avoid_until)) {
+	if (tunnel->n_avoided && task_due(task, tunnel->avoid_until)) {
 		tunnel->n_avoided = 0;
 		tunnel->reconsider = true;
 	}

@@ -28,7 +28,7 @@ static enum cspf_result extend(const struct planner *planner,
 			       const struct addr *to)
 {
 	const struct tunnel_settings *settings = planner->tunnel->settings;
-	const struct addr *from = core_router_id(planner->core, to->family);
+	const struct addr *from = router_id(planner->core->speaker, to->family);
 	const struct tunnel *tunnel = planner->tunnel;
 	struct addr links[MAX_AVOIDED_LINKS + 1];
 	struct route_plan *plan = planner->plan;

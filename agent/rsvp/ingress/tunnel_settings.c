@@ -58,8 +58,8 @@ static bool tunnels_accept(struct core *core, const struct settings *settings,
 				 wanted->name, wanted->tunnel_id);
 			return false;
 		}
-		if (label != LABEL_NONE && label_is_used(core, label) &&
-		    !label_is_configured(core, label) &&
+		if (label != LABEL_NONE && label_is_used(core->fib, label) &&
+		    !label_is_configured(core->fib, label) &&
 		    !(tunnel && tunnel->entry.label == label)) {
 			snprintf(why, REASON_SIZE,
 				 "lsp \"%s\": another LSP is using local-label %u",
@@ -109,7 +109,7 @@ static void adopt(struct core *core, struct tunnel *tunnel,
 	tunnel_review_hold(core, tunnel);
 	if (held != settings->local_label &&
 	    (settings->local_label != LABEL_NONE ||
-	     label_is_configured(core, held)))
+	     label_is_configured(core->fib, held)))
 		tunnel_release_label(core, tunnel);
 }
 
@@ -126,7 +126,7 @@ void tunnels_apply_settings(struct core *core)
 	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
 		tunnel->is_configured = false;
 		if (tunnel->settings->local_label != LABEL_NONE)
-			entry_claim(core, &tunnel->entry,
+			entry_claim(&core->owner, &tunnel->entry,
 				    tunnel->settings->local_label);
 	}
 	tunnels_reconsider(core);

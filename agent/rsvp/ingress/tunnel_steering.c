@@ -31,11 +31,10 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	if (n_wanted && !installed)
 		return -ENOMEM;
 	for (size_t i = 0; i < n_wanted; i++) {
-		int err = is_among(&wanted[i], tunnel->routes,
-				   tunnel->n_routes) ?
-				  0 :
-				  dataplane_call(core, add_route, &wanted[i],
-						 label);
+		int err =
+			is_among(&wanted[i], tunnel->routes, tunnel->n_routes) ?
+				0 :
+				fib_add_route(&core->owner, &wanted[i], label);
 
 		if (err)
 			last_err = err;
@@ -44,8 +43,8 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	}
 	for (size_t i = 0; i < tunnel->n_routes; i++)
 		if (!is_among(&tunnel->routes[i], wanted, n_wanted))
-			dataplane_call(core, remove_route, &tunnel->routes[i],
-				       label);
+			fib_remove_route(&core->owner, &tunnel->routes[i],
+					 label);
 	free(tunnel->routes);
 	tunnel->routes = installed;
 	tunnel->n_routes = count;
@@ -71,8 +70,7 @@ static void keep_devices(struct core *core, struct tunnel *tunnel,
 		if (has_device(wanted, n_wanted, &tunnel->devices[i]))
 			tunnel->devices[count++] = tunnel->devices[i];
 		else
-			dataplane_call(core, unbind_device,
-				       tunnel->devices[i].name);
+			fib_unbind_device(&core->owner, tunnel->devices[i].name);
 	}
 	tunnel->n_devices = count;
 }
@@ -104,8 +102,7 @@ static int bind_devices(struct core *core, struct tunnel *tunnel)
 
 		if (has_device(bound, tunnel->n_devices, device))
 			continue;
-		err = dataplane_call(core, bind_device, device,
-				     tunnel->entry.label);
+		err = fib_bind_device(&core->owner, device, tunnel->entry.label);
 		if (!err)
 			bound[tunnel->n_devices++] = *device;
 	}
@@ -120,7 +117,7 @@ void tunnel_release_label(struct core *core, struct tunnel *tunnel)
 	set_routes(core, tunnel, NULL, 0);
 	free(tunnel->routes);
 	tunnel->routes = NULL;
-	entry_release(core, &tunnel->entry);
+	entry_release(&core->owner, &tunnel->entry);
 }
 
 static void refused(struct core *core, struct tunnel *tunnel, const char *what,
@@ -131,7 +128,7 @@ static void refused(struct core *core, struct tunnel *tunnel, const char *what,
 			 tunnel->settings->name, what, why);
 	set_text(&tunnel->problem, "cannot install its %s: %s", what, why);
 	tunnel->feed_failed = true;
-	task_retry(core, &tunnel->task);
+	task_retry(&tunnel->task);
 }
 
 void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds)
@@ -142,9 +139,9 @@ void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds)
 		return;
 	destination = prefix_of_host(&tunnel->session.destination);
 	if (!holds) {
-		dataplane_call(core, remove_route, &destination, LABEL_NONE);
-	} else if (dataplane_call(core, add_route, &destination, LABEL_NONE)) {
-		task_retry(core, &tunnel->task);
+		fib_remove_route(&core->owner, &destination, LABEL_NONE);
+	} else if (fib_add_route(&core->owner, &destination, LABEL_NONE)) {
+		task_retry(&tunnel->task);
 		return;
 	}
 	tunnel->holds_route = holds;
@@ -183,16 +180,16 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 	tunnel_review_hold(core, tunnel);
 	if (!tunnel->current && !tree) {
 		set_routes(core, tunnel, NULL, 0);
-		entry_uninstall(core, &tunnel->entry);
+		entry_uninstall(&core->owner, &tunnel->entry);
 		return;
 	}
-	if (!entry_allocate(core, &tunnel->entry)) {
+	if (!entry_allocate(&core->owner, &tunnel->entry)) {
 		refused(core, tunnel, "label", "the label range is used up");
 		return;
 	}
-	if (mirror_call(core, kernel_has_label, tunnel->entry.label)) {
+	if (label_is_taken(core->fib, tunnel->entry.label)) {
 		set_routes(core, tunnel, NULL, 0);
-		entry_uninstall(core, &tunnel->entry);
+		entry_uninstall(&core->owner, &tunnel->entry);
 		refused(core, tunnel, "label",
 			"the kernel's MPLS table has its local-label");
 		return;

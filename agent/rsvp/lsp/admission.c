@@ -16,7 +16,7 @@ static void account(struct core *core, const struct session *session,
 		    int ifindex, bool add)
 {
 	uint64_t shared[N_PRIORITIES] = { 0 }, own[N_PRIORITIES] = { 0 };
-	struct interface *interface = find_interface(core, ifindex);
+	struct interface *interface = find_interface(core->speaker, ifindex);
 	struct lsp *lsp, *next;
 
 	if (!interface)
@@ -62,7 +62,7 @@ static void preempt(struct core *core, struct lsp *lsp)
 {
 	admission_release(core, lsp);
 	lsp->booking.was_preempted = true;
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 }
 
 /* They would not have been admitted, had the agent not restarted. */
@@ -169,7 +169,7 @@ static bool has_right_colors(uint32_t groups, const struct affinities *wanted)
 bool admission_request(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path)
 {
-	const struct interface *interface = rsvp_interface(core,
+	const struct interface *interface = rsvp_interface(core->speaker,
 							   lsp->out_ifindex);
 	const char *name;
 

@@ -74,7 +74,7 @@ bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
 			      const struct rsvp_msg *path)
 {
 	return path->sero.opaque.data && lsp->egress->kind == EGRESS_OWN &&
-	       neighbor_dialect(core, lsp->upstream)->relays_labels;
+	       neighbor_dialect(core->speaker, lsp->upstream)->relays_labels;
 }
 
 bool egress_allows_backup(struct core *core, const struct lsp *lsp,
@@ -134,8 +134,8 @@ static bool answer_as_primary(struct core *core, const struct lsp *lsp,
 static void put_answer_sero(struct core *core, struct writer *writer,
 			    const struct lsp *lsp, const struct rsvp_msg *path)
 {
-	const struct addr *self =
-		core_router_id(core, path->session.destination.family);
+	const struct addr *self = router_id(core->speaker,
+					    path->session.destination.family);
 	struct sero sero = {
 		.branch_node = path_branch_node(path),
 		.flags = EGRESS_LOCAL_PROTECTION | path->sero.flags,
@@ -210,11 +210,11 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 
 	if (!lsp->egress) {
 		/* A label from a time in transit means something else. */
-		entry_release(core, &lsp->entry);
+		entry_release(&core->owner, &lsp->entry);
 		lsp->egress = zalloc(sizeof(*lsp->egress));
 		if (!lsp->egress) {
 			withdraw_resv(core, lsp);
-			task_retry(core, &lsp->task);
+			task_retry(&lsp->task);
 			return;
 		}
 		lsp->egress->bypass.lsp = lsp;
@@ -232,7 +232,7 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	/* chen-04 section 7.2. The LSP itself stays. */
 	if (lsp->egress->kind == EGRESS_OWN && path->sero_object.data &&
 	    !lsp->reported_error &&
-	    neighbor_dialect(core, lsp->upstream)->spares_egress)
+	    neighbor_dialect(core->speaker, lsp->upstream)->spares_egress)
 		lsp_report(core, lsp, ERROR_ROUTING,
 			   ROUTING_SEGMENT_PROTECTION_FAILED,
 			   "no router before this one took up its request for a backup");
@@ -251,24 +251,13 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	}
 }
 
-void core_drain(struct core *core, bool drains)
-{
-	core->is_draining = drains;
-	lsps_wake(core);
-}
-
-bool core_is_draining(const struct core *core)
-{
-	return core->is_draining;
-}
-
 void core_mirror_changed(struct core *core)
 {
 	struct lsp *lsp;
 
 	if (core->saved_reassigned_label != mirror_call(core, reassigned_label))
-		task_wake(core, &core->save_task);
+		task_wake(&core->save_task);
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
 		if (lsp->egress || (lsp->plr && lsp->plr->problem))
-			task_wake(core, &lsp->task);
+			task_wake(&lsp->task);
 }

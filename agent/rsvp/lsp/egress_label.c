@@ -23,7 +23,7 @@ static void unpublish(struct core *core, struct lsp *lsp)
 	if (lsp->member && lsp->member->tree)
 		LIST_FOREACH(other, &lsp->member->tree->members, in_tree)
 			if (other != lsp->member && other->lsp->egress)
-				task_wake(core, &other->lsp->task);
+				task_wake(&other->lsp->task);
 }
 
 static void end_own_leaf(struct core *core, struct egress *egress)
@@ -68,7 +68,7 @@ static bool may_be_backup(const struct core *core, const struct lsp *lsp)
 		return true;
 	/* In chen-04 the only hint is that the ingress did not start it. */
 	return lsp->upstream &&
-	       neighbor_dialect(core, lsp->upstream)->only_s2l &&
+	       neighbor_dialect(core->speaker, lsp->upstream)->only_s2l &&
 	       !addr_equal(&sender->originator, &sender->address);
 }
 
@@ -78,7 +78,7 @@ static int install(struct core *core, struct lsp *lsp, const struct dp_leg *leg)
 	int err = 0;
 
 	if (!member)
-		return entry_install(core, &lsp->entry, leg, 1);
+		return entry_install(&core->owner, &lsp->entry, leg, 1);
 	if (!member->delivers)
 		tree_note_change(core, member->tree);
 	member->delivers = true;
@@ -93,7 +93,7 @@ static void uninstall(struct core *core, struct lsp *lsp)
 {
 	struct member *member = lsp->member;
 
-	entry_uninstall(core, &lsp->entry);
+	entry_uninstall(&core->owner, &lsp->entry);
 	end_own_leaf(core, lsp->egress);
 	if (member && member->delivers) {
 		member->delivers = false;
@@ -114,7 +114,7 @@ void egress_give_up_label(struct core *core, struct lsp *lsp)
 {
 	unpublish(core, lsp);
 	uninstall(core, lsp);
-	entry_release(core, &lsp->entry);
+	entry_release(&core->owner, &lsp->entry);
 	put_context(core, lsp->egress);
 }
 
@@ -124,7 +124,7 @@ static bool allocate_label(struct core *core, struct lsp *lsp)
 		lsp->entry.cookie =
 			cookie_of_egress(&lsp->key,
 					 &lsp->egress->primary_egress);
-	if (entry_allocate(core, lsp_entry(lsp)))
+	if (entry_allocate(&core->owner, lsp_entry(lsp)))
 		return true;
 	lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 		   "the label range is used up");
@@ -141,7 +141,7 @@ static uint32_t if_installed(struct core *core, struct lsp *lsp, int err,
 	}
 	lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 		   "the module refused its label: %s", strerror(-err));
-	task_retry(core, &lsp->task);
+	task_retry(&lsp->task);
 	return LABEL_NONE;
 }
 
@@ -155,7 +155,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 	int err = 0;
 
 	if (path->sero.opaque.len && egress->kind == EGRESS_BACKUP &&
-	    neighbor_dialect(core, lsp->upstream)->relays_labels)
+	    neighbor_dialect(core->speaker, lsp->upstream)->relays_labels)
 		mirror_call(core, import_labels, primary,
 			    path->sero.opaque.data, path->sero.opaque.len);
 	if (!egress->context)
@@ -195,7 +195,7 @@ static const struct session *swapping_backup(const struct core *core,
 {
 	if (!path_label_names_service(path) || !path_has_backup(path) ||
 	    (path_method(path) == METHOD_FACILITY &&
-	     !neighbor_dialect(core, lsp->upstream)->facility_swaps))
+	     !neighbor_dialect(core->speaker, lsp->upstream)->facility_swaps))
 		return NULL;
 	if (addr_is_set(&path->sero.backup_lsp.destination))
 		return &path->sero.backup_lsp;
@@ -272,9 +272,9 @@ static bool publish(struct core *core, struct lsp *lsp,
 		egress_give_up_label(core, lsp);
 		if (lsp->member)
 			tree_change_label(core, lsp->member->tree);
-		task_wake(core, &lsp->task);
+		task_wake(&lsp->task);
 	} else if (err != -EINPROGRESS) {
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 	}
 	if (lsp->advertised &&
 	    lsp->advertised->flow.label == lsp_entry(lsp)->label)
@@ -318,11 +318,11 @@ static void await_mapping(struct core *core, struct lsp *lsp)
 {
 	struct egress *egress = lsp->egress;
 
-	egress->unmapped_since = MIN(egress->unmapped_since, core->now);
+	egress->unmapped_since = MIN(egress->unmapped_since, core->tasks->now);
 	if (oob_mapping_is_ambiguous(core, &lsp->key))
 		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
 			   "its ingress has signalled this tunnel ID to two addresses of this router, so its oob-mapping needs \"to\"");
-	else if (task_due(core, &lsp->task,
+	else if (task_due(&lsp->task,
 			  egress->unmapped_since + core->settings->oob_timeout))
 		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
 			   "its out-of-band mapping has not arrived in time");
@@ -359,7 +359,7 @@ static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 			 err == -ENOENT && mapping->upstream_labels ?
 				 "its ingress is not configured as a tunnel-root" :
 				 strerror(-err));
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 	} else {
 		clear_text(&lsp->problem);
 	}
@@ -405,7 +405,8 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	}
 	egress_give_up_label(core, lsp);
 	if (wish == EGRESS_EXPLICIT_NULL)
-		return if_installed(core, lsp, null_label_install(core, null),
+		return if_installed(core, lsp,
+				    null_label_install(&core->owner, null),
 				    null);
 	return if_installed(core, lsp, 0, LABEL_IMPLICIT_NULL);
 }

@@ -23,7 +23,7 @@ bool route_passes_here(const struct core *core, struct span rro)
 
 	while (subobject_next(&rro, &sub))
 		if (!addr_is_link_local(&sub.prefix.addr) &&
-		    addr_is_local(core, &sub.prefix.addr))
+		    addr_is_local(core->speaker, &sub.prefix.addr))
 			return true;
 	return false;
 }
@@ -40,7 +40,7 @@ static void read_ero(const struct core *core, const struct rsvp_msg *path,
 	}
 	for (course->ero = rest; subobject_next(&rest, &hop);
 	     course->ero = rest) {
-		if (prefix_is_local(core, &hop.prefix))
+		if (prefix_is_local(core->speaker, &hop.prefix))
 			continue;
 		if (hop.type == SUBOBJECT_UNNUMBERED)
 			fail(course, ROUTING_BAD_ERO,
@@ -77,7 +77,7 @@ void course_read(const struct core *core, const struct rsvp_msg *path,
 	else if (path->ero.data)
 		read_ero(core, path, starts_here, course);
 	if (course->error || course->ero.len ||
-	    !prefix_is_local(core, &course->target.prefix))
+	    !prefix_is_local(core->speaker, &course->target.prefix))
 		return;
 	if (starts_here)
 		fail(course, ROUTING_NO_ROUTE, "its destination is this router");
@@ -98,7 +98,7 @@ static bool adjacent_by_ted(const struct core *core, const struct addr *router,
 							  .priority = 7 };
 	struct cspf_route route;
 
-	if (cspf_compute(core->ted, core_router_id(core, router->family),
+	if (cspf_compute(core->ted, router_id(core->speaker, router->family),
 			 router, &one_link, &route) != CSPF_OK ||
 	    route.n_hops != 1)
 		return false;
@@ -110,7 +110,8 @@ bool course_next_hop(struct core *core, struct course *course, int *ifindex,
 		     struct addr *next_hop)
 {
 	const struct addr *target = &course->target.prefix.addr;
-	const struct interface *interface = interface_towards(core, target);
+	const struct interface *interface = interface_towards(core->speaker,
+							      target);
 	uint16_t error = ROUTING_BAD_STRICT_NODE;
 
 	if (course->error)
@@ -122,11 +123,10 @@ bool course_next_hop(struct core *core, struct course *course, int *ifindex,
 	*next_hop = *target;
 	if (!interface && !course->target.loose &&
 	    adjacent_by_ted(core, target, next_hop))
-		interface = interface_towards(core, next_hop);
+		interface = interface_towards(core->speaker, next_hop);
 	/* If a strict hop is further away, the neighbour will refuse the Path. */
-	if (!interface && !core->env.network->route(core->env.network_arg,
-						    target, ifindex, next_hop))
-		interface = rsvp_interface(core, *ifindex);
+	if (!interface && !route_to(core->speaker, target, ifindex, next_hop))
+		interface = rsvp_interface(core->speaker, *ifindex);
 
 	if (!interface || next_hop->family != target->family) {
 		fail(course, error, "no RSVP interface leads to %s",

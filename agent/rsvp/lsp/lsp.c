@@ -52,7 +52,7 @@ void lsps_wake(struct core *core)
 	struct lsp *lsp;
 
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
-		task_wake(core, &lsp->task);
+		task_wake(&lsp->task);
 }
 
 static struct lsp *if_of(struct lsp *lsp, const struct session *session)
@@ -134,7 +134,7 @@ bool lsp_store_path(struct core *core, struct lsp *lsp, struct span objects)
 		return false;
 	free((void *)lsp->path.data);
 	lsp->path = (struct span){ copy, objects.len };
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 	return true;
 }
 
@@ -228,8 +228,8 @@ struct error_spec lsp_error(const struct core *core, const struct lsp *lsp,
 			    uint8_t code, uint16_t value)
 {
 	return (struct error_spec){
-		.node = *core_router_id(core,
-					lsp->key.session.destination.family),
+		.node = *router_id(core->speaker,
+				   lsp->key.session.destination.family),
 		.code = code,
 		.value = value,
 	};
@@ -252,7 +252,7 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 		return;
 	}
 	if (lsp->logged_error != number || !lsp->problem)
-		core_log_peer(core, "%s: %s", lsp_str(lsp), text);
+		log_peer(core->speaker, "%s: %s", lsp_str(lsp), text);
 	lsp->logged_error = number;
 	set_text(&lsp->problem, "%s", text);
 	if (lsp->reported_error == number || lsp->is_orphan)
@@ -268,7 +268,7 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	if (tell_upstream)
 		withdraw_resv(core, lsp);
 	egress_leave(core, lsp);
-	entry_release(core, &lsp->entry);
+	entry_release(&core->owner, &lsp->entry);
 	forward_leave(core, lsp);
 	tree_leave(core, lsp);
 	merge_wake_kin(core, lsp);
@@ -277,8 +277,8 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	stop_resv(core, lsp);
 	if (lsp->upstream)
 		lsp->upstream->n_lsps--;
-	neighbor_release(core, &lsp->upstream);
-	task_cancel(core, &lsp->task);
+	neighbor_release(core->speaker, &lsp->upstream);
+	task_cancel(&lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
 	free(lsp->advertised);
 	free(lsp->origin);
@@ -294,11 +294,11 @@ static bool upstream_is_gone(struct core *core, struct lsp *lsp)
 
 	if (lsp->is_orphan)
 		why = "nothing merges into it any more";
-	else if (task_due(core, &lsp->task,
+	else if (task_due(&lsp->task,
 			  MAX(lsp->path_in.expires, lsp->upstream->help_until)))
 		why = "its Path timed out";
 	else if (lsp->upstream->ifindex &&
-		 !rsvp_interface(core, lsp->upstream->ifindex))
+		 !rsvp_interface(core->speaker, lsp->upstream->ifindex))
 		why = "RSVP no longer runs on its interface";
 	else
 		return false;
@@ -314,7 +314,7 @@ static void stand_idle(struct core *core, struct lsp *lsp)
 {
 	forward_leave(core, lsp);
 	egress_leave(core, lsp);
-	entry_release(core, &lsp->entry);
+	entry_release(&core->owner, &lsp->entry);
 	tree_leave(core, lsp);
 }
 
@@ -335,8 +335,9 @@ static void merged_run(struct core *core, struct lsp *lsp,
 		withdraw_resv(core, lsp);
 }
 
-static void lsp_run(struct core *core, struct task *task)
+static void lsp_run(void *owner, struct task *task)
 {
+	struct core *core = owner;
 	struct lsp *lsp = container_of(task, struct lsp, task);
 	const struct lsp *target;
 	struct rsvp_msg path;
@@ -384,7 +385,7 @@ struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
 		}
 		lsp->member->lsp = lsp;
 	}
-	lsp->task.run = lsp_run;
+	task_init(&lsp->task, core->tasks, lsp_run, core);
 	lsp->key = *key;
 	RB_INSERT(lsp_tree, &core->lsps, lsp);
 	return lsp;

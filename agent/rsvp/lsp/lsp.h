@@ -11,6 +11,7 @@
 
 #include "fib/ilm.h"
 #include "rsvp/lsp/admission.h"
+#include "rsvp/lsp/core.h"
 #include "rsvp/lsp/reservation.h"
 #include "rsvp/neighbor/neighbor.h"
 #include "rsvp/neighbor/refresh.h"
@@ -72,12 +73,6 @@ struct lsp_text {
 
 #define lsp_str(lsp) (lsp_to_text(lsp).text)
 struct lsp_text lsp_to_text(const struct lsp *lsp);
-
-/* What a label that we were given puts on the wire, or LABEL_NONE. */
-static inline uint32_t label_to_push(uint32_t label)
-{
-	return label == LABEL_IMPLICIT_NULL ? LABEL_NONE : label;
-}
 
 struct lsp *lsp_find(struct core *core, const struct lsp_key *key);
 /* The first LSP at or after @key. */

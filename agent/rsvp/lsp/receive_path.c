@@ -18,7 +18,7 @@
 static int upstream_link(struct core *core, const struct arrival *arrival,
 			 const struct rsvp_msg *path)
 {
-	if (is_on_link(core, arrival->ifindex, &arrival->sender))
+	if (is_on_link(core->speaker, arrival->ifindex, &arrival->sender))
 		return arrival->ifindex;
 	if (!addr_equal(&path->sender.address, &path->session.extended_id) &&
 	    !(path->attribute.flags & WANT_LOCAL_PROTECTION))
@@ -49,7 +49,8 @@ static bool is_looping(struct core *core, const struct lsp *lsp,
 		       const struct arrival *arrival,
 		       const struct rsvp_msg *path)
 {
-	if (addr_is_local(core, &path->sender.address) || (lsp && lsp->origin))
+	if (addr_is_local(core->speaker, &path->sender.address) ||
+	    (lsp && lsp->origin))
 		return true;
 	/* A Path that has looped must not replace the one that started it. */
 	return lsp && !is_from_upstream(lsp, arrival) &&
@@ -63,13 +64,13 @@ static size_t lsps_from(struct core *core, int link,
 	const struct neighbor *neighbor;
 	size_t count = 0;
 
-	if (is_on_link(core, arrival->ifindex, &arrival->sender)) {
-		neighbor = neighbor_find(core, link, &arrival->sender);
+	if (is_on_link(core->speaker, arrival->ifindex, &arrival->sender)) {
+		neighbor = neighbor_find(core->speaker, link, &arrival->sender);
 		return neighbor ? neighbor->n_lsps : 0;
 	}
-	LIST_FOREACH(neighbor, &core->neighbors, link)
+	LIST_FOREACH(neighbor, &core->speaker->neighbors, link)
 		if (neighbor->ifindex == link &&
-		    !is_on_link(core, link, &neighbor->addr))
+		    !is_on_link(core->speaker, link, &neighbor->addr))
 			count += neighbor->n_lsps;
 	return count;
 }
@@ -78,9 +79,10 @@ static size_t lsps_from(struct core *core, int link,
 static size_t limit_for(struct core *core, const struct rsvp_msg *path)
 {
 	struct lsp_key key = { path->session, path->sender, 0 };
-	bool is_old = core->recovery &&
-		      (rsvp_has(path, CLASS_RECOVERY_LABEL) ||
-		       inherited_entry_of(core, cookie_of_transit(&key)));
+	bool is_old =
+		core->recovery &&
+		(rsvp_has(path, CLASS_RECOVERY_LABEL) ||
+		 inherited_entry_of(&core->owner, cookie_of_transit(&key)));
 
 	return (size_t)core->settings->max_neighbor_lsps * (is_old ? 2 : 1);
 }
@@ -91,10 +93,10 @@ static bool is_over_limit(struct core *core, const struct arrival *arrival,
 	if (lsps_from(core, upstream_link(core, arrival, path), arrival) <
 	    limit_for(core, path))
 		return false;
-	core->counters.dropped[DROP_TOO_MANY_LSPS]++;
-	core_log_peer(core,
-		      "refused an LSP from %s, which has reached max-neighbor-lsps",
-		      addr_str(&arrival->sender));
+	core->speaker->counters.dropped[DROP_TOO_MANY_LSPS]++;
+	log_peer(core->speaker,
+		 "refused an LSP from %s, which has reached max-neighbor-lsps",
+		 addr_str(&arrival->sender));
 	send_path_err(core, arrival->ifindex, &arrival->sender, path,
 		      ERROR_SYSTEM, 0);
 	return true;
@@ -108,7 +110,7 @@ static bool set_upstream(struct core *core, struct lsp *lsp,
 
 	if (lsp->upstream)
 		lsp->upstream->n_lsps--;
-	is_set = neighbor_assign(core, &lsp->upstream,
+	is_set = neighbor_assign(core->speaker, &lsp->upstream,
 				 upstream_link(core, arrival, path),
 				 &arrival->sender);
 	if (lsp->upstream)
@@ -128,14 +130,14 @@ static bool has_skipped_a_hop(struct core *core, const struct lsp *lsp,
 	struct span ero = path->ero;
 	struct subobject hop;
 
-	if (is_on_link(core, arrival->ifindex, &arrival->sender) ||
+	if (is_on_link(core->speaker, arrival->ifindex, &arrival->sender) ||
 	    addr_is_link_local(&arrival->sender))
 		return false;
 	if (ero.len && route_is_well_formed(ero) && subobject_next(&ero, &hop) &&
 	    !hop.loose && addr_is_set(&hop.prefix.addr))
-		return !prefix_is_local(core, &hop.prefix);
+		return !prefix_is_local(core->speaker, &hop.prefix);
 	return upstream && upstream->ifindex == arrival->ifindex &&
-	       is_on_link(core, upstream->ifindex, &upstream->addr);
+	       is_on_link(core->speaker, upstream->ifindex, &upstream->addr);
 }
 
 void receive_path(struct core *core, const struct arrival *arrival,
@@ -148,10 +150,10 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	bool is_new = !lsp, is_same, is_repeat;
 
 	if (has_skipped_a_hop(core, lsp, arrival, path)) {
-		core->counters.dropped[DROP_WRONG_INTERFACE]++;
-		core_log_peer(core,
-			      "dropped a Path from %s that has passed its next hop unread",
-			      addr_str(&arrival->sender));
+		core->speaker->counters.dropped[DROP_WRONG_INTERFACE]++;
+		log_peer(core->speaker,
+			 "dropped a Path from %s that has passed its next hop unread",
+			 addr_str(&arrival->sender));
 		return;
 	}
 	if (is_looping(core, lsp, arrival, path)) {
@@ -170,12 +172,13 @@ void receive_path(struct core *core, const struct arrival *arrival,
 
 	/* A repeat that is too early for a refresh means that our Resv was lost. */
 	is_same = lsp_has_path(lsp, objects);
-	is_repeat = is_same && core->now - lsp->path_received_at <
+	is_repeat = is_same && core->tasks->now - lsp->path_received_at <
 				       path->refresh_ms * MSEC * 9 / 20;
 	if (is_repeat || !is_from_upstream(lsp, arrival) ||
 	    lsp->upstream_handle != path->hop.handle ||
 	    rsvp_has(path, CLASS_RECOVERY_LABEL) ||
-	    neighbor_has_forgotten(core, lsp->upstream, lsp->path_received_at))
+	    neighbor_has_forgotten(core->speaker, lsp->upstream,
+				   lsp->path_received_at))
 		refresh_stop(&lsp->resv_out);
 	if (!set_upstream(core, lsp, arrival, path) ||
 	    !lsp_store_path(core, lsp, objects)) {
@@ -185,14 +188,14 @@ void receive_path(struct core *core, const struct arrival *arrival,
 			lsp_delete(core, lsp, false);
 		return;
 	}
-	heard_update(core, &lsp->path_in, arrival, path);
+	heard_update(core->speaker, &lsp->path_in, arrival, path);
 	lsp->upstream_handle = path->hop.handle;
-	lsp->path_received_at = core->now;
+	lsp->path_received_at = core->tasks->now;
 	lsp->is_orphan = false;
 	lsp->is_recovered |= core->recovery &&
 			     rsvp_has(path, CLASS_RECOVERY_LABEL);
 	lsp->reported_error = 0;
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 	if (!is_same)
 		detour_note_path(core, lsp);
 }
@@ -271,7 +274,7 @@ static bool is_from_beyond_next_hop(struct core *core, const struct lsp *lsp,
 	return lsp->resv && error->code == ERROR_ROUTING &&
 	       error->value == ROUTING_BAD_INITIAL_SUBOBJECT &&
 	       !addr_equal(&arrival->sender, &lsp->downstream->addr) &&
-	       !is_on_link(core, arrival->ifindex, &arrival->sender);
+	       !is_on_link(core->speaker, arrival->ifindex, &arrival->sender);
 }
 
 static void take_path_err(struct core *core, struct lsp *lsp,

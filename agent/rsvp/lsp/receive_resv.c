@@ -114,7 +114,7 @@ static void store_resv(struct core *core, struct lsp *lsp,
 		resv.flow.flowspec = lsp->resv->flow.flowspec;
 		resv.passed_on = lsp->resv->passed_on;
 	}
-	if (!neighbor_assign(core, &lsp->downstream, arrival->ifindex,
+	if (!neighbor_assign(core->speaker, &lsp->downstream, arrival->ifindex,
 			     &arrival->sender) ||
 	    !reservation_store(&lsp->resv, &resv)) {
 		forward_lose_resv(core, lsp, LOSS_SIGNALLED, OUT_OF_MEMORY);
@@ -127,10 +127,10 @@ static void store_resv(struct core *core, struct lsp *lsp,
 	/* An earlier error is history, unless it tells of this very repair. */
 	if (lsp->resv->fingerprint != before && !tells_of_repair(flow->rro))
 		clear_text(&lsp->problem);
-	heard_update(core, &lsp->resv_in, arrival, msg);
+	heard_update(core->speaker, &lsp->resv_in, arrival, msg);
 	if (lsp->member)
 		batch_note_answer(core, lsp->member->path_seat);
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 	if (lsp->origin && rsvp_has(msg, CLASS_RESV_CONFIRM))
 		send_resv_conf(core, lsp, msg, flow);
 }
@@ -154,9 +154,9 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 	if (lsp && heard_is_newer(&lsp->resv_in, arrival, msg))
 		return 0;
 	if (lsp && resv_has_looped(core, lsp, flow)) {
-		core_log_peer(core,
-			      "%s: dropped a Resv that has already passed this router",
-			      lsp_str(lsp));
+		log_peer(core->speaker,
+			 "%s: dropped a Resv that has already passed this router",
+			 lsp_str(lsp));
 		return 0;
 	}
 	if (!label_is_usable(flow->label)) {
@@ -263,11 +263,11 @@ void receive_resv_err(struct core *core, const struct arrival *arrival,
 		if (!lsp)
 			continue;
 		if (lsp->egress && msg->type == RSVP_RESV_ERR) {
-			core_log_peer(core,
-				      "%s: %s refused its Resv: %s (error %u/%u)",
-				      lsp_str(lsp), addr_str(&error->node),
-				      rsvp_error_name(error->code, error->value),
-				      error->code, error->value);
+			log_peer(core->speaker,
+				 "%s: %s refused its Resv: %s (error %u/%u)",
+				 lsp_str(lsp), addr_str(&error->node),
+				 rsvp_error_name(error->code, error->value),
+				 error->code, error->value);
 		} else if (lsp->resv && lsp->downstream != told) {
 			told = lsp->downstream;
 			relay_message(core, lsp, msg);

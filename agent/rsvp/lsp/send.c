@@ -11,8 +11,9 @@
 void put_own_hop(struct core *core, struct writer *writer, int ifindex,
 		 const struct addr *neighbor, uint32_t handle)
 {
-	struct rsvp_hop hop = { interface_address(core, ifindex, neighbor),
-				handle };
+	struct rsvp_hop hop = {
+		interface_address(core->speaker, ifindex, neighbor), handle
+	};
 
 	put_hop(writer, &hop);
 }
@@ -27,11 +28,11 @@ struct peer *message_for(struct core *core, int ifindex, const struct addr *to,
 			 const struct writer *objects, struct outgoing *message)
 {
 	if (objects->overflow ||
-	    !address_packet(core, ifindex, to, &message->packet))
+	    !address_packet(core->speaker, ifindex, to, &message->packet))
 		return NULL;
 	message->packet.data = objects->data;
 	message->packet.len = objects->len;
-	return peer_get(core, ifindex, to);
+	return peer_get(core->speaker, ifindex, to);
 }
 
 static void send_to(struct core *core, uint8_t type, int ifindex,
@@ -39,7 +40,8 @@ static void send_to(struct core *core, uint8_t type, int ifindex,
 {
 	struct outgoing message = { .type = type };
 
-	send_reliably(core, message_for(core, ifindex, to, objects, &message),
+	send_reliably(core->speaker,
+		      message_for(core, ifindex, to, objects, &message),
 		      &message);
 }
 
@@ -57,13 +59,13 @@ static void send_refusal(struct core *core, uint8_t type, int ifindex,
 	if (peer && peer->n_queued < MAX_QUEUED_ERRORS &&
 	    rsvp_parse_objects(type, written(objects), &parsed) !=
 		    RSVP_MALFORMED)
-		peer_send(core, peer, &message);
+		peer_send(core->speaker, peer, &message);
 }
 
 static void put_own_error(struct core *core, struct writer *writer, int family,
 			  uint8_t code, uint16_t value)
 {
-	struct error_spec error = { *core_router_id(core, family), 0, code,
+	struct error_spec error = { *router_id(core->speaker, family), 0, code,
 				    value };
 
 	put_error_spec(writer, &error);
@@ -152,7 +154,7 @@ static void send_confirmation(struct core *core, const struct neighbor *next,
 	message.packet.destination = *receiver;
 	message.packet.router_alert = true;
 	if (receiver->family == next->addr.family)
-		send_reliably(core, peer, &message);
+		send_reliably(core->speaker, peer, &message);
 }
 
 void send_resv_conf(struct core *core, const struct lsp *lsp,
@@ -198,16 +200,17 @@ static void put_path_error(struct writer *writer,
 /* One neighbour's flood must not crowd out the refreshes to another. */
 static bool may_relay(struct core *core, const struct neighbor *to, size_t len)
 {
-	const struct peer *peer = peer_find(core, to->ifindex, &to->addr);
+	const struct peer *peer = peer_find(core->speaker, to->ifindex,
+					    &to->addr);
 
 	if (len > LSP_MAX_BYTES) {
-		core->counters.too_large++;
+		core->speaker->counters.too_large++;
 		return false;
 	}
 	if (peer &&
 	    peer->n_queued >=
 		    MAX_QUEUED_ERRORS + (size_t)to->refs * RELAYS_PER_LSP) {
-		core->counters.not_relayed++;
+		core->speaker->counters.not_relayed++;
 		return false;
 	}
 	return true;

@@ -30,12 +30,12 @@ static const struct addr *peer_address(const struct lsp *lsp)
 static void put_onward_rro(struct core *core, struct writer *writer,
 			   const struct lsp *lsp, const struct rsvp_msg *path)
 {
-	struct addr link = interface_address(core, lsp->out_ifindex,
+	struct addr link = interface_address(core->speaker, lsp->out_ifindex,
 					     &lsp->next_hop);
 	size_t start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
 	uint8_t flags = plr_egress_flags(lsp->plr);
 
-	put_rro_address(writer, core_router_id(core, link.family),
+	put_rro_address(writer, router_id(core->speaker, link.family),
 			flags | RRO_NODE_ID);
 	if (!addr_is_link_local(&link))
 		put_rro_address(writer, &link, flags);
@@ -51,7 +51,8 @@ static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
 	struct span rest = course->ero;
 	struct subobject hop;
 
-	if (!dialect_rules(dialect_on(core, lsp->out_ifindex, &lsp->next_hop))
+	if (!dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
+				      &lsp->next_hop))
 		     ->spares_egress ||
 	    !core->settings->protection.branch_node || path_is_backup(path))
 		return false;
@@ -101,7 +102,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 			break;
 		case CLASS_ADSPEC:
 			put_next_adspec(writer, object.body,
-					interface_mtu(core, lsp->out_ifindex));
+					interface_mtu(core->speaker,
+						      lsp->out_ifindex));
 			break;
 		case CLASS_RRO:
 			if (record && object.body.data == path->rro.data)
@@ -120,15 +122,15 @@ static uint64_t path_occasion(const struct core *core, const struct lsp *lsp)
 	uint64_t recoveries = lsp->downstream ? lsp->downstream->recoveries : 0;
 
 	return recoveries << 8 |
-	       dialect_on(core, lsp->out_ifindex, &lsp->next_hop) << 1 |
-	       interface_is_running(core, lsp->out_ifindex);
+	       dialect_on(core->speaker, lsp->out_ifindex, &lsp->next_hop) << 1 |
+	       interface_is_running(core->speaker, lsp->out_ifindex);
 }
 
 /* RFC 3473 section 9.5.3. */
 static bool must_remind(const struct core *core, const struct lsp *lsp)
 {
 	return lsp->resv &&
-	       neighbor_has_forgotten(core, lsp->downstream,
+	       neighbor_has_forgotten(core->speaker, lsp->downstream,
 				      lsp->resv_in.expires -
 					      lsp->resv_in.lifetime);
 }
@@ -145,8 +147,9 @@ void refresh_path(struct core *core, struct lsp *lsp,
 
 	put_onward_path(core, &writer, lsp, path, course, true);
 	/* RFC 3209 section 4.4.3. */
-	if (path->rro.data && writer.len + MESSAGE_OVERHEAD >
-				      interface_mtu(core, lsp->out_ifindex)) {
+	if (path->rro.data &&
+	    writer.len + MESSAGE_OVERHEAD >
+		    interface_mtu(core->speaker, lsp->out_ifindex)) {
 		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
 			   "its recorded route does not fit in the MTU");
 		writer = WRITER_ON(core->out);
@@ -154,21 +157,23 @@ void refresh_path(struct core *core, struct lsp *lsp,
 	}
 	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
 				     writer.len);
-	if (!lsp->member && !refresh_is_due(core, &lsp->path_out, &intent))
+	if (!lsp->member &&
+	    !refresh_is_due(core->speaker, &lsp->path_out, &intent))
 		return;
 	if (reminds)
 		put_word_object(&writer, CLASS_RECOVERY_LABEL,
 				lsp->resv->flow.label);
 	message.packet = packet_for(path, lsp->out_ifindex, &lsp->next_hop,
 				    &writer);
-	peer = writer.overflow ?
-		       NULL :
-		       peer_get(core, lsp->out_ifindex, peer_address(lsp));
+	peer = writer.overflow ? NULL :
+				 peer_get(core->speaker, lsp->out_ifindex,
+					  peer_address(lsp));
 	if (lsp->member)
 		batch_offer(core, lsp, &lsp->member->path_seat, &lsp->path_out,
 			    &intent, peer, &message);
 	else
-		refresh_send(core, &lsp->path_out, &intent, peer, &message);
+		refresh_send(core->speaker, &lsp->path_out, &intent, peer,
+			     &message);
 }
 
 void send_path_tear(struct core *core, int ifindex, const struct addr *next_hop,
@@ -185,7 +190,8 @@ void send_path_tear(struct core *core, int ifindex, const struct addr *next_hop,
 	put_leaf(&writer, &path->session);
 	message.packet = packet_for(path, ifindex, next_hop, &writer);
 	if (!writer.overflow)
-		send_reliably(core, peer_get(core, ifindex, peer), &message);
+		send_reliably(core->speaker,
+			      peer_get(core->speaker, ifindex, peer), &message);
 }
 
 void withdraw_path(struct core *core, struct lsp *lsp)

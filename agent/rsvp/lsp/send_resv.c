@@ -8,13 +8,13 @@ void put_own_resv_hop(struct core *core, struct writer *writer,
 		      const struct rro_hop *own)
 {
 	const struct neighbor *upstream = lsp->upstream;
-	struct addr link = interface_address(core, upstream->ifindex,
+	struct addr link = interface_address(core->speaker, upstream->ifindex,
 					     &upstream->addr);
 	bool labels = path_wants_labels_recorded(path);
 
 	/* A branch node must recognise the egress, whichever link it uses. */
 	if (labels || addr_is_link_local(&link))
-		put_rro_address(writer, core_router_id(core, link.family),
+		put_rro_address(writer, router_id(core->speaker, link.family),
 				own->flags | RRO_NODE_ID);
 	else
 		put_rro_address(writer, &link, own->flags);
@@ -55,7 +55,7 @@ static void put_flow_descriptors(struct core *core, struct writer *writer,
 				 const struct lsp *lsp)
 {
 	struct token_bucket flowspec = lsp->advertised->flow.flowspec;
-	uint32_t mtu = interface_mtu(core, lsp->upstream->ifindex);
+	uint32_t mtu = interface_mtu(core->speaker, lsp->upstream->ifindex);
 	struct lsp *other;
 
 	for_each_lsp_beside(other, lsp)
@@ -88,7 +88,7 @@ static struct writer begin_upstream(struct core *core, const struct lsp *lsp)
 static usec_t next_return(struct core *core, const struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
-	const struct peer *peer = peer_find(core, upstream->ifindex,
+	const struct peer *peer = peer_find(core->speaker, upstream->ifindex,
 					    &upstream->addr);
 	usec_t interval = (upstream->help_until - upstream->restarted_at) / 5;
 
@@ -108,7 +108,7 @@ static void return_path(struct core *core, struct lsp *lsp)
 	struct rsvp_object object;
 
 	if (lsp->returned_at >= upstream->restarted_at &&
-	    !task_due(core, &lsp->task, next_return(core, lsp)))
+	    !task_due(&lsp->task, next_return(core, lsp)))
 		return;
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_HOP)
@@ -119,12 +119,12 @@ static void return_path(struct core *core, struct lsp *lsp)
 	}
 	put_word_object(&writer, CLASS_RECOVERY_LABEL,
 			lsp->advertised->flow.label);
-	send_reliably(core,
+	send_reliably(core->speaker,
 		      message_for(core, upstream->ifindex, &upstream->addr,
 				  &writer, &message),
 		      &message);
-	lsp->returned_at = core->now;
-	task_at(core, &lsp->task, next_return(core, lsp));
+	lsp->returned_at = core->tasks->now;
+	task_at(&lsp->task, next_return(core, lsp));
 }
 
 /* A restarted neighbour gets no Resv before it has sent its Path again. */
@@ -132,14 +132,15 @@ static bool awaits_path(struct core *core, struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
 
-	if (!neighbor_has_forgotten(core, upstream, lsp->path_received_at))
+	if (!neighbor_has_forgotten(core->speaker, upstream,
+				    lsp->path_received_at))
 		return false;
 	if (upstream->wants_paths_back)
 		return_path(core, lsp);
 	if (!upstream->restart_is_certain)
 		return false;
 	stop_resv(core, lsp);
-	task_at(core, &lsp->task, upstream->help_until);
+	task_at(&lsp->task, upstream->help_until);
 	return true;
 }
 
@@ -147,7 +148,7 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 {
 	const struct neighbor *upstream = lsp->upstream;
 	uint64_t occasion[] = { upstream->recoveries,
-				dialect_on(core, upstream->ifindex,
+				dialect_on(core->speaker, upstream->ifindex,
 					   &upstream->addr),
 				core->settings->refresh_interval };
 	struct intent intent = {
@@ -160,8 +161,9 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	struct peer *peer;
 
 	if (lsp->is_orphan || awaits_path(core, lsp) ||
-	    (lsp->member ? intent.content == lsp->resv_out.sent :
-			   !refresh_is_due(core, &lsp->resv_out, &intent)))
+	    (lsp->member ?
+		     intent.content == lsp->resv_out.sent :
+		     !refresh_is_due(core->speaker, &lsp->resv_out, &intent)))
 		return;
 	writer = begin_upstream(core, lsp);
 	put_time_values(core, &writer);
@@ -174,7 +176,8 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 		batch_offer(core, lsp, &lsp->member->resv_seat, &lsp->resv_out,
 			    &intent, peer, &message);
 	else
-		refresh_send(core, &lsp->resv_out, &intent, peer, &message);
+		refresh_send(core->speaker, &lsp->resv_out, &intent, peer,
+			     &message);
 }
 
 void stop_resv(struct core *core, struct lsp *lsp)
@@ -196,7 +199,7 @@ void withdraw_resv(struct core *core, struct lsp *lsp)
 		put_flowspec(&writer, &lsp->advertised->flow.flowspec);
 		put_sender(&writer, CLASS_FILTER_SPEC, &lsp->key.sender);
 		put_leaf(&writer, &lsp->key.session);
-		send_reliably(core,
+		send_reliably(core->speaker,
 			      message_for(core, upstream->ifindex,
 					  &upstream->addr, &writer, &message),
 			      &message);
@@ -212,6 +215,6 @@ void advertise_resv(struct core *core, struct lsp *lsp,
 		refresh_resv(core, lsp);
 	} else {
 		withdraw_resv(core, lsp);
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 	}
 }

@@ -31,10 +31,10 @@ static void lose_resv(struct core *core, struct lsp *lsp, enum dp_side refuge,
 		set_text(&lsp->problem, "%s", cause);
 	/* A group is no use without a primary, and must not switch any more. */
 	if (plr_is_armed(lsp->plr))
-		group_release(core, &lsp->plr->group);
+		group_release(&lsp->plr->group);
 	forward_drop_resv(lsp);
 	fork_note_member(core, lsp);
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 }
 
 /* The leaves beyond a next hop share its label, so they leave it together. */
@@ -70,7 +70,7 @@ static void leave_next_hop(struct core *core, struct lsp *lsp)
 	withdraw_path(core, lsp);
 	forward_drop_resv(lsp);
 	admission_release(core, lsp);
-	neighbor_release(core, &lsp->downstream);
+	neighbor_release(core->speaker, &lsp->downstream);
 	lsp->out_ifindex = 0;
 	lsp->next_hop = (struct addr){ 0 };
 }
@@ -106,7 +106,7 @@ static bool others_are_answered(const struct core *core, const struct lsp *lsp)
 		const struct heard *heard = &member->lsp->resv_in;
 
 		if (member->lsp->resv &&
-		    heard->expires > core->now + heard->lifetime / 2)
+		    heard->expires > core->tasks->now + heard->lifetime / 2)
 			return true;
 	}
 	return false;
@@ -116,7 +116,7 @@ static void check_resv(struct core *core, struct lsp *lsp)
 {
 	if (!lsp->resv)
 		return;
-	if (task_due(core, &lsp->task,
+	if (task_due(&lsp->task,
 		     MAX(lsp->resv_in.expires, lsp->downstream->help_until))) {
 		downstream_failed(core, lsp,
 				  others_are_answered(core, lsp) ?
@@ -127,9 +127,9 @@ static void check_resv(struct core *core, struct lsp *lsp)
 		downstream_failed(core, lsp, LOSS_SEEN, "Hello went down to");
 	} else if (plr_is_armed(lsp->plr)) {
 		/* The module judges: it knows of hold-off and lock-out. */
-		if (!group_is_troubled(core, lsp->plr->group))
+		if (!plr_is_troubled(core, lsp->plr))
 			lsp->downstream_failures = lsp->downstream->failures;
-	} else if (!interface_is_running(core, lsp->out_ifindex)) {
+	} else if (!interface_is_running(core->speaker, lsp->out_ifindex)) {
 		downstream_failed(core, lsp, LOSS_SEEN, "the link went down to");
 	} else if (lsp->downstream_failures != lsp->downstream->failures) {
 		downstream_failed(core, lsp, LOSS_SEEN, "BFD went down to");
@@ -150,7 +150,7 @@ static void choose_next_hop(struct core *core, struct lsp *lsp,
 	int ifindex;
 
 	if (same_ero && forward_reservation(lsp) &&
-	    rsvp_interface(core, lsp->out_ifindex))
+	    rsvp_interface(core->speaker, lsp->out_ifindex))
 		return;
 	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
 		forward_lose_resv(core, lsp,
@@ -186,13 +186,14 @@ int forward_install(struct core *core, const struct lsp *lsp,
 	size_t n_legs = 0;
 
 	if (!plr_is_repairing(lsp->plr)) {
-		int err = neighbor_install_path(core, lsp->downstream);
+		int err = neighbor_install_next_hop(core->speaker,
+						    lsp->downstream);
 
 		if (err) {
-			entry_uninstall(core, entry);
+			entry_uninstall(&core->owner, entry);
 			return err;
 		}
-		legs[0].path = lsp->downstream->path;
+		legs[0].path = lsp->downstream->next_hop.now.id;
 		legs[0].label = label_to_push(lsp->resv->flow.label);
 		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
 		n_legs++;
@@ -201,8 +202,8 @@ int forward_install(struct core *core, const struct lsp *lsp,
 	if (lsp->origin)
 		entry_set_mtu(entry, reservation_mtu(forward_reservation(lsp)));
 	if (n_legs)
-		return entry_install(core, entry, legs, n_legs);
-	entry_uninstall(core, entry);
+		return entry_install(&core->owner, entry, legs, n_legs);
+	entry_uninstall(&core->owner, entry);
 	return 0;
 }
 
@@ -242,13 +243,13 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 	if (!resv) {
 		if (lsp->member)
 			tree_update(core, lsp);
-		entry_uninstall(core, &lsp->entry);
+		entry_uninstall(&core->owner, &lsp->entry);
 		withdraw_resv(core, lsp);
 		return;
 	}
 	if (!lsp->member && !lsp->entry.label)
 		lsp->entry.cookie = cookie_of_transit(&lsp->key);
-	if (!entry_allocate(core, lsp_entry(lsp))) {
+	if (!entry_allocate(&core->owner, lsp_entry(lsp))) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the label range is used up");
 		withdraw_resv(core, lsp);
@@ -260,7 +261,7 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the module refused its label: %s", strerror(-err));
 		withdraw_resv(core, lsp);
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return;
 	}
 	if (!lsp->advertised) {
@@ -285,7 +286,7 @@ void forward_run(struct core *core, struct lsp *lsp,
 	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
 		refresh_path(core, lsp, path, course);
 	if (lsp->origin)
-		task_wake(core, &lsp->origin->tunnel->task);
+		task_wake(&lsp->origin->tunnel->task);
 	else
 		serve_upstream(core, lsp, path);
 	plr_tear_downstream(core, lsp);

@@ -52,21 +52,21 @@ static bool compute(const struct integrity_key *key, struct span message,
 	return ok;
 }
 
-const struct integrity_key *integrity_send_key(const struct core *core,
+const struct integrity_key *integrity_send_key(const struct speaker *speaker,
 					       int ifindex)
 {
-	const struct interface *interface = rsvp_interface(core, ifindex);
+	const struct interface *interface = rsvp_interface(speaker, ifindex);
 
 	return interface && interface->settings->n_keys ?
 		       interface->settings->keys :
 		       NULL;
 }
 
-static const struct integrity_key *find_key(const struct core *core,
+static const struct integrity_key *find_key(const struct speaker *speaker,
 					    int ifindex, uint64_t id)
 {
 	const struct interface_settings *settings =
-		rsvp_interface(core, ifindex)->settings;
+		rsvp_interface(speaker, ifindex)->settings;
 
 	for (size_t i = 0; i < settings->n_keys; i++)
 		if (settings->keys[i].id == id)
@@ -74,13 +74,13 @@ static const struct integrity_key *find_key(const struct core *core,
 	return NULL;
 }
 
-size_t integrity_begin(struct core *core, struct writer *writer,
+size_t integrity_begin(struct speaker *speaker, struct writer *writer,
 		       const struct integrity_key *key)
 {
 	struct integrity integrity = {
 		.flags = INTEGRITY_HANDSHAKE,
 		.key_id = key->id,
-		.sequence = ++core->last_sequence,
+		.sequence = ++speaker->last_sequence,
 		.digest.len = digest_size(key),
 	};
 
@@ -99,18 +99,18 @@ bool integrity_sign(struct writer *writer, const struct integrity_key *key,
 	return message_end(writer);
 }
 
-const char *integrity_verify(const struct core *core, int ifindex,
+const char *integrity_verify(const struct speaker *speaker, int ifindex,
 			     const struct rsvp_msg *msg)
 {
 	const struct integrity *integrity = &msg->integrity;
 	uint8_t digest[MAX_DIGEST_SIZE];
 	const struct integrity_key *key;
 
-	if (!integrity_send_key(core, ifindex) || msg->type == RSVP_CHALLENGE)
+	if (!integrity_send_key(speaker, ifindex) || msg->type == RSVP_CHALLENGE)
 		return NULL;
 	if (!rsvp_has(msg, CLASS_INTEGRITY))
 		return "it is not signed";
-	key = find_key(core, ifindex, integrity->key_id);
+	key = find_key(speaker, ifindex, integrity->key_id);
 	if (!key)
 		return "its key ID is not configured on the interface";
 	if (integrity->digest.len != digest_size(key))
@@ -123,7 +123,7 @@ const char *integrity_verify(const struct core *core, int ifindex,
 }
 
 /* An interface has few enough keys that each has a window of its own. */
-static struct sequence_window *window_for(const struct core *core,
+static struct sequence_window *window_for(const struct speaker *speaker,
 					  const struct arrival *arrival,
 					  uint64_t key_id)
 {
@@ -134,7 +134,7 @@ static struct sequence_window *window_for(const struct core *core,
 		if (windows[i].is_known && windows[i].key_id == key_id)
 			return &windows[i];
 		if (!windows[i].is_known ||
-		    !find_key(core, arrival->ifindex, windows[i].key_id))
+		    !find_key(speaker, arrival->ifindex, windows[i].key_id))
 			spare = &windows[i];
 	}
 	spare->is_known = false;
@@ -179,23 +179,24 @@ static bool slide_window(struct sequence_window *window, uint64_t sequence)
 	return true;
 }
 
-static void send_handshake(struct core *core, struct peer *peer, uint8_t type,
-			   const struct challenge *challenge,
+static void send_handshake(struct speaker *speaker, struct peer *peer,
+			   uint8_t type, const struct challenge *challenge,
 			   const struct integrity_key *key)
 {
 	uint8_t bytes[32];
 	struct writer writer = WRITER_ON(bytes);
 
 	put_challenge(&writer, challenge);
-	peer_send_now(core, peer, type, written(&writer), key);
+	peer_send_now(speaker, peer, type, written(&writer), key);
 }
 
-static void challenge(struct core *core, struct peer *peer,
+static void challenge(struct speaker *speaker, struct peer *peer,
 		      const struct sequence_window *window)
 {
 	struct challenge *out = &peer->challenge;
 
-	if (out->cookie && core->now < peer->challenged_at + CHALLENGE_INTERVAL)
+	if (out->cookie &&
+	    speaker->tasks->now < peer->challenged_at + CHALLENGE_INTERVAL)
 		return;
 	if (!out->cookie || out->key_id != window->key_id) {
 		if (gnutls_rnd(GNUTLS_RND_RANDOM, &out->cookie,
@@ -204,31 +205,33 @@ static void challenge(struct core *core, struct peer *peer,
 		out->key_id = window->key_id;
 		peer->challenged_above = window->highest;
 	}
-	peer->challenged_at = core->now;
-	send_handshake(core, peer, RSVP_CHALLENGE, out, NULL);
+	peer->challenged_at = speaker->tasks->now;
+	send_handshake(speaker, peer, RSVP_CHALLENGE, out, NULL);
 }
 
-static bool is_own_challenge(const struct core *core, uint64_t cookie)
+static bool is_own_challenge(const struct speaker *speaker, uint64_t cookie)
 {
 	const struct peer *peer;
 
-	LIST_FOREACH(peer, &core->peers, link)
+	LIST_FOREACH(peer, &speaker->peers, link)
 		if (cookie && peer->challenge.cookie == cookie)
 			return true;
 	return false;
 }
 
 /* Our answer to our own Challenge would make our numbers pass for the peer's. */
-static void take_challenge(struct core *core, const struct arrival *arrival,
+static void take_challenge(struct speaker *speaker,
+			   const struct arrival *arrival,
 			   const struct challenge *asked)
 {
-	const struct integrity_key *key = find_key(core, arrival->ifindex,
+	const struct integrity_key *key = find_key(speaker, arrival->ifindex,
 						   asked->key_id);
 
-	if (is_own_challenge(core, asked->cookie))
-		core->counters.dropped[DROP_NOT_AUTHENTIC]++;
+	if (is_own_challenge(speaker, asked->cookie))
+		speaker->counters.dropped[DROP_NOT_AUTHENTIC]++;
 	else if (key)
-		send_handshake(core, arrival->peer, RSVP_RESPONSE, asked, key);
+		send_handshake(speaker, arrival->peer, RSVP_RESPONSE, asked,
+			       key);
 }
 
 static bool hold(const struct arrival *arrival, const struct rsvp_msg *msg)
@@ -250,7 +253,7 @@ static bool hold(const struct arrival *arrival, const struct rsvp_msg *msg)
 	return true;
 }
 
-static void take_response(struct core *core, struct peer *peer,
+static void take_response(struct speaker *speaker, struct peer *peer,
 			  struct sequence_window *window, uint64_t sequence,
 			  struct held_messages *confirmed)
 {
@@ -268,7 +271,7 @@ static void take_response(struct core *core, struct peer *peer,
 		    slide_window(window, held->sequence)) {
 			STAILQ_INSERT_TAIL(confirmed, held, link);
 		} else {
-			core->counters.dropped[DROP_NOT_AUTHENTIC]++;
+			speaker->counters.dropped[DROP_NOT_AUTHENTIC]++;
 			free(held);
 		}
 	}
@@ -289,7 +292,7 @@ static bool is_leap(const struct sequence_window *window,
 	       lead_of(integrity->sequence, window->highest) >= WINDOW_SIZE;
 }
 
-static bool is_new(struct core *core, const struct arrival *arrival,
+static bool is_new(struct speaker *speaker, const struct arrival *arrival,
 		   const struct rsvp_msg *msg, struct sequence_window *window)
 {
 	const struct integrity *integrity = &msg->integrity;
@@ -299,13 +302,12 @@ static bool is_new(struct core *core, const struct arrival *arrival,
 		       start_window(window, integrity->sequence);
 	if (slide_window(window, integrity->sequence))
 		return true;
-	core_log_peer(core,
-		      "dropped a %s from %s: its sequence number is not new",
-		      rsvp_type_name(msg->type), addr_str(&arrival->sender));
+	log_peer(speaker, "dropped a %s from %s: its sequence number is not new",
+		 rsvp_type_name(msg->type), addr_str(&arrival->sender));
 	return false;
 }
 
-bool integrity_admit(struct core *core, const struct arrival *arrival,
+bool integrity_admit(struct speaker *speaker, const struct arrival *arrival,
 		     const struct rsvp_msg *msg, struct held_messages *confirmed)
 {
 	const struct integrity *integrity = &msg->integrity;
@@ -314,29 +316,29 @@ bool integrity_admit(struct core *core, const struct arrival *arrival,
 	bool is_held = false;
 
 	if (msg->type == RSVP_CHALLENGE) {
-		take_challenge(core, arrival, &msg->challenge);
+		take_challenge(speaker, arrival, &msg->challenge);
 		return false;
 	}
-	if (!integrity_send_key(core, arrival->ifindex))
+	if (!integrity_send_key(speaker, arrival->ifindex))
 		return msg->type != RSVP_RESPONSE;
 
-	window = window_for(core, arrival, integrity->key_id);
+	window = window_for(speaker, arrival, integrity->key_id);
 	if (msg->type == RSVP_RESPONSE) {
 		if (peer->challenge.cookie &&
 		    peer->challenge.cookie == msg->challenge.cookie &&
 		    peer->challenge.key_id == integrity->key_id)
-			take_response(core, peer, window, integrity->sequence,
-				      confirmed);
+			take_response(speaker, peer, window,
+				      integrity->sequence, confirmed);
 		return false;
 	}
 	if (is_leap(window, integrity))
 		is_held = hold(arrival, msg);
-	else if (is_new(core, arrival, msg, window))
+	else if (is_new(speaker, arrival, msg, window))
 		return true;
-	core->counters.dropped[DROP_NOT_AUTHENTIC] += !is_held;
+	speaker->counters.dropped[DROP_NOT_AUTHENTIC] += !is_held;
 	/* The peer may also have restarted with a clock that went back. */
 	if (integrity->flags & INTEGRITY_HANDSHAKE)
-		challenge(core, peer, window);
+		challenge(speaker, peer, window);
 	return false;
 }
 

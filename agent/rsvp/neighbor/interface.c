@@ -3,29 +3,27 @@
 
 #include <errno.h>
 
-#include "rsvp/ingress/tunnel.h"
-#include "rsvp/protect/shared.h"
-
-struct interface *find_interface(const struct core *core, int ifindex)
+struct interface *find_interface(const struct speaker *speaker, int ifindex)
 {
 	struct interface *interface;
 
-	LIST_FOREACH(interface, &core->interfaces, link)
+	LIST_FOREACH(interface, &speaker->interfaces, link)
 		if (interface->state.ifindex == ifindex)
 			return interface;
 	return NULL;
 }
 
-const struct interface *rsvp_interface(const struct core *core, int ifindex)
+const struct interface *rsvp_interface(const struct speaker *speaker,
+				       int ifindex)
 {
-	const struct interface *interface = find_interface(core, ifindex);
+	const struct interface *interface = find_interface(speaker, ifindex);
 
 	return interface && interface->settings ? interface : NULL;
 }
 
-bool interface_is_running(const struct core *core, int ifindex)
+bool interface_is_running(const struct speaker *speaker, int ifindex)
 {
-	const struct interface *interface = rsvp_interface(core, ifindex);
+	const struct interface *interface = rsvp_interface(speaker, ifindex);
 
 	return interface && interface->state.running;
 }
@@ -39,22 +37,23 @@ static const struct prefix *subnet_of(const struct interface *interface,
 	return NULL;
 }
 
-uint32_t interface_mtu(const struct core *core, int ifindex)
+uint32_t interface_mtu(const struct speaker *speaker, int ifindex)
 {
-	const struct interface *interface = find_interface(core, ifindex);
+	const struct interface *interface = find_interface(speaker, ifindex);
 
 	return interface ? interface->state.mtu : UINT32_MAX;
 }
 
-bool is_on_link(const struct core *core, int ifindex, const struct addr *addr)
+bool is_on_link(const struct speaker *speaker, int ifindex,
+		const struct addr *addr)
 {
-	const struct interface *interface = find_interface(core, ifindex);
+	const struct interface *interface = find_interface(speaker, ifindex);
 
 	return interface &&
 	       (addr_is_link_local(addr) || subnet_of(interface, addr));
 }
 
-const struct interface *interface_towards(const struct core *core,
+const struct interface *interface_towards(const struct speaker *speaker,
 					  const struct addr *addr)
 {
 	const struct interface *interface, *best = NULL;
@@ -63,7 +62,7 @@ const struct interface *interface_towards(const struct core *core,
 	/* Every link has that subnet, so it tells nothing. */
 	if (addr_is_link_local(addr))
 		return NULL;
-	LIST_FOREACH(interface, &core->interfaces, link) {
+	LIST_FOREACH(interface, &speaker->interfaces, link) {
 		const struct prefix *subnet = subnet_of(interface, addr);
 
 		if (interface->settings && subnet && subnet->len > best_len) {
@@ -74,11 +73,11 @@ const struct interface *interface_towards(const struct core *core,
 	return best;
 }
 
-struct addr interface_address(const struct core *core, int ifindex,
+struct addr interface_address(const struct speaker *speaker, int ifindex,
 			      const struct addr *peer)
 {
-	const struct interface *interface = find_interface(core, ifindex);
-	struct addr best = *core_router_id(core, peer->family);
+	const struct interface *interface = find_interface(speaker, ifindex);
+	struct addr best = *router_id(speaker, peer->family);
 	int best_rank = 0;
 
 	for (size_t i = 0; interface && i < interface->state.n_addresses; i++) {
@@ -101,10 +100,10 @@ struct addr interface_address(const struct core *core, int ifindex,
 	return best;
 }
 
-enum dialect dialect_on(const struct core *core, int ifindex,
+enum dialect dialect_on(const struct speaker *speaker, int ifindex,
 			const struct addr *neighbor)
 {
-	const struct interface *interface = rsvp_interface(core, ifindex);
+	const struct interface *interface = rsvp_interface(speaker, ifindex);
 	enum dialect dialect = DIALECT_RFC8400;
 
 	for (size_t i = 0; interface && i < interface->settings->n_dialects;
@@ -120,15 +119,15 @@ enum dialect dialect_on(const struct core *core, int ifindex,
 	return dialect;
 }
 
-bool prefix_is_local(const struct core *core, const struct prefix *prefix)
+bool prefix_is_local(const struct speaker *speaker, const struct prefix *prefix)
 {
 	const struct interface *interface;
 
 	if (!addr_is_set(&prefix->addr))
 		return false;
-	if (prefix_contains(prefix, core_router_id(core, prefix->addr.family)))
+	if (prefix_contains(prefix, router_id(speaker, prefix->addr.family)))
 		return true;
-	LIST_FOREACH(interface, &core->interfaces, link)
+	LIST_FOREACH(interface, &speaker->interfaces, link)
 		for (size_t i = 0; i < interface->state.n_addresses; i++)
 			if (prefix_contains(prefix,
 					    &interface->state.addresses[i].addr))
@@ -136,15 +135,15 @@ bool prefix_is_local(const struct core *core, const struct prefix *prefix)
 	return false;
 }
 
-bool addr_is_local(const struct core *core, const struct addr *addr)
+bool addr_is_local(const struct speaker *speaker, const struct addr *addr)
 {
 	const struct interface *interface;
 
 	if (!addr_is_set(addr))
 		return false;
-	if (addr_equal(addr, core_router_id(core, addr->family)))
+	if (addr_equal(addr, router_id(speaker, addr->family)))
 		return true;
-	LIST_FOREACH(interface, &core->interfaces, link)
+	LIST_FOREACH(interface, &speaker->interfaces, link)
 		for (size_t i = 0; i < interface->state.n_addresses; i++)
 			if (addr_equal(addr,
 				       &interface->state.addresses[i].addr))
@@ -152,9 +151,9 @@ bool addr_is_local(const struct core *core, const struct addr *addr)
 	return false;
 }
 
-static void apply_settings(struct core *core, struct interface *interface)
+static void apply_settings(struct speaker *speaker, struct interface *interface)
 {
-	const struct settings *settings = core->settings;
+	const struct speaker_settings *settings = &speaker->settings;
 
 	interface->settings = NULL;
 	for (size_t i = 0; i < settings->n_interfaces; i++)
@@ -162,12 +161,12 @@ static void apply_settings(struct core *core, struct interface *interface)
 			interface->settings = &settings->interfaces[i];
 }
 
-void interfaces_apply_settings(struct core *core)
+void interfaces_apply_settings(struct speaker *speaker)
 {
 	struct interface *interface;
 
-	LIST_FOREACH(interface, &core->interfaces, link)
-		apply_settings(core, interface);
+	LIST_FOREACH(interface, &speaker->interfaces, link)
+		apply_settings(speaker, interface);
 }
 
 static bool state_equal(const struct interface_state *a,
@@ -180,16 +179,9 @@ static bool state_equal(const struct interface_state *a,
 			a->n_addresses * sizeof(*a->addresses)));
 }
 
-static void interfaces_changed(struct core *core)
+int interface_set(struct speaker *speaker, const struct interface_state *state)
 {
-	neighbors_wake(core);
-	lsps_wake(core);
-	tunnels_reconsider(core);
-}
-
-int core_set_interface(struct core *core, const struct interface_state *state)
-{
-	struct interface *interface = find_interface(core, state->ifindex);
+	struct interface *interface = find_interface(speaker, state->ifindex);
 	struct prefix *addresses;
 
 	if (interface && state_equal(&interface->state, state))
@@ -199,7 +191,7 @@ int core_set_interface(struct core *core, const struct interface_state *state)
 	if (addresses && !interface) {
 		interface = zalloc(sizeof(*interface));
 		if (interface)
-			LIST_INSERT_HEAD(&core->interfaces, interface, link);
+			LIST_INSERT_HEAD(&speaker->interfaces, interface, link);
 	}
 	if (!addresses || !interface) {
 		free(addresses);
@@ -208,39 +200,21 @@ int core_set_interface(struct core *core, const struct interface_state *state)
 	free((void *)interface->state.addresses);
 	interface->state = *state;
 	interface->state.addresses = addresses;
-	apply_settings(core, interface);
-	for (size_t i = 0; i < state->n_addresses; i++)
-		shared_review_address(core, &addresses[i].addr);
-	interfaces_changed(core);
-	return 0;
+	apply_settings(speaker, interface);
+	return 1;
 }
 
-static void interface_free(struct interface *interface)
+void interface_free(struct interface *interface)
 {
 	LIST_REMOVE(interface, link);
 	free((void *)interface->state.addresses);
 	free(interface);
 }
 
-void core_remove_interface(struct core *core, int ifindex)
-{
-	struct interface *interface = find_interface(core, ifindex);
-	struct lsp *lsp;
-
-	if (!interface)
-		return;
-	/* The same index may come back, with nothing booked. */
-	RB_FOREACH(lsp, lsp_tree, &core->lsps)
-		if (lsp->booking.ifindex == ifindex)
-			admission_release(core, lsp);
-	interface_free(interface);
-	interfaces_changed(core);
-}
-
-void interfaces_free(struct core *core)
+void interfaces_free(struct speaker *speaker)
 {
 	struct interface *interface, *next;
 
-	LIST_FOREACH_SAFE(interface, &core->interfaces, link, next)
+	LIST_FOREACH_SAFE(interface, &speaker->interfaces, link, next)
 		interface_free(interface);
 }

@@ -3,7 +3,7 @@
 #ifndef RSVP_NEIGHBOR_INTERFACE_H
 #define RSVP_NEIGHBOR_INTERFACE_H
 
-#include "rsvp/lsp/core.h"
+#include "rsvp/neighbor/speaker.h"
 #include "rsvp/wire/drafts/dialect.h"
 
 #define N_PRIORITIES 8
@@ -15,6 +15,7 @@ struct allowance {
 	uint64_t other_until_ns;
 };
 
+/* interface.c writes it, but for what lsp/admission.c books and inbound.c allows. */
 struct interface {
 	LIST_ENTRY(interface) link;
 	struct interface_state state; /* owns its addresses */
@@ -24,28 +25,33 @@ struct interface {
 	struct allowance remote_allowance;
 };
 
-struct interface *find_interface(const struct core *core, int ifindex);
+struct interface *find_interface(const struct speaker *speaker, int ifindex);
 
 /* NULL unless the interface exists and runs RSVP. */
-const struct interface *rsvp_interface(const struct core *core, int ifindex);
-bool interface_is_running(const struct core *core, int ifindex);
+const struct interface *rsvp_interface(const struct speaker *speaker,
+				       int ifindex);
+bool interface_is_running(const struct speaker *speaker, int ifindex);
 /* UINT32_MAX if it is unknown. */
-uint32_t interface_mtu(const struct core *core, int ifindex);
-bool is_on_link(const struct core *core, int ifindex, const struct addr *addr);
+uint32_t interface_mtu(const struct speaker *speaker, int ifindex);
+bool is_on_link(const struct speaker *speaker, int ifindex,
+		const struct addr *addr);
 /* The RSVP interface whose subnet holds @addr, or NULL. */
-const struct interface *interface_towards(const struct core *core,
+const struct interface *interface_towards(const struct speaker *speaker,
 					  const struct addr *addr);
 /* The address by which @peer, on this link, should know us. */
-struct addr interface_address(const struct core *core, int ifindex,
+struct addr interface_address(const struct speaker *speaker, int ifindex,
 			      const struct addr *peer);
 
-enum dialect dialect_on(const struct core *core, int ifindex,
+enum dialect dialect_on(const struct speaker *speaker, int ifindex,
 			const struct addr *neighbor);
 
-bool prefix_is_local(const struct core *core, const struct prefix *prefix);
-bool addr_is_local(const struct core *core, const struct addr *addr);
+bool prefix_is_local(const struct speaker *speaker, const struct prefix *prefix);
+bool addr_is_local(const struct speaker *speaker, const struct addr *addr);
 
-void interfaces_apply_settings(struct core *core);
-void interfaces_free(struct core *core);
+/* 1 if that is news, 0 if not, or an error. */
+int interface_set(struct speaker *speaker, const struct interface_state *state);
+void interface_free(struct interface *interface);
+void interfaces_apply_settings(struct speaker *speaker);
+void interfaces_free(struct speaker *speaker);
 
 #endif

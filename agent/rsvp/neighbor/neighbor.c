@@ -1,152 +1,132 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "rsvp/neighbor/neighbor.h"
 
-#include "rsvp/lsp/lsp.h"
 #include "rsvp/neighbor/interface.h"
 
-static void neighbor_free(struct core *core, struct neighbor *neighbor)
+static void neighbor_free(struct speaker *speaker, struct neighbor *neighbor)
 {
-	bfd_linger(core, neighbor->bfd);
-	bfd_assign(core, &neighbor->bfd, NULL, NULL);
-	task_cancel(core, &neighbor->task);
+	bfd_linger(neighbor->bfd);
+	bfd_assign(speaker->fib, &neighbor->bfd, NULL, NULL);
+	task_cancel(&neighbor->task);
 	LIST_REMOVE(neighbor, link);
 	free(neighbor);
 }
 
-static void update_bfd(struct core *core, struct neighbor *neighbor)
+static void update_bfd(struct speaker *speaker, struct neighbor *neighbor)
 {
-	const struct interface *interface = rsvp_interface(core,
+	const struct interface *interface = rsvp_interface(speaker,
 							   neighbor->ifindex);
 	struct bfd_key key = {
 		.ifindex = neighbor->ifindex,
-		.local = interface_address(core, neighbor->ifindex,
+		.local = interface_address(speaker, neighbor->ifindex,
 					   &neighbor->addr),
 		.peer = neighbor->addr,
 	};
 
 	if (!interface)
-		bfd_assign(core, &neighbor->bfd, NULL, NULL);
+		bfd_assign(speaker->fib, &neighbor->bfd, NULL, NULL);
 	/* A link that is down may have lost its addresses for the moment. */
 	else if (interface->state.running)
-		bfd_assign(core, &neighbor->bfd, &key,
+		bfd_assign(speaker->fib, &neighbor->bfd, &key,
 			   &interface->settings->bfd);
 	if (!neighbor->bfd && interface && interface->state.running &&
 	    interface->settings->bfd.interval)
-		task_retry(core, &neighbor->task);
+		task_retry(&neighbor->task);
 }
 
-static void neighbor_run(struct core *core, struct task *task)
+static void neighbor_run(void *owner, struct task *task)
 {
+	struct speaker *speaker = owner;
 	struct neighbor *neighbor = container_of(task, struct neighbor, task);
 	const struct bfd_session *before = neighbor->bfd;
 
 	if (neighbor->refs) {
-		update_bfd(core, neighbor);
-		hello_run(core, neighbor);
+		update_bfd(speaker, neighbor);
+		hello_run(speaker, neighbor);
 		if (neighbor->bfd != before)
-			lsps_wake(core);
-	} else if (!neighbor->path ||
-		   dataplane_remove(core, DP_PATH, neighbor->path)) {
-		neighbor_free(core, neighbor);
+			speaker_changed(speaker);
+	} else if (next_hop_uninstall(speaker->env.owner, &neighbor->next_hop)) {
+		neighbor_free(speaker, neighbor);
 	} else {
-		task_retry(core, task);
+		task_retry(task);
 	}
 }
 
-struct neighbor *neighbor_find(const struct core *core, int ifindex,
+struct neighbor *neighbor_find(const struct speaker *speaker, int ifindex,
 			       const struct addr *addr)
 {
 	struct neighbor *neighbor;
 
-	LIST_FOREACH(neighbor, &core->neighbors, link)
+	LIST_FOREACH(neighbor, &speaker->neighbors, link)
 		if (neighbor_is(neighbor, ifindex, addr))
 			return neighbor;
 	return NULL;
 }
 
-bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
-		     const struct addr *addr)
+bool neighbor_assign(struct speaker *speaker, struct neighbor **slot,
+		     int ifindex, const struct addr *addr)
 {
 	struct neighbor *neighbor;
 
 	if (neighbor_is(*slot, ifindex, addr))
 		return true;
-	neighbor = neighbor_find(core, ifindex, addr);
+	neighbor = neighbor_find(speaker, ifindex, addr);
 	if (!neighbor) {
 		neighbor = zalloc(sizeof(*neighbor));
 		if (!neighbor)
 			return false;
-		neighbor->task.run = neighbor_run;
+		task_init(&neighbor->task, speaker->tasks, neighbor_run,
+			  speaker);
 		neighbor->ifindex = ifindex;
 		neighbor->addr = *addr;
-		LIST_INSERT_HEAD(&core->neighbors, neighbor, link);
+		LIST_INSERT_HEAD(&speaker->neighbors, neighbor, link);
 	}
-	neighbor_release(core, slot);
+	neighbor_release(speaker, slot);
 	if (!neighbor->refs++) {
-		update_bfd(core, neighbor);
-		task_wake(core, &neighbor->task);
+		update_bfd(speaker, neighbor);
+		task_wake(&neighbor->task);
 	}
 	*slot = neighbor;
 	return true;
 }
 
-void neighbor_release(struct core *core, struct neighbor **slot)
+void neighbor_release(struct speaker *speaker, struct neighbor **slot)
 {
 	if (*slot && !--(*slot)->refs)
-		task_wake(core, &(*slot)->task);
+		task_wake(&(*slot)->task);
 	*slot = NULL;
 }
 
-const struct dialect_rules *neighbor_dialect(const struct core *core,
+const struct dialect_rules *neighbor_dialect(const struct speaker *speaker,
 					     const struct neighbor *neighbor)
 {
-	return dialect_rules(neighbor ? dialect_on(core, neighbor->ifindex,
+	return dialect_rules(neighbor ? dialect_on(speaker, neighbor->ifindex,
 						   &neighbor->addr) :
 					DIALECT_RFC8400);
 }
 
-struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
+struct dp_path neighbor_way(const struct neighbor *neighbor, uint32_t outer,
 			    uint32_t inner)
 {
-	struct dp_path path = { .ifindex = neighbor->ifindex,
-				.gateway = neighbor->addr };
-
-	if (label_to_push(outer) != LABEL_NONE)
-		path.labels[path.n_labels++] = outer;
-	if (label_to_push(inner) != LABEL_NONE)
-		path.labels[path.n_labels++] = inner;
-	return path;
+	return next_hop_through(neighbor->ifindex, &neighbor->addr, outer,
+				inner);
 }
 
-uint64_t path_fingerprint(const struct dp_path *path)
+int neighbor_install_next_hop(struct speaker *speaker, struct neighbor *neighbor)
 {
-	uint64_t hash = fingerprint(path->ifindex, &path->gateway,
-				    sizeof(path->gateway));
-
-	return fingerprint(hash, path->labels,
-			   path->n_labels * sizeof(*path->labels));
-}
-
-int neighbor_install_path(struct core *core, struct neighbor *neighbor)
-{
-	struct dp_path path = path_through(neighbor, LABEL_NONE, LABEL_NONE);
-	int err;
-
-	if (neighbor->path)
+	if (neighbor->next_hop.installed)
 		return 0;
-	path.id = core_new_id(core);
-	err = dataplane_call(core, set_path, &path);
-	if (!err)
-		neighbor->path = path.id;
-	return err;
+	return next_hop_install(speaker->fib, &neighbor->next_hop,
+				neighbor_way(neighbor, LABEL_NONE, LABEL_NONE));
 }
 
-void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
+void neighbors_note_bfd(struct speaker *speaker,
+			const struct bfd_session *session,
 			enum bfd_status status)
 {
 	struct neighbor *neighbor;
 
-	LIST_FOREACH(neighbor, &core->neighbors, link) {
+	LIST_FOREACH(neighbor, &speaker->neighbors, link) {
 		if (neighbor->bfd != session)
 			continue;
 		/* AdminDown is no failure: RFC 5882 section 3.2. */
@@ -157,21 +137,20 @@ void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
 	}
 }
 
-void neighbors_wake(struct core *core)
+void neighbors_wake(struct speaker *speaker)
 {
 	struct neighbor *neighbor;
 
-	LIST_FOREACH(neighbor, &core->neighbors, link)
-		task_wake(core, &neighbor->task);
+	LIST_FOREACH(neighbor, &speaker->neighbors, link)
+		task_wake(&neighbor->task);
 }
 
-void neighbors_free(struct core *core)
+void neighbors_free(struct speaker *speaker)
 {
 	struct neighbor *neighbor, *next;
 
-	LIST_FOREACH_SAFE(neighbor, &core->neighbors, link, next) {
-		if (neighbor->path)
-			dataplane_remove(core, DP_PATH, neighbor->path);
-		neighbor_free(core, neighbor);
+	LIST_FOREACH_SAFE(neighbor, &speaker->neighbors, link, next) {
+		next_hop_uninstall(speaker->env.owner, &neighbor->next_hop);
+		neighbor_free(speaker, neighbor);
 	}
 }

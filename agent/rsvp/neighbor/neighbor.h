@@ -5,6 +5,7 @@
 
 #include "fib/bfd.h"
 #include "rsvp/neighbor/peer.h"
+#include "rsvp/neighbor/speaker.h"
 #include "rsvp/wire/drafts/dialect.h"
 
 struct hello_state {
@@ -22,7 +23,7 @@ struct neighbor {
 	unsigned int refs;
 	int ifindex; /* 0 for a PLR at the far end of a bypass */
 	struct addr addr; /* from its RSVP_HOP */
-	uint32_t path; /* in the module, or 0 */
+	struct next_hop next_hop; /* with no labels */
 	struct bfd_session *bfd; /* or NULL */
 	/* An LSP compares these with what it saw, so that it misses no flap. */
 	uint32_t failures; /* of BFD */
@@ -44,53 +45,52 @@ static inline bool neighbor_is(const struct neighbor *neighbor, int ifindex,
 	       addr_equal(&neighbor->addr, addr);
 }
 
-struct neighbor *neighbor_find(const struct core *core, int ifindex,
+struct neighbor *neighbor_find(const struct speaker *speaker, int ifindex,
 			       const struct addr *addr);
 /*
  * Points @slot at a neighbour, with a reference, and drops the one it held.
  * Without memory it changes nothing and returns false.
  */
-bool neighbor_assign(struct core *core, struct neighbor **slot, int ifindex,
-		     const struct addr *addr);
-void neighbor_release(struct core *core, struct neighbor **slot);
+bool neighbor_assign(struct speaker *speaker, struct neighbor **slot,
+		     int ifindex, const struct addr *addr);
+void neighbor_release(struct speaker *speaker, struct neighbor **slot);
 /* RFC 8400's if @neighbor is NULL. */
-const struct dialect_rules *neighbor_dialect(const struct core *core,
+const struct dialect_rules *neighbor_dialect(const struct speaker *speaker,
 					     const struct neighbor *neighbor);
-/* Makes sure of @neighbor->path. */
-int neighbor_install_path(struct core *core, struct neighbor *neighbor);
-
-/* A path to @neighbor that pushes those of the labels that go on the wire. */
-struct dp_path path_through(const struct neighbor *neighbor, uint32_t outer,
+int neighbor_install_next_hop(struct speaker *speaker,
+			      struct neighbor *neighbor);
+/* As next_hop_through(). */
+struct dp_path neighbor_way(const struct neighbor *neighbor, uint32_t outer,
 			    uint32_t inner);
-uint64_t path_fingerprint(const struct dp_path *path);
 
 /* Comes before the session takes its new status. */
-void neighbors_note_bfd(struct core *core, const struct bfd_session *session,
+void neighbors_note_bfd(struct speaker *speaker,
+			const struct bfd_session *session,
 			enum bfd_status status);
-void neighbors_wake(struct core *core);
-void neighbors_free(struct core *core);
+void neighbors_wake(struct speaker *speaker);
+void neighbors_free(struct speaker *speaker);
 
 /* Whether it has restarted since @heard_at, and is still recovering. */
-static inline bool neighbor_has_forgotten(const struct core *core,
+static inline bool neighbor_has_forgotten(const struct speaker *speaker,
 					  const struct neighbor *neighbor,
 					  usec_t heard_at)
 {
 	return neighbor && heard_at < neighbor->restarted_at &&
-	       core->now < neighbor->help_until;
+	       speaker->tasks->now < neighbor->help_until;
 }
 
 /* In hello.c. */
 /* Tells the peers that have not answered yet that we have restarted. */
-void hello_greet_peers(struct core *core);
-void hello_run(struct core *core, struct neighbor *neighbor);
-void hello_send_overdue(struct core *core);
+void hello_greet_peers(struct speaker *speaker);
+void hello_run(struct speaker *speaker, struct neighbor *neighbor);
+void hello_send_overdue(struct speaker *speaker);
 /* Whether it has our instance, which an outsider cannot know. */
-bool hello_is_confirmed(struct core *core, const struct arrival *arrival,
+bool hello_is_confirmed(struct speaker *speaker, const struct arrival *arrival,
 			const struct hello *hello);
 /* Answers one that has not, and believes nothing of it. It needs no peer. */
-void hello_question(struct core *core, const struct arrival *arrival,
+void hello_question(struct speaker *speaker, const struct arrival *arrival,
 		    const struct hello *hello);
-void hello_receive(struct core *core, const struct arrival *arrival,
+void hello_receive(struct speaker *speaker, const struct arrival *arrival,
 		   const struct rsvp_msg *msg);
 
 #endif

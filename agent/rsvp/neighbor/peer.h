@@ -97,28 +97,31 @@ struct arrival {
 };
 
 /* Enough of a peer to answer it with peer_send_now(), without keeping it. */
-struct peer peer_in_passing(const struct core *core, int ifindex,
+struct peer peer_in_passing(const struct speaker *speaker, int ifindex,
 			    const struct addr *addr);
-struct peer *peer_find(struct core *core, int ifindex, const struct addr *addr);
+struct peer *peer_find(struct speaker *speaker, int ifindex,
+		       const struct addr *addr);
 /* Finds or makes it. NULL when there are too many, or no memory. */
-struct peer *peer_get(struct core *core, int ifindex, const struct addr *addr);
+struct peer *peer_get(struct speaker *speaker, int ifindex,
+		      const struct addr *addr);
 /* The same for the sender of a message, which also counts against its link. */
-struct peer *peer_admit(struct core *core, int ifindex, const struct addr *addr);
+struct peer *peer_admit(struct speaker *speaker, int ifindex,
+			const struct addr *addr);
 /* Addresses @packet to a neighbour, or by IP routing to a router further off. */
-bool address_packet(struct core *core, int ifindex, const struct addr *to,
+bool address_packet(struct speaker *speaker, int ifindex, const struct addr *to,
 		    struct rsvp_packet *packet);
 /* Returns about when it will leave. */
-usec_t peer_send(struct core *core, struct peer *peer,
+usec_t peer_send(struct speaker *speaker, struct peer *peer,
 		 const struct outgoing *message);
 /*
  * Ahead of the queue, for what must not wait behind a burst. It does not delay
  * the queue either, or a peer could stop it by asking for answers.
  */
-void peer_send_now(struct core *core, struct peer *peer, uint8_t type,
+void peer_send_now(struct speaker *speaker, struct peer *peer, uint8_t type,
 		   struct span objects, const struct integrity_key *key);
 struct outgoing *outgoing_copy(const struct outgoing *message);
-void peers_apply_settings(struct core *core);
+void peers_apply_settings(struct speaker *speaker);
 /* Sends what is still queued. Comes after the LSPs are gone. */
-void peers_free(struct core *core);
+void peers_free(struct speaker *speaker);
 
 #endif

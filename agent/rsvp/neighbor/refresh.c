@@ -41,11 +41,11 @@ RB_PROTOTYPE(heard_tree, heard, node, heard_cmp)
 RB_GENERATE(heard_tree, heard, node, heard_cmp)
 
 /* RFC 2205 section 3.7. */
-static usec_t jittered_interval(struct core *core)
+static usec_t jittered_interval(struct speaker *speaker)
 {
-	usec_t interval = core->settings->refresh_interval;
+	usec_t interval = speaker->settings.refresh_interval;
 
-	return interval / 2 + core_random(core, interval);
+	return interval / 2 + random_below(&speaker->random, interval);
 }
 
 /* The same section, for three lost refreshes: (3 + 0.5) * 1.5 * R. */
@@ -61,13 +61,13 @@ static void untrack(struct sent_id *track)
 	*track = (struct sent_id){ 0 };
 }
 
-static void start_tracking(struct core *core, struct sent_id *track,
+static void start_tracking(struct speaker *speaker, struct sent_id *track,
 			   struct peer *peer, struct task *owner)
 {
 	track->peer = peer;
 	track->owner = owner;
 	do {
-		track->id = ++core->last_message_id;
+		track->id = ++speaker->last_message_id;
 	} while (!track->id || RB_INSERT(sent_tree, &peer->sent, track));
 	peer->newest_sent = track->id;
 }
@@ -101,29 +101,29 @@ static usec_t due_at(const struct refresh *refresh, const struct intent *intent)
 	return has_id ? NEVER : refresh->sent_at + refresh->period;
 }
 
-bool refresh_is_due(struct core *core, struct refresh *refresh,
+bool refresh_is_due(struct speaker *speaker, struct refresh *refresh,
 		    const struct intent *intent)
 {
 	if (!intent->awaits_answer &&
 	    (refresh->track.acked || !refresh->track.peer))
 		refresh->unanswered = 0;
 	return intent->content != refresh->sent ||
-	       task_due(core, intent->owner, due_at(refresh, intent));
+	       task_due(intent->owner, due_at(refresh, intent));
 }
 
 /*
  * RFC 3473 section 9.3. A router whose agent is away would pass a Path on as
  * plain IP. Everything is sent anew when it returns.
  */
-static bool is_awaited(const struct core *core, const struct peer *peer)
+static bool is_awaited(const struct speaker *speaker, const struct peer *peer)
 {
-	const struct neighbor *neighbor = neighbor_find(core, peer->ifindex,
+	const struct neighbor *neighbor = neighbor_find(speaker, peer->ifindex,
 							&peer->addr);
 
 	return neighbor && neighbor->hello.is_awaited;
 }
 
-void refresh_send(struct core *core, struct refresh *refresh,
+void refresh_send(struct speaker *speaker, struct refresh *refresh,
 		  const struct intent *intent, struct peer *peer,
 		  struct outgoing *message)
 {
@@ -134,21 +134,22 @@ void refresh_send(struct core *core, struct refresh *refresh,
 	if (is_news || track->peer != peer || !wants_id)
 		untrack(track);
 	if (wants_id && !track->peer) {
-		start_tracking(core, track, peer, intent->owner);
+		start_tracking(speaker, track, peer, intent->owner);
 		track->is_state = true;
 		if (!peer->summary_at)
-			peer->summary_at = core->now + jittered_interval(core);
-		task_at(core, &peer->task, peer->summary_at);
+			peer->summary_at = speaker->tasks->now +
+					   jittered_interval(speaker);
+		task_at(&peer->task, peer->summary_at);
 	}
 	message->id = track->id;
 	refresh->sent = intent->content;
-	refresh->sent_at = core->now;
-	if (peer && !(message->type == RSVP_PATH && is_awaited(core, peer)))
-		refresh->sent_at = peer_send(core, peer, message);
-	refresh->period = jittered_interval(core);
+	refresh->sent_at = speaker->tasks->now;
+	if (peer && !(message->type == RSVP_PATH && is_awaited(speaker, peer)))
+		refresh->sent_at = peer_send(speaker, peer, message);
+	refresh->period = jittered_interval(speaker);
 	refresh->unanswered =
 		is_news ? 0 : MIN(refresh->unanswered + 1, MAX_DOUBLINGS);
-	task_at(core, intent->owner, due_at(refresh, intent));
+	task_at(intent->owner, due_at(refresh, intent));
 }
 
 void refresh_stop(struct refresh *refresh)
@@ -157,31 +158,31 @@ void refresh_stop(struct refresh *refresh)
 	*refresh = (struct refresh){ 0 };
 }
 
-static void parcel_free(struct core *core, struct parcel *parcel)
+static void parcel_free(struct speaker *speaker, struct parcel *parcel)
 {
 	untrack(&parcel->track);
-	task_cancel(core, &parcel->task);
+	task_cancel(&parcel->task);
 	free(parcel->message);
 	free(parcel);
 }
 
-static void parcel_run(struct core *core, struct task *task)
+static void parcel_run(void *owner, struct task *task)
 {
+	struct speaker *speaker = owner;
 	struct parcel *parcel = container_of(task, struct parcel, task);
 	struct peer *peer = parcel->track.peer;
 	usec_t sent_at;
 
 	if (!peer->reduces_refresh ||
 	    parcel->transmissions == MAX_TRANSMISSIONS) {
-		parcel_free(core, parcel);
+		parcel_free(speaker, parcel);
 		return;
 	}
-	sent_at = peer_send(core, peer, parcel->message);
-	task_at(core, task,
-		sent_at + (FIRST_RETRANSMIT << parcel->transmissions++));
+	sent_at = peer_send(speaker, peer, parcel->message);
+	task_at(task, sent_at + (FIRST_RETRANSMIT << parcel->transmissions++));
 }
 
-void send_reliably(struct core *core, struct peer *peer,
+void send_reliably(struct speaker *speaker, struct peer *peer,
 		   struct outgoing *message)
 {
 	struct parcel *parcel;
@@ -193,13 +194,13 @@ void send_reliably(struct core *core, struct peer *peer,
 		parcel->message = outgoing_copy(message);
 	if (!parcel || !parcel->message) {
 		free(parcel);
-		peer_send(core, peer, message);
+		peer_send(speaker, peer, message);
 		return;
 	}
-	parcel->task.run = parcel_run;
-	start_tracking(core, &parcel->track, peer, &parcel->task);
+	task_init(&parcel->task, speaker->tasks, parcel_run, speaker);
+	start_tracking(speaker, &parcel->track, peer, &parcel->task);
 	parcel->message->id = parcel->track.id;
-	parcel_run(core, &parcel->task);
+	parcel_run(speaker, &parcel->task);
 }
 
 void heard_forget(struct heard *heard)
@@ -218,12 +219,12 @@ bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
 	       (int32_t)(heard->id - msg->message_id.id) > 0;
 }
 
-void heard_update(struct core *core, struct heard *heard,
+void heard_update(struct speaker *speaker, struct heard *heard,
 		  const struct arrival *arrival, const struct rsvp_msg *msg)
 {
 	heard_forget(heard);
 	heard->lifetime = state_lifetime(msg->refresh_ms * MSEC);
-	heard->expires = core->now + heard->lifetime;
+	heard->expires = speaker->tasks->now + heard->lifetime;
 	if (!rsvp_has(msg, CLASS_MESSAGE_ID))
 		return;
 	heard->peer = arrival->peer;
@@ -231,7 +232,7 @@ void heard_update(struct core *core, struct heard *heard,
 	RB_INSERT(heard_tree, &heard->peer->heard, heard);
 }
 
-static void flush_acks(struct core *core, struct peer *peer)
+static void flush_acks(struct speaker *speaker, struct peer *peer)
 {
 	uint8_t bytes[MAX_PENDING_ACKS * 12];
 	struct writer writer = WRITER_ON(bytes);
@@ -244,34 +245,34 @@ static void flush_acks(struct core *core, struct peer *peer)
 			       peer->acks[i].flags, &ack);
 	}
 	if (peer->n_acks)
-		peer_send_now(core, peer, RSVP_ACK, written(&writer), NULL);
+		peer_send_now(speaker, peer, RSVP_ACK, written(&writer), NULL);
 	peer->n_acks = 0;
 }
 
-static void answer(struct core *core, struct peer *peer, uint8_t ctype,
+static void answer(struct speaker *speaker, struct peer *peer, uint8_t ctype,
 		   uint32_t epoch, uint32_t id)
 {
 	peer->acks[peer->n_acks++] = (struct message_id){ ctype, epoch, id };
 	if (peer->n_acks == MAX_PENDING_ACKS)
-		flush_acks(core, peer);
+		flush_acks(speaker, peer);
 	/* A short wait lets one Ack answer a whole burst. */
-	task_at(core, &peer->task, core->now + 5 * MSEC);
+	task_at(&peer->task, speaker->tasks->now + 5 * MSEC);
 }
 
-static void refuse(struct core *core, struct sent_id *track)
+static void refuse(struct speaker *speaker, struct sent_id *track)
 {
 	track->acked = false;
 	track->refused = true;
-	task_wake(core, track->owner);
+	task_wake(track->owner);
 }
 
-static void take_ack(struct core *core, struct peer *peer,
+static void take_ack(struct speaker *speaker, struct peer *peer,
 		     const struct rsvp_object *object)
 {
 	struct sent_id wanted, *track;
 	struct message_id ack;
 
-	if (!read_message_id(object->body, &ack) || ack.epoch != core->epoch)
+	if (!read_message_id(object->body, &ack) || ack.epoch != speaker->epoch)
 		return;
 	wanted.id = ack.id;
 	track = RB_FIND(sent_tree, &peer->sent, &wanted);
@@ -279,18 +280,19 @@ static void take_ack(struct core *core, struct peer *peer,
 		return;
 	if (!peer->acked_at || (int32_t)(ack.id - peer->newest_acked) > 0) {
 		peer->newest_acked = ack.id;
-		peer->acked_at = core->now;
+		peer->acked_at = speaker->tasks->now;
 	}
 	if (!track->is_state)
-		parcel_free(core, container_of(track, struct parcel, track));
+		parcel_free(speaker, container_of(track, struct parcel, track));
 	else if (object->ctype == CTYPE_NACK)
-		refuse(core, track);
+		refuse(speaker, track);
 	else
 		track->acked = true;
 }
 
 /* A new epoch means that the peer has restarted, and has lost our state. */
-static void take_epoch(struct core *core, struct peer *peer, uint32_t epoch)
+static void take_epoch(struct speaker *speaker, struct peer *peer,
+		       uint32_t epoch)
 {
 	bool was_known = peer->epoch_is_known;
 	struct heard *heard, *next;
@@ -304,42 +306,44 @@ static void take_epoch(struct core *core, struct peer *peer, uint32_t epoch)
 		heard_forget(heard);
 	RB_FOREACH(track, sent_tree, &peer->sent)
 		if (was_known && track->is_state)
-			refuse(core, track);
+			refuse(speaker, track);
 }
 
 /* RFC 2961 section 5.3. */
-static void take_summary(struct core *core, struct peer *peer, struct span list)
+static void take_summary(struct speaker *speaker, struct peer *peer,
+			 struct span list)
 {
 	uint32_t epoch = get_u32(list.data) & MESSAGE_ID_EPOCH_MASK;
 
-	take_epoch(core, peer, epoch);
+	take_epoch(speaker, peer, epoch);
 	for (size_t at = 4; at < list.len; at += 4) {
 		struct heard wanted = { .id = get_u32(list.data + at) };
 		struct heard *heard = RB_NFIND(heard_tree, &peer->heard,
 					       &wanted);
 
 		if (!heard || heard->id != wanted.id)
-			answer(core, peer, CTYPE_NACK, epoch, wanted.id);
+			answer(speaker, peer, CTYPE_NACK, epoch, wanted.id);
 		for (; heard && heard->id == wanted.id;
 		     heard = RB_NEXT(heard_tree, &peer->heard, heard))
-			heard->expires = core->now + heard->lifetime;
+			heard->expires = speaker->tasks->now + heard->lifetime;
 	}
 }
 
-static void take_flags(struct core *core, struct peer *peer, uint8_t flags)
+static void take_flags(struct speaker *speaker, struct peer *peer, uint8_t flags)
 {
-	const struct interface *interface = rsvp_interface(core, peer->ifindex);
+	const struct interface *interface = rsvp_interface(speaker,
+							   peer->ifindex);
 	bool reduces = interface && interface->settings->refresh_reduction &&
 		       flags & RSVP_REFRESH_REDUCTION;
 	struct sent_id *track;
 
 	if (peer->reduces_refresh && !reduces)
 		RB_FOREACH(track, sent_tree, &peer->sent)
-			task_wake(core, track->owner);
+			task_wake(track->owner);
 	peer->reduces_refresh = reduces;
 }
 
-void reliable_receive(struct core *core, const struct arrival *arrival,
+void reliable_receive(struct speaker *speaker, const struct arrival *arrival,
 		      const struct rsvp_msg *msg)
 {
 	const struct message_id *id = &msg->message_id;
@@ -347,19 +351,19 @@ void reliable_receive(struct core *core, const struct arrival *arrival,
 	struct span rest = msg->objects;
 	struct rsvp_object object;
 
-	peer->active_at = core->now;
-	take_flags(core, peer, msg->flags);
+	peer->active_at = speaker->tasks->now;
+	take_flags(speaker, peer, msg->flags);
 	if (rsvp_has(msg, CLASS_MESSAGE_ID)) {
-		take_epoch(core, peer, id->epoch);
+		take_epoch(speaker, peer, id->epoch);
 		if (id->flags & MESSAGE_ID_ACK_DESIRED)
-			answer(core, peer, CTYPE_ACK, id->epoch, id->id);
+			answer(speaker, peer, CTYPE_ACK, id->epoch, id->id);
 	}
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_MESSAGE_ID_ACK)
-			take_ack(core, peer, &object);
+			take_ack(speaker, peer, &object);
 		else if (object.class == CLASS_MESSAGE_ID_LIST &&
 			 msg->type == RSVP_SREFRESH)
-			take_summary(core, peer, object.body);
+			take_summary(speaker, peer, object.body);
 	}
 }
 
@@ -370,12 +374,13 @@ static struct sent_id *next_acked(struct peer *peer, struct sent_id *track)
 	return track;
 }
 
-static void send_summary(struct core *core, struct peer *peer)
+static void send_summary(struct speaker *speaker, struct peer *peer)
 {
 	struct sent_id *track = next_acked(peer, RB_MIN(sent_tree, &peer->sent));
 	struct outgoing message = { .type = RSVP_SREFRESH };
 
-	if (!address_packet(core, peer->ifindex, &peer->addr, &message.packet))
+	if (!address_packet(speaker, peer->ifindex, &peer->addr,
+			    &message.packet))
 		return;
 	while (track) {
 		uint8_t bytes[SUMMARY_MAX_SIZE - MESSAGE_OVERHEAD];
@@ -383,7 +388,7 @@ static void send_summary(struct core *core, struct peer *peer)
 		size_t start = object_begin(&writer, CLASS_MESSAGE_ID_LIST,
 					    CTYPE_ONLY);
 
-		put_u32(&writer, core->epoch);
+		put_u32(&writer, speaker->epoch);
 		for (; track && writer.len < writer.size;
 		     track = next_acked(peer,
 					RB_NEXT(sent_tree, &peer->sent, track)))
@@ -392,13 +397,13 @@ static void send_summary(struct core *core, struct peer *peer)
 		message.packet.data = bytes;
 		message.packet.len = writer.len;
 		/* A few losses in a row would time out hundreds of LSPs at once. */
-		send_reliably(core, peer, &message);
+		send_reliably(speaker, peer, &message);
 	}
 }
 
-void reliable_run(struct core *core, struct peer *peer)
+void reliable_run(struct speaker *speaker, struct peer *peer)
 {
-	flush_acks(core, peer);
+	flush_acks(speaker, peer);
 	if (RB_EMPTY(&peer->sent)) {
 		peer->summary_at = 0;
 		return;
@@ -406,19 +411,20 @@ void reliable_run(struct core *core, struct peer *peer)
 	/* The interval may have been shortened since the last one. */
 	peer->summary_at =
 		MIN(peer->summary_at,
-		    core->now + core->settings->refresh_interval * 3 / 2);
-	if (!task_due(core, &peer->task, peer->summary_at))
+		    speaker->tasks->now +
+			    speaker->settings.refresh_interval * 3 / 2);
+	if (!task_due(&peer->task, peer->summary_at))
 		return;
 	if (peer->reduces_refresh)
-		send_summary(core, peer);
-	peer->summary_at = core->now + jittered_interval(core);
-	task_at(core, &peer->task, peer->summary_at);
+		send_summary(speaker, peer);
+	peer->summary_at = speaker->tasks->now + jittered_interval(speaker);
+	task_at(&peer->task, peer->summary_at);
 }
 
-void reliable_forget_peer(struct core *core, struct peer *peer)
+void reliable_forget_peer(struct speaker *speaker, struct peer *peer)
 {
 	struct sent_id *track, *next;
 
 	RB_FOREACH_SAFE(track, sent_tree, &peer->sent, next)
-		parcel_free(core, container_of(track, struct parcel, track));
+		parcel_free(speaker, container_of(track, struct parcel, track));
 }

@@ -46,30 +46,30 @@ struct intent {
 };
 
 /* If not, the owner will run again when it is. */
-bool refresh_is_due(struct core *core, struct refresh *refresh,
+bool refresh_is_due(struct speaker *speaker, struct refresh *refresh,
 		    const struct intent *intent);
 /* @peer may be NULL, which loses the message. */
-void refresh_send(struct core *core, struct refresh *refresh,
+void refresh_send(struct speaker *speaker, struct refresh *refresh,
 		  const struct intent *intent, struct peer *peer,
 		  struct outgoing *message);
 void refresh_stop(struct refresh *refresh);
 /* For a tear, an error or a summary, which leaves no state. */
-void send_reliably(struct core *core, struct peer *peer,
+void send_reliably(struct speaker *speaker, struct peer *peer,
 		   struct outgoing *message);
 
 usec_t state_lifetime(usec_t refresh_interval);
 /* Whether @msg was overtaken by the one that made @heard. */
 bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
 		    const struct rsvp_msg *msg);
-void heard_update(struct core *core, struct heard *heard,
+void heard_update(struct speaker *speaker, struct heard *heard,
 		  const struct arrival *arrival, const struct rsvp_msg *msg);
 void heard_forget(struct heard *heard);
 
 /* For every valid message, before anything else looks at it. */
-void reliable_receive(struct core *core, const struct arrival *arrival,
+void reliable_receive(struct speaker *speaker, const struct arrival *arrival,
 		      const struct rsvp_msg *msg);
 /* For the peer's task. */
-void reliable_run(struct core *core, struct peer *peer);
-void reliable_forget_peer(struct core *core, struct peer *peer);
+void reliable_run(struct speaker *speaker, struct peer *peer);
+void reliable_forget_peer(struct speaker *speaker, struct peer *peer);
 
 #endif

@@ -34,7 +34,7 @@ static void set_traits(struct core *core, struct member *member,
 	member->traits = traits;
 	if (outline(fork) != before)
 		LIST_FOREACH(member, &fork->members, in_fork)
-			task_wake(core, &member->lsp->task);
+			task_wake(&member->lsp->task);
 }
 
 static unsigned int lasting_traits(const struct member *member)
@@ -221,7 +221,7 @@ static struct fork *fork_create(struct core *core, struct lsp *lsp)
 	struct fork *fork;
 
 	if (tree->n_forks == TREE_MAX_FORKS) {
-		core->counters.too_many_next_hops++;
+		core->speaker->counters.too_many_next_hops++;
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_UNABLE_TO_BRANCH,
 			   "its tree already has %d next hops here",
 			   TREE_MAX_FORKS);
@@ -229,10 +229,10 @@ static struct fork *fork_create(struct core *core, struct lsp *lsp)
 	}
 	fork = zalloc(sizeof(*fork));
 	if (!fork) {
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return NULL;
 	}
-	fork->id = core_new_id(core);
+	fork->id = fib_new_id(core->fib);
 	fork->ifindex = lsp->out_ifindex;
 	fork->next_hop = lsp->next_hop;
 	LIST_INSERT_HEAD(&tree->forks, fork, link);

@@ -48,7 +48,7 @@ void root_detach(struct core *core, struct tunnel *tunnel)
 	if (root->tunnel == tunnel)
 		root->tunnel = NULL;
 	if (root->tunnel)
-		task_wake(core, &root->tunnel->task);
+		task_wake(&root->tunnel->task);
 	if (!--root->refs)
 		free(root);
 }
@@ -90,7 +90,7 @@ static bool review_leaf(struct core *core, struct root *root,
 	struct tunnel *whole = root->tunnel;
 	char why[REASON_SIZE];
 
-	if (leaf->old && core->now >= whole->old_until)
+	if (leaf->old && core->tasks->now >= whole->old_until)
 		origin_drop(core, &leaf->old);
 	tunnel_review_avoided(core, &whole->task, leaf);
 	whole->reconsider |= leaf->reconsider;
@@ -105,7 +105,7 @@ static bool review_leaf(struct core *core, struct root *root,
 			leaf->lost_route = leaf->current->origin->signature;
 		origin_drop(core, &leaf->current);
 	} else if (is_up(leaf->current) &&
-		   leaf->current->origin->up_at == core->now) {
+		   leaf->current->origin->up_at == core->tasks->now) {
 		clear_text(&leaf->problem);
 	}
 	if (!leaf->next ||
@@ -150,7 +150,7 @@ static bool graft(struct core *core, struct root *root)
 			struct origin *origin;
 
 			if (*slot || computed == !!leaf->settings->n_path ||
-			    !task_due(core, task, leaf->retry_at))
+			    !task_due(task, leaf->retry_at))
 				continue;
 			if (!is_surveyed)
 				for_each_leaf(other, root)
@@ -172,7 +172,7 @@ static bool graft(struct core *core, struct root *root)
 				if (*slot)
 					reach_add(&reach, origin);
 				else
-					task_retry(core, task);
+					task_retry(task);
 			}
 		}
 	}
@@ -239,7 +239,7 @@ static void reconsider(struct core *core, struct root *root, bool must_move)
 	bool moves;
 
 	if (!origins) {
-		task_retry(core, &whole->task);
+		task_retry(&whole->task);
 		return;
 	}
 	plan_all(core, root, origins);
@@ -304,7 +304,7 @@ static void promote_next(struct core *core, struct root *root)
 	}
 	root->current_id = root->next_id;
 	root->next_id = 0;
-	whole->old_until = core->now + DRAIN_TIME;
+	whole->old_until = core->tasks->now + DRAIN_TIME;
 }
 
 /* After a restart. A Path must have all leaves of its sub-group, so it waits. */
@@ -325,7 +325,7 @@ static bool resume(struct core *core, struct root *root)
 	for_each_leaf(leaf, root)
 		leaf->current = resume_tunnel(core, leaf, lsp_id);
 	/* Until their Resvs are back, a new tree would seem to lose nothing. */
-	root->settles_at = core->now + SETTLE_TIME;
+	root->settles_at = core->tasks->now + SETTLE_TIME;
 	return true;
 }
 
@@ -345,7 +345,7 @@ static void run_whole(struct core *core, struct root *root)
 		whole->reconsider = true;
 	}
 	if (whole->reconsider &&
-	    task_due(core, &whole->task, MAX(whole->retry_at, root->settles_at)))
+	    task_due(&whole->task, MAX(whole->retry_at, root->settles_at)))
 		reconsider(core, root, false);
 	if (graft(core, root)) {
 		reconsider(core, root, true);
@@ -355,12 +355,12 @@ static void run_whole(struct core *core, struct root *root)
 		promote_next(core, root);
 		whole->failures = 0;
 	}
-	task_due(core, &whole->task, whole->old_until);
+	task_due(&whole->task, whole->old_until);
 	tunnel_feed(core, whole);
 	for_each_leaf(leaf, root)
 		if ((leaf->current && !tunnel_write_path(core, leaf->current)) ||
 		    (leaf->next && !tunnel_write_path(core, leaf->next)))
-			task_retry(core, &whole->task);
+			task_retry(&whole->task);
 }
 
 void root_run(struct core *core, struct tunnel *tunnel)
@@ -370,5 +370,5 @@ void root_run(struct core *core, struct tunnel *tunnel)
 	if (tunnel == root->tunnel)
 		run_whole(core, root);
 	else if (root->tunnel)
-		task_wake(core, &root->tunnel->task);
+		task_wake(&root->tunnel->task);
 }

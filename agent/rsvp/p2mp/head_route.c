@@ -99,7 +99,7 @@ struct origin *reach_plan(struct core *core, struct reach *reach,
 	origin = origin_create(core, leaf, &plan);
 	if (!origin) {
 		leaf->reconsider = true;
-		task_retry(core, &leaf->task);
+		task_retry(&leaf->task);
 	}
 	return origin;
 }

@@ -116,10 +116,10 @@ static int add_next_hop(struct core *core, struct legs *all,
 
 		if (!is_live(lsp))
 			continue;
-		err = neighbor_install_path(core, lsp->downstream);
+		err = neighbor_install_next_hop(core->speaker, lsp->downstream);
 		if (err)
 			return err;
-		leg.path = lsp->downstream->path;
+		leg.path = lsp->downstream->next_hop.now.id;
 		leg.label = label_to_push(lsp->resv->flow.label);
 		add_leg(all, &leg,
 			(struct target){ lsp->downstream->addr, SIDE_PRIMARY });
@@ -138,7 +138,8 @@ static bool next_hop_is_fed(const struct core *core, const struct fork *fork)
 		if (is_live(lsp) &&
 		    lsp->downstream_failures == lsp->downstream->failures &&
 		    !(plr_is_armed(lsp->plr) && lsp->plr->group->cause))
-			return interface_is_running(core, fork->ifindex);
+			return interface_is_running(core->speaker,
+						    fork->ifindex);
 	}
 	return false;
 }
@@ -159,7 +160,7 @@ static struct target target_of(const struct plr *plr, enum dp_side side)
 		return (struct target){ plr->bypass.merge_point, side };
 	/* A graft on its first hop would share its label. */
 	if (backup && backup->method == METHOD_S2L)
-		return (struct target){ backup->next_hop->addr, SIDE_PRIMARY };
+		return (struct target){ backup->first_hop->addr, SIDE_PRIMARY };
 	return (struct target){ plr->primary_egress, side };
 }
 
@@ -221,7 +222,7 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 		if (!fork_re_merges(tree, fork))
 			add_backups(core, &all, fork, delivers);
 	if (all.overflows && !tree->lacks_room) {
-		core->counters.too_many_legs++;
+		core->speaker->counters.too_many_legs++;
 		core_log(core, LOG_ERR,
 			 "P2MP tunnel %u from %s needs more than %d legs here, so some backups are left out",
 			 tree->key.session.tunnel_id,
@@ -229,12 +230,12 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 	}
 	tree->lacks_room = all.overflows;
 	if (err || !all.count) {
-		entry_uninstall(core, entry);
+		entry_uninstall(&core->owner, entry);
 		return err;
 	}
 	if (entry != &tree->entry)
 		entry_set_mtu(entry, tree_mtu(tree));
-	return entry_install(core, entry, all.legs, all.count);
+	return entry_install(&core->owner, entry, all.legs, all.count);
 }
 
 static uint64_t part_of(const struct member *member)
@@ -247,7 +248,7 @@ static uint64_t part_of(const struct member *member)
 		member->traits,
 		member->tree->entry.label,
 		lsp->resv ? lsp->resv->flow.label : LABEL_NONE,
-		lsp->downstream ? lsp->downstream->path : 0,
+		lsp->downstream ? lsp->downstream->next_hop.now.id : 0,
 		plr_is_repairing(lsp->plr) && plr_awaited_watch(lsp->plr),
 	};
 

@@ -91,7 +91,7 @@ static bool choose_sender(struct core *core, const struct batch_key *key,
 	    (!key->starts_here &&
 	     !sub_group_is_used(core, key, sender, &key->peer)))
 		return true;
-	sender->originator = *core_router_id(core, sender->address.family);
+	sender->originator = *router_id(core->speaker, sender->address.family);
 	for (int tried = 0; tried <= UINT16_MAX; tried++) {
 		sender->sub_group = ++core->last_sub_group;
 		if (sender->sub_group &&
@@ -101,7 +101,7 @@ static bool choose_sender(struct core *core, const struct batch_key *key,
 	return false;
 }
 
-static void batch_run(struct core *core, struct task *task);
+static void batch_run(void *owner, struct task *task);
 
 static struct batch *batch_create(struct core *core, const struct batch_key *key)
 {
@@ -111,18 +111,18 @@ static struct batch *batch_create(struct core *core, const struct batch_key *key
 		free(batch);
 		return NULL;
 	}
-	batch->task.run = batch_run;
+	task_init(&batch->task, core->tasks, batch_run, core);
 	batch->key = *key;
-	batch->id = core_new_id(core);
+	batch->id = fib_new_id(core->fib);
 	TAILQ_INIT(&batch->seats);
 	RB_INSERT(batch_tree, &core->batches, batch);
-	task_wake(core, &batch->task);
+	task_wake(&batch->task);
 	return batch;
 }
 
 static struct peer *peer_of(struct core *core, const struct batch *batch)
 {
-	return peer_get(core, batch->key.ifindex, &batch->key.peer);
+	return peer_get(core->speaker, batch->key.ifindex, &batch->key.peer);
 }
 
 static void send_tear(struct core *core, struct batch *batch)
@@ -142,7 +142,7 @@ static void send_tear(struct core *core, struct batch *batch)
 			put_span(&writer, object.whole);
 	tear.packet.data = writer.data;
 	tear.packet.len = writer.len;
-	send_reliably(core, peer_of(core, batch), &tear);
+	send_reliably(core->speaker, peer_of(core, batch), &tear);
 }
 
 static void batch_free(struct core *core, struct batch *batch)
@@ -150,7 +150,7 @@ static void batch_free(struct core *core, struct batch *batch)
 	refresh_stop(&batch->refresh);
 	if (batch->sent)
 		send_tear(core, batch);
-	task_cancel(core, &batch->task);
+	task_cancel(&batch->task);
 	RB_REMOVE(batch_tree, &core->batches, batch);
 	free(batch->sent);
 	free(batch);
@@ -160,13 +160,13 @@ static void sit_down(struct core *core, struct seat *seat, struct batch *batch)
 {
 	seat->batch = batch;
 	TAILQ_INSERT_TAIL(&batch->seats, seat, link);
-	task_wake(core, &batch->task);
+	task_wake(&batch->task);
 }
 
 static void seat_free(struct core *core, struct seat *seat)
 {
 	TAILQ_REMOVE(&seat->batch->seats, seat, link);
-	task_wake(core, &seat->batch->task);
+	task_wake(&seat->batch->task);
 	free(seat->message);
 	free(seat);
 }
@@ -177,7 +177,7 @@ void batch_note_answer(struct core *core, struct seat *seat)
 		return;
 	seat_free(core, seat->stand_in);
 	seat->stand_in = NULL;
-	task_wake(core, &seat->batch->task);
+	task_wake(&seat->batch->task);
 }
 
 void batch_leave(struct core *core, struct seat **slot)
@@ -245,8 +245,9 @@ static struct seat *join(struct core *core, struct batch *batch,
 			 struct writer *writer)
 {
 	struct seat *seat = TAILQ_FIRST(&batch->seats);
-	size_t mtu = MIN(interface_mtu(core, seat->message->packet.ifindex),
-			 RSVP_MAX_SIZE);
+	size_t mtu =
+		MIN(interface_mtu(core->speaker, seat->message->packet.ifindex),
+		    RSVP_MAX_SIZE);
 	struct span singles[P2MP_MAX_LEAVES];
 	struct leaf_bundle bundle = {
 		.type = batch->key.type,
@@ -279,8 +280,9 @@ static struct seat *join(struct core *core, struct batch *batch,
 	return seat;
 }
 
-static void batch_run(struct core *core, struct task *task)
+static void batch_run(void *owner, struct task *task)
 {
+	struct core *core = owner;
 	struct batch *batch = container_of(task, struct batch, task);
 	struct writer writer = WRITER_ON(core->out);
 	struct intent intent = intent_of(batch);
@@ -291,14 +293,14 @@ static void batch_run(struct core *core, struct task *task)
 		batch_free(core, batch);
 		return;
 	}
-	if (!refresh_is_due(core, &batch->refresh, &intent))
+	if (!refresh_is_due(core->speaker, &batch->refresh, &intent))
 		return;
 	left_out = join(core, batch, &writer);
 	if (left_out) {
 		if (evict(core, left_out))
-			task_wake(core, task);
+			task_wake(task);
 		else
-			task_retry(core, task);
+			task_retry(task);
 		return;
 	}
 	message = *TAILQ_FIRST(&batch->seats)->message;
@@ -310,7 +312,7 @@ static void batch_run(struct core *core, struct task *task)
 		free(batch->sent);
 		batch->sent = copy;
 	}
-	refresh_send(core, &batch->refresh, &intent,
+	refresh_send(core->speaker, &batch->refresh, &intent,
 		     writer.overflow ? NULL : peer_of(core, batch), &message);
 }
 
@@ -377,7 +379,7 @@ void batch_offer(struct core *core, struct lsp *lsp, struct seat **slot,
 		key = key_for(lsp, peer, message);
 	if (!copy || !take_seat(core, slot, &key)) {
 		free(copy);
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return;
 	}
 	seat = *slot;
@@ -390,7 +392,7 @@ void batch_offer(struct core *core, struct lsp *lsp, struct seat **slot,
 	if (!refresh->sent)
 		refresh_stop(&seat->batch->refresh);
 	refresh->sent = intent->content;
-	task_wake(core, &seat->batch->task);
+	task_wake(&seat->batch->task);
 }
 
 void batches_free(struct core *core)

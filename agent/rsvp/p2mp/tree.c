@@ -62,26 +62,27 @@ struct tree *tree_next_rival(const struct tree *tree, struct tree *rival)
 void tree_note_change(struct core *core, struct tree *tree)
 {
 	tree->shape++;
-	task_wake(core, &tree->task);
+	task_wake(&tree->task);
 	for (struct tree *rival = NULL; (rival = tree_next_rival(tree, rival));)
-		task_wake(core, &rival->task);
+		task_wake(&rival->task);
 }
 
-static void tree_run(struct core *core, struct task *task)
+static void tree_run(void *owner, struct task *task)
 {
+	struct core *core = owner;
 	struct tree *tree = container_of(task, struct tree, task);
 	bool has_rival = tree_next_rival(tree, NULL);
 	struct member *member;
 
 	if (tree->entry.label && tree_install(core, tree, &tree->entry))
-		task_retry(core, task);
+		task_retry(task);
 	LIST_FOREACH(member, &tree->members, in_tree) {
 		struct lsp *lsp = member->lsp;
 
 		/* One without a fork may have been refused a place. */
 		if (!lsp->egress && (has_rival || !member->fork ||
 				     (lsp->plr && lsp->plr->s2l.is_wanted)))
-			task_wake(core, &lsp->task);
+			task_wake(&lsp->task);
 	}
 }
 
@@ -89,9 +90,9 @@ void tree_change_label(struct core *core, struct tree *tree)
 {
 	struct member *member;
 
-	entry_release(core, &tree->entry);
+	entry_release(&core->owner, &tree->entry);
 	LIST_FOREACH(member, &tree->members, in_tree)
-		task_wake(core, &member->lsp->task);
+		task_wake(&member->lsp->task);
 }
 
 void tree_leave(struct core *core, struct lsp *lsp)
@@ -108,8 +109,8 @@ void tree_leave(struct core *core, struct lsp *lsp)
 	tree_note_change(core, tree);
 	if (!LIST_EMPTY(&tree->members))
 		return;
-	entry_release(core, &tree->entry);
-	task_cancel(core, &tree->task);
+	entry_release(&core->owner, &tree->entry);
+	task_cancel(&tree->task);
 	RB_REMOVE(tree_set, &core->trees, tree);
 	free(tree);
 }
@@ -123,7 +124,7 @@ static struct tree *tree_for(struct core *core, const struct tree_key *key)
 	tree = zalloc(sizeof(*tree));
 	if (!tree)
 		return NULL;
-	tree->task.run = tree_run;
+	task_init(&tree->task, core->tasks, tree_run, core);
 	tree->key = *key;
 	RB_INSERT(tree_set, &core->trees, tree);
 	return tree;
@@ -156,7 +157,7 @@ bool tree_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	tree_leave(core, lsp);
 	member->tree = tree_for(core, &key);
 	if (!member->tree) {
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return false;
 	}
 	member->tree->entry.cookie = cookie_of_tree(&lsp->key, &key.upstream);

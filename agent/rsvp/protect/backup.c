@@ -136,7 +136,7 @@ static bool choose_tunnel_id(struct core *core,
 		session = tunnel_session(core->settings, settings);
 		if (!tunnel_find(core, &session) &&
 		    (is_former ||
-		     !inherit_reserves_backup_id(core, settings->tunnel_id)))
+		     !recovery_reserves_backup_id(core, settings->tunnel_id)))
 			return true;
 	}
 	return false;
@@ -222,7 +222,6 @@ static struct backup *backup_create(struct core *core, const struct lsp *lsp,
 	backup->protects = demand->protects;
 	backup->avoided_ifindex = demand->ifindex;
 	backup->avoided_link = demand->link;
-	backup->path.id = core_new_id(core);
 	if (backup->method == METHOD_FACILITY)
 		LIST_INSERT_HEAD(&core->facility_backups, backup, link);
 	return backup;
@@ -249,7 +248,7 @@ bool backup_join(struct core *core, struct backup_user *user,
 	struct backup *backup = backup_for(core, user, demand);
 
 	if (!backup) {
-		task_retry(core, &user->lsp->task);
+		task_retry(&user->lsp->task);
 		return false;
 	}
 	if (!user->backup)
@@ -278,8 +277,8 @@ void backup_leave(struct core *core, struct backup_user *user)
 	/* A detour keeps its LSP alive, and an S2L backup may be fed by its tree. */
 	backup->keep_until = is_named(backup->kind, backup->method) ?
 				     0 :
-				     core->now + UNUSED_GRACE;
-	task_wake(core, &backup->tunnel->task);
+				     core->tasks->now + UNUSED_GRACE;
+	task_wake(&backup->tunnel->task);
 }
 
 void backup_carry_labels(struct core *core, struct backup_user *user,
@@ -293,13 +292,13 @@ void backup_carry_labels(struct core *core, struct backup_user *user,
 		return;
 	copy = duplicate(labels.data, labels.len);
 	if (!copy) {
-		task_retry(core, &user->lsp->task);
+		task_retry(&user->lsp->task);
 		return;
 	}
 	free((void *)backup->labels.data);
 	backup->labels = (struct span){ copy, labels.len };
 	user->labels = news;
-	task_wake(core, &backup->tunnel->task);
+	task_wake(&backup->tunnel->task);
 }
 
 void backup_wake_users(struct core *core, const struct backup *backup)
@@ -307,7 +306,7 @@ void backup_wake_users(struct core *core, const struct backup *backup)
 	struct backup_user *user;
 
 	LIST_FOREACH(user, &backup->users, link)
-		task_wake(core, &user->lsp->task);
+		task_wake(&user->lsp->task);
 }
 
 bool backup_is_wanted(struct core *core, struct backup *backup)
@@ -315,17 +314,15 @@ bool backup_is_wanted(struct core *core, struct backup *backup)
 	struct tunnel *tunnel = backup->tunnel;
 
 	if (!LIST_EMPTY(&backup->users) ||
-	    !task_due(core, &tunnel->task, backup->keep_until))
+	    !task_due(&tunnel->task, backup->keep_until))
 		return true;
-	neighbor_release(core, &backup->next_hop);
+	neighbor_release(core->speaker, &backup->first_hop);
 	tunnel_release_label(core, tunnel);
 	tunnel_drop_lsps(core, tunnel);
-	if (backup->path_installed &&
-	    !dataplane_remove(core, DP_PATH, backup->path.id)) {
-		task_retry(core, &tunnel->task);
+	if (!next_hop_uninstall(&core->owner, &backup->next_hop)) {
+		task_retry(&tunnel->task);
 		return false;
 	}
-	backup->path_installed = 0;
 	tunnel_delete(core, tunnel);
 	return false;
 }
@@ -340,18 +337,13 @@ bool backup_is_in_use(const struct backup *backup)
 	return false;
 }
 
-static int install_path(struct core *core, struct backup *backup,
-			const struct lsp *lsp)
+static int install_next_hop(struct core *core, struct backup *backup,
+			    const struct lsp *lsp)
 {
-	struct dp_path path = path_through(lsp->downstream,
-					   lsp->resv->flow.label, LABEL_NONE);
-	uint64_t wanted = path_fingerprint(&path);
-	int err;
+	struct dp_path way = neighbor_way(lsp->downstream,
+					  lsp->resv->flow.label, LABEL_NONE);
 
-	if (wanted == backup->path_installed)
-		return 0;
-	path.id = backup->path.id;
-	path.cookie = cookie_of_backup(&(struct backup_note){
+	way.cookie = cookie_of_backup(&(struct backup_note){
 		.kind = backup->kind,
 		.avoids_node = backup->kind != BACKUP_TO_EGRESS &&
 			       !backup->avoided_ifindex,
@@ -360,37 +352,33 @@ static int install_path(struct core *core, struct backup *backup,
 				     backup->settings.tunnel_id,
 		.protects = cookie_of_router(&backup->protects),
 	});
-	err = dataplane_call(core, set_path, &path);
-	if (!err) {
-		backup->path = path;
-		backup->path_installed = wanted;
-	}
-	return err;
+	return next_hop_install(core->fib, &backup->next_hop, way);
 }
 
 static int install(struct core *core, struct backup *backup,
 		   const struct lsp *lsp)
 {
-	struct dp_leg leg = { .path = backup->path.id, .label = LABEL_NONE };
 	struct entry *entry = &backup->tunnel->entry;
-	int err = install_path(core, backup, lsp);
+	int err = install_next_hop(core, backup, lsp);
+	struct dp_leg leg = { .path = backup->next_hop.now.id,
+			      .label = LABEL_NONE };
 
 	/* Our own messages to the merge point enter a bypass by this label. */
 	if (!err && backup->kind == BACKUP_BYPASS)
-		err = entry_allocate(core, entry) ?
-			      entry_install(core, entry, &leg, 1) :
+		err = entry_allocate(&core->owner, entry) ?
+			      entry_install(&core->owner, entry, &leg, 1) :
 			      -ENOSPC;
 	if (!err &&
-	    !neighbor_assign(core, &backup->next_hop, lsp->downstream->ifindex,
-			     &lsp->downstream->addr))
+	    !neighbor_assign(core->speaker, &backup->first_hop,
+			     lsp->downstream->ifindex, &lsp->downstream->addr))
 		err = -ENOMEM;
 	return err;
 }
 
 void backup_follow_tunnel(struct core *core, struct backup *backup)
 {
-	const struct neighbor *before = backup->next_hop;
-	uint64_t path_before = backup->path_installed;
+	const struct neighbor *before = backup->first_hop;
+	uint64_t path_before = backup->next_hop.installed;
 	struct tunnel *tunnel = backup->tunnel;
 	const struct lsp *lsp = tunnel->current;
 	int err = lsp && lsp->resv ? install(core, backup, lsp) : 0;
@@ -398,15 +386,15 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	if (err) {
 		set_text(&tunnel->problem, "it cannot be installed: %s",
 			 strerror(-err));
-		task_retry(core, &tunnel->task);
+		task_retry(&tunnel->task);
 	}
 	if (err || !lsp || !lsp->resv) {
-		neighbor_release(core, &backup->next_hop);
-		entry_uninstall(core, &tunnel->entry);
+		neighbor_release(core->speaker, &backup->first_hop);
+		entry_uninstall(&core->owner, &tunnel->entry);
 	}
 	/* Users check each new route, and pass on what a detour's Resv says. */
-	if (backup->next_hop == before &&
-	    backup->path_installed == path_before && !tunnel->has_moved &&
+	if (backup->first_hop == before &&
+	    backup->next_hop.installed == path_before && !tunnel->has_moved &&
 	    backup->kind != BACKUP_DETOUR)
 		return;
 	backup_wake_users(core, backup);
@@ -428,7 +416,7 @@ static bool is_confirmed(const struct core *core, const struct backup *backup,
 		return true;
 	/* In chen-04 it is a plain leaf, which reads none of the primary's labels. */
 	if (backup->method == METHOD_S2L &&
-	    neighbor_dialect(core, lsp->downstream)->only_s2l)
+	    neighbor_dialect(core->speaker, lsp->downstream)->only_s2l)
 		return true;
 	return addr_is_among(&backup->settings.to, settings->trusted,
 			     settings->n_trusted);
@@ -480,10 +468,9 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 
 void backup_free(struct core *core, struct backup *backup)
 {
-	if (backup->path_installed)
-		dataplane_remove(core, DP_PATH, backup->path.id);
+	next_hop_uninstall(&core->owner, &backup->next_hop);
 	if (backup->method == METHOD_FACILITY)
 		LIST_REMOVE(backup, link);
-	neighbor_release(core, &backup->next_hop);
+	neighbor_release(core->speaker, &backup->first_hop);
 	free_memory(backup);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * An LSP from this router that stands by for others. It is a tunnel whose
- * settings come from signalling, and which feeds a path in the module, so that
+ * settings come from signalling, and which feeds a next hop in the module, so that
  * all its users move with it at once.
  */
 #ifndef RSVP_PROTECT_BACKUP_H
@@ -29,9 +29,8 @@ struct backup {
 	uint64_t load; /* the sum of their bandwidths, once for each P2MP LSP */
 	usec_t keep_until; /* with no user */
 
-	struct dp_path path;
-	uint64_t path_installed; /* a fingerprint, or 0 */
-	struct neighbor *next_hop; /* while it is usable */
+	struct next_hop next_hop;
+	struct neighbor *first_hop; /* while it is usable */
 };
 
 /* Keeps @user on its backup if that still suits, or finds or makes another. */
@@ -44,9 +43,9 @@ void backup_carry_labels(struct core *core, struct backup_user *user,
 void backup_wake_users(struct core *core, const struct backup *backup);
 
 /* NULL unless there is a backup and it can carry traffic. */
-static inline const struct neighbor *backup_next_hop(const struct backup *backup)
+static inline const struct neighbor *backup_first_hop(const struct backup *backup)
 {
-	return backup ? backup->next_hop : NULL;
+	return backup ? backup->first_hop : NULL;
 }
 
 /* For its tunnel's task, which must stop at once on false: it may be gone. */

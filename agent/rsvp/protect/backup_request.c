@@ -52,7 +52,7 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 						     router_of(core, &hop.addr);
 	demand->egress_label = demand->n_segment == 1 ? lsp->resv->flow.label :
 							hop.label;
-	if (neighbor_dialect(core, lsp->downstream)->facility_swaps)
+	if (neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
 		demand->egress_label = LABEL_IMPLICIT_NULL;
 	if (demand->method == METHOD_FACILITY &&
 	    demand->egress_label == LABEL_NONE) {
@@ -115,7 +115,8 @@ static bool read_hops(const struct core *core, struct span via,
 			return false;
 		}
 		/* The drafts' routes start at the branch node. */
-		if (demand->n_hops || !addr_is_local(core, &sub.prefix.addr))
+		if (demand->n_hops ||
+		    !addr_is_local(core->speaker, &sub.prefix.addr))
 			demand->hops[demand->n_hops++] =
 				(struct path_hop){ sub.prefix.addr, sub.loose };
 	}
@@ -164,10 +165,10 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 		return lsp->resv && !path_is_backup(path) &&
 		       rro_count_hops(lsp->resv->flow.rro, NULL) == 1;
 	if (path->sero_object.data)
-		return addr_is_local(core, &asked->branch_node) &&
+		return addr_is_local(core->speaker, &asked->branch_node) &&
 		       !path_is_backup(path);
 	if (offered->flags & EGRESS_LOCAL_PROTECTION)
-		return addr_is_local(core, &offered->branch_node);
+		return addr_is_local(core->speaker, &offered->branch_node);
 	/* Unasked, we step in where the egress is next and has a twin. */
 	return lsp->resv && rro_count_hops(lsp->resv->flow.rro, &egress) == 1 &&
 	       ted_other_holder(core->ted, &path->session.destination,
@@ -179,7 +180,7 @@ static enum demand_verdict where_to(const struct core *core,
 				    const struct demand *demand,
 				    const char **problem)
 {
-	if (!addr_is_local(core, &demand->tail))
+	if (!addr_is_local(core->speaker, &demand->tail))
 		return DEMAND_CLEAR;
 	/* Only a label would name its service, and no leg here can push one. */
 	if (!(path->lsp_attributes & ATTRIBUTE_OOB_MAPPING))
@@ -200,7 +201,7 @@ static enum protection_method choose_method(const struct core *core,
 		return METHOD_S2L;
 	/* A shared backup that drops the label could not tell the services apart. */
 	if (method == METHOD_FACILITY && path_label_names_service(path) &&
-	    neighbor_dialect(core, lsp->downstream)->facility_swaps)
+	    neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
 		return METHOD_ONE_TO_ONE;
 	return method;
 }

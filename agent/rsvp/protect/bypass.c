@@ -86,7 +86,8 @@ static bool can_avoid_node(const struct core *core, struct bypass *bypass,
 	if (asked != bypass->asked)
 		bypass->has_node_route =
 			cspf_compute(core->ted,
-				     core_router_id(core, demand->tail.family),
+				     router_id(core->speaker,
+					       demand->tail.family),
 				     &demand->tail, &constraints,
 				     &route) == CSPF_OK;
 	bypass->asked = asked;
@@ -150,8 +151,9 @@ static struct addr own_sender_address(const struct core *core,
 				      const struct lsp *lsp)
 {
 	if (lsp->origin)
-		return interface_address(core, lsp->out_ifindex, &lsp->next_hop);
-	return *core_router_id(core, lsp->key.session.destination.family);
+		return interface_address(core->speaker, lsp->out_ifindex,
+					 &lsp->next_hop);
+	return *router_id(core->speaker, lsp->key.session.destination.family);
 }
 
 void bypass_follow_demand(struct core *core, struct plr *plr,
@@ -216,8 +218,8 @@ static void put_objects(struct core *core, struct writer *writer,
 			const struct course *course)
 {
 	const struct bypass *bypass = &plr->bypass;
-	const struct addr *own = core_router_id(core,
-						bypass->merge_point.family);
+	const struct addr *own = router_id(core->speaker,
+					   bypass->merge_point.family);
 	struct session_attribute attribute = path->attribute;
 	size_t start;
 
@@ -252,20 +254,20 @@ static struct peer *message_through(struct core *core,
 				    struct outgoing *message)
 {
 	const struct backup *backup = bypass->user.backup;
-	const struct neighbor *first_hop = backup_next_hop(backup);
+	const struct neighbor *first_hop = backup_first_hop(backup);
 
 	if (!first_hop || objects->overflow)
 		return NULL;
 	message->packet = (struct rsvp_packet){
 		.ifindex = first_hop->ifindex,
 		.next_hop = first_hop->addr,
-		.source = *core_router_id(core, bypass->merge_point.family),
+		.source = *router_id(core->speaker, bypass->merge_point.family),
 		.destination = bypass->merge_point,
 		.label = backup->tunnel->entry.label,
 		.data = objects->data,
 		.len = objects->len,
 	};
-	return peer_get(core, 0, &bypass->merge_point);
+	return peer_get(core->speaker, 0, &bypass->merge_point);
 }
 
 static bool merges_at_egress(const struct plr *plr)
@@ -298,25 +300,25 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 		}
 		return true;
 	}
-	if (task_due(core, intent.owner, bypass->resv_expires))
+	if (task_due(intent.owner, bypass->resv_expires))
 		return false;
 	/* It may be restarting, and then answers once its VPN labels are safe. */
-	if (!backup_next_hop(bypass->user.backup) &&
-	    bypass->user.backup->path_installed &&
+	if (!backup_first_hop(bypass->user.backup) &&
+	    bypass->user.backup->next_hop.installed &&
 	    path_wants_egress_protection(path) && merges_at_egress(plr)) {
 		bypass->is_in_doubt = true;
 		bypass->is_answered = false;
 	}
 	put_objects(core, &writer, plr, path, course);
-	intent.content = fingerprint(bypass->user.backup->path_installed,
+	intent.content = fingerprint(bypass->user.backup->next_hop.installed,
 				     writer.data, writer.len);
 	if (plr->lsp->member)
 		batch_offer(core, plr->lsp, &plr->lsp->member->bypass_seat,
 			    &bypass->path_out, &intent,
 			    message_through(core, bypass, &writer, &message),
 			    &message);
-	else if (refresh_is_due(core, &bypass->path_out, &intent))
-		refresh_send(core, &bypass->path_out, &intent,
+	else if (refresh_is_due(core->speaker, &bypass->path_out, &intent))
+		refresh_send(core->speaker, &bypass->path_out, &intent,
 			     message_through(core, bypass, &writer, &message),
 			     &message);
 	return true;
@@ -338,7 +340,8 @@ void bypass_withdraw(struct core *core, struct plr *plr)
 		return;
 	lsp_read_path(plr->lsp, &path);
 	put_objects(core, &writer, plr, &path, NULL);
-	send_reliably(core, message_through(core, bypass, &writer, &message),
+	send_reliably(core->speaker,
+		      message_through(core, bypass, &writer, &message),
 		      &message);
 }
 
@@ -385,9 +388,9 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 {
 	struct bypass *bypass = &plr->bypass;
 
-	bypass->resv_expires = core->now + lifetime;
+	bypass->resv_expires = core->tasks->now + lifetime;
 	bypass->is_answered = true;
-	task_wake(core, &plr->lsp->task);
+	task_wake(&plr->lsp->task);
 	if (plr->lsp->member)
 		batch_note_answer(core, plr->lsp->member->bypass_seat);
 	if (!resv)

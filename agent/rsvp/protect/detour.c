@@ -34,7 +34,7 @@ void detour_note_path(struct core *core, struct lsp *lsp)
 			stop_resv(core, twin);
 			twin->is_orphan = true;
 		}
-		task_wake(core, &twin->task);
+		task_wake(&twin->task);
 	}
 }
 
@@ -66,7 +66,7 @@ bool detour_is_crossed(const struct core *core, const struct rsvp_msg *path,
 						    path->detour.data + at);
 
 		/* A detour to the router that it names only avoids a link. */
-		if (addr_is_local(core, &avoid))
+		if (addr_is_local(core->speaker, &avoid))
 			continue;
 		avoid = router_of(core, &avoid);
 		if (!addr_equal(&avoid, &egress) &&
@@ -131,7 +131,7 @@ void detour_wake_twins(struct core *core, const struct lsp *lsp, bool all)
 		    (lsp->out_ifindex &&
 		     leaves_for(twin, lsp->out_ifindex, &lsp->next_hop) &&
 		     goes_before(core, lsp, twin)))
-			task_wake(core, &twin->task);
+			task_wake(&twin->task);
 }
 
 static bool merges_into(struct core *core, const struct lsp *twin,
@@ -157,7 +157,7 @@ bool detour_has_heir(struct core *core, const struct lsp *lsp)
 			continue;
 		/* Its Path must be the last that the next hop hears. */
 		refresh_stop(&twin->path_out);
-		task_wake(core, &twin->task);
+		task_wake(&twin->task);
 		return true;
 	}
 	return false;

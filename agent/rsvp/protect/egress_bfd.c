@@ -3,19 +3,6 @@
 #include "rsvp/lsp/egress.h"
 #include "rsvp/protect/backup.h"
 
-static void answer_by_routing(struct core *core, struct egress *egress,
-			      const struct bfd_key *key)
-{
-	if (egress->segment_bfd)
-		egress->segment_bfd->responders--;
-	if (!key)
-		bfd_linger(core, egress->segment_bfd);
-	bfd_assign(core, &egress->segment_bfd, key,
-		   &core->settings->protection.segment_bfd);
-	if (egress->segment_bfd)
-		egress->segment_bfd->responders++;
-}
-
 /*
  * The session must outlive the link between us, and IP routing would use that
  * link. So the answers take a bypass of their own, in the other direction.
@@ -44,8 +31,8 @@ static void answer_around_link(struct core *core, struct lsp *lsp,
 		backup_leave(core, &egress->bypass);
 	}
 	bypass = egress->bypass.backup;
-	bfd_ride(core, &egress->bypass_bfd, key, &settings->segment_bfd,
-		 backup_next_hop(bypass) ? &bypass->path : NULL);
+	bfd_ride(core->fib, &egress->bypass_bfd, key, &settings->segment_bfd,
+		 backup_first_hop(bypass) ? &bypass->next_hop.now : NULL);
 }
 
 void egress_answer_bfd(struct core *core, struct lsp *lsp,
@@ -64,11 +51,12 @@ void egress_answer_bfd(struct core *core, struct lsp *lsp,
 
 		key.peer = path_branch_node(path);
 		key.egress = key.peer;
-		key.local = *core_router_id(core, key.peer.family);
+		key.local = *router_id(core->speaker, key.peer.family);
 		is_neighbor = !rro_next_hop(&rro, &previous) ||
 			      rro_hop_is(&previous, &key.peer);
 	}
-	answer_by_routing(core, lsp->egress,
-			  wanted && !is_neighbor ? &key : NULL);
+	bfd_answer(core->fib, &lsp->egress->segment_bfd,
+		   wanted && !is_neighbor ? &key : NULL,
+		   &core->settings->protection.segment_bfd);
 	answer_around_link(core, lsp, is_neighbor ? &key : NULL);
 }

@@ -50,7 +50,7 @@ void merge_wake_kin(struct core *core, const struct lsp *lsp)
 	for_each_lsp_beside(other, lsp)
 		if (is_kin(lsp, other) &&
 		    other->is_protected != lsp->is_protected)
-			task_wake(core, &other->task);
+			task_wake(&other->task);
 }
 
 bool merge_keeps_alive(struct core *core, struct lsp *lsp)

@@ -16,7 +16,7 @@ bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
 	if (side == SIDE_BACKUP && plr->is_forbidden)
 		return false;
 	return (side == SIDE_BACKUP && plr->context) ||
-	       backup_next_hop(plr_backup(plr, side));
+	       backup_first_hop(plr_backup(plr, side));
 }
 
 /*
@@ -36,7 +36,7 @@ static void add_monitor(const struct plr *plr, struct monitors *monitors,
 static void add_side(const struct plr *plr, struct monitors *monitors,
 		     enum dp_side of, enum dp_side side)
 {
-	const struct neighbor *first_hop = backup_next_hop(plr_backup(plr, of));
+	const struct neighbor *first_hop = backup_first_hop(plr_backup(plr, of));
 
 	if (!plr_side_is_ready(plr, of))
 		return;
@@ -71,12 +71,19 @@ static bool choose_monitors(const struct plr *plr, struct monitors *monitors)
 	return monitors->link[SIDE_BYPASS] || monitors->link[SIDE_BACKUP];
 }
 
+bool plr_is_troubled(const struct core *core, const struct plr *plr)
+{
+	return group_has_lost_session(plr->group) ||
+	       !interface_is_running(core->speaker,
+				     plr->group->monitors.link[SIDE_PRIMARY]);
+}
+
 static void disarm(struct core *core, struct plr *plr)
 {
 	/* A failure that was left to the module is now ours to act on. */
 	if (plr->group)
-		task_wake(core, &plr->lsp->task);
-	group_release(core, &plr->group);
+		task_wake(&plr->lsp->task);
+	group_release(&plr->group);
 }
 
 static bool has_lost_a_side(const struct plr *plr, const struct monitors *now)
@@ -98,15 +105,16 @@ static void arm(struct core *core, struct plr *plr)
 		return;
 	}
 	/* A fresh group would undo a switch that we have not heard of yet. */
-	if (plr->group && group_is_troubled(core, plr->group) &&
+	if (plr->group && plr_is_troubled(core, plr) &&
 	    !has_lost_a_side(plr, &monitors))
 		return;
-	err = group_assign(core, &plr->group, &monitors);
+	monitors.hold_off = core->settings->protection.hold_off;
+	err = group_assign(&core->owner, &plr->group, &monitors);
 	if (!err)
 		return;
 	set_text(&plr->group_problem,
 		 "the module refused its protection group: %s", strerror(-err));
-	task_retry(core, &plr->lsp->task);
+	task_retry(&plr->lsp->task);
 	if (has_lost_a_side(plr, &monitors))
 		disarm(core, plr);
 }
@@ -117,7 +125,7 @@ static bool take_role(struct core *core, struct lsp *lsp)
 		return true;
 	lsp->plr = zalloc(sizeof(*lsp->plr));
 	if (!lsp->plr) {
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return false;
 	}
 	lsp->plr->lsp = lsp;
@@ -212,13 +220,13 @@ static void relay_labels(struct core *core, struct plr *plr,
 	struct sero offered;
 
 	if (!path->sero.opaque.data || !lsp->resv ||
-	    !neighbor_dialect(core, lsp->downstream)->relays_labels ||
+	    !neighbor_dialect(core->speaker, lsp->downstream)->relays_labels ||
 	    !reservation_sero(lsp->resv, &offered) || !offered.opaque.len ||
 	    !addr_equal(&offered.primary_egress, &plr->primary_egress))
 		return;
 	if (plr->backup.backup)
 		backup_carry_labels(core, &plr->backup, offered.opaque);
-	else if (addr_is_local(core, &plr->backup_egress))
+	else if (addr_is_local(core->speaker, &plr->backup_egress))
 		mirror_call(core, import_labels, &plr->primary_egress,
 			    offered.opaque.data, offered.opaque.len);
 }
@@ -330,7 +338,8 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides)
 			legs[count].context = plr->context;
 			legs[count].label = LABEL_NONE;
 		} else {
-			legs[count].path = plr_backup(plr, side)->path.id;
+			legs[count].path =
+				plr_backup(plr, side)->next_hop.now.id;
 			legs[count].label = inner_label(plr, side);
 		}
 		legs[count].group = plr->group ? plr->group->id : 0;
@@ -347,7 +356,8 @@ bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		return false;
 	*sero = path->sero;
 	sero->flags |= EGRESS_LOCAL_PROTECTION;
-	sero->branch_node = *core_router_id(core, plr->primary_egress.family);
+	sero->branch_node = *router_id(core->speaker,
+				       plr->primary_egress.family);
 	sero->primary_egress = plr->primary_egress;
 	/* With the flag and an ID, the egress knows that S2L was not to be had. */
 	if (plr->s2l.is_wanted)

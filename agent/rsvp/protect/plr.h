@@ -17,6 +17,15 @@
 #include "rsvp/protect/backup_request.h"
 #include "rsvp/protect/backup_user.h"
 
+enum watch {
+	WATCH_NEIGHBOR,
+	WATCH_SEGMENT,
+	WATCH_CE,
+	N_WATCHES,
+};
+
+_Static_assert(N_WATCHES == SIDE_MAX_BFD, "each has its place in a group");
+
 struct repair {
 	struct reservation *resv; /* NULL unless in repair */
 	enum dp_side side;
@@ -122,6 +131,9 @@ static inline bool plr_has_backup(const struct plr *plr)
 
 /* Whether that way, or the bypass, can carry traffic. */
 bool plr_side_is_ready(const struct plr *plr, enum dp_side side);
+/* Whether a monitor of the primary is down, so that a switch may be under way. */
+bool plr_is_troubled(const struct core *core, const struct plr *plr);
+
 /* Takes up or gives up the role, and arms, disarms or restores the LSP. */
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct course *course);

@@ -29,8 +29,8 @@ static bool ce_binds(const struct ce_settings *ce, const struct rsvp_msg *path)
 
 void plr_stop_watching(struct core *core, struct plr *plr)
 {
-	bfd_ride(core, &plr->egress_bfd, NULL, NULL, NULL);
-	bfd_ride(core, &plr->ce_bfd, NULL, NULL, NULL);
+	bfd_ride(core->fib, &plr->egress_bfd, NULL, NULL, NULL);
+	bfd_ride(core->fib, &plr->ce_bfd, NULL, NULL, NULL);
 }
 
 static void watch_egress(struct core *core, struct plr *plr)
@@ -39,21 +39,21 @@ static void watch_egress(struct core *core, struct plr *plr)
 	const struct lsp *lsp = plr->lsp;
 	const struct dp_path *way = NULL;
 	struct bfd_key key = {
-		.local = *core_router_id(core, plr->primary_egress.family),
+		.local = *router_id(core->speaker, plr->primary_egress.family),
 		.peer = plr->primary_egress,
 		.egress = plr->primary_egress,
 	};
 	struct dp_path in_lsp;
 
 	if (plr->is_remote && lsp->resv) {
-		in_lsp = path_through(lsp->downstream, lsp->resv->flow.label,
+		in_lsp = neighbor_way(lsp->downstream, lsp->resv->flow.label,
 				      LABEL_NONE);
 		way = &in_lsp;
-	} else if (!plr->is_remote && backup_next_hop(bypass)) {
+	} else if (!plr->is_remote && backup_first_hop(bypass)) {
 		/* It tells a dead link from a dead egress: RFC 8400 5.4.4. */
-		way = &bypass->path;
+		way = &bypass->next_hop.now;
 	}
-	bfd_ride(core, &plr->egress_bfd, &key,
+	bfd_ride(core->fib, &plr->egress_bfd, &key,
 		 &core->settings->protection.segment_bfd, way);
 }
 
@@ -73,13 +73,14 @@ static void watch_ce(struct core *core, struct plr *plr,
 		key.peer = ce->address;
 		key.local = addr_is_set(&ce->local) ?
 				    ce->local :
-				    *core_router_id(core, ce->address.family);
-		way = path_through(lsp->downstream, lsp->resv->flow.label,
+				    *router_id(core->speaker,
+					       ce->address.family);
+		way = neighbor_way(lsp->downstream, lsp->resv->flow.label,
 				   ce->service_label);
-		bfd_ride(core, &plr->ce_bfd, &key, &ce->bfd, &way);
+		bfd_ride(core->fib, &plr->ce_bfd, &key, &ce->bfd, &way);
 		return;
 	}
-	bfd_ride(core, &plr->ce_bfd, NULL, NULL, NULL);
+	bfd_ride(core->fib, &plr->ce_bfd, NULL, NULL, NULL);
 }
 
 void plr_watch_beyond(struct core *core, struct plr *plr,

@@ -33,7 +33,7 @@ static void escalate(struct core *core, struct plr *plr, const char *cause)
 	set_text(&plr->repair.cause, "%s", cause);
 	bypass_withdraw(core, plr);
 	plr->repair.side = SIDE_BACKUP;
-	group_release(core, &plr->group);
+	group_release(&plr->group);
 }
 
 void plr_follow_module(struct core *core, struct lsp *lsp)
@@ -72,27 +72,28 @@ void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
 	lsp->resv = NULL;
 	repair->side = side;
 	set_text(&repair->cause, "%s", has_switched ? group->cause : cause);
-	repair->began = has_switched ? MIN(group->switched_at, core->now) :
-				       core->now;
+	repair->began = has_switched ?
+				MIN(group->switched_at, core->tasks->now) :
+				core->tasks->now;
 	repair->backup_lost_at = NEVER;
 	repair->restore_at = NEVER;
 	repair->watches = 0;
 	for (int i = 0; i < N_WATCHES; i++)
 		if (!group || group->monitors.bfd[SIDE_PRIMARY][i])
 			repair->watches |= BIT(i);
-	if (plr->restored_at && core->now - plr->restored_at < calm)
+	if (plr->restored_at && core->tasks->now - plr->restored_at < calm)
 		plr->flaps = MIN(plr->flaps + 1, MAX_FLAPS);
 	else
 		plr->flaps = 0;
 
-	group_release(core, &plr->group);
+	group_release(&plr->group);
 	notify_ingress(core, lsp);
 	/* A merge point must keep its state, so only an egress is torn down. */
 	repair->must_tear = side == SIDE_BACKUP;
 	plr->bypass.is_answered = false;
 	plr->bypass.resv_expires =
 		MAX(lsp->resv_in.expires,
-		    core->now +
+		    core->tasks->now +
 			    state_lifetime(core->settings->refresh_interval));
 }
 
@@ -100,7 +101,7 @@ void plr_end_repair(struct core *core, struct plr *plr)
 {
 	bypass_withdraw(core, plr);
 	plr->bypass.is_in_doubt = false;
-	group_release(core, &plr->group);
+	group_release(&plr->group);
 	reservation_clear(&plr->repair.resv);
 	clear_text(&plr->repair.cause);
 }
@@ -111,12 +112,12 @@ void plr_tear_downstream(struct core *core, struct lsp *lsp)
 	struct plr *plr = lsp->plr;
 
 	if (!plr_is_repairing(plr) || !plr->repair.must_tear ||
-	    !task_due(core, &lsp->task, plr->repair.began + TEAR_DELAY))
+	    !task_due(&lsp->task, plr->repair.began + TEAR_DELAY))
 		return;
 	plr->repair.must_tear = false;
 	withdraw_path(core, lsp);
 	forward_drop_resv(lsp);
-	task_wake(core, &lsp->task);
+	task_wake(&lsp->task);
 }
 
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
@@ -127,7 +128,7 @@ bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
 	    !plr_side_is_ready(lsp->plr, SIDE_BACKUP))
 		return true;
 	if (core->settings->protection.revert)
-		return task_due(core, &lsp->task,
+		return task_due(&lsp->task,
 				lsp->plr->repair.began + RESIGNAL_DELAY);
 	withdraw_path(core, lsp);
 	forward_drop_resv(lsp);
@@ -175,7 +176,7 @@ void plr_review_repair(struct core *core, struct plr *plr,
 
 	if (plr_is_on(plr, SIDE_BYPASS) &&
 	    (!merged || plr->bypass.is_in_doubt ||
-	     !backup_next_hop(plr->bypass.user.backup)) &&
+	     !backup_first_hop(plr->bypass.user.backup)) &&
 	    plr_side_is_ready(plr, SIDE_BACKUP)) {
 		escalate(core, plr,
 			 "the bypass no longer leads to the primary egress");
@@ -184,7 +185,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	if (!primary_whole)
 		repair->restore_at = NEVER;
 	else if (repair->restore_at == NEVER)
-		repair->restore_at = core->now + wait_to_restore(core, plr);
+		repair->restore_at = core->tasks->now +
+				     wait_to_restore(core, plr);
 
 	/* Once the next hop is fed for any leaf, it serves all that it knows. */
 	if (!merged || (primary_whole && fork_count(lsp, TRAIT_LIVE))) {
@@ -192,14 +194,15 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	} else if (plr_side_is_ready(plr, repair->side)) {
 		repair->backup_lost_at = NEVER;
 		over = core->settings->protection.revert &&
-		       task_due(core, &lsp->task, repair->restore_at);
+		       task_due(&lsp->task, repair->restore_at);
 	} else if (resume_has_old_entry(core, lsp)) {
 		/* The old backup forwards while the new one is signalled. */
 		over = lsp->resv;
 	} else {
-		repair->backup_lost_at = MIN(repair->backup_lost_at, core->now);
+		repair->backup_lost_at = MIN(repair->backup_lost_at,
+					     core->tasks->now);
 		over = lsp->resv ||
-		       task_due(core, &lsp->task,
+		       task_due(&lsp->task,
 				repair->backup_lost_at + BACKUP_GRACE);
 	}
 	if (!over)
@@ -207,6 +210,6 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	if (!lsp->resv)
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE,
 			   "its backup failed too, after %s", repair->cause);
-	plr->restored_at = core->now;
+	plr->restored_at = core->tasks->now;
 	plr_end_repair(core, plr);
 }

@@ -15,7 +15,7 @@ struct routers {
 
 static void add(struct routers *routers, const struct addr *addr)
 {
-	if (!addr_is_set(addr) || addr_is_local(routers->core, addr))
+	if (!addr_is_set(addr) || addr_is_local(routers->core->speaker, addr))
 		return;
 	if (routers->list)
 		routers->list[routers->count] = router_of(routers->core, addr);
@@ -66,7 +66,7 @@ static bool follow(const struct routers *tree, const struct demand *demand,
 	const struct core *core = tree->core;
 	const struct addr *from =
 		plan->n_hops ? &plan->hops[plan->n_hops - 1].addr :
-			       core_router_id(core, wanted->addr.family);
+			       router_id(core->speaker, wanted->addr.family);
 	struct cspf_constraints constraints = {
 		.bandwidth = demand->bandwidth,
 		.priority = demand->setup_priority,
@@ -127,7 +127,7 @@ static void make_plan(struct core *core, struct plr *plr,
 	if (!tree.list || !plan->hops) {
 		set_text(&plan->problem, OUT_OF_MEMORY);
 		plan->asked = 0;
-		task_retry(core, &plr->lsp->task);
+		task_retry(&plr->lsp->task);
 	} else {
 		add_tree(&tree, plr, path);
 		for (size_t i = 0; i < MAX(demand->n_hops, 1); i++)
@@ -186,12 +186,13 @@ enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
 		return verdict;
 	}
 	if (!plan->is_wanted)
-		plan->id = core_new_id(core);
+		plan->id = fib_new_id(core->fib);
 	plan->is_wanted = true;
 	/* It carries the tree's traffic, and must look like the tree. */
 	demand->bandwidth = rate_to_bits(path->tspec.rate);
 	review_plan(core, plr, path, demand);
-	if (plan->problem && neighbor_dialect(core, lsp->downstream)->only_s2l) {
+	if (plan->problem &&
+	    neighbor_dialect(core->speaker, lsp->downstream)->only_s2l) {
 		set_text(&plr->problem,
 			 "%s, and its dialect has only S2L backup",
 			 plan->problem);
@@ -206,8 +207,8 @@ enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
 	demand->detour = (struct lsp_key){ lsp->key.session, lsp->key.sender,
 					   0 };
 	demand->detour.session.destination = demand->tail;
-	demand->detour.sender.originator = *core_router_id(core,
-							   demand->tail.family);
+	demand->detour.sender.originator = *router_id(core->speaker,
+						      demand->tail.family);
 	demand->detour.sender.sub_group = plan->id;
 	return verdict;
 }

@@ -45,7 +45,7 @@ bool shared_set(struct core *core, const struct shared_address *shared)
 
 	if (old && !memcmp(old, shared, sizeof(*old)))
 		return true;
-	task_wake(core, &core->save_task);
+	task_wake(&core->save_task);
 	if (!old)
 		return add(core, shared);
 	*old = *shared;
@@ -59,7 +59,7 @@ static bool is_in_use(const struct core *core, const struct addr *address)
 	for (size_t i = 0; i < settings->n_tunnels; i++)
 		if (addr_equal(&settings->tunnels[i].to, address))
 			return true;
-	return addr_is_local(core, address);
+	return addr_is_local(core->speaker, address);
 }
 
 void shared_forget_unused(struct core *core)
@@ -70,6 +70,6 @@ void shared_forget_unused(struct core *core)
 		if (is_in_use(core, &core->shared[i].address))
 			core->shared[count++] = core->shared[i];
 	if (count < core->n_shared)
-		task_wake(core, &core->save_task);
+		task_wake(&core->save_task);
 	core->n_shared = count;
 }

@@ -9,7 +9,7 @@
 #include "rsvp/protect/shared.h"
 
 #define for_each_own_address(at, interface, core)                   \
-	LIST_FOREACH(interface, &(core)->interfaces, link)          \
+	LIST_FOREACH(interface, &(core)->speaker->interfaces, link) \
 		for ((at) = (interface)->state.addresses;           \
 		     (at) < (interface)->state.addresses +          \
 				    (interface)->state.n_addresses; \
@@ -20,7 +20,7 @@
 
 static bool is_router_id(const struct core *core, const struct addr *address)
 {
-	return addr_equal(address, core_router_id(core, address->family));
+	return addr_equal(address, router_id(core->speaker, address->family));
 }
 
 /* Its router-id, or an address that the operator says is its own. */
@@ -57,7 +57,7 @@ static struct addr choose_primary(const struct core *core,
 				  const struct addr *listed)
 {
 	const struct shared_address *known = shared_find(core, address);
-	const struct addr *self = core_router_id(core, address->family);
+	const struct addr *self = router_id(core->speaker, address->family);
 	unsigned int roles = mirror_call(core, roles_of, other);
 	struct addr before = known ? known->primary_egress : (struct addr){ 0 };
 	struct addr cheapest;
@@ -89,7 +89,7 @@ static struct addr choose_primary(const struct core *core,
 void shared_review_address(struct core *core, const struct addr *address)
 {
 	const struct shared_address *known = shared_find(core, address);
-	const struct addr *self = core_router_id(core, address->family);
+	const struct addr *self = router_id(core->speaker, address->family);
 	struct shared_address now = { .address = *address };
 	struct addr listed = { 0 }, other;
 
@@ -126,7 +126,7 @@ static bool names_another(const struct core *core, const struct addr *named,
 {
 	struct addr router;
 
-	if (!addr_is_set(named) || addr_is_local(core, named))
+	if (!addr_is_set(named) || addr_is_local(core->speaker, named))
 		return false;
 	if (!ted_router_of(core->ted, named, &router))
 		router = *named;
@@ -144,11 +144,11 @@ static enum egress_kind stand_in(const struct core *core,
 	const struct addr *other = NULL;
 
 	if (is_surely_own(core, address))
-		other = core_router_id(core, address->family);
+		other = router_id(core->speaker, address->family);
 	else if (names_another(core, named, primary))
 		other = named;
 	else if (addr_equal(&path->sero.backup_egress, primary))
-		other = core_router_id(core, address->family);
+		other = router_id(core->speaker, address->family);
 	/* A router that is no longer configured may have been renumbered. */
 	else if (known && !addr_equal(&known->primary_egress, primary) &&
 		 (is_router_id(core, &known->primary_egress) ||
@@ -210,13 +210,13 @@ static enum egress_kind own(const struct core *core,
 	const struct addr *named = &sero->primary_egress;
 
 	if (addr_is_set(&sero->backup_egress) &&
-	    addr_is_local(core, &sero->backup_egress))
+	    addr_is_local(core->speaker, &sero->backup_egress))
 		return REFUSE(why,
 			      "its SERO names this router as the backup egress, but %s",
 			      is_router_id(core, address) ?
 				      "no other as the primary egress" :
 				      "its destination is no shared-address of a primary-egress here");
-	if (addr_is_set(named) && !addr_is_local(core, named) &&
+	if (addr_is_set(named) && !addr_is_local(core->speaker, named) &&
 	    (!is_surely_own(core, address) ||
 	     mirror_call(core, roles_of, named) & PARTNER_PRIMARY))
 		return REFUSE(why,
@@ -247,7 +247,7 @@ enum egress_kind shared_place(struct core *core, const struct rsvp_msg *path,
 	const struct addr *address = &path->session.destination;
 
 	if (path_is_backup(path) &&
-	    !addr_is_local(core, &path->sero.primary_egress)) {
+	    !addr_is_local(core->speaker, &path->sero.primary_egress)) {
 		*primary_egress = path->sero.primary_egress;
 		return EGRESS_BACKUP;
 	}

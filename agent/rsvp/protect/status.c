@@ -104,7 +104,8 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 	status->role = PROTECTION_ROLE_PLR;
 	status->method = plr->method;
 	status->branch_node =
-		*core_router_id(core, plr->lsp->key.session.destination.family);
+		*router_id(core->speaker,
+			   plr->lsp->key.session.destination.family);
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
 	if (plr->is_forbidden) {
@@ -242,8 +243,8 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 
 	status->role = PROTECTION_ROLE_BACKUP_EGRESS;
 	status->primary_egress = *primary;
-	status->backup_egress =
-		*core_router_id(core, lsp->key.session.destination.family);
+	status->backup_egress = *router_id(core->speaker,
+					   lsp->key.session.destination.family);
 	status->context = egress->context;
 	if (egress->kind == EGRESS_BACKUP) {
 		status->backup = lsp->key.session;
@@ -373,7 +374,7 @@ static void describe_reroute(const struct lsp *lsp,
 		    "Traffic is being lost: %s may have restarted, and has not answered.",
 		    addr_str(&bypass->merge_point));
 	} else if (plr_is_on(plr, SIDE_BYPASS) &&
-		   backup_next_hop(bypass->user.backup)) {
+		   backup_first_hop(bypass->user.backup)) {
 		status->state = STATE_REPAIRED;
 		say(status, "Traffic takes the %s to %s because %s.", kind,
 		    addr_str(&bypass->merge_point), plr->repair.cause);

@@ -13,9 +13,9 @@ entry_of_tunnel(struct core *core, const struct session *session)
 	struct session whole = session->is_p2mp ? session_of_tree(session) :
 						  *session;
 
-	return core->recovery ?
-		       inherited_entry_of(core, cookie_of_tunnel(&whole)) :
-		       NULL;
+	return core->recovery ? inherited_entry_of(&core->owner,
+						   cookie_of_tunnel(&whole)) :
+				NULL;
 }
 
 static const struct inherited_entry *entry_of_lsp(struct core *core,
@@ -25,7 +25,7 @@ static const struct inherited_entry *entry_of_lsp(struct core *core,
 		return NULL;
 	if (lsp->origin)
 		return entry_of_tunnel(core, &lsp->key.session);
-	return inherited_entry_of(core,
+	return inherited_entry_of(&core->owner,
 				  lsp->member ?
 					  cookie_of_tree(&lsp->key,
 							 &lsp->upstream->addr) :
@@ -34,15 +34,15 @@ static const struct inherited_entry *entry_of_lsp(struct core *core,
 
 bool resume_has_old_entry(struct core *core, const struct lsp *lsp)
 {
-	return entry_of_lsp(core, lsp) && !core->recovery->is_over;
+	return entry_of_lsp(core, lsp) && !fib_recovery(core->fib)->is_over;
 }
 
 static const struct dp_path *path_of(struct core *core, const struct dp_leg *leg)
 {
-	const struct inherited *path = leg->action == LEG_FORWARD ?
-					       inherited_object(core, DP_PATH,
-								leg->path) :
-					       NULL;
+	const struct inherited *path =
+		leg->action == LEG_FORWARD ?
+			inherited_object(core->fib, DP_PATH, leg->path) :
+			NULL;
 
 	return path ? &path->path : NULL;
 }
@@ -222,10 +222,10 @@ static bool read_refuge(struct core *core, const struct dp_leg *leg,
 	*refuge = (struct refuge){ .leg = leg,
 				   .side = SIDE_BACKUP,
 				   .primary_egress = path->sero.primary_egress };
-	if (!inherited_leg_is_active(core, leg))
+	if (!inherited_leg_is_active(core->fib, leg))
 		return false;
 	if (leg->action == LEG_CONTEXT)
-		return addr_is_local(core, &path->sero.backup_egress);
+		return addr_is_local(core->speaker, &path->sero.backup_egress);
 	if (!way || !cookie_read_backup(way->cookie, &note))
 		return false;
 	read_backup(core, &note, refuge);
@@ -282,8 +282,8 @@ static bool guess_resv(struct core *core, struct lsp *lsp,
 				 LABEL_IMPLICIT_NULL :
 				 refuge->leg->label;
 	struct sero offer = {
-		.branch_node =
-			*core_router_id(core, path->session.destination.family),
+		.branch_node = *router_id(core->speaker,
+					  path->session.destination.family),
 		.flags = EGRESS_LOCAL_PROTECTION,
 		.primary_egress = refuge->primary_egress,
 		.backup_egress = refuge->tail,
@@ -315,7 +315,8 @@ static bool find_next_hop(struct core *core, struct lsp *lsp,
 			  const struct course *course)
 {
 	const struct addr *target = &course->target.prefix.addr;
-	const struct interface *interface = interface_towards(core, target);
+	const struct interface *interface = interface_towards(core->speaker,
+							      target);
 	struct course own = *course;
 
 	if (interface) {
@@ -327,8 +328,8 @@ static bool find_next_hop(struct core *core, struct lsp *lsp,
 		lsp->next_hop = *target;
 	}
 	lsp->routed_for = course_fingerprint(course);
-	return neighbor_assign(core, &lsp->downstream, lsp->out_ifindex,
-			       &lsp->next_hop);
+	return neighbor_assign(core->speaker, &lsp->downstream,
+			       lsp->out_ifindex, &lsp->next_hop);
 }
 
 bool resume_repair(struct core *core, struct lsp *lsp,
@@ -345,10 +346,10 @@ bool resume_repair(struct core *core, struct lsp *lsp,
 	if (!lsp->resv &&
 	    (!find_next_hop(core, lsp, course) || !fork_join(core, lsp, path) ||
 	     !guess_resv(core, lsp, path, course, &refuge))) {
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 		return false;
 	}
-	group = inherited_object(core, DP_GROUP, refuge.leg->group);
+	group = inherited_object(core->fib, DP_GROUP, refuge.leg->group);
 	lsp->has_resumed =
 		plr_take_over(core, lsp, path, course, refuge.side,
 			      group && group->cause ?
@@ -358,6 +359,6 @@ bool resume_repair(struct core *core, struct lsp *lsp,
 	fork_note_member(core, lsp);
 	/* The leaves beyond a bud have their bypass only once the bud has its backup. */
 	if (!lsp->has_resumed)
-		task_retry(core, &lsp->task);
+		task_retry(&lsp->task);
 	return lsp->has_resumed;
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "rsvp/restart/cookie.h"
 
-#define SIGNALLED 1ULL
 #define AVOIDS_NODE 0x4
 #define KIND_MASK 0x3
 
@@ -30,7 +29,7 @@ static uint64_t cookie_of(char role, const struct lsp_key *key,
 	put_u32(&writer, key->detour);
 	if (other && addr_is_set(other))
 		put_addr(&writer, other);
-	return digest(&writer) << 1 | (role == 'I' ? 0 : SIGNALLED);
+	return digest(&writer) << 1 | (role == 'I' ? 0 : COOKIE_SIGNALLED);
 }
 
 uint64_t cookie_of_tunnel(const struct session *session)
@@ -58,11 +57,6 @@ uint64_t cookie_of_egress(const struct lsp_key *key,
 			  const struct addr *primary_egress)
 {
 	return cookie_of('E', key, primary_egress);
-}
-
-bool cookie_is_signalled(uint64_t cookie)
-{
-	return cookie & SIGNALLED;
 }
 
 uint32_t cookie_of_router(const struct addr *router)

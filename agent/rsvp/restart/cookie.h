@@ -15,10 +15,8 @@ uint64_t cookie_of_tree(const struct lsp_key *key, const struct addr *upstream);
 /* With the primary egress whose labels are below, or with an unset address. */
 uint64_t cookie_of_egress(const struct lsp_key *key,
 			  const struct addr *primary_egress);
-/* Whether the entry's label was given to a neighbour. */
-bool cookie_is_signalled(uint64_t cookie);
 
-/* What the path into a backup tells of it. Any other path has the cookie 0. */
+/* What the next hop into a backup tells of it. Any other has the cookie 0. */
 struct backup_note {
 	enum backup_kind kind;
 	bool avoids_node;

@@ -1,108 +1,87 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The course of a recovery, from the first Hello to the sweep. */
 #include "rsvp/restart/recovery.h"
 
 #include <errno.h>
 
-#include "rsvp/ingress/tunnel.h"
+#include "rsvp/neighbor/interface.h"
+#include "rsvp/neighbor/neighbor.h"
+#include "rsvp/restart/cookie.h"
 
 #define GREETING_INTERVAL (500 * MSEC)
 /* Long enough for a signed Hello to be challenged and repeated. */
 #define FIRST_QUIET (2 * SEC)
-/* Lets those who waited for the end write their entries before the old ones go. */
-#define SWEEP_DELAY SEC
 
-static void wake_all(struct core *core)
+static void find_peer(struct core *core, int ifindex, const struct addr *addr)
 {
-	struct tunnel *tunnel;
-
-	lsps_wake(core);
-	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
-		task_wake(core, &tunnel->task);
+	if (rsvp_interface(core->speaker, ifindex))
+		peer_get(core->speaker, ifindex, addr);
 }
 
-static void recovery_run(struct core *core, struct task *task)
+/* The old objects name the neighbours to greet, and the IDs of the backups. */
+static void read_inherited(struct core *core)
 {
+	struct backup_note note;
+
+	for_each_inherited(old, core->fib, DP_BFD)
+		find_peer(core, old->bfd.ifindex, &old->bfd.peer);
+	for_each_inherited(old, core->fib, DP_PATH) {
+		find_peer(core, old->path.ifindex, &old->path.gateway);
+		if (cookie_read_backup(old->path.cookie, &note))
+			setbit(core->recovery->backup_ids,
+			       note.tunnel_id % BACKUP_TUNNEL_IDS);
+	}
+}
+
+static void recovery_run(void *owner, struct task *task)
+{
+	struct core *core = owner;
 	struct recovery *recovery = core->recovery;
 
-	if (task_due(core, task, recovery->ends + SWEEP_DELAY) &&
-	    recovery->is_over) {
-		recovery_end(core, true);
-		wake_all(core);
-		return;
-	}
-	if (recovery->is_over)
+	if (fib_recovery(core->fib)->is_over)
 		return;
 	if (!recovery->greet_at)
-		inherit_find_peers(core);
-	if (task_due(core, task, recovery->greet_at)) {
-		hello_greet_peers(core);
-		recovery->greet_at = core->now + GREETING_INTERVAL;
-		task_at(core, task, recovery->greet_at);
-	}
-	if (task_due(core, task, recovery->release_at)) {
-		recovery->release_at = NEVER;
-		wake_all(core);
-	}
-	if (task_due(core, task, recovery->ends)) {
-		recovery->is_over = true;
-		recovery->ends = core->now;
-		wake_all(core);
-		task_at(core, task, recovery->ends + SWEEP_DELAY);
-	}
+		read_inherited(core);
+	hello_greet_peers(core->speaker);
+	recovery->greet_at = core->tasks->now + GREETING_INTERVAL;
+	task_at(task, recovery->greet_at);
 }
 
-bool recovery_begin(struct core *core)
+int recovery_begin(struct core *core)
 {
-	struct recovery *recovery = core->recovery ?: zalloc(sizeof(*recovery));
+	struct recovery *recovery = zalloc(sizeof(*recovery));
 
-	if (!recovery || core->recovery)
-		return recovery;
+	if (!recovery)
+		return -ENOMEM;
 	core->recovery = recovery;
-	recovery->task.run = recovery_run;
-	recovery->began = core->now;
-	recovery->ends = core->now + core->settings->recovery_time;
-	recovery->quiet_at = core->now + FIRST_QUIET;
-	recovery->release_at = NEVER;
-	task_wake(core, &recovery->task);
-	core_log(core, LOG_NOTICE,
-		 "the module still forwards for an earlier agent; recovering for %u s",
-		 (unsigned int)(core->settings->recovery_time / SEC));
-	return true;
+	task_init(&recovery->task, core->tasks, recovery_run, core);
+	recovery->quiet_at = core->tasks->now + FIRST_QUIET;
+	task_wake(&recovery->task);
+	return 0;
 }
 
-int core_inherit_other(struct core *core)
+bool recovery_reserves_backup_id(struct core *core, uint16_t tunnel_id)
 {
-	return recovery_begin(core) ? 0 : -ENOMEM;
-}
-
-usec_t core_recovery_end(const struct core *core)
-{
-	return core->recovery ? core->recovery->ends + SWEEP_DELAY : 0;
+	return core->recovery && (isset(core->recovery->backup_ids,
+					tunnel_id % BACKUP_TUNNEL_IDS) ||
+				  returned_backup(core, tunnel_id));
 }
 
 bool recovery_is_listening(struct core *core, struct task *task)
 {
-	const struct recovery *recovery = core->recovery;
+	const struct fib_recovery *period = fib_recovery(core->fib);
 
 	/* Neighbours have half of the time: RFC 5063 section 4.5.1. */
-	return recovery &&
-	       !task_due(core, task,
-			 MIN(recovery->quiet_at,
-			     (recovery->began + recovery->ends) / 2));
+	return core->recovery &&
+	       !task_due(task, MIN(core->recovery->quiet_at,
+				   (period->began + period->ends) / 2));
 }
 
 void recovery_end(struct core *core, bool sweep)
 {
-	struct recovery *recovery = core->recovery;
-
-	if (!recovery)
+	if (!core->recovery)
 		return;
-	inherit_free(core, sweep);
 	returned_paths_free(core, sweep);
-	task_cancel(core, &recovery->task);
-	free(recovery);
+	task_cancel(&core->recovery->task);
+	free(core->recovery);
 	core->recovery = NULL;
-	if (sweep)
-		core->env.dataplane->sweep(core->env.dataplane_arg);
 }

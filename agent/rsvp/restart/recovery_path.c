@@ -39,9 +39,10 @@ static void find_previous_hop(struct core *core, struct span rro)
 
 	if (!rro_next_hop(&rro, &own) || !rro_next_hop(&rro, &previous))
 		return;
-	interface = interface_towards(core, &previous.link);
+	interface = interface_towards(core->speaker, &previous.link);
 	if (interface)
-		peer_get(core, interface->state.ifindex, &previous.link);
+		peer_get(core->speaker, interface->state.ifindex,
+			 &previous.link);
 }
 
 void receive_recovery_path(struct core *core, const struct arrival *arrival,
@@ -57,13 +58,13 @@ void receive_recovery_path(struct core *core, const struct arrival *arrival,
 	/* It sends no Resv until it has a Path. One without a Resv is repeated. */
 	if (lsp && lsp->resv) {
 		refresh_stop(&lsp->path_out);
-		task_wake(core, &lsp->task);
+		task_wake(&lsp->task);
 	}
 	if (lsp || !recovery)
 		return;
 	if (arrival->peer->returned_bytes + size > MAX_BYTES_PER_PEER ||
 	    recovery->returned_bytes + size > 4 * MAX_BYTES_PER_PEER) {
-		core->counters.dropped[DROP_TOO_MANY_LSPS]++;
+		core->speaker->counters.dropped[DROP_TOO_MANY_LSPS]++;
 		return;
 	}
 	path = zalloc(size);
@@ -85,12 +86,13 @@ void receive_recovery_path(struct core *core, const struct arrival *arrival,
 	find_previous_hop(core, msg->rro);
 	if (key.session.tunnel_id >= BACKUP_TUNNEL_IDS &&
 	    !key.session.is_p2mp && !(tunnel && !tunnel->backup) &&
-	    addr_is_local(core, &key.session.extended_id))
+	    addr_is_local(core->speaker, &key.session.extended_id))
 		recovery->backups[key.session.tunnel_id - BACKUP_TUNNEL_IDS] =
 			path;
-	recovery->quiet_at = MAX(recovery->quiet_at, core->now + QUIET_TIME);
+	recovery->quiet_at = MAX(recovery->quiet_at,
+				 core->tasks->now + QUIET_TIME);
 	if (tunnel)
-		task_wake(core, &tunnel->task);
+		task_wake(&tunnel->task);
 }
 
 const struct returned_path *returned_path_from(struct core *core,

@@ -16,29 +16,29 @@ void lasting_save(struct core *core)
 	uint8_t *labels = zalloc(LABEL_BITMAP_SIZE);
 
 	if (!labels) {
-		task_retry(core, &core->save_task);
+		task_retry(&core->save_task);
 		return;
 	}
-	task_cancel(core, &core->save_task);
+	task_cancel(&core->save_task);
 	state.labels = labels;
-	state.last_label = labels_describe(core, labels);
+	state.last_label = labels_describe(core->fib, labels);
 	core->env.save(core->env.save_arg, &state);
 	core->saved_reassigned_label = state.reassigned_label;
 	free(labels);
 }
 
-void lasting_run(struct core *core, struct task *task)
+void lasting_run(void *core, struct task *task)
 {
 	lasting_save(core);
 }
 
 int core_restore(struct core *core, const struct lasting_state *state)
 {
-	labels_restore(core, state->labels, state->last_label);
+	labels_restore(core->fib, state->labels, state->last_label);
 	if (state->reassigned_label)
 		mirror_call(core, restore_reassigned_label,
 			    state->reassigned_label);
-	task_wake(core, &core->save_task);
+	task_wake(&core->save_task);
 	for (size_t i = 0; i < state->n_shared; i++)
 		if (!shared_set(core, &state->shared[i]))
 			return -ENOMEM;

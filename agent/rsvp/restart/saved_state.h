@@ -7,6 +7,6 @@
 
 void lasting_save(struct core *core);
 /* The same, as core->save_task, for a change that need not be saved at once. */
-void lasting_run(struct core *core, struct task *task);
+void lasting_run(void *core, struct task *task);
 
 #endif

@@ -1,46 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "base/memory.h"
+#include "base/hash.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-
-#include "fib/ops.h"
 
 /* Odd, with its bits well spread: 2^64 over the golden ratio. */
 #define MIXER 0x9e3779b97f4a7c15
 #define FNV_BASIS 0xcbf29ce484222325
 #define FNV_PRIME 0x100000001b3
-
-static const char lost_text[] = OUT_OF_MEMORY;
-
-void *duplicate(const void *data, size_t size)
-{
-	void *copy = zalloc(size);
-
-	return copy && size ? memcpy(copy, data, size) : copy;
-}
-
-void set_text(const char **text, const char *fmt, ...)
-{
-	char buffer[REASON_SIZE];
-	const char *copy;
-	va_list args;
-
-	va_start(args, fmt);
-	vsnprintf(buffer, sizeof(buffer), fmt, args);
-	va_end(args);
-	copy = duplicate(buffer, strlen(buffer) + 1);
-	clear_text(text);
-	*text = copy ? copy : lost_text;
-}
-
-void clear_text(const char **text)
-{
-	if (*text != lost_text)
-		free((void *)*text);
-	*text = NULL;
-}
 
 /* It can be undone, so inputs that differ in one word never collide. */
 static uint64_t mix(uint64_t hash, uint64_t word)
@@ -75,4 +42,18 @@ uint64_t lasting_hash(uint64_t seed, const void *data, size_t size)
 	for (size_t i = 0; i < size; i++)
 		hash = (hash ^ bytes[i]) * FNV_PRIME;
 	return hash;
+}
+
+struct random random_from(uint64_t seed)
+{
+	uint64_t mixed = fingerprint(0, &seed, sizeof(seed));
+	struct random random;
+
+	memcpy(random.state, &mixed, sizeof(random.state));
+	return random;
+}
+
+uint64_t random_below(struct random *random, uint64_t limit)
+{
+	return (uint64_t)(erand48(random->state) * (double)limit);
 }

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "fib/internal.h"
+
+struct fib *fib_new(const struct fib_env *env, struct fib_settings settings,
+		    usec_t now)
+{
+	struct fib *fib = zalloc(sizeof(*fib));
+
+	if (fib)
+		fib->labels = label_pool_new(env->seed);
+	if (!fib || !fib->labels) {
+		free(fib);
+		return NULL;
+	}
+	fib->env = *env;
+	fib->settings = settings;
+	tasks_advance(&fib->tasks, now);
+	return fib;
+}
+
+void fib_configure(struct fib *fib, struct fib_settings settings)
+{
+	fib->settings = settings;
+	label_pool_note_range(fib);
+}
+
+struct task_queue *fib_tasks(struct fib *fib)
+{
+	return &fib->tasks;
+}
+
+/* Each kind of object goes before those that it refers to. */
+static void empty(struct fib *fib, bool uninstall)
+{
+	adopt_end(fib, uninstall);
+	groups_free(fib, uninstall);
+	bfd_sessions_free(fib, uninstall);
+}
+
+void fib_flush(struct fib *fib)
+{
+	empty(fib, true);
+	null_labels_uninstall(fib);
+}
+
+void fib_free(struct fib *fib)
+{
+	if (!fib)
+		return;
+	empty(fib, false);
+	free(fib->labels);
+	free(fib);
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the operator says about the objects of fib/. Plain data, already validated. */
+#ifndef FIB_SETTINGS_H
+#define FIB_SETTINGS_H
+
+#include <net/if.h>
+
+#include "base/util.h"
+
+#define BFD_KEY_MAX 20
+
+enum bfd_auth {
+	BFD_AUTH_NONE,
+	BFD_AUTH_KEYED_SHA1,
+	BFD_AUTH_METICULOUS_SHA1,
+};
+
+struct bfd_settings {
+	usec_t interval; /* 0: no BFD */
+	uint8_t multiplier;
+	enum bfd_auth auth;
+	uint8_t key_id;
+	uint8_t key_len;
+	uint8_t key[BFD_KEY_MAX];
+};
+
+/* An lsp device whose unlabelled packets, multicast too, enter a tunnel. */
+struct device_settings {
+	char name[IFNAMSIZ];
+	uint32_t inner_label; /* upstream-assigned, or LABEL_NONE */
+};
+
+struct fib_settings {
+	uint32_t first_label;
+	uint32_t last_label;
+	usec_t hold_down; /* of a label that was freed */
+	usec_t recovery_time;
+};
+
+#endif

@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a protocol may ask of the services. */
+#ifndef SERVICE_OPS_H
+#define SERVICE_OPS_H
+
+#include <net/if.h>
+
+#include "base/dialect.h"
+#include "base/service.h"
+#include "base/session.h"
+#include "base/text.h"
+
+/* What a label of an LSP that ends here means. */
+struct lsp_binding {
+	uint32_t label;
+	const char *service; /* NULL: pop, and look at what is below */
+	enum payload payload;
+	bool drops; /* instead: it awaits its mapping */
+	const struct addr *root; /* which assigns the labels below, or NULL */
+	/*
+	 * The one-to-one backup LSP or backup sub-LSP that stands for the label
+	 * too, or NULL. With no @service, it leads to the default service.
+	 */
+	const struct session *backup;
+	/* Its tree, or the session of a P2P LSP that is mapped out of band; or NULL. */
+	const struct session *tree;
+};
+
+/* What this router delivers as a leaf of a P2MP tunnel. */
+struct own_leaf {
+	struct session tree;
+	char vrf[IFNAMSIZ]; /* as in struct oob_mapping */
+	bool upstream_labels;
+};
+
+/* Whether the mirror does its part, and if not, a clause that says why. */
+struct mirror_health {
+	bool ok;
+	char reason[REASON_SIZE];
+};
+
+#define PARTNER_PRIMARY BIT(0) /* a primary egress that we protect */
+#define PARTNER_BACKUP BIT(1) /* a backup egress that protects us */
+
+/*
+ * The label mirror. When any answer may have changed, its owner calls
+ * core_mirror_changed().
+ */
+struct mirror_ops {
+	/* On a primary egress. */
+
+	/*
+	 * False from the start until every backup egress has confirmed that no
+	 * old label can be misread here, or has timed out. Then true for good.
+	 * An LSP that @is_recovered waits only until backup_is_safe() can tell.
+	 */
+	bool (*egress_ready)(void *arg, bool is_recovered);
+	/*
+	 * False, with the reason, while @backup_egress may have another meaning
+	 * for a permanent label, or for the LSP's @label. If that router is unset
+	 * or unknown, every backup egress counts. An LSP that is @in_repair does
+	 * not use a new label yet.
+	 */
+	bool (*backup_is_safe)(void *arg, const struct addr *backup_egress,
+			       uint32_t label, bool in_repair,
+			       struct mirror_health *health);
+	/* A permanent label whose new meaning is not acknowledged, or 0. */
+	uint32_t (*reassigned_label)(void *arg);
+	/* What that was for the last agent. */
+	void (*restore_reassigned_label)(void *arg, uint32_t label);
+	/*
+	 * Publishes a binding, or asks again about a published one. Returns 0
+	 * once every connected backup egress has it, -EINPROGRESS until then,
+	 * and -EEXIST if one holds the label with another meaning, in which
+	 * case the core withdraws it and tries another label.
+	 */
+	int (*publish)(void *arg, const struct lsp_binding *binding);
+	void (*withdraw)(void *arg, uint32_t label);
+	void (*backup_health)(void *arg, const struct addr *backup_egress,
+			      struct mirror_health *health);
+	/*
+	 * Writes all labels, for a backup egress that gets them in band, and
+	 * returns the length: a multiple of four. Equal labels give equal bytes.
+	 * @health tells if some did not fit.
+	 */
+	size_t (*export_labels)(void *arg, uint8_t bytes[IN_BAND_LABELS_MAX],
+				struct mirror_health *health);
+
+	/* On a backup egress. */
+
+	/*
+	 * Takes what export_labels() wrote there, unless it is older than what
+	 * we have. It may be repeated, and it comes from the network. Returns
+	 * -ENOENT unless that primary egress is configured to send it.
+	 */
+	int (*import_labels)(void *arg, const struct addr *primary_egress,
+			     const uint8_t *bytes, size_t len);
+	/*
+	 * While a leaf is added, what a primary egress mirrored for that tree is
+	 * dropped here if it leads to the same place, so that receivers get one
+	 * copy. Each add needs its remove.
+	 */
+	int (*add_leaf)(void *arg, const struct own_leaf *leaf);
+	void (*remove_leaf)(void *arg, const struct own_leaf *leaf);
+
+	/* The primary egress that shares the address @shared with us. */
+	bool (*primary_of)(void *arg, const struct addr *shared,
+			   struct addr *primary_egress);
+	/*
+	 * Takes a reference to the context table of @primary_egress. With
+	 * @backup, it is instead a table that holds only the service mirrored
+	 * for that backup LSP, as its default. Returns -ENOENT for a primary
+	 * egress that is not configured, and -EAGAIN while the labels, or that
+	 * service, have never arrived.
+	 */
+	int (*get_context)(void *arg, const struct addr *primary_egress,
+			   const struct session *backup, uint32_t *context);
+	void (*put_context)(void *arg, uint32_t context);
+	/*
+	 * The table in which to look up the next label. That is @context,
+	 * unless its backup LSP stands for the labels of a tunnel root.
+	 */
+	uint32_t (*follow_context)(void *arg, uint32_t context);
+	/*
+	 * Whether @primary_egress is known to give the packets of @lsp, or those
+	 * for which that backup stands, to another than @service, or to read the
+	 * labels of @root, which may be NULL, otherwise.
+	 */
+	bool (*primary_differs)(void *arg, const struct addr *primary_egress,
+				const struct session *lsp, const char *service,
+				const struct addr *root);
+	/* A broken stream is no ill health here while the table is whole. */
+	void (*context_health)(void *arg, const struct addr *primary_egress,
+			       struct mirror_health *health);
+
+	/* On any leaf. */
+
+	/* As get_context(), for the labels that the tunnel root @root assigns. */
+	int (*get_root_context)(void *arg, const struct addr *root,
+				uint32_t *context);
+
+	/* On any router. */
+
+	/* What @router is to us, or with NULL, what any router is. */
+	unsigned int (*roles_of)(void *arg, const struct addr *router);
+	/* Whether the kernel's own MPLS table has it. */
+	bool (*kernel_has_label)(void *arg, uint32_t label);
+};
+
+#endif
