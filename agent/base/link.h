@@ -14,6 +14,12 @@ enum link_kind {
 	LINK_LSP,
 };
 
+struct link_id {
+	int ifindex;
+	char name[IFNAMSIZ];
+	enum link_kind kind;
+};
+
 struct interface_state {
 	int ifindex;
 	char name[IFNAMSIZ];

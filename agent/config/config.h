@@ -12,16 +12,12 @@
 
 #include <stdio.h>
 
+#include "linux/settings.h"
 #include "rsvp/settings.h"
 #include "service/settings.h"
 #include "te/source.h"
 
 /* The models of RFC 3443. */
-enum ttl_mode {
-	TTL_UNIFORM,
-	TTL_PIPE,
-};
-
 #define FRR_BFD_SOCKET_SIZE 108 /* of sun_path */
 
 struct daemon_settings {

@@ -10,11 +10,11 @@
 #include <unistd.h>
 
 #include "base/timer.h"
+#include "daemon/io/notify.h"
+#include "daemon/io/saved_commands.h"
+#include "daemon/io/state_file.h"
 #include "daemon/loader.h"
-#include "daemon/notify.h"
 #include "daemon/privileges.h"
-#include "daemon/saved_commands.h"
-#include "daemon/state_file.h"
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"
@@ -109,7 +109,8 @@ static bool start(struct daemon *daemon, const char *socket_path,
 				       request_handle, daemon);
 	if (!daemon->control || !privileges_drop(daemon->config, log))
 		return false;
-	daemon->kernel = kernel_open(daemon->loop, log, daemon->config);
+	daemon->kernel = kernel_open(daemon->loop, log,
+				     kernel_settings_of(daemon->config));
 	if (!daemon->kernel)
 		return false;
 	daemon->orders = orders_open(socket_path, log);

@@ -10,8 +10,8 @@
 #include <ev.h>
 
 #include "config/config.h"
-#include "daemon/control.h"
-#include "daemon/log.h"
+#include "daemon/io/control.h"
+#include "daemon/io/log.h"
 #include "daemon/network.h"
 #include "linux/kernel.h"
 #include "rsvp/events.h"
@@ -73,6 +73,7 @@ void daemon_shutdown(struct daemon *daemon);
 network_receive_fn daemon_receive;
 extern const struct kernel_listener daemon_kernel_listener;
 /* False without memory. What it has made by then is the caller's to free. */
+struct kernel_settings kernel_settings_of(const struct config *config);
 bool daemon_create_protocols(struct daemon *daemon);
 
 /* reload.c */
@@ -85,7 +86,6 @@ bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
-void request_drain(struct daemon *daemon);
 /* Gives a new core what the operator has ordered. See orders.h. */
 void request_standing_orders(struct daemon *daemon);
 

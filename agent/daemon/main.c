@@ -7,7 +7,7 @@
 #include "base/control.h"
 #include "base/version.h"
 #include "daemon/daemon.h"
-#include "daemon/state_file.h"
+#include "daemon/io/state_file.h"
 
 #define DEFAULT_CONFIG "/etc/rsvpted/rsvpted.conf"
 #define EXIT_USAGE 2

@@ -4,8 +4,8 @@
 
 #include "base/clock.h"
 #include "daemon/daemon.h"
+#include "daemon/io/notify.h"
 #include "daemon/loader.h"
-#include "daemon/notify.h"
 #include "service/mirror/tcp.h"
 
 /* A control client that waits for the end of a round. */
@@ -51,7 +51,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 {
 	char why[REASON_SIZE];
 
-	if (!kernel_accepts(daemon->kernel, config, errors))
+	if (!kernel_accepts(daemon->kernel, kernel_settings_of(config), errors))
 		return false;
 	if (!core_prepare(daemon->core, &config->core, why)) {
 		log_printf(errors, LOG_ERR, "%s: %s", daemon->config_path, why);
@@ -63,7 +63,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 	}
 	fib_configure(daemon->fib, core_fib_settings(&config->core));
 	core_configure(daemon->core, clock_now(), &config->core);
-	kernel_configure(daemon->kernel, config);
+	kernel_configure(daemon->kernel, kernel_settings_of(config));
 	return true;
 }
 

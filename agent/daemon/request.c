@@ -2,8 +2,8 @@
 /* Checks and carries out the requests of the control socket. */
 #include <errno.h>
 
+#include "daemon/io/saved_commands.h"
 #include "daemon/probe.h"
-#include "daemon/saved_commands.h"
 #include "daemon/show/show.h"
 #include "linux/kernel.h"
 
@@ -127,16 +127,6 @@ static void reoptimize(const struct request *request)
 	else if (err)
 		refuse(request, "cannot reoptimize %s: %s", name,
 		       strerror(-err));
-}
-
-void request_drain(struct daemon *daemon)
-{
-	json_t *order = json_pack("{ss}", "command", "drain");
-
-	log_printf(&daemon->log, LOG_NOTICE, "the operator drains this router");
-	core_drain(daemon->core, true);
-	orders_set(daemon->orders, "drain", order, &daemon->log);
-	json_decref(order);
 }
 
 /* Only as a standing order. A client gets a listing of what becomes of the LSPs. */

@@ -4,7 +4,7 @@
 
 #include "base/clock.h"
 #include "daemon/daemon.h"
-#include "daemon/state_file.h"
+#include "daemon/io/state_file.h"
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"
@@ -38,16 +38,35 @@ void daemon_receive(void *arg, const struct rsvp_packet *packet)
 	core_receive(daemon->core, clock_now(), packet);
 }
 
+static const char *interface_name(const void *arg, size_t index)
+{
+	const struct settings *settings = arg;
+
+	return index < settings->n_interfaces ?
+		       settings->interfaces[index].name :
+		       NULL;
+}
+
+struct kernel_settings kernel_settings_of(const struct config *config)
+{
+	return (struct kernel_settings){
+		.head_end_device = config->daemon.head_end_device,
+		.route_metric = config->daemon.route_metric,
+		.ttl_mode = config->daemon.ttl_mode,
+		.interface = interface_name,
+		.arg = &config->core,
+	};
+}
+
 static void on_link_changed(void *arg, const struct link_state *link)
 {
 	const struct interface_state *interface = &link->interface;
 	struct daemon *daemon = arg;
-	int err = mirror_set_link(daemon->mirror, interface->ifindex,
-				  interface->name, link->kind);
+	int err = 0;
 
 	if (!link->rsvp)
 		network_remove_interface(daemon->network, interface->ifindex);
-	else if (!err)
+	else
 		err = network_set_interface(daemon->network, interface->ifindex,
 					    interface->mtu);
 	if (link->in_vrf || link->kind == LINK_VRF)
@@ -67,7 +86,13 @@ static void on_link_removed(void *arg, int ifindex)
 
 	network_remove_interface(daemon->network, ifindex);
 	core_remove_interface(daemon->core, ifindex);
-	mirror_remove_link(daemon->mirror, ifindex);
+}
+
+static void on_name_changed(void *arg, const char *name)
+{
+	struct daemon *daemon = arg;
+
+	mirror_link_changed(daemon->mirror, name);
 }
 
 static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
@@ -135,7 +160,7 @@ static struct fib *create_fib(struct daemon *daemon)
 	struct fib_env env = {
 		.dataplane = &kernel_dataplane_ops,
 		.dataplane_arg = daemon->kernel,
-		.kernel_has_label = mirror_core_ops.kernel_has_label,
+		.kernel_has_label = service_kernel_has_label,
 		.kernel_arg = daemon->mirror,
 		.logger = daemon->log,
 	};
@@ -151,8 +176,7 @@ static struct core *create_core(struct daemon *daemon, struct fib *fib)
 		.network = &network_ops,
 		.network_arg = daemon,
 		.fib = fib,
-		.mirror = &mirror_core_ops,
-		.mirror_arg = daemon->mirror,
+		.mirror = daemon->mirror,
 		.save = state_file_save,
 		.save_arg = daemon->state,
 		.logger = daemon->log,
@@ -232,6 +256,7 @@ static void on_swept(void *arg)
 const struct kernel_listener daemon_kernel_listener = {
 	.link_changed = on_link_changed,
 	.link_removed = on_link_removed,
+	.name_changed = on_name_changed,
 	.mpls_route_changed = on_mpls_route_changed,
 	.mpls_route_removed = on_mpls_route_removed,
 	.resync_begins = on_resync_begins,

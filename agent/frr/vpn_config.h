@@ -3,7 +3,7 @@
 #ifndef FRR_VPN_CONFIG_H
 #define FRR_VPN_CONFIG_H
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 /* An address family with "label vpn export auto". */
 struct auto_label {

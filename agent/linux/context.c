@@ -115,7 +115,7 @@ static int provide_path(struct kernel *kernel,
 	path = (struct dp_path){ .id = slot->id,
 				 .ifindex = target->ifindex,
 				 .gateway = target->neighbor };
-	err = kernel_dataplane_ops.set_path(kernel, &path);
+	err = module_set_next_hop(kernel, &path);
 	if (!err)
 		*slot = path;
 	*id = path.id;
@@ -227,7 +227,8 @@ static int set_entry(void *arg, uint32_t context, uint32_t label,
 	request = begin_entry(kernel, MPLS_PROTECT_CMD_LABEL_SET, context,
 			      label);
 	genl_put_u64(&request, MPLS_PROTECT_A_LABEL_COOKIE, target->cookie);
-	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE, kernel->ttl_mode);
+	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE,
+		     kernel->settings.ttl_mode);
 	put_leg(&request, MPLS_PROTECT_A_LABEL_LEG, target, path);
 	return changed(kernel, module_commit(kernel, &request,
 					     "set context label", label));
@@ -247,4 +248,6 @@ const struct context_ops kernel_context_ops = {
 	.remove_table = remove_table,
 	.set_entry = set_entry,
 	.remove_entry = remove_entry,
+	.link_by_index = link_id_by_index,
+	.link_by_name = link_id_by_name,
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The module's interfaces, paths, BFD sessions and groups. */
+/* The operations of fib/, with the module's BFD sessions and groups. */
 #include <errno.h>
 #include <stdlib.h>
 
@@ -26,103 +26,6 @@ SAME(GROUP_CLEAR, REQUEST_CLEAR);
 SAME(GROUP_AUTO, MODE_AUTO);
 SAME(GROUP_FORCED, MODE_FORCED);
 SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
-
-static int report(struct kernel *kernel, int err, const char *what, uint32_t id)
-{
-	if (err && module_is_loaded(kernel))
-		log_printf(kernel->log, LOG_ERR, "cannot %s %u: %s", what, id,
-			   kernel->module.error);
-	return err;
-}
-
-int module_commit(struct kernel *kernel, struct genl_request *request,
-		  const char *what, uint32_t id)
-{
-	return report(kernel, genl_commit(&kernel->module, request), what, id);
-}
-
-int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
-		  const char *what, uint32_t id)
-{
-	struct genl_request request = genl_begin(&kernel->module, command);
-	int err;
-
-	genl_put_u32(&request, id_attr, id);
-	err = genl_commit(&kernel->module, &request);
-	if (err == -ENOENT || !module_is_loaded(kernel))
-		return 0;
-	return report(kernel, err, what, id);
-}
-
-int module_enable(struct kernel *kernel, int ifindex, bool enable)
-{
-	struct genl_request request;
-
-	if (!enable)
-		return module_delete(kernel, MPLS_PROTECT_CMD_IFACE_DEL,
-				     MPLS_PROTECT_A_IFACE_IFINDEX,
-				     "disable interface", ifindex);
-	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_IFACE_SET);
-	genl_put_u32(&request, MPLS_PROTECT_A_IFACE_IFINDEX, ifindex);
-	return module_commit(kernel, &request, "enable interface", ifindex);
-}
-
-int module_flush(struct kernel *kernel)
-{
-	struct genl_request request = genl_begin(&kernel->module,
-						 MPLS_PROTECT_CMD_FLUSH);
-
-	return genl_commit(&kernel->module, &request);
-}
-
-/* A dump resumes by key, so one that is interrupted misses only what is new. */
-static int walk(struct kernel *kernel, struct genl *genl, uint8_t command,
-		module_object_fn *fn, void *arg)
-{
-	struct genl_request request = genl_begin(genl, command);
-	int result = genl_dump(genl, &request);
-	struct nlmsghdr *message;
-
-	while (!result && (result = genl_next(genl, &message)) > 0)
-		result = fn(kernel, attrs_of_message(message), arg);
-	return result;
-}
-
-int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
-		void *arg)
-{
-	struct genl *genl;
-	int err;
-
-	if (!module_is_loaded(kernel))
-		return -ENOENT;
-	genl = malloc(sizeof(*genl));
-	err = genl ? genl_open(genl) : -ENOMEM;
-	if (!err) {
-		err = genl->family == kernel->module.family ?
-			      walk(kernel, genl, command, fn, arg) :
-			      -ENOENT;
-		genl_close(genl);
-	}
-	free(genl);
-	return err;
-}
-
-static int set_path(void *arg, const struct dp_path *path)
-{
-	struct kernel *kernel = arg;
-	struct genl_request request = genl_begin(&kernel->module,
-						 MPLS_PROTECT_CMD_PATH_SET);
-
-	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, path->id);
-	genl_put_u64(&request, MPLS_PROTECT_A_PATH_COOKIE, path->cookie);
-	genl_put_u32(&request, MPLS_PROTECT_A_PATH_IFINDEX, path->ifindex);
-	genl_put_addr(&request, MPLS_PROTECT_A_PATH_GATEWAY, &path->gateway);
-	if (path->n_labels)
-		genl_put(&request, MPLS_PROTECT_A_PATH_LABELS, path->labels,
-			 path->n_labels * sizeof(path->labels[0]));
-	return module_commit(kernel, &request, "set path", path->id);
-}
 
 static int set_bfd(void *arg, const struct dp_bfd *bfd)
 {
@@ -192,22 +95,8 @@ static int set_group(void *arg, const struct dp_group *group)
 
 static int remove_object(void *arg, enum dp_kind kind, uint32_t id)
 {
-	switch (kind) {
-	case DP_ENTRY:
-		return entry_remove(arg, id);
-	case DP_GROUP:
-		return module_delete(arg, MPLS_PROTECT_CMD_GROUP_DEL,
-				     MPLS_PROTECT_A_GROUP_ID, "delete group",
-				     id);
-	case DP_BFD:
-		return module_delete(arg, MPLS_PROTECT_CMD_BFD_DEL,
-				     MPLS_PROTECT_A_BFD_ID,
-				     "delete BFD session", id);
-	case DP_PATH:
-		return module_delete(arg, MPLS_PROTECT_CMD_PATH_DEL,
-				     MPLS_PROTECT_A_PATH_ID, "delete path", id);
-	}
-	return -EINVAL;
+	return kind == DP_ENTRY ? entry_remove(arg, id) :
+				  module_remove(arg, kind, id);
 }
 
 static void sweep(void *arg)
@@ -219,7 +108,7 @@ static void sweep(void *arg)
 }
 
 const struct dataplane_ops kernel_dataplane_ops = {
-	.set_path = set_path,
+	.set_path = module_set_next_hop,
 	.set_bfd = set_bfd,
 	.set_group = set_group,
 	.set_entry = entry_set,

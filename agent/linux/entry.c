@@ -78,7 +78,8 @@ static int write_entry(struct kernel *kernel, const struct dp_entry *entry)
 
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, entry->label);
 	genl_put_u64(&request, MPLS_PROTECT_A_LABEL_COOKIE, entry->cookie);
-	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE, kernel->ttl_mode);
+	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE,
+		     kernel->settings.ttl_mode);
 	if (entry->mtu)
 		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_MTU, entry->mtu);
 	for (size_t i = 0; i < entry->n_legs; i++) {

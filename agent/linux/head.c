@@ -26,7 +26,7 @@ static struct nlmsghdr *begin(struct kernel *kernel, uint16_t type,
 
 	request = rtnl_begin(&kernel->rtnl, type, flags, &ifi, sizeof(ifi));
 	mnl_attr_put_strz(request, IFLA_IFNAME,
-			  kernel->config->daemon.head_end_device);
+			  kernel->settings.head_end_device);
 	return request;
 }
 
@@ -97,7 +97,7 @@ bool head_name_is_free(struct kernel *kernel, const char *name,
 
 int head_repair(struct kernel *kernel)
 {
-	const char *name = kernel->config->daemon.head_end_device;
+	const char *name = kernel->settings.head_end_device;
 	struct link *link = link_by_name(kernel, name);
 	int err = 0;
 
@@ -133,8 +133,7 @@ void head_check(struct kernel *kernel)
 	 * and asking for a new one would load it again.
 	 */
 	if (!link ||
-	    link != link_by_name(kernel,
-				 kernel->config->daemon.head_end_device)) {
+	    link != link_by_name(kernel, kernel->settings.head_end_device)) {
 		kernel_repair_later(kernel);
 		return;
 	}

@@ -6,7 +6,7 @@
 #ifndef LINUX_INSPECT_H
 #define LINUX_INSPECT_H
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 struct inspector;
 

@@ -13,6 +13,8 @@
 
 struct link {
 	RB_ENTRY(link) node;
+	RB_ENTRY(link) by_name;
+	struct link_id id; /* as the listener knows it; ifindex 0 if it does not */
 	struct link_state state;
 	struct prefix *addresses; /* what state.interface points to */
 	bool admin_up;
@@ -30,7 +32,7 @@ LIST_HEAD(binding_list, binding);
 struct kernel {
 	struct ev_loop *loop;
 	const struct logger *log;
-	const struct config *config;
+	struct kernel_settings settings;
 	const struct kernel_listener *listener;
 	void *listener_arg;
 
@@ -48,12 +50,12 @@ struct kernel {
 	bool module_may_be_back;
 
 	struct link_tree links;
+	RB_HEAD(name_tree, link) names;
 	struct route_tree routes;
 	struct vrf_entry_tree vrf_entries;
 	struct binding_list bindings;
 	struct dp_path *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
-	enum ttl_mode ttl_mode;
 
 	/* Inherited, until the sweep. */
 	struct feeder *feeders; /* sorted by label */
@@ -73,7 +75,6 @@ static inline bool module_is_loaded(const struct kernel *kernel)
 }
 
 /* kernel.c */
-void kernel_repair_later(struct kernel *kernel);
 void kernel_lose_module(struct kernel *kernel);
 
 /* leftover.c */
@@ -89,9 +90,15 @@ void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
 void leftovers_sweep(struct kernel *kernel);
 void leftovers_free(struct kernel *kernel);
 
-/* link.c */
+/* link_table.c */
 struct link *link_by_index(struct kernel *kernel, int ifindex);
 struct link *link_by_name(struct kernel *kernel, const char *name);
+const struct link_id *link_id_by_index(void *kernel, int ifindex);
+const struct link_id *link_id_by_name(void *kernel, const char *name);
+void link_publish_id(struct kernel *kernel, struct link *link);
+void link_withdraw_id(struct kernel *kernel, struct link *link);
+
+/* link.c */
 int link_message(struct kernel *kernel, const struct nlmsghdr *message);
 int address_message(struct kernel *kernel, const struct nlmsghdr *message);
 void links_forget(struct kernel *kernel);
@@ -148,7 +155,11 @@ void neighbors_sweep(struct kernel *kernel);
 struct context_target context_read_leg(const struct kernel *kernel,
 				       struct attrs leg);
 
-/* dataplane.c */
+/* module.c */
+void kernel_repair_later(struct kernel *kernel);
+int module_set_next_hop(void *arg, const struct dp_path *path);
+/* Any kind but an entry. */
+int module_remove(struct kernel *kernel, enum dp_kind kind, uint32_t id);
 /* Sends @request, and logs a refusal as "cannot @what @id: ...". */
 int module_commit(struct kernel *kernel, struct genl_request *request,
 		  const char *what, uint32_t id);

@@ -5,16 +5,6 @@
 
 #include "linux/internal.h"
 
-#define REPAIR_DELAY 1.0
-
-void kernel_repair_later(struct kernel *kernel)
-{
-	if (ev_is_active(&kernel->repair_timer))
-		return;
-	ev_timer_set(&kernel->repair_timer, REPAIR_DELAY, 0);
-	ev_timer_start(kernel->loop, &kernel->repair_timer);
-}
-
 void kernel_request_resync(struct kernel *kernel)
 {
 	kernel->rtnl_stale = true;
@@ -137,7 +127,7 @@ static int open_sockets(struct kernel *kernel)
 }
 
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
-			   const struct config *config)
+			   struct kernel_settings settings)
 {
 	struct kernel *kernel = calloc(1, sizeof(*kernel));
 	int err = -ENOMEM;
@@ -145,8 +135,7 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 	if (kernel) {
 		kernel->loop = loop;
 		kernel->log = log;
-		kernel->config = config;
-		kernel->ttl_mode = config->daemon.ttl_mode;
+		kernel->settings = settings;
 		ev_init(&kernel->repair_timer, on_repair_timer);
 		kernel->repair_timer.data = kernel;
 		err = open_sockets(kernel);
@@ -167,10 +156,10 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 
 static void warn_of_absent_interfaces(struct kernel *kernel)
 {
-	const struct settings *settings = &kernel->config->core;
+	const struct kernel_settings *settings = &kernel->settings;
+	const char *name;
 
-	for (size_t i = 0; i < settings->n_interfaces; i++) {
-		const char *name = settings->interfaces[i].name;
+	for (size_t i = 0; (name = settings->interface(settings->arg, i)); i++) {
 		const struct link *link = link_by_name(kernel, name);
 
 		if (!link)
@@ -215,21 +204,21 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 	return 0;
 }
 
-bool kernel_accepts(struct kernel *kernel, const struct config *config,
+bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 		    const struct logger *errors)
 {
 	/* Nothing here keeps the entries, so they cannot be written again. */
-	if (config->daemon.ttl_mode != kernel->ttl_mode) {
+	if (settings.ttl_mode != kernel->settings.ttl_mode) {
 		log_printf(errors, LOG_ERR,
 			   "the TTL mode cannot change while rsvpted runs; restart it");
 		return false;
 	}
-	return head_name_is_free(kernel, config->daemon.head_end_device, errors);
+	return head_name_is_free(kernel, settings.head_end_device, errors);
 }
 
-void kernel_configure(struct kernel *kernel, const struct config *config)
+void kernel_configure(struct kernel *kernel, struct kernel_settings settings)
 {
-	kernel->config = config;
+	kernel->settings = settings;
 	repair(kernel);
 	warn_of_absent_interfaces(kernel);
 }

@@ -12,9 +12,9 @@
 #define LINUX_KERNEL_H
 
 #include "base/link.h"
-#include "config/config.h"
 #include "fib/fib.h"
-#include "service/mirror.h"
+#include "linux/settings.h"
+#include "service/services.h"
 
 /* Marks our routes. It is RSVP's IP protocol number, and FRR does not use it. */
 #define RTPROT_RSVPTED 46
@@ -32,6 +32,8 @@ struct link_state {
 struct kernel_listener {
 	void (*link_changed)(void *arg, const struct link_state *link);
 	void (*link_removed)(void *arg, int ifindex);
+	/* The name stands for another link, or kind of link, or for none. */
+	void (*name_changed)(void *arg, const char *name);
 	void (*mpls_route_changed)(void *arg, const struct mpls_route *route);
 	void (*mpls_route_removed)(void *arg, uint32_t label);
 	/* Every link and MPLS route is reported between these two. */
@@ -54,11 +56,11 @@ extern const struct dataplane_ops kernel_dataplane_ops;
 extern const struct context_ops kernel_context_ops;
 
 /*
- * Changes nothing in the kernel. @config is borrowed until kernel_configure()
+ * Changes nothing in the kernel. What @settings points to is borrowed until kernel_configure()
  * replaces it. Logs why it fails.
  */
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
-			   const struct config *config);
+			   struct kernel_settings settings);
 /* Reports the present state, creates the head-end device, and starts watching. */
 int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg);
@@ -66,9 +68,9 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 int kernel_inherit(struct kernel *kernel, struct fib *fib,
 		   struct mirror *mirror);
 /* Whether kernel_configure() would work. If not, @errors is told why. */
-bool kernel_accepts(struct kernel *kernel, const struct config *config,
+bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 		    const struct logger *errors);
-void kernel_configure(struct kernel *kernel, const struct config *config);
+void kernel_configure(struct kernel *kernel, struct kernel_settings settings);
 /* Removes everything that the agent put into the kernel. */
 void kernel_flush(struct kernel *kernel);
 /* Leaves the kernel forwarding. */

@@ -156,8 +156,8 @@ void leftovers_sweep(struct kernel *kernel)
 		release(kernel, &kernel->feeders[i]);
 	/* Each was read after those that it may refer to. */
 	for (size_t i = kernel->n_strays; i-- > 0;)
-		kernel_dataplane_ops.remove(kernel, kernel->strays[i].kind,
-					    kernel->strays[i].id);
+		module_remove(kernel, kernel->strays[i].kind,
+			      kernel->strays[i].id);
 	leftovers_free(kernel);
 	module_walk(kernel, MPLS_PROTECT_CMD_IFACE_GET, disable_unused, NULL);
 	neighbors_sweep(kernel);

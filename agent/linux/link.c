@@ -11,30 +11,6 @@
 /* <linux/if.h> has it, but cannot be included beside <net/if.h> everywhere. */
 #define LINK_HAS_CARRIER BIT(16)
 
-static int link_cmp(const struct link *a, const struct link *b)
-{
-	return a->state.interface.ifindex - b->state.interface.ifindex;
-}
-
-RB_GENERATE(link_tree, link, node, link_cmp)
-
-struct link *link_by_index(struct kernel *kernel, int ifindex)
-{
-	struct link key = { .state.interface.ifindex = ifindex };
-
-	return RB_FIND(link_tree, &kernel->links, &key);
-}
-
-struct link *link_by_name(struct kernel *kernel, const char *name)
-{
-	struct link *link;
-
-	RB_FOREACH(link, link_tree, &kernel->links)
-		if (!link->gone && !strcmp(link->state.interface.name, name))
-			return link;
-	return NULL;
-}
-
 static bool has_kind(const struct nlattr *info, uint16_t type, const char *kind)
 {
 	const struct nlattr *attr;
@@ -179,10 +155,11 @@ void links_forget(struct kernel *kernel)
 
 static bool is_configured(const struct kernel *kernel, const char *name)
 {
-	const struct settings *settings = &kernel->config->core;
+	const struct kernel_settings *settings = &kernel->settings;
+	const char *each;
 
-	for (size_t i = 0; i < settings->n_interfaces; i++)
-		if (!strcmp(settings->interfaces[i].name, name))
+	for (size_t i = 0; (each = settings->interface(settings->arg, i)); i++)
+		if (!strcmp(each, name))
 			return true;
 	return false;
 }
@@ -224,11 +201,13 @@ void links_report(struct kernel *kernel)
 	RB_FOREACH_SAFE(link, link_tree, &kernel->links, next) {
 		if (!link->gone)
 			continue;
+		link_withdraw_id(kernel, link);
 		listener->link_removed(kernel->listener_arg,
 				       link->state.interface.ifindex);
 		link_free(kernel, link);
 	}
 	RB_FOREACH(link, link_tree, &kernel->links) {
+		link_publish_id(kernel, link);
 		follow_configuration(kernel, link);
 		if (link->changed)
 			listener->link_changed(kernel->listener_arg,

@@ -56,7 +56,7 @@ static bool is_claimed(const struct tunnel_route *route)
 static uint32_t wanted_metric(const struct kernel *kernel,
 			      const struct prefix *prefix)
 {
-	uint32_t metric = kernel->config->daemon.route_metric;
+	uint32_t metric = kernel->settings.route_metric;
 
 	return metric || prefix->addr.family != AF_INET6 ? metric :
 							   IPV6_DEFAULT_METRIC;

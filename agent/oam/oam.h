@@ -11,7 +11,7 @@
 #include <jansson.h>
 
 #include "rsvp/ingress/settings.h"
-#include "service/mirror.h"
+#include "service/services.h"
 
 #define PROBE_MAX_SIZE 8000
 

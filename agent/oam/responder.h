@@ -3,8 +3,8 @@
 #ifndef OAM_RESPONDER_H
 #define OAM_RESPONDER_H
 
-#include "linux/echo.h"
 #include "oam/envelope.h"
+#include "oam/module.h"
 #include "service/status.h"
 
 struct inquest {

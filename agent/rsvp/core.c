@@ -193,29 +193,14 @@ void core_shutdown(struct core *core, usec_t now)
 	peers_free(core->speaker);
 }
 
-static void keep_mirrored(void *arg, uint32_t id)
-{
-}
-
-static void keep_leaf(void *arg, const struct own_leaf *leaf)
-{
-}
-
 void core_free(struct core *core)
 {
-	static const struct mirror_ops mirror = {
-		.withdraw = keep_mirrored,
-		.put_context = keep_mirrored,
-		.remove_leaf = keep_leaf,
-	};
-
 	if (!core)
 		return;
 	recovery_end(core, false);
 	/* A shutdown that nobody hears of. */
 	speaker_silence(core->speaker);
 	core->owner.is_silent = true;
-	core->env.mirror = &mirror;
 	core_shutdown(core, core->tasks->now);
 	interfaces_free(core->speaker);
 	oob_mappings_free(core);

@@ -27,7 +27,7 @@
 #include "base/log.h"
 #include "rsvp/neighbor/ops.h"
 #include "rsvp/settings.h"
-#include "service/ops.h"
+#include "service/requests.h"
 
 struct core;
 struct fib;
@@ -46,15 +46,14 @@ struct lasting_state {
 	uint32_t last_label; /* after which the next agent goes on, or 0 */
 	const struct shared_address *shared;
 	size_t n_shared;
-	uint32_t reassigned_label; /* as in struct mirror_ops */
+	uint32_t reassigned_label; /* see service_reassigned_label() */
 };
 
 struct core_env {
 	const struct network_ops *network;
 	void *network_arg;
 	struct fib *fib; /* it outlives the core */
-	const struct mirror_ops *mirror;
-	void *mirror_arg;
+	struct mirror *mirror; /* and so do these */
 	/* Returns once it is on disk, for core_restore(). */
 	void (*save)(void *arg, const struct lasting_state *state);
 	void *save_arg;
@@ -70,7 +69,10 @@ struct fib_settings core_fib_settings(const struct settings *settings);
 /* @settings is borrowed until core_configure() replaces it. NULL: no memory. */
 struct core *core_new(const struct core_env *env,
 		      const struct settings *settings);
-/* Frees memory only: neighbours and the data plane notice nothing. */
+/*
+ * Frees memory only: neighbours and the data plane notice nothing. Unless it was
+ * shut down first, the services must not run again.
+ */
 void core_free(struct core *core);
 /* Tears down every LSP, and lets go of all objects. fib_flush() should follow. */
 void core_shutdown(struct core *core, usec_t now);

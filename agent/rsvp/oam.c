@@ -59,7 +59,7 @@ bool core_stands_in(struct core *core, const struct addr *destination,
 {
 	struct addr owner = *destination;
 
-	if (!mirror_call(core, primary_of, destination, &owner))
+	if (!service_primary_of(core->env.mirror, destination, &owner))
 		owner = *destination;
 	return addr_equal(&owner, primary_egress);
 }

@@ -192,17 +192,6 @@ const char *protection_role_name(enum protection_role role)
 	return names[role];
 }
 
-const char *protection_state_name(enum protection_state state)
-{
-	static const char *const names[] = {
-		[STATE_UNPROTECTED] = "unprotected",
-		[STATE_PROTECTED] = "protected",
-		[STATE_REPAIRED] = "repaired",
-	};
-
-	return names[state];
-}
-
 const char *protection_method_name(enum protection_method method)
 {
 	static const char *const names[] = {

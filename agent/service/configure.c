@@ -3,108 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "base/hash.h"
-#include "service/primary_peer.h"
-
-typedef int compare_fn(const void *a, const void *b);
-
-static int label_cmp(const void *a, const void *b)
-{
-	const struct label_settings *x = a, *y = b;
-
-	return ORDER(x->label, y->label);
-}
-
-static int service_cmp(const void *a, const void *b)
-{
-	const struct service_settings *x = a, *y = b;
-
-	return strcmp(x->name, y->name);
-}
-
-static int next_hop_cmp(const void *a, const void *b)
-{
-	const struct next_hop_settings *x = a, *y = b;
-	int order = addr_cmp(&x->via, &y->via);
-
-	return order ? order : strcmp(x->interface, y->interface);
-}
-
-static const void *search(const void *key, const void *array, size_t n,
-			  size_t size, compare_fn *compare)
-{
-	return n ? bsearch(key, array, n, size, compare) : NULL;
-}
-
-bool mirror_configured_label(const struct label_settings *labels, size_t n,
-			     uint32_t label, struct meaning *meaning)
-{
-	const struct label_settings key = { .label = label }, *found;
-
-	found = search(&key, labels, n, sizeof(key), label_cmp);
-	if (found)
-		*meaning = meaning_of(found->service, PAYLOAD_ANY_IP);
-	return found;
-}
-
-const struct service_settings *
-mirror_configured_service(const struct primary_egress_settings *settings,
-			  const char *name)
-{
-	struct service_settings key = {};
-
-	memcpy(key.name, name, strnlen(name, sizeof(key.name) - 1));
-	return search(&key, settings->services, settings->n_services,
-		      sizeof(key), service_cmp);
-}
-
-const struct next_hop_settings *
-mirror_configured_next_hop(const struct mirror_settings *settings,
-			   const struct addr *via, const char *interface)
-{
-	struct next_hop_settings key = { .via = *via };
-	const struct next_hop_settings *found;
-
-	snprintf(key.interface, sizeof(key.interface), "%s", interface);
-	found = search(&key, settings->next_hops, settings->n_next_hops,
-		       sizeof(key), next_hop_cmp);
-	if (found)
-		return found;
-	key.interface[0] = '\0';
-	return search(&key, settings->next_hops, settings->n_next_hops,
-		      sizeof(key), next_hop_cmp);
-}
-
-static uint64_t add_name(uint64_t hash, uint32_t label, const char *service)
-{
-	uint32_t wire = htonl(label);
-
-	return lasting_hash(lasting_hash(hash, &wire, sizeof(wire)), service,
-			    strlen(service) + 1);
-}
-
-uint64_t tunnel_root_fingerprint(const struct primary_egress_settings *root)
-{
-	const struct addr *address = &root->address;
-	uint64_t hash = lasting_hash(0, address->bytes,
-				     addr_is_set(address) ?
-					     family_size(address->family) :
-					     0);
-
-	hash = add_name(hash, 0, root->default_service);
-	for (size_t i = 0; i < root->n_labels; i++)
-		hash = add_name(hash, root->labels[i].label,
-				root->labels[i].service);
-	return hash ?: 1;
-}
-
-bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b)
-{
-	if (a->kind != b->kind)
-		return false;
-	return a->kind == MIRROR_AUTH_NONE ||
-	       (a->key_len == b->key_len && !memcmp(a->key, b->key, a->key_len));
-}
+#include "service/table/primary_peer.h"
 
 /* Clears *@ok on failure. */
 static void *copy_array(const void *array, size_t n, size_t size,
@@ -135,8 +34,8 @@ static void own_label_spaces(struct primary_egress_settings *spaces, size_t n,
 {
 	for (size_t i = 0; spaces && i < n; i++) {
 		OWN(&spaces[i], shared, NULL, ok);
-		OWN(&spaces[i], services, service_cmp, ok);
-		OWN(&spaces[i], labels, label_cmp, ok);
+		OWN(&spaces[i], services, service_settings_cmp, ok);
+		OWN(&spaces[i], labels, label_settings_cmp, ok);
 	}
 }
 
@@ -148,8 +47,8 @@ static bool copy_settings(struct mirror_settings *copy,
 
 	*copy = *settings;
 	OWN(copy, backups, NULL, &ok);
-	OWN(copy, labels, label_cmp, &ok);
-	OWN(copy, next_hops, next_hop_cmp, &ok);
+	OWN(copy, labels, label_settings_cmp, &ok);
+	OWN(copy, next_hops, next_hop_settings_cmp, &ok);
 	OWN(copy, primaries, NULL, &ok);
 	OWN(copy, roots, NULL, &ok);
 	own_label_spaces(copy->primaries, copy->n_primaries, &ok);

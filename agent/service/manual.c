@@ -4,24 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "service/primary_peer.h"
-
-int manual_meaning_set(struct meaning **manual, const struct meaning *meaning)
-{
-	struct meaning *copy = NULL;
-
-	if (!meaning && !*manual)
-		return -ENOENT;
-	if (meaning) {
-		copy = malloc(sizeof(*copy));
-		if (!copy)
-			return -ENOMEM;
-		*copy = *meaning;
-	}
-	free(*manual);
-	*manual = copy;
-	return 0;
-}
+#include "service/table/primary_peer.h"
 
 static PRINTF_LIKE(3, 4) int refuse(char reason[REASON_SIZE], int err,
 				    const char *fmt, ...)

@@ -2,15 +2,16 @@
 /* A primary egress on its backup egress: its life, its services, its health. */
 #include <stdlib.h>
 
-#include "service/primary_peer.h"
-
-#define RETRY_INTERVAL (1 * SEC)
+#include "service/table/primary_peer.h"
 
 /* With no services, whatever is left in the tables is dropped. */
 static const struct primary_egress_settings no_settings = { .mode = MIRROR_OFF };
 
 /* It has no stream, and so only a name. */
 static const struct mirror_role tunnel_root_role = { .name = "tunnel root" };
+
+static const struct label_source *const sources[] = { &mirror_source,
+						      &in_band_source };
 
 struct primary_peer *primary_peer_create(struct mirror *mirror,
 					 const struct addr *address,
@@ -48,31 +49,15 @@ void primary_peer_destroy(struct primary_peer *primary)
 	free(primary);
 }
 
-static const char *
-reason_to_disconnect(const struct primary_egress_settings *old,
-		     const struct primary_egress_settings *new)
-{
-	if (new->mode != MIRROR_STREAM)
-		return "the backup egress no longer takes these labels";
-	if (!mirror_auth_equal(&old->auth, &new->auth))
-		return "the authentication settings changed";
-	if (!addr_equal(&old->other_address, &new->other_address) ||
-	    !addr_equal(&old->source, &new->source))
-		return "the primary egress's addresses changed";
-	return NULL;
-}
-
 void primary_peer_configure(struct primary_peer *primary,
 			    const struct primary_egress_settings *settings)
 {
 	const struct primary_egress_settings *old = primary->settings;
-	const char *reason;
 
 	primary->removed = !settings;
 	primary->settings = settings ? settings : &no_settings;
-	reason = reason_to_disconnect(old, primary->settings);
-	if (reason)
-		mirror_peer_disconnect(&primary->peer, reason);
+	for (size_t i = 0; i < ARRAY_SIZE(sources); i++)
+		sources[i]->configured(primary, old);
 	if (old->mode != primary->settings->mode || !settings) {
 		primary->complete = false;
 		primary->whole = false;
@@ -87,138 +72,7 @@ void primary_peer_configure(struct primary_peer *primary,
 		primary->fingerprint =
 			tunnel_root_fingerprint(primary->settings);
 	primary->referred_to |= primary->is_root && settings;
-	primary->in_band.due = true;
 	primary->remap = true;
-}
-
-static struct primary_peer *find(const struct mirror *mirror,
-				 const struct addr *address, bool is_root)
-{
-	struct primary_peer *primary;
-
-	if (!addr_is_set(address))
-		return NULL;
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
-		if (primary->is_root == is_root &&
-		    (addr_equal(&primary->settings->address, address) ||
-		     addr_equal(&primary->settings->other_address, address)))
-			return primary;
-	return NULL;
-}
-
-struct primary_peer *primary_peer_find(const struct mirror *mirror,
-				       const struct addr *address)
-{
-	return find(mirror, address, false);
-}
-
-struct primary_peer *tunnel_root_find(const struct mirror *mirror,
-				      const struct addr *address)
-{
-	return find(mirror, address, true);
-}
-
-struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
-					    const struct addr *source)
-{
-	struct primary_peer *primary = primary_peer_find(mirror, source);
-
-	if (!primary && addr_is_set(source))
-		TAILQ_FOREACH(primary, &mirror->primaries, node)
-			if (addr_equal(&primary->settings->source, source))
-				break;
-	return primary && primary->settings->mode == MIRROR_STREAM ? primary :
-								     NULL;
-}
-
-static struct context_target resolve_root(const struct mirror *mirror,
-					  const struct addr *address)
-{
-	const struct primary_peer *root = tunnel_root_find(mirror, address);
-
-	if (!root || !root->table->in_kernel)
-		return (struct context_target){ .action = CONTEXT_DROP };
-	return (struct context_target){ .action = CONTEXT_TABLE,
-					.context = root->table->id };
-}
-
-struct context_target primary_peer_resolve(const struct primary_peer *primary,
-					   const struct meaning *meaning)
-{
-	const struct context_target drop = { .action = CONTEXT_DROP };
-	struct context_target target = { .action = CONTEXT_DELIVER,
-					 .payload = meaning->payload };
-	const struct service_settings *service;
-	const struct mirror_link *link;
-
-	if (meaning->kind == MEANING_POP)
-		return (struct context_target){ .action = CONTEXT_POP };
-	service = mirror_configured_service(primary->settings, meaning->service);
-	if (!service)
-		return drop;
-	if (service->kind == SERVICE_MAIN)
-		return target;
-	if (service->kind == SERVICE_UPSTREAM_LABELS)
-		return resolve_root(primary->peer.mirror, &service->root);
-	link = mirror_link_by_name(primary->peer.mirror, service->device);
-	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF) ||
-	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
-		return drop;
-	target.ifindex = link->ifindex;
-	if (service->kind == SERVICE_NEIGHBOR) {
-		target.action = CONTEXT_NEIGHBOR;
-		target.neighbor = service->neighbor;
-	}
-	return target;
-}
-
-bool primary_peer_root_differs(const struct primary_peer *primary,
-			       const struct meaning *meaning,
-			       const struct session *tree, uint64_t root_labels)
-{
-	const struct service_settings *service =
-		mirror_configured_service(primary->settings, meaning->service);
-	const struct primary_peer *root;
-
-	if (!service || service->kind != SERVICE_UPSTREAM_LABELS)
-		return false;
-	root = tunnel_root_find(primary->peer.mirror, &service->root);
-	if (root_labels)
-		return !root || root->fingerprint != root_labels;
-	return tree && tree->is_p2mp && !addr_is_zero(&tree->extended_id) &&
-	       !addr_equal(&tree->extended_id, &service->root);
-}
-
-void primary_peers_link_changed(struct mirror *mirror, const char *name)
-{
-	struct primary_peer *primary;
-
-	TAILQ_FOREACH(primary, &mirror->primaries, node) {
-		const struct primary_egress_settings *settings =
-			primary->settings;
-
-		for (size_t i = 0; i < settings->n_services && !primary->remap;
-		     i++)
-			primary->remap = !strcmp(settings->services[i].device,
-						 name);
-		mirror->work_due |= primary->remap;
-	}
-}
-
-void primary_peers_remap(struct mirror *mirror)
-{
-	struct primary_peer *primary;
-
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
-		primary->remap |= !primary->is_root;
-	mirror->work_due = true;
-}
-
-void primary_peer_write_failed(struct primary_peer *primary, int err)
-{
-	primary->write_error = err;
-	primary->retry_at = MIN(primary->retry_at,
-				primary->peer.mirror->now + RETRY_INTERVAL);
 }
 
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
@@ -273,10 +127,10 @@ static void run(struct primary_peer *primary)
 	bool retry = mirror->now >= primary->retry_at;
 	struct mirror_health health;
 
-	mirror_peer_run(&primary->peer);
 	if (retry)
 		primary->retry_at = NEVER;
-	in_band_import_run(primary, retry);
+	for (size_t i = 0; i < ARRAY_SIZE(sources); i++)
+		sources[i]->run(primary, retry);
 	if (primary->remap) {
 		primary->remap = false;
 		context_tables_update(primary);
@@ -295,10 +149,8 @@ static void run(struct primary_peer *primary)
 		context_table_update(primary->table);
 		context_tables_write(primary, false);
 	}
-	if (kernel_is_current(primary))
-		primary->acknowledged = primary->marked;
-	primary_peer_ask_again(primary);
-	in_band_import_ask_again(primary);
+	for (size_t i = 0; i < ARRAY_SIZE(sources); i++)
+		sources[i]->written(primary, kernel_is_current(primary));
 	/* Work in progress says nothing yet about whether a retry has helped. */
 	if (primary->peer.trouble != TROUBLE_FAILED ||
 	    kernel_is_current(primary))

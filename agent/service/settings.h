@@ -41,7 +41,7 @@
 
 #include "base/addr.h"
 #include "base/label.h"
-#include "service/ops.h"
+#include "service/requests.h"
 
 #define MIRROR_PORT 8400
 #define REBIND_HOLD (190 * SEC)

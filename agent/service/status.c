@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The records of service/status.h, but for the exports, which export.c lists. */
-#include "service/primary_peer.h"
+#include "service/table/primary_peer.h"
 
 /* Whether @peer comes after @after, and before the @best so far. */
 static bool is_next(const struct mirror_peer *peer, const struct addr *after,
@@ -84,8 +84,7 @@ static void name_device(struct mirror *mirror,
 			const struct context_target *target,
 			char device[IFNAMSIZ])
 {
-	const struct mirror_link *link = mirror_link_by_index(mirror,
-							      target->ifindex);
+	const struct link_id *link = link_by(index, mirror, target->ifindex);
 
 	if (link) {
 		memcpy(device, link->name, IFNAMSIZ);
@@ -183,9 +182,4 @@ bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
 uint32_t mirror_unpinned_exports(const struct mirror *mirror)
 {
 	return mirror->n_unpinned;
-}
-
-bool mirror_is_exporting(const struct mirror *mirror)
-{
-	return !TAILQ_EMPTY(&mirror->backups) || mirror->in_band.digest.len;
 }

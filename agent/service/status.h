@@ -7,7 +7,7 @@
 #ifndef SERVICE_STATUS_H
 #define SERVICE_STATUS_H
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 enum peer_role {
 	PEER_BACKUP_EGRESS,

@@ -13,10 +13,11 @@
 #include "cli/fields.h"
 #include "cli/reply.h"
 #include "daemon/daemon.h"
-#include "daemon/saved_commands.h"
-#include "daemon/state_file.h"
+#include "daemon/io/saved_commands.h"
+#include "daemon/io/state_file.h"
 #include "frr/bgpd.h"
 #include "fuzz/fuzz.h"
+#include "rsvp/lsp/core.h"
 #include "sim/lab.h"
 #include "sim/model.h"
 

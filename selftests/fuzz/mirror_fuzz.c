@@ -60,13 +60,35 @@ static void changed(void *arg)
 {
 }
 
+static const struct link_id vrfs[] = { { RED, "red", LINK_VRF },
+				       { BLUE, "blue", LINK_VRF } };
+
+static const struct link_id *link_by_index(void *arg, int ifindex)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
+		if (vrfs[i].ifindex == ifindex)
+			return &vrfs[i];
+	return NULL;
+}
+
+static const struct link_id *link_by_name(void *arg, const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
+		if (!strcmp(vrfs[i].name, name))
+			return &vrfs[i];
+	return NULL;
+}
+
 static void boot(struct end *end, const char *text)
 {
-	static const struct context_ops kernel = { .set_table = set_table,
-						   .remove_table = remove_table,
-						   .set_entry = set_entry,
-						   .remove_entry =
-							   remove_entry };
+	static const struct context_ops kernel = {
+		.set_table = set_table,
+		.remove_table = remove_table,
+		.set_entry = set_entry,
+		.remove_entry = remove_entry,
+		.link_by_index = link_by_index,
+		.link_by_name = link_by_name,
+	};
 	const struct mirror_env env = { .contexts = &kernel,
 					.changed = changed,
 					.logger = fuzz_log };
@@ -78,8 +100,6 @@ static void boot(struct end *end, const char *text)
 			     .address = config->mirror.router_ipv4 };
 	ck_assert(!mirror_configure(end->mirror, &config->mirror));
 	config_free(config);
-	mirror_set_link(end->mirror, RED, "red", LINK_VRF);
-	mirror_set_link(end->mirror, BLUE, "blue", LINK_VRF);
 }
 
 static void disconnect(struct end *end)
@@ -153,10 +173,9 @@ static void begin(void)
 	route(17, BLUE);
 	backup.destination = la.address;
 	backup.extended_id = l1.address;
-	mirror_core_ops.publish(l1.mirror,
-				&(struct lsp_binding){ .label = 900000,
-						       .service = "red",
-						       .backup = &backup });
+	service_publish(l1.mirror, &(struct lsp_binding){ .label = 900000,
+							  .service = "red",
+							  .backup = &backup });
 	reconnect();
 	settle();
 }
@@ -204,11 +223,10 @@ static void act(enum step_kind kind, struct span data)
 	else if (kind == RECONNECT)
 		reconnect();
 	else if (kind == USE_TABLE)
-		mirror_core_ops.get_context(la.mirror, &l1.address, NULL,
-					    &context);
+		service_get_context(la.mirror, &l1.address, NULL, &context);
 	else if (kind == IN_BAND)
-		mirror_core_ops.import_labels(lb.mirror, &l1.address, data.data,
-					      data.len);
+		service_import_labels(lb.mirror, &l1.address, data.data,
+				      data.len);
 	else if (stream)
 		stream_input(stream, data.data, data.len, now);
 	settle();
@@ -231,8 +249,8 @@ static void send_in_band(void)
 	struct peer_status peer;
 
 	act(IN_BAND,
-	    (struct span){ bytes, mirror_core_ops.export_labels(l1.mirror, bytes,
-								&health) });
+	    (struct span){ bytes,
+			   service_export_labels(l1.mirror, bytes, &health) });
 	ck_assert(mirror_next_peer(lb.mirror, PEER_PRIMARY_EGRESS, NULL, &peer));
 	ck_assert_uint_gt(peer.labels, 0);
 }
@@ -251,7 +269,7 @@ void fuzz_seeds(seed_fn *add)
 	act(USE_TABLE, two);
 	route(16, BLUE);
 	mirror_remove_route(l1.mirror, 17);
-	mirror_core_ops.publish(l1.mirror, &(struct lsp_binding){ .label = 17 });
+	service_publish(l1.mirror, &(struct lsp_binding){ .label = 17 });
 	act(PASS_SECONDS, two);
 	send_in_band();
 	cuts[1] = seed.len;

@@ -225,8 +225,6 @@ static void start_mirror(struct router *router)
 	ck_assert_int_eq(mirror_configure(router->mirror,
 					  &router->config->mirror),
 			 0);
-	mirror_set_link(router->mirror, RED_IFINDEX, "red", LINK_VRF);
-	mirror_set_link(router->mirror, BLUE_IFINDEX, "blue", LINK_VRF);
 	for (size_t i = 0; i < router->n_vpn_labels; i++)
 		report_route(router, &router->vpn_labels[i]);
 }
@@ -261,7 +259,7 @@ static void start_core(struct router *router)
 	const struct fib_env fib_env = {
 		.dataplane = &sim_dataplane_ops,
 		.dataplane_arg = router,
-		.kernel_has_label = mirror_core_ops.kernel_has_label,
+		.kernel_has_label = service_kernel_has_label,
 		.kernel_arg = router->mirror,
 		.logger = { write_log, router },
 		.seed = rand_r(&sim.seed),
@@ -269,8 +267,7 @@ static void start_core(struct router *router)
 	struct core_env env = {
 		.network = &sim_network_ops,
 		.network_arg = router,
-		.mirror = &mirror_core_ops,
-		.mirror_arg = router->mirror,
+		.mirror = router->mirror,
 		.save = save,
 		.save_arg = router,
 		.logger = { write_log, router },

@@ -4,8 +4,8 @@
  * routers send to FILE, as pcap records with no file header. Of messages with
  * the same objects and lengths, a test writes only the first.
  */
-#include <stdlib.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/hash.h"

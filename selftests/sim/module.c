@@ -266,11 +266,32 @@ static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
 			     table_entry_id(context, label));
 }
 
+static const struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF },
+				       { BLUE_IFINDEX, "blue", LINK_VRF } };
+
+static const struct link_id *link_by_index(void *arg, int ifindex)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
+		if (vrfs[i].ifindex == ifindex)
+			return &vrfs[i];
+	return NULL;
+}
+
+static const struct link_id *link_by_name(void *arg, const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
+		if (!strcmp(vrfs[i].name, name))
+			return &vrfs[i];
+	return NULL;
+}
+
 const struct context_ops sim_context_ops = {
 	.set_table = set_table,
 	.remove_table = remove_table,
 	.set_entry = set_table_entry,
 	.remove_entry = remove_table_entry,
+	.link_by_index = link_by_index,
+	.link_by_name = link_by_name,
 };
 
 static int report(struct router *router, struct object *object)

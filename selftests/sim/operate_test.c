@@ -12,9 +12,9 @@
 #include "sim/model.h"
 #include "sim/tree_lab.h"
 
-#include "daemon/saved_commands.h"
+#include "daemon/io/saved_commands.h"
+#include "daemon/io/state_file.h"
 #include "daemon/show/show.h"
-#include "daemon/state_file.h"
 #include "frr/bgpd.h"
 /* NOLINTNEXTLINE(bugprone-suspicious-include): the same module that holds nothing */
 #include "fuzz/stand_ins.c"

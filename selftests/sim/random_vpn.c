@@ -104,8 +104,7 @@ static bool mirror_has_news(void)
 	return l1->core &&
 	       mirror_next_peer(l1->mirror, PEER_BACKUP_EGRESS, NULL, &peer) &&
 	       addr_equal(&peer.address, &la) &&
-	       mirror_core_ops.backup_is_safe(l1->mirror, &la, 0, false,
-					      &health);
+	       service_backup_is_safe(l1->mirror, &la, 0, false, &health);
 }
 
 static bool has_refusal(const struct node *ingress)

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/state_file.h"
+#include "daemon/io/state_file.h"
 #include "fib/ilm.h"
 #include "rsvp/protect/shared.h"
 #include "sim/lab.h"

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "base/control.h"
-#include "daemon/control.h"
+#include "daemon/io/control.h"
 #include "suite.h"
 
 #define LONG_LISTING 200000

@@ -26,15 +26,15 @@ static struct copy export(void)
 {
 	struct copy copy = {};
 
-	copy.len = ops->export_labels(l1.mirror, copy.bytes, &copy.health);
+	copy.len = service_export_labels(l1.mirror, copy.bytes, &copy.health);
 	ck_assert(copy.len % 4 == 0 && copy.len <= IN_BAND_LABELS_MAX);
 	return copy;
 }
 
 static int import(struct copy copy)
 {
-	int err = ops->import_labels(la.mirror, &from_l1.address, copy.bytes,
-				     copy.len);
+	int err = service_import_labels(la.mirror, &from_l1.address, copy.bytes,
+					copy.len);
 
 	settle();
 	return err;
@@ -73,7 +73,7 @@ static void publish(uint32_t label, const char *service,
 				       .backup = backup,
 				       .tree = tree };
 
-	ck_assert_int_eq(ops->publish(l1.mirror, &binding), 0);
+	ck_assert_int_eq(service_publish(l1.mirror, &binding), 0);
 }
 
 static void routes(uint32_t first, uint32_t last, int ifindex)
@@ -112,8 +112,8 @@ START_TEST(labels_arrive_with_no_connection)
 	uint32_t context;
 
 	ck_assert(ready());
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, NULL,
-					  &context),
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, NULL,
+					     &context),
 			 -EAGAIN);
 	ck_assert_ptr_null(stream_from_primary(la.mirror, &from_l1.address,
 					       now));
@@ -134,8 +134,8 @@ START_TEST(only_a_configured_primary_may_send_them)
 	struct addr stranger = ip("192.0.2.99");
 	struct copy copy = relay();
 
-	ck_assert_int_eq(ops->import_labels(la.mirror, &stranger, copy.bytes,
-					    copy.len),
+	ck_assert_int_eq(service_import_labels(la.mirror, &stranger, copy.bytes,
+					       copy.len),
 			 -ENOENT);
 	from_l1.mode = _i ? MIRROR_STREAM : MIRROR_OFF;
 	configure(&la);
@@ -294,7 +294,7 @@ START_TEST(an_lsp_label_with_two_meanings_drops_while_the_table_is_used)
 	ck_assert_int_eq(fate(1000), MISS);
 	ck_assert_contains(peer_of(&la)->health.reason,
 			   "drops 1 of the LSP labels");
-	ops->put_context(la.mirror, context);
+	service_put_context(la.mirror, context);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_BLUE);
 	ck_assert(peer_of(&la)->health.ok);
@@ -314,15 +314,15 @@ START_TEST(backups_and_trees_arrive)
 	publish(1000, "red", &backup, &leaf.tree);
 	publish(1001, "blue", &p2p, NULL);
 	relay();
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, &backup,
-					  &s2l),
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address,
+					     &backup, &s2l),
 			 0);
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, &p2p,
-					  &detour),
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, &p2p,
+					     &detour),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[s2l].fallback), LA_RED);
 	ck_assert_int_eq(la.tables[s2l].fallback.payload, PAYLOAD_IPV6);
-	ops->add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.mirror, &leaf);
 	settle();
 	ck_assert(fate(1000) == DROPPED &&
 		  fate_of(&la.tables[s2l].fallback) == DROPPED);
@@ -331,7 +331,7 @@ START_TEST(backups_and_trees_arrive)
 	/* The backup LSP gets another service, by a label that does not fit. */
 	for (uint32_t label = 100; label < 200; label++)
 		publish(label, NULL, NULL, NULL);
-	ops->withdraw(l1.mirror, 1001);
+	service_withdraw(l1.mirror, 1001);
 	publish(1002, "red", &p2p, NULL);
 	relay();
 	ck_assert_int_eq(fate_of(&la.tables[detour].fallback), DROPPED);

@@ -10,7 +10,7 @@ static int publish(uint32_t label, const char *service,
 				       .payload = PAYLOAD_IPV6,
 				       .backup = backup };
 
-	return ops->publish(l1.mirror, &binding);
+	return service_publish(l1.mirror, &binding);
 }
 
 static int publish_and_wait(uint32_t label, const char *service,
@@ -25,7 +25,7 @@ static int publish_and_wait(uint32_t label, const char *service,
 
 static int get_context(const struct session *backup, uint32_t *context)
 {
-	return ops->get_context(la.mirror, &from_l1.address, backup, context);
+	return service_get_context(la.mirror, &from_l1.address, backup, context);
 }
 
 START_TEST(a_label_is_accepted_once_it_is_in_the_kernel)
@@ -69,11 +69,11 @@ START_TEST(an_lsp_label_is_never_rebound)
 	join();
 	pass(2 * HOLD);
 	ck_assert_int_eq(publish_and_wait(1000, "blue", NULL), -EEXIST);
-	ops->withdraw(l1.mirror, 1000);
+	service_withdraw(l1.mirror, 1000);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_RED);
 
-	ops->put_context(la.mirror, context);
+	service_put_context(la.mirror, context);
 	settle();
 	ck_assert_int_eq(publish_and_wait(1000, "blue", NULL), 0);
 	ck_assert_int_eq(fate(1000), LA_BLUE);
@@ -130,12 +130,13 @@ START_TEST(a_context_is_given_only_when_it_is_whole)
 	uint32_t context;
 
 	settle();
-	ck_assert_int_eq(ops->get_context(la.mirror, &stranger, NULL, &context),
+	ck_assert_int_eq(service_get_context(la.mirror, &stranger, NULL,
+					     &context),
 			 -ENOENT);
 	ck_assert_int_eq(get_context(NULL, &context), -EAGAIN);
-	ops->context_health(la.mirror, &from_l1.address, &health);
+	service_context_health(la.mirror, &from_l1.address, &health);
 	ck_assert_contains(health.reason, "have not arrived");
-	ops->backup_health(l1.mirror, &stranger, &health);
+	service_backup_health(l1.mirror, &stranger, &health);
 	ck_assert_contains(health.reason, "not configured");
 
 	for (uint32_t label = 100; label < 3000; label++)
@@ -170,14 +171,14 @@ START_TEST(a_backup_lsp_has_a_table_for_its_service)
 
 	ck_assert_int_eq(publish_and_wait(1001, "blue", &backup), 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), DROPPED);
-	ops->withdraw(l1.mirror, 1000);
+	service_withdraw(l1.mirror, 1000);
 	settle();
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), LA_BLUE);
 
 	restart(&l1);
 	join();
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), LA_BLUE);
-	ops->put_context(la.mirror, context);
+	service_put_context(la.mirror, context);
 	settle();
 	ck_assert_ptr_null(la.tables[context].entries);
 }
@@ -200,9 +201,10 @@ START_TEST(each_primary_has_its_own_table_and_shared_address)
 	la.settings.n_primaries = 2;
 	configure(&la);
 	join();
-	ck_assert(!ops->primary_of(la.mirror, &from_l1.address, &primary));
-	ck_assert(ops->primary_of(la.mirror, &shared, &primary));
-	ck_assert_int_eq(ops->get_context(la.mirror, &primary, NULL, &context),
+	ck_assert(!service_primary_of(la.mirror, &from_l1.address, &primary));
+	ck_assert(service_primary_of(la.mirror, &shared, &primary));
+	ck_assert_int_eq(service_get_context(la.mirror, &primary, NULL,
+					     &context),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].entries[16].target),
 			 LA_BLUE);
@@ -235,14 +237,14 @@ START_TEST(no_hold_is_long_enough_for_a_former_lsp_label)
 
 	join();
 	context = use_table();
-	ops->publish(l1.mirror,
-		     &(struct lsp_binding){ .label = 1000, .service = "red" });
+	service_publish(l1.mirror, &(struct lsp_binding){ .label = 1000,
+							  .service = "red" });
 	settle();
-	ops->withdraw(l1.mirror, 1000);
+	service_withdraw(l1.mirror, 1000);
 	route(1000, L1_BLUE);
 	pass(2 * HOLD);
 	ck_assert_int_eq(fate(1000), DROPPED);
-	ops->put_context(la.mirror, context);
+	service_put_context(la.mirror, context);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_BLUE);
 }

@@ -19,6 +19,7 @@
 #define DROPPED (-2)
 #define POPPED (-3)
 #define MAIN 0
+#define MODEL_LINKS 64
 #define IN_TABLE(id) (-100 - (int)(id))
 
 /* The same name has different indexes on the two routers. */
@@ -54,6 +55,7 @@ struct router {
 	struct logger logger;
 	struct mirror_settings settings;
 	struct model_table tables[MODEL_TABLES];
+	struct link_id links[MODEL_LINKS]; /* by ifindex, which is 0 for none */
 	int set_error;
 	unsigned int writes;
 	unsigned int changes;
@@ -64,7 +66,6 @@ static struct router l1, la;
 static struct backup_egress_settings to_la;
 static struct primary_egress_settings from_l1;
 static struct service_settings services[4];
-static const struct mirror_ops *const ops = &mirror_core_ops;
 
 static inline struct addr ip(const char *text)
 {
@@ -208,20 +209,52 @@ static inline void router_log(void *arg, int level, const char *text)
 	snprintf(router->log + len, sizeof(router->log) - len, "%s\n", text);
 }
 
+static inline const struct link_id *model_link_by_index(void *arg, int ifindex)
+{
+	const struct router *router = arg;
+
+	return ifindex < MODEL_LINKS && router->links[ifindex].ifindex ?
+		       &router->links[ifindex] :
+		       NULL;
+}
+
+static inline const struct link_id *model_link_by_name(void *arg,
+						       const char *name)
+{
+	const struct router *router = arg;
+
+	for (int i = 0; i < MODEL_LINKS; i++)
+		if (router->links[i].ifindex &&
+		    !strcmp(router->links[i].name, name))
+			return &router->links[i];
+	return NULL;
+}
+
+static inline void remove_link(struct router *router, int ifindex)
+{
+	router->links[ifindex].ifindex = 0;
+	mirror_link_changed(router->mirror, router->links[ifindex].name);
+}
+
 static inline void add_link(struct router *router, int ifindex,
 			    const char *name, enum link_kind kind)
 {
-	ck_assert_int_eq(mirror_set_link(router->mirror, ifindex, name, kind),
-			 0);
+	const struct link_id *namesake = model_link_by_name(router, name);
+
+	if (namesake)
+		remove_link(router, namesake->ifindex);
+	remove_link(router, ifindex);
+	router->links[ifindex] = (struct link_id){ .ifindex = ifindex,
+						   .kind = kind };
+	snprintf(router->links[ifindex].name, IFNAMSIZ, "%s", name);
+	mirror_link_changed(router->mirror, name);
 }
 
 static inline void router_boot(struct router *router)
 {
 	static const struct context_ops model = {
-		model_set_table,
-		model_remove_table,
-		model_set_entry,
-		model_remove_entry,
+		model_set_table,    model_remove_table,	 model_set_entry,
+		model_remove_entry, model_link_by_index, model_link_by_name,
 	};
 	struct mirror_env env = {
 		.contexts = &model,
@@ -306,7 +339,7 @@ static inline const struct peer_status *peer_of(const struct router *router)
 
 static inline bool ready(void)
 {
-	return ops->egress_ready(l1.mirror, false);
+	return service_egress_ready(l1.mirror, false);
 }
 
 #endif

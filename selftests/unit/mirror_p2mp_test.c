@@ -50,11 +50,11 @@ static uint32_t publish_leaf(const char *service)
 				       .tree = &tree };
 	uint32_t context;
 
-	ops->publish(l1.mirror, &binding);
+	service_publish(l1.mirror, &binding);
 	settle();
-	ck_assert_int_eq(ops->publish(l1.mirror, &binding), 0);
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, &backup,
-					  &context),
+	ck_assert_int_eq(service_publish(l1.mirror, &binding), 0);
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address,
+					     &backup, &context),
 			 0);
 	return context;
 }
@@ -79,7 +79,7 @@ START_TEST(a_device_service_needs_an_lsp_device)
 
 	assert_fates(context, LA_LSP, LA_LSP);
 	ck_assert_int_eq(shown(LEAF_LABEL)->target.action, CONTEXT_DELIVER);
-	mirror_remove_link(la.mirror, LA_LSP);
+	remove_link(&la, LA_LSP);
 	assert_fates(context, DROPPED, DROPPED);
 	add_link(&la, LA_LSP, "lsp1", LINK_VRF);
 	assert_fates(context, DROPPED, DROPPED);
@@ -95,20 +95,20 @@ START_TEST(a_root_is_a_label_space_of_its_own)
 	struct peer_status peer;
 	uint32_t context;
 
-	ck_assert_int_eq(ops->get_root_context(la.mirror, &from_l1.address,
-					       &context),
+	ck_assert_int_eq(service_get_root_context(la.mirror, &from_l1.address,
+						  &context),
 			 -ENOENT);
-	ck_assert_int_eq(ops->get_context(la.mirror, &root.address, NULL,
-					  &context),
+	ck_assert_int_eq(service_get_context(la.mirror, &root.address, NULL,
+					     &context),
 			 -ENOENT);
 	root.address = from_l1.address;
 	configure(&la);
-	ck_assert_int_eq(ops->get_root_context(la.mirror, &root.address,
-					       &context),
+	ck_assert_int_eq(service_get_root_context(la.mirror, &root.address,
+						  &context),
 			 -EAGAIN);
 	settle();
-	ck_assert_int_eq(ops->get_root_context(la.mirror, &root.address,
-					       &context),
+	ck_assert_int_eq(service_get_root_context(la.mirror, &root.address,
+						  &context),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].entries[16].target),
 			 LA_BLUE);
@@ -169,10 +169,10 @@ START_TEST(a_backup_with_no_service_leads_to_the_default)
 	assert_fates(context, LA_LSP, LA_LSP);
 	p2p = (struct session){ backup.destination, backup.extended_id,
 				backup.tunnel_id, 0, false };
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, &p2p,
-					  &other),
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, &p2p,
+					     &other),
 			 -EAGAIN);
-	ops->add_leaf(la.mirror, &(struct own_leaf){ tree, "lsp1", false });
+	service_add_leaf(la.mirror, &(struct own_leaf){ tree, "lsp1", false });
 	assert_fates(context, DROPPED, DROPPED);
 }
 END_TEST
@@ -204,15 +204,15 @@ START_TEST(a_leaf_gets_one_copy)
 		leaf = places[i].leaf;
 		leaf.tree = tree;
 		leaf.tree.p2mp_id += i == (size_t)_i;
-		ck_assert_int_eq(ops->add_leaf(la.mirror, &leaf), 0);
+		ck_assert_int_eq(service_add_leaf(la.mirror, &leaf), 0);
 	}
 	context = publish_leaf(places[_i].service);
 	assert_fates(context, places[_i].of_label, places[_i].of_backup);
 
 	leaf = places[_i].leaf;
 	leaf.tree = tree;
-	ops->add_leaf(la.mirror, &leaf);
-	ops->add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.mirror, &leaf);
 	assert_fates(context, DROPPED, DROPPED);
 	ck_assert_uint_eq(publish_leaf(places[_i].service), context);
 	ck_assert_str_eq(shown(LEAF_LABEL)->state, "suppressed");
@@ -221,9 +221,9 @@ START_TEST(a_leaf_gets_one_copy)
 	ck_assert(peer_of(&la)->health.ok && peer_of(&l1)->health.ok);
 	ck_assert_int_eq(fate(16), LA_RED);
 
-	ops->remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.mirror, &leaf);
 	assert_fates(context, DROPPED, DROPPED);
-	ops->remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.mirror, &leaf);
 	assert_fates(context, places[_i].of_label, places[_i].of_backup);
 	ck_assert_str_eq(shown(LEAF_LABEL)->state, "active");
 }
@@ -235,12 +235,12 @@ START_TEST(a_leaf_gets_one_copy_after_the_primary_has_gone)
 	uint32_t context;
 
 	use_table();
-	ops->add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.mirror, &leaf);
 	context = publish_leaf("red");
 	restart(&l1);
 	join();
 	assert_fates(context, DROPPED, DROPPED);
-	ops->remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.mirror, &leaf);
 	assert_fates(context, LA_RED, LA_RED);
 }
 END_TEST
@@ -265,7 +265,7 @@ START_TEST(p2mp_sessions_travel_in_fields_of_their_own)
 			      "000d 000e c0000201 0007 01020304",
 			      fields);
 
-	ops->publish(l1.mirror, &binding);
+	service_publish(l1.mirror, &binding);
 	ck_assert_ptr_nonnull(memmem(sent,
 				     stream_output(l1_end, sent, sizeof(sent),
 						   now),

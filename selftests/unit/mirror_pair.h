@@ -113,8 +113,8 @@ static inline uint32_t use_table(void)
 {
 	uint32_t context;
 
-	ck_assert_int_eq(ops->get_context(la.mirror, &from_l1.address, NULL,
-					  &context),
+	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, NULL,
+					     &context),
 			 0);
 	return context;
 }

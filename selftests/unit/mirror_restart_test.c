@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A new agent on either egress, while the kernel keeps its tables. */
 #include "mirror_pair.h"
-#include "service/cookie.h"
+#include "service/table/cookie.h"
 
 #define LSP_LABEL 1000
 #define HIGHEST_LABEL 1100
@@ -20,9 +20,9 @@ static int publish(const char *service, const struct session *backup)
 				       .payload = PAYLOAD_IPV6,
 				       .backup = backup };
 
-	ops->publish(l1.mirror, &binding);
+	service_publish(l1.mirror, &binding);
 	settle();
-	return ops->publish(l1.mirror, &binding);
+	return service_publish(l1.mirror, &binding);
 }
 
 /* It leaves the streams unplugged, as if L1 were dead. */
@@ -58,9 +58,10 @@ static uint32_t table_of(const struct session *backup)
 {
 	uint32_t context = 0;
 
-	if (ops->get_context(la.mirror, &from_l1.address, backup, &context)) {
+	if (service_get_context(la.mirror, &from_l1.address, backup, &context)) {
 		settle();
-		ops->get_context(la.mirror, &from_l1.address, backup, &context);
+		service_get_context(la.mirror, &from_l1.address, backup,
+				    &context);
 	}
 	return context;
 }
@@ -175,12 +176,12 @@ START_TEST(a_backup_lsp_finds_its_table)
 	end_recovery(&la);
 	ck_assert_uint_eq(table_of(&unknown), 0);
 	ck_assert_uint_eq(table_of(&known), 2);
-	ops->put_context(la.mirror, 2);
+	service_put_context(la.mirror, 2);
 	settle();
 	ck_assert_ptr_nonnull(la.tables[2].entries);
 	ck_assert_int_eq(fate_of(&la.tables[2].fallback), LA_BLUE);
 
-	ops->withdraw(l1.mirror, LSP_LABEL);
+	service_withdraw(l1.mirror, LSP_LABEL);
 	join();
 	ck_assert_ptr_null(la.tables[2].entries);
 }

@@ -222,7 +222,7 @@ END_TEST
 START_TEST(labels_follow_the_links_of_both_routers)
 {
 	join();
-	mirror_remove_link(la.mirror, LA_RED);
+	remove_link(&la, LA_RED);
 	add_link(&la, LA_RED, "other", LINK_VRF);
 	add_link(&la, 50, "red", LINK_OTHER);
 	settle();
@@ -384,7 +384,7 @@ START_TEST(a_removed_primary_drops_until_its_users_are_gone)
 	ck_assert_int_eq(fate_of(&la.tables[1].fallback), DROPPED);
 	ck_assert_ptr_nonnull(la.tables[1].entries);
 	ck_assert_contains(stream_error(l1_end), "no longer takes");
-	ops->put_context(la.mirror, context);
+	service_put_context(la.mirror, context);
 	settle();
 	ck_assert_ptr_null(la.tables[1].entries);
 }

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "daemon/notify.h"
+#include "daemon/io/notify.h"
 #include "suite.h"
 
 static char logged[256];

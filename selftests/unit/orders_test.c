@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daemon/saved_commands.h"
+#include "daemon/io/saved_commands.h"
 #include "suite.h"
 
 static char directory[] = "/tmp/orders_test.XXXXXX";

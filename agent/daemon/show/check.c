@@ -4,8 +4,8 @@
 
 #include <linux/mpls_protect.h>
 
+#include "daemon/io/state_file.h"
 #include "daemon/show/fields.h"
-#include "daemon/state_file.h"
 #include "fib/label_pool.h"
 #include "linux/inspect.h"
 

@@ -6,6 +6,7 @@
  */
 #include <stdlib.h>
 
+#include "daemon/io/saved_commands.h"
 #include "daemon/show/fields.h"
 #include "daemon/show/record.h"
 #include "daemon/show/show.h"
@@ -144,6 +145,16 @@ int section_handovers(struct show *show, json_t **record)
 	show->at.lists = true;
 	show->at.lsp = (struct lsp_cursor){ .past_tunnels = true };
 	return 1;
+}
+
+static void request_drain(struct daemon *daemon)
+{
+	json_t *order = json_pack("{ss}", "command", "drain");
+
+	log_printf(&daemon->log, LOG_NOTICE, "the operator drains this router");
+	core_drain(daemon->core, true);
+	orders_set(daemon->orders, "drain", order, &daemon->log);
+	json_decref(order);
 }
 
 int section_drain(struct show *show, json_t **record)

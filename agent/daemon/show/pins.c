@@ -19,7 +19,7 @@ static bool is_taken(const struct daemon *daemon, uint32_t label)
 			return true;
 	return (label >= settings->first_label &&
 		label <= settings->last_label) ||
-	       mirror_core_ops.kernel_has_label(daemon->mirror, label) ||
+	       service_kernel_has_label(daemon->mirror, label) ||
 	       (mirror_next_export(daemon->mirror, label - 1, &export) &&
 		export.label == label);
 }

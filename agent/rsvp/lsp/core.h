@@ -7,7 +7,7 @@
 #include "fib/label_pool.h"
 #include "rsvp/neighbor/speaker.h"
 #include "rsvp/status.h"
-#include "service/ops.h"
+#include "service/requests.h"
 
 /* Each field follows the name of the file that writes it. */
 struct core {
@@ -60,7 +60,5 @@ struct core {
 };
 
 #define core_log(core, ...) log_printf(&(core)->env.logger, __VA_ARGS__)
-#define mirror_call(core, op, ...) \
-	((core)->env.mirror->op((core)->env.mirror_arg, ##__VA_ARGS__))
 
 #endif

@@ -29,9 +29,11 @@ static bool has_own_mapping(struct core *core, const struct lsp *lsp,
 							     false);
 
 	return mapping &&
-	       !mirror_call(core, primary_differs, primary, &lsp->key.session,
-			    mapping->service,
-			    mapping->upstream_labels ? &mapping->ingress : NULL);
+	       !service_primary_differs(core->env.mirror, primary,
+					&lsp->key.session, mapping->service,
+					mapping->upstream_labels ?
+						&mapping->ingress :
+						NULL);
 }
 
 static void classify(struct core *core, struct lsp *lsp,
@@ -85,15 +87,16 @@ bool egress_allows_backup(struct core *core, const struct lsp *lsp,
 	const struct addr *backup = &path->sero.backup_egress;
 
 	/* With no mirror, the operator may vouch for a table that is kept by hand. */
-	if (!(mirror_call(core, roles_of, NULL) & PARTNER_BACKUP) &&
+	if (!(service_roles_of(core->env.mirror, NULL) & PARTNER_BACKUP) &&
 	    (addr_is_set(backup) ? addr_is_among(backup, settings->trusted,
 						 settings->n_trusted) :
 				   settings->n_trusted))
 		return true;
-	return mirror_call(core, backup_is_safe, backup,
-			   lsp_entry((struct lsp *)lsp)->label,
-			   path_branch_flags(path) & RRO_PROTECTION_IN_USE,
-			   health);
+	return service_backup_is_safe(core->env.mirror, backup,
+				      lsp_entry((struct lsp *)lsp)->label,
+				      path_branch_flags(path) &
+					      RRO_PROTECTION_IN_USE,
+				      health);
 }
 
 static bool has_remote_branch_node(const struct rsvp_msg *path)
@@ -148,9 +151,10 @@ static void put_answer_sero(struct core *core, struct writer *writer,
 	if (lsp->egress->kind == EGRESS_STAND_IN)
 		sero.flags = 0;
 	if (egress_labels_go_in_band(core, lsp, path))
-		sero.opaque = (struct span){ labels,
-					     mirror_call(core, export_labels,
-							 labels, &health) };
+		sero.opaque = (struct span){
+			labels,
+			service_export_labels(core->env.mirror, labels, &health)
+		};
 	if (lsp->egress->kind == EGRESS_OWN)
 		sero.primary_egress = *self;
 	/* A backup egress always confirms whose labels it reads. */
@@ -255,7 +259,8 @@ void core_mirror_changed(struct core *core)
 {
 	struct lsp *lsp;
 
-	if (core->saved_reassigned_label != mirror_call(core, reassigned_label))
+	if (core->saved_reassigned_label !=
+	    service_reassigned_label(core->env.mirror))
 		task_wake(&core->save_task);
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
 		if (lsp->egress || (lsp->plr && lsp->plr->problem))

@@ -17,8 +17,8 @@ static void unpublish(struct core *core, struct lsp *lsp)
 	if (!lsp->egress->is_published)
 		return;
 	lsp->egress->is_published = false;
-	if (lsp_entry(lsp)->label)
-		mirror_call(core, withdraw, lsp_entry(lsp)->label);
+	if (lsp_entry(lsp)->label && !core->owner.is_silent)
+		service_withdraw(core->env.mirror, lsp_entry(lsp)->label);
 	/* The same leaf may be here in another sub-group. */
 	if (lsp->member && lsp->member->tree)
 		LIST_FOREACH(other, &lsp->member->tree->members, in_tree)
@@ -29,7 +29,7 @@ static void unpublish(struct core *core, struct lsp *lsp)
 static void end_own_leaf(struct core *core, struct egress *egress)
 {
 	if (egress->is_own_leaf)
-		mirror_call(core, remove_leaf, &egress->own_leaf);
+		service_remove_leaf(core->env.mirror, &egress->own_leaf);
 	egress->is_own_leaf = false;
 }
 
@@ -48,7 +48,7 @@ static int note_own_leaf(struct core *core, struct lsp *lsp,
 	    leaf.upstream_labels == egress->own_leaf.upstream_labels &&
 	    !strcmp(leaf.vrf, egress->own_leaf.vrf))
 		return 0;
-	err = mirror_call(core, add_leaf, &leaf);
+	err = service_add_leaf(core->env.mirror, &leaf);
 	if (err)
 		return err;
 	end_own_leaf(core, egress);
@@ -105,7 +105,7 @@ static void uninstall(struct core *core, struct lsp *lsp)
 static void put_context(struct core *core, struct egress *egress)
 {
 	if (egress->context)
-		mirror_call(core, put_context, egress->context);
+		service_put_context(core->env.mirror, egress->context);
 	egress->context = 0;
 }
 
@@ -156,14 +156,15 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 
 	if (path->sero.opaque.len && egress->kind == EGRESS_BACKUP &&
 	    neighbor_dialect(core->speaker, lsp->upstream)->relays_labels)
-		mirror_call(core, import_labels, primary,
-			    path->sero.opaque.data, path->sero.opaque.len);
+		service_import_labels(core->env.mirror, primary,
+				      path->sero.opaque.data,
+				      path->sero.opaque.len);
 	if (!egress->context)
-		err = mirror_call(core, get_context, primary,
-				  egress->context_is_private ?
-					  &lsp->key.session :
-					  NULL,
-				  &egress->context);
+		err = service_get_context(core->env.mirror, primary,
+					  egress->context_is_private ?
+						  &lsp->key.session :
+						  NULL,
+					  &egress->context);
 	if (err == -ENOENT) {
 		lsp_report(core, lsp, ERROR_ROUTING,
 			   ROUTING_SEGMENT_PROTECTION_FAILED,
@@ -171,7 +172,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 			   addr_str(primary));
 	} else if (err) {
 		/* Silence keeps the branch node from relying on us too early. */
-		mirror_call(core, context_health, primary, &health);
+		service_context_health(core->env.mirror, primary, &health);
 		set_text(&lsp->problem, "waiting for the labels of %s%s%s",
 			 addr_str(primary), health.ok ? "" : ": ",
 			 health.ok ? "" : health.reason);
@@ -182,7 +183,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 	}
 	if (!allocate_label(core, lsp))
 		return LABEL_NONE;
-	leg.context = mirror_call(core, follow_context, egress->context);
+	leg.context = service_follow_context(core->env.mirror, egress->context);
 	return if_installed(core, lsp, install(core, lsp, &leg),
 			    lsp_entry(lsp)->label);
 }
@@ -246,7 +247,7 @@ static int tell_mirror(struct core *core, struct lsp *lsp,
 	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
 	if (lsp->member || oob)
 		binding.tree = lsp->member ? &tree : &path->session;
-	return mirror_call(core, publish, &binding);
+	return service_publish(core->env.mirror, &binding);
 }
 
 /* Whether the backup egresses know the label, so that it may be given out. */
@@ -295,8 +296,9 @@ static int install_mapping(struct core *core, struct lsp *lsp,
 	if (mapping->upstream_labels) {
 		err = egress->context ?
 			      0 :
-			      mirror_call(core, get_root_context,
-					  &mapping->ingress, &egress->context);
+			      service_get_root_context(core->env.mirror,
+						       &mapping->ingress,
+						       &egress->context);
 		if (err) {
 			egress->context = 0;
 			uninstall(core, lsp);
@@ -380,7 +382,7 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	/* The Resv brings the traffic back after a reboot. A recovered LSP has it. */
 	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
 	    !lsp->advertised &&
-	    !mirror_call(core, egress_ready, lsp->is_recovered)) {
+	    !service_egress_ready(core->env.mirror, lsp->is_recovered)) {
 		set_text(&lsp->problem,
 			 "waiting for the backup egresses to confirm this router's labels");
 		return LABEL_NONE;

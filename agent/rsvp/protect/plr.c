@@ -137,7 +137,7 @@ static bool take_role(struct core *core, struct lsp *lsp)
 static void release_context(struct core *core, struct plr *plr)
 {
 	if (plr->context)
-		mirror_call(core, put_context, plr->context);
+		service_put_context(core->env.mirror, plr->context);
 	plr->context = 0;
 }
 
@@ -150,7 +150,7 @@ static void back_up_here(struct core *core, struct plr *plr)
 
 	if (plr->context)
 		return;
-	err = mirror_call(core, get_context, primary, NULL, &context);
+	err = service_get_context(core->env.mirror, primary, NULL, &context);
 	if (!err)
 		plr->context = context;
 	else if (err == -ENOENT)
@@ -227,8 +227,8 @@ static void relay_labels(struct core *core, struct plr *plr,
 	if (plr->backup.backup)
 		backup_carry_labels(core, &plr->backup, offered.opaque);
 	else if (addr_is_local(core->speaker, &plr->backup_egress))
-		mirror_call(core, import_labels, &plr->primary_egress,
-			    offered.opaque.data, offered.opaque.len);
+		service_import_labels(core->env.mirror, &plr->primary_egress,
+				      offered.opaque.data, offered.opaque.len);
 }
 
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,

@@ -208,12 +208,12 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 		return;
 	}
 	if (egress_labels_go_in_band(core, lsp, path))
-		mirror_call(core, export_labels, labels, &health);
+		service_export_labels(core->env.mirror, labels, &health);
 	else if (status->method == METHOD_S2L &&
 		 !addr_is_set(&status->backup.destination))
 		health.ok = true; /* It answers only once it can deliver. */
 	else
-		mirror_call(core, backup_health, backup, &health);
+		service_backup_health(core->env.mirror, backup, &health);
 	if (!health.ok) {
 		say(status,
 		    "The backup egress %s may not deliver all traffic: %s.",
@@ -256,7 +256,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 		    lsp->problem ? lsp->problem : "it is being set up");
 		return;
 	}
-	mirror_call(core, context_health, primary, &health);
+	service_context_health(core->env.mirror, primary, &health);
 	if (!health.ok && !egress->is_mapped_here) {
 		say(status, "Not all traffic for %s can be delivered: %s.",
 		    addr_str(primary), health.reason);
@@ -401,6 +401,17 @@ void fast_reroute_describe(const struct lsp *lsp,
 {
 	*status = (struct fast_reroute_status){ .method = METHOD_NONE };
 	describe_reroute(lsp, status);
+}
+
+const char *protection_state_name(enum protection_state state)
+{
+	static const char *const names[] = {
+		[STATE_UNPROTECTED] = "unprotected",
+		[STATE_PROTECTED] = "protected",
+		[STATE_REPAIRED] = "repaired",
+	};
+
+	return names[state];
 }
 
 static void log_change(struct core *core, const struct lsp *lsp,

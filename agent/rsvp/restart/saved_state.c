@@ -11,7 +11,7 @@ void lasting_save(struct core *core)
 	struct lasting_state state = {
 		.shared = core->shared,
 		.n_shared = core->n_shared,
-		.reassigned_label = mirror_call(core, reassigned_label),
+		.reassigned_label = service_reassigned_label(core->env.mirror),
 	};
 	uint8_t *labels = zalloc(LABEL_BITMAP_SIZE);
 
@@ -36,8 +36,8 @@ int core_restore(struct core *core, const struct lasting_state *state)
 {
 	labels_restore(core->fib, state->labels, state->last_label);
 	if (state->reassigned_label)
-		mirror_call(core, restore_reassigned_label,
-			    state->reassigned_label);
+		service_restore_reassigned_label(core->env.mirror,
+						 state->reassigned_label);
 	task_wake(&core->save_task);
 	for (size_t i = 0; i < state->n_shared; i++)
 		if (!shared_set(core, &state->shared[i]))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The primary egress's end of labels in band: it keeps a digest of its exports. */
-#include "service/internal.h"
+#include "service/table/internal.h"
 
 /* The order in which labels get the room. */
 enum rank {

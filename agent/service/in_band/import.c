@@ -5,7 +5,7 @@
  */
 #include <errno.h>
 
-#include "service/primary_peer.h"
+#include "service/table/primary_peer.h"
 
 static bool is_newer(const struct digest_header *a,
 		     const struct digest_header *b)
@@ -143,7 +143,13 @@ void in_band_import_end(struct primary_peer *primary)
 		context_labels_sweep(primary);
 }
 
-void in_band_import_run(struct primary_peer *primary, bool retry)
+static void configured(struct primary_peer *primary,
+		       const struct primary_egress_settings *old)
+{
+	primary->in_band.due = true;
+}
+
+static void run(struct primary_peer *primary, bool retry)
 {
 	if (primary->settings->mode != MIRROR_IN_BAND)
 		in_band_import_end(primary);
@@ -151,7 +157,7 @@ void in_band_import_run(struct primary_peer *primary, bool retry)
 		apply(primary);
 }
 
-void in_band_import_ask_again(struct primary_peer *primary)
+static void written(struct primary_peer *primary, bool is_current)
 {
 	struct in_band_import *in = &primary->in_band;
 
@@ -162,6 +168,8 @@ void in_band_import_ask_again(struct primary_peer *primary)
 		primary->peer.mirror->work_due = true;
 	}
 }
+
+const struct label_source in_band_source = { configured, run, written };
 
 enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
 					  const char *name,

@@ -2,7 +2,7 @@
 /* A primary egress's dealings with its backup egresses, and its readiness. */
 #include <stdlib.h>
 
-#include "service/internal.h"
+#include "service/table/internal.h"
 
 static struct backup_peer *backup_of(struct mirror_peer *peer)
 {

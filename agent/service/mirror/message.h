@@ -5,8 +5,8 @@
 
 #include <stdio.h>
 
-#include "service/meaning.h"
-#include "service/ops.h"
+#include "service/requests.h"
+#include "service/table/meaning.h"
 
 #define MIRROR_VERSION 1
 #define MIRROR_HEADER_SIZE 4

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "service/primary_peer.h"
+#include "service/table/primary_peer.h"
 
 /* Each request costs the primary egress's whole table. */
 #define RESEND_INTERVAL (10 * SEC)
@@ -119,10 +119,40 @@ static bool receive(struct mirror_peer *peer,
 	}
 }
 
-void primary_peer_ask_again(struct primary_peer *primary)
+static const char *
+reason_to_disconnect(const struct primary_egress_settings *old,
+		     const struct primary_egress_settings *new)
+{
+	if (new->mode != MIRROR_STREAM)
+		return "the backup egress no longer takes these labels";
+	if (!mirror_auth_equal(&old->auth, &new->auth))
+		return "the authentication settings changed";
+	if (!addr_equal(&old->other_address, &new->other_address) ||
+	    !addr_equal(&old->source, &new->source))
+		return "the primary egress's addresses changed";
+	return NULL;
+}
+
+static void configured(struct primary_peer *primary,
+		       const struct primary_egress_settings *old)
+{
+	const char *reason = reason_to_disconnect(old, primary->settings);
+
+	if (reason)
+		mirror_peer_disconnect(&primary->peer, reason);
+}
+
+static void run(struct primary_peer *primary, bool retry)
+{
+	mirror_peer_run(&primary->peer);
+}
+
+static void written(struct primary_peer *primary, bool is_current)
 {
 	usec_t now = primary->peer.mirror->now;
 
+	if (is_current)
+		primary->acknowledged = primary->marked;
 	/* Keepalives bring us here often enough to need no deadline. */
 	if (primary->counts.refused && primary->marked &&
 	    primary->n_mirrored < primary->settings->max_labels &&
@@ -186,3 +216,5 @@ const struct mirror_role primary_peer_role = {
 	.receive = receive,
 	.next = next_message,
 };
+
+const struct label_source mirror_source = { configured, run, written };

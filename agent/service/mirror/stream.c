@@ -2,7 +2,7 @@
 /* The part of a stream that both roles share: framing, Hello and keepalives. */
 #include <stdlib.h>
 
-#include "service/primary_peer.h"
+#include "service/table/primary_peer.h"
 
 #define KEEPALIVE_INTERVAL (1 * SEC)
 #define DEAD_INTERVAL (10 * SEC)

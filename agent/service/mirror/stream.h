@@ -7,7 +7,7 @@
 #ifndef SERVICE_MIRROR_STREAM_H
 #define SERVICE_MIRROR_STREAM_H
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 /* The least room that stream_output() needs to make progress. */
 #define STREAM_OUTPUT_MIN 512

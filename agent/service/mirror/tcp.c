@@ -11,7 +11,7 @@
 #include "base/socket.h"
 #include "base/timer.h"
 #include "service/mirror/connection.h"
-#include "service/primary_peer.h"
+#include "service/table/primary_peer.h"
 
 /* Unauthenticated connections from one address. A further one ends the oldest. */
 #define MAX_HANDSHAKES 4

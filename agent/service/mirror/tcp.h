@@ -6,7 +6,7 @@
 #ifndef SERVICE_MIRROR_TCP_H
 #define SERVICE_MIRROR_TCP_H
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 struct ev_loop;
 struct transport;

@@ -6,7 +6,7 @@
 #include <gnutls/gnutls.h>
 #include <sys/types.h>
 
-#include "service/mirror.h"
+#include "service/services.h"
 
 /* The most that a TLS record holds, RFC 8446 section 5.1. */
 #define CHANNEL_RECORD_SIZE 16384

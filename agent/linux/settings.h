@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the operator says about the kernel. Plain data, already validated. */
+#ifndef LINUX_SETTINGS_H
+#define LINUX_SETTINGS_H
+
+#include "base/util.h"
+
+enum ttl_mode {
+	TTL_UNIFORM,
+	TTL_PIPE,
+};
+
+struct kernel_settings {
+	const char *head_end_device;
+	uint32_t route_metric;
+	enum ttl_mode ttl_mode;
+	/* The names of the interfaces that take labels, and then NULL. */
+	const char *(*interface)(const void *arg, size_t index);
+	const void *arg;
+};
+
+#endif

@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The label mirror: a primary egress tells each backup egress what its labels
+ * mean, and the backup egress keeps them in a context table (RFC 8400 sections
+ * 5.2 and 5.3). One router may play both roles.
+ *
+ * There is no socket and no clock here. Inputs only record what changed;
+ * mirror_run() does the work that follows, a bounded amount at a time.
+ * service/mirror/tcp.h runs all this on an event loop, service/mirror/stream.h lets
+ * anything else carry the bytes, and service/status.h shows the state.
+ * Functions that return int give 0 or a negative errno.
+ */
+#ifndef SERVICE_SERVICES_H
+#define SERVICE_SERVICES_H
+
+#include "base/link.h"
+#include "base/log.h"
+#include "service/requests.h"
+#include "service/settings.h"
+
+enum context_action {
+	CONTEXT_DROP, /* and count */
+	CONTEXT_POP, /* go on in the same table, or to its default service */
+	CONTEXT_DELIVER, /* in the VRF or lsp device @ifindex; 0 for main */
+	CONTEXT_NEIGHBOR, /* hand to @neighbor on @ifindex */
+	CONTEXT_TABLE, /* go on in the table @context, which exists */
+};
+
+struct context_target {
+	enum context_action action;
+	int ifindex;
+	struct addr neighbor;
+	enum payload payload; /* anything else is dropped */
+	uint32_t context;
+	uint64_t cookie; /* of its table or label, for the next agent */
+};
+
+/*
+ * The kernel's context tables. Each "set" creates its object or replaces it
+ * atomically. Whatever fails is tried again; -ENOENT from a removal counts as
+ * success. No operation may call back into the mirror.
+ */
+struct context_ops {
+	/*
+	 * @fallback is the default service: never a pop, and a drop if there
+	 * is none. The entries of an existing table stay.
+	 */
+	int (*set_table)(void *arg, uint32_t context,
+			 const struct context_target *fallback);
+	/* Its entries go with it. */
+	int (*remove_table)(void *arg, uint32_t context);
+	int (*set_entry)(void *arg, uint32_t context, uint32_t label,
+			 const struct context_target *target);
+	int (*remove_entry)(void *arg, uint32_t context, uint32_t label);
+	/* NULL if there is none. */
+	const struct link_id *(*link_by_index)(void *arg, int ifindex);
+	const struct link_id *(*link_by_name)(void *arg, const char *name);
+};
+
+struct mirror_env {
+	const struct context_ops *contexts;
+	void *contexts_arg;
+	/* For core_mirror_changed(). Called only at the end of mirror_run(). */
+	void (*changed)(void *arg);
+	void *changed_arg;
+	struct logger logger;
+};
+
+/* An entry of the stock MPLS table. Of several next hops, give the first. */
+struct mpls_route {
+	uint32_t label;
+	int ifindex;
+	struct addr via; /* unset for "16 dev red" */
+	bool swaps; /* some next hop pushes a label other than implicit null */
+	bool multipath;
+	bool by_daemon; /* which may give the label another meaning when it restarts */
+};
+
+/* A label that bgpd's configuration gives to a VRF. */
+struct label_pin {
+	uint32_t label;
+	char vrf[IFNAMSIZ]; /* empty for the default VRF */
+};
+
+struct mirror;
+
+/* Give it its settings, the links and the MPLS table before it first runs. */
+struct mirror *mirror_create(const struct mirror_env *env);
+/* Leaves the kernel's tables as they are. Close every stream first. */
+void mirror_destroy(struct mirror *mirror);
+/* Copies @settings and applies the difference. On failure nothing changes. */
+int mirror_configure(struct mirror *mirror,
+		     const struct mirror_settings *settings);
+
+/*
+ * The time since 1970 at which the clock of mirror_run() read zero. Labels in
+ * band carry the time of the first run, so give it before that.
+ */
+void mirror_set_clock_origin(struct mirror *mirror, usec_t origin);
+
+void mirror_run(struct mirror *mirror, usec_t now);
+/* When to run next, or NEVER. Any call may move it, into the past too. */
+usec_t mirror_deadline(const struct mirror *mirror);
+
+/* The name stands for another link now, or for none. */
+void mirror_link_changed(struct mirror *mirror, const char *name);
+int mirror_set_route(struct mirror *mirror, const struct mpls_route *route);
+void mirror_remove_route(struct mirror *mirror, uint32_t label);
+/*
+ * A routing daemon's label is mirrored once it is known whether it is pinned.
+ * Whenever this number has changed, ask bgpd, and give the answer with it.
+ */
+uint64_t mirror_pin_question(const struct mirror *mirror);
+/* Copies @pins. After a failure, no label counts as pinned. */
+int mirror_set_pins(struct mirror *mirror, uint64_t question,
+		    const struct label_pin *pins, size_t n);
+/* bgpd has not answered, so what it last said holds. */
+void mirror_keep_pins(struct mirror *mirror, uint64_t question);
+/* Routes that are not set again between these two are removed. */
+void mirror_begin_resync(struct mirror *mirror);
+void mirror_end_resync(struct mirror *mirror);
+/* The kernel lost the context tables, so that all must be written again. */
+void mirror_reprogram(struct mirror *mirror);
+
+/*
+ * What an earlier agent left in the kernel: every table, and then every label.
+ * Report them after mirror_configure() and before the first run. @fallback has
+ * the table's cookie. Inheriting a table begins the recovery.
+ */
+int mirror_inherit_table(struct mirror *mirror, uint32_t context,
+			 const struct context_target *fallback);
+int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
+			 uint32_t label, uint64_t cookie);
+/*
+ * Between these two the core is finding its LSPs again. Inherited tables count
+ * as used, and backup egresses keep the LSP labels that are not yet published.
+ */
+void mirror_begin_recovery(struct mirror *mirror);
+void mirror_end_recovery(struct mirror *mirror);
+
+/*
+ * Binds a label by hand in the table of @primary_egress, or with NULL there,
+ * among the labels that this router mirrors. A NULL @service is a pop. Such a
+ * binding overrides a mirrored one and survives a reload. On failure @reason
+ * says why.
+ */
+int mirror_add_label(struct mirror *mirror, const struct addr *primary_egress,
+		     uint32_t label, const char *service,
+		     char reason[REASON_SIZE]);
+int mirror_remove_label(struct mirror *mirror, const struct addr *primary_egress,
+			uint32_t label, char reason[REASON_SIZE]);
+
+#endif

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The P2MP tunnels of which this router is a leaf. As a backup egress for
+ * another leaf, it must not hand the same receivers a second copy.
+ */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "service/table/primary_peer.h"
+
+struct leaf {
+	RB_ENTRY(leaf) node;
+	struct own_leaf key;
+	uint32_t users;
+};
+
+static int leaf_cmp(const struct leaf *a, const struct leaf *b)
+{
+	int order = session_cmp(&a->key.tree, &b->key.tree);
+
+	if (order)
+		return order;
+	if (a->key.upstream_labels || b->key.upstream_labels)
+		return ORDER(a->key.upstream_labels, b->key.upstream_labels);
+	return strncmp(a->key.vrf, b->key.vrf, IFNAMSIZ);
+}
+
+MIRROR_TREE(leaves, leaf, node, leaf_cmp)
+
+static struct leaf *find(struct mirror *mirror, const struct own_leaf *own)
+{
+	struct leaf wanted = { .key = *own };
+
+	wanted.key.tree = session_of_tree(&own->tree);
+	return RB_FIND(leaves, &mirror->leaves, &wanted);
+}
+
+int leaves_add(struct mirror *mirror, const struct own_leaf *own)
+{
+	struct leaf *leaf = malloc(sizeof(*leaf)), *same;
+
+	if (!leaf)
+		return -ENOMEM;
+	*leaf = (struct leaf){ .key = *own, .users = 1 };
+	leaf->key.tree = session_of_tree(&own->tree);
+	same = RB_INSERT(leaves, &mirror->leaves, leaf);
+	if (same) {
+		same->users++;
+		free(leaf);
+	} else {
+		primary_peers_remap(mirror);
+	}
+	return 0;
+}
+
+void leaves_remove(struct mirror *mirror, const struct own_leaf *own)
+{
+	struct leaf *leaf = find(mirror, own);
+
+	if (!leaf || --leaf->users)
+		return;
+	RB_REMOVE(leaves, &mirror->leaves, leaf);
+	free(leaf);
+	primary_peers_remap(mirror);
+}
+
+void leaves_destroy(struct mirror *mirror)
+{
+	struct leaf *leaf, *next;
+
+	RB_FOREACH_SAFE(leaf, leaves, &mirror->leaves, next) {
+		RB_REMOVE(leaves, &mirror->leaves, leaf);
+		free(leaf);
+	}
+}
+
+bool leaves_deliver(const struct primary_peer *primary,
+		    const struct session *tree, const struct meaning *meaning)
+{
+	const struct primary_egress_settings *settings = primary->settings;
+	const struct service_settings *service;
+	struct own_leaf own = {};
+
+	if (!tree || !tree->is_p2mp)
+		return false;
+	service = mirror_configured_service(settings,
+					    meaning->kind == MEANING_POP ?
+						    settings->default_service :
+						    meaning->service);
+	if (!service || service->kind == SERVICE_NEIGHBOR)
+		return false;
+	own.tree = *tree;
+	own.upstream_labels = service->kind == SERVICE_UPSTREAM_LABELS;
+	if (service->kind == SERVICE_VRF || service->kind == SERVICE_DEVICE)
+		memcpy(own.vrf, service->device, IFNAMSIZ);
+	/* A leaf uses the table of the tree's own root, if the session names it. */
+	if (own.upstream_labels && !addr_is_zero(&tree->extended_id) &&
+	    !addr_equal(&tree->extended_id, &service->root))
+		return false;
+	return find(primary->peer.mirror, &own);
+}

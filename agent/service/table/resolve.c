@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Finds a primary egress, and what its services come to on this router. */
+#include "service/table/primary_peer.h"
+
+#define RETRY_INTERVAL (1 * SEC)
+
+static struct primary_peer *find(const struct mirror *mirror,
+				 const struct addr *address, bool is_root)
+{
+	struct primary_peer *primary;
+
+	if (!addr_is_set(address))
+		return NULL;
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		if (primary->is_root == is_root &&
+		    (addr_equal(&primary->settings->address, address) ||
+		     addr_equal(&primary->settings->other_address, address)))
+			return primary;
+	return NULL;
+}
+
+struct primary_peer *primary_peer_find(const struct mirror *mirror,
+				       const struct addr *address)
+{
+	return find(mirror, address, false);
+}
+
+struct primary_peer *tunnel_root_find(const struct mirror *mirror,
+				      const struct addr *address)
+{
+	return find(mirror, address, true);
+}
+
+struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
+					    const struct addr *source)
+{
+	struct primary_peer *primary = primary_peer_find(mirror, source);
+
+	if (!primary && addr_is_set(source))
+		TAILQ_FOREACH(primary, &mirror->primaries, node)
+			if (addr_equal(&primary->settings->source, source))
+				break;
+	return primary && primary->settings->mode == MIRROR_STREAM ? primary :
+								     NULL;
+}
+
+static struct context_target resolve_root(const struct mirror *mirror,
+					  const struct addr *address)
+{
+	const struct primary_peer *root = tunnel_root_find(mirror, address);
+
+	if (!root || !root->table->in_kernel)
+		return (struct context_target){ .action = CONTEXT_DROP };
+	return (struct context_target){ .action = CONTEXT_TABLE,
+					.context = root->table->id };
+}
+
+struct context_target primary_peer_resolve(const struct primary_peer *primary,
+					   const struct meaning *meaning)
+{
+	const struct context_target drop = { .action = CONTEXT_DROP };
+	struct context_target target = { .action = CONTEXT_DELIVER,
+					 .payload = meaning->payload };
+	const struct service_settings *service;
+	const struct link_id *link;
+
+	if (meaning->kind == MEANING_POP)
+		return (struct context_target){ .action = CONTEXT_POP };
+	service = mirror_configured_service(primary->settings, meaning->service);
+	if (!service)
+		return drop;
+	if (service->kind == SERVICE_MAIN)
+		return target;
+	if (service->kind == SERVICE_UPSTREAM_LABELS)
+		return resolve_root(primary->peer.mirror, &service->root);
+	link = link_by(name, primary->peer.mirror, service->device);
+	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF) ||
+	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
+		return drop;
+	target.ifindex = link->ifindex;
+	if (service->kind == SERVICE_NEIGHBOR) {
+		target.action = CONTEXT_NEIGHBOR;
+		target.neighbor = service->neighbor;
+	}
+	return target;
+}
+
+bool primary_peer_root_differs(const struct primary_peer *primary,
+			       const struct meaning *meaning,
+			       const struct session *tree, uint64_t root_labels)
+{
+	const struct service_settings *service =
+		mirror_configured_service(primary->settings, meaning->service);
+	const struct primary_peer *root;
+
+	if (!service || service->kind != SERVICE_UPSTREAM_LABELS)
+		return false;
+	root = tunnel_root_find(primary->peer.mirror, &service->root);
+	if (root_labels)
+		return !root || root->fingerprint != root_labels;
+	return tree && tree->is_p2mp && !addr_is_zero(&tree->extended_id) &&
+	       !addr_equal(&tree->extended_id, &service->root);
+}
+
+void primary_peers_link_changed(struct mirror *mirror, const char *name)
+{
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+		const struct primary_egress_settings *settings =
+			primary->settings;
+
+		for (size_t i = 0; i < settings->n_services && !primary->remap;
+		     i++)
+			primary->remap = !strcmp(settings->services[i].device,
+						 name);
+		mirror->work_due |= primary->remap;
+	}
+}
+
+void primary_peers_remap(struct mirror *mirror)
+{
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH(primary, &mirror->primaries, node)
+		primary->remap |= !primary->is_root;
+	mirror->work_due = true;
+}
+
+void primary_peer_write_failed(struct primary_peer *primary, int err)
+{
+	primary->write_error = err;
+	primary->retry_at = MIN(primary->retry_at,
+				primary->peer.mirror->now + RETRY_INTERVAL);
+}
