@@ -9,12 +9,12 @@
 
 static void check_backups(struct checker *checker)
 {
-	const struct mirror_settings *mirror = &checker->config->mirror;
+	const struct services_settings *services = &checker->config->services;
 	struct unique_set addresses = {};
 
-	for (size_t i = 0; i < mirror->n_backups; i++) {
+	for (size_t i = 0; i < services->n_backups; i++) {
 		const struct backup_egress_settings *backup =
-			&mirror->backups[i];
+			&services->backups[i];
 		const struct origin *origin = ORIGIN(checker, *backup);
 		const struct addr *address = &backup->address;
 		unsigned int line = check_earlier_use(checker, &addresses,
@@ -60,23 +60,23 @@ static void check_labels_differ(struct checker *checker, const char *keyword,
 
 static void check_exports(struct checker *checker)
 {
-	const struct mirror_settings *mirror = &checker->config->mirror;
+	const struct services_settings *services = &checker->config->services;
 	const struct settings *core = &checker->config->core;
 	struct unique_set next_hops = {};
 
-	check_labels_differ(checker, "export-service", mirror->labels,
-			    mirror->n_labels);
-	for (size_t i = 0; i < mirror->n_labels; i++) {
-		uint32_t label = mirror->labels[i].label;
+	check_labels_differ(checker, "export-service", services->labels,
+			    services->n_labels);
+	for (size_t i = 0; i < services->n_labels; i++) {
+		uint32_t label = services->labels[i].label;
 
 		if (check_knows_label_range(checker) &&
 		    label >= core->first_label && label <= core->last_label)
-			REFUSE(checker, mirror->labels[i],
+			REFUSE(checker, services->labels[i],
 			       "export-service: %u is inside the 'label-range', which is for LSPs",
 			       label);
 	}
-	for (size_t i = 0; i < mirror->n_next_hops; i++) {
-		const struct next_hop_settings *hop = &mirror->next_hops[i];
+	for (size_t i = 0; i < services->n_next_hops; i++) {
+		const struct next_hop_settings *hop = &services->next_hops[i];
 		struct next_hop_settings key = *hop;
 		unsigned int line;
 
@@ -253,15 +253,15 @@ static void check_primary(struct checker *checker, struct unique_set *addresses,
 
 void check_mirror(struct checker *checker)
 {
-	struct mirror_settings *mirror = &checker->config->mirror;
+	struct services_settings *services = &checker->config->services;
 	struct unique_set addresses = {};
 
-	mirror->router_ipv4 = checker->config->core.router_ipv4;
-	mirror->router_ipv6 = checker->config->core.router_ipv6;
+	services->router_ipv4 = checker->config->core.router_ipv4;
+	services->router_ipv6 = checker->config->core.router_ipv6;
 	check_backups(checker);
 	check_exports(checker);
-	for (size_t i = 0; i < mirror->n_roots; i++)
-		check_root(checker, &mirror->roots[i]);
-	for (size_t i = 0; i < mirror->n_primaries; i++)
-		check_primary(checker, &addresses, &mirror->primaries[i]);
+	for (size_t i = 0; i < services->n_roots; i++)
+		check_root(checker, &services->roots[i]);
+	for (size_t i = 0; i < services->n_primaries; i++)
+		check_primary(checker, &addresses, &services->primaries[i]);
 }

@@ -32,7 +32,7 @@ struct daemon_settings {
 
 struct config {
 	struct settings core;
-	struct mirror_settings mirror;
+	struct services_settings services;
 	struct daemon_settings daemon;
 	struct arena *arena; /* holds everything that the above point to */
 	struct origins *origins; /* which statement set which field */

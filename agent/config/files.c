@@ -141,8 +141,8 @@ void config_read_keys(const struct document *document, struct config *config)
 	read_bfd_key(document, &protection->segment_bfd);
 	for (size_t i = 0; i < protection->n_ces; i++)
 		read_bfd_key(document, &protection->ces[i].bfd);
-	for (size_t i = 0; i < config->mirror.n_backups; i++)
-		read_mirror_key(document, &config->mirror.backups[i].auth);
-	for (size_t i = 0; i < config->mirror.n_primaries; i++)
-		read_mirror_key(document, &config->mirror.primaries[i].auth);
+	for (size_t i = 0; i < config->services.n_backups; i++)
+		read_mirror_key(document, &config->services.backups[i].auth);
+	for (size_t i = 0; i < config->services.n_primaries; i++)
+		read_mirror_key(document, &config->services.primaries[i].auth);
 }

@@ -34,8 +34,8 @@ static void on_core_timer(struct ev_loop *loop, ev_timer *timer, int events)
 static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 {
 	struct daemon *daemon = watcher->data;
-	usec_t deadline = daemon->transport ? core_deadline(daemon->core) :
-					      NEVER;
+	usec_t deadline = daemon->mirror_tcp ? core_deadline(daemon->core) :
+					       NEVER;
 
 	timer_set_deadline(loop, &daemon->core_timer, deadline);
 	bgpd_run(daemon->bgpd, daemon->config->daemon.topology.socket_directory);
@@ -85,11 +85,11 @@ static bool lock_namespace(struct daemon *daemon)
 
 static bool inherit(struct daemon *daemon)
 {
-	if (kernel_inherit(daemon->kernel, daemon->fib, daemon->mirror))
+	if (kernel_inherit(daemon->kernel, daemon->fib, daemon->services))
 		return false;
 	if (fib_recovery_end(daemon->fib))
-		mirror_begin_recovery(daemon->mirror);
-	request_standing_orders(daemon);
+		services_begin_recovery(daemon->services);
+	request_saved_commands(daemon);
 	return true;
 }
 
@@ -113,15 +113,15 @@ static bool start(struct daemon *daemon, const char *socket_path,
 				     kernel_settings_of(daemon->config));
 	if (!daemon->kernel)
 		return false;
-	daemon->orders = orders_open(socket_path, log);
+	daemon->saved_commands = saved_commands_open(socket_path, log);
 	daemon->state = state_file_open(state_path, (usec_t)(ev_time() * SEC),
 					log);
-	if (!daemon->orders || !daemon->state ||
+	if (!daemon->saved_commands || !daemon->state ||
 	    !daemon_create_protocols(daemon)) {
 		log_printf(log, LOG_ERR, "cannot start: out of memory");
 		return false;
 	}
-	return daemon_configure_mirror(daemon, daemon->config, log) &&
+	return daemon_configure_services(daemon, daemon->config, log) &&
 	       !ted_source_configure(daemon->ted_source,
 				     &daemon->config->daemon.topology, log) &&
 	       !kernel_start(daemon->kernel, &daemon_kernel_listener, daemon) &&
@@ -132,7 +132,7 @@ static void stop(struct daemon *daemon)
 {
 	control_close(daemon->control);
 	loader_abandon(daemon->reload.loader);
-	orders_close(daemon->orders, daemon->tears_down);
+	saved_commands_close(daemon->saved_commands, daemon->tears_down);
 	oam_close(daemon->oam);
 	bfdd_close(daemon->bfdd);
 	bgpd_close(daemon->bgpd);
@@ -145,15 +145,15 @@ static void stop(struct daemon *daemon)
 	fib_free(daemon->fib);
 	state_file_close(daemon->state);
 	ted_source_free(daemon->ted_source);
-	transport_destroy(daemon->transport);
-	mirror_destroy(daemon->mirror);
+	mirror_tcp_destroy(daemon->mirror_tcp);
+	services_destroy(daemon->services);
 	if (daemon->kernel)
 		kernel_close(daemon->kernel);
 	network_close(daemon->network);
 	if (daemon->namespace_lock >= 0)
 		close(daemon->namespace_lock);
 	config_free(daemon->config);
-	journal_close(&daemon->journal);
+	daemon_log_close(&daemon->daemon_log);
 }
 
 static void start_watchers(struct daemon *daemon)
@@ -181,8 +181,8 @@ int daemon_run(struct config *config, const char *config_path,
 		.loop = ev_default_loop(0),
 		.config_path = config_path,
 		.config = config,
-		.journal.out = stderr,
-		.log = { journal_write, &daemon.journal },
+		.daemon_log.out = stderr,
+		.log = { daemon_log_write, &daemon.daemon_log },
 		.namespace_lock = -1,
 	};
 

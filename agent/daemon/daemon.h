@@ -33,20 +33,20 @@ struct daemon {
 	const char *config_path;
 	struct config *config;
 	struct reload reload;
-	struct journal journal;
+	struct daemon_log daemon_log;
 	struct logger log;
 	int exit_status;
 	bool tears_down; /* when it stops */
 
 	int namespace_lock;
 	struct control *control;
-	struct orders *orders;
+	struct saved_commands *saved_commands;
 	struct state_file *state;
 	struct network *network;
 	struct kernel *kernel;
-	struct mirror *mirror;
+	struct services *services;
 	/* Without the module there is none, and the core is idle. */
-	struct transport *transport;
+	struct mirror_tcp *mirror_tcp;
 	struct fib *fib;
 	struct core *core;
 	const struct ted *ted;
@@ -81,12 +81,13 @@ bool daemon_create_protocols(struct daemon *daemon);
 void reload_on_signal(struct daemon *daemon);
 struct listing *reload_on_request(struct daemon *daemon,
 				  const struct logger *errors);
-bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
-			     const struct logger *errors);
+bool daemon_configure_services(struct daemon *daemon,
+			       const struct config *config,
+			       const struct logger *errors);
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
 /* Gives a new core what the operator has ordered. See orders.h. */
-void request_standing_orders(struct daemon *daemon);
+void request_saved_commands(struct daemon *daemon);
 
 #endif

@@ -11,10 +11,10 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-static bool listens_on_low_port(const struct mirror_settings *mirror)
+static bool listens_on_low_port(const struct services_settings *services)
 {
-	for (size_t i = 0; i < mirror->n_primaries; i++)
-		if (mirror->primaries[i].port < IPPORT_RESERVED)
+	for (size_t i = 0; i < services->n_primaries; i++)
+		if (services->primaries[i].port < IPPORT_RESERVED)
 			return true;
 	return false;
 }
@@ -27,7 +27,7 @@ static bool is_needed(cap_value_t capability, const struct config *config)
 	case CAP_DAC_READ_SEARCH: /* a reload reads what the start could */
 		return true;
 	case CAP_NET_BIND_SERVICE:
-		return listens_on_low_port(&config->mirror);
+		return listens_on_low_port(&config->services);
 	default:
 		return false;
 	}

@@ -17,13 +17,14 @@ struct asker {
 	uint64_t round;
 };
 
-bool daemon_configure_mirror(struct daemon *daemon, const struct config *config,
-			     const struct logger *errors)
+bool daemon_configure_services(struct daemon *daemon,
+			       const struct config *config,
+			       const struct logger *errors)
 {
-	int err = daemon->transport ?
-			  transport_configure(daemon->transport,
-					      &config->mirror) :
-			  mirror_configure(daemon->mirror, &config->mirror);
+	int err = daemon->mirror_tcp ? mirror_tcp_configure(daemon->mirror_tcp,
+							    &config->services) :
+				       services_configure(daemon->services,
+							  &config->services);
 
 	if (err)
 		log_printf(errors, LOG_ERR,
@@ -38,7 +39,7 @@ static bool configure_sources(struct daemon *daemon, const struct config *config
 	if (ted_source_configure(daemon->ted_source, &config->daemon.topology,
 				 errors))
 		return false;
-	if (daemon_configure_mirror(daemon, config, errors))
+	if (daemon_configure_services(daemon, config, errors))
 		return true;
 	ted_source_configure(daemon->ted_source,
 			     &daemon->config->daemon.topology, errors);

@@ -105,8 +105,9 @@ static void set_order(const struct request *request, const char *subject,
 		      bool stands)
 {
 	if (!request->is_standing)
-		orders_set(request->daemon->orders, subject,
-			   stands ? request->fields : NULL, request->errors);
+		saved_commands_set(request->daemon->saved_commands, subject,
+				   stands ? request->fields : NULL,
+				   request->errors);
 }
 
 static void shut_down(const struct request *request)
@@ -278,9 +279,9 @@ static void add_label(const struct request *request)
 		return;
 	if (has(request, "service") == has(request, "pop"))
 		refuse(request, "a label needs either a service or pop");
-	else if (mirror_add_label(request->daemon->mirror,
-				  addr_is_set(&primary) ? &primary : NULL,
-				  label, service[0] ? service : NULL, why))
+	else if (services_add_label(request->daemon->services,
+				    addr_is_set(&primary) ? &primary : NULL,
+				    label, service[0] ? service : NULL, why))
 		refuse(request, "%s", why);
 	else
 		set_label_order(request, label, true);
@@ -294,9 +295,9 @@ static void remove_label(const struct request *request)
 
 	if (!get_label(request, &primary, &label))
 		return;
-	if (mirror_remove_label(request->daemon->mirror,
-				addr_is_set(&primary) ? &primary : NULL, label,
-				why))
+	if (services_remove_label(request->daemon->services,
+				  addr_is_set(&primary) ? &primary : NULL,
+				  label, why))
 		refuse(request, "%s", why);
 	else
 		set_label_order(request, label, false);
@@ -383,12 +384,13 @@ struct listing *request_handle(void *arg, const json_t *fields,
 	return NULL;
 }
 
-void request_standing_orders(struct daemon *daemon)
+void request_saved_commands(struct daemon *daemon)
 {
 	const char *subject;
 	json_t *fields;
 
-	json_object_foreach(orders_all(daemon->orders), subject, fields) {
+	json_object_foreach(saved_commands_all(daemon->saved_commands), subject,
+			    fields) {
 		struct request request = { daemon, fields, &daemon->log, 0,
 					   true };
 		char command[LSP_NAME_SIZE];

@@ -92,14 +92,14 @@ static void on_name_changed(void *arg, const char *name)
 {
 	struct daemon *daemon = arg;
 
-	mirror_link_changed(daemon->mirror, name);
+	services_link_changed(daemon->services, name);
 }
 
 static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
 {
 	struct daemon *daemon = arg;
 
-	if (mirror_set_route(daemon->mirror, route))
+	if (services_set_route(daemon->services, route))
 		kernel_request_resync(daemon->kernel);
 	else
 		fib_kernel_took_label(daemon->fib, route->label);
@@ -109,21 +109,21 @@ static void on_mpls_route_removed(void *arg, uint32_t label)
 {
 	struct daemon *daemon = arg;
 
-	mirror_remove_route(daemon->mirror, label);
+	services_remove_route(daemon->services, label);
 }
 
 static void on_resync_begins(void *arg)
 {
 	struct daemon *daemon = arg;
 
-	mirror_begin_resync(daemon->mirror);
+	services_begin_resync(daemon->services);
 }
 
 static void on_resync_ends(void *arg)
 {
 	struct daemon *daemon = arg;
 
-	mirror_end_resync(daemon->mirror);
+	services_end_resync(daemon->services);
 	oam_attach(daemon->oam);
 }
 
@@ -136,7 +136,7 @@ static void on_bfd_changed(void *arg, uint32_t id, enum bfd_status status)
 }
 
 static void on_group_switched(void *arg, usec_t when, uint32_t id,
-			      enum dp_side side, const char *cause)
+			      enum fib_side side, const char *cause)
 {
 	struct daemon *daemon = arg;
 
@@ -158,10 +158,10 @@ static uint64_t first_sequence(void)
 static struct fib *create_fib(struct daemon *daemon)
 {
 	struct fib_env env = {
-		.dataplane = &kernel_dataplane_ops,
+		.dataplane = &kernel_fib_ops,
 		.dataplane_arg = daemon->kernel,
 		.kernel_has_label = service_kernel_has_label,
-		.kernel_arg = daemon->mirror,
+		.kernel_arg = daemon->services,
 		.logger = daemon->log,
 	};
 
@@ -176,7 +176,7 @@ static struct core *create_core(struct daemon *daemon, struct fib *fib)
 		.network = &network_ops,
 		.network_arg = daemon,
 		.fib = fib,
-		.mirror = daemon->mirror,
+		.services = daemon->services,
 		.save = state_file_save,
 		.save_arg = daemon->state,
 		.logger = daemon->log,
@@ -217,10 +217,10 @@ static void on_module_unloaded(void *arg)
 	bfdd_leave_core(daemon->bfdd);
 	core_shutdown(daemon->core, clock_now());
 	fib_flush(daemon->fib);
-	transport_destroy(daemon->transport);
-	daemon->transport = NULL;
-	mirror_end_recovery(daemon->mirror);
-	mirror_reprogram(daemon->mirror);
+	mirror_tcp_destroy(daemon->mirror_tcp);
+	daemon->mirror_tcp = NULL;
+	services_end_recovery(daemon->services);
+	services_reprogram(daemon->services);
 	if (!fresh) {
 		fib_free(fib);
 		give_up(daemon);
@@ -230,7 +230,7 @@ static void on_module_unloaded(void *arg)
 	fib_free(daemon->fib);
 	daemon->fib = fib;
 	daemon->core = fresh;
-	request_standing_orders(daemon);
+	request_saved_commands(daemon);
 }
 
 static void on_module_loaded(void *arg)
@@ -239,10 +239,10 @@ static void on_module_loaded(void *arg)
 
 	log_printf(&daemon->log, LOG_NOTICE,
 		   "the kernel module is back; starting afresh");
-	daemon->transport = transport_create(daemon->loop, daemon->mirror,
-					     &daemon->log);
-	if (!daemon->transport ||
-	    transport_configure(daemon->transport, &daemon->config->mirror))
+	daemon->mirror_tcp = mirror_tcp_create(daemon->loop, daemon->services,
+					       &daemon->log);
+	if (!daemon->mirror_tcp ||
+	    mirror_tcp_configure(daemon->mirror_tcp, &daemon->config->services))
 		give_up(daemon);
 }
 
@@ -250,7 +250,7 @@ static void on_swept(void *arg)
 {
 	struct daemon *daemon = arg;
 
-	mirror_end_recovery(daemon->mirror);
+	services_end_recovery(daemon->services);
 }
 
 const struct kernel_listener daemon_kernel_listener = {
@@ -268,11 +268,11 @@ const struct kernel_listener daemon_kernel_listener = {
 	.swept = on_swept,
 };
 
-static void on_mirror_changed(void *arg)
+static void on_services_changed(void *arg)
 {
 	struct daemon *daemon = arg;
 
-	core_mirror_changed(daemon->core);
+	core_services_changed(daemon->core);
 }
 
 static void on_ted_changed(void *arg, const struct ted *ted)
@@ -285,31 +285,31 @@ static void on_ted_changed(void *arg, const struct ted *ted)
 
 bool daemon_create_protocols(struct daemon *daemon)
 {
-	const struct mirror_env mirror_env = {
+	const struct services_env services_env = {
 		.contexts = &kernel_context_ops,
 		.contexts_arg = daemon->kernel,
-		.changed = on_mirror_changed,
+		.changed = on_services_changed,
 		.changed_arg = daemon,
 		.logger = daemon->log,
 	};
 
-	daemon->mirror = mirror_create(&mirror_env);
-	if (!daemon->mirror)
+	daemon->services = services_create(&services_env);
+	if (!daemon->services)
 		return false;
-	mirror_set_clock_origin(daemon->mirror,
-				state_file_start_time(daemon->state) -
-					clock_now());
-	daemon->bgpd = bgpd_open(daemon->loop, daemon->mirror);
-	daemon->transport = transport_create(daemon->loop, daemon->mirror,
-					     &daemon->log);
+	services_set_clock_origin(daemon->services,
+				  state_file_start_time(daemon->state) -
+					  clock_now());
+	daemon->bgpd = bgpd_open(daemon->loop, daemon->services);
+	daemon->mirror_tcp = mirror_tcp_create(daemon->loop, daemon->services,
+					       &daemon->log);
 	daemon->fib = create_fib(daemon);
 	daemon->core = create_core(daemon, daemon->fib);
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);
 	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,
-			       daemon->mirror);
+			       daemon->services);
 	daemon->bfdd = bfdd_open(daemon->loop, &daemon->log, &daemon->core,
 				 &daemon->config);
-	return daemon->transport && daemon->core && daemon->ted_source &&
+	return daemon->mirror_tcp && daemon->core && daemon->ted_source &&
 	       daemon->oam && daemon->bfdd && daemon->bgpd;
 }

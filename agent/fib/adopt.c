@@ -96,11 +96,11 @@ usec_t fib_recovery_end(const struct fib *fib)
 	return fib->leftovers ? fib->leftovers->recovery.ends + SWEEP_DELAY : 0;
 }
 
-static struct fib_owner *owner_of(struct fib *fib, enum dp_kind kind,
+static struct fib_owner *owner_of(struct fib *fib, enum fib_kind kind,
 				  uint64_t cookie)
 {
 	for_each_owner(owner, fib)
-		if (kind != DP_BFD &&
+		if (kind != FIB_BFD &&
 		    owner->ops->recognises(owner, kind, cookie))
 			return owner;
 	return NULL;
@@ -114,7 +114,7 @@ static int keep(struct fib *fib, const struct inherited *model)
 
 	if (!object)
 		return -ENOMEM;
-	object->owner = owner_of(fib, model->kind, model->path.cookie);
+	object->owner = owner_of(fib, model->kind, model->next_hop.cookie);
 	fib->last_id = MAX(fib->last_id, model->id);
 	if (RB_INSERT(inherited_tree, &fib->leftovers->objects, object))
 		free(object);
@@ -122,27 +122,27 @@ static int keep(struct fib *fib, const struct inherited *model)
 	return 0;
 }
 
-int fib_inherit_next_hop(struct fib *fib, const struct dp_path *next_hop)
+int fib_inherit_next_hop(struct fib *fib, const struct fib_next_hop *next_hop)
 {
-	return keep(fib, &(struct inherited){ .kind = DP_PATH,
+	return keep(fib, &(struct inherited){ .kind = FIB_NEXT_HOP,
 					      .id = next_hop->id,
-					      .path = *next_hop });
+					      .next_hop = *next_hop });
 }
 
-int fib_inherit_bfd(struct fib *fib, const struct dp_bfd *bfd)
+int fib_inherit_bfd(struct fib *fib, const struct fib_bfd *bfd)
 {
 	return keep(fib, &(struct inherited){
-				 .kind = DP_BFD, .id = bfd->id, .bfd = *bfd });
+				 .kind = FIB_BFD, .id = bfd->id, .bfd = *bfd });
 }
 
-int fib_inherit_group(struct fib *fib, const struct dp_group *group)
+int fib_inherit_group(struct fib *fib, const struct fib_group *group)
 {
-	return keep(fib, &(struct inherited){ .kind = DP_GROUP,
+	return keep(fib, &(struct inherited){ .kind = FIB_GROUP,
 					      .id = group->id,
 					      .group = *group });
 }
 
-int fib_inherit_entry(struct fib *fib, const struct dp_entry *old)
+int fib_inherit_entry(struct fib *fib, const struct fib_entry *old)
 {
 	size_t size = old->n_legs * sizeof(*old->legs);
 	struct inherited_entry *entry;
@@ -156,7 +156,7 @@ int fib_inherit_entry(struct fib *fib, const struct dp_entry *old)
 	entry = zalloc(sizeof(*entry) + size);
 	if (!entry)
 		return -ENOMEM;
-	entry->owner = owner_of(fib, DP_ENTRY, old->cookie);
+	entry->owner = owner_of(fib, FIB_ENTRY, old->cookie);
 	entry->label = old->label;
 	entry->cookie = old->cookie;
 	entry->n_legs = old->n_legs;
@@ -171,7 +171,7 @@ int fib_inherit_entry(struct fib *fib, const struct dp_entry *old)
 	return 0;
 }
 
-static struct inherited *find(struct fib *fib, enum dp_kind kind, uint32_t id)
+static struct inherited *find(struct fib *fib, enum fib_kind kind, uint32_t id)
 {
 	struct inherited wanted = { .kind = kind, .id = id };
 
@@ -180,7 +180,7 @@ static struct inherited *find(struct fib *fib, enum dp_kind kind, uint32_t id)
 				NULL;
 }
 
-const struct inherited *inherited_object(struct fib *fib, enum dp_kind kind,
+const struct inherited *inherited_object(struct fib *fib, enum fib_kind kind,
 					 uint32_t id)
 {
 	return find(fib, kind, id);
@@ -215,9 +215,9 @@ const struct inherited_entry *inherited_entry_of(struct fib_owner *owner,
 	return entry_by_cookie(owner, cookie);
 }
 
-bool inherited_leg_is_active(struct fib *fib, const struct dp_leg *leg)
+bool inherited_leg_is_active(struct fib *fib, const struct fib_leg *leg)
 {
-	const struct inherited *group = find(fib, DP_GROUP, leg->group);
+	const struct inherited *group = find(fib, FIB_GROUP, leg->group);
 
 	return leg->side == (group ? group->active : SIDE_PRIMARY);
 }
@@ -236,7 +236,7 @@ bool adopt_label(struct fib_owner *owner, struct entry *entry)
 }
 
 static bool has_active_leg(struct fib *fib, const struct inherited_entry *old,
-			   const struct dp_leg *like)
+			   const struct fib_leg *like)
 {
 	for (size_t i = 0; i < old->n_legs; i++)
 		if (old->legs[i].action == like->action &&
@@ -249,7 +249,7 @@ static bool has_active_leg(struct fib *fib, const struct inherited_entry *old,
 
 /* Whether @legs are only a part of what the old entry does. */
 static bool is_poorer(struct fib *fib, const struct inherited_entry *old,
-		      const struct dp_leg *legs, size_t n_legs)
+		      const struct fib_leg *legs, size_t n_legs)
 {
 	size_t active = 0, old_active = 0, old_standby = 0;
 
@@ -261,7 +261,7 @@ static bool is_poorer(struct fib *fib, const struct inherited_entry *old,
 		active++;
 	}
 	for (size_t i = 0; i < old->n_legs; i++) {
-		const struct inherited *group = find(fib, DP_GROUP,
+		const struct inherited *group = find(fib, FIB_GROUP,
 						     old->legs[i].group);
 
 		if (inherited_leg_is_active(fib, &old->legs[i]))
@@ -273,7 +273,7 @@ static bool is_poorer(struct fib *fib, const struct inherited_entry *old,
 }
 
 int adopt_holds_entry(struct fib *fib, const struct entry *entry,
-		      const struct dp_leg *legs, size_t n_legs)
+		      const struct fib_leg *legs, size_t n_legs)
 {
 	struct inherited_entry *old = entry_by_label(fib, entry->label);
 	struct leftovers *leftovers = fib->leftovers;
@@ -314,7 +314,7 @@ static void forget(struct fib *fib, struct inherited *object)
 	free(object);
 }
 
-struct inherited *inherited_next(struct fib *fib, enum dp_kind kind,
+struct inherited *inherited_next(struct fib *fib, enum fib_kind kind,
 				 struct inherited *object)
 {
 	struct inherited wanted = { .kind = kind };
@@ -331,7 +331,7 @@ void adopt_bfd(struct fib *fib, struct bfd_session *session)
 {
 	const struct bfd_key *key = &session->key;
 
-	for_each_inherited(old, fib, DP_BFD) {
+	for_each_inherited(old, fib, FIB_BFD) {
 		if (old->bfd.ifindex != key->ifindex ||
 		    !addr_equal(&old->bfd.local, &key->local) ||
 		    !addr_equal(&old->bfd.peer, &key->peer))
@@ -345,7 +345,7 @@ void adopt_bfd(struct fib *fib, struct bfd_session *session)
 	}
 }
 
-static bool has_session(const struct dp_monitors *side, uint32_t id)
+static bool has_session(const struct fib_monitors *side, uint32_t id)
 {
 	for (int i = 0; i < SIDE_MAX_BFD; i++)
 		if (side->bfd[i] == id)
@@ -353,11 +353,11 @@ static bool has_session(const struct dp_monitors *side, uint32_t id)
 	return !id;
 }
 
-static bool is_like(const struct dp_group *a, const struct dp_group *b)
+static bool is_like(const struct fib_group *a, const struct fib_group *b)
 {
 	for (int side = 0; side < N_SIDES; side++) {
-		const struct dp_monitors *one = &a->sides[side];
-		const struct dp_monitors *other = &b->sides[side];
+		const struct fib_monitors *one = &a->sides[side];
+		const struct fib_monitors *other = &b->sides[side];
 
 		for (int i = 0; i < SIDE_MAX_BFD; i++)
 			if (!has_session(one, other->bfd[i]) ||
@@ -370,9 +370,9 @@ static bool is_like(const struct dp_group *a, const struct dp_group *b)
 }
 
 /* It keeps what the operator has asked of it. */
-uint32_t adopt_group(struct fib_owner *owner, const struct dp_group *wanted)
+uint32_t adopt_group(struct fib_owner *owner, const struct fib_group *wanted)
 {
-	for_each_inherited(old, owner->fib, DP_GROUP) {
+	for_each_inherited(old, owner->fib, FIB_GROUP) {
 		if (old->owner != owner || old->is_adopted ||
 		    old->active != SIDE_PRIMARY || !is_like(&old->group, wanted))
 			continue;
@@ -384,16 +384,16 @@ uint32_t adopt_group(struct fib_owner *owner, const struct dp_group *wanted)
 
 void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status)
 {
-	struct inherited *old = find(fib, DP_BFD, id);
+	struct inherited *old = find(fib, FIB_BFD, id);
 
 	if (old)
 		old->status = status;
 }
 
 void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
-		       enum dp_side active, const char *cause)
+		       enum fib_side active, const char *cause)
 {
-	struct inherited *old = find(fib, DP_GROUP, id);
+	struct inherited *old = find(fib, FIB_GROUP, id);
 
 	if (!old || active <= old->active)
 		return;
@@ -415,7 +415,7 @@ static size_t sweep_entries(struct fib *fib, const struct fib_owner *owner,
 		if (owner && entry->owner != owner)
 			continue;
 		if (sweep)
-			dataplane_remove(fib, DP_ENTRY, entry->label);
+			dataplane_remove(fib, FIB_ENTRY, entry->label);
 		if (!entry->is_claimed &&
 		    !label_is_configured(fib, entry->label))
 			label_release(fib, entry->label);

@@ -21,21 +21,21 @@ struct inherited_entry {
 	bool is_claimed;
 	usec_t held_until; /* 0 until a poorer entry has been offered */
 	size_t n_legs;
-	struct dp_leg legs[];
+	struct fib_leg legs[];
 };
 
 /* A next hop, a BFD session or a group. */
 struct inherited {
 	RB_ENTRY(inherited) node;
-	enum dp_kind kind;
+	enum fib_kind kind;
 	uint32_t id;
 	struct fib_owner *owner; /* NULL too for a session, which all share */
-	struct dp_path path;
-	struct dp_bfd bfd;
+	struct fib_next_hop next_hop;
+	struct fib_bfd bfd;
 	enum bfd_status status;
-	struct dp_group group;
+	struct fib_group group;
 	bool is_adopted; /* though old entries may still use it */
-	enum dp_side active;
+	enum fib_side active;
 	usec_t switched_at;
 	const char *cause;
 };
@@ -50,11 +50,11 @@ struct fib_recovery {
 const struct fib_recovery *fib_recovery(const struct fib *fib);
 const struct inherited_entry *inherited_entry_of(struct fib_owner *owner,
 						 uint64_t cookie);
-const struct inherited *inherited_object(struct fib *fib, enum dp_kind kind,
+const struct inherited *inherited_object(struct fib *fib, enum fib_kind kind,
 					 uint32_t id);
-bool inherited_leg_is_active(struct fib *fib, const struct dp_leg *leg);
+bool inherited_leg_is_active(struct fib *fib, const struct fib_leg *leg);
 /* The one after @object, or with NULL the first, of that kind. */
-struct inherited *inherited_next(struct fib *fib, enum dp_kind kind,
+struct inherited *inherited_next(struct fib *fib, enum fib_kind kind,
 				 struct inherited *object);
 
 #define for_each_inherited(object, fib, kind)                               \

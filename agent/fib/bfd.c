@@ -6,7 +6,7 @@
 static bool uninstall(struct fib *fib, struct bfd_session *session)
 {
 	if (session->installed &&
-	    !dataplane_remove(fib, DP_BFD, session->wanted.id))
+	    !dataplane_remove(fib, FIB_BFD, session->wanted.id))
 		return false;
 	session->installed = 0;
 	session->status = BFD_STATUS_DOWN;
@@ -20,10 +20,10 @@ static void session_free(struct bfd_session *session)
 	free(session);
 }
 
-static uint64_t settings_fingerprint(const struct dp_bfd *bfd)
+static uint64_t settings_fingerprint(const struct fib_bfd *bfd)
 {
 	const struct bfd_settings *settings = &bfd->settings;
-	uint64_t values[] = { bfd->path, settings->interval,
+	uint64_t values[] = { bfd->next_hop, settings->interval,
 			      settings->multiplier, settings->auth,
 			      settings->key_id };
 
@@ -40,9 +40,9 @@ static int install(struct fib *fib, struct bfd_session *session)
 		err = next_hop_install(fib, &session->next_hop, session->way);
 		if (err)
 			return err;
-		session->wanted.path = session->next_hop.now.id;
+		session->wanted.next_hop = session->next_hop.now.id;
 	} else if (session->responders || session->key.ifindex) {
-		session->wanted.path = 0;
+		session->wanted.next_hop = 0;
 	} else {
 		return 0;
 	}
@@ -64,7 +64,7 @@ static void session_run(void *owner, struct task *task)
 
 	if (!session->refs) {
 		/* The labels of an LSP that is gone may lead anywhere. */
-		if (!session->wanted.path &&
+		if (!session->wanted.next_hop &&
 		    !task_due(task, session->keep_until))
 			return;
 		if (uninstall(fib, session))
@@ -153,7 +153,7 @@ void bfd_linger(struct bfd_session *session)
 
 void bfd_ride(struct fib *fib, struct bfd_session **slot,
 	      const struct bfd_key *key, const struct bfd_settings *settings,
-	      const struct dp_path *way)
+	      const struct fib_next_hop *way)
 {
 	/* It outlives this call, since only its own task frees it. */
 	struct bfd_session *before = *slot, *session;

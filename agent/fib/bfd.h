@@ -22,12 +22,12 @@ struct bfd_session {
 	enum bfd_status status;
 	int error; /* why the module refused it, or 0 */
 
-	struct dp_bfd wanted;
+	struct fib_bfd wanted;
 	uint64_t installed;
 
 	/* A multihop session travels in one of the LSPs that it watches. */
 	struct bfd_session **rider; /* the slot that supplies @way, or NULL */
-	struct dp_path way;
+	struct fib_next_hop way;
 	struct next_hop next_hop; /* that has @way */
 	unsigned int responders; /* users that are content with IP routing */
 };
@@ -49,7 +49,7 @@ void bfd_linger(struct bfd_session *session);
  */
 void bfd_ride(struct fib *fib, struct bfd_session **slot,
 	      const struct bfd_key *key, const struct bfd_settings *settings,
-	      const struct dp_path *way);
+	      const struct fib_next_hop *way);
 
 /* Like bfd_assign(), for the end of a multihop session that answers by IP routing. */
 void bfd_answer(struct fib *fib, struct bfd_session **slot,

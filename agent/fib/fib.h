@@ -41,7 +41,7 @@ struct fib_owner_ops {
 	/* Returns once labels_describe() is on disk. */
 	void (*save_labels)(struct fib_owner *owner);
 	/* Whether it made an object that an earlier agent left. */
-	bool (*recognises)(struct fib_owner *owner, enum dp_kind kind,
+	bool (*recognises)(struct fib_owner *owner, enum fib_kind kind,
 			   uint64_t cookie);
 	int (*recovery_begins)(struct fib_owner *owner);
 	/* Those of its objects that it did not adopt have been removed. */
@@ -57,7 +57,7 @@ struct fib_owner {
 };
 
 struct fib_env {
-	const struct dataplane_ops *dataplane;
+	const struct fib_ops *dataplane;
 	void *dataplane_arg;
 	/* Whether the kernel's own MPLS table has it. */
 	bool (*kernel_has_label)(void *arg, uint32_t label);
@@ -84,7 +84,7 @@ void fib_leave(struct fib_owner *owner);
 /* Ids are not reused, so a late event cannot hit a newer object. */
 uint32_t fib_new_id(struct fib *fib);
 
-/* As in struct dataplane_ops. */
+/* As in struct fib_ops. */
 int fib_add_route(struct fib_owner *owner, const struct prefix *prefix,
 		  uint32_t label);
 void fib_remove_route(struct fib_owner *owner, const struct prefix *prefix,
@@ -97,7 +97,7 @@ void fib_unbind_device(struct fib_owner *owner, const char *name);
 void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status);
 /* @cause is a clause such as "BFD to 10.0.0.2 went down". */
 void fib_group_switched(struct fib *fib, usec_t when, uint32_t id,
-			enum dp_side active, const char *cause);
+			enum fib_side active, const char *cause);
 void fib_kernel_took_label(struct fib *fib, uint32_t label);
 
 /*
@@ -107,10 +107,10 @@ void fib_kernel_took_label(struct fib *fib, uint32_t label);
  *
  * A session's settings and a leg's VRF and payload are not needed.
  */
-int fib_inherit_next_hop(struct fib *fib, const struct dp_path *next_hop);
-int fib_inherit_bfd(struct fib *fib, const struct dp_bfd *bfd);
-int fib_inherit_group(struct fib *fib, const struct dp_group *group);
-int fib_inherit_entry(struct fib *fib, const struct dp_entry *old);
+int fib_inherit_next_hop(struct fib *fib, const struct fib_next_hop *next_hop);
+int fib_inherit_bfd(struct fib *fib, const struct fib_bfd *bfd);
+int fib_inherit_group(struct fib *fib, const struct fib_group *group);
+int fib_inherit_entry(struct fib *fib, const struct fib_entry *old);
 /* For anything else, such as a route. */
 int fib_inherit_other(struct fib *fib);
 /* When the recovery ends, or 0 if there is none. */

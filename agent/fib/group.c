@@ -17,7 +17,7 @@ static void group_run(void *fib, struct task *task)
 {
 	struct group *group = container_of(task, struct group, task);
 
-	if (dataplane_remove(fib, DP_GROUP, group->id))
+	if (dataplane_remove(fib, FIB_GROUP, group->id))
 		group_free(group);
 	else
 		task_retry(task);
@@ -42,7 +42,7 @@ static uint32_t id_of(const struct bfd_session *session)
 static int group_create(struct fib_owner *owner,
 			const struct monitors *monitors, struct group **created)
 {
-	struct dp_group request = { .hold_off = monitors->hold_off };
+	struct fib_group request = { .hold_off = monitors->hold_off };
 	struct fib *fib = owner->fib;
 	struct group *group = zalloc(sizeof(*group));
 	int err = 0;
@@ -120,7 +120,7 @@ bool group_has_lost_session(const struct group *group)
 }
 
 void fib_group_switched(struct fib *fib, usec_t when, uint32_t id,
-			enum dp_side active, const char *cause)
+			enum fib_side active, const char *cause)
 {
 	struct group *group;
 
@@ -142,7 +142,7 @@ void groups_free(struct fib *fib, bool uninstalls)
 
 	LIST_FOREACH_SAFE(group, &fib->groups, link, next) {
 		if (uninstalls)
-			dataplane_remove(fib, DP_GROUP, group->id);
+			dataplane_remove(fib, FIB_GROUP, group->id);
 		group_free(group);
 	}
 }

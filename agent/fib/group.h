@@ -24,7 +24,7 @@ struct group {
 	unsigned int refs;
 	struct monitors monitors;
 	const char *cause; /* set once it has switched */
-	enum dp_side active;
+	enum fib_side active;
 	usec_t switched_at;
 };
 

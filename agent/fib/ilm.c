@@ -15,11 +15,11 @@ void entry_claim(struct fib_owner *owner, struct entry *entry, uint32_t label)
 }
 
 int entry_install(struct fib_owner *owner, struct entry *entry,
-		  const struct dp_leg *legs, size_t n_legs)
+		  const struct fib_leg *legs, size_t n_legs)
 {
 	uint64_t wanted = fingerprint(entry->mtu, legs, n_legs * sizeof(*legs));
-	struct dp_entry request = { entry->label, n_legs, legs, entry->mtu,
-				    entry->cookie };
+	struct fib_entry request = { entry->label, n_legs, legs, entry->mtu,
+				     entry->cookie };
 	int err;
 
 	if (wanted == entry->installed || owner->is_silent)
@@ -40,7 +40,7 @@ int entry_install(struct fib_owner *owner, struct entry *entry,
 void entry_uninstall(struct fib_owner *owner, struct entry *entry)
 {
 	if (entry->installed && !owner->is_silent &&
-	    dataplane_remove(owner->fib, DP_ENTRY, entry->label))
+	    dataplane_remove(owner->fib, FIB_ENTRY, entry->label))
 		entry->installed = 0;
 }
 
@@ -58,9 +58,9 @@ void entry_release(struct fib_owner *owner, struct entry *entry)
 
 int null_label_install(struct fib_owner *owner, uint32_t label)
 {
-	static const struct dp_leg pop = { .action = LEG_POP,
-					   .label = LABEL_NONE };
-	struct dp_entry request = { label, 1, &pop, 0, 0 };
+	static const struct fib_leg pop = { .action = LEG_POP,
+					    .label = LABEL_NONE };
+	struct fib_entry request = { label, 1, &pop, 0, 0 };
 	int err;
 
 	if (owner->fib->null_is_installed[label])
@@ -74,7 +74,7 @@ void null_labels_uninstall(struct fib *fib)
 {
 	for (uint32_t label = 0; label <= LABEL_IPV6_NULL; label++) {
 		if (fib->null_is_installed[label])
-			dataplane_remove(fib, DP_ENTRY, label);
+			dataplane_remove(fib, FIB_ENTRY, label);
 		fib->null_is_installed[label] = false;
 	}
 }

@@ -32,7 +32,7 @@ static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
  * inherited entry stays until it is replaced, released or swept.
  */
 int entry_install(struct fib_owner *owner, struct entry *entry,
-		  const struct dp_leg *legs, size_t n_legs);
+		  const struct fib_leg *legs, size_t n_legs);
 void entry_uninstall(struct fib_owner *owner, struct entry *entry);
 /* Uninstalls it and gives its label back. */
 void entry_release(struct fib_owner *owner, struct entry *entry);

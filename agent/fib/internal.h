@@ -39,7 +39,7 @@ struct fib {
 /* owner.c */
 void owners_wake(struct fib *fib);
 /* True once the object is gone, which waits for its last user in the module. */
-bool dataplane_remove(struct fib *fib, enum dp_kind kind, uint32_t id);
+bool dataplane_remove(struct fib *fib, enum fib_kind kind, uint32_t id);
 
 /* label_pool.c */
 struct label_pool *label_pool_new(uint64_t seed);
@@ -58,16 +58,16 @@ bool next_hop_remove(struct fib *fib, struct next_hop *next_hop);
 bool adopt_label(struct fib_owner *owner, struct entry *entry);
 /* 1 if the old entry must stay in place of these legs, 0 if not, or an error. */
 int adopt_holds_entry(struct fib *fib, const struct entry *entry,
-		      const struct dp_leg *legs, size_t n_legs);
+		      const struct fib_leg *legs, size_t n_legs);
 /* Returns whether the module has an old entry for @label. */
 bool adopt_forget_entry(struct fib *fib, uint32_t label);
 /* Gives a new session the id and the status of an old one with its addresses. */
 void adopt_bfd(struct fib *fib, struct bfd_session *session);
 /* The id of an old group that is just like @wanted, or 0. */
-uint32_t adopt_group(struct fib_owner *owner, const struct dp_group *wanted);
+uint32_t adopt_group(struct fib_owner *owner, const struct fib_group *wanted);
 void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status);
 void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
-		       enum dp_side active, const char *cause);
+		       enum fib_side active, const char *cause);
 /* Ends the recovery. With @sweep, it removes what is left from the module. */
 void adopt_end(struct fib *fib, bool sweep);
 

@@ -3,10 +3,11 @@
 
 #include "fib/internal.h"
 
-struct dp_path next_hop_through(int ifindex, const struct addr *gateway,
-				uint32_t outer, uint32_t inner)
+struct fib_next_hop next_hop_through(int ifindex, const struct addr *gateway,
+				     uint32_t outer, uint32_t inner)
 {
-	struct dp_path through = { .ifindex = ifindex, .gateway = *gateway };
+	struct fib_next_hop through = { .ifindex = ifindex,
+					.gateway = *gateway };
 
 	if (label_to_push(outer) != LABEL_NONE)
 		through.labels[through.n_labels++] = outer;
@@ -16,7 +17,7 @@ struct dp_path next_hop_through(int ifindex, const struct addr *gateway,
 }
 
 int next_hop_install(struct fib *fib, struct next_hop *next_hop,
-		     struct dp_path wanted)
+		     struct fib_next_hop wanted)
 {
 	uint64_t hash = fingerprint(wanted.ifindex, &wanted.gateway,
 				    sizeof(wanted.gateway));
@@ -27,7 +28,7 @@ int next_hop_install(struct fib *fib, struct next_hop *next_hop,
 	if (hash == next_hop->installed)
 		return 0;
 	wanted.id = next_hop->now.id ?: fib_new_id(fib);
-	err = dataplane_call(fib, set_path, &wanted);
+	err = dataplane_call(fib, set_next_hop, &wanted);
 	if (!err)
 		*next_hop = (struct next_hop){ wanted, hash };
 	return err;
@@ -36,7 +37,7 @@ int next_hop_install(struct fib *fib, struct next_hop *next_hop,
 bool next_hop_remove(struct fib *fib, struct next_hop *next_hop)
 {
 	if (next_hop->installed &&
-	    dataplane_remove(fib, DP_PATH, next_hop->now.id))
+	    dataplane_remove(fib, FIB_NEXT_HOP, next_hop->now.id))
 		next_hop->installed = 0;
 	return !next_hop->installed;
 }

@@ -12,7 +12,7 @@
 #include "base/service.h"
 #include "fib/settings.h"
 
-struct dp_path {
+struct fib_next_hop {
 	uint32_t id;
 	int ifindex;
 	struct addr gateway;
@@ -21,12 +21,12 @@ struct dp_path {
 	uint64_t cookie; /* for the next agent: only its owner can read it */
 };
 
-struct dp_bfd {
+struct fib_bfd {
 	uint32_t id;
 	int ifindex; /* 0 for a multihop session */
 	struct addr local;
 	struct addr peer;
-	uint32_t path; /* multihop: sent over this path; 0 to be routed */
+	uint32_t next_hop; /* multihop: sent to this one; 0 to be routed */
 	struct bfd_settings settings;
 };
 
@@ -36,7 +36,7 @@ enum bfd_status {
 	BFD_STATUS_PEER_ADMIN_DOWN,
 };
 
-enum dp_side {
+enum fib_side {
 	SIDE_PRIMARY,
 	SIDE_BYPASS,
 	SIDE_BACKUP,
@@ -45,58 +45,58 @@ enum dp_side {
 
 #define SIDE_MAX_BFD 3
 
-struct dp_monitors {
+struct fib_monitors {
 	int carrier; /* an ifindex; 0 when the group lacks this side */
 	uint32_t bfd[SIDE_MAX_BFD]; /* 0 in unused places, which may be any */
 };
 
-struct dp_group {
+struct fib_group {
 	uint32_t id;
 	usec_t hold_off;
-	struct dp_monitors sides[N_SIDES];
+	struct fib_monitors sides[N_SIDES];
 };
 
-enum dp_action {
-	LEG_FORWARD, /* swap for @label, or pop, and send over @path */
+enum fib_action {
+	LEG_FORWARD, /* swap for @label, or pop, and send to @next_hop */
 	LEG_POP, /* look up the next label, or route the payload */
 	LEG_CONTEXT, /* look up the next label in @context */
 	LEG_DELIVER, /* route @payload in @vrf; drop anything else */
 };
 
-struct dp_leg {
-	enum dp_action action;
-	uint32_t path;
+struct fib_leg {
+	enum fib_action action;
+	uint32_t next_hop;
 	uint32_t label; /* or LABEL_NONE */
 	uint32_t context;
 	char vrf[IFNAMSIZ]; /* or an lsp device; empty for the main table */
 	enum payload payload;
 	uint32_t group; /* 0 for a leg that is always active */
-	enum dp_side side;
+	enum fib_side side;
 };
 
 /* An entry of the main label table. */
-struct dp_entry {
+struct fib_entry {
 	uint32_t label;
 	size_t n_legs;
-	const struct dp_leg *legs;
+	const struct fib_leg *legs;
 	uint32_t mtu; /* of a packet with its new labels; 0 for the link's */
 	uint64_t cookie;
 };
 
-enum dp_kind {
-	DP_ENTRY, /* its id is its label */
-	DP_GROUP,
-	DP_BFD,
-	DP_PATH,
+enum fib_kind {
+	FIB_ENTRY, /* its id is its label */
+	FIB_GROUP,
+	FIB_BFD,
+	FIB_NEXT_HOP,
 };
 
 /* Each "set" creates its object or replaces it atomically. */
-struct dataplane_ops {
-	int (*set_path)(void *arg, const struct dp_path *path);
-	int (*set_bfd)(void *arg, const struct dp_bfd *bfd);
-	int (*set_group)(void *arg, const struct dp_group *group);
-	int (*set_entry)(void *arg, const struct dp_entry *entry);
-	int (*remove)(void *arg, enum dp_kind kind, uint32_t id);
+struct fib_ops {
+	int (*set_next_hop)(void *arg, const struct fib_next_hop *next_hop);
+	int (*set_bfd)(void *arg, const struct fib_bfd *bfd);
+	int (*set_group)(void *arg, const struct fib_group *group);
+	int (*set_entry)(void *arg, const struct fib_entry *entry);
+	int (*remove)(void *arg, enum fib_kind kind, uint32_t id);
 	/*
 	 * PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. With
 	 * LABEL_NONE, which is counted, it drops while no tunnel has the prefix.

@@ -26,7 +26,7 @@ uint32_t fib_new_id(struct fib *fib)
 	return fib->last_id;
 }
 
-bool dataplane_remove(struct fib *fib, enum dp_kind kind, uint32_t id)
+bool dataplane_remove(struct fib *fib, enum fib_kind kind, uint32_t id)
 {
 	int err = dataplane_call(fib, remove, kind, id);
 

@@ -16,7 +16,7 @@
 
 struct bgpd {
 	struct ev_loop *loop;
-	struct mirror *mirror;
+	struct services *services;
 	struct vty_request *request;
 	ev_timer pause;
 	uint64_t question; /* the last that was asked */
@@ -41,7 +41,7 @@ static void fail(struct bgpd *bgpd, const char *why)
 {
 	snprintf(bgpd->problem, sizeof(bgpd->problem), "%.120s: %s", bgpd->path,
 		 why);
-	mirror_keep_pins(bgpd->mirror, bgpd->question);
+	services_keep_pins(bgpd->services, bgpd->question);
 	pause_for(bgpd, RETRY_SECONDS);
 }
 
@@ -58,8 +58,8 @@ static void on_reply(void *arg, const struct vty_reply *reply)
 	}
 	vpn_config_release(config);
 	if (!vpn_config_parse(config, reply->text) ||
-	    mirror_set_pins(bgpd->mirror, bgpd->question, config->pins,
-			    config->n_pins)) {
+	    services_set_pins(bgpd->services, bgpd->question, config->pins,
+			      config->n_pins)) {
 		fail(bgpd, strerror(ENOMEM));
 		return;
 	}
@@ -69,8 +69,9 @@ static void on_reply(void *arg, const struct vty_reply *reply)
 
 void bgpd_run(struct bgpd *bgpd, const char *directory)
 {
-	uint64_t question = mirror_pin_question(bgpd->mirror);
-	bool retries = bgpd->problem[0] && mirror_unpinned_exports(bgpd->mirror);
+	uint64_t question = services_pin_question(bgpd->services);
+	bool retries = bgpd->problem[0] &&
+		       services_unpinned_exports(bgpd->services);
 
 	if (bgpd->request || ev_is_active(&bgpd->pause) ||
 	    (question == bgpd->question && !retries))
@@ -83,14 +84,14 @@ void bgpd_run(struct bgpd *bgpd, const char *directory)
 		fail(bgpd, strerror(errno));
 }
 
-struct bgpd *bgpd_open(struct ev_loop *loop, struct mirror *mirror)
+struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services)
 {
 	struct bgpd *bgpd = calloc(1, sizeof(*bgpd));
 
 	if (!bgpd)
 		return NULL;
 	bgpd->loop = loop;
-	bgpd->mirror = mirror;
+	bgpd->services = services;
 	ev_init(&bgpd->pause, on_pause_over);
 	return bgpd;
 }

@@ -12,7 +12,7 @@ struct ev_loop;
 struct bgpd;
 
 /* NULL without memory. */
-struct bgpd *bgpd_open(struct ev_loop *loop, struct mirror *mirror);
+struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services);
 /* Takes NULL too. */
 void bgpd_close(struct bgpd *bgpd);
 /* Call it before the event loop sleeps. @directory holds bgpd.vty. */

@@ -15,7 +15,7 @@
 
 struct heirs {
 	struct fib *fib;
-	struct mirror *mirror;
+	struct services *services;
 };
 
 /* Only a lack of memory stops the start. */
@@ -29,57 +29,57 @@ static int outcome(struct kernel *kernel, int err, const char *what, uint32_t id
 }
 
 static int set_aside(struct kernel *kernel, const struct heirs *heirs,
-		     enum dp_kind kind, uint32_t id)
+		     enum fib_kind kind, uint32_t id)
 {
 	return leftover_add_object(kernel, kind, id) ?:
 		       fib_inherit_other(heirs->fib);
 }
 
-static int inherit_path(struct kernel *kernel, struct attrs attrs, void *arg)
+static int inherit_next_hop(struct kernel *kernel, struct attrs attrs, void *arg)
 {
 	struct nlattr *labels = attrs_find(attrs, MPLS_PROTECT_A_PATH_LABELS);
 	const struct heirs *heirs = arg;
-	struct dp_path path = {
+	struct fib_next_hop next_hop = {
 		.id = attrs_u32(attrs, MPLS_PROTECT_A_PATH_ID),
 		.ifindex = attrs_u32(attrs, MPLS_PROTECT_A_PATH_IFINDEX),
 		.gateway = attrs_addr(attrs, MPLS_PROTECT_A_PATH_GATEWAY),
 		.cookie = attrs_u64(attrs, MPLS_PROTECT_A_PATH_COOKIE),
 	};
 
-	if (is_neighbor_path(path.id))
-		return neighbor_inherit(kernel, &path);
-	if (path.id > LAST_FIB_ID)
-		return set_aside(kernel, heirs, DP_PATH, path.id);
-	if (labels && nla_len(labels) > (int)sizeof(path.labels))
-		path = (struct dp_path){ .id = path.id };
+	if (is_service_next_hop(next_hop.id))
+		return neighbor_inherit(kernel, &next_hop);
+	if (next_hop.id > LAST_FIB_ID)
+		return set_aside(kernel, heirs, FIB_NEXT_HOP, next_hop.id);
+	if (labels && nla_len(labels) > (int)sizeof(next_hop.labels))
+		next_hop = (struct fib_next_hop){ .id = next_hop.id };
 	else if (labels)
-		path.n_labels = nla_memcpy(path.labels, labels,
-					   nla_len(labels)) /
-				sizeof(path.labels[0]);
-	return outcome(kernel, fib_inherit_next_hop(heirs->fib, &path), "path",
-		       path.id);
+		next_hop.n_labels = nla_memcpy(next_hop.labels, labels,
+					       nla_len(labels)) /
+				    sizeof(next_hop.labels[0]);
+	return outcome(kernel, fib_inherit_next_hop(heirs->fib, &next_hop),
+		       "path", next_hop.id);
 }
 
 static int inherit_bfd(struct kernel *kernel, struct attrs attrs, void *arg)
 {
 	const struct heirs *heirs = arg;
-	struct dp_bfd bfd = {
+	struct fib_bfd bfd = {
 		.id = attrs_u32(attrs, MPLS_PROTECT_A_BFD_ID),
 		.ifindex = attrs_u32(attrs, MPLS_PROTECT_A_BFD_IFINDEX),
 		.local = attrs_addr(attrs, MPLS_PROTECT_A_BFD_LOCAL),
 		.peer = attrs_addr(attrs, MPLS_PROTECT_A_BFD_PEER),
-		.path = attrs_u32(attrs, MPLS_PROTECT_A_BFD_PATH),
+		.next_hop = attrs_u32(attrs, MPLS_PROTECT_A_BFD_PATH),
 	};
 
 	if (bfd.id > LAST_FIB_ID)
-		return set_aside(kernel, heirs, DP_BFD, bfd.id);
+		return set_aside(kernel, heirs, FIB_BFD, bfd.id);
 	if (attrs_u32(attrs, MPLS_PROTECT_A_BFD_VRF))
 		bfd.local = (struct addr){};
 	return outcome(kernel, fib_inherit_bfd(heirs->fib, &bfd), "BFD session",
 		       bfd.id);
 }
 
-static void read_side(struct attrs side, struct dp_group *group)
+static void read_side(struct attrs side, struct fib_group *group)
 {
 	uint32_t id = attrs_u32(side, MPLS_PROTECT_A_SIDE_ID);
 	struct nlattr *attr;
@@ -106,7 +106,7 @@ static void read_side(struct attrs side, struct dp_group *group)
 static int inherit_group(struct kernel *kernel, struct attrs attrs, void *arg)
 {
 	const struct heirs *heirs = arg;
-	struct dp_group group = {
+	struct fib_group group = {
 		.id = attrs_u32(attrs, MPLS_PROTECT_A_GROUP_ID),
 		.hold_off = attrs_u32(attrs, MPLS_PROTECT_A_GROUP_HOLD_OFF_US),
 	};
@@ -114,7 +114,7 @@ static int inherit_group(struct kernel *kernel, struct attrs attrs, void *arg)
 	int left;
 
 	if (group.id > LAST_FIB_ID)
-		return set_aside(kernel, heirs, DP_GROUP, group.id);
+		return set_aside(kernel, heirs, FIB_GROUP, group.id);
 	nla_for_each_attr(attr, attrs.first, attrs.len, left)
 		if (nla_type(attr) == MPLS_PROTECT_A_GROUP_SIDE)
 			read_side(attrs_of_nest(attr), &group);
@@ -133,20 +133,20 @@ static int inherit_table(struct kernel *kernel, struct attrs attrs, void *arg)
 		fallback = context_read_leg(kernel, attrs_of_nest(leg));
 	fallback.cookie = attrs_u64(attrs, MPLS_PROTECT_A_TABLE_COOKIE);
 	return outcome(kernel,
-		       mirror_inherit_table(heirs->mirror, id, &fallback) ?:
+		       services_inherit_table(heirs->services, id, &fallback) ?:
 			       fib_inherit_other(heirs->fib),
 		       "context table", id);
 }
 
 /* Returns false for a leg that fib/ cannot have asked for. */
-static bool read_leg(struct attrs attrs, struct dp_leg *leg)
+static bool read_leg(struct attrs attrs, struct fib_leg *leg)
 {
 	struct nlattr *labels = attrs_find(attrs, MPLS_PROTECT_A_LEG_LABELS);
 	uint32_t side = attrs_u32(attrs, MPLS_PROTECT_A_LEG_SIDE);
 
-	*leg = (struct dp_leg){
+	*leg = (struct fib_leg){
 		.action = LEG_DELIVER,
-		.path = attrs_u32(attrs, MPLS_PROTECT_A_LEG_PATH),
+		.next_hop = attrs_u32(attrs, MPLS_PROTECT_A_LEG_PATH),
 		.label = labels && nla_len(labels) ? nla_get_u32(labels) :
 						     LABEL_NONE,
 		.context = attrs_u32(attrs, MPLS_PROTECT_A_LEG_TABLE),
@@ -174,9 +174,9 @@ static bool read_leg(struct attrs attrs, struct dp_leg *leg)
 static int inherit_entry(struct kernel *kernel, struct attrs attrs, void *arg)
 {
 	uint32_t table = attrs_u32(attrs, MPLS_PROTECT_A_LABEL_TABLE);
-	struct dp_leg legs[MPLS_PROTECT_MAX_LEGS];
+	struct fib_leg legs[MPLS_PROTECT_MAX_LEGS];
 	const struct heirs *heirs = arg;
-	struct dp_entry entry = {
+	struct fib_entry entry = {
 		.label = attrs_u32(attrs, MPLS_PROTECT_A_LABEL_LABEL),
 		.legs = legs,
 		.mtu = attrs_u32(attrs, MPLS_PROTECT_A_LABEL_MTU),
@@ -187,9 +187,9 @@ static int inherit_entry(struct kernel *kernel, struct attrs attrs, void *arg)
 
 	if (table)
 		return outcome(kernel,
-			       mirror_inherit_label(heirs->mirror, clock_now(),
-						    table, entry.label,
-						    entry.cookie),
+			       services_inherit_label(heirs->services,
+						      clock_now(), table,
+						      entry.label, entry.cookie),
 			       "context label", entry.label);
 	nla_for_each_attr(attr, attrs.first, attrs.len, left)
 		if (nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG &&
@@ -200,19 +200,20 @@ static int inherit_entry(struct kernel *kernel, struct attrs attrs, void *arg)
 		       entry.label);
 }
 
-int kernel_inherit(struct kernel *kernel, struct fib *fib, struct mirror *mirror)
+int kernel_inherit(struct kernel *kernel, struct fib *fib,
+		   struct services *services)
 {
 	static const struct {
 		uint8_t command;
 		module_object_fn *inherit;
 	} steps[] = {
-		{ MPLS_PROTECT_CMD_PATH_GET, inherit_path },
+		{ MPLS_PROTECT_CMD_PATH_GET, inherit_next_hop },
 		{ MPLS_PROTECT_CMD_BFD_GET, inherit_bfd },
 		{ MPLS_PROTECT_CMD_GROUP_GET, inherit_group },
 		{ MPLS_PROTECT_CMD_TABLE_GET, inherit_table },
 		{ MPLS_PROTECT_CMD_LABEL_GET, inherit_entry },
 	};
-	struct heirs heirs = { fib, mirror };
+	struct heirs heirs = { fib, services };
 	int err = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(steps) && !err; i++)

@@ -8,8 +8,8 @@
 
 #include "linux/internal.h"
 
-struct binding {
-	LIST_ENTRY(binding) node;
+struct device_binding {
+	LIST_ENTRY(device_binding) node;
 	struct device_settings device;
 	uint32_t label;
 	int ifindex; /* the device that the module may have bound, or 0 */
@@ -17,9 +17,9 @@ struct binding {
 	bool reported_missing;
 };
 
-static struct binding *find(struct kernel *kernel, const char *name)
+static struct device_binding *find(struct kernel *kernel, const char *name)
 {
-	struct binding *binding;
+	struct device_binding *binding;
 
 	LIST_FOREACH(binding, &kernel->bindings, node)
 		if (!strcmp(binding->device.name, name))
@@ -32,7 +32,7 @@ bool binding_exists(struct kernel *kernel, const char *name)
 	return find(kernel, name);
 }
 
-static int detach(struct kernel *kernel, struct binding *binding)
+static int detach(struct kernel *kernel, struct device_binding *binding)
 {
 	int err = 0;
 
@@ -48,16 +48,16 @@ static int detach(struct kernel *kernel, struct binding *binding)
 
 void binding_drop_inherited(struct kernel *kernel, int ifindex)
 {
-	struct binding *binding;
+	struct device_binding *binding;
 
 	LIST_FOREACH(binding, &kernel->bindings, node)
 		if (binding->ifindex == ifindex && binding->written)
 			return;
-	detach(kernel, &(struct binding){ .ifindex = ifindex });
+	detach(kernel, &(struct device_binding){ .ifindex = ifindex });
 }
 
-static void report_missing(struct kernel *kernel, struct binding *binding,
-			   bool name_is_taken)
+static void report_missing(struct kernel *kernel,
+			   struct device_binding *binding, bool name_is_taken)
 {
 	const char *name = binding->device.name;
 
@@ -72,7 +72,7 @@ static void report_missing(struct kernel *kernel, struct binding *binding,
 		   name);
 }
 
-static int attach(struct kernel *kernel, struct binding *binding)
+static int attach(struct kernel *kernel, struct device_binding *binding)
 {
 	const struct link *link = link_by_name(kernel, binding->device.name);
 	struct genl_request request;
@@ -101,7 +101,7 @@ static int attach(struct kernel *kernel, struct binding *binding)
 
 int bindings_follow_links(struct kernel *kernel)
 {
-	struct binding *binding;
+	struct device_binding *binding;
 	int first = 0;
 
 	/* All let go first, since two devices may have traded names. */
@@ -127,7 +127,7 @@ int bindings_follow_links(struct kernel *kernel)
 int binding_set(void *arg, const struct device_settings *device, uint32_t label)
 {
 	struct kernel *kernel = arg;
-	struct binding *binding = find(kernel, device->name);
+	struct device_binding *binding = find(kernel, device->name);
 
 	if (!binding) {
 		binding = calloc(1, sizeof(*binding));
@@ -145,7 +145,7 @@ int binding_set(void *arg, const struct device_settings *device, uint32_t label)
 
 void binding_remove(void *arg, const char *name)
 {
-	struct binding *binding = find(arg, name);
+	struct device_binding *binding = find(arg, name);
 
 	if (!binding)
 		return;
@@ -156,7 +156,7 @@ void binding_remove(void *arg, const char *name)
 
 void bindings_free(struct kernel *kernel)
 {
-	struct binding *binding, *next;
+	struct device_binding *binding, *next;
 
 	LIST_FOREACH_SAFE(binding, &kernel->bindings, node, next)
 		free(binding);

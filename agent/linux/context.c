@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The module's context tables. A target that is a neighbour needs a path. Such
- * paths are shared, and take their ids from the top of the range, far from the
+ * The module's context tables. A target that is a neighbour needs a next hop. Such
+ * next hops are shared, and take their ids from the top of the range, far from the
  * core's, which count up from 1.
  */
 #include <errno.h>
@@ -9,10 +9,10 @@
 
 #include "linux/internal.h"
 
-/* The module holds no more paths than this. */
+/* The module holds no more next hops than this. */
 #define MAX_NEIGHBORS 262144
 
-static uint32_t path_id(size_t slot)
+static uint32_t next_hop_id(size_t slot)
 {
 	return UINT32_MAX - slot;
 }
@@ -22,14 +22,14 @@ static size_t slot_of(uint32_t id)
 	return UINT32_MAX - id;
 }
 
-bool is_neighbor_path(uint32_t id)
+bool is_service_next_hop(uint32_t id)
 {
 	return slot_of(id) < MAX_NEIGHBORS;
 }
 
 static int provide_slots(struct kernel *kernel, size_t n)
 {
-	struct dp_path *grown;
+	struct fib_next_hop *grown;
 
 	if (n <= kernel->n_neighbors)
 		return 0;
@@ -37,28 +37,28 @@ static int provide_slots(struct kernel *kernel, size_t n)
 	if (!grown)
 		return -ENOMEM;
 	for (size_t i = kernel->n_neighbors; i < n; i++)
-		grown[i] = (struct dp_path){ .id = path_id(i) };
+		grown[i] = (struct fib_next_hop){ .id = next_hop_id(i) };
 	kernel->neighbors = grown;
 	kernel->n_neighbors = n;
 	return 0;
 }
 
-int neighbor_inherit(struct kernel *kernel, const struct dp_path *path)
+int neighbor_inherit(struct kernel *kernel, const struct fib_next_hop *next_hop)
 {
-	int err = provide_slots(kernel, slot_of(path->id) + 1);
+	int err = provide_slots(kernel, slot_of(next_hop->id) + 1);
 
 	if (!err)
-		kernel->neighbors[slot_of(path->id)] = *path;
+		kernel->neighbors[slot_of(next_hop->id)] = *next_hop;
 	return err;
 }
 
-/* The module refuses to delete a path that a leg still uses. */
-static bool release_path(struct kernel *kernel, size_t slot)
+/* The module refuses to delete a next hop that a leg still uses. */
+static bool release_next_hop(struct kernel *kernel, size_t slot)
 {
 	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_PATH_DEL);
 
-	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, path_id(slot));
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, next_hop_id(slot));
 	if (genl_commit(&kernel->module, &request))
 		return false;
 	kernel->neighbors[slot].ifindex = 0;
@@ -69,10 +69,10 @@ void neighbors_sweep(struct kernel *kernel)
 {
 	for (size_t i = 0; i < kernel->n_neighbors; i++)
 		if (kernel->neighbors[i].ifindex)
-			release_path(kernel, i);
+			release_next_hop(kernel, i);
 }
 
-/* Any change to a table may have dropped the last use of a path. */
+/* Any change to a table may have dropped the last use of a next hop. */
 static int changed(struct kernel *kernel, int err)
 {
 	if (kernel->n_neighbors)
@@ -80,30 +80,30 @@ static int changed(struct kernel *kernel, int err)
 	return err;
 }
 
-static struct dp_path *neighbor_slot(struct kernel *kernel,
-				     const struct context_target *target)
+static struct fib_next_hop *neighbor_slot(struct kernel *kernel,
+					  const struct context_target *target)
 {
-	struct dp_path *unused = NULL;
+	struct fib_next_hop *unused = NULL;
 
 	for (size_t i = 0; i < kernel->n_neighbors; i++) {
-		struct dp_path *path = &kernel->neighbors[i];
+		struct fib_next_hop *next_hop = &kernel->neighbors[i];
 
-		if (!path->ifindex)
-			unused = path;
-		else if (path->ifindex == target->ifindex &&
-			 addr_equal(&path->gateway, &target->neighbor))
-			return path;
+		if (!next_hop->ifindex)
+			unused = next_hop;
+		else if (next_hop->ifindex == target->ifindex &&
+			 addr_equal(&next_hop->gateway, &target->neighbor))
+			return next_hop;
 	}
 	if (unused || provide_slots(kernel, kernel->n_neighbors + 1))
 		return unused;
 	return &kernel->neighbors[kernel->n_neighbors - 1];
 }
 
-/* Sets @id to the path of @target, if it needs one. */
-static int provide_path(struct kernel *kernel,
-			const struct context_target *target, uint32_t *id)
+/* Sets @id to the next hop of @target, if it needs one. */
+static int provide_next_hop(struct kernel *kernel,
+			    const struct context_target *target, uint32_t *id)
 {
-	struct dp_path *slot, path;
+	struct fib_next_hop *slot, next_hop;
 	int err;
 
 	if (target->action != CONTEXT_NEIGHBOR)
@@ -112,18 +112,18 @@ static int provide_path(struct kernel *kernel,
 	if (!slot)
 		return -ENOMEM;
 	/* Also when it exists: it dies with its device, whose index can return. */
-	path = (struct dp_path){ .id = slot->id,
-				 .ifindex = target->ifindex,
-				 .gateway = target->neighbor };
-	err = module_set_next_hop(kernel, &path);
+	next_hop = (struct fib_next_hop){ .id = slot->id,
+					  .ifindex = target->ifindex,
+					  .gateway = target->neighbor };
+	err = module_set_next_hop(kernel, &next_hop);
 	if (!err)
-		*slot = path;
-	*id = path.id;
+		*slot = next_hop;
+	*id = next_hop.id;
 	return err;
 }
 
 static void put_leg(struct genl_request *request, int type,
-		    const struct context_target *target, uint32_t path)
+		    const struct context_target *target, uint32_t next_hop)
 {
 	static const uint32_t actions[] = {
 		[CONTEXT_DROP] = MPLS_PROTECT_ACTION_DROP,
@@ -141,9 +141,9 @@ static void put_leg(struct genl_request *request, int type,
 			     target->ifindex);
 	if (target->action == CONTEXT_TABLE)
 		genl_put_u32(request, MPLS_PROTECT_A_LEG_TABLE, target->context);
-	if (path)
-		genl_put_u32(request, MPLS_PROTECT_A_LEG_PATH, path);
-	if (path || target->action == CONTEXT_DELIVER)
+	if (next_hop)
+		genl_put_u32(request, MPLS_PROTECT_A_LEG_PATH, next_hop);
+	if (next_hop || target->action == CONTEXT_DELIVER)
 		genl_put_u32(request, MPLS_PROTECT_A_LEG_PAYLOAD,
 			     target->payload);
 	genl_nest_end(request, nest);
@@ -182,8 +182,8 @@ static int set_table(void *arg, uint32_t context,
 {
 	struct kernel *kernel = arg;
 	struct genl_request request;
-	uint32_t path = 0;
-	int err = provide_path(kernel, fallback, &path);
+	uint32_t next_hop = 0;
+	int err = provide_next_hop(kernel, fallback, &next_hop);
 
 	if (err)
 		return err;
@@ -192,7 +192,8 @@ static int set_table(void *arg, uint32_t context,
 	genl_put_u64(&request, MPLS_PROTECT_A_TABLE_COOKIE, fallback->cookie);
 	/* With none, the module counts the drops under a name that says why. */
 	if (fallback->action != CONTEXT_DROP)
-		put_leg(&request, MPLS_PROTECT_A_TABLE_DEFAULT, fallback, path);
+		put_leg(&request, MPLS_PROTECT_A_TABLE_DEFAULT, fallback,
+			next_hop);
 	return changed(kernel, module_commit(kernel, &request,
 					     "set context table", context));
 }
@@ -219,8 +220,8 @@ static int set_entry(void *arg, uint32_t context, uint32_t label,
 {
 	struct kernel *kernel = arg;
 	struct genl_request request;
-	uint32_t path = 0;
-	int err = provide_path(kernel, target, &path);
+	uint32_t next_hop = 0;
+	int err = provide_next_hop(kernel, target, &next_hop);
 
 	if (err)
 		return err;
@@ -229,7 +230,7 @@ static int set_entry(void *arg, uint32_t context, uint32_t label,
 	genl_put_u64(&request, MPLS_PROTECT_A_LABEL_COOKIE, target->cookie);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TTL_MODE,
 		     kernel->settings.ttl_mode);
-	put_leg(&request, MPLS_PROTECT_A_LABEL_LEG, target, path);
+	put_leg(&request, MPLS_PROTECT_A_LABEL_LEG, target, next_hop);
 	return changed(kernel, module_commit(kernel, &request,
 					     "set context label", label));
 }

@@ -27,7 +27,7 @@ SAME(GROUP_AUTO, MODE_AUTO);
 SAME(GROUP_FORCED, MODE_FORCED);
 SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
 
-static int set_bfd(void *arg, const struct dp_bfd *bfd)
+static int set_bfd(void *arg, const struct fib_bfd *bfd)
 {
 	const struct bfd_settings *settings = &bfd->settings;
 	struct kernel *kernel = arg;
@@ -41,8 +41,8 @@ static int set_bfd(void *arg, const struct dp_bfd *bfd)
 		genl_put_u32(&request, MPLS_PROTECT_A_BFD_IFINDEX, bfd->ifindex);
 	else
 		genl_put(&request, MPLS_PROTECT_A_BFD_MULTIHOP, NULL, 0);
-	if (bfd->path)
-		genl_put_u32(&request, MPLS_PROTECT_A_BFD_PATH, bfd->path);
+	if (bfd->next_hop)
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_PATH, bfd->next_hop);
 	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_TX_US, settings->interval);
 	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_RX_US, settings->interval);
 	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MULTIPLIER,
@@ -65,7 +65,7 @@ static void put_monitor(struct genl_request *request, int type, uint32_t id)
 	genl_nest_end(request, nest);
 }
 
-static int set_group(void *arg, const struct dp_group *group)
+static int set_group(void *arg, const struct fib_group *group)
 {
 	struct kernel *kernel = arg;
 	struct genl_request request = genl_begin(&kernel->module,
@@ -75,7 +75,7 @@ static int set_group(void *arg, const struct dp_group *group)
 	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_HOLD_OFF_US,
 		     group->hold_off);
 	for (int side = 0; side < N_SIDES; side++) {
-		const struct dp_monitors *monitors = &group->sides[side];
+		const struct fib_monitors *monitors = &group->sides[side];
 		struct nlattr *nest;
 
 		if (!monitors->carrier)
@@ -93,10 +93,10 @@ static int set_group(void *arg, const struct dp_group *group)
 	return module_commit(kernel, &request, "set group", group->id);
 }
 
-static int remove_object(void *arg, enum dp_kind kind, uint32_t id)
+static int remove_object(void *arg, enum fib_kind kind, uint32_t id)
 {
-	return kind == DP_ENTRY ? entry_remove(arg, id) :
-				  module_remove(arg, kind, id);
+	return kind == FIB_ENTRY ? entry_remove(arg, id) :
+				   module_remove(arg, kind, id);
 }
 
 static void sweep(void *arg)
@@ -107,8 +107,8 @@ static void sweep(void *arg)
 	kernel->listener->swept(kernel->listener_arg);
 }
 
-const struct dataplane_ops kernel_dataplane_ops = {
-	.set_path = module_set_next_hop,
+const struct fib_ops kernel_fib_ops = {
+	.set_next_hop = module_set_next_hop,
 	.set_bfd = set_bfd,
 	.set_group = set_group,
 	.set_entry = entry_set,

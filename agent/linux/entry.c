@@ -11,9 +11,9 @@
 
 struct vrf_entry {
 	RB_ENTRY(vrf_entry) node;
-	struct dp_entry entry;
+	struct fib_entry entry;
 	int *written; /* each leg's VRF as the module has it */
-	struct dp_leg legs[];
+	struct fib_leg legs[];
 };
 
 static int entry_cmp(const struct vrf_entry *a, const struct vrf_entry *b)
@@ -24,13 +24,13 @@ static int entry_cmp(const struct vrf_entry *a, const struct vrf_entry *b)
 RB_PROTOTYPE(vrf_entry_tree, vrf_entry, node, entry_cmp)
 RB_GENERATE(vrf_entry_tree, vrf_entry, node, entry_cmp)
 
-static bool names_vrf(const struct dp_leg *leg)
+static bool names_vrf(const struct fib_leg *leg)
 {
 	return leg->action == LEG_DELIVER && leg->vrf[0];
 }
 
 /* 0 if the leg names none, or one that does not exist. */
-static int vrf_of(struct kernel *kernel, const struct dp_leg *leg)
+static int vrf_of(struct kernel *kernel, const struct fib_leg *leg)
 {
 	const struct link *link;
 
@@ -42,13 +42,13 @@ static int vrf_of(struct kernel *kernel, const struct dp_leg *leg)
 
 static uint32_t put_action_details(struct kernel *kernel,
 				   struct genl_request *request,
-				   const struct dp_leg *leg)
+				   const struct fib_leg *leg)
 {
 	int vrf = vrf_of(kernel, leg);
 
 	switch (leg->action) {
 	case LEG_FORWARD:
-		genl_put_u32(request, MPLS_PROTECT_A_LEG_PATH, leg->path);
+		genl_put_u32(request, MPLS_PROTECT_A_LEG_PATH, leg->next_hop);
 		if (leg->label != LABEL_NONE &&
 		    leg->label != LABEL_IMPLICIT_NULL)
 			genl_put_u32(request, MPLS_PROTECT_A_LEG_LABELS,
@@ -71,7 +71,7 @@ static uint32_t put_action_details(struct kernel *kernel,
 	return MPLS_PROTECT_ACTION_DROP;
 }
 
-static int write_entry(struct kernel *kernel, const struct dp_entry *entry)
+static int write_entry(struct kernel *kernel, const struct fib_entry *entry)
 {
 	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_LABEL_SET);
@@ -85,7 +85,7 @@ static int write_entry(struct kernel *kernel, const struct dp_entry *entry)
 	for (size_t i = 0; i < entry->n_legs; i++) {
 		struct nlattr *nest = genl_nest(&request,
 						MPLS_PROTECT_A_LABEL_LEG);
-		const struct dp_leg *leg = &entry->legs[i];
+		const struct fib_leg *leg = &entry->legs[i];
 		uint32_t action = put_action_details(kernel, &request, leg);
 
 		genl_put_u32(&request, MPLS_PROTECT_A_LEG_ACTION, action);
@@ -118,7 +118,7 @@ static void note_written(struct kernel *kernel, struct vrf_entry *kept)
 		kept->written[i] = vrf_of(kernel, &kept->legs[i]);
 }
 
-static struct vrf_entry *copy_entry(const struct dp_entry *entry)
+static struct vrf_entry *copy_entry(const struct fib_entry *entry)
 {
 	size_t legs_size = entry->n_legs * sizeof(*entry->legs);
 	struct vrf_entry *kept;
@@ -132,7 +132,7 @@ static struct vrf_entry *copy_entry(const struct dp_entry *entry)
 	return kept;
 }
 
-int entry_set(void *arg, const struct dp_entry *entry)
+int entry_set(void *arg, const struct fib_entry *entry)
 {
 	struct vrf_entry *kept = NULL;
 	struct kernel *kernel = arg;
@@ -140,7 +140,7 @@ int entry_set(void *arg, const struct dp_entry *entry)
 	int err;
 
 	for (size_t i = 0; i < entry->n_legs; i++) {
-		const struct dp_leg *leg = &entry->legs[i];
+		const struct fib_leg *leg = &entry->legs[i];
 
 		uses_vrf |= names_vrf(leg);
 		if (names_vrf(leg) && !vrf_of(kernel, leg))

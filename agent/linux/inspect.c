@@ -88,11 +88,11 @@ static bool forwards_as(struct attrs leg, const void *arg)
 {
 	const struct nlattr *labels = nla_find(leg.first, leg.len,
 					       MPLS_PROTECT_A_LEG_LABELS);
-	const struct dp_leg *wanted = arg;
+	const struct fib_leg *wanted = arg;
 
-	if (!wanted->path)
+	if (!wanted->next_hop)
 		return true;
-	if (attrs_u32(leg, MPLS_PROTECT_A_LEG_PATH) != wanted->path)
+	if (attrs_u32(leg, MPLS_PROTECT_A_LEG_PATH) != wanted->next_hop)
 		return false;
 	if (!labels || !nla_len(labels))
 		return wanted->label == LABEL_NONE;
@@ -100,10 +100,11 @@ static bool forwards_as(struct attrs leg, const void *arg)
 	       nla_get_u32(labels) == wanted->label;
 }
 
-int inspect_entry(struct inspector *inspector, uint32_t label, uint32_t path,
-		  uint32_t out_label)
+int inspect_entry(struct inspector *inspector, uint32_t label,
+		  uint32_t next_hop, uint32_t out_label)
 {
-	const struct dp_leg wanted = { .path = path, .label = out_label };
+	const struct fib_leg wanted = { .next_hop = next_hop,
+					.label = out_label };
 
 	return find_leg(inspector, 0, label, forwards_as, &wanted);
 }
@@ -184,15 +185,16 @@ int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
 
 int inspect_forwarding(int family, const char *interface)
 {
-	char path[64];
+	char next_hop[64];
 	FILE *file;
 	int value;
 
 	/* IPv6 has one switch for the whole router. */
-	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
+	snprintf(next_hop, sizeof(next_hop),
+		 "/proc/sys/net/%s/conf/%s/forwarding",
 		 family == AF_INET6 ? "ipv6" : "ipv4",
 		 family == AF_INET6 ? "all" : interface);
-	file = fopen(path, "re");
+	file = fopen(next_hop, "re");
 	if (!file)
 		return -errno;
 	value = fgetc(file);

@@ -18,10 +18,10 @@ void inspector_close(struct inspector *inspector);
 
 /*
  * Each gives 1 if the module's entry is as described, 0 if it is not, and
- * -ENOENT if there is none. A @path of 0 accepts any legs.
+ * -ENOENT if there is none. A @next_hop of 0 accepts any legs.
  */
-int inspect_entry(struct inspector *inspector, uint32_t label, uint32_t path,
-		  uint32_t out_label);
+int inspect_entry(struct inspector *inspector, uint32_t label,
+		  uint32_t next_hop, uint32_t out_label);
 int inspect_context_entry(struct inspector *inspector, uint32_t context,
 			  uint32_t label, const struct context_target *target);
 

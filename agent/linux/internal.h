@@ -27,7 +27,7 @@ RB_HEAD(link_tree, link);
 RB_PROTOTYPE(link_tree, link, node, link_cmp)
 RB_HEAD(route_tree, tunnel_route);
 RB_HEAD(vrf_entry_tree, vrf_entry);
-LIST_HEAD(binding_list, binding);
+LIST_HEAD(binding_list, device_binding);
 
 struct kernel {
 	struct ev_loop *loop;
@@ -54,7 +54,7 @@ struct kernel {
 	struct route_tree routes;
 	struct vrf_entry_tree vrf_entries;
 	struct binding_list bindings;
-	struct dp_path *neighbors; /* an ifindex of 0 marks a free place */
+	struct fib_next_hop *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
 
 	/* Inherited, until the sweep. */
@@ -79,14 +79,14 @@ void kernel_lose_module(struct kernel *kernel);
 
 /* leftover.c */
 /* For an object that neither the core nor the mirror can be told of. */
-int leftover_add_object(struct kernel *kernel, enum dp_kind kind, uint32_t id);
+int leftover_add_object(struct kernel *kernel, enum fib_kind kind, uint32_t id);
 int leftover_add_route(struct kernel *kernel, const struct prefix *prefix,
 		       uint32_t label);
 /* Reads the routes and the bindings of devices. */
 int leftovers_read(struct kernel *kernel);
 /* Before @label becomes @entry, or with NULL, goes. */
 void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
-			    const struct dp_entry *entry);
+			    const struct fib_entry *entry);
 void leftovers_sweep(struct kernel *kernel);
 void leftovers_free(struct kernel *kernel);
 
@@ -131,7 +131,7 @@ void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix);
 void routes_free(struct kernel *kernel);
 
 /* entry.c */
-int entry_set(void *arg, const struct dp_entry *entry);
+int entry_set(void *arg, const struct fib_entry *entry);
 int entry_remove(struct kernel *kernel, uint32_t label);
 void entries_lose_device(struct kernel *kernel, int ifindex);
 int entries_follow_vrfs(struct kernel *kernel);
@@ -148,8 +148,8 @@ int bindings_follow_links(struct kernel *kernel);
 void bindings_free(struct kernel *kernel);
 
 /* context.c */
-bool is_neighbor_path(uint32_t id);
-int neighbor_inherit(struct kernel *kernel, const struct dp_path *path);
+bool is_service_next_hop(uint32_t id);
+int neighbor_inherit(struct kernel *kernel, const struct fib_next_hop *next_hop);
 void neighbors_sweep(struct kernel *kernel);
 /* A drop, if it is none that the mirror can have asked for. */
 struct context_target context_read_leg(const struct kernel *kernel,
@@ -157,9 +157,9 @@ struct context_target context_read_leg(const struct kernel *kernel,
 
 /* module.c */
 void kernel_repair_later(struct kernel *kernel);
-int module_set_next_hop(void *arg, const struct dp_path *path);
+int module_set_next_hop(void *arg, const struct fib_next_hop *next_hop);
 /* Any kind but an entry. */
-int module_remove(struct kernel *kernel, enum dp_kind kind, uint32_t id);
+int module_remove(struct kernel *kernel, enum fib_kind kind, uint32_t id);
 /* Sends @request, and logs a refusal as "cannot @what @id: ...". */
 int module_commit(struct kernel *kernel, struct genl_request *request,
 		  const char *what, uint32_t id);

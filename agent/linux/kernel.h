@@ -42,7 +42,7 @@ struct kernel_listener {
 	void (*bfd_changed)(void *arg, uint32_t id, enum bfd_status status);
 	/* The group has left its primary for good. This may be repeated. */
 	void (*group_switched)(void *arg, usec_t when, uint32_t id,
-			       enum dp_side side, const char *cause);
+			       enum fib_side side, const char *cause);
 	/* All forwarding state went with it, and nothing can be set any more. */
 	void (*module_unloaded)(void *arg);
 	/* It is back, and empty. Every link is about to be reported again. */
@@ -52,7 +52,7 @@ struct kernel_listener {
 };
 
 /* Each takes the struct kernel as its argument. */
-extern const struct dataplane_ops kernel_dataplane_ops;
+extern const struct fib_ops kernel_fib_ops;
 extern const struct context_ops kernel_context_ops;
 
 /*
@@ -66,7 +66,7 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg);
 /* Follows kernel_start(): hands over what an earlier agent left. Logs a failure. */
 int kernel_inherit(struct kernel *kernel, struct fib *fib,
-		   struct mirror *mirror);
+		   struct services *services);
 /* Whether kernel_configure() would work. If not, @errors is told why. */
 bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 		    const struct logger *errors);

@@ -18,7 +18,7 @@ struct feeder {
 };
 
 struct stray {
-	enum dp_kind kind;
+	enum fib_kind kind;
 	uint32_t id;
 };
 
@@ -28,7 +28,7 @@ static void *grow(void *array, size_t n, size_t size)
 	return n & (n - 1) ? array : reallocarray(array, n ? 2 * n : 1, size);
 }
 
-int leftover_add_object(struct kernel *kernel, enum dp_kind kind, uint32_t id)
+int leftover_add_object(struct kernel *kernel, enum fib_kind kind, uint32_t id)
 {
 	struct stray *strays = grow(kernel->strays, kernel->n_strays,
 				    sizeof(*strays));
@@ -124,7 +124,7 @@ int leftovers_read(struct kernel *kernel)
 }
 
 void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
-			    const struct dp_entry *entry)
+			    const struct fib_entry *entry)
 {
 	struct feeder key = { .label = label }, *feeder;
 

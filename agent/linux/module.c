@@ -96,29 +96,29 @@ int module_walk(struct kernel *kernel, uint8_t command, module_object_fn *fn,
 	return err;
 }
 
-int module_set_next_hop(void *arg, const struct dp_path *path)
+int module_set_next_hop(void *arg, const struct fib_next_hop *next_hop)
 {
 	struct kernel *kernel = arg;
 	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_PATH_SET);
 
-	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, path->id);
-	genl_put_u64(&request, MPLS_PROTECT_A_PATH_COOKIE, path->cookie);
-	genl_put_u32(&request, MPLS_PROTECT_A_PATH_IFINDEX, path->ifindex);
-	genl_put_addr(&request, MPLS_PROTECT_A_PATH_GATEWAY, &path->gateway);
-	if (path->n_labels)
-		genl_put(&request, MPLS_PROTECT_A_PATH_LABELS, path->labels,
-			 path->n_labels * sizeof(path->labels[0]));
-	return module_commit(kernel, &request, "set path", path->id);
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_ID, next_hop->id);
+	genl_put_u64(&request, MPLS_PROTECT_A_PATH_COOKIE, next_hop->cookie);
+	genl_put_u32(&request, MPLS_PROTECT_A_PATH_IFINDEX, next_hop->ifindex);
+	genl_put_addr(&request, MPLS_PROTECT_A_PATH_GATEWAY, &next_hop->gateway);
+	if (next_hop->n_labels)
+		genl_put(&request, MPLS_PROTECT_A_PATH_LABELS, next_hop->labels,
+			 next_hop->n_labels * sizeof(next_hop->labels[0]));
+	return module_commit(kernel, &request, "set path", next_hop->id);
 }
 
-int module_remove(struct kernel *kernel, enum dp_kind kind, uint32_t id)
+int module_remove(struct kernel *kernel, enum fib_kind kind, uint32_t id)
 {
-	if (kind == DP_GROUP)
+	if (kind == FIB_GROUP)
 		return module_delete(kernel, MPLS_PROTECT_CMD_GROUP_DEL,
 				     MPLS_PROTECT_A_GROUP_ID, "delete group",
 				     id);
-	if (kind == DP_BFD)
+	if (kind == FIB_BFD)
 		return module_delete(kernel, MPLS_PROTECT_CMD_BFD_DEL,
 				     MPLS_PROTECT_A_BFD_ID,
 				     "delete BFD session", id);

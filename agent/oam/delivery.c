@@ -8,7 +8,8 @@ bool find_context(const struct inquest *inquest, struct context_status *context)
 {
 	uint32_t id = inquest->arrival->context;
 
-	return id && mirror_next_context(inquest->mirror, id - 1, context) &&
+	return id &&
+	       services_next_context(inquest->services, id - 1, context) &&
 	       context->id == id;
 }
 
@@ -41,8 +42,8 @@ static struct context_target intention(const struct inquest *inquest,
 
 	/* A lone label is the backup LSP's, unless the backup egress sent it. */
 	if (count > 1 && label &&
-	    mirror_next_context_label(inquest->mirror, context->id, label - 1,
-				      &status) &&
+	    services_next_context_label(inquest->services, context->id,
+					label - 1, &status) &&
 	    status.label == label && status.service[0]) {
 		memcpy(service, status.service, SERVICE_NAME_SIZE);
 		return status.target;
@@ -85,10 +86,11 @@ static void list_services(struct inquest *inquest,
 	reply->has_services = true;
 	while (reply->n_services < ECHO_MAX_SERVICES &&
 	       status.label < LABEL_MAX &&
-	       (context ? mirror_next_context_label(inquest->mirror, context->id,
-						    status.label, &status) :
-			  mirror_next_export(inquest->mirror, status.label,
-					     &status))) {
+	       (context ? services_next_context_label(inquest->services,
+						      context->id, status.label,
+						      &status) :
+			  services_next_export(inquest->services, status.label,
+					       &status))) {
 		struct service_label *each = &reply->services[reply->n_services];
 
 		/* The label of an LSP is probed with that LSP. */

@@ -77,8 +77,9 @@ int echo_transmit(struct genl *genl, const struct probe_route *route,
 						 MPLS_PROTECT_CMD_ECHO_SEND);
 
 	genl_put(&request, MPLS_PROTECT_A_ECHO_PACKET, packet.data, packet.len);
-	if (route->path)
-		genl_put_u32(&request, MPLS_PROTECT_A_ECHO_PATH, route->path);
+	if (route->next_hop)
+		genl_put_u32(&request, MPLS_PROTECT_A_ECHO_PATH,
+			     route->next_hop);
 	if (route->context)
 		genl_put_u32(&request, MPLS_PROTECT_A_ECHO_TABLE,
 			     route->context);

@@ -134,7 +134,7 @@ void oam_attach(struct oam *oam)
 }
 
 struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
-		     struct core *const *core, const struct mirror *mirror)
+		     struct core *const *core, const struct services *services)
 {
 	struct oam *oam = calloc(1, sizeof(*oam));
 
@@ -143,7 +143,7 @@ struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
 	oam->loop = loop;
 	oam->log = log;
 	oam->core = core;
-	oam->inquest.mirror = mirror;
+	oam->inquest.services = services;
 	oam->inquest.arrival = &oam->arrival;
 	for (size_t i = 0; i < ARRAY_SIZE(oam->repliers); i++) {
 		oam->repliers[i] = udp_open_replier(i ? AF_INET6 : AF_INET);

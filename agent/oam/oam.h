@@ -22,7 +22,7 @@ struct run;
 
 /* The core that @core points to may be replaced at any time. NULL without memory. */
 struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
-		     struct core *const *core, const struct mirror *mirror);
+		     struct core *const *core, const struct services *services);
 /* Connects to the module. Call it again when that may have been reloaded. */
 void oam_attach(struct oam *oam);
 /* Free every run first. */

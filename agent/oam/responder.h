@@ -9,7 +9,7 @@
 
 struct inquest {
 	struct core *core;
-	const struct mirror *mirror;
+	const struct services *services;
 	const struct echo_arrival *arrival;
 	struct envelope envelope;
 	struct echo request;

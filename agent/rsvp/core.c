@@ -53,7 +53,7 @@ static void on_label_lost(struct fib_owner *owner, uint32_t label)
 	}
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
 		if (lsp_entry(lsp)->label == label)
-			tree_change_label(core, lsp->member->tree);
+			tree_change_label(core, lsp->sub_lsp->tree);
 	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
 		if (tunnel->entry.label != label)
 			continue;
@@ -65,16 +65,16 @@ static void on_label_lost(struct fib_owner *owner, uint32_t label)
 
 static void on_save_labels(struct fib_owner *owner)
 {
-	lasting_save(core_of(owner));
+	state_save(core_of(owner));
 }
 
 /* Of ours, only groups and the next hops to neighbours have no cookie. */
-static bool recognises(struct fib_owner *owner, enum dp_kind kind,
+static bool recognises(struct fib_owner *owner, enum fib_kind kind,
 		       uint64_t cookie)
 {
 	struct backup_note note;
 
-	if (kind == DP_ENTRY)
+	if (kind == FIB_ENTRY)
 		return cookie;
 	return !cookie || cookie_read_backup(cookie, &note);
 }
@@ -149,7 +149,7 @@ struct core *core_new(const struct core_env *env,
 	core->tasks = fib_tasks(env->fib);
 	core->started_at = core->tasks->now;
 	TAILQ_INIT(&core->waiting_tunnels);
-	task_init(&core->save_task, core->tasks, lasting_run, core);
+	task_init(&core->save_task, core->tasks, state_save_run, core);
 	choose_first_ids(core);
 	fib_join(env->fib, &core->owner, &owner_ops);
 	core->speaker = speaker_new(&(struct speaker_env){
@@ -180,14 +180,14 @@ void core_shutdown(struct core *core, usec_t now)
 
 	tasks_advance(core->tasks, now);
 	RB_FOREACH_SAFE(lsp, lsp_tree, &core->lsps, next_lsp)
-		if (!lsp->origin)
+		if (!lsp->ingress)
 			lsp_delete(core, lsp, true);
 	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
 		if (!tunnel->backup)
 			tunnel_delete(core, tunnel);
 	RB_FOREACH_SAFE(tunnel, tunnel_tree, &core->tunnels, next_tunnel)
 		tunnel_delete(core, tunnel);
-	batches_free(core);
+	sub_groups_free(core);
 	recovery_end(core, true);
 	neighbors_free(core->speaker);
 	peers_free(core->speaker);

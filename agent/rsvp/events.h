@@ -41,7 +41,7 @@ struct shared_address {
 };
 
 /* What a new agent must know even after a reboot. */
-struct lasting_state {
+struct saved_state {
 	const uint8_t *labels; /* a bit for each that a neighbour may send */
 	uint32_t last_label; /* after which the next agent goes on, or 0 */
 	const struct shared_address *shared;
@@ -53,9 +53,9 @@ struct core_env {
 	const struct network_ops *network;
 	void *network_arg;
 	struct fib *fib; /* it outlives the core */
-	struct mirror *mirror; /* and so do these */
+	struct services *services; /* and so do these */
 	/* Returns once it is on disk, for core_restore(). */
-	void (*save)(void *arg, const struct lasting_state *state);
+	void (*save)(void *arg, const struct saved_state *state);
 	void *save_arg;
 	struct logger logger;
 	/* For INTEGRITY. It should exceed every number sent before a restart. */
@@ -107,10 +107,10 @@ void core_receive(struct core *core, usec_t now,
 int core_set_interface(struct core *core, const struct interface_state *state);
 void core_remove_interface(struct core *core, int ifindex);
 
-void core_mirror_changed(struct core *core);
+void core_services_changed(struct core *core);
 
 /* What an earlier agent saved. Give it before the core first runs. */
-int core_restore(struct core *core, const struct lasting_state *state);
+int core_restore(struct core *core, const struct saved_state *state);
 
 /*
  * While this router drains, it hands each LSP that ends here over to its backup

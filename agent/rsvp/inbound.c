@@ -213,7 +213,7 @@ static void act_on(struct core *core, const struct arrival *arrival,
 	}
 	if (msg->type < N_MESSAGE_TYPES)
 		core->speaker->counters.received[msg->type]++;
-	reliable_receive(core->speaker, arrival, msg);
+	refresh_receive(core->speaker, arrival, msg);
 	if (msg->type >= ARRAY_SIZE(handlers) || !handlers[msg->type])
 		return;
 	if (!msg->session.is_p2mp)

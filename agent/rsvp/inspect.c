@@ -15,7 +15,7 @@ const struct core_limits core_limits = {
 	.neighbors = MAX_PEERS,
 	.lsp_bytes = LSP_MAX_BYTES,
 	.relay_queue = MAX_QUEUED_ERRORS,
-	.tree_next_hops = TREE_MAX_FORKS,
+	.tree_next_hops = TREE_MAX_BRANCHES,
 	.tree_legs = TREE_MAX_LEGS,
 	.message_leaves = P2MP_MAX_LEAVES,
 };
@@ -121,14 +121,14 @@ static struct lsp *lsp_at(struct core *core, const struct lsp_cursor *cursor)
 }
 
 /* The LSP that would carry @lsp on @side, if it is up. */
-static const struct lsp *backup_of(const struct lsp *lsp, enum dp_side side)
+static const struct lsp *backup_of(const struct lsp *lsp, enum fib_side side)
 {
 	const struct backup *backup = NULL;
 
 	if (lsp && lsp->plr)
 		backup = plr_backup(lsp->plr, side);
 	if (!backup_first_hop(backup) || !backup->tunnel->current ||
-	    !forward_reservation(backup->tunnel->current))
+	    !transit_reservation(backup->tunnel->current))
 		return NULL;
 	return backup->tunnel->current;
 }
@@ -157,7 +157,7 @@ static void add_upstream(struct known_route *route, const struct lsp *lsp)
 }
 
 void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
-		    enum dp_side side, struct known_route *route)
+		    enum fib_side side, struct known_route *route)
 {
 	const struct lsp *lsp = lsp_at(core, cursor);
 	const struct reservation *resv;
@@ -171,7 +171,7 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 		add_upstream(route, lsp);
 	route->hops[route->n_hops++] =
 		*router_id(core->speaker, lsp->key.session.destination.family);
-	resv = forward_reservation(lsp);
+	resv = transit_reservation(lsp);
 	if (resv && resv->flow.rro.len)
 		add_recorded(route, resv->flow.rro);
 	else if (addr_is_set(&lsp->next_hop))
@@ -180,7 +180,7 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 
 static uint32_t downstream_mtu(const struct core *core, const struct lsp *lsp)
 {
-	return MIN(reservation_mtu(forward_reservation(lsp)),
+	return MIN(reservation_mtu(transit_reservation(lsp)),
 		   interface_mtu(core->speaker, lsp->out_ifindex));
 }
 
@@ -192,17 +192,17 @@ static uint32_t less_label(uint32_t mtu, uint32_t label)
 static uint32_t carried_by(const struct core *core, const struct lsp *lsp)
 {
 	return less_label(downstream_mtu(core, lsp),
-			  forward_reservation(lsp)->flow.label);
+			  transit_reservation(lsp)->flow.label);
 }
 
 bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
-			  enum dp_side side, struct backup_room *room)
+			  enum fib_side side, struct backup_room *room)
 {
 	const struct lsp *lsp = lsp_at(core, cursor);
 	const struct lsp *backup = backup_of(lsp, side);
 	const struct plr *plr;
 
-	if (!backup || !forward_reservation(lsp))
+	if (!backup || !transit_reservation(lsp))
 		return false;
 	plr = lsp->plr;
 	room->backup_end = backup->key.session.destination;
@@ -225,12 +225,12 @@ static const struct entry *entry_feeding(struct lsp *lsp)
 {
 	const struct tunnel *tunnel;
 
-	if (!lsp->origin)
+	if (!lsp->ingress)
 		return lsp_entry(lsp);
-	tunnel = lsp->origin->tunnel;
+	tunnel = lsp->ingress->tunnel;
 	if (lsp != tunnel->current)
 		return NULL;
-	return tunnel->root ? &tunnel->root->tunnel->entry : &tunnel->entry;
+	return tunnel->head ? &tunnel->head->tunnel->entry : &tunnel->entry;
 }
 
 bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
@@ -243,10 +243,10 @@ bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
 		return false;
 	*expected = (struct expected_entry){ entry->label, 0, LABEL_NONE };
 	/* While work is waiting, the legs may rightly lag behind a Resv. */
-	if (lsp->resv && lsp->downstream && !lsp->member &&
+	if (lsp->resv && lsp->downstream && !lsp->sub_lsp &&
 	    !plr_is_repairing(lsp->plr) &&
 	    core_deadline(core) > core->tasks->now) {
-		expected->path = lsp->downstream->next_hop.now.id;
+		expected->next_hop = lsp->downstream->next_hop.now.id;
 		expected->out_label = label_to_push(lsp->resv->flow.label);
 	}
 	return true;

@@ -57,7 +57,7 @@ struct known_route {
 
 /* The route of the LSP, or of its backup or bypass from here. It may be empty. */
 void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
-		    enum dp_side side, struct known_route *route);
+		    enum fib_side side, struct known_route *route);
 
 /* Sizes leave out the labels of RSVP, and so count a service's label. */
 struct backup_room {
@@ -69,11 +69,11 @@ struct backup_room {
 
 /* False unless this router has a backup or bypass ready for it on @side. */
 bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
-			  enum dp_side side, struct backup_room *room);
+			  enum fib_side side, struct backup_room *room);
 
 struct expected_entry {
 	uint32_t label;
-	uint32_t path; /* of a leg that it must have, or 0 */
+	uint32_t next_hop; /* of a leg that it must have, or 0 */
 	uint32_t out_label; /* of that leg, or LABEL_NONE */
 };
 

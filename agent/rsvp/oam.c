@@ -13,7 +13,7 @@ static bool is_named_by(const struct lsp *lsp, const struct sender *sender)
 {
 	struct rsvp_msg path;
 
-	if (lsp->origin || lsp->key.sender.lsp_id != sender->lsp_id)
+	if (lsp->ingress || lsp->key.sender.lsp_id != sender->lsp_id)
 		return false;
 	if (addr_equal(&lsp->key.sender.address, &sender->address))
 		return true;
@@ -59,7 +59,7 @@ bool core_stands_in(struct core *core, const struct addr *destination,
 {
 	struct addr owner = *destination;
 
-	if (!service_primary_of(core->env.mirror, destination, &owner))
+	if (!service_primary_of(core->env.services, destination, &owner))
 		owner = *destination;
 	return addr_equal(&owner, primary_egress);
 }
@@ -90,14 +90,14 @@ struct addr core_address_for(const struct core *core, int ifindex,
 /* The leaves of a P2MP tunnel share its label. */
 static uint32_t label_of(const struct tunnel *tunnel)
 {
-	return (tunnel->root ? tunnel->root->tunnel : tunnel)->entry.label;
+	return (tunnel->head ? tunnel->head->tunnel : tunnel)->entry.label;
 }
 
 static void aim_at_tunnel(const struct core *core, const struct tunnel *tunnel,
 			  struct probe_target *target)
 {
 	const struct lsp *lsp = tunnel->current;
-	const struct reservation *resv = lsp ? forward_reservation(lsp) : NULL;
+	const struct reservation *resv = lsp ? transit_reservation(lsp) : NULL;
 
 	*target = (struct probe_target){ .key.session = tunnel->session };
 	memcpy(target->name, tunnel->settings->name, sizeof(target->name));
@@ -136,8 +136,8 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 {
 	const struct plr *plr = lsp->plr;
 	const struct backup *backup = plr->backup.backup;
-	uint32_t label = lsp->origin ? label_of(lsp->origin->tunnel) :
-				       lsp_entry(lsp)->label;
+	uint32_t label = lsp->ingress ? label_of(lsp->ingress->tunnel) :
+					lsp_entry(lsp)->label;
 
 	target->source = *router_id(core->speaker,
 				    lsp->key.sender.address.family);
@@ -151,13 +151,13 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 	target->route.context = plr->context;
 	if (!plr->context) {
 		target->route.fec = backup->tunnel->current->key;
-		target->route.path = backup->next_hop.now.id;
+		target->route.next_hop = backup->next_hop.now.id;
 	}
 	if (lsp->resv && !plr_is_repairing(plr))
 		target->primary = (struct probe_route){
 			.fec = lsp->key,
 			.label = label,
-			.path = lsp->downstream->next_hop.now.id,
+			.next_hop = lsp->downstream->next_hop.now.id,
 		};
 }
 
@@ -170,7 +170,7 @@ bool core_next_backup_target(struct core *core, const char *name,
 	for (; lsp; lsp = RB_NEXT(lsp_tree, &core->lsps, lsp)) {
 		if (!lsp->plr || !lsp->plr->method ||
 		    !lsp_key_cmp(&lsp->key, &target->key) ||
-		    (lsp->origin && lsp != lsp->origin->tunnel->current))
+		    (lsp->ingress && lsp != lsp->ingress->tunnel->current))
 			continue;
 		lsp_read_path(lsp, &path);
 		*target = (struct probe_target){ .key = lsp->key };

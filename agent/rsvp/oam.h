@@ -38,7 +38,7 @@ struct probe_route {
 	struct lsp_key fec; /* all zero if there is no LSP to name */
 	uint32_t label; /* of the entry */
 	/* With either, the legs that have it. With neither, the active ones. */
-	uint32_t path;
+	uint32_t next_hop;
 	uint32_t context;
 };
 

@@ -18,7 +18,7 @@ static void start_status(struct lsp_status *status, const struct entry *entry)
 /* The leaves of a P2MP tunnel share its label. */
 static const struct entry *entry_of(const struct tunnel *tunnel)
 {
-	return tunnel->root ? &tunnel->root->tunnel->entry : &tunnel->entry;
+	return tunnel->head ? &tunnel->head->tunnel->entry : &tunnel->entry;
 }
 
 static void copy_problem(struct lsp_status *status, const char *problem)
@@ -56,7 +56,7 @@ static void describe_tunnel(const struct tunnel *tunnel,
 static void describe_downstream(const struct core *core, const struct lsp *lsp,
 				struct lsp_status *status)
 {
-	const struct reservation *resv = forward_reservation(lsp);
+	const struct reservation *resv = transit_reservation(lsp);
 	struct rro_hop hop = { 0 };
 	struct span rro;
 
@@ -86,14 +86,14 @@ static void describe_downstream(const struct core *core, const struct lsp *lsp,
 static void describe_lsp(struct core *core, const struct lsp *lsp,
 			 struct lsp_status *status)
 {
-	const struct tunnel *tunnel = lsp->origin ? lsp->origin->tunnel : NULL;
+	const struct tunnel *tunnel = lsp->ingress ? lsp->ingress->tunnel : NULL;
 	struct rsvp_msg path;
 
 	lsp_read_path(lsp, &path);
 	start_status(status, tunnel ? entry_of(tunnel) : &lsp->entry);
 	status->key = lsp->key;
-	if (tunnel && lsp->member && seat_sender(lsp->member->path_seat))
-		status->key.sender = *seat_sender(lsp->member->path_seat);
+	if (tunnel && lsp->sub_lsp && slot_sender(lsp->sub_lsp->path_slot))
+		status->key.sender = *slot_sender(lsp->sub_lsp->path_slot);
 	if (path.attribute.name.len)
 		memcpy(status->name, path.attribute.name.data,
 		       MIN(path.attribute.name.len, sizeof(status->name) - 1));
@@ -105,7 +105,7 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 
 	if (tunnel) {
 		status->role = ROLE_INGRESS;
-		status->up = forward_reservation(lsp);
+		status->up = transit_reservation(lsp);
 		status->standby = tunnel->current ? lsp != tunnel->current :
 						    lsp == tunnel->old;
 		copy_problem(status,

@@ -40,8 +40,8 @@ static void own_label_spaces(struct primary_egress_settings *spaces, size_t n,
 }
 
 /* Whether it succeeds or not, @copy has to be released. */
-static bool copy_settings(struct mirror_settings *copy,
-			  const struct mirror_settings *settings)
+static bool copy_settings(struct services_settings *copy,
+			  const struct services_settings *settings)
 {
 	bool ok = true;
 
@@ -68,7 +68,7 @@ static void release_label_spaces(struct primary_egress_settings *spaces,
 	free(spaces);
 }
 
-void mirror_settings_release(struct mirror_settings *settings)
+void services_settings_release(struct services_settings *settings)
 {
 	release_label_spaces(settings->primaries, settings->n_primaries);
 	release_label_spaces(settings->roots, settings->n_roots);
@@ -80,19 +80,19 @@ void mirror_settings_release(struct mirror_settings *settings)
 	free(settings->next_hops);
 }
 
-static bool reserve_primary(struct mirror *mirror,
+static bool reserve_primary(struct services *services,
 			    const struct primary_egress_settings *settings,
 			    bool is_root)
 {
 	struct primary_peer *primary;
 
 	/* One that was removed but is still in use comes back to life. */
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (primary->is_root == is_root &&
 		    addr_equal(&primary->peer.address, &settings->address))
 			break;
 	if (!primary)
-		primary = primary_peer_create(mirror, &settings->address,
+		primary = primary_peer_create(services, &settings->address,
 					      is_root);
 	if (!primary ||
 	    (!primary->table && !context_table_create(primary, NULL)))
@@ -104,30 +104,30 @@ static bool reserve_primary(struct mirror *mirror,
 }
 
 /* Allocates all that @settings need. None of it has an effect yet. */
-static bool reserve(struct mirror *mirror,
-		    const struct mirror_settings *settings)
+static bool reserve(struct services *services,
+		    const struct services_settings *settings)
 {
 	for (size_t i = 0; i < settings->n_backups; i++) {
 		const struct addr *address = &settings->backups[i].address;
 
-		if (!backup_peer_find(mirror, address) &&
-		    !backup_peer_create(mirror, address))
+		if (!backup_peer_find(services, address) &&
+		    !backup_peer_create(services, address))
 			return false;
 	}
 	for (size_t i = 0; i < settings->n_labels; i++)
-		if (exports_reserve(mirror, settings->labels[i].label))
+		if (exports_reserve(services, settings->labels[i].label))
 			return false;
 	for (size_t i = 0; i < settings->n_primaries; i++)
-		if (!reserve_primary(mirror, &settings->primaries[i], false))
+		if (!reserve_primary(services, &settings->primaries[i], false))
 			return false;
 	for (size_t i = 0; i < settings->n_roots; i++)
-		if (!reserve_primary(mirror, &settings->roots[i], true))
+		if (!reserve_primary(services, &settings->roots[i], true))
 			return false;
 	return true;
 }
 
 static const struct backup_egress_settings *
-backup_settings(const struct mirror_settings *settings,
+backup_settings(const struct services_settings *settings,
 		const struct addr *address)
 {
 	for (size_t i = 0; i < settings->n_backups; i++)
@@ -137,7 +137,7 @@ backup_settings(const struct mirror_settings *settings,
 }
 
 static const struct primary_egress_settings *
-primary_settings(const struct mirror_settings *settings,
+primary_settings(const struct services_settings *settings,
 		 const struct primary_peer *primary)
 {
 	const struct primary_egress_settings *spaces =
@@ -151,49 +151,49 @@ primary_settings(const struct mirror_settings *settings,
 }
 
 /* Also frees whatever was reserved and is not in the settings. */
-static void apply(struct mirror *mirror)
+static void apply(struct services *services)
 {
-	const struct mirror_settings *settings = &mirror->settings;
+	const struct services_settings *settings = &services->settings;
 	struct backup_peer *backup, *next;
 	struct primary_peer *primary;
 
-	TAILQ_FOREACH_SAFE(backup, &mirror->backups, node, next)
+	TAILQ_FOREACH_SAFE(backup, &services->backups, node, next)
 		backup_peer_configure(backup,
 				      backup_settings(settings,
 						      &backup->peer.address));
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		primary_peer_configure(primary,
 				       primary_settings(settings, primary));
-	exports_rescan(mirror);
-	mirror->changed = true;
+	exports_rescan(services);
+	services->changed = true;
 }
 
-static void check_identity(struct mirror *mirror,
-			   const struct mirror_settings *old)
+static void check_identity(struct services *services,
+			   const struct services_settings *old)
 {
 	struct backup_peer *backup;
 
-	if (addr_equal(&old->router_ipv4, &mirror->settings.router_ipv4) &&
-	    addr_equal(&old->router_ipv6, &mirror->settings.router_ipv6))
+	if (addr_equal(&old->router_ipv4, &services->settings.router_ipv4) &&
+	    addr_equal(&old->router_ipv6, &services->settings.router_ipv6))
 		return;
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		mirror_peer_disconnect(&backup->peer,
 				       "the primary egress's addresses changed");
 }
 
-int mirror_configure(struct mirror *mirror,
-		     const struct mirror_settings *settings)
+int services_configure(struct services *services,
+		       const struct services_settings *settings)
 {
-	struct mirror_settings copy, old = mirror->settings;
+	struct services_settings copy, old = services->settings;
 
-	if (!copy_settings(&copy, settings) || !reserve(mirror, settings)) {
-		mirror_settings_release(&copy);
-		apply(mirror);
+	if (!copy_settings(&copy, settings) || !reserve(services, settings)) {
+		services_settings_release(&copy);
+		apply(services);
 		return -ENOMEM;
 	}
-	mirror->settings = copy;
-	apply(mirror);
-	check_identity(mirror, &old);
-	mirror_settings_release(&old);
+	services->settings = copy;
+	apply(services);
+	check_identity(services, &old);
+	services_settings_release(&old);
 	return 0;
 }

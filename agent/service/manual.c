@@ -17,9 +17,9 @@ static PRINTF_LIKE(3, 4) int refuse(char reason[REASON_SIZE], int err,
 	return err;
 }
 
-static int set_label(struct mirror *mirror, const struct addr *primary_egress,
-		     uint32_t label, const struct meaning *meaning,
-		     char reason[REASON_SIZE])
+static int set_label(struct services *services,
+		     const struct addr *primary_egress, uint32_t label,
+		     const struct binding *binding, char reason[REASON_SIZE])
 {
 	struct primary_peer *primary;
 	int err;
@@ -29,14 +29,14 @@ static int set_label(struct mirror *mirror, const struct addr *primary_egress,
 			      "label %u is not between %d and %d", label,
 			      LABEL_FIRST_UNRESERVED, LABEL_MAX);
 	if (primary_egress) {
-		primary = primary_peer_find(mirror, primary_egress);
+		primary = primary_peer_find(services, primary_egress);
 		if (!primary)
 			return refuse(reason, -ENOENT,
 				      "%s is not configured as a primary-egress",
 				      addr_str(primary_egress));
-		err = context_labels_set_manual(primary, label, meaning);
+		err = context_labels_set_manual(primary, label, binding);
 	} else {
-		err = exports_set_manual(mirror, label, meaning);
+		err = exports_set_manual(services, label, binding);
 	}
 	if (err == -ENOENT)
 		return refuse(reason, err, "label %u was not added at run time",
@@ -46,21 +46,22 @@ static int set_label(struct mirror *mirror, const struct addr *primary_egress,
 	return err ? refuse(reason, err, "%s", strerror(-err)) : 0;
 }
 
-int mirror_add_label(struct mirror *mirror, const struct addr *primary_egress,
-		     uint32_t label, const char *service,
-		     char reason[REASON_SIZE])
+int services_add_label(struct services *services,
+		       const struct addr *primary_egress, uint32_t label,
+		       const char *service, char reason[REASON_SIZE])
 {
-	struct meaning meaning = meaning_of(service, PAYLOAD_ANY_IP);
+	struct binding binding = binding_of(service, PAYLOAD_ANY_IP);
 
-	if (service && !meaning_name_is_valid(service, strlen(service)))
+	if (service && !binding_name_is_valid(service, strlen(service)))
 		return refuse(reason, -EINVAL,
 			      "a service name is 1 to %d printable ASCII characters, with no space",
 			      SERVICE_NAME_SIZE - 1);
-	return set_label(mirror, primary_egress, label, &meaning, reason);
+	return set_label(services, primary_egress, label, &binding, reason);
 }
 
-int mirror_remove_label(struct mirror *mirror, const struct addr *primary_egress,
-			uint32_t label, char reason[REASON_SIZE])
+int services_remove_label(struct services *services,
+			  const struct addr *primary_egress, uint32_t label,
+			  char reason[REASON_SIZE])
 {
-	return set_label(mirror, primary_egress, label, NULL, reason);
+	return set_label(services, primary_egress, label, NULL, reason);
 }

@@ -13,7 +13,7 @@ static const struct mirror_role tunnel_root_role = { .name = "tunnel root" };
 static const struct label_source *const sources[] = { &mirror_source,
 						      &in_band_source };
 
-struct primary_peer *primary_peer_create(struct mirror *mirror,
+struct primary_peer *primary_peer_create(struct services *services,
 					 const struct addr *address,
 					 bool is_root)
 {
@@ -21,7 +21,7 @@ struct primary_peer *primary_peer_create(struct mirror *mirror,
 
 	if (!primary)
 		return NULL;
-	mirror_peer_init(&primary->peer, mirror,
+	mirror_peer_init(&primary->peer, services,
 			 is_root ? &tunnel_root_role : &primary_peer_role,
 			 address);
 	primary->is_root = is_root;
@@ -34,9 +34,9 @@ struct primary_peer *primary_peer_create(struct mirror *mirror,
 	TAILQ_INIT(&primary->failed_labels);
 	STAILQ_INIT(&primary->conflicts);
 	if (is_root)
-		TAILQ_INSERT_HEAD(&mirror->primaries, primary, node);
+		TAILQ_INSERT_HEAD(&services->primaries, primary, node);
 	else
-		TAILQ_INSERT_TAIL(&mirror->primaries, primary, node);
+		TAILQ_INSERT_TAIL(&services->primaries, primary, node);
 	return primary;
 }
 
@@ -44,7 +44,7 @@ void primary_peer_destroy(struct primary_peer *primary)
 {
 	context_labels_destroy(primary);
 	context_tables_destroy(primary);
-	TAILQ_REMOVE(&primary->peer.mirror->primaries, primary, node);
+	TAILQ_REMOVE(&primary->peer.services->primaries, primary, node);
 	free(primary->refused);
 	free(primary);
 }
@@ -76,7 +76,7 @@ void primary_peer_configure(struct primary_peer *primary,
 }
 
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
-					struct mirror_health *health)
+					struct service_health *health)
 {
 	const struct mirror_peer *peer = &primary->peer;
 	struct context_target fallback;
@@ -87,18 +87,19 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 	snprintf(name, sizeof(name), "%s %s", peer->role->name,
 		 addr_str(&peer->address));
 	if (primary->counts.failed)
-		return mirror_health_set(health, TROUBLE_FAILED,
-					 "the kernel refused the context table of %s: %s",
-					 name, strerror(-primary->write_error));
+		return service_health_set(health, TROUBLE_FAILED,
+					  "the kernel refused the context table of %s: %s",
+					  name, strerror(-primary->write_error));
 	if (!primary->whole)
-		return mirror_health_set(health, TROUBLE_INCOMPLETE,
-					 "the labels of %s have not arrived%s%s",
-					 name, peer->last_error[0] ? ": " : "",
-					 peer->last_error);
+		return service_health_set(health, TROUBLE_INCOMPLETE,
+					  "the labels of %s have not arrived%s%s",
+					  name, peer->last_error[0] ? ": " : "",
+					  peer->last_error);
 	if (primary->n_unpinned)
-		return mirror_health_set(health, TROUBLE_UNPINNED,
-					 "%s has not pinned %u of its labels, which this router therefore drops",
-					 name, primary->n_unpinned);
+		return service_health_set(
+			health, TROUBLE_UNPINNED,
+			"%s has not pinned %u of its labels, which this router therefore drops",
+			name, primary->n_unpinned);
 	trouble = in_band_import_health(primary, name, health);
 	if (trouble == TROUBLE_NONE)
 		trouble = mirror_table_health(health, "this router", name,
@@ -108,9 +109,10 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 		return trouble;
 	service = context_table_default(primary->table, &fallback);
 	if (*service && fallback.action == CONTEXT_DROP)
-		return mirror_health_set(health, TROUBLE_UNMAPPED,
-					 "the device of default service \"%s\" for %s is missing",
-					 service, name);
+		return service_health_set(
+			health, TROUBLE_UNMAPPED,
+			"the device of default service \"%s\" for %s is missing",
+			service, name);
 	return TROUBLE_NONE;
 }
 
@@ -123,9 +125,9 @@ static bool kernel_is_current(const struct primary_peer *primary)
 
 static void run(struct primary_peer *primary)
 {
-	struct mirror *mirror = primary->peer.mirror;
-	bool retry = mirror->now >= primary->retry_at;
-	struct mirror_health health;
+	struct services *services = primary->peer.services;
+	bool retry = services->now >= primary->retry_at;
+	struct service_health health;
 
 	if (retry)
 		primary->retry_at = NEVER;
@@ -144,7 +146,7 @@ static void run(struct primary_peer *primary)
 	if (kernel_is_current(primary) && !primary->whole &&
 	    (primary->complete || primary->settings->mode == MIRROR_OFF)) {
 		primary->whole = true;
-		mirror->changed = true;
+		services->changed = true;
 		/* Its cookie says so. */
 		context_table_update(primary->table);
 		context_tables_write(primary, false);
@@ -160,14 +162,14 @@ static void run(struct primary_peer *primary)
 }
 
 /* The kernel refuses to remove a table to which another one still leads. */
-static void release_removed_roots(struct mirror *mirror)
+static void release_removed_roots(struct services *services)
 {
 	struct primary_peer *primary;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (!primary->is_root && !kernel_is_current(primary))
 			return;
-	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+	TAILQ_FOREACH(primary, &services->primaries, node) {
 		if (!primary->removed || !primary->referred_to)
 			continue;
 		primary->referred_to = false;
@@ -175,24 +177,24 @@ static void release_removed_roots(struct mirror *mirror)
 	}
 }
 
-void primary_peers_run(struct mirror *mirror)
+void primary_peers_run(struct services *services)
 {
 	struct primary_peer *primary, *next;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		run(primary);
-	release_removed_roots(mirror);
-	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next)
+	release_removed_roots(services);
+	TAILQ_FOREACH_SAFE(primary, &services->primaries, node, next)
 		if (!primary->table && RB_EMPTY(&primary->backup_lsps))
 			primary_peer_destroy(primary);
 }
 
-usec_t primary_peers_deadline(const struct mirror *mirror)
+usec_t primary_peers_deadline(const struct services *services)
 {
 	const struct primary_peer *primary;
 	usec_t deadline = NEVER;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+	TAILQ_FOREACH(primary, &services->primaries, node) {
 		usec_t stream = mirror_peer_deadline(&primary->peer);
 		usec_t labels = context_labels_deadline(primary);
 

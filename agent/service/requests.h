@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What a protocol may ask of the services. When any answer may have changed, the
- * changed() of struct mirror_env is called.
+ * changed() of struct services_env is called.
  */
 #ifndef SERVICE_REQUESTS_H
 #define SERVICE_REQUESTS_H
@@ -14,7 +14,7 @@
 #include "base/text.h"
 
 /* What a label of an LSP that ends here means. */
-struct lsp_binding {
+struct lsp_label {
 	uint32_t label;
 	const char *service; /* NULL: pop, and look at what is below */
 	enum payload payload;
@@ -37,7 +37,7 @@ struct own_leaf {
 };
 
 /* Whether the mirror does its part, and if not, a clause that says why. */
-struct mirror_health {
+struct service_health {
 	bool ok;
 	char reason[REASON_SIZE];
 };
@@ -45,7 +45,7 @@ struct mirror_health {
 #define PARTNER_PRIMARY BIT(0) /* a primary egress that we protect */
 #define PARTNER_BACKUP BIT(1) /* a backup egress that protects us */
 
-struct mirror;
+struct services;
 
 /* On a primary egress. */
 
@@ -54,39 +54,40 @@ struct mirror;
  * old label can be misread here, or has timed out. Then true for good.
  * An LSP that @is_recovered waits only until service_backup_is_safe() can tell.
  */
-bool service_egress_ready(struct mirror *mirror, bool is_recovered);
+bool service_egress_ready(struct services *services, bool is_recovered);
 /*
  * False, with the reason, while @backup_egress may have another meaning
  * for a permanent label, or for the LSP's @label. If that router is unset
  * or unknown, every backup egress counts. An LSP that is @in_repair does
  * not use a new label yet.
  */
-bool service_backup_is_safe(struct mirror *mirror,
+bool service_backup_is_safe(struct services *services,
 			    const struct addr *backup_egress, uint32_t label,
-			    bool in_repair, struct mirror_health *health);
+			    bool in_repair, struct service_health *health);
 /* A permanent label whose new meaning is not acknowledged, or 0. */
-uint32_t service_reassigned_label(struct mirror *mirror);
+uint32_t service_reassigned_label(struct services *services);
 /* What that was for the last agent. */
-void service_restore_reassigned_label(struct mirror *mirror, uint32_t label);
+void service_restore_reassigned_label(struct services *services, uint32_t label);
 /*
  * Publishes a binding, or asks again about a published one. Returns 0
  * once every connected backup egress has it, -EINPROGRESS until then,
  * and -EEXIST if one holds the label with another meaning, in which
  * case the core withdraws it and tries another label.
  */
-int service_publish(struct mirror *mirror, const struct lsp_binding *binding);
-void service_withdraw(struct mirror *mirror, uint32_t label);
-void service_backup_health(struct mirror *mirror,
+int service_publish(struct services *services,
+		    const struct lsp_label *lsp_label);
+void service_withdraw(struct services *services, uint32_t label);
+void service_backup_health(struct services *services,
 			   const struct addr *backup_egress,
-			   struct mirror_health *health);
+			   struct service_health *health);
 /*
  * Writes all labels, for a backup egress that gets them in band, and
  * returns the length: a multiple of four. Equal labels give equal bytes.
  * @health tells if some did not fit.
  */
-size_t service_export_labels(struct mirror *mirror,
+size_t service_export_labels(struct services *services,
 			     uint8_t bytes[IN_BAND_LABELS_MAX],
-			     struct mirror_health *health);
+			     struct service_health *health);
 
 /* On a backup egress. */
 
@@ -95,7 +96,7 @@ size_t service_export_labels(struct mirror *mirror,
  * we have. It may be repeated, and it comes from the network. Returns
  * -ENOENT unless that primary egress is configured to send it.
  */
-int service_import_labels(struct mirror *mirror,
+int service_import_labels(struct services *services,
 			  const struct addr *primary_egress,
 			  const uint8_t *bytes, size_t len);
 /*
@@ -103,11 +104,11 @@ int service_import_labels(struct mirror *mirror,
  * dropped here if it leads to the same place, so that receivers get one
  * copy. Each add needs its remove.
  */
-int service_add_leaf(struct mirror *mirror, const struct own_leaf *leaf);
-void service_remove_leaf(struct mirror *mirror, const struct own_leaf *leaf);
+int service_add_leaf(struct services *services, const struct own_leaf *leaf);
+void service_remove_leaf(struct services *services, const struct own_leaf *leaf);
 
 /* The primary egress that shares the address @shared with us. */
-bool service_primary_of(struct mirror *mirror, const struct addr *shared,
+bool service_primary_of(struct services *services, const struct addr *shared,
 			struct addr *primary_egress);
 /*
  * Takes a reference to the context table of @primary_egress. With
@@ -116,39 +117,41 @@ bool service_primary_of(struct mirror *mirror, const struct addr *shared,
  * egress that is not configured, and -EAGAIN while the labels, or that
  * service, have never arrived.
  */
-int service_get_context(struct mirror *mirror, const struct addr *primary_egress,
+int service_get_context(struct services *services,
+			const struct addr *primary_egress,
 			const struct session *backup, uint32_t *context);
-void service_put_context(struct mirror *mirror, uint32_t context);
+void service_put_context(struct services *services, uint32_t context);
 /*
  * The table in which to look up the next label. That is @context,
  * unless its backup LSP stands for the labels of a tunnel root.
  */
-uint32_t service_follow_context(struct mirror *mirror, uint32_t context);
+uint32_t service_follow_context(struct services *services, uint32_t context);
 /*
  * Whether @primary_egress is known to give the packets of @lsp, or those
  * for which that backup stands, to another than @service, or to read the
  * labels of @root, which may be NULL, otherwise.
  */
-bool service_primary_differs(struct mirror *mirror,
+bool service_primary_differs(struct services *services,
 			     const struct addr *primary_egress,
 			     const struct session *lsp, const char *service,
 			     const struct addr *root);
 /* A broken stream is no ill health here while the table is whole. */
-void service_context_health(struct mirror *mirror,
+void service_context_health(struct services *services,
 			    const struct addr *primary_egress,
-			    struct mirror_health *health);
+			    struct service_health *health);
 
 /* On any leaf. */
 
 /* As service_get_context(), for the labels that the tunnel root @root assigns. */
-int service_get_root_context(struct mirror *mirror, const struct addr *root,
+int service_get_root_context(struct services *services, const struct addr *root,
 			     uint32_t *context);
 
 /* On any router. */
 
 /* What @router is to us, or with NULL, what any router is. */
-unsigned int service_roles_of(struct mirror *mirror, const struct addr *router);
+unsigned int service_roles_of(struct services *services,
+			      const struct addr *router);
 /* Whether the kernel's own MPLS table has it. */
-bool service_kernel_has_label(void *mirror, uint32_t label);
+bool service_kernel_has_label(void *services, uint32_t label);
 
 #endif

@@ -6,110 +6,112 @@
 
 #define STRANGERS_QUIET_TIME (60 * SEC)
 
-struct mirror *mirror_create(const struct mirror_env *env)
+struct services *services_create(const struct services_env *env)
 {
-	struct mirror *mirror = calloc(1, sizeof(*mirror));
+	struct services *services = calloc(1, sizeof(*services));
 
-	if (!mirror || !permanence_init(&mirror->permanence)) {
-		free(mirror);
+	if (!services || !permanence_init(&services->permanence)) {
+		free(services);
 		return NULL;
 	}
-	mirror->env = *env;
+	services->env = *env;
 	/* Serial 0 stands for "none", even where there are no labels. */
-	mirror->serial = 1;
-	TAILQ_INIT(&mirror->withdrawals);
-	TAILQ_INIT(&mirror->backups);
-	TAILQ_INIT(&mirror->primaries);
-	return mirror;
+	services->serial = 1;
+	TAILQ_INIT(&services->withdrawals);
+	TAILQ_INIT(&services->backups);
+	TAILQ_INIT(&services->primaries);
+	return services;
 }
 
-void mirror_destroy(struct mirror *mirror)
+void services_destroy(struct services *services)
 {
 	struct primary_peer *primary, *next_primary;
 	struct backup_peer *backup, *next_backup;
 
-	if (!mirror)
+	if (!services)
 		return;
-	TAILQ_FOREACH_SAFE(backup, &mirror->backups, node, next_backup)
+	TAILQ_FOREACH_SAFE(backup, &services->backups, node, next_backup)
 		backup_peer_destroy(backup);
-	TAILQ_FOREACH_SAFE(primary, &mirror->primaries, node, next_primary)
+	TAILQ_FOREACH_SAFE(primary, &services->primaries, node, next_primary)
 		primary_peer_destroy(primary);
-	inheritance_forget(mirror);
-	leaves_destroy(mirror);
-	exports_destroy(mirror);
-	permanence_release(&mirror->permanence);
-	mirror_settings_release(&mirror->settings);
-	free(mirror);
+	inheritance_forget(services);
+	leaves_destroy(services);
+	exports_destroy(services);
+	permanence_release(&services->permanence);
+	services_settings_release(&services->settings);
+	free(services);
 }
 
-static void log_strangers(struct mirror *mirror)
+static void log_strangers(struct services *services)
 {
-	if (!mirror->strangers || mirror->now < mirror->strangers_quiet_until)
+	if (!services->strangers ||
+	    services->now < services->strangers_quiet_until)
 		return;
-	log_printf(&mirror->env.logger, LOG_WARNING,
+	log_printf(&services->env.logger, LOG_WARNING,
 		   "mirror: refused %s, which is not a primary egress that may connect (%u in all since the last such message)",
-		   addr_str(&mirror->last_stranger), mirror->strangers);
-	mirror->strangers = 0;
-	mirror->strangers_quiet_until = mirror->now + STRANGERS_QUIET_TIME;
+		   addr_str(&services->last_stranger), services->strangers);
+	services->strangers = 0;
+	services->strangers_quiet_until = services->now + STRANGERS_QUIET_TIME;
 }
 
-void mirror_run(struct mirror *mirror, usec_t now)
+void services_run(struct services *services, usec_t now)
 {
-	mirror->now = MAX(mirror->now, now);
-	mirror->work_due = false;
-	exports_run(mirror);
-	in_band_export_run(mirror);
-	backup_peers_run(mirror);
-	permanence_run(mirror);
-	primary_peers_run(mirror);
-	inheritance_run(mirror);
-	log_strangers(mirror);
-	if (mirror->changed) {
-		mirror->changed = false;
-		if (mirror->env.changed)
-			mirror->env.changed(mirror->env.changed_arg);
+	services->now = MAX(services->now, now);
+	services->work_due = false;
+	exports_run(services);
+	in_band_export_run(services);
+	backup_peers_run(services);
+	permanence_run(services);
+	primary_peers_run(services);
+	inheritance_run(services);
+	log_strangers(services);
+	if (services->changed) {
+		services->changed = false;
+		if (services->env.changed)
+			services->env.changed(services->env.changed_arg);
 	}
 }
 
-usec_t mirror_deadline(const struct mirror *mirror)
+usec_t services_deadline(const struct services *services)
 {
 	usec_t backups, primaries, strangers, orphans;
 
-	if (mirror->work_due || mirror->changed)
+	if (services->work_due || services->changed)
 		return 0;
-	backups = MIN(backup_peers_deadline(mirror),
-		      permanence_deadline(mirror));
-	primaries = primary_peers_deadline(mirror);
-	strangers = mirror->strangers ? mirror->strangers_quiet_until : NEVER;
-	orphans = inheritance_deadline(mirror);
+	backups = MIN(backup_peers_deadline(services),
+		      permanence_deadline(services));
+	primaries = primary_peers_deadline(services);
+	strangers = services->strangers ? services->strangers_quiet_until :
+					  NEVER;
+	orphans = inheritance_deadline(services);
 	return MIN(MIN(backups, primaries), MIN(strangers, orphans));
 }
 
-void mirror_link_changed(struct mirror *mirror, const char *name)
+void services_link_changed(struct services *services, const char *name)
 {
-	exports_rescan(mirror);
-	primary_peers_link_changed(mirror, name);
+	exports_rescan(services);
+	primary_peers_link_changed(services, name);
 }
 
-void mirror_begin_resync(struct mirror *mirror)
+void services_begin_resync(struct services *services)
 {
-	mirror->generation++;
-	mirror->resyncing = true;
+	services->generation++;
+	services->resyncing = true;
 }
 
-void mirror_end_resync(struct mirror *mirror)
+void services_end_resync(struct services *services)
 {
-	mirror->resyncing = false;
-	exports_sweep(mirror);
-	mirror->work_due = true;
+	services->resyncing = false;
+	exports_sweep(services);
+	services->work_due = true;
 }
 
-void mirror_reprogram(struct mirror *mirror)
+void services_reprogram(struct services *services)
 {
 	struct primary_peer *primary;
 
-	inheritance_forget(mirror);
-	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+	inheritance_forget(services);
+	TAILQ_FOREACH(primary, &services->primaries, node) {
 		context_tables_lost(primary);
 		context_labels_lost(primary);
 		/* What failed before may well work now. */

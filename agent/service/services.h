@@ -5,7 +5,7 @@
  * 5.2 and 5.3). One router may play both roles.
  *
  * There is no socket and no clock here. Inputs only record what changed;
- * mirror_run() does the work that follows, a bounded amount at a time.
+ * services_run() does the work that follows, a bounded amount at a time.
  * service/mirror/tcp.h runs all this on an event loop, service/mirror/stream.h lets
  * anything else carry the bytes, and service/status.h shows the state.
  * Functions that return int give 0 or a negative errno.
@@ -57,10 +57,10 @@ struct context_ops {
 	const struct link_id *(*link_by_name)(void *arg, const char *name);
 };
 
-struct mirror_env {
+struct services_env {
 	const struct context_ops *contexts;
 	void *contexts_arg;
-	/* For core_mirror_changed(). Called only at the end of mirror_run(). */
+	/* For core_services_changed(). Called only at the end of services_run(). */
 	void (*changed)(void *arg);
 	void *changed_arg;
 	struct logger logger;
@@ -82,61 +82,62 @@ struct label_pin {
 	char vrf[IFNAMSIZ]; /* empty for the default VRF */
 };
 
-struct mirror;
+struct services;
 
 /* Give it its settings, the links and the MPLS table before it first runs. */
-struct mirror *mirror_create(const struct mirror_env *env);
+struct services *services_create(const struct services_env *env);
 /* Leaves the kernel's tables as they are. Close every stream first. */
-void mirror_destroy(struct mirror *mirror);
+void services_destroy(struct services *services);
 /* Copies @settings and applies the difference. On failure nothing changes. */
-int mirror_configure(struct mirror *mirror,
-		     const struct mirror_settings *settings);
+int services_configure(struct services *services,
+		       const struct services_settings *settings);
 
 /*
- * The time since 1970 at which the clock of mirror_run() read zero. Labels in
+ * The time since 1970 at which the clock of services_run() read zero. Labels in
  * band carry the time of the first run, so give it before that.
  */
-void mirror_set_clock_origin(struct mirror *mirror, usec_t origin);
+void services_set_clock_origin(struct services *services, usec_t origin);
 
-void mirror_run(struct mirror *mirror, usec_t now);
+void services_run(struct services *services, usec_t now);
 /* When to run next, or NEVER. Any call may move it, into the past too. */
-usec_t mirror_deadline(const struct mirror *mirror);
+usec_t services_deadline(const struct services *services);
 
 /* The name stands for another link now, or for none. */
-void mirror_link_changed(struct mirror *mirror, const char *name);
-int mirror_set_route(struct mirror *mirror, const struct mpls_route *route);
-void mirror_remove_route(struct mirror *mirror, uint32_t label);
+void services_link_changed(struct services *services, const char *name);
+int services_set_route(struct services *services,
+		       const struct mpls_route *route);
+void services_remove_route(struct services *services, uint32_t label);
 /*
  * A routing daemon's label is mirrored once it is known whether it is pinned.
  * Whenever this number has changed, ask bgpd, and give the answer with it.
  */
-uint64_t mirror_pin_question(const struct mirror *mirror);
+uint64_t services_pin_question(const struct services *services);
 /* Copies @pins. After a failure, no label counts as pinned. */
-int mirror_set_pins(struct mirror *mirror, uint64_t question,
-		    const struct label_pin *pins, size_t n);
+int services_set_pins(struct services *services, uint64_t question,
+		      const struct label_pin *pins, size_t n);
 /* bgpd has not answered, so what it last said holds. */
-void mirror_keep_pins(struct mirror *mirror, uint64_t question);
+void services_keep_pins(struct services *services, uint64_t question);
 /* Routes that are not set again between these two are removed. */
-void mirror_begin_resync(struct mirror *mirror);
-void mirror_end_resync(struct mirror *mirror);
+void services_begin_resync(struct services *services);
+void services_end_resync(struct services *services);
 /* The kernel lost the context tables, so that all must be written again. */
-void mirror_reprogram(struct mirror *mirror);
+void services_reprogram(struct services *services);
 
 /*
  * What an earlier agent left in the kernel: every table, and then every label.
- * Report them after mirror_configure() and before the first run. @fallback has
+ * Report them after services_configure() and before the first run. @fallback has
  * the table's cookie. Inheriting a table begins the recovery.
  */
-int mirror_inherit_table(struct mirror *mirror, uint32_t context,
-			 const struct context_target *fallback);
-int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
-			 uint32_t label, uint64_t cookie);
+int services_inherit_table(struct services *services, uint32_t context,
+			   const struct context_target *fallback);
+int services_inherit_label(struct services *services, usec_t now,
+			   uint32_t context, uint32_t label, uint64_t cookie);
 /*
  * Between these two the core is finding its LSPs again. Inherited tables count
  * as used, and backup egresses keep the LSP labels that are not yet published.
  */
-void mirror_begin_recovery(struct mirror *mirror);
-void mirror_end_recovery(struct mirror *mirror);
+void services_begin_recovery(struct services *services);
+void services_end_recovery(struct services *services);
 
 /*
  * Binds a label by hand in the table of @primary_egress, or with NULL there,
@@ -144,10 +145,11 @@ void mirror_end_recovery(struct mirror *mirror);
  * binding overrides a mirrored one and survives a reload. On failure @reason
  * says why.
  */
-int mirror_add_label(struct mirror *mirror, const struct addr *primary_egress,
-		     uint32_t label, const char *service,
-		     char reason[REASON_SIZE]);
-int mirror_remove_label(struct mirror *mirror, const struct addr *primary_egress,
-			uint32_t label, char reason[REASON_SIZE]);
+int services_add_label(struct services *services,
+		       const struct addr *primary_egress, uint32_t label,
+		       const char *service, char reason[REASON_SIZE]);
+int services_remove_label(struct services *services,
+			  const struct addr *primary_egress, uint32_t label,
+			  char reason[REASON_SIZE]);
 
 #endif

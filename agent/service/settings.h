@@ -128,7 +128,7 @@ struct primary_egress_settings {
 	uint32_t max_labels;
 };
 
-struct mirror_settings {
+struct services_settings {
 	/* This router's own addresses, as in struct settings. */
 	struct addr router_ipv4;
 	struct addr router_ipv6;

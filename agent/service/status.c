@@ -32,29 +32,29 @@ static void describe_peer(struct peer_status *status,
 	memcpy(status->last_error, peer->last_error, REASON_SIZE);
 }
 
-static bool next_backup(const struct mirror *mirror, const struct addr *after,
-			struct peer_status *status)
+static bool next_backup(const struct services *services,
+			const struct addr *after, struct peer_status *status)
 {
 	const struct backup_peer *backup, *best = NULL;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (is_next(&backup->peer, after, best ? &best->peer : NULL))
 			best = backup;
 	if (!best)
 		return false;
 	describe_peer(status, &best->peer, &best->settings->auth, &best->report,
 		      best->acknowledged);
-	status->unpinned = mirror->n_unpinned;
+	status->unpinned = services->n_unpinned;
 	backup_peer_health(best, &status->health);
 	return true;
 }
 
-static bool next_primary(const struct mirror *mirror, const struct addr *after,
-			 struct peer_status *status)
+static bool next_primary(const struct services *services,
+			 const struct addr *after, struct peer_status *status)
 {
 	const struct primary_peer *primary, *best = NULL;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (!primary->removed && !primary->is_root &&
 		    is_next(&primary->peer, after, best ? &best->peer : NULL))
 			best = primary;
@@ -72,19 +72,19 @@ static bool next_primary(const struct mirror *mirror, const struct addr *after,
 	return true;
 }
 
-bool mirror_next_peer(const struct mirror *mirror, enum peer_role role,
-		      const struct addr *after, struct peer_status *status)
+bool services_next_peer(const struct services *services, enum peer_role role,
+			const struct addr *after, struct peer_status *status)
 {
 	if (role == PEER_BACKUP_EGRESS)
-		return next_backup(mirror, after, status);
-	return next_primary(mirror, after, status);
+		return next_backup(services, after, status);
+	return next_primary(services, after, status);
 }
 
-static void name_device(struct mirror *mirror,
+static void name_device(struct services *services,
 			const struct context_target *target,
 			char device[IFNAMSIZ])
 {
-	const struct link_id *link = link_by(index, mirror, target->ifindex);
+	const struct link_id *link = link_by(index, services, target->ifindex);
 
 	if (link) {
 		memcpy(device, link->name, IFNAMSIZ);
@@ -93,17 +93,18 @@ static void name_device(struct mirror *mirror,
 }
 
 /* The tree functions take no const, though a search changes nothing. */
-static struct context_table *table_from(const struct mirror *mirror, uint32_t id)
+static struct context_table *table_from(const struct services *services,
+					uint32_t id)
 {
-	return context_table_from((struct mirror *)mirror, id);
+	return context_table_from((struct services *)services, id);
 }
 
-bool mirror_next_context(const struct mirror *mirror, uint32_t after,
-			 struct context_status *status)
+bool services_next_context(const struct services *services, uint32_t after,
+			   struct context_status *status)
 {
 	const struct context_table *table;
 
-	table = after < UINT32_MAX ? table_from(mirror, after + 1) : NULL;
+	table = after < UINT32_MAX ? table_from(services, after + 1) : NULL;
 	if (!table)
 		return false;
 	*status = (struct context_status){
@@ -119,7 +120,7 @@ bool mirror_next_context(const struct mirror *mirror, uint32_t after,
 	};
 	snprintf(status->default_service, SERVICE_NAME_SIZE, "%s",
 		 context_table_default(table, &status->fallback));
-	name_device(table->primary->peer.mirror, &status->fallback,
+	name_device(table->primary->peer.services, &status->fallback,
 		    status->device);
 	return true;
 }
@@ -128,12 +129,12 @@ static void describe_label(const struct primary_peer *primary,
 			   const struct context_label *entry,
 			   struct label_status *status)
 {
-	struct meaning meaning;
-	bool mirrored = !context_label_by_hand(primary, entry, &meaning);
+	struct binding binding;
+	bool mirrored = !context_label_by_hand(primary, entry, &binding);
 
-	context_label_meaning(primary, entry, &meaning);
+	context_label_binding(primary, entry, &binding);
 	context_label_target(primary, entry, &status->target);
-	name_device(primary->peer.mirror, &status->target, status->device);
+	name_device(primary->peer.services, &status->target, status->device);
 	if (mirrored && entry->held)
 		status->held_until = time_after(entry->old_confirmed,
 						primary->settings->rebind_hold);
@@ -143,7 +144,7 @@ static void describe_label(const struct primary_peer *primary,
 		status->state = "unpinned";
 	else if (status->held_until)
 		status->state = "held";
-	else if (leaves_deliver(primary, entry->tree, &meaning))
+	else if (leaves_deliver(primary, entry->tree, &binding))
 		status->state = "suppressed";
 	else if (status->target.action == CONTEXT_DROP)
 		status->state = "unmapped";
@@ -153,10 +154,11 @@ static void describe_label(const struct primary_peer *primary,
 		status->state = "active";
 }
 
-bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
-			       uint32_t after, struct label_status *status)
+bool services_next_context_label(const struct services *services,
+				 uint32_t context, uint32_t after,
+				 struct label_status *status)
 {
-	const struct context_table *table = table_from(mirror, context);
+	const struct context_table *table = table_from(services, context);
 	struct context_label *entry;
 
 	if (!table || table->id != context || table->for_backup_lsp ||
@@ -164,22 +166,22 @@ bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
 		return false;
 	for (entry = context_label_from(table->primary, after + 1); entry;
 	     entry = context_label_next(entry)) {
-		struct meaning meaning;
+		struct binding binding;
 		const char *origin;
 
-		origin = context_label_meaning(table->primary, entry, &meaning);
+		origin = context_label_binding(table->primary, entry, &binding);
 		if (!origin)
 			continue;
 		*status = (struct label_status){ .label = entry->label,
 						 .origin = origin };
-		memcpy(status->service, meaning.service, SERVICE_NAME_SIZE);
+		memcpy(status->service, binding.service, SERVICE_NAME_SIZE);
 		describe_label(table->primary, entry, status);
 		return true;
 	}
 	return false;
 }
 
-uint32_t mirror_unpinned_exports(const struct mirror *mirror)
+uint32_t services_unpinned_exports(const struct services *services)
 {
-	return mirror->n_unpinned;
+	return services->n_unpinned;
 }

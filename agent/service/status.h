@@ -29,7 +29,7 @@ struct peer_status {
 	uint32_t awaited; /* withdrawn less than rebind-hold ago */
 	uint32_t refused; /* over the limit */
 	uint32_t unpinned; /* dropped, since a routing daemon may rebind them */
-	struct mirror_health health;
+	struct service_health health;
 };
 
 struct context_status {
@@ -63,19 +63,20 @@ struct label_status {
 };
 
 /* Start with @after NULL, which may otherwise point into @status. */
-bool mirror_next_peer(const struct mirror *mirror, enum peer_role role,
-		      const struct addr *after, struct peer_status *status);
+bool services_next_peer(const struct services *services, enum peer_role role,
+			const struct addr *after, struct peer_status *status);
 /* Start these with @after 0. */
-bool mirror_next_context(const struct mirror *mirror, uint32_t after,
-			 struct context_status *status);
-bool mirror_next_context_label(const struct mirror *mirror, uint32_t context,
-			       uint32_t after, struct label_status *status);
+bool services_next_context(const struct services *services, uint32_t after,
+			   struct context_status *status);
+bool services_next_context_label(const struct services *services,
+				 uint32_t context, uint32_t after,
+				 struct label_status *status);
 /* The labels that this router mirrors to its backup egresses. */
-bool mirror_next_export(const struct mirror *mirror, uint32_t after,
-			struct label_status *status);
+bool services_next_export(const struct services *services, uint32_t after,
+			  struct label_status *status);
 /* How many of them are unpinned. */
-uint32_t mirror_unpinned_exports(const struct mirror *mirror);
+uint32_t services_unpinned_exports(const struct services *services);
 /* Whether any backup egress gets them, by a stream or in band. */
-bool mirror_is_exporting(const struct mirror *mirror);
+bool services_is_exporting(const struct services *services);
 
 #endif

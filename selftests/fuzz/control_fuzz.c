@@ -102,7 +102,7 @@ static void start_router(void)
 	sim_run(MSEC);
 	agent.core = sim_core("la");
 	agent.fib = agent.core->fib;
-	agent.mirror = router_named("la")->mirror;
+	agent.services = router_named("la")->services;
 }
 
 static void close_socket(void)
@@ -110,7 +110,7 @@ static void close_socket(void)
 	control_close(agent.control);
 	ted_source_free(agent.ted_source);
 	state_file_close(agent.state);
-	events_free(&agent.journal.events);
+	events_free(&agent.daemon_log.events);
 	ev_loop_destroy(agent.loop);
 	*strrchr(address.sun_path, '/') = '\0';
 	rmdir(address.sun_path);
@@ -140,8 +140,8 @@ void fuzz_one(struct span input)
 	json_decref(parse_words(input));
 	read_reply(input, NULL, nowhere());
 	start_router();
-	agent.bgpd = bgpd_open(agent.loop, agent.mirror);
-	agent.orders = orders_open(address.sun_path, &fuzz_log);
+	agent.bgpd = bgpd_open(agent.loop, agent.services);
+	agent.saved_commands = saved_commands_open(address.sun_path, &fuzz_log);
 	for (int i = 0; i < MAX_REQUESTS && input.len; i++) {
 		const uint8_t *end = memchr(input.data, '\n', input.len);
 		size_t len = end ? (size_t)(end - input.data) : input.len;
@@ -150,10 +150,10 @@ void fuzz_one(struct span input)
 		sim_run(MSEC);
 		input = span_after(input, len + !!end);
 	}
-	orders_close(agent.orders, false);
-	agent.orders = orders_open(address.sun_path, &fuzz_log);
-	request_standing_orders(&agent);
-	orders_close(agent.orders, true);
+	saved_commands_close(agent.saved_commands, false);
+	agent.saved_commands = saved_commands_open(address.sun_path, &fuzz_log);
+	request_saved_commands(&agent);
+	saved_commands_close(agent.saved_commands, true);
 	bgpd_close(agent.bgpd);
 	sim_end();
 }

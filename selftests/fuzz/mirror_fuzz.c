@@ -20,7 +20,7 @@ enum step_kind {
 };
 
 struct end {
-	struct mirror *mirror;
+	struct services *services;
 	struct stream *stream;
 	struct addr address;
 };
@@ -89,16 +89,16 @@ static void boot(struct end *end, const char *text)
 		.link_by_index = link_by_index,
 		.link_by_name = link_by_name,
 	};
-	const struct mirror_env env = { .contexts = &kernel,
-					.changed = changed,
-					.logger = fuzz_log };
+	const struct services_env env = { .contexts = &kernel,
+					  .changed = changed,
+					  .logger = fuzz_log };
 	struct config *config = config_parse("fuzz.conf", text, strlen(text),
 					     &fuzz_log);
 
 	ck_assert_ptr_nonnull(config);
-	*end = (struct end){ .mirror = mirror_create(&env),
-			     .address = config->mirror.router_ipv4 };
-	ck_assert(!mirror_configure(end->mirror, &config->mirror));
+	*end = (struct end){ .services = services_create(&env),
+			     .address = config->services.router_ipv4 };
+	ck_assert(!services_configure(end->services, &config->services));
 	config_free(config);
 }
 
@@ -113,19 +113,19 @@ static void reconnect(void)
 {
 	disconnect(&l1);
 	disconnect(&la);
-	l1.stream = stream_to_backup(l1.mirror, &la.address, now);
-	la.stream = stream_from_primary(la.mirror, &l1.address, now);
+	l1.stream = stream_to_backup(l1.services, &la.address, now);
+	la.stream = stream_from_primary(la.services, &l1.address, now);
 }
 
 /* Returns whether it did anything. */
 static bool run(struct end *end, struct end *other, enum step_kind direction)
 {
-	bool due = mirror_deadline(end->mirror) <= now;
+	bool due = services_deadline(end->services) <= now;
 	uint8_t bytes[STREAM_OUTPUT_MIN];
 	size_t len;
 
 	if (due)
-		mirror_run(end->mirror, now);
+		services_run(end->services, now);
 	if (!end->stream)
 		return due;
 	len = stream_output(end->stream, bytes, sizeof(bytes), now);
@@ -152,8 +152,9 @@ static void settle(void)
 
 static void route(uint32_t label, int ifindex)
 {
-	mirror_set_route(l1.mirror, &(struct mpls_route){ .label = label,
-							  .ifindex = ifindex });
+	services_set_route(l1.services,
+			   &(struct mpls_route){ .label = label,
+						 .ifindex = ifindex });
 }
 
 static void begin(void)
@@ -173,7 +174,7 @@ static void begin(void)
 	route(17, BLUE);
 	backup.destination = la.address;
 	backup.extended_id = l1.address;
-	service_publish(l1.mirror, &(struct lsp_binding){ .label = 900000,
+	service_publish(l1.services, &(struct lsp_label){ .label = 900000,
 							  .service = "red",
 							  .backup = &backup });
 	reconnect();
@@ -181,34 +182,34 @@ static void begin(void)
 }
 
 /* What a peer has said must reach the operator as text. */
-static void check_status(const struct mirror *mirror, enum peer_role role)
+static void check_status(const struct services *services, enum peer_role role)
 {
 	struct context_status context = { 0 };
 	struct label_status label;
 	struct peer_status peer;
 
-	ck_assert(mirror_next_peer(mirror, role, NULL, &peer));
+	ck_assert(services_next_peer(services, role, NULL, &peer));
 	assert_printable(peer.last_error);
 	assert_printable(peer.health.ok ? "" : peer.health.reason);
-	while (mirror_next_context(mirror, context.id, &context)) {
+	while (services_next_context(services, context.id, &context)) {
 		assert_printable(context.default_service);
 		for (label.label = 0;
-		     mirror_next_context_label(mirror, context.id, label.label,
-					       &label);)
+		     services_next_context_label(services, context.id,
+						 label.label, &label);)
 			assert_printable(label.service);
 	}
 }
 
 static void finish(void)
 {
-	check_status(l1.mirror, PEER_BACKUP_EGRESS);
-	check_status(la.mirror, PEER_PRIMARY_EGRESS);
-	check_status(lb.mirror, PEER_PRIMARY_EGRESS);
+	check_status(l1.services, PEER_BACKUP_EGRESS);
+	check_status(la.services, PEER_PRIMARY_EGRESS);
+	check_status(lb.services, PEER_PRIMARY_EGRESS);
 	disconnect(&l1);
 	disconnect(&la);
-	mirror_destroy(l1.mirror);
-	mirror_destroy(la.mirror);
-	mirror_destroy(lb.mirror);
+	services_destroy(l1.services);
+	services_destroy(la.services);
+	services_destroy(lb.services);
 }
 
 static void act(enum step_kind kind, struct span data)
@@ -223,9 +224,9 @@ static void act(enum step_kind kind, struct span data)
 	else if (kind == RECONNECT)
 		reconnect();
 	else if (kind == USE_TABLE)
-		service_get_context(la.mirror, &l1.address, NULL, &context);
+		service_get_context(la.services, &l1.address, NULL, &context);
 	else if (kind == IN_BAND)
-		service_import_labels(lb.mirror, &l1.address, data.data,
+		service_import_labels(lb.services, &l1.address, data.data,
 				      data.len);
 	else if (stream)
 		stream_input(stream, data.data, data.len, now);
@@ -245,13 +246,14 @@ void fuzz_one(struct span input)
 static void send_in_band(void)
 {
 	uint8_t bytes[IN_BAND_LABELS_MAX];
-	struct mirror_health health;
+	struct service_health health;
 	struct peer_status peer;
 
 	act(IN_BAND,
-	    (struct span){ bytes,
-			   service_export_labels(l1.mirror, bytes, &health) });
-	ck_assert(mirror_next_peer(lb.mirror, PEER_PRIMARY_EGRESS, NULL, &peer));
+	    (struct span){ bytes, service_export_labels(l1.services, bytes,
+							&health) });
+	ck_assert(services_next_peer(lb.services, PEER_PRIMARY_EGRESS, NULL,
+				     &peer));
 	ck_assert_uint_gt(peer.labels, 0);
 }
 
@@ -268,8 +270,8 @@ void fuzz_seeds(seed_fn *add)
 	cuts[0] = seed.len;
 	act(USE_TABLE, two);
 	route(16, BLUE);
-	mirror_remove_route(l1.mirror, 17);
-	service_publish(l1.mirror, &(struct lsp_binding){ .label = 17 });
+	services_remove_route(l1.services, 17);
+	service_publish(l1.services, &(struct lsp_label){ .label = 17 });
 	act(PASS_SECONDS, two);
 	send_in_band();
 	cuts[1] = seed.len;

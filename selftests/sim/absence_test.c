@@ -58,7 +58,7 @@ START_TEST(an_egress_without_entries_is_helped_too)
 		   LAB_LABEL);
 	lab_start();
 	sim_watch("r1", LAB_LABEL, RED_LABEL, "red");
-	ck_assert_uint_eq(sim_count_objects("l1", DP_ENTRY), 0);
+	ck_assert_uint_eq(sim_count_objects("l1", FIB_ENTRY), 0);
 	sim_kill_agent("l1");
 	sim_run(SEC);
 	sim_start_agent("l1");

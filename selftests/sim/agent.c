@@ -98,7 +98,8 @@ static const char *reload(struct router *router)
 		config_free(config);
 		return why;
 	}
-	ck_assert_int_eq(mirror_configure(router->mirror, &config->mirror), 0);
+	ck_assert_int_eq(services_configure(router->services, &config->services),
+			 0);
 	fib_configure(router->fib, core_fib_settings(&config->core));
 	core_configure(router->core, sim.now, &config->core);
 	config_free(router->config);
@@ -150,8 +151,9 @@ void sim_reload_interfaces(const char *name)
 /* bgpd, if the route is its own, has pinned nothing. */
 static void report_route(struct router *router, const struct mpls_route *route)
 {
-	mirror_set_route(router->mirror, route);
-	mirror_keep_pins(router->mirror, mirror_pin_question(router->mirror));
+	services_set_route(router->services, route);
+	services_keep_pins(router->services,
+			   services_pin_question(router->services));
 }
 
 static struct mpls_route *find_vpn_label(struct router *router, uint32_t label)
@@ -176,7 +178,7 @@ static void set_vpn_label(const char *name, uint32_t label, const char *vrf,
 		.ifindex = strcmp(vrf, "red") ? BLUE_IFINDEX : RED_IFINDEX,
 		.by_daemon = by_daemon,
 	};
-	if (router->mirror) {
+	if (router->services) {
 		report_route(router, route);
 		fib_kernel_took_label(router->fib, label);
 	}
@@ -199,37 +201,37 @@ void sim_remove_vpn_label(const char *name, uint32_t label)
 	struct mpls_route *route = find_vpn_label(router, label);
 
 	*route = router->vpn_labels[--router->n_vpn_labels];
-	if (router->mirror)
-		mirror_remove_route(router->mirror, label);
+	if (router->services)
+		services_remove_route(router->services, label);
 	sim.changed = true;
 }
 
-static void mirror_changed(void *arg)
+static void services_changed(void *arg)
 {
 	struct router *router = arg;
 
-	core_mirror_changed(router->core);
+	core_services_changed(router->core);
 }
 
-static void start_mirror(struct router *router)
+static void start_services(struct router *router)
 {
-	struct mirror_env env = {
+	struct services_env env = {
 		.contexts = &sim_context_ops,
 		.contexts_arg = router,
-		.changed = mirror_changed,
+		.changed = services_changed,
 		.changed_arg = router,
 		.logger = { write_log, router },
 	};
 
-	router->mirror = mirror_create(&env);
-	ck_assert_int_eq(mirror_configure(router->mirror,
-					  &router->config->mirror),
+	router->services = services_create(&env);
+	ck_assert_int_eq(services_configure(router->services,
+					    &router->config->services),
 			 0);
 	for (size_t i = 0; i < router->n_vpn_labels; i++)
 		report_route(router, &router->vpn_labels[i]);
 }
 
-static void save(void *arg, const struct lasting_state *state)
+static void save(void *arg, const struct saved_state *state)
 {
 	struct router *router = arg;
 
@@ -257,17 +259,17 @@ static void start_core(struct router *router)
 		.n_addresses = router->shared_cost < 0 ? 1 : 2,
 	};
 	const struct fib_env fib_env = {
-		.dataplane = &sim_dataplane_ops,
+		.dataplane = &sim_fib_ops,
 		.dataplane_arg = router,
 		.kernel_has_label = service_kernel_has_label,
-		.kernel_arg = router->mirror,
+		.kernel_arg = router->services,
 		.logger = { write_log, router },
 		.seed = rand_r(&sim.seed),
 	};
 	struct core_env env = {
 		.network = &sim_network_ops,
 		.network_arg = router,
-		.mirror = router->mirror,
+		.services = router->services,
 		.save = save,
 		.save_arg = router,
 		.logger = { write_log, router },
@@ -295,7 +297,7 @@ void sim_start_agent(const char *name)
 
 	ck_assert_ptr_null(router->core);
 	router->config = parse_config(router);
-	start_mirror(router);
+	start_services(router);
 	start_core(router);
 	module_report(router);
 }
@@ -326,11 +328,11 @@ void agent_end(struct router *router, bool gracefully)
 	streams_drop(router, gracefully);
 	core_free(router->core);
 	fib_free(router->fib);
-	mirror_destroy(router->mirror);
+	services_destroy(router->services);
 	config_free(router->config);
 	router->core = NULL;
 	router->fib = NULL;
-	router->mirror = NULL;
+	router->services = NULL;
 	router->frozen = false;
 }
 

@@ -353,13 +353,13 @@ static void assert_nothing_is_left(const struct node *node)
 	size_t lsps = sim_count_lsps(node->name, false) +
 		      sim_count_lsps(node->name, true);
 	/* The explicit nulls belong to no LSP. */
-	size_t nulls = !!object_find(router, DP_ENTRY, LABEL_IPV4_NULL) +
-		       !!object_find(router, DP_ENTRY, LABEL_IPV6_NULL);
+	size_t nulls = !!object_find(router, FIB_ENTRY, LABEL_IPV4_NULL) +
+		       !!object_find(router, FIB_ENTRY, LABEL_IPV6_NULL);
 
 	ck_assert_msg(!lsps, "%s still has %zu LSPs", node->name, lsps);
-	for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
+	for (int kind = FIB_ENTRY; kind <= FIB_NEXT_HOP; kind++)
 		ck_assert_msg(sim_count_objects(node->name, kind) ==
-				      (kind == DP_ENTRY ? nulls : 0),
+				      (kind == FIB_ENTRY ? nulls : 0),
 			      "%s still has an object of kind %d", node->name,
 			      kind);
 	ck_assert(LIST_EMPTY(&router->kinds[OBJECT_ROUTE]));

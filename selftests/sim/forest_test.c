@@ -314,7 +314,8 @@ START_TEST(everything_at_once)
 	sim_run(SETTLE_TIME);
 	for_each_router(router)
 		ck_assert_msg(!sim_count_lsps(router->name, false) &&
-				      !sim_count_objects(router->name, DP_ENTRY),
+				      !sim_count_objects(router->name,
+							 FIB_ENTRY),
 			      "%s still has an LSP", router->name);
 }
 END_TEST

@@ -32,9 +32,9 @@ struct port {
 	unsigned int copies; /* of the last packet that was spread */
 };
 
-/* Beyond enum dp_kind. */
+/* Beyond enum fib_kind. */
 enum {
-	OBJECT_TABLE = DP_PATH + 1,
+	OBJECT_TABLE = FIB_NEXT_HOP + 1,
 	OBJECT_TABLE_ENTRY,
 	OBJECT_DEVICE,
 	OBJECT_ROUTE,
@@ -49,26 +49,26 @@ struct object {
 	bool is_inherited; /* and not set again since */
 	unsigned int n_holds; /* of a route without a label */
 	union {
-		struct dp_path path;
+		struct fib_next_hop path;
 		struct context_target target;
 		uint32_t bound_labels[2];
 		struct {
 			uint64_t cookie;
 			uint32_t mtu;
 			size_t n_legs;
-			struct dp_leg legs[MAX_LEGS];
+			struct fib_leg legs[MAX_LEGS];
 		};
 		struct {
-			struct dp_bfd bfd;
+			struct fib_bfd bfd;
 			enum bfd_status status;
 			enum bfd_status reported;
 			bool was_up;
 			usec_t changes_at;
 		};
 		struct {
-			struct dp_group group;
-			enum dp_side active;
-			enum dp_side announced;
+			struct fib_group group;
+			enum fib_side active;
+			enum fib_side announced;
 			usec_t switches_at;
 		};
 	};
@@ -95,14 +95,14 @@ struct router {
 	/* What its disk holds. */
 	uint8_t *saved_labels;
 	struct shared_address saved_shared[MAX_SHARED];
-	struct lasting_state saved; /* points to those two */
+	struct saved_state saved; /* points to those two */
 
 	const char *interface_text;
 	char *config_text;
 	struct config *config;
 	struct fib *fib;
 	struct core *core;
-	struct mirror *mirror;
+	struct services *services;
 	usec_t due; /* its agent's deadline; 0 once anything has reached the agent */
 	usec_t connected_at; /* when its mirror last tried */
 	char *log;
@@ -165,7 +165,7 @@ usec_t streams_pump(void);
 void streams_drop(struct router *router, bool peer_notices);
 
 /* module.c */
-extern const struct dataplane_ops sim_dataplane_ops;
+extern const struct fib_ops sim_fib_ops;
 extern const struct context_ops sim_context_ops;
 struct object *object_find(struct router *router, int kind, uint64_t id);
 /* Tells a new agent what the last one left. */

@@ -36,16 +36,17 @@ static void use_all(struct router *router, const struct object *object,
 			    object->target.context :
 			    0,
 		    change);
-	if (object->kind == DP_BFD)
-		use(router, DP_PATH, object->bfd.path, change);
-	for (size_t i = 0; object->kind == DP_ENTRY && i < object->n_legs; i++) {
-		use(router, DP_PATH, object->legs[i].path, change);
-		use(router, DP_GROUP, object->legs[i].group, change);
+	if (object->kind == FIB_BFD)
+		use(router, FIB_NEXT_HOP, object->bfd.next_hop, change);
+	for (size_t i = 0; object->kind == FIB_ENTRY && i < object->n_legs;
+	     i++) {
+		use(router, FIB_NEXT_HOP, object->legs[i].next_hop, change);
+		use(router, FIB_GROUP, object->legs[i].group, change);
 		use(router, OBJECT_TABLE, object->legs[i].context, change);
 	}
-	for (int side = 0; object->kind == DP_GROUP && side < N_SIDES; side++)
+	for (int side = 0; object->kind == FIB_GROUP && side < N_SIDES; side++)
 		for (int i = 0; i < SIDE_MAX_BFD; i++)
-			use(router, DP_BFD, object->group.sides[side].bfd[i],
+			use(router, FIB_BFD, object->group.sides[side].bfd[i],
 			    change);
 }
 
@@ -91,9 +92,9 @@ static int remove_object(struct router *router, int kind, uint64_t id)
 	return 0;
 }
 
-static int set_path(void *arg, const struct dp_path *path)
+static int set_next_hop(void *arg, const struct fib_next_hop *path)
 {
-	struct object *object = begin_set(arg, DP_PATH, path->id);
+	struct object *object = begin_set(arg, FIB_NEXT_HOP, path->id);
 
 	if (!object)
 		return -ENOSPC;
@@ -101,18 +102,18 @@ static int set_path(void *arg, const struct dp_path *path)
 	return 0;
 }
 
-static int set_bfd(void *arg, const struct dp_bfd *bfd)
+static int set_bfd(void *arg, const struct fib_bfd *bfd)
 {
 	struct router *router = arg;
 	struct object *object;
 
-	LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind)
+	LIST_FOREACH(object, &router->kinds[FIB_BFD], in_kind)
 		if (object->id != bfd->id &&
 		    object->bfd.ifindex == bfd->ifindex &&
 		    addr_equal(&object->bfd.local, &bfd->local) &&
 		    addr_equal(&object->bfd.peer, &bfd->peer))
 			return -EEXIST;
-	object = begin_set(router, DP_BFD, bfd->id);
+	object = begin_set(router, FIB_BFD, bfd->id);
 	if (!object)
 		return -ENOSPC;
 	object->bfd = *bfd;
@@ -120,9 +121,9 @@ static int set_bfd(void *arg, const struct dp_bfd *bfd)
 	return 0;
 }
 
-static int set_group(void *arg, const struct dp_group *group)
+static int set_group(void *arg, const struct fib_group *group)
 {
-	struct object *object = begin_set(arg, DP_GROUP, group->id);
+	struct object *object = begin_set(arg, FIB_GROUP, group->id);
 
 	if (!object)
 		return -ENOSPC;
@@ -131,9 +132,9 @@ static int set_group(void *arg, const struct dp_group *group)
 	return 0;
 }
 
-static int set_entry(void *arg, const struct dp_entry *entry)
+static int set_entry(void *arg, const struct fib_entry *entry)
 {
-	struct object *object = begin_set(arg, DP_ENTRY, entry->label);
+	struct object *object = begin_set(arg, FIB_ENTRY, entry->label);
 
 	if (!object)
 		return -ENOSPC;
@@ -147,7 +148,7 @@ static int set_entry(void *arg, const struct dp_entry *entry)
 	return 0;
 }
 
-static int remove_kind(void *arg, enum dp_kind kind, uint32_t id)
+static int remove_kind(void *arg, enum fib_kind kind, uint32_t id)
 {
 	return remove_object(arg, kind, id);
 }
@@ -206,11 +207,11 @@ static void sweep(void *arg)
 		LIST_FOREACH_SAFE(object, &router->kinds[kind], in_kind, next)
 			if (object->is_inherited)
 				object_free(object);
-	mirror_end_recovery(router->mirror);
+	services_end_recovery(router->services);
 }
 
-const struct dataplane_ops sim_dataplane_ops = {
-	.set_path = set_path,
+const struct fib_ops sim_fib_ops = {
+	.set_next_hop = set_next_hop,
 	.set_bfd = set_bfd,
 	.set_group = set_group,
 	.set_entry = set_entry,
@@ -299,28 +300,28 @@ static int report(struct router *router, struct object *object)
 	struct fib *fib = router->fib;
 
 	switch (object->kind) {
-	case DP_PATH:
+	case FIB_NEXT_HOP:
 		return fib_inherit_next_hop(fib, &object->path);
-	case DP_BFD:
+	case FIB_BFD:
 		object->reported = BFD_STATUS_DOWN;
 		return fib_inherit_bfd(fib, &object->bfd);
-	case DP_GROUP:
+	case FIB_GROUP:
 		object->announced = SIDE_PRIMARY;
 		return fib_inherit_group(fib, &object->group);
-	case DP_ENTRY:
+	case FIB_ENTRY:
 		return fib_inherit_entry(fib,
-					 &(struct dp_entry){
+					 &(struct fib_entry){
 						 .label = object->id,
 						 .n_legs = object->n_legs,
 						 .legs = object->legs,
 						 .cookie = object->cookie });
 	case OBJECT_TABLE:
-		return mirror_inherit_table(router->mirror, object->id, &object->target) ?:
+		return services_inherit_table(router->services, object->id, &object->target) ?:
 			       fib_inherit_other(fib);
 	case OBJECT_TABLE_ENTRY:
-		return mirror_inherit_label(router->mirror, sim.now,
-					    object->id >> 32, object->id,
-					    object->target.cookie);
+		return services_inherit_label(router->services, sim.now,
+					      object->id >> 32, object->id,
+					      object->target.cookie);
 	default:
 		object->is_inherited = true;
 		object->n_holds = 0;
@@ -330,8 +331,8 @@ static int report(struct router *router, struct object *object)
 
 void module_report(struct router *router)
 {
-	static const int order[] = { DP_PATH,	    DP_BFD,
-				     DP_GROUP,	    DP_ENTRY,
+	static const int order[] = { FIB_NEXT_HOP,  FIB_BFD,
+				     FIB_GROUP,	    FIB_ENTRY,
 				     OBJECT_TABLE,  OBJECT_TABLE_ENTRY,
 				     OBJECT_DEVICE, OBJECT_ROUTE };
 	struct object *object;
@@ -343,7 +344,7 @@ void module_report(struct router *router)
 		ck_assert_int_eq(fib_inherit_other(router->fib), 0);
 	router->module_enabled = true;
 	if (fib_recovery_end(router->fib))
-		mirror_begin_recovery(router->mirror);
+		services_begin_recovery(router->services);
 	sim.changed = true;
 }
 
@@ -373,14 +374,14 @@ static size_t count_kind(const char *name, int kind)
 	return count;
 }
 
-size_t sim_count_objects(const char *name, enum dp_kind kind)
+size_t sim_count_objects(const char *name, enum fib_kind kind)
 {
 	return count_kind(name, kind);
 }
 
 uint32_t sim_entry_mtu(const char *name, uint32_t label)
 {
-	return object_find(router_named(name), DP_ENTRY, label)->mtu;
+	return object_find(router_named(name), FIB_ENTRY, label)->mtu;
 }
 
 size_t sim_count_routes(const char *name)

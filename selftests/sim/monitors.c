@@ -6,11 +6,11 @@
 #define HANDSHAKE_TIME (700 * MSEC)
 
 static struct object *session_to(struct router *router,
-				 const struct dp_bfd *from)
+				 const struct fib_bfd *from)
 {
 	struct object *object;
 
-	LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind)
+	LIST_FOREACH(object, &router->kinds[FIB_BFD], in_kind)
 		if (addr_equal(&object->bfd.local, &from->peer) &&
 		    addr_equal(&object->bfd.peer, &from->local))
 			return object;
@@ -18,7 +18,8 @@ static struct object *session_to(struct router *router,
 }
 
 /* The router that a session's packets reach, or NULL. */
-static struct router *reached_by(struct router *router, const struct dp_bfd *bfd)
+static struct router *reached_by(struct router *router,
+				 const struct fib_bfd *bfd)
 {
 	struct port *port = port_of(router, bfd->ifindex);
 	struct delivery delivery;
@@ -27,24 +28,25 @@ static struct router *reached_by(struct router *router, const struct dp_bfd *bfd
 	if (bfd->ifindex)
 		return port_delivers(port) ? port->peer->router : NULL;
 	peer = router_at(&bfd->peer);
-	if (!bfd->path)
+	if (!bfd->next_hop)
 		return peer && peer->alive ? peer : NULL;
-	delivery = send_over_path(router, bfd->path);
+	delivery = send_over_path(router, bfd->next_hop);
 	return delivery.table && delivery.router == peer ? peer : NULL;
 }
 
 static enum bfd_status true_status(struct router *router,
 				   const struct object *session)
 {
-	const struct dp_bfd *bfd = &session->bfd;
+	const struct fib_bfd *bfd = &session->bfd;
 	const struct object *other;
 	struct router *peer;
 
 	/* The customer's router is in the red VPN, and always answers. */
 	if (addr_equal(&bfd->peer, &sim.ce)) {
 		const char *table =
-			bfd->path ? send_over_path(router, bfd->path).table :
-				    NULL;
+			bfd->next_hop ?
+				send_over_path(router, bfd->next_hop).table :
+				NULL;
 
 		return table && !strcmp(table, "red") ? BFD_STATUS_UP :
 							BFD_STATUS_DOWN;
@@ -83,11 +85,11 @@ static usec_t run_session(struct router *router, struct object *session)
 	return session->changes_at ? session->changes_at : NEVER;
 }
 
-static bool side_has(struct router *router, const struct dp_monitors *side,
+static bool side_has(struct router *router, const struct fib_monitors *side,
 		     enum bfd_status status)
 {
 	for (int i = 0; i < SIDE_MAX_BFD; i++) {
-		const struct object *session = object_find(router, DP_BFD,
+		const struct object *session = object_find(router, FIB_BFD,
 							   side->bfd[i]);
 
 		if (session && session->was_up && session->status == status)
@@ -96,7 +98,8 @@ static bool side_has(struct router *router, const struct dp_monitors *side,
 	return false;
 }
 
-static bool side_is_usable(struct router *router, const struct dp_monitors *side)
+static bool side_is_usable(struct router *router,
+			   const struct fib_monitors *side)
 {
 	const struct port *port = port_of(router, side->carrier);
 
@@ -104,9 +107,10 @@ static bool side_is_usable(struct router *router, const struct dp_monitors *side
 	       !side_has(router, side, BFD_STATUS_DOWN);
 }
 
-static enum dp_side best_side(struct router *router, const struct object *object)
+static enum fib_side best_side(struct router *router,
+			       const struct object *object)
 {
-	const struct dp_monitors *sides = object->group.sides;
+	const struct fib_monitors *sides = object->group.sides;
 	bool has_backup = side_is_usable(router, &sides[SIDE_BACKUP]);
 
 	if (side_is_usable(router, &sides[object->active]))
@@ -121,7 +125,7 @@ static enum dp_side best_side(struct router *router, const struct object *object
 
 static usec_t run_group(struct router *router, struct object *object)
 {
-	enum dp_side best = best_side(router, object);
+	enum fib_side best = best_side(router, object);
 
 	if (best == object->active) {
 		object->switches_at = 0;
@@ -148,11 +152,11 @@ usec_t monitors_run(void)
 	struct object *object;
 
 	for_each_router(router) {
-		LIST_FOREACH(object, &router->kinds[DP_BFD], in_kind) {
+		LIST_FOREACH(object, &router->kinds[FIB_BFD], in_kind) {
 			due = run_session(router, object);
 			next = MIN(next, due);
 		}
-		LIST_FOREACH(object, &router->kinds[DP_GROUP], in_kind) {
+		LIST_FOREACH(object, &router->kinds[FIB_GROUP], in_kind) {
 			due = run_group(router, object);
 			next = MIN(next, due);
 		}

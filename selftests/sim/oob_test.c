@@ -48,7 +48,7 @@ START_TEST(nothing_is_forwarded_before_the_mapping)
 			  0x01800000);
 	ck_assert_uint_eq(recorded_egress().attributes, 0x01800000);
 	ck_assert(sim_lsp("r1", 1)->up);
-	ck_assert_uint_eq(sim_count_objects("l1", DP_ENTRY), 0);
+	ck_assert_uint_eq(sim_count_objects("l1", FIB_ENTRY), 0);
 	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "l1 lost");
 
 	mapping.ingress = sim_addr("$r1");

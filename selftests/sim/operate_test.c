@@ -35,7 +35,7 @@ static void fail_on_error(void *arg, int level, const char *text)
 
 static void keep_event(void *arg, int level, const char *text)
 {
-	events_add(&agent.journal.events, level, text);
+	events_add(&agent.daemon_log.events, level, text);
 }
 
 static const struct logger errors = { .write = fail_on_error };
@@ -50,7 +50,7 @@ static void setup(void)
 	agent.loop = ev_loop_new(0);
 	agent.control = control_open(agent.loop, &errors, path, request_handle,
 				     &agent);
-	agent.orders = orders_open(path, &errors);
+	agent.saved_commands = saved_commands_open(path, &errors);
 	agent.state = state_file_open(path, 0, &agent.log);
 	agent.bgpd = bgpd_open(agent.loop, NULL);
 	agent.ted_source = ted_source_new(agent.loop, &errors, NULL, NULL);
@@ -60,12 +60,12 @@ static void teardown(void)
 {
 	sim_end();
 	control_close(agent.control);
-	orders_close(agent.orders, true);
+	saved_commands_close(agent.saved_commands, true);
 	state_file_close(agent.state);
 	bgpd_close(agent.bgpd);
 	ted_source_free(agent.ted_source);
 	ev_loop_destroy(agent.loop);
-	events_free(&agent.journal.events);
+	events_free(&agent.daemon_log.events);
 	free(printed);
 	rmdir(directory);
 }
@@ -119,7 +119,7 @@ static enum status rsvpctl(const char *router, const char *command)
 
 	agent.core = sim_core(router);
 	agent.fib = agent.core->fib;
-	agent.mirror = router_named(router)->mirror;
+	agent.services = router_named(router)->services;
 	write_reply(request_handle(&agent, request, &errors), file);
 	fclose(file);
 	free(printed);

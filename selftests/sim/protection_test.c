@@ -158,7 +158,7 @@ START_TEST(facility_shares_what_suits)
 	sim_run(10 * SEC);
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 0);
 	ck_assert_uint_eq(sim_count_lsps("la", true), 0);
-	ck_assert_uint_eq(sim_count_objects("r3", DP_GROUP), 0);
+	ck_assert_uint_eq(sim_count_objects("r3", FIB_GROUP), 0);
 }
 END_TEST
 

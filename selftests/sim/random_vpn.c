@@ -97,14 +97,15 @@ void relabel_vpns(void)
 static bool mirror_has_news(void)
 {
 	const struct router *l1 = node_router(&nodes[PRIMARY]);
-	struct mirror_health health;
+	struct service_health health;
 	struct addr la = sim_addr("$la");
 	struct peer_status peer;
 
 	return l1->core &&
-	       mirror_next_peer(l1->mirror, PEER_BACKUP_EGRESS, NULL, &peer) &&
+	       services_next_peer(l1->services, PEER_BACKUP_EGRESS, NULL,
+				  &peer) &&
 	       addr_equal(&peer.address, &la) &&
-	       service_backup_is_safe(l1->mirror, &la, 0, false, &health);
+	       service_backup_is_safe(l1->services, &la, 0, false, &health);
 }
 
 static bool has_refusal(const struct node *ingress)

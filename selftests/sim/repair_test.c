@@ -405,7 +405,7 @@ START_TEST(a_thousand_lsps_switch_as_one)
 		lab_tunnel(number, BY_LA);
 	lab_start();
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 1);
-	ck_assert_uint_eq(sim_count_objects("r3", DP_GROUP), 1);
+	ck_assert_uint_eq(sim_count_objects("r3", FIB_GROUP), 1);
 	sim_freeze_agent("r3", true);
 	sim_kill("l1");
 	sim_run(SIM_DETECT_TIME);

@@ -208,7 +208,7 @@ START_TEST(bypass_is_shared_and_detours_are_not)
 			   "fast-reroute;");
 	start("fast-reroute {", methods[_i]);
 	ck_assert_uint_eq(sim_count_lsps("r1", true), _i ? 2 : 1);
-	ck_assert_uint_eq(sim_count_objects("r1", DP_GROUP), 1);
+	ck_assert_uint_eq(sim_count_objects("r1", FIB_GROUP), 1);
 }
 END_TEST
 
@@ -227,7 +227,7 @@ START_TEST(teardown_leaves_nothing)
 		ck_assert_uint_eq(sim_count_lsps(routers[i], false) +
 					  sim_count_lsps(routers[i], true),
 				  0);
-		ck_assert_uint_eq(sim_count_objects(routers[i], DP_ENTRY), 0);
+		ck_assert_uint_eq(sim_count_objects(routers[i], FIB_ENTRY), 0);
 	}
 }
 END_TEST

@@ -26,7 +26,7 @@ static void restart(const char *name, usec_t downtime)
 }
 
 struct holdings {
-	size_t objects[DP_PATH + 1];
+	size_t objects[FIB_NEXT_HOP + 1];
 	size_t lsps;
 	size_t backups;
 };
@@ -36,7 +36,7 @@ static struct holdings holdings_of(const char *name)
 	struct holdings holdings = { .lsps = sim_count_lsps(name, false),
 				     .backups = sim_count_lsps(name, true) };
 
-	for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
+	for (int kind = FIB_ENTRY; kind <= FIB_NEXT_HOP; kind++)
 		holdings.objects[kind] = sim_count_objects(name, kind);
 	return holdings;
 }
@@ -45,7 +45,7 @@ static void assert_holds(const char *name, const struct holdings *wanted)
 {
 	struct holdings now = holdings_of(name);
 
-	for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
+	for (int kind = FIB_ENTRY; kind <= FIB_NEXT_HOP; kind++)
 		ck_assert_msg(now.objects[kind] == wanted->objects[kind],
 			      "%s has %zu objects of kind %d, not %zu", name,
 			      now.objects[kind], kind, wanted->objects[kind]);
@@ -147,7 +147,7 @@ START_TEST(all_restart_at_once)
 	sim_run(2 * LIFETIME);
 	ck_assert_uint_eq(sim_outage(), 0);
 	assert_protection("r1", 1, STATE_PROTECTED, "");
-	ck_assert_uint_eq(sim_count_objects("r2", DP_ENTRY), 1);
+	ck_assert_uint_eq(sim_count_objects("r2", FIB_ENTRY), 1);
 }
 END_TEST
 
@@ -383,7 +383,7 @@ START_TEST(what_is_stale_goes_only_at_the_end)
 	ck_assert_str_eq(sim_trace("r1", TUNNEL_LABEL + 2, RED_LABEL), "l1 red");
 	ck_assert_uint_eq(sim_count_routes("r1"), 2);
 	sim_run(15 * SEC);
-	ck_assert_uint_eq(sim_count_objects("r1", DP_ENTRY), 1);
+	ck_assert_uint_eq(sim_count_objects("r1", FIB_ENTRY), 1);
 	ck_assert_uint_eq(sim_count_routes("r1"), 1);
 	ck_assert_uint_eq(sim_count_lsps("r2", false), 0);
 	ck_assert_uint_eq(sim_count_lsps("l1", false), 1);

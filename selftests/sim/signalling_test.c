@@ -85,10 +85,10 @@ START_TEST(path_state_times_out)
 	assert_traffic_at("l1");
 	sim_run(SEC);
 	ck_assert_uint_eq(sim_count_lsps("l1", false), 0);
-	ck_assert_uint_eq(sim_count_objects("r2", DP_ENTRY), 0);
+	ck_assert_uint_eq(sim_count_objects("r2", FIB_ENTRY), 0);
 	sim_run(200 * SEC);
-	ck_assert_uint_eq(sim_count_objects("r3", DP_BFD), 0);
-	ck_assert_uint_eq(sim_count_objects("r3", DP_PATH), 0);
+	ck_assert_uint_eq(sim_count_objects("r3", FIB_BFD), 0);
+	ck_assert_uint_eq(sim_count_objects("r3", FIB_NEXT_HOP), 0);
 }
 END_TEST
 

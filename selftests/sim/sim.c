@@ -56,7 +56,7 @@ static usec_t deadline_of(struct router *router)
 		router->due = !router->core || router->frozen ?
 				      NEVER :
 				      MIN(core_deadline(router->core),
-					  mirror_deadline(router->mirror));
+					  services_deadline(router->services));
 	return router->due;
 }
 
@@ -83,8 +83,8 @@ static void run_agents(void)
 	for_each_router(router) {
 		if (deadline_of(router) > sim.now)
 			continue;
-		if (mirror_deadline(router->mirror) <= sim.now)
-			mirror_run(router->mirror, sim.now);
+		if (services_deadline(router->services) <= sim.now)
+			services_run(router->services, sim.now);
 		if (core_deadline(router->core) <= sim.now)
 			core_run(router->core, sim.now);
 		router->due = 0;
@@ -136,7 +136,7 @@ void sim_end(void)
 	receivers_clear();
 	for_each_router(router) {
 		agent_end(router, true);
-		for (int kind = DP_ENTRY; kind <= DP_PATH; kind++)
+		for (int kind = FIB_ENTRY; kind <= FIB_NEXT_HOP; kind++)
 			ck_assert_msg(!sim_count_objects(router->name, kind),
 				      "%s left an object of kind %d",
 				      router->name, kind);

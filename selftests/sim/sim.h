@@ -152,7 +152,7 @@ const struct lsp_status *sim_lsp(const char *name, int tunnel_id);
 const struct lsp_status *sim_leaf(const char *name, const char *leaf);
 size_t sim_count_lsps(const char *name, bool backups);
 size_t sim_count_up(const char *name);
-size_t sim_count_objects(const char *name, enum dp_kind kind);
+size_t sim_count_objects(const char *name, enum fib_kind kind);
 uint32_t sim_entry_mtu(const char *name, uint32_t label);
 /* Those with a label. */
 size_t sim_count_routes(const char *name);

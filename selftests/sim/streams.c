@@ -21,7 +21,7 @@ static LIST_HEAD(, connection) connections;
 
 static bool is_running(const struct router *router)
 {
-	return router && router->mirror && !router->frozen;
+	return router && router->services && !router->frozen;
 }
 
 static void close_end(struct end *end)
@@ -55,11 +55,11 @@ static void connect_mirrors(struct router *primary, const struct addr *address)
 		return;
 	primary->due = 0;
 	accepted = is_running(backup) && !sim.mirror_is_cut ?
-			   stream_from_primary(backup->mirror,
+			   stream_from_primary(backup->services,
 					       &primary->address, sim.now) :
 			   NULL;
 	if (!accepted) {
-		mirror_connect_failed(primary->mirror, address,
+		mirror_connect_failed(primary->services, address,
 				      "connection refused");
 		return;
 	}
@@ -67,7 +67,7 @@ static void connect_mirrors(struct router *primary, const struct addr *address)
 	connection = calloc(1, sizeof(*connection));
 	connection->backup = (struct end){ backup, accepted };
 	connection->primary = (struct end){
-		primary, stream_to_backup(primary->mirror, address, sim.now)
+		primary, stream_to_backup(primary->services, address, sim.now)
 	};
 	LIST_INSERT_HEAD(&connections, connection, link);
 }
@@ -77,9 +77,9 @@ static void connect_to_backups(struct router *router)
 	if (!is_running(router) || router->connected_at == sim.now)
 		return;
 	router->connected_at = sim.now;
-	for (size_t i = 0; i < router->config->mirror.n_backups; i++)
+	for (size_t i = 0; i < router->config->services.n_backups; i++)
 		connect_mirrors(router,
-				&router->config->mirror.backups[i].address);
+				&router->config->services.backups[i].address);
 }
 
 static bool carry(struct end *from, struct end *to)

@@ -46,8 +46,8 @@ static void push(struct packet *packet, uint32_t label)
 /* Each of these returns whether the packet goes on. */
 static bool cross_link(struct packet *packet, uint32_t path_id)
 {
-	const struct dp_path *path =
-		&object_find(packet->router, DP_PATH, path_id)->path;
+	const struct fib_next_hop *path =
+		&object_find(packet->router, FIB_NEXT_HOP, path_id)->path;
 	struct port *port = port_of(packet->router, path->ifindex);
 
 	for (size_t i = path->n_labels; i > 0; i--)
@@ -93,12 +93,12 @@ static bool step_in_context(struct packet *packet)
 	return found && found->target.action == CONTEXT_POP;
 }
 
-static bool follow_leg(struct packet *packet, const struct dp_leg *leg)
+static bool follow_leg(struct packet *packet, const struct fib_leg *leg)
 {
 	switch (leg->action) {
 	case LEG_FORWARD:
 		push(packet, leg->label);
-		return cross_link(packet, leg->path);
+		return cross_link(packet, leg->next_hop);
 	case LEG_CONTEXT:
 		packet->context = leg->context;
 		return true;
@@ -141,14 +141,14 @@ static bool step(struct packet *packet)
 	if (!packet->depth)
 		return deliver(packet, 0);
 	label = packet->labels[--packet->depth];
-	entry = object_find(router, DP_ENTRY, label);
+	entry = object_find(router, FIB_ENTRY, label);
 	for (size_t i = 0; entry && i < entry->n_legs; i++) {
-		const struct dp_leg *leg = &entry->legs[i];
+		const struct fib_leg *leg = &entry->legs[i];
 		struct packet copy = *packet;
 
 		copy.steps++;
 		if (leg->group &&
-		    object_find(router, DP_GROUP, leg->group)->active !=
+		    object_find(router, FIB_GROUP, leg->group)->active !=
 			    leg->side)
 			continue;
 		if (follow_leg(&copy, leg))

@@ -200,22 +200,22 @@ START_TEST(statements_fill_dialects_and_roots)
 	ck_assert(!core->oob_mappings[0].is_p2mp &&
 		  core->oob_mappings[1].is_p2mp);
 	ck_assert(core->oob_mappings[1].upstream_labels);
-	services = config->mirror.primaries->services;
+	services = config->services.primaries->services;
 	ck_assert(services[3].kind == SERVICE_DEVICE &&
 		  services[4].kind == SERVICE_UPSTREAM_LABELS);
 	assert_addr(&services[4].root, "192.0.2.7");
-	ck_assert(config->mirror.roots->mode == MIRROR_OFF &&
-		  config->mirror.roots->n_labels == 1);
+	ck_assert(config->services.roots->mode == MIRROR_OFF &&
+		  config->services.roots->n_labels == 1);
 }
 END_TEST
 
 START_TEST(statements_fill_the_mirror)
 {
 	const struct primary_egress_settings *p;
-	const struct mirror_settings *m;
+	const struct services_settings *m;
 
 	load_everything();
-	m = &config->mirror;
+	m = &config->services;
 	assert_addr(&m->router_ipv4, "192.0.2.1");
 	assert_addr(&m->router_ipv6, "2001:db8::1");
 	assert_addr(&m->backups->local, "10.0.0.1");
@@ -349,9 +349,9 @@ START_TEST(defaults_follow_other_settings_and_survive_printing)
 	ck_assert_uint_eq(core->p2mp_tunnels->leaves->hold_priority, 3);
 	ck_assert_int_eq(core->p2mp_tunnels->leaves->fast_reroute.method,
 			 METHOD_FACILITY);
-	ck_assert_int_eq(config->mirror.backups->auth.kind, MIRROR_AUTH_NONE);
-	ck_assert_int_eq(config->mirror.primaries->mode, MIRROR_OFF);
-	ck_assert_str_eq(config->mirror.primaries->services->device, "red");
+	ck_assert_int_eq(config->services.backups->auth.kind, MIRROR_AUTH_NONE);
+	ck_assert_int_eq(config->services.primaries->mode, MIRROR_OFF);
+	ck_assert_str_eq(config->services.primaries->services->device, "red");
 }
 END_TEST
 

@@ -22,24 +22,24 @@ static size_t count_lines(FILE *out)
 
 START_TEST(a_flood_is_counted_and_not_written)
 {
-	struct journal journal = { .out = open_memstream(&text, &size) };
+	struct daemon_log daemon_log = { .out = open_memstream(&text, &size) };
 	usec_t now = 1000 * SEC;
 
 	for (int i = 0; i < 2000; i++)
-		journal_add(&journal, now, LOG_INFO, "flood");
-	ck_assert_uint_eq(count_lines(journal.out), 500);
-	ck_assert_uint_eq(journal.all_suppressed, 1500);
+		journal_add(&daemon_log, now, LOG_INFO, "flood");
+	ck_assert_uint_eq(count_lines(daemon_log.out), 500);
+	ck_assert_uint_eq(daemon_log.all_suppressed, 1500);
 
 	for (int i = 0; i < 2000; i++)
-		journal_add(&journal, now + SEC, LOG_ERR, "later");
-	ck_assert_uint_eq(count_lines(journal.out), 500 + 1 + 20);
-	ck_assert_uint_eq(journal.all_suppressed, 1500 + 1980);
+		journal_add(&daemon_log, now + SEC, LOG_ERR, "later");
+	ck_assert_uint_eq(count_lines(daemon_log.out), 500 + 1 + 20);
+	ck_assert_uint_eq(daemon_log.all_suppressed, 1500 + 1980);
 	ck_assert_ptr_nonnull(strstr(
 		text,
 		"1500 messages came too fast to be logged\nrsvpted: error: later\n"));
-	ck_assert_uint_eq(journal.events.count, 4000);
-	journal_close(&journal);
-	fclose(journal.out);
+	ck_assert_uint_eq(daemon_log.events.count, 4000);
+	daemon_log_close(&daemon_log);
+	fclose(daemon_log.out);
 	free(text);
 }
 END_TEST

@@ -10,7 +10,7 @@
 struct copy {
 	uint8_t bytes[IN_BAND_LABELS_MAX + 4];
 	size_t len;
-	struct mirror_health health;
+	struct service_health health;
 };
 
 static void setup(void)
@@ -26,15 +26,15 @@ static struct copy export(void)
 {
 	struct copy copy = {};
 
-	copy.len = service_export_labels(l1.mirror, copy.bytes, &copy.health);
+	copy.len = service_export_labels(l1.services, copy.bytes, &copy.health);
 	ck_assert(copy.len % 4 == 0 && copy.len <= IN_BAND_LABELS_MAX);
 	return copy;
 }
 
 static int import(struct copy copy)
 {
-	int err = service_import_labels(la.mirror, &from_l1.address, copy.bytes,
-					copy.len);
+	int err = service_import_labels(la.services, &from_l1.address,
+					copy.bytes, copy.len);
 
 	settle();
 	return err;
@@ -67,13 +67,13 @@ static void assert_same(struct copy a, struct copy b)
 static void publish(uint32_t label, const char *service,
 		    const struct session *backup, const struct session *tree)
 {
-	struct lsp_binding binding = { .label = label,
+	struct lsp_label lsp_label = { .label = label,
 				       .service = service,
 				       .payload = PAYLOAD_IPV6,
 				       .backup = backup,
 				       .tree = tree };
 
-	ck_assert_int_eq(service_publish(l1.mirror, &binding), 0);
+	ck_assert_int_eq(service_publish(l1.services, &lsp_label), 0);
 }
 
 static void routes(uint32_t first, uint32_t last, int ifindex)
@@ -82,7 +82,7 @@ static void routes(uint32_t first, uint32_t last, int ifindex)
 		if (ifindex)
 			route(label, ifindex);
 		else
-			mirror_remove_route(l1.mirror, label);
+			services_remove_route(l1.services, label);
 }
 
 static void restart_l1(void)
@@ -112,10 +112,10 @@ START_TEST(labels_arrive_with_no_connection)
 	uint32_t context;
 
 	ck_assert(ready());
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, NULL,
-					     &context),
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
+					     NULL, &context),
 			 -EAGAIN);
-	ck_assert_ptr_null(stream_from_primary(la.mirror, &from_l1.address,
+	ck_assert_ptr_null(stream_from_primary(la.services, &from_l1.address,
 					       now));
 	publish(1000, NULL, NULL, NULL);
 	la.changes = 0;
@@ -134,8 +134,8 @@ START_TEST(only_a_configured_primary_may_send_them)
 	struct addr stranger = ip("192.0.2.99");
 	struct copy copy = relay();
 
-	ck_assert_int_eq(service_import_labels(la.mirror, &stranger, copy.bytes,
-					       copy.len),
+	ck_assert_int_eq(service_import_labels(la.services, &stranger,
+					       copy.bytes, copy.len),
 			 -ENOENT);
 	from_l1.mode = _i ? MIRROR_STREAM : MIRROR_OFF;
 	configure(&la);
@@ -154,7 +154,7 @@ START_TEST(the_core_hears_of_other_bytes_and_of_nothing_else)
 
 	l1.changes = 0;
 	route(18, L1_RED);
-	mirror_remove_route(l1.mirror, 18);
+	services_remove_route(l1.services, 18);
 	pass(HOLD);
 	assert_same(export(), first);
 	ck_assert_uint_eq(l1.changes, 0);
@@ -192,7 +192,7 @@ END_TEST
 START_TEST(a_clock_that_was_set_back_keeps_no_old_label)
 {
 	restart(&l1);
-	mirror_set_clock_origin(l1.mirror, 3600 * SEC);
+	services_set_clock_origin(l1.services, 3600 * SEC);
 	route(16, L1_RED);
 	route(17, L1_BLUE);
 	route(18, L1_BLUE);
@@ -217,7 +217,7 @@ START_TEST(a_copy_is_confirmed_until_it_is_replaced)
 	if (_i)
 		restart_l1();
 	route(16, L1_BLUE);
-	mirror_remove_route(l1.mirror, 17);
+	services_remove_route(l1.services, 17);
 	relay();
 	ck_assert_str_eq(shown(17)->state, "stale");
 	ck_assert_int_eq(fate(17), LA_BLUE);
@@ -230,19 +230,19 @@ START_TEST(a_copy_is_confirmed_until_it_is_replaced)
 }
 END_TEST
 
-START_TEST(a_label_that_is_left_out_loses_its_meaning)
+START_TEST(a_label_that_is_left_out_loses_its_binding)
 {
 	route(500, L1_RED);
 	route(600, L1_RED);
 	relay();
 	use_table();
-	mirror_remove_route(l1.mirror, 600);
+	services_remove_route(l1.services, 600);
 	relay();
 
 	routes(100, 199, L1_RED);
 	route(500, L1_BLUE);
 	route(600, L1_BLUE);
-	mirror_remove_route(l1.mirror, 17);
+	services_remove_route(l1.services, 17);
 	ck_assert_contains(relay().health.reason, "no room for 64 of");
 	ck_assert_contains(peer_of(&la)->health.reason,
 			   "lacks some from 138 to 600");
@@ -269,9 +269,9 @@ START_TEST(opaque_labels_get_the_room_that_is_left)
 	relay();
 	use_table();
 	for (uint32_t label = 20; label < 200; label++)
-		mirror_set_route(l1.mirror,
-				 &(struct mpls_route){ .label = label,
-						       .swaps = true });
+		services_set_route(l1.services,
+				   &(struct mpls_route){ .label = label,
+							 .swaps = true });
 	route(500, L1_BLUE);
 	ck_assert(relay().health.ok);
 	ck_assert(fate(20) == MISS && fate(150) == MISS && fate(500) == LA_BLUE);
@@ -280,7 +280,7 @@ START_TEST(opaque_labels_get_the_room_that_is_left)
 }
 END_TEST
 
-START_TEST(an_lsp_label_with_two_meanings_drops_while_the_table_is_used)
+START_TEST(an_lsp_label_with_two_bindings_drops_while_the_table_is_used)
 {
 	uint32_t context;
 
@@ -294,7 +294,7 @@ START_TEST(an_lsp_label_with_two_meanings_drops_while_the_table_is_used)
 	ck_assert_int_eq(fate(1000), MISS);
 	ck_assert_contains(peer_of(&la)->health.reason,
 			   "drops 1 of the LSP labels");
-	service_put_context(la.mirror, context);
+	service_put_context(la.services, context);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_BLUE);
 	ck_assert(peer_of(&la)->health.ok);
@@ -314,15 +314,15 @@ START_TEST(backups_and_trees_arrive)
 	publish(1000, "red", &backup, &leaf.tree);
 	publish(1001, "blue", &p2p, NULL);
 	relay();
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address,
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
 					     &backup, &s2l),
 			 0);
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, &p2p,
-					     &detour),
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
+					     &p2p, &detour),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[s2l].fallback), LA_RED);
 	ck_assert_int_eq(la.tables[s2l].fallback.payload, PAYLOAD_IPV6);
-	service_add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.services, &leaf);
 	settle();
 	ck_assert(fate(1000) == DROPPED &&
 		  fate_of(&la.tables[s2l].fallback) == DROPPED);
@@ -331,7 +331,7 @@ START_TEST(backups_and_trees_arrive)
 	/* The backup LSP gets another service, by a label that does not fit. */
 	for (uint32_t label = 100; label < 200; label++)
 		publish(label, NULL, NULL, NULL);
-	service_withdraw(l1.mirror, 1001);
+	service_withdraw(l1.services, 1001);
 	publish(1002, "red", &p2p, NULL);
 	relay();
 	ck_assert_int_eq(fate_of(&la.tables[detour].fallback), DROPPED);
@@ -344,14 +344,14 @@ START_TEST(refused_labels_come_when_there_is_room)
 	configure(&la);
 	relay();
 	ck_assert(fate(17) == MISS && peer_of(&la)->refused == 1);
-	mirror_remove_route(l1.mirror, 16);
+	services_remove_route(l1.services, 16);
 	relay();
 	pass(HOLD);
 	ck_assert(fate(17) == LA_BLUE && peer_of(&la)->refused == 0);
 }
 END_TEST
 
-START_TEST(a_later_version_leaves_no_old_meaning)
+START_TEST(a_later_version_leaves_no_old_binding)
 {
 	relay();
 	use_table();
@@ -432,13 +432,13 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_clock_that_was_set_back_keeps_no_old_label);
 	tcase_add_loop_test(tcase, a_copy_is_confirmed_until_it_is_replaced, 0,
 			    2);
-	tcase_add_test(tcase, a_label_that_is_left_out_loses_its_meaning);
+	tcase_add_test(tcase, a_label_that_is_left_out_loses_its_binding);
 	tcase_add_test(tcase, opaque_labels_get_the_room_that_is_left);
 	tcase_add_test(tcase,
-		       an_lsp_label_with_two_meanings_drops_while_the_table_is_used);
+		       an_lsp_label_with_two_bindings_drops_while_the_table_is_used);
 	tcase_add_loop_test(tcase, backups_and_trees_arrive, 0, 2);
 	tcase_add_test(tcase, refused_labels_come_when_there_is_room);
-	tcase_add_test(tcase, a_later_version_leaves_no_old_meaning);
+	tcase_add_test(tcase, a_later_version_leaves_no_old_binding);
 	tcase_add_loop_test(tcase, a_malformed_copy_changes_nothing, 0,
 			    ARRAY_SIZE(malformed));
 	tcase_add_test(tcase, no_damage_takes_a_known_label_to_another_vpn);

@@ -5,12 +5,12 @@
 static int publish(uint32_t label, const char *service,
 		   const struct session *backup)
 {
-	struct lsp_binding binding = { .label = label,
+	struct lsp_label lsp_label = { .label = label,
 				       .service = service,
 				       .payload = PAYLOAD_IPV6,
 				       .backup = backup };
 
-	return service_publish(l1.mirror, &binding);
+	return service_publish(l1.services, &lsp_label);
 }
 
 static int publish_and_wait(uint32_t label, const char *service,
@@ -25,7 +25,8 @@ static int publish_and_wait(uint32_t label, const char *service,
 
 static int get_context(const struct session *backup, uint32_t *context)
 {
-	return service_get_context(la.mirror, &from_l1.address, backup, context);
+	return service_get_context(la.services, &from_l1.address, backup,
+				   context);
 }
 
 START_TEST(a_label_is_accepted_once_it_is_in_the_kernel)
@@ -69,11 +70,11 @@ START_TEST(an_lsp_label_is_never_rebound)
 	join();
 	pass(2 * HOLD);
 	ck_assert_int_eq(publish_and_wait(1000, "blue", NULL), -EEXIST);
-	service_withdraw(l1.mirror, 1000);
+	service_withdraw(l1.services, 1000);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_RED);
 
-	service_put_context(la.mirror, context);
+	service_put_context(la.services, context);
 	settle();
 	ck_assert_int_eq(publish_and_wait(1000, "blue", NULL), 0);
 	ck_assert_int_eq(fate(1000), LA_BLUE);
@@ -95,7 +96,7 @@ START_TEST(an_old_lsp_label_may_return_and_delays_nothing)
 }
 END_TEST
 
-START_TEST(a_label_signalled_with_two_meanings_gets_neither)
+START_TEST(a_label_signalled_with_two_bindings_gets_neither)
 {
 	join();
 	use_table();
@@ -114,9 +115,10 @@ START_TEST(other_uses_of_a_label_refuse_it)
 
 	join();
 	ck_assert_int_eq(publish(16, NULL, NULL), -EEXIST);
-	mirror_add_label(la.mirror, &from_l1.address, 1000, "red", reason);
+	services_add_label(la.services, &from_l1.address, 1000, "red", reason);
 	ck_assert_int_eq(publish_and_wait(1000, NULL, NULL), -EEXIST);
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 1000, "red", reason),
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 1000, "red",
+					    reason),
 			 -EBUSY);
 	ck_assert_contains(reason, "belongs to an LSP");
 	ck_assert_int_eq(publish(1001, "no good", NULL), -EINVAL);
@@ -126,17 +128,17 @@ END_TEST
 START_TEST(a_context_is_given_only_when_it_is_whole)
 {
 	struct addr stranger = ip("192.0.2.99");
-	struct mirror_health health;
+	struct service_health health;
 	uint32_t context;
 
 	settle();
-	ck_assert_int_eq(service_get_context(la.mirror, &stranger, NULL,
+	ck_assert_int_eq(service_get_context(la.services, &stranger, NULL,
 					     &context),
 			 -ENOENT);
 	ck_assert_int_eq(get_context(NULL, &context), -EAGAIN);
-	service_context_health(la.mirror, &from_l1.address, &health);
+	service_context_health(la.services, &from_l1.address, &health);
 	ck_assert_contains(health.reason, "have not arrived");
-	service_backup_health(l1.mirror, &stranger, &health);
+	service_backup_health(l1.services, &stranger, &health);
 	ck_assert_contains(health.reason, "not configured");
 
 	for (uint32_t label = 100; label < 3000; label++)
@@ -165,20 +167,20 @@ START_TEST(a_backup_lsp_has_a_table_for_its_service)
 	ck_assert_int_eq(publish_and_wait(1000, "red", &backup), 0);
 	ck_assert_int_eq(get_context(&backup, &context), 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), LA_RED);
-	ck_assert(mirror_next_context(la.mirror, 1, &status));
+	ck_assert(services_next_context(la.services, 1, &status));
 	ck_assert_int_eq(session_cmp(&status.backup_lsp, &backup), 0);
 	ck_assert_str_eq(status.default_service, "red");
 
 	ck_assert_int_eq(publish_and_wait(1001, "blue", &backup), 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), DROPPED);
-	service_withdraw(l1.mirror, 1000);
+	service_withdraw(l1.services, 1000);
 	settle();
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), LA_BLUE);
 
 	restart(&l1);
 	join();
 	ck_assert_int_eq(fate_of(&la.tables[context].fallback), LA_BLUE);
-	service_put_context(la.mirror, context);
+	service_put_context(la.services, context);
 	settle();
 	ck_assert_ptr_null(la.tables[context].entries);
 }
@@ -201,9 +203,9 @@ START_TEST(each_primary_has_its_own_table_and_shared_address)
 	la.settings.n_primaries = 2;
 	configure(&la);
 	join();
-	ck_assert(!service_primary_of(la.mirror, &from_l1.address, &primary));
-	ck_assert(service_primary_of(la.mirror, &shared, &primary));
-	ck_assert_int_eq(service_get_context(la.mirror, &primary, NULL,
+	ck_assert(!service_primary_of(la.services, &from_l1.address, &primary));
+	ck_assert(service_primary_of(la.services, &shared, &primary));
+	ck_assert_int_eq(service_get_context(la.services, &primary, NULL,
 					     &context),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].entries[16].target),
@@ -237,14 +239,14 @@ START_TEST(no_hold_is_long_enough_for_a_former_lsp_label)
 
 	join();
 	context = use_table();
-	service_publish(l1.mirror, &(struct lsp_binding){ .label = 1000,
-							  .service = "red" });
+	service_publish(l1.services,
+			&(struct lsp_label){ .label = 1000, .service = "red" });
 	settle();
-	service_withdraw(l1.mirror, 1000);
+	service_withdraw(l1.services, 1000);
 	route(1000, L1_BLUE);
 	pass(2 * HOLD);
 	ck_assert_int_eq(fate(1000), DROPPED);
-	service_put_context(la.mirror, context);
+	service_put_context(la.services, context);
 	settle();
 	ck_assert_int_eq(fate(1000), LA_BLUE);
 }
@@ -259,7 +261,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_lost_backup_holds_up_no_label);
 	tcase_add_test(tcase, an_lsp_label_is_never_rebound);
 	tcase_add_test(tcase, an_old_lsp_label_may_return_and_delays_nothing);
-	tcase_add_test(tcase, a_label_signalled_with_two_meanings_gets_neither);
+	tcase_add_test(tcase, a_label_signalled_with_two_bindings_gets_neither);
 	tcase_add_test(tcase, other_uses_of_a_label_refuse_it);
 	tcase_add_test(tcase, a_context_is_given_only_when_it_is_whole);
 	tcase_add_loop_test(tcase, a_backup_lsp_has_a_table_for_its_service, 0,

@@ -51,9 +51,9 @@ struct model_table {
 };
 
 struct router {
-	struct mirror *mirror;
+	struct services *services;
 	struct logger logger;
-	struct mirror_settings settings;
+	struct services_settings settings;
 	struct model_table tables[MODEL_TABLES];
 	struct link_id links[MODEL_LINKS]; /* by ifindex, which is 0 for none */
 	int set_error;
@@ -65,7 +65,7 @@ struct router {
 static struct router l1, la;
 static struct backup_egress_settings to_la;
 static struct primary_egress_settings from_l1;
-static struct service_settings services[4];
+static struct service_settings la_services[4];
 
 static inline struct addr ip(const char *text)
 {
@@ -233,7 +233,7 @@ static inline const struct link_id *model_link_by_name(void *arg,
 static inline void remove_link(struct router *router, int ifindex)
 {
 	router->links[ifindex].ifindex = 0;
-	mirror_link_changed(router->mirror, router->links[ifindex].name);
+	services_link_changed(router->services, router->links[ifindex].name);
 }
 
 static inline void add_link(struct router *router, int ifindex,
@@ -247,7 +247,7 @@ static inline void add_link(struct router *router, int ifindex,
 	router->links[ifindex] = (struct link_id){ .ifindex = ifindex,
 						   .kind = kind };
 	snprintf(router->links[ifindex].name, IFNAMSIZ, "%s", name);
-	mirror_link_changed(router->mirror, name);
+	services_link_changed(router->services, name);
 }
 
 static inline void router_boot(struct router *router)
@@ -256,7 +256,7 @@ static inline void router_boot(struct router *router)
 		model_set_table,    model_remove_table,	 model_set_entry,
 		model_remove_entry, model_link_by_index, model_link_by_name,
 	};
-	struct mirror_env env = {
+	struct services_env env = {
 		.contexts = &model,
 		.contexts_arg = router,
 		.changed = router_changed,
@@ -266,8 +266,8 @@ static inline void router_boot(struct router *router)
 	bool primary = router == &l1;
 
 	router->logger = env.logger;
-	router->mirror = mirror_create(&env);
-	ck_assert_ptr_nonnull(router->mirror);
+	router->services = services_create(&env);
+	ck_assert_ptr_nonnull(router->services);
 	add_link(router, LO, "lo", LINK_LOOPBACK);
 	add_link(router, primary ? L1_ETH : LA_ETH, "eth0", LINK_OTHER);
 	add_link(router, primary ? L1_RED : LA_RED, "red", LINK_VRF);
@@ -278,7 +278,7 @@ static inline void router_boot(struct router *router)
 /* Neither is configured yet. La has no counterpart for green. */
 static inline void routers_create(const char *l1_address, const char *la_address)
 {
-	const struct service_settings counterparts[ARRAY_SIZE(services)] = {
+	const struct service_settings counterparts[ARRAY_SIZE(la_services)] = {
 		{ .name = "red", .kind = SERVICE_VRF, .device = "red" },
 		{ .name = "blue", .kind = SERVICE_VRF, .device = "blue" },
 		{ .name = "internet", .kind = SERVICE_MAIN },
@@ -290,14 +290,14 @@ static inline void routers_create(const char *l1_address, const char *la_address
 
 	memset(&l1, 0, sizeof(l1));
 	memset(&la, 0, sizeof(la));
-	memcpy(services, counterparts, sizeof(counterparts));
+	memcpy(la_services, counterparts, sizeof(counterparts));
 	to_la = (struct backup_egress_settings)BACKUP_EGRESS_SETTINGS_DEFAULTS;
 	to_la.address = ip(la_address);
 	from_l1 =
 		(struct primary_egress_settings)PRIMARY_EGRESS_SETTINGS_DEFAULTS;
 	from_l1.address = ip(l1_address);
-	from_l1.services = services;
-	from_l1.n_services = ARRAY_SIZE(services);
+	from_l1.services = la_services;
+	from_l1.n_services = ARRAY_SIZE(la_services);
 	l1.settings.router_ipv4 = from_l1.address;
 	l1.settings.backups = &to_la;
 	l1.settings.n_backups = 1;
@@ -310,8 +310,8 @@ static inline void routers_create(const char *l1_address, const char *la_address
 
 static inline void routers_destroy(void)
 {
-	mirror_destroy(l1.mirror);
-	mirror_destroy(la.mirror);
+	services_destroy(l1.services);
+	services_destroy(la.services);
 	model_flush(&l1);
 	model_flush(&la);
 }
@@ -321,7 +321,7 @@ static inline void route(uint32_t label, int ifindex)
 {
 	struct mpls_route entry = { .label = label, .ifindex = ifindex };
 
-	if (mirror_set_route(l1.mirror, &entry))
+	if (services_set_route(l1.services, &entry))
 		ck_abort_msg("label %u was refused", label);
 }
 
@@ -330,16 +330,16 @@ static inline const struct peer_status *peer_of(const struct router *router)
 {
 	static struct peer_status status;
 
-	ck_assert(mirror_next_peer(router->mirror,
-				   router == &l1 ? PEER_BACKUP_EGRESS :
-						   PEER_PRIMARY_EGRESS,
-				   NULL, &status));
+	ck_assert(services_next_peer(router->services,
+				     router == &l1 ? PEER_BACKUP_EGRESS :
+						     PEER_PRIMARY_EGRESS,
+				     NULL, &status));
 	return &status;
 }
 
 static inline bool ready(void)
 {
-	return service_egress_ready(l1.mirror, false);
+	return service_egress_ready(l1.services, false);
 }
 
 #endif

@@ -6,7 +6,7 @@
 #define ROOT_TABLE 2
 #define LEAF_LABEL 1000
 
-static struct service_settings all_services[ARRAY_SIZE(services) + 2];
+static struct service_settings all_services[ARRAY_SIZE(la_services) + 2];
 static struct primary_egress_settings root;
 static struct session tree, backup;
 
@@ -14,8 +14,8 @@ static struct session tree, backup;
 static void setup(void)
 {
 	static struct label_settings label = { 16, "blue" };
-	struct service_settings *added = mempcpy(all_services, services,
-						 sizeof(services));
+	struct service_settings *added = mempcpy(all_services, la_services,
+						 sizeof(la_services));
 
 	added[0] = (struct service_settings){ .name = "tv",
 					      .kind = SERVICE_DEVICE,
@@ -27,8 +27,8 @@ static void setup(void)
 	from_l1.n_services = ARRAY_SIZE(all_services);
 	root = (struct primary_egress_settings)TUNNEL_ROOT_SETTINGS_DEFAULTS;
 	root.address = ip(ROOT);
-	root.services = services;
-	root.n_services = ARRAY_SIZE(services);
+	root.services = la_services;
+	root.n_services = ARRAY_SIZE(la_services);
 	root.labels = &label;
 	root.n_labels = 1;
 	la.settings.roots = &root;
@@ -43,17 +43,17 @@ static void setup(void)
 /* Gives the table of the backup sub-LSP. */
 static uint32_t publish_leaf(const char *service)
 {
-	struct lsp_binding binding = { .label = LEAF_LABEL,
+	struct lsp_label lsp_label = { .label = LEAF_LABEL,
 				       .service = service,
 				       .payload = PAYLOAD_ANY_IP,
 				       .backup = &backup,
 				       .tree = &tree };
 	uint32_t context;
 
-	service_publish(l1.mirror, &binding);
+	service_publish(l1.services, &lsp_label);
 	settle();
-	ck_assert_int_eq(service_publish(l1.mirror, &binding), 0);
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address,
+	ck_assert_int_eq(service_publish(l1.services, &lsp_label), 0);
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
 					     &backup, &context),
 			 0);
 	return context;
@@ -95,30 +95,30 @@ START_TEST(a_root_is_a_label_space_of_its_own)
 	struct peer_status peer;
 	uint32_t context;
 
-	ck_assert_int_eq(service_get_root_context(la.mirror, &from_l1.address,
+	ck_assert_int_eq(service_get_root_context(la.services, &from_l1.address,
 						  &context),
 			 -ENOENT);
-	ck_assert_int_eq(service_get_context(la.mirror, &root.address, NULL,
+	ck_assert_int_eq(service_get_context(la.services, &root.address, NULL,
 					     &context),
 			 -ENOENT);
 	root.address = from_l1.address;
 	configure(&la);
-	ck_assert_int_eq(service_get_root_context(la.mirror, &root.address,
+	ck_assert_int_eq(service_get_root_context(la.services, &root.address,
 						  &context),
 			 -EAGAIN);
 	settle();
-	ck_assert_int_eq(service_get_root_context(la.mirror, &root.address,
+	ck_assert_int_eq(service_get_root_context(la.services, &root.address,
 						  &context),
 			 0);
 	ck_assert_int_eq(fate_of(&la.tables[context].entries[16].target),
 			 LA_BLUE);
 	ck_assert(!la.tables[context].entries[17].present);
 	ck_assert_int_eq(fate(16), LA_RED);
-	ck_assert(mirror_next_context(la.mirror, context - 1, &status));
+	ck_assert(services_next_context(la.services, context - 1, &status));
 	ck_assert(status.for_tunnel_root);
 	ck_assert_str_eq(peer_of(&la)->state, "synchronized");
-	ck_assert(!mirror_next_peer(la.mirror, PEER_PRIMARY_EGRESS,
-				    &root.address, &peer));
+	ck_assert(!services_next_peer(la.services, PEER_PRIMARY_EGRESS,
+				      &root.address, &peer));
 }
 END_TEST
 
@@ -130,12 +130,12 @@ START_TEST(a_roots_table_comes_first_and_goes_last)
 
 	/* More than one run writes. */
 	for (uint32_t label = 2000; label < 3000; label++)
-		mirror_add_label(la.mirror, &from_l1.address, label, "mvpn",
-				 reason);
+		services_add_label(la.services, &from_l1.address, label, "mvpn",
+				   reason);
 	assert_fates(context, IN_TABLE(ROOT_TABLE), IN_TABLE(ROOT_TABLE));
 
 	model_flush(&la);
-	mirror_reprogram(la.mirror);
+	services_reprogram(la.services);
 	la.set_error = -EIO;
 	settle();
 	la.set_error = 0;
@@ -169,10 +169,10 @@ START_TEST(a_backup_with_no_service_leads_to_the_default)
 	assert_fates(context, LA_LSP, LA_LSP);
 	p2p = (struct session){ backup.destination, backup.extended_id,
 				backup.tunnel_id, 0, false };
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, &p2p,
-					     &other),
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
+					     &p2p, &other),
 			 -EAGAIN);
-	service_add_leaf(la.mirror, &(struct own_leaf){ tree, "lsp1", false });
+	service_add_leaf(la.services, &(struct own_leaf){ tree, "lsp1", false });
 	assert_fates(context, DROPPED, DROPPED);
 }
 END_TEST
@@ -204,26 +204,26 @@ START_TEST(a_leaf_gets_one_copy)
 		leaf = places[i].leaf;
 		leaf.tree = tree;
 		leaf.tree.p2mp_id += i == (size_t)_i;
-		ck_assert_int_eq(service_add_leaf(la.mirror, &leaf), 0);
+		ck_assert_int_eq(service_add_leaf(la.services, &leaf), 0);
 	}
 	context = publish_leaf(places[_i].service);
 	assert_fates(context, places[_i].of_label, places[_i].of_backup);
 
 	leaf = places[_i].leaf;
 	leaf.tree = tree;
-	service_add_leaf(la.mirror, &leaf);
-	service_add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.services, &leaf);
+	service_add_leaf(la.services, &leaf);
 	assert_fates(context, DROPPED, DROPPED);
 	ck_assert_uint_eq(publish_leaf(places[_i].service), context);
 	ck_assert_str_eq(shown(LEAF_LABEL)->state, "suppressed");
-	ck_assert(mirror_next_context(la.mirror, context - 1, &status) &&
+	ck_assert(services_next_context(la.services, context - 1, &status) &&
 		  status.suppressed);
 	ck_assert(peer_of(&la)->health.ok && peer_of(&l1)->health.ok);
 	ck_assert_int_eq(fate(16), LA_RED);
 
-	service_remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.services, &leaf);
 	assert_fates(context, DROPPED, DROPPED);
-	service_remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.services, &leaf);
 	assert_fates(context, places[_i].of_label, places[_i].of_backup);
 	ck_assert_str_eq(shown(LEAF_LABEL)->state, "active");
 }
@@ -235,12 +235,12 @@ START_TEST(a_leaf_gets_one_copy_after_the_primary_has_gone)
 	uint32_t context;
 
 	use_table();
-	service_add_leaf(la.mirror, &leaf);
+	service_add_leaf(la.services, &leaf);
 	context = publish_leaf("red");
 	restart(&l1);
 	join();
 	assert_fates(context, DROPPED, DROPPED);
-	service_remove_leaf(la.mirror, &leaf);
+	service_remove_leaf(la.services, &leaf);
 	assert_fates(context, LA_RED, LA_RED);
 }
 END_TEST
@@ -256,7 +256,7 @@ END_TEST
 
 START_TEST(p2mp_sessions_travel_in_fields_of_their_own)
 {
-	struct lsp_binding binding = { .label = LEAF_LABEL,
+	struct lsp_label lsp_label = { .label = LEAF_LABEL,
 				       .payload = PAYLOAD_ANY_IP,
 				       .backup = &backup,
 				       .tree = &tree };
@@ -265,7 +265,7 @@ START_TEST(p2mp_sessions_travel_in_fields_of_their_own)
 			      "000d 000e c0000201 0007 01020304",
 			      fields);
 
-	service_publish(l1.mirror, &binding);
+	service_publish(l1.services, &lsp_label);
 	ck_assert_ptr_nonnull(memmem(sent,
 				     stream_output(l1_end, sent, sizeof(sent),
 						   now),

@@ -12,7 +12,8 @@ static bool cable_cut;
 
 static inline void configure(struct router *router)
 {
-	ck_assert_int_eq(mirror_configure(router->mirror, &router->settings), 0);
+	ck_assert_int_eq(services_configure(router->services, &router->settings),
+			 0);
 }
 
 static inline bool carry(struct stream *from, struct stream *to)
@@ -31,9 +32,9 @@ static inline bool carry(struct stream *from, struct stream *to)
 /* Only when it is due, so that a missing deadline fails a test. */
 static inline bool run_if_due(struct router *router)
 {
-	if (mirror_deadline(router->mirror) > now)
+	if (services_deadline(router->services) > now)
 		return false;
-	mirror_run(router->mirror, now);
+	services_run(router->services, now);
 	return true;
 }
 
@@ -59,8 +60,8 @@ static inline void pass(usec_t duration)
 
 	settle();
 	while (now < end) {
-		usec_t next = MIN(mirror_deadline(l1.mirror),
-				  mirror_deadline(la.mirror));
+		usec_t next = MIN(services_deadline(l1.services),
+				  services_deadline(la.services));
 
 		now = MIN(next, end);
 		settle();
@@ -81,8 +82,8 @@ static inline void unplug(void)
 static inline void plug(void)
 {
 	unplug();
-	l1_end = stream_to_backup(l1.mirror, &to_la.address, now);
-	la_end = stream_from_primary(la.mirror, &from_l1.address, now);
+	l1_end = stream_to_backup(l1.services, &to_la.address, now);
+	la_end = stream_from_primary(la.services, &from_l1.address, now);
 	ck_assert(l1_end && la_end);
 }
 
@@ -96,7 +97,7 @@ static inline void join(void)
 static inline void restart(struct router *router)
 {
 	unplug();
-	mirror_destroy(router->mirror);
+	services_destroy(router->services);
 	router_boot(router);
 	configure(router);
 }
@@ -113,8 +114,8 @@ static inline uint32_t use_table(void)
 {
 	uint32_t context;
 
-	ck_assert_int_eq(service_get_context(la.mirror, &from_l1.address, NULL,
-					     &context),
+	ck_assert_int_eq(service_get_context(la.services, &from_l1.address,
+					     NULL, &context),
 			 0);
 	return context;
 }
@@ -123,7 +124,8 @@ static inline const struct label_status *shown(uint32_t label)
 {
 	static struct label_status status;
 
-	ck_assert(mirror_next_context_label(la.mirror, 1, label - 1, &status));
+	ck_assert(services_next_context_label(la.services, 1, label - 1,
+					      &status));
 	ck_assert_uint_eq(status.label, label);
 	return &status;
 }

@@ -33,7 +33,7 @@ static void daemon_route(uint32_t label, int ifindex)
 					  .ifindex = ifindex,
 					  .by_daemon = true };
 
-	ck_assert_int_eq(mirror_set_route(l1.mirror, &entry), 0);
+	ck_assert_int_eq(services_set_route(l1.services, &entry), 0);
 	settle();
 }
 
@@ -42,9 +42,9 @@ static void answer(const char *text)
 	struct vpn_config config;
 
 	ck_assert(vpn_config_parse(&config, text));
-	ck_assert_int_eq(mirror_set_pins(l1.mirror,
-					 mirror_pin_question(l1.mirror),
-					 config.pins, config.n_pins),
+	ck_assert_int_eq(services_set_pins(l1.services,
+					   services_pin_question(l1.services),
+					   config.pins, config.n_pins),
 			 0);
 	vpn_config_release(&config);
 	settle();
@@ -102,7 +102,8 @@ START_TEST(a_binding_for_the_wrong_vrf_is_ignored)
 
 	join();
 	route(100, L1_RED);
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 100, "blue", reason),
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 100, "blue",
+					    reason),
 			 0);
 	pass(2 * HOLD);
 	ck_assert_int_eq(fate(100), LA_RED);
@@ -128,8 +129,9 @@ START_TEST(the_operator_may_name_it_instead)
 
 	join();
 	daemon_route(100, L1_RED);
-	mirror_keep_pins(l1.mirror, mirror_pin_question(l1.mirror));
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 100, "red", reason),
+	services_keep_pins(l1.services, services_pin_question(l1.services));
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 100, "red",
+					    reason),
 			 0);
 	settle();
 	ck_assert(fate(100) == LA_RED && peer_of(&l1)->health.ok);

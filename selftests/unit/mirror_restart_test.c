@@ -15,14 +15,14 @@ static struct session backup_lsp(uint16_t tunnel_id)
 
 static int publish(const char *service, const struct session *backup)
 {
-	struct lsp_binding binding = { .label = LSP_LABEL,
+	struct lsp_label lsp_label = { .label = LSP_LABEL,
 				       .service = service,
 				       .payload = PAYLOAD_IPV6,
 				       .backup = backup };
 
-	service_publish(l1.mirror, &binding);
+	service_publish(l1.services, &lsp_label);
 	settle();
-	return service_publish(l1.mirror, &binding);
+	return service_publish(l1.services, &lsp_label);
 }
 
 /* It leaves the streams unplugged, as if L1 were dead. */
@@ -31,25 +31,26 @@ static void restart_la(void)
 	restart(&la);
 	for (uint32_t id = 1; id < MODEL_TABLES; id++)
 		if (la.tables[id].entries)
-			ck_assert(!mirror_inherit_table(la.mirror, id,
-							&la.tables[id].fallback));
+			ck_assert(!services_inherit_table(la.services, id,
+							  &la.tables[id]
+								   .fallback));
 	for (uint32_t id = 1; id < MODEL_TABLES; id++) {
 		const struct model_entry *entries = la.tables[id].entries;
 
 		for (uint32_t i = 0; entries && i <= HIGHEST_LABEL; i++)
 			if (entries[i].present)
-				ck_assert(!mirror_inherit_label(la.mirror, now,
-								id, i,
-								entries[i]
-									.target
-									.cookie));
+				ck_assert(!services_inherit_label(la.services,
+								  now, id, i,
+								  entries[i]
+									  .target
+									  .cookie));
 	}
 	settle();
 }
 
 static void end_recovery(struct router *router)
 {
-	mirror_end_recovery(router->mirror);
+	services_end_recovery(router->services);
 	settle();
 }
 
@@ -58,9 +59,10 @@ static uint32_t table_of(const struct session *backup)
 {
 	uint32_t context = 0;
 
-	if (service_get_context(la.mirror, &from_l1.address, backup, &context)) {
+	if (service_get_context(la.services, &from_l1.address, backup,
+				&context)) {
 		settle();
-		service_get_context(la.mirror, &from_l1.address, backup,
+		service_get_context(la.services, &from_l1.address, backup,
 				    &context);
 	}
 	return context;
@@ -73,8 +75,8 @@ START_TEST(labels_outlast_restarts_without_the_primary)
 	route(18, LO);
 	join();
 	ck_assert_int_eq(publish("ce7", NULL), 0);
-	ck_assert(!mirror_add_label(la.mirror, &from_l1.address, 19, "blue",
-				    reason));
+	ck_assert(!services_add_label(la.services, &from_l1.address, 19, "blue",
+				      reason));
 	settle();
 	for (int i = 0; i < 2; i++) {
 		restart_la();
@@ -131,7 +133,7 @@ START_TEST(a_label_that_cannot_be_told_is_dropped)
 	restart_la();
 	ck_assert_int_eq(fate(16), MISS);
 	ck_assert_int_eq(fate(17), MISS);
-	from_l1.n_services = ARRAY_SIZE(services);
+	from_l1.n_services = ARRAY_SIZE(la_services);
 	configure(&la);
 	join();
 	ck_assert_str_eq(shown(16)->state, "held");
@@ -143,7 +145,7 @@ START_TEST(a_stale_label_forwards_for_rebind_hold)
 {
 	join();
 	restart_la();
-	mirror_remove_route(l1.mirror, 16);
+	services_remove_route(l1.services, 16);
 	join();
 	end_recovery(&la);
 	pass(HOLD - 1);
@@ -176,12 +178,12 @@ START_TEST(a_backup_lsp_finds_its_table)
 	end_recovery(&la);
 	ck_assert_uint_eq(table_of(&unknown), 0);
 	ck_assert_uint_eq(table_of(&known), 2);
-	service_put_context(la.mirror, 2);
+	service_put_context(la.services, 2);
 	settle();
 	ck_assert_ptr_nonnull(la.tables[2].entries);
 	ck_assert_int_eq(fate_of(&la.tables[2].fallback), LA_BLUE);
 
-	service_withdraw(l1.mirror, LSP_LABEL);
+	service_withdraw(l1.services, LSP_LABEL);
 	join();
 	ck_assert_ptr_null(la.tables[2].entries);
 }
@@ -212,7 +214,7 @@ START_TEST(a_recovering_primary_disturbs_nothing)
 	restart(&l1);
 	route(16, L1_RED);
 	route(17, L1_BLUE);
-	mirror_begin_recovery(l1.mirror);
+	services_begin_recovery(l1.services);
 	join();
 	ck_assert(ready());
 	ck_assert_uint_eq(la.writes, 0);
@@ -226,10 +228,10 @@ END_TEST
 /* An upgrade reads the cookies of the version before it. */
 START_TEST(cookies_never_change)
 {
-	const struct meaning red = meaning_of("red", PAYLOAD_IPV6);
+	const struct binding red = binding_of("red", PAYLOAD_IPV6);
 	const struct session backup = backup_lsp(1);
 
-	ck_assert_uint_eq(cookie_of_meaning(&red), 0x82fa4c50f396e5);
+	ck_assert_uint_eq(cookie_of_binding(&red), 0x82fa4c50f396e5);
 	ck_assert_uint_eq(cookie_of_space(&from_l1.address, false),
 			  0x2044cdbd0a3dfad6);
 	ck_assert_uint_eq(cookie_of_backup_lsp(&from_l1.address, &backup),

@@ -15,7 +15,7 @@ static void send_hex(const char *hex)
 	size_t len = from_hex(hex, bytes);
 
 	if (!la_end)
-		la_end = stream_from_primary(la.mirror, &from_l1.address, now);
+		la_end = stream_from_primary(la.services, &from_l1.address, now);
 	for (size_t i = 0; i < len; i++)
 		stream_input(la_end, &bytes[i], 1, now);
 	settle();
@@ -37,7 +37,7 @@ START_TEST(the_primary_sends_the_documented_bytes)
 
 	restart(&l1);
 	route(16, L1_RED);
-	l1_end = stream_to_backup(l1.mirror, &to_la.address, now);
+	l1_end = stream_to_backup(l1.services, &to_la.address, now);
 	settle();
 	expect_hex(l1_end, HELLO);
 	stream_input(l1_end, hello, from_hex("0001 0009 0001 0005 01", hello),
@@ -165,8 +165,8 @@ START_TEST(repeated_failures_are_logged_once)
 	struct addr stranger = ip("192.0.2.99");
 
 	for (int i = 0; i < 30; i++) {
-		mirror_connect_failed(l1.mirror, &to_la.address, "no route");
-		mirror_accept_failed(la.mirror, &stranger, "unknown");
+		mirror_connect_failed(l1.services, &to_la.address, "no route");
+		mirror_accept_failed(la.services, &stranger, "unknown");
 		pass(1 * SEC);
 	}
 	ck_assert_str_eq(l1.log,
@@ -184,7 +184,7 @@ START_TEST(a_damaged_stream_does_no_lasting_harm)
 	for (size_t bit = 0; bit < 8 * len; bit++) {
 		memcpy(bad, good, len);
 		bad[bit / 8] ^= 1U << bit % 8;
-		la_end = stream_from_primary(la.mirror, &from_l1.address, now);
+		la_end = stream_from_primary(la.services, &from_l1.address, now);
 		stream_input(la_end, bad, len, now);
 		settle();
 		unplug();

@@ -16,10 +16,10 @@ START_TEST(each_kind_of_route_reaches_its_counterpart)
 	l1.settings.n_labels = 1;
 	configure(&l1);
 	route(18, LO);
-	mirror_set_route(l1.mirror, &via);
+	services_set_route(l1.services, &via);
 	via.label = 20;
 	via.multipath = true;
-	mirror_set_route(l1.mirror, &via);
+	services_set_route(l1.services, &via);
 	route(LABEL_IPV4_NULL, LO);
 	join();
 
@@ -59,7 +59,7 @@ START_TEST(a_withdrawn_label_forwards_for_rebind_hold)
 	use_table();
 	if (_i)
 		unplug();
-	mirror_remove_route(l1.mirror, 16);
+	services_remove_route(l1.services, 16);
 	if (_i) {
 		pass(2 * HOLD);
 		join();
@@ -107,7 +107,7 @@ END_TEST
 START_TEST(a_hold_counts_from_the_withdrawal)
 {
 	join();
-	mirror_remove_route(l1.mirror, 16);
+	services_remove_route(l1.services, 16);
 	pass(100 * SEC);
 	ck_assert_str_eq(shown(16)->state, "stale");
 	route(16, L1_BLUE);
@@ -133,7 +133,7 @@ START_TEST(a_second_rebinding_starts_the_hold_again)
 }
 END_TEST
 
-START_TEST(a_label_without_a_name_ends_the_old_meaning)
+START_TEST(a_label_without_a_name_ends_the_old_binding)
 {
 	struct mpls_route swap = { .label = 16,
 				   .ifindex = L1_ETH,
@@ -143,11 +143,11 @@ START_TEST(a_label_without_a_name_ends_the_old_meaning)
 
 	join();
 	use_table();
-	mirror_set_route(l1.mirror, &swap);
+	services_set_route(l1.services, &swap);
 	pass(2 * HOLD);
 	ck_assert_int_eq(fate(16), MISS);
 	ck_assert(peer_of(&la)->health.ok);
-	ck_assert(mirror_next_export(l1.mirror, 0, &status));
+	ck_assert(services_next_export(l1.services, 0, &status));
 	ck_assert_uint_eq(status.label, 17);
 	ck_assert_str_eq(status.origin, "kernel");
 	route(16, L1_RED);
@@ -209,9 +209,9 @@ START_TEST(a_service_without_a_counterpart_drops_and_is_reported)
 	ck_assert_contains(la.log, "service \"green\"");
 	ck_assert(ready());
 
-	services[2] = (struct service_settings){ .name = "green",
-						 .kind = SERVICE_VRF,
-						 .device = "green" };
+	la_services[2] = (struct service_settings){ .name = "green",
+						    .kind = SERVICE_VRF,
+						    .device = "green" };
 	configure(&la);
 	settle();
 	ck_assert_int_eq(fate(18), LA_GREEN);
@@ -239,11 +239,11 @@ START_TEST(a_resync_removes_what_it_does_not_repeat)
 {
 	join();
 	la.writes = 0;
-	mirror_begin_resync(l1.mirror);
+	services_begin_resync(l1.services);
 	settle();
 	add_link(&l1, L1_RED, "red", LINK_VRF);
 	route(16, L1_RED);
-	mirror_end_resync(l1.mirror);
+	services_end_resync(l1.services);
 	settle();
 	ck_assert_int_eq(fate(16), LA_RED);
 	ck_assert_str_eq(shown(17)->state, "stale");
@@ -282,7 +282,7 @@ START_TEST(lost_tables_are_written_again)
 	join();
 	unplug();
 	model_flush(&la);
-	mirror_reprogram(la.mirror);
+	services_reprogram(la.services);
 	settle();
 	ck_assert_int_eq(fate(16), LA_RED);
 	ck_assert_int_eq(fate_of(&la.tables[1].fallback), MAIN);
@@ -293,7 +293,7 @@ START_TEST(a_new_process_inherits_no_label)
 {
 	join();
 	restart(&la);
-	mirror_remove_route(l1.mirror, 16);
+	services_remove_route(l1.services, 16);
 	join();
 	ck_assert_int_eq(fate(16), MISS);
 	ck_assert_int_eq(fate(17), LA_BLUE);
@@ -311,7 +311,7 @@ START_TEST(labels_over_the_limit_are_refused_until_there_is_room)
 	ck_assert_int_eq(fate(16), LA_RED);
 	ck_assert_int_eq(fate(18), MISS);
 	ck_assert_contains(peer_of(&l1)->health.reason, "refused 2 labels");
-	mirror_remove_route(l1.mirror, 19);
+	services_remove_route(l1.services, 19);
 	settle();
 	ck_assert_uint_eq(peer_of(&la)->refused, 1);
 	from_l1.max_labels = 3;
@@ -329,17 +329,19 @@ START_TEST(bindings_by_hand_override_the_mirror)
 	char reason[REASON_SIZE];
 
 	join();
-	ck_assert_int_eq(mirror_add_label(la.mirror, primary, 16, "blue",
-					  reason),
+	ck_assert_int_eq(services_add_label(la.services, primary, 16, "blue",
+					    reason),
 			 0);
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 30, NULL, reason), 0);
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 30, NULL, reason),
+			 0);
 	from_l1.labels = &label;
 	from_l1.n_labels = 1;
 	configure(&la);
 	settle();
 	ck_assert_int_eq(fate(16), LA_BLUE);
 	ck_assert_int_eq(fate(30), POPPED);
-	ck_assert_int_eq(mirror_remove_label(la.mirror, primary, 16, reason), 0);
+	ck_assert_int_eq(services_remove_label(la.services, primary, 16, reason),
+			 0);
 	settle();
 	ck_assert_int_eq(fate(16), MAIN);
 	ck_assert_str_eq(shown(16)->origin, "config");
@@ -355,17 +357,18 @@ START_TEST(bad_bindings_by_hand_say_why)
 	struct addr stranger = ip("192.0.2.99");
 	char reason[REASON_SIZE];
 
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 3, "red", reason),
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 3, "red", reason),
 			 -EINVAL);
 	ck_assert_contains(reason, "label 3 is not between");
-	ck_assert_int_eq(mirror_add_label(l1.mirror, NULL, 30, "a b", reason),
+	ck_assert_int_eq(services_add_label(l1.services, NULL, 30, "a b",
+					    reason),
 			 -EINVAL);
 	ck_assert_contains(reason, "no space");
-	ck_assert_int_eq(mirror_add_label(la.mirror, &stranger, 30, "red",
-					  reason),
+	ck_assert_int_eq(services_add_label(la.services, &stranger, 30, "red",
+					    reason),
 			 -ENOENT);
 	ck_assert_contains(reason, "192.0.2.99 is not configured");
-	ck_assert_int_eq(mirror_remove_label(l1.mirror, NULL, 16, reason),
+	ck_assert_int_eq(services_remove_label(l1.services, NULL, 16, reason),
 			 -ENOENT);
 	ck_assert_contains(reason, "not added at run time");
 }
@@ -384,7 +387,7 @@ START_TEST(a_removed_primary_drops_until_its_users_are_gone)
 	ck_assert_int_eq(fate_of(&la.tables[1].fallback), DROPPED);
 	ck_assert_ptr_nonnull(la.tables[1].entries);
 	ck_assert_contains(stream_error(l1_end), "no longer takes");
-	service_put_context(la.mirror, context);
+	service_put_context(la.services, context);
 	settle();
 	ck_assert_ptr_null(la.tables[1].entries);
 }
@@ -404,7 +407,7 @@ START_TEST(with_the_mirror_off_only_own_labels_count)
 	ck_assert_int_eq(fate(16), MISS);
 	ck_assert_int_eq(fate(40), LA_RED);
 	ck_assert_str_eq(peer_of(&la)->state, "off");
-	ck_assert_ptr_null(stream_from_primary(la.mirror, &from_l1.address,
+	ck_assert_ptr_null(stream_from_primary(la.services, &from_l1.address,
 					       now));
 }
 END_TEST
@@ -462,7 +465,7 @@ START_TEST(no_history_leads_into_the_wrong_vpn)
 			route(16 + i, bound[i]);
 		} else if (event == 2) {
 			bound[i] = 0;
-			mirror_remove_route(l1.mirror, 16 + i);
+			services_remove_route(l1.services, 16 + i);
 		} else if (event == 3) {
 			memset(bound, 0, sizeof(bound));
 			restart(&l1);
@@ -499,7 +502,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_rebound_label_is_held_from_the_news);
 	tcase_add_test(tcase, a_hold_counts_from_the_withdrawal);
 	tcase_add_test(tcase, a_second_rebinding_starts_the_hold_again);
-	tcase_add_test(tcase, a_label_without_a_name_ends_the_old_meaning);
+	tcase_add_test(tcase, a_label_without_a_name_ends_the_old_binding);
 	tcase_add_test(tcase, readiness_waits_for_earlier_labels);
 	tcase_add_test(tcase, readiness_gives_up_on_an_unreachable_backup);
 	tcase_add_test(tcase, the_timeout_starts_when_the_backup_is_lost);

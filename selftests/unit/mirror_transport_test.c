@@ -14,7 +14,7 @@
 	} while (0)
 
 static struct ev_loop *loop;
-static struct transport *l1_transport, *la_transport;
+static struct mirror_tcp *l1_transport, *la_transport;
 static struct sockaddr_in la_socket;
 static int reservation;
 
@@ -60,15 +60,15 @@ static void setup(void)
 	reserve_port();
 	to_la.auth = key;
 	from_l1.auth = key;
-	l1_transport = transport_create(loop, l1.mirror, &l1.logger);
-	la_transport = transport_create(loop, la.mirror, &la.logger);
+	l1_transport = mirror_tcp_create(loop, l1.services, &l1.logger);
+	la_transport = mirror_tcp_create(loop, la.services, &la.logger);
 	route(16, L1_RED);
 }
 
 static void teardown(void)
 {
-	transport_destroy(l1_transport);
-	transport_destroy(la_transport);
+	mirror_tcp_destroy(l1_transport);
+	mirror_tcp_destroy(la_transport);
 	routers_destroy();
 	close(reservation);
 	ev_loop_destroy(loop);
@@ -85,8 +85,8 @@ static TCase *transport_case(Suite *suite, const char *name)
 
 static void configure(void)
 {
-	ck_assert_int_eq(transport_configure(la_transport, &la.settings), 0);
-	ck_assert_int_eq(transport_configure(l1_transport, &l1.settings), 0);
+	ck_assert_int_eq(mirror_tcp_configure(la_transport, &la.settings), 0);
+	ck_assert_int_eq(mirror_tcp_configure(l1_transport, &l1.settings), 0);
 }
 
 static bool in_state(const struct router *router, const char *state)
@@ -175,10 +175,10 @@ START_TEST(the_primary_dials_until_the_backup_listens)
 	RUN_UNTIL(peer_of(&l1)->last_error[0]);
 	ck_assert_contains(peer_of(&l1)->last_error, strerror(ECONNREFUSED));
 	la.settings.n_primaries = 1;
-	ck_assert_int_eq(transport_configure(la_transport, &la.settings), 0);
+	ck_assert_int_eq(mirror_tcp_configure(la_transport, &la.settings), 0);
 	RUN_UNTIL(fate(16) == LA_RED);
 
-	transport_destroy(l1_transport);
+	mirror_tcp_destroy(l1_transport);
 	l1_transport = NULL;
 	RUN_UNTIL(in_state(&la, "down"));
 	ck_assert_int_eq(fate(16), LA_RED);
@@ -190,10 +190,10 @@ START_TEST(a_busy_port_is_tried_again)
 	int rival = socket_on(&to_la.address, to_la.port);
 
 	ck_assert_int_eq(listen(rival, 1), 0);
-	ck_assert_int_eq(transport_configure(la_transport, &la.settings), 0);
+	ck_assert_int_eq(mirror_tcp_configure(la_transport, &la.settings), 0);
 	ck_assert_contains(la.log, "cannot listen on 127.0.0.12");
 	close(rival);
-	ck_assert_int_eq(transport_configure(l1_transport, &l1.settings), 0);
+	ck_assert_int_eq(mirror_tcp_configure(l1_transport, &l1.settings), 0);
 	RUN_UNTIL(fate(16) == LA_RED);
 }
 END_TEST

@@ -9,7 +9,7 @@
 #include "suite.h"
 
 static char directory[] = "/tmp/orders_test.XXXXXX";
-static struct orders *orders;
+static struct saved_commands *saved_commands;
 static char last_log[256];
 
 static void keep_log(void *arg, int level, const char *text)
@@ -23,26 +23,26 @@ static void begin(void)
 {
 	ck_assert_ptr_nonnull(mkdtemp(directory));
 	ck_assert_int_eq(chdir(directory), 0);
-	orders = orders_open("socket", &logger);
+	saved_commands = saved_commands_open("socket", &logger);
 }
 
 static void end(void)
 {
-	orders_close(orders, true);
+	saved_commands_close(saved_commands, true);
 	ck_assert_int_eq(rmdir(directory), 0);
 }
 
 static void restart(void)
 {
-	orders_close(orders, false);
-	orders = orders_open("socket", &logger);
+	saved_commands_close(saved_commands, false);
+	saved_commands = saved_commands_open("socket", &logger);
 }
 
 static void order(const char *subject, int value)
 {
 	json_t *request = json_pack("{si}", "n", value);
 
-	orders_set(orders, subject, request, &logger);
+	saved_commands_set(saved_commands, subject, request, &logger);
 	json_decref(request);
 }
 
@@ -50,7 +50,8 @@ static void assert_orders(const char *wanted)
 {
 	char text[256] = "";
 
-	json_dumpb(orders_all(orders), text, sizeof(text) - 1, JSON_COMPACT);
+	json_dumpb(saved_commands_all(saved_commands), text, sizeof(text) - 1,
+		   JSON_COMPACT);
 	ck_assert_str_eq(text, wanted);
 }
 
@@ -79,7 +80,7 @@ START_TEST(the_last_word_on_each_subject_stands)
 	order("b", 2);
 	for (int i = 0; i < 1000; i++)
 		order("c", i);
-	orders_set(orders, "a", NULL, &logger);
+	saved_commands_set(saved_commands, "a", NULL, &logger);
 	restart();
 	assert_orders("{\"b\":{\"n\":2},\"c\":{\"n\":999}}");
 	ck_assert_str_eq(last_log, "");
@@ -109,8 +110,8 @@ END_TEST
 START_TEST(a_shutdown_ends_them)
 {
 	order("a", 1);
-	orders_close(orders, true);
-	orders = orders_open("socket", &logger);
+	saved_commands_close(saved_commands, true);
+	saved_commands = saved_commands_open("socket", &logger);
 	assert_orders("{}");
 }
 END_TEST

@@ -14,38 +14,38 @@ static const char *prefix(int level)
 }
 
 /* Reports the lines that were left out, if any. */
-static void journal_flush(struct journal *journal)
+static void journal_flush(struct daemon_log *daemon_log)
 {
-	if (journal->suppressed)
-		fprintf(journal->out,
+	if (daemon_log->suppressed)
+		fprintf(daemon_log->out,
 			"rsvpted: %lu messages came too fast to be logged\n",
-			journal->suppressed);
-	journal->suppressed = 0;
+			daemon_log->suppressed);
+	daemon_log->suppressed = 0;
 }
 
-void journal_close(struct journal *journal)
+void daemon_log_close(struct daemon_log *daemon_log)
 {
-	journal_flush(journal);
-	events_free(&journal->events);
+	journal_flush(daemon_log);
+	events_free(&daemon_log->events);
 }
 
-void journal_add(struct journal *journal, usec_t now, int level,
+void journal_add(struct daemon_log *daemon_log, usec_t now, int level,
 		 const char *text)
 {
 	if (level >= LOG_DEBUG)
 		return;
-	events_add(&journal->events, level, text);
-	if (journal->busy_until >= now + BURST_LINES * LINE_COST) {
-		journal->suppressed++;
-		journal->all_suppressed++;
+	events_add(&daemon_log->events, level, text);
+	if (daemon_log->busy_until >= now + BURST_LINES * LINE_COST) {
+		daemon_log->suppressed++;
+		daemon_log->all_suppressed++;
 		return;
 	}
-	journal->busy_until = MAX(journal->busy_until, now) + LINE_COST;
-	journal_flush(journal);
-	fprintf(journal->out, "rsvpted: %s%s\n", prefix(level), text);
+	daemon_log->busy_until = MAX(daemon_log->busy_until, now) + LINE_COST;
+	journal_flush(daemon_log);
+	fprintf(daemon_log->out, "rsvpted: %s%s\n", prefix(level), text);
 }
 
-void journal_write(void *arg, int level, const char *text)
+void daemon_log_write(void *arg, int level, const char *text)
 {
 	journal_add(arg, clock_now(), level, text);
 }

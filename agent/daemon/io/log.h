@@ -10,7 +10,7 @@
 #define JOURNAL_LINES_PER_SECOND 20
 
 /* Starts zeroed, but for @out. */
-struct journal {
+struct daemon_log {
 	FILE *out;
 	usec_t busy_until; /* when the lines so far have been paid for */
 	unsigned long suppressed; /* since the last report */
@@ -22,11 +22,11 @@ struct journal {
  * One failure can touch every LSP, so lines beyond a burst are counted instead
  * of written.
  */
-void journal_add(struct journal *journal, usec_t now, int level,
+void journal_add(struct daemon_log *daemon_log, usec_t now, int level,
 		 const char *text);
 /* The same for struct logger, with a journal. */
-void journal_write(void *arg, int level, const char *text);
+void daemon_log_write(void *arg, int level, const char *text);
 /* Reports the lines that were left out, and frees the events. */
-void journal_close(struct journal *journal);
+void daemon_log_close(struct daemon_log *daemon_log);
 
 #endif

@@ -13,7 +13,7 @@
 /* The file is written anew once it has this many lines more than twice its orders. */
 #define SPARE_LINES 64
 
-struct orders {
+struct saved_commands {
 	char *path;
 	char *new_path;
 	json_t *header;
@@ -43,25 +43,25 @@ static json_t *make_header(void)
 			 "namespace", (json_int_t) namespace);
 }
 
-static bool remember(struct orders *orders, const char *subject,
+static bool remember(struct saved_commands *saved_commands, const char *subject,
 		     const json_t *request)
 {
 	if (json_is_object(request))
-		return !json_object_set_new(orders->requests, subject,
+		return !json_object_set_new(saved_commands->requests, subject,
 					    json_deep_copy(request));
-	json_object_del(orders->requests, subject);
+	json_object_del(saved_commands->requests, subject);
 	return true;
 }
 
-static bool take_line(struct orders *orders, const json_t *line)
+static bool take_line(struct saved_commands *saved_commands, const json_t *line)
 {
 	const char *subject = json_string_value(json_array_get(line, 0));
 
 	return subject && json_array_size(line) == 2 &&
-	       remember(orders, subject, json_array_get(line, 1));
+	       remember(saved_commands, subject, json_array_get(line, 1));
 }
 
-static void read_lines(struct orders *orders, FILE *file,
+static void read_lines(struct saved_commands *saved_commands, FILE *file,
 		       const struct logger *log)
 {
 	bool is_ours = true;
@@ -72,23 +72,24 @@ static void read_lines(struct orders *orders, FILE *file,
 		json_t *line = json_loads(text, 0, NULL);
 
 		if (n == 1)
-			is_ours = json_equal(line, orders->header);
-		else if (!take_line(orders, line))
+			is_ours = json_equal(line, saved_commands->header);
+		else if (!take_line(saved_commands, line))
 			log_printf(log, LOG_WARNING,
 				   "%s:%zu: cannot read this order, so it is left out",
-				   orders->path, n);
+				   saved_commands->path, n);
 		json_decref(line);
 	}
 	free(text);
 }
 
-static void read_file(struct orders *orders, const struct logger *log)
+static void read_file(struct saved_commands *saved_commands,
+		      const struct logger *log)
 {
-	FILE *file = private_file_open(orders->path, log);
+	FILE *file = private_file_open(saved_commands->path, log);
 
 	if (!file)
 		return;
-	read_lines(orders, file, log);
+	read_lines(saved_commands, file, log);
 	fclose(file);
 }
 
@@ -99,105 +100,110 @@ static char *with_suffix(const char *path, const char *suffix)
 	return asprintf(&text, "%s%s", path, suffix) < 0 ? NULL : text;
 }
 
-struct orders *orders_open(const char *socket_path, const struct logger *log)
+struct saved_commands *saved_commands_open(const char *socket_path,
+					   const struct logger *log)
 {
-	struct orders *orders = calloc(1, sizeof(*orders));
+	struct saved_commands *saved_commands = calloc(1,
+						       sizeof(*saved_commands));
 
-	if (!orders)
+	if (!saved_commands)
 		return NULL;
-	orders->path = with_suffix(socket_path, ".orders");
-	orders->new_path = with_suffix(socket_path, ".orders.new");
-	orders->header = make_header();
-	orders->requests = json_object();
-	if (!orders->path || !orders->new_path || !orders->header ||
-	    !orders->requests) {
-		orders_close(orders, false);
+	saved_commands->path = with_suffix(socket_path, ".orders");
+	saved_commands->new_path = with_suffix(socket_path, ".orders.new");
+	saved_commands->header = make_header();
+	saved_commands->requests = json_object();
+	if (!saved_commands->path || !saved_commands->new_path ||
+	    !saved_commands->header || !saved_commands->requests) {
+		saved_commands_close(saved_commands, false);
 		return NULL;
 	}
-	read_file(orders, log);
-	return orders;
+	read_file(saved_commands, log);
+	return saved_commands;
 }
 
-static void close_file(struct orders *orders)
+static void close_file(struct saved_commands *saved_commands)
 {
-	if (orders->file)
-		fclose(orders->file);
-	orders->file = NULL;
+	if (saved_commands->file)
+		fclose(saved_commands->file);
+	saved_commands->file = NULL;
 }
 
-void orders_close(struct orders *orders, bool forget)
+void saved_commands_close(struct saved_commands *saved_commands, bool forget)
 {
-	if (!orders)
+	if (!saved_commands)
 		return;
-	close_file(orders);
+	close_file(saved_commands);
 	if (forget)
-		unlink(orders->path);
-	json_decref(orders->requests);
-	json_decref(orders->header);
-	free(orders->new_path);
-	free(orders->path);
-	free(orders);
+		unlink(saved_commands->path);
+	json_decref(saved_commands->requests);
+	json_decref(saved_commands->header);
+	free(saved_commands->new_path);
+	free(saved_commands->path);
+	free(saved_commands);
 }
 
-static bool put_line(struct orders *orders, const json_t *line)
+static bool put_line(struct saved_commands *saved_commands, const json_t *line)
 {
-	orders->n_lines++;
-	return !json_dumpf(line, orders->file, JSON_COMPACT) &&
-	       putc('\n', orders->file) != EOF;
+	saved_commands->n_lines++;
+	return !json_dumpf(line, saved_commands->file, JSON_COMPACT) &&
+	       putc('\n', saved_commands->file) != EOF;
 }
 
-static bool put_order(struct orders *orders, const char *subject,
-		      const json_t *request)
+static bool put_order(struct saved_commands *saved_commands,
+		      const char *subject, const json_t *request)
 {
 	json_t *line = json_pack("[sO?]", subject, request);
-	bool done = put_line(orders, line);
+	bool done = put_line(saved_commands, line);
 
 	json_decref(line);
 	return done;
 }
 
 /* No reboot is to be survived, so nothing waits for a disk. */
-static bool write_whole(struct orders *orders)
+static bool write_whole(struct saved_commands *saved_commands)
 {
 	const char *subject;
 	json_t *request;
 
-	close_file(orders);
-	orders->file = private_file_create(orders->new_path);
-	if (!orders->file)
+	close_file(saved_commands);
+	saved_commands->file = private_file_create(saved_commands->new_path);
+	if (!saved_commands->file)
 		return false;
-	orders->n_lines = 0;
-	if (!put_line(orders, orders->header))
+	saved_commands->n_lines = 0;
+	if (!put_line(saved_commands, saved_commands->header))
 		return false;
-	json_object_foreach(orders->requests, subject, request)
-		if (!put_order(orders, subject, request))
+	json_object_foreach(saved_commands->requests, subject, request)
+		if (!put_order(saved_commands, subject, request))
 			return false;
-	return !fflush(orders->file) && !rename(orders->new_path, orders->path);
+	return !fflush(saved_commands->file) &&
+	       !rename(saved_commands->new_path, saved_commands->path);
 }
 
-static bool write_change(struct orders *orders, const char *subject,
-			 const json_t *request)
+static bool write_change(struct saved_commands *saved_commands,
+			 const char *subject, const json_t *request)
 {
-	if (!orders->file ||
-	    orders->n_lines >
-		    2 * json_object_size(orders->requests) + SPARE_LINES)
-		return write_whole(orders);
-	return put_order(orders, subject, request) && !fflush(orders->file);
+	if (!saved_commands->file ||
+	    saved_commands->n_lines >
+		    2 * json_object_size(saved_commands->requests) + SPARE_LINES)
+		return write_whole(saved_commands);
+	return put_order(saved_commands, subject, request) &&
+	       !fflush(saved_commands->file);
 }
 
-void orders_set(struct orders *orders, const char *subject,
-		const json_t *request, const struct logger *errors)
+void saved_commands_set(struct saved_commands *saved_commands,
+			const char *subject, const json_t *request,
+			const struct logger *errors)
 {
-	if (remember(orders, subject, request) &&
-	    write_change(orders, subject, request))
+	if (remember(saved_commands, subject, request) &&
+	    write_change(saved_commands, subject, request))
 		return;
 	log_printf(errors, LOG_ERR,
 		   "it is done, but a restart would undo it: cannot write %s: %s",
-		   orders->path, strerror(errno));
-	close_file(orders);
+		   saved_commands->path, strerror(errno));
+	close_file(saved_commands);
 }
 
-json_t *orders_all(const struct orders *orders)
+json_t *saved_commands_all(const struct saved_commands *saved_commands)
 {
-	return orders->requests;
+	return saved_commands->requests;
 }

@@ -14,20 +14,22 @@
 
 #include "base/log.h"
 
-struct orders;
+struct saved_commands;
 
 /* Reads what the last agent left. NULL without memory. */
-struct orders *orders_open(const char *socket_path, const struct logger *log);
+struct saved_commands *saved_commands_open(const char *socket_path,
+					   const struct logger *log);
 /* With @forget, the next agent starts with none. */
-void orders_close(struct orders *orders, bool forget);
+void saved_commands_close(struct saved_commands *saved_commands, bool forget);
 
 /*
  * Makes @request the order about @subject, or with NULL ends that order. A
  * failure is reported to @errors, and concerns only the next agent.
  */
-void orders_set(struct orders *orders, const char *subject,
-		const json_t *request, const struct logger *errors);
+void saved_commands_set(struct saved_commands *saved_commands,
+			const char *subject, const json_t *request,
+			const struct logger *errors);
 /* The requests by their subjects. It is borrowed. */
-json_t *orders_all(const struct orders *orders);
+json_t *saved_commands_all(const struct saved_commands *saved_commands);
 
 #endif

@@ -154,7 +154,7 @@ bool state_file_restore(const struct state_file *file, struct core *core)
 	if (done) {
 		unpack_labels(file->labels, labels);
 		unpack_shared(file->shared, shared);
-		done = !core_restore(core, &(struct lasting_state){
+		done = !core_restore(core, &(struct saved_state){
 						   labels, file->last_label,
 						   shared, n_shared,
 						   file->reassigned_label });
@@ -237,7 +237,7 @@ static bool write_state(const struct state_file *file, const json_t *state)
 	       sync_folder(file->folder);
 }
 
-void state_file_save(void *arg, const struct lasting_state *state)
+void state_file_save(void *arg, const struct saved_state *state)
 {
 	struct state_file *file = arg;
 	bool had_failed = file->problem[0];

@@ -21,7 +21,7 @@ usec_t state_file_start_time(const struct state_file *file);
 /* Gives a new core what was last read or saved. False without memory. */
 bool state_file_restore(const struct state_file *file, struct core *core);
 /* For struct core_env, with the file as the argument. */
-void state_file_save(void *arg, const struct lasting_state *state);
+void state_file_save(void *arg, const struct saved_state *state);
 /* Why the last save failed, or NULL. */
 const char *state_file_problem(const struct state_file *file);
 

@@ -201,7 +201,7 @@ static int check_entry(struct show *show, struct finding *finding)
 		 lsp.name);
 	return judge(finding,
 		     inspect_entry(show->inspector, expected.label,
-				   expected.path, expected.out_label),
+				   expected.next_hop, expected.out_label),
 		     entry);
 }
 

@@ -153,7 +153,7 @@ static void request_drain(struct daemon *daemon)
 
 	log_printf(&daemon->log, LOG_NOTICE, "the operator drains this router");
 	core_drain(daemon->core, true);
-	orders_set(daemon->orders, "drain", order, &daemon->log);
+	saved_commands_set(daemon->saved_commands, "drain", order, &daemon->log);
 	json_decref(order);
 }
 

@@ -47,7 +47,7 @@ static json_t *record_event(const struct event *event)
 
 static struct events *events_of(const struct show *show)
 {
-	return &show->daemon->journal.events;
+	return &show->daemon->daemon_log.events;
 }
 
 /* Gives the next event, or says how many were overwritten before their turn. */

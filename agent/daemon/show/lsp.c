@@ -103,7 +103,7 @@ static json_t *router(const struct show *show, const struct addr *addr)
 			       addr);
 }
 
-static json_t *route_on(struct show *show, enum dp_side side)
+static json_t *route_on(struct show *show, enum fib_side side)
 {
 	json_t *routers = json_array();
 	struct known_route route;

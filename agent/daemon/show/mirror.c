@@ -13,7 +13,7 @@ int section_contexts(struct show *show, json_t **record)
 	if (result <= 0)
 		return result;
 	id = json_integer_value(json_object_get(*record, "id"));
-	if (!mirror_next_context(show->daemon->mirror, id - 1, &context) ||
+	if (!services_next_context(show->daemon->services, id - 1, &context) ||
 	    context.id != id)
 		context = (struct context_status){};
 	return json_object_update_new(*record, record_context(&context)) ?
@@ -23,17 +23,18 @@ int section_contexts(struct show *show, json_t **record)
 
 bool show_next_context_label(struct show *show, struct label_status *label)
 {
-	const struct mirror *mirror = show->daemon->mirror;
+	const struct services *services = show->daemon->services;
 	struct position *at = &show->at;
 
-	if (at->context.id && mirror_next_context_label(mirror, at->context.id,
-							at->label, label)) {
+	if (at->context.id &&
+	    services_next_context_label(services, at->context.id, at->label,
+					label)) {
 		at->label = label->label;
 		return true;
 	}
 	at->label = 0;
 	label->label = 0;
-	return mirror_next_context(mirror, at->context.id, &at->context);
+	return services_next_context(services, at->context.id, &at->context);
 }
 
 int section_context_labels(struct show *show, json_t **record)
@@ -52,9 +53,9 @@ bool show_next_mirror_peer(struct show *show, struct peer_status *peer)
 {
 	struct position *at = &show->at;
 
-	while (!mirror_next_peer(show->daemon->mirror, at->peer_role,
-				 addr_is_set(&at->peer) ? &at->peer : NULL,
-				 peer)) {
+	while (!services_next_peer(show->daemon->services, at->peer_role,
+				   addr_is_set(&at->peer) ? &at->peer : NULL,
+				   peer)) {
 		if (at->peer_role == PEER_PRIMARY_EGRESS)
 			return false;
 		at->peer_role = PEER_PRIMARY_EGRESS;
@@ -77,7 +78,8 @@ int section_exports(struct show *show, json_t **record)
 {
 	struct label_status label;
 
-	if (!mirror_next_export(show->daemon->mirror, show->at.label, &label))
+	if (!services_next_export(show->daemon->services, show->at.label,
+				  &label))
 		return 0;
 	show->at.label = label.label;
 	return give(record, record_export(&label));

@@ -19,8 +19,8 @@ static bool is_taken(const struct daemon *daemon, uint32_t label)
 			return true;
 	return (label >= settings->first_label &&
 		label <= settings->last_label) ||
-	       service_kernel_has_label(daemon->mirror, label) ||
-	       (mirror_next_export(daemon->mirror, label - 1, &export) &&
+	       service_kernel_has_label(daemon->services, label) ||
+	       (services_next_export(daemon->services, label - 1, &export) &&
 		export.label == label);
 }
 
@@ -76,10 +76,11 @@ int check_pins(struct show *show, struct finding *finding)
 	const char *why = bgpd_problem(daemon->bgpd);
 	struct label_status export;
 
-	if (!mirror_is_exporting(daemon->mirror) || show->at.label > LABEL_MAX)
+	if (!services_is_exporting(daemon->services) ||
+	    show->at.label > LABEL_MAX)
 		return 0;
-	if (!mirror_unpinned_exports(daemon->mirror) ||
-	    !mirror_next_export(daemon->mirror, show->at.label, &export)) {
+	if (!services_unpinned_exports(daemon->services) ||
+	    !services_next_export(daemon->services, show->at.label, &export)) {
 		/* Its label is a pop, like those of segment routing, and no service. */
 		if (write_pins(show, "", finding))
 			problem(finding,

@@ -155,7 +155,7 @@ int section_limits(struct show *show, json_t **record)
 		  control.patience },
 		{ "bfdd-impostors", 0, bfdd_count_impostors(daemon->bfdd) },
 		{ "log-lines-per-second", JOURNAL_LINES_PER_SECOND,
-		  daemon->journal.all_suppressed },
+		  daemon->daemon_log.all_suppressed },
 	};
 	size_t i = show->at.index++;
 

@@ -5,52 +5,52 @@
  */
 #include "rsvp/ingress/tunnel.h"
 
-#define MAX_TURNS 1024
+#define MAX_ADMITTED 1024
 /* So that tunnels which get no answer do not keep the others waiting. */
-#define TURN_TIME (2 * SEC)
+#define ADMISSION_TIME (2 * SEC)
 
-static void give_turn(struct core *core, struct tunnel *tunnel)
+static void admit(struct core *core, struct tunnel *tunnel)
 {
-	tunnel->turn = TURN_HELD;
-	tunnel->turn_ends = core->tasks->now + TURN_TIME;
-	core->n_turns++;
+	tunnel->setup_state = SETUP_ADMITTED;
+	tunnel->setup_ends = core->tasks->now + ADMISSION_TIME;
+	core->n_admitted++;
 }
 
-bool turn_take(struct core *core, struct tunnel *tunnel)
+bool setup_queue_admit(struct core *core, struct tunnel *tunnel)
 {
 	/* A backup serves LSPs that have had their turn. */
 	if (tunnel->backup)
 		return true;
-	if (tunnel->turn == TURN_NONE && core->n_turns < MAX_TURNS)
-		give_turn(core, tunnel);
-	if (tunnel->turn == TURN_NONE) {
-		tunnel->turn = TURN_AWAITED;
-		TAILQ_INSERT_TAIL(&core->waiting_tunnels, tunnel, in_line);
+	if (tunnel->setup_state == SETUP_IDLE && core->n_admitted < MAX_ADMITTED)
+		admit(core, tunnel);
+	if (tunnel->setup_state == SETUP_IDLE) {
+		tunnel->setup_state = SETUP_QUEUED;
+		TAILQ_INSERT_TAIL(&core->waiting_tunnels, tunnel, in_queue);
 	}
-	return tunnel->turn == TURN_HELD;
+	return tunnel->setup_state == SETUP_ADMITTED;
 }
 
-void turn_give_up(struct core *core, struct tunnel *tunnel)
+void setup_queue_leave(struct core *core, struct tunnel *tunnel)
 {
 	struct tunnel *first = TAILQ_FIRST(&core->waiting_tunnels);
-	enum turn turn = tunnel->turn;
+	enum setup_state setup_state = tunnel->setup_state;
 
-	tunnel->turn = TURN_NONE;
-	if (turn == TURN_AWAITED)
-		TAILQ_REMOVE(&core->waiting_tunnels, tunnel, in_line);
-	if (turn != TURN_HELD)
+	tunnel->setup_state = SETUP_IDLE;
+	if (setup_state == SETUP_QUEUED)
+		TAILQ_REMOVE(&core->waiting_tunnels, tunnel, in_queue);
+	if (setup_state != SETUP_ADMITTED)
 		return;
-	core->n_turns--;
+	core->n_admitted--;
 	if (!first)
 		return;
-	TAILQ_REMOVE(&core->waiting_tunnels, first, in_line);
-	give_turn(core, first);
+	TAILQ_REMOVE(&core->waiting_tunnels, first, in_queue);
+	admit(core, first);
 	task_wake(&first->task);
 }
 
-void turn_review(struct core *core, struct tunnel *tunnel)
+void setup_queue_review(struct core *core, struct tunnel *tunnel)
 {
-	if (tunnel->turn == TURN_HELD &&
-	    (!tunnel->next || task_due(&tunnel->task, tunnel->turn_ends)))
-		turn_give_up(core, tunnel);
+	if (tunnel->setup_state == SETUP_ADMITTED &&
+	    (!tunnel->next || task_due(&tunnel->task, tunnel->setup_ends)))
+		setup_queue_leave(core, tunnel);
 }

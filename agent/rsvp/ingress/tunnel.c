@@ -52,8 +52,9 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 {
 	struct lsp *next = tunnel->next;
 
-	if (tunnel->current && origin_awaits_protection(core, &tunnel->task,
-							tunnel->current, next))
+	if (tunnel->current &&
+	    tunnel_lsp_awaits_protection(core, &tunnel->task, tunnel->current,
+					 next))
 		return;
 	/* Only one LSP drains at a time, and none is cut short. */
 	if (tunnel->current && tunnel->old)
@@ -62,7 +63,7 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 		 tunnel->current ? "moves to" : "is up on",
 		 next->key.sender.lsp_id);
 	if (tunnel->current) {
-		origin_take_over(core, tunnel->current, next);
+		tunnel_lsp_take_over(core, tunnel->current, next);
 		tunnel->old = tunnel->current;
 		tunnel->old_until = core->tasks->now + DRAIN_TIME;
 		task_at(&tunnel->task, tunnel->old_until);
@@ -77,13 +78,13 @@ static void review_next(struct core *core, struct tunnel *tunnel)
 {
 	char why[REASON_SIZE];
 
-	if (!origin_has_failed(core, &tunnel->task, tunnel->next, why)) {
-		if (forward_reservation(tunnel->next))
+	if (!tunnel_lsp_has_failed(core, &tunnel->task, tunnel->next, why)) {
+		if (transit_reservation(tunnel->next))
 			promote_next(core, tunnel);
 		return;
 	}
 	tunnel_note_problem(core, tunnel, why);
-	origin_drop(core, &tunnel->next);
+	tunnel_lsp_drop(core, &tunnel->next);
 	tunnel->reconsider = true;
 	tunnel_back_off(core, tunnel, NULL);
 }
@@ -94,7 +95,7 @@ static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
 	struct lsp *lsp = tunnel->current;
 	char why[REASON_SIZE];
 
-	if (!origin_has_failed(core, &tunnel->task, lsp, why))
+	if (!tunnel_lsp_has_failed(core, &tunnel->task, lsp, why))
 		return NULL;
 	tunnel_note_problem(core, tunnel, why);
 	tunnel_back_off(core, tunnel, lsp);
@@ -102,9 +103,9 @@ static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
 	return lsp;
 }
 
-static bool is_signalled_as(const struct lsp *lsp, const struct origin *origin)
+static bool is_signalled_as(const struct lsp *lsp, const struct ingress *ingress)
 {
-	return lsp && lsp->origin->signature == origin->signature;
+	return lsp && lsp->ingress->signature == ingress->signature;
 }
 
 static void try_later(struct core *core, struct tunnel *tunnel)
@@ -114,18 +115,18 @@ static void try_later(struct core *core, struct tunnel *tunnel)
 }
 
 static void start_lsp(struct core *core, struct tunnel *tunnel,
-		      struct origin *origin)
+		      struct ingress *ingress)
 {
 	struct lsp_key key = { tunnel->session, tunnel->sender, 0 };
 
 	if (!tunnel->detour_id) {
 		do {
-			key.sender.lsp_id = origin_new_lsp_id(core);
+			key.sender.lsp_id = tunnel_lsp_new_lsp_id(core);
 		} while (lsp_find(core, &key));
 	}
 	tunnel->sender = key.sender;
 	/* The detour that this one replaces may not be gone yet. */
-	tunnel->next = origin_start(core, origin, &key.sender);
+	tunnel->next = tunnel_lsp_start(core, ingress, &key.sender);
 	if (!tunnel->next)
 		try_later(core, tunnel);
 }
@@ -133,7 +134,7 @@ static void start_lsp(struct core *core, struct tunnel *tunnel,
 static void seek_route(struct core *core, struct tunnel *tunnel)
 {
 	struct route_plan plan;
-	struct origin *origin;
+	struct ingress *ingress;
 	char why[REASON_SIZE];
 	bool planned = tunnel_plan(core, tunnel, &plan, why);
 
@@ -150,31 +151,31 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 		tunnel->resignal = false;
 		return;
 	}
-	origin = origin_create(core, tunnel, &plan);
-	if (!origin) {
+	ingress = tunnel_lsp_create(core, tunnel, &plan);
+	if (!ingress) {
 		try_later(core, tunnel);
 		return;
 	}
-	if (is_signalled_as(tunnel->next, origin)) {
-		free(origin);
+	if (is_signalled_as(tunnel->next, ingress)) {
+		free(ingress);
 		return;
 	}
-	origin_drop(core, &tunnel->next);
-	if (is_signalled_as(tunnel->current, origin) && !tunnel->resignal) {
+	tunnel_lsp_drop(core, &tunnel->next);
+	if (is_signalled_as(tunnel->current, ingress) && !tunnel->resignal) {
 		clear_text(&tunnel->problem);
-		free(origin);
+		free(ingress);
 		return;
 	}
 	tunnel->resignal = false;
 	/* A detour has one LSP ID, so it cannot make before it breaks. */
 	if (tunnel->detour_id && tunnel->current &&
 	    backup_is_in_use(tunnel->backup)) {
-		free(origin);
+		free(ingress);
 		return;
 	}
 	if (tunnel->detour_id)
-		origin_drop(core, &tunnel->current);
-	start_lsp(core, tunnel, origin);
+		tunnel_lsp_drop(core, &tunnel->current);
+	start_lsp(core, tunnel, ingress);
 }
 
 /* After a restart. False while it should not look for a route of its own. */
@@ -190,7 +191,7 @@ static bool resume(struct core *core, struct tunnel *tunnel)
 	lsp_id = resume_find_lsp_id(core, &tunnel->session);
 	if (!lsp_id)
 		return !resume_must_wait(core, tunnel);
-	origin_drop(core, &tunnel->next);
+	tunnel_lsp_drop(core, &tunnel->next);
 	tunnel->next = resume_tunnel(core, tunnel, lsp_id);
 	tunnel->has_resumed = true;
 	tunnel->failures = 0;
@@ -203,8 +204,8 @@ static void tunnel_run(void *owner, struct task *task)
 	struct tunnel *tunnel = container_of(task, struct tunnel, task);
 	struct lsp *lost = NULL;
 
-	if (tunnel->root) {
-		root_run(core, tunnel);
+	if (tunnel->head) {
+		head_run(core, tunnel);
 		return;
 	}
 	if (tunnel->backup && !backup_is_wanted(core, tunnel->backup))
@@ -213,7 +214,7 @@ static void tunnel_run(void *owner, struct task *task)
 		shared_review_tunnel(core, tunnel);
 	tunnel->has_moved = false;
 	if (tunnel->old && task_due(task, tunnel->old_until))
-		origin_drop(core, &tunnel->old);
+		tunnel_lsp_drop(core, &tunnel->old);
 	tunnel_review_avoided(core, task, tunnel);
 	if (tunnel->current)
 		lost = review_current(core, tunnel);
@@ -221,15 +222,15 @@ static void tunnel_run(void *owner, struct task *task)
 		review_next(core, tunnel);
 	if (resume(core, tunnel) &&
 	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
-	    task_due(task, tunnel->retry_at) && turn_take(core, tunnel))
+	    task_due(task, tunnel->retry_at) && setup_queue_admit(core, tunnel))
 		seek_route(core, tunnel);
-	turn_review(core, tunnel);
+	setup_queue_review(core, tunnel);
 
 	if (tunnel->backup)
 		backup_follow_tunnel(core, tunnel->backup);
 	else
-		tunnel_feed(core, tunnel);
-	origin_drop(core, &lost);
+		tunnel_steer(core, tunnel);
+	tunnel_lsp_drop(core, &lost);
 	if ((tunnel->current && !tunnel_write_path(core, tunnel->current)) ||
 	    (tunnel->next && !tunnel_write_path(core, tunnel->next)))
 		task_retry(task);
@@ -252,7 +253,7 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 		tunnel->detour_id = fib_new_id(core->fib);
 	} else {
 		tunnel->sender.address = session->extended_id;
-		if (session->is_p2mp && !root_attach(core, tunnel)) {
+		if (session->is_p2mp && !head_attach(core, tunnel)) {
 			free(tunnel);
 			return NULL;
 		}
@@ -264,9 +265,9 @@ struct tunnel *tunnel_create(struct core *core, const struct session *session,
 
 void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel)
 {
-	origin_drop(core, &tunnel->next);
-	origin_drop(core, &tunnel->current);
-	origin_drop(core, &tunnel->old);
+	tunnel_lsp_drop(core, &tunnel->next);
+	tunnel_lsp_drop(core, &tunnel->current);
+	tunnel_lsp_drop(core, &tunnel->old);
 }
 
 void tunnel_delete(struct core *core, struct tunnel *tunnel)
@@ -276,9 +277,9 @@ void tunnel_delete(struct core *core, struct tunnel *tunnel)
 	tunnel_drop_lsps(core, tunnel);
 	if (tunnel->backup)
 		backup_free(core, tunnel->backup);
-	if (tunnel->root)
-		root_detach(core, tunnel);
-	turn_give_up(core, tunnel);
+	if (tunnel->head)
+		head_detach(core, tunnel);
+	setup_queue_leave(core, tunnel);
 	task_cancel(&tunnel->task);
 	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
 	free(tunnel->avoided);

@@ -21,7 +21,7 @@ struct route_plan {
 };
 
 /* What an LSP has because it starts here. */
-struct origin {
+struct ingress {
 	struct tunnel *tunnel;
 	uint64_t signature; /* of its route and the settings that are signalled */
 	usec_t started_at;
@@ -34,10 +34,10 @@ struct origin {
 	struct cspf_hop hops[];
 };
 
-enum turn {
-	TURN_NONE,
-	TURN_AWAITED,
-	TURN_HELD,
+enum setup_state {
+	SETUP_IDLE,
+	SETUP_QUEUED,
+	SETUP_ADMITTED,
 };
 
 struct tunnel {
@@ -49,7 +49,7 @@ struct tunnel {
 	struct sender sender; /* of its last LSP */
 	const struct tunnel_settings *settings;
 	struct backup *backup; /* NULL for a configured tunnel */
-	struct root *root; /* if it is, or is a leaf of, a P2MP tunnel */
+	struct p2mp_head *head; /* if it is, or is a leaf of, a P2MP tunnel */
 	const char *problem;
 
 	struct lsp *current; /* is up, and carries the traffic */
@@ -61,9 +61,9 @@ struct tunnel {
 	bool has_resumed; /* it has taken up an LSP of the last agent */
 	bool reconsider; /* there may be a better route */
 	bool resignal; /* even on the same route */
-	enum turn turn;
-	TAILQ_ENTRY(tunnel) in_line; /* while it awaits its turn */
-	usec_t turn_ends;
+	enum setup_state setup_state;
+	TAILQ_ENTRY(tunnel) in_queue; /* while it awaits its turn */
+	usec_t setup_ends;
 	usec_t retry_at;
 	unsigned int failures;
 	/* Links that signalling found dead, though the topology has them. */
@@ -78,7 +78,7 @@ struct tunnel {
 	struct device_settings *devices; /* those that are bound */
 	size_t n_devices;
 	bool holds_route; /* to its shared address, even while it is down */
-	bool feed_failed;
+	bool steering_failed;
 	bool is_configured; /* marks it during a reload */
 };
 
@@ -108,23 +108,24 @@ void tunnels_reconsider(struct core *core);
 #define DRAIN_TIME SEC
 
 /* NULL without memory. */
-struct origin *origin_create(struct core *core, struct tunnel *tunnel,
-			     const struct route_plan *plan);
+struct ingress *tunnel_lsp_create(struct core *core, struct tunnel *tunnel,
+				  const struct route_plan *plan);
 /* Unique on this router: some transit routers tell LSPs by sender and ID alone. */
-uint16_t origin_new_lsp_id(struct core *core);
-/* Takes over @origin. NULL without memory, or if that LSP still exists. */
-struct lsp *origin_start(struct core *core, struct origin *origin,
-			 const struct sender *sender);
-void origin_drop(struct core *core, struct lsp **slot);
+uint16_t tunnel_lsp_new_lsp_id(struct core *core);
+/* Takes over @ingress. NULL without memory, or if that LSP still exists. */
+struct lsp *tunnel_lsp_start(struct core *core, struct ingress *ingress,
+			     const struct sender *sender);
+void tunnel_lsp_drop(struct core *core, struct lsp **slot);
 /* Whether it has failed, or has waited too long. If not, @task will run by then. */
-bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
-		       char why[REASON_SIZE]);
+bool tunnel_lsp_has_failed(struct core *core, struct task *task,
+			   struct lsp *lsp, char why[REASON_SIZE]);
 /* Whether @next, which is up, should wait to be as well protected as @current. */
-bool origin_awaits_protection(struct core *core, struct task *task,
-			      const struct lsp *current, const struct lsp *next);
+bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
+				  const struct lsp *current,
+				  const struct lsp *next);
 /* So that a move to an unprotected LSP is logged as a loss. */
-void origin_take_over(struct core *core, const struct lsp *current,
-		      struct lsp *next);
+void tunnel_lsp_take_over(struct core *core, const struct lsp *current,
+			  struct lsp *next);
 void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
 			 const char *text);
 /* After a failure of @lsp, which may be NULL. */
@@ -137,10 +138,10 @@ void tunnel_review_avoided(struct core *core, struct task *task,
 /* In turn.c. */
 
 /* Whether it may signal a new LSP now. If not, it is woken when it may. */
-bool turn_take(struct core *core, struct tunnel *tunnel);
+bool setup_queue_admit(struct core *core, struct tunnel *tunnel);
 /* Ends its turn once that LSP is up, has failed or has waited long enough. */
-void turn_review(struct core *core, struct tunnel *tunnel);
-void turn_give_up(struct core *core, struct tunnel *tunnel);
+void setup_queue_review(struct core *core, struct tunnel *tunnel);
+void setup_queue_leave(struct core *core, struct tunnel *tunnel);
 
 /* In tunnel_route.c. */
 bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
@@ -149,12 +150,12 @@ bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
 /* In tunnel_path.c. */
 
 /* Differs whenever an LSP made now would differ from one made before. */
-uint64_t tunnel_signature(struct core *core, const struct origin *origin);
+uint64_t tunnel_signature(struct core *core, const struct ingress *ingress);
 /* False without memory. */
 bool tunnel_write_path(struct core *core, struct lsp *lsp);
 
 /* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
-void tunnel_feed(struct core *core, struct tunnel *tunnel);
+void tunnel_steer(struct core *core, struct tunnel *tunnel);
 /* Keeps every other route to its destination out of use, or stops that. */
 void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
 /* Does so if its destination is a shared address. */

@@ -14,23 +14,23 @@
 /* How long a new LSP may take to become as well protected as the old one. */
 #define PROTECTION_WAIT (3 * SEC)
 
-struct origin *origin_create(struct core *core, struct tunnel *tunnel,
-			     const struct route_plan *plan)
+struct ingress *tunnel_lsp_create(struct core *core, struct tunnel *tunnel,
+				  const struct route_plan *plan)
 {
 	size_t size = plan->n_hops * sizeof(*plan->hops);
-	struct origin *origin = zalloc(sizeof(*origin) + size);
+	struct ingress *ingress = zalloc(sizeof(*ingress) + size);
 
-	if (!origin)
+	if (!ingress)
 		return NULL;
-	origin->tunnel = tunnel;
-	origin->started_at = core->tasks->now;
-	origin->up_at = NEVER;
-	origin->is_known = plan->is_known;
-	origin->loose = plan->loose;
-	origin->n_hops = plan->n_hops;
-	memcpy(origin->hops, plan->hops, size);
-	origin->signature = tunnel_signature(core, origin);
-	return origin;
+	ingress->tunnel = tunnel;
+	ingress->started_at = core->tasks->now;
+	ingress->up_at = NEVER;
+	ingress->is_known = plan->is_known;
+	ingress->loose = plan->loose;
+	ingress->n_hops = plan->n_hops;
+	memcpy(ingress->hops, plan->hops, size);
+	ingress->signature = tunnel_signature(core, ingress);
+	return ingress;
 }
 
 /* Once in each round of the counter. Near its end, some LSPs must share an ID. */
@@ -41,7 +41,7 @@ static void find_used_lsp_ids(struct core *core)
 
 	memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
 	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
-		if (!lsp->origin ||
+		if (!lsp->ingress ||
 		    isset(core->used_lsp_ids, lsp->key.sender.lsp_id))
 			continue;
 		setbit(core->used_lsp_ids, lsp->key.sender.lsp_id);
@@ -51,7 +51,7 @@ static void find_used_lsp_ids(struct core *core)
 		memset(core->used_lsp_ids, 0, sizeof(core->used_lsp_ids));
 }
 
-uint16_t origin_new_lsp_id(struct core *core)
+uint16_t tunnel_lsp_new_lsp_id(struct core *core)
 {
 	do {
 		if (!++core->last_lsp_id)
@@ -61,25 +61,25 @@ uint16_t origin_new_lsp_id(struct core *core)
 	return core->last_lsp_id;
 }
 
-struct lsp *origin_start(struct core *core, struct origin *origin,
-			 const struct sender *sender)
+struct lsp *tunnel_lsp_start(struct core *core, struct ingress *ingress,
+			     const struct sender *sender)
 {
-	struct lsp_key key = { origin->tunnel->session, *sender, 0 };
+	struct lsp_key key = { ingress->tunnel->session, *sender, 0 };
 	struct lsp *lsp;
 
 	lsp = lsp_find(core, &key) ? NULL : lsp_create(core, &key);
 	if (!lsp) {
-		free(origin);
+		free(ingress);
 		return NULL;
 	}
-	lsp->origin = origin;
+	lsp->ingress = ingress;
 	setbit(core->used_lsp_ids, sender->lsp_id);
 	if (!tunnel_write_path(core, lsp))
-		origin_drop(core, &lsp);
+		tunnel_lsp_drop(core, &lsp);
 	return lsp;
 }
 
-void origin_drop(struct core *core, struct lsp **slot)
+void tunnel_lsp_drop(struct core *core, struct lsp **slot)
 {
 	if (*slot)
 		lsp_delete(core, *slot, false);
@@ -91,7 +91,7 @@ void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
 {
 	if (tunnel->problem && !strcmp(tunnel->problem, text))
 		return;
-	if (tunnel->root && addr_is_set(&tunnel->session.destination))
+	if (tunnel->head && addr_is_set(&tunnel->session.destination))
 		core_log(core, LOG_WARNING, "tunnel %s, leaf %s: %s",
 			 tunnel->settings->name,
 			 addr_str(&tunnel->session.destination), text);
@@ -117,23 +117,24 @@ static void avoid_link(struct core *core, struct tunnel *tunnel,
 }
 
 /* The link that failed is the one that leaves the router that complains. */
-static void avoid_link_after(struct core *core, const struct origin *origin,
+static void avoid_link_after(struct core *core, const struct ingress *ingress,
 			     const struct addr *node)
 {
-	for (size_t i = 0; i < origin->n_hops; i++) {
-		const struct cspf_hop *before = i ? &origin->hops[i - 1] : NULL;
+	for (size_t i = 0; i < ingress->n_hops; i++) {
+		const struct cspf_hop *before = i ? &ingress->hops[i - 1] : NULL;
 
 		if (before ? addr_equal(node, &before->router) ||
 				     addr_equal(node, &before->link) :
 			     addr_is_local(core->speaker, node))
-			avoid_link(core, origin->tunnel, &origin->hops[i].link);
+			avoid_link(core, ingress->tunnel,
+				   &ingress->hops[i].link);
 	}
 }
 
-static bool uses_link(const struct origin *origin, const struct addr *link)
+static bool uses_link(const struct ingress *ingress, const struct addr *link)
 {
-	for (size_t i = 0; i < origin->n_hops; i++)
-		if (addr_equal(&origin->hops[i].link, link))
+	for (size_t i = 0; i < ingress->n_hops; i++)
+		if (addr_equal(&ingress->hops[i].link, link))
 			return true;
 	return false;
 }
@@ -142,19 +143,20 @@ static bool uses_link(const struct origin *origin, const struct addr *link)
  * Silence names no link. Those of a working LSP are not to blame; without one,
  * each link is left out in turn, the last first.
  */
-static void avoid_silent_route(struct core *core, const struct origin *origin)
+static void avoid_silent_route(struct core *core, const struct ingress *ingress)
 {
-	struct tunnel *tunnel = origin->tunnel;
+	struct tunnel *tunnel = ingress->tunnel;
 	const struct lsp *working =
-		tunnel->current && forward_reservation(tunnel->current) ?
+		tunnel->current && transit_reservation(tunnel->current) ?
 			tunnel->current :
 			NULL;
-	size_t turn = origin->n_hops - 1 - tunnel->failures % origin->n_hops;
+	size_t left_out = ingress->n_hops - 1 -
+			  tunnel->failures % ingress->n_hops;
 
-	for (size_t i = 0; i < origin->n_hops; i++) {
-		const struct addr *link = &origin->hops[i].link;
+	for (size_t i = 0; i < ingress->n_hops; i++) {
+		const struct addr *link = &ingress->hops[i].link;
 
-		if (working ? !uses_link(working->origin, link) : i == turn)
+		if (working ? !uses_link(working->ingress, link) : i == left_out)
 			avoid_link(core, tunnel, link);
 	}
 }
@@ -162,7 +164,7 @@ static void avoid_silent_route(struct core *core, const struct origin *origin)
 void tunnel_note_error(struct core *core, struct lsp *lsp,
 		       const struct error_spec *error, const char *text)
 {
-	struct tunnel *tunnel = lsp->origin->tunnel;
+	struct tunnel *tunnel = lsp->ingress->tunnel;
 	bool is_routing = error->code == ERROR_ROUTING;
 	bool lacks_backup = is_routing && !tunnel->backup &&
 			    error->value == ROUTING_SEGMENT_PROTECTION_FAILED;
@@ -181,7 +183,7 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	}
 	if (lacks_backup)
 		return;
-	lsp->origin->failed = true;
+	lsp->ingress->failed = true;
 	if (is_routing && tunnel->backup && error->value >= ROUTING_RE_MERGE &&
 	    error->value <= ROUTING_ERO_RE_MERGES) {
 		tunnel->backup->has_re_merged = true;
@@ -190,7 +192,7 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	if ((is_routing || error->code == ERROR_ADMISSION ||
 	     error->code == ERROR_POLICY) &&
 	    lsp != tunnel->old)
-		avoid_link_after(core, lsp->origin, &error->node);
+		avoid_link_after(core, lsp->ingress, &error->node);
 }
 
 void tunnel_back_off(struct core *core, struct tunnel *tunnel,
@@ -199,8 +201,8 @@ void tunnel_back_off(struct core *core, struct tunnel *tunnel,
 	usec_t delay;
 
 	/* An LSP that keeps failing just after it is up backs off too. */
-	if (lsp && lsp->origin->up_at != NEVER &&
-	    core->tasks->now - lsp->origin->up_at > MAX_RETRY)
+	if (lsp && lsp->ingress->up_at != NEVER &&
+	    core->tasks->now - lsp->ingress->up_at > MAX_RETRY)
 		tunnel->failures = 0;
 	/* The first retry is at once: it often knows of a link to avoid. */
 	delay = tunnel->failures ?
@@ -215,7 +217,7 @@ static bool lacks_attribute(const struct tunnel *tunnel, const struct lsp *lsp,
 			    char why[REASON_SIZE])
 {
 	const struct tunnel_settings *settings = tunnel->settings;
-	uint32_t confirmed = reservation_attributes(forward_reservation(lsp));
+	uint32_t confirmed = reservation_attributes(transit_reservation(lsp));
 	const char *missing = NULL;
 
 	if (settings->non_php == ATTRIBUTE_REQUIRED &&
@@ -235,7 +237,7 @@ static bool lacks_attribute(const struct tunnel *tunnel, const struct lsp *lsp,
 static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 			const struct lsp *lsp, char why[REASON_SIZE])
 {
-	if (lsp->origin->failed || !forward_reservation(lsp)) {
+	if (lsp->ingress->failed || !transit_reservation(lsp)) {
 		snprintf(why, REASON_SIZE, "%s",
 			 lsp->problem ? lsp->problem :
 					"its reservation is gone");
@@ -243,53 +245,54 @@ static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 	}
 	if (tunnel->backup)
 		return backup_rejects(core, tunnel->backup, lsp, why);
-	if (!tunnel->root && !tunnel->settings->is_anycast &&
+	if (!tunnel->head && !tunnel->settings->is_anycast &&
 	    shared_rejects(core, lsp, why))
 		return true;
 	/* New settings are not held against an LSP that never asked for them. */
 	return lacks_attribute(tunnel, lsp, why) &&
-	       lsp->origin->signature == tunnel_signature(core, lsp->origin);
+	       lsp->ingress->signature == tunnel_signature(core, lsp->ingress);
 }
 
 static uint8_t protection_flags(const struct lsp *lsp)
 {
 	struct rro_hop egress;
 
-	rro_count_hops(forward_reservation(lsp)->flow.rro, &egress);
+	rro_count_hops(transit_reservation(lsp)->flow.rro, &egress);
 	return (egress.flags | plr_egress_flags(lsp->plr)) &
 	       (RRO_PROTECTION_AVAILABLE | RRO_PROTECTION_IN_USE);
 }
 
-bool origin_has_failed(struct core *core, struct task *task, struct lsp *lsp,
-		       char why[REASON_SIZE])
+bool tunnel_lsp_has_failed(struct core *core, struct task *task,
+			   struct lsp *lsp, char why[REASON_SIZE])
 {
-	struct origin *origin = lsp->origin;
+	struct ingress *ingress = lsp->ingress;
 
-	if (origin->failed || forward_reservation(lsp) ||
-	    origin->up_at != NEVER) {
-		if (is_unusable(core, origin->tunnel, lsp, why))
+	if (ingress->failed || transit_reservation(lsp) ||
+	    ingress->up_at != NEVER) {
+		if (is_unusable(core, ingress->tunnel, lsp, why))
 			return true;
-		origin->up_at = MIN(origin->up_at, core->tasks->now);
+		ingress->up_at = MIN(ingress->up_at, core->tasks->now);
 		return false;
 	}
-	if (!task_due(task, origin->started_at + SETUP_TIMEOUT))
+	if (!task_due(task, ingress->started_at + SETUP_TIMEOUT))
 		return false;
-	avoid_silent_route(core, origin);
+	avoid_silent_route(core, ingress);
 	snprintf(why, REASON_SIZE, "no Resv came within %u s",
 		 (unsigned int)(SETUP_TIMEOUT / SEC));
 	return true;
 }
 
-bool origin_awaits_protection(struct core *core, struct task *task,
-			      const struct lsp *current, const struct lsp *next)
+bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
+				  const struct lsp *current,
+				  const struct lsp *next)
 {
 	return protection_flags(current) == RRO_PROTECTION_AVAILABLE &&
 	       !protection_flags(next) &&
-	       !task_due(task, next->origin->up_at + PROTECTION_WAIT);
+	       !task_due(task, next->ingress->up_at + PROTECTION_WAIT);
 }
 
-void origin_take_over(struct core *core, const struct lsp *current,
-		      struct lsp *next)
+void tunnel_lsp_take_over(struct core *core, const struct lsp *current,
+			  struct lsp *next)
 {
 	if (next->logged_state == STATE_UNPROTECTED)
 		next->logged_state = current->logged_state;

@@ -17,15 +17,15 @@ static float to_rate(uint64_t bits_a_second)
 	return (float)bits_a_second / 8;
 }
 
-static void put_route(struct writer *writer, const struct origin *origin)
+static void put_route(struct writer *writer, const struct ingress *ingress)
 {
 	size_t start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
 
-	for (size_t i = 0; i < origin->n_hops; i++)
-		put_ero_hop(writer, &origin->hops[i].link,
-			    origin->loose & BIT(i));
-	if (origin->tunnel->backup)
-		put_span(writer, origin->tunnel->backup->route_after);
+	for (size_t i = 0; i < ingress->n_hops; i++)
+		put_ero_hop(writer, &ingress->hops[i].link,
+			    ingress->loose & BIT(i));
+	if (ingress->tunnel->backup)
+		put_span(writer, ingress->tunnel->backup->route_after);
 	object_end(writer, start);
 }
 
@@ -89,24 +89,25 @@ static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 }
 
 /* The last two routers, by the recorded route or else by the planned one. */
-static void find_last_routers(const struct origin *origin, struct span rro,
+static void find_last_routers(const struct ingress *ingress, struct span rro,
 			      struct addr *penultimate, struct addr *last)
 {
-	const struct cspf_hop *end = &origin->hops[origin->n_hops - 1];
+	const struct cspf_hop *end = &ingress->hops[ingress->n_hops - 1];
 	struct rro_hop hop;
 
 	*penultimate = (struct addr){ 0 };
-	*last = origin->tunnel->session.extended_id;
+	*last = ingress->tunnel->session.extended_id;
 	if (rro.len) {
 		while (rro_next_hop(&rro, &hop)) {
 			*penultimate = *last;
 			*last = hop.addr;
 		}
-	} else if (!origin->n_hops || origin->loose & BIT(origin->n_hops - 1)) {
+	} else if (!ingress->n_hops ||
+		   ingress->loose & BIT(ingress->n_hops - 1)) {
 		*last = (struct addr){ 0 };
 	} else {
 		*penultimate = *last;
-		if (origin->n_hops > 1)
+		if (ingress->n_hops > 1)
 			*penultimate = addr_is_set(&end[-1].router) ?
 					       end[-1].router :
 					       end[-1].link;
@@ -114,11 +115,11 @@ static void find_last_routers(const struct origin *origin, struct span rro,
 	}
 }
 
-static void put_primary_sero(struct writer *writer, const struct origin *origin,
-			     struct span rro)
+static void put_primary_sero(struct writer *writer,
+			     const struct ingress *ingress, struct span rro)
 {
 	const struct egress_protection_settings *wish =
-		&origin->tunnel->settings->protection;
+		&ingress->tunnel->settings->protection;
 	struct sero sero = { .flags = EGRESS_LOCAL_PROTECTION,
 			     .backup_egress = wish->backup_egress };
 	uint8_t hops[ROUTE_MAX_HOPS * SUBOBJECT_MAX_SIZE];
@@ -128,7 +129,7 @@ static void put_primary_sero(struct writer *writer, const struct origin *origin,
 		sero.flags |= EGRESS_S2L_BACKUP;
 	if (wish->labels_in_band)
 		sero.opaque = (struct span){ hops, 0 };
-	find_last_routers(origin, rro, &sero.branch_node, &sero.primary_egress);
+	find_last_routers(ingress, rro, &sero.branch_node, &sero.primary_egress);
 	if (addr_is_set(&wish->branch_node))
 		sero.branch_node = wish->branch_node;
 	if (addr_is_set(&wish->primary_egress))
@@ -159,12 +160,12 @@ static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel,
 }
 
 /* Without @lsp, it leaves out all that may change while an LSP lives. */
-static struct span build(struct core *core, const struct origin *origin,
+static struct span build(struct core *core, const struct ingress *ingress,
 			 const struct lsp *lsp)
 {
-	const struct reservation *resv = lsp ? forward_reservation(lsp) : NULL;
+	const struct reservation *resv = lsp ? transit_reservation(lsp) : NULL;
 	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
-	const struct tunnel *tunnel = origin->tunnel;
+	const struct tunnel *tunnel = ingress->tunnel;
 	const struct addr *own = &tunnel->sender.address;
 	struct sender sender = lsp ? lsp->key.sender : tunnel->sender;
 	struct writer writer = WRITER_ON(core->out);
@@ -181,7 +182,7 @@ static struct span build(struct core *core, const struct origin *origin,
 	put_session(&writer, &tunnel->session);
 	put_hop(&writer, &hop);
 	put_word_object(&writer, CLASS_TIME_VALUES, 1);
-	put_route(&writer, origin);
+	put_route(&writer, ingress);
 	put_word_object(&writer, CLASS_LABEL_REQUEST,
 			own->family == AF_INET ? ETHERTYPE_IP : ETHERTYPE_IPV6);
 	put_wishes(&writer, tunnel);
@@ -190,7 +191,7 @@ static struct span build(struct core *core, const struct origin *origin,
 				lsp ? tunnel->backup->labels :
 				      (struct span){ 0 });
 	else if (tunnel->settings->protection.method)
-		put_primary_sero(&writer, origin, rro);
+		put_primary_sero(&writer, ingress, rro);
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
 	put_first_adspec(&writer);
@@ -199,11 +200,11 @@ static struct span build(struct core *core, const struct origin *origin,
 	return written(&writer);
 }
 
-uint64_t tunnel_signature(struct core *core, const struct origin *origin)
+uint64_t tunnel_signature(struct core *core, const struct ingress *ingress)
 {
-	const struct tunnel_settings *settings = origin->tunnel->settings;
+	const struct tunnel_settings *settings = ingress->tunnel->settings;
 	const struct egress_protection_settings *wish = &settings->protection;
-	struct span path = build(core, origin, NULL);
+	struct span path = build(core, ingress, NULL);
 	uint64_t hash = fingerprint(settings->non_php << 8 |
 					    settings->oob_mapping,
 				    path.data, path.len);
@@ -216,9 +217,9 @@ uint64_t tunnel_signature(struct core *core, const struct origin *origin)
 
 bool tunnel_write_path(struct core *core, struct lsp *lsp)
 {
-	if (lsp_has_path(lsp, build(core, lsp->origin, lsp)))
+	if (lsp_has_path(lsp, build(core, lsp->ingress, lsp)))
 		return true;
 	/* New settings are for a new LSP: this one stays as it is. */
-	return lsp->origin->signature != tunnel_signature(core, lsp->origin) ||
-	       lsp_store_path(core, lsp, build(core, lsp->origin, lsp));
+	return lsp->ingress->signature != tunnel_signature(core, lsp->ingress) ||
+	       lsp_store_path(core, lsp, build(core, lsp->ingress, lsp));
 }

@@ -123,11 +123,11 @@ void tunnel_release_label(struct core *core, struct tunnel *tunnel)
 static void refused(struct core *core, struct tunnel *tunnel, const char *what,
 		    const char *why)
 {
-	if (!tunnel->feed_failed)
+	if (!tunnel->steering_failed)
 		core_log(core, LOG_ERR, "tunnel %s: cannot install its %s: %s",
 			 tunnel->settings->name, what, why);
 	set_text(&tunnel->problem, "cannot install its %s: %s", what, why);
-	tunnel->feed_failed = true;
+	tunnel->steering_failed = true;
 	task_retry(&tunnel->task);
 }
 
@@ -157,7 +157,7 @@ static bool must_hold_route(const struct core *core, const struct tunnel *tunnel
 	const struct tunnel_settings *settings = tunnel->settings;
 	struct prefix destination;
 
-	if (tunnel->root || settings->is_anycast ||
+	if (tunnel->head || settings->is_anycast ||
 	    !shared_find(core, &settings->to))
 		return false;
 	destination = prefix_of_host(&settings->to);
@@ -170,11 +170,11 @@ void tunnel_review_hold(struct core *core, struct tunnel *tunnel)
 	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
 }
 
-void tunnel_feed(struct core *core, struct tunnel *tunnel)
+void tunnel_steer(struct core *core, struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
 	struct prefix destination = prefix_of_host(&settings->to);
-	struct tree *tree = tunnel->root ? root_tree(core, tunnel->root) : NULL;
+	struct tree *tree = tunnel->head ? head_tree(core, tunnel->head) : NULL;
 	int err;
 
 	tunnel_review_hold(core, tunnel);
@@ -195,7 +195,7 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 		return;
 	}
 	err = tree ? tree_install(core, tree, &tunnel->entry) :
-		     forward_install(core, tunnel->current, &tunnel->entry);
+		     transit_install(core, tunnel->current, &tunnel->entry);
 	if (err) {
 		set_routes(core, tunnel, NULL, 0);
 		refused(core, tunnel, "label", strerror(-err));
@@ -213,8 +213,8 @@ void tunnel_feed(struct core *core, struct tunnel *tunnel)
 	err = bind_devices(core, tunnel);
 	if (err) {
 		refused(core, tunnel, "devices", strerror(-err));
-	} else if (tunnel->feed_failed) {
-		tunnel->feed_failed = false;
+	} else if (tunnel->steering_failed) {
+		tunnel->steering_failed = false;
 		clear_text(&tunnel->problem);
 	}
 }

@@ -113,7 +113,7 @@ static void preempt_for(struct core *core, const struct lsp *winner,
 /* A backup is always signalled anew, though it may stand in for an old one. */
 static bool is_newcomer(const struct core *core, const struct lsp *lsp)
 {
-	return core->recovery && !(lsp->origin && lsp->origin->tunnel->backup);
+	return core->recovery && !(lsp->ingress && lsp->ingress->tunnel->backup);
 }
 
 static bool fits(struct core *core, struct lsp *lsp,
@@ -128,7 +128,7 @@ static bool fits(struct core *core, struct lsp *lsp,
 		/* Holding worse than it sets up would let two LSPs take turns. */
 		.priority = MIN(setup, path->attribute.hold_priority),
 		.setup_priority = setup,
-		.is_shared = lsp->member ||
+		.is_shared = lsp->sub_lsp ||
 			     path->attribute.flags & WANT_SHARED_EXPLICIT,
 		.bandwidth = rate_to_bits(path->tspec.rate),
 	};

@@ -31,7 +31,7 @@ struct core {
 	RB_HEAD(tunnel_tree, tunnel) tunnels;
 	/* ingress/setup_queue.c */
 	TAILQ_HEAD(, tunnel) waiting_tunnels;
-	size_t n_turns;
+	size_t n_admitted;
 	/* ingress/tunnel_lsp.c */
 	uint16_t last_lsp_id;
 	uint8_t used_lsp_ids[(UINT16_MAX + 1) / 8];
@@ -44,7 +44,7 @@ struct core {
 	/* p2mp/tree.c */
 	RB_HEAD(tree_set, tree) trees;
 	/* p2mp/sub_group.c */
-	RB_HEAD(batch_tree, batch) batches;
+	RB_HEAD(sub_group_tree, sub_group) sub_groups;
 	uint16_t last_sub_group;
 	/* restart/recovery.c; NULL unless one is under way */
 	struct recovery *recovery;

@@ -29,7 +29,7 @@ static bool has_own_mapping(struct core *core, const struct lsp *lsp,
 							     false);
 
 	return mapping &&
-	       !service_primary_differs(core->env.mirror, primary,
+	       !service_primary_differs(core->env.services, primary,
 					&lsp->key.session, mapping->service,
 					mapping->upstream_labels ?
 						&mapping->ingress :
@@ -45,7 +45,7 @@ static void classify(struct core *core, struct lsp *lsp,
 	enum egress_kind kind = shared_place(core, path, &primary, why);
 	bool is_private = kind == EGRESS_BACKUP &&
 			  path_label_names_service(path);
-	bool is_mapped = is_private && oob && lsp->member &&
+	bool is_mapped = is_private && oob && lsp->sub_lsp &&
 			 has_own_mapping(core, lsp, &primary);
 
 	/* The primary egress's table has neither its service nor its root's labels. */
@@ -55,7 +55,7 @@ static void classify(struct core *core, struct lsp *lsp,
 			 "it is mapped out of band on %s, and no oob-mapping here is for its destination and the same service",
 			 addr_str(&primary));
 		kind = EGRESS_REFUSED;
-	} else if (kind == EGRESS_STAND_IN && lsp->member) {
+	} else if (kind == EGRESS_STAND_IN && lsp->sub_lsp) {
 		kind = EGRESS_OWN;
 		primary = (struct addr){ 0 };
 	} else if (kind == EGRESS_STAND_IN) {
@@ -81,18 +81,18 @@ bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
 
 bool egress_allows_backup(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
-			  struct mirror_health *health)
+			  struct service_health *health)
 {
 	const struct protection_settings *settings = &core->settings->protection;
 	const struct addr *backup = &path->sero.backup_egress;
 
 	/* With no mirror, the operator may vouch for a table that is kept by hand. */
-	if (!(service_roles_of(core->env.mirror, NULL) & PARTNER_BACKUP) &&
+	if (!(service_roles_of(core->env.services, NULL) & PARTNER_BACKUP) &&
 	    (addr_is_set(backup) ? addr_is_among(backup, settings->trusted,
 						 settings->n_trusted) :
 				   settings->n_trusted))
 		return true;
-	return service_backup_is_safe(core->env.mirror, backup,
+	return service_backup_is_safe(core->env.services, backup,
 				      lsp_entry((struct lsp *)lsp)->label,
 				      path_branch_flags(path) &
 					      RRO_PROTECTION_IN_USE,
@@ -116,7 +116,7 @@ static bool answer_as_primary(struct core *core, const struct lsp *lsp,
 	const struct protection_settings *settings = &core->settings->protection;
 	const struct addr *destination = &path->session.destination;
 	bool is_protected = path_wants_egress_protection(path);
-	struct mirror_health health;
+	struct service_health health;
 
 	/* Any LSP to a shared address may move to a backup egress. */
 	if ((is_protected || !addr_equal(destination, &sero->primary_egress)) &&
@@ -146,14 +146,14 @@ static void put_answer_sero(struct core *core, struct writer *writer,
 		.backup_egress = *self,
 	};
 	uint8_t labels[IN_BAND_LABELS_MAX];
-	struct mirror_health health;
+	struct service_health health;
 
 	if (lsp->egress->kind == EGRESS_STAND_IN)
 		sero.flags = 0;
 	if (egress_labels_go_in_band(core, lsp, path))
 		sero.opaque = (struct span){
-			labels,
-			service_export_labels(core->env.mirror, labels, &health)
+			labels, service_export_labels(core->env.services,
+						      labels, &health)
 		};
 	if (lsp->egress->kind == EGRESS_OWN)
 		sero.primary_egress = *self;
@@ -188,7 +188,7 @@ static void advertise(struct core *core, struct lsp *lsp,
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 	put_answer_sero(core, &sero, lsp, path);
 	/* RFC 6510 section 3: each leaf reports for itself. */
-	if (lsp->member && own.attributes)
+	if (lsp->sub_lsp && own.attributes)
 		put_lsp_attributes(&status, own.attributes);
 	resv.flow.attributes_object = written(&status);
 	resv.flow.rro = written(&rro);
@@ -255,12 +255,12 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 	}
 }
 
-void core_mirror_changed(struct core *core)
+void core_services_changed(struct core *core)
 {
 	struct lsp *lsp;
 
 	if (core->saved_reassigned_label !=
-	    service_reassigned_label(core->env.mirror))
+	    service_reassigned_label(core->env.services))
 		task_wake(&core->save_task);
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
 		if (lsp->egress || (lsp->plr && lsp->plr->problem))

@@ -40,7 +40,7 @@ bool egress_labels_go_in_band(const struct core *core, const struct lsp *lsp,
 /* False, with the reason, while a backup egress may misread our labels. */
 bool egress_allows_backup(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
-			  struct mirror_health *health);
+			  struct service_health *health);
 
 /* In egress_label.c. */
 

@@ -12,29 +12,29 @@
 
 static void unpublish(struct core *core, struct lsp *lsp)
 {
-	const struct member *other;
+	const struct sub_lsp *other;
 
 	if (!lsp->egress->is_published)
 		return;
 	lsp->egress->is_published = false;
 	if (lsp_entry(lsp)->label && !core->owner.is_silent)
-		service_withdraw(core->env.mirror, lsp_entry(lsp)->label);
+		service_withdraw(core->env.services, lsp_entry(lsp)->label);
 	/* The same leaf may be here in another sub-group. */
-	if (lsp->member && lsp->member->tree)
-		LIST_FOREACH(other, &lsp->member->tree->members, in_tree)
-			if (other != lsp->member && other->lsp->egress)
+	if (lsp->sub_lsp && lsp->sub_lsp->tree)
+		LIST_FOREACH(other, &lsp->sub_lsp->tree->sub_lsps, in_tree)
+			if (other != lsp->sub_lsp && other->lsp->egress)
 				task_wake(&other->lsp->task);
 }
 
 static void end_own_leaf(struct core *core, struct egress *egress)
 {
 	if (egress->is_own_leaf)
-		service_remove_leaf(core->env.mirror, &egress->own_leaf);
+		service_remove_leaf(core->env.services, &egress->own_leaf);
 	egress->is_own_leaf = false;
 }
 
 static int note_own_leaf(struct core *core, struct lsp *lsp,
-			 const struct dp_leg *leg)
+			 const struct fib_leg *leg)
 {
 	struct egress *egress = lsp->egress;
 	struct own_leaf leaf;
@@ -48,7 +48,7 @@ static int note_own_leaf(struct core *core, struct lsp *lsp,
 	    leaf.upstream_labels == egress->own_leaf.upstream_labels &&
 	    !strcmp(leaf.vrf, egress->own_leaf.vrf))
 		return 0;
-	err = service_add_leaf(core->env.mirror, &leaf);
+	err = service_add_leaf(core->env.services, &leaf);
 	if (err)
 		return err;
 	end_own_leaf(core, egress);
@@ -72,40 +72,40 @@ static bool may_be_backup(const struct core *core, const struct lsp *lsp)
 	       !addr_equal(&sender->originator, &sender->address);
 }
 
-static int install(struct core *core, struct lsp *lsp, const struct dp_leg *leg)
+static int install(struct core *core, struct lsp *lsp, const struct fib_leg *leg)
 {
-	struct member *member = lsp->member;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
 	int err = 0;
 
-	if (!member)
+	if (!sub_lsp)
 		return entry_install(&core->owner, &lsp->entry, leg, 1);
-	if (!member->delivers)
-		tree_note_change(core, member->tree);
-	member->delivers = true;
-	member->delivery = *leg;
-	member->is_spare = may_be_backup(core, lsp);
-	if (!member->is_spare)
+	if (!sub_lsp->delivers)
+		tree_note_change(core, sub_lsp->tree);
+	sub_lsp->delivers = true;
+	sub_lsp->delivery = *leg;
+	sub_lsp->is_spare = may_be_backup(core, lsp);
+	if (!sub_lsp->is_spare)
 		err = note_own_leaf(core, lsp, leg);
 	return err ?: tree_update(core, lsp);
 }
 
 static void uninstall(struct core *core, struct lsp *lsp)
 {
-	struct member *member = lsp->member;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
 
 	entry_uninstall(&core->owner, &lsp->entry);
 	end_own_leaf(core, lsp->egress);
-	if (member && member->delivers) {
-		member->delivers = false;
+	if (sub_lsp && sub_lsp->delivers) {
+		sub_lsp->delivers = false;
 		tree_update(core, lsp);
-		tree_note_change(core, member->tree);
+		tree_note_change(core, sub_lsp->tree);
 	}
 }
 
 static void put_context(struct core *core, struct egress *egress)
 {
 	if (egress->context)
-		service_put_context(core->env.mirror, egress->context);
+		service_put_context(core->env.services, egress->context);
 	egress->context = 0;
 }
 
@@ -120,7 +120,7 @@ void egress_give_up_label(struct core *core, struct lsp *lsp)
 
 static bool allocate_label(struct core *core, struct lsp *lsp)
 {
-	if (!lsp->member && !lsp->entry.label)
+	if (!lsp->sub_lsp && !lsp->entry.label)
 		lsp->entry.cookie =
 			cookie_of_egress(&lsp->key,
 					 &lsp->egress->primary_egress);
@@ -148,19 +148,19 @@ static uint32_t if_installed(struct core *core, struct lsp *lsp, int err,
 static uint32_t context_label(struct core *core, struct lsp *lsp,
 			      const struct rsvp_msg *path)
 {
-	struct dp_leg leg = { .action = LEG_CONTEXT, .label = LABEL_NONE };
+	struct fib_leg leg = { .action = LEG_CONTEXT, .label = LABEL_NONE };
 	struct egress *egress = lsp->egress;
 	const struct addr *primary = &egress->primary_egress;
-	struct mirror_health health;
+	struct service_health health;
 	int err = 0;
 
 	if (path->sero.opaque.len && egress->kind == EGRESS_BACKUP &&
 	    neighbor_dialect(core->speaker, lsp->upstream)->relays_labels)
-		service_import_labels(core->env.mirror, primary,
+		service_import_labels(core->env.services, primary,
 				      path->sero.opaque.data,
 				      path->sero.opaque.len);
 	if (!egress->context)
-		err = service_get_context(core->env.mirror, primary,
+		err = service_get_context(core->env.services, primary,
 					  egress->context_is_private ?
 						  &lsp->key.session :
 						  NULL,
@@ -172,7 +172,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 			   addr_str(primary));
 	} else if (err) {
 		/* Silence keeps the branch node from relying on us too early. */
-		service_context_health(core->env.mirror, primary, &health);
+		service_context_health(core->env.services, primary, &health);
 		set_text(&lsp->problem, "waiting for the labels of %s%s%s",
 			 addr_str(primary), health.ok ? "" : ": ",
 			 health.ok ? "" : health.reason);
@@ -183,7 +183,8 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 	}
 	if (!allocate_label(core, lsp))
 		return LABEL_NONE;
-	leg.context = service_follow_context(core->env.mirror, egress->context);
+	leg.context = service_follow_context(core->env.services,
+					     egress->context);
 	return if_installed(core, lsp, install(core, lsp, &leg),
 			    lsp_entry(lsp)->label);
 }
@@ -192,7 +193,7 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 static const struct session *swapping_backup(const struct core *core,
 					     const struct lsp *lsp,
 					     const struct rsvp_msg *path,
-					     struct session *sub_lsp)
+					     struct session *s2l_backup)
 {
 	if (!path_label_names_service(path) || !path_has_backup(path) ||
 	    (path_method(path) == METHOD_FACILITY &&
@@ -200,9 +201,9 @@ static const struct session *swapping_backup(const struct core *core,
 		return NULL;
 	if (addr_is_set(&path->sero.backup_lsp.destination))
 		return &path->sero.backup_lsp;
-	*sub_lsp = path->session;
-	sub_lsp->destination = path->sero.backup_egress;
-	return sub_lsp;
+	*s2l_backup = path->session;
+	s2l_backup->destination = path->sero.backup_egress;
+	return s2l_backup;
 }
 
 /*
@@ -211,14 +212,14 @@ static const struct session *swapping_backup(const struct core *core,
  */
 static struct lsp *speaker_for(struct lsp *lsp)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
-	if (lsp->member)
-		LIST_FOREACH(member, &lsp->member->tree->members, in_tree)
-			if (member->lsp == lsp ||
-			    (member->lsp->egress &&
-			     member->lsp->egress->is_published))
-				return member->lsp;
+	if (lsp->sub_lsp)
+		LIST_FOREACH(sub_lsp, &lsp->sub_lsp->tree->sub_lsps, in_tree)
+			if (sub_lsp->lsp == lsp ||
+			    (sub_lsp->lsp->egress &&
+			     sub_lsp->lsp->egress->is_published))
+				return sub_lsp->lsp;
 	return lsp;
 }
 
@@ -234,20 +235,20 @@ static int tell_mirror(struct core *core, struct lsp *lsp,
 {
 	bool oob = path->lsp_attributes & ATTRIBUTE_OOB_MAPPING;
 	const struct oob_mapping *mapping = oob ? mapping_of(core, lsp) : NULL;
-	struct lsp_binding binding = { .label = lsp_entry(lsp)->label,
+	struct lsp_label lsp_label = { .label = lsp_entry(lsp)->label,
 				       .drops = oob && !mapping };
-	struct session tree = session_of_tree(&path->session), sub_lsp;
+	struct session tree = session_of_tree(&path->session), s2l_backup;
 
 	if (mapping) {
-		binding.service = mapping->service;
-		binding.payload = mapping->payload;
-		binding.root = mapping->upstream_labels ? &mapping->ingress :
-							  NULL;
+		lsp_label.service = mapping->service;
+		lsp_label.payload = mapping->payload;
+		lsp_label.root = mapping->upstream_labels ? &mapping->ingress :
+							    NULL;
 	}
-	binding.backup = swapping_backup(core, lsp, path, &sub_lsp);
-	if (lsp->member || oob)
-		binding.tree = lsp->member ? &tree : &path->session;
-	return service_publish(core->env.mirror, &binding);
+	lsp_label.backup = swapping_backup(core, lsp, path, &s2l_backup);
+	if (lsp->sub_lsp || oob)
+		lsp_label.tree = lsp->sub_lsp ? &tree : &path->session;
+	return service_publish(core->env.services, &lsp_label);
 }
 
 /* Whether the backup egresses know the label, so that it may be given out. */
@@ -271,8 +272,8 @@ static bool publish(struct core *core, struct lsp *lsp,
 		return true;
 	if (err == -EEXIST) {
 		egress_give_up_label(core, lsp);
-		if (lsp->member)
-			tree_change_label(core, lsp->member->tree);
+		if (lsp->sub_lsp)
+			tree_change_label(core, lsp->sub_lsp->tree);
 		task_wake(&lsp->task);
 	} else if (err != -EINPROGRESS) {
 		task_retry(&lsp->task);
@@ -289,14 +290,14 @@ static bool publish(struct core *core, struct lsp *lsp,
 static int install_mapping(struct core *core, struct lsp *lsp,
 			   const struct oob_mapping *mapping)
 {
-	struct dp_leg leg = { .action = LEG_DELIVER, .label = LABEL_NONE };
+	struct fib_leg leg = { .action = LEG_DELIVER, .label = LABEL_NONE };
 	struct egress *egress = lsp->egress;
 	int err;
 
 	if (mapping->upstream_labels) {
 		err = egress->context ?
 			      0 :
-			      service_get_root_context(core->env.mirror,
+			      service_get_root_context(core->env.services,
 						       &mapping->ingress,
 						       &egress->context);
 		if (err) {
@@ -372,9 +373,9 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 			  const struct rsvp_msg *path)
 {
 	/* Labels below a tree's are its root's, and mean nothing in our table. */
-	const struct dp_leg last = { .action = lsp->member ? LEG_DELIVER :
-							     LEG_POP,
-				     .label = LABEL_NONE };
+	const struct fib_leg last = { .action = lsp->sub_lsp ? LEG_DELIVER :
+							       LEG_POP,
+				      .label = LABEL_NONE };
 	uint32_t null = path->l3pid == ETHERTYPE_IPV6 ? LABEL_IPV6_NULL :
 							LABEL_IPV4_NULL;
 	enum egress_label wish = core->settings->egress_label;
@@ -382,7 +383,7 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	/* The Resv brings the traffic back after a reboot. A recovered LSP has it. */
 	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
 	    !lsp->advertised &&
-	    !service_egress_ready(core->env.mirror, lsp->is_recovered)) {
+	    !service_egress_ready(core->env.services, lsp->is_recovered)) {
 		set_text(&lsp->problem,
 			 "waiting for the backup egresses to confirm this router's labels");
 		return LABEL_NONE;
@@ -398,7 +399,7 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 		return LABEL_NONE;
 	}
 	/* A leaf may become a bud, and must tell which LSP brought a packet. */
-	if (wish == EGRESS_REAL_LABEL || lsp->member ||
+	if (wish == EGRESS_REAL_LABEL || lsp->sub_lsp ||
 	    path->lsp_attributes & ATTRIBUTE_NON_PHP) {
 		if (!allocate_label(core, lsp) || !publish(core, lsp, path))
 			return LABEL_NONE;

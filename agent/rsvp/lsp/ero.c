@@ -6,14 +6,14 @@
 
 #include "rsvp/neighbor/interface.h"
 
-static PRINTF_LIKE(3, 4) void fail(struct course *course, uint16_t error,
+static PRINTF_LIKE(3, 4) void fail(struct onward_route *onward, uint16_t error,
 				   const char *fmt, ...)
 {
 	va_list args;
 
-	course->error = error;
+	onward->error = error;
 	va_start(args, fmt);
-	vsnprintf(course->problem, sizeof(course->problem), fmt, args);
+	vsnprintf(onward->problem, sizeof(onward->problem), fmt, args);
 	va_end(args);
 }
 
@@ -29,65 +29,65 @@ bool route_passes_here(const struct core *core, struct span rro)
 }
 
 static void read_ero(const struct core *core, const struct rsvp_msg *path,
-		     bool starts_here, struct course *course)
+		     bool starts_here, struct onward_route *onward)
 {
 	struct span rest = path->ero;
 	struct subobject hop;
 
 	if (!path->ero.len || !route_is_well_formed(path->ero)) {
-		fail(course, ROUTING_BAD_ERO, "its explicit route is malformed");
+		fail(onward, ROUTING_BAD_ERO, "its explicit route is malformed");
 		return;
 	}
-	for (course->ero = rest; subobject_next(&rest, &hop);
-	     course->ero = rest) {
+	for (onward->ero = rest; subobject_next(&rest, &hop);
+	     onward->ero = rest) {
 		if (prefix_is_local(core->speaker, &hop.prefix))
 			continue;
 		if (hop.type == SUBOBJECT_UNNUMBERED)
-			fail(course, ROUTING_BAD_ERO,
+			fail(onward, ROUTING_BAD_ERO,
 			     "its explicit route has an unnumbered link, which is not supported");
 		else if (!addr_is_set(&hop.prefix.addr))
-			fail(course, ROUTING_BAD_ERO,
+			fail(onward, ROUTING_BAD_ERO,
 			     "its explicit route has a hop of the unsupported type %u",
 			     hop.type);
 		else if (hop.prefix.addr.family !=
 			 path->session.destination.family)
-			fail(course, ROUTING_BAD_ERO,
+			fail(onward, ROUTING_BAD_ERO,
 			     "its hop %s is of the wrong address family",
 			     addr_str(&hop.prefix.addr));
 		else if (hop.whole.data == path->ero.data && !hop.loose &&
 			 !starts_here)
-			fail(course, ROUTING_BAD_INITIAL_SUBOBJECT,
+			fail(onward, ROUTING_BAD_INITIAL_SUBOBJECT,
 			     "its explicit route starts at %s, not here",
 			     addr_str(&hop.prefix.addr));
-		course->target = hop;
+		onward->target = hop;
 		break;
 	}
 }
 
-void course_read(const struct core *core, const struct rsvp_msg *path,
-		 bool starts_here, struct course *course)
+void ero_read(const struct core *core, const struct rsvp_msg *path,
+	      bool starts_here, struct onward_route *onward)
 {
-	*course = (struct course){
+	*onward = (struct onward_route){
 		.target = { .prefix = prefix_of_host(&path->session.destination),
 			    .loose = true },
 	};
 	if (route_passes_here(core, path->rro))
-		fail(course, ROUTING_LOOP,
+		fail(onward, ROUTING_LOOP,
 		     "its Path has already passed this router");
 	else if (path->ero.data)
-		read_ero(core, path, starts_here, course);
-	if (course->error || course->ero.len ||
-	    !prefix_is_local(core->speaker, &course->target.prefix))
+		read_ero(core, path, starts_here, onward);
+	if (onward->error || onward->ero.len ||
+	    !prefix_is_local(core->speaker, &onward->target.prefix))
 		return;
 	if (starts_here)
-		fail(course, ROUTING_NO_ROUTE, "its destination is this router");
+		fail(onward, ROUTING_NO_ROUTE, "its destination is this router");
 	else
-		course->ends_here = true;
+		onward->ends_here = true;
 }
 
-uint64_t course_fingerprint(const struct course *course)
+uint64_t ero_fingerprint(const struct onward_route *onward)
 {
-	return fingerprint(0, course->ero.data, course->ero.len);
+	return fingerprint(0, onward->ero.data, onward->ero.len);
 }
 
 /* A strict hop may name a neighbour by an address that is not on the link. */
@@ -106,22 +106,22 @@ static bool adjacent_by_ted(const struct core *core, const struct addr *router,
 	return true;
 }
 
-bool course_next_hop(struct core *core, struct course *course, int *ifindex,
-		     struct addr *next_hop)
+bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
+		  struct addr *next_hop)
 {
-	const struct addr *target = &course->target.prefix.addr;
+	const struct addr *target = &onward->target.prefix.addr;
 	const struct interface *interface = interface_towards(core->speaker,
 							      target);
 	uint16_t error = ROUTING_BAD_STRICT_NODE;
 
-	if (course->error)
+	if (onward->error)
 		return false;
-	if (course->target.loose)
-		error = course->ero.len ? ROUTING_BAD_LOOSE_NODE :
+	if (onward->target.loose)
+		error = onward->ero.len ? ROUTING_BAD_LOOSE_NODE :
 					  ROUTING_NO_ROUTE;
 
 	*next_hop = *target;
-	if (!interface && !course->target.loose &&
+	if (!interface && !onward->target.loose &&
 	    adjacent_by_ted(core, target, next_hop))
 		interface = interface_towards(core->speaker, next_hop);
 	/* If a strict hop is further away, the neighbour will refuse the Path. */
@@ -129,12 +129,12 @@ bool course_next_hop(struct core *core, struct course *course, int *ifindex,
 		interface = rsvp_interface(core->speaker, *ifindex);
 
 	if (!interface || next_hop->family != target->family) {
-		fail(course, error, "no RSVP interface leads to %s",
+		fail(onward, error, "no RSVP interface leads to %s",
 		     addr_str(target));
 		return false;
 	}
 	if (!interface->state.running) {
-		fail(course, error, "%s, which leads to %s, is down",
+		fail(onward, error, "%s, which leads to %s, is down",
 		     interface->state.name, addr_str(target));
 		return false;
 	}
@@ -142,18 +142,18 @@ bool course_next_hop(struct core *core, struct course *course, int *ifindex,
 	return true;
 }
 
-void put_onward_ero(struct writer *writer, const struct course *course,
+void put_onward_ero(struct writer *writer, const struct onward_route *onward,
 		    const struct addr *next_hop)
 {
 	size_t start;
 
-	if (!course->ero.len)
+	if (!onward->ero.len)
 		return;
 	start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
 	/* The next router expects to find itself first. */
-	if (course->target.loose &&
-	    !prefix_contains(&course->target.prefix, next_hop))
+	if (onward->target.loose &&
+	    !prefix_contains(&onward->target.prefix, next_hop))
 		put_ero_hop(writer, next_hop, false);
-	put_span(writer, course->ero);
+	put_span(writer, onward->ero);
 	object_end(writer, start);
 }

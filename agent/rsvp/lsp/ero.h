@@ -5,7 +5,7 @@
 
 #include "rsvp/lsp/core.h"
 
-struct course {
+struct onward_route {
 	bool ends_here;
 	struct span ero; /* what is left after our own hops; may be empty */
 	struct subobject target; /* its first hop, or else the destination */
@@ -16,14 +16,14 @@ struct course {
 
 bool route_passes_here(const struct core *core, struct span rro);
 /* The ERO of a Path that starts here does not begin with this router. */
-void course_read(const struct core *core, const struct rsvp_msg *path,
-		 bool starts_here, struct course *course);
-uint64_t course_fingerprint(const struct course *course);
+void ero_read(const struct core *core, const struct rsvp_msg *path,
+	      bool starts_here, struct onward_route *onward);
+uint64_t ero_fingerprint(const struct onward_route *onward);
 /* Finds the neighbour, or sets the error. */
-bool course_next_hop(struct core *core, struct course *course, int *ifindex,
-		     struct addr *next_hop);
+bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
+		  struct addr *next_hop);
 /* Writes the ERO for @next_hop, if one is needed. */
-void put_onward_ero(struct writer *writer, const struct course *course,
+void put_onward_ero(struct writer *writer, const struct onward_route *onward,
 		    const struct addr *next_hop);
 
 #endif

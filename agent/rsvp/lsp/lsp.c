@@ -25,7 +25,7 @@ struct lsp_text lsp_to_text(const struct lsp *lsp)
 	struct lsp_text name;
 
 	snprintf(name.text, sizeof(name.text), "%sLSP %u/%u from %s to %s",
-		 lsp->member ? "P2MP " : "", lsp->key.session.tunnel_id,
+		 lsp->sub_lsp ? "P2MP " : "", lsp->key.session.tunnel_id,
 		 lsp->key.sender.lsp_id, addr_str(&lsp->key.sender.address),
 		 addr_str(&lsp->key.session.destination));
 	return name;
@@ -104,8 +104,8 @@ struct lsp *lsp_next_of_tunnel(struct lsp *lsp)
 
 bool lsp_is_sent_as(const struct lsp *lsp, const struct sender *sender)
 {
-	const struct sender *own = lsp->member ?
-					   seat_sender(lsp->member->path_seat) :
+	const struct sender *own = lsp->sub_lsp ?
+					   slot_sender(lsp->sub_lsp->path_slot) :
 					   &lsp->key.sender;
 
 	return lsp->path_out.sent && own && sender_equal(own, sender);
@@ -113,8 +113,8 @@ bool lsp_is_sent_as(const struct lsp *lsp, const struct sender *sender)
 
 struct entry *lsp_entry(struct lsp *lsp)
 {
-	return lsp->member && lsp->member->tree ? &lsp->member->tree->entry :
-						  &lsp->entry;
+	return lsp->sub_lsp && lsp->sub_lsp->tree ? &lsp->sub_lsp->tree->entry :
+						    &lsp->entry;
 }
 
 bool lsp_has_path(const struct lsp *lsp, struct span objects)
@@ -247,7 +247,7 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 	va_start(args, fmt);
 	vsnprintf(text, sizeof(text), fmt, args);
 	va_end(args);
-	if (lsp->origin) {
+	if (lsp->ingress) {
 		tunnel_note_error(core, lsp, &error, text);
 		return;
 	}
@@ -259,7 +259,7 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 		return;
 	lsp->reported_error = number;
 	if (code == ERROR_ROUTING && value == ROUTING_RE_MERGE)
-		tree_name_rivals(lsp, &others);
+		tree_name_re_merge_peers(lsp, &others);
 	send_lsp_error(core, lsp, &error, &others);
 }
 
@@ -269,11 +269,11 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 		withdraw_resv(core, lsp);
 	egress_leave(core, lsp);
 	entry_release(&core->owner, &lsp->entry);
-	forward_leave(core, lsp);
+	transit_leave(core, lsp);
 	tree_leave(core, lsp);
 	merge_wake_kin(core, lsp);
 	detour_wake_twins(core, lsp, true);
-	heard_forget(&lsp->path_in);
+	received_forget(&lsp->path_in);
 	stop_resv(core, lsp);
 	if (lsp->upstream)
 		lsp->upstream->n_lsps--;
@@ -281,8 +281,8 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	task_cancel(&lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
 	free(lsp->advertised);
-	free(lsp->origin);
-	free(lsp->member);
+	free(lsp->ingress);
+	free(lsp->sub_lsp);
 	clear_text(&lsp->problem);
 	free((void *)lsp->path.data);
 	free(lsp);
@@ -312,7 +312,7 @@ static bool upstream_is_gone(struct core *core, struct lsp *lsp)
 
 static void stand_idle(struct core *core, struct lsp *lsp)
 {
-	forward_leave(core, lsp);
+	transit_leave(core, lsp);
 	egress_leave(core, lsp);
 	entry_release(&core->owner, &lsp->entry);
 	tree_leave(core, lsp);
@@ -341,7 +341,7 @@ static void lsp_run(void *owner, struct task *task)
 	struct lsp *lsp = container_of(task, struct lsp, task);
 	const struct lsp *target;
 	struct rsvp_msg path;
-	struct course course;
+	struct onward_route onward;
 	bool was_merged = lsp->is_merged;
 
 	if (lsp->upstream && upstream_is_gone(core, lsp)) {
@@ -349,23 +349,23 @@ static void lsp_run(void *owner, struct task *task)
 		return;
 	}
 	lsp_read_path(lsp, &path);
-	course_read(core, &path, lsp->origin, &course);
-	target = merge_target(core, lsp, &path, &course);
+	ero_read(core, &path, lsp->ingress, &onward);
+	target = merge_target(core, lsp, &path, &onward);
 	lsp->is_protected = path_wants_local_protection(&path);
 	lsp->is_merged = target;
 	if (lsp->is_protected || was_merged != lsp->is_merged)
 		merge_wake_kin(core, lsp);
 	if (target) {
 		merged_run(core, lsp, &path, target);
-	} else if (lsp->member && !tree_join(core, lsp, &path)) {
+	} else if (lsp->sub_lsp && !tree_join(core, lsp, &path)) {
 		stand_idle(core, lsp);
 		withdraw_resv(core, lsp);
-	} else if (course.ends_here) {
-		forward_leave(core, lsp);
+	} else if (onward.ends_here) {
+		transit_leave(core, lsp);
 		egress_run(core, lsp, &path);
 	} else {
 		egress_leave(core, lsp);
-		forward_run(core, lsp, &path, &course);
+		transit_run(core, lsp, &path, &onward);
 	}
 	detour_wake_twins(core, lsp, was_merged != lsp->is_merged);
 	protection_log_change(core, lsp, &path);
@@ -378,12 +378,12 @@ struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
 	if (!lsp)
 		return NULL;
 	if (key->session.is_p2mp) {
-		lsp->member = zalloc(sizeof(*lsp->member));
-		if (!lsp->member) {
+		lsp->sub_lsp = zalloc(sizeof(*lsp->sub_lsp));
+		if (!lsp->sub_lsp) {
 			free(lsp);
 			return NULL;
 		}
-		lsp->member->lsp = lsp;
+		lsp->sub_lsp->lsp = lsp;
 	}
 	task_init(&lsp->task, core->tasks, lsp_run, core);
 	lsp->key = *key;

@@ -26,14 +26,14 @@ struct lsp {
 	struct span path; /* its objects; owned */
 	const char *problem;
 
-	/* Upstream. At the ingress there is @origin instead. */
-	struct origin *origin;
+	/* Upstream. At the ingress there is @ingress instead. */
+	struct ingress *ingress;
 	struct neighbor *upstream;
 	uint32_t upstream_handle;
 	uint32_t logged_error;
 	uint32_t reported_error; /* since the last Path, as code << 16 | value */
 	usec_t path_received_at;
-	struct heard path_in;
+	struct received_state path_in;
 	usec_t returned_at; /* when its last RecoveryPath left */
 	bool is_recovered; /* upstream still had its label from before our restart */
 	bool has_resumed; /* it took over a repair from the last agent */
@@ -55,10 +55,10 @@ struct lsp {
 	uint32_t downstream_failures;
 	uint32_t downstream_resets;
 	struct reservation *resv;
-	struct heard resv_in;
+	struct received_state resv_in;
 	struct booking booking;
 
-	struct member *member; /* if it is a sub-LSP */
+	struct sub_lsp *sub_lsp; /* if it is a sub-LSP */
 	struct plr *plr; /* if we are its branch node */
 	enum protection_state logged_state;
 	enum protection_state logged_reroute_state;

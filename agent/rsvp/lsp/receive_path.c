@@ -50,7 +50,7 @@ static bool is_looping(struct core *core, const struct lsp *lsp,
 		       const struct rsvp_msg *path)
 {
 	if (addr_is_local(core->speaker, &path->sender.address) ||
-	    (lsp && lsp->origin))
+	    (lsp && lsp->ingress))
 		return true;
 	/* A Path that has looped must not replace the one that started it. */
 	return lsp && !is_from_upstream(lsp, arrival) &&
@@ -161,7 +161,7 @@ void receive_path(struct core *core, const struct arrival *arrival,
 			      ERROR_ROUTING, ROUTING_LOOP);
 		return;
 	}
-	if (lsp && heard_is_newer(&lsp->path_in, arrival, path))
+	if (lsp && received_is_newer(&lsp->path_in, arrival, path))
 		return;
 	if (is_new && is_over_limit(core, arrival, path))
 		return;
@@ -183,12 +183,12 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	if (!set_upstream(core, lsp, arrival, path) ||
 	    !lsp_store_path(core, lsp, objects)) {
 		/* So that the next summary refresh brings it again. */
-		heard_forget(&lsp->path_in);
+		received_forget(&lsp->path_in);
 		if (is_new)
 			lsp_delete(core, lsp, false);
 		return;
 	}
-	heard_update(core->speaker, &lsp->path_in, arrival, path);
+	received_update(core->speaker, &lsp->path_in, arrival, path);
 	lsp->upstream_handle = path->hop.handle;
 	lsp->path_received_at = core->tasks->now;
 	lsp->is_orphan = false;
@@ -221,7 +221,7 @@ void receive_path_tear(struct core *core, const struct arrival *arrival,
 	for_each_lsp_of_tunnel(lsp, next, core, &tear->session)
 		if (sender_equal(&lsp->key.sender, &tear->sender) &&
 		    is_from_upstream(lsp, arrival) && concerns(tear, lsp) &&
-		    !heard_is_newer(&lsp->path_in, arrival, tear))
+		    !received_is_newer(&lsp->path_in, arrival, tear))
 			lose_path(core, lsp);
 }
 
@@ -286,7 +286,7 @@ static void take_path_err(struct core *core, struct lsp *lsp,
 	char text[REASON_SIZE];
 
 	if (error->code != ERROR_NOTIFY &&
-	    heard_is_newer(&lsp->resv_in, arrival, msg))
+	    received_is_newer(&lsp->resv_in, arrival, msg))
 		return;
 	if (is_from_beyond_next_hop(core, lsp, arrival, error))
 		return;
@@ -295,12 +295,12 @@ static void take_path_err(struct core *core, struct lsp *lsp,
 		 rsvp_error_name(error->code, error->value), error->code,
 		 error->value);
 	if (is_routing && error->value != ROUTING_SEGMENT_PROTECTION_FAILED &&
-	    plr_refuge(lsp->plr, LOSS_SIGNALLED) != SIDE_PRIMARY)
-		forward_lose_resv(core, lsp, LOSS_SIGNALLED, text);
+	    plr_repair_side(lsp->plr, LOSS_SIGNALLED) != SIDE_PRIMARY)
+		transit_lose_resv(core, lsp, LOSS_SIGNALLED, text);
 	/* The ingress must not tear down an LSP whose traffic is safe. */
 	if (plr_is_repairing(lsp->plr))
 		return;
-	if (lsp->origin) {
+	if (lsp->ingress) {
 		tunnel_note_error(core, lsp, error, text);
 		return;
 	}

@@ -117,7 +117,7 @@ static void store_resv(struct core *core, struct lsp *lsp,
 	if (!neighbor_assign(core->speaker, &lsp->downstream, arrival->ifindex,
 			     &arrival->sender) ||
 	    !reservation_store(&lsp->resv, &resv)) {
-		forward_lose_resv(core, lsp, LOSS_SIGNALLED, OUT_OF_MEMORY);
+		transit_lose_resv(core, lsp, LOSS_SIGNALLED, OUT_OF_MEMORY);
 		return;
 	}
 	if (is_fresh) {
@@ -127,11 +127,11 @@ static void store_resv(struct core *core, struct lsp *lsp,
 	/* An earlier error is history, unless it tells of this very repair. */
 	if (lsp->resv->fingerprint != before && !tells_of_repair(flow->rro))
 		clear_text(&lsp->problem);
-	heard_update(core->speaker, &lsp->resv_in, arrival, msg);
-	if (lsp->member)
-		batch_note_answer(core, lsp->member->path_seat);
+	received_update(core->speaker, &lsp->resv_in, arrival, msg);
+	if (lsp->sub_lsp)
+		sub_group_note_answer(core, lsp->sub_lsp->path_slot);
 	task_wake(&lsp->task);
-	if (lsp->origin && rsvp_has(msg, CLASS_RESV_CONFIRM))
+	if (lsp->ingress && rsvp_has(msg, CLASS_RESV_CONFIRM))
 		send_resv_conf(core, lsp, msg, flow);
 }
 
@@ -151,7 +151,7 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 	/* A Resv for many leaves often crosses the Path that prunes one. */
 	if (!lsp && !plr)
 		return msg->session.is_p2mp ? 0 : ERROR_NO_SENDER;
-	if (lsp && heard_is_newer(&lsp->resv_in, arrival, msg))
+	if (lsp && received_is_newer(&lsp->resv_in, arrival, msg))
 		return 0;
 	if (lsp && resv_has_looped(core, lsp, flow)) {
 		log_peer(core->speaker,
@@ -161,7 +161,7 @@ static uint8_t take_flow(struct core *core, const struct arrival *arrival,
 	}
 	if (!label_is_usable(flow->label)) {
 		if (lsp)
-			forward_lose_resv(core, lsp, LOSS_SIGNALLED,
+			transit_lose_resv(core, lsp, LOSS_SIGNALLED,
 					  "the next hop gave no usable label");
 		return ERROR_ROUTING;
 	}
@@ -221,8 +221,8 @@ static void tear_flow(struct core *core, const struct arrival *arrival,
 		if (concerns(msg, lsp) && lsp_is_sent_as(lsp, &flow->sender) &&
 		    neighbor_is(lsp->downstream, arrival->ifindex,
 				&arrival->sender) &&
-		    !heard_is_newer(&lsp->resv_in, arrival, msg))
-			forward_lose_resv(core, lsp, LOSS_SIGNALLED, cause);
+		    !received_is_newer(&lsp->resv_in, arrival, msg))
+			transit_lose_resv(core, lsp, LOSS_SIGNALLED, cause);
 }
 
 void receive_resv_tear(struct core *core, const struct arrival *arrival,

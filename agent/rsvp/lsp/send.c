@@ -174,7 +174,7 @@ void send_resv_conf(struct core *core, const struct lsp *lsp,
 static void put_for_sub_lsp(struct writer *writer, const struct lsp *lsp,
 			    const struct rsvp_object *object)
 {
-	const struct sender *onward = seat_sender(lsp->member->path_seat);
+	const struct sender *onward = slot_sender(lsp->sub_lsp->path_slot);
 
 	if (object->class == CLASS_SENDER_TEMPLATE)
 		put_sender(writer, object->class, &lsp->key.sender);
@@ -235,7 +235,7 @@ void relay_message(struct core *core, const struct lsp *lsp,
 		else if (object.class == CLASS_ERROR_SPEC &&
 			 msg->type == RSVP_PATH_ERR)
 			put_path_error(&writer, &object, &msg->error);
-		else if (lsp->member)
+		else if (lsp->sub_lsp)
 			put_for_sub_lsp(&writer, lsp, &object);
 		else
 			put_span(&writer, object.whole);

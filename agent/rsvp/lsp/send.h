@@ -8,7 +8,8 @@
 
 /* A refresh_ function sends only what has changed or is due again. */
 void refresh_path(struct core *core, struct lsp *lsp,
-		  const struct rsvp_msg *path, const struct course *course);
+		  const struct rsvp_msg *path,
+		  const struct onward_route *onward);
 void refresh_resv(struct core *core, struct lsp *lsp);
 /* Makes @resv what the LSP says upstream, and refreshes it. */
 void advertise_resv(struct core *core, struct lsp *lsp,

@@ -46,9 +46,9 @@ static void put_onward_rro(struct core *core, struct writer *writer,
 /* chen-04 section 7.2. The first Path passes before any Resv shows the route. */
 static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
 			       const struct rsvp_msg *path,
-			       const struct course *course)
+			       const struct onward_route *onward)
 {
-	struct span rest = course->ero;
+	struct span rest = onward->ero;
 	struct subobject hop;
 
 	if (!dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
@@ -64,12 +64,12 @@ static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
 /* Copies the stored Path, and rewrites the objects that change at each hop. */
 static void put_onward_path(struct core *core, struct writer *writer,
 			    const struct lsp *lsp, const struct rsvp_msg *path,
-			    const struct course *course, bool record)
+			    const struct onward_route *onward, bool record)
 {
 	struct span rest = path->objects;
 	struct rsvp_object object;
 	struct sero sero;
-	bool no_sero = keeps_request_here(core, lsp, path, course);
+	bool no_sero = keeps_request_here(core, lsp, path, onward);
 	bool own_sero = !no_sero && plr_onward_sero(core, lsp->plr, path, &sero);
 
 	while (object_next(&rest, &object)) {
@@ -83,7 +83,7 @@ static void put_onward_path(struct core *core, struct writer *writer,
 			break;
 		case CLASS_ERO:
 			if (object.body.data == path->ero.data)
-				put_onward_ero(writer, course, &lsp->next_hop);
+				put_onward_ero(writer, onward, &lsp->next_hop);
 			break;
 		case CLASS_SERO:
 			if (object.whole.data != path->sero_object.data ||
@@ -136,7 +136,7 @@ static bool must_remind(const struct core *core, const struct lsp *lsp)
 }
 
 void refresh_path(struct core *core, struct lsp *lsp,
-		  const struct rsvp_msg *path, const struct course *course)
+		  const struct rsvp_msg *path, const struct onward_route *onward)
 {
 	bool reminds = must_remind(core, lsp);
 	struct intent intent = { .owner = &lsp->task,
@@ -145,7 +145,7 @@ void refresh_path(struct core *core, struct lsp *lsp,
 	struct writer writer = WRITER_ON(core->out);
 	struct peer *peer;
 
-	put_onward_path(core, &writer, lsp, path, course, true);
+	put_onward_path(core, &writer, lsp, path, onward, true);
 	/* RFC 3209 section 4.4.3. */
 	if (path->rro.data &&
 	    writer.len + MESSAGE_OVERHEAD >
@@ -153,11 +153,11 @@ void refresh_path(struct core *core, struct lsp *lsp,
 		lsp_report(core, lsp, ERROR_NOTIFY, NOTIFY_RRO_TOO_LARGE,
 			   "its recorded route does not fit in the MTU");
 		writer = WRITER_ON(core->out);
-		put_onward_path(core, &writer, lsp, path, course, false);
+		put_onward_path(core, &writer, lsp, path, onward, false);
 	}
 	intent.content = fingerprint(path_occasion(core, lsp), writer.data,
 				     writer.len);
-	if (!lsp->member &&
+	if (!lsp->sub_lsp &&
 	    !refresh_is_due(core->speaker, &lsp->path_out, &intent))
 		return;
 	if (reminds)
@@ -168,9 +168,9 @@ void refresh_path(struct core *core, struct lsp *lsp,
 	peer = writer.overflow ? NULL :
 				 peer_get(core->speaker, lsp->out_ifindex,
 					  peer_address(lsp));
-	if (lsp->member)
-		batch_offer(core, lsp, &lsp->member->path_seat, &lsp->path_out,
-			    &intent, peer, &message);
+	if (lsp->sub_lsp)
+		sub_group_offer(core, lsp, &lsp->sub_lsp->path_slot,
+				&lsp->path_out, &intent, peer, &message);
 	else
 		refresh_send(core->speaker, &lsp->path_out, &intent, peer,
 			     &message);
@@ -198,12 +198,12 @@ void withdraw_path(struct core *core, struct lsp *lsp)
 {
 	struct rsvp_msg path;
 
-	if (lsp->member)
-		batch_leave(core, &lsp->member->path_seat);
+	if (lsp->sub_lsp)
+		sub_group_leave(core, &lsp->sub_lsp->path_slot);
 	if (!lsp->path_out.sent)
 		return;
 	refresh_stop(&lsp->path_out);
-	if (lsp->member || detour_has_heir(core, lsp))
+	if (lsp->sub_lsp || detour_has_heir(core, lsp))
 		return;
 	lsp_read_path(lsp, &path);
 	send_path_tear(core, lsp->out_ifindex, &lsp->next_hop,

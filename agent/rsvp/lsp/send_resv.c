@@ -43,7 +43,7 @@ static void put_filter(struct writer *writer, const struct lsp *lsp)
 
 static bool shares_resv(const struct lsp *lsp, const struct lsp *other)
 {
-	return other != lsp && !lsp->member &&
+	return other != lsp && !lsp->sub_lsp &&
 	       other->upstream == lsp->upstream && !other->is_orphan &&
 	       other->advertised &&
 	       other->advertised->style == STYLE_SHARED_EXPLICIT &&
@@ -161,7 +161,7 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	struct peer *peer;
 
 	if (lsp->is_orphan || awaits_path(core, lsp) ||
-	    (lsp->member ?
+	    (lsp->sub_lsp ?
 		     intent.content == lsp->resv_out.sent :
 		     !refresh_is_due(core->speaker, &lsp->resv_out, &intent)))
 		return;
@@ -172,9 +172,9 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 	put_flow_descriptors(core, &writer, lsp);
 	peer = message_for(core, upstream->ifindex, &upstream->addr, &writer,
 			   &message);
-	if (lsp->member)
-		batch_offer(core, lsp, &lsp->member->resv_seat, &lsp->resv_out,
-			    &intent, peer, &message);
+	if (lsp->sub_lsp)
+		sub_group_offer(core, lsp, &lsp->sub_lsp->resv_slot,
+				&lsp->resv_out, &intent, peer, &message);
 	else
 		refresh_send(core->speaker, &lsp->resv_out, &intent, peer,
 			     &message);
@@ -182,8 +182,8 @@ void refresh_resv(struct core *core, struct lsp *lsp)
 
 void stop_resv(struct core *core, struct lsp *lsp)
 {
-	if (lsp->member)
-		batch_leave(core, &lsp->member->resv_seat);
+	if (lsp->sub_lsp)
+		sub_group_leave(core, &lsp->sub_lsp->resv_slot);
 	refresh_stop(&lsp->resv_out);
 }
 

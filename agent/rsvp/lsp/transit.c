@@ -11,71 +11,71 @@
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
 
-const struct reservation *forward_reservation(const struct lsp *lsp)
+const struct reservation *transit_reservation(const struct lsp *lsp)
 {
 	return plr_is_repairing(lsp->plr) ? lsp->plr->repair.resv : lsp->resv;
 }
 
-void forward_drop_resv(struct lsp *lsp)
+void transit_drop_resv(struct lsp *lsp)
 {
 	reservation_clear(&lsp->resv);
-	heard_forget(&lsp->resv_in);
+	received_forget(&lsp->resv_in);
 }
 
-static void lose_resv(struct core *core, struct lsp *lsp, enum dp_side refuge,
+static void lose_resv(struct core *core, struct lsp *lsp, enum fib_side side,
 		      const char *cause)
 {
-	if (refuge != SIDE_PRIMARY)
-		plr_repair(core, lsp, refuge, cause);
+	if (side != SIDE_PRIMARY)
+		plr_repair(core, lsp, side, cause);
 	else if (!lsp->problem && !plr_is_repairing(lsp->plr))
 		set_text(&lsp->problem, "%s", cause);
 	/* A group is no use without a primary, and must not switch any more. */
 	if (plr_is_armed(lsp->plr))
 		group_release(&lsp->plr->group);
-	forward_drop_resv(lsp);
-	fork_note_member(core, lsp);
+	transit_drop_resv(lsp);
+	branch_note_sub_lsp(core, lsp);
 	task_wake(&lsp->task);
 }
 
 /* The leaves beyond a next hop share its label, so they leave it together. */
-static void divert_fork(struct core *core, const struct fork *fork)
+static void divert_branch(struct core *core, const struct branch *branch)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		struct lsp *lsp = member->lsp;
-		enum dp_side refuge = plr_refuge(lsp->plr, LOSS_SEEN);
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		struct lsp *lsp = sub_lsp->lsp;
+		enum fib_side side = plr_repair_side(lsp->plr, LOSS_SEEN);
 
-		if (lsp->resv && refuge != SIDE_PRIMARY)
-			lose_resv(core, lsp, refuge,
+		if (lsp->resv && side != SIDE_PRIMARY)
+			lose_resv(core, lsp, side,
 				  "the other leaves have left their next hop");
 	}
 }
 
-void forward_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
+void transit_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
 		       const char *cause)
 {
-	enum dp_side refuge = plr_refuge(lsp->plr, loss);
+	enum fib_side side = plr_repair_side(lsp->plr, loss);
 
 	if (!lsp->resv)
 		return;
-	lose_resv(core, lsp, refuge, cause);
-	if (refuge == SIDE_BYPASS && fork_count(lsp, TRAIT_ANY))
-		divert_fork(core, lsp->member->fork);
+	lose_resv(core, lsp, side, cause);
+	if (side == SIDE_BYPASS && branch_count(lsp, TRAIT_ANY))
+		divert_branch(core, lsp->sub_lsp->branch);
 }
 
 static void leave_next_hop(struct core *core, struct lsp *lsp)
 {
-	fork_leave(core, lsp);
+	branch_leave(core, lsp);
 	withdraw_path(core, lsp);
-	forward_drop_resv(lsp);
+	transit_drop_resv(lsp);
 	admission_release(core, lsp);
 	neighbor_release(core->speaker, &lsp->downstream);
 	lsp->out_ifindex = 0;
 	lsp->next_hop = (struct addr){ 0 };
 }
 
-void forward_leave(struct core *core, struct lsp *lsp)
+void transit_leave(struct core *core, struct lsp *lsp)
 {
 	plr_leave(core, lsp);
 	leave_next_hop(core, lsp);
@@ -89,7 +89,7 @@ static void downstream_failed(struct core *core, struct lsp *lsp,
 
 	snprintf(cause, sizeof(cause), "%s %s", what,
 		 addr_str(&lsp->downstream->addr));
-	forward_lose_resv(core, lsp, loss, cause);
+	transit_lose_resv(core, lsp, loss, cause);
 	if (!plr_is_repairing(lsp->plr))
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE, "%s",
 			   cause);
@@ -98,15 +98,16 @@ static void downstream_failed(struct core *core, struct lsp *lsp,
 /* Then the next hop lives, and has only lost this leaf. */
 static bool others_are_answered(const struct core *core, const struct lsp *lsp)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
-	if (!fork_count(lsp, TRAIT_ANY))
+	if (!branch_count(lsp, TRAIT_ANY))
 		return false;
-	LIST_FOREACH(member, &lsp->member->fork->members, in_fork) {
-		const struct heard *heard = &member->lsp->resv_in;
+	LIST_FOREACH(sub_lsp, &lsp->sub_lsp->branch->sub_lsps, in_branch) {
+		const struct received_state *received = &sub_lsp->lsp->resv_in;
 
-		if (member->lsp->resv &&
-		    heard->expires > core->tasks->now + heard->lifetime / 2)
+		if (sub_lsp->lsp->resv &&
+		    received->expires >
+			    core->tasks->now + received->lifetime / 2)
 			return true;
 	}
 	return false;
@@ -142,30 +143,30 @@ static void check_resv(struct core *core, struct lsp *lsp)
  * IGP has converged, a shared address leads to the backup egress.
  */
 static void choose_next_hop(struct core *core, struct lsp *lsp,
-			    struct course *course)
+			    struct onward_route *onward)
 {
-	uint64_t ero = course_fingerprint(course);
-	bool same_ero = !course->error && ero == lsp->routed_for;
+	uint64_t ero = ero_fingerprint(onward);
+	bool same_ero = !onward->error && ero == lsp->routed_for;
 	struct addr next_hop;
 	int ifindex;
 
-	if (same_ero && forward_reservation(lsp) &&
+	if (same_ero && transit_reservation(lsp) &&
 	    rsvp_interface(core->speaker, lsp->out_ifindex))
 		return;
-	if (!course_next_hop(core, course, &ifindex, &next_hop)) {
-		forward_lose_resv(core, lsp,
+	if (!ero_next_hop(core, onward, &ifindex, &next_hop)) {
+		transit_lose_resv(core, lsp,
 				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
-				  course->problem);
+				  onward->problem);
 		if (plr_is_repairing(lsp->plr))
 			return;
 		leave_next_hop(core, lsp);
-		lsp_report(core, lsp, ERROR_ROUTING, course->error, "%s",
-			   course->problem);
+		lsp_report(core, lsp, ERROR_ROUTING, onward->error, "%s",
+			   onward->problem);
 		return;
 	}
 	if (ifindex != lsp->out_ifindex ||
 	    !addr_equal(&next_hop, &lsp->next_hop)) {
-		forward_lose_resv(core, lsp,
+		transit_lose_resv(core, lsp,
 				  same_ero ? LOSS_SEEN : LOSS_SIGNALLED,
 				  "its route changed");
 		if (plr_is_repairing(lsp->plr) && same_ero &&
@@ -178,11 +179,11 @@ static void choose_next_hop(struct core *core, struct lsp *lsp,
 	lsp->routed_for = ero;
 }
 
-int forward_install(struct core *core, const struct lsp *lsp,
+int transit_install(struct core *core, const struct lsp *lsp,
 		    struct entry *entry)
 {
-	struct dp_leg legs[ENTRY_MAX_LEGS] = { 0 };
-	enum dp_side sides[N_SIDES];
+	struct fib_leg legs[ENTRY_MAX_LEGS] = { 0 };
+	enum fib_side sides[N_SIDES];
 	size_t n_legs = 0;
 
 	if (!plr_is_repairing(lsp->plr)) {
@@ -193,14 +194,14 @@ int forward_install(struct core *core, const struct lsp *lsp,
 			entry_uninstall(&core->owner, entry);
 			return err;
 		}
-		legs[0].path = lsp->downstream->next_hop.now.id;
+		legs[0].next_hop = lsp->downstream->next_hop.now.id;
 		legs[0].label = label_to_push(lsp->resv->flow.label);
 		legs[0].group = plr_is_armed(lsp->plr) ? lsp->plr->group->id : 0;
 		n_legs++;
 	}
 	n_legs += plr_legs(lsp->plr, &legs[n_legs], sides);
-	if (lsp->origin)
-		entry_set_mtu(entry, reservation_mtu(forward_reservation(lsp)));
+	if (lsp->ingress)
+		entry_set_mtu(entry, reservation_mtu(transit_reservation(lsp)));
 	if (n_legs)
 		return entry_install(&core->owner, entry, legs, n_legs);
 	entry_uninstall(&core->owner, entry);
@@ -237,17 +238,17 @@ static void advertise(struct core *core, struct lsp *lsp,
 static void serve_upstream(struct core *core, struct lsp *lsp,
 			   const struct rsvp_msg *path)
 {
-	const struct reservation *resv = forward_reservation(lsp);
+	const struct reservation *resv = transit_reservation(lsp);
 	int err;
 
 	if (!resv) {
-		if (lsp->member)
+		if (lsp->sub_lsp)
 			tree_update(core, lsp);
 		entry_uninstall(&core->owner, &lsp->entry);
 		withdraw_resv(core, lsp);
 		return;
 	}
-	if (!lsp->member && !lsp->entry.label)
+	if (!lsp->sub_lsp && !lsp->entry.label)
 		lsp->entry.cookie = cookie_of_transit(&lsp->key);
 	if (!entry_allocate(&core->owner, lsp_entry(lsp))) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
@@ -255,8 +256,8 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 		withdraw_resv(core, lsp);
 		return;
 	}
-	err = lsp->member ? tree_update(core, lsp) :
-			    forward_install(core, lsp, &lsp->entry);
+	err = lsp->sub_lsp ? tree_update(core, lsp) :
+			     transit_install(core, lsp, &lsp->entry);
 	if (err) {
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_LABEL,
 			   "the module refused its label: %s", strerror(-err));
@@ -271,22 +272,22 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 	advertise(core, lsp, path, resv);
 }
 
-void forward_run(struct core *core, struct lsp *lsp,
-		 const struct rsvp_msg *path, struct course *course)
+void transit_run(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path, struct onward_route *onward)
 {
 	plr_follow_module(core, lsp);
-	if (!resume_repair(core, lsp, path, course))
+	if (!resume_repair(core, lsp, path, onward))
 		return;
 	check_resv(core, lsp);
-	choose_next_hop(core, lsp, course);
-	if (!admission_request(core, lsp, path) || !fork_join(core, lsp, path))
-		forward_leave(core, lsp);
-	plr_run(core, lsp, path, course);
-	fork_note_member(core, lsp);
-	if (lsp->out_ifindex && !course->error && plr_lets_path_pass(core, lsp))
-		refresh_path(core, lsp, path, course);
-	if (lsp->origin)
-		task_wake(&lsp->origin->tunnel->task);
+	choose_next_hop(core, lsp, onward);
+	if (!admission_request(core, lsp, path) || !branch_join(core, lsp, path))
+		transit_leave(core, lsp);
+	plr_run(core, lsp, path, onward);
+	branch_note_sub_lsp(core, lsp);
+	if (lsp->out_ifindex && !onward->error && plr_lets_path_pass(core, lsp))
+		refresh_path(core, lsp, path, onward);
+	if (lsp->ingress)
+		task_wake(&lsp->ingress->tunnel->task);
 	else
 		serve_upstream(core, lsp, path);
 	plr_tear_downstream(core, lsp);

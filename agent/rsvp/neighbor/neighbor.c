@@ -105,8 +105,8 @@ const struct dialect_rules *neighbor_dialect(const struct speaker *speaker,
 					DIALECT_RFC8400);
 }
 
-struct dp_path neighbor_way(const struct neighbor *neighbor, uint32_t outer,
-			    uint32_t inner)
+struct fib_next_hop neighbor_way(const struct neighbor *neighbor,
+				 uint32_t outer, uint32_t inner)
 {
 	return next_hop_through(neighbor->ifindex, &neighbor->addr, outer,
 				inner);

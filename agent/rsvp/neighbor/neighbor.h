@@ -60,8 +60,8 @@ const struct dialect_rules *neighbor_dialect(const struct speaker *speaker,
 int neighbor_install_next_hop(struct speaker *speaker,
 			      struct neighbor *neighbor);
 /* As next_hop_through(). */
-struct dp_path neighbor_way(const struct neighbor *neighbor, uint32_t outer,
-			    uint32_t inner);
+struct fib_next_hop neighbor_way(const struct neighbor *neighbor,
+				 uint32_t outer, uint32_t inner);
 
 /* Comes before the session takes its new status. */
 void neighbors_note_bfd(struct speaker *speaker,

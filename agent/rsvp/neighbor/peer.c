@@ -225,7 +225,7 @@ void peer_send_now(struct speaker *speaker, struct peer *peer, uint8_t type,
 
 static void peer_free(struct speaker *speaker, struct peer *peer)
 {
-	reliable_forget_peer(speaker, peer);
+	refresh_forget_peer(speaker, peer);
 	while (peer->n_queued)
 		send_from_queue(speaker, peer);
 	integrity_forget_peer(peer);
@@ -240,12 +240,12 @@ static void peer_run(void *owner, struct task *task)
 	struct speaker *speaker = owner;
 	struct peer *peer = container_of(task, struct peer, task);
 
-	reliable_run(speaker, peer);
+	refresh_run(speaker, peer);
 	while (peer->n_queued && may_send(speaker, peer))
 		send_from_queue(speaker, peer);
 	if (peer->n_queued)
 		task_at(task, speaker->tasks->now + MSEC);
-	else if (!RB_EMPTY(&peer->sent) || !RB_EMPTY(&peer->heard))
+	else if (!RB_EMPTY(&peer->sent) || !RB_EMPTY(&peer->received))
 		task_at(task, speaker->tasks->now + IDLE_TIME);
 	else if (task_due(task, peer->active_at + IDLE_TIME))
 		peer_free(speaker, peer);

@@ -38,7 +38,7 @@ struct held_message {
 
 STAILQ_HEAD(held_messages, held_message);
 RB_HEAD(sent_tree, sent_id);
-RB_HEAD(heard_tree, heard);
+RB_HEAD(received_tree, received_state);
 
 struct peer {
 	LIST_ENTRY(peer) link;
@@ -63,7 +63,7 @@ struct peer {
 	bool epoch_is_known;
 	uint32_t epoch;
 	struct sent_tree sent;
-	struct heard_tree heard;
+	struct received_tree received;
 	uint32_t newest_sent;
 	uint32_t newest_acked;
 	usec_t acked_at; /* of that one, or 0 */

@@ -15,7 +15,7 @@
 #define BURST_PATIENCE (2 * SEC)
 
 /* A tear, an error or a summary that waits for its acknowledgement. */
-struct parcel {
+struct retransmission {
 	struct sent_id track;
 	struct task task;
 	struct outgoing *message;
@@ -28,7 +28,8 @@ static int sent_cmp(const struct sent_id *a, const struct sent_id *b)
 }
 
 /* One Resv may make state for several LSPs. A search key has no peer. */
-static int heard_cmp(const struct heard *a, const struct heard *b)
+static int received_cmp(const struct received_state *a,
+			const struct received_state *b)
 {
 	if (a->id != b->id)
 		return ORDER(a->id, b->id);
@@ -37,8 +38,8 @@ static int heard_cmp(const struct heard *a, const struct heard *b)
 
 RB_PROTOTYPE(sent_tree, sent_id, node, sent_cmp)
 RB_GENERATE(sent_tree, sent_id, node, sent_cmp)
-RB_PROTOTYPE(heard_tree, heard, node, heard_cmp)
-RB_GENERATE(heard_tree, heard, node, heard_cmp)
+RB_PROTOTYPE(received_tree, received_state, node, received_cmp)
+RB_GENERATE(received_tree, received_state, node, received_cmp)
 
 /* RFC 2205 section 3.7. */
 static usec_t jittered_interval(struct speaker *speaker)
@@ -158,78 +159,85 @@ void refresh_stop(struct refresh *refresh)
 	*refresh = (struct refresh){ 0 };
 }
 
-static void parcel_free(struct speaker *speaker, struct parcel *parcel)
+static void retransmission_free(struct speaker *speaker,
+				struct retransmission *retransmission)
 {
-	untrack(&parcel->track);
-	task_cancel(&parcel->task);
-	free(parcel->message);
-	free(parcel);
+	untrack(&retransmission->track);
+	task_cancel(&retransmission->task);
+	free(retransmission->message);
+	free(retransmission);
 }
 
-static void parcel_run(void *owner, struct task *task)
+static void retransmission_run(void *owner, struct task *task)
 {
 	struct speaker *speaker = owner;
-	struct parcel *parcel = container_of(task, struct parcel, task);
-	struct peer *peer = parcel->track.peer;
+	struct retransmission *retransmission =
+		container_of(task, struct retransmission, task);
+	struct peer *peer = retransmission->track.peer;
 	usec_t sent_at;
 
 	if (!peer->reduces_refresh ||
-	    parcel->transmissions == MAX_TRANSMISSIONS) {
-		parcel_free(speaker, parcel);
+	    retransmission->transmissions == MAX_TRANSMISSIONS) {
+		retransmission_free(speaker, retransmission);
 		return;
 	}
-	sent_at = peer_send(speaker, peer, parcel->message);
-	task_at(task, sent_at + (FIRST_RETRANSMIT << parcel->transmissions++));
+	sent_at = peer_send(speaker, peer, retransmission->message);
+	task_at(task, sent_at + (FIRST_RETRANSMIT
+				 << retransmission->transmissions++));
 }
 
 void send_reliably(struct speaker *speaker, struct peer *peer,
 		   struct outgoing *message)
 {
-	struct parcel *parcel;
+	struct retransmission *retransmission;
 
 	if (!peer)
 		return;
-	parcel = peer->reduces_refresh ? zalloc(sizeof(*parcel)) : NULL;
-	if (parcel)
-		parcel->message = outgoing_copy(message);
-	if (!parcel || !parcel->message) {
-		free(parcel);
+	retransmission = peer->reduces_refresh ?
+				 zalloc(sizeof(*retransmission)) :
+				 NULL;
+	if (retransmission)
+		retransmission->message = outgoing_copy(message);
+	if (!retransmission || !retransmission->message) {
+		free(retransmission);
 		peer_send(speaker, peer, message);
 		return;
 	}
-	task_init(&parcel->task, speaker->tasks, parcel_run, speaker);
-	start_tracking(speaker, &parcel->track, peer, &parcel->task);
-	parcel->message->id = parcel->track.id;
-	parcel_run(speaker, &parcel->task);
+	task_init(&retransmission->task, speaker->tasks, retransmission_run,
+		  speaker);
+	start_tracking(speaker, &retransmission->track, peer,
+		       &retransmission->task);
+	retransmission->message->id = retransmission->track.id;
+	retransmission_run(speaker, &retransmission->task);
 }
 
-void heard_forget(struct heard *heard)
+void received_forget(struct received_state *received)
 {
-	if (heard->peer)
-		RB_REMOVE(heard_tree, &heard->peer->heard, heard);
-	heard->peer = NULL;
+	if (received->peer)
+		RB_REMOVE(received_tree, &received->peer->received, received);
+	received->peer = NULL;
 }
 
 /* IDs wrap around. RFC 2961 section 4.5. */
-bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
-		    const struct rsvp_msg *msg)
+bool received_is_newer(const struct received_state *received,
+		       const struct arrival *arrival, const struct rsvp_msg *msg)
 {
-	return heard->peer == arrival->peer &&
+	return received->peer == arrival->peer &&
 	       rsvp_has(msg, CLASS_MESSAGE_ID) &&
-	       (int32_t)(heard->id - msg->message_id.id) > 0;
+	       (int32_t)(received->id - msg->message_id.id) > 0;
 }
 
-void heard_update(struct speaker *speaker, struct heard *heard,
-		  const struct arrival *arrival, const struct rsvp_msg *msg)
+void received_update(struct speaker *speaker, struct received_state *received,
+		     const struct arrival *arrival, const struct rsvp_msg *msg)
 {
-	heard_forget(heard);
-	heard->lifetime = state_lifetime(msg->refresh_ms * MSEC);
-	heard->expires = speaker->tasks->now + heard->lifetime;
+	received_forget(received);
+	received->lifetime = state_lifetime(msg->refresh_ms * MSEC);
+	received->expires = speaker->tasks->now + received->lifetime;
 	if (!rsvp_has(msg, CLASS_MESSAGE_ID))
 		return;
-	heard->peer = arrival->peer;
-	heard->id = msg->message_id.id;
-	RB_INSERT(heard_tree, &heard->peer->heard, heard);
+	received->peer = arrival->peer;
+	received->id = msg->message_id.id;
+	RB_INSERT(received_tree, &received->peer->received, received);
 }
 
 static void flush_acks(struct speaker *speaker, struct peer *peer)
@@ -283,7 +291,9 @@ static void take_ack(struct speaker *speaker, struct peer *peer,
 		peer->acked_at = speaker->tasks->now;
 	}
 	if (!track->is_state)
-		parcel_free(speaker, container_of(track, struct parcel, track));
+		retransmission_free(speaker,
+				    container_of(track, struct retransmission,
+						 track));
 	else if (object->ctype == CTYPE_NACK)
 		refuse(speaker, track);
 	else
@@ -295,15 +305,15 @@ static void take_epoch(struct speaker *speaker, struct peer *peer,
 		       uint32_t epoch)
 {
 	bool was_known = peer->epoch_is_known;
-	struct heard *heard, *next;
+	struct received_state *received, *next;
 	struct sent_id *track;
 
 	if (was_known && peer->epoch == epoch)
 		return;
 	peer->epoch = epoch;
 	peer->epoch_is_known = true;
-	RB_FOREACH_SAFE(heard, heard_tree, &peer->heard, next)
-		heard_forget(heard);
+	RB_FOREACH_SAFE(received, received_tree, &peer->received, next)
+		received_forget(received);
 	RB_FOREACH(track, sent_tree, &peer->sent)
 		if (was_known && track->is_state)
 			refuse(speaker, track);
@@ -317,15 +327,17 @@ static void take_summary(struct speaker *speaker, struct peer *peer,
 
 	take_epoch(speaker, peer, epoch);
 	for (size_t at = 4; at < list.len; at += 4) {
-		struct heard wanted = { .id = get_u32(list.data + at) };
-		struct heard *heard = RB_NFIND(heard_tree, &peer->heard,
-					       &wanted);
+		struct received_state wanted = { .id = get_u32(list.data + at) };
+		struct received_state *received =
+			RB_NFIND(received_tree, &peer->received, &wanted);
 
-		if (!heard || heard->id != wanted.id)
+		if (!received || received->id != wanted.id)
 			answer(speaker, peer, CTYPE_NACK, epoch, wanted.id);
-		for (; heard && heard->id == wanted.id;
-		     heard = RB_NEXT(heard_tree, &peer->heard, heard))
-			heard->expires = speaker->tasks->now + heard->lifetime;
+		for (; received && received->id == wanted.id;
+		     received =
+			     RB_NEXT(received_tree, &peer->received, received))
+			received->expires = speaker->tasks->now +
+					    received->lifetime;
 	}
 }
 
@@ -343,8 +355,8 @@ static void take_flags(struct speaker *speaker, struct peer *peer, uint8_t flags
 	peer->reduces_refresh = reduces;
 }
 
-void reliable_receive(struct speaker *speaker, const struct arrival *arrival,
-		      const struct rsvp_msg *msg)
+void refresh_receive(struct speaker *speaker, const struct arrival *arrival,
+		     const struct rsvp_msg *msg)
 {
 	const struct message_id *id = &msg->message_id;
 	struct peer *peer = arrival->peer;
@@ -401,7 +413,7 @@ static void send_summary(struct speaker *speaker, struct peer *peer)
 	}
 }
 
-void reliable_run(struct speaker *speaker, struct peer *peer)
+void refresh_run(struct speaker *speaker, struct peer *peer)
 {
 	flush_acks(speaker, peer);
 	if (RB_EMPTY(&peer->sent)) {
@@ -421,10 +433,12 @@ void reliable_run(struct speaker *speaker, struct peer *peer)
 	task_at(&peer->task, peer->summary_at);
 }
 
-void reliable_forget_peer(struct speaker *speaker, struct peer *peer)
+void refresh_forget_peer(struct speaker *speaker, struct peer *peer)
 {
 	struct sent_id *track, *next;
 
 	RB_FOREACH_SAFE(track, sent_tree, &peer->sent, next)
-		parcel_free(speaker, container_of(track, struct parcel, track));
+		retransmission_free(speaker,
+				    container_of(track, struct retransmission,
+						 track));
 }

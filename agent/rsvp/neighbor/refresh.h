@@ -30,8 +30,8 @@ struct refresh {
 };
 
 /* State that a peer keeps alive here. */
-struct heard {
-	RB_ENTRY(heard) node;
+struct received_state {
+	RB_ENTRY(received_state) node;
 	struct peer *peer; /* NULL unless the message had an ID */
 	uint32_t id;
 	usec_t lifetime;
@@ -58,18 +58,19 @@ void send_reliably(struct speaker *speaker, struct peer *peer,
 		   struct outgoing *message);
 
 usec_t state_lifetime(usec_t refresh_interval);
-/* Whether @msg was overtaken by the one that made @heard. */
-bool heard_is_newer(const struct heard *heard, const struct arrival *arrival,
-		    const struct rsvp_msg *msg);
-void heard_update(struct speaker *speaker, struct heard *heard,
-		  const struct arrival *arrival, const struct rsvp_msg *msg);
-void heard_forget(struct heard *heard);
+/* Whether @msg was overtaken by the one that made @received. */
+bool received_is_newer(const struct received_state *received,
+		       const struct arrival *arrival,
+		       const struct rsvp_msg *msg);
+void received_update(struct speaker *speaker, struct received_state *received,
+		     const struct arrival *arrival, const struct rsvp_msg *msg);
+void received_forget(struct received_state *received);
 
 /* For every valid message, before anything else looks at it. */
-void reliable_receive(struct speaker *speaker, const struct arrival *arrival,
-		      const struct rsvp_msg *msg);
+void refresh_receive(struct speaker *speaker, const struct arrival *arrival,
+		     const struct rsvp_msg *msg);
 /* For the peer's task. */
-void reliable_run(struct speaker *speaker, struct peer *peer);
-void reliable_forget_peer(struct speaker *speaker, struct peer *peer);
+void refresh_run(struct speaker *speaker, struct peer *peer);
+void refresh_forget_peer(struct speaker *speaker, struct peer *peer);
 
 #endif

@@ -5,7 +5,7 @@
  *
  *   interface.c  struct interface: the links and their addresses
  *   peer.c       struct peer: any router that we talk to; paces and bundles
- *   refresh.c    struct refresh and struct heard: soft state, and RFC 2961
+ *   refresh.c    struct refresh and struct received_state: soft state, and RFC 2961
  *   integrity.c  signs messages and checks them. RFC 2747
  *   neighbor.c   struct neighbor: a router that shares an LSP, with its BFD session
  *   hello.c      notices one that has died or restarted

@@ -1,126 +1,127 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The members of a tree that share a next hop, and re-merges. See tree.h. */
+/* The sub-LSPs of a tree that share a next hop, and re-merges. See tree.h. */
 #include "rsvp/lsp/send.h"
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/plr.h"
 
-unsigned int fork_count(const struct lsp *lsp, enum trait trait)
+unsigned int branch_count(const struct lsp *lsp, enum trait trait)
 {
-	return lsp->member && lsp->member->fork ?
-		       lsp->member->fork->counts[trait] :
+	return lsp->sub_lsp && lsp->sub_lsp->branch ?
+		       lsp->sub_lsp->branch->counts[trait] :
 		       0;
 }
 
-/* All that a member may conclude from the counts. */
-static unsigned int outline(const struct fork *fork)
+/* All that a sub-LSP may conclude from the counts. */
+static unsigned int outline(const struct branch *branch)
 {
-	unsigned int bits = fork->counts[TRAIT_ANY] > 1;
+	unsigned int bits = branch->counts[TRAIT_ANY] > 1;
 
 	for (int trait = TRAIT_ANY + 1; trait < N_TRAITS; trait++)
-		bits |= fork->counts[trait] ? BIT(trait) : 0;
+		bits |= branch->counts[trait] ? BIT(trait) : 0;
 	return bits;
 }
 
-static void set_traits(struct core *core, struct member *member,
+static void set_traits(struct core *core, struct sub_lsp *sub_lsp,
 		       unsigned int traits)
 {
-	struct fork *fork = member->fork;
-	unsigned int before = outline(fork);
+	struct branch *branch = sub_lsp->branch;
+	unsigned int before = outline(branch);
 
 	for (int trait = 0; trait < N_TRAITS; trait++)
-		fork->counts[trait] += !!(traits & BIT(trait)) -
-				       !!(member->traits & BIT(trait));
-	member->traits = traits;
-	if (outline(fork) != before)
-		LIST_FOREACH(member, &fork->members, in_fork)
-			task_wake(&member->lsp->task);
+		branch->counts[trait] += !!(traits & BIT(trait)) -
+					 !!(sub_lsp->traits & BIT(trait));
+	sub_lsp->traits = traits;
+	if (outline(branch) != before)
+		LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch)
+			task_wake(&sub_lsp->lsp->task);
 }
 
-static unsigned int lasting_traits(const struct member *member)
+static unsigned int lasting_traits(const struct sub_lsp *sub_lsp)
 {
-	return BIT(TRAIT_ANY) | (member->is_backup ? 0 : BIT(TRAIT_REAL));
+	return BIT(TRAIT_ANY) | (sub_lsp->is_backup ? 0 : BIT(TRAIT_REAL));
 }
 
-void fork_note_member(struct core *core, struct lsp *lsp)
+void branch_note_sub_lsp(struct core *core, struct lsp *lsp)
 {
 	uint64_t route = lsp->resv ? lsp->resv->fingerprint : 0;
-	struct member *member = lsp->member;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
 	const struct plr *plr = lsp->plr;
 	unsigned int traits;
 
-	if (!member || !member->fork)
+	if (!sub_lsp || !sub_lsp->branch)
 		return;
-	traits = lasting_traits(member);
+	traits = lasting_traits(sub_lsp);
 	if (lsp->resv && !plr_is_repairing(plr))
 		traits |= BIT(TRAIT_LIVE);
 	if (plr && plr_has_backup(plr) && !plr->is_remote)
 		traits |= BIT(TRAIT_GUARDS_NEXT_HOP);
 	else if (plr && plr->bypass.needs_next_hop)
 		traits |= BIT(TRAIT_NEEDS_NEXT_HOP);
-	set_traits(core, member, traits);
-	if (route != member->route)
-		tree_note_change(core, member->tree);
-	member->route = route;
+	set_traits(core, sub_lsp, traits);
+	if (route != sub_lsp->route)
+		tree_note_change(core, sub_lsp->tree);
+	sub_lsp->route = route;
 }
 
-void fork_leave(struct core *core, struct lsp *lsp)
+void branch_leave(struct core *core, struct lsp *lsp)
 {
-	struct member *member = lsp->member;
-	struct fork *fork = member ? member->fork : NULL;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
+	struct branch *branch = sub_lsp ? sub_lsp->branch : NULL;
 
-	if (!fork)
+	if (!branch)
 		return;
-	LIST_REMOVE(member, in_fork);
-	set_traits(core, member, 0);
-	member->fork = NULL;
-	tree_note_change(core, member->tree);
-	if (!LIST_EMPTY(&fork->members))
+	LIST_REMOVE(sub_lsp, in_branch);
+	set_traits(core, sub_lsp, 0);
+	sub_lsp->branch = NULL;
+	tree_note_change(core, sub_lsp->tree);
+	if (!LIST_EMPTY(&branch->sub_lsps))
 		return;
-	LIST_REMOVE(fork, link);
-	member->tree->n_forks--;
-	free(fork);
+	LIST_REMOVE(branch, link);
+	sub_lsp->tree->n_branches--;
+	free(branch);
 }
 
-static struct fork *fork_to(const struct tree *tree, int ifindex,
-			    const struct addr *next_hop)
+static struct branch *branch_to(const struct tree *tree, int ifindex,
+				const struct addr *next_hop)
 {
-	struct fork *fork;
+	struct branch *branch;
 
-	LIST_FOREACH(fork, &tree->forks, link)
-		if (fork->ifindex == ifindex &&
-		    addr_equal(&fork->next_hop, next_hop))
-			return fork;
+	LIST_FOREACH(branch, &tree->branches, link)
+		if (branch->ifindex == ifindex &&
+		    addr_equal(&branch->next_hop, next_hop))
+			return branch;
 	return NULL;
 }
 
-/* Whether @lsp's leaf is also in @fork, by another sub-group. */
-static bool has_leaf_of(const struct fork *fork, struct lsp *lsp)
+/* Whether @lsp's leaf is also in @branch, by another sub-group. */
+static bool has_leaf_of(const struct branch *branch, struct lsp *lsp)
 {
 	struct lsp *other = lsp;
 
 	while ((other = lsp_next_of(other)))
-		if (other->member->fork == fork)
+		if (other->sub_lsp->branch == branch)
 			return true;
 	for (other = RB_PREV(lsp_tree, NULL, lsp);
 	     other && !session_cmp(&other->key.session, &lsp->key.session);
 	     other = RB_PREV(lsp_tree, NULL, other))
-		if (other->member->fork == fork)
+		if (other->sub_lsp->branch == branch)
 			return true;
 	return false;
 }
 
-/* Whether @rival's traffic still comes, and is not just moving over to @tree. */
-static bool is_there_to_stay(const struct tree *rival, const struct fork *fork)
+/* Whether @re_merge_peer's traffic still comes, and is not just moving over to @tree. */
+static bool is_there_to_stay(const struct tree *re_merge_peer,
+			     const struct branch *branch)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		const struct neighbor *upstream = member->lsp->upstream;
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		const struct neighbor *upstream = sub_lsp->lsp->upstream;
 
 		if (!upstream ||
-		    !neighbor_is(upstream, rival->key.ifindex,
-				 &rival->key.upstream) ||
+		    !neighbor_is(upstream, re_merge_peer->key.ifindex,
+				 &re_merge_peer->key.upstream) ||
 		    (upstream->failures && !bfd_is_up(upstream->bfd)))
 			return false;
 	}
@@ -128,65 +129,70 @@ static bool is_there_to_stay(const struct tree *rival, const struct fork *fork)
 }
 
 /*
- * The older fork that @lsp would join up with. A leaf that is in both shows a
+ * The older branch that @lsp would join up with. A leaf that is in both shows a
  * route that is changing, and for that moment both forward. Section 18.1.
- * A fork of idle backups gives way to a real one, however old it is.
+ * A branch of idle backups gives way to a real one, however old it is.
  */
-static const struct fork *rival_fork(const struct tree *tree, struct lsp *lsp)
+static const struct branch *re_merge_peer_branch(const struct tree *tree,
+						 struct lsp *lsp)
 {
-	const struct fork *own = fork_to(tree, lsp->out_ifindex, &lsp->next_hop);
-	bool is_real = !lsp->member->is_backup ||
+	const struct branch *own = branch_to(tree, lsp->out_ifindex,
+					     &lsp->next_hop);
+	bool is_real = !lsp->sub_lsp->is_backup ||
 		       (own && own->counts[TRAIT_REAL]);
 
-	for (struct tree *rival = NULL;
-	     (rival = tree_next_rival(tree, rival));) {
-		const struct fork *fork = fork_to(rival, lsp->out_ifindex,
-						  &lsp->next_hop);
-		const struct member *member;
+	for (struct tree *re_merge_peer = NULL;
+	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));) {
+		const struct branch *branch = branch_to(re_merge_peer,
+							lsp->out_ifindex,
+							&lsp->next_hop);
+		const struct sub_lsp *sub_lsp;
 		bool is_reroute;
 
-		if (!fork || (is_real && !fork->counts[TRAIT_REAL]))
+		if (!branch || (is_real && !branch->counts[TRAIT_REAL]))
 			continue;
-		if (!is_real && fork->counts[TRAIT_REAL] &&
-		    is_there_to_stay(rival, fork))
-			return fork;
-		if ((own && own->id < fork->id) ||
-		    !is_there_to_stay(rival, fork))
+		if (!is_real && branch->counts[TRAIT_REAL] &&
+		    is_there_to_stay(re_merge_peer, branch))
+			return branch;
+		if ((own && own->id < branch->id) ||
+		    !is_there_to_stay(re_merge_peer, branch))
 			continue;
-		is_reroute = has_leaf_of(fork, lsp);
-		for (member = own ? LIST_FIRST(&own->members) : NULL;
-		     member && !is_reroute; member = LIST_NEXT(member, in_fork))
-			is_reroute = has_leaf_of(fork, member->lsp);
+		is_reroute = has_leaf_of(branch, lsp);
+		for (sub_lsp = own ? LIST_FIRST(&own->sub_lsps) : NULL;
+		     sub_lsp && !is_reroute;
+		     sub_lsp = LIST_NEXT(sub_lsp, in_branch))
+			is_reroute = has_leaf_of(branch, sub_lsp->lsp);
 		if (!is_reroute)
-			return fork;
+			return branch;
 	}
 	return NULL;
 }
 
-const struct fork *fork_re_merges(const struct tree *tree,
-				  const struct fork *fork)
+const struct branch *branch_re_merges(const struct tree *tree,
+				      const struct branch *branch)
 {
-	return rival_fork(tree, LIST_FIRST(&fork->members)->lsp);
+	return re_merge_peer_branch(tree, LIST_FIRST(&branch->sub_lsps)->lsp);
 }
 
-void tree_name_rivals(const struct lsp *lsp, struct other_leaves *others)
+void tree_name_re_merge_peers(const struct lsp *lsp, struct other_leaves *others)
 {
-	const struct fork *fork = rival_fork(lsp->member->tree,
-					     lsp->member->lsp);
-	const struct member *member = fork ? LIST_FIRST(&fork->members) : NULL;
+	const struct branch *branch = re_merge_peer_branch(lsp->sub_lsp->tree,
+							   lsp->sub_lsp->lsp);
+	const struct sub_lsp *sub_lsp = branch ? LIST_FIRST(&branch->sub_lsps) :
+						 NULL;
 
-	for (; member && others->count < ARRAY_SIZE(others->leaves);
-	     member = LIST_NEXT(member, in_fork))
+	for (; sub_lsp && others->count < ARRAY_SIZE(others->leaves);
+	     sub_lsp = LIST_NEXT(sub_lsp, in_branch))
 		others->leaves[others->count++] =
-			member->lsp->key.session.destination;
+			sub_lsp->lsp->key.session.destination;
 }
 
 static bool asks_for_the_same(const struct rsvp_msg *path,
-			      const struct fork *fork)
+			      const struct branch *branch)
 {
 	struct rsvp_msg other;
 
-	lsp_read_path(LIST_FIRST(&fork->members)->lsp, &other);
+	lsp_read_path(LIST_FIRST(&branch->sub_lsps)->lsp, &other);
 	return path->tspec.rate == other.tspec.rate &&
 	       path->l3pid == other.l3pid &&
 	       path->lsp_attributes == other.lsp_attributes &&
@@ -199,15 +205,16 @@ static bool asks_for_the_same(const struct rsvp_msg *path,
 static bool may_go_on(struct core *core, struct lsp *lsp,
 		      const struct rsvp_msg *path)
 {
-	const struct fork *rival = rival_fork(lsp->member->tree, lsp);
+	const struct branch *re_merge_peer =
+		re_merge_peer_branch(lsp->sub_lsp->tree, lsp);
 
-	if (!rival)
+	if (!re_merge_peer)
 		return true;
-	if (!core->settings->re_merge_persists || lsp->member->is_backup)
+	if (!core->settings->re_merge_persists || lsp->sub_lsp->is_backup)
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_RE_MERGE,
 			   "another branch of its tree already leaves for %s",
 			   addr_str(&lsp->next_hop));
-	else if (!asks_for_the_same(path, rival))
+	else if (!asks_for_the_same(path, re_merge_peer))
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_RE_MERGE_MISMATCH,
 			   "it meets another branch of its tree, which has other parameters");
 	else
@@ -215,48 +222,49 @@ static bool may_go_on(struct core *core, struct lsp *lsp,
 	return false;
 }
 
-static struct fork *fork_create(struct core *core, struct lsp *lsp)
+static struct branch *branch_create(struct core *core, struct lsp *lsp)
 {
-	struct tree *tree = lsp->member->tree;
-	struct fork *fork;
+	struct tree *tree = lsp->sub_lsp->tree;
+	struct branch *branch;
 
-	if (tree->n_forks == TREE_MAX_FORKS) {
+	if (tree->n_branches == TREE_MAX_BRANCHES) {
 		core->speaker->counters.too_many_next_hops++;
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_UNABLE_TO_BRANCH,
 			   "its tree already has %d next hops here",
-			   TREE_MAX_FORKS);
+			   TREE_MAX_BRANCHES);
 		return NULL;
 	}
-	fork = zalloc(sizeof(*fork));
-	if (!fork) {
+	branch = zalloc(sizeof(*branch));
+	if (!branch) {
 		task_retry(&lsp->task);
 		return NULL;
 	}
-	fork->id = fib_new_id(core->fib);
-	fork->ifindex = lsp->out_ifindex;
-	fork->next_hop = lsp->next_hop;
-	LIST_INSERT_HEAD(&tree->forks, fork, link);
-	tree->n_forks++;
-	return fork;
+	branch->id = fib_new_id(core->fib);
+	branch->ifindex = lsp->out_ifindex;
+	branch->next_hop = lsp->next_hop;
+	LIST_INSERT_HEAD(&tree->branches, branch, link);
+	tree->n_branches++;
+	return branch;
 }
 
-bool fork_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
+bool branch_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 {
-	struct member *member = lsp->member;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
 
-	if (!member || !member->tree || !lsp->out_ifindex)
+	if (!sub_lsp || !sub_lsp->tree || !lsp->out_ifindex)
 		return true;
-	member->is_backup = path_is_backup(path);
+	sub_lsp->is_backup = path_is_backup(path);
 	if (!may_go_on(core, lsp, path))
 		return false;
-	if (member->fork)
+	if (sub_lsp->branch)
 		return true;
-	member->fork = fork_to(member->tree, lsp->out_ifindex, &lsp->next_hop) ?:
-			       fork_create(core, lsp);
-	if (!member->fork)
+	sub_lsp->branch =
+		branch_to(sub_lsp->tree, lsp->out_ifindex, &lsp->next_hop) ?:
+			branch_create(core, lsp);
+	if (!sub_lsp->branch)
 		return false;
-	LIST_INSERT_HEAD(&member->fork->members, member, in_fork);
-	set_traits(core, member, lasting_traits(member));
-	tree_note_change(core, member->tree);
+	LIST_INSERT_HEAD(&sub_lsp->branch->sub_lsps, sub_lsp, in_branch);
+	set_traits(core, sub_lsp, lasting_traits(sub_lsp));
+	tree_note_change(core, sub_lsp->tree);
 	return true;
 }

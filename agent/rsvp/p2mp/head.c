@@ -7,120 +7,121 @@
 #define SETTLE_TIME (10 * SEC)
 
 /* Its leaves follow the whole tree's tunnel, among our S2L backups for it. */
-static struct tunnel *next_leaf(const struct root *root, struct tunnel *tunnel)
+static struct tunnel *next_leaf(const struct p2mp_head *head,
+				struct tunnel *tunnel)
 {
 	do {
 		tunnel = RB_NEXT(tunnel_tree, NULL, tunnel);
 		if (!tunnel ||
-		    tunnel_name_cmp(&tunnel->session, &root->tunnel->session))
+		    tunnel_name_cmp(&tunnel->session, &head->tunnel->session))
 			return NULL;
-	} while (!tunnel->root);
+	} while (!tunnel->head);
 	return tunnel;
 }
 
-#define for_each_leaf(leaf, root)                                              \
-	for (struct tunnel * (leaf) = next_leaf(root, (root)->tunnel); (leaf); \
-	     (leaf) = next_leaf(root, leaf))
+#define for_each_leaf(leaf, head)                                              \
+	for (struct tunnel * (leaf) = next_leaf(head, (head)->tunnel); (leaf); \
+	     (leaf) = next_leaf(head, leaf))
 
-bool root_attach(struct core *core, struct tunnel *tunnel)
+bool head_attach(struct core *core, struct tunnel *tunnel)
 {
 	struct session whole = session_of_tree(&tunnel->session);
 	const struct tunnel *owner = tunnel_find(core, &whole);
-	struct root *root = owner ? owner->root : zalloc(sizeof(*root));
+	struct p2mp_head *head = owner ? owner->head : zalloc(sizeof(*head));
 
-	if (!root)
+	if (!head)
 		return false;
 	if (!owner) {
-		root->tunnel = tunnel;
-		root->current_id = origin_new_lsp_id(core);
+		head->tunnel = tunnel;
+		head->current_id = tunnel_lsp_new_lsp_id(core);
 	}
-	root->refs++;
-	tunnel->root = root;
-	/* Its batch gives it a sub-group. */
+	head->refs++;
+	tunnel->head = head;
+	/* Its sub-group gives it a sub-group. */
 	tunnel->sender.originator = tunnel->sender.address;
 	return true;
 }
 
-void root_detach(struct core *core, struct tunnel *tunnel)
+void head_detach(struct core *core, struct tunnel *tunnel)
 {
-	struct root *root = tunnel->root;
+	struct p2mp_head *head = tunnel->head;
 
-	if (root->tunnel == tunnel)
-		root->tunnel = NULL;
-	if (root->tunnel)
-		task_wake(&root->tunnel->task);
-	if (!--root->refs)
-		free(root);
+	if (head->tunnel == tunnel)
+		head->tunnel = NULL;
+	if (head->tunnel)
+		task_wake(&head->tunnel->task);
+	if (!--head->refs)
+		free(head);
 }
 
 static bool is_up(const struct lsp *lsp)
 {
-	return lsp && forward_reservation(lsp);
+	return lsp && transit_reservation(lsp);
 }
 
-struct tree *root_tree(struct core *core, const struct root *root)
+struct tree *head_tree(struct core *core, const struct p2mp_head *head)
 {
-	for_each_leaf(leaf, root)
+	for_each_leaf(leaf, head)
 		if (is_up(leaf->current))
-			return tree_of_origin(core, &leaf->session,
-					      root->current_id);
+			return tree_at_ingress(core, &leaf->session,
+					       head->current_id);
 	return NULL;
 }
 
-static struct lsp *start(struct core *core, struct origin *origin,
+static struct lsp *start(struct core *core, struct ingress *ingress,
 			 uint16_t lsp_id)
 {
-	struct sender sender = origin->tunnel->sender;
+	struct sender sender = ingress->tunnel->sender;
 
 	sender.lsp_id = lsp_id;
-	return origin_start(core, origin, &sender);
+	return tunnel_lsp_start(core, ingress, &sender);
 }
 
-static void abandon_next(struct core *core, struct root *root)
+static void abandon_next(struct core *core, struct p2mp_head *head)
 {
-	for_each_leaf(leaf, root)
-		origin_drop(core, &leaf->next);
-	root->next_id = 0;
+	for_each_leaf(leaf, head)
+		tunnel_lsp_drop(core, &leaf->next);
+	head->next_id = 0;
 }
 
 /* Returns whether the next tree has lost a leaf that the current one reaches. */
-static bool review_leaf(struct core *core, struct root *root,
+static bool review_leaf(struct core *core, struct p2mp_head *head,
 			struct tunnel *leaf)
 {
-	struct tunnel *whole = root->tunnel;
+	struct tunnel *whole = head->tunnel;
 	char why[REASON_SIZE];
 
 	if (leaf->old && core->tasks->now >= whole->old_until)
-		origin_drop(core, &leaf->old);
+		tunnel_lsp_drop(core, &leaf->old);
 	tunnel_review_avoided(core, &whole->task, leaf);
 	whole->reconsider |= leaf->reconsider;
 	leaf->reconsider = false;
 	leaf->resignal = false;
 
 	if (leaf->current &&
-	    origin_has_failed(core, &whole->task, leaf->current, why)) {
+	    tunnel_lsp_has_failed(core, &whole->task, leaf->current, why)) {
 		tunnel_note_problem(core, leaf, why);
 		tunnel_back_off(core, leaf, leaf->current);
-		if (leaf->current->origin->up_at != NEVER)
-			leaf->lost_route = leaf->current->origin->signature;
-		origin_drop(core, &leaf->current);
+		if (leaf->current->ingress->up_at != NEVER)
+			leaf->lost_route = leaf->current->ingress->signature;
+		tunnel_lsp_drop(core, &leaf->current);
 	} else if (is_up(leaf->current) &&
-		   leaf->current->origin->up_at == core->tasks->now) {
+		   leaf->current->ingress->up_at == core->tasks->now) {
 		clear_text(&leaf->problem);
 	}
 	if (!leaf->next ||
-	    !origin_has_failed(core, &whole->task, leaf->next, why))
+	    !tunnel_lsp_has_failed(core, &whole->task, leaf->next, why))
 		return false;
 	tunnel_note_problem(core, leaf, why);
-	origin_drop(core, &leaf->next);
+	tunnel_lsp_drop(core, &leaf->next);
 	if (!is_up(leaf->current))
 		tunnel_back_off(core, leaf, NULL);
 	return is_up(leaf->current);
 }
 
-static struct lsp **slot_of(const struct root *root, struct tunnel *leaf)
+static struct lsp **newest_of(const struct p2mp_head *head, struct tunnel *leaf)
 {
-	return root->next_id ? &leaf->next : &leaf->current;
+	return head->next_id ? &leaf->next : &leaf->current;
 }
 
 /*
@@ -128,49 +129,52 @@ static struct lsp **slot_of(const struct root *root, struct tunnel *leaf)
  * sub-LSP that shares their label. So a leaf that was up takes another route
  * only with the whole tree, under another LSP ID, unless the tree cannot move.
  */
-static bool needs_new_tree(const struct root *root, const struct origin *origin)
+static bool needs_new_tree(const struct p2mp_head *head,
+			   const struct ingress *ingress)
 {
-	uint64_t lost = origin->tunnel->lost_route;
+	uint64_t lost = ingress->tunnel->lost_route;
 
-	return lost && lost != origin->signature && !root->next_id &&
-	       !root->cannot_move;
+	return lost && lost != ingress->signature && !head->next_id &&
+	       !head->cannot_move;
 }
 
 /* Signals the leaves that the newest tree lacks. True if one needs a new tree. */
-static bool graft(struct core *core, struct root *root)
+static bool graft(struct core *core, struct p2mp_head *head)
 {
-	struct task *task = &root->tunnel->task;
+	struct task *task = &head->tunnel->task;
 	bool is_surveyed = false, must_move = false;
 	struct reach reach = { 0 };
 
 	/* The operator's routes come first, so that the others can join them. */
 	for (int computed = 0; computed < 2; computed++) {
-		for_each_leaf(leaf, root) {
-			struct lsp **slot = slot_of(root, leaf);
-			struct origin *origin;
+		for_each_leaf(leaf, head) {
+			struct lsp **newest = newest_of(head, leaf);
+			struct ingress *ingress;
 
-			if (*slot || computed == !!leaf->settings->n_path ||
+			if (*newest || computed == !!leaf->settings->n_path ||
 			    !task_due(task, leaf->retry_at))
 				continue;
 			if (!is_surveyed)
-				for_each_leaf(other, root)
-					if (*slot_of(root, other))
+				for_each_leaf(other, head)
+					if (*newest_of(head, other))
 						reach_add(&reach,
-							  (*slot_of(root, other))
-								  ->origin);
+							  (*newest_of(head,
+								      other))
+								  ->ingress);
 			is_surveyed = true;
-			origin = reach_plan(core, &reach, leaf);
+			ingress = reach_plan(core, &reach, leaf);
 			/* Only a change can bring a route, and it will wake us. */
-			if (!origin) {
+			if (!ingress) {
 				leaf->retry_at = leaf->reconsider ? 0 : NEVER;
-			} else if (needs_new_tree(root, origin)) {
+			} else if (needs_new_tree(head, ingress)) {
 				must_move = true;
-				free(origin);
+				free(ingress);
 			} else {
-				*slot = start(core, origin,
-					      root->next_id ?: root->current_id);
-				if (*slot)
-					reach_add(&reach, origin);
+				*newest = start(core, ingress,
+						head->next_id ?:
+								head->current_id);
+				if (*newest)
+					reach_add(&reach, ingress);
 				else
 					task_retry(task);
 			}
@@ -186,115 +190,117 @@ enum verdict {
 	VERDICT_WORSE, /* it would lose a leaf that is up */
 };
 
-static enum verdict compare(const struct root *root, struct origin **origins)
+static enum verdict compare(const struct p2mp_head *head,
+			    struct ingress **planned)
 {
 	enum verdict verdict = VERDICT_SAME;
 
-	for_each_leaf(leaf, root) {
-		const struct lsp *lsp = *slot_of(root, leaf);
-		const struct origin *origin = *origins++;
+	for_each_leaf(leaf, head) {
+		const struct lsp *lsp = *newest_of(head, leaf);
+		const struct ingress *ingress = *planned++;
 
-		if (!origin && is_up(leaf->current))
+		if (!ingress && is_up(leaf->current))
 			return VERDICT_WORSE;
-		if (lsp && origin && lsp->origin->signature != origin->signature)
+		if (lsp && ingress &&
+		    lsp->ingress->signature != ingress->signature)
 			verdict = VERDICT_DIFFERENT;
 	}
 	return verdict;
 }
 
-static void plan_all(struct core *core, const struct root *root,
-		     struct origin **origins)
+static void plan_all(struct core *core, const struct p2mp_head *head,
+		     struct ingress **planned)
 {
 	struct reach reach = { 0 };
 
 	for (int computed = 0; computed < 2; computed++) {
-		struct origin **origin = origins;
+		struct ingress **ingress = planned;
 
-		for_each_leaf(leaf, root) {
+		for_each_leaf(leaf, head) {
 			if (computed != !!leaf->settings->n_path) {
-				*origin = reach_plan(core, &reach, leaf);
-				if (*origin)
-					reach_add(&reach, *origin);
+				*ingress = reach_plan(core, &reach, leaf);
+				if (*ingress)
+					reach_add(&reach, *ingress);
 			}
-			origin++;
+			ingress++;
 		}
 	}
 	reach_free(&reach);
 }
 
-static uint16_t new_lsp_id(struct core *core, const struct root *root)
+static uint16_t new_lsp_id(struct core *core, const struct p2mp_head *head)
 {
-	uint16_t id = origin_new_lsp_id(core);
+	uint16_t id = tunnel_lsp_new_lsp_id(core);
 
-	return id == root->current_id ? origin_new_lsp_id(core) : id;
+	return id == head->current_id ? tunnel_lsp_new_lsp_id(core) : id;
 }
 
 /* Plans the tree from nothing, and starts to move if that one is another. */
-static void reconsider(struct core *core, struct root *root, bool must_move)
+static void reconsider(struct core *core, struct p2mp_head *head, bool must_move)
 {
-	struct origin **origins = zalloc(root->refs * sizeof(struct origin *));
-	struct origin **origin = origins;
-	struct tunnel *whole = root->tunnel;
+	struct ingress **planned = zalloc(head->refs * sizeof(struct ingress *));
+	struct ingress **ingress = planned;
+	struct tunnel *whole = head->tunnel;
 	enum verdict verdict;
 	bool moves;
 
-	if (!origins) {
+	if (!planned) {
 		task_retry(&whole->task);
 		return;
 	}
-	plan_all(core, root, origins);
-	verdict = compare(root, origins);
-	root->cannot_move = verdict == VERDICT_WORSE;
-	moves = !root->cannot_move &&
+	plan_all(core, head, planned);
+	verdict = compare(head, planned);
+	head->cannot_move = verdict == VERDICT_WORSE;
+	moves = !head->cannot_move &&
 		(verdict == VERDICT_DIFFERENT || must_move ||
-		 (whole->resignal && !root->next_id));
+		 (whole->resignal && !head->next_id));
 	whole->reconsider = false;
 	whole->resignal = false;
 	if (moves) {
-		abandon_next(core, root);
-		root->next_id = new_lsp_id(core, root);
+		abandon_next(core, head);
+		head->next_id = new_lsp_id(core, head);
 	}
-	for_each_leaf(leaf, root) {
-		if (*origin && is_up(leaf->current))
+	for_each_leaf(leaf, head) {
+		if (*ingress && is_up(leaf->current))
 			clear_text(&leaf->problem);
-		if (moves && *origin)
-			leaf->next = start(core, *origin, root->next_id);
+		if (moves && *ingress)
+			leaf->next = start(core, *ingress, head->next_id);
 		else
-			free(*origin);
-		origin++;
+			free(*ingress);
+		ingress++;
 	}
-	free(origins);
+	free(planned);
 }
 
-static bool next_is_ready(struct core *core, const struct root *root)
+static bool next_is_ready(struct core *core, const struct p2mp_head *head)
 {
 	bool any_up = false, is_better = false, lags = false;
 
-	for_each_leaf(leaf, root) {
+	for_each_leaf(leaf, head) {
 		/* Only one tree drains at a time, and none is cut short. */
 		if (leaf->old || (is_up(leaf->current) && !is_up(leaf->next)))
 			return false;
 		any_up |= is_up(leaf->next);
 		if (is_up(leaf->current))
-			lags |= origin_awaits_protection(core,
-							 &root->tunnel->task,
-							 leaf->current,
-							 leaf->next);
+			lags |= tunnel_lsp_awaits_protection(core,
+							     &head->tunnel->task,
+							     leaf->current,
+							     leaf->next);
 		else
 			is_better |= is_up(leaf->next);
 	}
 	return any_up && (is_better || !lags);
 }
 
-static void promote_next(struct core *core, struct root *root)
+static void promote_next(struct core *core, struct p2mp_head *head)
 {
-	struct tunnel *whole = root->tunnel;
+	struct tunnel *whole = head->tunnel;
 
 	core_log(core, LOG_INFO, "tunnel %s moves to LSP %u",
-		 whole->settings->name, root->next_id);
-	for_each_leaf(leaf, root) {
+		 whole->settings->name, head->next_id);
+	for_each_leaf(leaf, head) {
 		if (leaf->current && leaf->next)
-			origin_take_over(core, leaf->current, leaf->next);
+			tunnel_lsp_take_over(core, leaf->current, leaf->next);
 		if (is_up(leaf->next))
 			clear_text(&leaf->problem);
 		leaf->old = leaf->current;
@@ -302,15 +308,15 @@ static void promote_next(struct core *core, struct root *root)
 		leaf->next = NULL;
 		leaf->lost_route = 0;
 	}
-	root->current_id = root->next_id;
-	root->next_id = 0;
+	head->current_id = head->next_id;
+	head->next_id = 0;
 	whole->old_until = core->tasks->now + DRAIN_TIME;
 }
 
 /* After a restart. A Path must have all leaves of its sub-group, so it waits. */
-static bool resume(struct core *core, struct root *root)
+static bool resume(struct core *core, struct p2mp_head *head)
 {
-	struct tunnel *whole = root->tunnel;
+	struct tunnel *whole = head->tunnel;
 	uint16_t lsp_id;
 
 	if (whole->has_resumed)
@@ -321,54 +327,54 @@ static bool resume(struct core *core, struct root *root)
 	lsp_id = resume_find_lsp_id(core, &whole->session);
 	if (!lsp_id)
 		return true;
-	root->current_id = lsp_id;
-	for_each_leaf(leaf, root)
+	head->current_id = lsp_id;
+	for_each_leaf(leaf, head)
 		leaf->current = resume_tunnel(core, leaf, lsp_id);
 	/* Until their Resvs are back, a new tree would seem to lose nothing. */
-	root->settles_at = core->tasks->now + SETTLE_TIME;
+	head->settles_at = core->tasks->now + SETTLE_TIME;
 	return true;
 }
 
-static void run_whole(struct core *core, struct root *root)
+static void run_whole(struct core *core, struct p2mp_head *head)
 {
-	struct tunnel *whole = root->tunnel;
+	struct tunnel *whole = head->tunnel;
 	bool next_has_failed = false;
 
-	if (!resume(core, root))
+	if (!resume(core, head))
 		return;
-	for_each_leaf(leaf, root)
-		next_has_failed |= review_leaf(core, root, leaf);
+	for_each_leaf(leaf, head)
+		next_has_failed |= review_leaf(core, head, leaf);
 	if (next_has_failed) {
-		abandon_next(core, root);
+		abandon_next(core, head);
 		tunnel_back_off(core, whole, NULL);
-		root->cannot_move = true;
+		head->cannot_move = true;
 		whole->reconsider = true;
 	}
 	if (whole->reconsider &&
-	    task_due(&whole->task, MAX(whole->retry_at, root->settles_at)))
-		reconsider(core, root, false);
-	if (graft(core, root)) {
-		reconsider(core, root, true);
-		graft(core, root);
+	    task_due(&whole->task, MAX(whole->retry_at, head->settles_at)))
+		reconsider(core, head, false);
+	if (graft(core, head)) {
+		reconsider(core, head, true);
+		graft(core, head);
 	}
-	if (root->next_id && next_is_ready(core, root)) {
-		promote_next(core, root);
+	if (head->next_id && next_is_ready(core, head)) {
+		promote_next(core, head);
 		whole->failures = 0;
 	}
 	task_due(&whole->task, whole->old_until);
-	tunnel_feed(core, whole);
-	for_each_leaf(leaf, root)
+	tunnel_steer(core, whole);
+	for_each_leaf(leaf, head)
 		if ((leaf->current && !tunnel_write_path(core, leaf->current)) ||
 		    (leaf->next && !tunnel_write_path(core, leaf->next)))
 			task_retry(&whole->task);
 }
 
-void root_run(struct core *core, struct tunnel *tunnel)
+void head_run(struct core *core, struct tunnel *tunnel)
 {
-	struct root *root = tunnel->root;
+	struct p2mp_head *head = tunnel->head;
 
-	if (tunnel == root->tunnel)
-		run_whole(core, root);
-	else if (root->tunnel)
-		task_wake(&root->tunnel->task);
+	if (tunnel == head->tunnel)
+		run_whole(core, head);
+	else if (head->tunnel)
+		task_wake(&head->tunnel->task);
 }

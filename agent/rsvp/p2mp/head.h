@@ -13,7 +13,7 @@
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/p2mp/tree.h"
 
-struct root {
+struct p2mp_head {
 	struct tunnel *tunnel; /* of the whole tree; NULL once that is deleted */
 	unsigned int refs;
 	uint16_t current_id;
@@ -23,12 +23,12 @@ struct root {
 };
 
 /* For a new tunnel with a P2MP session. The whole tree's comes first. */
-bool root_attach(struct core *core, struct tunnel *tunnel);
-void root_detach(struct core *core, struct tunnel *tunnel);
+bool head_attach(struct core *core, struct tunnel *tunnel);
+void head_detach(struct core *core, struct tunnel *tunnel);
 /* The task of each of its tunnels. */
-void root_run(struct core *core, struct tunnel *tunnel);
+void head_run(struct core *core, struct tunnel *tunnel);
 /* The tree in use, if any leaf of it is up. */
-struct tree *root_tree(struct core *core, const struct root *root);
+struct tree *head_tree(struct core *core, const struct p2mp_head *head);
 
 /* In root_route.c. */
 
@@ -38,10 +38,10 @@ struct reach {
 };
 
 /* Without memory it forgets some, and a re-merge will be reported instead. */
-void reach_add(struct reach *reach, const struct origin *origin);
+void reach_add(struct reach *reach, const struct ingress *ingress);
 void reach_free(struct reach *reach);
 /* A route for @leaf that leaves the tree only once. NULL after noting why not. */
-struct origin *reach_plan(struct core *core, struct reach *reach,
-			  struct tunnel *leaf);
+struct ingress *reach_plan(struct core *core, struct reach *reach,
+			   struct tunnel *leaf);
 
 #endif

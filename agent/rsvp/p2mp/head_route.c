@@ -5,7 +5,7 @@
 struct reached {
 	RB_ENTRY(reached) node;
 	struct addr router;
-	const struct origin *origin;
+	const struct ingress *ingress;
 	size_t n_hops; /* of its route, up to and with the router */
 };
 
@@ -24,17 +24,17 @@ static const struct reached *find(struct reach *reach, const struct addr *router
 	return RB_FIND(reached_tree, &reach->routers, &wanted);
 }
 
-void reach_add(struct reach *reach, const struct origin *origin)
+void reach_add(struct reach *reach, const struct ingress *ingress)
 {
-	for (size_t i = 0; origin->is_known && i < origin->n_hops; i++) {
-		const struct addr *router = &origin->hops[i].router;
+	for (size_t i = 0; ingress->is_known && i < ingress->n_hops; i++) {
+		const struct addr *router = &ingress->hops[i].router;
 		struct reached *reached;
 
 		reached = find(reach, router) ? NULL : zalloc(sizeof(*reached));
 		if (!reached)
 			continue;
 		reached->router = *router;
-		reached->origin = origin;
+		reached->ingress = ingress;
 		reached->n_hops = i + 1;
 		RB_INSERT(reached_tree, &reach->routers, reached);
 	}
@@ -65,7 +65,7 @@ static bool splice(struct reach *reach, struct route_plan *plan,
 			return false;
 		memmove(&plan->hops[trunk->n_hops], &plan->hops[i],
 			rest * sizeof(*plan->hops));
-		memcpy(plan->hops, trunk->origin->hops,
+		memcpy(plan->hops, trunk->ingress->hops,
 		       trunk->n_hops * sizeof(*plan->hops));
 		plan->n_hops = trunk->n_hops + rest;
 		break;
@@ -73,12 +73,12 @@ static bool splice(struct reach *reach, struct route_plan *plan,
 	return true;
 }
 
-struct origin *reach_plan(struct core *core, struct reach *reach,
-			  struct tunnel *leaf)
+struct ingress *reach_plan(struct core *core, struct reach *reach,
+			   struct tunnel *leaf)
 {
 	const struct tunnel_settings *settings = leaf->settings;
 	struct route_plan plan;
-	struct origin *origin;
+	struct ingress *ingress;
 	char why[REASON_SIZE];
 	bool planned = tunnel_plan(core, leaf, &plan, why);
 
@@ -96,10 +96,10 @@ struct origin *reach_plan(struct core *core, struct reach *reach,
 				    "along the tree, its route has too many links");
 		return NULL;
 	}
-	origin = origin_create(core, leaf, &plan);
-	if (!origin) {
+	ingress = tunnel_lsp_create(core, leaf, &plan);
+	if (!ingress) {
 		leaf->reconsider = true;
 		task_retry(&leaf->task);
 	}
-	return origin;
+	return ingress;
 }

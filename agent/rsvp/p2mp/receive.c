@@ -42,7 +42,7 @@ static bool is_outdated(struct core *core, const struct arrival *arrival,
 
 	for_each_lsp_of_tunnel(lsp, next, core, &path->session)
 		if (is_in_sub_group(lsp, arrival, path) &&
-		    heard_is_newer(&lsp->path_in, arrival, path))
+		    received_is_newer(&lsp->path_in, arrival, path))
 			return true;
 	return false;
 }

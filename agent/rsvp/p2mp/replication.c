@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The entry of a tree. Whatever states its members are in, no leaf may get two
+ * The entry of a tree. Whatever states its sub-LSPs are in, no leaf may get two
  * copies, so the legs are always derived from all of them at once.
  */
 #include "rsvp/lsp/transit.h"
@@ -17,13 +17,13 @@ struct target {
 struct legs {
 	size_t count;
 	bool overflows;
-	struct dp_leg legs[TREE_MAX_LEGS];
+	struct fib_leg legs[TREE_MAX_LEGS];
 	struct target targets[TREE_MAX_LEGS];
 };
 
 /* Returns the leg that stands for @leg, or NULL if there is no room. */
-static struct dp_leg *add_leg(struct legs *all, const struct dp_leg *leg,
-			      struct target target)
+static struct fib_leg *add_leg(struct legs *all, const struct fib_leg *leg,
+			       struct target target)
 {
 	for (size_t i = 0; i < all->count; i++)
 		if (all->legs[i].label == leg->label &&
@@ -38,33 +38,34 @@ static struct dp_leg *add_leg(struct legs *all, const struct dp_leg *leg,
 	return &all->legs[all->count++];
 }
 
-static const struct member *deliverer_of(const struct tree *tree)
+static const struct sub_lsp *deliverer_of(const struct tree *tree)
 {
-	const struct member *member, *found = NULL;
+	const struct sub_lsp *sub_lsp, *found = NULL;
 
-	LIST_FOREACH(member, &tree->members, in_tree)
-		if (member->delivers && (!found || found->is_spare))
-			found = member;
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree)
+		if (sub_lsp->delivers && (!found || found->is_spare))
+			found = sub_lsp;
 	return found;
 }
 
 /* A router that is a leaf in its own right has no use for a backup's copy. */
 static bool add_delivery(struct legs *all, const struct tree *tree)
 {
-	const struct member *member = deliverer_of(tree);
+	const struct sub_lsp *sub_lsp = deliverer_of(tree);
 
-	if (!member)
+	if (!sub_lsp)
 		return false;
-	for (struct tree *rival = NULL;
-	     member->is_spare && (rival = tree_next_rival(tree, rival));) {
-		const struct member *other = deliverer_of(rival);
+	for (struct tree *re_merge_peer = NULL;
+	     sub_lsp->is_spare &&
+	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));) {
+		const struct sub_lsp *other = deliverer_of(re_merge_peer);
 
 		if (other && !other->is_spare &&
-		    !memcmp(&other->delivery, &member->delivery,
-			    sizeof(member->delivery)))
+		    !memcmp(&other->delivery, &sub_lsp->delivery,
+			    sizeof(sub_lsp->delivery)))
 			return false;
 	}
-	return add_leg(all, &member->delivery, (struct target){ 0 });
+	return add_leg(all, &sub_lsp->delivery, (struct target){ 0 });
 }
 
 static bool is_live(const struct lsp *lsp)
@@ -72,30 +73,30 @@ static bool is_live(const struct lsp *lsp)
 	return lsp->resv && !plr_is_repairing(lsp->plr);
 }
 
-/* Whether the group can only switch for a failure that all of a fork share. */
-static bool watches_just_next_hop(const struct group *group)
+/* Whether the group can only switch for a failure that all of a branch share. */
+static bool monitors_just_next_hop(const struct group *group)
 {
-	return !group->monitors.bfd[SIDE_PRIMARY][WATCH_SEGMENT] &&
-	       !group->monitors.bfd[SIDE_PRIMARY][WATCH_CE];
+	return !group->monitors.bfd[SIDE_PRIMARY][MONITOR_SEGMENT] &&
+	       !group->monitors.bfd[SIDE_PRIMARY][MONITOR_CE];
 }
 
-/* The group that may turn the next hop off: only once no member needs it. */
-static uint32_t group_of_fork(const struct fork *fork)
+/* The group that may turn the next hop off: only once no sub-LSP needs it. */
+static uint32_t group_of_branch(const struct branch *branch)
 {
 	const struct group *only = NULL, *common = NULL;
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 	bool differ = false;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		const struct plr *plr = member->lsp->plr;
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		const struct plr *plr = sub_lsp->lsp->plr;
 
-		if (!is_live(member->lsp))
+		if (!is_live(sub_lsp->lsp))
 			continue;
 		if (!plr_is_armed(plr))
 			return 0;
 		differ |= only && only != plr->group;
 		only = plr->group;
-		if (watches_just_next_hop(only))
+		if (monitors_just_next_hop(only))
 			common = only;
 	}
 	if (differ)
@@ -104,14 +105,14 @@ static uint32_t group_of_fork(const struct fork *fork)
 }
 
 static int add_next_hop(struct core *core, struct legs *all,
-			const struct fork *fork)
+			const struct branch *branch)
 {
-	uint32_t group = group_of_fork(fork);
-	const struct member *member;
+	uint32_t group = group_of_branch(branch);
+	const struct sub_lsp *sub_lsp;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		struct lsp *lsp = member->lsp;
-		struct dp_leg leg = { .group = group };
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		struct lsp *lsp = sub_lsp->lsp;
+		struct fib_leg leg = { .group = group };
 		int err;
 
 		if (!is_live(lsp))
@@ -119,7 +120,7 @@ static int add_next_hop(struct core *core, struct legs *all,
 		err = neighbor_install_next_hop(core->speaker, lsp->downstream);
 		if (err)
 			return err;
-		leg.path = lsp->downstream->next_hop.now.id;
+		leg.next_hop = lsp->downstream->next_hop.now.id;
 		leg.label = label_to_push(lsp->resv->flow.label);
 		add_leg(all, &leg,
 			(struct target){ lsp->downstream->addr, SIDE_PRIMARY });
@@ -127,19 +128,19 @@ static int add_next_hop(struct core *core, struct legs *all,
 	return 0;
 }
 
-/* False as soon as a failure is known, though a member may not have run yet. */
-static bool next_hop_is_fed(const struct core *core, const struct fork *fork)
+/* False as soon as a failure is known, though a sub-LSP may not have run yet. */
+static bool next_hop_is_fed(const struct core *core, const struct branch *branch)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		const struct lsp *lsp = member->lsp;
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		const struct lsp *lsp = sub_lsp->lsp;
 
 		if (is_live(lsp) &&
 		    lsp->downstream_failures == lsp->downstream->failures &&
 		    !(plr_is_armed(lsp->plr) && lsp->plr->group->cause))
 			return interface_is_running(core->speaker,
-						    fork->ifindex);
+						    branch->ifindex);
 	}
 	return false;
 }
@@ -149,10 +150,10 @@ static bool repair_is_redundant(const struct plr *plr)
 {
 	if (plr_is_on(plr, SIDE_BYPASS) && !plr->bypass.avoids_node)
 		return true;
-	return plr->lsp->resv && !plr_awaited_watch(plr);
+	return plr->lsp->resv && !plr_awaited_monitor(plr);
 }
 
-static struct target target_of(const struct plr *plr, enum dp_side side)
+static struct target target_of(const struct plr *plr, enum fib_side side)
 {
 	const struct backup *backup = plr_backup(plr, side);
 
@@ -165,20 +166,20 @@ static struct target target_of(const struct plr *plr, enum dp_side side)
 }
 
 static void add_backups(struct core *core, struct legs *all,
-			const struct fork *fork, bool delivers)
+			const struct branch *branch, bool delivers)
 {
-	bool is_fed = next_hop_is_fed(core, fork);
-	const struct member *member;
+	bool is_fed = next_hop_is_fed(core, branch);
+	const struct sub_lsp *sub_lsp;
 
-	LIST_FOREACH(member, &fork->members, in_fork) {
-		const struct plr *plr = member->lsp->plr;
-		struct dp_leg legs[N_SIDES] = { 0 };
-		enum dp_side sides[N_SIDES];
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		const struct plr *plr = sub_lsp->lsp->plr;
+		struct fib_leg legs[N_SIDES] = { 0 };
+		enum fib_side sides[N_SIDES];
 		size_t count = plr_legs(plr, legs, sides);
 
 		for (size_t i = 0; i < count; i++) {
 			bool in_use = plr_is_on(plr, sides[i]);
-			struct dp_leg *kept;
+			struct fib_leg *kept;
 
 			if ((in_use && is_fed && repair_is_redundant(plr)) ||
 			    (legs[i].action == LEG_CONTEXT && delivers))
@@ -192,12 +193,12 @@ static void add_backups(struct core *core, struct legs *all,
 
 static uint32_t tree_mtu(const struct tree *tree)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 	uint32_t mtu = UINT32_MAX;
 
-	LIST_FOREACH(member, &tree->members, in_tree) {
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree) {
 		const struct reservation *resv =
-			forward_reservation(member->lsp);
+			transit_reservation(sub_lsp->lsp);
 
 		if (resv)
 			mtu = MIN(mtu, reservation_mtu(resv));
@@ -207,7 +208,7 @@ static uint32_t tree_mtu(const struct tree *tree)
 
 int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 {
-	const struct fork *fork;
+	const struct branch *branch;
 	struct legs all;
 	bool delivers;
 	int err = 0;
@@ -215,12 +216,12 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 	all.count = 0;
 	all.overflows = false;
 	delivers = add_delivery(&all, tree);
-	LIST_FOREACH(fork, &tree->forks, link)
-		if (!err && !fork_re_merges(tree, fork))
-			err = add_next_hop(core, &all, fork);
-	LIST_FOREACH(fork, &tree->forks, link)
-		if (!fork_re_merges(tree, fork))
-			add_backups(core, &all, fork, delivers);
+	LIST_FOREACH(branch, &tree->branches, link)
+		if (!err && !branch_re_merges(tree, branch))
+			err = add_next_hop(core, &all, branch);
+	LIST_FOREACH(branch, &tree->branches, link)
+		if (!branch_re_merges(tree, branch))
+			add_backups(core, &all, branch, delivers);
 	if (all.overflows && !tree->lacks_room) {
 		core->speaker->counters.too_many_legs++;
 		core_log(core, LOG_ERR,
@@ -238,36 +239,37 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 	return entry_install(&core->owner, entry, all.legs, all.count);
 }
 
-static uint64_t part_of(const struct member *member)
+static uint64_t part_of(const struct sub_lsp *sub_lsp)
 {
-	const struct lsp *lsp = member->lsp;
-	struct dp_leg legs[N_SIDES] = { 0 };
-	enum dp_side sides[N_SIDES];
+	const struct lsp *lsp = sub_lsp->lsp;
+	struct fib_leg legs[N_SIDES] = { 0 };
+	enum fib_side sides[N_SIDES];
 	uint64_t facts[] = {
-		member->delivers,
-		member->traits,
-		member->tree->entry.label,
+		sub_lsp->delivers,
+		sub_lsp->traits,
+		sub_lsp->tree->entry.label,
 		lsp->resv ? lsp->resv->flow.label : LABEL_NONE,
 		lsp->downstream ? lsp->downstream->next_hop.now.id : 0,
-		plr_is_repairing(lsp->plr) && plr_awaited_watch(lsp->plr),
+		plr_is_repairing(lsp->plr) && plr_awaited_monitor(lsp->plr),
 	};
 
 	plr_legs(lsp->plr, legs, sides);
-	legs[N_SIDES - 1] = member->delivery;
+	legs[N_SIDES - 1] = sub_lsp->delivery;
 	return fingerprint(fingerprint(0, facts, sizeof(facts)), legs,
 			   sizeof(legs));
 }
 
 int tree_update(struct core *core, struct lsp *lsp)
 {
-	struct member *member = lsp->member;
-	struct tree *tree = member->tree;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
+	struct tree *tree = sub_lsp->tree;
 	int err;
 
 	if (!tree || !tree->entry.label ||
-	    (member->installed == part_of(member) && tree->entry.installed > 1))
+	    (sub_lsp->installed == part_of(sub_lsp) &&
+	     tree->entry.installed > 1))
 		return 0;
 	err = tree_install(core, tree, &tree->entry);
-	member->installed = err ? 0 : part_of(member);
+	sub_lsp->installed = err ? 0 : part_of(sub_lsp);
 	return err;
 }

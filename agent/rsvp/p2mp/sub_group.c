@@ -10,12 +10,12 @@
  * The ingress fills a Path to a third. Its Resv, which records labels too, then
  * fits in one message as well, and branch nodes have room to add to SEROs.
  */
-#define ORIGIN_SHARE 3
+#define INGRESS_SHARE 3
 /* For a Path inside a bypass. */
 #define LABEL_ROOM 8
 
-/* It has no padding, and starts with what the batches of a tunnel share. */
-struct batch_key {
+/* It has no padding, and starts with what the sub-groups of a tunnel share. */
+struct sub_group_key {
 	struct session tree;
 	struct sender sender; /* as upstream has it */
 	struct addr peer;
@@ -27,63 +27,65 @@ struct batch_key {
 	uint32_t confirm_to; /* a fingerprint, since a Resv has one RESV_CONFIRM */
 };
 
-struct seat {
-	TAILQ_ENTRY(seat) link;
-	struct batch *batch;
+struct sub_group_slot {
+	TAILQ_ENTRY(sub_group_slot) link;
+	struct sub_group *sub_group;
 	struct outgoing *message;
 	uint64_t content;
 	bool awaits_answer;
 	bool is_protected; /* which its Path's RRO tells the leaf */
 	/* Keeps the leaf in its old sub-group until the new one is answered. */
-	struct seat *stand_in;
+	struct sub_group_slot *stand_in;
 	bool is_stand_in;
 };
 
-struct batch {
-	RB_ENTRY(batch) node;
+struct sub_group {
+	RB_ENTRY(sub_group) node;
 	struct task task;
-	struct batch_key key;
+	struct sub_group_key key;
 	uint32_t id;
 	struct sender sender; /* as we send it */
-	TAILQ_HEAD(, seat) seats;
+	TAILQ_HEAD(, sub_group_slot) slots;
 	struct refresh refresh;
 	struct outgoing *sent; /* the last Path, for its tear */
 };
 
 /* Of those with one key, the newest comes first. */
-static int batch_cmp(const struct batch *a, const struct batch *b)
+static int sub_group_cmp(const struct sub_group *a, const struct sub_group *b)
 {
 	return memcmp(&a->key, &b->key, sizeof(a->key)) ?: ORDER(b->id, a->id);
 }
 
-RB_PROTOTYPE(batch_tree, batch, node, batch_cmp)
-RB_GENERATE(batch_tree, batch, node, batch_cmp)
+RB_PROTOTYPE(sub_group_tree, sub_group, node, sub_group_cmp)
+RB_GENERATE(sub_group_tree, sub_group, node, sub_group_cmp)
 
-static struct batch *batch_from(struct core *core, const struct batch_key *key)
+static struct sub_group *sub_group_from(struct core *core,
+					const struct sub_group_key *key)
 {
-	struct batch wanted = { .key = *key, .id = UINT32_MAX };
+	struct sub_group wanted = { .key = *key, .id = UINT32_MAX };
 
-	return RB_NFIND(batch_tree, &core->batches, &wanted);
+	return RB_NFIND(sub_group_tree, &core->sub_groups, &wanted);
 }
 
 /* With @peer, only Paths to that neighbour count. */
-static bool sub_group_is_used(struct core *core, const struct batch_key *key,
+static bool sub_group_is_used(struct core *core, const struct sub_group_key *key,
 			      const struct sender *sender,
 			      const struct addr *peer)
 {
-	struct batch *batch =
-		batch_from(core, &(struct batch_key){ .tree = key->tree });
+	struct sub_group *sub_group =
+		sub_group_from(core,
+			       &(struct sub_group_key){ .tree = key->tree });
 
-	for (; batch && !session_cmp(&batch->key.tree, &key->tree);
-	     batch = RB_NEXT(batch_tree, &core->batches, batch))
-		if (batch->key.type == RSVP_PATH &&
-		    sender_equal(&batch->sender, sender) &&
-		    (!peer || addr_equal(&batch->key.peer, peer)))
+	for (; sub_group && !session_cmp(&sub_group->key.tree, &key->tree);
+	     sub_group = RB_NEXT(sub_group_tree, &core->sub_groups, sub_group))
+		if (sub_group->key.type == RSVP_PATH &&
+		    sender_equal(&sub_group->sender, sender) &&
+		    (!peer || addr_equal(&sub_group->key.peer, peer)))
 			return true;
 	return false;
 }
 
-static bool choose_sender(struct core *core, const struct batch_key *key,
+static bool choose_sender(struct core *core, const struct sub_group_key *key,
 			  struct sender *sender)
 {
 	*sender = key->sender;
@@ -101,36 +103,39 @@ static bool choose_sender(struct core *core, const struct batch_key *key,
 	return false;
 }
 
-static void batch_run(void *owner, struct task *task);
+static void sub_group_run(void *owner, struct task *task);
 
-static struct batch *batch_create(struct core *core, const struct batch_key *key)
+static struct sub_group *sub_group_create(struct core *core,
+					  const struct sub_group_key *key)
 {
-	struct batch *batch = zalloc(sizeof(*batch));
+	struct sub_group *sub_group = zalloc(sizeof(*sub_group));
 
-	if (!batch || !choose_sender(core, key, &batch->sender)) {
-		free(batch);
+	if (!sub_group || !choose_sender(core, key, &sub_group->sender)) {
+		free(sub_group);
 		return NULL;
 	}
-	task_init(&batch->task, core->tasks, batch_run, core);
-	batch->key = *key;
-	batch->id = fib_new_id(core->fib);
-	TAILQ_INIT(&batch->seats);
-	RB_INSERT(batch_tree, &core->batches, batch);
-	task_wake(&batch->task);
-	return batch;
+	task_init(&sub_group->task, core->tasks, sub_group_run, core);
+	sub_group->key = *key;
+	sub_group->id = fib_new_id(core->fib);
+	TAILQ_INIT(&sub_group->slots);
+	RB_INSERT(sub_group_tree, &core->sub_groups, sub_group);
+	task_wake(&sub_group->task);
+	return sub_group;
 }
 
-static struct peer *peer_of(struct core *core, const struct batch *batch)
+static struct peer *peer_of(struct core *core, const struct sub_group *sub_group)
 {
-	return peer_get(core->speaker, batch->key.ifindex, &batch->key.peer);
+	return peer_get(core->speaker, sub_group->key.ifindex,
+			&sub_group->key.peer);
 }
 
-static void send_tear(struct core *core, struct batch *batch)
+static void send_tear(struct core *core, struct sub_group *sub_group)
 {
-	struct span rest = { batch->sent->packet.data, batch->sent->packet.len };
+	struct span rest = { sub_group->sent->packet.data,
+			     sub_group->sent->packet.len };
 	struct writer writer = WRITER_ON(core->out);
 	struct outgoing tear = { .type = RSVP_PATH_TEAR,
-				 .packet = batch->sent->packet };
+				 .packet = sub_group->sent->packet };
 	struct rsvp_object object;
 
 	while (object_next(&rest, &object))
@@ -142,116 +147,119 @@ static void send_tear(struct core *core, struct batch *batch)
 			put_span(&writer, object.whole);
 	tear.packet.data = writer.data;
 	tear.packet.len = writer.len;
-	send_reliably(core->speaker, peer_of(core, batch), &tear);
+	send_reliably(core->speaker, peer_of(core, sub_group), &tear);
 }
 
-static void batch_free(struct core *core, struct batch *batch)
+static void sub_group_free(struct core *core, struct sub_group *sub_group)
 {
-	refresh_stop(&batch->refresh);
-	if (batch->sent)
-		send_tear(core, batch);
-	task_cancel(&batch->task);
-	RB_REMOVE(batch_tree, &core->batches, batch);
-	free(batch->sent);
-	free(batch);
+	refresh_stop(&sub_group->refresh);
+	if (sub_group->sent)
+		send_tear(core, sub_group);
+	task_cancel(&sub_group->task);
+	RB_REMOVE(sub_group_tree, &core->sub_groups, sub_group);
+	free(sub_group->sent);
+	free(sub_group);
 }
 
-static void sit_down(struct core *core, struct seat *seat, struct batch *batch)
+static void take_place(struct core *core, struct sub_group_slot *slot,
+		       struct sub_group *sub_group)
 {
-	seat->batch = batch;
-	TAILQ_INSERT_TAIL(&batch->seats, seat, link);
-	task_wake(&batch->task);
+	slot->sub_group = sub_group;
+	TAILQ_INSERT_TAIL(&sub_group->slots, slot, link);
+	task_wake(&sub_group->task);
 }
 
-static void seat_free(struct core *core, struct seat *seat)
+static void slot_free(struct core *core, struct sub_group_slot *slot)
 {
-	TAILQ_REMOVE(&seat->batch->seats, seat, link);
-	task_wake(&seat->batch->task);
-	free(seat->message);
-	free(seat);
+	TAILQ_REMOVE(&slot->sub_group->slots, slot, link);
+	task_wake(&slot->sub_group->task);
+	free(slot->message);
+	free(slot);
 }
 
-void batch_note_answer(struct core *core, struct seat *seat)
+void sub_group_note_answer(struct core *core, struct sub_group_slot *slot)
 {
-	if (!seat || !seat->stand_in)
+	if (!slot || !slot->stand_in)
 		return;
-	seat_free(core, seat->stand_in);
-	seat->stand_in = NULL;
-	task_wake(&seat->batch->task);
+	slot_free(core, slot->stand_in);
+	slot->stand_in = NULL;
+	task_wake(&slot->sub_group->task);
 }
 
-void batch_leave(struct core *core, struct seat **slot)
+void sub_group_leave(struct core *core, struct sub_group_slot **handle)
 {
-	if (!*slot)
+	if (!*handle)
 		return;
-	batch_note_answer(core, *slot);
-	seat_free(core, *slot);
-	*slot = NULL;
+	sub_group_note_answer(core, *handle);
+	slot_free(core, *handle);
+	*handle = NULL;
 }
 
-const struct sender *seat_sender(const struct seat *seat)
+const struct sender *slot_sender(const struct sub_group_slot *slot)
 {
-	return seat ? &seat->batch->sender : NULL;
+	return slot ? &slot->sub_group->sender : NULL;
 }
 
 /* RFC 4875 section 10.2. Without memory, the leaf loses traffic for a moment. */
-static void leave_stand_in(struct core *core, struct seat *seat)
+static void leave_stand_in(struct core *core, struct sub_group_slot *slot)
 {
-	struct seat *stand_in = duplicate(seat, sizeof(*seat));
+	struct sub_group_slot *stand_in = duplicate(slot, sizeof(*slot));
 
 	if (stand_in)
-		stand_in->message = outgoing_copy(seat->message);
+		stand_in->message = outgoing_copy(slot->message);
 	if (!stand_in || !stand_in->message) {
 		free(stand_in);
 		return;
 	}
 	stand_in->is_stand_in = true;
-	TAILQ_INSERT_BEFORE(seat, stand_in, link);
-	seat->stand_in = stand_in;
+	TAILQ_INSERT_BEFORE(slot, stand_in, link);
+	slot->stand_in = stand_in;
 }
 
-/* Moves @seat and those after it to a new batch. */
-static bool evict(struct core *core, struct seat *seat)
+/* Moves @slot and those after it to a new sub-group. */
+static bool evict(struct core *core, struct sub_group_slot *slot)
 {
-	struct batch *old = seat->batch, *batch = batch_create(core, &old->key);
+	struct sub_group *old = slot->sub_group,
+			 *sub_group = sub_group_create(core, &old->key);
 
-	while (batch && seat) {
-		struct seat *next = TAILQ_NEXT(seat, link);
+	while (sub_group && slot) {
+		struct sub_group_slot *next = TAILQ_NEXT(slot, link);
 
-		if (old->sent && !seat->awaits_answer && !seat->stand_in)
-			leave_stand_in(core, seat);
-		TAILQ_REMOVE(&old->seats, seat, link);
-		sit_down(core, seat, batch);
-		seat = next;
+		if (old->sent && !slot->awaits_answer && !slot->stand_in)
+			leave_stand_in(core, slot);
+		TAILQ_REMOVE(&old->slots, slot, link);
+		take_place(core, slot, sub_group);
+		slot = next;
 	}
-	return batch;
+	return sub_group;
 }
 
-static struct intent intent_of(struct batch *batch)
+static struct intent intent_of(struct sub_group *sub_group)
 {
-	struct intent intent = { .owner = &batch->task };
-	const struct seat *seat;
+	struct intent intent = { .owner = &sub_group->task };
+	const struct sub_group_slot *slot;
 
-	TAILQ_FOREACH(seat, &batch->seats, link) {
-		intent.content = fingerprint(intent.content, &seat->content,
-					     sizeof(seat->content));
-		intent.awaits_answer |= seat->awaits_answer || seat->stand_in;
+	TAILQ_FOREACH(slot, &sub_group->slots, link) {
+		intent.content = fingerprint(intent.content, &slot->content,
+					     sizeof(slot->content));
+		intent.awaits_answer |= slot->awaits_answer || slot->stand_in;
 	}
 	return intent;
 }
 
-/* Returns the first seat that it left out, or NULL. */
-static struct seat *join(struct core *core, struct batch *batch,
-			 struct writer *writer)
+/* Returns the first slot that it left out, or NULL. */
+static struct sub_group_slot *join(struct core *core,
+				   struct sub_group *sub_group,
+				   struct writer *writer)
 {
-	struct seat *seat = TAILQ_FIRST(&batch->seats);
+	struct sub_group_slot *slot = TAILQ_FIRST(&sub_group->slots);
 	size_t mtu =
-		MIN(interface_mtu(core->speaker, seat->message->packet.ifindex),
+		MIN(interface_mtu(core->speaker, slot->message->packet.ifindex),
 		    RSVP_MAX_SIZE);
 	struct span singles[P2MP_MAX_LEAVES];
 	struct leaf_bundle bundle = {
-		.type = batch->key.type,
-		.sender = batch->sender,
+		.type = sub_group->key.type,
+		.sender = sub_group->sender,
 		.singles = singles,
 		.max_size = mtu - MIN(mtu, MESSAGE_OVERHEAD + LABEL_ROOM),
 		.share = 1,
@@ -259,43 +267,43 @@ static struct seat *join(struct core *core, struct batch *batch,
 	bool has_newcomer = false, has_stand_in = false;
 	size_t count;
 
-	for (; seat && bundle.count < ARRAY_SIZE(singles);
-	     seat = TAILQ_NEXT(seat, link)) {
-		if (seat->is_protected)
+	for (; slot && bundle.count < ARRAY_SIZE(singles);
+	     slot = TAILQ_NEXT(slot, link)) {
+		if (slot->is_protected)
 			bundle.model = bundle.count;
-		has_newcomer |= seat->awaits_answer;
-		has_stand_in |= seat->is_stand_in;
+		has_newcomer |= slot->awaits_answer;
+		has_stand_in |= slot->is_stand_in;
 		singles[bundle.count++] = (struct span){
-			seat->message->packet.data, seat->message->packet.len
+			slot->message->packet.data, slot->message->packet.len
 		};
 	}
 	/* IP must fragment it for the moment that its stand-ins are needed. */
 	if (has_stand_in)
 		bundle.max_size = RSVP_MAX_SIZE - MESSAGE_OVERHEAD;
-	else if (batch->key.starts_here && has_newcomer)
-		bundle.share = ORIGIN_SHARE;
+	else if (sub_group->key.starts_here && has_newcomer)
+		bundle.share = INGRESS_SHARE;
 	count = p2mp_join(writer, &bundle);
-	for (seat = TAILQ_FIRST(&batch->seats); count; count--)
-		seat = TAILQ_NEXT(seat, link);
-	return seat;
+	for (slot = TAILQ_FIRST(&sub_group->slots); count; count--)
+		slot = TAILQ_NEXT(slot, link);
+	return slot;
 }
 
-static void batch_run(void *owner, struct task *task)
+static void sub_group_run(void *owner, struct task *task)
 {
 	struct core *core = owner;
-	struct batch *batch = container_of(task, struct batch, task);
+	struct sub_group *sub_group = container_of(task, struct sub_group, task);
 	struct writer writer = WRITER_ON(core->out);
-	struct intent intent = intent_of(batch);
+	struct intent intent = intent_of(sub_group);
 	struct outgoing message, *copy = NULL;
-	struct seat *left_out;
+	struct sub_group_slot *left_out;
 
-	if (TAILQ_EMPTY(&batch->seats)) {
-		batch_free(core, batch);
+	if (TAILQ_EMPTY(&sub_group->slots)) {
+		sub_group_free(core, sub_group);
 		return;
 	}
-	if (!refresh_is_due(core->speaker, &batch->refresh, &intent))
+	if (!refresh_is_due(core->speaker, &sub_group->refresh, &intent))
 		return;
-	left_out = join(core, batch, &writer);
+	left_out = join(core, sub_group, &writer);
 	if (left_out) {
 		if (evict(core, left_out))
 			task_wake(task);
@@ -303,25 +311,27 @@ static void batch_run(void *owner, struct task *task)
 			task_retry(task);
 		return;
 	}
-	message = *TAILQ_FIRST(&batch->seats)->message;
+	message = *TAILQ_FIRST(&sub_group->slots)->message;
 	message.packet.data = writer.data;
 	message.packet.len = writer.len;
 	if (message.type == RSVP_PATH)
 		copy = outgoing_copy(&message);
 	if (copy) {
-		free(batch->sent);
-		batch->sent = copy;
+		free(sub_group->sent);
+		sub_group->sent = copy;
 	}
-	refresh_send(core->speaker, &batch->refresh, &intent,
-		     writer.overflow ? NULL : peer_of(core, batch), &message);
+	refresh_send(core->speaker, &sub_group->refresh, &intent,
+		     writer.overflow ? NULL : peer_of(core, sub_group),
+		     &message);
 }
 
-static struct batch_key key_for(const struct lsp *lsp, const struct peer *peer,
-				const struct outgoing *message)
+static struct sub_group_key key_for(const struct lsp *lsp,
+				    const struct peer *peer,
+				    const struct outgoing *message)
 {
 	struct span rest = { message->packet.data, message->packet.len };
 	bool is_path = message->type == RSVP_PATH;
-	struct batch_key key = {
+	struct sub_group_key key = {
 		.tree = session_of_tree(&lsp->key.session),
 		.sender = message->packet.label ? lsp->plr->bypass.sender :
 						  lsp->key.sender,
@@ -329,8 +339,8 @@ static struct batch_key key_for(const struct lsp *lsp, const struct peer *peer,
 		.ifindex = peer->ifindex,
 		.type = message->type,
 		/* One that was taken up after a restart has its sub-group. */
-		.starts_here = lsp->origin && (lsp->origin->tunnel->backup ||
-					       !lsp->key.sender.sub_group),
+		.starts_here = lsp->ingress && (lsp->ingress->tunnel->backup ||
+						!lsp->key.sender.sub_group),
 		.label = is_path ? 0 : lsp->advertised->flow.label,
 	};
 	struct rsvp_object object;
@@ -346,59 +356,60 @@ static struct batch_key key_for(const struct lsp *lsp, const struct peer *peer,
 	return key;
 }
 
-static bool take_seat(struct core *core, struct seat **slot,
-		      const struct batch_key *key)
+static bool take_slot(struct core *core, struct sub_group_slot **handle,
+		      const struct sub_group_key *key)
 {
-	struct batch *batch;
+	struct sub_group *sub_group;
 
-	if (*slot && !memcmp(&(*slot)->batch->key, key, sizeof(*key)))
+	if (*handle && !memcmp(&(*handle)->sub_group->key, key, sizeof(*key)))
 		return true;
-	batch_leave(core, slot);
-	batch = batch_from(core, key);
-	if (!batch || memcmp(&batch->key, key, sizeof(*key)) != 0)
-		batch = batch_create(core, key);
-	*slot = batch ? zalloc(sizeof(**slot)) : NULL;
-	if (*slot)
-		sit_down(core, *slot, batch);
-	return *slot;
+	sub_group_leave(core, handle);
+	sub_group = sub_group_from(core, key);
+	if (!sub_group || memcmp(&sub_group->key, key, sizeof(*key)) != 0)
+		sub_group = sub_group_create(core, key);
+	*handle = sub_group ? zalloc(sizeof(**handle)) : NULL;
+	if (*handle)
+		take_place(core, *handle, sub_group);
+	return *handle;
 }
 
-void batch_offer(struct core *core, struct lsp *lsp, struct seat **slot,
-		 struct refresh *refresh, const struct intent *intent,
-		 const struct peer *peer, const struct outgoing *message)
+void sub_group_offer(struct core *core, struct lsp *lsp,
+		     struct sub_group_slot **handle, struct refresh *refresh,
+		     const struct intent *intent, const struct peer *peer,
+		     const struct outgoing *message)
 {
-	struct seat *seat = *slot;
+	struct sub_group_slot *slot = *handle;
 	struct outgoing *copy;
-	struct batch_key key;
+	struct sub_group_key key;
 
-	if (seat && refresh->sent == intent->content &&
-	    seat->awaits_answer == intent->awaits_answer)
+	if (slot && refresh->sent == intent->content &&
+	    slot->awaits_answer == intent->awaits_answer)
 		return;
 	copy = peer ? outgoing_copy(message) : NULL;
 	if (copy)
 		key = key_for(lsp, peer, message);
-	if (!copy || !take_seat(core, slot, &key)) {
+	if (!copy || !take_slot(core, handle, &key)) {
 		free(copy);
 		task_retry(&lsp->task);
 		return;
 	}
-	seat = *slot;
-	free(seat->message);
-	seat->message = copy;
-	seat->content = intent->content;
-	seat->awaits_answer = intent->awaits_answer;
-	seat->is_protected = plr_egress_flags(lsp->plr);
+	slot = *handle;
+	free(slot->message);
+	slot->message = copy;
+	slot->content = intent->content;
+	slot->awaits_answer = intent->awaits_answer;
+	slot->is_protected = plr_egress_flags(lsp->plr);
 	/* Its owner has reason to think that the neighbour lacks it. */
 	if (!refresh->sent)
-		refresh_stop(&seat->batch->refresh);
+		refresh_stop(&slot->sub_group->refresh);
 	refresh->sent = intent->content;
-	task_wake(&seat->batch->task);
+	task_wake(&slot->sub_group->task);
 }
 
-void batches_free(struct core *core)
+void sub_groups_free(struct core *core)
 {
-	struct batch *batch, *next;
+	struct sub_group *sub_group, *next;
 
-	RB_FOREACH_SAFE(batch, batch_tree, &core->batches, next)
-		batch_free(core, batch);
+	RB_FOREACH_SAFE(sub_group, sub_group_tree, &core->sub_groups, next)
+		sub_group_free(core, sub_group);
 }

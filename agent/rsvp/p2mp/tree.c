@@ -13,7 +13,7 @@ static int lsp_name_cmp(const struct tree_key *a, const struct tree_key *b)
 							  a->lsp_id - b->lsp_id;
 }
 
-/* Keeps rivals together. */
+/* Keeps re-merge peers together. */
 static int tree_cmp(const struct tree *a, const struct tree *b)
 {
 	return lsp_name_cmp(&a->key, &b->key) ?:
@@ -30,8 +30,8 @@ static struct tree *tree_find(struct core *core, const struct tree_key *key)
 	return RB_FIND(tree_set, &core->trees, &wanted);
 }
 
-struct tree *tree_of_origin(struct core *core, const struct session *session,
-			    uint16_t lsp_id)
+struct tree *tree_at_ingress(struct core *core, const struct session *session,
+			     uint16_t lsp_id)
 {
 	return tree_find(core, &(struct tree_key){
 				       .session = session_of_tree(session),
@@ -45,42 +45,44 @@ static bool is_of_lsp(const struct tree *other, const struct tree *tree)
 	return other && !lsp_name_cmp(&other->key, &tree->key);
 }
 
-struct tree *tree_next_rival(const struct tree *tree, struct tree *rival)
+struct tree *tree_next_re_merge_peer(const struct tree *tree,
+				     struct tree *re_merge_peer)
 {
-	if (rival) {
-		rival = RB_NEXT(tree_set, NULL, rival);
+	if (re_merge_peer) {
+		re_merge_peer = RB_NEXT(tree_set, NULL, re_merge_peer);
 	} else {
-		rival = (struct tree *)tree;
-		while (is_of_lsp(RB_PREV(tree_set, NULL, rival), tree))
-			rival = RB_PREV(tree_set, NULL, rival);
+		re_merge_peer = (struct tree *)tree;
+		while (is_of_lsp(RB_PREV(tree_set, NULL, re_merge_peer), tree))
+			re_merge_peer = RB_PREV(tree_set, NULL, re_merge_peer);
 	}
-	if (rival == tree)
-		rival = RB_NEXT(tree_set, NULL, rival);
-	return is_of_lsp(rival, tree) ? rival : NULL;
+	if (re_merge_peer == tree)
+		re_merge_peer = RB_NEXT(tree_set, NULL, re_merge_peer);
+	return is_of_lsp(re_merge_peer, tree) ? re_merge_peer : NULL;
 }
 
 void tree_note_change(struct core *core, struct tree *tree)
 {
 	tree->shape++;
 	task_wake(&tree->task);
-	for (struct tree *rival = NULL; (rival = tree_next_rival(tree, rival));)
-		task_wake(&rival->task);
+	for (struct tree *re_merge_peer = NULL;
+	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));)
+		task_wake(&re_merge_peer->task);
 }
 
 static void tree_run(void *owner, struct task *task)
 {
 	struct core *core = owner;
 	struct tree *tree = container_of(task, struct tree, task);
-	bool has_rival = tree_next_rival(tree, NULL);
-	struct member *member;
+	bool has_re_merge_peer = tree_next_re_merge_peer(tree, NULL);
+	struct sub_lsp *sub_lsp;
 
 	if (tree->entry.label && tree_install(core, tree, &tree->entry))
 		task_retry(task);
-	LIST_FOREACH(member, &tree->members, in_tree) {
-		struct lsp *lsp = member->lsp;
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree) {
+		struct lsp *lsp = sub_lsp->lsp;
 
-		/* One without a fork may have been refused a place. */
-		if (!lsp->egress && (has_rival || !member->fork ||
+		/* One without a branch may have been refused a place. */
+		if (!lsp->egress && (has_re_merge_peer || !sub_lsp->branch ||
 				     (lsp->plr && lsp->plr->s2l.is_wanted)))
 			task_wake(&lsp->task);
 	}
@@ -88,26 +90,26 @@ static void tree_run(void *owner, struct task *task)
 
 void tree_change_label(struct core *core, struct tree *tree)
 {
-	struct member *member;
+	struct sub_lsp *sub_lsp;
 
 	entry_release(&core->owner, &tree->entry);
-	LIST_FOREACH(member, &tree->members, in_tree)
-		task_wake(&member->lsp->task);
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree)
+		task_wake(&sub_lsp->lsp->task);
 }
 
 void tree_leave(struct core *core, struct lsp *lsp)
 {
-	struct member *member = lsp->member;
-	struct tree *tree = member ? member->tree : NULL;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
+	struct tree *tree = sub_lsp ? sub_lsp->tree : NULL;
 
 	if (!tree)
 		return;
-	fork_leave(core, lsp);
-	LIST_REMOVE(member, in_tree);
-	member->tree = NULL;
-	member->installed = 0;
+	branch_leave(core, lsp);
+	LIST_REMOVE(sub_lsp, in_tree);
+	sub_lsp->tree = NULL;
+	sub_lsp->installed = 0;
 	tree_note_change(core, tree);
-	if (!LIST_EMPTY(&tree->members))
+	if (!LIST_EMPTY(&tree->sub_lsps))
 		return;
 	entry_release(&core->owner, &tree->entry);
 	task_cancel(&tree->task);
@@ -132,7 +134,7 @@ static struct tree *tree_for(struct core *core, const struct tree_key *key)
 
 bool tree_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 {
-	struct member *member = lsp->member;
+	struct sub_lsp *sub_lsp = lsp->sub_lsp;
 	struct tree_key key = {
 		.session = session_of_tree(&lsp->key.session),
 		.sender = lsp->key.sender.address,
@@ -144,23 +146,23 @@ bool tree_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 			   "it asks that all its leaves fail together, which is not supported");
 		return false;
 	}
-	if (lsp->origin && lsp->origin->tunnel->backup)
+	if (lsp->ingress && lsp->ingress->tunnel->backup)
 		return true;
 	if (lsp->upstream) {
 		key.ifindex = lsp->upstream->ifindex;
 		key.upstream = lsp->upstream->addr;
 	}
-	if (member->tree && !memcmp(&member->tree->key, &key, sizeof(key)))
+	if (sub_lsp->tree && !memcmp(&sub_lsp->tree->key, &key, sizeof(key)))
 		return true;
 	/* The mirror knows a leaf by its tree's label. */
 	egress_leave(core, lsp);
 	tree_leave(core, lsp);
-	member->tree = tree_for(core, &key);
-	if (!member->tree) {
+	sub_lsp->tree = tree_for(core, &key);
+	if (!sub_lsp->tree) {
 		task_retry(&lsp->task);
 		return false;
 	}
-	member->tree->entry.cookie = cookie_of_tree(&lsp->key, &key.upstream);
-	LIST_INSERT_HEAD(&member->tree->members, member, in_tree);
+	sub_lsp->tree->entry.cookie = cookie_of_tree(&lsp->key, &key.upstream);
+	LIST_INSERT_HEAD(&sub_lsp->tree->sub_lsps, sub_lsp, in_tree);
 	return true;
 }

@@ -3,11 +3,11 @@
  * What the sub-LSPs of a P2MP LSP share on this router. RFC 4875.
  *
  * Each leaf is signalled, protected and repaired as an LSP of its own. Those
- * that come from one neighbour are the members of a tree, and have its label.
- * Those that also leave for one next hop are the members of a fork. The tree's
- * entry has the legs of all members, less those that would make a second copy.
+ * that come from one neighbour are the sub-LSPs of a tree, and have its label.
+ * Those that also leave for one next hop are the sub-LSPs of a branch. The tree's
+ * entry has the legs of all sub-LSPs, less those that would make a second copy.
  *
- * Trees of one LSP that come from different neighbours are rivals. They may
+ * Trees of one LSP that come from different neighbours are re-merge peers. They may
  * cross, but must not share a next hop: section 18.
  */
 #ifndef RSVP_P2MP_TREE_H
@@ -15,11 +15,11 @@
 
 #include "rsvp/p2mp/sub_group.h"
 
-/* The module's limit. It leaves each fork room for a backup. */
+/* The module's limit. It leaves each branch room for a backup. */
 #define TREE_MAX_LEGS 128
-#define TREE_MAX_FORKS 60
+#define TREE_MAX_BRANCHES 60
 
-/* What the other members of a fork must know about one. */
+/* What the other sub-LSPs of a branch must know about one. */
 enum trait {
 	TRAIT_ANY,
 	TRAIT_REAL, /* it is no S2L backup */
@@ -29,9 +29,9 @@ enum trait {
 	N_TRAITS,
 };
 
-struct fork {
-	LIST_ENTRY(fork) link;
-	LIST_HEAD(, member) members;
+struct branch {
+	LIST_ENTRY(branch) link;
+	LIST_HEAD(, sub_lsp) sub_lsps;
 	uint32_t id; /* greater for a later one */
 	int ifindex;
 	struct addr next_hop;
@@ -50,33 +50,33 @@ struct tree {
 	RB_ENTRY(tree) node;
 	struct task task;
 	struct tree_key key;
-	LIST_HEAD(, member) members;
-	LIST_HEAD(, fork) forks;
-	unsigned int n_forks;
+	LIST_HEAD(, sub_lsp) sub_lsps;
+	LIST_HEAD(, branch) branches;
+	unsigned int n_branches;
 	struct entry entry; /* at the ingress, the tunnel's is used instead */
-	uint32_t shape; /* changes with the routes of its members */
+	uint32_t shape; /* changes with the routes of its sub-LSPs */
 	bool lacks_room; /* for some backup legs */
 };
 
-struct member {
+struct sub_lsp {
 	struct lsp *lsp;
 	struct tree *tree; /* NULL while merged, and for an S2L backup of ours */
-	LIST_ENTRY(member) in_tree;
-	struct fork *fork;
-	LIST_ENTRY(member) in_fork;
+	LIST_ENTRY(sub_lsp) in_tree;
+	struct branch *branch;
+	LIST_ENTRY(sub_lsp) in_branch;
 	bool is_backup;
-	unsigned int traits; /* a bit for each that its fork has counted */
+	unsigned int traits; /* a bit for each that its branch has counted */
 	uint64_t route; /* a fingerprint of its Resv */
 	uint64_t installed; /* a fingerprint of what it gave the entry */
 
 	/* If the leaf is this router. */
 	bool delivers;
 	bool is_spare; /* a branch node may have added it as a backup */
-	struct dp_leg delivery;
+	struct fib_leg delivery;
 
-	struct seat *path_seat;
-	struct seat *resv_seat;
-	struct seat *bypass_seat;
+	struct sub_group_slot *path_slot;
+	struct sub_group_slot *resv_slot;
+	struct sub_group_slot *bypass_slot;
 };
 
 struct other_leaves;
@@ -84,35 +84,38 @@ struct other_leaves;
 /* Puts a sub-LSP into the right tree. False if it cannot be served. */
 bool tree_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
 /* The tree of an LSP that starts here, or NULL. */
-struct tree *tree_of_origin(struct core *core, const struct session *session,
-			    uint16_t lsp_id);
+struct tree *tree_at_ingress(struct core *core, const struct session *session,
+			     uint16_t lsp_id);
 /* The other trees of the same LSP. Start with NULL. */
-struct tree *tree_next_rival(const struct tree *tree, struct tree *rival);
-/* Its members must advertise another. */
+struct tree *tree_next_re_merge_peer(const struct tree *tree,
+				     struct tree *re_merge_peer);
+/* Its sub-LSPs must advertise another. */
 void tree_change_label(struct core *core, struct tree *tree);
-/* Has the rivals and the S2L backups look at it again. */
+/* Has the re-merge peers and the S2L backups look at it again. */
 void tree_note_change(struct core *core, struct tree *tree);
 
 /* These do nothing for an LSP that is in no tree. */
 
 void tree_leave(struct core *core, struct lsp *lsp);
-/* In fork.c. Puts it into the fork to its next hop, or reports why not. */
-bool fork_join(struct core *core, struct lsp *lsp, const struct rsvp_msg *path);
-void fork_leave(struct core *core, struct lsp *lsp);
+/* In fork.c. Puts it into the branch to its next hop, or reports why not. */
+bool branch_join(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path);
+void branch_leave(struct core *core, struct lsp *lsp);
 /* Comes after each run. */
-void fork_note_member(struct core *core, struct lsp *lsp);
-/* The members of its fork, itself included, that have @trait. */
-unsigned int fork_count(const struct lsp *lsp, enum trait trait);
+void branch_note_sub_lsp(struct core *core, struct lsp *lsp);
+/* The sub-LSPs of its branch, itself included, that have @trait. */
+unsigned int branch_count(const struct lsp *lsp, enum trait trait);
 
-/* A rival's fork whose traffic makes that of @fork a second copy, or NULL. */
-const struct fork *fork_re_merges(const struct tree *tree,
-				  const struct fork *fork);
-void tree_name_rivals(const struct lsp *lsp, struct other_leaves *others);
+/* A re-merge peer's branch whose traffic makes that of @branch a second copy, or NULL. */
+const struct branch *branch_re_merges(const struct tree *tree,
+				      const struct branch *branch);
+void tree_name_re_merge_peers(const struct lsp *lsp,
+			      struct other_leaves *others);
 
 /* In tree_legs.c. */
 
 int tree_install(struct core *core, struct tree *tree, struct entry *entry);
-/* Installs the tree's own entry, if the member's part in it has changed. */
+/* Installs the tree's own entry, if the sub-LSP's part in it has changed. */
 int tree_update(struct core *core, struct lsp *lsp);
 
 #endif

@@ -13,20 +13,20 @@
 #define UNUSED_GRACE (2 * SEC)
 
 static bool same_hops(const struct tunnel_settings *settings,
-		      const struct demand *demand)
+		      const struct backup_request *request)
 {
-	if (settings->n_path != demand->n_hops)
+	if (settings->n_path != request->n_hops)
 		return false;
-	for (size_t i = 0; i < demand->n_hops; i++)
-		if (settings->path[i].loose != demand->hops[i].loose ||
-		    !addr_equal(&settings->path[i].addr, &demand->hops[i].addr))
+	for (size_t i = 0; i < request->n_hops; i++)
+		if (settings->path[i].loose != request->hops[i].loose ||
+		    !addr_equal(&settings->path[i].addr, &request->hops[i].addr))
 			return false;
 	return true;
 }
 
 static bool meets_constraints(const struct core *core,
 			      const struct backup *backup,
-			      const struct demand *demand)
+			      const struct backup_request *request)
 {
 	const struct tunnel_settings *own = &backup->settings;
 	const struct tunnel *tunnel = backup->tunnel;
@@ -34,33 +34,34 @@ static bool meets_constraints(const struct core *core,
 	struct route_plan plan;
 	char why[REASON_SIZE];
 	struct cspf_constraints constraints = {
-		.max_links = demand->max_links,
-		.affinities = demand->affinities,
-		.avoid_routers = demand->segment,
-		.n_avoid_routers = demand->n_segment,
+		.max_links = request->max_links,
+		.affinities = request->affinities,
+		.avoid_routers = request->segment,
+		.n_avoid_routers = request->n_segment,
 	};
 
-	if (own->max_links == demand->max_links &&
-	    !memcmp(&own->affinities, &demand->affinities,
+	if (own->max_links == request->max_links &&
+	    !memcmp(&own->affinities, &request->affinities,
 		    sizeof(own->affinities)) &&
-	    own->n_exclude == demand->n_segment &&
-	    !memcmp(own->exclude, demand->segment,
+	    own->n_exclude == request->n_segment &&
+	    !memcmp(own->exclude, request->segment,
 		    own->n_exclude * sizeof(*own->exclude)))
 		return true;
 	if (lsp)
-		return lsp->origin->is_known &&
-		       cspf_route_meets(core->ted, lsp->origin->hops,
-					lsp->origin->n_hops, &constraints);
+		return lsp->ingress->is_known &&
+		       cspf_route_meets(core->ted, lsp->ingress->hops,
+					lsp->ingress->n_hops, &constraints);
 	/* A backup that was made a moment ago is judged by the route it will take. */
 	return !tunnel->problem && tunnel_plan(core, tunnel, &plan, why) &&
 	       plan.is_known &&
 	       cspf_route_meets(core->ted, plan.hops, plan.n_hops, &constraints);
 }
 
-static enum attribute_request request_of(const struct demand *demand,
+static enum attribute_request request_of(const struct backup_request *request,
 					 uint32_t flag)
 {
-	return demand->lsp_attributes & flag ? ATTRIBUTE_DESIRED : ATTRIBUTE_OFF;
+	return request->lsp_attributes & flag ? ATTRIBUTE_DESIRED :
+						ATTRIBUTE_OFF;
 }
 
 /* Whether it has the session and the LSP ID of the LSP that it serves. */
@@ -89,36 +90,37 @@ static bool shares_load(const struct backup *backup,
 }
 
 static bool is_same_detour(const struct backup *backup,
-			   const struct demand *demand)
+			   const struct backup_request *request)
 {
-	struct span route = demand->route_after;
+	struct span route = request->route_after;
 
-	return sender_equal(&backup->tunnel->sender, &demand->detour.sender) &&
+	return sender_equal(&backup->tunnel->sender, &request->detour.sender) &&
 	       backup->route_after.len == route.len &&
 	       (!route.len ||
 		!memcmp(backup->route_after.data, route.data, route.len));
 }
 
 static bool suits(const struct core *core, const struct backup *backup,
-		  const struct backup_user *user, const struct demand *demand)
+		  const struct backup_user *user,
+		  const struct backup_request *request)
 {
 	const struct tunnel_settings *own = &backup->settings;
 	uint64_t others = backup->load -
 			  (user->backup == backup ? user->bandwidth : 0);
 
-	return backup->kind == demand->kind &&
-	       backup->method == demand->method &&
-	       addr_equal(&backup->protects, &demand->protects) &&
-	       addr_equal(&own->to, &demand->tail) &&
-	       backup->avoided_ifindex == demand->ifindex &&
-	       addr_equal(&backup->avoided_link, &demand->link) &&
-	       own->oob_mapping == request_of(demand, ATTRIBUTE_OOB_MAPPING) &&
-	       (!is_named(demand->kind, demand->method) ||
-		is_same_detour(backup, demand)) &&
-	       (others + demand->bandwidth <= own->bandwidth ||
+	return backup->kind == request->kind &&
+	       backup->method == request->method &&
+	       addr_equal(&backup->protects, &request->protects) &&
+	       addr_equal(&own->to, &request->tail) &&
+	       backup->avoided_ifindex == request->ifindex &&
+	       addr_equal(&backup->avoided_link, &request->link) &&
+	       own->oob_mapping == request_of(request, ATTRIBUTE_OOB_MAPPING) &&
+	       (!is_named(request->kind, request->method) ||
+		is_same_detour(backup, request)) &&
+	       (others + request->bandwidth <= own->bandwidth ||
 		shares_load(backup, user)) &&
-	       same_hops(own, demand) &&
-	       meets_constraints(core, backup, demand);
+	       same_hops(own, request) &&
+	       meets_constraints(core, backup, request);
 }
 
 /* @former is the ID that such a backup had before a restart, or 0. */
@@ -151,7 +153,7 @@ static void free_memory(struct backup *backup)
 	free(backup);
 }
 
-static struct tunnel_settings settings_for(const struct demand *demand)
+static struct tunnel_settings settings_for(const struct backup_request *request)
 {
 	static const char *const names[] = {
 		[BACKUP_TO_EGRESS] = "backup",
@@ -159,93 +161,95 @@ static struct tunnel_settings settings_for(const struct demand *demand)
 		[BACKUP_DETOUR] = "detour",
 	};
 	struct tunnel_settings settings = {
-		.to = demand->tail,
+		.to = request->tail,
 		.local_label = LABEL_NONE,
-		.path = duplicate(demand->hops,
-				  demand->n_hops * sizeof(*demand->hops)),
-		.n_path = demand->n_hops,
-		.exclude =
-			duplicate(demand->segment,
-				  demand->n_segment * sizeof(*demand->segment)),
-		.n_exclude = demand->n_segment,
-		.bandwidth = demand->bandwidth,
-		.setup_priority = demand->setup_priority,
-		.hold_priority = demand->hold_priority,
-		.max_links = demand->max_links,
-		.affinities = demand->affinities,
-		.non_php = request_of(demand, ATTRIBUTE_NON_PHP),
-		.oob_mapping = request_of(demand, ATTRIBUTE_OOB_MAPPING),
+		.path = duplicate(request->hops,
+				  request->n_hops * sizeof(*request->hops)),
+		.n_path = request->n_hops,
+		.exclude = duplicate(request->segment,
+				     request->n_segment *
+					     sizeof(*request->segment)),
+		.n_exclude = request->n_segment,
+		.bandwidth = request->bandwidth,
+		.setup_priority = request->setup_priority,
+		.hold_priority = request->hold_priority,
+		.max_links = request->max_links,
+		.affinities = request->affinities,
+		.non_php = request_of(request, ATTRIBUTE_NON_PHP),
+		.oob_mapping = request_of(request, ATTRIBUTE_OOB_MAPPING),
 	};
 
 	/* Its last label names the context table. */
-	if (demand->kind == BACKUP_TO_EGRESS)
+	if (request->kind == BACKUP_TO_EGRESS)
 		settings.non_php = ATTRIBUTE_DESIRED;
 	snprintf(settings.name, sizeof(settings.name), "%s-%.45s",
-		 names[demand->kind],
-		 addr_str(demand->ifindex ? &demand->link : &demand->protects));
+		 names[request->kind],
+		 addr_str(request->ifindex ? &request->link :
+					     &request->protects));
 	return settings;
 }
 
 static struct backup *backup_create(struct core *core, const struct lsp *lsp,
-				    const struct demand *demand)
+				    const struct backup_request *request)
 {
 	struct backup *backup = zalloc(sizeof(*backup));
-	bool is_detour = is_named(demand->kind, demand->method);
-	struct span route = demand->route_after;
+	bool is_detour = is_named(request->kind, request->method);
+	struct span route = request->route_after;
 
 	if (!backup)
 		return NULL;
-	backup->settings = settings_for(demand);
+	backup->settings = settings_for(request);
 	backup->route_after = (struct span){ duplicate(route.data, route.len),
 					     route.len };
 	if (backup->settings.path && backup->settings.exclude &&
 	    backup->route_after.data &&
 	    (is_detour ||
 	     choose_tunnel_id(core, &backup->settings,
-			      resume_backup_id(core, lsp, demand)))) {
+			      resume_backup_id(core, lsp, request)))) {
 		struct session session =
-			is_detour ? demand->detour.session :
+			is_detour ? request->detour.session :
 				    tunnel_session(core->settings,
 						   &backup->settings);
 
 		backup->tunnel =
 			tunnel_create(core, &session, &backup->settings,
-				      is_detour ? &demand->detour.sender : NULL);
+				      is_detour ? &request->detour.sender :
+						  NULL);
 	}
 	if (!backup->tunnel) {
 		free_memory(backup);
 		return NULL;
 	}
 	backup->tunnel->backup = backup;
-	backup->kind = demand->kind;
-	backup->method = demand->method;
-	backup->protects = demand->protects;
-	backup->avoided_ifindex = demand->ifindex;
-	backup->avoided_link = demand->link;
+	backup->kind = request->kind;
+	backup->method = request->method;
+	backup->protects = request->protects;
+	backup->avoided_ifindex = request->ifindex;
+	backup->avoided_link = request->link;
 	if (backup->method == METHOD_FACILITY)
 		LIST_INSERT_HEAD(&core->facility_backups, backup, link);
 	return backup;
 }
 
 static struct backup *backup_for(struct core *core, struct backup_user *user,
-				 const struct demand *demand)
+				 const struct backup_request *request)
 {
 	struct backup *backup;
 
-	if (user->backup && suits(core, user->backup, user, demand))
+	if (user->backup && suits(core, user->backup, user, request))
 		return user->backup;
 	/* First, so that a detour has freed its name when the next one starts. */
 	backup_leave(core, user);
 	LIST_FOREACH(backup, &core->facility_backups, link)
-		if (suits(core, backup, user, demand))
+		if (suits(core, backup, user, request))
 			return backup;
-	return backup_create(core, user->lsp, demand);
+	return backup_create(core, user->lsp, request);
 }
 
 bool backup_join(struct core *core, struct backup_user *user,
-		 const struct demand *demand)
+		 const struct backup_request *request)
 {
-	struct backup *backup = backup_for(core, user, demand);
+	struct backup *backup = backup_for(core, user, request);
 
 	if (!backup) {
 		task_retry(&user->lsp->task);
@@ -254,9 +258,9 @@ bool backup_join(struct core *core, struct backup_user *user,
 	if (!user->backup)
 		LIST_INSERT_HEAD(&backup->users, user, link);
 	if (!shares_load(backup, user))
-		backup->load += demand->bandwidth - user->bandwidth;
+		backup->load += request->bandwidth - user->bandwidth;
 	user->backup = backup;
-	user->bandwidth = demand->bandwidth;
+	user->bandwidth = request->bandwidth;
 	return true;
 }
 
@@ -340,8 +344,8 @@ bool backup_is_in_use(const struct backup *backup)
 static int install_next_hop(struct core *core, struct backup *backup,
 			    const struct lsp *lsp)
 {
-	struct dp_path way = neighbor_way(lsp->downstream,
-					  lsp->resv->flow.label, LABEL_NONE);
+	struct fib_next_hop way =
+		neighbor_way(lsp->downstream, lsp->resv->flow.label, LABEL_NONE);
 
 	way.cookie = cookie_of_backup(&(struct backup_note){
 		.kind = backup->kind,
@@ -360,8 +364,8 @@ static int install(struct core *core, struct backup *backup,
 {
 	struct entry *entry = &backup->tunnel->entry;
 	int err = install_next_hop(core, backup, lsp);
-	struct dp_leg leg = { .path = backup->next_hop.now.id,
-			      .label = LABEL_NONE };
+	struct fib_leg leg = { .next_hop = backup->next_hop.now.id,
+			       .label = LABEL_NONE };
 
 	/* Our own messages to the merge point enter a bypass by this label. */
 	if (!err && backup->kind == BACKUP_BYPASS)

@@ -15,7 +15,7 @@ struct backup {
 	LIST_ENTRY(backup) link; /* facility backups only */
 	struct tunnel *tunnel;
 	struct tunnel_settings settings; /* owns its lists */
-	/* As in struct demand. */
+	/* As in struct backup_request. */
 	enum backup_kind kind;
 	enum protection_method method;
 	struct addr protects;
@@ -35,7 +35,7 @@ struct backup {
 
 /* Keeps @user on its backup if that still suits, or finds or makes another. */
 bool backup_join(struct core *core, struct backup_user *user,
-		 const struct demand *demand);
+		 const struct backup_request *request);
 void backup_leave(struct core *core, struct backup_user *user);
 /* Puts them into the backup's Path, if they are news from this user. */
 void backup_carry_labels(struct core *core, struct backup_user *user,

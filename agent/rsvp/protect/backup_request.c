@@ -20,22 +20,22 @@ static bool same_router(const struct core *core, const struct addr *a,
 }
 
 static bool read_segment(const struct core *core, const struct lsp *lsp,
-			 const struct sero *asked, struct demand *demand,
-			 const char **problem)
+			 const struct sero *asked,
+			 struct backup_request *request, const char **problem)
 {
 	const struct addr *named = &asked->primary_egress;
 	struct span rro = lsp->resv->flow.rro;
 	struct rro_hop hop = { 0 };
 
-	while (demand->n_segment < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop))
-		demand->segment[demand->n_segment++] = router_of(core,
-								 &hop.addr);
-	if (!demand->n_segment || rro.len) {
+	while (request->n_segment < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop))
+		request->segment[request->n_segment++] = router_of(core,
+								   &hop.addr);
+	if (!request->n_segment || rro.len) {
 		set_text(problem, "its Resv does not record a usable route");
 		return false;
 	}
 	/* BFD inside the LSP would reach them all, and no leg could be turned off. */
-	if (demand->n_segment > 1 && fork_count(lsp, TRAIT_ANY) > 1) {
+	if (request->n_segment > 1 && branch_count(lsp, TRAIT_ANY) > 1) {
 		set_text(problem,
 			 "other leaves share the way from here to its egress; name a branch node further down");
 		return false;
@@ -48,21 +48,23 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 			 addr_str(&hop.addr), addr_str(named));
 		return false;
 	}
-	demand->protects = hop.flags & RRO_NODE_ID ? hop.addr :
-						     router_of(core, &hop.addr);
-	demand->egress_label = demand->n_segment == 1 ? lsp->resv->flow.label :
-							hop.label;
+	request->protects = hop.flags & RRO_NODE_ID ?
+				    hop.addr :
+				    router_of(core, &hop.addr);
+	request->egress_label = request->n_segment == 1 ?
+					lsp->resv->flow.label :
+					hop.label;
 	if (neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
-		demand->egress_label = LABEL_IMPLICIT_NULL;
-	if (demand->method == METHOD_FACILITY &&
-	    demand->egress_label == LABEL_NONE) {
+		request->egress_label = LABEL_IMPLICIT_NULL;
+	if (request->method == METHOD_FACILITY &&
+	    request->egress_label == LABEL_NONE) {
 		set_text(problem, "%s does not record its label",
 			 addr_str(&hop.addr));
 		return false;
 	}
 	/* Its packets would reach the backup egress with nothing to name their VPN. */
-	if (demand->method == METHOD_FACILITY &&
-	    demand->egress_label < LABEL_FIRST_UNRESERVED &&
+	if (request->method == METHOD_FACILITY &&
+	    request->egress_label < LABEL_FIRST_UNRESERVED &&
 	    reservation_attributes(lsp->resv) & ATTRIBUTE_OOB_MAPPING) {
 		set_text(problem,
 			 "it is mapped out of band, but the label of %s is not known",
@@ -74,27 +76,29 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 
 static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 				 const struct sero *offered,
-				 struct demand *demand, const char **problem)
+				 struct backup_request *request,
+				 const char **problem)
 {
 	const struct addr *destination = &lsp->key.session.destination;
-	struct addr *backup = &demand->tail;
+	struct addr *backup = &request->tail;
 
 	if (!addr_is_set(backup))
 		*backup = offered->backup_egress;
 	else if (addr_is_set(&offered->backup_egress) &&
 		 !same_router(core, backup, &offered->backup_egress))
-		demand->overruled = offered->backup_egress;
+		request->overruled = offered->backup_egress;
 
 	if (!addr_is_set(backup) &&
-	    !ted_other_holder(core->ted, destination, &demand->protects, backup))
+	    !ted_other_holder(core->ted, destination, &request->protects,
+			      backup))
 		set_text(problem,
 			 "no backup egress is named, and no other router in the topology holds %s",
 			 addr_str(destination));
 	else if (backup->family != destination->family ||
-		 demand->protects.family != destination->family)
+		 request->protects.family != destination->family)
 		set_text(problem,
 			 "its egresses are not named in its own address family");
-	else if (same_router(core, backup, &demand->protects))
+	else if (same_router(core, backup, &request->protects))
 		set_text(problem, "it ends at its backup egress %s",
 			 addr_str(backup));
 	else
@@ -103,50 +107,51 @@ static bool choose_backup_egress(const struct core *core, const struct lsp *lsp,
 }
 
 static bool read_hops(const struct core *core, struct span via,
-		      struct demand *demand, const char **problem)
+		      struct backup_request *request, const char **problem)
 {
 	struct subobject sub;
 
 	while (subobject_next(&via, &sub)) {
-		if (sub.prefix.addr.family != demand->tail.family ||
-		    demand->n_hops == ROUTE_MAX_HOPS - 1) {
+		if (sub.prefix.addr.family != request->tail.family ||
+		    request->n_hops == ROUTE_MAX_HOPS - 1) {
 			set_text(problem,
 				 "its SERO has hops that this router cannot follow");
 			return false;
 		}
 		/* The drafts' routes start at the branch node. */
-		if (demand->n_hops ||
+		if (request->n_hops ||
 		    !addr_is_local(core->speaker, &sub.prefix.addr))
-			demand->hops[demand->n_hops++] =
+			request->hops[request->n_hops++] =
 				(struct path_hop){ sub.prefix.addr, sub.loose };
 	}
-	if (demand->n_hops)
-		demand->hops[demand->n_hops++] =
-			(struct path_hop){ demand->tail, true };
+	if (request->n_hops)
+		request->hops[request->n_hops++] =
+			(struct path_hop){ request->tail, true };
 	return true;
 }
 
 /* RFC 4090 sections 4.1 and 6.2. */
-void demand_read_constraints(const struct rsvp_msg *path, struct demand *demand)
+void backup_request_read_constraints(const struct rsvp_msg *path,
+				     struct backup_request *request)
 {
 	const struct fast_reroute *frr = &path->frr;
 
 	if (rsvp_has(path, CLASS_FAST_REROUTE)) {
-		demand->setup_priority = frr->setup_priority;
-		demand->hold_priority = frr->hold_priority;
-		demand->max_links = frr->hop_limit < ROUTE_MAX_HOPS ?
-					    frr->hop_limit + 1 :
-					    0;
-		demand->bandwidth = rate_to_bits(frr->bandwidth);
-		demand->affinities = frr->affinities;
+		request->setup_priority = frr->setup_priority;
+		request->hold_priority = frr->hold_priority;
+		request->max_links = frr->hop_limit < ROUTE_MAX_HOPS ?
+					     frr->hop_limit + 1 :
+					     0;
+		request->bandwidth = rate_to_bits(frr->bandwidth);
+		request->affinities = frr->affinities;
 	} else {
-		demand->setup_priority = path->attribute.setup_priority;
-		demand->hold_priority = path->attribute.hold_priority;
-		demand->affinities = path->attribute.affinities;
+		request->setup_priority = path->attribute.setup_priority;
+		request->hold_priority = path->attribute.hold_priority;
+		request->affinities = path->attribute.affinities;
 	}
-	if (!demand->bandwidth &&
+	if (!request->bandwidth &&
 	    path->attribute.flags & WANT_BANDWIDTH_PROTECTION)
-		demand->bandwidth = rate_to_bits(path->tspec.rate);
+		request->bandwidth = rate_to_bits(path->tspec.rate);
 }
 
 static bool is_branch_node(const struct core *core, const struct lsp *lsp,
@@ -175,19 +180,19 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 				&egress.addr, &twin);
 }
 
-static enum demand_verdict where_to(const struct core *core,
-				    const struct rsvp_msg *path,
-				    const struct demand *demand,
-				    const char **problem)
+static enum request_verdict where_to(const struct core *core,
+				     const struct rsvp_msg *path,
+				     const struct backup_request *request,
+				     const char **problem)
 {
-	if (!addr_is_local(core->speaker, &demand->tail))
-		return DEMAND_CLEAR;
+	if (!addr_is_local(core->speaker, &request->tail))
+		return REQUEST_CLEAR;
 	/* Only a label would name its service, and no leg here can push one. */
 	if (!(path->lsp_attributes & ATTRIBUTE_OOB_MAPPING))
-		return DEMAND_HERE;
+		return REQUEST_HERE;
 	set_text(problem,
 		 "it is mapped out of band, and its backup egress is the branch node itself");
-	return DEMAND_UNMET;
+	return REQUEST_UNMET;
 }
 
 static enum protection_method choose_method(const struct core *core,
@@ -197,7 +202,7 @@ static enum protection_method choose_method(const struct core *core,
 {
 	enum protection_method method = path_method(path);
 
-	if (lsp->member && offered->flags & EGRESS_S2L_BACKUP)
+	if (lsp->sub_lsp && offered->flags & EGRESS_S2L_BACKUP)
 		return METHOD_S2L;
 	/* A shared backup that drops the label could not tell the services apart. */
 	if (method == METHOD_FACILITY && path_label_names_service(path) &&
@@ -206,21 +211,24 @@ static enum protection_method choose_method(const struct core *core,
 	return method;
 }
 
-void demand_use_method(const struct rsvp_msg *path, struct demand *demand,
-		       enum protection_method method)
+void backup_request_use_method(const struct rsvp_msg *path,
+			       struct backup_request *request,
+			       enum protection_method method)
 {
-	demand->method = method;
-	demand->lsp_attributes = method == METHOD_FACILITY ?
-					 0 :
-					 path->lsp_attributes;
+	request->method = method;
+	request->lsp_attributes = method == METHOD_FACILITY ?
+					  0 :
+					  path->lsp_attributes;
 	/* It makes the backup egress keep a table for this LSP alone. */
 	if (method == METHOD_ONE_TO_ONE && path_label_names_service(path))
-		demand->lsp_attributes |= ATTRIBUTE_OOB_MAPPING;
+		request->lsp_attributes |= ATTRIBUTE_OOB_MAPPING;
 }
 
-enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
-				const struct rsvp_msg *path,
-				struct demand *demand, const char **problem)
+enum request_verdict backup_request_read(const struct core *core,
+					 const struct lsp *lsp,
+					 const struct rsvp_msg *path,
+					 struct backup_request *request,
+					 const char **problem)
 {
 	const struct sero *asked = &path->sero;
 	struct sero offered;
@@ -229,32 +237,32 @@ enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
 	if (!lsp->resv || !reservation_sero(lsp->resv, &offered) ||
 	    sero_forbids_backup(&offered))
 		offered = (struct sero){ 0 };
-	*demand = (struct demand){ 0 };
+	*request = (struct backup_request){ 0 };
 	if (!is_branch_node(core, lsp, path, &offered))
-		return DEMAND_NONE;
-	*demand = (struct demand){
+		return REQUEST_NONE;
+	*request = (struct backup_request){
 		.protects = asked->primary_egress,
 		.tail = asked->backup_egress,
 	};
-	demand_use_method(path, demand,
-			  choose_method(core, lsp, path, &offered));
+	backup_request_use_method(path, request,
+				  choose_method(core, lsp, path, &offered));
 	if (!lsp->resv) {
 		set_text(problem, "the LSP is not up");
-		return DEMAND_UNMET;
+		return REQUEST_UNMET;
 	}
 	if (sero_is_of_stand_in(&offered)) {
 		set_text(problem,
 			 "it ends at a backup egress that stands in for %s",
 			 addr_str(&offered.primary_egress));
-		return DEMAND_UNMET;
+		return REQUEST_UNMET;
 	}
-	demand_read_constraints(path, demand);
-	if (read_segment(core, lsp, asked, demand, problem) &&
-	    choose_backup_egress(core, lsp, &offered, demand, problem) &&
+	backup_request_read_constraints(path, request);
+	if (read_segment(core, lsp, asked, request, problem) &&
+	    choose_backup_egress(core, lsp, &offered, request, problem) &&
 	    read_hops(core,
 		      addr_is_set(&asked->backup_egress) ? asked->via :
 							   offered.via,
-		      demand, problem))
-		return where_to(core, path, demand, problem);
-	return DEMAND_UNMET;
+		      request, problem))
+		return where_to(core, path, request, problem);
+	return REQUEST_UNMET;
 }

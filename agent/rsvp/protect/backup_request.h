@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a protected LSP demands of the LSP that is to back it up. */
+/* What a protected LSP asks of the LSP that is to back it up. */
 #ifndef RSVP_PROTECT_BACKUP_REQUEST_H
 #define RSVP_PROTECT_BACKUP_REQUEST_H
 
@@ -15,7 +15,7 @@ enum backup_kind {
 	BACKUP_DETOUR, /* RFC 4090 section 3.1 */
 };
 
-struct demand {
+struct backup_request {
 	enum backup_kind kind;
 	enum protection_method method;
 	struct addr protects; /* the primary egress, or the next router */
@@ -45,20 +45,24 @@ struct demand {
 	uint32_t egress_label; /* what the primary egress gave its neighbour */
 };
 
-enum demand_verdict {
-	DEMAND_NONE, /* we are not its branch node */
-	DEMAND_UNMET, /* @problem says why; @demand has what is known */
-	DEMAND_CLEAR,
-	DEMAND_HERE, /* clear, and the backup egress is this router */
+enum request_verdict {
+	REQUEST_NONE, /* we are not its branch node */
+	REQUEST_UNMET, /* @problem says why; @request has what is known */
+	REQUEST_CLEAR,
+	REQUEST_HERE, /* clear, and the backup egress is this router */
 };
 
 /* For egress protection, from the Path, the Resv and the topology. */
-enum demand_verdict demand_read(const struct core *core, const struct lsp *lsp,
-				const struct rsvp_msg *path,
-				struct demand *demand, const char **problem);
-void demand_use_method(const struct rsvp_msg *path, struct demand *demand,
-		       enum protection_method method);
-void demand_read_constraints(const struct rsvp_msg *path, struct demand *demand);
+enum request_verdict backup_request_read(const struct core *core,
+					 const struct lsp *lsp,
+					 const struct rsvp_msg *path,
+					 struct backup_request *request,
+					 const char **problem);
+void backup_request_use_method(const struct rsvp_msg *path,
+			       struct backup_request *request,
+			       enum protection_method method);
+void backup_request_read_constraints(const struct rsvp_msg *path,
+				     struct backup_request *request);
 
 /* The router's own address, as far as the topology knows it. */
 struct addr router_of(const struct core *core, const struct addr *addr);

@@ -13,8 +13,8 @@
 /* Whether its next hop is a bud that we protect. RFC 8400 section 5.4.1. */
 static bool crosses_guarded_bud(const struct lsp *lsp)
 {
-	return fork_count(lsp, TRAIT_GUARDS_NEXT_HOP) &&
-	       fork_count(lsp, TRAIT_ANY) > 1;
+	return branch_count(lsp, TRAIT_GUARDS_NEXT_HOP) &&
+	       branch_count(lsp, TRAIT_ANY) > 1;
 }
 
 bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
@@ -36,14 +36,14 @@ static bool names_router(const struct core *core, const struct subobject *sub,
 /* The explicit route from the merge point on. RFC 4090 section 6.4.4. */
 static struct span route_after(const struct core *core,
 			       const struct bypass *bypass,
-			       const struct course *course)
+			       const struct onward_route *onward)
 {
-	struct span tail = course->ero, rest = tail;
+	struct span tail = onward->ero, rest = tail;
 	bool merge_point_is_due = bypass->avoids_node;
 	struct subobject sub;
 
 	for (; subobject_next(&rest, &sub); tail = rest) {
-		bool is_first = tail.data == course->ero.data;
+		bool is_first = tail.data == onward->ero.data;
 		struct addr router;
 
 		if ((is_first && !sub.loose) ||
@@ -64,31 +64,31 @@ static struct span route_after(const struct core *core,
 
 /* Asks the topology once for each change, since most runs change nothing. */
 static bool can_avoid_node(const struct core *core, struct bypass *bypass,
-			   const struct demand *demand)
+			   const struct backup_request *request)
 {
 	struct cspf_constraints constraints = {
-		.bandwidth = demand->bandwidth,
-		.priority = demand->setup_priority,
-		.max_links = demand->max_links,
-		.affinities = demand->affinities,
-		.avoid_routers = demand->segment,
+		.bandwidth = request->bandwidth,
+		.priority = request->setup_priority,
+		.max_links = request->max_links,
+		.affinities = request->affinities,
+		.avoid_routers = request->segment,
 		.n_avoid_routers = 1,
 	};
-	uint64_t question[] = { core->ted_version, demand->bandwidth,
-				demand->max_links };
+	uint64_t question[] = { core->ted_version, request->bandwidth,
+				request->max_links };
 	uint64_t asked = fingerprint(0, question, sizeof(question));
 	struct cspf_route route;
 
-	asked = fingerprint(asked, &demand->affinities,
-			    sizeof(demand->affinities));
-	asked = fingerprint(asked, &demand->tail, sizeof(demand->tail));
-	asked = fingerprint(asked, demand->segment, sizeof(*demand->segment));
+	asked = fingerprint(asked, &request->affinities,
+			    sizeof(request->affinities));
+	asked = fingerprint(asked, &request->tail, sizeof(request->tail));
+	asked = fingerprint(asked, request->segment, sizeof(*request->segment));
 	if (asked != bypass->asked)
 		bypass->has_node_route =
 			cspf_compute(core->ted,
 				     router_id(core->speaker,
-					       demand->tail.family),
-				     &demand->tail, &constraints,
+					       request->tail.family),
+				     &request->tail, &constraints,
 				     &route) == CSPF_OK;
 	bypass->asked = asked;
 	return bypass->has_node_route;
@@ -106,7 +106,7 @@ static bool has_branched_off(const struct rro_hop *next, struct span rest)
 /* Node protection if it is wanted and possible, or else link protection. */
 static bool choose_merge_point(const struct core *core, struct plr *plr,
 			       const struct rsvp_msg *path,
-			       struct demand *demand)
+			       struct backup_request *request)
 {
 	const struct lsp *lsp = plr->lsp;
 	struct bypass *bypass = &plr->bypass;
@@ -116,53 +116,53 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 	if (!rro_next_hop(&rro, &next))
 		next = (struct rro_hop){ .addr = lsp->downstream->addr };
 	bypass->next_router = router_of(core, &next.addr);
-	demand->protects = bypass->next_router;
-	demand->segment[0] = bypass->next_router;
+	request->protects = bypass->next_router;
+	request->segment[0] = bypass->next_router;
 
 	bypass->avoids_node = false;
 	/* A branch node in repair still records the routers that it has left. */
 	if (path->attribute.flags & WANT_NODE_PROTECTION &&
 	    !has_branched_off(&next, rro) && rro_next_hop(&rro, &after) &&
 	    (after.label != LABEL_NONE || bypass->method == METHOD_ONE_TO_ONE)) {
-		demand->tail = router_of(core, &after.addr);
+		request->tail = router_of(core, &after.addr);
 		bypass->merge_label = after.label;
-		bypass->avoids_node = demand->tail.family ==
+		bypass->avoids_node = request->tail.family ==
 					      path->session.destination.family &&
-				      can_avoid_node(core, bypass, demand);
+				      can_avoid_node(core, bypass, request);
 	}
 	bypass->needs_next_hop = !bypass->avoids_node;
 	/* A copy for the next router reaches every leaf beyond it. */
-	if (fork_count(lsp, TRAIT_NEEDS_NEXT_HOP) && !crosses_guarded_bud(lsp))
+	if (branch_count(lsp, TRAIT_NEEDS_NEXT_HOP) && !crosses_guarded_bud(lsp))
 		bypass->avoids_node = false;
 	if (bypass->avoids_node) {
-		demand->n_segment = 1;
+		request->n_segment = 1;
 	} else {
-		demand->tail = bypass->next_router;
-		demand->link = lsp->downstream->addr;
-		demand->ifindex = lsp->out_ifindex;
+		request->tail = bypass->next_router;
+		request->link = lsp->downstream->addr;
+		request->ifindex = lsp->out_ifindex;
 		bypass->merge_label = lsp->resv->flow.label;
 	}
-	bypass->merge_point = demand->tail;
-	return demand->tail.family == path->session.destination.family;
+	bypass->merge_point = request->tail;
+	return request->tail.family == path->session.destination.family;
 }
 
 /* It must differ from the ingress's, even if that is us. Section 6.1.1. */
 static struct addr own_sender_address(const struct core *core,
 				      const struct lsp *lsp)
 {
-	if (lsp->origin)
+	if (lsp->ingress)
 		return interface_address(core->speaker, lsp->out_ifindex,
 					 &lsp->next_hop);
 	return *router_id(core->speaker, lsp->key.session.destination.family);
 }
 
-void bypass_follow_demand(struct core *core, struct plr *plr,
-			  const struct rsvp_msg *path,
-			  const struct course *course)
+void bypass_follow_request(struct core *core, struct plr *plr,
+			   const struct rsvp_msg *path,
+			   const struct onward_route *onward)
 {
 	struct bypass *bypass = &plr->bypass;
 	const struct lsp *lsp = plr->lsp;
-	struct demand demand = { 0 };
+	struct backup_request request = { 0 };
 
 	clear_text(&bypass->problem);
 	bypass->needs_next_hop = false;
@@ -172,9 +172,9 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	 * BFD must be able to reach the egress itself through this one. And the
 	 * leaves of a tree share their merge point's label: RFC 4875 15.1.
 	 */
-	if (bypass->method && (plr_has_backup(plr) || lsp->member))
+	if (bypass->method && (plr_has_backup(plr) || lsp->sub_lsp))
 		bypass->method = METHOD_FACILITY;
-	demand_read_constraints(path, &demand);
+	backup_request_read_constraints(path, &request);
 
 	if (!bypass->method) {
 		backup_leave(core, &bypass->user);
@@ -186,7 +186,7 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 		 (plr->is_remote || plr->ce_bfd))
 		set_text(&bypass->problem,
 			 "the backup egress takes over on any failure from here on");
-	else if (!choose_merge_point(core, plr, path, &demand))
+	else if (!choose_merge_point(core, plr, path, &request))
 		set_text(&bypass->problem,
 			 "its recorded route is in another address family");
 	else if (!bypass->avoids_node && crosses_guarded_bud(lsp))
@@ -198,16 +198,16 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 	}
 	bypass->sender = lsp->key.sender;
 	bypass->sender.address = own_sender_address(core, lsp);
-	demand.method = bypass->method;
-	demand.kind = bypass->method == METHOD_FACILITY ? BACKUP_BYPASS :
-							  BACKUP_DETOUR;
-	if (demand.kind == BACKUP_DETOUR) {
-		demand.detour = (struct lsp_key){ lsp->key.session,
-						  bypass->sender, 0 };
-		demand.route_after = route_after(core, bypass, course);
-		demand.lsp_attributes = path->lsp_attributes;
+	request.method = bypass->method;
+	request.kind = bypass->method == METHOD_FACILITY ? BACKUP_BYPASS :
+							   BACKUP_DETOUR;
+	if (request.kind == BACKUP_DETOUR) {
+		request.detour = (struct lsp_key){ lsp->key.session,
+						   bypass->sender, 0 };
+		request.route_after = route_after(core, bypass, onward);
+		request.lsp_attributes = path->lsp_attributes;
 	}
-	if (!backup_join(core, &bypass->user, &demand))
+	if (!backup_join(core, &bypass->user, &request))
 		set_text(&bypass->problem,
 			 "there is no room for another tunnel");
 }
@@ -215,7 +215,7 @@ void bypass_follow_demand(struct core *core, struct plr *plr,
 /* RFC 4090 section 6.4.3. A tear has only the first two and the last objects. */
 static void put_objects(struct core *core, struct writer *writer,
 			const struct plr *plr, const struct rsvp_msg *path,
-			const struct course *course)
+			const struct onward_route *onward)
 {
 	const struct bypass *bypass = &plr->bypass;
 	const struct addr *own = router_id(core->speaker,
@@ -225,11 +225,11 @@ static void put_objects(struct core *core, struct writer *writer,
 
 	put_session(writer, &path->session);
 	put_hop(writer, &(struct rsvp_hop){ .addr = *own });
-	if (course) {
+	if (onward) {
 		put_time_values(core, writer);
 		start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
 		put_ero_hop(writer, &bypass->merge_point, false);
-		put_span(writer, route_after(core, bypass, course));
+		put_span(writer, route_after(core, bypass, onward));
 		object_end(writer, start);
 		put_objects_of(writer, path, CLASS_LABEL_REQUEST);
 		attribute.flags &= ~PROTECTION_WISHES;
@@ -239,7 +239,7 @@ static void put_objects(struct core *core, struct writer *writer,
 	put_sender(writer, CLASS_SENDER_TEMPLATE, &bypass->sender);
 	put_objects_of(writer, path, CLASS_SENDER_TSPEC);
 	put_objects_of(writer, path, CLASS_ADSPEC);
-	if (course && path->rro.data) {
+	if (onward && path->rro.data) {
 		start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
 		put_rro_address(writer, own, RRO_NODE_ID);
 		put_span(writer, path->rro);
@@ -279,7 +279,8 @@ static bool merges_at_egress(const struct plr *plr)
 }
 
 bool bypass_sustain(struct core *core, struct plr *plr,
-		    const struct rsvp_msg *path, const struct course *course)
+		    const struct rsvp_msg *path,
+		    const struct onward_route *onward)
 {
 	struct bypass *bypass = &plr->bypass;
 	struct intent intent = { .owner = &plr->lsp->task,
@@ -309,14 +310,14 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 		bypass->is_in_doubt = true;
 		bypass->is_answered = false;
 	}
-	put_objects(core, &writer, plr, path, course);
+	put_objects(core, &writer, plr, path, onward);
 	intent.content = fingerprint(bypass->user.backup->next_hop.installed,
 				     writer.data, writer.len);
-	if (plr->lsp->member)
-		batch_offer(core, plr->lsp, &plr->lsp->member->bypass_seat,
-			    &bypass->path_out, &intent,
-			    message_through(core, bypass, &writer, &message),
-			    &message);
+	if (plr->lsp->sub_lsp)
+		sub_group_offer(core, plr->lsp, &plr->lsp->sub_lsp->bypass_slot,
+				&bypass->path_out, &intent,
+				message_through(core, bypass, &writer, &message),
+				&message);
 	else if (refresh_is_due(core->speaker, &bypass->path_out, &intent))
 		refresh_send(core->speaker, &bypass->path_out, &intent,
 			     message_through(core, bypass, &writer, &message),
@@ -331,12 +332,12 @@ void bypass_withdraw(struct core *core, struct plr *plr)
 	struct bypass *bypass = &plr->bypass;
 	struct rsvp_msg path;
 
-	if (plr->lsp->member)
-		batch_leave(core, &plr->lsp->member->bypass_seat);
+	if (plr->lsp->sub_lsp)
+		sub_group_leave(core, &plr->lsp->sub_lsp->bypass_slot);
 	if (!bypass->path_out.sent)
 		return;
 	refresh_stop(&bypass->path_out);
-	if (plr->lsp->member)
+	if (plr->lsp->sub_lsp)
 		return;
 	lsp_read_path(plr->lsp, &path);
 	put_objects(core, &writer, plr, &path, NULL);
@@ -366,8 +367,8 @@ static bool is_bypassed_as(const struct lsp *lsp, const struct sender *sender)
 
 	if (!lsp->plr || !lsp->plr->bypass.path_out.sent)
 		return false;
-	own = lsp->member ? seat_sender(lsp->member->bypass_seat) :
-			    &lsp->plr->bypass.sender;
+	own = lsp->sub_lsp ? slot_sender(lsp->sub_lsp->bypass_slot) :
+			     &lsp->plr->bypass.sender;
 	return own && sender_equal(own, sender);
 }
 
@@ -391,8 +392,8 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 	bypass->resv_expires = core->tasks->now + lifetime;
 	bypass->is_answered = true;
 	task_wake(&plr->lsp->task);
-	if (plr->lsp->member)
-		batch_note_answer(core, plr->lsp->member->bypass_seat);
+	if (plr->lsp->sub_lsp)
+		sub_group_note_answer(core, plr->lsp->sub_lsp->bypass_slot);
 	if (!resv)
 		return;
 	/* A merge point that has restarted gives another label. */

@@ -12,13 +12,14 @@
 bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
 		      const struct rsvp_msg *path);
 /* Keeps the LSP on a bypass or detour that suits it, if there is one. */
-void bypass_follow_demand(struct core *core, struct plr *plr,
-			  const struct rsvp_msg *path,
-			  const struct course *course);
+void bypass_follow_request(struct core *core, struct plr *plr,
+			   const struct rsvp_msg *path,
+			   const struct onward_route *onward);
 
 /* While the traffic is on it. False once the merge point has lost the LSP. */
 bool bypass_sustain(struct core *core, struct plr *plr,
-		    const struct rsvp_msg *path, const struct course *course);
+		    const struct rsvp_msg *path,
+		    const struct onward_route *onward);
 /* Tears down what bypass_sustain() signalled. */
 void bypass_withdraw(struct core *core, struct plr *plr);
 

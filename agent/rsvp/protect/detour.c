@@ -105,15 +105,14 @@ static bool leaves_for(const struct lsp *lsp, int ifindex,
 
 struct lsp *detour_target(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
-			  const struct course *course)
+			  const struct onward_route *onward)
 {
-	struct course own = *course;
+	struct onward_route own = *onward;
 	struct addr next_hop;
 	struct lsp *twin;
 	int ifindex;
 
-	if (course->ends_here ||
-	    !course_next_hop(core, &own, &ifindex, &next_hop))
+	if (onward->ends_here || !ero_next_hop(core, &own, &ifindex, &next_hop))
 		return NULL;
 	for_each_twin(twin, lsp)
 		if (leaves_for(twin, ifindex, &next_hop) &&
@@ -137,13 +136,13 @@ void detour_wake_twins(struct core *core, const struct lsp *lsp, bool all)
 static bool merges_into(struct core *core, const struct lsp *twin,
 			const struct lsp *lsp, struct rsvp_msg *path)
 {
-	struct course course;
+	struct onward_route onward;
 
 	if (!twin->is_merged || !twin->key.detour)
 		return false;
 	lsp_read_path(twin, path);
-	course_read(core, path, false, &course);
-	return detour_target(core, twin, path, &course) == lsp;
+	ero_read(core, path, false, &onward);
+	return detour_target(core, twin, path, &onward) == lsp;
 }
 
 bool detour_has_heir(struct core *core, const struct lsp *lsp)

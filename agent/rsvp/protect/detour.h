@@ -19,7 +19,7 @@ void detour_note_path(struct core *core, struct lsp *lsp);
 /* The twin that the detour @lsp should merge into, or NULL. */
 struct lsp *detour_target(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
-			  const struct course *course);
+			  const struct onward_route *onward);
 /* Whether @target goes through a router that the detour of @path must avoid. */
 bool detour_is_crossed(const struct core *core, const struct rsvp_msg *path,
 		       const struct lsp *target);

@@ -15,7 +15,7 @@ static void answer_around_link(struct core *core, struct lsp *lsp,
 	const struct backup *bypass;
 
 	if (key && settings->fast_reroute && settings->segment_bfd.interval) {
-		struct demand demand = {
+		struct backup_request request = {
 			.kind = BACKUP_BYPASS,
 			.method = METHOD_FACILITY,
 			.protects = key->peer,
@@ -26,7 +26,7 @@ static void answer_around_link(struct core *core, struct lsp *lsp,
 			.hold_priority = 7,
 		};
 
-		backup_join(core, &egress->bypass, &demand);
+		backup_join(core, &egress->bypass, &request);
 	} else {
 		backup_leave(core, &egress->bypass);
 	}

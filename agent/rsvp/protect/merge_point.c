@@ -17,28 +17,28 @@ static bool is_kin(const struct lsp *a, const struct lsp *b)
  * of a bypass has reached its merge point in any case.
  */
 static bool goes_the_same_way(const struct lsp *target, const struct lsp *lsp,
-			      const struct course *course)
+			      const struct onward_route *onward)
 {
-	if (course->error)
+	if (onward->error)
 		return false;
-	if (course->ends_here || target->egress)
-		return course->ends_here && target->egress;
+	if (onward->ends_here || target->egress)
+		return onward->ends_here && target->egress;
 	return !lsp->upstream->ifindex ||
-	       target->routed_for == course_fingerprint(course);
+	       target->routed_for == ero_fingerprint(onward);
 }
 
 struct lsp *merge_target(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
-			 const struct course *course)
+			 const struct onward_route *onward)
 {
 	struct lsp *target;
 
-	target = lsp->key.detour ? detour_target(core, lsp, path, course) : NULL;
+	target = lsp->key.detour ? detour_target(core, lsp, path, onward) : NULL;
 	if (target || path_wants_local_protection(path))
 		return target;
 	for_each_lsp_beside(target, lsp)
 		if (is_kin(lsp, target) && target->is_protected &&
-		    goes_the_same_way(target, lsp, course))
+		    goes_the_same_way(target, lsp, onward))
 			return target;
 	return NULL;
 }
@@ -64,7 +64,7 @@ bool merge_keeps_alive(struct core *core, struct lsp *lsp)
 		       sender_equal(&other->key.sender, &lsp->key.sender))))
 			continue;
 		lsp->is_orphan = true;
-		heard_forget(&lsp->path_in);
+		received_forget(&lsp->path_in);
 		stop_resv(core, lsp);
 		return true;
 	}

@@ -16,7 +16,7 @@
 /* The LSP that @lsp should merge into, or NULL. */
 struct lsp *merge_target(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
-			 const struct course *course);
+			 const struct onward_route *onward);
 /* Wakes the LSPs that merge into @lsp, or that it merges into. */
 void merge_wake_kin(struct core *core, const struct lsp *lsp);
 /* For an LSP that has lost its upstream. If true, it is now an orphan. */

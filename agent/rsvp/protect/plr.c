@@ -11,7 +11,7 @@
 /* Linux gives it this index in every namespace, and it never loses carrier. */
 #define LOOPBACK_IFINDEX 1
 
-bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
+bool plr_side_is_ready(const struct plr *plr, enum fib_side side)
 {
 	if (side == SIDE_BACKUP && plr->is_forbidden)
 		return false;
@@ -24,17 +24,17 @@ bool plr_side_is_ready(const struct plr *plr, enum dp_side side)
  * about the way that it watches. From then on it stays.
  */
 static void add_monitor(const struct plr *plr, struct monitors *monitors,
-			enum dp_side side, enum watch watch,
+			enum fib_side side, enum monitor monitor,
 			struct bfd_session *session)
 {
 	if (bfd_is_up(session) ||
-	    (plr->group && plr->group->monitors.bfd[side][watch] == session))
-		monitors->bfd[side][watch] = session;
+	    (plr->group && plr->group->monitors.bfd[side][monitor] == session))
+		monitors->bfd[side][monitor] = session;
 }
 
 /* Puts the backup of the side @of on the group's side @side. */
 static void add_side(const struct plr *plr, struct monitors *monitors,
-		     enum dp_side of, enum dp_side side)
+		     enum fib_side of, enum fib_side side)
 {
 	const struct neighbor *first_hop = backup_first_hop(plr_backup(plr, of));
 
@@ -47,9 +47,10 @@ static void add_side(const struct plr *plr, struct monitors *monitors,
 	monitors->link[side] = first_hop->ifindex;
 	/* Beside a backup egress, a session here that is Up means "egress alive". */
 	if (of == SIDE_BYPASS && plr_side_is_ready(plr, SIDE_BACKUP))
-		add_monitor(plr, monitors, side, WATCH_SEGMENT, plr->egress_bfd);
+		add_monitor(plr, monitors, side, MONITOR_SEGMENT,
+			    plr->egress_bfd);
 	else if (bfd_is_up(first_hop->bfd))
-		monitors->bfd[side][WATCH_NEIGHBOR] = first_hop->bfd;
+		monitors->bfd[side][MONITOR_NEIGHBOR] = first_hop->bfd;
 }
 
 /* False if there is nothing to switch to. */
@@ -66,8 +67,8 @@ static bool choose_monitors(const struct plr *plr, struct monitors *monitors)
 	}
 	add_side(plr, monitors, SIDE_BYPASS, SIDE_BYPASS);
 	monitors->link[SIDE_PRIMARY] = plr->lsp->out_ifindex;
-	for (int i = 0; i < N_WATCHES; i++)
-		add_monitor(plr, monitors, SIDE_PRIMARY, i, plr_watch(plr, i));
+	for (int i = 0; i < N_MONITORS; i++)
+		add_monitor(plr, monitors, SIDE_PRIMARY, i, plr_monitor(plr, i));
 	return monitors->link[SIDE_BYPASS] || monitors->link[SIDE_BACKUP];
 }
 
@@ -137,7 +138,7 @@ static bool take_role(struct core *core, struct lsp *lsp)
 static void release_context(struct core *core, struct plr *plr)
 {
 	if (plr->context)
-		service_put_context(core->env.mirror, plr->context);
+		service_put_context(core->env.services, plr->context);
 	plr->context = 0;
 }
 
@@ -150,7 +151,7 @@ static void back_up_here(struct core *core, struct plr *plr)
 
 	if (plr->context)
 		return;
-	err = service_get_context(core->env.mirror, primary, NULL, &context);
+	err = service_get_context(core->env.services, primary, NULL, &context);
 	if (!err)
 		plr->context = context;
 	else if (err == -ENOENT)
@@ -175,16 +176,16 @@ static void hear_primary_egress(struct plr *plr)
 }
 
 /* False if this router has nothing to do for the LSP. */
-static bool follow_demand(struct core *core, struct lsp *lsp,
-			  const struct rsvp_msg *path)
+static bool follow_request(struct core *core, struct lsp *lsp,
+			   const struct rsvp_msg *path)
 {
 	const char *problem = NULL;
-	struct demand demand;
-	enum demand_verdict verdict = demand_read(core, lsp, path, &demand,
-						  &problem);
+	struct backup_request request;
+	enum request_verdict verdict = backup_request_read(core, lsp, path,
+							   &request, &problem);
 	struct plr *plr;
 
-	if ((verdict == DEMAND_NONE && !bypass_is_wanted(core, lsp, path)) ||
+	if ((verdict == REQUEST_NONE && !bypass_is_wanted(core, lsp, path)) ||
 	    !take_role(core, lsp)) {
 		clear_text(&problem);
 		return false;
@@ -192,22 +193,22 @@ static bool follow_demand(struct core *core, struct lsp *lsp,
 	plr = lsp->plr;
 	clear_text(&plr->problem);
 	plr->problem = problem;
-	verdict = s2l_review_demand(core, plr, path, &demand, verdict);
-	plr->method = verdict == DEMAND_NONE ? METHOD_NONE : demand.method;
-	if (verdict != DEMAND_HERE ||
-	    !addr_equal(&plr->primary_egress, &demand.protects))
+	verdict = s2l_review_request(core, plr, path, &request, verdict);
+	plr->method = verdict == REQUEST_NONE ? METHOD_NONE : request.method;
+	if (verdict != REQUEST_HERE ||
+	    !addr_equal(&plr->primary_egress, &request.protects))
 		release_context(core, plr);
-	plr->primary_egress = demand.protects;
-	plr->backup_egress = demand.tail;
-	plr->overruled = demand.overruled;
-	plr->egress_label = demand.egress_label;
-	plr->is_remote = demand.n_segment > 1;
+	plr->primary_egress = request.protects;
+	plr->backup_egress = request.tail;
+	plr->overruled = request.overruled;
+	plr->egress_label = request.egress_label;
+	plr->is_remote = request.n_segment > 1;
 	hear_primary_egress(plr);
-	if (verdict == DEMAND_HERE)
+	if (verdict == REQUEST_HERE)
 		back_up_here(core, plr);
-	if (verdict != DEMAND_CLEAR)
+	if (verdict != REQUEST_CLEAR)
 		backup_leave(core, &plr->backup);
-	else if (!backup_join(core, &plr->backup, &demand))
+	else if (!backup_join(core, &plr->backup, &request))
 		set_text(&plr->problem, "there is no room for another tunnel");
 	return true;
 }
@@ -227,37 +228,38 @@ static void relay_labels(struct core *core, struct plr *plr,
 	if (plr->backup.backup)
 		backup_carry_labels(core, &plr->backup, offered.opaque);
 	else if (addr_is_local(core->speaker, &plr->backup_egress))
-		service_import_labels(core->env.mirror, &plr->primary_egress,
+		service_import_labels(core->env.services, &plr->primary_egress,
 				      offered.opaque.data, offered.opaque.len);
 }
 
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
-	     const struct course *course)
+	     const struct onward_route *onward)
 {
 	if (plr_is_repairing(lsp->plr)) {
 		hear_primary_egress(lsp->plr);
-		plr_watch_beyond(core, lsp->plr, path);
-		plr_review_repair(core, lsp->plr, path, course);
+		plr_run_bfd(core, lsp->plr, path);
+		plr_review_repair(core, lsp->plr, path, onward);
 	}
 	if (!plr_is_repairing(lsp->plr)) {
-		if (!follow_demand(core, lsp, path)) {
+		if (!follow_request(core, lsp, path)) {
 			plr_leave(core, lsp);
 			return;
 		}
-		plr_watch_beyond(core, lsp->plr, path);
-		bypass_follow_demand(core, lsp->plr, path, course);
+		plr_run_bfd(core, lsp->plr, path);
+		bypass_follow_request(core, lsp->plr, path, onward);
 	}
 	relay_labels(core, lsp->plr, path);
 	arm(core, lsp->plr);
 }
 
 bool plr_take_over(struct core *core, struct lsp *lsp,
-		   const struct rsvp_msg *path, const struct course *course,
-		   enum dp_side side, const char *cause)
+		   const struct rsvp_msg *path,
+		   const struct onward_route *onward, enum fib_side side,
+		   const char *cause)
 {
-	if (!follow_demand(core, lsp, path))
+	if (!follow_request(core, lsp, path))
 		return false;
-	bypass_follow_demand(core, lsp->plr, path, course);
+	bypass_follow_request(core, lsp->plr, path, onward);
 	if (side == SIDE_BACKUP ? !plr_has_backup(lsp->plr) :
 				  !lsp->plr->bypass.user.backup)
 		return false;
@@ -273,7 +275,7 @@ void plr_leave(struct core *core, struct lsp *lsp)
 		return;
 	disarm(core, plr);
 	plr_end_repair(core, plr);
-	plr_stop_watching(core, plr);
+	plr_stop_bfd(core, plr);
 	release_context(core, plr);
 	backup_leave(core, &plr->backup);
 	backup_leave(core, &plr->bypass.user);
@@ -285,7 +287,7 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	lsp->plr = NULL;
 }
 
-static uint8_t flags_of(const struct plr *plr, enum dp_side side,
+static uint8_t flags_of(const struct plr *plr, enum fib_side side,
 			const struct backup_user *user, bool avoids_node)
 {
 	uint8_t flags = RRO_PROTECTION_AVAILABLE;
@@ -314,7 +316,7 @@ uint8_t plr_own_flags(const struct plr *plr)
 }
 
 /* A facility backup keeps the label that the router at its end expects. */
-static uint32_t inner_label(const struct plr *plr, enum dp_side side)
+static uint32_t inner_label(const struct plr *plr, enum fib_side side)
 {
 	if (plr_backup(plr, side)->method != METHOD_FACILITY)
 		return LABEL_NONE;
@@ -322,7 +324,8 @@ static uint32_t inner_label(const struct plr *plr, enum dp_side side)
 						   plr->egress_label);
 }
 
-size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides)
+size_t plr_legs(const struct plr *plr, struct fib_leg *legs,
+		enum fib_side *sides)
 {
 	size_t count = 0;
 
@@ -338,7 +341,7 @@ size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides)
 			legs[count].context = plr->context;
 			legs[count].label = LABEL_NONE;
 		} else {
-			legs[count].path =
+			legs[count].next_hop =
 				plr_backup(plr, side)->next_hop.now.id;
 			legs[count].label = inner_label(plr, side);
 		}

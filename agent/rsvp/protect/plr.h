@@ -17,24 +17,24 @@
 #include "rsvp/protect/backup_request.h"
 #include "rsvp/protect/backup_user.h"
 
-enum watch {
-	WATCH_NEIGHBOR,
-	WATCH_SEGMENT,
-	WATCH_CE,
-	N_WATCHES,
+enum monitor {
+	MONITOR_NEIGHBOR,
+	MONITOR_SEGMENT,
+	MONITOR_CE,
+	N_MONITORS,
 };
 
-_Static_assert(N_WATCHES == SIDE_MAX_BFD, "each has its place in a group");
+_Static_assert(N_MONITORS == SIDE_MAX_BFD, "each has its place in a group");
 
 struct repair {
 	struct reservation *resv; /* NULL unless in repair */
-	enum dp_side side;
+	enum fib_side side;
 	const char *cause;
 	usec_t began;
 	usec_t backup_lost_at; /* or NEVER */
 	usec_t restore_at; /* NEVER until the primary is whole again */
 	bool must_tear; /* the egress has yet to get its PathTear */
-	unsigned int watches; /* a bit for each that must come Up again */
+	unsigned int awaited; /* a bit for each that must come Up again */
 };
 
 struct bypass {
@@ -107,17 +107,18 @@ static inline bool plr_is_armed(const struct plr *plr)
 }
 
 /* Whether the module would move the traffic to @side by itself. */
-static inline bool plr_has_side(const struct plr *plr, enum dp_side side)
+static inline bool plr_has_side(const struct plr *plr, enum fib_side side)
 {
 	return plr && plr->group && plr->group->monitors.link[side];
 }
 
-static inline bool plr_is_on(const struct plr *plr, enum dp_side side)
+static inline bool plr_is_on(const struct plr *plr, enum fib_side side)
 {
 	return plr_is_repairing(plr) && plr->repair.side == side;
 }
 
-static inline struct backup *plr_backup(const struct plr *plr, enum dp_side side)
+static inline struct backup *plr_backup(const struct plr *plr,
+					enum fib_side side)
 {
 	return side == SIDE_BYPASS ? plr->bypass.user.backup :
 				     plr->backup.backup;
@@ -130,17 +131,18 @@ static inline bool plr_has_backup(const struct plr *plr)
 }
 
 /* Whether that way, or the bypass, can carry traffic. */
-bool plr_side_is_ready(const struct plr *plr, enum dp_side side);
+bool plr_side_is_ready(const struct plr *plr, enum fib_side side);
 /* Whether a monitor of the primary is down, so that a switch may be under way. */
 bool plr_is_troubled(const struct core *core, const struct plr *plr);
 
 /* Takes up or gives up the role, and arms, disarms or restores the LSP. */
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
-	     const struct course *course);
+	     const struct onward_route *onward);
 /* Puts an LSP that has a Resv into repair, if it finds such a backup. */
 bool plr_take_over(struct core *core, struct lsp *lsp,
-		   const struct rsvp_msg *path, const struct course *course,
-		   enum dp_side side, const char *cause);
+		   const struct rsvp_msg *path,
+		   const struct onward_route *onward, enum fib_side side,
+		   const char *cause);
 void plr_leave(struct core *core, struct lsp *lsp);
 
 /* These accept a NULL @plr. */
@@ -149,18 +151,19 @@ void plr_leave(struct core *core, struct lsp *lsp);
 uint8_t plr_egress_flags(const struct plr *plr);
 uint8_t plr_own_flags(const struct plr *plr);
 /* Writes the legs other than the primary one, and returns their number. */
-size_t plr_legs(const struct plr *plr, struct dp_leg *legs, enum dp_side *sides);
+size_t plr_legs(const struct plr *plr, struct fib_leg *legs,
+		enum fib_side *sides);
 /* False if the Path's SEROs pass unchanged. */
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero);
 
 /* In watch.c: the BFD sessions that reach beyond the neighbour. */
 
-void plr_watch_beyond(struct core *core, struct plr *plr,
-		      const struct rsvp_msg *path);
-void plr_stop_watching(struct core *core, struct plr *plr);
+void plr_run_bfd(struct core *core, struct plr *plr,
+		 const struct rsvp_msg *path);
+void plr_stop_bfd(struct core *core, struct plr *plr);
 /* A monitor of the primary, or NULL. */
-struct bfd_session *plr_watch(const struct plr *plr, enum watch watch);
+struct bfd_session *plr_monitor(const struct plr *plr, enum monitor monitor);
 
 /* In repair.c: repair and return. */
 
@@ -170,18 +173,19 @@ enum loss {
 };
 
 /* Where the traffic can go after @loss, or SIDE_PRIMARY for nowhere. */
-enum dp_side plr_refuge(const struct plr *plr, enum loss loss);
+enum fib_side plr_repair_side(const struct plr *plr, enum loss loss);
 /* Takes the LSP's Resv away from it. */
-void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
+void plr_repair(struct core *core, struct lsp *lsp, enum fib_side side,
 		const char *cause);
 /* Starts the repair, or moves it on, if the module has switched. */
 void plr_follow_module(struct core *core, struct lsp *lsp);
 /* Keeps the repair going, or ends it if its time has come. */
 void plr_review_repair(struct core *core, struct plr *plr,
-		       const struct rsvp_msg *path, const struct course *course);
+		       const struct rsvp_msg *path,
+		       const struct onward_route *onward);
 void plr_end_repair(struct core *core, struct plr *plr);
 /* The first session that keeps the traffic from returning, or NULL. */
-const char *plr_awaited_watch(const struct plr *plr);
+const char *plr_awaited_monitor(const struct plr *plr);
 /* Comes after the entry has been written. */
 void plr_tear_downstream(struct core *core, struct lsp *lsp);
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp);

@@ -3,11 +3,11 @@
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
-struct bfd_session *plr_watch(const struct plr *plr, enum watch watch)
+struct bfd_session *plr_monitor(const struct plr *plr, enum monitor monitor)
 {
-	if (watch == WATCH_NEIGHBOR)
+	if (monitor == MONITOR_NEIGHBOR)
 		return plr->lsp->downstream ? plr->lsp->downstream->bfd : NULL;
-	if (watch == WATCH_SEGMENT)
+	if (monitor == MONITOR_SEGMENT)
 		return plr->is_remote ? plr->egress_bfd : NULL;
 	return plr->ce_bfd;
 }
@@ -27,23 +27,23 @@ static bool ce_binds(const struct ce_settings *ce, const struct rsvp_msg *path)
 	return !ce->n_lsp_names;
 }
 
-void plr_stop_watching(struct core *core, struct plr *plr)
+void plr_stop_bfd(struct core *core, struct plr *plr)
 {
 	bfd_ride(core->fib, &plr->egress_bfd, NULL, NULL, NULL);
 	bfd_ride(core->fib, &plr->ce_bfd, NULL, NULL, NULL);
 }
 
-static void watch_egress(struct core *core, struct plr *plr)
+static void run_bfd_to_egress(struct core *core, struct plr *plr)
 {
 	const struct backup *bypass = plr_backup(plr, SIDE_BYPASS);
 	const struct lsp *lsp = plr->lsp;
-	const struct dp_path *way = NULL;
+	const struct fib_next_hop *way = NULL;
 	struct bfd_key key = {
 		.local = *router_id(core->speaker, plr->primary_egress.family),
 		.peer = plr->primary_egress,
 		.egress = plr->primary_egress,
 	};
-	struct dp_path in_lsp;
+	struct fib_next_hop in_lsp;
 
 	if (plr->is_remote && lsp->resv) {
 		in_lsp = neighbor_way(lsp->downstream, lsp->resv->flow.label,
@@ -57,8 +57,8 @@ static void watch_egress(struct core *core, struct plr *plr)
 		 &core->settings->protection.segment_bfd, way);
 }
 
-static void watch_ce(struct core *core, struct plr *plr,
-		     const struct rsvp_msg *path)
+static void run_bfd_to_ce(struct core *core, struct plr *plr,
+			  const struct rsvp_msg *path)
 {
 	const struct protection_settings *settings = &core->settings->protection;
 	struct bfd_key key = { .egress = plr->primary_egress };
@@ -66,7 +66,7 @@ static void watch_ce(struct core *core, struct plr *plr,
 
 	for (size_t i = 0; lsp->resv && i < settings->n_ces; i++) {
 		const struct ce_settings *ce = &settings->ces[i];
-		struct dp_path way;
+		struct fib_next_hop way;
 
 		if (!ce_binds(ce, path))
 			continue;
@@ -83,13 +83,12 @@ static void watch_ce(struct core *core, struct plr *plr,
 	bfd_ride(core->fib, &plr->ce_bfd, NULL, NULL, NULL);
 }
 
-void plr_watch_beyond(struct core *core, struct plr *plr,
-		      const struct rsvp_msg *path)
+void plr_run_bfd(struct core *core, struct plr *plr, const struct rsvp_msg *path)
 {
 	if (!plr_has_backup(plr)) {
-		plr_stop_watching(core, plr);
+		plr_stop_bfd(core, plr);
 		return;
 	}
-	watch_egress(core, plr);
-	watch_ce(core, plr, path);
+	run_bfd_to_egress(core, plr);
+	run_bfd_to_ce(core, plr, path);
 }

@@ -16,7 +16,7 @@
 #define BACKUP_GRACE (10 * SEC)
 #define MAX_FLAPS 16
 
-enum dp_side plr_refuge(const struct plr *plr, enum loss loss)
+enum fib_side plr_repair_side(const struct plr *plr, enum loss loss)
 {
 	if (!plr_is_armed(plr))
 		return SIDE_PRIMARY;
@@ -45,7 +45,7 @@ void plr_follow_module(struct core *core, struct lsp *lsp)
 	if (plr_is_repairing(plr))
 		escalate(core, plr, plr->group->cause);
 	else
-		forward_lose_resv(core, lsp, LOSS_SEEN, plr->group->cause);
+		transit_lose_resv(core, lsp, LOSS_SEEN, plr->group->cause);
 }
 
 static void notify_ingress(struct core *core, struct lsp *lsp)
@@ -53,13 +53,13 @@ static void notify_ingress(struct core *core, struct lsp *lsp)
 	struct error_spec error = lsp_error(core, lsp, ERROR_NOTIFY,
 					    NOTIFY_LOCALLY_REPAIRED);
 
-	if (lsp->origin)
+	if (lsp->ingress)
 		tunnel_note_error(core, lsp, &error, "repaired by this router");
 	else if (!lsp->is_orphan)
 		send_lsp_error(core, lsp, &error, NULL);
 }
 
-void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
+void plr_repair(struct core *core, struct lsp *lsp, enum fib_side side,
 		const char *cause)
 {
 	usec_t calm = core->settings->protection.max_wait_to_restore;
@@ -77,10 +77,10 @@ void plr_repair(struct core *core, struct lsp *lsp, enum dp_side side,
 				core->tasks->now;
 	repair->backup_lost_at = NEVER;
 	repair->restore_at = NEVER;
-	repair->watches = 0;
-	for (int i = 0; i < N_WATCHES; i++)
+	repair->awaited = 0;
+	for (int i = 0; i < N_MONITORS; i++)
 		if (!group || group->monitors.bfd[SIDE_PRIMARY][i])
-			repair->watches |= BIT(i);
+			repair->awaited |= BIT(i);
 	if (plr->restored_at && core->tasks->now - plr->restored_at < calm)
 		plr->flaps = MIN(plr->flaps + 1, MAX_FLAPS);
 	else
@@ -116,7 +116,7 @@ void plr_tear_downstream(struct core *core, struct lsp *lsp)
 		return;
 	plr->repair.must_tear = false;
 	withdraw_path(core, lsp);
-	forward_drop_resv(lsp);
+	transit_drop_resv(lsp);
 	task_wake(&lsp->task);
 }
 
@@ -131,22 +131,22 @@ bool plr_lets_path_pass(struct core *core, struct lsp *lsp)
 		return task_due(&lsp->task,
 				lsp->plr->repair.began + RESIGNAL_DELAY);
 	withdraw_path(core, lsp);
-	forward_drop_resv(lsp);
+	transit_drop_resv(lsp);
 	return false;
 }
 
-const char *plr_awaited_watch(const struct plr *plr)
+const char *plr_awaited_monitor(const struct plr *plr)
 {
 	static const char *const names[] = {
-		[WATCH_NEIGHBOR] = "the next hop",
-		[WATCH_SEGMENT] = "the primary egress",
-		[WATCH_CE] = "the customer edge",
+		[MONITOR_NEIGHBOR] = "the next hop",
+		[MONITOR_SEGMENT] = "the primary egress",
+		[MONITOR_CE] = "the customer edge",
 	};
 
-	for (int i = 0; i < N_WATCHES; i++) {
-		const struct bfd_session *session = plr_watch(plr, i);
+	for (int i = 0; i < N_MONITORS; i++) {
+		const struct bfd_session *session = plr_monitor(plr, i);
 
-		if (plr->repair.watches & BIT(i) && session &&
+		if (plr->repair.awaited & BIT(i) && session &&
 		    !bfd_is_up(session))
 			return names[i];
 	}
@@ -163,15 +163,16 @@ static usec_t wait_to_restore(const struct core *core, const struct plr *plr)
 }
 
 void plr_review_repair(struct core *core, struct plr *plr,
-		       const struct rsvp_msg *path, const struct course *course)
+		       const struct rsvp_msg *path,
+		       const struct onward_route *onward)
 {
 	struct repair *repair = &plr->repair;
 	struct lsp *lsp = plr->lsp;
 	/* A primary egress answers only once it has its service labels back. */
 	bool primary_whole = lsp->resv && !repair->must_tear &&
-			     !plr_awaited_watch(plr);
+			     !plr_awaited_monitor(plr);
 	bool merged = !plr_is_on(plr, SIDE_BYPASS) ||
-		      bypass_sustain(core, plr, path, course);
+		      bypass_sustain(core, plr, path, onward);
 	bool over;
 
 	if (plr_is_on(plr, SIDE_BYPASS) &&
@@ -189,7 +190,7 @@ void plr_review_repair(struct core *core, struct plr *plr,
 				     wait_to_restore(core, plr);
 
 	/* Once the next hop is fed for any leaf, it serves all that it knows. */
-	if (!merged || (primary_whole && fork_count(lsp, TRAIT_LIVE))) {
+	if (!merged || (primary_whole && branch_count(lsp, TRAIT_LIVE))) {
 		over = true;
 	} else if (plr_side_is_ready(plr, repair->side)) {
 		repair->backup_lost_at = NEVER;

@@ -33,15 +33,15 @@ static void add_route(struct routers *routers, struct span route)
 static void add_tree(struct routers *routers, const struct plr *own,
 		     const struct rsvp_msg *path)
 {
-	const struct member *member;
+	const struct sub_lsp *sub_lsp;
 
 	add_route(routers, path->rro);
-	LIST_FOREACH(member, &own->lsp->member->tree->members, in_tree) {
+	LIST_FOREACH(sub_lsp, &own->lsp->sub_lsp->tree->sub_lsps, in_tree) {
 		const struct reservation *resv =
-			forward_reservation(member->lsp);
-		const struct plr *plr = member->lsp->plr;
+			transit_reservation(sub_lsp->lsp);
+		const struct plr *plr = sub_lsp->lsp->plr;
 
-		add(routers, &member->lsp->next_hop);
+		add(routers, &sub_lsp->lsp->next_hop);
 		if (resv)
 			add_route(routers, resv->flow.rro);
 		for (size_t i = 0; plr && plr != own && i < plr->s2l.n_hops; i++)
@@ -59,8 +59,9 @@ static bool is_among(const struct routers *routers, const struct addr *addr)
 	return false;
 }
 
-/* Turns one hop of the demand into strict ones. False after setting a problem. */
-static bool follow(const struct routers *tree, const struct demand *demand,
+/* Turns one hop of the request into strict ones. False after setting a problem. */
+static bool follow(const struct routers *tree,
+		   const struct backup_request *request,
 		   const struct path_hop *wanted, struct s2l_plan *plan)
 {
 	const struct core *core = tree->core;
@@ -68,10 +69,10 @@ static bool follow(const struct routers *tree, const struct demand *demand,
 		plan->n_hops ? &plan->hops[plan->n_hops - 1].addr :
 			       router_id(core->speaker, wanted->addr.family);
 	struct cspf_constraints constraints = {
-		.bandwidth = demand->bandwidth,
-		.priority = demand->setup_priority,
-		.max_links = demand->max_links,
-		.affinities = demand->affinities,
+		.bandwidth = request->bandwidth,
+		.priority = request->setup_priority,
+		.max_links = request->max_links,
+		.affinities = request->affinities,
 		.avoid_routers = tree->list,
 		.n_avoid_routers = tree->count,
 	};
@@ -110,10 +111,11 @@ static bool follow(const struct routers *tree, const struct demand *demand,
 }
 
 static void make_plan(struct core *core, struct plr *plr,
-		      const struct rsvp_msg *path, const struct demand *demand)
+		      const struct rsvp_msg *path,
+		      const struct backup_request *request)
 {
-	struct path_hop tail = { demand->tail, true };
-	const struct path_hop *hops = demand->n_hops ? demand->hops : &tail;
+	struct path_hop tail = { request->tail, true };
+	const struct path_hop *hops = request->n_hops ? request->hops : &tail;
 	struct routers tree = { core, NULL, 0 };
 	struct s2l_plan *plan = &plr->s2l;
 
@@ -130,8 +132,8 @@ static void make_plan(struct core *core, struct plr *plr,
 		task_retry(&plr->lsp->task);
 	} else {
 		add_tree(&tree, plr, path);
-		for (size_t i = 0; i < MAX(demand->n_hops, 1); i++)
-			if (!follow(&tree, demand, &hops[i], plan))
+		for (size_t i = 0; i < MAX(request->n_hops, 1); i++)
+			if (!follow(&tree, request, &hops[i], plan))
 				break;
 	}
 	free(tree.list);
@@ -139,7 +141,7 @@ static void make_plan(struct core *core, struct plr *plr,
 
 static uint64_t question(const struct core *core, const struct plr *plr)
 {
-	uint64_t facts[] = { core->ted_version, plr->lsp->member->tree->shape,
+	uint64_t facts[] = { core->ted_version, plr->lsp->sub_lsp->tree->shape,
 			     plr->s2l.refused_in };
 
 	return fingerprint(fingerprint(0, facts, sizeof(facts)),
@@ -147,7 +149,8 @@ static uint64_t question(const struct core *core, const struct plr *plr)
 }
 
 static void review_plan(struct core *core, struct plr *plr,
-			const struct rsvp_msg *path, const struct demand *demand)
+			const struct rsvp_msg *path,
+			const struct backup_request *request)
 {
 	const struct backup *backup = plr->backup.backup;
 	struct s2l_plan *plan = &plr->s2l;
@@ -161,7 +164,7 @@ static void review_plan(struct core *core, struct plr *plr,
 		set_text(&plan->problem,
 			 "its route met another branch of the tree");
 	else
-		make_plan(core, plr, path, demand);
+		make_plan(core, plr, path, request);
 	if (plan->problem)
 		plan->n_hops = 0;
 }
@@ -173,15 +176,15 @@ void s2l_forget(struct plr *plr)
 	plr->s2l = (struct s2l_plan){ 0 };
 }
 
-enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
-				      const struct rsvp_msg *path,
-				      struct demand *demand,
-				      enum demand_verdict verdict)
+enum request_verdict s2l_review_request(struct core *core, struct plr *plr,
+					const struct rsvp_msg *path,
+					struct backup_request *request,
+					enum request_verdict verdict)
 {
 	const struct lsp *lsp = plr->lsp;
 	struct s2l_plan *plan = &plr->s2l;
 
-	if (demand->method != METHOD_S2L || verdict != DEMAND_CLEAR) {
+	if (request->method != METHOD_S2L || verdict != REQUEST_CLEAR) {
 		s2l_forget(plr);
 		return verdict;
 	}
@@ -189,26 +192,26 @@ enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
 		plan->id = fib_new_id(core->fib);
 	plan->is_wanted = true;
 	/* It carries the tree's traffic, and must look like the tree. */
-	demand->bandwidth = rate_to_bits(path->tspec.rate);
-	review_plan(core, plr, path, demand);
+	request->bandwidth = rate_to_bits(path->tspec.rate);
+	review_plan(core, plr, path, request);
 	if (plan->problem &&
 	    neighbor_dialect(core->speaker, lsp->downstream)->only_s2l) {
 		set_text(&plr->problem,
 			 "%s, and its dialect has only S2L backup",
 			 plan->problem);
-		return DEMAND_UNMET;
+		return REQUEST_UNMET;
 	}
 	if (plan->problem) {
-		demand_use_method(path, demand, METHOD_ONE_TO_ONE);
+		backup_request_use_method(path, request, METHOD_ONE_TO_ONE);
 		return verdict;
 	}
-	memcpy(demand->hops, plan->hops, plan->n_hops * sizeof(*plan->hops));
-	demand->n_hops = plan->n_hops;
-	demand->detour = (struct lsp_key){ lsp->key.session, lsp->key.sender,
-					   0 };
-	demand->detour.session.destination = demand->tail;
-	demand->detour.sender.originator = *router_id(core->speaker,
-						      demand->tail.family);
-	demand->detour.sender.sub_group = plan->id;
+	memcpy(request->hops, plan->hops, plan->n_hops * sizeof(*plan->hops));
+	request->n_hops = plan->n_hops;
+	request->detour = (struct lsp_key){ lsp->key.session, lsp->key.sender,
+					    0 };
+	request->detour.session.destination = request->tail;
+	request->detour.sender.originator = *router_id(core->speaker,
+						       request->tail.family);
+	request->detour.sender.sub_group = plan->id;
 	return verdict;
 }

@@ -10,11 +10,11 @@
 
 #include "rsvp/protect/plr.h"
 
-/* Gives an S2L demand its route, or makes it a demand for one-to-one backup. */
-enum demand_verdict s2l_review_demand(struct core *core, struct plr *plr,
-				      const struct rsvp_msg *path,
-				      struct demand *demand,
-				      enum demand_verdict verdict);
+/* Gives an S2L request its route, or makes it a request for one-to-one backup. */
+enum request_verdict s2l_review_request(struct core *core, struct plr *plr,
+					const struct rsvp_msg *path,
+					struct backup_request *request,
+					enum request_verdict verdict);
 void s2l_forget(struct plr *plr);
 
 #endif

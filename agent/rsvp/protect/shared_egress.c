@@ -41,7 +41,7 @@ static bool stands_in_for_any(const struct core *core, int family)
 
 	for_each_own_address(own, interface, core)
 		if (own->addr.family == family &&
-		    service_primary_of(core->env.mirror, &own->addr, &primary))
+		    service_primary_of(core->env.services, &own->addr, &primary))
 			return true;
 	return false;
 }
@@ -58,7 +58,7 @@ static struct addr choose_primary(const struct core *core,
 {
 	const struct shared_address *known = shared_find(core, address);
 	const struct addr *self = router_id(core->speaker, address->family);
-	unsigned int roles = service_roles_of(core->env.mirror, other);
+	unsigned int roles = service_roles_of(core->env.services, other);
 	struct addr before = known ? known->primary_egress : (struct addr){ 0 };
 	struct addr cheapest;
 
@@ -96,7 +96,7 @@ void shared_review_address(struct core *core, const struct addr *address)
 	if (!addr_is_set(self) || is_router_id(core, address) ||
 	    addr_is_link_local(address))
 		return;
-	service_primary_of(core->env.mirror, address, &listed);
+	service_primary_of(core->env.services, address, &listed);
 	if (is_surely_own(core, address)) {
 		now.primary_egress = *self;
 	} else if (ted_other_holder(core->ted, address, self, &other)) {
@@ -152,7 +152,7 @@ static enum egress_kind stand_in(const struct core *core,
 	/* A router that is no longer configured may have been renumbered. */
 	else if (known && !addr_equal(&known->primary_egress, primary) &&
 		 (is_router_id(core, &known->primary_egress) ||
-		  service_roles_of(core->env.mirror, &known->primary_egress) &
+		  service_roles_of(core->env.services, &known->primary_egress) &
 			  PARTNER_PRIMARY))
 		other = &known->primary_egress;
 	if (!other)
@@ -177,13 +177,13 @@ static bool is_link_address(const struct core *core, const struct addr *address)
 static bool may_be_shared(const struct core *core, const struct rsvp_msg *path)
 {
 	const struct addr *address = &path->session.destination;
-	unsigned int roles = service_roles_of(core->env.mirror, NULL);
+	unsigned int roles = service_roles_of(core->env.services, NULL);
 
 	if (!(roles & PARTNER_PRIMARY) || is_link_address(core, address))
 		return false;
 	/* An ingress that names one of our primary egresses as the backup means us. */
 	if (addr_is_set(&path->sero.backup_egress) &&
-	    service_roles_of(core->env.mirror, &path->sero.backup_egress) &
+	    service_roles_of(core->env.services, &path->sero.backup_egress) &
 		    PARTNER_PRIMARY)
 		return false;
 	return !(roles & PARTNER_BACKUP) ||
@@ -195,7 +195,7 @@ static bool has_backup_egress(const struct core *core,
 {
 	const struct protection_settings *settings = &core->settings->protection;
 
-	return service_roles_of(core->env.mirror, NULL) & PARTNER_BACKUP ||
+	return service_roles_of(core->env.services, NULL) & PARTNER_BACKUP ||
 	       addr_is_set(&path->sero.backup_egress) ||
 	       addr_is_set(&settings->announce_ipv4) ||
 	       addr_is_set(&settings->announce_ipv6);
@@ -218,7 +218,7 @@ static enum egress_kind own(const struct core *core,
 				      "its destination is no shared-address of a primary-egress here");
 	if (addr_is_set(named) && !addr_is_local(core->speaker, named) &&
 	    (!is_surely_own(core, address) ||
-	     service_roles_of(core->env.mirror, named) & PARTNER_PRIMARY))
+	     service_roles_of(core->env.services, named) & PARTNER_PRIMARY))
 		return REFUSE(why,
 			      "its SERO names %s as the primary egress, but %s is no shared-address of that router here",
 			      addr_str(named), addr_str(address));
@@ -252,7 +252,7 @@ enum egress_kind shared_place(struct core *core, const struct rsvp_msg *path,
 		return EGRESS_BACKUP;
 	}
 	shared_review_address(core, address);
-	if (service_primary_of(core->env.mirror, address, primary_egress))
+	if (service_primary_of(core->env.services, address, primary_egress))
 		return stand_in(core, path, primary_egress, why);
 	return own(core, path, why);
 }

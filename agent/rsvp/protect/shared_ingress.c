@@ -85,7 +85,7 @@ static bool rejects_stand_in(struct core *core, const struct sero *sero,
 static void hear_primary_egress(const struct lsp *lsp, const struct sero *sero,
 				uint8_t flags, struct shared_address *known)
 {
-	bool *carried_refusal = &lsp->origin->carried_refusal;
+	bool *carried_refusal = &lsp->ingress->carried_refusal;
 
 	/* The Resv of a repaired LSP is from before the failure. */
 	if (flags & RRO_PROTECTION_IN_USE)
@@ -99,13 +99,13 @@ static void hear_primary_egress(const struct lsp *lsp, const struct sero *sero,
 bool shared_rejects(struct core *core, const struct lsp *lsp,
 		    char why[REASON_SIZE])
 {
-	const struct tunnel_settings *settings = lsp->origin->tunnel->settings;
+	const struct tunnel_settings *settings = lsp->ingress->tunnel->settings;
 	const struct shared_address *found = shared_find(core, &settings->to);
 	struct shared_address known =
 		found ? *found :
 			(struct shared_address){ .address = settings->to };
 	struct addr primary = expected_primary(core, settings, &known), egress;
-	const struct reservation *resv = forward_reservation(lsp);
+	const struct reservation *resv = transit_reservation(lsp);
 	struct rro_hop last;
 	struct sero sero;
 

@@ -41,7 +41,7 @@ static void say_backup_down(const struct backup *backup,
 static void describe_repair(const struct core *core, const struct plr *plr,
 			    struct protection_status *status)
 {
-	const char *awaited = plr_awaited_watch(plr);
+	const char *awaited = plr_awaited_monitor(plr);
 
 	status->repaired_at = plr->repair.began;
 	if (!plr_side_is_ready(plr, SIDE_BACKUP)) {
@@ -80,12 +80,12 @@ static void describe_armed(const struct plr *plr,
 		say(status, "The backup LSP to %s is ready.",
 		    addr_str(&plr->backup_egress));
 	if (!monitors->bfd[SIDE_PRIMARY][plr->is_remote || plr_is_repairing(plr) ?
-						 WATCH_SEGMENT :
-						 WATCH_NEIGHBOR])
+						 MONITOR_SEGMENT :
+						 MONITOR_NEIGHBOR])
 		say(status,
 		    " No BFD session to %s is up, so a silent failure would be repaired slowly.",
 		    addr_str(&plr->primary_egress));
-	if (plr->ce_bfd && !monitors->bfd[SIDE_PRIMARY][WATCH_CE])
+	if (plr->ce_bfd && !monitors->bfd[SIDE_PRIMARY][MONITOR_CE])
 		say(status, " BFD to the customer edge %s is not up.",
 		    addr_str(&plr->ce_bfd->key.peer));
 	if (plr->s2l.problem)
@@ -128,7 +128,7 @@ static void describe_plr(const struct core *core, const struct plr *plr,
 
 	if (plr_is_on(plr, SIDE_BACKUP))
 		describe_repair(core, plr, status);
-	else if (plr->lsp->member && plr->lsp->member->tree->lacks_room)
+	else if (plr->lsp->sub_lsp && plr->lsp->sub_lsp->tree->lacks_room)
 		say(status,
 		    "Its tree has too many branches here for all their backups.");
 	else if (plr_has_side(plr, SIDE_BACKUP))
@@ -149,7 +149,7 @@ static void describe_ingress(const struct lsp *lsp,
 
 	status->role = PROTECTION_ROLE_INGRESS;
 	if (!lsp->resv) {
-		const char *problem = lsp->origin->tunnel->problem;
+		const char *problem = lsp->ingress->tunnel->problem;
 
 		say(status, "The LSP is not up: %s.",
 		    problem ? problem : "no Resv has come yet");
@@ -188,7 +188,7 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 				    struct protection_status *status)
 {
 	const struct addr *backup = &status->backup_egress;
-	struct mirror_health health;
+	struct service_health health;
 	uint8_t labels[IN_BAND_LABELS_MAX];
 	uint8_t flags = path_branch_flags(path);
 
@@ -208,12 +208,12 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 		return;
 	}
 	if (egress_labels_go_in_band(core, lsp, path))
-		service_export_labels(core->env.mirror, labels, &health);
+		service_export_labels(core->env.services, labels, &health);
 	else if (status->method == METHOD_S2L &&
 		 !addr_is_set(&status->backup.destination))
 		health.ok = true; /* It answers only once it can deliver. */
 	else
-		service_backup_health(core->env.mirror, backup, &health);
+		service_backup_health(core->env.services, backup, &health);
 	if (!health.ok) {
 		say(status,
 		    "The backup egress %s may not deliver all traffic: %s.",
@@ -239,7 +239,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 {
 	const struct egress *egress = lsp->egress;
 	const struct addr *primary = &egress->primary_egress;
-	struct mirror_health health;
+	struct service_health health;
 
 	status->role = PROTECTION_ROLE_BACKUP_EGRESS;
 	status->primary_egress = *primary;
@@ -256,7 +256,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 		    lsp->problem ? lsp->problem : "it is being set up");
 		return;
 	}
-	service_context_health(core->env.mirror, primary, &health);
+	service_context_health(core->env.services, primary, &health);
 	if (!health.ok && !egress->is_mapped_here) {
 		say(status, "Not all traffic for %s can be delivered: %s.",
 		    addr_str(primary), health.reason);
@@ -284,8 +284,8 @@ static bool is_egress_protected(const struct lsp *lsp,
 {
 	if (lsp->plr && lsp->plr->method)
 		return true;
-	if (lsp->origin)
-		return lsp->origin->tunnel->settings->protection.method;
+	if (lsp->ingress)
+		return lsp->ingress->tunnel->settings->protection.method;
 	return path->sero.flags & EGRESS_LOCAL_PROTECTION &&
 	       !path_is_backup(path);
 }
@@ -310,7 +310,7 @@ static void describe(struct core *core, const struct lsp *lsp,
 		say(status, path_is_backup(path) ?
 				    "It is a backup LSP." :
 				    "The ingress does not ask for protection.");
-	else if (lsp->origin)
+	else if (lsp->ingress)
 		describe_ingress(lsp, status);
 	else if (lsp->egress)
 		describe_primary_egress(core, lsp, path, status);

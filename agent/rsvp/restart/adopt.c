@@ -21,12 +21,12 @@ entry_of_tunnel(struct core *core, const struct session *session)
 static const struct inherited_entry *entry_of_lsp(struct core *core,
 						  const struct lsp *lsp)
 {
-	if (!core->recovery || (lsp->origin && lsp->origin->tunnel->backup))
+	if (!core->recovery || (lsp->ingress && lsp->ingress->tunnel->backup))
 		return NULL;
-	if (lsp->origin)
+	if (lsp->ingress)
 		return entry_of_tunnel(core, &lsp->key.session);
 	return inherited_entry_of(&core->owner,
-				  lsp->member ?
+				  lsp->sub_lsp ?
 					  cookie_of_tree(&lsp->key,
 							 &lsp->upstream->addr) :
 					  cookie_of_transit(&lsp->key));
@@ -37,21 +37,23 @@ bool resume_has_old_entry(struct core *core, const struct lsp *lsp)
 	return entry_of_lsp(core, lsp) && !fib_recovery(core->fib)->is_over;
 }
 
-static const struct dp_path *path_of(struct core *core, const struct dp_leg *leg)
+static const struct fib_next_hop *path_of(struct core *core,
+					  const struct fib_leg *leg)
 {
-	const struct inherited *path =
-		leg->action == LEG_FORWARD ?
-			inherited_object(core->fib, DP_PATH, leg->path) :
-			NULL;
+	const struct inherited *path = leg->action == LEG_FORWARD ?
+					       inherited_object(core->fib,
+								FIB_NEXT_HOP,
+								leg->next_hop) :
+					       NULL;
 
-	return path ? &path->path : NULL;
+	return path ? &path->next_hop : NULL;
 }
 
 static bool feeds(struct core *core, const struct inherited_entry *entry,
 		  const struct returned_path *returned)
 {
 	for (size_t i = 0; i < entry->n_legs; i++) {
-		const struct dp_path *path = path_of(core, &entry->legs[i]);
+		const struct fib_next_hop *path = path_of(core, &entry->legs[i]);
 
 		if (path && !path->cookie &&
 		    path->ifindex == returned->ifindex &&
@@ -121,7 +123,7 @@ struct lsp *resume_tunnel(struct core *core, struct tunnel *tunnel,
 	const struct returned_path *returned =
 		returned_path_from(core, &tunnel->session);
 	struct route_plan plan;
-	struct origin *origin;
+	struct ingress *ingress;
 	struct rsvp_msg msg;
 
 	for (;
@@ -130,47 +132,49 @@ struct lsp *resume_tunnel(struct core *core, struct tunnel *tunnel,
 		if (returned->key.sender.lsp_id != lsp_id ||
 		    !is_own(returned, &msg) || !read_plan(core, &msg, &plan))
 			continue;
-		origin = origin_create(core, tunnel, &plan);
+		ingress = tunnel_lsp_create(core, tunnel, &plan);
 		tunnel->reconsider = true;
-		return origin ? origin_start(core, origin,
-					     &returned->key.sender) :
-				NULL;
+		return ingress ? tunnel_lsp_start(core, ingress,
+						  &returned->key.sender) :
+				 NULL;
 	}
 	return NULL;
 }
 
 uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
-			  const struct demand *demand)
+			  const struct backup_request *request)
 {
 	const struct inherited_entry *entry = entry_of_lsp(core, lsp);
 	struct backup_note note;
 
 	for (size_t i = 0; entry && i < entry->n_legs; i++) {
-		const struct dp_path *path = path_of(core, &entry->legs[i]);
+		const struct fib_next_hop *path = path_of(core, &entry->legs[i]);
 
 		/* The backup egress may know a service by that ID alone. */
 		if (path && cookie_read_backup(path->cookie, &note) &&
-		    note.kind == BACKUP_TO_EGRESS && demand->kind == note.kind &&
-		    note.protects == cookie_of_router(&demand->protects))
+		    note.kind == BACKUP_TO_EGRESS &&
+		    request->kind == note.kind &&
+		    note.protects == cookie_of_router(&request->protects))
 			return note.tunnel_id;
 	}
 	return 0;
 }
 
 /* Where an old entry sends an LSP's traffic instead of to its next hop. */
-struct refuge {
-	const struct dp_leg *leg;
-	enum dp_side side;
+struct old_repair {
+	const struct fib_leg *leg;
+	enum fib_side side;
 	bool avoids_node;
 	struct addr primary_egress;
 	struct addr tail; /* unset if no next hop has returned the backup's Path */
 };
 
 /* The strict hops that are left, by their routers where those are known. */
-static size_t read_hops(const struct core *core, const struct course *course,
+static size_t read_hops(const struct core *core,
+			const struct onward_route *onward,
 			struct addr hops[ROUTE_MAX_HOPS])
 {
-	struct span rest = course->ero;
+	struct span rest = onward->ero;
 	struct subobject sub;
 	size_t count = 0;
 
@@ -181,7 +185,7 @@ static size_t read_hops(const struct core *core, const struct course *course,
 }
 
 static void read_backup(struct core *core, const struct backup_note *note,
-			struct refuge *refuge)
+			struct old_repair *old_repair)
 {
 	const struct returned_path *returned = returned_backup(core,
 							       note->tunnel_id);
@@ -190,82 +194,88 @@ static void read_backup(struct core *core, const struct backup_note *note,
 	if (!returned || note->kind == BACKUP_DETOUR)
 		return;
 	rsvp_parse_objects(RSVP_RECOVERY_PATH, returned->objects, &msg);
-	refuge->tail = msg.session.destination;
+	old_repair->tail = msg.session.destination;
 	if (addr_is_set(&msg.sero.primary_egress))
-		refuge->primary_egress = msg.sero.primary_egress;
+		old_repair->primary_egress = msg.sero.primary_egress;
 }
 
 /* A tree's entry has legs for many leaves. */
 static bool serves_leaf(const struct core *core, const struct rsvp_msg *path,
-			const struct course *course, const struct refuge *refuge)
+			const struct onward_route *onward,
+			const struct old_repair *old_repair)
 {
 	struct addr leaf = router_of(core, &path->session.destination);
 	struct addr hops[ROUTE_MAX_HOPS];
-	size_t count = read_hops(core, course, hops);
-	size_t merge = refuge->avoids_node;
+	size_t count = read_hops(core, onward, hops);
+	size_t merge = old_repair->avoids_node;
 
-	if (refuge->side == SIDE_BACKUP)
-		return addr_equal(&refuge->primary_egress, &leaf) ||
-		       addr_equal(&refuge->primary_egress,
+	if (old_repair->side == SIDE_BACKUP)
+		return addr_equal(&old_repair->primary_egress, &leaf) ||
+		       addr_equal(&old_repair->primary_egress,
 				  &path->sero.primary_egress);
 	return merge < count &&
-	       (addr_equal(&refuge->tail, &hops[merge]) ||
-		(merge + 1 == count && addr_equal(&refuge->tail, &leaf)));
+	       (addr_equal(&old_repair->tail, &hops[merge]) ||
+		(merge + 1 == count && addr_equal(&old_repair->tail, &leaf)));
 }
 
-static bool read_refuge(struct core *core, const struct dp_leg *leg,
-			const struct rsvp_msg *path, struct refuge *refuge)
+static bool read_old_repair(struct core *core, const struct fib_leg *leg,
+			    const struct rsvp_msg *path,
+			    struct old_repair *old_repair)
 {
-	const struct dp_path *way = path_of(core, leg);
+	const struct fib_next_hop *way = path_of(core, leg);
 	struct backup_note note;
 
-	*refuge = (struct refuge){ .leg = leg,
-				   .side = SIDE_BACKUP,
-				   .primary_egress = path->sero.primary_egress };
+	*old_repair = (struct old_repair){ .leg = leg,
+					   .side = SIDE_BACKUP,
+					   .primary_egress =
+						   path->sero.primary_egress };
 	if (!inherited_leg_is_active(core->fib, leg))
 		return false;
 	if (leg->action == LEG_CONTEXT)
 		return addr_is_local(core->speaker, &path->sero.backup_egress);
 	if (!way || !cookie_read_backup(way->cookie, &note))
 		return false;
-	read_backup(core, &note, refuge);
-	refuge->avoids_node = note.avoids_node;
+	read_backup(core, &note, old_repair);
+	old_repair->avoids_node = note.avoids_node;
 	if (note.kind != BACKUP_TO_EGRESS)
-		refuge->side = SIDE_BYPASS;
+		old_repair->side = SIDE_BYPASS;
 	/* Another egress's labels would reach the wrong VPN. */
-	return refuge->side == SIDE_BYPASS ||
-	       note.protects == cookie_of_router(&refuge->primary_egress) ||
+	return old_repair->side == SIDE_BYPASS ||
+	       note.protects == cookie_of_router(&old_repair->primary_egress) ||
 	       recovery_is_listening(core, &core->recovery->task);
 }
 
-static bool find_refuge(struct core *core, const struct lsp *lsp,
-			const struct rsvp_msg *path,
-			const struct course *course, struct refuge *refuge)
+static bool find_old_repair(struct core *core, const struct lsp *lsp,
+			    const struct rsvp_msg *path,
+			    const struct onward_route *onward,
+			    struct old_repair *old_repair)
 {
 	const struct inherited_entry *entry = entry_of_lsp(core, lsp);
 
 	for (size_t i = 0; entry && i < entry->n_legs; i++)
-		if (read_refuge(core, &entry->legs[i], path, refuge) &&
-		    (!lsp->member || serves_leaf(core, path, course, refuge) ||
+		if (read_old_repair(core, &entry->legs[i], path, old_repair) &&
+		    (!lsp->sub_lsp ||
+		     serves_leaf(core, path, onward, old_repair) ||
 		     recovery_is_listening(core, &core->recovery->task)))
 			return true;
 	return false;
 }
 
 static void put_guessed_route(const struct core *core, struct writer *writer,
-			      const struct course *course,
-			      const struct refuge *refuge, uint32_t label)
+			      const struct onward_route *onward,
+			      const struct old_repair *old_repair,
+			      uint32_t label)
 {
 	struct addr hops[ROUTE_MAX_HOPS] = { 0 };
-	size_t count = MAX(read_hops(core, course, hops),
-			   1U + refuge->avoids_node);
-	bool is_bypass = refuge->side == SIDE_BYPASS;
-	size_t labelled = is_bypass ? refuge->avoids_node : count - 1;
+	size_t count = MAX(read_hops(core, onward, hops),
+			   1U + old_repair->avoids_node);
+	bool is_bypass = old_repair->side == SIDE_BYPASS;
+	size_t labelled = is_bypass ? old_repair->avoids_node : count - 1;
 
 	if (!is_bypass)
-		hops[labelled] = refuge->primary_egress;
-	else if (addr_is_set(&refuge->tail))
-		hops[labelled] = refuge->tail;
+		hops[labelled] = old_repair->primary_egress;
+	else if (addr_is_set(&old_repair->tail))
+		hops[labelled] = old_repair->tail;
 	for (size_t i = 0; i < count && addr_is_set(&hops[i]); i++) {
 		put_rro_address(writer, &hops[i], RRO_NODE_ID);
 		if (i == labelled)
@@ -275,18 +285,19 @@ static void put_guessed_route(const struct core *core, struct writer *writer,
 
 /* The Resv from before the failure is lost. This one leads to the same backup. */
 static bool guess_resv(struct core *core, struct lsp *lsp,
-		       const struct rsvp_msg *path, const struct course *course,
-		       const struct refuge *refuge)
+		       const struct rsvp_msg *path,
+		       const struct onward_route *onward,
+		       const struct old_repair *old_repair)
 {
-	uint32_t label = refuge->leg->label == LABEL_NONE ?
+	uint32_t label = old_repair->leg->label == LABEL_NONE ?
 				 LABEL_IMPLICIT_NULL :
-				 refuge->leg->label;
+				 old_repair->leg->label;
 	struct sero offer = {
 		.branch_node = *router_id(core->speaker,
 					  path->session.destination.family),
 		.flags = EGRESS_LOCAL_PROTECTION,
-		.primary_egress = refuge->primary_egress,
-		.backup_egress = refuge->tail,
+		.primary_egress = old_repair->primary_egress,
+		.backup_egress = old_repair->tail,
 	};
 	struct writer writer = WRITER_ON(core->out);
 	struct reservation resv = {
@@ -296,13 +307,13 @@ static bool guess_resv(struct core *core, struct lsp *lsp,
 		.flow = { .flowspec = path->tspec, .label = label },
 	};
 
-	put_guessed_route(core, &writer, course, refuge, label);
+	put_guessed_route(core, &writer, onward, old_repair, label);
 	/* The egress had confirmed them, or the LSP would not have been used. */
 	put_rro_attributes(&writer,
 			   path->lsp_attributes &
 				   (ATTRIBUTE_NON_PHP | ATTRIBUTE_OOB_MAPPING));
 	resv.flow.rro = written(&writer);
-	if (refuge->side == SIDE_BACKUP)
+	if (old_repair->side == SIDE_BACKUP)
 		put_sero(&writer, &offer);
 	resv.flow.sero_object = span_after(written(&writer), resv.flow.rro.len);
 	resv.flow.flowspec.max_packet = MIN(path->tspec.max_packet,
@@ -312,51 +323,51 @@ static bool guess_resv(struct core *core, struct lsp *lsp,
 
 /* Even over a link that is down, which no new LSP would take. */
 static bool find_next_hop(struct core *core, struct lsp *lsp,
-			  const struct course *course)
+			  const struct onward_route *onward)
 {
-	const struct addr *target = &course->target.prefix.addr;
+	const struct addr *target = &onward->target.prefix.addr;
 	const struct interface *interface = interface_towards(core->speaker,
 							      target);
-	struct course own = *course;
+	struct onward_route own = *onward;
 
 	if (interface) {
 		lsp->out_ifindex = interface->state.ifindex;
 		lsp->next_hop = *target;
-	} else if (!course_next_hop(core, &own, &lsp->out_ifindex,
-				    &lsp->next_hop)) {
+	} else if (!ero_next_hop(core, &own, &lsp->out_ifindex, &lsp->next_hop)) {
 		lsp->out_ifindex = 0;
 		lsp->next_hop = *target;
 	}
-	lsp->routed_for = course_fingerprint(course);
+	lsp->routed_for = ero_fingerprint(onward);
 	return neighbor_assign(core->speaker, &lsp->downstream,
 			       lsp->out_ifindex, &lsp->next_hop);
 }
 
 bool resume_repair(struct core *core, struct lsp *lsp,
-		   const struct rsvp_msg *path, const struct course *course)
+		   const struct rsvp_msg *path,
+		   const struct onward_route *onward)
 {
 	const struct inherited *group;
-	struct refuge refuge;
+	struct old_repair old_repair;
 
-	if (lsp->has_resumed || plr_is_repairing(lsp->plr) || course->error ||
-	    !find_refuge(core, lsp, path, course, &refuge))
+	if (lsp->has_resumed || plr_is_repairing(lsp->plr) || onward->error ||
+	    !find_old_repair(core, lsp, path, onward, &old_repair))
 		return true;
 	if (recovery_is_listening(core, &lsp->task))
 		return false;
-	if (!lsp->resv &&
-	    (!find_next_hop(core, lsp, course) || !fork_join(core, lsp, path) ||
-	     !guess_resv(core, lsp, path, course, &refuge))) {
+	if (!lsp->resv && (!find_next_hop(core, lsp, onward) ||
+			   !branch_join(core, lsp, path) ||
+			   !guess_resv(core, lsp, path, onward, &old_repair))) {
 		task_retry(&lsp->task);
 		return false;
 	}
-	group = inherited_object(core->fib, DP_GROUP, refuge.leg->group);
+	group = inherited_object(core->fib, FIB_GROUP, old_repair.leg->group);
 	lsp->has_resumed =
-		plr_take_over(core, lsp, path, course, refuge.side,
+		plr_take_over(core, lsp, path, onward, old_repair.side,
 			      group && group->cause ?
 				      group->cause :
 				      "it was in repair when the agent restarted");
-	forward_drop_resv(lsp);
-	fork_note_member(core, lsp);
+	transit_drop_resv(lsp);
+	branch_note_sub_lsp(core, lsp);
 	/* The leaves beyond a bud have their bypass only once the bud has its backup. */
 	if (!lsp->has_resumed)
 		task_retry(&lsp->task);

@@ -22,11 +22,11 @@ static void read_inherited(struct core *core)
 {
 	struct backup_note note;
 
-	for_each_inherited(old, core->fib, DP_BFD)
+	for_each_inherited(old, core->fib, FIB_BFD)
 		find_peer(core, old->bfd.ifindex, &old->bfd.peer);
-	for_each_inherited(old, core->fib, DP_PATH) {
-		find_peer(core, old->path.ifindex, &old->path.gateway);
-		if (cookie_read_backup(old->path.cookie, &note))
+	for_each_inherited(old, core->fib, FIB_NEXT_HOP) {
+		find_peer(core, old->next_hop.ifindex, &old->next_hop.gateway);
+		if (cookie_read_backup(old->next_hop.cookie, &note))
 			setbit(core->recovery->backup_ids,
 			       note.tunnel_id % BACKUP_TUNNEL_IDS);
 	}

@@ -76,11 +76,12 @@ uint16_t resume_find_lsp_id(struct core *core, const struct session *session);
 bool resume_must_wait(struct core *core, struct tunnel *tunnel);
 /* The tunnel ID of the backup that the LSP's old entry had, or 0. */
 uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
-			  const struct demand *demand);
+			  const struct backup_request *request);
 /* Whether its old entry still forwards. It is woken when that must end. */
 bool resume_has_old_entry(struct core *core, const struct lsp *lsp);
 /* Takes over a repair that is under way. False if the LSP must do nothing yet. */
 bool resume_repair(struct core *core, struct lsp *lsp,
-		   const struct rsvp_msg *path, const struct course *course);
+		   const struct rsvp_msg *path,
+		   const struct onward_route *onward);
 
 #endif

@@ -6,12 +6,12 @@
 #include "fib/ilm.h"
 #include "rsvp/protect/shared.h"
 
-void lasting_save(struct core *core)
+void state_save(struct core *core)
 {
-	struct lasting_state state = {
+	struct saved_state state = {
 		.shared = core->shared,
 		.n_shared = core->n_shared,
-		.reassigned_label = service_reassigned_label(core->env.mirror),
+		.reassigned_label = service_reassigned_label(core->env.services),
 	};
 	uint8_t *labels = zalloc(LABEL_BITMAP_SIZE);
 
@@ -27,16 +27,16 @@ void lasting_save(struct core *core)
 	free(labels);
 }
 
-void lasting_run(void *core, struct task *task)
+void state_save_run(void *core, struct task *task)
 {
-	lasting_save(core);
+	state_save(core);
 }
 
-int core_restore(struct core *core, const struct lasting_state *state)
+int core_restore(struct core *core, const struct saved_state *state)
 {
 	labels_restore(core->fib, state->labels, state->last_label);
 	if (state->reassigned_label)
-		service_restore_reassigned_label(core->env.mirror,
+		service_restore_reassigned_label(core->env.services,
 						 state->reassigned_label);
 	task_wake(&core->save_task);
 	for (size_t i = 0; i < state->n_shared; i++)

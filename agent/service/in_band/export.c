@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The primary egress's end of labels in band: it keeps a digest of its exports. */
+/* The primary egress's end of labels in band: it keeps a snapshot of its exports. */
 #include "service/table/internal.h"
 
 /* The order in which labels get the room. */
@@ -14,77 +14,79 @@ static enum rank rank_of(const struct mirror_message *bind)
 {
 	if (bind->flags & BIND_LSP)
 		return RANK_LSP;
-	return bind->meaning.kind == MEANING_OPAQUE ? RANK_OPAQUE : RANK_NAMED;
+	return bind->binding.kind == BINDING_OPAQUE ? RANK_OPAQUE : RANK_NAMED;
 }
 
 /* Returns how many labels with a meaning were left out. */
-static uint32_t fill(const struct mirror *mirror, struct digest *digest)
+static uint32_t fill(const struct services *services, struct snapshot *snapshot)
 {
 	struct mirror_message bind = {};
 	uint32_t left_out = 0;
 
-	digest_begin(digest);
+	snapshot_begin(snapshot);
 	for (enum rank rank = 0; rank < N_RANKS; rank++) {
-		for (bind.label = 0; exports_next_bind(mirror, &bind);) {
+		for (bind.label = 0; exports_next_bind(services, &bind);) {
 			if (bind.is_unpinned)
-				bind.meaning = (struct meaning){};
-			if (rank_of(&bind) == rank && !digest_add(digest, &bind))
+				bind.binding = (struct binding){};
+			if (rank_of(&bind) == rank &&
+			    !snapshot_add(snapshot, &bind))
 				left_out += rank != RANK_OPAQUE;
 		}
 	}
 	return left_out;
 }
 
-static void bring_up_to_date(struct mirror *mirror)
+static void bring_up_to_date(struct services *services)
 {
-	struct in_band_export *out = &mirror->in_band;
-	struct digest digest;
+	struct in_band_export *out = &services->in_band;
+	struct snapshot snapshot;
 
-	if (out->exports_serial == mirror->serial &&
-	    out->digest.header.epoch == out->epoch)
+	if (out->exports_serial == services->serial &&
+	    out->snapshot.header.epoch == out->epoch)
 		return;
-	out->exports_serial = mirror->serial;
-	out->left_out = fill(mirror, &digest);
-	digest.header.epoch = out->epoch;
-	digest.header.serial = out->digest.header.serial;
-	digest_finish(&digest);
-	if (digest.len == out->digest.len &&
-	    !memcmp(digest.bytes, out->digest.bytes, digest.len))
+	out->exports_serial = services->serial;
+	out->left_out = fill(services, &snapshot);
+	snapshot.header.epoch = out->epoch;
+	snapshot.header.serial = out->snapshot.header.serial;
+	snapshot_finish(&snapshot);
+	if (snapshot.len == out->snapshot.len &&
+	    !memcmp(snapshot.bytes, out->snapshot.bytes, snapshot.len))
 		return;
-	if (!++digest.header.serial)
-		digest.header.epoch = ++out->epoch;
-	digest_finish(&digest);
-	out->digest = digest;
-	mirror->changed = true;
+	if (!++snapshot.header.serial)
+		snapshot.header.epoch = ++out->epoch;
+	snapshot_finish(&snapshot);
+	out->snapshot = snapshot;
+	services->changed = true;
 }
 
-void mirror_set_clock_origin(struct mirror *mirror, usec_t origin)
+void services_set_clock_origin(struct services *services, usec_t origin)
 {
-	mirror->in_band.clock_origin = origin;
+	services->in_band.clock_origin = origin;
 }
 
-size_t in_band_export(struct mirror *mirror, uint8_t bytes[IN_BAND_LABELS_MAX],
-		      struct mirror_health *health)
+size_t in_band_export(struct services *services,
+		      uint8_t bytes[IN_BAND_LABELS_MAX],
+		      struct service_health *health)
 {
-	const struct in_band_export *out = &mirror->in_band;
+	const struct in_band_export *out = &services->in_band;
 
-	bring_up_to_date(mirror);
-	*health = (struct mirror_health){ .ok = true };
-	if (!exports_health(mirror, health) && out->left_out)
-		mirror_health_set(health, TROUBLE_REFUSED,
-				  "the %d bytes for labels in band have no room for %u of this router's labels",
-				  IN_BAND_LABELS_MAX, out->left_out);
-	memcpy(bytes, out->digest.bytes, out->digest.len);
-	return out->digest.len;
+	bring_up_to_date(services);
+	*health = (struct service_health){ .ok = true };
+	if (!exports_health(services, health) && out->left_out)
+		service_health_set(health, TROUBLE_REFUSED,
+				   "the %d bytes for labels in band have no room for %u of this router's labels",
+				   IN_BAND_LABELS_MAX, out->left_out);
+	memcpy(bytes, out->snapshot.bytes, out->snapshot.len);
+	return out->snapshot.len;
 }
 
-void in_band_export_run(struct mirror *mirror)
+void in_band_export_run(struct services *services)
 {
-	struct in_band_export *out = &mirror->in_band;
+	struct in_band_export *out = &services->in_band;
 
 	if (!out->epoch)
-		out->epoch = (out->clock_origin + mirror->now) / MSEC + 1;
-	/* Each digest costs a walk over all labels, and most routers need none. */
-	if (out->digest.len)
-		bring_up_to_date(mirror);
+		out->epoch = (out->clock_origin + services->now) / MSEC + 1;
+	/* Each snapshot costs a walk over all labels, and most routers need none. */
+	if (out->snapshot.len)
+		bring_up_to_date(services);
 }

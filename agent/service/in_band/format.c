@@ -23,57 +23,58 @@ _Static_assert(SERVICE_NAME_SIZE <= FIRST_REFERENCE &&
 	       "one byte holds any length and any reference");
 
 /* Past the end, only the length grows. */
-static void add_bytes(struct digest *digest, const void *bytes, size_t len)
+static void add_bytes(struct snapshot *snapshot, const void *bytes, size_t len)
 {
-	if (digest->len + len <= IN_BAND_LABELS_MAX)
-		memcpy(digest->bytes + digest->len, bytes, len);
-	digest->len += len;
+	if (snapshot->len + len <= IN_BAND_LABELS_MAX)
+		memcpy(snapshot->bytes + snapshot->len, bytes, len);
+	snapshot->len += len;
 }
 
-static void add_number(struct digest *digest, uint32_t value, size_t size)
+static void add_number(struct snapshot *snapshot, uint32_t value, size_t size)
 {
 	uint8_t bytes[sizeof(value)];
 
 	put_number(bytes, value, size);
-	add_bytes(digest, bytes, size);
+	add_bytes(snapshot, bytes, size);
 }
 
-static void add_string(struct digest *digest, const void *bytes, size_t len)
+static void add_string(struct snapshot *snapshot, const void *bytes, size_t len)
 {
 	uint8_t string[FIRST_REFERENCE] = { len };
 	const uint8_t *earlier = NULL;
 
 	memcpy(string + 1, bytes, len);
-	if (digest->len <= IN_BAND_LABELS_MAX)
-		earlier = memmem(digest->bytes + DIGEST_HEADER_SIZE,
-				 digest->len - DIGEST_HEADER_SIZE, string,
+	if (snapshot->len <= IN_BAND_LABELS_MAX)
+		earlier = memmem(snapshot->bytes + SNAPSHOT_HEADER_SIZE,
+				 snapshot->len - SNAPSHOT_HEADER_SIZE, string,
 				 len + 1);
 	if (earlier)
-		add_number(digest, FIRST_REFERENCE + (earlier - digest->bytes),
-			   1);
+		add_number(snapshot,
+			   FIRST_REFERENCE + (earlier - snapshot->bytes), 1);
 	else
-		add_bytes(digest, string, len + 1);
+		add_bytes(snapshot, string, len + 1);
 }
 
-static void add_address(struct digest *digest, const struct addr *addr)
+static void add_address(struct snapshot *snapshot, const struct addr *addr)
 {
-	add_string(digest, addr->bytes, family_size(addr->family));
+	add_string(snapshot, addr->bytes, family_size(addr->family));
 }
 
-static void add_tunnel(struct digest *digest, const struct session *session)
+static void add_tunnel(struct snapshot *snapshot, const struct session *session)
 {
-	add_address(digest, &session->extended_id);
-	add_number(digest, session->tunnel_id, 2);
+	add_address(snapshot, &session->extended_id);
+	add_number(snapshot, session->tunnel_id, 2);
 	if (session->is_p2mp)
-		add_number(digest, session->p2mp_id, 4);
+		add_number(snapshot, session->p2mp_id, 4);
 }
 
-static void add_record(struct digest *digest, const struct mirror_message *bind)
+static void add_record(struct snapshot *snapshot,
+		       const struct mirror_message *bind)
 {
-	const struct meaning *meaning = &bind->meaning;
+	const struct binding *binding = &bind->binding;
 	uint32_t word = bind->label << LABEL_SHIFT |
-			meaning->kind << KIND_SHIFT |
-			meaning->payload << PAYLOAD_SHIFT;
+			binding->kind << KIND_SHIFT |
+			binding->payload << PAYLOAD_SHIFT;
 
 	if (bind->flags & BIND_LSP)
 		word |= RECORD_LSP;
@@ -82,44 +83,44 @@ static void add_record(struct digest *digest, const struct mirror_message *bind)
 			(bind->backup.is_p2mp ? RECORD_BACKUP_P2MP : 0);
 	if (bind->tree.is_p2mp)
 		word |= RECORD_TREE;
-	add_number(digest, word, 4);
-	if (meaning->kind == MEANING_SERVICE)
-		add_string(digest, meaning->service, strlen(meaning->service));
+	add_number(snapshot, word, 4);
+	if (binding->kind == BINDING_SERVICE)
+		add_string(snapshot, binding->service, strlen(binding->service));
 	if (bind->has_backup) {
-		add_address(digest, &bind->backup.destination);
-		add_tunnel(digest, &bind->backup);
+		add_address(snapshot, &bind->backup.destination);
+		add_tunnel(snapshot, &bind->backup);
 	}
 	if (bind->tree.is_p2mp)
-		add_tunnel(digest, &bind->tree);
+		add_tunnel(snapshot, &bind->tree);
 }
 
-void digest_begin(struct digest *digest)
+void snapshot_begin(struct snapshot *snapshot)
 {
-	*digest = (struct digest){ .header.version = DIGEST_VERSION,
-				   .len = DIGEST_HEADER_SIZE };
+	*snapshot = (struct snapshot){ .header.version = SNAPSHOT_VERSION,
+				       .len = SNAPSHOT_HEADER_SIZE };
 }
 
-bool digest_add(struct digest *digest, const struct mirror_message *bind)
+bool snapshot_add(struct snapshot *snapshot, const struct mirror_message *bind)
 {
-	struct digest_header *header = &digest->header;
-	size_t start = digest->len;
+	struct snapshot_header *header = &snapshot->header;
+	size_t start = snapshot->len;
 
-	add_record(digest, bind);
-	if (digest->len <= IN_BAND_LABELS_MAX)
+	add_record(snapshot, bind);
+	if (snapshot->len <= IN_BAND_LABELS_MAX)
 		return true;
-	digest->len = start;
-	memset(digest->bytes + start, 0, IN_BAND_LABELS_MAX - start);
+	snapshot->len = start;
+	memset(snapshot->bytes + start, 0, IN_BAND_LABELS_MAX - start);
 	if (!header->last_left_out || bind->label < header->first_left_out)
 		header->first_left_out = bind->label;
 	header->last_left_out = MAX(header->last_left_out, bind->label);
-	header->incomplete |= bind->meaning.kind != MEANING_OPAQUE;
+	header->incomplete |= bind->binding.kind != BINDING_OPAQUE;
 	return false;
 }
 
-void digest_finish(struct digest *digest)
+void snapshot_finish(struct snapshot *snapshot)
 {
-	const struct digest_header *header = &digest->header;
-	uint8_t *out = digest->bytes;
+	const struct snapshot_header *header = &snapshot->header;
+	uint8_t *out = snapshot->bytes;
 
 	out = put_number(out, header->version, 1);
 	out = put_number(out, header->incomplete ? HEADER_INCOMPLETE : 0, 1);
@@ -127,12 +128,12 @@ void digest_finish(struct digest *digest)
 	out = put_number(out, header->serial, 4);
 	out = put_number(out, header->first_left_out, 3);
 	put_number(out, header->last_left_out, 3);
-	digest->len = roundup(digest->len, 4);
+	snapshot->len = roundup(snapshot->len, 4);
 }
 
 /* After a fault it gives zeroes. */
 struct reading {
-	const struct digest *digest;
+	const struct snapshot *snapshot;
 	size_t offset;
 	bool failed;
 };
@@ -141,11 +142,11 @@ static const uint8_t *take_bytes(struct reading *in, size_t len)
 {
 	static const uint8_t zeroes[FIRST_REFERENCE];
 
-	in->failed |= in->offset + len > in->digest->len;
+	in->failed |= in->offset + len > in->snapshot->len;
 	if (in->failed)
 		return zeroes;
 	in->offset += len;
-	return in->digest->bytes + in->offset - len;
+	return in->snapshot->bytes + in->offset - len;
 }
 
 static uint64_t take_number(struct reading *in, size_t size)
@@ -161,10 +162,10 @@ static const uint8_t *take_string(struct reading *in, size_t *len)
 	if (first < FIRST_REFERENCE)
 		return take_bytes(in, first);
 	earlier = first - FIRST_REFERENCE;
-	if (earlier >= DIGEST_HEADER_SIZE && earlier < here) {
-		*len = in->digest->bytes[earlier];
+	if (earlier >= SNAPSHOT_HEADER_SIZE && earlier < here) {
+		*len = in->snapshot->bytes[earlier];
 		if (*len < FIRST_REFERENCE && earlier + *len < here)
-			return in->digest->bytes + earlier + 1;
+			return in->snapshot->bytes + earlier + 1;
 	}
 	in->failed = true;
 	*len = 0;
@@ -192,31 +193,31 @@ static void take_tunnel(struct reading *in, struct session *session,
 		session->p2mp_id = take_number(in, 4);
 }
 
-static void take_meaning(struct reading *in, uint32_t word,
-			 struct meaning *meaning)
+static void take_binding(struct reading *in, uint32_t word,
+			 struct binding *binding)
 {
 	const char *name;
 	size_t len;
 
-	meaning->kind = word >> KIND_SHIFT & 3;
-	meaning->payload = word >> PAYLOAD_SHIFT & 3;
-	if (meaning->kind != MEANING_SERVICE) {
-		in->failed |= meaning->kind > MEANING_SERVICE ||
-			      meaning->payload;
+	binding->kind = word >> KIND_SHIFT & 3;
+	binding->payload = word >> PAYLOAD_SHIFT & 3;
+	if (binding->kind != BINDING_SERVICE) {
+		in->failed |= binding->kind > BINDING_SERVICE ||
+			      binding->payload;
 		return;
 	}
 	name = (const char *)take_string(in, &len);
-	in->failed |= meaning->payload > PAYLOAD_IPV6 ||
-		      !meaning_name_is_valid(name, len);
-	memcpy(meaning->service, name, len);
+	in->failed |= binding->payload > PAYLOAD_IPV6 ||
+		      !binding_name_is_valid(name, len);
+	memcpy(binding->service, name, len);
 }
 
 static bool take_record(struct reading *in, struct mirror_message *bind)
 {
 	uint32_t word;
 
-	if (in->digest->header.version != DIGEST_VERSION ||
-	    in->digest->len - in->offset < DIGEST_RECORD_MIN)
+	if (in->snapshot->header.version != SNAPSHOT_VERSION ||
+	    in->snapshot->len - in->offset < SNAPSHOT_RECORD_MIN)
 		return false;
 	word = take_number(in, 4);
 	*bind = (struct mirror_message){
@@ -228,7 +229,7 @@ static bool take_record(struct reading *in, struct mirror_message *bind)
 	};
 	in->failed |= bind->label < LABEL_FIRST_UNRESERVED ||
 		      word & RECORD_RESERVED;
-	take_meaning(in, word, &bind->meaning);
+	take_binding(in, word, &bind->binding);
 	if (bind->has_backup) {
 		bind->backup.destination = take_address(in);
 		take_tunnel(in, &bind->backup, word & RECORD_BACKUP_P2MP);
@@ -240,7 +241,7 @@ static bool take_record(struct reading *in, struct mirror_message *bind)
 
 static bool records_are_valid(struct reading *in)
 {
-	uint32_t labels[DIGEST_RECORDS_MAX];
+	uint32_t labels[SNAPSHOT_RECORDS_MAX];
 	struct mirror_message bind;
 
 	for (size_t n = 0; take_record(in, &bind); n++) {
@@ -249,40 +250,40 @@ static bool records_are_valid(struct reading *in)
 				return false;
 		labels[n] = bind.label;
 	}
-	return !in->failed && !take_number(in, in->digest->len - in->offset);
+	return !in->failed && !take_number(in, in->snapshot->len - in->offset);
 }
 
-bool digest_parse(struct digest *digest, const uint8_t *bytes, size_t len)
+bool snapshot_parse(struct snapshot *snapshot, const uint8_t *bytes, size_t len)
 {
-	struct digest_header *header = &digest->header;
-	struct reading in = { .digest = digest };
+	struct snapshot_header *header = &snapshot->header;
+	struct reading in = { .snapshot = snapshot };
 
-	if (len < DIGEST_HEADER_SIZE || len > IN_BAND_LABELS_MAX || len % 4)
+	if (len < SNAPSHOT_HEADER_SIZE || len > IN_BAND_LABELS_MAX || len % 4)
 		return false;
-	*digest = (struct digest){ .len = len };
-	memcpy(digest->bytes, bytes, len);
+	*snapshot = (struct snapshot){ .len = len };
+	memcpy(snapshot->bytes, bytes, len);
 	header->version = take_number(&in, 1);
 	header->incomplete = take_number(&in, 1) & HEADER_INCOMPLETE;
 	header->epoch = take_number(&in, 6);
 	header->serial = take_number(&in, 4);
-	if (header->version > DIGEST_VERSION) {
+	if (header->version > SNAPSHOT_VERSION) {
 		header->incomplete = true;
 		header->last_left_out = LABEL_MAX;
 		return true;
 	}
 	header->first_left_out = take_number(&in, 3);
 	header->last_left_out = take_number(&in, 3);
-	return header->version == DIGEST_VERSION &&
+	return header->version == SNAPSHOT_VERSION &&
 	       header->first_left_out <= header->last_left_out &&
 	       header->last_left_out <= LABEL_MAX &&
 	       (header->last_left_out || !header->incomplete) &&
 	       records_are_valid(&in);
 }
 
-bool digest_next(const struct digest *digest, size_t *offset,
-		 struct mirror_message *bind)
+bool snapshot_next(const struct snapshot *snapshot, size_t *offset,
+		   struct mirror_message *bind)
 {
-	struct reading in = { digest, *offset ?: DIGEST_HEADER_SIZE, false };
+	struct reading in = { snapshot, *offset ?: SNAPSHOT_HEADER_SIZE, false };
 	bool found = take_record(&in, bind);
 
 	*offset = in.offset;

@@ -9,13 +9,13 @@
 
 #include "service/mirror/message.h"
 
-#define DIGEST_VERSION 1
-#define DIGEST_HEADER_SIZE 18
-#define DIGEST_RECORD_MIN 4
-#define DIGEST_RECORDS_MAX \
-	((IN_BAND_LABELS_MAX - DIGEST_HEADER_SIZE) / DIGEST_RECORD_MIN)
+#define SNAPSHOT_VERSION 1
+#define SNAPSHOT_HEADER_SIZE 18
+#define SNAPSHOT_RECORD_MIN 4
+#define SNAPSHOT_RECORDS_MAX \
+	((IN_BAND_LABELS_MAX - SNAPSHOT_HEADER_SIZE) / SNAPSHOT_RECORD_MIN)
 
-struct digest_header {
+struct snapshot_header {
 	uint8_t version;
 	bool incomplete; /* a label that was left out is more than opaque */
 	uint64_t epoch; /* of 48 bits; later in each life of the sender */
@@ -25,31 +25,31 @@ struct digest_header {
 	uint32_t last_left_out; /* 0 if all fitted */
 };
 
-struct digest {
-	struct digest_header header;
+struct snapshot {
+	struct snapshot_header header;
 	uint8_t bytes[IN_BAND_LABELS_MAX];
 	size_t len; /* 0 if there is none */
 };
 
-static inline bool digest_may_lack(const struct digest_header *header,
-				   uint32_t label)
+static inline bool snapshot_may_lack(const struct snapshot_header *header,
+				     uint32_t label)
 {
 	return label >= header->first_left_out && label <= header->last_left_out;
 }
 
-void digest_begin(struct digest *digest);
+void snapshot_begin(struct snapshot *snapshot);
 /* Adds a Bind, or notes in the header that it did not fit and returns false. */
-bool digest_add(struct digest *digest, const struct mirror_message *bind);
+bool snapshot_add(struct snapshot *snapshot, const struct mirror_message *bind);
 /* Writes the header. It may be repeated. */
-void digest_finish(struct digest *digest);
+void snapshot_finish(struct snapshot *snapshot);
 
 /*
  * Returns false for malformed bytes. Those of an unknown version read as a
- * digest that has left every label out.
+ * snapshot that has left every label out.
  */
-bool digest_parse(struct digest *digest, const uint8_t *bytes, size_t len);
+bool snapshot_parse(struct snapshot *snapshot, const uint8_t *bytes, size_t len);
 /* Gives the Bind at *@offset, which starts as 0, or false at the end. */
-bool digest_next(const struct digest *digest, size_t *offset,
-		 struct mirror_message *bind);
+bool snapshot_next(const struct snapshot *snapshot, size_t *offset,
+		   struct mirror_message *bind);
 
 #endif

@@ -16,7 +16,7 @@ static bool stream_up(struct mirror_peer *peer,
 	struct backup_peer *backup = backup_of(peer);
 
 	if (backup->unreachable_since != NEVER)
-		backup->unreachable_for += peer->mirror->now -
+		backup->unreachable_for += peer->services->now -
 					   backup->unreachable_since;
 	backup->unreachable_since = NEVER;
 	backup->report = (struct mirror_report){};
@@ -45,10 +45,10 @@ static bool receive_report(struct backup_peer *backup,
 		 * failing before this point must not block the egress for ever.
 		 */
 		backup->unreachable_for = 0;
-		backup->peer.mirror->changed = true;
+		backup->peer.services->changed = true;
 	}
 	backup->report = message->report;
-	memcpy(backup->unmapped_service, message->meaning.service,
+	memcpy(backup->unmapped_service, message->binding.service,
 	       SERVICE_NAME_SIZE);
 	return true;
 }
@@ -60,7 +60,8 @@ static bool receive(struct mirror_peer *peer,
 	case MIRROR_REPORT:
 		return receive_report(backup_of(peer), message);
 	case MIRROR_CONFLICT:
-		exports_conflict(peer->mirror, message->label, message->serial);
+		exports_conflict(peer->services, message->label,
+				 message->serial);
 		return true;
 	case MIRROR_RESEND:
 		backup_of(peer)->sent = 0;
@@ -74,18 +75,18 @@ static bool next_message(struct mirror_peer *peer,
 			 struct mirror_message *message)
 {
 	struct backup_peer *backup = backup_of(peer);
-	struct mirror *mirror = peer->mirror;
+	struct services *services = peer->services;
 
-	if (exports_next_change(mirror, &backup->sent, message))
+	if (exports_next_change(services, &backup->sent, message))
 		return true;
 	/* The first Mark makes every label that was not sent stale. */
-	if (backup->marked == mirror->serial ||
-	    (!backup->marked && !exports_settled(mirror)))
+	if (backup->marked == services->serial ||
+	    (!backup->marked && !exports_settled(services)))
 		return false;
-	backup->marked = mirror->serial;
+	backup->marked = services->serial;
 	message->type = MIRROR_MARK;
-	message->serial = mirror->serial;
-	message->flags = mirror->recovering ? MARK_RECOVERING : 0;
+	message->serial = services->serial;
+	message->flags = services->recovering ? MARK_RECOVERING : 0;
 	return true;
 }
 
@@ -97,16 +98,16 @@ static const struct mirror_role backup_peer_role = {
 	.next = next_message,
 };
 
-struct backup_peer *backup_peer_create(struct mirror *mirror,
+struct backup_peer *backup_peer_create(struct services *services,
 				       const struct addr *address)
 {
 	struct backup_peer *backup = calloc(1, sizeof(*backup));
 
 	if (!backup)
 		return NULL;
-	mirror_peer_init(&backup->peer, mirror, &backup_peer_role, address);
+	mirror_peer_init(&backup->peer, services, &backup_peer_role, address);
 	backup->unreachable_since = NEVER;
-	TAILQ_INSERT_TAIL(&mirror->backups, backup, node);
+	TAILQ_INSERT_TAIL(&services->backups, backup, node);
 	return backup;
 }
 
@@ -114,16 +115,16 @@ void backup_peer_destroy(struct backup_peer *backup)
 {
 	mirror_peer_disconnect(&backup->peer,
 			       "the backup egress is no longer configured");
-	TAILQ_REMOVE(&backup->peer.mirror->backups, backup, node);
+	TAILQ_REMOVE(&backup->peer.services->backups, backup, node);
 	free(backup);
 }
 
-struct backup_peer *backup_peer_find(const struct mirror *mirror,
+struct backup_peer *backup_peer_find(const struct services *services,
 				     const struct addr *address)
 {
 	struct backup_peer *backup;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (addr_equal(&backup->peer.address, address))
 			return backup;
 	return NULL;
@@ -145,7 +146,7 @@ void backup_peer_configure(struct backup_peer *backup,
 }
 
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
-				       struct mirror_health *health)
+				       struct service_health *health)
 {
 	const struct mirror_peer *peer = &backup->peer;
 	char name[REASON_SIZE];
@@ -153,87 +154,89 @@ enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
 	snprintf(name, sizeof(name), "backup egress %s",
 		 addr_str(&peer->address));
 	if (!peer->up)
-		return mirror_health_set(health, TROUBLE_INCOMPLETE,
-					 "the mirror to %s is down%s%s", name,
-					 peer->last_error[0] ? ": " : "",
-					 peer->last_error);
+		return service_health_set(health, TROUBLE_INCOMPLETE,
+					  "the mirror to %s is down%s%s", name,
+					  peer->last_error[0] ? ": " : "",
+					  peer->last_error);
 	if (!backup->acknowledged && !backup->report.failed)
-		return mirror_health_set(health, TROUBLE_INCOMPLETE,
-					 "%s does not have all labels yet",
-					 name);
-	if (backup->report.awaited && !peer->mirror->ready)
-		return mirror_health_set(health, TROUBLE_HELD,
-					 "%s waits for %u of this router's earlier labels to return, or for rebind-hold to pass",
-					 name, backup->report.awaited);
-	return exports_health(peer->mirror, health) ?:
+		return service_health_set(health, TROUBLE_INCOMPLETE,
+					  "%s does not have all labels yet",
+					  name);
+	if (backup->report.awaited && !peer->services->ready)
+		return service_health_set(
+			health, TROUBLE_HELD,
+			"%s waits for %u of this router's earlier labels to return, or for rebind-hold to pass",
+			name, backup->report.awaited);
+	return exports_health(peer->services, health) ?:
 		       mirror_table_health(health, name, "this router",
 					   &backup->report,
 					   backup->unmapped_service);
 }
 
 static bool is_safe(const struct backup_peer *backup, uint32_t label,
-		    struct mirror_health *health)
+		    struct service_health *health)
 {
-	const struct mirror *mirror = backup->peer.mirror;
+	const struct services *services = backup->peer.services;
 	const struct addr *address = &backup->peer.address;
 	uint64_t known = backup->ever_acknowledged;
 
 	/* What an earlier agent told it may no longer be true. */
 	if (!known)
-		mirror_health_set(health, TROUBLE_INCOMPLETE,
-				  "the mirror to backup egress %s is down, and has been since this agent started%s%s",
-				  addr_str(address),
-				  backup->peer.last_error[0] ? ": " : "",
-				  backup->peer.last_error);
-	else if (known < mirror->permanence.reassigned_serial)
-		mirror_health_set(health, TROUBLE_HELD,
-				  "label %u has a new meaning, which %s has not acknowledged",
-				  mirror->permanence.reassigned_label,
-				  addr_str(address));
+		service_health_set(health, TROUBLE_INCOMPLETE,
+				   "the mirror to backup egress %s is down, and has been since this agent started%s%s",
+				   addr_str(address),
+				   backup->peer.last_error[0] ? ": " : "",
+				   backup->peer.last_error);
+	else if (known < services->permanence.reassigned_serial)
+		service_health_set(health, TROUBLE_HELD,
+				   "label %u has a new meaning, which %s has not acknowledged",
+				   services->permanence.reassigned_label,
+				   addr_str(address));
 	/* On a working stream, it answers a backup LSP only once that is named. */
-	else if (known < exports_lsp_serial(mirror, label, !backup->peer.up))
-		mirror_health_set(health, TROUBLE_INCOMPLETE,
-				  "%s has not acknowledged the LSP's label %u",
-				  addr_str(address), label);
+	else if (known < exports_lsp_serial(services, label, !backup->peer.up))
+		service_health_set(health, TROUBLE_INCOMPLETE,
+				   "%s has not acknowledged the LSP's label %u",
+				   addr_str(address), label);
 	return health->ok;
 }
 
-bool backup_peers_are_safe(const struct mirror *mirror,
+bool backup_peers_are_safe(const struct services *services,
 			   const struct addr *address, uint32_t label,
-			   struct mirror_health *health)
+			   struct service_health *health)
 {
-	const struct backup_peer *backup = backup_peer_find(mirror, address);
-	uint32_t reassigned = mirror->permanence.reassigned_label;
+	const struct backup_peer *backup = backup_peer_find(services, address);
+	uint32_t reassigned = services->permanence.reassigned_label;
 
 	health->ok = true;
 	if (backup)
 		return is_safe(backup, label, health);
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (!is_safe(backup, label, health))
 			return false;
-	if (mirror->settings.n_backups)
+	if (services->settings.n_backups)
 		return true;
-	if (!mirror_is_exporting(mirror) &&
-	    exports_lsp_is_rebound(mirror, label))
+	if (!services_is_exporting(services) &&
+	    exports_lsp_is_rebound(services, label))
 		reassigned = label;
-	if (reassigned && mirror_is_exporting(mirror))
-		mirror_health_set(health, TROUBLE_HELD,
-				  "label %u has a new meaning, and nothing acknowledges labels in band, so it waits %u s",
-				  reassigned, (unsigned int)(REBIND_HOLD / SEC));
+	if (reassigned && services_is_exporting(services))
+		service_health_set(health, TROUBLE_HELD,
+				   "label %u has a new meaning, and nothing acknowledges labels in band, so it waits %u s",
+				   reassigned,
+				   (unsigned int)(REBIND_HOLD / SEC));
 	else if (reassigned)
-		mirror_health_set(health, TROUBLE_HELD,
-				  "label %u has a new meaning, and no backup-egress is configured to learn it; if its table is kept by hand, correct that and add trust-backup-egress here",
-				  reassigned);
+		service_health_set(health, TROUBLE_HELD,
+				   "label %u has a new meaning, and no backup-egress is configured to learn it; if its table is kept by hand, correct that and add trust-backup-egress here",
+				   reassigned);
 	return health->ok;
 }
 
-bool backup_peers_are_tried(const struct mirror *mirror)
+bool backup_peers_are_tried(const struct services *services)
 {
 	const struct backup_peer *backup;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (!backup->ever_acknowledged && !backup->peer.last_error[0])
-			return mirror->ready;
+			return services->ready;
 	return true;
 }
 
@@ -251,58 +254,58 @@ static usec_t gives_up_at(const struct backup_peer *backup)
  */
 static bool blocks_readiness(const struct backup_peer *backup)
 {
-	const struct mirror *mirror = backup->peer.mirror;
+	const struct services *services = backup->peer.services;
 	const struct mirror_report *report = &backup->report;
 
 	if (!backup->peer.up)
-		return mirror->now < gives_up_at(backup);
-	return !exports_settled(mirror) ||
-	       backup->acknowledged != mirror->serial || report->held ||
+		return services->now < gives_up_at(backup);
+	return !exports_settled(services) ||
+	       backup->acknowledged != services->serial || report->held ||
 	       report->awaited || report->failed;
 }
 
-static void check_readiness(struct mirror *mirror)
+static void check_readiness(struct services *services)
 {
 	const struct backup_peer *backup;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (blocks_readiness(backup))
 			return;
-	mirror->ready = true;
-	mirror->changed = true;
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	services->ready = true;
+	services->changed = true;
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (!backup->peer.up)
 			mirror_peer_log(&backup->peer, LOG_WARNING,
 					"ready-timeout has passed; going on without it");
 }
 
-void backup_peers_run(struct mirror *mirror)
+void backup_peers_run(struct services *services)
 {
-	struct mirror_health health;
+	struct service_health health;
 	struct backup_peer *backup;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node) {
+	TAILQ_FOREACH(backup, &services->backups, node) {
 		mirror_peer_run(&backup->peer);
 		if (!backup->peer.up && backup->unreachable_since == NEVER)
-			backup->unreachable_since = mirror->now;
+			backup->unreachable_since = services->now;
 	}
-	if (!mirror->ready)
-		check_readiness(mirror);
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	if (!services->ready)
+		check_readiness(services);
+	TAILQ_FOREACH(backup, &services->backups, node)
 		mirror_peer_set_health(&backup->peer,
 				       backup_peer_health(backup, &health),
 				       &health);
 }
 
-usec_t backup_peers_deadline(const struct mirror *mirror)
+usec_t backup_peers_deadline(const struct services *services)
 {
 	const struct backup_peer *backup;
 	usec_t deadline = NEVER, last_timeout = 0;
 
-	TAILQ_FOREACH(backup, &mirror->backups, node) {
+	TAILQ_FOREACH(backup, &services->backups, node) {
 		deadline = MIN(deadline, mirror_peer_deadline(&backup->peer));
 		if (blocks_readiness(backup))
 			last_timeout = MAX(last_timeout, gives_up_at(backup));
 	}
-	return mirror->ready ? deadline : MIN(deadline, last_timeout);
+	return services->ready ? deadline : MIN(deadline, last_timeout);
 }

@@ -23,9 +23,9 @@ static void report_failure(struct mirror_endpoint *endpoint,
 			   const struct addr *remote, const char *reason)
 {
 	if (endpoint_dials(endpoint))
-		mirror_connect_failed(endpoint->mirror, remote, reason);
+		mirror_connect_failed(endpoint->services, remote, reason);
 	else
-		mirror_accept_failed(endpoint->mirror, remote, reason);
+		mirror_accept_failed(endpoint->services, remote, reason);
 }
 
 void mirror_connection_close(struct mirror_connection *connection,
@@ -39,7 +39,7 @@ void mirror_connection_close(struct mirror_connection *connection,
 		report_failure(endpoint, &connection->remote, reason);
 	ev_io_stop(endpoint->loop, &connection->io);
 	ev_timer_stop(endpoint->loop, &connection->setup_timeout);
-	channel_close(&connection->channel);
+	tls_close(&connection->tls);
 	TAILQ_REMOVE(&endpoint->connections, connection, node);
 	free(connection);
 	if (endpoint_dials(endpoint))
@@ -54,20 +54,20 @@ static void watch(struct mirror_connection *connection, int events)
 	if (ev_is_active(io) && (io->events & (EV_READ | EV_WRITE)) == events)
 		return;
 	ev_io_stop(loop, io);
-	ev_io_set(io, connection->channel.fd, events);
+	ev_io_set(io, connection->tls.fd, events);
 	ev_io_start(loop, io);
 }
 
 /* Returns false if the connection has ended. */
 static bool read_input(struct mirror_connection *connection)
 {
-	uint8_t buffer[CHANNEL_RECORD_SIZE];
+	uint8_t buffer[TLS_RECORD_SIZE];
 
 	for (int i = 0; i < RECORD_BUDGET; i++) {
-		ssize_t len = channel_read(&connection->channel, buffer);
+		ssize_t len = tls_read(&connection->tls, buffer);
 
 		if (len < 0)
-			return len == CHANNEL_AGAIN;
+			return len == TLS_AGAIN;
 		stream_input(connection->stream, buffer, len, clock_now());
 	}
 	return true;
@@ -89,15 +89,15 @@ static int write_output(struct mirror_connection *connection)
 		}
 		if (!connection->output_len)
 			return 0;
-		len = channel_write(&connection->channel,
-				    connection->output + connection->output_sent,
-				    connection->output_len -
-					    connection->output_sent);
+		len = tls_write(&connection->tls,
+				connection->output + connection->output_sent,
+				connection->output_len -
+					connection->output_sent);
 		if (len < 0)
 			return (int)len;
 		connection->output_sent += len;
 	}
-	return CHANNEL_AGAIN;
+	return TLS_AGAIN;
 }
 
 void mirror_connection_flush(struct mirror_connection *connection)
@@ -108,10 +108,10 @@ void mirror_connection_flush(struct mirror_connection *connection)
 		return;
 	result = write_output(connection);
 	/* A peer that hung up may have said why. */
-	if (result == CHANNEL_FAILED)
+	if (result == TLS_FAILED)
 		read_input(connection);
-	if (result == CHANNEL_FAILED || stream_error(connection->stream))
-		mirror_connection_close(connection, connection->channel.error);
+	if (result == TLS_FAILED || stream_error(connection->stream))
+		mirror_connection_close(connection, connection->tls.error);
 	else
 		watch(connection, result ? EV_READ | EV_WRITE : EV_READ);
 }
@@ -119,25 +119,24 @@ void mirror_connection_flush(struct mirror_connection *connection)
 static void authenticate(struct mirror_connection *connection)
 {
 	struct mirror_endpoint *endpoint = connection->endpoint;
-	struct channel *channel = &connection->channel;
-	int result = channel_handshake(channel);
+	struct tls *tls = &connection->tls;
+	int result = tls_handshake(tls);
 
-	if (result == CHANNEL_AGAIN) {
-		watch(connection,
-		      channel_wants_write(channel) ? EV_WRITE : EV_READ);
+	if (result == TLS_AGAIN) {
+		watch(connection, tls_wants_write(tls) ? EV_WRITE : EV_READ);
 		return;
 	}
-	if (result == CHANNEL_FAILED) {
-		mirror_connection_close(connection, channel->error);
+	if (result == TLS_FAILED) {
+		mirror_connection_close(connection, tls->error);
 		return;
 	}
 	ev_timer_stop(endpoint->loop, &connection->setup_timeout);
 	if (endpoint_dials(endpoint))
-		connection->stream = stream_to_backup(endpoint->mirror,
+		connection->stream = stream_to_backup(endpoint->services,
 						      &connection->remote,
 						      clock_now());
 	else
-		connection->stream = stream_from_primary(endpoint->mirror,
+		connection->stream = stream_from_primary(endpoint->services,
 							 &connection->remote,
 							 clock_now());
 	if (connection->stream)
@@ -152,8 +151,7 @@ static void finish_connecting(struct mirror_connection *connection)
 	char reason[REASON_SIZE];
 	int err;
 
-	if (getsockopt(connection->channel.fd, SOL_SOCKET, SO_ERROR, &err,
-		       &size))
+	if (getsockopt(connection->tls.fd, SOL_SOCKET, SO_ERROR, &err, &size))
 		err = errno;
 	if (err) {
 		snprintf(reason, sizeof(reason), "cannot connect to port %u: %s",
@@ -174,7 +172,7 @@ static void on_io(struct ev_loop *loop, ev_io *io, int events)
 	else if (!connection->stream)
 		authenticate(connection);
 	else if (events & EV_READ && !read_input(connection))
-		mirror_connection_close(connection, connection->channel.error);
+		mirror_connection_close(connection, connection->tls.error);
 	else if (events & EV_WRITE)
 		mirror_connection_flush(connection);
 }
@@ -205,8 +203,8 @@ void mirror_connection_open(struct mirror_endpoint *endpoint, int fd,
 	}
 	connection->endpoint = endpoint;
 	connection->remote = *remote;
-	connection->channel.fd = fd;
-	connection->channel.auth = *auth;
+	connection->tls.fd = fd;
+	connection->tls.auth = *auth;
 	connection->connecting = dials;
 	ev_init(&connection->io, on_io);
 	connection->io.data = connection;
@@ -216,8 +214,8 @@ void mirror_connection_open(struct mirror_endpoint *endpoint, int fd,
 	ev_timer_start(endpoint->loop, &connection->setup_timeout);
 	TAILQ_INSERT_TAIL(&endpoint->connections, connection, node);
 
-	if (channel_start(&connection->channel, !dials))
-		mirror_connection_close(connection, connection->channel.error);
+	if (tls_start(&connection->tls, !dials))
+		mirror_connection_close(connection, connection->tls.error);
 	else if (dials)
 		watch(connection, EV_WRITE);
 	else

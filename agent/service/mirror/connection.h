@@ -12,7 +12,7 @@
 struct mirror_endpoint {
 	TAILQ_ENTRY(mirror_endpoint) node;
 	struct ev_loop *loop;
-	struct mirror *mirror;
+	struct services *services;
 	struct addr local; /* for dialling, may be unset */
 	struct addr remote; /* unset for listening */
 	uint16_t port;
@@ -28,14 +28,14 @@ struct mirror_connection {
 	TAILQ_ENTRY(mirror_connection) node;
 	struct mirror_endpoint *endpoint;
 	struct addr remote;
-	struct channel channel;
+	struct tls tls;
 	bool connecting;
 	struct stream *stream; /* NULL until the peer is authenticated */
 	ev_io io;
 	ev_timer setup_timeout;
 	size_t output_sent;
 	size_t output_len;
-	uint8_t output[CHANNEL_RECORD_SIZE];
+	uint8_t output[TLS_RECORD_SIZE];
 };
 
 #define ENDPOINT_RETRY_SECONDS 1.0

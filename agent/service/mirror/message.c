@@ -145,7 +145,7 @@ size_t mirror_message_encode(const struct mirror_message *message,
 			     uint8_t *buffer)
 {
 	unsigned int required = formats[message->type].required;
-	const struct meaning *meaning = &message->meaning;
+	const struct binding *binding = &message->binding;
 	uint8_t *out = buffer + MIRROR_HEADER_SIZE;
 
 	if (required & BIT(FIELD_VERSION))
@@ -163,12 +163,12 @@ size_t mirror_message_encode(const struct mirror_message *message,
 	if (required & BIT(FIELD_KIND))
 		out = put_integer(out, FIELD_KIND,
 				  message->is_unpinned ? KIND_UNPINNED :
-							 meaning->kind,
+							 binding->kind,
 				  1);
-	if (meaning->service[0])
-		out = put_bytes(out, FIELD_SERVICE, meaning->service,
-				strlen(meaning->service));
-	out = put_payload(out, meaning->payload);
+	if (binding->service[0])
+		out = put_bytes(out, FIELD_SERVICE, binding->service,
+				strlen(binding->service));
+	out = put_payload(out, binding->payload);
 	if (message->flags)
 		out = put_integer(out, FIELD_FLAGS, message->flags, 4);
 	if (message->has_backup)
@@ -244,7 +244,7 @@ static bool get_counts(struct mirror_report *report, const uint8_t *value,
 	return true;
 }
 
-/* Kind and payload keep their wire values until settle_meaning(). */
+/* Kind and payload keep their wire values until settle_binding(). */
 static bool get_field(struct mirror_message *message, enum field field,
 		      const uint8_t *value, size_t len)
 {
@@ -269,16 +269,16 @@ static bool get_field(struct mirror_message *message, enum field field,
 		return len == 8;
 	case FIELD_KIND:
 		message->is_unpinned = number == KIND_UNPINNED;
-		message->meaning.kind = message->is_unpinned ? MEANING_SERVICE :
+		message->binding.kind = message->is_unpinned ? BINDING_SERVICE :
 							       number;
 		return len == 1;
 	case FIELD_SERVICE:
-		if (!meaning_name_is_valid((const char *)value, len))
+		if (!binding_name_is_valid((const char *)value, len))
 			return false;
-		memcpy(message->meaning.service, value, len);
+		memcpy(message->binding.service, value, len);
 		return true;
 	case FIELD_PAYLOAD:
-		message->meaning.payload = number;
+		message->binding.payload = number;
 		return len == 1;
 	case FIELD_FLAGS:
 		message->flags = number;
@@ -304,17 +304,17 @@ static bool get_field(struct mirror_message *message, enum field field,
 }
 
 /* A kind or payload from a later version is never guessed at: it is opaque. */
-static struct meaning settle_meaning(const struct meaning *wire)
+static struct binding settle_binding(const struct binding *wire)
 {
-	if (wire->kind == MEANING_POP)
-		return meaning_of(NULL, PAYLOAD_ANY_IP);
-	if (wire->kind == MEANING_SERVICE && wire->payload == 0)
-		return meaning_of(wire->service, PAYLOAD_ANY_IP);
-	if (wire->kind == MEANING_SERVICE && wire->payload == 4)
-		return meaning_of(wire->service, PAYLOAD_IPV4);
-	if (wire->kind == MEANING_SERVICE && wire->payload == 6)
-		return meaning_of(wire->service, PAYLOAD_IPV6);
-	return (struct meaning){ .kind = MEANING_OPAQUE };
+	if (wire->kind == BINDING_POP)
+		return binding_of(NULL, PAYLOAD_ANY_IP);
+	if (wire->kind == BINDING_SERVICE && wire->payload == 0)
+		return binding_of(wire->service, PAYLOAD_ANY_IP);
+	if (wire->kind == BINDING_SERVICE && wire->payload == 4)
+		return binding_of(wire->service, PAYLOAD_IPV4);
+	if (wire->kind == BINDING_SERVICE && wire->payload == 6)
+		return binding_of(wire->service, PAYLOAD_IPV6);
+	return (struct binding){ .kind = BINDING_OPAQUE };
 }
 
 static bool bad_field(const struct format *format, const char *fault,
@@ -360,12 +360,12 @@ bool mirror_message_decode(const uint8_t *data, struct mirror_message *message,
 			return bad_field(format, "an invalid", field, reason);
 	}
 	missing = format->required & ~seen;
-	if (message->meaning.kind == MEANING_SERVICE)
+	if (message->binding.kind == BINDING_SERVICE)
 		missing |= BIT(FIELD_SERVICE) & ~seen;
 	if (missing)
 		return bad_field(format, "no", __builtin_ctz(missing), reason);
 	if (message->type == MIRROR_BIND)
-		message->meaning = settle_meaning(&message->meaning);
-	message->is_unpinned &= message->meaning.kind == MEANING_SERVICE;
+		message->binding = settle_binding(&message->binding);
+	message->is_unpinned &= message->binding.kind == BINDING_SERVICE;
 	return true;
 }

@@ -52,12 +52,12 @@ struct mirror_message {
 	uint32_t label;
 	uint64_t serial;
 	uint32_t flags;
-	struct meaning meaning;
+	struct binding binding;
 	bool is_unpinned; /* a routing daemon may give the label to another */
 	uint64_t root_labels; /* see tunnel_root_fingerprint(); or 0 */
 	bool has_backup;
 	struct session backup;
-	struct session tree; /* as in struct lsp_binding, or zeroes */
+	struct session tree; /* as in struct lsp_label, or zeroes */
 	struct mirror_report report;
 };
 

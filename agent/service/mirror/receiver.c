@@ -21,7 +21,7 @@ static bool stream_up(struct mirror_peer *peer,
 	struct primary_peer *primary = primary_of(peer);
 
 	for (size_t i = 0; i < hello->n_addresses; i++) {
-		if (primary_peer_find(peer->mirror, &hello->addresses[i]) !=
+		if (primary_peer_find(peer->services, &hello->addresses[i]) !=
 		    primary)
 			continue;
 		in_band_import_end(primary);
@@ -149,7 +149,7 @@ static void run(struct primary_peer *primary, bool retry)
 
 static void written(struct primary_peer *primary, bool is_current)
 {
-	usec_t now = primary->peer.mirror->now;
+	usec_t now = primary->peer.services->now;
 
 	if (is_current)
 		primary->acknowledged = primary->marked;
@@ -180,7 +180,7 @@ static bool next_report(struct primary_peer *primary,
 	message->type = MIRROR_REPORT;
 	message->serial = primary->acknowledged;
 	message->report = primary->counts;
-	memcpy(message->meaning.service, primary->unmapped_service,
+	memcpy(message->binding.service, primary->unmapped_service,
 	       SERVICE_NAME_SIZE);
 	return true;
 }

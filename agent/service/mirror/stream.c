@@ -8,7 +8,7 @@
 #define DEAD_INTERVAL (10 * SEC)
 
 struct stream {
-	struct mirror *mirror;
+	struct services *services;
 	struct mirror_peer *peer; /* NULL once it has failed */
 	char error[REASON_SIZE];
 	bool hello_due;
@@ -20,9 +20,9 @@ struct stream {
 	uint8_t input[MIRROR_MESSAGE_MAX];
 };
 
-static void note_time(struct mirror *mirror, usec_t now)
+static void note_time(struct services *services, usec_t now)
 {
-	mirror->now = MAX(mirror->now, now);
+	services->now = MAX(services->now, now);
 }
 
 static void fail(struct stream *stream, const char *reason, bool tell_peer)
@@ -38,9 +38,9 @@ static void fail(struct stream *stream, const char *reason, bool tell_peer)
 	peer->stream = NULL;
 	if (peer->up) {
 		peer->up = false;
-		peer->since = stream->mirror->now;
+		peer->since = stream->services->now;
 		peer->role->down(peer, stream->last_heard);
-		stream->mirror->changed = true;
+		stream->services->changed = true;
 	}
 	mirror_peer_failed(peer, stream->error);
 }
@@ -57,30 +57,30 @@ static struct stream *open_stream(struct mirror_peer *peer, usec_t now)
 
 	if (!stream)
 		return NULL;
-	note_time(peer->mirror, now);
+	note_time(peer->services, now);
 	mirror_peer_disconnect(peer, "a newer connection took over");
-	stream->mirror = peer->mirror;
+	stream->services = peer->services;
 	stream->peer = peer;
 	stream->hello_due = true;
 	stream->last_heard = now;
 	stream->keepalive_at = now + KEEPALIVE_INTERVAL;
 	peer->stream = stream;
-	peer->mirror->work_due = true;
+	peer->services->work_due = true;
 	return stream;
 }
 
-struct stream *stream_to_backup(struct mirror *mirror,
+struct stream *stream_to_backup(struct services *services,
 				const struct addr *backup_egress, usec_t now)
 {
-	struct backup_peer *backup = backup_peer_find(mirror, backup_egress);
+	struct backup_peer *backup = backup_peer_find(services, backup_egress);
 
 	return backup ? open_stream(&backup->peer, now) : NULL;
 }
 
-struct stream *stream_from_primary(struct mirror *mirror,
+struct stream *stream_from_primary(struct services *services,
 				   const struct addr *source, usec_t now)
 {
-	struct primary_peer *primary = primary_peer_by_source(mirror, source);
+	struct primary_peer *primary = primary_peer_by_source(services, source);
 
 	return primary ? open_stream(&primary->peer, now) : NULL;
 }
@@ -97,11 +97,11 @@ static void receive_hello(struct stream *stream,
 		return;
 	}
 	peer->up = true;
-	peer->since = stream->mirror->now;
+	peer->since = stream->services->now;
 	peer->connections++;
 	peer->last_error[0] = '\0';
 	peer->quiet_until = 0;
-	stream->mirror->changed = true;
+	stream->services->changed = true;
 	mirror_peer_log(peer, LOG_INFO, "connected");
 }
 
@@ -115,7 +115,7 @@ static void receive(struct stream *stream)
 		fail(stream, reason, true);
 		return;
 	}
-	stream->last_heard = stream->mirror->now;
+	stream->last_heard = stream->services->now;
 	if (message.type == MIRROR_ERROR) {
 		snprintf(reason, sizeof(reason), "the peer reports: %s",
 			 message.text);
@@ -166,8 +166,8 @@ static size_t input_wanted(const struct stream *stream)
 void stream_input(struct stream *stream, const uint8_t *data, size_t len,
 		  usec_t now)
 {
-	note_time(stream->mirror, now);
-	stream->mirror->work_due = true;
+	note_time(stream->services, now);
+	stream->services->work_due = true;
 	while (len && stream->peer) {
 		size_t part = MIN(len, input_wanted(stream) - stream->input_len);
 
@@ -187,7 +187,7 @@ void stream_input(struct stream *stream, const uint8_t *data, size_t len,
 static void make_hello(const struct mirror_peer *peer,
 		       struct mirror_message *hello)
 {
-	const struct mirror_settings *settings = &peer->mirror->settings;
+	const struct services_settings *settings = &peer->services->settings;
 	const struct addr *own[] = { &settings->router_ipv4,
 				     &settings->router_ipv6, &peer->local };
 
@@ -228,7 +228,7 @@ size_t stream_output(struct stream *stream, uint8_t *buffer, size_t size,
 	struct mirror_message message;
 	size_t len = 0;
 
-	note_time(stream->mirror, now);
+	note_time(stream->services, now);
 	while (size - len >= STREAM_OUTPUT_MIN &&
 	       next_message(stream, &message)) {
 		len += mirror_message_encode(&message, buffer + len);
@@ -256,12 +256,12 @@ void mirror_peer_run(struct mirror_peer *peer)
 
 	if (!stream)
 		return;
-	if (peer->mirror->now >= stream->last_heard + DEAD_INTERVAL) {
+	if (peer->services->now >= stream->last_heard + DEAD_INTERVAL) {
 		snprintf(reason, sizeof(reason),
 			 "the %s was silent for %u seconds", peer->role->name,
 			 (unsigned int)(DEAD_INTERVAL / SEC));
 		fail(stream, reason, true);
-	} else if (peer->mirror->now >= stream->keepalive_at) {
+	} else if (peer->services->now >= stream->keepalive_at) {
 		/* A carrier that cannot send must not keep us running. */
 		stream->keepalive_due = true;
 		stream->keepalive_at = NEVER;
@@ -277,24 +277,24 @@ usec_t mirror_peer_deadline(const struct mirror_peer *peer)
 	return MIN(stream->keepalive_at, stream->last_heard + DEAD_INTERVAL);
 }
 
-void mirror_connect_failed(struct mirror *mirror,
+void mirror_connect_failed(struct services *services,
 			   const struct addr *backup_egress, const char *reason)
 {
-	struct backup_peer *backup = backup_peer_find(mirror, backup_egress);
+	struct backup_peer *backup = backup_peer_find(services, backup_egress);
 
 	if (backup)
 		mirror_peer_failed(&backup->peer, reason);
 }
 
-void mirror_accept_failed(struct mirror *mirror, const struct addr *source,
+void mirror_accept_failed(struct services *services, const struct addr *source,
 			  const char *reason)
 {
-	struct primary_peer *primary = primary_peer_by_source(mirror, source);
+	struct primary_peer *primary = primary_peer_by_source(services, source);
 
 	if (primary) {
 		mirror_peer_failed(&primary->peer, reason);
 		return;
 	}
-	mirror->strangers++;
-	mirror->last_stranger = *source;
+	services->strangers++;
+	services->last_stranger = *source;
 }

@@ -18,14 +18,14 @@ struct stream;
  * Both return NULL for a peer that is not configured, or without memory. A
  * newer stream makes an older one with the same peer fail.
  */
-struct stream *stream_to_backup(struct mirror *mirror,
+struct stream *stream_to_backup(struct services *services,
 				const struct addr *backup_egress, usec_t now);
-struct stream *stream_from_primary(struct mirror *mirror,
+struct stream *stream_from_primary(struct services *services,
 				   const struct addr *source, usec_t now);
 
 void stream_input(struct stream *stream, const uint8_t *data, size_t len,
 		  usec_t now);
-/* Fills @buffer with what there is to send. Ask after each mirror_run(). */
+/* Fills @buffer with what there is to send. Ask after each services_run(). */
 size_t stream_output(struct stream *stream, uint8_t *buffer, size_t size,
 		     usec_t now);
 /* Why the stream has failed, or NULL. Send its last output, then close it. */
@@ -34,9 +34,9 @@ const char *stream_error(const struct stream *stream);
 void stream_close(struct stream *stream, const char *reason);
 
 /* Say why no stream could be opened, for the status and the log. */
-void mirror_connect_failed(struct mirror *mirror,
+void mirror_connect_failed(struct services *services,
 			   const struct addr *backup_egress, const char *reason);
-void mirror_accept_failed(struct mirror *mirror, const struct addr *source,
+void mirror_accept_failed(struct services *services, const struct addr *source,
 			  const char *reason);
 
 #endif

@@ -17,9 +17,9 @@
 #define MAX_HANDSHAKES 4
 #define LISTEN_BACKLOG 128
 
-struct transport {
+struct mirror_tcp {
 	struct ev_loop *loop;
-	struct mirror *mirror;
+	struct services *services;
 	struct logger logger;
 	ev_prepare prepare;
 	ev_timer timer;
@@ -59,7 +59,7 @@ static int open_socket(int family, const struct addr *local, uint16_t port)
 static void dial(struct mirror_endpoint *endpoint)
 {
 	const struct addr *remote = &endpoint->remote;
-	const struct backup_peer *backup = backup_peer_find(endpoint->mirror,
+	const struct backup_peer *backup = backup_peer_find(endpoint->services,
 							    remote);
 	int fd = open_socket(remote->family, &endpoint->local, 0);
 	union socket_address address = socket_address_of(remote, endpoint->port);
@@ -80,7 +80,7 @@ static void dial(struct mirror_endpoint *endpoint)
 				       &backup->settings->auth);
 		return;
 	}
-	mirror_connect_failed(endpoint->mirror, remote, reason);
+	mirror_connect_failed(endpoint->services, remote, reason);
 	mirror_endpoint_retry_later(endpoint);
 }
 
@@ -126,10 +126,10 @@ static const struct mirror_auth *auth_of(const struct mirror_endpoint *endpoint,
 	const struct backup_peer *backup;
 
 	if (endpoint_dials(endpoint)) {
-		backup = backup_peer_find(endpoint->mirror, remote);
+		backup = backup_peer_find(endpoint->services, remote);
 		return backup ? &backup->settings->auth : NULL;
 	}
-	primary = primary_peer_by_source(endpoint->mirror, remote);
+	primary = primary_peer_by_source(endpoint->services, remote);
 	if (!primary || primary->settings->port != endpoint->port)
 		return NULL;
 	return &primary->settings->auth;
@@ -175,7 +175,7 @@ static void on_accept(struct ev_loop *loop, ev_io *io, int events)
 	auth = auth_of(endpoint, &remote);
 	if (!auth) {
 		close(fd);
-		mirror_accept_failed(endpoint->mirror, &remote,
+		mirror_accept_failed(endpoint->services, &remote,
 				     "it connected to a port that is not its own");
 		return;
 	}
@@ -196,12 +196,13 @@ static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
 	start_endpoint(timer->data);
 }
 
-static bool want_endpoint(struct transport *transport, const struct addr *local,
-			  const struct addr *remote, uint16_t port)
+static bool want_endpoint(struct mirror_tcp *mirror_tcp,
+			  const struct addr *local, const struct addr *remote,
+			  uint16_t port)
 {
 	struct mirror_endpoint *endpoint;
 
-	TAILQ_FOREACH(endpoint, &transport->endpoints, node)
+	TAILQ_FOREACH(endpoint, &mirror_tcp->endpoints, node)
 		if (addr_equal(&endpoint->local, local) &&
 		    addr_equal(&endpoint->remote, remote) &&
 		    endpoint->port == port)
@@ -210,9 +211,9 @@ static bool want_endpoint(struct transport *transport, const struct addr *local,
 		endpoint = calloc(1, sizeof(*endpoint));
 		if (!endpoint)
 			return false;
-		endpoint->loop = transport->loop;
-		endpoint->mirror = transport->mirror;
-		endpoint->logger = &transport->logger;
+		endpoint->loop = mirror_tcp->loop;
+		endpoint->services = mirror_tcp->services;
+		endpoint->logger = &mirror_tcp->logger;
 		endpoint->local = *local;
 		endpoint->remote = *remote;
 		endpoint->port = port;
@@ -221,21 +222,21 @@ static bool want_endpoint(struct transport *transport, const struct addr *local,
 		ev_init(&endpoint->listener, on_accept);
 		endpoint->listener.data = endpoint;
 		TAILQ_INIT(&endpoint->connections);
-		TAILQ_INSERT_TAIL(&transport->endpoints, endpoint, node);
+		TAILQ_INSERT_TAIL(&mirror_tcp->endpoints, endpoint, node);
 	}
 	endpoint->wanted = true;
 	return true;
 }
 
-static const struct addr *own_address(const struct mirror_settings *settings,
+static const struct addr *own_address(const struct services_settings *settings,
 				      const struct addr *peer)
 {
 	return peer->family == AF_INET6 ? &settings->router_ipv6 :
 					  &settings->router_ipv4;
 }
 
-static bool want_listeners(struct transport *transport,
-			   const struct mirror_settings *settings,
+static bool want_listeners(struct mirror_tcp *mirror_tcp,
+			   const struct services_settings *settings,
 			   const struct primary_egress_settings *primary)
 {
 	const struct addr *sources[] = { &primary->address,
@@ -247,19 +248,19 @@ static bool want_listeners(struct transport *transport,
 		const struct addr *local = own_address(settings, sources[i]);
 
 		if (addr_is_set(sources[i]) && addr_is_set(local) &&
-		    !want_endpoint(transport, local, &anyone, primary->port))
+		    !want_endpoint(mirror_tcp, local, &anyone, primary->port))
 			return false;
 	}
 	return true;
 }
 
 /* Marks the endpoints that @settings need, and adds the missing ones, idle. */
-static bool want_endpoints(struct transport *transport,
-			   const struct mirror_settings *settings)
+static bool want_endpoints(struct mirror_tcp *mirror_tcp,
+			   const struct services_settings *settings)
 {
 	struct mirror_endpoint *endpoint;
 
-	TAILQ_FOREACH(endpoint, &transport->endpoints, node)
+	TAILQ_FOREACH(endpoint, &mirror_tcp->endpoints, node)
 		endpoint->wanted = false;
 	for (size_t i = 0; i < settings->n_backups; i++) {
 		const struct backup_egress_settings *backup =
@@ -268,19 +269,19 @@ static bool want_endpoints(struct transport *transport,
 
 		if (!addr_is_set(local))
 			local = own_address(settings, &backup->address);
-		if (!want_endpoint(transport, local, &backup->address,
+		if (!want_endpoint(mirror_tcp, local, &backup->address,
 				   backup->port))
 			return false;
 	}
 	for (size_t i = 0; i < settings->n_primaries; i++)
 		if (settings->primaries[i].mode == MIRROR_STREAM &&
-		    !want_listeners(transport, settings,
+		    !want_listeners(mirror_tcp, settings,
 				    &settings->primaries[i]))
 			return false;
 	return true;
 }
 
-static void destroy_endpoint(struct transport *transport,
+static void destroy_endpoint(struct mirror_tcp *mirror_tcp,
 			     struct mirror_endpoint *endpoint,
 			     const char *reason)
 {
@@ -289,8 +290,8 @@ static void destroy_endpoint(struct transport *transport,
 	TAILQ_FOREACH_SAFE(connection, &endpoint->connections, node, next)
 		mirror_connection_close(connection, reason);
 	stop_listening(endpoint);
-	ev_timer_stop(transport->loop, &endpoint->retry);
-	TAILQ_REMOVE(&transport->endpoints, endpoint, node);
+	ev_timer_stop(mirror_tcp->loop, &endpoint->retry);
+	TAILQ_REMOVE(&mirror_tcp->endpoints, endpoint, node);
 	free(endpoint);
 }
 
@@ -303,48 +304,48 @@ static void close_outdated(struct mirror_endpoint *endpoint)
 		const struct mirror_auth *auth = auth_of(endpoint,
 							 &connection->remote);
 
-		if (!auth || !mirror_auth_equal(auth, &connection->channel.auth))
+		if (!auth || !mirror_auth_equal(auth, &connection->tls.auth))
 			mirror_connection_close(connection,
 						"the settings changed");
 	}
 }
 
-static void flush_all(struct transport *transport)
+static void flush_all(struct mirror_tcp *mirror_tcp)
 {
 	struct mirror_connection *connection, *next;
 	struct mirror_endpoint *endpoint;
 
-	TAILQ_FOREACH(endpoint, &transport->endpoints, node)
+	TAILQ_FOREACH(endpoint, &mirror_tcp->endpoints, node)
 		TAILQ_FOREACH_SAFE(connection, &endpoint->connections, node,
 				   next)
 			mirror_connection_flush(connection);
 }
 
-int transport_configure(struct transport *transport,
-			const struct mirror_settings *settings)
+int mirror_tcp_configure(struct mirror_tcp *mirror_tcp,
+			 const struct services_settings *settings)
 {
 	struct mirror_endpoint *endpoint, *next;
 	int err = -ENOMEM;
 
-	if (want_endpoints(transport, settings))
-		err = mirror_configure(transport->mirror, settings);
+	if (want_endpoints(mirror_tcp, settings))
+		err = services_configure(mirror_tcp->services, settings);
 	/* All of the old endpoints still exist, so this cannot fail. */
 	if (err)
-		want_endpoints(transport, &transport->mirror->settings);
+		want_endpoints(mirror_tcp, &mirror_tcp->services->settings);
 	/* Streams that the new settings ended tell their peers why. */
-	flush_all(transport);
-	TAILQ_FOREACH_SAFE(endpoint, &transport->endpoints, node, next)
+	flush_all(mirror_tcp);
+	TAILQ_FOREACH_SAFE(endpoint, &mirror_tcp->endpoints, node, next)
 		if (endpoint->wanted)
 			close_outdated(endpoint);
 		else
-			destroy_endpoint(transport, endpoint,
+			destroy_endpoint(mirror_tcp, endpoint,
 					 "the settings changed");
-	TAILQ_FOREACH(endpoint, &transport->endpoints, node) {
+	TAILQ_FOREACH(endpoint, &mirror_tcp->endpoints, node) {
 		if (ev_is_active(&endpoint->listener) ||
 		    (endpoint_dials(endpoint) &&
 		     !TAILQ_EMPTY(&endpoint->connections)))
 			continue;
-		ev_timer_stop(transport->loop, &endpoint->retry);
+		ev_timer_stop(mirror_tcp->loop, &endpoint->retry);
 		start_endpoint(endpoint);
 	}
 	return err;
@@ -352,51 +353,52 @@ int transport_configure(struct transport *transport,
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
-	struct transport *transport = timer->data;
+	struct mirror_tcp *mirror_tcp = timer->data;
 
-	mirror_run(transport->mirror, clock_now());
-	flush_all(transport);
+	services_run(mirror_tcp->services, clock_now());
+	flush_all(mirror_tcp);
 }
 
 /* Any callback may have given the mirror work, so look before each sleep. */
 static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 {
-	struct transport *transport = prepare->data;
+	struct mirror_tcp *mirror_tcp = prepare->data;
 
-	timer_set_deadline(loop, &transport->timer,
-			   mirror_deadline(transport->mirror));
+	timer_set_deadline(loop, &mirror_tcp->timer,
+			   services_deadline(mirror_tcp->services));
 }
 
-struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
-				   const struct logger *logger)
+struct mirror_tcp *mirror_tcp_create(struct ev_loop *loop,
+				     struct services *services,
+				     const struct logger *logger)
 {
-	struct transport *transport = calloc(1, sizeof(*transport));
+	struct mirror_tcp *mirror_tcp = calloc(1, sizeof(*mirror_tcp));
 
-	if (!transport)
+	if (!mirror_tcp)
 		return NULL;
-	transport->loop = loop;
-	transport->mirror = mirror;
-	transport->logger = *logger;
-	TAILQ_INIT(&transport->endpoints);
+	mirror_tcp->loop = loop;
+	mirror_tcp->services = services;
+	mirror_tcp->logger = *logger;
+	TAILQ_INIT(&mirror_tcp->endpoints);
 	/* After the sockets, so that a run sees the input that was waiting. */
-	ev_init(&transport->timer, on_timer);
-	ev_set_priority(&transport->timer, EV_MINPRI);
-	transport->timer.data = transport;
-	ev_prepare_init(&transport->prepare, on_prepare);
-	transport->prepare.data = transport;
-	ev_prepare_start(loop, &transport->prepare);
-	return transport;
+	ev_init(&mirror_tcp->timer, on_timer);
+	ev_set_priority(&mirror_tcp->timer, EV_MINPRI);
+	mirror_tcp->timer.data = mirror_tcp;
+	ev_prepare_init(&mirror_tcp->prepare, on_prepare);
+	mirror_tcp->prepare.data = mirror_tcp;
+	ev_prepare_start(loop, &mirror_tcp->prepare);
+	return mirror_tcp;
 }
 
-void transport_destroy(struct transport *transport)
+void mirror_tcp_destroy(struct mirror_tcp *mirror_tcp)
 {
 	struct mirror_endpoint *endpoint, *next;
 
-	if (!transport)
+	if (!mirror_tcp)
 		return;
-	TAILQ_FOREACH_SAFE(endpoint, &transport->endpoints, node, next)
-		destroy_endpoint(transport, endpoint, "shutting down");
-	ev_prepare_stop(transport->loop, &transport->prepare);
-	ev_timer_stop(transport->loop, &transport->timer);
-	free(transport);
+	TAILQ_FOREACH_SAFE(endpoint, &mirror_tcp->endpoints, node, next)
+		destroy_endpoint(mirror_tcp, endpoint, "shutting down");
+	ev_prepare_stop(mirror_tcp->loop, &mirror_tcp->prepare);
+	ev_timer_stop(mirror_tcp->loop, &mirror_tcp->timer);
+	free(mirror_tcp);
 }

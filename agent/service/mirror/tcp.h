@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Carries a mirror's streams over TCP and TLS, and calls mirror_run() whenever
+ * Carries a mirror's streams over TCP and TLS, and calls services_run() whenever
  * it is due, so that the owner of the event loop only supplies the inputs.
  */
 #ifndef SERVICE_MIRROR_TCP_H
@@ -9,18 +9,19 @@
 #include "service/services.h"
 
 struct ev_loop;
-struct transport;
+struct mirror_tcp;
 
-struct transport *transport_create(struct ev_loop *loop, struct mirror *mirror,
-				   const struct logger *logger);
-/* Comes before mirror_destroy(). */
-void transport_destroy(struct transport *transport);
+struct mirror_tcp *mirror_tcp_create(struct ev_loop *loop,
+				     struct services *services,
+				     const struct logger *logger);
+/* Comes before services_destroy(). */
+void mirror_tcp_destroy(struct mirror_tcp *mirror_tcp);
 /*
- * Calls mirror_configure(), then opens and closes only the sockets whose
+ * Calls services_configure(), then opens and closes only the sockets whose
  * settings differ. A port that cannot be opened is logged and tried again.
  * Fails only for lack of memory, and then nothing changes.
  */
-int transport_configure(struct transport *transport,
-			const struct mirror_settings *settings);
+int mirror_tcp_configure(struct mirror_tcp *mirror_tcp,
+			 const struct services_settings *settings);
 
 #endif

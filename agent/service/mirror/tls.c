@@ -12,80 +12,80 @@
 /* The source address selects the key, so the identity only names its use. */
 #define IDENTITY "mpls-protect-mirror"
 
-static int failed(struct channel *channel, const char *what, const char *why)
+static int failed(struct tls *tls, const char *what, const char *why)
 {
-	snprintf(channel->error, sizeof(channel->error), "%s: %s", what, why);
-	return CHANNEL_FAILED;
+	snprintf(tls->error, sizeof(tls->error), "%s: %s", what, why);
+	return TLS_FAILED;
 }
 
-static int find_key(gnutls_session_t tls, const char *identity,
+static int find_key(gnutls_session_t session, const char *identity,
 		    gnutls_datum_t *key)
 {
-	const struct channel *channel = gnutls_session_get_ptr(tls);
+	const struct tls *tls = gnutls_session_get_ptr(session);
 
 	if (strcmp(identity, IDENTITY) != 0)
 		return -1;
-	key->size = channel->auth.key_len;
+	key->size = tls->auth.key_len;
 	key->data = gnutls_malloc(key->size);
 	if (!key->data)
 		return -1;
-	memcpy(key->data, channel->auth.key, key->size);
+	memcpy(key->data, tls->auth.key, key->size);
 	return 0;
 }
 
-static int set_server_key(struct channel *channel)
+static int set_server_key(struct tls *tls)
 {
-	int err = gnutls_psk_allocate_server_credentials(&channel->server);
+	int err = gnutls_psk_allocate_server_credentials(&tls->server);
 
 	if (err)
 		return err;
-	gnutls_psk_set_server_credentials_function(channel->server, find_key);
-	return gnutls_credentials_set(channel->tls, GNUTLS_CRD_PSK,
-				      channel->server);
+	gnutls_psk_set_server_credentials_function(tls->server, find_key);
+	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK,
+				      tls->server);
 }
 
-static int set_client_key(struct channel *channel)
+static int set_client_key(struct tls *tls)
 {
-	gnutls_datum_t key = { channel->auth.key, channel->auth.key_len };
-	int err = gnutls_psk_allocate_client_credentials(&channel->client);
+	gnutls_datum_t key = { tls->auth.key, tls->auth.key_len };
+	int err = gnutls_psk_allocate_client_credentials(&tls->client);
 
 	if (!err)
-		err = gnutls_psk_set_client_credentials(channel->client,
+		err = gnutls_psk_set_client_credentials(tls->client,
 							IDENTITY, &key,
 							GNUTLS_PSK_KEY_RAW);
 	if (err)
 		return err;
-	return gnutls_credentials_set(channel->tls, GNUTLS_CRD_PSK,
-				      channel->client);
+	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK,
+				      tls->client);
 }
 
-int channel_start(struct channel *channel, bool server)
+int tls_start(struct tls *tls, bool server)
 {
-	gnutls_session_t tls;
+	gnutls_session_t session;
 	int err;
 
-	if (channel->auth.kind == MIRROR_AUTH_NONE)
+	if (tls->auth.kind == MIRROR_AUTH_NONE)
 		return 0;
-	err = gnutls_init(&tls, (server ? GNUTLS_SERVER : GNUTLS_CLIENT) |
+	err = gnutls_init(&session, (server ? GNUTLS_SERVER : GNUTLS_CLIENT) |
 					GNUTLS_NONBLOCK | GNUTLS_NO_SIGNAL |
 					GNUTLS_NO_TICKETS);
 	if (!err) {
-		channel->tls = tls;
-		gnutls_session_set_ptr(tls, channel);
-		gnutls_transport_set_int(tls, channel->fd);
-		err = gnutls_priority_set_direct(tls, PRIORITIES, NULL);
+		tls->session = session;
+		gnutls_session_set_ptr(session, tls);
+		gnutls_transport_set_int(session, tls->fd);
+		err = gnutls_priority_set_direct(session, PRIORITIES, NULL);
 	}
 	if (!err)
-		err = server ? set_server_key(channel) : set_client_key(channel);
-	return err ? failed(channel, "cannot set up TLS", gnutls_strerror(err)) :
+		err = server ? set_server_key(tls) : set_client_key(tls);
+	return err ? failed(tls, "cannot set up TLS", gnutls_strerror(err)) :
 		     0;
 }
 
-static const char *handshake_fault(const struct channel *channel, int err)
+static const char *handshake_fault(const struct tls *tls, int err)
 {
 	if (err == GNUTLS_E_FATAL_ALERT_RECEIVED) {
 		gnutls_alert_description_t alert =
-			gnutls_alert_get(channel->tls);
+			gnutls_alert_get(tls->session);
 		const char *name = gnutls_alert_get_name(alert);
 
 		if (alert == GNUTLS_A_ILLEGAL_PARAMETER ||
@@ -111,72 +111,72 @@ static const char *handshake_fault(const struct channel *channel, int err)
 	}
 }
 
-int channel_handshake(struct channel *channel)
+int tls_handshake(struct tls *tls)
 {
-	int err = channel->tls ? gnutls_handshake(channel->tls) : 0;
+	int err = tls->session ? gnutls_handshake(tls->session) : 0;
 
 	if (!err)
 		return 0;
 	if (!gnutls_error_is_fatal(err))
-		return CHANNEL_AGAIN;
-	failed(channel, "authentication failed", handshake_fault(channel, err));
-	gnutls_alert_send_appropriate(channel->tls, err);
-	return CHANNEL_FAILED;
+		return TLS_AGAIN;
+	failed(tls, "authentication failed", handshake_fault(tls, err));
+	gnutls_alert_send_appropriate(tls->session, err);
+	return TLS_FAILED;
 }
 
-bool channel_wants_write(const struct channel *channel)
+bool tls_wants_write(const struct tls *tls)
 {
-	return gnutls_record_get_direction(channel->tls);
+	return gnutls_record_get_direction(tls->session);
 }
 
 /* Turns the return value of a read or write into one of ours. */
-static ssize_t outcome(struct channel *channel, ssize_t len)
+static ssize_t outcome(struct tls *tls, ssize_t len)
 {
 	const char *why = "the peer closed it";
 
 	if (len > 0)
 		return len;
-	if (len < 0 && !channel->tls) {
+	if (len < 0 && !tls->session) {
 		if (errno == EAGAIN || errno == EINTR)
-			return CHANNEL_AGAIN;
+			return TLS_AGAIN;
 		why = strerror(errno);
 	} else if (len == GNUTLS_E_PULL_ERROR || len == GNUTLS_E_PUSH_ERROR) {
 		why = strerror(errno);
 	} else if (len < 0 && len != GNUTLS_E_PREMATURE_TERMINATION) {
 		if (!gnutls_error_is_fatal((int)len))
-			return CHANNEL_AGAIN;
+			return TLS_AGAIN;
 		why = gnutls_strerror((int)len);
 	}
-	return failed(channel, "the connection ended", why);
+	return failed(tls, "the connection ended", why);
 }
 
-ssize_t channel_read(struct channel *channel,
-		     uint8_t buffer[CHANNEL_RECORD_SIZE])
+ssize_t tls_read(struct tls *tls,
+		     uint8_t buffer[TLS_RECORD_SIZE])
 {
-	if (channel->tls)
-		return outcome(channel, gnutls_record_recv(channel->tls, buffer,
-							   CHANNEL_RECORD_SIZE));
-	return outcome(channel,
-		       recv(channel->fd, buffer, CHANNEL_RECORD_SIZE, 0));
+	if (tls->session)
+		return outcome(tls, gnutls_record_recv(tls->session, buffer,
+							   TLS_RECORD_SIZE));
+	return outcome(tls,
+		       recv(tls->fd, buffer, TLS_RECORD_SIZE, 0));
 }
 
-ssize_t channel_write(struct channel *channel, const uint8_t *data, size_t len)
+ssize_t tls_write(struct tls *tls, const uint8_t *data, size_t len)
 {
-	if (channel->tls)
-		return outcome(channel,
-			       gnutls_record_send(channel->tls, data, len));
-	return outcome(channel, send(channel->fd, data, len, MSG_NOSIGNAL));
+	if (tls->session)
+		return outcome(tls,
+			       gnutls_record_send(tls->session, data, len));
+	return outcome(tls, send(tls->fd, data, len, MSG_NOSIGNAL));
 }
 
 /* No close_notify: a truncated stream withdraws nothing, so it gains nothing. */
-void channel_close(struct channel *channel)
+void tls_close(struct tls *tls)
 {
-	if (channel->tls)
-		gnutls_deinit(channel->tls);
-	if (channel->client)
-		gnutls_psk_free_client_credentials(channel->client);
-	if (channel->server)
-		gnutls_psk_free_server_credentials(channel->server);
-	explicit_bzero(&channel->auth, sizeof(channel->auth));
-	close(channel->fd);
+	if (tls->session)
+		gnutls_deinit(tls->session);
+	if (tls->client)
+		gnutls_psk_free_client_credentials(tls->client);
+	if (tls->server)
+		gnutls_psk_free_server_credentials(tls->server);
+	explicit_bzero(&tls->auth, sizeof(tls->auth));
+	close(tls->fd);
 }

@@ -9,32 +9,32 @@
 #include "service/services.h"
 
 /* The most that a TLS record holds, RFC 8446 section 5.1. */
-#define CHANNEL_RECORD_SIZE 16384
+#define TLS_RECORD_SIZE 16384
 
-/* Results besides success. After a failure, the channel's error says why. */
-#define CHANNEL_AGAIN (-1)
-#define CHANNEL_FAILED (-2)
+/* Results besides success. After a failure, the connection's error says why. */
+#define TLS_AGAIN (-1)
+#define TLS_FAILED (-2)
 
-struct channel {
+struct tls {
 	int fd;
 	struct mirror_auth auth;
-	gnutls_session_t tls;
+	gnutls_session_t session;
 	gnutls_psk_client_credentials_t client;
 	gnutls_psk_server_credentials_t server;
 	char error[REASON_SIZE];
 };
 
-/* Comes after @fd and @auth are set. The channel must not move afterwards. */
-int channel_start(struct channel *channel, bool server);
+/* Comes after @fd and @auth are set. The connection must not move afterwards. */
+int tls_start(struct tls *tls, bool server);
 /* Returns 0 once the peer is authenticated. */
-int channel_handshake(struct channel *channel);
-/* What a handshake that returned CHANNEL_AGAIN waits for. */
-bool channel_wants_write(const struct channel *channel);
+int tls_handshake(struct tls *tls);
+/* What a handshake that returned TLS_AGAIN waits for. */
+bool tls_wants_write(const struct tls *tls);
 /* @buffer holds a whole record, so that no input hides from the event loop. */
-ssize_t channel_read(struct channel *channel,
-		     uint8_t buffer[CHANNEL_RECORD_SIZE]);
-/* After CHANNEL_AGAIN, the next call must offer the same bytes. */
-ssize_t channel_write(struct channel *channel, const uint8_t *data, size_t len);
-void channel_close(struct channel *channel);
+ssize_t tls_read(struct tls *tls,
+		     uint8_t buffer[TLS_RECORD_SIZE]);
+/* After TLS_AGAIN, the next call must offer the same bytes. */
+ssize_t tls_write(struct tls *tls, const uint8_t *data, size_t len);
+void tls_close(struct tls *tls);
 
 #endif

@@ -22,9 +22,9 @@ struct orphan {
 	struct context_target fallback;
 };
 
-struct known_meaning {
+struct known_binding {
 	uint64_t hash;
-	struct meaning meaning;
+	struct binding binding;
 };
 
 static int id_cmp(const struct orphan *a, const struct orphan *b)
@@ -37,17 +37,17 @@ static int name_cmp(const struct orphan *a, const struct orphan *b)
 	return ORDER(a->name, b->name);
 }
 
-MIRROR_TREE(orphans_by_id, orphan, by_id, id_cmp)
-MIRROR_TREE(orphans_by_name, orphan, by_name, name_cmp)
+STATIC_TREE(orphans_by_id, orphan, by_id, id_cmp)
+STATIC_TREE(orphans_by_name, orphan, by_name, name_cmp)
 
-bool orphan_exists(struct mirror *mirror, uint32_t id)
+bool orphan_exists(struct services *services, uint32_t id)
 {
 	struct orphan key = { .id = id };
 
-	return RB_FIND(orphans_by_id, &mirror->inherited.by_id, &key);
+	return RB_FIND(orphans_by_id, &services->inherited.by_id, &key);
 }
 
-static int orphan_add(struct mirror *mirror, uint32_t id,
+static int orphan_add(struct services *services, uint32_t id,
 		      const struct context_target *fallback)
 {
 	struct orphan *orphan = calloc(1, sizeof(*orphan)), *twin;
@@ -56,13 +56,13 @@ static int orphan_add(struct mirror *mirror, uint32_t id,
 		return -ENOMEM;
 	orphan->id = id;
 	orphan->fallback = *fallback;
-	RB_INSERT(orphans_by_id, &mirror->inherited.by_id, orphan);
+	RB_INSERT(orphans_by_id, &services->inherited.by_id, orphan);
 	if ((fallback->cookie & COOKIE_TYPE) != COOKIE_BACKUP_LSP)
 		/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 		return 0;
 	orphan->name = fallback->cookie &
 		       (COOKIE_TYPE | (COOKIE_HASH & ~COOKIE_SERVICE_HASH));
-	twin = RB_INSERT(orphans_by_name, &mirror->inherited.by_name, orphan);
+	twin = RB_INSERT(orphans_by_name, &services->inherited.by_name, orphan);
 	if (twin) {
 		twin->ambiguous = true;
 		orphan->name = 0;
@@ -70,11 +70,11 @@ static int orphan_add(struct mirror *mirror, uint32_t id,
 	return 0;
 }
 
-static void orphan_free(struct mirror *mirror, struct orphan *orphan)
+static void orphan_free(struct services *services, struct orphan *orphan)
 {
-	RB_REMOVE(orphans_by_id, &mirror->inherited.by_id, orphan);
+	RB_REMOVE(orphans_by_id, &services->inherited.by_id, orphan);
 	if (orphan->name)
-		RB_REMOVE(orphans_by_name, &mirror->inherited.by_name, orphan);
+		RB_REMOVE(orphans_by_name, &services->inherited.by_name, orphan);
 	free(orphan);
 }
 
@@ -88,11 +88,11 @@ static void adopt(struct context_table *table, uint32_t id)
 	table->written = (struct context_target){};
 }
 
-static struct primary_peer *owner_of(struct mirror *mirror, uint64_t cookie)
+static struct primary_peer *owner_of(struct services *services, uint64_t cookie)
 {
 	struct primary_peer *primary;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (!primary->removed && !primary->table->adopted &&
 		    cookie_of_space(&primary->peer.address, primary->is_root) ==
 			    (cookie & ~COOKIE_WHOLE))
@@ -100,21 +100,21 @@ static struct primary_peer *owner_of(struct mirror *mirror, uint64_t cookie)
 	return NULL;
 }
 
-int mirror_inherit_table(struct mirror *mirror, uint32_t context,
-			 const struct context_target *fallback)
+int services_inherit_table(struct services *services, uint32_t context,
+			   const struct context_target *fallback)
 {
-	struct primary_peer *primary = owner_of(mirror, fallback->cookie);
-	struct context_table *in_the_way = context_table_find(mirror, context);
+	struct primary_peer *primary = owner_of(services, fallback->cookie);
+	struct context_table *in_the_way = context_table_find(services, context);
 
-	if (!context || orphan_exists(mirror, context) ||
+	if (!context || orphan_exists(services, context) ||
 	    (in_the_way && in_the_way->in_kernel))
 		return -EINVAL;
-	mirror_begin_recovery(mirror);
-	mirror->last_table_id = MAX(mirror->last_table_id, context);
+	services_begin_recovery(services);
+	services->last_table_id = MAX(services->last_table_id, context);
 	if (in_the_way)
 		context_table_move(in_the_way, 0);
 	if (!primary)
-		return orphan_add(mirror, context, fallback);
+		return orphan_add(services, context, fallback);
 	adopt(primary->table, context);
 	if (primary->settings->mode != MIRROR_OFF) {
 		primary->unheard = true;
@@ -126,19 +126,19 @@ int mirror_inherit_table(struct mirror *mirror, uint32_t context,
 
 static int known_cmp(const void *a, const void *b)
 {
-	const struct known_meaning *x = a, *y = b;
+	const struct known_binding *x = a, *y = b;
 
 	return ORDER(x->hash, y->hash);
 }
 
-static void forget_meanings(struct mirror *mirror)
+static void forget_bindings(struct services *services)
 {
-	free(mirror->inherited.known);
-	mirror->inherited.known = NULL;
+	free(services->inherited.known);
+	services->inherited.known = NULL;
 }
 
 /* All that a label in @table can mean here. */
-static int list_meanings(struct mirror *mirror,
+static int list_bindings(struct services *services,
 			 const struct context_table *table)
 {
 	static const enum payload payloads[] = { PAYLOAD_ANY_IP, PAYLOAD_IPV4,
@@ -146,8 +146,8 @@ static int list_meanings(struct mirror *mirror,
 	const struct primary_egress_settings *settings =
 		table->primary->settings;
 	size_t n = settings->n_services * ARRAY_SIZE(payloads);
-	struct inheritance *inherited = &mirror->inherited;
-	struct known_meaning *known;
+	struct inheritance *inherited = &services->inherited;
+	struct known_binding *known;
 
 	if (inherited->known && inherited->known_for == table->id)
 		return 0;
@@ -155,15 +155,15 @@ static int list_meanings(struct mirror *mirror,
 	if (!known)
 		return -ENOMEM;
 	for (size_t i = 0; i < n; i++)
-		known[i].meaning =
-			meaning_of(settings->services[i / ARRAY_SIZE(payloads)]
+		known[i].binding =
+			binding_of(settings->services[i / ARRAY_SIZE(payloads)]
 					   .name,
 				   payloads[i % ARRAY_SIZE(payloads)]);
-	known[n++].meaning = meaning_of(NULL, PAYLOAD_ANY_IP);
+	known[n++].binding = binding_of(NULL, PAYLOAD_ANY_IP);
 	for (size_t i = 0; i < n; i++)
-		known[i].hash = cookie_of_meaning(&known[i].meaning);
+		known[i].hash = cookie_of_binding(&known[i].binding);
 	qsort(known, n, sizeof(*known), known_cmp);
-	forget_meanings(mirror);
+	forget_bindings(services);
 	inherited->known = known;
 	inherited->n_known = n;
 	inherited->known_for = table->id;
@@ -171,23 +171,23 @@ static int list_meanings(struct mirror *mirror,
 }
 
 /* NULL unless exactly one meaning has that hash. */
-static const struct meaning *tell_meaning(const struct inheritance *inherited,
+static const struct binding *tell_binding(const struct inheritance *inherited,
 					  uint64_t cookie)
 {
-	const struct known_meaning key = { .hash = cookie & COOKIE_HASH };
-	const struct known_meaning *first = inherited->known, *found;
+	const struct known_binding key = { .hash = cookie & COOKIE_HASH };
+	const struct known_binding *first = inherited->known, *found;
 
 	found = bsearch(&key, first, inherited->n_known, sizeof(key), known_cmp);
 	if (!found || (found > first && found[-1].hash == key.hash) ||
 	    (found + 1 < first + inherited->n_known &&
 	     found[1].hash == key.hash))
 		return NULL;
-	return &found->meaning;
+	return &found->binding;
 }
 
 /* When it was last confirmed is lost, so every hold counts from @now. */
 static void restore_binding(struct context_label *entry, uint64_t cookie,
-			    const struct meaning *meaning, usec_t now)
+			    const struct binding *binding, usec_t now)
 {
 	entry->state = BINDING_KEPT;
 	entry->confirmed = now;
@@ -199,18 +199,18 @@ static void restore_binding(struct context_label *entry, uint64_t cookie,
 	entry->is_leaf = cookie & COOKIE_LEAF;
 	entry->was_lsp = cookie & COOKIE_WAS_LSP;
 	/* Without its tree, a suppressed label would send a second copy. */
-	if (meaning && !(cookie & COOKIE_SUPPRESSED))
-		entry->meaning = *meaning;
+	if (binding && !(cookie & COOKIE_SUPPRESSED))
+		entry->binding = *binding;
 	else
 		entry->untold = cookie & COOKIE_HASH;
 }
 
-int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
-			 uint32_t label, uint64_t cookie)
+int services_inherit_label(struct services *services, usec_t now,
+			   uint32_t context, uint32_t label, uint64_t cookie)
 {
-	struct context_table *table = context_table_find(mirror, context);
+	struct context_table *table = context_table_find(services, context);
 	uint64_t type = cookie & COOKIE_TYPE;
-	const struct meaning *meaning;
+	const struct binding *binding;
 	struct context_label *entry;
 	struct primary_peer *primary;
 
@@ -220,18 +220,18 @@ int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
 	if (label < LABEL_FIRST_UNRESERVED || label > LABEL_MAX)
 		return -EINVAL;
 	primary = table->primary;
-	mirror->now = MAX(mirror->now, now);
-	if (list_meanings(mirror, table))
+	services->now = MAX(services->now, now);
+	if (list_bindings(services, table))
 		return -ENOMEM;
 	entry = context_label_get(primary, label);
 	if (!entry)
 		return -ENOMEM;
 	entry->in_kernel = true;
-	meaning = tell_meaning(&mirror->inherited, cookie);
-	if (type == COOKIE_MANUAL && meaning)
-		return context_labels_set_manual(primary, label, meaning);
+	binding = tell_binding(&services->inherited, cookie);
+	if (type == COOKIE_MANUAL && binding)
+		return context_labels_set_manual(primary, label, binding);
 	if (type != COOKIE_MANUAL && type != COOKIE_CONFIGURED)
-		restore_binding(entry, cookie, meaning, now);
+		restore_binding(entry, cookie, binding, now);
 	if (primary->settings->mode == MIRROR_OFF)
 		context_label_withdraw(primary, entry);
 	else
@@ -240,43 +240,43 @@ int mirror_inherit_label(struct mirror *mirror, usec_t now, uint32_t context,
 }
 
 /* Opaque unless a service has both that hash and that target. */
-static struct meaning tell_default(const struct primary_peer *primary,
+static struct binding tell_default(const struct primary_peer *primary,
 				   const struct context_target *fallback)
 {
 	const struct primary_egress_settings *settings = primary->settings;
 
 	if (fallback->cookie & COOKIE_POP)
-		return meaning_of(NULL, PAYLOAD_ANY_IP);
+		return binding_of(NULL, PAYLOAD_ANY_IP);
 	if (!(fallback->cookie & COOKIE_SERVICE))
-		return (struct meaning){};
+		return (struct binding){};
 	for (size_t i = 0; i < settings->n_services; i++) {
-		struct meaning meaning = meaning_of(settings->services[i].name,
+		struct binding binding = binding_of(settings->services[i].name,
 						    fallback->payload);
 		struct context_target target;
 
-		if ((cookie_of_meaning(&meaning) ^ fallback->cookie) &
+		if ((cookie_of_binding(&binding) ^ fallback->cookie) &
 		    COOKIE_SERVICE_HASH)
 			continue;
-		target = primary_peer_resolve(primary, &meaning);
+		target = primary_peer_resolve(primary, &binding);
 		target.cookie = fallback->cookie;
 		if (target.action != CONTEXT_DROP &&
 		    context_target_equal(&target, fallback))
-			return meaning;
+			return binding;
 	}
-	return (struct meaning){};
+	return (struct binding){};
 }
 
 struct context_table *orphan_adopt(struct primary_peer *primary,
 				   const struct session *session)
 {
-	struct mirror *mirror = primary->peer.mirror;
+	struct services *services = primary->peer.services;
 	struct orphan key = {}, *orphan;
 	struct context_table *table;
 
-	if (!mirror->recovering && !primary->unheard)
+	if (!services->recovering && !primary->unheard)
 		return NULL;
 	key.name = cookie_of_backup_lsp(&primary->peer.address, session);
-	orphan = RB_FIND(orphans_by_name, &mirror->inherited.by_name, &key);
+	orphan = RB_FIND(orphans_by_name, &services->inherited.by_name, &key);
 	if (!orphan || orphan->ambiguous)
 		return NULL;
 	table = context_table_create(primary, session);
@@ -284,47 +284,47 @@ struct context_table *orphan_adopt(struct primary_peer *primary,
 		return NULL;
 	adopt(table, orphan->id);
 	if (!primary->in_band.applied.incomplete)
-		table->meaning = tell_default(primary, &orphan->fallback);
-	orphan_free(mirror, orphan);
+		table->binding = tell_default(primary, &orphan->fallback);
+	orphan_free(services, orphan);
 	context_table_update(table);
 	return table;
 }
 
-void mirror_begin_recovery(struct mirror *mirror)
+void services_begin_recovery(struct services *services)
 {
-	mirror->recovering = true;
+	services->recovering = true;
 }
 
-void mirror_end_recovery(struct mirror *mirror)
+void services_end_recovery(struct services *services)
 {
 	struct primary_peer *primary;
 
-	if (!mirror->recovering)
+	if (!services->recovering)
 		return;
-	mirror->recovering = false;
+	services->recovering = false;
 	/* Calls for a Mark, which now covers the labels of LSPs too. */
-	mirror->serial++;
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	services->serial++;
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		primary->remap = true;
-	mirror->work_due = true;
+	services->work_due = true;
 }
 
-static bool any_primary_is_unheard(const struct mirror *mirror)
+static bool any_primary_is_unheard(const struct services *services)
 {
 	const struct primary_peer *primary;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (primary->unheard)
 			return true;
 	return false;
 }
 
 /* Returns whether none is left of those that it was to look at. */
-static bool remove_orphans(struct mirror *mirror, bool roots)
+static bool remove_orphans(struct services *services, bool roots)
 {
-	struct inheritance *inherited = &mirror->inherited;
-	bool keep_named = any_primary_is_unheard(mirror), done = true;
-	const struct mirror_env *env = &mirror->env;
+	struct inheritance *inherited = &services->inherited;
+	bool keep_named = any_primary_is_unheard(services), done = true;
+	const struct services_env *env = &services->env;
 	struct orphan *orphan, *next;
 	int budget = WRITE_BUDGET;
 
@@ -341,11 +341,11 @@ static bool remove_orphans(struct mirror *mirror, bool roots)
 		}
 		err = env->contexts->remove_table(env->contexts_arg, orphan->id);
 		if (err && err != -ENOENT) {
-			inherited->remove_at = mirror->now + RETRY_INTERVAL;
+			inherited->remove_at = services->now + RETRY_INTERVAL;
 			done = false;
 			continue;
 		}
-		orphan_free(mirror, orphan);
+		orphan_free(services, orphan);
 		if (--budget == 0) {
 			inherited->remove_at = 0;
 			return false;
@@ -354,29 +354,29 @@ static bool remove_orphans(struct mirror *mirror, bool roots)
 	return done;
 }
 
-void inheritance_run(struct mirror *mirror)
+void inheritance_run(struct services *services)
 {
-	forget_meanings(mirror);
-	if (mirror->now < inheritance_deadline(mirror))
+	forget_bindings(services);
+	if (services->now < inheritance_deadline(services))
 		return;
-	mirror->inherited.remove_at = NEVER;
+	services->inherited.remove_at = NEVER;
 	/* The kernel refuses to remove a table to which another one leads. */
-	if (remove_orphans(mirror, false))
-		remove_orphans(mirror, true);
+	if (remove_orphans(services, false))
+		remove_orphans(services, true);
 }
 
-usec_t inheritance_deadline(const struct mirror *mirror)
+usec_t inheritance_deadline(const struct services *services)
 {
-	return mirror->recovering || RB_EMPTY(&mirror->inherited.by_id) ?
+	return services->recovering || RB_EMPTY(&services->inherited.by_id) ?
 		       NEVER :
-		       mirror->inherited.remove_at;
+		       services->inherited.remove_at;
 }
 
-void inheritance_forget(struct mirror *mirror)
+void inheritance_forget(struct services *services)
 {
 	struct orphan *orphan, *next;
 
-	forget_meanings(mirror);
-	RB_FOREACH_SAFE(orphan, orphans_by_id, &mirror->inherited.by_id, next)
-		orphan_free(mirror, orphan);
+	forget_bindings(services);
+	RB_FOREACH_SAFE(orphan, orphans_by_id, &services->inherited.by_id, next)
+		orphan_free(services, orphan);
 }

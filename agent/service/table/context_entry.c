@@ -11,9 +11,9 @@
 /* A leaf takes no label below its tree's for one of its own: RFC 5331 section 7. */
 static struct context_target resolve_leaf(const struct primary_peer *primary)
 {
-	struct meaning meaning = meaning_of(primary->settings->default_service,
+	struct binding binding = binding_of(primary->settings->default_service,
 					    PAYLOAD_ANY_IP);
-	struct context_target target = primary_peer_resolve(primary, &meaning);
+	struct context_target target = primary_peer_resolve(primary, &binding);
 
 	if (target.action == CONTEXT_POP || target.action == CONTEXT_TABLE)
 		return (struct context_target){ .action = CONTEXT_DROP };
@@ -22,29 +22,29 @@ static struct context_target resolve_leaf(const struct primary_peer *primary)
 
 struct context_target context_label_resolve(const struct primary_peer *primary,
 					    const struct context_label *entry,
-					    const struct meaning *meaning)
+					    const struct binding *binding)
 {
 	if (entry->was_lsp && !entry->manual)
 		return (struct context_target){ .action = CONTEXT_DROP };
-	if (entry->is_leaf && meaning->kind == MEANING_POP)
+	if (entry->is_leaf && binding->kind == BINDING_POP)
 		return resolve_leaf(primary);
-	if (primary_peer_root_differs(primary, meaning, entry->tree,
+	if (primary_peer_root_differs(primary, binding, entry->tree,
 				      entry->root_labels))
 		return (struct context_target){ .action = CONTEXT_DROP };
-	return primary_peer_resolve(primary, meaning);
+	return primary_peer_resolve(primary, binding);
 }
 
 bool context_label_target(const struct primary_peer *primary,
 			  const struct context_label *entry,
 			  struct context_target *target)
 {
-	struct meaning meaning;
+	struct binding binding;
 	uint64_t cookie;
 
 	*target = (struct context_target){ .action = CONTEXT_DROP };
-	if (!context_label_meaning(primary, entry, &meaning))
+	if (!context_label_binding(primary, entry, &binding))
 		return false;
-	if (context_label_by_hand(primary, entry, &meaning))
+	if (context_label_by_hand(primary, entry, &binding))
 		cookie = entry->manual ? COOKIE_MANUAL : COOKIE_CONFIGURED;
 	else if (entry->unpinned)
 		return false;
@@ -53,13 +53,13 @@ bool context_label_target(const struct primary_peer *primary,
 			 (entry->held ? COOKIE_HELD : 0) |
 			 (entry->is_leaf ? COOKIE_LEAF : 0) |
 			 (entry->was_lsp ? COOKIE_WAS_LSP : 0);
-	if (leaves_deliver(primary, entry->tree, &meaning) ||
-	    primary_peer_root_differs(primary, &meaning, entry->tree,
+	if (leaves_deliver(primary, entry->tree, &binding) ||
+	    primary_peer_root_differs(primary, &binding, entry->tree,
 				      entry->root_labels))
 		cookie |= COOKIE_SUPPRESSED;
 	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
-		*target = context_label_resolve(primary, entry, &meaning);
-	target->cookie = cookie | cookie_of_meaning(&meaning);
+		*target = context_label_resolve(primary, entry, &binding);
+	target->cookie = cookie | cookie_of_binding(&binding);
 	return true;
 }
 
@@ -95,7 +95,7 @@ bool context_label_queue_write(struct primary_peer *primary,
 		set_write_state(primary, entry, WRITE_DONE);
 	} else if (entry->write_state == WRITE_DONE) {
 		set_write_state(primary, entry, WRITE_QUEUED);
-		primary->peer.mirror->work_due = true;
+		primary->peer.services->work_due = true;
 	}
 	return wanted;
 }
@@ -103,7 +103,7 @@ bool context_label_queue_write(struct primary_peer *primary,
 static int remove_from_kernel(struct primary_peer *primary,
 			      struct context_label *entry)
 {
-	const struct mirror_env *env = &primary->peer.mirror->env;
+	const struct services_env *env = &primary->peer.services->env;
 	int err = env->contexts->remove_entry(env->contexts_arg,
 					      primary->table->id, entry->label);
 
@@ -116,7 +116,7 @@ static int remove_from_kernel(struct primary_peer *primary,
 static int write_to_kernel(struct primary_peer *primary,
 			   struct context_label *entry)
 {
-	const struct mirror_env *env = &primary->peer.mirror->env;
+	const struct services_env *env = &primary->peer.services->env;
 	struct context_target target;
 	int err;
 
@@ -149,7 +149,7 @@ void context_labels_write(struct primary_peer *primary, bool retry)
 		int err;
 
 		if (budget-- == 0) {
-			primary->peer.mirror->work_due = true;
+			primary->peer.services->work_due = true;
 			return;
 		}
 		err = write_to_kernel(primary, entry);

@@ -32,8 +32,8 @@ static int time_cmp(const struct context_label *a, const struct context_label *b
 				      label_cmp(a, b);
 }
 
-MIRROR_TREE(labels_by_label, context_label, by_label, label_cmp)
-MIRROR_TREE(labels_by_time, context_label, by_time, time_cmp)
+STATIC_TREE(labels_by_label, context_label, by_label, label_cmp)
+STATIC_TREE(labels_by_time, context_label, by_time, time_cmp)
 
 struct context_label *context_label_from(struct primary_peer *primary,
 					 uint32_t label)
@@ -74,27 +74,27 @@ struct context_label *context_label_get(struct primary_peer *primary,
 
 bool context_label_by_hand(const struct primary_peer *primary,
 			   const struct context_label *entry,
-			   struct meaning *meaning)
+			   struct binding *binding)
 {
 	if (entry->manual) {
-		*meaning = *entry->manual;
+		*binding = *entry->manual;
 		return true;
 	}
-	return mirror_configured_label(primary->settings->labels,
-				       primary->settings->n_labels,
-				       entry->label, meaning);
+	return configured_label(primary->settings->labels,
+				primary->settings->n_labels, entry->label,
+				binding);
 }
 
-const char *context_label_meaning(const struct primary_peer *primary,
+const char *context_label_binding(const struct primary_peer *primary,
 				  const struct context_label *entry,
-				  struct meaning *meaning)
+				  struct binding *binding)
 {
-	if (context_label_by_hand(primary, entry, meaning))
+	if (context_label_by_hand(primary, entry, binding))
 		return entry->manual ? "manual" : "config";
 	if (entry->state == BINDING_NONE ||
-	    entry->meaning.kind == MEANING_OPAQUE)
+	    entry->binding.kind == BINDING_OPAQUE)
 		return NULL;
-	*meaning = entry->meaning;
+	*binding = entry->binding;
 	return "mirror";
 }
 
@@ -102,27 +102,27 @@ static unsigned int counters_of(const struct primary_peer *primary,
 				const struct context_label *entry)
 {
 	unsigned int counters = 0;
-	struct meaning meaning;
+	struct binding binding;
 
 	if (entry->state != BINDING_NONE)
 		counters |= BIT(COUNT_MIRRORED);
 	if (entry->held)
 		counters |= BIT(COUNT_HELD);
 	if (entry->recent &&
-	    (entry->meaning.kind != MEANING_OPAQUE || entry->untold))
+	    (entry->binding.kind != BINDING_OPAQUE || entry->untold))
 		counters |= BIT(COUNT_AWAITED);
-	if (!context_label_meaning(primary, entry, &meaning))
+	if (!context_label_binding(primary, entry, &binding))
 		return counters;
 	counters |= BIT(COUNT_LABELS);
-	if (!context_label_by_hand(primary, entry, &meaning)) {
+	if (!context_label_by_hand(primary, entry, &binding)) {
 		/* A service that the primary egress has given up is no loss. */
 		if (entry->state == BINDING_STALE)
 			return counters;
 		if (entry->unpinned)
 			return counters | BIT(COUNT_UNPINNED);
 	}
-	if (meaning.kind == MEANING_SERVICE &&
-	    context_label_resolve(primary, entry, &meaning).action ==
+	if (binding.kind == BINDING_SERVICE &&
+	    context_label_resolve(primary, entry, &binding).action ==
 		    CONTEXT_DROP)
 		counters |= BIT(COUNT_UNMAPPED);
 	return counters;
@@ -147,7 +147,7 @@ static void recount(struct primary_peer *primary, struct context_label *entry)
 
 static bool hold_is_over(const struct primary_peer *primary, usec_t confirmed)
 {
-	return primary->peer.mirror->now >=
+	return primary->peer.services->now >=
 	       time_after(confirmed, primary->settings->rebind_hold);
 }
 
@@ -240,27 +240,27 @@ void context_label_update(struct primary_peer *primary,
  * A primary egress may have lived on long after its stream ended. Only for a label
  * that is dropped anyway is the stream's last word good enough.
  */
-static usec_t old_meaning_ended(const struct primary_peer *primary,
+static usec_t old_binding_ended(const struct primary_peer *primary,
 				const struct context_label *entry)
 {
 	if (entry->unpinned)
 		return entry->confirmed;
 	return entry->state == BINDING_STALE ? entry->withdrawn :
-					       primary->peer.mirror->now;
+					       primary->peer.services->now;
 }
 
 void context_label_bind(struct primary_peer *primary,
 			struct context_label *entry,
-			const struct meaning *meaning, bool lsp)
+			const struct binding *binding, bool lsp)
 {
 	if (entry->state == BINDING_LIVE)
-		entry->confirmed = primary->peer.mirror->now;
+		entry->confirmed = primary->peer.services->now;
 	if (entry->state != BINDING_NONE &&
-	    !meaning_equal(&entry->meaning, meaning)) {
+	    !binding_equal(&entry->binding, binding)) {
 		entry->held = true;
-		entry->old_confirmed = old_meaning_ended(primary, entry);
+		entry->old_confirmed = old_binding_ended(primary, entry);
 	}
-	entry->meaning = *meaning;
+	entry->binding = *binding;
 	entry->untold = 0;
 	entry->state = BINDING_LIVE;
 	entry->lsp = lsp;
@@ -272,7 +272,7 @@ void context_label_hold(struct primary_peer *primary,
 			struct context_label *entry)
 {
 	entry->held = true;
-	entry->old_confirmed = primary->peer.mirror->now;
+	entry->old_confirmed = primary->peer.services->now;
 	context_label_update(primary, entry);
 }
 
@@ -280,10 +280,10 @@ void context_label_withdraw(struct primary_peer *primary,
 			    struct context_label *entry)
 {
 	if (entry->state == BINDING_LIVE)
-		entry->confirmed = primary->peer.mirror->now;
+		entry->confirmed = primary->peer.services->now;
 	if (entry->state == BINDING_LIVE || entry->state == BINDING_KEPT) {
 		entry->state = BINDING_STALE;
-		entry->withdrawn = primary->peer.mirror->now;
+		entry->withdrawn = primary->peer.services->now;
 		/* An LSP's label ends with the LSP; no route outlives it. */
 		entry->recent = !entry->lsp;
 		context_table_claim(entry, NULL);
@@ -314,7 +314,7 @@ void context_labels_sweep(struct primary_peer *primary)
 		return;
 	/* The inherited tables that it has not named can go. */
 	primary->unheard = false;
-	primary->peer.mirror->inherited.remove_at = 0;
+	primary->peer.services->inherited.remove_at = 0;
 	context_tables_update(primary);
 }
 
@@ -328,19 +328,19 @@ void context_labels_sweep_services(struct primary_peer *primary)
 }
 
 int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
-			      const struct meaning *meaning)
+			      const struct binding *binding)
 {
 	struct context_label *entry =
-		meaning ? context_label_get(primary, label) :
+		binding ? context_label_get(primary, label) :
 			  context_label_find(primary, label);
 	int err;
 
 	if (!entry)
-		return meaning ? -ENOMEM : -ENOENT;
-	err = manual_meaning_set(&entry->manual, meaning);
+		return binding ? -ENOMEM : -ENOENT;
+	err = manual_binding_set(&entry->manual, binding);
 	if (!err) {
 		primary->in_band.due = true;
-		primary->peer.mirror->work_due = true;
+		primary->peer.services->work_due = true;
 	}
 	/* After a failure, this frees an entry that was added in vain. */
 	context_label_update(primary, entry);
@@ -362,7 +362,7 @@ static void continue_scan(struct primary_peer *primary)
 			label_scan_finish(scan);
 		}
 	}
-	primary->peer.mirror->work_due |= scan->running;
+	primary->peer.services->work_due |= scan->running;
 }
 
 static void expire_timers(struct primary_peer *primary)
@@ -381,19 +381,19 @@ static void expire_timers(struct primary_peer *primary)
 static void find_unmapped_service(struct primary_peer *primary)
 {
 	struct context_label *entry;
-	struct meaning meaning = {};
+	struct binding binding = {};
 
 	entry = context_label_from(primary, primary->unmapped_label);
 	while (primary->counts.unmapped) {
 		if (entry && entry->counted & BIT(COUNT_UNMAPPED)) {
 			primary->unmapped_label = entry->label;
-			context_label_meaning(primary, entry, &meaning);
+			context_label_binding(primary, entry, &binding);
 			break;
 		}
 		entry = entry ? context_label_next(entry) :
 				context_label_from(primary, 0);
 	}
-	memcpy(primary->unmapped_service, meaning.service, SERVICE_NAME_SIZE);
+	memcpy(primary->unmapped_service, binding.service, SERVICE_NAME_SIZE);
 }
 
 void context_labels_run(struct primary_peer *primary, bool retry)
@@ -420,7 +420,7 @@ void context_labels_lost(struct primary_peer *primary)
 	RB_FOREACH(entry, labels_by_label, &primary->labels)
 		entry->in_kernel = false;
 	label_scan_start(&primary->scan);
-	primary->peer.mirror->work_due = true;
+	primary->peer.services->work_due = true;
 }
 
 void context_labels_destroy(struct primary_peer *primary)

@@ -20,19 +20,19 @@ static int lsp_cmp(const struct context_table *a, const struct context_table *b)
 	return session_cmp(&a->session, &b->session);
 }
 
-MIRROR_TREE(tables_by_id, context_table, by_id, id_cmp)
-MIRROR_TREE(tables_by_session, context_table, by_session, lsp_cmp)
+STATIC_TREE(tables_by_id, context_table, by_id, id_cmp)
+STATIC_TREE(tables_by_session, context_table, by_session, lsp_cmp)
 
-struct context_table *context_table_from(struct mirror *mirror, uint32_t id)
+struct context_table *context_table_from(struct services *services, uint32_t id)
 {
 	struct context_table key = { .id = id };
 
-	return RB_NFIND(tables_by_id, &mirror->tables, &key);
+	return RB_NFIND(tables_by_id, &services->tables, &key);
 }
 
-struct context_table *context_table_find(struct mirror *mirror, uint32_t id)
+struct context_table *context_table_find(struct services *services, uint32_t id)
 {
-	struct context_table *table = context_table_from(mirror, id);
+	struct context_table *table = context_table_from(services, id);
 
 	return table && table->id == id ? table : NULL;
 }
@@ -48,21 +48,22 @@ struct context_table *context_table_of_lsp(struct primary_peer *primary,
 
 static void enter(struct context_table *table, uint32_t id)
 {
-	struct mirror *mirror = table->primary->peer.mirror;
+	struct services *services = table->primary->peer.services;
 
 	/* Counting on, so that a late reference cannot reach a newer table. */
 	while (!id) {
-		id = ++mirror->last_table_id;
-		if (context_table_find(mirror, id) || orphan_exists(mirror, id))
+		id = ++services->last_table_id;
+		if (context_table_find(services, id) ||
+		    orphan_exists(services, id))
 			id = 0;
 	}
 	table->id = id;
-	RB_INSERT(tables_by_id, &mirror->tables, table);
+	RB_INSERT(tables_by_id, &services->tables, table);
 }
 
 void context_table_move(struct context_table *table, uint32_t id)
 {
-	RB_REMOVE(tables_by_id, &table->primary->peer.mirror->tables, table);
+	RB_REMOVE(tables_by_id, &table->primary->peer.services->tables, table);
 	enter(table, id);
 }
 
@@ -110,7 +111,7 @@ static void destroy(struct context_table *table)
 	struct primary_peer *primary = table->primary;
 
 	set_write_state(table, WRITE_DONE);
-	RB_REMOVE(tables_by_id, &primary->peer.mirror->tables, table);
+	RB_REMOVE(tables_by_id, &primary->peer.services->tables, table);
 	if (table->for_backup_lsp)
 		RB_REMOVE(tables_by_session, &primary->backup_lsps, table);
 	else
@@ -121,7 +122,7 @@ static void destroy(struct context_table *table)
 bool context_table_is_used(const struct context_table *table)
 {
 	return table->users ||
-	       (table->adopted && table->primary->peer.mirror->recovering);
+	       (table->adopted && table->primary->peer.services->recovering);
 }
 
 static bool is_wanted(const struct context_table *table)
@@ -138,18 +139,18 @@ static bool is_wanted(const struct context_table *table)
 /* With no label below it, a pop leads to the default service. */
 static bool uses_default_service(const struct context_table *table)
 {
-	return !table->for_backup_lsp || table->meaning.kind == MEANING_POP;
+	return !table->for_backup_lsp || table->binding.kind == BINDING_POP;
 }
 
 bool context_table_is_suppressed(const struct context_table *table)
 {
-	return leaves_deliver(table->primary, &table->tree, &table->meaning);
+	return leaves_deliver(table->primary, &table->tree, &table->binding);
 }
 
 static bool must_drop(const struct context_table *table)
 {
 	return context_table_is_suppressed(table) ||
-	       primary_peer_root_differs(table->primary, &table->meaning,
+	       primary_peer_root_differs(table->primary, &table->binding,
 					 &table->tree, table->root_labels);
 }
 
@@ -163,26 +164,26 @@ static uint64_t cookie_of(const struct context_table *table)
 				       primary->is_root) |
 		       (primary->complete && primary->whole ? COOKIE_WHOLE : 0);
 	cookie = cookie_of_backup_lsp(&primary->peer.address, &table->session);
-	if (table->meaning.kind == MEANING_OPAQUE || must_drop(table))
+	if (table->binding.kind == BINDING_OPAQUE || must_drop(table))
 		return cookie;
-	if (table->meaning.kind == MEANING_POP)
+	if (table->binding.kind == BINDING_POP)
 		return cookie | COOKIE_POP;
 	return cookie | COOKIE_SERVICE |
-	       (cookie_of_meaning(&table->meaning) & COOKIE_SERVICE_HASH);
+	       (cookie_of_binding(&table->binding) & COOKIE_SERVICE_HASH);
 }
 
 const char *context_table_default(const struct context_table *table,
 				  struct context_target *target)
 {
 	const char *name = table->primary->settings->default_service;
-	struct meaning meaning = meaning_of(name, PAYLOAD_ANY_IP);
+	struct binding binding = binding_of(name, PAYLOAD_ANY_IP);
 
 	if (!uses_default_service(table)) {
-		name = table->meaning.service;
-		meaning = table->meaning;
+		name = table->binding.service;
+		binding = table->binding;
 	}
-	if (meaning.kind == MEANING_SERVICE && !must_drop(table))
-		*target = primary_peer_resolve(table->primary, &meaning);
+	if (binding.kind == BINDING_SERVICE && !must_drop(table))
+		*target = primary_peer_resolve(table->primary, &binding);
 	else
 		*target = (struct context_target){ .action = CONTEXT_DROP };
 	target->cookie = cookie_of(table);
@@ -198,7 +199,7 @@ void context_table_update(struct context_table *table)
 	    (!is_wanted(table) || !table->in_kernel ||
 	     !context_target_equal(&target, &table->written))) {
 		set_write_state(table, WRITE_QUEUED);
-		table->primary->peer.mirror->work_due = true;
+		table->primary->peer.services->work_due = true;
 	}
 }
 
@@ -213,16 +214,16 @@ static void count_claims(struct context_table *table)
 	const struct context_label *entry = LIST_FIRST(&table->claims);
 
 	if (entry) {
-		table->meaning = entry->meaning;
+		table->binding = entry->binding;
 		table->tree = tree_of(entry);
 		table->root_labels = entry->root_labels;
 	}
 	LIST_FOREACH(entry, &table->claims, claim_node) {
 		struct session tree = tree_of(entry);
 
-		if (!meaning_equal(&entry->meaning, &table->meaning) ||
+		if (!binding_equal(&entry->binding, &table->binding) ||
 		    entry->root_labels != table->root_labels)
-			table->meaning = (struct meaning){};
+			table->binding = (struct binding){};
 		if (session_cmp(&tree, &table->tree))
 			table->tree = (struct session){};
 	}
@@ -254,7 +255,7 @@ void context_table_put(struct context_table *table)
 	if (!table->for_backup_lsp)
 		label_scan_start(&primary->scan);
 	context_table_update(table);
-	primary->peer.mirror->work_due = true;
+	primary->peer.services->work_due = true;
 }
 
 void context_tables_doubt_unclaimed(struct primary_peer *primary)
@@ -264,7 +265,7 @@ void context_tables_doubt_unclaimed(struct primary_peer *primary)
 	RB_FOREACH(table, tables_by_session, &primary->backup_lsps) {
 		if (!LIST_EMPTY(&table->claims))
 			continue;
-		table->meaning = (struct meaning){};
+		table->binding = (struct binding){};
 		context_table_update(table);
 	}
 }
@@ -281,7 +282,7 @@ void context_tables_update(struct primary_peer *primary)
 
 static int remove_from_kernel(struct context_table *table)
 {
-	const struct mirror_env *env = &table->primary->peer.mirror->env;
+	const struct services_env *env = &table->primary->peer.services->env;
 	int err = env->contexts->remove_table(env->contexts_arg, table->id);
 
 	return err == -ENOENT ? 0 : err;
@@ -289,7 +290,7 @@ static int remove_from_kernel(struct context_table *table)
 
 static int write_to_kernel(struct context_table *table)
 {
-	struct mirror *mirror = table->primary->peer.mirror;
+	struct services *services = table->primary->peer.services;
 	struct context_target target;
 	int err;
 
@@ -301,15 +302,15 @@ static int write_to_kernel(struct context_table *table)
 		table->emptied = true;
 	}
 	context_table_default(table, &target);
-	err = mirror->env.contexts->set_table(mirror->env.contexts_arg,
-					      table->id, &target);
+	err = services->env.contexts->set_table(services->env.contexts_arg,
+						table->id, &target);
 	if (err)
 		return err;
 	if (table->primary->is_root && !table->in_kernel)
-		primary_peers_remap(mirror);
+		primary_peers_remap(services);
 	table->in_kernel = true;
 	table->written = target;
-	mirror->changed = true;
+	services->changed = true;
 	return 0;
 }
 
@@ -331,7 +332,7 @@ static void write_table(struct context_table *table)
 
 void context_tables_write(struct primary_peer *primary, bool retry)
 {
-	struct mirror *mirror = primary->peer.mirror;
+	struct services *services = primary->peer.services;
 	struct context_table *table, *next;
 	int budget = WRITE_BUDGET;
 
@@ -341,7 +342,7 @@ void context_tables_write(struct primary_peer *primary, bool retry)
 			set_write_state(table, WRITE_QUEUED);
 	TAILQ_FOREACH_SAFE(table, &primary->queued_tables, write_node, next) {
 		if (budget-- == 0) {
-			mirror->work_due = true;
+			services->work_due = true;
 			return;
 		}
 		write_table(table);

@@ -39,8 +39,8 @@ uint64_t cookie_of_backup_lsp(const struct addr *primary_egress,
 	return COOKIE_BACKUP_LSP | (shorten(hash) & ~COOKIE_SERVICE_HASH);
 }
 
-uint64_t cookie_of_meaning(const struct meaning *meaning)
+uint64_t cookie_of_binding(const struct binding *binding)
 {
-	return shorten(lasting_hash(meaning->kind << 8 | meaning->payload,
-				    meaning->service, strlen(meaning->service)));
+	return shorten(lasting_hash(binding->kind << 8 | binding->payload,
+				    binding->service, strlen(binding->service)));
 }

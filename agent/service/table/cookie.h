@@ -45,6 +45,6 @@ uint64_t cookie_of_space(const struct addr *address, bool is_root);
 uint64_t cookie_of_backup_lsp(const struct addr *primary_egress,
 			      const struct session *session);
 /* Only a hash, and never 0. */
-uint64_t cookie_of_meaning(const struct meaning *meaning);
+uint64_t cookie_of_binding(const struct binding *binding);
 
 #endif

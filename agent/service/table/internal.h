@@ -15,11 +15,11 @@
 #include "service/status.h"
 
 /* RB_GENERATE_STATIC needs __unused, which libbsd cannot define on glibc. */
-#define MIRROR_TREE(name, type, field, cmp)          \
+#define STATIC_TREE(name, type, field, cmp)          \
 	RB_GENERATE_INTERNAL(name, type, field, cmp, \
 			     __attribute__((unused)) static)
 
-/* How many labels one mirror_run() looks at again, in each table. */
+/* How many labels one services_run() looks at again, in each table. */
 #define SCAN_BUDGET 4096
 
 static inline usec_t time_after(usec_t start, usec_t duration)
@@ -76,7 +76,7 @@ struct mirror_role {
 };
 
 struct mirror_peer {
-	struct mirror *mirror;
+	struct services *services;
 	const struct mirror_role *role;
 	struct addr address;
 	struct addr local; /* an address to claim besides the router's own */
@@ -87,7 +87,7 @@ struct mirror_peer {
 	char last_error[REASON_SIZE];
 	usec_t quiet_until; /* no failed attempt is logged before this */
 	enum mirror_trouble trouble;
-	struct mirror_health health; /* as of the last run */
+	struct service_health health; /* as of the last run */
 };
 
 /* A backup egress, as its primary egress sees it. */
@@ -108,7 +108,7 @@ struct backup_peer {
 };
 
 struct in_band_export {
-	struct digest digest; /* none until the core first asks for it */
+	struct snapshot snapshot; /* none until the core first asks for it */
 	uint64_t exports_serial; /* that it reflects */
 	uint32_t left_out;
 	uint64_t epoch; /* 0 before the first run */
@@ -122,7 +122,7 @@ struct permanence {
 	uint64_t question; /* counts the routes that bgpd must be asked about */
 	uint64_t answered;
 	/* For each label, a hash of the permanent meaning that it last had, or 0. */
-	uint32_t *meanings;
+	uint32_t *bindings;
 	/* The latest change that took a permanent label from its service. */
 	uint64_t reassigned_serial;
 	usec_t in_band_until; /* 0 until the next run */
@@ -135,15 +135,15 @@ struct inheritance {
 	RB_HEAD(orphans_by_name, orphan) by_name;
 	usec_t remove_at; /* once the recovery is over */
 	/* Sorted by hash, while the labels of one table are being reported. */
-	struct known_meaning *known;
+	struct known_binding *known;
 	size_t n_known;
 	uint32_t known_for;
 };
 
-struct mirror {
-	struct mirror_env env;
+struct services {
+	struct services_env env;
 	/* A deep copy, with labels, services and next hops sorted. */
-	struct mirror_settings settings;
+	struct services_settings settings;
 	usec_t now; /* the latest time that any call gave */
 	bool work_due;
 	bool changed;
@@ -178,51 +178,51 @@ struct mirror {
 	usec_t strangers_quiet_until;
 };
 
-#define link_by(key, mirror, value)                                        \
-	((mirror)->env.contexts->link_by_##key((mirror)->env.contexts_arg, \
-					       value))
+#define link_by(key, services, value)                                          \
+	((services)->env.contexts->link_by_##key((services)->env.contexts_arg, \
+						 value))
 
 /* configure.c */
-void mirror_settings_release(struct mirror_settings *settings);
+void services_settings_release(struct services_settings *settings);
 
 /* table/settings.c */
 typedef int compare_fn(const void *a, const void *b);
 compare_fn label_settings_cmp, service_settings_cmp, next_hop_settings_cmp;
 bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b);
 /* Whether @labels binds @label, and if so to what. */
-bool mirror_configured_label(const struct label_settings *labels, size_t n,
-			     uint32_t label, struct meaning *meaning);
+bool configured_label(const struct label_settings *labels, size_t n,
+		      uint32_t label, struct binding *binding);
 const struct service_settings *
-mirror_configured_service(const struct primary_egress_settings *settings,
-			  const char *name);
+configured_service(const struct primary_egress_settings *settings,
+		   const char *name);
 const struct next_hop_settings *
-mirror_configured_next_hop(const struct mirror_settings *settings,
-			   const struct addr *via, const char *interface);
+configured_next_hop(const struct services_settings *settings,
+		    const struct addr *via, const char *interface);
 
 /* Never 0. Equal on two routers that give the root's labels the same services. */
 uint64_t tunnel_root_fingerprint(const struct primary_egress_settings *root);
-/* Replaces *@manual by a copy of @meaning. NULL removes it, or gives -ENOENT. */
-int manual_meaning_set(struct meaning **manual, const struct meaning *meaning);
+/* Replaces *@manual by a copy of @binding. NULL removes it, or gives -ENOENT. */
+int manual_binding_set(struct binding **manual, const struct binding *binding);
 
 /* peer.c */
-void mirror_peer_init(struct mirror_peer *peer, struct mirror *mirror,
+void mirror_peer_init(struct mirror_peer *peer, struct services *services,
 		      const struct mirror_role *role,
 		      const struct addr *address);
 void mirror_peer_log(const struct mirror_peer *peer, int level, const char *fmt,
 		     ...) PRINTF_LIKE(3, 4);
 /* Records why a stream ended or never began. */
 void mirror_peer_failed(struct mirror_peer *peer, const char *reason);
-enum mirror_trouble mirror_health_set(struct mirror_health *health,
-				      enum mirror_trouble trouble,
-				      const char *fmt, ...) PRINTF_LIKE(3, 4);
+enum mirror_trouble service_health_set(struct service_health *health,
+				       enum mirror_trouble trouble,
+				       const char *fmt, ...) PRINTF_LIKE(3, 4);
 /* The health of the table in which @backup keeps the labels of @primary. */
-enum mirror_trouble mirror_table_health(struct mirror_health *health,
+enum mirror_trouble mirror_table_health(struct service_health *health,
 					const char *backup, const char *primary,
 					const struct mirror_report *report,
 					const char *unmapped_service);
 void mirror_peer_set_health(struct mirror_peer *peer,
 			    enum mirror_trouble trouble,
-			    const struct mirror_health *health);
+			    const struct service_health *health);
 
 /* stream.c. These do nothing for a peer without a stream. */
 void mirror_peer_disconnect(struct mirror_peer *peer, const char *reason);
@@ -231,74 +231,78 @@ usec_t mirror_peer_deadline(const struct mirror_peer *peer);
 
 /* export.c */
 /* Makes room for a label, so that configuring it cannot fail. */
-int exports_reserve(struct mirror *mirror, uint32_t label);
+int exports_reserve(struct services *services, uint32_t label);
 /* Works out every label's meaning again, and frees unused reservations. */
-void exports_rescan(struct mirror *mirror);
+void exports_rescan(struct services *services);
 /* Removes the routes of an earlier generation. */
-void exports_sweep(struct mirror *mirror);
-void exports_run(struct mirror *mirror);
-void exports_destroy(struct mirror *mirror);
-/* A NULL @meaning removes the binding. -EBUSY: an LSP has the label. */
-int exports_set_manual(struct mirror *mirror, uint32_t label,
-		       const struct meaning *meaning);
-int exports_publish(struct mirror *mirror, const struct lsp_binding *binding);
-void exports_withdraw(struct mirror *mirror, uint32_t label);
-void exports_conflict(struct mirror *mirror, uint32_t label, uint64_t serial);
+void exports_sweep(struct services *services);
+void exports_run(struct services *services);
+void exports_destroy(struct services *services);
+/* A NULL @binding removes the binding. -EBUSY: an LSP has the label. */
+int exports_set_manual(struct services *services, uint32_t label,
+		       const struct binding *binding);
+int exports_publish(struct services *services,
+		    const struct lsp_label *lsp_label);
+void exports_withdraw(struct services *services, uint32_t label);
+void exports_conflict(struct services *services, uint32_t label,
+		      uint64_t serial);
 /* The first change after *@serial, which it advances. */
-bool exports_next_change(struct mirror *mirror, uint64_t *serial,
+bool exports_next_change(struct services *services, uint64_t *serial,
 			 struct mirror_message *message);
 /* Replaces @bind by that of the next label in use. */
-bool exports_next_bind(const struct mirror *mirror, struct mirror_message *bind);
+bool exports_next_bind(const struct services *services,
+		       struct mirror_message *bind);
 /* False while the exports may lag behind what the mirror was told. */
-bool exports_settled(const struct mirror *mirror);
+bool exports_settled(const struct services *services);
 /* The change that a backup egress needs for the LSP with @label, or 0. */
-uint64_t exports_lsp_serial(const struct mirror *mirror, uint32_t label,
+uint64_t exports_lsp_serial(const struct services *services, uint32_t label,
 			    bool with_backup_lsp);
 /* Whether that LSP has given the label another meaning since it was signalled. */
-bool exports_lsp_is_rebound(const struct mirror *mirror, uint32_t label);
-bool exports_has_route(const struct mirror *mirror, uint32_t label);
+bool exports_lsp_is_rebound(const struct services *services, uint32_t label);
+bool exports_has_route(const struct services *services, uint32_t label);
 /* Leaves @health alone if no label is unpinned. */
-enum mirror_trouble exports_health(const struct mirror *mirror,
-				   struct mirror_health *health);
+enum mirror_trouble exports_health(const struct services *services,
+				   struct service_health *health);
 
 /* permanence.c */
 bool permanence_init(struct permanence *permanence);
 void permanence_release(struct permanence *permanence);
-bool label_is_pinned(const struct mirror *mirror, uint32_t label,
+bool label_is_pinned(const struct services *services, uint32_t label,
 		     const struct link_id *link);
-void permanence_note_reassigned(struct mirror *mirror, uint32_t label);
-void permanence_run(struct mirror *mirror);
-usec_t permanence_deadline(const struct mirror *mirror);
+void permanence_note_reassigned(struct services *services, uint32_t label);
+void permanence_run(struct services *services);
+usec_t permanence_deadline(const struct services *services);
 /* Whether @label was last permanent with another meaning. */
-bool permanence_had_another(const struct mirror *mirror, uint32_t label,
-			    const struct meaning *meaning);
+bool permanence_had_another(const struct services *services, uint32_t label,
+			    const struct binding *binding);
 /* For each Bind, which has the mirror's latest serial. */
-void permanence_note_bind(struct mirror *mirror, uint32_t label,
-			  const struct meaning *meaning, bool is_permanent);
+void permanence_note_bind(struct services *services, uint32_t label,
+			  const struct binding *binding, bool is_permanent);
 
 /* in_band_export.c */
-size_t in_band_export(struct mirror *mirror, uint8_t bytes[IN_BAND_LABELS_MAX],
-		      struct mirror_health *health);
-void in_band_export_run(struct mirror *mirror);
+size_t in_band_export(struct services *services,
+		      uint8_t bytes[IN_BAND_LABELS_MAX],
+		      struct service_health *health);
+void in_band_export_run(struct services *services);
 
 /* backup_peer.c */
-struct backup_peer *backup_peer_create(struct mirror *mirror,
+struct backup_peer *backup_peer_create(struct services *services,
 				       const struct addr *address);
 void backup_peer_destroy(struct backup_peer *backup);
-struct backup_peer *backup_peer_find(const struct mirror *mirror,
+struct backup_peer *backup_peer_find(const struct services *services,
 				     const struct addr *address);
 /* NULL @settings destroy it. */
 void backup_peer_configure(struct backup_peer *backup,
 			   const struct backup_egress_settings *settings);
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
-				       struct mirror_health *health);
+				       struct service_health *health);
 /* As backup_is_safe() in struct mirror_ops. */
-bool backup_peers_are_safe(const struct mirror *mirror,
+bool backup_peers_are_safe(const struct services *services,
 			   const struct addr *address, uint32_t label,
-			   struct mirror_health *health);
+			   struct service_health *health);
 /* Whether each has either acknowledged labels or proved unreachable. */
-bool backup_peers_are_tried(const struct mirror *mirror);
-void backup_peers_run(struct mirror *mirror);
-usec_t backup_peers_deadline(const struct mirror *mirror);
+bool backup_peers_are_tried(const struct services *services);
+void backup_peers_run(struct services *services);
+usec_t backup_peers_deadline(const struct services *services);
 
 #endif

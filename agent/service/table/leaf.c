@@ -25,17 +25,17 @@ static int leaf_cmp(const struct leaf *a, const struct leaf *b)
 	return strncmp(a->key.vrf, b->key.vrf, IFNAMSIZ);
 }
 
-MIRROR_TREE(leaves, leaf, node, leaf_cmp)
+STATIC_TREE(leaves, leaf, node, leaf_cmp)
 
-static struct leaf *find(struct mirror *mirror, const struct own_leaf *own)
+static struct leaf *find(struct services *services, const struct own_leaf *own)
 {
 	struct leaf wanted = { .key = *own };
 
 	wanted.key.tree = session_of_tree(&own->tree);
-	return RB_FIND(leaves, &mirror->leaves, &wanted);
+	return RB_FIND(leaves, &services->leaves, &wanted);
 }
 
-int leaves_add(struct mirror *mirror, const struct own_leaf *own)
+int leaves_add(struct services *services, const struct own_leaf *own)
 {
 	struct leaf *leaf = malloc(sizeof(*leaf)), *same;
 
@@ -43,39 +43,39 @@ int leaves_add(struct mirror *mirror, const struct own_leaf *own)
 		return -ENOMEM;
 	*leaf = (struct leaf){ .key = *own, .users = 1 };
 	leaf->key.tree = session_of_tree(&own->tree);
-	same = RB_INSERT(leaves, &mirror->leaves, leaf);
+	same = RB_INSERT(leaves, &services->leaves, leaf);
 	if (same) {
 		same->users++;
 		free(leaf);
 	} else {
-		primary_peers_remap(mirror);
+		primary_peers_remap(services);
 	}
 	return 0;
 }
 
-void leaves_remove(struct mirror *mirror, const struct own_leaf *own)
+void leaves_remove(struct services *services, const struct own_leaf *own)
 {
-	struct leaf *leaf = find(mirror, own);
+	struct leaf *leaf = find(services, own);
 
 	if (!leaf || --leaf->users)
 		return;
-	RB_REMOVE(leaves, &mirror->leaves, leaf);
+	RB_REMOVE(leaves, &services->leaves, leaf);
 	free(leaf);
-	primary_peers_remap(mirror);
+	primary_peers_remap(services);
 }
 
-void leaves_destroy(struct mirror *mirror)
+void leaves_destroy(struct services *services)
 {
 	struct leaf *leaf, *next;
 
-	RB_FOREACH_SAFE(leaf, leaves, &mirror->leaves, next) {
-		RB_REMOVE(leaves, &mirror->leaves, leaf);
+	RB_FOREACH_SAFE(leaf, leaves, &services->leaves, next) {
+		RB_REMOVE(leaves, &services->leaves, leaf);
 		free(leaf);
 	}
 }
 
 bool leaves_deliver(const struct primary_peer *primary,
-		    const struct session *tree, const struct meaning *meaning)
+		    const struct session *tree, const struct binding *binding)
 {
 	const struct primary_egress_settings *settings = primary->settings;
 	const struct service_settings *service;
@@ -83,10 +83,10 @@ bool leaves_deliver(const struct primary_peer *primary,
 
 	if (!tree || !tree->is_p2mp)
 		return false;
-	service = mirror_configured_service(settings,
-					    meaning->kind == MEANING_POP ?
-						    settings->default_service :
-						    meaning->service);
+	service = configured_service(settings,
+				     binding->kind == BINDING_POP ?
+					     settings->default_service :
+					     binding->service);
 	if (!service || service->kind == SERVICE_NEIGHBOR)
 		return false;
 	own.tree = *tree;
@@ -97,5 +97,5 @@ bool leaves_deliver(const struct primary_peer *primary,
 	if (own.upstream_labels && !addr_is_zero(&tree->extended_id) &&
 	    !addr_equal(&tree->extended_id, &service->root))
 		return false;
-	return find(primary->peer.mirror, &own);
+	return find(primary->peer.services, &own);
 }

@@ -9,45 +9,45 @@
 #include "base/label.h"
 #include "service/requests.h"
 
-enum meaning_kind {
+enum binding_kind {
 	/*
 	 * In use for something that has no name, such as a swap. It is mirrored
 	 * so that the backup egress does not apply an earlier meaning to it.
 	 */
-	MEANING_OPAQUE,
-	MEANING_POP,
-	MEANING_SERVICE,
+	BINDING_OPAQUE,
+	BINDING_POP,
+	BINDING_SERVICE,
 };
 
 /* Unused bytes are zero, so that all zeroes is opaque and memcmp() works. */
-struct meaning {
+struct binding {
 	uint8_t kind;
 	uint8_t payload; /* enum payload; only a service restricts it */
 	char service[SERVICE_NAME_SIZE];
 };
 
 /* A NULL or empty @service is a pop. */
-static inline struct meaning meaning_of(const char *service,
+static inline struct binding binding_of(const char *service,
 					enum payload payload)
 {
-	struct meaning meaning = { .kind = MEANING_POP };
+	struct binding binding = { .kind = BINDING_POP };
 
 	if (service && *service) {
-		meaning.kind = MEANING_SERVICE;
-		meaning.payload = payload;
-		memcpy(meaning.service, service,
+		binding.kind = BINDING_SERVICE;
+		binding.payload = payload;
+		memcpy(binding.service, service,
 		       MIN(strlen(service), SERVICE_NAME_SIZE - 1));
 	}
-	return meaning;
+	return binding;
 }
 
-static inline bool meaning_equal(const struct meaning *a,
-				 const struct meaning *b)
+static inline bool binding_equal(const struct binding *a,
+				 const struct binding *b)
 {
 	return memcmp(a, b, sizeof(*a)) == 0;
 }
 
-static inline bool meaning_name_is_valid(const char *name, size_t len)
+static inline bool binding_name_is_valid(const char *name, size_t len)
 {
 	for (size_t i = 0; i < len; i++)
 		if (name[i] <= ' ' || name[i] > '~')

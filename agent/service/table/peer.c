@@ -6,11 +6,11 @@
 
 #define QUIET_TIME (10 * SEC)
 
-void mirror_peer_init(struct mirror_peer *peer, struct mirror *mirror,
+void mirror_peer_init(struct mirror_peer *peer, struct services *services,
 		      const struct mirror_role *role, const struct addr *address)
 {
 	*peer = (struct mirror_peer){
-		.mirror = mirror,
+		.services = services,
 		.role = role,
 		.address = *address,
 		.since = NEVER,
@@ -27,30 +27,30 @@ void mirror_peer_log(const struct mirror_peer *peer, int level, const char *fmt,
 	va_start(args, fmt);
 	vsnprintf(text, sizeof(text), fmt, args);
 	va_end(args);
-	log_printf(&peer->mirror->env.logger, level, "mirror with %s %s: %s",
+	log_printf(&peer->services->env.logger, level, "mirror with %s %s: %s",
 		   peer->role->name, addr_str(&peer->address), text);
 }
 
 void mirror_peer_failed(struct mirror_peer *peer, const char *reason)
 {
-	struct mirror *mirror = peer->mirror;
+	struct services *services = peer->services;
 	char text[REASON_SIZE];
 
 	snprintf(text, sizeof(text), "%s", reason);
 	text_sanitize(text);
 	/* Attempts repeat every second, and mostly end as the last one did. */
 	if (strcmp(text, peer->last_error) != 0 &&
-	    mirror->now >= peer->quiet_until) {
+	    services->now >= peer->quiet_until) {
 		mirror_peer_log(peer, LOG_WARNING, "%s", text);
-		peer->quiet_until = mirror->now + QUIET_TIME;
+		peer->quiet_until = services->now + QUIET_TIME;
 	}
 	memcpy(peer->last_error, text, strlen(text) + 1);
-	mirror->work_due = true;
+	services->work_due = true;
 }
 
-enum mirror_trouble mirror_health_set(struct mirror_health *health,
-				      enum mirror_trouble trouble,
-				      const char *fmt, ...)
+enum mirror_trouble service_health_set(struct service_health *health,
+				       enum mirror_trouble trouble,
+				       const char *fmt, ...)
 {
 	va_list args;
 
@@ -66,38 +66,38 @@ static const char *plural(uint32_t count)
 	return count == 1 ? "" : "s";
 }
 
-enum mirror_trouble mirror_table_health(struct mirror_health *health,
+enum mirror_trouble mirror_table_health(struct service_health *health,
 					const char *backup, const char *primary,
 					const struct mirror_report *report,
 					const char *unmapped_service)
 {
 	if (report->failed)
-		return mirror_health_set(health, TROUBLE_FAILED,
-					 "%s cannot write the labels of %s to its kernel",
-					 backup, primary);
+		return service_health_set(health, TROUBLE_FAILED,
+					  "%s cannot write the labels of %s to its kernel",
+					  backup, primary);
 	if (report->refused)
-		return mirror_health_set(health, TROUBLE_REFUSED,
-					 "%s refused %u label%s of %s, over its max-labels",
-					 backup, report->refused,
-					 plural(report->refused), primary);
+		return service_health_set(health, TROUBLE_REFUSED,
+					  "%s refused %u label%s of %s, over its max-labels",
+					  backup, report->refused,
+					  plural(report->refused), primary);
 	if (report->unmapped)
-		return mirror_health_set(
+		return service_health_set(
 			health, TROUBLE_UNMAPPED,
 			"%s has no counterpart for service \"%s\" of %s, and drops %u label%s in all",
 			backup, unmapped_service, primary, report->unmapped,
 			plural(report->unmapped));
 	if (report->held)
-		return mirror_health_set(
+		return service_health_set(
 			health, TROUBLE_HELD,
 			"%s drops %u rebound label%s of %s until rebind-hold has passed",
 			backup, report->held, plural(report->held), primary);
-	*health = (struct mirror_health){ .ok = true };
+	*health = (struct service_health){ .ok = true };
 	return TROUBLE_NONE;
 }
 
 void mirror_peer_set_health(struct mirror_peer *peer,
 			    enum mirror_trouble trouble,
-			    const struct mirror_health *health)
+			    const struct service_health *health)
 {
 	/* The stream's own messages already explain an incomplete table. */
 	if (trouble != peer->trouble && trouble != TROUBLE_INCOMPLETE)
@@ -106,7 +106,7 @@ void mirror_peer_set_health(struct mirror_peer *peer,
 					     health->reason);
 	if (health->ok != peer->health.ok ||
 	    strcmp(health->reason, peer->health.reason) != 0)
-		peer->mirror->changed = true;
+		peer->services->changed = true;
 	peer->trouble = trouble;
 	peer->health = *health;
 }

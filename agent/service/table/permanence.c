@@ -15,14 +15,14 @@
 bool permanence_init(struct permanence *permanence)
 {
 	/* Only the pages of permanent labels are ever written. */
-	permanence->meanings = calloc(LABEL_MAX + 1, sizeof(uint32_t));
-	return permanence->meanings;
+	permanence->bindings = calloc(LABEL_MAX + 1, sizeof(uint32_t));
+	return permanence->bindings;
 }
 
 void permanence_release(struct permanence *permanence)
 {
 	free(permanence->pins);
-	free(permanence->meanings);
+	free(permanence->bindings);
 }
 
 static int pin_cmp(const void *a, const void *b)
@@ -32,10 +32,10 @@ static int pin_cmp(const void *a, const void *b)
 	return ORDER(x->label, y->label) ?: strcmp(x->vrf, y->vrf);
 }
 
-bool label_is_pinned(const struct mirror *mirror, uint32_t label,
+bool label_is_pinned(const struct services *services, uint32_t label,
 		     const struct link_id *link)
 {
-	const struct permanence *permanence = &mirror->permanence;
+	const struct permanence *permanence = &services->permanence;
 	struct label_pin key = { .label = label };
 
 	if (link->kind == LINK_VRF)
@@ -47,23 +47,23 @@ bool label_is_pinned(const struct mirror *mirror, uint32_t label,
 		       pin_cmp);
 }
 
-uint64_t mirror_pin_question(const struct mirror *mirror)
+uint64_t services_pin_question(const struct services *services)
 {
-	return mirror->permanence.question;
+	return services->permanence.question;
 }
 
-void mirror_keep_pins(struct mirror *mirror, uint64_t question)
+void services_keep_pins(struct services *services, uint64_t question)
 {
-	if (question == mirror->permanence.answered)
+	if (question == services->permanence.answered)
 		return;
-	mirror->permanence.answered = question;
-	exports_rescan(mirror);
+	services->permanence.answered = question;
+	exports_rescan(services);
 }
 
-int mirror_set_pins(struct mirror *mirror, uint64_t question,
-		    const struct label_pin *pins, size_t n)
+int services_set_pins(struct services *services, uint64_t question,
+		      const struct label_pin *pins, size_t n)
 {
-	struct permanence *permanence = &mirror->permanence;
+	struct permanence *permanence = &services->permanence;
 
 	free(permanence->pins);
 	permanence->pins = n ? calloc(n, sizeof(*pins)) : NULL;
@@ -73,75 +73,76 @@ int mirror_set_pins(struct mirror *mirror, uint64_t question,
 		qsort(permanence->pins, n, sizeof(*pins), pin_cmp);
 	}
 	permanence->answered = question;
-	exports_rescan(mirror);
+	exports_rescan(services);
 	return permanence->n_pins == n ? 0 : -ENOMEM;
 }
 
-void permanence_note_reassigned(struct mirror *mirror, uint32_t label)
+void permanence_note_reassigned(struct services *services, uint32_t label)
 {
-	mirror->permanence.reassigned_serial = mirror->serial;
-	mirror->permanence.reassigned_label = label;
-	mirror->permanence.in_band_until = 0;
-	mirror->changed = true;
+	services->permanence.reassigned_serial = services->serial;
+	services->permanence.reassigned_label = label;
+	services->permanence.in_band_until = 0;
+	services->changed = true;
 }
 
-void permanence_run(struct mirror *mirror)
+void permanence_run(struct services *services)
 {
-	struct permanence *permanence = &mirror->permanence;
+	struct permanence *permanence = &services->permanence;
 	const struct backup_peer *backup;
 
-	if (!permanence->reassigned_label || !mirror_is_exporting(mirror))
+	if (!permanence->reassigned_label || !services_is_exporting(services))
 		return;
 	/* By then the backup LSP has timed out, if no agent there has heard. */
-	if (!mirror->settings.n_backups && !permanence->in_band_until)
-		permanence->in_band_until = mirror->now + REBIND_HOLD;
-	if (!mirror->settings.n_backups &&
-	    mirror->now < permanence->in_band_until)
+	if (!services->settings.n_backups && !permanence->in_band_until)
+		permanence->in_band_until = services->now + REBIND_HOLD;
+	if (!services->settings.n_backups &&
+	    services->now < permanence->in_band_until)
 		return;
-	TAILQ_FOREACH(backup, &mirror->backups, node)
+	TAILQ_FOREACH(backup, &services->backups, node)
 		if (backup->ever_acknowledged < permanence->reassigned_serial)
 			return;
 	permanence->reassigned_label = 0;
-	mirror->changed = true;
+	services->changed = true;
 }
 
-usec_t permanence_deadline(const struct mirror *mirror)
+usec_t permanence_deadline(const struct services *services)
 {
-	const struct permanence *permanence = &mirror->permanence;
+	const struct permanence *permanence = &services->permanence;
 
-	return permanence->reassigned_label && !mirror->settings.n_backups &&
-			       mirror_is_exporting(mirror) ?
+	return permanence->reassigned_label && !services->settings.n_backups &&
+			       services_is_exporting(services) ?
 		       permanence->in_band_until :
 		       NEVER;
 }
 
-static uint32_t hash_of(const struct meaning *meaning)
+static uint32_t hash_of(const struct binding *binding)
 {
-	return cookie_of_meaning(meaning) | 1;
+	return cookie_of_binding(binding) | 1;
 }
 
-bool permanence_had_another(const struct mirror *mirror, uint32_t label,
-			    const struct meaning *meaning)
+bool permanence_had_another(const struct services *services, uint32_t label,
+			    const struct binding *binding)
 {
-	uint32_t last = mirror->permanence.meanings[label];
+	uint32_t last = services->permanence.bindings[label];
 
-	return last && last != hash_of(meaning);
+	return last && last != hash_of(binding);
 }
 
-void permanence_note_bind(struct mirror *mirror, uint32_t label,
-			  const struct meaning *meaning, bool is_permanent)
+void permanence_note_bind(struct services *services, uint32_t label,
+			  const struct binding *binding, bool is_permanent)
 {
-	struct permanence *permanence = &mirror->permanence;
-	uint32_t hash = is_permanent ? hash_of(meaning) : 0;
+	struct permanence *permanence = &services->permanence;
+	uint32_t hash = is_permanent ? hash_of(binding) : 0;
 
-	if (hash == permanence->meanings[label])
+	if (hash == permanence->bindings[label])
 		return;
-	if (permanence->meanings[label])
-		permanence_note_reassigned(mirror, label);
-	permanence->meanings[label] = hash;
+	if (permanence->bindings[label])
+		permanence_note_reassigned(services, label);
+	permanence->bindings[label] = hash;
 }
 
-bool mirror_is_exporting(const struct mirror *mirror)
+bool services_is_exporting(const struct services *services)
 {
-	return !TAILQ_EMPTY(&mirror->backups) || mirror->in_band.digest.len;
+	return !TAILQ_EMPTY(&services->backups) ||
+	       services->in_band.snapshot.len;
 }

@@ -29,9 +29,9 @@ struct context_label {
 	TAILQ_ENTRY(context_label) write_node;
 	LIST_ENTRY(context_label) claim_node;
 	struct context_table *claim; /* the backup LSP that shares its service */
-	struct meaning *manual;
-	struct session *tree; /* as in struct lsp_binding */
-	usec_t confirmed; /* when @meaning last was, unless it is live */
+	struct binding *manual;
+	struct session *tree; /* as in struct lsp_label */
+	usec_t confirmed; /* when @binding last was, unless it is live */
 	usec_t old_confirmed; /* the same for the meaning before, while held */
 	usec_t withdrawn;
 	usec_t timer; /* the key of @by_time: one of those three, or NEVER */
@@ -40,7 +40,7 @@ struct context_label {
 	uint64_t untold;
 	uint32_t label;
 	struct context_target written;
-	struct meaning meaning;
+	struct binding binding;
 	uint8_t state; /* enum binding_state */
 	uint8_t write_state;
 	uint8_t counted; /* the counters that include it */
@@ -68,7 +68,7 @@ struct context_table {
 	/* Only in the table of a one-to-one backup LSP or backup sub-LSP. */
 	bool for_backup_lsp;
 	struct session session;
-	struct meaning meaning;
+	struct binding binding;
 	struct session tree; /* or zeroes */
 	uint64_t root_labels;
 	LIST_HEAD(, context_label) claims;
@@ -84,9 +84,9 @@ struct label_conflict {
 };
 
 struct in_band_import {
-	struct digest digest; /* the newest */
-	struct digest older; /* from an earlier start, unless a clock went back */
-	struct digest_header applied; /* of the one that the labels reflect */
+	struct snapshot snapshot; /* the newest */
+	struct snapshot older; /* from an earlier start, unless a clock went back */
+	struct snapshot_header applied; /* of the one that the labels reflect */
 	bool due;
 	uint64_t past_epoch; /* whose late copies are no surprise */
 	uint32_t conflicts; /* LSP labels that were refused */
@@ -151,7 +151,7 @@ static inline bool context_target_equal(const struct context_target *a,
 }
 
 /* primary_peer.c */
-struct primary_peer *primary_peer_create(struct mirror *mirror,
+struct primary_peer *primary_peer_create(struct services *services,
 					 const struct addr *address,
 					 bool is_root);
 void primary_peer_destroy(struct primary_peer *primary);
@@ -159,31 +159,31 @@ void primary_peer_destroy(struct primary_peer *primary);
 void primary_peer_configure(struct primary_peer *primary,
 			    const struct primary_egress_settings *settings);
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
-					struct mirror_health *health);
-void primary_peers_run(struct mirror *mirror);
-usec_t primary_peers_deadline(const struct mirror *mirror);
+					struct service_health *health);
+void primary_peers_run(struct services *services);
+usec_t primary_peers_deadline(const struct services *services);
 
 /* resolve.c */
 /* By either of its own addresses. */
-struct primary_peer *primary_peer_find(const struct mirror *mirror,
+struct primary_peer *primary_peer_find(const struct services *services,
 				       const struct addr *address);
-struct primary_peer *tunnel_root_find(const struct mirror *mirror,
+struct primary_peer *tunnel_root_find(const struct services *services,
 				      const struct addr *address);
 /* By any address that it may connect from. */
-struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
+struct primary_peer *primary_peer_by_source(const struct services *services,
 					    const struct addr *source);
-/* What @meaning comes to on this router: a drop if it has no counterpart. */
+/* What @binding comes to on this router: a drop if it has no counterpart. */
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
-					   const struct meaning *meaning);
+					   const struct binding *binding);
 /*
- * Whether @meaning leads here to the labels of another root than that of @tree,
+ * Whether @binding leads here to the labels of another root than that of @tree,
  * or to other labels than @root_labels. Either may be unknown: NULL, or 0.
  */
 bool primary_peer_root_differs(const struct primary_peer *primary,
-			       const struct meaning *meaning,
+			       const struct binding *binding,
 			       const struct session *tree, uint64_t root_labels);
-void primary_peers_link_changed(struct mirror *mirror, const char *name);
-void primary_peers_remap(struct mirror *mirror);
+void primary_peers_link_changed(struct services *services, const char *name);
+void primary_peers_remap(struct services *services);
 
 /* mirror/receiver.c */
 extern const struct mirror_role primary_peer_role;
@@ -220,25 +220,25 @@ void in_band_import_end(struct primary_peer *primary);
 /* Leaves @health alone if there is no trouble. */
 enum mirror_trouble in_band_import_health(const struct primary_peer *primary,
 					  const char *name,
-					  struct mirror_health *health);
+					  struct service_health *health);
 
 /* adopt.c */
-bool orphan_exists(struct mirror *mirror, uint32_t id);
+bool orphan_exists(struct services *services, uint32_t id);
 /* The table that an earlier agent had for this backup LSP, or NULL. */
 struct context_table *orphan_adopt(struct primary_peer *primary,
 				   const struct session *session);
-void inheritance_run(struct mirror *mirror);
-usec_t inheritance_deadline(const struct mirror *mirror);
+void inheritance_run(struct services *services);
+usec_t inheritance_deadline(const struct services *services);
 /* Leaves the kernel as it is. */
-void inheritance_forget(struct mirror *mirror);
+void inheritance_forget(struct services *services);
 
 /* leaf.c */
-int leaves_add(struct mirror *mirror, const struct own_leaf *own);
-void leaves_remove(struct mirror *mirror, const struct own_leaf *own);
-void leaves_destroy(struct mirror *mirror);
-/* Whether we already deliver @tree, which may be NULL, where @meaning leads. */
+int leaves_add(struct services *services, const struct own_leaf *own);
+void leaves_remove(struct services *services, const struct own_leaf *own);
+void leaves_destroy(struct services *services);
+/* Whether we already deliver @tree, which may be NULL, where @binding leads. */
 bool leaves_deliver(const struct primary_peer *primary,
-		    const struct session *tree, const struct meaning *meaning);
+		    const struct session *tree, const struct binding *binding);
 
 /* context_label.c */
 struct context_label *context_label_find(struct primary_peer *primary,
@@ -251,12 +251,12 @@ struct context_label *context_label_next(struct context_label *entry);
 struct context_label *context_label_get(struct primary_peer *primary,
 					uint32_t label);
 /* The meaning that counts, and its origin; or NULL if it has none. */
-const char *context_label_meaning(const struct primary_peer *primary,
+const char *context_label_binding(const struct primary_peer *primary,
 				  const struct context_label *entry,
-				  struct meaning *meaning);
+				  struct binding *binding);
 bool context_label_by_hand(const struct primary_peer *primary,
 			   const struct context_label *entry,
-			   struct meaning *meaning);
+			   struct binding *binding);
 /* Drops a bound label for rebind-hold from now. */
 void context_label_hold(struct primary_peer *primary,
 			struct context_label *entry);
@@ -268,12 +268,12 @@ void context_label_update(struct primary_peer *primary,
 			  struct context_label *entry);
 void context_label_bind(struct primary_peer *primary,
 			struct context_label *entry,
-			const struct meaning *meaning, bool lsp);
+			const struct binding *binding, bool lsp);
 void context_label_withdraw(struct primary_peer *primary,
 			    struct context_label *entry);
-/* A NULL @meaning removes the binding. */
+/* A NULL @binding removes the binding. */
 int context_labels_set_manual(struct primary_peer *primary, uint32_t label,
-			      const struct meaning *meaning);
+			      const struct binding *binding);
 /* The current stream has ended, and was last heard at @confirmed. */
 void context_labels_keep(struct primary_peer *primary, usec_t confirmed);
 /* Withdraws those that the current stream has not bound. */
@@ -288,10 +288,10 @@ void context_labels_lost(struct primary_peer *primary);
 void context_labels_destroy(struct primary_peer *primary);
 
 /* context_entry.c */
-/* What the @meaning of @entry comes to here, were it neither held nor suppressed. */
+/* What the @binding of @entry comes to here, were it neither held nor suppressed. */
 struct context_target context_label_resolve(const struct primary_peer *primary,
 					    const struct context_label *entry,
-					    const struct meaning *meaning);
+					    const struct binding *binding);
 /* Whether the kernel should have an entry, and which. */
 bool context_label_target(const struct primary_peer *primary,
 			  const struct context_label *entry,
@@ -307,8 +307,8 @@ void context_labels_write(struct primary_peer *primary, bool retry);
 struct context_table *context_table_create(struct primary_peer *primary,
 					   const struct session *session);
 /* The first with @id or a greater one. */
-struct context_table *context_table_from(struct mirror *mirror, uint32_t id);
-struct context_table *context_table_find(struct mirror *mirror, uint32_t id);
+struct context_table *context_table_from(struct services *services, uint32_t id);
+struct context_table *context_table_find(struct services *services, uint32_t id);
 /* Adopts an inherited one, if there is no other. */
 struct context_table *context_table_of_lsp(struct primary_peer *primary,
 					   const struct session *session);

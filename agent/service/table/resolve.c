@@ -4,14 +4,14 @@
 
 #define RETRY_INTERVAL (1 * SEC)
 
-static struct primary_peer *find(const struct mirror *mirror,
+static struct primary_peer *find(const struct services *services,
 				 const struct addr *address, bool is_root)
 {
 	struct primary_peer *primary;
 
 	if (!addr_is_set(address))
 		return NULL;
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		if (primary->is_root == is_root &&
 		    (addr_equal(&primary->settings->address, address) ||
 		     addr_equal(&primary->settings->other_address, address)))
@@ -19,35 +19,35 @@ static struct primary_peer *find(const struct mirror *mirror,
 	return NULL;
 }
 
-struct primary_peer *primary_peer_find(const struct mirror *mirror,
+struct primary_peer *primary_peer_find(const struct services *services,
 				       const struct addr *address)
 {
-	return find(mirror, address, false);
+	return find(services, address, false);
 }
 
-struct primary_peer *tunnel_root_find(const struct mirror *mirror,
+struct primary_peer *tunnel_root_find(const struct services *services,
 				      const struct addr *address)
 {
-	return find(mirror, address, true);
+	return find(services, address, true);
 }
 
-struct primary_peer *primary_peer_by_source(const struct mirror *mirror,
+struct primary_peer *primary_peer_by_source(const struct services *services,
 					    const struct addr *source)
 {
-	struct primary_peer *primary = primary_peer_find(mirror, source);
+	struct primary_peer *primary = primary_peer_find(services, source);
 
 	if (!primary && addr_is_set(source))
-		TAILQ_FOREACH(primary, &mirror->primaries, node)
+		TAILQ_FOREACH(primary, &services->primaries, node)
 			if (addr_equal(&primary->settings->source, source))
 				break;
 	return primary && primary->settings->mode == MIRROR_STREAM ? primary :
 								     NULL;
 }
 
-static struct context_target resolve_root(const struct mirror *mirror,
+static struct context_target resolve_root(const struct services *services,
 					  const struct addr *address)
 {
-	const struct primary_peer *root = tunnel_root_find(mirror, address);
+	const struct primary_peer *root = tunnel_root_find(services, address);
 
 	if (!root || !root->table->in_kernel)
 		return (struct context_target){ .action = CONTEXT_DROP };
@@ -56,24 +56,24 @@ static struct context_target resolve_root(const struct mirror *mirror,
 }
 
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
-					   const struct meaning *meaning)
+					   const struct binding *binding)
 {
 	const struct context_target drop = { .action = CONTEXT_DROP };
 	struct context_target target = { .action = CONTEXT_DELIVER,
-					 .payload = meaning->payload };
+					 .payload = binding->payload };
 	const struct service_settings *service;
 	const struct link_id *link;
 
-	if (meaning->kind == MEANING_POP)
+	if (binding->kind == BINDING_POP)
 		return (struct context_target){ .action = CONTEXT_POP };
-	service = mirror_configured_service(primary->settings, meaning->service);
+	service = configured_service(primary->settings, binding->service);
 	if (!service)
 		return drop;
 	if (service->kind == SERVICE_MAIN)
 		return target;
 	if (service->kind == SERVICE_UPSTREAM_LABELS)
-		return resolve_root(primary->peer.mirror, &service->root);
-	link = link_by(name, primary->peer.mirror, service->device);
+		return resolve_root(primary->peer.services, &service->root);
+	link = link_by(name, primary->peer.services, service->device);
 	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF) ||
 	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
 		return drop;
@@ -86,27 +86,27 @@ struct context_target primary_peer_resolve(const struct primary_peer *primary,
 }
 
 bool primary_peer_root_differs(const struct primary_peer *primary,
-			       const struct meaning *meaning,
+			       const struct binding *binding,
 			       const struct session *tree, uint64_t root_labels)
 {
 	const struct service_settings *service =
-		mirror_configured_service(primary->settings, meaning->service);
+		configured_service(primary->settings, binding->service);
 	const struct primary_peer *root;
 
 	if (!service || service->kind != SERVICE_UPSTREAM_LABELS)
 		return false;
-	root = tunnel_root_find(primary->peer.mirror, &service->root);
+	root = tunnel_root_find(primary->peer.services, &service->root);
 	if (root_labels)
 		return !root || root->fingerprint != root_labels;
 	return tree && tree->is_p2mp && !addr_is_zero(&tree->extended_id) &&
 	       !addr_equal(&tree->extended_id, &service->root);
 }
 
-void primary_peers_link_changed(struct mirror *mirror, const char *name)
+void primary_peers_link_changed(struct services *services, const char *name)
 {
 	struct primary_peer *primary;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node) {
+	TAILQ_FOREACH(primary, &services->primaries, node) {
 		const struct primary_egress_settings *settings =
 			primary->settings;
 
@@ -114,22 +114,22 @@ void primary_peers_link_changed(struct mirror *mirror, const char *name)
 		     i++)
 			primary->remap = !strcmp(settings->services[i].device,
 						 name);
-		mirror->work_due |= primary->remap;
+		services->work_due |= primary->remap;
 	}
 }
 
-void primary_peers_remap(struct mirror *mirror)
+void primary_peers_remap(struct services *services)
 {
 	struct primary_peer *primary;
 
-	TAILQ_FOREACH(primary, &mirror->primaries, node)
+	TAILQ_FOREACH(primary, &services->primaries, node)
 		primary->remap |= !primary->is_root;
-	mirror->work_due = true;
+	services->work_due = true;
 }
 
 void primary_peer_write_failed(struct primary_peer *primary, int err)
 {
 	primary->write_error = err;
 	primary->retry_at = MIN(primary->retry_at,
-				primary->peer.mirror->now + RETRY_INTERVAL);
+				primary->peer.services->now + RETRY_INTERVAL);
 }

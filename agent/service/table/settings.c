@@ -34,20 +34,20 @@ static const void *search(const void *key, const void *array, size_t n,
 	return n ? bsearch(key, array, n, size, compare) : NULL;
 }
 
-bool mirror_configured_label(const struct label_settings *labels, size_t n,
-			     uint32_t label, struct meaning *meaning)
+bool configured_label(const struct label_settings *labels, size_t n,
+		      uint32_t label, struct binding *binding)
 {
 	const struct label_settings key = { .label = label }, *found;
 
 	found = search(&key, labels, n, sizeof(key), label_settings_cmp);
 	if (found)
-		*meaning = meaning_of(found->service, PAYLOAD_ANY_IP);
+		*binding = binding_of(found->service, PAYLOAD_ANY_IP);
 	return found;
 }
 
 const struct service_settings *
-mirror_configured_service(const struct primary_egress_settings *settings,
-			  const char *name)
+configured_service(const struct primary_egress_settings *settings,
+		   const char *name)
 {
 	struct service_settings key = {};
 
@@ -57,8 +57,8 @@ mirror_configured_service(const struct primary_egress_settings *settings,
 }
 
 const struct next_hop_settings *
-mirror_configured_next_hop(const struct mirror_settings *settings,
-			   const struct addr *via, const char *interface)
+configured_next_hop(const struct services_settings *settings,
+		    const struct addr *via, const char *interface)
 {
 	struct next_hop_settings key = { .via = *via };
 	const struct next_hop_settings *found;
@@ -104,17 +104,17 @@ bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b)
 	       (a->key_len == b->key_len && !memcmp(a->key, b->key, a->key_len));
 }
 
-int manual_meaning_set(struct meaning **manual, const struct meaning *meaning)
+int manual_binding_set(struct binding **manual, const struct binding *binding)
 {
-	struct meaning *copy = NULL;
+	struct binding *copy = NULL;
 
-	if (!meaning && !*manual)
+	if (!binding && !*manual)
 		return -ENOENT;
-	if (meaning) {
+	if (binding) {
 		copy = malloc(sizeof(*copy));
 		if (!copy)
 			return -ENOMEM;
-		*copy = *meaning;
+		*copy = *binding;
 	}
 	free(*manual);
 	*manual = copy;

@@ -34,16 +34,16 @@ static bool set_refused(struct primary_peer *primary, uint32_t label,
 
 static bool is_taken(const struct primary_peer *primary,
 		     const struct context_label *entry,
-		     const struct meaning *meaning)
+		     const struct binding *binding)
 {
-	struct meaning own;
+	struct binding own;
 
 	if (context_label_by_hand(primary, entry, &own))
-		return !meaning_equal(&own, meaning);
+		return !binding_equal(&own, binding);
 	/* Only in band is an LSP's label ever held, and then for that same LSP. */
 	return entry->state != BINDING_NONE &&
 	       ((entry->held && !entry->lsp) ||
-		!meaning_equal(&entry->meaning, meaning));
+		!binding_equal(&entry->binding, binding));
 }
 
 /*
@@ -60,13 +60,13 @@ static void refuse_lsp_label(struct primary_peer *primary,
 	context_table_claim(entry, NULL);
 	if (bind->flags & BIND_IN_USE) {
 		if (entry->state != BINDING_NONE)
-			entry->meaning = (struct meaning){};
+			entry->binding = (struct binding){};
 		entry->untold = 0;
 		if (bind->has_backup)
 			table = context_table_of_lsp(primary, &bind->backup);
 	}
-	if (table && !meaning_equal(&table->meaning, &bind->meaning)) {
-		table->meaning = (struct meaning){};
+	if (table && !binding_equal(&table->binding, &bind->binding)) {
+		table->binding = (struct binding){};
 		context_table_update(table);
 	}
 	context_label_withdraw(primary, entry);
@@ -80,9 +80,9 @@ int primary_peer_bind(struct primary_peer *primary,
 	bool lsp = bind->flags & BIND_LSP;
 	int err = 0;
 
-	if (entry && entry->untold == cookie_of_meaning(&bind->meaning))
-		entry->meaning = bind->meaning;
-	if (lsp && entry && is_taken(primary, entry, &bind->meaning)) {
+	if (entry && entry->untold == cookie_of_binding(&bind->binding))
+		entry->binding = bind->binding;
+	if (lsp && entry && is_taken(primary, entry, &bind->binding)) {
 		refuse_lsp_label(primary, entry, bind);
 		return -EEXIST;
 	}
@@ -97,12 +97,12 @@ int primary_peer_bind(struct primary_peer *primary,
 	if (!context_label_set_tree(entry, &bind->tree))
 		err = -ENOMEM;
 	entry->was_lsp |= entry->lsp && !lsp && entry->state != BINDING_NONE &&
-			  !meaning_equal(&entry->meaning, &bind->meaning);
+			  !binding_equal(&entry->binding, &bind->binding);
 	entry->root_labels = bind->root_labels;
 	/* An oob-mapping here may have to give way. */
-	primary->peer.mirror->changed |= entry->tree != NULL;
+	primary->peer.services->changed |= entry->tree != NULL;
 	entry->unpinned = bind->is_unpinned;
-	context_label_bind(primary, entry, &bind->meaning, lsp);
+	context_label_bind(primary, entry, &bind->binding, lsp);
 	if (lsp && bind->has_backup) {
 		table = context_table_of_lsp(primary, &bind->backup);
 		if (!table)
