@@ -7,8 +7,8 @@
 #ifndef DAEMON_IP_H
 #define DAEMON_IP_H
 
+#include "base/buffer.h"
 #include "rsvp/neighbor/ops.h"
-#include "rsvp/wire/buffer.h"
 
 #define IP_MAX_PAYLOAD 65535
 /* IPv6 with a hop-by-hop and a fragment header. */

@@ -3,7 +3,7 @@
 #ifndef DECODE_FRAME_H
 #define DECODE_FRAME_H
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 /* An IP packet that carries RSVP, or a fragment that may. */
 struct datagram {

@@ -3,7 +3,7 @@
 #ifndef DECODE_GRAMMAR_H
 #define DECODE_GRAMMAR_H
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 const char *grammar_type_name(uint8_t type);
 /* These return a class, or zero if all is well. */

@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 /*
  * Decodes as much as it can. A Bundle's sub-messages go into the array

@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 void set_number(json_t *into, const char *key, json_int_t number);
 void set_address(json_t *into, const char *key, const struct addr *addr);

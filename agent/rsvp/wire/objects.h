@@ -7,7 +7,7 @@
 #define RSVP_WIRE_OBJECTS_H
 
 #include "base/session.h"
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 #include "rsvp/wire/protocol.h"
 #include "te/cspf.h"
 

@@ -3,7 +3,7 @@
 #ifndef RSVP_WIRE_ROUTE_H
 #define RSVP_WIRE_ROUTE_H
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 #include "rsvp/wire/protocol.h"
 
 struct subobject {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 float get_float(const uint8_t *at)
 {
