@@ -8,12 +8,15 @@
 #define DAEMON_IP_H
 
 #include "base/buffer.h"
+#include "base/reassembly.h"
 #include "rsvp/neighbor/ops.h"
 
-#define IP_MAX_PAYLOAD 65535
 /* IPv6 with a hop-by-hop and a fragment header. */
 #define IP_MAX_HEADER 56
-#define IP_MAX_PARTIALS 16
+/* Fragments come in order, since they have crossed only one link. */
+#define LINK_REASSEMBLY          \
+	((struct ip_reassembly){ \
+		.max_partials = 16, .timeout = 2 * SEC, .in_order = true })
 
 /*
  * Writes the packet that carries @packet's data from @offset on, as much as
@@ -21,42 +24,5 @@
  */
 size_t ip_build(struct writer *out, const struct rsvp_packet *packet,
 		size_t offset, size_t mtu, uint32_t id);
-
-struct ip_datagram {
-	struct addr source;
-	struct addr destination;
-	uint8_t ttl;
-	bool router_alert;
-	uint32_t id;
-	size_t offset;
-	bool more_fragments;
-	struct span payload;
-};
-
-/* False unless @packet is sound IPv4 or IPv6 that carries RSVP. */
-bool ip_parse(struct span packet, struct ip_datagram *datagram);
-/* @header is a whole IPv6 hop-by-hop options header. */
-bool ipv6_has_router_alert(struct span header);
-
-struct ip_partial {
-	int ifindex;
-	struct ip_datagram first;
-	usec_t expires; /* 0 for a free place */
-	size_t len;
-	uint8_t *data;
-};
-
-/* Starts zeroed. */
-struct ip_reassembly {
-	struct ip_partial partials[IP_MAX_PARTIALS];
-};
-
-/*
- * Returns true when @datagram is whole, in which case its payload lasts until
- * the next call. Fragments must come in order, as they do over one link.
- */
-bool ip_reassemble(struct ip_reassembly *reassembly, usec_t now, int ifindex,
-		   struct ip_datagram *datagram);
-void ip_reassembly_free(struct ip_reassembly *reassembly);
 
 #endif

@@ -91,8 +91,8 @@ static void alert_received(struct network *network, struct msghdr *message,
 	int ifindex = ((union endpoint *)message->msg_name)->link.sll_ifindex;
 	struct ip_datagram datagram;
 
-	if (find_port(network, ifindex) && ip_parse(packet, &datagram) &&
-	    datagram.router_alert &&
+	if (find_port(network, ifindex) &&
+	    ip_parse(packet, IPPROTO_RSVP, &datagram) && datagram.router_alert &&
 	    ip_reassemble(&network->reassembly, clock_now(), ifindex, &datagram))
 		deliver(network, ifindex, &datagram);
 }
@@ -111,7 +111,7 @@ static void raw_received(struct network *network, struct msghdr *message,
 	}
 	if (from->sin6_family == AF_INET6)
 		datagram.source = addr_from_bytes(AF_INET6, &from->sin6_addr);
-	else if (!ip_parse(packet, &datagram))
+	else if (!ip_parse(packet, IPPROTO_RSVP, &datagram))
 		return;
 	for (struct cmsghdr *item = CMSG_FIRSTHDR(message); item;
 	     item = CMSG_NXTHDR(message, item)) {
@@ -329,6 +329,7 @@ struct network *network_open(struct ev_loop *loop, const struct logger *log,
 		network->receive = receive;
 		network->arg = arg;
 		network->next_id = arc4random();
+		network->reassembly = LINK_REASSEMBLY;
 		if (open_family(network, 0) && open_family(network, 1))
 			return network;
 	}

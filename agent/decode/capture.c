@@ -6,8 +6,9 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/reassembly.h"
+#include "decode/frame.h"
 #include "decode/message.h"
-#include "decode/reassembly.h"
 #include "decode/text.h"
 #include "decode/value.h"
 
@@ -30,14 +31,13 @@ static void set_time(json_t *into, usec_t time)
 }
 
 /* What all the messages of one packet have in common. */
-static json_t *envelope_of(const struct datagram *datagram,
-			   const struct position *at)
+static json_t *envelope_of(const struct ip_datagram *datagram)
 {
 	json_t *envelope = json_object();
 	struct span stack = datagram->labels;
 
-	set_number(envelope, "frame", at->frame);
-	set_time(envelope, at->time);
+	set_number(envelope, "frame", datagram->frame);
+	set_time(envelope, datagram->time);
 	set_address(envelope, "source", &datagram->source);
 	set_address(envelope, "destination", &datagram->destination);
 	json_object_set_new(envelope, "router_alert",
@@ -77,10 +77,9 @@ static void print_message(const struct printer *printer, json_t *envelope,
 	}
 }
 
-static void print_datagram(void *context, struct datagram *datagram,
-			   const struct position *at, bool whole)
+static void print_datagram(const struct printer *printer,
+			   struct ip_datagram *datagram, bool whole)
 {
-	const struct printer *printer = context;
 	const char *damage = NULL;
 	json_t *envelope, *message;
 
@@ -90,7 +89,7 @@ static void print_datagram(void *context, struct datagram *datagram,
 		damage = "some of its IP fragments are missing";
 	else if (datagram->missing)
 		damage = "its frame is truncated";
-	envelope = envelope_of(datagram, at);
+	envelope = envelope_of(datagram);
 	message = json_object();
 	decode_message(datagram->payload, damage, message);
 	print_message(printer, envelope, message);
@@ -100,31 +99,37 @@ static void print_datagram(void *context, struct datagram *datagram,
 	fflush(printer->out);
 }
 
+static void print_incomplete(void *printer, struct ip_datagram *datagram)
+{
+	print_datagram(printer, datagram, false);
+}
+
 /* False if the file is damaged. */
 static bool print_frames(pcap_t *pcap, struct printer *printer)
 {
-	struct reassembly reassembly = { .deliver = print_datagram,
-					 .context = printer };
-	struct position at = { 0 };
+	struct ip_reassembly reassembly = { .max_partials = REASSEMBLY_SLOTS,
+					    .timeout = 60 * SEC,
+					    .give_up = print_incomplete,
+					    .arg = printer };
 	struct pcap_pkthdr *header;
-	struct datagram datagram;
+	struct ip_datagram datagram;
 	const uint8_t *bytes;
+	uint64_t frame = 0;
 	int result;
 
 	while ((result = pcap_next_ex(pcap, &header, &bytes)) == 1 &&
 	       !ferror(printer->out)) {
-		at.frame++;
-		at.time = header->ts.tv_sec * SEC + header->ts.tv_usec;
+		frame++;
 		if (!frame_open(pcap_datalink(pcap),
 				(struct span){ bytes, header->caplen },
 				&datagram))
 			continue;
-		if (datagram_is_fragment(&datagram))
-			reassembly_add(&reassembly, &datagram, &at);
-		else
-			print_datagram(printer, &datagram, &at, true);
+		datagram.frame = frame;
+		datagram.time = header->ts.tv_sec * SEC + header->ts.tv_usec;
+		if (ip_reassemble(&reassembly, datagram.time, 0, &datagram))
+			print_datagram(printer, &datagram, true);
 	}
-	reassembly_finish(&reassembly);
+	ip_reassembly_free(&reassembly);
 	return result != PCAP_ERROR;
 }
 

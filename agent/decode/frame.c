@@ -3,15 +3,9 @@
 
 #include <linux/if_ether.h>
 #include <linux/ppp_defs.h>
-#include <netinet/ip.h>
-#include <netinet/ip6.h>
 #include <pcap/dlt.h>
 
 #define TAG_SIZE 4
-#define LABEL_SIZE 4
-#define IPV4_HEADER 20
-#define IPV6_HEADER 40
-#define FRAGMENT_HEADER 8
 /* Stands for IP of either version, where only the packet itself tells. */
 #define ANY_IP ETH_P_IP
 
@@ -90,148 +84,25 @@ static uint16_t open_link(const struct link *link, struct span *rest)
 	return type;
 }
 
-static bool take_labels(struct span *rest, struct span *labels)
-{
-	*labels = (struct span){ rest->data, 0 };
-	while (rest->len >= LABEL_SIZE) {
-		bool bottom = rest->data[2] & 1;
-
-		labels->len += LABEL_SIZE;
-		*rest = span_after(*rest, LABEL_SIZE);
-		if (bottom)
-			return true;
-	}
-	return false;
-}
-
-/* IPv4 and IPv6 number their options and count their lengths differently. */
-static bool has_router_alert(struct span options, bool ipv6)
-{
-	while (options.len >= 2 && (ipv6 || options.data[0] != IPOPT_END)) {
-		size_t len = options.data[1] + (ipv6 ? 2 : 0);
-
-		if (options.data[0] == (ipv6 ? IP6OPT_ROUTER_ALERT : IPOPT_RA))
-			return true;
-		if (options.data[0] == (ipv6 ? IP6OPT_PAD1 : IPOPT_NOP))
-			len = 1;
-		if (!len || len > options.len)
-			break;
-		options = span_after(options, len);
-	}
-	return false;
-}
-
-/* What the frame has beyond @total bytes is the link's padding or checksum. */
-static void set_payload(struct datagram *datagram, struct span packet,
-			size_t header, size_t total)
-{
-	packet.len = MIN(packet.len, total);
-	datagram->payload = span_after(packet, MIN(header, packet.len));
-	datagram->missing = total - packet.len;
-}
-
-static bool open_ipv4(struct span packet, struct datagram *datagram)
-{
-	const uint8_t *ip = packet.data;
-	size_t header = 4 * (ip[0] & 0xf), total;
-	struct span options;
-
-	if (packet.len < IPV4_HEADER || header < IPV4_HEADER)
-		return false;
-	total = get_u16(ip + 2);
-	if (total < header)
-		return false;
-	datagram->id = get_u16(ip + 4);
-	datagram->more_fragments = get_u16(ip + 6) & IP_MF;
-	datagram->offset = 8 * (get_u16(ip + 6) & IP_OFFMASK);
-	datagram->protocol = ip[9];
-	datagram->source = addr_from_bytes(AF_INET, ip + 12);
-	datagram->destination = addr_from_bytes(AF_INET, ip + 16);
-	options = (struct span){ ip + IPV4_HEADER,
-				 MIN(header, packet.len) - IPV4_HEADER };
-	datagram->router_alert = has_router_alert(options, false);
-	set_payload(datagram, packet, header, total);
-	return true;
-}
-
-static bool is_extension(const struct datagram *datagram)
-{
-	uint8_t protocol = datagram->protocol;
-
-	return protocol == IPPROTO_AH ||
-	       (datagram->source.family == AF_INET6 &&
-		(protocol == IPPROTO_HOPOPTS || protocol == IPPROTO_ROUTING ||
-		 protocol == IPPROTO_DSTOPTS));
-}
-
-static void skip_extensions(struct datagram *datagram)
-{
-	struct span *rest = &datagram->payload;
-
-	while (is_extension(datagram) && rest->len >= 2) {
-		size_t len = datagram->protocol == IPPROTO_AH ?
-				     4 * (rest->data[1] + 2) :
-				     8 * (rest->data[1] + 1);
-		struct span header = { rest->data, MIN(len, rest->len) };
-
-		if (datagram->protocol == IPPROTO_HOPOPTS)
-			datagram->router_alert =
-				has_router_alert(span_after(header, 2), true);
-		datagram->protocol = rest->data[0];
-		*rest = span_after(*rest, header.len);
-	}
-}
-
-static bool open_ipv6(struct span packet, struct datagram *datagram)
-{
-	const uint8_t *ip = packet.data, *fragment;
-
-	if (packet.len < IPV6_HEADER)
-		return false;
-	datagram->protocol = ip[6];
-	datagram->source = addr_from_bytes(AF_INET6, ip + 8);
-	datagram->destination = addr_from_bytes(AF_INET6, ip + 24);
-	set_payload(datagram, packet, IPV6_HEADER,
-		    IPV6_HEADER + get_u16(ip + 4));
-	skip_extensions(datagram);
-	if (datagram->protocol != IPPROTO_FRAGMENT)
-		return true;
-	if (datagram->payload.len < FRAGMENT_HEADER)
-		return false;
-	fragment = datagram->payload.data;
-	datagram->protocol = fragment[0];
-	datagram->offset = get_u16(fragment + 2) & ~7;
-	datagram->more_fragments = fragment[3] & 1;
-	datagram->id = get_u32(fragment + 4);
-	datagram->payload = span_after(datagram->payload, FRAGMENT_HEADER);
-	return true;
-}
-
-static bool open_ip(struct span packet, struct datagram *datagram)
-{
-	int version = packet.len ? packet.data[0] >> 4 : 0;
-
-	return (version == 4 && open_ipv4(packet, datagram)) ||
-	       (version == 6 && open_ipv6(packet, datagram));
-}
-
-bool frame_open(int link_type, struct span frame, struct datagram *datagram)
+bool frame_open(int link_type, struct span frame, struct ip_datagram *datagram)
 {
 	uint16_t type = open_link(find_link(link_type), &frame);
+	struct span labels = { 0 };
 
-	*datagram = (struct datagram){ 0 };
 	if (type == ETH_P_MPLS_UC || type == ETH_P_MPLS_MC) {
-		if (!take_labels(&frame, &datagram->labels))
+		if (!take_label_stack(&frame, &labels))
 			return false;
 	} else if (type != ETH_P_IP && type != ETH_P_IPV6) {
 		return false;
 	}
-	return open_ip(frame, datagram) &&
-	       (datagram->protocol == IPPROTO_RSVP || is_extension(datagram));
+	if (!ip_parse_captured(frame, datagram))
+		return false;
+	datagram->labels = labels;
+	return datagram->protocol == IPPROTO_RSVP || ip_has_extension(datagram);
 }
 
-bool datagram_reach_rsvp(struct datagram *datagram)
+bool datagram_reach_rsvp(struct ip_datagram *datagram)
 {
-	skip_extensions(datagram);
+	ip_skip_extensions(datagram);
 	return datagram->protocol == IPPROTO_RSVP;
 }

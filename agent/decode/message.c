@@ -3,6 +3,7 @@
 
 #include <stdarg.h>
 
+#include "base/ip.h"
 #include "decode/format.h"
 #include "decode/grammar.h"
 #include "decode/object.h"
@@ -68,7 +69,7 @@ static struct span decode_header(struct span packet, json_t *into,
 		fault(error, "its header claims %zu bytes, and it has %zu", len,
 		      packet.len);
 	packet.len = MIN(packet.len, MAX(len, RSVP_HEADER_SIZE));
-	if (get_u16(header + AT_CHECKSUM) && rsvp_checksum(packet))
+	if (get_u16(header + AT_CHECKSUM) && ip_checksum(packet))
 		fault(error, "its checksum is wrong");
 	return span_after(packet, RSVP_HEADER_SIZE);
 }

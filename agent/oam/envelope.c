@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "oam/envelope.h"
 
-#include <linux/mpls.h>
 #include <netinet/ip.h>
 #include <netinet/ip6.h>
 #include <netinet/udp.h>
 
-#include "rsvp/wire/message.h"
-
 #define IPV6_ALERT_MPLS_OAM 69
-#define IPV6_OPTIONS_UNIT 8
 
 static const uint8_t loopback[] = { [10] = 0xff, 0xff, 127, 0, 0, 1 };
 
@@ -37,12 +33,12 @@ static uint16_t udp_checksum(struct span addresses, struct span udp)
 	uint8_t sums[10];
 	struct writer out = WRITER_ON(sums);
 
-	put_u16(&out, ~rsvp_checksum(addresses));
+	put_u16(&out, ~ip_checksum(addresses));
 	put_u16(&out, IPPROTO_UDP);
 	put_u16(&out, udp.len);
-	put_u16(&out, ~rsvp_checksum(udp));
+	put_u16(&out, ~ip_checksum(udp));
 	put_u16(&out, udp.len % 2 ? udp.data[udp.len - 1] << 8 : 0);
-	return rsvp_checksum(written(&out));
+	return ip_checksum(written(&out));
 }
 
 static struct span addresses_of(const uint8_t *ip, int family)
@@ -51,38 +47,6 @@ static struct span addresses_of(const uint8_t *ip, int family)
 					    offsetof(struct iphdr, saddr) :
 					    offsetof(struct ip6_hdr, ip6_src)),
 			      2 * family_size(family) };
-}
-
-/* These two return the UDP datagram, or nothing. */
-static struct span open_ipv4(struct span ip)
-{
-	size_t header = (size_t)(ip.data[0] & 0xf) * 4;
-	size_t total = get_u16(ip.data + offsetof(struct iphdr, tot_len));
-
-	if (header < sizeof(struct iphdr) || total < header || total > ip.len ||
-	    ip.data[offsetof(struct iphdr, protocol)] != IPPROTO_UDP ||
-	    get_u16(ip.data + offsetof(struct iphdr, frag_off)) & ~IP_DF ||
-	    rsvp_checksum((struct span){ ip.data, header }))
-		return (struct span){ 0 };
-	return (struct span){ ip.data + header, total - header };
-}
-
-static struct span open_ipv6(struct span ip)
-{
-	struct span rest = span_after(ip, sizeof(struct ip6_hdr));
-	size_t len = get_u16(ip.data + offsetof(struct ip6_hdr, ip6_plen));
-	uint8_t next = ip.data[offsetof(struct ip6_hdr, ip6_nxt)];
-	size_t options = 0;
-
-	if (len > rest.len || len < IPV6_OPTIONS_UNIT)
-		return (struct span){ 0 };
-	if (next == IPPROTO_HOPOPTS) {
-		next = rest.data[0];
-		options = (size_t)(rest.data[1] + 1) * IPV6_OPTIONS_UNIT;
-	}
-	if (next != IPPROTO_UDP || options > len)
-		return (struct span){ 0 };
-	return (struct span){ rest.data + options, len - options };
 }
 
 /* A reply to any other would stay in this router, or go to many. */
@@ -102,32 +66,25 @@ static bool is_routable(const struct addr *source)
 
 bool envelope_open(struct span packet, bool labelled, struct envelope *envelope)
 {
-	struct span udp = { 0 }, addresses;
+	struct ip_datagram ip;
+	struct span udp;
 	int family;
 
 	*envelope = (struct envelope){ .labels.data = packet.data };
-	while (labelled && packet.len >= LSE_SIZE) {
-		labelled = !(get_u32(packet.data) & MPLS_LS_S_MASK);
-		packet = span_after(packet, LSE_SIZE);
-		envelope->labels.len += LSE_SIZE;
-	}
-	if (packet.len < sizeof(struct iphdr))
+	if ((labelled && !take_label_stack(&packet, &envelope->labels)) ||
+	    !ip_parse(packet, IPPROTO_UDP, &ip) || ip.has_fragment_fields)
 		return false;
-	family = packet.data[0] >> 4 == IPVERSION ? AF_INET : AF_INET6;
-	if (family == AF_INET)
-		udp = open_ipv4(packet);
-	else if (packet.len >= sizeof(struct ip6_hdr))
-		udp = open_ipv6(packet);
+	family = ip.source.family;
+	udp = ip.payload;
 	if (udp.len < sizeof(struct udphdr) ||
 	    get_u16(udp.data + offsetof(struct udphdr, dest)) != ECHO_PORT ||
 	    get_u16(udp.data + offsetof(struct udphdr, len)) != udp.len)
 		return false;
-	addresses = addresses_of(packet.data, family);
 	if ((family == AF_INET6 ||
 	     get_u16(udp.data + offsetof(struct udphdr, check))) &&
-	    udp_checksum(addresses, udp))
+	    udp_checksum(addresses_of(packet.data, family), udp))
 		return false;
-	envelope->source = addr_from_bytes(family, addresses.data);
+	envelope->source = ip.source;
 	envelope->source_port = get_u16(udp.data);
 	envelope->message = span_after(udp, sizeof(struct udphdr));
 	return is_routable(&envelope->source);
@@ -171,8 +128,7 @@ void envelope_write(struct writer *out, const struct envelope *envelope)
 		return;
 	if (family == AF_INET)
 		patch_u16(out, ip + offsetof(struct iphdr, check),
-			  rsvp_checksum((struct span){ out->data + ip,
-						       udp - ip }));
+			  ip_checksum((struct span){ out->data + ip, udp - ip }));
 	patch_u16(out, udp + offsetof(struct udphdr, check),
 		  udp_checksum(addresses_of(out->data + ip, family), span_after(written(out), udp)) ?:
 			  UINT16_MAX);

@@ -6,9 +6,8 @@
 #ifndef OAM_ENVELOPE_H
 #define OAM_ENVELOPE_H
 
+#include "base/ip.h"
 #include "oam/echo.h"
-
-#define LSE_SIZE 4
 
 struct envelope {
 	struct span labels; /* whole label stack entries */

@@ -42,16 +42,17 @@ static void as_message(struct span input)
 
 static void as_packets(struct span input)
 {
-	struct ip_reassembly reassembly = { 0 };
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
 	struct ip_datagram datagram;
 	struct step step = { 0 };
 	usec_t now = SEC;
 
 	while (take_step(&input, &step)) {
 		now += step.kind * 10 * MSEC;
-		if (ip_parse((struct span){ step.data, step.len }, &datagram) &&
+		if (ip_parse((struct span){ step.data, step.len }, IPPROTO_RSVP,
+			     &datagram) &&
 		    ip_reassemble(&reassembly, now, 1, &datagram))
-			rsvp_checksum(datagram.payload);
+			ip_checksum(datagram.payload);
 	}
 	ip_reassembly_free(&reassembly);
 }

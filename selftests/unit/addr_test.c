@@ -2,7 +2,7 @@
 /* The quick ways with addresses and checksums, against the plain ones. */
 #include <arpa/inet.h>
 
-#include "rsvp/wire/message.h"
+#include "base/ip.h"
 #include "suite.h"
 
 START_TEST(ipv4_is_printed_as_libc_does)
@@ -53,7 +53,7 @@ START_TEST(the_checksum_is_that_of_rfc_1071)
 	for (size_t len = 2; len <= sizeof(bytes); len += 2) {
 		sum += bytes[len - 2] << 8 | bytes[len - 1];
 		sum = (sum & 0xffff) + (sum >> 16);
-		ck_assert_uint_eq(rsvp_checksum((struct span){ bytes, len }),
+		ck_assert_uint_eq(ip_checksum((struct span){ bytes, len }),
 				  (uint16_t)~sum);
 	}
 }

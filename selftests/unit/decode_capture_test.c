@@ -5,8 +5,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/reassembly.h"
 #include "decode/capture.h"
-#include "decode/reassembly.h"
+#include "decode/frame.h"
 #include "decode_fixtures.h"
 
 /* A Hello of 32 bytes, in two halves. */
@@ -217,7 +218,7 @@ START_TEST(a_frame_cut_or_damaged_anywhere_stays_in_bounds)
 	for (size_t i = 0; i < 100 * frame.len; i++) {
 		size_t len = 1 + i % frame.len;
 		uint8_t *copy = exact_copy((struct span){ bytes, len });
-		struct datagram datagram;
+		struct ip_datagram datagram;
 
 		if (i >= frame.len)
 			copy[random() % len] = random();

@@ -42,7 +42,7 @@ START_TEST(every_valid_message_encodes_back)
 	pcap_t *pcap = pcap_open_offline(captures[_i].path, problem);
 	size_t valid = 0, invalid = 0;
 	struct pcap_pkthdr *header;
-	struct datagram datagram;
+	struct ip_datagram datagram;
 	const uint8_t *bytes;
 
 	ck_assert_msg(pcap, "%s", problem);

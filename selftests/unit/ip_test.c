@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/ip.h"
+#include "oam/envelope.h"
 #include "suite.h"
 
 #define MAX_FRAGMENTS 8
@@ -38,6 +39,11 @@ static uint8_t payload[4000];
 static uint8_t frames[MAX_FRAGMENTS][MTU];
 static struct ip_datagram fragments[MAX_FRAGMENTS];
 
+static bool parse_rsvp(struct span packet, struct ip_datagram *datagram)
+{
+	return ip_parse(packet, IPPROTO_RSVP, datagram);
+}
+
 static struct rsvp_packet sample(int i, size_t len)
 {
 	struct rsvp_packet packet = {
@@ -60,7 +66,7 @@ static size_t split(const struct rsvp_packet *packet)
 
 		offset += ip_build(&out, packet, offset, MTU, 7);
 		ck_assert(!out.overflow);
-		ck_assert(ip_parse(written(&out), &fragments[n]));
+		ck_assert(parse_rsvp(written(&out), &fragments[n]));
 		ck_assert_int_eq(fragments[n].router_alert,
 				 packet->router_alert);
 	}
@@ -85,7 +91,8 @@ START_TEST(link_padding_is_cut_off)
 	uint8_t padded[64] = {};
 
 	memcpy(padded, bytes.data, bytes.len);
-	ck_assert(ip_parse((struct span){ padded, sizeof(padded) }, &datagram));
+	ck_assert(parse_rsvp((struct span){ padded, sizeof(padded) },
+			     &datagram));
 	ck_assert_uint_eq(datagram.payload.len, 4);
 	ck_assert_str_eq(addr_str(&datagram.source), samples[_i].source);
 }
@@ -100,7 +107,7 @@ START_TEST(truncated_packets_are_refused)
 	for (size_t len = 1; len < bytes.len; len++) {
 		uint8_t *copy = memcpy(malloc(len), bytes.data, len);
 
-		ck_assert(!ip_parse((struct span){ copy, len }, &datagram));
+		ck_assert(!parse_rsvp((struct span){ copy, len }, &datagram));
 		free(copy);
 	}
 }
@@ -115,8 +122,8 @@ START_TEST(damaged_ipv4_header_is_refused)
 
 		memcpy(copy, ipv4_packet, sizeof(copy));
 		copy[at] ^= 1;
-		ck_assert(!ip_parse((struct span){ copy, sizeof(copy) },
-				    &datagram));
+		ck_assert(!parse_rsvp((struct span){ copy, sizeof(copy) },
+				      &datagram));
 	}
 }
 END_TEST
@@ -135,7 +142,7 @@ END_TEST
 
 START_TEST(every_size_is_reassembled)
 {
-	struct ip_reassembly reassembly = {};
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
 	struct rsvp_packet packet = sample(_i % 2, 0);
 
 	packet.router_alert = _i / 2;
@@ -156,7 +163,7 @@ END_TEST
 
 START_TEST(only_the_next_fragment_continues)
 {
-	struct ip_reassembly reassembly = {};
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
 	struct rsvp_packet packet = sample(_i, 3000);
 	struct ip_datagram other;
 
@@ -178,7 +185,7 @@ START_TEST(reassembly_is_bounded)
 {
 	struct ip_datagram piece = { .more_fragments = true,
 				     .payload = { payload, sizeof(payload) } };
-	struct ip_reassembly reassembly = {};
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
 
 	for (; piece.offset + sizeof(payload) <= IP_MAX_PAYLOAD;
 	     piece.offset += sizeof(payload))
@@ -186,6 +193,71 @@ START_TEST(reassembly_is_bounded)
 	piece.more_fragments = false;
 	ck_assert(!ip_reassemble(&reassembly, SEC, 1, &piece));
 	ip_reassembly_free(&reassembly);
+}
+END_TEST
+
+START_TEST(the_oldest_of_17_datagrams_is_dropped)
+{
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
+	struct rsvp_packet packet = sample(_i, 2000);
+
+	ck_assert_uint_eq(split(&packet), 2);
+	for (int ifindex = 1; ifindex <= 17; ifindex++)
+		ck_assert(!ip_reassemble(&reassembly, SEC, ifindex,
+					 &fragments[0]));
+	ck_assert(!ip_reassemble(&reassembly, SEC, 1, &fragments[1]));
+	ck_assert(ip_reassemble(&reassembly, SEC, 2, &fragments[1]));
+	ip_reassembly_free(&reassembly);
+}
+END_TEST
+
+START_TEST(the_first_fragment_sets_the_deadline_and_the_ttl)
+{
+	struct ip_reassembly reassembly = LINK_REASSEMBLY;
+	struct rsvp_packet packet = sample(_i, 3000);
+
+	ck_assert_uint_eq(split(&packet), 3);
+	fragments[2].ttl = 1;
+	ck_assert(!ip_reassemble(&reassembly, SEC, 1, &fragments[0]));
+	ck_assert(!ip_reassemble(&reassembly, 2 * SEC, 1, &fragments[1]));
+	ck_assert(!ip_reassemble(&reassembly, 3500 * MSEC, 1, &fragments[2]));
+	ck_assert(ip_reassemble(&reassembly, 2 * SEC, 1, &fragments[2]));
+	ck_assert_uint_eq(fragments[2].ttl, packet.ttl);
+	ip_reassembly_free(&reassembly);
+}
+END_TEST
+
+START_TEST(only_a_capture_may_have_other_extension_headers)
+{
+	uint8_t copy[sizeof(ipv6_packet)];
+	struct span packet = { copy, sizeof(copy) };
+	struct ip_datagram datagram;
+
+	memcpy(copy, ipv6_packet, sizeof(copy));
+	if (_i)
+		copy[6] = IPPROTO_DSTOPTS;
+	else
+		copy[IPV6_HEADER + 1] = 1; /* longer than the packet */
+	ck_assert(!parse_rsvp(packet, &datagram));
+	ck_assert(ip_parse_captured(packet, &datagram));
+	ck_assert_uint_eq(datagram.protocol, IPPROTO_RSVP);
+}
+END_TEST
+
+START_TEST(an_echo_request_is_no_fragment)
+{
+	/* More Fragments, an offset, and the reserved flag. */
+	static const uint16_t fields[] = { 0x2000, 0x0001, 0x8000 };
+	struct envelope envelope = { .source = sample(0, 0).source,
+				     .message = { payload, 32 } };
+	struct writer out = WRITER_ON(frames[0]);
+
+	envelope_write(&out, &envelope);
+	ck_assert(envelope_open(written(&out), false, &envelope));
+	patch_u16(&out, 6, fields[_i]);
+	patch_u16(&out, 10, 0);
+	patch_u16(&out, 10, ip_checksum((struct span){ out.data, 24 }));
+	ck_assert(!envelope_open(written(&out), false, &envelope));
 }
 END_TEST
 
@@ -202,6 +274,14 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, every_size_is_reassembled, 0, 4);
 	tcase_add_loop_test(tests, only_the_next_fragment_continues, 0, 2);
 	tcase_add_test(tests, reassembly_is_bounded);
+	tcase_add_loop_test(tests, the_oldest_of_17_datagrams_is_dropped, 0, 2);
+	tcase_add_loop_test(tests,
+			    the_first_fragment_sets_the_deadline_and_the_ttl, 0,
+			    2);
+	tcase_add_loop_test(tests,
+			    only_a_capture_may_have_other_extension_headers, 0,
+			    2);
+	tcase_add_loop_test(tests, an_echo_request_is_no_fragment, 0, 3);
 	suite_add_tcase(suite, tests);
 	return suite;
 }

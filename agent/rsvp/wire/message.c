@@ -1,24 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "rsvp/wire/message.h"
 
-uint16_t rsvp_checksum(struct span packet)
-{
-	uint64_t sum = 0, word;
-	size_t at;
-
-	/* The sum is the same in any byte order and width: RFC 1071 section 2. */
-	for (at = 0; at + sizeof(word) <= packet.len; at += sizeof(word)) {
-		memcpy(&word, packet.data + at, sizeof(word));
-		sum += word;
-		sum += sum < word;
-	}
-	sum = (sum & UINT32_MAX) + (sum >> 32);
-	for (; at + 2 <= packet.len; at += 2)
-		sum += htobe16(get_u16(packet.data + at));
-	while (sum >> 16)
-		sum = (sum & 0xffff) + (sum >> 16);
-	return be16toh(~sum);
-}
+#include "base/ip.h"
 
 void message_begin(struct writer *writer, uint8_t type)
 {
@@ -38,7 +21,7 @@ bool message_end(struct writer *writer)
 		return false;
 	patch_u16(writer, 6, writer->len);
 	patch_u16(writer, 2, 0);
-	sum = rsvp_checksum(written(writer));
+	sum = ip_checksum(written(writer));
 	/* Zero would say "no checksum"; all ones is the same number. */
 	patch_u16(writer, 2, sum ? sum : 0xffff);
 	return true;

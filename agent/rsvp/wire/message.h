@@ -104,8 +104,6 @@ struct flow_descriptor {
  */
 bool flow_descriptor_next(struct span *rest, struct flow_descriptor *flow);
 
-/* The Internet checksum, which is zero over a sound message. */
-uint16_t rsvp_checksum(struct span packet);
 void message_begin(struct writer *writer, uint8_t type);
 /* Fills in the length and the checksum. False if the message did not fit. */
 bool message_end(struct writer *writer);

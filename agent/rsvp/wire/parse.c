@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/ip.h"
 #include "base/label.h"
 #include "rsvp/wire/message.h"
 
@@ -452,7 +453,7 @@ enum rsvp_verdict rsvp_parse(struct span packet, struct rsvp_msg *msg)
 				 len, packet.len);
 	packet.len = len;
 	/* A zero field means that the sender computed none. */
-	if (get_u16(packet.data + 2) && rsvp_checksum(packet))
+	if (get_u16(packet.data + 2) && ip_checksum(packet))
 		return malformed(msg, "its checksum is wrong");
 	body = span_after(packet, RSVP_HEADER_SIZE);
 	verdict = msg->type == RSVP_BUNDLE ?
