@@ -48,13 +48,10 @@ static const char *const class_names[256] = {
 };
 
 /* clang-format off */
-#define CODEC(class, ctype, codec) { class, ctype, AF_INET, &(codec), NULL }
+#define DECODER(class, ctype, decode) { class, ctype, AF_INET, decode, NULL }
 #define FIELDS(class, ctype, ...) \
 	{ class, ctype, AF_INET, NULL, LAYOUT(__VA_ARGS__) }
 /* The C-Type for IPv4 is given, and the one for IPv6 follows it. */
-#define CODEC_46(class, ctype, codec) \
-	CODEC(class, ctype, codec), \
-	{ class, (ctype) + 1, AF_INET6, &(codec), NULL }
 #define FIELDS_46(class, ctype, ...) \
 	FIELDS(class, ctype, __VA_ARGS__), \
 	{ class, (ctype) + 1, AF_INET6, NULL, LAYOUT(__VA_ARGS__) }
@@ -65,7 +62,8 @@ static const char *const class_names[256] = {
 		  F_NUMBER("port", 16)), \
 	{ class, 3, AF_INET6, NULL, LAYOUT(F_ADDRESS("address"), F_RESERVED(8), \
 					   F_NUMBER("flow_label", 24)) }, \
-	CODEC_46(class, CTYPE_TUNNEL_IPV4, sender_codec), \
+	FIELDS_46(class, CTYPE_TUNNEL_IPV4, F_ADDRESS("address"), F_RESERVED(16), \
+		  F_NUMBER("lsp_id", 16)), \
 	FIELDS_46(class, 12, F_ADDRESS("address"), F_RESERVED(16), \
 		  F_NUMBER("lsp_id", 16), F_ADDRESS("sub_group_originator"), \
 		  F_RESERVED(16), F_NUMBER("sub_group_id", 16))
@@ -83,16 +81,17 @@ static const struct object_format formats[] = {
 	FIELDS_46(CLASS_SESSION, 1, F_ADDRESS("destination"),
 		  F_NUMBER("protocol", 8), F_NUMBER("flags", 8),
 		  F_NUMBER("port", 16)),
-	CODEC_46(CLASS_HOP, CTYPE_IPV4, hop_codec),
+	FIELDS_46(CLASS_HOP, CTYPE_IPV4, F_ADDRESS("address"), F_NUMBER("handle", 32)),
 	FIELDS(CLASS_TIME_VALUES, 1, F_NUMBER("refresh_ms", 32)),
-	CODEC_46(CLASS_ERROR_SPEC, CTYPE_IPV4, error_spec_codec),
+	DECODER(CLASS_ERROR_SPEC, CTYPE_IPV4, decode_error_spec),
+	{ CLASS_ERROR_SPEC, CTYPE_IPV6, AF_INET6, decode_error_spec, NULL },
 	FIELDS_46(CLASS_SCOPE, 1, F_LIST("addresses", F_ADDRESS("address"))),
-	CODEC(CLASS_STYLE, 1, style_codec),
-	CODEC(CLASS_FLOWSPEC, CTYPE_INTSERV, traffic_codec),
+	DECODER(CLASS_STYLE, 1, decode_style),
+	DECODER(CLASS_FLOWSPEC, CTYPE_INTSERV, decode_traffic),
 	SENDERS(CLASS_FILTER_SPEC),
 	SENDERS(CLASS_SENDER_TEMPLATE),
-	CODEC(CLASS_SENDER_TSPEC, CTYPE_INTSERV, traffic_codec),
-	CODEC(CLASS_ADSPEC, CTYPE_INTSERV, adspec_codec),
+	DECODER(CLASS_SENDER_TSPEC, CTYPE_INTSERV, decode_traffic),
+	DECODER(CLASS_ADSPEC, CTYPE_INTSERV, decode_adspec),
 	FIELDS_46(CLASS_RESV_CONFIRM, 1, F_ADDRESS("receiver")),
 
 	/* RFC 2747 */
@@ -110,7 +109,9 @@ static const struct object_format formats[] = {
 				       F_ADDRESS("destination"))),
 
 	/* RFC 3209 */
-	CODEC_46(CLASS_SESSION, CTYPE_TUNNEL_IPV4, session_codec),
+	FIELDS_46(CLASS_SESSION, CTYPE_TUNNEL_IPV4, F_ADDRESS("destination"),
+		  F_RESERVED(16), F_NUMBER("tunnel_id", 16),
+		  F_ADDRESS("extended_tunnel_id")),
 	LABELS(CLASS_LABEL),
 	FIELDS(CLASS_LABEL_REQUEST, 1, F_RESERVED(16), F_NUMBER("l3pid", 16)),
 	FIELDS(CLASS_LABEL_REQUEST, 2, F_RESERVED(16), F_NUMBER("l3pid", 16),
@@ -120,14 +121,14 @@ static const struct object_format formats[] = {
 	FIELDS(CLASS_LABEL_REQUEST, 3, F_RESERVED(16), F_NUMBER("l3pid", 16),
 	       F_RESERVED(7), F_NUMBER("dli", 2), F_NUMBER("min_dlci", 23),
 	       F_RESERVED(9), F_NUMBER("max_dlci", 23)),
-	CODEC(CLASS_ERO, 1, explicit_route_codec),
-	CODEC(CLASS_RRO, 1, recorded_route_codec),
+	DECODER(CLASS_ERO, 1, decode_route),
+	DECODER(CLASS_RRO, 1, decode_route),
 	FIELDS(22, 1, INSTANCES),
 	FIELDS(22, 2, INSTANCES),
-	CODEC(CLASS_SESSION_ATTRIBUTE, CTYPE_WITH_AFFINITIES,
-	      session_attribute_codec),
-	CODEC(CLASS_SESSION_ATTRIBUTE, CTYPE_WITHOUT_AFFINITIES,
-	      session_attribute_codec),
+	DECODER(CLASS_SESSION_ATTRIBUTE, CTYPE_WITH_AFFINITIES,
+		decode_session_attribute),
+	DECODER(CLASS_SESSION_ATTRIBUTE, CTYPE_WITHOUT_AFFINITIES,
+		decode_session_attribute),
 
 	/* RFC 3473 and RFC 3477 */
 	FIELDS_46(CLASS_HOP, 3, F_ADDRESS("address"), F_NUMBER("handle", 32),
@@ -147,7 +148,7 @@ static const struct object_format formats[] = {
 	FIELDS(196, 1, F_NUMBER("flags", 32)),
 
 	/* RFC 4090 */
-	CODEC(CLASS_FAST_REROUTE, 1, fast_reroute_codec),
+	DECODER(CLASS_FAST_REROUTE, 1, decode_fast_reroute),
 	FIELDS(CLASS_FAST_REROUTE, 7, F_NUMBER("setup_priority", 8),
 	       F_NUMBER("hold_priority", 8), F_NUMBER("hop_limit", 8),
 	       F_RESERVED(8), F_FLOAT("bandwidth"), F_NUMBER("include_any", 32),
@@ -159,26 +160,26 @@ static const struct object_format formats[] = {
 	FIELDS(37, PROTECTION_CTYPE_SEGMENT, SEGMENT_PROTECTION_FIELDS),
 	FIELDS_46(199, 1, F_NUMBER("type", 16), F_NUMBER("id", 16),
 		  F_ADDRESS("source")),
-	CODEC(CLASS_SERO, 1, explicit_route_codec),
-	CODEC(201, 1, recorded_route_codec),
-	CODEC(232, 1, excluded_route_codec),
+	DECODER(CLASS_SERO, 1, decode_route),
+	DECODER(201, 1, decode_route),
+	DECODER(232, 1, decode_route),
 
 	/* RFC 4875 */
 	FIELDS_46(CLASS_SESSION, 13, F_NUMBER("p2mp_id", 32), F_RESERVED(16),
 		  F_NUMBER("tunnel_id", 16), F_ADDRESS("extended_tunnel_id")),
 	FIELDS_46(50, 1, F_ADDRESS("destination")),
-	CODEC(CLASS_SERO, 2, explicit_route_codec),
-	CODEC(201, 2, recorded_route_codec),
+	DECODER(CLASS_SERO, 2, decode_route),
+	DECODER(201, 2, decode_route),
 
 	/* RFC 5063 and RFC 5420 */
 	FIELDS(134, 1, F_NUMBER("flags", 32)),
-	CODEC(CLASS_LSP_ATTRIBUTES, 1, lsp_attributes_codec),
-	CODEC(67, 1, lsp_attributes_codec),
+	DECODER(CLASS_LSP_ATTRIBUTES, 1, decode_lsp_attributes),
+	DECODER(67, 1, decode_lsp_attributes),
 
 	/* chen-10, which allows subobjects here and defines none, and chen-04 */
 	FIELDS_46(50, 3, F_ADDRESS("backup_egress"), F_ADDRESS("primary_egress"),
 		  F_REST("value")),
-	CODEC(CLASS_SERO, 3, explicit_route_codec),
+	DECODER(CLASS_SERO, 3, decode_route),
 };
 /* clang-format on */
 

@@ -8,21 +8,16 @@
 
 struct object_format;
 
-struct object_codec {
-	/* False if @body is malformed. */
-	bool (*decode)(const struct object_format *format, struct span body,
-		       json_t *into);
-	/* Writes the object with its header. */
-	void (*encode)(const struct object_format *format,
-		       struct writer *writer, const json_t *from);
-};
+/* False if @body is malformed. Sets @lossy if the fields leave out any bit. */
+typedef bool object_decoder(const struct object_format *format,
+			    struct span body, json_t *into, bool *lossy);
 
-/* It has either a codec or a layout. */
+/* It has either a function or a layout. */
 struct object_format {
 	uint8_t class;
 	uint8_t ctype;
 	uint8_t family; /* of its addresses */
-	const struct object_codec *codec;
+	object_decoder *decode;
 	const struct field *layout;
 };
 
@@ -33,16 +28,32 @@ const char *format_class_name(uint8_t class);
 const char *format_object_name(uint8_t class, uint8_t ctype);
 
 /* tunnel.c */
-extern const struct object_codec session_codec, sender_codec, hop_codec,
-	error_spec_codec, style_codec, session_attribute_codec,
-	fast_reroute_codec, lsp_attributes_codec;
+object_decoder decode_error_spec, decode_style, decode_session_attribute,
+	decode_fast_reroute, decode_lsp_attributes;
+
 /* services.c */
-extern const struct object_codec traffic_codec, adspec_codec;
+object_decoder decode_traffic, decode_adspec;
+
+/* In the order in which they are sent, after the token bucket. Ends at ID 0. */
+extern const struct intserv_format {
+	uint8_t id;
+	const struct field *layout;
+} intserv_parameters[];
+
 /* subobjects.c */
-extern const struct object_codec explicit_route_codec, recorded_route_codec,
-	excluded_route_codec;
-/* protection.c */
-extern const struct list_codec egress_subobjects_codec;
+object_decoder decode_route;
+
+struct route_kind {
+	const char *top_bit; /* NULL where it belongs to the type */
+	const char *after_prefix; /* NULL where that byte is reserved */
+	/* What follows the type and the length. */
+	const struct field *layouts[SUBOBJECT_PROTECTION + 1];
+};
+
+const struct route_kind *route_kind_of(uint8_t class);
+/* @ctype and @is_long matter only to the types that they are read for. */
+const struct field *subobject_layout(const struct route_kind *kind,
+				     uint8_t type, uint8_t ctype, bool is_long);
 
 /* PROTECTION's C-Type 2: RFC 4873 section 6.1, with the end that teas-08 adds. */
 #define PROTECTION_CTYPE_SEGMENT 2
@@ -53,7 +64,7 @@ extern const struct list_codec egress_subobjects_codec;
 	F_RESERVED(10), F_NUMBER("link_flags", 6), F_FLAG("in_place"), \
 	F_FLAG("required"), F_RESERVED(8), F_NUMBER("segment_flags", 6), \
 	F_RESERVED(12), F_NUMBER("egress_flags", 4), \
-	F_CODED_LIST("subobjects", egress_subobjects_codec)
+	F_EGRESS_SUBOBJECTS("subobjects")
 /* clang-format on */
 
 #endif

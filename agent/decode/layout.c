@@ -1,10 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "decode/layout.h"
 
+#include "rsvp/wire/sero.h"
+
 #define TLV_HEADER 4
 
+const struct field *const opaque_layout = LAYOUT(F_REST("value"));
+/* RFC 8400 section 4.1. Its draft teas-08 adds type 5, which is opaque. */
+static const struct field *const primary_egress =
+	LAYOUT(F_ADDRESS("primary_egress"));
+static const struct field *const backup_lsp =
+	LAYOUT(F_ADDRESS("destination"), F_RESERVED(16),
+	       F_NUMBER("tunnel_id", 16), F_ADDRESS("extended_tunnel_id"));
+
 static bool decode_fields(const struct field *field, int family,
-			  struct span *rest, json_t *into);
+			  struct span *rest, json_t *into, bool *lossy);
 
 static bool is_bit_field(const struct field *field)
 {
@@ -12,14 +22,9 @@ static bool is_bit_field(const struct field *field)
 	       field->kind == FIELD_RESERVED;
 }
 
-static bool has_one_field(const struct field *layout)
-{
-	return layout[1].kind == FIELD_END;
-}
-
 /* @used counts the bits of the first byte that earlier fields have taken. */
 static bool decode_bits(const struct field *field, struct span *rest,
-			unsigned int *used, json_t *into)
+			unsigned int *used, json_t *into, bool *lossy)
 {
 	unsigned int end = *used + field->bits;
 	uint32_t value = 0;
@@ -34,16 +39,18 @@ static bool decode_bits(const struct field *field, struct span *rest,
 		set_number(into, field->name, value);
 	else if (field->kind == FIELD_FLAG)
 		json_object_set_new(into, field->name, json_boolean(value));
+	else
+		*lossy |= value;
 	return true;
 }
 
 static bool decode_list(const struct field *item, int family, struct span *rest,
-			json_t *list)
+			json_t *list, bool *lossy)
 {
 	while (rest->len) {
 		json_t *record = append_record(list);
 
-		if (!decode_fields(item, family, rest, record))
+		if (!decode_fields(item, family, rest, record, lossy))
 			return false;
 		if (has_one_field(item))
 			json_array_set(list, json_array_size(list) - 1,
@@ -53,7 +60,7 @@ static bool decode_list(const struct field *item, int family, struct span *rest,
 }
 
 /* A TLV's length counts its header and not its padding. */
-static bool decode_tlvs(struct span *rest, json_t *list)
+static bool decode_tlvs(struct span *rest, json_t *list, bool *lossy)
 {
 	while (rest->len >= TLV_HEADER) {
 		struct span tlv = { rest->data, get_u16(rest->data + 2) };
@@ -63,13 +70,45 @@ static bool decode_tlvs(struct span *rest, json_t *list)
 			return false;
 		set_number(record, "type", get_u16(tlv.data));
 		set_hex(record, "value", span_after(tlv, TLV_HEADER));
+		*lossy |= memcmp(tlv.data + tlv.len, "\0\0\0", -tlv.len % 4) !=
+			  0;
 		*rest = span_after(*rest, roundup(tlv.len, 4));
 	}
 	return true;
 }
 
+const struct field *egress_subobject_layout(uint8_t type)
+{
+	if (type == EGRESS_PRIMARY_IPV4 || type == EGRESS_PRIMARY_IPV6)
+		return primary_egress;
+	if (type == EGRESS_LSP_ID_IPV4 || type == EGRESS_LSP_ID_IPV6)
+		return backup_lsp;
+	return opaque_layout;
+}
+
+static bool decode_egress_subobjects(struct span *rest, json_t *list,
+				     bool *lossy)
+{
+	struct span inner;
+
+	while (egress_subobject_next(rest, &inner)) {
+		json_t *record = append_record(list);
+		uint8_t type = inner.data[0];
+
+		set_number(record, "type", type);
+		*lossy |= get_u16(inner.data + 2);
+		if (!layout_decode(egress_subobject_layout(type),
+				   type % 2 ? AF_INET : AF_INET6,
+				   span_after(inner,
+					      EGRESS_SUBOBJECT_HEADER_SIZE),
+				   record, lossy))
+			return false;
+	}
+	return true;
+}
+
 static bool decode_bytes(const struct field *field, int family,
-			 struct span *rest, json_t *into)
+			 struct span *rest, json_t *into, bool *lossy)
 {
 	size_t len = field->bits ? field->bits / 8U : rest->len;
 	struct addr addr;
@@ -82,7 +121,7 @@ static bool decode_bytes(const struct field *field, int family,
 		addr = addr_from_bytes(family, rest->data);
 		set_address(into, field->name, &addr);
 	} else if (field->kind == FIELD_FLOAT) {
-		set_float(into, field->name, get_float(rest->data));
+		set_float(into, field->name, get_float(rest->data), lossy);
 	} else {
 		set_hex(into, field->name, (struct span){ rest->data, len });
 	}
@@ -91,121 +130,33 @@ static bool decode_bytes(const struct field *field, int family,
 }
 
 static bool decode_fields(const struct field *field, int family,
-			  struct span *rest, json_t *into)
+			  struct span *rest, json_t *into, bool *lossy)
 {
 	unsigned int used = 0;
 	bool ok = true;
 
 	for (; ok && field->kind != FIELD_END; field++) {
 		if (is_bit_field(field))
-			ok = decode_bits(field, rest, &used, into);
+			ok = decode_bits(field, rest, &used, into, lossy);
 		else if (field->kind == FIELD_LIST)
 			ok = decode_list(field->item, family, rest,
-					 set_list(into, field->name));
+					 set_list(into, field->name), lossy);
 		else if (field->kind == FIELD_TLVS)
-			ok = decode_tlvs(rest, set_list(into, field->name));
-		else if (field->kind == FIELD_CODED_LIST)
-			ok = field->codec->decode(rest,
-						  set_list(into, field->name));
+			ok = decode_tlvs(rest, set_list(into, field->name),
+					 lossy);
+		else if (field->kind == FIELD_EGRESS_SUBOBJECTS)
+			ok = decode_egress_subobjects(rest,
+						      set_list(into,
+							       field->name),
+						      lossy);
 		else
-			ok = decode_bytes(field, family, rest, into);
+			ok = decode_bytes(field, family, rest, into, lossy);
 	}
 	return ok;
 }
 
 bool layout_decode(const struct field *layout, int family, struct span bytes,
-		   json_t *into)
+		   json_t *into, bool *lossy)
 {
-	return decode_fields(layout, family, &bytes, into) && !bytes.len;
-}
-
-/* The low @count bits of @value have not been written yet. */
-struct pending_bits {
-	uint64_t value;
-	unsigned int count;
-};
-
-static void put_bits(struct writer *writer, struct pending_bits *pending,
-		     unsigned int bits, uint32_t value)
-{
-	pending->value = pending->value << bits |
-			 (value & ((UINT64_C(1) << bits) - 1));
-	for (pending->count += bits; pending->count >= 8; pending->count -= 8)
-		put_u8(writer, pending->value >> (pending->count - 8));
-}
-
-static void encode_list(const struct field *item, struct writer *writer,
-			const json_t *list)
-{
-	json_t *value;
-	size_t i;
-
-	json_array_foreach(list, i, value) {
-		json_t *record = has_one_field(item) ?
-					 json_pack("{sO}", item->name, value) :
-					 json_incref(value);
-
-		layout_encode(item, writer, record);
-		json_decref(record);
-	}
-}
-
-static void encode_tlvs(struct writer *writer, const json_t *list)
-{
-	json_t *tlv;
-	size_t i;
-
-	json_array_foreach(list, i, tlv) {
-		size_t start = writer->len;
-
-		put_u16(writer, member_number(tlv, "type"));
-		put_u16(writer, 0);
-		put_hex_member(writer, tlv, "value");
-		patch_u16(writer, start + 2, writer->len - start);
-		put_bytes(writer, "\0\0\0", (start - writer->len) % 4);
-	}
-}
-
-void layout_encode(const struct field *layout, struct writer *writer,
-		   const json_t *from)
-{
-	struct pending_bits pending = { 0 };
-	struct addr addr;
-
-	for (const struct field *field = layout; field->kind; field++) {
-		const char *name = field->name;
-
-		switch (field->kind) {
-		case FIELD_NUMBER:
-			put_bits(writer, &pending, field->bits,
-				 member_number(from, name));
-			break;
-		case FIELD_FLAG:
-			put_bits(writer, &pending, 1, member_flag(from, name));
-			break;
-		case FIELD_ADDRESS:
-			addr = member_address(from, name);
-			put_addr(writer, &addr);
-			break;
-		case FIELD_FLOAT:
-			put_float(writer, member_float(from, name));
-			break;
-		case FIELD_HEX:
-			put_hex_member(writer, from, name);
-			break;
-		case FIELD_LIST:
-			encode_list(field->item, writer,
-				    json_object_get(from, name));
-			break;
-		case FIELD_TLVS:
-			encode_tlvs(writer, json_object_get(from, name));
-			break;
-		case FIELD_CODED_LIST:
-			field->codec->encode(writer,
-					     json_object_get(from, name));
-			break;
-		default:
-			put_bits(writer, &pending, field->bits, 0);
-		}
-	}
+	return decode_fields(layout, family, &bytes, into, lossy) && !bytes.len;
 }

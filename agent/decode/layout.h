@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A list of fields that says both how to decode bytes and how to encode them. */
+/* A list of fields that says how to decode bytes. */
 #ifndef DECODE_LAYOUT_H
 #define DECODE_LAYOUT_H
 
@@ -18,12 +18,7 @@ enum field_kind {
 	/* These take all that is left. */
 	FIELD_LIST, /* of records, or of bare values if they have one field */
 	FIELD_TLVS,
-	FIELD_CODED_LIST, /* of records that only code can tell apart */
-};
-
-struct list_codec {
-	bool (*decode)(struct span *rest, json_t *list);
-	void (*encode)(struct writer *writer, const json_t *list);
+	FIELD_EGRESS_SUBOBJECTS,
 };
 
 struct field {
@@ -31,7 +26,6 @@ struct field {
 	const char *name;
 	uint8_t bits;
 	const struct field *item;
-	const struct list_codec *codec;
 };
 
 /* clang-format off */
@@ -46,14 +40,20 @@ struct field {
 #define F_LIST(key, ...) \
 	{ .kind = FIELD_LIST, .name = (key), .item = LAYOUT(__VA_ARGS__) }
 #define F_TLVS(key) { .kind = FIELD_TLVS, .name = (key) }
-#define F_CODED_LIST(key, coder) \
-	{ .kind = FIELD_CODED_LIST, .name = (key), .codec = &(coder) }
+#define F_EGRESS_SUBOBJECTS(key) { .kind = FIELD_EGRESS_SUBOBJECTS, .name = (key) }
 /* clang-format on */
+
+static inline bool has_one_field(const struct field *layout)
+{
+	return layout[1].kind == FIELD_END;
+}
 
 /* False unless the fields take up exactly @bytes. */
 bool layout_decode(const struct field *layout, int family, struct span bytes,
-		   json_t *into);
-void layout_encode(const struct field *layout, struct writer *writer,
-		   const json_t *from);
+		   json_t *into, bool *lossy);
+
+/* For a body of unknown type. */
+extern const struct field *const opaque_layout;
+const struct field *egress_subobject_layout(uint8_t type);
 
 #endif

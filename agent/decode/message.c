@@ -6,17 +6,7 @@
 #include "base/ip.h"
 #include "decode/format.h"
 #include "decode/grammar.h"
-#include "decode/object.h"
 #include "rsvp/wire/message.h"
-
-enum header_offset {
-	AT_VERSION_AND_FLAGS = 0,
-	AT_TYPE = 1,
-	AT_CHECKSUM = 2,
-	AT_SEND_TTL = 4,
-	AT_RESERVED = 5,
-	AT_LENGTH = 6,
-};
 
 static void decode_any(struct span packet, const char *damage, bool bundled,
 		       json_t *into);
@@ -74,12 +64,31 @@ static struct span decode_header(struct span packet, json_t *into,
 	return span_after(packet, RSVP_HEADER_SIZE);
 }
 
+/* Its body is added as "data" wherever the fields do not give every bit. */
 static void add_object(const struct rsvp_object *object, json_t *objects,
 		       json_t **error)
 {
-	if (!decode_object(object, append_record(objects)))
-		fault(error, "its %s object is malformed",
-		      format_object_name(object->class, object->ctype));
+	const struct object_format *format = format_find(object->class,
+							 object->ctype);
+	const char *name = format_object_name(object->class, object->ctype);
+	json_t *into = append_record(objects), *fields = json_object();
+	bool lossy = false, ok = false;
+
+	set_number(into, "class", object->class);
+	set_number(into, "ctype", object->ctype);
+	json_object_set_new(into, "object", json_string(name ?: "unknown"));
+	if (format && format->decode)
+		ok = format->decode(format, object->body, fields, &lossy);
+	else if (format)
+		ok = layout_decode(format->layout, format->family, object->body,
+				   fields, &lossy);
+	if (ok)
+		json_object_update(into, fields);
+	else if (format)
+		fault(error, "its %s object is malformed", name);
+	if (!ok || lossy)
+		set_hex(into, "data", object->body);
+	json_decref(fields);
 }
 
 static void decode_objects(uint8_t type, struct span body, json_t *objects,
@@ -164,30 +173,4 @@ static void decode_any(struct span packet, const char *damage, bool bundled,
 void decode_message(struct span packet, const char *damage, json_t *into)
 {
 	decode_any(packet, damage, false, into);
-}
-
-bool encode_message(struct writer *writer, const json_t *from)
-{
-	/* The agent's framing expects a message at the start of its writer. */
-	struct writer own = { .data = writer->data + writer->len,
-			      .size = writer->size - writer->len };
-	json_t *part;
-	size_t i;
-
-	message_begin(&own, member_number(from, "type"));
-	patch_u8(&own, AT_VERSION_AND_FLAGS,
-		 RSVP_VERSION << 4 | member_number(from, "flags"));
-	patch_u8(&own, AT_SEND_TTL, member_number(from, "send_ttl"));
-	patch_u8(&own, AT_RESERVED, member_number(from, "reserved"));
-	json_array_foreach(json_object_get(from, "objects"), i, part)
-		encode_object(&own, part);
-	json_array_foreach(json_object_get(from, "messages"), i, part)
-		if (!encode_message(&own, part))
-			return false;
-	if (!message_end(&own))
-		return false;
-	if (!member_number(from, "checksum"))
-		patch_u16(&own, AT_CHECKSUM, 0);
-	writer->len += own.len;
-	return true;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Any RSVP message as a JSON object, and back. docs/cli.md has the members. */
+/* Any RSVP message as a JSON object. docs/cli.md has the members. */
 #ifndef DECODE_MESSAGE_H
 #define DECODE_MESSAGE_H
 
@@ -7,16 +7,20 @@
 
 #include "base/buffer.h"
 
+enum header_offset {
+	AT_VERSION_AND_FLAGS = 0,
+	AT_TYPE = 1,
+	AT_CHECKSUM = 2,
+	AT_SEND_TTL = 4,
+	AT_RESERVED = 5,
+	AT_LENGTH = 6,
+};
+
 /*
  * Decodes as much as it can. A Bundle's sub-messages go into the array
  * "messages". @damage, unless NULL, says why @packet is not whole, and becomes
  * the error.
  */
 void decode_message(struct span packet, const char *damage, json_t *into);
-/*
- * Appends a valid message that decode_message() gave, with its lengths and
- * checksum computed afresh. False if it does not fit.
- */
-bool encode_message(struct writer *writer, const json_t *from);
 
 #endif

@@ -5,11 +5,12 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define ESCAPE_SIZE 4
 /* Every reader of JSON holds the integers below this exactly. */
 #define EXACT_LIMIT 0x1p53F
+#define MINUS_ZERO 0x80000000
+#define PLAIN_NAN 0x7fc00000
 
 static json_t *set(json_t *into, const char *key, json_t *value)
 {
@@ -28,8 +29,12 @@ void set_address(json_t *into, const char *key, const struct addr *addr)
 	set(into, key, json_string(addr_str(addr)));
 }
 
-void set_float(json_t *into, const char *key, float number)
+void set_float(json_t *into, const char *key, float number, bool *lossy)
 {
+	uint32_t bits;
+
+	memcpy(&bits, &number, sizeof(bits));
+	*lossy |= bits == MINUS_ZERO || (isnan(number) && bits != PLAIN_NAN);
 	if (isnan(number))
 		set(into, key, json_string("nan"));
 	else if (isinf(number))
@@ -86,59 +91,7 @@ json_t *append_record(json_t *list)
 	return record;
 }
 
-static const char *member_string(const json_t *from, const char *key)
-{
-	return json_string_value(json_object_get(from, key)) ?: "";
-}
-
 uint32_t member_number(const json_t *from, const char *key)
 {
 	return json_integer_value(json_object_get(from, key));
-}
-
-struct addr member_address(const json_t *from, const char *key)
-{
-	struct addr addr;
-
-	return addr_parse(member_string(from, key), &addr) ? addr :
-							     (struct addr){ 0 };
-}
-
-float member_float(const json_t *from, const char *key)
-{
-	const json_t *value = json_object_get(from, key);
-
-	if (json_is_string(value))
-		return strtof(json_string_value(value), NULL);
-	return json_number_value(value);
-}
-
-bool member_flag(const json_t *from, const char *key)
-{
-	return json_is_true(json_object_get(from, key));
-}
-
-static uint8_t hex_byte(const char *digits)
-{
-	return strtoul((char[]){ digits[0], digits[1], '\0' }, NULL, 16);
-}
-
-void put_hex_member(struct writer *writer, const json_t *from, const char *key)
-{
-	for (const char *at = member_string(from, key); at[0] && at[1]; at += 2)
-		put_u8(writer, hex_byte(at));
-}
-
-void put_text_member(struct writer *writer, const json_t *from, const char *key)
-{
-	const char *at = member_string(from, key);
-
-	while (*at) {
-		if (*at == '\\' && strnlen(at, ESCAPE_SIZE) == ESCAPE_SIZE) {
-			put_u8(writer, hex_byte(at + 2));
-			at += ESCAPE_SIZE;
-		} else {
-			put_u8(writer, *at++);
-		}
-	}
 }

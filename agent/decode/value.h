@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Single values of a message, as members of a JSON object, and back. */
+/* Single values of a message, as members of a JSON object. */
 #ifndef DECODE_VALUE_H
 #define DECODE_VALUE_H
 
@@ -10,7 +10,7 @@
 void set_number(json_t *into, const char *key, json_int_t number);
 void set_address(json_t *into, const char *key, const struct addr *addr);
 /* JSON has no infinity and no NaN, so those become strings. */
-void set_float(json_t *into, const char *key, float number);
+void set_float(json_t *into, const char *key, float number, bool *lossy);
 void set_hex(json_t *into, const char *key, struct span bytes);
 /* A backslash, and any byte that is not printable ASCII, becomes \xNN. */
 void set_escaped(json_t *into, const char *key, struct span bytes);
@@ -18,12 +18,7 @@ void set_escaped(json_t *into, const char *key, struct span bytes);
 json_t *set_list(json_t *into, const char *key);
 json_t *append_record(json_t *list);
 
-/* A member that is missing reads as zero, or as empty. */
+/* A member that is missing reads as zero. */
 uint32_t member_number(const json_t *from, const char *key);
-struct addr member_address(const json_t *from, const char *key);
-float member_float(const json_t *from, const char *key);
-bool member_flag(const json_t *from, const char *key);
-void put_hex_member(struct writer *writer, const json_t *from, const char *key);
-void put_text_member(struct writer *writer, const json_t *from, const char *key);
 
 #endif

@@ -71,8 +71,10 @@ build/san/%.o: %.c scripts/make/programs.mk
 
 build/obj/libagent.a: $(call obj,$(LIB_SRC))
 
-# Tests may call into either program: everything but main() is there for them.
-TESTED_SRC := $(LIB_SRC) $(filter-out %/main.c,$(DAEMON_SRC) $(CLI_SRC))
+# Tests may call into either program: everything but main() is there for them,
+# and so is the encoder that checks "rsvpctl decode".
+TESTED_SRC := $(LIB_SRC) $(filter-out %/main.c,$(DAEMON_SRC) $(CLI_SRC)) \
+	selftests/decode/encode.c
 build/san/libagent.a: $(call san,$(TESTED_SRC))
 
 # Appended to an empty archive, since two folders may use one file name.

@@ -4,7 +4,6 @@
 #include <math.h>
 
 #define WORD 4
-#define BREAK_BIT 0x80
 #define TOKEN_BUCKET_WORDS 5
 /* The largest rate that RFC 2215 section 3.6 allows, in bytes a second. */
 #define MAX_RATE 40e12F
@@ -119,7 +118,7 @@ static void set_break_bits(struct writer *writer, size_t base, struct span body)
 		if (body.data[at] != SERVICE_GENERAL &&
 		    body.data[at] != SERVICE_CONTROLLED_LOAD)
 			patch_u8(writer, base + at + 1,
-				 body.data[at + 1] | BREAK_BIT);
+				 body.data[at + 1] | ADSPEC_BREAK_BIT);
 }
 
 void put_next_adspec(struct writer *writer, struct span body, uint32_t mtu)

@@ -117,6 +117,8 @@ enum intserv_service {
 	SERVICE_CONTROLLED_LOAD = 5,
 };
 
+#define ADSPEC_BREAK_BIT 0x80
+
 enum intserv_parameter {
 	PARAMETER_HOPS = 4,
 	PARAMETER_BANDWIDTH = 6,

@@ -3,35 +3,33 @@
 
 #include "rsvp/wire/route.h"
 
-#define INNER_HEADER_SIZE 4
-
 static const struct protection_frame rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
 						 EGRESS_FLAGS_MASK };
 
 /* These are laid out like route subobjects, but their types mean other things. */
-static bool inner_next(struct span *rest, struct span *inner)
+bool egress_subobject_next(struct span *rest, struct span *inner)
 {
 	size_t len;
 
-	if (rest->len < INNER_HEADER_SIZE)
+	if (rest->len < EGRESS_SUBOBJECT_HEADER_SIZE)
 		return false;
 	len = rest->data[1];
-	if (len < INNER_HEADER_SIZE || len % 4 || len > rest->len)
+	if (len < EGRESS_SUBOBJECT_HEADER_SIZE || len % 4 || len > rest->len)
 		return false;
 	*inner = (struct span){ rest->data, len };
 	*rest = span_after(*rest, len);
 	return true;
 }
 
-static bool inner_is_known(struct span inner)
+static bool is_known(struct span inner)
 {
 	return inner.data[0] >= EGRESS_PRIMARY_IPV4 &&
 	       inner.data[0] <= EGRESS_OPAQUE_DATA;
 }
 
-static bool read_inner(struct span inner, struct sero *sero)
+static bool read_subobject(struct span inner, struct sero *sero)
 {
-	struct span body = span_after(inner, INNER_HEADER_SIZE);
+	struct span body = span_after(inner, EGRESS_SUBOBJECT_HEADER_SIZE);
 	uint8_t type = inner.data[0];
 	int family = type % 2 ? AF_INET : AF_INET6;
 
@@ -54,8 +52,8 @@ bool read_egress_subobjects(struct span subobjects, struct sero *sero)
 	struct span inner;
 
 	sero->received = subobjects;
-	while (inner_next(&subobjects, &inner))
-		if (inner_is_known(inner) && !read_inner(inner, sero))
+	while (egress_subobject_next(&subobjects, &inner))
+		if (is_known(inner) && !read_subobject(inner, sero))
 			return false;
 	return !subobjects.len;
 }
@@ -128,11 +126,11 @@ bool sero_is_of_backup(const struct sero *sero, const struct addr *destination)
 	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
 }
 
-static void put_inner_header(struct writer *writer, uint8_t ipv4_type,
-			     int family, size_t body_len)
+static void put_subobject_header(struct writer *writer, uint8_t ipv4_type,
+				 int family, size_t body_len)
 {
 	put_u8(writer, ipv4_type + (family == AF_INET6));
-	put_u8(writer, INNER_HEADER_SIZE + body_len);
+	put_u8(writer, EGRESS_SUBOBJECT_HEADER_SIZE + body_len);
 	put_u16(writer, 0);
 }
 
@@ -144,25 +142,26 @@ void put_egress_subobjects(struct writer *writer, const struct sero *sero,
 	size_t start = writer->len;
 
 	if (family) {
-		put_inner_header(writer, EGRESS_PRIMARY_IPV4, family,
-				 family_size(family));
+		put_subobject_header(writer, EGRESS_PRIMARY_IPV4, family,
+				     family_size(family));
 		put_addr(writer, &sero->primary_egress);
 	}
 	family = sero->backup_lsp.destination.family;
 	if (family) {
-		put_inner_header(writer, EGRESS_LSP_ID_IPV4, family,
-				 2 * family_size(family) + 4);
+		put_subobject_header(writer, EGRESS_LSP_ID_IPV4, family,
+				     2 * family_size(family) + 4);
 		put_session_body(writer, &sero->backup_lsp);
 	}
-	if (sero->opaque.data &&
-	    writer->len - start + INNER_HEADER_SIZE + sero->opaque.len <= room) {
-		put_inner_header(writer, EGRESS_OPAQUE_DATA, 0,
-				 sero->opaque.len);
+	if (sero->opaque.data && writer->len - start +
+						 EGRESS_SUBOBJECT_HEADER_SIZE +
+						 sero->opaque.len <=
+					 room) {
+		put_subobject_header(writer, EGRESS_OPAQUE_DATA, 0,
+				     sero->opaque.len);
 		put_span(writer, sero->opaque);
 	}
-	while (inner_next(&rest, &inner))
-		if (!inner_is_known(inner) &&
-		    writer->len - start + inner.len <= room)
+	while (egress_subobject_next(&rest, &inner))
+		if (!is_known(inner) && writer->len - start + inner.len <= room)
 			put_span(writer, inner);
 }
 

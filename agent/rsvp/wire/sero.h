@@ -5,6 +5,8 @@
 
 #include "rsvp/wire/objects.h"
 
+#define EGRESS_SUBOBJECT_HEADER_SIZE 4
+
 struct sero {
 	struct addr branch_node;
 	uint32_t flags;
@@ -67,6 +69,8 @@ enum sero_kind sero_parse_framed(struct span body,
 				 struct sero *sero);
 void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
 		     const struct sero *sero);
+/* Takes the first of the subobjects inside it off @rest, with its header. */
+bool egress_subobject_next(struct span *rest, struct span *inner);
 bool read_egress_subobjects(struct span subobjects, struct sero *sero);
 /* Leaves out those unknown to us that would make them longer than @room. */
 void put_egress_subobjects(struct writer *writer, const struct sero *sero,
