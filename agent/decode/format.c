@@ -1,49 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "decode/format.h"
 
+#include "rsvp/wire/message.h"
+
+/* The classes that the agent does not know. */
 static const char *const class_names[256] = {
-	[0] = "NULL",
-	[1] = "SESSION",
-	[3] = "RSVP_HOP",
-	[4] = "INTEGRITY",
-	[5] = "TIME_VALUES",
-	[6] = "ERROR_SPEC",
-	[7] = "SCOPE",
-	[8] = "STYLE",
-	[9] = "FLOWSPEC",
-	[10] = "FILTER_SPEC",
-	[11] = "SENDER_TEMPLATE",
-	[12] = "SENDER_TSPEC",
-	[13] = "ADSPEC",
-	[14] = "POLICY_DATA",
-	[15] = "RESV_CONFIRM",
-	[16] = "LABEL",
-	[19] = "LABEL_REQUEST",
-	[20] = "EXPLICIT_ROUTE",
-	[21] = "RECORD_ROUTE",
-	[22] = "HELLO",
-	[23] = "MESSAGE_ID",
-	[24] = "MESSAGE_ID_ACK",
-	[25] = "MESSAGE_ID_LIST",
-	[34] = "RECOVERY_LABEL",
 	[35] = "UPSTREAM_LABEL",
 	[37] = "PROTECTION",
-	[50] = "S2L_SUB_LSP",
-	[63] = "DETOUR",
-	[64] = "CHALLENGE",
 	[67] = "LSP_REQUIRED_ATTRIBUTES",
 	[129] = "SUGGESTED_LABEL",
-	[131] = "RESTART_CAP",
-	[134] = "CAPABILITY",
 	[193] = "LSP_TUNNEL_INTERFACE_ID",
 	[195] = "NOTIFY_REQUEST",
 	[196] = "ADMIN_STATUS",
-	[197] = "LSP_ATTRIBUTES",
 	[199] = "ASSOCIATION",
-	[200] = "SECONDARY_EXPLICIT_ROUTE",
 	[201] = "SECONDARY_RECORD_ROUTE",
-	[205] = "FAST_REROUTE",
-	[207] = "SESSION_ATTRIBUTE",
 	[232] = "EXCLUDE_ROUTE",
 };
 
@@ -193,7 +163,7 @@ const struct object_format *format_find(uint8_t class, uint8_t ctype)
 
 const char *format_class_name(uint8_t class)
 {
-	return class_names[class];
+	return rsvp_class_name(class) ?: class_names[class];
 }
 
 const char *format_object_name(uint8_t class, uint8_t ctype)
@@ -202,5 +172,5 @@ const char *format_object_name(uint8_t class, uint8_t ctype)
 		return "EGRESS_BACKUP_SUB_LSP";
 	if (class == CLASS_SERO && ctype == 3)
 		return "EGRESS_BACKUP_SECONDARY_EXPLICIT_ROUTE";
-	return class_names[class];
+	return format_class_name(class);
 }

@@ -72,7 +72,8 @@ const char *rsvp_type_name(uint8_t type)
 		[RSVP_RECOVERY_PATH] = "RecoveryPath",
 	};
 
-	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "message";
+	return type < ARRAY_SIZE(names) && names[type] ? names[type] :
+							 RSVP_UNKNOWN_TYPE_NAME;
 }
 
 const char *rsvp_error_name(uint8_t code, uint16_t value)

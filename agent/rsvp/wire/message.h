@@ -78,8 +78,16 @@ static inline bool rsvp_has(const struct rsvp_msg *msg, uint8_t class)
 	return msg->classes[class / 8] & BIT(class % 8);
 }
 
-/* Whether the class means anything to us. */
-bool rsvp_class_is_known(uint8_t class);
+/* NULL unless the class means something to us. */
+const char *rsvp_class_name(uint8_t class);
+
+static inline bool rsvp_class_is_known(uint8_t class)
+{
+	return rsvp_class_name(class);
+}
+
+/* The objects that a message about an LSP must have. Ends at CLASS_NULL. */
+const uint8_t *rsvp_required_classes(uint8_t type);
 /* Whether an object of the class goes on to the next router. */
 bool rsvp_class_travels(uint8_t class);
 /* Takes the first message off the rest of a valid Bundle. */
@@ -108,6 +116,7 @@ void message_begin(struct writer *writer, uint8_t type);
 /* Fills in the length and the checksum. False if the message did not fit. */
 bool message_end(struct writer *writer);
 
+#define RSVP_UNKNOWN_TYPE_NAME "message"
 const char *rsvp_type_name(uint8_t type);
 /* A lower-case phrase, such as "bad strict node". */
 const char *rsvp_error_name(uint8_t code, uint16_t value);

@@ -99,9 +99,14 @@ bool rsvp_class_travels(uint8_t class)
 	       class != CLASS_CAPABILITY;
 }
 
-bool rsvp_class_is_known(uint8_t class)
+const char *rsvp_class_name(uint8_t class)
 {
 	return rules[class].name;
+}
+
+const uint8_t *rsvp_required_classes(uint8_t type)
+{
+	return required[type < ARRAY_SIZE(required) ? type : 0];
 }
 
 static PRINTF_LIKE(2, 3) enum rsvp_verdict
