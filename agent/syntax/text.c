@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -84,54 +85,39 @@ void position_advance(struct position *at, char byte)
 		at->column++;
 }
 
-static size_t put_utf8(uint8_t *out, uint32_t code)
+/*
+ * Windows PowerShell writes UTF-16 whenever output is sent to a file. Half a
+ * character is left out, be it a lone surrogate or an odd byte at the end.
+ */
+static bool to_utf8(char *out, size_t size, const char *in, size_t *len)
 {
-	static const uint8_t lead[] = { 0, 0, 0xc0, 0xe0, 0xf0 };
-	size_t len = 1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+	size_t room = size;
+	iconv_t utf16;
 
-	for (size_t i = len - 1; i > 0; i--, code >>= 6)
-		out[i] = 0x80 | (code & 0x3f);
-	out[0] = lead[len] | code;
-	return len;
-}
-
-/* @high is the index of a unit's more significant byte. */
-static size_t from_utf16(uint8_t *out, const uint8_t *in, size_t len, int high)
-{
-	uint32_t previous = 0;
-	size_t used = 0;
-
-	for (size_t i = 0; i + 1 < len; i += 2) {
-		uint32_t unit = in[i + high] << 8 | in[i + !high];
-		uint32_t code = unit;
-
-		if ((unit & 0xfc00) == 0xdc00 && (previous & 0xfc00) == 0xd800)
-			code = 0x10000 + ((previous & 0x3ff) << 10) +
-			       (unit & 0x3ff);
-		if ((unit & 0xfc00) != 0xd800)
-			used += put_utf8(out + used, code);
-		previous = unit;
+	if (*len < 2 || (memcmp(in, "\xff\xfe", 2) != 0 &&
+			 memcmp(in, "\xfe\xff", 2) != 0)) {
+		if (*len)
+			memcpy(out, in, *len);
+		return true;
 	}
-	return used;
-}
-
-/* Windows PowerShell writes UTF-16 whenever output is sent to a file. */
-static size_t to_utf8(uint8_t *out, const uint8_t *in, size_t len)
-{
-	if (len >= 2 && in[0] == 0xff && in[1] == 0xfe)
-		return from_utf16(out, in, len, 1);
-	if (len >= 2 && in[0] == 0xfe && in[1] == 0xff)
-		return from_utf16(out, in, len, 0);
-	if (len)
-		memcpy(out, in, len);
-	return len;
+	utf16 = iconv_open("UTF-8//IGNORE", "UTF-16");
+	if ((intptr_t)utf16 == -1)
+		return false;
+	iconv(utf16, (char **)&in, len, &out, &room);
+	iconv_close(utf16);
+	/* At most the first surrogate of a pair and one byte may remain. */
+	if (*len > 3)
+		return false;
+	*len = size - room;
+	return true;
 }
 
 char *text_decode(struct arena *arena, struct report *report, const char *bytes,
 		  size_t len)
 {
 	/* Two bytes of UTF-16 become at most three. */
-	char *text = arena_alloc(arena, len + len / 2 + 1, 1);
+	size_t size = len + len / 2;
+	char *text = arena_alloc(arena, size + 1, 1);
 	struct position at = FILE_START;
 	size_t i = 0, used = 0;
 
@@ -139,7 +125,11 @@ char *text_decode(struct arena *arena, struct report *report, const char *bytes,
 		report->out_of_memory = true;
 		return NULL;
 	}
-	len = to_utf8((uint8_t *)text, (const uint8_t *)bytes, len);
+	if (!to_utf8(text, size, bytes, &len)) {
+		report_error(report, at,
+			     "cannot convert from UTF-16; save the file as UTF-8 text");
+		return NULL;
+	}
 	if (len && text[len - 1] == DOS_END_OF_FILE)
 		len--;
 	if (!strncmp(text, UTF8_BOM, strlen(UTF8_BOM)))

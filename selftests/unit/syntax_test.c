@@ -84,6 +84,11 @@ static const struct example valid[] = {
 	{ BYTES("text \xe2\x80\x9c" "a b\xe2\x80\x9d;"), "text \"a b\";\n" },
 	{ BYTES("\xff\xfe" "f\0l\0a\0g\0\xa0\0o\0n\0;\0#\0\x3d\xd8\x00\xde"), "flag on;\n" },
 	{ BYTES("\xfe\xff\0f\0l\0a\0g\0 \0o\0n\0;\0\r\0\n"), "flag on;\n" },
+	{ BYTES("\xff\xfe"), "" },
+	/* Lone surrogates, and a byte that another program appended. */
+	{ BYTES("\xff\xfe#\0\x3d\xd8 \0\x00\xde\n\0l\0i\0s\0t\0 \0" "1\0;\0"), "list 0x1;\n" },
+	{ BYTES("\xff\xfel\0i\0s\0t\0 \0" "1\0;\0\x1a"), "list 0x1;\n" },
+	{ BYTES("\xff\xfel\0i\0s\0t\0 \0" "1\0;\0\x3d\xd8\n"), "list 0x1;\n" },
 };
 
 static const struct example invalid[] = {
