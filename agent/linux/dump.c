@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "linux/internal.h"
+#include "mpls_protect_names.h"
 
 enum field_type {
 	FIELD_NUMBER,
@@ -35,22 +36,9 @@ struct field {
 		.name = (key), .attr = MPLS_PROTECT_A_##id, \
 		.type = FIELD_##kind, __VA_ARGS__           \
 	}
-#define NAMES(list, ...) static const char *const list[] = { __VA_ARGS__, NULL }
 
-NAMES(path_states, "dead", "down", "unresolved", "ready");
-NAMES(bfd_states, "admin-down", "down", "init", "up");
-NAMES(bfd_diags, "none", "detect-expired", "echo-failed", "neighbor-down",
-      "forwarding-reset", "path-down", "concat-path-down", "admin-down",
-      "reverse-concat-path-down");
-NAMES(bfd_auths, "none", "keyed-sha1", "meticulous-sha1");
-NAMES(healths, "unknown", "up", "down", "admin-down");
-NAMES(sides, "primary", "bypass", "backup");
-NAMES(modes, "auto", "forced", "locked-out");
-NAMES(causes, "bfd", "carrier", "admin-down", "request", "force", "clear",
-      "removed");
-NAMES(actions, "forward", "pop", "context", "deliver", "neighbor", "drop");
-NAMES(payloads, "any", "ipv4", "ipv6");
-NAMES(ttl_modes, "uniform", "pipe");
+/* rsvpctl shows the family's "any-ip" as "any". */
+static const char *const payloads[] = { "any", "ipv4", "ipv6", NULL };
 
 static const struct field bfd_fields[] = {
 	FIELD("id", BFD_ID, NUMBER),
@@ -59,13 +47,15 @@ static const struct field bfd_fields[] = {
 	FIELD("interface", BFD_IFINDEX, INTERFACE),
 	FIELD("multihop", BFD_MULTIHOP, FLAG),
 	FIELD("path", BFD_PATH, ID),
-	FIELD("state", BFD_STATE, ENUM, .values = bfd_states),
-	FIELD("diagnostic", BFD_DIAG, ENUM, .values = bfd_diags),
-	FIELD("remote_state", BFD_REMOTE_STATE, ENUM, .values = bfd_states),
-	FIELD("remote_diagnostic", BFD_REMOTE_DIAG, ENUM, .values = bfd_diags),
+	FIELD("state", BFD_STATE, ENUM, .values = mpp_bfd_state_names),
+	FIELD("diagnostic", BFD_DIAG, ENUM, .values = mpp_bfd_diag_names),
+	FIELD("remote_state", BFD_REMOTE_STATE, ENUM,
+	      .values = mpp_bfd_state_names),
+	FIELD("remote_diagnostic", BFD_REMOTE_DIAG, ENUM,
+	      .values = mpp_bfd_diag_names),
 	FIELD("discriminator", BFD_DISCR, NUMBER),
 	FIELD("remote_discriminator", BFD_REMOTE_DISCR, ID),
-	FIELD("authentication", BFD_AUTH, ENUM, .values = bfd_auths),
+	FIELD("authentication", BFD_AUTH, ENUM, .values = mpp_bfd_auth_names),
 	FIELD("multiplier", BFD_MULTIPLIER, NUMBER),
 	FIELD("tx_interval_us", BFD_TX_INTERVAL_US, NUMBER),
 	FIELD("detect_time_us", BFD_DETECT_TIME_US, NUMBER),
@@ -80,19 +70,19 @@ static const struct field bfd_fields[] = {
 };
 
 static const struct field leg_fields[] = {
-	FIELD("action", LEG_ACTION, ENUM, .values = actions),
+	FIELD("action", LEG_ACTION, ENUM, .values = mpp_action_names),
 	FIELD("labels", LEG_LABELS, LABELS),
 	FIELD("path", LEG_PATH, ID),
 	FIELD("context", LEG_TABLE, ID),
 	FIELD("device", LEG_IFINDEX, INTERFACE),
 	FIELD("payload", LEG_PAYLOAD, ENUM, .values = payloads),
 	FIELD("group", LEG_GROUP, ID),
-	FIELD("side", LEG_SIDE, ENUM, .values = sides),
+	FIELD("side", LEG_SIDE, ENUM, .values = mpp_side_names),
 	{}
 };
 
 static const struct field counter_fields[] = {
-	FIELD("side", COUNTER_SIDE, ENUM, .values = sides),
+	FIELD("side", COUNTER_SIDE, ENUM, .values = mpp_side_names),
 	FIELD("packets", COUNTER_PACKETS, NUMBER),
 	FIELD("bytes", COUNTER_BYTES, NUMBER),
 	{}
@@ -101,7 +91,7 @@ static const struct field counter_fields[] = {
 static const struct field entry_fields[] = {
 	FIELD("context", LABEL_TABLE, ID),
 	FIELD("label", LABEL_LABEL, NUMBER),
-	FIELD("ttl_mode", LABEL_TTL_MODE, ENUM, .values = ttl_modes),
+	FIELD("ttl_mode", LABEL_TTL_MODE, ENUM, .values = mpp_ttl_mode_names),
 	FIELD("legs", LABEL_LEG, NESTS, .nested = leg_fields),
 	FIELD("counters", LABEL_COUNTER, NESTS, .nested = counter_fields),
 	{}
@@ -112,7 +102,7 @@ static const struct field path_fields[] = {
 	FIELD("interface", PATH_IFINDEX, INTERFACE),
 	FIELD("gateway", PATH_GATEWAY, ADDRESS),
 	FIELD("labels", PATH_LABELS, LABELS),
-	FIELD("state", PATH_STATE, ENUM, .values = path_states),
+	FIELD("state", PATH_STATE, ENUM, .values = mpp_path_state_names),
 	FIELD("users", PATH_USERS, NUMBER),
 	{}
 };
@@ -120,29 +110,29 @@ static const struct field path_fields[] = {
 static const struct field monitor_fields[] = {
 	FIELD("bfd", MONITOR_BFD, ID),
 	FIELD("carrier", MONITOR_CARRIER, INTERFACE),
-	FIELD("health", MONITOR_HEALTH, ENUM, .values = healths),
+	FIELD("health", MONITOR_HEALTH, ENUM, .values = mpp_health_names),
 	{}
 };
 
 static const struct field side_fields[] = {
-	FIELD("side", SIDE_ID, ENUM, .values = sides),
-	FIELD("health", SIDE_HEALTH, ENUM, .values = healths),
+	FIELD("side", SIDE_ID, ENUM, .values = mpp_side_names),
+	FIELD("health", SIDE_HEALTH, ENUM, .values = mpp_health_names),
 	FIELD("monitors", SIDE_MONITOR, NESTS, .nested = monitor_fields),
 	{}
 };
 
 static const struct field switch_fields[] = {
-	FIELD("from", SWITCH_FROM, ENUM, .values = sides),
-	FIELD("to", SWITCH_TO, ENUM, .values = sides),
-	FIELD("cause", SWITCH_CAUSE, ENUM, .values = causes),
+	FIELD("from", SWITCH_FROM, ENUM, .values = mpp_side_names),
+	FIELD("to", SWITCH_TO, ENUM, .values = mpp_side_names),
+	FIELD("cause", SWITCH_CAUSE, ENUM, .values = mpp_cause_names),
 	FIELD("ms_ago", SWITCH_MONOTONIC_NS, AGE),
 	{}
 };
 
 static const struct field group_fields[] = {
 	FIELD("id", GROUP_ID, NUMBER),
-	FIELD("active", GROUP_ACTIVE, ENUM, .values = sides),
-	FIELD("mode", GROUP_MODE, ENUM, .values = modes),
+	FIELD("active", GROUP_ACTIVE, ENUM, .values = mpp_side_names),
+	FIELD("mode", GROUP_MODE, ENUM, .values = mpp_mode_names),
 	FIELD("hold_off_us", GROUP_HOLD_OFF_US, NUMBER),
 	FIELD("sides", GROUP_SIDE, NESTS, .nested = side_fields),
 	FIELD("switches", GROUP_SWITCHES, NUMBER),

@@ -2,139 +2,8 @@
 /* Made from uapi/mpls_protect.yaml by uapi/generate. Do not edit. */
 /* clang-format off */
 
+#include "mpls_protect_names.h"
 #include "mpnl.h"
-
-static const char *const path_state_values[] = {
-	"dead",
-	"down",
-	"unresolved",
-	"ready",
-	NULL
-};
-
-static const char *const bfd_state_values[] = {
-	"admin-down",
-	"down",
-	"init",
-	"up",
-	NULL
-};
-
-static const char *const bfd_diag_values[] = {
-	"none",
-	"detect-expired",
-	"echo-failed",
-	"neighbor-down",
-	"forwarding-reset",
-	"path-down",
-	"concat-path-down",
-	"admin-down",
-	"reverse-concat-path-down",
-	NULL
-};
-
-static const char *const bfd_auth_values[] = {
-	"none",
-	"keyed-sha1",
-	"meticulous-sha1",
-	NULL
-};
-
-static const char *const health_values[] = {
-	"unknown",
-	"up",
-	"down",
-	"admin-down",
-	NULL
-};
-
-static const char *const side_values[] = {
-	"primary",
-	"bypass",
-	"backup",
-	NULL
-};
-
-static const char *const mode_values[] = {
-	"auto",
-	"forced",
-	"locked-out",
-	NULL
-};
-
-static const char *const request_values[] = {
-	"switch",
-	"force",
-	"lock-out",
-	"clear",
-	NULL
-};
-
-static const char *const cause_values[] = {
-	"bfd",
-	"carrier",
-	"admin-down",
-	"request",
-	"force",
-	"clear",
-	"removed",
-	NULL
-};
-
-static const char *const action_values[] = {
-	"forward",
-	"pop",
-	"context",
-	"deliver",
-	"neighbor",
-	"drop",
-	NULL
-};
-
-static const char *const payload_values[] = {
-	"any-ip",
-	"ipv4",
-	"ipv6",
-	NULL
-};
-
-static const char *const ttl_mode_values[] = {
-	"uniform",
-	"pipe",
-	NULL
-};
-
-static const char *const drop_values[] = {
-	"malformed",
-	"unknown-label",
-	"unbound",
-	"context-miss",
-	"no-default",
-	"context-loop",
-	"no-active-leg",
-	"drop-leg",
-	"ttl-expired",
-	"too-big",
-	"too-deep",
-	"not-bottom",
-	"not-ip",
-	"martian",
-	"no-route",
-	"path-down",
-	"labelled-path",
-	"no-neighbor",
-	"transmit",
-	"no-memory",
-	"bfd-malformed",
-	"bfd-ttl",
-	"bfd-auth",
-	"bfd-transmit",
-	"echo-rate",
-	"outsider-rsvp",
-	"outsider-bfd",
-	"outsider-echo",
-	NULL
-};
 
 static const struct attr_spec iface_attrs[] = {
 	{ .name = "ifindex", .kind = KIND_U32 },
@@ -149,7 +18,7 @@ static const struct attr_spec path_attrs[] = {
 	{ .name = "ifindex", .kind = KIND_U32 },
 	{ .name = "gateway", .kind = KIND_ADDRESS },
 	{ .name = "labels", .kind = KIND_LABELS },
-	{ .name = "state", .kind = KIND_U32, .values = path_state_values },
+	{ .name = "state", .kind = KIND_U32, .values = mpp_path_state_names },
 	{ .name = "users", .kind = KIND_U32 },
 	{ 0 }
 };
@@ -169,16 +38,16 @@ static const struct attr_spec bfd_attrs[] = {
 	{ .name = "min-rx-us", .kind = KIND_U32 },
 	{ .name = "multiplier", .kind = KIND_U32 },
 	{ .name = "min-ttl", .kind = KIND_U32 },
-	{ .name = "auth", .kind = KIND_U32, .values = bfd_auth_values },
+	{ .name = "auth", .kind = KIND_U32, .values = mpp_bfd_auth_names },
 	{ .name = "key-id", .kind = KIND_U32 },
 	{ .name = "key", .kind = KIND_BINARY },
 	{ .name = "admin-down", .kind = KIND_FLAG },
-	{ .name = "state", .kind = KIND_U32, .values = bfd_state_values },
-	{ .name = "diag", .kind = KIND_U32, .values = bfd_diag_values },
-	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ .name = "state", .kind = KIND_U32, .values = mpp_bfd_state_names },
+	{ .name = "diag", .kind = KIND_U32, .values = mpp_bfd_diag_names },
+	{ .name = "health", .kind = KIND_U32, .values = mpp_health_names },
 	{ .name = "discr", .kind = KIND_U32 },
-	{ .name = "remote-state", .kind = KIND_U32, .values = bfd_state_values },
-	{ .name = "remote-diag", .kind = KIND_U32, .values = bfd_diag_values },
+	{ .name = "remote-state", .kind = KIND_U32, .values = mpp_bfd_state_names },
+	{ .name = "remote-diag", .kind = KIND_U32, .values = mpp_bfd_diag_names },
 	{ .name = "remote-discr", .kind = KIND_U32 },
 	{ .name = "remote-min-tx-us", .kind = KIND_U32 },
 	{ .name = "remote-min-rx-us", .kind = KIND_U32 },
@@ -198,22 +67,22 @@ static const struct attr_spec bfd_attrs[] = {
 static const struct attr_spec monitor_attrs[] = {
 	{ .name = "bfd", .kind = KIND_U32 },
 	{ .name = "carrier", .kind = KIND_U32 },
-	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ .name = "health", .kind = KIND_U32, .values = mpp_health_names },
 	{ 0 }
 };
 
 static const struct attr_spec side_attrs[] = {
-	{ .name = "id", .kind = KIND_U32, .values = side_values },
+	{ .name = "id", .kind = KIND_U32, .values = mpp_side_names },
 	{ .name = "monitor", .kind = KIND_NEST, .nested = monitor_attrs, .multi = true },
-	{ .name = "health", .kind = KIND_U32, .values = health_values },
+	{ .name = "health", .kind = KIND_U32, .values = mpp_health_names },
 	{ 0 }
 };
 
 static const struct attr_spec switch_attrs[] = {
 	{ .name = "pad", .kind = KIND_PAD },
-	{ .name = "from", .kind = KIND_U32, .values = side_values },
-	{ .name = "to", .kind = KIND_U32, .values = side_values },
-	{ .name = "cause", .kind = KIND_U32, .values = cause_values },
+	{ .name = "from", .kind = KIND_U32, .values = mpp_side_names },
+	{ .name = "to", .kind = KIND_U32, .values = mpp_side_names },
+	{ .name = "cause", .kind = KIND_U32, .values = mpp_cause_names },
 	{ .name = "monitor", .kind = KIND_U32 },
 	{ .name = "monotonic-ns", .kind = KIND_U64 },
 	{ .name = "realtime-ns", .kind = KIND_U64 },
@@ -226,26 +95,26 @@ static const struct attr_spec group_attrs[] = {
 	{ .name = "cookie", .kind = KIND_U64 },
 	{ .name = "side", .kind = KIND_NEST, .nested = side_attrs, .multi = true },
 	{ .name = "hold-off-us", .kind = KIND_U32 },
-	{ .name = "active", .kind = KIND_U32, .values = side_values },
-	{ .name = "home", .kind = KIND_U32, .values = side_values },
-	{ .name = "mode", .kind = KIND_U32, .values = mode_values },
+	{ .name = "active", .kind = KIND_U32, .values = mpp_side_names },
+	{ .name = "home", .kind = KIND_U32, .values = mpp_side_names },
+	{ .name = "mode", .kind = KIND_U32, .values = mpp_mode_names },
 	{ .name = "switches", .kind = KIND_U32 },
 	{ .name = "history", .kind = KIND_NEST, .nested = switch_attrs, .multi = true },
 	{ .name = "users", .kind = KIND_U32 },
-	{ .name = "request", .kind = KIND_U32, .values = request_values },
-	{ .name = "target", .kind = KIND_U32, .values = side_values },
+	{ .name = "request", .kind = KIND_U32, .values = mpp_request_names },
+	{ .name = "target", .kind = KIND_U32, .values = mpp_side_names },
 	{ 0 }
 };
 
 static const struct attr_spec leg_attrs[] = {
-	{ .name = "action", .kind = KIND_U32, .values = action_values },
+	{ .name = "action", .kind = KIND_U32, .values = mpp_action_names },
 	{ .name = "path", .kind = KIND_U32 },
 	{ .name = "labels", .kind = KIND_LABELS },
 	{ .name = "table", .kind = KIND_U32 },
 	{ .name = "ifindex", .kind = KIND_U32 },
 	{ .name = "group", .kind = KIND_U32 },
-	{ .name = "side", .kind = KIND_U32, .values = side_values },
-	{ .name = "payload", .kind = KIND_U32, .values = payload_values },
+	{ .name = "side", .kind = KIND_U32, .values = mpp_side_names },
+	{ .name = "payload", .kind = KIND_U32, .values = mpp_payload_names },
 	{ 0 }
 };
 
@@ -263,7 +132,7 @@ static const struct attr_spec table_attrs[] = {
 
 static const struct attr_spec counter_attrs[] = {
 	{ .name = "pad", .kind = KIND_PAD },
-	{ .name = "side", .kind = KIND_U32, .values = side_values },
+	{ .name = "side", .kind = KIND_U32, .values = mpp_side_names },
 	{ .name = "packets", .kind = KIND_U64 },
 	{ .name = "bytes", .kind = KIND_U64 },
 	{ 0 }
@@ -274,7 +143,7 @@ static const struct attr_spec label_attrs[] = {
 	{ .name = "table", .kind = KIND_U32 },
 	{ .name = "label", .kind = KIND_U32 },
 	{ .name = "cookie", .kind = KIND_U64 },
-	{ .name = "ttl-mode", .kind = KIND_U32, .values = ttl_mode_values },
+	{ .name = "ttl-mode", .kind = KIND_U32, .values = mpp_ttl_mode_names },
 	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs, .multi = true },
 	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs, .multi = true },
 	{ .name = "mtu", .kind = KIND_U32 },
@@ -290,7 +159,7 @@ static const struct attr_spec head_attrs[] = {
 
 static const struct attr_spec drop_attrs[] = {
 	{ .name = "pad", .kind = KIND_PAD },
-	{ .name = "reason", .kind = KIND_U32, .values = drop_values },
+	{ .name = "reason", .kind = KIND_U32, .values = mpp_drop_names },
 	{ .name = "name", .kind = KIND_STRING },
 	{ .name = "packets", .kind = KIND_U64 },
 	{ 0 }
@@ -310,7 +179,7 @@ static const struct attr_spec stats_attrs[] = {
 };
 
 static const struct attr_spec hop_attrs[] = {
-	{ .name = "action", .kind = KIND_U32, .values = action_values },
+	{ .name = "action", .kind = KIND_U32, .values = mpp_action_names },
 	{ .name = "ifindex", .kind = KIND_U32 },
 	{ .name = "gateway", .kind = KIND_ADDRESS },
 	{ .name = "outer-labels", .kind = KIND_LABELS },
@@ -326,7 +195,7 @@ static const struct attr_spec echo_attrs[] = {
 	{ .name = "ifindex", .kind = KIND_U32 },
 	{ .name = "labelled", .kind = KIND_FLAG },
 	{ .name = "used", .kind = KIND_U32 },
-	{ .name = "reason", .kind = KIND_U32, .values = drop_values },
+	{ .name = "reason", .kind = KIND_U32, .values = mpp_drop_names },
 	{ .name = "hop", .kind = KIND_NEST, .nested = hop_attrs, .multi = true },
 	{ 0 }
 };
