@@ -31,34 +31,34 @@ static void set_time(json_t *into, usec_t time)
 }
 
 /* What all the messages of one packet have in common. */
-static json_t *envelope_of(const struct ip_datagram *datagram)
+static json_t *packet_fields(const struct ip_datagram *datagram)
 {
-	json_t *envelope = json_object();
+	json_t *packet = json_object();
 	struct span stack = datagram->labels;
 
-	set_number(envelope, "frame", datagram->frame);
-	set_time(envelope, datagram->time);
-	set_address(envelope, "source", &datagram->source);
-	set_address(envelope, "destination", &datagram->destination);
-	json_object_set_new(envelope, "router_alert",
+	set_number(packet, "frame", datagram->frame);
+	set_time(packet, datagram->time);
+	set_address(packet, "source", &datagram->source);
+	set_address(packet, "destination", &datagram->destination);
+	json_object_set_new(packet, "router_alert",
 			    json_boolean(datagram->router_alert));
 	if (stack.len) {
-		json_t *labels = set_list(envelope, "labels");
+		json_t *labels = set_list(packet, "labels");
 
 		for (; stack.len; stack = span_after(stack, 4))
 			json_array_append_new(labels,
 					      json_integer(get_u32(stack.data) >>
 							   12));
 	}
-	return envelope;
+	return packet;
 }
 
 /* A Bundle's sub-messages follow it, as messages in their own right. */
-static void print_message(const struct printer *printer, json_t *envelope,
+static void print_message(const struct printer *printer, json_t *packet,
 			  json_t *message)
 {
 	json_t *parts = json_object_get(message, "messages"), *part;
-	json_t *line = json_copy(envelope);
+	json_t *line = json_copy(packet);
 	size_t i;
 
 	json_object_update(line, message);
@@ -72,8 +72,8 @@ static void print_message(const struct printer *printer, json_t *envelope,
 	}
 	json_decref(line);
 	json_array_foreach(parts, i, part) {
-		set_number(envelope, "bundled", i + 1);
-		print_message(printer, envelope, part);
+		set_number(packet, "bundled", i + 1);
+		print_message(printer, packet, part);
 	}
 }
 
@@ -81,7 +81,7 @@ static void print_datagram(const struct printer *printer,
 			   struct ip_datagram *datagram, bool whole)
 {
 	const char *damage = NULL;
-	json_t *envelope, *message;
+	json_t *packet, *message;
 
 	if (!datagram_reach_rsvp(datagram))
 		return;
@@ -89,12 +89,12 @@ static void print_datagram(const struct printer *printer,
 		damage = "some of its IP fragments are missing";
 	else if (datagram->missing)
 		damage = "its frame is truncated";
-	envelope = envelope_of(datagram);
+	packet = packet_fields(datagram);
 	message = json_object();
 	decode_message(datagram->payload, damage, message);
-	print_message(printer, envelope, message);
+	print_message(printer, packet, message);
 	json_decref(message);
-	json_decref(envelope);
+	json_decref(packet);
 	/* The capture may be a live one, on a pipe. */
 	fflush(printer->out);
 }

@@ -31,7 +31,7 @@ const char *format_object_name(uint8_t class, uint8_t ctype);
 object_decoder decode_error_spec, decode_style, decode_session_attribute,
 	decode_fast_reroute, decode_lsp_attributes;
 
-/* services.c */
+/* intserv.c */
 object_decoder decode_traffic, decode_adspec;
 
 /* In the order in which they are sent, after the token bucket. Ends at ID 0. */

@@ -111,11 +111,11 @@ START_TEST(the_example_expands_and_compresses)
 {
 	uint8_t in[1024], out[1024];
 	struct writer writer = WRITER_ON(in), joined = WRITER_ON(out);
-	struct leaf_bundle bundle = { .type = RSVP_PATH,
-				      .singles = singles,
-				      .count = 6,
-				      .max_size = 1500,
-				      .share = 1 };
+	struct sub_lsp_list bundle = { .type = RSVP_PATH,
+				       .sub_lsps = singles,
+				       .count = 6,
+				       .max_size = 1500,
+				       .share = 1 };
 	struct rsvp_msg msg;
 
 	split(path_of(&writer, figure_1));

@@ -257,10 +257,10 @@ static struct sub_group_slot *join(struct core *core,
 		MIN(interface_mtu(core->speaker, slot->message->packet.ifindex),
 		    RSVP_MAX_SIZE);
 	struct span singles[P2MP_MAX_LEAVES];
-	struct leaf_bundle bundle = {
+	struct sub_lsp_list bundle = {
 		.type = sub_group->key.type,
 		.sender = sub_group->sender,
-		.singles = singles,
+		.sub_lsps = singles,
 		.max_size = mtu - MIN(mtu, MESSAGE_OVERHEAD + LABEL_ROOM),
 		.share = 1,
 	};

@@ -7,14 +7,14 @@
 /* Each costs a search of the whole message. This also ends a ring of routes. */
 #define MAX_STEPS_FORWARD 4
 
-struct place {
+struct branch_node {
 	size_t route;
 	struct span hop;
 };
 
 /* A later route only repeats its first hop, so it cannot tell the way there. */
 static bool find_in(const struct span *routes, size_t index,
-		    const struct prefix *wanted, struct place *place)
+		    const struct prefix *wanted, struct branch_node *branch)
 {
 	struct span rest = routes[index];
 	struct subobject sub;
@@ -23,7 +23,7 @@ static bool find_in(const struct span *routes, size_t index,
 		return false;
 	while (subobject_next(&rest, &sub)) {
 		if (!memcmp(&sub.prefix, wanted, sizeof(*wanted))) {
-			*place = (struct place){ index, sub.whole };
+			*branch = (struct branch_node){ index, sub.whole };
 			return true;
 		}
 	}
@@ -32,7 +32,7 @@ static bool find_in(const struct span *routes, size_t index,
 
 /* Where @tail starts: in the nearest route before @index, or else after it. */
 static bool find_branch(const struct span *routes, size_t count, size_t index,
-			struct span tail, struct place *place)
+			struct span tail, struct branch_node *branch)
 {
 	struct subobject first;
 
@@ -40,10 +40,10 @@ static bool find_branch(const struct span *routes, size_t count, size_t index,
 	    !addr_is_set(&first.prefix.addr))
 		return false;
 	for (size_t i = index; i > 0; i--)
-		if (find_in(routes, i - 1, &first.prefix, place))
+		if (find_in(routes, i - 1, &first.prefix, branch))
 			return true;
 	for (size_t i = index + 1; i < count; i++)
-		if (find_in(routes, i, &first.prefix, place))
+		if (find_in(routes, i, &first.prefix, branch))
 			return true;
 	return false;
 }
@@ -52,7 +52,7 @@ void leaf_route_expand(struct writer *writer, const struct span *routes,
 		       size_t count, size_t index, bool is_recorded)
 {
 	struct span parts[MAX_DEPTH] = { routes[index] };
-	struct place branch;
+	struct branch_node branch;
 	size_t depth = 1, forward = 0;
 
 	while (find_branch(routes, count, index, routes[index], &branch)) {
@@ -94,7 +94,7 @@ struct span leaf_route_compress(const struct span *whole,
 				bool is_recorded)
 {
 	struct span own = whole[index], best = own, tail = own;
-	struct place branch;
+	struct branch_node branch;
 
 	while (skip_hop(&tail, is_recorded) &&
 	       find_branch(sent, index, index, tail, &branch)) {

@@ -27,10 +27,10 @@ struct leaf_reader {
  */
 bool p2mp_split(const struct rsvp_msg *msg, const struct leaf_reader *reader);
 
-struct leaf_bundle {
+struct sub_lsp_list {
 	uint8_t type; /* RSVP_PATH or RSVP_RESV */
 	struct sender sender; /* to put in place of theirs */
-	const struct span *singles; /* the objects of each */
+	const struct span *sub_lsps; /* the objects of each one's own message */
 	size_t count;
 	size_t model; /* the one that supplies what they have in common */
 	size_t max_size;
@@ -39,7 +39,7 @@ struct leaf_bundle {
 };
 
 /* Returns how many it has joined: the first ones, and at least one. */
-size_t p2mp_join(struct writer *writer, const struct leaf_bundle *bundle);
+size_t p2mp_join(struct writer *writer, const struct sub_lsp_list *list);
 
 /* Takes the next leaf off the rest of a message's objects. */
 bool leaf_next(struct span *objects, struct addr *leaf);

@@ -6,7 +6,7 @@
 #define DIALECT_GROWTH 4
 
 struct joiner {
-	const struct leaf_bundle *bundle;
+	const struct sub_lsp_list *list;
 	bool is_path;
 	size_t count;
 	struct token_bucket flowspec;
@@ -45,7 +45,7 @@ static void put_route(struct writer *writer, uint8_t class, uint8_t ctype,
 static size_t measure_next(struct joiner *joiner)
 {
 	size_t index = joiner->count, size = 0;
-	struct span rest = joiner->bundle->singles[index];
+	struct span rest = joiner->list->sub_lsps[index];
 	struct token_bucket *all = &joiner->flowspec, own;
 	struct rsvp_object object;
 
@@ -74,9 +74,9 @@ static size_t measure_next(struct joiner *joiner)
 
 static void put_common(struct writer *writer, const struct joiner *joiner)
 {
-	const struct leaf_bundle *bundle = joiner->bundle;
+	const struct sub_lsp_list *list = joiner->list;
 	struct span rest =
-		bundle->singles[bundle->model < joiner->count ? bundle->model : 0];
+		list->sub_lsps[list->model < joiner->count ? list->model : 0];
 	struct rsvp_object object;
 
 	while (object_next(&rest, &object)) {
@@ -85,7 +85,7 @@ static void put_common(struct writer *writer, const struct joiner *joiner)
 				  joiner->whole[0]);
 		else if (object.class == CLASS_SENDER_TEMPLATE ||
 			 object.class == CLASS_FILTER_SPEC)
-			put_sender(writer, object.class, &bundle->sender);
+			put_sender(writer, object.class, &list->sender);
 		else if (object.class == CLASS_FLOWSPEC)
 			put_flowspec(writer, &joiner->flowspec);
 		else if (object.class != CLASS_S2L_SUB_LSP &&
@@ -97,7 +97,7 @@ static void put_common(struct writer *writer, const struct joiner *joiner)
 static void put_descriptor(struct writer *writer, const struct joiner *joiner,
 			   size_t index)
 {
-	struct span single = joiner->bundle->singles[index], rest = single;
+	struct span sub_lsp = joiner->list->sub_lsps[index], rest = sub_lsp;
 	struct rsvp_object object;
 
 	while (object_next(&rest, &object))
@@ -107,26 +107,25 @@ static void put_descriptor(struct writer *writer, const struct joiner *joiner,
 	if (index)
 		put_route(writer, joiner->is_path ? CLASS_SERO : CLASS_SRRO,
 			  CTYPE_P2MP_ROUTE, joiner->sent[index]);
-	for (rest = single; object_next(&rest, &object);)
+	for (rest = sub_lsp; object_next(&rest, &object);)
 		if (object.class == CLASS_SERO && is_about_leaf(joiner, &object))
 			put_span(writer, object.whole);
 }
 
-size_t p2mp_join(struct writer *writer, const struct leaf_bundle *bundle)
+size_t p2mp_join(struct writer *writer, const struct sub_lsp_list *list)
 {
-	size_t first = bundle->singles[0].len + DIALECT_GROWTH, used = 0;
-	size_t room = bundle->max_size - MIN(first, bundle->max_size);
+	size_t first = list->sub_lsps[0].len + DIALECT_GROWTH, used = 0;
+	size_t room = list->max_size - MIN(first, list->max_size);
 	struct joiner joiner;
 
 	memset(&joiner, 0, offsetof(struct joiner, whole));
-	joiner.bundle = bundle;
-	joiner.is_path = bundle->type == RSVP_PATH;
+	joiner.list = list;
+	joiner.is_path = list->type == RSVP_PATH;
 	measure_next(&joiner);
-	for (joiner.count = 1;
-	     joiner.count < MIN(bundle->count, P2MP_MAX_LEAVES);
+	for (joiner.count = 1; joiner.count < MIN(list->count, P2MP_MAX_LEAVES);
 	     joiner.count++) {
 		used += measure_next(&joiner);
-		if (used > room / bundle->share)
+		if (used > room / list->share)
 			break;
 	}
 	put_common(writer, &joiner);

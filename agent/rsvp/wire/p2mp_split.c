@@ -9,8 +9,8 @@ struct leaf {
 	struct span attributes;
 };
 
-/* A Path, or one flow descriptor with what comes before all of them. */
-struct part {
+/* The S2L sub-LSPs of a Path or a flow descriptor, and the objects before them. */
+struct descriptor_list {
 	const struct leaf_reader *reader;
 	struct session session;
 	bool is_path;
@@ -55,22 +55,22 @@ bool names_leaf(const struct rsvp_msg *msg, const struct addr *leaf)
 	return false;
 }
 
-static uint8_t route_class(const struct part *part)
+static uint8_t route_class(const struct descriptor_list *list)
 {
-	return part->is_path ? CLASS_ERO : CLASS_RRO;
+	return list->is_path ? CLASS_ERO : CLASS_RRO;
 }
 
-static bool is_later_route(const struct part *part,
-			   const struct rsvp_object *object)
+static bool is_secondary_route(const struct descriptor_list *list,
+			       const struct rsvp_object *object)
 {
 	return object->ctype == CTYPE_P2MP_ROUTE &&
-	       object->class == (part->is_path ? CLASS_SERO : CLASS_SRRO);
+	       object->class == (list->is_path ? CLASS_SERO : CLASS_SRRO);
 }
 
-static bool is_leaf_status(const struct part *part,
-			   const struct rsvp_object *object)
+static bool is_sub_lsp_attributes(const struct descriptor_list *list,
+				  const struct rsvp_object *object)
 {
-	return !part->is_path && object->class == CLASS_LSP_ATTRIBUTES;
+	return !list->is_path && object->class == CLASS_LSP_ATTRIBUTES;
 }
 
 static void keep_first(struct span *slot, struct span span)
@@ -79,40 +79,41 @@ static void keep_first(struct span *slot, struct span span)
 		*slot = span;
 }
 
-static bool read_leaves(struct part *part)
+static bool read_leaves(struct descriptor_list *list)
 {
-	struct span rest = part->body;
+	struct span rest = list->body;
 	struct rsvp_object object;
 	size_t count = 0;
 
-	part->attributes = (struct span){ 0 };
-	part->leaves[0] = (struct leaf){ 0 };
-	part->routes[0] = (struct span){ 0 };
+	list->attributes = (struct span){ 0 };
+	list->leaves[0] = (struct leaf){ 0 };
+	list->routes[0] = (struct span){ 0 };
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_S2L_SUB_LSP) {
 			if (count == P2MP_MAX_LEAVES)
 				return false;
 			if (count)
-				part->routes[count] = (struct span){ 0 };
-			part->leaves[count++] =
+				list->routes[count] = (struct span){ 0 };
+			list->leaves[count++] =
 				(struct leaf){ .addr = leaf_in(&object) };
-		} else if (object.class == route_class(part)) {
-			keep_first(&part->routes[0], object.body);
-		} else if (is_later_route(part, &object) && count > 1) {
-			keep_first(&part->routes[count - 1], object.body);
-		} else if (is_leaf_status(part, &object)) {
-			keep_first(count ? &part->leaves[count - 1].attributes :
-					   &part->attributes,
+		} else if (object.class == route_class(list)) {
+			keep_first(&list->routes[0], object.body);
+		} else if (is_secondary_route(list, &object) && count > 1) {
+			keep_first(&list->routes[count - 1], object.body);
+		} else if (is_sub_lsp_attributes(list, &object)) {
+			keep_first(count ? &list->leaves[count - 1].attributes :
+					   &list->attributes,
 				   object.whole);
 		}
 	}
-	part->count = MAX(count, 1);
+	list->count = MAX(count, 1);
 	return true;
 }
 
-static struct addr router_of(const struct part *part, const struct addr *addr)
+static struct addr router_of(const struct descriptor_list *list,
+			     const struct addr *addr)
 {
-	return part->reader->router_of(part->reader->arg, addr);
+	return list->reader->router_of(list->reader->arg, addr);
 }
 
 /* The last address in @route, or the one before it. */
@@ -130,17 +131,18 @@ static struct addr route_end(struct span route, bool before_last)
 	return before_last ? previous : last;
 }
 
-static struct leaf *leaf_by_egress(struct part *part, const struct sero *sero)
+static struct leaf *leaf_by_egress(struct descriptor_list *list,
+				   const struct sero *sero)
 {
-	struct addr primary = router_of(part, &sero->primary_egress);
+	struct addr primary = router_of(list, &sero->primary_egress);
 
-	for (size_t i = 0; addr_is_set(&primary) && i < part->count; i++) {
-		struct leaf *leaf = &part->leaves[i];
+	for (size_t i = 0; addr_is_set(&primary) && i < list->count; i++) {
+		struct leaf *leaf = &list->leaves[i];
 
 		if (!addr_is_set(&leaf->router)) {
-			struct addr end = route_end(part->routes[i], false);
+			struct addr end = route_end(list->routes[i], false);
 
-			leaf->router = router_of(part, addr_is_set(&end) ?
+			leaf->router = router_of(list, addr_is_set(&end) ?
 							       &end :
 							       &leaf->addr);
 		}
@@ -151,17 +153,17 @@ static struct leaf *leaf_by_egress(struct part *part, const struct sero *sero)
 	return NULL;
 }
 
-static struct leaf *leaf_by_branch_node(struct part *part,
+static struct leaf *leaf_by_branch_node(struct descriptor_list *list,
 					const struct sero *sero)
 {
-	struct addr branch = router_of(part, &sero->branch_node);
+	struct addr branch = router_of(list, &sero->branch_node);
 
-	for (size_t i = 0; i < part->count; i++) {
-		struct addr hop = route_end(part->routes[i], true);
+	for (size_t i = 0; i < list->count; i++) {
+		struct addr hop = route_end(list->routes[i], true);
 
-		hop = router_of(part, &hop);
-		if (!part->leaves[i].sero.data && addr_equal(&hop, &branch))
-			return &part->leaves[i];
+		hop = router_of(list, &hop);
+		if (!list->leaves[i].sero.data && addr_equal(&hop, &branch))
+			return &list->leaves[i];
 	}
 	return NULL;
 }
@@ -171,10 +173,10 @@ static struct leaf *leaf_by_branch_node(struct part *part,
  * egress choose first. Any other is for the leaf that it follows, or else for
  * one that comes right after its branch node.
  */
-static void assign_seros(struct part *part, bool by_name)
+static void assign_seros(struct descriptor_list *list, bool by_name)
 {
-	struct leaf *before = part->count == 1 ? part->leaves : NULL;
-	struct span rest = part->body;
+	struct leaf *before = list->count == 1 ? list->leaves : NULL;
+	struct span rest = list->body;
 	struct rsvp_object object;
 	size_t count = 0;
 	struct sero sero;
@@ -183,65 +185,66 @@ static void assign_seros(struct part *part, bool by_name)
 		struct leaf *leaf;
 
 		if (object.class == CLASS_S2L_SUB_LSP)
-			before = &part->leaves[count++];
+			before = &list->leaves[count++];
 		if (!is_egress_sero(&object, &sero))
 			continue;
-		leaf = leaf_by_egress(part, &sero);
+		leaf = leaf_by_egress(list, &sero);
 		if (!leaf && !by_name)
-			leaf = before ?: leaf_by_branch_node(part, &sero);
+			leaf = before ?: leaf_by_branch_node(list, &sero);
 		if (leaf)
 			keep_first(&leaf->sero, object.whole);
 	}
 }
 
-static void put_single(struct writer *writer, struct part *part, size_t index)
+static void put_sub_lsp(struct writer *writer, struct descriptor_list *list,
+			size_t index)
 {
-	const struct leaf *leaf = &part->leaves[index];
-	bool lacks_route = part->routes[index].data;
-	struct span rest = part->head;
+	const struct leaf *leaf = &list->leaves[index];
+	bool lacks_route = list->routes[index].data;
+	struct span rest = list->head;
 	struct rsvp_object object;
 	struct sero sero;
 
 	while (object_next(&rest, &object))
 		if (object.class != CLASS_FLOWSPEC)
 			put_span(writer, object.whole);
-	put_span(writer, part->flowspec);
-	for (rest = part->body; object_next(&rest, &object);) {
-		if (object.class == route_class(part) && lacks_route) {
+	put_span(writer, list->flowspec);
+	for (rest = list->body; object_next(&rest, &object);) {
+		if (object.class == route_class(list) && lacks_route) {
 			size_t start = object_begin(writer, object.class,
 						    CTYPE_ONLY);
 
-			leaf_route_expand(writer, part->routes, part->count,
-					  index, !part->is_path);
+			leaf_route_expand(writer, list->routes, list->count,
+					  index, !list->is_path);
 			object_end(writer, start);
 			lacks_route = false;
-		} else if (object.class != route_class(part) &&
+		} else if (object.class != route_class(list) &&
 			   object.class != CLASS_S2L_SUB_LSP &&
-			   !is_later_route(part, &object) &&
-			   !is_leaf_status(part, &object) &&
+			   !is_secondary_route(list, &object) &&
+			   !is_sub_lsp_attributes(list, &object) &&
 			   !is_egress_sero(&object, &sero)) {
 			put_span(writer, object.whole);
 		}
 	}
-	part->session.destination = leaf->addr;
-	put_leaf(writer, &part->session);
+	list->session.destination = leaf->addr;
+	put_leaf(writer, &list->session);
 	put_span(writer,
-		 part->attributes.data ? part->attributes : leaf->attributes);
+		 list->attributes.data ? list->attributes : leaf->attributes);
 	put_span(writer, leaf->sero);
 }
 
-static bool split_part(struct part *part)
+static bool split_list(struct descriptor_list *list)
 {
-	if (!read_leaves(part))
+	if (!read_leaves(list))
 		return false;
-	assign_seros(part, true);
-	assign_seros(part, false);
-	for (size_t i = 0; i < part->count; i++) {
-		struct writer writer = part->reader->scratch;
+	assign_seros(list, true);
+	assign_seros(list, false);
+	for (size_t i = 0; i < list->count; i++) {
+		struct writer writer = list->reader->scratch;
 
-		put_single(&writer, part, i);
+		put_sub_lsp(&writer, list, i);
 		if (!writer.overflow)
-			part->reader->take(part->reader->arg, written(&writer));
+			list->reader->take(list->reader->arg, written(&writer));
 	}
 	return true;
 }
@@ -262,24 +265,24 @@ bool p2mp_split(const struct rsvp_msg *msg, const struct leaf_reader *reader)
 {
 	struct span rest = msg->objects;
 	struct rsvp_object object;
-	struct part part;
+	struct descriptor_list list;
 
-	memset(&part, 0, offsetof(struct part, leaves));
-	part.reader = reader;
-	part.session = msg->session;
-	part.is_path = msg->type == RSVP_PATH || msg->type == RSVP_RECOVERY_PATH;
-	if (part.is_path) {
-		part.body = rest;
-		return split_part(&part);
+	memset(&list, 0, offsetof(struct descriptor_list, leaves));
+	list.reader = reader;
+	list.session = msg->session;
+	list.is_path = rsvp_has_path_objects(msg);
+	if (list.is_path) {
+		list.body = rest;
+		return split_list(&list);
 	}
-	part.head = until_flow(&rest, rest.data);
+	list.head = until_flow(&rest, rest.data);
 	while (object_next(&rest, &object)) {
 		if (object.class == CLASS_FLOWSPEC)
-			part.flowspec = object.whole;
+			list.flowspec = object.whole;
 		if (object.class != CLASS_FILTER_SPEC)
 			continue;
-		part.body = until_flow(&rest, object.whole.data);
-		if (!split_part(&part))
+		list.body = until_flow(&rest, object.whole.data);
+		if (!split_list(&list))
 			return false;
 	}
 	return true;

@@ -338,8 +338,7 @@ static enum rsvp_verdict check_against_session(struct rsvp_msg *msg)
 			*destination = addr_from_bytes(family_of(&object),
 						       object.body.data);
 	}
-	if ((msg->type == RSVP_PATH || msg->type == RSVP_RECOVERY_PATH) &&
-	    !addr_is_set(destination))
+	if (rsvp_has_path_objects(msg) && !addr_is_set(destination))
 		return malformed(msg, "it has no S2L_SUB_LSP object");
 	return RSVP_VALID;
 }

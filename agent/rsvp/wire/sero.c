@@ -3,8 +3,8 @@
 
 #include "rsvp/wire/route.h"
 
-static const struct protection_frame rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
-						 EGRESS_FLAGS_MASK };
+static const struct protection_format rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
+						  EGRESS_FLAGS_MASK };
 
 /* These are laid out like route subobjects, but their types mean other things. */
 bool egress_subobject_next(struct span *rest, struct span *inner)
@@ -59,19 +59,19 @@ bool read_egress_subobjects(struct span subobjects, struct sero *sero)
 }
 
 static bool read_protection(struct span subobject,
-			    const struct protection_frame *frame,
+			    const struct protection_format *format,
 			    struct sero *sero)
 {
-	if (subobject.len < frame->size)
+	if (subobject.len < format->size)
 		return false;
-	sero->flags = get_u32(subobject.data + frame->size - 4) &
-		      frame->flags_mask;
-	return read_egress_subobjects(span_after(subobject, frame->size), sero);
+	sero->flags = get_u32(subobject.data + format->size - 4) &
+		      format->flags_mask;
+	return read_egress_subobjects(span_after(subobject, format->size), sero);
 }
 
-enum sero_kind sero_parse_framed(struct span body,
-				 const struct protection_frame *frame,
-				 struct sero *sero)
+enum sero_kind sero_parse_as(struct span body,
+			     const struct protection_format *format,
+			     struct sero *sero)
 {
 	struct subobject sub, last = { 0 };
 	bool found = false;
@@ -82,14 +82,14 @@ enum sero_kind sero_parse_framed(struct span body,
 		return SERO_MALFORMED;
 	while (!found && subobject_next(&body, &sub)) {
 		found = sub.type == SUBOBJECT_PROTECTION &&
-			sub.whole.data[3] == frame->ctype;
+			sub.whole.data[3] == format->ctype;
 		if (!found && !before++)
 			sero->branch_node = sub.prefix.addr;
 	}
 	if (!found)
 		return SERO_OTHER;
 	if (!addr_is_set(&sero->branch_node) ||
-	    !read_protection(sub.whole, frame, sero))
+	    !read_protection(sub.whole, format, sero))
 		return SERO_MALFORMED;
 
 	sero->via = body;
@@ -105,7 +105,7 @@ enum sero_kind sero_parse_framed(struct span body,
 
 enum sero_kind sero_parse(struct span body, struct sero *sero)
 {
-	return sero_parse_framed(body, &rfc8400, sero);
+	return sero_parse_as(body, &rfc8400, sero);
 }
 
 bool is_egress_sero(const struct rsvp_object *object, struct sero *sero)
@@ -166,30 +166,30 @@ void put_egress_subobjects(struct writer *writer, const struct sero *sero,
 }
 
 static void put_protection(struct writer *writer,
-			   const struct protection_frame *frame,
+			   const struct protection_format *format,
 			   const struct sero *sero)
 {
 	size_t start = writer->len;
 
 	put_u8(writer, SUBOBJECT_PROTECTION);
 	put_u8(writer, 0);
-	put_u16(writer, frame->ctype);
-	for (size_t size = 8; size < frame->size; size += 4)
+	put_u16(writer, format->ctype);
+	for (size_t size = 8; size < format->size; size += 4)
 		put_u32(writer, 0);
 	put_u32(writer, sero->flags);
 	/* The length has one byte. */
-	put_egress_subobjects(writer, sero, UINT8_MAX - frame->size);
+	put_egress_subobjects(writer, sero, UINT8_MAX - format->size);
 	patch_u8(writer, start + 1, writer->len - start);
 }
 
-void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
-		     const struct sero *sero)
+void put_sero_as(struct writer *writer, const struct protection_format *format,
+		 const struct sero *sero)
 {
 	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
 	struct addr nobody = { .family = sero->branch_node.family };
 
 	put_ero_hop(writer, &sero->branch_node, false);
-	put_protection(writer, frame, sero);
+	put_protection(writer, format, sero);
 	put_span(writer, sero->via);
 	put_ero_hop(writer,
 		    addr_is_set(&sero->backup_egress) ? &sero->backup_egress :
@@ -200,5 +200,5 @@ void put_sero_framed(struct writer *writer, const struct protection_frame *frame
 
 void put_sero(struct writer *writer, const struct sero *sero)
 {
-	put_sero_framed(writer, &rfc8400, sero);
+	put_sero_as(writer, &rfc8400, sero);
 }

@@ -55,20 +55,20 @@ static inline bool sero_forbids_backup(const struct sero *sero)
 	       addr_equal(&sero->primary_egress, &sero->backup_egress);
 }
 
-/* For the drafts, which put the same parts into other frames. */
+/* For the drafts, which put the same parts into other formats. */
 
 /* The protection subobject, up to the subobjects inside it. */
-struct protection_frame {
+struct protection_format {
 	uint8_t ctype;
 	uint8_t size; /* the flags are in its last word */
 	uint32_t flags_mask;
 };
 
-enum sero_kind sero_parse_framed(struct span body,
-				 const struct protection_frame *frame,
-				 struct sero *sero);
-void put_sero_framed(struct writer *writer, const struct protection_frame *frame,
-		     const struct sero *sero);
+enum sero_kind sero_parse_as(struct span body,
+			     const struct protection_format *format,
+			     struct sero *sero);
+void put_sero_as(struct writer *writer, const struct protection_format *format,
+		 const struct sero *sero);
 /* Takes the first of the subobjects inside it off @rest, with its header. */
 bool egress_subobject_next(struct span *rest, struct span *inner);
 bool read_egress_subobjects(struct span subobjects, struct sero *sero);

@@ -16,8 +16,8 @@
 #define E_S2L_BACKUP 0x04
 #define E_FLAGS 0x07
 
-static const struct protection_frame frame = { CTYPE_EXTENDED, 4 + FIXED_SIZE,
-					       E_FLAGS };
+static const struct protection_format format = { CTYPE_EXTENDED, 4 + FIXED_SIZE,
+						 E_FLAGS };
 
 /* Without a flag or a subobject, it is RFC 4873's own. */
 static enum sero_kind parse_sero(const struct rsvp_object *object,
@@ -27,7 +27,7 @@ static enum sero_kind parse_sero(const struct rsvp_object *object,
 
 	if (object->class != CLASS_SERO || object->ctype != CTYPE_ONLY)
 		return SERO_OTHER;
-	kind = sero_parse_framed(object->body, &frame, sero);
+	kind = sero_parse_as(object->body, &format, sero);
 	return sero->flags || sero->received.len ? kind : SERO_OTHER;
 }
 
@@ -153,7 +153,7 @@ static void teas08_write(struct writer *writer, const struct rsvp_msg *msg)
 			put_span(writer, object.whole);
 		} else if (!is_backup) {
 			to_draft(&sero);
-			put_sero_framed(writer, &frame, &sero);
+			put_sero_as(writer, &format, &sero);
 		}
 		if (is_backup && object.class == CLASS_LABEL_REQUEST)
 			put_protection(writer, msg->sero);
