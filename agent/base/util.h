@@ -1,4 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * base/ has what every layer shares, and includes nothing from other folders.
+ *
+ *   addr.h, label.h, link.h  struct addr and struct prefix, labels, interfaces
+ *   session.h                struct session and struct lsp_key, which name LSPs
+ *   service.h, dialect.h     what all layers know of services and of the drafts
+ *   buffer.h                 struct span to read bytes, struct writer to write
+ *   ip.h, reassembly.h       IP headers and fragments, as struct ip_datagram
+ *   task.h                   struct task, which brings one object up to date
+ *   alloc.h, text.h, hash.h  allocation, texts for the operator, fingerprints
+ *   log.h                    struct logger, where a subsystem's messages go
+ *   clock.h, timer.h         the real clock, and libev's timers set by it
+ *   socket.h                 socket addresses and options of either family
+ *   control.h, version.h     what rsvpted and rsvpctl agree on
+ *
+ * This file has the small macros, and the unit of time.
+ */
 #ifndef BASE_UTIL_H
 #define BASE_UTIL_H
 

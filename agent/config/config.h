@@ -3,9 +3,17 @@
  * The agent's configuration file, which docs/configuration.md describes.
  *
  * Loading has three steps: the text becomes a tree of statements (syntax/),
- * tables of keywords turn the tree into settings (grammar.c), and checks
- * compare the settings with each other (check.c). No step stops at an error,
- * so one run reports them all. The same tables print the settings again.
+ * tables of keywords turn the tree into a struct config, and checks compare the
+ * settings with each other. No step stops at an error, so one run reports them
+ * all. The same tables print the settings again.
+ *
+ *   config.c        runs the steps
+ *   grammar.c       the tables, with a row for every statement
+ *   phrases.c       the values that are made of several words
+ *   files.c         the files that a configuration names, such as keys
+ *   check.c         struct checker, and the checks of the router as a whole
+ *   check_lsp.c     the checks of "lsp" and "p2mp-lsp" blocks
+ *   check_mirror.c  the checks of the label mirror's statements
  */
 #ifndef CONFIG_CONFIG_H
 #define CONFIG_CONFIG_H

@@ -1,5 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Prints the RSVP messages of a pcap or pcapng file. */
+/*
+ * "rsvpctl decode" prints the RSVP messages of a pcap or pcapng file. Each
+ * becomes a JSON object first, and the text for people is made from that.
+ *
+ *   capture.c     reads the file, and has base/ put IP fragments together
+ *   frame.c       takes off the link's headers and the MPLS labels
+ *   message.c     the common header, Bundles, and the loop over the objects
+ *   grammar.c     which objects a message must have, and may have only once
+ *   format.c      a struct object_format for each class and C-Type
+ *   layout.c      decodes the formats that are just a list of struct field
+ *   tunnel.c, intserv.c, subobjects.c  the formats that need code
+ *   value.c       single numbers, addresses and strings as JSON
+ *   text.c        prints a decoded message for people
+ *
+ * The tests turn the JSON back into bytes, with selftests/decode/encode.c.
+ */
 #ifndef DECODE_CAPTURE_H
 #define DECODE_CAPTURE_H
 

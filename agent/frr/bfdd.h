@@ -1,7 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The data plane of FRR's bfdd. It runs no session of its own: it names its
- * neighbours, and hears of the sessions that the module runs to them.
+ * frr/ talks to FRR's bfdd and bgpd. te/ reads its IGPs.
+ *
+ * The agent is the data plane of bfdd, which then runs no session of its own:
+ * it names its neighbours, and is told of the sessions that the module runs to
+ * them. bgpd is only asked which labels its configuration pins.
+ *
+ *   bfdd.c          struct bfdd matches bfdd's sessions with the module's
+ *   bfdd_message.c  struct bfdd_request from bfdd, struct bfdd_report to it
+ *   bfdd_socket.c   connects, and checks which user listens
+ *   bgpd.c          struct bgpd asks for bgpd's running configuration
+ *   vpn_config.c    reads the VRFs' labels from that, into struct vpn_config
  */
 #ifndef FRR_BFDD_H
 #define FRR_BFDD_H

@@ -1,9 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * LSP ping: the responder, and the runs of ping, traceroute and verify.
+ * LSP ping (RFC 8029): the responder, and the runs of ping, traceroute and
+ * verify. Requests go into the module and come out of it by netlink, so the
+ * responder sees only what arrived on an RSVP interface. Replies are plain UDP.
  *
- * Requests go into the module and come out of it by netlink, so the responder
- * hears only what arrived on an RSVP interface. Replies are ordinary UDP.
+ *   echo_parse.c, echo_write.c  a request or a reply, as struct echo
+ *   envelope.c   the labels, IP and UDP around a request
+ *   udp.c        the sockets that carry replies
+ *   oam.c        struct oam, with the responder's sockets and timers
+ *   responder.c  decides what to answer
+ *   delivery.c   adds where the module took a probe, for verify
+ *   run.c        struct run sends one request at a time, and keeps a report
+ *   ping.c, traceroute.c, verify.c  a struct run_ops each
  */
 #ifndef OAM_OAM_H
 #define OAM_OAM_H

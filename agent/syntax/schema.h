@@ -1,9 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Tables of keywords, which fill structures from a statement tree and print
- * them again. A row ties a keyword to a field, or to an array that gains an
- * element with each statement. Its type reads the words after the keyword, and
- * its block, another table, reads the statements between the braces.
+ * syntax/ reads the configuration and the topology file by tables of keywords.
+ * A row, struct keyword, ties a keyword to a field, or to an array that gains
+ * an element with each statement. Its struct value_type reads the words after
+ * the keyword, and its block, another table, reads what is between the braces.
+ *
+ *   text.c, lexer.c    a file becomes UTF-8 text, then words and punctuation
+ *   tree.c             those become a tree of struct statement
+ *   schema.c, print.c  fill structures from the tree, and print them again
+ *   value.c, number.c  the value types, which take their words by cursor.c
+ *   origin.c           struct origin says where in the text a field was set
+ *   report.c, hint.c   struct report collects errors; hints for a misspelling
+ *   unique.c           finds values that were given twice
+ *   arena.c            memory that is freed all at once
  */
 #ifndef SYNTAX_SCHEMA_H
 #define SYNTAX_SCHEMA_H

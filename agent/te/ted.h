@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The traffic engineering database: routers, their addresses and the one-way
- * links between them. A source builds a database whole and never changes it
- * afterwards; a new topology is a new database.
+ * The traffic engineering database, struct ted: routers, their addresses and
+ * the one-way links between them. A source builds a database whole and never
+ * changes it afterwards; a new topology is a new database.
  *
  * Any address that one router alone holds names that router. A shared address
  * is held by several, each at its own cost. Every query takes a NULL database
  * as an empty one.
+ *
+ *   ted.c, graph.h     the queries, and the structures inside the database
+ *   cspf.c             finds a struct cspf_route under struct cspf_constraints
+ *   source.c           keeps the database current, from a file or from FRR
+ *   topology.c         reads the topology file
+ *   frr.c, frr_igp.c   read what ospfd and isisd tell about the network
+ *   vty.c              sends one command to an FRR daemon, without waiting
  */
 #ifndef TE_TED_H
 #define TE_TED_H

@@ -1,5 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Whole RSVP messages. RFC 2205 section 3.1 and RFC 3209 section 3. */
+/*
+ * wire/ reads and writes RSVP messages (RFC 2205 section 3.1, RFC 3209 section
+ * 3). It keeps no state: what it reads points into the caller's bytes.
+ *
+ *   protocol.h     the code points
+ *   parse.c        checks a message, and reads it into struct rsvp_msg
+ *   message.c      writes the common header; the names of types and errors
+ *   objects.c      struct rsvp_object, and the objects that describe an LSP
+ *   hop_objects.c  HELLO, INTEGRITY, MESSAGE_ID: only between neighbours
+ *   intserv.c      SENDER_TSPEC, FLOWSPEC and ADSPEC
+ *   route.c        struct subobject of an ERO or RRO, and struct rro_hop
+ *   sero.c         struct sero, which asks for egress protection (RFC 8400)
+ *   p2mp_split.c, p2mp_join.c  one message for each S2L sub-LSP, and back
+ *   leaf_route.c   the compression of their routes
+ *   drafts/        translates the drafts of RFC 8400; wire/ never calls it
+ */
 #ifndef RSVP_WIRE_MESSAGE_H
 #define RSVP_WIRE_MESSAGE_H
 
