@@ -38,6 +38,13 @@ struct lsp_key {
 	uint32_t detour;
 };
 
+/* Resource affinities, RFC 3209 section 4.7.4. Zero asks for nothing. */
+struct affinities {
+	uint32_t exclude_any;
+	uint32_t include_any;
+	uint32_t include_all;
+};
+
 static inline struct session session_of_tree(const struct session *session)
 {
 	struct session tree = *session;

@@ -3,16 +3,10 @@
 #ifndef TE_CSPF_H
 #define TE_CSPF_H
 
+#include "base/session.h"
 #include "te/ted.h"
 
 #define ROUTE_MAX_HOPS 32
-
-/* Resource affinities, RFC 3209 section 4.7.4. Zero asks for nothing. */
-struct affinities {
-	uint32_t exclude_any;
-	uint32_t include_any;
-	uint32_t include_all;
-};
 
 struct cspf_constraints {
 	uint64_t bandwidth; /* bits a second */

@@ -9,7 +9,6 @@
 #include "base/session.h"
 #include "base/buffer.h"
 #include "rsvp/wire/protocol.h"
-#include "te/cspf.h"
 
 struct rsvp_object {
 	uint8_t class;
