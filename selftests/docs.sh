@@ -8,6 +8,8 @@
 
 cd "$TOP_DIR/docs" || exit
 
+PAGES=(./*.md ./internals/*.md)
+
 # tested PAGE NAME NUMBER
 tested()
 {
@@ -25,7 +27,7 @@ configurations_are_tested()
 	while read -r page name number; do
 		tested "$page" "$name" "$number"
 		count=$((count + 1))
-	done < <(awk '$1 == "```conf" { print FILENAME, $2, ++seen[FILENAME, $2] }' ./*.md |
+	done < <(awk '$1 == "```conf" { print FILENAME, $2, ++seen[FILENAME, $2] }' "${PAGES[@]}" |
 		sed 's|^\./||')
 	assert_ge "$count" 20 "the configurations"
 }
@@ -33,7 +35,7 @@ configurations_are_tested()
 configurations_are_named()
 {
 	assert_eq "$(awk '/^```/ { inside = !inside; bare = $0 == "```"; next }
-		inside && bare && /[;{]$|; }$/ { print FILENAME ":" FNR }' ../README.md ./*.md)" \
+		inside && bare && /[;{]$|; }$/ { print FILENAME ":" FNR }' ../README.md "${PAGES[@]}")" \
 		"" "statements in a block with no name"
 }
 
@@ -47,7 +49,7 @@ links_lead_somewhere()
 {
 	local page link file broken=
 
-	for page in ../README.md ../CHANGELOG.md ./*.md; do
+	for page in ../README.md ../CHANGELOG.md "${PAGES[@]}"; do
 		while read -r link; do
 			file=${link%#*}
 			file=${file:+${page%/*}/$file}
@@ -65,6 +67,10 @@ pages_are_listed()
 
 	for page in *.md; do
 		grep -q "^|.*(docs/$page)" ../README.md || fail "the README's table lacks $page"
+	done
+	for page in internals/*.md; do
+		[ "$page" = internals/README.md ] || grep -q "^|.*(${page#*/})" internals/README.md ||
+			fail "the table of internals/README.md lacks $page"
 	done
 }
 
@@ -105,7 +111,7 @@ require promtool rsvpctl rsvpted
 run_case "a test runs each configuration that is shown" configurations_are_tested
 run_case "no configuration escapes that" configurations_are_named
 run_case "every link leads to a file and a heading" links_lead_somewhere
-run_case "the README lists every page" pages_are_listed
+run_case "a README lists every page" pages_are_listed
 run_case "the manual lists every command" commands_are_listed
 run_case "the programs, the packages and the changelog have one version" versions_agree
 run_case "each example alert fires, at its time and for its fault alone" alerts_fire

@@ -108,7 +108,7 @@ router()
 netlink_example()
 {
 	router
-	ns_exec r sh -ec "$(manual_block netlink.md mpnl)"
+	ns_exec r sh -ec "$(manual_block internals/netlink.md mpnl)"
 	mp_is r leg.0.path,leg.1.path,leg.1.side "1 2 backup" label-get label 100
 }
 
@@ -129,6 +129,6 @@ data_plane_examples()
 require /usr/lib/frr/frrinit.sh vtysh nstat ping rsvpctl rsvpted
 
 run_case "the tutorial works word for word" tutorial
-run_case "the module accepts the example of netlink.md" netlink_example
+run_case "the module accepts the example of internals/netlink.md" netlink_example
 run_case "the examples of dataplane.md make their routes" data_plane_examples
 finish
