@@ -19,6 +19,7 @@
 #ifndef BASE_UTIL_H
 #define BASE_UTIL_H
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -30,6 +31,13 @@
 	((type *)((char *)(ptr)-offsetof(type, member)))
 /* -1, 0 or 1, for a comparison function. */
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+/* Only the tests' builds check it, since a router had better go on. */
+#ifdef CHECK_INVARIANTS
+#define invariant(condition) assert(condition)
+#else
+#define invariant(condition) ((void)sizeof(!(condition)))
+#endif
+
 #define PRINTF_LIKE(fmt, args) __attribute__((format(printf, fmt, args)))
 
 /* Microseconds: a duration, or a point on a monotonic clock. */

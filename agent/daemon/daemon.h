@@ -1,7 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The daemon wires the protocol core and the label mirror to the kernel, the
- * network and the operator, on one event loop. It decides nothing itself.
+ * The daemon wires RSVP, fib/ and the services to the kernel, the network and the
+ * operator, on one event loop. It decides nothing itself.
+ *
+ *   main.c, daemon.c    the start and the end of struct daemon
+ *   wiring.c            hands each part's events to the others
+ *   reload.c, loader.c  a new configuration, which a thread reads
+ *   network.c           RSVP's packets, with sockets.c and ip.c
+ *   request.c, probe.c  the operator's commands; show/ has the listings
+ *   privileges.c        gives up what it does not need
+ *   io/                 the control socket, the log and the files
  */
 #ifndef DAEMON_DAEMON_H
 #define DAEMON_DAEMON_H

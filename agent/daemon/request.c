@@ -149,6 +149,25 @@ static void undrain(const struct request *request)
 	set_order(request, "drain", false);
 }
 
+enum {
+	DEBUG_OFF,
+	DEBUG_LSP,
+	DEBUG_NEIGHBOR
+};
+
+static void debug(const struct request *request)
+{
+	char name[LSP_NAME_SIZE] = "";
+	struct addr neighbor = { 0 };
+
+	if ((request->variant == DEBUG_LSP &&
+	     !get_text(request, "name", name, sizeof(name))) ||
+	    (request->variant == DEBUG_NEIGHBOR &&
+	     !get_address(request, "address", &neighbor)))
+		return;
+	core_debug(request->daemon->core, name, &neighbor);
+}
+
 static bool get_tunnel(const struct request *request,
 		       struct oob_mapping *mapping)
 {
@@ -330,6 +349,9 @@ static const struct {
 	{ "reoptimize", reoptimize, 0 },
 	{ "drain", stay_drained, 0 },
 	{ "undrain", undrain, 0 },
+	{ "debug lsp", debug, DEBUG_LSP },
+	{ "debug neighbor", debug, DEBUG_NEIGHBOR },
+	{ "debug off", debug, DEBUG_OFF },
 	{ "add oob-mapping", add_oob_mapping, 0 },
 	{ "remove oob-mapping", remove_oob_mapping, 0 },
 	{ "add context-label", add_label, IN_CONTEXT },

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Any RSVP message as a JSON object. docs/cli.md has the members. */
+/* Any RSVP message as a JSON object. docs/internals/decode.md has the members. */
 #ifndef DECODE_MESSAGE_H
 #define DECODE_MESSAGE_H
 

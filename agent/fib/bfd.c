@@ -119,6 +119,7 @@ void bfd_hold(struct bfd_session *session)
 
 void bfd_put(struct bfd_session *session)
 {
+	invariant(session->refs);
 	session->refs--;
 	task_wake(&session->task);
 }

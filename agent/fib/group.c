@@ -17,6 +17,7 @@ static void group_run(void *fib, struct task *task)
 {
 	struct group *group = container_of(task, struct group, task);
 
+	invariant(!group->refs);
 	if (dataplane_remove(fib, FIB_GROUP, group->id))
 		group_free(group);
 	else

@@ -22,6 +22,7 @@ int entry_install(struct fib_owner *owner, struct entry *entry,
 				     entry->cookie };
 	int err;
 
+	invariant(n_legs && label_is_used(owner->fib, entry->label));
 	if (wanted == entry->installed || owner->is_silent)
 		return 0;
 	err = adopt_holds_entry(owner->fib, entry, legs, n_legs);

@@ -90,6 +90,7 @@ void label_release(struct fib *fib, uint32_t label)
 {
 	struct label_pool *pool = fib->labels;
 
+	invariant(label_is_used(fib, label));
 	review_hold_down(fib);
 	hold_down(&pool->freed[pool->period % 2], label);
 	clrbit(pool->used, label);

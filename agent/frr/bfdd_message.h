@@ -3,8 +3,8 @@
 #ifndef FRR_BFDD_MESSAGE_H
 #define FRR_BFDD_MESSAGE_H
 
+#include "base/buffer.h"
 #include "rsvp/shared_bfd.h"
-#include "rsvp/wire/buffer.h"
 
 #define BFDD_MAX_MESSAGE 4096
 

@@ -7,6 +7,16 @@
  * Events come in on sockets of their own, from the event loop, so no operation
  * ever calls the listener. When events are lost, the state is read again.
  * Functions that return int give 0 or a negative errno.
+ *
+ *   genl.c, rtnl.c       the sockets; module.c has the common requests
+ *   dataplane.c          fib/'s operations, with entry.c, route.c, binding.c
+ *   context.c            service/'s operations
+ *   link.c               struct link, which link_table.c finds
+ *   head.c               keeps the head-end device
+ *   monitor.c, events.c  what rtnetlink and the module report
+ *   adopt.c, leftover.c  read what an earlier agent left
+ *   kernel.c             the life of struct kernel, which is in internal.h
+ *   dump.c, inspect.c, lookup.c  read only
  */
 #ifndef LINUX_KERNEL_H
 #define LINUX_KERNEL_H

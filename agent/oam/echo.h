@@ -5,9 +5,9 @@
 
 #include <net/if.h>
 
+#include "base/buffer.h"
 #include "base/session.h"
 #include "rsvp/settings.h"
-#include "rsvp/wire/buffer.h"
 
 #define ECHO_PORT 3503
 #define ECHO_MAX_SIZE 16384

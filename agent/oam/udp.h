@@ -3,7 +3,7 @@
 #ifndef OAM_UDP_H
 #define OAM_UDP_H
 
-#include "rsvp/wire/buffer.h"
+#include "base/buffer.h"
 
 struct udp_reply {
 	struct addr source;

@@ -2,6 +2,7 @@
 /* The life of the core as a whole. */
 #include <stdio.h>
 
+#include "rsvp/debug.h"
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/lsp/egress.h"
 #include "rsvp/neighbor/interface.h"
@@ -264,6 +265,7 @@ void core_run(struct core *core, usec_t now)
 {
 	if (tasks_run(core->tasks, now))
 		hello_send_overdue(core->speaker);
+	debug_neighbor(core);
 }
 
 usec_t core_deadline(const struct core *core)

@@ -125,6 +125,13 @@ int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping);
 int core_remove_oob_mapping(struct core *core,
 			    const struct oob_mapping *mapping);
 
+/*
+ * Logs at LOG_DEBUG each message and change of state of the LSPs named @lsp_name,
+ * which may be empty, and of @neighbor, which may be unset.
+ */
+void core_debug(struct core *core, const char *lsp_name,
+		const struct addr *neighbor);
+
 /* Signals a tunnel afresh, by make-before-break. -ENOENT for a wrong name. */
 int core_reoptimize(struct core *core, const char *name);
 

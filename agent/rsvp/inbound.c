@@ -2,6 +2,7 @@
 /* Decides whether a packet is fit to act on, and hands each message on. */
 #include <stdio.h>
 
+#include "rsvp/debug.h"
 #include "rsvp/lsp/receive.h"
 #include "rsvp/lsp/send.h"
 #include "rsvp/neighbor/integrity.h"
@@ -211,6 +212,9 @@ static void act_on(struct core *core, const struct arrival *arrival,
 			refuse(core, arrival, msg);
 		return;
 	}
+	if (core->speaker->trace)
+		core->speaker->trace(core->speaker, false, &arrival->sender,
+				     msg->type, msg->objects);
 	if (msg->type < N_MESSAGE_TYPES)
 		core->speaker->counters.received[msg->type]++;
 	refresh_receive(core->speaker, arrival, msg);
@@ -308,6 +312,7 @@ static void take_message(struct core *core, const struct rsvp_packet *packet,
 	if (integrity_admit(core->speaker, &arrival, msg, &confirmed))
 		act_on(core, &arrival, verdict, msg);
 	act_on_confirmed(core, arrival, &confirmed);
+	debug_neighbor(core);
 }
 
 void core_receive(struct core *core, usec_t now,

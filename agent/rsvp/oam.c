@@ -174,11 +174,7 @@ bool core_next_backup_target(struct core *core, const char *name,
 			continue;
 		lsp_read_path(lsp, &path);
 		*target = (struct probe_target){ .key = lsp->key };
-		if (path.attribute.name.len)
-			memcpy(target->name, path.attribute.name.data,
-			       MIN(path.attribute.name.len,
-				   sizeof(target->name) - 1));
-		text_sanitize(target->name);
+		path_name(&path, target->name);
 		if (name[0] && strcmp(name, target->name))
 			continue;
 		target->label_names_service = path_label_names_service(&path);

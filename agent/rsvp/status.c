@@ -94,10 +94,7 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 	status->key = lsp->key;
 	if (tunnel && lsp->sub_lsp && slot_sender(lsp->sub_lsp->path_slot))
 		status->key.sender = *slot_sender(lsp->sub_lsp->path_slot);
-	if (path.attribute.name.len)
-		memcpy(status->name, path.attribute.name.data,
-		       MIN(path.attribute.name.len, sizeof(status->name) - 1));
-	text_sanitize(status->name);
+	path_name(&path, status->name);
 	status->is_backup = path_is_backup(&path) || lsp->is_merged ||
 			    (tunnel && tunnel->backup);
 	status->bandwidth = rate_to_bits(path.tspec.rate);

@@ -1,14 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The label mirror: a primary egress tells each backup egress what its labels
- * mean, and the backup egress keeps them in a context table (RFC 8400 sections
- * 5.2 and 5.3). One router may play both roles.
+ * Services, and the labels that lead to them. A primary egress exports what its
+ * labels are bound to, and its backup egress keeps that in a context table (RFC 8400
+ * sections 5.2 and 5.3). One router may play both roles.
  *
- * There is no socket and no clock here. Inputs only record what changed;
- * services_run() does the work that follows, a bounded amount at a time.
- * service/mirror/tcp.h runs all this on an event loop, service/mirror/stream.h lets
- * anything else carry the bytes, and service/status.h shows the state.
- * Functions that return int give 0 or a negative errno.
+ * Inputs only record what changed, and services_run() does a bounded part of what
+ * follows. Nothing here knows of RSVP: a protocol holds a table through requests.h,
+ * and fib/ times the recovery. Functions that return int give 0 or a negative errno.
+ *
+ *   services.c, configure.c  the life of struct services, and its settings
+ *   primary_peer.c           the life of each primary egress, and of its sources
+ *   requests.c, status.c     what protocols ask, and what an operator sees
+ *   table/                   the exports and the context tables
+ *
+ * Labels come from three sources, through table/source.c:
+ *
+ *   mirror/                  a stream between the two egresses
+ *   in_band/                 a snapshot that a protocol carries
+ *   manual.c                 the operator
  */
 #ifndef SERVICE_SERVICES_H
 #define SERVICE_SERVICES_H

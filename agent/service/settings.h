@@ -1,41 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/*
- * What the operator tells the label mirror. Plain data, already validated.
- *
- *	backup-egress 192.0.2.12 {		# on a primary egress
- *		authentication key-file "/etc/rsvpted/la.key";	# or: none
- *		port 8400;
- *		local-address 192.0.2.11;
- *		ready-timeout 60s;
- *	}
- *	export-service blue label 5000;
- *	export-service ce7 via 10.7.0.2 interface eth7;
- *
- *	primary-egress 192.0.2.11 {		# on a backup egress
- *		authentication key-file "/etc/rsvpted/l1.key";	# or: none
- *		mirror off;			# or in-band; instead of authentication
- *		address 2001:db8::11;
- *		source-address 10.0.0.11;
- *		port 8400;
- *		shared-address 192.0.2.100;
- *		service red;			# short for: service red vrf red
- *		service blue vrf customer2;
- *		service internet main;
- *		service ce7 via 10.8.0.2 interface eth8;
- *		service tv device lsp1;
- *		service mvpn upstream-labels 192.0.2.1;
- *		default-service internet;
- *		label 16 service red;
- *		label 900001 pop;
- *		rebind-hold 190s;
- *		max-labels 250000;
- *	}
- *
- *	tunnel-root 192.0.2.1 {			# on any leaf
- *		service red device lsp2;
- *		label 16 service red;
- *	}
- */
+/* What the operator tells the services. Plain data, already validated. */
 #ifndef SERVICE_SETTINGS_H
 #define SERVICE_SETTINGS_H
 

@@ -9,7 +9,7 @@
  *   tree.c             those become a tree of struct statement
  *   schema.c, print.c  fill structures from the tree, and print them again
  *   value.c, number.c  the value types, which take their words by cursor.c
- *   origin.c           struct origin says where in the text a field was set
+ *   tunnel_lsp.c           struct origin says where in the text a field was set
  *   report.c, hint.c   struct report collects errors; hints for a misspelling
  *   unique.c           finds values that were given twice
  *   arena.c            memory that is freed all at once

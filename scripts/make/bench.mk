@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# docs/performance.md describes ONLY, ON and LSPS.
+# docs/internals/benchmark.md describes ONLY, ON and LSPS.
 
 .PHONY: bench
 bench:

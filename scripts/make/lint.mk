@@ -12,7 +12,7 @@ SHELL_FILES = $(sort $(call scripts_of,sh) $(shell find docs scripts selftests -
 PYTHON_PROGRAMS = $(call scripts_of,python)
 PYTHON_MODULES = $(shell find scripts -name '*.py')
 
-LINTS := $(addprefix lint-,format shell python uapi kmod checkpatch tidy)
+LINTS := $(addprefix lint-,format shell python uapi kmod checkpatch layers tidy)
 
 .PHONY: format lint $(LINTS)
 format:
@@ -57,6 +57,10 @@ lint-checkpatch:
 	$(call say,LINT,checkpatch)
 	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] uapi/linux/*.h
 	$(Q)$(CHECKPATCH) --ignore LINUX_VERSION_CODE,CONSTANT_COMPARISON kmod/compat/*/*.h
+
+lint-layers: $(call san,$(AGENT_SRC))
+	$(call say,LINT,layers)
+	$(Q)scripts/layers $^
 
 lint-tidy: $$(patsubst %.c,build/lint/%.tidy,$$(USER_SRC))
 

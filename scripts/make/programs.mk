@@ -18,7 +18,7 @@ PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %, \
 libs = $(shell $(PKG_CONFIG) --libs $(1))
 
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -Iagent -Iuapi $(PKG_CFLAGS) $(WARNINGS)
-TEST_CFLAGS := -Iselftests -Iselftests/unit
+TEST_CFLAGS := -Iselftests -Iselftests/unit -DCHECK_INVARIANTS
 AGENT_LIBS = $(call libs,$(PACKAGES)) -lev -lm -pthread
 CLI_LIBS = $(AGENT_LIBS) $(call libs,libpcap)
 TOOL_LIBS = $(call libs,libnl-genl-3.0 libmnl jansson libbsd) -lm

@@ -11,8 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/buffer.h"
 #include "base/log.h"
-#include "rsvp/wire/buffer.h"
 
 #define SEED_MAX 65536
 

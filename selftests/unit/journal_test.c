@@ -26,12 +26,12 @@ START_TEST(a_flood_is_counted_and_not_written)
 	usec_t now = 1000 * SEC;
 
 	for (int i = 0; i < 2000; i++)
-		journal_add(&daemon_log, now, LOG_INFO, "flood");
+		daemon_log_add(&daemon_log, now, LOG_INFO, "flood");
 	ck_assert_uint_eq(count_lines(daemon_log.out), 500);
 	ck_assert_uint_eq(daemon_log.all_suppressed, 1500);
 
 	for (int i = 0; i < 2000; i++)
-		journal_add(&daemon_log, now + SEC, LOG_ERR, "later");
+		daemon_log_add(&daemon_log, now + SEC, LOG_ERR, "later");
 	ck_assert_uint_eq(count_lines(daemon_log.out), 500 + 1 + 20);
 	ck_assert_uint_eq(daemon_log.all_suppressed, 1500 + 1980);
 	ck_assert_ptr_nonnull(strstr(

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The wire format, written out as docs/mirror.md gives it, and bad streams. */
+/* The wire format, written out as docs/internals/mirror.md gives it, and bad streams. */
 #include "mirror_pair.h"
 
 #define HELLO "0001 0011 0001 0005 01 0002 0008 c000020b "

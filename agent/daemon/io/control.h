@@ -2,6 +2,14 @@
 /*
  * The control socket: one request a connection, answered in lines of JSON. A
  * listing is made a little at a time, and only as fast as its client reads.
+ *
+ * The rest of this folder is the daemon's other input and output:
+ *
+ *   log.c, events.c   the log, and its latest lines for rsvpctl
+ *   notify.c          tells systemd
+ *   state_file.c      what outlasts a reboot
+ *   saved_commands.c  SOCKET.orders: the commands that outlast a restart
+ *   private_file.c    replaces either file safely
  */
 #ifndef DAEMON_IO_CONTROL_H
 #define DAEMON_IO_CONTROL_H

@@ -7,7 +7,7 @@
 
 #include "daemon/io/events.h"
 
-#define JOURNAL_LINES_PER_SECOND 20
+#define LOG_LINES_PER_SECOND 20
 
 /* Starts zeroed, but for @out. */
 struct daemon_log {
@@ -22,11 +22,11 @@ struct daemon_log {
  * One failure can touch every LSP, so lines beyond a burst are counted instead
  * of written.
  */
-void journal_add(struct daemon_log *daemon_log, usec_t now, int level,
-		 const char *text);
+void daemon_log_add(struct daemon_log *log, usec_t now, int level,
+		    const char *text);
 /* The same for struct logger, with a journal. */
 void daemon_log_write(void *arg, int level, const char *text);
 /* Reports the lines that were left out, and frees the events. */
-void daemon_log_close(struct daemon_log *daemon_log);
+void daemon_log_close(struct daemon_log *log);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What an agent leaves for the next one across a reboot. docs/restart.md has the format. */
+/* What an agent leaves for the next one across a reboot. docs/internals/restart.md has the format. */
 #ifndef DAEMON_IO_STATE_FILE_H
 #define DAEMON_IO_STATE_FILE_H
 

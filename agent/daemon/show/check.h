@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The checks of "rsvpctl check". show_check.c has the list. */
+/* The checks of "rsvpctl check". check.c has the list. */
 #ifndef DAEMON_SHOW_CHECK_H
 #define DAEMON_SHOW_CHECK_H
 
@@ -15,7 +15,7 @@ struct finding {
 #define fix(finding, ...) \
 	snprintf((finding)->fix, sizeof((finding)->fix), __VA_ARGS__)
 
-/* In show_pins.c. */
+/* In pins.c. */
 int check_pins(struct show *show, struct finding *finding);
 
 #endif

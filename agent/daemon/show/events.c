@@ -13,6 +13,8 @@ static const char *level_name(int level)
 {
 	if (level <= LOG_ERR)
 		return "error";
+	if (level == LOG_DEBUG)
+		return "debug";
 	return level == LOG_WARNING ? "warning" : "info";
 }
 

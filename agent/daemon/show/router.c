@@ -154,7 +154,7 @@ int section_limits(struct show *show, json_t **record)
 		{ "request-seconds", CONTROL_PATIENCE_SECONDS,
 		  control.patience },
 		{ "bfdd-impostors", 0, bfdd_count_impostors(daemon->bfdd) },
-		{ "log-lines-per-second", JOURNAL_LINES_PER_SECOND,
+		{ "log-lines-per-second", LOG_LINES_PER_SECOND,
 		  daemon->daemon_log.all_suppressed },
 	};
 	size_t i = show->at.index++;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The commands that answer with a listing. Each is a list of sections, and a
- * section has records. show.c has the list, and the other show_*.c the sections.
+ * section has records. show.c has the list, record.c shapes an LSP, and each other
+ * file has the sections of its name.
  *
  * A step does a bounded amount of work and keeps no pointer into the core or
  * the mirror, since anything can happen before the next.
@@ -102,24 +103,24 @@ bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
 /* A step with no label leaves @label->label 0. */
 bool show_next_context_label(struct show *show, struct label_status *label);
 
-/* show_lsp.c */
+/* lsp.c */
 section_fn section_lsps, section_route, section_protection;
 section_fn section_fast_reroute, section_paths;
-/* show_drain.c */
+/* drain.c */
 section_fn section_handovers, section_drain;
-/* show_mirror.c */
+/* mirror.c */
 section_fn section_contexts, section_context_labels, section_mirror_peers;
 section_fn section_exports;
-/* show_router.c */
+/* router.c */
 section_fn section_neighbors, section_interfaces, section_messages;
 section_fn section_discards, section_limits;
-/* show_ted.c */
+/* ted.c */
 section_fn section_ted_source, section_ted_routers, section_ted_links;
-/* show_events.c */
+/* events.c */
 section_fn section_events, section_history, section_last_error, section_monitor;
-/* show_summary.c */
+/* summary.c */
 section_fn section_summary, section_problems;
-/* show_check.c */
+/* check.c */
 section_fn section_checks;
 
 #endif

@@ -4,7 +4,17 @@
  * make-before-break. RFC 3209 section 2.5.
  *
  * A P2MP tunnel is one of these for its label and routes, and one for each
- * leaf. They all move together, so root.h runs them.
+ * leaf. They all move together, so p2mp/head.h runs them.
+ *
+ *   tunnel.c           struct tunnel, and its task
+ *   tunnel_settings.c  makes and deletes the configured ones
+ *   setup_queue.c      limits how many are signalled at a time
+ *   tunnel_route.c     struct route_plan
+ *   tunnel_lsp.c       struct ingress: starts an LSP, and judges it
+ *   tunnel_path.c      writes its Path
+ *   tunnel_steering.c  the label, the routes and the devices that lead into it
+ *
+ * These files write struct tunnel, as do p2mp/head.c and protect/backup.c for theirs.
  */
 #ifndef RSVP_INGRESS_TUNNEL_H
 #define RSVP_INGRESS_TUNNEL_H
@@ -101,7 +111,7 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 /* Links, the topology or the settings have changed. */
 void tunnels_reconsider(struct core *core);
 
-/* In origin.c: the LSPs of a tunnel. */
+/* In tunnel_lsp.c: the LSPs of a tunnel. */
 
 #define SETUP_TIMEOUT (30 * SEC)
 /* For the packets that are still inside the old LSP. */
@@ -135,7 +145,7 @@ void tunnel_back_off(struct core *core, struct tunnel *tunnel,
 void tunnel_review_avoided(struct core *core, struct task *task,
 			   struct tunnel *tunnel);
 
-/* In turn.c. */
+/* In setup_queue.c. */
 
 /* Whether it may signal a new LSP now. If not, it is woken when it may. */
 bool setup_queue_admit(struct core *core, struct tunnel *tunnel);
@@ -154,7 +164,7 @@ uint64_t tunnel_signature(struct core *core, const struct ingress *ingress);
 /* False without memory. */
 bool tunnel_write_path(struct core *core, struct lsp *lsp);
 
-/* In tunnel_feed.c: the label and the routes that lead into a tunnel. */
+/* In tunnel_steering.c: the label and the routes that lead into a tunnel. */
 void tunnel_steer(struct core *core, struct tunnel *tunnel);
 /* Keeps every other route to its destination out of use, or stops that. */
 void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);

@@ -9,6 +9,8 @@
 #include "rsvp/status.h"
 #include "service/requests.h"
 
+struct lsp;
+
 /* Each field follows the name of the file that writes it. */
 struct core {
 	/* core.c */
@@ -22,6 +24,13 @@ struct core {
 	struct fib_owner owner;
 	struct speaker *speaker;
 	bool is_draining;
+	/* debug.c */
+	char traced_name[LSP_NAME_SIZE];
+	struct session traced_session; /* of the last LSP with that name */
+	struct addr traced_neighbor;
+	uint32_t n_debug_commands;
+	uint64_t traced_state; /* a fingerprint of the neighbour's last line */
+	void (*trace_lsp)(struct core *core, struct lsp *lsp, bool is_removed);
 	/* lsp/lsp.c */
 	RB_HEAD(lsp_tree, lsp) lsps;
 	/* lsp/oob.c */

@@ -49,7 +49,7 @@ uint32_t egress_choose_label(struct core *core, struct lsp *lsp,
 			     const struct rsvp_msg *path);
 void egress_give_up_label(struct core *core, struct lsp *lsp);
 
-/* In answer_bfd.c. A NULL @path ends the sessions. */
+/* In protect/egress_bfd.c. A NULL @path ends the sessions. */
 void egress_answer_bfd(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path);
 

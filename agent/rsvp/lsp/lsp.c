@@ -143,6 +143,15 @@ void lsp_read_path(const struct lsp *lsp, struct rsvp_msg *path)
 	rsvp_reread_path(lsp->path, path);
 }
 
+void path_name(const struct rsvp_msg *path, char name[LSP_NAME_SIZE])
+{
+	memset(name, 0, LSP_NAME_SIZE);
+	if (path->attribute.name.len)
+		memcpy(name, path->attribute.name.data,
+		       MIN(path->attribute.name.len, LSP_NAME_SIZE - 1));
+	text_sanitize(name);
+}
+
 bool path_wants_local_protection(const struct rsvp_msg *path)
 {
 	return path->attribute.flags & WANT_LOCAL_PROTECTION ||
@@ -265,6 +274,8 @@ void lsp_report(struct core *core, struct lsp *lsp, uint8_t code,
 
 void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 {
+	if (core->trace_lsp)
+		core->trace_lsp(core, lsp, true);
 	if (tell_upstream)
 		withdraw_resv(core, lsp);
 	egress_leave(core, lsp);
@@ -335,6 +346,20 @@ static void merged_run(struct core *core, struct lsp *lsp,
 		withdraw_resv(core, lsp);
 }
 
+static void check_invariants(struct lsp *lsp)
+{
+	uint32_t label = lsp->advertised ? lsp->advertised->flow.label : 0;
+
+	invariant(!lsp->ingress != !lsp->upstream);
+	invariant(!lsp->egress || (!lsp->plr && !lsp->resv));
+	invariant(!lsp->resv || lsp->downstream);
+	invariant(!plr_is_armed(lsp->plr) || lsp->resv);
+	invariant(!plr_is_on(lsp->plr, SIDE_BACKUP) || !lsp->plr->group);
+	/* Upstream may use only a label that is ours. */
+	invariant(!label || lsp->is_merged || lsp->egress ||
+		  label == lsp_entry(lsp)->label);
+}
+
 static void lsp_run(void *owner, struct task *task)
 {
 	struct core *core = owner;
@@ -369,6 +394,9 @@ static void lsp_run(void *owner, struct task *task)
 	}
 	detour_wake_twins(core, lsp, was_merged != lsp->is_merged);
 	protection_log_change(core, lsp, &path);
+	check_invariants(lsp);
+	if (core->trace_lsp)
+		core->trace_lsp(core, lsp, false);
 }
 
 struct lsp *lsp_create(struct core *core, const struct lsp_key *key)

@@ -4,7 +4,18 @@
  * arrived, and its task derives all else from them. At the ingress a tunnel
  * writes the Path, and the rest works as it does in transit.
  *
- * A P2MP LSP has one of these for each leaf. What they share is in tree.h.
+ * A P2MP LSP has one of these for each leaf. What they share is in p2mp/tree.h.
+ *
+ *   lsp.c           struct lsp, and its task, which picks one of the next two
+ *   transit.c       it goes on; with ero.c for where, and admission.c for bandwidth
+ *   egress.c        struct egress: it ends here; with egress_label.c and oob.c
+ *   receive_*.c     store what messages say; reservation.c keeps a Resv
+ *   send*.c         write the messages
+ *
+ * These files write struct lsp. From outside, only protect/repair.c takes @resv,
+ * protect/plr.c and status.c set @plr and the logged states, merge_point.c and detour.c
+ * orphan it, ingress/tunnel_lsp.c sets @ingress and @problem, and restart/ restores the
+ * downstream part.
  */
 #ifndef RSVP_LSP_LSP_H
 #define RSVP_LSP_LSP_H
@@ -37,7 +48,7 @@ struct lsp {
 	usec_t returned_at; /* when its last RecoveryPath left */
 	bool is_recovered; /* upstream still had its label from before our restart */
 	bool has_resumed; /* it took over a repair from the last agent */
-	/* See merge.h. */
+	/* See protect/merge_point.h. */
 	bool is_protected;
 	bool is_merged;
 	bool is_orphan;
@@ -62,6 +73,7 @@ struct lsp {
 	struct plr *plr; /* if we are its branch node */
 	enum protection_state logged_state;
 	enum protection_state logged_reroute_state;
+	uint64_t traced_state; /* a fingerprint of its last line */
 };
 
 RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
@@ -123,6 +135,8 @@ struct error_spec lsp_error(const struct core *core, const struct lsp *lsp,
 void lsps_wake(struct core *core);
 
 /* What a Path asks for. */
+/* Printable, and empty if it has none. */
+void path_name(const struct rsvp_msg *path, char name[LSP_NAME_SIZE]);
 bool path_wants_local_protection(const struct rsvp_msg *path);
 bool path_wants_labels_recorded(const struct rsvp_msg *path);
 bool path_wants_egress_protection(const struct rsvp_msg *path);

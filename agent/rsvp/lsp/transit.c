@@ -272,6 +272,19 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 	advertise(core, lsp, path, resv);
 }
 
+/*
+ * The order matters:
+ *
+ * 1. A switch in the module comes first. It has happened already, and the later
+ *    steps would take it for a loss with no repair.
+ * 2. An earlier agent's repair is taken over before anything is signalled.
+ * 3. The Resv is judged before the next hop is chosen, since an LSP that is up or in
+ *    repair keeps its next hop. Bandwidth and the branch need that next hop.
+ * 4. The PLR acts before anything is sent, since both messages carry its flags, and
+ *    the entry has its legs. The branch then learns what it did.
+ * 5. The entry is written before its label goes upstream.
+ * 6. The egress is torn down last, once no leg leads to it.
+ */
 void transit_run(struct core *core, struct lsp *lsp,
 		 const struct rsvp_msg *path, struct onward_route *onward)
 {

@@ -100,6 +100,12 @@ static bool encode(struct speaker *speaker, struct writer *frame,
 			 addr_str(&packet->next_hop));
 		return false;
 	}
+	if (speaker->trace)
+		speaker->trace(speaker, true,
+			       packet->router_alert ? &packet->next_hop :
+						      &packet->destination,
+			       message->type,
+			       (struct span){ packet->data, packet->len });
 	frame->len += writer.len;
 	speaker->counters.sent[message->type]++;
 	return true;

@@ -2,7 +2,7 @@
 /*
  * A router that we exchange messages with. This layer knows nothing of LSPs: it
  * paces, bundles and signs what goes out (peer.c, integrity.c), and makes it
- * reliable where the peer can do RFC 2961 (reliable.c).
+ * reliable where the peer can do RFC 2961 (refresh.c).
  */
 #ifndef RSVP_NEIGHBOR_PEER_H
 #define RSVP_NEIGHBOR_PEER_H

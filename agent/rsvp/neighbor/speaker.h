@@ -65,6 +65,10 @@ struct speaker {
 	struct random random;
 	/* integrity.c */
 	uint64_t last_sequence;
+	/* rsvp/debug.c; NULL unless something is traced */
+	void (*trace)(struct speaker *speaker, bool is_sent,
+		      const struct addr *peer, uint8_t type,
+		      struct span objects);
 
 	struct core_counters counters;
 };

@@ -30,7 +30,7 @@ void head_run(struct core *core, struct tunnel *tunnel);
 /* The tree in use, if any leaf of it is up. */
 struct tree *head_tree(struct core *core, const struct p2mp_head *head);
 
-/* In root_route.c. */
+/* In head_route.c. */
 
 /* The routers that a tree reaches, and the way to each. */
 struct reach {

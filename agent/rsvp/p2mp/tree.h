@@ -2,13 +2,16 @@
 /*
  * What the sub-LSPs of a P2MP LSP share on this router. RFC 4875.
  *
- * Each leaf is signalled, protected and repaired as an LSP of its own. Those
- * that come from one neighbour are the sub-LSPs of a tree, and have its label.
- * Those that also leave for one next hop are the sub-LSPs of a branch. The tree's
- * entry has the legs of all sub-LSPs, less those that would make a second copy.
+ * Each leaf is signalled, protected and repaired as an LSP of its own. Those that
+ * come from one neighbour form a tree, and have its label. Those that also leave for
+ * one next hop form a branch. Trees of one LSP that come from different neighbours
+ * are re-merge peers. They may cross, but must not share a next hop: section 18.
  *
- * Trees of one LSP that come from different neighbours are re-merge peers. They may
- * cross, but must not share a next hop: section 18.
+ *   tree.c         struct tree, and struct sub_lsp, whose delivery the egress sets
+ *   branch.c       struct branch, and re-merges
+ *   replication.c  the tree's entry: all their legs, less those of a second copy
+ *   sub_group.c    joins their messages, which receive.c splits
+ *   head.c         struct p2mp_head: a tree that starts here; with head_route.c
  */
 #ifndef RSVP_P2MP_TREE_H
 #define RSVP_P2MP_TREE_H
@@ -97,7 +100,7 @@ void tree_note_change(struct core *core, struct tree *tree);
 /* These do nothing for an LSP that is in no tree. */
 
 void tree_leave(struct core *core, struct lsp *lsp);
-/* In fork.c. Puts it into the branch to its next hop, or reports why not. */
+/* In branch.c. Puts it into the branch to its next hop, or reports why not. */
 bool branch_join(struct core *core, struct lsp *lsp,
 		 const struct rsvp_msg *path);
 void branch_leave(struct core *core, struct lsp *lsp);
@@ -112,7 +115,7 @@ const struct branch *branch_re_merges(const struct tree *tree,
 void tree_name_re_merge_peers(const struct lsp *lsp,
 			      struct other_leaves *others);
 
-/* In tree_legs.c. */
+/* In replication.c. */
 
 int tree_install(struct core *core, struct tree *tree, struct entry *entry);
 /* Installs the tree's own entry, if the sub-LSP's part in it has changed. */

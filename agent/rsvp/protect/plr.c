@@ -11,6 +11,15 @@
 /* Linux gives it this index in every namespace, and it never loses carrier. */
 #define LOOPBACK_IFINDEX 1
 
+const char *plr_state_name(const struct plr *plr)
+{
+	if (!plr)
+		return "none";
+	if (plr_is_repairing(plr))
+		return plr_is_on(plr, SIDE_BYPASS) ? "on-bypass" : "on-backup";
+	return plr_is_armed(plr) ? "armed" : "idle";
+}
+
 bool plr_side_is_ready(const struct plr *plr, enum fib_side side)
 {
 	if (side == SIDE_BACKUP && plr->is_forbidden)

@@ -2,12 +2,35 @@
 /*
  * This router as the point of local repair for one LSP. It may have a backup to
  * another egress (RFC 8400 section 5.4), a way around the next link or router
- * (bypass.h), or both.
+ * (RFC 4090), or both.
  *
- * The LSP is armed while its entry has a leg on each side of a group, so that
- * the module can switch with no help. Once it has switched, or the LSP has lost
- * its Resv in any other way, the LSP is in repair: its entry has no primary leg,
- * and its upstream part lives on the last Resv that it had.
+ *   plr.c, repair.c   struct plr and struct repair, which plr_bfd.c, bypass.c and
+ *                     s2l_backup.c write their parts of
+ *   backup_request.c  what the LSP asks of its backup
+ *   backup.c          struct backup: a tunnel that stands by for others
+ *   merge_point.c, detour.c  the far end of other routers' repairs
+ *   egress_bfd.c      the egress's end of a PLR's BFD
+ *   shared*.c         addresses that several egresses hold
+ *   status.c          says whether an LSP is protected
+ *
+ * A PLR's state follows from @group and @repair:
+ *
+ * State      Legs of the entry   Event                               Next
+ * idle       primary             a backup or bypass is ready         armed
+ * armed      one for each side;  none is ready any more              idle
+ *            the module picks    the module switches                 on that side
+ *                                the Resv is lost, with a backup     on-backup
+ *                                a silent next hop, with a bypass    on-bypass
+ *                                any other loss of the Resv          idle
+ * on-bypass  bypass, and the     the egress or the bypass fails,
+ *            backup standing by  with a backup ready                 on-backup
+ * on-bypass  as above            the primary has been whole for
+ * on-backup  backup              wait-to-restore                     idle
+ *                                that way is lost, and the primary
+ *                                answers or 10 s have passed         idle
+ *
+ * In both repairs, the upstream part lives on the last Resv that the LSP had. The
+ * return is to a fresh group, so the module never switches back by itself.
  */
 #ifndef RSVP_PROTECT_PLR_H
 #define RSVP_PROTECT_PLR_H
@@ -57,7 +80,7 @@ struct bypass {
 	usec_t resv_expires;
 };
 
-/* See s2l.h. */
+/* See s2l_backup.h. */
 struct s2l_plan {
 	bool is_wanted;
 	uint16_t id; /* tells it from our other backups to the same router */
@@ -130,6 +153,8 @@ static inline bool plr_has_backup(const struct plr *plr)
 	return plr->backup.backup || plr->context;
 }
 
+/* As in the table above. It accepts NULL. */
+const char *plr_state_name(const struct plr *plr);
 /* Whether that way, or the bypass, can carry traffic. */
 bool plr_side_is_ready(const struct plr *plr, enum fib_side side);
 /* Whether a monitor of the primary is down, so that a switch may be under way. */
@@ -157,7 +182,7 @@ size_t plr_legs(const struct plr *plr, struct fib_leg *legs,
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero);
 
-/* In watch.c: the BFD sessions that reach beyond the neighbour. */
+/* In plr_bfd.c: the BFD sessions that reach beyond the neighbour. */
 
 void plr_run_bfd(struct core *core, struct plr *plr,
 		 const struct rsvp_msg *path);

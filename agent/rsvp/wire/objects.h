@@ -6,8 +6,8 @@
 #ifndef RSVP_WIRE_OBJECTS_H
 #define RSVP_WIRE_OBJECTS_H
 
-#include "base/session.h"
 #include "base/buffer.h"
+#include "base/session.h"
 #include "rsvp/wire/protocol.h"
 
 struct rsvp_object {

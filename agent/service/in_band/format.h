@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A primary egress's whole table in the few bytes that RSVP can carry in band
- * (draft-ietf-teas-rsvp-egress-protection-08 section 4.1.3). docs/mirror.md
- * specifies the encoding.
+ * (draft-ietf-teas-rsvp-egress-protection-08 section 4.1.3).
+ *
+ *   format.c  struct snapshot, as docs/internals/in-band.md specifies it
+ *   export.c  keeps one of this router's labels
+ *   import.c  applies a primary egress's
  */
 #ifndef SERVICE_IN_BAND_FORMAT_H
 #define SERVICE_IN_BAND_FORMAT_H

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The mirror's messages and their encoding, which docs/mirror.md specifies. */
+/* The mirror's messages and their encoding, which docs/internals/mirror.md specifies. */
 #ifndef SERVICE_MIRROR_MESSAGE_H
 #define SERVICE_MIRROR_MESSAGE_H
 
 #include <stdio.h>
 
 #include "service/requests.h"
-#include "service/table/meaning.h"
+#include "service/table/binding.h"
 
 #define MIRROR_VERSION 1
 #define MIRROR_HEADER_SIZE 4

@@ -1,8 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A connection between two mirrors, as seen by whatever carries its bytes. The
- * carrier opens a stream once the peer is authenticated, and must close every
- * stream that it opened.
+ * The label mirror: a stream from a primary egress to each backup egress. Whatever
+ * carries its bytes opens a stream once the peer is authenticated, and must close
+ * every stream that it opened.
+ *
+ *   message.c      struct mirror_message, and its encoding
+ *   stream.c       struct stream: Hello, keepalives and errors
+ *   backup_peer.c  the primary egress's end, and its readiness
+ *   receiver.c     the backup egress's end
+ *   tcp.c          listens and dials; with connection.c and tls.c, the only sockets
  */
 #ifndef SERVICE_MIRROR_STREAM_H
 #define SERVICE_MIRROR_STREAM_H

@@ -40,8 +40,7 @@ static int set_server_key(struct tls *tls)
 	if (err)
 		return err;
 	gnutls_psk_set_server_credentials_function(tls->server, find_key);
-	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK,
-				      tls->server);
+	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK, tls->server);
 }
 
 static int set_client_key(struct tls *tls)
@@ -50,13 +49,12 @@ static int set_client_key(struct tls *tls)
 	int err = gnutls_psk_allocate_client_credentials(&tls->client);
 
 	if (!err)
-		err = gnutls_psk_set_client_credentials(tls->client,
-							IDENTITY, &key,
+		err = gnutls_psk_set_client_credentials(tls->client, IDENTITY,
+							&key,
 							GNUTLS_PSK_KEY_RAW);
 	if (err)
 		return err;
-	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK,
-				      tls->client);
+	return gnutls_credentials_set(tls->session, GNUTLS_CRD_PSK, tls->client);
 }
 
 int tls_start(struct tls *tls, bool server)
@@ -67,8 +65,8 @@ int tls_start(struct tls *tls, bool server)
 	if (tls->auth.kind == MIRROR_AUTH_NONE)
 		return 0;
 	err = gnutls_init(&session, (server ? GNUTLS_SERVER : GNUTLS_CLIENT) |
-					GNUTLS_NONBLOCK | GNUTLS_NO_SIGNAL |
-					GNUTLS_NO_TICKETS);
+					    GNUTLS_NONBLOCK | GNUTLS_NO_SIGNAL |
+					    GNUTLS_NO_TICKETS);
 	if (!err) {
 		tls->session = session;
 		gnutls_session_set_ptr(session, tls);
@@ -77,8 +75,7 @@ int tls_start(struct tls *tls, bool server)
 	}
 	if (!err)
 		err = server ? set_server_key(tls) : set_client_key(tls);
-	return err ? failed(tls, "cannot set up TLS", gnutls_strerror(err)) :
-		     0;
+	return err ? failed(tls, "cannot set up TLS", gnutls_strerror(err)) : 0;
 }
 
 static const char *handshake_fault(const struct tls *tls, int err)
@@ -150,21 +147,18 @@ static ssize_t outcome(struct tls *tls, ssize_t len)
 	return failed(tls, "the connection ended", why);
 }
 
-ssize_t tls_read(struct tls *tls,
-		     uint8_t buffer[TLS_RECORD_SIZE])
+ssize_t tls_read(struct tls *tls, uint8_t buffer[TLS_RECORD_SIZE])
 {
 	if (tls->session)
 		return outcome(tls, gnutls_record_recv(tls->session, buffer,
-							   TLS_RECORD_SIZE));
-	return outcome(tls,
-		       recv(tls->fd, buffer, TLS_RECORD_SIZE, 0));
+						       TLS_RECORD_SIZE));
+	return outcome(tls, recv(tls->fd, buffer, TLS_RECORD_SIZE, 0));
 }
 
 ssize_t tls_write(struct tls *tls, const uint8_t *data, size_t len)
 {
 	if (tls->session)
-		return outcome(tls,
-			       gnutls_record_send(tls->session, data, len));
+		return outcome(tls, gnutls_record_send(tls->session, data, len));
 	return outcome(tls, send(tls->fd, data, len, MSG_NOSIGNAL));
 }
 

@@ -31,8 +31,7 @@ int tls_handshake(struct tls *tls);
 /* What a handshake that returned TLS_AGAIN waits for. */
 bool tls_wants_write(const struct tls *tls);
 /* @buffer holds a whole record, so that no input hides from the event loop. */
-ssize_t tls_read(struct tls *tls,
-		     uint8_t buffer[TLS_RECORD_SIZE]);
+ssize_t tls_read(struct tls *tls, uint8_t buffer[TLS_RECORD_SIZE]);
 /* After TLS_AGAIN, the next call must offer the same bytes. */
 ssize_t tls_write(struct tls *tls, const uint8_t *data, size_t len);
 void tls_close(struct tls *tls);

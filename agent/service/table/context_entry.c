@@ -59,6 +59,9 @@ bool context_label_target(const struct primary_peer *primary,
 		cookie |= COOKIE_SUPPRESSED;
 	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
 		*target = context_label_resolve(primary, entry, &binding);
+	/* Only the operator's own word overrides a hold. */
+	invariant(!entry->held || target->action == CONTEXT_DROP ||
+		  (cookie & COOKIE_TYPE) != COOKIE_MIRRORED);
 	target->cookie = cookie | cookie_of_binding(&binding);
 	return true;
 }

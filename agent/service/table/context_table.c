@@ -249,6 +249,7 @@ void context_table_put(struct context_table *table)
 {
 	struct primary_peer *primary = table->primary;
 
+	invariant(table->users);
 	if (--table->users)
 		return;
 	/* Its stale labels can go now. */

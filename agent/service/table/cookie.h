@@ -8,7 +8,7 @@
 #define SERVICE_TABLE_COOKIE_H
 
 #include "base/session.h"
-#include "service/table/meaning.h"
+#include "service/table/binding.h"
 
 #define COOKIE_HASH_BITS 56
 #define COOKIE_HASH ((1ULL << COOKIE_HASH_BITS) - 1)

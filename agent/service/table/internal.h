@@ -1,8 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What the mirror's own files share. The primary egress's half is export.c,
- * permanence.c, backup_peer.c and in_band_export.c; the backup egress's is in
- * primary_peer.h.
+ * The state that all of service/ shares. On a primary egress:
+ *
+ *   export.c         struct export: what each label is bound to, in order of change
+ *   permanence.c     which labels are pinned, and which were reassigned
+ *
+ * On a backup egress, with the structures of primary_peer.h:
+ *
+ *   source.c         takes a binding from any source
+ *   context_label.c  struct context_label: when it forwards, is held or goes
+ *   context_entry.c  its entry in the kernel
+ *   context_table.c  struct context_table, and its default service
+ *   resolve.c        what a service's name comes to here
+ *   leaf.c           the trees that this router delivers anyway
+ *   adopt.c          what an earlier agent left, known by cookie.c
+ *
+ * peer.c has the health and the log of either role, and settings.c the searches.
  */
 #ifndef SERVICE_TABLE_INTERNAL_H
 #define SERVICE_TABLE_INTERNAL_H
@@ -279,7 +292,7 @@ bool permanence_had_another(const struct services *services, uint32_t label,
 void permanence_note_bind(struct services *services, uint32_t label,
 			  const struct binding *binding, bool is_permanent);
 
-/* in_band_export.c */
+/* in_band/export.c */
 size_t in_band_export(struct services *services,
 		      uint8_t bytes[IN_BAND_LABELS_MAX],
 		      struct service_health *health);

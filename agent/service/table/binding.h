@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a label stands for on a primary egress, in terms that both ends share. */
-#ifndef SERVICE_TABLE_MEANING_H
-#define SERVICE_TABLE_MEANING_H
+#ifndef SERVICE_TABLE_BINDING_H
+#define SERVICE_TABLE_BINDING_H
 
 #include <string.h>
 
