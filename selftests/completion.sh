@@ -19,14 +19,13 @@ offered()
 {
 	COMP_LINE="rsvpctl $1"
 	COMP_POINT=${#COMP_LINE}
-	_rsvpctl rsvpctl "${COMP_LINE##* }"
-	echo "${COMPREPLY[*]}"
+	_rsvpctl rsvpctl "${COMP_LINE##* }" && echo "${COMPREPLY[*]}"
 }
 
 # offers TEXT EXPECTED
 offers()
 {
-	assert_eq "$(offered "$1")" "$2" "the completion of '$1'"
+	assert_output "$2" offered "$1"
 }
 
 every_command()

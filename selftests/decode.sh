@@ -50,7 +50,8 @@ failures_have_a_status()
 only_the_cli_links_libpcap()
 {
 	assert_match "$(ldd "$(command -v rsvpctl)")" libpcap
-	assert_eq "$(ldd "$(command -v rsvpted)" | grep -c libpcap)" 0
+	ldd "$(command -v rsvpted)" >"$WORK/libraries"
+	assert_output "" matches libpcap "$WORK/libraries"
 }
 
 run_case "each object agrees with tshark, as far as tshark decodes it" \

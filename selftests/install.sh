@@ -45,8 +45,9 @@ make_deb()
 	local before package
 
 	before=$(sources)
+	assert_match "$before" /Makefile "the files outside build/"
 	quietly make -C "$CHECKOUT" deb
-	assert_eq "$(sources)" "$before" "the files outside build/"
+	assert_output "$before" sources
 	mv "$CHECKOUT/build/deb" "$DEBS"
 	for package in rsvpted mpls-protect-dkms; do
 		dpkg-deb --extract "$DEBS/${package}_"*.deb "$UNPACKED"
@@ -65,7 +66,7 @@ upgrade_keeps_the_module()
 
 	assert_match "$(<"$WORK/rsvpted/postinst")" "=restart.*deb-systemd-invoke"
 	assert_match "$(grep -B1 'invoke stop' "$WORK/rsvpted/prerm")" '"[$]1" = remove ]'
-	assert_eq "$(grep -shE 'rmmod|modprobe|shutdown' "${scripts[@]}")" ""
+	assert_output "" matches -E 'rmmod|modprobe|shutdown' "${scripts[@]}"
 	assert_eq "$(<"$WORK/rsvpted/conffiles")" "/$CONFIG"
 }
 
@@ -157,16 +158,22 @@ words()
 	grep -oE '[[:alnum:]_]+' | sort -u
 }
 
-# man_pages_hold MARKDOWN PAGE...: each word that is no title of a page, link
-# target, table heading or language of an example.
+# words_lacking MARKDOWN: those that $WORK/words lacks, except in the title, link
+# targets, table headings and the languages of examples.
+words_lacking()
+{
+	tac "$CHECKOUT/docs/$1" | sed -E '/^\| *:?---/,+1d; /^(# |```)/d; s/\]\([^)]*\)//g' |
+		words | comm -23 - "$WORK/words"
+}
+
+# man_pages_hold MARKDOWN PAGE...
 man_pages_hold()
 {
 	LC_ALL=C.UTF-8 MANWIDTH=2000 man --warnings --no-hyphenation \
 		-M "$UNPACKED/usr/share/man" "${@:2}" \
 		2>"$WORK/warnings" | words >"$WORK/words"
-	assert_eq "$(<"$WORK/warnings")" "" "man's warnings"
-	assert_eq "$(tac "$CHECKOUT/docs/$1" | sed -E '/^\| *:?---/,+1d; /^(# |```)/d; s/\]\([^)]*\)//g' |
-		words | comm -23 - "$WORK/words")" "" "the words that the man pages lack"
+	assert_output "" cat "$WORK/warnings"
+	assert_output "" words_lacking "$1"
 }
 
 man_pages()

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# The scripts that the other tests rest on: the guest, set-up and Kconfig.
+# The scripts that the other tests rest on: the guest, set-up, Kconfig and lint.
 
 # shellcheck source=selftests/netns/lib/lib.sh
 . "$(dirname "$0")/netns/lib/lib.sh"
@@ -55,7 +55,24 @@ option_reaches_the_module()
 	"$TOP_DIR/scripts/kmod" "$("$TOP_DIR/scripts/kernel" 6.12)/build" "$WORK/kmod" \
 		CONFIG_MPLS_PROTECT_BFD_AUTH=n -s
 	assert_ge "$(nm "$usual" | grep -ci 'crypto_\|sha1')" 1 "SHA-1 symbols by default"
-	assert_eq "$(nm "$WORK/kmod/kmod/mpls_protect.ko" | grep -ci 'crypto_\|sha1')" 0 "SHA-1 symbols"
+	nm "$WORK/kmod/kmod/mpls_protect.ko" >"$WORK/symbols"
+	assert_output "" matches -i 'crypto_\|sha1' "$WORK/symbols"
+}
+
+# lint_exits STATUS REGEX TEXT: with "@" for "assert_", so that this file passes.
+lint_exits()
+{
+	echo "${3//@/assert_}" >"$WORK/test.sh"
+	exits "$1" "$2" "$TOP_DIR/scripts/lint-assertions" "$WORK/test.sh"
+}
+
+# shellcheck disable=SC2016 # the text of a test
+weak_assertions_are_refused()
+{
+	lint_exits 1 "sh:1: .*assert_output" '@eq "$(ctl "$1" show lsp)" "" "the LSPs"'
+	lint_exits 1 "sh:2: .*assert_output" $'\n@eq "$(ctl r1 |\n\tgrep -c up)" \\\n\t0'
+	lint_exits 1 "name the message" '@fails "" ctl r1'
+	lint_exits 0 '^$' $'@eq "$(ctl r1)" 0x10\n@eq "$lost" 0\n@output "" ctl r1'
 }
 
 run_case "the guest gives the command's status" guest_exits 7 -- sh -c "exit 7"
@@ -66,4 +83,5 @@ run_case "a missing verdict is a failure" guest_exits 125 -- busybox poweroff -f
 run_case "Linux 6.1 boots with two counted CPUs, or the cause is named" two_counted_cpus
 run_case "missing packages are named, and installed on Debian 12" packages_are_named
 run_case "a Kconfig option reaches the module" option_reaches_the_module
+run_case "lint refuses assertions that cannot fail" weak_assertions_are_refused
 finish

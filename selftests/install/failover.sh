@@ -22,7 +22,7 @@ forget_the_checkout()
 	rm /bin/rsvpted /bin/rsvpctl "$MPLS_PROTECT_KO"
 	hash -r
 	PATH+=:/usr/local/sbin:/usr/local/bin
-	assert_fails "" command -v rsvpted rsvpctl
+	exits 1 '^$' command -v rsvpted rsvpctl
 }
 
 # use_tree FOLDER: its /usr lies over the guest's, from memory.
@@ -89,7 +89,7 @@ reload_reports_errors()
 {
 	r3_systemctl reload rsvpted
 	echo "nonsense;" >>/etc/rsvpted/rsvpted.conf
-	assert_fails "" r3_systemctl reload rsvpted
+	assert_fails "Job for rsvpted.service failed" r3_systemctl reload rsvpted
 	cp "$CONF/r3.conf" /etc/rsvpted/rsvpted.conf
 	r3_systemctl -q is-active rsvpted
 }
@@ -97,7 +97,7 @@ reload_reports_errors()
 # As a package's upgrade does it.
 restart_loses_nothing()
 {
-	local before
+	local before after
 
 	before=$(r3_systemctl show --value -p MainPID rsvpted)
 	traffic_start red
@@ -105,7 +105,8 @@ restart_loses_nothing()
 	wait_until_protected
 	probe_finish red
 	assert_delivered
-	[ "$(r3_systemctl show --value -p MainPID rsvpted)" != "$before" ]
+	after=$(r3_systemctl show --value -p MainPID rsvpted)
+	[ "$after" != "$before" ]
 }
 
 service_has_ended()

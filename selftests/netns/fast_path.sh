@@ -144,7 +144,7 @@ follow()
 fast()
 {
 	follow "$1" 1 "${@:2}"
-	assert_eq "$(grep -E "$COSTLY" <<<"$FUNCTIONS")" "" "the list of locks and allocations"
+	assert_output "" matches -E "$COSTLY" <<<"$FUNCTIONS"
 	assert_eq "$SHARED" "" "the list of functions that write a shared line"
 }
 

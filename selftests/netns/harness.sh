@@ -114,6 +114,28 @@ bulk_damage()
 	assert_fails "wrong data" bulk_run a b 192.0.2.2 100000
 }
 
+links_of()
+{
+	ns_ip "$1" -o link show | cut -d ' ' -f 2
+}
+
+# Each of these commands fails, and prints just what is expected.
+failed_command()
+{
+	assert_fails "failed with status 1" assert_output "" false
+	assert_fails "failed with status 3" assert_output 0 sh -c "echo 0; exit 3"
+	assert_fails "failed with status" assert_output "" links_of absent
+	assert_fails "failed with status" assert_output "" matches secret "$WORK/absent"
+}
+
+wrong_output()
+{
+	assert_output "" true
+	assert_output "" matches secret <<<public
+	assert_fails "is 'a secret', expected ''" assert_output "" matches secret <<<"a secret"
+	assert_fails "is '', expected '0'" assert_output 0 true
+}
+
 require ip nft tc tcpdump jq probe bulk
 [ "$EUID" = 0 ] || skip_all "needs root"
 setup network
@@ -131,4 +153,6 @@ run_case "a blackhole drops traffic and keeps the carrier" silent_failure
 run_case "bulk: IPv4" bulk_run a b 192.0.2.2 1000003
 run_case "bulk: IPv6" bulk_run a b 2001:db8::2 1000003
 run_case "bulk: damage fails the transfer" bulk_damage
+run_case "assert_output: a command that fails does not pass for a silent one" failed_command
+run_case "assert_output: the output is compared" wrong_output
 finish

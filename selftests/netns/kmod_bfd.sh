@@ -145,7 +145,7 @@ live_change()
 	no_flap
 	assert_ge "$(capture_count wire 'src 10.0.0.1 and udp[9] & 0x30 = 0x20')" 3 "Polls"
 	assert_ge "$(capture_count wire 'src 10.0.0.1 and udp[9] & 0x30 = 0x10')" 3 "Finals"
-	assert_eq "$(capture_count wire 'udp[9] & 0x30 = 0x30')" 0 "packets that are both"
+	assert_output 0 capture_count wire 'udp[9] & 0x30 = 0x30'
 }
 
 # control STATE-AND-FLAGS [YOUR DISCRIMINATOR [MIN RX]]: a peer's packet in hex,

@@ -73,7 +73,8 @@ leaves_on()
 {
 	local seen
 
-	seen=$(ns_exec t frame in --labels 100 --watch 5 | grep 200/) || true
+	seen=$(ns_exec t frame in --labels 100 --watch 5) || return
+	seen=$(matches 200/ <<<"$seen")
 	assert_eq "${seen%% *}" "$1" "the link taken"
 	assert_eq "${seen#* }" "${1:+200/0/63 ipv4 ttl=64 size=100}"
 }

@@ -148,7 +148,7 @@ moves_away_and_back()
 
 	ns_add other
 	leaves link set dev x netns "${NS_PREFIX}other"
-	assert_eq "$(mp other dump iface-get)" ""
+	assert_output "" mp other dump iface-get
 	index=$(mp r -f ifindex path-get id 9)
 	ns_ip other link set dev x netns "${NS_PREFIX}r" up
 	assert_match "$(ns_ip r link show dev x)" "^$index: "
@@ -165,7 +165,8 @@ head_moves()
 	ns_ip r link add name lsp0 type lsp
 	mp r head-set ifindex lsp0 label 100
 	ns_ip r link set dev lsp0 netns "${NS_PREFIX}other"
-	assert_eq "$(mp r dump head-get)$(mp other dump head-get)" ""
+	assert_output "" mp r dump head-get
+	assert_output "" mp other dump head-get
 }
 
 fast_neighbours()

@@ -40,8 +40,8 @@ reset()
 # Everything but the sessions' counters, which move by themselves.
 state()
 {
-	printf 'dump %s-get\n' iface path group table label head | mp r
-	mp r -f id,local,peer,min-tx-us,multiplier,auth,path dump bfd-get
+	printf 'dump %s-get\n' iface path group table label head | mp r &&
+		mp r -f id,local,peer,min-tx-us,multiplier,auth,path dump bfd-get
 }
 
 # many_labels COUNT [TABLE]
@@ -96,7 +96,7 @@ own_namespace()
 	mp t <<<$'group-set id 7\ngroup-request id 7 request lock-out'
 	wait_for 5 event_seen "group-ntf 7"
 	assert_eq "$(<"$WORK/events.out")" "group-ntf 7"
-	assert_eq "$(mp t dump label-get)" ""
+	assert_output "" mp t dump label-get
 	mp t flush
 	emits "a 200/0/63 $V4" --labels 100
 }
@@ -179,7 +179,7 @@ refusals()
 		[[ $answer != *"no reason given" ]] || fail "$answer"
 		n=$((n + 1))
 	done
-	assert_eq "$(state)" "$before"
+	assert_output "$before" state
 	emits "a 200/0/63 $V4" --labels 100
 }
 
@@ -209,7 +209,7 @@ atomic()
 	first=$(grep -cxF "$3 $V4" "$WORK/stream.out")
 	second=$(grep -cxF "$4 $V4" "$WORK/stream.out")
 	assert_eq $((first + second)) 600 "whole packets"
-	assert_eq "$(grep -vxF -e "$3 $V4" -e "$4 $V4" "$WORK/stream.out")" "" "other packets"
+	assert_output "" matches -vxF -e "$3 $V4" -e "$4 $V4" "$WORK/stream.out"
 }
 
 long_dump()
@@ -267,7 +267,7 @@ flush()
 {
 	reset
 	mp r flush
-	assert_eq "$(state)" ""
+	assert_output "" state
 	mp_is r usage.label.count,usage.path.count "0 0" stats-get
 	emits "" --labels 100
 	ns_ip r link show dev lsp0 >/dev/null

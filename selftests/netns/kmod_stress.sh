@@ -108,8 +108,8 @@ churn()
 		# Each is refused whenever the other has just deleted something.
 		reap "churn$n" 1500 || assert_eq $? 1
 		assert_ge "$(grep -c label-get "$WORK/churn$n.out")" 1 "entries that it saw"
-		assert_eq "$(grep -vE 'ENOENT|EBUSY|ENETDOWN|ESTALE|interrupted' \
-			"$WORK/churn$n.err")" ""
+		assert_output "" matches -vE 'ENOENT|EBUSY|ENETDOWN|ESTALE|interrupted' \
+			"$WORK/churn$n.err"
 	done
 	running load
 	discard load "${PID[load]}"

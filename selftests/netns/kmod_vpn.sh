@@ -226,7 +226,7 @@ tcp_from_bound_device()
 
 at_ce1()
 {
-	ns_exec ce1 nstat -asz "$1" | awk 'NR == 2 { print $2 }'
+	ns_exec ce1 nstat -asz "$1" | awk 'NR == 2 { print $2 } END { exit NR < 2 }'
 }
 
 # Each full segment is too big for a label. With offloads, the module gets several at once.
@@ -241,7 +241,7 @@ tcp_without_df()
 	joined=$(at_ce1 IpReasmOKs) gaps=$(at_ce1 TcpExtTCPOFOQueue)
 	bulk_run ce2 ce1 198.51.100.1 200000
 	assert_ge $(($(at_ce1 IpReasmOKs) - joined)) 100 "reassembled packets"
-	assert_eq "$(at_ce1 TcpExtTCPOFOQueue)" "$gaps" "segments after a gap"
+	assert_output "$gaps" at_ce1 TcpExtTCPOFOQueue
 }
 
 unload()
@@ -265,7 +265,7 @@ unload()
 
 link_gone()
 {
-	! ns_ip "$1" link show dev "$2"
+	assert_fails "does not exist" ns_ip "$1" link show dev "$2"
 }
 
 delete_namespaces()

@@ -160,7 +160,7 @@ slow_reload()
 	assert_match "$(<"$WORK/first.err")" "r3.conf:1:1: .*nonsense"
 	cat "$WORK/r3.good" >"$file"
 	reap second
-	assert_eq "$(<"$WORK/second.err")" ""
+	assert_output "" cat "$WORK/second.err"
 
 	wait_for 5 has_threads r3 1
 	kill -s HUP "${PID[r3]}"
@@ -223,8 +223,9 @@ no_key_is_shown()
 	mirror_key=$(<"$CONF/mirror.key")
 	exits 0 '"keyed-sha1"' ctl la --json show bfd
 	output=$(
+		set -e
 		for topic in protection lsp bfd context forwarding mirror; do
-			ctl la --json show "$topic"
+			ctl la --json show "$topic" || [ $? = 3 ]
 		done
 		rsvpted --check -f "$CONF/la.conf"
 		echo "$KEY_HEX!" >"$CONF/link.key"
@@ -233,7 +234,7 @@ no_key_is_shown()
 		cat "$WORK"/{r3,l1,la}.err
 	)
 	assert_match "$output" "only hexadecimal digits"
-	assert_eq "$(grep -iE "$KEY_TEXT|${KEY_HEX:0:8}|${mirror_key:0:8}" <<<"$output")" ""
+	assert_output "" matches -iE "$KEY_TEXT|${KEY_HEX:0:8}|${mirror_key:0:8}" <<<"$output"
 }
 
 # A Path from r1 that ends at r2. Its name would clear a terminal and end a line.
@@ -251,7 +252,8 @@ names_stay_text()
 	# shellcheck disable=SC2001 # each byte
 	printf %b "$(sed 's/[ :]//g; s/../\\x&/g' <<<"${frame[*]}")" | ns_exec r1 inject to-r2
 	wait_for 5 shows r2 lsp '.lsps[] | select(.tunnel_id == 99).name' 'a?[J?"?'
-	assert_eq "$(ctl r2 show lsp | cat - "$WORK/r2.err" | tr -d '[:print:]\n')" ""
+	ctl r2 show lsp >"$WORK/shown"
+	assert_output "" matches -a '[^[:print:]]' "$WORK/shown" "$WORK/r2.err"
 }
 
 refusals_are_counted()

@@ -40,7 +40,7 @@ teas_08()
 	sed -i '/^backup-egress/,/^}/d' "$CONF/l1.conf"
 	sed -i 's/authentication .*/mirror in-band;/' "$CONF/la.conf"
 	lab_start
-	assert_eq "$(ns_exec la ss -Htan)" "" "la's TCP sockets"
+	assert_output "" ns_exec la ss -Htan
 	survives
 }
 

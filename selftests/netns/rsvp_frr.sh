@@ -63,7 +63,7 @@ transfers_finish()
 
 l1_labels_are()
 {
-	assert_eq "$(vpn_labels_of l1)" "$1" "l1's labels"
+	assert_output "$1" vpn_labels_of l1
 }
 
 comes_up()
@@ -163,7 +163,7 @@ all_lsps()
 	local name
 
 	for name in "${ROUTERS[@]}"; do
-		ctl "$name" show lsp
+		ctl "$name" show lsp || return
 	done
 }
 
@@ -184,14 +184,14 @@ frr_is_lost()
 	done
 	for name in "${ROUTERS[@]}"; do
 		ns_ip "$name" <<<$'nexthop flush\nroute flush proto ospf' >/dev/null
-		assert_eq "$(ns_ip "$name" route show proto ospf)" "" "$name's OSPF routes"
+		assert_output "" ns_ip "$name" route show proto ospf
 	done
 	for name in r1 r3 l1 la; do
 		wait_for 10 logged "$name.rsvpted" "no answer from ospfd[^"$'\n'"]*refused"
 	done
 	# Two more polls, and time for whatever they might set off.
 	sleep 5
-	assert_eq "$(all_lsps)" "$lsps" "the LSPs"
+	assert_output "$lsps" all_lsps
 	protection_is r1 protected
 	l1_crashes
 	streams_finish only_detection_gap

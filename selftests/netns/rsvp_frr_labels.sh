@@ -33,7 +33,7 @@ all_are_unpinned()
 
 l1_labels_are()
 {
-	assert_eq "$(vpn_labels_of l1)" "$1" "l1's labels"
+	assert_output "$1" vpn_labels_of l1
 }
 
 # As after a kernel upgrade whose module did not build.

@@ -190,7 +190,7 @@ customer_is_refused()
 	done
 	wait_for 5 says 0 $'\nmartian +2' r1 show forwarding
 	capture_stop core
-	assert_eq "$(capture_count core)" 0 "labelled packets from r1"
+	assert_output 0 capture_count core
 }
 
 # More than one reply lists, and one that la has no service for.

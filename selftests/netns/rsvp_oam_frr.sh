@@ -60,21 +60,29 @@ bgp()
 		${3:+neighbor $2 $3}"
 }
 
-# frr_says DAEMON COMMAND REGEX: on r3's own terminal, as vtysh is slow to start.
+# ask_frr DAEMON COMMAND: on r3's own terminal, as vtysh is slow to start.
+ask_frr()
+{
+	# shellcheck disable=SC2016 # for the inner shell
+	printf '%s\n' enable "$2" exit | ns_exec r3 bash -c \
+		'exec 3<>"/dev/tcp/127.0.0.1/$0" && cat >&3 && tr -d "\0\r" <&3' "${VTY_PORT[$1]}"
+}
+
+# frr_says DAEMON COMMAND REGEX
 frr_says()
 {
 	local output
 
-	# shellcheck disable=SC2016 # for the inner shell
-	output=$(printf '%s\n' enable "$2" exit | ns_exec r3 bash -c \
-		'exec 3<>"/dev/tcp/127.0.0.1/$0" && cat >&3 && tr -d "\0\r" <&3' "${VTY_PORT[$1]}") &&
-		assert_match "$output" "$3" "$1's $2"
+	output=$(ask_frr "$1" "$2") && assert_match "$output" "$3" "$1's $2"
 }
 
 is_not_full()
 {
-	frr_says ospfd "show ip ospf neighbor" "Neighbor ID" &&
-		! frr_says ospfd "show ip ospf neighbor" Full >/dev/null 2>&1
+	local neighbors
+
+	neighbors=$(ask_frr ospfd "show ip ospf neighbor") &&
+		assert_match "$neighbors" "Neighbor ID" "ospfd's neighbours" &&
+		assert_output "" matches Full <<<"$neighbors"
 }
 
 shares()
@@ -93,7 +101,7 @@ shares()
 		peer 192.0.2.1 multihop local-address 192.0.2.3" \
 		--bfdctl "$WORK/r3.run/bfdd.sock" "${bfdd_options[@]}"
 	sleep 2
-	assert_eq "$(grep -c bfdd "$WORK/r3.err")" 0 "lines about bfdd before it is configured"
+	assert_output "" matches bfdd "$WORK/r3.err"
 
 	configure r3 "$(manual_block oam.md frr-bfd-socket | sed "s|/run/frr|$WORK/r3.run|")"
 	ctl r3 reload
@@ -144,7 +152,7 @@ impostor()
 	defer agents_stop
 	wait_for 10 logged r3 "not sharing BFD on .*: it belongs to user 65534"
 	assert_ge "$(query r3 refusals '.limits[] | select(.name == "bfdd-impostors").refused')" 1
-	assert_fails "" logged r3 "sharing BFD with bfdd"
+	assert_output "" matches "sharing BFD with bfdd" "$WORK/r3.err"
 }
 
 over_tcp()

@@ -135,14 +135,14 @@ plain_egress_restarts()
 	mesh_configs
 	echo "router-id $L1; recovery-time 10s; interface to-r3;" >"$CONF/l1.conf"
 	agent_start l1
-	assert_fails "" logged l1 "recovering"
+	assert_output "" matches recovering "$WORK/l1.err"
 	agent_kill l1
 	kernel_holds l1 label,bfd,path "0 0 0"
 	agent_resume l1
 	logged l1 "recovering for 10 s"
 	agent_shutdown l1
 	agent_resume l1
-	assert_fails "" logged l1 "recovering"
+	assert_output "" matches recovering "$WORK/l1.err"
 }
 
 # sessions COMMAND ARGUMENT...: for as many as r3's module holds.

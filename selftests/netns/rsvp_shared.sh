@@ -73,7 +73,7 @@ route_is_held()
 	route_is "encap mpls +$TUNNEL_LABEL "
 	agent_shutdown r2
 	wait_for 5 route_is ""
-	assert_fails "" ns_exec r1 ping -c 1 -W 0.2 -I 192.0.2.1 192.0.2.100
+	assert_fails "100% packet loss" ns_exec r1 ping -c 1 -W 0.2 -I 192.0.2.1 192.0.2.100
 	ns_exec r1 ping -q -c 1 -W 1 -I 192.0.2.1 192.0.2.12 >/dev/null
 
 	agent_kill r1

@@ -12,7 +12,7 @@ require mpnl nstat setpriv
 forwarded_by_r2()
 {
 	ns_exec r2 nstat -asz IpForwDatagrams Ip6OutForwDatagrams |
-		awk '{ sum += $2 } END { print sum }'
+		awk '{ sum += $2 } END { print sum; exit NR < 3 }'
 }
 
 # r2 has a route to the Path's destination, and must still not forward it.
@@ -24,7 +24,7 @@ path_is_taken()
 	"$@"
 	before=$(forwarded_by_r2)
 	lab_start
-	assert_eq "$(forwarded_by_r2)" "$before" "IP packets forwarded by r2"
+	assert_output "$before" forwarded_by_r2
 }
 
 # Where an ERO names no next hop, a Path follows the IP route. At the ingress

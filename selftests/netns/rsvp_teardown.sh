@@ -34,7 +34,7 @@ orderly_stop()
 	busy_lab
 	assert_ge "$(objects r1)" 3 "r1's objects"
 	agent_shutdown r1
-	assert_eq "$(objects r1)" 0 "r1's objects"
+	holds r1 0
 	assert_fails "does not exist" ns_ip r1 link show dev lsp0
 	[ ! -e "$WORK/r1.socket" ]
 	# Far sooner than a timeout, so it is the PathTear's doing.
@@ -72,14 +72,14 @@ start_after_crash()
 	assert_match "$(ns_ip r1 route show proto 46)" "encap mpls +$TUNNEL_LABEL dev lsp0"
 	sleep 9
 	wait_for 5 holds r1 1
-	assert_eq "$(ns_ip r1 route show proto 46)" "" "the old routes"
-	assert_eq "$(ns_exec r1 mpnl dump head-get)" "" "the bound devices"
+	assert_output "" ns_ip r1 route show proto 46
+	assert_output "" ns_exec r1 mpnl dump head-get
 }
 
 # holds ROUTER COUNT
 holds()
 {
-	assert_eq "$(objects "$1")" "$2" "$1's objects"
+	assert_output "$2" objects "$1"
 }
 
 module_unloaded()

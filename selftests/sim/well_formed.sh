@@ -16,6 +16,12 @@ frames()
 		fail "$(<"$WORK/tshark.err")"
 }
 
+# first_frames FILTER [OPTION...]: enough to show what is wrong.
+first_frames()
+{
+	frames "$@" | sed -n 1,5p
+}
+
 all_recorded()
 {
 	local file silent=
@@ -39,11 +45,10 @@ well_formed()
 	# A message shows in its last fragment. tshark warns that it does not know
 	# the two messages of the integrity handshake, nor a SESSION whose unknown
 	# C-Type an error 14 quotes (RFC 2205 section 3.10).
-	bad=$(frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
+	assert_output "" first_frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
 		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26 &&
 		!(rsvp.error.error_code == 14 && rsvp.session &&
-		all _ws.expert.message == \"Unknown session type\"))")
-	assert_eq "$(head -n 5 <<<"$bad")" "" "what tshark objects to"
+		all _ws.expert.message == \"Unknown session type\"))"
 	# A wrong checksum gets no warning, and no field that a filter could test.
 	# tshark does not judge that of a Bundle.
 	bad=$(frames rsvp -O rsvp | awk '/Message Checksum/ && NF > 3 { print $4 }' | sort -u)
@@ -66,12 +71,11 @@ echoes_well_formed()
 		(!mpls-echo || _ws.malformed || _ws.expert.severity > warning ||
 		(_ws.expert.severity == warning &&
 		!(_ws.expert.message == \"Unknown Address Type (2)\")))"
-	assert_eq "$(frames "$filter" | head -n 5)" "" "what tshark objects to"
+	assert_output "" first_frames "$filter"
 	# The checksum of a reply is left to the device, and a veth writes none.
 	filter="udp.dstport == 3503 && (udp.checksum.status != 1 ||
 		!(ip.opt.ra == 0 && ip.checksum.status == 1 || ipv6.opt.router_alert == 69))"
-	assert_eq "$(frames "$filter" -o udp.check_checksum:TRUE -o ip.check_checksum:TRUE |
-		head -n 5)" "" "requests with a wrong checksum or no Router Alert"
+	assert_output "" first_frames "$filter" -o udp.check_checksum:TRUE -o ip.check_checksum:TRUE
 }
 
 run_case "each test that runs agents has recorded messages" all_recorded "$@"

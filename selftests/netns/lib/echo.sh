@@ -27,8 +27,7 @@ watch_echoes()
 echoes_stayed_inside()
 {
 	capture_stop echoes && capture_stop customer &&
-		assert_eq "$(capture_count customer)" 0 "echo packets at the customer" ||
-		return
+		assert_output 0 capture_count customer || return
 	[ -z "${RSVP_RECORDS:-}" ] ||
 		cp "$WORK/echoes.pcap" "$RSVP_RECORDS/${0##*/}-$BASHPID.echoes"
 }

@@ -229,7 +229,7 @@ la_is_egress()
 
 la_is_not_egress()
 {
-	assert_fails "" ctl la show lsp to-site2
+	exits 1 "lists no LSP named to-site2" ctl la show lsp to-site2
 }
 
 # Traffic goes through l1 both ways, and everything stands by for its failure.

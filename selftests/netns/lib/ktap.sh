@@ -176,6 +176,25 @@ assert_match()
 	[[ $1 =~ $2 ]] || fail "${3:-value} is '$1', expected a match of '$2'"
 }
 
+# assert_output EXPECTED COMMAND...: the command succeeds, and prints just that.
+# Use it wherever nothing, or a count of 0, is expected: a command that fails in
+# "$(...)" prints that too. If it is a function, each part of its pipelines must
+# succeed. "set -e" does not reach into it, so join its commands with "&&".
+assert_output()
+{
+	local output
+
+	output=$(set -o pipefail && "${@:2}") ||
+		fail "'${*:2}' failed with status $?, and printed '$output'" || return
+	assert_eq "$output" "$1" "the output of '${*:2}'"
+}
+
+# matches GREP-ARGUMENT...: grep, which fails on an error but not for lack of a match.
+matches()
+{
+	grep "$@" || [ $? = 1 ]
+}
+
 # assert_fails REGEX COMMAND...: the command fails, and its output matches.
 # Use it in place of "! COMMAND", which "set -e" ignores.
 assert_fails()
