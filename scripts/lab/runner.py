@@ -8,6 +8,7 @@ does not exist.
 """
 
 import argparse
+import math
 import os
 import re
 import shlex
@@ -27,6 +28,10 @@ SIM_CAPTURE = LOGS / "sim.records"
 STOCK_KERNELS = ["6.1", "6.12"]
 DEMO_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
+# Few enough that the jobs end together, and enough to be worth a boot.
+TESTS_PER_GUEST = 4
+# One case of this program takes a third of the time of them all.
+LONGEST_PROGRAM = "forest_test"
 LINES_SHOWN = 60
 
 # Runs its arguments in turn, each between two marks.
@@ -145,7 +150,7 @@ def run_in_guest(report: Report, kernel: str, options: str,
             elif line.strip():
                 lines.append(line.rstrip())
     if guest.returncode:
-        report.add(f"the guest on {kernel} {options}".strip(), lines,
+        report.add(f"the guest of {tests[0].name} on {kernel} {options}".strip(), lines,
                    Verdict(0, [lines[-1] if lines else "it failed"]), 0)
     for name in waiting:
         report.add(name, [], judge([], None), 0)
@@ -161,9 +166,9 @@ def boots(tests: list[Path]) -> dict[str, list[Path]]:
     return groups
 
 
-def deal(tests: list[Path], guests: int) -> list[list[Path]]:
-    """Share the tests out, where there are more jobs than kernels."""
-    guests = max(1, min(guests, len(tests)))
+def deal(tests: list[Path], jobs: int) -> list[list[Path]]:
+    """Share the tests out among guests, and give each job one if they suffice."""
+    guests = min(len(tests), max(jobs, math.ceil(len(tests) / TESTS_PER_GUEST)))
     return [tests[first::guests] for first in range(guests)]
 
 
@@ -203,8 +208,11 @@ def expected_records(kselftests: list[Path], kernels: list[str],
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
     add = parser.add_argument
-    add("--kernel", choices=vm.KERNELS, action="append",
-        help="run only the kselftests, on this kernel; may be repeated")
+    add_part = parser.add_mutually_exclusive_group().add_argument
+    add_part("--kernel", choices=vm.KERNELS, action="append",
+             help="run only the kselftests, on this kernel; may be repeated")
+    add_part("--no-guest", action="store_true",
+             help="run only the unit tests, the simulation and the fuzz replays")
     add("--jobs", type=int, choices=range(1, 65), default=2, metavar="N",
         help="guests and programs at a time; default 2")
     add("names", nargs="*", metavar="NAME",
@@ -220,13 +228,14 @@ def main() -> int:
                 if any(name in path.name for name in args.names or [""])
                 and can_run(path)]
 
-    kselftests = chosen("selftests/netns/*.sh")
+    kselftests = [] if args.no_guest else chosen("selftests/netns/*.sh")
     kernels = [kernel for kernel in args.kernel or STOCK_KERNELS
                if meant_for(kernel, kselftests)]
-    scripts = [] if args.kernel else chosen("selftests/*.sh")
+    scripts = [] if args.kernel or args.no_guest else chosen("selftests/*.sh")
     programs = [] if args.kernel else [
         TOP / "build/test" / source.stem
         for source in chosen("selftests/*/*_test.c") + chosen("selftests/fuzz/*_fuzz.c")]
+    programs.sort(key=lambda program: program.name != LONGEST_PROGRAM)
     if not (kernels or scripts or programs):
         sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]
@@ -236,13 +245,15 @@ def main() -> int:
     shutil.rmtree(LOGS, ignore_errors=True)
     LOGS.mkdir(parents=True)
     report = Report()
-    os.environ["SIM_CAPTURE"] = str(SIM_CAPTURE)
-    # The long jobs go first, so that the short ones fill the gaps.
+    if not args.no_guest:
+        os.environ["SIM_CAPTURE"] = str(SIM_CAPTURE)
+    # The long jobs go first, so that the short ones fill the gaps: guests with
+    # options of their own, other guests, scripts, and then programs.
     with ThreadPoolExecutor(args.jobs) as pool:
         jobs = [pool.submit(run_in_guest, report, kernel, options, share)
-                for options, group in sorted(boots(kselftests).items())
-                for tests in deal(group, args.jobs // len(kernels))
-                for kernel in kernels if (share := meant_for(kernel, tests))]
+                for options, group in sorted(boots(kselftests).items(), reverse=True)
+                for kernel in kernels
+                for share in deal(meant_for(kernel, group), args.jobs // len(kernels))]
         jobs += [pool.submit(run_on_host, report, program)
                  for program in scripts + programs]
         try:
@@ -250,6 +261,6 @@ def main() -> int:
                 job.result()
         finally:
             pool.shutdown(cancel_futures=True)
-    if records := expected_records(kselftests, kernels, programs):
+    if not args.no_guest and (records := expected_records(kselftests, kernels, programs)):
         run_on_host(report, TOP / "selftests/sim/well_formed.sh", *records)
     return report.finish()

@@ -19,7 +19,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Iterable, Iterator
+from typing import Collection, Iterable, Iterator
 
 from . import TOP, initramfs
 
@@ -96,8 +96,9 @@ def parse_arguments() -> argparse.Namespace:
     return args
 
 
-def build(kernels: Iterable[str], targets: Iterable[str] = ()) -> bool:
+def build(kernels: Collection[str], targets: Iterable[str] = ()) -> bool:
     """Bring up to date what guests on these kernels need, and `targets`."""
+    for_guests = ["programs", "tools", *(f"kmod-{kernel}" for kernel in kernels)]
     (TOP / "build").mkdir(exist_ok=True)
     # An outer make's job server is out of reach; its variables are exported.
     env = {name: value for name, value in os.environ.items()
@@ -105,8 +106,7 @@ def build(kernels: Iterable[str], targets: Iterable[str] = ()) -> bool:
     with (TOP / "build/.vm.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         return subprocess.run(
-            ["make", "-s", f"-j{os.cpu_count()}", "programs", "tools",
-             *(f"kmod-{kernel}" for kernel in kernels), *targets],
+            ["make", "-s", f"-j{os.cpu_count()}", *(for_guests if kernels else []), *targets],
             cwd=TOP, env=env, stdout=sys.stderr).returncode == 0
 
 

@@ -3,10 +3,14 @@
 # These first install what they lack, and only then start the build.
 # TESTS="NAME..." chooses tests by a part of their file names.
 
-.PHONY: demo test test-debug
+.PHONY: demo check test test-debug
 demo:
 	$(Q)scripts/deps lab
 	$(Q)scripts/demo
+
+check:
+	$(Q)scripts/deps check
+	$(Q)scripts/test --no-guest $(TESTS)
 
 test:
 	$(Q)scripts/deps test
