@@ -34,9 +34,9 @@ configurations_are_tested()
 
 configurations_are_named()
 {
-	assert_eq "$(awk '/^```/ { inside = !inside; bare = $0 == "```"; next }
-		inside && bare && /[;{]$|; }$/ { print FILENAME ":" FNR }' ../README.md "${PAGES[@]}")" \
-		"" "statements in a block with no name"
+	# shellcheck disable=SC2016 # the program is awk's
+	assert_output "" awk '/^```/ { inside = !inside; bare = $0 == "```"; next }
+		inside && bare && /[;{]$|; }$/ { print FILENAME ":" FNR }' ../README.md "${PAGES[@]}"
 }
 
 # anchors PAGE: as GitHub makes them.

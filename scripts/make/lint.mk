@@ -26,11 +26,9 @@ lint-format:
 	$(call say,LINT,clang-format)
 	$(Q)clang-format --dry-run -Werror $(C_FILES) </dev/null
 
-# Each of these two still has one assertion to mend.
-UNMENDED := selftests/docs.sh selftests/netns/manual.sh
 lint-shell:
 	$(call say,LINT,shellcheck and assertions)
-	$(Q)scripts/lint-assertions $(filter-out $(UNMENDED),$(filter selftests/%,$(SHELL_FILES)))
+	$(Q)scripts/lint-assertions $(filter selftests/%,$(SHELL_FILES))
 	$(Q)shellcheck $(SHELL_FILES)
 
 lint-python:

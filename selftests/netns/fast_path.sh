@@ -4,7 +4,7 @@
 # A unicast packet takes no lock, allocates nothing and writes no cache line that
 # another CPU's packet writes. The lab single-steps the module, and all that it
 # calls, for one such packet on each of two CPUs. The kernel's own work on a delivered
-# packet comes after the steps. docs/architecture.md lists the packets that cost more.
+# packet comes after the steps. docs/internals/locking.md lists the packets that cost more.
 #
 #                        +-- out, main table --+
 #   [t] ---- in ---> [r] +-- a, in VRF red ----+-> [t]

@@ -88,7 +88,8 @@ tutorial()
 	defer leave_no_lab
 	follow tutorial.md
 	assert_match "${PRINTED_BY[on ce2 nstat -as IcmpInEchos]}" " (199|200) " "the pings at CE2"
-	assert_eq "$(ip netns list | grep -c ^lab-)" 0 "the machines that are left"
+	ip netns list >"$WORK/left"
+	assert_output "" matches ^lab- "$WORK/left"
 }
 
 router()
