@@ -18,7 +18,7 @@
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"
-#include "service/mirror/tcp.h"
+#include "service/transport/tcp.h"
 
 /* Far from the small numbers that packet sniffers choose. */
 #define LOCK_FANOUT_ID 46846

@@ -6,7 +6,7 @@
 #include "daemon/daemon.h"
 #include "daemon/io/notify.h"
 #include "daemon/loader.h"
-#include "service/mirror/tcp.h"
+#include "service/transport/tcp.h"
 
 /* A control client that waits for the end of a round. */
 struct asker {

@@ -8,7 +8,7 @@
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"
-#include "service/mirror/tcp.h"
+#include "service/transport/tcp.h"
 
 static void send_packet(void *arg, const struct rsvp_packet *packet)
 {

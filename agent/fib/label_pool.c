@@ -111,9 +111,13 @@ uint32_t labels_describe(const struct fib *fib, uint8_t *bits)
 	const struct label_pool *pool = fib->labels;
 	uint32_t label = pool->last;
 
-	for (size_t i = 0; i < LABEL_BITMAP_SIZE; i++)
-		bits[i] = pool->used[i] | pool->freed[0].bits[i] |
-			  pool->freed[1].bits[i];
+	memcpy(bits, pool->used, LABEL_BITMAP_SIZE);
+	for (size_t n = 0; n < ARRAY_SIZE(pool->freed); n++) {
+		const struct held_down *freed = &pool->freed[n];
+
+		for (size_t i = freed->lowest / 8; i <= freed->highest / 8; i++)
+			bits[i] |= freed->bits[i];
+	}
 	for (uint32_t i = 0; i < pool->n_saved_ahead; i++) {
 		label = label_after(fib, label);
 		setbit(bits, label);

@@ -12,6 +12,7 @@
  *   primary_peer.c           the life of each primary egress, and of its sources
  *   requests.c, status.c     what protocols ask, and what an operator sees
  *   table/                   the exports and the context tables
+ *   transport/               the mirror's sockets, which are the only ones here
  *
  * Labels come from three sources, through table/source.c:
  *

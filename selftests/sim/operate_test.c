@@ -493,6 +493,46 @@ START_TEST(many_lsps_take_many_steps_and_no_more_series)
 }
 END_TEST
 
+START_TEST(debug_traces_one_lsp)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, BY_LA);
+	lab_tunnel(2, BY_LA);
+	lab_start();
+	ck_assert(!sim_logged("r3", "label in"));
+	ck_assert_int_eq(rsvpctl("r3", "debug lsp t1"), STATUS_OK);
+	sim_run(SEC);
+	ck_assert(sim_logged("r3", "next hop $l1/r3, PLR armed"));
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert(sim_logged("r3", "PLR repairing"));
+	ck_assert(sim_logged("r3", "sent PathErr to $r2/r3, for LSP 1/"));
+	sim_converge();
+	sim_run(60 * SEC);
+	ck_assert(sim_logged("r3", "received PathTear from $r2/r3, for LSP 1/"));
+	ck_assert(!sim_logged("r3", "for LSP 2/"));
+	ck_assert(!sim_logged("r2", "for LSP 1/"));
+}
+END_TEST
+
+START_TEST(debug_traces_one_neighbor_until_it_is_off)
+{
+	lab_begin(AF_INET);
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert_int_eq(rsvpctl("r3", "debug neighbor $l1/r3"), STATUS_OK);
+	sim_run(60 * SEC);
+	ck_assert(sim_logged("r3", "neighbour $l1/r3: Hello off, BFD up"));
+	ck_assert(sim_logged("r3", "sent Srefresh to $l1/r3"));
+	ck_assert(sim_logged("r3", "received Srefresh from $l1/r3"));
+	ck_assert(!sim_logged("r3", "from $r2/r3"));
+	ck_assert_int_eq(rsvpctl("r3", "debug off"), STATUS_OK);
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert(!sim_logged("r3", ", BFD down"));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("operate");
@@ -505,6 +545,8 @@ Suite *test_suite(void)
 	tcase_add_test(tests, filters_choose_records);
 	tcase_add_loop_test(tests, one_lsp_has_its_route_and_history, 0, 2);
 	tcase_add_test(tests, a_slow_monitor_is_told_what_it_missed);
+	tcase_add_test(tests, debug_traces_one_lsp);
+	tcase_add_test(tests, debug_traces_one_neighbor_until_it_is_off);
 	tcase_add_test(tests, drain_says_what_stays);
 	tcase_add_test(tests, check_finds_a_narrow_backup_and_a_dead_mirror);
 	tcase_add_test(tests, metrics_suit_prometheus);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "mirror_model.h"
-#include "service/mirror/tcp.h"
+#include "service/transport/tcp.h"
 
 #define RUN_UNTIL(condition)                      \
 	do {                                      \

@@ -8,7 +8,6 @@
  *   stream.c       struct stream: Hello, keepalives and errors
  *   backup_peer.c  the primary egress's end, and its readiness
  *   receiver.c     the backup egress's end
- *   tcp.c          listens and dials; with connection.c and tls.c, the only sockets
  */
 #ifndef SERVICE_MIRROR_STREAM_H
 #define SERVICE_MIRROR_STREAM_H

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* One TCP connection of the transport, from its first packet to its end. */
-#ifndef SERVICE_MIRROR_CONNECTION_H
-#define SERVICE_MIRROR_CONNECTION_H
+#ifndef SERVICE_TRANSPORT_CONNECTION_H
+#define SERVICE_TRANSPORT_CONNECTION_H
 
 #include <ev.h>
 
-#include "service/mirror/tls.h"
+#include "service/transport/tls.h"
 #include "service/table/internal.h"
 
 /* A port that the transport listens on, or a backup egress that it dials. */

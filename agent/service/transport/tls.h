@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A connected, non-blocking socket, with or without TLS on top. */
-#ifndef SERVICE_MIRROR_TLS_H
-#define SERVICE_MIRROR_TLS_H
+#ifndef SERVICE_TRANSPORT_TLS_H
+#define SERVICE_TRANSPORT_TLS_H
 
 #include <gnutls/gnutls.h>
 #include <sys/types.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Which sockets the mirror has, and when it runs. */
-#include "service/mirror/tcp.h"
+#include "service/transport/tcp.h"
 
 #include <errno.h>
 #include <netinet/ip.h>
@@ -10,7 +10,7 @@
 
 #include "base/socket.h"
 #include "base/timer.h"
-#include "service/mirror/connection.h"
+#include "service/transport/connection.h"
 #include "service/table/primary_peer.h"
 
 /* Unauthenticated connections from one address. A further one ends the oldest. */

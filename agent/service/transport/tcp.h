@@ -2,9 +2,13 @@
 /*
  * Carries a mirror's streams over TCP and TLS, and calls services_run() whenever
  * it is due, so that the owner of the event loop only supplies the inputs.
+ *
+ *   tcp.c         listens and dials
+ *   connection.c  one socket, and its stream
+ *   tls.c         its TLS session
  */
-#ifndef SERVICE_MIRROR_TCP_H
-#define SERVICE_MIRROR_TCP_H
+#ifndef SERVICE_TRANSPORT_TCP_H
+#define SERVICE_TRANSPORT_TCP_H
 
 #include "service/services.h"
 

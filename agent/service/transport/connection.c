@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "service/mirror/connection.h"
+#include "service/transport/connection.h"
 
 #include <errno.h>
 #include <stdlib.h>
