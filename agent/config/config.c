@@ -2,7 +2,6 @@
 #include "config/config.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "config/check.h"
 #include "config/grammar.h"

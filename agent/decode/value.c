@@ -3,7 +3,6 @@
 
 #include <err.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #define ESCAPE_SIZE 4

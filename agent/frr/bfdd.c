@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/socket.h"
 #include "frr/bfdd_message.h"
 #include "frr/bfdd_socket.h"
 #include "linux/genl.h"

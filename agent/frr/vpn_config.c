@@ -3,7 +3,6 @@
 
 #include <bsd/stdlib.h>
 #include <bsd/string.h>
-#include <stdio.h>
 
 #define MAX_WORDS 5
 

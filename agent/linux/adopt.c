@@ -5,7 +5,6 @@
  * to recognise it by, so that its id stays taken until fib/ removes it.
  */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "base/clock.h"
 #include "linux/internal.h"

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The operations of fib/, with the module's BFD sessions and groups. */
-#include <errno.h>
-#include <stdlib.h>
 
 #include "linux/internal.h"
 

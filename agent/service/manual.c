@@ -2,7 +2,6 @@
 /* Labels that the operator binds at run time. */
 #include <errno.h>
 #include <stdarg.h>
-#include <stdlib.h>
 
 #include "service/table/primary_peer.h"
 

@@ -505,7 +505,7 @@ START_TEST(debug_traces_one_lsp)
 	ck_assert(sim_logged("r3", "next hop $l1/r3, PLR armed"));
 	sim_kill("l1");
 	sim_run(SEC);
-	ck_assert(sim_logged("r3", "PLR repairing"));
+	ck_assert(sim_logged("r3", "PLR on-backup"));
 	ck_assert(sim_logged("r3", "sent PathErr to $r2/r3, for LSP 1/"));
 	sim_converge();
 	sim_run(60 * SEC);

@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "rsvp/lsp/send.h"
-#include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/plr.h"
 #include "rsvp/protect/shared.h"
 #include "rsvp/protect/status.h"

@@ -6,7 +6,6 @@
 #include "rsvp/lsp/egress.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/restart/cookie.h"
-#include "rsvp/wire/drafts/dialect.h"
 
 #define ETHERTYPE_MPLS 0x8847
 

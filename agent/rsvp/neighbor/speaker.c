@@ -5,8 +5,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "rsvp/wire/hop_objects.h"
-
 #define PEER_LOG_WINDOW (10 * SEC)
 #define PEER_LOG_LINES 20
 

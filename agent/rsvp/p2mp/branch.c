@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sub-LSPs of a tree that share a next hop, and re-merges. See tree.h. */
 #include "rsvp/lsp/send.h"
-#include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/plr.h"
 

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/plr.h"
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"

@@ -2,7 +2,6 @@
 /* An LSP in repair, and its return. RFC 8400 section 5.4.4. */
 #include "rsvp/lsp/send.h"
 #include "rsvp/lsp/transit.h"
-#include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/bypass.h"

@@ -5,8 +5,6 @@
 #include <stdio.h>
 
 #include "rsvp/lsp/egress.h"
-#include "rsvp/lsp/transit.h"
-#include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"

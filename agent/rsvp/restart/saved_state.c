@@ -3,7 +3,6 @@
 
 #include <errno.h>
 
-#include "fib/ilm.h"
 #include "rsvp/protect/shared.h"
 
 void state_save(struct core *core)
