@@ -9,6 +9,7 @@
  *   ip.h, reassembly.h       IP headers and fragments, as struct ip_datagram
  *   task.h                   struct task, which brings one object up to date
  *   alloc.h, text.h, hash.h  allocation, texts for the operator, fingerprints
+ *   json.h                   the values of the control socket's records
  *   log.h                    struct logger, where a subsystem's messages go
  *   clock.h, timer.h         the real clock, and libev's timers set by it
  *   socket.h                 socket addresses and options of either family

@@ -7,7 +7,8 @@
  *   wiring.c            hands each part's events to the others
  *   reload.c, loader.c  a new configuration, which a thread reads
  *   network.c           RSVP's packets, with sockets.c and ip.c
- *   request.c, probe.c  the operator's commands; show/ has the listings
+ *   request.c, probe.c  the operator's commands, with request_fields.c
+ *   show/               the listings that answer them
  *   privileges.c        gives up what it does not need
  *   io/                 the control socket, the log and the files
  */
@@ -95,7 +96,7 @@ bool daemon_configure_services(struct daemon *daemon,
 
 /* request.c: the control socket's handler, with the daemon as its argument. */
 control_request_fn request_handle;
-/* Gives a new core what the operator has ordered. See orders.h. */
+/* Gives a new core what the operator has ordered. See io/saved_commands.h. */
 void request_saved_commands(struct daemon *daemon);
 
 #endif

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/probe.h"
-
+/* ping, traceroute and verify, as listings of the control socket. */
 #include <errno.h>
 #include <stdlib.h>
 
+#include "daemon/request.h"
 #include "oam/oam.h"
 
 #define MAX_MS 60000
@@ -43,53 +43,31 @@ bool probe_knows(const char *command)
 }
 
 /* A field that is left out keeps @value as it is. */
-static bool read_number(const json_t *fields, const char *key, uint32_t min,
-			uint32_t max, uint32_t *value,
-			const struct logger *errors)
+static bool read_number(const struct request *request, const char *key,
+			uint32_t min, uint32_t max, uint32_t *value)
 {
-	const json_t *field = key ? json_object_get(fields, key) : NULL;
-	json_int_t number = json_integer_value(field);
-
-	if (!field)
-		return true;
-	*value = number;
-	if (number >= min && number <= max)
-		return true;
-	log_printf(errors, LOG_ERR, "%s must be a number from %u to %u", key,
-		   min, max);
-	return false;
+	return !key || !has(request, key) ||
+	       get_number(request, key, min, max, value);
 }
 
-static bool read_options(const struct kind *kind, const json_t *fields,
-			 struct run_options *options,
-			 const struct logger *errors)
+static bool read_options(const struct kind *kind, const struct request *request,
+			 struct run_options *options)
 {
 	uint32_t interval = kind->interval_ms, timeout = DEFAULT_TIMEOUT_MS;
-	const char *name = json_string_value(json_object_get(fields, "name"));
-	const json_t *leaf = json_object_get(fields, "leaf");
 
-	if (name && strlen(name) >= sizeof(options->name)) {
-		log_printf(errors, LOG_ERR,
-			   "name must have at most %zu characters",
-			   sizeof(options->name) - 1);
-		return false;
-	}
-	snprintf(options->name, sizeof(options->name), "%s", name ?: "");
-	if (leaf && !addr_parse(json_string_value(leaf) ?: "", &options->leaf)) {
-		log_printf(errors, LOG_ERR,
-			   "leaf must be an IPv4 or IPv6 address");
-		return false;
-	}
 	options->count = kind->count;
-	if (!read_number(fields, kind->count_field, 1, kind->max_count,
-			 &options->count, errors) ||
-	    !read_number(fields, "size", 1, PROBE_MAX_SIZE, &options->size,
-			 errors) ||
-	    !read_number(fields, "label", LABEL_FIRST_UNRESERVED, LABEL_MAX,
-			 &options->label, errors) ||
-	    !read_number(fields, "interval", MIN_INTERVAL_MS, MAX_MS, &interval,
-			 errors) ||
-	    !read_number(fields, "timeout", 1, MAX_MS, &timeout, errors))
+	if ((has(request, "name") && !get_text(request, "name", options->name,
+					       sizeof(options->name))) ||
+	    (has(request, "leaf") &&
+	     !get_address(request, "leaf", &options->leaf)) ||
+	    !read_number(request, kind->count_field, 1, kind->max_count,
+			 &options->count) ||
+	    !read_number(request, "size", 1, PROBE_MAX_SIZE, &options->size) ||
+	    !read_number(request, "label", LABEL_FIRST_UNRESERVED, LABEL_MAX,
+			 &options->label) ||
+	    !read_number(request, "interval", MIN_INTERVAL_MS, MAX_MS,
+			 &interval) ||
+	    !read_number(request, "timeout", 1, MAX_MS, &timeout))
 		return false;
 	options->interval = interval * MSEC;
 	options->timeout = timeout * MSEC;
@@ -119,24 +97,24 @@ static void wake(void *arg)
 	listing_wake(arg);
 }
 
-struct listing *probe_start(struct daemon *daemon, const char *command,
-			    const json_t *fields, const struct logger *errors)
+struct listing *probe_start(const struct request *request, const char *command)
 {
 	const struct kind *kind = kind_of(command);
 	struct run_options options = { .wake = wake };
 	struct probe_listing *probe;
 
-	if (!read_options(kind, fields, &options, errors))
+	if (!read_options(kind, request, &options))
 		return NULL;
 	probe = calloc(1, sizeof(*probe));
 	if (!probe) {
-		log_printf(errors, LOG_ERR, "rsvpted is out of memory");
+		refuse(request, "rsvpted is out of memory");
 		return NULL;
 	}
 	probe->listing.next = next_line;
 	probe->listing.free = probe_free;
 	options.arg = &probe->listing;
-	probe->run = kind->start(daemon->oam, &options, errors);
+	probe->run = kind->start(request->daemon->oam, &options,
+				 request->errors);
 	if (probe->run)
 		return &probe->listing;
 	free(probe);

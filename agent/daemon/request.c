@@ -3,84 +3,9 @@
 #include <errno.h>
 
 #include "daemon/io/saved_commands.h"
-#include "daemon/probe.h"
+#include "daemon/request.h"
 #include "daemon/show/show.h"
 #include "linux/kernel.h"
-
-struct request {
-	struct daemon *daemon;
-	const json_t *fields;
-	const struct logger *errors;
-	int variant; /* from the table of commands */
-	bool is_standing; /* an order that the last agent left */
-};
-
-#define refuse(request, ...) log_printf((request)->errors, LOG_ERR, __VA_ARGS__)
-
-static bool has(const struct request *request, const char *key)
-{
-	return json_object_get(request->fields, key);
-}
-
-static bool get_number(const struct request *request, const char *key,
-		       uint32_t min, uint32_t max, uint32_t *value)
-{
-	const json_t *field = json_object_get(request->fields, key);
-	json_int_t number = json_integer_value(field);
-
-	if (!json_is_integer(field) || number < min || number > max) {
-		refuse(request, "%s must be a number from %u to %u", key, min,
-		       max);
-		return false;
-	}
-	*value = number;
-	return true;
-}
-
-static bool get_text(const struct request *request, const char *key, char *out,
-		     size_t size)
-{
-	const char *text =
-		json_string_value(json_object_get(request->fields, key));
-
-	if (!text || !*text || strlen(text) >= size) {
-		refuse(request, "%s must be text of 1 to %zu characters", key,
-		       size - 1);
-		return false;
-	}
-	memcpy(out, text, strlen(text) + 1);
-	return true;
-}
-
-/* A service or a device. One that is left out keeps @out as it is. */
-static bool get_name(const struct request *request, const char *key, char *out,
-		     size_t size)
-{
-	if (!has(request, key))
-		return true;
-	if (!get_text(request, key, out, size))
-		return false;
-	for (const char *c = out; *c; c++) {
-		if (*c <= ' ' || *c > '~') {
-			refuse(request,
-			       "%s must be printable ASCII with no space", key);
-			return false;
-		}
-	}
-	return true;
-}
-
-static bool get_address(const struct request *request, const char *key,
-			struct addr *addr)
-{
-	const char *text =
-		json_string_value(json_object_get(request->fields, key));
-
-	if (text && addr_parse(text, addr))
-		return true;
-	refuse(request, "%s must be an IPv4 or IPv6 address", key);
-	return false;
-}
 
 static bool get_payload(const struct request *request, enum payload *payload)
 {
@@ -398,7 +323,7 @@ struct listing *request_handle(void *arg, const json_t *fields,
 	if (!strcmp(command, "reload"))
 		return reload_on_request(request.daemon, errors);
 	if (probe_knows(command))
-		return probe_start(request.daemon, command, fields, errors);
+		return probe_start(&request, command);
 	if (show_knows(command))
 		return list(&request, command);
 	if (!act(&request, command))

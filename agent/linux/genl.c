@@ -5,16 +5,11 @@
 #include <netlink/genl/ctrl.h>
 #include <stdio.h>
 
+#include "base/socket.h"
+
 /* Holds an entry with the most legs that the module takes. */
 #define REQUEST_SIZE 8192
 #define EVENT_QUEUE_SIZE (4 << 20)
-
-static void set_option(struct genl *genl, int level, int name, int value)
-{
-	/* Each one only improves on a default that works. */
-	setsockopt(nl_socket_get_fd(genl->sock), level, name, &value,
-		   sizeof(value));
-}
 
 int genl_open(struct genl *genl)
 {
@@ -34,8 +29,10 @@ int genl_open(struct genl *genl)
 		genl_close(genl);
 		return -ENOENT;
 	}
-	set_option(genl, SOL_NETLINK, NETLINK_EXT_ACK, 1);
-	set_option(genl, SOL_NETLINK, NETLINK_CAP_ACK, 1);
+	socket_set_int(nl_socket_get_fd(genl->sock), SOL_NETLINK,
+		       NETLINK_EXT_ACK, 1);
+	socket_set_int(nl_socket_get_fd(genl->sock), SOL_NETLINK,
+		       NETLINK_CAP_ACK, 1);
 	return 0;
 }
 
@@ -54,7 +51,8 @@ int genl_subscribe(struct genl *genl)
 	if (events < 0 || families < 0 ||
 	    nl_socket_add_memberships(genl->sock, events, families, 0))
 		return -EPROTO;
-	set_option(genl, SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_SIZE);
+	socket_set_int(nl_socket_get_fd(genl->sock), SOL_SOCKET, SO_RCVBUFFORCE,
+		       EVENT_QUEUE_SIZE);
 	return 0;
 }
 

@@ -2,19 +2,11 @@
 #include "linux/inspect.h"
 
 #include <errno.h>
-#include <linux/mpls.h>
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/family.h>
 #include <stdio.h>
-#include <stdlib.h>
 
-#include "fib/ops.h"
-#include "linux/genl.h"
-#include "linux/rtnl.h"
-
-struct inspector {
-	struct genl genl;
-};
+#include "linux/internal.h"
 
 bool inspect_module_is_loaded(void)
 {
@@ -35,35 +27,12 @@ bool inspect_module_is_loaded(void)
 	return loaded;
 }
 
-int inspector_open(struct inspector **result)
-{
-	struct inspector *inspector;
-	int err;
-
-	if (!inspect_module_is_loaded())
-		return -ENOENT;
-	inspector = calloc(1, sizeof(*inspector));
-	err = inspector ? genl_open(&inspector->genl) : -ENOMEM;
-	if (err)
-		inspector_close(inspector);
-	else
-		*result = inspector;
-	return err;
-}
-
-void inspector_close(struct inspector *inspector)
-{
-	if (inspector)
-		genl_close(&inspector->genl);
-	free(inspector);
-}
-
 typedef bool leg_test_fn(struct attrs leg, const void *wanted);
 
-static int find_leg(struct inspector *inspector, uint32_t context,
-		    uint32_t label, leg_test_fn *test, const void *wanted)
+static int find_leg(struct kernel *kernel, uint32_t context, uint32_t label,
+		    leg_test_fn *test, const void *wanted)
 {
-	struct genl_request request = genl_begin(&inspector->genl,
+	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_LABEL_GET);
 	struct nlmsghdr *reply;
 	struct nlattr *attr;
@@ -73,7 +42,7 @@ static int find_leg(struct inspector *inspector, uint32_t context,
 	if (context)
 		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TABLE, context);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, label);
-	err = genl_get(&inspector->genl, &request, &reply);
+	err = genl_get(&kernel->module, &request, &reply);
 	if (err)
 		return err;
 	attrs = attrs_of_message(reply);
@@ -100,13 +69,13 @@ static bool forwards_as(struct attrs leg, const void *arg)
 	       nla_get_u32(labels) == wanted->label;
 }
 
-int inspect_entry(struct inspector *inspector, uint32_t label,
-		  uint32_t next_hop, uint32_t out_label)
+int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t next_hop,
+		  uint32_t out_label)
 {
 	const struct fib_leg wanted = { .next_hop = next_hop,
 					.label = out_label };
 
-	return find_leg(inspector, 0, label, forwards_as, &wanted);
+	return find_leg(kernel, 0, label, forwards_as, &wanted);
 }
 
 static bool leads_to(struct attrs leg, const void *arg)
@@ -133,68 +102,23 @@ static bool leads_to(struct attrs leg, const void *arg)
 	return false;
 }
 
-int inspect_context_entry(struct inspector *inspector, uint32_t context,
+int inspect_context_entry(struct kernel *kernel, uint32_t context,
 			  uint32_t label, const struct context_target *target)
 {
-	return find_leg(inspector, context, label, leads_to, target);
-}
-
-struct label_census {
-	uint32_t first;
-	uint32_t last;
-	uint32_t lowest;
-	int count;
-	struct rtnl rtnl;
-};
-
-static int count_label(void *arg, const struct nlmsghdr *message)
-{
-	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
-	const struct nlattr *stack = rtnl_attr(message, sizeof(*rtm), RTA_DST);
-	struct label_census *census = arg;
-	uint32_t label;
-
-	/* Without mpls_router, the kernel answers for every other family. */
-	if (rtm->rtm_family != AF_MPLS)
-		return -EAFNOSUPPORT;
-	label = ntohl(rtnl_u32(stack)) >> MPLS_LS_LABEL_SHIFT;
-	if (label >= census->first && label <= census->last) {
-		census->count++;
-		census->lowest = MIN(census->lowest, label);
-	}
-	return 0;
-}
-
-int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
-{
-	const struct rtmsg routes = { .rtm_family = AF_MPLS };
-	struct label_census census = { .first = first,
-				       .last = last,
-				       .lowest = last };
-	int err = rtnl_open(&census.rtnl);
-
-	if (!err) {
-		rtnl_begin(&census.rtnl, RTM_GETROUTE, NLM_F_DUMP, &routes,
-			   sizeof(routes));
-		err = rtnl_commit(&census.rtnl, count_label, &census);
-	}
-	rtnl_close(&census.rtnl);
-	*lowest = census.lowest;
-	return err && err != -EAFNOSUPPORT && err != -EINTR ? err : census.count;
+	return find_leg(kernel, context, label, leads_to, target);
 }
 
 int inspect_forwarding(int family, const char *interface)
 {
-	char next_hop[64];
+	char path[64];
 	FILE *file;
 	int value;
 
 	/* IPv6 has one switch for the whole router. */
-	snprintf(next_hop, sizeof(next_hop),
-		 "/proc/sys/net/%s/conf/%s/forwarding",
+	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
 		 family == AF_INET6 ? "ipv6" : "ipv4",
 		 family == AF_INET6 ? "all" : interface);
-	file = fopen(next_hop, "re");
+	file = fopen(path, "re");
 	if (!file)
 		return -errno;
 	value = fgetc(file);

@@ -17,10 +17,10 @@ struct ping {
 
 static void report(struct run *run, const struct addr *leaf, json_t *reply)
 {
-	run_record(run, json_join(json_pack("{sI so}", "sequence",
-					    (json_int_t)run->sequence, "leaf",
-					    json_address(leaf)),
-				  reply));
+	run_record(run, joined(json_pack("{sI so}", "sequence",
+					 (json_int_t)run->sequence, "leaf",
+					 address(leaf)),
+			       reply));
 }
 
 static bool was_heard(const struct ping *ping, const struct addr *router)

@@ -166,20 +166,6 @@ int run_next_line(struct run *run, json_t **line)
 	return 1;
 }
 
-json_t *json_address(const struct addr *addr)
-{
-	return addr && addr_is_set(addr) ? json_string(addr_str(addr)) :
-					   json_null();
-}
-
-json_t *json_join(json_t *first, json_t *second)
-{
-	if (!json_object_update_new(first, second))
-		return first;
-	json_decref(first);
-	return NULL;
-}
-
 json_t *run_describe(const struct run *run, const struct echo *reply,
 		     const struct addr *from, const char *problem)
 {
@@ -187,9 +173,9 @@ json_t *run_describe(const struct run *run, const struct echo *reply,
 		return json_pack("{sn ss sn sn sn ss?}", "from", "result",
 				 problem ? "not-sent" : "no-reply", "code",
 				 "subcode", "time_us", "problem", problem);
-	return json_pack("{so ss si si sI sn}", "from", json_address(from),
-			 "result", echo_code_name(reply->code), "code",
-			 reply->code, "subcode", reply->subcode, "time_us",
+	return json_pack("{so ss si si sI sn}", "from", address(from), "result",
+			 echo_code_name(reply->code), "code", reply->code,
+			 "subcode", reply->subcode, "time_us",
 			 (json_int_t)(clock_now() - run->sent_at), "problem");
 }
 

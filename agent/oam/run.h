@@ -6,6 +6,7 @@
 #include <bsd/sys/queue.h>
 #include <ev.h>
 
+#include "base/json.h"
 #include "oam/oam.h"
 #include "oam/responder.h"
 
@@ -79,9 +80,6 @@ void run_end(struct run *run, json_t *summary);
 /* The fields that tell of a reply, or with a NULL @reply, of the lack of one. */
 json_t *run_describe(const struct run *run, const struct echo *reply,
 		     const struct addr *from, const char *problem);
-json_t *json_address(const struct addr *addr);
-/* Takes over both. */
-json_t *json_join(json_t *first, json_t *second);
 
 /* The tunnel's next leaf that the options ask for. */
 bool run_next_leaf(struct oam *oam, const struct run_options *options,

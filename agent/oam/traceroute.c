@@ -40,7 +40,7 @@ static json_t *describe_downstreams(const struct echo *reply)
 					      json_integer(next->stack
 								   .labels[at]));
 		json_array_append_new(all, json_pack("{so so si}", "address",
-						     json_address(&next->router),
+						     address(&next->router),
 						     "labels", labels, "mtu",
 						     next->mtu));
 	}
@@ -50,13 +50,12 @@ static json_t *describe_downstreams(const struct echo *reply)
 static void end_hop(struct traceroute *trace, const struct echo *reply,
 		    json_t *fields, bool is_last)
 {
-	json_t *hop =
-		json_pack("{so si so}", "leaf",
-			  json_address(&trace->target.key.session.destination),
-			  "hop", trace->ttl, "downstream",
-			  describe_downstreams(reply));
+	json_t *hop = json_pack("{so si so}", "leaf",
+				address(&trace->target.key.session.destination),
+				"hop", trace->ttl, "downstream",
+				describe_downstreams(reply));
 
-	run_record(&trace->run, json_join(hop, fields));
+	run_record(&trace->run, joined(hop, fields));
 	if (is_last || trace->ttl == trace->run.options.count)
 		trace->ttl = 0;
 	run_pause(&trace->run);

@@ -73,9 +73,9 @@ static void report(struct verify *verify, const char *result,
 	run_record(&verify->run,
 		   json_pack("{ss so so so ss? ss ss? so ss?}", "name",
 			     target->name, "destination",
-			     json_address(&target->key.session.destination),
-			     "backup_egress",
-			     json_address(&target->backup_egress), "label",
+			     address(&target->key.session.destination),
+			     "backup_egress", address(&target->backup_egress),
+			     "label",
 			     asked ? json_integer(asked->label) : json_null(),
 			     "service",
 			     or_null(asked && asked->service[0] ? asked->service :
@@ -84,7 +84,7 @@ static void report(struct verify *verify, const char *result,
 			     is_delivered(to) && !to->device[0] ?
 				     "main" :
 				     or_null(to->device),
-			     "neighbor", json_address(&to->neighbor), "problem",
+			     "neighbor", address(&to->neighbor), "problem",
 			     problem));
 }
 

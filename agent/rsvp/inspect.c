@@ -228,9 +228,7 @@ static const struct entry *entry_feeding(struct lsp *lsp)
 	if (!lsp->ingress)
 		return lsp_entry(lsp);
 	tunnel = lsp->ingress->tunnel;
-	if (lsp != tunnel->current)
-		return NULL;
-	return tunnel->head ? &tunnel->head->tunnel->entry : &tunnel->entry;
+	return lsp == tunnel->current ? tunnel_entry(tunnel) : NULL;
 }
 
 bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,

@@ -87,12 +87,6 @@ struct addr core_address_for(const struct core *core, int ifindex,
 	return interface_address(core->speaker, ifindex, peer);
 }
 
-/* The leaves of a P2MP tunnel share its label. */
-static uint32_t label_of(const struct tunnel *tunnel)
-{
-	return (tunnel->head ? tunnel->head->tunnel : tunnel)->entry.label;
-}
-
 static void aim_at_tunnel(const struct core *core, const struct tunnel *tunnel,
 			  struct probe_target *target)
 {
@@ -107,7 +101,7 @@ static void aim_at_tunnel(const struct core *core, const struct tunnel *tunnel,
 	}
 	target->source = lsp->key.sender.address;
 	target->route.fec = lsp->key;
-	target->route.label = label_of(tunnel);
+	target->route.label = tunnel_entry(tunnel)->label;
 	if (plr_is_repairing(lsp->plr))
 		return;
 	target->next_hop = lsp->next_hop;
@@ -136,8 +130,9 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 {
 	const struct plr *plr = lsp->plr;
 	const struct backup *backup = plr->backup.backup;
-	uint32_t label = lsp->ingress ? label_of(lsp->ingress->tunnel) :
-					lsp_entry(lsp)->label;
+	uint32_t label = lsp->ingress ?
+				 tunnel_entry(lsp->ingress->tunnel)->label :
+				 lsp_entry(lsp)->label;
 
 	target->source = *router_id(core->speaker,
 				    lsp->key.sender.address.family);

@@ -15,12 +15,6 @@ static void start_status(struct lsp_status *status, const struct entry *entry)
 	};
 }
 
-/* The leaves of a P2MP tunnel share its label. */
-static const struct entry *entry_of(const struct tunnel *tunnel)
-{
-	return tunnel->head ? &tunnel->head->tunnel->entry : &tunnel->entry;
-}
-
 static void copy_problem(struct lsp_status *status, const char *problem)
 {
 	if (!problem && !status->up)
@@ -42,7 +36,7 @@ static void copy_interface_name(const struct core *core, int ifindex,
 static void describe_tunnel(const struct tunnel *tunnel,
 			    struct lsp_status *status)
 {
-	start_status(status, entry_of(tunnel));
+	start_status(status, tunnel_entry(tunnel));
 	status->key.session = tunnel->session;
 	status->key.sender.address = tunnel->session.extended_id;
 	memcpy(status->name, tunnel->settings->name, sizeof(status->name));
@@ -90,7 +84,7 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 	struct rsvp_msg path;
 
 	lsp_read_path(lsp, &path);
-	start_status(status, tunnel ? entry_of(tunnel) : &lsp->entry);
+	start_status(status, tunnel ? tunnel_entry(tunnel) : &lsp->entry);
 	status->key = lsp->key;
 	if (tunnel && lsp->sub_lsp && slot_sender(lsp->sub_lsp->path_slot))
 		status->key.sender = *slot_sender(lsp->sub_lsp->path_slot);

@@ -1,20 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Labels that the operator binds at run time. */
 #include <errno.h>
-#include <stdarg.h>
 
 #include "service/table/primary_peer.h"
 
-static PRINTF_LIKE(3, 4) int refuse(char reason[REASON_SIZE], int err,
-				    const char *fmt, ...)
-{
-	va_list args;
-
-	va_start(args, fmt);
-	vsnprintf(reason, REASON_SIZE, fmt, args);
-	va_end(args);
-	return err;
-}
+#define refuse(reason, err, ...) \
+	(snprintf(reason, REASON_SIZE, __VA_ARGS__), (err))
 
 static int set_label(struct services *services,
 		     const struct addr *primary_egress, uint32_t label,

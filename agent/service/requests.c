@@ -23,16 +23,6 @@ uint32_t service_reassigned_label(struct services *services)
 	return services->permanence.reassigned_label;
 }
 
-void service_restore_reassigned_label(struct services *services, uint32_t label)
-{
-	permanence_note_reassigned(services, label);
-}
-
-bool service_kernel_has_label(void *services, uint32_t label)
-{
-	return exports_has_route(services, label);
-}
-
 unsigned int service_roles_of(struct services *services,
 			      const struct addr *router)
 {
@@ -87,16 +77,6 @@ bool service_primary_differs(struct services *services,
 	return false;
 }
 
-int service_publish(struct services *services, const struct lsp_label *lsp_label)
-{
-	return exports_publish(services, lsp_label);
-}
-
-void service_withdraw(struct services *services, uint32_t label)
-{
-	exports_withdraw(services, label);
-}
-
 void service_backup_health(struct services *services,
 			   const struct addr *backup_egress,
 			   struct service_health *health)
@@ -112,13 +92,6 @@ void service_backup_health(struct services *services,
 				   addr_str(backup_egress));
 }
 
-size_t service_export_labels(struct services *services,
-			     uint8_t bytes[IN_BAND_LABELS_MAX],
-			     struct service_health *health)
-{
-	return in_band_export(services, bytes, health);
-}
-
 int service_import_labels(struct services *services,
 			  const struct addr *primary_egress,
 			  const uint8_t *bytes, size_t len)
@@ -129,16 +102,6 @@ int service_import_labels(struct services *services,
 	if (!primary || primary->settings->mode != MIRROR_IN_BAND)
 		return -ENOENT;
 	return in_band_import(primary, bytes, len);
-}
-
-int service_add_leaf(struct services *services, const struct own_leaf *leaf)
-{
-	return leaves_add(services, leaf);
-}
-
-void service_remove_leaf(struct services *services, const struct own_leaf *leaf)
-{
-	leaves_remove(services, leaf);
 }
 
 bool service_primary_of(struct services *services, const struct addr *shared,

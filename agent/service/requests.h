@@ -66,8 +66,8 @@ bool service_backup_is_safe(struct services *services,
 			    bool in_repair, struct service_health *health);
 /* A permanent label whose new meaning is not acknowledged, or 0. */
 uint32_t service_reassigned_label(struct services *services);
-/* What that was for the last agent. */
-void service_restore_reassigned_label(struct services *services, uint32_t label);
+/* For one that the last agent left so. */
+void service_note_reassigned(struct services *services, uint32_t label);
 /*
  * Publishes a binding, or asks again about a published one. Returns 0
  * once every connected backup egress has it, -EINPROGRESS until then,

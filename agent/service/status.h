@@ -74,7 +74,10 @@ bool services_next_context_label(const struct services *services,
 /* The labels that this router mirrors to its backup egresses. */
 bool services_next_export(const struct services *services, uint32_t after,
 			  struct label_status *status);
-/* How many of them are unpinned. */
+/* Those of the kernel's own MPLS table. 0 after the last. */
+uint32_t services_next_kernel_label(const struct services *services,
+				    uint32_t after);
+/* How many of the exports are unpinned. */
 uint32_t services_unpinned_exports(const struct services *services);
 /* Whether any backup egress gets them, by a stream or in band. */
 bool services_is_exporting(const struct services *services);

@@ -33,30 +33,16 @@ void dump_close(struct dump *dump)
 {
 }
 
-int inspector_open(struct inspector **result)
-{
-	return -ENOENT;
-}
-
-void inspector_close(struct inspector *inspector)
-{
-}
-
-int inspect_entry(struct inspector *inspector, uint32_t label, uint32_t path,
+int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t path,
 		  uint32_t out_label)
 {
 	return -ENOENT;
 }
 
-int inspect_context_entry(struct inspector *inspector, uint32_t context,
+int inspect_context_entry(struct kernel *kernel, uint32_t context,
 			  uint32_t label, const struct context_target *target)
 {
 	return -ENOENT;
-}
-
-int inspect_stock_labels(uint32_t first, uint32_t last, uint32_t *lowest)
-{
-	return 0;
 }
 
 int inspect_forwarding(int family, const char *interface)

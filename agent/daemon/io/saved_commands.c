@@ -43,25 +43,25 @@ static json_t *make_header(void)
 			 "namespace", (json_int_t) namespace);
 }
 
-static bool remember(struct saved_commands *saved_commands, const char *subject,
+static bool remember(struct saved_commands *saved, const char *subject,
 		     const json_t *request)
 {
 	if (json_is_object(request))
-		return !json_object_set_new(saved_commands->requests, subject,
+		return !json_object_set_new(saved->requests, subject,
 					    json_deep_copy(request));
-	json_object_del(saved_commands->requests, subject);
+	json_object_del(saved->requests, subject);
 	return true;
 }
 
-static bool take_line(struct saved_commands *saved_commands, const json_t *line)
+static bool take_line(struct saved_commands *saved, const json_t *line)
 {
 	const char *subject = json_string_value(json_array_get(line, 0));
 
 	return subject && json_array_size(line) == 2 &&
-	       remember(saved_commands, subject, json_array_get(line, 1));
+	       remember(saved, subject, json_array_get(line, 1));
 }
 
-static void read_lines(struct saved_commands *saved_commands, FILE *file,
+static void read_lines(struct saved_commands *saved, FILE *file,
 		       const struct logger *log)
 {
 	bool is_ours = true;
@@ -72,24 +72,23 @@ static void read_lines(struct saved_commands *saved_commands, FILE *file,
 		json_t *line = json_loads(text, 0, NULL);
 
 		if (n == 1)
-			is_ours = json_equal(line, saved_commands->header);
-		else if (!take_line(saved_commands, line))
+			is_ours = json_equal(line, saved->header);
+		else if (!take_line(saved, line))
 			log_printf(log, LOG_WARNING,
 				   "%s:%zu: cannot read this order, so it is left out",
-				   saved_commands->path, n);
+				   saved->path, n);
 		json_decref(line);
 	}
 	free(text);
 }
 
-static void read_file(struct saved_commands *saved_commands,
-		      const struct logger *log)
+static void read_file(struct saved_commands *saved, const struct logger *log)
 {
-	FILE *file = private_file_open(saved_commands->path, log);
+	FILE *file = private_file_open(saved->path, log);
 
 	if (!file)
 		return;
-	read_lines(saved_commands, file, log);
+	read_lines(saved, file, log);
 	fclose(file);
 }
 
@@ -103,107 +102,102 @@ static char *with_suffix(const char *path, const char *suffix)
 struct saved_commands *saved_commands_open(const char *socket_path,
 					   const struct logger *log)
 {
-	struct saved_commands *saved_commands = calloc(1,
-						       sizeof(*saved_commands));
+	struct saved_commands *saved = calloc(1, sizeof(*saved));
 
-	if (!saved_commands)
+	if (!saved)
 		return NULL;
-	saved_commands->path = with_suffix(socket_path, ".orders");
-	saved_commands->new_path = with_suffix(socket_path, ".orders.new");
-	saved_commands->header = make_header();
-	saved_commands->requests = json_object();
-	if (!saved_commands->path || !saved_commands->new_path ||
-	    !saved_commands->header || !saved_commands->requests) {
-		saved_commands_close(saved_commands, false);
+	saved->path = with_suffix(socket_path, ".orders");
+	saved->new_path = with_suffix(socket_path, ".orders.new");
+	saved->header = make_header();
+	saved->requests = json_object();
+	if (!saved->path || !saved->new_path || !saved->header ||
+	    !saved->requests) {
+		saved_commands_close(saved, false);
 		return NULL;
 	}
-	read_file(saved_commands, log);
-	return saved_commands;
+	read_file(saved, log);
+	return saved;
 }
 
-static void close_file(struct saved_commands *saved_commands)
+static void close_file(struct saved_commands *saved)
 {
-	if (saved_commands->file)
-		fclose(saved_commands->file);
-	saved_commands->file = NULL;
+	if (saved->file)
+		fclose(saved->file);
+	saved->file = NULL;
 }
 
-void saved_commands_close(struct saved_commands *saved_commands, bool forget)
+void saved_commands_close(struct saved_commands *saved, bool forget)
 {
-	if (!saved_commands)
+	if (!saved)
 		return;
-	close_file(saved_commands);
+	close_file(saved);
 	if (forget)
-		unlink(saved_commands->path);
-	json_decref(saved_commands->requests);
-	json_decref(saved_commands->header);
-	free(saved_commands->new_path);
-	free(saved_commands->path);
-	free(saved_commands);
+		unlink(saved->path);
+	json_decref(saved->requests);
+	json_decref(saved->header);
+	free(saved->new_path);
+	free(saved->path);
+	free(saved);
 }
 
-static bool put_line(struct saved_commands *saved_commands, const json_t *line)
+static bool put_line(struct saved_commands *saved, const json_t *line)
 {
-	saved_commands->n_lines++;
-	return !json_dumpf(line, saved_commands->file, JSON_COMPACT) &&
-	       putc('\n', saved_commands->file) != EOF;
+	saved->n_lines++;
+	return !json_dumpf(line, saved->file, JSON_COMPACT) &&
+	       putc('\n', saved->file) != EOF;
 }
 
-static bool put_order(struct saved_commands *saved_commands,
-		      const char *subject, const json_t *request)
+static bool put_order(struct saved_commands *saved, const char *subject,
+		      const json_t *request)
 {
 	json_t *line = json_pack("[sO?]", subject, request);
-	bool done = put_line(saved_commands, line);
+	bool done = put_line(saved, line);
 
 	json_decref(line);
 	return done;
 }
 
 /* No reboot is to be survived, so nothing waits for a disk. */
-static bool write_whole(struct saved_commands *saved_commands)
+static bool write_whole(struct saved_commands *saved)
 {
 	const char *subject;
 	json_t *request;
 
-	close_file(saved_commands);
-	saved_commands->file = private_file_create(saved_commands->new_path);
-	if (!saved_commands->file)
+	close_file(saved);
+	saved->file = private_file_create(saved->new_path);
+	if (!saved->file)
 		return false;
-	saved_commands->n_lines = 0;
-	if (!put_line(saved_commands, saved_commands->header))
+	saved->n_lines = 0;
+	if (!put_line(saved, saved->header))
 		return false;
-	json_object_foreach(saved_commands->requests, subject, request)
-		if (!put_order(saved_commands, subject, request))
+	json_object_foreach(saved->requests, subject, request)
+		if (!put_order(saved, subject, request))
 			return false;
-	return !fflush(saved_commands->file) &&
-	       !rename(saved_commands->new_path, saved_commands->path);
+	return !fflush(saved->file) && !rename(saved->new_path, saved->path);
 }
 
-static bool write_change(struct saved_commands *saved_commands,
-			 const char *subject, const json_t *request)
+static bool write_change(struct saved_commands *saved, const char *subject,
+			 const json_t *request)
 {
-	if (!saved_commands->file ||
-	    saved_commands->n_lines >
-		    2 * json_object_size(saved_commands->requests) + SPARE_LINES)
-		return write_whole(saved_commands);
-	return put_order(saved_commands, subject, request) &&
-	       !fflush(saved_commands->file);
+	if (!saved->file ||
+	    saved->n_lines > 2 * json_object_size(saved->requests) + SPARE_LINES)
+		return write_whole(saved);
+	return put_order(saved, subject, request) && !fflush(saved->file);
 }
 
-void saved_commands_set(struct saved_commands *saved_commands,
-			const char *subject, const json_t *request,
-			const struct logger *errors)
+void saved_commands_set(struct saved_commands *saved, const char *subject,
+			const json_t *request, const struct logger *errors)
 {
-	if (remember(saved_commands, subject, request) &&
-	    write_change(saved_commands, subject, request))
+	if (remember(saved, subject, request) &&
+	    write_change(saved, subject, request))
 		return;
 	log_printf(errors, LOG_ERR,
 		   "it is done, but a restart would undo it: cannot write %s: %s",
-		   saved_commands->path, strerror(errno));
-	close_file(saved_commands);
+		   saved->path, strerror(errno));
+	close_file(saved);
 }
 
-json_t *saved_commands_all(const struct saved_commands *saved_commands)
+json_t *saved_commands_all(const struct saved_commands *saved)
 {
-	return saved_commands->requests;
+	return saved->requests;
 }

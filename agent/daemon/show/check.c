@@ -4,8 +4,8 @@
 
 #include <linux/mpls_protect.h>
 
+#include "base/json.h"
 #include "daemon/io/state_file.h"
-#include "daemon/show/fields.h"
 #include "fib/label_pool.h"
 #include "linux/inspect.h"
 
@@ -18,14 +18,20 @@
 /* Each takes one step, and returns as a section does. It may fill @finding. */
 
 /* An older module knows fewer reasons to drop a packet. */
-static int check_module_age(struct show *show, struct finding *finding)
+static int check_module(struct show *show, struct finding *finding)
 {
 	struct dump *dump;
 	json_t *record;
 	int count = 0, err = dump_open(show->daemon->kernel, DUMP_DROPS, &dump);
 
+	if (err == -ENODEV) {
+		problem(finding, "The kernel module is not loaded.");
+		fix(finding, "modprobe mpls_protect");
+		return 0;
+	}
 	if (err)
-		return err == -ENODEV ? 0 : err;
+		return err;
+	show->has_module = true;
 	for (; (err = dump_next(dump, &record)) > 0; count++)
 		json_decref(record);
 	dump_close(dump);
@@ -35,19 +41,6 @@ static int check_module_age(struct show *show, struct finding *finding)
 		"The loaded kernel module is older than this agent, and lacks some of its safeguards.");
 	fix(finding,
 	    "Move the traffic off this router, then reboot it or reload the module.");
-	return 0;
-}
-
-static int check_module(struct show *show, struct finding *finding)
-{
-	int err = inspector_open(&show->inspector);
-
-	if (!err)
-		return check_module_age(show, finding);
-	if (err != -ENOENT)
-		return err;
-	problem(finding, "The kernel module is not loaded.");
-	fix(finding, "modprobe mpls_protect");
 	return 0;
 }
 
@@ -160,12 +153,16 @@ static int check_mtu(struct show *show, struct finding *finding)
 static int check_label_range(struct show *show, struct finding *finding)
 {
 	const struct settings *settings = core_settings(show->daemon->core);
-	uint32_t lowest;
-	int count = inspect_stock_labels(settings->first_label,
-					 settings->last_label, &lowest);
+	const struct services *services = show->daemon->services;
+	uint32_t lowest = services_next_kernel_label(services,
+						     settings->first_label - 1);
+	int count = 0;
 
-	if (count <= 0)
-		return count;
+	for (uint32_t label = lowest; label && label <= settings->last_label;
+	     count++)
+		label = services_next_kernel_label(services, label);
+	if (!count)
+		return 0;
 	problem(finding,
 		"The kernel's own MPLS table, which FRR writes, has label %u and %d more inside the label-range, %u to %u.",
 		lowest, count - 1, settings->first_label, settings->last_label);
@@ -200,7 +197,7 @@ static int check_entry(struct show *show, struct finding *finding)
 	snprintf(entry, sizeof(entry), "label %u of LSP %s", expected.label,
 		 lsp.name);
 	return judge(finding,
-		     inspect_entry(show->inspector, expected.label,
+		     inspect_entry(show->daemon->kernel, expected.label,
 				   expected.next_hop, expected.out_label),
 		     entry);
 }
@@ -219,7 +216,7 @@ static int check_context_entry(struct show *show, struct finding *finding)
 	snprintf(entry, sizeof(entry), "label %u of %s in context table %u",
 		 label.label, addr_str(&context->primary_egress), context->id);
 	return judge(finding,
-		     inspect_context_entry(show->inspector, context->id,
+		     inspect_context_entry(show->daemon->kernel, context->id,
 					   label.label, &label.target),
 		     entry);
 }
@@ -235,7 +232,7 @@ static int check_stray_entry(struct show *show, struct finding *finding)
 	    label >= LABEL_FIRST_UNRESERVED &&
 	    !label_is_used(show->daemon->fib, label) &&
 	    !fib_recovery_end(show->daemon->fib) &&
-	    inspect_entry(show->inspector, label, 0, LABEL_NONE) > 0) {
+	    inspect_entry(show->daemon->kernel, label, 0, LABEL_NONE) > 0) {
 		problem(finding,
 			"The module has label %u, which the agent did not give out.",
 			label);
@@ -252,7 +249,7 @@ static int check_kernel(struct show *show, struct finding *finding)
 	};
 	int result;
 
-	if (!show->inspector) {
+	if (!show->has_module) {
 		problem(finding, "Without the module, nothing is forwarded.");
 		fix(finding, "modprobe mpls_protect");
 		return 0;

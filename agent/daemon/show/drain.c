@@ -6,8 +6,8 @@
  */
 #include <stdlib.h>
 
+#include "base/json.h"
 #include "daemon/io/saved_commands.h"
-#include "daemon/show/fields.h"
 #include "daemon/show/record.h"
 #include "daemon/show/show.h"
 

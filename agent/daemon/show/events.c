@@ -4,7 +4,7 @@
 #include <inttypes.h>
 #include <time.h>
 
-#include "daemon/show/fields.h"
+#include "base/json.h"
 #include "daemon/show/show.h"
 
 #define HISTORY_LENGTH 20

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections that go through the LSPs. */
 #include "base/clock.h"
-#include "daemon/show/fields.h"
+#include "base/json.h"
 #include "daemon/show/record.h"
 #include "daemon/show/show.h"
 

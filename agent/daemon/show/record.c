@@ -1,16 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "daemon/show/record.h"
 
-#include "daemon/show/fields.h"
-
-/* Adds the fields of @rest to @record, and takes over both. */
-static json_t *joined(json_t *record, json_t *rest)
-{
-	if (!json_object_update_new(record, rest))
-		return record;
-	json_decref(record);
-	return NULL;
-}
+#include "base/json.h"
 
 static json_t *session_fields(const struct session *session)
 {
@@ -49,7 +40,7 @@ json_t *record_named(const struct lsp_status *lsp, json_t *rest)
 	const struct lsp_key *key = &lsp->key;
 	const struct member members[] = {
 		{ "sender", address(&key->sender.address) },
-		{ "lsp_id", id_or_null(key->sender.lsp_id) },
+		{ "lsp_id", number_or_null(key->sender.lsp_id) },
 	};
 	json_t *record = json_pack("{so}", "name", text(lsp->name));
 
@@ -91,7 +82,7 @@ json_t *record_lsp(const struct lsp_status *lsp)
 		{ "backup", json_boolean(lsp->is_backup) },
 		{ "standby", json_boolean(lsp->standby) },
 		{ "bandwidth_bps", json_integer(lsp->bandwidth) },
-		{ "path_mtu", id_or_null(lsp->path_mtu) },
+		{ "path_mtu", number_or_null(lsp->path_mtu) },
 		{ "non_php", json_boolean(lsp->non_php) },
 		{ "oob_mapping", json_boolean(lsp->oob_mapping) },
 		{ "in_interface", text(lsp->in_interface) },
@@ -151,8 +142,8 @@ json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
 		{ "primary_egress", address(&status.primary_egress) },
 		{ "backup_egress", address(&status.backup_egress) },
 		{ "backup_lsp", session_or_null(&status.backup) },
-		{ "group", id_or_null(status.group) },
-		{ "context", id_or_null(status.context) },
+		{ "group", number_or_null(status.group) },
+		{ "context", number_or_null(status.context) },
 		{ "repaired_ms_ago", ms_between(status.repaired_at, now) },
 		{ "restore_in_ms", ms_between(now, status.restore_at) },
 	};
@@ -194,7 +185,7 @@ json_t *record_context_label(const struct context_status *context,
 		{ "action", text(actions[label->target.action]) },
 		{ "device", text(label->device) },
 		{ "neighbor", address(&label->target.neighbor) },
-		{ "next_context", id_or_null(label->target.context) },
+		{ "next_context", number_or_null(label->target.context) },
 	};
 
 	return OBJECT(members);

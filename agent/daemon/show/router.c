@@ -1,15 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections about neighbours, interfaces, counters and limits. */
 #include "base/control.h"
-#include "daemon/show/fields.h"
+#include "base/json.h"
 #include "daemon/show/show.h"
 #include "frr/bfdd.h"
 #include "rsvp/wire/protocol.h"
-
-static json_t *number_or_null(uint64_t number)
-{
-	return number ? json_integer((json_int_t)number) : json_null();
-}
 
 static json_t *record_neighbor(const struct neighbor_status *neighbor)
 {

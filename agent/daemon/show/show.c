@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "linux/inspect.h"
-
 #define MAX_SECTIONS 10
 
 int show_dump(struct show *show, enum dump_kind kind, json_t **record)
@@ -132,7 +130,6 @@ static void show_free(struct listing *listing)
 
 	if (show->follower.listing)
 		LIST_REMOVE(&show->follower, node);
-	inspector_close(show->inspector);
 	free(show->ending);
 	json_decref(show->totals);
 	json_decref(show->problems);

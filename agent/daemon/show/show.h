@@ -66,7 +66,7 @@ struct show {
 	json_t *totals;
 	json_t *problems;
 	json_t *unpinned; /* the services that a check has named */
-	struct inspector *inspector;
+	bool has_module;
 	struct follower follower;
 	struct lsp_key subjects[SHOW_MAX_SUBJECTS]; /* the LSPs of that name */
 	size_t n_subjects;

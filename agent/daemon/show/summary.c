@@ -3,7 +3,7 @@
 #include <stdarg.h>
 
 #include "base/clock.h"
-#include "daemon/show/fields.h"
+#include "base/json.h"
 #include "daemon/show/record.h"
 #include "daemon/show/show.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections about the traffic engineering database. */
-#include "daemon/show/fields.h"
+#include "base/json.h"
 #include "daemon/show/show.h"
 #include "te/graph.h"
 

@@ -44,4 +44,10 @@ void reach_free(struct reach *reach);
 struct ingress *reach_plan(struct core *core, struct reach *reach,
 			   struct tunnel *leaf);
 
+/* The leaves of a P2MP tunnel share its label. */
+static inline const struct entry *tunnel_entry(const struct tunnel *tunnel)
+{
+	return &(tunnel->head ? tunnel->head->tunnel : tunnel)->entry;
+}
+
 #endif

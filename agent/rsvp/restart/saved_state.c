@@ -35,8 +35,8 @@ int core_restore(struct core *core, const struct saved_state *state)
 {
 	labels_restore(core->fib, state->labels, state->last_label);
 	if (state->reassigned_label)
-		service_restore_reassigned_label(core->env.services,
-						 state->reassigned_label);
+		service_note_reassigned(core->env.services,
+					state->reassigned_label);
 	task_wake(&core->save_task);
 	for (size_t i = 0; i < state->n_shared; i++)
 		if (!shared_set(core, &state->shared[i]))

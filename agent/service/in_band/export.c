@@ -64,9 +64,9 @@ void services_set_clock_origin(struct services *services, usec_t origin)
 	services->in_band.clock_origin = origin;
 }
 
-size_t in_band_export(struct services *services,
-		      uint8_t bytes[IN_BAND_LABELS_MAX],
-		      struct service_health *health)
+size_t service_export_labels(struct services *services,
+			     uint8_t bytes[IN_BAND_LABELS_MAX],
+			     struct service_health *health)
 {
 	const struct in_band_export *out = &services->in_band;
 

@@ -369,7 +369,7 @@ static int lsp_verdict(const struct services *services, struct export_lsp *lsp,
 	return 0;
 }
 
-int exports_publish(struct services *services, const struct lsp_label *lsp_label)
+int service_publish(struct services *services, const struct lsp_label *lsp_label)
 {
 	struct binding binding = binding_of(lsp_label->service,
 					    lsp_label->payload);
@@ -404,7 +404,7 @@ int exports_publish(struct services *services, const struct lsp_label *lsp_label
 	return lsp_verdict(services, lsp, services->serial);
 }
 
-void exports_withdraw(struct services *services, uint32_t label)
+void service_withdraw(struct services *services, uint32_t label)
 {
 	struct export *entry = find(services, label);
 
@@ -498,11 +498,21 @@ bool exports_lsp_is_rebound(const struct services *services, uint32_t label)
 	return entry && entry->lsp && entry->lsp->is_rebound;
 }
 
-bool exports_has_route(const struct services *services, uint32_t label)
+bool service_kernel_has_label(void *services, uint32_t label)
 {
 	const struct export *entry = find(services, label);
 
 	return entry && entry->has_route;
+}
+
+uint32_t services_next_kernel_label(const struct services *services,
+				    uint32_t after)
+{
+	struct export *entry = find_from(services, after + 1);
+
+	while (entry && !entry->has_route)
+		entry = RB_NEXT(exports_by_label, NULL, entry);
+	return entry ? entry->label : 0;
 }
 
 /* The search goes on from the last example, which mostly still is one. */

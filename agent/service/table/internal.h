@@ -254,9 +254,6 @@ void exports_destroy(struct services *services);
 /* A NULL @binding removes the binding. -EBUSY: an LSP has the label. */
 int exports_set_manual(struct services *services, uint32_t label,
 		       const struct binding *binding);
-int exports_publish(struct services *services,
-		    const struct lsp_label *lsp_label);
-void exports_withdraw(struct services *services, uint32_t label);
 void exports_conflict(struct services *services, uint32_t label,
 		      uint64_t serial);
 /* The first change after *@serial, which it advances. */
@@ -272,7 +269,6 @@ uint64_t exports_lsp_serial(const struct services *services, uint32_t label,
 			    bool with_backup_lsp);
 /* Whether that LSP has given the label another meaning since it was signalled. */
 bool exports_lsp_is_rebound(const struct services *services, uint32_t label);
-bool exports_has_route(const struct services *services, uint32_t label);
 /* Leaves @health alone if no label is unpinned. */
 enum mirror_trouble exports_health(const struct services *services,
 				   struct service_health *health);
@@ -282,7 +278,6 @@ bool permanence_init(struct permanence *permanence);
 void permanence_release(struct permanence *permanence);
 bool label_is_pinned(const struct services *services, uint32_t label,
 		     const struct link_id *link);
-void permanence_note_reassigned(struct services *services, uint32_t label);
 void permanence_run(struct services *services);
 usec_t permanence_deadline(const struct services *services);
 /* Whether @label was last permanent with another meaning. */
@@ -292,10 +287,6 @@ bool permanence_had_another(const struct services *services, uint32_t label,
 void permanence_note_bind(struct services *services, uint32_t label,
 			  const struct binding *binding, bool is_permanent);
 
-/* in_band/export.c */
-size_t in_band_export(struct services *services,
-		      uint8_t bytes[IN_BAND_LABELS_MAX],
-		      struct service_health *health);
 void in_band_export_run(struct services *services);
 
 /* backup_peer.c */
@@ -309,7 +300,7 @@ void backup_peer_configure(struct backup_peer *backup,
 			   const struct backup_egress_settings *settings);
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
 				       struct service_health *health);
-/* As backup_is_safe() in struct mirror_ops. */
+/* As service_backup_is_safe(). */
 bool backup_peers_are_safe(const struct services *services,
 			   const struct addr *address, uint32_t label,
 			   struct service_health *health);

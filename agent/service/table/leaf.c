@@ -35,7 +35,7 @@ static struct leaf *find(struct services *services, const struct own_leaf *own)
 	return RB_FIND(leaves, &services->leaves, &wanted);
 }
 
-int leaves_add(struct services *services, const struct own_leaf *own)
+int service_add_leaf(struct services *services, const struct own_leaf *own)
 {
 	struct leaf *leaf = malloc(sizeof(*leaf)), *same;
 
@@ -53,7 +53,7 @@ int leaves_add(struct services *services, const struct own_leaf *own)
 	return 0;
 }
 
-void leaves_remove(struct services *services, const struct own_leaf *own)
+void service_remove_leaf(struct services *services, const struct own_leaf *own)
 {
 	struct leaf *leaf = find(services, own);
 

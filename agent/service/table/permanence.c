@@ -77,7 +77,7 @@ int services_set_pins(struct services *services, uint64_t question,
 	return permanence->n_pins == n ? 0 : -ENOMEM;
 }
 
-void permanence_note_reassigned(struct services *services, uint32_t label)
+void service_note_reassigned(struct services *services, uint32_t label)
 {
 	services->permanence.reassigned_serial = services->serial;
 	services->permanence.reassigned_label = label;
@@ -137,7 +137,7 @@ void permanence_note_bind(struct services *services, uint32_t label,
 	if (hash == permanence->bindings[label])
 		return;
 	if (permanence->bindings[label])
-		permanence_note_reassigned(services, label);
+		service_note_reassigned(services, label);
 	permanence->bindings[label] = hash;
 }
 

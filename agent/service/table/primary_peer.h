@@ -232,9 +232,6 @@ usec_t inheritance_deadline(const struct services *services);
 /* Leaves the kernel as it is. */
 void inheritance_forget(struct services *services);
 
-/* leaf.c */
-int leaves_add(struct services *services, const struct own_leaf *own);
-void leaves_remove(struct services *services, const struct own_leaf *own);
 void leaves_destroy(struct services *services);
 /* Whether we already deliver @tree, which may be NULL, where @binding leads. */
 bool leaves_deliver(const struct primary_peer *primary,

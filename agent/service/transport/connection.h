@@ -5,8 +5,8 @@
 
 #include <ev.h>
 
-#include "service/transport/tls.h"
 #include "service/table/internal.h"
+#include "service/transport/tls.h"
 
 /* A port that the transport listens on, or a backup egress that it dials. */
 struct mirror_endpoint {

@@ -10,8 +10,8 @@
 
 #include "base/socket.h"
 #include "base/timer.h"
-#include "service/transport/connection.h"
 #include "service/table/primary_peer.h"
+#include "service/transport/connection.h"
 
 /* Unauthenticated connections from one address. A further one ends the oldest. */
 #define MAX_HANDSHAKES 4

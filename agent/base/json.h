@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The values from which records are made. Each gives NULL without memory. */
-#ifndef DAEMON_SHOW_FIELDS_H
-#define DAEMON_SHOW_FIELDS_H
+#ifndef BASE_JSON_H
+#define BASE_JSON_H
 
 #include <jansson.h>
 
@@ -46,7 +46,17 @@ static inline json_t *text(const char *value)
 
 static inline json_t *address(const struct addr *addr)
 {
-	return addr_is_set(addr) ? json_string(addr_str(addr)) : json_null();
+	return addr && addr_is_set(addr) ? json_string(addr_str(addr)) :
+					   json_null();
+}
+
+/* Adds the fields of @rest to @record, and takes over both. */
+static inline json_t *joined(json_t *record, json_t *rest)
+{
+	if (!json_object_update_new(record, rest))
+		return record;
+	json_decref(record);
+	return NULL;
 }
 
 static inline json_t *label_or_null(uint32_t label)
@@ -54,9 +64,9 @@ static inline json_t *label_or_null(uint32_t label)
 	return label == LABEL_NONE ? json_null() : json_integer(label);
 }
 
-static inline json_t *id_or_null(uint32_t id)
+static inline json_t *number_or_null(uint64_t number)
 {
-	return id ? json_integer(id) : json_null();
+	return number ? json_integer((json_int_t)number) : json_null();
 }
 
 static inline json_t *ms_between(usec_t from, usec_t to)
