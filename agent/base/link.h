@@ -14,10 +14,13 @@ enum link_kind {
 	LINK_LSP,
 };
 
+/* It has no padding. */
 struct link_id {
 	int ifindex;
 	char name[IFNAMSIZ];
 	enum link_kind kind;
+	/* Tells it from an earlier link with its index, which the module has let go of. */
+	uint32_t serial;
 };
 
 struct interface_state {

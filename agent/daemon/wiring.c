@@ -88,11 +88,13 @@ static void on_link_removed(void *arg, int ifindex)
 	core_remove_interface(daemon->core, ifindex);
 }
 
-static void on_name_changed(void *arg, const char *name)
+static void on_name_changed(void *arg, const struct link_id *link)
 {
 	struct daemon *daemon = arg;
 
-	services_link_changed(daemon->services, name);
+	services_link_changed(daemon->services, link->name);
+	if (link->kind == LINK_LSP)
+		core_devices_changed(daemon->core);
 }
 
 static void on_mpls_route_changed(void *arg, const struct mpls_route *route)

@@ -9,6 +9,7 @@
 
 #include "base/addr.h"
 #include "base/label.h"
+#include "base/link.h"
 #include "base/service.h"
 #include "fib/settings.h"
 
@@ -60,7 +61,7 @@ enum fib_action {
 	LEG_FORWARD, /* swap for @label, or pop, and send to @next_hop */
 	LEG_POP, /* look up the next label, or route the payload */
 	LEG_CONTEXT, /* look up the next label in @context */
-	LEG_DELIVER, /* route @payload in @vrf; drop anything else */
+	LEG_DELIVER, /* route @payload in @device; drop anything else */
 };
 
 struct fib_leg {
@@ -68,7 +69,8 @@ struct fib_leg {
 	uint32_t next_hop;
 	uint32_t label; /* or LABEL_NONE */
 	uint32_t context;
-	char vrf[IFNAMSIZ]; /* or an lsp device; empty for the main table */
+	/* A VRF or an lsp device. No name: the main table. A name alone drops. */
+	struct link_id device;
 	enum payload payload;
 	uint32_t group; /* 0 for a leg that is always active */
 	enum fib_side side;
@@ -104,13 +106,10 @@ struct fib_ops {
 	int (*add_route)(void *arg, const struct prefix *prefix, uint32_t label);
 	int (*remove_route)(void *arg, const struct prefix *prefix,
 			    uint32_t label);
-	/*
-	 * Makes the lsp device of that name feed the entry @label, whenever
-	 * the device exists. The entry itself may come and go.
-	 */
-	int (*bind_device)(void *arg, const struct device_settings *device,
-			   uint32_t label);
-	void (*unbind_device)(void *arg, const char *name);
+	/* Makes an lsp device feed the entry @label, which may come and go. */
+	int (*bind_device)(void *arg, const struct link_id *device,
+			   uint32_t label, uint32_t inner_label);
+	void (*unbind_device)(void *arg, const struct link_id *device);
 	/*
 	 * The recovery is over, and what no owner has adopted is removed.
 	 * Routes and devices that were not set again can go.

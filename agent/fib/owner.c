@@ -46,14 +46,15 @@ void fib_remove_route(struct fib_owner *owner, const struct prefix *prefix,
 		dataplane_call(owner->fib, remove_route, prefix, label);
 }
 
-int fib_bind_device(struct fib_owner *owner,
-		    const struct device_settings *device, uint32_t label)
+int fib_bind_device(struct fib_owner *owner, const struct link_id *device,
+		    uint32_t label, uint32_t inner_label)
 {
-	return dataplane_call(owner->fib, bind_device, device, label);
+	return dataplane_call(owner->fib, bind_device, device, label,
+			      inner_label);
 }
 
-void fib_unbind_device(struct fib_owner *owner, const char *name)
+void fib_unbind_device(struct fib_owner *owner, const struct link_id *device)
 {
 	if (!owner->is_silent)
-		dataplane_call(owner->fib, unbind_device, name);
+		dataplane_call(owner->fib, unbind_device, device);
 }

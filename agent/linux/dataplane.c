@@ -113,8 +113,8 @@ const struct fib_ops kernel_fib_ops = {
 	.remove = remove_object,
 	.add_route = route_add,
 	.remove_route = route_remove,
-	.bind_device = binding_set,
-	.unbind_device = binding_remove,
+	.bind_device = device_bind,
+	.unbind_device = device_unbind,
 	.sweep = sweep,
 };
 

@@ -87,7 +87,7 @@ bool head_name_is_free(struct kernel *kernel, const char *name,
 {
 	const struct link *link = link_by_name(kernel, name);
 
-	if (!link || link->is_head)
+	if (!link || link->state.kind == LINK_LSP)
 		return true;
 	log_printf(errors, LOG_ERR,
 		   "%s exists and is not an lsp device; choose another head-end device",
@@ -147,8 +147,7 @@ void head_remove(struct kernel *kernel, int ifindex)
 	const struct ifinfomsg ifi = { .ifi_index = ifindex };
 	const struct link *link = link_by_index(kernel, ifindex);
 
-	if (!link || !link->is_head ||
-	    binding_exists(kernel, link->state.interface.name))
+	if (!link || link->state.kind != LINK_LSP || link->is_bound)
 		return;
 	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
 	rtnl_commit(&kernel->rtnl, NULL, NULL);

@@ -18,7 +18,7 @@ struct link {
 	struct link_state state;
 	struct prefix *addresses; /* what state.interface points to */
 	bool admin_up;
-	bool is_head; /* of link kind "lsp" */
+	bool is_bound; /* to a label, by this agent */
 	bool changed; /* since the listener last heard of it */
 	bool gone;
 };
@@ -26,8 +26,6 @@ struct link {
 RB_HEAD(link_tree, link);
 RB_PROTOTYPE(link_tree, link, node, link_cmp)
 RB_HEAD(route_tree, tunnel_route);
-RB_HEAD(vrf_entry_tree, vrf_entry);
-LIST_HEAD(binding_list, device_binding);
 
 struct kernel {
 	struct ev_loop *loop;
@@ -51,9 +49,8 @@ struct kernel {
 
 	struct link_tree links;
 	RB_HEAD(name_tree, link) names;
+	uint32_t last_serial;
 	struct route_tree routes;
-	struct vrf_entry_tree vrf_entries;
-	struct binding_list bindings;
 	struct fib_next_hop *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
 
@@ -133,19 +130,9 @@ void routes_free(struct kernel *kernel);
 /* entry.c */
 int entry_set(void *arg, const struct fib_entry *entry);
 int entry_remove(struct kernel *kernel, uint32_t label);
-void entries_lose_device(struct kernel *kernel, int ifindex);
-int entries_follow_vrfs(struct kernel *kernel);
-void entries_free(struct kernel *kernel);
-
-/* binding.c */
-int binding_set(void *arg, const struct device_settings *device, uint32_t label);
-void binding_remove(void *arg, const char *name);
-bool binding_exists(struct kernel *kernel, const char *name);
-/* Does nothing once a tunnel has taken the device over. */
-void binding_drop_inherited(struct kernel *kernel, int ifindex);
-/* While the links are still marked as changed. */
-int bindings_follow_links(struct kernel *kernel);
-void bindings_free(struct kernel *kernel);
+int device_bind(void *arg, const struct link_id *device, uint32_t label,
+		uint32_t inner_label);
+void device_unbind(void *arg, const struct link_id *device);
 
 /* context.c */
 bool is_service_next_hop(uint32_t id);

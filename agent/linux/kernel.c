@@ -89,8 +89,6 @@ void kernel_close(struct kernel *kernel)
 	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
 	ev_timer_stop(kernel->loop, &kernel->repair_timer);
 	leftovers_free(kernel);
-	bindings_free(kernel);
-	entries_free(kernel);
 	routes_free(kernel);
 	links_free(kernel);
 	free(kernel->neighbors);

@@ -9,7 +9,7 @@
  * Functions that return int give 0 or a negative errno.
  *
  *   genl.c, rtnl.c       the sockets; module.c has the common requests
- *   dataplane.c          fib/'s operations, with entry.c, route.c, binding.c
+ *   dataplane.c          fib/'s operations, with entry.c and route.c
  *   context.c            service/'s operations
  *   link.c               struct link, which link_table.c finds
  *   head.c               keeps the head-end device
@@ -42,8 +42,8 @@ struct link_state {
 struct kernel_listener {
 	void (*link_changed)(void *arg, const struct link_state *link);
 	void (*link_removed)(void *arg, int ifindex);
-	/* The name stands for another link, or kind of link, or for none. */
-	void (*name_changed)(void *arg, const char *name);
+	/* That name has begun or ceased to stand for such a link. */
+	void (*name_changed)(void *arg, const struct link_id *link);
 	void (*mpls_route_changed)(void *arg, const struct mpls_route *route);
 	void (*mpls_route_removed)(void *arg, uint32_t label);
 	/* Every link and MPLS route is reported between these two. */

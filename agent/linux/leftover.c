@@ -42,13 +42,16 @@ int leftover_add_object(struct kernel *kernel, enum fib_kind kind, uint32_t id)
 
 static void release(struct kernel *kernel, struct feeder *feeder)
 {
+	const struct link *link = link_by_index(kernel, feeder->ifindex);
+
 	if (feeder->released)
 		return;
 	feeder->released = true;
-	if (feeder->ifindex)
-		binding_drop_inherited(kernel, feeder->ifindex);
-	else
+	if (!feeder->ifindex)
 		route_drop_inherited(kernel, &feeder->prefix);
+	else if (!link || !link->is_bound)
+		device_unbind(kernel,
+			      &(struct link_id){ .ifindex = feeder->ifindex });
 }
 
 static int add_feeder(struct kernel *kernel, const struct feeder *feeder)

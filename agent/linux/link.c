@@ -38,11 +38,10 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 	link->admin_up = ifi->ifi_flags & IFF_UP;
 	/* IFF_RUNNING follows the carrier up to a second late. */
 	interface->running = link->admin_up && ifi->ifi_flags & LINK_HAS_CARRIER;
-	link->is_head = has_kind(info, IFLA_INFO_KIND, MPLS_PROTECT_LINK_KIND);
 	link->state.in_vrf = has_kind(info, IFLA_INFO_SLAVE_KIND, "vrf");
 	if (has_kind(info, IFLA_INFO_KIND, "vrf"))
 		link->state.kind = LINK_VRF;
-	else if (link->is_head)
+	else if (has_kind(info, IFLA_INFO_KIND, MPLS_PROTECT_LINK_KIND))
 		link->state.kind = LINK_LSP;
 	else if (ifi->ifi_flags & IFF_LOOPBACK)
 		link->state.kind = LINK_LOOPBACK;
@@ -63,8 +62,7 @@ int link_message(struct kernel *kernel, const struct nlmsghdr *message)
 			link->gone = true;
 			/* The module has let go, even if the index comes back. */
 			link->state.rsvp = false;
-			if (link->is_head || link->state.kind == LINK_VRF)
-				entries_lose_device(kernel, ifi->ifi_index);
+			link_withdraw_id(kernel, link);
 		}
 		return 0;
 	}
@@ -195,8 +193,6 @@ void links_report(struct kernel *kernel)
 	const struct kernel_listener *listener = kernel->listener;
 	struct link *link, *next;
 
-	if (bindings_follow_links(kernel))
-		kernel_repair_later(kernel);
 	/* Removals go first, since another link may have taken the name. */
 	RB_FOREACH_SAFE(link, link_tree, &kernel->links, next) {
 		if (!link->gone)
@@ -214,8 +210,6 @@ void links_report(struct kernel *kernel)
 					       &link->state);
 		link->changed = false;
 	}
-	if (entries_follow_vrfs(kernel))
-		kernel_repair_later(kernel);
 	head_check(kernel);
 }
 

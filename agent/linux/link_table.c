@@ -64,7 +64,7 @@ void link_withdraw_id(struct kernel *kernel, struct link *link)
 		return;
 	RB_REMOVE(name_tree, &kernel->names, link);
 	link->id.ifindex = 0;
-	kernel->listener->name_changed(kernel->listener_arg, link->id.name);
+	kernel->listener->name_changed(kernel->listener_arg, &link->id);
 }
 
 void link_publish_id(struct kernel *kernel, struct link *link)
@@ -79,7 +79,8 @@ void link_publish_id(struct kernel *kernel, struct link *link)
 	link_withdraw_id(kernel, known_as(kernel, interface->name));
 	link->id.ifindex = interface->ifindex;
 	link->id.kind = link->state.kind;
+	link->id.serial = ++kernel->last_serial;
 	memcpy(link->id.name, interface->name, IFNAMSIZ);
 	RB_INSERT(name_tree, &kernel->names, link);
-	kernel->listener->name_changed(kernel->listener_arg, link->id.name);
+	kernel->listener->name_changed(kernel->listener_arg, &link->id);
 }

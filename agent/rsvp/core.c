@@ -307,6 +307,18 @@ void core_remove_interface(struct core *core, int ifindex)
 	interfaces_changed(core);
 }
 
+void core_devices_changed(struct core *core)
+{
+	struct tunnel *tunnel;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		if (!tunnel->settings->n_devices)
+			continue;
+		tunnel_unbind_stale(core, tunnel);
+		task_wake(&tunnel->task);
+	}
+}
+
 void core_drain(struct core *core, bool drains)
 {
 	core->is_draining = drains;

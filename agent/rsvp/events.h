@@ -107,6 +107,8 @@ void core_receive(struct core *core, usec_t now,
 int core_set_interface(struct core *core, const struct interface_state *state);
 void core_remove_interface(struct core *core, int ifindex);
 
+/* An lsp device has come, gone or been renamed. */
+void core_devices_changed(struct core *core);
 void core_services_changed(struct core *core);
 
 /* What an earlier agent saved. Give it before the core first runs. */

@@ -23,6 +23,15 @@ uint32_t service_reassigned_label(struct services *services)
 	return services->permanence.reassigned_label;
 }
 
+struct link_id service_link(struct services *services, const char *name)
+{
+	const struct link_id *link = link_by(name, services, name);
+	struct link_id none = {};
+
+	snprintf(none.name, sizeof(none.name), "%s", name);
+	return link ? *link : none;
+}
+
 unsigned int service_roles_of(struct services *services,
 			      const struct addr *router)
 {

@@ -6,9 +6,8 @@
 #ifndef SERVICE_REQUESTS_H
 #define SERVICE_REQUESTS_H
 
-#include <net/if.h>
-
 #include "base/dialect.h"
+#include "base/link.h"
 #include "base/service.h"
 #include "base/session.h"
 #include "base/text.h"
@@ -148,6 +147,8 @@ int service_get_root_context(struct services *services, const struct addr *root,
 
 /* On any router. */
 
+/* The link with that name. If there is none, it has the name and no index. */
+struct link_id service_link(struct services *services, const char *name);
 /* What @router is to us, or with NULL, what any router is. */
 unsigned int service_roles_of(struct services *services,
 			      const struct addr *router);

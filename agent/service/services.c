@@ -89,6 +89,7 @@ usec_t services_deadline(const struct services *services)
 
 void services_link_changed(struct services *services, const char *name)
 {
+	services->changed = true;
 	exports_rescan(services);
 	primary_peers_link_changed(services, name);
 }

@@ -40,6 +40,7 @@ struct context_target {
 	enum context_action action;
 	int ifindex;
 	struct addr neighbor;
+	uint32_t link_serial; /* of @ifindex, as in struct link_id */
 	enum payload payload; /* anything else is dropped */
 	uint32_t context;
 	uint64_t cookie; /* of its table or label, for the next agent */

@@ -60,8 +60,8 @@ static void changed(void *arg)
 {
 }
 
-static const struct link_id vrfs[] = { { RED, "red", LINK_VRF },
-				       { BLUE, "blue", LINK_VRF } };
+static const struct link_id vrfs[] = { { RED, "red", LINK_VRF, 0 },
+				       { BLUE, "blue", LINK_VRF, 0 } };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {

@@ -19,6 +19,7 @@
 #define FIRST_PORT_IFINDEX 2
 #define RED_IFINDEX 101
 #define BLUE_IFINDEX 102
+#define LSP_IFINDEX 103
 #define BUCKETS 256
 
 struct port {

@@ -180,8 +180,8 @@ uint64_t device_id(const char *name)
 	return fingerprint(0, name, strlen(name));
 }
 
-static int bind_device(void *arg, const struct device_settings *device,
-		       uint32_t label)
+static int bind_device(void *arg, const struct link_id *device, uint32_t label,
+		       uint32_t inner_label)
 {
 	struct object *object = begin_set(arg, OBJECT_DEVICE,
 					  device_id(device->name));
@@ -189,13 +189,13 @@ static int bind_device(void *arg, const struct device_settings *device,
 	if (!object)
 		return -ENOSPC;
 	object->bound_labels[0] = label;
-	object->bound_labels[1] = device->inner_label;
+	object->bound_labels[1] = inner_label;
 	return 0;
 }
 
-static void unbind_device(void *arg, const char *name)
+static void unbind_device(void *arg, const struct link_id *device)
 {
-	remove_object(arg, OBJECT_DEVICE, device_id(name));
+	remove_object(arg, OBJECT_DEVICE, device_id(device->name));
 }
 
 static void sweep(void *arg)
@@ -267,8 +267,8 @@ static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
 			     table_entry_id(context, label));
 }
 
-static const struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF },
-				       { BLUE_IFINDEX, "blue", LINK_VRF } };
+static const struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF, 1 },
+				       { BLUE_IFINDEX, "blue", LINK_VRF, 2 } };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {
@@ -278,12 +278,16 @@ static const struct link_id *link_by_index(void *arg, int ifindex)
 	return NULL;
 }
 
+/* Any other name is that of an lsp device, unless it is "missing". */
 static const struct link_id *link_by_name(void *arg, const char *name)
 {
+	static struct link_id device = { LSP_IFINDEX, "", LINK_LSP, 3 };
+
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (!strcmp(vrfs[i].name, name))
 			return &vrfs[i];
-	return NULL;
+	strncpy(device.name, name, sizeof(device.name) - 1);
+	return *name && strcmp(name, "missing") ? &device : NULL;
 }
 
 const struct context_ops sim_context_ops = {

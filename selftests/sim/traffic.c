@@ -103,10 +103,9 @@ static bool follow_leg(struct packet *packet, const struct fib_leg *leg)
 		packet->context = leg->context;
 		return true;
 	case LEG_DELIVER:
-		if (!leg->vrf[0])
-			return deliver(packet, 0);
-		return deliver(packet, strcmp(leg->vrf, "red") ? BLUE_IFINDEX :
-								 RED_IFINDEX);
+		if (leg->device.name[0] && !leg->device.ifindex)
+			return false;
+		return deliver(packet, leg->device.ifindex);
 	default:
 		return true;
 	}

@@ -85,8 +85,7 @@ struct tunnel {
 	struct entry entry;
 	struct prefix *routes; /* those that are installed */
 	size_t n_routes;
-	struct device_settings *devices; /* those that are bound */
-	size_t n_devices;
+	LIST_HEAD(, bound_device) devices;
 	bool holds_route; /* to its shared address, even while it is down */
 	bool steering_failed;
 	bool is_configured; /* marks it during a reload */
@@ -170,7 +169,7 @@ void tunnel_steer(struct core *core, struct tunnel *tunnel);
 void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
 /* Does so if its destination is a shared address. */
 void tunnel_review_hold(struct core *core, struct tunnel *tunnel);
-/* Lets go of the devices that its settings no longer name. */
+/* Lets go of the devices that its settings no longer name, or that have changed. */
 void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);
 

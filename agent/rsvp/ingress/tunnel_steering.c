@@ -6,6 +6,13 @@
 #include "rsvp/p2mp/head.h"
 #include "rsvp/protect/shared.h"
 
+/* It is listed even if it is missing, so that this is logged once. */
+struct bound_device {
+	LIST_ENTRY(bound_device) node;
+	struct link_id link;
+	uint32_t inner_label;
+};
+
 static bool is_among(const struct prefix *prefix, const struct prefix *list,
 		     size_t count)
 {
@@ -51,69 +58,73 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	return last_err;
 }
 
-static bool has_device(const struct device_settings *list, size_t count,
-		       const struct device_settings *device)
+static bool is_wanted(struct core *core, const struct tunnel *tunnel,
+		      const struct bound_device *bound)
 {
-	for (size_t i = 0; i < count; i++)
-		if (!strcmp(list[i].name, device->name) &&
-		    list[i].inner_label == device->inner_label)
-			return true;
+	const struct tunnel_settings *settings = tunnel->settings;
+
+	for (size_t i = 0; i < settings->n_devices; i++)
+		if (!strcmp(settings->devices[i].name, bound->link.name))
+			return settings->devices[i].inner_label ==
+				       bound->inner_label &&
+			       service_link(core->env.services, bound->link.name)
+					       .serial == bound->link.serial;
 	return false;
 }
 
-static void keep_devices(struct core *core, struct tunnel *tunnel,
-			 const struct device_settings *wanted, size_t n_wanted)
+static void unbind_devices(struct core *core, struct tunnel *tunnel, bool all)
 {
-	size_t count = 0;
+	struct bound_device *bound, *next;
 
-	for (size_t i = 0; i < tunnel->n_devices; i++) {
-		if (has_device(wanted, n_wanted, &tunnel->devices[i]))
-			tunnel->devices[count++] = tunnel->devices[i];
-		else
-			fib_unbind_device(&core->owner, tunnel->devices[i].name);
+	LIST_FOREACH_SAFE(bound, &tunnel->devices, node, next) {
+		if (!all && is_wanted(core, tunnel, bound))
+			continue;
+		if (bound->link.kind == LINK_LSP)
+			fib_unbind_device(&core->owner, &bound->link);
+		LIST_REMOVE(bound, node);
+		free(bound);
 	}
-	tunnel->n_devices = count;
 }
 
 void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel)
 {
-	keep_devices(core, tunnel, tunnel->settings->devices,
-		     tunnel->settings->n_devices);
+	unbind_devices(core, tunnel, false);
 }
 
-static int bind_devices(struct core *core, struct tunnel *tunnel)
+static int bind_device(struct core *core, struct tunnel *tunnel,
+		       const struct device_settings *device)
 {
-	const struct tunnel_settings *settings = tunnel->settings;
-	struct device_settings *bound;
+	struct bound_device *bound;
 	int err = 0;
 
-	if (tunnel->n_devices == settings->n_devices)
-		return 0;
-	bound = zalloc(settings->n_devices * sizeof(*bound));
+	LIST_FOREACH(bound, &tunnel->devices, node)
+		if (!strcmp(bound->link.name, device->name))
+			return 0;
+	bound = zalloc(sizeof(*bound));
 	if (!bound)
 		return -ENOMEM;
-	if (tunnel->n_devices)
-		memcpy(bound, tunnel->devices,
-		       tunnel->n_devices * sizeof(*bound));
-	free(tunnel->devices);
-	tunnel->devices = bound;
-	for (size_t i = 0; !err && i < settings->n_devices; i++) {
-		const struct device_settings *device = &settings->devices[i];
-
-		if (has_device(bound, tunnel->n_devices, device))
-			continue;
-		err = fib_bind_device(&core->owner, device, tunnel->entry.label);
-		if (!err)
-			bound[tunnel->n_devices++] = *device;
-	}
+	bound->link = service_link(core->env.services, device->name);
+	bound->inner_label = device->inner_label;
+	if (bound->link.kind == LINK_LSP)
+		err = fib_bind_device(&core->owner, &bound->link,
+				      tunnel->entry.label, device->inner_label);
+	else
+		core_log(core, LOG_WARNING,
+			 "%s %s run: ip link add %s up type lsp", device->name,
+			 bound->link.ifindex ?
+				 "is not an lsp device; rename it and" :
+				 "does not exist;",
+			 device->name);
+	if (err)
+		free(bound);
+	else
+		LIST_INSERT_HEAD(&tunnel->devices, bound, node);
 	return err;
 }
 
 void tunnel_release_label(struct core *core, struct tunnel *tunnel)
 {
-	keep_devices(core, tunnel, NULL, 0);
-	free(tunnel->devices);
-	tunnel->devices = NULL;
+	unbind_devices(core, tunnel, true);
 	set_routes(core, tunnel, NULL, 0);
 	free(tunnel->routes);
 	tunnel->routes = NULL;
@@ -210,7 +221,8 @@ void tunnel_steer(struct core *core, struct tunnel *tunnel)
 		refused(core, tunnel, "routes", strerror(-err));
 		return;
 	}
-	err = bind_devices(core, tunnel);
+	for (size_t i = 0; !err && i < settings->n_devices; i++)
+		err = bind_device(core, tunnel, &settings->devices[i]);
 	if (err) {
 		refused(core, tunnel, "devices", strerror(-err));
 	} else if (tunnel->steering_failed) {

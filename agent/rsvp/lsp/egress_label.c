@@ -41,7 +41,7 @@ static int note_own_leaf(struct core *core, struct lsp *lsp,
 
 	memset(&leaf, 0, sizeof(leaf));
 	leaf.tree = session_of_tree(&lsp->key.session);
-	memcpy(leaf.vrf, leg->vrf, sizeof(leaf.vrf));
+	memcpy(leaf.vrf, leg->device.name, sizeof(leaf.vrf));
 	leaf.upstream_labels = leg->action == LEG_CONTEXT;
 	if (egress->is_own_leaf &&
 	    leaf.upstream_labels == egress->own_leaf.upstream_labels &&
@@ -308,12 +308,13 @@ static int install_mapping(struct core *core, struct lsp *lsp,
 		leg.context = egress->context;
 		return install(core, lsp, &leg);
 	}
-	memcpy(leg.vrf, mapping->vrf,
-	       strnlen(mapping->vrf, sizeof(leg.vrf) - 1));
+	leg.device = service_link(core->env.services, mapping->vrf);
+	if (leg.device.kind != LINK_VRF && leg.device.kind != LINK_LSP)
+		leg.device.ifindex = 0;
 	leg.payload = mapping->payload;
 	err = install(core, lsp, &leg);
 	put_context(core, egress);
-	return err;
+	return err ?: mapping->vrf[0] && !leg.device.ifindex ? -ENODEV : 0;
 }
 
 static void await_mapping(struct core *core, struct lsp *lsp)
@@ -355,7 +356,11 @@ static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 	}
 	egress->unmapped_since = NEVER;
 	err = install_mapping(core, lsp, mapping);
-	if (err) {
+	if (err == -ENODEV) {
+		set_text(&lsp->problem,
+			 "it drops its packets until the VRF or lsp device %s exists",
+			 mapping->vrf);
+	} else if (err) {
 		set_text(&lsp->problem, "cannot deliver to service %s: %s",
 			 mapping->service,
 			 err == -ENOENT && mapping->upstream_labels ?

@@ -145,6 +145,7 @@ static inline bool context_target_equal(const struct context_target *a,
 					const struct context_target *b)
 {
 	return a->action == b->action && a->ifindex == b->ifindex &&
+	       a->link_serial == b->link_serial &&
 	       addr_equal(&a->neighbor, &b->neighbor) &&
 	       a->payload == b->payload && a->context == b->context &&
 	       a->cookie == b->cookie;

@@ -78,6 +78,7 @@ struct context_target primary_peer_resolve(const struct primary_peer *primary,
 	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
 		return drop;
 	target.ifindex = link->ifindex;
+	target.link_serial = link->serial;
 	if (service->kind == SERVICE_NEIGHBOR) {
 		target.action = CONTEXT_NEIGHBOR;
 		target.neighbor = service->neighbor;
