@@ -7,4 +7,7 @@
 #define CONTROL_SOCKET CONTROL_DIRECTORY "/control"
 #define CONTROL_MAX_REQUEST 4096
 
+/* debian/changelog has the same, which a test checks. */
+#define VERSION "0.2.0"
+
 #endif

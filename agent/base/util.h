@@ -11,9 +11,9 @@
  *   alloc.h, text.h, hash.h  allocation, texts for the operator, fingerprints
  *   json.h                   the values of the control socket's records
  *   log.h                    struct logger, where a subsystem's messages go
- *   clock.h, timer.h         the real clock, and libev's timers set by it
+ *   clock.h                  the real clock, and libev's timers set by it
  *   socket.h                 socket addresses and options of either family
- *   control.h, version.h     what rsvpted and rsvpctl agree on
+ *   control.h                what rsvpted and rsvpctl agree on
  *
  * This file has the small macros, and the unit of time.
  */

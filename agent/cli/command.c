@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "cli/filter.h"
+#include "cli/output.h"
 
 #define MAX_KEYWORDS 2
 #define MAX_ARGUMENTS 2
@@ -193,7 +193,7 @@ static const struct command commands[] = {
 			   .kind = VALUE_FILE } } },
 };
 
-struct parser {
+struct command_parser {
 	char *const *words;
 	int left;
 	FILE *errors;
@@ -244,7 +244,7 @@ void command_list(FILE *out)
 	}
 }
 
-static const char *take(struct parser *parser)
+static const char *take(struct command_parser *parser)
 {
 	if (!parser->left)
 		return NULL;
@@ -264,7 +264,7 @@ static void offer(struct choices *choices, const char *word)
  * The next word stands for the one choice that starts with it. If there is none,
  * the error lists @expected.
  */
-static const char *choose_among(struct parser *parser,
+static const char *choose_among(struct command_parser *parser,
 				const struct choices *choices,
 				const struct choices *expected)
 {
@@ -292,7 +292,8 @@ static const char *choose_among(struct parser *parser,
 	return NULL;
 }
 
-static const char *choose(struct parser *parser, const struct choices *choices)
+static const char *choose(struct command_parser *parser,
+			  const struct choices *choices)
 {
 	return choose_among(parser, choices, choices);
 }
@@ -306,7 +307,7 @@ static bool is_too_short(const char *word, const struct command *command)
 	       !strncasecmp(verb, word, strlen(word));
 }
 
-static const struct command *find_command(struct parser *parser)
+static const struct command *find_command(struct command_parser *parser)
 {
 	struct choices all = {}, verbs = {}, nouns = {};
 	const char *verb, *noun;
@@ -347,7 +348,8 @@ static json_t *convert(const char *word, enum value_kind kind)
 	return json_integer(strtoll(word, NULL, 10));
 }
 
-static bool take_value(struct parser *parser, const struct argument *argument)
+static bool take_value(struct command_parser *parser,
+		       const struct argument *argument)
 {
 	json_t *value = json_true();
 
@@ -372,7 +374,8 @@ static bool take_value(struct parser *parser, const struct argument *argument)
 	return !json_object_set_new(parser->request, argument->field, value);
 }
 
-static bool take_option(struct parser *parser, const struct command *command)
+static bool take_option(struct command_parser *parser,
+			const struct command *command)
 {
 	struct choices choices = {};
 	const char *chosen;
@@ -392,14 +395,14 @@ static bool take_option(struct parser *parser, const struct command *command)
 	return false;
 }
 
-static bool filter_comes_next(const struct parser *parser,
+static bool filter_comes_next(const struct command_parser *parser,
 			      const struct command *command)
 {
 	return parser->left && takes_filters(command) &&
 	       is_filter(*parser->words);
 }
 
-static bool take_filter(struct parser *parser)
+static bool take_filter(struct command_parser *parser)
 {
 	const char *word = take(parser);
 	json_t *filters;
@@ -420,7 +423,8 @@ static bool take_filter(struct parser *parser)
 	return false;
 }
 
-static bool take_rest(struct parser *parser, const struct command *command)
+static bool take_rest(struct command_parser *parser,
+		      const struct command *command)
 {
 	for (int i = 0; i < MAX_ARGUMENTS && command->arguments[i].field; i++) {
 		if (command->arguments[i].optional &&
@@ -439,7 +443,7 @@ static bool take_rest(struct parser *parser, const struct command *command)
 
 json_t *command_parse(char *const *words, int n_words, FILE *errors)
 {
-	struct parser parser = { words, n_words, errors, NULL };
+	struct command_parser parser = { words, n_words, errors, NULL };
 	const struct command *command = find_command(&parser);
 
 	if (!command)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "cli/filter.h"
+#include "cli/output.h"
 
 #include <fnmatch.h>
 

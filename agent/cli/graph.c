@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The routes of the LSPs over the topology, in Graphviz's DOT language. */
-#include "cli/export.h"
 #include "cli/fields.h"
 
 #define KEY_SIZE 160

@@ -11,9 +11,8 @@
 #include <unistd.h>
 
 #include "base/control.h"
-#include "base/version.h"
 #include "cli/command.h"
-#include "cli/reply.h"
+#include "cli/output.h"
 #include "decode/capture.h"
 #include "linux/inspect.h"
 

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "cli/export.h"
 #include "cli/fields.h"
 
 #define MAX_LABELS 6

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "cli/export.h"
 #include "cli/fields.h"
 
 #define SEPARATOR "  "

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "cli/probes.h"
+#include "cli/views.h"
 
 #include "cli/fields.h"
 

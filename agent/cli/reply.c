@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "cli/reply.h"
+#include "cli/output.h"
 
 #include <errno.h>
 #include <stdlib.h>

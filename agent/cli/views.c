@@ -6,8 +6,6 @@
 #include "base/label.h"
 #include "base/util.h"
 #include "cli/fields.h"
-#include "cli/probes.h"
-#include "cli/prose.h"
 
 static void plain(FILE *cell, const json_t *value)
 {

@@ -33,4 +33,18 @@ struct view {
 /* NULL for a section that only a newer daemon knows. */
 const struct view *view_find(const char *command, const char *section);
 
+/* probes.c: how the records of ping, traceroute and verify read. */
+void print_ping_reply(FILE *out, const json_t *record);
+void print_ping_summary(FILE *out, const json_t *record);
+void print_hop(FILE *out, const json_t *record);
+void print_trace_summary(FILE *out, const json_t *record);
+void print_verify_summary(FILE *out, const json_t *record);
+bool has_not_passed(const json_t *summary);
+
+/* prose.c: the records that read better as lines of text than as rows of a table. */
+void print_summary(FILE *out, const json_t *router);
+void print_problem(FILE *out, const json_t *problem);
+void print_finding(FILE *out, const json_t *finding);
+void print_event(FILE *out, const json_t *event);
+
 #endif

@@ -10,7 +10,7 @@
 static struct config *config_new(void)
 {
 	struct arena *arena = arena_new();
-	struct origins *origins;
+	struct unique_set *origins;
 	struct config *config;
 
 	if (!arena)

@@ -43,7 +43,7 @@ struct config {
 	struct services_settings services;
 	struct daemon_settings daemon;
 	struct arena *arena; /* holds everything that the above point to */
-	struct origins *origins; /* which statement set which field */
+	struct unique_set *origins; /* which statement set which field */
 };
 
 /*

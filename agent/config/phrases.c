@@ -61,20 +61,17 @@ static void print_file_name(const struct printer *printer, const void *field)
 	print_quoted(printer->out, origin->file_name);
 }
 
-static bool read_path(struct cursor *cursor, char **path)
+static bool read_path(struct cursor *cursor, void *value)
 {
+	char **path = value;
+
 	if (!read_file_name(cursor))
 		return false;
 	*path = config_resolve(cursor->document, cursor->origin->file_name);
 	return *path;
 }
 
-static bool directory_read(struct cursor *cursor, void *value)
-{
-	return read_path(cursor, value);
-}
-
-const struct value_type directory_type = { directory_read, print_file_name };
+const struct value_type directory_type = { read_path, print_file_name };
 
 static bool topology_read(struct cursor *cursor, void *value)
 {
@@ -194,12 +191,7 @@ static bool flag_read(struct cursor *cursor, void *value)
 	return true;
 }
 
-static void flag_print(const struct printer *printer, const void *value)
-{
-	switch_type.print(printer, value);
-}
-
-const struct value_type flag_type = { flag_read, flag_print };
+const struct value_type flag_type = { flag_read, switch_print };
 
 static const char *const bfd_auth_names[] = {
 	[BFD_AUTH_NONE] = "none",

@@ -9,12 +9,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "base/timer.h"
+#include "base/clock.h"
 #include "daemon/io/notify.h"
 #include "daemon/io/saved_commands.h"
 #include "daemon/io/state_file.h"
-#include "daemon/loader.h"
-#include "daemon/privileges.h"
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"

@@ -99,4 +99,27 @@ control_request_fn request_handle;
 /* Gives a new core what the operator has ordered. See io/saved_commands.h. */
 void request_saved_commands(struct daemon *daemon);
 
+/* privileges.c: what the agent may still do once it has started. */
+/* Gives up, for good, each capability that is not needed. Logs why it fails. */
+bool privileges_drop(const struct config *config, const struct logger *log);
+
+/*
+ * loader.c: loads a configuration on a thread of its own. With 50,000 tunnels that takes
+ * about a second, in which the event loop must go on answering Hellos.
+ */
+struct loader;
+
+/* On the event loop. It takes over @config, which is NULL after an error. */
+typedef void loader_done_fn(void *arg, struct config *config);
+
+/*
+ * @errors is used on the event loop alone, just before @done. The loader is gone
+ * by the time of @done. Returns NULL if it cannot start, and has then said why.
+ */
+struct loader *loader_start(struct ev_loop *loop, const char *path,
+			    const struct logger *errors, loader_done_fn *done,
+			    void *arg);
+/* Only before the process ends: what the thread had allocated may be lost. */
+void loader_abandon(struct loader *loader);
+
 #endif

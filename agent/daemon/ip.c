@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/ip.h"
+#include "daemon/network.h"
 
 #include <netinet/ip.h>
 #include <netinet/ip6.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/loader.h"
+#include "daemon/daemon.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -40,7 +40,8 @@ static void *load(void *arg)
 static void loader_free(struct loader *loader)
 {
 	ev_async_stop(loader->loop, &loader->finished);
-	fclose(loader->stream);
+	if (loader->stream)
+		fclose(loader->stream);
 	free(loader->lines);
 	free(loader);
 }
@@ -73,24 +74,6 @@ static void on_finished(struct ev_loop *loop, ev_async *watcher, int events)
 	done(arg, config);
 }
 
-static int start_thread(struct loader *loader)
-{
-	int err;
-
-	loader->stream = open_memstream(&loader->lines, &loader->size);
-	if (!loader->stream) {
-		free(loader);
-		return ENOMEM;
-	}
-	ev_async_init(&loader->finished, on_finished);
-	loader->finished.data = loader;
-	ev_async_start(loader->loop, &loader->finished);
-	err = pthread_create(&loader->thread, NULL, load, loader);
-	if (err)
-		loader_free(loader);
-	return err;
-}
-
 struct loader *loader_start(struct ev_loop *loop, const char *path,
 			    const struct logger *errors, loader_done_fn *done,
 			    void *arg)
@@ -104,7 +87,15 @@ struct loader *loader_start(struct ev_loop *loop, const char *path,
 					   .errors = *errors,
 					   .done = done,
 					   .arg = arg };
-		err = start_thread(loader);
+		loader->stream = open_memstream(&loader->lines, &loader->size);
+		ev_async_init(&loader->finished, on_finished);
+		loader->finished.data = loader;
+		ev_async_start(loop, &loader->finished);
+		if (loader->stream)
+			err = pthread_create(&loader->thread, NULL, load,
+					     loader);
+		if (err)
+			loader_free(loader);
 	}
 	if (!err)
 		return loader;

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "base/control.h"
-#include "base/version.h"
 #include "daemon/daemon.h"
 #include "daemon/io/state_file.h"
 

@@ -16,8 +16,6 @@
 
 #include "base/clock.h"
 #include "base/socket.h"
-#include "daemon/ip.h"
-#include "daemon/sockets.h"
 
 #define PACKETS_PER_WAKEUP 64
 #define N_FAMILIES 2

@@ -3,7 +3,9 @@
 #ifndef DAEMON_NETWORK_H
 #define DAEMON_NETWORK_H
 
+#include "base/buffer.h"
 #include "base/log.h"
+#include "base/reassembly.h"
 #include "rsvp/neighbor/ops.h"
 
 struct ev_loop;
@@ -26,5 +28,44 @@ void network_remove_interface(struct network *network, int ifindex);
 
 void network_send(struct network *network, const struct rsvp_packet *packet,
 		  int head_ifindex);
+
+/*
+ * sockets.c: the sockets that RSVP needs in one address family. Each function returns a
+ * non-blocking descriptor, or -1 with errno set.
+ */
+#define SOCKET_STUB_SIZE 1
+
+/*
+ * Sends packets that have their IP header, and receives those addressed to us.
+ * One that has come over no link is cut to SOCKET_STUB_SIZE, to be counted.
+ */
+int socket_raw(int family);
+/*
+ * Receives, from their IP header on, the RSVP packets that may have a Router
+ * Alert. It sees them before routing does, so it needs no route to where they
+ * are going: after an egress has died, there is none.
+ */
+int socket_alerts(int family);
+/* Keeps the kernel from forwarding those same packets from @ifindex. */
+int socket_sink(int family, int ifindex);
+
+/*
+ * ip.c: IP headers around RSVP. The agent writes them itself, since a Path keeps its
+ * sender's addresses, and reads them itself, since it takes a Path in transit
+ * ahead of the IP layer. So fragments are its own job too.
+ */
+/* IPv6 with a hop-by-hop and a fragment header. */
+#define IP_MAX_HEADER 56
+/* Fragments come in order, since they have crossed only one link. */
+#define LINK_REASSEMBLY          \
+	((struct ip_reassembly){ \
+		.max_partials = 16, .timeout = 2 * SEC, .in_order = true })
+
+/*
+ * Writes the packet that carries @packet's data from @offset on, as much as
+ * fits @mtu, and returns how many bytes of data that is. @id names the fragments.
+ */
+size_t ip_build(struct writer *out, const struct rsvp_packet *packet,
+		size_t offset, size_t mtu, uint32_t id);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/privileges.h"
+#include "daemon/daemon.h"
 
 #include <errno.h>
 #include <grp.h>

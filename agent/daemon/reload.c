@@ -5,7 +5,6 @@
 #include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/io/notify.h"
-#include "daemon/loader.h"
 #include "service/transport/tcp.h"
 
 /* A control client that waits for the end of a round. */

@@ -283,10 +283,10 @@ static const struct {
 	{ "remove context-label", remove_label, IN_CONTEXT },
 	{ "add export-label", add_label, IN_EXPORTS },
 	{ "remove export-label", remove_label, IN_EXPORTS },
-	{ "switch", move_group, GROUP_SWITCH },
-	{ "force", move_group, GROUP_FORCE },
-	{ "lock-out", move_group, GROUP_LOCK_OUT },
-	{ "clear", move_group, GROUP_CLEAR },
+	{ "switch", move_group, MPLS_PROTECT_REQUEST_SWITCH },
+	{ "force", move_group, MPLS_PROTECT_REQUEST_FORCE },
+	{ "lock-out", move_group, MPLS_PROTECT_REQUEST_LOCK_OUT },
+	{ "clear", move_group, MPLS_PROTECT_REQUEST_CLEAR },
 };
 
 static bool act(struct request *request, const char *command)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/sockets.h"
+#include "daemon/network.h"
 
 #include <errno.h>
 #include <linux/filter.h>

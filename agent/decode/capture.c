@@ -7,12 +7,10 @@
 #include <time.h>
 
 #include "base/reassembly.h"
-#include "decode/frame.h"
+#include "decode/layout.h"
 #include "decode/message.h"
-#include "decode/text.h"
-#include "decode/value.h"
 
-struct printer {
+struct capture_printer {
 	FILE *out;
 	bool json;
 };
@@ -54,7 +52,7 @@ static json_t *packet_fields(const struct ip_datagram *datagram)
 }
 
 /* A Bundle's sub-messages follow it, as messages in their own right. */
-static void print_message(const struct printer *printer, json_t *packet,
+static void print_message(const struct capture_printer *printer, json_t *packet,
 			  json_t *message)
 {
 	json_t *parts = json_object_get(message, "messages"), *part;
@@ -77,7 +75,7 @@ static void print_message(const struct printer *printer, json_t *packet,
 	}
 }
 
-static void print_datagram(const struct printer *printer,
+static void print_datagram(const struct capture_printer *printer,
 			   struct ip_datagram *datagram, bool whole)
 {
 	const char *damage = NULL;
@@ -105,7 +103,7 @@ static void print_incomplete(void *printer, struct ip_datagram *datagram)
 }
 
 /* False if the file is damaged. */
-static bool print_frames(pcap_t *pcap, struct printer *printer)
+static bool print_frames(pcap_t *pcap, struct capture_printer *printer)
 {
 	struct ip_reassembly reassembly = { .max_partials = REASSEMBLY_SLOTS,
 					    .timeout = 60 * SEC,
@@ -156,7 +154,7 @@ static pcap_t *open_capture(const char *path, FILE *errors)
 
 bool decode_capture(const char *path, bool json, FILE *out, FILE *errors)
 {
-	struct printer printer = { out, json };
+	struct capture_printer printer = { out, json };
 	pcap_t *pcap = open_capture(path, errors);
 	bool done = false;
 	int link;

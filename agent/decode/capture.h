@@ -21,10 +21,20 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "base/ip.h"
+
 /*
  * A @path of "-" is standard input. False, after a line on @errors, unless the
  * whole file was read and printed. Invalid messages are no failure.
  */
 bool decode_capture(const char *path, bool json, FILE *out, FILE *errors);
+
+/* frame.c: finds the RSVP in a captured frame, below its link and IP headers. */
+/* @link_type is one of libpcap's DLT_ values. */
+bool frame_link_is_known(int link_type);
+/* False unless it carries RSVP, or is a fragment that may. */
+bool frame_open(int link_type, struct span frame, struct ip_datagram *datagram);
+/* Skips the headers that start the payload. False if no RSVP follows them. */
+bool datagram_reach_rsvp(struct ip_datagram *datagram);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "decode/frame.h"
+#include "decode/capture.h"
 
 #include <linux/if_ether.h>
 #include <linux/ppp_defs.h>
@@ -9,15 +9,15 @@
 /* Stands for IP of either version, where only the packet itself tells. */
 #define ANY_IP ETH_P_IP
 
-enum link_kind {
+enum link_protocol {
 	LINK_ETHERTYPE,
 	LINK_RAW,
 	LINK_PPP,
 };
 
-static const struct link {
+static const struct link_header {
 	int type;
-	enum link_kind kind;
+	enum link_protocol kind;
 	uint8_t ethertype_at;
 	uint8_t header_size;
 } links[] = {
@@ -32,7 +32,7 @@ static const struct link {
 	{ .type = DLT_PPP_SERIAL, .kind = LINK_PPP },
 };
 
-static const struct link *find_link(int type)
+static const struct link_header *find_link(int type)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(links); i++)
 		if (links[i].type == type)
@@ -62,7 +62,7 @@ static uint16_t open_ppp(struct span *rest)
 	return protocol == PPP_IP || protocol == PPP_IPV6 ? ANY_IP : 0;
 }
 
-static uint16_t open_link(const struct link *link, struct span *rest)
+static uint16_t open_link(const struct link_header *link, struct span *rest)
 {
 	uint16_t type;
 

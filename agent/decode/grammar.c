@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "decode/grammar.h"
+#include "decode/message.h"
 
 #include "rsvp/wire/message.h"
 

@@ -5,7 +5,6 @@
 
 #include "base/ip.h"
 #include "decode/format.h"
-#include "decode/grammar.h"
 #include "rsvp/wire/message.h"
 
 static void decode_any(struct span packet, const char *damage, bool bundled,

@@ -4,6 +4,7 @@
 #define DECODE_MESSAGE_H
 
 #include <jansson.h>
+#include <stdio.h>
 
 #include "base/buffer.h"
 
@@ -22,5 +23,14 @@ enum header_offset {
  * the error.
  */
 void decode_message(struct span packet, const char *damage, json_t *into);
+
+/* grammar.c: the types of message, and the objects that each must have. */
+const char *grammar_type_name(uint8_t type);
+/* These return a class, or zero if all is well. */
+uint8_t grammar_missing_class(uint8_t type, struct span objects);
+uint8_t grammar_repeated_class(uint8_t type, struct span objects);
+
+/* text.c: a decoded message, for people. */
+void print_decoded(FILE *out, json_t *message);
 
 #endif

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "decode/text.h"
+#include "decode/message.h"
 
 #include <string.h>
 
-#include "decode/value.h"
+#include "decode/layout.h"
 
 #define INDENT 2
 

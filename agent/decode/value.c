@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "decode/value.h"
+#include "decode/layout.h"
 
 #include <err.h>
 #include <math.h>

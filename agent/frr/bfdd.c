@@ -9,15 +9,14 @@
 #include <unistd.h>
 
 #include "frr/bfdd_message.h"
-#include "frr/bfdd_socket.h"
 #include "linux/genl.h"
 
 #define REVIEW_SECONDS 1.0
 #define MAX_PEERS 4096
 #define QUEUE_SIZE (MAX_PEERS * 128)
 
-struct peer {
-	LIST_ENTRY(peer) link;
+struct bfdd_peer {
+	LIST_ENTRY(bfdd_peer) link;
 	struct bfdd_request request; /* without its body */
 	struct bfd_session *session;
 	uint32_t id; /* of @session in the module, or 0 */
@@ -41,14 +40,14 @@ struct bfdd {
 	ev_io reader;
 	ev_io writer;
 	struct genl module;
-	LIST_HEAD(, peer) peers;
+	LIST_HEAD(, bfdd_peer) peers;
 	size_t n_peers;
 	size_t in_len;
 	struct writer out;
 	uint8_t in[BFDD_MAX_MESSAGE];
 };
 
-static void peer_free(struct bfdd *bfdd, struct peer *peer)
+static void peer_free(struct bfdd *bfdd, struct bfdd_peer *peer)
 {
 	core_unshare_bfd(*bfdd->core, &peer->session);
 	LIST_REMOVE(peer, link);
@@ -58,7 +57,7 @@ static void peer_free(struct bfdd *bfdd, struct peer *peer)
 
 static void disconnect(struct bfdd *bfdd, const char *why)
 {
-	struct peer *peer, *next;
+	struct bfdd_peer *peer, *next;
 
 	if (!ev_is_active(&bfdd->reader))
 		return;
@@ -101,7 +100,7 @@ static void flush(struct bfdd *bfdd)
 }
 
 static struct bfdd_report read_session(struct bfdd *bfdd,
-				       const struct peer *peer)
+				       const struct bfdd_peer *peer)
 {
 	/* That it does not run says nothing about the neighbour. */
 	struct bfdd_report report = {
@@ -140,7 +139,8 @@ static struct bfdd_report read_session(struct bfdd *bfdd,
 	return report;
 }
 
-static void tell(struct bfdd *bfdd, struct peer *peer, struct bfdd_report report)
+static void tell(struct bfdd *bfdd, struct bfdd_peer *peer,
+		 struct bfdd_report report)
 {
 	const struct bfdd_report *told = &peer->told;
 
@@ -153,7 +153,7 @@ static void tell(struct bfdd *bfdd, struct peer *peer, struct bfdd_report report
 	peer->told = report;
 }
 
-static void review_peer(struct bfdd *bfdd, struct peer *peer)
+static void review_peer(struct bfdd *bfdd, struct bfdd_peer *peer)
 {
 	const struct bfdd_request *request = &peer->request;
 	bool is_refused;
@@ -176,11 +176,11 @@ static void review_peer(struct bfdd *bfdd, struct peer *peer)
 	tell(bfdd, peer, read_session(bfdd, peer));
 }
 
-static struct peer *add_peer(struct bfdd *bfdd)
+static struct bfdd_peer *add_peer(struct bfdd *bfdd)
 {
-	struct peer *peer = bfdd->n_peers < MAX_PEERS ?
-				    calloc(1, sizeof(*peer)) :
-				    NULL;
+	struct bfdd_peer *peer = bfdd->n_peers < MAX_PEERS ?
+					 calloc(1, sizeof(*peer)) :
+					 NULL;
 
 	if (!peer) {
 		log_printf(bfdd->log, LOG_ERR,
@@ -197,7 +197,7 @@ static struct peer *add_peer(struct bfdd *bfdd)
 static void serve(struct bfdd *bfdd, const struct bfdd_request *request)
 {
 	struct bfdd_report report;
-	struct peer *peer;
+	struct bfdd_peer *peer;
 
 	LIST_FOREACH(peer, &bfdd->peers, link)
 		if (peer->request.session == request->session)
@@ -306,7 +306,7 @@ static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
 	struct bfdd *bfdd = container_of(timer, struct bfdd, review);
 	const struct daemon_settings *settings = &(*bfdd->config)->daemon;
 	const char *path = settings->frr_bfd_socket ?: "";
-	struct peer *peer;
+	struct bfdd_peer *peer;
 
 	if (settings->frr_bfd_port != bfdd->port ||
 	    strcmp(path, bfdd->path) != 0) {
@@ -327,7 +327,7 @@ static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
 
 void bfdd_session_changed(struct bfdd *bfdd, uint32_t id, enum bfd_status status)
 {
-	struct peer *peer;
+	struct bfdd_peer *peer;
 
 	if (!ev_is_active(&bfdd->reader))
 		return;

@@ -15,6 +15,9 @@
 #ifndef FRR_BFDD_H
 #define FRR_BFDD_H
 
+#include <stdint.h>
+#include <sys/types.h>
+
 #include "config/config.h"
 #include "fib/ops.h"
 #include "rsvp/events.h"
@@ -32,5 +35,16 @@ uint64_t bfdd_count_impostors(const struct bfdd *bfdd);
 /* Comes before the core is replaced or freed. bfdd is told nothing. */
 void bfdd_leave_core(struct bfdd *bfdd);
 void bfdd_close(struct bfdd *bfdd);
+
+/*
+ * bfdd_socket.c: the connection to bfdd. Whoever listens there can make BFD sessions, and any user
+ * can take a port that bfdd does not hold. So it must be root, FRR or ourselves.
+ */
+/*
+ * Connects to the Unix socket @path, or if that is empty to @port on 127.0.0.1.
+ * Returns a non-blocking descriptor or a negative errno. That is -EKEYREJECTED if
+ * the listener belongs to another user, @owner.
+ */
+int bfdd_connect(const char *path, uint16_t port, uid_t *owner);
 
 #endif

@@ -4,7 +4,7 @@
 #define FRR_BFDD_MESSAGE_H
 
 #include "base/buffer.h"
-#include "rsvp/shared_bfd.h"
+#include "rsvp/oam.h"
 
 #define BFDD_MAX_MESSAGE 4096
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "frr/bfdd_socket.h"
+#include "frr/bfdd.h"
 
 #include <bsd/string.h>
 #include <errno.h>

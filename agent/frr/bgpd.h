@@ -6,7 +6,26 @@
 #ifndef FRR_BGPD_H
 #define FRR_BGPD_H
 
-#include "frr/vpn_config.h"
+#include "service/services.h"
+
+/* vpn_config.c: what bgpd's running configuration says about the labels of its VRFs. */
+/* An address family with "label vpn export auto". */
+struct auto_label {
+	char as_number[16];
+	char vrf[IFNAMSIZ]; /* empty for the default VRF */
+	char family[sizeof("ipv4")];
+};
+
+struct vpn_config {
+	struct label_pin *pins;
+	size_t n_pins;
+	struct auto_label *autos;
+	size_t n_autos;
+};
+
+/* Skips what it does not know. False without memory; release @config even so. */
+bool vpn_config_parse(struct vpn_config *config, const char *text);
+void vpn_config_release(struct vpn_config *config);
 
 struct ev_loop;
 struct bgpd;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "frr/vpn_config.h"
+#include "frr/bgpd.h"
 
 #include <bsd/stdlib.h>
 #include <bsd/string.h>

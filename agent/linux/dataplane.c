@@ -17,13 +17,6 @@ SAME(BFD_AUTH_KEYED_SHA1, BFD_AUTH_KEYED_SHA1);
 SAME(BFD_AUTH_METICULOUS_SHA1, BFD_AUTH_METICULOUS_SHA1);
 SAME(TTL_UNIFORM, TTL_MODE_UNIFORM);
 SAME(TTL_PIPE, TTL_MODE_PIPE);
-SAME(GROUP_SWITCH, REQUEST_SWITCH);
-SAME(GROUP_FORCE, REQUEST_FORCE);
-SAME(GROUP_LOCK_OUT, REQUEST_LOCK_OUT);
-SAME(GROUP_CLEAR, REQUEST_CLEAR);
-SAME(GROUP_AUTO, MODE_AUTO);
-SAME(GROUP_FORCED, MODE_FORCED);
-SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
 
 static int set_bfd(void *arg, const struct fib_bfd *bfd)
 {
@@ -119,7 +112,7 @@ const struct fib_ops kernel_fib_ops = {
 };
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
-			 enum group_request what, char why[REASON_SIZE])
+			 enum mpls_protect_request what, char why[REASON_SIZE])
 {
 	struct genl_request request =
 		genl_begin(&kernel->module, MPLS_PROTECT_CMD_GROUP_REQUEST);
@@ -133,7 +126,8 @@ int kernel_group_request(struct kernel *kernel, uint32_t id,
 	return err;
 }
 
-int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode)
+int kernel_group_mode(struct kernel *kernel, uint32_t id,
+		      enum mpls_protect_mode *mode)
 {
 	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_GROUP_GET);

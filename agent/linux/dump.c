@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "linux/dump.h"
+#include "linux/inspect.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -23,12 +23,12 @@ enum field_type {
 };
 
 /* A list of these ends with one that has no name. */
-struct field {
+struct dump_field {
 	const char *name;
 	int attr;
 	enum field_type type;
 	const char *const *values; /* of an enum; NULL follows the last */
-	const struct field *nested;
+	const struct dump_field *nested;
 };
 
 #define FIELD(key, id, kind, ...)                           \
@@ -40,7 +40,7 @@ struct field {
 /* rsvpctl shows the family's "any-ip" as "any". */
 static const char *const payloads[] = { "any", "ipv4", "ipv6", NULL };
 
-static const struct field bfd_fields[] = {
+static const struct dump_field bfd_fields[] = {
 	FIELD("id", BFD_ID, NUMBER),
 	FIELD("local", BFD_LOCAL, ADDRESS),
 	FIELD("peer", BFD_PEER, ADDRESS),
@@ -69,7 +69,7 @@ static const struct field bfd_fields[] = {
 	{}
 };
 
-static const struct field leg_fields[] = {
+static const struct dump_field leg_fields[] = {
 	FIELD("action", LEG_ACTION, ENUM, .values = mpp_action_names),
 	FIELD("labels", LEG_LABELS, LABELS),
 	FIELD("path", LEG_PATH, ID),
@@ -81,14 +81,14 @@ static const struct field leg_fields[] = {
 	{}
 };
 
-static const struct field counter_fields[] = {
+static const struct dump_field counter_fields[] = {
 	FIELD("side", COUNTER_SIDE, ENUM, .values = mpp_side_names),
 	FIELD("packets", COUNTER_PACKETS, NUMBER),
 	FIELD("bytes", COUNTER_BYTES, NUMBER),
 	{}
 };
 
-static const struct field entry_fields[] = {
+static const struct dump_field entry_fields[] = {
 	FIELD("context", LABEL_TABLE, ID),
 	FIELD("label", LABEL_LABEL, NUMBER),
 	FIELD("ttl_mode", LABEL_TTL_MODE, ENUM, .values = mpp_ttl_mode_names),
@@ -97,7 +97,7 @@ static const struct field entry_fields[] = {
 	{}
 };
 
-static const struct field path_fields[] = {
+static const struct dump_field path_fields[] = {
 	FIELD("id", PATH_ID, NUMBER),
 	FIELD("interface", PATH_IFINDEX, INTERFACE),
 	FIELD("gateway", PATH_GATEWAY, ADDRESS),
@@ -107,21 +107,21 @@ static const struct field path_fields[] = {
 	{}
 };
 
-static const struct field monitor_fields[] = {
+static const struct dump_field monitor_fields[] = {
 	FIELD("bfd", MONITOR_BFD, ID),
 	FIELD("carrier", MONITOR_CARRIER, INTERFACE),
 	FIELD("health", MONITOR_HEALTH, ENUM, .values = mpp_health_names),
 	{}
 };
 
-static const struct field side_fields[] = {
+static const struct dump_field side_fields[] = {
 	FIELD("side", SIDE_ID, ENUM, .values = mpp_side_names),
 	FIELD("health", SIDE_HEALTH, ENUM, .values = mpp_health_names),
 	FIELD("monitors", SIDE_MONITOR, NESTS, .nested = monitor_fields),
 	{}
 };
 
-static const struct field switch_fields[] = {
+static const struct dump_field switch_fields[] = {
 	FIELD("from", SWITCH_FROM, ENUM, .values = mpp_side_names),
 	FIELD("to", SWITCH_TO, ENUM, .values = mpp_side_names),
 	FIELD("cause", SWITCH_CAUSE, ENUM, .values = mpp_cause_names),
@@ -129,7 +129,7 @@ static const struct field switch_fields[] = {
 	{}
 };
 
-static const struct field group_fields[] = {
+static const struct dump_field group_fields[] = {
 	FIELD("id", GROUP_ID, NUMBER),
 	FIELD("active", GROUP_ACTIVE, ENUM, .values = mpp_side_names),
 	FIELD("mode", GROUP_MODE, ENUM, .values = mpp_mode_names),
@@ -141,7 +141,7 @@ static const struct field group_fields[] = {
 	{}
 };
 
-static const struct field table_fields[] = {
+static const struct dump_field table_fields[] = {
 	FIELD("id", TABLE_ID, NUMBER),
 	FIELD("entries", TABLE_ENTRIES, NUMBER),
 	FIELD("default", TABLE_DEFAULT, NEST, .nested = leg_fields),
@@ -151,14 +151,15 @@ static const struct field table_fields[] = {
 	{}
 };
 
-static const struct field drop_fields[] = { FIELD("reason", DROP_NAME, STRING),
-					    FIELD("packets", DROP_PACKETS,
-						  NUMBER),
-					    {} };
+static const struct dump_field drop_fields[] = {
+	FIELD("reason", DROP_NAME, STRING),
+	FIELD("packets", DROP_PACKETS, NUMBER),
+	{}
+};
 
 static const struct {
 	uint8_t command;
-	const struct field *fields;
+	const struct dump_field *fields;
 } kinds[] = {
 	[DUMP_BFD] = { MPLS_PROTECT_CMD_BFD_GET, bfd_fields },
 	[DUMP_ENTRIES] = { MPLS_PROTECT_CMD_LABEL_GET, entry_fields },
@@ -175,7 +176,7 @@ struct dump {
 	struct genl genl;
 };
 
-static json_t *convert(struct kernel *kernel, const struct field *fields,
+static json_t *convert(struct kernel *kernel, const struct dump_field *fields,
 		       struct attrs attrs);
 
 static uint64_t number(const struct nlattr *attr)
@@ -218,8 +219,8 @@ static json_t *labels_value(const struct nlattr *attr)
 	return array;
 }
 
-static json_t *nests_value(struct kernel *kernel, const struct field *field,
-			   struct attrs attrs)
+static json_t *nests_value(struct kernel *kernel,
+			   const struct dump_field *field, struct attrs attrs)
 {
 	json_t *array = json_array();
 	struct nlattr *attr;
@@ -233,8 +234,8 @@ static json_t *nests_value(struct kernel *kernel, const struct field *field,
 	return array;
 }
 
-static json_t *field_value(struct kernel *kernel, const struct field *field,
-			   struct attrs attrs)
+static json_t *field_value(struct kernel *kernel,
+			   const struct dump_field *field, struct attrs attrs)
 {
 	struct nlattr *attr = nla_find(attrs.first, attrs.len, field->attr);
 	struct addr addr;
@@ -271,12 +272,12 @@ static json_t *field_value(struct kernel *kernel, const struct field *field,
 	return NULL;
 }
 
-static json_t *convert(struct kernel *kernel, const struct field *fields,
+static json_t *convert(struct kernel *kernel, const struct dump_field *fields,
 		       struct attrs attrs)
 {
 	json_t *object = json_object();
 
-	for (const struct field *field = fields; field->name; field++) {
+	for (const struct dump_field *field = fields; field->name; field++) {
 		if (json_object_set_new(object, field->name,
 					field_value(kernel, field, attrs))) {
 			json_decref(object);

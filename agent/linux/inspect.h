@@ -3,6 +3,8 @@
 #ifndef LINUX_INSPECT_H
 #define LINUX_INSPECT_H
 
+#include <jansson.h>
+
 #include "linux/kernel.h"
 
 /* Unlike a request for its family, this does not load the module. */
@@ -19,5 +21,26 @@ int inspect_context_entry(struct kernel *kernel, uint32_t context,
 
 /* 1 if packets that arrive on @interface are routed on, else 0. */
 int inspect_forwarding(int family, const char *interface);
+
+/*
+ * dump.c: the module's objects as JSON, for display. A dump has its own socket and is
+ * read a record at a time, so a slow reader holds nothing up. docs/cli.md lists
+ * the fields.
+ */
+enum dump_kind {
+	DUMP_BFD,
+	DUMP_ENTRIES,
+	DUMP_PATHS,
+	DUMP_GROUPS,
+	DUMP_TABLES,
+	DUMP_DROPS,
+};
+
+struct dump;
+
+int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **result);
+/* Returns 1 with a new @record, 0 at the end, or a negative errno. */
+int dump_next(struct dump *dump, json_t **record);
+void dump_close(struct dump *dump);
 
 #endif

@@ -21,6 +21,8 @@
 #ifndef LINUX_KERNEL_H
 #define LINUX_KERNEL_H
 
+#include <linux/mpls_protect.h>
+
 #include "base/link.h"
 #include "fib/fib.h"
 #include "linux/settings.h"
@@ -95,21 +97,9 @@ int kernel_route(struct kernel *kernel, const struct addr *destination,
 /* 0 while there is no head-end device. */
 int kernel_head_ifindex(const struct kernel *kernel);
 
-enum group_request {
-	GROUP_SWITCH,
-	GROUP_FORCE,
-	GROUP_LOCK_OUT,
-	GROUP_CLEAR,
-};
-
-enum group_mode {
-	GROUP_AUTO,
-	GROUP_FORCED,
-	GROUP_LOCKED_OUT,
-};
-
 int kernel_group_request(struct kernel *kernel, uint32_t id,
-			 enum group_request what, char why[REASON_SIZE]);
-int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode);
+			 enum mpls_protect_request what, char why[REASON_SIZE]);
+int kernel_group_mode(struct kernel *kernel, uint32_t id,
+		      enum mpls_protect_mode *mode);
 
 #endif

@@ -16,17 +16,17 @@
 #define IPV6_DEFAULT_METRIC 1024
 
 /* A tunnel that wants a route. Thousands can share one destination. */
-struct claim {
-	RB_ENTRY(claim) node;
-	TAILQ_ENTRY(claim) in_line;
+struct route_claim {
+	RB_ENTRY(route_claim) node;
+	TAILQ_ENTRY(route_claim) in_line;
 	uint32_t label;
 };
 
 struct tunnel_route {
 	RB_ENTRY(tunnel_route) node;
 	struct prefix prefix;
-	RB_HEAD(claim_tree, claim) claims;
-	TAILQ_HEAD(, claim) line; /* the kernel has the first */
+	RB_HEAD(claim_tree, route_claim) claims;
+	TAILQ_HEAD(, route_claim) line; /* the kernel has the first */
 	uint32_t metric; /* in the kernel, which may have refused a new one */
 	uint32_t n_holds;
 	bool is_inherited; /* the kernel has it as an earlier agent left it */
@@ -40,13 +40,13 @@ static int route_cmp(const struct tunnel_route *a, const struct tunnel_route *b)
 RB_PROTOTYPE(route_tree, tunnel_route, node, route_cmp)
 RB_GENERATE(route_tree, tunnel_route, node, route_cmp)
 
-static int claim_cmp(const struct claim *a, const struct claim *b)
+static int claim_cmp(const struct route_claim *a, const struct route_claim *b)
 {
 	return (int)a->label - (int)b->label;
 }
 
-RB_PROTOTYPE(claim_tree, claim, node, claim_cmp)
-RB_GENERATE(claim_tree, claim, node, claim_cmp)
+RB_PROTOTYPE(claim_tree, route_claim, node, claim_cmp)
+RB_GENERATE(claim_tree, route_claim, node, claim_cmp)
 
 static bool is_claimed(const struct tunnel_route *route)
 {
@@ -134,16 +134,16 @@ static struct tunnel_route *find(struct kernel *kernel,
 	return RB_FIND(route_tree, &kernel->routes, &key);
 }
 
-static struct claim *claim_find(struct tunnel_route *route, uint32_t label)
+static struct route_claim *claim_find(struct tunnel_route *route, uint32_t label)
 {
-	struct claim key = { .label = label };
+	struct route_claim key = { .label = label };
 
 	return RB_FIND(claim_tree, &route->claims, &key);
 }
 
 static int append(struct tunnel_route *route, uint32_t label)
 {
-	struct claim *claim;
+	struct route_claim *claim;
 
 	if (label == LABEL_NONE) {
 		route->n_holds++;
@@ -160,7 +160,7 @@ static int append(struct tunnel_route *route, uint32_t label)
 	return 0;
 }
 
-static void claim_free(struct tunnel_route *route, struct claim *claim)
+static void claim_free(struct tunnel_route *route, struct route_claim *claim)
 {
 	RB_REMOVE(claim_tree, &route->claims, claim);
 	TAILQ_REMOVE(&route->line, claim, in_line);
@@ -169,7 +169,7 @@ static void claim_free(struct tunnel_route *route, struct claim *claim)
 
 static void route_free(struct kernel *kernel, struct tunnel_route *route)
 {
-	struct claim *claim, *next;
+	struct route_claim *claim, *next;
 
 	RB_REMOVE(route_tree, &kernel->routes, route);
 	TAILQ_FOREACH_SAFE(claim, &route->line, in_line, next)
@@ -277,7 +277,7 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 {
 	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
-	struct claim *claim = route ? claim_find(route, label) : NULL;
+	struct route_claim *claim = route ? claim_find(route, label) : NULL;
 	bool was_first;
 
 	if (route && label == LABEL_NONE) {

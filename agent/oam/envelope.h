@@ -6,6 +6,7 @@
 #ifndef OAM_ENVELOPE_H
 #define OAM_ENVELOPE_H
 
+#include "base/buffer.h"
 #include "base/ip.h"
 #include "oam/echo.h"
 
@@ -24,5 +25,24 @@ void envelope_write(struct writer *out, const struct envelope *envelope);
 size_t envelope_size(int family);
 /* The IPv4 option, or the IPv6 hop-by-hop header. RFC 8029 section 2.2. */
 struct span router_alert(int family);
+
+/* udp.c: the UDP sockets that carry echo replies, in the main routing table. */
+struct udp_reply {
+	struct addr source;
+	struct addr destination;
+	uint16_t port;
+	uint8_t tos;
+	bool router_alert;
+};
+
+/* These return a descriptor, or -1 with errno set. */
+
+/* It has the echo port, and receives nothing. */
+int udp_open_replier(int family);
+/* It gets a free port. */
+int udp_open_listener(int family, uint16_t *port);
+
+void udp_send(int fd, const struct udp_reply *reply, struct span message);
+ssize_t udp_receive(int fd, uint8_t *buffer, size_t size, struct addr *source);
 
 #endif

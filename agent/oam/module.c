@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "oam/module.h"
+#include "oam/responder.h"
 
 #include <errno.h>
 #include <netlink/genl/ctrl.h>

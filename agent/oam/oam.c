@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "oam/envelope.h"
 #include "oam/run.h"
-#include "oam/udp.h"
 
 #define REQUESTS_PER_WAKEUP 16
 #define MAX_HELD_REPLIES 256

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/timer.h"
-#include "oam/udp.h"
+#include "base/clock.h"
+#include "oam/envelope.h"
 
 #define REPLIES_PER_WAKEUP 64
 #define PAD_HEADER 4

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "oam/udp.h"
-
 #include <errno.h>
 #include <linux/filter.h>
 #include <unistd.h>

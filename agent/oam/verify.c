@@ -11,7 +11,7 @@
 
 #include "oam/run.h"
 
-enum step {
+enum verify_step {
 	STEP_NEXT_LSP,
 	STEP_BARE,
 	STEP_LIST,
@@ -21,7 +21,7 @@ enum step {
 struct verify {
 	struct run run;
 	struct probe_target target;
-	enum step step;
+	enum verify_step step;
 	uint32_t lsps;
 	uint32_t probes;
 	uint32_t faults;

@@ -2,7 +2,6 @@
 /* The life of the core as a whole. */
 #include <stdio.h>
 
-#include "rsvp/debug.h"
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/lsp/egress.h"
 #include "rsvp/neighbor/interface.h"
@@ -11,7 +10,6 @@
 #include "rsvp/protect/shared.h"
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
-#include "rsvp/restart/saved_state.h"
 
 static struct core *core_of(struct fib_owner *owner)
 {
@@ -231,11 +229,6 @@ bool core_prepare(struct core *core, const struct settings *settings,
 	       keeps_router_id(&core->settings->router_ipv6,
 			       &settings->router_ipv6, why) &&
 	       tunnels_prepare(core, settings, why);
-}
-
-void core_abandon(struct core *core, const struct settings *settings)
-{
-	tunnels_abandon(core, settings);
 }
 
 void core_configure(struct core *core, usec_t now,

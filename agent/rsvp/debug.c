@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/debug.h"
-
+/* What "rsvpctl debug" turns on. */
 #include <stdio.h>
 
 #include "rsvp/inspect.h"

@@ -10,7 +10,7 @@
  *
  *   events.h, settings.h       what goes in; core.c, inbound.c and provenance.c
  *   status.h, inspect.h        what an operator sees
- *   oam.h, shared_bfd.h        what LSP ping and FRR's bfdd need
+ *   oam.h                      what LSP ping and FRR's bfdd need
  *
  *   wire/      reads and writes messages
  *   neighbor/  exchanges them with other routers

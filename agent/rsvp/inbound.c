@@ -2,7 +2,6 @@
 /* Decides whether a packet is fit to act on, and hands each message on. */
 #include <stdio.h>
 
-#include "rsvp/debug.h"
 #include "rsvp/lsp/receive.h"
 #include "rsvp/lsp/send.h"
 #include "rsvp/neighbor/integrity.h"

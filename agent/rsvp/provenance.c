@@ -11,7 +11,6 @@
 #include "rsvp/provenance.h"
 
 #include "rsvp/neighbor/integrity.h"
-#include "rsvp/protect/bypass.h"
 #include "rsvp/protect/plr.h"
 
 #define FULL_TTL 255

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/shared_bfd.h"
+#include "rsvp/oam.h"
 
 #include "fib/bfd.h"
 #include "rsvp/lsp/core.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "syntax/hint.h"
+#include "syntax/schema.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "syntax/lexer.h"
+#include "syntax/tree.h"
 
 #include <ctype.h>
 #include <string.h>

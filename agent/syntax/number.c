@@ -331,7 +331,7 @@ static bool switch_read(struct cursor *cursor, void *value)
 	return true;
 }
 
-static void switch_print(const struct printer *printer, const void *value)
+void switch_print(const struct printer *printer, const void *value)
 {
 	fputs(field_load(printer->keyword, value) ? " on" : " off",
 	      printer->out);

@@ -18,7 +18,7 @@ static size_t array_length(const struct keyword *row, const char *object)
 	return *(const size_t *)(object + row->count_offset);
 }
 
-static bool is_printed(struct origins *origins, const struct keyword *row,
+static bool is_printed(struct unique_set *origins, const struct keyword *row,
 		       const char *object)
 {
 	const struct origin *origin;
@@ -86,7 +86,7 @@ static void print_block(struct printer printer, const struct keyword *table,
 	}
 }
 
-void schema_print(FILE *out, struct origins *origins,
+void schema_print(FILE *out, struct unique_set *origins,
 		  const struct keyword *table, const void *object)
 {
 	print_block((struct printer){ out, origins, NULL }, table, object, 0);

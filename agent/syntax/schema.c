@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#include "syntax/hint.h"
-
 /* A block being read. */
 struct scope {
 	const struct document *document;
@@ -147,11 +145,13 @@ static char *make_target(const struct scope *scope, struct cursor *cursor,
 		return NULL;
 	if (keyword->defaults)
 		memcpy(target, keyword->defaults, keyword->size);
-	cursor->origin = origin_add(document->origins, document->arena, target,
-				    keyword->size, at);
+	cursor->origin = arena_alloc(document->arena, 1, sizeof(*first));
 	if (!cursor->origin)
 		return NULL;
-	cursor->origin->keyword = keyword->name;
+	*cursor->origin = (struct origin){ .at = at, .keyword = keyword->name };
+	unique_claim(document->origins, document->arena,
+		     (uintptr_t[]){ (uintptr_t)target, keyword->size },
+		     2 * sizeof(uintptr_t), cursor->origin);
 	return target;
 }
 

@@ -19,8 +19,33 @@
 
 #include <stdio.h>
 
-#include "syntax/origin.h"
+#include "syntax/arena.h"
+#include "syntax/report.h"
 #include "syntax/tree.h"
+#include "syntax/unique.h"
+
+/*
+ * Where in the text each field was set. Settings stay plain data, and a check
+ * that compares two of them can still point at a line.
+ */
+struct origin {
+	struct position at;
+	const char *keyword; /* of its statement; two may share a field */
+	bool invalid; /* an error was reported, and the value means nothing */
+	const char *file_name; /* as written, if the statement names a file */
+};
+
+/* Gives NULL for a field that no statement has set. */
+static inline struct origin *origin_find(struct unique_set *origins,
+					 const void *field, size_t size)
+{
+	/* The size tells a structure from its first member. */
+	const uintptr_t key[] = { (uintptr_t)field, size };
+
+	return (struct origin *)unique_owner(origins, key, sizeof(key));
+}
+
+#define origin_of(origins, field) origin_find(origins, &(field), sizeof(field))
 
 struct keyword;
 
@@ -28,7 +53,7 @@ struct keyword;
 struct document {
 	struct arena *arena; /* for the arrays, strings and origins */
 	struct report *report;
-	struct origins *origins;
+	struct unique_set *origins;
 };
 
 /* A place in a statement. */
@@ -42,7 +67,7 @@ struct cursor {
 
 struct printer {
 	FILE *out;
-	struct origins *origins;
+	struct unique_set *origins;
 	const struct keyword *keyword;
 };
 
@@ -109,7 +134,7 @@ static inline size_t keyword_value_size(const struct keyword *keyword)
 bool schema_read(const struct document *document, const struct keyword *table,
 		 const char *bytes, size_t len, void *object);
 
-void schema_print(FILE *out, struct origins *origins,
+void schema_print(FILE *out, struct unique_set *origins,
 		  const struct keyword *table, const void *object);
 
 /* The next word of the statement, or NULL. */
@@ -123,5 +148,12 @@ bool cursor_expect(struct cursor *cursor, const char *text);
 /* Reports the word taken last: "KEYWORD: 'WORD' ...". Returns false. */
 bool cursor_refuse(struct cursor *cursor, const char *fmt, ...)
 	PRINTF_LIKE(2, 3);
+
+/* hint.c: guesses at what an unknown keyword was meant to be. */
+/* The keyword of @table that a slip or two would turn into @text, or NULL. */
+const char *hint_similar(const struct keyword *table, const char *text);
+
+/* The first block, at any depth below @table, that has the keyword @text. */
+const char *hint_block_of(const struct keyword *table, const char *text);
 
 #endif

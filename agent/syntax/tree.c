@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "syntax/tree.h"
 
-#include "syntax/lexer.h"
 #include "syntax/text.h"
 
 /* Deeper than any grammar. */

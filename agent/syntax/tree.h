@@ -35,4 +35,26 @@ struct statement {
 bool tree_parse(struct arena *arena, struct report *report, const char *bytes,
 		size_t len, struct statement **first);
 
+/* lexer.c: splits decoded text into words and punctuation. */
+enum token {
+	TOKEN_END,
+	TOKEN_WORD,
+	TOKEN_SEMICOLON,
+	TOKEN_OPEN,
+	TOKEN_CLOSE,
+};
+
+struct lexer {
+	struct arena *arena;
+	struct report *report;
+	const char *next;
+	struct position at; /* of @next */
+};
+
+/*
+ * Sets the position in @word for every token, and the rest for a word. The
+ * text ends early if the arena fails.
+ */
+enum token lexer_next(struct lexer *lexer, struct word *word);
+
 #endif

@@ -40,5 +40,6 @@ void print_quoted(FILE *out, const char *text);
 
 /* Fills a field as the integer types do. */
 void field_store(const struct keyword *keyword, void *field, uint64_t number);
+void switch_print(const struct printer *printer, const void *value);
 
 #endif

@@ -9,7 +9,7 @@
 #define ROUTER_NAME_SIZE 64
 #define DEFAULT_METRIC 10
 
-struct shared_address {
+struct shared_statement {
 	struct addr address;
 	uint32_t cost;
 };
@@ -18,7 +18,7 @@ struct router {
 	char name[ROUTER_NAME_SIZE];
 	struct addr *addresses;
 	size_t n_addresses;
-	struct shared_address *shared;
+	struct shared_statement *shared;
 	size_t n_shared;
 	struct ted_router own; /* the first of @addresses in each family */
 };
@@ -35,7 +35,7 @@ struct direction {
 	uint64_t bandwidth;
 };
 
-struct link {
+struct link_statement {
 	struct link_end ends[2];
 	struct direction forward;
 	struct direction reverse;
@@ -44,12 +44,12 @@ struct link {
 struct topology {
 	struct router *routers;
 	size_t n_routers;
-	struct link *links;
+	struct link_statement *links;
 	size_t n_links;
 };
 
 /* Who used an address first. */
-struct claim {
+struct address_claim {
 	const struct router *router;
 	bool shared;
 	struct position at;
@@ -66,7 +66,7 @@ struct builder {
 
 static bool shared_read(struct cursor *cursor, void *value)
 {
-	struct shared_address *shared = value;
+	struct shared_statement *shared = value;
 	uint64_t cost = 0;
 
 	if (!read_address(cursor, &shared->address) ||
@@ -94,7 +94,7 @@ static bool ends_read(struct cursor *cursor, void *value)
 static const struct value_type shared_type = { .read = shared_read };
 static const struct value_type ends_type = { .read = ends_read };
 
-static const struct link link_defaults = {
+static const struct link_statement link_defaults = {
 	.forward = { .metric = DEFAULT_METRIC, .bandwidth = TED_UNLIMITED },
 };
 
@@ -115,10 +115,10 @@ static const struct keyword reverse_table[] = {
 };
 
 static const struct keyword link_table[] = {
-	{ "metric", FIELD(struct link, forward.metric), NUMBER(0, UINT32_MAX) },
-	{ "bandwidth", FIELD(struct link, forward.bandwidth), .type = &bandwidth_type },
-	{ "colours", FIELD(struct link, forward.colours), .type = &mask_type },
-	{ "reverse", FIELD(struct link, reverse), .block = reverse_table },
+	{ "metric", FIELD(struct link_statement, forward.metric), NUMBER(0, UINT32_MAX) },
+	{ "bandwidth", FIELD(struct link_statement, forward.bandwidth), .type = &bandwidth_type },
+	{ "colours", FIELD(struct link_statement, forward.colours), .type = &mask_type },
+	{ "reverse", FIELD(struct link_statement, reverse), .block = reverse_table },
 	{}
 };
 
@@ -126,7 +126,7 @@ static const struct keyword file_table[] = {
 	{ "router", ARRAY(struct topology, routers, n_routers), .flags = KEYWORD_ARRAY,
 	  .type = &name_type, VALUE_IN(struct router, name), .block = router_table },
 	{ "link", ARRAY(struct topology, links, n_links), .flags = KEYWORD_ARRAY,
-	  .type = &ends_type, VALUE_IN(struct link, ends), .block = link_table,
+	  .type = &ends_type, VALUE_IN(struct link_statement, ends), .block = link_table,
 	  .defaults = &link_defaults },
 	{}
 };
@@ -138,11 +138,11 @@ static const struct keyword file_table[] = {
 
 /* An address that two routers hold by accident would name neither. */
 static void claim_address(struct builder *builder, const struct addr *address,
-			  struct claim claim)
+			  struct address_claim claim)
 {
 	struct arena *arena = builder->document.arena;
-	struct claim *copy = arena_alloc(arena, 1, sizeof(*copy));
-	const struct claim *first;
+	struct address_claim *copy = arena_alloc(arena, 1, sizeof(*copy));
+	const struct address_claim *first;
 
 	if (!copy)
 		return;
@@ -182,7 +182,7 @@ static void add_shared(struct builder *builder, const struct router *router,
 	struct unique_set held = {};
 
 	for (size_t i = 0; i < router->n_shared; i++) {
-		const struct shared_address *shared = &router->shared[i];
+		const struct shared_statement *shared = &router->shared[i];
 		const struct origin *origin = ORIGIN(builder, *shared), *first;
 
 		if (origin->invalid)
@@ -196,7 +196,8 @@ static void add_shared(struct builder *builder, const struct router *router,
 			      addr_str(&shared->address), first->at.line);
 		check_family(builder, router, &shared->address, origin->at);
 		claim_address(builder, &shared->address,
-			      (struct claim){ router, true, origin->at });
+			      (struct address_claim){ router, true,
+						      origin->at });
 		ted_add_address(builder->ted, index, &shared->address,
 				shared->cost);
 	}
@@ -231,7 +232,8 @@ static void add_router(struct builder *builder, struct router *router)
 		if (origin->invalid)
 			continue;
 		claim_address(builder, address,
-			      (struct claim){ router, false, origin->at });
+			      (struct address_claim){ router, false,
+						      origin->at });
 		ted_add_address(builder->ted, index, address, 0);
 	}
 	add_shared(builder, router, index);
@@ -249,11 +251,12 @@ static uint32_t resolve_end(struct builder *builder, const struct link_end *end)
 	}
 	check_family(builder, router, &end->address, end->at);
 	claim_address(builder, &end->address,
-		      (struct claim){ router, false, end->at });
+		      (struct address_claim){ router, false, end->at });
 	return router - builder->topology.routers;
 }
 
-static void check_link(struct builder *builder, const struct link *link,
+static void check_link(struct builder *builder,
+		       const struct link_statement *link,
 		       const struct origin *origin)
 {
 	const struct link_end *a = &link->ends[0], *b = &link->ends[1];
@@ -276,7 +279,8 @@ static void check_link(struct builder *builder, const struct link *link,
 		      first->at.line);
 }
 
-static void add_direction(struct builder *builder, const struct link *link,
+static void add_direction(struct builder *builder,
+			  const struct link_statement *link,
 			  const uint32_t routers[2], int from,
 			  const struct direction *direction)
 {
@@ -294,7 +298,7 @@ static void add_direction(struct builder *builder, const struct link *link,
 	ted_add_link(builder->ted, &one_way);
 }
 
-static void add_link(struct builder *builder, const struct link *link)
+static void add_link(struct builder *builder, const struct link_statement *link)
 {
 	const struct origin *origin = ORIGIN(builder, *link);
 	struct direction reverse = link->forward;
@@ -335,7 +339,7 @@ struct ted *ted_parse(const char *name, const char *text, size_t len,
 		      const struct logger *errors)
 {
 	struct report report = { .name = name };
-	struct origins origins = {};
+	struct unique_set origins = {};
 	struct arena *arena = arena_new();
 	struct builder builder = {
 		.document = { arena, &report, &origins },

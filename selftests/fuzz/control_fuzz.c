@@ -11,7 +11,7 @@
 
 #include "cli/command.h"
 #include "cli/fields.h"
-#include "cli/reply.h"
+#include "cli/output.h"
 #include "daemon/daemon.h"
 #include "daemon/io/saved_commands.h"
 #include "daemon/io/state_file.h"

@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "daemon/ip.h"
+#include "daemon/network.h"
 #include "decode/capture.h"
 #include "decode_fixtures.h"
 #include "fuzz/fuzz.h"

@@ -3,18 +3,18 @@
 #include <errno.h>
 
 #include "daemon/daemon.h"
-#include "linux/dump.h"
 #include "linux/inspect.h"
 #include "linux/kernel.h"
 #include "oam/oam.h"
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
-			 enum group_request what, char why[REASON_SIZE])
+			 enum mpls_protect_request what, char why[REASON_SIZE])
 {
 	return -ENOENT;
 }
 
-int kernel_group_mode(struct kernel *kernel, uint32_t id, enum group_mode *mode)
+int kernel_group_mode(struct kernel *kernel, uint32_t id,
+		      enum mpls_protect_mode *mode)
 {
 	return -ENOENT;
 }
@@ -31,6 +31,11 @@ int dump_next(struct dump *dump, json_t **record)
 
 void dump_close(struct dump *dump)
 {
+}
+
+bool inspect_module_is_loaded(void)
+{
+	return false;
 }
 
 int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t path,

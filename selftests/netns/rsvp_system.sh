@@ -132,6 +132,7 @@ vrf_comes_and_goes()
 	agents_start
 	ctl l1 add oob-mapping 192.0.2.1 1 vrf green
 	wait_for 20 l1_delivers drop null
+	assert_match "$(ctl l1 show lsp)" "drops its packets until the VRF or lsp device green exists"
 	vrf_add l1 green 30
 	wait_for 5 l1_delivers deliver green
 	rename l1 green other
@@ -142,6 +143,40 @@ vrf_comes_and_goes()
 	wait_for 5 l1_delivers deliver green
 	ctl l1 remove oob-mapping 192.0.2.1 1
 	wait_for 5 l1_delivers
+}
+
+# feed_is_bound COUNT
+feed_is_bound()
+{
+	ns_exec r1 mpnl head-get >"$WORK/heads" &&
+		assert_eq "$(awk "/$TUNNEL_LABEL/ { n++ } END { print n + 0 }" "$WORK/heads")" "$1"
+}
+
+# The agent is stopped meanwhile, so it sees the same name and index as before.
+devices_are_made_anew()
+{
+	lab_configs
+	configure_tunnel "device feed;"
+	configure la "primary-egress 192.0.2.13 { mirror off; service green; label 16 service green; }"
+	lab_start
+	logged r1 "feed does not exist; run: ip link add feed up type lsp"
+	ns_ip r1 link add name feed index 500 up type lsp
+	ns_ip la link add name green index 500 up type vrf table 30
+	defer ns_ip la link del green
+	wait_for 5 feed_is_bound 1
+	wait_for 5 shows la forwarding '.entries[] | select(.label == 16) | .legs[].device' green
+
+	kill -s STOP "${PID[r1]}" "${PID[la]}"
+	ns_ip r1 <<<$'link del feed\nlink add name feed index 500 up type lsp'
+	ns_ip la <<<$'link del green\nlink add name green index 500 up type vrf table 30'
+	feed_is_bound 0
+	kill -s CONT "${PID[r1]}" "${PID[la]}"
+	wait_for 5 feed_is_bound 1
+	wait_for 5 shows la forwarding '.entries[] | select(.label == 16) | .legs[].device' green
+
+	rename r1 feed other
+	defer ns_ip r1 link del other
+	wait_for 5 feed_is_bound 0
 }
 
 # tunnel_route_is REGEX
@@ -294,6 +329,7 @@ run_case "messages larger than the MTU" fragments
 run_case "an interface appears, vanishes and returns" late_interface
 run_case "an interface is renamed" renamed_interface
 run_case "a VRF appears, is renamed and is made again" vrf_comes_and_goes
+run_case "a device that is made anew with its old index is used again" devices_are_made_anew
 run_case "the head-end device follows the MTU, and it and its routes are repaired" head_end_device
 run_case "a route keeps its metric while the new one is taken" metric_is_taken
 run_case "a second tunnel takes over a prefix" shared_prefix

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/hash.h"
-#include "daemon/ip.h"
+#include "daemon/network.h"
 #include "sim/model.h"
 
 #define SHAPES 4096

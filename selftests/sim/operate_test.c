@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "cli/command.h"
-#include "cli/reply.h"
+#include "cli/output.h"
 #include "sim/lab.h"
 #include "sim/model.h"
 #include "sim/tree_lab.h"

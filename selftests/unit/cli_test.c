@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 #include "cli/command.h"
-#include "cli/reply.h"
+#include "cli/output.h"
 #include "suite.h"
 
 #define MAX_WORDS 12

@@ -7,7 +7,6 @@
 
 #include "base/reassembly.h"
 #include "decode/capture.h"
-#include "decode/frame.h"
 #include "decode_fixtures.h"
 
 /* A Hello of 32 bytes, in two halves. */

@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "decode/encode.h"
+#include "decode/layout.h"
 #include "decode/message.h"
-#include "decode/value.h"
 #include "suite.h"
 
 /* Spaces between the bytes are ignored. */

@@ -3,7 +3,7 @@
 /* needs: ../shared/captures */
 #include <pcap/pcap.h>
 
-#include "decode/frame.h"
+#include "decode/capture.h"
 #include "decode_fixtures.h"
 
 #define CAPTURES "../shared/captures/"

@@ -2,7 +2,7 @@
 /* The IP headers around RSVP, against bytes worked out from the RFCs. */
 #include <stdlib.h>
 
-#include "daemon/ip.h"
+#include "daemon/network.h"
 #include "oam/envelope.h"
 #include "suite.h"
 

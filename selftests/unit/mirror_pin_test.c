@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Labels that a routing daemon installed, and what bgpd says about them. */
-#include "frr/vpn_config.h"
+#include "frr/bgpd.h"
 #include "mirror_pair.h"
 
 /* The shape of "show running-config" in FRR 8 and later. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The status of an LSP as JSON. */
-#include "daemon/show/record.h"
+#include "daemon/show/show.h"
 #include "suite.h"
 #include "text_fixtures.h"
 
@@ -30,10 +30,11 @@ START_TEST(only_a_p2mp_lsp_has_the_fields_of_p2mp)
 	lsp.key.sender.originator = ip("192.0.2.3");
 	lsp.key.sender.sub_group = 2;
 	lsp.protection.backup = lsp.key.session;
-	assert_has(record_protection(&lsp, GROUP_AUTO, 0),
+	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
 		   "\"sub_group\":2,\"sub_group_originator\":\"192.0.2.3\"");
-	assert_has(record_protection(&lsp, GROUP_AUTO, 0), "\"method\":\"s2l\"");
-	assert_has(record_protection(&lsp, GROUP_AUTO, 0),
+	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
+		   "\"method\":\"s2l\"");
+	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
 		   "\"p2mp_id\":4294967295},\"group\"");
 }
 END_TEST

@@ -152,7 +152,7 @@ static const struct example invalid[] = {
 static char *normalise(const char *bytes, size_t len)
 {
 	struct report report = { .name = "f" };
-	struct origins origins = {};
+	struct unique_set origins = {};
 	struct document document = { arena_new(), &report, &origins };
 	struct sample sample = {};
 	char *text = NULL;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/io/events.h"
+#include "daemon/io/log.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Looks for the usual causes of silence. docs/troubleshooting.md lists them. */
-#include "daemon/show/check.h"
+#include "daemon/show/show.h"
 
 #include <linux/mpls_protect.h>
 
@@ -22,8 +22,10 @@ static int check_module(struct show *show, struct finding *finding)
 {
 	struct dump *dump;
 	json_t *record;
-	int count = 0, err = dump_open(show->daemon->kernel, DUMP_DROPS, &dump);
+	int count = 0, err = -ENODEV;
 
+	if (inspect_module_is_loaded())
+		err = dump_open(show->daemon->kernel, DUMP_DROPS, &dump);
 	if (err == -ENODEV) {
 		problem(finding, "The kernel module is not loaded.");
 		fix(finding, "modprobe mpls_protect");

@@ -8,7 +8,6 @@
 
 #include "base/json.h"
 #include "daemon/io/saved_commands.h"
-#include "daemon/show/record.h"
 #include "daemon/show/show.h"
 
 #define PAUSE (100 * MSEC)
@@ -67,7 +66,7 @@ static json_t *record_present(const struct ending_lsp *noted,
 /* Counts them in @end. Returns as a section does. */
 static int note_next(struct show *show)
 {
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 	struct ending_lsp *noted;
 	enum handover handover;
 	struct lsp_status lsp;
@@ -101,7 +100,7 @@ static int report_next(struct show *show, json_t **record)
 {
 	struct core *core = show->daemon->core;
 	bool drains = core_is_draining(core);
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 	struct lsp_cursor cursor = at->lsp;
 	const struct ending_lsp *noted;
 	enum handover handover;

@@ -154,7 +154,7 @@ int section_last_error(struct show *show, json_t **record)
 int section_history(struct show *show, json_t **record)
 {
 	const struct events *events = events_of(show);
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 	const struct event *event;
 
 	if (!at->started) {

@@ -2,7 +2,6 @@
 /* The sections that go through the LSPs. */
 #include "base/clock.h"
 #include "base/json.h"
-#include "daemon/show/record.h"
 #include "daemon/show/show.h"
 
 int section_lsps(struct show *show, json_t **record)
@@ -55,13 +54,14 @@ int section_route(struct show *show, json_t **record)
 	return give(record, record_hop(&lsp, show->at.index++));
 }
 
-enum group_mode show_group_mode(struct show *show, const struct lsp_status *lsp)
+enum mpls_protect_mode show_group_mode(struct show *show,
+				       const struct lsp_status *lsp)
 {
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 
 	if (at->group != lsp->protection.group) {
 		at->group = lsp->protection.group;
-		at->mode = GROUP_AUTO;
+		at->mode = MPLS_PROTECT_MODE_AUTO;
 		if (at->group)
 			kernel_group_mode(show->daemon->kernel, at->group,
 					  &at->mode);

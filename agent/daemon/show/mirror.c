@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections about the label mirror and its context tables. */
 #include "base/clock.h"
-#include "daemon/show/record.h"
 #include "daemon/show/show.h"
 
 int section_contexts(struct show *show, json_t **record)
@@ -24,7 +23,7 @@ int section_contexts(struct show *show, json_t **record)
 bool show_next_context_label(struct show *show, struct label_status *label)
 {
 	const struct services *services = show->daemon->services;
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 
 	if (at->context.id &&
 	    services_next_context_label(services, at->context.id, at->label,
@@ -51,7 +50,7 @@ int section_context_labels(struct show *show, json_t **record)
 
 bool show_next_mirror_peer(struct show *show, struct peer_status *peer)
 {
-	struct position *at = &show->at;
+	struct show_position *at = &show->at;
 
 	while (!services_next_peer(show->daemon->services, at->peer_role,
 				   addr_is_set(&at->peer) ? &at->peer : NULL,

@@ -2,7 +2,7 @@
 /* The services whose labels no backup egress forwards, and the lines that pin them. */
 #include <bsd/string.h>
 
-#include "daemon/show/check.h"
+#include "daemon/show/show.h"
 #include "frr/bgpd.h"
 
 /* Above what FRR gives out by itself, and above the usual SRGBs. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "daemon/show/record.h"
+#include "daemon/show/show.h"
 
 #include "base/json.h"
 
@@ -114,22 +114,23 @@ json_t *record_fast_reroute(const struct lsp_status *lsp)
 }
 
 struct protection_status protection_under_mode(struct protection_status status,
-					       enum group_mode mode)
+					       enum mpls_protect_mode mode)
 {
-	if (mode == GROUP_AUTO || status.state == STATE_REPAIRED)
+	if (mode == MPLS_PROTECT_MODE_AUTO || status.state == STATE_REPAIRED)
 		return status;
-	status.state = mode == GROUP_FORCED ? STATE_REPAIRED : STATE_UNPROTECTED;
+	status.state = mode == MPLS_PROTECT_MODE_FORCED ? STATE_REPAIRED :
+							  STATE_UNPROTECTED;
 	snprintf(status.reason, sizeof(status.reason),
 		 "The operator has %s; \"rsvpctl clear %u\" ends that.",
-		 mode == GROUP_FORCED ?
+		 mode == MPLS_PROTECT_MODE_FORCED ?
 			 "forced the traffic to the backup egress" :
 			 "locked the backup out",
 		 status.group);
 	return status;
 }
 
-json_t *record_protection(const struct lsp_status *lsp, enum group_mode mode,
-			  usec_t now)
+json_t *record_protection(const struct lsp_status *lsp,
+			  enum mpls_protect_mode mode, usec_t now)
 {
 	const struct protection_status status =
 		protection_under_mode(lsp->protection, mode);

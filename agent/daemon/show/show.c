@@ -93,7 +93,7 @@ static const struct topic {
 void show_rewind(struct show *show)
 {
 	dump_close(show->at.dump);
-	show->at = (struct position){};
+	show->at = (struct show_position){};
 }
 
 static int show_next(struct listing *listing, json_t **line)

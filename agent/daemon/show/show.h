@@ -11,10 +11,13 @@
 #define DAEMON_SHOW_SHOW_H
 
 #include <errno.h>
+#include <jansson.h>
 
 #include "daemon/daemon.h"
-#include "linux/dump.h"
+#include "linux/inspect.h"
+#include "linux/kernel.h"
 #include "rsvp/inspect.h"
+#include "rsvp/status.h"
 #include "service/status.h"
 
 #define SHOW_MAX_SUBJECTS 16
@@ -32,7 +35,7 @@ struct section {
 };
 
 /* Where a section has got to. It starts zeroed. */
-struct position {
+struct show_position {
 	bool started;
 	bool lists; /* after a first pass that gave no record */
 	uint64_t index;
@@ -46,7 +49,7 @@ struct position {
 	struct dump *dump;
 	/* The last group that the module was asked about. */
 	uint32_t group;
-	enum group_mode mode;
+	enum mpls_protect_mode mode;
 };
 
 struct show {
@@ -56,7 +59,7 @@ struct show {
 	bool announced;
 	char name[LSP_NAME_SIZE]; /* of the LSPs to show; empty for all */
 	bool with_detail;
-	struct position at;
+	struct show_position at;
 
 	/* What outlasts a position. */
 	size_t stage;
@@ -98,7 +101,8 @@ static inline bool show_wants(const struct show *show,
 }
 
 int show_dump(struct show *show, enum dump_kind kind, json_t **record);
-enum group_mode show_group_mode(struct show *show, const struct lsp_status *lsp);
+enum mpls_protect_mode show_group_mode(struct show *show,
+				       const struct lsp_status *lsp);
 bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
 /* A step with no label leaves @label->label 0. */
 bool show_next_context_label(struct show *show, struct label_status *label);
@@ -122,5 +126,43 @@ section_fn section_events, section_history, section_last_error, section_monitor;
 section_fn section_summary, section_problems;
 /* check.c */
 section_fn section_checks;
+
+/* check.c: the checks of "rsvpctl check". check.c has the list. */
+struct finding {
+	char problem[3 * REASON_SIZE];
+	char fix[3 * REASON_SIZE];
+};
+
+#define problem(finding, ...) \
+	snprintf((finding)->problem, sizeof((finding)->problem), __VA_ARGS__)
+#define fix(finding, ...) \
+	snprintf((finding)->fix, sizeof((finding)->fix), __VA_ARGS__)
+
+/* In pins.c. */
+int check_pins(struct show *show, struct finding *finding);
+
+/*
+ * record.c: the status of the core and the mirror as JSON. Scripts depend on the names,
+ * which docs/cli.md lists. A record has all its fields, null where unknown,
+ * except that only a P2MP LSP has those of P2MP. Each function gives NULL without memory.
+ */
+/* The core does not hear of a force or a lock-out, since both can be undone. */
+struct protection_status protection_under_mode(struct protection_status status,
+					       enum mpls_protect_mode mode);
+
+/* Puts the fields that name an LSP ahead of @rest, which it takes over. */
+json_t *record_named(const struct lsp_status *lsp, json_t *rest);
+json_t *record_lsp(const struct lsp_status *lsp);
+json_t *record_fast_reroute(const struct lsp_status *lsp);
+/* @mode is that of the LSP's group, which only the module knows. */
+json_t *record_protection(const struct lsp_status *lsp,
+			  enum mpls_protect_mode mode, usec_t now);
+/* What the mirror knows of a table, beyond the module's record of it. */
+json_t *record_context(const struct context_status *context);
+json_t *record_context_label(const struct context_status *context,
+			     const struct label_status *label, usec_t now);
+json_t *record_export(const struct label_status *label);
+json_t *record_peer(const struct peer_status *peer, enum peer_role role,
+		    usec_t now);
 
 #endif

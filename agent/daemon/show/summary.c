@@ -4,7 +4,6 @@
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "daemon/show/record.h"
 #include "daemon/show/show.h"
 
 #define MAX_PROBLEMS 6

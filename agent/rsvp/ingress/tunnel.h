@@ -177,8 +177,6 @@ void tunnel_release_label(struct core *core, struct tunnel *tunnel);
 /* Makes the tunnels that are new. On failure nothing has changed. */
 bool tunnels_prepare(struct core *core, const struct settings *settings,
 		     char why[REASON_SIZE]);
-/* Takes back those tunnels. */
-void tunnels_abandon(struct core *core, const struct settings *settings);
 void tunnels_apply_settings(struct core *core);
 
 #endif

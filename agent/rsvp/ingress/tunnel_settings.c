@@ -70,7 +70,7 @@ static bool tunnels_accept(struct core *core, const struct settings *settings,
 	return true;
 }
 
-void tunnels_abandon(struct core *core, const struct settings *settings)
+void core_abandon(struct core *core, const struct settings *settings)
 {
 	for_each_setting(walk, settings) {
 		struct tunnel *tunnel = tunnel_find(core, &walk.session);
@@ -89,7 +89,7 @@ bool tunnels_prepare(struct core *core, const struct settings *settings,
 		if (tunnel_find(core, &walk.session) ||
 		    tunnel_create(core, &walk.session, walk.settings, NULL))
 			continue;
-		tunnels_abandon(core, settings);
+		core_abandon(core, settings);
 		snprintf(why, REASON_SIZE, OUT_OF_MEMORY);
 		return false;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/lsp/admission.h"
+#include "rsvp/lsp/lsp.h"
 
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/neighbor/interface.h"

@@ -68,6 +68,9 @@ struct core {
 	uint8_t single[RSVP_MAX_SIZE];
 };
 
+/* debug.c: logs the state of the traced neighbour, if that has changed. */
+void debug_neighbor(struct core *core);
+
 #define core_log(core, ...) log_printf(&(core)->env.logger, __VA_ARGS__)
 
 #endif

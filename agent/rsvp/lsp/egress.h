@@ -4,7 +4,7 @@
 #define RSVP_LSP_EGRESS_H
 
 #include "rsvp/lsp/lsp.h"
-#include "rsvp/protect/backup_user.h"
+#include "rsvp/protect/backup_request.h"
 
 enum egress_kind {
 	EGRESS_OWN, /* what is below the label is ours */

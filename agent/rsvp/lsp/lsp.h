@@ -21,11 +21,56 @@
 #define RSVP_LSP_LSP_H
 
 #include "fib/ilm.h"
-#include "rsvp/lsp/admission.h"
 #include "rsvp/lsp/core.h"
-#include "rsvp/lsp/reservation.h"
 #include "rsvp/neighbor/neighbor.h"
 #include "rsvp/neighbor/refresh.h"
+
+/* reservation.c: what a Resv says about one sender, whether we received it or send it. */
+/* A flow descriptor without its sender, which the LSP has already. */
+struct reserved_flow {
+	struct token_bucket flowspec;
+	uint32_t label;
+	struct span rro;
+	struct span sero_object;
+	struct span attributes_object;
+};
+
+/* One allocation: the spans point at the bytes that follow it. */
+struct reservation {
+	uint32_t style;
+	struct reserved_flow flow;
+	struct span passed_on; /* whole objects that are not for us to read */
+	uint64_t fingerprint;
+};
+
+/* Points @slot at a copy of @model, unless it has one. False: no memory. */
+bool reservation_store(struct reservation **slot,
+		       const struct reservation *model);
+void reservation_clear(struct reservation **slot);
+bool reservation_sero(const struct reservation *resv, struct sero *sero);
+/* The flags that the egress has confirmed. RFC 6511 and RFC 6510 section 3. */
+uint32_t reservation_attributes(const struct reservation *resv);
+/* The path MTU, or UINT32_MAX. */
+uint32_t reservation_mtu(const struct reservation *resv);
+
+/*
+ * admission.c: bandwidth on outgoing links, with preemption. RFC 3209 section 4.7.3. An LSP
+ * is admitted when its Path leaves, so a Resv is never refused on its way back.
+ */
+struct booking {
+	int ifindex; /* 0 if it has none */
+	uint8_t priority;
+	uint8_t setup_priority;
+	bool is_shared : 1; /* with the other LSPs of its session */
+	bool was_preempted : 1;
+	bool is_newcomer : 1; /* admitted in a recovery, before all old LSPs were known */
+	uint64_t bandwidth;
+};
+
+/* Books the LSP on its outgoing link, or reports why not. */
+bool admission_request(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path);
+void admission_release(struct core *core, struct lsp *lsp);
 
 /* Of the objects of a message, so that a limit on LSPs limits memory too. */
 #define LSP_MAX_BYTES 8192

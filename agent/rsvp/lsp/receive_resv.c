@@ -6,7 +6,7 @@
 #include "rsvp/lsp/send.h"
 #include "rsvp/lsp/transit.h"
 #include "rsvp/p2mp/tree.h"
-#include "rsvp/protect/bypass.h"
+#include "rsvp/protect/plr.h"
 
 /*
  * The next hop may answer from another of its addresses on the link. That

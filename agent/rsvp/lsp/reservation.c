@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/lsp/reservation.h"
+#include "rsvp/lsp/lsp.h"
 
 #include <netinet/ip.h>
 

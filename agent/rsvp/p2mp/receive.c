@@ -4,7 +4,7 @@
 #include "rsvp/protect/backup_request.h"
 #include "rsvp/wire/p2mp.h"
 
-struct delivery {
+struct leaf_dispatch {
 	struct core *core;
 	const struct arrival *arrival;
 	uint8_t type;
@@ -13,14 +13,14 @@ struct delivery {
 
 static struct addr name_router(void *arg, const struct addr *addr)
 {
-	const struct delivery *delivery = arg;
+	const struct leaf_dispatch *delivery = arg;
 
 	return router_of(delivery->core, addr);
 }
 
 static void take_leaf(void *arg, struct span objects)
 {
-	const struct delivery *delivery = arg;
+	const struct leaf_dispatch *delivery = arg;
 	struct rsvp_msg single;
 
 	if (rsvp_parse_objects(delivery->type, objects, &single) == RSVP_VALID)
@@ -66,7 +66,7 @@ static void prune_unlisted(struct core *core, const struct arrival *arrival,
 bool receive_p2mp(struct core *core, const struct arrival *arrival,
 		  const struct rsvp_msg *msg, receive_fn *handler)
 {
-	struct delivery delivery = { core, arrival, msg->type, handler };
+	struct leaf_dispatch delivery = { core, arrival, msg->type, handler };
 	struct leaf_reader reader = { name_router, take_leaf, &delivery,
 				      WRITER_ON(core->single) };
 

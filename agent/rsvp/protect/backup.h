@@ -9,7 +9,6 @@
 
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/protect/backup_request.h"
-#include "rsvp/protect/backup_user.h"
 
 struct backup {
 	LIST_ENTRY(backup) link; /* facility backups only */

@@ -3,6 +3,7 @@
 #ifndef RSVP_PROTECT_BACKUP_REQUEST_H
 #define RSVP_PROTECT_BACKUP_REQUEST_H
 
+#include "rsvp/lsp/core.h"
 #include "rsvp/lsp/lsp.h"
 
 /* Configured tunnels mostly have low IDs, so backups keep to the upper half. */
@@ -66,5 +67,14 @@ void backup_request_read_constraints(const struct rsvp_msg *path,
 
 /* The router's own address, as far as the topology knows it. */
 struct addr router_of(const struct core *core, const struct addr *addr);
+
+/* An LSP's place on a backup. See backup.h. */
+struct backup_user {
+	LIST_ENTRY(backup_user) link;
+	struct lsp *lsp; /* woken when the backup changes */
+	struct backup *backup; /* or NULL */
+	uint64_t bandwidth;
+	uint64_t labels; /* a fingerprint of those that it last passed on */
+};
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/protect/bypass.h"
+#include "rsvp/protect/plr.h"
 
 #include "rsvp/lsp/send.h"
 #include "rsvp/neighbor/interface.h"

@@ -5,8 +5,6 @@
 
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
-#include "rsvp/protect/bypass.h"
-#include "rsvp/protect/s2l_backup.h"
 
 /* Linux gives it this index in every namespace, and it never loses carrier. */
 #define LOOPBACK_IFINDEX 1

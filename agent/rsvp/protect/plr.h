@@ -38,7 +38,6 @@
 #include "fib/group.h"
 #include "rsvp/lsp/ero.h"
 #include "rsvp/protect/backup_request.h"
-#include "rsvp/protect/backup_user.h"
 
 enum monitor {
 	MONITOR_NEIGHBOR,
@@ -214,5 +213,43 @@ const char *plr_awaited_monitor(const struct plr *plr);
 /* Comes after the entry has been written. */
 void plr_tear_downstream(struct core *core, struct lsp *lsp);
 bool plr_lets_path_pass(struct core *core, struct lsp *lsp);
+
+/*
+ * s2l_backup.c: a backup that is one more sub-LSP of the tree. RFC 8400 section 5.4.3.
+ *
+ * Sub-LSPs share a label wherever they share a hop. So if its route touched the
+ * tree, or another such backup, it would carry traffic before any failure.
+ */
+/* Gives an S2L request its route, or makes it a request for one-to-one backup. */
+enum request_verdict s2l_review_request(struct core *core, struct plr *plr,
+					const struct rsvp_msg *path,
+					struct backup_request *request,
+					enum request_verdict verdict);
+void s2l_forget(struct plr *plr);
+
+/*
+ * bypass.c: fast reroute around the next link or router, by a bypass tunnel or a detour.
+ * RFC 4090 section 6. The LSP is armed, repaired and restored as in plr.h.
+ */
+bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
+		      const struct rsvp_msg *path);
+/* Keeps the LSP on a bypass or detour that suits it, if there is one. */
+void bypass_follow_request(struct core *core, struct plr *plr,
+			   const struct rsvp_msg *path,
+			   const struct onward_route *onward);
+
+/* While the traffic is on it. False once the merge point has lost the LSP. */
+bool bypass_sustain(struct core *core, struct plr *plr,
+		    const struct rsvp_msg *path,
+		    const struct onward_route *onward);
+/* Tears down what bypass_sustain() signalled. */
+void bypass_withdraw(struct core *core, struct plr *plr);
+
+/* The PLR state whose Path through a bypass @flow answers, or NULL. */
+struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
+			       const struct flow_descriptor *flow);
+/* The merge point's answer. NULL for a ResvTear. */
+void bypass_take_resv(struct core *core, struct plr *plr,
+		      const struct reservation *resv, usec_t lifetime);
 
 #endif

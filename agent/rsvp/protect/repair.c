@@ -4,7 +4,6 @@
 #include "rsvp/lsp/transit.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/backup.h"
-#include "rsvp/protect/bypass.h"
 #include "rsvp/protect/plr.h"
 #include "rsvp/restart/recovery.h"
 

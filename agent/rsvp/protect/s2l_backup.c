@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/protect/s2l_backup.h"
+#include "rsvp/protect/plr.h"
 
 #include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"

@@ -15,6 +15,7 @@
 #define RSVP_RESTART_RECOVERY_H
 
 #include "fib/bfd.h"
+#include "rsvp/lsp/core.h"
 #include "rsvp/lsp/ero.h"
 #include "rsvp/protect/backup_request.h"
 
@@ -83,5 +84,10 @@ bool resume_has_old_entry(struct core *core, const struct lsp *lsp);
 bool resume_repair(struct core *core, struct lsp *lsp,
 		   const struct rsvp_msg *path,
 		   const struct onward_route *onward);
+
+/* saved_state.c: what outlasts a reboot: see struct saved_state. */
+void state_save(struct core *core);
+/* The same, as core->save_task, for a change that need not be saved at once. */
+void state_save_run(void *core, struct task *task);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/restart/saved_state.h"
+#include "rsvp/restart/recovery.h"
 
 #include <errno.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/wire/leaf_route.h"
+#include "rsvp/wire/p2mp.h"
 
 #include <string.h>
 

@@ -8,6 +8,7 @@
 #define RSVP_WIRE_P2MP_H
 
 #include "rsvp/wire/message.h"
+#include "rsvp/wire/route.h"
 
 /* In one Path, or one flow descriptor. No MTU has room for as many. */
 #define P2MP_MAX_LEAVES 1024
@@ -44,5 +45,20 @@ size_t p2mp_join(struct writer *writer, const struct sub_lsp_list *list);
 /* Takes the next leaf off the rest of a message's objects. */
 bool leaf_next(struct span *objects, struct addr *leaf);
 bool names_leaf(const struct rsvp_msg *msg, const struct addr *leaf);
+
+/*
+ * leaf_route.c: the compression of explicit and recorded routes. RFC 4875 section 4.5. The
+ * first leaf's route is whole. Any other may start at a hop of another's.
+ */
+/* Writes the whole of @routes[@index]. */
+void leaf_route_expand(struct writer *writer, const struct span *routes,
+		       size_t count, size_t index, bool is_recorded);
+/*
+ * Gives the shortest end of @whole[@index] that expands to all of it, when it
+ * follows the routes @sent, which are the earlier ones as this function cut them.
+ */
+struct span leaf_route_compress(const struct span *whole,
+				const struct span *sent, size_t index,
+				bool is_recorded);
 
 #endif

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "rsvp/wire/leaf_route.h"
 #include "rsvp/wire/p2mp.h"
 
 /* A draft's form of a SERO may be this much longer. */

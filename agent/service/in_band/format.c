@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "service/in_band/format.h"
 
-#include "service/mirror/number.h"
+#include "service/mirror/message.h"
 
 #define HEADER_INCOMPLETE BIT(0)
 

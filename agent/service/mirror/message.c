@@ -2,14 +2,13 @@
 #include "service/mirror/message.h"
 
 #include "base/log.h"
-#include "service/mirror/number.h"
 
 #define FIELD_HEADER_SIZE 4
 #define REPORT_SIZE 24
 /* A kind of its own, so that a receiver that does not know it drops the label. */
 #define KIND_UNPINNED 3
 
-enum field {
+enum message_field {
 	FIELD_VERSION = 1,
 	FIELD_ADDRESS,
 	FIELD_TEXT,
@@ -85,30 +84,30 @@ static uint8_t *put_header(uint8_t *out, unsigned int type, size_t value_len)
 	return put_number(out, FIELD_HEADER_SIZE + value_len, 2);
 }
 
-static uint8_t *put_integer(uint8_t *out, enum field field, uint64_t value,
-			    size_t size)
+static uint8_t *put_integer(uint8_t *out, enum message_field field,
+			    uint64_t value, size_t size)
 {
 	return put_number(put_header(out, field, size), value, size);
 }
 
-static uint8_t *put_bytes(uint8_t *out, enum field field, const void *bytes,
-			  size_t len)
+static uint8_t *put_bytes(uint8_t *out, enum message_field field,
+			  const void *bytes, size_t len)
 {
 	return mempcpy(put_header(out, field, len), bytes, len);
 }
 
-static bool names_p2mp(enum field field)
+static bool names_p2mp(enum message_field field)
 {
 	return field == FIELD_P2MP_BACKUP || field == FIELD_TREE;
 }
 
-static size_t session_size(enum field field, int family)
+static size_t session_size(enum message_field field, int family)
 {
 	return (field == FIELD_TREE ? 1 : 2) * family_size(family) +
 	       (names_p2mp(field) ? 6 : 2);
 }
 
-static uint8_t *put_session(uint8_t *out, enum field field,
+static uint8_t *put_session(uint8_t *out, enum message_field field,
 			    const struct session *session)
 {
 	int family = session->extended_id.family;
@@ -210,7 +209,7 @@ static bool get_address(struct mirror_message *message, const uint8_t *value,
 	return true;
 }
 
-static bool get_session(struct session *session, enum field field,
+static bool get_session(struct session *session, enum message_field field,
 			const uint8_t *value, size_t len)
 {
 	int family = len == session_size(field, AF_INET) ? AF_INET : AF_INET6;
@@ -245,7 +244,7 @@ static bool get_counts(struct mirror_report *report, const uint8_t *value,
 }
 
 /* Kind and payload keep their wire values until settle_binding(). */
-static bool get_field(struct mirror_message *message, enum field field,
+static bool get_field(struct mirror_message *message, enum message_field field,
 		      const uint8_t *value, size_t len)
 {
 	uint64_t number = len <= 8 ? get_number(value, len) : 0;

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "base/util.h"
 #include "service/requests.h"
 #include "service/table/binding.h"
 
@@ -74,5 +75,22 @@ size_t mirror_message_length(const uint8_t *data);
 bool mirror_message_decode(const uint8_t *data, struct mirror_message *message,
 			   char reason[REASON_SIZE]);
 const char *mirror_message_name(uint16_t type);
+
+/* Big-endian numbers of one to eight bytes, for the mirror's two encodings. */
+static inline uint8_t *put_number(uint8_t *out, uint64_t value, size_t size)
+{
+	for (size_t i = size; i > 0; i--, value >>= 8)
+		out[i - 1] = (uint8_t)value;
+	return out + size;
+}
+
+static inline uint64_t get_number(const uint8_t *data, size_t size)
+{
+	uint64_t value = 0;
+
+	for (size_t i = 0; i < size; i++)
+		value = value << 8 | data[i];
+	return value;
+}
 
 #endif

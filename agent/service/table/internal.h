@@ -178,7 +178,7 @@ struct services {
 
 	/* Tunnel roots come first, since the others' tables lead to theirs. */
 	TAILQ_HEAD(, primary_peer) primaries;
-	RB_HEAD(leaves, leaf) leaves;
+	RB_HEAD(leaves, delivered_leaf) leaves;
 	RB_HEAD(tables_by_id, context_table) tables;
 	uint32_t last_table_id;
 

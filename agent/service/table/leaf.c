@@ -8,13 +8,14 @@
 
 #include "service/table/primary_peer.h"
 
-struct leaf {
-	RB_ENTRY(leaf) node;
+struct delivered_leaf {
+	RB_ENTRY(delivered_leaf) node;
 	struct own_leaf key;
 	uint32_t users;
 };
 
-static int leaf_cmp(const struct leaf *a, const struct leaf *b)
+static int leaf_cmp(const struct delivered_leaf *a,
+		    const struct delivered_leaf *b)
 {
 	int order = session_cmp(&a->key.tree, &b->key.tree);
 
@@ -25,11 +26,12 @@ static int leaf_cmp(const struct leaf *a, const struct leaf *b)
 	return strncmp(a->key.vrf, b->key.vrf, IFNAMSIZ);
 }
 
-STATIC_TREE(leaves, leaf, node, leaf_cmp)
+STATIC_TREE(leaves, delivered_leaf, node, leaf_cmp)
 
-static struct leaf *find(struct services *services, const struct own_leaf *own)
+static struct delivered_leaf *find(struct services *services,
+				   const struct own_leaf *own)
 {
-	struct leaf wanted = { .key = *own };
+	struct delivered_leaf wanted = { .key = *own };
 
 	wanted.key.tree = session_of_tree(&own->tree);
 	return RB_FIND(leaves, &services->leaves, &wanted);
@@ -37,11 +39,11 @@ static struct leaf *find(struct services *services, const struct own_leaf *own)
 
 int service_add_leaf(struct services *services, const struct own_leaf *own)
 {
-	struct leaf *leaf = malloc(sizeof(*leaf)), *same;
+	struct delivered_leaf *leaf = malloc(sizeof(*leaf)), *same;
 
 	if (!leaf)
 		return -ENOMEM;
-	*leaf = (struct leaf){ .key = *own, .users = 1 };
+	*leaf = (struct delivered_leaf){ .key = *own, .users = 1 };
 	leaf->key.tree = session_of_tree(&own->tree);
 	same = RB_INSERT(leaves, &services->leaves, leaf);
 	if (same) {
@@ -55,7 +57,7 @@ int service_add_leaf(struct services *services, const struct own_leaf *own)
 
 void service_remove_leaf(struct services *services, const struct own_leaf *own)
 {
-	struct leaf *leaf = find(services, own);
+	struct delivered_leaf *leaf = find(services, own);
 
 	if (!leaf || --leaf->users)
 		return;
@@ -66,7 +68,7 @@ void service_remove_leaf(struct services *services, const struct own_leaf *own)
 
 void leaves_destroy(struct services *services)
 {
-	struct leaf *leaf, *next;
+	struct delivered_leaf *leaf, *next;
 
 	RB_FOREACH_SAFE(leaf, leaves, &services->leaves, next) {
 		RB_REMOVE(leaves, &services->leaves, leaf);

@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/socket.h"
-#include "base/timer.h"
 #include "service/table/primary_peer.h"
 #include "service/transport/connection.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "service/transport/tls.h"
+#include "service/transport/connection.h"
 
 #include <errno.h>
 #include <stdio.h>
