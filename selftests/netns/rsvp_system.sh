@@ -148,7 +148,7 @@ vrf_comes_and_goes()
 # feed_is_bound COUNT
 feed_is_bound()
 {
-	ns_exec r1 mpnl head-get >"$WORK/heads" &&
+	ns_exec r1 mpnl dump head-get >"$WORK/heads" &&
 		assert_eq "$(awk "/$TUNNEL_LABEL/ { n++ } END { print n + 0 }" "$WORK/heads")" "$1"
 }
 
