@@ -49,8 +49,10 @@ static int run(struct config *config, const char *file, const char *socket,
 	char beside[PATH_MAX];
 
 	snprintf(beside, sizeof(beside), "%s.state", socket);
+	/* NOLINTBEGIN(clang-analyzer-core.NonNullParamChecker): getopt sets optarg */
 	if (!state)
 		state = strcmp(socket, CONTROL_SOCKET) ? beside : STATE_FILE;
+	/* NOLINTEND(clang-analyzer-core.NonNullParamChecker) */
 	return daemon_run(config, file, socket, state);
 }
 

@@ -103,8 +103,8 @@ int service_import_labels(struct services *services,
  * dropped here if it leads to the same place, so that receivers get one
  * copy. Each add needs its remove.
  */
-int service_add_leaf(struct services *services, const struct own_leaf *leaf);
-void service_remove_leaf(struct services *services, const struct own_leaf *leaf);
+int service_add_leaf(struct services *services, const struct own_leaf *own);
+void service_remove_leaf(struct services *services, const struct own_leaf *own);
 
 /* The primary egress that shares the address @shared with us. */
 bool service_primary_of(struct services *services, const struct addr *shared,

@@ -38,7 +38,7 @@ bool inspect_module_is_loaded(void)
 	return false;
 }
 
-int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t path,
+int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t next_hop,
 		  uint32_t out_label)
 {
 	return -ENOENT;

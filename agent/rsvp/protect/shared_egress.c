@@ -143,11 +143,10 @@ static enum egress_kind stand_in(const struct core *core,
 	const struct addr *named = &path->sero.primary_egress;
 	const struct addr *other = NULL;
 
-	if (is_surely_own(core, address))
-		other = router_id(core->speaker, address->family);
-	else if (names_another(core, named, primary))
+	if (!is_surely_own(core, address) && names_another(core, named, primary))
 		other = named;
-	else if (addr_equal(&path->sero.backup_egress, primary))
+	else if (is_surely_own(core, address) ||
+		 addr_equal(&path->sero.backup_egress, primary))
 		other = router_id(core->speaker, address->family);
 	/* A router that is no longer configured may have been renumbered. */
 	else if (known && !addr_equal(&known->primary_egress, primary) &&
