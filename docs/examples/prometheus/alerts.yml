@@ -23,7 +23,32 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "LSPs lack a backup at {{ $labels.instance }}. Run: rsvpctl show protection"
+          summary: "LSPs are not protected at {{ $labels.instance }}. Run: rsvpctl show protection"
+      # Waits longer than the alerts that name a cause, since it counts their faults too.
+      - alert: RsvpCheckFails
+        expr: rsvp_problems > 0 unless on (instance) rsvp_drained == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "A check fails on {{ $labels.instance }}. Run: rsvpctl check"
+      # Needs "rsvpctl metrics per-lsp" on the PLRs.
+      - alert: RsvpProofStale
+        expr: max by (instance) (rsvp_lsp_proof_age_seconds) > 60
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A backup LSP of {{ $labels.instance }} has passed no probe for over a minute. Run: rsvpctl show protection"
+      # Fewer sites are reached than an hour ago, and more are not. So it stays quiet when
+      # a site leaves both egresses, or a new one has only the primary egress.
+      - alert: RsvpSitesLost
+        expr: >-
+          rsvp_service_reached_prefixes < rsvp_service_reached_prefixes offset 1h
+          and rsvp_service_prefixes - rsvp_service_reached_prefixes
+          > rsvp_service_prefixes offset 1h - rsvp_service_reached_prefixes offset 1h
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} reaches fewer sites of {{ $labels.primary_egress }}. Run: rsvpctl show sites {{ $labels.service }}"
       - alert: RsvpMirrorImpaired
         expr: rsvp_mirror_peers{state="impaired"} > 0
         for: 5m
