@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What both ends of the control socket agree on. docs/cli.md has the protocol. */
+/* What both ends of the control socket agree on. docs/internals/control.md has the protocol. */
 #ifndef BASE_CONTROL_H
 #define BASE_CONTROL_H
 

@@ -11,4 +11,9 @@ enum payload {
 	PAYLOAD_IPV6,
 };
 
+/* What the kernel's routes put into a tunnel. */
+#define USE_PLAIN_IP 1
+#define USE_VPN_IPV4 2
+#define USE_VPN_IPV6 4
+
 #endif

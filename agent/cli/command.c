@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli/command.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -81,6 +82,13 @@ static const struct command commands[] = {
 	  .help = "the module's entries, paths, groups and drops" },
 	{ .keywords = { "show", "mirror" },
 	  .help = "the label mirror's peers, and the labels sent to them" },
+	{ .keywords = { "show", "sites" },
+	  .help = "on a backup egress, how much of each service it reaches",
+	  .arguments = { { .field = "name",
+			   .placeholder = "SERVICE",
+			   .optional = true } } },
+	{ .keywords = { "show", "config" },
+	  .help = "the configuration that is running, with its defaults" },
 	{ .keywords = { "show", "refusals" },
 	  .help = "how often each limit has been reached" },
 	{ .keywords = { "show", "summary" },
@@ -148,6 +156,8 @@ static const struct command commands[] = {
 	{ .keywords = { "clear" },
 	  .help = "end a force or a lock-out",
 	  .arguments = { GROUP } },
+	{ .keywords = { "clear", "counters" },
+	  .help = "start those of \"show counters\" and \"show lsp\" at zero" },
 	{ .keywords = { "drain" },
 	  .help = "hand the LSPs that end here over to their backup egresses" },
 	{ .keywords = { "undrain" }, .help = "take them back" },
@@ -310,6 +320,7 @@ static bool is_too_short(const char *word, const struct command *command)
 static const struct command *find_command(struct command_parser *parser)
 {
 	struct choices all = {}, verbs = {}, nouns = {};
+	const struct command *bare = NULL;
 	const char *verb, *noun;
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
@@ -323,14 +334,19 @@ static const struct command *find_command(struct command_parser *parser)
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
 		if (strcmp(commands[i].keywords[0], verb))
 			continue;
-		if (!commands[i].keywords[1])
-			return &commands[i];
-		offer(&nouns, commands[i].keywords[1]);
+		if (commands[i].keywords[1])
+			offer(&nouns, commands[i].keywords[1]);
+		else
+			bare = &commands[i];
 	}
+	/* "clear" takes a number or a noun. */
+	if (bare && (!nouns.n || !parser->left ||
+		     !isalpha((unsigned char)**parser->words)))
+		return bare;
 	noun = choose(parser, &nouns);
 	for (size_t i = 0; noun && i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(commands[i].keywords[0], verb) &&
-		    !strcmp(commands[i].keywords[1], noun))
+		    !strcmp(commands[i].keywords[1] ?: "", noun))
 			return &commands[i];
 	return NULL;
 }

@@ -17,7 +17,7 @@ struct metric {
 	const char *field; /* that has the value */
 	const char *labels[MAX_LABELS + 1]; /* fields; "label=field" renames one */
 	const char *equals; /* the value is whether @field has this text */
-	bool is_microseconds;
+	unsigned int per_second; /* units of the field, if that is a time */
 	/* A series for each state, under this label, from the field "@field_STATE". */
 	const char *by;
 	const char *states[MAX_STATES + 1];
@@ -66,14 +66,18 @@ static const struct metric metrics[] = {
 	       OF_SESSION, .equals = "up"),
 	METRIC("bfd_downs_total", "Times that a BFD session went down.", "sessions", "downs", OF_SESSION),
 	METRIC("bfd_detect_time_seconds", "The silence after which a BFD session goes down.",
-	       "sessions", "detect_time_us", OF_SESSION, .is_microseconds = true),
+	       "sessions", "detect_time_us", OF_SESSION, .per_second = SEC),
 	METRIC("bfd_max_rx_gap_seconds", "The longest silence while a BFD session was up.",
-	       "sessions", "max_rx_gap_us", OF_SESSION, .is_microseconds = true),
+	       "sessions", "max_rx_gap_us", OF_SESSION, .per_second = SEC),
 	METRIC("mirror_labels", "Labels that the backup egress holds.", "peers", "labels", OF_PEER),
 	METRIC("mirror_unmapped_labels", "Mirrored labels with no service on the backup egress.",
 	       "peers", "labels_unmapped", OF_PEER),
 	METRIC("mirror_connections_total", "Times that the mirror has connected.", "peers",
 	       "connections", OF_PEER),
+	METRIC("service_prefixes", "Prefixes that a primary egress has in a service.", "services",
+	       "prefixes", LABELS("primary_egress", "service")),
+	METRIC("service_reached_prefixes", "Those of them that this backup egress reaches.", "services",
+	       "reached", LABELS("primary_egress", "service")),
 	METRIC("messages_received_total", "RSVP messages accepted.", "messages", "received", LABELS("type")),
 	METRIC("messages_sent_total", "RSVP messages sent.", "messages", "sent", LABELS("type")),
 	METRIC("messages_discarded_total", "RSVP messages not accepted.", "discards", "messages",
@@ -82,6 +86,10 @@ static const struct metric metrics[] = {
 	       LABELS("reason")),
 	METRIC("refusals_total", "Times that a limit was reached.", "limits", "refused", LABELS("limit=name")),
 	METRIC("lsp_up", "Whether an LSP is up.", "lsps", "state", OF_LSP, .equals = "up"),
+	METRIC("lsp_packets_total", "Packets that have arrived with an LSP's label.", "lsps", "packets", OF_LSP),
+	METRIC("lsp_bytes_total", "The bytes of those packets.", "lsps", "bytes", OF_LSP),
+	METRIC("lsp_proof_age_seconds", "The time since a probe passed an LSP's backup.", "protection",
+	       "proven_ms_ago", OF_LSP, .per_second = 1000),
 	METRIC("lsp_protected", "Whether an LSP's egress is protected.", "protection", "state",
 	       OF_LSP, .equals = "protected"),
 };
@@ -199,8 +207,9 @@ static void print_family(FILE *out, const struct metric *metric, json_t *series)
 	json_object_foreach(series, labels, value) {
 		fprintf(out, *labels ? "%s{%s} " : "%s%s ", metric->name,
 			labels);
-		if (metric->is_microseconds)
-			fprintf(out, "%.6f\n", json_number_value(value) / SEC);
+		if (metric->per_second)
+			fprintf(out, "%.6f\n",
+				json_number_value(value) / metric->per_second);
 		else
 			fprintf(out, "%lld\n", json_integer_value(value));
 	}

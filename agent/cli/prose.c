@@ -86,6 +86,19 @@ void print_finding(FILE *out, const json_t *finding)
 			text_of(finding, "fix"));
 }
 
+void print_cover(FILE *out, const json_t *service)
+{
+	fprintf(out, "Service %s of %s: VRF %s reaches %lld of %lld prefixes.\n",
+		text_of(service, "service"), text_of(service, "primary_egress"),
+		text_of(service, "vrf"), number_of(service, "reached"),
+		number_of(service, "prefixes"));
+}
+
+void print_line(FILE *out, const json_t *line)
+{
+	fprintf(out, "%s\n", text_of(line, "line"));
+}
+
 void print_event(FILE *out, const json_t *event)
 {
 	fprintf(out, "%s  %-7s  %s\n", text_of(event, "time"),

@@ -98,8 +98,11 @@ enum status reply_read(FILE *in, const json_t *request, struct output *output,
 		return STATUS_USAGE;
 	}
 	if (reply.ok && lacks_name(&reply)) {
-		fprintf(errors, "rsvpctl: \"%s\" lists no LSP named %s\n",
-			output->command, reply.name);
+		fprintf(errors, "rsvpctl: \"%s\" lists no %s named %s\n",
+			output->command,
+			strcmp(output->command, "show sites") ? "LSP" :
+								"service",
+			reply.name);
 		reply.ok = false;
 	}
 	/* A failed listing must not pass for a whole one. */

@@ -48,6 +48,12 @@ static void age(FILE *cell, const json_t *milliseconds)
 		seconds / 60 % 60, seconds % 60);
 }
 
+static void seconds_ago(FILE *cell, const json_t *milliseconds)
+{
+	if (json_is_integer(milliseconds))
+		fprintf(cell, "%llds", json_integer_value(milliseconds) / 1000);
+}
+
 static void each(FILE *cell, const json_t *array, const char *separator,
 		 void (*print)(FILE *cell, const json_t *value))
 {
@@ -222,6 +228,7 @@ static const struct view views[] = {
 		       { "PRIMARY", "primary_egress", plain },
 		       { "BACKUP", "backup_egress", plain },
 		       { "GROUP", "group", plain },
+		       { "PROVEN", "proven_ms_ago", seconds_ago },
 		       { "P2MP", "p2mp_id", plain },
 		       { "LEAF", "destination", plain },
 		       { "METHOD", "method", plain },
@@ -252,6 +259,7 @@ static const struct view views[] = {
 		       { "IN", "in_label", label },
 		       { "OUT", "out_label", label },
 		       { "NEXT-HOP", "next_hop", plain },
+		       { "PACKETS", "packets", plain },
 		       { "P2MP", "p2mp_id", plain },
 		       { "SUB-GROUP", "sub_group", plain },
 		       { "PROBLEM", "problem", plain } } },
@@ -465,6 +473,18 @@ static const struct view views[] = {
 		       { "SERVICE", "service", plain },
 		       { "ORIGIN", "origin", plain },
 		       { "STATE", "state", plain } } },
+	{ .command = "show sites",
+	  .section = "services",
+	  .when_empty =
+		  "No primary egress has sent its sites. Run this on the backup egress.",
+	  .print = print_cover },
+	{ .command = "show sites",
+	  .section = "unreached",
+	  .title = "Only through the primary egress",
+	  .is_optional = true,
+	  .columns = { { "PRIMARY", "primary_egress", plain },
+		       { "PREFIX", "prefix", plain } } },
+	{ .command = "show config", .section = "lines", .print = print_line },
 	{ .command = "show refusals",
 	  .section = "limits",
 	  .columns = { { "NAME", "name", plain },

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#define VIEW_MAX_COLUMNS 12
+#define VIEW_MAX_COLUMNS 13
 
 struct column {
 	const char *heading;
@@ -45,6 +45,8 @@ bool has_not_passed(const json_t *summary);
 void print_summary(FILE *out, const json_t *router);
 void print_problem(FILE *out, const json_t *problem);
 void print_finding(FILE *out, const json_t *finding);
+void print_cover(FILE *out, const json_t *service);
+void print_line(FILE *out, const json_t *line);
 void print_event(FILE *out, const json_t *event);
 
 #endif

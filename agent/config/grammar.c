@@ -385,6 +385,8 @@ const struct keyword config_table[] = {
 	  .type = &next_hop_type },
 	{ "export-service", ARRAY(IN, services.labels, services.n_labels), REPEATED,
 	  .type = &exported_label_type },
+	{ "unprotected-service", ARRAY(IN, services.exempt, services.n_exempt),
+	  .type = &name_type, .flags = KEYWORD_SERIES },
 	{ "primary-egress", ARRAY(IN, services.primaries, services.n_primaries), REPEATED,
 	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
 	  .block = primary_table, .defaults = &primary_defaults },

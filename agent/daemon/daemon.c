@@ -150,6 +150,7 @@ static void stop(struct daemon *daemon)
 	network_close(daemon->network);
 	if (daemon->namespace_lock >= 0)
 		close(daemon->namespace_lock);
+	json_decref(daemon->cleared);
 	config_free(daemon->config);
 	daemon_log_close(&daemon->daemon_log);
 }

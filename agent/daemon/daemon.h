@@ -63,6 +63,7 @@ struct daemon {
 	struct oam *oam;
 	struct bfdd *bfdd;
 	struct bgpd *bgpd;
+	json_t *cleared; /* where the counters stood at "clear counters", or NULL */
 
 	ev_prepare before_sleep;
 	ev_timer core_timer;

@@ -194,9 +194,8 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 	return sendmsg(network->raw[ipv6].fd, &message, 0) < 0 ? -errno : 0;
 }
 
-/* The head-end device looks a labelled packet up like any other. */
-static int transmit_labelled(struct network *network, int head_ifindex,
-			     struct span bytes)
+int network_send_labelled(struct network *network, int head_ifindex,
+			  struct span bytes)
 {
 	struct sockaddr_ll to = {
 		.sll_family = AF_PACKET,
@@ -232,8 +231,8 @@ void network_send(struct network *network, const struct rsvp_packet *packet,
 				   id);
 		out.len += ip.len;
 		if (packet->label)
-			err = transmit_labelled(network, head_ifindex,
-						written(&out));
+			err = network_send_labelled(network, head_ifindex,
+						    written(&out));
 		else
 			err = transmit(network, packet, written(&out));
 	}

@@ -28,6 +28,9 @@ void network_remove_interface(struct network *network, int ifindex);
 
 void network_send(struct network *network, const struct rsvp_packet *packet,
 		  int head_ifindex);
+/* The head-end device looks a labelled packet up like any other, before this returns. */
+int network_send_labelled(struct network *network, int head_ifindex,
+			  struct span bytes);
 
 /*
  * sockets.c: the sockets that RSVP needs in one address family. Each function returns a

@@ -26,6 +26,17 @@ static int find_route(void *arg, const struct addr *destination, int *ifindex,
 	return kernel_route(daemon->kernel, destination, ifindex, gateway);
 }
 
+static void send_probe(void *arg, const struct probe_request *request)
+{
+	struct daemon *daemon = arg;
+	struct span self_ping = oam_probe(daemon->oam, request);
+
+	if (self_ping.len)
+		network_send_labelled(daemon->network,
+				      kernel_head_ifindex(daemon->kernel),
+				      self_ping);
+}
+
 static const struct network_ops network_ops = {
 	.send = send_packet,
 	.route = find_route,
@@ -112,6 +123,7 @@ static void on_mpls_route_removed(void *arg, uint32_t label)
 	struct daemon *daemon = arg;
 
 	services_remove_route(daemon->services, label);
+	bgpd_label_removed(daemon->bgpd, label);
 }
 
 static void on_resync_begins(void *arg)
@@ -145,6 +157,37 @@ static void on_group_switched(void *arg, usec_t when, uint32_t id,
 	fib_group_switched(daemon->fib, when, id, side, cause);
 }
 
+static void on_group_mode(void *arg, uint32_t id, enum group_mode mode)
+{
+	struct daemon *daemon = arg;
+
+	fib_group_has_mode(daemon->fib, id, mode);
+}
+
+static bool wants_routes(void *arg, int vrf)
+{
+	struct daemon *daemon = arg;
+
+	return services_want_routes(daemon->services, vrf);
+}
+
+/* After a failure the old routes stay, until the next survey. */
+static void on_vrf_surveyed(void *arg, const struct vrf_routes *routes)
+{
+	struct daemon *daemon = arg;
+
+	services_set_routes(daemon->services, routes);
+}
+
+static void on_survey_ends(void *arg, const uint8_t *uses)
+{
+	struct daemon *daemon = arg;
+
+	services_review(daemon->services);
+	if (uses)
+		core_set_uses(daemon->core, uses);
+}
+
 /*
  * Four billion messages for each second that has passed. The fraction keeps apart
  * the numbers of routers that start together, and of one that boots with no clock.
@@ -176,6 +219,7 @@ static struct core *create_core(struct daemon *daemon, struct fib *fib)
 {
 	struct core_env env = {
 		.network = &network_ops,
+		.probe = send_probe,
 		.network_arg = daemon,
 		.fib = fib,
 		.services = daemon->services,
@@ -264,6 +308,10 @@ const struct kernel_listener daemon_kernel_listener = {
 	.resync_begins = on_resync_begins,
 	.resync_ends = on_resync_ends,
 	.bfd_changed = on_bfd_changed,
+	.group_has_mode = on_group_mode,
+	.wants_routes = wants_routes,
+	.vrf_surveyed = on_vrf_surveyed,
+	.survey_ends = on_survey_ends,
 	.group_switched = on_group_switched,
 	.module_unloaded = on_module_unloaded,
 	.module_loaded = on_module_loaded,

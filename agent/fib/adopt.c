@@ -390,6 +390,14 @@ void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status)
 		old->status = status;
 }
 
+void adopt_note_mode(struct fib *fib, uint32_t id, enum group_mode mode)
+{
+	struct inherited *old = find(fib, FIB_GROUP, id);
+
+	if (old)
+		old->mode = mode;
+}
+
 void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
 		       enum fib_side active, const char *cause)
 {

@@ -36,6 +36,7 @@ struct inherited {
 	struct fib_group group;
 	bool is_adopted; /* though old entries may still use it */
 	enum fib_side active;
+	enum group_mode mode;
 	usec_t switched_at;
 	const char *cause;
 };

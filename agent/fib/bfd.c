@@ -2,6 +2,11 @@
 #include "fib/internal.h"
 
 #define LINGER_TIME (120 * SEC)
+/* Detection within the first is always fast, and beyond the second never. */
+#define FAST_DETECTION (150 * MSEC)
+#define SLOW_DETECTION SEC
+#define FIRST_POLL (10 * MSEC)
+#define LAST_POLL (5 * SEC)
 
 static bool uninstall(struct fib *fib, struct bfd_session *session)
 {
@@ -55,6 +60,24 @@ static int install(struct fib *fib, struct bfd_session *session)
 	return err;
 }
 
+/* The timers are agreed after the session is Up, and a peer may change them. */
+static void review_speed(struct fib *fib, struct bfd_session *session)
+{
+	const struct bfd_settings *own = &session->wanted.settings;
+	usec_t limit = MAX(own->interval * own->multiplier, FAST_DETECTION);
+	usec_t age = fib->tasks.now - session->changed_at;
+	bool is_fast = dataplane_call(fib, detect_time, session->wanted.id) <=
+		       MIN(limit, SLOW_DETECTION);
+
+	if (is_fast != session->is_fast)
+		owners_wake(fib);
+	session->is_fast = is_fast;
+	task_at(&session->task,
+		fib->tasks.now +
+			(is_fast ? LAST_POLL :
+				   MIN(MAX(age, FIRST_POLL), LAST_POLL)));
+}
+
 static void session_run(void *owner, struct task *task)
 {
 	struct fib *fib = owner;
@@ -80,6 +103,8 @@ static void session_run(void *owner, struct task *task)
 	session->error = err;
 	if (err)
 		task_retry(task);
+	if (bfd_is_up(session))
+		review_speed(fib, session);
 }
 
 static bool key_equal(const struct bfd_key *a, const struct bfd_key *b)
@@ -185,6 +210,23 @@ void bfd_answer(struct fib *fib, struct bfd_session **slot,
 		(*slot)->responders++;
 }
 
+static struct bfd_session *session_by_id(const struct fib *fib, uint32_t id)
+{
+	struct bfd_session *session;
+
+	LIST_FOREACH(session, &fib->sessions, link)
+		if (session->wanted.id == id)
+			break;
+	return session;
+}
+
+bool bfd_is_used(const struct fib *fib, uint32_t id)
+{
+	const struct bfd_session *session = session_by_id(fib, id);
+
+	return session && session->refs;
+}
+
 void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status)
 {
 	static const char *const words[] = {
@@ -192,11 +234,8 @@ void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status)
 		[BFD_STATUS_UP] = "up",
 		[BFD_STATUS_PEER_ADMIN_DOWN] = "switched off by the peer",
 	};
-	struct bfd_session *session;
+	struct bfd_session *session = session_by_id(fib, id);
 
-	LIST_FOREACH(session, &fib->sessions, link)
-		if (session->wanted.id == id)
-			break;
 	adopt_note_bfd(fib, id, status);
 	if (!session || session->status == status)
 		return;
@@ -205,6 +244,9 @@ void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status)
 	for_each_owner(owner, fib)
 		owner->ops->bfd_changes(owner, session, status);
 	session->status = status;
+	session->changed_at = fib->tasks.now;
+	session->is_fast = false;
+	task_wake(&session->task);
 	owners_wake(fib);
 }
 

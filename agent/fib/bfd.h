@@ -20,6 +20,8 @@ struct bfd_session {
 	unsigned int refs;
 	usec_t keep_until; /* even with no reference */
 	enum bfd_status status;
+	usec_t changed_at;
+	bool is_fast; /* while it is Up: the peer has agreed to detect quickly */
 	int error; /* why the module refused it, or 0 */
 
 	struct fib_bfd wanted;
@@ -54,6 +56,9 @@ void bfd_ride(struct fib *fib, struct bfd_session **slot,
 /* Like bfd_assign(), for the end of a multihop session that answers by IP routing. */
 void bfd_answer(struct fib *fib, struct bfd_session **slot,
 		const struct bfd_key *key, const struct bfd_settings *settings);
+
+/* False for one that only lingers, or that this agent does not know. */
+bool bfd_is_used(const struct fib *fib, uint32_t id);
 
 static inline bool bfd_is_up(const struct bfd_session *session)
 {

@@ -98,6 +98,7 @@ void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status);
 /* @cause is a clause such as "BFD to 10.0.0.2 went down". */
 void fib_group_switched(struct fib *fib, usec_t when, uint32_t id,
 			enum fib_side active, const char *cause);
+void fib_group_has_mode(struct fib *fib, uint32_t id, enum group_mode mode);
 void fib_kernel_took_label(struct fib *fib, uint32_t label);
 
 /*

@@ -57,7 +57,9 @@ static int group_create(struct fib_owner *owner,
 	if (!group)
 		return -ENOMEM;
 	request.id = adopt_group(owner, &request);
-	if (!request.id) {
+	if (request.id) {
+		group->mode = inherited_object(fib, FIB_GROUP, request.id)->mode;
+	} else {
 		request.id = fib_new_id(fib);
 		err = dataplane_call(fib, set_group, &request);
 	}
@@ -120,14 +122,32 @@ bool group_has_lost_session(const struct group *group)
 	return false;
 }
 
-void fib_group_switched(struct fib *fib, usec_t when, uint32_t id,
-			enum fib_side active, const char *cause)
+static struct group *group_by_id(const struct fib *fib, uint32_t id)
 {
 	struct group *group;
 
 	LIST_FOREACH(group, &fib->groups, link)
 		if (group->id == id)
 			break;
+	return group;
+}
+
+void fib_group_has_mode(struct fib *fib, uint32_t id, enum group_mode mode)
+{
+	struct group *group = group_by_id(fib, id);
+
+	adopt_note_mode(fib, id, mode);
+	if (!group || group->mode == mode)
+		return;
+	group->mode = mode;
+	group->owner->ops->changed(group->owner);
+}
+
+void fib_group_switched(struct fib *fib, usec_t when, uint32_t id,
+			enum fib_side active, const char *cause)
+{
+	struct group *group = group_by_id(fib, id);
+
 	adopt_note_switch(fib, when, id, active, cause);
 	if (!group || active <= group->active)
 		return;

@@ -26,6 +26,7 @@ struct group {
 	const char *cause; /* set once it has switched */
 	enum fib_side active;
 	usec_t switched_at;
+	enum group_mode mode; /* as the operator has set it in the module */
 };
 
 /* Points @slot at a group for @monitors. On failure @slot is unchanged. */

@@ -68,6 +68,7 @@ uint32_t adopt_group(struct fib_owner *owner, const struct fib_group *wanted);
 void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status);
 void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
 		       enum fib_side active, const char *cause);
+void adopt_note_mode(struct fib *fib, uint32_t id, enum group_mode mode);
 /* Ends the recovery. With @sweep, it removes what is left from the module. */
 void adopt_end(struct fib *fib, bool sweep);
 

@@ -44,6 +44,12 @@ enum fib_side {
 	N_SIDES,
 };
 
+enum group_mode {
+	GROUP_AUTO,
+	GROUP_FORCED,
+	GROUP_LOCKED_OUT,
+};
+
 #define SIDE_MAX_BFD 3
 
 struct fib_monitors {
@@ -99,6 +105,8 @@ struct fib_ops {
 	int (*set_group)(void *arg, const struct fib_group *group);
 	int (*set_entry)(void *arg, const struct fib_entry *entry);
 	int (*remove)(void *arg, enum fib_kind kind, uint32_t id);
+	/* As the two ends of that BFD session have agreed, or NEVER. */
+	usec_t (*detect_time)(void *arg, uint32_t id);
 	/*
 	 * PREFIX encap mpls LABEL dev lsp0. Tunnels may share a prefix. With
 	 * LABEL_NONE, which is counted, it drops while no tunnel has the prefix.

@@ -20,6 +20,7 @@ struct bgpd {
 	struct vty_request *request;
 	ev_timer pause;
 	uint64_t question; /* the last that was asked */
+	bool is_current; /* no label has gone since */
 	struct vpn_config config;
 	char path[PATH_MAX];
 	char problem[REASON_SIZE];
@@ -42,7 +43,7 @@ static void fail(struct bgpd *bgpd, const char *why)
 	snprintf(bgpd->problem, sizeof(bgpd->problem), "%.120s: %s", bgpd->path,
 		 why);
 	services_keep_pins(bgpd->services, bgpd->question);
-	pause_for(bgpd, RETRY_SECONDS);
+	pause_for(bgpd, bgpd->question ? RETRY_SECONDS : 0);
 }
 
 static void on_reply(void *arg, const struct vty_reply *reply)
@@ -74,14 +75,26 @@ void bgpd_run(struct bgpd *bgpd, const char *directory)
 		       services_unpinned_exports(bgpd->services);
 
 	if (bgpd->request || ev_is_active(&bgpd->pause) ||
-	    (question == bgpd->question && !retries))
+	    (question == bgpd->question && bgpd->is_current && !retries))
 		return;
+	bgpd->is_current = true;
 	bgpd->question = question;
 	snprintf(bgpd->path, sizeof(bgpd->path), "%s/bgpd.vty", directory);
 	bgpd->request = vty_send_enabled(bgpd->loop, bgpd->path,
 					 "show running-config", on_reply, bgpd);
 	if (!bgpd->request)
 		fail(bgpd, strerror(errno));
+}
+
+void bgpd_label_removed(struct bgpd *bgpd, uint32_t label)
+{
+	const struct vpn_config *config = &bgpd->config;
+
+	if (config->n_autos && services_is_exporting(bgpd->services))
+		bgpd->is_current = false;
+	for (size_t i = 0; i < config->n_pins; i++)
+		if (config->pins[i].label == label)
+			bgpd->is_current = false;
 }
 
 struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Asks bgpd which labels its configuration pins, whenever a routing daemon has
- * installed one that may be a VRF's. It only ever reads.
+ * installed or removed one that may be a VRF's, and at the start. It only ever reads.
  */
 #ifndef FRR_BGPD_H
 #define FRR_BGPD_H
@@ -36,6 +36,9 @@ struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services);
 void bgpd_close(struct bgpd *bgpd);
 /* Call it before the event loop sleeps. @directory holds bgpd.vty. */
 void bgpd_run(struct bgpd *bgpd, const char *directory);
+
+/* The operator may have taken it from its VRF, or pinned another in its place. */
+void bgpd_label_removed(struct bgpd *bgpd, uint32_t label);
 
 /* What it last answered. */
 const struct vpn_config *bgpd_config(const struct bgpd *bgpd);

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "linux/inspect.h"
 #include "linux/internal.h"
 
 /* The module holds no more next hops than this. */
@@ -244,6 +245,14 @@ static int remove_entry(void *arg, uint32_t context, uint32_t label)
 	return changed(kernel, genl_commit(&kernel->module, &request));
 }
 
+static bool has_entry(void *arg, uint32_t context, uint32_t label,
+		      const struct context_target *target)
+{
+	int result = inspect_context_entry(arg, context, label, target);
+
+	return result && result != -ENOENT;
+}
+
 const struct context_ops kernel_context_ops = {
 	.set_table = set_table,
 	.remove_table = remove_table,
@@ -251,4 +260,7 @@ const struct context_ops kernel_context_ops = {
 	.remove_entry = remove_entry,
 	.link_by_index = link_id_by_index,
 	.link_by_name = link_id_by_name,
+	.has_entry = has_entry,
+	.neighbor_answers = gateway_answers,
+	.ask_for_routes = survey_soon,
 };

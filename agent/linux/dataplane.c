@@ -15,6 +15,9 @@ SAME(PAYLOAD_IPV4, PAYLOAD_IPV4);
 SAME(PAYLOAD_IPV6, PAYLOAD_IPV6);
 SAME(BFD_AUTH_KEYED_SHA1, BFD_AUTH_KEYED_SHA1);
 SAME(BFD_AUTH_METICULOUS_SHA1, BFD_AUTH_METICULOUS_SHA1);
+SAME(GROUP_AUTO, MODE_AUTO);
+SAME(GROUP_FORCED, MODE_FORCED);
+SAME(GROUP_LOCKED_OUT, MODE_LOCKED_OUT);
 SAME(TTL_UNIFORM, TTL_MODE_UNIFORM);
 SAME(TTL_PIPE, TTL_MODE_PIPE);
 
@@ -46,6 +49,20 @@ static int set_bfd(void *arg, const struct fib_bfd *bfd)
 			 settings->key_len);
 	}
 	return module_commit(kernel, &request, "set BFD session", bfd->id);
+}
+
+static usec_t detect_time(void *arg, uint32_t id)
+{
+	struct kernel *kernel = arg;
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_BFD_GET);
+	struct nlmsghdr *reply;
+
+	genl_put_u32(&request, MPLS_PROTECT_A_BFD_ID, id);
+	if (genl_get(&kernel->module, &request, &reply))
+		return NEVER;
+	return attrs_u64(attrs_of_message(reply), MPLS_PROTECT_A_BFD_DETECT_TIME_US) ?:
+		       NEVER;
 }
 
 static void put_monitor(struct genl_request *request, int type, uint32_t id)
@@ -104,6 +121,7 @@ const struct fib_ops kernel_fib_ops = {
 	.set_group = set_group,
 	.set_entry = entry_set,
 	.remove = remove_object,
+	.detect_time = detect_time,
 	.add_route = route_add,
 	.remove_route = route_remove,
 	.bind_device = device_bind,
@@ -123,21 +141,5 @@ int kernel_group_request(struct kernel *kernel, uint32_t id,
 	err = genl_commit(&kernel->module, &request);
 	if (err)
 		memcpy(why, kernel->module.error, REASON_SIZE);
-	return err;
-}
-
-int kernel_group_mode(struct kernel *kernel, uint32_t id,
-		      enum mpls_protect_mode *mode)
-{
-	struct genl_request request = genl_begin(&kernel->module,
-						 MPLS_PROTECT_CMD_GROUP_GET);
-	struct nlmsghdr *reply;
-	int err;
-
-	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_ID, id);
-	err = genl_get(&kernel->module, &request, &reply);
-	if (!err)
-		*mode = attrs_u32(attrs_of_message(reply),
-				  MPLS_PROTECT_A_GROUP_MODE);
 	return err;
 }

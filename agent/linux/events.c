@@ -77,6 +77,11 @@ static int group_event(struct kernel *kernel, struct attrs group, void *arg)
 	struct nlattr *attr;
 	int left;
 
+	kernel->listener->group_has_mode(kernel->listener_arg,
+					 attrs_u32(group,
+						   MPLS_PROTECT_A_GROUP_ID),
+					 attrs_u32(group,
+						   MPLS_PROTECT_A_GROUP_MODE));
 	if (home == MPLS_PROTECT_SIDE_PRIMARY)
 		return 0;
 	nla_for_each_attr(attr, group.first, group.len, left)

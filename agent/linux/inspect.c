@@ -5,6 +5,7 @@
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/family.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "linux/internal.h"
 
@@ -29,23 +30,53 @@ bool inspect_module_is_loaded(void)
 
 typedef bool leg_test_fn(struct attrs leg, const void *wanted);
 
-static int find_leg(struct kernel *kernel, uint32_t context, uint32_t label,
-		    leg_test_fn *test, const void *wanted)
+static int get_entry(struct kernel *kernel, uint32_t context, uint32_t label,
+		     struct attrs *attrs)
 {
 	struct genl_request request = genl_begin(&kernel->module,
 						 MPLS_PROTECT_CMD_LABEL_GET);
 	struct nlmsghdr *reply;
-	struct nlattr *attr;
-	struct attrs attrs;
-	int left, err;
+	int err;
 
 	if (context)
 		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_TABLE, context);
 	genl_put_u32(&request, MPLS_PROTECT_A_LABEL_LABEL, label);
 	err = genl_get(&kernel->module, &request, &reply);
+	if (!err)
+		*attrs = attrs_of_message(reply);
+	return err;
+}
+
+bool inspect_traffic(struct kernel *kernel, uint32_t label,
+		     struct traffic *traffic)
+{
+	struct nlattr *attr;
+	struct attrs attrs;
+	int left;
+
+	*traffic = (struct traffic){};
+	if (get_entry(kernel, 0, label, &attrs))
+		return false;
+	nla_for_each_attr(attr, attrs.first, attrs.len, left) {
+		if (nla_type(attr) != MPLS_PROTECT_A_LABEL_COUNTER)
+			continue;
+		traffic->packets += attrs_u64(attrs_of_nest(attr),
+					      MPLS_PROTECT_A_COUNTER_PACKETS);
+		traffic->bytes += attrs_u64(attrs_of_nest(attr),
+					    MPLS_PROTECT_A_COUNTER_BYTES);
+	}
+	return true;
+}
+
+static int find_leg(struct kernel *kernel, uint32_t context, uint32_t label,
+		    leg_test_fn *test, const void *wanted)
+{
+	struct nlattr *attr;
+	struct attrs attrs;
+	int left, err = get_entry(kernel, context, label, &attrs);
+
 	if (err)
 		return err;
-	attrs = attrs_of_message(reply);
 	nla_for_each_attr(attr, attrs.first, attrs.len, left)
 		if (nla_type(attr) == MPLS_PROTECT_A_LABEL_LEG &&
 		    test(attrs_of_nest(attr), wanted))
@@ -108,20 +139,43 @@ int inspect_context_entry(struct kernel *kernel, uint32_t context,
 	return find_leg(kernel, context, label, leads_to, target);
 }
 
+static int read_number(const char *path)
+{
+	FILE *file = fopen(path, "re");
+	char text[16];
+	int value;
+
+	if (!file)
+		return -errno;
+	value = fgets(text, sizeof(text), file) ? (int)strtol(text, NULL, 10) :
+						  -EIO;
+	fclose(file);
+	return value;
+}
+
 int inspect_forwarding(int family, const char *interface)
 {
 	char path[64];
-	FILE *file;
-	int value;
 
 	/* IPv6 has one switch for the whole router. */
 	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/forwarding",
 		 family == AF_INET6 ? "ipv6" : "ipv4",
 		 family == AF_INET6 ? "all" : interface);
-	file = fopen(path, "re");
-	if (!file)
-		return -errno;
-	value = fgetc(file);
-	fclose(file);
-	return value != '0';
+	return read_number(path);
+}
+
+bool inspect_mpls_input(const char *interface)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/proc/sys/net/mpls/conf/%s/input",
+		 interface);
+	return read_number(path) > 0;
+}
+
+uint32_t inspect_platform_labels(void)
+{
+	int count = read_number("/proc/sys/net/mpls/platform_labels");
+
+	return MAX(count, 0);
 }

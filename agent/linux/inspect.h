@@ -19,8 +19,20 @@ int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t next_hop,
 int inspect_context_entry(struct kernel *kernel, uint32_t context,
 			  uint32_t label, const struct context_target *target);
 
-/* 1 if packets that arrive on @interface are routed on, else 0. */
+struct traffic {
+	uint64_t packets;
+	uint64_t bytes;
+};
+
+/* What has entered that entry, on any side. False if there is none. */
+bool inspect_traffic(struct kernel *kernel, uint32_t label,
+		     struct traffic *traffic);
+
+/* 0 if packets that arrive on @interface are not routed on. Or a negative errno. */
 int inspect_forwarding(int family, const char *interface);
+/* The two sysctls of the kernel's own MPLS table. Without mpls_router, both are 0. */
+bool inspect_mpls_input(const char *interface);
+uint32_t inspect_platform_labels(void);
 
 /*
  * dump.c: the module's objects as JSON, for display. A dump has its own socket and is

@@ -17,7 +17,10 @@ struct link {
 	struct link_id id; /* as the listener knows it; ifindex 0 if it does not */
 	struct link_state state;
 	struct prefix *addresses; /* what state.interface points to */
+	int master;
+	uint32_t table; /* of a VRF */
 	bool admin_up;
+	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
 	bool is_bound; /* to a label, by this agent */
 	bool changed; /* since the listener last heard of it */
 	bool gone;
@@ -53,6 +56,11 @@ struct kernel {
 	struct route_tree routes;
 	struct fib_next_hop *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
+
+	struct survey *survey;
+	RB_HEAD(gateway_tree, gateway) gateways;
+	ev_timer gateway_timer;
+	usec_t gateways_asked_at;
 
 	/* Inherited, until the sweep. */
 	struct feeder *feeders; /* sorted by label */
@@ -105,6 +113,17 @@ void links_free(struct kernel *kernel);
 /* monitor.c */
 int monitor_open(struct kernel *kernel);
 int monitor_resync(struct kernel *kernel);
+
+/* survey.c */
+int survey_open(struct kernel *kernel);
+void survey_close(struct kernel *kernel);
+/* For a change that the kernel does not announce as one of a route. */
+void survey_soon(void *kernel);
+
+/* gateway.c */
+/* As neighbor_answers() in struct context_ops. */
+bool gateway_answers(void *kernel, int ifindex, const struct addr *addr);
+void gateways_free(struct kernel *kernel);
 
 /* events.c */
 void events_watch(struct kernel *kernel);

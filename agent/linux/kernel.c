@@ -88,6 +88,8 @@ void kernel_close(struct kernel *kernel)
 	ev_io_stop(kernel->loop, &kernel->module_watcher);
 	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
 	ev_timer_stop(kernel->loop, &kernel->repair_timer);
+	survey_close(kernel);
+	gateways_free(kernel);
 	leftovers_free(kernel);
 	routes_free(kernel);
 	links_free(kernel);
@@ -121,7 +123,7 @@ static int open_sockets(struct kernel *kernel)
 		err = genl_open(&kernel->module_events);
 	if (!err)
 		err = genl_subscribe(&kernel->module_events);
-	return err ?: monitor_open(kernel);
+	return err ?: monitor_open(kernel) ?: survey_open(kernel);
 }
 
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,

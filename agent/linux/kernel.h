@@ -14,6 +14,7 @@
  *   link.c               struct link, which link_table.c finds
  *   head.c               keeps the head-end device
  *   monitor.c, events.c  what rtnetlink and the module report
+ *   survey.c, gateway.c  the routes of VRFs and tunnels, and who answers on them
  *   adopt.c, leftover.c  read what an earlier agent left
  *   kernel.c             the life of struct kernel, which is in internal.h
  *   dump.c, inspect.c, lookup.c  read only
@@ -52,9 +53,15 @@ struct kernel_listener {
 	void (*resync_begins)(void *arg);
 	void (*resync_ends)(void *arg);
 	void (*bfd_changed)(void *arg, uint32_t id, enum bfd_status status);
+	void (*group_has_mode)(void *arg, uint32_t id, enum group_mode mode);
 	/* The group has left its primary for good. This may be repeated. */
 	void (*group_switched)(void *arg, usec_t when, uint32_t id,
 			       enum fib_side side, const char *cause);
+	/* Each survey reports the VRFs that are wanted, and then ends. */
+	bool (*wants_routes)(void *arg, int vrf);
+	void (*vrf_surveyed)(void *arg, const struct vrf_routes *routes);
+	/* @uses is as in core_set_uses(), or NULL if no tunnel is up. */
+	void (*survey_ends)(void *arg, const uint8_t *uses);
 	/* All forwarding state went with it, and nothing can be set any more. */
 	void (*module_unloaded)(void *arg);
 	/* It is back, and empty. Every link is about to be reported again. */
@@ -99,7 +106,5 @@ int kernel_head_ifindex(const struct kernel *kernel);
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
 			 enum mpls_protect_request what, char why[REASON_SIZE]);
-int kernel_group_mode(struct kernel *kernel, uint32_t id,
-		      enum mpls_protect_mode *mode);
 
 #endif

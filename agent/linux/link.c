@@ -22,6 +22,26 @@ static bool has_kind(const struct nlattr *info, uint16_t type, const char *kind)
 	return attr && !strcmp(mnl_attr_get_str(attr), kind);
 }
 
+static uint32_t vrf_table(const struct nlattr *info)
+{
+	const struct nlattr *data = rtnl_find(mnl_attr_get_payload(info),
+					      mnl_attr_get_payload_len(info),
+					      IFLA_INFO_DATA);
+
+	return data ? rtnl_u32(rtnl_find(mnl_attr_get_payload(data),
+					 mnl_attr_get_payload_len(data),
+					 IFLA_VRF_TABLE)) :
+		      0;
+}
+
+static bool is_ip_only(const struct nlattr *info)
+{
+	return has_kind(info, IFLA_INFO_KIND, "wireguard") ||
+	       has_kind(info, IFLA_INFO_KIND, "xfrm") ||
+	       has_kind(info, IFLA_INFO_KIND, "vti") ||
+	       has_kind(info, IFLA_INFO_KIND, "vti6");
+}
+
 static void link_update(struct link *link, const struct nlmsghdr *message)
 {
 	const struct ifinfomsg *ifi = mnl_nlmsg_get_payload(message);
@@ -47,6 +67,10 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 		link->state.kind = LINK_LOOPBACK;
 	else
 		link->state.kind = LINK_OTHER;
+	interface->is_ip_only = is_ip_only(info);
+	link->lacks_neighbors = ifi->ifi_flags & (IFF_NOARP | IFF_POINTOPOINT);
+	link->master = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_MASTER));
+	link->table = info && link->state.kind == LINK_VRF ? vrf_table(info) : 0;
 }
 
 int link_message(struct kernel *kernel, const struct nlmsghdr *message)
@@ -176,6 +200,7 @@ static void follow_configuration(struct kernel *kernel, struct link *link)
 		return;
 	}
 	state->rsvp = wanted;
+	survey_soon(kernel);
 	link->changed = true;
 	log_printf(kernel->log, LOG_INFO, "RSVP is %s on %s",
 		   wanted ? "enabled" : "disabled", state->interface.name);

@@ -71,6 +71,8 @@ void link_publish_id(struct kernel *kernel, struct link *link)
 {
 	const struct interface_state *interface = &link->state.interface;
 
+	link->id.vrf = link->state.in_vrf ? link->master : 0;
+	link->id.is_down = !interface->running;
 	if (link->id.ifindex && link->id.kind == link->state.kind &&
 	    !strcmp(link->id.name, interface->name))
 		return;

@@ -7,6 +7,7 @@
 #include "linux/internal.h"
 
 #define DATAGRAMS_PER_WAKEUP 256
+#define EVENT_QUEUE_SIZE (4 << 20)
 #define DUMP_ATTEMPTS 3
 
 static uint32_t first_label(const struct nlattr *stack)
@@ -197,7 +198,8 @@ int monitor_open(struct kernel *kernel)
 			  filter_routes(&kernel->rtnl_events);
 
 	for (size_t i = 0; i < ARRAY_SIZE(groups) && !err; i++)
-		err = rtnl_subscribe(&kernel->rtnl_events, groups[i]);
+		err = rtnl_subscribe(&kernel->rtnl_events, groups[i],
+				     EVENT_QUEUE_SIZE);
 	if (err)
 		return err;
 	ev_io_init(&kernel->rtnl_watcher, on_readable,

@@ -4,8 +4,6 @@
 #include <errno.h>
 #include <stdio.h>
 
-#define EVENT_QUEUE_SIZE (4 << 20)
-
 static int set_option(struct rtnl *rtnl, int level, int name, int value)
 {
 	if (setsockopt(mnl_socket_get_fd(rtnl->sock), level, name, &value,
@@ -33,9 +31,9 @@ void rtnl_close(struct rtnl *rtnl)
 	rtnl->sock = NULL;
 }
 
-int rtnl_subscribe(struct rtnl *rtnl, int group)
+int rtnl_subscribe(struct rtnl *rtnl, int group, int queue_size)
 {
-	set_option(rtnl, SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_SIZE);
+	set_option(rtnl, SOL_SOCKET, SO_RCVBUFFORCE, queue_size);
 	return set_option(rtnl, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, group);
 }
 
@@ -82,9 +80,7 @@ static int verdict(struct rtnl *rtnl, const struct nlmsghdr *message)
 	return err;
 }
 
-/* Sets @done when nothing more will come. */
-static int read_datagram(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg,
-			 bool *done)
+int rtnl_read(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg, bool *done)
 {
 	const struct nlmsghdr *message = (struct nlmsghdr *)rtnl->buffer;
 	int left = mnl_socket_recvfrom(rtnl->sock, rtnl->buffer,
@@ -109,17 +105,23 @@ static int read_datagram(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg,
 	return err ? fail(rtnl, err) : 0;
 }
 
-int rtnl_commit(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg)
+int rtnl_send(struct rtnl *rtnl)
 {
 	const struct nlmsghdr *request = (struct nlmsghdr *)rtnl->request;
-	bool done = false;
-	int first = 0;
 
-	if (mnl_socket_sendto(rtnl->sock, request, request->nlmsg_len) < 0)
-		return fail(rtnl, -errno);
+	return mnl_socket_sendto(rtnl->sock, request, request->nlmsg_len) < 0 ?
+		       fail(rtnl, -errno) :
+		       0;
+}
+
+int rtnl_commit(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg)
+{
+	int first = rtnl_send(rtnl);
+	bool done = first;
+
 	/* Read to the end in any case, or the next request gets these replies. */
 	while (!done) {
-		int err = read_datagram(rtnl, first ? NULL : fn, arg, &done);
+		int err = rtnl_read(rtnl, first ? NULL : fn, arg, &done);
 
 		first = first ?: err;
 	}
@@ -130,7 +132,7 @@ int rtnl_read_events(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg)
 {
 	bool done;
 
-	return read_datagram(rtnl, fn, arg, &done);
+	return rtnl_read(rtnl, fn, arg, &done);
 }
 
 const struct nlattr *rtnl_find(const void *attrs, size_t len, uint16_t type)

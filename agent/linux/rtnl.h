@@ -24,7 +24,7 @@ typedef int rtnl_message_fn(void *arg, const struct nlmsghdr *message);
 
 int rtnl_open(struct rtnl *rtnl);
 void rtnl_close(struct rtnl *rtnl);
-int rtnl_subscribe(struct rtnl *rtnl, int group);
+int rtnl_subscribe(struct rtnl *rtnl, int group, int queue_size);
 
 /* Starts a request whose payload begins with a copy of @header. */
 struct nlmsghdr *rtnl_begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
@@ -36,6 +36,9 @@ void rtnl_put_addr(struct nlmsghdr *request, uint16_t type,
  * with the first error of @fn, or with -EINTR if a dump may have missed objects.
  */
 int rtnl_commit(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg);
+/* The same in steps: a request, and then a datagram at a time until @done. */
+int rtnl_send(struct rtnl *rtnl);
+int rtnl_read(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg, bool *done);
 /* Reads one datagram of events. -EAGAIN if there is none. */
 int rtnl_read_events(struct rtnl *rtnl, rtnl_message_fn *fn, void *arg);
 

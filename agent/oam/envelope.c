@@ -93,8 +93,10 @@ bool envelope_open(struct span packet, bool labelled, struct envelope *envelope)
 void envelope_write(struct writer *out, const struct envelope *envelope)
 {
 	size_t udp_len = sizeof(struct udphdr) + envelope->message.len;
+	bool is_echo = !addr_is_set(&envelope->self_ping_to);
 	int family = envelope->source.family;
-	struct span alert = router_alert(family);
+	struct span alert = is_echo ? router_alert(family) : (struct span){ 0 };
+	uint8_t ttl = is_echo ? 1 : MAXTTL, tos = is_echo ? 0 : IPTOS_CLASS_CS6;
 	size_t ip, udp;
 
 	put_span(out, envelope->labels);
@@ -102,25 +104,27 @@ void envelope_write(struct writer *out, const struct envelope *envelope)
 	if (family == AF_INET) {
 		put_u8(out,
 		       IPVERSION << 4 | (sizeof(struct iphdr) + alert.len) / 4);
-		put_u8(out, 0);
-		put_u16(out, envelope_size(family) + envelope->message.len);
+		put_u8(out, tos);
+		put_u16(out, sizeof(struct iphdr) + alert.len + udp_len);
 		put_u32(out, IP_DF);
-		put_u8(out, 1);
+		put_u8(out, ttl);
 		put_u8(out, IPPROTO_UDP);
 		put_u16(out, 0);
 	} else {
-		put_u32(out, 6U << 28);
+		put_u32(out, 6U << 28 | tos << 20);
 		put_u16(out, alert.len + udp_len);
-		put_u8(out, IPPROTO_HOPOPTS);
-		put_u8(out, 1);
+		put_u8(out, is_echo ? IPPROTO_HOPOPTS : IPPROTO_UDP);
+		put_u8(out, ttl);
 	}
 	put_addr(out, &envelope->source);
-	put_bytes(out, loopback + sizeof(loopback) - family_size(family),
+	put_bytes(out,
+		  is_echo ? loopback + sizeof(loopback) - family_size(family) :
+			    envelope->self_ping_to.bytes,
 		  family_size(family));
 	put_span(out, alert);
 	udp = out->len;
 	put_u16(out, envelope->source_port);
-	put_u16(out, ECHO_PORT);
+	put_u16(out, is_echo ? ECHO_PORT : SELF_PING_PORT);
 	put_u16(out, udp_len);
 	put_u16(out, 0);
 	put_span(out, envelope->message);

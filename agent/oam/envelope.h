@@ -10,11 +10,14 @@
 #include "base/ip.h"
 #include "oam/echo.h"
 
+#define SELF_PING_PORT 8503
+
 struct envelope {
 	struct span labels; /* whole label stack entries */
 	struct addr source;
 	uint16_t source_port;
 	struct span message;
+	struct addr self_ping_to; /* only to write: if set, it is one of RFC 7746 */
 };
 
 /* False unless it is a whole datagram for the echo port, with good checksums. */
@@ -39,7 +42,7 @@ struct udp_reply {
 
 /* It has the echo port, and receives nothing. */
 int udp_open_replier(int family);
-/* It gets a free port. */
+/* With a *@port of 0, it gets a free one. */
 int udp_open_listener(int family, uint16_t *port);
 
 void udp_send(int fd, const struct udp_reply *reply, struct span message);

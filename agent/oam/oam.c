@@ -162,6 +162,7 @@ void oam_close(struct oam *oam)
 	if (!oam)
 		return;
 	detach(oam);
+	prover_close(oam);
 	LIST_FOREACH_SAFE(held, &oam->held, link, next)
 		held_free(held);
 	for (size_t i = 0; i < ARRAY_SIZE(oam->repliers); i++)

@@ -10,6 +10,7 @@
  *   oam.c        struct oam, with the responder's sockets and timers
  *   responder.c  decides what to answer
  *   delivery.c   adds where the module took a probe, for verify
+ *   prover.c     the core's own probes, which run in the background
  *   run.c        struct run sends one request at a time, and keeps a report
  *   ping.c, traceroute.c, verify.c  a struct run_ops each
  */
@@ -18,6 +19,7 @@
 
 #include <jansson.h>
 
+#include "base/buffer.h"
 #include "rsvp/ingress/settings.h"
 #include "service/services.h"
 
@@ -26,6 +28,7 @@
 struct core;
 struct ev_loop;
 struct oam;
+struct probe_request;
 struct run;
 
 /* The core that @core points to may be replaced at any time. NULL without memory. */
@@ -35,6 +38,9 @@ struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
 void oam_attach(struct oam *oam);
 /* Free every run first. */
 void oam_close(struct oam *oam);
+
+/* Sends an echo request. A self-ping is returned instead, for the head-end device. */
+struct span oam_probe(struct oam *oam, const struct probe_request *request);
 
 struct run_options {
 	char name[LSP_NAME_SIZE]; /* for verify, empty for all */

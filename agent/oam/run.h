@@ -22,6 +22,9 @@ struct oam {
 	int repliers[2]; /* IPv4 and IPv6, or -1 */
 	LIST_HEAD(, held_reply) held;
 	size_t n_held;
+	/* prover.c: for echo replies and then for self-pings, each in both families. */
+	ev_io provers[2][2];
+	uint16_t prover_ports[2];
 
 	/* Room to work in. */
 	struct echo_arrival arrival;
@@ -29,6 +32,8 @@ struct oam {
 	uint8_t message[ECHO_MAX_SIZE];
 	uint8_t packet[ECHO_MAX_SIZE];
 };
+
+void prover_close(struct oam *oam);
 
 struct run_ops {
 	/* Comes first, and after each run_pause(). */

@@ -3,6 +3,8 @@
 #ifndef OAM_TLV_H
 #define OAM_TLV_H
 
+#include "rsvp/wire/assessment.h"
+
 #define ECHO_VERSION 1
 #define ECHO_HEADER_SIZE 32
 #define TLV_HEADER_SIZE 4
@@ -25,9 +27,6 @@ enum {
 	TLV_DELIVERY,
 	TLV_SERVICES,
 };
-
-/* The project has no number of its own. RFC 5612 keeps this one for examples. */
-#define ENTERPRISE 32473
 
 enum {
 	FEC_RSVP_IPV4 = 3,

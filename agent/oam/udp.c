@@ -49,7 +49,6 @@ int udp_open_replier(int family)
 
 int udp_open_listener(int family, uint16_t *port)
 {
-	*port = 0;
 	return open_bound(family, port, NULL);
 }
 

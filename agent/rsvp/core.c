@@ -41,6 +41,8 @@ static void on_label_lost(struct fib_owner *owner, uint32_t label)
 	struct tunnel *tunnel;
 	struct lsp *lsp;
 
+	if (core->probe_entry.label == label)
+		entry_release(owner, &core->probe_entry);
 	/* First, while the leaves that share it can still withdraw it. */
 	RB_FOREACH(lsp, lsp_tree, &core->lsps) {
 		if (lsp_entry(lsp)->label != label)
@@ -133,6 +135,7 @@ static void choose_first_ids(struct core *core)
 	core->last_lsp_id = random_below(&random, UINT16_MAX);
 	core->last_backup_tunnel_id = random_below(&random, UINT16_MAX);
 	core->last_sub_group = core->last_backup_tunnel_id;
+	core->tokens = random;
 }
 
 struct core *core_new(const struct core_env *env,
@@ -309,6 +312,19 @@ void core_devices_changed(struct core *core)
 			continue;
 		tunnel_unbind_stale(core, tunnel);
 		task_wake(&tunnel->task);
+	}
+}
+
+void core_set_uses(struct core *core, const uint8_t uses[LABEL_MAX + 1])
+{
+	struct tunnel *tunnel;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		uint8_t now = uses[tunnel->entry.label];
+
+		if ((now ^ tunnel->uses) & USE_PLAIN_IP)
+			task_wake(&tunnel->task);
+		tunnel->uses = now;
 	}
 }
 

@@ -25,6 +25,7 @@
 
 #include "base/link.h"
 #include "base/log.h"
+#include "base/session.h"
 #include "rsvp/neighbor/ops.h"
 #include "rsvp/settings.h"
 #include "service/requests.h"
@@ -49,9 +50,21 @@ struct saved_state {
 	uint32_t reassigned_label; /* see service_reassigned_label() */
 };
 
+/* A packet to send through an LSP. If it arrives, call core_probe_passed(). */
+struct probe_request {
+	uint32_t label; /* of an entry that lasts only for the call */
+	uint64_t token;
+	struct addr own_address; /* to which the answer goes */
+	/* An echo request (RFC 8029) names the LSP. */
+	struct lsp_key fec;
+	/* If set, it is a self-ping (RFC 7746) instead, which seems to come from here. */
+	struct addr self_ping_source;
+};
+
 struct core_env {
 	const struct network_ops *network;
-	void *network_arg;
+	void (*probe)(void *arg, const struct probe_request *request);
+	void *network_arg; /* for both */
 	struct fib *fib; /* it outlives the core */
 	struct services *services; /* and so do these */
 	/* Returns once it is on disk, for core_restore(). */
@@ -106,6 +119,11 @@ void core_receive(struct core *core, usec_t now,
  */
 int core_set_interface(struct core *core, const struct interface_state *state);
 void core_remove_interface(struct core *core, int ifindex);
+
+/* Unknown tokens are ignored. */
+void core_probe_passed(struct core *core, usec_t now, uint64_t token);
+/* For each label, the USE_ bits of the kernel's routes that push it. */
+void core_set_uses(struct core *core, const uint8_t uses[LABEL_MAX + 1]);
 
 /* An lsp device has come, gone or been renamed. */
 void core_devices_changed(struct core *core);

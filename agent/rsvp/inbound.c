@@ -307,6 +307,7 @@ static void take_message(struct core *core, const struct rsvp_packet *packet,
 	}
 	if (msg->type == RSVP_CHALLENGE && is_too_fast(core, &arrival, msg))
 		return;
+	arrival.peer->heard_at = core->tasks->now;
 	provenance_note(core, packet, msg, arrival.peer);
 	if (integrity_admit(core->speaker, &arrival, msg, &confirmed))
 		act_on(core, &arrival, verdict, msg);

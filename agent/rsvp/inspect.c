@@ -221,6 +221,28 @@ bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
 	return true;
 }
 
+bool core_lsp_load(struct core *core, const struct lsp_cursor *cursor,
+		   struct tunnel_load *load)
+{
+	const struct lsp *lsp = lsp_at(core, cursor);
+	const struct tunnel *tunnel = lsp && lsp->ingress ?
+					      lsp->ingress->tunnel :
+					      NULL;
+
+	if (!tunnel || tunnel->backup || lsp != tunnel->current ||
+	    !transit_reservation(lsp))
+		return false;
+	*load = (struct tunnel_load){
+		.uses = tunnel->uses,
+		.is_steered = tunnel->head || tunnel->settings->n_routes ||
+			      tunnel->settings->n_devices ||
+			      tunnel->settings->oob_mapping,
+		.mtu = downstream_mtu(core, lsp),
+		.carries = carried_by(core, lsp),
+	};
+	return true;
+}
+
 static const struct entry *entry_feeding(struct lsp *lsp)
 {
 	const struct tunnel *tunnel;
@@ -244,8 +266,16 @@ bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
 	if (lsp->resv && lsp->downstream && !lsp->sub_lsp &&
 	    !plr_is_repairing(lsp->plr) &&
 	    core_deadline(core) > core->tasks->now) {
-		expected->next_hop = lsp->downstream->next_hop.now.id;
-		expected->out_label = label_to_push(lsp->resv->flow.label);
+		const struct backup *bypass =
+			lsp->ingress ? lsp->ingress->tunnel->backup : NULL;
+
+		/* The next hop of a bypass has its label. */
+		expected->next_hop = (bypass ? bypass->next_hop :
+					       lsp->downstream->next_hop)
+					     .now.id;
+		if (!bypass)
+			expected->out_label =
+				label_to_push(lsp->resv->flow.label);
 	}
 	return true;
 }
@@ -263,12 +293,11 @@ enum handover core_lsp_handover(struct core *core,
 		return HANDOVER_NONE;
 	if (lsp->egress->kind != EGRESS_OWN)
 		return lsp->advertised ? HANDOVER_STAYS : HANDOVER_DOWN;
-	if (lsp->advertised)
-		return status->protection.state == STATE_UNPROTECTED ?
-			       HANDOVER_STAYS :
-			       HANDOVER_READY;
 	lsp_read_path(lsp, &path);
-	flags = path_has_backup(&path) ? path_branch_flags(&path) : 0;
+	if (lsp->advertised)
+		return egress_can_hand_over(core, lsp, &path) ? HANDOVER_READY :
+								HANDOVER_STAYS;
+	flags = path_has_backup(&path) ? path_branch_hop(&path).flags : 0;
 	if (flags & RRO_PROTECTION_IN_USE)
 		return HANDOVER_DONE;
 	return flags & RRO_PROTECTION_AVAILABLE && core->is_draining ?

@@ -71,6 +71,17 @@ struct backup_room {
 bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
 			  enum fib_side side, struct backup_room *room);
 
+struct tunnel_load {
+	uint8_t uses; /* as in core_set_uses() */
+	bool is_steered; /* its configuration says what enters it */
+	uint32_t mtu;
+	uint32_t carries;
+};
+
+/* False unless a configured tunnel of this router is using the LSP. */
+bool core_lsp_load(struct core *core, const struct lsp_cursor *cursor,
+		   struct tunnel_load *load);
+
 struct expected_entry {
 	uint32_t label;
 	uint32_t next_hop; /* of a leg that it must have, or 0 */

@@ -19,8 +19,25 @@ static void copy_problem(struct lsp_status *status, const char *problem)
 {
 	if (!problem && !status->up)
 		problem = "no Resv has come yet";
-	snprintf(status->problem, sizeof(status->problem), "%s",
-		 problem ? problem : "");
+	if (status->is_unanswered)
+		snprintf(status->problem, sizeof(status->problem),
+			 "its next hop %s on %s does not answer RSVP",
+			 addr_str(&status->next_hop), status->out_interface);
+	else
+		snprintf(status->problem, sizeof(status->problem), "%s",
+			 problem ?: "");
+}
+
+/* A neighbour acknowledges a Path at once, and refreshes whatever else it has. */
+static bool is_unanswered(const struct core *core, const struct lsp *lsp)
+{
+	const struct peer *peer = peer_find(core->speaker, lsp->out_ifindex,
+					    &lsp->next_hop);
+
+	return lsp->path_out.sent && !transit_reservation(lsp) && peer &&
+	       (!peer->heard_at ||
+		core->tasks->now - peer->heard_at >
+			state_lifetime(core->settings->refresh_interval));
 }
 
 static void copy_interface_name(const struct core *core, int ifindex,
@@ -89,18 +106,23 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 	if (tunnel && lsp->sub_lsp && slot_sender(lsp->sub_lsp->path_slot))
 		status->key.sender = *slot_sender(lsp->sub_lsp->path_slot);
 	path_name(&path, status->name);
-	status->is_backup = path_is_backup(&path) || lsp->is_merged ||
-			    (tunnel && tunnel->backup);
+	status->is_backup = path_is_backup(&path) || path_is_bypass(&path) ||
+			    lsp->is_merged || (tunnel && tunnel->backup);
 	status->bandwidth = rate_to_bits(path.tspec.rate);
 	describe_downstream(core, lsp, status);
+	status->is_unanswered = is_unanswered(core, lsp);
 
 	if (tunnel) {
 		status->role = ROLE_INGRESS;
 		status->up = transit_reservation(lsp);
 		status->standby = tunnel->current ? lsp != tunnel->current :
 						    lsp == tunnel->old;
-		copy_problem(status,
-			     lsp->problem ? lsp->problem : tunnel->problem);
+		status->is_impaired =
+			lsp == tunnel->current && tunnel->problem &&
+			(tunnel->refused_move || tunnel->steering_failed);
+		copy_problem(status, lsp->problem && !status->is_impaired ?
+					     lsp->problem :
+					     tunnel->problem);
 	} else {
 		status->role = lsp->egress ? ROLE_EGRESS : ROLE_TRANSIT;
 		status->up = lsp->advertised;

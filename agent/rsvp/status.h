@@ -25,6 +25,7 @@ enum protection_state {
 	STATE_UNPROTECTED,
 	STATE_PROTECTED,
 	STATE_REPAIRED, /* the backup egress carries the traffic */
+	N_STATES,
 };
 
 struct protection_status {
@@ -37,9 +38,12 @@ struct protection_status {
 	struct addr branch_node;
 	struct addr primary_egress;
 	struct addr backup_egress;
+	struct addr reporter; /* the router that found why it is unprotected */
 	struct session backup; /* the backup LSP */
 	uint32_t group; /* in the module, or 0 */
 	uint32_t context; /* on a backup egress, or 0 */
+	uint8_t findings; /* the flags of rsvp/wire/assessment.h */
+	usec_t proven_at; /* on a PLR: when a probe last passed the backup, or NEVER */
 	usec_t repaired_at; /* on a PLR, or NEVER */
 	usec_t restore_at; /* on a PLR that is waiting to restore, or NEVER */
 };
@@ -67,11 +71,13 @@ struct lsp_status {
 	struct lsp_key key;
 	char name[LSP_NAME_SIZE];
 	enum lsp_role role;
-	/* To a backup egress; at its PLR and merge point also around a failure. */
+	/* To a backup egress, or around a failure. */
 	bool is_backup;
 	bool up;
 	bool standby; /* at the ingress: not the LSP that the tunnel uses */
 	char problem[REASON_SIZE]; /* why it is down, or its last error */
+	bool is_impaired; /* at the ingress: it is up, and yet @problem holds now */
+	bool is_unanswered; /* it is down, and its next hop sends nothing at all */
 	uint64_t bandwidth;
 	uint32_t path_mtu; /* as the Resv reports it, or 0 */
 	bool non_php; /* granted, as far as this router can tell */

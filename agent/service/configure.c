@@ -49,6 +49,7 @@ static bool copy_settings(struct services_settings *copy,
 	OWN(copy, backups, NULL, &ok);
 	OWN(copy, labels, label_settings_cmp, &ok);
 	OWN(copy, next_hops, next_hop_settings_cmp, &ok);
+	OWN(copy, exempt, service_name_cmp, &ok);
 	OWN(copy, primaries, NULL, &ok);
 	OWN(copy, roots, NULL, &ok);
 	own_label_spaces(copy->primaries, copy->n_primaries, &ok);
@@ -78,6 +79,7 @@ void services_settings_release(struct services_settings *settings)
 	free(settings->backups);
 	free(settings->labels);
 	free(settings->next_hops);
+	free(settings->exempt);
 }
 
 static bool reserve_primary(struct services *services,

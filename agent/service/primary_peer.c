@@ -2,7 +2,7 @@
 /* A primary egress on its backup egress: its life, its services, its health. */
 #include <stdlib.h>
 
-#include "service/table/primary_peer.h"
+#include "service/health/health.h"
 
 /* With no services, whatever is left in the tables is dropped. */
 static const struct primary_egress_settings no_settings = { .mode = MIRROR_OFF };
@@ -42,6 +42,7 @@ struct primary_peer *primary_peer_create(struct services *services,
 
 void primary_peer_destroy(struct primary_peer *primary)
 {
+	standby_forget_sites(primary);
 	context_labels_destroy(primary);
 	context_tables_destroy(primary);
 	TAILQ_REMOVE(&primary->peer.services->primaries, primary, node);

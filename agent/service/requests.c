@@ -2,7 +2,7 @@
 /* The answers to the protocols. */
 #include <errno.h>
 
-#include "service/table/primary_peer.h"
+#include "service/health/health.h"
 
 bool service_egress_ready(struct services *services, bool is_recovered)
 {
@@ -86,19 +86,23 @@ bool service_primary_differs(struct services *services,
 	return false;
 }
 
-void service_backup_health(struct services *services,
+bool service_backup_health(struct services *services,
 			   const struct addr *backup_egress,
 			   struct service_health *health)
 {
 	const struct backup_peer *backup = backup_peer_find(services,
 							    backup_egress);
 
+	health->ok = true;
 	if (backup)
 		backup_peer_health(backup, health);
-	else
-		service_health_set(health, TROUBLE_INCOMPLETE,
-				   "no labels are mirrored to %s, which is not configured as a backup-egress",
-				   addr_str(backup_egress));
+	return addr_is_set(backup_egress) ? !!backup :
+					    services->settings.n_backups;
+}
+
+const struct service_findings *service_own_findings(struct services *services)
+{
+	return &services->review->findings;
 }
 
 int service_import_labels(struct services *services,
@@ -198,5 +202,24 @@ void service_context_health(struct services *services,
 	else
 		service_health_set(health, TROUBLE_INCOMPLETE,
 				   "%s is not configured as a primary-egress",
+				   addr_str(primary_egress));
+}
+
+void service_standby_findings(struct services *services,
+			      const struct addr *primary_egress,
+			      struct service_findings *findings)
+{
+	const struct primary_peer *primary = primary_peer_find(services,
+							       primary_egress);
+	struct service_health table;
+
+	*findings = primary ? primary->findings : (struct service_findings){};
+	service_context_health(services, primary_egress, &table);
+	if (!table.ok)
+		findings->health = table;
+	else if (primary && primary->settings->mode == MIRROR_STREAM &&
+		 !primary->peer.up)
+		service_health_set(&findings->health, TROUBLE_INCOMPLETE,
+				   "the mirror from primary egress %s is down, so its labels may have changed",
 				   addr_str(primary_egress));
 }

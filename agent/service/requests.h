@@ -16,6 +16,7 @@
 struct lsp_label {
 	uint32_t label;
 	const char *service; /* NULL: pop, and look at what is below */
+	const char *device; /* that the service leads to, or NULL */
 	enum payload payload;
 	bool drops; /* instead: it awaits its mapping */
 	const struct addr *root; /* which assigns the labels below, or NULL */
@@ -39,6 +40,23 @@ struct own_leaf {
 struct service_health {
 	bool ok;
 	char reason[REASON_SIZE];
+};
+
+/* What an egress finds when it examines its services. */
+struct service_findings {
+	struct service_health health;
+	/* Of the ways to the customers' sites, which no tree depends on. */
+	struct service_health sites;
+	uint32_t digest; /* of the labels of all services */
+
+	/* On a primary egress. */
+	bool has_kernel_labels;
+	bool has_sites[2]; /* in IPv4, and in IPv6 */
+
+	/* On a backup egress. */
+	bool is_by_hand; /* so only @digest can show that its table is right */
+	bool has_default;
+	bool primary_lacks_sites; /* that is the fault in @sites */
 };
 
 #define PARTNER_PRIMARY BIT(0) /* a primary egress that we protect */
@@ -76,9 +94,12 @@ void service_note_reassigned(struct services *services, uint32_t label);
 int service_publish(struct services *services,
 		    const struct lsp_label *lsp_label);
 void service_withdraw(struct services *services, uint32_t label);
-void service_backup_health(struct services *services,
+/* False, with no health, if there is no mirror to it. Unset stands for any. */
+bool service_backup_health(struct services *services,
 			   const struct addr *backup_egress,
 			   struct service_health *health);
+/* Whether this router can deliver its own services. */
+const struct service_findings *service_own_findings(struct services *services);
 /*
  * Writes all labels, for a backup egress that gets them in band, and
  * returns the length: a multiple of four. Equal labels give equal bytes.
@@ -138,6 +159,11 @@ bool service_primary_differs(struct services *services,
 void service_context_health(struct services *services,
 			    const struct addr *primary_egress,
 			    struct service_health *health);
+
+/* Whether this router could deliver all its services. A broken stream is a fault. */
+void service_standby_findings(struct services *services,
+			      const struct addr *primary_egress,
+			      struct service_findings *findings);
 
 /* On any leaf. */
 

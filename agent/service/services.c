@@ -2,7 +2,7 @@
 /* The mirror's life and its runs. */
 #include <stdlib.h>
 
-#include "service/table/primary_peer.h"
+#include "service/health/health.h"
 
 #define STRANGERS_QUIET_TIME (60 * SEC)
 
@@ -10,7 +10,11 @@ struct services *services_create(const struct services_env *env)
 {
 	struct services *services = calloc(1, sizeof(*services));
 
-	if (!services || !permanence_init(&services->permanence)) {
+	if (!services)
+		return NULL;
+	services->review = calloc(1, sizeof(*services->review));
+	if (!services->review || !permanence_init(&services->permanence)) {
+		free(services->review);
 		free(services);
 		return NULL;
 	}
@@ -37,6 +41,7 @@ void services_destroy(struct services *services)
 	inheritance_forget(services);
 	leaves_destroy(services);
 	exports_destroy(services);
+	review_destroy(services);
 	permanence_release(&services->permanence);
 	services_settings_release(&services->settings);
 	free(services);
@@ -64,6 +69,7 @@ void services_run(struct services *services, usec_t now)
 	permanence_run(services);
 	primary_peers_run(services);
 	inheritance_run(services);
+	review_run(services);
 	log_strangers(services);
 	if (services->changed) {
 		services->changed = false;
@@ -80,7 +86,8 @@ usec_t services_deadline(const struct services *services)
 		return 0;
 	backups = MIN(backup_peers_deadline(services),
 		      permanence_deadline(services));
-	primaries = primary_peers_deadline(services);
+	primaries = MIN(primary_peers_deadline(services),
+			review_deadline(services));
 	strangers = services->strangers ? services->strangers_quiet_until :
 					  NEVER;
 	orphans = inheritance_deadline(services);

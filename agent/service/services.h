@@ -12,6 +12,7 @@
  *   primary_peer.c           the life of each primary egress, and of its sources
  *   requests.c, status.c     what protocols ask, and what an operator sees
  *   table/                   the exports and the context tables
+ *   health/                  whether each service can be delivered, and to which sites
  *   transport/               the mirror's sockets, which are the only ones here
  *
  * Labels come from three sources, through table/source.c:
@@ -66,6 +67,14 @@ struct context_ops {
 	/* NULL if there is none. */
 	const struct link_id *(*link_by_index)(void *arg, int ifindex);
 	const struct link_id *(*link_by_name)(void *arg, const char *name);
+	/* False only if the kernel is seen to have no such entry, or another. */
+	bool (*has_entry)(void *arg, uint32_t context, uint32_t label,
+			  const struct context_target *target);
+	/* A change is followed by services_review(), as long as this is asked often. */
+	bool (*neighbor_answers)(void *arg, int ifindex,
+				 const struct addr *addr);
+	/* services_want_routes() has become true for another VRF. */
+	void (*ask_for_routes)(void *arg);
 };
 
 struct services_env {
@@ -91,6 +100,26 @@ struct mpls_route {
 struct label_pin {
 	uint32_t label;
 	char vrf[IFNAMSIZ]; /* empty for the default VRF */
+};
+
+enum route_kind {
+	ROUTE_ELSEWHERE, /* into the backbone, or nowhere */
+	ROUTE_CONNECTED, /* to a customer's link */
+	ROUTE_GATEWAY, /* to a router on such a link */
+};
+
+/* The best route to a prefix. It has no padding. */
+struct vrf_route {
+	struct prefix prefix;
+	uint8_t kind; /* enum route_kind */
+	uint8_t is_live; /* its link has a carrier, and its gateway answers */
+};
+
+struct vrf_routes {
+	int ifindex;
+	bool forwards[2]; /* IPv4, and IPv6 */
+	struct vrf_route *routes;
+	size_t n_routes;
 };
 
 struct services;
@@ -128,6 +157,13 @@ int services_set_pins(struct services *services, uint64_t question,
 		      const struct label_pin *pins, size_t n);
 /* bgpd has not answered, so what it last said holds. */
 void services_keep_pins(struct services *services, uint64_t question);
+/* Whether the routes of that VRF should be given, and again after each change. */
+bool services_want_routes(const struct services *services, int ifindex);
+/* Copies them. They may come in any order. */
+int services_set_routes(struct services *services,
+			const struct vrf_routes *routes);
+/* A link or a neighbour may have gone up or down. */
+void services_review(struct services *services);
 /* Routes that are not set again between these two are removed. */
 void services_begin_resync(struct services *services);
 void services_end_resync(struct services *services);

@@ -102,6 +102,9 @@ struct services_settings {
 	size_t n_labels;
 	struct next_hop_settings *next_hops;
 	size_t n_next_hops;
+	/* Services of this router that are unprotected on purpose. */
+	char (*exempt)[SERVICE_NAME_SIZE];
+	size_t n_exempt;
 	struct primary_egress_settings *primaries;
 	size_t n_primaries;
 	/*

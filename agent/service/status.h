@@ -52,8 +52,8 @@ struct label_status {
 	/* "kernel", "lsp", "config" or "manual"; in a context also "mirror" */
 	const char *origin;
 	/*
-	 * "active" or "unpinned"; in a context table also "stale", "held",
-	 * "suppressed", "unmapped" or "failed"
+	 * "active" or "unpinned"; for an export also "unprotected"; in a context
+	 * table also "stale", "held", "suppressed", "unmapped" or "failed"
 	 */
 	const char *state;
 	/* The rest is only for a label in a context table. */
@@ -61,6 +61,22 @@ struct label_status {
 	struct context_target target;
 	char device[IFNAMSIZ];
 };
+
+/* How much of a primary egress's service this router reaches by itself. */
+struct cover_status {
+	struct addr primary_egress;
+	char service[SERVICE_NAME_SIZE];
+	char vrf[IFNAMSIZ];
+	uint32_t prefixes;
+	uint32_t reached;
+};
+
+/* Gives the one after @status, which starts zeroed. */
+bool services_next_cover(struct services *services, struct cover_status *status);
+/* The first site from *@index on that is not reached. It moves *@index past it. */
+bool services_next_unreached(struct services *services,
+			     const struct cover_status *cover, uint64_t *index,
+			     struct prefix *prefix);
 
 /* Start with @after NULL, which may otherwise point into @status. */
 bool services_next_peer(const struct services *services, enum peer_role role,
@@ -79,6 +95,8 @@ uint32_t services_next_kernel_label(const struct services *services,
 				    uint32_t after);
 /* How many of the exports are unpinned. */
 uint32_t services_unpinned_exports(const struct services *services);
+/* Whether the kernel's own MPLS table has the label of a service. */
+bool services_use_kernel_labels(const struct services *services);
 /* Whether any backup egress gets them, by a stream or in band. */
 bool services_is_exporting(const struct services *services);
 

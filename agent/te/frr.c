@@ -152,10 +152,10 @@ static void note_edge(struct importer *importer, const json_t *json, int family)
 }
 
 /* ospfd goes on advertising a TE link after it has lost the neighbour. */
-static bool is_adjacent(struct importer *importer, const struct addr *end)
+static bool are_adjacent(struct importer *importer, const struct addr ends[2])
 {
-	return !importer->igp->reports_adjacencies ||
-	       unique_owner(&importer->adjacent, end, sizeof(*end));
+	return unique_owner(&importer->adjacent, &ends[0], sizeof(*ends)) &&
+	       unique_owner(&importer->adjacent, &ends[1], sizeof(*ends));
 }
 
 /*
@@ -168,8 +168,11 @@ static void add_link(struct importer *importer, struct edge *edge)
 	const struct edge *back = unique_owner(&importer->ends, ends,
 					       sizeof(ends));
 
+	if (!back && are_adjacent(importer, ends))
+		memcpy(importer->ted->lost_link, ends, sizeof(ends));
 	if (!back || back->from == edge->from ||
-	    !is_adjacent(importer, &ends[0]) || !is_adjacent(importer, &ends[1]))
+	    (importer->igp->reports_adjacencies &&
+	     !are_adjacent(importer, ends)))
 		return;
 	edge->link.from = edge->from->router;
 	edge->link.to = back->from->router;

@@ -27,7 +27,7 @@ struct frr_igp {
 	/* Returns false if @text is no answer to @hosts_command. */
 	bool (*read_hosts)(const char *text, frr_host_fn *found, void *arg);
 	bool vertex_is_router_id;
-	bool reports_adjacencies;
+	bool reports_adjacencies; /* of every link, and not just of some */
 };
 
 extern const struct frr_igp frr_ospf;

@@ -99,8 +99,14 @@ static void read_tlv(struct isis_reader *reader, char *line, frr_host_fn *found,
 	const char *id = text_after(line, "TE Router ID: ");
 	const char *metric = text_after(line, " (Metric: ");
 	char *reach = text_after(line, "Reachability: ");
+	const char *local =
+		text_after(line, "Local Interface IP Address(es): ") ?:
+			text_after(line, "Local Interface IPv6 Address(es): ");
+	struct frr_host end = { .router = reader->router, .adjacent = true };
 	struct prefix prefix;
 
+	if (local && addr_parse(local, &end.address))
+		found(arg, &end);
 	if (id && !addr_is_set(&reader->router))
 		addr_parse(id, &reader->router);
 	/* The up/down bit marks a prefix that the router only passes on. */

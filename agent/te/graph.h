@@ -46,6 +46,8 @@ struct ted {
 	size_t n_links;
 	struct ted_holder *holders;
 	size_t n_holders;
+	/* The ends of a link that the IGP has and its TE database has only half of. */
+	struct addr lost_link[2];
 	struct search *searches[32]; /* only cspf.c uses these */
 	bool failed; /* an addition found no memory */
 };

@@ -171,7 +171,8 @@ bool ted_equal(const struct ted *a, const struct ted *b)
 	a = a ?: &empty;
 	b = b ?: &empty;
 	if (a->n_routers != b->n_routers || a->n_links != b->n_links ||
-	    a->n_holders != b->n_holders)
+	    a->n_holders != b->n_holders ||
+	    memcmp(a->lost_link, b->lost_link, sizeof(a->lost_link)) != 0)
 		return false;
 	for (size_t i = 0; i < a->n_routers; i++)
 		if (router_cmp(&a->routers[i], &b->routers[i]))

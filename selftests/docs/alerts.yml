@@ -17,6 +17,17 @@ tests:
       - {series: 'rsvp_drained{instance="drained"}', values: 0 1x130}
       - {series: 'rsvp_lsps{instance="drained", state="down"}', values: 0 1x130}
       - {series: 'rsvp_egress_protection_lsps{instance="drained", state="unprotected"}', values: 0 1x130}
+      - {series: 'rsvp_problems{instance="drained"}', values: 0 1x130}
+      - {series: 'rsvp_problems{instance="faulty"}', values: 0 1x130}
+      - {series: 'rsvp_lsp_proof_age_seconds{instance="stale", name="t1"}', values: 3 61+60x130}
+      - {series: 'rsvp_service_prefixes{instance="cut", service="red"}', values: 44x130}
+      - {series: 'rsvp_service_reached_prefixes{instance="cut", service="red"}', values: 41x60 40x70}
+      - {series: 'rsvp_problems{instance="well"}', values: 0x130}
+      - {series: 'rsvp_lsp_proof_age_seconds{instance="well", name="t1"}', values: 4x130}
+      - {series: 'rsvp_service_prefixes{instance="well", service="grows"}', values: 44x60 45x70}
+      - {series: 'rsvp_service_reached_prefixes{instance="well", service="grows"}', values: 41x130}
+      - {series: 'rsvp_service_prefixes{instance="well", service="shrinks"}', values: 44x60 43x70}
+      - {series: 'rsvp_service_reached_prefixes{instance="well", service="shrinks"}', values: 41x60 40x70}
       - {series: 'rsvp_module_loaded{instance="well"}', values: 1x130}
       - {series: 'rsvp_drained{instance="well"}', values: 0x130}
       - {series: 'rsvp_lsps{instance="well", state="up"}', values: 1x130}
@@ -39,3 +50,6 @@ tests:
           - {labels: '{alertname="RsvpBfdFlapping", instance="flapping"}', value: 13}
           - {labels: '{alertname="RsvpLimitReached", instance="full"}', value: 10}
           - {labels: '{alertname="RsvpLeftDrained", instance="drained"}', value: 5}
+          - {labels: '{alertname="RsvpCheckFails", instance="faulty"}', value: 110}
+          - {labels: '{alertname="RsvpProofStale", instance="stale"}', value: 120}
+          - {labels: '{alertname="RsvpSitesLost", instance="cut"}', value: 55}

@@ -103,6 +103,7 @@ static void start_router(void)
 	agent.core = sim_core("la");
 	agent.fib = agent.core->fib;
 	agent.services = router_named("la")->services;
+	agent.config = router_named("la")->config;
 }
 
 static void close_socket(void)
@@ -111,6 +112,7 @@ static void close_socket(void)
 	ted_source_free(agent.ted_source);
 	state_file_close(agent.state);
 	events_free(&agent.daemon_log.events);
+	json_decref(agent.cleared);
 	ev_loop_destroy(agent.loop);
 	*strrchr(address.sun_path, '/') = '\0';
 	rmdir(address.sun_path);
@@ -185,6 +187,9 @@ void fuzz_seeds(seed_fn *add)
 		"show ted",
 		"show counters",
 		"show events",
+		"show sites red",
+		"show config",
+		"clear counters",
 		"drain",
 		"check",
 		"undrain",

@@ -60,8 +60,8 @@ static void changed(void *arg)
 {
 }
 
-static const struct link_id vrfs[] = { { RED, "red", LINK_VRF, 0 },
-				       { BLUE, "blue", LINK_VRF, 0 } };
+static const struct link_id vrfs[] = { { RED, "red", LINK_VRF, 0, 0, false },
+				       { BLUE, "blue", LINK_VRF, 0, 0, false } };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {
@@ -79,6 +79,21 @@ static const struct link_id *link_by_name(void *arg, const char *name)
 	return NULL;
 }
 
+static bool has_entry(void *arg, uint32_t context, uint32_t label,
+		      const struct context_target *target)
+{
+	return true;
+}
+
+static bool neighbor_answers(void *arg, int ifindex, const struct addr *addr)
+{
+	return true;
+}
+
+static void ask_for_routes(void *arg)
+{
+}
+
 static void boot(struct end *end, const char *text)
 {
 	static const struct context_ops kernel = {
@@ -88,6 +103,9 @@ static void boot(struct end *end, const char *text)
 		.remove_entry = remove_entry,
 		.link_by_index = link_by_index,
 		.link_by_name = link_by_name,
+		.has_entry = has_entry,
+		.neighbor_answers = neighbor_answers,
+		.ask_for_routes = ask_for_routes,
 	};
 	const struct services_env env = { .contexts = &kernel,
 					  .changed = changed,

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* For the control socket: a module that holds nothing, and a reload that works. */
 #include <errno.h>
+#include <linux/mpls_protect.h>
 
 #include "daemon/daemon.h"
 #include "linux/inspect.h"
 #include "linux/kernel.h"
 #include "oam/oam.h"
+
+/* A test may have it loaded instead, with all that the agent expects of it. */
+static bool module_is_sound;
+static int n_records;
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
 			 enum mpls_protect_request what, char why[REASON_SIZE])
@@ -13,20 +18,21 @@ int kernel_group_request(struct kernel *kernel, uint32_t id,
 	return -ENOENT;
 }
 
-int kernel_group_mode(struct kernel *kernel, uint32_t id,
-		      enum mpls_protect_mode *mode)
-{
-	return -ENOENT;
-}
-
 int dump_open(struct kernel *kernel, enum dump_kind kind, struct dump **result)
 {
+	n_records = module_is_sound && kind == DUMP_DROPS ?
+			    MPLS_PROTECT_DROP_COUNT :
+			    0;
 	return 0;
 }
 
 int dump_next(struct dump *dump, json_t **record)
 {
-	return 0;
+	if (!n_records)
+		return 0;
+	n_records--;
+	*record = json_object();
+	return 1;
 }
 
 void dump_close(struct dump *dump)
@@ -35,24 +41,40 @@ void dump_close(struct dump *dump)
 
 bool inspect_module_is_loaded(void)
 {
-	return false;
+	return module_is_sound;
 }
 
 int inspect_entry(struct kernel *kernel, uint32_t label, uint32_t next_hop,
 		  uint32_t out_label)
 {
-	return -ENOENT;
+	return module_is_sound ? 1 : -ENOENT;
 }
 
 int inspect_context_entry(struct kernel *kernel, uint32_t context,
 			  uint32_t label, const struct context_target *target)
 {
-	return -ENOENT;
+	return module_is_sound ? 1 : -ENOENT;
 }
 
 int inspect_forwarding(int family, const char *interface)
 {
 	return 1;
+}
+
+bool inspect_mpls_input(const char *interface)
+{
+	return true;
+}
+
+uint32_t inspect_platform_labels(void)
+{
+	return 0;
+}
+
+bool inspect_traffic(struct kernel *kernel, uint32_t label,
+		     struct traffic *traffic)
+{
+	return false;
 }
 
 static struct run *refuse_run(const struct logger *errors)

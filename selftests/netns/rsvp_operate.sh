@@ -34,7 +34,7 @@ declare -rA SHOWS=([summary]="r3 ipv4=192.0.2.3" [protection]="r3 role=plr"
 	[interface]="r3 name=to-l1" [ted]="r3 local=10.0.32.3" [bfd]="r3 peer=10.0.31.11"
 	[context]="la label=1002" [forwarding]="r1 label=$TUNNEL_LABEL" [mirror]="l1 label=1001"
 	[refusals]="r3 name=neighbors" [counters]="r3 type=resv" [events]="r3 text=*ready*"
-	[drain]="l1 state=ready")
+	[drain]="l1 state=ready" [sites]="la service=red" [config]="r3 line=router-id*")
 
 every_show()
 {
@@ -88,8 +88,8 @@ drain()
 	wait_for 20 protection_is r3 protected
 	probe_finish red
 	assert_delivered
-	assert_match "$(<"$WORK/monitor.out")" "^[0-9-]+T[0-9:.]+Z +warning +LSP 1/[0-9]+ .* is repaired"
-	assert_match "$(<"$WORK/json.out")" '^\{"time": "[^"]+", "level": "warning", "text": "LSP 1/'
+	assert_match "$(<"$WORK/monitor.out")" "^[0-9-]+T[0-9:.]+Z +warning +LSP to-site2 \(1/[0-9]+ .* is repaired"
+	assert_match "$(<"$WORK/json.out")" '^\{"time": "[^"]+", "level": "warning", "text": "LSP to-site2 \(1/'
 }
 
 switch_needs_a_backup()

@@ -268,6 +268,7 @@ static void start_core(struct router *router)
 	};
 	struct core_env env = {
 		.network = &sim_network_ops,
+		.probe = send_probe,
 		.network_arg = router,
 		.services = router->services,
 		.save = save,

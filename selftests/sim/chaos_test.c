@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Random networks under random failures and mistakes. Whatever happens, no
- * packet may loop or reach the wrong VPN. Once the causes are gone, the network
- * must mend and clean up by itself.
+ * packet may loop or reach the wrong VPN, and at each quiet moment "protected"
+ * must be true. Once the causes are gone, the network must mend and clean up by
+ * itself.
  *
  * CHAOS_SEED is the first seed and CHAOS_RUNS their number. A seed replays
  * exactly; with SIM_LOG=1 it shows its events among the routers' logs.
  */
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "rsvp/lsp/core.h"
 #include "sim/random_lab.h"
@@ -22,6 +25,11 @@
 #define CLEAN_UP_TIME (1200 * SEC)
 /* Longer than a state's lifetime, and than an unused BFD session lingers. */
 #define EXPIRY_TIME (200 * SEC)
+
+/* The time that the manual gives a fault to show. */
+#define QUIET_TIME (15 * SEC)
+/* The longest hold-off of a random network, and detection. */
+#define SWITCH_TIME (50 * MSEC + SIM_DETECT_TIME + MSEC)
 
 /* Neither a backup nor a bypass, which have other IDs, nor a detour. */
 static bool is_primary(const struct lsp_key *key)
@@ -113,12 +121,15 @@ static void mend_some(int percent)
 			mend(node);
 }
 
+static bool loses_messages;
+
 static void disturb_messages(int limit)
 {
 	int loss = below(limit), delay = below(limit), duplicate = below(limit);
 
 	tell("messages: %d%% lost, %d%% late, %d%% twice", loss, delay,
 	     duplicate);
+	loses_messages = loss;
 	sim_lose_messages(loss);
 	sim_disorder_messages(delay, duplicate);
 }
@@ -280,6 +291,14 @@ static bool can_branch(const struct node *node, const struct lsp_status *status)
 			    &constraints, &route) == CSPF_OK;
 }
 
+/* The faults that a random network keeps to its end. */
+static bool is_excused(const struct node *node, const char *reason)
+{
+	return (!vpns_are_pinned() && strstr(reason, "pinned")) ||
+	       (!strstr(node_router(node)->interface_text, "bfd") &&
+		strstr(reason, "No BFD runs"));
+}
+
 static void assert_hop_is_protected(const struct node *node,
 				    const struct node *ingress, bool is_last)
 {
@@ -292,7 +311,8 @@ static void assert_hop_is_protected(const struct node *node,
 		   (ingress->branch ? node == ingress->branch : is_last) &&
 		   can_branch(node, &status);
 	if (branches)
-		ck_assert_msg(status.protection.state == STATE_PROTECTED,
+		ck_assert_msg(status.protection.state == STATE_PROTECTED ||
+				      is_excused(node, status.protection.reason),
 			      "the LSP of %s on %s: %s", ingress->name,
 			      node->name, status.protection.reason);
 	/* Further from the egress, the backup egress covers the next hop too. */
@@ -303,21 +323,79 @@ static void assert_hop_is_protected(const struct node *node,
 			      node->name, status.fast_reroute.reason);
 }
 
+static const char *fate_of(const struct node *ingress)
+{
+	return sim_trace(ingress->name, LAB_LABEL,
+			 ingress->is_mapped ? NO_VPN : red_label());
+}
+
+static bool arrives_at(const char *egress, const struct node *ingress)
+{
+	char wanted[16];
+
+	snprintf(wanted, sizeof(wanted), "%s %s", egress,
+		 ingress->is_mapped ? mapped_vrf(ingress) : "red");
+	return !strcmp(fate_of(ingress), wanted);
+}
+
+/* In a copy of the network. */
+static bool survives_l1(const struct node *ingress)
+{
+	pid_t copy = fork();
+	int status;
+
+	if (!copy) {
+		tell("in a copy, for %s:", ingress->name);
+		kill_node(&nodes[PRIMARY]);
+		sim_run(SWITCH_TIME);
+		tell("its traffic ends: %s", fate_of(ingress));
+		_exit(!arrives_at("la", ingress));
+	}
+	ck_assert_int_eq(waitpid(copy, &status, 0), copy);
+	return !status;
+}
+
+/* News needs the agents on its way. Without one, it waits for state to expire. */
+static bool news_can_pass(const struct lsp_status *status)
+{
+	for (size_t i = 0; i + 1 < status->n_recorded; i++)
+		if (!node_router(node_at(&status->recorded[i].addr))->core)
+			return false;
+	return true;
+}
+
+/* No probe takes the primary path, so a break before l1 shows only by signalling. */
+static bool reaches_l1(const struct node *ingress)
+{
+	return !strncmp(fate_of(ingress), "l1 ", 3);
+}
+
+static void assert_protected_is_true(usec_t quiet)
+{
+	struct lsp_status status;
+
+	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
+		if (quiet >= QUIET_TIME && !loses_messages && node->has_tunnel &&
+		    find_lsp(node, node, &status) &&
+		    status.protection.state == STATE_PROTECTED &&
+		    (quiet >= EXPIRY_TIME ||
+		     (news_can_pass(&status) && reaches_l1(node))))
+			ck_assert_msg(survives_l1(node),
+				      "at %.3f s, %s is wrong: %s",
+				      (double)sim_now() / SEC, node->name,
+				      status.protection.reason);
+}
+
 /* Returns the number of routers that the LSP is on. */
 static size_t assert_tunnel_is_whole(const struct node *ingress)
 {
 	const struct node *node = ingress;
 	struct lsp_status status;
-	char wanted[16];
 
 	ck_assert(find_lsp(ingress, ingress, &status));
 	ck_assert_msg(status.up, "the LSP of %s is down: %s", ingress->name,
 		      status.problem);
-	snprintf(wanted, sizeof(wanted), "l1 %s",
-		 ingress->is_mapped ? mapped_vrf(ingress) : "red");
-	ck_assert_str_eq(sim_trace(ingress->name, LAB_LABEL,
-				   ingress->is_mapped ? NO_VPN : red_label()),
-			 wanted);
+	ck_assert(arrives_at("l1", ingress));
 	for (size_t i = 0; i < status.n_recorded; i++) {
 		assert_hop_is_protected(node, ingress,
 					i + 1 == status.n_recorded);
@@ -394,9 +472,13 @@ START_TEST(survives)
 	random_lab_start(_i);
 	sim_run(chance(80) ? 10 * SEC : 5 * MSEC);
 	for (int i = 0; i < EVENTS; i++) {
+		usec_t pause;
+
 		do_something();
 		/* From within one signalling round to beyond a state's life. */
-		sim_run((MSEC << below(19)) + below(MSEC));
+		pause = (MSEC << below(19)) + below(MSEC);
+		sim_run(pause);
+		assert_protected_is_true(pause);
 		resume_traffic();
 		if (chance(25))
 			converge();
@@ -409,6 +491,7 @@ START_TEST(survives)
 	converge();
 	sim_run(SETTLE_TIME);
 	assert_all_is_whole();
+	assert_protected_is_true(SETTLE_TIME);
 
 	/* The labels of the tunnels are free for any use from here on. */
 	flows_clear();

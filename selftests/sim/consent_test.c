@@ -18,6 +18,14 @@
 
 static const char *const methods[] = { "facility", "one-to-one", "s2l" };
 
+/* Whether r3 would switch, whatever it thinks of the outcome. */
+static bool is_armed(void)
+{
+	const struct lsp_status *lsp = sim_lsp("r1", 1);
+
+	return lsp->recorded[lsp->n_recorded - 1].protection_available;
+}
+
 static void swap_labels(void)
 {
 	sim_vpn_label("l1", RED_LABEL, "blue");
@@ -44,13 +52,17 @@ END_TEST
 START_TEST(a_reassigned_label_forbids_the_backup)
 {
 	lab_begin(AF_INET);
+	sim_config("r2", "protection { " SEGMENT_BFD " }");
+	sim_config("l1", "protection { " SEGMENT_BFD " }");
 	lab_tunnel(1, _i % 2 ? REMOTE : BY_LA);
 	lab_start();
 	sim_cut_mirror(true);
 	sim_run(60 * SEC);
-	assert_protection("r1", 1, STATE_PROTECTED, "");
+	assert_protection("r1", 1, STATE_UNPROTECTED, "$l1 is down");
+	ck_assert(is_armed());
 	swap_labels();
 	sim_run(10 * MSEC);
+	ck_assert(!is_armed());
 	sim_watch("r1", LAB_LABEL, BLUE_LABEL, "red");
 	assert_protection("r1", 1, STATE_UNPROTECTED, "$l1 forbids the backup");
 	assert_protection("l1", 1, STATE_UNPROTECTED,
@@ -89,6 +101,31 @@ START_TEST(a_refusal_ends_a_repair)
 }
 END_TEST
 
+START_TEST(a_late_resv_does_not_end_a_refusal)
+{
+	uint8_t old[1500];
+	struct span resv;
+
+	lab_begin(AF_INET);
+	lab_tunnel(1, "path $r2 $r3 $l1;" BY_LA);
+	lab_start();
+	resv = sim_nth("l1", "r3", RSVP_RESV,
+		       sim_count("l1", "r3", RSVP_RESV) - 1)
+		       ->bytes;
+	resv.data = memcpy(old, resv.data, resv.len);
+	sim_cut_mirror(true);
+	swap_labels();
+	sim_run(10 * MSEC);
+	sim_watch("r1", LAB_LABEL, BLUE_LABEL, "red");
+	sim_freeze_agent("r2", true);
+	sim_kill("l1");
+	sim_run(100 * MSEC);
+	sim_inject("l1", "r3", resv);
+	sim_run(10 * MSEC);
+	ck_assert(!sim_lsp("r3", 1)->up);
+}
+END_TEST
+
 /* The next agent has another mistake: it no longer mirrors to la. */
 START_TEST(a_refusal_outlasts_the_agent)
 {
@@ -103,12 +140,14 @@ START_TEST(a_refusal_outlasts_the_agent)
 		sim_replace_config("l1", " ");
 	sim_start_agent("l1");
 	sim_run(200 * SEC);
-	assert_protection("r3", 1, STATE_UNPROTECTED, "forbids it");
+	assert_protection("r3", 1, STATE_UNPROTECTED,
+			  "$l1 reports: The backup may not be used");
+	ck_assert(!is_armed());
 	ck_assert_pstr_eq(sim_reload("l1",
 				     "protection { trust-backup-egress $la; }"),
 			  NULL);
 	sim_run(SEC);
-	assert_protection("r3", 1, STATE_PROTECTED, "");
+	ck_assert(is_armed());
 }
 END_TEST
 
@@ -126,7 +165,9 @@ START_TEST(a_changed_mapping_forbids_the_backup)
 			  NULL);
 	sim_run(10 * MSEC);
 	sim_watch("r1", LAB_LABEL, NO_VPN, "blue");
-	assert_protection("r3", 1, STATE_UNPROTECTED, "forbids it");
+	assert_protection("r3", 1, STATE_UNPROTECTED,
+			  "$l1 reports: The backup may not be used");
+	ck_assert(!is_armed());
 	sim_kill("l1");
 	sim_run(SEC);
 }
@@ -162,7 +203,7 @@ START_TEST(a_backup_needs_confirming)
 	lab_start();
 	lab_watch();
 	assert_protection("r3", 1, STATE_UNPROTECTED,
-			  "$la has not confirmed that it is a backup egress");
+			  "$la is not up: that router has not confirmed that it is a backup egress");
 	sim_kill("l1");
 	sim_run(10 * SEC);
 }
@@ -243,9 +284,11 @@ static void start_tree(int method, const char *statements)
 	sim_run(10 * SEC);
 }
 
-static const char *after_l1_dies(uint32_t inner_label)
+/* @fault is what r3 must know beforehand, or NULL. */
+static const char *after_l1_dies(uint32_t inner_label, const char *fault)
 {
-	assert_leaf("r3", "$l1", STATE_PROTECTED, "");
+	assert_leaf("r3", "$l1", fault ? STATE_UNPROTECTED : STATE_PROTECTED,
+		    fault ?: "");
 	sim_kill("l1");
 	sim_run(SEC);
 	return sim_trace("r1", TREE_LABEL, inner_label);
@@ -260,7 +303,8 @@ START_TEST(a_trees_removed_mapping_stays_removed)
 	start_tree(MIN(_i, 2), MAPPED);
 	ck_assert_pstr_eq(sim_reload("l1", MIRROR_TO_LA), NULL);
 	sim_run(10 * SEC);
-	ck_assert_str_eq(after_l1_dies(NO_VPN), "la lost");
+	ck_assert_str_eq(after_l1_dies(NO_VPN, "out-of-band mapping"),
+			 "la lost");
 }
 END_TEST
 
@@ -274,7 +318,7 @@ START_TEST(a_trees_new_mapping_overrules_las_own)
 			  NULL);
 	sim_run(10 * SEC);
 	/* la has no service blue. */
-	ck_assert_str_eq(after_l1_dies(NO_VPN), "la lost");
+	ck_assert_str_eq(after_l1_dies(NO_VPN, "no counterpart"), "la lost");
 }
 END_TEST
 
@@ -287,7 +331,7 @@ START_TEST(a_trees_inner_label_is_not_a_vpn_label)
 		   "primary-egress $l1 { authentication none; service blue; service main main; default-service main; }");
 	start_tree(_i % 3, "device tv0;");
 	ck_assert_str_eq(sim_trace("r1", TREE_LABEL, BLUE_LABEL), "l1 lost");
-	ck_assert_str_eq(after_l1_dies(BLUE_LABEL), "la lost");
+	ck_assert_str_eq(after_l1_dies(BLUE_LABEL, NULL), "la lost");
 	if (_i / 3) {
 		sim_kill_agent("la");
 		sim_start_agent("la");
@@ -313,7 +357,8 @@ START_TEST(a_roots_labels_must_be_the_same_on_both)
 	ck_assert_int_eq(sim_logged("l1",
 				    "no counterpart for service \"upstream-labels\""),
 			 differ);
-	ck_assert_str_eq(after_l1_dies(16), differ ? "la lost" : "la red");
+	ck_assert_str_eq(after_l1_dies(16, differ ? "no counterpart" : NULL),
+			 differ ? "la lost" : "la red");
 }
 END_TEST
 
@@ -326,6 +371,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, an_automatic_label_misses);
 	tcase_add_loop_test(cases, a_reassigned_label_forbids_the_backup, 0, 4);
 	tcase_add_test(cases, a_refusal_ends_a_repair);
+	tcase_add_test(cases, a_late_resv_does_not_end_a_refusal);
 	tcase_add_loop_test(cases, a_refusal_outlasts_the_agent, 0, 2);
 	tcase_add_loop_test(cases, a_changed_mapping_forbids_the_backup, 0, 4);
 	tcase_add_test(cases, a_new_label_does_not_cut_a_repair_short);

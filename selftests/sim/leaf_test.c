@@ -312,6 +312,8 @@ START_TEST(a_far_branch_node_needs_the_segment_to_itself)
 {
 	tree_lab_begin(AF_INET);
 	sim_link("r2", "la", 50);
+	sim_config("r2", "protection { segment-bfd { interval 3.3ms; } }");
+	sim_config("l1", "protection { segment-bfd { interval 3.3ms; } }");
 	tree_lab_start(with_method(0, MAPPED
 				   "leaf $l1 { backup-egress $la; branch-node $r2; }"),
 		       "red");

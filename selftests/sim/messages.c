@@ -162,11 +162,23 @@ static const struct port *last_port(const struct message *message)
 
 static bool is_lost(uint8_t type)
 {
-	if (type == doomed_type && doomed_count) {
+	if (type && type == doomed_type && doomed_count) {
 		doomed_count--;
 		return true;
 	}
 	return rand_r(&sim.seed) % 100 < sim.loss_percent;
+}
+
+bool ip_arrives(struct router *from, struct router *to)
+{
+	struct message message = { .destination = to->address };
+	struct addr gateway;
+	int ifindex;
+
+	if (find_route(from, &to->address, &ifindex, &gateway))
+		return false;
+	message.from = port_of(from, ifindex);
+	return last_port(&message) && !is_lost(0);
 }
 
 static void remember(struct message *message)

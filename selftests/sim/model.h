@@ -30,6 +30,7 @@ struct port {
 	int metric;
 	uint32_t mtu;
 	enum link_condition state;
+	bool drops_labels; /* that arrive on it */
 	unsigned int copies; /* of the last packet that was spread */
 };
 
@@ -64,12 +65,14 @@ struct object {
 			enum bfd_status status;
 			enum bfd_status reported;
 			bool was_up;
+			usec_t detect_time;
 			usec_t changes_at;
 		};
 		struct {
 			struct fib_group group;
 			enum fib_side active;
 			enum fib_side announced;
+			enum group_mode mode;
 			usec_t switches_at;
 		};
 	};
@@ -87,6 +90,8 @@ struct router {
 	bool frozen;
 	bool lacks_topology;
 	bool ce_link_down;
+	bool faults[N_ROUTER_FAULTS];
+	bool awaits_survey;
 	bool module_broken;
 	bool module_enabled; /* on its interfaces, by an agent */
 	bool strips_seros;
@@ -153,6 +158,18 @@ void agent_end(struct router *router, bool gracefully);
 extern const struct network_ops sim_network_ops;
 usec_t messages_deliver(void);
 void messages_free(void);
+/* Whether an IP packet would arrive, by the routes that the IGP last computed. */
+bool ip_arrives(struct router *from, struct router *to);
+
+/* probes.c */
+void send_probe(void *router, const struct probe_request *request);
+usec_t probes_deliver(void);
+void probes_free(void);
+
+/* survey.c */
+void survey_run(struct router *router);
+void survey_ask(void *router);
+bool vrf_delivers(const struct router *router, int ifindex);
 
 /* strip.c: @bytes as an old router would pass them on, written to @buffer. */
 struct span strip_seros(struct span bytes, uint8_t buffer[RSVP_MAX_SIZE]);
@@ -192,6 +209,10 @@ struct delivery {
 
 struct delivery send_over_path(struct router *router, uint32_t path);
 struct delivery send_into_lsp(struct router *router, uint32_t label);
+/* Calls @arrived for each copy that gets to its end, whether or not it is delivered. */
+typedef void arrived_fn(void *arg, struct delivery delivery, uint32_t context);
+void send_probe_into(struct router *router, uint32_t label, arrived_fn *arrived,
+		     void *arg);
 /* Counts the copies on each port and router. All must end up in @vrf. */
 void spread(struct router *router, uint32_t label, uint32_t inner_label,
 	    const char *vrf);

@@ -121,6 +121,11 @@ static int set_bfd(void *arg, const struct fib_bfd *bfd)
 	return 0;
 }
 
+static usec_t detect_time(void *arg, uint32_t id)
+{
+	return object_find(arg, FIB_BFD, id)->detect_time;
+}
+
 static int set_group(void *arg, const struct fib_group *group)
 {
 	struct object *object = begin_set(arg, FIB_GROUP, group->id);
@@ -216,6 +221,7 @@ const struct fib_ops sim_fib_ops = {
 	.set_group = set_group,
 	.set_entry = set_entry,
 	.remove = remove_kind,
+	.detect_time = detect_time,
 	.add_route = add_route,
 	.remove_route = remove_route,
 	.bind_device = bind_device,
@@ -267,11 +273,15 @@ static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
 			     table_entry_id(context, label));
 }
 
-static const struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF, 1 },
-				       { BLUE_IFINDEX, "blue", LINK_VRF, 2 } };
+static struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF, 1, 0, false },
+				 { BLUE_IFINDEX, "blue", LINK_VRF, 2, 0,
+				   false } };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {
+	const struct router *router = arg;
+
+	vrfs[0].is_down = router->faults[VRF_DOWN];
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (vrfs[i].ifindex == ifindex)
 			return &vrfs[i];
@@ -281,13 +291,25 @@ static const struct link_id *link_by_index(void *arg, int ifindex)
 /* Any other name is that of an lsp device, unless it is "missing". */
 static const struct link_id *link_by_name(void *arg, const char *name)
 {
-	static struct link_id device = { LSP_IFINDEX, "", LINK_LSP, 3 };
+	static struct link_id device = { LSP_IFINDEX, "", LINK_LSP, 3, 0, false };
 
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (!strcmp(vrfs[i].name, name))
-			return &vrfs[i];
+			return link_by_index(arg, vrfs[i].ifindex);
 	strncpy(device.name, name, sizeof(device.name) - 1);
 	return *name && strcmp(name, "missing") ? &device : NULL;
+}
+
+static bool has_entry(void *arg, uint32_t context, uint32_t label,
+		      const struct context_target *target)
+{
+	return object_find(arg, OBJECT_TABLE_ENTRY,
+			   table_entry_id(context, label));
+}
+
+static bool neighbor_answers(void *arg, int ifindex, const struct addr *addr)
+{
+	return !((struct router *)arg)->ce_link_down;
 }
 
 const struct context_ops sim_context_ops = {
@@ -297,6 +319,9 @@ const struct context_ops sim_context_ops = {
 	.remove_entry = remove_table_entry,
 	.link_by_index = link_by_index,
 	.link_by_name = link_by_name,
+	.has_entry = has_entry,
+	.neighbor_answers = neighbor_answers,
+	.ask_for_routes = survey_ask,
 };
 
 static int report(struct router *router, struct object *object)

@@ -34,13 +34,13 @@ static struct router *reached_by(struct router *router,
 	return delivery.table && delivery.router == peer ? peer : NULL;
 }
 
-static enum bfd_status true_status(struct router *router,
-				   const struct object *session)
+static enum bfd_status true_status(struct router *router, struct object *session)
 {
 	const struct fib_bfd *bfd = &session->bfd;
 	const struct object *other;
 	struct router *peer;
 
+	session->detect_time = bfd->settings.interval * bfd->settings.multiplier;
 	/* The customer's router is in the red VPN, and always answers. */
 	if (addr_equal(&bfd->peer, &sim.ce)) {
 		const char *table =
@@ -59,6 +59,9 @@ static enum bfd_status true_status(struct router *router,
 		return session->status == BFD_STATUS_DOWN ?
 			       BFD_STATUS_DOWN :
 			       BFD_STATUS_PEER_ADMIN_DOWN;
+	session->detect_time = MAX(bfd->settings.interval,
+				   other->bfd.settings.interval) *
+			       other->bfd.settings.multiplier;
 	return reached_by(peer, &other->bfd) ? BFD_STATUS_UP : BFD_STATUS_DOWN;
 }
 
@@ -127,7 +130,7 @@ static usec_t run_group(struct router *router, struct object *object)
 {
 	enum fib_side best = best_side(router, object);
 
-	if (best == object->active) {
+	if (best == object->active || object->mode == GROUP_LOCKED_OUT) {
 		object->switches_at = 0;
 	} else if (!object->switches_at) {
 		object->switches_at = sim.now + object->group.hold_off;
@@ -146,12 +149,25 @@ static usec_t run_group(struct router *router, struct object *object)
 	return object->switches_at ? object->switches_at : NEVER;
 }
 
+void sim_set_mode(const char *name, enum group_mode mode)
+{
+	struct router *router = router_named(name);
+	struct object *object;
+
+	LIST_FOREACH(object, &router->kinds[FIB_GROUP], in_kind) {
+		object->mode = mode;
+		fib_group_has_mode(router->fib, object->id, mode);
+	}
+	sim.changed = true;
+}
+
 usec_t monitors_run(void)
 {
 	usec_t next = NEVER, due;
 	struct object *object;
 
 	for_each_router(router) {
+		survey_run(router);
 		LIST_FOREACH(object, &router->kinds[FIB_BFD], in_kind) {
 			due = run_session(router, object);
 			next = MIN(next, due);

@@ -305,7 +305,7 @@ START_TEST(digest_is_that_of_the_zeroed_message)
 	uint8_t copy[1500], digest[32], key[16];
 	struct span sent;
 
-	start_with(_i ? KEY_2 : KEY_1, 1);
+	start_with(_i ? SIM_BFD KEY_2 : SIM_BFD KEY_1, 1);
 	assert_protection("r1", 1, STATE_PROTECTED, "$r3");
 	path = sim_nth("r2", "r3", RSVP_PATH, 0);
 	sent = path->msg.integrity.digest;
@@ -515,9 +515,11 @@ END_TEST
 
 START_TEST(keys_roll_over_without_loss)
 {
-	static const char *const steps[] = { KEY_1 KEY_2, KEY_2 KEY_1, KEY_2 };
+	static const char *const steps[] = { SIM_BFD KEY_1 KEY_2,
+					     SIM_BFD KEY_2 KEY_1,
+					     SIM_BFD KEY_2 };
 
-	start_with(KEY_1, 1);
+	start_with(SIM_BFD KEY_1, 1);
 	lab_watch();
 	for (size_t step = 0; step < ARRAY_SIZE(steps); step++) {
 		for (size_t i = 0; i < ARRAY_SIZE(routers); i++) {

@@ -239,6 +239,7 @@ void report_port(const struct port *port)
 	struct interface_state state = {
 		.ifindex = port->ifindex,
 		.running = port->state != LINK_NO_CARRIER,
+		.lacks_mpls_input = port->router->faults[NO_MPLS_INPUT],
 		.mtu = port->mtu,
 		.addresses = &port->address,
 		.n_addresses = 1,
@@ -260,6 +261,12 @@ void sim_set_link(const char *a, const char *b, enum link_condition state)
 	sim.changed = true;
 }
 
+void sim_drop_labels(const char *from, const char *to, bool drops)
+{
+	port_towards(router_named(to), from)->drops_labels = drops;
+	sim.changed = true;
+}
+
 void sim_set_mtu(const char *a, const char *b, uint32_t mtu)
 {
 	struct port *port = port_towards(router_named(a), b);
@@ -267,12 +274,6 @@ void sim_set_mtu(const char *a, const char *b, uint32_t mtu)
 	port->mtu = mtu;
 	port->peer->mtu = mtu;
 	sim_set_link(a, b, port->state);
-}
-
-void sim_set_ce_link(const char *name, bool works)
-{
-	router_named(name)->ce_link_down = !works;
-	sim.changed = true;
 }
 
 void network_free(void)

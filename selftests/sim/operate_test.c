@@ -66,6 +66,7 @@ static void teardown(void)
 	ted_source_free(agent.ted_source);
 	ev_loop_destroy(agent.loop);
 	events_free(&agent.daemon_log.events);
+	json_decref(agent.cleared);
 	free(printed);
 	rmdir(directory);
 }
@@ -194,6 +195,9 @@ static void start_protected(int family)
 START_TEST(summary_tells_health_from_trouble)
 {
 	start_protected(_i ? AF_INET6 : AF_INET);
+	expect(STATUS_NOT_PROTECTED, "r3", "show summary",
+	       "- The kernel module is not loaded.");
+	module_is_sound = true;
 	expect(STATUS_OK, "r3", "show summary", "Router $r3, healthy\n");
 	assert_has("LSPs 2 up\nRoles 1 ingress, 1 transit\nEgress protection 1 protected\n");
 	assert_lacks("Problems");
@@ -202,7 +206,8 @@ START_TEST(summary_tells_health_from_trouble)
 	expect(STATUS_NOT_PROTECTED, "r3", "show summary",
 	       "- LSP t1 is unprotected. ");
 	expect(STATUS_NOT_PROTECTED, "la", "show summary",
-	       "- Interface r4 is down.");
+	       "- r4 is down, or has no carrier.");
+	assert_has("Egress protection 1 unprotected\n");
 }
 END_TEST
 
@@ -291,9 +296,9 @@ START_TEST(one_lsp_has_its_route_and_history)
 	expect(STATUS_OK, "r1", "show lsp t1", " in-use ");
 	assert_has("info tunnel t1 is up on LSP");
 	assert_lacks("t11");
-	assert_lacks("LSP 11/");
+	assert_lacks("(11/");
 	*strstr(printed, "History:") = '\0';
-	assert_has("warning LSP 1/");
+	assert_has("warning LSP t1 (1/");
 	expect(STATUS_FAILED, "r1", "show lsp t2", "no LSP named t2");
 	assert_lacks("History");
 
@@ -301,7 +306,7 @@ START_TEST(one_lsp_has_its_route_and_history)
 		log_printf(&agent.log, LOG_INFO, "tunnel t1: note %d.", i);
 	expect(STATUS_OK, "r1", "show lsp t1", "note 10.");
 	assert_lacks("note 9.");
-	expect(STATUS_OK, "r1", "show events level=warning", "LSP 11/");
+	expect(STATUS_OK, "r1", "show events level=warning", "LSP t11 (11/");
 }
 END_TEST
 
@@ -427,8 +432,13 @@ START_TEST(metrics_suit_prometheus)
 				 (int)strspn(name,
 					     "abcdefghijklmnopqrstuvwxyz_"),
 				 name);
-			if (!strstr(wanted, "_bfd_"))
-				assert_has(wanted);
+			if (strstr(wanted, "_bfd_"))
+				continue;
+			rsvpctl(strstr(wanted, "_service_") ? "la" :
+				strstr(wanted, "_proof_")   ? "r3" :
+							      "l1",
+				"metrics per-lsp");
+			assert_has(wanted);
 		}
 	fclose(alerts);
 }

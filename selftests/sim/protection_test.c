@@ -83,8 +83,10 @@ START_TEST(rro_flags_follow_the_backup)
 	ck_assert_uint_eq(egress_flags("r2", "r1"), 0);
 	assert_protection("r3", 1, STATE_UNPROTECTED,
 			  "The backup LSP to $la is not up");
-	assert_protection("r1", 1, STATE_UNPROTECTED, "$r3 reports no backup");
-	assert_protection("l1", 1, STATE_UNPROTECTED, "not ready");
+	assert_protection("r1", 1, STATE_UNPROTECTED,
+			  "$r3 reports: The backup LSP to $la is not up");
+	assert_protection("l1", 1, STATE_UNPROTECTED, "$la");
+	sim_run(3 * SEC);
 	ck_assert(sim_logged("r3", "is unprotected"));
 	ck_assert(sim_logged("r1", "is unprotected"));
 
@@ -279,7 +281,8 @@ START_TEST(unmapped_service_is_reported)
 	lab_tunnel(1, BY_LA);
 	lab_start();
 	assert_protection("la", SIM_BACKUP, STATE_UNPROTECTED, "blue");
-	assert_protection("l1", 1, STATE_UNPROTECTED, "may not deliver");
+	assert_protection("l1", 1, STATE_UNPROTECTED,
+			  "$la has no counterpart for service \"blue\"");
 	sim_kill("l1");
 	sim_run(SEC);
 	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, RED_LABEL), "la red");

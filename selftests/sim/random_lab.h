@@ -63,6 +63,7 @@ void vpns_begin(void);
 void give_vpn_labels(const struct node *node);
 void watch_traffic(const struct node *ingress);
 uint32_t red_label(void);
+bool vpns_are_pinned(void);
 /* As bgpd does when it restarts, or as an operator does with pinned labels. */
 void relabel_vpns(void);
 /* Lets each ingress that has stopped for a relabelling send again, if it may. */

@@ -22,6 +22,11 @@ uint32_t red_label(void)
 	return red;
 }
 
+bool vpns_are_pinned(void)
+{
+	return is_pinned;
+}
+
 void vpns_begin(void)
 {
 	red = RED_LABEL;

@@ -68,7 +68,7 @@ END_TEST
 START_TEST(an_unchanged_reload_sends_nothing)
 {
 	lab_begin(AF_INET);
-	lab_tunnel(1, BY_LA);
+	lab_tunnel(1, BY_LA "route 10.8.0.0/16;");
 	lab_start();
 	sim_forget();
 	lab_reload_tunnel(BY_LA "route 10.9.0.0/16;");

@@ -146,7 +146,7 @@ START_TEST(link_to_egress_fails)
 	sim_run(29 * SEC);
 	assert_traffic_at("la");
 	assert_protection("r3", 1, STATE_REPAIRED, "after wait-to-restore");
-	assert_protection("l1", 1, STATE_REPAIRED, "$r3 still sends");
+	assert_protection("l1", 1, STATE_REPAIRED, "$r3 has moved the traffic");
 	sim_run(10 * SEC);
 	assert_traffic_at("l1");
 	ck_assert_uint_eq(sim_outage(), 0);
@@ -204,7 +204,7 @@ START_TEST(without_bfd_the_timeout_repairs)
 	lab_tunnel(1, BY_LA);
 	sim_interfaces(NULL, "");
 	lab_start();
-	assert_protection("r3", 1, STATE_PROTECTED,
+	assert_protection("r3", 1, STATE_UNPROTECTED,
 			  "a silent failure would be repaired slowly");
 	sim_kill("l1");
 	sim_run(LIFETIME);
@@ -309,7 +309,8 @@ START_TEST(ingress_moves_to_the_backup_egress_and_back)
 	assert_protection("la", 1, STATE_REPAIRED, "instead of at $l1");
 	assert_protection("r1", 1, STATE_UNPROTECTED,
 			  "ends at the backup egress");
-	ck_assert(sim_logged("r1", "is unprotected. The LSP ends at"));
+	ck_assert(sim_logged("r1",
+			     "is unprotected. The primary egress $l1 is gone"));
 	ck_assert_uint_eq(sim_count_lsps("r3", true), 0);
 
 	lab_reboot_l1(RED_LABEL, BLUE_LABEL);

@@ -94,7 +94,7 @@ static void run_agents(void)
 /* Returns when the next thing happens. */
 static usec_t run_round(usec_t *monitors_due)
 {
-	usec_t next, streams_due;
+	usec_t next, streams_due, answers_due;
 
 	if (sim.changed || *monitors_due <= sim.now) {
 		sim.changed = false;
@@ -106,9 +106,10 @@ static usec_t run_round(usec_t *monitors_due)
 	run_agents();
 	streams_due = streams_pump();
 	next = messages_deliver();
+	answers_due = probes_deliver();
 	if (sim.changed)
 		return sim.now;
-	return MIN(MIN(next, streams_due),
+	return MIN(MIN(next, MIN(streams_due, answers_due)),
 		   MIN(*monitors_due, agents_deadline()));
 }
 
@@ -145,5 +146,6 @@ void sim_end(void)
 		module_clear(router);
 	}
 	messages_free();
+	probes_free();
 	network_free();
 }

@@ -75,6 +75,26 @@ enum link_condition {
 
 void sim_set_link(const char *a, const char *b, enum link_condition state);
 void sim_set_ce_link(const char *name, bool works);
+/* Signalling and BFD still pass. */
+void sim_drop_labels(const char *from, const char *to, bool drops);
+
+/* What can be wrong in a router's kernel. Those of a VRF are red's. */
+enum router_fault {
+	NO_ROUTE_TO_SITE,
+	SITE_BEHIND_BACKBONE,
+	VRF_DOWN,
+	NO_FORWARDING,
+	NO_MPLS_INPUT,
+	FILTERS_ECHO,
+	FILTERS_SELF_PING,
+	N_ROUTER_FAULTS,
+};
+
+void sim_set_fault(const char *name, enum router_fault fault, bool is_present);
+/* As the operator does, for every group of that router. */
+void sim_set_mode(const char *name, enum group_mode mode);
+/* The probes of either kind that any router has sent since the last call. */
+unsigned int sim_count_probes(void);
 /* Silently, as a firewall would. */
 void sim_cut_mirror(bool is_cut);
 /* Makes it an old router that drops the SERO. It cannot sign what it changes. */

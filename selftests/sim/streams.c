@@ -89,7 +89,8 @@ static bool carry(struct end *from, struct end *to)
 
 	if (!from->stream || !is_running(from->router))
 		return false;
-	if (sim.mirror_is_cut) {
+	/* TCP keeps the bytes for an agent that does not read. */
+	if (sim.mirror_is_cut || (to->stream && to->router->frozen)) {
 		if (stream_error(from->stream))
 			close_end(from);
 		return false;

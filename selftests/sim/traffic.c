@@ -10,6 +10,8 @@ struct fate {
 	struct delivery best; /* one that was delivered, if any was */
 	unsigned int delivered;
 	const char *vrf; /* if set, copies are counted, and must end up there */
+	arrived_fn *arrived; /* for a probe */
+	void *arg;
 };
 
 struct packet {
@@ -20,6 +22,8 @@ struct packet {
 	uint32_t context; /* 0 for the main table */
 	uint32_t labels[MAX_DEPTH]; /* the top one last */
 	size_t depth;
+	bool is_lost; /* on a link */
+	bool has_ended; /* where an egress would take an echo request */
 	const char *table; /* once delivered */
 };
 
@@ -52,8 +56,11 @@ static bool cross_link(struct packet *packet, uint32_t path_id)
 
 	for (size_t i = path->n_labels; i > 0; i--)
 		push(packet, path->labels[i - 1]);
-	if (!port_delivers(port) ||
-	    !addr_equal(&path->gateway, &port->peer->address.addr))
+	packet->is_lost = !port_delivers(port) ||
+			  !addr_equal(&path->gateway,
+				      &port->peer->address.addr) ||
+			  (packet->depth && port->peer->drops_labels);
+	if (packet->is_lost)
 		return false;
 	packet->router = port->peer->router;
 	packet->port = port;
@@ -63,7 +70,8 @@ static bool cross_link(struct packet *packet, uint32_t path_id)
 
 static bool deliver(struct packet *packet, int ifindex)
 {
-	if (packet->depth || (ifindex && packet->router->ce_link_down))
+	packet->has_ended = true;
+	if (packet->depth || (ifindex && !vrf_delivers(packet->router, ifindex)))
 		return false;
 	packet->table = "main";
 	if (ifindex)
@@ -76,6 +84,7 @@ static bool step_in_context(struct packet *packet)
 	const struct object *found = object_find(packet->router, OBJECT_TABLE,
 						 packet->context);
 
+	packet->has_ended = true;
 	if (packet->depth) {
 		uint32_t label = packet->labels[--packet->depth];
 
@@ -115,6 +124,12 @@ static void end_journey(const struct packet *packet)
 {
 	struct fate *fate = packet->fate;
 
+	if (packet->has_ended && !packet->is_lost && !packet->depth &&
+	    fate->arrived)
+		fate->arrived(fate->arg,
+			      (struct delivery){ packet->router, packet->port,
+						 packet->table },
+			      packet->context);
 	if (!fate->best.router || (packet->table && !fate->best.table))
 		fate->best = (struct delivery){ packet->router, packet->port,
 						packet->table };
@@ -156,7 +171,8 @@ static bool step(struct packet *packet)
 			end_journey(&copy);
 	}
 	for (size_t i = 0; !entry && i < router->n_vpn_labels; i++)
-		if (router->vpn_labels[i].label == label)
+		if (router->vpn_labels[i].label == label &&
+		    !router->faults[NO_MPLS_INPUT])
 			return deliver(packet, router->vpn_labels[i].ifindex);
 	return false;
 }
@@ -205,6 +221,14 @@ static struct delivery send_unicast(struct router *router, uint32_t label,
 struct delivery send_into_lsp(struct router *router, uint32_t label)
 {
 	return send_unicast(router, label, LABEL_NONE);
+}
+
+void send_probe_into(struct router *router, uint32_t label, arrived_fn *arrived,
+		     void *arg)
+{
+	struct fate fate = { .arrived = arrived, .arg = arg };
+
+	send_labelled(router, label, LABEL_NONE, &fate);
 }
 
 static struct delivery send_into(const char *ingress, uint32_t local_label,

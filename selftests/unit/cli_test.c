@@ -104,15 +104,15 @@ static const struct {
 	  "{\"a\": [],\n\"b\": [\n{\"x\": 1},\n{\"x\": 2}\n]}\n", "", STATUS_OK,
 	  true },
 	{ "show lsp", SECTION("lsps") RECORD("\"name\":\"a\"") OK,
-	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  PROBLEM\n"
-	  "a    -     -   -       -     -      -   -    -         -\n",
+	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  PACKETS  PROBLEM\n"
+	  "a    -     -   -       -     -      -   -    -         -        -\n",
 	  "", STATUS_OK, false },
 	{ "show lsp",
 	  SECTION("lsps") RECORD("\"name\":\"a\"")
 		  RECORD("\"p2mp_id\":9,\"sub_group\":2") OK,
-	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  P2MP  SUB-GROUP  PROBLEM\n"
-	  "a    -     -   -       -     -      -   -    -         -     -          -\n"
-	  "-    -     -   -       -     -      -   -    -         9     2          -\n",
+	  "LSP  FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  PACKETS  P2MP  SUB-GROUP  PROBLEM\n"
+	  "a    -     -   -       -     -      -   -    -         -        -     -          -\n"
+	  "-    -     -   -       -     -      -   -    -         -        9     2          -\n",
 	  "", STATUS_OK, false },
 	{ "monitor level=error",
 	  SECTION("events") "{}\n" RECORD("\"level\":\"info\"")
@@ -181,7 +181,7 @@ START_TEST(prose_wraps_on_a_terminal_only_where_it_has_room)
 {
 	static const char reply[] = SECTION("lsps")
 		RECORD("\"name\":\"a\",\"problem\":\"" PROSE "\"") OK;
-	struct winsize size = { .ws_row = 24, .ws_col = _i ? 80 : 64 };
+	struct winsize size = { .ws_row = 24, .ws_col = _i ? 89 : 73 };
 	FILE *in = fmemopen((char *)reply, strlen(reply), "r");
 	struct output output = { .file = fmemopen(out_text, sizeof(out_text),
 						  "w"),

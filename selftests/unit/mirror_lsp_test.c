@@ -138,8 +138,7 @@ START_TEST(a_context_is_given_only_when_it_is_whole)
 	ck_assert_int_eq(get_context(NULL, &context), -EAGAIN);
 	service_context_health(la.services, &from_l1.address, &health);
 	ck_assert_contains(health.reason, "have not arrived");
-	service_backup_health(l1.services, &stranger, &health);
-	ck_assert_contains(health.reason, "not configured");
+	ck_assert(!service_backup_health(l1.services, &stranger, &health));
 
 	for (uint32_t label = 100; label < 3000; label++)
 		route(label, L1_RED);

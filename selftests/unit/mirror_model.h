@@ -250,11 +250,30 @@ static inline void add_link(struct router *router, int ifindex,
 	services_link_changed(router->services, name);
 }
 
+static inline bool model_has_entry(void *arg, uint32_t context, uint32_t label,
+				   const struct context_target *target)
+{
+	return true;
+}
+
+static inline bool model_neighbor_answers(void *arg, int ifindex,
+					  const struct addr *addr)
+{
+	return true;
+}
+
+static inline void model_ask_for_routes(void *arg)
+{
+}
+
 static inline void router_boot(struct router *router)
 {
 	static const struct context_ops model = {
-		model_set_table,    model_remove_table,	 model_set_entry,
-		model_remove_entry, model_link_by_index, model_link_by_name,
+		model_set_table,      model_remove_table,
+		model_set_entry,      model_remove_entry,
+		model_link_by_index,  model_link_by_name,
+		model_has_entry,      model_neighbor_answers,
+		model_ask_for_routes,
 	};
 	struct services_env env = {
 		.contexts = &model,

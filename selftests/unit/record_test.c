@@ -30,11 +30,10 @@ START_TEST(only_a_p2mp_lsp_has_the_fields_of_p2mp)
 	lsp.key.sender.originator = ip("192.0.2.3");
 	lsp.key.sender.sub_group = 2;
 	lsp.protection.backup = lsp.key.session;
-	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
+	assert_has(record_protection(&lsp, 0),
 		   "\"sub_group\":2,\"sub_group_originator\":\"192.0.2.3\"");
-	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
-		   "\"method\":\"s2l\"");
-	assert_has(record_protection(&lsp, MPLS_PROTECT_MODE_AUTO, 0),
+	assert_has(record_protection(&lsp, 0), "\"method\":\"s2l\"");
+	assert_has(record_protection(&lsp, 0),
 		   "\"p2mp_id\":4294967295},\"group\"");
 }
 END_TEST

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections that list events, past or to come. */
-#include <ctype.h>
 #include <inttypes.h>
 #include <time.h>
 
@@ -105,17 +104,16 @@ static bool names_lsp(const char *line, const struct lsp_key *key)
 	char start[16], end[REASON_SIZE];
 	int len;
 
-	snprintf(start, sizeof(start), "LSP %u/", key->session.tunnel_id);
+	snprintf(start, sizeof(start), "(%u/", key->session.tunnel_id);
 	line = strstr(line, start);
 	if (!line)
 		return false;
 	line += strlen(start);
 	line += strspn(line, "0123456789");
-	len = snprintf(end, sizeof(end), " from %s to %s",
+	len = snprintf(end, sizeof(end), " from %s to %s)",
 		       addr_str(&key->sender.address),
 		       addr_str(&key->session.destination));
-	return !strncmp(line, end, len) && !isxdigit(line[len]) &&
-	       !(line[len] == ':' && isxdigit(line[len + 1]));
+	return !strncmp(line, end, len);
 }
 
 static bool names_tunnel(const char *line, const char *name)

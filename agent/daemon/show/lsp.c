@@ -4,6 +4,26 @@
 #include "base/json.h"
 #include "daemon/show/show.h"
 
+/* What has arrived with its label. An implicit null has no entry to count that. */
+static json_t *record_traffic(struct show *show, const struct lsp_status *lsp)
+{
+	struct traffic traffic;
+	json_t *record;
+	char name[64];
+
+	if (!lsp->up || lsp->standby || lsp->in_label == LABEL_NONE ||
+	    lsp->in_label < LABEL_FIRST_UNRESERVED ||
+	    !inspect_traffic(show->daemon->kernel, lsp->in_label, &traffic))
+		return json_pack("{snsn}", "packets", "bytes");
+	record = json_pack("{sIsI}", "packets", (json_int_t)traffic.packets,
+			   "bytes", (json_int_t)traffic.bytes);
+	snprintf(name, sizeof(name), "%u %u", lsp->in_label,
+		 lsp->key.session.tunnel_id);
+	show_counter(show, record, name, "packets");
+	show_counter(show, record, name, "bytes");
+	return record;
+}
+
 int section_lsps(struct show *show, json_t **record)
 {
 	struct lsp_status lsp;
@@ -14,7 +34,8 @@ int section_lsps(struct show *show, json_t **record)
 		return 1;
 	if (show->n_subjects < SHOW_MAX_SUBJECTS)
 		show->subjects[show->n_subjects++] = lsp.key;
-	return give(record, record_lsp(&lsp));
+	return give(record,
+		    joined(record_lsp(&lsp), record_traffic(show, &lsp)));
 }
 
 static const char *hop_protection(const struct recorded_hop *hop)
@@ -54,21 +75,6 @@ int section_route(struct show *show, json_t **record)
 	return give(record, record_hop(&lsp, show->at.index++));
 }
 
-enum mpls_protect_mode show_group_mode(struct show *show,
-				       const struct lsp_status *lsp)
-{
-	struct show_position *at = &show->at;
-
-	if (at->group != lsp->protection.group) {
-		at->group = lsp->protection.group;
-		at->mode = MPLS_PROTECT_MODE_AUTO;
-		if (at->group)
-			kernel_group_mode(show->daemon->kernel, at->group,
-					  &at->mode);
-	}
-	return at->mode;
-}
-
 int section_protection(struct show *show, json_t **record)
 {
 	struct lsp_status lsp;
@@ -78,8 +84,7 @@ int section_protection(struct show *show, json_t **record)
 	if (lsp.protection.role == PROTECTION_ROLE_NONE ||
 	    !show_wants(show, &lsp))
 		return 1;
-	return give(record, record_protection(&lsp, show_group_mode(show, &lsp),
-					      clock_now()));
+	return give(record, record_protection(&lsp, clock_now()));
 }
 
 int section_fast_reroute(struct show *show, json_t **record)
@@ -116,19 +121,17 @@ static json_t *route_on(struct show *show, enum fib_side side)
 
 static json_t *record_paths(struct show *show, const struct lsp_status *lsp)
 {
-	const struct protection_status egress =
-		protection_under_mode(lsp->protection,
-				      show_group_mode(show, lsp));
+	const struct protection_status *egress = &lsp->protection;
 	const struct member members[] = {
 		{ "backup", json_boolean(lsp->is_backup) },
 		{ "route", route_on(show, SIDE_PRIMARY) },
 		{ "backup_route", route_on(show, SIDE_BACKUP) },
 		{ "bypass_route", route_on(show, SIDE_BYPASS) },
-		{ "protection", text(protection_state_name(egress.state)) },
+		{ "protection", text(protection_state_name(egress->state)) },
 		{ "fast_reroute",
 		  text(protection_state_name(lsp->fast_reroute.state)) },
-		{ "branch_node", router(show, &egress.branch_node) },
-		{ "backup_egress", router(show, &egress.backup_egress) },
+		{ "branch_node", router(show, &egress->branch_node) },
+		{ "backup_egress", router(show, &egress->backup_egress) },
 	};
 
 	return record_named(lsp, OBJECT(members));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The sections about the label mirror and its context tables. */
 #include "base/clock.h"
+#include "base/json.h"
 #include "daemon/show/show.h"
 
 int section_contexts(struct show *show, json_t **record)
@@ -82,4 +83,50 @@ int section_exports(struct show *show, json_t **record)
 		return 0;
 	show->at.label = label.label;
 	return give(record, record_export(&label));
+}
+
+static bool next_cover(struct show *show)
+{
+	return services_next_cover(show->daemon->services, &show->at.cover);
+}
+
+static json_t *record_service(const struct cover_status *cover, json_t *rest)
+{
+	return joined(json_pack("{soso}", "primary_egress",
+				address(&cover->primary_egress), "service",
+				text(cover->service)),
+		      rest);
+}
+
+int section_covers(struct show *show, json_t **record)
+{
+	const struct cover_status *cover = &show->at.cover;
+
+	if (!next_cover(show))
+		return 0;
+	if (show->name[0] && strcmp(show->name, cover->service))
+		return 1;
+	return give(record,
+		    record_service(cover,
+				   json_pack("{sosIsI}", "vrf",
+					     text(cover->vrf), "prefixes",
+					     (json_int_t)cover->prefixes,
+					     "reached",
+					     (json_int_t)cover->reached)));
+}
+
+int section_unreached(struct show *show, json_t **record)
+{
+	struct show_position *at = &show->at;
+	struct prefix prefix;
+
+	if (!strcmp(show->name, at->cover.service) &&
+	    services_next_unreached(show->daemon->services, &at->cover,
+				    &at->index, &prefix))
+		return give(record,
+			    record_service(&at->cover,
+					   json_pack("{so}", "prefix",
+						     text(prefix_str(&prefix)))));
+	at->index = 0;
+	return next_cover(show);
 }

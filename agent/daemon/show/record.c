@@ -113,40 +113,24 @@ json_t *record_fast_reroute(const struct lsp_status *lsp)
 	return record_named(lsp, OBJECT(members));
 }
 
-struct protection_status protection_under_mode(struct protection_status status,
-					       enum mpls_protect_mode mode)
+json_t *record_protection(const struct lsp_status *lsp, usec_t now)
 {
-	if (mode == MPLS_PROTECT_MODE_AUTO || status.state == STATE_REPAIRED)
-		return status;
-	status.state = mode == MPLS_PROTECT_MODE_FORCED ? STATE_REPAIRED :
-							  STATE_UNPROTECTED;
-	snprintf(status.reason, sizeof(status.reason),
-		 "The operator has %s; \"rsvpctl clear %u\" ends that.",
-		 mode == MPLS_PROTECT_MODE_FORCED ?
-			 "forced the traffic to the backup egress" :
-			 "locked the backup out",
-		 status.group);
-	return status;
-}
-
-json_t *record_protection(const struct lsp_status *lsp,
-			  enum mpls_protect_mode mode, usec_t now)
-{
-	const struct protection_status status =
-		protection_under_mode(lsp->protection, mode);
+	const struct protection_status *status = &lsp->protection;
 	const struct member members[] = {
-		{ "role", text(protection_role_name(status.role)) },
-		{ "state", text(protection_state_name(status.state)) },
-		{ "reason", text(status.reason) },
-		{ "method", text(protection_method_name(status.method)) },
-		{ "branch_node", address(&status.branch_node) },
-		{ "primary_egress", address(&status.primary_egress) },
-		{ "backup_egress", address(&status.backup_egress) },
-		{ "backup_lsp", session_or_null(&status.backup) },
-		{ "group", number_or_null(status.group) },
-		{ "context", number_or_null(status.context) },
-		{ "repaired_ms_ago", ms_between(status.repaired_at, now) },
-		{ "restore_in_ms", ms_between(now, status.restore_at) },
+		{ "role", text(protection_role_name(status->role)) },
+		{ "state", text(protection_state_name(status->state)) },
+		{ "reason", text(status->reason) },
+		{ "reported_by", address(&status->reporter) },
+		{ "method", text(protection_method_name(status->method)) },
+		{ "branch_node", address(&status->branch_node) },
+		{ "primary_egress", address(&status->primary_egress) },
+		{ "backup_egress", address(&status->backup_egress) },
+		{ "backup_lsp", session_or_null(&status->backup) },
+		{ "group", number_or_null(status->group) },
+		{ "context", number_or_null(status->context) },
+		{ "proven_ms_ago", ms_between(status->proven_at, now) },
+		{ "repaired_ms_ago", ms_between(status->repaired_at, now) },
+		{ "restore_in_ms", ms_between(now, status->restore_at) },
 	};
 
 	return record_named(lsp, OBJECT(members));

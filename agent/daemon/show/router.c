@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The sections about neighbours, interfaces, counters and limits. */
+/* The sections about neighbours, interfaces, counters, limits and settings. */
 #include "base/control.h"
 #include "base/json.h"
 #include "daemon/show/show.h"
@@ -98,10 +98,12 @@ int section_messages(struct show *show, json_t **record)
 		return 0;
 	if (!names[type])
 		return 1;
-	return give(record,
-		    json_pack("{sssIsI}", "type", names[type], "received",
-			      (json_int_t)counters->received[type], "sent",
-			      (json_int_t)counters->sent[type]));
+	*record = json_pack("{sssIsI}", "type", names[type], "received",
+			    (json_int_t)counters->received[type], "sent",
+			    (json_int_t)counters->sent[type]);
+	show_counter(show, *record, names[type], "received");
+	show_counter(show, *record, names[type], "sent");
+	return give(record, *record);
 }
 
 int section_discards(struct show *show, json_t **record)
@@ -111,9 +113,47 @@ int section_discards(struct show *show, json_t **record)
 
 	if (reason == N_DROP_REASONS)
 		return 0;
-	return give(record, json_pack("{sssI}", "reason",
-				      drop_reason_name(reason), "messages",
-				      (json_int_t)counters->dropped[reason]));
+	*record = json_pack("{sssI}", "reason", drop_reason_name(reason),
+			    "messages", (json_int_t)counters->dropped[reason]);
+	show_counter(show, *record, drop_reason_name(reason), "messages");
+	return give(record, *record);
+}
+
+/* They are wanted most when the module has gone. */
+int section_drops(struct show *show, json_t **record)
+{
+	int result = show_dump(show, DUMP_DROPS, record);
+
+	if (result > 0)
+		show_counter(show, *record,
+			     json_string_value(json_object_get(*record, "reason")) ?:
+				     "",
+			     "packets");
+	return result == -ENODEV ? 0 : result;
+}
+
+int section_config(struct show *show, json_t **record)
+{
+	const char *line;
+	size_t len;
+
+	if (!show->text) {
+		FILE *out = open_memstream(&show->text, &len);
+
+		if (!out)
+			return -ENOMEM;
+		config_print(show->daemon->config, out);
+		if (fclose(out) || !show->text)
+			return -ENOMEM;
+	}
+	line = show->text + show->at.index;
+	if (!*line)
+		return 0;
+	len = strcspn(line, "\n");
+	show->at.index += len + !!line[len];
+	return give(record, json_pack("{so}", "line",
+				      json_stringn(line, len) ?:
+					      json_string("# not UTF-8")));
 }
 
 int section_limits(struct show *show, json_t **record)

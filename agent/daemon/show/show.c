@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#define MAX_SECTIONS 10
+#define MAX_SECTIONS 11
 
 int show_dump(struct show *show, enum dump_kind kind, json_t **record)
 {
@@ -12,6 +12,26 @@ int show_dump(struct show *show, enum dump_kind kind, json_t **record)
 	if (!show->at.dump)
 		err = dump_open(show->daemon->kernel, kind, &show->at.dump);
 	return err ?: dump_next(show->at.dump, record);
+}
+
+/* The counters themselves go on, so that metrics never fall. */
+void show_counter(struct show *show, json_t *record, const char *name,
+		  const char *field)
+{
+	json_t *counter = json_object_get(record, field),
+	       *cleared = show->daemon->cleared;
+	json_int_t value = json_integer_value(counter), base;
+	char key[128];
+
+	snprintf(key, sizeof(key), "%s %s", name, field);
+	base = json_integer_value(json_object_get(cleared, key));
+	if (show->clears && value)
+		json_object_set_new(cleared, key, json_integer(value));
+	/* One that is lower has started again, with a new entry or module. */
+	else if (base > value)
+		json_object_del(cleared, key);
+	else if (show->is_since_clear)
+		json_integer_set(counter, value - base);
 }
 
 static int section_dumped(struct show *show, json_t **record)
@@ -68,7 +88,15 @@ static const struct topic {
 	{ "show counters",
 	  { SECTION("messages", section_messages),
 	    SECTION("discards", section_discards),
-	    SECTION("drops", section_dumped_if_loaded, .dump = DUMP_DROPS) } },
+	    SECTION("drops", section_drops) } },
+	{ "clear counters",
+	  { SECTION("messages", section_messages),
+	    SECTION("discards", section_discards),
+	    SECTION("drops", section_drops), SECTION("lsps", section_lsps) } },
+	{ "show config", { SECTION("lines", section_config) } },
+	{ "show sites",
+	  { SECTION("services", section_covers),
+	    DETAIL("unreached", section_unreached) } },
 	{ "show events", { SECTION("events", section_events) } },
 	{ "show refusals", { SECTION("limits", section_limits) } },
 	{ "show drain", { SECTION("lsps", section_handovers) } },
@@ -80,10 +108,11 @@ static const struct topic {
 	    SECTION("interfaces", section_interfaces),
 	    SECTION("sessions", section_dumped_if_loaded, .dump = DUMP_BFD),
 	    SECTION("peers", section_mirror_peers),
+	    SECTION("services", section_covers),
 	    SECTION("messages", section_messages),
 	    SECTION("discards", section_discards),
-	    SECTION("drops", section_dumped_if_loaded, .dump = DUMP_DROPS),
-	    SECTION("limits", section_limits), DETAIL("lsps", section_lsps),
+	    SECTION("drops", section_drops), SECTION("limits", section_limits),
+	    DETAIL("lsps", section_lsps),
 	    DETAIL("protection", section_protection) } },
 	{ "graph",
 	  { SECTION("paths", section_paths),
@@ -105,7 +134,7 @@ static int show_next(struct listing *listing, json_t **line)
 
 	if (!section->name || (section->is_detail && !show->with_detail))
 		return 0;
-	if (!show->announced) {
+	if (!show->announced && !show->clears) {
 		show->announced = true;
 		return give(line, json_pack("{ss}", "section", section->name));
 	}
@@ -114,7 +143,9 @@ static int show_next(struct listing *listing, json_t **line)
 		json_decref(record);
 		return result;
 	}
-	if (record)
+	if (show->clears)
+		json_decref(record);
+	else if (record)
 		return give(line, json_pack("{so}", "record", record));
 	if (result)
 		return result;
@@ -130,6 +161,7 @@ static void show_free(struct listing *listing)
 
 	if (show->follower.listing)
 		LIST_REMOVE(&show->follower, node);
+	free(show->text);
 	free(show->ending);
 	json_decref(show->totals);
 	json_decref(show->problems);
@@ -164,6 +196,12 @@ struct listing *show_start(struct daemon *daemon, const char *command,
 	show->listing = (struct listing){ .next = show_next, .free = show_free };
 	show->daemon = daemon;
 	show->section = find_topic(command)->sections;
+	show->clears = !strcmp(command, "clear counters");
+	show->is_since_clear = strcmp(command, "metrics") != 0;
+	if (show->clears) {
+		json_decref(daemon->cleared);
+		daemon->cleared = json_object();
+	}
 	show->with_detail = with_detail || name;
 	snprintf(show->name, sizeof(show->name), "%s", name ?: "");
 	return &show->listing;

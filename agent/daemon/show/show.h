@@ -47,9 +47,7 @@ struct show_position {
 	enum peer_role peer_role;
 	struct addr peer;
 	struct dump *dump;
-	/* The last group that the module was asked about. */
-	uint32_t group;
-	enum mpls_protect_mode mode;
+	struct cover_status cover;
 };
 
 struct show {
@@ -63,6 +61,10 @@ struct show {
 
 	/* What outlasts a position. */
 	size_t stage;
+	size_t check;
+	bool clears; /* the counters that it comes to */
+	bool is_since_clear; /* and counters start at that */
+	char *text; /* of the configuration */
 	unsigned int n_found;
 	unsigned int n_pauses;
 	struct ending_lsp *ending;
@@ -100,9 +102,20 @@ static inline bool show_wants(const struct show *show,
 	return !show->name[0] || !strcmp(show->name, lsp->name);
 }
 
+/* Another router's backup that is down is that router's problem. */
+static inline bool show_counts_lsp(const struct lsp_status *lsp)
+{
+	return !lsp->standby &&
+	       (lsp->up || !lsp->is_backup || lsp->role == ROLE_INGRESS);
+}
+
 int show_dump(struct show *show, enum dump_kind kind, json_t **record);
-enum mpls_protect_mode show_group_mode(struct show *show,
-				       const struct lsp_status *lsp);
+/*
+ * Makes the counter @field of @record start at the last "clear counters", or notes
+ * where it stands now. @name and @field tell it from all others.
+ */
+void show_counter(struct show *show, json_t *record, const char *name,
+		  const char *field);
 bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
 /* A step with no label leaves @label->label 0. */
 bool show_next_context_label(struct show *show, struct label_status *label);
@@ -114,10 +127,10 @@ section_fn section_fast_reroute, section_paths;
 section_fn section_handovers, section_drain;
 /* mirror.c */
 section_fn section_contexts, section_context_labels, section_mirror_peers;
-section_fn section_exports;
+section_fn section_exports, section_covers, section_unreached;
 /* router.c */
 section_fn section_neighbors, section_interfaces, section_messages;
-section_fn section_discards, section_limits;
+section_fn section_discards, section_drops, section_limits, section_config;
 /* ted.c */
 section_fn section_ted_source, section_ted_routers, section_ted_links;
 /* events.c */
@@ -127,36 +140,46 @@ section_fn section_summary, section_problems;
 /* check.c */
 section_fn section_checks;
 
-/* check.c: the checks of "rsvpctl check". check.c has the list. */
+/* check.c has the list of checks, from which the summary takes its problems too. */
 struct finding {
+	const char *check;
+	const char *see; /* the command that tells more */
 	char problem[3 * REASON_SIZE];
 	char fix[3 * REASON_SIZE];
 };
+
+/* Makes one step of the checks. Returns false after the last. */
+bool checks_step(struct show *show, struct finding *finding);
 
 #define problem(finding, ...) \
 	snprintf((finding)->problem, sizeof((finding)->problem), __VA_ARGS__)
 #define fix(finding, ...) \
 	snprintf((finding)->fix, sizeof((finding)->fix), __VA_ARGS__)
 
-/* In pins.c. */
-int check_pins(struct show *show, struct finding *finding);
+/* Each takes one step, and returns as a section does. It may fill @finding. */
+typedef int check_fn(struct show *show, struct finding *finding);
+
+/* check_host.c */
+check_fn check_interface, check_forwarding, check_mpls, check_label_range;
+check_fn check_topology, check_state_file;
+/* check_module.c */
+check_fn check_module, check_kernel, check_bfd;
+/* check_lsp.c */
+check_fn check_drain, check_neighbor, check_peer, check_mtu, check_routes,
+	check_lsp;
+/* pins.c */
+check_fn check_pins;
 
 /*
  * record.c: the status of the core and the mirror as JSON. Scripts depend on the names,
  * which docs/cli.md lists. A record has all its fields, null where unknown,
  * except that only a P2MP LSP has those of P2MP. Each function gives NULL without memory.
  */
-/* The core does not hear of a force or a lock-out, since both can be undone. */
-struct protection_status protection_under_mode(struct protection_status status,
-					       enum mpls_protect_mode mode);
-
 /* Puts the fields that name an LSP ahead of @rest, which it takes over. */
 json_t *record_named(const struct lsp_status *lsp, json_t *rest);
 json_t *record_lsp(const struct lsp_status *lsp);
 json_t *record_fast_reroute(const struct lsp_status *lsp);
-/* @mode is that of the LSP's group, which only the module knows. */
-json_t *record_protection(const struct lsp_status *lsp,
-			  enum mpls_protect_mode mode, usec_t now);
+json_t *record_protection(const struct lsp_status *lsp, usec_t now);
 /* What the mirror knows of a table, beyond the module's record of it. */
 json_t *record_context(const struct context_status *context);
 json_t *record_context_label(const struct context_status *context,

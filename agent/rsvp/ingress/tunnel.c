@@ -53,8 +53,10 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 	struct lsp *next = tunnel->next;
 
 	if (tunnel->current &&
-	    tunnel_lsp_awaits_protection(core, &tunnel->task, tunnel->current,
-					 next))
+	    (proof_compare(core, &tunnel->task, tunnel->current, next) !=
+		     PROOF_PASSED ||
+	     tunnel_lsp_awaits_protection(core, &tunnel->task, tunnel->current,
+					  next)))
 		return;
 	/* Only one LSP drains at a time, and none is cut short. */
 	if (tunnel->current && tunnel->old)
@@ -68,17 +70,19 @@ static void promote_next(struct core *core, struct tunnel *tunnel)
 		tunnel->old_until = core->tasks->now + DRAIN_TIME;
 		task_at(&tunnel->task, tunnel->old_until);
 	}
+	task_wake(&next->task);
 	tunnel->current = next;
 	tunnel->next = NULL;
 	tunnel->has_moved = true;
-	clear_text(&tunnel->problem);
+	tunnel->refused_move = false;
+	tunnel_clear_problem(tunnel);
 }
 
 static void review_next(struct core *core, struct tunnel *tunnel)
 {
 	char why[REASON_SIZE];
 
-	if (!tunnel_lsp_has_failed(core, &tunnel->task, tunnel->next, why)) {
+	if (!tunnel_next_has_failed(core, &tunnel->task, tunnel, why)) {
 		if (transit_reservation(tunnel->next))
 			promote_next(core, tunnel);
 		return;
@@ -162,7 +166,7 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 	}
 	tunnel_lsp_drop(core, &tunnel->next);
 	if (is_signalled_as(tunnel->current, ingress) && !tunnel->resignal) {
-		clear_text(&tunnel->problem);
+		tunnel_clear_problem(tunnel);
 		free(ingress);
 		return;
 	}
@@ -282,6 +286,8 @@ void tunnel_delete(struct core *core, struct tunnel *tunnel)
 	setup_queue_leave(core, tunnel);
 	task_cancel(&tunnel->task);
 	RB_REMOVE(tunnel_tree, &core->tunnels, tunnel);
+	if (RB_EMPTY(&core->tunnels))
+		entry_release(&core->owner, &core->probe_entry);
 	free(tunnel->avoided);
 	clear_text(&tunnel->problem);
 	free(tunnel);

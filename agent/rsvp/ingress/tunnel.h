@@ -11,6 +11,7 @@
  *   setup_queue.c      limits how many are signalled at a time
  *   tunnel_route.c     struct route_plan
  *   tunnel_lsp.c       struct ingress: starts an LSP, and judges it
+ *   proof.c            struct proof: whether packets pass through it
  *   tunnel_path.c      writes its Path
  *   tunnel_steering.c  the label, the routes and the devices that lead into it
  *
@@ -30,12 +31,25 @@ struct route_plan {
 	bool is_known; /* every hop is strict and in the topology */
 };
 
+/* Only proof.c writes it. */
+struct proof {
+	RB_ENTRY(proof) node;
+	uint64_t token; /* 0 unless an answer is awaited */
+	usec_t passed_at; /* or 0 */
+	usec_t sent_at;
+	usec_t turn_at; /* for the next echo request, or 0 */
+	uint8_t n_lost; /* since one passed */
+	bool is_in_flight;
+	bool is_compared; /* with the LSP that it would replace */
+};
+
 /* What an LSP has because it starts here. */
 struct ingress {
 	struct tunnel *tunnel;
 	uint64_t signature; /* of its route and the settings that are signalled */
 	usec_t started_at;
 	usec_t up_at; /* or NEVER */
+	struct proof proof;
 	bool failed;
 	bool carried_refusal; /* of the backup, by its primary egress */
 	bool is_known;
@@ -70,6 +84,7 @@ struct tunnel {
 
 	bool has_resumed; /* it has taken up an LSP of the last agent */
 	bool reconsider; /* there may be a better route */
+	bool refused_move; /* to an LSP that drops packets, as @problem says */
 	bool resignal; /* even on the same route */
 	enum setup_state setup_state;
 	TAILQ_ENTRY(tunnel) in_queue; /* while it awaits its turn */
@@ -88,6 +103,7 @@ struct tunnel {
 	LIST_HEAD(, bound_device) devices;
 	bool holds_route; /* to its shared address, even while it is down */
 	bool steering_failed;
+	uint8_t uses; /* as in core_set_uses() */
 	bool is_configured; /* marks it during a reload */
 };
 
@@ -128,21 +144,43 @@ void tunnel_lsp_drop(struct core *core, struct lsp **slot);
 /* Whether it has failed, or has waited too long. If not, @task will run by then. */
 bool tunnel_lsp_has_failed(struct core *core, struct task *task,
 			   struct lsp *lsp, char why[REASON_SIZE]);
+/* The same for its next LSP, which also fails if it drops what the current one carries. */
+bool tunnel_next_has_failed(struct core *core, struct task *task,
+			    struct tunnel *tunnel, char why[REASON_SIZE]);
 /* Whether @next, which is up, should wait to be as well protected as @current. */
 bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
 				  const struct lsp *current,
 				  const struct lsp *next);
-/* So that a move to an unprotected LSP is logged as a loss. */
+/* So that only a move to another state of protection is logged. */
 void tunnel_lsp_take_over(struct core *core, const struct lsp *current,
 			  struct lsp *next);
 void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
 			 const char *text);
+/* Unless it is why the tunnel keeps away from its best route. */
+void tunnel_clear_problem(struct tunnel *tunnel);
 /* After a failure of @lsp, which may be NULL. */
 void tunnel_back_off(struct core *core, struct tunnel *tunnel,
 		     const struct lsp *lsp);
 /* Forgets the avoided links when their time is up. */
 void tunnel_review_avoided(struct core *core, struct task *task,
 			   struct tunnel *tunnel);
+
+/* In proof.c. Each sees to it that @task runs when its answer may have changed. */
+
+enum proof_state {
+	PROOF_PENDING,
+	PROOF_PASSED,
+	PROOF_FAILED,
+};
+
+/* Whether traffic may move from @current to @next. */
+enum proof_state proof_compare(struct core *core, struct task *task,
+			       struct lsp *current, struct lsp *next);
+/* Probes an LSP that is up every few seconds. */
+void proof_maintain(struct core *core, struct task *task, struct lsp *lsp);
+/* What that has shown. */
+enum proof_state proof_state_of(const struct lsp *lsp);
+void proof_forget(struct core *core, struct proof *proof);
 
 /* In setup_queue.c. */
 
@@ -158,6 +196,8 @@ bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
 
 /* In tunnel_path.c. */
 
+/* Whether it carries packets that have no service label, and no mapping. */
+bool tunnel_carries_plain_ip(const struct tunnel *tunnel);
 /* Differs whenever an LSP made now would differ from one made before. */
 uint64_t tunnel_signature(struct core *core, const struct ingress *ingress);
 /* False without memory. */

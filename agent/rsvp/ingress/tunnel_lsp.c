@@ -6,6 +6,7 @@
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/shared.h"
+#include "rsvp/protect/status.h"
 
 #define FIRST_RETRY (500 * MSEC)
 #define MAX_RETRY (30 * SEC)
@@ -99,6 +100,13 @@ void tunnel_note_problem(struct core *core, struct tunnel *tunnel,
 		core_log(core, LOG_WARNING, "tunnel %s: %s",
 			 tunnel->settings->name, text);
 	set_text(&tunnel->problem, "%s", text);
+}
+
+void tunnel_clear_problem(struct tunnel *tunnel)
+{
+	tunnel->refused_move &= tunnel->n_avoided > 0;
+	if (!tunnel->refused_move)
+		clear_text(&tunnel->problem);
 }
 
 static void avoid_link(struct core *core, struct tunnel *tunnel,
@@ -282,21 +290,58 @@ bool tunnel_lsp_has_failed(struct core *core, struct task *task,
 	return true;
 }
 
+/* Where the route of @next first leaves that of @current. */
+static const struct addr *first_new_hop(const struct ingress *current,
+					const struct ingress *next)
+{
+	for (size_t i = 0; i < next->n_hops; i++)
+		if (!uses_link(current, &next->hops[i].link))
+			return &next->hops[i].link;
+	return &next->tunnel->session.destination;
+}
+
+bool tunnel_next_has_failed(struct core *core, struct task *task,
+			    struct tunnel *tunnel, char why[REASON_SIZE])
+{
+	struct lsp *current = tunnel->current, *next = tunnel->next;
+
+	if (tunnel_lsp_has_failed(core, task, next, why))
+		return true;
+	if (!current || !transit_reservation(current) ||
+	    !transit_reservation(next) ||
+	    proof_compare(core, task, current, next) != PROOF_FAILED)
+		return false;
+	avoid_silent_route(core, next->ingress);
+	tunnel->refused_move = true;
+	snprintf(why, REASON_SIZE,
+		 "a new LSP by way of %s came up but passed no probe, so the traffic stays on the old one",
+		 addr_str(first_new_hop(current->ingress, next->ingress)));
+	return true;
+}
+
+static bool is_protected(struct core *core, const struct lsp *lsp)
+{
+	struct rsvp_msg path;
+
+	lsp_read_path(lsp, &path);
+	return protection_state_of(core, lsp, &path) == STATE_PROTECTED;
+}
+
 bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
 				  const struct lsp *current,
 				  const struct lsp *next)
 {
 	return protection_flags(current) == RRO_PROTECTION_AVAILABLE &&
-	       !protection_flags(next) &&
+	       (!protection_flags(next) ||
+		(is_protected(core, current) && !is_protected(core, next))) &&
 	       !task_due(task, next->ingress->up_at + PROTECTION_WAIT);
 }
 
 void tunnel_lsp_take_over(struct core *core, const struct lsp *current,
 			  struct lsp *next)
 {
-	if (next->logged_state == STATE_UNPROTECTED)
+	if (current->logged_state != STATE_REPAIRED)
 		next->logged_state = current->logged_state;
-	task_wake(&next->task);
 }
 
 void tunnel_review_avoided(struct core *core, struct task *task,

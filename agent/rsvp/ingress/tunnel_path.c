@@ -159,6 +159,35 @@ static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel,
 	put_sero(writer, &sero);
 }
 
+bool tunnel_carries_plain_ip(const struct tunnel *tunnel)
+{
+	const struct tunnel_settings *settings = tunnel->settings;
+	struct prefix destination = prefix_of_host(&settings->to);
+	bool is_plain = tunnel->head || tunnel->uses & USE_PLAIN_IP;
+
+	for (size_t i = 0; i < settings->n_routes; i++)
+		is_plain |= memcmp(&settings->routes[i], &destination,
+				   sizeof(destination)) != 0;
+	for (size_t i = 0; i < settings->n_devices; i++)
+		is_plain |= settings->devices[i].inner_label == LABEL_NONE;
+	return is_plain && !settings->oob_mapping;
+}
+
+/* It comes to follow this router's own address. */
+static void put_first_rro(struct writer *writer, const struct tunnel *tunnel,
+			  const struct lsp *lsp)
+{
+	size_t start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
+
+	if (lsp && tunnel->backup && tunnel->backup->kind == BACKUP_TO_EGRESS)
+		put_backup_verdict(writer, tunnel->backup);
+	else if (lsp && tunnel->settings->protection.method &&
+		 tunnel_carries_plain_ip(tunnel))
+		put_assessment(writer, &(struct assessment){
+					       .flags = ASSESSED_PLAIN_IP });
+	object_end(writer, start);
+}
+
 /* Without @lsp, it leaves out all that may change while an LSP lives. */
 static struct span build(struct core *core, const struct ingress *ingress,
 			 const struct lsp *lsp)
@@ -195,7 +224,7 @@ static struct span build(struct core *core, const struct ingress *ingress,
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
 	put_first_adspec(&writer);
-	object_end(&writer, object_begin(&writer, CLASS_RRO, CTYPE_ONLY));
+	put_first_rro(&writer, tunnel, lsp);
 	put_leaf(&writer, &tunnel->session);
 	return written(&writer);
 }

@@ -4,6 +4,7 @@
 #define RSVP_LSP_CORE_H
 
 #include "fib/adopt.h"
+#include "fib/ilm.h"
 #include "fib/label_pool.h"
 #include "rsvp/neighbor/speaker.h"
 #include "rsvp/status.h"
@@ -44,6 +45,13 @@ struct core {
 	/* ingress/tunnel_lsp.c */
 	uint16_t last_lsp_id;
 	uint8_t used_lsp_ids[(UINT16_MAX + 1) / 8];
+	/* ingress/proof.c */
+	RB_HEAD(proof_tree, proof) proofs; /* that await an answer */
+	struct entry probe_entry;
+	struct random tokens;
+	usec_t urgent_probe_at;
+	usec_t routine_probe_at;
+	usec_t shared_failure_at;
 	/* protect/backup.c */
 	LIST_HEAD(, backup) facility_backups;
 	uint16_t last_backup_tunnel_id;

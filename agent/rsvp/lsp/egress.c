@@ -6,7 +6,6 @@
 #include "rsvp/lsp/send.h"
 #include "rsvp/protect/plr.h"
 #include "rsvp/protect/shared.h"
-#include "rsvp/protect/status.h"
 
 #define ANSWER_MAX_SIZE 320
 
@@ -93,7 +92,7 @@ bool egress_allows_backup(struct core *core, const struct lsp *lsp,
 		return true;
 	return service_backup_is_safe(core->env.services, backup,
 				      lsp_entry((struct lsp *)lsp)->label,
-				      path_branch_flags(path) &
+				      path_branch_hop(path).flags &
 					      RRO_PROTECTION_IN_USE,
 				      health);
 }
@@ -165,7 +164,8 @@ static void put_answer_sero(struct core *core, struct writer *writer,
 static void advertise(struct core *core, struct lsp *lsp,
 		      const struct rsvp_msg *path, uint32_t label)
 {
-	uint8_t rro_bytes[ANSWER_MAX_SIZE], sero_bytes[ANSWER_MAX_SIZE];
+	uint8_t rro_bytes[ANSWER_MAX_SIZE + ASSESSMENT_MAX_SIZE];
+	uint8_t sero_bytes[ANSWER_MAX_SIZE];
 	struct writer rro = WRITER_ON(rro_bytes), sero = WRITER_ON(sero_bytes);
 	uint8_t status_bytes[16];
 	struct writer status = WRITER_ON(status_bytes);
@@ -185,6 +185,12 @@ static void advertise(struct core *core, struct lsp *lsp,
 					    adspec_mtu(path->adspec));
 	if (path->rro.data)
 		put_own_resv_hop(core, &rro, lsp, path, &own);
+	if (path->rro.data && egress_is_asked(core, lsp, path)) {
+		struct assessment assessment;
+
+		egress_assess(core, lsp, path, &assessment);
+		put_assessment(&rro, &assessment);
+	}
 	put_answer_sero(core, &sero, lsp, path);
 	/* RFC 6510 section 3: each leaf reports for itself. */
 	if (lsp->sub_lsp && own.attributes)
@@ -202,8 +208,8 @@ static bool is_drained(struct core *core, const struct lsp *lsp,
 	if (!core->is_draining || lsp->egress->kind != EGRESS_OWN)
 		return false;
 	if (!lsp->advertised)
-		return path_branch_flags(path) & RRO_PROTECTION_IN_USE;
-	return protection_state_of(core, lsp, path) != STATE_UNPROTECTED;
+		return path_branch_hop(path).flags & RRO_PROTECTION_IN_USE;
+	return egress_can_hand_over(core, lsp, path);
 }
 
 void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
@@ -221,6 +227,7 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 			return;
 		}
 		lsp->egress->bypass.lsp = lsp;
+		lsp->egress->began = core->tasks->now;
 		lsp->egress->unmapped_since = NEVER;
 	}
 	classify(core, lsp, path, why);
@@ -262,6 +269,7 @@ void core_services_changed(struct core *core)
 	    service_reassigned_label(core->env.services))
 		task_wake(&core->save_task);
 	RB_FOREACH(lsp, lsp_tree, &core->lsps)
-		if (lsp->egress || (lsp->plr && lsp->plr->problem))
+		if (lsp->egress ||
+		    (lsp->plr && (lsp->plr->problem || lsp->plr->context)))
 			task_wake(&lsp->task);
 }

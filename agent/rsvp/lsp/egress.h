@@ -23,6 +23,7 @@ struct egress {
 	bool is_own_leaf; /* the mirror knows that, as @own_leaf */
 	struct own_leaf own_leaf;
 	bool awaits_label; /* the backup egresses have yet to confirm it */
+	usec_t began;
 	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
 	/* To the branch node: by IP routing, or if it is our neighbour, around the link. */
 	struct bfd_session *segment_bfd;
@@ -52,6 +53,25 @@ void egress_give_up_label(struct core *core, struct lsp *lsp);
 /* In protect/egress_bfd.c. A NULL @path ends the sessions. */
 void egress_answer_bfd(struct core *core, struct lsp *lsp,
 		       const struct rsvp_msg *path);
+
+/* In protect/assess.c. */
+
+/* Whether a branch node may want an assessment from this router. */
+bool egress_is_asked(const struct core *core, const struct lsp *lsp,
+		     const struct rsvp_msg *path);
+/* What this router itself finds. It never repeats what it was told. */
+void egress_assess(struct core *core, const struct lsp *lsp,
+		   const struct rsvp_msg *path, struct assessment *assessment);
+/* The same for the context table of @primary_egress, and an LSP of that session. */
+void egress_assess_standby(struct core *core, const struct addr *primary_egress,
+			   const struct session *session,
+			   struct assessment *assessment);
+/* The branch node's verdict. False if it gives none. */
+bool egress_read_verdict(const struct lsp *lsp, const struct rsvp_msg *path,
+			 struct assessment *verdict);
+/* Whether the backup egress would deliver the traffic, whatever is wrong here. */
+bool egress_can_hand_over(struct core *core, const struct lsp *lsp,
+			  const struct rsvp_msg *path);
 
 /* In oob.c. */
 

@@ -8,6 +8,7 @@
 #include "rsvp/restart/cookie.h"
 
 #define ETHERTYPE_MPLS 0x8847
+#define MIRROR_PATIENCE (5 * SEC)
 
 static void unpublish(struct core *core, struct lsp *lsp)
 {
@@ -240,6 +241,7 @@ static int tell_mirror(struct core *core, struct lsp *lsp,
 
 	if (mapping) {
 		lsp_label.service = mapping->service;
+		lsp_label.device = mapping->vrf;
 		lsp_label.payload = mapping->payload;
 		lsp_label.root = mapping->upstream_labels ? &mapping->ingress :
 							    NULL;
@@ -373,6 +375,19 @@ static uint32_t mapped_label(struct core *core, struct lsp *lsp,
 	return lsp_entry(lsp)->label;
 }
 
+/* If that takes long, the ingress should know who keeps it waiting. */
+static void await_mirror(struct core *core, struct lsp *lsp)
+{
+	static const char why[] =
+		"waiting for the backup egresses to confirm this router's labels";
+
+	if (task_due(&lsp->task, lsp->egress->began + MIRROR_PATIENCE))
+		lsp_report(core, lsp, ERROR_ROUTING,
+			   ROUTING_SEGMENT_PROTECTION_FAILED, why);
+	else
+		set_text(&lsp->problem, why);
+}
+
 static uint32_t own_label(struct core *core, struct lsp *lsp,
 			  const struct rsvp_msg *path)
 {
@@ -388,8 +403,7 @@ static uint32_t own_label(struct core *core, struct lsp *lsp,
 	if ((path_wants_egress_protection(path) || path_is_from_plr(path)) &&
 	    !lsp->advertised &&
 	    !service_egress_ready(core->env.services, lsp->is_recovered)) {
-		set_text(&lsp->problem,
-			 "waiting for the backup egresses to confirm this router's labels");
+		await_mirror(core, lsp);
 		return LABEL_NONE;
 	}
 	if (path->lsp_attributes & ATTRIBUTE_OOB_MAPPING)

@@ -22,13 +22,20 @@ RB_GENERATE(lsp_tree, lsp, node, lsp_cmp)
 
 struct lsp_text lsp_to_text(const struct lsp *lsp)
 {
-	struct lsp_text name;
+	char name[LSP_NAME_SIZE] = "";
+	struct lsp_text text;
+	struct rsvp_msg path;
 
-	snprintf(name.text, sizeof(name.text), "%sLSP %u/%u from %s to %s",
-		 lsp->sub_lsp ? "P2MP " : "", lsp->key.session.tunnel_id,
+	if (lsp->path.data) {
+		lsp_read_path(lsp, &path);
+		path_name(&path, name);
+	}
+	snprintf(text.text, sizeof(text.text),
+		 "%sLSP %s%s(%u/%u from %s to %s)", lsp->sub_lsp ? "P2MP " : "",
+		 name, name[0] ? " " : "", lsp->key.session.tunnel_id,
 		 lsp->key.sender.lsp_id, addr_str(&lsp->key.sender.address),
 		 addr_str(&lsp->key.session.destination));
-	return name;
+	return text;
 }
 
 struct lsp *lsp_find(struct core *core, const struct lsp_key *key)
@@ -178,6 +185,15 @@ bool path_is_backup(const struct rsvp_msg *path)
 	return sero_is_of_backup(&path->sero, &path->session.destination);
 }
 
+bool path_is_bypass(const struct rsvp_msg *path)
+{
+	struct span name = path->attribute.name;
+
+	return path->session.tunnel_id >= BACKUP_TUNNEL_IDS &&
+	       name.len > strlen(BYPASS_NAME) &&
+	       !memcmp(name.data, BYPASS_NAME "-", strlen(BYPASS_NAME "-"));
+}
+
 bool path_is_from_plr(const struct rsvp_msg *path)
 {
 	if (path->detour.data)
@@ -213,7 +229,7 @@ struct addr path_branch_node(const struct rsvp_msg *path)
 		       path->hop.addr;
 }
 
-uint8_t path_branch_flags(const struct rsvp_msg *path)
+struct rro_hop path_branch_hop(const struct rsvp_msg *path)
 {
 	struct addr branch = path_branch_node(path);
 	struct span rro = path->rro;
@@ -221,8 +237,8 @@ uint8_t path_branch_flags(const struct rsvp_msg *path)
 
 	while (rro_next_hop(&rro, &hop))
 		if (rro_hop_is(&hop, &branch))
-			return hop.flags;
-	return 0;
+			return hop;
+	return (struct rro_hop){ 0 };
 }
 
 enum protection_method path_method(const struct rsvp_msg *path)
@@ -291,6 +307,8 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	neighbor_release(core->speaker, &lsp->upstream);
 	task_cancel(&lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
+	if (lsp->ingress)
+		proof_forget(core, &lsp->ingress->proof);
 	free(lsp->advertised);
 	free(lsp->ingress);
 	free(lsp->sub_lsp);
@@ -415,6 +433,7 @@ struct lsp *lsp_create(struct core *core, const struct lsp_key *key)
 	}
 	task_init(&lsp->task, core->tasks, lsp_run, core);
 	lsp->key = *key;
+	lsp->logged_state = N_STATES;
 	RB_INSERT(lsp_tree, &core->lsps, lsp);
 	return lsp;
 }

@@ -24,6 +24,7 @@
 #include "rsvp/lsp/core.h"
 #include "rsvp/neighbor/neighbor.h"
 #include "rsvp/neighbor/refresh.h"
+#include "rsvp/wire/route.h"
 
 /* reservation.c: what a Resv says about one sender, whether we received it or send it. */
 /* A flow descriptor without its sender, which the LSP has already. */
@@ -116,7 +117,8 @@ struct lsp {
 
 	struct sub_lsp *sub_lsp; /* if it is a sub-LSP */
 	struct plr *plr; /* if we are its branch node */
-	enum protection_state logged_state;
+	usec_t unprotected_since; /* or 0 */
+	enum protection_state logged_state; /* N_STATES until its first line */
 	enum protection_state logged_reroute_state;
 	uint64_t traced_state; /* a fingerprint of its last line */
 };
@@ -125,7 +127,7 @@ RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
 
 /* Names an LSP in a log line. Returned by value, like an address. */
 struct lsp_text {
-	char text[160];
+	char text[160 + LSP_NAME_SIZE];
 };
 
 #define lsp_str(lsp) (lsp_to_text(lsp).text)
@@ -187,6 +189,8 @@ bool path_wants_labels_recorded(const struct rsvp_msg *path);
 bool path_wants_egress_protection(const struct rsvp_msg *path);
 /* Whether it sets up a backup LSP, from a branch node to a backup egress. */
 bool path_is_backup(const struct rsvp_msg *path);
+/* Whether it sets up a bypass tunnel. Only its name tells, so only ours are known. */
+bool path_is_bypass(const struct rsvp_msg *path);
 /* A detour, or a Path in a bypass. It hides what the ingress asked for. */
 bool path_is_from_plr(const struct rsvp_msg *path);
 /* At the egress: whether a branch node has chosen a backup for it. */
@@ -195,8 +199,8 @@ bool path_has_backup(const struct rsvp_msg *path);
 bool path_label_names_service(const struct rsvp_msg *path);
 /* At the egress: the router that its SERO names, or else the one before. */
 struct addr path_branch_node(const struct rsvp_msg *path);
-/* The flags that it has recorded in the Path. */
-uint8_t path_branch_flags(const struct rsvp_msg *path);
+/* What that router has recorded in the Path, which may be nothing. */
+struct rro_hop path_branch_hop(const struct rsvp_msg *path);
 enum protection_method path_method(const struct rsvp_msg *path);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Path, PathTear and PathErr. */
+#include <bsd/string.h>
 #include <stdio.h>
 
 #include "rsvp/ingress/tunnel.h"
@@ -294,6 +295,12 @@ static void take_path_err(struct core *core, struct lsp *lsp,
 		 addr_str(&error->node),
 		 rsvp_error_name(error->code, error->value), error->code,
 		 error->value);
+	/* In chen-04 it means that no branch node was found. */
+	if (is_routing && error->value == ROUTING_SEGMENT_PROTECTION_FAILED &&
+	    !lsp->resv &&
+	    !neighbor_dialect(core->speaker, lsp->downstream)->spares_egress)
+		strlcat(text, ", for lack of a mirror with the other egress",
+			sizeof(text));
 	if (is_routing && error->value != ROUTING_SEGMENT_PROTECTION_FAILED &&
 	    plr_repair_side(lsp->plr, LOSS_SIGNALLED) != SIDE_PRIMARY)
 		transit_lose_resv(core, lsp, LOSS_SIGNALLED, text);

@@ -39,6 +39,7 @@ static void put_onward_rro(struct core *core, struct writer *writer,
 			flags | RRO_NODE_ID);
 	if (!addr_is_link_local(&link))
 		put_rro_address(writer, &link, flags);
+	put_span(writer, plr_verdict(lsp->plr));
 	put_span(writer, path->rro);
 	object_end(writer, start);
 }

@@ -19,7 +19,7 @@ const struct reservation *transit_reservation(const struct lsp *lsp)
 void transit_drop_resv(struct lsp *lsp)
 {
 	reservation_clear(&lsp->resv);
-	received_forget(&lsp->resv_in);
+	received_retire(&lsp->resv_in);
 }
 
 static void lose_resv(struct core *core, struct lsp *lsp, enum fib_side side,
@@ -69,6 +69,7 @@ static void leave_next_hop(struct core *core, struct lsp *lsp)
 	branch_leave(core, lsp);
 	withdraw_path(core, lsp);
 	transit_drop_resv(lsp);
+	received_forget(&lsp->resv_in);
 	admission_release(core, lsp);
 	neighbor_release(core->speaker, &lsp->downstream);
 	lsp->out_ifindex = 0;
@@ -223,7 +224,8 @@ static void advertise(struct core *core, struct lsp *lsp,
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
 		put_rro_flagging_last(&rro, from->flow.rro,
-				      plr_egress_flags(lsp->plr));
+				      plr_egress_flags(lsp->plr),
+				      plr_verdict(lsp->plr));
 		resv.flow.rro = rro.overflow ? (struct span){ 0 } :
 					       written(&rro);
 	}

@@ -173,7 +173,9 @@ static bool state_equal(const struct interface_state *a,
 			const struct interface_state *b)
 {
 	return !strcmp(a->name, b->name) && a->running == b->running &&
-	       a->mtu == b->mtu && a->n_addresses == b->n_addresses &&
+	       a->is_ip_only == b->is_ip_only &&
+	       a->lacks_mpls_input == b->lacks_mpls_input && a->mtu == b->mtu &&
+	       a->n_addresses == b->n_addresses &&
 	       (!a->n_addresses ||
 		!memcmp(a->addresses, b->addresses,
 			a->n_addresses * sizeof(*a->addresses)));

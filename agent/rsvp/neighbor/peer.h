@@ -47,6 +47,7 @@ struct peer {
 	struct addr addr;
 	int first_heard_on; /* 0 if we wrote first */
 	usec_t active_at;
+	usec_t heard_at; /* or 0 */
 	struct allowance allowance;
 	size_t returned_bytes; /* of its RecoveryPaths that are kept */
 	uint8_t greetings; /* sent to it in a recovery */

@@ -216,13 +216,23 @@ void received_forget(struct received_state *received)
 	if (received->peer)
 		RB_REMOVE(received_tree, &received->peer->received, received);
 	received->peer = NULL;
+	received->is_retired = false;
+}
+
+void received_retire(struct received_state *received)
+{
+	bool has_id = received->peer || received->is_retired;
+
+	received_forget(received);
+	received->is_retired = has_id;
 }
 
 /* IDs wrap around. RFC 2961 section 4.5. */
 bool received_is_newer(const struct received_state *received,
 		       const struct arrival *arrival, const struct rsvp_msg *msg)
 {
-	return received->peer == arrival->peer &&
+	return (received->is_retired ? received->epoch == msg->message_id.epoch :
+				       received->peer == arrival->peer) &&
 	       rsvp_has(msg, CLASS_MESSAGE_ID) &&
 	       (int32_t)(received->id - msg->message_id.id) > 0;
 }
@@ -237,6 +247,7 @@ void received_update(struct speaker *speaker, struct received_state *received,
 		return;
 	received->peer = arrival->peer;
 	received->id = msg->message_id.id;
+	received->epoch = msg->message_id.epoch;
 	RB_INSERT(received_tree, &received->peer->received, received);
 }
 

@@ -34,6 +34,8 @@ struct received_state {
 	RB_ENTRY(received_state) node;
 	struct peer *peer; /* NULL unless the message had an ID */
 	uint32_t id;
+	uint32_t epoch;
+	bool is_retired; /* the state is gone, and @id still tells what is older */
 	usec_t lifetime;
 	usec_t expires;
 };
@@ -64,6 +66,8 @@ bool received_is_newer(const struct received_state *received,
 		       const struct rsvp_msg *msg);
 void received_update(struct speaker *speaker, struct received_state *received,
 		     const struct arrival *arrival, const struct rsvp_msg *msg);
+/* For state that has failed, which a message that is late must not bring back. */
+void received_retire(struct received_state *received);
 void received_forget(struct received_state *received);
 
 /* For every valid message, before anything else looks at it. */

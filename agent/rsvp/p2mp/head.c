@@ -110,7 +110,7 @@ static bool review_leaf(struct core *core, struct p2mp_head *head,
 		clear_text(&leaf->problem);
 	}
 	if (!leaf->next ||
-	    !tunnel_lsp_has_failed(core, &whole->task, leaf->next, why))
+	    !tunnel_next_has_failed(core, &whole->task, leaf, why))
 		return false;
 	tunnel_note_problem(core, leaf, why);
 	tunnel_lsp_drop(core, &leaf->next);
@@ -262,7 +262,7 @@ static void reconsider(struct core *core, struct p2mp_head *head, bool must_move
 	}
 	for_each_leaf(leaf, head) {
 		if (*ingress && is_up(leaf->current))
-			clear_text(&leaf->problem);
+			tunnel_clear_problem(leaf);
 		if (moves && *ingress)
 			leaf->next = start(core, *ingress, head->next_id);
 		else
@@ -279,6 +279,10 @@ static bool next_is_ready(struct core *core, const struct p2mp_head *head)
 	for_each_leaf(leaf, head) {
 		/* Only one tree drains at a time, and none is cut short. */
 		if (leaf->old || (is_up(leaf->current) && !is_up(leaf->next)))
+			return false;
+		if (is_up(leaf->current) &&
+		    proof_compare(core, &head->tunnel->task, leaf->current,
+				  leaf->next) != PROOF_PASSED)
 			return false;
 		any_up |= is_up(leaf->next);
 		if (is_up(leaf->current))
@@ -301,8 +305,11 @@ static void promote_next(struct core *core, struct p2mp_head *head)
 	for_each_leaf(leaf, head) {
 		if (leaf->current && leaf->next)
 			tunnel_lsp_take_over(core, leaf->current, leaf->next);
+		leaf->refused_move = false;
 		if (is_up(leaf->next))
 			clear_text(&leaf->problem);
+		if (leaf->next)
+			task_wake(&leaf->next->task);
 		leaf->old = leaf->current;
 		leaf->current = leaf->next;
 		leaf->next = NULL;

@@ -48,24 +48,29 @@ static const struct sub_lsp *deliverer_of(const struct tree *tree)
 	return found;
 }
 
-/* A router that is a leaf in its own right has no use for a backup's copy. */
-static bool add_delivery(struct legs *all, const struct tree *tree)
+bool tree_is_spare_copy(const struct tree *tree)
 {
 	const struct sub_lsp *sub_lsp = deliverer_of(tree);
 
-	if (!sub_lsp)
-		return false;
 	for (struct tree *re_merge_peer = NULL;
-	     sub_lsp->is_spare &&
+	     sub_lsp && sub_lsp->is_spare &&
 	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));) {
 		const struct sub_lsp *other = deliverer_of(re_merge_peer);
 
 		if (other && !other->is_spare &&
 		    !memcmp(&other->delivery, &sub_lsp->delivery,
 			    sizeof(sub_lsp->delivery)))
-			return false;
+			return true;
 	}
-	return add_leg(all, &sub_lsp->delivery, (struct target){ 0 });
+	return false;
+}
+
+static bool add_delivery(struct legs *all, const struct tree *tree)
+{
+	const struct sub_lsp *sub_lsp = deliverer_of(tree);
+
+	return sub_lsp && !tree_is_spare_copy(tree) &&
+	       add_leg(all, &sub_lsp->delivery, (struct target){ 0 });
 }
 
 static bool is_live(const struct lsp *lsp)
@@ -208,6 +213,7 @@ static uint32_t tree_mtu(const struct tree *tree)
 
 int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 {
+	const struct sub_lsp *sub_lsp;
 	const struct branch *branch;
 	struct legs all;
 	bool delivers;
@@ -229,6 +235,9 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 			 tree->key.session.tunnel_id,
 			 addr_str(&tree->key.sender), TREE_MAX_LEGS);
 	}
+	if (tree->lacks_room != all.overflows)
+		LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree)
+			task_wake(&sub_lsp->lsp->task);
 	tree->lacks_room = all.overflows;
 	if (err || !all.count) {
 		entry_uninstall(&core->owner, entry);

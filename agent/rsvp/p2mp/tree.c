@@ -82,8 +82,9 @@ static void tree_run(void *owner, struct task *task)
 		struct lsp *lsp = sub_lsp->lsp;
 
 		/* One without a branch may have been refused a place. */
-		if (!lsp->egress && (has_re_merge_peer || !sub_lsp->branch ||
-				     (lsp->plr && lsp->plr->s2l.is_wanted)))
+		if (lsp->egress ? sub_lsp->is_spare :
+				  has_re_merge_peer || !sub_lsp->branch ||
+					  (lsp->plr && lsp->plr->s2l.is_wanted))
 			task_wake(&lsp->task);
 	}
 }

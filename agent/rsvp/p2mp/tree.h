@@ -117,6 +117,8 @@ void tree_name_re_merge_peers(const struct lsp *lsp,
 
 /* In replication.c. */
 
+/* A router that is a leaf in its own right has no use for a backup's copy. */
+bool tree_is_spare_copy(const struct tree *tree);
 int tree_install(struct core *core, struct tree *tree, struct entry *entry);
 /* Installs the tree's own entry, if the sub-LSP's part in it has changed. */
 int tree_update(struct core *core, struct lsp *lsp);

@@ -156,7 +156,7 @@ static struct tunnel_settings settings_for(const struct backup_request *request)
 {
 	static const char *const names[] = {
 		[BACKUP_TO_EGRESS] = "backup",
-		[BACKUP_BYPASS] = "bypass",
+		[BACKUP_BYPASS] = BYPASS_NAME,
 		[BACKUP_DETOUR] = "detour",
 	};
 	struct tunnel_settings settings = {
@@ -269,6 +269,7 @@ void backup_leave(struct core *core, struct backup_user *user)
 
 	if (!backup)
 		return;
+	backup_note_verdict(user, false);
 	LIST_REMOVE(user, link);
 	if (!shares_load(backup, user))
 		backup->load -= MIN(user->bandwidth, backup->load);
@@ -302,6 +303,31 @@ void backup_carry_labels(struct core *core, struct backup_user *user,
 	backup->labels = (struct span){ copy, labels.len };
 	user->labels = news;
 	task_wake(&backup->tunnel->task);
+}
+
+void backup_note_verdict(struct backup_user *user, bool is_troubled)
+{
+	struct backup *backup = user->backup;
+
+	if (!backup || (!user->is_troubled && !is_troubled))
+		return;
+	if (user->is_troubled)
+		LIST_REMOVE(user, in_trouble);
+	if (is_troubled)
+		LIST_INSERT_HEAD(&backup->troubled, user, in_trouble);
+	user->is_troubled = is_troubled;
+	task_wake(&backup->tunnel->task);
+}
+
+void put_backup_verdict(struct writer *writer, const struct backup *backup)
+{
+	const struct backup_user *user = LIST_FIRST(&backup->troubled);
+	struct assessment verdict = { .flags = ASSESSED_VERDICT };
+
+	if (user)
+		put_span(writer, user->lsp->plr->verdict);
+	else
+		put_assessment(writer, &verdict);
 }
 
 void backup_wake_users(struct core *core, const struct backup *backup)
@@ -378,12 +404,25 @@ static int install(struct core *core, struct backup *backup,
 	return err;
 }
 
+/* What the verdicts on its users depend on. */
+static uint64_t news_of(const struct backup *backup)
+{
+	const struct lsp *lsp = backup->tunnel->current;
+	const char *problem = backup->tunnel->problem;
+
+	if (backup->kind != BACKUP_TO_EGRESS)
+		return 0;
+	if (backup->first_hop)
+		return lsp->resv->fingerprint + proof_state_of(lsp);
+	return fingerprint(0, problem, problem ? strlen(problem) : 0);
+}
+
 void backup_follow_tunnel(struct core *core, struct backup *backup)
 {
 	const struct neighbor *before = backup->first_hop;
-	uint64_t path_before = backup->next_hop.installed;
+	uint64_t path_before = backup->next_hop.installed, news = backup->news;
 	struct tunnel *tunnel = backup->tunnel;
-	const struct lsp *lsp = tunnel->current;
+	struct lsp *lsp = tunnel->current;
 	int err = lsp && lsp->resv ? install(core, backup, lsp) : 0;
 
 	if (err) {
@@ -394,9 +433,12 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	if (err || !lsp || !lsp->resv) {
 		neighbor_release(core->speaker, &backup->first_hop);
 		entry_uninstall(&core->owner, &tunnel->entry);
+	} else if (backup->kind == BACKUP_TO_EGRESS) {
+		proof_maintain(core, &tunnel->task, lsp);
 	}
+	backup->news = news_of(backup);
 	/* Users check each new route, and pass on what a detour's Resv says. */
-	if (backup->first_hop == before &&
+	if (backup->first_hop == before && backup->news == news &&
 	    backup->next_hop.installed == path_before && !tunnel->has_moved &&
 	    backup->kind != BACKUP_DETOUR)
 		return;
@@ -462,8 +504,7 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 	if (backup->kind == BACKUP_TO_EGRESS &&
 	    !is_confirmed(core, backup, lsp)) {
 		snprintf(why, REASON_SIZE,
-			 "%s has not confirmed that it is a backup egress; a router on the way may drop the SERO, or it needs an upgrade or trust-backup-egress",
-			 addr_str(&settings->to));
+			 "that router has not confirmed that it is a backup egress; one on the way may drop the SERO, or it needs an upgrade or trust-backup-egress");
 		return true;
 	}
 	return false;

@@ -25,11 +25,14 @@ struct backup {
 	bool has_re_merged; /* an S2L backup has met its tree */
 
 	LIST_HEAD(, backup_user) users;
+	LIST_HEAD(, backup_user)
+	troubled; /* those that are not just protected */
 	uint64_t load; /* the sum of their bandwidths, once for each P2MP LSP */
 	usec_t keep_until; /* with no user */
 
 	struct next_hop next_hop;
 	struct neighbor *first_hop; /* while it is usable */
+	uint64_t news; /* a fingerprint of what its users have been woken for */
 };
 
 /* Keeps @user on its backup if that still suits, or finds or makes another. */
@@ -39,6 +42,9 @@ void backup_leave(struct core *core, struct backup_user *user);
 /* Puts them into the backup's Path, if they are news from this user. */
 void backup_carry_labels(struct core *core, struct backup_user *user,
 			 struct span labels);
+/* After the verdict on a user has changed, which the backup egress is told. */
+void backup_note_verdict(struct backup_user *user, bool is_troubled);
+void put_backup_verdict(struct writer *writer, const struct backup *backup);
 void backup_wake_users(struct core *core, const struct backup *backup);
 
 /* NULL unless there is a backup and it can carry traffic. */

@@ -8,6 +8,7 @@
 
 /* Configured tunnels mostly have low IDs, so backups keep to the upper half. */
 #define BACKUP_TUNNEL_IDS 32768
+#define BYPASS_NAME "bypass"
 
 /* Cookies hold these numbers. */
 enum backup_kind {
@@ -71,6 +72,8 @@ struct addr router_of(const struct core *core, const struct addr *addr);
 /* An LSP's place on a backup. See backup.h. */
 struct backup_user {
 	LIST_ENTRY(backup_user) link;
+	LIST_ENTRY(backup_user) in_trouble;
+	bool is_troubled;
 	struct lsp *lsp; /* woken when the backup changes */
 	struct backup *backup; /* or NULL */
 	uint64_t bandwidth;

@@ -242,6 +242,7 @@ static void put_objects(struct core *core, struct writer *writer,
 	if (onward && path->rro.data) {
 		start = object_begin(writer, CLASS_RRO, CTYPE_ONLY);
 		put_rro_address(writer, own, RRO_NODE_ID);
+		put_span(writer, plr->verdict);
 		put_span(writer, path->rro);
 		object_end(writer, start);
 	}

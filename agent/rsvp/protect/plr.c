@@ -113,9 +113,13 @@ static void arm(struct core *core, struct plr *plr)
 		return;
 	}
 	/* A fresh group would undo a switch that we have not heard of yet. */
-	if (plr->group && plr_is_troubled(core, plr) &&
-	    !has_lost_a_side(plr, &monitors))
-		return;
+	if (plr->group && plr_is_troubled(core, plr)) {
+		if (!has_lost_a_side(plr, &monitors))
+			return;
+		/* It would not know of the failure either, so hold-off ends here. */
+		plr->must_switch = plr->group->mode != GROUP_LOCKED_OUT;
+		task_wake(&plr->lsp->task);
+	}
 	monitors.hold_off = core->settings->protection.hold_off;
 	err = group_assign(&core->owner, &plr->group, &monitors);
 	if (!err)
@@ -176,6 +180,11 @@ static void hear_primary_egress(struct plr *plr)
 	const struct reservation *resv = plr->lsp->resv;
 	struct sero sero;
 
+	/* What comes through a bypass has no order, so it ends no refusal. */
+	if (plr_is_on(plr, SIDE_BYPASS) &&
+	    reservation_sero(plr->repair.resv, &sero) &&
+	    sero_forbids_backup(&sero))
+		plr->is_forbidden = true;
 	if (resv)
 		plr->is_forbidden = reservation_sero(resv, &sero) ?
 					    sero_forbids_backup(&sero) :
@@ -239,6 +248,13 @@ static void relay_labels(struct core *core, struct plr *plr,
 				      offered.opaque.data, offered.opaque.len);
 }
 
+/* Repairs downstream change the route meanwhile, which must not cost the backup. */
+static bool is_in_hold_off(const struct core *core, const struct plr *plr)
+{
+	return plr_is_armed(plr) && plr->group->mode != GROUP_LOCKED_OUT &&
+	       plr_is_troubled(core, plr);
+}
+
 void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	     const struct onward_route *onward)
 {
@@ -248,7 +264,8 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 		plr_review_repair(core, lsp->plr, path, onward);
 	}
 	if (!plr_is_repairing(lsp->plr)) {
-		if (!follow_request(core, lsp, path)) {
+		if (!is_in_hold_off(core, lsp->plr) &&
+		    !follow_request(core, lsp, path)) {
 			plr_leave(core, lsp);
 			return;
 		}
@@ -257,6 +274,7 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	}
 	relay_labels(core, lsp->plr, path);
 	arm(core, lsp->plr);
+	plr_give_verdict(core, lsp->plr, path);
 }
 
 bool plr_take_over(struct core *core, struct lsp *lsp,
@@ -290,6 +308,7 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	s2l_forget(plr);
 	clear_text(&plr->group_problem);
 	clear_text(&plr->bypass.problem);
+	free((void *)plr->verdict.data);
 	free(plr);
 	lsp->plr = NULL;
 }
@@ -299,6 +318,9 @@ static uint8_t flags_of(const struct plr *plr, enum fib_side side,
 {
 	uint8_t flags = RRO_PROTECTION_AVAILABLE;
 
+	/* RFC 4090 section 6: a backup that has failed is neither. */
+	if (plr_is_on(plr, side) && plr->repair.backup_lost_at != NEVER)
+		return 0;
 	if (plr_is_on(plr, side))
 		flags |= RRO_PROTECTION_IN_USE;
 	else if (!plr_has_side(plr, side))

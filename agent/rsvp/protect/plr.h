@@ -11,7 +11,9 @@
  *   merge_point.c, detour.c  the far end of other routers' repairs
  *   egress_bfd.c      the egress's end of a PLR's BFD
  *   shared*.c         addresses that several egresses hold
- *   status.c          says whether an LSP is protected
+ *   verdict.c         whether the LSP is protected, by all that is known of it here
+ *   assess.c          what an egress contributes to that
+ *   status.c          says so in every role, and logs it
  *
  * A PLR's state follows from @group and @repair:
  *
@@ -103,6 +105,7 @@ struct plr {
 	struct addr overruled;
 	uint32_t egress_label;
 	bool is_remote; /* the primary egress is not our neighbour */
+	bool must_switch; /* its last group saw a failure, and had not switched yet */
 	bool is_forbidden; /* by that router, in its last Resv, to use the backup */
 	struct backup_user backup;
 	uint32_t context; /* instead, if the backup egress is this router */
@@ -110,6 +113,7 @@ struct plr {
 	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
 	struct s2l_plan s2l;
+	struct span verdict; /* an assessment, as it is sent; owned */
 
 	struct bypass bypass;
 
@@ -180,6 +184,19 @@ size_t plr_legs(const struct plr *plr, struct fib_leg *legs,
 /* False if the Path's SEROs pass unchanged. */
 bool plr_onward_sero(const struct core *core, const struct plr *plr,
 		     const struct rsvp_msg *path, struct sero *sero);
+
+/* In verdict.c. For a PLR that has a method. */
+
+void plr_describe(struct core *core, const struct plr *plr,
+		  const struct rsvp_msg *path, struct protection_status *status);
+/* Brings @plr->verdict up to date, for any PLR. */
+void plr_give_verdict(struct core *core, struct plr *plr,
+		      const struct rsvp_msg *path);
+
+static inline struct span plr_verdict(const struct plr *plr)
+{
+	return plr ? plr->verdict : (struct span){ 0 };
+}
 
 /* In plr_bfd.c: the BFD sessions that reach beyond the neighbour. */
 

@@ -31,19 +31,23 @@ static void escalate(struct core *core, struct plr *plr, const char *cause)
 	set_text(&plr->repair.cause, "%s", cause);
 	bypass_withdraw(core, plr);
 	plr->repair.side = SIDE_BACKUP;
+	plr->repair.backup_lost_at = NEVER;
 	group_release(&plr->group);
 }
 
 void plr_follow_module(struct core *core, struct lsp *lsp)
 {
 	struct plr *plr = lsp->plr;
+	const char *cause = plr && plr->group ? plr->group->cause : NULL;
 
-	if (!plr || !plr->group || !plr->group->cause)
-		return;
-	if (plr_is_repairing(plr))
-		escalate(core, plr, plr->group->cause);
-	else
-		transit_lose_resv(core, lsp, LOSS_SEEN, plr->group->cause);
+	if (plr && plr->must_switch && plr_is_armed(plr))
+		cause = cause ?: "a monitor went down";
+	if (plr)
+		plr->must_switch = false;
+	if (cause && plr_is_repairing(plr))
+		escalate(core, plr, cause);
+	else if (cause)
+		transit_lose_resv(core, lsp, LOSS_SEEN, cause);
 }
 
 static void notify_ingress(struct core *core, struct lsp *lsp)

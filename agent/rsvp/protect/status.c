@@ -1,278 +1,248 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "rsvp/protect/status.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "rsvp/lsp/egress.h"
-#include "rsvp/p2mp/tree.h"
+#include "rsvp/lsp/transit.h"
+#include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
-#define say(status, ...)                   \
-	((status)->is_wordless ? (void)0 : \
-				 append((status)->reason, __VA_ARGS__))
+/* So long must an LSP be unprotected for a log line: after it was not, and at first. */
+#define LOG_DELAY (3 * SEC)
+#define FIRST_LOG_DELAY (10 * SEC)
 
-static PRINTF_LIKE(2, 3) void append(char reason[2 * REASON_SIZE],
-				     const char *fmt, ...)
-{
-	size_t len = strlen(reason);
-	va_list args;
-
-	va_start(args, fmt);
-	vsnprintf(reason + len, (size_t)2 * REASON_SIZE - len, fmt, args);
-	va_end(args);
-}
-
-static void say_backup_down(const struct backup *backup,
-			    struct protection_status *status)
-{
-	const char *problem = backup->tunnel->problem;
-
-	say(status, "The backup LSP to %s is not up: %s.",
-	    addr_str(&backup->settings.to),
-	    problem ?
-		    problem :
-		    "the backup egress has not answered; it answers once it has the primary egress's labels");
-}
-
-static void describe_repair(const struct core *core, const struct plr *plr,
-			    struct protection_status *status)
-{
-	const char *awaited = plr_awaited_monitor(plr);
-
-	status->repaired_at = plr->repair.began;
-	if (!plr_side_is_ready(plr, SIDE_BACKUP)) {
-		say(status, "Traffic is being lost: %s. ", plr->repair.cause);
-		if (plr->backup.backup)
-			say_backup_down(plr->backup.backup, status);
-		return;
-	}
-	status->state = STATE_REPAIRED;
-	say(status, "Traffic goes to %s because %s. ",
-	    addr_str(&plr->backup_egress), plr->repair.cause);
-	if (!core->settings->protection.revert) {
-		say(status, "It stays there until the ingress moves the LSP.");
-	} else if (!plr->lsp->resv) {
-		say(status, "It returns when %s answers again.",
-		    addr_str(&plr->primary_egress));
-	} else if (awaited) {
-		say(status, "It returns when BFD to %s is up.", awaited);
-	} else {
-		say(status, "It returns after wait-to-restore.");
-		status->restore_at = plr->repair.restore_at;
-	}
-}
-
-static void describe_armed(const struct plr *plr,
+/* False if @verdict says that all is well. */
+static bool follow_verdict(const struct assessment *verdict,
 			   struct protection_status *status)
 {
-	const struct monitors *monitors = &plr->group->monitors;
-
-	status->state = STATE_PROTECTED;
-	status->group = plr->group->id;
-	if (plr->context)
-		say(status,
-		    "This router is also the backup egress, and is ready.");
-	else
-		say(status, "The backup LSP to %s is ready.",
-		    addr_str(&plr->backup_egress));
-	if (!monitors->bfd[SIDE_PRIMARY][plr->is_remote || plr_is_repairing(plr) ?
-						 MONITOR_SEGMENT :
-						 MONITOR_NEIGHBOR])
-		say(status,
-		    " No BFD session to %s is up, so a silent failure would be repaired slowly.",
-		    addr_str(&plr->primary_egress));
-	if (plr->ce_bfd && !monitors->bfd[SIDE_PRIMARY][MONITOR_CE])
-		say(status, " BFD to the customer edge %s is not up.",
-		    addr_str(&plr->ce_bfd->key.peer));
-	if (plr->s2l.problem)
-		say(status,
-		    " It is one-to-one, since S2L backup is not possible: %s.",
-		    plr->s2l.problem);
-	if (addr_is_set(&plr->overruled))
-		say(status,
-		    " The primary egress names %s instead, but the ingress decides.",
-		    addr_str(&plr->overruled));
+	status->findings = verdict->flags;
+	if (!(verdict->flags & ASSESSED_IN_USE))
+		return status_take_fault(status, verdict);
+	status->state = STATE_REPAIRED;
+	say(status, "%s has moved the traffic to the backup egress.",
+	    addr_str(&status->branch_node));
+	return true;
 }
 
-static void describe_plr(const struct core *core, const struct plr *plr,
-			 struct protection_status *status)
+/* With no verdict, only the flags of RFC 4090 tell. False if they are clear. */
+static bool follow_flags(uint8_t flags, struct protection_status *status)
 {
-	status->role = PROTECTION_ROLE_PLR;
-	status->method = plr->method;
-	status->branch_node =
-		*router_id(core->speaker,
-			   plr->lsp->key.session.destination.family);
-	status->primary_egress = plr->primary_egress;
-	status->backup_egress = plr->backup_egress;
-	if (plr->is_forbidden) {
-		say(status,
-		    "The backup is not used, since %s %s; \"show protection\" there says why.",
-		    addr_str(&plr->primary_egress),
-		    plr->is_remote ?
-			    "has not agreed to it, or a router on the way drops the SERO" :
-			    "forbids it for now");
-		return;
-	}
-	if (!plr_has_backup(plr)) {
-		say(status, "No backup is in place: %s.",
-		    plr->problem ?: "none has been chosen yet");
-		return;
-	}
-	status->context = plr->context;
-	if (plr->backup.backup)
-		status->backup = plr->backup.backup->tunnel->session;
+	const struct assessment in_use = { .flags = ASSESSED_IN_USE };
 
-	if (plr_is_on(plr, SIDE_BACKUP))
-		describe_repair(core, plr, status);
-	else if (plr->lsp->sub_lsp && plr->lsp->sub_lsp->tree->lacks_room)
+	if (flags & RRO_PROTECTION_IN_USE)
+		return follow_verdict(&in_use, status);
+	if (flags & RRO_PROTECTION_AVAILABLE)
 		say(status,
-		    "Its tree has too many branches here for all their backups.");
-	else if (plr_has_side(plr, SIDE_BACKUP))
-		describe_armed(plr, status);
-	else if (plr->problem || plr->group_problem)
-		say(status, "No backup is in place: %s.",
-		    plr->problem ? plr->problem : plr->group_problem);
-	else if (plr->backup.backup)
-		say_backup_down(plr->backup.backup, status);
+		    "%s has a backup LSP ready but does not prove it, so it is another vendor's router or runs an older rsvpted.",
+		    addr_str(&status->branch_node));
+	return flags & RRO_PROTECTION_AVAILABLE;
 }
 
-static void describe_ingress(const struct lsp *lsp,
+static bool route_has(const struct core *core, struct span rro,
+		      const struct addr *router)
+{
+	struct addr wanted = router_of(core, router);
+	struct rro_hop hop;
+
+	while (rro_next_hop(&rro, &hop))
+		if (rro_hop_is(&hop, router) || rro_hop_is(&hop, &wanted))
+			return true;
+	return addr_is_local(core->speaker, router);
+}
+
+/*
+ * A bypass before the branch node may skip that router, or lead through the primary
+ * egress. Until its merge point answers, the Resv still has the old verdict too.
+ */
+static bool is_bypassed(const struct lsp *lsp, struct span rro, const struct addr *branch)
+{
+	bool is_in_use = plr_is_on(lsp->plr, SIDE_BYPASS);
+	struct rro_hop hop;
+
+	while (rro_next_hop(&rro, &hop)) {
+		if (rro_hop_is(&hop, branch))
+			return is_in_use;
+		is_in_use |= hop.flags & RRO_PROTECTION_IN_USE;
+	}
+	return false;
+}
+
+static void describe_ingress(const struct core *core, const struct lsp *lsp,
 			     struct protection_status *status)
 {
+	const struct reservation *resv = transit_reservation(lsp);
 	const struct addr *branch = &status->branch_node;
+	struct assessment said;
 	struct rro_hop egress;
 	struct sero sero;
 
 	status->role = PROTECTION_ROLE_INGRESS;
-	if (!lsp->resv) {
-		const char *problem = lsp->ingress->tunnel->problem;
-
+	if (!resv) {
 		say(status, "The LSP is not up: %s.",
-		    problem ? problem : "no Resv has come yet");
+		    lsp->problem			  ?:
+			    lsp->ingress->tunnel->problem ?:
+			    "no Resv has come yet");
 		return;
 	}
-	if (!reservation_sero(lsp->resv, &sero))
-		sero = (struct sero){ 0 };
-	rro_count_hops(lsp->resv->flow.rro, &egress);
-	if (egress.flags & RRO_PROTECTION_IN_USE) {
-		status->state = STATE_REPAIRED;
-		say(status, "%s has moved the traffic to the backup egress.",
+	rro_count_hops(resv->flow.rro, &egress);
+	assessment_read(egress.assessment, &said);
+	if (!(egress.flags & RRO_PROTECTION_AVAILABLE) &&
+	    reservation_sero(resv, &sero) && sero_forbids_backup(&sero)) {
+		say(status,
+		    "The primary egress %s forbids the backup for now.%s%s",
+		    addr_str(&sero.primary_egress), said.fault[0] ? " " : "",
+		    said.fault);
+	} else if (!resv->flow.rro.len || !addr_is_set(branch)) {
+		say(status,
+		    "The state is unknown, since the Resv records no route; a router on the way leaves the RRO out.");
+	} else if (is_bypassed(lsp, resv->flow.rro, branch)) {
+		say(status,
+		    "The traffic takes a bypass before the branch node %s, and may miss it.",
 		    addr_str(branch));
-	} else if (egress.flags & RRO_PROTECTION_AVAILABLE) {
+	} else if (said.flags & ASSESSED_VERDICT) {
+		if (follow_verdict(&said, status))
+			return;
 		status->state = STATE_PROTECTED;
 		say(status, "%s has a backup LSP ready.", addr_str(branch));
-	} else if (!addr_is_set(branch)) {
-		say(status,
-		    "The Resv records no route, so the branch node is unknown.");
-	} else if (sero_forbids_backup(&sero)) {
-		say(status,
-		    "The primary egress %s forbids the backup for now; \"show protection\" there says why.",
-		    addr_str(&sero.primary_egress));
-	} else if (addr_equal(&egress.addr, &status->backup_egress) ||
-		   sero_is_of_stand_in(&sero)) {
+	} else if (rro_hop_is(&egress, &status->backup_egress)) {
 		say(status, "The LSP ends at the backup egress %s.",
 		    addr_str(&egress.addr));
-	} else {
-		say(status,
-		    "The branch node %s reports no backup; \"show protection\" there says why.",
-		    addr_str(branch));
+	} else if (!follow_flags(egress.flags, status)) {
+		say(status, "The branch node %s %s.", addr_str(branch),
+		    route_has(core, resv->flow.rro, branch) ?
+			    "has not taken up the request: it has branch-node off or lacks RFC 8400, or a router before it drops the SERO" :
+			    "is not on the route of the LSP");
 	}
+}
+
+/* On an egress whose LSP is up. False if the LSP is protected. */
+static bool has_other_news(struct core *core, const struct lsp *lsp,
+			   const struct rsvp_msg *path,
+			   struct protection_status *status)
+{
+	struct assessment own, verdict;
+	bool has_verdict = egress_read_verdict(lsp, path, &verdict);
+
+	egress_assess(core, lsp, path, &own);
+	if (!(verdict.flags & ASSESSED_IN_USE) &&
+	    status_take_fault(status, &own))
+		return true;
+	if (has_verdict)
+		return follow_verdict(&verdict, status);
+	if (path_is_backup(path))
+		return follow_flags(RRO_PROTECTION_AVAILABLE, status);
+	if (!path_has_backup(path))
+		say(status, "No branch node has set up a backup LSP.");
+	else if (!follow_flags(path_branch_hop(path).flags, status))
+		say(status,
+		    "The branch node %s reports that its backup LSP is not ready.",
+		    addr_str(&status->branch_node));
+	return true;
+}
+
+static bool is_down(const struct lsp *lsp, struct protection_status *status)
+{
+	if (!lsp->advertised)
+		say(status, "The LSP is not up: %s.",
+		    lsp->problem ?: "it is being set up");
+	return !lsp->advertised;
 }
 
 static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 				    const struct rsvp_msg *path,
 				    struct protection_status *status)
 {
-	const struct addr *backup = &status->backup_egress;
-	struct service_health health;
-	uint8_t labels[IN_BAND_LABELS_MAX];
-	uint8_t flags = path_branch_flags(path);
-
 	status->role = PROTECTION_ROLE_PRIMARY_EGRESS;
 	status->branch_node = path_branch_node(path);
-	if (!lsp->advertised) {
-		say(status, "The LSP is not up: %s.",
-		    lsp->problem ? lsp->problem : "it is being set up");
+	if (is_down(lsp, status) || has_other_news(core, lsp, path, status))
 		return;
-	}
-	if (!egress_allows_backup(core, lsp, path, &health)) {
-		say(status, "The backup may not be used: %s.", health.reason);
-		return;
-	}
-	if (!path_has_backup(path)) {
-		say(status, "No branch node has set up a backup LSP.");
-		return;
-	}
-	if (egress_labels_go_in_band(core, lsp, path))
-		service_export_labels(core->env.services, labels, &health);
-	else if (status->method == METHOD_S2L &&
-		 !addr_is_set(&status->backup.destination))
-		health.ok = true; /* It answers only once it can deliver. */
-	else
-		service_backup_health(core->env.services, backup, &health);
-	if (!health.ok) {
-		say(status,
-		    "The backup egress %s may not deliver all traffic: %s.",
-		    addr_str(backup), health.reason);
-	} else if (!(flags & RRO_PROTECTION_AVAILABLE)) {
-		say(status,
-		    "The branch node %s reports that its backup LSP is not ready.",
-		    addr_str(&status->branch_node));
-	} else if (flags & RRO_PROTECTION_IN_USE) {
-		status->state = STATE_REPAIRED;
-		say(status, "%s still sends the traffic to %s.",
-		    addr_str(&status->branch_node), addr_str(backup));
-	} else {
-		status->state = STATE_PROTECTED;
-		say(status,
-		    "%s has a backup LSP to %s, which has this router's labels.",
-		    addr_str(&status->branch_node), addr_str(backup));
-	}
+	status->state = STATE_PROTECTED;
+	say(status, "%s has a backup LSP to %s, which has this router's labels.",
+	    addr_str(&status->branch_node), addr_str(&status->backup_egress));
 }
 
-static void describe_backup_egress(struct core *core, const struct lsp *lsp,
-				   struct protection_status *status)
+static void describe_stand_in(struct core *core, const struct egress *egress,
+			      struct protection_status *status)
 {
-	const struct egress *egress = lsp->egress;
 	const struct addr *primary = &egress->primary_egress;
 	struct service_health health;
 
+	service_context_health(core->env.services, primary, &health);
+	if (!health.ok && !egress->is_mapped_here) {
+		say(status, "Not all traffic for %s can be delivered: %s.",
+		    addr_str(primary), health.reason);
+		return;
+	}
+	status->state = STATE_REPAIRED;
+	say(status, "The LSP ends here instead of at %s, whose labels it uses.",
+	    addr_str(primary));
+}
+
+/* No news can come then, and the Path stays until it times out. */
+static bool is_cut_off(const struct core *core, const struct neighbor *upstream)
+{
+	return upstream &&
+	       (!interface_is_running(core->speaker, upstream->ifindex) ||
+		(upstream->failures && upstream->bfd &&
+		 upstream->bfd->status == BFD_STATUS_DOWN));
+}
+
+static void describe_backup_egress(struct core *core, const struct lsp *lsp,
+				   const struct rsvp_msg *path,
+				   struct protection_status *status)
+{
+	const struct egress *egress = lsp->egress;
+
 	status->role = PROTECTION_ROLE_BACKUP_EGRESS;
-	status->primary_egress = *primary;
+	status->primary_egress = egress->primary_egress;
 	status->backup_egress = *router_id(core->speaker,
 					   lsp->key.session.destination.family);
 	status->context = egress->context;
 	if (egress->kind == EGRESS_BACKUP) {
 		status->backup = lsp->key.session;
+		status->branch_node = path_branch_node(path);
 		/* Its Path does not tell how many LSPs it serves. */
 		status->method = METHOD_NONE;
 	}
-	if (!lsp->advertised) {
-		say(status, "The LSP is not up: %s.",
-		    lsp->problem ? lsp->problem : "it is being set up");
+	if (is_down(lsp, status))
 		return;
-	}
-	service_context_health(core->env.services, primary, &health);
-	if (!health.ok && !egress->is_mapped_here) {
-		say(status, "Not all traffic for %s can be delivered: %s.",
-		    addr_str(primary), health.reason);
-	} else if (egress->kind == EGRESS_STAND_IN) {
-		status->state = STATE_REPAIRED;
+	if (egress->kind == EGRESS_STAND_IN) {
+		describe_stand_in(core, egress, status);
+	} else if (is_cut_off(core, lsp->upstream)) {
 		say(status,
-		    "The LSP ends here instead of at %s, whose labels it uses.",
-		    addr_str(primary));
-	} else {
+		    "The backup LSP comes from %s, and the link to that router is down.",
+		    addr_str(&lsp->upstream->addr));
+	} else if (!has_other_news(core, lsp, path, status)) {
 		status->state = STATE_PROTECTED;
 		say(status, "Ready to deliver the traffic of %s.",
-		    addr_str(primary));
+		    addr_str(&egress->primary_egress));
 	}
+}
+
+/* The Path then names the last two routers, which are not to blame. */
+static bool ends_at_stand_in(const struct lsp *lsp,
+			     struct protection_status *status)
+{
+	const struct reservation *resv = transit_reservation(lsp);
+	struct sero sero;
+
+	if (!resv || !reservation_sero(resv, &sero) ||
+	    !sero_is_of_stand_in(&sero))
+		return false;
+	status->role = lsp->ingress ? PROTECTION_ROLE_INGRESS :
+				      PROTECTION_ROLE_PLR;
+	status->primary_egress = sero.primary_egress;
+	status->backup_egress = sero.backup_egress;
+	say(status,
+	    "The primary egress %s is gone or out of reach, so the LSP ends at the backup egress %s.",
+	    addr_str(&sero.primary_egress), addr_str(&sero.backup_egress));
+	return true;
 }
 
 static void start_status(struct protection_status *status)
 {
-	*status = (struct protection_status){ .repaired_at = NEVER,
+	*status = (struct protection_status){ .proven_at = NEVER,
+					      .repaired_at = NEVER,
 					      .restore_at = NEVER };
 }
 
@@ -300,16 +270,19 @@ static void describe(struct core *core, const struct lsp *lsp,
 	status->backup_egress = path->sero.backup_egress;
 	status->backup = path->sero.backup_lsp;
 
+	if (wanted && (lsp->ingress || (lsp->plr && lsp->plr->method)) &&
+	    ends_at_stand_in(lsp, status))
+		return;
 	if (lsp->plr && lsp->plr->method)
-		describe_plr(core, lsp->plr, status);
+		plr_describe(core, lsp->plr, path, status);
 	else if (lsp->egress && lsp->egress->kind != EGRESS_OWN)
-		describe_backup_egress(core, lsp, status);
+		describe_backup_egress(core, lsp, path, status);
 	else if (!wanted)
 		say(status, path_is_backup(path) ?
 				    "It is a backup LSP." :
 				    "The ingress does not ask for protection.");
 	else if (lsp->ingress)
-		describe_ingress(lsp, status);
+		describe_ingress(core, lsp, status);
 	else if (lsp->egress)
 		describe_primary_egress(core, lsp, path, status);
 	else
@@ -320,8 +293,18 @@ void protection_describe(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
 			 struct protection_status *status)
 {
+	char reason[sizeof(status->reason)];
+
 	start_status(status);
 	describe(core, lsp, path, status);
+	if (status->state != STATE_UNPROTECTED)
+		status->reporter = (struct addr){ 0 };
+	if (!addr_is_set(&status->reporter) ||
+	    addr_is_local(core->speaker, &status->reporter))
+		return;
+	memcpy(reason, status->reason, sizeof(reason));
+	status->reason[0] = '\0';
+	say(status, "%s reports: %s", addr_str(&status->reporter), reason);
 }
 
 enum protection_state protection_state_of(struct core *core,
@@ -422,19 +405,39 @@ static void log_change(struct core *core, const struct lsp *lsp,
 	*logged = state;
 }
 
+/* An LSP is unprotected for a moment at each change, which is worth no line. */
+static bool is_news(struct core *core, struct lsp *lsp,
+		    const struct protection_status *status)
+{
+	if (status->state != STATE_UNPROTECTED || !status->role)
+		lsp->unprotected_since = 0;
+	if (status->state == lsp->logged_state || !status->role ||
+	    (lsp->ingress && lsp != lsp->ingress->tunnel->current))
+		return false;
+	if (status->state != STATE_UNPROTECTED)
+		return true;
+	lsp->unprotected_since = lsp->unprotected_since ?: core->tasks->now;
+	return task_due(&lsp->task, lsp->unprotected_since +
+					    (lsp->logged_state == N_STATES ?
+						     FIRST_LOG_DELAY :
+						     LOG_DELAY));
+}
+
 void protection_log_change(struct core *core, struct lsp *lsp,
 			   const struct rsvp_msg *path)
 {
 	struct fast_reroute_status reroute = { .is_wordless = true };
-	struct protection_status egress;
+	struct protection_status egress = { .is_wordless = true };
 
-	if (protection_state_of(core, lsp, path) != lsp->logged_state) {
+	describe(core, lsp, path, &egress);
+	if (is_news(core, lsp, &egress)) {
 		protection_describe(core, lsp, path, &egress);
 		log_change(core, lsp, "", &lsp->logged_state, egress.state,
 			   egress.reason);
 	}
 	describe_reroute(lsp, &reroute);
-	if (reroute.state != lsp->logged_reroute_state) {
+	if (reroute.state != lsp->logged_reroute_state &&
+	    !plr_is_on(lsp->plr, SIDE_BACKUP)) {
 		fast_reroute_describe(lsp, &reroute);
 		log_change(core, lsp, "the next hop of ",
 			   &lsp->logged_reroute_state, reroute.state,

@@ -5,6 +5,18 @@
 
 #include "rsvp/lsp/lsp.h"
 
+/* Adds to the reason of either kind of status. */
+#define say(status, ...)                   \
+	((status)->is_wordless ? (void)0 : \
+				 reason_append((status)->reason, __VA_ARGS__))
+
+/* In verdict.c. */
+void reason_append(char reason[2 * REASON_SIZE], const char *fmt, ...)
+	PRINTF_LIKE(2, 3);
+/* Makes the fault in @assessment the reason. False if it has none. */
+bool status_take_fault(struct protection_status *status,
+		       const struct assessment *assessment);
+
 void protection_describe(struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path,
 			 struct protection_status *status);

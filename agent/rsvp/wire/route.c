@@ -124,6 +124,8 @@ bool rro_next_hop(struct span *rro, struct rro_hop *hop)
 		} else if (sub.type == SUBOBJECT_ATTRIBUTES &&
 			   sub.whole.len >= WORD_SUBOBJECT_SIZE) {
 			found.attributes = get_u32(sub.whole.data + 4);
+		} else if (!found.assessment.data && is_assessment(sub.whole)) {
+			found.assessment = sub.whole;
 		}
 		found.whole.len += sub.whole.len;
 		*rro = rest;
@@ -172,16 +174,20 @@ void put_rro_label(struct writer *writer, uint32_t label)
 	put_u32(writer, label);
 }
 
-void put_rro_flagging_last(struct writer *writer, struct span rro, uint8_t flags)
+void put_rro_flagging_last(struct writer *writer, struct span rro,
+			   uint8_t flags, struct span assessment)
 {
 	struct subobject sub;
 	struct rro_hop last;
 
 	rro_count_hops(rro, &last);
 	while (subobject_next(&rro, &sub)) {
+		if (assessment.data && sub.whole.data == last.assessment.data)
+			continue;
 		put_span(writer, sub.whole);
 		if (sub.whole.data >= last.whole.data &&
 		    addr_is_set(&sub.prefix.addr))
 			patch_u8(writer, writer->len - 1, sub.flags | flags);
 	}
+	put_span(writer, assessment);
 }

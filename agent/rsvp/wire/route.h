@@ -4,6 +4,7 @@
 #define RSVP_WIRE_ROUTE_H
 
 #include "base/buffer.h"
+#include "rsvp/wire/assessment.h"
 #include "rsvp/wire/protocol.h"
 
 struct subobject {
@@ -27,6 +28,7 @@ struct rro_hop {
 	uint8_t flags;
 	uint32_t label; /* or LABEL_NONE */
 	uint32_t attributes;
+	struct span assessment; /* its first. See assessment.h */
 	struct span whole;
 };
 
@@ -44,8 +46,11 @@ void put_rro_address(struct writer *writer, const struct addr *addr,
 		     uint8_t flags);
 void put_rro_attributes(struct writer *writer, uint32_t attributes);
 void put_rro_label(struct writer *writer, uint32_t label);
-/* Copies @rro, and adds @flags to the addresses of its last router. */
+/*
+ * Copies @rro, and adds @flags to the addresses of its last router. An @assessment,
+ * unless it is absent, replaces that router's.
+ */
 void put_rro_flagging_last(struct writer *writer, struct span rro,
-			   uint8_t flags);
+			   uint8_t flags, struct span assessment);
 
 #endif

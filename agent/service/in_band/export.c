@@ -26,7 +26,7 @@ static uint32_t fill(const struct services *services, struct snapshot *snapshot)
 	snapshot_begin(snapshot);
 	for (enum rank rank = 0; rank < N_RANKS; rank++) {
 		for (bind.label = 0; exports_next_bind(services, &bind);) {
-			if (bind.is_unpinned)
+			if (bind.is_unpinned || bind.flags & BIND_EXEMPT)
 				bind.binding = (struct binding){};
 			if (rank_of(&bind) == rank &&
 			    !snapshot_add(snapshot, &bind))

@@ -2,7 +2,7 @@
 /* A primary egress's dealings with its backup egresses, and its readiness. */
 #include <stdlib.h>
 
-#include "service/table/internal.h"
+#include "service/health/health.h"
 
 static struct backup_peer *backup_of(struct mirror_peer *peer)
 {
@@ -30,6 +30,7 @@ static void stream_down(struct mirror_peer *peer, usec_t last_heard)
 	backup->sent = 0;
 	backup->marked = 0;
 	backup->acknowledged = 0;
+	backup->sites = (struct sites_cursor){};
 }
 
 static bool receive_report(struct backup_peer *backup,
@@ -82,7 +83,7 @@ static bool next_message(struct mirror_peer *peer,
 	/* The first Mark makes every label that was not sent stale. */
 	if (backup->marked == services->serial ||
 	    (!backup->marked && !exports_settled(services)))
-		return false;
+		return own_next_sites(services, &backup->sites, message);
 	backup->marked = services->serial;
 	message->type = MIRROR_MARK;
 	message->serial = services->serial;

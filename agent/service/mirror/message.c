@@ -7,6 +7,9 @@
 #define REPORT_SIZE 24
 /* A kind of its own, so that a receiver that does not know it drops the label. */
 #define KIND_UNPINNED 3
+/* In the first byte of a site. */
+#define SITE_IPV6 BIT(0)
+#define SITE_CONNECTED BIT(1)
 
 enum message_field {
 	FIELD_VERSION = 1,
@@ -24,6 +27,7 @@ enum message_field {
 	FIELD_TREE,
 	FIELD_ROOT_LABELS,
 	FIELD_MAPPED_LSP,
+	FIELD_SITES,
 	N_FIELDS,
 };
 
@@ -43,6 +47,7 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_TREE] = "tree",
 	[FIELD_ROOT_LABELS] = "root labels",
 	[FIELD_MAPPED_LSP] = "mapped LSP",
+	[FIELD_SITES] = "sites",
 };
 
 static const struct format {
@@ -66,6 +71,8 @@ static const struct format {
 	[MIRROR_CONFLICT] = { "Conflict", BIT(FIELD_LABEL) | BIT(FIELD_SERIAL),
 			      0 },
 	[MIRROR_RESEND] = { "Resend", 0, 0 },
+	[MIRROR_SITES] = { "Sites", BIT(FIELD_SERVICE),
+			   BIT(FIELD_FLAGS) | BIT(FIELD_SITES) },
 };
 
 static bool is_known(uint16_t type)
@@ -140,6 +147,23 @@ static uint8_t *put_payload(uint8_t *out, enum payload payload)
 			   1);
 }
 
+static uint8_t *put_sites(uint8_t *field, const struct mirror_message *message)
+{
+	uint8_t *out = field + FIELD_HEADER_SIZE;
+
+	for (size_t i = 0; i < message->n_sites; i++) {
+		const struct vrf_route *site = &message->sites[i];
+		const struct addr *addr = &site->prefix.addr;
+
+		*out++ = (addr->family == AF_INET6 ? SITE_IPV6 : 0) |
+			 (site->kind == ROUTE_CONNECTED ? SITE_CONNECTED : 0);
+		*out++ = site->prefix.len;
+		out = mempcpy(out, addr->bytes, howmany(site->prefix.len, NBBY));
+	}
+	put_header(field, FIELD_SITES, out - field - FIELD_HEADER_SIZE);
+	return out;
+}
+
 size_t mirror_message_encode(const struct mirror_message *message,
 			     uint8_t *buffer)
 {
@@ -184,6 +208,8 @@ size_t mirror_message_encode(const struct mirror_message *message,
 				  8);
 	if (required & BIT(FIELD_COUNTS))
 		out = put_counts(out, &message->report);
+	if (message->n_sites)
+		out = put_sites(out, message);
 	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
 	return out - buffer;
 }
@@ -243,6 +269,27 @@ static bool get_counts(struct mirror_report *report, const uint8_t *value,
 	return true;
 }
 
+static bool get_sites(struct mirror_message *message, const uint8_t *value,
+		      size_t len)
+{
+	for (size_t at = 0, size; at < len; at += size) {
+		struct vrf_route *site = &message->sites[message->n_sites];
+		int family = value[at] & SITE_IPV6 ? AF_INET6 : AF_INET;
+
+		if (message->n_sites++ == MIRROR_MAX_SITES || len - at < 2)
+			return false;
+		site->kind = value[at++] & SITE_CONNECTED ? ROUTE_CONNECTED :
+							    ROUTE_GATEWAY;
+		site->prefix.addr.family = family;
+		site->prefix.len = value[at++];
+		size = howmany(site->prefix.len, NBBY);
+		if (size > family_size(family) || size > len - at)
+			return false;
+		memcpy(site->prefix.addr.bytes, value + at, size);
+	}
+	return true;
+}
+
 /* Kind and payload keep their wire values until settle_binding(). */
 static bool get_field(struct mirror_message *message, enum message_field field,
 		      const uint8_t *value, size_t len)
@@ -297,6 +344,8 @@ static bool get_field(struct mirror_message *message, enum message_field field,
 		return len == 8;
 	case FIELD_COUNTS:
 		return get_counts(&message->report, value, len);
+	case FIELD_SITES:
+		return get_sites(message, value, len);
 	default:
 		return true;
 	}

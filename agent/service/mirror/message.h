@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 #include "base/util.h"
-#include "service/requests.h"
+#include "service/services.h"
 #include "service/table/binding.h"
 
 #define MIRROR_VERSION 1
@@ -26,12 +26,20 @@ enum mirror_message_type {
 	MIRROR_REPORT,
 	MIRROR_CONFLICT,
 	MIRROR_RESEND,
+	/* From the primary egress. */
+	MIRROR_SITES,
 	MIRROR_N_TYPES,
 };
 
 #define BIND_LSP BIT(0) /* the primary egress can choose another label */
 #define BIND_IN_USE BIT(1) /* but it has already signalled this one */
 #define MARK_RECOVERING BIT(2) /* labels of LSPs may still be missing */
+#define BIND_EXEMPT BIT(3) /* its service is unprotected on purpose */
+#define SITES_FIRST BIT(4)
+#define SITES_LAST BIT(5)
+
+/* So many of IPv6 fit in STREAM_OUTPUT_MIN bytes. */
+#define MIRROR_MAX_SITES 24
 
 /* The state of a context table. It has no padding. */
 struct mirror_report {
@@ -60,6 +68,8 @@ struct mirror_message {
 	struct session backup;
 	struct session tree; /* as in struct lsp_label, or zeroes */
 	struct mirror_report report;
+	size_t n_sites;
+	struct vrf_route sites[MIRROR_MAX_SITES];
 };
 
 /* @buffer holds STREAM_OUTPUT_MIN bytes. Returns how many were used. */

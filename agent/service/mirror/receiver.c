@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "service/table/primary_peer.h"
+#include "service/health/health.h"
 
 /* Each request costs the primary egress's whole table. */
 #define RESEND_INTERVAL (10 * SEC)
@@ -42,6 +42,7 @@ static void stream_down(struct mirror_peer *peer, usec_t last_heard)
 	struct label_conflict *conflict, *next;
 
 	context_labels_keep(primary, last_heard);
+	standby_forget_sites(primary);
 	STAILQ_FOREACH_SAFE(conflict, &primary->conflicts, node, next)
 		free(conflict);
 	STAILQ_INIT(&primary->conflicts);
@@ -105,6 +106,12 @@ static bool receive(struct mirror_peer *peer,
 		if (!receive_bind(primary, message))
 			mirror_peer_disconnect(peer,
 					       "the backup egress is out of memory");
+		return true;
+	case MIRROR_SITES:
+		if (!standby_take_sites(primary, message))
+			mirror_peer_disconnect(
+				peer,
+				"the backup egress has no room for the sites");
 		return true;
 	case MIRROR_WITHDRAW:
 		primary_peer_withdraw(primary, message->label);

@@ -116,7 +116,7 @@ static unsigned int counters_of(const struct primary_peer *primary,
 	counters |= BIT(COUNT_LABELS);
 	if (!context_label_by_hand(primary, entry, &binding)) {
 		/* A service that the primary egress has given up is no loss. */
-		if (entry->state == BINDING_STALE)
+		if (entry->state == BINDING_STALE || entry->exempt)
 			return counters;
 		if (entry->unpinned)
 			return counters | BIT(COUNT_UNPINNED);
@@ -217,6 +217,7 @@ void context_label_update(struct primary_peer *primary,
 {
 	bool wanted;
 
+	primary->peer.services->review_due = true;
 	if (entry->state == BINDING_STALE && is_out_of_use(primary, entry))
 		entry->state = BINDING_NONE;
 	if (entry->state == BINDING_NONE || !table_is_used(primary))

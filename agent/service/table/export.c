@@ -14,6 +14,7 @@ struct export_lsp {
 	bool has_backup;
 	struct session backup;
 	struct session tree;
+	char device[IFNAMSIZ];
 	uint64_t root_labels;
 	uint64_t since; /* the change that gave it this meaning */
 	bool accepted; /* in its present form, by every backup egress */
@@ -38,6 +39,7 @@ struct export
 	bool is_ignored; /* its binding by hand, which @route contradicts */
 	/* What the backup egresses are told. */
 	bool is_unpinned;
+	bool is_exempt;
 	struct binding binding;
 	const char *origin; /* NULL for a withdrawal */
 	uint64_t serial; /* 0 while there is nothing to tell */
@@ -206,6 +208,11 @@ static void forget_change(struct services *services, struct export *entry)
 	entry->serial = 0;
 }
 
+static bool lacks_pin(const struct export *entry)
+{
+	return entry->is_unpinned && !entry->is_exempt;
+}
+
 /* @resend: the LSP binding changed, which the meaning need not show. */
 static void update(struct services *services, struct export *entry, bool resend)
 {
@@ -213,9 +220,11 @@ static void update(struct services *services, struct export *entry, bool resend)
 	bool is_unpinned = false;
 	const char *origin = choose_binding(services, entry, &binding,
 					    &is_unpinned);
+	bool is_exempt = service_is_exempt(&services->settings, binding.service);
 
+	services->review_due = true;
 	if (resend || !origin != !entry->origin ||
-	    is_unpinned != entry->is_unpinned ||
+	    is_exempt != entry->is_exempt || is_unpinned != entry->is_unpinned ||
 	    !binding_equal(&binding, &entry->binding)) {
 		forget_change(services, entry);
 		entry->serial = ++services->serial;
@@ -230,8 +239,10 @@ static void update(struct services *services, struct export *entry, bool resend)
 							     BINDING_OPAQUE);
 		services->work_due = true;
 	}
-	services->n_unpinned += is_unpinned - entry->is_unpinned;
+	services->n_unpinned -= lacks_pin(entry);
 	entry->is_unpinned = is_unpinned;
+	entry->is_exempt = is_exempt;
+	services->n_unpinned += lacks_pin(entry);
 	entry->origin = origin;
 	entry->binding = binding;
 	if (!entry->serial && !entry->has_route) {
@@ -333,6 +344,7 @@ static bool set_lsp(const struct services *services, struct export_lsp *lsp,
 		.is_rebound = lsp->is_rebound,
 	};
 
+	snprintf(new.device, sizeof(new.device), "%s", lsp_label->device ?: "");
 	if (lsp_label->backup)
 		new.backup = *lsp_label->backup;
 	if (lsp_label->tree)
@@ -344,7 +356,8 @@ static bool set_lsp(const struct services *services, struct export_lsp *lsp,
 		new.is_rebound |= lsp->binding.kind != BINDING_OPAQUE;
 	} else if (lsp->has_backup == new.has_backup &&
 		   !session_cmp(&lsp->backup, &new.backup) &&
-		   !session_cmp(&lsp->tree, &new.tree)) {
+		   !session_cmp(&lsp->tree, &new.tree) &&
+		   !strcmp(lsp->device, new.device)) {
 		return false;
 	}
 	*lsp = new;
@@ -437,7 +450,8 @@ static void describe(const struct export *entry, struct mirror_message *message)
 	message->root_labels = lsp->root_labels;
 	message->serial = entry->lsp ? entry->serial : 0;
 	message->flags = (entry->lsp ? BIND_LSP : 0) |
-			 (lsp->in_use ? BIND_IN_USE : 0);
+			 (lsp->in_use ? BIND_IN_USE : 0) |
+			 (entry->is_exempt ? BIND_EXEMPT : 0);
 	message->has_backup = lsp->has_backup;
 	message->backup = lsp->backup;
 	message->tree = lsp->tree;
@@ -467,6 +481,43 @@ bool exports_next_bind(const struct services *services,
 	if (entry)
 		describe(entry, bind);
 	return entry;
+}
+
+static bool describe_use(struct services *services, const struct export *entry,
+			 struct export_use *use)
+{
+	*use = (struct export_use){ .label = entry->label,
+				    .is_lsp = entry->lsp };
+	if (entry->binding.kind == BINDING_SERVICE)
+		use->service = entry->binding.service;
+	if (entry->lsp) {
+		if (use->service && !entry->lsp->tree.is_p2mp)
+			use->link = link_by(name, services, entry->lsp->device);
+		return use->link;
+	}
+	if (entry->has_route) {
+		use->link = link_by(index, services, entry->route.ifindex);
+		use->via = entry->route.via;
+	}
+	return use->service || (use->link && use->link->vrf &&
+				entry->binding.kind == BINDING_OPAQUE);
+}
+
+size_t exports_for_each_use(struct services *services,
+			    void (*fn)(struct services *services,
+				       const struct export_use *use))
+{
+	struct export_use use;
+	struct export *entry;
+	size_t count = 0;
+
+	RB_FOREACH(entry, exports_by_label, &services->exports) {
+		count++;
+		if (entry->origin && !entry->is_exempt &&
+		    describe_use(services, entry, &use))
+			fn(services, &use);
+	}
+	return count;
 }
 
 void exports_rescan(struct services *services)
@@ -525,7 +576,7 @@ static void find_unpinned(struct services *services)
 		after = services_next_export(services, after, example) ?
 				example->label :
 				0;
-		if (after && find(services, after)->is_unpinned)
+		if (after && lacks_pin(find(services, after)))
 			return;
 	}
 }
@@ -616,6 +667,8 @@ bool services_next_export(const struct services *services, uint32_t after,
 		.origin = entry->origin,
 		.state = entry->is_unpinned ? "unpinned" : "active",
 	};
+	if (entry->is_exempt)
+		status->state = "unprotected";
 	memcpy(status->service, entry->binding.service, SERVICE_NAME_SIZE);
 	return true;
 }

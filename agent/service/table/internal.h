@@ -103,6 +103,13 @@ struct mirror_peer {
 	struct service_health health; /* as of the last run */
 };
 
+/* How much of the lists of sites a stream has had. See health/own.c. */
+struct sites_cursor {
+	uint64_t sent; /* the serial of the last whole list */
+	uint64_t sending;
+	size_t offset;
+};
+
 /* A backup egress, as its primary egress sees it. */
 struct backup_peer {
 	struct mirror_peer peer;
@@ -118,6 +125,7 @@ struct backup_peer {
 	/* For ready-timeout: earlier outages, and the start of this one. */
 	usec_t unreachable_for;
 	usec_t unreachable_since;
+	struct sites_cursor sites;
 };
 
 struct in_band_export {
@@ -182,6 +190,9 @@ struct services {
 	RB_HEAD(tables_by_id, context_table) tables;
 	uint32_t last_table_id;
 
+	struct review *review; /* in health/health.h */
+	bool review_due;
+
 	bool recovering;
 	struct inheritance inherited;
 
@@ -201,6 +212,10 @@ void services_settings_release(struct services_settings *settings);
 /* table/settings.c */
 typedef int compare_fn(const void *a, const void *b);
 compare_fn label_settings_cmp, service_settings_cmp, next_hop_settings_cmp;
+compare_fn service_name_cmp;
+/* Whether an "unprotected-service" statement names it. */
+bool service_is_exempt(const struct services_settings *settings,
+		       const char *name);
 bool mirror_auth_equal(const struct mirror_auth *a, const struct mirror_auth *b);
 /* Whether @labels binds @label, and if so to what. */
 bool configured_label(const struct label_settings *labels, size_t n,
@@ -269,6 +284,19 @@ uint64_t exports_lsp_serial(const struct services *services, uint32_t label,
 			    bool with_backup_lsp);
 /* Whether that LSP has given the label another meaning since it was signalled. */
 bool exports_lsp_is_rebound(const struct services *services, uint32_t label);
+/* A label that leads, or should lead, to a customer. */
+struct export_use {
+	uint32_t label;
+	const char *service; /* NULL if nothing names it */
+	const struct link_id *link; /* NULL if the kernel lacks it */
+	struct addr via;
+	bool is_lsp;
+};
+
+/* Leaves out the trees and the exempt services. Returns how many labels it saw. */
+size_t exports_for_each_use(struct services *services,
+			    void (*fn)(struct services *services,
+				       const struct export_use *use));
 /* Leaves @health alone if no label is unpinned. */
 enum mirror_trouble exports_health(const struct services *services,
 				   struct service_health *health);

@@ -47,6 +47,7 @@ struct context_label {
 	bool lsp : 1;
 	bool was_lsp : 1; /* with another meaning, and that LSP may be in repair */
 	bool unpinned : 1;
+	bool exempt : 1; /* its service is unprotected on purpose */
 	bool is_leaf : 1; /* of a P2MP LSP, though a restart may have lost @tree */
 	bool held : 1;
 	bool recent : 1; /* withdrawn less than rebind-hold ago */
@@ -126,6 +127,12 @@ struct primary_peer {
 	int write_error;
 
 	struct in_band_import in_band;
+
+	/* health/standby.c */
+	struct service_findings findings;
+	RB_HEAD(site_lists, site_list) site_lists;
+	size_t n_sites; /* in them all, with an allowance for each list */
+	uint32_t last_inspected; /* label */
 
 	/* The current stream. */
 	uint64_t marked;

@@ -120,3 +120,16 @@ int manual_binding_set(struct binding **manual, const struct binding *binding)
 	*manual = copy;
 	return 0;
 }
+
+int service_name_cmp(const void *a, const void *b)
+{
+	return strcmp(a, b);
+}
+
+bool service_is_exempt(const struct services_settings *settings,
+		       const char *name)
+{
+	return settings->n_exempt &&
+	       bsearch(name, settings->exempt, settings->n_exempt,
+		       sizeof(*settings->exempt), service_name_cmp);
+}

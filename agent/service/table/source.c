@@ -102,6 +102,7 @@ int primary_peer_bind(struct primary_peer *primary,
 	/* An oob-mapping here may have to give way. */
 	primary->peer.services->changed |= entry->tree != NULL;
 	entry->unpinned = bind->is_unpinned;
+	entry->exempt = bind->flags & BIND_EXEMPT;
 	context_label_bind(primary, entry, &bind->binding, lsp);
 	if (lsp && bind->has_backup) {
 		table = context_table_of_lsp(primary, &bind->backup);

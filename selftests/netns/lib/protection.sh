@@ -404,6 +404,7 @@ carries()
 # silence NODE DEVICE...: as blackhole, until "revive" or the end of the case.
 silence()
 {
+	ends_troubled
 	blackhole "$@"
 	: >"$WORK/$1.silent"
 	defer revive "$1"

@@ -336,12 +336,33 @@ agent_kill()
 	stop "$1" KILL 2>/dev/null || assert_eq $? 137 "the status of $1's agent"
 }
 
-# Fails if an agent has crashed, or does not stop cleanly. After a failure it
-# prints the logs. "status" is that of the case, in ktap_exit.
+# checks_pass: on every router whose agent runs.
+checks_pass()
+{
+	local name report
+
+	for name in "${ROUTERS[@]}"; do
+		[ -n "${PID[$name]:-}" ] || continue
+		report=$(ctl "$name" check) ||
+			fail "$name's check: $(grep -v ^ok <<<"$report")" || return
+	done
+}
+
+# ends_troubled: the case leaves a fault, or the repair of one, for "check" to find.
+ends_troubled()
+{
+	: >"$WORK/troubled"
+}
+
+# Fails if "check" does, or if an agent has crashed or does not stop cleanly. After
+# a failure it prints the logs. "status" is that of the case, in ktap_exit.
 agents_stop()
 {
 	local name failed=0
 
+	[ "${status:-0}" != 0 ] || [ -e "$WORK/troubled" ] ||
+		wait_for 5 checks_pass 2>&1 | sed 's/^/ENDCHECK /' || true
+	rm -f "$WORK/troubled"
 	for name in "${ROUTERS[@]}"; do
 		[ -z "${PID[$name]:-}" ] || agent_shutdown "$name" ||
 			fail "$name's agent ended with status $?" || failed=1
@@ -418,6 +439,7 @@ vpn_works()
 # l1_dies: it drops everything, and its carriers stay up.
 l1_dies()
 {
+	ends_troubled
 	blackhole l1 to-r3 ce2-red ce2-blue
 	defer l1_returns
 }

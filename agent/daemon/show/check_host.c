@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The checks of this router's links, sysctls and files, and of its topology. */
+#include "daemon/io/state_file.h"
+#include "daemon/show/show.h"
+#include "frr/bgpd.h"
+#include "te/graph.h"
+
+static bool has_family(const struct interface_state *state, int family)
+{
+	for (size_t i = 0; i < state->n_addresses; i++)
+		if (state->addresses[i].addr.family == family)
+			return true;
+	return false;
+}
+
+static bool runs_rsvp(const struct show *show,
+		      const struct interface_state *state, int family)
+{
+	const struct settings *settings = core_settings(show->daemon->core);
+
+	return state && has_family(state, family) &&
+	       addr_is_set(family == AF_INET6 ? &settings->router_ipv6 :
+						&settings->router_ipv4);
+}
+
+int check_interface(struct show *show, struct finding *finding)
+{
+	struct interface_status interface;
+	const char *name;
+
+	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
+		return 0;
+	name = interface.settings->name;
+	if (!interface.state) {
+		problem(finding, "%s does not exist, or is in a VRF.", name);
+		fix(finding,
+		    "Create it outside any VRF, or correct its name in the configuration.");
+	} else if (!interface.state->running) {
+		problem(finding, "%s is down, or has no carrier.", name);
+		fix(finding, "ip link set %s up, at both ends of the link",
+		    name);
+	} else if (!runs_rsvp(show, interface.state, AF_INET) &&
+		   !runs_rsvp(show, interface.state, AF_INET6)) {
+		problem(finding,
+			"%s has no address in the family of a router-id.", name);
+		fix(finding, "ip address add ADDRESS/LENGTH dev %s", name);
+	} else if (interface.state->is_ip_only) {
+		problem(finding,
+			"%s carries only IP, so LSPs come up over it and lose their packets.",
+			name);
+		fix(finding,
+		    "Run a GRE tunnel over it, and name that as the interface.");
+	}
+	return 1;
+}
+
+static int check_ipv6_forwarding(struct show *show, struct finding *finding)
+{
+	int forwards = 1;
+
+	if (addr_is_set(&core_settings(show->daemon->core)->router_ipv6))
+		forwards = inspect_forwarding(AF_INET6, NULL);
+	if (!forwards) {
+		problem(finding, "IPv6 forwarding is off.");
+		fix(finding, "sysctl net.ipv6.conf.all.forwarding=1");
+	}
+	return MIN(forwards, 0);
+}
+
+int check_forwarding(struct show *show, struct finding *finding)
+{
+	struct interface_status interface;
+	const char *name;
+	int forwards = 1;
+
+	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
+		return check_ipv6_forwarding(show, finding);
+	name = interface.settings->name;
+	if (runs_rsvp(show, interface.state, AF_INET))
+		forwards = inspect_forwarding(AF_INET, name);
+	if (!forwards) {
+		problem(finding, "IPv4 forwarding is off on %s.", name);
+		fix(finding,
+		    "sysctl net.ipv4.ip_forward=1 net/ipv4/conf/%s/forwarding=1",
+		    name);
+	}
+	return forwards < 0 ? forwards : 1;
+}
+
+/* The size that the kernel's own MPLS table must have, as far as bgpd has told. */
+static uint32_t labels_needed(const struct vpn_config *config)
+{
+	uint32_t needed = config->n_autos ? LABEL_FIRST_UNRESERVED + 1 : 0;
+
+	for (size_t i = 0; i < config->n_pins; i++)
+		needed = MAX(needed, config->pins[i].label + 1);
+	return needed;
+}
+
+/* The module needs neither sysctl. The VPN labels in the kernel's table need both. */
+int check_mpls(struct show *show, struct finding *finding)
+{
+	uint32_t needed = labels_needed(bgpd_config(show->daemon->bgpd));
+	struct interface_status interface;
+	const char *name;
+
+	if (!core_interface_at(show->daemon->core, show->at.index++,
+			       &interface)) {
+		if (inspect_platform_labels() >= needed)
+			return 0;
+		problem(finding,
+			"net.mpls.platform_labels is %u, so the kernel refuses the VPN labels of bgpd.",
+			inspect_platform_labels());
+		fix(finding,
+		    "modprobe mpls_router; sysctl net.mpls.platform_labels=%d; then restart FRR",
+		    LABEL_MAX);
+		return 0;
+	}
+	name = interface.settings->name;
+	if (interface.state && !inspect_mpls_input(name) &&
+	    (needed || services_use_kernel_labels(show->daemon->services))) {
+		problem(finding,
+			"MPLS input is off on %s, so packets with this router's VPN labels are dropped there.",
+			name);
+		fix(finding, "sysctl net/mpls/conf/%s/input=1", name);
+	}
+	return 1;
+}
+
+int check_label_range(struct show *show, struct finding *finding)
+{
+	const struct settings *settings = core_settings(show->daemon->core);
+	const struct services *services = show->daemon->services;
+	uint32_t lowest = services_next_kernel_label(services,
+						     settings->first_label - 1);
+	int count = 0;
+
+	for (uint32_t label = lowest; label && label <= settings->last_label;
+	     count++)
+		label = services_next_kernel_label(services, label);
+	if (!count)
+		return 0;
+	problem(finding,
+		"The kernel's own MPLS table, which FRR writes, has label %u and %d more inside the label-range, %u to %u.",
+		lowest, count - 1, settings->first_label, settings->last_label);
+	fix(finding,
+	    "Move label-range clear of the labels in \"ip -M route\", and reload.");
+	return 0;
+}
+
+static bool is_in_topology(const struct ted *ted,
+			   const struct interface_state *state)
+{
+	for (size_t i = 0; i < ted->n_links; i++)
+		for (size_t j = 0; j < state->n_addresses; j++)
+			if (addr_equal(&ted->links[i].local,
+				       &state->addresses[j].addr))
+				return true;
+	return false;
+}
+
+int check_topology(struct show *show, struct finding *finding)
+{
+	static const char link_params[] =
+		"If the IGP has a neighbour there, make the link point-to-point, and give both ends link-params. If they have that, FRR has lost an address: take the link down and up.";
+	struct ted_source_status source =
+		ted_source_status(show->daemon->ted_source);
+	const struct ted *ted = core_ted(show->daemon->core);
+	struct interface_status interface;
+
+	if (source.problem) {
+		problem(finding, "The topology may be out of date: %s.",
+			source.problem);
+		fix(finding,
+		    "See that FRR's IGP runs with mpls-te on, and that \"topology\" names its socket directory.");
+		return 0;
+	}
+	/* A file may leave out whatever no LSP from here should take. */
+	if (!ted || source.kind == TOPOLOGY_FILE)
+		return 0;
+	fix(finding, "%s", link_params);
+	if (core_interface_at(show->daemon->core, show->at.index++, &interface)) {
+		if (interface.state && interface.state->running &&
+		    !is_in_topology(ted, interface.state))
+			problem(finding,
+				"The TE database has no link on %s, so no LSP is routed over it.",
+				interface.settings->name);
+		return 1;
+	}
+	if (addr_is_set(&ted->lost_link[0]))
+		problem(finding,
+			"The IGP has the link between %s and %s, but its TE database lacks the first end, so no LSP is routed over it.",
+			addr_str(&ted->lost_link[0]),
+			addr_str(&ted->lost_link[1]));
+	return 0;
+}
+
+int check_state_file(struct show *show, struct finding *finding)
+{
+	const char *why = state_file_problem(show->daemon->state);
+
+	if (why) {
+		problem(finding,
+			"The next agent would not know this one's labels and shared addresses: %s.",
+			why);
+		fix(finding,
+		    "Make that folder writable, or name another file with --state, and restart rsvpted.");
+	}
+	return 0;
+}
