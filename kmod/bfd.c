@@ -103,7 +103,7 @@ static void schedule_wakeup(struct mpp_bfd *bfd, ktime_t not_before)
 
 	if (bfd->owe_final || bfd->owe_packet || bfd->claimant) {
 		if (!bfd->settings.ration_us) {
-			tasklet_schedule(&bfd->tasklet);
+			mpp_timer_run_now(&bfd->timer);
 			return;
 		}
 		/* Or an answer that is looped back as a question would spin. */
@@ -114,7 +114,7 @@ static void schedule_wakeup(struct mpp_bfd *bfd, ktime_t not_before)
 	    (due != KTIME_MAX && bfd->cpu != smp_processor_id())) {
 		bfd->wake_at = due;
 		bfd->cpu = smp_processor_id();
-		hrtimer_start(&bfd->timer, due, HRTIMER_MODE_ABS_PINNED_HARD);
+		mpp_timer_start(&bfd->timer, due);
 	}
 }
 
@@ -216,9 +216,9 @@ static void peer_lost(struct mpp_bfd *bfd)
 			     MPLS_PROTECT_BFD_DIAG_DETECT_EXPIRED);
 }
 
-static void run_session(struct tasklet_struct *tasklet)
+static void run_session(struct mpp_timer *timer)
 {
-	struct mpp_bfd *bfd = from_tasklet(bfd, tasklet, tasklet);
+	struct mpp_bfd *bfd = container_of(timer, struct mpp_bfd, timer);
 	ktime_t now, not_before = 0;
 	struct outbox out;
 
@@ -243,12 +243,6 @@ static void run_session(struct tasklet_struct *tasklet)
 	spin_unlock(&bfd->lock);
 	send_outbox(bfd, &out);
 	rcu_read_unlock();
-}
-
-static enum hrtimer_restart timer_fired(struct hrtimer *timer)
-{
-	tasklet_schedule(&container_of(timer, struct mpp_bfd, timer)->tasklet);
-	return HRTIMER_NORESTART;
 }
 
 /* The first checks of section 6.8.6. */
@@ -405,9 +399,7 @@ out:
 void mpp_bfd_init(struct mpp_bfd *bfd)
 {
 	spin_lock_init(&bfd->lock);
-	hrtimer_init(&bfd->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_PINNED_HARD);
-	bfd->timer.function = timer_fired;
-	tasklet_setup(&bfd->tasklet, run_session);
+	mpp_timer_init(&bfd->timer, run_session);
 
 	bfd->stopped = true;
 	bfd->state = MPLS_PROTECT_BFD_STATE_DOWN;
@@ -460,8 +452,7 @@ void mpp_bfd_stop(struct mpp_bfd *bfd)
 	bfd->diag = MPLS_PROTECT_BFD_DIAG_ADMIN_DOWN;
 	advertise(bfd);
 	spin_unlock_bh(&bfd->lock);
-	hrtimer_cancel(&bfd->timer);
-	tasklet_kill(&bfd->tasklet);
+	mpp_timer_cancel(&bfd->timer);
 
 	for (i = 0; bfd->remote.discr && i < FAREWELL_PACKETS; i++) {
 		out.count = 0;

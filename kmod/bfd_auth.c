@@ -7,7 +7,6 @@
 
 #define TYPE_KEYED_SHA1 4
 #define TYPE_METICULOUS_SHA1 5
-#define SHA1_END_MARK 0x80
 
 static bool meticulous(const struct mpp_bfd *bfd)
 {
@@ -19,30 +18,14 @@ static u8 wire_type(const struct mpp_bfd *bfd)
 	return meticulous(bfd) ? TYPE_METICULOUS_SHA1 : TYPE_KEYED_SHA1;
 }
 
-/* The packet and SHA-1's padding fill exactly one block, so no transform need be allocated. */
 static void hash_with_key(const struct mpp_bfd *bfd,
 			  const struct mpp_bfd_packet *packet, u8 *digest)
 {
-	u32 state[SHA1_DIGEST_WORDS], workspace[SHA1_WORKSPACE_WORDS];
-	struct {
-		struct mpp_bfd_packet packet;
-		u8 end[4];
-		__be64 bits;
-	} block = { *packet,
-		    { SHA1_END_MARK },
-		    cpu_to_be64(sizeof(*packet) * BITS_PER_BYTE) };
-	__be32 result[SHA1_DIGEST_WORDS];
+	struct mpp_bfd_packet keyed = *packet;
 
-	BUILD_BUG_ON(sizeof(block) != SHA1_BLOCK_SIZE);
-	memcpy(block.packet.auth.digest, bfd->settings.key,
-	       sizeof(bfd->settings.key));
-	sha1_init(state);
-	sha1_transform(state, (const char *)&block, workspace);
-	cpu_to_be32_array(result, state, SHA1_DIGEST_WORDS);
-	memcpy(digest, result, sizeof(result));
-
-	memzero_explicit(&block, sizeof(block));
-	memzero_explicit(workspace, sizeof(workspace));
+	memcpy(keyed.auth.digest, bfd->settings.key, sizeof(bfd->settings.key));
+	sha1((const u8 *)&keyed, sizeof(keyed), digest);
+	memzero_explicit(&keyed, sizeof(keyed));
 }
 
 /* Counting every packet is allowed for the plain keyed kind too, and limits replays. */

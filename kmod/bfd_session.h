@@ -11,12 +11,11 @@
 #ifndef MPP_BFD_SESSION_H
 #define MPP_BFD_SESSION_H
 
-#include <linux/hrtimer.h>
-#include <linux/interrupt.h>
 #include <linux/rhashtable.h>
 
 #include "bfd.h"
 #include "path.h"
+#include "timer.h"
 
 #define MPP_BFD_VERSION 1
 #define MPP_BFD_VERSION_SHIFT 5
@@ -118,9 +117,7 @@ enum mpp_bfd_poll {
  * @link: the peer as a next hop; for a multihop session it only holds the VRF
  * @by_discr: in mpp_net.sessions_by_discr
  * @by_ends: in mpp_net.sessions_by_ends
- * @timer: fires in the hard interrupt, and only schedules @tasklet
- * @tasklet: detects and sends. Unlike a soft timer, it does not wait for
- *	ksoftirqd, which a real-time process can starve.
+ * @timer: detects and sends
  * @lock: covers all below; taken with bottom halves off
  * @settings: also written under mpp_net.lock
  * @remote: what the peer has said
@@ -134,12 +131,12 @@ enum mpp_bfd_poll {
  * @owe_packet: our packet has changed
  * @claimant: the discriminator in a packet that awaits a reply, and has proved nothing
  * @graced: @detect_at has been put off since the last packet
- * @stopped: nothing may start @timer or @tasklet any more
+ * @stopped: nothing may start @timer any more
  * @sequence_known: @rx_sequence is valid
  * @tx_sequence: for authentication
  * @rx_sequence: for authentication
  * @cpu: where @timer was started
- * @last_run: of @tasklet
+ * @last_run: of @timer
  * @last_tx: of a packet other than a Final
  * @last_rx: of a valid packet
  * @detect_at: when the peer counts as dead, or KTIME_MAX
@@ -156,8 +153,7 @@ struct mpp_bfd {
 	struct mpp_nexthop link;
 	struct rhash_head by_discr;
 	struct rhash_head by_ends;
-	struct hrtimer timer;
-	struct tasklet_struct tasklet;
+	struct mpp_timer timer;
 
 	spinlock_t lock; /* see above */
 	struct mpp_bfd_settings settings;

@@ -185,7 +185,7 @@ static bool held_off(struct mpp_group *group)
 	end = ktime_add_us(group->failed_at, hold_off_us);
 	if (!ktime_before(now, end))
 		return false;
-	hrtimer_start(&group->hold_off, end, HRTIMER_MODE_ABS_SOFT);
+	mpp_timer_start(&group->hold_off, end);
 	return true;
 }
 
@@ -260,7 +260,7 @@ void mpp_source_reread(struct mpp_net *mn, struct mpp_source *source)
 	rcu_read_unlock();
 }
 
-static enum hrtimer_restart hold_off_expired(struct hrtimer *timer)
+static void hold_off_expired(struct mpp_timer *timer)
 {
 	struct mpp_group *group = container_of(timer, struct mpp_group,
 					       hold_off);
@@ -273,15 +273,13 @@ static enum hrtimer_restart hold_off_expired(struct hrtimer *timer)
 	}
 	spin_unlock(&group->mn->switch_lock);
 	rcu_read_unlock();
-	return HRTIMER_NORESTART;
 }
 
 void mpp_group_init(struct mpp_group *group, struct mpp_net *mn, u32 id)
 {
 	group->mn = mn;
 	group->id = id;
-	hrtimer_init(&group->hold_off, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	group->hold_off.function = hold_off_expired;
+	mpp_timer_init(&group->hold_off, hold_off_expired);
 }
 
 static void unlink_monitors(struct mpp_sides *sides)
@@ -341,7 +339,7 @@ void mpp_group_stop(struct mpp_group *group)
 	unlink_monitors(mpp_group_sides(group));
 	group->failed_at = 0;
 	spin_unlock_bh(&group->mn->switch_lock);
-	hrtimer_cancel(&group->hold_off);
+	mpp_timer_cancel(&group->hold_off);
 }
 
 static int check_target(const struct mpp_group *group, int side,

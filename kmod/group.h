@@ -2,9 +2,8 @@
 #ifndef MPP_GROUP_H
 #define MPP_GROUP_H
 
-#include <linux/hrtimer.h>
-
 #include "carrier.h"
+#include "timer.h"
 
 #define MPP_SIDES MPLS_PROTECT_SIDE_COUNT
 
@@ -64,7 +63,7 @@ struct mpp_group {
 	u8 health[MPP_SIDES];
 	struct mpp_sides __rcu *sides;
 	ktime_t failed_at;
-	struct hrtimer hold_off;
+	struct mpp_timer hold_off;
 	u32 switches;
 	struct mpp_switch history[MPLS_PROTECT_MAX_HISTORY];
 	struct mpp_net *mn;

@@ -15,6 +15,7 @@
 #include "path.h"
 #include "rp_filter.h"
 #include "table.h"
+#include "timer.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -23,13 +24,6 @@
 #define MPP_MAX_OBJECTS 262144
 
 unsigned int mpp_net_id __read_mostly;
-
-void mpp_drop(struct mpp_net *mn, struct sk_buff *skb,
-	      enum mpls_protect_drop reason)
-{
-	mpp_count_drop(mn, reason);
-	kfree_skb(skb);
-}
 
 /* Each kind goes before the kinds that it refers to. */
 static void mpp_flush(struct mpp_net *mn)
@@ -227,9 +221,12 @@ static int __init mpp_init(void)
 {
 	int err;
 
-	err = mpp_rp_filter_init();
+	err = mpp_timers_init();
 	if (err)
 		return err;
+	err = mpp_rp_filter_init();
+	if (err)
+		goto err_timers;
 	err = register_pernet_subsys(&mpp_net_ops);
 	if (err)
 		goto err_rp_filter;
@@ -257,6 +254,8 @@ err_net:
 	unregister_pernet_subsys(&mpp_net_ops);
 err_rp_filter:
 	mpp_rp_filter_exit();
+err_timers:
+	mpp_timers_exit();
 	return err;
 }
 
@@ -269,6 +268,7 @@ static void __exit mpp_exit(void)
 	unregister_pernet_subsys(&mpp_net_ops);
 	rcu_barrier();
 	mpp_rp_filter_exit();
+	mpp_timers_exit();
 }
 
 module_init(mpp_init);

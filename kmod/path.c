@@ -54,6 +54,12 @@ static void path_resolve(struct mpp_net *mn, struct mpp_path *path)
 	mpp_nl_notify(mn, MPLS_PROTECT_CMD_PATH_NTF, path_fill, path);
 }
 
+static void resolve_later(struct mpp_net *mn)
+{
+	queue_delayed_work(system_power_efficient_wq, &mn->resolve_work,
+			   RESOLVE_INTERVAL);
+}
+
 static void resolve_work(struct work_struct *work)
 {
 	struct mpp_net *mn = container_of(work, struct mpp_net,
@@ -67,14 +73,15 @@ static void resolve_work(struct work_struct *work)
 		cond_resched();
 	}
 	if (mn->paths.count)
-		schedule_delayed_work(&mn->resolve_work, RESOLVE_INTERVAL);
+		resolve_later(mn);
 	mutex_unlock(&mn->lock);
 }
 
 void mpp_path_resolve_soon(struct mpp_net *mn)
 {
 	if (mn->paths.count)
-		mod_delayed_work(system_wq, &mn->resolve_work, 0);
+		mod_delayed_work(system_power_efficient_wq, &mn->resolve_work,
+				 0);
 }
 
 static int nexthop_parse(struct mpp_net *mn, struct genl_info *info,
@@ -140,7 +147,7 @@ int mpp_path_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (nh)
 		kfree_rcu(nh, rcu);
 	path->announced = path_state(path, true);
-	schedule_delayed_work(&mn->resolve_work, RESOLVE_INTERVAL);
+	resolve_later(mn);
 	return 0;
 }
 

@@ -17,33 +17,74 @@
 /* A VRF's route into an LSP can lead straight to a delivery, on the same stack. */
 #define MAX_NESTING 2
 
+/* A delivery that is under way. It lives on the stack of @task. */
 struct progress {
+	struct hlist_node node;
+	const struct task_struct *task;
 	struct net_device *vrf;
 	unsigned int depth;
 };
 
-/* Written with bottom halves off, and empty whenever they are on. */
-static DEFINE_PER_CPU(struct progress, progress);
+/*
+ * The latest first. They begin and end with bottom halves off, but under PREEMPT_RT
+ * another task can run meanwhile, and must not take their VRF for its packet's.
+ */
+static DEFINE_PER_CPU(struct hlist_head, deliveries);
+
+static struct progress *own_progress(void)
+{
+	struct progress *progress;
+
+	preempt_disable();
+	hlist_for_each_entry(progress, this_cpu_ptr(&deliveries), node)
+		if (progress->task == current)
+			break;
+	preempt_enable();
+	return progress;
+}
+
+static void progress_begin(struct progress *progress, struct net_device *vrf)
+{
+	const struct progress *outer = own_progress();
+
+	progress->task = current;
+	progress->vrf = vrf;
+	progress->depth = outer ? outer->depth + 1 : 1;
+	preempt_disable();
+	hlist_add_head(&progress->node, this_cpu_ptr(&deliveries));
+	preempt_enable();
+}
+
+static void progress_end(struct progress *progress)
+{
+	preempt_disable();
+	hlist_del(&progress->node);
+	preempt_enable();
+}
 
 struct net_device *mpp_vrf_in_progress(void)
 {
-	return this_cpu_read(progress.vrf);
+	const struct progress *progress = own_progress();
+
+	return progress ? progress->vrf : NULL;
 }
 
 void mpp_vrf_progress_to(struct net_device *vrf)
 {
-	if (this_cpu_read(progress.vrf))
-		this_cpu_write(progress.vrf, vrf);
+	struct progress *progress = own_progress();
+
+	if (progress && progress->vrf)
+		progress->vrf = vrf;
 }
 
 /* Without a queue on the way, the kernel's answers come while we know their VRF. */
 void mpp_vrf_receive(struct sk_buff *skb, struct net_device *vrf)
 {
-	struct progress *now = this_cpu_ptr(&progress), outer = *now;
+	struct progress progress;
 
-	*now = (struct progress){ vrf, outer.depth + 1 };
+	progress_begin(&progress, vrf);
 	netif_receive_skb(skb);
-	*now = outer;
+	progress_end(&progress);
 }
 
 /* The output path trusts the header (RFC 1812 section 5.2.2). Returns 0 if it is bad. */
@@ -91,12 +132,13 @@ static noinline enum mpls_protect_drop drop_reason(const struct net_device *vrf,
 
 static void transmit(const struct mpp_cursor *at, struct sk_buff *skb)
 {
-	struct progress *now = this_cpu_ptr(&progress), outer = *now;
+	const struct progress *outer = own_progress();
 	struct net_device *vrf = skb->dev;
+	struct progress progress;
 	struct mpp_addr to;
 	int result;
 
-	if (unlikely(outer.depth >= MAX_NESTING))
+	if (unlikely(outer && outer->depth >= MAX_NESTING))
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TOO_DEEP);
 
 	mpp_ip_destination(skb, &to);
@@ -107,9 +149,9 @@ static void transmit(const struct mpp_cursor *at, struct sk_buff *skb)
 	skb_clear_tstamp(skb);
 	__skb_push(skb, ETH_HLEN);
 
-	*now = (struct progress){ vrf, outer.depth + 1 };
+	progress_begin(&progress, vrf);
 	result = dev_queue_xmit(skb);
-	*now = outer;
+	progress_end(&progress);
 	if (unlikely(net_xmit_eval(result)))
 		mpp_count_drop(at->pass->mn, drop_reason(vrf, &to, result));
 }

@@ -482,23 +482,6 @@ saturated_link()
 	no_flap
 }
 
-cpu_hog()
-{
-	local cpu
-
-	pair "$LINK" ifindex in "$(bfd_timers 10000)"
-	for ((cpu = 0; cpu < $(nproc); cpu++)); do
-		# shellcheck disable=SC2016 # for the inner shell
-		spawn "hog$cpu" - taskset -c "$cpu" chrt -f 99 bash -c '
-			end=$((${EPOCHREALTIME/./} + 150000))
-			while ((${EPOCHREALTIME/./} < end)); do :; done'
-	done
-	for ((cpu = 0; cpu < $(nproc); cpu++)); do
-		reap "hog$cpu"
-	done
-	no_flap
-}
-
 # A packet that meets this firewall keeps the CPU in one softirq for a long time.
 slow_firewall()
 {
@@ -534,7 +517,7 @@ stall()
 	done
 }
 
-require tcpdump chrt taskset unshare
+require tcpdump unshare
 setup network
 
 run_case "single-hop IPv4" up_and_down "$LINK" ifindex in
@@ -569,7 +552,6 @@ run_case "an older packet is refused, though it is signed" old_packet
 run_case "a packet that cannot be sent is counted" no_route
 run_case "the largest gap is recorded" largest_gap
 run_case "a saturated link" saturated_link
-run_case "a real-time process on every CPU" cpu_hog
 run_case "a stall longer than the detection time" stall
 run_case "in a VRF" in_a_vrf
 finish

@@ -345,6 +345,14 @@ counters()
 	mp_is r "$both" "3 312 2" label-get label 132
 }
 
+reason_is_traced()
+{
+	trace_start
+	echo 1 >"$TRACE/events/skb/kfree_skb/enable"
+	dropped too-big --labels 105 --size 1450 --dst 233.252.0.1
+	traced "kfree_skb: .* reason: PKT_TOO_BIG"
+}
+
 named_drops()
 {
 	mp r <<-E
@@ -423,6 +431,7 @@ run_case "replication with local delivery, a group to each branch" replication
 run_case "replication to 128 legs" widest_replication
 run_case "counters by side outlast a replacement" counters
 run_case "each drop has its reason" named_drops
+run_case "the kernel's tracepoint names a reason too" reason_is_traced
 run_case "a full queue is counted" refused_by_queue
 run_case "stock routes work beside ours, and below a popped label" beside_stock
 run_case "labels are taken on enabled interfaces only" only_where_enabled

@@ -2,10 +2,9 @@
 #ifndef MPP_COMPAT_LINUX_NETDEVICE_H
 #define MPP_COMPAT_LINUX_NETDEVICE_H
 
-#include <linux/version.h>
 #include_next <linux/netdevice.h>
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 12, 0)
+#ifndef MPP_HAVE_LLTX_FIELD
 #define netif_set_lockless_tx(dev) ((dev)->features |= NETIF_F_LLTX)
 #else
 #define netif_set_lockless_tx(dev) ((dev)->lltx = true)

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#include <linux/version.h>
-
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
-#include <linux/netdevice.h>
-#else
+#ifdef MPP_HAVE_GSO_H
 #include_next <net/gso.h>
+#else
+#include <linux/netdevice.h>
 #endif
