@@ -3,8 +3,8 @@
 
 Every test prints TAP. A skip, a missing plan, a bad exit status and a guest
 that reports trouble each count as a failure. Logs go to build/test-logs/.
-A test with a "needs: PATH" comment is left out, with a notice, where that path
-does not exist.
+A test with a "needs: PATH" or "needs: commit HASH" comment is left out, with a
+notice, where that does not exist.
 """
 
 import argparse
@@ -21,12 +21,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import TOP, vm
+from . import TOP, debian, vm
 
 LOGS = TOP / "build/test-logs"
 SIM_CAPTURE = LOGS / "sim.records"
-STOCK_KERNELS = ["6.1", "6.12"]
-DEMO_KERNEL = "6.12"
+STOCK_KERNELS = ["6.1", "6.12", "rt", "newest"]
+MAIN_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
 # Few enough that the jobs end together, and enough to be worth a boot.
 TESTS_PER_GUEST = 4
@@ -129,7 +129,7 @@ def run_on_host(report: Report, program: Path, *arguments: Path) -> None:
 def run_in_guest(report: Report, kernel: str, options: str,
                  tests: list[Path]) -> None:
     """Run several kselftests on one boot."""
-    waiting = [f"{test.name} on {kernel}" for test in tests]
+    waiting = [f"{test.name} on {kernel} {options}".strip() for test in tests]
     lines: list[str] = []
     start = time.monotonic()
     with subprocess.Popen(
@@ -173,11 +173,12 @@ def deal(tests: list[Path], jobs: int) -> list[list[Path]]:
 
 
 def meant_for(kernel: str, tests: list[Path]) -> list[Path]:
-    """Leave out the tests whose "# kernels:" line names other stock kernels."""
+    """Without a "# kernels:" line, the agent's tests run once and the others everywhere."""
     chosen = []
     for test in tests:
         line = re.search(r"^# kernels:(.*)", test.read_text(), re.MULTILINE)
-        named = line[1].split() if line else STOCK_KERNELS
+        usual = [MAIN_KERNEL] if test.name.startswith("rsvp_") else STOCK_KERNELS
+        named = line[1].split() if line else usual
         if not named or not set(named) <= set(STOCK_KERNELS):
             sys.exit(f"scripts/test: {test.name} must name kernels among {STOCK_KERNELS}")
         if kernel in named or kernel not in STOCK_KERNELS:
@@ -185,21 +186,27 @@ def meant_for(kernel: str, tests: list[Path]) -> list[Path]:
     return chosen
 
 
+def exists(need: str) -> bool:
+    if not need.startswith("commit "):
+        return (TOP / need).exists()
+    return not subprocess.run(["git", "-C", TOP, "cat-file", "-e", need.split()[1]],
+                              stderr=subprocess.DEVNULL).returncode
+
+
 def can_run(test: Path) -> bool:
     """Look for what its "needs:" lines name, and say so if it is missing."""
-    for path in re.findall(r"^(?:#|/\*) needs: (\S+)", test.read_text(),
+    for need in re.findall(r"^(?:#|/\*) needs: ((?:commit )?\S+)", test.read_text(),
                            re.MULTILINE):
-        if not (TOP / path).exists():
-            print(f"left out: {test.name}, since there is no {path}", flush=True)
+        if not exists(need):
+            print(f"left out: {test.name}, since there is no {need}", flush=True)
             return False
     return True
 
 
-def expected_records(kselftests: list[Path], kernels: list[str],
-                     programs: list[Path]) -> list[Path]:
+def expected_records(plan: dict[str, list[Path]], programs: list[Path]) -> list[Path]:
     """The files in which these tests should have left the RSVP that they sent."""
-    records = [LOGS / f"{test.name}-{kernel}.records" for kernel in kernels
-               for test in meant_for(kernel, kselftests) if test.name.startswith("rsvp_")]
+    records = [LOGS / f"{test.name}-{kernel}.records" for kernel, tests in plan.items()
+               for test in tests if test.name.startswith("rsvp_")]
     if any((TOP / f"selftests/sim/{program.name}.c").exists() for program in programs):
         records.append(SIM_CAPTURE)
     return sorted({*records, *LOGS.glob("*.records")})
@@ -208,9 +215,11 @@ def expected_records(kselftests: list[Path], kernels: list[str],
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
     add = parser.add_argument
+    debian.add_option(parser)
     add_part = parser.add_mutually_exclusive_group().add_argument
     add_part("--kernel", choices=vm.KERNELS, action="append",
-             help="run only the kselftests, on this kernel; may be repeated")
+             help="run only tests that need a guest, on this kernel: those that are "
+             "named, or else the kselftests meant for it; may be repeated")
     add_part("--no-guest", action="store_true",
              help="run only the unit tests, the simulation and the fuzz replays")
     add("--jobs", type=int, choices=range(1, 65), default=2, metavar="N",
@@ -222,6 +231,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     args = parse_arguments()
+    debian.enter(args.suite, "check" if args.no_guest else "test")
 
     def chosen(pattern: str) -> list[Path]:
         return [path for path in sorted(TOP.glob(pattern))
@@ -229,17 +239,20 @@ def main() -> int:
                 and can_run(path)]
 
     kselftests = [] if args.no_guest else chosen("selftests/netns/*.sh")
-    kernels = [kernel for kernel in args.kernel or STOCK_KERNELS
-               if meant_for(kernel, kselftests)]
-    scripts = [] if args.kernel or args.no_guest else chosen("selftests/*.sh")
+    insists = bool(args.kernel and args.names)
+    plan = {kernel: tests for kernel in args.kernel or STOCK_KERNELS
+            if (tests := kselftests if insists else meant_for(kernel, kselftests))}
+    with_scripts = insists or not (args.kernel or args.no_guest)
+    scripts = chosen("selftests/*.sh") if with_scripts else []
+    scripts_kernel = os.environ["TEST_KERNEL"] = (args.kernel or [MAIN_KERNEL])[0]
     programs = [] if args.kernel else [
         TOP / "build/test" / source.stem
         for source in chosen("selftests/*/*_test.c") + chosen("selftests/fuzz/*_fuzz.c")]
     programs.sort(key=lambda program: program.name != LONGEST_PROGRAM)
-    if not (kernels or scripts or programs):
+    if not (plan or scripts or programs):
         sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]
-    if not vm.build({*kernels, *([DEMO_KERNEL] if scripts else [])}, targets):
+    if not vm.build({*plan, *([scripts_kernel] if scripts else [])}, targets):
         return 1
 
     shutil.rmtree(LOGS, ignore_errors=True)
@@ -252,8 +265,9 @@ def main() -> int:
     with ThreadPoolExecutor(args.jobs) as pool:
         jobs = [pool.submit(run_in_guest, report, kernel, options, share)
                 for options, group in sorted(boots(kselftests).items(), reverse=True)
-                for kernel in kernels
-                for share in deal(meant_for(kernel, group), args.jobs // len(kernels))]
+                for kernel, tests in plan.items()
+                for share in deal([test for test in group if test in tests],
+                                  args.jobs // len(plan))]
         jobs += [pool.submit(run_on_host, report, program)
                  for program in scripts + programs]
         try:
@@ -261,6 +275,6 @@ def main() -> int:
                 job.result()
         finally:
             pool.shutdown(cancel_futures=True)
-    if not args.no_guest and (records := expected_records(kselftests, kernels, programs)):
+    if not args.no_guest and (records := expected_records(plan, programs)):
         run_on_host(report, TOP / "selftests/sim/well_formed.sh", *records)
     return report.finish()

@@ -21,9 +21,9 @@ import time
 from pathlib import Path
 from typing import Collection, Iterable, Iterator
 
-from . import TOP, initramfs
+from . import TOP, debian, initramfs
 
-KERNELS = ("6.1", "6.12", "debug")
+KERNELS = ("6.1", "6.12", "rt", "newest", "debug")
 GUEST_FAILED = 125
 BOOT_ATTEMPTS = 3
 PR_SET_PDEATHSIG = 1
@@ -70,6 +70,9 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/vm", description=__doc__)
     add = parser.add_argument
     add("--kernel", choices=KERNELS, default="6.12", help="default 6.12")
+    debian.add_option(parser)
+    add("--append", action="append", default=[], metavar="WORD",
+        help="add this to the kernel's command line")
     add("--clock", choices=("counted", "real"), default="counted",
         help="counted (the default): an instruction takes a nanosecond, and "
         "idle time is skipped")
@@ -89,6 +92,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--no-build", action="store_true", help="use build/ as it is")
     add("command", nargs="+", metavar="COMMAND")
     args = parser.parse_args()
+    debian.enter(args.suite, "test" if args.suite else "lab")
     if (args.kernel == "6.1" and args.clock == "counted" and args.cpus > 1
             and qemu_version() < FAIR_TURNS_SINCE):
         parser.error("this QEMU cannot boot Linux 6.1 with several CPUs on the counted "
@@ -129,7 +133,7 @@ def kernel_command_line(args: argparse.Namespace) -> str:
     # boot. The HPET needs none, but can serve only one CPU.
     if args.clock == "counted" and args.cpus == 1:
         words.append("noapictimer")
-    return " ".join(words)
+    return " ".join(words + args.append)
 
 
 def qemu_version() -> tuple[int, ...]:

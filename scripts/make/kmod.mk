@@ -3,8 +3,7 @@
 # The module. Kconfig options are make variables: make kmod CONFIG_NAME=VALUE.
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-STOCK_KERNELS := 6.1 6.12
-KMOD_TARGETS := $(addprefix kmod-,$(STOCK_KERNELS) debug)
+KMOD_TARGETS := $(addprefix kmod-,6.1 6.12 rt debug)
 KMOD_OPTIONS = $(foreach name,$(filter CONFIG_MPLS_PROTECT_%,$(.VARIABLES)), \
 	'$(name)=$($(name))')
 
@@ -27,9 +26,20 @@ if [ "$$stamp" != "$$(cat $(2)/.stamp 2>/dev/null)" ] || \
 fi
 endef
 
-.PHONY: kmod $(KMOD_TARGETS)
+.PHONY: kmod kmod-newest $(KMOD_TARGETS)
 kmod:
 	$(call build_kmod,'$(KDIR)',build/kmod)
 
 $(KMOD_TARGETS): kmod-%:
 	$(call build_kmod,$$(scripts/kernel $*)/build,build/$@)
+
+# The newest kernel's compiler and tools are Debian 13's, and do not run on 12.
+ON_BOOKWORM = $(filter bookworm,$(shell bash -c '. scripts/lab/archive.sh && this_suite'))
+
+kmod-newest:
+ifeq ($(ON_BOOKWORM),)
+	$(call build_kmod,$$(scripts/kernel newest)/build,build/$@)
+else
+	$(Q)scripts/debian --suite trixie lab make -s $@
+	$(Q)ln -sfn trixie/$@ build/$@
+endif

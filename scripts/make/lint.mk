@@ -42,22 +42,25 @@ lint-uapi:
 	$(Q)uapi/generate --check
 
 # Kbuild goes on after sparse has complained, so any output is a failure.
+# quiet_kmod KERNEL,KBUILD-ARGUMENTS
+define quiet_kmod
+$(Q)set -e; kdir=$$(scripts/kernel $(1))/build; \
+output=$$(scripts/kmod "$$kdir" build/lint/kmod-$(1) -s W=1 KCFLAGS=-g0 $(2) 2>&1) && \
+	[ -z "$$output" ] || { echo "$$output"; exit 1; }
+endef
+
+# The lab's builds, the newest kernel's among them, fail at any warning too.
 lint-kmod:
 	$(call say,LINT,sparse and W=1)
-	$(Q)set -e; for kernel in $(STOCK_KERNELS); do \
-		kdir=$$(scripts/kernel $$kernel)/build; \
-		output=$$(scripts/kmod "$$kdir" build/lint/kmod-$$kernel \
-			-s W=1 C=2 2>&1) && [ -z "$$output" ] || \
-			{ echo "$$output"; exit 1; }; \
-	done
+	$(call quiet_kmod,6.1,C=2)
+	$(call quiet_kmod,6.12,C=2)
+	$(call quiet_kmod,arm64,ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-)
 
-# The shadow headers exist to test the kernel's version.
 CHECKPATCH = "$$(scripts/kernel source)/scripts/checkpatch.pl" --no-tree --strict \
 	--quiet --terse --file
 lint-checkpatch:
 	$(call say,LINT,checkpatch)
-	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] uapi/linux/*.h
-	$(Q)$(CHECKPATCH) --ignore LINUX_VERSION_CODE,CONSTANT_COMPARISON kmod/compat/*/*.h
+	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] kmod/compat/*/*.h uapi/linux/*.h
 
 lint-layers: $(call san,$(AGENT_SRC))
 	$(call say,LINT,layers)

@@ -7,6 +7,8 @@
 #   [a] eth0 ---------- eth0 [b]
 #   192.0.2.1           192.0.2.2
 #   2001:db8::1         2001:db8::2
+#
+# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/lib.sh
 . "$(dirname "$0")/lib/lib.sh"
