@@ -3,7 +3,8 @@
 #
 # FRR's bfdd at its best: the shortest interval, and real-time priority.
 
-PATH=$PATH:/usr/lib/frr
+# shellcheck source=selftests/netns/lib/frr_daemon.sh
+. "$LIB_DIR/frr_daemon.sh"
 require zebra bfdd chrt
 
 # bfdd_start NAMESPACE MULTIPLIER: reads a line of "LOCAL PEER DEVICE" for each session,
@@ -11,12 +12,9 @@ require zebra bfdd chrt
 bfdd_start()
 {
 	local run=$WORK/frr.$1 here peer device
-	local common=(-z "$run/zserv" --vty_socket "$run" -P 0)
 
 	preload zebra bfdd
-	# The daemons give up root.
-	chmod a+x "$WORK"
-	mkdir -m 777 "$run"
+	frr_folder "$run"
 	defer rm -r "$run"
 	: >"$run/zebra.conf"
 	{
@@ -26,10 +24,9 @@ bfdd_start()
 				{receive,transmit}"-interval 10" "detect-multiplier $2" exit
 		done
 	} >"$run/bfdd.conf"
-	spawn "$1.zebra" "$1" zebra -f "$run/zebra.conf" -i "$run/zebra.pid" "${common[@]}"
+	frr_spawn "$1.zebra" "$1" "$run" zebra -f "$run/zebra.conf" -P 0
 	wait_for 120 test -S "$run/zebra.vty"
-	spawn "$1.bfdd" "$1" chrt -f 50 bfdd -f "$run/bfdd.conf" -i "$run/bfdd.pid" \
-		--bfdctl "$run/bfdd.sock" --log stdout "${common[@]}"
+	frr_spawn "$1.bfdd" "$1" "$run" chrt -f 50 bfdd -f "$run/bfdd.conf" -P 0 --log stdout
 	wait_for 120 test -S "$run/bfdd.vty"
 }
 

@@ -9,8 +9,9 @@
 
 # shellcheck source=selftests/netns/lib/kmod.sh
 . "$(dirname "$0")/lib/kmod.sh"
+# shellcheck source=selftests/netns/lib/frr_daemon.sh
+. "$LIB_DIR/frr_daemon.sh"
 
-PATH=$PATH:/usr/lib/frr
 ENDS=("" "10.0.0.1 peer 10.0.0.2 ifindex in" "2001:db8::1 peer 2001:db8::2 ifindex in"
 	"192.0.2.1 peer 192.0.2.2 multihop" "2001:db8:ff::1 peer 2001:db8:ff::2 multihop")
 RUN=$WORK/run
@@ -32,9 +33,7 @@ network()
 		route add 192.0.2.1 via 10.0.0.1
 		route add 2001:db8:ff::1 via 2001:db8::1
 	E
-	# FRR's daemons give up root.
-	chmod a+x "$WORK"
-	mkdir -m 777 "$RUN"
+	frr_folder "$RUN"
 	preload zebra bfdd bird birdc
 }
 
@@ -115,7 +114,7 @@ frr_peers()
 
 start_frr()
 {
-	local daemon common=(-z "$RUN/zserv" --vty_socket "$RUN" -A 127.0.0.1)
+	local daemon
 
 	: >"$RUN/zebra.conf"
 	{
@@ -123,9 +122,7 @@ start_frr()
 		frr_peers "detect-multiplier 5" {receive,transmit}"-interval 200"
 	} >"$RUN/bfdd.conf"
 	for daemon in zebra bfdd; do
-		[ "$daemon" = zebra ] || common+=(--bfdctl "$RUN/bfdd.sock")
-		spawn "$daemon" t "$daemon" -f "$RUN/$daemon.conf" -i "$RUN/$daemon.pid" \
-			"${common[@]}"
+		frr_spawn "$daemon" t "$RUN" "$daemon" -f "$RUN/$daemon.conf" -A 127.0.0.1
 		wait_for 120 test -S "$RUN/$daemon.vty"
 	done
 }

@@ -10,17 +10,17 @@
 . "$(dirname "$0")/lib/rsvp.sh"
 # shellcheck source=selftests/netns/lib/echo.sh
 . "$LIB_DIR/echo.sh"
+# shellcheck source=selftests/netns/lib/frr_daemon.sh
+. "$LIB_DIR/frr_daemon.sh"
 
-PATH=$PATH:/usr/lib/frr
 declare -rA VTY_PORT=([ospfd]=2604 [bgpd]=2605 [bfdd]=2617)
 readonly NOBODY=(setpriv --reuid 65534 --regid 65534 --clear-groups)
 
 network()
 {
 	lab_network
-	# FRR's daemons give up root.
-	chmod a+x "$WORK"
-	mkdir -m 777 "$WORK"/{r3,l1}.run
+	frr_folder "$WORK/r3.run"
+	frr_folder "$WORK/l1.run"
 	preload perl zebra bfdd ospfd bgpd
 }
 
@@ -32,8 +32,7 @@ frr_start()
 	[ $# -gt 3 ] || set -- "$@" -A 127.0.0.1
 	printf '%s\n' "line vty" "no login" exit "$3" >"$run/$2.conf"
 	rm -f "$run/$2.vty"
-	spawn "$1-$2" "$1" "$2" -f "$run/$2.conf" -i "$run/$2.pid" -z "$run/zserv" \
-		--vty_socket "$run" "${@:4}"
+	frr_spawn "$1-$2" "$1" "$run" "$2" -f "$run/$2.conf" "${@:4}"
 	wait_for 120 test -S "$run/$2.vty"
 }
 
@@ -98,8 +97,7 @@ shares()
 	frr_start r3 bfdd "bfd
 		peer 2001:db8:32::12 interface to-la
 		exit
-		peer 192.0.2.1 multihop local-address 192.0.2.3" \
-		--bfdctl "$WORK/r3.run/bfdd.sock" "${bfdd_options[@]}"
+		peer 192.0.2.1 multihop local-address 192.0.2.3" "${bfdd_options[@]}"
 	sleep 2
 	assert_output "" matches bfdd "$WORK/r3.err"
 
@@ -163,8 +161,7 @@ over_tcp()
 	defer agents_stop
 	frr_start r3 zebra ""
 	frr_start r3 bfdd "bfd
-		peer 10.0.31.11 interface to-l1" \
-		--bfdctl "$WORK/r3.run/bfdd.sock" --dplaneaddr ipv4:127.0.0.1:50700
+		peer 10.0.31.11 interface to-l1" --dplaneaddr ipv4:127.0.0.1:50700
 	wait_for 10 logged r3 "sharing BFD with bfdd on port 50700, where any local user"
 	wait_for 10 says 0 " 10.0.31.11 +to-l1 +down " r3 show bfd
 }

@@ -5,7 +5,7 @@
 
 LAB=/run/rsvp-lab
 LAB_MACHINES="ce1 r1 r2 r3 l1 la ce2"
-LAB_FOLDERS="/etc/frr /etc/rsvpted /run/frr /run/rsvpted /var/lib/rsvpted"
+LAB_FOLDERS="/etc/frr /etc/rsvpted /run/frr /run/rsvpted /var/lib/frr /var/lib/rsvpted"
 
 # on MACHINE COMMAND...
 on()
@@ -22,8 +22,8 @@ lab_create()
 
 	for name in $LAB_MACHINES; do
 		ip netns add "lab-$name" || return
-		mkdir -p {"$LAB/$name",}{/{etc,run}/{frr,rsvpted},/var/lib/rsvpted}
-		chown frr:frr "$LAB/$name"/{etc,run}/frr
+		mkdir -p {"$LAB/$name",}/{etc,run,var/lib}/{frr,rsvpted}
+		chown frr:frr "$LAB/$name"/{etc,run,var/lib}/frr
 		echo "service integrated-vtysh-config" >"$LAB/$name/etc/frr/vtysh.conf"
 		for folder in $LAB_FOLDERS; do
 			echo "$LAB/$name$folder $folder none bind"

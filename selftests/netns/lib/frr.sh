@@ -12,9 +12,13 @@
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "${BASH_SOURCE[0]}")/rsvp.sh"
+# shellcheck source=selftests/netns/lib/frr_daemon.sh
+. "$LIB_DIR/frr_daemon.sh"
 
-PATH=$PATH:/usr/lib/frr
-# What each router's frr/ROUTER/daemons starts, after zebra.
+# What always runs. Since FRR 10, mgmtd reads the interfaces' part of zebra.conf.
+BASE_DAEMONS=(zebra)
+! command -v mgmtd >/dev/null || BASE_DAEMONS=(mgmtd zebra)
+# Those, and what each router's frr/ROUTER/daemons starts.
 declare -A DAEMONS=()
 # shellcheck disable=SC2034 # for the test
 declare -rA SITE2_HOST=([4]=$SITE2 [6]=2001:db8:c2::1)
@@ -36,12 +40,10 @@ lasting()
 	"$@"
 }
 
-# daemon_spawn ROUTER PROGRAM ARGUMENT...: with the router's own /run/frr.
+# daemon_spawn ROUTER PROGRAM ARGUMENT...: with the router's own folders for FRR.
 daemon_spawn()
 {
-	# shellcheck disable=SC2016 # for the inner shell
-	lasting spawn "$1.$2" "$1" unshare --mount \
-		sh -c 'mount -n --bind "$0" /run/frr && exec "$@"' "$WORK/$1.run" "${@:2}"
+	FRR_ETC=$CONF/frr/$1 lasting frr_spawn "$1.$2" "$1" "$WORK/$1.run" "${@:2}"
 	echo "${PID[$1.$2]}" >"$WORK/$1.$2.pid"
 	disown "${PID[$1.$2]}"
 }
@@ -74,7 +76,8 @@ frr_start()
 		config=$CONF/frr/$1/$daemon.conf
 		[ -e "$config" ] || config=/dev/null
 		rm -f "$WORK/$1.run/$daemon.vty"
-		options=(-f "$config" -P 0 --log stdout --log-level warnings)
+		options=(-P 0 --log stdout --log-level warnings)
+		[ "$daemon" = mgmtd ] || options+=(-f "$config")
 		# shellcheck disable=SC2206 # a list of words
 		[ "$daemon" != zebra ] || options+=($zebra_options)
 		daemon_spawn "$1" "$daemon" "${options[@]}"
@@ -86,7 +89,7 @@ frr_start()
 boot()
 {
 	rm -rf "$WORK/$1.run"
-	mkdir -m 777 "$WORK/$1.run"
+	frr_folder "$WORK/$1.run"
 	[ "$1" = ce2 ] ||
 		recorded daemon_spawn "$1" rsvpted -f "$CONF/$1.conf" -s "$WORK/$1.socket"
 	frr_start "$1"
@@ -111,11 +114,10 @@ frr_network()
 	local name cable
 
 	modprobe -a dummy vrf mpls_router mpls_iptunnel
-	preload zebra bfdd ospfd bgpd
-	# FRR's daemons give up root.
-	chmod a+x "$WORK"
-	mkdir -p /run/frr
+	preload "${BASE_DAEMONS[@]}" bfdd ospfd bgpd
 	cp -r "$TOP_DIR/docs/examples/ospf-bgp" "$CONF"
+	[[ $(zebra --help) = *--v6-with-v4-nexthops* ]] ||
+		sed -i 's/ --v6-with-v4-nexthops//' "$CONF"/frr/*/daemons
 	"${@:-true}"
 	chmod -R a+rX "$CONF/frr"
 
@@ -128,7 +130,7 @@ frr_network()
 		set_up_linux "$name"
 	done
 	for name in ce2 "${ROUTERS[@]}"; do
-		DAEMONS[$name]="zebra $(sed -n 's/=yes$//p' "$CONF/frr/$name/daemons")"
+		DAEMONS[$name]="${BASE_DAEMONS[*]} $(sed -n 's/=yes$//p' "$CONF/frr/$name/daemons")"
 		defer halt "$name"
 		boot "$name"
 	done
