@@ -4,6 +4,9 @@
 
 #include "linux/internal.h"
 
+/* 169.254.0.46: link-local, and in a part that no host takes (RFC 3927 section 2.1). */
+#define PLACEHOLDER_ADDRESS 0xa9fe002e
+
 /* 0 while RSVP has no interface. */
 static uint32_t smallest_mtu(struct kernel *kernel)
 {
@@ -82,6 +85,27 @@ static int read_back(struct kernel *kernel)
 	return rtnl_commit(&kernel->rtnl, on_link, kernel);
 }
 
+/*
+ * Whenever any interface goes down, the zebra of FRR 10.7 forgets the kernel's IPv4
+ * routes on devices that have no IPv4 address, and bgpd then withdraws every VPN
+ * route. zebra does not redistribute this one, and its scope keeps it out of packets.
+ */
+static int add_address(struct kernel *kernel, int ifindex)
+{
+	const struct ifaddrmsg ifa = { .ifa_family = AF_INET,
+				       .ifa_prefixlen = 32,
+				       .ifa_scope = RT_SCOPE_HOST,
+				       .ifa_index = ifindex };
+	struct nlmsghdr *request = rtnl_begin(&kernel->rtnl, RTM_NEWADDR,
+					      NLM_F_CREATE | NLM_F_EXCL, &ifa,
+					      sizeof(ifa));
+	int err;
+
+	mnl_attr_put_u32(request, IFA_LOCAL, htonl(PLACEHOLDER_ADDRESS));
+	err = rtnl_commit(&kernel->rtnl, NULL, NULL);
+	return err == -EEXIST ? 0 : err;
+}
+
 bool head_name_is_free(struct kernel *kernel, const char *name,
 		       const struct logger *errors)
 {
@@ -110,13 +134,15 @@ int head_repair(struct kernel *kernel)
 		err = create(kernel);
 	if (!err)
 		err = bring_up(kernel) ?: read_back(kernel);
+	link = link_by_name(kernel, name);
+	if (!err && link)
+		err = add_address(kernel, link->state.interface.ifindex);
 	if (err) {
 		log_printf(kernel->log, LOG_ERR,
 			   "cannot set up the head-end device %s: %s", name,
 			   kernel->rtnl.error);
 		return err;
 	}
-	link = link_by_name(kernel, name);
 	return link ? routes_move(kernel, link->state.interface.ifindex) :
 		      -ENODEV;
 }

@@ -123,6 +123,10 @@ int address_message(struct kernel *kernel, const struct nlmsghdr *message)
 	const struct nlattr *attr;
 	struct prefix prefix;
 
+	/* With its last IPv4 address, a device loses its routes without a word. */
+	if (message->nlmsg_type == RTM_DELADDR &&
+	    (int)ifa->ifa_index == kernel->head_ifindex)
+		kernel_repair_later(kernel);
 	/* Where there are both, IFA_ADDRESS is the other end's. */
 	attr = rtnl_attr(message, sizeof(*ifa), IFA_LOCAL) ?:
 		       rtnl_attr(message, sizeof(*ifa), IFA_ADDRESS);

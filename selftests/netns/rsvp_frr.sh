@@ -76,6 +76,19 @@ comes_up()
 	streams_finish assert_delivered
 }
 
+# zebra checks every kernel route when any interface goes down.
+unrelated_port_flaps()
+{
+	defer explain_failure
+	settle
+	ns_ip r1 link add unrelated up type dummy
+	streams_start 200
+	ns_ip r1 link set unrelated down
+	sleep 2
+	ingress_uses 192.0.2.100
+	streams_finish assert_delivered
+}
+
 # Traffic is held on the backup, and r1 on l1's routes, to show that la's copy
 # of the labels forwards throughout.
 bgpd_restarts()
@@ -202,6 +215,7 @@ setup frr_network
 setup pace_tcp
 
 run_case "OSPF and BGP bring up protected IPv4 and IPv6 VPNs" comes_up
+run_case "a port that goes down withdraws no other's VPN route" unrelated_port_flaps
 run_case "the mirror survives a bgpd restart" bgpd_restarts
 run_case "l1 dies and returns: one gap, and TCP survives" dies_and_returns
 run_case "l1 reboots before BGP has noticed: one gap" reboots_early

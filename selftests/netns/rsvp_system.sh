@@ -211,6 +211,10 @@ head_end_device()
 	sleep 2.5
 	ns_ip r1 route del 192.0.2.100 proto 46
 	wait_for 5 tunnel_route_is "$route"
+	sleep 2.5
+	ns_ip r1 address del 169.254.0.46/32 dev lsp0
+	wait_for 5 tunnel_route_is "$route"
+	assert_match "$(ns_ip r1 route get 192.0.2.100)" " src 192.0.2.1 "
 
 	configure r1 "head-end-device te0;" "route-metric 15;"
 	ctl r1 reload
