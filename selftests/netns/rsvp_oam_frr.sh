@@ -120,6 +120,8 @@ shares()
 		"sessions to l1 that have stayed up"
 	assert_eq "$(ctl r3 show bfd | grep -c ' to-l1 ')" 1 "sessions on that link"
 
+	# FRR 10.7's bgpd ignores a BFD failure in the second in which its session came up.
+	sleep 1
 	traffic_start red
 	l1_dies
 	wait_for 5 protection_is r3 repaired
