@@ -4,18 +4,25 @@
 
 #include <arpa/inet.h>
 #include <jansson.h>
+#include <stdlib.h>
 
 #include "syntax/unique.h"
 #include "te/graph.h"
+
+/* A router LSA can report a lost neighbour this long after the TE link has gone. */
+#define LSA_DELAY (15 * SEC)
 
 struct vertex {
 	uint32_t router;
 	struct ted_router own;
 };
 
-struct edge {
-	const struct vertex *from;
+struct frr_edge {
+	const struct vertex *from; /* not in struct frr_memory */
+	json_int_t vertex_id;
 	struct ted_link link;
+	usec_t withdrawn_at; /* NEVER while it is advertised */
+	bool lost_adjacency; /* since both ends last advertised a working link */
 };
 
 struct importer {
@@ -26,8 +33,9 @@ struct importer {
 	struct unique_set router_ids; /* vertices, as struct frr_host names them */
 	struct unique_set addresses; /* of routers and of their links */
 	struct unique_set adjacent; /* link addresses that have a neighbour */
+	struct unique_set advertised; /* the local addresses of such edges */
 	struct unique_set ends; /* edges, by local and remote address */
-	struct edge *edges;
+	struct frr_edge *edges;
 	size_t n_edges;
 };
 
@@ -137,21 +145,85 @@ static void note_edge(struct importer *importer, const json_t *json, int family)
 			    ipv6 ? "remote-address-v6" : "remote-address",
 			    family),
 	};
-	struct edge *edge = &importer->edges[importer->n_edges];
+	struct frr_edge *edge = &importer->edges[importer->n_edges];
 
 	if (!from || !addr_is_set(ted_own_address(&from->own, family)) ||
 	    !addr_is_set(&ends[0]) || !addr_is_set(&ends[1]))
 		return;
-	*edge = (struct edge){ from, read_attributes(json, attributes) };
+	*edge = (struct frr_edge){ .from = from,
+				   .vertex_id = id,
+				   .link = read_attributes(json, attributes),
+				   .withdrawn_at = NEVER };
 	edge->link.local = ends[0];
 	edge->link.remote = ends[1];
 	index_address(importer, &importer->addresses, &ends[0], from);
+	index_address(importer, &importer->advertised, &ends[0], from);
 	if (!unique_claim(&importer->ends, importer->arena, ends, sizeof(ends),
 			  edge))
 		importer->n_edges++;
 }
 
-/* ospfd goes on advertising a TE link after it has lost the neighbour. */
+static void recall_edge(struct importer *importer, const struct frr_edge *old,
+			usec_t now)
+{
+	struct addr ends[] = { old->link.local, old->link.remote };
+	const struct frr_edge *current = unique_owner(&importer->ends, ends,
+						      sizeof(ends));
+	struct frr_edge *edge = &importer->edges[importer->n_edges];
+
+	if (current) {
+		edge = &importer->edges[current - importer->edges];
+		edge->lost_adjacency = old->lost_adjacency;
+		return;
+	}
+	*edge = *old;
+	edge->withdrawn_at = MIN(old->withdrawn_at, now);
+	edge->from = unique_owner(&importer->vertices, &old->vertex_id,
+				  sizeof(old->vertex_id));
+	if (!edge->from ||
+	    !addr_is_set(ted_own_address(&edge->from->own, ends[0].family)) ||
+	    unique_owner(&importer->advertised, &ends[0], sizeof(ends[0])) ||
+	    (!edge->lost_adjacency && now - edge->withdrawn_at > LSA_DELAY))
+		return;
+	index_address(importer, &importer->addresses, &ends[0], edge->from);
+	unique_claim(&importer->ends, importer->arena, ends, sizeof(ends), edge);
+	importer->n_edges++;
+}
+
+/* If memory runs out, the earlier edges stay. */
+static void remember_edges(const struct importer *importer,
+			   struct frr_memory *memory)
+{
+	size_t n = importer->n_edges;
+	struct frr_edge *edges = calloc(n + 1, sizeof(*edges));
+
+	if (!edges)
+		return;
+	for (size_t i = 0; i < n; i++) {
+		edges[i] = importer->edges[i];
+		edges[i].from = NULL;
+	}
+	frr_memory_clear(memory);
+	*memory = (struct frr_memory){ edges, n };
+}
+
+void frr_memory_clear(struct frr_memory *memory)
+{
+	free(memory->edges);
+	*memory = (struct frr_memory){};
+}
+
+static bool is_advertised(const struct frr_edge *edge)
+{
+	return edge->withdrawn_at == NEVER;
+}
+
+static bool counts(const struct frr_edge *edge)
+{
+	return is_advertised(edge) || edge->lost_adjacency;
+}
+
+/* The ospfd of FRR 8.4 goes on advertising a TE link after it has lost the neighbour. */
 static bool is_adjacent(struct importer *importer, const struct addr *end)
 {
 	return !importer->igp->reports_adjacencies ||
@@ -162,15 +234,21 @@ static bool is_adjacent(struct importer *importer, const struct addr *end)
  * A link counts only while both ends advertise it: what a dead router said
  * stays in the IGP for up to an hour.
  */
-static void add_link(struct importer *importer, struct edge *edge)
+static void add_link(struct importer *importer, struct frr_edge *edge)
 {
 	struct addr ends[] = { edge->link.remote, edge->link.local };
-	const struct edge *back = unique_owner(&importer->ends, ends,
-					       sizeof(ends));
+	const struct frr_edge *back = unique_owner(&importer->ends, ends,
+						   sizeof(ends));
 
-	if (!back || back->from == edge->from ||
-	    !is_adjacent(importer, &ends[0]) || !is_adjacent(importer, &ends[1]))
+	if (!is_adjacent(importer, &ends[0]) ||
+	    !is_adjacent(importer, &ends[1])) {
+		edge->lost_adjacency = true;
 		return;
+	}
+	if (!back || back->from == edge->from || !counts(edge) || !counts(back))
+		return;
+	if (is_advertised(edge) && is_advertised(back))
+		edge->lost_adjacency = false;
 	edge->link.from = edge->from->router;
 	edge->link.to = back->from->router;
 	ted_add_link(importer->ted, &edge->link);
@@ -197,16 +275,18 @@ static void add_host(void *arg, const struct frr_host *host)
 
 /* Gives the problem, or NULL. */
 static const char *import(struct importer *importer, const json_t *database,
-			  const char *hosts)
+			  const char *hosts, struct frr_memory *memory,
+			  usec_t now)
 {
 	const json_t *vertices = json_object_get(database, "vertices");
 	const json_t *edges = json_object_get(database, "edges");
 
 	if (!json_is_object(database))
 		return "its answer is not a TE database";
-	importer->edges = arena_alloc(importer->arena,
-				      2 * json_array_size(edges),
-				      sizeof(*importer->edges));
+	importer->edges =
+		arena_alloc(importer->arena,
+			    2 * json_array_size(edges) + memory->n_edges,
+			    sizeof(*importer->edges));
 	if (!importer->edges)
 		return "out of memory";
 	for (size_t i = 0; i < json_array_size(vertices); i++)
@@ -215,6 +295,8 @@ static const char *import(struct importer *importer, const json_t *database,
 		note_edge(importer, json_array_get(edges, i), AF_INET);
 		note_edge(importer, json_array_get(edges, i), AF_INET6);
 	}
+	for (size_t i = 0; i < memory->n_edges; i++)
+		recall_edge(importer, &memory->edges[i], now);
 	if (importer->n_edges &&
 	    !importer->igp->read_hosts(hosts, add_host, importer))
 		return "its link-state database cannot be read";
@@ -223,6 +305,8 @@ static const char *import(struct importer *importer, const json_t *database,
 
 	if (arena_failed(importer->arena) || importer->ted->failed)
 		return "out of memory";
+	if (importer->n_edges)
+		remember_edges(importer, memory);
 	/* A daemon that has just restarted knows less than we do. */
 	if (!importer->ted->n_links)
 		return "its TE database has no link that both ends advertise; are 'mpls-te' and 'link-params' on?";
@@ -230,7 +314,8 @@ static const char *import(struct importer *importer, const json_t *database,
 }
 
 struct ted *ted_from_frr(const struct frr_igp *igp, const char *te,
-			 const char *hosts, const char **problem)
+			 const char *hosts, struct frr_memory *memory,
+			 usec_t now, const char **problem)
 {
 	struct importer importer = { .igp = igp,
 				     .arena = arena_new(),
@@ -241,7 +326,7 @@ struct ted *ted_from_frr(const struct frr_igp *igp, const char *te,
 	*problem = "out of memory";
 	if (importer.arena && importer.ted)
 		*problem = import(&importer, json_object_get(root, "ted"),
-				  hosts);
+				  hosts, memory, now);
 	json_decref(root);
 	arena_free(importer.arena);
 	if (*problem) {

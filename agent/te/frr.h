@@ -9,6 +9,7 @@
 #ifndef TE_FRR_H
 #define TE_FRR_H
 
+#include "base/util.h"
 #include "te/ted.h"
 
 struct frr_host {
@@ -34,10 +35,24 @@ extern const struct frr_igp frr_ospf;
 extern const struct frr_igp frr_isis;
 
 /*
+ * The TE links of earlier answers. When the ospfd of FRR 10 loses a neighbour on a
+ * link that stays up, it withdraws the TE link for good. Such a link counts again
+ * once the adjacency is back. One that is withdrawn at another time does not.
+ */
+struct frr_memory {
+	struct frr_edge *edges;
+	size_t n_edges;
+};
+
+/* Leaves it empty, as zeroing makes it. */
+void frr_memory_clear(struct frr_memory *memory);
+
+/*
  * Takes the answers to the two commands. Gives NULL, and a constant clause in
  * @problem, if they hold nothing to use.
  */
 struct ted *ted_from_frr(const struct frr_igp *igp, const char *te,
-			 const char *hosts, const char **problem);
+			 const char *hosts, struct frr_memory *memory,
+			 usec_t now, const char **problem);
 
 #endif

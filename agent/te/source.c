@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/un.h>
 
+#include "base/clock.h"
 #include "syntax/text.h"
 #include "te/frr.h"
 #include "te/graph.h"
@@ -34,6 +35,7 @@ struct ted_source {
 	struct ev_timer poll;
 	struct vty_request *request;
 	char *te_reply; /* kept while the second command is under way */
+	struct frr_memory memory;
 };
 
 /* Takes @ted over. */
@@ -139,7 +141,8 @@ static void on_hosts(void *arg, const struct vty_reply *reply)
 
 	if (!accept_reply(source, reply, false))
 		return;
-	ted = ted_from_frr(source->igp, source->te_reply, reply->text, &problem);
+	ted = ted_from_frr(source->igp, source->te_reply, reply->text,
+			   &source->memory, clock_now(), &problem);
 	end_poll(source);
 	if (!ted) {
 		set_problem(source, "%s: %s", source->igp->daemon, problem);
@@ -172,6 +175,7 @@ static void on_poll(struct ev_loop *loop, struct ev_timer *poll, int events)
 static void change_kind(struct ted_source *source, enum topology_kind kind)
 {
 	stop_polling(source);
+	frr_memory_clear(&source->memory);
 	source->problem[0] = '\0';
 	source->kind = kind;
 }

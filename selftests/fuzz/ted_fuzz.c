@@ -34,11 +34,18 @@ static void find_routes(struct ted *ted)
 static void read_answers(const struct frr_igp *igp, const char *te,
 			 const char *hosts)
 {
-	const char *problem = NULL;
-	struct ted *ted = ted_from_frr(igp, te, hosts, &problem);
+	struct frr_memory memory = {};
 
-	ck_assert(ted || problem);
-	find_routes(ted);
+	/* The second poll meets what the first has left. */
+	for (usec_t now = 0; now < 2; now++) {
+		const char *problem = NULL;
+		struct ted *ted = ted_from_frr(igp, te, hosts, &memory, now,
+					       &problem);
+
+		ck_assert(ted || problem);
+		find_routes(ted);
+	}
+	frr_memory_clear(&memory);
 }
 
 void fuzz_one(struct span input)

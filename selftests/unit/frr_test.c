@@ -18,11 +18,21 @@ static const struct capture {
 	{ &frr_isis, CAPTURE("isis-te.json"), CAPTURE("isis-database.txt"), 16 },
 };
 
+static struct ted *read_once(const struct frr_igp *igp, const char *te,
+			     const char *hosts, const char **problem)
+{
+	struct frr_memory memory = {};
+	struct ted *ted = ted_from_frr(igp, te, hosts, &memory, 0, problem);
+
+	frr_memory_clear(&memory);
+	return ted;
+}
+
 static struct ted *import(const struct capture *capture)
 {
 	char *te = read_text(capture->te), *hosts = read_text(capture->hosts);
 	const char *problem;
-	struct ted *ted = ted_from_frr(capture->igp, te, hosts, &problem);
+	struct ted *ted = read_once(capture->igp, te, hosts, &problem);
 
 	ck_assert_pstr_eq(problem, NULL);
 	ck_assert_uint_eq(ted->n_links, capture->n_links);
@@ -113,12 +123,65 @@ START_TEST(a_te_link_needs_an_ospf_adjacency)
 
 	/* r3's router LSA no longer lists its link to r2. */
 	*strstr(hosts, "10.0.23.3") = '9';
-	ted = ted_from_frr(&frr_ospf, te, hosts, &problem);
+	ted = read_once(&frr_ospf, te, hosts, &problem);
 	ck_assert_uint_eq(ted->n_links, 4);
 	ck_assert_uint_eq(COST("192.0.2.2", "192.0.2.3"), 201 + 103);
 	ted_free(ted);
 	free(te);
 	free(hosts);
+}
+END_TEST
+
+enum {
+	WITHDRAWN = 1,
+	NOT_ADJACENT = 2,
+};
+
+/* The cost from r2 to r3, when that has happened to their link. */
+static uint64_t poll_at(struct frr_memory *memory, int seconds, int state)
+{
+	char *te = read_text(captures[0].te),
+	     *hosts = read_text(captures[0].hosts);
+	const char *problem;
+	struct ted *ted;
+	uint64_t result;
+
+	if (state & WITHDRAWN)
+		*strstr(te, "remote-address\":\"10.0.23.2") = 'x';
+	if (state & NOT_ADJACENT)
+		*strstr(hosts, "10.0.23.3") = '9';
+	ted = ted_from_frr(&frr_ospf, te, hosts, memory, seconds * SEC,
+			   &problem);
+	result = COST("192.0.2.2", "192.0.2.3");
+	ted_free(ted);
+	free(te);
+	free(hosts);
+	return result;
+}
+
+START_TEST(a_link_withdrawn_with_its_adjacency_returns_with_it)
+{
+	struct frr_memory memory = {};
+
+	ck_assert_uint_eq(poll_at(&memory, 0, 0), 10);
+	ck_assert_uint_eq(poll_at(&memory, 2, WITHDRAWN), 304);
+	ck_assert_uint_eq(poll_at(&memory, 6, WITHDRAWN | NOT_ADJACENT), 304);
+	ck_assert_uint_eq(poll_at(&memory, 600, WITHDRAWN), 10);
+	ck_assert_uint_eq(poll_at(&memory, 9000, WITHDRAWN), 10);
+	frr_memory_clear(&memory);
+}
+END_TEST
+
+START_TEST(a_link_that_the_operator_withdraws_stays_away)
+{
+	struct frr_memory memory = {};
+
+	ck_assert_uint_eq(poll_at(&memory, 0, NOT_ADJACENT), 304);
+	ck_assert_uint_eq(poll_at(&memory, 2, 0), 10);
+	ck_assert_uint_eq(poll_at(&memory, 4, WITHDRAWN), 304);
+	ck_assert_uint_eq(poll_at(&memory, 60, WITHDRAWN | NOT_ADJACENT), 304);
+	ck_assert_uint_eq(poll_at(&memory, 62, WITHDRAWN), 304);
+	frr_memory_clear(&memory);
 }
 END_TEST
 
@@ -157,8 +220,7 @@ START_TEST(a_useless_answer_is_explained)
 {
 	const char *problem;
 
-	ck_assert_ptr_null(ted_from_frr(&frr_ospf, useless[_i][0], "",
-					&problem));
+	ck_assert_ptr_null(read_once(&frr_ospf, useless[_i][0], "", &problem));
 	ck_assert_ptr_nonnull(strstr(problem, useless[_i][1]));
 }
 END_TEST
@@ -168,8 +230,8 @@ START_TEST(links_without_the_host_routes_are_not_used)
 	char *te = read_text(captures[_i].te);
 	const char *problem;
 
-	ck_assert_ptr_null(ted_from_frr(captures[_i].igp, te, "% not running\n",
-					&problem));
+	ck_assert_ptr_null(read_once(captures[_i].igp, te, "% not running\n",
+				     &problem));
 	ck_assert_str_eq(problem, "its link-state database cannot be read");
 	free(te);
 }
@@ -187,6 +249,9 @@ Suite *test_suite(void)
 	tcase_add_test(tests, isis_gives_ipv6_and_broadcast_links);
 	tcase_add_test(tests, a_dead_router_keeps_no_links);
 	tcase_add_test(tests, a_te_link_needs_an_ospf_adjacency);
+	tcase_add_test(tests,
+		       a_link_withdrawn_with_its_adjacency_returns_with_it);
+	tcase_add_test(tests, a_link_that_the_operator_withdraws_stays_away);
 	tcase_add_test(tests, an_isis_fragment_belongs_to_its_own_system);
 	tcase_add_loop_test(tests, a_useless_answer_is_explained, 0,
 			    ARRAY_SIZE(useless));
