@@ -7,12 +7,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
+#include "service/requests.h"
 #include "service/status.h"
 #include "te/vty.h"
 
 /* Labels come in bursts, and each answer costs bgpd its whole configuration. */
 #define PAUSE_SECONDS 0.1
 #define RETRY_SECONDS 1.0
+#define SUMMARY_SECONDS 0.5
 
 struct bgpd {
 	struct ev_loop *loop;
@@ -20,6 +23,8 @@ struct bgpd {
 	struct vty_request *request;
 	ev_timer pause;
 	uint64_t question; /* the last that was asked */
+	bool awaits_customers; /* and so that question is still open */
+	usec_t first_wait; /* 0 until there has been one */
 	struct vpn_config config;
 	char path[PATH_MAX];
 	char problem[REASON_SIZE];
@@ -67,21 +72,59 @@ static void on_reply(void *arg, const struct vty_reply *reply)
 	pause_for(bgpd, PAUSE_SECONDS);
 }
 
+static void ask(struct bgpd *bgpd, const char *command, vty_done_fn *done)
+{
+	bgpd->request = vty_send_enabled(bgpd->loop, bgpd->path, command, done,
+					 bgpd);
+	if (!bgpd->request)
+		fail(bgpd, strerror(errno));
+}
+
+static void ask_for_pins(struct bgpd *bgpd)
+{
+	ask(bgpd, "show running-config", on_reply);
+}
+
+static void on_summary(void *arg, const struct vty_reply *reply)
+{
+	struct bgpd *bgpd = arg;
+
+	bgpd->request = NULL;
+	if (reply->error || reply->status ||
+	    !bgpd_awaits_customers(reply->text)) {
+		ask_for_pins(bgpd);
+		return;
+	}
+	bgpd->awaits_customers = true;
+	bgpd->first_wait = bgpd->first_wait ?: clock_now();
+	pause_for(bgpd, SUMMARY_SECONDS);
+}
+
+/* Once this router takes LSPs, its labels must be mirrored without delay. */
+static bool may_wait(const struct bgpd *bgpd)
+{
+	return !service_egress_ready(bgpd->services, false) &&
+	       (!bgpd->first_wait ||
+		clock_now() - bgpd->first_wait < CUSTOMER_WAIT_SECONDS * SEC);
+}
+
 void bgpd_run(struct bgpd *bgpd, const char *directory)
 {
 	uint64_t question = services_pin_question(bgpd->services);
-	bool retries = bgpd->problem[0] &&
-		       services_unpinned_exports(bgpd->services);
+	bool retries = bgpd->awaits_customers ||
+		       (bgpd->problem[0] &&
+			services_unpinned_exports(bgpd->services));
 
 	if (bgpd->request || ev_is_active(&bgpd->pause) ||
 	    (question == bgpd->question && !retries))
 		return;
 	bgpd->question = question;
 	snprintf(bgpd->path, sizeof(bgpd->path), "%s/bgpd.vty", directory);
-	bgpd->request = vty_send_enabled(bgpd->loop, bgpd->path,
-					 "show running-config", on_reply, bgpd);
-	if (!bgpd->request)
-		fail(bgpd, strerror(errno));
+	bgpd->awaits_customers = false;
+	if (may_wait(bgpd))
+		ask(bgpd, "show bgp vrf all summary json", on_summary);
+	else
+		ask_for_pins(bgpd);
 }
 
 struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services)

@@ -2,6 +2,10 @@
 /*
  * Asks bgpd which labels its configuration pins, whenever a routing daemon has
  * installed one that may be a VRF's. It only ever reads.
+ *
+ * A primary egress that has rebooted takes its LSPs back once its earlier labels
+ * are mirrored again. bgpd installs those before it has a route to any customer,
+ * so until then the question waits for the sessions in the VRFs.
  */
 #ifndef FRR_BGPD_H
 #define FRR_BGPD_H
@@ -26,6 +30,12 @@ struct vpn_config {
 /* Skips what it does not know. False without memory; release @config even so. */
 bool vpn_config_parse(struct vpn_config *config, const char *text);
 void vpn_config_release(struct vpn_config *config);
+
+/* How long after bgpd's start a customer counts as coming up rather than down. */
+#define CUSTOMER_WAIT_SECONDS 30
+
+/* bgpd_summary.c: takes the answer to "show bgp vrf all summary json". */
+bool bgpd_awaits_customers(const char *summary);
 
 struct ev_loop;
 struct bgpd;

@@ -171,6 +171,35 @@ reboots_early()
 	streams_finish only_detection_gap
 }
 
+# bgpd installs l1's labels at once, but l1 has no route to ce2 until they peer.
+customer_is_late()
+{
+	defer explain_failure
+	settle
+	streams_start 200
+
+	l1_crashes
+	l1_resets
+	ns_exec l1 nft -f - <<-END
+		table inet no-bgp {
+			chain in {
+				type filter hook prerouting priority 0
+				tcp sport 179 drop
+				tcp dport 179 drop
+			}
+		}
+	END
+	boot l1
+	wait_for 15 logged l1.rsvpted "waits for . of this router's earlier labels"
+	wait_for 15 l1_labels_are "$(swapped "$(vpn_labels_of la)")"
+	sleep 2
+	ingress_uses 192.0.2.100
+
+	ns_exec l1 nft delete table inet no-bgp
+	settle
+	streams_finish only_detection_gap
+}
+
 all_lsps()
 {
 	local name
@@ -219,5 +248,6 @@ run_case "a port that goes down withdraws no other's VPN route" unrelated_port_f
 run_case "the mirror survives a bgpd restart" bgpd_restarts
 run_case "l1 dies and returns: one gap, and TCP survives" dies_and_returns
 run_case "l1 reboots before BGP has noticed: one gap" reboots_early
+run_case "l1 reboots, and peers late with its customer: one gap" customer_is_late
 run_case "losing FRR tears nothing down" frr_is_lost
 finish
