@@ -2,6 +2,7 @@
 /* Start, reload and stop, and the timer that repairs whatever has failed. */
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/utsname.h>
 
 #include "linux/internal.h"
 
@@ -124,6 +125,16 @@ static int open_sockets(struct kernel *kernel)
 	return err ?: monitor_open(kernel);
 }
 
+static void explain_missing_module(const struct logger *log)
+{
+	struct utsname system = {};
+
+	uname(&system);
+	log_printf(log, LOG_ERR,
+		   "the kernel module is not loaded; run: modprobe %s. If that finds none, install the headers of Linux %s, and DKMS builds it",
+		   MPLS_PROTECT_FAMILY_NAME, system.release);
+}
+
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 			   struct kernel_settings settings)
 {
@@ -142,9 +153,7 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 		kernel_close(kernel);
 	}
 	if (err == -ENOENT)
-		log_printf(log, LOG_ERR,
-			   "the kernel module is not loaded; run: modprobe %s",
-			   MPLS_PROTECT_FAMILY_NAME);
+		explain_missing_module(log);
 	else
 		log_printf(log, LOG_ERR, "cannot program the kernel: %s",
 			   err == -EPERM ? "that takes CAP_NET_ADMIN" :

@@ -6,24 +6,10 @@
 # The guest's part of selftests/install.sh. It deletes the lab's own programs
 # and module, and runs the demo's failover on each installed tree in turn.
 
-[ -n "${LAB_KERNEL:-}" ] || {
-	echo "$0 only runs in a lab guest, whose files it replaces" >&2
-	exit 1
-}
+# shellcheck source=selftests/install/systemd.sh
+. "$(dirname "$0")/systemd.sh"
 
-# shellcheck source=selftests/netns/lib/rsvp.sh
-. "$(dirname "$0")/../netns/lib/rsvp.sh"
-
-readonly CAPTURES=$3 UNITS=$WORK/units ROOT=$WORK/root
-
-forget_the_checkout()
-{
-	rmmod mpls_protect
-	rm /bin/rsvpted /bin/rsvpctl "$MPLS_PROTECT_KO"
-	hash -r
-	PATH+=:/usr/local/sbin:/usr/local/bin
-	exits 1 '^$' command -v rsvpted rsvpctl
-}
+readonly CAPTURES=$3 ROOT=$WORK/root
 
 # use_tree FOLDER: its /usr lies over the guest's, from memory.
 use_tree()
@@ -39,59 +25,31 @@ use_tree()
 	lab_configs
 }
 
-# systemd's clients must share its process IDs.
-r3_systemctl()
+has_restarted()
 {
-	local children=/proc/${PID[systemd]}/task/${PID[systemd]}/children init
-
-	read -r init _ <"$children" || true
-	nsenter --target "$init" --pid --mount systemctl "$@"
+	assert_ge "$(r3_service NRestarts)" "$1" "the restarts"
 }
 
-# R3 gets a systemd of its own, which knows no unit but ours.
-r3_boots()
+# As after a kernel upgrade for which DKMS has built nothing. By default, systemd
+# would give up after five starts.
+service_awaits_the_module()
 {
-	local target
-
-	mkdir -p "$UNITS/rsvpted.service.d" /etc/rsvpted
-	cp "$ROOT/lib/systemd/system/rsvpted.service" "$UNITS"
-	printf '[Service]\nStandardOutput=append:%s\n' "$WORK/r3.err" \
-		>"$UNITS/rsvpted.service.d/log.conf"
-	for target in default sysinit basic; do
-		printf '[Unit]\nDefaultDependencies=no\n' >"$UNITS/$target.target"
-	done
-	cp "$CONF/r3.conf" /etc/rsvpted/rsvpted.conf
-	cp "$CONF/network.topo" /etc/rsvpted
-	ln -s /run/rsvpted/control "$WORK/r3.socket"
-	defer rm "$WORK/r3.socket"
-
-	preload /usr/lib/systemd/systemd systemctl
-	spawn systemd r3 env container=lab "SYSTEMD_UNIT_PATH=$UNITS" SYSTEMD_GENERATOR_PATH=/none \
-		SYSTEMD_ENVIRONMENT_GENERATOR_PATH=/none \
-		unshare --pid --kill-child --mount-proc /usr/lib/systemd/systemd
-	wait_for 600 r3_systemctl is-active default.target
-	r3_systemctl start rsvpted || fail "$(cat "$WORK/r3.err" "$WORK/systemd.err")"
-}
-
-failover()
-{
-	traffic_start red
-	sleep 0.2
-	l1_dies
-	wait_for 10 protection_is r1 repaired
-	sleep 0.2
-	probe_finish red
-	assert_delivered "$MAX_LOST"
-	vpn_works blue
+	rmmod mpls_protect
+	assert_fails "Job for rsvpted.service failed" on_r3 systemctl start rsvpted
+	wait_for 60 has_restarted 7
+	logged r3 "Module mpls_protect not found in directory /lib/modules/"
+	logged r3 "module is not loaded.*headers of Linux $(uname -r | tr + .)"
+	insmod "$ROOT/lib/modules/$(uname -r)"/updates/mpls_protect.ko
+	wait_for 30 on_r3 systemctl -q is-active rsvpted
 }
 
 reload_reports_errors()
 {
-	r3_systemctl reload rsvpted
+	on_r3 systemctl reload rsvpted
 	echo "nonsense;" >>/etc/rsvpted/rsvpted.conf
-	assert_fails "Job for rsvpted.service failed" r3_systemctl reload rsvpted
+	assert_fails "Job for rsvpted.service failed" on_r3 systemctl reload rsvpted
 	cp "$CONF/r3.conf" /etc/rsvpted/rsvpted.conf
-	r3_systemctl -q is-active rsvpted
+	on_r3 systemctl -q is-active rsvpted
 }
 
 # As a package's upgrade does it.
@@ -99,19 +57,19 @@ restart_loses_nothing()
 {
 	local before after
 
-	before=$(r3_systemctl show --value -p MainPID rsvpted)
+	before=$(r3_service MainPID)
 	traffic_start red
-	r3_systemctl restart rsvpted
+	on_r3 systemctl restart rsvpted
 	wait_until_protected
 	probe_finish red
 	assert_delivered
-	after=$(r3_systemctl show --value -p MainPID rsvpted)
+	after=$(r3_service MainPID)
 	[ "$after" != "$before" ]
 }
 
 service_has_ended()
 {
-	assert_eq "$(r3_systemctl is-active rsvpted)" inactive "the service"
+	assert_eq "$(on_r3 systemctl is-active rsvpted)" inactive "the service"
 }
 
 packages()
@@ -122,7 +80,9 @@ packages()
 	for link in l1 la; do
 		capture_start "r3-$link" r3 "to-$link" ip proto 46
 	done
-	r3_boots
+	r3_configure
+	r3_boots "$(find "$ROOT" -name rsvpted.service)"
+	service_awaits_the_module
 	ROUTERS=(r1 r2 l1 la)
 	lab_start
 	assert_eq "$(readlink "/proc/${PID[r1]}/exe")" /usr/sbin/rsvpted

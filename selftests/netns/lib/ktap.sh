@@ -208,6 +208,12 @@ assert_fails()
 	fi
 }
 
+# quietly COMMAND...: shows its output only if it fails. $WORK/output keeps it.
+quietly()
+{
+	"$@" >"$WORK/output" 2>&1 || fail "$(tail -n 40 "$WORK/output")"
+}
+
 # exits STATUS REGEX COMMAND...
 exits()
 {
