@@ -25,7 +25,10 @@ fields()
 		options+=(-e "$field")
 	done
 	tshark -n -r "$TOP_DIR/build/demo/$1.pcap" -Y "$2" -T fields -E separator=/s \
-		"${options[@]}" 2>"$WORK/tshark.err" || fail "$(<"$WORK/tshark.err")"
+		"${options[@]}" >"$WORK/tshark.out" 2>"$WORK/tshark.err" ||
+		fail "$(<"$WORK/tshark.err")" || return
+	# tshark 4.2 and later spell a flag out.
+	sed 's/\<True\>/1/g; s/\<False\>/0/g' "$WORK/tshark.out"
 }
 
 # distinct CAPTURE FILTER FIELD...: the same, with each line once.
@@ -83,13 +86,13 @@ ingress_flags()
 
 ingress_sero()
 {
-	assert_eq "$(distinct r1-r2 "rsvp.msg == $PATH_MSG" rsvp.unknown.data)" "$SERO"
+	assert_eq "$(distinct r1-r2 "rsvp.msg == $PATH_MSG" "$SERO_FIELD")" "$SERO"
 }
 
 backup_sero()
 {
 	assert_eq "$(distinct r3-la "rsvp.msg == $PATH_MSG" rsvp.session.ip \
-		rsvp.lsp_attr.nophp rsvp.unknown.data)" "192.0.2.12 1 $SERO"
+		rsvp.lsp_attr.nophp "$SERO_FIELD")" "192.0.2.12 1 $SERO"
 }
 
 primary_sero()
@@ -99,7 +102,7 @@ primary_sero()
 	read -r tunnel extended < <(distinct r3-la "rsvp.msg == $PATH_MSG" \
 		rsvp.session.tunnel_id rsvp.session.ext_tunnel_id)
 	printf -v id 03100000c000020c0000%04x%08x "$tunnel" "$extended"
-	assert_eq "$(fields r3-l1 "rsvp.msg == $PATH_MSG" rsvp.unknown.data | tail -n 1)" \
+	assert_eq "$(fields r3-l1 "rsvp.msg == $PATH_MSG" "$SERO_FIELD" | tail -n 1)" \
 		"${BRANCH_R3}2520$EGRESS_PROTECTION$PRIMARY_L1$id$BACKUP_LA"
 }
 
@@ -177,6 +180,8 @@ has_prompted()
 }
 
 require tshark
+SERO_FIELD=rsvp.secondary_explicit_route.data
+tshark -G fields 2>/dev/null | grep -qF "$SERO_FIELD" || SERO_FIELD=rsvp.unknown.data
 
 run_case "the demo runs, and shows both outages" demo
 run_case "at most 11 packets are lost, and none is duplicated" loss

@@ -13,18 +13,12 @@
 readonly CHECKOUT=$WORK/checkout DEBS=$WORK/debs
 readonly UNPACKED=$WORK/unpacked INSTALLED="$WORK/installed here"
 readonly DISSECTOR=$UNPACKED/usr/share/rsvpted/sero.lua CAPTURES=$TOP_DIR/build/installed
-readonly CONFIG=etc/rsvpted/rsvpted.conf
+readonly CONFIG=etc/rsvpted/rsvpted.conf KERNEL=${TEST_KERNEL:-6.12}
 unset MAKEFLAGS MAKELEVEL
-
-# quietly COMMAND...: shows its output only if it fails.
-quietly()
-{
-	"$@" >"$WORK/output" 2>&1 || fail "$(tail -n 40 "$WORK/output")"
-}
 
 check_out()
 {
-	KDIR=$("$TOP_DIR/scripts/kernel" 6.12)/build
+	KDIR=$("$TOP_DIR/scripts/kernel" "$KERNEL")/build
 	MODULE=lib/modules/$(ls "${KDIR%/build}/lib/modules")/updates/mpls_protect.ko
 	mkdir "$CHECKOUT"
 	if git -C "$TOP_DIR" ls-files --error-unmatch Makefile >/dev/null 2>&1; then
@@ -81,6 +75,7 @@ dkms_builds()
 		--kernelsourcedir "$KDIR" --sourcetree "$UNPACKED/usr/src" \
 		--dkmstree "$WORK/dkms" --installtree "$WORK/dkms/modules" ||
 		fail "$(cat "$WORK"/dkms/*/*/build/make.log)"
+	assert_output "" matches -i warning "$WORK"/dkms/*/*/lab/*/log/make.log
 	install -D "$WORK"/dkms/*/*/lab/*/module/mpls_protect.ko "$UNPACKED/$MODULE"
 }
 
@@ -93,7 +88,7 @@ install_from_checkout()
 # if its stamp names the same kernel and the same sources.
 make_install()
 {
-	local lab=$TOP_DIR/build/kmod-6.12
+	local lab=$TOP_DIR/build/kmod-$KERNEL
 
 	install -D "$lab/.stamp" "$CHECKOUT/build/kmod/.stamp"
 	install -D "$lab/kmod/mpls_protect.ko" "$CHECKOUT/build/kmod/kmod/mpls_protect.ko"
@@ -149,7 +144,10 @@ unit_is_sound()
 
 units_are_sound()
 {
-	unit_is_sound "$UNPACKED" /usr /lib/systemd/system
+	local folder
+
+	folder=$(find "$UNPACKED" -name rsvpted.service -printf %h)
+	unit_is_sound "$UNPACKED" /usr "${folder#"$UNPACKED"}"
 	unit_is_sound "$INSTALLED" /usr/local /usr/local/lib/systemd/system
 }
 
@@ -188,7 +186,7 @@ failover()
 {
 	rm -rf "$CHECKOUT" "$CAPTURES"
 	mkdir "$CAPTURES"
-	quietly "$TOP_DIR/scripts/vm" --no-build -- selftests/install/failover.sh \
+	quietly "$TOP_DIR/scripts/vm" --no-build --kernel "$KERNEL" -- selftests/install/failover.sh \
 		"/host$(realpath "$UNPACKED")" "/host$(realpath "$INSTALLED")" "$CAPTURES"
 	assert_eq "$(grep -c '^ok' "$WORK/output")" 2 "the guest's cases"
 }

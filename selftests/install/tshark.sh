@@ -20,7 +20,8 @@ dissect()
 }
 
 # sero_fields CAPTURE FILTER FIELD...: a line for each packet that matches, with
-# the fields of "sero." between bars. A Lua error shows at the end of its line.
+# the fields of "sero." between bars. A Lua error shows at the end of its line. A flag
+# is 1 or 0, though tshark 4.2 and later spell it out.
 sero_fields()
 {
 	local field options=()
@@ -29,5 +30,5 @@ sero_fields()
 		options+=(-e "sero.$field")
 	done
 	dissect "$1" -Y "($2) || _ws.lua.error" -T fields -E 'separator=|' "${options[@]}" \
-		-e _ws.lua.error | sed 's/|$//'
+		-e _ws.lua.error | sed 's/|$//; s/\<True\>/1/g; s/\<False\>/0/g'
 }
