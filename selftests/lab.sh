@@ -41,11 +41,30 @@ without_libraries()
 packages_are_named()
 {
 	assert_match "$(without_libraries --check build)" "^scripts/deps: install these.* libmnl-dev"
-	if grep -qsx 'VERSION_CODENAME=bookworm' /etc/os-release; then
-		assert_match "$(without_libraries build)" "apt-get install .* libmnl-dev"
-	else
-		assert_match "$(without_libraries build)" "install these.* libmnl-dev"
-	fi
+	assert_match "$(LAB_SUITE=bookworm without_libraries build)" "apt-get install .* libmnl-dev"
+	assert_match "$(LAB_SUITE=trixie without_libraries build)" "apt-get install .* libmnl-dev"
+	assert_fails "install these.* libmnl-dev" elsewhere \
+		env "PKG_CONFIG_LIBDIR=$WORK" PKG_CONFIG_PATH= "$TOP_DIR/scripts/deps" build
+}
+
+# elsewhere COMMAND...: on a system that calls itself Fedora.
+elsewhere()
+{
+	echo ID=fedora >"$WORK/os-release"
+	bwrap --dev-bind / / --ro-bind "$WORK/os-release" "$(realpath /etc/os-release)" \
+		--unsetenv LAB_SUITE -- "$@"
+}
+
+other_systems_use_a_root()
+{
+	local mark=${WORK##*/}
+
+	cd "$TOP_DIR" || return
+	defer rm -f "build/trixie/$mark"
+	assert_output VERSION_CODENAME=trixie elsewhere scripts/debian lab \
+		sh -c "touch build/$mark && grep CODENAME /etc/os-release"
+	[ -e "build/trixie/$mark" ]
+	assert_fails "Read-only" elsewhere scripts/debian lab touch "/usr/$mark"
 }
 
 option_reaches_the_module()
@@ -81,7 +100,8 @@ run_case "a kernel warning is a failure" guest_exits 125 -- \
 run_case "a hang is a failure" guest_exits 125 --timeout 3 -- sh -c "while :; do :; done"
 run_case "a missing verdict is a failure" guest_exits 125 -- busybox poweroff -f
 run_case "Linux 6.1 boots with two counted CPUs, or the cause is named" two_counted_cpus
-run_case "missing packages are named, and installed on Debian 12" packages_are_named
+run_case "missing packages are named, and installed only on Debian" packages_are_named
+run_case "another system gets a Debian root, and a build folder for it" other_systems_use_a_root
 run_case "a Kconfig option reaches the module" option_reaches_the_module
 run_case "lint refuses assertions that cannot fail" weak_assertions_are_refused
 finish

@@ -25,7 +25,9 @@ from . import TOP, debian, vm
 
 LOGS = TOP / "build/test-logs"
 SIM_CAPTURE = LOGS / "sim.records"
-STOCK_KERNELS = ["6.1", "6.12", "rt", "newest"]
+# The newest kernel is left to "make test-suite", beside the programs of its time.
+USUAL_KERNELS = ["6.1", "6.12", "rt"]
+STOCK_KERNELS = [*USUAL_KERNELS, "newest"]
 MAIN_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
 # Few enough that the jobs end together, and enough to be worth a boot.
@@ -240,7 +242,7 @@ def main() -> int:
 
     kselftests = [] if args.no_guest else chosen("selftests/netns/*.sh")
     insists = bool(args.kernel and args.names)
-    plan = {kernel: tests for kernel in args.kernel or STOCK_KERNELS
+    plan = {kernel: tests for kernel in args.kernel or USUAL_KERNELS
             if (tests := kselftests if insists else meant_for(kernel, kselftests))}
     with_scripts = insists or not (args.kernel or args.no_guest)
     scripts = chosen("selftests/*.sh") if with_scripts else []

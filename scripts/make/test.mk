@@ -4,8 +4,8 @@
 # TESTS="NAME..." chooses tests by a part of their file names, and SUITE a Debian.
 
 ON_DEBIAN = scripts/debian $(SUITE:%=--suite %)
-# What depends on a suite's FRR, systemd or packaging tools.
-SUITE_TESTS := frr kmod_interop manual install
+# What depends on the kernel, and on a suite's FRR, systemd or packaging tools.
+SUITE_TESTS := kmod_ firewall multicast frr manual install
 
 .PHONY: demo check test test-suite test-debug
 demo:
