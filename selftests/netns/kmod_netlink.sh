@@ -201,7 +201,8 @@ atomic()
 
 	reset
 	printf -v requests "$1\\n$2\\n%.0s" {1..100}
-	spawn stream t frame in --labels 100 --count 600 --pause 100 --watch 20
+	# An ordinary process might only get its turn between two batches.
+	spawn stream t chrt -f 1 frame in --labels 100 --count 600 --pause 100 --watch 20
 	while running stream; do
 		mp r <<<"$requests"
 	done

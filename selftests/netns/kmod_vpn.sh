@@ -161,6 +161,13 @@ silent_failure()
 	mp_is la counter.primary.packets 0 label-get label 16
 }
 
+# sender_has_learnt DESTINATION MTU TOO_LARGE: not every ping names the MTU.
+sender_has_learnt()
+{
+	assert_fails "essage too long" ns_exec ce1 ping -c2 -i 0.01 -W1 -M "do" -s "$3" "$1"
+	assert_match "$(ns_ip ce1 route get "$1")" " mtu $2( |\$)" "ce1's route"
+}
+
 # size_sweep SIDE LARGEST: the sender learns the size that still passes.
 size_sweep()
 {
@@ -169,13 +176,13 @@ size_sweep()
 	sleep 0.2
 	probe_run ce1 ce2 "$CE2" --size 1455 --size-max 1466 --count 12
 	assert_eq "${PROBE[max_size]} ${PROBE[received]}" "$(($2 - 28)) $(($2 - 1482))"
-	assert_fails "mtu ?= ?$2" ns_exec ce1 ping -c2 -i 0.01 -W1 -M "do" -s $(($2 - 27)) "$CE2"
+	sender_has_learnt "$CE2" "$2" $(($2 - 27))
 	probe_run ce1 ce2 "$CE2" --size 1455 --size-max 1474 --fragment
 	assert_delivered
 	sleep 0.2
 	probe_run ce1 ce2 "$CE2_V6" --size 1435 --size-max 1446 --count 12
 	assert_eq "${PROBE[max_size]} ${PROBE[received]}" "$(($2 - 48)) $(($2 - 1482))"
-	assert_fails "mtu[ =:]+$2" ns_exec ce1 ping -c2 -i 0.01 -W1 -M "do" -s $(($2 - 47)) "$CE2_V6"
+	sender_has_learnt "$CE2_V6" "$2" $(($2 - 47))
 }
 
 offloads()
