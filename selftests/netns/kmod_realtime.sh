@@ -14,7 +14,10 @@
 # shellcheck source=selftests/netns/lib/kmod.sh
 . "$(dirname "$0")/lib/kmod.sh"
 
-readonly INTERVAL_US=10000 HOG_US=150000 LATE_US=2000
+readonly INTERVAL_US=10000 HOG_US=150000 HOLD_OFF_US=40000
+LATE_US=2000
+# Its checks keep interrupts off for milliseconds.
+[ "${LAB_KERNEL:-}" != debug ] || LATE_US=20000
 
 # The highest priority that lets packets in. Threads of interrupts have 50.
 top_priority()
@@ -81,19 +84,22 @@ keeps_its_pace()
 
 switches_in_time()
 {
-	local hold_off_us=40000 start switched
+	local start switched held
 
 	session
 	mp r <<<"group-set id 1 side { id primary monitor { bfd 1 } } side { id backup } \
-		hold-off-us $hold_off_us"
+		hold-off-us $HOLD_OFF_US"
 	defer ns_exec t tc qdisc del dev in root
 	hog "$(top_priority)" nsenter "--net=/run/netns/${NS_PREFIX}t" sh -ec \
 		"tc qdisc add dev in root pfifo limit 0; date +%s%6N >$WORK/silenced"
 	start=$(<"$WORK/silenced")
 	wait_for 1 group_is r 1 active backup
 	switched=$(($(mp r -f history.0.realtime-ns group-get id 1) / 1000))
-	assert_ge $((switched - start)) "$hold_off_us" "the time to switch"
-	assert_le $((switched - start)) $((3 * INTERVAL_US + hold_off_us + LATE_US)) \
+	held=$(($(mp r -f history.0.monotonic-ns group-get id 1) -
+		$(mp r -f changed-ns bfd-get id 1)))
+	# A session tells its groups first, and notes the time afterwards.
+	assert_ge $((held / 1000)) $((HOLD_OFF_US - LATE_US)) "the hold-off"
+	assert_le $((switched - start)) $((3 * INTERVAL_US + HOLD_OFF_US + LATE_US)) \
 		"the time to switch"
 }
 

@@ -12,14 +12,27 @@ with_automatic_labels()
 	sed -i -E 's/label vpn export [0-9]+/label vpn export auto/' "$CONF/frr/l1/bgpd.conf"
 }
 
-# bgpd gives out labels in the order of its VRFs, which are its last two blocks.
-l1_reorders_vrfs()
+l1_has_label()
 {
-	local file=$CONF/frr/l1/bgpd.conf reordered
+	assert_match "$(vpn_labels_of l1)" "$1"
+}
 
-	reordered=$(awk '/^router bgp .* vrf/ { n++ } { part[n + 0] = part[n + 0] $0 "\n" }
-		END { print part[0] part[2] part[1] }' "$file")
-	echo "$reordered" >"$file"
+# l1_starts_frr_with LABELS: a starting bgpd gives out its labels in no fixed order.
+# So this one starts with none, and is asked for one after the other.
+l1_starts_frr_with()
+{
+	local label vpn
+	local -A family=([red]=ipv4 [blue]=ipv4)
+
+	sed -i '/label vpn export/d; /export vpn/d' "$CONF/frr/l1/bgpd.conf"
+	frr_start l1
+	while read -r label vpn; do
+		with_frr l1 "vtysh -d bgpd -c configure -c 'router bgp 65000 vrf $vpn' \
+			-c 'address-family ${family[$vpn]} unicast' \
+			-c 'label vpn export auto' -c 'export vpn'" </dev/null
+		wait_for 20 l1_has_label "$label $vpn"
+		family[$vpn]=ipv6
+	done <<<"$1"
 }
 
 all_are_unpinned()
@@ -53,8 +66,7 @@ reboots_without_agent()
 
 	l1_crashes
 	l1_resets
-	l1_reorders_vrfs
-	frr_start l1
+	l1_starts_frr_with "$(swapped "$labels")"
 	wait_for 10 l1_labels_are "$(swapped "$labels")"
 	wait_for 30 r1_has_label_of_l1 red
 	sleep 1
