@@ -257,7 +257,7 @@ static unsigned int starve_one(struct client *client, struct client *reader,
 int stress_starve(struct client *client, struct nlmsghdr **requests,
 		  size_t count)
 {
-	struct client reader = { .quiet = true };
+	struct client reader = { .group = client->group, .quiet = true };
 
 	client_open(&reader);
 	client->quiet = true;
