@@ -76,6 +76,19 @@ comes_up()
 	streams_finish assert_delivered
 }
 
+# zebra checks every kernel route when any interface goes down.
+unrelated_port_flaps()
+{
+	defer explain_failure
+	settle
+	ns_ip r1 link add unrelated up type dummy
+	streams_start 200
+	ns_ip r1 link set unrelated down
+	sleep 2
+	ingress_uses 192.0.2.100
+	streams_finish assert_delivered
+}
+
 # Traffic is held on the backup, and r1 on l1's routes, to show that la's copy
 # of the labels forwards throughout.
 bgpd_restarts()
@@ -158,6 +171,35 @@ reboots_early()
 	streams_finish only_detection_gap
 }
 
+# bgpd installs l1's labels at once, but l1 has no route to ce2 until they peer.
+customer_is_late()
+{
+	defer explain_failure
+	settle
+	streams_start 200
+
+	l1_crashes
+	l1_resets
+	ns_exec l1 nft -f - <<-END
+		table inet no-bgp {
+			chain in {
+				type filter hook prerouting priority 0
+				tcp sport 179 drop
+				tcp dport 179 drop
+			}
+		}
+	END
+	boot l1
+	wait_for 15 logged l1.rsvpted "waits for . of this router's earlier labels"
+	wait_for 15 l1_labels_are "$(swapped "$(vpn_labels_of la)")"
+	sleep 2
+	ingress_uses 192.0.2.100
+
+	ns_exec l1 nft delete table inet no-bgp
+	settle
+	streams_finish only_detection_gap
+}
+
 all_lsps()
 {
 	local name
@@ -202,8 +244,10 @@ setup frr_network
 setup pace_tcp
 
 run_case "OSPF and BGP bring up protected IPv4 and IPv6 VPNs" comes_up
+run_case "a port that goes down withdraws no other's VPN route" unrelated_port_flaps
 run_case "the mirror survives a bgpd restart" bgpd_restarts
 run_case "l1 dies and returns: one gap, and TCP survives" dies_and_returns
 run_case "l1 reboots before BGP has noticed: one gap" reboots_early
+run_case "l1 reboots, and peers late with its customer: one gap" customer_is_late
 run_case "losing FRR tears nothing down" frr_is_lost
 finish
