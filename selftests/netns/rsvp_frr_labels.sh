@@ -58,7 +58,8 @@ reboots_without_agent()
 	wait_for 30 ingress_uses 192.0.2.100
 	wait_for 10 routes_match la SITE2_PREFIX "dev ce2-VPN"
 	wait_for 10 all_are_unpinned
-	wait_until_protected
+	wait_for 20 exits 3 "unprotected .*192.0.2.11 has not pinned 4 of its labels" ctl r1 show protection
+	wait_for 10 bfd_is_fast r3
 	assert_match "$(ctl l1 show protection)" 'unprotected .*service "(red|blue)" is unprotected'
 	labels=$(vpn_labels_of l1)
 	streams_start 50

@@ -143,6 +143,7 @@ backup_is_recomputed()
 	mesh_start
 	armed r3 1
 	silence la to-r3
+	igp_avoids_r3_to_la
 	eventually lists r4 lsp "backup.* transit +up"
 	eventually reports r3 protected "" 1
 	eventually lists r3 bfd "to-r4 +up +[0-9:]+ +20ms +60ms"

@@ -58,9 +58,12 @@ check_passes()
 {
 	local name
 
-	for name in "${ROUTERS[@]}"; do
+	for name in r1 r3 l1 la; do
 		ctl "$name" check
 	done >/dev/null
+	# It is told to reroute, and has no other way.
+	assert_match "$(ctl r2 check | grep FAIL)" \
+		$'^FAIL +lsps: The next hop of LSP to-site2 is unprotected[^\n]*$' "r2's findings"
 }
 
 check_finds_settings()

@@ -182,6 +182,9 @@ orders_outlast_the_agent()
 	ctl l1 add oob-mapping 192.0.2.1 1 vrf red
 	ctl l1 add oob-mapping 192.0.2.1 2 vrf red
 	ctl l1 remove oob-mapping 192.0.2.1 2
+	ns_sysctl l1 net.mpls.platform_labels=6000
+	egress_labels l1 "add 5001 dev red"
+	defer egress_labels l1 "del 5001"
 	ctl l1 add export-label 5001 service red
 	armed r3 3
 	eventually lists_times r1 lsp " up " 3

@@ -185,6 +185,26 @@ START_TEST(a_link_that_the_operator_withdraws_stays_away)
 }
 END_TEST
 
+START_TEST(a_link_that_only_the_igp_has_is_noted)
+{
+	char *te = read_text(captures[0].te), *hosts = read_text(captures[0].hosts);
+	const char *problem;
+	struct ted *ted;
+
+	if (_i & WITHDRAWN)
+		*strstr(te, "remote-address\":\"10.0.23.2") = 'x';
+	if (_i & NOT_ADJACENT)
+		*strstr(hosts, "10.0.23.3") = '9';
+	ted = read_once(&frr_ospf, te, hosts, &problem);
+	ck_assert_int_eq(addr_is_set(&ted->lost_link[0]), _i == WITHDRAWN);
+	if (_i == WITHDRAWN)
+		ck_assert_str_eq(addr_str(&ted->lost_link[0]), "10.0.23.3");
+	ted_free(ted);
+	free(te);
+	free(hosts);
+}
+END_TEST
+
 static void log_host(void *arg, const struct frr_host *host)
 {
 	log_printf(&test_log, LOG_INFO, "%s %s %u", addr_str(&host->router),
@@ -252,6 +272,7 @@ Suite *test_suite(void)
 	tcase_add_test(tests,
 		       a_link_withdrawn_with_its_adjacency_returns_with_it);
 	tcase_add_test(tests, a_link_that_the_operator_withdraws_stays_away);
+	tcase_add_loop_test(tests, a_link_that_only_the_igp_has_is_noted, 0, 4);
 	tcase_add_test(tests, an_isis_fragment_belongs_to_its_own_system);
 	tcase_add_loop_test(tests, a_useless_answer_is_explained, 0,
 			    ARRAY_SIZE(useless));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The wire format, written out as docs/internals/mirror.md gives it, and bad streams. */
 #include "mirror_pair.h"
+#include "service/status.h"
 
 #define HELLO "0001 0011 0001 0005 01 0002 0008 c000020b "
 #define LABEL_16 "0004 0008 00000010 "
@@ -69,6 +70,30 @@ START_TEST(a_later_version_is_understood)
 }
 END_TEST
 
+/* 203.0.113.0/24 in the first message, and 198.18.0.0/15 in the last. */
+#define SITES(flags, field) "000a 001c 0007 0007 726564 0009 0008 000000" flags field
+
+START_TEST(sites_count_once_their_list_is_whole)
+{
+	struct vrf_route own = { { ip("203.0.0.0"), 16 }, ROUTE_GATEWAY, true };
+	struct cover_status cover = {};
+	struct prefix unreached;
+	uint64_t index = 0;
+
+	send_hex(HELLO BIND MARK SITES("10", "0010 0009 00 18 cb0071"));
+	pass(2 * SEC);
+	services_set_routes(la.services, &(struct vrf_routes){ LA_RED, { true, true }, &own, 1 });
+	ck_assert(!services_next_cover(la.services, &cover));
+	send_hex("000a 001b 0007 0007 726564 0009 0008 00000020 0010 0008 00 0f c612");
+	ck_assert(services_next_cover(la.services, &cover));
+	ck_assert_uint_eq(cover.prefixes, 2);
+	ck_assert_uint_eq(cover.reached, 1);
+	ck_assert(services_next_unreached(la.services, &cover, &index, &unreached));
+	ck_assert_str_eq(addr_str(&unreached.addr), "198.18.0.0");
+	ck_assert_uint_eq(unreached.len, 15);
+}
+END_TEST
+
 START_TEST(an_unknown_kind_or_payload_is_not_guessed)
 {
 	send_hex(HELLO BIND MARK);
@@ -103,6 +128,7 @@ static const struct {
 	{ HELLO "0004 0018 " LABEL_16 "0006 0005 02 0007 0007 720064",
 	  "invalid service" },
 	{ HELLO "0004 001d " LABEL_16 RED "000a 0005 01", "invalid backup LSP" },
+	{ HELLO SITES("30", "0010 0009 00 21 cb0071"), "invalid sites" },
 	{ HELLO MARK MARK, "unexpected Mark" },
 	{ HELLO "0009 0004", "unexpected Resend" },
 	{ HELLO "0003 000c 0003 0008 1b5b324a", "the peer reports: ?[2J" },
@@ -204,6 +230,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, the_primary_sends_the_documented_bytes);
 	tcase_add_test(tcase, the_backup_answers_with_the_documented_bytes);
 	tcase_add_test(tcase, a_later_version_is_understood);
+	tcase_add_test(tcase, sites_count_once_their_list_is_whole);
 	tcase_add_loop_test(tcase, an_unknown_kind_or_payload_is_not_guessed, 0,
 			    2);
 	tcase_add_loop_test(tcase, a_fault_is_named_and_keeps_the_table, 0,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/label.h"
+#include "rsvp/wire/assessment.h"
 #include "rsvp/wire/message.h"
 #include "suite.h"
 
@@ -262,6 +263,45 @@ START_TEST(routers_in_an_rro)
 }
 END_TEST
 
+/* As docs/internals/assessment.md gives it. */
+#define ASSESSMENT "fc180000 7ed90504 01020304 c000020c 4e6f2042 46442e00"
+
+START_TEST(an_assessment_belongs_to_its_hop)
+{
+	struct span rro = from_hex("0108c000 02032029 03080101 00000011" ASSESSMENT
+				   "0108c000 020b2020");
+	uint8_t bytes[ASSESSMENT_MAX_SIZE];
+	struct writer writer = WRITER_ON(bytes);
+	struct assessment assessment;
+	struct rro_hop hop;
+
+	ck_assert(rro_next_hop(&rro, &hop));
+	ck_assert(assessment_read(hop.assessment, &assessment));
+	ck_assert_uint_eq(assessment.flags, ASSESSED_VERDICT | ASSESSED_BACKUP_FAULTY);
+	ck_assert_uint_eq(assessment.digest, 0x01020304);
+	ck_assert_str_eq(addr_str(&assessment.router), "192.0.2.12");
+	ck_assert_str_eq(assessment.fault, "No BFD.");
+	put_assessment(&writer, &assessment);
+	ck_assert_uint_eq(writer.len, hop.assessment.len);
+	ck_assert_mem_eq(bytes, hop.assessment.data, writer.len);
+	ck_assert(rro_next_hop(&rro, &hop));
+	ck_assert(!assessment_read(hop.assessment, &assessment));
+}
+END_TEST
+
+START_TEST(a_foreign_assessment_is_not_trusted)
+{
+	struct assessment assessment;
+
+	/* Another enterprise's, and an address that does not fit. */
+	ck_assert(!assessment_read(from_hex("fc0c0000 00090100 00000000"), &assessment));
+	ck_assert(!assessment_read(from_hex("fc100000 7ed90110 00000000 c000020c"), &assessment));
+	ck_assert_uint_eq(assessment.flags, 0);
+	ck_assert(assessment_read(from_hex("fc100000 7ed90100 00000000 1b5b324a"), &assessment));
+	ck_assert_str_eq(assessment.fault, "?[2J");
+}
+END_TEST
+
 START_TEST(any_float_is_a_rate)
 {
 	ck_assert_uint_eq(rate_to_bits(NAN), 0);
@@ -326,6 +366,8 @@ Suite *test_suite(void)
 			    ARRAY_SIZE(bad_paths));
 	tcase_add_test(cases, checksum);
 	tcase_add_test(cases, routers_in_an_rro);
+	tcase_add_test(cases, an_assessment_belongs_to_its_hop);
+	tcase_add_test(cases, a_foreign_assessment_is_not_trusted);
 	tcase_add_test(cases, any_float_is_a_rate);
 	tcase_add_test(cases, a_full_writer_drops_the_message);
 	tcase_add_loop_test(cases, every_changed_byte_gets_a_verdict, 0, 2);

@@ -258,6 +258,8 @@ static struct binding tell_default(const struct primary_peer *primary,
 		    COOKIE_SERVICE_HASH)
 			continue;
 		target = primary_peer_resolve(primary, &binding);
+		/* The module knows nothing of serials. */
+		target.link_serial = fallback->link_serial;
 		target.cookie = fallback->cookie;
 		if (target.action != CONTEXT_DROP &&
 		    context_target_equal(&target, fallback))

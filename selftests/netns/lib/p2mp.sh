@@ -98,15 +98,17 @@ plan_hop()
 	plan "$1" route replace "$IPV6" via "$gateway"
 }
 
-# plan_way ROUTER...: stands in for an IGP between the first and the last. Only
-# the mirror and a merge point's answers need one.
+# plan_way ROUTER...: stands in for an IGP between these routers. Only the mirror,
+# a merge point's answers and the answers to probes need one.
 plan_way()
 {
-	local way=("$@") i
+	local way=("$@") i j
 
 	for ((i = 1; i < $#; i++)); do
-		plan_hop "${way[i - 1]}" "${way[i]}" "${way[-1]}"
-		plan_hop "${way[i]}" "${way[i - 1]}" "$1"
+		for ((j = i; j < $#; j++)); do
+			plan_hop "${way[i - 1]}" "${way[i]}" "${way[j]}"
+			plan_hop "${way[j]}" "${way[j - 1]}" "${way[i - 1]}"
+		done
 	done
 }
 

@@ -436,6 +436,26 @@ survives()
 	streams_end switched
 }
 
+# route_for_now ROUTER GATEWAY DESTINATION...: until the end of the case.
+route_for_now()
+{
+	local destination
+
+	for destination in "${@:3}"; do
+		ns_ip "$1" route add "$destination" via "$2" metric 10
+		defer ns_ip "$1" route del "$destination" metric 10
+	done
+}
+
+# The mirror and the answers to probes then go through r4.
+igp_avoids_r3_to_la()
+{
+	route_for_now r3 10.0.34.4 "$LA"
+	route_for_now r4 10.0.42.12 "$LA"
+	route_for_now r4 10.0.34.3 192.0.2.3 "$L1"
+	route_for_now la 10.0.42.4 192.0.2.3 "$L1"
+}
+
 # egress_labels ROUTER COMMAND...: "ip route" commands on its MPLS table.
 egress_labels()
 {
