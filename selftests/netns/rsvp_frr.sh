@@ -190,9 +190,11 @@ customer_is_late()
 		}
 	END
 	boot l1
-	wait_for 15 logged l1.rsvpted "waits for . of this router's earlier labels"
+	wait_for 15 logged l1.rsvpted "backup egress 192.0.2.12: connected"
 	wait_for 15 l1_labels_are "$(swapped "$(vpn_labels_of la)")"
-	sleep 2
+	wait_for 15 logged l1.rsvpted "topology: reading ospfd"
+	# r1 polls its topology, and would by then have moved the LSP to l1.
+	sleep 4
 	ingress_uses 192.0.2.100
 
 	ns_exec l1 nft delete table inet no-bgp
