@@ -90,6 +90,7 @@ chen_04_unserved()
 {
 	three_leaves chen-04
 	configure r3 "protection { branch-node off; }"
+	ends_troubled
 	capture_start errors r1 to-r2 ip proto 46
 	mesh_start
 	logs l1 "no router before this one took up its request"

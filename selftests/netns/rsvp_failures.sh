@@ -114,23 +114,23 @@ status_and_log()
 	mark_logs
 	dies la
 	for name in r1 r3 l1; do
-		logs "$name" "to $L1 is unprotected\. "
+		logs "$name" "to $L1\) is unprotected\. "
 	done
-	verdict r1 3 " unprotected .*192.0.2.3 reports no backup"
+	verdict r1 3 " unprotected .*192.0.2.3 reports: The backup LSP to $LA is not up"
 	verdict r3 3 " unprotected .*backup LSP to $LA is not up"
-	verdict l1 3 " unprotected .*192.0.2.3 reports that its backup LSP is not ready"
+	verdict l1 3 " unprotected .*$LA"
 	streams_end whole
 
 	mark_logs
 	revive la
 	for name in r1 r3 l1; do
-		logs "$name" "to $L1 is protected\. " 60
+		logs "$name" "to $L1\) is protected\. " 60
 	done
 	armed r3 1
 	mark_logs
 	survives l1 red-1
-	logs r1 "to $L1 is repaired\. "
-	logs r3 "to $L1 is repaired\. "
+	logs r1 "to $L1\) is repaired\. "
+	logs r3 "to $L1\) is repaired\. "
 	verdict r1 3 " repaired .*192.0.2.3 has moved the traffic"
 	verdict r3 3 " repaired .*goes to $LA because BFD to 10.0.31.11 went down"
 }

@@ -207,8 +207,8 @@ all_lsps()
 	local name
 
 	for name in "${ROUTERS[@]}"; do
-		ctl "$name" show lsp || return
-	done
+		ctl "$name" --json show lsp || return
+	done | sed -E 's/"(packets|bytes|[a-z_]*_ms[a-z_]*)": [0-9]+//g'
 }
 
 # zebra dies first, which leaves the VPN routes in the kernel to carry probes.

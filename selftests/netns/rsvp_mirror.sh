@@ -40,13 +40,18 @@ network()
 	vpn_labels r4 1003 1001
 }
 
-# protected_tunnels [STATEMENTS]: t1 and t2, with these in la's primary-egress block.
-protected_tunnels()
+# two_tunnels [STATEMENTS]: t1 and t2, with these in la's primary-egress block.
+two_tunnels()
 {
 	mesh_configs "$@"
 	tunnel 1 "$SHARED" "egress-protection;"
 	tunnel 2 "$SHARED" "egress-protection;"
 	mesh_start
+}
+
+protected_tunnels()
+{
+	two_tunnels
 	armed r3 1 2
 }
 
@@ -87,7 +92,7 @@ many_primaries()
 {
 	mesh_configs
 	configure r4 "backup-egress $LA { $KEY }"
-	configure la "primary-egress $R4 { $KEY service red; service blue; }"
+	configure la "primary-egress $R4 { $KEY service red; service blue; $PLAIN_IP }"
 	tunnel 1 "$SHARED" "egress-protection;"
 	tunnel 2 "$R4" \
 		"path 10.0.12.2 10.0.23.3 10.0.34.4; egress-protection { backup-egress $LA; }"
@@ -106,7 +111,7 @@ mutual_configs()
 	mesh_configs
 	configure la "backup-egress $L1 { $KEY }"
 	configure l1 "primary-egress $LA { $KEY shared-address $LA_SHARED;" \
-		"service red; service blue; }"
+		"service red; service blue; $PLAIN_IP }"
 }
 
 mutual_protection()
@@ -199,7 +204,8 @@ wrong_identity()
 # La has a VRF called blue, and is not told to use it.
 unmapped_service()
 {
-	protected_tunnels "service red;"
+	two_tunnels "service red;"
+	armed_despite r3 'no counterpart for service "blue"' 1 2
 	verdict la 3 ' unprotected .*no counterpart for service "blue"'
 	verdict l1 3 ' unprotected .*no counterpart for service "blue"'
 	logs la 'no counterpart for service "blue"'

@@ -239,8 +239,9 @@ own_backup()
 	sed -i 's/^link r3 .* l1 .*/link la 10.0.21.12 l1 10.0.21.11;/; /shared-address .* cost/d' \
 		"$CONF/network.topo"
 	sed -i 's/service blue/& via 172.16.2.2 interface ce2-blue/' "$CONF/la.conf"
-	configure la "topology file network.topo; interface to-l1;"
-	configure l1 "interface to-la;"
+	configure la "topology file network.topo; interface to-l1 { bfd { interval 50ms; } }"
+	configure l1 "interface to-la { bfd { interval 50ms; } }"
+	ns_sysctl l1 net.mpls.conf.to-la.input=1
 	agents_start
 	wait_for 20 protection_is la protected
 	watch_echoes la ce2

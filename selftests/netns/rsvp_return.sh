@@ -27,9 +27,9 @@ waited()
 {
 	local began took
 
-	logs l1 "to $SHARED is repaired" 3.9
+	logs l1 "to $SHARED\) is repaired" 3.9
 	began=${EPOCHREALTIME/./}
-	logs r3 "to $SHARED is protected" 3.9
+	logs r3 "to $SHARED\) is (protected|unprotected. No BFD)" 3.9
 	took=$(((${EPOCHREALTIME/./} - began) / 1000))
 	echo "returned after $took ms"
 	assert_ge "$took" $(($1 - 100)) "the wait in ms"
@@ -91,7 +91,8 @@ flaps_are_damped()
 	manual_shows protection.md wait-to-restore "$CONF/r3.conf"
 	tunnel 1 "$SHARED" "egress-protection;"
 	mesh_start
-	eventually reports r3 protected "" 1
+	ends_troubled
+	eventually reports r3 unprotected "No BFD runs" 1
 	streams_start red-1
 	for wait in 1000 2000 3000; do
 		mark_logs

@@ -95,13 +95,13 @@ label_is_not()
 	[ "${BASH_REMATCH[1]}" != "$1" ] || fail "r3's label is $1"
 }
 
-# Of its three labels, one is the kernel's, and then a second one is too.
+# Of its four labels, probes take one. Another is the kernel's, and then a second one is too.
 labels_avoid_the_kernels()
 {
 	local label
 
 	lab_configs
-	configure r3 "label-range 1500 1502;"
+	configure r3 "label-range 1500 1503;"
 	ns_sysctl r3 net.mpls.platform_labels=2000
 	defer ns_sysctl r3 net.mpls.platform_labels=0
 	ns_ip r3 -family mpls route add 1500 dev lo
@@ -126,7 +126,7 @@ reassigned_label_is_not_repaired()
 	vpn_labels l1 1002 1001
 	defer vpn_labels l1 1001 1002
 	wait_for 5 protection_is r1 unprotected
-	logged r3 "192.0.2.11 forbids it"
+	exits 3 "192.0.2.11 reports: The backup may not be used" ctl r3 show protection
 	ns_ip r1 <<-END
 		route replace vrf red 203.0.113.0/24 encap mpls $TUNNEL_LABEL/1002 dev lsp0
 		route replace vrf blue 203.0.113.0/24 encap mpls $TUNNEL_LABEL/1001 dev lsp0

@@ -157,6 +157,7 @@ devices_are_made_anew()
 {
 	lab_configs
 	configure_tunnel "device feed;"
+	sed -i '/^primary-egress/a service main main; default-service main;' "$CONF/la.conf"
 	configure la "primary-egress 192.0.2.13 { mirror off; service green; label 16 service green; }"
 	lab_start
 	logged r1 "feed does not exist; run: ip link add feed up type lsp"

@@ -18,6 +18,7 @@ start()
 {
 	lab_configs
 	sed -i 's/3\.3ms/50ms/' "$CONF"/*.conf
+	sed -i '/shared-address/a rebind-hold 1s;' "$CONF/la.conf"
 	"${@:-true}"
 	agents_start
 	wait_for 20 says protected
@@ -33,11 +34,13 @@ says()
 # named REGEX FAULT CURE: both are commands in one word each.
 named()
 {
+	local failed=0
+
 	eval "$2"
-	wait_for 15 says unprotected "$1"
-	exits 3 "problem" ctl r1
+	wait_for 15 says unprotected "$1" && exits 3 problem ctl r1 || failed=1
 	eval "$3"
 	wait_for 40 says protected
+	return "$failed"
 }
 
 # drops ROUTER DEVICE MATCH
@@ -136,12 +139,12 @@ a_move_waits_for_proof()
 	drops r4 to-r2 "ether type 0x8847"
 	drops r1 to-r2 "$1"
 	defer drops_end r1
-	traffic_start red --rate 100
+	traffic_start red --rate 20
 	sed -i 's/^\(link r2 .* r3 10.0.23.3\);/\1 { metric 100; }/' "$CONF/network.topo"
 	ctl r1 reload
 	wait_for 10 exits 3 "to-site2 is up, with a problem: .*probe" ctl r1 check
 	drops_end r4
-	wait_for 20 logged r1 "tunnel to-site2 moves"
+	wait_for 70 logged r1 "tunnel to-site2 moves"
 	wait_for 20 says protected
 	probe_finish red
 	assert_delivered

@@ -414,7 +414,7 @@ static bool is_news(struct core *core, struct lsp *lsp,
 	if (status->state == lsp->logged_state || !status->role ||
 	    (lsp->ingress && lsp != lsp->ingress->tunnel->current))
 		return false;
-	if (status->state != STATE_UNPROTECTED)
+	if (status->state != STATE_UNPROTECTED || lsp->logged_state == STATE_REPAIRED)
 		return true;
 	lsp->unprotected_since = lsp->unprotected_since ?: core->tasks->now;
 	return task_due(&lsp->task, lsp->unprotected_since +

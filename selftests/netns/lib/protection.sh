@@ -21,6 +21,7 @@ readonly L1=192.0.2.11 LA=192.0.2.12 SHARED=192.0.2.100 \
 	L1_V6=2001:db8::11 LA_V6=2001:db8::12 SHARED_V6=2001:db8::100
 readonly KEY='authentication key-file "mirror.key";' TIMERS="{ interval 20ms; multiplier 3; }"
 # BFD notices after 40 to 60 ms, and a packet leaves every 5 ms.
+readonly PLAIN_IP="service main main; default-service main;"
 readonly RATE=200 FEWEST_LOST=7 MOST_LOST=13
 declare -rA TAG=([red]=1 [blue]=2 [main]=3) L1_LABEL=([red]=1001 [blue]=1002)
 declare -A LOG_MARK=()
@@ -181,7 +182,7 @@ mesh_configs()
 	configure l1 "backup-egress $LA { $KEY }"
 	configure la "primary-egress $L1 { $KEY address $L1_V6;" \
 		"shared-address $SHARED $SHARED_V6;" \
-		"${1:-service red; service blue; service main main; default-service main;} }"
+		"${1:-service red; service blue; $PLAIN_IP} }"
 }
 
 # tunnel N DESTINATION STATEMENTS: on r1, and on one line.
@@ -268,6 +269,19 @@ lists_times()
 armed()
 {
 	eventually reports "$1" protected "is ready\." "${@:2}"
+	bfd_has_settled "$1"
+}
+
+# armed_despite BRANCH-NODE REASON-REGEX N...: the same for tunnels that have a fault.
+armed_despite()
+{
+	ends_troubled
+	eventually reports "$1" unprotected " [0-9]+ +([0-9]+s|-) .*$2" "${@:3}"
+	bfd_has_settled "$1"
+}
+
+bfd_has_settled()
+{
 	eventually lists "$1" bfd $'^ID[^\n]*(\n[^\n]* up [^\n]* 20ms +60ms [^\n]*)+$'
 }
 

@@ -344,7 +344,7 @@ checks_pass()
 	for name in "${ROUTERS[@]}"; do
 		[ -n "${PID[$name]:-}" ] || continue
 		report=$(ctl "$name" check) ||
-			fail "$name's check: $(grep -v ^ok <<<"$report")" || return
+			fail "$name's check: $(grep -v ^ok <<<"$report")" || return 1
 	done
 }
 
@@ -360,8 +360,7 @@ agents_stop()
 {
 	local name failed=0
 
-	[ "${status:-0}" != 0 ] || [ -e "$WORK/troubled" ] ||
-		wait_for 5 checks_pass 2>&1 | sed 's/^/ENDCHECK /' || true
+	[ "${status:-0}" != 0 ] || [ -e "$WORK/troubled" ] || wait_for 5 checks_pass || failed=1
 	rm -f "$WORK/troubled"
 	for name in "${ROUTERS[@]}"; do
 		[ -z "${PID[$name]:-}" ] || agent_shutdown "$name" ||
