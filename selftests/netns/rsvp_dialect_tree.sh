@@ -7,8 +7,6 @@
 #   [r5]=============[l3]--+
 #      \                  [ce3]
 #       +---[rc]----[lc]--+
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/p2mp.sh
 . "$(dirname "$0")/lib/p2mp.sh"

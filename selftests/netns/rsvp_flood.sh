@@ -6,8 +6,6 @@
 #
 #   [r3] to-open   10.0.8.1 ------ 10.0.8.2 [noisy]
 #        to-signed 10.0.9.1 ------ 10.0.9.2
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

@@ -3,8 +3,6 @@
 #
 # Backup methods, payloads, the choice of backup egress and branch node, and routes.
 # lib/protection.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/protection.sh
 . "$(dirname "$0")/lib/protection.sh"

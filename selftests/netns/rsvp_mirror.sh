@@ -3,8 +3,6 @@
 #
 # The label mirror, as the repaired traffic sees it.
 # lib/protection.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/protection.sh
 . "$(dirname "$0")/lib/protection.sh"

@@ -2,8 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # LSP ping, traceroute and verify. lib/rsvp.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

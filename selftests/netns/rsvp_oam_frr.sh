@@ -3,8 +3,6 @@
 #
 # FRR's ospfd and bgpd on r3 use the BFD session that protects the LSP.
 # lib/rsvp.sh draws the network. l1 runs both too, with no BFD of their own.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

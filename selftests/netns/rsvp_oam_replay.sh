@@ -8,7 +8,6 @@
 #    12.4.4.4         12.1.1.1
 #
 # needs: ../shared/captures/lspping-fec-rsvp.pcap
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

@@ -3,8 +3,6 @@
 #
 # LSP ping, traceroute and verify on trees (RFC 6425), in the network that
 # lib/p2mp.sh draws. r3 is a bud of tv1, and tv2 has an S2L backup.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/p2mp.sh
 . "$(dirname "$0")/lib/p2mp.sh"

@@ -3,8 +3,6 @@
 #
 # Non-PHP behaviour and out-of-band mapping (RFC 6511).
 # lib/protection.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/protection.sh
 . "$(dirname "$0")/lib/protection.sh"

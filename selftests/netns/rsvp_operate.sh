@@ -3,8 +3,6 @@
 #
 # What an operator looks at and does, against running agents. lib/rsvp.sh draws
 # the network. selftests/sim/operate_test.c has the cases that need no kernel.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

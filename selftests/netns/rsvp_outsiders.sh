@@ -7,8 +7,6 @@
 #
 #   [host] 10.0.8.2 ---- 10.0.8.1 [r3]
 #   [other] 10.0.9.2 === 10.0.9.1 [r2]
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

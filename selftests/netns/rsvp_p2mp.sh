@@ -9,8 +9,6 @@
 #   tv4, tv5 and tv9 are the same, with upstream-assigned labels
 #   tv6 and tv7 also have la as a leaf
 #   tv8 is not mapped on l1, and is mapped to the wrong device on l2
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/p2mp.sh
 . "$(dirname "$0")/lib/p2mp.sh"

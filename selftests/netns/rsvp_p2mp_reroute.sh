@@ -14,8 +14,6 @@
 #                       +------------------[lb]
 #
 #   tv1 facility, tv2 one-to-one, tv3 S2L, tv4 fast reroute of links alone
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/p2mp.sh
 . "$(dirname "$0")/lib/p2mp.sh"

@@ -11,8 +11,6 @@
 # The egress also holds the other addresses of the explicit route.
 #
 # needs: ../shared/captures/mpls-te.cap
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

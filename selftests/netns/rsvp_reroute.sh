@@ -4,8 +4,6 @@
 # Fast reroute on every hop of an LSP that also has egress protection, from
 # docs/examples/fast-reroute/. To the network of lib/rsvp.sh it adds r4, which
 # has a link to each router on the LSP and carries every bypass.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

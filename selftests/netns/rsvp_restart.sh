@@ -3,8 +3,6 @@
 #
 # An agent restarts at a bad moment, or finds that the kernel has no room.
 # lib/protection.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/restart.sh
 . "$(dirname "$0")/lib/restart.sh"

@@ -3,8 +3,6 @@
 #
 # The agent of each role is killed in turn, under traffic with 1,000 LSPs.
 # lib/protection.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/restart.sh
 . "$(dirname "$0")/lib/restart.sh"

@@ -4,8 +4,6 @@
 # Agents, namespaces and the module go away, with LSPs up and traffic flowing.
 # The lab fails a guest whose kernel warns or cannot free a device.
 # lib/rsvp.sh draws the network.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"

@@ -3,8 +3,6 @@
 #
 # "protected" against faults in real kernels, on the network of lib/rsvp.sh.
 # selftests/sim/verdict_test.c has many more, and has them from the start too.
-#
-# kernels: 6.12
 
 # shellcheck source=selftests/netns/lib/rsvp.sh
 . "$(dirname "$0")/lib/rsvp.sh"
