@@ -243,8 +243,7 @@ static void add_link(struct importer *importer, struct frr_edge *edge)
 	if (is_advertised(edge) && (!back || !counts(back)) &&
 	    are_adjacent(importer, ends))
 		memcpy(importer->ted->lost_link, ends, sizeof(ends));
-	if (importer->igp->reports_adjacencies &&
-	    !are_adjacent(importer, ends)) {
+	if (importer->igp->reports_adjacencies && !are_adjacent(importer, ends)) {
 		edge->lost_adjacency = true;
 		return;
 	}

@@ -312,4 +312,5 @@ run_case "show refusals" refusals_are_counted
 run_case "shutdown tears down, and returns when the agent has gone" shut_down
 run_case "rsvpted --check" check_config
 run_case "the agent answers, and can stop, while a reload reads" slow_reload
+ends_troubled
 finish

@@ -60,6 +60,7 @@ chen_10()
 
 switched_off()
 {
+	ends_troubled
 	lab_configs
 	speak chen-10 r1
 	agents_start

@@ -47,6 +47,7 @@ failover()
 # The LSP reaches l1 through la, which then needs no backup LSP.
 la_is_the_branch_node()
 {
+	ends_troubled
 	lab_configs
 	plan_link la l1 21
 	plan_apply
@@ -103,6 +104,7 @@ long_repair()
 
 carrier_loss()
 {
+	ends_troubled
 	lab_configs
 	lab_start
 	traffic_start red

@@ -81,6 +81,7 @@ nothing_is_disturbed()
 {
 	local lsp before n
 
+	ends_troubled
 	lab_configs
 	configure r3 "max-message-rate 200; max-neighbor-lsps $MAX_LSPS; interface to-open;" \
 		'interface to-signed { key 1 hmac-sha256 key-file "mirror.key"; }'

@@ -236,7 +236,8 @@ frr_is_lost()
 	# Two more polls, and time for whatever they might set off.
 	sleep 5
 	assert_output "$lsps" all_lsps
-	protection_is r1 protected
+	# With no IP route, la's answers to the probes are lost. The backup stays armed.
+	protection_is r1 unprotected
 	l1_crashes
 	streams_finish only_detection_gap
 }

@@ -124,6 +124,7 @@ odd_requests()
 {
 	local nil=000100080010000400000000
 
+	ends_troubled
 	lab_configs
 	ROUTERS=(l1)
 	agent_start l1
@@ -209,6 +210,7 @@ ipv6()
 {
 	local R2=2001:db8::2 R3=2001:db8::3 L1=2001:db8::11
 
+	ends_troubled
 	lab_configs
 	more_tunnels
 	configure r1 "ttl-mode pipe;"
@@ -240,6 +242,7 @@ own_backup()
 	configure la "topology file network.topo; interface to-l1 { bfd { interval 50ms; } }"
 	configure l1 "interface to-la { bfd { interval 50ms; } }"
 	ns_sysctl l1 net.mpls.conf.to-la.input=1
+	ns_sysctl la net.mpls.conf.to-l1.input=1
 	agents_start
 	wait_for 20 protection_is la protected
 	watch_echoes la ce2

@@ -71,6 +71,7 @@ replay()
 # answer_for LSP-ID: sets REPLY.
 answer_for()
 {
+	ends_troubled
 	agent_start l1
 	defer agents_stop
 	signal "$1"

@@ -42,6 +42,7 @@ trees()
 {
 	local n name began expected=
 
+	ends_troubled
 	start
 	if [ "$1" = 6 ]; then
 		to_ipv6 -i "$CONF"/*.conf

@@ -48,6 +48,7 @@ hide_flags_from_l1()
 
 ingress_insists()
 {
+	ends_troubled
 	mesh_configs
 	tunnel 1 "$L1" "non-php required;"
 	tunnel 2 "$L1" "oob-mapping required;"
@@ -64,6 +65,7 @@ ingress_insists()
 # The LSP is signalled for IPv4, and carries no VPN label.
 mapping_by_hand()
 {
+	ends_troubled
 	mesh_configs
 	tunnel 1 "$L1" "oob-mapping required;"
 	mesh_start
@@ -90,6 +92,7 @@ mapping_times_out()
 {
 	local began
 
+	ends_troubled
 	mesh_configs
 	mesh_router r3 r2 l1
 	mesh_router l1 r3

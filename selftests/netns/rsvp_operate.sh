@@ -61,7 +61,7 @@ check_passes()
 	done >/dev/null
 	# It is told to reroute, and has no other way.
 	assert_match "$(ctl r2 check | grep FAIL)" \
-		$'^FAIL +lsps: The next hop of LSP to-site2 is unprotected[^\n]*$' "r2's findings"
+		$'^(FAIL +lsps: [^\n]*bypass[^\n]* cannot reach 192.0.2.3[^\n]*\n?){2}$' "r2's findings"
 }
 
 check_finds_settings()

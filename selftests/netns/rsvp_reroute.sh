@@ -145,6 +145,7 @@ lives_in_the_bypass()
 
 wrong_key()
 {
+	ends_troubled
 	reroute_configs
 	with_strict_neighbors
 	echo 00112233445566778899aabbccddeeff >"$CONF/wrong.key"

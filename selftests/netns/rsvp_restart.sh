@@ -172,6 +172,7 @@ kernel_has_no_room()
 
 orders_outlast_the_agent()
 {
+	ends_troubled
 	restart_configs
 	tunnel 1 "$L1" "oob-mapping required;"
 	tunnel 2 "$L1" "oob-mapping required;"

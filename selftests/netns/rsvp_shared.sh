@@ -100,6 +100,7 @@ labels_avoid_the_kernels()
 {
 	local label
 
+	ends_troubled
 	lab_configs
 	configure r3 "label-range 1500 1503;"
 	ns_sysctl r3 net.mpls.platform_labels=2000

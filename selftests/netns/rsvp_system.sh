@@ -155,6 +155,7 @@ feed_is_bound()
 # The agent is stopped meanwhile, so it sees the same name and index as before.
 devices_are_made_anew()
 {
+	ends_troubled
 	lab_configs
 	configure_tunnel "device feed;"
 	sed -i '/^primary-egress/a service main main; default-service main;' "$CONF/la.conf"
@@ -196,6 +197,7 @@ head_end_device()
 {
 	local route="$TUNNEL_LABEL dev lsp0 scope link metric 10"
 
+	ends_troubled
 	lab_configs
 	lab_start
 	tunnel_route_is "$route"
@@ -306,6 +308,7 @@ try_agent()
 
 refusals()
 {
+	ends_troubled
 	lab_configs
 	lab_start
 	assert_fails "another rsvpted runs in it" try_agent r3 "$WORK/second.socket"

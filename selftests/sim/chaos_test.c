@@ -375,8 +375,8 @@ static void assert_protected_is_true(usec_t quiet)
 	struct lsp_status status;
 
 	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
-		if (quiet >= QUIET_TIME && !loses_messages && node->has_tunnel &&
-		    find_lsp(node, node, &status) &&
+		if (quiet >= QUIET_TIME && !loses_messages &&
+		    node->has_tunnel && find_lsp(node, node, &status) &&
 		    status.protection.state == STATE_PROTECTED &&
 		    (quiet >= EXPIRY_TIME ||
 		     (news_can_pass(&status) && reaches_l1(node))))

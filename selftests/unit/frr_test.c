@@ -187,7 +187,8 @@ END_TEST
 
 START_TEST(a_link_that_only_the_igp_has_is_noted)
 {
-	char *te = read_text(captures[0].te), *hosts = read_text(captures[0].hosts);
+	char *te = read_text(captures[0].te),
+	     *hosts = read_text(captures[0].hosts);
 	const char *problem;
 	struct ted *ted;
 

@@ -71,7 +71,8 @@ START_TEST(a_later_version_is_understood)
 END_TEST
 
 /* 203.0.113.0/24 in the first message, and 198.18.0.0/15 in the last. */
-#define SITES(flags, field) "000a 001c 0007 0007 726564 0009 0008 000000" flags field
+#define SITES(flags, field) \
+	"000a 001c 0007 0007 726564 0009 0008 000000" flags field
 
 START_TEST(sites_count_once_their_list_is_whole)
 {
@@ -82,13 +83,16 @@ START_TEST(sites_count_once_their_list_is_whole)
 
 	send_hex(HELLO BIND MARK SITES("10", "0010 0009 00 18 cb0071"));
 	pass(2 * SEC);
-	services_set_routes(la.services, &(struct vrf_routes){ LA_RED, { true, true }, &own, 1 });
+	services_set_routes(la.services,
+			    &(struct vrf_routes){
+				    LA_RED, { true, true }, &own, 1 });
 	ck_assert(!services_next_cover(la.services, &cover));
 	send_hex("000a 001b 0007 0007 726564 0009 0008 00000020 0010 0008 00 0f c612");
 	ck_assert(services_next_cover(la.services, &cover));
 	ck_assert_uint_eq(cover.prefixes, 2);
 	ck_assert_uint_eq(cover.reached, 1);
-	ck_assert(services_next_unreached(la.services, &cover, &index, &unreached));
+	ck_assert(services_next_unreached(la.services, &cover, &index,
+					  &unreached));
 	ck_assert_str_eq(addr_str(&unreached.addr), "198.18.0.0");
 	ck_assert_uint_eq(unreached.len, 15);
 }

@@ -268,8 +268,9 @@ END_TEST
 
 START_TEST(an_assessment_belongs_to_its_hop)
 {
-	struct span rro = from_hex("0108c000 02032029 03080101 00000011" ASSESSMENT
-				   "0108c000 020b2020");
+	struct span rro =
+		from_hex("0108c000 02032029 03080101 00000011" ASSESSMENT
+			 "0108c000 020b2020");
 	uint8_t bytes[ASSESSMENT_MAX_SIZE];
 	struct writer writer = WRITER_ON(bytes);
 	struct assessment assessment;
@@ -277,7 +278,8 @@ START_TEST(an_assessment_belongs_to_its_hop)
 
 	ck_assert(rro_next_hop(&rro, &hop));
 	ck_assert(assessment_read(hop.assessment, &assessment));
-	ck_assert_uint_eq(assessment.flags, ASSESSED_VERDICT | ASSESSED_BACKUP_FAULTY);
+	ck_assert_uint_eq(assessment.flags,
+			  ASSESSED_VERDICT | ASSESSED_BACKUP_FAULTY);
 	ck_assert_uint_eq(assessment.digest, 0x01020304);
 	ck_assert_str_eq(addr_str(&assessment.router), "192.0.2.12");
 	ck_assert_str_eq(assessment.fault, "No BFD.");
@@ -294,10 +296,13 @@ START_TEST(a_foreign_assessment_is_not_trusted)
 	struct assessment assessment;
 
 	/* Another enterprise's, and an address that does not fit. */
-	ck_assert(!assessment_read(from_hex("fc0c0000 00090100 00000000"), &assessment));
-	ck_assert(!assessment_read(from_hex("fc100000 7ed90110 00000000 c000020c"), &assessment));
+	ck_assert(!assessment_read(from_hex("fc0c0000 00090100 00000000"),
+				   &assessment));
+	ck_assert(!assessment_read(from_hex("fc100000 7ed90110 00000000 c000020c"),
+				   &assessment));
 	ck_assert_uint_eq(assessment.flags, 0);
-	ck_assert(assessment_read(from_hex("fc100000 7ed90100 00000000 1b5b324a"), &assessment));
+	ck_assert(assessment_read(from_hex("fc100000 7ed90100 00000000 1b5b324a"),
+				  &assessment));
 	ck_assert_str_eq(assessment.fault, "?[2J");
 }
 END_TEST

@@ -54,7 +54,8 @@ static bool route_has(const struct core *core, struct span rro,
  * A bypass before the branch node may skip that router, or lead through the primary
  * egress. Until its merge point answers, the Resv still has the old verdict too.
  */
-static bool is_bypassed(const struct lsp *lsp, struct span rro, const struct addr *branch)
+static bool is_bypassed(const struct lsp *lsp, struct span rro,
+			const struct addr *branch)
 {
 	bool is_in_use = plr_is_on(lsp->plr, SIDE_BYPASS);
 	struct rro_hop hop;
@@ -414,7 +415,8 @@ static bool is_news(struct core *core, struct lsp *lsp,
 	if (status->state == lsp->logged_state || !status->role ||
 	    (lsp->ingress && lsp != lsp->ingress->tunnel->current))
 		return false;
-	if (status->state != STATE_UNPROTECTED || lsp->logged_state == STATE_REPAIRED)
+	if (status->state != STATE_UNPROTECTED ||
+	    lsp->logged_state == STATE_REPAIRED)
 		return true;
 	lsp->unprotected_since = lsp->unprotected_since ?: core->tasks->now;
 	return task_due(&lsp->task, lsp->unprotected_since +

@@ -117,6 +117,7 @@ mesh_network()
 	plan_apply
 	vpn_labels l1 1001 1002
 	vpn_labels la 1002 1001
+	ns_sysctl la net.mpls.conf.to-r4.input=1
 	cp -r "$TOP_DIR/docs/examples/l3vpn" "$CONF"
 }
 

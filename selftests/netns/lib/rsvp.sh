@@ -230,6 +230,7 @@ with_transit()
 	plan_link r3 r4 34
 	plan_link r4 la 42
 	plan_apply
+	ns_sysctl la net.mpls.conf.to-r4.input=1
 	sed -i s/to-la/to-r4/ "$CONF/r3.conf"
 	sed -i s/to-r3/to-r4/ "$CONF/la.conf"
 	sed -i '/^link r3 .* la /d' "$CONF/network.topo"
