@@ -70,9 +70,9 @@ hand_edit_is_undone()
 
 some_sites_are_only_on_l1()
 {
-	exits 0 "$L1 +red +red +2 +1" ctl la show sites red
+	exits 0 "red of $L1: VRF red reaches 1 of 2 prefixes" ctl la show sites red
 	ns_ip l1 route add vrf red 198.18.0.0/24 via 172.16.1.2
-	wait_for 15 exits 0 "$L1 +red +red +3 +1.*198.18.0.0/24" ctl la show sites red
+	wait_for 15 exits 0 "reaches 1 of 3 prefixes.*198.18.0.0/24" ctl la show sites red
 	exits 0 "rsvp_service_prefixes\{[^}]*red[^}]*\} 3" ctl la metrics
 	says protected
 }
