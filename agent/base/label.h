@@ -19,4 +19,8 @@ static inline uint32_t label_to_push(uint32_t label)
 	return label == LABEL_IMPLICIT_NULL ? LABEL_NONE : label;
 }
 
+#define LABEL_SIZE 4
+#define ETHERNET_PAYLOAD 1500
+/* The same under a service's label. */
+#define CUSTOMER_PACKET (ETHERNET_PAYLOAD + 4)
 #endif

@@ -9,8 +9,6 @@
 #include "rsvp/protect/backup.h"
 #include "rsvp/wire/p2mp.h"
 
-#define LABEL_SIZE 4
-
 const struct core_limits core_limits = {
 	.neighbors = MAX_PEERS,
 	.lsp_bytes = LSP_MAX_BYTES,
@@ -178,46 +176,18 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 		route->hops[route->n_hops++] = lsp->next_hop;
 }
 
-static uint32_t downstream_mtu(const struct core *core, const struct lsp *lsp)
-{
-	return MIN(reservation_mtu(transit_reservation(lsp)),
-		   interface_mtu(core->speaker, lsp->out_ifindex));
-}
-
-static uint32_t less_label(uint32_t mtu, uint32_t label)
-{
-	return label_to_push(label) == LABEL_NONE ? mtu : mtu - LABEL_SIZE;
-}
-
-static uint32_t carried_by(const struct core *core, const struct lsp *lsp)
-{
-	return less_label(downstream_mtu(core, lsp),
-			  transit_reservation(lsp)->flow.label);
-}
-
 bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
 			  enum fib_side side, struct backup_room *room)
 {
 	const struct lsp *lsp = lsp_at(core, cursor);
 	const struct lsp *backup = backup_of(lsp, side);
-	const struct plr *plr;
 
 	if (!backup || !transit_reservation(lsp))
 		return false;
-	plr = lsp->plr;
 	room->backup_end = backup->key.session.destination;
-	room->backup_mtu = downstream_mtu(core, backup);
-	room->backup_carries = carried_by(core, backup);
-	if (plr_backup(plr, side)->method == METHOD_FACILITY)
-		room->backup_carries =
-			less_label(room->backup_carries,
-				   side == SIDE_BYPASS ?
-					   plr->bypass.merge_label :
-					   plr->egress_label);
-	/* The path MTU covers the link on which it arrives with our label. */
-	room->lsp_carries = lsp->upstream ?
-				    downstream_mtu(core, lsp) - LABEL_SIZE :
-				    carried_by(core, lsp);
+	room->backup_mtu = transit_mtu(core, backup);
+	room->backup_carries = plr_backup_carries(core, lsp->plr, side);
+	room->lsp_carries = plr_lsp_carries(core, lsp->plr);
 	return true;
 }
 
@@ -237,8 +207,8 @@ bool core_lsp_load(struct core *core, const struct lsp_cursor *cursor,
 		.is_steered = tunnel->head || tunnel->settings->n_routes ||
 			      tunnel->settings->n_devices ||
 			      tunnel->settings->oob_mapping,
-		.mtu = downstream_mtu(core, lsp),
-		.carries = carried_by(core, lsp),
+		.mtu = transit_mtu(core, lsp),
+		.carries = transit_carries(core, lsp),
 	};
 	return true;
 }

@@ -215,6 +215,8 @@ void service_standby_findings(struct services *services,
 
 	*findings = primary ? primary->findings : (struct service_findings){};
 	service_context_health(services, primary_egress, &table);
+	if (findings->is_contradicted)
+		return;
 	if (!table.ok)
 		findings->health = table;
 	else if (primary && primary->settings->mode == MIRROR_STREAM &&

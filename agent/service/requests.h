@@ -56,6 +56,7 @@ struct service_findings {
 	/* On a backup egress. */
 	bool is_by_hand; /* so only @digest can show that its table is right */
 	bool has_default;
+	bool is_contradicted; /* a label by hand, which is the fault in @health */
 	bool primary_lacks_sites; /* that is the fault in @sites */
 };
 

@@ -53,6 +53,13 @@ drops_end()
 	ns_exec "$1" nft delete table netdev fault
 }
 
+# la_has STATEMENT: in place of its service blue.
+la_has()
+{
+	sed -i "s/service blue[^;]*;/$1/" "$CONF/la.conf"
+	ctl la reload
+}
+
 egress_route()
 {
 	ns_ip "$1" -family mpls route replace "${@:2}"
@@ -199,6 +206,9 @@ run_case "the backup's link drops labels" named "$R3 reports: No probe passes th
 run_case "a firewall cuts the mirror" named "mirror" \
 	"drops la to-r3 'meta l4proto tcp'" "drops_end la"
 run_case "la's agent stops" named "$LA" "kill -STOP ${PID[la]}" "kill -CONT ${PID[la]}"
+run_case "la merges two VPNs" named "$LA reports: .*services blue and red are different VPNs" \
+	"ns_ip l1 route add vrf blue 198.18.1.0/24 via 172.16.1.2; la_has 'service blue vrf red;'" \
+	"la_has 'service blue;'"
 run_case "a context entry that was deleted by hand comes back" hand_edit_is_undone
 run_case "sites that only l1 has are listed, and are no fault" some_sites_are_only_on_l1
 run_case "traffic counters, clear counters, show config and the proof's age" counters_and_config

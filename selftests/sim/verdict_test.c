@@ -34,6 +34,7 @@ enum fault_kind {
 	KERNEL,
 	DROPPED_LABELS,
 	CORE_LINK,
+	NARROW_LINK,
 	CE_LINK,
 	DEAD_ROUTER,
 	DEAD_AGENT,
@@ -75,6 +76,15 @@ static const struct fault {
 	  "primary-egress $r2 { authentication none; " SERVICES "}",
 	  .sentence = NO_BLOCK, .at_start = NO_MIRROR("$l1") },
 	{ CONFIG, "la", LA(DEFAULT SERVICES), .sentence = NULL },
+	{ CONFIG, "la", LA(SHARED DEFAULT SERVICES "label 1001 service blue;"),
+	  .sentence =
+		  "$la reports: Not all traffic would arrive: label 1001 is dropped, since $l1 has it for service red" },
+	{ CONFIG, "la", LA(SHARED DEFAULT SERVICES "label 1001 service red;"),
+	  .sentence = NULL },
+	{ CONFIG, "r3", "protection { hold-off 5s; }",
+	  .sentence = "$r3 reports: The hold-off is over a second" },
+	{ NARROW_LINK, "r4", "la",
+	  .sentence = "$r3 reports: The backup LSP to $la is too narrow" },
 	{ CONFIG, "l1", " ",
 	  .sentence =
 		  "$la reports: Not all traffic would arrive: the mirror from primary egress $l1 is down",
@@ -196,6 +206,9 @@ static void set_fault(const struct fault *fault, bool is_present)
 	case CORE_LINK:
 		sim_set_link(router, fault->text,
 			     is_present ? fault->value : LINK_WORKS);
+		break;
+	case NARROW_LINK:
+		sim_set_mtu(router, fault->text, is_present ? 1400 : 9000);
 		break;
 	case CE_LINK:
 		sim_set_ce_link(router, !is_present);
@@ -459,6 +472,33 @@ START_TEST(a_new_lsp_is_proven_before_it_gets_traffic)
 }
 END_TEST
 
+START_TEST(a_route_that_dropped_packets_stays_suspect)
+{
+	lab_begin(AF_INET);
+	sim_link("r1", "r5", 1);
+	sim_link("r5", "r3", 1);
+	lab_tunnel(1, "exclude $r4 $r5;" BY_LA);
+	lab_start();
+	sim_drop_labels("r5", "r3", true);
+	lab_reload_tunnel("exclude $r4;" BY_LA);
+	sim_run(10 * SEC);
+	assert_first_hop("$r2");
+	sim_set_link("r1", "r2", LINK_NO_CARRIER);
+	sim_run(80 * SEC);
+	assert_first_hop("$r5");
+	assert_protection("r1", 1, STATE_UNPROTECTED, "has passed no probe");
+	ck_assert(sim_lsp("r1", 1)->is_impaired);
+	if (_i)
+		sim_drop_labels("r5", "r3", false);
+	else
+		sim_set_link("r1", "r2", LINK_WORKS);
+	sim_run(CURE_TIME);
+	assert_first_hop(_i ? "$r5" : "$r2");
+	assert_traffic_at("l1");
+	assert_protection("r1", 1, STATE_PROTECTED, "");
+}
+END_TEST
+
 START_TEST(an_unproven_lsp_is_better_than_none)
 {
 	lab_begin(AF_INET);
@@ -529,6 +569,8 @@ Suite *test_suite(void)
 			    0, 2);
 	tcase_add_loop_test(cases, a_new_lsp_is_proven_before_it_gets_traffic,
 			    0, 4);
+	tcase_add_loop_test(cases, a_route_that_dropped_packets_stays_suspect,
+			    0, 2);
 	tcase_add_test(cases, an_unproven_lsp_is_better_than_none);
 	tcase_add_test(cases, a_failure_and_its_return_take_a_handful_of_lines);
 	tcase_add_test(cases, one_to_one_backups_fail_together);

@@ -98,6 +98,24 @@ START_TEST(sites_count_once_their_list_is_whole)
 }
 END_TEST
 
+START_TEST(two_halves_reach_a_site)
+{
+	struct vrf_route own[] = {
+		{ { ip("203.0.113.0"), 25 }, ROUTE_GATEWAY, true },
+		{ { ip("203.0.113.128"), 25 }, ROUTE_GATEWAY, _i }
+	};
+	struct cover_status cover = {};
+
+	send_hex(HELLO BIND MARK SITES("30", "0010 0009 00 18 cb0071"));
+	pass(2 * SEC);
+	services_set_routes(la.services,
+			    &(struct vrf_routes){
+				    LA_RED, { true, true }, own, 2 });
+	ck_assert(services_next_cover(la.services, &cover));
+	ck_assert_uint_eq(cover.reached, _i);
+}
+END_TEST
+
 START_TEST(an_unknown_kind_or_payload_is_not_guessed)
 {
 	send_hex(HELLO BIND MARK);
@@ -234,6 +252,7 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, the_primary_sends_the_documented_bytes);
 	tcase_add_test(tcase, the_backup_answers_with_the_documented_bytes);
 	tcase_add_test(tcase, a_later_version_is_understood);
+	tcase_add_loop_test(tcase, two_halves_reach_a_site, 0, 2);
 	tcase_add_test(tcase, sites_count_once_their_list_is_whole);
 	tcase_add_loop_test(tcase, an_unknown_kind_or_payload_is_not_guessed, 0,
 			    2);

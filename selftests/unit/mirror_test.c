@@ -322,14 +322,31 @@ START_TEST(labels_over_the_limit_are_refused_until_there_is_room)
 }
 END_TEST
 
-START_TEST(bindings_by_hand_override_the_mirror)
+START_TEST(a_binding_by_hand_cannot_change_the_vpn)
 {
-	struct label_settings label = { 16, "internet" };
+	char reason[REASON_SIZE];
+
+	join();
+	ck_assert_int_eq(services_add_label(la.services, &from_l1.address, 16,
+					    "red", reason),
+			 0);
+	settle();
+	ck_assert_int_eq(fate(16), LA_RED);
+	route(16, L1_BLUE);
+	pass(1000 * SEC);
+	ck_assert_str_eq(shown(16)->state, "unmapped");
+	ck_assert_int_eq(fate(16), DROPPED);
+}
+END_TEST
+
+START_TEST(bindings_by_hand_override_one_another)
+{
+	struct label_settings label = { 40, "internet" };
 	const struct addr *primary = &from_l1.address;
 	char reason[REASON_SIZE];
 
 	join();
-	ck_assert_int_eq(services_add_label(la.services, primary, 16, "blue",
+	ck_assert_int_eq(services_add_label(la.services, primary, 40, "blue",
 					    reason),
 			 0);
 	ck_assert_int_eq(services_add_label(l1.services, NULL, 30, NULL, reason),
@@ -338,17 +355,17 @@ START_TEST(bindings_by_hand_override_the_mirror)
 	from_l1.n_labels = 1;
 	configure(&la);
 	settle();
-	ck_assert_int_eq(fate(16), LA_BLUE);
+	ck_assert_int_eq(fate(40), LA_BLUE);
 	ck_assert_int_eq(fate(30), POPPED);
-	ck_assert_int_eq(services_remove_label(la.services, primary, 16, reason),
+	ck_assert_int_eq(services_remove_label(la.services, primary, 40, reason),
 			 0);
 	settle();
-	ck_assert_int_eq(fate(16), MAIN);
-	ck_assert_str_eq(shown(16)->origin, "config");
+	ck_assert_int_eq(fate(40), MAIN);
+	ck_assert_str_eq(shown(40)->origin, "config");
 	from_l1.n_labels = 0;
 	configure(&la);
 	settle();
-	ck_assert_int_eq(fate(16), LA_RED);
+	ck_assert_int_eq(fate(40), MISS);
 }
 END_TEST
 
@@ -515,7 +532,8 @@ Suite *test_suite(void)
 	tcase_add_test(tcase, a_new_process_inherits_no_label);
 	tcase_add_test(tcase,
 		       labels_over_the_limit_are_refused_until_there_is_room);
-	tcase_add_test(tcase, bindings_by_hand_override_the_mirror);
+	tcase_add_test(tcase, a_binding_by_hand_cannot_change_the_vpn);
+	tcase_add_test(tcase, bindings_by_hand_override_one_another);
 	tcase_add_test(tcase, bad_bindings_by_hand_say_why);
 	tcase_add_test(tcase, a_removed_primary_drops_until_its_users_are_gone);
 	tcase_add_test(tcase, with_the_mirror_off_only_own_labels_count);

@@ -3,10 +3,6 @@
 #include "daemon/show/show.h"
 #include "rsvp/wire/assessment.h"
 
-#define ETHERNET_PAYLOAD 1500
-/* The same under a service's label. */
-#define CUSTOMER_PACKET (ETHERNET_PAYLOAD + 4)
-
 int check_drain(struct show *show, struct finding *finding)
 {
 	if (core_is_draining(show->daemon->core)) {
@@ -163,7 +159,8 @@ static void check_protection(const struct lsp_status *lsp, const char *name,
 		problem(finding, "The next hop of LSP %s is %s. %s", name,
 			protection_state_name(reroute->state), reroute->reason);
 	}
-	fix(finding, "Remove that cause, and the protection returns by itself.");
+	fix(finding,
+	    "Run \"rsvpctl check\" on the routers that this names. The protection returns by itself once the cause is gone.");
 }
 
 int check_lsp(struct show *show, struct finding *finding)

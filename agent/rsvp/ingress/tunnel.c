@@ -224,6 +224,8 @@ static void tunnel_run(void *owner, struct task *task)
 		lost = review_current(core, tunnel);
 	if (tunnel->next)
 		review_next(core, tunnel);
+	if (!tunnel->backup)
+		tunnel_review_suspect(core, tunnel);
 	if (resume(core, tunnel) &&
 	    (tunnel->reconsider || (!tunnel->current && !tunnel->next)) &&
 	    task_due(task, tunnel->retry_at) && setup_queue_admit(core, tunnel))

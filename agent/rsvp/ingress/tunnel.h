@@ -85,6 +85,7 @@ struct tunnel {
 	bool has_resumed; /* it has taken up an LSP of the last agent */
 	bool reconsider; /* there may be a better route */
 	bool refused_move; /* to an LSP that drops packets, as @problem says */
+	struct addr refused_link; /* the first that was new in the last such LSP */
 	bool resignal; /* even on the same route */
 	enum setup_state setup_state;
 	TAILQ_ENTRY(tunnel) in_queue; /* while it awaits its turn */
@@ -147,6 +148,10 @@ bool tunnel_lsp_has_failed(struct core *core, struct task *task,
 /* The same for its next LSP, which also fails if it drops what the current one carries. */
 bool tunnel_next_has_failed(struct core *core, struct task *task,
 			    struct tunnel *tunnel, char why[REASON_SIZE]);
+/* It is in use, unproven, on a link where another LSP has dropped packets. */
+bool tunnel_lsp_is_suspect(const struct lsp *lsp);
+/* Probes such an LSP until one passes, and meanwhile seeks another route. */
+void tunnel_review_suspect(struct core *core, struct tunnel *tunnel);
 /* Whether @next, which is up, should wait to be as well protected as @current. */
 bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
 				  const struct lsp *current,

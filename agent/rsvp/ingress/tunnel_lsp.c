@@ -313,10 +313,49 @@ bool tunnel_next_has_failed(struct core *core, struct task *task,
 		return false;
 	avoid_silent_route(core, next->ingress);
 	tunnel->refused_move = true;
+	tunnel->refused_link = *first_new_hop(current->ingress, next->ingress);
 	snprintf(why, REASON_SIZE,
 		 "a new LSP by way of %s came up but passed no probe, so the traffic stays on the old one",
-		 addr_str(first_new_hop(current->ingress, next->ingress)));
+		 addr_str(&tunnel->refused_link));
 	return true;
+}
+
+bool tunnel_lsp_is_suspect(const struct lsp *lsp)
+{
+	const struct tunnel *tunnel = lsp->ingress->tunnel;
+
+	return lsp == tunnel->current && addr_is_set(&tunnel->refused_link) &&
+	       !lsp->ingress->proof.passed_at && transit_reservation(lsp) &&
+	       uses_link(lsp->ingress, &tunnel->refused_link);
+}
+
+void tunnel_review_suspect(struct core *core, struct tunnel *tunnel)
+{
+	struct lsp *lsp = tunnel->current;
+	char why[REASON_SIZE];
+
+	if (!lsp || !addr_is_set(&tunnel->refused_link) ||
+	    !uses_link(lsp->ingress, &tunnel->refused_link))
+		return;
+	if (lsp->ingress->proof.passed_at) {
+		tunnel->refused_link = (struct addr){ 0 };
+		tunnel->refused_move = false;
+		tunnel_clear_problem(tunnel);
+		task_wake(&lsp->task);
+	}
+	if (!tunnel_lsp_is_suspect(lsp))
+		return;
+	proof_maintain(core, &tunnel->task, lsp);
+	if (proof_state_of(lsp) != PROOF_FAILED || tunnel->n_avoided)
+		return;
+	snprintf(why, sizeof(why),
+		 "its LSP by way of %s passes no probe, and carries the traffic for want of another",
+		 addr_str(&tunnel->refused_link));
+	tunnel_note_problem(core, tunnel, why);
+	avoid_link(core, tunnel, &tunnel->refused_link);
+	task_at(&tunnel->task, tunnel->avoid_until);
+	tunnel->refused_move = true;
+	tunnel->reconsider = true;
 }
 
 static bool is_protected(struct core *core, const struct lsp *lsp)

@@ -16,6 +16,18 @@ const struct reservation *transit_reservation(const struct lsp *lsp)
 	return plr_is_repairing(lsp->plr) ? lsp->plr->repair.resv : lsp->resv;
 }
 
+uint32_t transit_mtu(const struct core *core, const struct lsp *lsp)
+{
+	return MIN(reservation_mtu(transit_reservation(lsp)),
+		   interface_mtu(core->speaker, lsp->out_ifindex));
+}
+
+uint32_t transit_carries(const struct core *core, const struct lsp *lsp)
+{
+	return transit_mtu(core, lsp) -
+	       label_cost(transit_reservation(lsp)->flow.label);
+}
+
 void transit_drop_resv(struct lsp *lsp)
 {
 	reservation_clear(&lsp->resv);

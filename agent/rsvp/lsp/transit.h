@@ -14,6 +14,15 @@ void transit_leave(struct core *core, struct lsp *lsp);
 void transit_lose_resv(struct core *core, struct lsp *lsp, enum loss loss,
 		       const char *cause);
 /* Just forgets it. */
+/* For an LSP that is up: its path MTU, and what that leaves below its label. */
+uint32_t transit_mtu(const struct core *core, const struct lsp *lsp);
+uint32_t transit_carries(const struct core *core, const struct lsp *lsp);
+
+static inline uint32_t label_cost(uint32_t label)
+{
+	return label_to_push(label) == LABEL_NONE ? 0 : LABEL_SIZE;
+}
+
 void transit_drop_resv(struct lsp *lsp);
 
 /* The Resv by which the LSP is up, or NULL. In a repair it is an old one. */

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
 
@@ -311,6 +312,24 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	free((void *)plr->verdict.data);
 	free(plr);
 	lsp->plr = NULL;
+}
+
+uint32_t plr_lsp_carries(const struct core *core, const struct plr *plr)
+{
+	/* The path MTU covers the link on which it arrives with our label. */
+	return plr->lsp->upstream ? transit_mtu(core, plr->lsp) - LABEL_SIZE :
+				    transit_carries(core, plr->lsp);
+}
+
+uint32_t plr_backup_carries(const struct core *core, const struct plr *plr,
+			    enum fib_side side)
+{
+	const struct backup *backup = plr_backup(plr, side);
+	uint32_t inner = side == SIDE_BYPASS ? plr->bypass.merge_label :
+					       plr->egress_label;
+
+	return transit_carries(core, backup->tunnel->current) -
+	       (backup->method == METHOD_FACILITY ? label_cost(inner) : 0);
 }
 
 static uint8_t flags_of(const struct plr *plr, enum fib_side side,

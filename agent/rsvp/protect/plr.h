@@ -177,6 +177,10 @@ void plr_leave(struct core *core, struct lsp *lsp);
 
 /* The RRO flags for the primary egress, and those for this router. */
 uint8_t plr_egress_flags(const struct plr *plr);
+/* The largest packet below the LSP's label, on the LSP and on a side that is up. */
+uint32_t plr_lsp_carries(const struct core *core, const struct plr *plr);
+uint32_t plr_backup_carries(const struct core *core, const struct plr *plr,
+			    enum fib_side side);
 uint8_t plr_own_flags(const struct plr *plr);
 /* Writes the legs other than the primary one, and returns their number. */
 size_t plr_legs(const struct plr *plr, struct fib_leg *legs,

@@ -274,6 +274,13 @@ static void describe(struct core *core, const struct lsp *lsp,
 	if (wanted && (lsp->ingress || (lsp->plr && lsp->plr->method)) &&
 	    ends_at_stand_in(lsp, status))
 		return;
+	if (wanted && lsp->ingress && tunnel_lsp_is_suspect(lsp)) {
+		status->role = PROTECTION_ROLE_INGRESS;
+		say(status,
+		    "The LSP has passed no probe, and an earlier one by way of %s dropped its packets.",
+		    addr_str(&lsp->ingress->tunnel->refused_link));
+		return;
+	}
 	if (lsp->plr && lsp->plr->method)
 		plr_describe(core, lsp->plr, path, status);
 	else if (lsp->egress && lsp->egress->kind != EGRESS_OWN)

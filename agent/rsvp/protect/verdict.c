@@ -16,6 +16,8 @@
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/status.h"
 
+#define LONGEST_HOLD_OFF SEC
+
 struct evidence {
 	struct core *core;
 	const struct plr *plr;
@@ -169,6 +171,25 @@ static bool carries_plain_ip(const struct evidence *seen)
 	       wish.flags & ASSESSED_PLAIN_IP;
 }
 
+static bool is_too_narrow(const struct evidence *seen,
+			  struct protection_status *status)
+{
+	uint32_t needed, carries;
+
+	if (!seen->backup_lsp || !seen->backup_lsp->resv ||
+	    !seen->plr->lsp->resv)
+		return false;
+	needed = MIN(plr_lsp_carries(seen->core, seen->plr), CUSTOMER_PACKET);
+	carries = plr_backup_carries(seen->core, seen->plr, SIDE_BACKUP);
+	if (carries < needed)
+		say(status,
+		    "The backup LSP to %s is too narrow for full-size packets; raise the MTU of its links to %u.",
+		    addr_str(&seen->plr->backup_egress),
+		    transit_mtu(seen->core, seen->backup_lsp) + needed -
+			    carries);
+	return carries < needed;
+}
+
 static bool backup_falls_short(const struct evidence *seen,
 			       struct protection_status *status)
 {
@@ -195,7 +216,7 @@ static bool backup_falls_short(const struct evidence *seen,
 		    addr_str(&plr->backup_egress),
 		    addr_str(&plr->primary_egress));
 	else
-		return is_unproven(seen, status);
+		return is_unproven(seen, status) || is_too_narrow(seen, status);
 	return true;
 }
 
@@ -227,6 +248,11 @@ static bool detection_falls_short(const struct evidence *seen,
 	const struct interface *interface =
 		rsvp_interface(seen->core->speaker, plr->lsp->out_ifindex);
 
+	if (plr->group->monitors.hold_off > LONGEST_HOLD_OFF) {
+		say(status,
+		    "The hold-off is over a second, so a failure would be repaired slowly.");
+		return true;
+	}
 	if (is_far ? !plr->egress_bfd : !plr_monitor(plr, MONITOR_NEIGHBOR)) {
 		say(status,
 		    "No BFD runs to %s, so a silent failure would be repaired slowly; both routers need %s%s.",

@@ -34,6 +34,7 @@ struct vrf {
 	uint64_t sites_version;
 	uint32_t n_known[N_SITE_CLASSES];
 	uint32_t n_live[N_SITE_CLASSES];
+	const struct site_list *first_list; /* scratch, for standby.c */
 	bool is_wanted; /* in this review */
 };
 

@@ -6,6 +6,7 @@
 #include "service/health/health.h"
 
 #define MAX_SITES (4U << 20)
+#define LIST_COST 8 /* in sites, of an empty list */
 #define INSPECT_BUDGET 64
 
 struct site_array {
@@ -97,7 +98,7 @@ bool standby_take_sites(struct primary_peer *primary,
 			return false;
 		memcpy(list->name, message->binding.service, sizeof(list->name));
 		RB_INSERT(site_lists, &primary->site_lists, list);
-		primary->n_sites += sizeof(*list) / sizeof(struct vrf_route);
+		primary->n_sites += LIST_COST;
 	}
 	if (message->flags & SITES_FIRST) {
 		array_clear(primary, &list->arriving);
@@ -233,6 +234,60 @@ static void examine(struct primary_peer *primary, const struct binding *binding,
 			   addr_str(&target.neighbor), binding->service);
 }
 
+/* NULL unless the service leads to a VRF whose routes are known. */
+static struct vrf *vrf_of(const struct primary_peer *primary,
+			  const struct site_list *list)
+{
+	struct binding binding = binding_of(list->name, PAYLOAD_ANY_IP);
+	struct vrf *vrf =
+		vrf_find(primary->peer.services,
+			 primary_peer_resolve(primary, &binding).ifindex);
+
+	return vrf && vrf->version ? vrf : NULL;
+}
+
+/* Passes over the lists of services that have lost their labels or their VRFs. */
+static struct site_list *list_after(struct primary_peer *primary,
+				    const char *name)
+{
+	struct site_list *list = list_from(primary, name);
+
+	while (list && (!strcmp(list->name, name) || !list->is_whole ||
+			!vrf_of(primary, list)))
+		list = RB_NEXT(site_lists, NULL, list);
+	return list;
+}
+
+static bool lists_differ(const struct site_list *a, const struct site_list *b)
+{
+	return a->sites.count != b->sites.count ||
+	       (a->sites.count &&
+		memcmp(a->sites.at, b->sites.at,
+		       a->sites.count * sizeof(*a->sites.at)) != 0);
+}
+
+/* Services with different sites are different VRFs on the primary egress. */
+static void examine_merges(struct primary_peer *primary)
+{
+	const struct site_list *list;
+
+	for (list = list_after(primary, ""); list;
+	     list = list_after(primary, list->name))
+		vrf_of(primary, list)->first_list = NULL;
+	for (list = list_after(primary, ""); list;
+	     list = list_after(primary, list->name)) {
+		struct vrf *vrf = vrf_of(primary, list);
+
+		if (!vrf->first_list)
+			vrf->first_list = list;
+		else if (lists_differ(list, vrf->first_list))
+			note_fault(&primary->findings.health,
+				   "services %s and %s are different VPNs on %s, and lead to one VRF here",
+				   vrf->first_list->name, list->name,
+				   addr_str(&primary->peer.address));
+	}
+}
+
 size_t standby_review(struct primary_peer *primary)
 {
 	struct binding binding = binding_of(primary->settings->default_service,
@@ -247,6 +302,15 @@ size_t standby_review(struct primary_peer *primary)
 		examine(primary, &binding, true);
 	for (struct context_label *entry = context_label_from(primary, 0);
 	     entry; entry = context_label_next(entry), count++) {
+		if (context_label_is_contradicted(primary, entry) &&
+		    !findings->is_contradicted) {
+			findings->is_contradicted = true;
+			service_health_set(&findings->health, TROUBLE_UNMAPPED,
+					   "label %u is dropped, since %s has it for service %s and it is bound to another by hand",
+					   entry->label,
+					   addr_str(&primary->peer.address),
+					   entry->binding.service);
+		}
 		if (!context_label_binding(primary, entry, &binding) ||
 		    binding.kind != BINDING_SERVICE ||
 		    ((entry->state == BINDING_STALE || entry->exempt) &&
@@ -256,6 +320,7 @@ size_t standby_review(struct primary_peer *primary)
 		findings->digest += label_digest(entry->label);
 		examine(primary, &binding, entry->is_leaf);
 	}
+	examine_merges(primary);
 	if (!findings->is_by_hand)
 		findings->digest = 0;
 	if (!has_service && !findings->has_default)
@@ -288,30 +353,6 @@ void standby_inspect(struct primary_peer *primary)
 		entry->written.cookie = 0;
 		context_label_update(primary, entry);
 	}
-}
-
-/* NULL unless the service leads to a VRF whose routes are known. */
-static const struct vrf *vrf_of(const struct primary_peer *primary,
-				const struct site_list *list)
-{
-	struct binding binding = binding_of(list->name, PAYLOAD_ANY_IP);
-	const struct vrf *vrf =
-		vrf_find(primary->peer.services,
-			 primary_peer_resolve(primary, &binding).ifindex);
-
-	return vrf && vrf->version ? vrf : NULL;
-}
-
-/* Passes over the lists of services that have lost their labels or their VRFs. */
-static struct site_list *list_after(struct primary_peer *primary,
-				    const char *name)
-{
-	struct site_list *list = list_from(primary, name);
-
-	while (list && (!strcmp(list->name, name) || !list->is_whole ||
-			!vrf_of(primary, list)))
-		list = RB_NEXT(site_lists, NULL, list);
-	return list;
 }
 
 bool services_next_cover(struct services *services, struct cover_status *status)

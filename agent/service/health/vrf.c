@@ -52,8 +52,8 @@ const struct vrf *vrf_want(struct services *services, const struct link_id *link
 	vrf->is_wanted = true;
 	if (vrf->version)
 		return vrf;
-	note_fault(health, "the routes of the VRFs have not been read yet");
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
+	note_fault(health, "the routes of the VRFs have not been read yet");
 	return NULL;
 }
 
@@ -117,7 +117,7 @@ int services_set_routes(struct services *services,
 	return 0;
 }
 
-bool vrf_reaches(const struct vrf *vrf, const struct prefix *site)
+static bool has_covering_route(const struct vrf *vrf, const struct prefix *site)
 {
 	bool is_ipv6 = site->addr.family == AF_INET6;
 	struct prefix key = *site;
@@ -137,6 +137,40 @@ bool vrf_reaches(const struct vrf *vrf, const struct prefix *site)
 			return route->kind != ROUTE_ELSEWHERE && route->is_live;
 	}
 	return false;
+}
+
+/* Such a route sorts right after @site. */
+static bool has_route_inside(const struct vrf *vrf, const struct prefix *site)
+{
+	size_t low = 0, high = vrf->all.n_routes;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+
+		if (route_cmp(&vrf->all.routes[middle], site) <= 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low < vrf->all.n_routes &&
+	       prefix_contains(site, &vrf->all.routes[low].prefix.addr);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): each level is one bit longer */
+bool vrf_reaches(const struct vrf *vrf, const struct prefix *site)
+{
+	struct prefix half = *site;
+
+	if (has_covering_route(vrf, site))
+		return true;
+	if (site->len >= NBBY * family_size(site->addr.family) ||
+	    !has_route_inside(vrf, site))
+		return false;
+	half.len++;
+	if (!vrf_reaches(vrf, &half))
+		return false;
+	half.addr.bytes[site->len / NBBY] |= 0x80 >> site->len % NBBY;
+	return vrf_reaches(vrf, &half);
 }
 
 void vrfs_sweep(struct services *services, bool all)

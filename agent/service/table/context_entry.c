@@ -20,11 +20,42 @@ static struct context_target resolve_leaf(const struct primary_peer *primary)
 	return target;
 }
 
+/* The ifindex of the VRF that @binding leads into, 0 for the main table, or -1. */
+static int table_of(const struct primary_peer *primary,
+		    const struct binding *binding)
+{
+	struct context_target target = primary_peer_resolve(primary, binding);
+	const struct link_id *link = link_by(index, primary->peer.services,
+					     target.ifindex);
+
+	if (target.action != CONTEXT_DELIVER &&
+	    target.action != CONTEXT_NEIGHBOR)
+		return -1;
+	if (!link)
+		return 0;
+	return link->kind == LINK_VRF ? link->ifindex : link->vrf;
+}
+
+bool context_label_is_contradicted(const struct primary_peer *primary,
+				   const struct context_label *entry)
+{
+	struct binding own;
+
+	if (entry->state == BINDING_NONE || entry->state == BINDING_STALE ||
+	    entry->binding.kind != BINDING_SERVICE ||
+	    !context_label_by_hand(primary, entry, &own) ||
+	    !strcmp(own.service, entry->binding.service))
+		return false;
+	return table_of(primary, &own) < 0 ||
+	       table_of(primary, &own) != table_of(primary, &entry->binding);
+}
+
 struct context_target context_label_resolve(const struct primary_peer *primary,
 					    const struct context_label *entry,
 					    const struct binding *binding)
 {
-	if (entry->was_lsp && !entry->manual)
+	if ((entry->was_lsp && !entry->manual) ||
+	    context_label_is_contradicted(primary, entry))
 		return (struct context_target){ .action = CONTEXT_DROP };
 	if (entry->is_leaf && binding->kind == BINDING_POP)
 		return resolve_leaf(primary);

@@ -293,6 +293,9 @@ void context_labels_lost(struct primary_peer *primary);
 void context_labels_destroy(struct primary_peer *primary);
 
 /* context_entry.c */
+/* Whether it is bound by hand to another VPN than the primary egress has it for. */
+bool context_label_is_contradicted(const struct primary_peer *primary,
+				   const struct context_label *entry);
 /* What the @binding of @entry comes to here, were it neither held nor suppressed. */
 struct context_target context_label_resolve(const struct primary_peer *primary,
 					    const struct context_label *entry,
