@@ -341,7 +341,7 @@ static const struct command *find_command(struct command_parser *parser)
 	}
 	/* "clear" takes a number or a noun. */
 	if (bare && (!nouns.n || !parser->left ||
-		     !isalpha((unsigned char)**parser->words)))
+		     isdigit((unsigned char)**parser->words)))
 		return bare;
 	noun = choose(parser, &nouns);
 	for (size_t i = 0; noun && i < ARRAY_SIZE(commands); i++)

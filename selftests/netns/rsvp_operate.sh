@@ -113,6 +113,7 @@ check_finds_a_changed_module()
 {
 	local context
 
+	ends_troubled
 	context=$(ctl la --json show context | sed -nE 's/^\{"id": ([0-9]+),.*/\1/p')
 	ns_exec r1 mpnl label-set label "$TUNNEL_LABEL" leg "{" action drop "}"
 	ns_exec r1 mpnl label-set label 5000 leg "{" action drop "}"
