@@ -63,22 +63,47 @@ session()
 	done
 }
 
+never_fell()
+{
+	bfd_is r 1 state,ups,downs "up 1 0"
+	bfd_is t 1 state,ups,downs "up 1 0"
+}
+
 stays_up()
 {
 	session
 	hog "$1"
-	bfd_is r 1 state,ups,downs "up 1 0"
-	bfd_is t 1 state,ups,downs "up 1 0"
+	never_fell
+}
+
+# longest_gap CAPTURE: in microseconds.
+longest_gap()
+{
+	capture_read "$1" -tt | awk '
+		NR > 1 && $1 - last > most { most = $1 - last }
+		{ last = $1 }
+		END { printf "%d\n", most * 1e6 }'
 }
 
 keeps_its_pace()
 {
 	local node
 
-	stays_up "$(top_priority)"
+	session
 	for node in r t; do
+		capture_start "$node" "$node" in -Q out udp
+	done
+	hog "$(top_priority)"
+	never_fell
+	for node in r t; do
+		capture_stop "$node"
+		assert_ge "$(capture_count "$node")" $((HOG_US / INTERVAL_US)) "packets from $node"
+		assert_le "$(longest_gap "$node")" $((INTERVAL_US + LATE_US)) \
+			"the longest gap from $node"
+		# A softirq that a tick interrupts leaves reception to ksoftirqd, which
+		# is starved. The next timer takes the packet in, before it judges.
 		assert_le "$(mp "$node" -f max-rx-gap-us bfd-get id 1)" \
-			$((INTERVAL_US + LATE_US)) "the longest gap at $node"
+			$((2 * INTERVAL_US + LATE_US)) "the longest gap at $node"
 	done
 }
 

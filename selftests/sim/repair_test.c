@@ -261,7 +261,7 @@ END_TEST
 
 START_TEST(hold_off_absorbs_a_flap)
 {
-	protected_lab("hold-off 2s;");
+	protected_lab("hold-off 1s;");
 	sim_set_link("r3", "l1", _i ? LINK_NO_CARRIER : LINK_SILENT);
 	sim_run(100 * MSEC);
 	sim_set_link("r3", "l1", LINK_WORKS);
@@ -272,7 +272,7 @@ START_TEST(hold_off_absorbs_a_flap)
 
 	sim_kill("l1");
 	sim_run(5 * SEC);
-	ck_assert_uint_eq(sim_outage(), 2 * SEC + SIM_DETECT_TIME);
+	ck_assert_uint_eq(sim_outage(), SEC + SIM_DETECT_TIME);
 }
 END_TEST
 
