@@ -76,29 +76,34 @@ stays_up()
 	never_fell
 }
 
-# longest_gap CAPTURE: in microseconds.
+# longest_gap CAPTURE FROM TO: in microseconds, of those that overlap that time. To
+# start or stop a capture keeps a kernel that does not preempt busy for milliseconds.
 longest_gap()
 {
-	capture_read "$1" -tt | awk '
-		NR > 1 && $1 - last > most { most = $1 - last }
+	capture_read "$1" -tt | awk -v from="$2" -v to="$3" '
+		NR > 1 && $1 > from && last < to && $1 - last > most { most = $1 - last }
 		{ last = $1 }
 		END { printf "%d\n", most * 1e6 }'
 }
 
 keeps_its_pace()
 {
-	local node
+	local node from to
 
 	session
 	for node in r t; do
 		capture_start "$node" "$node" in -Q out udp
 	done
+	sleep 0.03
+	from=$EPOCHREALTIME
 	hog "$(top_priority)"
+	to=$EPOCHREALTIME
+	sleep 0.03
 	never_fell
 	for node in r t; do
 		capture_stop "$node"
 		assert_ge "$(capture_count "$node")" $((HOG_US / INTERVAL_US)) "packets from $node"
-		assert_le "$(longest_gap "$node")" $((INTERVAL_US + LATE_US)) \
+		assert_le "$(longest_gap "$node" "$from" "$to")" $((INTERVAL_US + LATE_US)) \
 			"the longest gap from $node"
 		# A softirq that a tick interrupts leaves reception to ksoftirqd, which
 		# is starved. The next timer takes the packet in, before it judges.
