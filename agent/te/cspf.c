@@ -17,6 +17,8 @@
 #include "te/graph.h"
 
 #define UNREACHED UINT64_MAX
+/* Added for a link of last resort. It exceeds the metrics of any whole route. */
+#define LAST_RESORT ((uint64_t)1 << 40)
 
 struct node {
 	uint64_t cost; /* the least so far */
@@ -78,11 +80,14 @@ static enum cspf_result objection(const struct search *search,
 
 	if (link->remote.family != search->family)
 		return CSPF_DISCONNECTED;
+	if (link->no_transit && link->from != search->source)
+		return CSPF_NO_TRANSIT;
 	if (search->nodes[link->to].avoided ||
 	    is_listed(&link->remote, constraints->avoid_links,
 		      constraints->n_avoid_links))
 		return CSPF_EXCLUDED;
-	if (!colours_fit(link->colours, &constraints->affinities))
+	if (!colours_fit(link->colours, &constraints->affinities) ||
+	    (link->no_te && constraints->affinities.exclude_any))
 		return CSPF_AFFINITIES;
 	if (link->unreserved[priority] < constraints->bandwidth)
 		return CSPF_BANDWIDTH;
@@ -111,6 +116,9 @@ static void extend(struct search *search, uint32_t from, uint32_t round)
 		struct node *node = &search->nodes[link->to];
 		uint64_t cost = step->cost + link->metric;
 
+		/* RFC 6987 section 4: such a link is better than no route. */
+		if (link->max_metric || link->no_te)
+			cost += LAST_RESORT;
 		if (cost >= node->cost || objection(search, link) != CSPF_OK)
 			continue;
 		if (node->round != round)
@@ -300,6 +308,7 @@ static enum cspf_result read_route(const struct search *search,
 	if (!best)
 		return obstacle;
 
+	route->cost %= LAST_RESORT;
 	route->n_hops = best->round;
 	step = &search->steps[best->step];
 	for (size_t i = route->n_hops; i-- > 0;
@@ -369,7 +378,8 @@ static bool hop_colours_fit(const struct ted *ted, uint32_t from,
 		n = ted->routers[from].n_links;
 	}
 	for (size_t i = first; i < first + n; i++) {
-		if (!addr_equal(&ted->links[i].remote, &hop->link))
+		if (!addr_equal(&ted->links[i].remote, &hop->link) ||
+		    ted->links[i].no_te)
 			continue;
 		if (colours_fit(ted->links[i].colours, affinities))
 			return true;
@@ -408,6 +418,8 @@ const char *cspf_result_text(enum cspf_result result)
 			"the destination is not in the topology",
 		[CSPF_DISCONNECTED] =
 			"the topology has no route to the destination",
+		[CSPF_NO_TRANSIT] =
+			"every route crosses a router that is overloaded or has no TE",
 		[CSPF_EXCLUDED] =
 			"every route crosses a router or link to avoid",
 		[CSPF_AFFINITIES] = "no route has the right link colours",

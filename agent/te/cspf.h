@@ -37,6 +37,7 @@ enum cspf_result {
 	CSPF_UNKNOWN_SOURCE,
 	CSPF_UNKNOWN_DESTINATION,
 	CSPF_DISCONNECTED, /* no route, even with no constraint */
+	CSPF_NO_TRANSIT, /* every route crosses a router that takes none */
 	CSPF_EXCLUDED, /* every route crosses something to avoid */
 	CSPF_AFFINITIES,
 	CSPF_BANDWIDTH,
@@ -48,8 +49,9 @@ enum cspf_result {
  * Finds the cheapest route that meets @constraints, over links that have
  * addresses in the family of @to. A shared @to is reached at the holder, other
  * than @from, with the least sum of route and address cost. Equal inputs give
- * equal routes. A failure names the first constraint, in the order of
- * enum cspf_result, that leaves no route.
+ * equal routes. A link of last resort is taken only where no route has fewer of
+ * them. A failure names the first constraint, in the order of enum cspf_result,
+ * that leaves no route.
  */
 enum cspf_result cspf_compute(const struct ted *ted, const struct addr *from,
 			      const struct addr *to,

@@ -27,6 +27,10 @@ struct ted_link {
 	uint32_t metric;
 	uint32_t colours;
 	uint64_t unreserved[TED_PRIORITIES]; /* bits a second */
+	bool no_transit; /* only a route that starts at @from may take it */
+	/* Either of these makes it a last resort. */
+	bool max_metric; /* RFC 6987 */
+	bool no_te; /* only the IGP has it, so its colours are unknown */
 };
 
 struct ted_holder {
@@ -46,7 +50,7 @@ struct ted {
 	size_t n_links;
 	struct ted_holder *holders;
 	size_t n_holders;
-	/* The ends of a link that the IGP has and its TE database has only half of. */
+	/* The ends of a link that the IGP has, and of which the first is unusable. */
 	struct addr lost_link[2];
 	struct search *searches[32]; /* only cspf.c uses these */
 	bool failed; /* an addition found no memory */

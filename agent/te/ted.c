@@ -84,6 +84,9 @@ static int link_cmp(const void *left, const void *right)
 	order = order ?: addr_cmp(&a->local, &b->local);
 	order = order ?: ORDER(a->metric, b->metric);
 	order = order ?: ORDER(a->colours, b->colours);
+	order = order ?: ORDER(a->no_transit, b->no_transit);
+	order = order ?: ORDER(a->max_metric, b->max_metric);
+	order = order ?: ORDER(a->no_te, b->no_te);
 	return order ?:
 		       memcmp(a->unreserved, b->unreserved,
 			      sizeof(a->unreserved));

@@ -170,6 +170,7 @@ struct verdict {
 	enum cspf_result result;
 	uint64_t cost;
 	size_t n_hops;
+	size_t n_last_resorts;
 };
 
 static uint32_t pick(uint32_t n)
@@ -201,6 +202,9 @@ static void invent(struct problem *problem)
 		link->remote = numbered(2, i);
 		link->metric = pick(6);
 		link->colours = pick(3) ? 7 : pick(16);
+		link->no_transit = !pick(8);
+		link->max_metric = !pick(8);
+		link->no_te = !pick(16);
 		for (size_t j = 0; j < TED_PRIORITIES; j++)
 			link->unreserved[j] = pick(8);
 	}
@@ -239,9 +243,11 @@ static enum cspf_result first_broken(const struct problem *problem, size_t i)
 	const struct affinities *want = &problem->limits.affinities;
 	const struct ted_link *link = &problem->links[i];
 
+	if (link->no_transit && link->from)
+		return CSPF_NO_TRANSIT;
 	if (i == problem->avoided_link || link->to == problem->avoided_router)
 		return CSPF_EXCLUDED;
-	if (link->colours & want->exclude_any ||
+	if ((link->no_te ? UINT32_MAX : link->colours) & want->exclude_any ||
 	    want->include_all & ~link->colours ||
 	    (want->include_any && !(link->colours & want->include_any)))
 		return CSPF_AFFINITIES;
@@ -249,6 +255,13 @@ static enum cspf_result first_broken(const struct problem *problem, size_t i)
 	    link->unreserved[problem->limits.priority])
 		return CSPF_BANDWIDTH;
 	return CSPF_NO_MEMORY;
+}
+
+/* No route here costs 1000. */
+static uint64_t rank(const struct verdict *verdict)
+{
+	return (verdict->n_last_resorts * 1000 + verdict->cost) * N_ROUTERS +
+	       verdict->n_hops;
 }
 
 /* Keeps the route that gets furthest through the constraints, then the best. */
@@ -262,16 +275,15 @@ static void try_all(const struct problem *problem, uint32_t at, uint32_t visited
 		here.result = MIN(here.result, CSPF_HOP_LIMIT);
 	if (at && problem->target_cost[at] != NOT_HELD &&
 	    (here.result > best->result ||
-	     (here.result == best->result &&
-	      here.cost * N_ROUTERS + here.n_hops <
-		      best->cost * N_ROUTERS + best->n_hops)))
+	     (here.result == best->result && rank(&here) < rank(best))))
 		*best = here;
 
 	for (size_t i = 0; i < problem->n_links; i++) {
 		const struct ted_link *link = &problem->links[i];
 		struct verdict next = {
 			MIN(so_far.result, first_broken(problem, i)),
-			so_far.cost + link->metric, so_far.n_hops + 1
+			so_far.cost + link->metric, so_far.n_hops + 1,
+			so_far.n_last_resorts + (link->max_metric || link->no_te)
 		};
 
 		if (link->from == at && !(visited & BIT(link->to)))

@@ -73,6 +73,16 @@ int section_ted_routers(struct show *show, json_t **record)
 	return give(record, record_router(ted, show->at.index++));
 }
 
+/* The strictest, if there are several. */
+static const char *restriction(const struct ted_link *link)
+{
+	if (link->no_transit)
+		return "no-transit";
+	if (link->no_te)
+		return "no-te";
+	return link->max_metric ? "max-metric" : NULL;
+}
+
 static json_t *record_link(const struct ted *ted, const struct ted_link *link)
 {
 	uint64_t unreserved = link->unreserved[TED_PRIORITIES - 1];
@@ -90,6 +100,7 @@ static json_t *record_link(const struct ted *ted, const struct ted_link *link)
 		  unreserved > INT64_MAX ?
 			  json_null() :
 			  json_integer((json_int_t)unreserved) },
+		{ "restriction", text(restriction(link)) },
 	};
 
 	return OBJECT(members);
