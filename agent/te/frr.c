@@ -1,336 +1,319 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Turns FRR's vertices and edges into routers and links. */
+/*
+ * Turns the claims of a link-state database into routers and links.
+ *
+ * What a dead router said stays in the IGP for up to an hour. So, as in the IGP's
+ * own computation, a link counts only if both ends claim it, and if such links lead
+ * to it from this router (RFC 2328 section 16.1).
+ */
 #include "te/frr.h"
 
-#include <arpa/inet.h>
-#include <jansson.h>
-#include <stdlib.h>
+#include "te/lsdb.h"
 
-#include "syntax/unique.h"
-#include "te/graph.h"
-
-/* A router LSA can report a lost neighbour this long after the TE link has gone. */
-#define LSA_DELAY (15 * SEC)
-
-struct vertex {
-	uint32_t router;
-	struct ted_router own;
-};
-
-struct frr_edge {
-	const struct vertex *from; /* not in struct frr_memory */
-	json_int_t vertex_id;
-	struct ted_link link;
-	usec_t withdrawn_at; /* NEVER while it is advertised */
-	bool lost_adjacency; /* since both ends last advertised a working link */
-};
+#define for_each_node(node, lsdb) \
+	for (struct lsdb_node *node = (lsdb)->nodes; node; node = node->next)
+#define for_each_end(end, node) \
+	for (const struct lsdb_end *end = (node)->ends; end; end = end->next)
 
 struct importer {
-	const struct frr_igp *igp;
-	struct arena *arena;
+	struct lsdb lsdb;
 	struct ted *ted;
-	struct unique_set vertices; /* by vertex ID */
-	struct unique_set router_ids; /* vertices, as struct frr_host names them */
+	struct unique_set routers; /* their indices, by own address */
 	struct unique_set addresses; /* of routers and of their links */
-	struct unique_set adjacent; /* link addresses that have a neighbour */
-	struct unique_set advertised; /* the local addresses of such edges */
-	struct unique_set ends; /* edges, by local and remote address */
-	struct frr_edge *edges;
-	size_t n_edges;
+	struct unique_set links; /* by local and remote address */
+	struct lsdb_node *last_reached;
 };
 
-static struct addr get_address(const json_t *object, const char *key, int family)
+static const struct addr *either(const struct addr *a, const struct addr *b)
 {
-	const char *text = json_string_value(json_object_get(object, key));
-	struct addr addr;
-
-	if (!text || !addr_parse(text, &addr) || addr.family != family ||
-	    addr_is_zero(&addr) || addr_is_link_local(&addr))
-		return (struct addr){};
-	return addr;
+	return addr_is_set(a) ? a : b;
 }
 
-static json_int_t get_integer(const json_t *object, const char *key)
+static const struct addr *any_family(const struct addr addrs[LSDB_FAMILIES])
 {
-	return json_integer_value(json_object_get(object, key));
+	return either(&addrs[LSDB_IPV4], &addrs[LSDB_IPV6]);
 }
 
-static void index_address(struct importer *importer, struct unique_set *set,
-			  const struct addr *addr, const struct vertex *vertex)
+static void note_address(struct importer *importer, const struct addr *addr)
 {
-	if (addr_is_set(addr))
-		unique_claim(set, importer->arena, addr, sizeof(*addr), vertex);
+	unique_claim(&importer->addresses, importer->lsdb.arena, addr,
+		     sizeof(*addr), importer);
 }
 
-static void add_vertex(struct importer *importer, const json_t *json)
+/* A router has a node in each of its areas. */
+static bool add_router(struct importer *importer, struct lsdb_node *node)
 {
-	struct vertex *vertex = arena_alloc(importer->arena, 1, sizeof(*vertex));
-	json_int_t id = get_integer(json, "vertex-id");
-	struct ted_router *own;
+	const struct addr *own = any_family(node->own);
+	uint32_t *index;
 
-	if (!vertex)
-		return;
-	own = &vertex->own;
-	own->ipv4 = get_address(json, "router-id", AF_INET);
-	own->ipv6 = get_address(json, "router-id-v6", AF_INET6);
-	if (!addr_is_set(&own->ipv4) && !addr_is_set(&own->ipv6))
-		return;
-	vertex->router = ted_add_router(importer->ted, &own->ipv4, &own->ipv6);
-	unique_claim(&importer->vertices, importer->arena, &id, sizeof(id),
-		     vertex);
-	index_address(importer, &importer->addresses, &own->ipv4, vertex);
-	index_address(importer, &importer->addresses, &own->ipv6, vertex);
-
-	if (importer->igp->vertex_is_router_id) {
-		uint32_t bytes = htonl(id);
-		struct addr router_id = addr_from_bytes(AF_INET, &bytes);
-
-		index_address(importer, &importer->router_ids, &router_id,
-			      vertex);
-	} else {
-		index_address(importer, &importer->router_ids, &own->ipv4,
-			      vertex);
-		index_address(importer, &importer->router_ids, &own->ipv6,
-			      vertex);
-	}
+	if (!addr_is_set(own))
+		return false;
+	node->router = unique_owner(&importer->routers, own, sizeof(*own));
+	if (node->router)
+		return true;
+	index = arena_alloc(importer->lsdb.arena, 1, sizeof(*index));
+	if (!index)
+		return false;
+	*index = ted_add_router(importer->ted, &node->own[LSDB_IPV4],
+				&node->own[LSDB_IPV6]);
+	node->router = index;
+	unique_claim(&importer->routers, importer->lsdb.arena, own,
+		     sizeof(*own), index);
+	for (size_t i = 0; i < LSDB_FAMILIES; i++)
+		note_address(importer, &node->own[i]);
+	return true;
 }
 
-/* The IGPs count bytes a second. What is not advertised sets no limit. */
-static uint64_t to_bits(const json_t *rate)
+static void add_link(struct importer *importer, const struct lsdb_end *out,
+		     const struct lsdb_end *back, const struct addr ends[2])
 {
-	double bits = 8 * json_number_value(rate);
-
-	if (!json_is_number(rate) || bits >= (double)TED_UNLIMITED)
-		return TED_UNLIMITED;
-	return bits > 0 ? (uint64_t)bits : 0;
-}
-
-static struct ted_link read_attributes(const json_t *edge,
-				       const json_t *attributes)
-{
-	const json_t *unreserved = json_object_get(attributes,
-						   "unreserved-bandwidth");
-	uint64_t reservable =
-		to_bits(json_object_get(attributes, "max-resv-link-bandwidth"));
+	/* A link's two directions seldom differ, so one may speak for both. */
+	const struct lsdb_te *te = out->te.is_advertised ? &out->te : &back->te;
 	struct ted_link link = {
-		.metric = get_integer(attributes, "te-metric"),
-		.colours = get_integer(attributes, "admin-group"),
+		.local = ends[0],
+		.remote = ends[1],
+		.metric = te->has_metric ? te->metric : out->metric,
+		.colours = te->colours,
+		.no_transit = out->node->is_overloaded || !out->node->has_te,
+		.max_metric = out->has_max_metric,
+		.no_te = !te->is_advertised,
 	};
 
-	/* FRR keeps 8 bits of the IGP's metric, so a large one can read 0. */
-	if (!json_object_get(attributes, "te-metric"))
-		link.metric = (uint32_t)get_integer(edge, "metric") ?: 256;
+	if (!add_router(importer, out->node) ||
+	    !add_router(importer, back->node) ||
+	    out->node->router == back->node->router ||
+	    unique_claim(&importer->links, importer->lsdb.arena, ends,
+			 2 * sizeof(*ends), out))
+		return;
+	link.from = *out->node->router;
+	link.to = *back->node->router;
 	/* Setting max-rsv-bw in zebra does not lower the unreserved figures. */
-	for (size_t i = 0; i < TED_PRIORITIES; i++) {
-		json_t *entry = json_array_get(unreserved, i);
-		uint64_t bits =
-			to_bits(json_object_iter_value(json_object_iter(entry)));
-
-		link.unreserved[i] = MIN(bits, reservable);
-	}
-	return link;
+	for (size_t i = 0; i < TED_PRIORITIES; i++)
+		link.unreserved[i] = MIN(te->unreserved[i], te->reservable);
+	ted_add_link(importer->ted, &link);
+	note_address(importer, &link.local);
 }
 
-static void note_edge(struct importer *importer, const json_t *json, int family)
+/* Notes that the far end of @out is unknown, if there are addresses to say so. */
+static void note_lost(struct importer *importer, const struct lsdb_end *out,
+		      const struct lsdb_node *far)
 {
-	const json_t *attributes = json_object_get(json, "edge-attributes");
-	json_int_t id = get_integer(json, "local-vertex-id");
-	const struct vertex *from = unique_owner(&importer->vertices, &id,
-						 sizeof(id));
-	bool ipv6 = family == AF_INET6;
-	struct addr ends[] = {
-		get_address(attributes,
-			    ipv6 ? "local-address-v6" : "local-address", family),
-		get_address(attributes,
-			    ipv6 ? "remote-address-v6" : "remote-address",
-			    family),
-	};
-	struct frr_edge *edge = &importer->edges[importer->n_edges];
+	const struct addr *there = either(any_family(far->own),
+					  any_family(out->remote));
+	const struct addr *here = either(any_family(out->local),
+					 any_family(out->node->own));
 
-	if (!from || !addr_is_set(ted_own_address(&from->own, family)) ||
-	    !addr_is_set(&ends[0]) || !addr_is_set(&ends[1]))
+	if (!addr_is_set(there) || !addr_is_set(here))
 		return;
-	*edge = (struct frr_edge){ .from = from,
-				   .vertex_id = id,
-				   .link = read_attributes(json, attributes),
-				   .withdrawn_at = NEVER };
-	edge->link.local = ends[0];
-	edge->link.remote = ends[1];
-	index_address(importer, &importer->addresses, &ends[0], from);
-	index_address(importer, &importer->advertised, &ends[0], from);
-	if (!unique_claim(&importer->ends, importer->arena, ends, sizeof(ends),
-			  edge))
-		importer->n_edges++;
-}
-
-static void recall_edge(struct importer *importer, const struct frr_edge *old,
-			usec_t now)
-{
-	struct addr ends[] = { old->link.local, old->link.remote };
-	const struct frr_edge *current = unique_owner(&importer->ends, ends,
-						      sizeof(ends));
-	struct frr_edge *edge = &importer->edges[importer->n_edges];
-
-	if (current) {
-		edge = &importer->edges[current - importer->edges];
-		edge->lost_adjacency = old->lost_adjacency;
-		return;
-	}
-	*edge = *old;
-	edge->withdrawn_at = MIN(old->withdrawn_at, now);
-	edge->from = unique_owner(&importer->vertices, &old->vertex_id,
-				  sizeof(old->vertex_id));
-	if (!edge->from ||
-	    !addr_is_set(ted_own_address(&edge->from->own, ends[0].family)) ||
-	    unique_owner(&importer->advertised, &ends[0], sizeof(ends[0])) ||
-	    (!edge->lost_adjacency && now - edge->withdrawn_at > LSA_DELAY))
-		return;
-	index_address(importer, &importer->addresses, &ends[0], edge->from);
-	unique_claim(&importer->ends, importer->arena, ends, sizeof(ends), edge);
-	importer->n_edges++;
-}
-
-/* If memory runs out, the earlier edges stay. */
-static void remember_edges(const struct importer *importer,
-			   struct frr_memory *memory)
-{
-	size_t n = importer->n_edges;
-	struct frr_edge *edges = calloc(n + 1, sizeof(*edges));
-
-	if (!edges)
-		return;
-	for (size_t i = 0; i < n; i++) {
-		edges[i] = importer->edges[i];
-		edges[i].from = NULL;
-	}
-	frr_memory_clear(memory);
-	*memory = (struct frr_memory){ edges, n };
-}
-
-void frr_memory_clear(struct frr_memory *memory)
-{
-	free(memory->edges);
-	*memory = (struct frr_memory){};
-}
-
-static bool is_advertised(const struct frr_edge *edge)
-{
-	return edge->withdrawn_at == NEVER;
-}
-
-static bool counts(const struct frr_edge *edge)
-{
-	return is_advertised(edge) || edge->lost_adjacency;
-}
-
-/* The ospfd of FRR 8.4 goes on advertising a TE link after it has lost the neighbour. */
-static bool are_adjacent(struct importer *importer, const struct addr ends[2])
-{
-	return unique_owner(&importer->adjacent, &ends[0], sizeof(*ends)) &&
-	       unique_owner(&importer->adjacent, &ends[1], sizeof(*ends));
+	importer->ted->lost_link[0] = *there;
+	importer->ted->lost_link[1] = *here;
 }
 
 /*
- * A link counts only while both ends advertise it: what a dead router said
- * stays in the IGP for up to an hour.
+ * Adds the direction from @out to @back, in each family. FRR can leave out any of
+ * the addresses, but where there are @only_two routers, each gives the other's too.
  */
-static void add_link(struct importer *importer, struct frr_edge *edge)
+static void add_links(struct importer *importer, const struct lsdb_end *out,
+		      const struct lsdb_end *back, bool only_two)
 {
-	struct addr ends[] = { edge->link.remote, edge->link.local };
-	const struct frr_edge *back = unique_owner(&importer->ends, ends,
-						   sizeof(ends));
+	bool has_far_end = false, lacks_far_end = false;
 
-	if (is_advertised(edge) && (!back || !counts(back)) &&
-	    are_adjacent(importer, ends))
-		memcpy(importer->ted->lost_link, ends, sizeof(ends));
-	if (importer->igp->reports_adjacencies && !are_adjacent(importer, ends)) {
-		edge->lost_adjacency = true;
+	if (!out->node->has_te && !back->node->has_te)
 		return;
+	for (size_t i = 0; i < LSDB_FAMILIES; i++) {
+		struct addr ends[] = { out->local[i], back->local[i] };
+
+		if (!addr_is_set(&out->node->own[i]) ||
+		    !addr_is_set(&back->node->own[i]))
+			continue;
+		if (only_two) {
+			ends[0] = *either(&ends[0], &back->remote[i]);
+			ends[1] = *either(&ends[1], &out->remote[i]);
+		}
+		if (addr_is_set(&ends[1]))
+			has_far_end = true;
+		else if (addr_is_set(&ends[0]))
+			lacks_far_end = true;
+		if (addr_is_set(&ends[0]) && addr_is_set(&ends[1]))
+			add_link(importer, out, back, ends);
 	}
-	if (!back || back->from == edge->from || !counts(edge) || !counts(back))
-		return;
-	if (is_advertised(edge) && is_advertised(back))
-		edge->lost_adjacency = false;
-	edge->link.from = edge->from->router;
-	edge->link.to = back->from->router;
-	ted_add_link(importer->ted, &edge->link);
+	if (out->te.is_advertised && (lacks_far_end || !has_far_end))
+		note_lost(importer, out, back->node);
 }
 
-static void add_host(void *arg, const struct frr_host *host)
+/* Whether @end names @addr as its far end, or has it in its subnet. */
+static bool faces(const struct lsdb_end *end, const struct addr *addr, size_t i)
 {
-	struct importer *importer = arg;
-	const struct vertex *vertex = unique_owner(&importer->router_ids,
-						   &host->router,
-						   sizeof(host->router));
+	const struct prefix *subnet = NULL;
 
-	if (vertex && host->adjacent) {
-		index_address(importer, &importer->adjacent, &host->address,
-			      vertex);
-		return;
+	if (!addr_is_set(addr))
+		return false;
+	if (addr_equal(&end->remote[i], addr))
+		return true;
+	for (const struct lsdb_prefix *entry = end->node->prefixes; entry;
+	     entry = entry->next)
+		if (prefix_contains(&entry->prefix, &end->local[i]) &&
+		    (!subnet || entry->prefix.len > subnet->len))
+			subnet = &entry->prefix;
+	return subnet && prefix_contains(subnet, addr);
+}
+
+static size_t count_ends(const struct lsdb_node *node,
+			 const struct lsdb_node *neighbor,
+			 enum lsdb_end_kind kind)
+{
+	size_t n = 0;
+
+	for_each_end(end, node)
+		n += lsdb_leads_to(end, neighbor) && end->kind == kind;
+	return n;
+}
+
+/* Only their addresses tell parallel links apart. */
+static void add_point_to_point(struct importer *importer,
+			       const struct lsdb_end *out,
+			       const struct lsdb_node *far)
+{
+	size_t n_out = count_ends(out->node, far, out->kind);
+	size_t n_back = count_ends(far, out->node, out->kind);
+
+	for_each_end(back, far) {
+		bool fits = n_out == 1 && n_back == 1;
+
+		if (!lsdb_leads_to(back, out->node) || back->kind != out->kind)
+			continue;
+		for (size_t i = 0; !fits && i < LSDB_FAMILIES; i++)
+			fits = faces(out, &back->local[i], i) ||
+			       faces(back, &out->local[i], i);
+		if (fits) {
+			add_links(importer, out, back, true);
+			return;
+		}
 	}
-	/* A router may advertise its neighbour's end of a link as a host. */
-	if (vertex && !unique_owner(&importer->addresses, &host->address,
-				    sizeof(host->address)))
-		ted_add_address(importer->ted, vertex->router, &host->address,
-				host->cost);
+	if (n_out <= n_back && out->te.is_advertised)
+		note_lost(importer, out, far);
+}
+
+static void add_broadcast(struct importer *importer, const struct lsdb_end *out,
+			  const struct lsdb_node *network)
+{
+	size_t n_routers = 0;
+
+	for_each_end(member, network)
+		n_routers++;
+	for_each_end(member, network) {
+		const struct lsdb_node *far = lsdb_find(&importer->lsdb,
+							&member->neighbor);
+
+		if (!far || far == out->node)
+			continue;
+		for_each_end(back, far)
+			if (lsdb_leads_to(back, network) &&
+			    back->kind == out->kind)
+				add_links(importer, out, back, n_routers == 2);
+	}
+}
+
+static void reach(struct importer *importer, struct lsdb_node *node)
+{
+	if (node->is_reached)
+		return;
+	node->is_reached = true;
+	if (importer->last_reached)
+		importer->last_reached->next_reached = node;
+	importer->last_reached = node;
+}
+
+static void visit(struct importer *importer, const struct lsdb_node *node)
+{
+	for_each_end(end, node) {
+		struct lsdb_node *far = lsdb_neighbor(&importer->lsdb, end);
+
+		if (!far)
+			continue;
+		reach(importer, far);
+		if (node->is_network || end->kind == END_VIRTUAL)
+			continue;
+		if (far->is_network)
+			add_broadcast(importer, end, far);
+		else
+			add_point_to_point(importer, end, far);
+	}
+}
+
+/* An LSP's recorded route may still name a link that no longer counts. */
+static void add_link_addresses(struct importer *importer,
+			       const struct lsdb_node *node)
+{
+	for_each_end(end, node)
+		for (size_t i = 0; i < LSDB_FAMILIES; i++) {
+			if (!addr_is_set(&node->own[i]))
+				continue;
+			note_address(importer, &end->local[i]);
+			ted_add_address(importer->ted, *node->router,
+					&end->local[i], 0);
+		}
+}
+
+/* A router may advertise its neighbour's end of a link as a host. */
+static void add_hosts(struct importer *importer, const struct lsdb_node *node)
+{
+	for (const struct lsdb_prefix *entry = node->prefixes; entry;
+	     entry = entry->next) {
+		const struct addr *addr = &entry->prefix.addr;
+
+		if (entry->prefix.len == 8 * family_size(addr->family) &&
+		    !unique_owner(&importer->addresses, addr, sizeof(*addr)))
+			ted_add_address(importer->ted, *node->router, addr,
+					entry->cost);
+	}
 }
 
 /* Gives the problem, or NULL. */
-static const char *import(struct importer *importer, const json_t *database,
-			  const char *hosts, struct frr_memory *memory,
-			  usec_t now)
+static const char *import(struct importer *importer)
 {
-	const json_t *vertices = json_object_get(database, "vertices");
-	const json_t *edges = json_object_get(database, "edges");
+	struct lsdb *lsdb = &importer->lsdb;
 
-	if (!json_is_object(database))
-		return "its answer is not a TE database";
-	importer->edges =
-		arena_alloc(importer->arena,
-			    2 * json_array_size(edges) + memory->n_edges,
-			    sizeof(*importer->edges));
-	if (!importer->edges)
-		return "out of memory";
-	for (size_t i = 0; i < json_array_size(vertices); i++)
-		add_vertex(importer, json_array_get(vertices, i));
-	for (size_t i = 0; i < json_array_size(edges); i++) {
-		note_edge(importer, json_array_get(edges, i), AF_INET);
-		note_edge(importer, json_array_get(edges, i), AF_INET6);
+	for_each_node(node, lsdb) {
+		if (node->has_te)
+			add_router(importer, node);
+		if (!node->is_self || node->is_reached)
+			continue;
+		reach(importer, node);
+		for (struct lsdb_node *at = node; at; at = at->next_reached)
+			visit(importer, at);
 	}
-	for (size_t i = 0; i < memory->n_edges; i++)
-		recall_edge(importer, &memory->edges[i], now);
-	if (importer->n_edges &&
-	    !importer->igp->read_hosts(hosts, add_host, importer))
-		return "its link-state database cannot be read";
-	for (size_t i = 0; i < importer->n_edges; i++)
-		add_link(importer, &importer->edges[i]);
+	for_each_node(node, lsdb)
+		if (node->router)
+			add_link_addresses(importer, node);
+	for_each_node(node, lsdb)
+		if (node->router)
+			add_hosts(importer, node);
 
-	if (arena_failed(importer->arena) || importer->ted->failed)
+	if (arena_failed(lsdb->arena) || importer->ted->failed)
 		return "out of memory";
-	if (importer->n_edges)
-		remember_edges(importer, memory);
 	/* A daemon that has just restarted knows less than we do. */
-	if (!importer->ted->n_links)
-		return "its TE database has no link that both ends advertise; are 'mpls-te' and 'link-params' on?";
+	if (!importer->last_reached || !lsdb_has_others(lsdb))
+		return "its link-state database lacks this router or has no other";
+	if (!importer->ted->n_routers)
+		return "its link-state database has no TE link; are 'mpls-te' and 'link-params' on?";
 	return NULL;
 }
 
-struct ted *ted_from_frr(const struct frr_igp *igp, const char *te,
-			 const char *hosts, struct frr_memory *memory,
-			 usec_t now, const char **problem)
+struct ted *ted_from_frr(const struct frr_igp *igp, const char *answers,
+			 struct frr_memory *memory, usec_t now,
+			 const char **problem)
 {
-	struct importer importer = { .igp = igp,
-				     .arena = arena_new(),
+	struct importer importer = { .lsdb.arena = arena_new(),
 				     .ted = ted_new() };
-	json_t *root = json_loads(te, 0, NULL);
 	struct ted *ted;
 
 	*problem = "out of memory";
-	if (importer.arena && importer.ted)
-		*problem = import(&importer, json_object_get(root, "ted"),
-				  hosts, memory, now);
-	json_decref(root);
-	arena_free(importer.arena);
+	if (importer.lsdb.arena && importer.ted) {
+		igp->read(&importer.lsdb, answers, memory, now);
+		*problem = import(&importer);
+	}
+	arena_free(importer.lsdb.arena);
 	if (*problem) {
 		ted_free(importer.ted);
 		return NULL;

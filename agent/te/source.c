@@ -34,7 +34,8 @@ struct ted_source {
 	usec_t poll_interval;
 	struct ev_timer poll;
 	struct vty_request *request;
-	char *te_reply; /* kept while the second command is under way */
+	size_t n_answers; /* in this poll */
+	char *answers;
 	struct frr_memory memory;
 };
 
@@ -89,8 +90,9 @@ static void stop_polling(struct ted_source *source)
 	ev_timer_stop(source->loop, &source->poll);
 	vty_cancel(source->request);
 	source->request = NULL;
-	free(source->te_reply);
-	source->te_reply = NULL;
+	free(source->answers);
+	source->answers = NULL;
+	source->n_answers = 0;
 }
 
 static void end_poll(struct ted_source *source)
@@ -106,43 +108,23 @@ static void no_answer(struct ted_source *source, int error)
 	end_poll(source);
 }
 
-static void ask(struct ted_source *source, const char *command,
-		vty_done_fn *done)
+static vty_done_fn on_answer;
+
+static void ask(struct ted_source *source)
 {
-	source->request = vty_send(source->loop, source->socket_path, command,
-				   done, source);
+	source->request = vty_send(source->loop, source->socket_path,
+				   source->igp->commands[source->n_answers],
+				   on_answer, source);
 	if (!source->request)
 		no_answer(source, errno);
 }
 
-/* Ends the poll unless @reply is good. */
-static bool accept_reply(struct ted_source *source,
-			 const struct vty_reply *reply, bool must_be_json)
+static void read_answers(struct ted_source *source)
 {
-	source->request = NULL;
-	if (reply->error) {
-		no_answer(source, -reply->error);
-		return false;
-	}
-	if (!reply->status && (!must_be_json || reply->text[0] == '{'))
-		return true;
-	set_problem(source, "%s gives no TE database; it says \"%.*s\"",
-		    source->igp->daemon,
-		    (int)MIN(strcspn(reply->text, "\r\n"), 120), reply->text);
-	end_poll(source);
-	return false;
-}
-
-static void on_hosts(void *arg, const struct vty_reply *reply)
-{
-	struct ted_source *source = arg;
 	const char *problem;
-	struct ted *ted;
+	struct ted *ted = ted_from_frr(source->igp, source->answers,
+				       &source->memory, clock_now(), &problem);
 
-	if (!accept_reply(source, reply, false))
-		return;
-	ted = ted_from_frr(source->igp, source->te_reply, reply->text,
-			   &source->memory, clock_now(), &problem);
 	end_poll(source);
 	if (!ted) {
 		set_problem(source, "%s: %s", source->igp->daemon, problem);
@@ -152,24 +134,40 @@ static void on_hosts(void *arg, const struct vty_reply *reply)
 	install(source, ted);
 }
 
-static void on_te_database(void *arg, const struct vty_reply *reply)
+static void on_answer(void *arg, const struct vty_reply *reply)
 {
 	struct ted_source *source = arg;
+	char *answers;
 
-	if (!accept_reply(source, reply, true))
+	source->request = NULL;
+	if (reply->error) {
+		no_answer(source, -reply->error);
 		return;
-	source->te_reply = strdup(reply->text);
-	if (source->te_reply)
-		ask(source, source->igp->hosts_command, on_hosts);
-	else
+	}
+	if (reply->status) {
+		set_problem(source, "%s gives no database; it says \"%.*s\"",
+			    source->igp->daemon,
+			    (int)MIN(strcspn(reply->text, "\r\n"), 120),
+			    reply->text);
+		end_poll(source);
+		return;
+	}
+	if (asprintf(&answers, "%s%s\n", source->answers ?: "", reply->text) <
+	    0) {
 		no_answer(source, ENOMEM);
+		return;
+	}
+	free(source->answers);
+	source->answers = answers;
+	if (source->igp->commands[++source->n_answers])
+		ask(source);
+	else
+		read_answers(source);
 }
 
 static void on_poll(struct ev_loop *loop, struct ev_timer *poll, int events)
 {
-	struct ted_source *source = container_of(poll, struct ted_source, poll);
-
-	ask(source, source->igp->te_command, on_te_database);
+	ask(container_of(poll, struct ted_source, poll));
 }
 
 static void change_kind(struct ted_source *source, enum topology_kind kind)

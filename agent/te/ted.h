@@ -12,7 +12,10 @@
  *   cspf.c             finds a struct cspf_route under struct cspf_constraints
  *   source.c           keeps the database current, from a file or from FRR
  *   topology.c         reads the topology file
- *   frr.c, frr_igp.c   read what ospfd and isisd tell about the network
+ *   frr_ospf.c         reads ospfd's LSAs into a struct lsdb
+ *   frr_isis.c         does the same with isisd's LSPs
+ *   lsdb.c             holds what those two have in common
+ *   frr.c              finds the routers and links in a struct lsdb
  *   vty.c              sends one command to an FRR daemon, without waiting
  */
 #ifndef TE_TED_H

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The TE database. An input with a NUL is FRR's two answers, read as those of
- * either IGP. Any input is also read as a topology file.
+ * The TE database. An input is read as a topology file, and as the answers of
+ * either IGP. A NUL separates those of one poll from the next.
  */
 #include "fuzz/fuzz.h"
 #include "te/cspf.h"
@@ -31,56 +31,48 @@ static void find_routes(struct ted *ted)
 	ted_free(ted);
 }
 
-static void read_answers(const struct frr_igp *igp, const char *te,
-			 const char *hosts)
+static void read_polls(const struct frr_igp *igp, struct span input)
 {
 	struct frr_memory memory = {};
+	usec_t now = 0;
 
-	/* The second poll meets what the first has left. */
-	for (usec_t now = 0; now < 2; now++) {
+	for (size_t at = 0; at < input.len; now += 10 * SEC) {
+		char *answers = strndup((const char *)input.data + at,
+					input.len - at);
 		const char *problem = NULL;
-		struct ted *ted = ted_from_frr(igp, te, hosts, &memory, now,
+		struct ted *ted = ted_from_frr(igp, answers, &memory, now,
 					       &problem);
 
 		ck_assert(ted || problem);
 		find_routes(ted);
+		at += strlen(answers) + 1;
+		free(answers);
 	}
 	frr_memory_clear(&memory);
 }
 
 void fuzz_one(struct span input)
 {
-	const char *text = (const char *)input.data;
-	size_t first = strnlen(text, input.len);
-	char *te, *hosts;
-
-	find_routes(ted_parse("fuzz.topo", text, input.len, &fuzz_log));
-	if (first == input.len)
-		return;
-	te = strdup(text);
-	hosts = strndup(text + first + 1, input.len - first - 1);
-	read_answers(&frr_ospf, te, hosts);
-	read_answers(&frr_isis, te, hosts);
-	free(te);
-	free(hosts);
+	find_routes(ted_parse("fuzz.topo", (const char *)input.data, input.len,
+			      &fuzz_log));
+	read_polls(&frr_ospf, input);
+	read_polls(&frr_isis, input);
 }
 
-static void add_answers(seed_fn *add, const char *te, const char *hosts)
+static void add_polls(seed_fn *add, const char *first, const char *second)
 {
 	static uint8_t bytes[SEED_MAX];
 	struct writer seed = WRITER_ON(bytes);
 
-	put_file(&seed, te);
+	put_file(&seed, first);
 	put_u8(&seed, 0);
-	put_file(&seed, hosts);
+	put_file(&seed, second);
 	add(written(&seed));
 }
 
 void fuzz_seeds(seed_fn *add)
 {
 	ck_assert(each_file("docs/examples/*/*.topo", add));
-	add_answers(add, ANSWER("ospf-te.json"), ANSWER("ospf-routers.json"));
-	add_answers(add, ANSWER("ospf-te-dead.json"),
-		    ANSWER("ospf-routers.json"));
-	add_answers(add, ANSWER("isis-te.json"), ANSWER("isis-database.txt"));
+	ck_assert(each_file(ANSWER("*.txt"), add));
+	add_polls(add, ANSWER("ospf-10.txt"), ANSWER("ospf-10-dead.txt"));
 }

@@ -6,255 +6,441 @@
 #include "te/graph.h"
 #include "text_fixtures.h"
 
-#define CAPTURE(name) "selftests/unit/frr/" name
+#define R1 "192.0.2.1"
+#define R2 "192.0.2.2"
+#define R3 "192.0.2.3"
+#define R4 "192.0.2.4"
+#define SHARED "192.0.2.100"
 
-static const struct capture {
-	const struct frr_igp *igp;
-	const char *te;
-	const char *hosts;
-	size_t n_links;
-} captures[] = {
-	{ &frr_ospf, CAPTURE("ospf-te.json"), CAPTURE("ospf-routers.json"), 6 },
-	{ &frr_isis, CAPTURE("isis-te.json"), CAPTURE("isis-database.txt"), 16 },
-};
+static const char *const captures[] = { "ospf-8", "ospf-10", "isis-8",
+					"isis-10" };
 
-static struct ted *read_once(const struct frr_igp *igp, const char *te,
-			     const char *hosts, const char **problem)
+static const struct frr_igp *igp;
+static char answers[65536];
+static struct frr_memory memory;
+static const char *problem;
+static struct ted *ted;
+
+static void tear_down(void)
 {
-	struct frr_memory memory = {};
-	struct ted *ted = ted_from_frr(igp, te, hosts, &memory, 0, problem);
-
+	ted_free(ted);
+	ted = NULL;
 	frr_memory_clear(&memory);
-	return ted;
 }
 
-static struct ted *import(const struct capture *capture)
+static void use(const struct frr_igp *source, const char *text)
 {
-	char *te = read_text(capture->te), *hosts = read_text(capture->hosts);
-	const char *problem;
-	struct ted *ted = read_once(capture->igp, te, hosts, &problem);
-
-	ck_assert_pstr_eq(problem, NULL);
-	ck_assert_uint_eq(ted->n_links, capture->n_links);
-	free(te);
-	free(hosts);
-	return ted;
+	igp = source;
+	ck_assert_uint_lt(strlen(text), sizeof(answers));
+	snprintf(answers, sizeof(answers), "%s", text);
 }
 
-/* Gives 0 if there is no route. */
-static uint64_t cost(const struct ted *ted, const char *from, const char *to,
-		     struct cspf_constraints limits)
+static void load(const char *capture, const char *state)
+{
+	char path[64], *text;
+
+	snprintf(path, sizeof(path), "selftests/unit/frr/%s%s.txt", capture,
+		 state);
+	text = read_text(path);
+	use(capture[0] == 'o' ? &frr_ospf : &frr_isis, text);
+	free(text);
+}
+
+static char *find(char *from, const char *text)
+{
+	char *at = strstr(from, text);
+
+	ck_assert_msg(at, "the answers lack '%s'", text);
+	return at;
+}
+
+static char *replace_at(char *at, size_t len, const char *text)
+{
+	size_t new_len = strlen(text);
+
+	ck_assert_uint_lt(strlen(answers) + new_len, sizeof(answers));
+	memmove(at + new_len, at + len, strlen(at + len) + 1);
+	return mempcpy(at, text, new_len);
+}
+
+/* Replaces the first @old that follows each @mark. */
+static void edit(const char *mark, const char *old, const char *text)
+{
+	for (char *at = find(answers, mark); at; at = strstr(at, mark))
+		at = replace_at(find(at, old), strlen(old), text);
+}
+
+static void replace(const char *old, const char *text)
+{
+	edit(old, old, text);
+}
+
+/* Gives the TE LSA that has this local address the greatest age. */
+static void withdraw(const char *local)
+{
+	char mark[64], *at;
+
+	snprintf(mark, sizeof(mark),
+		 "Local Interface IP Address(es): 1\n    #0: %s\n", local);
+	at = find(answers, mark);
+	while (strncmp(at, "LS age: ", 8) != 0)
+		at--;
+	replace_at(at + 8, 0, "3600 ");
+}
+
+static void poll_at(int seconds)
+{
+	ted_free(ted);
+	ted = ted_from_frr(igp, answers, &memory, seconds * SEC, &problem);
+}
+
+static void expect_links(size_t n)
+{
+	poll_at(0);
+	ck_assert_pstr_eq(problem, NULL);
+	ck_assert_uint_eq(ted->n_links, n);
+}
+
+/* IS-IS has each link in both families. */
+static void expect_cables(size_t n)
+{
+	expect_links((igp == &frr_isis ? 4 : 2) * n);
+	ck_assert(!addr_is_set(&ted->lost_link[0]));
+}
+
+/* Gives the negative result if there is no route. */
+static int64_t cost(const char *from, const char *to,
+		    struct cspf_constraints limits)
 {
 	struct cspf_route route;
+	enum cspf_result result = cspf_compute(ted, IP(from), IP(to), &limits,
+					       &route);
 
-	return cspf_compute(ted, IP(from), IP(to), &limits, &route) == CSPF_OK ?
-		       route.cost :
-		       0;
+	return result == CSPF_OK ? (int64_t)route.cost : -(int64_t)result;
 }
 
-#define COST(from, to, ...) \
-	cost(ted, from, to, (struct cspf_constraints){ __VA_ARGS__ })
+#define assert_cost(expected, from, to, ...)                             \
+	ck_assert_int_eq(cost(from, to,                                  \
+			      (struct cspf_constraints){ __VA_ARGS__ }), \
+			 expected)
 
 START_TEST(links_have_their_te_attributes)
 {
-	struct ted *ted = import(&captures[_i]);
-	const char *r1 = "192.0.2.1", *r2 = "192.0.2.2", *r3 = "192.0.2.3";
-
-	ck_assert_uint_eq(COST(r1, r2), 102);
-	ck_assert_uint_eq(COST(r3, r1), 301);
-	ck_assert_uint_eq(COST(r2, r3), 10);
-	ck_assert_uint_eq(COST(r1, r2, .affinities.include_all = 0x80000001),
-			  102);
-	ck_assert_uint_eq(COST(r1, r2, .affinities.include_all = 2), 0);
-	ck_assert_uint_eq(COST(r1, r2, .priority = 7, .bandwidth = 100000000),
-			  102);
-	ck_assert_uint_eq(COST(r1, r2, .priority = 7, .bandwidth = 100000001),
-			  0);
-	ck_assert_uint_eq(COST(r1, r2, .priority = 3, .bandwidth = 1000000000),
-			  102);
-	ck_assert_uint_eq(COST(r1, r2, .priority = 3, .bandwidth = 1000000001),
-			  0);
-	ted_free(ted);
+	load(captures[_i], "");
+	replace("[0]: 1.25e+08", "[0]: 2e+08");
+	expect_cables(4);
+	assert_cost(102, R1, R2);
+	assert_cost(301, R3, R1);
+	assert_cost(10, R2, R3);
+	assert_cost(103 + 304, R1, R4);
+	assert_cost(102, R1, R2, .affinities.include_all = 0x80000001);
+	assert_cost(-CSPF_AFFINITIES, R1, R2, .affinities.include_all = 2);
+	assert_cost(102, R1, R2, .priority = 7, .bandwidth = 100000000);
+	assert_cost(-CSPF_BANDWIDTH, R1, R2, .priority = 7,
+		    .bandwidth = 100000001);
+	assert_cost(102, R1, R2, .priority = 0, .bandwidth = 1000000000);
+	assert_cost(-CSPF_BANDWIDTH, R1, R2, .priority = 0,
+		    .bandwidth = 1000000001);
+	if (igp == &frr_isis)
+		assert_cost(103 + 304, "2001:db8::1", "2001:db8::4");
 }
 END_TEST
 
 START_TEST(a_shared_address_has_both_holders)
 {
-	struct ted *ted = import(&captures[_i]);
 	struct addr router;
 
-	ck_assert(!ted_router_of(ted, IP("192.0.2.100"), &router));
-	ck_assert(ted_other_holder(ted, IP("192.0.2.100"), IP("192.0.2.2"),
-				   &router));
-	assert_addr(&router, "192.0.2.3");
-	ck_assert_uint_eq(COST("192.0.2.1", "192.0.2.100"), 102 + 20);
-	ck_assert_uint_eq(COST("192.0.2.2", "192.0.2.100"), 10 + 30);
-	ted_free(ted);
-}
-END_TEST
-
-START_TEST(isis_gives_ipv6_and_broadcast_links)
-{
-	struct ted *ted = import(&captures[1]);
-
-	ck_assert_uint_eq(COST("2001:db8::1", "2001:db8::4"), 103 + 304);
-	ted_free(ted);
+	load(captures[_i], "");
+	expect_cables(4);
+	ck_assert(!ted_router_of(ted, IP(SHARED), &router));
+	ck_assert(ted_other_holder(ted, IP(SHARED), IP(R2), &router));
+	assert_addr(&router, R3);
+	assert_cost(102 + 20, R1, SHARED);
+	assert_cost(10 + 30, R2, SHARED);
 }
 END_TEST
 
 START_TEST(a_dead_router_keeps_no_links)
 {
-	struct ted *ted = import(&(struct capture){
-		&frr_ospf, CAPTURE("ospf-te-dead.json"),
-		CAPTURE("ospf-routers.json"), 2 });
+	struct addr router;
 
-	ck_assert_uint_eq(COST("192.0.2.1", "192.0.2.2"), 0);
-	ck_assert_uint_eq(COST("192.0.2.1", "192.0.2.100"), 103 + 30);
-	ted_free(ted);
+	load(captures[_i], "-dead");
+	expect_cables(2);
+	assert_cost(-CSPF_DISCONNECTED, R1, R2);
+	assert_cost(103 + 30, R1, SHARED);
+	ck_assert(ted_router_of(ted, IP("10.0.23.2"), &router));
+	assert_addr(&router, R2);
 }
 END_TEST
 
-START_TEST(a_te_link_needs_an_ospf_adjacency)
+START_TEST(a_broadcast_network_must_list_its_routers)
 {
-	char *te = read_text(captures[0].te),
-	     *hosts = read_text(captures[0].hosts);
-	const char *problem;
-	struct ted *ted;
-
-	/* r3's router LSA no longer lists its link to r2. */
-	*strstr(hosts, "10.0.23.3") = '9';
-	ted = read_once(&frr_ospf, te, hosts, &problem);
-	ck_assert_uint_eq(ted->n_links, 4);
-	ck_assert_uint_eq(COST("192.0.2.2", "192.0.2.3"), 201 + 103);
-	ted_free(ted);
-	free(te);
-	free(hosts);
+	load(captures[_i], "");
+	if (igp == &frr_ospf)
+		replace("Attached Router: " R4, "");
+	else
+		replace("Reachability: 0000.0000.0004.00", "");
+	expect_cables(3);
 }
 END_TEST
 
-enum {
-	WITHDRAWN = 1,
-	NOT_ADJACENT = 2,
-};
-
-/* The cost from r2 to r3, when that has happened to their link. */
-static uint64_t poll_at(struct frr_memory *memory, int seconds, int state)
+START_TEST(an_igp_cost_is_exact)
 {
-	char *te = read_text(captures[0].te),
-	     *hosts = read_text(captures[0].hosts);
-	const char *problem;
-	struct ted *ted;
-	uint64_t result;
-
-	if (state & WITHDRAWN)
-		*strstr(te, "remote-address\":\"10.0.23.2") = 'x';
-	if (state & NOT_ADJACENT)
-		*strstr(hosts, "10.0.23.3") = '9';
-	ted = ted_from_frr(&frr_ospf, te, hosts, memory, seconds * SEC,
-			   &problem);
-	result = COST("192.0.2.2", "192.0.2.3");
-	ted_free(ted);
-	free(te);
-	free(hosts);
-	return result;
+	load(captures[_i], "");
+	if (igp == &frr_ospf)
+		edit("address: 10.0.23.2", "Metric: 10", "Metric: 257");
+	else
+		replace("0003.00 (Metric: 10)", "0003.00 (Metric: 257)");
+	expect_cables(4);
+	assert_cost(257, R2, R3);
 }
+END_TEST
 
+START_TEST(an_overloaded_router_carries_no_transit)
+{
+	load(captures[_i], "");
+	edit("\nr3.00-00", "/0/0", "/0/1");
+	expect_cables(4);
+	assert_cost(-CSPF_NO_TRANSIT, R1, R4);
+	assert_cost(103, R1, R3);
+	assert_cost(304, R3, R4);
+}
+END_TEST
+
+START_TEST(max_metric_is_a_last_resort)
+{
+	load(captures[_i], "");
+	edit("address: 10.0.13.1", "Metric: 10", "Metric: 65535");
+	edit("address: 10.0.34.3", "Metric: 10", "Metric: 65535");
+	expect_cables(4);
+	assert_cost(102 + 10, R1, R3);
+	assert_cost(102 + 10 + 304, R1, R4);
+}
+END_TEST
+
+START_TEST(an_ospf_link_needs_both_router_lsas)
+{
+	load("ospf-8", "");
+	replace("ID: " R2
+		"\n     (Link Data) Router Interface address: 10.0.23.3",
+		"ID: 192.0.2.9");
+	expect_cables(3);
+	assert_cost(201 + 103, R2, R3);
+}
+END_TEST
+
+START_TEST(one_te_lsa_speaks_for_both_directions)
+{
+	load("ospf-10", "");
+	withdraw("10.0.12.1");
+	expect_cables(4);
+	assert_cost(201, R1, R2, .affinities.include_all = 0x80000002);
+}
+END_TEST
+
+/* In the capture, r2 has lost both of its neighbours for a while. */
 START_TEST(a_link_withdrawn_with_its_adjacency_returns_with_it)
 {
-	struct frr_memory memory = {};
-
-	ck_assert_uint_eq(poll_at(&memory, 0, 0), 10);
-	ck_assert_uint_eq(poll_at(&memory, 2, WITHDRAWN), 304);
-	ck_assert_uint_eq(poll_at(&memory, 6, WITHDRAWN | NOT_ADJACENT), 304);
-	ck_assert_uint_eq(poll_at(&memory, 600, WITHDRAWN), 10);
-	ck_assert_uint_eq(poll_at(&memory, 9000, WITHDRAWN), 10);
-	frr_memory_clear(&memory);
+	load("ospf-10", "");
+	poll_at(0);
+	load("ospf-10", "-dead");
+	poll_at(2);
+	use(igp, "% OSPF is not enabled\n");
+	poll_at(4);
+	load("ospf-10", "-back");
+	for (int seconds = 600; seconds < 9000; seconds *= 3) {
+		poll_at(seconds);
+		assert_cost(102, R1, R2, .affinities.include_all = 0x80000001);
+		assert_cost(201, R2, R1);
+		assert_cost(102 + 10, R1, R3, .avoid_links = IP("10.0.13.3"),
+			    .n_avoid_links = 1);
+	}
 }
 END_TEST
 
-START_TEST(a_link_that_the_operator_withdraws_stays_away)
+START_TEST(an_agent_that_starts_after_the_loss_still_reaches_the_router)
 {
-	struct frr_memory memory = {};
-
-	ck_assert_uint_eq(poll_at(&memory, 0, NOT_ADJACENT), 304);
-	ck_assert_uint_eq(poll_at(&memory, 2, 0), 10);
-	ck_assert_uint_eq(poll_at(&memory, 4, WITHDRAWN), 304);
-	ck_assert_uint_eq(poll_at(&memory, 60, WITHDRAWN | NOT_ADJACENT), 304);
-	ck_assert_uint_eq(poll_at(&memory, 62, WITHDRAWN), 304);
-	frr_memory_clear(&memory);
+	load("ospf-10", "-back");
+	expect_cables(4);
+	assert_cost(10, R1, R2);
+	assert_cost(10 + 304, R2, R4);
 }
 END_TEST
 
-START_TEST(a_link_that_only_the_igp_has_is_noted)
+START_TEST(a_link_without_te_is_a_last_resort)
 {
-	char *te = read_text(captures[0].te),
-	     *hosts = read_text(captures[0].hosts);
-	const char *problem;
-	struct ted *ted;
-
-	if (_i & WITHDRAWN)
-		*strstr(te, "remote-address\":\"10.0.23.2") = 'x';
-	if (_i & NOT_ADJACENT)
-		*strstr(hosts, "10.0.23.3") = '9';
-	ted = read_once(&frr_ospf, te, hosts, &problem);
-	ck_assert_int_eq(addr_is_set(&ted->lost_link[0]), _i == WITHDRAWN);
-	if (_i == WITHDRAWN)
-		ck_assert_str_eq(addr_str(&ted->lost_link[0]), "10.0.23.3");
-	ted_free(ted);
-	free(te);
-	free(hosts);
+	load("ospf-10", "");
+	withdraw("10.0.12.1");
+	withdraw("10.0.12.2");
+	withdraw("10.0.34.3");
+	withdraw("10.0.34.4");
+	expect_cables(4);
+	assert_cost(103 + 302, R1, R2);
+	assert_cost(103 + 10, R1, R4);
+	assert_cost(10 + 301, R4, R1);
+	assert_cost(-CSPF_AFFINITIES, R1, R4, .affinities.exclude_any = 8);
 }
 END_TEST
 
-static void log_host(void *arg, const struct frr_host *host)
+START_TEST(a_router_that_leaves_te_loses_its_transit)
 {
-	log_printf(&test_log, LOG_INFO, "%s %s %u", addr_str(&host->router),
-		   addr_str(&host->address), host->cost);
+	load("ospf-10", "");
+	poll_at(0);
+	withdraw("10.0.12.2");
+	withdraw("10.0.23.2");
+	poll_at(14);
+	assert_cost(102 + 10, R1, R3, .avoid_links = IP("10.0.13.3"),
+		    .n_avoid_links = 1);
+	poll_at(16);
+	assert_cost(-CSPF_EXCLUDED, R1, R3, .avoid_links = IP("10.0.13.3"),
+		    .n_avoid_links = 1);
+	ck_assert_uint_eq(memory.n_lsas, 6);
 }
+END_TEST
+
+#define LOCAL(address) "    Local Interface IP Address(es): " address "\n"
+#define REMOTE(address) "    Remote Interface IP Address(es): " address "\n"
+
+static const struct {
+	const char *missing[2];
+	const char *lost;
+} gaps[] = {
+	{ { REMOTE("10.0.12.1"), REMOTE("10.0.12.2") }, NULL },
+	{ { LOCAL("10.0.12.1"), LOCAL("10.0.12.2") }, NULL },
+	{ { LOCAL("10.0.12.2"), REMOTE("10.0.12.1") }, NULL },
+	{ { LOCAL("10.0.34.3"), LOCAL("10.0.34.4") }, NULL },
+	{ { LOCAL("10.0.12.2"), REMOTE("10.0.12.2") }, R2 },
+};
+
+START_TEST(an_isis_address_comes_from_either_end)
+{
+	load("isis-10", "");
+	replace(gaps[_i].missing[0], "");
+	replace(gaps[_i].missing[1], "");
+	if (!gaps[_i].lost) {
+		expect_cables(4);
+		return;
+	}
+	expect_links(14);
+	assert_addr(&ted->lost_link[0], gaps[_i].lost);
+	assert_addr(&ted->lost_link[1], "10.0.12.1");
+}
+END_TEST
+
+START_TEST(neighbours_tell_equal_hostnames_apart)
+{
+	load("isis-10", "");
+	replace("r2", "r1");
+	replace("r3", "r1");
+	expect_cables(4);
+	assert_cost(102, R1, R2);
+}
+END_TEST
+
+#define DATABASE "IS-IS Level-2 link-state database:\n"
+#define LSP(n, own)                                 \
+	"0000.0000.000" #n ".00-00 " own " 0/0/0\n" \
+	"  TE Router ID: 192.0.2." #n "\n"
+#define TO(n, metric)                                                       \
+	"  Extended Reachability: 0000.0000.000" #n ".00 (Metric: " #metric \
+	")\n"
+#define PREFIX(text) "  Extended IP Reachability: " text "\n"
+
+/* clang-format off */
+START_TEST(subnets_tell_parallel_links_apart)
+{
+	use(&frr_isis, DATABASE
+	    LSP(1, "*") TO(2, 5) LOCAL("10.0.1.1") TO(2, 7) LOCAL("10.0.2.1")
+	    PREFIX("10.0.0.0/8") PREFIX("10.0.1.0/24") PREFIX("10.0.2.0/24")
+	    LSP(2, "") TO(1, 7) LOCAL("10.0.2.2") TO(1, 5) LOCAL("10.0.1.2"));
+	expect_links(4);
+	assert_cost(7, R1, R2, .avoid_links = IP("10.0.1.2"), .n_avoid_links = 1);
+
+	replace(TO(1, 5) LOCAL("10.0.1.2"), "");
+	expect_links(2);
+	ck_assert(!addr_is_set(&ted->lost_link[0]));
+}
+END_TEST
+
+START_TEST(parallel_links_that_nothing_tells_apart_are_noted)
+{
+	use(&frr_isis, DATABASE
+	    LSP(1, "*") TO(2, 5) LOCAL("10.0.1.1") TO(2, 7) LOCAL("10.0.2.1")
+	    LSP(2, "") TO(1, 7) LOCAL("10.0.2.2") TO(1, 5) LOCAL("10.0.1.2"));
+	expect_links(0);
+	ck_assert(addr_is_set(&ted->lost_link[0]));
+}
+END_TEST
+
+START_TEST(an_isis_router_without_te_is_left_out_and_noted)
+{
+	use(&frr_isis, DATABASE
+	    LSP(1, "*") TO(2, 5) LOCAL("10.0.1.1") REMOTE("10.0.1.2")
+	    LSP(2, "") TO(1, 5));
+	expect_links(0);
+	ck_assert_uint_eq(ted->n_routers, 1);
+	assert_addr(&ted->lost_link[0], "10.0.1.2");
+}
+END_TEST
+
+/* No news of r3 reaches an area that r1 is cut off from. */
+START_TEST(an_area_counts_as_far_as_it_is_reached)
+{
+	use(&frr_isis, DATABASE
+	    LSP(1, "*") TO(2, 5) LOCAL("10.0.1.1")
+	    LSP(2, "") TO(1, 5) LOCAL("10.0.1.2")
+	    DATABASE
+	    LSP(1, "*") TO(2, 9) LOCAL("10.0.2.1")
+	    LSP(2, "") TO(1, 9) LOCAL("10.0.2.2") TO(3, 1) LOCAL("10.0.3.2")
+	    LSP(3, "") TO(2, 1) LOCAL("10.0.3.3"));
+	expect_links(6);
+	assert_cost(5 + 1, R1, R3);
+
+	replace(TO(2, 9) LOCAL("10.0.2.1"), "");
+	expect_links(2);
+}
+END_TEST
 
 START_TEST(an_isis_fragment_belongs_to_its_own_system)
 {
-	ck_assert(frr_isis.read_hosts(
-		"pe-1.00-00  *  99\n"
-		"  TE Router ID: 192.0.2.1\n"
-		"  IPv6 TE Router ID: 2001:db8::1\n\n"
-		"pe-1.00-01     99\n"
-		"  IPv6 Reachability: 2001:db8::100/128 (Metric: 7)\n"
-		"  Extended IP Reachability: 10.0.0.0/24 (Metric: 7)\n"
-		"  Extended IP Reachability: 10.0.0.8/32 (Metric: 7) Down\n\n"
-		"pe-2.00-01     99\n"
-		"  Extended IP Reachability: 10.0.0.9/32 (Metric: 7)\n",
-		log_host, NULL));
-	ck_assert_str_eq(logged, "192.0.2.1 2001:db8::100 7");
+	use(&frr_isis,
+	    "2      0000.0000.0002 a-name-of-over-14-2\n"
+	    "     * 0000.0000.0001 a-name-of-over-14-1\n" DATABASE
+	    "a-name-of-over.00-00 *  99  0/0/0\n"
+	    "  Hostname: a-name-of-over-14-1\n"
+	    "  TE Router ID: " R1 "\n" TO(2, 5) LOCAL("10.0.1.1")
+	    "a-name-of-over.00-00    99  0/0/0\n"
+	    "  Hostname: a-name-of-over-14-2\n"
+	    "  TE Router ID: " R2 "\n"
+	    "a-name-of-over.00-01    99  0/0/1\n" TO(1, 5) LOCAL("10.0.1.2")
+	    PREFIX("10.0.0.7/32 (Metric: 7)")
+	    PREFIX("10.0.0.8/32 (Metric: 7) Down")
+	    PREFIX("10.0.9.0/24 (Metric: 7)")
+	    "pe-3.00-01              99  0/0/0\n"
+	    PREFIX("10.0.0.9/32 (Metric: 7)"));
+	expect_links(2);
+	ck_assert(!ted->links[1].no_transit);
+	assert_cost(5 + 7, R1, "10.0.0.7");
+	assert_cost(-CSPF_UNKNOWN_DESTINATION, R1, "10.0.0.8");
+	assert_cost(-CSPF_UNKNOWN_DESTINATION, R1, "10.0.9.0");
+	assert_cost(-CSPF_UNKNOWN_DESTINATION, R1, "10.0.0.9");
 }
 END_TEST
 
 static const char *const useless[][2] = {
-	{ "{\"ted\":{\"vertices\":[", "not a TE database" },
-	{ "[]", "not a TE database" },
-	{ "{\"ted\":{}}", "no link" },
-	{ "{\"ted\":{\"vertices\":[1,{\"router-id\":7}],\"edges\":[null,{\"edge-attributes\":[]}]}}",
-	  "no link" },
+	{ "", "lacks this router" },
+	{ "% not running\n", "lacks this router" },
+	{ DATABASE LSP(1, "*") TO(2, 5) LOCAL("10.0.1.1"), "has no other" },
+	{ DATABASE LSP(1, "*") TO(2, 5) LSP(2, "") TO(1, 5), "no TE link" },
 };
+/* clang-format on */
 
 START_TEST(a_useless_answer_is_explained)
 {
-	const char *problem;
-
-	ck_assert_ptr_null(read_once(&frr_ospf, useless[_i][0], "", &problem));
+	use(&frr_isis, useless[_i][0]);
+	poll_at(0);
+	ck_assert_ptr_null(ted);
 	ck_assert_ptr_nonnull(strstr(problem, useless[_i][1]));
-}
-END_TEST
-
-START_TEST(links_without_the_host_routes_are_not_used)
-{
-	char *te = read_text(captures[_i].te);
-	const char *problem;
-
-	ck_assert_ptr_null(read_once(captures[_i].igp, te, "% not running\n",
-				     &problem));
-	ck_assert_str_eq(problem, "its link-state database cannot be read");
-	free(te);
 }
 END_TEST
 
@@ -262,23 +448,36 @@ Suite *test_suite(void)
 {
 	Suite *suite = suite_create("frr");
 	TCase *tests = tcase_create("frr");
+	const int isis = 2, all = ARRAY_SIZE(captures);
 
-	tcase_add_loop_test(tests, links_have_their_te_attributes, 0,
-			    ARRAY_SIZE(captures));
-	tcase_add_loop_test(tests, a_shared_address_has_both_holders, 0,
-			    ARRAY_SIZE(captures));
-	tcase_add_test(tests, isis_gives_ipv6_and_broadcast_links);
-	tcase_add_test(tests, a_dead_router_keeps_no_links);
-	tcase_add_test(tests, a_te_link_needs_an_ospf_adjacency);
+	tcase_add_checked_fixture(tests, NULL, tear_down);
+	tcase_add_loop_test(tests, links_have_their_te_attributes, 0, all);
+	tcase_add_loop_test(tests, a_shared_address_has_both_holders, 0, all);
+	tcase_add_loop_test(tests, a_dead_router_keeps_no_links, 0, all);
+	tcase_add_loop_test(tests, a_broadcast_network_must_list_its_routers, 0,
+			    all);
+	tcase_add_loop_test(tests, an_igp_cost_is_exact, 0, all);
+	tcase_add_loop_test(tests, an_overloaded_router_carries_no_transit,
+			    isis, all);
+	tcase_add_loop_test(tests, max_metric_is_a_last_resort, 0, isis);
+	tcase_add_test(tests, an_ospf_link_needs_both_router_lsas);
+	tcase_add_test(tests, one_te_lsa_speaks_for_both_directions);
 	tcase_add_test(tests,
 		       a_link_withdrawn_with_its_adjacency_returns_with_it);
-	tcase_add_test(tests, a_link_that_the_operator_withdraws_stays_away);
-	tcase_add_loop_test(tests, a_link_that_only_the_igp_has_is_noted, 0, 4);
+	tcase_add_test(tests,
+		       an_agent_that_starts_after_the_loss_still_reaches_the_router);
+	tcase_add_test(tests, a_link_without_te_is_a_last_resort);
+	tcase_add_test(tests, a_router_that_leaves_te_loses_its_transit);
+	tcase_add_loop_test(tests, an_isis_address_comes_from_either_end, 0,
+			    ARRAY_SIZE(gaps));
+	tcase_add_test(tests, neighbours_tell_equal_hostnames_apart);
+	tcase_add_test(tests, subnets_tell_parallel_links_apart);
+	tcase_add_test(tests, parallel_links_that_nothing_tells_apart_are_noted);
+	tcase_add_test(tests, an_isis_router_without_te_is_left_out_and_noted);
+	tcase_add_test(tests, an_area_counts_as_far_as_it_is_reached);
 	tcase_add_test(tests, an_isis_fragment_belongs_to_its_own_system);
 	tcase_add_loop_test(tests, a_useless_answer_is_explained, 0,
 			    ARRAY_SIZE(useless));
-	tcase_add_loop_test(tests, links_without_the_host_routes_are_not_used,
-			    0, ARRAY_SIZE(captures));
 	suite_add_tcase(suite, tests);
 	return suite;
 }

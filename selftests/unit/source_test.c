@@ -113,19 +113,26 @@ static void answer(const char *command, const char *text, char status)
 	close(fd);
 }
 
-static void answer_poll(const char *te_path)
+/* The file has all three answers, each of which starts with the router's ID. */
+static void answer_poll(const char *path)
 {
-	char *te = read_text(te_path);
-	char *hosts = read_text("selftests/unit/frr/ospf-routers.json");
+	char *answers = read_text(path), *start = answers;
 
-	answer(frr_ospf.te_command, te, 0);
-	answer(frr_ospf.hosts_command, hosts, 0);
-	free(te);
-	free(hosts);
+	for (const char *const *command = frr_ospf.commands; *command;
+	     command++) {
+		char *id = strstr(start, "OSPF Router with ID");
+		char *next = strstr(id + 1, "OSPF Router with ID");
+		char *text = strndup(start, next ? next - start : INT_MAX);
+
+		answer(*command, text, 0);
+		free(text);
+		start = next;
+	}
+	free(answers);
 }
 
-#define WHOLE "selftests/unit/frr/ospf-te.json"
-#define BROKEN "selftests/unit/frr/ospf-te-dead.json"
+#define WHOLE "selftests/unit/frr/ospf-8.txt"
+#define BROKEN "selftests/unit/frr/ospf-8-dead.txt"
 
 static void assert_state(size_t calls, size_t links, const char *problem)
 {
@@ -187,13 +194,13 @@ START_TEST(frr_calls_back_only_when_it_differs)
 	ck_assert_int_eq(use_ospfd(folder), 0);
 	assert_state(1, 2, "has not answered yet");
 	answer_poll(WHOLE);
-	assert_state(2, 6, NULL);
+	assert_state(2, 8, NULL);
 	use_ospfd(folder);
-	assert_state(2, 6, NULL);
+	assert_state(2, 8, NULL);
 	answer_poll(WHOLE);
-	assert_state(2, 6, NULL);
+	assert_state(2, 8, NULL);
 	answer_poll(BROKEN);
-	assert_state(3, 2, NULL);
+	assert_state(3, 4, NULL);
 }
 END_TEST
 
@@ -203,16 +210,16 @@ START_TEST(losing_frr_keeps_the_database)
 	use_ospfd(folder);
 	answer_poll(WHOLE);
 
-	close(await_command(frr_ospf.te_command));
+	close(await_command(frr_ospf.commands[0]));
 	ev_run(loop, EVRUN_NOWAIT);
-	assert_state(1, 6, "Connection reset");
-	answer(frr_ospf.te_command, "% Unknown command\n", 2);
-	assert_state(1, 6, "it says \"% Unknown command\"");
-	answer(frr_ospf.te_command, "{\"ted\":{}}", 0);
-	answer(frr_ospf.hosts_command, "{}", 0);
-	assert_state(1, 6, "has no link");
+	assert_state(1, 8, "Connection reset");
+	answer(frr_ospf.commands[0], "% Unknown command\n", 2);
+	assert_state(1, 8, "it says \"% Unknown command\"");
+	for (size_t i = 0; frr_ospf.commands[i]; i++)
+		answer(frr_ospf.commands[i], "% OSPF is not enabled\n", 0);
+	assert_state(1, 8, "lacks this router");
 	answer_poll(WHOLE);
-	assert_state(1, 6, NULL);
+	assert_state(1, 8, NULL);
 }
 END_TEST
 
@@ -226,7 +233,7 @@ START_TEST(a_late_frr_is_logged_once_and_then_found)
 	ck_assert_ptr_null(strchr(logged, '\n'));
 	start_ospfd();
 	answer_poll(WHOLE);
-	assert_state(1, 6, NULL);
+	assert_state(1, 8, NULL);
 }
 END_TEST
 
@@ -237,8 +244,8 @@ START_TEST(a_reload_drops_the_request_under_way)
 
 	start_ospfd();
 	use_ospfd(folder);
-	answer(frr_ospf.te_command, "{}", 0);
-	fd = await_command(frr_ospf.hosts_command);
+	answer(frr_ospf.commands[0], "", 0);
+	fd = await_command(frr_ospf.commands[1]);
 	use_file(TWO);
 	ck_assert_int_eq(recv(fd, &byte, 1, MSG_DONTWAIT), 0);
 	assert_state(1, 2, NULL);

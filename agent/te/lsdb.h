@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A link-state database, in the terms that OSPF and IS-IS share: what each node
+ * claims, before any claim is checked against another. It lasts for one poll.
+ */
+#ifndef TE_LSDB_H
+#define TE_LSDB_H
+
+#include "syntax/unique.h"
+#include "te/graph.h"
+
+#define LSDB_NAME_SIZE 20
+/* Holds a line with a hostname of 255 characters, RFC 5301 section 3. */
+#define LSDB_LINE_SIZE 320
+
+/* The indices of an array with an address of each family. */
+enum {
+	LSDB_IPV4,
+	LSDB_IPV6,
+	LSDB_FAMILIES
+};
+
+/* Unused bytes are zero, so that it can be a key. */
+struct lsdb_id {
+	uint32_t area; /* each IS-IS level counts as one */
+	char name[LSDB_NAME_SIZE];
+};
+
+struct lsdb_te {
+	bool is_advertised;
+	bool has_metric;
+	uint32_t metric;
+	uint32_t colours;
+	uint64_t reservable;
+	uint64_t unreserved[TED_PRIORITIES];
+};
+
+/* What is not advertised sets no limit. */
+extern const struct lsdb_te lsdb_no_te;
+
+enum lsdb_end_kind {
+	END_PLAIN,
+	END_MULTI_TOPOLOGY, /* RFC 5120: it repeats a plain one, for IPv6 */
+	END_VIRTUAL, /* RFC 2328 section 15: no link, but LSAs cross it */
+};
+
+/* A node's claim to a neighbour. Any of the addresses may be missing. */
+struct lsdb_end {
+	struct lsdb_end *next;
+	struct lsdb_node *node;
+	struct lsdb_id neighbor;
+	enum lsdb_end_kind kind;
+	struct addr local[LSDB_FAMILIES];
+	struct addr remote[LSDB_FAMILIES];
+	uint32_t metric;
+	bool has_max_metric;
+	struct lsdb_te te;
+};
+
+struct lsdb_prefix {
+	struct lsdb_prefix *next;
+	struct prefix prefix;
+	uint32_t cost;
+};
+
+/* A router in one area, or a broadcast network whose ends are its routers. */
+struct lsdb_node {
+	struct lsdb_node *next;
+	struct lsdb_id id;
+	const char *hostname;
+	struct addr own[LSDB_FAMILIES];
+	struct lsdb_end *ends;
+	struct lsdb_prefix *prefixes;
+	bool is_network;
+	bool is_self;
+	bool is_overloaded;
+	bool has_te;
+
+	/* Only frr.c uses these. */
+	struct lsdb_node *next_reached;
+	bool is_reached;
+	const uint32_t *router; /* its index in the TE database, once it is there */
+};
+
+struct lsdb {
+	struct arena *arena;
+	struct lsdb_node *nodes; /* in the order of their addition */
+	struct lsdb_node *last;
+	struct unique_set ids;
+};
+
+/* If memory runs out, these give NULL. To a NULL @node they add nothing. */
+struct lsdb_node *lsdb_add_node(struct lsdb *lsdb);
+struct lsdb_end *lsdb_add_end(struct lsdb *lsdb, struct lsdb_node *node,
+			      struct lsdb_id neighbor);
+void lsdb_add_prefix(struct lsdb *lsdb, struct lsdb_node *node,
+		     const struct prefix *prefix, uint32_t cost);
+
+/* The name is the first word of @name, and then @suffix. */
+struct lsdb_id lsdb_id(uint32_t area, const char *name, const char *suffix);
+void lsdb_set_id(struct lsdb *lsdb, struct lsdb_node *node, struct lsdb_id id);
+struct lsdb_node *lsdb_find(struct lsdb *lsdb, const struct lsdb_id *id);
+bool lsdb_leads_to(const struct lsdb_end *end, const struct lsdb_node *node);
+/* The node that @end leads to, if that claims a way back. Else NULL. */
+struct lsdb_node *lsdb_neighbor(struct lsdb *lsdb, const struct lsdb_end *end);
+
+/* A daemon that has just restarted knows only itself. */
+bool lsdb_has_others(const struct lsdb *lsdb);
+
+/* Copies the next line of @text, cut to fit, and moves past it. */
+bool lsdb_next_line(const char **text, char line[LSDB_LINE_SIZE]);
+/* What follows @label, if @line starts with that after its indentation. */
+const char *lsdb_field(const char *line, const char *label);
+/* The first word of @text, if that can name a router or a link. Else unset. */
+struct addr lsdb_address(const char *text, int family);
+/* Takes in a line, if it has one of the attributes of RFC 3630 and RFC 5305. */
+void lsdb_read_te(struct lsdb_te *te, const char *line);
+
+#endif
