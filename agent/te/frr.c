@@ -10,11 +10,6 @@
 
 #include "te/lsdb.h"
 
-#define for_each_node(node, lsdb) \
-	for (struct lsdb_node *node = (lsdb)->nodes; node; node = node->next)
-#define for_each_end(end, node) \
-	for (const struct lsdb_end *end = (node)->ends; end; end = end->next)
-
 struct importer {
 	struct lsdb lsdb;
 	struct ted *ted;
@@ -164,7 +159,7 @@ static size_t count_ends(const struct lsdb_node *node,
 {
 	size_t n = 0;
 
-	for_each_end(end, node)
+	for (const struct lsdb_end *end = node->ends; end; end = end->next)
 		n += lsdb_leads_to(end, neighbor) && end->kind == kind;
 	return n;
 }
@@ -177,7 +172,7 @@ static void add_point_to_point(struct importer *importer,
 	size_t n_out = count_ends(out->node, far, out->kind);
 	size_t n_back = count_ends(far, out->node, out->kind);
 
-	for_each_end(back, far) {
+	for (const struct lsdb_end *back = far->ends; back; back = back->next) {
 		bool fits = n_out == 1 && n_back == 1;
 
 		if (!lsdb_leads_to(back, out->node) || back->kind != out->kind)
@@ -199,15 +194,18 @@ static void add_broadcast(struct importer *importer, const struct lsdb_end *out,
 {
 	size_t n_routers = 0;
 
-	for_each_end(member, network)
+	for (const struct lsdb_end *member = network->ends; member;
+	     member = member->next)
 		n_routers++;
-	for_each_end(member, network) {
+	for (const struct lsdb_end *member = network->ends; member;
+	     member = member->next) {
 		const struct lsdb_node *far = lsdb_find(&importer->lsdb,
 							&member->neighbor);
 
 		if (!far || far == out->node)
 			continue;
-		for_each_end(back, far)
+		for (const struct lsdb_end *back = far->ends; back;
+		     back = back->next)
 			if (lsdb_leads_to(back, network) &&
 			    back->kind == out->kind)
 				add_links(importer, out, back, n_routers == 2);
@@ -226,7 +224,7 @@ static void reach(struct importer *importer, struct lsdb_node *node)
 
 static void visit(struct importer *importer, const struct lsdb_node *node)
 {
-	for_each_end(end, node) {
+	for (const struct lsdb_end *end = node->ends; end; end = end->next) {
 		struct lsdb_node *far = lsdb_neighbor(&importer->lsdb, end);
 
 		if (!far)
@@ -245,7 +243,7 @@ static void visit(struct importer *importer, const struct lsdb_node *node)
 static void add_link_addresses(struct importer *importer,
 			       const struct lsdb_node *node)
 {
-	for_each_end(end, node)
+	for (const struct lsdb_end *end = node->ends; end; end = end->next)
 		for (size_t i = 0; i < LSDB_FAMILIES; i++) {
 			if (!addr_is_set(&node->own[i]))
 				continue;
@@ -273,8 +271,9 @@ static void add_hosts(struct importer *importer, const struct lsdb_node *node)
 static const char *import(struct importer *importer)
 {
 	struct lsdb *lsdb = &importer->lsdb;
+	struct lsdb_node *node;
 
-	for_each_node(node, lsdb) {
+	for (node = lsdb->nodes; node; node = node->next) {
 		if (node->has_te)
 			add_router(importer, node);
 		if (!node->is_self || node->is_reached)
@@ -283,10 +282,10 @@ static const char *import(struct importer *importer)
 		for (struct lsdb_node *at = node; at; at = at->next_reached)
 			visit(importer, at);
 	}
-	for_each_node(node, lsdb)
+	for (node = lsdb->nodes; node; node = node->next)
 		if (node->router)
 			add_link_addresses(importer, node);
-	for_each_node(node, lsdb)
+	for (node = lsdb->nodes; node; node = node->next)
 		if (node->router)
 			add_hosts(importer, node);
 
