@@ -4,7 +4,7 @@
 # The topology follows FRR's OSPF and IS-IS, and an LSP from r1 to r3 follows it.
 #
 #            10.0.12          unnumbered
-#   [r1]================[r2]================[r3]     cost 10
+#   [r1]================[r2]================[r3]     TE metric 20
 #     \                                     /
 #      +--------------- 10.0.13 -----------+        broadcast, cost 300
 #
@@ -22,11 +22,11 @@ declare -rA PORTS=([r1]="to-r2 to-r3" [r2]="to-r1 to-r3" [r3]="to-r1 to-r2")
 declare -rA VTY_PORT=([ospfd]=2604 [isisd]=2608)
 readonly DIRECT_LINKS="10.0.13.1 10.0.13.3 300
 10.0.13.3 10.0.13.1 300"
-readonly ALL_LINKS="10.0.12.1 10.0.12.2 10
-10.0.12.2 10.0.12.1 10
+readonly ALL_LINKS="10.0.12.1 10.0.12.2 20
+10.0.12.2 10.0.12.1 20
 $DIRECT_LINKS
-192.0.2.2 192.0.2.3 10
-192.0.2.3 192.0.2.2 10"
+192.0.2.2 192.0.2.3 20
+192.0.2.3 192.0.2.2 20"
 
 # frr_start ROUTER DAEMON [CONFIGURATION]
 frr_start()
@@ -64,13 +64,16 @@ is_direct()
 	[[ $1$2 != *r2* ]]
 }
 
+# A TE metric hides OSPF's max-metric from whatever reads only the former.
 zebra_config()
 {
 	local port
 
 	for port in ${PORTS[$1]}; do
-		[ "$1 $port" = "r2 to-r1" ] ||
-			printf '%s\n' "interface $port" link-params enable exit-link-params exit
+		[ "$1 $port" != "r2 to-r1" ] || continue
+		printf '%s\n' "interface $port" link-params enable
+		is_direct "$1" "$port" || echo "metric 20"
+		printf '%s\n' exit-link-params exit
 	done
 }
 
