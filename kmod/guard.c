@@ -5,7 +5,7 @@
  * NAT and marks have the kernel route a packet again, so only its last route counts.
  * These hooks come after the last lookup, and drop a packet whose route is not the
  * VRF's own. They judge what the module has delivered into a VRF, the kernel's answers
- * to that, and what goes from a VRF to an lsp device. All else passes.
+ * to that, and what goes from a VRF to an lsp device. All else passes, if it fits.
  */
 #include <linux/etherdevice.h>
 #include <linux/icmpv6.h>
@@ -124,6 +124,17 @@ static noinline void send_too_big(struct sk_buff *skb, unsigned int mtu)
 		icmpv6_send(skb, ICMPV6_PKT_TOOBIG, 0, mtu);
 }
 
+static unsigned int check_size(const struct nf_hook_state *state,
+			       struct sk_buff *skb)
+{
+	unsigned int mtu = exceeded_mtu(skb);
+
+	if (!mtu)
+		return NF_ACCEPT;
+	send_too_big(skb, mtu);
+	return drop(state, skb, MPLS_PROTECT_DROP_TOO_BIG);
+}
+
 /*
  * The packet comes through the output hooks again, unless it is for an address of that
  * VRF. The receive path could then no longer tell that we had delivered it.
@@ -145,7 +156,6 @@ static noinline unsigned int check_delivered(const struct nf_hook_state *state,
 					     struct sk_buff *skb)
 {
 	struct net_device *out = route_of(skb)->dev;
-	unsigned int mtu;
 
 	if (falls_out(skb, skb->dev))
 		return drop(state, skb, MPLS_PROTECT_DROP_NO_ROUTE);
@@ -154,11 +164,8 @@ static noinline unsigned int check_delivered(const struct nf_hook_state *state,
 	if (skb->skb_iif == MPP_IIF_CONTEXT &&
 	    mpp_would_loop(mpp_net(state->net), skb, route_of(skb)))
 		return drop(state, skb, MPLS_PROTECT_DROP_CONTEXT_LOOP);
-	mtu = exceeded_mtu(skb);
-	if (mtu) {
-		send_too_big(skb, mtu);
-		return drop(state, skb, MPLS_PROTECT_DROP_TOO_BIG);
-	}
+	if (check_size(state, skb) != NF_ACCEPT)
+		return NF_STOLEN;
 	prevent_late_error(skb, skb->dev);
 	return NF_ACCEPT;
 }
@@ -167,9 +174,11 @@ static noinline unsigned int check_delivered(const struct nf_hook_state *state,
 static unsigned int check_head_end(const struct nf_hook_state *state,
 				   struct sk_buff *skb)
 {
-	if (mpp_is_head(route_of(skb)->dev) && falls_out(skb, skb->dev))
+	if (!mpp_is_head(route_of(skb)->dev))
+		return NF_ACCEPT;
+	if (falls_out(skb, skb->dev))
 		return drop(state, skb, MPLS_PROTECT_DROP_NO_ROUTE);
-	return NF_ACCEPT;
+	return check_size(state, skb);
 }
 
 /* An ICMP error or reply, or a firewall's reset; not a tunnel's packet or a solicitation. */
@@ -251,15 +260,37 @@ static bool was_delivered(const struct sk_buff *skb)
 }
 
 /*
+ * ip6_forward() routes its Packet Too Big by the table of the outgoing device, and that
+ * of lsp0 is not the VRF's. This takes a packet past that check, to guard_forward().
+ */
+static void defer_size_check(struct sk_buff *skb)
+{
+	if (!is_ipv4(skb) && skb->len > IPV6_MIN_MTU)
+		skb->ignore_df = 1;
+}
+
+/* A packet that netfilter has reassembled has the flag too, and keeps it. */
+static bool resume_size_check(struct sk_buff *skb)
+{
+	if (is_ipv4(skb) || !skb->ignore_df || IP6CB(skb)->frag_max_size)
+		return false;
+	skb->ignore_df = 0;
+	return true;
+}
+
+/*
  * The router may answer at any time, so it gets nothing whose answer would fall out.
  * The errors of a router inside an LSP have such a source, but draw no answer.
  */
 static unsigned int guard_prerouting(void *priv, struct sk_buff *skb,
 				     const struct nf_hook_state *state)
 {
-	if (is_unicast_in_vrf(skb) && has_our_header(skb) &&
-	    !mpp_icmp_is_lsp_error(skb) && answer_would_fall_out(skb, skb->dev))
+	if (!is_unicast_in_vrf(skb))
+		return NF_ACCEPT;
+	if (has_our_header(skb) && !mpp_icmp_is_lsp_error(skb) &&
+	    answer_would_fall_out(skb, skb->dev))
 		return drop(state, skb, MPLS_PROTECT_DROP_NO_ROUTE);
+	defer_size_check(skb);
 	return NF_ACCEPT;
 }
 
@@ -268,6 +299,8 @@ static unsigned int guard_forward(void *priv, struct sk_buff *skb,
 {
 	if (!is_unicast_in_vrf(skb))
 		return NF_ACCEPT;
+	if (resume_size_check(skb) && check_size(state, skb) != NF_ACCEPT)
+		return NF_STOLEN;
 	if (mpp_is_head(route_of(skb)->dev) || !was_delivered(skb))
 		return check_head_end(state, skb);
 	if (falls_out(skb, skb->dev))

@@ -225,6 +225,23 @@ head_end()
 	VIA=a dropped no-route --dst "$NOWHERE" --port 1
 }
 
+too_big_for_the_head_end()
+{
+	local back=(--src "${PEER[a]}" --dst "$NOWHERE")
+	local error="a ipv$FAMILY [^;]* icmp=${TOO_BIG[$FAMILY]} mtu=1392"
+
+	for_now route "$NOWHERE" encap mpls 500/66 dev lsp0 vrf red
+	link_mtu lsp0 1400
+	VIA=a emits "in 200/0/63 66/0/63 ipv$FAMILY ttl=63 size=1392" "${back[@]}" --size 1392
+	VIA=a answers "$error" "${back[@]}" --size 1393
+	answers "$error" "${back[@]}" --size 1393 --labels "$STOCK_RED"
+
+	# A way out that is no LSP keeps its limit.
+	for_now route "$THERE" via "${PEER[b]}" dev b vrf red
+	link_mtu b 1392
+	VIA=a answers "$error" --src "${PEER[a]}" --dst "$THERE" --size 1393
+}
+
 # An ingress, where no leg delivers to a VRF.
 head_end_alone()
 {
@@ -302,6 +319,7 @@ for v in 4 6; do
 	run_case "IPv$v: so does the error about a silent neighbour" over $v no_neighbour
 	run_case "IPv$v: so does the router's own answer" over $v own_address
 	run_case "IPv$v: a customer's packet enters no other table's LSP" over $v head_end
+	run_case "IPv$v: and its sender hears if it is too big" over $v too_big_for_the_head_end
 	run_case "IPv$v: the kernel's other traffic is left alone" over $v left_alone
 	run_case "IPv$v: until a rule ends every VRF's lookups" over $v closed_by_rule
 	run_case "IPv$v: a loop through the router's own labels ends" over $v nested
