@@ -10,6 +10,8 @@
 /* How long detection waits at a time for packets that are queued on this CPU. */
 #define BACKLOG_WAIT_US 100
 #define FAREWELL_PACKETS 3
+/* An echo has been forwarded exactly once: RFC 9747 section 2. */
+#define LOOPED_TTL 254
 
 /* What is sent once the lock has been released. */
 struct outbox {
@@ -30,8 +32,9 @@ static void advertise(struct mpp_bfd *bfd)
 	struct mpp_bfd_intervals wanted = { bfd->settings.min_tx_us,
 					    bfd->settings.min_rx_us };
 
-	if (!is_up(bfd)) {
+	if (!is_up(bfd))
 		wanted.tx_us = max_t(u32, wanted.tx_us, SLOW_TX_US);
+	if (!is_up(bfd) || bfd->ends.echo) {
 		bfd->told = wanted;
 		bfd->used = wanted;
 		bfd->poll = MPP_BFD_POLL_IDLE;
@@ -213,7 +216,9 @@ static void peer_lost(struct mpp_bfd *bfd)
 	bfd->remote.demand = false;
 	if (bfd->state > MPLS_PROTECT_BFD_STATE_DOWN)
 		change_state(bfd, MPLS_PROTECT_BFD_STATE_DOWN,
-			     MPLS_PROTECT_BFD_DIAG_DETECT_EXPIRED);
+			     bfd->ends.echo ?
+				     MPLS_PROTECT_BFD_DIAG_ECHO_FAILED :
+				     MPLS_PROTECT_BFD_DIAG_DETECT_EXPIRED);
 }
 
 static void run_session(struct mpp_timer *timer)
@@ -380,7 +385,7 @@ void mpp_bfd_input(struct mpp_bfd *bfd, const struct mpp_bfd_packet *packet,
 	now = ktime_get();
 	if (bfd->stopped)
 		goto out;
-	if (ttl < bfd->settings.min_ttl)
+	if (bfd->ends.echo ? ttl != LOOPED_TTL : ttl < bfd->settings.min_ttl)
 		refuse_packet(bfd, MPLS_PROTECT_DROP_BFD_TTL);
 	else if (!well_formed(bfd, packet, size))
 		refuse_packet(bfd, MPLS_PROTECT_DROP_BFD_MALFORMED);
@@ -454,7 +459,9 @@ void mpp_bfd_stop(struct mpp_bfd *bfd)
 	spin_unlock_bh(&bfd->lock);
 	mpp_timer_cancel(&bfd->timer);
 
-	for (i = 0; bfd->remote.discr && i < FAREWELL_PACKETS; i++) {
+	if (bfd->ends.echo || !bfd->remote.discr)
+		return;
+	for (i = 0; i < FAREWELL_PACKETS; i++) {
 		out.count = 0;
 		rcu_read_lock();
 		spin_lock_bh(&bfd->lock);

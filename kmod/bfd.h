@@ -6,6 +6,7 @@
 #include "source.h"
 
 #define MPP_BFD_PORT 3784 /* single-hop: RFC 5881 section 4 */
+#define MPP_BFD_ECHO_PORT (MPP_BFD_PORT + 1)
 #define MPP_BFD_MULTIHOP_PORT 4784 /* RFC 5883 section 5 */
 
 int mpp_bfd_net_init(struct mpp_net *mn);

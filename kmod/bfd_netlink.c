@@ -24,6 +24,7 @@ static int put_settings(struct sk_buff *skb, const struct mpp_bfd *bfd)
 		    put_u32(skb, IFINDEX, ends->ifindex))
 		return -EMSGSIZE;
 	return put_u32(skb, ID, bfd->source.id) ||
+	       (ends->echo && nla_put_flag(skb, MPLS_PROTECT_A_BFD_ECHO)) ||
 	       mpp_nl_put_u64(skb, BFD, COOKIE, settings->cookie) ||
 	       mpp_nl_put_addr(skb, MPLS_PROTECT_A_BFD_LOCAL, &ends->local) ||
 	       mpp_nl_put_addr(skb, MPLS_PROTECT_A_BFD_PEER, &ends->peer) ||
@@ -164,6 +165,11 @@ static struct net_device *parse_ends(struct genl_info *info,
 				      "The ends must differ, within one family");
 
 	ends->multihop = nla_get_flag(bfd_attr(info, MULTIHOP));
+	ends->echo = nla_get_flag(bfd_attr(info, ECHO));
+	if (ends->echo && (ends->multihop || is_link_local(&ends->local)))
+		return mpp_refuse_ptr(
+			info->extack, bfd_attr(info, ECHO), -EINVAL,
+			"Echo is single-hop, from an address that can be routed");
 	dev = parse_scope(info, ends);
 	ends->ifindex = IS_ERR_OR_NULL(dev) ? 0 : dev->ifindex;
 	return dev;
@@ -297,7 +303,7 @@ static int bfd_set(struct genl_info *info, struct mpp_bfd_settings *settings)
 	bfd = mpp_registry_find(&mn->sessions, id);
 	if (bfd && memcmp(&bfd->ends, &ends, sizeof(ends)))
 		return mpp_refuse(info->extack, NULL, -EINVAL,
-				  "A session keeps its addresses, interface and VRF");
+				  "A session keeps its addresses, interface, VRF and kind");
 	err = parse_settings(info, settings);
 	if (err)
 		return err;

@@ -49,9 +49,16 @@ struct arrival {
 	u8 ttl;
 };
 
-static __be16 port_of(bool multihop)
+static __be16 port_of(const struct mpp_bfd_ends *ends)
 {
-	return multihop ? htons(MPP_BFD_MULTIHOP_PORT) : htons(MPP_BFD_PORT);
+	if (ends->multihop)
+		return htons(MPP_BFD_MULTIHOP_PORT);
+	return ends->echo ? htons(MPP_BFD_ECHO_PORT) : htons(MPP_BFD_PORT);
+}
+
+static const struct mpp_addr *destination_of(const struct mpp_bfd_ends *ends)
+{
+	return ends->echo ? &ends->local : &ends->peer;
 }
 
 static __sum16 udp_checksum(const struct mpp_addr *from,
@@ -120,17 +127,24 @@ static bool intact(const struct sk_buff *skb, const struct arrival *arrival,
 			     skb_checksum(skb, arrival->udp_offset, length, 0));
 }
 
-/* Once the discriminator is known, the peer may change its address (RFC 5881 section 3). */
+/*
+ * Once the discriminator is known, the peer may change its address (RFC 5881
+ * section 3). An echo always has ours.
+ */
 static struct mpp_bfd *find_session(struct mpp_net *mn,
-				    const struct mpp_bfd_ends *ends, u32 discr)
+				    const struct mpp_bfd_ends *ends,
+				    const struct mpp_bfd_packet *packet)
 {
+	u32 discr = ntohl(ends->echo ? packet->my_discr : packet->your_discr);
 	struct mpp_bfd *bfd = rhashtable_lookup(&mn->sessions_by_discr, &discr,
 						by_discr);
 
 	if (bfd && bfd->ends.ifindex == ends->ifindex &&
-	    bfd->ends.multihop == ends->multihop &&
+	    port_of(&bfd->ends) == port_of(ends) &&
 	    !memcmp(&bfd->ends.local, &ends->local, sizeof(ends->local)))
 		return bfd;
+	if (ends->echo)
+		return NULL;
 	return rhashtable_lookup(&mn->sessions_by_ends, ends, by_ends);
 }
 
@@ -144,18 +158,20 @@ bool mpp_bfd_receive(struct mpp_net *mn, struct sk_buff *skb, bool multihop)
 
 	if (!(skb->protocol == htons(ETH_P_IP) ? read_ipv4(skb, &arrival) :
 						 read_ipv6(skb, &arrival)) ||
-	    skb_copy_bits(skb, arrival.udp_offset, &udp, sizeof(udp)) ||
-	    udp.dest != port_of(multihop))
+	    skb_copy_bits(skb, arrival.udp_offset, &udp, sizeof(udp)))
+		return false;
+	arrival.ends.multihop = multihop;
+	arrival.ends.echo = udp.dest == htons(MPP_BFD_ECHO_PORT);
+	if (udp.dest != port_of(&arrival.ends))
 		return false;
 
 	memset(&packet, 0, sizeof(packet));
 	offset = arrival.udp_offset + sizeof(udp);
 	skb_copy_bits(skb, offset, &packet,
 		      min_t(unsigned int, skb->len - offset, sizeof(packet)));
-	arrival.ends.multihop = multihop;
 	arrival.ends.ifindex = multihop ? l3mdev_master_ifindex_rcu(skb->dev) :
 					  skb->dev->ifindex;
-	bfd = find_session(mn, &arrival.ends, ntohl(packet.your_discr));
+	bfd = find_session(mn, &arrival.ends, &packet);
 	if (!bfd)
 		return false;
 
@@ -212,7 +228,7 @@ static void push_ipv4(struct sk_buff *skb, const struct mpp_bfd_ends *ends)
 		.protocol = IPPROTO_UDP,
 	};
 	ip->saddr = ends->local.v4;
-	ip->daddr = ends->peer.v4;
+	ip->daddr = destination_of(ends)->v4;
 	ip_send_check(ip);
 	skb->protocol = htons(ETH_P_IP);
 }
@@ -226,7 +242,7 @@ static void push_ipv6(struct sk_buff *skb, const struct mpp_bfd_ends *ends)
 	ip->nexthdr = IPPROTO_UDP;
 	ip->hop_limit = MPP_MAX_TTL;
 	ip->saddr = ends->local.v6;
-	ip->daddr = ends->peer.v6;
+	ip->daddr = destination_of(ends)->v6;
 	skb->protocol = htons(ETH_P_IPV6);
 }
 
@@ -249,11 +265,12 @@ static struct sk_buff *build(const struct mpp_bfd *bfd,
 	udp = skb_put_zero(skb, sizeof(*udp));
 	skb_put_data(skb, packet, packet->length);
 	udp->source = bfd->port;
-	udp->dest = port_of(ends->multihop);
+	udp->dest = port_of(ends);
 	udp->len = htons(skb->len);
-	udp->check =
-		udp_checksum(&ends->local, &ends->peer, skb->len, csum_partial(udp, skb->len, 0)) ?:
-			CSUM_MANGLED_0;
+	udp->check = udp_checksum(&ends->local, destination_of(ends), skb->len,
+				  csum_partial(udp, skb->len, 0));
+	if (!udp->check)
+		udp->check = CSUM_MANGLED_0;
 
 	if (ends->local.family == AF_INET)
 		push_ipv4(skb, ends);

@@ -3,7 +3,7 @@
  * A BFD session, for the files that make up BFD:
  *
  *	bfd.c		the state machine and the timers of RFC 5880
- *	bfd_packet.c	UDP and IP, in and out (RFC 5881, RFC 5883)
+ *	bfd_packet.c	UDP and IP, in and out (RFC 5881, RFC 5883, RFC 9747)
  *	bfd_auth.c	SHA-1 authentication
  *	bfd_budget.c	the limit on user namespaces
  *	bfd_netlink.c	creation, change and deletion
@@ -56,7 +56,8 @@ struct mpp_bfd_ends {
 	struct mpp_addr local;
 	struct mpp_addr peer;
 	u32 ifindex; /* the link; for a multihop session the VRF, or 0 */
-	u32 multihop;
+	u16 multihop;
+	u16 echo; /* the session is its own peer: RFC 9747 */
 };
 
 /* What a set can change. */
@@ -185,11 +186,15 @@ struct mpp_bfd {
 /* RFC 5880 sections 6.8.2 and 6.8.4. These need the session's lock. */
 static inline u32 mpp_bfd_tx_interval_us(const struct mpp_bfd *bfd)
 {
+	if (bfd->ends.echo)
+		return bfd->used.tx_us;
 	return max(bfd->used.tx_us, bfd->remote.min.rx_us);
 }
 
 static inline u32 mpp_bfd_rx_interval_us(const struct mpp_bfd *bfd)
 {
+	if (bfd->ends.echo)
+		return bfd->used.tx_us;
 	return max(bfd->used.rx_us, bfd->remote.min.tx_us);
 }
 

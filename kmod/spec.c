@@ -74,6 +74,7 @@ static const struct nla_policy bfd_set_policy[MPLS_PROTECT_A_BFD_MAX + 1] = {
 	[MPLS_PROTECT_A_BFD_KEY_ID] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_BFD_KEY] = { .type = NLA_BINARY },
 	[MPLS_PROTECT_A_BFD_ADMIN_DOWN] = { .type = NLA_FLAG },
+	[MPLS_PROTECT_A_BFD_ECHO] = { .type = NLA_FLAG },
 };
 
 static const struct nla_policy bfd_del_policy[MPLS_PROTECT_A_BFD_MAX + 1] = {

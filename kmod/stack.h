@@ -87,8 +87,9 @@ static inline __be16 mpp_ip_protocol(struct sk_buff *skb, unsigned int offset)
 }
 
 /*
- * Whether an unlabelled packet is plainly for neither UDP port. Other traffic
- * pays for this alone. What is unusual is left to the full checks.
+ * Whether an unlabelled packet is plainly for neither UDP port, nor for the one
+ * after the even @port. Other traffic pays for this alone. What is unusual is left
+ * to the full checks.
  */
 static __always_inline bool mpp_is_surely_other(const struct sk_buff *skb,
 						u16 port, u16 other_port)
@@ -103,7 +104,8 @@ static __always_inline bool mpp_is_surely_other(const struct sk_buff *skb,
 	    (is_ipv4 ? ip4->ihl != 5 : ip6->nexthdr == IPPROTO_HOPOPTS))
 		return false;
 	return (is_ipv4 ? ip4->protocol : ip6->nexthdr) != IPPROTO_UDP ||
-	       (udp->dest != htons(port) && udp->dest != htons(other_port));
+	       ((udp->dest & ~htons(1)) != htons(port) &&
+		udp->dest != htons(other_port));
 }
 
 /* The traffic class for an IP header is the class selector of its DSCP. */

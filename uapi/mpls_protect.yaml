@@ -222,6 +222,11 @@ attribute-sets:
       - {name: ups, type: u32, doc: Times that the session came Up.}
       - {name: downs, type: u32, doc: Times that it left Up.}
       - {name: changed-ns, type: u64, doc: CLOCK_MONOTONIC at the last change of state.}
+      - name: echo
+        type: flag
+        doc: >-
+          Unaffiliated BFD Echo (RFC 9747). The packets are addressed to local, and the peer
+          only forwards them back. Single-hop.
   - name: monitor
     doc: Exactly one of bfd and carrier.
     attributes:
@@ -436,7 +441,7 @@ operations:
       do:
         request:
           attributes: [id, cookie, local, peer, ifindex, multihop, vrf, path, labels, min-tx-us,
-                       min-rx-us, multiplier, min-ttl, auth, key-id, key, admin-down]
+                       min-rx-us, multiplier, min-ttl, auth, key-id, key, admin-down, echo]
     - name: bfd-del
       doc: Delete a BFD session.
       attribute-set: bfd
@@ -452,7 +457,8 @@ operations:
                        min-rx-us, multiplier, min-ttl, auth, key-id, admin-down, state, diag,
                        health, discr, remote-state, remote-diag, remote-discr, remote-min-tx-us,
                        remote-min-rx-us, remote-multiplier, tx-interval-us, detect-time-us,
-                       max-rx-gap-us, rx-packets, rx-dropped, tx-packets, ups, downs, changed-ns]
+                       max-rx-gap-us, rx-packets, rx-dropped, tx-packets, ups, downs, changed-ns,
+                       echo]
       dump: {reply: *bfd}
     - name: bfd-ntf
       doc: A BFD session changed state.

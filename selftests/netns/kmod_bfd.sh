@@ -84,6 +84,52 @@ up_and_down()
 	wait_for 5 bfd_is r 1 state,diag,remote-discr "down detect-expired 0"
 }
 
+# echo_session ADDRESSES: t runs no session, and only forwards.
+echo_session()
+{
+	reset
+	ns_sysctl t net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
+	defer ns_sysctl t net.ipv4.ip_forward=0 net.ipv6.conf.all.forwarding=0
+	set_end r "$1" ifindex in echo "$TIMERS"
+	wait_for 5 bfd_is r 1 state,detect-time-us "up 60000"
+}
+
+echo_up_and_down()
+{
+	echo_session "$1"
+	blackhole t in
+	wait_for 1 bfd_is r 1 state,diag,health "down echo-failed down"
+	blackhole_end t
+	wait_for 5 bfd_is r 1 state,ups,downs "up 2 1"
+}
+
+echo_beside_a_session()
+{
+	echo_session "$LINK"
+	ID=2 set_end r "$LINK" ifindex in "$TIMERS"
+	ID=2 set_end t "$LINK" ifindex in "$TIMERS"
+	ID=2 settled
+	capture_start wire t in -Q in udp port 3785
+	sleep 0.5
+	capture_stop wire
+	assert_ge "$(capture_count wire "src 10.0.0.1 and dst 10.0.0.1 and ip[8] = 255")" 25
+	mp t bfd-del id 2
+	sleep 0.1
+	bfd_is r 1 state,ups,downs "up 1 0"
+	assert_fails "Echo is single-hop" mp r bfd-set id 3 local fe80::1 peer fe80::2 ifindex in \
+		echo min-tx-us 1000 min-rx-us 1000 multiplier 3
+}
+
+echo_by_two_hops()
+{
+	echo_session "$LINK"
+	defer ns_exec t nft delete table ip longer
+	ns_exec t nft "table ip longer { chain c {
+		type filter hook postrouting priority 0; udp dport 3785 ip ttl set 253; }; }"
+	wait_for 1 bfd_is r 1 state down
+	assert_ge "$(mp r -f rx-dropped bfd-get id 1)" 2 "the packets refused"
+}
+
 on_the_wire()
 {
 	local all rest='udp[11] = 24 and udp[8] = 0x20 and udp[10] = 3 and udp[24:4] = 20000'
@@ -524,6 +570,10 @@ run_case "single-hop IPv4" up_and_down "$LINK" ifindex in
 run_case "single-hop IPv6" up_and_down "2001:db8::1 2001:db8::2" ifindex in
 run_case "multihop IPv4" up_and_down "192.0.2.1 192.0.2.2" multihop
 run_case "multihop IPv6" up_and_down "2001:db8:ff::1 2001:db8:ff::2" multihop
+run_case "echo: IPv4" echo_up_and_down "$LINK"
+run_case "echo: IPv6" echo_up_and_down "2001:db8::1 2001:db8::2"
+run_case "echo: beside a session between the same addresses" echo_beside_a_session
+run_case "echo: only what was forwarded once counts" echo_by_two_hops
 run_case "one link-local address on two links" same_address_on_two_links
 run_case "multihop: the lowest TTL" multihop_ttl
 run_case "under a label stack: IPv4" under_labels "192.0.2.1 192.0.2.2"

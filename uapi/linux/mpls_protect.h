@@ -409,6 +409,11 @@ enum {
 	MPLS_PROTECT_A_BFD_DOWNS,
 	/* u64. CLOCK_MONOTONIC at the last change of state. */
 	MPLS_PROTECT_A_BFD_CHANGED_NS,
+	/*
+	 * flag. Unaffiliated BFD Echo (RFC 9747). The packets are addressed to
+	 * local, and the peer only forwards them back. Single-hop.
+	 */
+	MPLS_PROTECT_A_BFD_ECHO,
 
 	__MPLS_PROTECT_A_BFD_MAX,
 	MPLS_PROTECT_A_BFD_MAX = (__MPLS_PROTECT_A_BFD_MAX - 1)
@@ -734,7 +739,7 @@ enum {
 	/*
 	 * Create a BFD session or change it live. Takes id, cookie, local,
 	 * peer, ifindex, multihop, vrf, path, labels, min-tx-us, min-rx-us,
-	 * multiplier, min-ttl, auth, key-id, key, admin-down.
+	 * multiplier, min-ttl, auth, key-id, key, admin-down, echo.
 	 */
 	MPLS_PROTECT_CMD_BFD_SET,
 	/* Delete a BFD session. Takes id. */

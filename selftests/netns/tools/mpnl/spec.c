@@ -61,6 +61,7 @@ static const struct attr_spec bfd_attrs[] = {
 	{ .name = "ups", .kind = KIND_U32 },
 	{ .name = "downs", .kind = KIND_U32 },
 	{ .name = "changed-ns", .kind = KIND_U64 },
+	{ .name = "echo", .kind = KIND_FLAG },
 	{ 0 }
 };
 
