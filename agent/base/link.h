@@ -3,7 +3,9 @@
 #ifndef BASE_LINK_H
 #define BASE_LINK_H
 
+#include <fnmatch.h>
 #include <net/if.h>
+#include <string.h>
 
 #include "base/addr.h"
 
@@ -32,9 +34,33 @@ struct interface_state {
 	bool running; /* up, with carrier */
 	bool is_ip_only; /* such as WireGuard, which carries no labels */
 	bool lacks_mpls_input; /* so the kernel's own MPLS table gets nothing from it */
+	bool fits_patterns; /* it has a subnet, and is no port of another device */
 	uint32_t mtu;
 	const struct prefix *addresses; /* usable ones, with host bits */
 	size_t n_addresses;
 };
+
+/* The interface's own address in the subnet that has @addr, or NULL. */
+static inline const struct prefix *
+interface_subnet(const struct interface_state *interface,
+		 const struct addr *addr)
+{
+	for (size_t i = 0; i < interface->n_addresses; i++)
+		if (prefix_contains(&interface->addresses[i], addr))
+			return &interface->addresses[i];
+	return NULL;
+}
+
+static inline bool is_pattern(const char *name)
+{
+	return strpbrk(name, "*?[");
+}
+
+static inline bool interface_is_named(const struct interface_state *interface,
+				      const char *name)
+{
+	return !strcmp(name, interface->name) ||
+	       (interface->fits_patterns && !fnmatch(name, interface->name, 0));
+}
 
 #endif

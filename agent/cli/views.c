@@ -183,19 +183,19 @@ static bool keeps_traffic(const json_t *lsp)
 	       field_is(lsp, "state", "unconfirmed");
 }
 
-#define DRAIN_VIEW(words)                                                     \
-	{                                                                     \
-		.command = (words), .section = "lsps",                        \
-		.when_empty = "No LSP ends here.", .is_fault = keeps_traffic, \
-		.p2mp_columns = 1, .columns = {                               \
-			{ "LSP", "name", plain },                             \
-			{ "FROM", "sender", plain },                          \
-			{ "TO", "destination", plain },                       \
-			{ "STATE", "state", plain },                          \
-			{ "BACKUP", "backup_egress", plain },                 \
-			{ "P2MP", "p2mp_id", plain },                         \
-			{ "REASON", "reason", plain }                         \
-		}                                                             \
+#define DRAIN_VIEW(words)                                                  \
+	{                                                                  \
+		.command = (words), .section = "lsps",                     \
+		.when_empty = "No LSP ends or passes here.",               \
+		.is_fault = keeps_traffic, .p2mp_columns = 1, .columns = { \
+			{ "LSP", "name", plain },                          \
+			{ "FROM", "sender", plain },                       \
+			{ "TO", "destination", plain },                    \
+			{ "STATE", "state", plain },                       \
+			{ "BACKUP", "backup_egress", plain },              \
+			{ "P2MP", "p2mp_id", plain },                      \
+			{ "REASON", "reason", plain }                      \
+		}                                                          \
 	}
 
 #define DROPS_VIEW(words, heading)                                          \
@@ -485,6 +485,7 @@ static const struct view views[] = {
 	  .columns = { { "PRIMARY", "primary_egress", plain },
 		       { "PREFIX", "prefix", plain } } },
 	{ .command = "show config", .section = "lines", .print = print_line },
+	{ .command = "show setup", .section = "lines", .print = print_line },
 	{ .command = "show refusals",
 	  .section = "limits",
 	  .columns = { { "NAME", "name", plain },

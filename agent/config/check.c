@@ -36,23 +36,6 @@ unsigned int check_earlier_use(struct checker *checker, struct unique_set *set,
 	return first ? first->at.line : 0;
 }
 
-unsigned int check_tunnel_use(struct checker *checker, struct unique_set *set,
-			      const struct addr *end, const uint16_t *tunnel_id,
-			      const uint32_t *p2mp_id)
-{
-	struct session key = {
-		.destination = *end,
-		.tunnel_id = *tunnel_id,
-		.p2mp_id = p2mp_id ? *p2mp_id : 0,
-		.is_p2mp = p2mp_id != NULL,
-	};
-
-	if (!addr_is_set(end) || (p2mp_id && !GIVEN(checker, *p2mp_id)))
-		return 0;
-	return check_earlier_use(checker, set, &key, sizeof(key),
-				 ORIGIN(checker, *tunnel_id));
-}
-
 void check_not_rsvp_interface(struct checker *checker,
 			      const struct origin *origin, const char *device)
 {
@@ -232,6 +215,9 @@ static void check_interfaces(struct checker *checker)
 			REFUSE(checker, *interface,
 			       "interface: '%s' is the head-end device, on which RSVP cannot run",
 			       name);
+		if (interface->echo_interval && interface->echo_interval < MSEC)
+			REFUSE(checker, interface->echo_interval,
+			       "bfd-echo-interval: must be 0, or at least 1ms");
 		check_keys(checker, interface);
 		check_dialects(checker, interface);
 	}

@@ -46,10 +46,6 @@ void check_refuse(struct checker *checker, const struct origin *origin,
 unsigned int check_earlier_use(struct checker *checker, struct unique_set *set,
 			       const void *key, size_t size,
 			       const struct origin *origin);
-/* The same for the tunnel with the IDs in these fields; @p2mp_id may be NULL. */
-unsigned int check_tunnel_use(struct checker *checker, struct unique_set *set,
-			      const struct addr *end, const uint16_t *tunnel_id,
-			      const uint32_t *p2mp_id);
 
 /* @addr belongs to the statement @keyword; the error is reported at @origin. */
 void check_has_router_id(struct checker *checker, const struct origin *origin,

@@ -5,7 +5,11 @@
  */
 #include <string.h>
 
+#include "base/hash.h"
 #include "config/check.h"
+
+/* Backup LSPs take the upper half, and some routers refuse 0. */
+#define DERIVED_IDS 32767
 
 /* What no two tunnels may share. */
 struct taken {
@@ -259,20 +263,53 @@ static void check_common(struct checker *checker, struct taken *taken,
 	check_devices(checker, taken, common);
 }
 
+uint16_t config_tunnel_id(const char *name)
+{
+	return 1 + lasting_hash(0, name, strlen(name)) % DERIVED_IDS;
+}
+
+/*
+ * One that is left out follows from the name alone. It does not step aside for
+ * another, since a change to the file would then renumber a tunnel that is in use.
+ */
+static void check_tunnel_id(struct checker *checker, struct taken *taken,
+			    struct tunnel_settings *tunnel)
+{
+	const struct origin *given = ORIGIN(checker, tunnel->tunnel_id);
+	const struct origin *origin = given ?: ORIGIN(checker, *tunnel);
+	struct session key = { .destination = tunnel->to };
+	unsigned int line = 0;
+
+	if (!given)
+		tunnel->tunnel_id = config_tunnel_id(tunnel->name);
+	if (!given && tunnel->oob_mapping != ATTRIBUTE_OFF)
+		REFUSE(checker, tunnel->oob_mapping,
+		       "oob-mapping: needs a 'tunnel-id', for the egress's mapping to name");
+	key.tunnel_id = tunnel->tunnel_id;
+	if (addr_is_set(&tunnel->to))
+		line = check_earlier_use(checker, &taken->ids, &key,
+					 sizeof(key), origin);
+	if (line && given)
+		check_refuse(checker, origin,
+			     "tunnel-id: %u is already used towards %s on line %u",
+			     key.tunnel_id, addr_str(&tunnel->to), line);
+	else if (line)
+		check_refuse(checker, origin,
+			     "lsp: needs a 'tunnel-id', since its name gives %u, which is already used towards %s on line %u",
+			     key.tunnel_id, addr_str(&tunnel->to), line);
+}
+
 static void check_lsp(struct checker *checker, struct taken *taken,
 		      struct tunnel_settings *tunnel)
 {
+	const struct mesh_settings *mesh = &checker->config->daemon.mesh;
 	const struct origin *to = ORIGIN(checker, tunnel->to);
-	unsigned int line = check_tunnel_use(checker, &taken->ids, &tunnel->to,
-					     &tunnel->tunnel_id, NULL);
 
 	check_name(checker, taken, tunnel->name, ORIGIN(checker, *tunnel));
 	check_has_router_id(checker, to, "to", &tunnel->to);
 	check_not_own(checker, to, "to", &tunnel->to);
-	if (line)
-		REFUSE(checker, tunnel->tunnel_id,
-		       "tunnel-id: %u is already used towards %s on line %u",
-		       tunnel->tunnel_id, addr_str(&tunnel->to), line);
+	check_tunnel_id(checker, taken, tunnel);
+	tunnel->is_set_aside = mesh_has_in_range(mesh, &tunnel->to);
 	check_common(checker, taken, tunnel, &tunnel->to);
 	check_path(checker, tunnel, tunnel);
 	check_egress_protection(checker, tunnel, tunnel);
@@ -349,14 +386,18 @@ static void check_p2mp_lsp(struct checker *checker, struct taken *taken,
 {
 	struct tunnel_settings *common = &tree->common;
 	const struct addr *first = &common->to; /* which is unset */
-	unsigned int line;
+	struct session key = { .tunnel_id = common->tunnel_id,
+			       .p2mp_id = tree->p2mp_id,
+			       .is_p2mp = true };
+	unsigned int line = 0;
 
 	for (size_t i = 0; i < tree->n_leaves && !addr_is_set(first); i++)
 		first = &tree->leaves[i].to;
 	check_name(checker, taken, common->name, ORIGIN(checker, *tree));
-	line = check_tunnel_use(checker, &taken->ids,
-				&(struct addr){ .family = first->family },
-				&common->tunnel_id, &tree->p2mp_id);
+	key.destination.family = first->family;
+	if (addr_is_set(first) && GIVEN(checker, tree->p2mp_id))
+		line = check_earlier_use(checker, &taken->ids, &key, sizeof(key),
+					 ORIGIN(checker, common->tunnel_id));
 	if (line)
 		REFUSE(checker, common->tunnel_id,
 		       "tunnel-id: %u is already used with 'p2mp-id %u' on line %u",
@@ -384,6 +425,16 @@ static void check_enough_labels(struct checker *checker)
 		     extra->keyword, n_labels);
 }
 
+static void check_mesh(struct checker *checker)
+{
+	const struct daemon_settings *daemon = &checker->config->daemon;
+
+	check_affinities(checker, &daemon->mesh.affinities);
+	if (daemon->mesh.is_on && !ORIGIN(checker, daemon->topology))
+		REFUSE(checker, daemon->mesh,
+		       "lsp-mesh: needs a 'topology', to know which next hops are routers");
+}
+
 void check_lsps(struct checker *checker)
 {
 	const struct settings *core = &checker->config->core;
@@ -394,4 +445,5 @@ void check_lsps(struct checker *checker)
 	for (size_t i = 0; i < core->n_p2mp_tunnels; i++)
 		check_p2mp_lsp(checker, &taken, &core->p2mp_tunnels[i]);
 	check_enough_labels(checker);
+	check_mesh(checker);
 }

@@ -7,17 +7,16 @@
 #define AUTHENTICATION_MISSING \
 	"'authentication' is missing; give it a 'key-file', or 'none'"
 
-static void check_backups(struct checker *checker)
+static void check_backups(struct checker *checker, struct unique_set *addresses)
 {
-	const struct services_settings *services = &checker->config->services;
-	struct unique_set addresses = {};
+	const struct services_settings *services = &checker->config->written;
 
 	for (size_t i = 0; i < services->n_backups; i++) {
 		const struct backup_egress_settings *backup =
 			&services->backups[i];
 		const struct origin *origin = ORIGIN(checker, *backup);
 		const struct addr *address = &backup->address;
-		unsigned int line = check_earlier_use(checker, &addresses,
+		unsigned int line = check_earlier_use(checker, addresses,
 						      address, sizeof(*address),
 						      origin);
 
@@ -60,7 +59,7 @@ static void check_labels_differ(struct checker *checker, const char *keyword,
 
 static void check_exports(struct checker *checker)
 {
-	const struct services_settings *services = &checker->config->services;
+	const struct services_settings *services = &checker->config->written;
 	const struct settings *core = &checker->config->core;
 	struct unique_set next_hops = {};
 
@@ -109,13 +108,14 @@ static void check_primary_address(struct checker *checker,
 
 static void check_primary_addresses(struct checker *checker,
 				    struct unique_set *addresses,
-				    const struct primary_egress_settings *primary)
+				    const struct primary_egress_settings *primary,
+				    const struct origin *block)
 {
 	const struct addr *other = &primary->other_address,
 			  *source = &primary->source;
 
-	check_primary_address(checker, addresses, "primary-egress",
-			      &primary->address, ORIGIN(checker, *primary));
+	check_primary_address(checker, addresses, block->keyword,
+			      &primary->address, block);
 	if (addr_is_set(other) && other->family == primary->address.family)
 		REFUSE(checker, *other,
 		       "address: %s must be of the other family than %s",
@@ -133,7 +133,8 @@ static void check_primary_addresses(struct checker *checker,
 }
 
 static void check_connection(struct checker *checker,
-			     const struct primary_egress_settings *primary)
+			     const struct primary_egress_settings *primary,
+			     const struct origin *block)
 {
 	const struct origin *state = ORIGIN(checker, primary->mode);
 	const struct origin *source = ORIGIN(checker, primary->source);
@@ -155,14 +156,14 @@ static void check_connection(struct checker *checker,
 		return;
 	}
 	if (!ORIGIN(checker, primary->auth))
-		REFUSE(checker, *primary,
-		       "primary-egress: " AUTHENTICATION_MISSING);
+		check_refuse(checker, block, "%s: " AUTHENTICATION_MISSING,
+			     block->keyword);
 	if (source)
 		check_has_router_id(checker, source, "source-address",
 				    &primary->source);
 	else
-		check_has_router_id(checker, ORIGIN(checker, *primary),
-				    "primary-egress", &primary->address);
+		check_has_router_id(checker, block, block->keyword,
+				    &primary->address);
 }
 
 static void check_service_exists(struct checker *checker,
@@ -186,9 +187,9 @@ void check_has_root(struct checker *checker, const struct origin *origin,
 }
 
 static void check_services(struct checker *checker,
-			   const struct primary_egress_settings *primary)
+			   const struct primary_egress_settings *primary,
+			   const struct origin *block)
 {
-	const char *block = ORIGIN(checker, *primary)->keyword;
 	struct unique_set services = {};
 
 	for (size_t i = 0; i < primary->n_services; i++) {
@@ -206,10 +207,11 @@ static void check_services(struct checker *checker,
 			check_not_rsvp_interface(checker, origin,
 						 service->device);
 	}
-	check_service_exists(checker, &services, block, primary->default_service,
+	check_service_exists(checker, &services, block->keyword,
+			     primary->default_service,
 			     ORIGIN(checker, primary->default_service));
 	for (size_t i = 0; i < primary->n_labels; i++)
-		check_service_exists(checker, &services, block,
+		check_service_exists(checker, &services, block->keyword,
 				     primary->labels[i].service,
 				     ORIGIN(checker, primary->labels[i]));
 	check_labels_differ(checker, "label", primary->labels,
@@ -233,7 +235,7 @@ static void check_root(struct checker *checker,
 			     "tunnel-root: %s is already given on line %u",
 			     addr_str(&root->address), line);
 	check_not_own(checker, origin, "tunnel-root", &root->address);
-	check_services(checker, root);
+	check_services(checker, root, origin);
 	for (size_t i = 0; i < root->n_services; i++)
 		if (root->services[i].kind == SERVICE_UPSTREAM_LABELS)
 			REFUSE(checker, root->services[i],
@@ -241,27 +243,54 @@ static void check_root(struct checker *checker,
 }
 
 static void check_primary(struct checker *checker, struct unique_set *addresses,
-			  const struct primary_egress_settings *primary)
+			  const struct primary_egress_settings *primary,
+			  const struct origin *block)
 {
-	check_primary_addresses(checker, addresses, primary);
-	check_connection(checker, primary);
-	check_services(checker, primary);
+	check_primary_addresses(checker, addresses, primary, block);
+	check_connection(checker, primary, block);
+	check_services(checker, primary, block);
 	for (size_t i = 0; i < primary->n_services; i++)
 		check_has_root(checker, ORIGIN(checker, primary->services[i]),
 			       &primary->services[i].root);
 }
 
+static void check_pair(struct checker *checker, struct unique_set *addresses,
+		       struct unique_set *backups,
+		       const struct pair_settings *pair)
+{
+	const struct origin *block = ORIGIN(checker, *pair);
+	const struct addr *peer = &pair->peer.address;
+	const struct origin *backup = unique_owner(backups, peer, sizeof(*peer));
+
+	check_primary(checker, addresses, &pair->peer, block);
+	if (backup)
+		check_refuse(checker, block,
+			     "egress-pair: %s is already a 'backup-egress' on line %u",
+			     addr_str(peer), backup->at.line);
+	for (size_t i = 0; i < pair->n_own; i++)
+		if (addr_is_set(&pair->own[i]) &&
+		    addr_is_among(&pair->own[i], pair->peer.shared,
+				  pair->peer.n_shared))
+			REFUSE(checker, pair->own[i],
+			       "own-address: %s is the 'shared-address' of %s; each of the two needs its own",
+			       addr_str(&pair->own[i]), addr_str(peer));
+}
+
 void check_mirror(struct checker *checker)
 {
-	struct services_settings *services = &checker->config->services;
-	struct unique_set addresses = {};
+	struct services_settings *services = &checker->config->written;
+	const struct daemon_settings *daemon = &checker->config->daemon;
+	struct unique_set addresses = {}, backups = {};
 
 	services->router_ipv4 = checker->config->core.router_ipv4;
 	services->router_ipv6 = checker->config->core.router_ipv6;
-	check_backups(checker);
+	check_backups(checker, &backups);
 	check_exports(checker);
 	for (size_t i = 0; i < services->n_roots; i++)
 		check_root(checker, &services->roots[i]);
 	for (size_t i = 0; i < services->n_primaries; i++)
-		check_primary(checker, &addresses, &services->primaries[i]);
+		check_primary(checker, &addresses, &services->primaries[i],
+			      ORIGIN(checker, services->primaries[i]));
+	for (size_t i = 0; i < daemon->n_pairs; i++)
+		check_pair(checker, &addresses, &backups, &daemon->pairs[i]);
 }

@@ -2,6 +2,7 @@
 #include "config/config.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "config/check.h"
 #include "config/grammar.h"
@@ -51,6 +52,49 @@ static char *read_topology(const struct document *document,
 	return text;
 }
 
+/* Gives @n elements from @array, and room for @more. */
+static void *extended(struct arena *arena, const void *array, size_t n,
+		      size_t more, size_t size)
+{
+	void *copy = arena_alloc(arena, n + more, size);
+
+	return copy && n ? memcpy(copy, array, n * size) : copy;
+}
+
+#define EXTEND(config, owner, array, more)                          \
+	((owner)->array = extended((config)->arena, (owner)->array, \
+				   (owner)->n_##array, more,        \
+				   sizeof(*(owner)->array)))
+
+/* The rest of the agent knows only primary egresses and backup egresses. */
+static void split_pairs(struct config *config)
+{
+	struct services_settings *services = &config->services;
+	const struct daemon_settings *daemon = &config->daemon;
+	struct settings *core = &config->core;
+
+	*services = config->written;
+	if (!daemon->n_pairs ||
+	    !EXTEND(config, services, primaries, daemon->n_pairs) ||
+	    !EXTEND(config, services, backups, daemon->n_pairs))
+		return;
+	for (size_t i = 0; i < daemon->n_pairs; i++) {
+		const struct pair_settings *pair = &daemon->pairs[i];
+		struct backup_egress_settings backup =
+			BACKUP_EGRESS_SETTINGS_DEFAULTS;
+
+		backup.address = pair->peer.address;
+		backup.port = pair->peer.port;
+		backup.auth = pair->peer.auth;
+		services->backups[services->n_backups++] = backup;
+		services->primaries[services->n_primaries++] = pair->peer;
+		if (!pair->n_own || !EXTEND(config, core, paired, pair->n_own))
+			continue;
+		for (size_t j = 0; j < pair->n_own; j++)
+			core->paired[core->n_paired++] = pair->own[j];
+	}
+}
+
 static struct config *load(const char *path, const char *text, size_t len,
 			   bool open_files, const struct logger *errors)
 {
@@ -74,6 +118,7 @@ static struct config *load(const char *path, const char *text, size_t len,
 						 &config->daemon.topology,
 						 &topology_len);
 		}
+		split_pairs(config);
 	}
 	report.out_of_memory |= arena_failed(config->arena);
 	valid = report_finish(&report, errors);

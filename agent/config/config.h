@@ -25,10 +25,37 @@
 #include "service/settings.h"
 #include "te/source.h"
 
-/* The models of RFC 3443. */
 #define FRR_BFD_SOCKET_SIZE 108 /* of sun_path */
 
+/* Tunnels to whatever next hops BGP has. */
+struct mesh_settings {
+	bool is_on;
+	struct prefix *ranges; /* of the addresses that are set aside for tunnels */
+	size_t n_ranges;
+	enum protection_method method;
+	struct affinities affinities;
+};
+
+static inline bool mesh_has_in_range(const struct mesh_settings *mesh,
+				     const struct addr *addr)
+{
+	for (size_t i = 0; i < mesh->n_ranges; i++)
+		if (prefix_contains(&mesh->ranges[i], addr))
+			return true;
+	return false;
+}
+
+/* What makes a primary egress a backup egress of this router too. */
+struct pair_settings {
+	struct primary_egress_settings peer;
+	struct addr *own; /* the shared addresses whose primary egress we are */
+	size_t n_own;
+};
+
 struct daemon_settings {
+	struct mesh_settings mesh;
+	struct pair_settings *pairs;
+	size_t n_pairs;
 	struct topology_settings topology;
 	char head_end_device[IFNAMSIZ];
 	uint32_t route_metric;
@@ -40,7 +67,8 @@ struct daemon_settings {
 
 struct config {
 	struct settings core;
-	struct services_settings services;
+	struct services_settings services; /* with both halves of each pair */
+	struct services_settings written; /* without */
 	struct daemon_settings daemon;
 	struct arena *arena; /* holds everything that the above point to */
 	struct unique_set *origins; /* which statement set which field */
@@ -56,6 +84,9 @@ struct config *config_load(const char *path, const struct logger *errors);
 struct config *config_parse(const char *path, const char *text, size_t len,
 			    const struct logger *errors);
 void config_free(struct config *config);
+
+/* For a tunnel that is given none. It is below those of backup LSPs. */
+uint16_t config_tunnel_id(const char *name);
 
 /* Writes the normalised form, with its keys hidden. */
 void config_print(const struct config *config, FILE *out);

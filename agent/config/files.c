@@ -141,8 +141,10 @@ void config_read_keys(const struct document *document, struct config *config)
 	read_bfd_key(document, &protection->segment_bfd);
 	for (size_t i = 0; i < protection->n_ces; i++)
 		read_bfd_key(document, &protection->ces[i].bfd);
-	for (size_t i = 0; i < config->services.n_backups; i++)
-		read_mirror_key(document, &config->services.backups[i].auth);
-	for (size_t i = 0; i < config->services.n_primaries; i++)
-		read_mirror_key(document, &config->services.primaries[i].auth);
+	for (size_t i = 0; i < config->written.n_backups; i++)
+		read_mirror_key(document, &config->written.backups[i].auth);
+	for (size_t i = 0; i < config->written.n_primaries; i++)
+		read_mirror_key(document, &config->written.primaries[i].auth);
+	for (size_t i = 0; i < config->daemon.n_pairs; i++)
+		read_mirror_key(document, &config->daemon.pairs[i].peer.auth);
 }

@@ -37,6 +37,15 @@ static const struct primary_egress_settings primary_defaults =
 static const struct primary_egress_settings root_defaults =
 	TUNNEL_ROOT_SETTINGS_DEFAULTS;
 
+static const struct pair_settings pair_defaults = {
+	.peer = PRIMARY_EGRESS_SETTINGS_DEFAULTS,
+};
+
+static const struct mesh_settings mesh_defaults = {
+	.is_on = true,
+	.method = METHOD_FACILITY,
+};
+
 static const struct p2mp_settings p2mp_defaults = {
 	.common = TUNNEL_SETTINGS_DEFAULTS,
 };
@@ -53,6 +62,7 @@ static const struct fast_reroute_settings fast_reroute_defaults = {
 };
 
 static const struct interface_settings interface_defaults = {
+	.echo_interval = 50 * MSEC,
 	.refresh_reduction = true,
 };
 
@@ -152,8 +162,8 @@ static bool has_via(const struct word *arguments)
 	{ "branch-node", FIELD(IN, in branch_node), .type = &address_type, OPTIONAL }, \
 	{ "via", ARRAY(IN, in via, in n_via), .type = &address_type, LIST(ROUTE_MAX_HOPS - 1) }
 
-#define TUNNEL_NUMBERS(in) \
-	{ "tunnel-id", FIELD(IN, in tunnel_id), NUMBER(0, UINT16_MAX), REQUIRED }, \
+#define TUNNEL_NUMBERS(in, id_flags) \
+	{ "tunnel-id", FIELD(IN, in tunnel_id), NUMBER(0, UINT16_MAX), .flags = (id_flags) }, \
 	{ "local-label", FIELD(IN, in local_label), LABEL, OPTIONAL }
 
 #define PATH { "path", ARRAY(IN, path, n_path), .type = &path_hop_type, LIST(ROUTE_MAX_HOPS) }
@@ -176,10 +186,22 @@ static bool has_via(const struct word *arguments)
 	{ "fast-reroute", FIELD(IN, in fast_reroute), OPTIONAL, \
 	  .block = fast_reroute_table, .defaults = &fast_reroute_defaults }
 
-#define LABEL_SPACE \
-	{ "service", ARRAY(IN, services, n_services), .type = &service_type, REPEATED }, \
-	{ "default-service", FIELD(IN, default_service), .type = &name_type, OPTIONAL }, \
-	{ "label", ARRAY(IN, labels, n_labels), .type = &bound_label_type, REPEATED }
+#define LABEL_SPACE(in) \
+	{ "service", ARRAY(IN, in services, in n_services), .type = &service_type, REPEATED }, \
+	{ "default-service", FIELD(IN, in default_service), .type = &name_type, OPTIONAL }, \
+	{ "label", ARRAY(IN, in labels, in n_labels), .type = &bound_label_type, REPEATED }
+
+#define PROTECTED_ROUTER(in) \
+	{ "authentication", FIELD(IN, in auth), .type = &mirror_auth_type, OPTIONAL }, \
+	{ "address", FIELD(IN, in other_address), .type = &address_type, OPTIONAL }, \
+	{ "source-address", FIELD(IN, in source), .type = &address_type, OPTIONAL }, \
+	{ "port", FIELD(IN, in port), NUMBER(1, UINT16_MAX) }, \
+	{ "shared-address", ARRAY(IN, in shared, in n_shared), .type = &address_type, \
+	  .flags = KEYWORD_SERIES }, \
+	{ "all-vrfs", FIELD(IN, in maps_all_vrfs), .type = &flag_type, OPTIONAL }, \
+	LABEL_SPACE(in), \
+	{ "rebind-hold", FIELD(IN, in rebind_hold), DURATION(0, 24 * HOUR) }, \
+	{ "max-labels", FIELD(IN, in max_labels), NUMBER(1, LABEL_MAX + 1) }
 
 #define IN struct bfd_settings
 static const struct keyword bfd_table[] = {
@@ -193,6 +215,7 @@ static const struct keyword bfd_table[] = {
 #define IN struct interface_settings
 static const struct keyword interface_table[] = {
 	{ "bfd", FIELD(IN, bfd), BFD, OPTIONAL },
+	{ "bfd-echo-interval", FIELD(IN, echo_interval), DURATION(0, 60 * SEC) },
 	{ "hello-interval", FIELD(IN, hello_interval), DURATION(10 * MSEC, 60 * SEC), OPTIONAL },
 	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type, OPTIONAL },
 	{ "admin-groups", FIELD(IN, admin_groups), .type = &mask_type, OPTIONAL },
@@ -232,7 +255,7 @@ static const struct keyword leaf_protection_table[] = {
 #define IN struct tunnel_settings
 static const struct keyword lsp_table[] = {
 	{ "to", FIELD(IN, to), .type = &address_type, REQUIRED },
-	TUNNEL_NUMBERS(),
+	TUNNEL_NUMBERS(, 0),
 	{ "anycast", FIELD(IN, is_anycast), .type = &flag_type, OPTIONAL },
 	PATH,
 	TUNNEL_OPTIONS(, egress_protection_table),
@@ -249,7 +272,7 @@ static const struct keyword leaf_table[] = {
 #define IN struct p2mp_settings
 static const struct keyword p2mp_table[] = {
 	{ "p2mp-id", FIELD(IN, p2mp_id), NUMBER(0, UINT32_MAX), REQUIRED },
-	TUNNEL_NUMBERS(common.),
+	TUNNEL_NUMBERS(common., KEYWORD_REQUIRED),
 	TUNNEL_OPTIONS(common., leaf_protection_table),
 	{ "leaf", ARRAY(IN, leaves, n_leaves), .flags = KEYWORD_ARRAY | KEYWORD_REQUIRED,
 	  .type = &address_type, VALUE_IN(struct tunnel_settings, to),
@@ -321,20 +344,29 @@ static const struct keyword backup_table[] = {
 #define IN struct primary_egress_settings
 static const struct keyword primary_table[] = {
 	{ "mirror", FIELD(IN, mode), CHOICE(mirror_modes) },
-	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
-	{ "address", FIELD(IN, other_address), .type = &address_type, OPTIONAL },
-	{ "source-address", FIELD(IN, source), .type = &address_type, OPTIONAL },
-	{ "port", FIELD(IN, port), NUMBER(1, UINT16_MAX) },
-	{ "shared-address", ARRAY(IN, shared, n_shared), .type = &address_type,
-	  .flags = KEYWORD_SERIES },
-	LABEL_SPACE,
-	{ "rebind-hold", FIELD(IN, rebind_hold), DURATION(0, 24 * HOUR) },
-	{ "max-labels", FIELD(IN, max_labels), NUMBER(1, LABEL_MAX + 1) },
+	PROTECTED_ROUTER(),
 	{}
 };
 
 static const struct keyword root_table[] = {
-	LABEL_SPACE,
+	LABEL_SPACE(),
+	{}
+};
+#undef IN
+
+#define IN struct pair_settings
+static const struct keyword pair_table[] = {
+	{ "own-address", ARRAY(IN, own, n_own), .type = &address_type, .flags = KEYWORD_SERIES },
+	PROTECTED_ROUTER(peer.),
+	{}
+};
+#undef IN
+
+#define IN struct mesh_settings
+static const struct keyword mesh_table[] = {
+	{ "range", ARRAY(IN, ranges, n_ranges), .type = &prefix_type, .flags = KEYWORD_SERIES },
+	{ "method", FIELD(IN, method), CHOICE(methods) },
+	AFFINITIES(),
 	{}
 };
 #undef IN
@@ -373,24 +405,29 @@ const struct keyword config_table[] = {
 	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),
 	  .block = lsp_table, .defaults = &tunnel_defaults },
+	{ "lsp-mesh", FIELD(IN, daemon.mesh), OPTIONAL,
+	  .block = mesh_table, .defaults = &mesh_defaults },
 	{ "p2mp-lsp", ARRAY(IN, core.p2mp_tunnels, core.n_p2mp_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct p2mp_settings, common.name),
 	  .block = p2mp_table, .defaults = &p2mp_defaults },
 	{ "oob-mapping", ARRAY(IN, core.oob_mappings, core.n_oob_mappings), REPEATED,
 	  .block = oob_mapping_table },
-	{ "backup-egress", ARRAY(IN, services.backups, services.n_backups), REPEATED,
+	{ "backup-egress", ARRAY(IN, written.backups, written.n_backups), REPEATED,
 	  .type = &address_type, VALUE_IN(struct backup_egress_settings, address),
 	  .block = backup_table, .defaults = &backup_defaults },
-	{ "export-service", has_via, ARRAY(IN, services.next_hops, services.n_next_hops), REPEATED,
+	{ "export-service", has_via, ARRAY(IN, written.next_hops, written.n_next_hops), REPEATED,
 	  .type = &next_hop_type },
-	{ "export-service", ARRAY(IN, services.labels, services.n_labels), REPEATED,
+	{ "export-service", ARRAY(IN, written.labels, written.n_labels), REPEATED,
 	  .type = &exported_label_type },
-	{ "unprotected-service", ARRAY(IN, services.exempt, services.n_exempt),
+	{ "unprotected-service", ARRAY(IN, written.exempt, written.n_exempt),
 	  .type = &name_type, .flags = KEYWORD_SERIES },
-	{ "primary-egress", ARRAY(IN, services.primaries, services.n_primaries), REPEATED,
+	{ "primary-egress", ARRAY(IN, written.primaries, written.n_primaries), REPEATED,
 	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
 	  .block = primary_table, .defaults = &primary_defaults },
-	{ "tunnel-root", ARRAY(IN, services.roots, services.n_roots), REPEATED,
+	{ "egress-pair", ARRAY(IN, daemon.pairs, daemon.n_pairs), REPEATED,
+	  .type = &address_type, VALUE_IN(struct pair_settings, peer.address),
+	  .block = pair_table, .defaults = &pair_defaults },
+	{ "tunnel-root", ARRAY(IN, written.roots, written.n_roots), REPEATED,
 	  .type = &address_type, VALUE_IN(struct primary_egress_settings, address),
 	  .block = root_table, .defaults = &root_defaults },
 	{}

@@ -32,11 +32,11 @@ static void on_core_timer(struct ev_loop *loop, ev_timer *timer, int events)
 static void before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
 {
 	struct daemon *daemon = watcher->data;
-	usec_t deadline = daemon->mirror_tcp ? core_deadline(daemon->core) :
-					       NEVER;
 
-	timer_set_deadline(loop, &daemon->core_timer, deadline);
-	bgpd_run(daemon->bgpd, daemon->config->daemon.topology.socket_directory);
+	daemon_ask_frr(daemon);
+	timer_set_deadline(loop, &daemon->core_timer,
+			   daemon->mirror_tcp ? core_deadline(daemon->core) :
+						NEVER);
 }
 
 void daemon_shutdown(struct daemon *daemon)
@@ -133,7 +133,10 @@ static void stop(struct daemon *daemon)
 	saved_commands_close(daemon->saved_commands, daemon->tears_down);
 	oam_close(daemon->oam);
 	bfdd_close(daemon->bfdd);
+	bfdd_sessions_release(&daemon->bfdd_sessions);
 	bgpd_close(daemon->bgpd);
+	frr_poll_stop(&daemon->ldpd);
+	mesh_release(&daemon->mesh);
 	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
 		fib_flush(daemon->fib);
@@ -151,6 +154,7 @@ static void stop(struct daemon *daemon)
 	if (daemon->namespace_lock >= 0)
 		close(daemon->namespace_lock);
 	json_decref(daemon->cleared);
+	free(daemon->settings);
 	config_free(daemon->config);
 	daemon_log_close(&daemon->daemon_log);
 }

@@ -6,6 +6,7 @@
  *   main.c, daemon.c    the start and the end of struct daemon
  *   wiring.c            hands each part's events to the others
  *   reload.c, loader.c  a new configuration, which a thread reads
+ *   mesh.c              the tunnels that follow from BGP's next hops
  *   network.c           RSVP's packets, with sockets.c and ip.c
  *   request.c, probe.c  the operator's commands, with request_fields.c
  *   show/               the listings that answer them
@@ -21,7 +22,9 @@
 #include "config/config.h"
 #include "daemon/io/control.h"
 #include "daemon/io/log.h"
+#include "daemon/mesh.h"
 #include "daemon/network.h"
+#include "frr/bfdd_sessions.h"
 #include "linux/kernel.h"
 #include "rsvp/events.h"
 
@@ -41,6 +44,7 @@ struct daemon {
 	struct ev_loop *loop;
 	const char *config_path;
 	struct config *config;
+	struct settings *settings; /* of the core: see mesh_settings() */
 	struct reload reload;
 	struct daemon_log daemon_log;
 	struct logger log;
@@ -62,7 +66,12 @@ struct daemon {
 	struct ted_source *ted_source;
 	struct oam *oam;
 	struct bfdd *bfdd;
+	struct bfdd_sessions bfdd_sessions;
 	struct bgpd *bgpd;
+	struct frr_poll ldpd;
+	bool has_ldp; /* also until ldpd has been asked */
+	bool knows_ldp;
+	struct mesh mesh;
 	json_t *cleared; /* where the counters stood at "clear counters", or NULL */
 
 	ev_prepare before_sleep;
@@ -85,12 +94,16 @@ extern const struct kernel_listener daemon_kernel_listener;
 /* False without memory. What it has made by then is the caller's to free. */
 struct kernel_settings kernel_settings_of(const struct config *config);
 bool daemon_create_protocols(struct daemon *daemon);
+/* Before the event loop sleeps. */
+void daemon_ask_frr(struct daemon *daemon);
 
 /* reload.c */
 /* These read the file again. After any error the old configuration stays. */
 void reload_on_signal(struct daemon *daemon);
 struct listing *reload_on_request(struct daemon *daemon,
 				  const struct logger *errors);
+/* Gives the core the mesh's tunnels as they are now. */
+void reload_mesh(struct daemon *daemon);
 bool daemon_configure_services(struct daemon *daemon,
 			       const struct config *config,
 			       const struct logger *errors);

@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/io/notify.h"
+#include "daemon/io/state_file.h"
 #include "service/transport/tcp.h"
 
 /* A control client that waits for the end of a round. */
@@ -45,26 +46,60 @@ static bool configure_sources(struct daemon *daemon, const struct config *config
 	return false;
 }
 
+/* NULL, and @errors is told why, unless the core is ready for them. */
+static struct settings *prepare_core(struct daemon *daemon,
+				     const struct config *config,
+				     const struct logger *errors)
+{
+	struct settings *settings = mesh_settings(&daemon->mesh, config);
+	char why[REASON_SIZE] = OUT_OF_MEMORY;
+
+	if (settings && core_prepare(daemon->core, settings, why))
+		return settings;
+	log_printf(errors, LOG_ERR, "%s: %s", daemon->config_path, why);
+	free(settings);
+	return NULL;
+}
+
+static void configure_core(struct daemon *daemon, struct settings *settings)
+{
+	fib_configure(daemon->fib, core_fib_settings(settings));
+	core_configure(daemon->core, clock_now(), settings);
+	free(daemon->settings);
+	daemon->settings = settings;
+}
+
 /* All that can fail comes before the first LSP is torn down. */
 static bool apply(struct daemon *daemon, const struct config *config,
 		  const struct logger *errors)
 {
-	char why[REASON_SIZE];
+	struct settings *settings;
 
 	if (!kernel_accepts(daemon->kernel, kernel_settings_of(config), errors))
 		return false;
-	if (!core_prepare(daemon->core, &config->core, why)) {
-		log_printf(errors, LOG_ERR, "%s: %s", daemon->config_path, why);
+	settings = prepare_core(daemon, config, errors);
+	if (!settings)
 		return false;
-	}
 	if (!configure_sources(daemon, config, errors)) {
-		core_abandon(daemon->core, &config->core);
+		core_abandon(daemon->core, settings);
+		free(settings);
 		return false;
 	}
-	fib_configure(daemon->fib, core_fib_settings(&config->core));
-	core_configure(daemon->core, clock_now(), &config->core);
+	configure_core(daemon, settings);
 	kernel_configure(daemon->kernel, kernel_settings_of(config));
 	return true;
+}
+
+void reload_mesh(struct daemon *daemon)
+{
+	struct settings *settings = prepare_core(daemon, daemon->config,
+						 &daemon->log);
+
+	daemon->mesh.is_unapplied = !settings;
+	if (!settings)
+		return;
+	configure_core(daemon, settings);
+	state_file_save_mesh(daemon->state, mesh_save(&daemon->mesh));
 }
 
 static void tell_askers(void *arg, int level, const char *text)

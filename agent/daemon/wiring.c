@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/io/state_file.h"
+#include "fib/bfd.h"
 #include "frr/bfdd.h"
 #include "frr/bgpd.h"
 #include "oam/oam.h"
@@ -37,9 +38,25 @@ static void send_probe(void *arg, const struct probe_request *request)
 				      self_ping);
 }
 
+static enum bfd_claim find_bfd_claim(void *arg, int ifindex,
+				     const struct addr *peer)
+{
+	struct daemon *daemon = arg;
+	const struct interface_state *link = kernel_link(daemon->kernel,
+							 ifindex);
+
+	if (!bfdd_sessions_refresh(&daemon->bfdd_sessions))
+		return BFD_CLAIM_UNKNOWN;
+	return link && bfdd_runs_session(&daemon->bfdd_sessions, link->name,
+					 peer) ?
+		       BFD_CLAIM_TAKEN :
+		       BFD_CLAIM_FREE;
+}
+
 static const struct network_ops network_ops = {
 	.send = send_packet,
 	.route = find_route,
+	.bfd_claim = find_bfd_claim,
 };
 
 void daemon_receive(void *arg, const struct rsvp_packet *packet)
@@ -211,8 +228,7 @@ static struct fib *create_fib(struct daemon *daemon)
 	};
 
 	arc4random_buf(&env.seed, sizeof(env.seed));
-	return fib_new(&env, core_fib_settings(&daemon->config->core),
-		       clock_now());
+	return fib_new(&env, core_fib_settings(daemon->settings), clock_now());
 }
 
 static struct core *create_core(struct daemon *daemon, struct fib *fib)
@@ -231,11 +247,13 @@ static struct core *create_core(struct daemon *daemon, struct fib *fib)
 	struct core *core;
 
 	arc4random_buf(&env.seed, sizeof(env.seed));
-	core = fib ? core_new(&env, &daemon->config->core) : NULL;
+	core = fib ? core_new(&env, daemon->settings) : NULL;
 	if (core && !state_file_restore(daemon->state, core)) {
 		core_free(core);
 		return NULL;
 	}
+	if (core)
+		core_set_ldp(core, daemon->has_ldp);
 	if (core && daemon->ted)
 		core_set_ted(core, daemon->ted);
 	return core;
@@ -330,7 +348,69 @@ static void on_ted_changed(void *arg, const struct ted *ted)
 	struct daemon *daemon = arg;
 
 	daemon->ted = ted;
+	daemon->mesh.needs_review = true;
 	core_set_ted(daemon->core, ted);
+}
+
+/* Without a neighbour it carries nothing, and the tunnels may as well. */
+static void on_ldp_neighbors(struct frr_poll *poll, const char *text)
+{
+	struct daemon *daemon = container_of(poll, struct daemon, ldpd);
+	bool runs = text && strstr(text, "OPERATIONAL");
+
+	if (!text && daemon->knows_ldp)
+		return;
+	if (runs && !(daemon->knows_ldp && daemon->has_ldp))
+		log_printf(&daemon->log, LOG_INFO,
+			   "LDP runs here, and keeps the routes to destinations that are neither protected nor in a range of lsp-mesh");
+	daemon->knows_ldp = true;
+	daemon->has_ldp = runs;
+	core_set_ldp(daemon->core, runs);
+}
+
+static bool has_bfd_block(const struct settings *settings)
+{
+	for (size_t i = 0; i < settings->n_interfaces; i++)
+		if (settings->interfaces[i].bfd.interval)
+			return true;
+	return settings->protection.segment_bfd.interval;
+}
+
+void daemon_ask_frr(struct daemon *daemon)
+{
+	struct bfdd_sessions *sessions = &daemon->bfdd_sessions;
+
+	bgpd_run(daemon->bgpd, daemon->config->daemon.topology.socket_directory);
+	if (mesh_run(&daemon->mesh, daemon->ted, clock_now()))
+		reload_mesh(daemon);
+	if (daemon->settings->n_tunnels)
+		frr_poll_run(&daemon->ldpd);
+	if (!ev_is_active(&sessions->poll.pause) &&
+	    has_bfd_block(daemon->settings))
+		frr_poll_ask(&sessions->poll);
+	if (sessions->has_news) {
+		struct addr *peers;
+		size_t n = bfdd_multihop_peers(sessions, &peers);
+
+		bfd_reserve_peers(daemon->fib, peers, n);
+		core_bfd_claims_known(daemon->core);
+	}
+	sessions->has_news = false;
+}
+
+static bool prepare_frr(struct daemon *daemon)
+{
+	daemon->has_ldp = true;
+	daemon->ldpd = (struct frr_poll){ .daemon = "ldpd",
+					  .command = "show mpls ldp neighbor",
+					  .done = on_ldp_neighbors };
+	frr_poll_init(&daemon->ldpd, daemon->loop, &daemon->config);
+	bfdd_sessions_init(&daemon->bfdd_sessions, daemon->loop,
+			   &daemon->config);
+	if (mesh_init(&daemon->mesh, daemon->loop, &daemon->config,
+		      state_file_mesh(daemon->state)))
+		daemon->settings = mesh_settings(&daemon->mesh, daemon->config);
+	return daemon->settings;
 }
 
 bool daemon_create_protocols(struct daemon *daemon)
@@ -344,7 +424,7 @@ bool daemon_create_protocols(struct daemon *daemon)
 	};
 
 	daemon->services = services_create(&services_env);
-	if (!daemon->services)
+	if (!daemon->services || !prepare_frr(daemon))
 		return false;
 	services_set_clock_origin(daemon->services,
 				  state_file_start_time(daemon->state) -
@@ -358,8 +438,15 @@ bool daemon_create_protocols(struct daemon *daemon)
 					    on_ted_changed, daemon);
 	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,
 			       daemon->services);
-	daemon->bfdd = bfdd_open(daemon->loop, &daemon->log, &daemon->core,
-				 &daemon->config);
+	daemon->bfdd = bfdd_open(&(struct bfdd_env){
+		.loop = daemon->loop,
+		.log = &daemon->log,
+		.kernel = daemon->kernel,
+		.sessions = &daemon->bfdd_sessions,
+		.fib = &daemon->fib,
+		.core = &daemon->core,
+		.config = &daemon->config,
+	});
 	return daemon->mirror_tcp && daemon->core && daemon->ted_source &&
 	       daemon->oam && daemon->bfdd && daemon->bgpd;
 }

@@ -333,6 +333,8 @@ void adopt_bfd(struct fib *fib, struct bfd_session *session)
 
 	for_each_inherited(old, fib, FIB_BFD) {
 		if (old->bfd.ifindex != key->ifindex ||
+		    old->bfd.vrf != key->vrf ||
+		    old->bfd.is_echo != key->is_echo ||
 		    !addr_equal(&old->bfd.local, &key->local) ||
 		    !addr_equal(&old->bfd.peer, &key->peer))
 			continue;

@@ -28,9 +28,9 @@ static void session_free(struct bfd_session *session)
 static uint64_t settings_fingerprint(const struct fib_bfd *bfd)
 {
 	const struct bfd_settings *settings = &bfd->settings;
-	uint64_t values[] = { bfd->next_hop, settings->interval,
+	uint64_t values[] = { bfd->next_hop,	    settings->interval,
 			      settings->multiplier, settings->auth,
-			      settings->key_id };
+			      settings->key_id,	    settings->min_ttl };
 
 	return fingerprint(fingerprint(0, values, sizeof(values)),
 			   settings->key, settings->key_len);
@@ -109,7 +109,8 @@ static void session_run(void *owner, struct task *task)
 
 static bool key_equal(const struct bfd_key *a, const struct bfd_key *b)
 {
-	return a->ifindex == b->ifindex && addr_equal(&a->local, &b->local) &&
+	return a->ifindex == b->ifindex && a->vrf == b->vrf &&
+	       a->is_echo == b->is_echo && addr_equal(&a->local, &b->local) &&
 	       addr_equal(&a->peer, &b->peer) &&
 	       addr_equal(&a->egress, &b->egress);
 }
@@ -122,6 +123,12 @@ static struct bfd_session *session_for(struct fib *fib,
 	LIST_FOREACH(session, &fib->sessions, link)
 		if (key_equal(&session->key, key))
 			return session;
+	if (addr_equal(&key->peer, &key->egress) &&
+	    addr_is_among(&key->peer, fib->reserved_peers,
+			  fib->n_reserved_peers)) {
+		fib->refused_peer = key->peer;
+		return NULL;
+	}
 
 	session = zalloc(sizeof(*session));
 	if (!session)
@@ -130,6 +137,8 @@ static struct bfd_session *session_for(struct fib *fib,
 	session->key = *key;
 	session->wanted.id = fib_new_id(fib);
 	session->wanted.ifindex = key->ifindex;
+	session->wanted.vrf = key->vrf;
+	session->wanted.is_echo = key->is_echo;
 	session->wanted.local = key->local;
 	session->wanted.peer = key->peer;
 	adopt_bfd(fib, session);
@@ -208,6 +217,26 @@ void bfd_answer(struct fib *fib, struct bfd_session **slot,
 	bfd_assign(fib, slot, key, settings);
 	if (*slot)
 		(*slot)->responders++;
+}
+
+void bfd_reserve_peers(struct fib *fib, struct addr *peers, size_t n)
+{
+	bool is_same = n == fib->n_reserved_peers;
+
+	for (size_t i = 0; is_same && i < n; i++)
+		is_same = addr_equal(&peers[i], &fib->reserved_peers[i]);
+	free(fib->reserved_peers);
+	fib->reserved_peers = peers;
+	fib->n_reserved_peers = n;
+	if (is_same || !addr_is_set(&fib->refused_peer))
+		return;
+	fib->refused_peer = (struct addr){};
+	owners_wake(fib);
+}
+
+const struct addr *bfd_refused_peer(const struct fib *fib)
+{
+	return addr_is_set(&fib->refused_peer) ? &fib->refused_peer : NULL;
 }
 
 static struct bfd_session *session_by_id(const struct fib *fib, uint32_t id)

@@ -6,9 +6,13 @@
 #include "fib/next_hop.h"
 
 struct bfd_key {
-	int ifindex; /* 0 for a multihop session */
+	/* As in struct fib_bfd. */
+	int ifindex;
+	int vrf;
+	bool is_echo;
 	struct addr local;
 	struct addr peer;
+
 	struct addr egress; /* multihop: the primary egress that it tests */
 };
 
@@ -56,6 +60,14 @@ void bfd_ride(struct fib *fib, struct bfd_session **slot,
 /* Like bfd_assign(), for the end of a multihop session that answers by IP routing. */
 void bfd_answer(struct fib *fib, struct bfd_session **slot,
 		const struct bfd_key *key, const struct bfd_settings *settings);
+
+/*
+ * Another daemon has multihop sessions Up with @peers, which one of ours would bring
+ * down. So none is started between us and such a router. Takes over the array.
+ */
+void bfd_reserve_peers(struct fib *fib, struct addr *peers, size_t n);
+/* One to which a session was refused for that reason, or NULL. */
+const struct addr *bfd_refused_peer(const struct fib *fib);
 
 /* False for one that only lingers, or that this agent does not know. */
 bool bfd_is_used(const struct fib *fib, uint32_t id);

@@ -48,6 +48,7 @@ void fib_free(struct fib *fib)
 	if (!fib)
 		return;
 	empty(fib, false);
+	free(fib->reserved_peers);
 	free(fib->labels);
 	free(fib);
 }

@@ -24,7 +24,11 @@ struct fib {
 	uint32_t last_id;
 	struct label_pool *labels; /* label_pool.c */
 	bool null_is_installed[LABEL_IPV6_NULL + 1]; /* ilm.c and adopt.c */
-	LIST_HEAD(, bfd_session) sessions; /* bfd.c */
+	/* bfd.c */
+	LIST_HEAD(, bfd_session) sessions;
+	struct addr *reserved_peers;
+	size_t n_reserved_peers;
+	struct addr refused_peer;
 	LIST_HEAD(, group) groups; /* group.c */
 	struct leftovers *leftovers; /* adopt.c; NULL outside a recovery */
 };

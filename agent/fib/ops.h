@@ -25,6 +25,8 @@ struct fib_next_hop {
 struct fib_bfd {
 	uint32_t id;
 	int ifindex; /* 0 for a multihop session */
+	int vrf; /* of a multihop session, or 0 */
+	bool is_echo; /* @peer only forwards the packets back: RFC 9747 */
 	struct addr local;
 	struct addr peer;
 	uint32_t next_hop; /* multihop: sent to this one; 0 to be routed */

@@ -18,6 +18,7 @@ enum bfd_auth {
 struct bfd_settings {
 	usec_t interval; /* 0: no BFD */
 	uint8_t multiplier;
+	uint8_t min_ttl; /* of a multihop session */
 	enum bfd_auth auth;
 	uint8_t key_id;
 	uint8_t key_len;

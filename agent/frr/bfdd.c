@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "fib/bfd.h"
 #include "frr/bfdd_message.h"
 #include "linux/genl.h"
 
@@ -20,15 +21,13 @@ struct bfdd_peer {
 	struct bfdd_request request; /* without its body */
 	struct bfd_session *session;
 	uint32_t id; /* of @session in the module, or 0 */
+	int vrf; /* its ifindex or 0, or negative until it is known */
 	bool was_refused;
 	struct bfdd_report told; /* without its counters */
 };
 
 struct bfdd {
-	struct ev_loop *loop;
-	const struct logger *log;
-	struct core *const *core;
-	struct config *const *config;
+	struct bfdd_env env;
 	ev_timer review;
 	int last_error; /* in connecting, and already logged */
 	uint64_t impostors;
@@ -47,9 +46,20 @@ struct bfdd {
 	uint8_t in[BFDD_MAX_MESSAGE];
 };
 
+static void release_session(struct bfdd *bfdd, struct bfdd_peer *peer)
+{
+	static const struct bfd_settings none;
+
+	peer->id = 0;
+	if (peer->session && !peer->session->key.ifindex)
+		bfd_answer(*bfdd->env.fib, &peer->session, &peer->session->key,
+			   &none);
+	core_unshare_bfd(*bfdd->env.core, &peer->session);
+}
+
 static void peer_free(struct bfdd *bfdd, struct bfdd_peer *peer)
 {
-	core_unshare_bfd(*bfdd->core, &peer->session);
+	release_session(bfdd, peer);
 	LIST_REMOVE(peer, link);
 	bfdd->n_peers--;
 	free(peer);
@@ -62,10 +72,10 @@ static void disconnect(struct bfdd *bfdd, const char *why)
 	if (!ev_is_active(&bfdd->reader))
 		return;
 	if (why)
-		log_printf(bfdd->log, LOG_WARNING,
+		log_printf(bfdd->env.log, LOG_WARNING,
 			   "no longer sharing BFD with bfdd: %s", why);
-	ev_io_stop(bfdd->loop, &bfdd->reader);
-	ev_io_stop(bfdd->loop, &bfdd->writer);
+	ev_io_stop(bfdd->env.loop, &bfdd->reader);
+	ev_io_stop(bfdd->env.loop, &bfdd->writer);
 	close(bfdd->reader.fd);
 	genl_close(&bfdd->module);
 	free(bfdd->out.data);
@@ -96,7 +106,7 @@ static void flush(struct bfdd *bfdd)
 	if (bfdd->out.overflow)
 		disconnect(bfdd, "it does not read");
 	else if (bfdd->out.len)
-		ev_io_start(bfdd->loop, &bfdd->writer);
+		ev_io_start(bfdd->env.loop, &bfdd->writer);
 }
 
 static struct bfdd_report read_session(struct bfdd *bfdd,
@@ -153,26 +163,95 @@ static void tell(struct bfdd *bfdd, struct bfdd_peer *peer,
 	peer->told = report;
 }
 
+/* Only bfdd's list names it. If that cannot be read, it is the default one. */
+static void find_vrf(struct bfdd *bfdd, struct bfdd_peer *peer)
+{
+	struct bfdd_sessions *sessions = bfdd->env.sessions;
+	const char *name = bfdd_session_vrf(sessions, peer->request.session);
+
+	if (name)
+		peer->vrf = *name ? kernel_vrf_index(bfdd->env.kernel, name) : 0;
+	else if (bfdd_sessions_refresh(sessions) && !sessions->list)
+		peer->vrf = 0;
+}
+
+static struct bfd_settings wished_settings(const struct bfdd_request *request)
+{
+	return (struct bfd_settings){
+		.interval = request->wish.interval,
+		.multiplier = request->wish.multiplier,
+		.min_ttl = request->is_multihop ? request->min_ttl : 0,
+	};
+}
+
+/* These two return why there is no session, or NULL. */
+static const char *run_multihop(struct bfdd *bfdd, struct bfdd_peer *peer)
+{
+	const struct settings *router = &(*bfdd->env.config)->core;
+	const struct bfd_wish *wish = &peer->request.wish;
+	struct bfd_settings settings = wished_settings(&peer->request);
+	const struct bfd_key key = { .vrf = peer->vrf,
+				     .local = wish->local,
+				     .peer = wish->peer,
+				     .egress = wish->peer };
+
+	if (addr_is_zero(&key.local))
+		return "it is multihop, and has no local address";
+	/* A PLR or a primary egress may have the same session. */
+	if (!key.vrf && router->protection.segment_bfd.interval &&
+	    (addr_equal(&key.local, &router->router_ipv4) ||
+	     addr_equal(&key.local, &router->router_ipv6)))
+		settings = router->protection.segment_bfd;
+	bfd_answer(*bfdd->env.fib, &peer->session, &key, &settings);
+	return NULL;
+}
+
+static const char *run_single_hop(struct bfdd *bfdd, struct bfdd_peer *peer)
+{
+	struct bfd_settings settings = wished_settings(&peer->request);
+	struct bfd_wish wish = peer->request.wish;
+	const struct interface_state *link;
+	const struct prefix *subnet;
+
+	if (!wish.ifindex)
+		wish.ifindex = kernel_link_towards(bfdd->env.kernel, peer->vrf,
+						   &wish.peer);
+	link = kernel_link(bfdd->env.kernel, wish.ifindex);
+	if (link && core_share_bfd(*bfdd->env.core, &peer->session, &wish))
+		return NULL;
+	subnet = link ? interface_subnet(link, &wish.peer) : NULL;
+	if (subnet && addr_is_zero(&wish.local))
+		wish.local = subnet->addr;
+	/* A link that is down may have lost its addresses for the moment. */
+	if (!link || addr_is_zero(&wish.local))
+		return peer->session ? NULL : "no link has it in its subnet";
+	bfd_assign(*bfdd->env.fib, &peer->session,
+		   &(struct bfd_key){ .ifindex = wish.ifindex,
+				      .local = wish.local,
+				      .peer = wish.peer },
+		   &settings);
+	return NULL;
+}
+
 static void review_peer(struct bfdd *bfdd, struct bfdd_peer *peer)
 {
 	const struct bfdd_request *request = &peer->request;
-	bool is_refused;
+	bool needs_vrf = request->is_multihop || !request->wish.ifindex;
+	const char *refusal = NULL;
 
-	if (request->is_multihop || request->is_shut_down) {
-		core_unshare_bfd(*bfdd->core, &peer->session);
-		peer->id = 0;
-	} else {
-		peer->id = core_share_bfd(*bfdd->core, &peer->session,
-					  &request->wish);
-	}
-	is_refused = !peer->id && !request->is_shut_down;
-	if (is_refused && !peer->was_refused)
-		log_printf(bfdd->log, LOG_WARNING,
+	if (needs_vrf && peer->vrf < 0)
+		find_vrf(bfdd, peer);
+	if (request->is_shut_down)
+		release_session(bfdd, peer);
+	else if (!needs_vrf || peer->vrf >= 0)
+		refusal = request->is_multihop ? run_multihop(bfdd, peer) :
+						 run_single_hop(bfdd, peer);
+	peer->id = peer->session ? peer->session->wanted.id : 0;
+	if (refusal && !peer->was_refused)
+		log_printf(bfdd->env.log, LOG_WARNING,
 			   "bfdd's session to %s stays down: %s",
-			   addr_str(&request->wish.peer),
-			   request->is_multihop ? "it is multihop" :
-						  "it is on no RSVP interface");
-	peer->was_refused = is_refused;
+			   addr_str(&request->wish.peer), refusal);
+	peer->was_refused = refusal;
 	tell(bfdd, peer, read_session(bfdd, peer));
 }
 
@@ -183,7 +262,7 @@ static struct bfdd_peer *add_peer(struct bfdd *bfdd)
 					 NULL;
 
 	if (!peer) {
-		log_printf(bfdd->log, LOG_ERR,
+		log_printf(bfdd->env.log, LOG_ERR,
 			   "there is no room for another session of bfdd's");
 		return NULL;
 	}
@@ -191,6 +270,7 @@ static struct bfdd_peer *add_peer(struct bfdd *bfdd)
 	bfdd->n_peers++;
 	/* No real state, so that the first is always news. */
 	peer->told.state = UINT8_MAX;
+	peer->vrf = -1;
 	return peer;
 }
 
@@ -210,6 +290,8 @@ static void serve(struct bfdd *bfdd, const struct bfdd_request *request)
 		peer = peer ?: add_peer(bfdd);
 		if (!peer)
 			break;
+		if (peer->request.is_multihop != request->is_multihop)
+			release_session(bfdd, peer);
 		peer->request = *request;
 		peer->request.body = (struct span){ 0 };
 		review_peer(bfdd, peer);
@@ -268,7 +350,7 @@ static int connect_to(struct bfdd *bfdd, uid_t *owner)
 	bfdd->in_len = 0;
 	ev_io_init(&bfdd->reader, on_readable, fd, EV_READ);
 	ev_io_init(&bfdd->writer, on_writable, fd, EV_WRITE);
-	ev_io_start(bfdd->loop, &bfdd->reader);
+	ev_io_start(bfdd->env.loop, &bfdd->reader);
 	return 0;
 }
 
@@ -284,18 +366,18 @@ static void try_connecting(struct bfdd *bfdd)
 	bfdd->last_error = err;
 	bfdd->impostors += err == -EKEYREJECTED;
 	if (!err && bfdd->port)
-		log_printf(bfdd->log, LOG_WARNING,
+		log_printf(bfdd->env.log, LOG_WARNING,
 			   "sharing BFD with bfdd on %s, where any local user can reach bfdd too; use frr-bfd-socket",
 			   place);
 	else if (!err)
-		log_printf(bfdd->log, LOG_INFO, "sharing BFD with bfdd on %s",
-			   place);
+		log_printf(bfdd->env.log, LOG_INFO,
+			   "sharing BFD with bfdd on %s", place);
 	else if (is_news && err == -EKEYREJECTED)
-		log_printf(bfdd->log, LOG_WARNING,
+		log_printf(bfdd->env.log, LOG_WARNING,
 			   "not sharing BFD on %s: it belongs to user %u, who is neither root nor frr",
 			   place, owner);
 	else if (is_news)
-		log_printf(bfdd->log, LOG_WARNING,
+		log_printf(bfdd->env.log, LOG_WARNING,
 			   "cannot reach bfdd on %s, and will keep trying: %s",
 			   place, strerror(-err));
 }
@@ -304,7 +386,7 @@ static void try_connecting(struct bfdd *bfdd)
 static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct bfdd *bfdd = container_of(timer, struct bfdd, review);
-	const struct daemon_settings *settings = &(*bfdd->config)->daemon;
+	const struct daemon_settings *settings = &(*bfdd->env.config)->daemon;
 	const char *path = settings->frr_bfd_socket ?: "";
 	struct bfdd_peer *peer;
 
@@ -356,19 +438,15 @@ void bfdd_leave_core(struct bfdd *bfdd)
 	disconnect(bfdd, NULL);
 }
 
-struct bfdd *bfdd_open(struct ev_loop *loop, const struct logger *log,
-		       struct core *const *core, struct config *const *config)
+struct bfdd *bfdd_open(const struct bfdd_env *env)
 {
 	struct bfdd *bfdd = calloc(1, sizeof(*bfdd));
 
 	if (!bfdd)
 		return NULL;
-	bfdd->loop = loop;
-	bfdd->log = log;
-	bfdd->core = core;
-	bfdd->config = config;
+	bfdd->env = *env;
 	ev_timer_init(&bfdd->review, on_review, 0, REVIEW_SECONDS);
-	ev_timer_start(loop, &bfdd->review);
+	ev_timer_start(env->loop, &bfdd->review);
 	return bfdd;
 }
 
@@ -377,6 +455,6 @@ void bfdd_close(struct bfdd *bfdd)
 	if (!bfdd)
 		return;
 	disconnect(bfdd, NULL);
-	ev_timer_stop(bfdd->loop, &bfdd->review);
+	ev_timer_stop(bfdd->env.loop, &bfdd->review);
 	free(bfdd);
 }

@@ -18,6 +18,7 @@ enum {
 	AT_SESSION = 36,
 	AT_MIN_TX = 40,
 	AT_MIN_RX = 44,
+	AT_MIN_TTL = 60,
 	AT_MULTIPLIER = 61,
 	AT_IFINDEX = 64,
 	SESSION_SIZE = 68, /* without the interface's name */
@@ -37,6 +38,7 @@ static void read_session(const uint8_t *body, struct bfdd_request *request)
 	request->session = get_u32(body + AT_SESSION);
 	request->is_multihop = flags & FLAG_MULTIHOP;
 	request->is_shut_down = flags & FLAG_SHUT_DOWN;
+	request->min_ttl = body[AT_MIN_TTL];
 	request->wish = (struct bfd_wish){
 		.ifindex = (int)get_u32(body + AT_IFINDEX),
 		.local = addr_from_bytes(family, body + AT_LOCAL),

@@ -25,6 +25,7 @@ struct bfdd_request {
 	uint32_t session; /* bfdd's discriminator for it */
 	bool is_multihop;
 	bool is_shut_down;
+	uint8_t min_ttl; /* of a multihop session */
 	struct bfd_wish wish;
 };
 

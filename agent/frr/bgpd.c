@@ -16,12 +16,14 @@
 #define PAUSE_SECONDS 0.1
 #define RETRY_SECONDS 1.0
 #define SUMMARY_SECONDS 0.5
+#define REFRESH_SECONDS 30.0
 
 struct bgpd {
 	struct ev_loop *loop;
 	struct services *services;
 	struct vty_request *request;
 	ev_timer pause;
+	ev_timer refresh;
 	uint64_t question; /* the last that was asked */
 	bool is_current; /* no label has gone since */
 	bool awaits_customers; /* and so that question is still open */
@@ -40,6 +42,14 @@ static void pause_for(struct bgpd *bgpd, double seconds)
 /* The loop has woken, so bgpd_run() follows. */
 static void on_pause_over(struct ev_loop *loop, ev_timer *timer, int events)
 {
+}
+
+static void on_refresh(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct bgpd *bgpd = container_of(timer, struct bgpd, refresh);
+
+	if (services_are_paired(bgpd->services))
+		bgpd->is_current = false;
 }
 
 /* A pin outlives bgpd, as the labels that it has left in the kernel do. */
@@ -64,6 +74,8 @@ static void on_reply(void *arg, const struct vty_reply *reply)
 	}
 	vpn_config_release(config);
 	if (!vpn_config_parse(config, reply->text) ||
+	    services_set_route_targets(bgpd->services, config->targets,
+				       config->n_targets) ||
 	    services_set_pins(bgpd->services, bgpd->question, config->pins,
 			      config->n_pins)) {
 		fail(bgpd, strerror(ENOMEM));
@@ -149,6 +161,9 @@ struct bgpd *bgpd_open(struct ev_loop *loop, struct services *services)
 	bgpd->loop = loop;
 	bgpd->services = services;
 	ev_init(&bgpd->pause, on_pause_over);
+	ev_timer_init(&bgpd->refresh, on_refresh, REFRESH_SECONDS,
+		      REFRESH_SECONDS);
+	ev_timer_start(loop, &bgpd->refresh);
 	return bgpd;
 }
 
@@ -158,6 +173,7 @@ void bgpd_close(struct bgpd *bgpd)
 		return;
 	vty_cancel(bgpd->request);
 	ev_timer_stop(bgpd->loop, &bgpd->pause);
+	ev_timer_stop(bgpd->loop, &bgpd->refresh);
 	vpn_config_release(&bgpd->config);
 	free(bgpd);
 }

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Asks bgpd which labels its configuration pins, whenever a routing daemon has
- * installed or removed one that may be a VRF's, and at the start. It only ever reads.
+ * installed or removed one that may be a VRF's, and at the start. Route targets
+ * change without a sign, so an egress also asks now and then. It only ever reads.
  *
  * A primary egress that has rebooted takes its LSPs back once its earlier labels
  * are mirrored again. bgpd installs those before it has a route to any customer,
@@ -12,7 +13,7 @@
 
 #include "service/services.h"
 
-/* vpn_config.c: what bgpd's running configuration says about the labels of its VRFs. */
+/* vpn_config.c: what bgpd's running configuration says about its VRFs. */
 /* An address family with "label vpn export auto". */
 struct auto_label {
 	char as_number[16];
@@ -25,10 +26,14 @@ struct vpn_config {
 	size_t n_pins;
 	struct auto_label *autos;
 	size_t n_autos;
+	struct route_target *targets;
+	size_t n_targets;
 };
 
 /* Skips what it does not know. False without memory; release @config even so. */
 bool vpn_config_parse(struct vpn_config *config, const char *text);
+/* The size that the kernel's own MPLS table must have. */
+uint32_t vpn_config_labels_needed(const struct vpn_config *config);
 void vpn_config_release(struct vpn_config *config);
 
 /* How long after bgpd's start a customer counts as coming up rather than down. */

@@ -4,6 +4,8 @@
 #include <bsd/stdlib.h>
 #include <bsd/string.h>
 
+#include "base/hash.h"
+
 #define MAX_WORDS 5
 
 /* The blocks that a line is in. */
@@ -63,6 +65,29 @@ static bool add_label(struct vpn_config *config, const struct auto_label *in,
 	return true;
 }
 
+/* "rt vpn export|both TARGET...". strtok_r() has left the later ones in @rest. */
+static bool add_targets(struct vpn_config *config, const struct auto_label *in,
+			char *const *words, char **rest)
+{
+	for (size_t i = 3; *in->vrf; i++) {
+		const char *word = i < MAX_WORDS ? words[i] :
+						   strtok_r(NULL, " \r", rest);
+		struct route_target *grown;
+
+		if (!word)
+			break;
+		grown = reallocarray(config->targets, config->n_targets + 1,
+				     sizeof(*grown));
+		if (!grown)
+			return false;
+		config->targets = grown;
+		grown += config->n_targets++;
+		memcpy(grown->vrf, in->vrf, sizeof(grown->vrf));
+		grown->hash = lasting_hash(0, word, strlen(word));
+	}
+	return true;
+}
+
 static bool read_line(struct vpn_config *config, struct place *place, char *line)
 {
 	bool is_indented = *line == ' ';
@@ -79,6 +104,9 @@ static bool read_line(struct vpn_config *config, struct place *place, char *line
 	else if (place->is_in_router && starts_with(words, "label", "vpn") &&
 		 words[3] && !strcmp(words[2], "export"))
 		return add_label(config, &place->in, words[3]);
+	else if (place->is_in_router && starts_with(words, "rt", "vpn") &&
+		 words[3] && strcmp(words[2], "import") != 0)
+		return add_targets(config, &place->in, words, &rest);
 	return true;
 }
 
@@ -96,9 +124,19 @@ bool vpn_config_parse(struct vpn_config *config, const char *text)
 	return ok;
 }
 
+uint32_t vpn_config_labels_needed(const struct vpn_config *config)
+{
+	uint32_t needed = config->n_autos ? LABEL_FIRST_UNRESERVED + 1 : 0;
+
+	for (size_t i = 0; i < config->n_pins; i++)
+		needed = MAX(needed, config->pins[i].label + 1);
+	return needed;
+}
+
 void vpn_config_release(struct vpn_config *config)
 {
 	free(config->pins);
 	free(config->autos);
+	free(config->targets);
 	*config = (struct vpn_config){};
 }

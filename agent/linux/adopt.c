@@ -65,6 +65,8 @@ static int inherit_bfd(struct kernel *kernel, struct attrs attrs, void *arg)
 	struct fib_bfd bfd = {
 		.id = attrs_u32(attrs, MPLS_PROTECT_A_BFD_ID),
 		.ifindex = attrs_u32(attrs, MPLS_PROTECT_A_BFD_IFINDEX),
+		.vrf = attrs_u32(attrs, MPLS_PROTECT_A_BFD_VRF),
+		.is_echo = attrs_find(attrs, MPLS_PROTECT_A_BFD_ECHO),
 		.local = attrs_addr(attrs, MPLS_PROTECT_A_BFD_LOCAL),
 		.peer = attrs_addr(attrs, MPLS_PROTECT_A_BFD_PEER),
 		.next_hop = attrs_u32(attrs, MPLS_PROTECT_A_BFD_PATH),
@@ -72,8 +74,6 @@ static int inherit_bfd(struct kernel *kernel, struct attrs attrs, void *arg)
 
 	if (bfd.id > LAST_FIB_ID)
 		return set_aside(kernel, heirs, FIB_BFD, bfd.id);
-	if (attrs_u32(attrs, MPLS_PROTECT_A_BFD_VRF))
-		bfd.local = (struct addr){};
 	return outcome(kernel, fib_inherit_bfd(heirs->fib, &bfd), "BFD session",
 		       bfd.id);
 }

@@ -260,6 +260,7 @@ const struct context_ops kernel_context_ops = {
 	.remove_entry = remove_entry,
 	.link_by_index = link_id_by_index,
 	.link_by_name = link_id_by_name,
+	.next_vrf = link_next_vrf,
 	.has_entry = has_entry,
 	.neighbor_answers = gateway_answers,
 	.ask_for_routes = survey_soon,

@@ -25,9 +25,12 @@ static int set_bfd(void *arg, const struct fib_bfd *bfd)
 {
 	const struct bfd_settings *settings = &bfd->settings;
 	struct kernel *kernel = arg;
-	struct genl_request request = genl_begin(&kernel->module,
-						 MPLS_PROTECT_CMD_BFD_SET);
+	int err = bfd->ifindex ? link_take_bfd(kernel, bfd->ifindex) : 0;
+	struct genl_request request;
 
+	if (err)
+		return err;
+	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_BFD_SET);
 	genl_put_u32(&request, MPLS_PROTECT_A_BFD_ID, bfd->id);
 	genl_put_addr(&request, MPLS_PROTECT_A_BFD_LOCAL, &bfd->local);
 	genl_put_addr(&request, MPLS_PROTECT_A_BFD_PEER, &bfd->peer);
@@ -35,6 +38,13 @@ static int set_bfd(void *arg, const struct fib_bfd *bfd)
 		genl_put_u32(&request, MPLS_PROTECT_A_BFD_IFINDEX, bfd->ifindex);
 	else
 		genl_put(&request, MPLS_PROTECT_A_BFD_MULTIHOP, NULL, 0);
+	if (bfd->vrf)
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_VRF, bfd->vrf);
+	if (settings->min_ttl)
+		genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_TTL,
+			     settings->min_ttl);
+	if (bfd->is_echo)
+		genl_put(&request, MPLS_PROTECT_A_BFD_ECHO, NULL, 0);
 	if (bfd->next_hop)
 		genl_put_u32(&request, MPLS_PROTECT_A_BFD_PATH, bfd->next_hop);
 	genl_put_u32(&request, MPLS_PROTECT_A_BFD_MIN_TX_US, settings->interval);

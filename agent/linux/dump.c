@@ -46,6 +46,8 @@ static const struct dump_field bfd_fields[] = {
 	FIELD("peer", BFD_PEER, ADDRESS),
 	FIELD("interface", BFD_IFINDEX, INTERFACE),
 	FIELD("multihop", BFD_MULTIHOP, FLAG),
+	FIELD("echo", BFD_ECHO, FLAG),
+	FIELD("vrf", BFD_VRF, INTERFACE),
 	FIELD("path", BFD_PATH, ID),
 	FIELD("state", BFD_STATE, ENUM, .values = mpp_bfd_state_names),
 	FIELD("diagnostic", BFD_DIAG, ENUM, .values = mpp_bfd_diag_names),

@@ -153,6 +153,16 @@ static int read_number(const char *path)
 	return value;
 }
 
+const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
+{
+	const struct interface_state *link =
+		kernel_link(kernel, kernel_link_towards(kernel, 0, addr));
+
+	return link && addr_equal(&interface_subnet(link, addr)->addr, addr) ?
+		       link->name :
+		       NULL;
+}
+
 int inspect_forwarding(int family, const char *interface)
 {
 	char path[64];

@@ -28,6 +28,8 @@ struct traffic {
 bool inspect_traffic(struct kernel *kernel, uint32_t label,
 		     struct traffic *traffic);
 
+/* The name of the device in the default VRF that has @addr, or NULL. */
+const char *inspect_holder(struct kernel *kernel, const struct addr *addr);
 /* 0 if packets that arrive on @interface are not routed on. Or a negative errno. */
 int inspect_forwarding(int family, const char *interface);
 /* The two sysctls of the kernel's own MPLS table. Without mpls_router, both are 0. */

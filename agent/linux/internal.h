@@ -21,6 +21,7 @@ struct link {
 	uint32_t table; /* of a VRF */
 	bool admin_up;
 	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
+	bool takes_bfd; /* the module has had a session on it */
 	bool is_bound; /* to a label, by this agent */
 	bool changed; /* since the listener last heard of it */
 	bool gone;
@@ -100,12 +101,14 @@ struct link *link_by_index(struct kernel *kernel, int ifindex);
 struct link *link_by_name(struct kernel *kernel, const char *name);
 const struct link_id *link_id_by_index(void *kernel, int ifindex);
 const struct link_id *link_id_by_name(void *kernel, const char *name);
+const struct link_id *link_next_vrf(void *kernel, int ifindex);
 void link_publish_id(struct kernel *kernel, struct link *link);
 void link_withdraw_id(struct kernel *kernel, struct link *link);
 
 /* link.c */
 int link_message(struct kernel *kernel, const struct nlmsghdr *message);
 int address_message(struct kernel *kernel, const struct nlmsghdr *message);
+int link_take_bfd(struct kernel *kernel, int ifindex);
 void links_forget(struct kernel *kernel);
 void links_report(struct kernel *kernel);
 void links_free(struct kernel *kernel);
@@ -172,7 +175,8 @@ int module_commit(struct kernel *kernel, struct genl_request *request,
 /* The same for a deletion, which succeeds if there is nothing to delete. */
 int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 		  const char *what, uint32_t id);
-int module_enable(struct kernel *kernel, int ifindex, bool enable);
+/* A link that has had a BFD session takes BFD in any case. */
+int module_enable(struct kernel *kernel, int ifindex, bool takes_labels);
 int module_flush(struct kernel *kernel);
 /* It may make requests. An error ends the walk. */
 typedef int module_object_fn(struct kernel *kernel, struct attrs attrs,

@@ -171,6 +171,8 @@ static void warn_of_absent_interfaces(struct kernel *kernel)
 	for (size_t i = 0; (name = settings->interface(settings->arg, i)); i++) {
 		const struct link *link = link_by_name(kernel, name);
 
+		if (is_pattern(name))
+			continue;
 		if (!link)
 			log_printf(kernel->log, LOG_WARNING,
 				   "interface %s does not exist; waiting for it",

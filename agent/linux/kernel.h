@@ -101,6 +101,11 @@ void kernel_request_resync(struct kernel *kernel);
 /* As route() in struct network_ops. */
 int kernel_route(struct kernel *kernel, const struct addr *destination,
 		 int *ifindex, struct addr *gateway);
+/* NULL if there is none. It lasts until the next event. */
+const struct interface_state *kernel_link(struct kernel *kernel, int ifindex);
+/* The link in @vrf, or with 0 outside any, whose subnet has @addr; or 0. */
+int kernel_link_towards(struct kernel *kernel, int vrf, const struct addr *addr);
+int kernel_vrf_index(struct kernel *kernel, const char *name);
 /* 0 while there is no head-end device. */
 int kernel_head_ifindex(const struct kernel *kernel);
 

@@ -179,13 +179,37 @@ void links_forget(struct kernel *kernel)
 	}
 }
 
-static bool is_configured(const struct kernel *kernel, const char *name)
+static bool has_subnet(const struct interface_state *interface)
+{
+	for (size_t i = 0; i < interface->n_addresses; i++) {
+		const struct prefix *own = &interface->addresses[i];
+
+		if (!addr_is_link_local(&own->addr) &&
+		    own->len < 8 * family_size(own->addr.family))
+			return true;
+	}
+	return false;
+}
+
+/* A link that goes down loses its IPv6 addresses, and stays what it was. */
+static void judge_for_patterns(struct link *link)
+{
+	struct interface_state *interface = &link->state.interface;
+
+	interface->fits_patterns =
+		link->state.kind == LINK_OTHER && !link->master &&
+		(has_subnet(interface) ||
+		 (interface->fits_patterns && !interface->running));
+}
+
+static bool is_configured(const struct kernel *kernel,
+			  const struct interface_state *interface)
 {
 	const struct kernel_settings *settings = &kernel->settings;
 	const char *each;
 
 	for (size_t i = 0; (each = settings->interface(settings->arg, i)); i++)
-		if (!strcmp(each, name))
+		if (interface_is_named(interface, each))
 			return true;
 	return false;
 }
@@ -195,10 +219,11 @@ static void follow_configuration(struct kernel *kernel, struct link *link)
 	struct link_state *state = &link->state;
 	bool wanted = module_is_loaded(kernel) && !state->in_vrf &&
 		      state->kind != LINK_VRF &&
-		      is_configured(kernel, state->interface.name);
+		      is_configured(kernel, &state->interface);
 
 	if (wanted == state->rsvp)
 		return;
+	link->takes_bfd &= module_is_loaded(kernel);
 	if (module_enable(kernel, state->interface.ifindex, wanted)) {
 		kernel_repair_later(kernel);
 		return;
@@ -208,6 +233,16 @@ static void follow_configuration(struct kernel *kernel, struct link *link)
 	link->changed = true;
 	log_printf(kernel->log, LOG_INFO, "RSVP is %s on %s",
 		   wanted ? "enabled" : "disabled", state->interface.name);
+}
+
+int link_take_bfd(struct kernel *kernel, int ifindex)
+{
+	struct link *link = link_by_index(kernel, ifindex);
+
+	if (!link)
+		return -ENODEV;
+	link->takes_bfd = true;
+	return link->state.rsvp ? 0 : module_enable(kernel, ifindex, false);
 }
 
 static void link_free(struct kernel *kernel, struct link *link)
@@ -233,6 +268,7 @@ void links_report(struct kernel *kernel)
 	}
 	RB_FOREACH(link, link_tree, &kernel->links) {
 		link_publish_id(kernel, link);
+		judge_for_patterns(link);
 		follow_configuration(kernel, link);
 		if (link->changed)
 			listener->link_changed(kernel->listener_arg,

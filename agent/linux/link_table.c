@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Finds links, for this folder and for the services. */
+/* Finds links, for this folder, the services and bfdd's sessions. */
+#include <errno.h>
 #include <stdio.h>
 
 #include "linux/internal.h"
@@ -85,4 +86,53 @@ void link_publish_id(struct kernel *kernel, struct link *link)
 	memcpy(link->id.name, interface->name, IFNAMSIZ);
 	RB_INSERT(name_tree, &kernel->names, link);
 	kernel->listener->name_changed(kernel->listener_arg, &link->id);
+}
+
+const struct link_id *link_next_vrf(void *arg, int ifindex)
+{
+	struct link key = { .state.interface.ifindex = ifindex + 1 };
+	struct kernel *kernel = arg;
+	struct link *link = RB_NFIND(link_tree, &kernel->links, &key);
+
+	while (link && !(link->id.ifindex && link->id.kind == LINK_VRF))
+		link = RB_NEXT(link_tree, NULL, link);
+	return link ? &link->id : NULL;
+}
+
+static int vrf_of(const struct link *link)
+{
+	if (link->state.kind == LINK_VRF)
+		return link->state.interface.ifindex;
+	return link->state.in_vrf ? link->master : 0;
+}
+
+int kernel_vrf_index(struct kernel *kernel, const char *name)
+{
+	const struct link *link = link_by_name(kernel, name);
+
+	return link && link->state.kind == LINK_VRF ? vrf_of(link) : -ENODEV;
+}
+
+const struct interface_state *kernel_link(struct kernel *kernel, int ifindex)
+{
+	const struct link *link = link_by_index(kernel, ifindex);
+
+	return link ? &link->state.interface : NULL;
+}
+
+int kernel_link_towards(struct kernel *kernel, int vrf, const struct addr *addr)
+{
+	struct link *link, *best = NULL;
+	int best_len = -1;
+
+	RB_FOREACH(link, link_tree, &kernel->links) {
+		const struct prefix *subnet =
+			interface_subnet(&link->state.interface, addr);
+
+		if (subnet && subnet->len > best_len && vrf_of(link) == vrf) {
+			best = link;
+			best_len = subnet->len;
+		}
+	}
+	return best ? best->state.interface.ifindex : 0;
 }

@@ -42,16 +42,19 @@ int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 	return report(kernel, err, what, id);
 }
 
-int module_enable(struct kernel *kernel, int ifindex, bool enable)
+int module_enable(struct kernel *kernel, int ifindex, bool takes_labels)
 {
+	const struct link *link = link_by_index(kernel, ifindex);
 	struct genl_request request;
 
-	if (!enable)
+	if (!takes_labels && !(link && link->takes_bfd))
 		return module_delete(kernel, MPLS_PROTECT_CMD_IFACE_DEL,
 				     MPLS_PROTECT_A_IFACE_IFINDEX,
 				     "disable interface", ifindex);
 	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_IFACE_SET);
 	genl_put_u32(&request, MPLS_PROTECT_A_IFACE_IFINDEX, ifindex);
+	if (!takes_labels)
+		genl_put(&request, MPLS_PROTECT_A_IFACE_BFD_ONLY, NULL, 0);
 	return module_commit(kernel, &request, "enable interface", ifindex);
 }
 

@@ -14,7 +14,7 @@ struct kernel_settings {
 	const char *head_end_device;
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
-	/* The names of the interfaces that take labels, and then NULL. */
+	/* The names or patterns of the interfaces that take labels, and then NULL. */
 	const char *(*interface)(const void *arg, size_t index);
 	const void *arg;
 };

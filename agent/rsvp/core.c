@@ -328,9 +328,30 @@ void core_set_uses(struct core *core, const uint8_t uses[LABEL_MAX + 1])
 	}
 }
 
+void core_bfd_claims_known(struct core *core)
+{
+	neighbors_wake(core->speaker);
+}
+
+void core_set_ldp(struct core *core, bool runs)
+{
+	struct tunnel *tunnel;
+
+	if (runs == core->has_ldp)
+		return;
+	core->has_ldp = runs;
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
+		task_wake(&tunnel->task);
+}
+
 void core_drain(struct core *core, bool drains)
 {
+	struct lsp *lsp;
+
 	core->is_draining = drains;
+	/* An ingress that had no other route is asked again. */
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		lsp->is_asked_to_leave = false;
 	lsps_wake(core);
 }
 

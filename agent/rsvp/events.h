@@ -125,6 +125,14 @@ void core_probe_passed(struct core *core, usec_t now, uint64_t token);
 /* For each label, the USE_ bits of the kernel's routes that push it. */
 void core_set_uses(struct core *core, const uint8_t uses[LABEL_MAX + 1]);
 
+/* See bfd_claim() in struct network_ops. */
+void core_bfd_claims_known(struct core *core);
+/*
+ * While LDP runs here, it keeps the routes to the destinations of plain tunnels. A
+ * route into a tunnel would make ldpd withdraw its label for that prefix.
+ */
+void core_set_ldp(struct core *core, bool runs);
+
 /* An lsp device has come, gone or been renamed. */
 void core_devices_changed(struct core *core);
 void core_services_changed(struct core *core);
@@ -134,7 +142,8 @@ int core_restore(struct core *core, const struct saved_state *state);
 
 /*
  * While this router drains, it hands each LSP that ends here over to its backup
- * egress, as soon as the branch node has that ready.
+ * egress, as soon as the branch node has that ready, and asks the ingress of each
+ * that passes through to find another route.
  */
 void core_drain(struct core *core, bool drains);
 bool core_is_draining(const struct core *core);

@@ -57,6 +57,7 @@ static void describe_neighbor(struct core *core, const struct neighbor *neighbor
 		.addr = neighbor->addr,
 		.hello = "off",
 		.bfd = bfd_word(neighbor->bfd),
+		.yields_bfd = neighbor->yields_bfd,
 		.hello_losses = neighbor->resets,
 		.bfd_failures = neighbor->failures,
 		.reduces_refresh = peer && peer->reduces_refresh,
@@ -88,20 +89,38 @@ bool core_next_neighbor(struct core *core, struct neighbor_status *status)
 	return best;
 }
 
+/* Counts @index down through the interfaces of @settings, or its want of any. */
+static bool pick_interface(const struct core *core,
+			   const struct interface_settings *settings,
+			   size_t *index, const struct interface **picked)
+{
+	bool has_any = false;
+
+	LIST_FOREACH(*picked, &core->speaker->interfaces, link) {
+		has_any |= interface_is_named(&(*picked)->state, settings->name);
+		if ((*picked)->settings == settings && !(*index)--)
+			return true;
+	}
+	return !has_any && !(*index)--;
+}
+
 bool core_interface_at(const struct core *core, size_t index,
 		       struct interface_status *status)
 {
-	const struct interface *interface;
+	const struct interface_settings *settings = core->settings->interfaces;
+	const struct interface *interface = NULL;
 	const struct neighbor *neighbor;
+	size_t left = core->settings->n_interfaces;
 
-	if (index >= core->settings->n_interfaces)
+	for (; left && !pick_interface(core, settings, &index, &interface);
+	     left--)
+		settings++;
+	if (!left)
 		return false;
 	*status = (struct interface_status){
-		.settings = &core->settings->interfaces[index]
+		.name = interface ? interface->state.name : settings->name,
+		.settings = settings,
 	};
-	LIST_FOREACH(interface, &core->speaker->interfaces, link)
-		if (interface->settings == status->settings)
-			break;
 	if (!interface)
 		return true;
 	status->state = &interface->state;
@@ -258,6 +277,9 @@ enum handover core_lsp_handover(struct core *core,
 	struct rsvp_msg path;
 	uint8_t flags;
 
+	if (lsp && !lsp->egress && !lsp->ingress && lsp->advertised &&
+	    !status->is_backup)
+		return HANDOVER_PASSES;
 	if (!lsp || !lsp->egress ||
 	    (status->is_backup && lsp->egress->kind != EGRESS_STAND_IN))
 		return HANDOVER_NONE;

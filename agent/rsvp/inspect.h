@@ -26,6 +26,7 @@ struct neighbor_status {
 	char interface[IFNAMSIZ];
 	const char *hello; /* "off", "down", "restarting" or "up" */
 	const char *bfd; /* "off", "down", "admin-down" or "up" */
+	bool yields_bfd; /* to a session of bfdd's */
 	uint32_t hello_losses;
 	uint32_t bfd_failures;
 	bool reduces_refresh;
@@ -38,6 +39,7 @@ struct neighbor_status {
 bool core_next_neighbor(struct core *core, struct neighbor_status *status);
 
 struct interface_status {
+	const char *name; /* or a pattern that matches none */
 	const struct interface_settings *settings;
 	const struct interface_state *state; /* NULL: absent, or in a VRF */
 	uint64_t reserved;
@@ -93,7 +95,8 @@ bool core_lsp_entry(struct core *core, const struct lsp_cursor *cursor,
 		    struct expected_entry *expected);
 
 enum handover {
-	HANDOVER_NONE, /* it does not end here, or is an idle backup */
+	HANDOVER_NONE, /* it starts here, or is a backup */
+	HANDOVER_PASSES, /* through this router, until its ingress moves it */
 	HANDOVER_DOWN,
 	HANDOVER_STAYS,
 	HANDOVER_READY, /* a drain would move it, or is doing so */

@@ -74,8 +74,8 @@ bool core_next_backup_target(struct core *core, const char *name,
 struct bfd_session;
 
 struct bfd_wish {
-	int ifindex; /* or 0 for the one whose subnet has @peer */
-	struct addr local; /* counts only towards a link-local peer */
+	int ifindex; /* 0 if bfdd names none */
+	struct addr local; /* on an RSVP link, counts only towards a link-local peer */
 	struct addr peer;
 	/* For an interface on which the configuration sets no BFD. */
 	usec_t interval;
@@ -83,12 +83,12 @@ struct bfd_wish {
 };
 
 /*
- * Points @slot, which starts as NULL, at the session, and returns its id in the
- * module. Returns 0 if the peer is on no RSVP interface. Call it again to follow
- * the interfaces and the settings.
+ * Points @slot, which starts as NULL, at the session. Returns false, and leaves it
+ * alone, unless RSVP runs on that link. Call it again to follow the interfaces and
+ * the settings.
  */
-uint32_t core_share_bfd(struct core *core, struct bfd_session **slot,
-			const struct bfd_wish *wish);
+bool core_share_bfd(struct core *core, struct bfd_session **slot,
+		    const struct bfd_wish *wish);
 void core_unshare_bfd(struct core *core, struct bfd_session **slot);
 
 #endif

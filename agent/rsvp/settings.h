@@ -43,6 +43,9 @@ struct settings {
 	uint32_t max_message_rate;
 	enum egress_label egress_label;
 	struct protection_settings protection;
+	/* More of protection.own_addresses, from the blocks that pair egresses. */
+	struct addr *paired;
+	size_t n_paired;
 	struct interface_settings *interfaces;
 	size_t n_interfaces;
 	struct tunnel_settings *tunnels;

@@ -5,20 +5,17 @@
 #include "rsvp/lsp/core.h"
 #include "rsvp/neighbor/interface.h"
 
-uint32_t core_share_bfd(struct core *core, struct bfd_session **slot,
-			const struct bfd_wish *wish)
+bool core_share_bfd(struct core *core, struct bfd_session **slot,
+		    const struct bfd_wish *wish)
 {
-	const struct interface *interface =
-		wish->ifindex ? rsvp_interface(core->speaker, wish->ifindex) :
-				interface_towards(core->speaker, &wish->peer);
+	const struct interface *interface = rsvp_interface(core->speaker,
+							   wish->ifindex);
 	const struct bfd_settings wished = { .interval = wish->interval,
 					     .multiplier = wish->multiplier };
 	struct bfd_key key = { .peer = wish->peer };
 
-	if (!interface) {
-		core_unshare_bfd(core, slot);
-		return 0;
-	}
+	if (!interface)
+		return false;
 	key.ifindex = interface->state.ifindex;
 	/* As for a neighbour of RSVP, so that both find the same session. */
 	key.local = interface_address(core->speaker, key.ifindex, &wish->peer);
@@ -31,7 +28,7 @@ uint32_t core_share_bfd(struct core *core, struct bfd_session **slot,
 			   interface->settings->bfd.interval ?
 				   &interface->settings->bfd :
 				   &wished);
-	return *slot ? (*slot)->wanted.id : 0;
+	return true;
 }
 
 void core_unshare_bfd(struct core *core, struct bfd_session **slot)

@@ -49,12 +49,12 @@ unsigned int service_roles_of(struct services *services,
 	return PARTNER_PRIMARY;
 }
 
-static bool means_another(const struct binding *binding, uint64_t root_labels,
+static bool means_another(const struct binding *binding, uint64_t definition,
 			  const char *service, const struct primary_peer *root)
 {
 	return binding->kind != BINDING_SERVICE ||
 	       strcmp(binding->service, service) != 0 ||
-	       (root && root_labels && root_labels != root->fingerprint);
+	       (root && definition && definition != root->fingerprint);
 }
 
 bool service_primary_differs(struct services *services,
@@ -74,13 +74,13 @@ bool service_primary_differs(struct services *services,
 	if (lsp->is_p2mp) {
 		table = context_table_of_lsp(primary, lsp);
 		return table && (table->users || !LIST_EMPTY(&table->claims)) &&
-		       means_another(&table->binding, table->root_labels,
+		       means_another(&table->binding, table->definition,
 				     service, own);
 	}
 	for (entry = context_label_from(primary, 0); entry;
 	     entry = context_label_next(entry))
 		if (entry->tree && !session_cmp(entry->tree, lsp) &&
-		    means_another(&entry->binding, entry->root_labels, service,
+		    means_another(&entry->binding, entry->definition, service,
 				  own))
 			return true;
 	return false;

@@ -43,6 +43,7 @@ void services_destroy(struct services *services)
 	exports_destroy(services);
 	review_destroy(services);
 	permanence_release(&services->permanence);
+	free(services->targets);
 	services_settings_release(&services->settings);
 	free(services);
 }

@@ -67,6 +67,8 @@ struct context_ops {
 	/* NULL if there is none. */
 	const struct link_id *(*link_by_index)(void *arg, int ifindex);
 	const struct link_id *(*link_by_name)(void *arg, const char *name);
+	/* The VRF with the next higher ifindex, or NULL. */
+	const struct link_id *(*next_vrf)(void *arg, int ifindex);
 	/* False only if the kernel is seen to have no such entry, or another. */
 	bool (*has_entry)(void *arg, uint32_t context, uint32_t label,
 			  const struct context_target *target);
@@ -100,6 +102,12 @@ struct mpls_route {
 struct label_pin {
 	uint32_t label;
 	char vrf[IFNAMSIZ]; /* empty for the default VRF */
+};
+
+/* One with which bgpd exports the routes of a VRF. */
+struct route_target {
+	char vrf[IFNAMSIZ];
+	uint64_t hash; /* of its text; the same in every release */
 };
 
 enum route_kind {
@@ -155,6 +163,9 @@ uint64_t services_pin_question(const struct services *services);
 /* Copies @pins. After a failure, no label counts as pinned. */
 int services_set_pins(struct services *services, uint64_t question,
 		      const struct label_pin *pins, size_t n);
+/* Copies them. They may come in any order, and more than once. */
+int services_set_route_targets(struct services *services,
+			       const struct route_target *targets, size_t n);
 /* bgpd has not answered, so what it last said holds. */
 void services_keep_pins(struct services *services, uint64_t question);
 /* Whether the routes of that VRF should be given, and again after each change. */

@@ -85,6 +85,7 @@ struct primary_egress_settings {
 	struct mirror_auth auth;
 	struct service_settings *services;
 	size_t n_services;
+	bool maps_all_vrfs; /* any other service leads to the VRF of its name */
 	char default_service[SERVICE_NAME_SIZE]; /* in @services, or empty */
 	struct label_settings *labels;
 	size_t n_labels;

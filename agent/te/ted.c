@@ -278,3 +278,31 @@ bool ted_other_holder(const struct ted *ted, const struct addr *shared,
 		*router = *ted_own_address(&ted->routers[best->router], family);
 	return best;
 }
+
+bool ted_holds(const struct ted *ted, const struct addr *router,
+	       const struct addr *address)
+{
+	uint32_t index = ted_find_router(ted, router);
+	const struct ted_holder *holders;
+	size_t n = ted_holders(ted, address, &holders);
+
+	while (n--)
+		if (holders[n].router == index)
+			return true;
+	return false;
+}
+
+bool ted_is_link_address(const struct ted *ted, const struct addr *address)
+{
+	uint32_t index = ted_find_router(ted, address);
+	const struct ted_router *router;
+
+	if (index == TED_NO_ROUTER)
+		return false;
+	router = &ted->routers[index];
+	for (size_t i = 0; i < router->n_links; i++)
+		if (addr_equal(&ted->links[router->first_link + i].local,
+			       address))
+			return true;
+	return false;
+}

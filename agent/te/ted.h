@@ -55,4 +55,9 @@ bool ted_other_holder(const struct ted *ted, const struct addr *shared,
 bool ted_is_shared(const struct ted *ted, const struct addr *shared,
 		   struct addr *cheapest);
 
+/* Whether the router that @router names is a holder of @address. */
+bool ted_holds(const struct ted *ted, const struct addr *router,
+	       const struct addr *address);
+bool ted_is_link_address(const struct ted *ted, const struct addr *address);
+
 #endif

@@ -189,6 +189,7 @@ void fuzz_seeds(seed_fn *add)
 		"show events",
 		"show sites red",
 		"show config",
+		"show setup",
 		"clear counters",
 		"drain",
 		"check",

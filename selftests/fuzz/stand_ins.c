@@ -61,6 +61,11 @@ int inspect_forwarding(int family, const char *interface)
 	return 1;
 }
 
+const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
+{
+	return NULL;
+}
+
 bool inspect_mpls_input(const char *interface)
 {
 	return true;

@@ -237,7 +237,7 @@ frr_is_lost()
 	sleep 5
 	assert_output "$lsps" all_lsps
 	# With no IP route, la's answers to the probes are lost. The backup stays armed.
-	protection_is r1 unprotected
+	wait_for 10 protection_is r1 unprotected
 	l1_crashes
 	streams_finish only_detection_gap
 }

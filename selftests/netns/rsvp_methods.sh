@@ -103,6 +103,7 @@ named_by_nobody()
 far_branch_nodes()
 {
 	mesh_configs
+	sed -i '/^interface/s/;$/ { bfd-echo-interval 0; }/' "$CONF"/r[12].conf
 	configure l1 "egress-label real;" "protection { segment-bfd $TIMERS }"
 	configure r1 "protection { segment-bfd $TIMERS wait-to-restore 200ms; }"
 	configure r2 "protection { segment-bfd $TIMERS wait-to-restore 200ms; }"

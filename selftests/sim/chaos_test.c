@@ -291,12 +291,10 @@ static bool can_branch(const struct node *node, const struct lsp_status *status)
 			    &constraints, &route) == CSPF_OK;
 }
 
-/* The faults that a random network keeps to its end. */
-static bool is_excused(const struct node *node, const char *reason)
+/* The one fault that a random network keeps to its end. */
+static bool is_excused(const char *reason)
 {
-	return (!vpns_are_pinned() && strstr(reason, "pinned")) ||
-	       (!strstr(node_router(node)->interface_text, "bfd") &&
-		strstr(reason, "No BFD runs"));
+	return !vpns_are_pinned() && strstr(reason, "pinned");
 }
 
 static void assert_hop_is_protected(const struct node *node,
@@ -312,7 +310,7 @@ static void assert_hop_is_protected(const struct node *node,
 		   can_branch(node, &status);
 	if (branches)
 		ck_assert_msg(status.protection.state == STATE_PROTECTED ||
-				      is_excused(node, status.protection.reason),
+				      is_excused(status.protection.reason),
 			      "the LSP of %s on %s: %s", ingress->name,
 			      node->name, status.protection.reason);
 	/* Further from the egress, the backup egress covers the next hop too. */

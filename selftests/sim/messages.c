@@ -90,7 +90,23 @@ static int find_route(void *arg, const struct addr *destination, int *ifindex,
 	return 0;
 }
 
-const struct network_ops sim_network_ops = { send_packet, find_route };
+static enum bfd_claim find_bfd_claim(void *arg, int ifindex,
+				     const struct addr *peer)
+{
+	return ((struct router *)arg)->bfd_claim;
+}
+
+void sim_claim_bfd(const char *name, enum bfd_claim claim)
+{
+	struct router *router = router_named(name);
+
+	router->bfd_claim = claim;
+	if (router->core)
+		core_bfd_claims_known(sim_core(name));
+}
+
+const struct network_ops sim_network_ops = { send_packet, find_route,
+					     find_bfd_claim };
 
 /* SIM_MESSAGES=1 in the environment shows each message as it arrives. */
 static void show(const struct port *from, struct span bytes)

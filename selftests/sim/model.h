@@ -95,6 +95,7 @@ struct router {
 	bool module_broken;
 	bool module_enabled; /* on its interfaces, by an agent */
 	bool strips_seros;
+	enum bfd_claim bfd_claim; /* on all its links */
 	bool speaks_drafts; /* so it may send objects that no RFC has */
 	unsigned int copies; /* that it delivered of the last packet spread */
 

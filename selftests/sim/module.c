@@ -300,6 +300,14 @@ static const struct link_id *link_by_name(void *arg, const char *name)
 	return *name && strcmp(name, "missing") ? &device : NULL;
 }
 
+static const struct link_id *next_vrf(void *arg, int ifindex)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
+		if (vrfs[i].ifindex > ifindex)
+			return link_by_index(arg, vrfs[i].ifindex);
+	return NULL;
+}
+
 static bool has_entry(void *arg, uint32_t context, uint32_t label,
 		      const struct context_target *target)
 {
@@ -319,6 +327,7 @@ const struct context_ops sim_context_ops = {
 	.remove_entry = remove_table_entry,
 	.link_by_index = link_by_index,
 	.link_by_name = link_by_name,
+	.next_vrf = next_vrf,
 	.has_entry = has_entry,
 	.neighbor_answers = neighbor_answers,
 	.ask_for_routes = survey_ask,

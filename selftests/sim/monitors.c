@@ -11,7 +11,8 @@ static struct object *session_to(struct router *router,
 	struct object *object;
 
 	LIST_FOREACH(object, &router->kinds[FIB_BFD], in_kind)
-		if (addr_equal(&object->bfd.local, &from->peer) &&
+		if (!object->bfd.is_echo &&
+		    addr_equal(&object->bfd.local, &from->peer) &&
 		    addr_equal(&object->bfd.peer, &from->local))
 			return object;
 	return NULL;
@@ -54,6 +55,10 @@ static enum bfd_status true_status(struct router *router, struct object *session
 	peer = reached_by(router, bfd);
 	if (!peer)
 		return BFD_STATUS_DOWN;
+	if (bfd->is_echo)
+		return port_delivers(port_of(router, bfd->ifindex)->peer) ?
+			       BFD_STATUS_UP :
+			       BFD_STATUS_DOWN;
 	other = session_to(peer, bfd);
 	if (!other)
 		return session->status == BFD_STATUS_DOWN ?

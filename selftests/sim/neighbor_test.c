@@ -219,7 +219,7 @@ END_TEST
 
 START_TEST(hello_finds_a_dead_egress)
 {
-	start_with("hello-interval 1s;", 1);
+	start_with("hello-interval 1s; bfd-echo-interval 0;", 1);
 	lab_watch();
 	ck_assert_uint_eq(sim_nth("r3", "l1", RSVP_HELLO, 0)->bytes.data[4], 1);
 	sim_kill("l1");

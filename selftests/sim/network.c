@@ -240,6 +240,7 @@ void report_port(const struct port *port)
 		.ifindex = port->ifindex,
 		.running = port->state != LINK_NO_CARRIER,
 		.lacks_mpls_input = port->router->faults[NO_MPLS_INPUT],
+		.fits_patterns = true,
 		.mtu = port->mtu,
 		.addresses = &port->address,
 		.n_addresses = 1,

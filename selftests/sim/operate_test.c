@@ -371,7 +371,8 @@ START_TEST(drain_says_what_stays)
 	sim_run(60 * SEC);
 	expect(STATUS_NOT_PROTECTED, "l1", "drain",
 	       " stays - The ingress does not ask for protection.");
-	expect(STATUS_OK, "r2", "show drain", "No LSP ends here.");
+	expect(STATUS_OK, "r2", "show drain", " passes ");
+	expect(STATUS_OK, "r1", "show drain", "No LSP ends or passes here.");
 }
 END_TEST
 

@@ -202,7 +202,7 @@ START_TEST(without_bfd_the_timeout_repairs)
 {
 	lab_begin(AF_INET);
 	lab_tunnel(1, BY_LA);
-	sim_interfaces(NULL, "");
+	sim_interfaces(NULL, "bfd-echo-interval 0;");
 	lab_start();
 	assert_protection("r3", 1, STATE_UNPROTECTED,
 			  "a silent failure would be repaired slowly");

@@ -11,6 +11,7 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
+#include "rsvp/neighbor/ops.h"
 #include "rsvp/status.h"
 #include "rsvp/wire/message.h"
 #include "suite.h"
@@ -90,6 +91,8 @@ enum router_fault {
 	N_ROUTER_FAULTS,
 };
 
+/* What a routing daemon's own BFD is doing there. */
+void sim_claim_bfd(const char *name, enum bfd_claim claim);
 void sim_set_fault(const char *name, enum router_fault fault, bool is_present);
 /* As the operator does, for every group of that router. */
 void sim_set_mode(const char *name, enum group_mode mode);

@@ -53,7 +53,8 @@ static const struct fault {
 	const char *sentence; /* NULL if the failover is unharmed */
 	const char *at_start; /* if it is another when the fault is there from the start */
 } faults[] = {
-	{ INTERFACES, "r3", "", .sentence = "$r3 reports: No BFD runs to $l1" },
+	{ INTERFACES, "r3", "bfd-echo-interval 0;",
+	  .sentence = "$r3 reports: No BFD runs to $l1" },
 	{ INTERFACES, "l1", "",
 	  .sentence = "$r3 reports: BFD to $l1 is not up" },
 	{ INTERFACES, "l1", "bfd { interval 1s; multiplier 3; }",

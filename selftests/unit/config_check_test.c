@@ -23,6 +23,18 @@
 static const char *const mistakes[][2] = {
 	{ TOP("\nrouter-id 192.0.2.2;"), "router-id: already given on line 1" },
 	{ "\nrouter-id 192.0.2; lsp a { to 192.0.2.9; tunnel-id 1; }", "is not an IP address" },
+	{ TOP("lsp a { to 192.0.2.9; tunnel-id 31236; }\nlsp to-site2 { to 192.0.2.9; }"),
+	  "needs a 'tunnel-id', since its name gives 31236" },
+	{ TOP("lsp a { to 192.0.2.9;\noob-mapping required; }"), "oob-mapping: needs a 'tunnel-id'" },
+	{ TOP("\nlsp-mesh;"), "lsp-mesh: needs a 'topology'" },
+	{ TOP("interface a {\nbfd-echo-interval 10us; }"), "must be 0, or at least 1ms" },
+	{ TOP("\negress-pair 192.0.2.9;"), "egress-pair: 'authentication' is missing" },
+	{ TOP(MIRROR_TO("192.0.2.9", "") "\negress-pair 192.0.2.9 { authentication none; }"),
+	  "already a 'backup-egress' on line 1" },
+	{ PRIMARY("") "\negress-pair 192.0.2.9 { authentication none; }",
+	  "already belongs to a primary egress" },
+	{ TOP("egress-pair 192.0.2.9 { authentication none; shared-address 192.0.2.100;"
+	      "\nown-address 192.0.2.100; }"), "each of the two needs its own" },
 	{ TOP("\nlabel-range 15 99;"), "'15' is not a whole number from 16 to 1048575" },
 	{ LSP("local-label 50;") "\nlabel-range 99 16;", "is below the first label, 99" },
 	{ TOP("\nrefresh-interval 10.5ms;"), "whole number of milliseconds" },

@@ -245,6 +245,33 @@ START_TEST(statements_fill_the_mirror)
 }
 END_TEST
 
+START_TEST(a_pair_is_a_primary_and_a_backup_egress)
+{
+	const struct primary_egress_settings *primary;
+	const struct backup_egress_settings *backup;
+
+	load_everything();
+	ck_assert_uint_eq(config->services.n_primaries, 2);
+	ck_assert_uint_eq(config->services.n_backups, 2);
+	primary = &config->services.primaries[1];
+	backup = &config->services.backups[1];
+	assert_addr(&primary->address, "192.0.2.31");
+	assert_addr(&backup->address, "192.0.2.31");
+	assert_addr(primary->shared, "192.0.2.103");
+	assert_addr(config->core.paired, "192.0.2.102");
+	ck_assert(primary->maps_all_vrfs && backup->port == 8403);
+	ck_assert(backup->auth.key_len == 16 && primary->auth.key_len == 16);
+}
+END_TEST
+
+/* Neighbours and the module's cookies know a tunnel by it, across releases too. */
+START_TEST(a_tunnel_id_follows_from_the_name_alone)
+{
+	parse(ID "lsp other { to 192.0.2.9; } lsp to-site2 { to 192.0.2.9; }");
+	ck_assert_uint_eq(config->core.tunnels[1].tunnel_id, 31236);
+}
+END_TEST
+
 START_TEST(the_normal_form_prints_as_itself)
 {
 	char *text = read_text(EVERYTHING), *printed;
@@ -471,6 +498,8 @@ Suite *test_suite(void)
 	tcase_add_test(tests, a_leaf_reads_like_a_whole_tunnel);
 	tcase_add_test(tests, statements_fill_dialects_and_roots);
 	tcase_add_test(tests, statements_fill_the_mirror);
+	tcase_add_test(tests, a_pair_is_a_primary_and_a_backup_egress);
+	tcase_add_test(tests, a_tunnel_id_follows_from_the_name_alone);
 	tcase_add_test(tests, the_normal_form_prints_as_itself);
 	tcase_add_test(tests, every_statement_is_documented_and_tested);
 	tcase_add_test(tests, the_manual_example_gets_its_defaults);

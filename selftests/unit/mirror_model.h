@@ -230,6 +230,17 @@ static inline const struct link_id *model_link_by_name(void *arg,
 	return NULL;
 }
 
+static inline const struct link_id *model_next_vrf(void *arg, int ifindex)
+{
+	const struct router *router = arg;
+
+	while (++ifindex < MODEL_LINKS)
+		if (router->links[ifindex].ifindex &&
+		    router->links[ifindex].kind == LINK_VRF)
+			return &router->links[ifindex];
+	return NULL;
+}
+
 static inline void remove_link(struct router *router, int ifindex)
 {
 	router->links[ifindex].ifindex = 0;
@@ -269,11 +280,11 @@ static inline void model_ask_for_routes(void *arg)
 static inline void router_boot(struct router *router)
 {
 	static const struct context_ops model = {
-		model_set_table,      model_remove_table,
-		model_set_entry,      model_remove_entry,
-		model_link_by_index,  model_link_by_name,
-		model_has_entry,      model_neighbor_answers,
-		model_ask_for_routes,
+		model_set_table,	model_remove_table,
+		model_set_entry,	model_remove_entry,
+		model_link_by_index,	model_link_by_name,
+		model_next_vrf,		model_has_entry,
+		model_neighbor_answers, model_ask_for_routes,
 	};
 	struct services_env env = {
 		.contexts = &model,

@@ -67,6 +67,26 @@ START_TEST(the_configuration_is_read_by_its_blocks)
 }
 END_TEST
 
+START_TEST(the_exported_route_targets_are_read)
+{
+	struct vpn_config config;
+
+	ck_assert(vpn_config_parse(&config, "router bgp 1 vrf red\n"
+					    " address-family ipv4 unicast\n"
+					    "  rt vpn import 9:9\n"
+					    "  rt vpn export 1:1 1:2 1:3 1:4\n"
+					    "router bgp 1 vrf blue\n"
+					    " address-family ipv6 unicast\n"
+					    "  rt vpn both 1:4\n"));
+	ck_assert_uint_eq(config.n_targets, 5);
+	ck_assert_str_eq(config.targets[3].vrf, "red");
+	ck_assert_str_eq(config.targets[4].vrf, "blue");
+	ck_assert(config.targets[3].hash == config.targets[4].hash &&
+		  config.targets[2].hash != config.targets[3].hash);
+	vpn_config_release(&config);
+}
+END_TEST
+
 START_TEST(only_a_pinned_label_is_forwarded)
 {
 	join();
@@ -181,6 +201,7 @@ Suite *test_suite(void)
 	TCase *cases = pair_case(suite, "pins");
 
 	tcase_add_test(cases, the_configuration_is_read_by_its_blocks);
+	tcase_add_test(cases, the_exported_route_targets_are_read);
 	tcase_add_loop_test(cases, only_a_pinned_label_is_forwarded, 0, 2);
 	tcase_add_test(cases, a_pin_that_moves_is_dropped_before_bgpd_answers);
 	tcase_add_test(cases, a_binding_for_the_wrong_vrf_is_ignored);

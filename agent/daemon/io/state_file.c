@@ -26,6 +26,7 @@ struct state_file {
 	int last_label;
 	int reassigned_label;
 	json_t *shared;
+	json_t *mesh; /* or NULL */
 	char problem[REASON_SIZE];
 };
 
@@ -87,6 +88,7 @@ static void read_state(struct state_file *file, FILE *in)
 	    unpack_labels(labels, NULL) && unpack_shared(shared, NULL)) {
 		file->labels = json_incref(labels);
 		file->shared = json_incref(shared);
+		file->mesh = json_incref(json_object_get(state, "mesh"));
 		if (file->started <= (usec_t)started_ms * MSEC + START_SPACING)
 			file->started = started_ms * MSEC + START_SPACING;
 	} else {
@@ -133,6 +135,7 @@ void state_file_close(struct state_file *file)
 		return;
 	json_decref(file->labels);
 	json_decref(file->shared);
+	json_decref(file->mesh);
 	free(file->folder);
 	free(file->new_path);
 	free(file->path);
@@ -237,23 +240,16 @@ static bool write_state(const struct state_file *file, const json_t *state)
 	       sync_folder(file->folder);
 }
 
-void state_file_save(void *arg, const struct saved_state *state)
+static void save(struct state_file *file)
 {
-	struct state_file *file = arg;
 	bool had_failed = file->problem[0];
-	json_t *whole;
-
-	json_decref(file->labels);
-	json_decref(file->shared);
-	file->labels = pack_labels(state->labels);
-	file->last_label = (int)state->last_label;
-	file->reassigned_label = (int)state->reassigned_label;
-	file->shared = pack_shared(state->shared, state->n_shared);
-	whole = json_pack("{sisIsOsisOsi}", "format", FORMAT, "started_ms",
+	json_t *whole =
+		json_pack("{sisIsOsisOsisO*}", "format", FORMAT, "started_ms",
 			  (json_int_t)(file->started / MSEC), "labels",
 			  file->labels, "last_label", file->last_label,
 			  "shared_addresses", file->shared, "reassigned_label",
-			  file->reassigned_label);
+			  file->reassigned_label, "mesh", file->mesh);
+
 	file->problem[0] = '\0';
 	if (!whole || !write_state(file, whole))
 		snprintf(file->problem, sizeof(file->problem),
@@ -261,6 +257,33 @@ void state_file_save(void *arg, const struct saved_state *state)
 	if (file->problem[0] && !had_failed)
 		log_printf(file->log, LOG_ERR, "%s", file->problem);
 	json_decref(whole);
+}
+
+void state_file_save(void *arg, const struct saved_state *state)
+{
+	struct state_file *file = arg;
+
+	json_decref(file->labels);
+	json_decref(file->shared);
+	file->labels = pack_labels(state->labels);
+	file->last_label = (int)state->last_label;
+	file->reassigned_label = (int)state->reassigned_label;
+	file->shared = pack_shared(state->shared, state->n_shared);
+	save(file);
+}
+
+const json_t *state_file_mesh(const struct state_file *file)
+{
+	return file->mesh;
+}
+
+/* A core saves its own state as soon as it runs, and this then goes with it. */
+void state_file_save_mesh(struct state_file *file, json_t *mesh)
+{
+	json_decref(file->mesh);
+	file->mesh = mesh;
+	if (file->labels)
+		save(file);
 }
 
 const char *state_file_problem(const struct state_file *file)

@@ -3,6 +3,8 @@
 #ifndef DAEMON_IO_STATE_FILE_H
 #define DAEMON_IO_STATE_FILE_H
 
+#include <jansson.h>
+
 #include "rsvp/events.h"
 
 #define STATE_DIRECTORY "/var/lib/rsvpted"
@@ -22,6 +24,9 @@ usec_t state_file_start_time(const struct state_file *file);
 bool state_file_restore(const struct state_file *file, struct core *core);
 /* For struct core_env, with the file as the argument. */
 void state_file_save(void *arg, const struct saved_state *state);
+/* As in mesh.h; the first may give NULL, and the second takes @mesh over. */
+const json_t *state_file_mesh(const struct state_file *file);
+void state_file_save_mesh(struct state_file *file, json_t *mesh);
 /* Why the last save failed, or NULL. */
 const char *state_file_problem(const struct state_file *file);
 

@@ -30,8 +30,13 @@ int check_interface(struct show *show, struct finding *finding)
 
 	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
 		return 0;
-	name = interface.settings->name;
-	if (!interface.state) {
+	name = interface.name;
+	if (!interface.state && is_pattern(name)) {
+		problem(finding,
+			"%s matches no interface that has a subnet and is outside any VRF.",
+			name);
+		fix(finding, "Correct the pattern in the configuration.");
+	} else if (!interface.state) {
 		problem(finding, "%s does not exist, or is in a VRF.", name);
 		fix(finding,
 		    "Create it outside any VRF, or correct its name in the configuration.");
@@ -75,7 +80,7 @@ int check_forwarding(struct show *show, struct finding *finding)
 
 	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
 		return check_ipv6_forwarding(show, finding);
-	name = interface.settings->name;
+	name = interface.name;
 	if (runs_rsvp(show, interface.state, AF_INET))
 		forwards = inspect_forwarding(AF_INET, name);
 	if (!forwards) {
@@ -87,20 +92,11 @@ int check_forwarding(struct show *show, struct finding *finding)
 	return forwards < 0 ? forwards : 1;
 }
 
-/* The size that the kernel's own MPLS table must have, as far as bgpd has told. */
-static uint32_t labels_needed(const struct vpn_config *config)
-{
-	uint32_t needed = config->n_autos ? LABEL_FIRST_UNRESERVED + 1 : 0;
-
-	for (size_t i = 0; i < config->n_pins; i++)
-		needed = MAX(needed, config->pins[i].label + 1);
-	return needed;
-}
-
 /* The module needs neither sysctl. The VPN labels in the kernel's table need both. */
 int check_mpls(struct show *show, struct finding *finding)
 {
-	uint32_t needed = labels_needed(bgpd_config(show->daemon->bgpd));
+	uint32_t needed =
+		vpn_config_labels_needed(bgpd_config(show->daemon->bgpd));
 	struct interface_status interface;
 	const char *name;
 
@@ -116,7 +112,7 @@ int check_mpls(struct show *show, struct finding *finding)
 		    LABEL_MAX);
 		return 0;
 	}
-	name = interface.settings->name;
+	name = interface.name;
 	if (interface.state && !inspect_mpls_input(name) &&
 	    (needed || services_use_kernel_labels(show->daemon->services))) {
 		problem(finding,
@@ -162,7 +158,7 @@ static bool is_in_topology(const struct ted *ted,
 int check_topology(struct show *show, struct finding *finding)
 {
 	static const char link_params[] =
-		"If the IGP has a neighbour there, make the link point-to-point, and give both ends link-params. If they have that, FRR has lost an address: take the link down and up.";
+		"If the IGP has a neighbour there, give both ends link-params and mpls-te; \"rsvpctl show setup\" prints the lines.";
 	struct ted_source_status source =
 		ted_source_status(show->daemon->ted_source);
 	const struct ted *ted = core_ted(show->daemon->core);
@@ -184,7 +180,7 @@ int check_topology(struct show *show, struct finding *finding)
 		    !is_in_topology(ted, interface.state))
 			problem(finding,
 				"The TE database has no link on %s, so no LSP is routed over it.",
-				interface.settings->name);
+				interface.name);
 		return 1;
 	}
 	if (addr_is_set(&ted->lost_link[0]))

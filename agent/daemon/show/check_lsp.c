@@ -23,6 +23,17 @@ int check_neighbor(struct show *show, struct finding *finding)
 			addr_str(&neighbor->addr), neighbor->hello);
 		fix(finding,
 		    "See that the link works, and that RSVP runs at its other end.");
+	} else if (strcmp(neighbor->bfd, "off") &&
+		   bfdd_runs_session(&show->daemon->bfdd_sessions,
+				     neighbor->interface, &neighbor->addr)) {
+		problem(finding,
+			"Both bfdd and the bfd block of %s ask for BFD to %s, and a link has room for one session. %s",
+			neighbor->interface, addr_str(&neighbor->addr),
+			neighbor->yields_bfd ?
+				"The agent uses BFD Echo instead." :
+				"That of bfdd stays down.");
+		fix(finding,
+		    "Replace the bfd block by bfd-echo-interval at both ends, or share the session with frr-bfd-socket.");
 	}
 	return 1;
 }
@@ -34,7 +45,7 @@ static const char *mirror_fix(const struct peer_status *peer)
 	if (peer->unpinned)
 		return "Pin the labels, as \"rsvpctl check\" on the primary egress says.";
 	if (peer->unmapped)
-		return "Give the backup egress a \"service\" and a VRF for each label that \"show context\" there lists as unmapped. For upstream-labels, both routers need the same tunnel-root, and each root a service of its own.";
+		return "Give the backup egress a \"service\" and a VRF for each label that \"show context\" there lists as unmapped. With all-vrfs, the route targets must agree. For upstream-labels, both routers need the same tunnel-root, and each root a service of its own.";
 	if (peer->refused)
 		return "Raise max-labels on the backup egress.";
 	if (peer->held || peer->awaited)

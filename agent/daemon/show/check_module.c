@@ -125,20 +125,53 @@ int check_kernel(struct show *show, struct finding *finding)
 	return result ?: ++show->at.index < ARRAY_SIZE(passes);
 }
 
-int check_bfd(struct show *show, struct finding *finding)
+static void report_clash(struct finding *finding, const struct addr *peer,
+			 const char *outcome)
 {
-	json_t *session = NULL;
-	int result = show->has_module ? show_dump(show, DUMP_BFD, &session) : 0;
+	problem(finding,
+		"Both bfdd and segment-bfd ask for multihop BFD to %s, and there is room for one session. %s",
+		addr_str(peer), outcome);
+	fix(finding,
+	    "Share the session with frr-bfd-socket, or remove one of them.");
+}
+
+static void judge_session(struct show *show, const json_t *session,
+			  struct finding *finding)
+{
 	const char *state = json_string_value(json_object_get(session, "state"));
 	const char *peer = json_string_value(json_object_get(session, "peer"));
+	struct addr address;
 
-	if (state && peer && strcmp(state, "up") &&
-	    bfd_is_used(show->daemon->fib,
-			json_integer_value(json_object_get(session, "id")))) {
+	if (!state || !peer || !addr_parse(peer, &address) ||
+	    !bfd_is_used(show->daemon->fib,
+			 json_integer_value(json_object_get(session, "id"))))
+		return;
+	if (json_is_true(json_object_get(session, "multihop")) &&
+	    bfdd_runs_session(&show->daemon->bfdd_sessions, NULL, &address)) {
+		report_clash(finding, &address, "That of bfdd stays down.");
+	} else if (!strcmp(state, "up")) {
+		return;
+	} else if (json_is_true(json_object_get(session, "echo"))) {
+		problem(finding, "BFD Echo does not come back from %s.", peer);
+		fix(finding,
+		    "See that the link works, and that the other end forwards UDP port 3785 back onto it. Or give both ends a bfd block.");
+	} else {
 		problem(finding, "BFD to %s is %s.", peer, state);
 		fix(finding,
 		    "See that the link works, and that the other end runs BFD too, with the same authentication.");
 	}
+}
+
+int check_bfd(struct show *show, struct finding *finding)
+{
+	const struct addr *refused = bfd_refused_peer(show->daemon->fib);
+	json_t *session = NULL;
+	int result = show->has_module ? show_dump(show, DUMP_BFD, &session) : 0;
+
+	if (!result && refused &&
+	    show->daemon->config->core.protection.segment_bfd.interval)
+		report_clash(finding, refused, "The agent runs none.");
+	judge_session(show, session, finding);
 	json_decref(session);
 	return result;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Drains the router, and says what became of each LSP that ends here. A branch
- * node that has switched tears the LSP down towards us, so the LSPs are noted
- * before the drain begins.
+ * Drains the router, and says what became of each LSP that ends here or passes
+ * through. One that has moved is torn down, so the LSPs are noted before the drain
+ * begins.
  */
 #include <stdlib.h>
 
@@ -19,6 +19,7 @@ struct ending_lsp {
 	struct addr branch_node;
 	struct addr backup_egress;
 	bool could_move;
+	bool passes;
 };
 
 static json_t *record_outcome(const struct ending_lsp *noted, const char *state,
@@ -38,6 +39,9 @@ static json_t *record_outcome(const struct ending_lsp *noted, const char *state,
 
 static json_t *record_moved(const struct ending_lsp *noted)
 {
+	if (noted->passes)
+		return record_outcome(noted, "rerouted",
+				      "It no longer passes through this router.");
 	return record_outcome(noted, "handed-over",
 			      "The backup egress has the traffic.");
 }
@@ -48,6 +52,14 @@ static json_t *record_present(const struct ending_lsp *noted,
 {
 	if (handover == HANDOVER_DONE)
 		return record_moved(noted);
+	if (handover == HANDOVER_PASSES && drains)
+		return record_outcome(
+			noted, "stays",
+			"Its ingress has found no other route, or has a fixed path.");
+	if (handover == HANDOVER_PASSES)
+		return record_outcome(
+			noted, "passes",
+			"A drain would ask its ingress to find another route.");
 	if (handover == HANDOVER_READY && drains)
 		return record_outcome(noted, "unconfirmed",
 				      "The branch node has not confirmed the switch.");
@@ -89,7 +101,9 @@ static int note_next(struct show *show)
 		.branch_node = lsp.protection.branch_node,
 		.backup_egress = lsp.protection.backup_egress,
 		.could_move = handover == HANDOVER_READY ||
-			      handover == HANDOVER_DONE,
+			      handover == HANDOVER_DONE ||
+			      handover == HANDOVER_PASSES,
+		.passes = handover == HANDOVER_PASSES,
 	};
 	memcpy(noted->name, lsp.name, sizeof(noted->name));
 	return 1;
@@ -123,7 +137,8 @@ static int report_next(struct show *show, json_t **record)
 			       1;
 	}
 	handover = core_lsp_handover(core, &cursor, &lsp);
-	if (handover == HANDOVER_READY && drains && show->n_pauses < MAX_PAUSES) {
+	if ((handover == HANDOVER_READY || handover == HANDOVER_PASSES) &&
+	    drains && show->n_pauses < MAX_PAUSES) {
 		show->n_pauses++;
 		show->listing.pause = PAUSE;
 		return LISTING_IDLE;

@@ -48,7 +48,7 @@ static json_t *record_interface(const struct interface_status *interface)
 	const struct interface_state *state = interface->state;
 	const char *word = state && state->running ? "up" : "down";
 	const struct member members[] = {
-		{ "name", text(settings->name) },
+		{ "name", text(interface->name) },
 		{ "state", text(state ? word : "absent") },
 		{ "mtu", number_or_null(state ? state->mtu : 0) },
 		{ "addresses", addresses(state) },
@@ -134,7 +134,6 @@ int section_drops(struct show *show, json_t **record)
 
 int section_config(struct show *show, json_t **record)
 {
-	const char *line;
 	size_t len;
 
 	if (!show->text) {
@@ -146,14 +145,7 @@ int section_config(struct show *show, json_t **record)
 		if (fclose(out) || !show->text)
 			return -ENOMEM;
 	}
-	line = show->text + show->at.index;
-	if (!*line)
-		return 0;
-	len = strcspn(line, "\n");
-	show->at.index += len + !!line[len];
-	return give(record, json_pack("{so}", "line",
-				      json_stringn(line, len) ?:
-					      json_string("# not UTF-8")));
+	return show_next_line(show, record);
 }
 
 int section_limits(struct show *show, json_t **record)

@@ -34,6 +34,19 @@ void show_counter(struct show *show, json_t *record, const char *name,
 		json_integer_set(counter, value - base);
 }
 
+int show_next_line(struct show *show, json_t **record)
+{
+	const char *line = show->text + show->at.index;
+	size_t len = strcspn(line, "\n");
+
+	if (!*line)
+		return 0;
+	show->at.index += len + !!line[len];
+	return give(record, json_pack("{so}", "line",
+				      json_stringn(line, len) ?:
+					      json_string("# not UTF-8")));
+}
+
 static int section_dumped(struct show *show, json_t **record)
 {
 	return show_dump(show, show->section->dump, record);
@@ -94,6 +107,7 @@ static const struct topic {
 	    SECTION("discards", section_discards),
 	    SECTION("drops", section_drops), SECTION("lsps", section_lsps) } },
 	{ "show config", { SECTION("lines", section_config) } },
+	{ "show setup", { SECTION("lines", section_setup) } },
 	{ "show sites",
 	  { SECTION("services", section_covers),
 	    DETAIL("unreached", section_unreached) } },
@@ -161,6 +175,8 @@ static void show_free(struct listing *listing)
 
 	if (show->follower.listing)
 		LIST_REMOVE(&show->follower, node);
+	vty_cancel(show->request);
+	free(show->frr_config);
 	free(show->text);
 	free(show->ending);
 	json_decref(show->totals);
@@ -187,8 +203,13 @@ struct listing *show_start(struct daemon *daemon, const char *command,
 			   const char *name, bool with_detail,
 			   const struct logger *errors)
 {
-	struct show *show = calloc(1, sizeof(*show));
+	struct show *show;
 
+	if (!strcmp(command, "show setup") && name && strcmp(name, "bgp") != 0) {
+		log_printf(errors, LOG_ERR, "the only STEP is \"bgp\"");
+		return NULL;
+	}
+	show = calloc(1, sizeof(*show));
 	if (!show) {
 		log_printf(errors, LOG_ERR, "rsvpted is out of memory");
 		return NULL;

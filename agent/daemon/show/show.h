@@ -64,7 +64,10 @@ struct show {
 	size_t check;
 	bool clears; /* the counters that it comes to */
 	bool is_since_clear; /* and counters start at that */
-	char *text; /* of the configuration */
+	char *text; /* of a listing of lines */
+	char *frr_config; /* as far as FRR's daemons have given it */
+	struct vty_request *request;
+	int request_error;
 	unsigned int n_found;
 	unsigned int n_pauses;
 	struct ending_lsp *ending;
@@ -116,6 +119,8 @@ int show_dump(struct show *show, enum dump_kind kind, json_t **record);
  */
 void show_counter(struct show *show, json_t *record, const char *name,
 		  const char *field);
+/* Gives the next line of @show->text, as a section does. */
+int show_next_line(struct show *show, json_t **record);
 bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
 /* A step with no label leaves @label->label 0. */
 bool show_next_context_label(struct show *show, struct label_status *label);
@@ -131,6 +136,8 @@ section_fn section_exports, section_covers, section_unreached;
 /* router.c */
 section_fn section_neighbors, section_interfaces, section_messages;
 section_fn section_discards, section_drops, section_limits, section_config;
+/* setup.c */
+section_fn section_setup;
 /* ted.c */
 section_fn section_ted_source, section_ted_routers, section_ted_links;
 /* events.c */

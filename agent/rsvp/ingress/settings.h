@@ -69,6 +69,7 @@ struct tunnel_settings {
 	uint8_t max_links; /* 0: no limit */
 	struct affinities affinities;
 	bool is_anycast; /* its packets carry no labels of any one egress */
+	bool is_set_aside; /* @to is for tunnels, and LDP need not carry it */
 	enum attribute_request non_php;
 	enum attribute_request oob_mapping; /* implies non-PHP */
 	struct egress_protection_settings protection;

@@ -92,7 +92,7 @@ struct tunnel {
 	usec_t setup_ends;
 	usec_t retry_at;
 	unsigned int failures;
-	/* Links that signalling found dead, though the topology has them. */
+	/* Links that signalling found dead, and by their own addresses, drained routers. */
 	struct addr *avoided;
 	size_t n_avoided;
 	usec_t avoid_until;

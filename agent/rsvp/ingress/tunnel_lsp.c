@@ -169,6 +169,27 @@ static void avoid_silent_route(struct core *core, const struct ingress *ingress)
 	}
 }
 
+/*
+ * A new LSP through a router that drains is given up, if the tunnel has another. One
+ * that is in use stays so until there is a better one. RFC 4736.
+ */
+static void avoid_router(struct core *core, struct lsp *lsp,
+			 const struct addr *node, const char *text)
+{
+	struct tunnel *tunnel = lsp->ingress->tunnel;
+	struct addr router;
+
+	if (lsp == tunnel->old || !ted_router_of(core->ted, node, &router))
+		return;
+	avoid_link(core, tunnel, &router);
+	tunnel->reconsider = true;
+	task_wake(&tunnel->task);
+	if (lsp == tunnel->next && tunnel->current) {
+		set_text(&lsp->problem, "%s", text);
+		lsp->ingress->failed = true;
+	}
+}
+
 void tunnel_note_error(struct core *core, struct lsp *lsp,
 		       const struct error_spec *error, const char *text)
 {
@@ -177,6 +198,11 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 	bool lacks_backup = is_routing && !tunnel->backup &&
 			    error->value == ROUTING_SEGMENT_PROTECTION_FAILED;
 
+	if (error->code == ERROR_NOTIFY &&
+	    error->value == NOTIFY_NODE_MAINTENANCE) {
+		avoid_router(core, lsp, &error->node, text);
+		return;
+	}
 	/* A repair is logged as a change of protection. */
 	if ((lacks_backup || (error->code == ERROR_NOTIFY &&
 			      error->value != NOTIFY_LOCALLY_REPAIRED)) &&

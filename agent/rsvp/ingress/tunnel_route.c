@@ -2,7 +2,9 @@
 /* Turns a tunnel's settings and the topology into an explicit route. */
 #include <stdio.h>
 
+#include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
+#include "rsvp/protect/shared.h"
 
 struct planner {
 	const struct core *core;
@@ -23,6 +25,15 @@ static bool append(struct route_plan *plan, const struct cspf_hop *hop,
 	return true;
 }
 
+/* An unnumbered link has its router's own address, and is still only a link. */
+static bool is_own_address(const struct ted *ted, const struct addr *addr)
+{
+	struct addr router;
+
+	return ted_router_of(ted, addr, &router) && addr_equal(&router, addr) &&
+	       !ted_is_link_address(ted, addr);
+}
+
 /* Extends the plan by the best route to @to that crosses no router twice. */
 static enum cspf_result extend(const struct planner *planner,
 			       const struct addr *to)
@@ -32,7 +43,7 @@ static enum cspf_result extend(const struct planner *planner,
 	const struct tunnel *tunnel = planner->tunnel;
 	struct addr links[MAX_AVOIDED_LINKS + 1];
 	struct route_plan *plan = planner->plan;
-	struct addr routers[2 * ROUTE_MAX_HOPS];
+	struct addr routers[2 * ROUTE_MAX_HOPS + MAX_AVOIDED_LINKS];
 	struct cspf_constraints constraints = {
 		.bandwidth = settings->bandwidth,
 		.priority = settings->setup_priority,
@@ -43,8 +54,14 @@ static enum cspf_result extend(const struct planner *planner,
 	enum cspf_result result;
 	struct cspf_route route;
 
-	for (size_t i = 0; i < tunnel->n_avoided; i++)
-		links[constraints.n_avoid_links++] = tunnel->avoided[i];
+	for (size_t i = 0; i < tunnel->n_avoided; i++) {
+		const struct addr *avoided = &tunnel->avoided[i];
+
+		if (is_own_address(planner->core->ted, avoided))
+			routers[constraints.n_avoid_routers++] = *avoided;
+		else
+			links[constraints.n_avoid_links++] = *avoided;
+	}
 	if (tunnel->backup && tunnel->backup->avoided_ifindex)
 		links[constraints.n_avoid_links++] =
 			tunnel->backup->avoided_link;
@@ -103,20 +120,56 @@ static enum cspf_result follow_path(const struct planner *planner)
 	return result;
 }
 
+/* Of a shared address. Unset for another, or if any holder will do. */
+static struct addr primary_egress_of(const struct core *core,
+				     const struct tunnel_settings *settings)
+{
+	const struct shared_address *known = shared_find(core, &settings->to);
+	struct addr holder, primary = { 0 };
+
+	if (ted_router_of(core->ted, &settings->to, &holder))
+		return primary;
+	if (addr_is_set(&settings->protection.primary_egress))
+		return settings->protection.primary_egress;
+	if (!settings->is_anycast &&
+	    ted_is_shared(core->ted, &settings->to, &primary) &&
+	    !addr_is_set(&primary) && known &&
+	    ted_holds(core->ted, &known->primary_egress, &settings->to))
+		return known->primary_egress;
+	return primary;
+}
+
+static bool avoids_a_router(const struct planner *planner)
+{
+	for (size_t i = 0; i < planner->tunnel->n_avoided; i++)
+		if (is_own_address(planner->core->ted,
+				   &planner->tunnel->avoided[i]))
+			return true;
+	return false;
+}
+
 static enum cspf_result compute(const struct planner *planner)
 {
 	const struct tunnel_settings *settings = planner->tunnel->settings;
-	const struct addr *primary = &settings->protection.primary_egress;
 	struct path_hop destination = { settings->to, true };
-	struct addr holder;
+	struct addr primary;
 
 	if (!planner->core->ted)
 		return follow_hop(planner, &destination);
-	/* Of the holders of a shared address, the primary egress comes first. */
-	if (addr_is_set(primary) &&
-	    !ted_router_of(planner->core->ted, &settings->to, &holder) &&
-	    extend(planner, primary) == CSPF_OK)
-		return CSPF_OK;
+	/*
+	 * Some sites are only on the primary egress. So the LSP goes there however
+	 * far that is, even through the backup egress.
+	 */
+	primary = primary_egress_of(planner->core, settings);
+	if (addr_is_set(&primary) &&
+	    !addr_is_local(planner->core->speaker, &primary)) {
+		enum cspf_result result = extend(planner, &primary);
+
+		/* A router that only drains still forwards. */
+		if (result == CSPF_OK ||
+		    (planner->tunnel->current && avoids_a_router(planner)))
+			return result;
+	}
 	return extend(planner, &settings->to);
 }
 

@@ -181,6 +181,18 @@ void tunnel_review_hold(struct core *core, struct tunnel *tunnel)
 	tunnel_hold_route(core, tunnel, must_hold_route(core, tunnel));
 }
 
+/*
+ * zebra selects one route for a prefix, and ldpd labels none that leads into a
+ * tunnel. That would break the LDP traffic which passes through this router.
+ */
+static bool is_left_to_ldp(const struct core *core,
+			   const struct tunnel_settings *settings)
+{
+	return core->has_ldp && settings->to.family == AF_INET &&
+	       !settings->is_set_aside && !settings->protection.method &&
+	       !shared_find(core, &settings->to);
+}
+
 void tunnel_steer(struct core *core, struct tunnel *tunnel)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
@@ -212,7 +224,7 @@ void tunnel_steer(struct core *core, struct tunnel *tunnel)
 		refused(core, tunnel, "label", strerror(-err));
 		return;
 	}
-	if (settings->n_routes || tree)
+	if (settings->n_routes || tree || is_left_to_ldp(core, settings))
 		err = set_routes(core, tunnel, settings->routes,
 				 settings->n_routes);
 	else

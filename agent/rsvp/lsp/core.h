@@ -25,6 +25,7 @@ struct core {
 	struct fib_owner owner;
 	struct speaker *speaker;
 	bool is_draining;
+	bool has_ldp;
 	/* debug.c */
 	char traced_name[LSP_NAME_SIZE];
 	struct session traced_session; /* of the last LSP with that name */

@@ -93,6 +93,7 @@ struct lsp {
 	struct received_state path_in;
 	usec_t returned_at; /* when its last RecoveryPath left */
 	bool is_recovered; /* upstream still had its label from before our restart */
+	bool is_asked_to_leave; /* this router, which drains */
 	bool has_resumed; /* it took over a repair from the last agent */
 	/* See protect/merge_point.h. */
 	bool is_protected;

@@ -286,6 +286,19 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 	advertise(core, lsp, path, resv);
 }
 
+/* The LSP goes on working until its ingress has moved it. RFC 4736. */
+static void ask_to_leave(struct core *core, struct lsp *lsp)
+{
+	struct error_spec error;
+
+	if (!core->is_draining || lsp->ingress || lsp->is_orphan ||
+	    lsp->is_asked_to_leave)
+		return;
+	lsp->is_asked_to_leave = true;
+	error = lsp_error(core, lsp, ERROR_NOTIFY, NOTIFY_NODE_MAINTENANCE);
+	send_lsp_error(core, lsp, &error, NULL);
+}
+
 /*
  * The order matters:
  *
@@ -302,6 +315,7 @@ static void serve_upstream(struct core *core, struct lsp *lsp,
 void transit_run(struct core *core, struct lsp *lsp,
 		 const struct rsvp_msg *path, struct onward_route *onward)
 {
+	ask_to_leave(core, lsp);
 	plr_follow_module(core, lsp);
 	if (!resume_repair(core, lsp, path, onward))
 		return;

@@ -28,15 +28,6 @@ bool interface_is_running(const struct speaker *speaker, int ifindex)
 	return interface && interface->state.running;
 }
 
-static const struct prefix *subnet_of(const struct interface *interface,
-				      const struct addr *addr)
-{
-	for (size_t i = 0; i < interface->state.n_addresses; i++)
-		if (prefix_contains(&interface->state.addresses[i], addr))
-			return &interface->state.addresses[i];
-	return NULL;
-}
-
 uint32_t interface_mtu(const struct speaker *speaker, int ifindex)
 {
 	const struct interface *interface = find_interface(speaker, ifindex);
@@ -49,8 +40,8 @@ bool is_on_link(const struct speaker *speaker, int ifindex,
 {
 	const struct interface *interface = find_interface(speaker, ifindex);
 
-	return interface &&
-	       (addr_is_link_local(addr) || subnet_of(interface, addr));
+	return interface && (addr_is_link_local(addr) ||
+			     interface_subnet(&interface->state, addr));
 }
 
 const struct interface *interface_towards(const struct speaker *speaker,
@@ -63,7 +54,8 @@ const struct interface *interface_towards(const struct speaker *speaker,
 	if (addr_is_link_local(addr))
 		return NULL;
 	LIST_FOREACH(interface, &speaker->interfaces, link) {
-		const struct prefix *subnet = subnet_of(interface, addr);
+		const struct prefix *subnet =
+			interface_subnet(&interface->state, addr);
 
 		if (interface->settings && subnet && subnet->len > best_len) {
 			best = interface;
@@ -151,14 +143,27 @@ bool addr_is_local(const struct speaker *speaker, const struct addr *addr)
 	return false;
 }
 
+/* A name comes before a pattern, and a longer pattern before a shorter one. */
+static bool is_more_specific(const char *name, const char *other)
+{
+	if (is_pattern(name) != is_pattern(other))
+		return is_pattern(other);
+	return (ORDER(strlen(name), strlen(other)) ?: strcmp(other, name)) > 0;
+}
+
 static void apply_settings(struct speaker *speaker, struct interface *interface)
 {
 	const struct speaker_settings *settings = &speaker->settings;
+	const struct interface_settings *best = NULL;
 
-	interface->settings = NULL;
-	for (size_t i = 0; i < settings->n_interfaces; i++)
-		if (!strcmp(settings->interfaces[i].name, interface->state.name))
-			interface->settings = &settings->interfaces[i];
+	for (size_t i = 0; i < settings->n_interfaces; i++) {
+		const struct interface_settings *each = &settings->interfaces[i];
+
+		if (interface_is_named(&interface->state, each->name) &&
+		    (!best || is_more_specific(each->name, best->name)))
+			best = each;
+	}
+	interface->settings = best;
 }
 
 void interfaces_apply_settings(struct speaker *speaker)
@@ -174,6 +179,7 @@ static bool state_equal(const struct interface_state *a,
 {
 	return !strcmp(a->name, b->name) && a->running == b->running &&
 	       a->is_ip_only == b->is_ip_only &&
+	       a->fits_patterns == b->fits_patterns &&
 	       a->lacks_mpls_input == b->lacks_mpls_input && a->mtu == b->mtu &&
 	       a->n_addresses == b->n_addresses &&
 	       (!a->n_addresses ||

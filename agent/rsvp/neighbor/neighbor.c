@@ -12,25 +12,64 @@ static void neighbor_free(struct speaker *speaker, struct neighbor *neighbor)
 	free(neighbor);
 }
 
-static void update_bfd(struct speaker *speaker, struct neighbor *neighbor)
+struct bfd_key neighbor_bfd_key(const struct speaker *speaker,
+				const struct neighbor *neighbor, bool is_echo)
 {
-	const struct interface *interface = rsvp_interface(speaker,
-							   neighbor->ifindex);
 	struct bfd_key key = {
 		.ifindex = neighbor->ifindex,
+		.is_echo = is_echo,
 		.local = interface_address(speaker, neighbor->ifindex,
 					   &neighbor->addr),
 		.peer = neighbor->addr,
 	};
 
-	if (!interface)
+	/* The neighbour would not forward it. */
+	if (is_echo && addr_is_link_local(&key.local))
+		key.local = *router_id(speaker, key.local.family);
+	return key;
+}
+
+/*
+ * Two sessions between the same addresses make each other flap (RFC 5881 section
+ * 3). So ours starts only if no daemon has one, and unless it is Up, gives way to
+ * one that comes later. Returns false while that is not known.
+ */
+static bool settle_claim(struct speaker *speaker, struct neighbor *neighbor)
+{
+	const struct speaker_env *env = &speaker->env;
+	enum bfd_claim claim;
+
+	if (neighbor->yields_bfd || bfd_is_up(neighbor->bfd) ||
+	    !env->network->bfd_claim)
+		return true;
+	claim = env->network->bfd_claim(env->network_arg, neighbor->ifindex,
+					&neighbor->addr);
+	neighbor->yields_bfd = claim == BFD_CLAIM_TAKEN;
+	if (neighbor->yields_bfd)
+		speaker_log(speaker, LOG_WARNING,
+			    "bfdd runs BFD to %s too; using BFD Echo there instead",
+			    addr_str(&neighbor->addr));
+	return claim != BFD_CLAIM_UNKNOWN;
+}
+
+static void update_bfd(struct speaker *speaker, struct neighbor *neighbor)
+{
+	const struct interface *interface = rsvp_interface(speaker,
+							   neighbor->ifindex);
+	struct bfd_key key;
+
+	if (!interface || !interface->settings->bfd.interval) {
+		neighbor->yields_bfd = false;
 		bfd_assign(speaker->fib, &neighbor->bfd, NULL, NULL);
+		return;
+	}
 	/* A link that is down may have lost its addresses for the moment. */
-	else if (interface->state.running)
-		bfd_assign(speaker->fib, &neighbor->bfd, &key,
-			   &interface->settings->bfd);
-	if (!neighbor->bfd && interface && interface->state.running &&
-	    interface->settings->bfd.interval)
+	if (!interface->state.running || !settle_claim(speaker, neighbor))
+		return;
+	key = neighbor_bfd_key(speaker, neighbor, neighbor->yields_bfd);
+	bfd_assign(speaker->fib, &neighbor->bfd, &key,
+		   &interface->settings->bfd);
+	if (!neighbor->bfd)
 		task_retry(&neighbor->task);
 }
 

@@ -25,6 +25,7 @@ struct neighbor {
 	struct addr addr; /* from its RSVP_HOP */
 	struct next_hop next_hop; /* with no labels */
 	struct bfd_session *bfd; /* or NULL */
+	bool yields_bfd; /* to a daemon's session, so that ours is an echo */
 	/* An LSP compares these with what it saw, so that it misses no flap. */
 	uint32_t failures; /* of BFD */
 	uint32_t resets; /* of Hello */
@@ -63,6 +64,8 @@ int neighbor_install_next_hop(struct speaker *speaker,
 struct fib_next_hop neighbor_way(const struct neighbor *neighbor,
 				 uint32_t outer, uint32_t inner);
 
+struct bfd_key neighbor_bfd_key(const struct speaker *speaker,
+				const struct neighbor *neighbor, bool is_echo);
 /* Comes before the session takes its new status. */
 void neighbors_note_bfd(struct speaker *speaker,
 			const struct bfd_session *session,

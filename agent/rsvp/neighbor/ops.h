@@ -21,6 +21,13 @@ struct rsvp_packet {
 	size_t len;
 };
 
+/* Whether a routing daemon runs a single-hop BFD session of its own. */
+enum bfd_claim {
+	BFD_CLAIM_FREE,
+	BFD_CLAIM_TAKEN,
+	BFD_CLAIM_UNKNOWN, /* until core_bfd_claims_known() */
+};
+
 struct network_ops {
 	void (*send)(void *arg, const struct rsvp_packet *packet);
 	/*
@@ -29,6 +36,9 @@ struct network_ops {
 	 */
 	int (*route)(void *arg, const struct addr *destination, int *ifindex,
 		     struct addr *gateway);
+	/* Optional. */
+	enum bfd_claim (*bfd_claim)(void *arg, int ifindex,
+				    const struct addr *peer);
 };
 
 #endif

@@ -34,6 +34,7 @@ struct dialect_settings {
 struct interface_settings {
 	char name[IFNAMSIZ];
 	struct bfd_settings bfd;
+	usec_t echo_interval; /* a PLR's detection where there is no @bfd; or 0 */
 	uint64_t bandwidth; /* that LSPs may reserve; 0 for no limit */
 	uint32_t admin_groups; /* 0: affinities are not checked here */
 	usec_t hello_interval; /* 0: only answer Hellos */

@@ -61,8 +61,8 @@ static int route_nowhere(void *arg, const struct addr *destination,
 
 void speaker_silence(struct speaker *speaker)
 {
-	static const struct network_ops nowhere = { send_nothing,
-						    route_nowhere };
+	static const struct network_ops nowhere = { .send = send_nothing,
+						    .route = route_nowhere };
 
 	speaker->env.network = &nowhere;
 }

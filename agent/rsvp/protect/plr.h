@@ -112,6 +112,7 @@ struct plr {
 	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
 	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
+	struct bfd_session *echo; /* to the next hop, if no other session runs to it */
 	struct s2l_plan s2l;
 	struct span verdict; /* an assessment, as it is sent; owned */
 

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A PLR's BFD sessions to the primary egress and to the customer edge. */
+/* A PLR's BFD sessions to its next hop, the primary egress and the customer edge. */
+#include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
+#define ECHO_MULTIPLIER 3
+
 struct bfd_session *plr_monitor(const struct plr *plr, enum monitor monitor)
 {
+	const struct neighbor *next_hop = plr->lsp->downstream;
+
 	if (monitor == MONITOR_NEIGHBOR)
-		return plr->lsp->downstream ? plr->lsp->downstream->bfd : NULL;
+		return next_hop && next_hop->bfd ? next_hop->bfd : plr->echo;
 	if (monitor == MONITOR_SEGMENT)
 		return plr->is_remote ? plr->egress_bfd : NULL;
 	return plr->ce_bfd;
@@ -27,10 +32,46 @@ static bool ce_binds(const struct ce_settings *ce, const struct rsvp_msg *path)
 	return !ce->n_lsp_names;
 }
 
-void plr_stop_bfd(struct core *core, struct plr *plr)
+static void stop_riding(struct core *core, struct plr *plr)
 {
 	bfd_ride(core->fib, &plr->egress_bfd, NULL, NULL, NULL);
 	bfd_ride(core->fib, &plr->ce_bfd, NULL, NULL, NULL);
+}
+
+static void stop_echo(struct core *core, struct plr *plr)
+{
+	bfd_assign(core->fib, &plr->echo, NULL, NULL);
+}
+
+void plr_stop_bfd(struct core *core, struct plr *plr)
+{
+	stop_riding(core, plr);
+	bfd_linger(plr->echo);
+	stop_echo(core, plr);
+}
+
+/* It needs nothing of the neighbour, and clashes with no daemon's session. RFC 9747. */
+static void run_echo(struct core *core, struct plr *plr)
+{
+	const struct neighbor *next_hop = plr->lsp->downstream;
+	const struct interface *interface =
+		next_hop ? rsvp_interface(core->speaker, next_hop->ifindex) :
+			   NULL;
+	struct bfd_settings settings = { .multiplier = ECHO_MULTIPLIER };
+	struct bfd_key key;
+
+	if (!interface || interface->settings->bfd.interval) {
+		stop_echo(core, plr);
+		return;
+	}
+	/* A link that is down may have lost its addresses for the moment. */
+	if (!interface->state.running)
+		return;
+	key = neighbor_bfd_key(core->speaker, next_hop, true);
+	settings.interval = interface->settings->echo_interval;
+	bfd_assign(core->fib, &plr->echo, &key, &settings);
+	if (settings.interval && !plr->echo)
+		task_retry(&plr->lsp->task);
 }
 
 static void run_bfd_to_egress(struct core *core, struct plr *plr)
@@ -85,8 +126,9 @@ static void run_bfd_to_ce(struct core *core, struct plr *plr,
 
 void plr_run_bfd(struct core *core, struct plr *plr, const struct rsvp_msg *path)
 {
+	run_echo(core, plr);
 	if (!plr_has_backup(plr)) {
-		plr_stop_bfd(core, plr);
+		stop_riding(core, plr);
 		return;
 	}
 	run_bfd_to_egress(core, plr);

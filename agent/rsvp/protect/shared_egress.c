@@ -30,7 +30,9 @@ static bool is_surely_own(const struct core *core, const struct addr *address)
 
 	return is_router_id(core, address) ||
 	       addr_is_among(address, settings->own_addresses,
-			     settings->n_own_addresses);
+			     settings->n_own_addresses) ||
+	       addr_is_among(address, core->settings->paired,
+			     core->settings->n_paired);
 }
 
 static bool stands_in_for_any(const struct core *core, int family)

@@ -228,7 +228,12 @@ static bool session_falls_short(const struct plr *plr, enum monitor monitor,
 		plr->group->monitors.bfd[SIDE_PRIMARY][monitor];
 	const char *what = monitor == MONITOR_CE ? "the customer edge " : "";
 
-	if (!bfd_is_up(session))
+	if (!bfd_is_up(session) && monitor == MONITOR_NEIGHBOR &&
+	    plr_monitor(plr, monitor)->key.is_echo)
+		say(status,
+		    "BFD Echo does not come back from %s, so a silent failure would be repaired slowly; that router must forward UDP port 3785.",
+		    addr_str(peer));
+	else if (!bfd_is_up(session))
 		say(status,
 		    "BFD to %s%s is not up, so a silent failure would be repaired slowly; both ends must run it.",
 		    what, addr_str(peer));

@@ -125,6 +125,7 @@ const char *rsvp_error_name(uint8_t code, uint16_t value)
 		  "recorded route too large" },
 		{ ERROR_NOTIFY, NOTIFY_LOCALLY_REPAIRED,
 		  "tunnel locally repaired" },
+		{ ERROR_NOTIFY, NOTIFY_NODE_MAINTENANCE, "node maintenance" },
 		{ ERROR_NOTIFY, NOTIFY_NO_OOB_MAPPING,
 		  "no out-of-band mapping" },
 		{ ERROR_NOTIFY, 0, "notification" },

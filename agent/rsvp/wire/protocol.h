@@ -221,6 +221,7 @@ enum routing_error {
 enum notify_error {
 	NOTIFY_RRO_TOO_LARGE = 1,
 	NOTIFY_LOCALLY_REPAIRED = 3,
+	NOTIFY_NODE_MAINTENANCE = 8, /* RFC 4736 */
 	NOTIFY_NO_OOB_MAPPING = 12,
 };
 

@@ -316,6 +316,14 @@ size_t standby_review(struct primary_peer *primary)
 		    ((entry->state == BINDING_STALE || entry->exempt) &&
 		     !context_label_by_hand(primary, entry, &binding)))
 			continue;
+		if (!configured_service(primary->settings, binding.service) &&
+		    link_by(name, primary->peer.services, binding.service) &&
+		    primary_peer_disagrees(primary, &binding, NULL,
+					   entry->definition))
+			note_fault(&findings->health,
+				   "service %s is dropped, since its VRF exports other route targets here than on %s",
+				   binding.service,
+				   addr_str(&primary->peer.address));
 		has_service = true;
 		findings->digest += label_digest(entry->label);
 		examine(primary, &binding, entry->is_leaf);

@@ -25,7 +25,7 @@ enum message_field {
 	FIELD_COUNTS,
 	FIELD_P2MP_BACKUP, /* an older peer must not take it for a P2P one */
 	FIELD_TREE,
-	FIELD_ROOT_LABELS,
+	FIELD_DEFINITION,
 	FIELD_MAPPED_LSP,
 	FIELD_SITES,
 	N_FIELDS,
@@ -45,7 +45,7 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_COUNTS] = "counts",
 	[FIELD_P2MP_BACKUP] = "backup sub-LSP",
 	[FIELD_TREE] = "tree",
-	[FIELD_ROOT_LABELS] = "root labels",
+	[FIELD_DEFINITION] = "definition",
 	[FIELD_MAPPED_LSP] = "mapped LSP",
 	[FIELD_SITES] = "sites",
 };
@@ -62,7 +62,7 @@ static const struct format {
 			  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
 				  BIT(FIELD_FLAGS) | BIT(FIELD_SERIAL) |
 				  BIT(FIELD_BACKUP) | BIT(FIELD_P2MP_BACKUP) |
-				  BIT(FIELD_TREE) | BIT(FIELD_ROOT_LABELS) |
+				  BIT(FIELD_TREE) | BIT(FIELD_DEFINITION) |
 				  BIT(FIELD_MAPPED_LSP) },
 	[MIRROR_WITHDRAW] = { "Withdraw", BIT(FIELD_LABEL), 0 },
 	[MIRROR_MARK] = { "Mark", BIT(FIELD_SERIAL), BIT(FIELD_FLAGS) },
@@ -203,9 +203,8 @@ size_t mirror_message_encode(const struct mirror_message *message,
 		out = put_session(out, FIELD_TREE, &message->tree);
 	else if (addr_is_set(&message->tree.destination))
 		out = put_session(out, FIELD_MAPPED_LSP, &message->tree);
-	if (message->root_labels)
-		out = put_integer(out, FIELD_ROOT_LABELS, message->root_labels,
-				  8);
+	if (message->definition)
+		out = put_integer(out, FIELD_DEFINITION, message->definition, 8);
 	if (required & BIT(FIELD_COUNTS))
 		out = put_counts(out, &message->report);
 	if (message->n_sites)
@@ -339,8 +338,8 @@ static bool get_field(struct mirror_message *message, enum message_field field,
 	case FIELD_MAPPED_LSP:
 		message->tree = (struct session){};
 		return get_session(&message->tree, field, value, len);
-	case FIELD_ROOT_LABELS:
-		message->root_labels = number;
+	case FIELD_DEFINITION:
+		message->definition = number;
 		return len == 8;
 	case FIELD_COUNTS:
 		return get_counts(&message->report, value, len);

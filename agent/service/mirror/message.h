@@ -63,7 +63,8 @@ struct mirror_message {
 	uint32_t flags;
 	struct binding binding;
 	bool is_unpinned; /* a routing daemon may give the label to another */
-	uint64_t root_labels; /* see tunnel_root_fingerprint(); or 0 */
+	/* A hash of the service's root's labels, or its VRF's route targets; or 0. */
+	uint64_t definition;
 	bool has_backup;
 	struct session backup;
 	struct session tree; /* as in struct lsp_label, or zeroes */

@@ -137,28 +137,52 @@ static void forget_bindings(struct services *services)
 	services->inherited.known = NULL;
 }
 
+/* Goes through the names of the services that have a counterpart here. */
+struct service_walk {
+	const struct primary_peer *primary;
+	size_t index;
+	int vrf;
+};
+
+static const char *next_service(struct service_walk *walk)
+{
+	const struct primary_egress_settings *settings = walk->primary->settings;
+	const struct services_env *env = &walk->primary->peer.services->env;
+	const struct link_id *vrf;
+
+	if (walk->index < settings->n_services)
+		return settings->services[walk->index++].name;
+	while (settings->maps_all_vrfs &&
+	       (vrf = env->contexts->next_vrf(env->contexts_arg, walk->vrf))) {
+		walk->vrf = vrf->ifindex;
+		if (!configured_service(settings, vrf->name))
+			return vrf->name;
+	}
+	return NULL;
+}
+
 /* All that a label in @table can mean here. */
 static int list_bindings(struct services *services,
 			 const struct context_table *table)
 {
 	static const enum payload payloads[] = { PAYLOAD_ANY_IP, PAYLOAD_IPV4,
 						 PAYLOAD_IPV6 };
-	const struct primary_egress_settings *settings =
-		table->primary->settings;
-	size_t n = settings->n_services * ARRAY_SIZE(payloads);
+	struct service_walk count = { .primary = table->primary }, walk = count;
 	struct inheritance *inherited = &services->inherited;
 	struct known_binding *known;
+	const char *name;
+	size_t n = 0;
 
 	if (inherited->known && inherited->known_for == table->id)
 		return 0;
+	while (next_service(&count))
+		n += ARRAY_SIZE(payloads);
 	known = calloc(n + 1, sizeof(*known));
 	if (!known)
 		return -ENOMEM;
-	for (size_t i = 0; i < n; i++)
-		known[i].binding =
-			binding_of(settings->services[i / ARRAY_SIZE(payloads)]
-					   .name,
-				   payloads[i % ARRAY_SIZE(payloads)]);
+	for (n = 0; (name = next_service(&walk));)
+		for (size_t i = 0; i < ARRAY_SIZE(payloads); i++)
+			known[n++].binding = binding_of(name, payloads[i]);
 	known[n++].binding = binding_of(NULL, PAYLOAD_ANY_IP);
 	for (size_t i = 0; i < n; i++)
 		known[i].hash = cookie_of_binding(&known[i].binding);
@@ -243,15 +267,15 @@ int services_inherit_label(struct services *services, usec_t now,
 static struct binding tell_default(const struct primary_peer *primary,
 				   const struct context_target *fallback)
 {
-	const struct primary_egress_settings *settings = primary->settings;
+	struct service_walk walk = { .primary = primary };
+	const char *name;
 
 	if (fallback->cookie & COOKIE_POP)
 		return binding_of(NULL, PAYLOAD_ANY_IP);
 	if (!(fallback->cookie & COOKIE_SERVICE))
 		return (struct binding){};
-	for (size_t i = 0; i < settings->n_services; i++) {
-		struct binding binding = binding_of(settings->services[i].name,
-						    fallback->payload);
+	while ((name = next_service(&walk))) {
+		struct binding binding = binding_of(name, fallback->payload);
 		struct context_target target;
 
 		if ((cookie_of_binding(&binding) ^ fallback->cookie) &

@@ -196,7 +196,7 @@ static void forget_tree(struct context_label *entry)
 	free(entry->tree);
 	entry->tree = NULL;
 	entry->is_leaf = false;
-	entry->root_labels = 0;
+	entry->definition = 0;
 }
 
 bool context_label_set_tree(struct context_label *entry,

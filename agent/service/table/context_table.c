@@ -150,8 +150,8 @@ bool context_table_is_suppressed(const struct context_table *table)
 static bool must_drop(const struct context_table *table)
 {
 	return context_table_is_suppressed(table) ||
-	       primary_peer_root_differs(table->primary, &table->binding,
-					 &table->tree, table->root_labels);
+	       primary_peer_disagrees(table->primary, &table->binding,
+				      &table->tree, table->definition);
 }
 
 static uint64_t cookie_of(const struct context_table *table)
@@ -216,13 +216,13 @@ static void count_claims(struct context_table *table)
 	if (entry) {
 		table->binding = entry->binding;
 		table->tree = tree_of(entry);
-		table->root_labels = entry->root_labels;
+		table->definition = entry->definition;
 	}
 	LIST_FOREACH(entry, &table->claims, claim_node) {
 		struct session tree = tree_of(entry);
 
 		if (!binding_equal(&entry->binding, &table->binding) ||
-		    entry->root_labels != table->root_labels)
+		    entry->definition != table->definition)
 			table->binding = (struct binding){};
 		if (session_cmp(&tree, &table->tree))
 			table->tree = (struct session){};

@@ -15,7 +15,7 @@ struct export_lsp {
 	struct session backup;
 	struct session tree;
 	char device[IFNAMSIZ];
-	uint64_t root_labels;
+	uint64_t definition;
 	uint64_t since; /* the change that gave it this meaning */
 	bool accepted; /* in its present form, by every backup egress */
 	bool in_use; /* with this meaning: the core may have signalled it */
@@ -40,6 +40,7 @@ struct export
 	/* What the backup egresses are told. */
 	bool is_unpinned;
 	bool is_exempt;
+	uint64_t targets; /* see route_targets_of() */
 	struct binding binding;
 	const char *origin; /* NULL for a withdrawal */
 	uint64_t serial; /* 0 while there is nothing to tell */
@@ -221,9 +222,10 @@ static void update(struct services *services, struct export *entry, bool resend)
 	const char *origin = choose_binding(services, entry, &binding,
 					    &is_unpinned);
 	bool is_exempt = service_is_exempt(&services->settings, binding.service);
+	uint64_t targets = route_targets_of(services, binding.service);
 
 	services->review_due = true;
-	if (resend || !origin != !entry->origin ||
+	if (resend || targets != entry->targets || !origin != !entry->origin ||
 	    is_exempt != entry->is_exempt || is_unpinned != entry->is_unpinned ||
 	    !binding_equal(&binding, &entry->binding)) {
 		forget_change(services, entry);
@@ -242,6 +244,7 @@ static void update(struct services *services, struct export *entry, bool resend)
 	services->n_unpinned -= lacks_pin(entry);
 	entry->is_unpinned = is_unpinned;
 	entry->is_exempt = is_exempt;
+	entry->targets = targets;
 	services->n_unpinned += lacks_pin(entry);
 	entry->origin = origin;
 	entry->binding = binding;
@@ -320,8 +323,8 @@ int exports_set_manual(struct services *services, uint32_t label,
 	return err;
 }
 
-static uint64_t root_labels_of(const struct services *services,
-			       const struct lsp_label *lsp_label)
+static uint64_t definition_of(const struct services *services,
+			      const struct lsp_label *lsp_label)
 {
 	const struct primary_peer *root =
 		lsp_label->root ? tunnel_root_find(services, lsp_label->root) :
@@ -338,7 +341,7 @@ static bool set_lsp(const struct services *services, struct export_lsp *lsp,
 	struct export_lsp new = {
 		.binding = *binding,
 		.has_backup = lsp_label->backup,
-		.root_labels = root_labels_of(services, lsp_label),
+		.definition = definition_of(services, lsp_label),
 		.since = lsp->since,
 		.in_use = same_binding && lsp->in_use,
 		.is_rebound = lsp->is_rebound,
@@ -351,7 +354,7 @@ static bool set_lsp(const struct services *services, struct export_lsp *lsp,
 		new.tree = lsp_label->tree->is_p2mp ?
 				   session_of_tree(lsp_label->tree) :
 				   *lsp_label->tree;
-	if (!same_binding || lsp->root_labels != new.root_labels) {
+	if (!same_binding || lsp->definition != new.definition) {
 		new.since = services->serial + 1;
 		new.is_rebound |= lsp->binding.kind != BINDING_OPAQUE;
 	} else if (lsp->has_backup == new.has_backup &&
@@ -447,7 +450,7 @@ static void describe(const struct export *entry, struct mirror_message *message)
 	message->label = entry->label;
 	message->binding = entry->binding;
 	message->is_unpinned = entry->is_unpinned;
-	message->root_labels = lsp->root_labels;
+	message->definition = lsp->definition ?: entry->targets;
 	message->serial = entry->lsp ? entry->serial : 0;
 	message->flags = (entry->lsp ? BIND_LSP : 0) |
 			 (lsp->in_use ? BIND_IN_USE : 0) |

@@ -178,6 +178,9 @@ struct services {
 	uint64_t serial; /* of the latest change to the exports */
 	struct label_scan export_scan;
 	struct permanence permanence;
+	struct route_target
+		*targets; /* sorted; one for each VRF, with a hash of all */
+	size_t n_targets;
 	uint32_t n_unpinned;
 	struct label_status unpinned; /* an example, for messages */
 	TAILQ_HEAD(, backup_peer) backups;
@@ -336,5 +339,8 @@ bool backup_peers_are_safe(const struct services *services,
 bool backup_peers_are_tried(const struct services *services);
 void backup_peers_run(struct services *services);
 usec_t backup_peers_deadline(const struct services *services);
+
+/* targets.c. A hash of the route targets of the VRF @name, or 0 if it has none. */
+uint64_t route_targets_of(const struct services *services, const char *name);
 
 #endif

@@ -80,24 +80,25 @@ bool leaves_deliver(const struct primary_peer *primary,
 		    const struct session *tree, const struct binding *binding)
 {
 	const struct primary_egress_settings *settings = primary->settings;
-	const struct service_settings *service;
+	struct service_settings service;
 	struct own_leaf own = {};
 
 	if (!tree || !tree->is_p2mp)
 		return false;
-	service = configured_service(settings,
-				     binding->kind == BINDING_POP ?
-					     settings->default_service :
-					     binding->service);
-	if (!service || service->kind == SERVICE_NEIGHBOR)
+	if (!primary_peer_service(primary,
+				  binding->kind == BINDING_POP ?
+					  settings->default_service :
+					  binding->service,
+				  &service) ||
+	    service.kind == SERVICE_NEIGHBOR)
 		return false;
 	own.tree = *tree;
-	own.upstream_labels = service->kind == SERVICE_UPSTREAM_LABELS;
-	if (service->kind == SERVICE_VRF || service->kind == SERVICE_DEVICE)
-		memcpy(own.vrf, service->device, IFNAMSIZ);
+	own.upstream_labels = service.kind == SERVICE_UPSTREAM_LABELS;
+	if (service.kind == SERVICE_VRF || service.kind == SERVICE_DEVICE)
+		memcpy(own.vrf, service.device, IFNAMSIZ);
 	/* A leaf uses the table of the tree's own root, if the session names it. */
 	if (own.upstream_labels && !addr_is_zero(&tree->extended_id) &&
-	    !addr_equal(&tree->extended_id, &service->root))
+	    !addr_equal(&tree->extended_id, &service.root))
 		return false;
 	return find(primary->peer.services, &own);
 }

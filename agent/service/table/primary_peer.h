@@ -35,7 +35,7 @@ struct context_label {
 	usec_t old_confirmed; /* the same for the meaning before, while held */
 	usec_t withdrawn;
 	usec_t timer; /* the key of @by_time: one of those three, or NEVER */
-	uint64_t root_labels; /* as in its Bind */
+	uint64_t definition; /* as in its Bind */
 	/* The hash of an inherited meaning that is opaque here, or 0. */
 	uint64_t untold;
 	uint32_t label;
@@ -71,7 +71,7 @@ struct context_table {
 	struct session session;
 	struct binding binding;
 	struct session tree; /* or zeroes */
-	uint64_t root_labels;
+	uint64_t definition;
 	LIST_HEAD(, context_label) claims;
 };
 
@@ -181,15 +181,18 @@ struct primary_peer *tunnel_root_find(const struct services *services,
 struct primary_peer *primary_peer_by_source(const struct services *services,
 					    const struct addr *source);
 /* What @binding comes to on this router: a drop if it has no counterpart. */
+/* The counterpart of the service @name, if it has one. */
+bool primary_peer_service(const struct primary_peer *primary, const char *name,
+			  struct service_settings *service);
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
 					   const struct binding *binding);
 /*
  * Whether @binding leads here to the labels of another root than that of @tree,
- * or to other labels than @root_labels. Either may be unknown: NULL, or 0.
+ * or to other labels than @definition. Either may be unknown: NULL, or 0.
  */
-bool primary_peer_root_differs(const struct primary_peer *primary,
-			       const struct binding *binding,
-			       const struct session *tree, uint64_t root_labels);
+bool primary_peer_disagrees(const struct primary_peer *primary,
+			    const struct binding *binding,
+			    const struct session *tree, uint64_t definition);
 void primary_peers_link_changed(struct services *services, const char *name);
 void primary_peers_remap(struct services *services);
 

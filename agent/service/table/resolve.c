@@ -2,6 +2,8 @@
 /* Finds a primary egress, and what its services come to on this router. */
 #include "service/table/primary_peer.h"
 
+#include <bsd/string.h>
+
 #define RETRY_INTERVAL (1 * SEC)
 
 static struct primary_peer *find(const struct services *services,
@@ -55,50 +57,67 @@ static struct context_target resolve_root(const struct services *services,
 					.context = root->table->id };
 }
 
+bool primary_peer_service(const struct primary_peer *primary, const char *name,
+			  struct service_settings *service)
+{
+	const struct service_settings *named =
+		configured_service(primary->settings, name);
+
+	*service = named ? *named :
+			   (struct service_settings){ .kind = SERVICE_VRF };
+	if (named)
+		return true;
+	return primary->settings->maps_all_vrfs && *name &&
+	       strlcpy(service->device, name, IFNAMSIZ) < IFNAMSIZ;
+}
+
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
 					   const struct binding *binding)
 {
 	const struct context_target drop = { .action = CONTEXT_DROP };
 	struct context_target target = { .action = CONTEXT_DELIVER,
 					 .payload = binding->payload };
-	const struct service_settings *service;
+	struct service_settings service;
 	const struct link_id *link;
 
 	if (binding->kind == BINDING_POP)
 		return (struct context_target){ .action = CONTEXT_POP };
-	service = configured_service(primary->settings, binding->service);
-	if (!service)
+	if (!primary_peer_service(primary, binding->service, &service))
 		return drop;
-	if (service->kind == SERVICE_MAIN)
+	if (service.kind == SERVICE_MAIN)
 		return target;
-	if (service->kind == SERVICE_UPSTREAM_LABELS)
-		return resolve_root(primary->peer.services, &service->root);
-	link = link_by(name, primary->peer.services, service->device);
-	if (!link || (service->kind == SERVICE_VRF && link->kind != LINK_VRF) ||
-	    (service->kind == SERVICE_DEVICE && link->kind != LINK_LSP))
+	if (service.kind == SERVICE_UPSTREAM_LABELS)
+		return resolve_root(primary->peer.services, &service.root);
+	link = link_by(name, primary->peer.services, service.device);
+	if (!link || (service.kind == SERVICE_VRF && link->kind != LINK_VRF) ||
+	    (service.kind == SERVICE_DEVICE && link->kind != LINK_LSP))
 		return drop;
 	target.ifindex = link->ifindex;
 	target.link_serial = link->serial;
-	if (service->kind == SERVICE_NEIGHBOR) {
+	if (service.kind == SERVICE_NEIGHBOR) {
 		target.action = CONTEXT_NEIGHBOR;
-		target.neighbor = service->neighbor;
+		target.neighbor = service.neighbor;
 	}
 	return target;
 }
 
-bool primary_peer_root_differs(const struct primary_peer *primary,
-			       const struct binding *binding,
-			       const struct session *tree, uint64_t root_labels)
+bool primary_peer_disagrees(const struct primary_peer *primary,
+			    const struct binding *binding,
+			    const struct session *tree, uint64_t definition)
 {
 	const struct service_settings *service =
 		configured_service(primary->settings, binding->service);
 	const struct primary_peer *root;
 
-	if (!service || service->kind != SERVICE_UPSTREAM_LABELS)
+	if (!service)
+		return primary->settings->maps_all_vrfs && definition &&
+		       definition != route_targets_of(primary->peer.services,
+						      binding->service);
+	if (service->kind != SERVICE_UPSTREAM_LABELS)
 		return false;
 	root = tunnel_root_find(primary->peer.services, &service->root);
-	if (root_labels)
-		return !root || root->fingerprint != root_labels;
+	if (definition)
+		return !root || root->fingerprint != definition;
 	return tree && tree->is_p2mp && !addr_is_zero(&tree->extended_id) &&
 	       !addr_equal(&tree->extended_id, &service->root);
 }
@@ -111,6 +130,7 @@ void primary_peers_link_changed(struct services *services, const char *name)
 		const struct primary_egress_settings *settings =
 			primary->settings;
 
+		primary->remap |= settings->maps_all_vrfs;
 		for (size_t i = 0; i < settings->n_services && !primary->remap;
 		     i++)
 			primary->remap = !strcmp(settings->services[i].device,

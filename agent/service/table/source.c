@@ -98,7 +98,7 @@ int primary_peer_bind(struct primary_peer *primary,
 		err = -ENOMEM;
 	entry->was_lsp |= entry->lsp && !lsp && entry->state != BINDING_NONE &&
 			  !binding_equal(&entry->binding, &bind->binding);
-	entry->root_labels = bind->root_labels;
+	entry->definition = bind->definition;
 	/* An oob-mapping here may have to give way. */
 	primary->peer.services->changed |= entry->tree != NULL;
 	entry->unpinned = bind->is_unpinned;

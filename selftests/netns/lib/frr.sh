@@ -108,30 +108,45 @@ set_up_linux()
 	ns_exec "$1" sh -e "$CONF/linux/$1.sh"
 }
 
-# frr_network [EDIT...]: EDIT changes the copy in $CONF before anything starts.
-frr_network()
+# example_network FOLDER [EDIT...]: the machines and cables of that example, with no
+# daemon yet. EDIT changes the copy in $CONF first.
+example_network()
 {
-	local name cable
+	local file name cable
 
 	modprobe -a dummy vrf mpls_router mpls_iptunnel
-	preload "${BASE_DAEMONS[@]}" bfdd ospfd bgpd
-	cp -r "$TOP_DIR/docs/examples/ospf-bgp" "$CONF"
+	preload "${BASE_DAEMONS[@]}" bfdd bgpd
+	cp -r "$TOP_DIR/docs/examples/$1" "$CONF"
 	[[ $(zebra --help) = *--v6-with-v4-nexthops* ]] ||
 		sed -i 's/ --v6-with-v4-nexthops//' "$CONF"/frr/*/daemons
-	"${@:-true}"
+	"${@:2}"
 	chmod -R a+rX "$CONF/frr"
 
-	ns_add ce1 ce2 spare "${ROUTERS[@]}"
+	for file in "$CONF"/linux/*.sh; do
+		ns_add "$(basename "$file" .sh)"
+	done
 	while read -ra cable; do
 		plan_veth "${cable[@]}"
 	done <"$CONF/cables"
 	plan_apply
-	for name in ce1 ce2 "${ROUTERS[@]}"; do
-		set_up_linux "$name"
+	for file in "$CONF"/linux/*.sh; do
+		set_up_linux "$(basename "$file" .sh)"
 	done
 	for name in ce2 "${ROUTERS[@]}"; do
 		DAEMONS[$name]="${BASE_DAEMONS[*]} $(sed -n 's/=yes$//p' "$CONF/frr/$name/daemons")"
 		defer halt "$name"
+	done
+}
+
+# frr_network [EDIT...]
+frr_network()
+{
+	local name
+
+	preload ospfd
+	ns_add spare
+	example_network ospf-bgp "$@"
+	for name in ce2 "${ROUTERS[@]}"; do
 		boot "$name"
 	done
 }
