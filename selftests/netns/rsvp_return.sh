@@ -84,7 +84,8 @@ flaps_are_damped()
 	local wait
 
 	mesh_configs
-	mesh_router r3 r2 l1 la r4
+	mesh_router r3 r2 la r4
+	configure r3 "interface to-l1 { bfd-echo-interval 0; }"
 	configure r3 "protection { wait-to-restore 1s; max-wait-to-restore 3s; }"
 	manual_shows protection.md wait-to-restore "$CONF/r3.conf"
 	tunnel 1 "$SHARED" "egress-protection;"
