@@ -32,7 +32,8 @@ declare -rA SHOWS=([summary]="r3 ipv4=192.0.2.3" [protection]="r3 role=plr"
 	[interface]="r3 name=to-l1" [ted]="r3 local=10.0.32.3" [bfd]="r3 peer=10.0.31.11"
 	[context]="la label=1002" [forwarding]="r1 label=$TUNNEL_LABEL" [mirror]="l1 label=1001"
 	[refusals]="r3 name=neighbors" [counters]="r3 type=resv" [events]="r3 text=*ready*"
-	[drain]="l1 state=ready" [sites]="la service=red" [config]="r3 line=router-id*")
+	[drain]="l1 state=ready" [sites]="la service=red" [config]="r3 line=router-id*"
+	[setup]="r3 line=#*")
 
 every_show()
 {
