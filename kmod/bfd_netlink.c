@@ -167,9 +167,9 @@ static struct net_device *parse_ends(struct genl_info *info,
 	ends->multihop = nla_get_flag(bfd_attr(info, MULTIHOP));
 	ends->echo = nla_get_flag(bfd_attr(info, ECHO));
 	if (ends->echo && (ends->multihop || is_link_local(&ends->local)))
-		return mpp_refuse_ptr(
-			info->extack, bfd_attr(info, ECHO), -EINVAL,
-			"Echo is single-hop, from an address that can be routed");
+		return mpp_refuse_ptr(info->extack, bfd_attr(info, ECHO),
+				      -EINVAL,
+				      "Echo needs one hop and a routable address");
 	dev = parse_scope(info, ends);
 	ends->ifindex = IS_ERR_OR_NULL(dev) ? 0 : dev->ifindex;
 	return dev;

@@ -11,6 +11,8 @@
 #include "trace.h"
 
 #define NO_SIDE (-1)
+/* Thousands would keep bottom halves off for longer than BFD can wait. */
+#define EVENTS_AT_ONCE 64
 
 enum mpls_protect_health mpp_source_health(const struct mpp_source *source)
 {
@@ -224,20 +226,58 @@ static void announce(struct mpp_group *group)
 	if (group->changed)
 		mpp_group_notify(group);
 	group->changed = false;
+	list_del_init(&group->unannounced);
 }
 
-static void source_changed(struct mpp_source *source,
+static void announce_later(struct mpp_group *group)
+{
+	if (list_empty(&group->unannounced))
+		list_add_tail(&group->unannounced, &group->mn->unannounced);
+}
+
+static void announce_work(struct work_struct *work)
+{
+	struct mpp_net *mn = container_of(work, struct mpp_net, announce_work);
+	struct mpp_group *group;
+
+	do {
+		spin_lock_bh(&mn->switch_lock);
+		group = list_first_entry_or_null(&mn->unannounced,
+						 struct mpp_group, unannounced);
+		if (group)
+			announce(group);
+		spin_unlock_bh(&mn->switch_lock);
+		cond_resched();
+	} while (group);
+}
+
+void mpp_group_net_init(struct mpp_net *mn)
+{
+	INIT_LIST_HEAD(&mn->unannounced);
+	INIT_WORK(&mn->announce_work, announce_work);
+}
+
+static void source_changed(struct mpp_net *mn, struct mpp_source *source,
 			   enum mpls_protect_health health)
 {
 	struct mpp_monitor *monitor;
+	unsigned int events = 0;
 
 	WRITE_ONCE(source->health, health);
 
 	/* No switch waits for another group's event. */
 	list_for_each_entry(monitor, &source->monitors, node)
 		evaluate(monitor->group);
-	list_for_each_entry(monitor, &source->monitors, node)
-		announce(monitor->group);
+	list_for_each_entry(monitor, &source->monitors, node) {
+		if (!monitor->group->changed)
+			continue;
+		if (++events > EVENTS_AT_ONCE)
+			announce_later(monitor->group);
+		else
+			announce(monitor->group);
+	}
+	if (events > EVENTS_AT_ONCE)
+		queue_work(system_highpri_wq, &mn->announce_work);
 }
 
 void mpp_source_report(struct mpp_net *mn, struct mpp_source *source,
@@ -246,7 +286,7 @@ void mpp_source_report(struct mpp_net *mn, struct mpp_source *source,
 	rcu_read_lock();
 	spin_lock_bh(&mn->switch_lock);
 	if (health != source->health)
-		source_changed(source, health);
+		source_changed(mn, source, health);
 	spin_unlock_bh(&mn->switch_lock);
 	rcu_read_unlock();
 }
@@ -255,7 +295,7 @@ void mpp_source_reread(struct mpp_net *mn, struct mpp_source *source)
 {
 	rcu_read_lock();
 	spin_lock_bh(&mn->switch_lock);
-	source_changed(source, mpp_source_health(source));
+	source_changed(mn, source, mpp_source_health(source));
 	spin_unlock_bh(&mn->switch_lock);
 	rcu_read_unlock();
 }
@@ -279,6 +319,7 @@ void mpp_group_init(struct mpp_group *group, struct mpp_net *mn, u32 id)
 {
 	group->mn = mn;
 	group->id = id;
+	INIT_LIST_HEAD(&group->unannounced);
 	mpp_timer_init(&group->hold_off, hold_off_expired);
 }
 
@@ -338,6 +379,7 @@ void mpp_group_stop(struct mpp_group *group)
 	spin_lock_bh(&group->mn->switch_lock);
 	unlink_monitors(mpp_group_sides(group));
 	group->failed_at = 0;
+	list_del_init(&group->unannounced);
 	spin_unlock_bh(&group->mn->switch_lock);
 	mpp_timer_cancel(&group->hold_off);
 }

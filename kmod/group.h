@@ -47,6 +47,7 @@ struct mpp_switch {
  * @hold_off: ends the hold-off
  * @switches: changes of @active so far
  * @history: the latest of them, indexed by their number
+ * @unannounced: in the list of that name in @mn, or empty
  * @mn: the namespace
  * @id: the caller's name for it
  * @users: legs tied to it; under mpp_net.lock
@@ -66,6 +67,7 @@ struct mpp_group {
 	struct mpp_timer hold_off;
 	u32 switches;
 	struct mpp_switch history[MPLS_PROTECT_MAX_HISTORY];
+	struct list_head unannounced;
 	struct mpp_net *mn;
 	u32 id;
 	u32 users;
@@ -99,6 +101,8 @@ static inline u8 mpp_group_active(const struct mpp_group *group)
 	}
 	return active;
 }
+
+void mpp_group_net_init(struct mpp_net *mn);
 
 /* group.c decides. These need mpp_net.lock. */
 void mpp_group_init(struct mpp_group *group, struct mpp_net *mn, u32 id);

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The head-end device, link kind "lsp": how routed packets enter the label tables. */
 #include <linux/if_arp.h>
+#include <net/arp.h>
 #include <net/ipv6.h>
+#include <net/ndisc.h>
 #include <net/rtnetlink.h>
 
 #include "echo.h"
 #include "forward.h"
 #include "head.h"
 #include "netlink.h"
-#include "stack.h"
+#include "qos.h"
 
 #define HEAD_FEATURES \
 	(NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | NETIF_F_ALL_TSO)
@@ -67,7 +69,8 @@ static enum mpls_protect_drop push_bound_labels(struct sk_buff *skb,
 }
 
 /* The kernel's encapsulation leaves the traffic class zero. */
-static enum mpls_protect_drop admit_payload(struct sk_buff *skb)
+static enum mpls_protect_drop admit_payload(const struct mpp_net *mn,
+					    struct sk_buff *skb)
 {
 	unsigned int i, depth = mpp_stack_depth(skb);
 	__be16 protocol = depth ? mpp_ip_protocol(skb, depth * MPLS_HLEN) : 0;
@@ -79,7 +82,7 @@ static enum mpls_protect_drop admit_payload(struct sk_buff *skb)
 	/* Inside the LSP, nothing tells a customer's echo request from ours. */
 	if (unlikely(mpp_has_echo_address(header, protocol)))
 		return MPLS_PROTECT_DROP_MARTIAN;
-	tc = mpp_ip_tc(header, protocol);
+	tc = mpp_qos_classify(mn, skb, header, protocol);
 	if (!tc)
 		return MPLS_PROTECT_DROP_COUNT;
 	if (skb_ensure_writable(skb, depth * MPLS_HLEN))
@@ -130,7 +133,7 @@ static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
 		refusal = push_bound_labels(skb, binding_read(head));
 	if (refusal == MPLS_PROTECT_DROP_COUNT)
-		refusal = admit_payload(skb);
+		refusal = admit_payload(mn, skb);
 	if (refusal != MPLS_PROTECT_DROP_COUNT) {
 		dev_core_stats_tx_dropped_inc(dev);
 		mpp_drop(mn, skb, refusal);
@@ -144,6 +147,29 @@ static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 	mpp_inject(mn, skb);
 	rcu_read_unlock();
 	return NETDEV_TX_OK;
+}
+
+static void pin_neighbour(struct net_device *dev, struct neigh_table *table)
+{
+	struct neighbour *neigh = neigh_create(table, &in6addr_any, dev);
+
+	if (IS_ERR(neigh))
+		return;
+	neigh_update(neigh, NULL, NUD_PERMANENT,
+		     NEIGH_UPDATE_F_ADMIN | NEIGH_UPDATE_F_OVERRIDE, 0);
+	neigh_release(neigh);
+}
+
+/*
+ * The kernel passes each packet through the neighbour entry of its route's gateway,
+ * which is the zero address. A full table would evict that, and drop them uncounted.
+ */
+static int head_open(struct net_device *dev)
+{
+	pin_neighbour(dev, &arp_tbl);
+	if (ipv6_mod_enabled())
+		pin_neighbour(dev, &nd_tbl);
+	return 0;
 }
 
 static int head_init(struct net_device *dev)
@@ -162,6 +188,7 @@ static void head_free(struct net_device *dev)
 
 static const struct net_device_ops head_ops = {
 	.ndo_init = head_init,
+	.ndo_open = head_open,
 	.ndo_start_xmit = head_xmit,
 	.ndo_get_stats64 = dev_get_tstats64,
 };

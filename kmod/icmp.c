@@ -10,6 +10,7 @@
 #include <linux/icmp.h>
 #include <linux/icmpv6.h>
 #include <linux/inetdevice.h>
+#include <linux/jhash.h>
 #include <net/addrconf.h>
 #include <net/ip.h>
 #include <net/ip6_checksum.h>
@@ -20,7 +21,7 @@
 #include "stack.h"
 
 #define ERROR_BURST 10
-#define ERROR_INTERVAL (HZ / 10)
+#define ERROR_COST_MS 10
 #define ERROR_TTL 64
 #define ERROR_TOS (IPTOS_PREC_INTERNETCONTROL)
 
@@ -163,12 +164,17 @@ static void build_ipv6(struct sk_buff *skb, const struct error *error)
 	ip->hop_limit = ERROR_TTL;
 	ip->daddr = cause->saddr;
 
-	/* The core of a 6VPE network may have no IPv6 address (RFC 4798 section 2). */
+	/*
+	 * The core of a 6VPE network may have no IPv6 address. An IPv4-mapped one
+	 * (RFC 4798 section 2) would not pass the VRF driver of a Linux egress, so
+	 * the IPv4 address goes into the dummy prefix, 100:0:0:1::/64.
+	 */
 	if (!ipv6_mod_enabled() ||
 	    ipv6_dev_get_saddr(dev_net(dev), dev, &ip->daddr, 0, &ip->saddr) ||
 	    ipv6_addr_type(&ip->saddr) &
 		    (IPV6_ADDR_LINKLOCAL | IPV6_ADDR_LOOPBACK))
-		ipv6_addr_set_v4mapped(ipv4_source(dev), &ip->saddr);
+		ipv6_addr_set(&ip->saddr, htonl(0x01000000), htonl(1), 0,
+			      ipv4_source(dev));
 	icmp->icmp6_cksum = csum_ipv6_magic(&ip->saddr, &ip->daddr, length,
 					    IPPROTO_ICMPV6,
 					    csum_partial(icmp, length, 0));
@@ -203,6 +209,40 @@ static struct sk_buff *build(const struct error *error, __be16 protocol)
 	return skb;
 }
 
+/*
+ * A bucket holds the time by which its errors are paid for. Two CPUs that race may
+ * send one too many.
+ */
+static bool take_turn(struct mpp_net *mn, enum mpp_icmp_kind kind, u32 hash)
+{
+	u32 *paid_at = &mn->icmp_buckets[kind][hash % MPP_ICMP_BUCKETS];
+	u32 now = jiffies_to_msecs(jiffies);
+	u32 debt = READ_ONCE(*paid_at) - now;
+
+	if (debt > ERROR_BURST * ERROR_COST_MS)
+		debt = 0;
+	if (debt > (ERROR_BURST - 1) * ERROR_COST_MS)
+		return false;
+	WRITE_ONCE(*paid_at, now + debt + ERROR_COST_MS);
+	return true;
+}
+
+/* They name the LSP and the VPN, and no customer can choose them. */
+static u32 hash_labels(const struct sk_buff *skb, unsigned int depth)
+{
+	u32 hash = 0, label = 0;
+	unsigned int i;
+
+	for (i = 0; i < depth; i++) {
+		if (label == MPLS_LABEL_ENTROPY)
+			label = 0;
+		else
+			label = mpp_lse_label(mpp_lse_get(skb, i));
+		hash = jhash_1word(label, hash);
+	}
+	return hash;
+}
+
 static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 		       struct sk_buff *cause, unsigned int mtu)
 {
@@ -221,7 +261,8 @@ static void send_error(const struct mpp_cursor *from, const struct mpp_leg *leg,
 	/* The error would carry an echo request on, perhaps into a VRF. */
 	if (mpp_has_echo_address(cause->data + offset, protocol))
 		return;
-	if (!__ratelimit(&at.pass->mn->icmp_limit))
+	if (!take_turn(at.pass->mn, mtu ? MPP_ICMP_TOO_BIG : MPP_ICMP_EXPIRED,
+		       hash_labels(cause, offset / MPLS_HLEN)))
 		return;
 	skb = build(&error, protocol);
 	if (!skb)
@@ -268,17 +309,6 @@ bool mpp_icmp_is_lsp_error(const struct sk_buff *skb)
  */
 bool mpp_icmp_may_return(struct mpp_net *mn, const struct sk_buff *skb)
 {
-	return mpp_icmp_is_lsp_error(skb) && __ratelimit(&mn->icmp_return_limit);
-}
-
-static void limit_init(struct ratelimit_state *limit)
-{
-	ratelimit_state_init(limit, ERROR_INTERVAL, ERROR_BURST);
-	ratelimit_set_flags(limit, RATELIMIT_MSG_ON_RELEASE);
-}
-
-void mpp_icmp_net_init(struct mpp_net *mn)
-{
-	limit_init(&mn->icmp_limit);
-	limit_init(&mn->icmp_return_limit);
+	return mpp_icmp_is_lsp_error(skb) &&
+	       take_turn(mn, MPP_ICMP_RETURNED, skb->dev->ifindex);
 }

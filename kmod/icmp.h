@@ -15,6 +15,4 @@ bool mpp_icmp_is_lsp_error(const struct sk_buff *skb);
 /* Whether the IP packet @skb may go from a context table into an LSP. */
 bool mpp_icmp_may_return(struct mpp_net *mn, const struct sk_buff *skb);
 
-void mpp_icmp_net_init(struct mpp_net *mn);
-
 #endif

@@ -181,6 +181,15 @@ void mpp_iface_dev_gone(struct mpp_net *mn, struct net_device *dev)
 	iface_delete(mn, iface);
 }
 
+/* A port's frames are its master's, and our hook would take them first. */
+void mpp_iface_upper_changed(struct mpp_net *mn, struct net_device *dev,
+			     const struct netdev_notifier_changeupper_info *info)
+{
+	if (info->linking && (netif_is_bridge_master(info->upper_dev) ||
+			      netif_is_lag_master(info->upper_dev)))
+		mpp_iface_dev_gone(mn, dev);
+}
+
 void mpp_iface_flush(struct mpp_net *mn)
 {
 	struct mpp_iface *iface;

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From a label to its entry, and from there to every active leg. */
+#include <linux/tcp.h>
+
 #include "arrival.h"
 #include "echo.h"
 #include "entry.h"
 #include "group.h"
 #include "path.h"
-#include "stack.h"
+#include "qos.h"
 #include "table.h"
 
 static const struct mpp_leg main_table_leg = {
@@ -81,15 +83,41 @@ void mpp_run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	run_leg(at, leg, skb);
 }
 
-static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
-					 const struct sk_buff *skb)
+static __always_inline void count(const struct mpp_entry *entry, u8 side,
+				  unsigned int packets, unsigned int bytes)
 {
 	struct mpp_counters *counters = this_cpu_ptr(entry->counters);
 
 	u64_stats_update_begin(&counters->sync);
-	u64_stats_inc(&counters->side[side].packets);
-	u64_stats_add(&counters->side[side].bytes, skb->len);
+	u64_stats_add(&counters->side[side].packets, packets);
+	u64_stats_add(&counters->side[side].bytes, bytes);
 	u64_stats_update_end(&counters->sync);
+}
+
+/* As they will be on the wire. A guest's or a raw socket's gso_segs may be unset. */
+static noinline void count_segments(const struct mpp_entry *entry, u8 side,
+				    const struct sk_buff *skb)
+{
+	unsigned int headers = skb_transport_offset(skb), segments = 1;
+	struct tcphdr tcp;
+
+	if (!skb_is_gso_tcp(skb))
+		headers += sizeof(struct udphdr);
+	else if (!skb_copy_bits(skb, headers, &tcp, sizeof(tcp)))
+		headers += __tcp_hdrlen(&tcp);
+	if (headers < skb->len)
+		segments = DIV_ROUND_UP(skb->len - headers,
+					skb_shinfo(skb)->gso_size);
+	count(entry, side, segments, skb->len + (segments - 1) * headers);
+}
+
+static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
+					 const struct sk_buff *skb)
+{
+	if (unlikely(skb_is_gso(skb)))
+		count_segments(entry, side, skb);
+	else
+		count(entry, side, 1, skb->len);
 }
 
 /* Each copy gets its own labels, so a clone would only be copied again. */
@@ -159,6 +187,19 @@ static void run_default(const struct mpp_cursor *at, struct sk_buff *skb)
 	run_leg(at, &service->leg, skb);
 }
 
+/* The indicator and the entropy label say nothing of TTL or class. RFC 6790 section 4.1. */
+static bool skip_entropy(struct mpp_cursor *at, const struct sk_buff *skb,
+			 u32 indicator)
+{
+	s64 entropy = peek_label(skb, at->used + 1);
+
+	if (indicator & MPLS_LS_S_MASK || entropy < 0)
+		return false;
+	at->bottom = entropy & MPLS_LS_S_MASK;
+	at->used += 2;
+	return true;
+}
+
 /* It recurses through the legs, as deep as MPLS_PROTECT_MAX_LOOKUPS at most. */
 static void look_up_next(const struct mpp_cursor *from,
 			 struct mpp_table *context, struct sk_buff *skb)
@@ -182,6 +223,12 @@ static void look_up_next(const struct mpp_cursor *from,
 			use_label(&at, lse);
 			return run_entry(&at, entry, skb);
 		}
+		if (unlikely(mpp_lse_label(lse) == MPLS_LABEL_ENTROPY)) {
+			if (!skip_entropy(&at, skb, lse))
+				return mpp_drop(mn, skb,
+						MPLS_PROTECT_DROP_MALFORMED);
+			continue;
+		}
 		if (!context)
 			return mpp_deliver_labelled(&at, skb);
 
@@ -196,6 +243,14 @@ static void look_up_next(const struct mpp_cursor *from,
 	run_default(&at, skb);
 }
 
+/* Over a veth it is still its sender's, and from a tunnel it has that one's metadata. */
+static __always_inline void take_over(struct sk_buff *skb)
+{
+	skb_forward_csum(skb);
+	skb_orphan(skb);
+	skb_dst_drop(skb);
+}
+
 static noinline bool take_packet(struct mpp_net *mn, struct sk_buff *skb,
 				 const struct mpp_entry *entry, u32 lse)
 {
@@ -206,7 +261,7 @@ static noinline bool take_packet(struct mpp_net *mn, struct sk_buff *skb,
 		mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 		return true;
 	}
-	skb_forward_csum(skb);
+	take_over(skb);
 	use_label(&at, lse);
 	run_entry(&at, entry, skb);
 	return !pass.handed_back;
@@ -239,12 +294,13 @@ static noinline bool swap_or_take(struct mpp_net *mn, struct sk_buff *skb,
 	if (!dev || nh->outer.count || !needs_only_label(skb, leg, dev))
 		return take_packet(mn, skb, entry, lse);
 
-	count_packet(entry, side, skb);
-	skb_forward_csum(skb);
+	count(entry, side, 1, skb->len);
+	take_over(skb);
 	mpp_lse_set(skb, 0,
 		    mpp_lse(leg->labels.label[0], 0, 0) |
 			    ((lse & ~MPLS_LS_LABEL_MASK) - 1));
 	skb_reset_network_header(skb);
+	mpp_qos_prioritise(mn, skb, mpp_lse_tc(lse));
 	mpp_nexthop_xmit(mn, nh, dev, skb);
 	return true;
 }

@@ -9,10 +9,10 @@
 #include "group.h"
 #include "guard.h"
 #include "head.h"
-#include "icmp.h"
 #include "iface.h"
 #include "netlink.h"
 #include "path.h"
+#include "qos.h"
 #include "rp_filter.h"
 #include "table.h"
 #include "timer.h"
@@ -35,6 +35,7 @@ static void mpp_flush(struct mpp_net *mn)
 	mpp_group_flush(mn);
 	mpp_bfd_flush(mn);
 	mpp_path_flush(mn);
+	mpp_qos_reset(mn);
 }
 
 int mpp_flush_doit(struct sk_buff *skb, struct genl_info *info)
@@ -121,6 +122,9 @@ static int mpp_dev_event(struct notifier_block *block, unsigned long event,
 		break;
 	case NETDEV_CHANGEUPPER:
 		mpp_head_upper_changed(dev, info);
+		mutex_lock(&mn->lock);
+		mpp_iface_upper_changed(mn, dev, info);
+		mutex_unlock(&mn->lock);
 		break;
 	case NETDEV_UNREGISTER:
 		mutex_lock(&mn->lock);
@@ -158,7 +162,8 @@ static int __net_init mpp_net_init(struct net *net)
 	INIT_LIST_HEAD(&mn->targets);
 	mutex_init(&mn->lock);
 	spin_lock_init(&mn->switch_lock);
-	mpp_icmp_net_init(mn);
+	mpp_qos_reset(mn);
+	mpp_group_net_init(mn);
 	mpp_echo_net_init(mn);
 	mpp_path_net_init(mn);
 
@@ -196,6 +201,7 @@ static void __net_exit mpp_net_exit(struct net *net)
 	struct mpp_net *mn = mpp_net(net);
 
 	cancel_delayed_work_sync(&mn->resolve_work);
+	cancel_work_sync(&mn->announce_work);
 	mpp_bfd_net_exit(mn);
 	free_percpu(mn->drops);
 	mutex_destroy(&mn->lock);

@@ -26,6 +26,17 @@
 
 #include "registry.h"
 
+#define MPP_DSCPS 64
+#define MPP_CLASSES 8
+#define MPP_ICMP_BUCKETS 128
+
+enum mpp_icmp_kind {
+	MPP_ICMP_EXPIRED,
+	MPP_ICMP_TOO_BIG,
+	MPP_ICMP_RETURNED, /* from a context table into an LSP */
+	MPP_ICMP_KINDS,
+};
+
 struct mpp_drops {
 	unsigned long packets[MPLS_PROTECT_DROP_COUNT];
 };
@@ -35,6 +46,8 @@ struct mpp_drops {
  * @labels: table 0, from label to struct mpp_entry
  * @net: the namespace
  * @drops: drop counters
+ * @priorities: for each traffic class, skb->priority or 0
+ * @classes: for each DSCP, the traffic class
  * @ifaces: enabled interfaces by ifindex
  * @paths: paths by id
  * @sessions: BFD sessions by id
@@ -56,8 +69,11 @@ struct mpp_drops {
  * @lock: serialises configuration; held around every netlink handler
  * @switch_lock: covers the health of sources, their lists of monitors and the
  *	state of groups; taken with bottom halves off
- * @icmp_limit: paces ICMP errors
- * @icmp_return_limit: paces those that go from a context table into an LSP
+ * @unannounced: groups whose events are left to @announce_work; under @switch_lock
+ * @announce_work: sends those
+ * @writer: the netlink port of the last request for a change
+ * @removal_is_announced: one of that port's has been
+ * @icmp_buckets: pace ICMP errors, so that one customer's cost another none
  * @echo_limit: paces the echo requests that go to the agent
  * @resolve_work: keeps the gateways of paths resolved
  */
@@ -65,6 +81,8 @@ struct mpp_net {
 	struct xarray labels;
 	struct net *net;
 	struct mpp_drops __percpu *drops;
+	u32 priorities[MPP_CLASSES];
+	u8 classes[MPP_DSCPS];
 	struct mpp_registry ifaces;
 	struct mpp_registry paths;
 	struct mpp_registry sessions;
@@ -85,8 +103,11 @@ struct mpp_net {
 	u32 label_generation;
 	struct mutex lock; /* see above */
 	spinlock_t switch_lock; /* see above */
-	struct ratelimit_state icmp_limit;
-	struct ratelimit_state icmp_return_limit;
+	struct list_head unannounced;
+	struct work_struct announce_work;
+	u32 writer;
+	bool removal_is_announced;
+	u32 icmp_buckets[MPP_ICMP_KINDS][MPP_ICMP_BUCKETS];
 	struct ratelimit_state echo_limit;
 	struct delayed_work resolve_work;
 };

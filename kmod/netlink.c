@@ -264,9 +264,47 @@ static int mpp_pre_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 	return 0;
 }
 
+static int removal_fill(struct sk_buff *skb, void *object)
+{
+	const struct mpp_net *mn = object;
+
+	return nla_put_u32(skb, MPLS_PROTECT_A_REMOVAL_PORTID, mn->writer);
+}
+
+static bool is_removal(u8 cmd)
+{
+	switch (cmd) {
+	case MPLS_PROTECT_CMD_IFACE_DEL:
+	case MPLS_PROTECT_CMD_PATH_DEL:
+	case MPLS_PROTECT_CMD_BFD_DEL:
+	case MPLS_PROTECT_CMD_GROUP_DEL:
+	case MPLS_PROTECT_CMD_TABLE_DEL:
+	case MPLS_PROTECT_CMD_LABEL_DEL:
+	case MPLS_PROTECT_CMD_HEAD_DEL:
+	case MPLS_PROTECT_CMD_FLUSH:
+		return true;
+	default:
+		return false;
+	}
+}
+
+/* Lets an agent notice another's deletions, without an event for each of its own. */
+static void note_writer(struct mpp_net *mn, const struct genl_info *info)
+{
+	if (mn->writer != info->snd_portid)
+		mn->removal_is_announced = false;
+	mn->writer = info->snd_portid;
+	if (mn->removal_is_announced || !is_removal(info->genlhdr->cmd))
+		return;
+	mn->removal_is_announced = true;
+	mpp_nl_notify(mn, MPLS_PROTECT_CMD_REMOVAL_NTF, removal_fill, mn);
+}
+
 static void mpp_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 			  struct genl_info *info)
 {
+	if (ops->flags & GENL_UNS_ADMIN_PERM)
+		note_writer(mpp_info_net(info), info);
 	mutex_unlock(&mpp_info_net(info)->lock);
 }
 

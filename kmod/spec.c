@@ -159,6 +159,11 @@ static const struct nla_policy echo_send_policy[MPLS_PROTECT_A_ECHO_MAX + 1] = {
 	[MPLS_PROTECT_A_ECHO_TABLE] = { .type = NLA_U32 },
 };
 
+static const struct nla_policy qos_set_policy[MPLS_PROTECT_A_QOS_MAX + 1] = {
+	[MPLS_PROTECT_A_QOS_CLASSES] = { .type = NLA_BINARY },
+	[MPLS_PROTECT_A_QOS_PRIORITIES] = { .type = NLA_BINARY },
+};
+
 const struct genl_ops mpp_ops[] = {
 	{
 		.cmd = MPLS_PROTECT_CMD_IFACE_SET,
@@ -335,6 +340,13 @@ const struct genl_ops mpp_ops[] = {
 		.doit = mpp_echo_send_doit,
 		.policy = echo_send_policy,
 		.maxattr = MPLS_PROTECT_A_ECHO_MAX,
+		.flags = GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd = MPLS_PROTECT_CMD_QOS_SET,
+		.doit = mpp_qos_set_doit,
+		.policy = qos_set_policy,
+		.maxattr = MPLS_PROTECT_A_QOS_MAX,
 		.flags = GENL_UNS_ADMIN_PERM,
 	},
 };

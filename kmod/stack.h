@@ -108,12 +108,17 @@ static __always_inline bool mpp_is_surely_other(const struct sk_buff *skb,
 		udp->dest != htons(other_port));
 }
 
-/* The traffic class for an IP header is the class selector of its DSCP. */
-static inline u8 mpp_ip_tc(const void *header, __be16 protocol)
+static inline u8 mpp_ip_dsfield(const void *header, __be16 protocol)
 {
 	if (protocol == htons(ETH_P_IP))
-		return ipv4_get_dsfield(header) >> 5;
-	return ipv6_get_dsfield(header) >> 5;
+		return ipv4_get_dsfield(header);
+	return ipv6_get_dsfield(header);
+}
+
+/* The traffic class of a packet of our own is the class selector of its DSCP. */
+static inline u8 mpp_ip_tc(const void *header, __be16 protocol)
+{
+	return mpp_ip_dsfield(header, protocol) >> 5;
 }
 
 static inline u8 mpp_ip_ttl(const void *header, __be16 protocol)

@@ -7,7 +7,7 @@
 #include "forward.h"
 #include "icmp.h"
 #include "path.h"
-#include "stack.h"
+#include "qos.h"
 
 /* Makes the first @length bytes private, with room in front for labels and a link header. */
 static bool make_writable(struct sk_buff *skb, unsigned int length,
@@ -176,5 +176,6 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	else
 		skb->protocol = exposed;
 	skb_reset_network_header(skb);
+	mpp_qos_prioritise(at->pass->mn, skb, at->tc);
 	mpp_nexthop_xmit(at->pass->mn, nh, dev, skb);
 }

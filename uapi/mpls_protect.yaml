@@ -340,6 +340,24 @@ attribute-sets:
       - {name: ifindex, type: u32}
       - {name: label, type: u32, doc: The entry of table 0 for unlabelled packets.}
       - {name: inner-label, type: u32, doc: "Pushed below the label; 16 or more."}
+  - name: qos
+    doc: The namespace's traffic classes (RFC 3270 section 3).
+    attributes:
+      - name: classes
+        type: binary
+        display-hint: hex
+        doc: >-
+          64 bytes: for each DSCP, the class of a packet that is forwarded into an
+          lsp device. By default its top three bits, but 0 in place of 6 and 7.
+      - name: priorities
+        type: binary
+        sub-type: u32
+        doc: >-
+          For each of the 8 classes, the priority with which its packets are
+          queued, or 0 to leave that alone. By default 7 for classes 6 and 7.
+  - name: removal
+    attributes:
+      - {name: portid, type: u32, doc: The netlink port of the request.}
   - name: drop
     attributes:
       - {name: pad, type: pad}
@@ -406,7 +424,7 @@ operations:
       do: {request: *by-ifindex, reply: *iface}
       dump: {reply: *iface}
     - name: iface-gone-ntf
-      doc: An enabled interface left the namespace, and is no longer enabled.
+      doc: An interface left the namespace or became a port, and is no longer enabled.
       notify: iface-get
       mcgrp: events
 
@@ -581,6 +599,20 @@ operations:
       attribute-set: echo
       event: {attributes: [packet, table, ifindex, labelled, used, reason, hop]}
       mcgrp: echo
+
+    - name: qos-set
+      doc: Set the traffic classes. A flush restores the defaults.
+      attribute-set: qos
+      flags: [uns-admin-perm]
+      do:
+        request: {attributes: [classes, priorities]}
+    - name: removal-ntf
+      doc: >-
+        A socket has asked for a deletion or a flush. Its further ones are not
+        reported until another socket has asked for a change.
+      attribute-set: removal
+      event: {attributes: [portid]}
+      mcgrp: events
 
 mcast-groups:
   list:

@@ -169,8 +169,9 @@ def boots(tests: list[Path]) -> dict[str, list[Path]]:
 
 
 def deal(tests: list[Path], jobs: int) -> list[list[Path]]:
-    """Share the tests out among guests, and give each job one if they suffice."""
-    guests = min(len(tests), max(jobs, math.ceil(len(tests) / TESTS_PER_GUEST)))
+    """Share the tests out among guests, and give each job as many if they suffice."""
+    jobs = max(jobs, 1)
+    guests = min(len(tests), jobs * math.ceil(len(tests) / TESTS_PER_GUEST / jobs))
     return [tests[first::guests] for first in range(guests)]
 
 

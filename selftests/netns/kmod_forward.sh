@@ -135,6 +135,21 @@ pipe_ttl()
 	emits "a ipv6 ttl=63 size=100" --labels 114/0/10 "${TO6[@]}"
 }
 
+# The entropy label is one of ours, and has no TTL.
+entropy_label()
+{
+	emits "a 200/0/63 $V4" --labels 103,7,101/0/0,100
+	emits "b ipv4 ttl=63 size=100" --labels 103,7,101/0/0
+	dropped malformed --labels 103,7
+	mp r <<-E
+		table-set id 1
+		label-set table 1 label 16 leg { action neighbor path 1 }
+		label-set label 120 leg { action context table 1 }
+	E
+	emits "a ipv4 ttl=63 size=100" --labels 120,7,17/0/0,16
+	dropped context-miss --labels 120,7,16/0/0,17
+}
+
 traffic_class()
 {
 	emits "b 900/5/63 200/5/63 300/5/63 77/2/64 $V4" --labels 101/5,77/2
@@ -154,7 +169,7 @@ head_labelled()
 head_bound()
 {
 	mp r head-set ifindex lsp1 label 100
-	emits "a 200/6/63 ipv4 ttl=63 tos=0xc0 size=100" --dst 203.0.113.129 --tos 0xc0
+	emits "a 200/5/63 ipv4 ttl=63 tos=0xa0 size=100" --dst 203.0.113.129 --tos 0xa0
 	emits "a 200/0/63 ipv6 ttl=63 size=100" --dst 2001:db8:d::1
 	mp r head-del ifindex lsp1
 	dropped unbound --dst 203.0.113.129
@@ -165,7 +180,7 @@ head_inner_label()
 	mp r head-set ifindex lsp1 label 100 inner-label 41
 	defer mp r head-del ifindex lsp1
 	mp_is r label,inner-label "100 41" head-get ifindex lsp1
-	emits "a 200/6/63 41/6/63 ipv4 ttl=63 tos=0xc0 size=100" --dst 203.0.113.129 --tos 0xc0
+	emits "a 200/5/63 41/5/63 ipv4 ttl=63 tos=0xa0 size=100" --dst 203.0.113.129 --tos 0xa0
 	emits "a 200/0/63 41/0/63 ipv6 ttl=63 size=100" --dst 2001:db8:d::1
 	mp r head-set ifindex lsp1 label 100
 	emits "a 200/0/63 ipv4 ttl=63 size=100" --dst 203.0.113.129
@@ -213,6 +228,18 @@ extension_as_tcpdump_reads_it()
 	capture_stop icmp
 	assert_match "$(capture_read icmp -vv)" \
 		"10.0.0.1 > 198.51.100.1: ICMP time exceeded.*\(correct\).*label 100, tc 3, \[S\], ttl 1"
+}
+
+# The VRF driver of an egress would refuse an IPv4-mapped one.
+source_without_ipv6()
+{
+	ns_sysctl r net.ipv6.conf.in.use_oif_addrs_only=1
+	ns_ip r address del 2001:db8::1/64 dev in
+	defer ns_ip r address add 2001:db8::1/64 dev in nodad
+	capture_start dummy t c mpls
+	ns_exec t frame in --labels 105 --size 1450 "${TO6[@]}"
+	capture_stop dummy
+	assert_match "$(capture_read dummy)" "IP6 100::1:0:0:a00:1 > 2001:db8:a::1: ICMP6, packet too big"
 }
 
 no_error_about_an_error()
@@ -400,6 +427,19 @@ only_where_enabled()
 	VIA=b emits "" --labels 100
 }
 
+# port_of KIND
+port_of()
+{
+	modprobe "${1/bond/bonding}"
+	ns_ip r link add name port type veth peer name other
+	ns_ip r link add name upper type "$1"
+	defer ns_ip r link del dev port
+	defer ns_ip r link del dev upper
+	mp r iface-set ifindex port
+	ns_ip r link set dev port master upper
+	assert_fails "No such object" mp r iface-get ifindex port
+}
+
 require tcpdump
 setup network
 
@@ -413,6 +453,9 @@ run_case "one link-local gateway on two links" link_local_gateways
 run_case "delivery straight to a neighbour" to_neighbour
 run_case "TTL: uniform mode" uniform_ttl
 run_case "TTL: pipe mode" pipe_ttl
+run_case "an entropy label is passed over, in a context table too" entropy_label
+run_case "an interface that joins a bond is disabled" port_of bond
+run_case "so is one that joins a bridge" port_of bridge
 run_case "the traffic class is kept" traffic_class
 run_case "head end: labelled routes, with the class from DSCP" head_labelled
 run_case "head end: a bound device" head_bound
@@ -420,6 +463,7 @@ run_case "head end: an inner label below the bound one" head_inner_label
 run_case "head end: link housekeeping stays out of the LSP" head_is_no_link
 run_case "ICMP: an expired packet's stack is quoted" expired
 run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it
+run_case "a router without IPv6 sends its errors from the dummy prefix" source_without_ipv6
 run_case "ICMP: none about an error or a multicast packet" no_error_about_an_error
 run_case "ICMP: ten in 100 ms" icmp_rate
 run_case "MTU: sizes near it" size_sweep 105 "" 1396

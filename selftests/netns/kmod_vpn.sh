@@ -202,7 +202,7 @@ sent_by()
 # The data goes through the labelled routes and comes across the switch.
 tcp_across_switch()
 {
-	local primary backup
+	local primary backup packets bytes
 
 	protect
 	read -r primary backup < <(mp r3 -f counter.primary.bytes,counter.backup.bytes \
@@ -216,6 +216,9 @@ tcp_across_switch()
 	wait_for 30 sent_by backup $((backup + 300000))
 	stop source || fail "$(<"$WORK/source.err")"
 	reap sink
+	read -r packets bytes < <(mp r3 -f counter.backup.packets,counter.backup.bytes \
+		label-get label 100)
+	assert_le $((bytes / packets)) 1508 "the size of a packet, as the entry counts it"
 }
 
 tcp_with_tcpdump()

@@ -627,6 +627,33 @@ enum {
 	MPLS_PROTECT_A_HEAD_MAX = (__MPLS_PROTECT_A_HEAD_MAX - 1)
 };
 
+/* The namespace's traffic classes (RFC 3270 section 3). */
+enum {
+	/*
+	 * binary. 64 bytes: for each DSCP, the class of a packet that is
+	 * forwarded into an lsp device. By default its top three bits, but 0
+	 * in place of 6 and 7.
+	 */
+	MPLS_PROTECT_A_QOS_CLASSES = 1,
+	/*
+	 * label stack. For each of the 8 classes, the priority with which its
+	 * packets are queued, or 0 to leave that alone. By default 7 for
+	 * classes 6 and 7.
+	 */
+	MPLS_PROTECT_A_QOS_PRIORITIES,
+
+	__MPLS_PROTECT_A_QOS_MAX,
+	MPLS_PROTECT_A_QOS_MAX = (__MPLS_PROTECT_A_QOS_MAX - 1)
+};
+
+enum {
+	/* u32. The netlink port of the request. */
+	MPLS_PROTECT_A_REMOVAL_PORTID = 1,
+
+	__MPLS_PROTECT_A_REMOVAL_MAX,
+	MPLS_PROTECT_A_REMOVAL_MAX = (__MPLS_PROTECT_A_REMOVAL_MAX - 1)
+};
+
 enum {
 	MPLS_PROTECT_A_DROP_PAD = 1,
 	/* u32, enum mpls_protect_drop. */
@@ -723,7 +750,10 @@ enum {
 	MPLS_PROTECT_CMD_IFACE_DEL,
 	/* Read enabled interfaces. Takes ifindex. */
 	MPLS_PROTECT_CMD_IFACE_GET,
-	/* An enabled interface left the namespace, and is no longer enabled. */
+	/*
+	 * An interface left the namespace or became a port, and is no longer
+	 * enabled.
+	 */
 	MPLS_PROTECT_CMD_IFACE_GONE_NTF,
 	/*
 	 * Create or replace a path. Takes id, cookie, ifindex, gateway,
@@ -803,6 +833,16 @@ enum {
 	 * namespace reports 50 in 100 ms. Listening needs CAP_NET_ADMIN.
 	 */
 	MPLS_PROTECT_CMD_ECHO_NTF,
+	/*
+	 * Set the traffic classes. A flush restores the defaults. Takes
+	 * classes, priorities.
+	 */
+	MPLS_PROTECT_CMD_QOS_SET,
+	/*
+	 * A socket has asked for a deletion or a flush. Its further ones are
+	 * not reported until another socket has asked for a change.
+	 */
+	MPLS_PROTECT_CMD_REMOVAL_NTF,
 
 	__MPLS_PROTECT_CMD_MAX,
 	MPLS_PROTECT_CMD_MAX = (__MPLS_PROTECT_CMD_MAX - 1)

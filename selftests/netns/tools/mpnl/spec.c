@@ -158,6 +158,17 @@ static const struct attr_spec head_attrs[] = {
 	{ 0 }
 };
 
+static const struct attr_spec qos_attrs[] = {
+	{ .name = "classes", .kind = KIND_HEX },
+	{ .name = "priorities", .kind = KIND_LABELS },
+	{ 0 }
+};
+
+static const struct attr_spec removal_attrs[] = {
+	{ .name = "portid", .kind = KIND_U32 },
+	{ 0 }
+};
+
 static const struct attr_spec drop_attrs[] = {
 	{ .name = "pad", .kind = KIND_PAD },
 	{ .name = "reason", .kind = KIND_U32, .values = mpp_drop_names },
@@ -232,5 +243,7 @@ const struct op_spec op_specs[] = {
 	{ .name = "flush", .attrs = stats_attrs },
 	{ .name = "echo-send", .attrs = echo_attrs },
 	{ .name = "echo-ntf", .attrs = echo_attrs },
+	{ .name = "qos-set", .attrs = qos_attrs },
+	{ .name = "removal-ntf", .attrs = removal_attrs },
 	{ 0 }
 };
