@@ -62,7 +62,7 @@ void tasks_advance(struct task_queue *queue, usec_t now)
 bool tasks_run(struct task_queue *queue, usec_t now)
 {
 	tasks_advance(queue, now);
-	for (int i = 0; i < TASKS_PER_RUN; i++) {
+	for (queue->spent = 0; queue->spent < TASKS_PER_RUN; queue->spent++) {
 		struct task *task = RB_MIN(task_tree, &queue->tasks);
 
 		if (!task || task->due > queue->now)

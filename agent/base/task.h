@@ -21,6 +21,7 @@ struct task_queue {
 	RB_HEAD(task_tree, task) tasks;
 	usec_t now; /* the latest time that it was told */
 	uint64_t last_order;
+	unsigned int spent; /* of the present run's bound */
 };
 
 struct task {
@@ -46,6 +47,12 @@ bool task_due(struct task *task, usec_t when);
 void tasks_advance(struct task_queue *queue, usec_t now);
 /* Runs a bounded number of those that are due. True if that bound was reached. */
 bool tasks_run(struct task_queue *queue, usec_t now);
+/* For a step that takes as long as @tasks ordinary ones, so that the run ends sooner. */
+static inline void tasks_charge(struct task_queue *queue, unsigned int tasks)
+{
+	queue->spent += tasks;
+}
+
 /* 0 when work is waiting, NEVER when nothing is planned. */
 usec_t tasks_deadline(const struct task_queue *queue);
 

@@ -126,6 +126,34 @@ static void check_frr_bfd(struct checker *checker)
 		       "frr-bfd-socket: cannot be combined with 'frr-bfd-port'");
 }
 
+static void check_classes(struct checker *checker)
+{
+	const struct daemon_settings *daemon = &checker->config->daemon;
+	struct unique_set numbers = {}, dscps = {};
+
+	for (size_t i = 0; i < daemon->n_classes; i++) {
+		const struct class_settings *class = &daemon->classes[i];
+		unsigned int line = check_earlier_use(checker, &numbers,
+						      &class->number, 1,
+						      ORIGIN(checker, *class));
+
+		if (line)
+			REFUSE(checker, *class,
+			       "traffic-class: %u is already given on line %u",
+			       class->number, line);
+		for (size_t j = 0; j < class->n_dscps; j++) {
+			line = check_earlier_use(checker, &dscps,
+						 &class->dscps[j], 1,
+						 ORIGIN(checker,
+							class->dscps[j]));
+			if (line)
+				REFUSE(checker, class->dscps[j],
+				       "dscp: %u is already given on line %u",
+				       class->dscps[j], line);
+		}
+	}
+}
+
 static void check_topology(struct checker *checker)
 {
 	const struct topology_settings *topology =
@@ -386,6 +414,7 @@ void config_check(const struct document *document, struct config *config)
 		check_router(&checker);
 		stretch_recovery(&checker, &config->core);
 		check_frr_bfd(&checker);
+		check_classes(&checker);
 		check_topology(&checker);
 		check_interfaces(&checker);
 		check_protection(&checker);

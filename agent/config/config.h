@@ -60,6 +60,8 @@ struct daemon_settings {
 	char head_end_device[IFNAMSIZ];
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
+	struct class_settings *classes;
+	size_t n_classes;
 	/* With neither, BFD is not shared. */
 	char *frr_bfd_socket;
 	uint16_t frr_bfd_port;

@@ -66,6 +66,10 @@ static const struct interface_settings interface_defaults = {
 	.refresh_reduction = true,
 };
 
+static const struct class_settings class_defaults = {
+	.priority = PRIORITY_UNSET,
+};
+
 static const struct ce_settings ce_defaults = {
 	.service_label = LABEL_NONE,
 	.bfd = BFD_DEFAULTS,
@@ -379,6 +383,14 @@ static const struct keyword frr_table[] = {
 };
 #undef IN
 
+#define IN struct class_settings
+static const struct keyword class_table[] = {
+	{ "dscp", ARRAY(IN, dscps, n_dscps), NUMBER(0, N_DSCPS - 1), .flags = KEYWORD_SERIES },
+	{ "priority", FIELD(IN, priority), NUMBER(0, PRIORITY_UNSET - 1), OPTIONAL },
+	{}
+};
+#undef IN
+
 #define IN struct config
 const struct keyword config_table[] = {
 	{ "router-id", is_not_ipv6, FIELD(IN, core.router_ipv4), .type = &address_type, OPTIONAL },
@@ -393,6 +405,9 @@ const struct keyword config_table[] = {
 	{ "egress-label", FIELD(IN, core.egress_label), CHOICE(egress_labels) },
 	{ "re-merge", FIELD(IN, core.re_merge_persists), CHOICE(re_merge_answers) },
 	{ "ttl-mode", FIELD(IN, daemon.ttl_mode), CHOICE(ttl_modes) },
+	{ "traffic-class", ARRAY(IN, daemon.classes, daemon.n_classes), REPEATED,
+	  NUMBER(0, N_CLASSES - 1), VALUE_IN(struct class_settings, number),
+	  .block = class_table, .defaults = &class_defaults },
 	{ "head-end-device", FIELD(IN, daemon.head_end_device), .type = &device_type },
 	{ "route-metric", FIELD(IN, daemon.route_metric), NUMBER(0, UINT32_MAX) },
 	{ "frr-bfd-socket", FIELD(IN, daemon.frr_bfd_socket), .type = &directory_type, OPTIONAL },

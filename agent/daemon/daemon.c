@@ -199,6 +199,10 @@ int daemon_run(struct config *config, const char *config_path,
 		log_printf(&daemon.log, LOG_INFO, "stopping; %s",
 			   daemon.tears_down ? "tearing every LSP down" :
 					       "the kernel goes on forwarding");
+		/* The neighbours must get their Hellos meanwhile. */
+		while (daemon.tears_down &&
+		       core_wind_down(daemon.core, clock_now()))
+			ev_run(daemon.loop, EVRUN_NOWAIT);
 	} else {
 		daemon.exit_status = EXIT_FAILURE;
 	}

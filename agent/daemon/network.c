@@ -38,8 +38,7 @@ struct network {
 	network_receive_fn *receive;
 	void *arg;
 	/* Inactive in a family that the kernel lacks. */
-	ev_io raw[N_FAMILIES];
-	ev_io alerts[N_FAMILIES];
+	ev_io sockets[N_FAMILIES][N_SOCKET_KINDS];
 	LIST_HEAD(, port) ports;
 	struct ip_reassembly reassembly;
 	uint32_t next_id;
@@ -178,7 +177,7 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 	};
 
 	if (packet->next_hop.family != packet->destination.family ||
-	    !ev_is_active(&network->raw[ipv6]))
+	    !ev_is_active(&network->sockets[ipv6][SOCKET_RAW]))
 		return -EAFNOSUPPORT;
 	if (ipv6) {
 		struct in6_pktinfo info = { .ipi6_ifindex = packet->ifindex };
@@ -191,7 +190,9 @@ static int transmit(struct network *network, const struct rsvp_packet *packet,
 		socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &info,
 				   sizeof(info));
 	}
-	return sendmsg(network->raw[ipv6].fd, &message, 0) < 0 ? -errno : 0;
+	return sendmsg(network->sockets[ipv6][SOCKET_RAW].fd, &message, 0) < 0 ?
+		       -errno :
+		       0;
 }
 
 int network_send_labelled(struct network *network, int head_ifindex,
@@ -203,8 +204,8 @@ int network_send_labelled(struct network *network, int head_ifindex,
 		.sll_ifindex = head_ifindex,
 	};
 
-	return sendto(network->alerts[0].fd, bytes.data, bytes.len, 0,
-		      (struct sockaddr *)&to, sizeof(to)) < 0 ?
+	return sendto(network->sockets[0][SOCKET_ALERTS].fd, bytes.data,
+		      bytes.len, 0, (struct sockaddr *)&to, sizeof(to)) < 0 ?
 		       -errno :
 		       0;
 }
@@ -251,9 +252,35 @@ static void port_free(struct port *port)
 	free(port);
 }
 
+static int listen_on_ports(struct network *network)
+{
+	const struct port *port;
+	int *ifindexes, err = 0;
+	size_t n = 0;
+
+	LIST_FOREACH(port, &network->ports, node)
+		n++;
+	ifindexes = calloc(n + 1, sizeof(*ifindexes));
+	if (!ifindexes)
+		return -ENOMEM;
+	n = 0;
+	LIST_FOREACH(port, &network->ports, node)
+		ifindexes[n++] = port->ifindex;
+	for (int i = 0; i < N_FAMILIES; i++)
+		for (int kind = 0; kind < N_SOCKET_KINDS && !err; kind++)
+			if (ev_is_active(&network->sockets[i][kind]))
+				err = socket_listen_on(network->sockets[i][kind]
+							       .fd,
+						       kind, families[i],
+						       ifindexes, n);
+	free(ifindexes);
+	return err;
+}
+
 int network_set_interface(struct network *network, int ifindex, uint32_t mtu)
 {
 	struct port *port = find_port(network, ifindex);
+	int err;
 
 	if (port) {
 		port->mtu = mtu;
@@ -266,18 +293,20 @@ int network_set_interface(struct network *network, int ifindex, uint32_t mtu)
 			       .mtu = mtu,
 			       .sinks = { -1, -1 } };
 	for (int i = 0; i < N_FAMILIES; i++) {
-		if (!ev_is_active(&network->raw[i]))
+		if (!ev_is_active(&network->sockets[i][SOCKET_RAW]))
 			continue;
 		port->sinks[i] = socket_sink(families[i], ifindex);
 		if (port->sinks[i] < 0) {
-			int err = -errno;
-
+			err = -errno;
 			port_free(port);
 			return err;
 		}
 	}
 	LIST_INSERT_HEAD(&network->ports, port, node);
-	return 0;
+	err = listen_on_ports(network);
+	if (err)
+		network_remove_interface(network, ifindex);
+	return err;
 }
 
 void network_remove_interface(struct network *network, int ifindex)
@@ -287,6 +316,8 @@ void network_remove_interface(struct network *network, int ifindex)
 	if (port) {
 		LIST_REMOVE(port, node);
 		port_free(port);
+		/* After a failure, its packets are refused once they are read. */
+		listen_on_ports(network);
 	}
 }
 
@@ -310,9 +341,11 @@ static void unwatch(struct network *network, ev_io *watcher)
 
 static bool open_family(struct network *network, int i)
 {
-	if (!watch(network, &network->raw[i], socket_raw(families[i])))
-		return families[i] == AF_INET6 && errno == EAFNOSUPPORT;
-	return watch(network, &network->alerts[i], socket_alerts(families[i]));
+	for (int kind = 0; kind < N_SOCKET_KINDS; kind++)
+		if (!watch(network, &network->sockets[i][kind],
+			   socket_open(kind, families[i])))
+			return families[i] == AF_INET6 && errno == EAFNOSUPPORT;
+	return true;
 }
 
 struct network *network_open(struct ev_loop *loop, const struct logger *log,
@@ -344,10 +377,9 @@ void network_close(struct network *network)
 		return;
 	LIST_FOREACH_SAFE(port, &network->ports, node, next)
 		port_free(port);
-	for (int i = 0; i < N_FAMILIES; i++) {
-		unwatch(network, &network->raw[i]);
-		unwatch(network, &network->alerts[i]);
-	}
+	for (int i = 0; i < N_FAMILIES; i++)
+		for (int kind = 0; kind < N_SOCKET_KINDS; kind++)
+			unwatch(network, &network->sockets[i][kind]);
 	ip_reassembly_free(&network->reassembly);
 	free(network);
 }

@@ -38,17 +38,27 @@ int network_send_labelled(struct network *network, int head_ifindex,
  */
 #define SOCKET_STUB_SIZE 1
 
-/*
- * Sends packets that have their IP header, and receives those addressed to us.
- * One that has come over no link is cut to SOCKET_STUB_SIZE, to be counted.
- */
-int socket_raw(int family);
-/*
- * Receives, from their IP header on, the RSVP packets that may have a Router
- * Alert. It sees them before routing does, so it needs no route to where they
- * are going: after an egress has died, there is none.
- */
-int socket_alerts(int family);
+enum socket_kind {
+	/* Sends packets that have their IP header, and receives those addressed to us. */
+	SOCKET_RAW,
+	/*
+	 * Receives, from their IP header on, the RSVP packets that may have a Router
+	 * Alert. It sees them before routing does, so it needs no route to where they
+	 * are going: after an egress has died, there is none.
+	 */
+	SOCKET_ALERTS,
+	/*
+	 * Receives what is addressed to us from anywhere else, cut to SOCKET_STUB_SIZE,
+	 * to be counted. So a customer's flood fills no queue that neighbours use.
+	 */
+	SOCKET_OUTSIDERS,
+	N_SOCKET_KINDS,
+};
+
+int socket_open(enum socket_kind kind, int family);
+/* Names the RSVP interfaces; at first there is none. Returns 0 or a negative errno. */
+int socket_listen_on(int fd, enum socket_kind kind, int family,
+		     const int *ifindexes, size_t n);
 /* Keeps the kernel from forwarding those same packets from @ifindex. */
 int socket_sink(int family, int ifindex);
 

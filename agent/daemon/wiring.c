@@ -81,6 +81,8 @@ struct kernel_settings kernel_settings_of(const struct config *config)
 		.head_end_device = config->daemon.head_end_device,
 		.route_metric = config->daemon.route_metric,
 		.ttl_mode = config->daemon.ttl_mode,
+		.classes = config->daemon.classes,
+		.n_classes = config->daemon.n_classes,
 		.interface = interface_name,
 		.arg = &config->core,
 	};
@@ -266,6 +268,20 @@ static void give_up(struct daemon *daemon)
 	ev_break(daemon->loop, EVBREAK_ALL);
 }
 
+static bool on_objects_deleted(void *arg)
+{
+	struct daemon *daemon = arg;
+
+	if (!fib_rewrite(daemon->fib, kernel_has_group, daemon->kernel)) {
+		log_printf(&daemon->log, LOG_ERR,
+			   "a protection group is gone, so this agent starts afresh, as if the module had been reloaded");
+		return false;
+	}
+	core_rewrite(daemon->core);
+	services_rewrite(daemon->services);
+	return true;
+}
+
 /*
  * The neighbours must learn that nothing is forwarded here any more, and a
  * primary egress must not wait for this router to write its labels.
@@ -331,6 +347,7 @@ const struct kernel_listener daemon_kernel_listener = {
 	.vrf_surveyed = on_vrf_surveyed,
 	.survey_ends = on_survey_ends,
 	.group_switched = on_group_switched,
+	.objects_deleted = on_objects_deleted,
 	.module_unloaded = on_module_unloaded,
 	.module_loaded = on_module_loaded,
 	.swept = on_swept,

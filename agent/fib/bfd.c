@@ -51,7 +51,7 @@ static int install(struct fib *fib, struct bfd_session *session)
 	} else {
 		return 0;
 	}
-	wanted = settings_fingerprint(&session->wanted);
+	wanted = settings_fingerprint(&session->wanted) + fib->epoch;
 	err = wanted == session->installed ?
 		      0 :
 		      dataplane_call(fib, set_bfd, &session->wanted);

@@ -29,6 +29,28 @@ struct task_queue *fib_tasks(struct fib *fib)
 	return &fib->tasks;
 }
 
+bool fib_rewrite(struct fib *fib, bool (*has_group)(void *arg, uint32_t id),
+		 void *arg)
+{
+	struct bfd_session *session;
+	const struct group *group;
+
+	LIST_FOREACH(group, &fib->groups, link)
+		if (group->refs && !has_group(arg, group->id))
+			return false;
+	/* Clear of the 32 bits that a fingerprint's own seed has. */
+	fib->epoch += 1ULL << 32;
+	memset(fib->null_is_installed, 0, sizeof(fib->null_is_installed));
+	LIST_FOREACH(session, &fib->sessions, link)
+		task_wake(&session->task);
+	return true;
+}
+
+uint64_t fib_epoch(const struct fib *fib)
+{
+	return fib->epoch;
+}
+
 /* Each kind of object goes before those that it refers to. */
 static void empty(struct fib *fib, bool uninstall)
 {

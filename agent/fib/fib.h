@@ -70,6 +70,14 @@ struct fib_env {
 struct fib *fib_new(const struct fib_env *env, struct fib_settings settings,
 		    usec_t now);
 void fib_configure(struct fib *fib, struct fib_settings settings);
+/*
+ * Objects may have been deleted from the module. Each is written again when its owner
+ * next installs it. Does nothing, and returns false, if a group is gone.
+ */
+bool fib_rewrite(struct fib *fib, bool (*has_group)(void *arg, uint32_t id),
+		 void *arg);
+/* Changes with each fib_rewrite(). */
+uint64_t fib_epoch(const struct fib *fib);
 /* Removes all that is left in the module, once the owners have let go. */
 void fib_flush(struct fib *fib);
 /* Frees memory only. Comes after the owners have left. */

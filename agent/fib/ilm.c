@@ -17,7 +17,8 @@ void entry_claim(struct fib_owner *owner, struct entry *entry, uint32_t label)
 int entry_install(struct fib_owner *owner, struct entry *entry,
 		  const struct fib_leg *legs, size_t n_legs)
 {
-	uint64_t wanted = fingerprint(entry->mtu, legs, n_legs * sizeof(*legs));
+	uint64_t wanted = fingerprint(owner->fib->epoch + entry->mtu, legs,
+				      n_legs * sizeof(*legs));
 	struct fib_entry request = { entry->label, n_legs, legs, entry->mtu,
 				     entry->cookie };
 	int err;

@@ -19,6 +19,7 @@ struct fib {
 	struct fib_env env;
 	struct fib_settings settings;
 	struct task_queue tasks;
+	uint64_t epoch; /* in every fingerprint of what is installed */
 	/* owner.c; adopt.c raises @last_id above those of an earlier agent */
 	LIST_HEAD(, fib_owner) owners;
 	uint32_t last_id;

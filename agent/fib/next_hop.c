@@ -19,8 +19,8 @@ struct fib_next_hop next_hop_through(int ifindex, const struct addr *gateway,
 int next_hop_install(struct fib *fib, struct next_hop *next_hop,
 		     struct fib_next_hop wanted)
 {
-	uint64_t hash = fingerprint(wanted.ifindex, &wanted.gateway,
-				    sizeof(wanted.gateway));
+	uint64_t hash = fingerprint(fib->epoch + wanted.ifindex,
+				    &wanted.gateway, sizeof(wanted.gateway));
 	int err;
 
 	hash = fingerprint(hash, wanted.labels,

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "fib/internal.h"
 
+/* In tasks. Linux compares a new route with all others on its device. */
+#define ROUTE_COST 7
+
 void fib_join(struct fib *fib, struct fib_owner *owner,
 	      const struct fib_owner_ops *ops)
 {
@@ -36,6 +39,7 @@ bool dataplane_remove(struct fib *fib, enum fib_kind kind, uint32_t id)
 int fib_add_route(struct fib_owner *owner, const struct prefix *prefix,
 		  uint32_t label)
 {
+	tasks_charge(&owner->fib->tasks, ROUTE_COST);
 	return dataplane_call(owner->fib, add_route, prefix, label);
 }
 

@@ -62,11 +62,11 @@ static PRINTF_LIKE(3, 4) bool has(const struct advice *advice,
 	vsnprintf(words, sizeof(words), fmt, args);
 	va_end(args);
 	len = strlen(words);
-	for_each_line(reader,
-		      advice) if ((!block || !strcmp(reader.block, block)) &&
-				  starts(reader.line, words) &&
-				  (!reader.line[len] ||
-				   reader.line[len] == ' ')) return true;
+	for_each_line(reader, advice)
+		if ((!block || !strcmp(reader.block, block)) &&
+		    starts(reader.line, words) &&
+		    (!reader.line[len] || reader.line[len] == ' '))
+			return true;
 	return false;
 }
 
@@ -74,8 +74,7 @@ static PRINTF_LIKE(3, 4) bool has(const struct advice *advice,
 static bool find(const struct advice *advice, const char *start,
 		 char line[LINE_SIZE])
 {
-	for_each_line(reader, advice)
-	{
+	for_each_line(reader, advice) {
 		if (!starts(reader.line, start) ||
 		    strstr(reader.block, " vrf ") ||
 		    strstr(reader.block, " view "))
@@ -133,7 +132,7 @@ static void advise_te(struct script *script, const char *router, bool is_ospf)
 			    block);
 	if (is_ospf && !has(advice, router, "capability opaque"))
 		say(script,
-		    "! This resets OSPF's adjacencies.\n%s\n capability opaque\nexit",
+		    "! This resets OSPF's adjacencies, so move the traffic off this router first.\n%s\n capability opaque\nexit",
 		    router);
 	if (!has(advice, router, "mpls-te on"))
 		say(script, "%s\n mpls-te on\nexit", router);
@@ -177,9 +176,11 @@ static void advise_ospf(struct script *script, const char *router,
 		say(script, " %s\nexit", area);
 		return;
 	}
-	for_each_line(reader, advice) if (!strcmp(reader.block, router) &&
-					  starts(reader.line, "network "))
-		snprintf(area, sizeof(area), "%s", strrchr(reader.line, ' '));
+	for_each_line(reader, advice)
+		if (!strcmp(reader.block, router) &&
+		    starts(reader.line, "network "))
+			snprintf(area, sizeof(area), "%s",
+				 strrchr(reader.line, ' '));
 	say(script, "exit\n%s\n network %s/32 area%s\nexit", router,
 	    addr_str(&address->address),
 	    has(advice, router, "network") ? area : " 0");
@@ -212,8 +213,9 @@ static bool filter_denies(const struct advice *advice, const char *filter,
 
 	snprintf(start, sizeof(start), "access-list %.*s ", NAME_SIZE, filter);
 	snprintf(rule, sizeof(rule), " deny %s/32", addr_str(address));
-	for_each_line(reader, advice) if (starts(reader.line, start) &&
-					  strstr(reader.line, rule)) return true;
+	for_each_line(reader, advice)
+		if (starts(reader.line, start) && strstr(reader.line, rule))
+			return true;
 	return false;
 }
 
@@ -295,8 +297,9 @@ static bool has_neighbor(const struct advice *advice,
 {
 	char name[NAME_SIZE];
 
-	for_each_line(reader, advice) if (names_neighbor(&reader, family,
-							 name)) return true;
+	for_each_line(reader, advice)
+		if (names_neighbor(&reader, family, name))
+			return true;
 	return false;
 }
 
@@ -307,13 +310,12 @@ static void find_map(const struct advice *advice,
 {
 	char name[NAME_SIZE], way[sizeof("out")];
 
-	for_each_line(reader,
-		      advice) if (!strcmp(reader.family, family->block) &&
-				  sscanf(reader.line,
-					 "neighbor %63s route-map %63s %3s",
-					 name, map, way) == 3 &&
-				  !strcmp(name, neighbor) &&
-				  !strcmp(way, direction)) return;
+	for_each_line(reader, advice)
+		if (!strcmp(reader.family, family->block) &&
+		    sscanf(reader.line, "neighbor %63s route-map %63s %3s",
+			   name, map, way) == 3 &&
+		    !strcmp(name, neighbor) && !strcmp(way, direction))
+			return;
 	map[0] = '\0';
 }
 
@@ -324,10 +326,20 @@ static bool map_calls(const struct advice *advice, const char *map,
 
 	snprintf(block, sizeof(block), "route-map %s ", map);
 	snprintf(call, sizeof(call), "call %s", called);
-	for_each_line(reader,
-		      advice) if (starts(reader.block, block) &&
-				  !strcmp(reader.line, call)) return true;
+	for_each_line(reader, advice)
+		if (starts(reader.block, block) && !strcmp(reader.line, call))
+			return true;
 	return false;
+}
+
+static bool serves_both_families(const struct advice *advice,
+				 const char *neighbor, const char *direction)
+{
+	char maps[ARRAY_SIZE(vpn_families)][NAME_SIZE];
+
+	for (size_t i = 0; i < ARRAY_SIZE(vpn_families); i++)
+		find_map(advice, &vpn_families[i], neighbor, direction, maps[i]);
+	return !strcmp(maps[0], maps[1]);
 }
 
 /* A neighbour has one route-map each way, and the operator's own must stay. */
@@ -338,8 +350,7 @@ static void attach_map(struct script *script, const struct vpn_family *family,
 		   *direction = is_out ? "out" : "in";
 	char neighbor[NAME_SIZE], map[NAME_SIZE];
 
-	for_each_line(reader, script->advice)
-	{
+	for_each_line(reader, script->advice) {
 		if (!names_neighbor(&reader, family, neighbor))
 			continue;
 		find_map(script->advice, family, neighbor, direction, map);
@@ -348,8 +359,15 @@ static void attach_map(struct script *script, const struct vpn_family *family,
 			    "%s\n %s\n  neighbor %s route-map %s %s\n exit-address-family\nexit",
 			    reader.block, family->block, neighbor, ours,
 			    direction);
-		else if (strcmp(map, ours) != 0 &&
-			 !map_calls(script->advice, map, ours))
+		else if (!strcmp(map, ours) ||
+			 map_calls(script->advice, map, ours))
+			continue;
+		else if (serves_both_families(script->advice, neighbor,
+					      direction))
+			say(script,
+			    "! Route-map %s serves both VPN families, and an entry has room for one call. Give each its own copy, and ask again.",
+			    map);
+		else
 			say(script,
 			    "! Unless route-map %s sets that next hop already, add to each of its permit entries: call %s",
 			    map, ours);
@@ -369,8 +387,7 @@ static bool find_address(const struct advice *advice, char block[LINE_SIZE],
 	snprintf(dotted, sizeof(dotted), "%s%s", words, addr_str(address));
 	snprintf(hex, sizeof(hex), "%s%x:%x", words, bytes[0] << 8 | bytes[1],
 		 bytes[2] << 8 | bytes[3]);
-	for_each_line(reader, advice)
-	{
+	for_each_line(reader, advice) {
 		if ((*block && strcmp(reader.block, block) != 0) ||
 		    (strcmp(reader.line, dotted) != 0 &&
 		     strcmp(reader.line, hex) != 0))
@@ -430,8 +447,7 @@ static void advise_6vpe(struct script *script)
 	bool imports = false, has_6vpe = false;
 	int n_limits = 0;
 
-	for_each_line(reader, script->advice)
-	{
+	for_each_line(reader, script->advice) {
 		if (strcmp(reader.family, "address-family ipv6 unicast") != 0)
 			continue;
 		imports |= !strcmp(reader.line, "import vpn");
@@ -481,6 +497,9 @@ bool advice_write_next_hop(const struct advice *advice, FILE *out)
 
 		if (!has_neighbor(advice, family))
 			continue;
+		if (!is_set && i)
+			say(&script,
+			    "! Unless lo had a global IPv6 address when a session came up, bgpd sends this next hop only after a reset of it.");
 		if (!is_set)
 			say(&script, "route-map %s permit 1\n %s%s\nexit",
 			    family->maps[true], family->set, addr_str(own));

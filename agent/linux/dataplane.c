@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The operations of fib/, with the module's BFD sessions and groups. */
 
+#include <errno.h>
+
 #include "linux/internal.h"
 
 /* These values cross netlink as they are. */
@@ -152,4 +154,15 @@ int kernel_group_request(struct kernel *kernel, uint32_t id,
 	if (err)
 		memcpy(why, kernel->module.error, REASON_SIZE);
 	return err;
+}
+
+bool kernel_has_group(void *arg, uint32_t id)
+{
+	struct kernel *kernel = arg;
+	struct genl_request request = genl_begin(&kernel->module,
+						 MPLS_PROTECT_CMD_GROUP_GET);
+	struct nlmsghdr *reply;
+
+	genl_put_u32(&request, MPLS_PROTECT_A_GROUP_ID, id);
+	return genl_get(&kernel->module, &request, &reply) != -ENOENT;
 }

@@ -100,8 +100,7 @@ static int group_event(struct kernel *kernel, struct attrs group, void *arg)
 	return 0;
 }
 
-/* Not at once: the module registers its family before it is complete. */
-static void expect_module(struct kernel *kernel)
+void events_expect_module(struct kernel *kernel)
 {
 	kernel->module_may_be_back = true;
 	kernel_repair_later(kernel);
@@ -117,7 +116,16 @@ static void family_event(struct kernel *kernel, uint8_t command,
 	if (command == CTRL_CMD_DELFAMILY)
 		kernel_lose_module(kernel);
 	else if (command == CTRL_CMD_NEWFAMILY)
-		expect_module(kernel);
+		events_expect_module(kernel);
+}
+
+static void removal_event(struct kernel *kernel, struct attrs removal)
+{
+	if (attrs_u32(removal, MPLS_PROTECT_A_REMOVAL_PORTID) ==
+	    nl_socket_get_local_port(kernel->module.sock))
+		return;
+	kernel->module_was_robbed = true;
+	kernel_repair_later(kernel);
 }
 
 static void dispatch(struct kernel *kernel, struct nlmsghdr *message)
@@ -133,6 +141,8 @@ static void dispatch(struct kernel *kernel, struct nlmsghdr *message)
 		bfd_event(kernel, attrs, NULL);
 	else if (command == MPLS_PROTECT_CMD_GROUP_NTF)
 		group_event(kernel, attrs, NULL);
+	else if (command == MPLS_PROTECT_CMD_REMOVAL_NTF)
+		removal_event(kernel, attrs);
 }
 
 int events_resync(struct kernel *kernel)
@@ -153,7 +163,7 @@ int events_resync(struct kernel *kernel)
 	kernel->module_stale = result && result != -ENOENT;
 	if (result == -ENOENT) {
 		kernel_lose_module(kernel);
-		expect_module(kernel);
+		events_expect_module(kernel);
 	} else if (result) {
 		log_printf(kernel->log, LOG_ERR,
 			   "cannot read the BFD sessions and groups: %s",

@@ -2,6 +2,7 @@
 /* Keeps the head-end device present, up, and as wide as the narrowest link. */
 #include <errno.h>
 
+#include "base/buffer.h"
 #include "linux/internal.h"
 
 /* 169.254.0.46: link-local, and in a part that no host takes (RFC 3927 section 2.1). */
@@ -143,8 +144,11 @@ int head_repair(struct kernel *kernel)
 			   kernel->rtnl.error);
 		return err;
 	}
-	return link ? routes_move(kernel, link->state.interface.ifindex) :
-		      -ENODEV;
+	if (!link)
+		return -ENODEV;
+	link->was_head = true;
+	routes_repair(kernel, link->state.interface.ifindex);
+	return 0;
 }
 
 void head_check(struct kernel *kernel)
@@ -177,6 +181,24 @@ void head_remove(struct kernel *kernel, int ifindex)
 		return;
 	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
 	rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
+
+void head_note_address(struct link *link, const struct addr *addr)
+{
+	link->was_head |= addr->family == AF_INET &&
+			  get_u32(addr->bytes) == PLACEHOLDER_ADDRESS;
+}
+
+void heads_sweep(struct kernel *kernel)
+{
+	struct link *link;
+
+	if (!kernel->has_swept || !TAILQ_EMPTY(&kernel->due_routes))
+		return;
+	RB_FOREACH(link, link_tree, &kernel->links)
+		if (link->was_head &&
+		    link->state.interface.ifindex != kernel->head_ifindex)
+			head_remove(kernel, link->state.interface.ifindex);
 }
 
 int kernel_head_ifindex(const struct kernel *kernel)

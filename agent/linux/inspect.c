@@ -2,6 +2,7 @@
 #include "linux/inspect.h"
 
 #include <errno.h>
+#include <linux/neighbour.h>
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/family.h>
 #include <stdio.h>
@@ -161,6 +162,34 @@ const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
 	return link && addr_equal(&interface_subnet(link, addr)->addr, addr) ?
 		       link->name :
 		       NULL;
+}
+
+/* Only the first message is about the table as a whole. */
+static int on_table(void *arg, const struct nlmsghdr *message)
+{
+	const struct nlattr *config = rtnl_attr(message, sizeof(struct ndtmsg),
+						NDTA_CONFIG);
+	struct table_use *use = arg;
+
+	if (!config)
+		return 0;
+	use->entries = ((const struct ndt_config *)mnl_attr_get_payload(config))
+			       ->ndtc_entries;
+	use->limit = rtnl_u32(rtnl_attr(message, sizeof(struct ndtmsg),
+					NDTA_THRESH3));
+	return 0;
+}
+
+/* The sysctls exist only in the first namespace, though they hold for all. */
+int inspect_neighbor_table(struct kernel *kernel, int family,
+			   struct table_use *use)
+{
+	const struct ndtmsg filter = { .ndtm_family = family };
+
+	*use = (struct table_use){};
+	rtnl_begin(&kernel->rtnl, RTM_GETNEIGHTBL, NLM_F_DUMP, &filter,
+		   sizeof(filter));
+	return rtnl_commit(&kernel->rtnl, on_table, use);
 }
 
 int inspect_forwarding(int family, const char *interface)

@@ -30,6 +30,15 @@ bool inspect_traffic(struct kernel *kernel, uint32_t label,
 
 /* The name of the device in the default VRF that has @addr, or NULL. */
 const char *inspect_holder(struct kernel *kernel, const struct addr *addr);
+
+struct table_use {
+	uint32_t entries;
+	uint32_t limit; /* gc_thresh3 */
+};
+
+/* Of the kernel's ARP or IPv6 neighbour table. Returns 0 or a negative errno. */
+int inspect_neighbor_table(struct kernel *kernel, int family,
+			   struct table_use *use);
 /* 0 if packets that arrive on @interface are not routed on. Or a negative errno. */
 int inspect_forwarding(int family, const char *interface);
 /* The two sysctls of the kernel's own MPLS table. Without mpls_router, both are 0. */

@@ -11,6 +11,9 @@
 #include "linux/kernel.h"
 #include "linux/rtnl.h"
 
+/* For a dump that changes interrupt. */
+#define DUMP_ATTEMPTS 3
+
 struct link {
 	RB_ENTRY(link) node;
 	RB_ENTRY(link) by_name;
@@ -23,6 +26,7 @@ struct link {
 	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
 	bool takes_bfd; /* the module has had a session on it */
 	bool is_bound; /* to a label, by this agent */
+	bool was_head; /* an agent has made it its head-end device */
 	bool changed; /* since the listener last heard of it */
 	bool gone;
 };
@@ -30,6 +34,7 @@ struct link {
 RB_HEAD(link_tree, link);
 RB_PROTOTYPE(link_tree, link, node, link_cmp)
 RB_HEAD(route_tree, tunnel_route);
+TAILQ_HEAD(route_queue, tunnel_route);
 
 struct kernel {
 	struct ev_loop *loop;
@@ -50,11 +55,16 @@ struct kernel {
 	bool rtnl_stale;
 	bool module_stale;
 	bool module_may_be_back;
+	bool module_was_robbed; /* somebody else has deleted something */
+	bool qos_is_set;
 
 	struct link_tree links;
 	RB_HEAD(name_tree, link) names;
 	uint32_t last_serial;
 	struct route_tree routes;
+	struct route_queue doubted_routes; /* until the next repair */
+	struct route_queue due_routes; /* a few each time that the timer fires */
+	ev_timer route_timer;
 	struct fib_next_hop *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
 
@@ -70,9 +80,11 @@ struct kernel {
 	size_t n_strays;
 	/* The only trace of an agent that was egress with implicit null. */
 	bool had_interfaces;
+	bool has_swept;
 
 	/* Where the routes are, which may lag behind the configuration. */
 	int head_ifindex;
+	uint32_t route_metric;
 };
 
 static inline bool module_is_loaded(const struct kernel *kernel)
@@ -101,7 +113,7 @@ struct link *link_by_index(struct kernel *kernel, int ifindex);
 struct link *link_by_name(struct kernel *kernel, const char *name);
 const struct link_id *link_id_by_index(void *kernel, int ifindex);
 const struct link_id *link_id_by_name(void *kernel, const char *name);
-const struct link_id *link_next_vrf(void *kernel, int ifindex);
+const struct link_id *link_next_vrf(void *arg, int ifindex);
 void link_publish_id(struct kernel *kernel, struct link *link);
 void link_withdraw_id(struct kernel *kernel, struct link *link);
 
@@ -109,6 +121,8 @@ void link_withdraw_id(struct kernel *kernel, struct link *link);
 int link_message(struct kernel *kernel, const struct nlmsghdr *message);
 int address_message(struct kernel *kernel, const struct nlmsghdr *message);
 int link_take_bfd(struct kernel *kernel, int ifindex);
+/* Enables them in the module again. */
+void links_restore(struct kernel *kernel);
 void links_forget(struct kernel *kernel);
 void links_report(struct kernel *kernel);
 void links_free(struct kernel *kernel);
@@ -129,6 +143,8 @@ bool gateway_answers(void *kernel, int ifindex, const struct addr *addr);
 void gateways_free(struct kernel *kernel);
 
 /* events.c */
+/* Not at once: the module registers its family before it is complete. */
+void events_expect_module(struct kernel *kernel);
 void events_watch(struct kernel *kernel);
 int events_resync(struct kernel *kernel);
 
@@ -138,11 +154,18 @@ bool head_name_is_free(struct kernel *kernel, const char *name,
 int head_repair(struct kernel *kernel);
 void head_check(struct kernel *kernel);
 void head_remove(struct kernel *kernel, int ifindex);
+void head_note_address(struct link *link, const struct addr *addr);
+/* Removes the former head-end devices, once no route needs them. */
+void heads_sweep(struct kernel *kernel);
 
 /* route.c */
 int route_add(void *arg, const struct prefix *prefix, uint32_t label);
 int route_remove(void *arg, const struct prefix *prefix, uint32_t label);
-int routes_move(struct kernel *kernel, int ifindex);
+void routes_init(struct kernel *kernel);
+/* The kernel may have dropped any of them without a word. */
+void routes_doubt(struct kernel *kernel);
+/* Begins to bring the doubted back, and all to @ifindex and the configured metric. */
+void routes_repair(struct kernel *kernel, int ifindex);
 void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message);
 int routes_inherit(struct kernel *kernel);
 /* Does nothing once a tunnel has taken the route over. */
@@ -178,6 +201,7 @@ int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 /* A link that has had a BFD session takes BFD in any case. */
 int module_enable(struct kernel *kernel, int ifindex, bool takes_labels);
 int module_flush(struct kernel *kernel);
+int module_set_qos(struct kernel *kernel);
 /* It may make requests. An error ends the walk. */
 typedef int module_object_fn(struct kernel *kernel, struct attrs attrs,
 			     void *arg);

@@ -18,6 +18,7 @@ void kernel_lose_module(struct kernel *kernel)
 		return;
 	kernel->module.family = 0;
 	kernel->module_stale = false;
+	kernel->qos_is_set = false;
 	kernel->module_may_be_back = false;
 	kernel->n_neighbors = 0;
 	leftovers_sweep(kernel);
@@ -64,12 +65,35 @@ static void look_for_module(struct kernel *kernel)
 	kernel->listener->module_loaded(kernel->listener_arg);
 }
 
+/* A fresh group could send traffic to a side that the lost one had left for good. */
+static void restore_module(struct kernel *kernel)
+{
+	log_printf(kernel->log, LOG_WARNING,
+		   "another program has deleted objects of the module; writing this agent's again");
+	kernel->qos_is_set = false;
+	links_restore(kernel);
+	if (kernel->listener->objects_deleted(kernel->listener_arg)) {
+		/* A session that is written anew is Down, and says nothing. */
+		kernel->module_stale = true;
+		kernel_repair_later(kernel);
+		return;
+	}
+	module_flush(kernel);
+	kernel_lose_module(kernel);
+	events_expect_module(kernel);
+}
+
 static void repair(struct kernel *kernel)
 {
 	if (!module_is_loaded(kernel) && kernel->module_may_be_back)
 		look_for_module(kernel);
 	if (kernel->module_stale)
 		events_resync(kernel);
+	if (kernel->module_was_robbed && module_is_loaded(kernel))
+		restore_module(kernel);
+	kernel->module_was_robbed = false;
+	if (module_set_qos(kernel))
+		kernel_repair_later(kernel);
 	/* The table of links is not to be trusted until this has worked. */
 	if (kernel->rtnl_stale && monitor_resync(kernel))
 		return;
@@ -149,6 +173,7 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 		kernel->settings = settings;
 		ev_init(&kernel->repair_timer, on_repair_timer);
 		kernel->repair_timer.data = kernel;
+		routes_init(kernel);
 		err = open_sockets(kernel);
 		if (!err)
 			return kernel;
@@ -206,7 +231,9 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 			   strerror(-err));
 		return err;
 	}
-	err = monitor_resync(kernel) ?: head_repair(kernel);
+	err = module_set_qos(kernel)	     ?:
+		      monitor_resync(kernel) ?:
+					       head_repair(kernel);
 	if (err)
 		return err;
 	warn_of_absent_interfaces(kernel);
@@ -230,6 +257,7 @@ bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 void kernel_configure(struct kernel *kernel, struct kernel_settings settings)
 {
 	kernel->settings = settings;
+	kernel->qos_is_set = false;
 	repair(kernel);
 	warn_of_absent_interfaces(kernel);
 }

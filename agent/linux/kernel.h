@@ -62,6 +62,8 @@ struct kernel_listener {
 	void (*vrf_surveyed)(void *arg, const struct vrf_routes *routes);
 	/* @uses is as in core_set_uses(), or NULL if no tunnel is up. */
 	void (*survey_ends)(void *arg, const uint8_t *uses);
+	/* Any of ours may be gone. Returns false if they cannot be written again. */
+	bool (*objects_deleted)(void *arg);
 	/* All forwarding state went with it, and nothing can be set any more. */
 	void (*module_unloaded)(void *arg);
 	/* It is back, and empty. Every link is about to be reported again. */
@@ -107,6 +109,8 @@ const struct interface_state *kernel_link(struct kernel *kernel, int ifindex);
 int kernel_link_towards(struct kernel *kernel, int vrf, const struct addr *addr);
 int kernel_vrf_index(struct kernel *kernel, const char *name);
 /* 0 while there is no head-end device. */
+/* @arg is the struct kernel. */
+bool kernel_has_group(void *arg, uint32_t id);
 int kernel_head_ifindex(const struct kernel *kernel);
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,

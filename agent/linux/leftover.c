@@ -164,6 +164,8 @@ void leftovers_sweep(struct kernel *kernel)
 	leftovers_free(kernel);
 	module_walk(kernel, MPLS_PROTECT_CMD_IFACE_GET, disable_unused, NULL);
 	neighbors_sweep(kernel);
+	kernel->has_swept = true;
+	heads_sweep(kernel);
 }
 
 void leftovers_free(struct kernel *kernel)

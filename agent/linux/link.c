@@ -49,6 +49,7 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 					      IFLA_IFNAME);
 	const struct nlattr *info = rtnl_attr(message, sizeof(*ifi),
 					      IFLA_LINKINFO);
+	int master = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_MASTER));
 	struct interface_state *interface = &link->state.interface;
 
 	if (name)
@@ -69,8 +70,17 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 		link->state.kind = LINK_OTHER;
 	interface->is_ip_only = is_ip_only(info);
 	link->lacks_neighbors = ifi->ifi_flags & (IFF_NOARP | IFF_POINTOPOINT);
-	link->master = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_MASTER));
+	/* The module lets go of a port of a bridge or bond. */
+	if (master && master != link->master && !link->state.in_vrf)
+		link->state.rsvp = false;
+	link->master = master;
 	link->table = info && link->state.kind == LINK_VRF ? vrf_table(info) : 0;
+}
+
+static void lose_routes(struct kernel *kernel)
+{
+	routes_doubt(kernel);
+	kernel_repair_later(kernel);
 }
 
 int link_message(struct kernel *kernel, const struct nlmsghdr *message)
@@ -101,7 +111,7 @@ int link_message(struct kernel *kernel, const struct nlmsghdr *message)
 	link_update(link, message);
 	/* Its routes are gone, even if it is up again by the end of the batch. */
 	if (ifi->ifi_index == kernel->head_ifindex && !link->admin_up)
-		kernel_repair_later(kernel);
+		lose_routes(kernel);
 	link->gone = false;
 	link->changed = true;
 	return 0;
@@ -150,16 +160,19 @@ int address_message(struct kernel *kernel, const struct nlmsghdr *message)
 	/* With its last IPv4 address, a device loses its routes without a word. */
 	if (message->nlmsg_type == RTM_DELADDR &&
 	    (int)ifa->ifa_index == kernel->head_ifindex)
-		kernel_repair_later(kernel);
+		lose_routes(kernel);
 	/* Where there are both, IFA_ADDRESS is the other end's. */
 	attr = rtnl_attr(message, sizeof(*ifa), IFA_LOCAL) ?:
 		       rtnl_attr(message, sizeof(*ifa), IFA_ADDRESS);
-	if (!link || !attr || ifa->ifa_scope == RT_SCOPE_HOST ||
+	if (!link || !attr ||
 	    (ifa->ifa_family != AF_INET && ifa->ifa_family != AF_INET6))
 		return 0;
 	prefix.addr = addr_from_bytes(ifa->ifa_family,
 				      mnl_attr_get_payload(attr));
 	prefix.len = ifa->ifa_prefixlen;
+	head_note_address(link, &prefix.addr);
+	if (ifa->ifa_scope == RT_SCOPE_HOST)
+		return 0;
 	link->changed = true;
 	if (message->nlmsg_type == RTM_NEWADDR &&
 	    !(ifa->ifa_flags & (IFA_F_TENTATIVE | IFA_F_DADFAILED)))
@@ -233,6 +246,16 @@ static void follow_configuration(struct kernel *kernel, struct link *link)
 	link->changed = true;
 	log_printf(kernel->log, LOG_INFO, "RSVP is %s on %s",
 		   wanted ? "enabled" : "disabled", state->interface.name);
+}
+
+void links_restore(struct kernel *kernel)
+{
+	struct link *link;
+
+	RB_FOREACH(link, link_tree, &kernel->links)
+		if (link->state.rsvp &&
+		    module_enable(kernel, link->state.interface.ifindex, true))
+			link->state.rsvp = false;
 }
 
 int link_take_bfd(struct kernel *kernel, int ifindex)

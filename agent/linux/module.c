@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Requests to the module that several files make, and what follows a failure. */
 #include <errno.h>
+#include <linux/pkt_sched.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "linux/internal.h"
@@ -66,16 +68,81 @@ int module_flush(struct kernel *kernel)
 	return genl_commit(&kernel->module, &request);
 }
 
-/* A dump resumes by key, so one that is interrupted misses only what is new. */
-static int walk(struct kernel *kernel, struct genl *genl, uint8_t command,
-		module_object_fn *fn, void *arg)
+int module_set_qos(struct kernel *kernel)
+{
+	const struct kernel_settings *settings = &kernel->settings;
+	uint32_t priorities[N_CLASSES] = {
+		[6] = TC_PRIO_CONTROL, [7] = TC_PRIO_CONTROL
+	};
+	struct genl_request request;
+	uint8_t classes[N_DSCPS];
+	int err;
+
+	if (kernel->qos_is_set || !module_is_loaded(kernel))
+		return 0;
+	for (int dscp = 0; dscp < N_DSCPS; dscp++)
+		classes[dscp] = priorities[dscp / 8] ? 0 : dscp / 8;
+	for (size_t i = 0; i < settings->n_classes; i++) {
+		const struct class_settings *class = &settings->classes[i];
+
+		for (size_t j = 0; j < class->n_dscps; j++)
+			classes[class->dscps[j]] = class->number;
+		if (class->priority != PRIORITY_UNSET)
+			priorities[class->number] = class->priority;
+	}
+	request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_QOS_SET);
+	genl_put(&request, MPLS_PROTECT_A_QOS_CLASSES, classes, sizeof(classes));
+	genl_put(&request, MPLS_PROTECT_A_QOS_PRIORITIES, priorities,
+		 sizeof(priorities));
+	err = genl_commit(&kernel->module, &request);
+	/* "check" reports a module that is older than the agent. */
+	kernel->qos_is_set = !err || err == -EOPNOTSUPP;
+	return kernel->qos_is_set ?
+		       0 :
+		       report(kernel, err, "set traffic classes 0 to",
+			      N_CLASSES - 1);
+}
+
+/* Returns 1 if the objects changed meanwhile, and else as genl_next(). */
+static int read_dump(struct genl *genl, uint8_t command, char **messages,
+		     size_t *len)
 {
 	struct genl_request request = genl_begin(genl, command);
 	int result = genl_dump(genl, &request);
+	FILE *out = open_memstream(messages, len);
 	struct nlmsghdr *message;
+	bool is_torn = false;
 
-	while (!result && (result = genl_next(genl, &message)) > 0)
+	if (!out)
+		return -ENOMEM;
+	while (result >= 0 && (result = genl_next(genl, &message)) > 0) {
+		is_torn |= message->nlmsg_flags & NLM_F_DUMP_INTR;
+		if (!fwrite(message, NLMSG_ALIGN(message->nlmsg_len), 1, out))
+			result = -ENOMEM;
+	}
+	return fclose(out) ? -ENOMEM : result ?: is_torn;
+}
+
+/* A dump resumes by key, so even the last attempt misses only what is new. */
+static int walk(struct kernel *kernel, struct genl *genl, uint8_t command,
+		module_object_fn *fn, void *arg)
+{
+	struct nlmsghdr *message;
+	char *messages = NULL;
+	int left, result = 1;
+	size_t len = 0;
+
+	for (int i = 0; i < DUMP_ATTEMPTS && result > 0; i++) {
+		free(messages);
+		messages = NULL;
+		result = read_dump(genl, command, &messages, &len);
+	}
+	result = MIN(result, 0);
+	for (message = (struct nlmsghdr *)messages, left = len;
+	     !result && nlmsg_ok(message, left);
+	     message = nlmsg_next(message, &left))
 		result = fn(kernel, attrs_of_message(message), arg);
+	free(messages);
 	return result;
 }
 

@@ -8,7 +8,6 @@
 
 #define DATAGRAMS_PER_WAKEUP 256
 #define EVENT_QUEUE_SIZE (4 << 20)
-#define DUMP_ATTEMPTS 3
 
 static uint32_t first_label(const struct nlattr *stack)
 {
@@ -131,6 +130,7 @@ int monitor_resync(struct kernel *kernel)
 {
 	int err = -EINTR;
 
+	routes_doubt(kernel);
 	for (int i = 0; i < DUMP_ATTEMPTS && err == -EINTR; i++) {
 		kernel->rtnl_stale = false;
 		err = dump_all(kernel);
@@ -155,7 +155,6 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 		log_printf(kernel->log, LOG_WARNING,
 			   "missed changes to interfaces or labels (%s); reading them again",
 			   kernel->rtnl_events.error);
-		/* The repair also brings back a route that went meanwhile. */
 		kernel_request_resync(kernel);
 	}
 	if (kernel->rtnl_stale)

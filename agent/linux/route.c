@@ -14,6 +14,8 @@
 
 /* What Linux makes of a metric of 0. */
 #define IPV6_DEFAULT_METRIC 1024
+/* The kernel compares each with all others on the device, which can take milliseconds. */
+#define ROUTES_PER_WAKEUP 16
 
 /* A tunnel that wants a route. Thousands can share one destination. */
 struct route_claim {
@@ -27,7 +29,12 @@ struct tunnel_route {
 	struct prefix prefix;
 	RB_HEAD(claim_tree, route_claim) claims;
 	TAILQ_HEAD(, route_claim) line; /* the kernel has the first */
-	uint32_t metric; /* in the kernel, which may have refused a new one */
+	struct route_queue *queue; /* one of the kernel's two, or NULL */
+	TAILQ_ENTRY(tunnel_route) in_queue;
+	/* In the kernel, which may have refused a change. */
+	uint32_t metric;
+	uint32_t label;
+	int ifindex;
 	uint32_t n_holds;
 	bool is_inherited; /* the kernel has it as an earlier agent left it */
 };
@@ -51,6 +58,26 @@ RB_GENERATE(claim_tree, route_claim, node, claim_cmp)
 static bool is_claimed(const struct tunnel_route *route)
 {
 	return !TAILQ_EMPTY(&route->line);
+}
+
+static uint32_t wanted_label(const struct tunnel_route *route)
+{
+	return is_claimed(route) ? TAILQ_FIRST(&route->line)->label : LABEL_NONE;
+}
+
+static void enqueue(struct tunnel_route *route, struct route_queue *queue)
+{
+	if (route->queue)
+		TAILQ_REMOVE(route->queue, route, in_queue);
+	route->queue = queue;
+	if (queue)
+		TAILQ_INSERT_TAIL(queue, route, in_queue);
+}
+
+static void repair_later(struct kernel *kernel, struct tunnel_route *route)
+{
+	enqueue(route, &kernel->doubted_routes);
+	kernel_repair_later(kernel);
 }
 
 static uint32_t wanted_metric(const struct kernel *kernel,
@@ -81,25 +108,34 @@ static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
 	return request;
 }
 
-static int write_route(struct kernel *kernel, const struct tunnel_route *route,
+static void put_label(struct nlmsghdr *request, uint32_t label)
+{
+	struct nlattr *encap;
+
+	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
+	encap = mnl_attr_nest_start(request, RTA_ENCAP);
+	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
+			 htonl(label << MPLS_LS_LABEL_SHIFT | MPLS_LS_S_MASK));
+	mnl_attr_nest_end(request, encap);
+}
+
+static int write_route(struct kernel *kernel, struct tunnel_route *route,
 		       uint32_t metric, uint16_t flags)
 {
 	struct nlmsghdr *request = begin(&kernel->rtnl, RTM_NEWROUTE,
 					 NLM_F_CREATE | flags, &route->prefix,
 					 metric);
-	struct nlattr *encap;
+	int err;
 
 	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
-	if (!is_claimed(route))
-		return rtnl_commit(&kernel->rtnl, NULL, NULL);
-	mnl_attr_put_u16(request, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
-	encap = mnl_attr_nest_start(request, RTA_ENCAP);
-	mnl_attr_put_u32(request, MPLS_IPTUNNEL_DST,
-			 htonl(TAILQ_FIRST(&route->line)->label
-				       << MPLS_LS_LABEL_SHIFT |
-			       MPLS_LS_S_MASK));
-	mnl_attr_nest_end(request, encap);
-	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+	if (is_claimed(route))
+		put_label(request, wanted_label(route));
+	err = rtnl_commit(&kernel->rtnl, NULL, NULL);
+	if (!err) {
+		route->label = wanted_label(route);
+		route->ifindex = kernel->head_ifindex;
+	}
+	return err;
 }
 
 static int report(struct kernel *kernel, const struct tunnel_route *route,
@@ -171,6 +207,7 @@ static void route_free(struct kernel *kernel, struct tunnel_route *route)
 {
 	struct route_claim *claim, *next;
 
+	enqueue(route, NULL);
 	RB_REMOVE(route_tree, &kernel->routes, route);
 	TAILQ_FOREACH_SAFE(claim, &route->line, in_line, next)
 		free(claim);
@@ -208,8 +245,11 @@ static int change_metric(struct kernel *kernel, struct tunnel_route *route)
 	return 0;
 }
 
-static int replace(struct kernel *kernel, const struct tunnel_route *route)
+static int replace(struct kernel *kernel, struct tunnel_route *route)
 {
+	if (!route->queue && route->ifindex == kernel->head_ifindex &&
+	    route->label == wanted_label(route))
+		return 0;
 	return report(kernel, route,
 		      write_route(kernel, route, route->metric, NLM_F_REPLACE));
 }
@@ -224,7 +264,7 @@ static int take_over(struct kernel *kernel, struct tunnel_route *route)
 	}
 	route->is_inherited = false;
 	if (change_metric(kernel, route))
-		kernel_repair_later(kernel);
+		repair_later(kernel, route);
 	return 0;
 }
 
@@ -267,7 +307,7 @@ static int pass_on(struct kernel *kernel, struct tunnel_route *route)
 		return 0;
 	/* Whatever failed, the route must not keep a label that will be reused. */
 	if (is_wanted(route))
-		kernel_repair_later(kernel);
+		repair_later(kernel, route);
 	else
 		route_free(kernel, route);
 	return delete_route(&kernel->rtnl, &prefix, metric);
@@ -293,34 +333,78 @@ int route_remove(void *arg, const struct prefix *prefix, uint32_t label)
 	return was_first ? pass_on(kernel, route) : 0;
 }
 
-/*
- * Puts every route on the device @ifindex, with the configured metric, and
- * brings back those that the kernel has dropped. No prefix is ever unrouted.
- */
-int routes_move(struct kernel *kernel, int ifindex)
+/* The prefix is never unrouted. */
+static int repair(struct kernel *kernel, struct tunnel_route *route)
 {
-	int old_ifindex = kernel->head_ifindex;
-	struct tunnel_route *route;
-	int first = 0;
+	/* An earlier agent's may still carry traffic, so it is never replaced. */
+	bool moves = route->ifindex != kernel->head_ifindex &&
+		     !route->is_inherited;
+	int err;
 
-	kernel->head_ifindex = ifindex;
-	RB_FOREACH(route, route_tree, &kernel->routes) {
-		/* An earlier agent's may still carry traffic, so it is never replaced. */
-		bool moves = ifindex != old_ifindex && !route->is_inherited;
-		int err;
-
-		if (!is_wanted(route))
-			continue;
-		err = write_route(kernel, route, route->metric,
-				  moves ? NLM_F_REPLACE : NLM_F_EXCL);
-		if (err != -EEXIST && report(kernel, route, err))
-			first = first ?: err;
-		err = route->is_inherited ? 0 : change_metric(kernel, route);
-		first = first ?: err;
+	if (!is_wanted(route)) {
+		route->ifindex = 0;
+		return 0;
 	}
-	if (old_ifindex != ifindex)
-		head_remove(kernel, old_ifindex);
-	return first;
+	err = write_route(kernel, route, route->metric,
+			  moves ? NLM_F_REPLACE : NLM_F_EXCL);
+	if (err != -EEXIST && report(kernel, route, err))
+		return err;
+	if (!err && !moves)
+		log_printf(kernel->log, LOG_NOTICE,
+			   "the route to %s was gone, and is back",
+			   prefix_str(&route->prefix));
+	return route->is_inherited ? 0 : change_metric(kernel, route);
+}
+
+static void repair_some(struct kernel *kernel)
+{
+	for (int i = 0; i < ROUTES_PER_WAKEUP; i++) {
+		struct tunnel_route *route = TAILQ_FIRST(&kernel->due_routes);
+
+		if (!route) {
+			heads_sweep(kernel);
+			return;
+		}
+		enqueue(route, NULL);
+		if (repair(kernel, route))
+			repair_later(kernel, route);
+	}
+	ev_timer_start(kernel->loop, &kernel->route_timer);
+}
+
+static void on_route_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	repair_some(timer->data);
+}
+
+void routes_init(struct kernel *kernel)
+{
+	TAILQ_INIT(&kernel->doubted_routes);
+	TAILQ_INIT(&kernel->due_routes);
+	ev_timer_init(&kernel->route_timer, on_route_timer, 0, 0);
+	kernel->route_timer.data = kernel;
+}
+
+void routes_doubt(struct kernel *kernel)
+{
+	struct tunnel_route *route;
+
+	RB_FOREACH(route, route_tree, &kernel->routes)
+		repair_later(kernel, route);
+}
+
+void routes_repair(struct kernel *kernel, int ifindex)
+{
+	struct tunnel_route *route;
+
+	if (ifindex != kernel->head_ifindex ||
+	    kernel->settings.route_metric != kernel->route_metric)
+		routes_doubt(kernel);
+	kernel->head_ifindex = ifindex;
+	kernel->route_metric = kernel->settings.route_metric;
+	while ((route = TAILQ_FIRST(&kernel->doubted_routes)))
+		enqueue(route, &kernel->due_routes);
+	repair_some(kernel);
 }
 
 /* Returns false for any route but ours. */
@@ -343,10 +427,12 @@ static bool read_prefix(const struct nlmsghdr *message, struct prefix *prefix)
 
 void route_was_deleted(struct kernel *kernel, const struct nlmsghdr *message)
 {
+	struct tunnel_route *route;
 	struct prefix prefix;
 
-	if (read_prefix(message, &prefix) && find(kernel, &prefix))
-		kernel_repair_later(kernel);
+	route = read_prefix(message, &prefix) ? find(kernel, &prefix) : NULL;
+	if (route)
+		repair_later(kernel, route);
 }
 
 /* LABEL_NONE if it has none. */
@@ -384,8 +470,11 @@ static int inherit_route(void *arg, const struct nlmsghdr *message)
 	if (!route)
 		return -ENOMEM;
 	route->is_inherited = true;
+	route->label = read_label(message);
+	route->ifindex =
+		rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg), RTA_OIF));
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
-	return leftover_add_route(kernel, &prefix, read_label(message));
+	return leftover_add_route(kernel, &prefix, route->label);
 }
 
 /* Finds the routes of an earlier agent, on whatever device. */
@@ -421,6 +510,7 @@ void routes_free(struct kernel *kernel)
 {
 	struct tunnel_route *route, *next;
 
+	ev_timer_stop(kernel->loop, &kernel->route_timer);
 	RB_FOREACH_SAFE(route, route_tree, &kernel->routes, next)
 		route_free(kernel, route);
 }

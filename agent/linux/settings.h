@@ -10,10 +10,23 @@ enum ttl_mode {
 	TTL_PIPE,
 };
 
+#define N_DSCPS 64
+#define N_CLASSES 8
+#define PRIORITY_UNSET UINT32_MAX
+
+struct class_settings {
+	uint8_t number;
+	uint8_t *dscps;
+	size_t n_dscps;
+	uint32_t priority;
+};
+
 struct kernel_settings {
 	const char *head_end_device;
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
+	const struct class_settings *classes;
+	size_t n_classes;
 	/* The names or patterns of the interfaces that take labels, and then NULL. */
 	const char *(*interface)(const void *arg, size_t index);
 	const void *arg;

@@ -11,6 +11,8 @@
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
 
+#define TEARS_AT_ONCE 32
+
 static struct core *core_of(struct fib_owner *owner)
 {
 	return container_of(owner, struct core, owner);
@@ -32,7 +34,18 @@ static void on_bfd_change(struct fib_owner *owner,
 			  const struct bfd_session *session,
 			  enum bfd_status status)
 {
-	neighbors_note_bfd(core_of(owner)->speaker, session, status);
+	struct core *core = core_of(owner);
+	struct lsp *lsp;
+
+	neighbors_note_bfd(core->speaker, session, status);
+	/* It is back, so what waits for it need not wait any longer. */
+	if (status != BFD_STATUS_UP || !session->changed_at)
+		return;
+	tunnels_end_back_off(core);
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (!lsp->resv && lsp->out_ifindex == session->key.ifindex &&
+		    !lsp->sub_lsp && !lsp->downstream)
+			refresh_stop(&lsp->path_out);
 }
 
 static void on_label_lost(struct fib_owner *owner, uint32_t label)
@@ -172,6 +185,49 @@ struct core *core_new(const struct core_env *env,
 	}
 	tunnels_apply_settings(core);
 	return core;
+}
+
+static bool wind_down_tunnel(struct core *core)
+{
+	struct tunnel *tunnel = tunnel_from(core, &core->stop_at.session);
+
+	while (tunnel && (tunnel->backup || tunnel->head))
+		tunnel = RB_NEXT(tunnel_tree, NULL, tunnel);
+	if (tunnel) {
+		core->stop_at.session = tunnel->session;
+		tunnel_delete(core, tunnel);
+	}
+	return tunnel;
+}
+
+static bool wind_down_lsp(struct core *core)
+{
+	struct lsp *lsp = lsp_from(core, &core->stop_at);
+
+	while (lsp && (lsp->ingress || lsp->sub_lsp))
+		lsp = RB_NEXT(lsp_tree, NULL, lsp);
+	if (lsp) {
+		core->stop_at = lsp->key;
+		lsp_delete(core, lsp, true);
+	}
+	return lsp;
+}
+
+/* Leaves trees and backups, whose parts depend on each other, to core_shutdown(). */
+bool core_wind_down(struct core *core, usec_t now)
+{
+	tasks_advance(core->tasks, now);
+	core->stopping = MAX(core->stopping, STOPPING_LSPS);
+	for (int i = 0; i < TEARS_AT_ONCE; i++) {
+		if (core->stopping == STOPPING_TUNNELS) {
+			if (!wind_down_tunnel(core))
+				return false;
+		} else if (!wind_down_lsp(core)) {
+			core->stopping = STOPPING_TUNNELS;
+			core->stop_at = (struct lsp_key){};
+		}
+	}
+	return true;
 }
 
 /* Each kind of object goes before those that it refers to. */
@@ -333,15 +389,27 @@ void core_bfd_claims_known(struct core *core)
 	neighbors_wake(core->speaker);
 }
 
-void core_set_ldp(struct core *core, bool runs)
+static void tunnels_wake(struct core *core)
 {
 	struct tunnel *tunnel;
 
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
+		task_wake(&tunnel->task);
+}
+
+/* Backups first, since entries refer to their next hops. */
+void core_rewrite(struct core *core)
+{
+	tunnels_wake(core);
+	lsps_wake(core);
+}
+
+void core_set_ldp(struct core *core, bool runs)
+{
 	if (runs == core->has_ldp)
 		return;
 	core->has_ldp = runs;
-	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
-		task_wake(&tunnel->task);
+	tunnels_wake(core);
 }
 
 void core_drain(struct core *core, bool drains)

@@ -87,6 +87,8 @@ struct core *core_new(const struct core_env *env,
  * shut down first, the services must not run again.
  */
 void core_free(struct core *core);
+/* Tears down a few LSPs, and takes no new one. False once it is time for the next. */
+bool core_wind_down(struct core *core, usec_t now);
 /* Tears down every LSP, and lets go of all objects. fib_flush() should follow. */
 void core_shutdown(struct core *core, usec_t now);
 
@@ -133,6 +135,8 @@ void core_bfd_claims_known(struct core *core);
  */
 void core_set_ldp(struct core *core, bool runs);
 
+/* After fib_rewrite(). */
+void core_rewrite(struct core *core);
 /* An lsp device has come, gone or been renamed. */
 void core_devices_changed(struct core *core);
 void core_services_changed(struct core *core);

@@ -8,6 +8,7 @@
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/provenance.h"
 #include "rsvp/restart/recovery.h"
+#include "rsvp/wire/p2mp.h"
 
 #define NSEC_PER_SEC 1000000000ULL
 
@@ -197,12 +198,33 @@ static enum rsvp_verdict translate(struct core *core,
 	return verdict;
 }
 
+/* An egress that overlooked it could take a backup LSP for a plain one. */
+static bool needs_unread_sero(const struct core *core,
+			      const struct rsvp_msg *msg)
+{
+	struct span rest = msg->objects;
+	struct addr end = msg->session.destination;
+
+	if (msg->type != RSVP_PATH || !addr_is_set(&msg->unread_branch))
+		return false;
+	do {
+		if (addr_is_local(core->speaker, &end))
+			return true;
+	} while (msg->session.is_p2mp && leaf_next(&rest, &end));
+	return addr_is_local(core->speaker, &msg->unread_branch);
+}
+
 static void act_on(struct core *core, const struct arrival *arrival,
 		   enum rsvp_verdict verdict, struct rsvp_msg *msg)
 {
 	if (is_too_fast(core, arrival, msg))
 		return;
 	verdict = translate(core, arrival, verdict, msg);
+	if (verdict == RSVP_VALID && needs_unread_sero(core, msg)) {
+		dropped(core, msg, &arrival->sender, DROP_MALFORMED,
+			"its SECONDARY_EXPLICIT_ROUTE object is malformed");
+		return;
+	}
 	if (verdict != RSVP_VALID) {
 		dropped(core, msg, &arrival->sender,
 			verdict == RSVP_REFUSED ? DROP_REFUSED : DROP_MALFORMED,

@@ -106,6 +106,11 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 		trouble = mirror_table_health(health, "this router", name,
 					      &primary->counts,
 					      primary->unmapped_service);
+	if (trouble == TROUBLE_UNMAPPED && primary->targets_differ)
+		return service_health_set(
+			health, trouble,
+			"VRF \"%s\" exports other route targets here than on %s, so its labels are dropped",
+			primary->unmapped_service, name);
 	if (trouble != TROUBLE_NONE)
 		return trouble;
 	service = context_table_default(primary->table, &fallback);

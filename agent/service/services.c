@@ -115,6 +115,16 @@ void services_end_resync(struct services *services)
 	services->work_due = true;
 }
 
+void services_rewrite(struct services *services)
+{
+	struct primary_peer *primary;
+
+	TAILQ_FOREACH(primary, &services->primaries, node) {
+		context_tables_doubt(primary);
+		context_labels_doubt(primary);
+	}
+}
+
 void services_reprogram(struct services *services)
 {
 	struct primary_peer *primary;

@@ -180,6 +180,8 @@ void services_begin_resync(struct services *services);
 void services_end_resync(struct services *services);
 /* The kernel lost the context tables, so that all must be written again. */
 void services_reprogram(struct services *services);
+/* Some tables and labels may be gone from the kernel, so all are written again. */
+void services_rewrite(struct services *services);
 
 /*
  * What an earlier agent left in the kernel: every table, and then every label.

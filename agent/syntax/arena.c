@@ -23,6 +23,7 @@ struct chunk {
 
 struct arena {
 	struct chunk *chunks; /* the first one is being filled */
+	size_t size; /* of them all */
 	bool failed;
 };
 
@@ -47,12 +48,20 @@ void arena_free(struct arena *arena)
 	free(arena);
 }
 
+bool arena_is_full(const struct arena *arena)
+{
+	return arena->size > (size_t)ARENA_MAX_MIB << 20;
+}
+
 static struct chunk *add_chunk(struct arena *arena, size_t wanted)
 {
 	size_t size = MAX(wanted, CHUNK_SIZE);
-	struct chunk *chunk = calloc(1, sizeof(*chunk) + size);
 	struct chunk **place = &arena->chunks;
+	struct chunk *chunk;
 
+	if (!arena_is_full(arena))
+		arena->size += size;
+	chunk = arena_is_full(arena) ? NULL : calloc(1, sizeof(*chunk) + size);
 	if (!chunk)
 		return NULL;
 	/* A large piece fills its chunk, so the current one stays in use. */

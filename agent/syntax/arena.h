@@ -5,6 +5,9 @@
 
 #include "base/util.h"
 
+/* Ten times what 65,000 LSPs take. */
+#define ARENA_MAX_MIB 512
+
 struct arena;
 
 struct arena *arena_new(void);
@@ -16,5 +19,7 @@ char *arena_strndup(struct arena *arena, const char *text, size_t len);
 
 /* Whether any allocation has failed, so that a user need report it just once. */
 bool arena_failed(const struct arena *arena);
+/* Whether that was for its limit. */
+bool arena_is_full(const struct arena *arena);
 
 #endif

@@ -32,6 +32,8 @@ void report_error(struct report *report, struct position at, const char *fmt,
 	struct report_entry entry = { .at = at, .order = report->n_entries };
 	va_list args;
 
+	if (report_is_full(report))
+		return;
 	va_start(args, fmt);
 	if (make_room(report) && vasprintf(&entry.text, fmt, args) >= 0)
 		report->entries[report->n_entries++] = entry;
@@ -65,6 +67,9 @@ bool report_finish(struct report *report, const struct logger *errors)
 			   entry->at.line, entry->at.column, entry->text);
 		free(entry->text);
 	}
+	if (report_is_full(report))
+		log_printf(errors, LOG_ERR, "%s: gave up after %d errors",
+			   report->name, REPORT_MAX_ERRORS);
 	if (report->out_of_memory)
 		log_printf(errors, LOG_ERR, "%s: out of memory", report->name);
 	free(report->entries);

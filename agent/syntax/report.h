@@ -16,6 +16,8 @@ struct position {
 
 #define FILE_START ((struct position){ 1, 1 })
 
+#define REPORT_MAX_ERRORS 1000
+
 struct report {
 	const char *name;
 	struct report_entry *entries;
@@ -26,6 +28,12 @@ struct report {
 
 void report_error(struct report *report, struct position at, const char *fmt,
 		  ...) PRINTF_LIKE(3, 4);
+
+/* Further errors are dropped, so the search for them may end. */
+static inline bool report_is_full(const struct report *report)
+{
+	return report->n_entries == REPORT_MAX_ERRORS;
+}
 
 /* Logs and frees the errors. Returns true if there were none. */
 bool report_finish(struct report *report, const struct logger *errors);

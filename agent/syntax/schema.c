@@ -286,14 +286,22 @@ static const struct word *read_statement(struct scope *scope,
 	return rest;
 }
 
+static bool must_stop(const struct document *document)
+{
+	return report_is_full(document->report) ||
+	       arena_is_full(document->arena);
+}
+
 static void read_block(struct scope *scope, struct position at)
 {
 	for (const struct statement *s = scope->statements; s; s = s->next) {
 		const struct word *word = s->words;
 
-		while (word)
+		while (word && !must_stop(scope->document))
 			word = read_statement(scope, s, word);
 	}
+	if (must_stop(scope->document))
+		return;
 	for (const struct keyword *row = scope->table; row->name; row++)
 		if (row->flags & KEYWORD_REQUIRED &&
 		    !(scope->seen & row_bit(scope, row)))
@@ -323,8 +331,14 @@ bool schema_read(const struct document *document, const struct keyword *table,
 		scope.statements = first;
 		read_block(&scope, FILE_START);
 	}
-	if (!scratch || arena_failed(document->arena))
+	if (scratch &&
+	    (arena_is_full(scratch) || arena_is_full(document->arena)))
+		report_error(document->report, FILE_START,
+			     "the file says too much: reading it would take over %d MiB",
+			     ARENA_MAX_MIB);
+	else if (!scratch || arena_failed(document->arena))
 		document->report->out_of_memory = true;
 	arena_free(scratch);
-	return usable && !document->report->out_of_memory;
+	return usable && !document->report->out_of_memory &&
+	       !must_stop(document);
 }

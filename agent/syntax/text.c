@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 /* Far above any real file; it ends the reading of an endless device. */
-#define FILE_SIZE_MAX ((size_t)256 << 20)
-#define FILE_SIZE_MAX_TEXT "256 MiB"
+#define FILE_SIZE_MAX ((size_t)64 << 20)
+#define FILE_SIZE_MAX_TEXT "64 MiB"
 #define UTF8_BOM "\xef\xbb\xbf"
 #define DOS_END_OF_FILE '\x1a'
 

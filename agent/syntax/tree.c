@@ -96,7 +96,7 @@ static bool end_file(struct parser *parser)
 
 static bool parse(struct parser *parser)
 {
-	for (;;) {
+	while (!report_is_full(parser->lexer.report)) {
 		struct word word;
 
 		switch (lexer_next(&parser->lexer, &word)) {
@@ -119,6 +119,7 @@ static bool parse(struct parser *parser)
 			       end_file(parser);
 		}
 	}
+	return false;
 }
 
 bool tree_parse(struct arena *arena, struct report *report, const char *bytes,
@@ -133,6 +134,6 @@ bool tree_parse(struct arena *arena, struct report *report, const char *bytes,
 	*first = NULL;
 	parser.lexer.next = text_decode(arena, report, bytes, len);
 	usable = parser.lexer.next && parse(&parser);
-	report->out_of_memory |= arena_failed(arena);
+	report->out_of_memory |= arena_failed(arena) && !arena_is_full(arena);
 	return usable;
 }

@@ -235,6 +235,15 @@ bool ted_router_of(const struct ted *ted, const struct addr *addr,
 	return addr_is_set(own);
 }
 
+bool ted_router_before(const struct ted *ted, const struct addr *far_end,
+		       struct addr *router)
+{
+	for (size_t i = 0; ted && i < ted->n_links; i++)
+		if (addr_equal(&ted->links[i].remote, far_end))
+			return ted_router_of(ted, &ted->links[i].local, router);
+	return false;
+}
+
 bool ted_is_shared(const struct ted *ted, const struct addr *shared,
 		   struct addr *cheapest)
 {

@@ -40,6 +40,9 @@ void ted_free(struct ted *ted);
  */
 bool ted_router_of(const struct ted *ted, const struct addr *addr,
 		   struct addr *router);
+/* The same for the router at which the link to the address @far_end starts. */
+bool ted_router_before(const struct ted *ted, const struct addr *far_end,
+		       struct addr *router);
 
 /*
  * Gives the own address, in the family of @shared, of the cheapest holder of

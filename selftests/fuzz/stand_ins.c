@@ -66,6 +66,13 @@ const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
 	return NULL;
 }
 
+int inspect_neighbor_table(struct kernel *kernel, int family,
+			   struct table_use *use)
+{
+	*use = (struct table_use){ .limit = 1024 };
+	return 0;
+}
+
 bool inspect_mpls_input(const char *interface)
 {
 	return true;

@@ -34,7 +34,7 @@ loses_nothing()
 	"${@:2}"
 	sleep 1
 	flows_finish
-	assert_eq "$(most_lost "${patterns[@]}")" 0 "the most packets lost ($(declare -p LOST))"
+	assert_output 0 most_lost "${patterns[@]}" || fail "$(declare -p LOST)"
 }
 
 # The way from r2 to la is through l1, which has an LSP to la's router ID too.

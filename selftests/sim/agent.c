@@ -322,6 +322,8 @@ void agent_end(struct router *router, bool gracefully)
 	if (!router->core)
 		return;
 	if (gracefully) {
+		while (core_wind_down(router->core, sim.now))
+			;
 		core_shutdown(router->core, sim.now);
 		fib_flush(router->fib);
 		router->module_enabled = false;

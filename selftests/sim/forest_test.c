@@ -239,6 +239,33 @@ static void restart_agent(const struct router *router)
 	sim_start_agent(router->name);
 }
 
+/* The failure lasts, and meanwhile each other agent restarts in turn. */
+START_TEST(restarts_during_a_repair)
+{
+	const struct port *port;
+
+	forest.seed = _i;
+	make_network(20, 7);
+	start();
+	port = random_hub_port();
+	if (below(3))
+		sim_kill(below(2) ? port->router->name :
+				    name('l', below(forest.n_hubs)));
+	else
+		set_link(port, LINK_SILENT);
+	sim_run(SEC);
+	sim_converge();
+	sim_run(5 * SEC);
+	assert_outages_at_most(SIM_DETECT_TIME);
+	for (int i = 0; i < 3; i++) {
+		restart_agent(router_named(below(5) ? hub(below(forest.n_hubs)) :
+						      "r1"));
+		sim_run(200 * SEC);
+		assert_outages_at_most(0);
+	}
+}
+END_TEST
+
 static void boot_some(void)
 {
 	for_each_router(router)
@@ -332,6 +359,7 @@ Suite *test_suite(void)
 		suite_add_tcase(suite, large);
 	}
 	add_seeded_test(suite, one_failure_at_a_time, "FOREST", QUICK_RUNS);
+	add_seeded_test(suite, restarts_during_a_repair, "FOREST", 1);
 	add_seeded_test(suite, everything_at_once, "FOREST", QUICK_RUNS);
 	return suite;
 }

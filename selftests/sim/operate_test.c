@@ -231,7 +231,7 @@ START_TEST(the_router_is_shown)
 	ck_assert_uint_eq(count_lines(), 1 + 3);
 	expect(STATUS_OK, "r3", "show interface", " 1 - 2M 3.3ms ");
 	expect(STATUS_OK, "r3", "show ted", "$shared cost 1000\n");
-	assert_has("\n$r2 $r3 $r2/r3 $r3/r2 9 - 1G\n");
+	assert_has("\n$r2 $r3 $r2/r3 $r3/r2 9 - 1G -\n");
 	expect(STATUS_OK, "r1", "show counters type=path", "\npath 0 ");
 	assert_lacks("path 0 0");
 	expect(STATUS_OK, "r3", "show refusals", "max-neighbor-lsps 250000 0\n");

@@ -442,6 +442,47 @@ START_TEST(a_tree_survives_each_restart)
 }
 END_TEST
 
+static bool is_split_by_r2(const char *leaf)
+{
+	struct addr r2 = sim_addr("$r2");
+
+	return addr_equal(&sim_leaf("r3", leaf)->key.sender.originator, &r2);
+}
+
+/* l1 is a bud, and dead. A narrow link makes r2 split the tree's Path. */
+START_TEST(a_leaf_under_repair_survives_a_restart_before_it)
+{
+	static const char *const names[] = { "r1", "r2", "r3" };
+	bool splits = _i / 3 % 2, converges = _i / 6 % 2;
+
+	tree_lab_begin(AF_INET);
+	sim_link("l3", "l4", 10);
+	sim_config("l4", MAP_TO_RED);
+	if (splits)
+		sim_set_mtu("r2", "r3", 480);
+	tree_lab_start(MAPPED
+		       "egress-protection; leaf $l1 { backup-egress $la; }"
+		       "leaf $l4 { path $r2/r1 $r3/r2 $l1/r3 $l3/l1 $l4/l3; }",
+		       "red");
+	ck_assert(is_split_by_r2("$l1") + is_split_by_r2("$l4") == splits);
+	sim_add_receiver("l1", "la");
+	sim_add_receiver("l4", NULL);
+	sim_kill("l1");
+	sim_run(SEC);
+	if (converges)
+		sim_converge();
+	sim_run(10 * SEC);
+	assert_brief_outage("l1");
+	assert_brief_outage("l4");
+
+	restart(names[_i % 3], 10 * SEC);
+	sim_converge();
+	sim_run(3 * LIFETIME);
+	assert_no_outage("l1");
+	assert_no_outage("l4");
+}
+END_TEST
+
 START_TEST(a_freed_label_rests)
 {
 	uint32_t label;
@@ -529,6 +570,9 @@ Suite *test_suite(void)
 	tcase_add_test(cases, what_is_stale_goes_only_at_the_end);
 	tcase_add_test(cases, a_neighbours_label_is_not_given_to_a_tunnel);
 	tcase_add_loop_test(cases, a_tree_survives_each_restart, 0, 24);
+	tcase_add_loop_test(cases,
+			    a_leaf_under_repair_survives_a_restart_before_it, 0,
+			    12);
 	tcase_add_test(cases, a_freed_label_rests);
 	tcase_add_test(cases, an_egress_drains_and_returns_without_loss);
 	tcase_add_test(cases, cookies_never_change);

@@ -187,7 +187,8 @@ START_TEST(a_vrf_with_other_route_targets_is_dropped)
 	give_targets("l1", 1, 2);
 	give_targets("la", 1, 3);
 	sim_run(10 * SEC);
-	assert_protection("r1", 1, STATE_UNPROTECTED, "blue");
+	assert_protection("r1", 1, STATE_UNPROTECTED,
+			  "VRF \"blue\" exports other route targets");
 	give_targets("la", 1, 2);
 	sim_run(10 * SEC);
 	assert_protection("r1", 1, STATE_PROTECTED, "");

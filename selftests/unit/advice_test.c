@@ -60,6 +60,9 @@ static const struct {
 	  "rsvpted-in6", false },
 	{ BGP(""), "neighbor rr route-map rsvpted-out4 out", "192.0.2.101", true },
 	{ BGP("  neighbor rr route-map mine out\n"), "call rsvpted-out4", "rsvpted-out4 out", true },
+	{ BGP("  neighbor rr route-map mine out\n address-family ipv6 vpn\n"
+	      "  neighbor rr activate\n  neighbor rr route-map mine out\n"),
+	  "Route-map mine serves both VPN families", "call rsvpted", true },
 };
 /* clang-format on */
 

@@ -427,7 +427,7 @@ START_TEST(an_endless_file_is_refused_at_the_limit)
 {
 	ck_assert_ptr_null(config_load("/dev/zero", &test_log));
 	ck_assert_str_eq(logged,
-			 "cannot read /dev/zero: it reaches the limit of 256 MiB");
+			 "cannot read /dev/zero: it reaches the limit of 64 MiB");
 }
 END_TEST
 

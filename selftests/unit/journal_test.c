@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "daemon/io/log.h"
 #include "suite.h"
@@ -44,12 +45,35 @@ START_TEST(a_flood_is_counted_and_not_written)
 }
 END_TEST
 
+START_TEST(a_log_that_nobody_reads_holds_nothing_up)
+{
+	struct daemon_log daemon_log = {};
+	static char got[1 << 20];
+	int ends[2];
+
+	ck_assert_int_eq(pipe(ends), 0);
+	daemon_log.out = fdopen(ends[1], "w");
+	setbuf(daemon_log.out, NULL);
+	for (usec_t now = 0; now < 100000 * SEC; now += SEC)
+		daemon_log_add(&daemon_log, now, LOG_INFO, "unread");
+	ck_assert_uint_gt(daemon_log.all_suppressed, 0);
+
+	ck_assert_int_gt(read(ends[0], got, sizeof(got)), 0);
+	daemon_log_add(&daemon_log, 100000 * SEC, LOG_INFO, "read");
+	got[read(ends[0], got, sizeof(got) - 1)] = '\0';
+	ck_assert_ptr_nonnull(strstr(got, "to be logged\nrsvpted: read\n"));
+	daemon_log_close(&daemon_log);
+	fclose(daemon_log.out);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("journal");
 	TCase *tests = tcase_create("journal");
 
 	tcase_add_test(tests, a_flood_is_counted_and_not_written);
+	tcase_add_test(tests, a_log_that_nobody_reads_holds_nothing_up);
 	suite_add_tcase(suite, tests);
 	return suite;
 }

@@ -152,6 +152,16 @@ START_TEST(a_failed_write_is_told_and_made_up_for)
 }
 END_TEST
 
+START_TEST(a_first_line_cut_short_is_told)
+{
+	order("a", 1);
+	ck_assert_int_eq(truncate("socket.orders", 20), 0);
+	restart();
+	assert_orders("{}");
+	ck_assert_ptr_nonnull(strstr(last_log, "socket.orders:1: cannot read"));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("orders");
@@ -161,6 +171,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, the_last_word_on_each_subject_stands);
 	tcase_add_test(cases, format_1_is_read);
 	tcase_add_test(cases, a_line_cut_short_loses_only_itself);
+	tcase_add_test(cases, a_first_line_cut_short_is_told);
 	tcase_add_test(cases, a_shutdown_ends_them);
 	tcase_add_test(cases, a_reboot_ends_them);
 	tcase_add_test(cases, a_file_that_others_can_write_is_ignored);

@@ -168,7 +168,7 @@ START_TEST(an_endless_file_is_refused_at_the_limit)
 {
 	ck_assert_int_eq(use_path("/dev/zero"), -EFBIG);
 	ck_assert_str_eq(logged,
-			 "cannot read /dev/zero: it reaches the limit of 256 MiB");
+			 "cannot read /dev/zero: it reaches the limit of 64 MiB");
 }
 END_TEST
 

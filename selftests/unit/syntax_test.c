@@ -212,6 +212,40 @@ START_TEST(arena_pieces_are_zeroed_aligned_and_apart)
 }
 END_TEST
 
+START_TEST(the_errors_of_a_file_are_limited)
+{
+	struct report report = { .name = "f" };
+	struct unique_set origins = {};
+	struct document document = { arena_new(), &report, &origins };
+	struct sample sample = {};
+	char bytes[10000];
+
+	for (size_t i = 0; i < sizeof(bytes); i++)
+		bytes[i] = (_i ? "}}" : "a;")[i % 2];
+	ck_assert(!schema_read(&document, table, bytes, sizeof(bytes), &sample));
+	ck_assert_uint_eq(report.n_entries, REPORT_MAX_ERRORS);
+	report_finish(&report, &test_log);
+	arena_free(document.arena);
+}
+END_TEST
+
+START_TEST(so_is_its_memory)
+{
+	struct report report = { .name = "f" };
+	struct unique_set origins = {};
+	struct document document = { arena_new(), &report, &origins };
+	struct sample sample = {};
+
+	ck_assert_ptr_null(arena_alloc(document.arena, ARENA_MAX_MIB, 1 << 20));
+	logged[0] = '\0';
+	ck_assert(!schema_read(&document, table, BYTES("count 1;"), &sample));
+	report_finish(&report, &test_log);
+	ck_assert_str_eq(logged,
+			 "f:1:1: the file says too much: reading it would take over 512 MiB");
+	arena_free(document.arena);
+}
+END_TEST
+
 START_TEST(a_folder_is_not_a_file)
 {
 	size_t len;
@@ -232,6 +266,8 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, an_error_names_its_place_and_cause, 0,
 			    ARRAY_SIZE(invalid));
 	tcase_add_test(tests, arena_pieces_are_zeroed_aligned_and_apart);
+	tcase_add_loop_test(tests, the_errors_of_a_file_are_limited, 0, 2);
+	tcase_add_test(tests, so_is_its_memory);
 	tcase_add_test(tests, a_folder_is_not_a_file);
 	suite_add_tcase(suite, tests);
 	return suite;

@@ -372,8 +372,8 @@ static int listen_at(struct sockaddr_un *address, const char *path)
 	memcpy(address->sun_path, path, strlen(path));
 	if (!strcmp(path, CONTROL_SOCKET))
 		mkdir(CONTROL_DIRECTORY, 0755);
-	if (is_abandoned(address))
-		unlink(path);
+	if (is_abandoned(address) && unlink(path))
+		return -errno;
 
 	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (fd < 0)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "daemon/io/log.h"
 
+#include <poll.h>
+
 #include "base/clock.h"
 
 #define LINE_COST (SEC / LOG_LINES_PER_SECOND)
@@ -15,6 +17,14 @@ static const char *prefix(int level)
 	return level == LOG_WARNING ? "warning: " : "";
 }
 
+/* A pipe or socket that is writable has room for more than a line. */
+static bool would_block(const struct daemon_log *log)
+{
+	struct pollfd out = { .fd = fileno(log->out), .events = POLLOUT };
+
+	return out.fd >= 0 && !poll(&out, 1, 0);
+}
+
 /* Reports the lines that were left out, if any. */
 static void report_suppressed(struct daemon_log *log)
 {
@@ -27,7 +37,8 @@ static void report_suppressed(struct daemon_log *log)
 
 void daemon_log_close(struct daemon_log *log)
 {
-	report_suppressed(log);
+	if (!would_block(log))
+		report_suppressed(log);
 	events_free(&log->events);
 }
 
@@ -35,7 +46,8 @@ void daemon_log_add(struct daemon_log *log, usec_t now, int level,
 		    const char *text)
 {
 	events_add(&log->events, level, text);
-	if (log->busy_until >= now + BURST_LINES * LINE_COST) {
+	if (log->busy_until >= now + BURST_LINES * LINE_COST ||
+	    would_block(log)) {
 		log->suppressed++;
 		log->all_suppressed++;
 		return;

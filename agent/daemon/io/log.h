@@ -50,7 +50,7 @@ struct daemon_log {
 
 /*
  * One failure can touch every LSP, so lines beyond a burst are counted instead
- * of written.
+ * of written. So are those that would wait for a reader.
  */
 void daemon_log_add(struct daemon_log *log, usec_t now, int level,
 		    const char *text);

@@ -73,7 +73,11 @@ static void read_lines(struct saved_commands *saved, FILE *file,
 
 		if (n == 1)
 			is_ours = json_equal(line, saved->header);
-		else if (!take_line(saved, line))
+		if (n == 1 && !json_is_object(line))
+			log_printf(log, LOG_WARNING,
+				   "%s:1: cannot read the first line, so every order is left out",
+				   saved->path);
+		else if (n > 1 && !take_line(saved, line))
 			log_printf(log, LOG_WARNING,
 				   "%s:%zu: cannot read this order, so it is left out",
 				   saved->path, n);

@@ -17,6 +17,7 @@ static const struct {
 	{ "forwarding", check_forwarding, "check" },
 	{ "mpls", check_mpls, "check" },
 	{ "mtu", check_mtu, "check" },
+	{ "arp", check_neighbor_table, "check" },
 	{ "labels", check_label_range, "check" },
 	{ "pins", check_pins, "check" },
 	{ "kernel", check_kernel, "check" },

@@ -123,6 +123,26 @@ int check_mpls(struct show *show, struct finding *finding)
 	return 1;
 }
 
+/* A full table has no room for the gateway of a backup. */
+int check_neighbor_table(struct show *show, struct finding *finding)
+{
+	bool is_ipv6 = show->at.index++;
+	struct table_use use;
+	int err = inspect_neighbor_table(show->daemon->kernel,
+					 is_ipv6 ? AF_INET6 : AF_INET, &use);
+
+	if (!err && use.limit && use.entries >= use.limit - use.limit / 10) {
+		problem(finding,
+			"The kernel's %s table has %u entries of at most %u, so a gateway may find no room.",
+			is_ipv6 ? "IPv6 neighbour" : "ARP", use.entries,
+			use.limit);
+		fix(finding,
+		    "sysctl net.%s.neigh.default.gc_thresh3=%llu, in the host's own network namespace",
+		    is_ipv6 ? "ipv6" : "ipv4", 4ULL * use.limit);
+	}
+	return err ?: !is_ipv6;
+}
+
 int check_label_range(struct show *show, struct finding *finding)
 {
 	const struct settings *settings = core_settings(show->daemon->core);

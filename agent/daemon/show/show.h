@@ -168,6 +168,7 @@ typedef int check_fn(struct show *show, struct finding *finding);
 
 /* check_host.c */
 check_fn check_interface, check_forwarding, check_mpls, check_label_range;
+check_fn check_neighbor_table;
 check_fn check_topology, check_state_file;
 /* check_module.c */
 check_fn check_module, check_kernel, check_bfd;

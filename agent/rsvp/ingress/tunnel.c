@@ -48,11 +48,21 @@ struct tunnel *tunnel_find(struct core *core, const struct session *session)
 		       NULL;
 }
 
+static void reconsider_now(struct tunnel *tunnel)
+{
+	tunnel->reconsider = true;
+	tunnel->retry_at = 0;
+	tunnel->failures = 0;
+}
+
 static void promote_next(struct core *core, struct tunnel *tunnel)
 {
+	bool is_urgent = tunnel->current && tunnel->current->ingress->failed;
 	struct lsp *next = tunnel->next;
 
-	if (tunnel->current &&
+	if (is_urgent)
+		tunnel_lsp_drop(core, &tunnel->old);
+	if (tunnel->current && !is_urgent &&
 	    (proof_compare(core, &tunnel->task, tunnel->current, next) !=
 		     PROOF_PASSED ||
 	     tunnel_lsp_awaits_protection(core, &tunnel->task, tunnel->current,
@@ -93,6 +103,24 @@ static void review_next(struct core *core, struct tunnel *tunnel)
 	tunnel_back_off(core, tunnel, NULL);
 }
 
+/* The failure may be over already, and a tear would only make it longer. */
+static bool is_kept(struct core *core, struct tunnel *tunnel, struct lsp *lsp)
+{
+	struct ingress *ingress = lsp->ingress;
+	char why[REASON_SIZE];
+
+	if (!tunnel->backup || !lsp->resv || !ingress->failed ||
+	    !backup_is_last_way(tunnel->backup) ||
+	    backup_rejects(core, tunnel->backup, lsp, why))
+		return false;
+	if (!ingress->kept_until) {
+		ingress->kept_until = core->tasks->now + BLIP_TIME;
+		reconsider_now(tunnel);
+		backup_wake_users(core, tunnel->backup);
+	}
+	return !task_due(&tunnel->task, ingress->kept_until);
+}
+
 /* Returns the LSP if it is lost, to be torn down once nothing feeds it. */
 static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
 {
@@ -102,6 +130,8 @@ static struct lsp *review_current(struct core *core, struct tunnel *tunnel)
 	if (!tunnel_lsp_has_failed(core, &tunnel->task, lsp, why))
 		return NULL;
 	tunnel_note_problem(core, tunnel, why);
+	if (is_kept(core, tunnel, lsp))
+		return NULL;
 	tunnel_back_off(core, tunnel, lsp);
 	tunnel->current = NULL;
 	return lsp;
@@ -141,8 +171,9 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 	struct ingress *ingress;
 	char why[REASON_SIZE];
 	bool planned = tunnel_plan(core, tunnel, &plan, why);
+	bool works = tunnel->current && !tunnel->current->ingress->failed;
 
-	if (!planned && tunnel->n_avoided && !tunnel->current) {
+	if (!planned && tunnel->n_avoided && !works) {
 		tunnel->n_avoided = 0;
 		planned = tunnel_plan(core, tunnel, &plan, why);
 	}
@@ -165,7 +196,8 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 		return;
 	}
 	tunnel_lsp_drop(core, &tunnel->next);
-	if (is_signalled_as(tunnel->current, ingress) && !tunnel->resignal) {
+	if (works && is_signalled_as(tunnel->current, ingress) &&
+	    !tunnel->resignal) {
 		tunnel_clear_problem(tunnel);
 		free(ingress);
 		return;
@@ -297,9 +329,7 @@ void tunnel_delete(struct core *core, struct tunnel *tunnel)
 
 static void reconsider(struct core *core, struct tunnel *tunnel)
 {
-	tunnel->reconsider = true;
-	tunnel->retry_at = 0;
-	tunnel->failures = 0;
+	reconsider_now(tunnel);
 	tunnel->n_avoided = 0;
 	task_wake(&tunnel->task);
 }
@@ -310,6 +340,15 @@ void tunnels_reconsider(struct core *core)
 
 	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
 		reconsider(core, tunnel);
+}
+
+void tunnels_end_back_off(struct core *core)
+{
+	struct tunnel *tunnel;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels)
+		if (!tunnel->current && !tunnel->head && tunnel->failures)
+			reconsider(core, tunnel);
 }
 
 int core_reoptimize(struct core *core, const char *name)

@@ -23,6 +23,8 @@
 #include "rsvp/lsp/lsp.h"
 
 #define MAX_AVOIDED_LINKS 8
+/* A backup that has failed forwards for this long, in case it is all there is. */
+#define BLIP_TIME (2 * SEC)
 
 struct route_plan {
 	size_t n_hops;
@@ -49,6 +51,7 @@ struct ingress {
 	uint64_t signature; /* of its route and the settings that are signalled */
 	usec_t started_at;
 	usec_t up_at; /* or NEVER */
+	usec_t kept_until; /* though it has failed; or 0 */
 	struct proof proof;
 	bool failed;
 	bool carried_refusal; /* of the backup, by its primary egress */
@@ -126,6 +129,8 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 		       const struct error_spec *error, const char *text);
 /* Links, the topology or the settings have changed. */
 void tunnels_reconsider(struct core *core);
+/* A neighbour is back, so those that are down try again at once. */
+void tunnels_end_back_off(struct core *core);
 
 /* In tunnel_lsp.c: the LSPs of a tunnel. */
 

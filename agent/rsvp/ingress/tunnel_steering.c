@@ -11,6 +11,7 @@ struct bound_device {
 	LIST_ENTRY(bound_device) node;
 	struct link_id link;
 	uint32_t inner_label;
+	uint64_t epoch; /* of fib/, when it was bound */
 };
 
 static bool is_among(const struct prefix *prefix, const struct prefix *list,
@@ -99,10 +100,16 @@ static int bind_device(struct core *core, struct tunnel *tunnel,
 
 	LIST_FOREACH(bound, &tunnel->devices, node)
 		if (!strcmp(bound->link.name, device->name))
-			return 0;
-	bound = zalloc(sizeof(*bound));
+			break;
+	if (bound && bound->epoch == fib_epoch(core->fib))
+		return 0;
+	if (bound)
+		LIST_REMOVE(bound, node);
+	else
+		bound = zalloc(sizeof(*bound));
 	if (!bound)
 		return -ENOMEM;
+	bound->epoch = fib_epoch(core->fib);
 	bound->link = service_link(core->env.services, device->name);
 	bound->inner_label = device->inner_label;
 	if (bound->link.kind == LINK_LSP)

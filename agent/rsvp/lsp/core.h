@@ -25,6 +25,12 @@ struct core {
 	struct fib_owner owner;
 	struct speaker *speaker;
 	bool is_draining;
+	enum {
+		NOT_STOPPING,
+		STOPPING_LSPS,
+		STOPPING_TUNNELS
+	} stopping;
+	struct lsp_key stop_at; /* how far that has come */
 	bool has_ldp;
 	/* debug.c */
 	char traced_name[LSP_NAME_SIZE];

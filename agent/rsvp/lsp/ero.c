@@ -90,20 +90,28 @@ uint64_t ero_fingerprint(const struct onward_route *onward)
 	return fingerprint(0, onward->ero.data, onward->ero.len);
 }
 
-/* A strict hop may name a neighbour by an address that is not on the link. */
-static bool adjacent_by_ted(const struct core *core, const struct addr *router,
-			    struct addr *link)
+/*
+ * A strict hop may name a neighbour by an address that is not on the link, and @link
+ * then gets that. Returns the number of links to it, or 0 if the topology cannot tell.
+ */
+static size_t distance_by_ted(const struct core *core,
+			      const struct addr *router, struct addr *link)
 {
-	static const struct cspf_constraints one_link = { .max_links = 1,
-							  .priority = 7 };
+	const struct addr *own = router_id(core->speaker, router->family);
+	struct cspf_constraints constraints = { .max_links = 1, .priority = 7 };
 	struct cspf_route route;
 
-	if (cspf_compute(core->ted, router_id(core->speaker, router->family),
-			 router, &one_link, &route) != CSPF_OK ||
-	    route.n_hops != 1)
-		return false;
-	*link = route.hops[0].link;
-	return true;
+	if (cspf_compute(core->ted, own, router, &constraints, &route) ==
+		    CSPF_OK &&
+	    route.n_hops == 1) {
+		*link = route.hops[0].link;
+		return 1;
+	}
+	constraints.max_links = 0;
+	if (cspf_compute(core->ted, own, router, &constraints, &route) !=
+	    CSPF_OK)
+		return 0;
+	return route.n_hops;
 }
 
 bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
@@ -121,10 +129,16 @@ bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
 					  ROUTING_NO_ROUTE;
 
 	*next_hop = *target;
-	if (!interface && !onward->target.loose &&
-	    adjacent_by_ted(core, target, next_hop))
+	if (!interface && !onward->target.loose) {
+		/* RFC 3209 section 4.3.4.1, step 5a. */
+		if (distance_by_ted(core, target, next_hop) > 1) {
+			fail(onward, error, "its strict hop %s is no neighbour",
+			     addr_str(target));
+			return false;
+		}
 		interface = interface_towards(core->speaker, next_hop);
-	/* If a strict hop is further away, the neighbour will refuse the Path. */
+	}
+	/* If it is further away after all, the neighbour will refuse the Path. */
 	if (!interface && !route_to(core->speaker, target, ifindex, next_hop))
 		interface = rsvp_interface(core->speaker, *ifindex);
 

@@ -164,7 +164,7 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	}
 	if (lsp && received_is_newer(&lsp->path_in, arrival, path))
 		return;
-	if (is_new && is_over_limit(core, arrival, path))
+	if (is_new && (core->stopping || is_over_limit(core, arrival, path)))
 		return;
 	if (is_new)
 		lsp = lsp_create(core, &key);
@@ -199,6 +199,8 @@ void receive_path(struct core *core, const struct arrival *arrival,
 	task_wake(&lsp->task);
 	if (!is_same)
 		detour_note_path(core, lsp);
+	if (is_new)
+		resume_merge_point(core, lsp);
 }
 
 void lose_path(struct core *core, struct lsp *lsp)
@@ -278,6 +280,18 @@ static bool is_from_beyond_next_hop(struct core *core, const struct lsp *lsp,
 	       !is_on_link(core->speaker, arrival->ifindex, &arrival->sender);
 }
 
+/* With no topology to ask, it has left a strict hop to IP routing. */
+static bool has_guessed_next_hop(const struct core *core, const struct lsp *lsp)
+{
+	struct onward_route onward;
+	struct rsvp_msg path;
+
+	lsp_read_path(lsp, &path);
+	ero_read(core, &path, lsp->ingress, &onward);
+	return !transit_reservation(lsp) && !onward.target.loose &&
+	       !prefix_contains(&onward.target.prefix, &lsp->next_hop);
+}
+
 static void take_path_err(struct core *core, struct lsp *lsp,
 			  const struct arrival *arrival,
 			  const struct rsvp_msg *msg)
@@ -291,6 +305,13 @@ static void take_path_err(struct core *core, struct lsp *lsp,
 		return;
 	if (is_from_beyond_next_hop(core, lsp, arrival, error))
 		return;
+	if (is_routing && error->value == ROUTING_BAD_INITIAL_SUBOBJECT &&
+	    has_guessed_next_hop(core, lsp)) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_BAD_STRICT_NODE,
+			   "its next strict hop is no neighbour, says %s",
+			   addr_str(&error->node));
+		return;
+	}
 	snprintf(text, sizeof(text), "%s reports: %s (error %u/%u)",
 		 addr_str(&error->node),
 		 rsvp_error_name(error->code, error->value), error->code,

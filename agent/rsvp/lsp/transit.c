@@ -126,7 +126,25 @@ static bool others_are_answered(const struct core *core, const struct lsp *lsp)
 	return false;
 }
 
-static void check_resv(struct core *core, struct lsp *lsp)
+/* Its ingress hears of the failure, and decides whether it has anything better. */
+static void outlast_blip(struct core *core, struct lsp *lsp,
+			 const struct rsvp_msg *path)
+{
+	struct neighbor *next_hop = lsp->downstream;
+
+	next_hop->failed_at = next_hop->failed_at ?: core->tasks->now;
+	if (lsp->sub_lsp ||
+	    !(path_is_backup(path) || path_is_bypass(path) ||
+	      path_is_from_plr(path)) ||
+	    task_due(&lsp->task, next_hop->failed_at + BLIP_TIME))
+		downstream_failed(core, lsp, LOSS_SEEN, "BFD went down to");
+	else
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE,
+			   "BFD went down to %s", addr_str(&next_hop->addr));
+}
+
+static void check_resv(struct core *core, struct lsp *lsp,
+		       const struct rsvp_msg *path)
 {
 	if (!lsp->resv)
 		return;
@@ -146,7 +164,7 @@ static void check_resv(struct core *core, struct lsp *lsp)
 	} else if (!interface_is_running(core->speaker, lsp->out_ifindex)) {
 		downstream_failed(core, lsp, LOSS_SEEN, "the link went down to");
 	} else if (lsp->downstream_failures != lsp->downstream->failures) {
-		downstream_failed(core, lsp, LOSS_SEEN, "BFD went down to");
+		outlast_blip(core, lsp, path);
 	}
 }
 
@@ -319,7 +337,7 @@ void transit_run(struct core *core, struct lsp *lsp,
 	plr_follow_module(core, lsp);
 	if (!resume_repair(core, lsp, path, onward))
 		return;
-	check_resv(core, lsp);
+	check_resv(core, lsp, path);
 	choose_next_hop(core, lsp, onward);
 	if (!admission_request(core, lsp, path) || !branch_join(core, lsp, path))
 		transit_leave(core, lsp);

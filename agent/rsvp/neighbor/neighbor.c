@@ -153,8 +153,6 @@ struct fib_next_hop neighbor_way(const struct neighbor *neighbor,
 
 int neighbor_install_next_hop(struct speaker *speaker, struct neighbor *neighbor)
 {
-	if (neighbor->next_hop.installed)
-		return 0;
 	return next_hop_install(speaker->fib, &neighbor->next_hop,
 				neighbor_way(neighbor, LABEL_NONE, LABEL_NONE));
 }
@@ -169,10 +167,12 @@ void neighbors_note_bfd(struct speaker *speaker,
 		if (neighbor->bfd != session)
 			continue;
 		/* AdminDown is no failure: RFC 5882 section 3.2. */
-		if (status == BFD_STATUS_UP)
+		if (status == BFD_STATUS_UP) {
 			neighbor->recoveries++;
-		else if (status == BFD_STATUS_DOWN && bfd_is_up(session))
+		} else if (status == BFD_STATUS_DOWN && bfd_is_up(session)) {
 			neighbor->failures++;
+			neighbor->failed_at = 0;
+		}
 	}
 }
 

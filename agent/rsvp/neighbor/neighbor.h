@@ -28,6 +28,7 @@ struct neighbor {
 	bool yields_bfd; /* to a daemon's session, so that ours is an echo */
 	/* An LSP compares these with what it saw, so that it misses no flap. */
 	uint32_t failures; /* of BFD */
+	usec_t failed_at; /* 0 until an LSP has seen the last; an event has no time */
 	uint32_t resets; /* of Hello */
 	uint32_t recoveries;
 	struct hello_state hello;

@@ -275,10 +275,10 @@ int tree_update(struct core *core, struct lsp *lsp)
 	int err;
 
 	if (!tree || !tree->entry.label ||
-	    (sub_lsp->installed == part_of(sub_lsp) &&
+	    (sub_lsp->installed == part_of(sub_lsp) + fib_epoch(core->fib) &&
 	     tree->entry.installed > 1))
 		return 0;
 	err = tree_install(core, tree, &tree->entry);
-	sub_lsp->installed = err ? 0 : part_of(sub_lsp);
+	sub_lsp->installed = err ? 0 : part_of(sub_lsp) + fib_epoch(core->fib);
 	return err;
 }

@@ -3,7 +3,9 @@
 
 #include "rsvp/ingress/tunnel.h"
 #include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/plr.h"
+#include "rsvp/restart/recovery.h"
 #include "rsvp/wire/p2mp.h"
 
 /*
@@ -105,12 +107,17 @@ static bool choose_sender(struct core *core, const struct sub_group_key *key,
 
 static void sub_group_run(void *owner, struct task *task);
 
+/* @former is the sender that it had before a restart, or NULL. */
 static struct sub_group *sub_group_create(struct core *core,
-					  const struct sub_group_key *key)
+					  const struct sub_group_key *key,
+					  const struct sender *former)
 {
 	struct sub_group *sub_group = zalloc(sizeof(*sub_group));
 
-	if (!sub_group || !choose_sender(core, key, &sub_group->sender)) {
+	if (sub_group && former &&
+	    !sub_group_is_used(core, key, former, &key->peer)) {
+		sub_group->sender = *former;
+	} else if (!sub_group || !choose_sender(core, key, &sub_group->sender)) {
 		free(sub_group);
 		return NULL;
 	}
@@ -220,7 +227,7 @@ static void leave_stand_in(struct core *core, struct sub_group_slot *slot)
 static bool evict(struct core *core, struct sub_group_slot *slot)
 {
 	struct sub_group *old = slot->sub_group,
-			 *sub_group = sub_group_create(core, &old->key);
+			 *sub_group = sub_group_create(core, &old->key, NULL);
 
 	while (sub_group && slot) {
 		struct sub_group_slot *next = TAILQ_NEXT(slot, link);
@@ -356,17 +363,30 @@ static struct sub_group_key key_for(const struct lsp *lsp,
 	return key;
 }
 
+static struct sub_group *sub_group_for(struct core *core,
+				       const struct sub_group_key *key,
+				       const struct sender *former)
+{
+	struct sub_group *sub_group;
+
+	for (sub_group = sub_group_from(core, key);
+	     sub_group && !memcmp(&sub_group->key, key, sizeof(*key));
+	     sub_group = RB_NEXT(sub_group_tree, &core->sub_groups, sub_group))
+		if (!former || sender_equal(&sub_group->sender, former))
+			return sub_group;
+	return sub_group_create(core, key, former);
+}
+
 static bool take_slot(struct core *core, struct sub_group_slot **handle,
-		      const struct sub_group_key *key)
+		      const struct sub_group_key *key,
+		      const struct sender *former)
 {
 	struct sub_group *sub_group;
 
 	if (*handle && !memcmp(&(*handle)->sub_group->key, key, sizeof(*key)))
 		return true;
 	sub_group_leave(core, handle);
-	sub_group = sub_group_from(core, key);
-	if (!sub_group || memcmp(&sub_group->key, key, sizeof(*key)) != 0)
-		sub_group = sub_group_create(core, key);
+	sub_group = sub_group_for(core, key, former);
 	*handle = sub_group ? zalloc(sizeof(**handle)) : NULL;
 	if (*handle)
 		take_place(core, *handle, sub_group);
@@ -379,16 +399,20 @@ void sub_group_offer(struct core *core, struct lsp *lsp,
 		     const struct outgoing *message)
 {
 	struct sub_group_slot *slot = *handle;
+	const struct sender *former = NULL;
 	struct outgoing *copy;
 	struct sub_group_key key;
 
 	if (slot && refresh->sent == intent->content &&
 	    slot->awaits_answer == intent->awaits_answer)
 		return;
+	if (!slot && handle == &lsp->sub_lsp->path_slot &&
+	    !resume_sub_group(core, lsp, &former))
+		return;
 	copy = peer ? outgoing_copy(message) : NULL;
 	if (copy)
 		key = key_for(lsp, peer, message);
-	if (!copy || !take_slot(core, handle, &key)) {
+	if (!copy || !take_slot(core, handle, &key, former)) {
 		free(copy);
 		task_retry(&lsp->task);
 		return;

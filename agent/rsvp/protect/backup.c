@@ -366,6 +366,36 @@ bool backup_is_in_use(const struct backup *backup)
 	return false;
 }
 
+bool backup_is_failing(const struct backup *backup)
+{
+	const struct lsp *lsp = backup ? backup->tunnel->current : NULL;
+
+	return lsp && lsp->ingress->failed;
+}
+
+bool backup_is_last_way(const struct backup *backup)
+{
+	const struct backup_user *user;
+	bool is_in_use = false;
+
+	LIST_FOREACH(user, &backup->users, link) {
+		const struct plr *plr = user->lsp->plr;
+
+		if (!plr_is_repairing(plr) ||
+		    plr_backup(plr, plr->repair.side) != backup)
+			continue;
+		if (user->lsp->resv || (plr_is_on(plr, SIDE_BYPASS) &&
+					plr_side_is_ready(plr, SIDE_BACKUP)))
+			return false;
+		/* It may have rebooted, and have other VPN labels by now. */
+		if (plr_is_on(plr, SIDE_BYPASS) && bypass_ends_at_egress(plr))
+			return false;
+		is_in_use = true;
+	}
+	/* One that has the ID of the LSP it protects cannot make before it breaks. */
+	return is_in_use && !backup->tunnel->detour_id;
+}
+
 static int install_next_hop(struct core *core, struct backup *backup,
 			    const struct lsp *lsp)
 {

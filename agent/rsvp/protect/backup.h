@@ -57,6 +57,10 @@ static inline const struct neighbor *backup_first_hop(const struct backup *backu
 bool backup_is_wanted(struct core *core, struct backup *backup);
 /* Whether an LSP's traffic is on it. */
 bool backup_is_in_use(const struct backup *backup);
+/* It has failed, and forwards only in case that is over already. */
+bool backup_is_failing(const struct backup *backup);
+/* It is in use, and that traffic has no other way. */
+bool backup_is_last_way(const struct backup *backup);
 void backup_follow_tunnel(struct core *core, struct backup *backup);
 /* Says why @lsp, which is up, would not do as the backup. */
 bool backup_rejects(const struct core *core, const struct backup *backup,

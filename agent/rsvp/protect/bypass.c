@@ -271,7 +271,7 @@ static struct peer *message_through(struct core *core,
 	return peer_get(core->speaker, 0, &bypass->merge_point);
 }
 
-static bool merges_at_egress(const struct plr *plr)
+bool bypass_ends_at_egress(const struct plr *plr)
 {
 	struct rro_hop egress;
 
@@ -307,7 +307,7 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 	/* It may be restarting, and then answers once its VPN labels are safe. */
 	if (!backup_first_hop(bypass->user.backup) &&
 	    bypass->user.backup->next_hop.installed &&
-	    path_wants_egress_protection(path) && merges_at_egress(plr)) {
+	    path_wants_egress_protection(path) && bypass_ends_at_egress(plr)) {
 		bypass->is_in_doubt = true;
 		bypass->is_answered = false;
 	}
@@ -400,7 +400,8 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 	/* A merge point that has restarted gives another label. */
 	bypass->merge_label = resv->flow.label;
 	bypass->is_in_doubt = false;
-	if (plr_has_backup(plr) && (!plr->is_remote || merges_at_egress(plr)))
+	if (plr_has_backup(plr) &&
+	    (!plr->is_remote || bypass_ends_at_egress(plr)))
 		plr->egress_label = resv->flow.label;
 	reservation_store(&plr->repair.resv, resv);
 }

@@ -266,6 +266,8 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 		    const struct onward_route *onward);
 /* Tears down what bypass_sustain() signalled. */
 void bypass_withdraw(struct core *core, struct plr *plr);
+/* Only during a repair. */
+bool bypass_ends_at_egress(const struct plr *plr);
 
 /* The PLR state whose Path through a bypass @flow answers, or NULL. */
 struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,

@@ -194,7 +194,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	/* Once the next hop is fed for any leaf, it serves all that it knows. */
 	if (!merged || (primary_whole && branch_count(lsp, TRAIT_LIVE))) {
 		over = true;
-	} else if (plr_side_is_ready(plr, repair->side)) {
+	} else if (plr_side_is_ready(plr, repair->side) &&
+		   !backup_is_failing(plr_backup(plr, repair->side))) {
 		repair->backup_lost_at = NEVER;
 		over = core->settings->protection.revert &&
 		       task_due(&lsp->task, repair->restore_at);

@@ -363,7 +363,8 @@ static void describe_reroute(const struct lsp *lsp,
 		    "Traffic is being lost: %s may have restarted, and has not answered.",
 		    addr_str(&bypass->merge_point));
 	} else if (plr_is_on(plr, SIDE_BYPASS) &&
-		   backup_first_hop(bypass->user.backup)) {
+		   backup_first_hop(bypass->user.backup) &&
+		   !backup_is_failing(bypass->user.backup)) {
 		status->state = STATE_REPAIRED;
 		say(status, "Traffic takes the %s to %s because %s.", kind,
 		    addr_str(&bypass->merge_point), plr->repair.cause);

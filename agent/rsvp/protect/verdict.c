@@ -295,7 +295,8 @@ static void describe_repair(const struct evidence *seen,
 	const char *awaited = plr_awaited_monitor(plr);
 
 	status->repaired_at = plr->repair.began;
-	if (!plr_side_is_ready(plr, SIDE_BACKUP) &&
+	if ((!plr_side_is_ready(plr, SIDE_BACKUP) ||
+	     backup_is_failing(plr->backup.backup)) &&
 	    plr->repair.backup_lost_at != NEVER) {
 		say(status, "Traffic is being lost: %s. ", plr->repair.cause);
 		if (plr->backup.backup)

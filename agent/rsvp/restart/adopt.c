@@ -160,6 +160,30 @@ uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
 	return 0;
 }
 
+bool resume_sub_group(struct core *core, struct lsp *lsp,
+		      const struct sender **former)
+{
+	const struct sender *own = &lsp->key.sender;
+	const struct returned_path *returned;
+
+	*former = NULL;
+	if (lsp->ingress || !resume_has_old_entry(core, lsp))
+		return true;
+	for (returned = returned_path_from(core, &lsp->key.session);
+	     returned && !session_cmp(&returned->key.session, &lsp->key.session);
+	     returned = returned_path_next(returned)) {
+		const struct sender *sender = &returned->key.sender;
+
+		if (returned->ifindex == lsp->out_ifindex &&
+		    sender->lsp_id == own->lsp_id &&
+		    addr_equal(&sender->address, &own->address) &&
+		    (sender_equal(sender, own) ||
+		     addr_is_local(core->speaker, &sender->originator)))
+			*former = sender;
+	}
+	return *former || !recovery_is_listening(core, &lsp->task);
+}
+
 /* Where an old entry sends an LSP's traffic instead of to its next hop. */
 struct old_repair {
 	const struct fib_leg *leg;
@@ -176,11 +200,20 @@ static size_t read_hops(const struct core *core,
 {
 	struct span rest = onward->ero;
 	struct subobject sub;
+	bool is_known = true;
 	size_t count = 0;
 
-	while (count < ROUTE_MAX_HOPS && subobject_next(&rest, &sub))
-		if (!sub.loose && addr_is_set(&sub.prefix.addr))
-			hops[count++] = router_of(core, &sub.prefix.addr);
+	while (count < ROUTE_MAX_HOPS && subobject_next(&rest, &sub)) {
+		if (sub.loose || !addr_is_set(&sub.prefix.addr))
+			continue;
+		/* The topology has lost the link from a dead router, but not the next. */
+		if (!is_known)
+			ted_router_before(core->ted, &sub.prefix.addr,
+					  &hops[count - 1]);
+		hops[count] = sub.prefix.addr;
+		is_known = ted_router_of(core->ted, &sub.prefix.addr,
+					 &hops[count++]);
+	}
 	return count;
 }
 
@@ -372,4 +405,84 @@ bool resume_repair(struct core *core, struct lsp *lsp,
 	if (!lsp->has_resumed)
 		task_retry(&lsp->task);
 	return lsp->has_resumed;
+}
+
+/* The wishes that explain the repair in which @entry is, or 0 if it is in none. */
+static uint8_t wishes_behind(struct core *core,
+			     const struct inherited_entry *entry)
+{
+	uint8_t wishes = WANT_LOCAL_PROTECTION | WANT_LABEL_RECORDING;
+
+	for (size_t i = 0; entry && i < entry->n_legs; i++) {
+		const struct fib_next_hop *way = path_of(core, &entry->legs[i]);
+		struct backup_note note;
+
+		if (!inherited_leg_is_active(core->fib, &entry->legs[i]))
+			continue;
+		if (entry->legs[i].action == LEG_CONTEXT)
+			return wishes | WANT_NODE_PROTECTION;
+		if (way && cookie_read_backup(way->cookie, &note))
+			return note.avoids_node ||
+					       note.kind == BACKUP_TO_EGRESS ?
+				       wishes | WANT_NODE_PROTECTION :
+				       wishes;
+	}
+	return 0;
+}
+
+/* Undoes what RFC 4090 section 6.4.3 has the PLR do to a Path. */
+static struct span protected_path(struct core *core, const struct rsvp_msg *path,
+				  const struct sender *sender, uint8_t wishes)
+{
+	struct session_attribute attribute = path->attribute;
+	struct writer writer = WRITER_ON(core->out);
+	struct span rest = path->objects;
+	struct rsvp_object object;
+
+	attribute.flags |= wishes;
+	while (object_next(&rest, &object)) {
+		if (object.class == CLASS_SENDER_TEMPLATE)
+			put_sender(&writer, CLASS_SENDER_TEMPLATE, sender);
+		else if (object.class == CLASS_SESSION_ATTRIBUTE)
+			put_session_attribute(&writer, &attribute);
+		else
+			put_span(&writer, object.whole);
+	}
+	return written(&writer);
+}
+
+void resume_merge_point(struct core *core, struct lsp *merged)
+{
+	struct lsp_key key = merged->key;
+	struct rsvp_msg path;
+	struct lsp *lsp;
+	uint8_t wishes;
+
+	if (!core->recovery || key.detour || key.session.is_p2mp)
+		return;
+	lsp_read_path(merged, &path);
+	key.sender.address = key.session.extended_id;
+	if (!path_is_from_plr(&path) || lsp_find(core, &key))
+		return;
+	wishes = wishes_behind(core,
+			       inherited_entry_of(&core->owner,
+						  cookie_of_transit(&key)));
+	lsp = wishes ? lsp_create(core, &key) : NULL;
+	if (!lsp)
+		return;
+	if (!neighbor_assign(core->speaker, &lsp->upstream,
+			     merged->upstream->ifindex,
+			     &merged->upstream->addr)) {
+		lsp_delete(core, lsp, false);
+		return;
+	}
+	lsp->upstream->n_lsps++;
+	if (!lsp_store_path(core, lsp,
+			    protected_path(core, &path, &key.sender, wishes))) {
+		lsp_delete(core, lsp, false);
+		return;
+	}
+	lsp->is_protected = true;
+	lsp->is_orphan = true;
+	merged->is_merged = true;
 }

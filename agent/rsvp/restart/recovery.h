@@ -79,6 +79,17 @@ bool resume_must_wait(struct core *core, struct tunnel *tunnel);
 uint16_t resume_backup_id(struct core *core, const struct lsp *lsp,
 			  const struct backup_request *request);
 /* Whether its old entry still forwards. It is woken when that must end. */
+/*
+ * Gives the sender with which the last agent passed a sub-LSP on, or NULL. Under any
+ * other, a leaf in repair could not come up. False while that may yet be learnt.
+ */
+bool resume_sub_group(struct core *core, struct lsp *lsp,
+		      const struct sender **former);
+/*
+ * @merged is new, and may come through a bypass. If the LSP that it protects is in
+ * repair here, and no previous hop is left to signal that, this stands in for it.
+ */
+void resume_merge_point(struct core *core, struct lsp *merged);
 bool resume_has_old_entry(struct core *core, const struct lsp *lsp);
 /* Takes over a repair that is under way. False if the LSP must do nothing yet. */
 bool resume_repair(struct core *core, struct lsp *lsp,

@@ -62,6 +62,7 @@ struct rsvp_msg {
 	/* The first SERO for egress protection, whole; absent if none. */
 	struct span sero_object;
 	struct sero sero;
+	struct addr unread_branch; /* of a SERO whose inside is malformed */
 
 	/* Unless the verdict is RSVP_VALID. */
 	char problem[RSVP_PROBLEM_SIZE];

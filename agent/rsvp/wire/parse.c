@@ -198,6 +198,13 @@ static bool read_sero(const struct rsvp_object *object, struct rsvp_msg *msg)
 		msg->sero_object = object->whole;
 		msg->sero = sero;
 	}
+	/* Its inside is for the routers that it names. RFC 8400 section 5.4. */
+	if (kind == SERO_MALFORMED && msg->type != RSVP_RESV &&
+	    addr_is_set(&sero.branch_node) && !addr_is_zero(&sero.branch_node) &&
+	    !addr_is_set(&msg->unread_branch)) {
+		msg->unread_branch = sero.branch_node;
+		return true;
+	}
 	return kind != SERO_MALFORMED;
 }
 

@@ -395,6 +395,11 @@ static void find_unmapped_service(struct primary_peer *primary)
 				context_label_from(primary, 0);
 	}
 	memcpy(primary->unmapped_service, binding.service, SERVICE_NAME_SIZE);
+	primary->targets_differ =
+		primary->counts.unmapped &&
+		route_targets_of(primary->peer.services, binding.service) &&
+		primary_peer_disagrees(primary, &binding, NULL,
+				       entry->definition);
 }
 
 void context_labels_run(struct primary_peer *primary, bool retry)
@@ -420,6 +425,16 @@ void context_labels_lost(struct primary_peer *primary)
 
 	RB_FOREACH(entry, labels_by_label, &primary->labels)
 		entry->in_kernel = false;
+	label_scan_start(&primary->scan);
+	primary->peer.services->work_due = true;
+}
+
+void context_labels_doubt(struct primary_peer *primary)
+{
+	struct context_label *entry;
+
+	RB_FOREACH(entry, labels_by_label, &primary->labels)
+		context_target_doubt(&entry->written);
 	label_scan_start(&primary->scan);
 	primary->peer.services->work_due = true;
 }

@@ -361,6 +361,17 @@ void context_tables_lost(struct primary_peer *primary)
 	context_tables_update(primary);
 }
 
+void context_tables_doubt(struct primary_peer *primary)
+{
+	struct context_table *table;
+
+	if (primary->table)
+		context_target_doubt(&primary->table->written);
+	RB_FOREACH(table, tables_by_session, &primary->backup_lsps)
+		context_target_doubt(&table->written);
+	context_tables_update(primary);
+}
+
 void context_tables_destroy(struct primary_peer *primary)
 {
 	struct context_table *table, *next;

@@ -123,6 +123,7 @@ struct primary_peer {
 	struct mirror_report counts;
 	uint32_t unmapped_label; /* an example, for messages */
 	char unmapped_service[SERVICE_NAME_SIZE];
+	bool targets_differ; /* which is why that one is */
 	usec_t retry_at;
 	int write_error;
 
@@ -147,6 +148,12 @@ struct primary_peer {
 	bool resend_due;
 	usec_t resend_not_before;
 };
+
+/* No link has this serial, so @written then differs from whatever is wanted. */
+static inline void context_target_doubt(struct context_target *written)
+{
+	written->link_serial = UINT32_MAX;
+}
 
 static inline bool context_target_equal(const struct context_target *a,
 					const struct context_target *b)
@@ -293,6 +300,7 @@ void context_labels_run(struct primary_peer *primary, bool retry);
 usec_t context_labels_deadline(const struct primary_peer *primary);
 /* The kernel no longer has any of them. */
 void context_labels_lost(struct primary_peer *primary);
+void context_labels_doubt(struct primary_peer *primary);
 void context_labels_destroy(struct primary_peer *primary);
 
 /* context_entry.c */
@@ -343,6 +351,7 @@ void context_tables_update(struct primary_peer *primary);
 void context_tables_write(struct primary_peer *primary, bool retry);
 /* The kernel no longer has any of them. */
 void context_tables_lost(struct primary_peer *primary);
+void context_tables_doubt(struct primary_peer *primary);
 void context_tables_destroy(struct primary_peer *primary);
 
 /* How many labels, and how many tables, one run writes for a primary egress. */

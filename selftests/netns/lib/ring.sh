@@ -19,7 +19,6 @@ require isisd ldpd vtysh ping
 
 ROUTERS=(r1 r2 r4 l1 la)
 readonly PES=(r1 l1 la)
-declare -rA OWN_ADDRESS=([l1]=192.0.2.100 [la]=192.0.2.101 [r1]=192.0.2.102)
 # A flow is FROM-TO-STREAM, such as 1-2-red4. Red has one for each pair of sites,
 # direction and family. Blue's would show a packet that changes its VPN.
 FLOWS=({1..4}-{1..4}-red{4,6} 1-{2,3}-blue4 4-3-blue6)

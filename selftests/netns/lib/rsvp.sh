@@ -355,13 +355,21 @@ ends_troubled()
 	: >"$WORK/troubled"
 }
 
+# Not a benchmark, nor another script that borrows these networks.
+is_a_test()
+{
+	[ "$(dirname "$0")" -ef "$LIB_DIR/.." ] || [ "$(dirname "$0")" -ef "$LIB_DIR/../.." ]
+}
+
 # Fails if "check" does, or if an agent has crashed or does not stop cleanly. After
 # a failure it prints the logs. "status" is that of the case, in ktap_exit.
 agents_stop()
 {
 	local name failed=0
 
-	[ "${status:-0}" != 0 ] || [ -e "$WORK/troubled" ] || wait_for 5 checks_pass || failed=1
+	if [ "${status:-0}" = 0 ] && [ ! -e "$WORK/troubled" ] && is_a_test; then
+		wait_for 5 checks_pass || failed=1
+	fi
 	rm -f "$WORK/troubled"
 	for name in "${ROUTERS[@]}"; do
 		[ -z "${PID[$name]:-}" ] || agent_shutdown "$name" ||
@@ -397,7 +405,7 @@ bfd_is_fast()
 {
 	local sessions
 
-	sessions=$(ctl "$1" show bfd) &&
+	sessions=$(ctl "$1" show bfd echo=no) &&
 		assert_match "$sessions" $'^ID[^\n]*(\n[^\n]* up [^\n]* 3.3ms +9.9ms [^\n]*)+$' \
 			"$1's BFD sessions"
 }
