@@ -15,14 +15,16 @@ readonly IDLE_SECONDS=90
 readonly REPAIR_SECONDS=30 HELLO_INTERVAL=200ms
 declare -A SLOWEST_US
 
-# tunnels COUNT: beside the demo's own. The last has a known label.
+# tunnels COUNT: beside the demo's own. The last has a known label, and with ROUTED
+# each has a route.
 tunnels()
 {
-	awk -v "count=$1" -v "label=$LAST_LABEL" 'BEGIN {
+	awk -v "count=$1" -v "label=$LAST_LABEL" -v "routed=${ROUTED:-0}" 'BEGIN {
 		for (n = 2; n <= count; n++)
-			printf "lsp t%d { to 192.0.2.100; tunnel-id %d; %s" \
+			printf "lsp t%d { to 192.0.2.100; tunnel-id %d; %s%s" \
 				"egress-protection { backup-egress 192.0.2.12; } }\n",
-				n, n, n == count ? "local-label " label "; " : ""
+				n, n, n == count ? "local-label " label "; " : "",
+				routed ? "route 100.64." int(n / 256) "." n % 256 "; " : ""
 	}'
 }
 
@@ -33,7 +35,7 @@ answers()
 
 	for name; do
 		start=$(now_us)
-		ctl "$name" show bfd >/dev/null
+		ctl "$name" show bfd >/dev/null || return
 		took=$(($(now_us) - start))
 		((took <= ${SLOWEST_US[$name]:-0})) || SLOWEST_US[$name]=$took
 	done
@@ -75,15 +77,17 @@ signal()
 	SLOWEST_US=()
 	lab_configs
 	with_hellos
+	[ -z "${ROUTED:-}" ] ||
+		sed -i '/service red;/a service main main; default-service main;' "$CONF/la.conf"
 	lab_start
 	tunnels "$1" >>"$CONF/r1.conf"
 	start=$(now_us)
 	kill -HUP "${PID[r1]}"
-	until answers "${@:2}" && all_protected "$1"; do
+	# The summary makes every check first, which is no part of the set-up.
+	until answers "${@:2}" && TOOK_US=$(($(now_us) - start)) && all_protected "$1"; do
 		assert_le $(($(now_us) - start)) 600000000 "microseconds of set-up"
 		sleep 0.1
 	done
-	TOOK_US=$(($(now_us) - start))
 	ns_ip r1 route replace vrf blue 203.0.113.0/24 encap mpls "$LAST_LABEL/1002" dev lsp0
 	vpn_works red
 	vpn_works blue
@@ -157,8 +161,67 @@ scale()
 	no_hello_was_lost
 }
 
+# while_timing KEY ROUTER COMMAND...: until that succeeds.
+while_timing()
+{
+	local start
+
+	SLOWEST_US=()
+	start=$(now_us)
+	until answers "$2" 2>/dev/null && "${@:3}" &>/dev/null; do
+		assert_le $(($(now_us) - start)) 120000000 "microseconds of $1"
+		sleep 0.1
+	done
+	result "answer_$1_ms_routed" "${SLOWEST_US[$2]} / 1000"
+}
+
+has_routes()
+{
+	[ "$(ns_ip r1 route show proto 46 | grep -c '^100\.64')" = "$1" ]
+}
+
+is_later_than()
+{
+	((SECONDS > $1))
+}
+
+has_recovered()
+{
+	is_later_than "$2" && all_protected "$1"
+}
+
+# Each LSP has a route, and so the ingress has the most to do.
+routed()
+{
+	local count=$((MOST / 5))
+
+	ROUTED=1 signal "$count" r1
+	result answer_setup_ms_routed "${SLOWEST_US[r1]} / 1000"
+	has_routes $((count - 1))
+	kill -HUP "${PID[r1]}"
+	ns_ip r1 route del 100.64.0.2
+	while_timing reload r1 is_later_than $((SECONDS + 3))
+	has_routes $((count - 1))
+	no_hello_was_lost
+
+	agent_kill r1
+	agent_start r1
+	while_timing restart r1 has_recovered "$count" $((SECONDS + 3))
+	l1_dies
+	defer l1_returns
+	while_timing failover r1 is_later_than $((SECONDS + 10))
+
+	SLOWEST_US=()
+	ctl r1 shutdown &
+	while answers r1 2>/dev/null && running r1; do
+		sleep 0.1
+	done
+	result answer_shutdown_ms_routed "${SLOWEST_US[r1]} / 1000"
+}
+
 setup lab_network
 
 run_case agent_setup setup_time
 run_case agent_scale scale
+run_case agent_routed routed
 finish
