@@ -184,10 +184,10 @@ sees_allocation()
 	assert_match "$FUNCTIONS" alloc "the list of functions"
 }
 
-# The rate limit on ICMP errors is one for all CPUs.
+# The rate limit on echo requests is one for all CPUs.
 sees_sharing()
 {
-	follow out 1 --labels 16/0/1
+	follow out 0 --labels 20 --dst 127.0.0.1 --port 3503
 	assert_match "$(grep -E "$COSTLY" <<<"$FUNCTIONS")" _raw_spin "the list of locks"
 	assert_match "$SHARED" ___ratelimit "the list of functions that write a shared line"
 }
@@ -196,7 +196,7 @@ sees_sharing()
 setup network
 
 run_case "the steps show the allocation for a copy" sees_allocation
-run_case "the steps show the lock and the shared line for an ICMP error" sees_sharing
+run_case "the steps show the lock and the shared line for an echo request" sees_sharing
 run_case "a protected swap" fast out --labels 16
 run_case "a swap on the backup side, with a label more" on_vlan fast out --labels 17
 run_case "a penultimate hop's pop" fast out --labels 18

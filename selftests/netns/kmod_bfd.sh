@@ -116,7 +116,7 @@ echo_beside_a_session()
 	mp t bfd-del id 2
 	sleep 0.1
 	bfd_is r 1 state,ups,downs "up 1 0"
-	assert_fails "Echo is single-hop" mp r bfd-set id 3 local fe80::1 peer fe80::2 ifindex in \
+	assert_fails "Echo needs one hop and a routable address" mp r bfd-set id 3 local fe80::1 peer fe80::2 ifindex in \
 		echo min-tx-us 1000 min-rx-us 1000 multiplier 3
 }
 
