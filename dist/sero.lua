@@ -1,7 +1,8 @@
 -- SPDX-License-Identifier: GPL-2.0-or-later
 --
 -- A Wireshark dissector for RSVP's SECONDARY_EXPLICIT_ROUTE object (RFC 4873
--- section 4.1) and its egress protection subobjects (RFC 8400 section 4.1).
+-- section 4.1) and its egress protection subobjects (RFC 8400 section 4.1), also
+-- in the form of draft-ietf-teas-rsvp-egress-protection-08.
 --
 --   tshark -X lua_script:sero.lua -r link.pcap -O sero -Y sero
 --
@@ -10,14 +11,15 @@
 
 local CLASS_SERO = 200
 local CTYPE_SERO, CTYPE_P2MP_SERO = 1, 2
-local CTYPE_EGRESS_PROTECTION = 3
+local CTYPE_SEGMENT_PROTECTION, CTYPE_EGRESS_PROTECTION = 2, 3
 local HEADER_SIZE = 4
 local LOOSE, TYPE_MASK = 0x80, 0x7f
 local TYPE_PROTECTION = 37
 
 local HOP_TYPES = { "IPv4 prefix", "IPv6 prefix", [TYPE_PROTECTION] = "Protection" }
 local EGRESS_TYPES = { "IPv4 primary egress", "IPv6 primary egress",
-	"IPv4 P2P LSP ID", "IPv6 P2P LSP ID" }
+	"IPv4 P2P LSP ID", "IPv6 P2P LSP ID", "Opaque data" }
+local TYPE_OPAQUE_DATA = 5
 
 local sero = Proto("sero", "RSVP Secondary Explicit Route")
 local object_class = Field.new("rsvp.object")
@@ -34,7 +36,7 @@ end
 define("ctype", "uint8", "C-Type")
 define("loose", "bool", "Loose", 8, nil, LOOSE)
 define("type", "uint8", "Type", base.DEC, HOP_TYPES, TYPE_MASK)
-define("length", "uint8", "Length")
+define("length", "uint16", "Length")
 define("prefix_length", "uint8", "Prefix length")
 define("data", "bytes", "Data")
 define("protection.ctype", "uint8", "C-Type", base.DEC,
@@ -42,6 +44,10 @@ define("protection.ctype", "uint8", "C-Type", base.DEC,
 define("flags", "uint32", "E-Flags", base.HEX, nil, 0x3)
 define("flags.local_protection", "bool", "Egress local protection", 32, nil, 0x1)
 define("flags.s2l_backup", "bool", "S2L sub-LSP backup desired", 32, nil, 0x2)
+define("teas08.flags", "uint32", "E-Flags", base.HEX, nil, 0xf)
+define("teas08.flags.local_protection", "bool", "Egress local protection", 32, nil, 0x1)
+define("teas08.flags.other_sends_labels", "bool", "Other sending UA label", 32, nil, 0x2)
+define("teas08.flags.s2l_backup", "bool", "S2L sub-LSP backup desired", 32, nil, 0x4)
 define("egress.type", "uint8", "Type", base.DEC, EGRESS_TYPES)
 define("backup_lsp.tunnel_id", "uint16", "Tunnel ID")
 
@@ -59,6 +65,17 @@ for name, label in pairs(ADDRESSES) do
 	define(name .. "6", "ipv6", label)
 end
 sero.fields = fields
+
+-- The two forms of egress protection. The E-Flags are in the word before the
+-- subobjects, whose Length has one byte in the RFC and two in the draft.
+local RFC8400 = {
+	title = "Egress protection", subobjects_at = 8, length_size = 1,
+	flags = "flags", bits = { "local_protection", "s2l_backup" },
+}
+local TEAS08 = {
+	title = "Egress protection (teas-08)", subobjects_at = 12, length_size = 2,
+	flags = "teas08.flags", bits = { "local_protection", "other_sends_labels", "s2l_backup" },
+}
 
 -- In both kinds of subobject, an odd type is IPv4 and the next one is IPv6.
 local function address_size(kind)
@@ -88,12 +105,12 @@ local function has_length(tree, range, expected)
 end
 
 -- Returns the subobjects from an offset on, and whether they fill the range.
-local function split(tree, range, offset)
+local function split(tree, range, offset, length_size)
 	local subobjects = {}
 
 	while offset < range:len() do
 		local left = range:len() - offset
-		local length = left >= HEADER_SIZE and range(offset + 1, 1):uint() or left
+		local length = left >= HEADER_SIZE and range(offset + 1, length_size):uint() or left
 
 		if length < HEADER_SIZE or length % 4 ~= 0 or length > left then
 			tree:add_proto_expert_info(malformed,
@@ -107,14 +124,14 @@ local function split(tree, range, offset)
 end
 
 -- RFC 8400 sections 4.1.1 and 4.1.2.
-local function dissect_egress_subobject(parent, range)
+local function dissect_egress_subobject(parent, range, form)
 	local kind = range(0, 1):uint()
 	local size = address_size(kind)
 	local tree = parent:add(range, EGRESS_TYPES[kind] or "Unknown subobject")
 
 	tree:add(fields["egress.type"], range(0, 1))
-	tree:add(fields.length, range(1, 1))
-	if not EGRESS_TYPES[kind] then
+	tree:add(fields.length, range(1, form.length_size))
+	if not EGRESS_TYPES[kind] or kind == TYPE_OPAQUE_DATA then
 		add_data(tree, range, HEADER_SIZE)
 	elseif kind <= 2 then
 		if has_length(tree, range, HEADER_SIZE + size) then
@@ -135,30 +152,42 @@ local function type_of(range)
 	return range(0, 1):bitfield(1, 7)
 end
 
-local function is_egress_protection(range)
-	return type_of(range) == TYPE_PROTECTION and
-		range(3, 1):uint() == CTYPE_EGRESS_PROTECTION
+-- Returns nil for any other subobject. The draft's has RFC 4873's C-Type, and
+-- differs from that by an E-Flag or a subobject.
+local function egress_protection_form(range)
+	local ctype = type_of(range) == TYPE_PROTECTION and range(3, 1):uint()
+	local fixed = TEAS08.subobjects_at
+
+	if ctype == CTYPE_EGRESS_PROTECTION then
+		return RFC8400
+	elseif ctype == CTYPE_SEGMENT_PROTECTION and range:len() >= fixed and
+		(range:len() > fixed or range(fixed - 1, 1):bitfield(5, 3) ~= 0) then
+		return TEAS08
+	end
 end
 
 local function dissect_protection(tree, range)
+	local form = egress_protection_form(range)
+
 	tree:add(fields["protection.ctype"], range(3, 1))
-	if not is_egress_protection(range) then
+	if not form then
 		add_data(tree, range, HEADER_SIZE)
 		return
 	end
-	tree:set_text("Egress protection")
+	tree:set_text(form.title)
 	if range:len() == HEADER_SIZE then
 		tree:add_proto_expert_info(malformed, "The E-Flags are missing")
 		return
 	end
 
-	local word = range(HEADER_SIZE, 4)
-	local flags = tree:add(fields.flags, word)
+	local word = range(form.subobjects_at - 4, 4)
+	local flags = tree:add(fields[form.flags], word)
 
-	flags:add(fields["flags.local_protection"], word)
-	flags:add(fields["flags.s2l_backup"], word)
-	for _, subobject in ipairs((split(tree, range, HEADER_SIZE + 4))) do
-		dissect_egress_subobject(tree, subobject)
+	for _, name in ipairs(form.bits) do
+		flags:add(fields[form.flags .. "." .. name], word)
+	end
+	for _, subobject in ipairs((split(tree, range, form.subobjects_at, form.length_size))) do
+		dissect_egress_subobject(tree, subobject, form)
 	end
 end
 
@@ -192,14 +221,14 @@ local function dissect_object(tree, range)
 		return
 	end
 
-	local subobjects, complete = split(tree, range, HEADER_SIZE)
+	local subobjects, complete = split(tree, range, HEADER_SIZE, 1)
 
 	for place, subobject in ipairs(subobjects) do
 		local is_last = complete and place == #subobjects
 
 		dissect_subobject(tree, subobject,
 			place == 1 and "branch_node" or is_last and last_role or "hop")
-		if is_egress_protection(subobject) then
+		if egress_protection_form(subobject) then
 			last_role = "backup_egress"
 		elseif type_of(subobject) == TYPE_PROTECTION and last_role == "hop" then
 			last_role = "merge_node"

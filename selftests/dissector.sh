@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# The Wireshark dissector, on SEROs laid out from RFC 8400 section 4.1.
+# The Wireshark dissector, on SEROs laid out from section 4.1 of RFC 8400 and of teas-08.
 # install.sh gives it those that agents send.
 
 # shellcheck source=selftests/netns/lib/lib.sh
@@ -81,6 +81,22 @@ flags()
 		$'1|0|\n0|1|\n0|0|'
 }
 
+# teas_08_sero FLAGS SUBOBJECTS
+teas_08_sero()
+{
+	object c801 "$BRANCH$(printf '25%02x0002%016x%s' $((12 + ${#2} / 2)) "$1" "$2")$BACKUP"
+}
+
+teas_08()
+{
+	paths "$(teas_08_sero 1 01000800c000020b03001000c000020c00000109c000020405000800cafe0001)" \
+		"$(teas_08_sero 6 "02001400${NET6}1104002800${NET6}1200000009${NET6}04")"
+	assert_eq "$(sero_fields "$CAPTURE" sero primary_egress{,6} backup_lsp.tunnel_id data \
+		teas08.flags.{local_protection,other_sends_labels,s2l_backup} backup_egress malformed)" \
+		"192.0.2.11||265|cafe0001|1|0|0|192.0.2.12|
+|2001:db8::11|9||0|1|1|192.0.2.12|"
+}
+
 other_kinds()
 {
 	paths "$(sero 1 "63080000cafe0001$PRIMARY")" \
@@ -110,7 +126,7 @@ malformed()
 	paths "$(object c801 01000000)" "$(object c801 0110c00002032000)" \
 		"$(object c801 010cc0000203200000000000)" "$(object c801 "${BRANCH}25040003")" \
 		"$(sero 1 01000000)" "$(sero 1 02080000c000020b)" "$(sero 1 03080000c000020c)" \
-		"0040c801$BRANCH"
+		"$(teas_08_sero 1 "$PRIMARY")" "0040c801$BRANCH"
 	assert_eq "$(dissect "$CAPTURE" -O sero | sed -n 's/.*Expert Info ([^)]*): \(.*\)]/\1/p')" \
 		"A subobject has length 0, with 4 bytes left
 A subobject has length 16, with 8 bytes left
@@ -119,6 +135,7 @@ The E-Flags are missing
 A subobject has length 0, with 4 bytes left
 The length is 8, not 20
 The length is 8, not 16
+A subobject has length 2048, with 8 bytes left
 The object has length 64, with 12 bytes left"
 }
 
@@ -127,6 +144,7 @@ require tshark text2pcap
 run_case "IPv4: each address has its role" ipv4
 run_case "IPv6: each address has its role" ipv6
 run_case "the two flags, and not the reserved bits" flags
+run_case "teas-08: its flags, and its subobjects with a longer Length" teas_08
 run_case "unknown subobjects, segment recovery and other C-Types" other_kinds
 run_case "several SEROs in a message, and in a Bundle" several
 run_case "each wrong length is named" malformed

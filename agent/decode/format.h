@@ -64,7 +64,7 @@ const struct field *subobject_layout(const struct route_kind *kind,
 	F_RESERVED(10), F_NUMBER("link_flags", 6), F_FLAG("in_place"), \
 	F_FLAG("required"), F_RESERVED(8), F_NUMBER("segment_flags", 6), \
 	F_RESERVED(12), F_NUMBER("egress_flags", 4), \
-	F_EGRESS_SUBOBJECTS("subobjects")
+	F_EGRESS_SUBOBJECTS("subobjects", EGRESS_HEADER_TEAS08)
 /* clang-format on */
 
 #endif

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "decode/layout.h"
 
-#include "rsvp/wire/sero.h"
-
 #define TLV_HEADER 4
 
 const struct field *const opaque_layout = LAYOUT(F_REST("value"));
@@ -86,17 +84,19 @@ const struct field *egress_subobject_layout(uint8_t type)
 	return opaque_layout;
 }
 
-static bool decode_egress_subobjects(struct span *rest, json_t *list,
+static bool decode_egress_subobjects(enum egress_header header,
+				     struct span *rest, json_t *list,
 				     bool *lossy)
 {
 	struct span inner;
 
-	while (egress_subobject_next(rest, &inner)) {
+	while (egress_subobject_next(rest, header, &inner)) {
 		json_t *record = append_record(list);
 		uint8_t type = inner.data[0];
 
 		set_number(record, "type", type);
-		*lossy |= get_u16(inner.data + 2);
+		*lossy |= inner.data[3] ||
+			  (header == EGRESS_HEADER_RFC8400 && inner.data[2]);
 		if (!layout_decode(egress_subobject_layout(type),
 				   type % 2 ? AF_INET : AF_INET6,
 				   span_after(inner,
@@ -145,7 +145,7 @@ static bool decode_fields(const struct field *field, int family,
 			ok = decode_tlvs(rest, set_list(into, field->name),
 					 lossy);
 		else if (field->kind == FIELD_EGRESS_SUBOBJECTS)
-			ok = decode_egress_subobjects(rest,
+			ok = decode_egress_subobjects(field->header, rest,
 						      set_list(into,
 							       field->name),
 						      lossy);

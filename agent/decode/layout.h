@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "base/buffer.h"
+#include "rsvp/wire/sero.h"
 
 /* value.c: single values of a message, as members of a JSON object. */
 void set_number(json_t *into, const char *key, json_int_t number);
@@ -43,6 +43,7 @@ struct field {
 	const char *name;
 	uint8_t bits;
 	const struct field *item;
+	enum egress_header header;
 };
 
 /* clang-format off */
@@ -57,7 +58,8 @@ struct field {
 #define F_LIST(key, ...) \
 	{ .kind = FIELD_LIST, .name = (key), .item = LAYOUT(__VA_ARGS__) }
 #define F_TLVS(key) { .kind = FIELD_TLVS, .name = (key) }
-#define F_EGRESS_SUBOBJECTS(key) { .kind = FIELD_EGRESS_SUBOBJECTS, .name = (key) }
+#define F_EGRESS_SUBOBJECTS(key, form) \
+	{ .kind = FIELD_EGRESS_SUBOBJECTS, .name = (key), .header = (form) }
 /* clang-format on */
 
 static inline bool has_one_field(const struct field *layout)

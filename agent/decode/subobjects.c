@@ -51,7 +51,7 @@ static const struct field *const segment_protection =
 /* RFC 8400 section 4.1. */
 static const struct field *const egress_protection =
 	LAYOUT(F_RESERVED(8), F_NUMBER("ctype", 8), F_NUMBER("flags", 32),
-	       F_EGRESS_SUBOBJECTS("subobjects"));
+	       F_EGRESS_SUBOBJECTS("subobjects", EGRESS_HEADER_RFC8400));
 
 const struct field *subobject_layout(const struct route_kind *kind,
 				     uint8_t type, uint8_t ctype, bool is_long)

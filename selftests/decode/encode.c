@@ -70,7 +70,8 @@ static void put_text_member(struct writer *writer, const json_t *from,
 	}
 }
 
-static void encode_egress_subobjects(struct writer *writer, const json_t *list)
+static void encode_egress_subobjects(enum egress_header header,
+				     struct writer *writer, const json_t *list)
 {
 	json_t *inner;
 	size_t i;
@@ -81,7 +82,10 @@ static void encode_egress_subobjects(struct writer *writer, const json_t *list)
 
 		put_u32(writer, (uint32_t)type << 24);
 		layout_encode(egress_subobject_layout(type), writer, inner);
-		patch_u8(writer, start + 1, writer->len - start);
+		if (header == EGRESS_HEADER_TEAS08)
+			patch_u16(writer, start + 1, writer->len - start);
+		else
+			patch_u8(writer, start + 1, writer->len - start);
 	}
 }
 
@@ -167,7 +171,7 @@ static void layout_encode(const struct field *layout, struct writer *writer,
 			encode_tlvs(writer, json_object_get(from, name));
 			break;
 		case FIELD_EGRESS_SUBOBJECTS:
-			encode_egress_subobjects(writer,
+			encode_egress_subobjects(field->header, writer,
 						 json_object_get(from, name));
 			break;
 		default:

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The drafts before RFC 8400: their bytes on the wire, and their protection. */
+#include <bsd/string.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "sim/edit.h"
 #include "sim/lab.h"
 #include "sim/tree_lab.h"
 
@@ -14,6 +17,14 @@ static const int families[] = { AF_INET, AF_INET6 };
 static const char *const dialects[] = { SPEAK("teas-08"), SPEAK("chen-10"),
 					SPEAK("chen-04") };
 
+static size_t put_hex(char *text, size_t len, struct span bytes)
+{
+	for (size_t i = 0; i < bytes.len; i++)
+		len += sprintf(text + len, "%s%02x",
+			       len && i % 4 == 0 ? " " : "", bytes.data[i]);
+	return len;
+}
+
 /* The objects of a class and C-Type in the last Path or Resv, in hexadecimal. */
 static const char *last(const char *from, const char *to, uint8_t type,
 			uint8_t class, uint8_t ctype)
@@ -25,14 +36,48 @@ static const char *last(const char *from, const char *to, uint8_t type,
 
 	text[0] = '\0';
 	while (object_next(&rest, &object))
-		for (size_t i = 0; object.class == class &&
-				   object.ctype == ctype && i < object.body.len;
-		     i++)
-			len += sprintf(text + len, "%s%02x",
-				       len && i % 4 == 0 ? " " : "",
-				       object.body.data[i]);
+		if (object.class == class && object.ctype == ctype)
+			len = put_hex(text, len, object.body);
 	return text;
 }
+
+/* Bytes from hexadecimal, in which "$r1" or "$r1/r2" stands for that address. */
+static struct span bytes_of(const char *text)
+{
+	static uint8_t bytes[1024];
+	struct writer writer = WRITER_ON(bytes);
+	char word[64];
+	int used;
+
+	for (; sscanf(text, "%63s%n", word, &used) == 1; text += used) {
+		struct addr addr;
+
+		for (const char *at = word; *word != '$' && *at; at += 2)
+			put_u8(&writer,
+			       strtoul((char[]){ at[0], at[1], 0 }, NULL, 16));
+		if (*word != '$')
+			continue;
+		addr = sim_addr(word);
+		put_addr(&writer, &addr);
+	}
+	return written(&writer);
+}
+
+/* The same bytes, as last() shows them. */
+static const char *hex(const char *text)
+{
+	static char words[2048];
+
+	words[put_hex(words, 0, bytes_of(text))] = '\0';
+	return words;
+}
+
+/* For a test that runs once in each family. */
+#define PER_FAMILY(ipv4, ipv6) (families[_i % 2] == AF_INET ? (ipv4) : (ipv6))
+#define HOP4(router) " 0108 " router " 2000 "
+#define HOP6(router) " 0214 " router " 8000 "
+#define LOOSE4(router) " 8108 " router " 2000 "
+#define LOOSE6(router) " 8214 " router " 8000 "
 
 static void assert_l1_is_survived(void)
 {
@@ -44,18 +89,86 @@ static void assert_l1_is_survived(void)
 	assert_traffic_at("la");
 }
 
-/* r3 is 192.0.2.3, l1 is .4 and la is .6. */
+/* Section 4.1: a subobject's Type, Length and Reserved have 8, 16 and 8 bits. */
 START_TEST(teas_08_on_the_wire)
+{
+	char text[256];
+
+	lab_begin(families[_i]);
+	sim_interfaces(NULL, SPEAK("teas-08"));
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	ck_assert_str_eq(
+		last("r1", "r2", RSVP_PATH, 200, 1),
+		hex(PER_FAMILY(
+			HOP4("$r3") "25140002 00000000 00000003 01 0008 00 $l1" HOP4("$la"),
+			HOP6("$r3") "25200002 00000000 00000003 02 0014 00 $l1" HOP6(
+				"$la"))));
+	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 37, 2),
+			 hex(PER_FAMILY("00000000 00000003 01 0008 00 $l1",
+					"00000000 00000003 02 0014 00 $l1")));
+	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 200, 1), "");
+	snprintf(text, sizeof(text),
+		 PER_FAMILY(HOP4("$r3") "25240002 00000000 00000003 01 0008 00 $l1 03 0010 00 $la 0000 %04x $r3" HOP4(
+				    "$la"),
+			    HOP6("$r3") "25480002 00000000 00000003 02 0014 00 $l1 04 0028 00 $la 0000 %04x $r3" HOP6(
+				    "$la")),
+		 sim_lsp("r3", SIM_BACKUP)->key.session.tunnel_id);
+	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 200, 1), hex(text));
+}
+END_TEST
+
+/* Section 5.4. No agent would write these loose hops, or an unknown subobject first. */
+START_TEST(a_teas_08_transit_router_changes_no_sero)
+{
+	const char *sero = PER_FAMILY(
+		"0030c801" LOOSE4("$r3") "251c0002 00000000 00000003 63 0008 00 cafe0001 01 0008 00 $l1" LOOSE4(
+			"$la"),
+		"0054c801" LOOSE6("$r3") "25280002 00000000 00000003 63 0008 00 cafe0001 02 0014 00 $l1" LOOSE6(
+			"$la"));
+
+	lab_begin(families[_i]);
+	sim_interfaces(NULL, SPEAK("teas-08"));
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), 200,
+		      bytes_of(sero));
+	sim_run(SEC);
+	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 1), hex(sero + 8));
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+}
+END_TEST
+
+START_TEST(teas_08_refuses_the_header_of_rfc_8400)
 {
 	lab_begin(AF_INET);
 	sim_interfaces(NULL, SPEAK("teas-08"));
 	lab_tunnel(1, BY_LA);
 	lab_start();
-	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 200, 1),
-			 "0108c000 02032000 25140002 00000000 00000003 01080000 c0000204 0108c000 02062000");
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), 200,
+		      bytes_of("0028c801" HOP4("$r3") "25140002 00000000 00000003 01 08 0000 $l1" HOP4(
+			      "$la")));
+	ck_assert(sim_logged("r2", "an object of its dialect is malformed"));
+}
+END_TEST
+
+/* Its Length needs both bytes. No SERO can hold that much, so it goes no further. */
+START_TEST(a_long_teas_08_subobject_is_passed_over)
+{
+	char text[1024] = "01182502 00000000 00000003 63 0104 00";
+
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("teas-08"));
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	for (int i = 0; i < 64; i++)
+		strlcat(text, " cafe0001", sizeof(text));
+	strlcat(text, " 01 0008 00 $r2", sizeof(text));
+	inject_edited("r3", "r4", sim_last("r3", "r4", RSVP_PATH), 37,
+		      bytes_of(text));
+	sim_run(MSEC);
 	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 37, 2),
-			 "00000000 00000003 01080000 c0000204");
-	ck_assert_str_eq(last("r4", "la", RSVP_PATH, 200, 1), "");
+			 hex("00000000 00000003 01 0008 00 $r2"));
 }
 END_TEST
 
@@ -183,6 +296,8 @@ END_TEST
 
 START_TEST(labels_travel_in_band)
 {
+	struct span protection, opaque;
+
 	lab_bare(families[_i]);
 	sim_interfaces(NULL, SPEAK("teas-08"));
 	sim_config("l1", "egress-label real;");
@@ -195,6 +310,10 @@ START_TEST(labels_travel_in_band)
 	/* "Other sending UA label" is clear. */
 	ck_assert(!strncmp(last("r4", "la", RSVP_PATH, 37, 2),
 			   "00000000 00000001", 17));
+	/* The Opaque Data subobject follows the primary egress's, and ends the object. */
+	protection = bytes_of(last("r4", "la", RSVP_PATH, 37, 2));
+	opaque = span_after(protection, PER_FAMILY(16, 28));
+	ck_assert_uint_eq(get_u32(opaque.data), 5 << 24 | opaque.len << 8);
 
 	sim_vpn_label("l1", 1003, "blue");
 	sim_run(SEC);
@@ -267,7 +386,11 @@ Suite *test_suite(void)
 	TCase *cases = tcase_create("cases");
 
 	tcase_add_checked_fixture(cases, NULL, sim_end);
-	tcase_add_test(cases, teas_08_on_the_wire);
+	tcase_add_loop_test(cases, teas_08_on_the_wire, 0, 2);
+	tcase_add_loop_test(cases, a_teas_08_transit_router_changes_no_sero, 0,
+			    2);
+	tcase_add_test(cases, teas_08_refuses_the_header_of_rfc_8400);
+	tcase_add_test(cases, a_long_teas_08_subobject_is_passed_over);
 	tcase_add_test(cases, chen_10_on_the_wire);
 	tcase_add_loop_test(cases, p2p_lsps_are_protected, 0, 12);
 	tcase_add_loop_test(cases, leaves_are_protected, 0, 18);

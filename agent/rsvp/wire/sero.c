@@ -3,17 +3,19 @@
 
 #include "rsvp/wire/route.h"
 
-static const struct protection_format rfc8400 = { PROTECTION_CTYPE_EGRESS, 8,
-						  EGRESS_FLAGS_MASK };
+/* The protection subobject, up to the subobjects inside it. */
+#define PROTECTION_SIZE 8
 
 /* These are laid out like route subobjects, but their types mean other things. */
-bool egress_subobject_next(struct span *rest, struct span *inner)
+bool egress_subobject_next(struct span *rest, enum egress_header header,
+			   struct span *inner)
 {
 	size_t len;
 
 	if (rest->len < EGRESS_SUBOBJECT_HEADER_SIZE)
 		return false;
-	len = rest->data[1];
+	len = header == EGRESS_HEADER_TEAS08 ? get_u16(rest->data + 1) :
+					       rest->data[1];
 	if (len < EGRESS_SUBOBJECT_HEADER_SIZE || len % 4 || len > rest->len)
 		return false;
 	*inner = (struct span){ rest->data, len };
@@ -52,26 +54,22 @@ bool read_egress_subobjects(struct span subobjects, struct sero *sero)
 	struct span inner;
 
 	sero->received = subobjects;
-	while (egress_subobject_next(&subobjects, &inner))
+	while (egress_subobject_next(&subobjects, EGRESS_HEADER_RFC8400, &inner))
 		if (is_known(inner) && !read_subobject(inner, sero))
 			return false;
 	return !subobjects.len;
 }
 
-static bool read_protection(struct span subobject,
-			    const struct protection_format *format,
-			    struct sero *sero)
+static bool read_protection(struct span subobject, struct sero *sero)
 {
-	if (subobject.len < format->size)
+	if (subobject.len < PROTECTION_SIZE)
 		return false;
-	sero->flags = get_u32(subobject.data + format->size - 4) &
-		      format->flags_mask;
-	return read_egress_subobjects(span_after(subobject, format->size), sero);
+	sero->flags = get_u32(subobject.data + 4) & EGRESS_FLAGS_MASK;
+	return read_egress_subobjects(span_after(subobject, PROTECTION_SIZE),
+				      sero);
 }
 
-enum sero_kind sero_parse_as(struct span body,
-			     const struct protection_format *format,
-			     struct sero *sero)
+enum sero_kind sero_parse(struct span body, struct sero *sero)
 {
 	struct subobject sub, last = { 0 };
 	bool found = false;
@@ -82,14 +80,14 @@ enum sero_kind sero_parse_as(struct span body,
 		return SERO_MALFORMED;
 	while (!found && subobject_next(&body, &sub)) {
 		found = sub.type == SUBOBJECT_PROTECTION &&
-			sub.whole.data[3] == format->ctype;
+			sub.whole.data[3] == PROTECTION_CTYPE_EGRESS;
 		if (!found && !before++)
 			sero->branch_node = sub.prefix.addr;
 	}
 	if (!found)
 		return SERO_OTHER;
 	if (!addr_is_set(&sero->branch_node) ||
-	    !read_protection(sub.whole, format, sero))
+	    !read_protection(sub.whole, sero))
 		return SERO_MALFORMED;
 
 	sero->via = body;
@@ -101,11 +99,6 @@ enum sero_kind sero_parse_as(struct span body,
 	if (!addr_is_zero(&last.prefix.addr))
 		sero->backup_egress = last.prefix.addr;
 	return SERO_EGRESS;
-}
-
-enum sero_kind sero_parse(struct span body, struct sero *sero)
-{
-	return sero_parse_as(body, &rfc8400, sero);
 }
 
 bool is_egress_sero(const struct rsvp_object *object, struct sero *sero)
@@ -126,12 +119,20 @@ bool sero_is_of_backup(const struct sero *sero, const struct addr *destination)
 	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
 }
 
+void put_egress_header(struct writer *writer, enum egress_header header,
+		       uint8_t type, size_t len)
+{
+	put_u32(writer,
+		(uint32_t)type << 24 |
+			len << (header == EGRESS_HEADER_TEAS08 ? 8 : 16));
+}
+
 static void put_subobject_header(struct writer *writer, uint8_t ipv4_type,
 				 int family, size_t body_len)
 {
-	put_u8(writer, ipv4_type + (family == AF_INET6));
-	put_u8(writer, EGRESS_SUBOBJECT_HEADER_SIZE + body_len);
-	put_u16(writer, 0);
+	put_egress_header(writer, EGRESS_HEADER_RFC8400,
+			  ipv4_type + (family == AF_INET6),
+			  EGRESS_SUBOBJECT_HEADER_SIZE + body_len);
 }
 
 void put_egress_subobjects(struct writer *writer, const struct sero *sero,
@@ -160,45 +161,47 @@ void put_egress_subobjects(struct writer *writer, const struct sero *sero,
 				     sero->opaque.len);
 		put_span(writer, sero->opaque);
 	}
-	while (egress_subobject_next(&rest, &inner))
+	while (egress_subobject_next(&rest, EGRESS_HEADER_RFC8400, &inner))
 		if (!is_known(inner) && writer->len - start + inner.len <= room)
 			put_span(writer, inner);
 }
 
-static void put_protection(struct writer *writer,
-			   const struct protection_format *format,
-			   const struct sero *sero)
+size_t protection_begin(struct writer *writer, uint8_t ctype)
 {
 	size_t start = writer->len;
 
 	put_u8(writer, SUBOBJECT_PROTECTION);
 	put_u8(writer, 0);
-	put_u16(writer, format->ctype);
-	for (size_t size = 8; size < format->size; size += 4)
-		put_u32(writer, 0);
-	put_u32(writer, sero->flags);
-	/* The length has one byte. */
-	put_egress_subobjects(writer, sero, UINT8_MAX - format->size);
+	put_u16(writer, ctype);
+	return start;
+}
+
+void protection_end(struct writer *writer, size_t start)
+{
 	patch_u8(writer, start + 1, writer->len - start);
 }
 
-void put_sero_as(struct writer *writer, const struct protection_format *format,
-		 const struct sero *sero)
+static void put_protection(struct writer *writer, const struct sero *sero)
+{
+	size_t start = protection_begin(writer, PROTECTION_CTYPE_EGRESS);
+
+	put_u32(writer, sero->flags);
+	/* The length has one byte. */
+	put_egress_subobjects(writer, sero, UINT8_MAX - PROTECTION_SIZE);
+	protection_end(writer, start);
+}
+
+void put_sero(struct writer *writer, const struct sero *sero)
 {
 	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
 	struct addr nobody = { .family = sero->branch_node.family };
 
 	put_ero_hop(writer, &sero->branch_node, false);
-	put_protection(writer, format, sero);
+	put_protection(writer, sero);
 	put_span(writer, sero->via);
 	put_ero_hop(writer,
 		    addr_is_set(&sero->backup_egress) ? &sero->backup_egress :
 							&nobody,
 		    false);
 	object_end(writer, start);
-}
-
-void put_sero(struct writer *writer, const struct sero *sero)
-{
-	put_sero_as(writer, &rfc8400, sero);
 }

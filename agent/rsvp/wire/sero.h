@@ -57,20 +57,21 @@ static inline bool sero_forbids_backup(const struct sero *sero)
 
 /* For the drafts, which put the same parts into other formats. */
 
-/* The protection subobject, up to the subobjects inside it. */
-struct protection_format {
-	uint8_t ctype;
-	uint8_t size; /* the flags are in its last word */
-	uint32_t flags_mask;
+/* What comes before the body of a subobject inside the protection subobject. */
+enum egress_header {
+	EGRESS_HEADER_RFC8400, /* Type, Length and Reserved have 8, 8 and 16 bits */
+	EGRESS_HEADER_TEAS08, /* 8, 16 and 8 */
 };
 
-enum sero_kind sero_parse_as(struct span body,
-			     const struct protection_format *format,
-			     struct sero *sero);
-void put_sero_as(struct writer *writer, const struct protection_format *format,
-		 const struct sero *sero);
+/* Around the body of a protection subobject. */
+size_t protection_begin(struct writer *writer, uint8_t ctype);
+void protection_end(struct writer *writer, size_t start);
 /* Takes the first of the subobjects inside it off @rest, with its header. */
-bool egress_subobject_next(struct span *rest, struct span *inner);
+bool egress_subobject_next(struct span *rest, enum egress_header header,
+			   struct span *inner);
+/* @len counts the header too. */
+void put_egress_header(struct writer *writer, enum egress_header header,
+		       uint8_t type, size_t len);
 bool read_egress_subobjects(struct span subobjects, struct sero *sero);
 /* Leaves out those unknown to us that would make them longer than @room. */
 void put_egress_subobjects(struct writer *writer, const struct sero *sero,

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * draft-chen-mpls-p2mp-egress-protection-04. Its objects are chen-10's without
- * subobjects, and its only method is S2L backup. The layout of the IPv6 pair is
- * taken from chen-10, and is not verified against this draft's figure.
+ * subobjects, and its only method is S2L backup.
  */
 #include "rsvp/wire/drafts/dialect.h"
 #include "rsvp/wire/p2mp.h"

@@ -2,33 +2,148 @@
 /*
  * draft-ietf-teas-rsvp-egress-protection-08. It extends RFC 4873's PROTECTION
  * with flags and subobjects, and puts that object at the top level of a backup
- * LSP's Path. The layout of a subobject's header is taken from RFC 8400, and is
- * not verified against this draft's figure.
+ * LSP's Path. Only the protection subobject of a SERO is translated, part by
+ * part, so a transit router sends on the bytes that it received (section 5.4).
  */
 #include "rsvp/wire/drafts/dialect.h"
 #include "rsvp/wire/p2mp.h"
 
 #define CTYPE_EXTENDED 2
-/* RFC 4873's two words. The E-flags end the second. */
+#define PROTECTION_HEADER_SIZE 4
+/* RFC 4873's two words. The E-Flags end the second. */
 #define FIXED_SIZE 8
 #define E_LOCAL_PROTECTION 0x01
 #define E_OTHER_SENDS_LABELS 0x02
 #define E_S2L_BACKUP 0x04
 #define E_FLAGS 0x07
 
-static const struct protection_format format = { CTYPE_EXTENDED, 4 + FIXED_SIZE,
-						 E_FLAGS };
+/* Those that name an egress or an LSP. A request means nothing without them. */
+static bool is_essential(struct span inner)
+{
+	return inner.data[0] >= EGRESS_PRIMARY_IPV4 &&
+	       inner.data[0] < EGRESS_OPAQUE_DATA;
+}
+
+/* The core asks for labels in band by empty opaque data, and the draft by a flag. */
+static bool is_copied(struct span inner, bool has_labels_in_band)
+{
+	return inner.data[0] != EGRESS_OPAQUE_DATA ||
+	       (has_labels_in_band && inner.len > EGRESS_SUBOBJECT_HEADER_SIZE);
+}
+
+/*
+ * Writes @subobjects with the other form's headers, leaving out what it must
+ * to fit in @room. False if they are malformed.
+ */
+static bool convert_subobjects(struct writer *writer, struct span subobjects,
+			       enum egress_header from, bool has_labels_in_band,
+			       size_t room)
+{
+	bool to_rfc = from == EGRESS_HEADER_TEAS08;
+	bool owes_opaque = to_rfc && has_labels_in_band;
+	enum egress_header to = to_rfc ? EGRESS_HEADER_RFC8400 :
+					 EGRESS_HEADER_TEAS08;
+	size_t used = owes_opaque ? EGRESS_SUBOBJECT_HEADER_SIZE : 0;
+	struct span rest = subobjects, inner;
+
+	while (egress_subobject_next(&rest, from, &inner))
+		used += is_essential(inner) ? inner.len : 0;
+	if (rest.len || used > room)
+		return false;
+	while (egress_subobject_next(&subobjects, from, &inner)) {
+		size_t len = is_essential(inner) ? 0 : inner.len;
+
+		if (!is_copied(inner, has_labels_in_band) || used + len > room)
+			continue;
+		used += len;
+		owes_opaque &= inner.data[0] != EGRESS_OPAQUE_DATA;
+		put_egress_header(writer, to, inner.data[0], inner.len);
+		put_span(writer,
+			 span_after(inner, EGRESS_SUBOBJECT_HEADER_SIZE));
+	}
+	if (owes_opaque)
+		put_egress_header(writer, to, EGRESS_OPAQUE_DATA,
+				  EGRESS_SUBOBJECT_HEADER_SIZE);
+	return true;
+}
+
+static uint8_t e_flags(struct span protection)
+{
+	return protection.data[FIXED_SIZE - 1] & E_FLAGS;
+}
+
+/* @protection is the body of the draft's object or subobject. */
+static bool put_rfc_protection(struct writer *writer, struct span protection)
+{
+	uint8_t flags = e_flags(protection);
+	size_t start = protection_begin(writer, PROTECTION_CTYPE_EGRESS);
+	bool is_valid;
+
+	put_u32(writer,
+		(flags & E_LOCAL_PROTECTION ? EGRESS_LOCAL_PROTECTION : 0) |
+			(flags & E_S2L_BACKUP ? EGRESS_S2L_BACKUP : 0));
+	is_valid = convert_subobjects(writer, span_after(protection, FIXED_SIZE),
+				      EGRESS_HEADER_TEAS08,
+				      !(flags & E_OTHER_SENDS_LABELS),
+				      UINT8_MAX - (writer->len - start));
+	protection_end(writer, start);
+	return is_valid;
+}
+
+/* The same body, within @room. */
+static void put_draft_protection(struct writer *writer, const struct sero *sero,
+				 size_t room)
+{
+	put_u32(writer, 0);
+	put_u32(writer,
+		(sero->flags & EGRESS_LOCAL_PROTECTION ? E_LOCAL_PROTECTION : 0) |
+			(sero->flags & EGRESS_S2L_BACKUP ? E_S2L_BACKUP : 0) |
+			(sero->opaque.data ? 0 : E_OTHER_SENDS_LABELS));
+	writer->overflow |= !convert_subobjects(writer, sero->received,
+						EGRESS_HEADER_RFC8400, true,
+						room - FIXED_SIZE);
+}
 
 /* Without a flag or a subobject, it is RFC 4873's own. */
-static enum sero_kind parse_sero(const struct rsvp_object *object,
-				 struct sero *sero)
+static bool is_extended(struct span protection)
 {
-	enum sero_kind kind;
+	return protection.len > FIXED_SIZE ||
+	       (protection.len == FIXED_SIZE && e_flags(protection));
+}
+
+/* A SERO's hops on either side of a protection subobject, and its body. */
+struct sero_parts {
+	struct span before;
+	struct span protection;
+	struct span after;
+};
+
+static bool split_sero(const struct rsvp_object *object, uint8_t ctype,
+		       struct sero_parts *parts)
+{
+	struct subobject sub;
 
 	if (object->class != CLASS_SERO || object->ctype != CTYPE_ONLY)
-		return SERO_OTHER;
-	kind = sero_parse_as(object->body, &format, sero);
-	return sero->flags || sero->received.len ? kind : SERO_OTHER;
+		return false;
+	for (parts->after = object->body; subobject_next(&parts->after, &sub);) {
+		if (sub.type != SUBOBJECT_PROTECTION ||
+		    sub.whole.data[3] != ctype)
+			continue;
+		parts->before = (struct span){
+			object->body.data, sub.whole.data - object->body.data
+		};
+		parts->protection = span_after(sub.whole,
+					       PROTECTION_HEADER_SIZE);
+		return true;
+	}
+	return false;
+}
+
+static bool is_draft_sero(const struct rsvp_object *object,
+			  struct sero_parts *parts)
+{
+	return split_sero(object, CTYPE_EXTENDED, parts) &&
+	       is_extended(parts->protection);
 }
 
 static bool is_protection(const struct rsvp_object *object)
@@ -36,95 +151,94 @@ static bool is_protection(const struct rsvp_object *object)
 	return object->class == CLASS_PROTECTION &&
 	       object->ctype == CTYPE_EXTENDED &&
 	       object->body.len >= FIXED_SIZE &&
-	       object->body.data[FIXED_SIZE - 1] & E_LOCAL_PROTECTION;
+	       e_flags(object->body) & E_LOCAL_PROTECTION;
 }
 
 static bool teas08_owns(const struct rsvp_object *object)
 {
+	struct sero_parts parts;
+
+	return is_protection(object) || is_draft_sero(object, &parts);
+}
+
+/* Ends the object that began at @start, and reads it back. */
+static bool end_sero(struct writer *writer, size_t start, struct sero *sero)
+{
+	object_end(writer, start);
+	return !writer->overflow &&
+	       sero_parse(span_after(written(writer),
+				     start + RSVP_OBJECT_HEADER_SIZE),
+			  sero) == SERO_EGRESS;
+}
+
+static bool read_sero(struct writer *writer, const struct sero_parts *parts)
+{
+	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
 	struct sero sero;
 
-	return is_protection(object) || parse_sero(object, &sero) != SERO_OTHER;
+	put_span(writer, parts->before);
+	if (!put_rfc_protection(writer, parts->protection))
+		return false;
+	put_span(writer, parts->after);
+	return end_sero(writer, start, &sero);
 }
 
 /* The PROTECTION of a backup LSP, whose two ends are the SERO's. */
-static bool parse_protection(const struct rsvp_object *object,
-			     const struct rsvp_msg *msg, struct sero *sero)
+static bool read_protection(struct writer *writer, const struct rsvp_msg *msg,
+			    struct span protection)
 {
+	struct addr branch = msg->sender.address, end = msg->session.destination;
+	size_t start = object_begin(writer, CLASS_SERO, CTYPE_ONLY);
 	struct span rest = msg->objects;
+	struct sero sero;
 
-	*sero = (struct sero){
-		.flags = object->body.data[FIXED_SIZE - 1] & E_FLAGS,
-		.branch_node = msg->sender.address,
-		.backup_egress = msg->session.destination,
-	};
 	if (msg->session.is_p2mp) {
-		sero->branch_node = msg->sender.originator;
-		leaf_next(&rest, &sero->backup_egress);
+		branch = msg->sender.originator;
+		leaf_next(&rest, &end);
 	}
-	return read_egress_subobjects(span_after(object->body, FIXED_SIZE),
-				      sero) &&
-	       addr_is_set(&sero->branch_node) &&
-	       sero_is_of_backup(sero, &sero->backup_egress);
-}
-
-static void put_as_rfc(struct writer *writer, struct sero *sero)
-{
-	static const uint8_t nothing[1];
-	uint32_t flags = sero->flags;
-
-	if (flags & E_OTHER_SENDS_LABELS)
-		sero->opaque = (struct span){ 0 };
-	else if (!sero->opaque.data)
-		sero->opaque = (struct span){ nothing, 0 };
-	sero->flags = (flags & E_LOCAL_PROTECTION ? EGRESS_LOCAL_PROTECTION :
-						    0) |
-		      (flags & E_S2L_BACKUP ? EGRESS_S2L_BACKUP : 0);
-	put_sero(writer, sero);
+	put_ero_hop(writer, &branch, false);
+	if (!addr_is_set(&branch) || !put_rfc_protection(writer, protection))
+		return false;
+	put_ero_hop(writer, &end, false);
+	return end_sero(writer, start, &sero) && sero_is_of_backup(&sero, &end);
 }
 
 static bool teas08_read(struct writer *writer, const struct rsvp_msg *msg)
 {
 	struct span rest = msg->objects;
 	struct rsvp_object object;
-	struct sero sero;
+	struct sero_parts parts;
+	bool is_valid = true;
 
-	while (object_next(&rest, &object)) {
-		enum sero_kind kind = parse_sero(&object, &sero);
-
+	while (is_valid && object_next(&rest, &object)) {
 		if (rsvp_has_path_objects(msg) && is_protection(&object))
-			kind = parse_protection(&object, msg, &sero) ?
-				       SERO_EGRESS :
-				       SERO_MALFORMED;
-		if (kind == SERO_MALFORMED)
-			return false;
-		if (kind == SERO_EGRESS)
-			put_as_rfc(writer, &sero);
+			is_valid = read_protection(writer, msg, object.body);
+		else if (is_draft_sero(&object, &parts))
+			is_valid = read_sero(writer, &parts);
 		else
 			put_span(writer, object.whole);
 	}
-	return true;
+	return is_valid;
 }
 
-static void to_draft(struct sero *sero)
+static void write_sero(struct writer *writer, const struct sero_parts *parts,
+		       const struct sero *sero)
 {
-	uint32_t flags = sero->flags;
+	size_t object = object_begin(writer, CLASS_SERO, CTYPE_ONLY), subobject;
 
-	sero->flags = (flags & EGRESS_LOCAL_PROTECTION ? E_LOCAL_PROTECTION :
-							 0) |
-		      (flags & EGRESS_S2L_BACKUP ? E_S2L_BACKUP : 0) |
-		      (sero->opaque.data ? 0 : E_OTHER_SENDS_LABELS);
-	if (!sero->opaque.len)
-		sero->opaque = (struct span){ 0 };
+	put_span(writer, parts->before);
+	subobject = protection_begin(writer, CTYPE_EXTENDED);
+	put_draft_protection(writer, sero, UINT8_MAX - PROTECTION_HEADER_SIZE);
+	protection_end(writer, subobject);
+	put_span(writer, parts->after);
+	object_end(writer, object);
 }
 
-static void put_protection(struct writer *writer, struct sero sero)
+static void write_protection(struct writer *writer, const struct sero *sero)
 {
 	size_t start = object_begin(writer, CLASS_PROTECTION, CTYPE_EXTENDED);
 
-	to_draft(&sero);
-	put_u32(writer, 0);
-	put_u32(writer, sero.flags);
-	put_egress_subobjects(writer, &sero, UINT8_MAX);
+	put_draft_protection(writer, sero, RSVP_MAX_SIZE);
 	object_end(writer, start);
 }
 
@@ -146,17 +260,17 @@ static void teas08_write(struct writer *writer, const struct rsvp_msg *msg)
 	bool is_backup = is_just_a_backup(msg);
 	struct span rest = msg->objects;
 	struct rsvp_object object;
+	struct sero_parts parts;
 	struct sero sero;
 
 	while (object_next(&rest, &object)) {
-		if (!is_egress_sero(&object, &sero)) {
+		if (!is_egress_sero(&object, &sero))
 			put_span(writer, object.whole);
-		} else if (!is_backup) {
-			to_draft(&sero);
-			put_sero_as(writer, &format, &sero);
-		}
+		else if (!is_backup &&
+			 split_sero(&object, PROTECTION_CTYPE_EGRESS, &parts))
+			write_sero(writer, &parts, &sero);
 		if (is_backup && object.class == CLASS_LABEL_REQUEST)
-			put_protection(writer, msg->sero);
+			write_protection(writer, &msg->sero);
 	}
 }
 
