@@ -172,22 +172,187 @@ START_TEST(a_long_teas_08_subobject_is_passed_over)
 }
 END_TEST
 
-START_TEST(chen_10_on_the_wire)
+/* Sections 2.1 and 2.2 of chen-10, and 6.1 and 6.2 of chen-04. */
+START_TEST(chen_on_the_wire)
 {
-	tree_lab_begin(AF_INET);
-	sim_interfaces(NULL, SPEAK("chen-10"));
+	const char *route = PER_FAMILY(HOP4("$r3") HOP4("$la/r3") LOOSE4("$la"),
+				       HOP6("$r3") HOP6("$la/r3") LOOSE6("$la"));
+	bool is_chen_04 = _i / 2;
+	uint8_t pair = PER_FAMILY(3, 4);
+
+	tree_lab_begin(families[_i % 2]);
+	sim_interfaces(NULL, dialects[1 + is_chen_04]);
+	if (is_chen_04)
+		sim_config("la", MAP_TO_RED);
 	tree_lab_start("egress-protection { method s2l; }" MAPPED
 		       "leaf $l1 { backup-egress $la; via $la/r3; }",
 		       "red");
-	/* l1 is 192.0.2.6, and la is .9 and 10.0.8.2. */
-	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 50, 3),
-			 "c0000209 c0000206");
-	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 3),
-			 "0108c000 02032000 01080a00 08022000 8108c000 02092000");
+	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 50, pair), hex("$la $l1"));
+	ck_assert_str_eq(last("r1", "r2", RSVP_PATH, 200, 3), hex(route));
+	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 3), hex(route));
 	ck_assert_str_eq(last("r2", "r3", RSVP_PATH, 200, 1), "");
-	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 50, 3),
-			 "c0000209 c0000206");
+	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 200, 3),
+			 hex(is_chen_04 ? "" : route));
+	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 50, pair),
+			 hex(is_chen_04 ? "" : "$la $l1"));
 	ck_assert_int_eq(sim_leaf("r3", "$l1")->protection.method, METHOD_S2L);
+}
+END_TEST
+
+/* The objects after the S2L sub-LSP descriptors of the last Path, with their headers. */
+static const char *last_list(const char *from, const char *to)
+{
+	struct span rest = sim_last(from, to, RSVP_PATH)->objects, list = rest;
+	struct rsvp_object object;
+	static char text[2048];
+
+	while (object_next(&rest, &object) &&
+	       ((object.class != 50 && object.class != 200) || object.ctype < 3))
+		list = rest;
+	text[put_hex(text, 0, list)] = '\0';
+	return text;
+}
+
+/* Delivers the last Path again, with @objects in place of its list. */
+static void inject_list(const char *from, const char *to, const char *objects)
+{
+	struct rsvp_msg path = *sim_last(from, to, RSVP_PATH);
+
+	path.objects.len -= bytes_of(last_list(from, to)).len;
+	inject_edited(from, to, &path, CLASS_NULL, bytes_of(objects));
+	sim_run(SEC);
+}
+
+/* r2 branches to r3 and r4. */
+#define BRANCHES                          \
+	"leaf $l1 { backup-egress $la; }" \
+	"leaf $l2 { backup-egress $lb; path $r2/r1 $r4/r2 $r5/r4 $l2/r5; }"
+
+/*
+ * chen-10 section 3.2. No agent would write this list: it has the leaves in the
+ * other order, strict last hops, and a subobject of unknown type.
+ */
+START_TEST(a_chen_transit_router_passes_the_list_on_unchanged)
+{
+	const char *list =
+		PER_FAMILY("00103203 $lb $l2 63040000 000cc803" HOP4(
+				   "$lb") "000c3203 $la $l1 000cc803" HOP4("$la"),
+			   "00283204 $lb $l2 63040000 0018c803" HOP6(
+				   "$lb") "00243204 $la $l1 0018c803" HOP6("$la"));
+
+	tree_lab_begin(families[_i % 2]);
+	sim_interfaces(NULL, dialects[1 + _i / 2]);
+	sim_config("la", MAP_TO_RED);
+	sim_config("lb", MAP_TO_RED);
+	tree_lab_start("egress-protection { method s2l; }" MAPPED BRANCHES,
+		       "red");
+	inject_list("r1", "r2", list);
+	ck_assert_str_eq(last_list("r2", "r3"), hex(list));
+	ck_assert_str_eq(last_list("r2", "r4"), hex(list));
+	ck_assert_str_eq(last_list("r4", "r5"), hex(list));
+	assert_addr(&sim_leaf("r3", "$l1")->protection.backup_egress, "$la");
+	assert_addr(&sim_leaf("r5", "$l2")->protection.backup_egress, "$lb");
+	assert_leaf("r3", "$l1", STATE_PROTECTED, "");
+	assert_leaf("r5", "$l2", STATE_PROTECTED, "");
+}
+END_TEST
+
+START_TEST(a_chen_10_p2p_list_is_passed_on_unchanged)
+{
+	const char *list = PER_FAMILY("00103203 $la $l1 63040000",
+				      "00283204 $la $l1 63040000");
+
+	lab_begin(families[_i]);
+	sim_interfaces(NULL, SPEAK("chen-10"));
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	inject_list("r1", "r2", list);
+	ck_assert_str_eq(last_list("r2", "r3"), hex(list));
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+}
+END_TEST
+
+/* la is a leaf of its own, on a branch that l1 is not on, and so is l2. */
+START_TEST(a_pair_for_another_branch_is_for_no_leaf_here)
+{
+	char text[256];
+
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-10"));
+	sim_config("la", MAP_TO_RED);
+	sim_config("r3", "protection { branch-node off; }");
+	snprintf(text, sizeof(text),
+		 "egress-protection { method %s; }" MAPPED
+		 "leaf $l1 { backup-egress $la; } leaf $la;"
+		 "leaf $l2 { path $r2/r1 $r4/r2 $r5/r4 $l2/r5; }",
+		 _i ? "s2l" : "facility");
+	tree_lab_start(text, "red");
+	inject_list("r1", "r2",
+		    _i ? "000c3203 $la $l1 000cc803" HOP4("$la") :
+			 "000c3203 $la $l1");
+	ck_assert_str_eq(last("r4", "r5", RSVP_PATH, 50, 3), hex("$la $l1"));
+	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 50, 3), hex("$la $l1"));
+	ck_assert(!addr_is_set(&sim_leaf("r5", "$l2")->protection.backup_egress));
+	ck_assert_uint_eq(sim_count_lsps("la", true), 0);
+	assert_leaves("l1 l2 la");
+}
+END_TEST
+
+/* l3 is behind l1, so one Path to l1 names both. */
+START_TEST(chen_04_spares_a_bud_only_its_own_pair)
+{
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-04"));
+	sim_config("la", MAP_TO_RED);
+	tree_lab_start("egress-protection { method s2l; }" MAPPED
+		       "leaf $l3 { backup-egress $r6; } leaf $l1 { backup-egress $la; }",
+		       "red");
+	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 50, 3), hex("$r6 $l3"));
+	ck_assert_uint_eq(sim_count_errors("l1", "r3", 24, 21), 0);
+}
+END_TEST
+
+START_TEST(a_list_is_translated_where_its_dialect_ends)
+{
+	tree_lab_begin(AF_INET);
+	sim_interfaces("r1", SPEAK("chen-10"));
+	sim_interfaces("r2", SIM_BFD "dialect chen-10 neighbor $r1/r2;");
+	tree_lab_start("egress-protection { method s2l; }" MAPPED BRANCHES,
+		       "red");
+	ck_assert_str_eq(last_list("r2", "r3"), "");
+	assert_addr(&sim_last("r2", "r3", RSVP_PATH)->sero.backup_egress, "$la");
+	assert_addr(&sim_last("r2", "r4", RSVP_PATH)->sero.backup_egress, "$lb");
+}
+END_TEST
+
+/*
+ * Such a SERO asks for nothing: it says that its last hop stands in for l1. It
+ * must follow la's sub-LSP, although l1 is a leaf of the same Path.
+ */
+START_TEST(a_stand_in_keeps_its_sero)
+{
+	const char *rfc8400 = PER_FAMILY(
+		"0024c801" HOP4("$r1") "25100003 00000000 01080000 $l1" HOP4("$la"),
+		"0048c801" HOP6("$r1") "251c0003 00000000 02140000 $l1" HOP6("$la"));
+	const char *teas_08 = PER_FAMILY(
+		"0028c801" HOP4("$r1") "25140002 00000000 00000002 01000800 $l1" HOP4(
+			"$la"),
+		"004cc801" HOP6("$r1") "25200002 00000000 00000002 02001400 $l1" HOP6(
+			"$la"));
+	const char *sero = _i / 2 ? rfc8400 : teas_08;
+
+	tree_lab_begin(families[_i % 2]);
+	if (_i / 2 < 3)
+		sim_interfaces(NULL, dialects[_i / 2]);
+	sim_config("la", MAP_TO_RED);
+	tree_lab_start(MAPPED "leaf $la; leaf $l1;", "red");
+	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), CLASS_NULL,
+		      bytes_of(sero));
+	/* Two links on, and before la's answer can change anything. */
+	sim_run(2 * MSEC);
+	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 200, 1), hex(sero + 8));
+	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 200, 1), "");
+	ck_assert_str_eq(last_list("r3", "la"), "");
 }
 END_TEST
 
@@ -391,7 +556,17 @@ Suite *test_suite(void)
 			    2);
 	tcase_add_test(cases, teas_08_refuses_the_header_of_rfc_8400);
 	tcase_add_test(cases, a_long_teas_08_subobject_is_passed_over);
-	tcase_add_test(cases, chen_10_on_the_wire);
+	tcase_add_loop_test(cases, chen_on_the_wire, 0, 4);
+	tcase_add_loop_test(cases,
+			    a_chen_transit_router_passes_the_list_on_unchanged,
+			    0, 4);
+	tcase_add_loop_test(cases, a_chen_10_p2p_list_is_passed_on_unchanged, 0,
+			    2);
+	tcase_add_loop_test(cases,
+			    a_pair_for_another_branch_is_for_no_leaf_here, 0, 2);
+	tcase_add_test(cases, chen_04_spares_a_bud_only_its_own_pair);
+	tcase_add_test(cases, a_list_is_translated_where_its_dialect_ends);
+	tcase_add_loop_test(cases, a_stand_in_keeps_its_sero, 0, 8);
 	tcase_add_loop_test(cases, p2p_lsps_are_protected, 0, 12);
 	tcase_add_loop_test(cases, leaves_are_protected, 0, 18);
 	tcase_add_loop_test(cases, a_request_survives_behind_its_backup_egress,

@@ -55,11 +55,19 @@ static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
 	if (!dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
 				      &lsp->next_hop))
 		     ->spares_egress ||
-	    !core->settings->protection.branch_node || path_is_backup(path))
+	    !core->settings->protection.branch_node || path_is_backup(path) ||
+	    sero_is_of_stand_in(&path->sero))
 		return false;
 	if (lsp->plr && lsp->plr->method)
 		return true;
 	return subobject_next(&rest, &hop) && !hop.loose && !rest.len;
+}
+
+static bool keeps_its_dialect(const struct core *core, const struct lsp *lsp)
+{
+	return neighbor_dialect(core->speaker, lsp->upstream) ==
+	       dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
+					&lsp->next_hop));
 }
 
 /* Copies the stored Path, and rewrites the objects that change at each hop. */
@@ -87,6 +95,11 @@ static void put_onward_path(struct core *core, struct writer *writer,
 				put_onward_ero(writer, onward, &lsp->next_hop);
 			break;
 		case CLASS_SERO:
+			/* Only a PLR changes the list. chen-10 section 3.2. */
+			if (is_kept_list(&object) &&
+			    (own_sero || no_sero ||
+			     !keeps_its_dialect(core, lsp)))
+				break;
 			if (object.whole.data != path->sero_object.data ||
 			    (!own_sero && !no_sero))
 				put_span(writer, object.whole);

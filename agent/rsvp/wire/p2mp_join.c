@@ -9,6 +9,7 @@ struct joiner {
 	bool is_path;
 	size_t count;
 	struct token_bucket flowspec;
+	struct span kept_list; /* absent unless all have the same */
 	struct span whole[P2MP_MAX_LEAVES];
 	struct span sent[P2MP_MAX_LEAVES];
 };
@@ -40,6 +41,28 @@ static void put_route(struct writer *writer, uint8_t class, uint8_t ctype,
 	object_end(writer, start);
 }
 
+static void compare_kept_list(struct joiner *joiner, struct span objects)
+{
+	struct span *all = &joiner->kept_list, own;
+
+	if (!all->data)
+		return;
+	own = find_kept_list(objects);
+	if (!own.data || own.len != all->len ||
+	    memcmp(own.data, all->data, own.len) != 0)
+		*all = (struct span){ 0 };
+}
+
+/* The list is sent in place of the requests, and counts among the common objects. */
+static bool is_in_kept_list(const struct joiner *joiner,
+			    const struct rsvp_object *object)
+{
+	struct sero sero;
+
+	return joiner->kept_list.data && is_egress_sero(object, &sero) &&
+	       sero.flags & EGRESS_LOCAL_PROTECTION;
+}
+
 /* Cuts the next leaf's route, and returns the size of its descriptor. */
 static size_t measure_next(struct joiner *joiner)
 {
@@ -49,12 +72,14 @@ static size_t measure_next(struct joiner *joiner)
 	struct rsvp_object object;
 
 	joiner->whole[index] = (struct span){ 0 };
+	compare_kept_list(joiner, rest);
 	while (object_next(&rest, &object)) {
 		if (object.class == route_class(joiner))
 			joiner->whole[index] = object.body;
 		else if (object.class == CLASS_S2L_SUB_LSP)
 			size += object.whole.len;
-		else if (is_about_leaf(joiner, &object))
+		else if (is_about_leaf(joiner, &object) &&
+			 !is_in_kept_list(joiner, &object))
 			size += object.whole.len + DIALECT_GROWTH;
 		if (object.class != CLASS_FLOWSPEC ||
 		    !read_token_bucket(object.body, &own))
@@ -88,7 +113,8 @@ static void put_common(struct writer *writer, const struct joiner *joiner)
 		else if (object.class == CLASS_FLOWSPEC)
 			put_flowspec(writer, &joiner->flowspec);
 		else if (object.class != CLASS_S2L_SUB_LSP &&
-			 !is_about_leaf(joiner, &object))
+			 !is_about_leaf(joiner, &object) &&
+			 (joiner->kept_list.data || !is_kept_list(&object)))
 			put_span(writer, object.whole);
 	}
 }
@@ -120,6 +146,7 @@ size_t p2mp_join(struct writer *writer, const struct sub_lsp_list *list)
 	memset(&joiner, 0, offsetof(struct joiner, whole));
 	joiner.list = list;
 	joiner.is_path = list->type == RSVP_PATH;
+	joiner.kept_list = find_kept_list(list->sub_lsps[0]);
 	measure_next(&joiner);
 	for (joiner.count = 1; joiner.count < MIN(list->count, P2MP_MAX_LEAVES);
 	     joiner.count++) {

@@ -13,6 +13,7 @@ struct descriptor_list {
 	const struct leaf_reader *reader;
 	struct session session;
 	bool is_path;
+	bool has_fast_reroute;
 	struct span head;
 	struct span flowspec;
 	struct span body;
@@ -130,12 +131,12 @@ static struct addr route_end(struct span route, bool before_last)
 	return before_last ? previous : last;
 }
 
-static struct leaf *leaf_by_egress(struct descriptor_list *list,
-				   const struct sero *sero)
+static struct leaf *leaf_at(struct descriptor_list *list,
+			    const struct addr *egress)
 {
-	struct addr primary = router_of(list, &sero->primary_egress);
+	struct addr router = router_of(list, egress);
 
-	for (size_t i = 0; addr_is_set(&primary) && i < list->count; i++) {
+	for (size_t i = 0; addr_is_set(&router) && i < list->count; i++) {
 		struct leaf *leaf = &list->leaves[i];
 
 		if (!addr_is_set(&leaf->router)) {
@@ -145,8 +146,8 @@ static struct leaf *leaf_by_egress(struct descriptor_list *list,
 							       &end :
 							       &leaf->addr);
 		}
-		if (addr_equal(&leaf->addr, &sero->primary_egress) ||
-		    addr_equal(&leaf->router, &primary))
+		if (addr_equal(&leaf->addr, egress) ||
+		    addr_equal(&leaf->router, &router))
 			return leaf;
 	}
 	return NULL;
@@ -167,10 +168,33 @@ static struct leaf *leaf_by_branch_node(struct descriptor_list *list,
 	return NULL;
 }
 
+/* A pair from the list of the chen drafts names no branch node. */
+static bool is_from_list(const struct descriptor_list *list,
+			 const struct sero *sero)
+{
+	return list->is_path && sero->flags & EGRESS_LOCAL_PROTECTION &&
+	       addr_is_set(&sero->primary_egress) &&
+	       addr_is_zero(&sero->branch_node);
+}
+
 /*
- * RFC 8400 does not say which leaf a SERO is for. Those that name their primary
- * egress choose first. Any other is for the leaf that it follows, or else for
- * one that comes right after its branch node.
+ * That list goes down every branch. A pair whose primary egress is not here is
+ * for another branch, unless this is a backup's Path, which asks for no method
+ * of protection (chen-10 sections 3.1 and 4.2).
+ */
+static struct leaf *leaf_of_backup(struct descriptor_list *list,
+				   const struct sero *sero)
+{
+	if (list->has_fast_reroute || sero->flags & EGRESS_S2L_BACKUP)
+		return NULL;
+	return leaf_at(list, &sero->backup_egress);
+}
+
+/*
+ * RFC 8400 does not say which leaf a SERO is for. Those that name a leaf choose
+ * first: a request by its primary egress, and a stand-in's by its last hop. Any
+ * other is for the leaf that it follows, or else for one that comes right after
+ * its branch node.
  */
 static void assign_seros(struct descriptor_list *list, bool by_name)
 {
@@ -187,8 +211,14 @@ static void assign_seros(struct descriptor_list *list, bool by_name)
 			before = &list->leaves[count++];
 		if (!is_egress_sero(&object, &sero))
 			continue;
-		leaf = leaf_by_egress(list, &sero);
-		if (!leaf && !by_name)
+		leaf = leaf_at(list, sero_is_of_stand_in(&sero) ?
+					     &sero.backup_egress :
+					     &sero.primary_egress);
+		if (!leaf && by_name)
+			continue;
+		if (!leaf && is_from_list(list, &sero))
+			leaf = leaf_of_backup(list, &sero);
+		else if (!leaf)
 			leaf = before ?: leaf_by_branch_node(list, &sero);
 		if (leaf)
 			keep_first(&leaf->sero, object.whole);
@@ -270,6 +300,7 @@ bool p2mp_split(const struct rsvp_msg *msg, const struct leaf_reader *reader)
 	list.reader = reader;
 	list.session = msg->session;
 	list.is_path = rsvp_has_path_objects(msg);
+	list.has_fast_reroute = rsvp_has(msg, CLASS_FAST_REROUTE);
 	if (list.is_path) {
 		list.body = rest;
 		return split_list(&list);

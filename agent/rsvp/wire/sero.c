@@ -119,6 +119,16 @@ bool sero_is_of_backup(const struct sero *sero, const struct addr *destination)
 	       !addr_equal(&sero->backup_egress, &sero->primary_egress);
 }
 
+struct span find_kept_list(struct span objects)
+{
+	struct rsvp_object object;
+
+	while (object_next(&objects, &object))
+		if (is_kept_list(&object))
+			return object.body;
+	return (struct span){ 0 };
+}
+
 void put_egress_header(struct writer *writer, enum egress_header header,
 		       uint8_t type, size_t len)
 {

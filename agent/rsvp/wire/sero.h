@@ -57,6 +57,21 @@ static inline bool sero_forbids_backup(const struct sero *sero)
 
 /* For the drafts, which put the same parts into other formats. */
 
+/*
+ * The chen drafts' list of backups as it arrived, which a transit router must
+ * pass on unchanged. It stays with the stored Path in a SERO of this C-Type,
+ * beside its translation, and is never sent in that form.
+ */
+#define CTYPE_KEPT_LIST 255
+
+static inline bool is_kept_list(const struct rsvp_object *object)
+{
+	return object->class == CLASS_SERO && object->ctype == CTYPE_KEPT_LIST;
+}
+
+/* Its body, or an absent span. */
+struct span find_kept_list(struct span objects);
+
 /* What comes before the body of a subobject inside the protection subobject. */
 enum egress_header {
 	EGRESS_HEADER_RFC8400, /* Type, Length and Reserved have 8, 8 and 16 bits */

@@ -5,15 +5,19 @@
  * backup. The branch node is not named: it is whichever router comes before
  * the egress, which the core knows as the address zero. The draft has nothing
  * for a Resv, so that keeps RFC 8400's SERO, which says if a backup is safe.
+ * So does a SERO in a Path that asks for no backup.
  *
  * The draft allows subobjects after a pair but defines none. Ours are RFC
  * 8400's, to tell the primary egress the ID of its backup LSP.
  */
 #include "rsvp/wire/drafts/dialect.h"
+#include "rsvp/wire/p2mp.h"
 
 #define CTYPE_PAIR_IPV4 3
 #define CTYPE_PAIR_IPV6 4
 #define CTYPE_BACKUP_ROUTE 3
+/* Each leaf stores the whole list, and must stay within the limit for one LSP. */
+#define KEPT_LIST_MAX_SIZE 4096
 
 static bool is_pair(const struct rsvp_object *object)
 {
@@ -72,6 +76,22 @@ static bool read_backup_route(struct span route, struct sero *sero)
 	return !route.len;
 }
 
+static void keep_list(struct writer *writer, struct span objects)
+{
+	struct writer before = *writer;
+	size_t start = object_begin(writer, CLASS_SERO, CTYPE_KEPT_LIST);
+	size_t empty = writer->len;
+	struct rsvp_object object;
+
+	while (object_next(&objects, &object))
+		if (chen_owns(&object))
+			put_span(writer, object.whole);
+	object_end(writer, start);
+	if (writer->overflow || writer->len == empty ||
+	    writer->len - empty > KEPT_LIST_MAX_SIZE)
+		*writer = before;
+}
+
 bool chen_read(struct writer *writer, const struct rsvp_msg *msg, uint32_t flags)
 {
 	struct span rest = msg->objects;
@@ -81,6 +101,8 @@ bool chen_read(struct writer *writer, const struct rsvp_msg *msg, uint32_t flags
 		struct span ahead = rest;
 		struct sero sero;
 
+		if (is_kept_list(&object))
+			continue;
 		if (!rsvp_has_path_objects(msg) || !chen_owns(&object)) {
 			put_span(writer, object.whole);
 			continue;
@@ -95,6 +117,8 @@ bool chen_read(struct writer *writer, const struct rsvp_msg *msg, uint32_t flags
 		sero.flags |= flags;
 		put_sero(writer, &sero);
 	}
+	if (rsvp_has_path_objects(msg))
+		keep_list(writer, msg->objects);
 	return true;
 }
 
@@ -104,6 +128,14 @@ static void put_or_zero(struct writer *writer, const struct addr *addr,
 	put_addr(writer, addr->family == family ?
 				 addr :
 				 &(struct addr){ .family = family });
+}
+
+static bool starts_at(struct span route, const struct addr *router)
+{
+	struct subobject first;
+
+	return subobject_next(&route, &first) &&
+	       addr_equal(&first.prefix.addr, router);
 }
 
 static void put_descriptor(struct writer *writer, const struct sero *sero)
@@ -122,30 +154,56 @@ static void put_descriptor(struct writer *writer, const struct sero *sero)
 	    !addr_is_set(&sero->backup_egress))
 		return;
 	start = object_begin(writer, CLASS_SERO, CTYPE_BACKUP_ROUTE);
-	if (!addr_is_zero(branch))
+	if (!addr_is_zero(branch) && !starts_at(sero->via, branch))
 		put_ero_hop(writer, branch, false);
 	put_span(writer, sero->via);
 	put_ero_hop(writer, &sero->backup_egress, true);
 	object_end(writer, start);
 }
 
+static bool is_request(const struct rsvp_msg *msg,
+		       const struct rsvp_object *object, struct sero *sero)
+{
+	return rsvp_has_path_objects(msg) && is_egress_sero(object, sero) &&
+	       sero->flags & EGRESS_LOCAL_PROTECTION;
+}
+
+static void put_list(struct writer *writer, const struct rsvp_msg *msg,
+		     bool (*adapt)(const struct rsvp_msg *msg,
+				   struct sero *sero))
+{
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+	struct addr leaf = { 0 };
+	struct sero sero;
+
+	while (object_next(&rest, &object)) {
+		leaf_next(&(struct span){ object.whole.data, object.whole.len },
+			  &leaf);
+		if (!is_request(msg, &object, &sero))
+			continue;
+		/* In the list, nothing else tells which leaf it is for. */
+		if (!addr_is_set(&sero.primary_egress))
+			sero.primary_egress = leaf;
+		if (!adapt || adapt(msg, &sero))
+			put_descriptor(writer, &sero);
+	}
+}
+
 void chen_write(struct writer *writer, const struct rsvp_msg *msg,
 		bool (*adapt)(const struct rsvp_msg *msg, struct sero *sero))
 {
-	struct span rest = msg->objects;
+	struct span rest = msg->objects, kept = find_kept_list(rest);
 	struct rsvp_object object;
 	struct sero sero;
 
 	while (object_next(&rest, &object))
-		if (!rsvp_has_path_objects(msg) ||
-		    !is_egress_sero(&object, &sero))
+		if (!is_kept_list(&object) && !is_request(msg, &object, &sero))
 			put_span(writer, object.whole);
-	for (rest = msg->objects; object_next(&rest, &object);)
-		if (rsvp_has_path_objects(msg) &&
-		    is_egress_sero(&object, &sero) &&
-		    sero.flags & EGRESS_LOCAL_PROTECTION &&
-		    (!adapt || adapt(msg, &sero)))
-			put_descriptor(writer, &sero);
+	if (kept.data && rsvp_has_path_objects(msg))
+		put_span(writer, kept);
+	else
+		put_list(writer, msg, adapt);
 }
 
 static bool chen10_read(struct writer *writer, const struct rsvp_msg *msg)
