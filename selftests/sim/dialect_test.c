@@ -298,17 +298,41 @@ START_TEST(a_pair_for_another_branch_is_for_no_leaf_here)
 }
 END_TEST
 
+#define BEHIND_L1                                  \
+	"egress-protection { method s2l; }" MAPPED \
+	"leaf $l3 { backup-egress $r6; }"
+
 /* l3 is behind l1, so one Path to l1 names both. */
 START_TEST(chen_04_spares_a_bud_only_its_own_pair)
 {
 	tree_lab_begin(AF_INET);
 	sim_interfaces(NULL, SPEAK("chen-04"));
 	sim_config("la", MAP_TO_RED);
-	tree_lab_start("egress-protection { method s2l; }" MAPPED
-		       "leaf $l3 { backup-egress $r6; } leaf $l1 { backup-egress $la; }",
-		       "red");
+	tree_lab_start(BEHIND_L1, "red");
+	tree_lab_reload(BEHIND_L1 "leaf $l1 { backup-egress $la; }");
+	sim_run(10 * SEC);
 	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 50, 3), hex("$r6 $l3"));
 	ck_assert_uint_eq(sim_count_errors("l1", "r3", 24, 21), 0);
+	ck_assert_int_eq(sim_leaf("r3", "$l1")->protection.method, METHOD_S2L);
+}
+END_TEST
+
+START_TEST(a_list_too_long_for_a_link_is_cut_to_its_leaves)
+{
+	char list[1024] = "000c3203 $la $l1";
+
+	tree_lab_begin(AF_INET);
+	sim_interfaces(NULL, SPEAK("chen-10"));
+	sim_set_mtu("r2", "r3", 800);
+	tree_lab_start("egress-protection;" MAPPED
+		       "leaf $l1 { backup-egress $la; }",
+		       "red");
+	for (int i = 0; i < 50; i++)
+		strlcat(list, " 000c3203 $lb $l2", sizeof(list));
+	inject_list("r1", "r2", list);
+	ck_assert_str_eq(last_list("r2", "r3"), hex("000c3203 $la $l1"));
+	ck_assert(sim_last("r2", "r3", RSVP_PATH)->rro.len);
+	assert_leaf("r3", "$l1", STATE_PROTECTED, "");
 }
 END_TEST
 
@@ -565,6 +589,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases,
 			    a_pair_for_another_branch_is_for_no_leaf_here, 0, 2);
 	tcase_add_test(cases, chen_04_spares_a_bud_only_its_own_pair);
+	tcase_add_test(cases, a_list_too_long_for_a_link_is_cut_to_its_leaves);
 	tcase_add_test(cases, a_list_is_translated_where_its_dialect_ends);
 	tcase_add_loop_test(cases, a_stand_in_keeps_its_sero, 0, 8);
 	tcase_add_loop_test(cases, p2p_lsps_are_protected, 0, 12);

@@ -5,6 +5,9 @@
 #include "rsvp/protect/detour.h"
 #include "rsvp/protect/plr.h"
 
+/* The most that this router adds to an RRO, unless it is a PLR: two IPv6 addresses. */
+#define RRO_GROWTH 40
+
 /* Path and PathTear are addressed like the data. RFC 2205 section 3.1.3. */
 static struct rsvp_packet packet_for(const struct rsvp_msg *path, int ifindex,
 				     const struct addr *next_hop,
@@ -63,11 +66,18 @@ static bool keeps_request_here(const struct core *core, const struct lsp *lsp,
 	return subobject_next(&rest, &hop) && !hop.loose && !rest.len;
 }
 
-static bool keeps_its_dialect(const struct core *core, const struct lsp *lsp)
+/*
+ * Whether a chen list can go on as it came. One that is too long for the link
+ * would cost every leaf its RRO, where each needs only its own pair.
+ */
+static bool list_suits_link(const struct core *core, const struct lsp *lsp,
+			    const struct rsvp_msg *path)
 {
 	return neighbor_dialect(core->speaker, lsp->upstream) ==
-	       dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
-					&lsp->next_hop));
+		       dialect_rules(dialect_on(core->speaker, lsp->out_ifindex,
+						&lsp->next_hop)) &&
+	       path->objects.len + MESSAGE_OVERHEAD + RRO_GROWTH <=
+		       interface_mtu(core->speaker, lsp->out_ifindex);
 }
 
 /* Copies the stored Path, and rewrites the objects that change at each hop. */
@@ -98,7 +108,7 @@ static void put_onward_path(struct core *core, struct writer *writer,
 			/* Only a PLR changes the list. chen-10 section 3.2. */
 			if (is_kept_list(&object) &&
 			    (own_sero || no_sero ||
-			     !keeps_its_dialect(core, lsp)))
+			     !list_suits_link(core, lsp, path)))
 				break;
 			if (object.whole.data != path->sero_object.data ||
 			    (!own_sero && !no_sero))
