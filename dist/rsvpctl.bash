@@ -10,15 +10,15 @@ _rsvpctl_next()
 {
 	# No keyword, number or UTF-8 text holds this byte, so no command is
 	# complete with it. Nor can there be a socket below /dev/null.
-	local LC_ALL=C wrong=$'\xff' answer
+	local LC_ALL=C wrong=$'\xff' shown='\377' answer
 
 	answer=$("$1" -s /dev/null/none -- "${@:2}" "$wrong" 2>&1 </dev/null)
 	answer=${answer%%$'\n'*}
-	if [[ $answer =~ "'$wrong'; expected: "(.*) ]]; then
+	if [[ $answer =~ "'$shown'; expected: "(.*) ]]; then
 		echo "${BASH_REMATCH[1]//,/}"
-	elif [[ $answer =~ ": "([a-z0-9|-]+)" must be ".*"'$wrong'" ]]; then
+	elif [[ $answer =~ ": "([a-z0-9|-]+)" must be ".*"'$shown'" ]]; then
 		echo "${BASH_REMATCH[1]//|/ }"
-	elif [[ $answer = *"$wrong"* && $answer != *"'$wrong'"* ]]; then
+	elif [[ $answer = *"$shown"* && $answer != *"'$shown'"* ]]; then
 		# It tried to open a file of that name.
 		return 1
 	fi

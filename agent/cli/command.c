@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/escape.h"
 #include "base/util.h"
 #include "cli/output.h"
 
@@ -295,14 +296,14 @@ static const char *choose_among(struct command_parser *parser,
 		fputs("rsvpctl: the command is incomplete; expected",
 		      parser->errors);
 	else if (matches.n)
-		fprintf(parser->errors, "rsvpctl: '%s' could be", word);
+		print_safely(parser->errors, "rsvpctl: '%s' could be", word);
 	else
-		fprintf(parser->errors, "rsvpctl: unknown word '%s'; expected",
-			word);
+		print_safely(parser->errors,
+			     "rsvpctl: unknown word '%s'; expected", word);
 	choices = matches.n ? &matches : expected;
 	for (size_t i = 0; i < choices->n; i++)
-		fprintf(parser->errors, "%s %s", i ? "," : ":",
-			choices->words[i]);
+		print_safely(parser->errors, "%s %s", i ? "," : ":",
+			     choices->words[i]);
 	fputc('\n', parser->errors);
 	return NULL;
 }
@@ -378,19 +379,19 @@ static bool take_value(struct command_parser *parser,
 		const char *word = take(parser);
 
 		if (!word) {
-			fprintf(parser->errors, "rsvpctl: %s is missing\n",
-				argument->placeholder);
+			print_safely(parser->errors, "rsvpctl: %s is missing\n",
+				     argument->placeholder);
 			return false;
 		}
 		value = convert(word, argument->kind);
 		if (!value)
-			fprintf(parser->errors,
-				"rsvpctl: %s must be %s, not '%s'\n",
-				argument->placeholder,
-				argument->kind == VALUE_TEXT ?
-					"UTF-8" :
-					"a number of up to ten digits",
-				word);
+			print_safely(parser->errors,
+				     "rsvpctl: %s must be %s, not '%s'\n",
+				     argument->placeholder,
+				     argument->kind == VALUE_TEXT ?
+					     "UTF-8" :
+					     "a number of up to ten digits",
+				     word);
 	}
 	return !json_object_set_new(parser->request, argument->field, value);
 }
@@ -405,8 +406,8 @@ static bool take_option(struct command_parser *parser,
 		if (!json_object_get(parser->request, command->options[i].field))
 			offer(&choices, keyword_of(&command->options[i]));
 	if (!choices.n) {
-		fprintf(parser->errors, "rsvpctl: unexpected word '%s'\n",
-			take(parser));
+		print_safely(parser->errors, "rsvpctl: unexpected word '%s'\n",
+			     take(parser));
 		return false;
 	}
 	chosen = choose(parser, &choices);
@@ -432,15 +433,15 @@ static bool take_filter(struct command_parser *parser)
 		json_object_set_new(parser->request, "filters", json_array());
 	filters = json_object_get(parser->request, "filters");
 	if (json_array_size(filters) == MAX_FILTERS) {
-		fprintf(parser->errors,
-			"rsvpctl: there can be at most %d filters\n",
-			MAX_FILTERS);
+		print_safely(parser->errors,
+			     "rsvpctl: there can be at most %d filters\n",
+			     MAX_FILTERS);
 		return false;
 	}
 	if (!json_array_append_new(filters, json_string(word)))
 		return true;
-	fprintf(parser->errors, "rsvpctl: a filter must be UTF-8, not '%s'\n",
-		word);
+	print_safely(parser->errors,
+		     "rsvpctl: a filter must be UTF-8, not '%s'\n", word);
 	return false;
 }
 

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/control.h"
+#include "base/escape.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "decode/capture.h"
@@ -60,7 +61,7 @@ static int connect_to(const char *path)
 	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
 		return fd;
 	if (errno != ENOENT && errno != ECONNREFUSED)
-		err(STATUS_FAILED, "cannot connect to %s", path);
+		err(STATUS_FAILED, "cannot connect to %s", word_str(path));
 	close(fd);
 	return -1;
 }
@@ -133,11 +134,11 @@ static enum status run(const char *path, const json_t *request, bool json)
 	if (fd < 0 && !strcmp(output.command, "check"))
 		return check_without_agent(&output);
 	if (fd < 0)
-		errx(STATUS_FAILED,
-		     "nothing listens on %s; is rsvpted running?", path);
+		errx(STATUS_FAILED, "nothing listens on %s; is rsvpted running?",
+		     word_str(path));
 	in = fdopen(fd, "r");
 	if (!in)
-		err(STATUS_FAILED, "cannot read from %s", path);
+		err(STATUS_FAILED, "cannot read from %s", word_str(path));
 	if (!strcmp(output.command, "shutdown"))
 		process = open_peer_process(fileno(in));
 	/* If this fails, the reply says why, or its absence does. */
@@ -167,7 +168,7 @@ int main(int argc, char **argv)
 	json_t *request;
 	int key;
 
-	while ((key = getopt_long(argc, argv, "hs:", options, NULL)) != -1) {
+	while ((key = getopt_long(argc, argv, ":hs:", options, NULL)) != -1) {
 		switch (key) {
 		case 'j':
 			json = true;
@@ -182,6 +183,7 @@ int main(int argc, char **argv)
 			usage(stdout);
 			return STATUS_OK;
 		default:
+			print_bad_option("rsvpctl", key, argv);
 			fputs("Try: rsvpctl --help\n", stderr);
 			return STATUS_USAGE;
 		}

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli/views.h"
 
+#include "base/escape.h"
 #include "cli/fields.h"
 
 static void print_answer(FILE *out, const json_t *record)
@@ -16,7 +17,7 @@ static void print_answer(FILE *out, const json_t *record)
 	else
 		fputs(text_of(record, "result"), out);
 	if (problem)
-		fprintf(out, ": %s", problem);
+		print_safely(out, ": %s", problem);
 }
 
 void print_ping_reply(FILE *out, const json_t *record)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli/views.h"
 
+#include "base/escape.h"
 #include "cli/fields.h"
 
 #define HEADING "%-19s"
@@ -89,14 +90,15 @@ void print_finding(FILE *out, const json_t *finding)
 void print_cover(FILE *out, const json_t *service)
 {
 	fprintf(out, "Service %s of %s: VRF %s reaches %lld of %lld prefixes.\n",
-		text_of(service, "service"), text_of(service, "primary_egress"),
-		text_of(service, "vrf"), number_of(service, "reached"),
-		number_of(service, "prefixes"));
+		word_str(text_of(service, "service")),
+		text_of(service, "primary_egress"),
+		word_str(text_of(service, "vrf")),
+		number_of(service, "reached"), number_of(service, "prefixes"));
 }
 
 void print_line(FILE *out, const json_t *line)
 {
-	fprintf(out, "%s\n", text_of(line, "line"));
+	print_safely(out, "%s\n", text_of(line, "line"));
 }
 
 void print_event(FILE *out, const json_t *event)

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/escape.h"
+
 struct reply {
 	struct output *output;
 	FILE *errors;
@@ -39,7 +41,7 @@ static void take_line(struct reply *reply, const json_t *line)
 	if (section)
 		output_section(reply->output, section);
 	if (error)
-		fprintf(reply->errors, "rsvpctl: %s\n", error);
+		print_safely(reply->errors, "rsvpctl: %s\n", error);
 	if (record) {
 		output_record(reply->output, record);
 		reply->n_records++;
@@ -76,7 +78,7 @@ static void read_lines(struct reply *reply, FILE *in)
 		json_decref(line);
 	}
 	if (problem)
-		fprintf(reply->errors, "rsvpctl: %s\n", problem);
+		print_safely(reply->errors, "rsvpctl: %s\n", problem);
 	free(text);
 }
 
@@ -91,18 +93,18 @@ enum status reply_read(FILE *in, const json_t *request, struct output *output,
 	read_lines(&reply, in);
 	unknown = filter_unknown(&output->filter);
 	if (reply.ended && unknown) {
-		fprintf(errors,
-			"rsvpctl: nothing in \"%s\" has the field of '%s'; --json shows the fields\n",
-			output->command, unknown);
+		print_safely(errors,
+			     "rsvpctl: nothing in \"%s\" has the field of '%s'; --json shows the fields\n",
+			     output->command, unknown);
 		output_abandon(output);
 		return STATUS_USAGE;
 	}
 	if (reply.ok && lacks_name(&reply)) {
-		fprintf(errors, "rsvpctl: \"%s\" lists no %s named %s\n",
-			output->command,
-			strcmp(output->command, "show sites") ? "LSP" :
-								"service",
-			reply.name);
+		print_safely(errors, "rsvpctl: \"%s\" lists no %s named %s\n",
+			     output->command,
+			     strcmp(output->command, "show sites") ? "LSP" :
+								     "service",
+			     reply.name);
 		reply.ok = false;
 	}
 	/* A failed listing must not pass for a whole one. */

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/escape.h"
 #include "base/label.h"
 #include "base/util.h"
 #include "cli/fields.h"
@@ -15,6 +16,13 @@ static void plain(FILE *cell, const json_t *value)
 		fprintf(cell, "%lld", json_integer_value(value));
 	else if (json_is_boolean(value))
 		fputs(json_is_true(value) ? "yes" : "no", cell);
+}
+
+/* A name that a peer, the kernel or a file has chosen must not end its cell. */
+static void word(FILE *cell, const json_t *value)
+{
+	if (json_is_string(value))
+		fputs(word_str(json_string_value(value)), cell);
 }
 
 static void label(FILE *cell, const json_t *value)
@@ -88,8 +96,8 @@ static void leg(FILE *cell, const json_t *value)
 		fprintf(cell, " %lld", number_of(value, "context"));
 	if (!strcmp(action, "deliver"))
 		fprintf(cell, " to %s",
-			json_string_value(json_object_get(value, "device")) ?:
-				"main");
+			word_str(json_string_value(json_object_get(value, "device")) ?:
+					 "main"));
 }
 
 static void legs(FILE *cell, const json_t *value)
@@ -188,7 +196,7 @@ static bool keeps_traffic(const json_t *lsp)
 		.command = (words), .section = "lsps",                     \
 		.when_empty = "No LSP ends or passes here.",               \
 		.is_fault = keeps_traffic, .p2mp_columns = 1, .columns = { \
-			{ "LSP", "name", plain },                          \
+			{ "LSP", "name", word },                           \
 			{ "FROM", "sender", plain },                       \
 			{ "TO", "destination", plain },                    \
 			{ "STATE", "state", plain },                       \
@@ -222,7 +230,7 @@ static const struct view views[] = {
 	  .when_empty = "This router has no part in protecting any LSP.",
 	  .is_fault = is_exposed,
 	  .p2mp_columns = 3,
-	  .columns = { { "LSP", "name", plain },
+	  .columns = { { "LSP", "name", word },
 		       { "ROLE", "role", plain },
 		       { "STATE", "state", plain },
 		       { "PRIMARY", "primary_egress", plain },
@@ -238,7 +246,7 @@ static const struct view views[] = {
 	  .when_empty = "This router gives fast reroute to no LSP.",
 	  .is_fault = is_exposed,
 	  .p2mp_columns = 2,
-	  .columns = { { "LSP", "name", plain },
+	  .columns = { { "LSP", "name", word },
 		       { "STATE", "state", plain },
 		       { "METHOD", "method", plain },
 		       { "AVOIDS", "avoids", plain },
@@ -250,7 +258,7 @@ static const struct view views[] = {
 	  .section = "lsps",
 	  .when_empty = "There are no LSPs.",
 	  .p2mp_columns = 2,
-	  .columns = { { "LSP", "name", plain },
+	  .columns = { { "LSP", "name", word },
 		       { "FROM", "sender", plain },
 		       { "TO", "destination", plain },
 		       { "TUNNEL", "tunnel_id", plain },
@@ -309,7 +317,7 @@ static const struct view views[] = {
 	  .section = "neighbors",
 	  .when_empty = "No neighbour shares an LSP with this router.",
 	  .columns = { { "NEIGHBOR", "address", plain },
-		       { "INTERFACE", "interface", plain },
+		       { "INTERFACE", "interface", word },
 		       { "HELLO", "hello", plain },
 		       { "BFD", "bfd", plain },
 		       { "REFRESH-REDUCTION", "refresh_reduction", plain },
@@ -319,7 +327,7 @@ static const struct view views[] = {
 	{ .command = "show interface",
 	  .section = "interfaces",
 	  .when_empty = "The configuration names no interface.",
-	  .columns = { { "INTERFACE", "name", plain },
+	  .columns = { { "INTERFACE", "name", word },
 		       { "STATE", "state", plain },
 		       { "MTU", "mtu", plain },
 		       { "NEIGHBORS", "neighbors", plain },
@@ -386,11 +394,11 @@ static const struct view views[] = {
 	  .print = print_trace_summary },
 	{ .command = "verify",
 	  .section = "probes",
-	  .columns = { { "LSP", "name", plain },
+	  .columns = { { "LSP", "name", word },
 		       { "LABEL", "label", plain },
-		       { "SERVICE", "service", plain },
+		       { "SERVICE", "service", word },
 		       { "RESULT", "result", plain },
-		       { "DEVICE", "device", plain },
+		       { "DEVICE", "device", word },
 		       { "NEIGHBOR", "neighbor", plain },
 		       { "BACKUP", "backup_egress", plain },
 		       { "PROBLEM", "problem", plain } } },
@@ -403,7 +411,7 @@ static const struct view views[] = {
 	  .when_empty = "There are no BFD sessions.",
 	  .columns = { { "ID", "id", plain },
 		       { "PEER", "peer", plain },
-		       { "INTERFACE", "interface", plain },
+		       { "INTERFACE", "interface", word },
 		       { "STATE", "state", plain },
 		       { "FOR", "changed_ms_ago", age },
 		       { "INTERVAL", "tx_interval_us", interval },
@@ -416,7 +424,7 @@ static const struct view views[] = {
 	  .columns = { { "ID", "id", plain },
 		       { "PRIMARY", "primary_egress", plain },
 		       { "LABELS", "entries", plain },
-		       { "DEFAULT", "default_service", plain },
+		       { "DEFAULT", "default_service", word },
 		       { "USERS", "users", plain },
 		       { "MISSES", "misses", plain },
 		       { "ROOT", "tunnel_root", plain } } },
@@ -425,11 +433,11 @@ static const struct view views[] = {
 	  .title = "Labels",
 	  .columns = { { "CONTEXT", "context", plain },
 		       { "LABEL", "label", plain },
-		       { "SERVICE", "service", plain },
+		       { "SERVICE", "service", word },
 		       { "STATE", "state", plain },
 		       { "ORIGIN", "origin", plain },
 		       { "ACTION", "action", plain },
-		       { "DEVICE", "device", plain },
+		       { "DEVICE", "device", word },
 		       { "NEIGHBOR", "neighbor", plain } } },
 	{ .command = "show forwarding",
 	  .section = "entries",
@@ -442,7 +450,7 @@ static const struct view views[] = {
 	  .section = "paths",
 	  .title = "Paths",
 	  .columns = { { "ID", "id", plain },
-		       { "INTERFACE", "interface", plain },
+		       { "INTERFACE", "interface", word },
 		       { "GATEWAY", "gateway", plain },
 		       { "PUSH", "labels", stack },
 		       { "STATE", "state", plain },
@@ -471,7 +479,7 @@ static const struct view views[] = {
 	  .section = "exports",
 	  .title = "Mirrored labels",
 	  .columns = { { "LABEL", "label", plain },
-		       { "SERVICE", "service", plain },
+		       { "SERVICE", "service", word },
 		       { "ORIGIN", "origin", plain },
 		       { "STATE", "state", plain } } },
 	{ .command = "show sites",

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/control.h"
+#include "base/escape.h"
 #include "daemon/daemon.h"
 #include "daemon/io/state_file.h"
 
@@ -64,7 +65,7 @@ int main(int argc, char **argv)
 	bool check = false;
 	int key;
 
-	while ((key = getopt_long(argc, argv, "f:hs:", options, NULL)) != -1) {
+	while ((key = getopt_long(argc, argv, ":f:hs:", options, NULL)) != -1) {
 		switch (key) {
 		case 'c':
 			check = true;
@@ -85,6 +86,7 @@ int main(int argc, char **argv)
 			fputs(usage, stdout);
 			return EXIT_SUCCESS;
 		default:
+			print_bad_option("rsvpted", key, argv);
 			fputs(usage, stderr);
 			return EXIT_USAGE;
 		}
@@ -92,7 +94,7 @@ int main(int argc, char **argv)
 	if (optind < argc)
 		errx(EXIT_USAGE,
 		     "unexpected argument '%s'; a file goes after -f",
-		     argv[optind]);
+		     word_str(argv[optind]));
 
 	config = config_load(file, &(struct logger){ .write = print_error });
 	if (!config)

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/escape.h"
 #include "base/reassembly.h"
 #include "decode/layout.h"
 #include "decode/message.h"
@@ -138,15 +139,15 @@ static pcap_t *open_capture(const char *path, FILE *errors)
 	pcap_t *pcap;
 
 	if (!file) {
-		fprintf(errors, "rsvpctl: cannot open %s: %s\n", path,
-			strerror(errno));
+		print_safely(errors, "rsvpctl: cannot open %s: %s\n", path,
+			     strerror(errno));
 		return NULL;
 	}
 	pcap = pcap_fopen_offline(file, problem);
 	if (!pcap) {
-		fprintf(errors,
-			"rsvpctl: cannot read %s as pcap or pcapng: %s\n", path,
-			problem);
+		print_safely(errors,
+			     "rsvpctl: cannot read %s as pcap or pcapng: %s\n",
+			     path, problem);
 		fclose(file);
 	}
 	return pcap;
@@ -163,12 +164,13 @@ bool decode_capture(const char *path, bool json, FILE *out, FILE *errors)
 		return false;
 	link = pcap_datalink(pcap);
 	if (!frame_link_is_known(link))
-		fprintf(errors,
-			"rsvpctl: the link type of %s is %s; expected Ethernet, raw IP, Linux cooked, PPP or Cisco HDLC\n",
-			path, pcap_datalink_val_to_description_or_dlt(link));
+		print_safely(errors,
+			     "rsvpctl: the link type of %s is %s; expected Ethernet, raw IP, Linux cooked, PPP or Cisco HDLC\n",
+			     path,
+			     pcap_datalink_val_to_description_or_dlt(link));
 	else if (!print_frames(pcap, &printer))
-		fprintf(errors, "rsvpctl: cannot read all of %s: %s\n", path,
-			pcap_geterr(pcap));
+		print_safely(errors, "rsvpctl: cannot read all of %s: %s\n",
+			     path, pcap_geterr(pcap));
 	else if (ferror(out))
 		fputs("rsvpctl: cannot write the output\n", errors);
 	else

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/escape.h"
 #include "decode/layout.h"
 
 #define INDENT 2
@@ -46,6 +47,9 @@ static void print_value(FILE *out, const char *key, const json_t *value)
 			fputs(i ? "," : "", out);
 			print_value(out, key, item);
 		}
+	} else if (text && *text && !strcmp(key, "name")) {
+		/* The sender chose it. Even in quotes, a space would start a field for grep. */
+		print_escaped_word(out, text);
 	} else if (text) {
 		fprintf(out, !*text || strchr(text, ' ') ? "\"%s\"" : "%s",
 			text);

@@ -73,6 +73,8 @@ static const char *const refused[][2] = {
 	{ "force -1", "GROUP must be a number" },
 	{ "force 99999999999999999999", "up to ten digits" },
 	{ "show lsp \xff", "NAME must be UTF-8" },
+	{ "show \033[2J\n", "unknown word '\\033[2J\\012'; expected" },
+	{ "show bfd \x9b", "unexpected word '\\233'\n" },
 	{ "add oob ::1 5 vrf", "NAME is missing" },
 	{ "add oob ::1 5 vrf a vrf b",
 	  "expected: to, p2mp-id, device, upstream-labels, service, payload\n" },
@@ -114,6 +116,23 @@ static const struct {
 	  "a    -     -   -       -     -      -   -    -         -        -     -          -\n"
 	  "-    -     -   -       -     -      -   -    -         -        9     2          -\n",
 	  "", STATUS_OK, false },
+	{ "show lsp",
+	  SECTION("lsps")
+		  RECORD("\"name\":\"a \\\"b\\\\\",\"problem\":\"no way\"") OK,
+	  "LSP             FROM  TO  TUNNEL  ROLE  STATE  IN  OUT  NEXT-HOP  PACKETS  PROBLEM\n"
+	  "a\\040\\042b\\134  -     -   -       -     -      -   -    -         -        no way\n",
+	  "", STATUS_OK, false },
+	{ "show lsp", SECTION("lsps") RECORD("\"name\":\"a b\"") OK,
+	  "{\"lsps\": [\n{\"name\": \"a b\"}\n]}\n", "", STATUS_OK, true },
+	{ "show setup",
+	  SECTION("lines") RECORD("\"line\":\"\\tvrf \\u001b[2J\\r\"")
+		  RECORD("\"line\":\"\"") OK,
+	  "\tvrf \\033[2J\\015\n\n", "", STATUS_OK, false },
+	{ "reload", "{\"error\":\"a\\nb\\u001b\"}\n{\"ok\":false}\n", "",
+	  "rsvpctl: a\\012b\\033\n", STATUS_FAILED, false },
+	{ "show lsp \033c", SECTION("lsps") OK, "",
+	  "rsvpctl: \"show lsp\" lists no LSP named \\033c\n", STATUS_FAILED,
+	  false },
 	{ "monitor level=error",
 	  SECTION("events") "{}\n" RECORD("\"level\":\"info\"")
 		  RECORD("\"missed\":2") RECORD("\"level\":\"error\""),

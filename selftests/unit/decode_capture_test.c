@@ -337,7 +337,7 @@ START_TEST(text_has_a_line_for_each_object_and_subobject)
 		     MACS
 		     "8847 000100ff 000111ff 4500 0040 0000 0000 012e 0000" ENDS4
 		     "1005 0000 ff00 002c 000c 1401 8108 c0000203 2000"
-		     "000c cf07 07070403 61201b00 000c 0701" ENDS4,
+		     "000c cf07 07070404 61201b22 000c 0701" ENDS4,
 		     0);
 	ck_assert(run(false));
 	ck_assert_str_eq(output,
@@ -346,7 +346,7 @@ START_TEST(text_has_a_line_for_each_object_and_subobject)
 			 "  EXPLICIT_ROUTE (20/1)\n"
 			 "    - type=1 loose=yes address=192.0.2.3 prefix_length=32\n"
 			 "  SESSION_ATTRIBUTE (207/7) setup_priority=7 hold_priority=7"
-			 " flags=0x4 name_length=3 name=\"a \\x1b\"\n"
+			 " flags=0x4 name_length=4 name=a\\040\\x1b\\042\n"
 			 "  SCOPE (7/1) addresses=192.0.2.1,192.0.2.2\n"
 			 "  error: it has no SESSION object\n");
 }
