@@ -442,6 +442,50 @@ START_TEST(a_tree_survives_each_restart)
 }
 END_TEST
 
+/* The objects that RFC 5063 section 4.5.1 has a RecoveryPath copy. */
+static struct span copied_objects(const struct rsvp_msg *msg,
+				  struct writer writer)
+{
+	struct span rest = msg->objects;
+	struct rsvp_object object;
+
+	while (object_next(&rest, &object))
+		if (object.class != CLASS_HOP &&
+		    object.class != CLASS_MESSAGE_ID &&
+		    object.class != CLASS_RECOVERY_LABEL)
+			put_span(&writer, object.whole);
+	return written(&writer);
+}
+
+START_TEST(a_recovery_path_has_all_leaves_of_its_path)
+{
+	static const char *const dialects[] = { "", "dialect teas-08;",
+						"dialect chen-10;" };
+	uint8_t sent_bytes[2048], returned_bytes[2048];
+	struct span sent, returned;
+	char text[128];
+
+	tree_lab_begin(_i % 2 ? AF_INET6 : AF_INET);
+	sim_set_mtu("r1", "r2", 9000);
+	snprintf(text, sizeof(text), SIM_BFD "%s", dialects[_i / 2]);
+	sim_interfaces(NULL, text);
+	tree_lab_start("egress-protection;" MAPPED
+		       "leaf $l1 { backup-egress $la; } leaf $l3;",
+		       "red");
+	sent = copied_objects(sim_last("r2", "r3", RSVP_PATH),
+			      WRITER_ON(sent_bytes));
+	sim_kill_agent("r2");
+	sim_run(SEC);
+	sim_start_agent("r2");
+	sim_run(10 * SEC);
+	ck_assert_uint_eq(sim_count("r3", "r2", RSVP_RECOVERY_PATH), 1);
+	returned = copied_objects(sim_last("r3", "r2", RSVP_RECOVERY_PATH),
+				  WRITER_ON(returned_bytes));
+	ck_assert_uint_eq(returned.len, sent.len);
+	ck_assert_mem_eq(returned.data, sent.data, sent.len);
+}
+END_TEST
+
 static bool is_split_by_r2(const char *leaf)
 {
 	struct addr r2 = sim_addr("$r2");
@@ -570,6 +614,8 @@ Suite *test_suite(void)
 	tcase_add_test(cases, what_is_stale_goes_only_at_the_end);
 	tcase_add_test(cases, a_neighbours_label_is_not_given_to_a_tunnel);
 	tcase_add_loop_test(cases, a_tree_survives_each_restart, 0, 24);
+	tcase_add_loop_test(cases, a_recovery_path_has_all_leaves_of_its_path,
+			    0, 6);
 	tcase_add_loop_test(cases,
 			    a_leaf_under_repair_survives_a_restart_before_it, 0,
 			    12);

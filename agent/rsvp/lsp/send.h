@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Builds the messages about LSPs: send_path.c, send_resv.c and send.c. */
+/* Builds the messages about LSPs: the files send*.c. */
 #ifndef RSVP_LSP_SEND_H
 #define RSVP_LSP_SEND_H
 
@@ -11,6 +11,8 @@ void refresh_path(struct core *core, struct lsp *lsp,
 		  const struct rsvp_msg *path,
 		  const struct onward_route *onward);
 void refresh_resv(struct core *core, struct lsp *lsp);
+/* Returns the Path to a previous hop that has restarted, if that is due. */
+void send_recovery_path(struct core *core, struct lsp *lsp);
 /* Makes @resv what the LSP says upstream, and refreshes it. */
 void advertise_resv(struct core *core, struct lsp *lsp,
 		    const struct reservation *resv);

@@ -84,49 +84,6 @@ static struct writer begin_upstream(struct core *core, const struct lsp *lsp)
 	return writer;
 }
 
-/* Where nothing is acknowledged, it is repeated soon at first. */
-static usec_t next_return(struct core *core, const struct lsp *lsp)
-{
-	const struct neighbor *upstream = lsp->upstream;
-	const struct peer *peer = peer_find(core->speaker, upstream->ifindex,
-					    &upstream->addr);
-	usec_t interval = (upstream->help_until - upstream->restarted_at) / 5;
-
-	if (!peer || !peer->reduces_refresh)
-		interval = MIN(interval,
-			       lsp->returned_at - upstream->restarted_at);
-	return lsp->returned_at + MAX(interval, 500 * MSEC);
-}
-
-/* RFC 5063 section 4.5.1. */
-static void return_path(struct core *core, struct lsp *lsp)
-{
-	const struct neighbor *upstream = lsp->upstream;
-	struct outgoing message = { .type = RSVP_RECOVERY_PATH };
-	struct writer writer = WRITER_ON(core->out);
-	struct span rest = lsp->path;
-	struct rsvp_object object;
-
-	if (lsp->returned_at >= upstream->restarted_at &&
-	    !task_due(&lsp->task, next_return(core, lsp)))
-		return;
-	while (object_next(&rest, &object)) {
-		if (object.class == CLASS_HOP)
-			put_own_hop(core, &writer, upstream->ifindex,
-				    &upstream->addr, lsp->upstream_handle);
-		else
-			put_span(&writer, object.whole);
-	}
-	put_word_object(&writer, CLASS_RECOVERY_LABEL,
-			lsp->advertised->flow.label);
-	send_reliably(core->speaker,
-		      message_for(core, upstream->ifindex, &upstream->addr,
-				  &writer, &message),
-		      &message);
-	lsp->returned_at = core->tasks->now;
-	task_at(&lsp->task, next_return(core, lsp));
-}
-
 /* A restarted neighbour gets no Resv before it has sent its Path again. */
 static bool awaits_path(struct core *core, struct lsp *lsp)
 {
@@ -136,7 +93,7 @@ static bool awaits_path(struct core *core, struct lsp *lsp)
 				    lsp->path_received_at))
 		return false;
 	if (upstream->wants_paths_back)
-		return_path(core, lsp);
+		send_recovery_path(core, lsp);
 	if (!upstream->restart_is_certain)
 		return false;
 	stop_resv(core, lsp);
