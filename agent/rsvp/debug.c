@@ -93,7 +93,7 @@ static struct label_text label_in(const struct reservation *resv)
 static void trace_lsp(struct core *core, struct lsp *lsp, bool is_removed)
 {
 	struct protection_status protection;
-	char line[4 * REASON_SIZE];
+	char line[5 * REASON_SIZE];
 	struct rsvp_msg path;
 
 	if (!is_traced(core, lsp))

@@ -337,6 +337,18 @@ START_TEST(live_leaves_change_sub_group_without_loss)
 }
 END_TEST
 
+START_TEST(a_name_is_one_word_in_the_log)
+{
+	tree_lab_begin(AF_INET);
+	sim_config("r1",
+		   "p2mp-lsp \"tv (9/9 from\" { p2mp-id 7; tunnel-id 1; local-label 900001; egress-protection; " MAPPED
+			   BACKED_LEAVES " }");
+	sim_start();
+	sim_run(10 * SEC);
+	ck_assert(sim_logged("r3", "LSP tv\\040(9/9\\040from (1/"));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("tree");
@@ -361,6 +373,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases,
 			    a_transit_router_splits_what_outgrows_the_mtu, 0, 2);
 	tcase_add_test(cases, live_leaves_change_sub_group_without_loss);
+	tcase_add_test(cases, a_name_is_one_word_in_the_log);
 	suite_add_tcase(suite, cases);
 	return suite;
 }

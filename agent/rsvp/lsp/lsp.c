@@ -31,8 +31,9 @@ struct lsp_text lsp_to_text(const struct lsp *lsp)
 		path_name(&path, name);
 	}
 	snprintf(text.text, sizeof(text.text),
-		 "%sLSP %s%s(%u/%u from %s to %s)", lsp->sub_lsp ? "P2MP " : "",
-		 name, name[0] ? " " : "", lsp->key.session.tunnel_id,
+		 "%sLSP %.*s%s(%u/%u from %s to %s)",
+		 lsp->sub_lsp ? "P2MP " : "", WORD_SIZE(LSP_NAME_SIZE),
+		 word_str(name), name[0] ? " " : "", lsp->key.session.tunnel_id,
 		 lsp->key.sender.lsp_id, addr_str(&lsp->key.sender.address),
 		 addr_str(&lsp->key.session.destination));
 	return text;

@@ -20,6 +20,7 @@
 #ifndef RSVP_LSP_LSP_H
 #define RSVP_LSP_LSP_H
 
+#include "base/escape.h"
 #include "fib/ilm.h"
 #include "rsvp/lsp/core.h"
 #include "rsvp/neighbor/neighbor.h"
@@ -128,7 +129,7 @@ RB_PROTOTYPE(lsp_tree, lsp, node, lsp_cmp)
 
 /* Names an LSP in a log line. Returned by value, like an address. */
 struct lsp_text {
-	char text[160 + LSP_NAME_SIZE];
+	char text[160 + WORD_SIZE(LSP_NAME_SIZE)];
 };
 
 #define lsp_str(lsp) (lsp_to_text(lsp).text)
