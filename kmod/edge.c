@@ -136,7 +136,7 @@ static bool stays_in_vpn(const struct sk_buff *skb,
 	/* For an lsp device, the first label is the tunnel's. */
 	if (encap && encap->type == LWTUNNEL_ENCAP_MPLS)
 		return mpls_lwtunnel_encap(encap)->labels > is_head;
-	return is_head && mpp_head_has_inner_label(state->out);
+	return is_head && mpp_head_pushes_inner_label(state->out, skb);
 }
 
 static bool comes_from_outside(struct mpp_net *mn, const struct sk_buff *skb,

@@ -6,6 +6,7 @@
 #include <net/ndisc.h>
 #include <net/rtnetlink.h>
 
+#include "channel.h"
 #include "echo.h"
 #include "forward.h"
 #include "head.h"
@@ -17,39 +18,39 @@
 /* Enough for a VPN, an LSP, a backup and a bypass without a copy. */
 #define HEAD_HEADROOM (LL_MAX_HEADER + 4 * MPLS_HLEN)
 
-/* Either is 0 if there is none. */
-struct binding {
-	u32 label;
-	u32 inner;
-};
-
-static struct binding binding_read(const struct mpp_head *head)
+/* @header is a whole IP header. */
+static struct mpp_binding find_binding(const struct mpp_head *head,
+				       const void *header, __be16 protocol)
 {
-	u64 word = atomic64_read(&head->binding);
-
-	return (struct binding){ lower_32_bits(word), upper_32_bits(word) };
+	return mpp_binding_read(mpp_channel_binding(head, header, protocol) ?:
+					&head->binding);
 }
 
-static void binding_write(struct mpp_head *head, u32 label, u32 inner)
+bool mpp_head_pushes_inner_label(const struct net_device *dev,
+				 const struct sk_buff *skb)
 {
-	atomic64_set(&head->binding, (u64)inner << 32 | label);
+	return find_binding(netdev_priv(dev), skb_network_header(skb),
+			    skb->protocol)
+		.inner;
 }
 
-bool mpp_head_has_inner_label(const struct net_device *dev)
+static enum mpls_protect_drop push_bound_labels(const struct mpp_head *head,
+						struct sk_buff *skb)
 {
-	return binding_read(netdev_priv(dev)).inner;
-}
-
-static enum mpls_protect_drop push_bound_labels(struct sk_buff *skb,
-						struct binding binding)
-{
-	unsigned int depth = binding.inner ? 2 : 1;
+	struct mpp_binding binding;
+	unsigned int depth;
 	u8 ttl;
 
+	if (mpp_ip_protocol(skb, 0) != skb->protocol || !skb->protocol)
+		return mpp_binding_read(&head->binding).label ?
+			       MPLS_PROTECT_DROP_NOT_IP :
+			       MPLS_PROTECT_DROP_UNBOUND;
+	rcu_read_lock();
+	binding = find_binding(head, skb->data, skb->protocol);
+	rcu_read_unlock();
 	if (!binding.label)
 		return MPLS_PROTECT_DROP_UNBOUND;
-	if (mpp_ip_protocol(skb, 0) != skb->protocol || !skb->protocol)
-		return MPLS_PROTECT_DROP_NOT_IP;
+	depth = binding.inner ? 2 : 1;
 	if (skb_cow_head(skb, depth * MPLS_HLEN))
 		return MPLS_PROTECT_DROP_NO_MEMORY;
 
@@ -131,7 +132,7 @@ static netdev_tx_t head_xmit(struct sk_buff *skb, struct net_device *dev)
 		return NETDEV_TX_OK;
 	}
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
-		refusal = push_bound_labels(skb, binding_read(head));
+		refusal = push_bound_labels(head, skb);
 	if (refusal == MPLS_PROTECT_DROP_COUNT)
 		refusal = admit_payload(mn, skb);
 	if (refusal != MPLS_PROTECT_DROP_COUNT) {
@@ -220,7 +221,7 @@ struct rtnl_link_ops mpp_head_link_ops __read_mostly = {
 static int head_fill(struct sk_buff *skb, void *object)
 {
 	const struct mpp_head *head = object;
-	struct binding binding = binding_read(head);
+	struct mpp_binding binding = mpp_binding_read(&head->binding);
 
 	return nla_put_u32(skb, MPLS_PROTECT_A_HEAD_IFINDEX,
 			   head->dev->ifindex) ||
@@ -232,7 +233,7 @@ static int head_fill(struct sk_buff *skb, void *object)
 
 static void head_unbind(struct mpp_net *mn, struct mpp_head *head)
 {
-	binding_write(head, 0, 0);
+	mpp_binding_write(&head->binding, (struct mpp_binding){});
 	mpp_registry_remove(&mn->heads, head->dev->ifindex);
 }
 
@@ -247,35 +248,52 @@ static int check_label(const struct nlattr *attr, struct netlink_ext_ack *extack
 	return 0;
 }
 
+int mpp_nl_binding(const struct nlattr *label, const struct nlattr *inner,
+		   struct mpp_binding *binding, struct netlink_ext_ack *extack)
+{
+	int err = check_label(label, extack);
+
+	if (!err && inner)
+		err = check_label(inner, extack);
+	*binding = (struct mpp_binding){ mpp_nl_u32(label), mpp_nl_u32(inner) };
+	return err;
+}
+
+struct mpp_head *mpp_nl_head(struct mpp_net *mn, const struct nlattr *attr,
+			     struct netlink_ext_ack *extack)
+{
+	struct net_device *dev = mpp_nl_dev(mn, attr, extack);
+
+	if (IS_ERR(dev))
+		return ERR_CAST(dev);
+	if (!mpp_is_head(dev))
+		return mpp_refuse_ptr(extack, attr, -EINVAL,
+				      "Not an lsp device");
+	return netdev_priv(dev);
+}
+
 int mpp_head_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	const struct nlattr *ifindex = info->attrs[MPLS_PROTECT_A_HEAD_IFINDEX];
-	const struct nlattr *label = info->attrs[MPLS_PROTECT_A_HEAD_LABEL];
-	const struct nlattr *inner =
-		info->attrs[MPLS_PROTECT_A_HEAD_INNER_LABEL];
 	struct mpp_net *mn = mpp_info_net(info);
-	struct net_device *dev;
+	struct mpp_binding binding;
 	struct mpp_head *head;
 	int err;
 
-	dev = mpp_nl_dev(mn, ifindex, info->extack);
-	if (IS_ERR(dev))
-		return PTR_ERR(dev);
-	if (!mpp_is_head(dev))
-		return mpp_refuse(info->extack, ifindex, -EINVAL,
-				  "Not an lsp device");
-	err = check_label(label, info->extack);
-	if (!err && inner)
-		err = check_label(inner, info->extack);
+	head = mpp_nl_head(mn, info->attrs[MPLS_PROTECT_A_HEAD_IFINDEX],
+			   info->extack);
+	if (IS_ERR(head))
+		return PTR_ERR(head);
+	err = mpp_nl_binding(info->attrs[MPLS_PROTECT_A_HEAD_LABEL],
+			     info->attrs[MPLS_PROTECT_A_HEAD_INNER_LABEL],
+			     &binding, info->extack);
 	if (err)
 		return err;
 
-	head = netdev_priv(dev);
-	if (!binding_read(head).label)
-		err = mpp_registry_add(&mn->heads, dev->ifindex, head,
+	if (!mpp_binding_read(&head->binding).label)
+		err = mpp_registry_add(&mn->heads, head->dev->ifindex, head,
 				       info->extack);
 	if (!err)
-		binding_write(head, mpp_nl_u32(label), mpp_nl_u32(inner));
+		mpp_binding_write(&head->binding, binding);
 	return err;
 }
 

@@ -4,6 +4,7 @@
 #include <net/rtnetlink.h>
 
 #include "bfd.h"
+#include "channel.h"
 #include "echo.h"
 #include "entry.h"
 #include "group.h"
@@ -29,6 +30,7 @@ unsigned int mpp_net_id __read_mostly;
 static void mpp_flush(struct mpp_net *mn)
 {
 	mpp_iface_flush(mn);
+	mpp_channel_flush(mn);
 	mpp_head_flush(mn);
 	mpp_entry_flush(mn, NULL);
 	mpp_table_flush(mn);
@@ -132,6 +134,7 @@ static int mpp_dev_event(struct notifier_block *block, unsigned long event,
 		mpp_path_dev_gone(mn, dev);
 		mpp_bfd_dev_gone(mn, dev);
 		mpp_leg_dev_gone(mn, dev);
+		mpp_channel_dev_gone(mn, dev);
 		mpp_head_dev_gone(mn, dev);
 		mpp_iface_dev_gone(mn, dev);
 		mutex_unlock(&mn->lock);
@@ -154,6 +157,7 @@ static int __net_init mpp_net_init(struct net *net)
 	xa_init_flags(&mn->labels, XA_FLAGS_ACCOUNT);
 	mpp_registry_init(&mn->ifaces, MPP_MAX_DEVICES);
 	mpp_registry_init(&mn->heads, MPP_MAX_DEVICES);
+	mpp_registry_init(&mn->channels, MPP_MAX_OBJECTS);
 	mpp_registry_init(&mn->paths, MPP_MAX_OBJECTS);
 	mpp_registry_init(&mn->groups, MPP_MAX_OBJECTS);
 	mpp_registry_init(&mn->tables, MPP_MAX_OBJECTS);
@@ -170,9 +174,18 @@ static int __net_init mpp_net_init(struct net *net)
 	mn->drops = alloc_percpu_gfp(struct mpp_drops, GFP_KERNEL_ACCOUNT);
 	if (!mn->drops)
 		return -ENOMEM;
+	err = mpp_channel_net_init(mn);
+	if (err)
+		goto err_drops;
 	err = mpp_bfd_net_init(mn);
 	if (err)
-		free_percpu(mn->drops);
+		goto err_channels;
+	return 0;
+
+err_channels:
+	mpp_channel_net_exit(mn);
+err_drops:
+	free_percpu(mn->drops);
 	return err;
 }
 
@@ -203,6 +216,7 @@ static void __net_exit mpp_net_exit(struct net *net)
 	cancel_delayed_work_sync(&mn->resolve_work);
 	cancel_work_sync(&mn->announce_work);
 	mpp_bfd_net_exit(mn);
+	mpp_channel_net_exit(mn);
 	free_percpu(mn->drops);
 	mutex_destroy(&mn->lock);
 }

@@ -54,6 +54,9 @@ struct mpp_drops {
  * @groups: protection groups by id
  * @tables: context tables by id
  * @heads: bound lsp devices by ifindex
+ * @channels: bound multicast prefixes, by an id that only orders a dump
+ * @channels_by_key: the same by device and prefix
+ * @last_channel: the id given out most recently
  * @sessions_by_discr: BFD sessions by our discriminator
  * @sessions_by_ends: BFD sessions by struct mpp_bfd_ends
  * @multihop_count: multihop sessions; their hooks exist while there is one
@@ -89,6 +92,9 @@ struct mpp_net {
 	struct mpp_registry groups;
 	struct mpp_registry tables;
 	struct mpp_registry heads;
+	struct mpp_registry channels;
+	struct rhashtable channels_by_key;
+	u32 last_channel;
 	struct rhashtable sessions_by_discr;
 	struct rhashtable sessions_by_ends;
 	u32 multihop_count;

@@ -281,6 +281,7 @@ static bool is_removal(u8 cmd)
 	case MPLS_PROTECT_CMD_TABLE_DEL:
 	case MPLS_PROTECT_CMD_LABEL_DEL:
 	case MPLS_PROTECT_CMD_HEAD_DEL:
+	case MPLS_PROTECT_CMD_CHANNEL_DEL:
 	case MPLS_PROTECT_CMD_FLUSH:
 		return true;
 	default:

@@ -164,6 +164,26 @@ static const struct nla_policy qos_set_policy[MPLS_PROTECT_A_QOS_MAX + 1] = {
 	[MPLS_PROTECT_A_QOS_PRIORITIES] = { .type = NLA_BINARY },
 };
 
+static const struct nla_policy channel_set_policy[MPLS_PROTECT_A_CHANNEL_MAX + 1] = {
+	[MPLS_PROTECT_A_CHANNEL_IFINDEX] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX] = { .type = NLA_BINARY },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX_LEN] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_CHANNEL_LABEL] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_CHANNEL_INNER_LABEL] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy channel_del_policy[MPLS_PROTECT_A_CHANNEL_MAX + 1] = {
+	[MPLS_PROTECT_A_CHANNEL_IFINDEX] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX] = { .type = NLA_BINARY },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX_LEN] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy channel_get_policy[MPLS_PROTECT_A_CHANNEL_MAX + 1] = {
+	[MPLS_PROTECT_A_CHANNEL_IFINDEX] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX] = { .type = NLA_BINARY },
+	[MPLS_PROTECT_A_CHANNEL_PREFIX_LEN] = { .type = NLA_U32 },
+};
+
 const struct genl_ops mpp_ops[] = {
 	{
 		.cmd = MPLS_PROTECT_CMD_IFACE_SET,
@@ -348,6 +368,28 @@ const struct genl_ops mpp_ops[] = {
 		.policy = qos_set_policy,
 		.maxattr = MPLS_PROTECT_A_QOS_MAX,
 		.flags = GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd = MPLS_PROTECT_CMD_CHANNEL_SET,
+		.doit = mpp_channel_set_doit,
+		.policy = channel_set_policy,
+		.maxattr = MPLS_PROTECT_A_CHANNEL_MAX,
+		.flags = GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd = MPLS_PROTECT_CMD_CHANNEL_DEL,
+		.doit = mpp_channel_del_doit,
+		.policy = channel_del_policy,
+		.maxattr = MPLS_PROTECT_A_CHANNEL_MAX,
+		.flags = GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd = MPLS_PROTECT_CMD_CHANNEL_GET,
+		.doit = mpp_channel_get_doit,
+		.start = mpp_nl_dump_start,
+		.dumpit = mpp_channel_get_dumpit,
+		.policy = channel_get_policy,
+		.maxattr = MPLS_PROTECT_A_CHANNEL_MAX,
 	},
 };
 

@@ -10,7 +10,7 @@
 extern const struct nla_policy mpp_monitor_policy[MPLS_PROTECT_A_MONITOR_MAX + 1];
 extern const struct nla_policy mpp_side_policy[MPLS_PROTECT_A_SIDE_MAX + 1];
 extern const struct nla_policy mpp_leg_policy[MPLS_PROTECT_A_LEG_MAX + 1];
-extern const struct genl_ops mpp_ops[26];
+extern const struct genl_ops mpp_ops[29];
 extern const char *const mpp_drop_names[MPLS_PROTECT_DROP_COUNT];
 
 int mpp_iface_set_doit(struct sk_buff *skb, struct genl_info *info);
@@ -46,5 +46,9 @@ int mpp_stats_get_doit(struct sk_buff *skb, struct genl_info *info);
 int mpp_flush_doit(struct sk_buff *skb, struct genl_info *info);
 int mpp_echo_send_doit(struct sk_buff *skb, struct genl_info *info);
 int mpp_qos_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpp_channel_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpp_channel_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpp_channel_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpp_channel_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
 
 #endif

@@ -133,7 +133,7 @@ definitions:
     entries:
       - {name: malformed, doc: Truncated label stack or invalid IP header.}
       - {name: unknown-label, doc: An lsp device was given a label that table 0 lacks.}
-      - {name: unbound, doc: An lsp device with no label was given an unlabelled packet.}
+      - {name: unbound, doc: An lsp device has no label for an unlabelled packet.}
       - {name: context-miss, doc: The label is not in the context table.}
       - {name: no-default, doc: "No label was left, and the context table has no default service."}
       - {name: context-loop, doc: A packet from a context table would have entered an LSP.}
@@ -338,6 +338,16 @@ attribute-sets:
       labelled packets up in table 0 whether bound or not.
     attributes:
       - {name: ifindex, type: u32}
+      - {name: label, type: u32, doc: The entry of table 0 for unlabelled packets.}
+      - {name: inner-label, type: u32, doc: "Pushed below the label; 16 or more."}
+  - name: channel
+    doc: >-
+      The binding of the multicast groups in a prefix, on one lsp device, to a
+      label. The longest prefix wins, and any wins over the device's own binding.
+    attributes:
+      - {name: ifindex, type: u32, doc: Required.}
+      - {name: prefix, type: binary, display-hint: ipv4-or-v6, doc: Required. No host bits.}
+      - {name: prefix-len, type: u32, doc: Required. The prefix holds only multicast groups.}
       - {name: label, type: u32, doc: The entry of table 0 for unlabelled packets.}
       - {name: inner-label, type: u32, doc: "Pushed below the label; 16 or more."}
   - name: qos
@@ -613,6 +623,24 @@ operations:
       attribute-set: removal
       event: {attributes: [portid]}
       mcgrp: events
+
+    - name: channel-set
+      doc: Bind multicast groups on an lsp device to a label.
+      attribute-set: channel
+      flags: [uns-admin-perm]
+      do:
+        request: &channel {attributes: [ifindex, prefix, prefix-len, label, inner-label]}
+    - name: channel-del
+      doc: Unbind them.
+      attribute-set: channel
+      flags: [uns-admin-perm]
+      do:
+        request: &by-prefix {attributes: [ifindex, prefix, prefix-len]}
+    - name: channel-get
+      doc: Read the bindings of multicast groups.
+      attribute-set: channel
+      do: {request: *by-prefix, reply: *channel}
+      dump: {reply: *channel}
 
 mcast-groups:
   list:

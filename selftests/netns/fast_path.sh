@@ -16,6 +16,8 @@
 
 # shellcheck source=selftests/netns/lib/kmod.sh
 . "$(dirname "$0")/lib/kmod.sh"
+# shellcheck source=selftests/netns/lib/multicast.sh
+. "$(dirname "$0")/lib/multicast.sh"
 
 readonly TO6=(--dst 2001:db8:f::1) NEIGHBOUR="lladdr 02:00:00:00:00:02 nud permanent"
 readonly COSTLY='alloc|^_raw_|mutex'
@@ -167,6 +169,17 @@ head_end()
 	ENTRY=neigh_xmit fast out --dst 192.0.2.1
 }
 
+by_group()
+{
+	ns_ip r link add name tv1 up type lsp
+	mp r <<-E
+		channel-set ifindex tv1 prefix 232.1.1.0 prefix-len 24 label 16
+		channel-set ifindex tv1 prefix 232.1.2.1 prefix-len 32 label 17
+	E
+	mroutes_start r main <<<"in 10.0.0.2 232.1.1.1 tv1"
+	ENTRY=head_xmit fast out --to 01:00:5e:01:01:01 --src 10.0.0.2 --dst 232.1.1.1
+}
+
 # guarded HOOK LINK [FRAME OPTION...]: the kernel calls the hook after the module has let go.
 guarded()
 {
@@ -201,6 +214,7 @@ run_case "a protected swap" fast out --labels 16
 run_case "a swap on the backup side, with a label more" on_vlan fast out --labels 17
 run_case "a penultimate hop's pop" fast out --labels 18
 run_case "the head end" head_end
+run_case "the head end, by multicast group" by_group
 run_case "a context label, then a neighbour" fast out --labels 100,16
 run_case "a context label, then IPv4 in a VRF" fast a --labels 100,17
 run_case "a context label, then IPv6 in a VRF" fast a --labels 100,17 "${TO6[@]}"

@@ -186,6 +186,53 @@ head_inner_label()
 	emits "a 200/0/63 ipv4 ttl=63 size=100" --dst 203.0.113.129
 }
 
+# enters GROUP LABEL: that entry counts the packet.
+enters()
+{
+	local before
+
+	before=$(mp r -f counter.primary.packets label-get label "$2")
+	ns_exec r probe send "$1" --dev lsp3 --count 1 --quiet >/dev/null
+	mp_is r counter.primary.packets $((before + 1)) label-get label "$2"
+}
+
+has_no_tree()
+{
+	counted unbound 1 ns_exec r probe send "$1" --dev lsp3 --count 1 --quiet >/dev/null
+}
+
+head_channels()
+{
+	ns_ip r link add name lsp3 type lsp
+	link_up r lsp3 192.0.2.1/24 2001:db8:c::1/64
+	mp r <<-E
+		$(printf 'label-set label %s leg { action drop }\n' {511..515})
+		channel-set ifindex lsp3 prefix 232.1.0.0 prefix-len 17 label 511
+		channel-set ifindex lsp3 prefix 232.1.1.1 prefix-len 32 label 512
+		channel-set ifindex lsp3 prefix ff3e:: prefix-len 16 label 513
+		channel-set ifindex lsp3 prefix ff3e::e801:101 prefix-len 128 label 514
+		channel-set ifindex lsp0 prefix 232.1.128.0 prefix-len 32 label 515
+	E
+	enters 232.1.127.255 511
+	enters 232.1.1.1 512
+	enters ff3e::1 513
+	enters ff3e::e801:101 514
+	has_no_tree 232.1.128.0
+	has_no_tree ff3f::1
+	has_no_tree 192.0.2.2
+	mp r <<-E
+		head-set ifindex lsp3 label 515
+		channel-del ifindex lsp3 prefix 232.1.1.1 prefix-len 32
+		channel-set ifindex lsp3 prefix ff3e:: prefix-len 16 label 512 inner-label 41
+	E
+	enters 232.1.1.1 511
+	enters ff3e::1 512
+	enters 232.1.128.0 515
+	mp_is r label,inner-label "512 41" channel-get ifindex lsp3 prefix ff3e:: prefix-len 16
+	ns_ip r link del lsp3
+	mp_is r prefix,prefix-len,label "232.1.128.0 32 515" dump channel-get
+}
+
 head_is_no_link()
 {
 	local group
@@ -460,6 +507,7 @@ run_case "the traffic class is kept" traffic_class
 run_case "head end: labelled routes, with the class from DSCP" head_labelled
 run_case "head end: a bound device" head_bound
 run_case "head end: an inner label below the bound one" head_inner_label
+run_case "head end: the longest prefix of a group chooses the label" head_channels
 run_case "head end: link housekeeping stays out of the LSP" head_is_no_link
 run_case "ICMP: an expired packet's stack is quoted" expired
 run_case "ICMP: tcpdump reads the extension" extension_as_tcpdump_reads_it

@@ -164,7 +164,9 @@ head_moves()
 	ns_add other
 	ns_ip r link add name lsp0 type lsp
 	mp r head-set ifindex lsp0 label 100
+	mp r channel-set ifindex lsp0 prefix 232.1.1.1 prefix-len 32 label 100
 	ns_ip r link set dev lsp0 netns "${NS_PREFIX}other"
+	assert_output "" mp r dump channel-get
 	assert_output "" mp r dump head-get
 	assert_output "" mp other dump head-get
 }

@@ -31,6 +31,7 @@ reset()
 		table-set id 1
 		table-set id 2 default { action context table 1 }
 		head-set ifindex lsp0 label 100
+		channel-set ifindex lsp0 prefix 232.1.1.0 prefix-len 24 label 100
 		label-set label 100 leg { action forward path 1 labels 200 group 1 }
 		label-set label 101 leg { action context table 1 }
 	E
@@ -40,7 +41,7 @@ reset()
 # Everything but the sessions' counters, which move by themselves.
 state()
 {
-	printf 'dump %s-get\n' iface path group table label head | mp r &&
+	printf 'dump %s-get\n' iface path group table label head channel | mp r &&
 		mp r -f id,local,peer,min-tx-us,multiplier,auth,path dump bfd-get
 }
 
@@ -56,9 +57,9 @@ needs_admin()
 	local answers
 
 	reset
-	answers=$(printf '%s\n' {iface,path,bfd,group,table,label,head}-{set,del} \
+	answers=$(printf '%s\n' {iface,path,bfd,group,table,label,head,channel}-{set,del} \
 		group-request echo-send flush | "${plain[@]}" - 2>&1) || true
-	assert_eq "$(grep -c EPERM <<<"$answers")" 17
+	assert_eq "$(grep -c EPERM <<<"$answers")" 19
 	assert_eq "$("${plain[@]}" -f cookie path-get id 2)" 77
 	assert_fails EPERM ns_exec r unshare -Ur mpnl flush
 	unshare -Urn mpnl table-set id 1
@@ -158,6 +159,18 @@ bad_requests()
 		EINVAL head-set ifindex a label 100
 		EINVAL head-set ifindex lsp0 label 3
 		EINVAL head-set ifindex lsp0 label 101 inner-label 3
+		EINVAL channel-set ifindex a prefix 232.1.1.0 prefix-len 24 label 101
+		EINVAL channel-set ifindex lsp0 prefix 232.1.1.0 prefix-len 24
+		EINVAL channel-set ifindex lsp0 prefix 232.1.1.0 prefix-len 24 label 101 inner-label 3
+		EINVAL channel-set ifindex lsp0 prefix 232.1.1.0 label 101
+		EINVAL channel-set ifindex lsp0 prefix-len 24 label 101
+		EINVAL channel-set ifindex lsp0 prefix 232.1.1.1 prefix-len 24 label 101
+		EINVAL channel-set ifindex lsp0 prefix 232.1.1.1 prefix-len 33 label 101
+		EINVAL channel-set ifindex lsp0 prefix ff3e::1 prefix-len 129 label 101
+		EINVAL channel-set ifindex lsp0 prefix 224.0.0.0 prefix-len 3 label 101
+		EINVAL channel-set ifindex lsp0 prefix 10.0.0.0 prefix-len 8 label 101
+		EINVAL channel-set ifindex lsp0 prefix ::ffff:232.1.1.1 prefix-len 128 label 101
+		ENOENT channel-del ifindex lsp0 prefix 232.1.1.0 prefix-len 25
 	E
 }
 

@@ -50,6 +50,7 @@ additions()
 			leg { action context table 1 } leg { action context table 2 } \
 			leg { action neighbor path 1 } \
 			leg { action deliver } leg { action deliver ifindex red } leg { action pop }
+		channel-set ifindex lsp0 prefix 232.1.1.1 prefix-len 32 label 17
 		head-set ifindex lsp0 label 17
 	E
 }
@@ -57,6 +58,7 @@ additions()
 deletions()
 {
 	printf '%s\n' "group-request id 1 request force" "head-del ifindex lsp0" \
+		"channel-del ifindex lsp0 prefix 232.1.1.1 prefix-len 32" \
 		"label-del label "{16,17} "table-del id "{2,1} "group-del id 1" \
 		"bfd-del id "{1,2} "path-del id "{1,2} "iface-del ifindex in"
 }
@@ -171,7 +173,7 @@ starved_requests()
 	requests=$(additions)$'\n'"label-set label 17 leg { action pop }"
 	knob ignore-gfp-wait N
 	refusals=$(mp r starve <<<"$requests")
-	assert_match "${refusals//$'\n'/ }" '^([1-9][0-9]* ){11}[0-9]+ [1-9][0-9]*$' \
+	assert_match "${refusals//$'\n'/ }" '^([1-9][0-9]* ){12}[0-9]+ [1-9][0-9]*$' \
 		"refusals of each request"
 	mp_is r leg.0.action pop label-get label 17
 	still_works

@@ -131,6 +131,32 @@ near_the_mtu()
 	received rx2 20
 }
 
+sends_rsvp()
+{
+	ns_exec src frame ce-red --to 33:33:80:00:00:01 --src "${SOURCE[6]}" --dst "${GROUP[6]}" \
+		--protocol 46 --data 10010000ff000008
+}
+
+# The device's own binding has blue's label. Only a VPN's label keeps RSVP from the agents.
+by_group()
+{
+	local channel="ifindex tv-red prefix ff3e::8000:0 prefix-len 112"
+
+	mp head <<-E
+		head-set ifindex tv-red label 501 inner-label 42
+		channel-set $channel label 501 inner-label 41
+		iface-set ifindex to-l1
+	E
+	defer mp head head-set ifindex tv-red label 501 inner-label 41
+	reaches red 6 blue
+	sends_rsvp
+	mp_is head drop.outsider-rsvp.packets 0 stats-get
+	mp head <<<"channel-set $channel label 500"
+	sends_rsvp
+	mp_is head drop.outsider-rsvp.packets 1 stats-get
+	mp head <<<"channel-del $channel"
+}
+
 setup network
 
 for family in 4 6; do
@@ -142,4 +168,5 @@ for family in 4 6; do
 done
 run_case "a second VRF on the same LSP" reaches blue 4 red
 run_case "what the labels make too big is fragmented for each leaf" near_the_mtu
+run_case "a group's own labels win over its device's" by_group
 finish

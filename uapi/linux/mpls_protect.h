@@ -232,7 +232,7 @@ enum mpls_protect_drop {
 	MPLS_PROTECT_DROP_MALFORMED = 0,
 	/* An lsp device was given a label that table 0 lacks. */
 	MPLS_PROTECT_DROP_UNKNOWN_LABEL,
-	/* An lsp device with no label was given an unlabelled packet. */
+	/* An lsp device has no label for an unlabelled packet. */
 	MPLS_PROTECT_DROP_UNBOUND,
 	/* The label is not in the context table. */
 	MPLS_PROTECT_DROP_CONTEXT_MISS,
@@ -627,6 +627,26 @@ enum {
 	MPLS_PROTECT_A_HEAD_MAX = (__MPLS_PROTECT_A_HEAD_MAX - 1)
 };
 
+/*
+ * The binding of the multicast groups in a prefix, on one lsp device, to a
+ * label. The longest prefix wins, and any wins over the device's own binding.
+ */
+enum {
+	/* u32. Required. */
+	MPLS_PROTECT_A_CHANNEL_IFINDEX = 1,
+	/* address. Required. No host bits. */
+	MPLS_PROTECT_A_CHANNEL_PREFIX,
+	/* u32. Required. The prefix holds only multicast groups. */
+	MPLS_PROTECT_A_CHANNEL_PREFIX_LEN,
+	/* u32. The entry of table 0 for unlabelled packets. */
+	MPLS_PROTECT_A_CHANNEL_LABEL,
+	/* u32. Pushed below the label; 16 or more. */
+	MPLS_PROTECT_A_CHANNEL_INNER_LABEL,
+
+	__MPLS_PROTECT_A_CHANNEL_MAX,
+	MPLS_PROTECT_A_CHANNEL_MAX = (__MPLS_PROTECT_A_CHANNEL_MAX - 1)
+};
+
 /* The namespace's traffic classes (RFC 3270 section 3). */
 enum {
 	/*
@@ -843,6 +863,18 @@ enum {
 	 * not reported until another socket has asked for a change.
 	 */
 	MPLS_PROTECT_CMD_REMOVAL_NTF,
+	/*
+	 * Bind multicast groups on an lsp device to a label. Takes ifindex,
+	 * prefix, prefix-len, label, inner-label.
+	 */
+	MPLS_PROTECT_CMD_CHANNEL_SET,
+	/* Unbind them. Takes ifindex, prefix, prefix-len. */
+	MPLS_PROTECT_CMD_CHANNEL_DEL,
+	/*
+	 * Read the bindings of multicast groups. Takes ifindex, prefix,
+	 * prefix-len.
+	 */
+	MPLS_PROTECT_CMD_CHANNEL_GET,
 
 	__MPLS_PROTECT_CMD_MAX,
 	MPLS_PROTECT_CMD_MAX = (__MPLS_PROTECT_CMD_MAX - 1)

@@ -158,6 +158,15 @@ static const struct attr_spec head_attrs[] = {
 	{ 0 }
 };
 
+static const struct attr_spec channel_attrs[] = {
+	{ .name = "ifindex", .kind = KIND_U32 },
+	{ .name = "prefix", .kind = KIND_ADDRESS },
+	{ .name = "prefix-len", .kind = KIND_U32 },
+	{ .name = "label", .kind = KIND_U32 },
+	{ .name = "inner-label", .kind = KIND_U32 },
+	{ 0 }
+};
+
 static const struct attr_spec qos_attrs[] = {
 	{ .name = "classes", .kind = KIND_HEX },
 	{ .name = "priorities", .kind = KIND_LABELS },
@@ -245,5 +254,8 @@ const struct op_spec op_specs[] = {
 	{ .name = "echo-ntf", .attrs = echo_attrs },
 	{ .name = "qos-set", .attrs = qos_attrs },
 	{ .name = "removal-ntf", .attrs = removal_attrs },
+	{ .name = "channel-set", .attrs = channel_attrs },
+	{ .name = "channel-del", .attrs = channel_attrs },
+	{ .name = "channel-get", .attrs = channel_attrs },
 	{ 0 }
 };
