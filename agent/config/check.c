@@ -251,6 +251,35 @@ static void check_interfaces(struct checker *checker)
 	}
 }
 
+static void check_lsp_devices(struct checker *checker)
+{
+	const struct daemon_settings *daemon = &checker->config->daemon;
+	struct unique_set names = {};
+
+	for (size_t i = 0; i < daemon->n_devices; i++) {
+		const struct lsp_device_settings *device = &daemon->devices[i];
+		const struct origin *origin = ORIGIN(checker, *device);
+		const char *name = device->name;
+		unsigned int line = check_earlier_use(checker, &names, name,
+						      strlen(name), origin);
+
+		if (line)
+			check_refuse(checker, origin,
+				     "lsp-device: '%s' is already given on line %u",
+				     name, line);
+		if (!strcmp(name, daemon->head_end_device))
+			check_refuse(checker, origin,
+				     "lsp-device: '%s' is the head-end device, which the agent creates anyway",
+				     name);
+		/* Linux would take it for a template, and number the device. */
+		if (strchr(name, '%'))
+			check_refuse(checker, origin,
+				     "lsp-device: '%s' may not contain '%%'",
+				     name);
+		check_not_rsvp_interface(checker, origin, name);
+	}
+}
+
 static const char *default_service_name(const struct oob_mapping *mapping)
 {
 	if (mapping->upstream_labels)
@@ -417,6 +446,7 @@ void config_check(const struct document *document, struct config *config)
 		check_classes(&checker);
 		check_topology(&checker);
 		check_interfaces(&checker);
+		check_lsp_devices(&checker);
 		check_protection(&checker);
 		check_lsps(&checker);
 		check_mirror(&checker);

@@ -17,7 +17,8 @@ struct taken {
 	struct unique_set ids;
 	struct unique_set labels;
 	struct unique_set routes;
-	struct unique_set devices;
+	struct unique_set devices; /* by struct claim */
+	struct unique_set partly_taken; /* the same: all that holds one of those */
 };
 
 static void check_name(struct checker *checker, struct taken *taken,
@@ -222,18 +223,66 @@ static void check_routes(struct checker *checker, struct taken *taken,
 	}
 }
 
+/* The packets of a device to some groups, or with no address, all of them. */
+struct claim {
+	char device[IFNAMSIZ];
+	struct prefix group;
+};
+
+/* Returns false if it is the whole device already. */
+static bool widen(struct prefix *group)
+{
+	if (!addr_is_set(&group->addr))
+		return false;
+	if (group->len--)
+		group->addr.bytes[group->len / 8] &= ~(0x80 >> group->len % 8);
+	else
+		*group = (struct prefix){};
+	return true;
+}
+
+/* Gives the line of an earlier statement that overlaps this one, or 0. */
+static unsigned int claim_device(struct checker *checker, struct taken *taken,
+				 const struct device_settings *device)
+{
+	const struct origin *origin = ORIGIN(checker, *device), *other;
+	struct claim own = { .group = device->group }, wider;
+
+	if (!origin_is_valid(origin))
+		return 0;
+	memcpy(own.device, device->name, strlen(device->name));
+	other = unique_owner(&taken->partly_taken, &own, sizeof(own));
+	for (wider = own; !other && widen(&wider.group);)
+		other = unique_owner(&taken->devices, &wider, sizeof(wider));
+	if (other)
+		return other->at.line;
+
+	unique_claim(&taken->devices, checker->scratch, &own, sizeof(own),
+		     origin);
+	/* What holds a marked prefix is marked already. */
+	while (!unique_claim(&taken->partly_taken, checker->scratch, &own,
+			     sizeof(own), origin) &&
+	       widen(&own.group))
+		;
+	return 0;
+}
+
 static void check_devices(struct checker *checker, struct taken *taken,
 			  const struct tunnel_settings *tunnel)
 {
 	for (size_t i = 0; i < tunnel->n_devices; i++) {
 		const struct origin *origin = ORIGIN(checker,
 						     tunnel->devices[i]);
+		const struct prefix *group = &tunnel->devices[i].group;
 		const char *name = tunnel->devices[i].name;
-		unsigned int line = check_earlier_use(checker, &taken->devices,
-						      name, strlen(name),
-						      origin);
+		unsigned int line = claim_device(checker, taken,
+						 &tunnel->devices[i]);
 
-		if (line)
+		if (line && addr_is_set(&group->addr))
+			check_refuse(checker, origin,
+				     "device: groups in %s on '%s' already feed an LSP on line %u",
+				     prefix_str(group), name, line);
+		else if (line)
 			check_refuse(checker, origin,
 				     "device: '%s' already feeds an LSP on line %u",
 				     name, line);

@@ -58,6 +58,8 @@ struct daemon_settings {
 	size_t n_pairs;
 	struct topology_settings topology;
 	char head_end_device[IFNAMSIZ];
+	struct lsp_device_settings *devices;
+	size_t n_devices;
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
 	struct class_settings *classes;

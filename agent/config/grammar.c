@@ -391,6 +391,14 @@ static const struct keyword class_table[] = {
 };
 #undef IN
 
+#define IN struct lsp_device_settings
+static const struct keyword lsp_device_table[] = {
+	{ "vrf", FIELD(IN, vrf), .type = &device_type, OPTIONAL },
+	{ "mtu", FIELD(IN, mtu), NUMBER(68, UINT16_MAX), OPTIONAL },
+	{}
+};
+#undef IN
+
 #define IN struct config
 const struct keyword config_table[] = {
 	{ "router-id", is_not_ipv6, FIELD(IN, core.router_ipv4), .type = &address_type, OPTIONAL },
@@ -409,6 +417,9 @@ const struct keyword config_table[] = {
 	  NUMBER(0, N_CLASSES - 1), VALUE_IN(struct class_settings, number),
 	  .block = class_table, .defaults = &class_defaults },
 	{ "head-end-device", FIELD(IN, daemon.head_end_device), .type = &device_type },
+	{ "lsp-device", ARRAY(IN, daemon.devices, daemon.n_devices), REPEATED,
+	  .type = &device_type, VALUE_IN(struct lsp_device_settings, name),
+	  .block = lsp_device_table },
 	{ "route-metric", FIELD(IN, daemon.route_metric), NUMBER(0, UINT32_MAX) },
 	{ "frr-bfd-socket", FIELD(IN, daemon.frr_bfd_socket), .type = &directory_type, OPTIONAL },
 	{ "frr-bfd-port", FIELD(IN, daemon.frr_bfd_port), NUMBER(0, UINT16_MAX) },

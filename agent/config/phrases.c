@@ -135,12 +135,29 @@ static void path_hop_print(const struct printer *printer, const void *value)
 
 const struct value_type path_hop_type = { path_hop_read, path_hop_print };
 
+static bool read_groups(struct cursor *cursor, struct prefix *groups)
+{
+	static const struct prefix ipv4 = { { AF_INET, { 224 } }, 4 };
+	static const struct prefix ipv6 = { { AF_INET6, { 0xff } }, 8 };
+
+	if (!prefix_type.read(cursor, groups))
+		return false;
+	/* Without host bits, a shorter prefix can still begin as IPv4's does. */
+	if ((prefix_contains(&ipv4, &groups->addr) && groups->len >= ipv4.len) ||
+	    prefix_contains(&ipv6, &groups->addr))
+		return true;
+	return cursor_refuse(cursor,
+			     "is not multicast, which is 224.0.0.0/4 and ff00::/8");
+}
+
 static bool tunnel_device_read(struct cursor *cursor, void *value)
 {
 	struct device_settings *device = value;
 
 	device->inner_label = LABEL_NONE;
 	return read_device(cursor, device->name) &&
+	       (!cursor_accept(cursor, "group") ||
+		read_groups(cursor, &device->group)) &&
 	       (!cursor_accept(cursor, "label") ||
 		read_label(cursor, &device->inner_label));
 }
@@ -150,6 +167,8 @@ static void tunnel_device_print(const struct printer *printer, const void *value
 	const struct device_settings *device = value;
 
 	print_quoted(printer->out, device->name);
+	if (addr_is_set(&device->group.addr))
+		fprintf(printer->out, " group %s", prefix_str(&device->group));
 	if (device->inner_label != LABEL_NONE)
 		fprintf(printer->out, " label %u", device->inner_label);
 }

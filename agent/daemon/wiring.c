@@ -79,6 +79,8 @@ struct kernel_settings kernel_settings_of(const struct config *config)
 {
 	return (struct kernel_settings){
 		.head_end_device = config->daemon.head_end_device,
+		.devices = config->daemon.devices,
+		.n_devices = config->daemon.n_devices,
 		.route_metric = config->daemon.route_metric,
 		.ttl_mode = config->daemon.ttl_mode,
 		.classes = config->daemon.classes,

@@ -98,8 +98,10 @@ int fib_add_route(struct fib_owner *owner, const struct prefix *prefix,
 void fib_remove_route(struct fib_owner *owner, const struct prefix *prefix,
 		      uint32_t label);
 int fib_bind_device(struct fib_owner *owner, const struct link_id *device,
-		    uint32_t label, uint32_t inner_label);
-void fib_unbind_device(struct fib_owner *owner, const struct link_id *device);
+		    const struct prefix *group, uint32_t label,
+		    uint32_t inner_label);
+void fib_unbind_device(struct fib_owner *owner, const struct link_id *device,
+		       const struct prefix *group);
 
 /* Events. Repeats and unknown ids are ignored, so a dump can be fed in whole. */
 void fib_bfd_changed(struct fib *fib, uint32_t id, enum bfd_status status);

@@ -116,10 +116,15 @@ struct fib_ops {
 	int (*add_route)(void *arg, const struct prefix *prefix, uint32_t label);
 	int (*remove_route)(void *arg, const struct prefix *prefix,
 			    uint32_t label);
-	/* Makes an lsp device feed the entry @label, which may come and go. */
+	/*
+	 * Makes an lsp device feed the entry @label, which may come and go: with its
+	 * multicast to @group, or if that is unset, with all its packets.
+	 */
 	int (*bind_device)(void *arg, const struct link_id *device,
-			   uint32_t label, uint32_t inner_label);
-	void (*unbind_device)(void *arg, const struct link_id *device);
+			   const struct prefix *group, uint32_t label,
+			   uint32_t inner_label);
+	void (*unbind_device)(void *arg, const struct link_id *device,
+			      const struct prefix *group);
 	/*
 	 * The recovery is over, and what no owner has adopted is removed.
 	 * Routes and devices that were not set again can go.

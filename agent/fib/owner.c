@@ -51,14 +51,16 @@ void fib_remove_route(struct fib_owner *owner, const struct prefix *prefix,
 }
 
 int fib_bind_device(struct fib_owner *owner, const struct link_id *device,
-		    uint32_t label, uint32_t inner_label)
+		    const struct prefix *group, uint32_t label,
+		    uint32_t inner_label)
 {
-	return dataplane_call(owner->fib, bind_device, device, label,
+	return dataplane_call(owner->fib, bind_device, device, group, label,
 			      inner_label);
 }
 
-void fib_unbind_device(struct fib_owner *owner, const struct link_id *device)
+void fib_unbind_device(struct fib_owner *owner, const struct link_id *device,
+		       const struct prefix *group)
 {
 	if (!owner->is_silent)
-		dataplane_call(owner->fib, unbind_device, device);
+		dataplane_call(owner->fib, unbind_device, device, group);
 }

@@ -5,7 +5,7 @@
 
 #include <net/if.h>
 
-#include "base/util.h"
+#include "base/addr.h"
 
 #define BFD_KEY_MAX 20
 
@@ -28,8 +28,16 @@ struct bfd_settings {
 /* An lsp device whose unlabelled packets, multicast too, enter a tunnel. */
 struct device_settings {
 	char name[IFNAMSIZ];
+	struct prefix group; /* only multicast to these; unset for all packets */
 	uint32_t inner_label; /* upstream-assigned, or LABEL_NONE */
 };
+
+/* Whether two bindings of one device would both claim some packet. */
+static inline bool groups_overlap(const struct prefix *a, const struct prefix *b)
+{
+	return !addr_is_set(&a->addr) || !addr_is_set(&b->addr) ||
+	       prefix_contains(a, &b->addr) || prefix_contains(b, &a->addr);
+}
 
 struct fib_settings {
 	uint32_t first_label;

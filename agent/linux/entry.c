@@ -69,29 +69,63 @@ int entry_remove(struct kernel *kernel, uint32_t label)
 			     MPLS_PROTECT_A_LABEL_LABEL, "delete label", label);
 }
 
-int device_bind(void *arg, const struct link_id *device, uint32_t label,
-		uint32_t inner_label)
+static struct genl_request begin_channel(struct kernel *kernel, uint8_t command,
+					 int ifindex, const struct prefix *group)
 {
-	struct kernel *kernel = arg;
-	struct genl_request request = genl_begin(&kernel->module,
-						 MPLS_PROTECT_CMD_HEAD_SET);
-	int err;
+	struct genl_request request = genl_begin(&kernel->module, command);
 
-	genl_put_u32(&request, MPLS_PROTECT_A_HEAD_IFINDEX, device->ifindex);
-	genl_put_u32(&request, MPLS_PROTECT_A_HEAD_LABEL, label);
-	if (inner_label != LABEL_NONE)
-		genl_put_u32(&request, MPLS_PROTECT_A_HEAD_INNER_LABEL,
-			     inner_label);
-	err = module_commit(kernel, &request, "bind device", device->ifindex);
-	if (!err)
-		link_by_index(kernel, device->ifindex)->is_bound = true;
-	return err;
+	genl_put_u32(&request, MPLS_PROTECT_A_CHANNEL_IFINDEX, ifindex);
+	genl_put_addr(&request, MPLS_PROTECT_A_CHANNEL_PREFIX, &group->addr);
+	genl_put_u32(&request, MPLS_PROTECT_A_CHANNEL_PREFIX_LEN, group->len);
+	return request;
 }
 
-void device_unbind(void *arg, const struct link_id *device)
+int device_bind(void *arg, const struct link_id *device,
+		const struct prefix *group, uint32_t label, uint32_t inner_label)
+{
+	bool is_channel = addr_is_set(&group->addr);
+	struct kernel *kernel = arg;
+	struct genl_request request;
+	int err;
+
+	if (is_channel) {
+		request = begin_channel(kernel, MPLS_PROTECT_CMD_CHANNEL_SET,
+					device->ifindex, group);
+	} else {
+		request = genl_begin(&kernel->module, MPLS_PROTECT_CMD_HEAD_SET);
+		genl_put_u32(&request, MPLS_PROTECT_A_HEAD_IFINDEX,
+			     device->ifindex);
+	}
+	genl_put_u32(&request,
+		     is_channel ? MPLS_PROTECT_A_CHANNEL_LABEL :
+				  MPLS_PROTECT_A_HEAD_LABEL,
+		     label);
+	if (inner_label != LABEL_NONE)
+		genl_put_u32(&request,
+			     is_channel ? MPLS_PROTECT_A_CHANNEL_INNER_LABEL :
+					  MPLS_PROTECT_A_HEAD_INNER_LABEL,
+			     inner_label);
+	err = module_commit(kernel, &request, "bind device", device->ifindex);
+	if (err)
+		return err;
+	leftovers_follow_binding(kernel, device->ifindex, group);
+	link_by_index(kernel, device->ifindex)->is_bound = true;
+	return 0;
+}
+
+void device_unbind(void *arg, const struct link_id *device,
+		   const struct prefix *group)
 {
 	struct link *link = link_by_index(arg, device->ifindex);
+	struct genl_request request;
 
+	if (addr_is_set(&group->addr)) {
+		request = begin_channel(arg, MPLS_PROTECT_CMD_CHANNEL_DEL,
+					device->ifindex, group);
+		module_commit_deletion(arg, &request, "unbind a group of device",
+				       device->ifindex);
+		return;
+	}
 	if (link)
 		link->is_bound = false;
 	module_delete(arg, MPLS_PROTECT_CMD_HEAD_DEL,

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Keeps the head-end device present, up, and as wide as the narrowest link. */
+/*
+ * The lsp devices that the agent keeps. The head-end device stays present, up, and as
+ * wide as the narrowest link. Those of "lsp-device" statements outlast even a
+ * shutdown, since a multicast routing daemon loses its routes with a device.
+ */
 #include <errno.h>
 
 #include "base/buffer.h"
@@ -7,6 +11,67 @@
 
 /* 169.254.0.46: link-local, and in a part that no host takes (RFC 3927 section 2.1). */
 #define PLACEHOLDER_ADDRESS 0xa9fe002e
+
+/* The device group of those that an agent has made. It is set along with the name. */
+#define OWN_GROUP RTPROT_RSVPTED
+
+enum need {
+	NEEDS_NOTHING,
+	NEEDS_ITS_VRF,
+	NEEDS_CREATING,
+	NEEDS_MTU,
+	NEEDS_DELETING, /* it has lost its VRF, or was made for the main table */
+	/* These are left alone: moving one could take its packets to another VPN. */
+	IS_OTHER_KIND,
+	IS_IN_OTHER_TABLE,
+};
+
+static struct nlmsghdr *link_begin(struct kernel *kernel, const char *name,
+				   uint16_t type, uint16_t flags,
+				   unsigned int link_flags)
+{
+	const struct ifinfomsg ifi = { .ifi_flags = link_flags,
+				       .ifi_change = link_flags };
+	struct nlmsghdr *request;
+
+	request = rtnl_begin(&kernel->rtnl, type, flags, &ifi, sizeof(ifi));
+	mnl_attr_put_strz(request, IFLA_IFNAME, name);
+	return request;
+}
+
+static struct nlmsghdr *link_begin_creation(struct kernel *kernel,
+					    const char *name,
+					    unsigned int link_flags)
+{
+	struct nlmsghdr *request = link_begin(kernel, name, RTM_NEWLINK,
+					      NLM_F_CREATE | NLM_F_EXCL,
+					      link_flags);
+	struct nlattr *info = mnl_attr_nest_start(request, IFLA_LINKINFO);
+
+	mnl_attr_put_strz(request, IFLA_INFO_KIND, MPLS_PROTECT_LINK_KIND);
+	mnl_attr_nest_end(request, info);
+	return request;
+}
+
+static int on_link(void *arg, const struct nlmsghdr *message)
+{
+	return link_message(arg, message);
+}
+
+/* Enters the link in the table now, before its event arrives. */
+static int link_read_back(struct kernel *kernel, const char *name)
+{
+	link_begin(kernel, name, RTM_GETLINK, 0, 0);
+	return rtnl_commit(&kernel->rtnl, on_link, kernel);
+}
+
+static int link_delete(struct kernel *kernel, int ifindex)
+{
+	const struct ifinfomsg ifi = { .ifi_index = ifindex };
+
+	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
+	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
 
 /* 0 while RSVP has no interface. */
 static uint32_t smallest_mtu(struct kernel *kernel)
@@ -21,23 +86,16 @@ static uint32_t smallest_mtu(struct kernel *kernel)
 	return MIN(mtu, UINT16_MAX);
 }
 
-static struct nlmsghdr *begin(struct kernel *kernel, uint16_t type,
-			      uint16_t flags, unsigned int link_flags)
+static struct nlmsghdr *begin(struct kernel *kernel, unsigned int link_flags)
 {
-	const struct ifinfomsg ifi = { .ifi_flags = link_flags,
-				       .ifi_change = link_flags };
-	struct nlmsghdr *request;
-
-	request = rtnl_begin(&kernel->rtnl, type, flags, &ifi, sizeof(ifi));
-	mnl_attr_put_strz(request, IFLA_IFNAME,
-			  kernel->settings.head_end_device);
-	return request;
+	return link_begin(kernel, kernel->settings.head_end_device, RTM_SETLINK,
+			  0, link_flags);
 }
 
 /* With an address it would solicit routers, which counts as drops. */
 static void suppress_link_local(struct kernel *kernel)
 {
-	struct nlmsghdr *request = begin(kernel, RTM_SETLINK, 0, 0);
+	struct nlmsghdr *request = begin(kernel, 0);
 	struct nlattr *spec = mnl_attr_nest_start(request, IFLA_AF_SPEC);
 	struct nlattr *inet6 = mnl_attr_nest_start(request, AF_INET6);
 
@@ -51,13 +109,9 @@ static void suppress_link_local(struct kernel *kernel)
 
 static int create(struct kernel *kernel)
 {
-	struct nlmsghdr *request = begin(kernel, RTM_NEWLINK,
-					 NLM_F_CREATE | NLM_F_EXCL, 0);
-	struct nlattr *info = mnl_attr_nest_start(request, IFLA_LINKINFO);
 	int err;
 
-	mnl_attr_put_strz(request, IFLA_INFO_KIND, MPLS_PROTECT_LINK_KIND);
-	mnl_attr_nest_end(request, info);
+	link_begin_creation(kernel, kernel->settings.head_end_device, 0);
 	err = rtnl_commit(&kernel->rtnl, NULL, NULL);
 	if (!err)
 		suppress_link_local(kernel);
@@ -66,24 +120,12 @@ static int create(struct kernel *kernel)
 
 static int bring_up(struct kernel *kernel)
 {
-	struct nlmsghdr *request = begin(kernel, RTM_SETLINK, 0, IFF_UP);
+	struct nlmsghdr *request = begin(kernel, IFF_UP);
 	uint32_t mtu = smallest_mtu(kernel);
 
 	if (mtu)
 		mnl_attr_put_u32(request, IFLA_MTU, mtu);
 	return rtnl_commit(&kernel->rtnl, NULL, NULL);
-}
-
-static int on_link(void *arg, const struct nlmsghdr *message)
-{
-	return link_message(arg, message);
-}
-
-/* The routes need its index now, before the event arrives. */
-static int read_back(struct kernel *kernel)
-{
-	begin(kernel, RTM_GETLINK, 0, 0);
-	return rtnl_commit(&kernel->rtnl, on_link, kernel);
 }
 
 /*
@@ -134,7 +176,7 @@ int head_repair(struct kernel *kernel)
 	if (!link)
 		err = create(kernel);
 	if (!err)
-		err = bring_up(kernel) ?: read_back(kernel);
+		err = bring_up(kernel) ?: link_read_back(kernel, name);
 	link = link_by_name(kernel, name);
 	if (!err && link)
 		err = add_address(kernel, link->state.interface.ifindex);
@@ -174,13 +216,10 @@ void head_check(struct kernel *kernel)
 /* Its routes go with it. A device that a tunnel names is the operator's. */
 void head_remove(struct kernel *kernel, int ifindex)
 {
-	const struct ifinfomsg ifi = { .ifi_index = ifindex };
 	const struct link *link = link_by_index(kernel, ifindex);
 
-	if (!link || link->state.kind != LINK_LSP || link->is_bound)
-		return;
-	rtnl_begin(&kernel->rtnl, RTM_DELLINK, 0, &ifi, sizeof(ifi));
-	rtnl_commit(&kernel->rtnl, NULL, NULL);
+	if (link && link->state.kind == LINK_LSP && !link->is_bound)
+		link_delete(kernel, ifindex);
 }
 
 void head_note_address(struct link *link, const struct addr *addr)
@@ -204,4 +243,150 @@ void heads_sweep(struct kernel *kernel)
 int kernel_head_ifindex(const struct kernel *kernel)
 {
 	return kernel->head_ifindex;
+}
+
+static bool is_own(const struct link *link)
+{
+	return link->state.kind == LINK_LSP && link->group == OWN_GROUP;
+}
+
+/* 0 for the main table, and negative if the VRF is missing. */
+static int wanted_master(struct kernel *kernel,
+			 const struct lsp_device_settings *device)
+{
+	return device->vrf[0] ? kernel_vrf_index(kernel, device->vrf) : 0;
+}
+
+static enum need need_of(struct kernel *kernel,
+			 const struct lsp_device_settings *device)
+{
+	const struct link *link = link_by_name(kernel, device->name);
+	int master = wanted_master(kernel, device);
+
+	if (!link)
+		return master < 0 ? NEEDS_ITS_VRF : NEEDS_CREATING;
+	if (link->state.kind != LINK_LSP)
+		return IS_OTHER_KIND;
+	if (link->master != master)
+		return is_own(link) && !link->master ? NEEDS_DELETING :
+						       IS_IN_OTHER_TABLE;
+	return device->mtu && device->mtu != link->state.interface.mtu ?
+		       NEEDS_MTU :
+		       NEEDS_NOTHING;
+}
+
+static bool is_unwanted(struct kernel *kernel, const struct link *link)
+{
+	const struct kernel_settings *settings = &kernel->settings;
+
+	if (link->gone || !is_own(link))
+		return false;
+	for (size_t i = 0; i < settings->n_devices; i++)
+		if (!strcmp(settings->devices[i].name,
+			    link->state.interface.name))
+			return need_of(kernel, &settings->devices[i]) ==
+			       NEEDS_DELETING;
+	return true;
+}
+
+bool devices_are_possible(struct kernel *kernel,
+			  const struct kernel_settings *settings,
+			  const struct logger *errors)
+{
+	bool possible = true;
+
+	for (size_t i = 0; i < settings->n_devices; i++) {
+		const struct lsp_device_settings *device = &settings->devices[i];
+		enum need need = need_of(kernel, device);
+
+		if (need == IS_OTHER_KIND)
+			log_printf(errors, LOG_ERR,
+				   "lsp-device %s: a device of another kind has that name; rename one of them",
+				   device->name);
+		else if (need == IS_IN_OTHER_TABLE)
+			log_printf(errors, LOG_ERR,
+				   "lsp-device %s: it exists, but not in %s%s; the agent moves no device to another table",
+				   device->name,
+				   device->vrf[0] ? "VRF " : "the main table",
+				   device->vrf);
+		else
+			continue;
+		possible = false;
+	}
+	return possible;
+}
+
+/* One request, so that the device is never there without its VRF. */
+static int create_device(struct kernel *kernel,
+			 const struct lsp_device_settings *device)
+{
+	struct nlmsghdr *request = link_begin_creation(kernel, device->name,
+						       IFF_UP);
+
+	mnl_attr_put_u32(request, IFLA_GROUP, OWN_GROUP);
+	if (device->vrf[0])
+		mnl_attr_put_u32(request, IFLA_MASTER,
+				 wanted_master(kernel, device));
+	if (device->mtu)
+		mnl_attr_put_u32(request, IFLA_MTU, device->mtu);
+	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
+
+static int set_mtu(struct kernel *kernel,
+		   const struct lsp_device_settings *device)
+{
+	mnl_attr_put_u32(link_begin(kernel, device->name, RTM_SETLINK, 0, 0),
+			 IFLA_MTU, device->mtu);
+	return rtnl_commit(&kernel->rtnl, NULL, NULL);
+}
+
+static void set_up(struct kernel *kernel,
+		   const struct lsp_device_settings *device)
+{
+	enum need need = need_of(kernel, device);
+	int err;
+
+	if (need == NEEDS_ITS_VRF)
+		log_printf(kernel->log, LOG_WARNING,
+			   "lsp-device %s: VRF %s does not exist; waiting for it",
+			   device->name, device->vrf);
+	if (need != NEEDS_CREATING && need != NEEDS_MTU)
+		return;
+	err = need == NEEDS_MTU ? set_mtu(kernel, device) :
+				  create_device(kernel, device);
+	if (err || link_read_back(kernel, device->name))
+		log_printf(kernel->log, LOG_ERR,
+			   "lsp-device %s: cannot set it up: %s", device->name,
+			   kernel->rtnl.error);
+}
+
+void devices_repair(struct kernel *kernel)
+{
+	const struct kernel_settings *settings = &kernel->settings;
+	struct link *link;
+
+	/* Asking for such a device would load the module. */
+	if (!module_is_loaded(kernel))
+		return;
+	RB_FOREACH(link, link_tree, &kernel->links)
+		if (is_unwanted(kernel, link))
+			link->gone = !link_delete(kernel,
+						  link->state.interface.ifindex);
+	for (size_t i = 0; i < settings->n_devices; i++)
+		set_up(kernel, &settings->devices[i]);
+}
+
+/* Not at once, for the same reason as in head_check(). */
+void devices_check(struct kernel *kernel)
+{
+	const struct kernel_settings *settings = &kernel->settings;
+
+	for (size_t i = 0; i < settings->n_devices && module_is_loaded(kernel);
+	     i++) {
+		enum need need = need_of(kernel, &settings->devices[i]);
+
+		if (need == NEEDS_CREATING || need == NEEDS_MTU ||
+		    need == NEEDS_DELETING)
+			kernel_repair_later(kernel);
+	}
 }

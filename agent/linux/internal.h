@@ -21,11 +21,12 @@ struct link {
 	struct link_state state;
 	struct prefix *addresses; /* what state.interface points to */
 	int master;
+	uint32_t group; /* as in "ip link set group" */
 	uint32_t table; /* of a VRF */
 	bool admin_up;
 	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
 	bool takes_bfd; /* the module has had a session on it */
-	bool is_bound; /* to a label, by this agent */
+	bool is_bound; /* it, or a group of it ever, by this agent */
 	bool was_head; /* an agent has made it its head-end device */
 	bool changed; /* since the listener last heard of it */
 	bool gone;
@@ -105,6 +106,9 @@ int leftovers_read(struct kernel *kernel);
 /* Before @label becomes @entry, or with NULL, goes. */
 void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
 			    const struct fib_entry *entry);
+/* After this agent has bound @group, which may be unset, on that device. */
+void leftovers_follow_binding(struct kernel *kernel, int ifindex,
+			      const struct prefix *group);
 void leftovers_sweep(struct kernel *kernel);
 void leftovers_free(struct kernel *kernel);
 
@@ -157,6 +161,13 @@ void head_remove(struct kernel *kernel, int ifindex);
 void head_note_address(struct link *link, const struct addr *addr);
 /* Removes the former head-end devices, once no route needs them. */
 void heads_sweep(struct kernel *kernel);
+/* If a device that the agent may not touch is in the way, @errors is told. */
+bool devices_are_possible(struct kernel *kernel,
+			  const struct kernel_settings *settings,
+			  const struct logger *errors);
+/* links_report() follows it, and has what failed tried again. */
+void devices_repair(struct kernel *kernel);
+void devices_check(struct kernel *kernel);
 
 /* route.c */
 int route_add(void *arg, const struct prefix *prefix, uint32_t label);
@@ -175,9 +186,11 @@ void routes_free(struct kernel *kernel);
 /* entry.c */
 int entry_set(void *arg, const struct fib_entry *entry);
 int entry_remove(struct kernel *kernel, uint32_t label);
-int device_bind(void *arg, const struct link_id *device, uint32_t label,
+int device_bind(void *arg, const struct link_id *device,
+		const struct prefix *group, uint32_t label,
 		uint32_t inner_label);
-void device_unbind(void *arg, const struct link_id *device);
+void device_unbind(void *arg, const struct link_id *device,
+		   const struct prefix *group);
 
 /* context.c */
 bool is_service_next_hop(uint32_t id);
@@ -196,6 +209,8 @@ int module_remove(struct kernel *kernel, enum fib_kind kind, uint32_t id);
 int module_commit(struct kernel *kernel, struct genl_request *request,
 		  const char *what, uint32_t id);
 /* The same for a deletion, which succeeds if there is nothing to delete. */
+int module_commit_deletion(struct kernel *kernel, struct genl_request *request,
+			   const char *what, uint32_t id);
 int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 		  const char *what, uint32_t id);
 /* A link that has had a BFD session takes BFD in any case. */

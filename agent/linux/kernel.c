@@ -97,6 +97,8 @@ static void repair(struct kernel *kernel)
 	/* The table of links is not to be trusted until this has worked. */
 	if (kernel->rtnl_stale && monitor_resync(kernel))
 		return;
+	devices_are_possible(kernel, &kernel->settings, kernel->log);
+	devices_repair(kernel);
 	if (head_repair(kernel))
 		kernel_repair_later(kernel);
 	links_report(kernel);
@@ -231,11 +233,16 @@ int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 			   strerror(-err));
 		return err;
 	}
-	err = module_set_qos(kernel)	     ?:
-		      monitor_resync(kernel) ?:
-					       head_repair(kernel);
+	err = module_set_qos(kernel) ?: monitor_resync(kernel);
 	if (err)
 		return err;
+	if (!devices_are_possible(kernel, &kernel->settings, kernel->log))
+		return -EEXIST;
+	devices_repair(kernel);
+	err = head_repair(kernel);
+	if (err)
+		return err;
+	links_report(kernel);
 	warn_of_absent_interfaces(kernel);
 	events_watch(kernel);
 	ev_io_start(kernel->loop, &kernel->rtnl_watcher);
@@ -251,7 +258,8 @@ bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 			   "the TTL mode cannot change while rsvpted runs; restart it");
 		return false;
 	}
-	return head_name_is_free(kernel, settings.head_end_device, errors);
+	return head_name_is_free(kernel, settings.head_end_device, errors) &&
+	       devices_are_possible(kernel, &settings, errors);
 }
 
 void kernel_configure(struct kernel *kernel, struct kernel_settings settings)

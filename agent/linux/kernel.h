@@ -12,7 +12,7 @@
  *   dataplane.c          fib/'s operations, with entry.c and route.c
  *   context.c            service/'s operations
  *   link.c               struct link, which link_table.c finds
- *   head.c               keeps the head-end device
+ *   head.c               keeps the head-end device and the other lsp devices
  *   monitor.c, events.c  what rtnetlink and the module report
  *   survey.c, gateway.c  the routes of VRFs and tunnels, and who answers on them
  *   adopt.c, leftover.c  read what an earlier agent left
@@ -82,7 +82,7 @@ extern const struct context_ops kernel_context_ops;
  */
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 			   struct kernel_settings settings);
-/* Reports the present state, creates the head-end device, and starts watching. */
+/* Reports the present state, creates the lsp devices, and starts watching. */
 int kernel_start(struct kernel *kernel, const struct kernel_listener *listener,
 		 void *arg);
 /* Follows kernel_start(): hands over what an earlier agent left. Logs a failure. */
@@ -92,7 +92,7 @@ int kernel_inherit(struct kernel *kernel, struct fib *fib,
 bool kernel_accepts(struct kernel *kernel, struct kernel_settings settings,
 		    const struct logger *errors);
 void kernel_configure(struct kernel *kernel, struct kernel_settings settings);
-/* Removes everything that the agent put into the kernel. */
+/* Removes everything that the agent put into the kernel, except for "lsp-device". */
 void kernel_flush(struct kernel *kernel);
 /* Leaves the kernel forwarding. */
 void kernel_close(struct kernel *kernel);

@@ -13,7 +13,7 @@ struct feeder {
 	uint32_t label;
 	uint64_t cookie; /* of the label's entry */
 	int ifindex; /* 0 for a route */
-	struct prefix prefix;
+	struct prefix prefix; /* of a device: its groups, or unset */
 	bool released;
 };
 
@@ -42,16 +42,15 @@ int leftover_add_object(struct kernel *kernel, enum fib_kind kind, uint32_t id)
 
 static void release(struct kernel *kernel, struct feeder *feeder)
 {
-	const struct link *link = link_by_index(kernel, feeder->ifindex);
-
 	if (feeder->released)
 		return;
 	feeder->released = true;
 	if (!feeder->ifindex)
 		route_drop_inherited(kernel, &feeder->prefix);
-	else if (!link || !link->is_bound)
+	else
 		device_unbind(kernel,
-			      &(struct link_id){ .ifindex = feeder->ifindex });
+			      &(struct link_id){ .ifindex = feeder->ifindex },
+			      &feeder->prefix);
 }
 
 static int add_feeder(struct kernel *kernel, const struct feeder *feeder)
@@ -103,6 +102,29 @@ static int add_binding(struct kernel *kernel, struct attrs head, void *arg)
 	return add_feeder(kernel, &feeder);
 }
 
+static int add_channel(struct kernel *kernel, struct attrs channel, void *arg)
+{
+	struct feeder feeder = {
+		.label = attrs_u32(channel, MPLS_PROTECT_A_CHANNEL_LABEL),
+		.ifindex = attrs_u32(channel, MPLS_PROTECT_A_CHANNEL_IFINDEX),
+		.prefix.addr = attrs_addr(channel,
+					  MPLS_PROTECT_A_CHANNEL_PREFIX),
+		.prefix.len = attrs_u32(channel,
+					MPLS_PROTECT_A_CHANNEL_PREFIX_LEN),
+	};
+
+	return add_feeder(kernel, &feeder);
+}
+
+static int read_channels(struct kernel *kernel)
+{
+	int err = module_walk(kernel, MPLS_PROTECT_CMD_CHANNEL_GET, add_channel,
+			      NULL);
+
+	/* After an upgrade, the module may be older than the agent. */
+	return err == -EOPNOTSUPP ? 0 : err;
+}
+
 static int feeder_cmp(const void *a, const void *b)
 {
 	const struct feeder *x = a, *y = b;
@@ -117,6 +139,8 @@ int leftovers_read(struct kernel *kernel)
 	if (!err)
 		err = module_walk(kernel, MPLS_PROTECT_CMD_HEAD_GET,
 				  add_binding, NULL);
+	if (!err)
+		err = read_channels(kernel);
 	for (size_t i = 0; i < kernel->n_feeders && !err; i++)
 		if (kernel->feeders[i].label != LABEL_NONE)
 			err = find_entry(kernel, &kernel->feeders[i]);
@@ -142,6 +166,22 @@ void leftovers_follow_entry(struct kernel *kernel, uint32_t label,
 	while (feeder < kernel->feeders + kernel->n_feeders &&
 	       feeder->label == label)
 		release(kernel, feeder++);
+}
+
+/* One that overlaps would go on taking packets that are now another tunnel's. */
+void leftovers_follow_binding(struct kernel *kernel, int ifindex,
+			      const struct prefix *group)
+{
+	for (size_t i = 0; i < kernel->n_feeders; i++) {
+		struct feeder *feeder = &kernel->feeders[i];
+
+		if (feeder->ifindex != ifindex)
+			continue;
+		if (!memcmp(&feeder->prefix, group, sizeof(*group)))
+			feeder->released = true;
+		else if (groups_overlap(&feeder->prefix, group))
+			release(kernel, feeder);
+	}
 }
 
 static int disable_unused(struct kernel *kernel, struct attrs iface, void *arg)

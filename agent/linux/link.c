@@ -74,6 +74,7 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 	if (master && master != link->master && !link->state.in_vrf)
 		link->state.rsvp = false;
 	link->master = master;
+	link->group = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_GROUP));
 	link->table = info && link->state.kind == LINK_VRF ? vrf_table(info) : 0;
 }
 
@@ -299,6 +300,7 @@ void links_report(struct kernel *kernel)
 		link->changed = false;
 	}
 	head_check(kernel);
+	devices_check(kernel);
 }
 
 void links_free(struct kernel *kernel)

@@ -31,17 +31,24 @@ int module_commit(struct kernel *kernel, struct genl_request *request,
 	return report(kernel, genl_commit(&kernel->module, request), what, id);
 }
 
+int module_commit_deletion(struct kernel *kernel, struct genl_request *request,
+			   const char *what, uint32_t id)
+{
+	int err = genl_commit(&kernel->module, request);
+
+	/* A device takes its channels with it. */
+	if (err == -ENOENT || err == -ENODEV || !module_is_loaded(kernel))
+		return 0;
+	return report(kernel, err, what, id);
+}
+
 int module_delete(struct kernel *kernel, uint8_t command, int id_attr,
 		  const char *what, uint32_t id)
 {
 	struct genl_request request = genl_begin(&kernel->module, command);
-	int err;
 
 	genl_put_u32(&request, id_attr, id);
-	err = genl_commit(&kernel->module, &request);
-	if (err == -ENOENT || !module_is_loaded(kernel))
-		return 0;
-	return report(kernel, err, what, id);
+	return module_commit_deletion(kernel, &request, what, id);
 }
 
 int module_enable(struct kernel *kernel, int ifindex, bool takes_labels)

@@ -3,6 +3,8 @@
 #ifndef LINUX_SETTINGS_H
 #define LINUX_SETTINGS_H
 
+#include <net/if.h>
+
 #include "base/util.h"
 
 enum ttl_mode {
@@ -21,8 +23,17 @@ struct class_settings {
 	uint32_t priority;
 };
 
+/* An lsp device for the agent to create. */
+struct lsp_device_settings {
+	char name[IFNAMSIZ];
+	char vrf[IFNAMSIZ]; /* empty for the main table */
+	uint32_t mtu; /* 0 to leave it alone */
+};
+
 struct kernel_settings {
 	const char *head_end_device;
+	const struct lsp_device_settings *devices;
+	size_t n_devices;
 	uint32_t route_metric;
 	enum ttl_mode ttl_mode;
 	const struct class_settings *classes;

@@ -185,11 +185,22 @@ uint64_t device_id(const char *name)
 	return fingerprint(0, name, strlen(name));
 }
 
-static int bind_device(void *arg, const struct link_id *device, uint32_t label,
+static uint64_t binding_id(const struct link_id *device,
+			   const struct prefix *group)
+{
+	uint64_t id = device_id(device->name);
+
+	return addr_is_set(&group->addr) ?
+		       fingerprint(id, group, sizeof(*group)) :
+		       id;
+}
+
+static int bind_device(void *arg, const struct link_id *device,
+		       const struct prefix *group, uint32_t label,
 		       uint32_t inner_label)
 {
 	struct object *object = begin_set(arg, OBJECT_DEVICE,
-					  device_id(device->name));
+					  binding_id(device, group));
 
 	if (!object)
 		return -ENOSPC;
@@ -198,9 +209,10 @@ static int bind_device(void *arg, const struct link_id *device, uint32_t label,
 	return 0;
 }
 
-static void unbind_device(void *arg, const struct link_id *device)
+static void unbind_device(void *arg, const struct link_id *device,
+			  const struct prefix *group)
 {
-	remove_object(arg, OBJECT_DEVICE, device_id(device->name));
+	remove_object(arg, OBJECT_DEVICE, binding_id(device, group));
 }
 
 static void sweep(void *arg)

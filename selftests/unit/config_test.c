@@ -79,6 +79,8 @@ START_TEST(statements_fill_the_router)
 	ck_assert(config->daemon.ttl_mode == TTL_PIPE &&
 		  config->daemon.route_metric == 5);
 	ck_assert_str_eq(config->daemon.head_end_device, "te0");
+	ck_assert_str_eq(config->daemon.devices->vrf, "red");
+	ck_assert_uint_eq(config->daemon.devices->mtu, 1492);
 	ck_assert_int_eq(config->daemon.topology.kind, TOPOLOGY_FRR_ISIS);
 	ck_assert_str_eq(config->daemon.topology.socket_directory,
 			 in_folder("frr"));
@@ -158,7 +160,10 @@ START_TEST(a_leaf_reads_like_a_whole_tunnel)
 	ck_assert(tree->p2mp_id == UINT32_MAX && tree->n_leaves == 2);
 	t = &tree->common;
 	ck_assert(t->local_label == 800002 && t->n_routes == 1);
-	ck_assert(t->n_devices == 1 && t->devices->inner_label == 16);
+	ck_assert(t->n_devices == 3 && t->devices->inner_label == 16);
+	ck_assert(!addr_is_set(&t->devices[0].group.addr));
+	ck_assert_str_eq(prefix_str(&t->devices[1].group), "232.1.0.0/16");
+	ck_assert_uint_eq(t->devices[1].inner_label, 17);
 	ck_assert_uint_eq(config->core.tunnels[1].devices->inner_label,
 			  LABEL_NONE);
 	ck_assert(!addr_is_set(&tree->leaves[0].protection.backup_egress));

@@ -10,6 +10,7 @@
 struct bound_device {
 	LIST_ENTRY(bound_device) node;
 	struct link_id link;
+	struct prefix group;
 	uint32_t inner_label;
 	uint64_t epoch; /* of fib/, when it was bound */
 };
@@ -59,13 +60,20 @@ static int set_routes(struct core *core, struct tunnel *tunnel,
 	return last_err;
 }
 
+static bool is_for(const struct bound_device *bound,
+		   const struct device_settings *device)
+{
+	return !strcmp(bound->link.name, device->name) &&
+	       !memcmp(&bound->group, &device->group, sizeof(bound->group));
+}
+
 static bool is_wanted(struct core *core, const struct tunnel *tunnel,
 		      const struct bound_device *bound)
 {
 	const struct tunnel_settings *settings = tunnel->settings;
 
 	for (size_t i = 0; i < settings->n_devices; i++)
-		if (!strcmp(settings->devices[i].name, bound->link.name))
+		if (is_for(bound, &settings->devices[i]))
 			return settings->devices[i].inner_label ==
 				       bound->inner_label &&
 			       service_link(core->env.services, bound->link.name)
@@ -81,7 +89,8 @@ static void unbind_devices(struct core *core, struct tunnel *tunnel, bool all)
 		if (!all && is_wanted(core, tunnel, bound))
 			continue;
 		if (bound->link.kind == LINK_LSP)
-			fib_unbind_device(&core->owner, &bound->link);
+			fib_unbind_device(&core->owner, &bound->link,
+					  &bound->group);
 		LIST_REMOVE(bound, node);
 		free(bound);
 	}
@@ -99,7 +108,7 @@ static int bind_device(struct core *core, struct tunnel *tunnel,
 	int err = 0;
 
 	LIST_FOREACH(bound, &tunnel->devices, node)
-		if (!strcmp(bound->link.name, device->name))
+		if (is_for(bound, device))
 			break;
 	if (bound && bound->epoch == fib_epoch(core->fib))
 		return 0;
@@ -111,13 +120,15 @@ static int bind_device(struct core *core, struct tunnel *tunnel,
 		return -ENOMEM;
 	bound->epoch = fib_epoch(core->fib);
 	bound->link = service_link(core->env.services, device->name);
+	bound->group = device->group;
 	bound->inner_label = device->inner_label;
 	if (bound->link.kind == LINK_LSP)
-		err = fib_bind_device(&core->owner, &bound->link,
+		err = fib_bind_device(&core->owner, &bound->link, &bound->group,
 				      tunnel->entry.label, device->inner_label);
 	else
 		core_log(core, LOG_WARNING,
-			 "%s %s run: ip link add %s up type lsp", device->name,
+			 "%s %s run: ip link add %s up type lsp; or give it an lsp-device statement",
+			 device->name,
 			 bound->link.ifindex ?
 				 "is not an lsp device; rename it and" :
 				 "does not exist;",
