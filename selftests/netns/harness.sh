@@ -43,6 +43,8 @@ loss_everywhere()
 	assert_ge "${PROBE[max_gap_us]}" 250000
 	assert_le "${PROBE[max_gap_us]}" 350000
 	assert_fails "lost is '10'" assert_delivered 9
+	probe_run a b 192.0.2.2 -- --groups 7
+	assert_eq "${PROBE[lost_in_group]}" 2 "the most lost in one of seven groups"
 }
 
 duplicates()

@@ -23,6 +23,7 @@
 struct endpoint {
 	union {
 		struct sockaddr sa;
+		struct sockaddr_in in;
 		struct sockaddr_in6 in6;
 	};
 	socklen_t len;

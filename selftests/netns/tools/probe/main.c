@@ -18,10 +18,12 @@ static const char usage[] =
 	"  --quiet           do not announce the first packet\n"
 	"       probe receive [OPTION]...     reports at SIGTERM\n"
 	"  --group ADDRESS   join this multicast group, on the interface of --dev\n"
+	"  --source ADDRESS  join it for this source alone\n"
 	"  --sent-file FILE  the sender's output, so that loss at the end counts\n"
 	"  --linger MS       after SIGTERM, wait this long for stragglers (100)\n"
 	"  --json            report as JSON instead of key=value\n"
 	"both:\n"
+	"  --groups N        the packets take turns on N consecutive groups (1)\n"
 	"  --port N          UDP port (9000)\n"
 	"  --tag N           the stream; packets with another tag are foreign (0)\n"
 	"  --dev NAME        bind to this interface or VRF\n";
@@ -31,6 +33,7 @@ static const struct option long_options[] = {
 	{ "dev", required_argument, NULL, 'd' },
 	{ "fragment", no_argument, NULL, 'F' },
 	{ "group", required_argument, NULL, 'g' },
+	{ "groups", required_argument, NULL, 'G' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "linger", required_argument, NULL, 'l' },
 	{ "port", required_argument, NULL, 'p' },
@@ -66,6 +69,9 @@ static void set(struct probe_options *options, int key, const char *name)
 		break;
 	case 'g':
 		options->group = optarg;
+		break;
+	case 'G':
+		options->groups = parse_number(name, optarg, 1, UINT16_MAX);
 		break;
 	case 'j':
 		options->json = true;
@@ -120,6 +126,7 @@ int main(int argc, char **argv)
 	struct probe_options options = {
 		.port = "9000",
 		.count = 1000000,
+		.groups = 1,
 		.rate = 1000,
 		.size = 32,
 		.linger_ms = 100,

@@ -35,6 +35,7 @@ struct probe_options {
 	const char *sent_file;
 	uint64_t tag;
 	uint64_t count;
+	unsigned int groups;
 	unsigned int rate;
 	unsigned int size;
 	unsigned int size_max;
@@ -55,6 +56,16 @@ static inline uint64_t now_ns(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+static inline struct endpoint nth_group(struct endpoint group, unsigned int n)
+{
+	uint32_t *low = group.sa.sa_family == AF_INET ?
+				&group.in.sin_addr.s_addr :
+				&group.in6.sin6_addr.s6_addr32[3];
+
+	*low = htonl(ntohl(*low) + n);
+	return group;
 }
 
 void probe_send(const struct probe_options *options);

@@ -130,8 +130,27 @@ static uint64_t read_sent(const char *path, const struct account *account)
 	return sent;
 }
 
-static void report(const struct account *account, uint64_t sent, bool json)
+static uint64_t most_lost_in_a_group(const struct account *account,
+				     uint64_t sent, unsigned int groups)
 {
+	uint64_t most = 0;
+
+	for (unsigned int group = 0; group < groups; group++) {
+		uint64_t lost = 0;
+
+		for (uint64_t i = group; i < sent; i += groups)
+			lost += !(account->seen[i / 8] & 1 << i % 8);
+		if (lost > most)
+			most = lost;
+	}
+	return most;
+}
+
+static void report(const struct account *account,
+		   const struct probe_options *options)
+{
+	uint64_t sent = read_sent(options->sent_file, account);
+	bool json = options->json;
 	const struct {
 		const char *key;
 		uint64_t value;
@@ -140,6 +159,8 @@ static void report(const struct account *account, uint64_t sent, bool json)
 		{ "received", account->received },
 		{ "lost", sent - account->received },
 		{ "lost_at_end", sent - account->next },
+		{ "lost_in_group",
+		  most_lost_in_a_group(account, sent, options->groups) },
 		{ "duplicated", account->duplicated },
 		{ "reordered", account->reordered },
 		{ "foreign", account->foreign },
@@ -160,17 +181,25 @@ static void report(const struct account *account, uint64_t sent, bool json)
 	puts(json ? "}" : "");
 }
 
-static void join_group(int fd, const struct probe_options *options)
+static void join_group(int fd, const struct probe_options *options,
+		       struct endpoint group)
 {
-	struct endpoint group = parse_endpoint(options->group, options->port);
 	int level = group.sa.sa_family == AF_INET ? IPPROTO_IP : IPPROTO_IPV6;
-	struct group_req request = {};
+	/* It begins as a struct group_req does. */
+	struct group_source_req request = {};
+	int option = MCAST_JOIN_GROUP;
 
 	if (!options->device)
 		errx(EXIT_USAGE, "--group needs --dev");
-	request.gr_interface = if_nametoindex(options->device);
-	memcpy(&request.gr_group, &group.in6, group.len);
-	if (setsockopt(fd, level, MCAST_JOIN_GROUP, &request, sizeof(request)))
+	request.gsr_interface = if_nametoindex(options->device);
+	memcpy(&request.gsr_group, &group.in6, group.len);
+	if (options->source) {
+		struct endpoint source = parse_endpoint(options->source, "0");
+
+		memcpy(&request.gsr_source, &source.in6, source.len);
+		option = MCAST_JOIN_SOURCE_GROUP;
+	}
+	if (setsockopt(fd, level, option, &request, sizeof(request)))
 		err(EXIT_FAILURE, "join %s", options->group);
 }
 
@@ -187,8 +216,9 @@ static int open_receiver(const struct probe_options *options)
 	set_option(fd, IPPROTO_IP, IP_RECVTTL, 1);
 	set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, 1);
 	set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1);
-	if (options->group)
-		join_group(fd, options);
+	for (unsigned int i = 0; options->group && i < options->groups; i++)
+		join_group(fd, options,
+			   nth_group(parse_endpoint(options->group, "0"), i));
 	return fd;
 }
 
@@ -211,6 +241,6 @@ void probe_receive(const struct probe_options *options)
 	while (receive_one(socket.fd, options->tag, &account))
 		;
 
-	report(&account, read_sent(options->sent_file, &account), options->json);
+	report(&account, options);
 	free(account.seen);
 }

@@ -76,15 +76,16 @@ static void keep_time(const struct probe_options *options)
 /* A packet that the local stack refuses still counts as sent, and so as lost. */
 void probe_send(const struct probe_options *options)
 {
-	struct endpoint to = parse_endpoint(options->address, options->port);
+	struct endpoint first = parse_endpoint(options->address, options->port);
 	static uint8_t packet[PROBE_MAX_SIZE];
-	int fd = open_sender(options, &to);
+	int fd = open_sender(options, &first);
 	uint64_t sent = 0, refused = 0;
 	uint64_t start;
 
 	keep_time(options);
 	start = now_ns();
 	while (!probe_stopped) {
+		struct endpoint to = nth_group(first, sent % options->groups);
 		size_t size = fill(packet, options, sent);
 
 		if (sendto(fd, packet, size, MSG_DONTWAIT, &to.sa, to.len) < 0 &&
