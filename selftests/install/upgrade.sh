@@ -12,6 +12,13 @@
 
 readonly OLD=$WORK/old NEW=$WORK/new
 
+# 0.1.0 has no BFD Echo, and so no field by which to leave that out.
+bfd_is_fast()
+{
+	assert_output "up 3300 9900" query "$1" bfd '[.sessions[] | select(.echo | not) |
+		[.state, .tx_interval_us, .detect_time_us]] | unique | flatten[]'
+}
+
 # dpkg gets a /usr that it can write to, and a database without the host's packages.
 prepare()
 {

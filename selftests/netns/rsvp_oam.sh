@@ -143,21 +143,19 @@ odd_requests()
 	replies_are 3 udp
 }
 
-# The module on la is changed behind its agent's back. The labels are left in
-# la's own table, where they lead to the other VPN.
+# The module on la is changed behind its agent's back. A label that is deleted would
+# come back at once, so the missing one is one that l1 never had.
 backup_faults()
 {
 	local table
 
 	table=$(ns_exec la mpnl -f table,label dump label-get | awk '$2 == 1001 { print $1 }')
-	ns_exec la mpnl - <<-END
-		label-set table $table label 1001 leg { action deliver ifindex blue }
-		label-del table $table label 1002
-	END
+	ns_exec la mpnl - <<<"label-set table $table label 1001 leg { action deliver ifindex blue }"
 	says 3 "
 to-site2 +1001 +red +delivered +blue .* module differs from its agent
-to-site2 +1002 +blue +no-such-label .*
-LSPs: 1. Probes: 3. Faults: 2.$" r3 verify to-site2
+to-site2 +1002 +blue +delivered +blue .*
+LSPs: 1. Probes: 3. Faults: 1.$" r3 verify to-site2
+	says 3 "to-site2 +1003 +- +no-such-label .*Faults: 1.$" r3 verify to-site2 label 1003
 	blackhole la to-r3
 	says 3 "to-site2 +- +- +(no-reply|not-sent) " r3 verify to-site2 timeout 100
 	blackhole_end la

@@ -70,7 +70,7 @@ hand_edit_is_undone()
 	local context
 
 	context=$(query la context '.contexts[0].id')
-	ns_exec la mpnl label-del table "$context" label 1001
+	ns_exec la mpnl - <<<"label-set table $context label 1001 leg { action drop }"
 	wait_for 15 logged la "changed label 1001 in the module"
 	ctl la check >/dev/null
 }
@@ -209,7 +209,7 @@ run_case "la's agent stops" named "$LA" "kill -STOP ${PID[la]}" "kill -CONT ${PI
 run_case "la merges two VPNs" named "$LA reports: .*services blue and red are different VPNs" \
 	"ns_ip l1 route add vrf blue 198.18.1.0/24 via 172.16.1.2; la_has 'service blue vrf red;'" \
 	"la_has 'service blue;'"
-run_case "a context entry that was deleted by hand comes back" hand_edit_is_undone
+run_case "a context entry that was changed by hand is put right" hand_edit_is_undone
 run_case "sites that only l1 has are listed, and are no fault" some_sites_are_only_on_l1
 run_case "traffic counters, clear counters, show config and the proof's age" counters_and_config
 run_case "check finds MPLS input off, an unused LSP and a small MTU" check_names_causes
