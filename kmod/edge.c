@@ -183,12 +183,18 @@ static unsigned int post_routing(void *priv, struct sk_buff *skb,
 		[CONTROL_ECHO] = MPLS_PROTECT_DROP_OUTSIDER_ECHO,
 	};
 	enum control control = classify(skb, state->pf == NFPROTO_IPV4);
+	struct nf_hook_state known;
 	struct mpp_net *mn;
 
 	if (likely(control == CONTROL_NONE))
 		return NF_ACCEPT;
+	known = *state;
+	/* IPv4's multicast forwarding does not tell the hook where a packet came in. */
+	if (!known.in && state->pf == NFPROTO_IPV4 &&
+	    ipv4_is_multicast(ip_hdr(skb)->daddr))
+		known.in = dev_get_by_index_rcu(state->net, skb->skb_iif);
 	mn = mpp_net(state->net);
-	if (!must_stop(mn, skb, state, control))
+	if (!must_stop(mn, skb, &known, control))
 		return NF_ACCEPT;
 	mpp_count_drop(mn, reasons[control]);
 	return NF_DROP;

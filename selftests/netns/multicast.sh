@@ -133,8 +133,10 @@ near_the_mtu()
 
 sends_rsvp()
 {
-	ns_exec src frame ce-red --to 33:33:80:00:00:01 --src "${SOURCE[6]}" --dst "${GROUP[6]}" \
-		--protocol 46 --data 10010000ff000008
+	local -A link_address=([4]=01:00:5e:01:01:01 [6]=33:33:80:00:00:01)
+
+	ns_exec src frame ce-red --to "${link_address[$1]}" --src "${SOURCE[$1]}" \
+		--dst "${GROUP[$1]}" --protocol 46 --data 10010000ff000008
 }
 
 # The device's own binding has blue's label. Only a VPN's label keeps RSVP from the agents.
@@ -149,11 +151,15 @@ by_group()
 	E
 	defer mp head head-set ifindex tv-red label 501 inner-label 41
 	reaches red 6 blue
-	sends_rsvp
+	sends_rsvp 6
+	sends_rsvp 4
 	mp_is head drop.outsider-rsvp.packets 0 stats-get
 	mp head <<<"channel-set $channel label 500"
-	sends_rsvp
+	sends_rsvp 6
 	mp_is head drop.outsider-rsvp.packets 1 stats-get
+	mp head head-set ifindex tv-red label 500
+	sends_rsvp 4
+	mp_is head drop.outsider-rsvp.packets 2 stats-get
 	mp head <<<"channel-del $channel"
 }
 
