@@ -23,9 +23,10 @@ struct link_id {
 	enum link_kind kind;
 	/* Tells it from an earlier link with its index, which the module has let go of. */
 	uint32_t serial;
-	/* These two change with no word to those who hold a copy. */
+	/* These change with no word to those who hold a copy. */
 	int vrf; /* the ifindex of the one that it is enslaved to, or 0 */
 	uint32_t is_down;
+	uint32_t has_mroute; /* from it, to a link that is up */
 };
 
 struct interface_state {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Reads the routes that the status depends on: those of the VRFs that services lead
- * to, and those into the tunnels.
+ * to, those into the tunnels, and the multicast routes out of the trees.
  *
  * Events cannot keep a copy right, since IPv4 routes vanish with their link
  * unannounced, and BGP's would swamp the agent. So an event only rings a bell, and the
@@ -42,6 +42,8 @@ struct survey {
 	int family;
 	bool has_failed;
 	uint8_t *uses;
+	int *mrouted; /* the link from which each multicast route leads */
+	size_t n_mrouted;
 };
 
 struct hop {
@@ -98,10 +100,20 @@ static void note_way(struct survey *survey, const struct hop *hop,
 		 gateway_answers(survey->kernel, hop->ifindex, &gateway));
 }
 
+static bool is_multicast(int family)
+{
+	return family == RTNL_FAMILY_IPMR || family == RTNL_FAMILY_IP6MR;
+}
+
 static void note_hop(struct survey *survey, const struct hop *hop,
 		     struct vrf_route *route)
 {
-	if (survey->table)
+	const struct link_id *link = link_id_by_index(survey->kernel,
+						      hop->ifindex);
+
+	if (is_multicast(survey->family))
+		route->is_live |= link && !link->is_down;
+	else if (survey->table)
 		note_way(survey, hop, route);
 	else
 		note_use(survey, hop);
@@ -153,6 +165,43 @@ static int keep_route(struct vrf_routes *vrf, const struct vrf_route *route)
 	return 0;
 }
 
+static int on_mroute(void *arg, const struct nlmsghdr *message)
+{
+	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
+	struct survey *survey = arg;
+	struct vrf_route route = {};
+
+	if (rtm->rtm_family == survey->family)
+		note_hops(survey, message, &route);
+	if (!route.is_live)
+		return 0;
+	if (powerof2(survey->n_mrouted)) {
+		int *grown = reallocarray(survey->mrouted,
+					  MAX(2 * survey->n_mrouted, 1),
+					  sizeof(*grown));
+
+		if (!grown)
+			return -ENOMEM;
+		survey->mrouted = grown;
+	}
+	survey->mrouted[survey->n_mrouted++] =
+		(int)rtnl_u32(rtnl_attr(message, sizeof(*rtm), RTA_IIF));
+	return 0;
+}
+
+static void publish_mroutes(struct survey *survey)
+{
+	struct link *link;
+
+	RB_FOREACH(link, link_tree, &survey->kernel->links)
+		link->id.has_mroute = false;
+	for (size_t i = 0; i < survey->n_mrouted; i++) {
+		link = link_by_index(survey->kernel, survey->mrouted[i]);
+		if (link)
+			link->id.has_mroute = true;
+	}
+}
+
 static int on_route(void *arg, const struct nlmsghdr *message)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
@@ -190,8 +239,9 @@ static bool ask(struct survey *survey, int family)
 					      NLM_F_DUMP, &rtm, sizeof(rtm));
 
 	survey->family = family;
-	mnl_attr_put_u32(request, survey->table ? RTA_TABLE : RTA_OIF,
-			 survey->table ?: (uint32_t)survey->vrf.ifindex);
+	if (!is_multicast(family))
+		mnl_attr_put_u32(request, survey->table ? RTA_TABLE : RTA_OIF,
+				 survey->table ?: (uint32_t)survey->vrf.ifindex);
 	return !rtnl_send(&survey->dump);
 }
 
@@ -264,18 +314,23 @@ static void on_dump(struct ev_loop *loop, ev_io *watcher, int events)
 					     dump_watcher);
 	const struct kernel *kernel = survey->kernel;
 	bool done;
-	int err = rtnl_read(&survey->dump, on_route, survey, &done);
+	int err = rtnl_read(&survey->dump,
+			    is_multicast(survey->family) ? on_mroute : on_route,
+			    survey, &done);
 
 	/* A VRF has no table in a family until it has a route in it. */
 	survey->has_failed |= err && err != -ENOENT && err != -EOPNOTSUPP;
 	if (!done)
 		return;
-	if (survey->family == AF_INET) {
-		if (ask(survey, AF_INET6))
+	if (survey->family == AF_INET || survey->family == RTNL_FAMILY_IPMR) {
+		if (ask(survey, survey->family == AF_INET ? AF_INET6 :
+							    RTNL_FAMILY_IP6MR))
 			return;
 		survey->has_failed = true;
 	}
-	if (survey->table && !survey->has_failed)
+	if (is_multicast(survey->family) && !survey->has_failed)
+		publish_mroutes(survey);
+	else if (survey->table && !survey->has_failed)
 		kernel->listener->vrf_surveyed(kernel->listener_arg,
 					       &survey->vrf);
 	next_link(survey);
@@ -315,8 +370,12 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 	survey->has_failed = false;
 	survey->began_at = clock_now();
 	survey->vrf.ifindex = 0;
+	survey->n_mrouted = 0;
 	read_sysctls(survey->kernel);
-	next_link(survey);
+	if (ask(survey, RTNL_FAMILY_IPMR))
+		return;
+	survey->has_failed = true;
+	end(survey);
 }
 
 void survey_soon(void *kernel)
@@ -340,6 +399,7 @@ int survey_open(struct kernel *kernel)
 		RTNLGRP_IPV4_ROUTE,   RTNLGRP_IPV6_ROUTE,
 		RTNLGRP_NEXTHOP,      RTNLGRP_IPV4_NETCONF,
 		RTNLGRP_IPV6_NETCONF, RTNLGRP_MPLS_NETCONF,
+		RTNLGRP_IPV4_MROUTE,  RTNLGRP_IPV6_MROUTE,
 	};
 	struct survey *survey = calloc(1, sizeof(*survey));
 	int err;
@@ -376,5 +436,6 @@ void survey_close(struct kernel *kernel)
 	rtnl_close(&survey->dump);
 	free(survey->vrf.routes);
 	free(survey->uses);
+	free(survey->mrouted);
 	free(survey);
 }

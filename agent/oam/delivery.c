@@ -34,7 +34,7 @@ static enum outcome outcome_of(const struct echo_arrival *arrival)
 /* What the mirror meant the module to do with the probe's last label. */
 static struct context_target intention(const struct inquest *inquest,
 				       const struct context_status *context,
-				       char service[SERVICE_NAME_SIZE])
+				       struct delivery *delivery)
 {
 	size_t count = count_labels(inquest);
 	uint32_t label = received_lse(inquest, count - 1) >> MPLS_LS_LABEL_SHIFT;
@@ -44,11 +44,17 @@ static struct context_target intention(const struct inquest *inquest,
 	if (count > 1 && label &&
 	    services_next_context_label(inquest->services, context->id,
 					label - 1, &status) &&
-	    status.label == label && status.service[0]) {
-		memcpy(service, status.service, SERVICE_NAME_SIZE);
-		return status.target;
+	    status.label == label) {
+		if (!strcmp(status.state, "suppressed") &&
+		    inquest->arrival->is_dropped)
+			delivery->outcome = OUTCOME_IS_LEAF;
+		if (status.service[0]) {
+			memcpy(delivery->service, status.service,
+			       SERVICE_NAME_SIZE);
+			return status.target;
+		}
 	}
-	memcpy(service, context->default_service, SERVICE_NAME_SIZE);
+	memcpy(delivery->service, context->default_service, SERVICE_NAME_SIZE);
 	return context->fallback;
 }
 
@@ -60,6 +66,8 @@ static void describe(struct inquest *inquest,
 	struct context_target intended;
 
 	delivery->outcome = outcome_of(inquest->arrival);
+	if (context && context->suppressed && inquest->arrival->is_dropped)
+		delivery->outcome = OUTCOME_IS_LEAF;
 	if (delivery->outcome == OUTCOME_NO_LABEL ||
 	    delivery->outcome == OUTCOME_NO_DEFAULT)
 		return;
@@ -68,7 +76,7 @@ static void describe(struct inquest *inquest,
 		delivery->outcome = OUTCOME_DEVICE_DOWN;
 	if (!context)
 		return;
-	intended = intention(inquest, context, delivery->service);
+	intended = intention(inquest, context, delivery);
 	delivery->is_unintended =
 		delivery->outcome <= OUTCOME_NEIGHBOR &&
 		(intended.action == CONTEXT_DROP ||

@@ -77,6 +77,7 @@ enum outcome {
 	OUTCOME_NO_DEFAULT,
 	OUTCOME_DEVICE_DOWN,
 	OUTCOME_DROPPED,
+	OUTCOME_IS_LEAF, /* dropped, since the responder gets the tree as a leaf too */
 	N_OUTCOMES,
 };
 

@@ -203,7 +203,8 @@ static void read_delivery(struct reader *in, struct delivery *delivery)
 	size_t address_len;
 
 	delivery->outcome = take_number(in, 1);
-	delivery->outcome = MIN(delivery->outcome, OUTCOME_DROPPED);
+	if (delivery->outcome >= N_OUTCOMES)
+		delivery->outcome = OUTCOME_DROPPED;
 	delivery->is_unintended = take_number(in, 1);
 	take_text(in, delivery->service, sizeof(delivery->service));
 	take_text(in, delivery->device, sizeof(delivery->device));

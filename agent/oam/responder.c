@@ -61,8 +61,10 @@ static bool is_addressed(const struct inquest *inquest,
 		return false;
 	if (!addr_is_set(&id->addr))
 		return true;
-	return id->whole_path ? match->leads_to_leaf :
-				core_owns_address(inquest->core, &id->addr);
+	return id->whole_path ?
+		       match->leads_to_leaf :
+		       match->ends_leaf ||
+			       core_owns_address(inquest->core, &id->addr);
 }
 
 static bool labels_are(const struct inquest *inquest,

@@ -44,6 +44,7 @@ static const char *const outcome_names[N_OUTCOMES] = {
 	[OUTCOME_NO_DEFAULT] = "no-default",
 	[OUTCOME_DEVICE_DOWN] = "device-down",
 	[OUTCOME_DROPPED] = "dropped",
+	[OUTCOME_IS_LEAF] = "is-a-leaf",
 };
 
 static bool is_delivered(const struct delivery *delivery)
@@ -94,6 +95,9 @@ static const char *fault_of(const struct verify *verify,
 {
 	const char *service = verify->services[verify->at].service;
 
+	/* A probe stops at the device, and knows nothing of multicast routes. */
+	if (verify->step == STEP_BARE && verify->target.tree_fault[0])
+		return verify->target.tree_fault;
 	switch (delivery->outcome) {
 	case OUTCOME_NONE:
 		return "the backup egress answers, but does not say where it delivers";
@@ -137,7 +141,8 @@ static void start_labels(struct verify *verify)
 	verify->asks_primary = target->primary.label &&
 			       !target->label_names_service;
 	verify->step = STEP_LIST;
-	if (target->label_names_service && verify->delivers) {
+	if (target->label_names_service &&
+	    (verify->delivers || verify->has_faults)) {
 		verify->step = STEP_NEXT_LSP;
 	} else if (only) {
 		verify->services[0] = (struct service_label){ .label = only };
@@ -209,7 +214,8 @@ static void answered(struct run *run, const struct echo *reply,
 	}
 	report(verify, outcome_names[delivery->outcome], delivery,
 	       fault_of(verify, delivery, why));
-	verify->delivers |= is_delivered(delivery);
+	verify->delivers |= is_delivered(delivery) ||
+			    delivery->outcome == OUTCOME_IS_LEAF;
 	if (verify->step == STEP_BARE)
 		start_labels(verify);
 	else
@@ -250,6 +256,14 @@ static void proceed(struct run *run)
 				       "probes", verify->probes, "faults",
 				       verify->faults, "passed",
 				       verify->lsps && !verify->faults));
+		return;
+	}
+	/* It has no entry for such a backup, and so would not answer. */
+	if (target->ends_at_leaf) {
+		report(verify, outcome_names[OUTCOME_IS_LEAF], NULL, NULL);
+		verify->delivers = true;
+		verify->step = STEP_NEXT_LSP;
+		run_pause(run);
 		return;
 	}
 	if (verify->step == STEP_LIST) {

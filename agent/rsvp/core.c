@@ -184,6 +184,7 @@ struct core *core_new(const struct core_env *env,
 		return NULL;
 	}
 	tunnels_apply_settings(core);
+	oob_mappings_changed(core);
 	return core;
 }
 
@@ -301,7 +302,7 @@ void core_configure(struct core *core, usec_t now,
 	shared_review_own(core);
 	peers_apply_settings(core->speaker);
 	neighbors_wake(core->speaker);
-	lsps_wake(core);
+	oob_mappings_changed(core);
 }
 
 void core_set_ted(struct core *core, const struct ted *ted)

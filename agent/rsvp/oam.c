@@ -44,9 +44,13 @@ struct fec_match core_match_fec(struct core *core, const struct lsp_key *fec,
 			continue;
 		match.is_known = true;
 		match.has_label |= has_label(lsp, label);
-		if (lsp->egress)
+		if (lsp->egress && addr_is_local(core->speaker, destination))
 			match.leaf = *destination;
+		else if (lsp->egress && !addr_is_set(&match.leaf))
+			match.leaf = *router_id(core->speaker,
+						destination->family);
 		if (addr_equal(destination, leaf)) {
+			match.ends_leaf |= !!lsp->egress;
 			match.leads_to_leaf = true;
 			match.next_hop = lsp->next_hop;
 		}
@@ -174,6 +178,10 @@ bool core_next_backup_target(struct core *core, const char *name,
 			continue;
 		target->label_names_service = path_label_names_service(&path);
 		aim_at_backup(core, lsp, target);
+		if (lsp->sub_lsp && !target->problem)
+			target->ends_at_leaf =
+				plr_examine_tree(core, lsp->plr,
+						 target->tree_fault);
 		return true;
 	}
 	return false;

@@ -12,6 +12,7 @@ struct fec_match {
 	struct addr leaf; /* under which address it ends here, if it does */
 	/* For the leaf that was asked about. */
 	bool leads_to_leaf;
+	bool ends_leaf; /* its sub-LSP ends here, perhaps in that router's place */
 	struct addr next_hop;
 };
 
@@ -58,6 +59,8 @@ struct probe_target {
 	struct probe_route primary; /* label 0 if there is none */
 	struct addr backup_egress;
 	bool label_names_service;
+	bool ends_at_leaf; /* it is a sub-LSP to a router that has the tree anyway */
+	char tree_fault[REASON_SIZE]; /* why that router would not deliver it, or empty */
 };
 
 /*

@@ -155,6 +155,15 @@ static const struct tunnel *next_idle_tunnel(struct core *core,
 	return tunnel;
 }
 
+/* It carries nothing, and its leaf's status tells how it fares. */
+static bool is_trial(const struct lsp *lsp)
+{
+	const struct leaf_choice *choice =
+		lsp->ingress ? lsp->ingress->tunnel->choice : NULL;
+
+	return choice && choice->trial == lsp;
+}
+
 bool core_next_lsp(struct core *core, struct lsp_cursor *cursor,
 		   struct lsp_status *status)
 {
@@ -172,7 +181,7 @@ bool core_next_lsp(struct core *core, struct lsp_cursor *cursor,
 		*cursor = (struct lsp_cursor){ .past_tunnels = true };
 	}
 	lsp = lsp_from(core, &cursor->last);
-	if (lsp && !lsp_key_cmp(&lsp->key, &cursor->last))
+	while (lsp && (!lsp_key_cmp(&lsp->key, &cursor->last) || is_trial(lsp)))
 		lsp = RB_NEXT(lsp_tree, &core->lsps, lsp);
 	if (!lsp)
 		return false;

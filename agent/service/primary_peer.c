@@ -65,6 +65,8 @@ void primary_peer_configure(struct primary_peer *primary,
 	}
 	if (primary->settings->mode != MIRROR_STREAM) {
 		primary_peer_forget_refusals(primary);
+		primary->lists_trees = false;
+		tree_list_sweep(primary, true);
 		/* In band, inherited labels wait for the next copy. */
 		if (!primary->unheard || primary->settings->mode == MIRROR_OFF)
 			context_labels_sweep(primary);
@@ -77,6 +79,7 @@ void primary_peer_configure(struct primary_peer *primary,
 }
 
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
+					enum health_scope scope,
 					struct service_health *health)
 {
 	const struct mirror_peer *peer = &primary->peer;
@@ -104,7 +107,7 @@ enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
 	trouble = in_band_import_health(primary, name, health);
 	if (trouble == TROUBLE_NONE)
 		trouble = mirror_table_health(health, "this router", name,
-					      &primary->counts,
+					      &primary->counts, scope,
 					      primary->unmapped_service);
 	if (trouble == TROUBLE_UNMAPPED && primary->targets_differ)
 		return service_health_set(
@@ -163,7 +166,8 @@ static void run(struct primary_peer *primary)
 	if (primary->peer.trouble != TROUBLE_FAILED ||
 	    kernel_is_current(primary))
 		mirror_peer_set_health(&primary->peer,
-				       primary_peer_health(primary, &health),
+				       primary_peer_health(primary, FOR_OPERATOR,
+							   &health),
 				       &health);
 }
 

@@ -71,15 +71,17 @@ bool service_primary_differs(struct services *services,
 
 	if (!primary)
 		return false;
-	if (lsp->is_p2mp) {
-		table = context_table_of_lsp(primary, lsp);
-		return table && (table->users || !LIST_EMPTY(&table->claims)) &&
-		       means_another(&table->binding, table->definition,
+	table = lsp->is_p2mp ? context_table_of_lsp(primary, lsp) : NULL;
+	if (table &&
+	    (table->users || table->is_listed || !LIST_EMPTY(&table->claims)))
+		return means_another(&table->binding, table->definition,
 				     service, own);
-	}
+	if (lsp->is_p2mp && addr_is_set(&lsp->destination))
+		return false;
 	for (entry = context_label_from(primary, 0); entry;
 	     entry = context_label_next(entry))
 		if (entry->tree && !session_cmp(entry->tree, lsp) &&
+		    !(entry->is_leaf && entry->state == BINDING_STALE) &&
 		    means_another(&entry->binding, entry->definition, service,
 				  own))
 			return true;
@@ -95,9 +97,18 @@ bool service_backup_health(struct services *services,
 
 	health->ok = true;
 	if (backup)
-		backup_peer_health(backup, health);
+		backup_peer_health(backup, FOR_LSP, health);
 	return addr_is_set(backup_egress) ? !!backup :
 					    services->settings.n_backups;
+}
+
+void service_backup_tree_health(struct services *services,
+				const struct addr *backup_egress,
+				const struct session *tree,
+				struct tree_health *health)
+{
+	trees_reported(services, backup_peer_find(services, backup_egress),
+		       tree, health);
 }
 
 const struct service_findings *service_own_findings(struct services *services)
@@ -165,6 +176,51 @@ int service_get_context(struct services *services,
 			 context);
 }
 
+int service_get_tree_context(struct services *services,
+			     const struct addr *primary_egress,
+			     const struct session *sub_lsp, bool is_mapped,
+			     uint32_t *context)
+{
+	struct primary_peer *primary = primary_peer_find(services,
+							 primary_egress);
+	struct session tree = session_of_tree(sub_lsp);
+	const struct session *name = is_mapped ? &tree : sub_lsp;
+	struct context_table *table;
+
+	if (!primary || primary->removed)
+		return -ENOENT;
+	table = context_table_of_lsp(primary, name);
+	if (is_mapped && (!table || table->binding.kind != BINDING_SERVICE))
+		return -ENODATA;
+	table = table ?: context_table_create(primary, name);
+	if (!table)
+		return -ENOMEM;
+	table->tree = tree;
+	if (!is_mapped)
+		table->binding = binding_of(NULL, PAYLOAD_ANY_IP);
+	/* It has no labels, so none has to arrive first. */
+	table->users++;
+	context_table_update(table);
+	context_tables_write(primary, false);
+	if (table->write_state != WRITE_DONE) {
+		context_table_put(table);
+		return -EAGAIN;
+	}
+	*context = table->id;
+	return 0;
+}
+
+int service_context_device(struct services *services, uint32_t context)
+{
+	const struct context_table *table = context_table_find(services,
+							       context);
+
+	return table && table->for_backup_lsp &&
+			       table->written.action == CONTEXT_DELIVER ?
+		       table->written.ifindex :
+		       -1;
+}
+
 int service_get_root_context(struct services *services, const struct addr *root,
 			     uint32_t *context)
 {
@@ -198,7 +254,7 @@ void service_context_health(struct services *services,
 							       primary_egress);
 
 	if (primary)
-		primary_peer_health(primary, health);
+		primary_peer_health(primary, FOR_LSP, health);
 	else
 		service_health_set(health, TROUBLE_INCOMPLETE,
 				   "%s is not configured as a primary-egress",

@@ -36,6 +36,28 @@ struct own_leaf {
 	bool upstream_labels;
 };
 
+/* Where this router delivers a tree, whether or not that is signalled. */
+struct tree_mapping {
+	struct session tree;
+	char service[SERVICE_NAME_SIZE];
+	char device[IFNAMSIZ]; /* empty for the main table */
+	enum payload payload;
+	bool upstream_labels; /* instead of @device */
+};
+
+/* The mirror carries these numbers. */
+enum tree_state {
+	TREE_UNKNOWN, /* no fault is known, and multicast routes do not apply */
+	TREE_DROPPED,
+	TREE_UNROUTED, /* it reaches a device from which no multicast route leads */
+	TREE_ROUTED,
+};
+
+struct tree_health {
+	enum tree_state state;
+	char reason[REASON_SIZE]; /* a clause, if it is dropped or unrouted */
+};
+
 /* Whether the mirror does its part, and if not, a clause that says why. */
 struct service_health {
 	bool ok;
@@ -48,6 +70,7 @@ struct service_findings {
 	/* Of the ways to the customers' sites, which no tree depends on. */
 	struct service_health sites;
 	uint32_t digest; /* of the labels of all services */
+	uint32_t trees; /* changes with the health of any tree */
 
 	/* On a primary egress. */
 	bool has_kernel_labels;
@@ -101,6 +124,11 @@ bool service_backup_health(struct services *services,
 			   struct service_health *health);
 /* Whether this router can deliver its own services. */
 const struct service_findings *service_own_findings(struct services *services);
+/* What @backup_egress says of @tree. If that is unknown, the worst that any says. */
+void service_backup_tree_health(struct services *services,
+				const struct addr *backup_egress,
+				const struct session *tree,
+				struct tree_health *health);
 /*
  * Writes all labels, for a backup egress that gets them in band, and
  * returns the length: a multiple of four. Equal labels give equal bytes.
@@ -141,6 +169,19 @@ bool service_primary_of(struct services *services, const struct addr *shared,
 int service_get_context(struct services *services,
 			const struct addr *primary_egress,
 			const struct session *backup, uint32_t *context);
+/*
+ * The same for a sub-LSP that ends here in place of @primary_egress. -ENODATA if
+ * it @is_mapped out of band, and that router is not known to map its tree.
+ */
+int service_get_tree_context(struct services *services,
+			     const struct addr *primary_egress,
+			     const struct session *sub_lsp, bool is_mapped,
+			     uint32_t *context);
+/* Of the tree that the table stands for, if it stands for one. */
+void service_context_tree_health(struct services *services, uint32_t context,
+				 struct tree_health *health);
+/* The ifindex to which that table delivers, 0 for the main table, or else -1. */
+int service_context_device(struct services *services, uint32_t context);
 void service_put_context(struct services *services, uint32_t context);
 /*
  * The table in which to look up the next label. That is @context,
@@ -167,6 +208,13 @@ void service_standby_findings(struct services *services,
 			      struct service_findings *findings);
 
 /* On any leaf. */
+
+/* Copies all of them, for the backup egresses. After a failure there are none. */
+int service_set_trees(struct services *services,
+		      const struct tree_mapping *mappings, size_t count);
+void service_own_tree_health(struct services *services,
+			     const struct tree_mapping *mapping,
+			     struct tree_health *health);
 
 /* As service_get_context(), for the labels that the tunnel root @root assigns. */
 int service_get_root_context(struct services *services, const struct addr *root,

@@ -44,6 +44,7 @@ void services_destroy(struct services *services)
 	review_destroy(services);
 	permanence_release(&services->permanence);
 	free(services->targets);
+	free(services->trees);
 	services_settings_release(&services->settings);
 	free(services);
 }

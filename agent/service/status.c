@@ -45,7 +45,7 @@ static bool next_backup(const struct services *services,
 	describe_peer(status, &best->peer, &best->settings->auth, &best->report,
 		      best->acknowledged);
 	status->unpinned = services->n_unpinned;
-	backup_peer_health(best, &status->health);
+	backup_peer_health(best, FOR_OPERATOR, &status->health);
 	return true;
 }
 
@@ -68,7 +68,7 @@ static bool next_primary(const struct services *services,
 		status->authenticated = false;
 	}
 	status->unpinned = best->n_unpinned;
-	primary_peer_health(best, &status->health);
+	primary_peer_health(best, FOR_OPERATOR, &status->health);
 	return true;
 }
 
@@ -104,9 +104,14 @@ bool services_next_context(const struct services *services, uint32_t after,
 {
 	const struct context_table *table;
 
-	table = after < UINT32_MAX ? table_from(services, after + 1) : NULL;
-	if (!table)
-		return false;
+	/* That of a tree is of no interest until a sub-LSP uses it. */
+	do {
+		table = after < UINT32_MAX ? table_from(services, after + 1) :
+					     NULL;
+		if (!table)
+			return false;
+		after = table->id;
+	} while (table->is_listed && !table->users);
 	*status = (struct context_status){
 		.id = table->id,
 		.primary_egress = table->primary->peer.address,

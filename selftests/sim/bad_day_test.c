@@ -156,6 +156,25 @@ START_TEST(a_sero_for_another_router_passes_unread)
 }
 END_TEST
 
+START_TEST(two_drained_routers_do_not_take_turns)
+{
+	sim_begin(AF_INET);
+	sim_link("r1", "r2", 10);
+	sim_link("r1", "r3", 10);
+	sim_link("r2", "r4", 10);
+	sim_link("r3", "r4", 10);
+	sim_start();
+	core_drain(sim_core("r2"), true);
+	core_drain(sim_core("r3"), true);
+	ck_assert_pstr_eq(sim_reload("r1", "lsp t { to $r4; local-label %d; }",
+				     LAB_LABEL),
+			  NULL);
+	sim_run(SEC);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "r4 main");
+	ck_assert_uint_le(sim_count("r1", NULL, RSVP_PATH), 10);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("bad_day");
@@ -171,6 +190,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases,
 			    a_strict_hop_is_refused_where_it_is_no_neighbour, 0,
 			    2);
+	tcase_add_test(cases, two_drained_routers_do_not_take_turns);
 	tcase_add_test(cases, a_sero_for_another_router_passes_unread);
 	suite_add_tcase(suite, cases);
 	return suite;

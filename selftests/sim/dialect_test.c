@@ -349,10 +349,7 @@ START_TEST(a_list_is_translated_where_its_dialect_ends)
 }
 END_TEST
 
-/*
- * Such a SERO asks for nothing: it says that its last hop stands in for l1. It
- * must follow la's sub-LSP, although l1 is a leaf of the same Path.
- */
+/* Such a SERO asks for nothing: it says that its last hop stands in for l1. */
 START_TEST(a_stand_in_keeps_its_sero)
 {
 	const char *rfc8400 = PER_FAMILY(
@@ -368,15 +365,14 @@ START_TEST(a_stand_in_keeps_its_sero)
 	tree_lab_begin(families[_i % 2]);
 	if (_i / 2 < 3)
 		sim_interfaces(NULL, dialects[_i / 2]);
-	sim_config("la", MAP_TO_RED);
-	tree_lab_start(MAPPED "leaf $la; leaf $l1;", "red");
-	inject_edited("r1", "r2", sim_last("r1", "r2", RSVP_PATH), CLASS_NULL,
-		      bytes_of(sero));
-	/* Two links on, and before la's answer can change anything. */
-	sim_run(2 * MSEC);
+	tree_lab_start(MAPPED "egress-protection { } leaf $l2;", "red");
+	sim_kill("l1");
+	sim_converge();
+	tree_lab_reload(MAPPED
+			"egress-protection { } leaf $l2; leaf $l1 { backup-egress $la; }");
+	sim_run(10 * SEC);
+	assert_leaves("l2 la");
 	ck_assert_str_eq(last("r3", "la", RSVP_PATH, 200, 1), hex(sero + 8));
-	ck_assert_str_eq(last("r3", "l1", RSVP_PATH, 200, 1), "");
-	ck_assert_str_eq(last_list("r3", "la"), "");
 }
 END_TEST
 

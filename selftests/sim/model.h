@@ -201,6 +201,12 @@ static inline uint64_t table_entry_id(uint32_t context, uint32_t label)
 /* monitors.c */
 usec_t monitors_run(void);
 
+/* The side whose legs forward. */
+static inline enum fib_side group_side(const struct object *group)
+{
+	return group->mode == GROUP_FORCED ? SIDE_BACKUP : group->active;
+}
+
 /* traffic.c */
 struct delivery {
 	struct router *router; /* where the packet ended, or was lost */

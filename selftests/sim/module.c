@@ -285,15 +285,17 @@ static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
 			     table_entry_id(context, label));
 }
 
-static struct link_id vrfs[] = { { RED_IFINDEX, "red", LINK_VRF, 1, 0, false },
-				 { BLUE_IFINDEX, "blue", LINK_VRF, 2, 0,
-				   false } };
+static struct link_id vrfs[] = {
+	{ RED_IFINDEX, "red", LINK_VRF, 1, 0, false, true },
+	{ BLUE_IFINDEX, "blue", LINK_VRF, 2, 0, false, true }
+};
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {
 	const struct router *router = arg;
 
 	vrfs[0].is_down = router->faults[VRF_DOWN];
+	vrfs[0].has_mroute = !router->faults[NO_MROUTE];
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (vrfs[i].ifindex == ifindex)
 			return &vrfs[i];
@@ -303,7 +305,8 @@ static const struct link_id *link_by_index(void *arg, int ifindex)
 /* Any other name is that of an lsp device, unless it is "missing". */
 static const struct link_id *link_by_name(void *arg, const char *name)
 {
-	static struct link_id device = { LSP_IFINDEX, "", LINK_LSP, 3, 0, false };
+	static struct link_id device = { LSP_IFINDEX, "",    LINK_LSP, 3,
+					 0,	      false, true };
 
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (!strcmp(vrfs[i].name, name))

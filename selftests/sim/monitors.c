@@ -166,6 +166,17 @@ void sim_set_mode(const char *name, enum group_mode mode)
 	sim.changed = true;
 }
 
+void sim_force(const char *name, uint32_t group, bool is_forced)
+{
+	struct router *router = router_named(name);
+	struct object *object = object_find(router, FIB_GROUP, group);
+
+	object->mode = is_forced ? GROUP_FORCED : GROUP_AUTO;
+	fib_group_has_mode(router->fib, group, object->mode);
+	router->due = 0;
+	sim.changed = true;
+}
+
 usec_t monitors_run(void)
 {
 	usec_t next = NEVER, due;

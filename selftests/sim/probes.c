@@ -31,7 +31,8 @@ static bool answers_echo(const struct router *router, const struct lsp_key *fec,
 	if (!router->core || router->frozen || router->faults[FILTERS_ECHO])
 		return false;
 	if (fec->session.is_p2mp &&
-	    !core_owns_address(router->core, destination))
+	    !core_owns_address(router->core, destination) &&
+	    !core_match_fec(router->core, fec, 0, destination).ends_leaf)
 		return false;
 	return core_match_fec(router->core, fec, 0, destination).leaf.family ||
 	       (context &&

@@ -84,6 +84,7 @@ enum router_fault {
 	NO_ROUTE_TO_SITE,
 	SITE_BEHIND_BACKBONE,
 	VRF_DOWN,
+	NO_MROUTE,
 	NO_FORWARDING,
 	NO_MPLS_INPUT,
 	FILTERS_ECHO,
@@ -96,6 +97,8 @@ void sim_claim_bfd(const char *name, enum bfd_claim claim);
 void sim_set_fault(const char *name, enum router_fault fault, bool is_present);
 /* As the operator does, for every group of that router. */
 void sim_set_mode(const char *name, enum group_mode mode);
+/* Or of one group, which must have a backup egress. */
+void sim_force(const char *name, uint32_t group, bool is_forced);
 /* The probes of either kind that any router has sent since the last call. */
 unsigned int sim_count_probes(void);
 /* Silently, as a firewall would. */

@@ -162,7 +162,7 @@ static bool step(struct packet *packet)
 
 		copy.steps++;
 		if (leg->group &&
-		    object_find(router, FIB_GROUP, leg->group)->active !=
+		    group_side(object_find(router, FIB_GROUP, leg->group)) !=
 			    leg->side)
 			continue;
 		if (follow_leg(&copy, leg))

@@ -173,7 +173,8 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 	bool planned = tunnel_plan(core, tunnel, &plan, why);
 	bool works = tunnel->current && !tunnel->current->ingress->failed;
 
-	if (!planned && tunnel->n_avoided && !works) {
+	/* One that is under way is not replaced, or two drained routers would take turns. */
+	if (!planned && tunnel->n_avoided && !works && !tunnel->next) {
 		tunnel->n_avoided = 0;
 		planned = tunnel_plan(core, tunnel, &plan, why);
 	}
@@ -182,7 +183,7 @@ static void seek_route(struct core *core, struct tunnel *tunnel)
 		/* Only a change can bring a route, and it will wake us. */
 		if (!tunnel->n_avoided)
 			tunnel_note_problem(core, tunnel, why);
-		tunnel->retry_at = tunnel->current ? 0 : NEVER;
+		tunnel->retry_at = tunnel->current || tunnel->next ? 0 : NEVER;
 		tunnel->resignal = false;
 		return;
 	}
@@ -306,6 +307,8 @@ void tunnel_drop_lsps(struct core *core, struct tunnel *tunnel)
 	tunnel_lsp_drop(core, &tunnel->next);
 	tunnel_lsp_drop(core, &tunnel->current);
 	tunnel_lsp_drop(core, &tunnel->old);
+	if (tunnel->choice)
+		tunnel_lsp_drop(core, &tunnel->choice->trial);
 }
 
 void tunnel_delete(struct core *core, struct tunnel *tunnel)

@@ -31,6 +31,7 @@ struct route_plan {
 	struct cspf_hop hops[ROUTE_MAX_HOPS]; /* a router may be unset */
 	uint32_t loose; /* a bit for each hop */
 	bool is_known; /* every hop is strict and in the topology */
+	bool stands_in; /* it leads to the backup egress of a leaf */
 };
 
 /* Only proof.c writes it. */
@@ -56,7 +57,14 @@ struct ingress {
 	bool failed;
 	bool carried_refusal; /* of the backup, by its primary egress */
 	bool is_known;
+	bool stands_in;
 	uint32_t loose;
+	/* p2mp/stand_in.c: what the Resv with that fingerprint says. */
+	uint64_t judged_for;
+	uint8_t leaf_state;
+	bool is_learnt_from;
+	struct addr *via; /* the route of its S2L backup, if we chose it; owned */
+	size_t n_via;
 	size_t n_hops;
 	struct cspf_hop hops[];
 };
@@ -77,6 +85,7 @@ struct tunnel {
 	const struct tunnel_settings *settings;
 	struct backup *backup; /* NULL for a configured tunnel */
 	struct p2mp_head *head; /* if it is, or is a leaf of, a P2MP tunnel */
+	struct leaf_choice *choice; /* if it is a leaf */
 	const char *problem;
 
 	struct lsp *current; /* is up, and carries the traffic */
@@ -157,6 +166,8 @@ bool tunnel_next_has_failed(struct core *core, struct task *task,
 bool tunnel_lsp_is_suspect(const struct lsp *lsp);
 /* Probes such an LSP until one passes, and meanwhile seeks another route. */
 void tunnel_review_suspect(struct core *core, struct tunnel *tunnel);
+/* The flags "available" and "in use" of its egress's protection. It must be up. */
+uint8_t tunnel_lsp_protection_flags(const struct lsp *lsp);
 /* Whether @next, which is up, should wait to be as well protected as @current. */
 bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
 				  const struct lsp *current,
@@ -203,6 +214,9 @@ void setup_queue_leave(struct core *core, struct tunnel *tunnel);
 /* In tunnel_route.c. */
 bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
 		 struct route_plan *plan, char why[REASON_SIZE]);
+/* The same to the backup egress of a leaf, whatever path the leaf has. */
+bool tunnel_plan_stand_in(const struct core *core, const struct tunnel *leaf,
+			  struct route_plan *plan, char why[REASON_SIZE]);
 
 /* In tunnel_path.c. */
 

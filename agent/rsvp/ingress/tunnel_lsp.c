@@ -4,6 +4,7 @@
 
 #include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/shared.h"
 #include "rsvp/protect/status.h"
@@ -27,6 +28,7 @@ struct ingress *tunnel_lsp_create(struct core *core, struct tunnel *tunnel,
 	ingress->started_at = core->tasks->now;
 	ingress->up_at = NEVER;
 	ingress->is_known = plan->is_known;
+	ingress->stands_in = plan->stands_in;
 	ingress->loose = plan->loose;
 	ingress->n_hops = plan->n_hops;
 	memcpy(ingress->hops, plan->hops, size);
@@ -223,6 +225,8 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 		tunnel->backup->has_re_merged = true;
 		backup_wake_users(core, tunnel->backup);
 	}
+	if (is_routing && tunnel->head && error->value == ROUTING_RE_MERGE)
+		tunnel->head->has_re_merged = true;
 	if ((is_routing || error->code == ERROR_ADMISSION ||
 	     error->code == ERROR_POLICY) &&
 	    lsp != tunnel->old)
@@ -267,6 +271,15 @@ static bool lacks_attribute(const struct tunnel *tunnel, const struct lsp *lsp,
 	return missing;
 }
 
+/* Another make of router may end an LSP where its route ends, as one of its own. */
+static bool is_confirmed_stand_in(const struct lsp *lsp)
+{
+	struct sero sero;
+
+	return reservation_sero(transit_reservation(lsp), &sero) &&
+	       sero_is_of_stand_in(&sero);
+}
+
 /* Judges an LSP that has been up, or has had an error. */
 static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 			const struct lsp *lsp, char why[REASON_SIZE])
@@ -279,6 +292,12 @@ static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 	}
 	if (tunnel->backup)
 		return backup_rejects(core, tunnel->backup, lsp, why);
+	if (stands_in(lsp) && !is_confirmed_stand_in(lsp)) {
+		snprintf(why, REASON_SIZE,
+			 "%s does not confirm that it stands in",
+			 addr_str(&tunnel->choice->backup_egress));
+		return true;
+	}
 	if (!tunnel->head && !tunnel->settings->is_anycast &&
 	    shared_rejects(core, lsp, why))
 		return true;
@@ -287,7 +306,7 @@ static bool is_unusable(struct core *core, const struct tunnel *tunnel,
 	       lsp->ingress->signature == tunnel_signature(core, lsp->ingress);
 }
 
-static uint8_t protection_flags(const struct lsp *lsp)
+uint8_t tunnel_lsp_protection_flags(const struct lsp *lsp)
 {
 	struct rro_hop egress;
 
@@ -396,8 +415,9 @@ bool tunnel_lsp_awaits_protection(struct core *core, struct task *task,
 				  const struct lsp *current,
 				  const struct lsp *next)
 {
-	return protection_flags(current) == RRO_PROTECTION_AVAILABLE &&
-	       (!protection_flags(next) ||
+	return tunnel_lsp_protection_flags(current) ==
+		       RRO_PROTECTION_AVAILABLE &&
+	       (!tunnel_lsp_protection_flags(next) ||
 		(is_protected(core, current) && !is_protected(core, next))) &&
 	       !task_due(task, next->ingress->up_at + PROTECTION_WAIT);
 }

@@ -7,6 +7,7 @@
 #include <net/ethernet.h>
 
 #include "rsvp/lsp/transit.h"
+#include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
 
 #define SMALLEST_PACKET 20
@@ -116,8 +117,11 @@ static void find_last_routers(const struct ingress *ingress, struct span rro,
 }
 
 static void put_primary_sero(struct writer *writer,
-			     const struct ingress *ingress, struct span rro)
+			     const struct ingress *ingress,
+			     const struct lsp *lsp)
 {
+	const struct reservation *resv = lsp ? transit_reservation(lsp) : NULL;
+	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
 	const struct egress_protection_settings *wish =
 		&ingress->tunnel->settings->protection;
 	struct sero sero = { .flags = EGRESS_LOCAL_PROTECTION,
@@ -136,11 +140,23 @@ static void put_primary_sero(struct writer *writer,
 		sero.primary_egress = wish->primary_egress;
 	for (size_t i = 0; i < wish->n_via; i++)
 		put_ero_hop(&via, &wish->via[i], false);
+	for (size_t i = 0; lsp && i < ingress->n_via; i++)
+		put_ero_hop(&via, &ingress->via[i], false);
 	sero.via = written(&via);
 
 	/* Over loose hops, the branch node is unknown until the first Resv. */
 	if (addr_is_set(&sero.branch_node))
 		put_sero(writer, &sero);
+}
+
+/* With its flag clear it asks nothing of any branch node. */
+static void put_stand_in_sero(struct writer *writer, const struct tunnel *leaf)
+{
+	put_sero(writer, &(struct sero){
+				 .branch_node = leaf->session.extended_id,
+				 .primary_egress = leaf->choice->primary_egress,
+				 .backup_egress = leaf->choice->backup_egress,
+			 });
 }
 
 static void put_backup_sero(struct writer *writer, const struct tunnel *tunnel,
@@ -192,8 +208,6 @@ static void put_first_rro(struct writer *writer, const struct tunnel *tunnel,
 static struct span build(struct core *core, const struct ingress *ingress,
 			 const struct lsp *lsp)
 {
-	const struct reservation *resv = lsp ? transit_reservation(lsp) : NULL;
-	struct span rro = resv ? resv->flow.rro : (struct span){ 0 };
 	const struct tunnel *tunnel = ingress->tunnel;
 	const struct addr *own = &tunnel->sender.address;
 	struct sender sender = lsp ? lsp->key.sender : tunnel->sender;
@@ -219,8 +233,10 @@ static struct span build(struct core *core, const struct ingress *ingress,
 		put_backup_sero(&writer, tunnel,
 				lsp ? tunnel->backup->labels :
 				      (struct span){ 0 });
+	else if (ingress->stands_in)
+		put_stand_in_sero(&writer, tunnel);
 	else if (tunnel->settings->protection.method)
-		put_primary_sero(&writer, ingress, rro);
+		put_primary_sero(&writer, ingress, lsp);
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
 	put_first_adspec(&writer);

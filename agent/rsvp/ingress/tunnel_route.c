@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/shared.h"
 
@@ -43,7 +44,7 @@ static enum cspf_result extend(const struct planner *planner,
 	const struct tunnel *tunnel = planner->tunnel;
 	struct addr links[MAX_AVOIDED_LINKS + 1];
 	struct route_plan *plan = planner->plan;
-	struct addr routers[2 * ROUTE_MAX_HOPS + MAX_AVOIDED_LINKS];
+	struct addr routers[2 * ROUTE_MAX_HOPS + MAX_AVOIDED_LINKS + 1];
 	struct cspf_constraints constraints = {
 		.bandwidth = settings->bandwidth,
 		.priority = settings->setup_priority,
@@ -65,6 +66,9 @@ static enum cspf_result extend(const struct planner *planner,
 	if (tunnel->backup && tunnel->backup->avoided_ifindex)
 		links[constraints.n_avoid_links++] =
 			tunnel->backup->avoided_link;
+	if (plan->stands_in)
+		routers[constraints.n_avoid_routers++] =
+			tunnel->choice->primary_egress;
 	for (size_t i = 0; i < settings->n_exclude; i++)
 		routers[constraints.n_avoid_routers++] = settings->exclude[i];
 	for (size_t i = 0; i < plan->n_hops; i++) {
@@ -189,4 +193,21 @@ bool tunnel_plan(const struct core *core, const struct tunnel *tunnel,
 	else if (!plan->n_hops)
 		snprintf(why, REASON_SIZE, "its destination is this router");
 	return result == CSPF_OK && plan->n_hops;
+}
+
+bool tunnel_plan_stand_in(const struct core *core, const struct tunnel *leaf,
+			  struct route_plan *plan, char why[REASON_SIZE])
+{
+	struct path_hop end = { leaf->choice->backup_egress, true };
+	struct planner planner = { core, leaf, plan };
+	enum cspf_result result;
+
+	*plan = (struct route_plan){ .is_known = true, .stands_in = true };
+	result = core->ted ? extend(&planner, &end.addr) :
+			     follow_hop(&planner, &end);
+	if (result != CSPF_OK)
+		snprintf(why, REASON_SIZE,
+			 "cannot reach the backup egress %s: %s",
+			 addr_str(&end.addr), cspf_result_text(result));
+	return result == CSPF_OK;
 }

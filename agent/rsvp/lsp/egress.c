@@ -21,17 +21,17 @@ void egress_leave(struct core *core, struct lsp *lsp)
 
 /* A mapping of ours must not deliver what the primary egress drops, or elsewhere. */
 static bool has_own_mapping(struct core *core, const struct lsp *lsp,
-			    const struct addr *primary)
+			    const struct addr *primary,
+			    const struct session *name)
 {
 	const struct oob_mapping *mapping = oob_mapping_find(core, &lsp->key,
 							     false);
 
-	return mapping &&
-	       !service_primary_differs(core->env.services, primary,
-					&lsp->key.session, mapping->service,
-					mapping->upstream_labels ?
-						&mapping->ingress :
-						NULL);
+	return mapping && !service_primary_differs(core->env.services, primary,
+						   name, mapping->service,
+						   mapping->upstream_labels ?
+							   &mapping->ingress :
+							   NULL);
 }
 
 static void classify(struct core *core, struct lsp *lsp,
@@ -41,22 +41,26 @@ static void classify(struct core *core, struct lsp *lsp,
 	struct egress *egress = lsp->egress;
 	struct addr primary = { 0 };
 	enum egress_kind kind = shared_place(core, path, &primary, why);
-	bool is_private = kind == EGRESS_BACKUP &&
-			  path_label_names_service(path);
+	struct session name = path_replaces_leaf(path) ?
+				      session_of_tree(&path->session) :
+				      path->session;
+	bool is_private = path_replaces_leaf(path) ||
+			  (kind == EGRESS_BACKUP &&
+			   path_label_names_service(path));
 	bool is_mapped = is_private && oob && lsp->sub_lsp &&
-			 has_own_mapping(core, lsp, &primary);
+			 has_own_mapping(core, lsp, &primary, &name);
+	bool is_shared = kind == EGRESS_STAND_IN && !is_private;
 
 	/* The primary egress's table has neither its service nor its root's labels. */
-	if (kind == EGRESS_STAND_IN && oob &&
-	    !has_own_mapping(core, lsp, &primary)) {
+	if (is_shared && oob && !has_own_mapping(core, lsp, &primary, &name)) {
 		snprintf(why, REASON_SIZE,
 			 "it is mapped out of band on %s, and no oob-mapping here is for its destination and the same service",
 			 addr_str(&primary));
 		kind = EGRESS_REFUSED;
-	} else if (kind == EGRESS_STAND_IN && lsp->sub_lsp) {
+	} else if (is_shared && lsp->sub_lsp) {
 		kind = EGRESS_OWN;
 		primary = (struct addr){ 0 };
-	} else if (kind == EGRESS_STAND_IN) {
+	} else if (is_shared) {
 		is_mapped = oob;
 	}
 	if (kind != egress->kind ||
@@ -216,6 +220,7 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 {
 	char why[REASON_SIZE];
 	uint32_t label;
+	bool leaves;
 
 	if (!lsp->egress) {
 		/* A label from a time in transit means something else. */
@@ -238,6 +243,13 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 		withdraw_resv(core, lsp);
 		return;
 	}
+	/* A new label would make the backup egress forget the one in use. */
+	if (lsp->sub_lsp && leaf_stays_away(core, lsp, path)) {
+		egress_answer_bfd(core, lsp, path);
+		withdraw_resv(core, lsp);
+		egress_give_up_label(core, lsp);
+		return;
+	}
 	label = egress_choose_label(core, lsp, path);
 	/* chen-04 section 7.2. The LSP itself stays. */
 	if (lsp->egress->kind == EGRESS_OWN && path->sero_object.data &&
@@ -247,8 +259,11 @@ void egress_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path)
 			   ROUTING_SEGMENT_PROTECTION_FAILED,
 			   "no router before this one took up its request for a backup");
 	egress_answer_bfd(core, lsp, path);
+	leaves = is_drained(core, lsp, path);
+	if (lsp->sub_lsp)
+		leaves = leaf_review(core, lsp, path, leaves);
 	/* The label still works, for the packets that are on their way. */
-	if (is_drained(core, lsp, path)) {
+	if (leaves) {
 		set_text(&lsp->problem, "this router is drained");
 		withdraw_resv(core, lsp);
 	} else if (label != LABEL_NONE) {

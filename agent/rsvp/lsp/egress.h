@@ -9,7 +9,7 @@
 enum egress_kind {
 	EGRESS_OWN, /* what is below the label is ours */
 	EGRESS_BACKUP, /* a backup LSP: it is a primary egress's */
-	EGRESS_STAND_IN, /* so too for an LSP to an address that we share */
+	EGRESS_STAND_IN, /* so too for an LSP to an address that we share, or to a leaf */
 	EGRESS_REFUSED, /* it may be anybody's */
 };
 
@@ -23,6 +23,10 @@ struct egress {
 	bool is_own_leaf; /* the mirror knows that, as @own_leaf */
 	struct own_leaf own_leaf;
 	bool awaits_label; /* the backup egresses have yet to confirm it */
+	/* p2mp/leaf.c */
+	bool is_dark; /* the root had better use the other egress */
+	usec_t fit_until; /* when it last could deliver, NEVER if it can; or 0 */
+	usec_t drained_at; /* as a bud, or 0 */
 	usec_t began;
 	usec_t unmapped_since; /* NEVER unless it lacks its OOB mapping */
 	/* To the branch node: by IP routing, or if it is our neighbour, around the link. */
@@ -73,6 +77,19 @@ bool egress_read_verdict(const struct lsp *lsp, const struct rsvp_msg *path,
 bool egress_can_hand_over(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path);
 
+/* In p2mp/leaf.c, for a sub-LSP. */
+
+/* Whether it is in repair, and must stay so since it would not be delivered here. */
+bool leaf_stays_away(struct core *core, struct lsp *lsp,
+		     const struct rsvp_msg *path);
+/* Sets @is_dark. Returns whether a leaf that @is_drained may withdraw its Resv. */
+bool leaf_review(struct core *core, struct lsp *lsp,
+		 const struct rsvp_msg *path, bool is_drained);
+/* Its tree's health here, and on its backup egress if it has one. */
+void leaf_examine(struct core *core, const struct lsp *lsp,
+		  const struct rsvp_msg *path, struct tree_health *own,
+		  struct tree_health *backup);
+
 /* In oob.c. */
 
 /* @is_own: the LSP's destination is this router's, and no primary egress's. */
@@ -81,6 +98,9 @@ const struct oob_mapping *oob_mapping_find(struct core *core,
 					   bool is_own);
 /* Whether it has none since the mapping cannot tell it from another tunnel. */
 bool oob_mapping_is_ambiguous(struct core *core, const struct lsp_key *key);
+struct tree_mapping oob_tree_mapping(const struct oob_mapping *mapping);
+/* Tells the LSPs and the backup egresses. */
+void oob_mappings_changed(struct core *core);
 void oob_mappings_free(struct core *core);
 
 #endif

@@ -83,8 +83,13 @@ static int install(struct core *core, struct lsp *lsp, const struct fib_leg *leg
 		tree_note_change(core, sub_lsp->tree);
 	sub_lsp->delivers = true;
 	sub_lsp->delivery = *leg;
-	sub_lsp->is_spare = may_be_backup(core, lsp);
-	if (!sub_lsp->is_spare)
+	sub_lsp->stands_in = lsp->egress->kind == EGRESS_STAND_IN;
+	sub_lsp->is_spare = !sub_lsp->stands_in && may_be_backup(core, lsp);
+	sub_lsp->device = leg->action == LEG_CONTEXT ?
+				  service_context_device(core->env.services,
+							 leg->context) :
+				  leg->device.ifindex;
+	if (!sub_lsp->is_spare && !sub_lsp->stands_in)
 		err = note_own_leaf(core, lsp, leg);
 	return err ?: tree_update(core, lsp);
 }
@@ -159,7 +164,13 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 		service_import_labels(core->env.services, primary,
 				      path->sero.opaque.data,
 				      path->sero.opaque.len);
-	if (!egress->context)
+	if (!egress->context && path_replaces_leaf(path))
+		err = service_get_tree_context(core->env.services, primary,
+					       &lsp->key.session,
+					       path->lsp_attributes &
+						       ATTRIBUTE_OOB_MAPPING,
+					       &egress->context);
+	else if (!egress->context)
 		err = service_get_context(core->env.services, primary,
 					  egress->context_is_private ?
 						  &lsp->key.session :
@@ -167,8 +178,14 @@ static uint32_t context_label(struct core *core, struct lsp *lsp,
 					  &egress->context);
 	if (err == -ENOENT) {
 		lsp_report(core, lsp, ERROR_ROUTING,
-			   ROUTING_SEGMENT_PROTECTION_FAILED,
+			   lsp->sub_lsp && egress->kind == EGRESS_STAND_IN ?
+				   ROUTING_NO_ROUTE :
+				   ROUTING_SEGMENT_PROTECTION_FAILED,
 			   "%s is not configured here as a primary-egress",
+			   addr_str(primary));
+	} else if (err == -ENODATA) {
+		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_NO_ROUTE,
+			   "the mirror has brought no mapping of its tree from %s, and no oob-mapping here applies",
 			   addr_str(primary));
 	} else if (err) {
 		/* Silence keeps the branch node from relying on us too early. */

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "rsvp/lsp/lsp.h"
 #include "rsvp/neighbor/interface.h"
 
 static PRINTF_LIKE(3, 4) void fail(struct onward_route *onward, uint16_t error,
@@ -71,6 +72,9 @@ void ero_read(const struct core *core, const struct rsvp_msg *path,
 		.target = { .prefix = prefix_of_host(&path->session.destination),
 			    .loose = true },
 	};
+	if (path_replaces_leaf(path))
+		onward->target.prefix =
+			prefix_of_host(&path->sero.backup_egress);
 	if (route_passes_here(core, path->rro))
 		fail(onward, ROUTING_LOOP,
 		     "its Path has already passed this router");

@@ -186,6 +186,12 @@ bool path_is_backup(const struct rsvp_msg *path)
 	return sero_is_of_backup(&path->sero, &path->session.destination);
 }
 
+bool path_replaces_leaf(const struct rsvp_msg *path)
+{
+	return path->session.is_p2mp && sero_is_of_stand_in(&path->sero) &&
+	       addr_is_set(&path->sero.backup_egress);
+}
+
 bool path_is_bypass(const struct rsvp_msg *path)
 {
 	struct span name = path->attribute.name;
@@ -308,8 +314,10 @@ void lsp_delete(struct core *core, struct lsp *lsp, bool tell_upstream)
 	neighbor_release(core->speaker, &lsp->upstream);
 	task_cancel(&lsp->task);
 	RB_REMOVE(lsp_tree, &core->lsps, lsp);
-	if (lsp->ingress)
+	if (lsp->ingress) {
 		proof_forget(core, &lsp->ingress->proof);
+		free(lsp->ingress->via);
+	}
 	free(lsp->advertised);
 	free(lsp->ingress);
 	free(lsp->sub_lsp);

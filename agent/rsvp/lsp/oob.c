@@ -134,6 +134,58 @@ const struct oob_mapping *oob_mapping_find(struct core *core,
 	return mapping && is_only_user(core, key) ? mapping : NULL;
 }
 
+struct tree_mapping oob_tree_mapping(const struct oob_mapping *mapping)
+{
+	struct tree_mapping tree = {
+		.tree = { .extended_id = mapping->ingress,
+			  .tunnel_id = mapping->tunnel_id,
+			  .p2mp_id = mapping->p2mp_id,
+			  .is_p2mp = true },
+		.payload = mapping->payload,
+		.upstream_labels = mapping->upstream_labels,
+	};
+
+	memcpy(tree.service, mapping->service, sizeof(tree.service));
+	memcpy(tree.device, mapping->vrf, sizeof(tree.device));
+	return tree;
+}
+
+/* Without @trees, it only counts. */
+static size_t list_trees(const struct core *core, struct tree_mapping *trees)
+{
+	const struct oob_mapping *mappings = core->settings->oob_mappings;
+	const struct added_mapping *added;
+	size_t count = 0;
+
+	LIST_FOREACH(added, &core->added_mappings, link) {
+		if (trees && added->mapping.is_p2mp)
+			trees[count] = oob_tree_mapping(&added->mapping);
+		count += added->mapping.is_p2mp;
+	}
+	for (size_t i = 0; i < core->settings->n_oob_mappings; i++) {
+		if (!mappings[i].is_p2mp || find_added(core, &mappings[i]))
+			continue;
+		if (trees)
+			trees[count] = oob_tree_mapping(&mappings[i]);
+		count++;
+	}
+	return count;
+}
+
+void oob_mappings_changed(struct core *core)
+{
+	size_t count = list_trees(core, NULL);
+	struct tree_mapping *trees = calloc(count + 1, sizeof(*trees));
+
+	if (service_set_trees(core->env.services, trees,
+			      trees ? list_trees(core, trees) : 0) ||
+	    !trees)
+		core_log(core, LOG_ERR,
+			 "the backup egresses cannot be told of the trees: " OUT_OF_MEMORY);
+	free(trees);
+	lsps_wake(core);
+}
+
 int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 {
 	struct added_mapping *added = find_added(core, mapping);
@@ -145,7 +197,7 @@ int core_add_oob_mapping(struct core *core, const struct oob_mapping *mapping)
 		LIST_INSERT_HEAD(&core->added_mappings, added, link);
 	}
 	added->mapping = *mapping;
-	lsps_wake(core);
+	oob_mappings_changed(core);
 	return 0;
 }
 
@@ -157,7 +209,7 @@ int core_remove_oob_mapping(struct core *core, const struct oob_mapping *mapping
 		return -ENOENT;
 	LIST_REMOVE(added, link);
 	free(added);
-	lsps_wake(core);
+	oob_mappings_changed(core);
 	return 0;
 }
 

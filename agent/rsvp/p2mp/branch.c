@@ -2,6 +2,7 @@
 /* The sub-LSPs of a tree that share a next hop, and re-merges. See tree.h. */
 #include "rsvp/lsp/send.h"
 #include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
 unsigned int branch_count(const struct lsp *lsp, enum trait trait)
@@ -200,6 +201,30 @@ static bool asks_for_the_same(const struct rsvp_msg *path,
 	       path->attribute.hold_priority == other.attribute.hold_priority;
 }
 
+/* An S2L backup that is idle gives way, and one of the same tree shares its copy. */
+static bool meets_backup_in_use(const struct lsp *lsp)
+{
+	const struct tree *tree = lsp->sub_lsp->tree;
+	const struct sub_lsp *sub_lsp;
+
+	for (struct tree *peer = NULL;
+	     (peer = tree_next_re_merge_peer(tree, peer));) {
+		LIST_FOREACH(sub_lsp, &peer->sub_lsps, in_tree) {
+			const struct plr *plr = sub_lsp->lsp->plr;
+			const struct neighbor *first_hop =
+				plr_is_on(plr, SIDE_BACKUP) &&
+						plr->method == METHOD_S2L ?
+					backup_first_hop(plr->backup.backup) :
+					NULL;
+
+			if (first_hop && neighbor_is(first_hop, lsp->out_ifindex,
+						     &lsp->next_hop))
+				return true;
+		}
+	}
+	return false;
+}
+
 /* Section 18.1.1. A backup would be fed by the other branch, so it never stays. */
 static bool may_go_on(struct core *core, struct lsp *lsp,
 		      const struct rsvp_msg *path)
@@ -207,9 +232,10 @@ static bool may_go_on(struct core *core, struct lsp *lsp,
 	const struct branch *re_merge_peer =
 		re_merge_peer_branch(lsp->sub_lsp->tree, lsp);
 
-	if (!re_merge_peer)
+	if (!re_merge_peer && !meets_backup_in_use(lsp))
 		return true;
-	if (!core->settings->re_merge_persists || lsp->sub_lsp->is_backup)
+	if (!re_merge_peer || !core->settings->re_merge_persists ||
+	    lsp->sub_lsp->is_backup)
 		lsp_report(core, lsp, ERROR_ROUTING, ROUTING_RE_MERGE,
 			   "another branch of its tree already leaves for %s",
 			   addr_str(&lsp->next_hop));

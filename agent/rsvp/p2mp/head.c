@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "rsvp/p2mp/head.h"
 
-#include "rsvp/lsp/transit.h"
 #include "rsvp/restart/recovery.h"
 
 #define SETTLE_TIME (10 * SEC)
 
-/* Its leaves follow the whole tree's tunnel, among our S2L backups for it. */
-static struct tunnel *next_leaf(const struct p2mp_head *head,
-				struct tunnel *tunnel)
+struct tunnel *head_next_leaf(const struct p2mp_head *head,
+			      struct tunnel *tunnel)
 {
 	do {
 		tunnel = RB_NEXT(tunnel_tree, NULL, tunnel);
@@ -19,10 +17,6 @@ static struct tunnel *next_leaf(const struct p2mp_head *head,
 	return tunnel;
 }
 
-#define for_each_leaf(leaf, head)                                              \
-	for (struct tunnel * (leaf) = next_leaf(head, (head)->tunnel); (leaf); \
-	     (leaf) = next_leaf(head, leaf))
-
 bool head_attach(struct core *core, struct tunnel *tunnel)
 {
 	struct session whole = session_of_tree(&tunnel->session);
@@ -31,7 +25,11 @@ bool head_attach(struct core *core, struct tunnel *tunnel)
 
 	if (!head)
 		return false;
-	if (!owner) {
+	if (owner) {
+		tunnel->choice = zalloc(sizeof(*tunnel->choice));
+		if (!tunnel->choice)
+			return false;
+	} else {
 		head->tunnel = tunnel;
 		head->current_id = tunnel_lsp_new_lsp_id(core);
 	}
@@ -46,17 +44,15 @@ void head_detach(struct core *core, struct tunnel *tunnel)
 {
 	struct p2mp_head *head = tunnel->head;
 
+	if (tunnel->choice)
+		clear_text(&tunnel->choice->why);
+	free(tunnel->choice);
 	if (head->tunnel == tunnel)
 		head->tunnel = NULL;
 	if (head->tunnel)
 		task_wake(&head->tunnel->task);
 	if (!--head->refs)
 		free(head);
-}
-
-static bool is_up(const struct lsp *lsp)
-{
-	return lsp && transit_reservation(lsp);
 }
 
 struct tree *head_tree(struct core *core, const struct p2mp_head *head)
@@ -68,8 +64,8 @@ struct tree *head_tree(struct core *core, const struct p2mp_head *head)
 	return NULL;
 }
 
-static struct lsp *start(struct core *core, struct ingress *ingress,
-			 uint16_t lsp_id)
+struct lsp *head_start_sub_lsp(struct core *core, struct ingress *ingress,
+			       uint16_t lsp_id)
 {
 	struct sender sender = ingress->tunnel->sender;
 
@@ -82,6 +78,18 @@ static void abandon_next(struct core *core, struct p2mp_head *head)
 	for_each_leaf(leaf, head)
 		tunnel_lsp_drop(core, &leaf->next);
 	head->next_id = 0;
+}
+
+void head_plan_again(struct core *core, struct p2mp_head *head)
+{
+	abandon_next(core, head);
+	head->tunnel->reconsider = true;
+}
+
+/* The leaf cannot answer for a repair, whose branch node probes the backup. */
+static bool needs_proof(const struct tunnel *leaf)
+{
+	return is_up(leaf->current) && !is_repaired(leaf->next);
 }
 
 /* Returns whether the next tree has lost a leaf that the current one reaches. */
@@ -100,6 +108,7 @@ static bool review_leaf(struct core *core, struct p2mp_head *head,
 
 	if (leaf->current &&
 	    tunnel_lsp_has_failed(core, &whole->task, leaf->current, why)) {
+		stand_in_note_failure(core, leaf, leaf->current, why);
 		tunnel_note_problem(core, leaf, why);
 		tunnel_back_off(core, leaf, leaf->current);
 		if (leaf->current->ingress->up_at != NEVER)
@@ -110,18 +119,19 @@ static bool review_leaf(struct core *core, struct p2mp_head *head,
 		clear_text(&leaf->problem);
 	}
 	if (!leaf->next ||
-	    !tunnel_next_has_failed(core, &whole->task, leaf, why))
+	    !(needs_proof(leaf) ?
+		      tunnel_next_has_failed(core, &whole->task, leaf, why) :
+		      tunnel_lsp_has_failed(core, &whole->task, leaf->next, why)))
 		return false;
+	if (stand_in_note_failure(core, leaf, leaf->next, why)) {
+		head_plan_again(core, head);
+		return false;
+	}
 	tunnel_note_problem(core, leaf, why);
 	tunnel_lsp_drop(core, &leaf->next);
 	if (!is_up(leaf->current))
 		tunnel_back_off(core, leaf, NULL);
 	return is_up(leaf->current);
-}
-
-static struct lsp **newest_of(const struct p2mp_head *head, struct tunnel *leaf)
-{
-	return head->next_id ? &leaf->next : &leaf->current;
 }
 
 /*
@@ -138,6 +148,11 @@ static bool needs_new_tree(const struct p2mp_head *head,
 	       !head->cannot_move;
 }
 
+static bool has_fixed_route(const struct tunnel *leaf)
+{
+	return leaf->settings->n_path && !leaf->choice->uses_backup;
+}
+
 /* Signals the leaves that the newest tree lacks. True if one needs a new tree. */
 static bool graft(struct core *core, struct p2mp_head *head)
 {
@@ -148,35 +163,39 @@ static bool graft(struct core *core, struct p2mp_head *head)
 	/* The operator's routes come first, so that the others can join them. */
 	for (int computed = 0; computed < 2; computed++) {
 		for_each_leaf(leaf, head) {
-			struct lsp **newest = newest_of(head, leaf);
+			struct lsp **newest = newest_of(leaf);
 			struct ingress *ingress;
 
-			if (*newest || computed == !!leaf->settings->n_path ||
+			if (*newest || computed == has_fixed_route(leaf) ||
 			    !task_due(task, leaf->retry_at))
 				continue;
 			if (!is_surveyed)
 				for_each_leaf(other, head)
-					if (*newest_of(head, other))
+					if (*newest_of(other))
 						reach_add(&reach,
-							  (*newest_of(head,
-								      other))
+							  (*newest_of(other))
 								  ->ingress);
 			is_surveyed = true;
 			ingress = reach_plan(core, &reach, leaf);
 			/* Only a change can bring a route, and it will wake us. */
 			if (!ingress) {
 				leaf->retry_at = leaf->reconsider ? 0 : NEVER;
+				/* Its backup egress is to be tried. */
+				if (!leaf->reconsider)
+					task_wake(task);
 			} else if (needs_new_tree(head, ingress)) {
 				must_move = true;
 				free(ingress);
 			} else {
-				*newest = start(core, ingress,
-						head->next_id ?:
-								head->current_id);
+				*newest =
+					head_start_sub_lsp(core, ingress,
+							   head->next_id ?:
+								   head->current_id);
 				if (*newest)
 					reach_add(&reach, ingress);
 				else
 					task_retry(task);
+				stand_in_follow(leaf);
 			}
 		}
 	}
@@ -190,19 +209,27 @@ enum verdict {
 	VERDICT_WORSE, /* it would lose a leaf that is up */
 };
 
+/* Its fixed path has left the topology, so only the bypass that it is on reaches it. */
+static bool lives_on_bypass(const struct lsp *lsp, const struct ingress *planned)
+{
+	return lsp->ingress->is_known && !planned->is_known && is_diverted(lsp);
+}
+
 static enum verdict compare(const struct p2mp_head *head,
 			    struct ingress **planned)
 {
 	enum verdict verdict = VERDICT_SAME;
 
 	for_each_leaf(leaf, head) {
-		const struct lsp *lsp = *newest_of(head, leaf);
+		const struct lsp *lsp = *newest_of(leaf);
 		const struct ingress *ingress = *planned++;
 
-		if (!ingress && is_up(leaf->current))
+		if (is_up(leaf->current) &&
+		    (!ingress || lives_on_bypass(leaf->current, ingress)))
 			return VERDICT_WORSE;
 		if (lsp && ingress &&
-		    lsp->ingress->signature != ingress->signature)
+		    lsp->ingress->signature != ingress->signature &&
+		    !stand_in_is_needless(leaf, ingress))
 			verdict = VERDICT_DIFFERENT;
 	}
 	return verdict;
@@ -217,7 +244,7 @@ static void plan_all(struct core *core, const struct p2mp_head *head,
 		struct ingress **ingress = planned;
 
 		for_each_leaf(leaf, head) {
-			if (computed != !!leaf->settings->n_path) {
+			if (computed != has_fixed_route(leaf)) {
 				*ingress = reach_plan(core, &reach, leaf);
 				if (*ingress)
 					reach_add(&reach, *ingress);
@@ -228,11 +255,14 @@ static void plan_all(struct core *core, const struct p2mp_head *head,
 	reach_free(&reach);
 }
 
-static uint16_t new_lsp_id(struct core *core, const struct p2mp_head *head)
+uint16_t head_new_lsp_id(struct core *core, const struct p2mp_head *head)
 {
-	uint16_t id = tunnel_lsp_new_lsp_id(core);
+	uint16_t id;
 
-	return id == head->current_id ? tunnel_lsp_new_lsp_id(core) : id;
+	do {
+		id = tunnel_lsp_new_lsp_id(core);
+	} while (id == head->current_id || id == head->next_id);
+	return id;
 }
 
 /* Plans the tree from nothing, and starts to move if that one is another. */
@@ -258,15 +288,18 @@ static void reconsider(struct core *core, struct p2mp_head *head, bool must_move
 	whole->resignal = false;
 	if (moves) {
 		abandon_next(core, head);
-		head->next_id = new_lsp_id(core, head);
+		head->next_id = head_new_lsp_id(core, head);
 	}
 	for_each_leaf(leaf, head) {
 		if (*ingress && is_up(leaf->current))
 			tunnel_clear_problem(leaf);
 		if (moves && *ingress)
-			leaf->next = start(core, *ingress, head->next_id);
+			leaf->next = head_start_sub_lsp(core, *ingress,
+							head->next_id);
 		else
 			free(*ingress);
+		if (moves)
+			stand_in_follow(leaf);
 		ingress++;
 	}
 	free(planned);
@@ -278,13 +311,15 @@ static bool next_is_ready(struct core *core, const struct p2mp_head *head)
 
 	for_each_leaf(leaf, head) {
 		/* Only one tree drains at a time, and none is cut short. */
-		if (leaf->old || (is_up(leaf->current) && !is_up(leaf->next)))
+		if (leaf->old || (is_up(leaf->current) && !is_up(leaf->next)) ||
+		    stand_in_holds_back(leaf))
 			return false;
-		if (is_up(leaf->current) &&
+		if (needs_proof(leaf) &&
 		    proof_compare(core, &head->tunnel->task, leaf->current,
 				  leaf->next) != PROOF_PASSED)
 			return false;
 		any_up |= is_up(leaf->next);
+		is_better |= stand_in_is_urgent(leaf);
 		if (is_up(leaf->current))
 			lags |= tunnel_lsp_awaits_protection(core,
 							     &head->tunnel->task,
@@ -317,6 +352,8 @@ static void promote_next(struct core *core, struct p2mp_head *head)
 	}
 	head->current_id = head->next_id;
 	head->next_id = 0;
+	for_each_leaf(leaf, head)
+		stand_in_follow(leaf);
 	whole->old_until = core->tasks->now + DRAIN_TIME;
 }
 
@@ -335,8 +372,10 @@ static bool resume(struct core *core, struct p2mp_head *head)
 	if (!lsp_id)
 		return true;
 	head->current_id = lsp_id;
-	for_each_leaf(leaf, head)
+	for_each_leaf(leaf, head) {
 		leaf->current = resume_tunnel(core, leaf, lsp_id);
+		stand_in_follow(leaf);
+	}
 	/* Until their Resvs are back, a new tree would seem to lose nothing. */
 	head->settles_at = core->tasks->now + SETTLE_TIME;
 	return true;
@@ -352,11 +391,11 @@ static void run_whole(struct core *core, struct p2mp_head *head)
 	for_each_leaf(leaf, head)
 		next_has_failed |= review_leaf(core, head, leaf);
 	if (next_has_failed) {
-		abandon_next(core, head);
+		head_plan_again(core, head);
 		tunnel_back_off(core, whole, NULL);
 		head->cannot_move = true;
-		whole->reconsider = true;
 	}
+	stand_ins_review(core, head);
 	if (whole->reconsider &&
 	    task_due(&whole->task, MAX(whole->retry_at, head->settles_at)))
 		reconsider(core, head, false);
@@ -370,10 +409,15 @@ static void run_whole(struct core *core, struct p2mp_head *head)
 	}
 	task_due(&whole->task, whole->old_until);
 	tunnel_steer(core, whole);
-	for_each_leaf(leaf, head)
-		if ((leaf->current && !tunnel_write_path(core, leaf->current)) ||
-		    (leaf->next && !tunnel_write_path(core, leaf->next)))
-			task_retry(&whole->task);
+	head_route_backups(core, head);
+	for_each_leaf(leaf, head) {
+		struct lsp *lsps[] = { leaf->current, leaf->next,
+				       leaf->choice->trial };
+
+		for (size_t i = 0; i < ARRAY_SIZE(lsps); i++)
+			if (lsps[i] && !tunnel_write_path(core, lsps[i]))
+				task_retry(&whole->task);
+	}
 }
 
 void head_run(struct core *core, struct tunnel *tunnel)

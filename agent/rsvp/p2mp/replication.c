@@ -8,10 +8,11 @@
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/backup.h"
 
-/* Legs with one target and one label are the same to the leaves. */
+/* Legs with one target are the same to the leaves. */
 struct target {
 	struct addr addr;
 	uint8_t side; /* a next hop, a merge point, or the egress that is replaced */
+	uint32_t label; /* that arrives there */
 };
 
 struct legs {
@@ -26,8 +27,9 @@ static struct fib_leg *add_leg(struct legs *all, const struct fib_leg *leg,
 			       struct target target)
 {
 	for (size_t i = 0; i < all->count; i++)
-		if (all->legs[i].label == leg->label &&
-		    !memcmp(&all->targets[i], &target, sizeof(target)))
+		if (all->targets[i].label == target.label &&
+		    all->targets[i].side == target.side &&
+		    addr_equal(&all->targets[i].addr, &target.addr))
 			return &all->legs[i];
 	if (all->count == TREE_MAX_LEGS) {
 		all->overflows = true;
@@ -43,7 +45,8 @@ static const struct sub_lsp *deliverer_of(const struct tree *tree)
 	const struct sub_lsp *sub_lsp, *found = NULL;
 
 	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree)
-		if (sub_lsp->delivers && (!found || found->is_spare))
+		if (sub_lsp->delivers && !sub_lsp->stands_in &&
+		    (!found || found->is_spare))
 			found = sub_lsp;
 	return found;
 }
@@ -73,6 +76,35 @@ static bool add_delivery(struct legs *all, const struct tree *tree)
 	       add_leg(all, &sub_lsp->delivery, (struct target){ 0 });
 }
 
+static bool delivers_alike(const struct sub_lsp *a, const struct sub_lsp *b)
+{
+	if (a->device >= 0 || b->device >= 0)
+		return a->device == b->device;
+	return a->delivery.context == b->delivery.context;
+}
+
+/* Each leaf that this router stands in for may have a site of its own, or not. */
+static void add_stand_ins(struct legs *all, const struct tree *tree)
+{
+	const struct sub_lsp *own = all->count ? deliverer_of(tree) : NULL;
+	const struct sub_lsp *sub_lsp, *other;
+
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree) {
+		if (!sub_lsp->delivers || !sub_lsp->stands_in ||
+		    (own && delivers_alike(own, sub_lsp)))
+			continue;
+		LIST_FOREACH(other, &tree->sub_lsps, in_tree)
+			if (other->delivers && other->stands_in &&
+			    delivers_alike(other, sub_lsp))
+				break;
+		if (other == sub_lsp)
+			add_leg(all, &sub_lsp->delivery,
+				(struct target){
+					sub_lsp->lsp->key.session.destination,
+					N_SIDES, 0 });
+	}
+}
+
 static bool is_live(const struct lsp *lsp)
 {
 	return lsp->resv && !plr_is_repairing(lsp->plr);
@@ -83,6 +115,35 @@ static bool monitors_just_next_hop(const struct group *group)
 {
 	return !group->monitors.bfd[SIDE_PRIMARY][MONITOR_SEGMENT] &&
 	       !group->monitors.bfd[SIDE_PRIMARY][MONITOR_CE];
+}
+
+/* A bud and the leaves beyond it have different groups, and one next hop. */
+static enum force force_of(const struct branch *branch)
+{
+	bool is_forced = false, is_free = false, is_bound = false;
+	const struct sub_lsp *sub_lsp;
+
+	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
+		const struct plr *plr = sub_lsp->lsp->plr;
+
+		if (!is_live(sub_lsp->lsp))
+			continue;
+		if (!plr_is_armed(plr) || plr->group->mode == GROUP_LOCKED_OUT)
+			is_bound = true;
+		else if (plr->group->mode == GROUP_FORCED)
+			is_forced = true;
+		else
+			is_free = true;
+	}
+	if (is_forced && is_bound)
+		return FORCE_IGNORED;
+	return is_forced && is_free ? FORCE_ALL : FORCE_NONE;
+}
+
+enum force branch_force(const struct lsp *lsp)
+{
+	return branch_count(lsp, TRAIT_ANY) ? force_of(lsp->sub_lsp->branch) :
+					      FORCE_NONE;
 }
 
 /* The group that may turn the next hop off: only once no sub-LSP needs it. */
@@ -112,9 +173,12 @@ static uint32_t group_of_branch(const struct branch *branch)
 static int add_next_hop(struct core *core, struct legs *all,
 			const struct branch *branch)
 {
-	uint32_t group = group_of_branch(branch);
+	enum force force = force_of(branch);
+	uint32_t group = force ? 0 : group_of_branch(branch);
 	const struct sub_lsp *sub_lsp;
 
+	if (force == FORCE_ALL)
+		return 0;
 	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
 		struct lsp *lsp = sub_lsp->lsp;
 		struct fib_leg leg = { .group = group };
@@ -128,7 +192,8 @@ static int add_next_hop(struct core *core, struct legs *all,
 		leg.next_hop = lsp->downstream->next_hop.now.id;
 		leg.label = label_to_push(lsp->resv->flow.label);
 		add_leg(all, &leg,
-			(struct target){ lsp->downstream->addr, SIDE_PRIMARY });
+			(struct target){ lsp->downstream->addr, SIDE_PRIMARY,
+					 leg.label });
 	}
 	return 0;
 }
@@ -158,22 +223,25 @@ static bool repair_is_redundant(const struct plr *plr)
 	return plr->lsp->resv && !plr_awaited_monitor(plr);
 }
 
-static struct target target_of(const struct plr *plr, enum fib_side side)
+static struct target target_of(const struct plr *plr, enum fib_side side,
+			       uint32_t label)
 {
 	const struct backup *backup = plr_backup(plr, side);
 
 	if (side == SIDE_BYPASS)
-		return (struct target){ plr->bypass.merge_point, side };
+		return (struct target){ plr->bypass.merge_point, side, label };
 	/* A graft on its first hop would share its label. */
 	if (backup && backup->method == METHOD_S2L)
-		return (struct target){ backup->first_hop->addr, SIDE_PRIMARY };
-	return (struct target){ plr->primary_egress, side };
+		return (struct target){ backup->first_hop->addr, SIDE_PRIMARY,
+					backup->next_hop.now.labels[0] };
+	return (struct target){ plr->primary_egress, side, label };
 }
 
 static void add_backups(struct core *core, struct legs *all,
 			const struct branch *branch, bool delivers)
 {
-	bool is_fed = next_hop_is_fed(core, branch);
+	enum force force = force_of(branch);
+	bool is_fed = force != FORCE_ALL && next_hop_is_fed(core, branch);
 	const struct sub_lsp *sub_lsp;
 
 	LIST_FOREACH(sub_lsp, &branch->sub_lsps, in_branch) {
@@ -182,6 +250,14 @@ static void add_backups(struct core *core, struct legs *all,
 		enum fib_side sides[N_SIDES];
 		size_t count = plr_legs(plr, legs, sides);
 
+		if (force == FORCE_IGNORED && plr_is_armed(plr) &&
+		    plr->group->mode == GROUP_FORCED)
+			continue;
+		if (force == FORCE_ALL && plr_is_armed(plr) && count) {
+			legs[0].group = 0;
+			legs[0].side = SIDE_PRIMARY;
+			count = 1;
+		}
 		for (size_t i = 0; i < count; i++) {
 			bool in_use = plr_is_on(plr, sides[i]);
 			struct fib_leg *kept;
@@ -189,7 +265,8 @@ static void add_backups(struct core *core, struct legs *all,
 			if ((in_use && is_fed && repair_is_redundant(plr)) ||
 			    (legs[i].action == LEG_CONTEXT && delivers))
 				continue;
-			kept = add_leg(all, &legs[i], target_of(plr, sides[i]));
+			kept = add_leg(all, &legs[i],
+				       target_of(plr, sides[i], legs[i].label));
 			if (kept && in_use && !is_fed)
 				*kept = legs[i];
 		}
@@ -222,6 +299,7 @@ int tree_install(struct core *core, struct tree *tree, struct entry *entry)
 	all.count = 0;
 	all.overflows = false;
 	delivers = add_delivery(&all, tree);
+	add_stand_ins(&all, tree);
 	LIST_FOREACH(branch, &tree->branches, link)
 		if (!err && !branch_re_merges(tree, branch))
 			err = add_next_hop(core, &all, branch);
@@ -255,7 +333,9 @@ static uint64_t part_of(const struct sub_lsp *sub_lsp)
 	enum fib_side sides[N_SIDES];
 	uint64_t facts[] = {
 		sub_lsp->delivers,
+		sub_lsp->device,
 		sub_lsp->traits,
+		plr_is_armed(lsp->plr) ? lsp->plr->group->mode : GROUP_AUTO,
 		sub_lsp->tree->entry.label,
 		lsp->resv ? lsp->resv->flow.label : LABEL_NONE,
 		lsp->downstream ? lsp->downstream->next_hop.now.id : 0,

@@ -65,8 +65,10 @@ void tree_note_change(struct core *core, struct tree *tree)
 	tree->shape++;
 	task_wake(&tree->task);
 	for (struct tree *re_merge_peer = NULL;
-	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));)
+	     (re_merge_peer = tree_next_re_merge_peer(tree, re_merge_peer));) {
+		re_merge_peer->shape++;
 		task_wake(&re_merge_peer->task);
+	}
 }
 
 static void tree_run(void *owner, struct task *task)

@@ -12,6 +12,8 @@
  *   replication.c  the tree's entry: all their legs, less those of a second copy
  *   sub_group.c    joins their messages, which receive.c splits
  *   head.c         struct p2mp_head: a tree that starts here; with head_route.c
+ *   stand_in.c     struct leaf_choice: at which egress the root ends each sub-LSP
+ *   leaf.c         whether a leaf is fit for the traffic
  */
 #ifndef RSVP_P2MP_TREE_H
 #define RSVP_P2MP_TREE_H
@@ -75,7 +77,9 @@ struct sub_lsp {
 	/* If the leaf is this router. */
 	bool delivers;
 	bool is_spare; /* a branch node may have added it as a backup */
+	bool stands_in; /* for another router, which is the leaf */
 	struct fib_leg delivery;
+	int device; /* the ifindex that it leads to, 0 for the main table, or -1 */
 
 	struct sub_group_slot *path_slot;
 	struct sub_group_slot *resv_slot;
@@ -117,6 +121,14 @@ void tree_name_re_merge_peers(const struct lsp *lsp,
 
 /* In replication.c. */
 
+/* What the operator's force of some group comes to, for all of a branch. */
+enum force {
+	FORCE_NONE, /* or the module sees to it */
+	FORCE_ALL,
+	FORCE_IGNORED, /* some sub-LSP has no other way */
+};
+
+enum force branch_force(const struct lsp *lsp);
 /* A router that is a leaf in its own right has no use for a backup's copy. */
 bool tree_is_spare_copy(const struct tree *tree);
 int tree_install(struct core *core, struct tree *tree, struct entry *entry);

@@ -26,7 +26,7 @@ bool egress_is_asked(const struct core *core, const struct lsp *lsp,
 		     const struct rsvp_msg *path)
 {
 	if (lsp->egress->kind != EGRESS_OWN)
-		return lsp->egress->kind == EGRESS_BACKUP;
+		return lsp->egress->kind == EGRESS_BACKUP || lsp->sub_lsp;
 	/* In chen-04, neither egress hears of the protection. */
 	return path->sero_object.data ||
 	       neighbor_dialect(core->speaker, lsp->upstream)->spares_egress;
@@ -55,6 +55,13 @@ void egress_assess_standby(struct core *core, const struct addr *primary_egress,
 	      "Not all traffic would arrive: %s.", health->reason);
 }
 
+/* With an ID, it is the one-to-one backup that had to do instead. */
+static bool has_s2l_backup(const struct rsvp_msg *path)
+{
+	return path_method(path) == METHOD_S2L &&
+	       !addr_is_set(&path->sero.backup_lsp.destination);
+}
+
 /* Whether the backup egress has, and may use, this router's labels. */
 static void assess_mirror(struct core *core, const struct lsp *lsp,
 			  const struct rsvp_msg *path,
@@ -74,10 +81,9 @@ static void assess_mirror(struct core *core, const struct lsp *lsp,
 					  &health)) {
 		assessment->flags |= ASSESSED_NO_MIRROR;
 		assessment->digest = service_own_findings(services)->digest;
-	} else if (path_method(path) == METHOD_S2L &&
-		   !addr_is_set(&path->sero.backup_lsp.destination)) {
-		health.ok =
-			true; /* It may have a mapping of its own, and says so. */
+	} else if (has_s2l_backup(path)) {
+		/* It may have a mapping of its own, and says so. */
+		health.ok = true;
 	}
 	if (!health.ok)
 		fault(core, family, assessment,
@@ -112,13 +118,40 @@ static void assess_services(struct core *core, const struct lsp *lsp,
 		      own->sites.reason);
 }
 
+/* An S2L backup may have a mapping of its own, and its Resv tells of that. */
+static void assess_tree(struct core *core, const struct lsp *lsp,
+			const struct rsvp_msg *path,
+			struct assessment *assessment)
+{
+	int family = path->session.destination.family;
+	struct tree_health own, backup;
+
+	leaf_examine(core, lsp, path, &own, &backup);
+	if ((backup.state == TREE_DROPPED && !has_s2l_backup(path)) ||
+	    (backup.state == TREE_UNROUTED && own.state == TREE_ROUTED)) {
+		assessment->flags |= ASSESSED_BACKUP_FAULTY;
+		fault(core, family, assessment,
+		      "The tree would not be delivered by the backup egress, where %s.",
+		      backup.reason);
+	}
+	if (lsp->egress->is_dark && lsp->egress->kind != EGRESS_BACKUP)
+		assessment->flags |= ASSESSED_DARK;
+	if (own.state != TREE_DROPPED &&
+	    (own.state != TREE_UNROUTED || backup.state != TREE_ROUTED))
+		return;
+	if (lsp->egress->kind == EGRESS_BACKUP)
+		assessment->flags |= ASSESSED_BACKUP_FAULTY;
+	fault(core, family, assessment, "The tree is not delivered: %s.",
+	      own.reason);
+}
+
 void egress_assess(struct core *core, const struct lsp *lsp,
 		   const struct rsvp_msg *path, struct assessment *assessment)
 {
 	const struct egress *egress = lsp->egress;
 
 	*assessment = (struct assessment){ 0 };
-	if (egress->kind != EGRESS_OWN && !egress->is_mapped_here)
+	if (egress->kind == EGRESS_BACKUP && !egress->is_mapped_here)
 		egress_assess_standby(core, &egress->primary_egress,
 				      &path->session, assessment);
 	if (lsp->sub_lsp && lsp->sub_lsp->tree &&
@@ -134,6 +167,7 @@ void egress_assess(struct core *core, const struct lsp *lsp,
 		fault(core, path->session.destination.family, assessment,
 		      "The LSP is not delivered: %s.", lsp->problem);
 	}
+	assess_tree(core, lsp, path, assessment);
 	if (egress->kind == EGRESS_OWN)
 		assess_services(core, lsp, path, assessment);
 }

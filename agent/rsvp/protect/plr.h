@@ -112,6 +112,7 @@ struct plr {
 	/* To the primary egress: in the LSP if it is remote, else in the bypass. */
 	struct bfd_session *egress_bfd;
 	struct bfd_session *ce_bfd;
+	bool lacks_ce_bfd; /* though it is configured, since the leaf is a bud */
 	struct bfd_session *echo; /* to the next hop, if no other session runs to it */
 	struct s2l_plan s2l;
 	struct span verdict; /* an assessment, as it is sent; owned */
@@ -194,6 +195,12 @@ bool plr_onward_sero(const struct core *core, const struct plr *plr,
 
 void plr_describe(struct core *core, const struct plr *plr,
 		  const struct rsvp_msg *path, struct protection_status *status);
+/*
+ * Gives what the egresses find wrong with a leaf's backup, if anything. Returns whether
+ * the backup egress drops an S2L backup's copy since it is a leaf itself.
+ */
+bool plr_examine_tree(struct core *core, const struct plr *plr,
+		      char fault[REASON_SIZE]);
 /* Brings @plr->verdict up to date, for any PLR. */
 void plr_give_verdict(struct core *core, struct plr *plr,
 		      const struct rsvp_msg *path);

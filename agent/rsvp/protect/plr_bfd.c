@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A PLR's BFD sessions to its next hop, the primary egress and the customer edge. */
 #include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
@@ -105,12 +106,17 @@ static void run_bfd_to_ce(struct core *core, struct plr *plr,
 	struct bfd_key key = { .egress = plr->primary_egress };
 	const struct lsp *lsp = plr->lsp;
 
+	plr->lacks_ce_bfd = false;
 	for (size_t i = 0; lsp->resv && i < settings->n_ces; i++) {
 		const struct ce_settings *ce = &settings->ces[i];
 		struct fib_next_hop way;
 
 		if (!ce_binds(ce, path))
 			continue;
+		/* A bud has one label for its own site and for the leaves beyond. */
+		plr->lacks_ce_bfd = branch_count(lsp, TRAIT_ANY) > 1;
+		if (plr->lacks_ce_bfd)
+			break;
 		key.peer = ce->address;
 		key.local = addr_is_set(&ce->local) ?
 				    ce->local :

@@ -113,7 +113,10 @@ void plr_tear_downstream(struct core *core, struct lsp *lsp)
 {
 	struct plr *plr = lsp->plr;
 
-	if (!plr_is_repairing(plr) || !plr->repair.must_tear ||
+	if (!plr_is_repairing(plr) || !plr->repair.must_tear)
+		return;
+	/* A bud that is still fed delivers a second copy until it hears. */
+	if (!branch_count(lsp, TRAIT_LIVE) &&
 	    !task_due(&lsp->task, plr->repair.began + TEAR_DELAY))
 		return;
 	plr->repair.must_tear = false;

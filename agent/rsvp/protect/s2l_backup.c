@@ -30,13 +30,12 @@ static void add_route(struct routers *routers, struct span route)
 		add(routers, &sub.prefix.addr);
 }
 
-static void add_tree(struct routers *routers, const struct plr *own,
-		     const struct rsvp_msg *path)
+static void add_sub_lsps(struct routers *routers, const struct plr *own,
+			 const struct tree *tree)
 {
 	const struct sub_lsp *sub_lsp;
 
-	add_route(routers, path->rro);
-	LIST_FOREACH(sub_lsp, &own->lsp->sub_lsp->tree->sub_lsps, in_tree) {
+	LIST_FOREACH(sub_lsp, &tree->sub_lsps, in_tree) {
 		const struct reservation *resv =
 			transit_reservation(sub_lsp->lsp);
 		const struct plr *plr = sub_lsp->lsp->plr;
@@ -47,6 +46,19 @@ static void add_tree(struct routers *routers, const struct plr *own,
 		for (size_t i = 0; plr && plr != own && i < plr->s2l.n_hops; i++)
 			add(routers, &plr->s2l.hops[i].addr);
 	}
+}
+
+/* Branches that only cross here share the next hop's label too. */
+static void add_tree(struct routers *routers, const struct plr *own,
+		     const struct rsvp_msg *path)
+{
+	const struct tree *tree = own->lsp->sub_lsp->tree;
+
+	add_route(routers, path->rro);
+	add_sub_lsps(routers, own, tree);
+	for (struct tree *peer = NULL;
+	     (peer = tree_next_re_merge_peer(tree, peer));)
+		add_sub_lsps(routers, own, peer);
 }
 
 static bool is_among(const struct routers *routers, const struct addr *addr)

@@ -247,6 +247,10 @@ enum egress_kind shared_place(struct core *core, const struct rsvp_msg *path,
 {
 	const struct addr *address = &path->session.destination;
 
+	if (path_replaces_leaf(path)) {
+		*primary_egress = path->sero.primary_egress;
+		return EGRESS_STAND_IN;
+	}
 	if (path_is_backup(path) &&
 	    !addr_is_local(core->speaker, &path->sero.primary_egress)) {
 		*primary_egress = path->sero.primary_egress;

@@ -4,6 +4,7 @@
 #include "rsvp/lsp/egress.h"
 #include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"
+#include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/protect/plr.h"
 
@@ -162,14 +163,19 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 	    addr_str(&status->branch_node), addr_str(&status->backup_egress));
 }
 
-static void describe_stand_in(struct core *core, const struct egress *egress,
+static void describe_stand_in(struct core *core, const struct lsp *lsp,
+			      const struct rsvp_msg *path,
 			      struct protection_status *status)
 {
-	const struct addr *primary = &egress->primary_egress;
+	const struct addr *primary = &lsp->egress->primary_egress;
 	struct service_health health;
+	struct assessment own;
 
+	egress_assess(core, lsp, path, &own);
+	if (lsp->sub_lsp && status_take_fault(status, &own))
+		return;
 	service_context_health(core->env.services, primary, &health);
-	if (!health.ok && !egress->is_mapped_here) {
+	if (!health.ok && !lsp->sub_lsp && !lsp->egress->is_mapped_here) {
 		say(status, "Not all traffic for %s can be delivered: %s.",
 		    addr_str(primary), health.reason);
 		return;
@@ -208,7 +214,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 	if (is_down(lsp, status))
 		return;
 	if (egress->kind == EGRESS_STAND_IN) {
-		describe_stand_in(core, egress, status);
+		describe_stand_in(core, lsp, path, status);
 	} else if (is_cut_off(core, lsp->upstream)) {
 		say(status,
 		    "The backup LSP comes from %s, and the link to that router is down.",
@@ -221,7 +227,7 @@ static void describe_backup_egress(struct core *core, const struct lsp *lsp,
 }
 
 /* The Path then names the last two routers, which are not to blame. */
-static bool ends_at_stand_in(const struct lsp *lsp,
+static bool ends_at_stand_in(const struct core *core, const struct lsp *lsp,
 			     struct protection_status *status)
 {
 	const struct reservation *resv = transit_reservation(lsp);
@@ -234,6 +240,10 @@ static bool ends_at_stand_in(const struct lsp *lsp,
 				      PROTECTION_ROLE_PLR;
 	status->primary_egress = sero.primary_egress;
 	status->backup_egress = sero.backup_egress;
+	if (lsp->ingress && lsp->sub_lsp) {
+		stand_in_describe(core, lsp, status);
+		return true;
+	}
 	say(status,
 	    "The primary egress %s is gone or out of reach, so the LSP ends at the backup egress %s.",
 	    addr_str(&sero.primary_egress), addr_str(&sero.backup_egress));
@@ -272,7 +282,7 @@ static void describe(struct core *core, const struct lsp *lsp,
 	status->backup = path->sero.backup_lsp;
 
 	if (wanted && (lsp->ingress || (lsp->plr && lsp->plr->method)) &&
-	    ends_at_stand_in(lsp, status))
+	    ends_at_stand_in(core, lsp, status))
 		return;
 	if (wanted && lsp->ingress && tunnel_lsp_is_suspect(lsp)) {
 		status->role = PROTECTION_ROLE_INGRESS;

@@ -266,6 +266,12 @@ static bool detection_falls_short(const struct evidence *seen,
 		    is_far || !interface ? "" : interface->state.name);
 		return true;
 	}
+	if (plr->lacks_ce_bfd) {
+		say(status,
+		    "No BFD runs to the customer edge, since the leaves beyond %s would get it too.",
+		    addr_str(primary));
+		return true;
+	}
 	return session_falls_short(plr,
 				   is_far ? MONITOR_SEGMENT : MONITOR_NEIGHBOR,
 				   primary, status) ||
@@ -326,11 +332,18 @@ static void describe_repair(const struct evidence *seen,
 	}
 }
 
-static void describe_mode(const struct group *group,
+static void describe_mode(const struct plr *plr,
 			  struct protection_status *status)
 {
+	const struct group *group = plr->group;
 	bool is_forced = group->mode == GROUP_FORCED;
 
+	if (is_forced && branch_force(plr->lsp) == FORCE_IGNORED) {
+		say(status,
+		    "The operator's force has no effect, since a leaf beyond %s has no other way; \"rsvpctl clear %u\" ends it.",
+		    addr_str(&plr->primary_egress), group->id);
+		return;
+	}
 	if (is_forced)
 		status->state = STATE_REPAIRED;
 	say(status, "The operator has %s; \"rsvpctl clear %u\" ends that.",
@@ -346,7 +359,7 @@ static void describe_armed(const struct evidence *seen,
 
 	status->group = plr->group->id;
 	if (plr->group->mode != GROUP_AUTO) {
-		describe_mode(plr->group, status);
+		describe_mode(plr, status);
 		return;
 	}
 	if (backup_falls_short(seen, status))
@@ -388,9 +401,10 @@ void plr_describe(struct core *core, const struct plr *plr,
 	status->primary_egress = plr->primary_egress;
 	status->backup_egress = plr->backup_egress;
 	status->context = plr->context;
-	status->findings = ASSESSED_BACKUP_FAULTY |
-			   (seen.primary.flags &
-			    (ASSESSED_SITES_IPV4 | ASSESSED_SITES_IPV6));
+	status->findings =
+		ASSESSED_BACKUP_FAULTY |
+		(seen.primary.flags &
+		 (ASSESSED_SITES_IPV4 | ASSESSED_SITES_IPV6 | ASSESSED_DARK));
 	if (backup)
 		status->backup = backup->tunnel->session;
 	if (seen.backup_lsp)
@@ -404,6 +418,19 @@ void plr_describe(struct core *core, const struct plr *plr,
 		describe_armed(&seen, status);
 }
 
+bool plr_examine_tree(struct core *core, const struct plr *plr,
+		      char fault[REASON_SIZE])
+{
+	struct evidence seen = { .core = core, .plr = plr };
+
+	gather(&seen);
+	if (seen.backup.flags & ASSESSED_BACKUP_FAULTY)
+		strlcpy(fault, seen.backup.fault, REASON_SIZE);
+	else if (seen.primary.flags & ASSESSED_BACKUP_FAULTY)
+		strlcpy(fault, seen.primary.fault, REASON_SIZE);
+	return seen.backup.flags & ASSESSED_IS_LEAF;
+}
+
 /* Only a fault is put into words, which must not change while it lasts. */
 static void judge(struct core *core, const struct plr *plr,
 		  const struct rsvp_msg *path, struct assessment *verdict)
@@ -415,6 +442,8 @@ static void judge(struct core *core, const struct plr *plr,
 						 status.findings };
 	if (status.state == STATE_REPAIRED)
 		verdict->flags = ASSESSED_VERDICT | ASSESSED_IN_USE;
+	if (plr->lsp->sub_lsp && !addr_is_set(&path->sero.backup_egress))
+		verdict->router = plr->backup_egress;
 	if (status.state != STATE_UNPROTECTED)
 		return;
 	status.is_wordless = false;

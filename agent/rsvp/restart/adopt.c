@@ -2,7 +2,7 @@
 /* Takes up what only this router knew: its tunnels' LSPs, and its repairs. */
 #include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"
-#include "rsvp/p2mp/tree.h"
+#include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
@@ -98,7 +98,8 @@ static bool read_plan(const struct core *core, const struct rsvp_msg *msg,
 	struct span rest = msg->ero;
 	struct subobject sub;
 
-	*plan = (struct route_plan){ .is_known = true };
+	*plan = (struct route_plan){ .is_known = true,
+				     .stands_in = path_replaces_leaf(msg) };
 	while (plan->n_hops < ROUTE_MAX_HOPS && subobject_next(&rest, &sub)) {
 		struct cspf_hop *hop = &plan->hops[plan->n_hops];
 
@@ -113,7 +114,9 @@ static bool read_plan(const struct core *core, const struct rsvp_msg *msg,
 	}
 	/* The topology may have lost the egress, or may not have been read yet. */
 	if (plan->n_hops && !addr_is_set(&plan->hops[plan->n_hops - 1].router))
-		plan->hops[plan->n_hops - 1].router = msg->sero.primary_egress;
+		plan->hops[plan->n_hops - 1].router =
+			plan->stands_in ? msg->sero.backup_egress :
+					  msg->sero.primary_egress;
 	return plan->n_hops && !rest.len;
 }
 
@@ -132,6 +135,8 @@ struct lsp *resume_tunnel(struct core *core, struct tunnel *tunnel,
 		if (returned->key.sender.lsp_id != lsp_id ||
 		    !is_own(returned, &msg) || !read_plan(core, &msg, &plan))
 			continue;
+		if (plan.stands_in)
+			stand_in_resume(tunnel, &msg.sero);
 		ingress = tunnel_lsp_create(core, tunnel, &plan);
 		tunnel->reconsider = true;
 		return ingress ? tunnel_lsp_start(core, ingress,

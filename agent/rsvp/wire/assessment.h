@@ -25,6 +25,8 @@ enum {
 	ASSESSED_SITES_IPV6 = BIT(4),
 	ASSESSED_NO_MIRROR = BIT(5), /* so the digest counts */
 	ASSESSED_NO_DEFAULT = BIT(6), /* on the backup egress */
+	/* From a leaf, and in the verdict: the root should use its other egress. */
+	ASSESSED_DARK = BIT(6),
 	ASSESSED_PLAIN_IP =
 		BIT(7), /* the ingress sends packets with no service label */
 	/* From a backup egress: it has the tree as a leaf, and drops this copy. */
@@ -34,7 +36,8 @@ enum {
 struct assessment {
 	uint8_t flags;
 	uint32_t digest;
-	struct addr router; /* that found the fault */
+	/* That found the fault. With none, a leaf's verdict names its backup egress. */
+	struct addr router;
 	char fault[ASSESSMENT_TEXT_SIZE]; /* sentences, or empty for none */
 };
 

@@ -136,6 +136,10 @@ static struct leaf *leaf_at(struct descriptor_list *list,
 {
 	struct addr router = router_of(list, egress);
 
+	/* First, since the route of another leaf ends there if it stands in for that. */
+	for (size_t i = 0; i < list->count; i++)
+		if (addr_equal(&list->leaves[i].addr, egress))
+			return &list->leaves[i];
 	for (size_t i = 0; addr_is_set(&router) && i < list->count; i++) {
 		struct leaf *leaf = &list->leaves[i];
 
@@ -146,8 +150,7 @@ static struct leaf *leaf_at(struct descriptor_list *list,
 							       &end :
 							       &leaf->addr);
 		}
-		if (addr_equal(&leaf->addr, egress) ||
-		    addr_equal(&leaf->router, &router))
+		if (addr_equal(&leaf->router, &router))
 			return leaf;
 	}
 	return NULL;
@@ -191,10 +194,9 @@ static struct leaf *leaf_of_backup(struct descriptor_list *list,
 }
 
 /*
- * RFC 8400 does not say which leaf a SERO is for. Those that name a leaf choose
- * first: a request by its primary egress, and a stand-in's by its last hop. Any
- * other is for the leaf that it follows, or else for one that comes right after
- * its branch node.
+ * RFC 8400 does not say which leaf a SERO is for. Those that name their primary
+ * egress choose first. Any other is for the leaf that it follows, or else for
+ * one that comes right after its branch node.
  */
 static void assign_seros(struct descriptor_list *list, bool by_name)
 {
@@ -211,9 +213,7 @@ static void assign_seros(struct descriptor_list *list, bool by_name)
 			before = &list->leaves[count++];
 		if (!is_egress_sero(&object, &sero))
 			continue;
-		leaf = leaf_at(list, sero_is_of_stand_in(&sero) ?
-					     &sero.backup_egress :
-					     &sero.primary_egress);
+		leaf = leaf_at(list, &sero.primary_egress);
 		if (!leaf && by_name)
 			continue;
 		if (!leaf && is_from_list(list, &sero))

@@ -7,9 +7,10 @@
  *   review.c   struct review: when the next two run
  *   own.c      struct own_service: what a primary egress finds, and sends
  *   standby.c  struct site_list: what a backup egress is sent, and finds
+ *   tree.c     struct tree_report: what becomes of each tree, here and on the other
  *   vrf.c      struct vrf: the routes of each VRF that either has asked for
  *
- * What is found only changes the status. It never moves or drops a packet.
+ * What is found of sites only changes the status. It never moves or drops a packet.
  */
 #ifndef SERVICE_HEALTH_HEALTH_H
 #define SERVICE_HEALTH_HEALTH_H
@@ -89,6 +90,20 @@ void standby_inspect(struct primary_peer *primary);
 bool standby_take_sites(struct primary_peer *primary,
 			const struct mirror_message *message);
 void standby_forget_sites(struct primary_peer *primary);
+
+/* tree.c */
+void trees_review_own(struct services *services);
+void trees_review_standby(struct primary_peer *primary);
+/* As next() in struct mirror_role. */
+bool trees_next_report(struct primary_peer *primary,
+		       struct mirror_message *message);
+/* False without memory. */
+bool trees_take_report(struct backup_peer *backup,
+		       const struct mirror_message *message);
+/* What @named says of @tree, or with NULL, the worst that any backup egress says. */
+void trees_reported(struct services *services, const struct backup_peer *named,
+		    const struct session *tree, struct tree_health *health);
+void trees_forget_reports(struct backup_peer *backup);
 
 /* vrf.c */
 struct vrf *vrf_find(const struct services *services, int ifindex);

@@ -135,6 +135,7 @@ static void examine_pins(struct services *services)
 size_t own_review(struct services *services)
 {
 	examine_pins(services);
+	trees_review_own(services);
 	return exports_for_each_use(services, examine);
 }
 
@@ -175,7 +176,7 @@ bool own_next_sites(struct services *services, struct sites_cursor *cursor,
 	if (cursor->sending != first->serial) {
 		cursor->sending = first->serial;
 		cursor->offset = 0;
-		message->flags = SITES_FIRST;
+		message->flags = LIST_FIRST_PART;
 	}
 	message->type = MIRROR_SITES;
 	memcpy(message->binding.service, first->name, SERVICE_NAME_SIZE);
@@ -184,7 +185,7 @@ bool own_next_sites(struct services *services, struct sites_cursor *cursor,
 		message->sites[message->n_sites++] =
 			vrf->sites[cursor->offset++];
 	if (cursor->offset >= vrf->n_sites) {
-		message->flags |= SITES_LAST;
+		message->flags |= LIST_LAST_PART;
 		cursor->sent = first->serial;
 	}
 	return true;

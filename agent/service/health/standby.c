@@ -100,7 +100,7 @@ bool standby_take_sites(struct primary_peer *primary,
 		RB_INSERT(site_lists, &primary->site_lists, list);
 		primary->n_sites += LIST_COST;
 	}
-	if (message->flags & SITES_FIRST) {
+	if (message->flags & LIST_FIRST_PART) {
 		array_clear(primary, &list->arriving);
 		list->is_arriving = true;
 	}
@@ -109,7 +109,7 @@ bool standby_take_sites(struct primary_peer *primary,
 	for (size_t i = 0; i < message->n_sites; i++)
 		if (!array_add(primary, &list->arriving, &message->sites[i]))
 			return false;
-	if (!(message->flags & SITES_LAST))
+	if (!(message->flags & LIST_LAST_PART))
 		return true;
 	array_clear(primary, &list->sites);
 	list->sites = list->arriving;
@@ -326,9 +326,11 @@ size_t standby_review(struct primary_peer *primary)
 				   addr_str(&primary->peer.address));
 		has_service = true;
 		findings->digest += label_digest(entry->label);
-		examine(primary, &binding, entry->is_leaf);
+		if (!entry->is_leaf || !primary->lists_trees)
+			examine(primary, &binding, entry->is_leaf);
 	}
 	examine_merges(primary);
+	trees_review_standby(primary);
 	if (!findings->is_by_hand)
 		findings->digest = 0;
 	if (!has_service && !findings->has_default)

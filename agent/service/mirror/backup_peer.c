@@ -20,6 +20,8 @@ static bool stream_up(struct mirror_peer *peer,
 					   backup->unreachable_since;
 	backup->unreachable_since = NEVER;
 	backup->report = (struct mirror_report){};
+	/* On a new stream, no list means an empty one. */
+	backup->trees_sent = !peer->services->n_trees;
 	return true;
 }
 
@@ -31,6 +33,7 @@ static void stream_down(struct mirror_peer *peer, usec_t last_heard)
 	backup->marked = 0;
 	backup->acknowledged = 0;
 	backup->sites = (struct sites_cursor){};
+	trees_forget_reports(backup);
 }
 
 static bool receive_report(struct backup_peer *backup,
@@ -64,6 +67,12 @@ static bool receive(struct mirror_peer *peer,
 		exports_conflict(peer->services, message->label,
 				 message->serial);
 		return true;
+	case MIRROR_TREE_HEALTH:
+		if (tree_list_has(peer->services, &message->tree) &&
+		    !trees_take_report(backup_of(peer), message))
+			mirror_peer_disconnect(peer,
+					       "the primary egress is out of memory");
+		return true;
 	case MIRROR_RESEND:
 		backup_of(peer)->sent = 0;
 		return true;
@@ -78,7 +87,9 @@ static bool next_message(struct mirror_peer *peer,
 	struct backup_peer *backup = backup_of(peer);
 	struct services *services = peer->services;
 
-	if (exports_next_change(services, &backup->sent, message))
+	/* The trees go first, so that whatever acknowledges a label covers them. */
+	if (tree_list_next(backup, message) ||
+	    exports_next_change(services, &backup->sent, message))
 		return true;
 	/* The first Mark makes every label that was not sent stale. */
 	if (backup->marked == services->serial ||
@@ -147,6 +158,7 @@ void backup_peer_configure(struct backup_peer *backup,
 }
 
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
+				       enum health_scope scope,
 				       struct service_health *health)
 {
 	const struct mirror_peer *peer = &backup->peer;
@@ -170,7 +182,7 @@ enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
 			name, backup->report.awaited);
 	return exports_health(peer->services, health) ?:
 		       mirror_table_health(health, name, "this router",
-					   &backup->report,
+					   &backup->report, scope,
 					   backup->unmapped_service);
 }
 
@@ -294,7 +306,8 @@ void backup_peers_run(struct services *services)
 		check_readiness(services);
 	TAILQ_FOREACH(backup, &services->backups, node)
 		mirror_peer_set_health(&backup->peer,
-				       backup_peer_health(backup, &health),
+				       backup_peer_health(backup, FOR_OPERATOR,
+							  &health),
 				       &health);
 }
 

@@ -28,6 +28,7 @@ enum message_field {
 	FIELD_DEFINITION,
 	FIELD_MAPPED_LSP,
 	FIELD_SITES,
+	FIELD_TREE_STATE,
 	N_FIELDS,
 };
 
@@ -48,6 +49,7 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_DEFINITION] = "definition",
 	[FIELD_MAPPED_LSP] = "mapped LSP",
 	[FIELD_SITES] = "sites",
+	[FIELD_TREE_STATE] = "tree state",
 };
 
 static const struct format {
@@ -73,6 +75,14 @@ static const struct format {
 	[MIRROR_RESEND] = { "Resend", 0, 0 },
 	[MIRROR_SITES] = { "Sites", BIT(FIELD_SERVICE),
 			   BIT(FIELD_FLAGS) | BIT(FIELD_SITES) },
+	[MIRROR_TREE] = { "Tree", BIT(FIELD_KIND),
+			  BIT(FIELD_TREE) | BIT(FIELD_SERVICE) |
+				  BIT(FIELD_PAYLOAD) | BIT(FIELD_DEFINITION) |
+				  BIT(FIELD_FLAGS) },
+	[MIRROR_TREE_HEALTH] = { "Tree Health",
+				 BIT(FIELD_TREE) | BIT(FIELD_TREE_STATE) |
+					 BIT(FIELD_TEXT),
+				 0 },
 };
 
 static bool is_known(uint16_t type)
@@ -130,13 +140,17 @@ static uint8_t *put_session(uint8_t *out, enum message_field field,
 
 static uint8_t *put_counts(uint8_t *out, const struct mirror_report *report)
 {
-	out = put_header(out, FIELD_COUNTS, REPORT_SIZE);
+	out = put_header(out, FIELD_COUNTS,
+			 REPORT_SIZE + (report->unmapped_trees ? 4 : 0));
 	out = put_number(out, report->labels, 4);
 	out = put_number(out, report->unmapped, 4);
 	out = put_number(out, report->held, 4);
 	out = put_number(out, report->awaited, 4);
 	out = put_number(out, report->refused, 4);
-	return put_number(out, report->failed, 4);
+	out = put_number(out, report->failed, 4);
+	return report->unmapped_trees ?
+		       put_number(out, report->unmapped_trees, 4) :
+		       out;
 }
 
 static uint8_t *put_payload(uint8_t *out, enum payload payload)
@@ -207,6 +221,8 @@ size_t mirror_message_encode(const struct mirror_message *message,
 		out = put_integer(out, FIELD_DEFINITION, message->definition, 8);
 	if (required & BIT(FIELD_COUNTS))
 		out = put_counts(out, &message->report);
+	if (required & BIT(FIELD_TREE_STATE))
+		out = put_integer(out, FIELD_TREE_STATE, message->tree_state, 1);
 	if (message->n_sites)
 		out = put_sites(out, message);
 	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
@@ -265,6 +281,8 @@ static bool get_counts(struct mirror_report *report, const uint8_t *value,
 	report->awaited = get_number(value + 12, 4);
 	report->refused = get_number(value + 16, 4);
 	report->failed = get_number(value + 20, 4);
+	if (len > REPORT_SIZE + 3)
+		report->unmapped_trees = get_number(value + REPORT_SIZE, 4);
 	return true;
 }
 
@@ -345,6 +363,10 @@ static bool get_field(struct mirror_message *message, enum message_field field,
 		return get_counts(&message->report, value, len);
 	case FIELD_SITES:
 		return get_sites(message, value, len);
+	case FIELD_TREE_STATE:
+		message->tree_state = number <= TREE_ROUTED ? number :
+							      TREE_DROPPED;
+		return len == 1;
 	default:
 		return true;
 	}
@@ -411,7 +433,7 @@ bool mirror_message_decode(const uint8_t *data, struct mirror_message *message,
 		missing |= BIT(FIELD_SERVICE) & ~seen;
 	if (missing)
 		return bad_field(format, "no", __builtin_ctz(missing), reason);
-	if (message->type == MIRROR_BIND)
+	if (format->required & BIT(FIELD_KIND))
 		message->binding = settle_binding(&message->binding);
 	message->is_unpinned &= message->binding.kind == BINDING_SERVICE;
 	return true;

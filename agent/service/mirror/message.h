@@ -28,6 +28,9 @@ enum mirror_message_type {
 	MIRROR_RESEND,
 	/* From the primary egress. */
 	MIRROR_SITES,
+	MIRROR_TREE,
+	/* From the backup egress. */
+	MIRROR_TREE_HEALTH,
 	MIRROR_N_TYPES,
 };
 
@@ -35,8 +38,8 @@ enum mirror_message_type {
 #define BIND_IN_USE BIT(1) /* but it has already signalled this one */
 #define MARK_RECOVERING BIT(2) /* labels of LSPs may still be missing */
 #define BIND_EXEMPT BIT(3) /* its service is unprotected on purpose */
-#define SITES_FIRST BIT(4)
-#define SITES_LAST BIT(5)
+#define LIST_FIRST_PART BIT(4)
+#define LIST_LAST_PART BIT(5)
 
 /* So many of IPv6 fit in STREAM_OUTPUT_MIN bytes. */
 #define MIRROR_MAX_SITES 24
@@ -49,6 +52,7 @@ struct mirror_report {
 	uint32_t awaited;
 	uint32_t refused;
 	uint32_t failed;
+	uint32_t unmapped_trees; /* of @unmapped, those that a Tree Health tells of */
 };
 
 /* Whatever a type does not carry is zero. */
@@ -69,6 +73,7 @@ struct mirror_message {
 	struct session backup;
 	struct session tree; /* as in struct lsp_label, or zeroes */
 	struct mirror_report report;
+	enum tree_state tree_state;
 	size_t n_sites;
 	struct vrf_route sites[MIRROR_MAX_SITES];
 };

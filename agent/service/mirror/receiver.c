@@ -26,6 +26,7 @@ static bool stream_up(struct mirror_peer *peer,
 			continue;
 		in_band_import_end(primary);
 		primary_peer_forget_refusals(primary);
+		primary->lists_trees = false;
 		return true;
 	}
 	snprintf(reason, REASON_SIZE,
@@ -91,6 +92,9 @@ static void receive_mark(struct primary_peer *primary,
 		context_labels_sweep_services(primary);
 	if (!is_recovering && (!primary->marked || primary->is_recovering))
 		context_labels_sweep(primary);
+	/* What an earlier agent there had listed, this one does not vouch for. */
+	if (!primary->lists_trees)
+		tree_list_sweep(primary, true);
 	primary->is_recovering = is_recovering;
 	primary->marked = mark->serial;
 	primary->complete = true;
@@ -112,6 +116,12 @@ static bool receive(struct mirror_peer *peer,
 			mirror_peer_disconnect(
 				peer,
 				"the backup egress has no room for the sites");
+		return true;
+	case MIRROR_TREE:
+		if (!tree_list_take(primary, message))
+			mirror_peer_disconnect(
+				peer,
+				"the backup egress has no room for the trees");
 		return true;
 	case MIRROR_WITHDRAW:
 		primary_peer_withdraw(primary, message->label);
@@ -213,7 +223,8 @@ static bool next_message(struct mirror_peer *peer,
 		message->type = MIRROR_RESEND;
 		return true;
 	}
-	return next_report(primary, message);
+	return trees_next_report(primary, message) ||
+	       next_report(primary, message);
 }
 
 const struct mirror_role primary_peer_role = {

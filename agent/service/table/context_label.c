@@ -15,6 +15,7 @@ enum counter {
 	COUNT_LABELS,
 	COUNT_UNPINNED,
 	COUNT_UNMAPPED,
+	COUNT_UNMAPPED_TREES,
 	COUNT_HELD,
 	COUNT_AWAITED,
 	N_COUNTERS,
@@ -124,7 +125,10 @@ static unsigned int counters_of(const struct primary_peer *primary,
 	if (binding.kind == BINDING_SERVICE &&
 	    context_label_resolve(primary, entry, &binding).action ==
 		    CONTEXT_DROP)
-		counters |= BIT(COUNT_UNMAPPED);
+		counters |= BIT(COUNT_UNMAPPED) |
+			    (entry->is_leaf && primary->lists_trees ?
+				     BIT(COUNT_UNMAPPED_TREES) :
+				     0);
 	return counters;
 }
 
@@ -136,6 +140,7 @@ static void recount(struct primary_peer *primary, struct context_label *entry)
 		[COUNT_LABELS] = &primary->counts.labels,
 		[COUNT_UNPINNED] = &primary->n_unpinned,
 		[COUNT_UNMAPPED] = &primary->counts.unmapped,
+		[COUNT_UNMAPPED_TREES] = &primary->counts.unmapped_trees,
 		[COUNT_HELD] = &primary->counts.held,
 		[COUNT_AWAITED] = &primary->counts.awaited,
 	};

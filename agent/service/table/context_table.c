@@ -3,6 +3,7 @@
  * The kernel's context tables: one with the labels of each primary egress (RFC
  * 8400 section 5.3), and one without labels for each one-to-one backup LSP
  * that stands for a service, since the PLR swaps away the label that named it.
+ * Each tree that the primary egress maps has such a table too.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -44,6 +45,25 @@ struct context_table *context_table_of_lsp(struct primary_peer *primary,
 
 	return RB_FIND(tables_by_session, &primary->backup_lsps, &key) ?:
 		       orphan_adopt(primary, session);
+}
+
+const struct context_table *
+context_table_of_tree(const struct primary_peer *primary,
+		      const struct session *tree)
+{
+	struct tables_by_session tables = primary->backup_lsps;
+	struct context_table key = { .session = *tree };
+	const struct context_table *table = RB_FIND(tables_by_session, &tables,
+						    &key);
+
+	return table && table->is_listed ? table : NULL;
+}
+
+struct context_table *context_table_next(struct primary_peer *primary,
+					 struct context_table *table)
+{
+	return table ? RB_NEXT(tables_by_session, NULL, table) :
+		       RB_MIN(tables_by_session, &primary->backup_lsps);
 }
 
 static void enter(struct context_table *table, uint32_t id)
@@ -131,7 +151,7 @@ static bool is_wanted(const struct context_table *table)
 		return true;
 	/* Which label claimed an adopted one, only the primary egress can tell. */
 	if (table->for_backup_lsp)
-		return !LIST_EMPTY(&table->claims) ||
+		return !LIST_EMPTY(&table->claims) || table->is_listed ||
 		       (table->adopted && table->primary->unheard);
 	return !table->primary->removed || table->primary->referred_to;
 }

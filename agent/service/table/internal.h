@@ -126,6 +126,8 @@ struct backup_peer {
 	usec_t unreachable_for;
 	usec_t unreachable_since;
 	struct sites_cursor sites;
+	size_t trees_sent; /* of the list, and one more once it has ended */
+	RB_HEAD(tree_reports, tree_report) tree_reports;
 };
 
 struct in_band_export {
@@ -183,6 +185,8 @@ struct services {
 	size_t n_targets;
 	uint32_t n_unpinned;
 	struct label_status unpinned; /* an example, for messages */
+	struct tree_mapping *trees; /* sorted */
+	size_t n_trees;
 	TAILQ_HEAD(, backup_peer) backups;
 	bool ready;
 	struct in_band_export in_band;
@@ -246,10 +250,17 @@ void mirror_peer_failed(struct mirror_peer *peer, const char *reason);
 enum mirror_trouble service_health_set(struct service_health *health,
 				       enum mirror_trouble trouble,
 				       const char *fmt, ...) PRINTF_LIKE(3, 4);
+/* An LSP does not suffer from another tree's fault, and hears of its own. */
+enum health_scope {
+	FOR_OPERATOR,
+	FOR_LSP,
+};
+
 /* The health of the table in which @backup keeps the labels of @primary. */
 enum mirror_trouble mirror_table_health(struct service_health *health,
 					const char *backup, const char *primary,
 					const struct mirror_report *report,
+					enum health_scope scope,
 					const char *unmapped_service);
 void mirror_peer_set_health(struct mirror_peer *peer,
 			    enum mirror_trouble trouble,
@@ -318,6 +329,10 @@ bool permanence_had_another(const struct services *services, uint32_t label,
 void permanence_note_bind(struct services *services, uint32_t label,
 			  const struct binding *binding, bool is_permanent);
 
+/* mirror/tree_list.c. As next() in struct mirror_role. */
+bool tree_list_next(struct backup_peer *backup, struct mirror_message *message);
+bool tree_list_has(const struct services *services, const struct session *tree);
+
 void in_band_export_run(struct services *services);
 
 /* backup_peer.c */
@@ -330,6 +345,7 @@ struct backup_peer *backup_peer_find(const struct services *services,
 void backup_peer_configure(struct backup_peer *backup,
 			   const struct backup_egress_settings *settings);
 enum mirror_trouble backup_peer_health(const struct backup_peer *backup,
+				       enum health_scope scope,
 				       struct service_health *health);
 /* As service_backup_is_safe(). */
 bool backup_peers_are_safe(const struct services *services,

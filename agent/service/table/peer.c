@@ -69,6 +69,7 @@ static const char *plural(uint32_t count)
 enum mirror_trouble mirror_table_health(struct service_health *health,
 					const char *backup, const char *primary,
 					const struct mirror_report *report,
+					enum health_scope scope,
 					const char *unmapped_service)
 {
 	if (report->failed)
@@ -80,7 +81,7 @@ enum mirror_trouble mirror_table_health(struct service_health *health,
 					  "%s refused %u label%s of %s, over its max-labels",
 					  backup, report->refused,
 					  plural(report->refused), primary);
-	if (report->unmapped)
+	if (report->unmapped > (scope == FOR_LSP ? report->unmapped_trees : 0))
 		return service_health_set(
 			health, TROUBLE_UNMAPPED,
 			"%s has no counterpart for service \"%s\" of %s, and drops %u label%s in all",

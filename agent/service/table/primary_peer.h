@@ -73,6 +73,10 @@ struct context_table {
 	struct session tree; /* or zeroes */
 	uint64_t definition;
 	LIST_HEAD(, context_label) claims;
+	/* If @session is a whole tree, and the primary egress maps that. */
+	bool is_listed;
+	bool is_relisted; /* in the list that is arriving */
+	uint64_t reported; /* a fingerprint of its last Tree Health, or 0 */
 };
 
 TAILQ_HEAD(label_queue, context_label);
@@ -135,6 +139,12 @@ struct primary_peer {
 	size_t n_sites; /* in them all, with an allowance for each list */
 	uint32_t last_inspected; /* label */
 
+	/* mirror/tree_list.c */
+	bool lists_trees; /* so it hears of each one's health, and judges by that */
+	uint32_t n_listed;
+	/* health/tree.c: the tables from this ID on may have news. 0 for none. */
+	uint32_t report_from;
+
 	/* The current stream. */
 	uint64_t marked;
 	bool is_recovering; /* as its last Mark said */
@@ -174,6 +184,7 @@ void primary_peer_destroy(struct primary_peer *primary);
 void primary_peer_configure(struct primary_peer *primary,
 			    const struct primary_egress_settings *settings);
 enum mirror_trouble primary_peer_health(const struct primary_peer *primary,
+					enum health_scope scope,
 					struct service_health *health);
 void primary_peers_run(struct services *services);
 usec_t primary_peers_deadline(const struct services *services);
@@ -194,14 +205,20 @@ bool primary_peer_service(const struct primary_peer *primary, const char *name,
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
 					   const struct binding *binding);
 /*
- * Whether @binding leads here to the labels of another root than that of @tree,
- * or to other labels than @definition. Either may be unknown: NULL, or 0.
+ * Whether @binding is no longer that of @tree, or leads here to the labels of
+ * another root, or to other labels than @definition. Either may be unknown: NULL, or 0.
  */
 bool primary_peer_disagrees(const struct primary_peer *primary,
 			    const struct binding *binding,
 			    const struct session *tree, uint64_t definition);
 void primary_peers_link_changed(struct services *services, const char *name);
 void primary_peers_remap(struct services *services);
+
+/* mirror/tree_list.c. False without room. */
+bool tree_list_take(struct primary_peer *primary,
+		    const struct mirror_message *message);
+/* With @all, even those that the last list had. */
+void tree_list_sweep(struct primary_peer *primary, bool all);
 
 /* mirror/receiver.c */
 extern const struct mirror_role primary_peer_role;
@@ -331,6 +348,10 @@ struct context_table *context_table_find(struct services *services, uint32_t id)
 /* Adopts an inherited one, if there is no other. */
 struct context_table *context_table_of_lsp(struct primary_peer *primary,
 					   const struct session *session);
+/* That of a tree which the primary egress maps, or NULL. */
+const struct context_table *
+context_table_of_tree(const struct primary_peer *primary,
+		      const struct session *tree);
 /* Gives a table that was never written the free @id, or with 0 a new one. */
 void context_table_move(struct context_table *table, uint32_t id);
 /* By an LSP, which may be one that the core has yet to recover. */
@@ -343,6 +364,9 @@ void context_table_update(struct context_table *table);
 /* Says that @table stands for the service of @entry. NULL takes that back. */
 void context_table_claim(struct context_label *entry,
 			 struct context_table *table);
+/* Visits those of backup LSPs and of trees. Start with NULL. */
+struct context_table *context_table_next(struct primary_peer *primary,
+					 struct context_table *table);
 void context_table_put(struct context_table *table);
 /* Backup LSPs that no label names any longer lose their meaning. */
 void context_tables_doubt_unclaimed(struct primary_peer *primary);
