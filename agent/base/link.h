@@ -26,7 +26,7 @@ struct link_id {
 	/* These change with no word to those who hold a copy. */
 	int vrf; /* the ifindex of the one that it is enslaved to, or 0 */
 	uint32_t is_down;
-	uint32_t has_mroute; /* from it, to a link that is up */
+	uint32_t n_mroutes; /* multicast routes from it to a link that is up */
 };
 
 struct interface_state {

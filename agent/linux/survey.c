@@ -194,11 +194,11 @@ static void publish_mroutes(struct survey *survey)
 	struct link *link;
 
 	RB_FOREACH(link, link_tree, &survey->kernel->links)
-		link->id.has_mroute = false;
+		link->id.n_mroutes = 0;
 	for (size_t i = 0; i < survey->n_mrouted; i++) {
 		link = link_by_index(survey->kernel, survey->mrouted[i]);
 		if (link)
-			link->id.has_mroute = true;
+			link->id.n_mroutes++;
 	}
 }
 

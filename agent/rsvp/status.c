@@ -123,6 +123,13 @@ static void describe_lsp(struct core *core, const struct lsp *lsp,
 		copy_problem(status, lsp->problem && !status->is_impaired ?
 					     lsp->problem :
 					     tunnel->problem);
+		if (status->up && !status->is_impaired &&
+		    tunnel_missing_device(tunnel)) {
+			status->is_impaired = true;
+			snprintf(status->problem, sizeof(status->problem),
+				 "there is no lsp device %s to feed it",
+				 tunnel_missing_device(tunnel));
+		}
 	} else {
 		status->role = lsp->egress ? ROLE_EGRESS : ROLE_TRANSIT;
 		status->up = lsp->advertised;

@@ -55,6 +55,7 @@ enum tree_state {
 
 struct tree_health {
 	enum tree_state state;
+	uint32_t n_routes; /* from its device; 0 if that is no measure of its service */
 	char reason[REASON_SIZE]; /* a clause, if it is dropped or unrouted */
 };
 

@@ -60,8 +60,9 @@ static void changed(void *arg)
 {
 }
 
-static const struct link_id vrfs[] = { { RED, "red", LINK_VRF, 0, 0, false },
-				       { BLUE, "blue", LINK_VRF, 0, 0, false } };
+static const struct link_id vrfs[] = { { RED, "red", LINK_VRF, 0, 0, false, 0 },
+				       { BLUE, "blue", LINK_VRF, 0, 0, false,
+					 0 } };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
 {

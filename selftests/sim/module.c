@@ -286,8 +286,8 @@ static int remove_table_entry(void *arg, uint32_t context, uint32_t label)
 }
 
 static struct link_id vrfs[] = {
-	{ RED_IFINDEX, "red", LINK_VRF, 1, 0, false, true },
-	{ BLUE_IFINDEX, "blue", LINK_VRF, 2, 0, false, true }
+	{ RED_IFINDEX, "red", LINK_VRF, 1, 0, false, 1 },
+	{ BLUE_IFINDEX, "blue", LINK_VRF, 2, 0, false, 1 }
 };
 
 static const struct link_id *link_by_index(void *arg, int ifindex)
@@ -295,7 +295,9 @@ static const struct link_id *link_by_index(void *arg, int ifindex)
 	const struct router *router = arg;
 
 	vrfs[0].is_down = router->faults[VRF_DOWN];
-	vrfs[0].has_mroute = !router->faults[NO_MROUTE];
+	vrfs[0].n_mroutes = router->faults[NO_MROUTE] ?
+				    0 :
+				    1 + !router->faults[FEWER_MROUTES];
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (vrfs[i].ifindex == ifindex)
 			return &vrfs[i];
@@ -306,7 +308,7 @@ static const struct link_id *link_by_index(void *arg, int ifindex)
 static const struct link_id *link_by_name(void *arg, const char *name)
 {
 	static struct link_id device = { LSP_IFINDEX, "",    LINK_LSP, 3,
-					 0,	      false, true };
+					 0,	      false, 1 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(vrfs); i++)
 		if (!strcmp(vrfs[i].name, name))

@@ -376,6 +376,73 @@ START_TEST(a_backup_egress_that_would_drop_is_named_and_gets_nothing)
 }
 END_TEST
 
+START_TEST(a_backup_egress_that_lacks_one_channel_gets_nothing)
+{
+	begin(0);
+	start(_i, L1);
+	sim_set_fault("la", FEWER_MROUTES, true);
+	sim_run(SEC);
+	assert_leaf("r1", "$l1", STATE_PROTECTED, "has a backup");
+	sim_run(5 * SEC);
+	assert_leaf("r1", "$l1", STATE_UNPROTECTED, "fewer multicast routes");
+	core_drain(sim_core("l1"), true);
+	sim_run(60 * SEC);
+	assert_leaves("l1");
+}
+END_TEST
+
+START_TEST(two_vpns_that_meet_on_the_backup_egress_are_named)
+{
+	begin(0);
+	sim_config("l1",
+		   "oob-mapping { ingress $r1; p2mp-id 8; tunnel-id 2; vrf blue; }");
+	start(_i, L1);
+	ck_assert_pstr_eq(sim_reload("la",
+				     PROTECTS("l1",
+					      "service red vrf blue; service blue;")),
+			  NULL);
+	sim_run(2 * SEC);
+	assert_leaf("r1", "$l1", STATE_UNPROTECTED, "is another VPN on $l1");
+}
+END_TEST
+
+START_TEST(a_missing_device_on_the_root_is_named)
+{
+	begin(0);
+	start(0, L1);
+	ck_assert(!sim_leaf("r1", "$l1")->is_impaired);
+	tree_lab_reload(with_method(0,
+				    "oob-mapping required; device missing;" L1));
+	sim_run(SEC);
+	ck_assert(sim_leaf("r1", "$l1")->is_impaired);
+	assert_contains(sim_leaf("r1", "$l1")->problem, "no lsp device missing");
+}
+END_TEST
+
+START_TEST(a_failure_in_the_core_leaves_a_healthy_leaf_its_traffic)
+{
+	begin(0);
+	start(_i, L1);
+	sim_set_link("r1", "r2", LINK_NO_CARRIER);
+	sim_run(SEC);
+	assert_leaves("l1");
+}
+END_TEST
+
+START_TEST(the_tree_leaves_a_dead_bud_that_the_topology_still_has)
+{
+	begin(0);
+	start(_i, L1 "leaf $l3;");
+	ck_assert_int_eq(sim_leaf("r3", "$l1")->fast_reroute.method,
+			 METHOD_NONE);
+	sim_kill("l1");
+	sim_run(5 * SEC);
+	cut_off_r3();
+	sim_run(5 * SEC);
+	assert_leaves("l3 la");
+}
+END_TEST
+
 START_TEST(each_tree_is_judged_by_itself)
 {
 	char text[256];
@@ -691,6 +758,15 @@ Suite *test_suite(void)
 		{ &a_tree_with_no_receivers_is_no_fault, N_METHODS },
 		{ &a_backup_egress_that_would_drop_is_named_and_gets_nothing,
 		  3 * N_METHODS },
+		{ &a_backup_egress_that_lacks_one_channel_gets_nothing,
+		  N_METHODS },
+		{ &two_vpns_that_meet_on_the_backup_egress_are_named,
+		  N_METHODS },
+		{ &a_missing_device_on_the_root_is_named, 1 },
+		{ &a_failure_in_the_core_leaves_a_healthy_leaf_its_traffic,
+		  N_METHODS },
+		{ &the_tree_leaves_a_dead_bud_that_the_topology_still_has,
+		  N_METHODS },
 		{ &each_tree_is_judged_by_itself, N_METHODS },
 		{ &one_backup_egress_stands_in_for_two_leaves, 2 * N_METHODS },
 		{ &a_backup_egress_that_is_a_leaf_stands_in, 2 * N_METHODS },

@@ -235,6 +235,8 @@ void tunnel_hold_route(struct core *core, struct tunnel *tunnel, bool holds);
 void tunnel_review_hold(struct core *core, struct tunnel *tunnel);
 /* Lets go of the devices that its settings no longer name, or that have changed. */
 void tunnel_unbind_stale(struct core *core, struct tunnel *tunnel);
+/* The name of a device that should lead into it and is no lsp device, or NULL. */
+const char *tunnel_missing_device(const struct tunnel *tunnel);
 void tunnel_release_label(struct core *core, struct tunnel *tunnel);
 
 /* In tunnel_settings.c. */

@@ -44,7 +44,7 @@ static enum cspf_result extend(const struct planner *planner,
 	const struct tunnel *tunnel = planner->tunnel;
 	struct addr links[MAX_AVOIDED_LINKS + 1];
 	struct route_plan *plan = planner->plan;
-	struct addr routers[2 * ROUTE_MAX_HOPS + MAX_AVOIDED_LINKS + 1];
+	struct addr routers[2 * (ROUTE_MAX_HOPS + MAX_AVOIDED_LINKS) + 1];
 	struct cspf_constraints constraints = {
 		.bandwidth = settings->bandwidth,
 		.priority = settings->setup_priority,
@@ -66,6 +66,11 @@ static enum cspf_result extend(const struct planner *planner,
 	if (tunnel->backup && tunnel->backup->avoided_ifindex)
 		links[constraints.n_avoid_links++] =
 			tunnel->backup->avoided_link;
+	for (size_t i = 0; tunnel->head && i < tunnel->head->n_away; i++)
+		if (!addr_equal(&tunnel->head->away[i],
+				&tunnel->choice->primary_egress))
+			routers[constraints.n_avoid_routers++] =
+				tunnel->head->away[i];
 	if (plan->stands_in)
 		routers[constraints.n_avoid_routers++] =
 			tunnel->choice->primary_egress;

@@ -140,6 +140,18 @@ static int bind_device(struct core *core, struct tunnel *tunnel,
 	return err;
 }
 
+const char *tunnel_missing_device(const struct tunnel *tunnel)
+{
+	const struct bound_device *bound;
+
+	LIST_FOREACH(bound,
+		     &(tunnel->head ? tunnel->head->tunnel : tunnel)->devices,
+		     node)
+		if (bound->link.kind != LINK_LSP)
+			return bound->link.name;
+	return NULL;
+}
+
 void tunnel_release_label(struct core *core, struct tunnel *tunnel)
 {
 	unbind_devices(core, tunnel, true);

@@ -25,6 +25,8 @@ struct egress {
 	bool awaits_label; /* the backup egresses have yet to confirm it */
 	/* p2mp/leaf.c */
 	bool is_dark; /* the root had better use the other egress */
+	bool backup_lacks_routes; /* some, of a device that trees may share */
+	usec_t fewer_routes_at; /* since when it has had fewer than we do, or 0 */
 	usec_t fit_until; /* when it last could deliver, NEVER if it can; or 0 */
 	usec_t drained_at; /* as a bud, or 0 */
 	usec_t began;

@@ -208,8 +208,8 @@ int core_remove_oob_mapping(struct core *core, const struct oob_mapping *mapping
 	if (!added)
 		return -ENOENT;
 	LIST_REMOVE(added, link);
-	free(added);
 	oob_mappings_changed(core);
+	free(added);
 	return 0;
 }
 

@@ -180,9 +180,6 @@ static bool graft(struct core *core, struct p2mp_head *head)
 			/* Only a change can bring a route, and it will wake us. */
 			if (!ingress) {
 				leaf->retry_at = leaf->reconsider ? 0 : NEVER;
-				/* Its backup egress is to be tried. */
-				if (!leaf->reconsider)
-					task_wake(task);
 			} else if (needs_new_tree(head, ingress)) {
 				must_move = true;
 				free(ingress);

@@ -22,6 +22,9 @@ struct p2mp_head {
 	usec_t settles_at; /* after a restart */
 	bool cannot_move; /* the last attempt failed */
 	bool has_re_merged; /* a leaf has just been refused for that */
+	/* stand_in.c: leaves that are dead, dark or drained, and so no good as buds. */
+	struct addr away[MAX_AVOIDED_LINKS];
+	size_t n_away;
 	uint64_t backups_routed_for; /* a fingerprint of the topology and the routes */
 };
 
@@ -32,6 +35,8 @@ struct leaf_choice {
 	bool uses_backup; /* for its next sub-LSP */
 	bool is_forbidden; /* by the primary egress, in its last Resv */
 	bool has_been_lit; /* by the primary egress */
+	bool is_away; /* its traffic was on the backup egress when it last was up */
+	usec_t down_since; /* or 0 */
 	const char *why; /* that one is not used */
 	struct lsp *trial; /* to the egress that is not in use */
 	usec_t trial_lit_at; /* or 0 */

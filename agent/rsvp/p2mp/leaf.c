@@ -10,6 +10,7 @@
 
 /* The two egresses see a receiver join at different times. */
 #define UNROUTED_GRACE (15 * SEC)
+#define FEWER_ROUTES_GRACE (3 * SEC)
 /* For the root to move the tree, which repeats no packet. */
 #define BUD_DRAIN_TIME (3 * SEC)
 
@@ -32,7 +33,7 @@ void leaf_examine(struct core *core, const struct lsp *lsp,
 		return;
 	mapping = oob_mapping_find(core, &lsp->key, false);
 	if (!mapping) {
-		*own = (struct tree_health){ TREE_DROPPED,
+		*own = (struct tree_health){ TREE_DROPPED, 0,
 					     "it has no oob-mapping" };
 		return;
 	}
@@ -99,6 +100,14 @@ bool leaf_review(struct core *core, struct lsp *lsp,
 	struct tree_health own, backup;
 
 	leaf_examine(core, lsp, path, &own, &backup);
+	if (backup.state == TREE_ROUTED && backup.n_routes < own.n_routes)
+		egress->fewer_routes_at = egress->fewer_routes_at ?: now;
+	else
+		egress->fewer_routes_at = 0;
+	egress->backup_lacks_routes =
+		egress->fewer_routes_at &&
+		task_due(&lsp->task,
+			 egress->fewer_routes_at + FEWER_ROUTES_GRACE);
 	egress->is_dark = own.state == TREE_DROPPED;
 	if (lacks_route(&own, &backup)) {
 		if (egress->fit_until == NEVER ||

@@ -147,8 +147,30 @@ static void learn(struct core *core, struct tunnel *leaf)
 	if (!wish->method ||
 	    addr_is_local(core->speaker, &choice->backup_egress))
 		choice->backup_egress = (struct addr){ 0 };
+	if (is_up(leaf->current))
+		choice->is_away = is_on_backup(leaf) || is_dark(leaf->current);
+	choice->down_since = is_up(*newest_of(leaf)) ? 0 :
+			     choice->down_since	     ?:
+						       core->tasks->now;
 	choice->has_been_lit |= is_lit(leaf->current) &&
 				!stands_in(leaf->current);
+}
+
+/* Around the leaves that are away, if there is such a route. */
+static bool plan_to(struct core *core, struct tunnel *leaf, bool stands_in,
+		    struct route_plan *plan, char why[REASON_SIZE])
+{
+	typeof(tunnel_plan) *find = stands_in ? tunnel_plan_stand_in :
+						tunnel_plan;
+	size_t n_away = leaf->head->n_away;
+	bool is_planned;
+
+	if (find(core, leaf, plan, why))
+		return true;
+	leaf->head->n_away = 0;
+	is_planned = n_away && find(core, leaf, plan, why);
+	leaf->head->n_away = n_away;
+	return is_planned;
 }
 
 /* A link that has failed lately is better than none. */
@@ -161,10 +183,10 @@ static bool plan_backup(struct core *core, struct tunnel *leaf,
 
 	if (!has_backup(leaf))
 		return false;
-	if (tunnel_plan_stand_in(core, leaf, plan, why))
+	if (plan_to(core, leaf, true, plan, why))
 		return true;
 	leaf->n_avoided = 0;
-	is_planned = n_avoided && tunnel_plan_stand_in(core, leaf, plan, why);
+	is_planned = n_avoided && plan_to(core, leaf, true, plan, why);
 	leaf->n_avoided = n_avoided;
 	return is_planned;
 }
@@ -182,7 +204,7 @@ bool stand_in_plan(struct core *core, struct tunnel *leaf,
 {
 	if (leaf->choice->uses_backup && plan_backup(core, leaf, plan))
 		return true;
-	if (tunnel_plan(core, leaf, plan, why))
+	if (plan_to(core, leaf, false, plan, why))
 		return true;
 	/* Otherwise a trial comes first, since a graft is fed before we see its Resv. */
 	if (!is_on_backup(leaf))
@@ -308,8 +330,12 @@ static bool wants_trial(struct core *core, struct tunnel *leaf)
 					  !leaf->choice->has_been_lit);
 	if (is_lit(leaf->current))
 		return false;
-	return lsp ? is_dark(lsp) || leaf->failures || is_overdue(task, lsp) :
-		     leaf->failures || leaf->retry_at == NEVER;
+	if (is_dark(lsp))
+		return true;
+	/* After a failure in the core, another route to the leaf comes first. */
+	return leaf->choice->down_since &&
+	       (leaf->choice->is_away ||
+		task_due(task, leaf->choice->down_since + PATIENCE));
 }
 
 static void start_trial(struct core *core, struct tunnel *leaf)
@@ -320,7 +346,7 @@ static void start_trial(struct core *core, struct tunnel *leaf)
 	char why[REASON_SIZE];
 
 	if (!choice->uses_backup ? !plan_backup(core, leaf, &plan) :
-				   !tunnel_plan(core, leaf, &plan, why)) {
+				   !plan_to(core, leaf, false, &plan, why)) {
 		if (choice->uses_backup && !leaf->n_avoided)
 			set_text(&choice->why, "%s", why);
 		back_off(core, choice);
@@ -435,8 +461,20 @@ static void review(struct core *core, struct tunnel *leaf)
 
 void stand_ins_review(struct core *core, struct p2mp_head *head)
 {
-	for_each_leaf(leaf, head)
+	uint64_t before = fingerprint(0, head->away,
+				      head->n_away * sizeof(*head->away));
+
+	head->n_away = 0;
+	for_each_leaf(leaf, head) {
 		learn(core, leaf);
+		if (leaf->choice->is_away &&
+		    head->n_away < ARRAY_SIZE(head->away))
+			head->away[head->n_away++] =
+				leaf->choice->primary_egress;
+	}
+	head->tunnel->reconsider |=
+		before !=
+		fingerprint(0, head->away, head->n_away * sizeof(*head->away));
 	for_each_leaf(leaf, head)
 		review(core, leaf);
 	head->has_re_merged = false;

@@ -134,6 +134,11 @@ static void assess_tree(struct core *core, const struct lsp *lsp,
 		      "The tree would not be delivered by the backup egress, where %s.",
 		      backup.reason);
 	}
+	if (lsp->egress->backup_lacks_routes) {
+		assessment->flags |= ASSESSED_BACKUP_FAULTY;
+		fault(core, family, assessment,
+		      "The backup egress has fewer multicast routes from the tree's device than the leaf, so some channel would not be delivered.");
+	}
 	if (lsp->egress->is_dark && lsp->egress->kind != EGRESS_BACKUP)
 		assessment->flags |= ASSESSED_DARK;
 	if (own.state != TREE_DROPPED &&

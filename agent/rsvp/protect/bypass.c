@@ -174,6 +174,9 @@ void bypass_follow_request(struct core *core, struct plr *plr,
 	 */
 	if (bypass->method && (plr_has_backup(plr) || lsp->sub_lsp))
 		bypass->method = METHOD_FACILITY;
+	/* A copy for a bud would reach the leaves beyond it twice. It has its backup. */
+	if (plr_has_backup(plr) && !plr->is_remote && crosses_guarded_bud(lsp))
+		bypass->method = METHOD_NONE;
 	backup_request_read_constraints(path, &request);
 
 	if (!bypass->method) {

@@ -45,6 +45,7 @@ struct review {
 	RB_HEAD(vrfs, vrf) vrfs;
 	RB_HEAD(own_services, own_service) own_services;
 	uint64_t last_serial; /* of a list of sites */
+	uint64_t tree_tables; /* a fingerprint of those that our trees lead into */
 	struct service_findings findings;
 };
 
@@ -92,6 +93,8 @@ bool standby_take_sites(struct primary_peer *primary,
 void standby_forget_sites(struct primary_peer *primary);
 
 /* tree.c */
+/* A number for the routing table that the link @name is in, or 0 if there is no such link. */
+uint32_t tree_table(struct services *services, const char *name);
 void trees_review_own(struct services *services);
 void trees_review_standby(struct primary_peer *primary);
 /* As next() in struct mirror_role. */

@@ -48,12 +48,22 @@ static void examine_device(struct services *services, const char *name,
 		    name);
 	else if (link->is_down)
 		set(health, TREE_DROPPED, "%s is down", name);
-	else if (!link->has_mroute)
+	else if (!link->n_mroutes)
 		set(health, TREE_UNROUTED,
 		    "no multicast route leads from %s to a link that is up",
 		    name);
 	else
-		health->state = TREE_ROUTED;
+		*health = (struct tree_health){ TREE_ROUTED, link->n_mroutes,
+						"" };
+}
+
+uint32_t tree_table(struct services *services, const char *name)
+{
+	const struct link_id *link = link_by(name, services, name);
+
+	if (!link)
+		return !*name;
+	return 1 + (link->kind == LINK_VRF ? link->ifindex : link->vrf);
 }
 
 static const char *device_of(const struct service_settings *service)
@@ -91,6 +101,11 @@ void service_own_tree_health(struct services *services,
 		examine_root(services, &mapping->tree.extended_id, health);
 	else
 		examine_device(services, mapping->device, health);
+	/* The backup egress may give each service a device of its own. */
+	for (size_t i = 0; health->n_routes && i < services->n_trees; i++)
+		if (!strcmp(services->trees[i].device, mapping->device) &&
+		    strcmp(services->trees[i].service, mapping->service) != 0)
+			health->n_routes = 0;
 }
 
 static void examine_table(const struct context_table *table,
@@ -99,6 +114,8 @@ static void examine_table(const struct context_table *table,
 	const struct primary_peer *primary = table->primary;
 	struct services *services = primary->peer.services;
 	const struct addr *address = &primary->peer.address;
+	const struct context_table *listed =
+		context_table_of_tree(primary, &table->tree);
 	struct service_settings service;
 	struct context_target target;
 	const char *name = context_table_default(table, &target);
@@ -117,6 +134,10 @@ static void examine_table(const struct context_table *table,
 		examine_root(services, &service.root, health);
 	else
 		examine_device(services, device_of(&service), health);
+	if (health->state != TREE_DROPPED && listed && listed->is_merged)
+		set(health, TREE_DROPPED,
+		    "service %s leads into the VRF of a service that is another VPN on %s",
+		    name, addr_str(address));
 	if (health->state != TREE_DROPPED && target.action == CONTEXT_DROP &&
 	    !context_table_is_suppressed(table))
 		set(health, TREE_DROPPED,
@@ -137,25 +158,82 @@ void service_context_tree_health(struct services *services, uint32_t context,
 
 static uint64_t add_health(uint64_t hash, const struct tree_health *health)
 {
-	return fingerprint(hash + health->state + 1, health->reason,
-			   strlen(health->reason));
+	return fingerprint(hash + ((uint64_t)health->n_routes << 8) +
+				   health->state + 1,
+			   health->reason, strlen(health->reason));
 }
 
 void trees_review_own(struct services *services)
 {
 	struct service_findings *findings = &services->review->findings;
+	struct backup_peer *backup;
 	struct tree_health health;
+	uint64_t tables = 0;
 
 	for (size_t i = 0; i < services->n_trees; i++) {
+		uint32_t table = tree_table(services, services->trees[i].device);
+
 		service_own_tree_health(services, &services->trees[i], &health);
 		findings->trees = add_health(findings->trees, &health);
+		tables = fingerprint(tables, &table, sizeof(table));
 	}
+	if (tables == services->review->tree_tables)
+		return;
+	services->review->tree_tables = tables;
+	TAILQ_FOREACH(backup, &services->backups, node)
+		backup->trees_sent = 0;
+	services->work_due = true;
+}
+
+static uint32_t table_here(const struct context_table *table)
+{
+	struct service_settings service;
+
+	if (!table->is_listed || !table->table_there ||
+	    !primary_peer_service(table->primary, table->binding.service,
+				  &service) ||
+	    service.kind == SERVICE_NEIGHBOR ||
+	    service.kind == SERVICE_UPSTREAM_LABELS)
+		return 0;
+	return tree_table(table->primary->peer.services, device_of(&service));
+}
+
+static struct context_table *first_in(struct context_table *firsts,
+				      uint32_t table)
+{
+	while (firsts && firsts->table_here != table)
+		firsts = firsts->next_first;
+	return firsts;
+}
+
+/* Marks the trees in each table here that has trees of two tables there. */
+static void find_merges(struct primary_peer *primary)
+{
+	struct context_table *table = NULL, *firsts = NULL, *first;
+
+	while ((table = context_table_next(primary, table))) {
+		table->table_here = table_here(table);
+		table->is_merged = false;
+		first = first_in(firsts, table->table_here);
+		if (first) {
+			first->is_merged |= first->table_there !=
+					    table->table_there;
+		} else if (table->table_here) {
+			table->next_first = firsts;
+			firsts = table;
+		}
+	}
+	while ((table = context_table_next(primary, table)))
+		if (table->table_here)
+			table->is_merged =
+				first_in(firsts, table->table_here)->is_merged;
 }
 
 void trees_review_standby(struct primary_peer *primary)
 {
 	struct tree_health health;
 
+	find_merges(primary);
 	for (struct context_table *table = NULL;
 	     (table = context_table_next(primary, table));) {
 		if (!table->tree.is_p2mp)
@@ -191,6 +269,7 @@ bool trees_next_report(struct primary_peer *primary,
 		message->type = MIRROR_TREE_HEALTH;
 		message->tree = table->tree;
 		message->tree_state = health.state;
+		message->n_routes = health.n_routes;
 		memcpy(message->text, health.reason, sizeof(message->text));
 		return true;
 	}
@@ -218,6 +297,7 @@ bool trees_take_report(struct backup_peer *backup,
 		RB_INSERT(tree_reports, &backup->tree_reports, report);
 	}
 	set(&report->health, message->tree_state, "%s", message->text);
+	report->health.n_routes = message->n_routes;
 	backup->peer.services->changed = true;
 	return true;
 }

@@ -29,6 +29,8 @@ enum message_field {
 	FIELD_MAPPED_LSP,
 	FIELD_SITES,
 	FIELD_TREE_STATE,
+	FIELD_ROUTES,
+	FIELD_TABLE,
 	N_FIELDS,
 };
 
@@ -50,6 +52,8 @@ static const char *const field_names[N_FIELDS] = {
 	[FIELD_MAPPED_LSP] = "mapped LSP",
 	[FIELD_SITES] = "sites",
 	[FIELD_TREE_STATE] = "tree state",
+	[FIELD_ROUTES] = "routes",
+	[FIELD_TABLE] = "table",
 };
 
 static const struct format {
@@ -76,13 +80,13 @@ static const struct format {
 	[MIRROR_SITES] = { "Sites", BIT(FIELD_SERVICE),
 			   BIT(FIELD_FLAGS) | BIT(FIELD_SITES) },
 	[MIRROR_TREE] = { "Tree", BIT(FIELD_KIND),
-			  BIT(FIELD_TREE) | BIT(FIELD_SERVICE) |
-				  BIT(FIELD_PAYLOAD) | BIT(FIELD_DEFINITION) |
-				  BIT(FIELD_FLAGS) },
+			  BIT(FIELD_TABLE) | BIT(FIELD_TREE) |
+				  BIT(FIELD_SERVICE) | BIT(FIELD_PAYLOAD) |
+				  BIT(FIELD_DEFINITION) | BIT(FIELD_FLAGS) },
 	[MIRROR_TREE_HEALTH] = { "Tree Health",
 				 BIT(FIELD_TREE) | BIT(FIELD_TREE_STATE) |
 					 BIT(FIELD_TEXT),
-				 0 },
+				 BIT(FIELD_ROUTES) },
 };
 
 static bool is_known(uint16_t type)
@@ -223,6 +227,10 @@ size_t mirror_message_encode(const struct mirror_message *message,
 		out = put_counts(out, &message->report);
 	if (required & BIT(FIELD_TREE_STATE))
 		out = put_integer(out, FIELD_TREE_STATE, message->tree_state, 1);
+	if (message->n_routes)
+		out = put_integer(out, FIELD_ROUTES, message->n_routes, 4);
+	if (message->table)
+		out = put_integer(out, FIELD_TABLE, message->table, 4);
 	if (message->n_sites)
 		out = put_sites(out, message);
 	put_header(buffer, message->type, out - buffer - MIRROR_HEADER_SIZE);
@@ -363,6 +371,12 @@ static bool get_field(struct mirror_message *message, enum message_field field,
 		return get_counts(&message->report, value, len);
 	case FIELD_SITES:
 		return get_sites(message, value, len);
+	case FIELD_ROUTES:
+		message->n_routes = number;
+		return len == 4;
+	case FIELD_TABLE:
+		message->table = number;
+		return len == 4;
 	case FIELD_TREE_STATE:
 		message->tree_state = number <= TREE_ROUTED ? number :
 							      TREE_DROPPED;

@@ -74,6 +74,8 @@ struct mirror_message {
 	struct session tree; /* as in struct lsp_label, or zeroes */
 	struct mirror_report report;
 	enum tree_state tree_state;
+	uint32_t n_routes;
+	uint32_t table; /* as in tree_table() */
 	size_t n_sites;
 	struct vrf_route sites[MIRROR_MAX_SITES];
 };

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "service/table/primary_peer.h"
+#include "service/health/health.h"
 
 static int mapping_cmp(const void *a, const void *b)
 {
@@ -66,6 +66,10 @@ bool tree_list_next(struct backup_peer *backup, struct mirror_message *message)
 	mapping = &services->trees[index];
 	message->tree = mapping->tree;
 	message->binding = binding_of(mapping->service, mapping->payload);
+	message->table = mapping->upstream_labels ?
+				 0 :
+				 tree_table(backup->peer.services,
+					    mapping->device);
 	root = tunnel_root_find(services, &mapping->tree.extended_id);
 	if (mapping->upstream_labels && root)
 		message->definition = root->fingerprint;
@@ -103,6 +107,8 @@ static bool take_tree(struct primary_peer *primary,
 	table->tree = message->tree;
 	table->binding = message->binding;
 	table->definition = message->definition;
+	table->table_there = message->table;
+	primary->peer.services->review_due = true;
 	context_table_update(table);
 	primary->report_from = 1;
 	primary->remap = true;

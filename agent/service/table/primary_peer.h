@@ -75,6 +75,10 @@ struct context_table {
 	LIST_HEAD(, context_label) claims;
 	/* If @session is a whole tree, and the primary egress maps that. */
 	bool is_listed;
+	uint32_t table_there; /* as in tree_table() */
+	uint32_t table_here; /* the same, as of the last review */
+	bool is_merged; /* another VPN's tree has that too */
+	struct context_table *next_first; /* scratch, for health/tree.c */
 	bool is_relisted; /* in the list that is arriving */
 	uint64_t reported; /* a fingerprint of its last Tree Health, or 0 */
 };
