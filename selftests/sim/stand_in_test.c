@@ -9,6 +9,8 @@
 #define N_METHODS 3
 #define L1 "leaf $l1 { backup-egress $la; }"
 #define BUD "leaf $l3 { path $r2/r1 $r3/r2 $l1/r3 $l3/l1; }"
+#define MAP_TO_BLUE \
+	"oob-mapping { ingress $r1; p2mp-id 7; tunnel-id 1; vrf blue; }"
 #define MIRROR(to) "backup-egress $" to " { authentication none; }"
 #define PROTECTS(leaf, services) \
 	"primary-egress $" leaf " { authentication none; " services " }"
@@ -156,19 +158,18 @@ END_TEST
 START_TEST(a_mapping_that_the_backup_egress_missed_is_not_used)
 {
 	begin(_i);
-	start(_i, L1);
+	start(_i, BACKED_LEAVES);
 	sim_cut_mirror(true);
-	ck_assert_pstr_eq(sim_reload("l1",
-				     MIRROR("la") "oob-mapping { ingress $r1; p2mp-id 7; tunnel-id 1; vrf blue; }"),
-			  NULL);
+	ck_assert_pstr_eq(sim_reload("l1", MIRROR("la") MAP_TO_BLUE), NULL);
+	ck_assert_pstr_eq(sim_reload("l2", MIRROR("lb") MAP_TO_BLUE), NULL);
 	sim_watch_tree("r1", "none", "blue");
 	sim_run(60 * SEC);
 	sim_watch_tree("r1", "tv0", "blue");
-	assert_leaves("l1");
+	assert_leaves("l1 l2");
 	sim_kill("l1");
 	sim_converge();
 	sim_run(300 * SEC);
-	assert_leaves("");
+	assert_leaves("l2");
 }
 END_TEST
 
@@ -237,6 +238,7 @@ START_TEST(a_stand_in_that_is_not_confirmed_gets_nothing)
 		sim_run(MSEC);
 	sim_strip_seros("r3", true);
 	sim_run(SEC);
+	ck_assert(!sim_logged("r1", "stands in"));
 	assert_leaves("l2");
 }
 END_TEST
