@@ -352,8 +352,9 @@ static void read_sysctls(struct kernel *kernel)
 		link->changed = true;
 		has_changed = true;
 	}
+	/* monitor.c reports them, as it does every other change of a link. */
 	if (has_changed)
-		links_report(kernel);
+		ev_feed_event(kernel->loop, &kernel->rtnl_watcher, EV_READ);
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The commands that answer with a listing. Each is a list of sections, and a
- * section has records. show.c has the list, record.c shapes an LSP, and each other
- * file has the sections of its name.
+ * section has records. show.c has the list, step.c what sections share, record.c
+ * shapes an LSP, and each other file has the sections of its name.
  *
  * A step does a bounded amount of work and keeps no pointer into the core or
  * the mirror, since anything can happen before the next.

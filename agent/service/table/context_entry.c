@@ -59,8 +59,7 @@ struct context_target context_label_resolve(const struct primary_peer *primary,
 		return (struct context_target){ .action = CONTEXT_DROP };
 	if (entry->is_leaf && binding->kind == BINDING_POP)
 		return resolve_leaf(primary);
-	if (primary_peer_disagrees(primary, binding, entry->tree,
-				   entry->definition))
+	if (binding_misleads(primary, binding, entry->tree, entry->definition))
 		return (struct context_target){ .action = CONTEXT_DROP };
 	return primary_peer_resolve(primary, binding);
 }
@@ -85,8 +84,7 @@ bool context_label_target(const struct primary_peer *primary,
 			 (entry->is_leaf ? COOKIE_LEAF : 0) |
 			 (entry->was_lsp ? COOKIE_WAS_LSP : 0);
 	if (leaves_deliver(primary, entry->tree, &binding) ||
-	    primary_peer_disagrees(primary, &binding, entry->tree,
-				   entry->definition))
+	    binding_misleads(primary, &binding, entry->tree, entry->definition))
 		cookie |= COOKIE_SUPPRESSED;
 	if (!(cookie & (COOKIE_HELD | COOKIE_SUPPRESSED)))
 		*target = context_label_resolve(primary, entry, &binding);

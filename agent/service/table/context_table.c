@@ -167,11 +167,24 @@ bool context_table_is_suppressed(const struct context_table *table)
 	return leaves_deliver(table->primary, &table->tree, &table->binding);
 }
 
+bool binding_misleads(const struct primary_peer *primary,
+		      const struct binding *binding, const struct session *tree,
+		      uint64_t definition)
+{
+	const struct context_table *listed =
+		tree ? context_table_of_tree(primary, tree) : NULL;
+
+	/* A leaf that stays away after a change of mapping never replaces its label. */
+	return (listed && binding->kind == BINDING_SERVICE &&
+		strcmp(binding->service, listed->binding.service) != 0) ||
+	       primary_peer_disagrees(primary, binding, tree, definition);
+}
+
 static bool must_drop(const struct context_table *table)
 {
 	return context_table_is_suppressed(table) ||
-	       primary_peer_disagrees(table->primary, &table->binding,
-				      &table->tree, table->definition);
+	       binding_misleads(table->primary, &table->binding, &table->tree,
+				table->definition);
 }
 
 static uint64_t cookie_of(const struct context_table *table)

@@ -523,12 +523,6 @@ size_t exports_for_each_use(struct services *services,
 	return count;
 }
 
-void exports_rescan(struct services *services)
-{
-	label_scan_start(&services->export_scan);
-	services->work_due = true;
-}
-
 bool exports_settled(const struct services *services)
 {
 	return !services->resyncing && !services->export_scan.running &&

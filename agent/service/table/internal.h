@@ -213,6 +213,13 @@ struct services {
 	((services)->env.contexts->link_by_##key((services)->env.contexts_arg, \
 						 value))
 
+/* Has export.c work out every label's meaning again, and free unused reservations. */
+static inline void exports_rescan(struct services *services)
+{
+	label_scan_start(&services->export_scan);
+	services->work_due = true;
+}
+
 /* configure.c */
 void services_settings_release(struct services_settings *settings);
 
@@ -274,8 +281,6 @@ usec_t mirror_peer_deadline(const struct mirror_peer *peer);
 /* export.c */
 /* Makes room for a label, so that configuring it cannot fail. */
 int exports_reserve(struct services *services, uint32_t label);
-/* Works out every label's meaning again, and frees unused reservations. */
-void exports_rescan(struct services *services);
 /* Removes the routes of an earlier generation. */
 void exports_sweep(struct services *services);
 void exports_run(struct services *services);

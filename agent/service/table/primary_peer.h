@@ -209,8 +209,8 @@ bool primary_peer_service(const struct primary_peer *primary, const char *name,
 struct context_target primary_peer_resolve(const struct primary_peer *primary,
 					   const struct binding *binding);
 /*
- * Whether @binding is no longer that of @tree, or leads here to the labels of
- * another root, or to other labels than @definition. Either may be unknown: NULL, or 0.
+ * Whether @binding leads here to the labels of another root than that of @tree,
+ * or to other labels than @definition. Either may be unknown: NULL, or 0.
  */
 bool primary_peer_disagrees(const struct primary_peer *primary,
 			    const struct binding *binding,
@@ -363,6 +363,10 @@ bool context_table_is_used(const struct context_table *table);
 /* The name of its default service, which may be empty, and its target. */
 const char *context_table_default(const struct context_table *table,
 				  struct context_target *target);
+/* As primary_peer_disagrees(), or the primary egress maps @tree otherwise by now. */
+bool binding_misleads(const struct primary_peer *primary,
+		      const struct binding *binding, const struct session *tree,
+		      uint64_t definition);
 bool context_table_is_suppressed(const struct context_table *table);
 void context_table_update(struct context_table *table);
 /* Says that @table stands for the service of @entry. NULL takes that back. */

@@ -107,14 +107,8 @@ bool primary_peer_disagrees(const struct primary_peer *primary,
 {
 	const struct service_settings *service =
 		configured_service(primary->settings, binding->service);
-	const struct context_table *listed =
-		tree ? context_table_of_tree(primary, tree) : NULL;
 	const struct primary_peer *root;
 
-	/* A leaf that stays away after a change of mapping never replaces its label. */
-	if (listed && binding->kind == BINDING_SERVICE &&
-	    strcmp(binding->service, listed->binding.service) != 0)
-		return true;
 	if (!service)
 		return primary->settings->maps_all_vrfs && definition &&
 		       definition != route_targets_of(primary->peer.services,
