@@ -96,6 +96,14 @@ start()
 	at_rest
 }
 
+# The ingress would move a tree off a dead bud, and so end r3's repair. It may for tv2.
+through_the_bud()
+{
+	sed -i '/^p2mp-lsp tv[13] /s/leaf 192.0.2.31;/leaf 192.0.2.31 { \
+		path 10.0.12.2 10.0.23.3 10.0.31.11 10.0.13.31; }/' "$CONF/r1.conf"
+	with_ipv6
+}
+
 s2l_falls_back()
 {
 	leaves_are r5 protected 1 \
@@ -121,8 +129,9 @@ bud_fails()
 	TREE_RATE=20
 	watch "1 2 3" ce1 ce3
 	sleep "$FIVE_LIFETIMES"
-	leaves_are r3 repaired 3
-	next_hops_are r3 repaired node 3
+	leaves_are r3 repaired 2
+	next_hops_are r3 repaired node 2
+	leaves_are r1 repaired 1 "stands in"
 	watch_end
 	saw ce1 whole
 	saw ce3 whole
@@ -130,6 +139,7 @@ bud_fails()
 	TREE_RATE=$RATE
 	watch "1 2 3" ce1 ce3
 	revive l1
+	eventually leaves_are r1 repaired 0
 	at_rest
 	copies_on r3-l1=3 l1-l3=3 r3-la=0
 	watch_end
@@ -174,7 +184,7 @@ run_case "fast reroute of a link, and the return" link_fails
 run_case "fast reroute of a transit router" transit_fails
 setup agents_stop
 
-setup start with_ipv6
+setup start through_the_bud
 run_case "IPv6: S2L backup that cannot avoid the tree becomes one-to-one" s2l_falls_back
 run_case "IPv6: a bud node is dead for five lifetimes, and returns" bud_fails
 finish

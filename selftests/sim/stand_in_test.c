@@ -189,6 +189,23 @@ START_TEST(a_stand_in_ends_when_the_leaf_forbids_it)
 }
 END_TEST
 
+START_TEST(a_leaf_that_returns_before_its_mirror_loses_nothing)
+{
+	begin(0);
+	start(_i, BACKED_LEAVES);
+	sim_kill("l1");
+	sim_run(3 * SEC);
+	cut_off_r3();
+	sim_run(10 * SEC);
+	sim_cut_mirror(true);
+	sim_receiver_outage("l1");
+	sim_boot("l1");
+	sim_run(400 * SEC);
+	assert_leaves("l1 l2");
+	assert_no_outage("l1");
+}
+END_TEST
+
 START_TEST(with_revert_off_it_stays_until_the_operator_moves_it)
 {
 	tree_lab_begin(AF_INET);
@@ -749,6 +766,8 @@ Suite *test_suite(void)
 		{ &a_mapping_that_the_backup_egress_missed_is_not_used,
 		  N_METHODS },
 		{ &a_stand_in_ends_when_the_leaf_forbids_it, 1 },
+		{ &a_leaf_that_returns_before_its_mirror_loses_nothing,
+		  N_METHODS },
 		{ &with_revert_off_it_stays_until_the_operator_moves_it, 1 },
 		{ &a_mapping_that_was_removed_is_not_used, 2 * N_METHODS },
 		{ &a_stand_in_that_is_not_confirmed_gets_nothing, 1 },

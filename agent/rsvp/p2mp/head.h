@@ -34,6 +34,7 @@ struct leaf_choice {
 	struct addr backup_egress; /* unset while none is known */
 	bool uses_backup; /* for its next sub-LSP */
 	bool is_forbidden; /* by the primary egress, in its last Resv */
+	usec_t forbidden_at; /* while a stand-in is in use, or 0 */
 	bool has_been_lit; /* by the primary egress */
 	bool is_away; /* its traffic was on the backup egress when it last was up */
 	usec_t down_since; /* or 0 */

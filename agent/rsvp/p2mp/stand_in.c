@@ -228,7 +228,7 @@ bool stand_in_holds_back(const struct tunnel *leaf)
 bool stand_in_is_urgent(const struct tunnel *leaf)
 {
 	return is_up(leaf->next) && !is_dark(leaf->next) &&
-	       (is_dark(leaf->current) ||
+	       (is_dark(leaf->current) || leaf->choice->forbidden_at ||
 		(stands_in(leaf->next) && !stands_in(leaf->current)));
 }
 
@@ -280,12 +280,6 @@ static void back_off(struct core *core, struct leaf_choice *choice)
 	choice->failures++;
 }
 
-/* The backup egress may have missed a change of the leaf's mapping. */
-static bool may_mislead(const struct tunnel *leaf)
-{
-	return leaf->choice->is_forbidden && stands_in(leaf->current);
-}
-
 static void change_over(struct core *core, struct tunnel *leaf, bool uses_backup)
 {
 	struct leaf_choice *choice = leaf->choice;
@@ -303,7 +297,7 @@ static void change_over(struct core *core, struct tunnel *leaf, bool uses_backup
 	leaf->retry_at = 0;
 	leaf->n_avoided = uses_backup ? leaf->n_avoided : 0;
 	/* Under its old LSP ID, a late Resv would seem to come from the new egress. */
-	if (leaf->current && (!is_up(leaf->current) || may_mislead(leaf))) {
+	if (leaf->current && !is_up(leaf->current)) {
 		leaf->lost_route = leaf->current->ingress->signature;
 		tunnel_lsp_drop(core, &leaf->current);
 	}
@@ -438,6 +432,26 @@ static bool must_stand_in(struct tunnel *leaf)
 	       (is_dark(next) || is_overdue(&leaf->head->tunnel->task, next));
 }
 
+/*
+ * The backup egress may have missed a change of the leaf's mapping. Mostly the mirror
+ * is only slow to return, so the tree has a moment to move without loss.
+ */
+static void end_forbidden_stand_in(struct core *core, struct tunnel *leaf)
+{
+	struct leaf_choice *choice = leaf->choice;
+
+	if (!choice->is_forbidden || !stands_in(leaf->current)) {
+		choice->forbidden_at = 0;
+		return;
+	}
+	choice->forbidden_at = choice->forbidden_at ?: core->tasks->now;
+	if (!task_due(&leaf->head->tunnel->task,
+		      choice->forbidden_at + PATIENCE))
+		return;
+	leaf->lost_route = leaf->current->ingress->signature;
+	tunnel_lsp_drop(core, &leaf->current);
+}
+
 static void review(struct core *core, struct tunnel *leaf)
 {
 	struct leaf_choice *choice = leaf->choice;
@@ -445,14 +459,14 @@ static void review(struct core *core, struct tunnel *leaf)
 
 	if (is_lit(leaf->current) && !stands_in(leaf->current) && !leaf->next)
 		choice->uses_backup = false;
-	if (may_mislead(leaf) ||
-	    (choice->uses_backup &&
-	     (!has_backup(leaf) || head->tunnel->resignal))) {
+	if (choice->uses_backup &&
+	    (!has_backup(leaf) || head->tunnel->resignal)) {
 		change_over(core, leaf, false);
 	} else if (!choice->uses_backup && is_on_backup(leaf) &&
 		   must_stand_in(leaf) && may_stay_on_backup(core, leaf)) {
 		change_over(core, leaf, true);
 	}
+	end_forbidden_stand_in(core, leaf);
 	if (wants_trial(core, leaf))
 		run_trial(core, leaf);
 	else
