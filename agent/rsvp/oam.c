@@ -143,7 +143,9 @@ static void aim_at_backup(struct core *core, struct lsp *lsp,
 	target->backup_egress = plr->backup_egress;
 	if (!label || !plr_side_is_ready(plr, SIDE_BACKUP) ||
 	    (!plr->context && !backup->tunnel->current)) {
-		target->problem = "its backup is not ready";
+		target->problem = addr_is_set(&plr->backup_egress) ?
+					  "its backup is not ready" :
+					  "its egress has no backup egress";
 		return;
 	}
 	target->route.label = label;

@@ -109,11 +109,17 @@ only_where_expected()
 	saw ce3 whole
 }
 
-verify_finds_nothing()
+# As a leaf of tv6 and tv7, la asks for protection like any other, and has nobody to give it.
+verify_is_exact()
 {
-	exits 0 "LSPs: $PROTECTED_AT_R3. .* Faults: 0.$" ctl r3 verify
-	exits 0 "tv6 .* is-a-leaf " ctl r3 verify tv6
-	exits 0 "tv7 .* is-a-leaf " ctl r3 verify tv7
+	local n
+
+	leaves_are r3 unprotected 2
+	exits 3 "LSPs: $((PROTECTED_AT_R3 + 2)). .* Faults: 2.$" ctl r3 verify
+	for n in 6 7; do
+		exits 3 "is-a-leaf .*not-sent .* has no backup egress.* Faults: 1.$" \
+			ctl r3 verify "tv$n"
+	done
 	exits 0 "tv9 +49 +tv9 +delivered +tv9 " ctl r3 verify tv9
 }
 
@@ -226,7 +232,7 @@ setup start
 
 run_case "a graft and a prune cost no packet, and each link has one copy" graft_and_prune
 run_case "an unmapped and an unexpected LSP deliver nothing" only_where_expected
-run_case "verify finds no fault in any arrangement" verify_finds_nothing
+run_case "verify finds only the two leaves without a backup egress" verify_is_exact
 run_case "facility, one-to-one and S2L backup, and the return" each_method
 run_case "the link to the leaf goes down and comes back" link_fails
 run_case "the backup egress reads upstream-assigned labels as the leaf does" upstream_labels
