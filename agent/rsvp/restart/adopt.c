@@ -196,6 +196,7 @@ struct old_repair {
 	bool avoids_node;
 	struct addr primary_egress;
 	struct addr tail; /* unset if no next hop has returned the backup's Path */
+	bool is_detour;
 };
 
 /* The strict hops that are left, by their routers where those are known. */
@@ -275,6 +276,7 @@ static bool read_old_repair(struct core *core, const struct fib_leg *leg,
 		return false;
 	read_backup(core, &note, old_repair);
 	old_repair->avoids_node = note.avoids_node;
+	old_repair->is_detour = note.kind == BACKUP_DETOUR;
 	if (note.kind != BACKUP_TO_EGRESS)
 		old_repair->side = SIDE_BYPASS;
 	/* Another egress's labels would reach the wrong VPN. */
@@ -380,11 +382,25 @@ static bool find_next_hop(struct core *core, struct lsp *lsp,
 			       lsp->out_ifindex, &lsp->next_hop);
 }
 
+/*
+ * The guessed label is that of the old bypass's merge point, and a detour has none.
+ * Any other router would read it as another LSP's, so its answer must bring the label.
+ */
+static void doubt_guess(struct plr *plr, const struct old_repair *old_repair)
+{
+	struct bypass *bypass = &plr->bypass;
+
+	bypass->is_in_doubt = bypass->method == METHOD_FACILITY &&
+			      (old_repair->is_detour ||
+			       bypass->avoids_node != old_repair->avoids_node);
+}
+
 bool resume_repair(struct core *core, struct lsp *lsp,
 		   const struct rsvp_msg *path,
 		   const struct onward_route *onward)
 {
 	const struct inherited *group;
+	bool is_guessed = !lsp->resv;
 	struct old_repair old_repair;
 
 	if (lsp->has_resumed || plr_is_repairing(lsp->plr) || onward->error ||
@@ -404,6 +420,8 @@ bool resume_repair(struct core *core, struct lsp *lsp,
 			      group && group->cause ?
 				      group->cause :
 				      "it was in repair when the agent restarted");
+	if (is_guessed && plr_is_on(lsp->plr, SIDE_BYPASS))
+		doubt_guess(lsp->plr, &old_repair);
 	transit_drop_resv(lsp);
 	branch_note_sub_lsp(core, lsp);
 	/* The leaves beyond a bud have their bypass only once the bud has its backup. */
