@@ -175,6 +175,13 @@ static void back_up_here(struct core *core, struct plr *plr)
 			 addr_str(primary));
 }
 
+static bool has_lost_primary_egress(const struct plr *plr)
+{
+	return plr_is_on(plr, SIDE_BACKUP) &&
+	       plr->repair.awaited & BIT(MONITOR_SEGMENT) &&
+	       !bfd_is_up(plr->egress_bfd);
+}
+
 /* Where a router in between might drop a refusal, it takes consent. */
 static void hear_primary_egress(struct plr *plr)
 {
@@ -186,10 +193,11 @@ static void hear_primary_egress(struct plr *plr)
 	    reservation_sero(plr->repair.resv, &sero) &&
 	    sero_forbids_backup(&sero))
 		plr->is_forbidden = true;
-	if (resv)
-		plr->is_forbidden = reservation_sero(resv, &sero) ?
-					    sero_forbids_backup(&sero) :
-					    plr->is_remote;
+	if (resv && reservation_sero(resv, &sero))
+		plr->is_forbidden = sero_forbids_backup(&sero);
+	/* While it cannot be reached, a Resv is some repair's, and says nothing for it. */
+	else if (resv && !has_lost_primary_egress(plr))
+		plr->is_forbidden = plr->is_remote;
 }
 
 /* False if this router has nothing to do for the LSP. */
