@@ -81,6 +81,25 @@ static bool rejects_stand_in(struct core *core, const struct sero *sero,
 	return false;
 }
 
+/*
+ * Only a tunnel's "primary-egress" leads to another router than the known one. Unless the
+ * costs agree, that may be a mistake, which must not outlast the statement.
+ */
+static void note_primary(const struct core *core, struct shared_address *known,
+			 const struct addr *egress)
+{
+	struct addr cheapest;
+
+	if (addr_is_set(&known->primary_egress) &&
+	    !addr_equal(&known->primary_egress, egress)) {
+		ted_is_shared(core->ted, &known->address, &cheapest);
+		if (addr_is_set(&cheapest) && !addr_equal(&cheapest, egress))
+			return;
+		known->is_in_topology = addr_is_set(&cheapest);
+	}
+	known->primary_egress = *egress;
+}
+
 /* A route that drops the SERO looks like consent, so only one that does not counts. */
 static void hear_primary_egress(const struct lsp *lsp, const struct sero *sero,
 				uint8_t flags, struct shared_address *known)
@@ -124,7 +143,7 @@ bool shared_rejects(struct core *core, const struct lsp *lsp,
 		if (!addr_equal(&egress, &settings->to) &&
 		    misreads(&egress, &primary, why))
 			return true;
-		known.primary_egress = egress;
+		note_primary(core, &known, &egress);
 	}
 	hear_primary_egress(lsp, &sero, last.flags | plr_egress_flags(lsp->plr),
 			    &known);
