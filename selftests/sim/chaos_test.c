@@ -465,9 +465,9 @@ static void run_while_lsps_expire(void)
 	} while (count_all_lsps() < before);
 }
 
-START_TEST(survives)
+static void run_seed(int seed)
 {
-	random_lab_start(_i);
+	random_lab_start(seed);
 	sim_run(chance(80) ? 10 * SEC : 5 * MSEC);
 	for (int i = 0; i < EVENTS; i++) {
 		usec_t pause;
@@ -504,12 +504,37 @@ START_TEST(survives)
 	for (const struct node *node = nodes; node < nodes + n_nodes; node++)
 		assert_nothing_is_left(node);
 }
+
+START_TEST(survives)
+{
+	run_seed(_i);
+}
+END_TEST
+
+static const int rare_seeds[] = {
+	6033, /* a PLR restarts on a detour, and resumes on a bypass */
+	7789, /* an ingress names la as its primary-egress for a while */
+	8155, /* the same, and it reboots afterwards */
+	9545, /* a detour's Resv, without its SERO, reaches a remote PLR in repair */
+	11153, /* l1 refuses an LSP while its PLR is recovering */
+};
+
+START_TEST(survives_rare_events)
+{
+	run_seed(rare_seeds[_i]);
+}
 END_TEST
 
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("chaos");
+	TCase *rare = tcase_create("rare");
 
+	tcase_set_timeout(rare, 60);
+	tcase_add_checked_fixture(rare, NULL, sim_end);
+	tcase_add_loop_test(rare, survives_rare_events, 0,
+			    ARRAY_SIZE(rare_seeds));
+	suite_add_tcase(suite, rare);
 	add_seeded_test(suite, survives, "CHAOS", QUICK_RUNS);
 	return suite;
 }

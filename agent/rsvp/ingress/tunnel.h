@@ -53,6 +53,7 @@ struct ingress {
 	usec_t started_at;
 	usec_t up_at; /* or NEVER */
 	usec_t kept_until; /* though it has failed; or 0 */
+	usec_t refused_at; /* the last PathErr that denied its protection; or 0 */
 	struct proof proof;
 	bool failed;
 	bool carried_refusal; /* of the backup, by its primary egress */

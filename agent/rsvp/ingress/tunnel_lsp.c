@@ -217,8 +217,11 @@ void tunnel_note_error(struct core *core, struct lsp *lsp,
 		tunnel->reconsider |= error->value == NOTIFY_LOCALLY_REPAIRED;
 		return;
 	}
-	if (lacks_backup)
+	if (lacks_backup) {
+		lsp->ingress->refused_at = core->tasks->now;
+		task_wake(&lsp->task);
 		return;
+	}
 	lsp->ingress->failed = true;
 	if (is_routing && tunnel->backup && error->value >= ROUTING_RE_MERGE &&
 	    error->value <= ROUTING_ERO_RE_MERGES) {

@@ -69,6 +69,14 @@ static bool is_bypassed(const struct lsp *lsp, struct span rro,
 	return false;
 }
 
+/* A router that is recovering from a restart passes a PathErr on, and has no Resv to send. */
+static bool is_outdated(const struct lsp *lsp)
+{
+	return lsp->resv && lsp->problem &&
+	       lsp->ingress->refused_at >
+		       lsp->resv_in.expires - lsp->resv_in.lifetime;
+}
+
 static void describe_ingress(const struct core *core, const struct lsp *lsp,
 			     struct protection_status *status)
 {
@@ -104,6 +112,10 @@ static void describe_ingress(const struct core *core, const struct lsp *lsp,
 	} else if (said.flags & ASSESSED_VERDICT) {
 		if (follow_verdict(&said, status))
 			return;
+		if (is_outdated(lsp)) {
+			say(status, "Since its last Resv, %s.", lsp->problem);
+			return;
+		}
 		status->state = STATE_PROTECTED;
 		say(status, "%s has a backup LSP ready.", addr_str(branch));
 	} else if (rro_hop_is(&egress, &status->backup_egress)) {
