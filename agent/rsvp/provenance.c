@@ -130,7 +130,7 @@ static bool is_from_merge_point(struct core *core, const struct rsvp_msg *resv)
 	struct lsp *lsp, *next;
 
 	for_each_lsp_of_tunnel(lsp, next, core, &resv->session)
-		if (lsp->plr && lsp->plr->bypass.path_out.sent &&
+		if (lsp->plr && plr_bypass(lsp->plr)->path_out.sent &&
 		    answers_for(core, resv, lsp))
 			return true;
 	return false;

@@ -56,7 +56,7 @@ void branch_note_sub_lsp(struct core *core, struct lsp *lsp)
 		traits |= BIT(TRAIT_LIVE);
 	if (plr && plr_has_backup(plr) && !plr->is_remote)
 		traits |= BIT(TRAIT_GUARDS_NEXT_HOP);
-	else if (plr && plr->bypass.needs_next_hop)
+	else if (plr && plr_bypass(plr)->needs_next_hop)
 		traits |= BIT(TRAIT_NEEDS_NEXT_HOP);
 	set_traits(core, sub_lsp, traits);
 	if (route != sub_lsp->route)

@@ -218,7 +218,7 @@ static bool next_hop_is_fed(const struct core *core, const struct branch *branch
 /* Whether a next hop that is fed for other leaves already serves this one. */
 static bool repair_is_redundant(const struct plr *plr)
 {
-	if (plr_is_on(plr, SIDE_BYPASS) && !plr->bypass.avoids_node)
+	if (plr_is_on(plr, SIDE_BYPASS) && !plr_bypass(plr)->avoids_node)
 		return true;
 	return plr->lsp->resv && !plr_awaited_monitor(plr);
 }
@@ -229,7 +229,8 @@ static struct target target_of(const struct plr *plr, enum fib_side side,
 	const struct backup *backup = plr_backup(plr, side);
 
 	if (side == SIDE_BYPASS)
-		return (struct target){ plr->bypass.merge_point, side, label };
+		return (struct target){ plr_bypass(plr)->merge_point, side,
+					label };
 	/* A graft on its first hop would share its label. */
 	if (backup && backup->method == METHOD_S2L)
 		return (struct target){ backup->first_hop->addr, SIDE_PRIMARY,

@@ -340,7 +340,7 @@ static struct sub_group_key key_for(const struct lsp *lsp,
 	bool is_path = message->type == RSVP_PATH;
 	struct sub_group_key key = {
 		.tree = session_of_tree(&lsp->key.session),
-		.sender = message->packet.label ? lsp->plr->bypass.sender :
+		.sender = message->packet.label ? plr_bypass(lsp->plr)->sender :
 						  lsp->key.sender,
 		.peer = peer->addr,
 		.ifindex = peer->ifindex,

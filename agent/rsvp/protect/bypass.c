@@ -109,7 +109,7 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 			       struct backup_request *request)
 {
 	const struct lsp *lsp = plr->lsp;
-	struct bypass *bypass = &plr->bypass;
+	struct bypass *bypass = plr->bypass;
 	struct span rro = lsp->resv->flow.rro;
 	struct rro_hop next, after;
 
@@ -156,18 +156,42 @@ static struct addr own_sender_address(const struct core *core,
 	return *router_id(core->speaker, lsp->key.session.destination.family);
 }
 
+static struct bypass *bypass_new(struct plr *plr)
+{
+	plr->bypass = zalloc(sizeof(*plr->bypass));
+	if (plr->bypass)
+		plr->bypass->user.lsp = plr->lsp;
+	else
+		task_retry(&plr->lsp->task);
+	return plr->bypass;
+}
+
+void bypass_free(struct core *core, struct plr *plr)
+{
+	if (!plr->bypass)
+		return;
+	backup_leave(core, &plr->bypass->user);
+	clear_text(&plr->bypass->problem);
+	free(plr->bypass);
+	plr->bypass = NULL;
+}
+
 void bypass_follow_request(struct core *core, struct plr *plr,
 			   const struct rsvp_msg *path,
 			   const struct onward_route *onward)
 {
-	struct bypass *bypass = &plr->bypass;
 	const struct lsp *lsp = plr->lsp;
+	bool is_wanted = bypass_is_wanted(core, lsp, path);
+	struct bypass *bypass = plr->bypass	  ?:
+					is_wanted ? bypass_new(plr) :
+						    NULL;
 	struct backup_request request = { 0 };
 
+	if (!bypass)
+		return;
 	clear_text(&bypass->problem);
 	bypass->needs_next_hop = false;
-	bypass->method = bypass_is_wanted(core, lsp, path) ? path_method(path) :
-							     METHOD_NONE;
+	bypass->method = is_wanted ? path_method(path) : METHOD_NONE;
 	/*
 	 * BFD must be able to reach the egress itself through this one. And the
 	 * leaves of a tree share their merge point's label: RFC 4875 15.1.
@@ -220,7 +244,7 @@ static void put_objects(struct core *core, struct writer *writer,
 			const struct plr *plr, const struct rsvp_msg *path,
 			const struct onward_route *onward)
 {
-	const struct bypass *bypass = &plr->bypass;
+	const struct bypass *bypass = plr->bypass;
 	const struct addr *own = router_id(core->speaker,
 					   bypass->merge_point.family);
 	struct session_attribute attribute = path->attribute;
@@ -279,14 +303,14 @@ bool bypass_ends_at_egress(const struct plr *plr)
 	struct rro_hop egress;
 
 	rro_count_hops(plr->repair.resv->flow.rro, &egress);
-	return rro_hop_is(&egress, &plr->bypass.merge_point);
+	return rro_hop_is(&egress, &plr_bypass(plr)->merge_point);
 }
 
 bool bypass_sustain(struct core *core, struct plr *plr,
 		    const struct rsvp_msg *path,
 		    const struct onward_route *onward)
 {
-	struct bypass *bypass = &plr->bypass;
+	struct bypass *bypass = plr->bypass;
 	struct intent intent = { .owner = &plr->lsp->task,
 				 .awaits_answer = !bypass->is_answered };
 	const struct lsp *detour = bypass->user.backup->tunnel->current;
@@ -333,12 +357,12 @@ void bypass_withdraw(struct core *core, struct plr *plr)
 {
 	struct outgoing message = { .type = RSVP_PATH_TEAR };
 	struct writer writer = WRITER_ON(core->out);
-	struct bypass *bypass = &plr->bypass;
+	struct bypass *bypass = plr->bypass;
 	struct rsvp_msg path;
 
 	if (plr->lsp->sub_lsp)
 		sub_group_leave(core, &plr->lsp->sub_lsp->bypass_slot);
-	if (!bypass->path_out.sent)
+	if (!bypass || !bypass->path_out.sent)
 		return;
 	refresh_stop(&bypass->path_out);
 	if (plr->lsp->sub_lsp)
@@ -369,10 +393,10 @@ static bool is_bypassed_as(const struct lsp *lsp, const struct sender *sender)
 {
 	const struct sender *own;
 
-	if (!lsp->plr || !lsp->plr->bypass.path_out.sent)
+	if (!lsp->plr || !plr_bypass(lsp->plr)->path_out.sent)
 		return false;
 	own = lsp->sub_lsp ? slot_sender(lsp->sub_lsp->bypass_slot) :
-			     &lsp->plr->bypass.sender;
+			     &plr_bypass(lsp->plr)->sender;
 	return own && sender_equal(own, sender);
 }
 
@@ -383,7 +407,7 @@ struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
 
 	for_each_lsp_of(lsp, core, &msg->session)
 		if (is_bypassed_as(lsp, &flow->sender) &&
-		    is_from_merge_point(core, &lsp->plr->bypass, msg, flow))
+		    is_from_merge_point(core, lsp->plr->bypass, msg, flow))
 			return lsp->plr;
 	return NULL;
 }
@@ -391,7 +415,7 @@ struct plr *bypass_find_sender(struct core *core, const struct rsvp_msg *msg,
 void bypass_take_resv(struct core *core, struct plr *plr,
 		      const struct reservation *resv, usec_t lifetime)
 {
-	struct bypass *bypass = &plr->bypass;
+	struct bypass *bypass = plr->bypass;
 
 	bypass->resv_expires = core->tasks->now + lifetime;
 	bypass->is_answered = true;

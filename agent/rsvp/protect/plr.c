@@ -143,7 +143,6 @@ static bool take_role(struct core *core, struct lsp *lsp)
 	}
 	lsp->plr->lsp = lsp;
 	lsp->plr->backup.lsp = lsp;
-	lsp->plr->bypass.user.lsp = lsp;
 	return true;
 }
 
@@ -295,7 +294,7 @@ bool plr_take_over(struct core *core, struct lsp *lsp,
 		return false;
 	bypass_follow_request(core, lsp->plr, path, onward);
 	if (side == SIDE_BACKUP ? !plr_has_backup(lsp->plr) :
-				  !lsp->plr->bypass.user.backup)
+				  !plr_bypass(lsp->plr)->user.backup)
 		return false;
 	plr_repair(core, lsp, side, cause);
 	return true;
@@ -312,11 +311,10 @@ void plr_leave(struct core *core, struct lsp *lsp)
 	plr_stop_bfd(core, plr);
 	release_context(core, plr);
 	backup_leave(core, &plr->backup);
-	backup_leave(core, &plr->bypass.user);
+	bypass_free(core, plr);
 	clear_text(&plr->problem);
 	s2l_forget(plr);
 	clear_text(&plr->group_problem);
-	clear_text(&plr->bypass.problem);
 	free((void *)plr->verdict.data);
 	free(plr);
 	lsp->plr = NULL;
@@ -333,7 +331,7 @@ uint32_t plr_backup_carries(const struct core *core, const struct plr *plr,
 			    enum fib_side side)
 {
 	const struct backup *backup = plr_backup(plr, side);
-	uint32_t inner = side == SIDE_BYPASS ? plr->bypass.merge_label :
+	uint32_t inner = side == SIDE_BYPASS ? plr_bypass(plr)->merge_label :
 					       plr->egress_label;
 
 	return transit_carries(core, backup->tunnel->current) -
@@ -367,8 +365,8 @@ uint8_t plr_own_flags(const struct plr *plr)
 	if (!plr)
 		return 0;
 	return plr_egress_flags(plr) |
-	       flags_of(plr, SIDE_BYPASS, &plr->bypass.user,
-			plr->bypass.avoids_node);
+	       flags_of(plr, SIDE_BYPASS, &plr_bypass(plr)->user,
+			plr_bypass(plr)->avoids_node);
 }
 
 /* A facility backup keeps the label that the router at its end expects. */
@@ -376,7 +374,7 @@ static uint32_t inner_label(const struct plr *plr, enum fib_side side)
 {
 	if (plr_backup(plr, side)->method != METHOD_FACILITY)
 		return LABEL_NONE;
-	return label_to_push(side == SIDE_BYPASS ? plr->bypass.merge_label :
+	return label_to_push(side == SIDE_BYPASS ? plr_bypass(plr)->merge_label :
 						   plr->egress_label);
 }
 
@@ -390,7 +388,7 @@ size_t plr_legs(const struct plr *plr, struct fib_leg *legs,
 
 		if ((!in_use && !plr_has_side(plr, side)) ||
 		    !plr_side_is_ready(plr, side) ||
-		    (side == SIDE_BYPASS && plr->bypass.is_in_doubt))
+		    (side == SIDE_BYPASS && plr_bypass(plr)->is_in_doubt))
 			continue;
 		if (side == SIDE_BACKUP && plr->context) {
 			legs[count].action = LEG_CONTEXT;

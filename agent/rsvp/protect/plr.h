@@ -117,12 +117,19 @@ struct plr {
 	struct s2l_plan s2l;
 	struct span verdict; /* an assessment, as it is sent; owned */
 
-	struct bypass bypass;
+	struct bypass *bypass; /* a third of the whole, so NULL until one is wanted */
 
 	struct repair repair;
 	usec_t restored_at;
 	uint8_t flaps;
 };
+
+static inline const struct bypass *plr_bypass(const struct plr *plr)
+{
+	static const struct bypass none;
+
+	return plr && plr->bypass ? plr->bypass : &none;
+}
 
 static inline bool plr_is_repairing(const struct plr *plr)
 {
@@ -148,7 +155,7 @@ static inline bool plr_is_on(const struct plr *plr, enum fib_side side)
 static inline struct backup *plr_backup(const struct plr *plr,
 					enum fib_side side)
 {
-	return side == SIDE_BYPASS ? plr->bypass.user.backup :
+	return side == SIDE_BYPASS ? plr_bypass(plr)->user.backup :
 				     plr->backup.backup;
 }
 
@@ -266,6 +273,8 @@ bool bypass_is_wanted(const struct core *core, const struct lsp *lsp,
 void bypass_follow_request(struct core *core, struct plr *plr,
 			   const struct rsvp_msg *path,
 			   const struct onward_route *onward);
+
+void bypass_free(struct core *core, struct plr *plr);
 
 /* While the traffic is on it. False once the merge point has lost the LSP. */
 bool bypass_sustain(struct core *core, struct plr *plr,

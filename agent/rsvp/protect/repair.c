@@ -92,8 +92,10 @@ void plr_repair(struct core *core, struct lsp *lsp, enum fib_side side,
 	notify_ingress(core, lsp);
 	/* A merge point must keep its state, so only an egress is torn down. */
 	repair->must_tear = side == SIDE_BACKUP;
-	plr->bypass.is_answered = false;
-	plr->bypass.resv_expires =
+	if (!plr->bypass)
+		return;
+	plr->bypass->is_answered = false;
+	plr->bypass->resv_expires =
 		MAX(lsp->resv_in.expires,
 		    core->tasks->now +
 			    state_lifetime(core->settings->refresh_interval));
@@ -102,7 +104,8 @@ void plr_repair(struct core *core, struct lsp *lsp, enum fib_side side,
 void plr_end_repair(struct core *core, struct plr *plr)
 {
 	bypass_withdraw(core, plr);
-	plr->bypass.is_in_doubt = false;
+	if (plr->bypass)
+		plr->bypass->is_in_doubt = false;
 	group_release(&plr->group);
 	reservation_clear(&plr->repair.resv);
 	clear_text(&plr->repair.cause);
@@ -181,8 +184,8 @@ void plr_review_repair(struct core *core, struct plr *plr,
 	bool over;
 
 	if (plr_is_on(plr, SIDE_BYPASS) &&
-	    (!merged || plr->bypass.is_in_doubt ||
-	     !backup_first_hop(plr->bypass.user.backup)) &&
+	    (!merged || plr_bypass(plr)->is_in_doubt ||
+	     !backup_first_hop(plr_bypass(plr)->user.backup)) &&
 	    plr_side_is_ready(plr, SIDE_BACKUP)) {
 		escalate(core, plr,
 			 "the bypass no longer leads to the primary egress");

@@ -368,10 +368,10 @@ static void describe_reroute(const struct lsp *lsp,
 			     struct fast_reroute_status *status)
 {
 	const struct plr *plr = lsp->plr;
-	const struct bypass *bypass = plr ? &plr->bypass : NULL;
+	const struct bypass *bypass = plr_bypass(plr);
 	const char *kind, *problem;
 
-	if (!bypass || !bypass->method)
+	if (!bypass->method)
 		return;
 	status->method = bypass->method;
 	kind = bypass->method == METHOD_FACILITY ? "bypass" : "detour";

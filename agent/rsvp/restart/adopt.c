@@ -388,7 +388,7 @@ static bool find_next_hop(struct core *core, struct lsp *lsp,
  */
 static void doubt_guess(struct plr *plr, const struct old_repair *old_repair)
 {
-	struct bypass *bypass = &plr->bypass;
+	struct bypass *bypass = plr->bypass;
 
 	bypass->is_in_doubt = bypass->method == METHOD_FACILITY &&
 			      (old_repair->is_detour ||
