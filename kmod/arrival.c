@@ -16,33 +16,33 @@
 #include "rp_filter.h"
 #include "stack.h"
 
-bool mpp_arrive(const struct mpp_cursor *at, struct sk_buff *skb,
-		struct net_device *dev, __be16 protocol)
+void mpp_arrive_frame(struct sk_buff *skb)
 {
+	const struct net_device *dev = skb->dev;
 	struct ethhdr *eth;
 
-	if (skb_cow(skb, ETH_HLEN)) {
-		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
-		return false;
-	}
-	__skb_pull(skb, at->used * MPLS_HLEN);
-	skb_reset_network_header(skb);
 	skb_reset_mac_header(skb);
 	if (dev->type == ARPHRD_ETHER || dev->type == ARPHRD_LOOPBACK) {
 		skb_set_mac_header(skb, -ETH_HLEN);
 		eth = eth_hdr(skb);
 		ether_addr_copy(eth->h_dest, dev->dev_addr);
 		eth_zero_addr(eth->h_source);
-		eth->h_proto = protocol;
+		eth->h_proto = skb->protocol;
 	}
 	skb_reset_mac_len(skb);
+}
 
+bool mpp_arrive(const struct mpp_cursor *at, struct sk_buff *skb,
+		struct net_device *dev, __be16 protocol)
+{
+	if (skb_cow(skb, ETH_HLEN)) {
+		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_MEMORY);
+		return false;
+	}
+	__skb_pull(skb, at->used * MPLS_HLEN);
 	skb_orphan(skb);
-	skb_scrub_packet(skb, false);
-	skb_clear_hash_if_not_l4(skb);
-	skb->dev = dev;
-	skb->skb_iif = dev->ifindex;
-	skb->protocol = protocol;
+	mpp_arrive_on(skb, dev, protocol);
+	mpp_arrive_frame(skb);
 	return true;
 }
 

@@ -33,14 +33,6 @@ bool mpp_would_loop(struct mpp_net *mn, const struct sk_buff *skb,
 	return enters_lsp(dst) && !mpp_icmp_may_return(mn, skb);
 }
 
-static bool ipv4_is_martian(const struct iphdr *ip)
-{
-	return ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
-	       ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
-	       ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
-	       ipv4_is_lbcast(ip->daddr) || ipv4_is_local_multicast(ip->daddr);
-}
-
 static bool ipv6_is_martian(const struct ipv6hdr *ip)
 {
 	int types = ipv6_addr_type(&ip->saddr) | ipv6_addr_type(&ip->daddr);
@@ -168,7 +160,7 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	if (!protocol)
 		return;
 	header = skb->data + at->used * MPLS_HLEN;
-	if (unlikely(protocol == htons(ETH_P_IP) ? ipv4_is_martian(header) :
+	if (unlikely(protocol == htons(ETH_P_IP) ? mpp_ipv4_is_martian(header) :
 						   ipv6_is_martian(header))) {
 		if (!mpp_echo_take(at, leg, skb))
 			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_MARTIAN);

@@ -204,12 +204,14 @@ static unsigned int post_routing(void *priv, struct sk_buff *skb,
 static const struct nf_hook_ops edge_hooks[] = {
 	{
 		.hook = post_routing,
+		.priv = MPP_OUR_HOOK,
 		.pf = NFPROTO_IPV4,
 		.hooknum = NF_INET_POST_ROUTING,
 		.priority = EDGE_PRIORITY,
 	},
 	{
 		.hook = post_routing,
+		.priv = MPP_OUR_HOOK,
 		.pf = NFPROTO_IPV6,
 		.hooknum = NF_INET_POST_ROUTING,
 		.priority = EDGE_PRIORITY,

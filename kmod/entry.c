@@ -13,32 +13,14 @@ struct entry_slot {
 	u32 label;
 };
 
-static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry,
-		       u32 side)
+static int put_counter(struct sk_buff *skb, u32 side,
+		       const struct mpp_count *count)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_LABEL_COUNTER);
-	u64 packets = 0, bytes = 0;
-	int cpu;
-
-	for_each_possible_cpu(cpu) {
-		const struct mpp_counters *counters =
-			per_cpu_ptr(entry->counters, cpu);
-		u64 cpu_packets, cpu_bytes;
-		unsigned int start;
-
-		do {
-			start = u64_stats_fetch_begin(&counters->sync);
-			cpu_packets =
-				u64_stats_read(&counters->side[side].packets);
-			cpu_bytes = u64_stats_read(&counters->side[side].bytes);
-		} while (u64_stats_fetch_retry(&counters->sync, start));
-		packets += cpu_packets;
-		bytes += cpu_bytes;
-	}
 
 	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_COUNTER_SIDE, side) ||
-	    mpp_nl_put_u64(skb, COUNTER, PACKETS, packets) ||
-	    mpp_nl_put_u64(skb, COUNTER, BYTES, bytes))
+	    mpp_nl_put_u64(skb, COUNTER, PACKETS, count->packets) ||
+	    mpp_nl_put_u64(skb, COUNTER, BYTES, count->bytes))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -46,6 +28,7 @@ static int put_counter(struct sk_buff *skb, const struct mpp_entry *entry,
 
 static int entry_fill(struct sk_buff *skb, void *object)
 {
+	struct mpp_count counts[MPLS_PROTECT_SIDE_COUNT];
 	const struct mpp_entry *entry = object;
 	u32 i, mtu = entry->legs[0].mtu;
 
@@ -60,8 +43,9 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
 			return -EMSGSIZE;
+	mpp_counters_read(entry->counters, counts);
 	for (i = 0; i < MPLS_PROTECT_SIDE_COUNT; i++)
-		if (put_counter(skb, entry, i))
+		if (put_counter(skb, i, &counts[i]))
 			return -EMSGSIZE;
 	return 0;
 }
@@ -130,8 +114,7 @@ static void insert_leg(struct mpp_entry *entry, const struct mpp_leg *leg)
 	entry->count++;
 }
 
-/* A lone swap puts one label for another, and is the only leg that its packets take. */
-static void find_lone_swaps(struct mpp_entry *entry)
+static void find_lone_legs(struct mpp_entry *entry)
 {
 	u8 legs[MPLS_PROTECT_SIDE_COUNT] = {};
 	unsigned int i;
@@ -141,14 +124,9 @@ static void find_lone_swaps(struct mpp_entry *entry)
 			return;
 		legs[entry->legs[i].side]++;
 	}
-	for (i = 0; i < entry->count; i++) {
-		const struct mpp_leg *leg = &entry->legs[i];
-
-		if (legs[leg->side] == 1 &&
-		    leg->action == MPLS_PROTECT_ACTION_FORWARD &&
-		    leg->labels.count == 1)
-			entry->swap[leg->side] = i + 1;
-	}
+	for (i = 0; i < entry->count; i++)
+		if (legs[entry->legs[i].side] == 1)
+			entry->lone[entry->legs[i].side] = i + 1;
 }
 
 static struct mpp_entry *entry_parse(struct mpp_net *mn,
@@ -194,28 +172,24 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 			leg.mtu = mtu;
 		insert_leg(entry, &leg);
 	}
-	find_lone_swaps(entry);
+	find_lone_legs(entry);
 	return entry;
 }
 
 static int entry_add(struct mpp_net *mn, const struct entry_slot *slot,
 		     struct mpp_entry *entry, struct netlink_ext_ack *extack)
 {
-	int cpu;
-
 	if (mn->label_count >= CONFIG_MPLS_PROTECT_MAX_LABELS)
 		return mpp_refuse(extack, NULL, -ENOSPC,
 				  "Too many label entries");
 
-	entry->counters = alloc_percpu_gfp(struct mpp_counters,
-					   GFP_KERNEL_ACCOUNT);
+	entry->counters = mpp_counters_alloc();
 	if (!entry->counters)
 		return mpp_nl_no_memory(extack);
-	for_each_possible_cpu(cpu)
-		u64_stats_init(&per_cpu_ptr(entry->counters, cpu)->sync);
+	entry->batches = entry->counters->batches;
 
 	if (xa_insert(slot->labels, slot->label, entry, GFP_KERNEL_ACCOUNT)) {
-		free_percpu(entry->counters);
+		mpp_counters_free(entry->counters);
 		return mpp_nl_no_memory(extack);
 	}
 	mn->label_count++;
@@ -242,6 +216,7 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (old) {
 		/* Storing over an entry allocates nothing, so it cannot fail. */
 		entry->counters = old->counters;
+		entry->batches = old->batches;
 		xa_store(slot.labels, slot.label, entry, GFP_KERNEL_ACCOUNT);
 		release_legs(old, slot.table);
 		kfree_rcu(old, rcu);
@@ -261,7 +236,7 @@ static void entry_free_rcu(struct rcu_head *rcu)
 {
 	struct mpp_entry *entry = container_of(rcu, struct mpp_entry, rcu);
 
-	free_percpu(entry->counters);
+	mpp_counters_free(entry->counters);
 	kfree(entry);
 }
 

@@ -2,17 +2,9 @@
 #ifndef MPP_ENTRY_H
 #define MPP_ENTRY_H
 
-#include <linux/u64_stats_sync.h>
-
+#include "counters.h"
+#include "group.h"
 #include "leg.h"
-
-struct mpp_counters {
-	struct {
-		u64_stats_t packets;
-		u64_stats_t bytes;
-	} side[MPLS_PROTECT_SIDE_COUNT];
-	struct u64_stats_sync sync;
-};
 
 /*
  * A label entry. It never changes: a set publishes a new one, which inherits
@@ -20,15 +12,13 @@ struct mpp_counters {
  * group once and is neither lost nor doubled by a switch.
  */
 struct mpp_entry {
-	struct mpp_counters __percpu *counters;
+	struct mpp_counters *counters;
+	u32 __percpu *batches; /* of @counters, which most packets need not read */
 	u16 count;
 	bool pipe;
-	/* For each side, 1 + the index of its leg if that is a lone swap; else 0. */
-	u8 swap[MPLS_PROTECT_SIDE_COUNT];
-	/*
-	 * Only netlink reads these, and never of a removed entry. The overlap
-	 * leaves room in the first cache line for what a swap needs of legs[0].
-	 */
+	/* For each side, 1 + the index of the only leg that its packets take; or 0. */
+	u8 lone[MPLS_PROTECT_SIDE_COUNT];
+	/* Only netlink reads these, and never of a removed entry. */
 	union {
 		struct {
 			u32 label;
@@ -40,34 +30,25 @@ struct mpp_entry {
 	struct mpp_leg legs[];
 };
 
-/*
- * As xa_load(), at a quarter of its cost: labels have no sibling entries, and
- * the caller is under RCU already.
- */
-static __always_inline const struct mpp_entry *
-mpp_entry_find(struct xarray *labels, u32 label)
+static __always_inline void mpp_entry_count(const struct mpp_entry *entry,
+					    u8 side, unsigned int packets,
+					    unsigned int bytes)
 {
-	void *slot = rcu_dereference(labels->xa_head);
-	const struct xa_node *node;
-	unsigned int shift;
+	if (!mpp_batch_add(entry->batches, side, packets, bytes))
+		mpp_counters_fold(entry->counters, side, packets, bytes);
+}
 
-	if (!xa_is_node(slot))
-		return label ? NULL : xa_load(labels, 0);
-	node = xa_to_node(slot);
-	shift = node->shift;
-	if (label >> shift > XA_CHUNK_MASK)
-		return NULL;
-	/* To read a lower node's own shift would cost another cache line. */
-	for (;; shift -= XA_CHUNK_SHIFT) {
-		slot = rcu_dereference(node->slots[label >> shift &
-						   XA_CHUNK_MASK]);
-		if (!xa_is_internal(slot))
-			return slot;
-		/* The tree is shrinking under us. */
-		if (unlikely(!xa_is_node(slot)))
-			return xa_load(labels, label);
-		node = xa_to_node(slot);
-	}
+/* The leg that a packet takes now, or NULL unless there is just one. */
+static __always_inline const struct mpp_leg *
+mpp_entry_lone_leg(const struct mpp_entry *entry)
+{
+	const struct mpp_group *group = entry->legs[0].group;
+	u8 lone;
+
+	if (!group)
+		return entry->count == 1 ? entry->legs : NULL;
+	lone = entry->lone[mpp_group_active(group)];
+	return lone ? &entry->legs[lone - 1] : NULL;
 }
 
 /* Deletes every entry of @table, or of table 0 if that is NULL. */

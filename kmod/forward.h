@@ -60,10 +60,20 @@ static inline void mpp_cursor_drop(const struct mpp_cursor *at,
 	mpp_drop(at->pass->mn, skb, reason);
 }
 
-/* lookup.c. Returns false if the kernel's receive path is to go on with @skb. */
-bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb);
+struct mpp_entry;
+
+/* receive.c. The ingress hook's verdict on a labelled packet. */
+unsigned int mpp_receive(struct mpp_net *mn, struct sk_buff *skb);
 /* For a labelled packet from an lsp device. This and all below consume @skb. */
 void mpp_inject(struct mpp_net *mn, struct sk_buff *skb);
+
+/*
+ * lookup.c: the long way for each of those two. If this one returns false, the
+ * kernel's receive path is to go on with @skb. @lse has led to @entry.
+ */
+bool mpp_take(struct mpp_net *mn, struct sk_buff *skb,
+	      const struct mpp_entry *entry, u32 lse);
+void mpp_start(struct mpp_net *mn, struct sk_buff *skb);
 void mpp_run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		 struct sk_buff *skb);
 

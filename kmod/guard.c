@@ -318,10 +318,11 @@ static unsigned int guard_input(void *priv, struct sk_buff *skb,
 	return NF_ACCEPT;
 }
 
-#define HOOK(family, number, function, order)                  \
-	{                                                      \
-		.hook = function, .pf = NFPROTO_##family,      \
-		.hooknum = NF_INET_##number, .priority = order \
+#define HOOK(family, number, function, order)                        \
+	{                                                            \
+		.hook = function, .priv = MPP_OUR_HOOK,              \
+		.pf = NFPROTO_##family, .hooknum = NF_INET_##number, \
+		.priority = order                                    \
 	}
 
 /* After the output chains, which can route again. Before all others, which may answer. */

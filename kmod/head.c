@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The head-end device, link kind "lsp": how routed packets enter the label tables. */
 #include <linux/if_arp.h>
+#include <linux/if_vlan.h>
 #include <net/arp.h>
 #include <net/ipv6.h>
 #include <net/ndisc.h>
@@ -13,10 +14,12 @@
 #include "netlink.h"
 #include "qos.h"
 
-#define HEAD_FEATURES \
-	(NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | NETIF_F_ALL_TSO)
-/* Enough for a VPN, an LSP, a backup and a bypass without a copy. */
-#define HEAD_HEADROOM (LL_MAX_HEADER + 4 * MPLS_HLEN)
+/* What GRO has merged stays whole until it reaches the link. */
+#define HEAD_FEATURES                                                        \
+	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | \
+	 NETIF_F_ALL_TSO)
+/* For a VPN, an LSP, a backup and a bypass. To ask for more than a card leaves costs a copy. */
+#define HEAD_HEADROOM (VLAN_ETH_HLEN + 4 * MPLS_HLEN)
 
 /* @header is a whole IP header. */
 static struct mpp_binding find_binding(const struct mpp_head *head,

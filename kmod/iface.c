@@ -40,8 +40,8 @@ static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 
 	switch (skb->protocol) {
 	case htons(ETH_P_MPLS_UC):
-		if (!READ_ONCE(iface->bfd_only) && mpp_receive(iface->mn, skb))
-			return NF_STOLEN;
+		if (!READ_ONCE(iface->bfd_only))
+			return mpp_receive(iface->mn, skb);
 		break;
 	case htons(ETH_P_IP):
 	case htons(ETH_P_IPV6):
@@ -55,8 +55,8 @@ static unsigned int iface_hook(void *priv, struct sk_buff *skb,
 
 bool mpp_iface_takes_labels(struct mpp_net *mn, const struct net_device *dev)
 {
-	const struct mpp_iface *iface = mpp_registry_find(&mn->ifaces,
-							  dev->ifindex);
+	const struct mpp_iface *iface = mpp_xa_find(&mn->ifaces.objects,
+						    dev->ifindex);
 
 	return iface && !READ_ONCE(iface->bfd_only);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Legs on netlink, and the references that they hold. */
+#include "gro.h"
 #include "group.h"
 #include "guard.h"
 #include "head.h"
@@ -110,6 +111,7 @@ static int get_destination(struct mpp_net *mn, struct nlattr **tb,
 					   home, extack);
 		return PTR_ERR_OR_ZERO(leg->table);
 	case MPLS_PROTECT_ACTION_DELIVER:
+		mpp_gro_start();
 		if (tb[MPLS_PROTECT_A_LEG_IFINDEX])
 			leg->target = target_get(mn,
 						 tb[MPLS_PROTECT_A_LEG_IFINDEX],

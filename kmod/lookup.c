@@ -2,12 +2,9 @@
 /* From a label to its entry, and from there to every active leg. */
 #include <linux/tcp.h>
 
-#include "arrival.h"
 #include "echo.h"
 #include "entry.h"
-#include "group.h"
-#include "path.h"
-#include "qos.h"
+#include "stack.h"
 #include "table.h"
 
 static const struct mpp_leg main_table_leg = {
@@ -17,23 +14,13 @@ static const struct mpp_leg main_table_leg = {
 static void look_up_next(const struct mpp_cursor *at, struct mpp_table *context,
 			 struct sk_buff *skb);
 
-static noinline s64 peek_paged_label(const struct sk_buff *skb,
-				     unsigned int index)
+s64 mpp_lse_peek_paged(const struct sk_buff *skb, unsigned int index)
 {
 	__be32 lse;
 
 	if (skb_copy_bits(skb, index * MPLS_HLEN, &lse, MPLS_HLEN))
 		return -1;
 	return ntohl(lse);
-}
-
-/* The label stack entry number @index, or a negative value if the packet ends first. */
-static __always_inline s64 peek_label(const struct sk_buff *skb,
-				      unsigned int index)
-{
-	if (likely(skb_headlen(skb) >= (index + 1) * MPLS_HLEN))
-		return mpp_lse_get(skb, index);
-	return peek_paged_label(skb, index);
 }
 
 static bool take_lookup(struct mpp_pass *pass)
@@ -83,17 +70,6 @@ void mpp_run_leg(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	run_leg(at, leg, skb);
 }
 
-static __always_inline void count(const struct mpp_entry *entry, u8 side,
-				  unsigned int packets, unsigned int bytes)
-{
-	struct mpp_counters *counters = this_cpu_ptr(entry->counters);
-
-	u64_stats_update_begin(&counters->sync);
-	u64_stats_add(&counters->side[side].packets, packets);
-	u64_stats_add(&counters->side[side].bytes, bytes);
-	u64_stats_update_end(&counters->sync);
-}
-
 /* As they will be on the wire. A guest's or a raw socket's gso_segs may be unset. */
 static noinline void count_segments(const struct mpp_entry *entry, u8 side,
 				    const struct sk_buff *skb)
@@ -108,7 +84,8 @@ static noinline void count_segments(const struct mpp_entry *entry, u8 side,
 	if (headers < skb->len)
 		segments = DIV_ROUND_UP(skb->len - headers,
 					skb_shinfo(skb)->gso_size);
-	count(entry, side, segments, skb->len + (segments - 1) * headers);
+	mpp_entry_count(entry, side, segments,
+			skb->len + (segments - 1) * headers);
 }
 
 static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
@@ -117,7 +94,7 @@ static __always_inline void count_packet(const struct mpp_entry *entry, u8 side,
 	if (unlikely(skb_is_gso(skb)))
 		count_segments(entry, side, skb);
 	else
-		count(entry, side, 1, skb->len);
+		mpp_entry_count(entry, side, 1, skb->len);
 }
 
 /* Each copy gets its own labels, so a clone would only be copied again. */
@@ -191,7 +168,7 @@ static void run_default(const struct mpp_cursor *at, struct sk_buff *skb)
 static bool skip_entropy(struct mpp_cursor *at, const struct sk_buff *skb,
 			 u32 indicator)
 {
-	s64 entropy = peek_label(skb, at->used + 1);
+	s64 entropy = mpp_lse_peek(skb, at->used + 1);
 
 	if (indicator & MPLS_LS_S_MASK || entropy < 0)
 		return false;
@@ -213,12 +190,12 @@ static void look_up_next(const struct mpp_cursor *from,
 	while (!at.bottom) {
 		if (unlikely(!take_lookup(at.pass)))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_TOO_DEEP);
-		lse = peek_label(skb, at.used);
+		lse = mpp_lse_peek(skb, at.used);
 		if (unlikely(lse < 0))
 			return mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 
-		entry = mpp_entry_find(context ? &context->labels : &mn->labels,
-				       mpp_lse_label(lse));
+		entry = mpp_xa_find(context ? &context->labels : &mn->labels,
+				    mpp_lse_label(lse));
 		if (entry) {
 			use_label(&at, lse);
 			return run_entry(&at, entry, skb);
@@ -243,16 +220,8 @@ static void look_up_next(const struct mpp_cursor *from,
 	run_default(&at, skb);
 }
 
-/* Over a veth it is still its sender's, and from a tunnel it has that one's metadata. */
-static __always_inline void take_over(struct sk_buff *skb)
-{
-	skb_forward_csum(skb);
-	skb_orphan(skb);
-	skb_dst_drop(skb);
-}
-
-static noinline bool take_packet(struct mpp_net *mn, struct sk_buff *skb,
-				 const struct mpp_entry *entry, u32 lse)
+bool mpp_take(struct mpp_net *mn, struct sk_buff *skb,
+	      const struct mpp_entry *entry, u32 lse)
 {
 	struct mpp_pass pass = { .mn = mn, .original = skb, .lookups = 1 };
 	struct mpp_cursor at = { .pass = &pass, .ttl = MPP_MAX_TTL };
@@ -261,88 +230,15 @@ static noinline bool take_packet(struct mpp_net *mn, struct sk_buff *skb,
 		mpp_drop(mn, skb, MPLS_PROTECT_DROP_MALFORMED);
 		return true;
 	}
-	take_over(skb);
 	use_label(&at, lse);
 	run_entry(&at, entry, skb);
 	return !pass.handed_back;
 }
 
-static bool needs_only_label(const struct sk_buff *skb,
-			     const struct mpp_leg *leg,
-			     const struct net_device *dev)
-{
-	return !skb_cloned(skb) && !skb_is_nonlinear(skb) && !skb_is_gso(skb) &&
-	       skb->len <= min(READ_ONCE(dev->mtu), leg->mtu) &&
-	       skb_headroom(skb) >= LL_RESERVED_SPACE(dev);
-}
-
-/* A short cut for most of a router's packets. It does what take_packet() would. */
-static noinline bool swap_or_take(struct mpp_net *mn, struct sk_buff *skb,
-				  const struct mpp_entry *entry, u32 lse)
-{
-	const struct mpp_group *group = entry->legs[0].group;
-	u8 side = group ? mpp_group_active(group) : MPLS_PROTECT_SIDE_PRIMARY;
-	const struct mpp_nexthop *nh;
-	const struct mpp_leg *leg;
-	struct net_device *dev;
-
-	if (!entry->swap[side] || mpp_lse_ttl(lse) <= 1)
-		return take_packet(mn, skb, entry, lse);
-	leg = &entry->legs[entry->swap[side] - 1];
-	nh = rcu_dereference(leg->path->nexthop);
-	dev = mpp_nexthop_dev(nh);
-	if (!dev || nh->outer.count || !needs_only_label(skb, leg, dev))
-		return take_packet(mn, skb, entry, lse);
-
-	count(entry, side, 1, skb->len);
-	take_over(skb);
-	mpp_lse_set(skb, 0,
-		    mpp_lse(leg->labels.label[0], 0, 0) |
-			    ((lse & ~MPLS_LS_LABEL_MASK) - 1));
-	skb_reset_network_header(skb);
-	mpp_qos_prioritise(mn, skb, mpp_lse_tc(lse));
-	mpp_nexthop_xmit(mn, nh, dev, skb);
-	return true;
-}
-
-/* Whoever else holds @skb must find it unchanged. */
-static noinline bool take_copy(struct mpp_net *mn, struct sk_buff *skb,
-			       const struct mpp_entry *entry, u32 lse)
-{
-	struct sk_buff *copy = pskb_copy(skb, GFP_ATOMIC);
-
-	if (!copy) {
-		mpp_drop(mn, skb, MPLS_PROTECT_DROP_NO_MEMORY);
-		return true;
-	}
-	consume_skb(skb);
-	if (!swap_or_take(mn, copy, entry, lse))
-		mpp_enqueue(mn, copy);
-	return true;
-}
-
-/* The kernel's own packets pay for this function, so it does nothing else. */
-bool mpp_receive(struct mpp_net *mn, struct sk_buff *skb)
-{
-	s64 lse = peek_label(skb, 0);
-	const struct mpp_entry *entry;
-
-	if (unlikely(lse < 0))
-		return false;
-	entry = mpp_entry_find(&mn->labels, mpp_lse_label(lse));
-	if (!entry)
-		return false;
-	if (unlikely(skb_shared(skb)))
-		return take_copy(mn, skb, entry, lse);
-	return swap_or_take(mn, skb, entry, lse);
-}
-
-void mpp_inject(struct mpp_net *mn, struct sk_buff *skb)
+void mpp_start(struct mpp_net *mn, struct sk_buff *skb)
 {
 	struct mpp_pass pass = { .mn = mn, .from_head = true };
 	struct mpp_cursor at = { .pass = &pass, .ttl = MPP_MAX_TTL };
 
-	/* Multicast routing leaves a received checksum in place. */
-	skb_forward_csum(skb);
 	look_up_next(&at, NULL, skb);
 }

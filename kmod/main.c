@@ -7,6 +7,8 @@
 #include "channel.h"
 #include "echo.h"
 #include "entry.h"
+#include "flow.h"
+#include "gro.h"
 #include "group.h"
 #include "guard.h"
 #include "head.h"
@@ -17,6 +19,7 @@
 #include "rp_filter.h"
 #include "table.h"
 #include "timer.h"
+#include "xdp.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -241,6 +244,11 @@ static int __init mpp_init(void)
 {
 	int err;
 
+	mpp_flow_init();
+	/* No program can use it before this function has succeeded. */
+	err = mpp_xdp_register();
+	if (err)
+		return err;
 	err = mpp_timers_init();
 	if (err)
 		return err;
@@ -285,6 +293,8 @@ static void __exit mpp_exit(void)
 	mpp_head_unregister();
 	unregister_pernet_subsys(&mpp_flush_ops);
 	unregister_netdevice_notifier(&mpp_dev_notifier);
+	/* The entries went a grace period ago, so GRO holds nothing that it merged for them. */
+	mpp_gro_stop();
 	unregister_pernet_subsys(&mpp_net_ops);
 	rcu_barrier();
 	mpp_rp_filter_exit();

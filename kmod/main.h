@@ -135,6 +135,9 @@ struct mpp_stack {
 
 extern unsigned int mpp_net_id;
 
+/* The private pointer of our IP hooks, which tells them from a firewall's. */
+#define MPP_OUR_HOOK ((void *)&mpp_net_id)
+
 static inline struct mpp_net *mpp_net(const struct net *net)
 {
 	return net_generic(net, mpp_net_id);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Paths: next hops that legs share, kept resolved whether used or idle. */
+#include "gro.h"
 #include "head.h"
 #include "netlink.h"
 #include "path.h"
@@ -67,6 +68,7 @@ static void resolve_work(struct work_struct *work)
 	struct mpp_path *path;
 	unsigned long id;
 
+	mpp_gro_start_if_steered();
 	mutex_lock(&mn->lock);
 	mpp_registry_for_each(&mn->paths, id, path) {
 		path_resolve(mn, path);

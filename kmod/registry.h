@@ -41,4 +41,37 @@ static inline void mpp_generation_advance(u32 *generation)
 #define mpp_registry_for_each(reg, id, object) \
 	xa_for_each(&(reg)->objects, id, object)
 
+/*
+ * As xa_load(), at a quarter of its cost, for packets. Our arrays have no sibling or
+ * reserved entries, and the caller is under RCU already.
+ */
+static __always_inline void *mpp_xa_find(struct xarray *array, u32 index)
+{
+	const struct xa_node *node;
+	unsigned int shift;
+	void *slot;
+
+	/* A retry entry says that the tree has shrunk under us. */
+	do {
+		slot = rcu_dereference(array->xa_head);
+		if (!xa_is_node(slot))
+			return index ? NULL : slot;
+		node = xa_to_node(slot);
+		shift = node->shift;
+		if (index >> shift > XA_CHUNK_MASK)
+			return NULL;
+		/* To read a lower node's own shift would cost another cache line. */
+		for (;; shift -= XA_CHUNK_SHIFT) {
+			slot = rcu_dereference(node->slots[index >> shift &
+							   XA_CHUNK_MASK]);
+			if (!xa_is_internal(slot))
+				return slot;
+			if (unlikely(!xa_is_node(slot)))
+				break;
+			node = xa_to_node(slot);
+		}
+	} while (xa_is_retry(slot));
+	return NULL;
+}
+
 #endif

@@ -15,10 +15,21 @@
 
 #define MPP_MAX_TTL 255
 
+s64 mpp_lse_peek_paged(const struct sk_buff *skb, unsigned int index);
+
 /* Entry number @index of the stack at skb->data, which the caller has pulled. */
 static inline u32 mpp_lse_get(const struct sk_buff *skb, unsigned int index)
 {
 	return ntohl(((const __be32 *)skb->data)[index]);
+}
+
+/* The same for one that may be in a page; or a negative value if the packet ends first. */
+static __always_inline s64 mpp_lse_peek(const struct sk_buff *skb,
+					unsigned int index)
+{
+	if (likely(skb_headlen(skb) >= (index + 1) * MPLS_HLEN))
+		return mpp_lse_get(skb, index);
+	return mpp_lse_peek_paged(skb, index);
 }
 
 static inline void mpp_lse_set(struct sk_buff *skb, unsigned int index, u32 lse)
@@ -46,17 +57,15 @@ static inline u8 mpp_lse_ttl(u32 lse)
 	return lse & MPLS_LS_TTL_MASK;
 }
 
-/* Writes @stack from entry number @index on, and returns the next index. */
-static inline unsigned int mpp_stack_write(struct sk_buff *skb,
-					   unsigned int index,
-					   const struct mpp_stack *stack, u8 tc,
-					   u8 ttl)
+/* Returns the place after the last label. */
+static inline __be32 *mpp_stack_write(__be32 *at, const struct mpp_stack *stack,
+				      u8 tc, u8 ttl)
 {
 	u32 i;
 
 	for (i = 0; i < stack->count; i++)
-		mpp_lse_set(skb, index++, mpp_lse(stack->label[i], tc, ttl));
-	return index;
+		*at++ = htonl(mpp_lse(stack->label[i], tc, ttl));
+	return at;
 }
 
 /* The number of labels at skb->data, all pulled; 0 if it is cut short or too deep. */
@@ -133,6 +142,14 @@ static inline bool mpp_ip_is_multicast(const void *header, __be16 protocol)
 	if (protocol == htons(ETH_P_IP))
 		return ipv4_is_multicast(((const struct iphdr *)header)->daddr);
 	return ipv6_addr_is_multicast(&((const struct ipv6hdr *)header)->daddr);
+}
+
+static inline bool mpp_ipv4_is_martian(const struct iphdr *ip)
+{
+	return ipv4_is_loopback(ip->saddr) || ipv4_is_zeronet(ip->saddr) ||
+	       ipv4_is_multicast(ip->saddr) || ipv4_is_lbcast(ip->saddr) ||
+	       ipv4_is_loopback(ip->daddr) || ipv4_is_zeronet(ip->daddr) ||
+	       ipv4_is_lbcast(ip->daddr) || ipv4_is_local_multicast(ip->daddr);
 }
 
 /* These two are for a packet without labels. */

@@ -4,10 +4,10 @@
 
 #include "echo.h"
 #include "edge.h"
-#include "forward.h"
+#include "flow.h"
 #include "icmp.h"
-#include "path.h"
 #include "qos.h"
+#include "transit.h"
 
 /* Makes the first @length bytes private, with room in front for labels and a link header. */
 static bool make_writable(struct sk_buff *skb, unsigned int length,
@@ -76,32 +76,10 @@ static bool fits(const struct sk_buff *skb, unsigned int room)
 
 static void lower_exposed_ttl(struct sk_buff *skb, __be16 protocol, u8 ttl)
 {
-	u32 lse;
-
-	if (protocol != htons(ETH_P_MPLS_UC))
-		return mpp_ip_lower_ttl(skb->data, protocol, ttl);
-	lse = mpp_lse_get(skb, 0);
-	if (ttl < mpp_lse_ttl(lse))
-		mpp_lse_set(skb, 0, (lse & ~MPLS_LS_TTL_MASK) | ttl);
-}
-
-static void push_labels(const struct mpp_cursor *at, const struct mpp_leg *leg,
-			const struct mpp_nexthop *nh, struct sk_buff *skb,
-			u8 ttl)
-{
-	unsigned int last = nh->outer.count + leg->labels.count - 1;
-	u8 tunnel_ttl = at->pipe ? MPP_MAX_TTL : ttl;
-	u32 lse;
-
-	__skb_push(skb, (last + 1) * MPLS_HLEN);
-	mpp_stack_write(skb, 0, &nh->outer, at->tc, tunnel_ttl);
-	mpp_stack_write(skb, nh->outer.count, &leg->labels, at->tc, tunnel_ttl);
-
-	/* The leg's innermost label is swapped, not pushed, except where the LSP begins. */
-	lse = mpp_lse_get(skb, last);
-	if (leg->labels.count && !at->pass->from_head)
-		lse = (lse & ~MPLS_LS_TTL_MASK) | ttl;
-	mpp_lse_set(skb, last, at->bottom ? lse | MPLS_LS_S_MASK : lse);
+	if (protocol == htons(ETH_P_MPLS_UC))
+		mpp_lower_label_ttl((__be32 *)skb->data, ttl);
+	else
+		mpp_ip_lower_ttl(skb->data, protocol, ttl);
 }
 
 /* How much of the header that the pop exposes is to be written. */
@@ -172,9 +150,14 @@ void mpp_transmit(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	if (exposed && (to_neighbor || !at->pipe))
 		lower_exposed_ttl(skb, exposed, ttl);
 	if (pushed)
-		push_labels(at, leg, nh, skb, ttl);
+		mpp_write_labels(__skb_push(skb, pushed), at, leg, nh, ttl,
+				 at->pass->from_head);
 	else
 		skb->protocol = exposed;
+	if (skb->protocol == htons(ETH_P_MPLS_UC))
+		mpp_flow_hash(skb, 0);
+	else
+		skb_clear_hash_if_not_l4(skb);
 	skb_reset_network_header(skb);
 	mpp_qos_prioritise(at->pass->mn, skb, at->tc);
 	mpp_nexthop_xmit(at->pass->mn, nh, dev, skb);

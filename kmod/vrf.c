@@ -5,10 +5,12 @@
  * A unicast packet is sent on the VRF device, whose driver routes it. The kernel's own
  * label routes do the same, and a primary egress uses those. So a firewall sees a
  * packet in the same chains before and after a switch. guard.c checks the route.
+ * Where nothing would see the difference, vrf_direct.c leaves the device out.
  */
 #include <net/ip.h>
 
 #include "arrival.h"
+#include "edge.h"
 #include "icmp.h"
 #include "stack.h"
 #include "vrf.h"
@@ -130,7 +132,7 @@ static noinline enum mpls_protect_drop drop_reason(const struct net_device *vrf,
 	return MPLS_PROTECT_DROP_TRANSMIT;
 }
 
-static void transmit(const struct mpp_cursor *at, struct sk_buff *skb)
+void mpp_vrf_transmit(struct mpp_net *mn, struct sk_buff *skb)
 {
 	const struct progress *outer = own_progress();
 	struct net_device *vrf = skb->dev;
@@ -139,21 +141,18 @@ static void transmit(const struct mpp_cursor *at, struct sk_buff *skb)
 	int result;
 
 	if (unlikely(outer && outer->depth >= MAX_NESTING))
-		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_TOO_DEEP);
+		return mpp_drop(mn, skb, MPLS_PROTECT_DROP_TOO_DEEP);
 
 	mpp_ip_destination(skb, &to);
-	skb_set_transport_header(skb, to.family == AF_INET ?
-					      ip_hdrlen(skb) :
-					      sizeof(struct ipv6hdr));
-	skb->skb_iif = at->context ? MPP_IIF_CONTEXT : MPP_IIF_LABEL;
 	skb_clear_tstamp(skb);
+	mpp_arrive_frame(skb);
 	__skb_push(skb, ETH_HLEN);
 
 	progress_begin(&progress, vrf);
 	result = dev_queue_xmit(skb);
 	progress_end(&progress);
 	if (unlikely(net_xmit_eval(result)))
-		mpp_count_drop(at->pass->mn, drop_reason(vrf, &to, result));
+		mpp_count_drop(mn, drop_reason(vrf, &to, result));
 }
 
 /*
@@ -170,6 +169,14 @@ static noinline void receive_mapped(const struct mpp_cursor *at,
 		mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_CONTEXT_LOOP);
 	else
 		mpp_enqueue(at->pass->mn, skb);
+}
+
+static bool is_plain(const struct sk_buff *skb)
+{
+	return mpp_edge_is_plain(skb->data, skb->protocol) &&
+	       (skb->protocol == htons(ETH_P_IP) ?
+			ip_hdr(skb)->ihl == 5 :
+			!ipv6_addr_any(&ipv6_hdr(skb)->saddr));
 }
 
 void mpp_vrf_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
@@ -198,5 +205,5 @@ void mpp_vrf_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 	}
 	/* The output path does not count this hop. */
 	mpp_ip_lower_ttl(skb->data, protocol, ttl - 1);
-	transmit(at, skb);
+	mpp_vrf_send(at->pass->mn, skb, protocol, at->context, is_plain(skb));
 }

@@ -2,7 +2,10 @@
 #ifndef MPP_VRF_H
 #define MPP_VRF_H
 
+#include <net/ip.h>
+
 #include "forward.h"
+#include "vrf_direct.h"
 
 /*
  * The skb_iif of a packet that was sent into a VRF. No device has these indexes.
@@ -15,6 +18,27 @@
 void mpp_vrf_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		     struct sk_buff *skb, struct net_device *vrf,
 		     __be16 protocol);
+
+void mpp_vrf_transmit(struct mpp_net *mn, struct sk_buff *skb);
+
+/*
+ * The last step, for a checked packet that has its new TTL and has arrived on the VRF.
+ * A plain one is no RSVP, and has no options or extension headers, and a source.
+ */
+static __always_inline void mpp_vrf_send(struct mpp_net *mn,
+					 struct sk_buff *skb, __be16 protocol,
+					 bool from_context, bool is_plain)
+{
+	bool is_ipv4 = protocol == htons(ETH_P_IP);
+
+	skb_set_transport_header(skb, !is_ipv4 ? sizeof(struct ipv6hdr) :
+				      is_plain ? sizeof(struct iphdr) :
+						 ip_hdrlen(skb));
+	skb->skb_iif = from_context ? MPP_IIF_CONTEXT : MPP_IIF_LABEL;
+	if (!is_plain || !(is_ipv4 ? mpp_vrf_send_ipv4_directly(mn, skb) :
+				     mpp_vrf_send_ipv6_directly(mn, skb)))
+		mpp_vrf_transmit(mn, skb);
+}
 
 /* For multicast from a link, after mpp_arrive(). */
 void mpp_vrf_receive(struct sk_buff *skb, struct net_device *vrf);

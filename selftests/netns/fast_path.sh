@@ -186,6 +186,14 @@ guarded()
 	ENTRY=guard_$1 fast "${@:2}"
 }
 
+# Without a chain, the packet would not pass the hook.
+behind_firewall()
+{
+	ns_exec r nft "table inet wall { chain out { type filter hook output priority 0; }; }"
+	defer ns_exec r nft delete table inet wall
+	guarded output a "$@"
+}
+
 from_customer()
 {
 	LINK=a guarded forward out --dst 192.0.2.1
@@ -222,8 +230,8 @@ run_case "a context label, then IPv4 in the main table" fast out --labels 100
 run_case "a context label, then IPv6 in the main table" fast out --labels 100 "${TO6[@]}"
 run_case "IPv4 on an lsp device" fast a --labels 21
 run_case "IPv4 from a VLAN into a VRF, with rp_filter" with_rp_filter on_vlan fast a --labels 20
-run_case "the check of an IPv4 route in a VRF" guarded output a --labels 100,17
-run_case "the check of an IPv6 route in a VRF" guarded output a --labels 100,17 "${TO6[@]}"
+run_case "the check of an IPv4 route in a VRF" behind_firewall --labels 100,17
+run_case "the check of an IPv6 route in a VRF" behind_firewall --labels 100,17 "${TO6[@]}"
 run_case "the check of a customer's route into an LSP" from_customer
 run_case "a pop, then the kernel's label" fast out --labels 19,900
 run_case "the kernel's own label" fast out --labels 900

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Times bursts of frames with random labels on two devices, for the benchmark.
- * pktgen cannot choose a label from a range. The bursts are short and take
- * turns, so that a busy host slows both alike.
+ * The bursts are short and take turns, so that a busy host slows both alike.
  */
 #include <net/ethernet.h>
 #include <net/if.h>

@@ -2,6 +2,7 @@
 #include <arpa/inet.h>
 #include <netinet/ether.h>
 #include <netinet/ip.h>
+#include <netinet/tcp.h>
 #include <stdio.h>
 
 #include "frame.h"
@@ -28,7 +29,7 @@ static uint8_t *put_hex(uint8_t *at, const char *text)
 	return at;
 }
 
-static uint8_t *put_labels(uint8_t *at, const char *text)
+static uint8_t *put_labels(uint8_t *at, const char *text, bool vary)
 {
 	char *copy = strdup(text), *rest = copy;
 
@@ -43,6 +44,9 @@ static uint8_t *put_labels(uint8_t *at, const char *text)
 		entry |= parse_number("labels", strsep(&fields, "/") ?: "0", 0, 7)
 			 << 9;
 		entry |= parse_number("labels", fields ?: "64", 0, UINT8_MAX);
+		if (vary)
+			entry = (entry & ~0xfff) | random() % 8 << 9 |
+				random_ttl();
 		entry |= rest ? 0 : BOTTOM_OF_STACK;
 		at = put16(put16(at, entry >> 16), entry);
 	}
@@ -62,10 +66,13 @@ static void put_ipv4(uint8_t *ip, size_t size,
 {
 	put16(ip, 0x4500 | options->tos);
 	put16(ip + 2, size);
+	put16(ip + 4, options->tcp ? options->segment : 0);
 	put16(ip + 6, options->fragment ? 0 : IP_DF);
 	put16(ip + 8, options->ttl << 8 | options->protocol);
 	put_address(ip + 12, AF_INET, options->source ?: "198.51.100.1");
 	put_address(ip + 16, AF_INET, options->destination);
+	if (options->vary)
+		ip[19] = random();
 	put16(ip + 10, ~add_up(0, ip, IPV4_HEADER));
 }
 
@@ -77,6 +84,25 @@ static void put_ipv6(uint8_t *ip, size_t size,
 	put16(ip + 6, options->protocol << 8 | options->ttl);
 	put_address(ip + 8, AF_INET6, options->source ?: "2001:db8:a::1");
 	put_address(ip + 24, AF_INET6, options->destination);
+	if (options->vary)
+		ip[39] = random();
+}
+
+/* One of a run of full segments, each with data of its own. */
+static void put_tcp(uint8_t *ip, uint8_t *tcp, uint8_t *end,
+		    const struct frame_options *options)
+{
+	uint8_t *data = tcp + TCP_HEADER, *at;
+	uint32_t sequence = options->segment * (end - data);
+
+	for (at = data; at < end; at++)
+		*at = pattern_byte(sequence + (at - data) + options->flow);
+	memset(tcp, 0, TCP_HEADER);
+	at = put16(put16(tcp, SOURCE_PORT + options->flow), options->port);
+	put16(put16(at, sequence >> 16), sequence);
+	put16(put16(tcp + 12, TCP_HEADER / 4 << 12 | TH_ACK), UINT16_MAX);
+	put16(tcp + 16, ~add_up(pseudo_header(ip, IPPROTO_TCP, end - tcp), tcp,
+				end - tcp));
 }
 
 static uint8_t *put_ip(uint8_t *ip, bool ipv6,
@@ -86,17 +112,23 @@ static uint8_t *put_ip(uint8_t *ip, bool ipv6,
 	bool udp = options->protocol == IPPROTO_UDP;
 	uint16_t sum;
 
-	end = put_hex(payload + (udp ? UDP_HEADER : 0), options->data ?: "");
+	end = put_hex(payload + (udp	      ? UDP_HEADER :
+				 options->tcp ? TCP_HEADER :
+						0),
+		      options->data ?: "");
 	for (; !options->data && end < ip + options->size; end++)
 		*end = pattern_byte(end - ip);
 	(ipv6 ? put_ipv6 : put_ipv4)(ip, end - ip, options);
 	if (udp) {
-		put16(put16(put16(payload, SOURCE_PORT), options->port),
+		put16(put16(put16(payload, SOURCE_PORT + options->flow),
+			    options->port),
 		      end - payload);
 		sum = ~add_up(pseudo_header(ip, IPPROTO_UDP, end - payload),
 			      payload, end - payload);
 		put16(payload + 6, sum ?: UINT16_MAX);
 	}
+	if (options->tcp)
+		put_tcp(ip, payload, end, options);
 	return end;
 }
 
@@ -114,7 +146,8 @@ size_t frame_build(uint8_t *frame, const struct frame_options *options)
 	if (options->vlan)
 		at = put16(put16(at, ETH_P_8021Q), options->vlan);
 	if (options->labels)
-		at = put_labels(put16(at, ETH_P_MPLS_UC), options->labels);
+		at = put_labels(put16(at, ETH_P_MPLS_UC), options->labels,
+				options->vary);
 	else
 		at = put16(at, options->raw ? ETH_P_MPLS_UC :
 			       ipv6	    ? ETH_P_IPV6 :

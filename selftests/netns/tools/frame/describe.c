@@ -91,7 +91,8 @@ static bool is_housekeeping(const uint8_t *frame, size_t size)
 	return type != ETH_P_MPLS_UC;
 }
 
-void frame_describe(const char *device, const uint8_t *frame, size_t size)
+void frame_describe(const char *device, const uint8_t *frame, size_t size,
+		    bool with_bytes)
 {
 	const uint8_t *at = frame + ETH_HLEN, *end = frame + size;
 	uint16_t type;
@@ -105,5 +106,11 @@ void frame_describe(const char *device, const uint8_t *frame, size_t size)
 	else if ((type == ETH_P_IPV6) != (*at >> 4 == 6))
 		printf(" bad-type");
 	print_ip(at, end);
+	if (with_bytes)
+		putchar(' ');
+	for (size_t i = 0; with_bytes && i < size; i++) {
+		putchar_unlocked("0123456789abcdef"[frame[i] >> 4]);
+		putchar_unlocked("0123456789abcdef"[frame[i] & 15]);
+	}
 	putchar('\n');
 }

@@ -17,6 +17,7 @@
 #define IPV4_HEADER 20
 #define IPV6_HEADER 40
 #define UDP_HEADER 8
+#define TCP_HEADER 20
 #define LABEL_SIZE 4
 #define BOTTOM_OF_STACK 0x100
 
@@ -33,6 +34,11 @@ struct frame_options {
 	unsigned int protocol;
 	unsigned int port;
 	unsigned int size;
+	/* Of TCP segments or UDP datagrams, which differ in their source ports. */
+	unsigned int flow;
+	unsigned int segment;
+	bool vary; /* the labels' classes and TTLs, and the destination's last byte */
+	bool tcp;
 	bool fragment;
 };
 
@@ -64,10 +70,17 @@ static inline uint16_t pseudo_header(const uint8_t *ip, unsigned int protocol,
 			       add_up(protocol + size, ip + 8, 32);
 }
 
+/* Half of them are where the handling changes. */
+static inline uint8_t random_ttl(void)
+{
+	return random() % 2 ? random() : 1 + random() % 4;
+}
+
 /* build.c. @frame has FRAME_MAX bytes. Returns the length. */
 size_t frame_build(uint8_t *frame, const struct frame_options *options);
 
 /* describe.c. Prints a line, unless the frame is only the link's housekeeping. */
-void frame_describe(const char *device, const uint8_t *frame, size_t size);
+void frame_describe(const char *device, const uint8_t *frame, size_t size,
+		    bool with_bytes);
 
 #endif

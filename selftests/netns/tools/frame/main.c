@@ -10,7 +10,7 @@
 
 #include "frame.h"
 
-#define RECEIVE_BUFFER (8 << 20)
+#define RECEIVE_BUFFER (32 << 20)
 #define MAX_SIZE 9000
 
 static const char usage[] =
@@ -26,30 +26,42 @@ static const char usage[] =
 	"  --size N          of the IP packet (100)\n"
 	"  --data HEX        the payload, in place of a size\n"
 	"  --count N         (1)\n"
+	"  --tcp             consecutive segments, in place of UDP\n"
+	"  --flows N         source ports, which take turns (1)\n"
+	"  --then LABELS     those of the second half of the frames\n"
+	"  --vary SEED       choose the header's fields, and a size up to that given, at random\n"
 	"  --grow            by a byte a frame\n"
 	"  --pause US        between frames (0)\n"
 	"  --mutate SEED     damage and cut each frame at random\n"
 	"  --watch MS        then describe what has arrived on any device, a frame a line\n"
-	"  --bind            watch as a DHCP client does: only IPv4, on DEVICE\n";
+	"  --bind            watch as a DHCP client does: only IPv4, on DEVICE\n"
+	"  --only DEVICE     watch that one alone, since a tap on all changes how a router works\n"
+	"  --bytes           add each frame in hex\n";
 
 static const struct option long_options[] = {
 	{ "bind", no_argument, NULL, 'b' },
+	{ "bytes", no_argument, NULL, 'B' },
 	{ "count", required_argument, NULL, 'c' },
 	{ "data", required_argument, NULL, 'D' },
 	{ "dst", required_argument, NULL, 'd' },
+	{ "flows", required_argument, NULL, 'f' },
 	{ "fragment", no_argument, NULL, 'F' },
 	{ "grow", no_argument, NULL, 'g' },
 	{ "labels", required_argument, NULL, 'l' },
 	{ "mutate", required_argument, NULL, 'm' },
+	{ "only", required_argument, NULL, 'o' },
 	{ "pause", required_argument, NULL, 'i' },
 	{ "port", required_argument, NULL, 'p' },
 	{ "protocol", required_argument, NULL, 'P' },
 	{ "raw", required_argument, NULL, 'r' },
 	{ "size", required_argument, NULL, 'z' },
 	{ "src", required_argument, NULL, 's' },
+	{ "tcp", no_argument, NULL, 'C' },
+	{ "then", required_argument, NULL, 'S' },
 	{ "to", required_argument, NULL, 't' },
 	{ "tos", required_argument, NULL, 'Q' },
 	{ "ttl", required_argument, NULL, 'T' },
+	{ "vary", required_argument, NULL, 'V' },
 	{ "vlan", required_argument, NULL, 'v' },
 	{ "watch", required_argument, NULL, 'w' },
 	{}
@@ -58,9 +70,14 @@ static const struct option long_options[] = {
 struct run {
 	struct frame_options frame;
 	unsigned int count;
+	unsigned int flows;
+	const char *then;
 	unsigned int pause_us;
 	unsigned int seed;
 	unsigned int watch_ms;
+	const char *only;
+	bool mutate;
+	bool bytes;
 	bool grow;
 	bool bind;
 };
@@ -75,6 +92,13 @@ static void set(struct run *run, int key, const char *name)
 		break;
 	case 'c':
 		run->count = parse_number(name, optarg, 0, 1000000);
+		break;
+	case 'C':
+		frame->tcp = true;
+		frame->protocol = IPPROTO_TCP;
+		break;
+	case 'f':
+		run->flows = parse_number(name, optarg, 1, 10000);
 		break;
 	case 'D':
 		frame->data = optarg;
@@ -93,6 +117,20 @@ static void set(struct run *run, int key, const char *name)
 		break;
 	case 'm':
 		run->seed = parse_number(name, optarg, 1, UINT32_MAX);
+		run->mutate = true;
+		break;
+	case 'V':
+		run->seed = parse_number(name, optarg, 1, UINT32_MAX);
+		frame->vary = true;
+		break;
+	case 'B':
+		run->bytes = true;
+		break;
+	case 'o':
+		run->only = optarg;
+		break;
+	case 'S':
+		run->then = optarg;
 		break;
 	case 'i':
 		run->pause_us = parse_number(name, optarg, 0, 999999);
@@ -144,6 +182,22 @@ static size_t mutate(uint8_t *frame, size_t size)
 	return random() % 4 ? size : ETH_HLEN + random() % (headers + 1);
 }
 
+static void vary(struct frame_options *frame)
+{
+	static const int protocols[] = { IPPROTO_UDP,	 IPPROTO_UDP,
+					 IPPROTO_UDP,	 IPPROTO_TCP,
+					 IPPROTO_GRE,	 IPPROTO_RSVP,
+					 IPPROTO_DSTOPTS };
+
+	frame->protocol =
+		protocols[random() % (sizeof(protocols) / sizeof(*protocols))];
+	frame->ttl = random_ttl();
+	frame->tos = random() % 2 ? random() & UINT8_MAX : 0;
+	frame->fragment = random() % 2;
+	frame->size = random() % 8 ? random() % 100 :
+				     random() % (frame->size + 1);
+}
+
 static void send_frames(int fd, const char *device, struct run *run)
 {
 	struct sockaddr_ll to = { .sll_family = AF_PACKET,
@@ -156,9 +210,17 @@ static void send_frames(int fd, const char *device, struct run *run)
 		errx(EXIT_USAGE, "the frames would outgrow %d bytes", MAX_SIZE);
 	srandom(run->seed);
 	for (unsigned int i = 0; i < run->count; i++) {
-		size_t size = frame_build(frame, &run->frame);
+		struct frame_options options = run->frame;
+		size_t size;
 
-		if (run->seed)
+		options.flow = i % run->flows;
+		options.segment = i / run->flows;
+		if (run->then && i >= run->count / 2)
+			options.labels = run->then;
+		if (options.vary)
+			vary(&options);
+		size = frame_build(frame, &options);
+		if (run->mutate)
 			size = mutate(frame, size);
 		/* A link that is down or full loses the frame, as a cable would. */
 		if (sendto(fd, frame, size, 0, (struct sockaddr *)&to,
@@ -171,17 +233,17 @@ static void send_frames(int fd, const char *device, struct run *run)
 	}
 }
 
-static void bind_to_ipv4(int fd, const char *device)
+static void bind_to(int fd, const char *device, int protocol)
 {
 	struct sockaddr_ll at = { .sll_family = AF_PACKET,
-				  .sll_protocol = htons(ETH_P_IP),
+				  .sll_protocol = htons(protocol),
 				  .sll_ifindex = if_nametoindex(device) };
 
 	if (bind(fd, (struct sockaddr *)&at, sizeof(at)))
 		err(EXIT_FAILURE, "bind to %s", device);
 }
 
-static void describe_arrivals(int fd)
+static void describe_arrivals(int fd, bool with_bytes)
 {
 	static uint8_t frame[FRAME_MAX];
 	struct sockaddr_ll from = {};
@@ -194,7 +256,7 @@ static void describe_arrivals(int fd)
 		if (from.sll_pkttype == PACKET_HOST)
 			frame_describe(if_indextoname(from.sll_ifindex, device) ?:
 					       "gone",
-				       frame, size);
+				       frame, size, with_bytes);
 }
 
 int main(int argc, char **argv)
@@ -209,6 +271,7 @@ int main(int argc, char **argv)
 			.size = 100,
 		},
 		.count = 1,
+		.flows = 1,
 	};
 	int key, fd, index = 0;
 
@@ -219,17 +282,20 @@ int main(int argc, char **argv)
 		return EXIT_USAGE;
 	}
 
-	fd = socket(AF_PACKET, SOCK_RAW, run.watch_ms ? htons(ETH_P_ALL) : 0);
+	fd = socket(AF_PACKET, SOCK_RAW,
+		    run.watch_ms && !run.only ? htons(ETH_P_ALL) : 0);
 	if (fd < 0)
 		err(EXIT_FAILURE, "packet socket");
 	if (run.watch_ms)
 		set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER);
 	if (run.bind)
-		bind_to_ipv4(fd, argv[optind]);
+		bind_to(fd, argv[optind], ETH_P_IP);
+	if (run.only)
+		bind_to(fd, run.only, ETH_P_ALL);
 	send_frames(fd, argv[optind], &run);
 	if (run.watch_ms) {
 		poll(NULL, 0, run.watch_ms);
-		describe_arrivals(fd);
+		describe_arrivals(fd, run.bytes);
 	}
 	return EXIT_SUCCESS;
 }
