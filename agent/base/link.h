@@ -64,4 +64,12 @@ static inline bool interface_is_named(const struct interface_state *interface,
 	       (interface->fits_patterns && !fnmatch(name, interface->name, 0));
 }
 
+/* A name comes before a pattern, and a longer pattern before a shorter one. */
+static inline bool is_more_specific(const char *name, const char *other)
+{
+	if (is_pattern(name) != is_pattern(other))
+		return is_pattern(other);
+	return (ORDER(strlen(name), strlen(other)) ?: strcmp(other, name)) > 0;
+}
+
 #endif

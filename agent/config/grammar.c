@@ -224,6 +224,7 @@ static const struct keyword interface_table[] = {
 	{ "bandwidth", FIELD(IN, bandwidth), .type = &bandwidth_type, OPTIONAL },
 	{ "admin-groups", FIELD(IN, admin_groups), .type = &mask_type, OPTIONAL },
 	{ "refresh-reduction", FIELD(IN, refresh_reduction), .type = &switch_type },
+	{ "xdp", FIELD(IN, xdp), .type = &flag_type, OPTIONAL },
 	{ "key", ARRAY(IN, keys, n_keys), .type = &integrity_key_type, REPEATED },
 	{ "dialect", ARRAY(IN, dialects, n_dialects), .type = &dialect_type, REPEATED },
 	{}

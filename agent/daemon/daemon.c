@@ -105,11 +105,11 @@ static bool start(struct daemon *daemon, const char *socket_path,
 		return false;
 	daemon->control = control_open(daemon->loop, log, socket_path,
 				       request_handle, daemon);
-	if (!daemon->control || !privileges_drop(daemon->config, log))
+	if (!daemon->control)
 		return false;
 	daemon->kernel = kernel_open(daemon->loop, log,
 				     kernel_settings_of(daemon->config));
-	if (!daemon->kernel)
+	if (!daemon->kernel || !privileges_drop(daemon->config, log))
 		return false;
 	daemon->saved_commands = saved_commands_open(socket_path, log);
 	daemon->state = state_file_open(state_path, (usec_t)(ev_time() * SEC),

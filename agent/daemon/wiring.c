@@ -75,6 +75,13 @@ static const char *interface_name(const void *arg, size_t index)
 		       NULL;
 }
 
+static bool interface_has_xdp(const void *arg, size_t index)
+{
+	const struct settings *settings = arg;
+
+	return settings->interfaces[index].xdp;
+}
+
 struct kernel_settings kernel_settings_of(const struct config *config)
 {
 	return (struct kernel_settings){
@@ -86,6 +93,7 @@ struct kernel_settings kernel_settings_of(const struct config *config)
 		.classes = config->daemon.classes,
 		.n_classes = config->daemon.n_classes,
 		.interface = interface_name,
+		.has_xdp = interface_has_xdp,
 		.arg = &config->core,
 	};
 }

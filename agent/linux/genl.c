@@ -13,6 +13,11 @@
 
 int genl_open(struct genl *genl)
 {
+	return genl_open_family(genl, MPLS_PROTECT_FAMILY_NAME);
+}
+
+int genl_open_family(struct genl *genl, const char *name)
+{
 	genl->left = 0;
 	genl->sock = nl_socket_alloc();
 	if (!genl->sock)
@@ -24,7 +29,7 @@ int genl_open(struct genl *genl)
 		genl_close(genl);
 		return err;
 	}
-	genl->family = genl_ctrl_resolve(genl->sock, MPLS_PROTECT_FAMILY_NAME);
+	genl->family = genl_ctrl_resolve(genl->sock, name);
 	if (genl->family < 0) {
 		genl_close(genl);
 		return -ENOENT;

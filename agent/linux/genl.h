@@ -30,6 +30,7 @@ struct genl_request {
 
 /* -ENOENT if the module is not loaded. */
 int genl_open(struct genl *genl);
+int genl_open_family(struct genl *genl, const char *name);
 void genl_close(struct genl *genl);
 /* Joins the module's events, and those of the controller that lists families. */
 int genl_subscribe(struct genl *genl);

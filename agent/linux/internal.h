@@ -23,6 +23,8 @@ struct link {
 	int master;
 	uint32_t group; /* as in "ip link set group" */
 	uint32_t table; /* of a VRF */
+	uint32_t xdp_id; /* of the program that it has, or 0 */
+	char xdp_fault[REASON_SIZE]; /* why it lacks ours; nothing is tried while this is set */
 	bool admin_up;
 	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
 	bool takes_bfd; /* the module has had a session on it */
@@ -36,6 +38,13 @@ RB_HEAD(link_tree, link);
 RB_PROTOTYPE(link_tree, link, node, link_cmp)
 RB_HEAD(route_tree, tunnel_route);
 TAILQ_HEAD(route_queue, tunnel_route);
+
+struct xdp {
+	int program; /* or a negative errno; -EAGAIN if none was asked for */
+	uint32_t own_id;
+	uint32_t *ids; /* of that one, and of earlier agents' */
+	size_t n_ids;
+};
 
 struct kernel {
 	struct ev_loop *loop;
@@ -63,12 +72,14 @@ struct kernel {
 	RB_HEAD(name_tree, link) names;
 	uint32_t last_serial;
 	struct route_tree routes;
+	size_t n_routes;
 	struct route_queue doubted_routes; /* until the next repair */
 	struct route_queue due_routes; /* a few each time that the timer fires */
 	ev_timer route_timer;
 	struct fib_next_hop *neighbors; /* an ifindex of 0 marks a free place */
 	size_t n_neighbors;
 
+	struct xdp xdp;
 	struct survey *survey;
 	RB_HEAD(gateway_tree, gateway) gateways;
 	ev_timer gateway_timer;
@@ -130,6 +141,14 @@ void links_restore(struct kernel *kernel);
 void links_forget(struct kernel *kernel);
 void links_report(struct kernel *kernel);
 void links_free(struct kernel *kernel);
+
+/* xdp.c. Only this first one needs CAP_SYS_ADMIN, and its failure is reported later. */
+void xdp_open(struct kernel *kernel);
+void xdp_close(struct kernel *kernel);
+void xdp_follow(struct kernel *kernel, struct link *link, bool wanted);
+/* At the next xdp_follow(). */
+void xdp_try_again(struct kernel *kernel);
+void xdp_flush(struct kernel *kernel);
 
 /* monitor.c */
 int monitor_open(struct kernel *kernel);

@@ -115,6 +115,7 @@ void kernel_close(struct kernel *kernel)
 	ev_io_stop(kernel->loop, &kernel->module_watcher);
 	ev_io_stop(kernel->loop, &kernel->rtnl_watcher);
 	ev_timer_stop(kernel->loop, &kernel->repair_timer);
+	xdp_close(kernel);
 	survey_close(kernel);
 	gateways_free(kernel);
 	leftovers_free(kernel);
@@ -175,10 +176,13 @@ struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 		kernel->settings = settings;
 		ev_init(&kernel->repair_timer, on_repair_timer);
 		kernel->repair_timer.data = kernel;
+		kernel->xdp.program = -EAGAIN;
 		routes_init(kernel);
 		err = open_sockets(kernel);
-		if (!err)
+		if (!err) {
+			xdp_open(kernel);
 			return kernel;
+		}
 		kernel_close(kernel);
 	}
 	if (err == -ENOENT)
@@ -266,6 +270,7 @@ void kernel_configure(struct kernel *kernel, struct kernel_settings settings)
 {
 	kernel->settings = settings;
 	kernel->qos_is_set = false;
+	xdp_try_again(kernel);
 	repair(kernel);
 	warn_of_absent_interfaces(kernel);
 }
@@ -273,6 +278,7 @@ void kernel_configure(struct kernel *kernel, struct kernel_settings settings)
 void kernel_flush(struct kernel *kernel)
 {
 	leftovers_sweep(kernel);
+	xdp_flush(kernel);
 	head_remove(kernel, kernel->head_ifindex);
 	module_flush(kernel);
 }

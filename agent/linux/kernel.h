@@ -13,6 +13,7 @@
  *   context.c            service/'s operations
  *   link.c               struct link, which link_table.c finds
  *   head.c               keeps the head-end device and the other lsp devices
+ *   xdp.c                loads the XDP program, and keeps it on its links
  *   monitor.c, events.c  what rtnetlink and the module report
  *   survey.c, gateway.c  the routes of VRFs and tunnels, and who answers on them
  *   adopt.c, leftover.c  read what an earlier agent left
@@ -78,7 +79,7 @@ extern const struct context_ops kernel_context_ops;
 
 /*
  * Changes nothing in the kernel. What @settings points to is borrowed until kernel_configure()
- * replaces it. Logs why it fails.
+ * replaces it. Logs why it fails. XDP needs CAP_SYS_ADMIN here, and never later.
  */
 struct kernel *kernel_open(struct ev_loop *loop, const struct logger *log,
 			   struct kernel_settings settings);
@@ -108,9 +109,11 @@ const struct interface_state *kernel_link(struct kernel *kernel, int ifindex);
 /* The link in @vrf, or with 0 outside any, whose subnet has @addr; or 0. */
 int kernel_link_towards(struct kernel *kernel, int vrf, const struct addr *addr);
 int kernel_vrf_index(struct kernel *kernel, const char *name);
-/* 0 while there is no head-end device. */
+/* Why a link that is to have XDP does not, or NULL. */
+const char *kernel_xdp_fault(struct kernel *kernel, int ifindex);
 /* @arg is the struct kernel. */
 bool kernel_has_group(void *arg, uint32_t id);
+/* 0 while there is no head-end device. */
 int kernel_head_ifindex(const struct kernel *kernel);
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,

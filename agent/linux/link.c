@@ -49,6 +49,7 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 					      IFLA_IFNAME);
 	const struct nlattr *info = rtnl_attr(message, sizeof(*ifi),
 					      IFLA_LINKINFO);
+	const struct nlattr *xdp = rtnl_attr(message, sizeof(*ifi), IFLA_XDP);
 	int master = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_MASTER));
 	struct interface_state *interface = &link->state.interface;
 
@@ -75,6 +76,10 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 		link->state.rsvp = false;
 	link->master = master;
 	link->group = rtnl_u32(rtnl_attr(message, sizeof(*ifi), IFLA_GROUP));
+	link->xdp_id = xdp ? rtnl_u32(rtnl_find(mnl_attr_get_payload(xdp),
+						mnl_attr_get_payload_len(xdp),
+						IFLA_XDP_PROG_ID)) :
+			     0;
 	link->table = info && link->state.kind == LINK_VRF ? vrf_table(info) : 0;
 }
 
@@ -216,25 +221,34 @@ static void judge_for_patterns(struct link *link)
 		 (interface->fits_patterns && !interface->running));
 }
 
-static bool is_configured(const struct kernel *kernel,
-			  const struct interface_state *interface)
+/* The index of the settings that apply to @interface, or -1. */
+static ssize_t find_settings(const struct kernel_settings *settings,
+			     const struct interface_state *interface)
 {
-	const struct kernel_settings *settings = &kernel->settings;
-	const char *each;
+	const char *each, *best = NULL;
+	ssize_t index = -1;
 
-	for (size_t i = 0; (each = settings->interface(settings->arg, i)); i++)
-		if (interface_is_named(interface, each))
-			return true;
-	return false;
+	for (ssize_t i = 0; (each = settings->interface(settings->arg, i));
+	     i++) {
+		if (interface_is_named(interface, each) &&
+		    (!best || is_more_specific(each, best))) {
+			best = each;
+			index = i;
+		}
+	}
+	return index;
 }
 
 static void follow_configuration(struct kernel *kernel, struct link *link)
 {
 	struct link_state *state = &link->state;
+	const struct kernel_settings *settings = &kernel->settings;
+	ssize_t index = find_settings(settings, &state->interface);
 	bool wanted = module_is_loaded(kernel) && !state->in_vrf &&
-		      state->kind != LINK_VRF &&
-		      is_configured(kernel, &state->interface);
+		      state->kind != LINK_VRF && index >= 0;
 
+	xdp_follow(kernel, link,
+		   wanted && settings->has_xdp(settings->arg, index));
 	if (wanted == state->rsvp)
 		return;
 	link->takes_bfd &= module_is_loaded(kernel);

@@ -40,6 +40,7 @@ struct kernel_settings {
 	size_t n_classes;
 	/* The names or patterns of the interfaces that take labels, and then NULL. */
 	const char *(*interface)(const void *arg, size_t index);
+	bool (*has_xdp)(const void *arg, size_t index);
 	const void *arg;
 };
 

@@ -12,7 +12,7 @@ SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
 
 # pkg-config runs on first use, so that "make test" can install it beforehand.
-PACKAGES := libnl-genl-3.0 libmnl jansson libbsd smartcols gnutls libcap libsystemd
+PACKAGES := libnl-genl-3.0 libmnl jansson libbsd smartcols gnutls libcap libsystemd libbpf
 PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %, \
 	$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PKG_CFLAGS)
 libs = $(shell $(PKG_CONFIG) --libs $(1))

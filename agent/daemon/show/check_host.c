@@ -26,11 +26,14 @@ static bool runs_rsvp(const struct show *show,
 int check_interface(struct show *show, struct finding *finding)
 {
 	struct interface_status interface;
-	const char *name;
+	const char *name, *no_xdp = NULL;
 
 	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
 		return 0;
 	name = interface.name;
+	if (interface.state)
+		no_xdp = kernel_xdp_fault(show->daemon->kernel,
+					  interface.state->ifindex);
 	if (!interface.state && is_pattern(name)) {
 		problem(finding,
 			"%s matches no interface that has a subnet and is outside any VRF.",
@@ -55,6 +58,10 @@ int check_interface(struct show *show, struct finding *finding)
 			name);
 		fix(finding,
 		    "Run a GRE tunnel over it, and name that as the interface.");
+	} else if (no_xdp) {
+		problem(finding, "%s forwards without XDP: %s.", name, no_xdp);
+		fix(finding,
+		    "Cure that and run rsvpctl reload, or remove its xdp statement.");
 	}
 	return 1;
 }

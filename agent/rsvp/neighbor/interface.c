@@ -143,14 +143,6 @@ bool addr_is_local(const struct speaker *speaker, const struct addr *addr)
 	return false;
 }
 
-/* A name comes before a pattern, and a longer pattern before a shorter one. */
-static bool is_more_specific(const char *name, const char *other)
-{
-	if (is_pattern(name) != is_pattern(other))
-		return is_pattern(other);
-	return (ORDER(strlen(name), strlen(other)) ?: strcmp(other, name)) > 0;
-}
-
 static void apply_settings(struct speaker *speaker, struct interface *interface)
 {
 	const struct speaker_settings *settings = &speaker->settings;

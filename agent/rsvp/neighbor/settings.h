@@ -39,6 +39,7 @@ struct interface_settings {
 	uint32_t admin_groups; /* 0: affinities are not checked here */
 	usec_t hello_interval; /* 0: only answer Hellos */
 	bool refresh_reduction;
+	bool xdp;
 	/* With any, every message must be signed. We sign with the first. */
 	struct integrity_key *keys;
 	size_t n_keys;

@@ -252,6 +252,32 @@ with_ipv6()
 	to_ipv6 -i "$CONF"/*.conf "$CONF/network.topo"
 }
 
+module_is_free()
+{
+	assert_output 0 cat /sys/module/mpls_protect/refcnt
+}
+
+# with_xdp: on every link of the transit routers. It comes after the others, and
+# XDP=1 in the environment gives it to every case that starts all agents.
+#
+# A veth takes XDP's frames only if its peer has NAPI, and XDP cannot pass on a checksum
+# that is still to be made.
+with_xdp()
+{
+	local name link
+
+	defer wait_for 10 module_is_free
+	for name in "${ROUTERS[@]}"; do
+		for link in $(ns_ip "$name" -brief link | grep -o '^to-[a-z0-9]*'); do
+			ns_exec "$name" ethtool -K "$link" gro on tx off >/dev/null
+			defer ns_ip "$name" link set dev "$link" xdpdrv off
+		done
+		[[ $name != r[2-4] ]] ||
+			sed -i -E 's/^(interface \S+);/\1 { }/; s/^interface \S+ \{/& xdp;/' \
+				"$CONF/$name.conf"
+	done
+}
+
 # ctl ROUTER COMMAND...
 ctl()
 {
@@ -394,6 +420,7 @@ vpn_routes()
 # agents_start: the ingress comes last, so that its first Path is answered.
 agents_start()
 {
+	[ -z "${XDP:-}" ] || with_xdp
 	agent_start "${ROUTERS[@]:1}"
 	agent_start r1
 	defer agents_stop
