@@ -14,8 +14,9 @@
 
 /* What Linux makes of a metric of 0. */
 #define IPV6_DEFAULT_METRIC 1024
-/* The kernel compares each with all others on the device, which can take milliseconds. */
 #define ROUTES_PER_WAKEUP 16
+/* Beyond so many routes, route_scope() spreads them. */
+#define FEW_ROUTES 256
 
 /* A tunnel that wants a route. Thousands can share one destination. */
 struct route_claim {
@@ -89,15 +90,30 @@ static uint32_t wanted_metric(const struct kernel *kernel,
 							   IPV6_DEFAULT_METRIC;
 }
 
+/*
+ * Linux compares a new IPv4 route with all that have its hash, which leaves the labels
+ * out. Of what it takes in, only the scope is ours to vary, and any between these two
+ * forwards alike. Next-hop objects would do too, but then a device that goes down
+ * has the kernel walk all its tables once for each of them.
+ */
+static uint8_t route_scope(const struct kernel *kernel, uint32_t label)
+{
+	return kernel->n_routes <= FEW_ROUTES ?
+		       RT_SCOPE_LINK :
+		       RT_SCOPE_LINK -
+			       label % (RT_SCOPE_LINK - RT_SCOPE_UNIVERSE);
+}
+
 static struct nlmsghdr *begin(struct rtnl *rtnl, uint16_t type, uint16_t flags,
-			      const struct prefix *prefix, uint32_t metric)
+			      const struct prefix *prefix, uint32_t metric,
+			      uint8_t scope)
 {
 	const struct rtmsg rtm = {
 		.rtm_family = prefix->addr.family,
 		.rtm_dst_len = prefix->len,
 		.rtm_table = RT_TABLE_MAIN,
 		.rtm_protocol = RTPROT_RSVPTED,
-		.rtm_scope = RT_SCOPE_LINK,
+		.rtm_scope = scope,
 		.rtm_type = RTN_UNICAST,
 	};
 	struct nlmsghdr *request = rtnl_begin(rtnl, type, flags, &rtm,
@@ -122,9 +138,10 @@ static void put_label(struct nlmsghdr *request, uint32_t label)
 static int write_route(struct kernel *kernel, struct tunnel_route *route,
 		       uint32_t metric, uint16_t flags)
 {
-	struct nlmsghdr *request = begin(&kernel->rtnl, RTM_NEWROUTE,
-					 NLM_F_CREATE | flags, &route->prefix,
-					 metric);
+	struct nlmsghdr *request =
+		begin(&kernel->rtnl, RTM_NEWROUTE, NLM_F_CREATE | flags,
+		      &route->prefix, metric,
+		      route_scope(kernel, wanted_label(route)));
 	int err;
 
 	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
@@ -157,7 +174,7 @@ static int delete_route(struct rtnl *rtnl, const struct prefix *prefix,
 {
 	int err;
 
-	begin(rtnl, RTM_DELROUTE, 0, prefix, metric);
+	begin(rtnl, RTM_DELROUTE, 0, prefix, metric, RT_SCOPE_NOWHERE);
 	err = rtnl_commit(rtnl, NULL, NULL);
 	return err == -ESRCH ? 0 : err;
 }
@@ -209,6 +226,7 @@ static void route_free(struct kernel *kernel, struct tunnel_route *route)
 
 	enqueue(route, NULL);
 	RB_REMOVE(route_tree, &kernel->routes, route);
+	kernel->n_routes--;
 	TAILQ_FOREACH_SAFE(claim, &route->line, in_line, next)
 		free(claim);
 	free(route);
@@ -225,6 +243,7 @@ static struct tunnel_route *route_new(struct kernel *kernel,
 		route->metric = metric;
 		TAILQ_INIT(&route->line);
 		RB_INSERT(route_tree, &kernel->routes, route);
+		kernel->n_routes++;
 	}
 	return route;
 }
