@@ -2,7 +2,7 @@
 
 FILES ?= $(shell find agent kmod selftests -type f)
 C_FILES = $(filter-out uapi/%,$(filter %.c %.h,$(FILES)))
-USER_SRC = $(filter-out kmod/%,$(filter %.c,$(C_FILES)))
+USER_SRC = $(filter-out kmod/% selftests/bench/rig/%,$(filter %.c,$(C_FILES)))
 
 # scripts_of INTERPRETER: by their first lines, as most have no suffix.
 scripts_of = $(shell find .ci docs/man scripts selftests uapi -type f ! -name '*.pyc' \
@@ -45,22 +45,24 @@ lint-uapi:
 # quiet_kmod KERNEL,KBUILD-ARGUMENTS
 define quiet_kmod
 $(Q)set -e; kdir=$$(scripts/kernel $(1))/build; \
-output=$$(scripts/kmod "$$kdir" build/lint/kmod-$(1) -s W=1 KCFLAGS=-g0 $(2) 2>&1) && \
+output=$$(scripts/kmod "$$kdir" build/lint/kmod-$(1) -s W=1 $(2) 2>&1) && \
 	[ -z "$$output" ] || { echo "$$output"; exit 1; }
 endef
 
 # The lab's builds, the newest kernel's among them, fail at any warning too.
-lint-kmod:
+lint-kmod: rig
 	$(call say,LINT,sparse and W=1)
-	$(call quiet_kmod,6.1,C=2)
+	$(call quiet_kmod,6.1,C=2 KCFLAGS=-g0)
 	$(call quiet_kmod,6.12,C=2)
-	$(call quiet_kmod,arm64,ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-)
+	$(call quiet_kmod,arm64,ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- KCFLAGS=-g0 \
+		CONFIG_DEBUG_INFO_BTF_MODULES=)
 
 CHECKPATCH = "$$(scripts/kernel source)/scripts/checkpatch.pl" --no-tree --strict \
 	--quiet --terse --file
 lint-checkpatch:
 	$(call say,LINT,checkpatch)
-	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] kmod/compat/*/*.h uapi/linux/*.h
+	$(Q)$(CHECKPATCH) Kconfig kmod/Kbuild kmod/*.[ch] kmod/compat/*/*.h uapi/linux/*.h \
+		selftests/bench/rig/*.c
 
 lint-layers: $(call san,$(AGENT_SRC))
 	$(call say,LINT,layers)

@@ -58,18 +58,27 @@ no_hello_was_lost()
 	done
 }
 
-# The count is dear, so it waits until there can be a Resv for each tunnel. It shares
-# the agents' CPU, so it does without jq, which takes 0.1 s to start.
+# These share the agents' CPU, so they do without jq, which takes 0.1 s to start.
 all_protected()
 {
-	local resvs=$'\nresv +([0-9]+)'
-
-	[[ $(ctl r1 show counters) =~ $resvs ]] && ((BASH_REMATCH[1] >= $1)) &&
-		[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]
+	[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]
 }
 
-# signal COUNT [ROUTER...]: sets TOOK_US, from the ingress's reload until it counts all as
-# protected. Meanwhile it times those routers' answers.
+# That count makes every check first, and would hold up the set-up by seconds. So it
+# waits until there is a Resv for each tunnel, and none has come since the last call.
+# RESVS_AT is the time of the call that first saw them all.
+has_settled()
+{
+	local before=${RESVS:-} pattern=$'\nresv +([0-9]+)'
+
+	[[ $(ctl r1 show counters) =~ $pattern ]] || return
+	RESVS=${BASH_REMATCH[1]}
+	[ "$RESVS" = "$before" ] || RESVS_AT=$(now_us)
+	[ "$RESVS" = "$before" ] && ((RESVS >= $1))
+}
+
+# signal COUNT [ROUTER...]: sets TOOK_US, from the ingress's reload until it has the Resv that
+# makes all protected. Meanwhile it times those routers' answers.
 signal()
 {
 	local start
@@ -83,11 +92,12 @@ signal()
 	tunnels "$1" >>"$CONF/r1.conf"
 	start=$(now_us)
 	kill -HUP "${PID[r1]}"
-	# The summary makes every check first, which is no part of the set-up.
-	until answers "${@:2}" && TOOK_US=$(($(now_us) - start)) && all_protected "$1"; do
+	RESVS=
+	until answers "${@:2}" && has_settled "$1" && all_protected "$1"; do
 		assert_le $(($(now_us) - start)) 600000000 "microseconds of set-up"
 		sleep 0.1
 	done
+	TOOK_US=$((RESVS_AT - start))
 	ns_ip r1 route replace vrf blue 203.0.113.0/24 encap mpls "$LAST_LABEL/1002" dev lsp0
 	vpn_works red
 	vpn_works blue
@@ -219,9 +229,30 @@ routed()
 	result answer_shutdown_ms_routed "${SLOWEST_US[r1]} / 1000"
 }
 
+routed_setup()
+{
+	ROUTED=1 signal $((MOST / 5))
+	result setup_routed_s_10k "$TOOK_US / 1e6"
+	has_routes $((MOST / 5 - 1))
+}
+
+routed_scale()
+{
+	local few
+
+	ROUTED=1 signal $((MOST / 10))
+	few=$TOOK_US
+	agents_stop
+	ROUTED=1 signal "$MOST"
+	result setup_routed_growth_10x "$TOOK_US / $few"
+	has_routes $((MOST - 1))
+}
+
 setup lab_network
 
 run_case agent_setup setup_time
 run_case agent_scale scale
+run_case agent_routed_setup routed_setup
+run_case agent_routed_scale routed_scale
 run_case agent_routed routed
 finish

@@ -1,220 +1,253 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# What a packet costs, from the generator to a dummy device, and what an entry takes.
+# What a packet costs the router, in the rig of rig/mpls_rig.c.
 #
-#   [t] --- plain, hooked ---> [r] ---> out
+#   nic ---> [r] -+-> out
+#                 +-> customer, in VRF red
 #
-# The module is enabled on "hooked" only. The kernel's labels are from 16 up,
-# and the module's from 200000.
+# Each row is run three times: the frames that should come out are sent straight to a
+# queue, which is the floor; stock Linux does the work before the module is loaded; and
+# the module does it. The second and third must send the very bytes of the first.
 
-# shellcheck source=selftests/netns/lib/kmod.sh
-. "$(dirname "$0")/../netns/lib/kmod.sh"
+# shellcheck source=selftests/netns/lib/lib.sh
+. "$(dirname "$0")/../netns/lib/lib.sh"
 # shellcheck source=selftests/bench/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-readonly PACKETS=20000 PAIRS=1001 MANY=100000 OURS=200000
-readonly STOCK_SWAP="as 200 via inet 10.0.9.2 dev out"
-readonly SWAP="leg { action forward path 1 labels 200 group 1 } \
-	leg { action forward path 2 labels 200 group 1 side backup }"
+readonly RIG=/sys/kernel/debug/mpls_rig FRAMES=378 NEXT=02:00:00:00:00:09 CE=02:00:00:00:00:07
+readonly SMALL="--size 46" SMALL6="--size 66 --dst 2001:db8:f::1" FULL="--size 1500 --tcp"
+readonly SWAPPED="--to $NEXT --labels 200/0/63" ROUTED="--to $NEXT --ttl 63"
+readonly PUSHED="$ROUTED --labels 200/0/63,16/0/63" DELIVERED="--to $CE --ttl 63"
 
-# The group watches what the agent would give it: a carrier and a session a side.
+# NAME|SET-UP|PAYLOAD|STOCK'S LABELS|THE MODULE'S|WHAT COMES OUT
+readonly ROWS=(
+	"swap|backbone|$SMALL|100|1000|$SWAPPED"
+	"swap_fifo|fifo|$SMALL|100|1000|$SWAPPED"
+	"swap_1500|backbone|$FULL|100|1000|$SWAPPED"
+	"php|backbone|$SMALL|101|1001|$ROUTED"
+	"passthrough|backbone|$SMALL|100|100|$SWAPPED"
+	"passthrough_ip|backbone|$SMALL|||$ROUTED"
+	"xdp_swap|xdp|$SMALL|100|1000|$SWAPPED"
+	"swap_on_egress|egress|$SMALL|100|1000|$SWAPPED"
+	"swap_1500_on_egress|egress|$FULL|100|1000|$SWAPPED"
+	"head|head_end|$SMALL --dst 192.0.2.1|||$PUSHED"
+	"head_tcp|head_end|$FULL --dst 192.0.2.1|||$PUSHED"
+	"head_vrf|vrf_head_end|$SMALL --dst 192.0.2.1|||$PUSHED"
+	"context_vrf|egress|$SMALL|103|1002,103|$DELIVERED"
+	"context_vrf6|egress|$SMALL6|103|1002,103|$DELIVERED"
+	"context_vrf_firewall|firewall|$SMALL|103|1002,103|$DELIVERED"
+	"context_vrf_tcp|egress|$FULL|103|1002,103|$DELIVERED"
+	"context_vrf_tcp_8|egress|$FULL --flows 8|103|1002,103|$DELIVERED"
+	"context_vrf_tcp_63|egress|$FULL --flows 63|103|1002,103|$DELIVERED"
+	"context_vrf_tcp_unchecked|no_checksums|$FULL|103|1002,103|$DELIVERED"
+)
+SIDE=stock
+
 network()
 {
-	modprobe -a pktgen dummy vrf
-	bench plain hooked
+	local device
+
+	[ -z "${LAB_KERNEL:-}" ] || rmmod mpls_protect
+	[ ! -d /sys/module/mpls_protect ] || fail "unload mpls_protect first"
+	modprobe -a dummy vrf mpls_gso nf_tables
+	insmod "$TOP_DIR/build/rig/mpls_rig.ko"
+	defer rmmod mpls_rig
+	ns_add r
+	for device in nic out customer; do
+		ip link set dev "$device" netns "${NS_PREFIX}r"
+	done
+	vrf_add r red 10 customer
+	ns_sysctl r net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1 \
+		net.ipv4.conf.{all,nic,red}.rp_filter=0
 	ns_ip r <<-E
-		link add name out up type dummy
-		link add name spare up type dummy
-		link add name red up type vrf table 10
-		link add name customer master red up type dummy
+		link set dev nic address 02:00:00:00:00:01 mtu 1600 up
+		link set dev out mtu 1600 up
+		link set dev customer up
 		address add 10.0.9.1/24 dev out
-		address add 10.0.8.1/24 dev spare
 		address add 10.0.7.1/24 dev customer
+		neigh add 10.0.9.2 lladdr $NEXT dev out
+		neigh add 10.0.7.2 lladdr $CE dev customer
+		neigh add fe80::2 lladdr $CE dev customer
 		route add 203.0.113.0/24 via 10.0.9.2
 		route add 203.0.113.0/24 via 10.0.7.2 vrf red
+		route add 2001:db8:f::/64 via fe80::2 dev customer vrf red
 	E
-	# Their own solicitations would count as delivered packets.
-	ns_sysctl r net.ipv6.conf.{out,customer}.disable_ipv6=1 \
-		net.ipv4.conf.{all,plain,hooked,red}.rp_filter=0
-	stock_mpls r plain hooked lo
-	mp r <<-E
-		iface-set ifindex hooked
-		path-set id 1 ifindex out gateway 10.0.9.2
-		path-set id 2 ifindex spare gateway 10.0.8.2 labels 300
-		bfd-set id 1 local 10.0.8.1 peer 10.0.8.2 ifindex spare $(bfd_timers 3300)
-		bfd-set id 2 local 10.0.8.1 peer 10.0.8.3 ifindex spare $(bfd_timers 3300)
-		group-set id 1 side { id primary monitor { carrier out } monitor { bfd 1 } } \
-			side { id backup monitor { carrier spare } monitor { bfd 2 } }
-	E
-	wait_for 5 paths_ready r
-}
-
-# pktgen FILE COMMAND...
-pktgen()
-{
-	# shellcheck disable=SC2016 # for the inner shell
-	ns_exec t sh -ec 'file=$1; shift; for line; do echo "$line" >"$file"; done' - \
-		"/proc/net/pktgen/$1" "${@:2}"
-}
-
-# delivered DEVICE COUNT COMMAND...: the command makes r send exactly that many.
-delivered()
-{
-	local before
-
-	before=$(packets r "$1" tx)
-	"${@:3}"
-	assert_eq $(($(packets r "$1" tx) - before)) "$2" "packets on $1"
-}
-
-# cost LINK OUT COPIES [LABEL...]: sets NS to the nanoseconds for a packet of 64 bytes.
-cost()
-{
-	local label stack='' report
-
-	for label in "${@:4}"; do
-		printf -v stack %s%08x, "$stack" $((label << 12 | 64))
+	for device in out customer; do
+		ns_exec r tc qdisc replace dev "$device" root fq_codel
 	done
-	pktgen kpktgend_0 rem_device_all "add_device $1"
-	pktgen "$1" "count $PACKETS" "pkt_size 64" "dst_mac $ROUTER_MAC" "dst 203.0.113.1" \
-		"src_min 198.51.100.1" "src_max 198.51.100.1" ${stack:+"mpls ${stack%,}"} \
-		${UNSHARED:+"flag !SHARED"}
-	delivered "$2" $((PACKETS * $3)) pktgen pgctrl start
-	report=$(ns_exec t cat "/proc/net/pktgen/$1")
-	assert_match "$report" "Result: OK: ([0-9]+)\(" "pktgen's report"
-	NS=$((BASH_REMATCH[1] * 1000 / PACKETS))
-}
-
-# versus NAME STOCK-NS
-versus()
-{
-	result "$1_ns" "$NS"
-	result "$1_stock_ns" "$2"
-	result "$1_vs_stock" "$NS / $2"
-}
-
-# The first part, since the namespace keeps the hooks that a delivery into a VRF brings.
-guard()
-{
-	local stock
-
-	cost plain out 1
-	stock=$NS
-	mp r <<<"label-set label $OURS leg { action deliver ifindex red }"
-	cost plain out 1
-	versus guard "$stock"
-}
-
-swap()
-{
-	local stock
-
-	stock_routes r <<<"route replace 100 $STOCK_SWAP"
-	mp r <<<"label-set label $OURS $SWAP"
-	cost plain out 1 100
-	stock=$NS
-	cost hooked out 1 "$OURS"
-	versus "swap${UNSHARED:+_unshared}" "$stock"
-}
-
-# Both sides pop two labels, and then hand the packet to a neighbour or a VRF.
-context()
-{
-	local stock
-
+	stock_mpls r nic
 	stock_routes r <<-E
-		route replace 101 dev lo
-		route replace 102 via inet 10.0.9.2 dev out
-		route replace 103 dev red
+		route add 100 $STOCK_SWAP
+		route add 101 via inet 10.0.9.2 dev out
+		route add 103 dev red
 	E
-	mp r <<-E
+}
+
+add_module()
+{
+	load_module
+	SIDE=module
+	protected_paths
+	ns_exec r mpnl - <<-E
+		iface-set ifindex out
 		table-set id 1
-		label-set table 1 label 102 leg { action neighbor path 1 }
-		label-set table 1 label 103 leg { action deliver ifindex red }
-		label-set label $OURS leg { action context table 1 }
+		label-set label 1000 $SWAP
+		label-set label 1001 leg { action forward path 1 }
+		label-set label 1002 leg { action context table 1 }
 	E
-	cost plain out 1 101 102
-	stock=$NS
-	cost hooked out 1 "$OURS" 102
-	versus "context${UNSHARED:+_unshared}" "$stock"
-	cost plain customer 1 101 103
-	stock=$NS
-	cost hooked customer 1 "$OURS" 103
-	versus "context_vrf${UNSHARED:+_unshared}" "$stock"
 }
 
-# pktgen holds on to each packet, so a router has to copy it. No network card does
-# that, and since Linux 6.7 pktgen can be told not to.
-unshared()
+# The set-ups last for one row. But the hooks of a PE stay, so the rows of transit come first.
+backbone()
 {
-	local UNSHARED=yes
-
-	swap
-	context
+	[ "$SIDE" = module ] || return 0
+	ns_exec r mpnl iface-set ifindex nic
+	defer ns_exec r mpnl iface-del ifindex nic
 }
 
-passthrough()
+egress()
 {
-	local stock labelled
+	backbone
+	[ "$SIDE" = stock ] ||
+		ns_exec r mpnl label-set table 1 label 103 leg "{" action deliver ifindex red "}"
+}
 
-	stock_routes r <<<"route replace 100 $STOCK_SWAP"
-	mp r <<<"label-set label $OURS $SWAP"
-	cost plain out 1 100
-	stock=$NS
-	cost hooked out 1 100
-	labelled="$NS / $stock"
-	cost plain out 1
-	stock=$NS
-	cost hooked out 1
-	result passthrough_mpls_vs_stock "$labelled"
-	result passthrough_ip_vs_stock "$NS / $stock"
-	result passthrough_vs_stock "($labelled > $NS / $stock ? $labelled : $NS / $stock)"
+fifo()
+{
+	backbone
+	ns_exec r tc qdisc replace dev out root pfifo_fast
+	defer ns_exec r tc qdisc replace dev out root fq_codel
+}
+
+firewall()
+{
+	egress
+	ns_exec r nft "table ip wall { chain output {
+		type filter hook output priority 0; udp dport 23 drop; }; }"
+	defer ns_exec r nft delete table ip wall
+}
+
+no_checksums()
+{
+	egress
+	ns_exec r ethtool -K nic rx off
+	defer ns_exec r ethtool -K nic rx on
+}
+
+# head_end [vrf NAME]
+head_end()
+{
+	local way=(encap mpls 200/16 via 10.0.9.2 dev out)
+
+	if [ "$SIDE" = module ]; then
+		ns_ip r link add name lsp1 mtu 1600 up type lsp
+		defer ns_ip r link del lsp1
+		way=(encap mpls 1000/16 dev lsp1)
+	fi
+	ns_ip r route add 192.0.2.0/24 "${way[@]}" "$@"
+	defer ns_ip r route del 192.0.2.0/24 "$@"
+}
+
+vrf_head_end()
+{
+	ns_ip r link set dev nic master red
+	defer ns_ip r link set dev nic nomaster
+	head_end vrf red
+}
+
+has_program()
+{
+	[[ $(ns_ip r link show dev nic) = *prog/xdp* ]]
+}
+
+# The program outlives the agent. An agent changes much else, so this is the last row.
+xdp()
+{
+	[ "$SIDE" = module ] || return 0
+	echo "router-id 10.0.9.1; interface nic { xdp; }" >"$WORK/r.conf"
+	spawn agent r rsvpted -f "$WORK/r.conf" -s "$WORK/r.sock"
+	wait_for 10 has_program
+	stop agent
+	defer ns_ip r link set dev nic xdp off
+}
+
+# play MODE COUNT FRAME-OPTION...
+play()
+{
+	ns_exec r frame nic --count "$2" "${@:3}"
+	echo "$1" >"$RIG/run"
+}
+
+# Merging keeps the order only within a flow, so with several it sorts the frames.
+wire()
+{
+	if [[ $1 = *--flows* ]]; then
+		basenc --base16 -w $((2 * (2 + 14 + 1500))) "$RIG/sent" | sort
+	else
+		cat "$RIG/sent"
+	fi
+}
+
+# measure ROW: leaves the time of $SIDE in a file. Stock's run also finds the floor.
+# shellcheck disable=SC2086 # lists of words
+measure()
+{
+	local name prepare payload labels ours output
+
+	IFS='|' read -r name prepare payload labels ours output <<<"$1"
+	"$prepare"
+	if [ "$SIDE" = stock ]; then
+		play send "$FRAMES" $payload $output
+		wire "$payload" >"$WORK/$name.wire"
+		assert_eq "$(<"$RIG/buffers")" "$FRAMES" "frames of the floor"
+		echo $(($(<"$RIG/ns") / FRAMES)) >"$WORK/$name.floor"
+	else
+		labels=$ours
+	fi
+	play receive "$FRAMES" $payload ${labels:+--labels $labels}
+	wire "$payload" | cmp - "$WORK/$name.wire"
+	echo $(($(<"$RIG/ns") / FRAMES)) >"$WORK/$name.$SIDE"
+}
+
+compare()
+{
+	local name=${1%%|*}
+
+	measure "$1"
+	result "${name}_ns" "$(<"$WORK/$name.module")"
+	result "${name}_stock_ns" "$(<"$WORK/$name.stock")"
+	result "${name}_floor_ns" "$(<"$WORK/$name.floor")"
+	result "${name}_vs_stock" "$(<"$WORK/$name.module") / $(<"$WORK/$name.stock")"
 }
 
 legs()
 {
-	local leg="leg { action forward path 1 labels %s } " one
+	local leg="leg { action forward path 1 labels 200 }" one
 
-	# shellcheck disable=SC2059 # one leg for each label
-	mp r <<-E
-		label-set label $OURS $(printf "$leg" 201)
-		label-set label $((OURS + 1)) $(printf "$leg" {201..205})
+	backbone
+	ns_exec r mpnl - <<-E
+		label-set label 1003 $leg
+		label-set label 1004 $leg $leg $leg $leg $leg
 	E
-	cost hooked out 1 "$OURS"
-	one=$NS
-	cost hooked out 5 $((OURS + 1))
-	result p2mp_leg_ns "($NS - $one) / 4"
+	# shellcheck disable=SC2086 # a list of words
+	play send $((FRAMES * 5)) $SWAPPED
+	cp "$RIG/sent" "$WORK/legs.wire"
+	play receive "$FRAMES" --labels 1003
+	one=$(<"$RIG/ns")
+	play receive "$FRAMES" --labels 1004
+	cmp "$RIG/sent" "$WORK/legs.wire"
+	result p2mp_leg_ns "($(<"$RIG/ns") - $one) / 4 / $FRAMES"
 }
 
-swap_real()
-{
-	each_label 16 "$MANY" "route replace %.0f $STOCK_SWAP" | stock_routes r
-	each_label "$OURS" "$MANY" "label-set label %.0f $SWAP" | mp r
-	delivered out $((PAIRS * 2 * 256)) \
-		ns_exec t race "$PAIRS" "$MANY" hooked "$OURS" plain 16 >"$WORK/pairs"
-	result swap_vs_stock_real "$(awk '{ print $1 / $2 }' "$WORK/pairs" | sort -g |
-		sed -n "$((PAIRS / 2 + 1))p")"
-}
-
-kernel_kib()
-{
-	awk '/^(SUnreclaim|SReclaimable|Percpu):/ { sum += $2 } END { print sum }' /proc/meminfo
-}
-
-memory()
-{
-	local first=$((OURS + MANY)) before
-
-	before=$(kernel_kib)
-	each_label "$first" "$MANY" "label-set label %.0f $SWAP" | mp r
-	result kernel_bytes_per_label "($(kernel_kib) - $before) * 1024 / $MANY"
-	delivered out 1 ns_exec t frame hooked --labels $((first + MANY - 1))
-}
-
+require ip tc nft ethtool frame mpnl rsvpted
 setup network
-
-for part in guard swap context unshared passthrough legs swap_real memory; do
-	run_case "$part" "$part"
+for row in "${ROWS[@]}"; do
+	[[ ! ${row%%|*} =~ ${ONLY:-.} ]] || ONLY=. run_case "stock: ${row%%|*}" measure "$row"
+done
+setup add_module
+run_case legs legs
+for row in "${ROWS[@]}"; do
+	run_case "${row%%|*}" compare "$row"
 done
 finish

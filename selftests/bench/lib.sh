@@ -48,3 +48,27 @@ stock_routes()
 {
 	ns_exec "$1" ip -family mpls -batch -
 }
+
+# shellcheck disable=SC2034 # for the parts that forward
+readonly STOCK_SWAP="as 200 via inet 10.0.9.2 dev out" \
+	SWAP="leg { action forward path 1 labels 200 group 1 } \
+	leg { action forward path 2 labels 200 group 1 side backup }"
+
+# For $SWAP on r. The group watches what the agent would give it: a carrier and a session a side.
+protected_paths()
+{
+	local timers="min-tx-us 3300 min-rx-us 3300 multiplier 3"
+
+	ns_ip r <<-E
+		link add name spare up type dummy
+		address add 10.0.8.1/24 dev spare
+	E
+	ns_exec r mpnl - <<-E
+		path-set id 1 ifindex out gateway 10.0.9.2
+		path-set id 2 ifindex spare gateway 10.0.8.2 labels 300
+		bfd-set id 1 local 10.0.8.1 peer 10.0.8.2 ifindex spare $timers
+		bfd-set id 2 local 10.0.8.1 peer 10.0.8.3 ifindex spare $timers
+		group-set id 1 side { id primary monitor { carrier out } monitor { bfd 1 } } \
+			side { id backup monitor { carrier spare } monitor { bfd 2 } }
+	E
+}
