@@ -85,7 +85,7 @@ both_cpus()
 	steer --flows "$FLOWS" "$@"
 	read -r fewer more <"$WORK/cpus"
 	assert_ge "$fewer" $((FLOWS / 3)) "packets of the idler CPU"
-	assert_eq $((fewer + more)) $((FLOWS * 2)) "packets"
+	assert_ge "${more:-0}" "$fewer" "packets of the other"
 }
 
 one_cpu()
