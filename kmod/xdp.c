@@ -11,18 +11,29 @@
 #include "transit.h"
 #include "xdp.h"
 
+/* From a veth, a frame's checksum may be still to make, and a redirect would forget that. */
+static bool may_lack_checksum(struct net_device *dev)
+{
+	const struct net_device *peer;
+
+	if (likely(!dev->netdev_ops->ndo_get_peer_dev))
+		return false;
+	peer = dev->netdev_ops->ndo_get_peer_dev(dev);
+	return peer && peer->features & NETIF_F_CSUM_MASK;
+}
+
 /*
  * A card that strips VLAN tags shows XDP the frame of any VLAN as the backbone's,
  * and a customer's VLAN could then send labels.
  */
-static bool is_for_hook(struct mpp_net *mn, const struct net_device *dev,
+static bool is_for_hook(struct mpp_net *mn, struct net_device *dev,
 			const struct ethhdr *eth)
 {
 	return eth->h_proto == htons(ETH_P_MPLS_UC) &&
 	       ether_addr_equal(eth->h_dest, dev->dev_addr) &&
 	       !(dev->features &
 		 (NETIF_F_HW_VLAN_CTAG_RX | NETIF_F_HW_VLAN_STAG_RX)) &&
-	       mpp_iface_takes_labels(mn, dev);
+	       !may_lack_checksum(dev) && mpp_iface_takes_labels(mn, dev);
 }
 
 /* As mpp_transmit(). It is what a backup does, which must not be slower than the primary. */

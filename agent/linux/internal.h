@@ -25,6 +25,7 @@ struct link {
 	uint32_t table; /* of a VRF */
 	uint32_t xdp_id; /* of the program that it has, or 0 */
 	char xdp_fault[REASON_SIZE]; /* why it lacks ours; nothing is tried while this is set */
+	bool is_bond;
 	bool admin_up;
 	bool lacks_neighbors; /* it has neither ARP nor Neighbor Discovery */
 	bool takes_bfd; /* the module has had a session on it */

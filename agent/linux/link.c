@@ -70,6 +70,7 @@ static void link_update(struct link *link, const struct nlmsghdr *message)
 	else
 		link->state.kind = LINK_OTHER;
 	interface->is_ip_only = is_ip_only(info);
+	link->is_bond = has_kind(info, IFLA_INFO_KIND, "bond");
 	link->lacks_neighbors = ifi->ifi_flags & (IFF_NOARP | IFF_POINTOPOINT);
 	/* The module lets go of a port of a bridge or bond. */
 	if (master && master != link->master && !link->state.in_vrf)

@@ -242,6 +242,8 @@ static bool keep_vlan_tags(int ifindex)
 /* Returns why it failed, or NULL. */
 static const char *attach(struct kernel *kernel, struct link *link)
 {
+	if (link->is_bond)
+		return "a bond's frames arrive on its ports, which take no labels";
 	if (link->xdp_id)
 		return "the interface has another XDP program";
 	if (kernel->xdp.program < 0)
@@ -263,8 +265,10 @@ void xdp_follow(struct kernel *kernel, struct link *link, bool wanted)
 	if (wanted == has_ours(kernel, link) || link->xdp_fault[0])
 		return;
 	if (!wanted) {
-		if (!set_program(kernel, link, -1))
-			link->xdp_id = 0;
+		if (set_program(kernel, link, -1))
+			return;
+		link->xdp_id = 0;
+		log_printf(kernel->log, LOG_INFO, "XDP is disabled on %s", name);
 		return;
 	}
 	fault = attach(kernel, link);
@@ -282,8 +286,11 @@ void xdp_try_again(struct kernel *kernel)
 {
 	struct link *link;
 
-	RB_FOREACH(link, link_tree, &kernel->links)
+	RB_FOREACH(link, link_tree, &kernel->links) {
 		link->xdp_fault[0] = '\0';
+		if (has_ours(kernel, link))
+			keep_vlan_tags(link->state.interface.ifindex);
+	}
 }
 
 void xdp_flush(struct kernel *kernel)

@@ -76,7 +76,7 @@ tap_start()
 
 has_tap()
 {
-	ns_exec r awk '$4 == "0003" && $5 == 0 { found = 1 } END { exit !found }' /proc/net/packet
+	ns_exec r grep -qE ' 0003 +0 ' /proc/net/packet
 }
 
 # Every counter of the module, a line each.

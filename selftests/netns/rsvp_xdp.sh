@@ -115,6 +115,16 @@ stripped_tags()
 	assert_match "$(through_r2 --labels 60)" "^to-r2 600/" "the frame"
 	ns_exec r2 ethtool -K to-r1 rxvlan on
 	assert_output "" through_r2 --labels 60
+	ctl r2 reload
+	assert_match "$(through_r2 --labels 60)" "^to-r2 600/" "the frame"
+}
+
+unfinished_checksums()
+{
+	start
+	ns_exec r1 ethtool -K to-r2 tx on >/dev/null
+	ns_exec r2 ethtool -K to-r3 tx on >/dev/null
+	vpn_works red
 }
 
 restart_and_removal()
@@ -131,6 +141,7 @@ restart_and_removal()
 	sed -i '/to-r3/s/ xdp;//' "$CONF/r2.conf"
 	ctl r2 reload
 	has_xdp r2 to-r3 no
+	logged r2 "XDP is disabled on to-r3"
 	ns_ip r2 link set dev to-r1 xdpdrv off
 	wait_for 5 has_xdp r2 to-r1 yes
 	wait_for 20 checks_pass
@@ -168,9 +179,12 @@ no_driver()
 	only_r2
 	ns_ip r2 link add name spare up type dummy
 	defer ns_ip r2 link del spare
-	configure r2 "interface spare { xdp; }"
+	ns_ip r2 link add name bundle up type bond
+	defer ns_ip r2 link del bundle
+	configure r2 "interface "{spare,bundle}" { xdp; }"
 	ctl r2 reload
 	logged r2 "spare forwards without XDP: .*driver does not support XDP"
+	logged r2 "bundle forwards without XDP: a bond"
 }
 
 not_built()
@@ -189,8 +203,9 @@ else
 	run_case "a swap, a pop and a push" label_operations
 	run_case "all else is left to the hook" unusual_frames
 	run_case "nothing while the card strips VLAN tags" stripped_tags
+	run_case "nor while a veth leaves its checksums unfinished" unfinished_checksums
 	run_case "it outlives the agent, comes back, and goes on request" restart_and_removal
 	run_case "the first xdp statement needs a restart" added_by_reload
-	run_case "a driver without XDP is named" no_driver
+	run_case "a driver without XDP, and a bond, are named" no_driver
 fi
 finish

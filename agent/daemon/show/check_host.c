@@ -61,7 +61,7 @@ int check_interface(struct show *show, struct finding *finding)
 	} else if (no_xdp) {
 		problem(finding, "%s forwards without XDP: %s.", name, no_xdp);
 		fix(finding,
-		    "Cure that and run rsvpctl reload, or remove its xdp statement.");
+		    "Cure that, or remove its xdp statement. A reload tries again.");
 	}
 	return 1;
 }
