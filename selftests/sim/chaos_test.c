@@ -517,6 +517,9 @@ static const int rare_seeds[] = {
 	8155, /* the same, and it reboots afterwards */
 	9545, /* a detour's Resv, without its SERO, reaches a remote PLR in repair */
 	11153, /* l1 refuses an LSP while its PLR is recovering */
+	16513, /* la is named so, and itself names a third router */
+	18439, /* a PLR restarts on its bypass while l1 forbids the backup */
+	19721, /* it restarts while l1 forbids the backup, and l1 then dies */
 };
 
 START_TEST(survives_rare_events)

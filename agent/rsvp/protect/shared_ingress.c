@@ -61,26 +61,6 @@ static bool misreads(const struct addr *reads, const struct addr *primary,
 	return true;
 }
 
-static bool rejects_stand_in(struct core *core, const struct sero *sero,
-			     const struct addr *primary,
-			     struct shared_address *known, char why[REASON_SIZE])
-{
-	if (known->forbids_backup) {
-		snprintf(why, REASON_SIZE,
-			 "it ends at the backup egress %s, whose labels of %s may be out of date",
-			 addr_str(&sero->backup_egress),
-			 addr_str(&sero->primary_egress));
-		return true;
-	}
-	/* It knows better than the costs do that it is not the primary. */
-	if (!addr_equal(primary, &sero->backup_egress) &&
-	    misreads(&sero->primary_egress, primary, why))
-		return true;
-	known->primary_egress = sero->primary_egress;
-	shared_set(core, known);
-	return false;
-}
-
 /*
  * Only a tunnel's "primary-egress" leads to another router than the known one. Unless the
  * costs agree, that may be a mistake, which must not outlast the statement.
@@ -98,6 +78,28 @@ static void note_primary(const struct core *core, struct shared_address *known,
 		known->is_in_topology = addr_is_set(&cheapest);
 	}
 	known->primary_egress = *egress;
+}
+
+static bool rejects_stand_in(struct core *core, const struct sero *sero,
+			     const struct addr *primary,
+			     struct shared_address *known, char why[REASON_SIZE])
+{
+	if (known->forbids_backup) {
+		snprintf(why, REASON_SIZE,
+			 "it ends at the backup egress %s, whose labels of %s may be out of date",
+			 addr_str(&sero->backup_egress),
+			 addr_str(&sero->primary_egress));
+		return true;
+	}
+	/* It knows better than the costs do that it is not the primary. */
+	if (!addr_equal(primary, &sero->backup_egress) &&
+	    misreads(&sero->primary_egress, primary, why))
+		return true;
+	if (addr_equal(&known->primary_egress, &sero->backup_egress))
+		known->primary_egress = sero->primary_egress;
+	note_primary(core, known, &sero->primary_egress);
+	shared_set(core, known);
+	return false;
 }
 
 /* A route that drops the SERO looks like consent, so only one that does not counts. */

@@ -382,6 +382,27 @@ static bool find_next_hop(struct core *core, struct lsp *lsp,
 			       lsp->out_ifindex, &lsp->next_hop);
 }
 
+static bool leads_to_backup_egress(struct core *core, const struct fib_leg *leg)
+{
+	const struct fib_next_hop *way = path_of(core, leg);
+	struct backup_note note;
+
+	return leg->action == LEG_CONTEXT ||
+	       (way && cookie_read_backup(way->cookie, &note) &&
+		note.kind == BACKUP_TO_EGRESS);
+}
+
+/* A refusal was in the lost Resv. That there was none shows only in a backup that is armed. */
+static bool may_be_forbidden(struct core *core, const struct lsp *lsp)
+{
+	const struct inherited_entry *entry = entry_of_lsp(core, lsp);
+
+	for (size_t i = 0; entry && i < entry->n_legs; i++)
+		if (leads_to_backup_egress(core, &entry->legs[i]))
+			return false;
+	return true;
+}
+
 /*
  * The guessed label is that of the old bypass's merge point, and a detour has none.
  * Any other router would read it as another LSP's, so its answer must bring the label.
@@ -420,8 +441,10 @@ bool resume_repair(struct core *core, struct lsp *lsp,
 			      group && group->cause ?
 				      group->cause :
 				      "it was in repair when the agent restarted");
-	if (is_guessed && plr_is_on(lsp->plr, SIDE_BYPASS))
+	if (is_guessed && plr_is_on(lsp->plr, SIDE_BYPASS)) {
 		doubt_guess(lsp->plr, &old_repair);
+		lsp->plr->is_forbidden = may_be_forbidden(core, lsp);
+	}
 	transit_drop_resv(lsp);
 	branch_note_sub_lsp(core, lsp);
 	/* The leaves beyond a bud have their bypass only once the bud has its backup. */
