@@ -203,12 +203,7 @@ int routes_inherit(struct kernel *kernel);
 void route_drop_inherited(struct kernel *kernel, const struct prefix *prefix);
 void routes_free(struct kernel *kernel);
 
-/* entry.c */
-int entry_set(void *arg, const struct fib_entry *entry);
-int entry_remove(struct kernel *kernel, uint32_t label);
-int device_bind(void *arg, const struct link_id *device,
-		const struct prefix *group, uint32_t label,
-		uint32_t inner_label);
+/* dataplane.c */
 void device_unbind(void *arg, const struct link_id *device,
 		   const struct prefix *group);
 

@@ -9,7 +9,7 @@
  * Functions that return int give 0 or a negative errno.
  *
  *   genl.c, rtnl.c       the sockets; module.c has the common requests
- *   dataplane.c          fib/'s operations, with entry.c and route.c
+ *   dataplane.c          fib/'s operations, with route.c
  *   context.c            service/'s operations
  *   link.c               struct link, which link_table.c finds
  *   head.c               keeps the head-end device and the other lsp devices
