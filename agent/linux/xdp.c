@@ -158,7 +158,7 @@ static const char *why_not_loaded(int err)
 	case -EAGAIN:
 		return "rsvpted loads the program only when it starts, so restart it";
 	case -EPERM:
-		return "rsvpted was started without CAP_SYS_ADMIN";
+		return "rsvpted was started without CAP_SYS_ADMIN or the bpf system call, which dataplane.md shows how to grant";
 	case -ENOENT:
 	case -ENOSYS:
 		return "the module was built without it, as it needs Linux 6.9 or later with BTF, and pahole";

@@ -67,6 +67,17 @@ restart_loses_nothing()
 	[ "$after" != "$before" ]
 }
 
+xdp_needs_its_privileges()
+{
+	sed -i 's/^interface to-r2;/interface to-r2 { xdp; }/' /etc/rsvpted/rsvpted.conf
+	on_r3 systemctl restart rsvpted
+	wait_for 10 logged r3 "to-r2 forwards without XDP: .* without CAP_SYS_ADMIN"
+	manual_block dataplane.md xdp-service >"$UNITS/rsvpted.service.d/xdp.conf"
+	on_r3 systemctl daemon-reload
+	on_r3 systemctl restart rsvpted
+	wait_for 10 logged r3 "XDP is enabled on to-r2"
+}
+
 service_has_ended()
 {
 	assert_eq "$(on_r3 systemctl is-active rsvpted)" inactive "the service"
@@ -93,8 +104,10 @@ packages()
 		capture_stop "r3-$link"
 		cp "$WORK/r3-$link.pcap" "$CAPTURES"
 	done
+	xdp_needs_its_privileges
 	rsvpctl shutdown
 	wait_for 10 service_has_ended
+	wait_for 10 module_is_free
 }
 
 make_install()

@@ -354,6 +354,8 @@ Suite *test_suite(void)
 	if (!getenv("FOREST_SEED")) {
 		TCase *large = tcase_create("large");
 
+		/* It takes two minutes of a core, and may have to share that. */
+		tcase_set_timeout(large, 1200);
 		tcase_add_checked_fixture(large, NULL, sim_end);
 		tcase_add_test(large, a_thousand_leaves);
 		suite_add_tcase(suite, large);
