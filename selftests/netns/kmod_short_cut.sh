@@ -123,6 +123,8 @@ each_label()
 
 	for labels; do
 		both_ways --dst "$THERE" --labels "$labels"
+		# The others run the same code, and that kernel takes long to start a process.
+		[ "${LAB_KERNEL:-}" != debug ] || break
 	done
 }
 
