@@ -16,7 +16,7 @@ tested()
 	case $2 in
 	examples/*) is_excerpt "$(manual_block "$@")" "$2" ;;
 	*.c) grep -qF "read_example(\"docs/$1\")" "../selftests/$2" ;;
-	*) grep -qE "manual_(block|shows) $1 $2([ )]|$)" ../selftests/netns/{,lib/}*.sh ;;
+	*) grep -qE "manual_(block|shows) $1 $2([ )]|$)" ../selftests/{netns,netns/lib,install}/*.sh ;;
 	esac || fail "no test runs the block $2 of $1"
 }
 

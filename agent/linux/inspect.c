@@ -154,6 +154,13 @@ static int read_number(const char *path)
 	return value;
 }
 
+const char *inspect_xdp_fault(struct kernel *kernel, int ifindex)
+{
+	const struct link *link = link_by_index(kernel, ifindex);
+
+	return link && link->xdp_fault[0] ? link->xdp_fault : NULL;
+}
+
 const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
 {
 	const struct interface_state *link =

@@ -31,6 +31,9 @@ bool inspect_traffic(struct kernel *kernel, uint32_t label,
 /* The name of the device in the default VRF that has @addr, or NULL. */
 const char *inspect_holder(struct kernel *kernel, const struct addr *addr);
 
+/* Why a link that is to have XDP does not, or NULL. */
+const char *inspect_xdp_fault(struct kernel *kernel, int ifindex);
+
 struct table_use {
 	uint32_t entries;
 	uint32_t limit; /* gc_thresh3 */

@@ -109,8 +109,6 @@ const struct interface_state *kernel_link(struct kernel *kernel, int ifindex);
 /* The link in @vrf, or with 0 outside any, whose subnet has @addr; or 0. */
 int kernel_link_towards(struct kernel *kernel, int vrf, const struct addr *addr);
 int kernel_vrf_index(struct kernel *kernel, const char *name);
-/* Why a link that is to have XDP does not, or NULL. */
-const char *kernel_xdp_fault(struct kernel *kernel, int ifindex);
 /* @arg is the struct kernel. */
 bool kernel_has_group(void *arg, uint32_t id);
 /* 0 while there is no head-end device. */

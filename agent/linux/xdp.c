@@ -300,10 +300,3 @@ void xdp_flush(struct kernel *kernel)
 	RB_FOREACH(link, link_tree, &kernel->links)
 		xdp_follow(kernel, link, false);
 }
-
-const char *kernel_xdp_fault(struct kernel *kernel, int ifindex)
-{
-	const struct link *link = link_by_index(kernel, ifindex);
-
-	return link && link->xdp_fault[0] ? link->xdp_fault : NULL;
-}

@@ -66,6 +66,11 @@ const char *inspect_holder(struct kernel *kernel, const struct addr *addr)
 	return NULL;
 }
 
+const char *inspect_xdp_fault(struct kernel *kernel, int ifindex)
+{
+	return NULL;
+}
+
 int inspect_neighbor_table(struct kernel *kernel, int family,
 			   struct table_use *use)
 {

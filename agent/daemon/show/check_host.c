@@ -31,9 +31,9 @@ int check_interface(struct show *show, struct finding *finding)
 	if (!core_interface_at(show->daemon->core, show->at.index++, &interface))
 		return 0;
 	name = interface.name;
-	if (interface.state && show->has_module)
-		no_xdp = kernel_xdp_fault(show->daemon->kernel,
-					  interface.state->ifindex);
+	if (interface.state)
+		no_xdp = inspect_xdp_fault(show->daemon->kernel,
+					   interface.state->ifindex);
 	if (!interface.state && is_pattern(name)) {
 		problem(finding,
 			"%s matches no interface that has a subnet and is outside any VRF.",
