@@ -57,9 +57,12 @@ failover()
 # through_r2 FRAME-OPTION...: what r3 gets of a frame that r1 sends.
 through_r2()
 {
-	spawn seen r3 frame to-r2 --count 0 --watch 100 --only to-r2
-	sleep 0.02
-	ns_exec r1 frame to-r2 --to "$(link_mac r2 to-r1)" "$@"
+	local mac
+
+	mac=$(link_mac r2 to-r1)
+	spawn seen r3 frame to-r2 --count 0 --watch 2000 --only to-r2
+	wait_for 5 ns_exec r3 grep -q ' 0003 ' /proc/net/packet
+	ns_exec r1 frame to-r2 --to "$mac" "$@"
 	reap seen
 	cat "$WORK/seen.out"
 }
