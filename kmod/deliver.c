@@ -184,8 +184,6 @@ void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)
 {
-	u32 lse;
-
 	if (at->pass->from_head)
 		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_UNKNOWN_LABEL);
 	if (!pskb_may_pull(skb, (at->used + 1) * MPLS_HLEN))
@@ -193,8 +191,7 @@ void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb)
 	if (!mpp_arrive(at, skb, skb->dev, htons(ETH_P_MPLS_UC)))
 		return;
 
-	lse = mpp_lse_get(skb, 0);
-	if (!at->pipe && at->ttl < mpp_lse_ttl(lse))
-		mpp_lse_set(skb, 0, (lse & ~MPLS_LS_TTL_MASK) | at->ttl);
+	if (!at->pipe)
+		mpp_lower_label_ttl((__be32 *)skb->data, at->ttl);
 	mpp_hand_over(at, skb, skb->dev);
 }

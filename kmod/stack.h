@@ -57,6 +57,14 @@ static inline u8 mpp_lse_ttl(u32 lse)
 	return lse & MPLS_LS_TTL_MASK;
 }
 
+static inline void mpp_lower_label_ttl(__be32 *entry, u8 ttl)
+{
+	u32 lse = ntohl(*entry);
+
+	if (ttl < mpp_lse_ttl(lse))
+		*entry = htonl((lse & ~MPLS_LS_TTL_MASK) | ttl);
+}
+
 /* Returns the place after the last label. */
 static inline __be32 *mpp_stack_write(__be32 *at, const struct mpp_stack *stack,
 				      u8 tc, u8 ttl)

@@ -51,14 +51,6 @@ static inline __be32 mpp_swapped(const struct mpp_leg *leg, u32 lse)
 		     ((lse & ~MPLS_LS_LABEL_MASK) - 1));
 }
 
-static inline void mpp_lower_label_ttl(__be32 *entry, u8 ttl)
-{
-	u32 lse = ntohl(*entry);
-
-	if (ttl < mpp_lse_ttl(lse))
-		*entry = htonl((lse & ~MPLS_LS_TTL_MASK) | ttl);
-}
-
 /* The labels of @nh and of @leg, of which there is one at least, from @top on. */
 static __always_inline void mpp_write_labels(__be32 *top,
 					     const struct mpp_cursor *at,

@@ -182,11 +182,11 @@ void bypass_follow_request(struct core *core, struct plr *plr,
 {
 	const struct lsp *lsp = plr->lsp;
 	bool is_wanted = bypass_is_wanted(core, lsp, path);
-	struct bypass *bypass = plr->bypass	  ?:
-					is_wanted ? bypass_new(plr) :
-						    NULL;
+	struct bypass *bypass = plr->bypass;
 	struct backup_request request = { 0 };
 
+	if (!bypass && is_wanted)
+		bypass = bypass_new(plr);
 	if (!bypass)
 		return;
 	clear_text(&bypass->problem);
