@@ -425,6 +425,45 @@ static void check_protection(struct checker *checker)
 		       "customer-edge: only a branch node watches one, and 'branch-node' is off");
 }
 
+static void check_protect_egress(struct checker *checker,
+				 const struct protect_egress_settings *policy,
+				 struct unique_set *seen)
+{
+	const struct addr *primary = &policy->primary_egress;
+	const struct addr *backup = &policy->backup_egress;
+	const struct origin *origin = ORIGIN(checker, *policy);
+	const struct addr *address = &policy->address;
+	unsigned int line = check_earlier_use(checker, seen, address,
+					      sizeof(*address), origin);
+
+	if (line)
+		check_refuse(checker, origin,
+			     "protect-egress: %s is already given on line %u",
+			     addr_str(address), line);
+	check_has_router_id(checker, origin, "protect-egress", address);
+	check_not_own(checker, origin, "protect-egress", address);
+	check_not_own(checker, ORIGIN(checker, *primary), "primary-egress",
+		      primary);
+	check_same_family(checker, ORIGIN(checker, *primary), "primary-egress",
+			  primary, address);
+	check_same_family(checker, ORIGIN(checker, *backup), "backup-egress",
+			  backup, address);
+	if (addr_is_set(backup) &&
+	    (addr_equal(backup, address) || addr_equal(backup, primary)))
+		REFUSE(checker, *backup,
+		       "backup-egress: %s is the egress that it should protect",
+		       addr_str(backup));
+}
+
+static void check_protect_egresses(struct checker *checker)
+{
+	const struct settings *core = &checker->config->core;
+	struct unique_set seen = {};
+
+	for (size_t i = 0; i < core->n_protect_egresses; i++)
+		check_protect_egress(checker, &core->protect_egresses[i], &seen);
+}
+
 /* A neighbour that exchanges no Hellos shows itself only by its next refresh. */
 static void stretch_recovery(struct checker *checker, struct settings *core)
 {
@@ -448,6 +487,7 @@ void config_check(const struct document *document, struct config *config)
 		check_interfaces(&checker);
 		check_lsp_devices(&checker);
 		check_protection(&checker);
+		check_protect_egresses(&checker);
 		check_lsps(&checker);
 		check_mirror(&checker);
 		check_oob_mappings(&checker);

@@ -336,6 +336,14 @@ static const struct keyword protection_table[] = {
 };
 #undef IN
 
+#define IN struct protect_egress_settings
+static const struct keyword protect_egress_table[] = {
+	{ "primary-egress", FIELD(IN, primary_egress), .type = &address_type, OPTIONAL },
+	{ "backup-egress", FIELD(IN, backup_egress), .type = &address_type, OPTIONAL },
+	{}
+};
+#undef IN
+
 #define IN struct backup_egress_settings
 static const struct keyword backup_table[] = {
 	{ "authentication", FIELD(IN, auth), .type = &mirror_auth_type, OPTIONAL },
@@ -429,6 +437,9 @@ const struct keyword config_table[] = {
 	  .type = &device_type, VALUE_IN(struct interface_settings, name),
 	  .block = interface_table, .defaults = &interface_defaults },
 	{ "protection", FIELD(IN, core.protection), .block = protection_table },
+	{ "protect-egress", ARRAY(IN, core.protect_egresses, core.n_protect_egresses), REPEATED,
+	  .type = &address_type, VALUE_IN(struct protect_egress_settings, address),
+	  .block = protect_egress_table },
 	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),
 	  .block = lsp_table, .defaults = &tunnel_defaults },

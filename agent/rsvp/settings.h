@@ -3,6 +3,7 @@
 #ifndef RSVP_SETTINGS_H
 #define RSVP_SETTINGS_H
 
+#include "base/egress_policy.h"
 #include "base/service.h"
 #include "rsvp/neighbor/settings.h"
 #include "rsvp/protect/settings.h"
@@ -43,6 +44,8 @@ struct settings {
 	uint32_t max_message_rate;
 	enum egress_label egress_label;
 	struct protection_settings protection;
+	struct protect_egress_settings *protect_egresses;
+	size_t n_protect_egresses;
 	/* More of protection.own_addresses, from the blocks that pair egresses. */
 	struct addr *paired;
 	size_t n_paired;

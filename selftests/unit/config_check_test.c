@@ -9,6 +9,7 @@
 #define LSP(text) TOP("lsp a { to 192.0.2.9; tunnel-id 1;" text "}")
 #define BACKUP(text) LSP("egress-protection {" text "}")
 #define PROTECTION(text) TOP("protection {" text "}")
+#define POLICY(text) TOP("protect-egress 192.0.2.100 {" text "}")
 #define CE(text) "customer-edge 10.0.0.2 { lsp-destination 192.0.2.9;" text "}"
 #define MIRROR_TO(address, text) \
 	"backup-egress " address " { authentication none;" text "}"
@@ -163,6 +164,15 @@ static const char *const mistakes[][2] = {
 	{ PROTECTION(CE("lsp a\na;")), "'a' is already given on line 1" },
 	{ PROTECTION(CE("\nlocal-address 2001:db8::1;")), "is IPv6, but 10.0.0.2 is IPv4" },
 	{ TOP(OOB "\n" OOB), "already mapped on line 1" },
+
+	{ POLICY("") "\nprotect-egress 192.0.2.100;", "already given on line 1" },
+	{ TOP("\nprotect-egress 192.0.2.1;"), "this router's own" },
+	{ TOP("\nprotect-egress 2001:db8::100;"), "needs an IPv6 'router-id'" },
+	{ POLICY("\nprimary-egress 192.0.2.1;"), "this router's own" },
+	{ POLICY("\nprimary-egress 2001:db8::9;"), "is IPv6, but" },
+	{ POLICY("\nbackup-egress 2001:db8::9;"), "is IPv6, but" },
+	{ POLICY("\nbackup-egress 192.0.2.100;"), "that it should protect" },
+	{ POLICY("primary-egress 192.0.2.9;\nbackup-egress 192.0.2.9;"), "that it should protect" },
 
 	{ TOP("\nbackup-egress 192.0.2.9;"), "'authentication' is missing" },
 	{ TOP(MIRROR_TO("192.0.2.9", "") "\n" MIRROR_TO("192.0.2.9", "")), "already given on line 1" },
