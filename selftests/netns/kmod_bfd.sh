@@ -11,6 +11,9 @@
 
 TIMERS=$(bfd_timers 20000)
 LINK="10.0.0.1 10.0.0.2"
+# The debug kernel stops its CPU for 6 ms at a time, which is two detection times at 1 ms.
+FASTEST_MS=1
+[ "${LAB_KERNEL:-}" != debug ] || FASTEST_MS=10
 
 network()
 {
@@ -182,7 +185,7 @@ live_change()
 
 	pair "$LINK" ifindex in "$TIMERS"
 	capture_start wire t in 'udp and udp[9] & 0x30 != 0'
-	for us in 300000 1000 20000; do
+	for us in 300000 $((FASTEST_MS * 1000)) 20000; do
 		set_end r "$LINK" ifindex in min-tx-us "$us" min-rx-us "$us" multiplier 3
 		set_end t "$LINK" ifindex in min-tx-us "$us" min-rx-us "$us" multiplier 3
 		wait_for 10 bfd_is r 1 tx-interval-us,detect-time-us "$us $((3 * us))"
@@ -582,7 +585,7 @@ run_case "TTL 255, CS6, the source port and slow start" on_the_wire
 run_case "jitter" jitter 3 80000
 run_case "jitter stops at 90 percent with a multiplier of 1" jitter 1 72000
 run_case "negotiation" negotiation
-run_case "intervals change live, down to 1 ms, by Poll and Final" live_change
+run_case "intervals change live, down to $FASTEST_MS ms, by Poll and Final" live_change
 run_case "slowing down waits for the Final" slowing_waits_for_final
 run_case "a peer in Demand mode gets no periodic packets" silenced_by_peer c2 20000
 run_case "nor does one that asks for none" silenced_by_peer c0 0
