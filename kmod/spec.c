@@ -25,6 +25,7 @@ const struct nla_policy mpp_leg_policy[MPLS_PROTECT_A_LEG_MAX + 1] = {
 	[MPLS_PROTECT_A_LEG_GROUP] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_LEG_SIDE] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_SIDE_COUNT - 1),
 	[MPLS_PROTECT_A_LEG_PAYLOAD] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_PAYLOAD_COUNT - 1),
+	[MPLS_PROTECT_A_LEG_INSTEAD_OF] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy iface_set_policy[MPLS_PROTECT_A_IFACE_MAX + 1] = {
@@ -127,6 +128,8 @@ static const struct nla_policy label_set_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = 
 	[MPLS_PROTECT_A_LABEL_TTL_MODE] = NLA_POLICY_MAX(NLA_U32, MPLS_PROTECT_TTL_MODE_COUNT - 1),
 	[MPLS_PROTECT_A_LABEL_LEG] = NLA_POLICY_NESTED(mpp_leg_policy),
 	[MPLS_PROTECT_A_LABEL_MTU] = { .type = NLA_U32 },
+	[MPLS_PROTECT_A_LABEL_BALANCE] = { .type = NLA_FLAG },
+	[MPLS_PROTECT_A_LABEL_SHADOW] = { .type = NLA_FLAG },
 };
 
 static const struct nla_policy label_del_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = {

@@ -292,6 +292,14 @@ attribute-sets:
       - {name: group, type: u32, doc: Use the leg only while side is this group's active one.}
       - {name: side, type: u32, enum: side, doc: Default primary.}
       - {name: payload, type: u32, enum: payload, doc: For deliver and neighbor.}
+      - name: instead-of
+        type: u32
+        doc: >-
+          For forward, with a group, in an entry of table 0 whose only other kind
+          of leg is one deliver into a VRF: the ifindex of a customer's link.
+          While active, the leg takes the packets that the VRF would route over
+          that link. The first such leg that is active also takes those for
+          which the VRF has no route, or one into an LSP. The rest are delivered.
   - name: table
     doc: >-
       A context table. Labels 0 and 2 are popped in it without an entry.
@@ -317,8 +325,8 @@ attribute-sets:
       - {name: bytes, type: u64}
   - name: label
     doc: >-
-      A label entry. A packet goes to each of its active legs. Replies list the
-      legs of one group together.
+      A label entry. A packet goes to each of its active legs, unless balance or
+      instead-of picks one. Replies list the legs of one group together.
     attributes:
       - {name: pad, type: pad}
       - {name: table, type: u32, doc: "Default 0, the main table. A dump without it has all tables."}
@@ -332,6 +340,17 @@ attribute-sets:
         doc: >-
           The largest packet, with its new labels, that the entry's forward and
           neighbor legs send. The link's MTU applies too. Absent or 0 for none.
+      - name: balance
+        type: flag
+        doc: >-
+          A packet takes one active leg, chosen by its flow. When a group
+          switches, only the flows of that group move.
+      - name: shadow
+        type: flag
+        doc: >-
+          The entry, of table 0, stands in front of the kernel's own route for
+          the label. Once the socket that last set a shadow has closed, the entry
+          is deleted if that route changes, or has changed since the entry was set.
   - name: head
     doc: >-
       The binding of a device of link kind "lsp" to a label. Such a device looks
@@ -548,7 +567,7 @@ operations:
       attribute-set: label
       flags: [uns-admin-perm]
       do:
-        request: {attributes: [table, label, cookie, ttl-mode, leg, mtu]}
+        request: {attributes: [table, label, cookie, ttl-mode, leg, mtu, balance, shadow]}
     - name: label-del
       doc: Delete a label entry.
       attribute-set: label
@@ -560,7 +579,8 @@ operations:
       attribute-set: label
       do:
         request: *by-label
-        reply: &label {attributes: [table, label, cookie, ttl-mode, leg, counter, mtu]}
+        reply: &label
+          attributes: [table, label, cookie, ttl-mode, leg, counter, mtu, balance, shadow]
       dump:
         request: {attributes: [table]}
         reply: *label

@@ -532,6 +532,15 @@ enum {
 	MPLS_PROTECT_A_LEG_SIDE,
 	/* u32, enum mpls_protect_payload. For deliver and neighbor. */
 	MPLS_PROTECT_A_LEG_PAYLOAD,
+	/*
+	 * u32. For forward, with a group, in an entry of table 0 whose only
+	 * other kind of leg is one deliver into a VRF: the ifindex of a
+	 * customer's link. While active, the leg takes the packets that the
+	 * VRF would route over that link. The first such leg that is active
+	 * also takes those for which the VRF has no route, or one into an LSP.
+	 * The rest are delivered.
+	 */
+	MPLS_PROTECT_A_LEG_INSTEAD_OF,
 
 	__MPLS_PROTECT_A_LEG_MAX,
 	MPLS_PROTECT_A_LEG_MAX = (__MPLS_PROTECT_A_LEG_MAX - 1)
@@ -583,8 +592,8 @@ enum {
 };
 
 /*
- * A label entry. A packet goes to each of its active legs. Replies list the
- * legs of one group together.
+ * A label entry. A packet goes to each of its active legs, unless balance or
+ * instead-of picks one. Replies list the legs of one group together.
  */
 enum {
 	MPLS_PROTECT_A_LABEL_PAD = 1,
@@ -606,6 +615,18 @@ enum {
 	 * or 0 for none.
 	 */
 	MPLS_PROTECT_A_LABEL_MTU,
+	/*
+	 * flag. A packet takes one active leg, chosen by its flow. When a
+	 * group switches, only the flows of that group move.
+	 */
+	MPLS_PROTECT_A_LABEL_BALANCE,
+	/*
+	 * flag. The entry, of table 0, stands in front of the kernel's own
+	 * route for the label. Once the socket that last set a shadow has
+	 * closed, the entry is deleted if that route changes, or has changed
+	 * since the entry was set.
+	 */
+	MPLS_PROTECT_A_LABEL_SHADOW,
 
 	__MPLS_PROTECT_A_LABEL_MAX,
 	MPLS_PROTECT_A_LABEL_MAX = (__MPLS_PROTECT_A_LABEL_MAX - 1)
@@ -825,7 +846,7 @@ enum {
 	MPLS_PROTECT_CMD_TABLE_GET,
 	/*
 	 * Create or replace a label entry. Takes table, label, cookie, ttl-
-	 * mode, leg, mtu.
+	 * mode, leg, mtu, balance, shadow.
 	 */
 	MPLS_PROTECT_CMD_LABEL_SET,
 	/* Delete a label entry. Takes table, label. */

@@ -116,6 +116,7 @@ static const struct attr_spec leg_attrs[] = {
 	{ .name = "group", .kind = KIND_U32 },
 	{ .name = "side", .kind = KIND_U32, .values = mpp_side_names },
 	{ .name = "payload", .kind = KIND_U32, .values = mpp_payload_names },
+	{ .name = "instead-of", .kind = KIND_U32 },
 	{ 0 }
 };
 
@@ -148,6 +149,8 @@ static const struct attr_spec label_attrs[] = {
 	{ .name = "leg", .kind = KIND_NEST, .nested = leg_attrs, .multi = true },
 	{ .name = "counter", .kind = KIND_NEST, .nested = counter_attrs, .multi = true },
 	{ .name = "mtu", .kind = KIND_U32 },
+	{ .name = "balance", .kind = KIND_FLAG },
+	{ .name = "shadow", .kind = KIND_FLAG },
 	{ 0 }
 };
 
