@@ -4,6 +4,7 @@
  *
  *   addr.h, label.h, link.h  struct addr and struct prefix, labels, interfaces
  *   session.h                struct session and struct lsp_key, which name LSPs
+ *   bindings.h               the labels that LDP and segment routing gave out
  *   service.h, dialect.h     what all layers know of services and of the drafts
  *   buffer.h                 struct span to read bytes, struct writer to write
  *   ip.h, reassembly.h       IP headers and fragments, as struct ip_datagram

@@ -68,6 +68,7 @@ static void add_link(struct importer *importer, const struct lsdb_end *out,
 		.local = ends[0],
 		.remote = ends[1],
 		.metric = te->has_metric ? te->metric : out->metric,
+		.igp_metric = out->metric,
 		.colours = te->colours,
 		.no_transit = out->node->is_overloaded || !out->node->has_te,
 		.max_metric = out->has_max_metric,
@@ -288,6 +289,7 @@ static const char *import(struct importer *importer)
 	for (node = lsdb->nodes; node; node = node->next)
 		if (node->router)
 			add_hosts(importer, node);
+	lsdb_to_igp(lsdb, &importer->ted->igp);
 
 	if (arena_failed(lsdb->arena) || importer->ted->failed)
 		return "out of memory";

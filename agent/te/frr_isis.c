@@ -26,6 +26,8 @@ struct reader {
 
 	struct lsdb_node *node; /* NULL in an LSP that does not count */
 	struct lsdb_end *end; /* whose sub-TLVs follow */
+	struct lsdb_prefix *prefix; /* likewise */
+	struct lsdb_adjacency *lan_sid; /* whose neighbour is on the next line */
 };
 
 static bool is_system_id(const char *text)
@@ -110,8 +112,8 @@ static void read_prefix(struct reader *reader, const char *text)
 	snprintf(word, sizeof(word), "%.*s", (int)strcspn(text, " "), text);
 	/* The up/down bit marks a prefix that the router only passes on. */
 	if (!strstr(text, "Down") && prefix_parse(word, &prefix))
-		lsdb_add_prefix(reader->lsdb, reader->node, &prefix,
-				metric_in(text));
+		reader->prefix = lsdb_add_prefix(reader->lsdb, reader->node,
+						 &prefix, metric_in(text));
 }
 
 static void read_tlv(struct reader *reader, const char *line)
@@ -125,6 +127,7 @@ static void read_tlv(struct reader *reader, const char *line)
 	struct lsdb_node *node = reader->node;
 
 	reader->end = NULL;
+	reader->prefix = NULL;
 	if (ipv4) {
 		node->own[LSDB_IPV4] = lsdb_address(ipv4, AF_INET);
 	} else if (ipv6) {
@@ -172,6 +175,57 @@ static void read_sub_tlv(struct reader *reader, const char *line)
 	}
 }
 
+/* RFC 8667 section 2.1. */
+static void read_prefix_sid(struct lsdb_prefix *prefix, const char *line)
+{
+	bool is_index = strstr(line, "Index: ");
+
+	if (!prefix || lsdb_number(line, "Algorithm: ") != 0)
+		return;
+	prefix->sid = (struct sid){
+		.kind = is_index ? SID_INDEX : SID_ABSOLUTE,
+		.value = lsdb_number(line, is_index ? "Index: " : "Label: "),
+		.is_node = strstr(line, " NODE"),
+		.no_php = strstr(line, " NO-PHP"),
+		.explicit_null = strstr(line, " EXPLICIT-NULL"),
+	};
+}
+
+/* RFC 8667 section 2.2. F marks IPv6, V a label, and S a set of adjacencies. */
+static struct lsdb_adjacency *read_adjacency(struct reader *reader,
+					     const char *line)
+{
+	if (!strstr(line, "F:0") || !strstr(line, "V:1") || !strstr(line, "S:0"))
+		return NULL;
+	return lsdb_add_adjacency(reader->lsdb, reader->end,
+				  lsdb_number(line, "SID: "),
+				  strstr(line, "B:1"));
+}
+
+/* Returns whether @line is one of segment routing's. */
+static bool read_segment(struct reader *reader, const char *line)
+{
+	const char *neighbor = lsdb_field(line, "Neighbor-ID: ");
+	struct lsdb_adjacency *lan_sid = reader->lan_sid;
+
+	reader->lan_sid = NULL;
+	if (lsdb_field(line, "Segment Routing: I:1"))
+		reader->node->srgb =
+			(struct srgb){ lsdb_number(line, "Base: "),
+				       lsdb_number(line, "Range: ") };
+	else if (lsdb_field(line, "SR Prefix-SID "))
+		read_prefix_sid(reader->prefix, line);
+	else if (lsdb_field(line, "Adjacency-SID: "))
+		read_adjacency(reader, line);
+	else if (lsdb_field(line, "Lan-Adjacency-SID: "))
+		reader->lan_sid = read_adjacency(reader, line);
+	else if (neighbor && lan_sid)
+		lan_sid->neighbor = lsdb_id(reader->area, neighbor, ".00");
+	else
+		return false;
+	return true;
+}
+
 static void read_line(struct reader *reader, char *line)
 {
 	size_t indent = strspn(line, " ");
@@ -183,7 +237,10 @@ static void read_line(struct reader *reader, char *line)
 		read_hostname(reader, line);
 	} else if (!indent) {
 		reader->end = NULL;
+		reader->prefix = NULL;
 		read_lsp_header(reader, line);
+	} else if (reader->node && read_segment(reader, line)) {
+		return;
 	} else if (reader->node && indent <= 2) {
 		read_tlv(reader, line);
 	} else if (reader->end) {

@@ -3,6 +3,7 @@
 #ifndef TE_GRAPH_H
 #define TE_GRAPH_H
 
+#include "te/igp.h"
 #include "te/ted.h"
 
 #define TED_PRIORITIES 8
@@ -16,6 +17,7 @@ struct ted_router {
 	/* The links that leave it; set by ted_seal(). */
 	uint32_t first_link;
 	uint32_t n_links;
+	uint32_t igp; /* its index in struct igp, or TED_NO_ROUTER; likewise */
 };
 
 /* One direction, in one family. */
@@ -25,6 +27,7 @@ struct ted_link {
 	struct addr local;
 	struct addr remote;
 	uint32_t metric;
+	uint32_t igp_metric;
 	uint32_t colours;
 	uint64_t unreserved[TED_PRIORITIES]; /* bits a second */
 	bool no_transit; /* only a route that starts at @from may take it */
@@ -50,6 +53,8 @@ struct ted {
 	size_t n_links;
 	struct ted_holder *holders;
 	size_t n_holders;
+	/* If the source leaves it empty, sealing makes it from the IPv4 links. */
+	struct igp igp;
 	/* The ends of a link that the IGP has, and of which the first is unusable. */
 	struct addr lost_link[2];
 	struct search *searches[32]; /* only cspf.c uses these */
@@ -78,6 +83,8 @@ size_t ted_holders(const struct ted *ted, const struct addr *address,
 		   const struct ted_holder **first);
 /* The router that @address names, or TED_NO_ROUTER. */
 uint32_t ted_find_router(const struct ted *ted, const struct addr *address);
+/* The same in struct igp, where a host route also names a router without TE. */
+uint32_t ted_find_igp_router(const struct ted *ted, const struct addr *address);
 
 static inline const struct addr *ted_own_address(const struct ted_router *router,
 						 int family)

@@ -37,16 +37,55 @@ struct lsdb_end *lsdb_add_end(struct lsdb *lsdb, struct lsdb_node *node,
 	return end;
 }
 
-void lsdb_add_prefix(struct lsdb *lsdb, struct lsdb_node *node,
-		     const struct prefix *prefix, uint32_t cost)
+struct lsdb_prefix *lsdb_add_prefix(struct lsdb *lsdb, struct lsdb_node *node,
+				    const struct prefix *prefix, uint32_t cost)
 {
 	struct lsdb_prefix *entry =
 		node ? arena_alloc(lsdb->arena, 1, sizeof(*entry)) : NULL;
 
 	if (!entry)
-		return;
-	*entry = (struct lsdb_prefix){ node->prefixes, *prefix, cost };
+		return NULL;
+	*entry = (struct lsdb_prefix){ .next = node->prefixes,
+				       .prefix = *prefix,
+				       .cost = cost };
 	node->prefixes = entry;
+	return entry;
+}
+
+static bool is_label(uint64_t label)
+{
+	return label >= LABEL_FIRST_UNRESERVED && label <= LABEL_MAX;
+}
+
+struct lsdb_adjacency *lsdb_add_adjacency(struct lsdb *lsdb,
+					  struct lsdb_end *end, uint32_t label,
+					  bool is_protected)
+{
+	struct lsdb_adjacency *sid;
+
+	if (!end || !is_label(label))
+		return NULL;
+	sid = arena_alloc(lsdb->arena, 1, sizeof(*sid));
+	if (!sid)
+		return NULL;
+	*sid = (struct lsdb_adjacency){ .next = end->adjacencies,
+					.label = label,
+					.is_protected = is_protected };
+	end->adjacencies = sid;
+	return sid;
+}
+
+bool lsdb_is_srgb(const struct srgb *srgb)
+{
+	return srgb->size && is_label(srgb->first) &&
+	       is_label((uint64_t)srgb->first + srgb->size - 1);
+}
+
+bool lsdb_is_sid(const struct sid *sid)
+{
+	if (sid->kind == SID_INDEX)
+		return sid->value <= LABEL_MAX;
+	return sid->kind == SID_ABSOLUTE && is_label(sid->value);
 }
 
 struct lsdb_id lsdb_id(uint32_t area, const char *name, const char *suffix)
@@ -111,6 +150,19 @@ const char *lsdb_field(const char *line, const char *label)
 
 	line += strspn(line, " \t");
 	return strncmp(line, label, len) ? NULL : line + len;
+}
+
+uint32_t lsdb_number(const char *line, const char *label)
+{
+	const char *at = strstr(line, label);
+	unsigned long number;
+	char *end;
+
+	if (!at)
+		return UINT32_MAX;
+	at += strlen(label);
+	number = strtoul(at, &end, lsdb_field(at, "0x") ? 16 : 10);
+	return end == at ? UINT32_MAX : MIN(number, UINT32_MAX);
 }
 
 struct addr lsdb_address(const char *text, int family)

@@ -44,6 +44,14 @@ enum lsdb_end_kind {
 	END_VIRTUAL, /* RFC 2328 section 15: no link, but LSAs cross it */
 };
 
+/* An IPv4 adjacency SID that is a label, and stands for just one adjacency. */
+struct lsdb_adjacency {
+	struct lsdb_adjacency *next;
+	struct lsdb_id neighbor; /* counts only on a broadcast network */
+	uint32_t label;
+	bool is_protected; /* the B flag */
+};
+
 /* A node's claim to a neighbour. Any of the addresses may be missing. */
 struct lsdb_end {
 	struct lsdb_end *next;
@@ -55,12 +63,14 @@ struct lsdb_end {
 	uint32_t metric;
 	bool has_max_metric;
 	struct lsdb_te te;
+	struct lsdb_adjacency *adjacencies;
 };
 
 struct lsdb_prefix {
 	struct lsdb_prefix *next;
 	struct prefix prefix;
 	uint32_t cost;
+	struct sid sid;
 };
 
 /* A router in one area, or a broadcast network whose ends are its routers. */
@@ -71,15 +81,17 @@ struct lsdb_node {
 	struct addr own[LSDB_FAMILIES];
 	struct lsdb_end *ends;
 	struct lsdb_prefix *prefixes;
+	struct srgb srgb;
 	bool is_network;
 	bool is_self;
 	bool is_overloaded;
 	bool has_te;
 
-	/* Only frr.c uses these. */
+	/* Only frr.c and frr_igp.c use these. */
 	struct lsdb_node *next_reached;
 	bool is_reached;
 	const uint32_t *router; /* its index in the TE database, once it is there */
+	uint32_t igp_router;
 };
 
 struct lsdb {
@@ -93,8 +105,12 @@ struct lsdb {
 struct lsdb_node *lsdb_add_node(struct lsdb *lsdb);
 struct lsdb_end *lsdb_add_end(struct lsdb *lsdb, struct lsdb_node *node,
 			      struct lsdb_id neighbor);
-void lsdb_add_prefix(struct lsdb *lsdb, struct lsdb_node *node,
-		     const struct prefix *prefix, uint32_t cost);
+struct lsdb_prefix *lsdb_add_prefix(struct lsdb *lsdb, struct lsdb_node *node,
+				    const struct prefix *prefix, uint32_t cost);
+/* Also gives NULL if @label is reserved or too large. */
+struct lsdb_adjacency *lsdb_add_adjacency(struct lsdb *lsdb,
+					  struct lsdb_end *end, uint32_t label,
+					  bool is_protected);
 
 /* The name is the first word of @name, and then @suffix. */
 struct lsdb_id lsdb_id(uint32_t area, const char *name, const char *suffix);
@@ -107,10 +123,19 @@ struct lsdb_node *lsdb_neighbor(struct lsdb *lsdb, const struct lsdb_end *end);
 /* A daemon that has just restarted knows only itself. */
 bool lsdb_has_others(const struct lsdb *lsdb);
 
+/* Whether what a router advertised gives only labels that can be pushed. */
+bool lsdb_is_srgb(const struct srgb *srgb);
+bool lsdb_is_sid(const struct sid *sid);
+
+/* In frr_igp.c. It needs to know which nodes are reached, and which are TE routers. */
+void lsdb_to_igp(struct lsdb *lsdb, struct igp *igp);
+
 /* Copies the next line of @text, cut to fit, and moves past it. */
 bool lsdb_next_line(const char **text, char line[LSDB_LINE_SIZE]);
 /* What follows @label, if @line starts with that after its indentation. */
 const char *lsdb_field(const char *line, const char *label);
+/* The number after @label, anywhere in @line. UINT32_MAX if there is none. */
+uint32_t lsdb_number(const char *line, const char *label);
 /* The first word of @text, if that can name a router or a link. Else unset. */
 struct addr lsdb_address(const char *text, int family);
 /* Takes in a line, if it has one of the attributes of RFC 3630 and RFC 5305. */

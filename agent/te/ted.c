@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "te/array.h"
+
 struct ted *ted_new(void)
 {
 	return calloc(1, sizeof(struct ted));
@@ -14,22 +16,11 @@ void ted_free(struct ted *ted)
 	if (!ted)
 		return;
 	cspf_forget(ted);
+	igp_clear(&ted->igp);
 	free(ted->routers);
 	free(ted->links);
 	free(ted->holders);
 	free(ted);
-}
-
-/* Makes room for one more. An array is full when @n is a power of two. */
-static void *grow(struct ted *ted, void *array, size_t n, size_t size)
-{
-	void *larger;
-
-	if (ted->failed || !powerof2(n))
-		return array;
-	larger = reallocarray(array, n ? 2 * n : 1, size);
-	ted->failed = !larger;
-	return larger ? larger : array;
 }
 
 void ted_add_address(struct ted *ted, uint32_t router,
@@ -37,8 +28,8 @@ void ted_add_address(struct ted *ted, uint32_t router,
 {
 	if (!addr_is_set(address))
 		return;
-	ted->holders = grow(ted, ted->holders, ted->n_holders,
-			    sizeof(*ted->holders));
+	ted->holders = array_grow(ted->holders, ted->n_holders,
+				  sizeof(*ted->holders), &ted->failed);
 	if (!ted->failed)
 		ted->holders[ted->n_holders++] =
 			(struct ted_holder){ *address, router, cost };
@@ -49,8 +40,8 @@ uint32_t ted_add_router(struct ted *ted, const struct addr *ipv4,
 {
 	uint32_t router = ted->n_routers;
 
-	ted->routers = grow(ted, ted->routers, ted->n_routers,
-			    sizeof(*ted->routers));
+	ted->routers = array_grow(ted->routers, ted->n_routers,
+				  sizeof(*ted->routers), &ted->failed);
 	if (!ted->failed)
 		ted->routers[ted->n_routers++] =
 			(struct ted_router){ .ipv4 = *ipv4, .ipv6 = *ipv6 };
@@ -61,7 +52,8 @@ uint32_t ted_add_router(struct ted *ted, const struct addr *ipv4,
 
 void ted_add_link(struct ted *ted, const struct ted_link *link)
 {
-	ted->links = grow(ted, ted->links, ted->n_links, sizeof(*ted->links));
+	ted->links = array_grow(ted->links, ted->n_links, sizeof(*ted->links),
+				&ted->failed);
 	if (!ted->failed)
 		ted->links[ted->n_links++] = *link;
 	ted_add_address(ted, link->from, &link->local, 0);
@@ -83,6 +75,7 @@ static int link_cmp(const void *left, const void *right)
 	order = order ?: addr_cmp(&a->remote, &b->remote);
 	order = order ?: addr_cmp(&a->local, &b->local);
 	order = order ?: ORDER(a->metric, b->metric);
+	order = order ?: ORDER(a->igp_metric, b->igp_metric);
 	order = order ?: ORDER(a->colours, b->colours);
 	order = order ?: ORDER(a->no_transit, b->no_transit);
 	order = order ?: ORDER(a->max_metric, b->max_metric);
@@ -101,13 +94,6 @@ static int holder_cmp(const void *left, const void *right)
 	return order ?: ORDER(a->cost, b->cost);
 }
 
-static void sort(void *array, size_t n, size_t size,
-		 int (*cmp)(const void *, const void *))
-{
-	if (n)
-		qsort(array, n, size, cmp);
-}
-
 static bool sort_routers(struct ted *ted)
 {
 	uint32_t *new_index = calloc(ted->n_routers + 1, sizeof(*new_index));
@@ -117,7 +103,8 @@ static bool sort_routers(struct ted *ted)
 	/* Until the links are sorted, @first_link is free for the old index. */
 	for (size_t i = 0; i < ted->n_routers; i++)
 		ted->routers[i].first_link = i;
-	sort(ted->routers, ted->n_routers, sizeof(*ted->routers), router_cmp);
+	array_sort(ted->routers, ted->n_routers, sizeof(*ted->routers),
+		   router_cmp);
 	for (size_t i = 0; i < ted->n_routers; i++) {
 		new_index[ted->routers[i].first_link] = i;
 		ted->routers[i].first_link = 0;
@@ -134,7 +121,7 @@ static bool sort_routers(struct ted *ted)
 
 static void sort_links(struct ted *ted)
 {
-	sort(ted->links, ted->n_links, sizeof(*ted->links), link_cmp);
+	array_sort(ted->links, ted->n_links, sizeof(*ted->links), link_cmp);
 	for (size_t i = 0; i < ted->n_links; i++) {
 		struct ted_router *router = &ted->routers[ted->links[i].from];
 
@@ -148,12 +135,57 @@ static void sort_holders(struct ted *ted)
 	struct ted_holder *holders = ted->holders;
 	size_t n = 0;
 
-	sort(holders, ted->n_holders, sizeof(*holders), holder_cmp);
+	array_sort(holders, ted->n_holders, sizeof(*holders), holder_cmp);
 	for (size_t i = 0; i < ted->n_holders; i++)
 		if (!n || holders[n - 1].router != holders[i].router ||
 		    !addr_equal(&holders[n - 1].address, &holders[i].address))
 			holders[n++] = holders[i];
 	ted->n_holders = n;
+}
+
+static void derive_igp(struct ted *ted)
+{
+	for (size_t i = 0; i < ted->n_routers; i++)
+		igp_add_router(&ted->igp, &(struct igp_router){
+						  .own = ted->routers[i].ipv4 });
+	for (size_t i = 0; i < ted->n_links; i++) {
+		const struct ted_link *te = &ted->links[i];
+		struct igp_link link = { te->from, te->to, te->igp_metric,
+					 LABEL_NONE, te->max_metric };
+
+		if (te->remote.family == AF_INET)
+			igp_add_link(&ted->igp, &link);
+	}
+	for (size_t i = 0; i < ted->n_holders; i++) {
+		const struct ted_holder *holder = &ted->holders[i];
+		struct igp_host host = { .address = holder->address,
+					 .router = holder->router,
+					 .cost = holder->cost };
+
+		if (host.address.family == AF_INET)
+			igp_add_host(&ted->igp, &host);
+	}
+}
+
+static bool seal_igp(struct ted *ted)
+{
+	if (!ted->igp.n_routers)
+		derive_igp(ted);
+	if (!igp_seal(&ted->igp))
+		return false;
+	for (size_t i = 0; i < ted->n_routers; i++)
+		ted->routers[i].igp = TED_NO_ROUTER;
+	for (size_t i = 0; i < ted->igp.n_routers; i++) {
+		const struct addr *own = &ted->igp.routers[i].own;
+		const struct ted_holder *holders;
+		size_t n = ted_holders(ted, own, &holders);
+
+		while (n--)
+			if (addr_equal(&ted->routers[holders[n].router].ipv4,
+				       own))
+				ted->routers[holders[n].router].igp = i;
+	}
+	return true;
 }
 
 struct ted *ted_seal(struct ted *ted)
@@ -164,6 +196,10 @@ struct ted *ted_seal(struct ted *ted)
 	}
 	sort_links(ted);
 	sort_holders(ted);
+	if (!seal_igp(ted)) {
+		ted_free(ted);
+		return NULL;
+	}
 	return ted;
 }
 
@@ -186,7 +222,7 @@ bool ted_equal(const struct ted *a, const struct ted *b)
 	for (size_t i = 0; i < a->n_holders; i++)
 		if (holder_cmp(&a->holders[i], &b->holders[i]))
 			return false;
-	return true;
+	return igp_equal(&a->igp, &b->igp);
 }
 
 size_t ted_holders(const struct ted *ted, const struct addr *address,
@@ -219,6 +255,18 @@ uint32_t ted_find_router(const struct ted *ted, const struct addr *address)
 	if (ted_holders(ted, address, &holder) != 1)
 		return TED_NO_ROUTER;
 	return holder->router;
+}
+
+uint32_t ted_find_igp_router(const struct ted *ted, const struct addr *address)
+{
+	uint32_t router = ted_find_router(ted, address);
+	const struct igp_host *host;
+
+	if (router != TED_NO_ROUTER)
+		return ted->routers[router].igp;
+	if (!ted || igp_hosts(&ted->igp, address, &host) != 1)
+		return TED_NO_ROUTER;
+	return host->router;
 }
 
 bool ted_router_of(const struct ted *ted, const struct addr *addr,

@@ -10,12 +10,18 @@
  *
  *   ted.c, graph.h     the queries, and the structures inside the database
  *   cspf.c             finds a struct cspf_route under struct cspf_constraints
+ *   igp.c              holds the IGP's own graph and its SIDs, as struct igp
+ *   spf.c              finds every equal-cost path in that graph
+ *   segments.c         answers from it: labels, costs and neighbours
+ *   bypass.c           finds a struct bypass_way around a router, in labels
  *   source.c           keeps the database current, from a file or from FRR
  *   topology.c         reads the topology file
  *   frr_ospf.c         reads ospfd's LSAs into a struct lsdb
  *   frr_isis.c         does the same with isisd's LSPs
  *   lsdb.c             holds what those two have in common
  *   frr.c              finds the routers and links in a struct lsdb
+ *   frr_igp.c          finds the struct igp in it
+ *   array.h            grows and sorts the arrays of both graphs
  *   vty.c              sends one command to an FRR daemon, without waiting
  */
 #ifndef TE_TED_H

@@ -290,6 +290,7 @@ static void add_direction(struct builder *builder,
 		.local = link->ends[from].address,
 		.remote = link->ends[!from].address,
 		.metric = direction->metric,
+		.igp_metric = direction->metric,
 		.colours = direction->colours,
 	};
 
