@@ -9,8 +9,8 @@
 #include <linux/udp.h>
 #include <net/ip.h>
 
+#include "choice.h"
 #include "echo.h"
-#include "entry.h"
 #include "group.h"
 #include "netlink.h"
 #include "path.h"
@@ -74,12 +74,6 @@ static bool is_active(const struct mpp_leg *leg)
 	return !leg->group || leg->side == mpp_group_active(leg->group);
 }
 
-static bool has_path(const struct mpp_leg *leg)
-{
-	return leg->action == MPLS_PROTECT_ACTION_FORWARD ||
-	       leg->action == MPLS_PROTECT_ACTION_NEIGHBOR;
-}
-
 static int put_path(struct sk_buff *skb, const struct mpp_leg *leg)
 {
 	const struct mpp_nexthop *nh = rcu_dereference(leg->path->nexthop);
@@ -99,7 +93,7 @@ static int put_hop(struct sk_buff *skb, const struct mpp_leg *leg)
 	struct nlattr *nest = nla_nest_start(skb, MPLS_PROTECT_A_ECHO_HOP);
 
 	if (!nest || nla_put_u32(skb, MPLS_PROTECT_A_HOP_ACTION, leg->action) ||
-	    (has_path(leg) && put_path(skb, leg)) ||
+	    (mpp_leg_has_path(leg) && put_path(skb, leg)) ||
 	    (leg->action == MPLS_PROTECT_ACTION_DELIVER && leg->target &&
 	     nla_put_u32(skb, MPLS_PROTECT_A_HOP_IFINDEX, leg->target->ifindex)))
 		return -EMSGSIZE;
@@ -215,11 +209,30 @@ bool mpp_echo_receive(struct mpp_net *mn, struct sk_buff *skb)
 static bool is_chosen(const struct mpp_leg *leg, u32 path, u32 table)
 {
 	if (path)
-		return has_path(leg) && leg->path->id == path;
+		return mpp_leg_has_path(leg) && leg->path->id == path;
 	if (table)
 		return leg->action == MPLS_PROTECT_ACTION_CONTEXT &&
 		       leg->table->id == table;
 	return is_active(leg);
+}
+
+/* For an entry that never replicates. Of several legs that fit, an active one is best. */
+static const struct mpp_leg *only_leg(const struct mpp_cursor *at,
+				      const struct mpp_entry *entry,
+				      struct sk_buff *skb, u32 path, u32 table)
+{
+	const struct mpp_leg *leg, *idle = NULL;
+
+	if (!path && !table)
+		return mpp_choose(at, entry, skb);
+	for (leg = entry->legs; leg < entry->legs + entry->count; leg++) {
+		if (!is_chosen(leg, path, table))
+			continue;
+		if (is_active(leg))
+			return leg;
+		idle = idle ?: leg;
+	}
+	return idle;
 }
 
 static int send_copies(struct mpp_net *mn, struct sk_buff *skb,
@@ -237,12 +250,17 @@ static int send_copies(struct mpp_net *mn, struct sk_buff *skb,
 		.bottom = lse & MPLS_LS_S_MASK,
 	};
 	const struct mpp_entry *entry = xa_load(&mn->labels, mpp_lse_label(lse));
+	bool takes_one = entry && entry->choice != MPP_CHOICE_ALL;
+	const struct mpp_leg *only = NULL;
 	unsigned int i, sent = 0;
 
+	if (takes_one)
+		only = only_leg(&at, entry, skb, path, table);
 	for (i = 0; entry && i < entry->count; i++) {
 		struct sk_buff *copy;
 
-		if (!is_chosen(&entry->legs[i], path, table))
+		if (takes_one ? &entry->legs[i] != only :
+				!is_chosen(&entry->legs[i], path, table))
 			continue;
 		copy = skb_copy(skb, GFP_ATOMIC);
 		if (!copy)

@@ -38,7 +38,9 @@ static int entry_fill(struct sk_buff *skb, void *object)
 	    nla_put_u32(skb, MPLS_PROTECT_A_LABEL_TTL_MODE,
 			entry->pipe ? MPLS_PROTECT_TTL_MODE_PIPE :
 				      MPLS_PROTECT_TTL_MODE_UNIFORM) ||
-	    (mtu != U32_MAX && nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, mtu)))
+	    (mtu != U32_MAX && nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, mtu)) ||
+	    (entry->choice == MPP_CHOICE_BY_FLOW &&
+	     nla_put_flag(skb, MPLS_PROTECT_A_LABEL_BALANCE)))
 		return -EMSGSIZE;
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
@@ -157,6 +159,8 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 	entry->cookie = mpp_nl_u64(info->attrs[MPLS_PROTECT_A_LABEL_COOKIE]);
 	entry->pipe = mpp_nl_u32(info->attrs[MPLS_PROTECT_A_LABEL_TTL_MODE]) ==
 		      MPLS_PROTECT_TTL_MODE_PIPE;
+	if (nla_get_flag(info->attrs[MPLS_PROTECT_A_LABEL_BALANCE]))
+		entry->choice = MPP_CHOICE_BY_FLOW;
 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
 		if (nla_type(attr) != MPLS_PROTECT_A_LABEL_LEG)

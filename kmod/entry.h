@@ -6,6 +6,12 @@
 #include "group.h"
 #include "leg.h"
 
+/* Which of an entry's active legs a packet takes. */
+enum mpp_choice {
+	MPP_CHOICE_ALL,
+	MPP_CHOICE_BY_FLOW, /* balance.c */
+};
+
 /*
  * A label entry. It never changes: a set publishes a new one, which inherits
  * the counters. The legs of one group are adjacent, so that a packet reads the
@@ -18,6 +24,7 @@ struct mpp_entry {
 	bool pipe;
 	/* For each side, 1 + the index of the only leg that its packets take; or 0. */
 	u8 lone[MPLS_PROTECT_SIDE_COUNT];
+	u8 choice; /* an enum mpp_choice */
 	/* Only netlink reads these, and never of a removed entry. */
 	union {
 		struct {

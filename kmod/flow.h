@@ -17,4 +17,15 @@ static inline void mpp_flow_hash(struct sk_buff *skb, unsigned int offset)
 		__mpp_flow_hash(skb, offset);
 }
 
+/*
+ * The same for the stack at skb->data, whatever hash @skb has, and returns it. A
+ * socket changes its hash after a timeout, and two cards may not agree.
+ */
+static inline u32 mpp_flow_rehash(struct sk_buff *skb)
+{
+	skb_clear_hash(skb);
+	__mpp_flow_hash(skb, 0);
+	return skb_get_hash_raw(skb);
+}
+
 #endif

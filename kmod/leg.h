@@ -28,6 +28,12 @@ struct mpp_leg {
 	struct mpp_stack labels;
 };
 
+static inline bool mpp_leg_has_path(const struct mpp_leg *leg)
+{
+	return leg->action == MPLS_PROTECT_ACTION_FORWARD ||
+	       leg->action == MPLS_PROTECT_ACTION_NEIGHBOR;
+}
+
 /* All of these need mpp_net.lock. @home is the leg's context table, or NULL. */
 int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
 		  struct mpp_table *home, bool is_default, struct mpp_leg *leg,

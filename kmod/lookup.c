@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* From a label to its entry, and from there to every active leg. */
+/* From a label to its entry, and from there to the legs that the packet takes. */
 #include <linux/tcp.h>
 
+#include "choice.h"
 #include "echo.h"
-#include "entry.h"
 #include "stack.h"
 #include "table.h"
 
@@ -110,6 +110,20 @@ static noinline void run_leg_on_copy(const struct mpp_cursor *at,
 		mpp_count_drop(at->pass->mn, MPLS_PROTECT_DROP_NO_MEMORY);
 }
 
+static noinline void run_chosen(const struct mpp_cursor *at,
+				const struct mpp_entry *entry,
+				struct sk_buff *skb)
+{
+	const struct mpp_leg *leg = mpp_choose(at, entry, skb);
+
+	if (!leg)
+		return mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NO_ACTIVE_LEG);
+	if (mpp_choice_short_cut(at, entry, leg, skb))
+		return;
+	count_packet(entry, leg->side, skb);
+	run_leg(at, leg, skb);
+}
+
 /* A leg runs once the next is known, so that the last one can have @skb itself. */
 static __always_inline void run_entry(struct mpp_cursor *at,
 				      const struct mpp_entry *entry,
@@ -121,6 +135,9 @@ static __always_inline void run_entry(struct mpp_cursor *at,
 	u8 active = MPLS_PROTECT_SIDE_PRIMARY;
 
 	at->pipe = entry->pipe;
+	if (unlikely(entry->choice != MPP_CHOICE_ALL))
+		return run_chosen(at, entry, skb);
+
 	for (leg = entry->legs; leg < end; leg++) {
 		if (leg->group != group) {
 			group = leg->group;

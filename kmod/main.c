@@ -157,6 +157,7 @@ static int __net_init mpp_net_init(struct net *net)
 
 	mn->net = net;
 	mn->label_generation = 1;
+	mn->balance_salt = get_random_u32();
 	xa_init_flags(&mn->labels, XA_FLAGS_ACCOUNT);
 	mpp_registry_init(&mn->ifaces, MPP_MAX_DEVICES);
 	mpp_registry_init(&mn->heads, MPP_MAX_DEVICES);

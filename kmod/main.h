@@ -48,6 +48,7 @@ struct mpp_drops {
  * @drops: drop counters
  * @priorities: for each traffic class, skb->priority or 0
  * @classes: for each DSCP, the traffic class
+ * @balance_salt: makes this router share flows among legs unlike any other
  * @ifaces: enabled interfaces by ifindex
  * @paths: paths by id
  * @sessions: BFD sessions by id
@@ -86,6 +87,7 @@ struct mpp_net {
 	struct mpp_drops __percpu *drops;
 	u32 priorities[MPP_CLASSES];
 	u8 classes[MPP_DSCPS];
+	u32 balance_salt;
 	struct mpp_registry ifaces;
 	struct mpp_registry paths;
 	struct mpp_registry sessions;

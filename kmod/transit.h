@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * What the ways of a forward leg share: transmit.c, which serves every packet, and the
- * short cuts of receive.c and xdp.c, for a lone leg to a neighbour that is known.
+ * short cuts of short_cut.h and xdp.c, for a lone leg to a neighbour that is known.
  */
 #ifndef MPP_TRANSIT_H
 #define MPP_TRANSIT_H
