@@ -4,6 +4,7 @@
 
 #include "entry.h"
 #include "netlink.h"
+#include "shadow.h"
 #include "table.h"
 
 /* Where a request's entry is or will be. */
@@ -40,7 +41,8 @@ static int entry_fill(struct sk_buff *skb, void *object)
 				      MPLS_PROTECT_TTL_MODE_UNIFORM) ||
 	    (mtu != U32_MAX && nla_put_u32(skb, MPLS_PROTECT_A_LABEL_MTU, mtu)) ||
 	    (entry->choice == MPP_CHOICE_BY_FLOW &&
-	     nla_put_flag(skb, MPLS_PROTECT_A_LABEL_BALANCE)))
+	     nla_put_flag(skb, MPLS_PROTECT_A_LABEL_BALANCE)) ||
+	    (entry->is_shadow && nla_put_flag(skb, MPLS_PROTECT_A_LABEL_SHADOW)))
 		return -EMSGSIZE;
 	for (i = 0; i < entry->count; i++)
 		if (mpp_leg_put(skb, MPLS_PROTECT_A_LABEL_LEG, &entry->legs[i]))
@@ -161,6 +163,8 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 		      MPLS_PROTECT_TTL_MODE_PIPE;
 	if (nla_get_flag(info->attrs[MPLS_PROTECT_A_LABEL_BALANCE]))
 		entry->choice = MPP_CHOICE_BY_FLOW;
+	entry->is_shadow =
+		nla_get_flag(info->attrs[MPLS_PROTECT_A_LABEL_SHADOW]);
 
 	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, left) {
 		if (nla_type(attr) != MPLS_PROTECT_A_LABEL_LEG)
@@ -204,6 +208,7 @@ static int entry_add(struct mpp_net *mn, const struct entry_slot *slot,
 
 int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
+	const struct nlattr *shadow = info->attrs[MPLS_PROTECT_A_LABEL_SHADOW];
 	struct mpp_net *mn = mpp_info_net(info);
 	struct mpp_entry *entry, *old;
 	struct entry_slot slot;
@@ -212,12 +217,20 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 	err = slot_parse(mn, info, &slot);
 	if (err)
 		return err;
+	if (shadow && slot.table)
+		return mpp_refuse(info->extack, shadow, -EINVAL,
+				  "Only table 0 has shadows");
+	err = shadow ? mpp_shadow_prepare(mn, info->extack) : 0;
+	if (err)
+		return err;
 	entry = entry_parse(mn, info, &slot);
 	if (IS_ERR(entry))
 		return PTR_ERR(entry);
 
 	old = xa_load(slot.labels, slot.label);
 	if (old) {
+		if (old->is_shadow)
+			mpp_shadow_answer(mn, slot.label);
 		/* Storing over an entry allocates nothing, so it cannot fail. */
 		entry->counters = old->counters;
 		entry->batches = old->batches;
@@ -232,6 +245,8 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 			return err;
 		}
 	}
+	if (shadow)
+		mpp_shadow_claim(mn, info->snd_portid);
 	mpp_generation_advance(&mn->label_generation);
 	return 0;
 }
@@ -244,8 +259,8 @@ static void entry_free_rcu(struct rcu_head *rcu)
 	kfree(entry);
 }
 
-static void entry_delete(struct mpp_net *mn, struct mpp_table *table,
-			 struct mpp_entry *entry)
+void mpp_entry_delete(struct mpp_net *mn, struct mpp_table *table,
+		      struct mpp_entry *entry)
 {
 	xa_erase(table ? &table->labels : &mn->labels, entry->label);
 	release_legs(entry, table);
@@ -265,7 +280,7 @@ int mpp_label_del_doit(struct sk_buff *skb, struct genl_info *info)
 	entry = entry_find(mn, info, &slot);
 	if (IS_ERR(entry))
 		return PTR_ERR(entry);
-	entry_delete(mn, slot.table, entry);
+	mpp_entry_delete(mn, slot.table, entry);
 	return 0;
 }
 
@@ -328,7 +343,7 @@ void mpp_entry_flush(struct mpp_net *mn, struct mpp_table *table)
 	unsigned long label;
 
 	xa_for_each(labels, label, entry) {
-		entry_delete(mn, table, entry);
+		mpp_entry_delete(mn, table, entry);
 		cond_resched();
 	}
 	xa_destroy(labels);

@@ -25,6 +25,7 @@ struct mpp_entry {
 	/* For each side, 1 + the index of the only leg that its packets take; or 0. */
 	u8 lone[MPLS_PROTECT_SIDE_COUNT];
 	u8 choice; /* an enum mpp_choice */
+	bool is_shadow; /* see shadow.c */
 	/* Only netlink reads these, and never of a removed entry. */
 	union {
 		struct {
@@ -58,6 +59,9 @@ mpp_entry_lone_leg(const struct mpp_entry *entry)
 	return lone ? &entry->legs[lone - 1] : NULL;
 }
 
+/* These need mpp_net.lock. @table is that of @entry, or NULL for table 0. */
+void mpp_entry_delete(struct mpp_net *mn, struct mpp_table *table,
+		      struct mpp_entry *entry);
 /* Deletes every entry of @table, or of table 0 if that is NULL. */
 void mpp_entry_flush(struct mpp_net *mn, struct mpp_table *table);
 

@@ -17,6 +17,7 @@
 #include "path.h"
 #include "qos.h"
 #include "rp_filter.h"
+#include "shadow.h"
 #include "table.h"
 #include "timer.h"
 #include "xdp.h"
@@ -174,6 +175,7 @@ static int __net_init mpp_net_init(struct net *net)
 	mpp_group_net_init(mn);
 	mpp_echo_net_init(mn);
 	mpp_path_net_init(mn);
+	mpp_shadow_net_init(mn);
 
 	mn->drops = alloc_percpu_gfp(struct mpp_drops, GFP_KERNEL_ACCOUNT);
 	if (!mn->drops)
@@ -217,6 +219,7 @@ static void __net_exit mpp_net_exit(struct net *net)
 {
 	struct mpp_net *mn = mpp_net(net);
 
+	mpp_shadow_net_exit(mn);
 	cancel_delayed_work_sync(&mn->resolve_work);
 	cancel_work_sync(&mn->announce_work);
 	mpp_bfd_net_exit(mn);
@@ -268,11 +271,16 @@ static int __init mpp_init(void)
 	err = mpp_head_register();
 	if (err)
 		goto err_flush;
-	err = mpp_nl_register();
+	err = mpp_shadow_register();
 	if (err)
 		goto err_head;
+	err = mpp_nl_register();
+	if (err)
+		goto err_shadow;
 	return 0;
 
+err_shadow:
+	mpp_shadow_unregister();
 err_head:
 	mpp_head_unregister();
 err_flush:
@@ -291,6 +299,7 @@ err_timers:
 static void __exit mpp_exit(void)
 {
 	mpp_nl_unregister();
+	mpp_shadow_unregister();
 	mpp_head_unregister();
 	unregister_pernet_subsys(&mpp_flush_ops);
 	unregister_netdevice_notifier(&mpp_dev_notifier);

@@ -80,6 +80,9 @@ struct mpp_drops {
  * @icmp_buckets: pace ICMP errors, so that one customer's cost another none
  * @echo_limit: paces the echo requests that go to the agent
  * @resolve_work: keeps the gateways of paths resolved
+ * @route_listener: hears of the kernel's MPLS routes, from the first shadow on
+ * @shadow_owner: the netlink port that last set a shadow, or 0 once it has closed
+ * @shadow_work: deletes the shadows that are stale and have no owner
  */
 struct mpp_net {
 	struct xarray labels;
@@ -118,6 +121,9 @@ struct mpp_net {
 	u32 icmp_buckets[MPP_ICMP_KINDS][MPP_ICMP_BUCKETS];
 	struct ratelimit_state echo_limit;
 	struct delayed_work resolve_work;
+	struct socket *route_listener;
+	u32 shadow_owner;
+	struct work_struct shadow_work;
 };
 
 /* An IPv4 or IPv6 address. Unused bytes are zero, so memcmp() compares two. */

@@ -301,6 +301,12 @@ static void note_writer(struct mpp_net *mn, const struct genl_info *info)
 	mpp_nl_notify(mn, MPLS_PROTECT_CMD_REMOVAL_NTF, removal_fill, mn);
 }
 
+void mpp_nl_notify_own_removal(struct mpp_net *mn)
+{
+	mn->writer = 0;
+	mpp_nl_notify(mn, MPLS_PROTECT_CMD_REMOVAL_NTF, removal_fill, mn);
+}
+
 static void mpp_post_doit(const struct genl_split_ops *ops, struct sk_buff *skb,
 			  struct genl_info *info)
 {

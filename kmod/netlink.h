@@ -95,6 +95,8 @@ int mpp_nl_dump(struct sk_buff *skb, struct netlink_callback *cb,
 void mpp_nl_notify(struct mpp_net *mn, u8 cmd, mpp_fill_t *fill, void *object);
 void mpp_nl_notify_echo(struct mpp_net *mn, size_t size, mpp_fill_t *fill,
 			void *object);
+/* The module has deleted something unasked. Needs mpp_net.lock. */
+void mpp_nl_notify_own_removal(struct mpp_net *mn);
 
 int mpp_nl_register(void);
 void mpp_nl_unregister(void);

@@ -386,7 +386,7 @@ attribute-sets:
           queued, or 0 to leave that alone. By default 7 for classes 6 and 7.
   - name: removal
     attributes:
-      - {name: portid, type: u32, doc: The netlink port of the request.}
+      - {name: portid, type: u32, doc: "The netlink port of the request, or 0 for stale shadows."}
   - name: drop
     attributes:
       - {name: pad, type: pad}
@@ -639,7 +639,8 @@ operations:
     - name: removal-ntf
       doc: >-
         A socket has asked for a deletion or a flush. Its further ones are not
-        reported until another socket has asked for a change.
+        reported until another socket has asked for a change. Or the module has
+        deleted stale shadows.
       attribute-set: removal
       event: {attributes: [portid]}
       mcgrp: events

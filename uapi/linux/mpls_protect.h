@@ -688,7 +688,7 @@ enum {
 };
 
 enum {
-	/* u32. The netlink port of the request. */
+	/* u32. The netlink port of the request, or 0 for stale shadows. */
 	MPLS_PROTECT_A_REMOVAL_PORTID = 1,
 
 	__MPLS_PROTECT_A_REMOVAL_MAX,
@@ -881,7 +881,8 @@ enum {
 	MPLS_PROTECT_CMD_QOS_SET,
 	/*
 	 * A socket has asked for a deletion or a flush. Its further ones are
-	 * not reported until another socket has asked for a change.
+	 * not reported until another socket has asked for a change. Or the
+	 * module has deleted stale shadows.
 	 */
 	MPLS_PROTECT_CMD_REMOVAL_NTF,
 	/*
