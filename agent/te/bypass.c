@@ -8,6 +8,9 @@
  * also have a label for the SID. Both conditions are one number, a router's room:
  * the size of its SRGB, or 0 for those two.
  *
+ * This router may be the first to notice the death, while the others still forward
+ * as before. So the links that the dead router last claimed go on counting.
+ *
  * The search goes by rounds. Round k starts from the routers that k labels reach
  * and fewer do not, and asks whether one more label ends the way from there.
  */
@@ -32,6 +35,7 @@ struct stop {
 	uint32_t router;
 	uint64_t cost;
 	uint64_t rest; /* no way on from here costs less */
+	size_t n_adjacencies;
 	size_t n_labels;
 	uint32_t labels[BYPASS_MAX_LABELS];
 };
@@ -58,19 +62,29 @@ static bool takes_transit(const struct igp *igp, uint32_t index)
 {
 	const struct igp_router *router = &igp->routers[index];
 
-	for (size_t i = 0; i < router->n_links; i++)
-		if (!igp->links[router->first_link + i].max_metric)
+	for (size_t i = 0; i < router->n_links; i++) {
+		const struct igp_link *link =
+			&igp->links[router->first_link + i];
+
+		if (!link->max_metric && !link->is_lapsed)
 			return !router->is_overloaded;
+	}
 	return false;
+}
+
+/* A node SID is the better one, since an adjacency's changes when its link flaps. */
+static int stop_cmp(const struct stop *a, const struct stop *b)
+{
+	int order = ORDER(a->n_labels, b->n_labels) ?: ORDER(a->cost, b->cost);
+
+	return order ?: ORDER(a->n_adjacencies, b->n_adjacencies);
 }
 
 static void offer(struct search *search, const struct stop *stop)
 {
 	struct stop *known = &search->stops[stop->router];
 
-	if (known->first &&
-	    (known->n_labels < stop->n_labels ||
-	     (known->n_labels == stop->n_labels && known->cost <= stop->cost)))
+	if (known->first && stop_cmp(known, stop) <= 0)
 		return;
 	if (stop->router == search->to ||
 	    (!is_barred(search, stop->router) &&
@@ -112,12 +126,15 @@ static void add_node_segment(struct search *search, const struct stop *start,
 static void add_adjacencies(struct search *search, const struct stop *start)
 {
 	const struct igp_router *router = &search->igp->routers[start->router];
+	struct stop counted = *start;
 
+	counted.n_adjacencies++;
 	for (size_t i = 0; i < router->n_links; i++) {
 		const struct igp_link *link =
 			&search->igp->links[router->first_link + i];
 
-		add_segment(search, start, link->to, link->metric, link->label);
+		add_segment(search, &counted, link->to, link->metric,
+			    link->label);
 	}
 }
 
@@ -192,10 +209,8 @@ static void use_segments(struct search *search)
 
 			add_node_segment(search, start, search->to,
 					 &search->inward->nodes[start->router]);
+			add_adjacencies(search, start);
 		}
-		/* At equal cost a node SID wins, since it outlives one link. */
-		for (size_t i = 0; i < n; i++)
-			add_adjacencies(search, &search->round[i]);
 		if (goal->first || k + 1 == BYPASS_MAX_LABELS)
 			return;
 		for (size_t i = 0; i < MIN(n, SPFS_PER_ROUND); i++)
@@ -291,8 +306,8 @@ const char *ted_bypass(const struct ted *ted,
 	search.room = calloc(n, sizeof(*search.room));
 	search.stops = calloc(n, sizeof(*search.stops));
 	search.round = calloc(n, sizeof(*search.round));
-	search.inward = spf_new(search.igp);
-	search.spf = spf_new(search.igp);
+	search.inward = spf_new(search.igp, search.avoid);
+	search.spf = spf_new(search.igp, search.avoid);
 	if (search.room && search.stops && search.round && search.inward &&
 	    search.spf)
 		problem = find_way(&search, request, way);

@@ -26,12 +26,14 @@ struct frr_memory {
 
 struct frr_igp {
 	const char *daemon;
-	const char *commands[4]; /* up to a NULL */
+	const char *commands[5]; /* up to a NULL */
 	void (*read)(struct lsdb *lsdb, const char *answers,
 		     struct frr_memory *memory, usec_t now);
 };
 
 extern const struct frr_igp frr_ospf;
+/* The same, and a router also holds the host routes that it redistributes. */
+extern const struct frr_igp frr_ospf_externals;
 extern const struct frr_igp frr_isis;
 
 /* Leaves it empty, as zeroing makes it. */

@@ -53,37 +53,49 @@ static uint32_t adjacency_label(const struct lsdb_end *end,
 }
 
 static void add_link(struct igp *igp, const struct lsdb_end *end,
-		     const struct lsdb_node *far, bool is_broadcast)
+		     const struct lsdb_node *far, bool is_broadcast,
+		     bool is_mutual)
 {
 	struct igp_link link = {
 		.from = end->node->igp_router,
 		.to = far->igp_router,
 		.metric = end->metric,
-		.label = adjacency_label(end, far, is_broadcast),
+		.label = LABEL_NONE,
 		.max_metric = end->has_max_metric,
+		.is_lapsed = !is_mutual || !end->node->is_reached,
 	};
 
-	if (!far->is_network && link.from != link.to)
-		igp_add_link(igp, &link);
+	if (far->is_network || link.from == link.to)
+		return;
+	if (!link.is_lapsed)
+		link.label = adjacency_label(end, far, is_broadcast);
+	igp_add_link(igp, &link);
+	if (is_mutual)
+		return;
+	link.to = link.from;
+	link.from = far->igp_router;
+	igp_add_link(igp, &link);
 }
 
 static void add_links(struct igp *igp, struct lsdb *lsdb,
 		      const struct lsdb_end *end)
 {
-	const struct lsdb_node *next = lsdb_neighbor(lsdb, end);
+	const struct lsdb_node *next = lsdb_find(lsdb, &end->neighbor);
+	bool is_mutual = lsdb_neighbor(lsdb, end);
 
 	if (!next || end->kind == END_MULTI_TOPOLOGY)
 		return;
 	if (!next->is_network) {
-		add_link(igp, end, next, false);
+		add_link(igp, end, next, false, is_mutual);
 		return;
 	}
 	for (const struct lsdb_end *member = next->ends; member;
 	     member = member->next) {
-		const struct lsdb_node *far = lsdb_neighbor(lsdb, member);
+		const struct lsdb_node *far = lsdb_find(lsdb, &member->neighbor);
 
 		if (far)
-			add_link(igp, end, far, true);
+			add_link(igp, end, far, true,
+				 is_mutual && lsdb_neighbor(lsdb, member));
 	}
 }
 
@@ -97,6 +109,8 @@ static void add_hosts(struct igp *igp, const struct lsdb_node *node)
 
 		if (host.address.family != AF_INET || entry->prefix.len != 32)
 			continue;
+		if (entry->is_type_2)
+			host.cost <<= 32;
 		if (lsdb_is_sid(&entry->sid))
 			host.sid = entry->sid;
 		igp_add_host(igp, &host);
@@ -120,8 +134,8 @@ void lsdb_to_igp(struct lsdb *lsdb, struct igp *igp)
 	add_routers(igp, nodes, n);
 	for (size_t i = 0; i < n; i++) {
 		add_hosts(igp, nodes[i]);
-		for (const struct lsdb_end *end = nodes[i]->ends;
-		     end && nodes[i]->is_reached; end = end->next)
+		for (const struct lsdb_end *end = nodes[i]->ends; end;
+		     end = end->next)
 			add_links(igp, lsdb, end);
 	}
 }

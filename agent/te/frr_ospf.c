@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Reads ospfd's router, network and TE LSAs, in that order. It takes the text,
- * since the JSON of FRR 8.4 leaves a TE LSA undecoded.
+ * Reads ospfd's router, network, opaque and external LSAs, in that order. It takes
+ * the text, since the JSON of FRR 8.4 leaves a TE LSA undecoded.
  */
 #include <stdlib.h>
 
 #include "te/frr.h"
+#include "te/frr_ospf_sr.h"
 #include "te/lsdb.h"
 
 /* A withdrawn LSA has this age, RFC 2328 section 14.1. */
@@ -14,8 +15,8 @@
 #define MAX_LINK_METRIC 0xffff
 /* A router LSA can report a lost neighbour this long after the TE LSA has gone. */
 #define LSA_DELAY (15 * SEC)
-/* A network is named by its DR's address, which may also be a router ID. */
-#define NETWORK "/net"
+/* An external route with this metric is unreachable, RFC 2328 section 16.4. */
+#define LS_INFINITY 0xffffff
 
 /* The Link TLV of RFC 3630 section 2.4.2. */
 struct te_lsa {
@@ -35,6 +36,8 @@ struct reader {
 	uint32_t area;
 	struct te_lsa *te_lsas;
 	size_t n_te_lsas;
+	struct unique_set routers; /* a node of each, by its ID in no area */
+	struct unique_set stubs; /* the hosts that router LSAs have */
 
 	/* The LSA that is being read. */
 	struct lsa_state {
@@ -42,7 +45,9 @@ struct reader {
 			LSA_OTHER,
 			LSA_ROUTER,
 			LSA_NETWORK,
-			LSA_OPAQUE
+			LSA_OPAQUE,
+			LSA_SEGMENTS, /* an opaque one that is not of TE */
+			LSA_EXTERNAL,
 		} type;
 		bool is_withdrawn;
 		struct lsdb_id id;
@@ -52,6 +57,9 @@ struct reader {
 		struct prefix stub;
 		struct te_lsa *te_lsa;
 		struct addr *listed; /* where a list's first address goes */
+		struct sr_lsa sr;
+		uint32_t metric;
+		bool is_type_2;
 	} lsa;
 };
 
@@ -67,15 +75,24 @@ static uint32_t to_number(const char *dotted)
 static void begin_body(struct reader *reader, const char *router)
 {
 	struct lsdb_id id = lsdb_id(reader->area, router, "");
+	struct lsdb_id name = lsdb_id(0, router, "");
 	struct lsa_state *lsa = &reader->lsa;
 	struct lsdb_node *node;
 
-	if (lsa->is_withdrawn || lsa->type == LSA_OTHER)
+	if (lsa->is_withdrawn || lsa->type == LSA_OTHER ||
+	    lsa->type == LSA_SEGMENTS)
 		return;
 	if (lsa->type == LSA_OPAQUE) {
 		/* The opaque type of TE, RFC 3630 section 2.2. */
-		if (lsdb_field(lsa->id.name, "1."))
-			lsa->node = lsdb_find(reader->lsdb, &id);
+		if (!lsdb_field(lsa->id.name, "1."))
+			lsa->type = LSA_SEGMENTS;
+		lsa->node = lsdb_find(reader->lsdb, &id);
+		return;
+	}
+	if (lsa->type == LSA_EXTERNAL) {
+		lsa->node = (struct lsdb_node *)unique_owner(&reader->routers,
+							     &name,
+							     sizeof(name));
 		return;
 	}
 	node = lsdb_add_node(reader->lsdb);
@@ -84,10 +101,13 @@ static void begin_body(struct reader *reader, const char *router)
 	lsa->node = node;
 	node->is_network = lsa->type == LSA_NETWORK;
 	if (node->is_network) {
-		id = lsdb_id(reader->area, lsa->id.name, NETWORK);
+		id = lsdb_id(reader->area, lsa->id.name, OSPF_NETWORK);
+		node->designated = lsdb_id(reader->area, router, "");
 	} else {
 		node->own[LSDB_IPV4] = lsdb_address(router, AF_INET);
 		node->is_self = addr_equal(&node->own[LSDB_IPV4], &reader->self);
+		unique_claim(&reader->routers, reader->lsdb->arena, &name,
+			     sizeof(name), node);
 	}
 	lsdb_set_id(reader->lsdb, node, id);
 }
@@ -108,6 +128,8 @@ static void read_header(struct reader *reader, const char *line)
 		reader->lsa.type = LSA_NETWORK;
 	else if (type && lsdb_field(type, "Area-Local Opaque-LSA"))
 		reader->lsa.type = LSA_OPAQUE;
+	else if (type && lsdb_field(type, "AS-external-LSA"))
+		reader->lsa.type = LSA_EXTERNAL;
 }
 
 static void add_end(struct reader *reader, const char *name, const char *suffix)
@@ -138,7 +160,7 @@ static void read_router_link(struct reader *reader, const char *line)
 	} else if (lsdb_field(line, "(Link ID) Neighboring Router")) {
 		add_end(reader, value, "");
 	} else if (lsdb_field(line, "(Link ID) Designated Router")) {
-		add_end(reader, value, NETWORK);
+		add_end(reader, value, OSPF_NETWORK);
 	} else if (lsdb_field(line, "(Link ID) Net")) {
 		lsa->stub.addr = lsdb_address(value, AF_INET);
 	} else if (lsdb_field(line, "(Link Data) Network Mask")) {
@@ -154,7 +176,42 @@ static void read_router_link(struct reader *reader, const char *line)
 	} else if (metric && addr_is_set(&lsa->stub.addr)) {
 		lsdb_add_prefix(reader->lsdb, lsa->node, &lsa->stub,
 				strtoul(metric, NULL, 10));
+		if (lsa->stub.len == 32)
+			unique_claim(&reader->stubs, reader->lsdb->arena,
+				     &lsa->stub.addr, sizeof(lsa->stub.addr),
+				     reader);
 	}
+}
+
+/*
+ * RFC 2328 section 16.4: a route inside the area beats an external one, and with a
+ * forwarding address the packets do not go to the router that advertises it.
+ */
+static void read_external(struct reader *reader, const char *line)
+{
+	struct lsa_state *lsa = &reader->lsa;
+	struct lsdb_prefix *entry;
+
+	if (lsdb_field(line, "Network Mask: "))
+		lsa->stub.len = lsdb_number(line, "/") == 32 ? 32 : 0;
+	else if (lsdb_field(line, "Metric Type: "))
+		lsa->is_type_2 = lsdb_number(line, ": ") != 1;
+	else if (lsdb_field(line, "Metric: "))
+		lsa->metric = lsdb_number(line, ": ");
+	if (!lsdb_field(line, "Forward Address: 0.0.0.0"))
+		return;
+	lsa->stub.addr = lsdb_address(lsa->id.name, AF_INET);
+	if (!addr_is_set(&lsa->stub.addr) || !lsa->stub.len ||
+	    lsa->metric >= LS_INFINITY ||
+	    unique_owner(&reader->stubs, &lsa->stub.addr,
+			 sizeof(lsa->stub.addr)))
+		return;
+	/* Type 1 beats type 2, whatever their metrics. */
+	entry = lsdb_add_prefix(reader->lsdb, lsa->node, &lsa->stub,
+				lsa->metric +
+					(lsa->is_type_2 ? LS_INFINITY : 0));
+	if (entry)
+		entry->is_type_2 = lsa->is_type_2;
 }
 
 static void begin_link_tlv(struct reader *reader)
@@ -222,6 +279,10 @@ static void read_line(struct reader *reader, const char *line)
 		read_router_link(reader, line);
 	else if (lsa->type == LSA_OPAQUE)
 		read_te_tlv(reader, line);
+	else if (lsa->type == LSA_SEGMENTS)
+		ospf_read_sr(reader->lsdb, lsa->node, &lsa->sr, line);
+	else if (lsa->type == LSA_EXTERNAL)
+		read_external(reader, line);
 	else if (attached)
 		add_end(reader, attached, "");
 }
@@ -357,5 +418,14 @@ const struct frr_igp frr_ospf = {
 	.commands = { "show ip ospf database router",
 		      "show ip ospf database network",
 		      "show ip ospf database opaque-area" },
+	.read = read_ospf,
+};
+
+const struct frr_igp frr_ospf_externals = {
+	.daemon = "ospfd",
+	.commands = { "show ip ospf database router",
+		      "show ip ospf database network",
+		      "show ip ospf database opaque-area",
+		      "show ip ospf database external" },
 	.read = read_ospf,
 };

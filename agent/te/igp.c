@@ -46,6 +46,7 @@ static int link_cmp(const void *left, const void *right)
 
 	order = order ?: ORDER(a->metric, b->metric);
 	order = order ?: ORDER(a->label, b->label);
+	order = order ?: ORDER(a->is_lapsed, b->is_lapsed);
 	return order ?: ORDER(a->max_metric, b->max_metric);
 }
 

@@ -52,6 +52,11 @@ struct igp_link {
 	uint32_t metric;
 	uint32_t label; /* its adjacency SID, or LABEL_NONE */
 	bool max_metric; /* RFC 6987 */
+	/*
+	 * The IGP no longer uses it, but one end still claims it, as a dead router
+	 * does. If that is @to, the metric is that of the other direction.
+	 */
+	bool is_lapsed;
 };
 
 struct igp_host {

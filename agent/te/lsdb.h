@@ -71,6 +71,7 @@ struct lsdb_prefix {
 	struct prefix prefix;
 	uint32_t cost;
 	struct sid sid;
+	bool is_type_2; /* an OSPF external, whose metric outweighs any path */
 };
 
 /* A router in one area, or a broadcast network whose ends are its routers. */
@@ -82,6 +83,7 @@ struct lsdb_node {
 	struct lsdb_end *ends;
 	struct lsdb_prefix *prefixes;
 	struct srgb srgb;
+	struct lsdb_id designated; /* in OSPF, the router that speaks for a network */
 	bool is_network;
 	bool is_self;
 	bool is_overloaded;

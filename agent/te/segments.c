@@ -69,7 +69,7 @@ uint64_t ted_igp_cost(const struct ted *ted, const struct addr *from,
 		hosts = &link_end;
 		n = link_end.router != TED_NO_ROUTER;
 	}
-	spf = spf_new(&ted->igp);
+	spf = spf_new(&ted->igp, TED_NO_ROUTER);
 	if (!spf)
 		return IGP_UNREACHED;
 	spf_run(spf, source, SPF_FROM_ROOT, NULL);
@@ -94,12 +94,13 @@ bool ted_neighbor_at(const struct ted *ted, const struct addr *router,
 		return false;
 	near = &ted->igp.routers[at];
 	for (size_t i = 0; i < near->n_links; i++) {
-		uint32_t far = ted->igp.links[near->first_link + i].to;
-		const struct addr *own = &ted->igp.routers[far].own;
+		const struct igp_link *link =
+			&ted->igp.links[near->first_link + i];
+		const struct addr *own = &ted->igp.routers[link->to].own;
 
-		if (far == last || !addr_is_set(own))
+		if (link->is_lapsed || link->to == last || !addr_is_set(own))
 			continue;
-		last = far;
+		last = link->to;
 		if (!index--) {
 			*neighbor = *own;
 			return true;

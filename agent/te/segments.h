@@ -22,6 +22,7 @@ uint32_t ted_sid_label(const struct ted *ted, const struct addr *router,
 /*
  * The IGP's cost from @from to @to, with the address's own cost at @holder, which
  * may be NULL for the nearest. UINT64_MAX if there is no way. It honours overload.
+ * An OSPF external of type 2 has its metric above bit 32, and so sorts as in OSPF.
  */
 uint64_t ted_igp_cost(const struct ted *ted, const struct addr *from,
 		      const struct addr *to, const struct addr *holder);

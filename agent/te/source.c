@@ -197,13 +197,18 @@ static int configure_file(struct ted_source *source, const char *path,
 	return 0;
 }
 
+static const struct frr_igp *igp_of(const struct topology_settings *settings)
+{
+	if (settings->kind == TOPOLOGY_FRR_ISIS)
+		return &frr_isis;
+	return settings->reads_externals ? &frr_ospf_externals : &frr_ospf;
+}
+
 static int configure_frr(struct ted_source *source,
 			 const struct topology_settings *settings,
 			 const struct logger *errors)
 {
-	const struct frr_igp *igp = settings->kind == TOPOLOGY_FRR_ISIS ?
-					    &frr_isis :
-					    &frr_ospf;
+	const struct frr_igp *igp = igp_of(settings);
 	const char *daemon = igp->daemon;
 	char path[SOCKET_PATH_SIZE] = "";
 	int len = snprintf(path, sizeof(path), "%s/%s.vty",
@@ -222,6 +227,10 @@ static int configure_frr(struct ted_source *source,
 		memcpy(source->socket_path, path, sizeof(path));
 		snprintf(source->problem, sizeof(source->problem),
 			 "%s has not answered yet", daemon);
+	}
+	if (source->igp != igp) {
+		stop_polling(source);
+		source->igp = igp;
 	}
 	source->poll_interval = settings->poll_interval;
 	if (!source->request) {

@@ -20,6 +20,12 @@ struct topology_settings {
 	char *file; /* ready for open() */
 	char *socket_directory; /* holds ospfd.vty or isisd.vty */
 	usec_t poll_interval;
+	/*
+	 * In OSPF, count the host routes that a router redistributes as its addresses,
+	 * as IS-IS always does. It is a choice, since external LSAs can be very many,
+	 * and since an LSP to such an address then ends at that router.
+	 */
+	bool reads_externals;
 };
 
 struct ted_source_status {

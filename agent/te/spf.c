@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-struct spf *spf_new(const struct igp *igp)
+struct spf *spf_new(const struct igp *igp, uint32_t revived)
 {
 	size_t n = igp->n_routers;
 	struct spf *spf = calloc(1, sizeof(*spf) + n * sizeof(struct spf_node) +
@@ -17,6 +17,7 @@ struct spf *spf_new(const struct igp *igp)
 	if (!spf)
 		return NULL;
 	spf->igp = igp;
+	spf->revived = revived;
 	spf->heap = (uint32_t *)&spf->nodes[n];
 	return spf;
 }
@@ -88,6 +89,9 @@ static void go_on(struct spf *spf, uint32_t from, enum spf_kind kind,
 			is_outward ? &igp->links[router->first_link + i] :
 				     &igp->inbound[router->first_inbound + i];
 
+		if (link->is_lapsed && link->from != spf->revived &&
+		    link->to != spf->revived)
+			continue;
 		offer(spf, is_outward ? link->to : link->from,
 		      cost + link->metric, room);
 	}

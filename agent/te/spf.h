@@ -23,13 +23,14 @@ struct spf_node {
 
 struct spf {
 	const struct igp *igp;
+	uint32_t revived; /* a router whose lapsed links count, or UINT32_MAX */
 	uint32_t *heap;
 	size_t n_waiting;
 	struct spf_node nodes[]; /* by router */
 };
 
 /* Gives NULL without memory. It serves any number of runs; free() frees it. */
-struct spf *spf_new(const struct igp *igp);
+struct spf *spf_new(const struct igp *igp, uint32_t revived);
 /* @room has a number for each router. It may be NULL, to learn only the costs. */
 void spf_run(struct spf *spf, uint32_t root, enum spf_kind kind,
 	     const uint32_t *room);

@@ -150,8 +150,11 @@ static void derive_igp(struct ted *ted)
 						  .own = ted->routers[i].ipv4 });
 	for (size_t i = 0; i < ted->n_links; i++) {
 		const struct ted_link *te = &ted->links[i];
-		struct igp_link link = { te->from, te->to, te->igp_metric,
-					 LABEL_NONE, te->max_metric };
+		struct igp_link link = { .from = te->from,
+					 .to = te->to,
+					 .metric = te->igp_metric,
+					 .label = LABEL_NONE,
+					 .max_metric = te->max_metric };
 
 		if (te->remote.family == AF_INET)
 			igp_add_link(&ted->igp, &link);

@@ -17,6 +17,7 @@
  *   source.c           keeps the database current, from a file or from FRR
  *   topology.c         reads the topology file
  *   frr_ospf.c         reads ospfd's LSAs into a struct lsdb
+ *   frr_ospf_sr.c      reads those of segment routing for it
  *   frr_isis.c         does the same with isisd's LSPs
  *   lsdb.c             holds what those two have in common
  *   frr.c              finds the routers and links in a struct lsdb

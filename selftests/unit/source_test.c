@@ -60,8 +60,9 @@ static int use_file(const char *text)
 
 static int use_ospfd(char *directory)
 {
-	struct topology_settings settings = { TOPOLOGY_FRR_OSPF, NULL,
-					      directory, 1 };
+	struct topology_settings settings = { .kind = TOPOLOGY_FRR_OSPF,
+					      .socket_directory = directory,
+					      .poll_interval = 1 };
 
 	return ted_source_configure(source, &settings, &test_log);
 }
@@ -252,6 +253,26 @@ START_TEST(a_reload_drops_the_request_under_way)
 }
 END_TEST
 
+START_TEST(externals_are_asked_for_only_by_choice)
+{
+	struct topology_settings settings = { .kind = TOPOLOGY_FRR_OSPF,
+					      .socket_directory = folder,
+					      .poll_interval = 1,
+					      .reads_externals = true };
+
+	start_ospfd();
+	ck_assert_int_eq(ted_source_configure(source, &settings, &test_log), 0);
+	for (size_t i = 0; frr_ospf.commands[i]; i++)
+		answer(frr_ospf.commands[i], "", 0);
+	/* The poll under way has gone further than the next ones will. */
+	use_ospfd(folder);
+	ck_assert_ptr_null(frr_ospf.commands[3]);
+	close(await_command("show ip ospf database external"));
+	answer_poll(WHOLE);
+	assert_state(1, 8, NULL);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("source");
@@ -265,6 +286,7 @@ Suite *test_suite(void)
 	tcase_add_test(tests, losing_frr_keeps_the_database);
 	tcase_add_test(tests, a_late_frr_is_logged_once_and_then_found);
 	tcase_add_test(tests, a_reload_drops_the_request_under_way);
+	tcase_add_test(tests, externals_are_asked_for_only_by_choice);
 	suite_add_tcase(suite, tests);
 	return suite;
 }
