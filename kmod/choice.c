@@ -7,12 +7,15 @@
  */
 #include "balance.h"
 #include "choice.h"
+#include "customer_link.h"
 #include "short_cut.h"
 
 const struct mpp_leg *mpp_choose(const struct mpp_cursor *at,
 				 const struct mpp_entry *entry,
 				 struct sk_buff *skb)
 {
+	if (entry->choice == MPP_CHOICE_BY_ROUTE)
+		return mpp_customer_link_choose(at, entry, skb);
 	return mpp_balance_choose(at->pass->mn, entry, skb, at->used);
 }
 

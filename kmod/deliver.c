@@ -6,7 +6,6 @@
 #include <linux/inetdevice.h>
 #include <net/inet_dscp.h>
 #include <net/ip6_route.h>
-#include <net/lwtunnel.h>
 #include <net/route.h>
 #include <net/xfrm.h>
 
@@ -17,23 +16,18 @@
 #include "rp_filter.h"
 #include "stack.h"
 #include "vrf.h"
+#include "vrf_route.h"
 
 /* The checks below return a drop reason, or this. */
 #define ROUTED MPLS_PROTECT_DROP_COUNT
 
-static bool enters_lsp(const struct dst_entry *dst)
-{
-	return mpp_is_head(dst->dev) ||
-	       (dst->lwtstate && dst->lwtstate->type == LWTUNNEL_ENCAP_MPLS);
-}
-
 bool mpp_would_loop(struct mpp_net *mn, const struct sk_buff *skb,
 		    const struct dst_entry *dst)
 {
-	return enters_lsp(dst) && !mpp_icmp_may_return(mn, skb);
+	return mpp_route_enters_lsp(dst) && !mpp_icmp_may_return(mn, skb);
 }
 
-static bool ipv6_is_martian(const struct ipv6hdr *ip)
+static __always_inline bool ipv6_is_martian(const struct ipv6hdr *ip)
 {
 	int types = ipv6_addr_type(&ip->saddr) | ipv6_addr_type(&ip->daddr);
 	int local = IPV6_ADDR_LOOPBACK | IPV6_ADDR_LINKLOCAL;
@@ -41,6 +35,15 @@ static bool ipv6_is_martian(const struct ipv6hdr *ip)
 	if (likely(!(types & (local | IPV6_ADDR_MAPPED))))
 		return false;
 	return types & local || mpp_has_echo_address(ip, htons(ETH_P_IPV6));
+}
+
+bool mpp_is_routable_unicast(const void *header, __be16 protocol)
+{
+	if (mpp_ip_is_multicast(header, protocol))
+		return false;
+	if (protocol == htons(ETH_P_IP))
+		return !mpp_ipv4_is_martian(header);
+	return ipv6_mod_enabled() && !ipv6_is_martian(header);
 }
 
 static int ipv4_route_input(struct sk_buff *skb, struct in_device *in_dev)

@@ -108,6 +108,9 @@ static int put_hops(struct sk_buff *skb, const struct report *report)
 
 	if (report->leg && put_hop(skb, report->leg))
 		return -EMSGSIZE;
+	/* Its other legs are for packets that have a route to follow. */
+	if (entry && entry->choice == MPP_CHOICE_BY_ROUTE)
+		return 0;
 	for (i = 0; entry && i < entry->count; i++)
 		if (&entry->legs[i] != report->leg &&
 		    is_active(&entry->legs[i]) && put_hop(skb, &entry->legs[i]))

@@ -2,6 +2,7 @@
 /* Label entries, in table 0 and in context tables. */
 #include <linux/mpls.h>
 
+#include "customer_link.h"
 #include "entry.h"
 #include "netlink.h"
 #include "shadow.h"
@@ -171,17 +172,22 @@ static struct mpp_entry *entry_parse(struct mpp_net *mn,
 			continue;
 		err = mpp_leg_parse(mn, attr, slot->table, false, &leg,
 				    info->extack);
-		if (err) {
-			release_legs(entry, slot->table);
-			kfree(entry);
-			return ERR_PTR(err);
-		}
+		if (err)
+			goto err_legs;
 		if (mtu)
 			leg.mtu = mtu;
 		insert_leg(entry, &leg);
 	}
+	err = mpp_customer_link_arrange(entry, info->extack);
+	if (err)
+		goto err_legs;
 	find_lone_legs(entry);
 	return entry;
+
+err_legs:
+	release_legs(entry, slot->table);
+	kfree(entry);
+	return ERR_PTR(err);
 }
 
 static int entry_add(struct mpp_net *mn, const struct entry_slot *slot,

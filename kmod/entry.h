@@ -10,6 +10,7 @@
 enum mpp_choice {
 	MPP_CHOICE_ALL,
 	MPP_CHOICE_BY_FLOW, /* balance.c */
+	MPP_CHOICE_BY_ROUTE, /* customer_link.c */
 };
 
 /*

@@ -92,6 +92,8 @@ void mpp_oversize(const struct mpp_cursor *at, const struct mpp_leg *leg,
 void mpp_deliver(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		 struct sk_buff *skb);
 void mpp_deliver_labelled(const struct mpp_cursor *at, struct sk_buff *skb);
+/* Whether a delivery would look for a unicast route. @header is a fixed IP header. */
+bool mpp_is_routable_unicast(const void *header, __be16 protocol);
 /*
  * Whether @dst would take a packet from a context table into an LSP. Two egresses that
  * protect each other would pass it back and forth.

@@ -61,9 +61,11 @@ static unsigned int ending_stack(struct mpp_net *mn, const struct sk_buff *skb)
 		if (lse < 0 || depth > MPLS_PROTECT_MAX_LOOKUPS)
 			return 0;
 		entry = mpp_xa_find(labels, mpp_lse_label(lse));
-		leg = entry && entry->count == 1 ? entry->legs : NULL;
-		if (!leg)
+		/* Legs that are instead of a link are rarely active, and take GSO. */
+		if (!entry ||
+		    (entry->count != 1 && entry->choice != MPP_CHOICE_BY_ROUTE))
 			return 0;
+		leg = entry->legs;
 		if (leg->action == MPLS_PROTECT_ACTION_CONTEXT)
 			labels = &leg->table->labels;
 		else if (leg->action != MPLS_PROTECT_ACTION_POP)

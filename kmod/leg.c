@@ -82,6 +82,8 @@ static int check_attrs(struct nlattr **tb, u8 action, bool in_context,
 
 	if (!is_default && tb[MPLS_PROTECT_A_LEG_GROUP])
 		allowed |= LEG_ATTR(GROUP) | LEG_ATTR(SIDE);
+	if (allowed & LEG_ATTR(GROUP) && action == MPLS_PROTECT_ACTION_FORWARD)
+		allowed |= LEG_ATTR(INSTEAD_OF);
 	for (type = 1; type <= MPLS_PROTECT_A_LEG_MAX; type++)
 		if (tb[type] && !(allowed & BIT(type)))
 			return mpp_refuse(extack, tb[type], -EINVAL,
@@ -141,10 +143,15 @@ int mpp_leg_parse(struct mpp_net *mn, const struct nlattr *attr,
 		.side = mpp_nl_u32(tb[MPLS_PROTECT_A_LEG_SIDE]),
 		.payload = mpp_nl_u32(tb[MPLS_PROTECT_A_LEG_PAYLOAD]),
 		.mtu = U32_MAX,
+		.instead_of = mpp_nl_u32(tb[MPLS_PROTECT_A_LEG_INSTEAD_OF]),
 	};
 	err = check_attrs(tb, leg->action, home, is_default, extack);
 	if (err)
 		return err;
+	/* The device need not exist: an entry must be set again after it has gone. */
+	if (tb[MPLS_PROTECT_A_LEG_INSTEAD_OF] && !leg->instead_of)
+		return mpp_refuse(extack, tb[MPLS_PROTECT_A_LEG_INSTEAD_OF],
+				  -EINVAL, "An ifindex is never 0");
 	err = mpp_nl_stack(tb[MPLS_PROTECT_A_LEG_LABELS], &leg->labels, extack);
 	if (err)
 		return err;
@@ -207,7 +214,9 @@ int mpp_leg_put(struct sk_buff *skb, int type, const struct mpp_leg *leg)
 	    put_destination(skb, leg) ||
 	    mpp_nl_put_stack(skb, MPLS_PROTECT_A_LEG_LABELS, &leg->labels) ||
 	    (leg->payload &&
-	     nla_put_u32(skb, MPLS_PROTECT_A_LEG_PAYLOAD, leg->payload)))
+	     nla_put_u32(skb, MPLS_PROTECT_A_LEG_PAYLOAD, leg->payload)) ||
+	    (leg->instead_of &&
+	     nla_put_u32(skb, MPLS_PROTECT_A_LEG_INSTEAD_OF, leg->instead_of)))
 		return -EMSGSIZE;
 	if (leg->group &&
 	    (nla_put_u32(skb, MPLS_PROTECT_A_LEG_GROUP, leg->group->id) ||

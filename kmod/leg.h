@@ -26,12 +26,22 @@ struct mpp_leg {
 		struct mpp_target *target; /* deliver; NULL for the main table */
 	};
 	struct mpp_stack labels;
+	u32 instead_of; /* an ifindex, which may outlive its device; or 0 */
 };
 
 static inline bool mpp_leg_has_path(const struct mpp_leg *leg)
 {
 	return leg->action == MPLS_PROTECT_ACTION_FORWARD ||
 	       leg->action == MPLS_PROTECT_ACTION_NEIGHBOR;
+}
+
+/* @protocol is that of IPv4 or IPv6. */
+static inline bool mpp_leg_takes_payload(const struct mpp_leg *leg,
+					 __be16 protocol)
+{
+	return leg->payload != (protocol == htons(ETH_P_IP) ?
+					MPLS_PROTECT_PAYLOAD_IPV6 :
+					MPLS_PROTECT_PAYLOAD_IPV4);
 }
 
 /* All of these need mpp_net.lock. @home is the leg's context table, or NULL. */

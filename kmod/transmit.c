@@ -31,11 +31,7 @@ __be16 mpp_payload_check(const struct mpp_cursor *at, const struct mpp_leg *leg,
 		return 0;
 	}
 	protocol = mpp_ip_protocol(skb, at->used * MPLS_HLEN);
-	if (unlikely(!protocol ||
-		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV4 &&
-		      protocol != htons(ETH_P_IP)) ||
-		     (leg->payload == MPLS_PROTECT_PAYLOAD_IPV6 &&
-		      protocol == htons(ETH_P_IP)))) {
+	if (unlikely(!protocol || !mpp_leg_takes_payload(leg, protocol))) {
 		/* An echo request has the family of the signalling. */
 		if (!mpp_echo_take(at, leg, skb))
 			mpp_cursor_drop(at, skb, MPLS_PROTECT_DROP_NOT_IP);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Whether a route is a VRF's own.
+ * A VRF's routes, and whether a route is a VRF's own.
  *
  * To Linux a VRF is one routing rule among others. The local table comes before
  * it, as may a rule for a mark, and a miss goes on to the main table. So a lookup
@@ -102,4 +102,57 @@ enum mpp_vrf_route mpp_vrf_find_route(const struct net_device *vrf,
 		found = MPP_VRF_ROUTE_FOREIGN;
 	dst_release(dst);
 	return found;
+}
+
+/* These two flows are the VRF driver's, so a multipath route gives the same next hop. */
+static struct dst_entry *route_ipv4(const struct net_device *vrf,
+				    const struct iphdr *ip, struct mpp_addr *to)
+{
+	struct flowi4 flow = {
+		.flowi4_l3mdev = vrf->ifindex,
+		.flowi4_iif = LOOPBACK_IFINDEX,
+		.flowi4_flags = FLOWI_FLAG_ANYSRC,
+		.flowi4_proto = ip->protocol,
+		.daddr = ip->daddr,
+		.saddr = ip->saddr,
+	};
+	struct rtable *rt;
+
+	*to = (struct mpp_addr){ .family = AF_INET, .v4 = ip->daddr };
+	flowi4_set_dsfield(&flow, ip->tos);
+	rt = __ip_route_output_key(dev_net(vrf), &flow);
+	return IS_ERR(rt) ? NULL : &rt->dst;
+}
+
+static struct dst_entry *route_ipv6(const struct net_device *vrf,
+				    const struct ipv6hdr *ip, u32 mark,
+				    struct mpp_addr *to)
+{
+	struct flowi6 flow = {
+		.flowi6_l3mdev = vrf->ifindex,
+		.flowi6_iif = LOOPBACK_IFINDEX,
+		.flowi6_mark = mark,
+		.flowi6_proto = ip->nexthdr,
+		.flowlabel = ip6_flowinfo(ip),
+		.daddr = ip->daddr,
+		.saddr = ip->saddr,
+	};
+
+	*to = (struct mpp_addr){ .family = AF_INET6, .v6 = ip->daddr };
+	return ip6_route_output(dev_net(vrf), NULL, &flow);
+}
+
+struct dst_entry *mpp_vrf_route_packet(const struct net_device *vrf,
+				       const void *header, __be16 protocol,
+				       u32 mark)
+{
+	struct dst_entry *dst;
+	struct mpp_addr to;
+
+	dst = protocol == htons(ETH_P_IP) ? route_ipv4(vrf, header, &to) :
+					    route_ipv6(vrf, header, mark, &to);
+	if (dst && !dst->error && mpp_vrf_owns_route(vrf, dst, &to))
+		return dst;
+	dst_release(dst);
+	return NULL;
 }

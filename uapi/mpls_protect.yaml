@@ -300,6 +300,7 @@ attribute-sets:
           While active, the leg takes the packets that the VRF would route over
           that link. The first such leg that is active also takes those for
           which the VRF has no route, or one into an LSP. The rest are delivered.
+          The device need not exist. Replies list the deliver leg first.
   - name: table
     doc: >-
       A context table. Labels 0 and 2 are popped in it without an entry.

@@ -109,6 +109,25 @@ sent_on_labelled()
 	assert_output 4 grep -cx "c 16/0/64 ipv$FAMILY ttl=64 size=1000" <<<"$seen"
 }
 
+# Link b stands for the way to the backup egress.
+protected_link()
+{
+	local seen
+
+	mp r <<-E
+		path-set id 2 ifindex b gateway 10.0.2.2
+		group-set id 1 side { id backup }
+		label-set label 18 leg { action deliver ifindex red } \
+			leg { action forward path 2 labels 300,18 group 1 side backup instead-of a }
+	E
+	assert_output "$(merged 4)" sizes a "${RUN[@]}" --labels 18
+	ns_exec r ethtool -K b tx off >/dev/null
+	defer quietly ns_exec r ethtool -K b tx on
+	mp r group-request id 1 request switch
+	seen=$(ns_exec t frame in --watch "$WATCH_MS" --only b --dst "$THERE" "${RUN[@]}" --labels 18)
+	assert_output 4 grep -cx "b 300/0/63 18/0/63 ipv$FAMILY ttl=64 size=1000" <<<"$seen"
+}
+
 damaged()
 {
 	ns_exec t frame in --dst "$THERE" --tcp --size 600 --count 1000 --labels 100,26 --mutate 3
@@ -129,4 +148,5 @@ for family in 4 6; do
 	on "a merged packet can still be sent with its labels" sent_on_labelled
 	on "damaged segments do no harm" damaged
 done
+run_case "an entry that protects a link merges too, and its repair cuts again" over 4 protected_link
 finish

@@ -538,7 +538,8 @@ enum {
 	 * customer's link. While active, the leg takes the packets that the
 	 * VRF would route over that link. The first such leg that is active
 	 * also takes those for which the VRF has no route, or one into an LSP.
-	 * The rest are delivered.
+	 * The rest are delivered. The device need not exist. Replies list the
+	 * deliver leg first.
 	 */
 	MPLS_PROTECT_A_LEG_INSTEAD_OF,
 

@@ -71,6 +71,7 @@ static void put_ipv4(uint8_t *ip, size_t size,
 	put16(ip + 8, options->ttl << 8 | options->protocol);
 	put_address(ip + 12, AF_INET, options->source ?: "198.51.100.1");
 	put_address(ip + 16, AF_INET, options->destination);
+	ip[19] += options->host;
 	if (options->vary)
 		ip[19] = random();
 	put16(ip + 10, ~add_up(0, ip, IPV4_HEADER));
@@ -84,6 +85,7 @@ static void put_ipv6(uint8_t *ip, size_t size,
 	put16(ip + 6, options->protocol << 8 | options->ttl);
 	put_address(ip + 8, AF_INET6, options->source ?: "2001:db8:a::1");
 	put_address(ip + 24, AF_INET6, options->destination);
+	ip[39] += options->host;
 	if (options->vary)
 		ip[39] = random();
 }

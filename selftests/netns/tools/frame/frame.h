@@ -37,6 +37,7 @@ struct frame_options {
 	/* Of TCP segments or UDP datagrams, which differ in their source ports. */
 	unsigned int flow;
 	unsigned int segment;
+	unsigned int host; /* added to the destination's last byte */
 	bool vary; /* the labels' classes and TTLs, and the destination's last byte */
 	bool tcp;
 	bool fragment;

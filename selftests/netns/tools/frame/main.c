@@ -28,6 +28,7 @@ static const char usage[] =
 	"  --count N         (1)\n"
 	"  --tcp             consecutive segments, in place of UDP\n"
 	"  --flows N         source ports, which take turns (1)\n"
+	"  --hosts N         consecutive destinations, which take turns (1)\n"
 	"  --then LABELS     those of the second half of the frames\n"
 	"  --vary SEED       choose the header's fields, and a size up to that given, at random\n"
 	"  --grow            by a byte a frame\n"
@@ -47,6 +48,7 @@ static const struct option long_options[] = {
 	{ "flows", required_argument, NULL, 'f' },
 	{ "fragment", no_argument, NULL, 'F' },
 	{ "grow", no_argument, NULL, 'g' },
+	{ "hosts", required_argument, NULL, 'H' },
 	{ "labels", required_argument, NULL, 'l' },
 	{ "mutate", required_argument, NULL, 'm' },
 	{ "only", required_argument, NULL, 'o' },
@@ -71,6 +73,7 @@ struct run {
 	struct frame_options frame;
 	unsigned int count;
 	unsigned int flows;
+	unsigned int hosts;
 	const char *then;
 	unsigned int pause_us;
 	unsigned int seed;
@@ -99,6 +102,9 @@ static void set(struct run *run, int key, const char *name)
 		break;
 	case 'f':
 		run->flows = parse_number(name, optarg, 1, 10000);
+		break;
+	case 'H':
+		run->hosts = parse_number(name, optarg, 1, UINT8_MAX);
 		break;
 	case 'D':
 		frame->data = optarg;
@@ -214,6 +220,7 @@ static void send_frames(int fd, const char *device, struct run *run)
 		size_t size;
 
 		options.flow = i % run->flows;
+		options.host = i % run->hosts;
 		options.segment = i / run->flows;
 		if (run->then && i >= run->count / 2)
 			options.labels = run->then;
@@ -272,6 +279,7 @@ int main(int argc, char **argv)
 		},
 		.count = 1,
 		.flows = 1,
+		.hosts = 1,
 	};
 	int key, fd, index = 0;
 
