@@ -98,8 +98,7 @@ static void delete_stale(struct mpp_net *mn)
 	struct mpp_entry *entry;
 	unsigned long label;
 
-	xa_for_each_marked(&mn->labels, label, entry, STALE)
-	{
+	xa_for_each_marked(&mn->labels, label, entry, STALE) {
 		/* A mark can land just after a set has made it an ordinary entry. */
 		if (entry->is_shadow)
 			mpp_entry_delete(mn, NULL, entry);
