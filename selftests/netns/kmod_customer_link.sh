@@ -185,11 +185,13 @@ site()
 	veth r backup la r 10.1.0.1/24 10.1.0.2/24
 	veth la ce ce la 10.1.1.1/24,fe80::1/64 10.1.1.2/24,fe80::2/64
 	veth ce t t ce 10.1.3.1/24,fe80::1/64 10.1.3.2/24,fe80::2/64
-	veth r site ce r 10.1.2.1/24,2001:db8:12::1/64 10.1.2.2/24,2001:db8:12::2/64
+	veth r wire ce r "" 10.1.2.2/24,2001:db8:12::2/64
 	ns_sysctl la net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
 	ns_sysctl ce net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1
 	ns_ip r <<-E
-		link set dev site master red
+		link add name site link wire master red up type macvlan
+		address add 10.1.2.1/24 dev site
+		address add 2001:db8:12::1/64 dev site
 		link set dev backup mtu 1600
 	E
 	ns_ip la <<-E
@@ -227,6 +229,7 @@ site()
 protect()
 {
 	GROUP=$((10 + KTAP_COUNT))
+	wait_for 5 link_is_up r site
 	ns_ip r <<-E
 		route replace 172.16.8.0/24 via 10.1.2.2 vrf red
 		route replace 2001:db8:f8::/64 via 2001:db8:12::2 vrf red
@@ -245,12 +248,12 @@ silently()
 	defer blackhole_end ce
 }
 
-# link_down NAMESPACE DEVICE
-link_down()
+# set_site FAULT REPAIR: words for "ip link set". A veth whose peer is set down keeps its
+# carrier for a grace period, and loses packets meanwhile. A macvlan's can go at once.
+set_site()
 {
-	ns_ip "$1" link set dev "$2" down
-	defer wait_for 5 link_is_up r site
-	defer ns_ip "$1" link set dev "$2" up
+	ns_ip r <<<"link set dev site $1"
+	defer ns_ip r link set dev site "${@:2}"
 }
 
 # sent SIDE: packets of label 17.
@@ -270,6 +273,7 @@ survives()
 {
 	local primary backup
 
+	senders_preempt_kernel
 	protect "$1"
 	primary=$(sent primary) backup=$(sent backup)
 	probe_listen stream ce
@@ -305,6 +309,7 @@ setup site
 run_case "TCP goes to the backup egress in large packets" over 6 tcp
 run_case "BFD Echo from a VRF finds a silent failure" over 4 survives "bfd 4" silently
 run_case "over IPv6 too" over 6 survives "bfd 6" silently
-run_case "the link is set down, and its routes go" over 6 survives "carrier site" link_down r site
-run_case "the link loses its carrier" over 4 survives "carrier site" link_down ce r
+run_case "the link is set down, and its routes go" over 6 survives "carrier site" set_site down up
+run_case "the link loses its carrier" over 4 survives "carrier site" \
+	set_site "protodown on" protodown off
 finish
