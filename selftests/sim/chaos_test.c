@@ -195,7 +195,7 @@ static void end_mistakes(void)
 	for (struct node *node = nodes; node < nodes + n_nodes; node++) {
 		if (node->is_mistaken)
 			reconfigure(node, false);
-		if (!node_router(node)->strips_seros)
+		if (!(node_router(node)->habits & STRIPS_SEROS))
 			continue;
 		/* As for an upgrade. */
 		kill_node(node);

@@ -135,14 +135,17 @@ static void show(const struct port *from, struct span bytes)
 static void hand_over(const struct port *from, const struct addr *source,
 		      uint8_t ttl, struct span bytes)
 {
-	static uint8_t stripped[RSVP_MAX_SIZE];
+	static uint8_t edited[RSVP_MAX_SIZE];
 	const struct port *to = from->peer;
 	struct rsvp_packet packet = { .ifindex = to->ifindex,
 				      .source = *source,
 				      .ttl = ttl };
 
-	if (to->router->strips_seros)
-		bytes = strip_seros(bytes, stripped);
+	if (from->router->habits || to->router->habits) {
+		bytes = apply_habits(from, bytes, edited);
+		if (!bytes.len)
+			return;
+	}
 	packet.data = bytes.data;
 	packet.len = bytes.len;
 	show(from, bytes);

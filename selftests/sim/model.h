@@ -94,7 +94,7 @@ struct router {
 	bool awaits_survey;
 	bool module_broken;
 	bool module_enabled; /* on its interfaces, by an agent */
-	bool strips_seros;
+	unsigned int habits;
 	enum bfd_claim bfd_claim; /* on all its links */
 	bool speaks_drafts; /* so it may send objects that no RFC has */
 	unsigned int copies; /* that it delivered of the last packet spread */
@@ -172,8 +172,9 @@ void survey_run(struct router *router);
 void survey_ask(void *router);
 bool vrf_delivers(const struct router *router, int ifindex);
 
-/* strip.c: @bytes as an old router would pass them on, written to @buffer. */
-struct span strip_seros(struct span bytes, uint8_t buffer[RSVP_MAX_SIZE]);
+/* vendor.c: what the routers of that link make of @bytes. Empty if it is dropped. */
+struct span apply_habits(const struct port *from, struct span bytes,
+			 uint8_t buffer[RSVP_MAX_SIZE]);
 
 /* capture.c */
 void capture_packet(const struct rsvp_packet *packet,

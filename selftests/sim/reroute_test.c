@@ -177,7 +177,7 @@ END_TEST
 START_TEST(path_through_the_bypass)
 {
 	const struct rsvp_msg *path;
-	struct subobject first;
+	struct subobject first, last;
 	struct span ero;
 
 	begin(AF_INET);
@@ -196,6 +196,8 @@ START_TEST(path_through_the_bypass)
 	ero = path->ero;
 	ck_assert(subobject_next(&ero, &first));
 	assert_addr(&first.prefix.addr, "$l1");
+	ck_assert(subobject_next(&ero, &last));
+	assert_addr(&last.prefix.addr, "$shared");
 	ck_assert_uint_eq(ero.len, 0);
 	ck_assert_uint_eq(sim_count("r2", NULL, RSVP_PATH_TEAR), 0);
 }

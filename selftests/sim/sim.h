@@ -104,7 +104,22 @@ void sim_force(const char *name, uint32_t group, bool is_forced);
 unsigned int sim_count_probes(void);
 /* Silently, as a firewall would. */
 void sim_cut_mirror(bool is_cut);
-/* Makes it an old router that drops the SERO. It cannot sign what it changes. */
+
+/* What routers of other makes do. They cannot sign what they change. */
+enum {
+	STRIPS_SEROS = BIT(0), /* so it knows nothing of RFC 8400 */
+	STRIPS_FAST_REROUTE = BIT(1),
+	STRIPS_RECORDED_LABELS = BIT(2), /* with the whole RRO */
+	RECORDS_TWO_ADDRESSES = BIT(3), /* with no node-ID flag, and no label */
+	/* It drops a Path without one. The test fails if one ends there too early. */
+	GOES_BY_ERO_ALONE = BIT(4),
+	TEARS_DOWN_ON_REPAIR = BIT(5), /* as an ingress */
+	SENDS_NO_RRO = BIT(6),
+	SENDS_NO_ERO = BIT(7),
+};
+
+void sim_set_habits(const char *name, unsigned int habits);
+/* Makes it an old router, with that habit alone. */
 void sim_strip_seros(const char *name, bool strips);
 /* The IGP notices what has failed or returned. Until then it is blind. */
 void sim_converge(void);

@@ -29,6 +29,27 @@ bool route_passes_here(const struct core *core, struct span rro)
 	return false;
 }
 
+static bool hop_names(const struct subobject *hop, const struct addr *addr)
+{
+	return addr_equal(&hop->prefix.addr, addr);
+}
+
+bool ero_hop_is_implied(const struct subobject *hop, const struct addr *end)
+{
+	return hop->loose && hop_names(hop, end) &&
+	       hop->prefix.len == prefix_of_host(end).len;
+}
+
+/* It is unset for an empty route. */
+static struct subobject last_hop(struct span route)
+{
+	struct subobject hop = { 0 };
+
+	while (subobject_next(&route, &hop))
+		;
+	return hop;
+}
+
 static void read_ero(const struct core *core, const struct rsvp_msg *path,
 		     bool starts_here, struct onward_route *onward)
 {
@@ -39,6 +60,10 @@ static void read_ero(const struct core *core, const struct rsvp_msg *path,
 		fail(onward, ROUTING_BAD_ERO, "its explicit route is malformed");
 		return;
 	}
+	/* put_ero() brings it back, and nothing else need tell the two forms apart. */
+	hop = last_hop(rest);
+	if (ero_hop_is_implied(&hop, &onward->end))
+		rest.len -= hop.whole.len;
 	for (onward->ero = rest; subobject_next(&rest, &hop);
 	     onward->ero = rest) {
 		if (prefix_is_local(core->speaker, &hop.prefix))
@@ -68,13 +93,12 @@ static void read_ero(const struct core *core, const struct rsvp_msg *path,
 void ero_read(const struct core *core, const struct rsvp_msg *path,
 	      bool starts_here, struct onward_route *onward)
 {
+	const struct addr *end = path_end(path);
+
 	*onward = (struct onward_route){
-		.target = { .prefix = prefix_of_host(&path->session.destination),
-			    .loose = true },
+		.end = *end,
+		.target = { .prefix = prefix_of_host(end), .loose = true },
 	};
-	if (path_replaces_leaf(path))
-		onward->target.prefix =
-			prefix_of_host(&path->sero.backup_egress);
 	if (route_passes_here(core, path->rro))
 		fail(onward, ROUTING_LOOP,
 		     "its Path has already passed this router");
@@ -160,18 +184,31 @@ bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
 	return true;
 }
 
+/*
+ * RFC 3209 lets an ERO end early, and lets a Path go on without one. But some routers
+ * end the LSP where its ERO ends, and would read another egress's labels as their own.
+ */
+void put_ero(struct writer *writer, const struct addr *first, struct span hops,
+	     const struct addr *end)
+{
+	size_t start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
+	struct subobject last = last_hop(hops);
+
+	if (first)
+		put_ero_hop(writer, first, false);
+	put_span(writer, hops);
+	if (hops.len ? !hop_names(&last, end) :
+		       !first || !addr_equal(first, end))
+		put_ero_hop(writer, end, true);
+	object_end(writer, start);
+}
+
 void put_onward_ero(struct writer *writer, const struct onward_route *onward,
 		    const struct addr *next_hop)
 {
-	size_t start;
-
-	if (!onward->ero.len)
-		return;
-	start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
 	/* The next router expects to find itself first. */
-	if (onward->target.loose &&
-	    !prefix_contains(&onward->target.prefix, next_hop))
-		put_ero_hop(writer, next_hop, false);
-	put_span(writer, onward->ero);
-	object_end(writer, start);
+	bool is_missing = onward->target.loose &&
+			  !prefix_contains(&onward->target.prefix, next_hop);
+
+	put_ero(writer, is_missing ? next_hop : NULL, onward->ero, &onward->end);
 }

@@ -7,8 +7,10 @@
 
 struct onward_route {
 	bool ends_here;
-	struct span ero; /* what is left after our own hops; may be empty */
-	struct subobject target; /* its first hop, or else the destination */
+	struct addr end; /* as path_end() gives it */
+	/* What is left after our own hops, without a last loose hop to @end. */
+	struct span ero;
+	struct subobject target; /* its first hop, or else @end */
 	/* An enum routing_error and its explanation, or 0. */
 	uint16_t error;
 	char problem[REASON_SIZE];
@@ -22,7 +24,12 @@ uint64_t ero_fingerprint(const struct onward_route *onward);
 /* Finds the neighbour, or sets the error. */
 bool ero_next_hop(struct core *core, struct onward_route *onward, int *ifindex,
 		  struct addr *next_hop);
-/* Writes the ERO for @next_hop, if one is needed. */
+/* Whether @hop, the last of an ERO, says no more than that the LSP goes on to @end. */
+bool ero_hop_is_implied(const struct subobject *hop, const struct addr *end);
+/* Writes an ERO of @first, unless that is NULL, then @hops, and at last @end. */
+void put_ero(struct writer *writer, const struct addr *first, struct span hops,
+	     const struct addr *end);
+/* Writes the ERO for @next_hop. */
 void put_onward_ero(struct writer *writer, const struct onward_route *onward,
 		    const struct addr *next_hop);
 

@@ -192,6 +192,12 @@ bool path_replaces_leaf(const struct rsvp_msg *path)
 	       addr_is_set(&path->sero.backup_egress);
 }
 
+const struct addr *path_end(const struct rsvp_msg *path)
+{
+	return path_replaces_leaf(path) ? &path->sero.backup_egress :
+					  &path->session.destination;
+}
+
 bool path_is_bypass(const struct rsvp_msg *path)
 {
 	struct span name = path->attribute.name;

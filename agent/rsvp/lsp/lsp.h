@@ -193,6 +193,8 @@ bool path_wants_egress_protection(const struct rsvp_msg *path);
 bool path_is_backup(const struct rsvp_msg *path);
 /* Whether it is a sub-LSP that ends at the backup egress of its leaf. */
 bool path_replaces_leaf(const struct rsvp_msg *path);
+/* Its destination, or that backup egress. */
+const struct addr *path_end(const struct rsvp_msg *path);
 /* Whether it sets up a bypass tunnel. Only its name tells, so only ours are known. */
 bool path_is_bypass(const struct rsvp_msg *path);
 /* A detour, or a Path in a bypass. It hides what the ingress asked for. */

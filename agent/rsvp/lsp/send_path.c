@@ -99,6 +99,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 			break;
 		case CLASS_TIME_VALUES:
 			put_time_values(core, writer);
+			if (!path->ero.data)
+				put_onward_ero(writer, onward, &lsp->next_hop);
 			break;
 		case CLASS_ERO:
 			if (object.body.data == path->ero.data)

@@ -254,10 +254,8 @@ static void put_objects(struct core *core, struct writer *writer,
 	put_hop(writer, &(struct rsvp_hop){ .addr = *own });
 	if (onward) {
 		put_time_values(core, writer);
-		start = object_begin(writer, CLASS_ERO, CTYPE_ONLY);
-		put_ero_hop(writer, &bypass->merge_point, false);
-		put_span(writer, route_after(core, bypass, onward));
-		object_end(writer, start);
+		put_ero(writer, &bypass->merge_point,
+			route_after(core, bypass, onward), &onward->end);
 		put_objects_of(writer, path, CLASS_LABEL_REQUEST);
 		attribute.flags &= ~PROTECTION_WISHES;
 		put_session_attribute(writer, &attribute);

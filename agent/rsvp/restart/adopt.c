@@ -92,17 +92,44 @@ bool resume_must_wait(struct core *core, struct tunnel *tunnel)
 	       recovery_is_listening(core, &tunnel->task);
 }
 
-static bool read_plan(const struct core *core, const struct rsvp_msg *msg,
-		      struct route_plan *plan)
+/* Whether a loose hop to the destination, after those in @plan, was planned too. */
+static bool is_left_to_routing(const struct core *core,
+			       const struct tunnel_settings *settings,
+			       const struct rsvp_msg *msg,
+			       const struct route_plan *plan)
 {
+	const struct addr *to = &msg->session.destination;
+	struct addr router;
+
+	if (!plan->n_hops)
+		return true;
+	if (addr_is_local(core->speaker, &msg->sero.branch_node) ||
+	    ted_router_of(core->ted, to, &router) ||
+	    ted_is_shared(core->ted, to, &router))
+		return false;
+	if (!settings->n_path)
+		return plan->n_hops == 1;
+	return settings->path[settings->n_path - 1].loose &&
+	       addr_equal(&settings->path[settings->n_path - 1].addr, to);
+}
+
+static bool read_plan(const struct core *core, const struct tunnel *tunnel,
+		      const struct rsvp_msg *msg, struct route_plan *plan)
+{
+	const struct addr *end = path_end(msg);
 	struct span rest = msg->ero;
 	struct subobject sub;
 
 	*plan = (struct route_plan){ .is_known = true,
 				     .stands_in = path_replaces_leaf(msg) };
-	while (plan->n_hops < ROUTE_MAX_HOPS && subobject_next(&rest, &sub)) {
+	while (subobject_next(&rest, &sub)) {
 		struct cspf_hop *hop = &plan->hops[plan->n_hops];
 
+		if (!rest.len && ero_hop_is_implied(&sub, end) &&
+		    !is_left_to_routing(core, tunnel->settings, msg, plan))
+			break;
+		if (plan->n_hops == ROUTE_MAX_HOPS)
+			return false;
 		hop->link = sub.prefix.addr;
 		if (hop->link.family != msg->session.destination.family)
 			return false;
@@ -133,7 +160,8 @@ struct lsp *resume_tunnel(struct core *core, struct tunnel *tunnel,
 	     returned && !session_cmp(&returned->key.session, &tunnel->session);
 	     returned = returned_path_next(returned)) {
 		if (returned->key.sender.lsp_id != lsp_id ||
-		    !is_own(returned, &msg) || !read_plan(core, &msg, &plan))
+		    !is_own(returned, &msg) ||
+		    !read_plan(core, tunnel, &msg, &plan))
 			continue;
 		if (plan.stands_in)
 			stand_in_resume(tunnel, &msg.sero);
