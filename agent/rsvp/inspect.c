@@ -150,22 +150,25 @@ static const struct lsp *backup_of(const struct lsp *lsp, enum fib_side side)
 	return backup->tunnel->current;
 }
 
-static void add_recorded(struct known_route *route, struct span rro)
+static void add_recorded(const struct core *core, struct known_route *route,
+			 struct span rro)
 {
 	struct rro_hop hop = { 0 };
 
-	for (int i = 0; i < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop); i++)
+	for (int i = 0;
+	     i < ROUTE_MAX_HOPS && rro_next_router(core->ted, &rro, &hop); i++)
 		route->hops[route->n_hops++] = hop.addr;
 }
 
 /* A Path records the nearest router first. */
-static void add_upstream(struct known_route *route, const struct lsp *lsp)
+static void add_upstream(const struct core *core, struct known_route *route,
+			 const struct lsp *lsp)
 {
 	struct known_route backwards = { 0 };
 	struct rsvp_msg path;
 
 	lsp_read_path(lsp, &path);
-	add_recorded(&backwards, path.rro);
+	add_recorded(core, &backwards, path.rro);
 	if (!backwards.n_hops)
 		route->hops[route->n_hops++] = lsp->upstream->addr;
 	while (backwards.n_hops)
@@ -185,12 +188,12 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 	if (!lsp)
 		return;
 	if (lsp->upstream)
-		add_upstream(route, lsp);
+		add_upstream(core, route, lsp);
 	route->hops[route->n_hops++] =
 		*router_id(core->speaker, lsp->key.session.destination.family);
 	resv = transit_reservation(lsp);
 	if (resv && resv->flow.rro.len)
-		add_recorded(route, resv->flow.rro);
+		add_recorded(core, route, resv->flow.rro);
 	else if (addr_is_set(&lsp->next_hop))
 		route->hops[route->n_hops++] = lsp->next_hop;
 }

@@ -77,7 +77,7 @@ static void describe_downstream(const struct core *core, const struct lsp *lsp,
 		return;
 	status->out_label = resv->flow.label;
 	status->path_mtu = resv->flow.flowspec.max_packet;
-	for (rro = resv->flow.rro; rro_next_hop(&rro, &hop);) {
+	for (rro = resv->flow.rro; rro_next_router(core->ted, &rro, &hop);) {
 		if (status->n_recorded == ROUTE_MAX_HOPS)
 			continue;
 		status->recorded[status->n_recorded++] = (struct recorded_hop){

@@ -96,6 +96,7 @@ static void put_object(struct writer *writer, const struct port *from,
 		put_two_addresses(writer, from, object->body);
 	else if (object->class == CLASS_ERROR_SPEC &&
 		 from->peer->router->habits & TEARS_DOWN_ON_REPAIR &&
+		 is_address_of(from->peer->router, &msg->sender.address) &&
 		 msg->error.code == ERROR_NOTIFY &&
 		 msg->error.value == NOTIFY_LOCALLY_REPAIRED)
 		put_fatal_error(writer, object->whole);

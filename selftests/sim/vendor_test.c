@@ -8,6 +8,11 @@
 #include "sim/tree_lab.h"
 
 #define HELLO SIM_BFD "hello-interval 1s;"
+#define ONE_TO_ONE "egress-protection { method one-to-one; backup-egress $la; }"
+/* As the router on which these habits were seen. */
+#define FOREIGN                                                        \
+	(STRIPS_SEROS | STRIPS_FAST_REROUTE | STRIPS_RECORDED_LABELS | \
+	 RECORDS_TWO_ADDRESSES | GOES_BY_ERO_ALONE | TEARS_DOWN_ON_REPAIR)
 
 static int family_of(int run)
 {
@@ -90,6 +95,172 @@ START_TEST(an_ingress_restarts_with_the_same_lsp)
 }
 END_TEST
 
+static void assert_repaired(void)
+{
+	sim_outage();
+	sim_kill("l1");
+	sim_run(SEC);
+	assert_traffic_at("la");
+	ck_assert_uint_eq(sim_outage(), SIM_DETECT_TIME);
+	assert_protection("r3", 1, STATE_REPAIRED, "$la");
+}
+
+/* In the last two runs, the routers before l1 do not record a node ID either. */
+START_TEST(two_addresses_are_one_router)
+{
+	const struct lsp_status *lsp;
+
+	lab_begin(family_of(_i));
+	sim_set_habits("l1", RECORDS_TWO_ADDRESSES);
+	sim_set_habits("r2", _i / 2 ? RECORDS_TWO_ADDRESSES : 0);
+	sim_set_habits("r3", _i / 2 ? RECORDS_TWO_ADDRESSES : 0);
+	lab_tunnel(1, "path $r2 $r3 $l1;" BY_LA);
+	lab_start();
+	lab_watch();
+	lsp = sim_lsp("r1", 1);
+	ck_assert_uint_eq(lsp->n_recorded, 3);
+	assert_addr(&lsp->recorded[2].addr, "$l1");
+	assert_addr(&lsp->protection.branch_node, "$r3");
+	assert_repaired();
+	sim_converge();
+	sim_run(10 * SEC);
+	assert_addr(&sim_lsp("r3", 1)->protection.branch_node, "$r3");
+	assert_addr(&sim_last("r2", "r3", RSVP_PATH)->sero.branch_node, "$r3");
+}
+END_TEST
+
+START_TEST(an_address_before_a_node_id_is_another_router)
+{
+	lab_begin(AF_INET);
+	sim_set_habits("r3", RECORDS_TWO_ADDRESSES);
+	lab_tunnel(1, "");
+	lab_start();
+	assert_addr(&sim_lsp("r2", 1)->recorded[0].addr, "$r3");
+	assert_addr(&sim_lsp("r2", 1)->recorded[1].addr, "$l1");
+}
+END_TEST
+
+START_TEST(a_bypass_avoids_a_router_with_two_addresses)
+{
+	lab_begin(AF_INET);
+	sim_link("r4", "l1", 40);
+	sim_set_habits("r3", RECORDS_TWO_ADDRESSES);
+	sim_config("r2", "protection { fast-reroute on; }");
+	lab_tunnel(1, "fast-reroute;");
+	lab_start();
+	ck_assert(sim_lsp("r2", 1)->fast_reroute.avoids_node);
+	sim_kill("r3");
+	sim_run(2 * SIM_DETECT_TIME);
+	assert_traffic_at("l1");
+}
+END_TEST
+
+/* With no BFD, the IGP is the first to know. */
+START_TEST(the_backup_outlasts_the_topology)
+{
+	lab_begin(AF_INET);
+	sim_interfaces(NULL, "bfd-echo-interval 0;");
+	sim_set_habits("l1", _i ? SENDS_NO_RRO : RECORDS_TWO_ADDRESSES);
+	lab_tunnel(1, "path $r2 $r3 $l1;" BY_LA);
+	lab_start();
+	lab_watch();
+	sim_freeze_agent("r1", true);
+	sim_kill("l1");
+	sim_converge();
+	sim_run(10 * SEC);
+	sim_set_link("r3", "l1", LINK_NO_CARRIER);
+	sim_run(SEC);
+	assert_traffic_at("la");
+}
+END_TEST
+
+/* In the last two runs the SERO is lost too, and r3 has only the flags to go by. */
+START_TEST(a_transit_router_may_strip_the_request)
+{
+	lab_begin(family_of(_i));
+	sim_set_habits("r2", _i / 2 ? FOREIGN : FOREIGN & ~STRIPS_SEROS);
+	lab_tunnel(1, ONE_TO_ONE);
+	lab_start();
+	lab_watch();
+	ck_assert(!rsvp_has(sim_last("r2", "r3", RSVP_PATH),
+			    CLASS_FAST_REROUTE));
+	assert_protection("r1", 1, STATE_UNPROTECTED, "leaves the RRO out");
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+	assert_repaired();
+}
+END_TEST
+
+START_TEST(the_topology_stands_in_for_the_rro)
+{
+	lab_begin(family_of(_i));
+	sim_set_habits("l1", SENDS_NO_RRO);
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	lab_watch();
+	assert_protection("r3", 1, STATE_UNPROTECTED, "ready but unproven");
+	assert_repaired();
+}
+END_TEST
+
+/* la protects l1 and l1 protects la, so a mistake about the egress would be confirmed. */
+START_TEST(a_holder_on_the_way_is_not_the_egress)
+{
+	lab_begin(AF_INET);
+	sim_link("la", "l1", 10);
+	sim_config("l1",
+		   "primary-egress $la { mirror off; service red; label 1002 service red; }");
+	sim_config("l1", "protection { own-address $shared; }");
+	sim_set_habits("r4", STRIPS_RECORDED_LABELS);
+	sim_link("r4", "l1", 100);
+	sim_set_habits("r2", STRIPS_SEROS);
+	lab_tunnel(1, "path $r2 $r4 $la $l1;" BY_LA);
+	lab_start();
+	assert_traffic_at("l1");
+	ck_assert_int_eq(sim_lsp("r4", 1)->protection.role,
+			 PROTECTION_ROLE_NONE);
+}
+END_TEST
+
+/* In the last run la cannot confirm, and trust does not replace a context label. */
+START_TEST(a_backup_lsp_may_lose_its_rro)
+{
+	lab_begin(AF_INET);
+	sim_set_habits("r4", _i ? FOREIGN : FOREIGN & ~STRIPS_SEROS);
+	sim_config("r3", "protection { trust-backup-egress $la; }");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	lab_watch();
+	assert_protection("r3", 1, STATE_UNPROTECTED,
+			  _i ? "no context label is recorded" :
+			       "on the way to $la leaves the RRO out");
+	if (!_i) {
+		assert_repaired();
+		return;
+	}
+	sim_kill("l1");
+	sim_run(SEC);
+}
+END_TEST
+
+/* la is not configured, and has no topology to warn it. */
+START_TEST(an_ingress_without_an_rro_still_guards_the_shared_address)
+{
+	lab_bare(AF_INET);
+	sim_without_topology_on("la");
+	sim_config("l1", "protection { own-address $shared; }");
+	sim_set_habits("r2", FOREIGN);
+	sim_set_habits("r4", FOREIGN);
+	lab_tunnel(1, "");
+	lab_start();
+	lab_watch();
+	assert_traffic_at("l1");
+	sim_kill("l1");
+	sim_converge();
+	sim_run(60 * SEC);
+	ck_assert(sim_logged("r1", "read as those of $la, not of $l1"));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("vendor");
@@ -102,6 +273,16 @@ Suite *test_suite(void)
 	tcase_add_test(cases, the_ero_of_a_backup_or_a_leaf_does_too);
 	tcase_add_loop_test(cases, an_ingress_restarts_with_the_same_lsp, 0,
 			    2 * (ARRAY_SIZE(paths) - 1));
+	tcase_add_loop_test(cases, two_addresses_are_one_router, 0, 4);
+	tcase_add_test(cases, an_address_before_a_node_id_is_another_router);
+	tcase_add_test(cases, a_bypass_avoids_a_router_with_two_addresses);
+	tcase_add_loop_test(cases, the_backup_outlasts_the_topology, 0, 2);
+	tcase_add_loop_test(cases, a_transit_router_may_strip_the_request, 0, 4);
+	tcase_add_loop_test(cases, the_topology_stands_in_for_the_rro, 0, 2);
+	tcase_add_test(cases, a_holder_on_the_way_is_not_the_egress);
+	tcase_add_loop_test(cases, a_backup_lsp_may_lose_its_rro, 0, 2);
+	tcase_add_test(cases,
+		       an_ingress_without_an_rro_still_guards_the_shared_address);
 	suite_add_tcase(suite, cases);
 	return suite;
 }

@@ -89,8 +89,28 @@ static void put_wishes(struct writer *writer, const struct tunnel *tunnel)
 		put_fast_reroute(writer, &frr);
 }
 
+/* An egress that has left the topology may seem to be two routers in @rro. */
+static bool records_lost_egress(const struct core *core,
+				const struct ingress *ingress, struct span rro)
+{
+	const struct cspf_hop *end = &ingress->hops[ingress->n_hops - 1];
+	struct rro_hop hop;
+	struct addr router;
+
+	if (!ingress->is_known || ted_router_of(core->ted, &end->link, &router))
+		return false;
+	while (rro_next_hop(&rro, &hop))
+		if (!(hop.flags & RRO_NODE_ID) &&
+		    (rro_hop_is(&hop, &end->link) ||
+		     rro_hop_is(&hop, &end->router)))
+			return rro_count_hops(rro, &hop) <= 1 &&
+			       !(hop.flags & RRO_NODE_ID);
+	return false;
+}
+
 /* The last two routers, by the recorded route or else by the planned one. */
-static void find_last_routers(const struct ingress *ingress, struct span rro,
+static void find_last_routers(const struct core *core,
+			      const struct ingress *ingress, struct span rro,
 			      struct addr *penultimate, struct addr *last)
 {
 	const struct cspf_hop *end = &ingress->hops[ingress->n_hops - 1];
@@ -98,8 +118,8 @@ static void find_last_routers(const struct ingress *ingress, struct span rro,
 
 	*penultimate = (struct addr){ 0 };
 	*last = ingress->tunnel->session.extended_id;
-	if (rro.len) {
-		while (rro_next_hop(&rro, &hop)) {
+	if (rro.len && !records_lost_egress(core, ingress, rro)) {
+		while (rro_next_router(core->ted, &rro, &hop)) {
 			*penultimate = *last;
 			*last = hop.addr;
 		}
@@ -116,7 +136,7 @@ static void find_last_routers(const struct ingress *ingress, struct span rro,
 	}
 }
 
-static void put_primary_sero(struct writer *writer,
+static void put_primary_sero(const struct core *core, struct writer *writer,
 			     const struct ingress *ingress,
 			     const struct lsp *lsp)
 {
@@ -133,7 +153,8 @@ static void put_primary_sero(struct writer *writer,
 		sero.flags |= EGRESS_S2L_BACKUP;
 	if (wish->labels_in_band)
 		sero.opaque = (struct span){ hops, 0 };
-	find_last_routers(ingress, rro, &sero.branch_node, &sero.primary_egress);
+	find_last_routers(core, ingress, rro, &sero.branch_node,
+			  &sero.primary_egress);
 	if (addr_is_set(&wish->branch_node))
 		sero.branch_node = wish->branch_node;
 	if (addr_is_set(&wish->primary_egress))
@@ -236,7 +257,7 @@ static struct span build(struct core *core, const struct ingress *ingress,
 	else if (ingress->stands_in)
 		put_stand_in_sero(&writer, tunnel);
 	else if (tunnel->settings->protection.method)
-		put_primary_sero(&writer, ingress, lsp);
+		put_primary_sero(core, &writer, ingress, lsp);
 	put_sender(&writer, CLASS_SENDER_TEMPLATE, &sender);
 	put_tspec(&writer, &tspec);
 	put_first_adspec(&writer);

@@ -10,6 +10,7 @@
  *   transit.c       it goes on; with ero.c for where, and admission.c for bandwidth
  *   egress.c        struct egress: it ends here; with egress_label.c and oob.c
  *   receive_*.c     store what messages say; reservation.c keeps a Resv
+ *   rro.c           finds the routers in a recorded route
  *   send*.c         write the messages
  *
  * These files write struct lsp. From outside, only protect/repair.c takes @resv,
@@ -23,9 +24,9 @@
 #include "base/escape.h"
 #include "fib/ilm.h"
 #include "rsvp/lsp/core.h"
+#include "rsvp/lsp/rro.h"
 #include "rsvp/neighbor/neighbor.h"
 #include "rsvp/neighbor/refresh.h"
-#include "rsvp/wire/route.h"
 
 /* reservation.c: what a Resv says about one sender, whether we received it or send it. */
 /* A flow descriptor without its sender, which the LSP has already. */

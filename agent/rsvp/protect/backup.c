@@ -475,6 +475,38 @@ void backup_follow_tunnel(struct core *core, struct backup *backup)
 	backup_wake_users(core, backup);
 }
 
+static bool says_it_backs_up(const struct backup *backup, const struct lsp *lsp)
+{
+	struct sero sero;
+
+	return reservation_sero(lsp->resv, &sero) &&
+	       sero.flags & EGRESS_LOCAL_PROTECTION &&
+	       addr_equal(&sero.primary_egress, &backup->protects);
+}
+
+/* With no label to name the context, service labels would be misread. */
+static bool lacks_context_label(const struct core *core,
+				const struct backup *backup,
+				const struct lsp *lsp, uint32_t recorded,
+				char why[REASON_SIZE])
+{
+	const struct addr *tail = &backup->settings.to;
+	uint32_t label = same_router(core, &lsp->downstream->addr, tail) ?
+				 lsp->resv->flow.label :
+				 recorded;
+
+	/* Where a router on the way drops the RRO, the confirmation implies one. */
+	if (label == LABEL_NONE ? says_it_backs_up(backup, lsp) :
+				  label >= LABEL_FIRST_UNRESERVED)
+		return false;
+	snprintf(why, REASON_SIZE,
+		 label == LABEL_NONE ?
+			 "%s has not confirmed that it is a backup egress, and no context label is recorded; a router on the way may drop the SERO and the RRO" :
+			 "%s gave it no context label",
+		 addr_str(tail));
+	return true;
+}
+
 /*
  * A label alone proves nothing: a router that never saw the SERO gives one too,
  * and reads the primary egress's labels as its own.
@@ -483,11 +515,8 @@ static bool is_confirmed(const struct core *core, const struct backup *backup,
 			 const struct lsp *lsp)
 {
 	const struct protection_settings *settings = &core->settings->protection;
-	struct sero sero;
 
-	if (reservation_sero(lsp->resv, &sero) &&
-	    sero.flags & EGRESS_LOCAL_PROTECTION &&
-	    addr_equal(&sero.primary_egress, &backup->protects))
+	if (says_it_backs_up(backup, lsp))
 		return true;
 	/* In chen-04 it is a plain leaf, which reads none of the primary's labels. */
 	if (backup->method == METHOD_S2L &&
@@ -510,7 +539,7 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 			 "its route takes the link that it must avoid");
 		return true;
 	}
-	while (rro_next_hop(&rro, &hop)) {
+	while (rro_next_router(core->ted, &rro, &hop)) {
 		struct addr router = hop.addr;
 
 		ted_router_of(core->ted, &hop.addr, &router);
@@ -524,15 +553,11 @@ bool backup_rejects(const struct core *core, const struct backup *backup,
 			return true;
 		}
 	}
-	/* With no label to name the context, service labels would be misread. */
-	if (backup->kind == BACKUP_TO_EGRESS &&
-	    (hop.label == LABEL_NONE || hop.label < LABEL_FIRST_UNRESERVED)) {
-		snprintf(why, REASON_SIZE, "%s gave it no context label",
-			 addr_str(&settings->to));
+	if (backup->kind != BACKUP_TO_EGRESS)
+		return false;
+	if (lacks_context_label(core, backup, lsp, hop.label, why))
 		return true;
-	}
-	if (backup->kind == BACKUP_TO_EGRESS &&
-	    !is_confirmed(core, backup, lsp)) {
+	if (!is_confirmed(core, backup, lsp)) {
 		snprintf(why, REASON_SIZE,
 			 "that router has not confirmed that it is a backup egress; one on the way may drop the SERO, or it needs an upgrade or trust-backup-egress");
 		return true;

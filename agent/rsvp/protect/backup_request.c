@@ -3,6 +3,7 @@
 
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
+#include "rsvp/protect/plr.h"
 
 struct addr router_of(const struct core *core, const struct addr *addr)
 {
@@ -11,27 +12,84 @@ struct addr router_of(const struct core *core, const struct addr *addr)
 	return ted_router_of(core->ted, addr, &router) ? router : *addr;
 }
 
-static bool same_router(const struct core *core, const struct addr *a,
-			const struct addr *b)
+bool same_router(const struct core *core, const struct addr *a,
+		 const struct addr *b)
 {
 	struct addr router_a = router_of(core, a), router_b = router_of(core, b);
 
 	return addr_equal(&router_a, &router_b);
 }
 
+/* A holder of the destination may also be on the way to another. */
+static bool route_ends_at(const struct core *core, const struct lsp *lsp,
+			  const struct rsvp_msg *path, const struct addr *router)
+{
+	struct onward_route onward;
+	struct subobject hop;
+
+	ero_read(core, path, lsp->ingress, &onward);
+	while (subobject_next(&onward.ero, &hop))
+		if (!addr_equal(&hop.prefix.addr, &onward.end) &&
+		    !same_router(core, &hop.prefix.addr, router))
+			return false;
+	return ted_holds(core->ted, router, &onward.end);
+}
+
+static uint64_t route_fingerprint(const struct lsp *lsp)
+{
+	return fingerprint(lsp->routed_for, lsp->resv->flow.rro.data,
+			   lsp->resv->flow.rro.len);
+}
+
+/* Whether the next hop is the egress. If so, @egress describes it. */
+static bool ends_at_next_hop(const struct core *core, const struct lsp *lsp,
+			     const struct rsvp_msg *path, struct rro_hop *egress)
+{
+	const struct plr *plr = lsp->plr;
+	struct addr next;
+	size_t count;
+
+	if (!lsp->resv)
+		return false;
+	count = rro_count_routers(core->ted, lsp->resv->flow.rro, egress);
+	if (egress->flags & RRO_NODE_ID)
+		return count == 1;
+	if (ted_router_of(core->ted, &lsp->downstream->addr, &next)) {
+		if (count)
+			return count == 1;
+		egress->addr = next;
+		return route_ends_at(core, lsp, path, &next);
+	}
+	/* The topology loses the egress just when its backup is needed. */
+	if (plr && plr_has_backup(plr) && !plr->is_remote &&
+	    plr->route == route_fingerprint(lsp)) {
+		egress->addr = plr->primary_egress;
+		return true;
+	}
+	return count == 1;
+}
+
 static bool read_segment(const struct core *core, const struct lsp *lsp,
-			 const struct sero *asked,
+			 const struct rsvp_msg *path, const struct sero *asked,
 			 struct backup_request *request, const char **problem)
 {
 	const struct addr *named = &asked->primary_egress;
 	struct span rro = lsp->resv->flow.rro;
 	struct rro_hop hop = { 0 };
 
-	while (request->n_segment < ROUTE_MAX_HOPS && rro_next_hop(&rro, &hop))
+	request->route = route_fingerprint(lsp);
+	if (ends_at_next_hop(core, lsp, path, &hop)) {
+		request->segment[request->n_segment++] = router_of(core,
+								   &hop.addr);
+		rro.len = 0;
+	}
+	while (request->n_segment < ROUTE_MAX_HOPS &&
+	       rro_next_router(core->ted, &rro, &hop))
 		request->segment[request->n_segment++] = router_of(core,
 								   &hop.addr);
 	if (!request->n_segment || rro.len) {
-		set_text(problem, "its Resv does not record a usable route");
+		set_text(problem,
+			 "its Resv does not record a usable route, and the topology does not show that it ends at the next hop");
 		return false;
 	}
 	/* BFD inside the LSP would reach them all, and no leg could be turned off. */
@@ -167,15 +225,15 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 		return false;
 	/* A draft names none, and means the router before the egress. */
 	if (path->sero_object.data && addr_is_zero(&asked->branch_node))
-		return lsp->resv && !path_is_backup(path) &&
-		       rro_count_hops(lsp->resv->flow.rro, NULL) == 1;
+		return !path_is_backup(path) &&
+		       ends_at_next_hop(core, lsp, path, &egress);
 	if (path->sero_object.data)
 		return addr_is_local(core->speaker, &asked->branch_node) &&
 		       !path_is_backup(path);
 	if (offered->flags & EGRESS_LOCAL_PROTECTION)
 		return addr_is_local(core->speaker, &offered->branch_node);
 	/* Unasked, we step in where the egress is next and has a twin. */
-	return lsp->resv && rro_count_hops(lsp->resv->flow.rro, &egress) == 1 &&
+	return ends_at_next_hop(core, lsp, path, &egress) &&
 	       ted_other_holder(core->ted, &path->session.destination,
 				&egress.addr, &twin);
 }
@@ -257,7 +315,7 @@ enum request_verdict backup_request_read(const struct core *core,
 		return REQUEST_UNMET;
 	}
 	backup_request_read_constraints(path, request);
-	if (read_segment(core, lsp, asked, request, problem) &&
+	if (read_segment(core, lsp, path, asked, request, problem) &&
 	    choose_backup_egress(core, lsp, &offered, request, problem) &&
 	    read_hops(core,
 		      addr_is_set(&asked->backup_egress) ? asked->via :

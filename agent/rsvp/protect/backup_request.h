@@ -44,6 +44,7 @@ struct backup_request {
 
 	/* Only for a backup egress. */
 	struct addr overruled; /* the primary egress's choice, not the ingress's */
+	uint64_t route; /* a fingerprint of the ERO and RRO that @segment is from */
 	uint32_t egress_label; /* what the primary egress gave its neighbour */
 };
 
@@ -68,6 +69,8 @@ void backup_request_read_constraints(const struct rsvp_msg *path,
 
 /* The router's own address, as far as the topology knows it. */
 struct addr router_of(const struct core *core, const struct addr *addr);
+bool same_router(const struct core *core, const struct addr *a,
+		 const struct addr *b);
 
 /* An LSP's place on a backup. See backup.h. */
 struct backup_user {

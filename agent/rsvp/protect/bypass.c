@@ -113,7 +113,7 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 	struct span rro = lsp->resv->flow.rro;
 	struct rro_hop next, after;
 
-	if (!rro_next_hop(&rro, &next))
+	if (!rro_next_router(core->ted, &rro, &next))
 		next = (struct rro_hop){ .addr = lsp->downstream->addr };
 	bypass->next_router = router_of(core, &next.addr);
 	request->protects = bypass->next_router;
@@ -122,7 +122,8 @@ static bool choose_merge_point(const struct core *core, struct plr *plr,
 	bypass->avoids_node = false;
 	/* A branch node in repair still records the routers that it has left. */
 	if (path->attribute.flags & WANT_NODE_PROTECTION &&
-	    !has_branched_off(&next, rro) && rro_next_hop(&rro, &after) &&
+	    !has_branched_off(&next, rro) &&
+	    rro_next_router(core->ted, &rro, &after) &&
 	    (after.label != LABEL_NONE || bypass->method == METHOD_ONE_TO_ONE)) {
 		request->tail = router_of(core, &after.addr);
 		bypass->merge_label = after.label;
@@ -298,10 +299,13 @@ static struct peer *message_through(struct core *core,
 
 bool bypass_ends_at_egress(const struct plr *plr)
 {
+	const struct addr *merge_point = &plr_bypass(plr)->merge_point;
 	struct rro_hop egress;
 
 	rro_count_hops(plr->repair.resv->flow.rro, &egress);
-	return rro_hop_is(&egress, &plr_bypass(plr)->merge_point);
+	/* The RRO may be missing, or may name that router by a link. */
+	return rro_hop_is(&egress, merge_point) ||
+	       addr_equal(merge_point, &plr->primary_egress);
 }
 
 bool bypass_sustain(struct core *core, struct plr *plr,

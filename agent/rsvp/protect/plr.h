@@ -103,6 +103,7 @@ struct plr {
 	struct addr primary_egress;
 	struct addr backup_egress;
 	struct addr overruled;
+	uint64_t route; /* as in struct backup_request */
 	uint32_t egress_label;
 	bool is_remote; /* the primary egress is not our neighbour */
 	bool must_switch; /* its last group saw a failure, and had not switched yet */

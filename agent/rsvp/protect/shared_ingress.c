@@ -40,6 +40,17 @@ static struct addr router_at(const struct core *core, const struct rro_hop *hop)
 	return router;
 }
 
+/* For want of an RRO. Unset unless the planned route ends at a holder. */
+static struct addr planned_egress(const struct core *core, const struct lsp *lsp)
+{
+	const struct ingress *ingress = lsp->ingress;
+	const struct addr *end = &ingress->hops[ingress->n_hops - 1].router;
+
+	return ted_holds(core->ted, end, &lsp->key.session.destination) ?
+		       *end :
+		       (struct addr){ 0 };
+}
+
 /* The router whose labels the LSP should carry. Unset if that is not known. */
 static struct addr expected_primary(const struct core *core,
 				    const struct tunnel_settings *settings,
@@ -135,7 +146,8 @@ bool shared_rejects(struct core *core, const struct lsp *lsp,
 	if (sero_is_of_stand_in(&sero))
 		return rejects_stand_in(core, &sero, &primary, &known, why);
 	rro_count_hops(resv->flow.rro, &last);
-	egress = router_at(core, &last);
+	egress = resv->flow.rro.len ? router_at(core, &last) :
+				      planned_egress(core, lsp);
 	/* By itself, a second address of the egress is no sign of another holder. */
 	if (!found &&
 	    (!addr_is_set(&egress) || addr_equal(&egress, &settings->to) ||

@@ -287,6 +287,13 @@ static bool lacks_a_word(const struct evidence *seen,
 
 	if (seen->has_backup && seen->has_primary)
 		return false;
+	if (seen->backup_lsp && seen->backup_lsp->resv &&
+	    !seen->backup_lsp->resv->flow.rro.len) {
+		say(status,
+		    "The backup is ready but unproven: a router on the way to %s leaves the RRO out, which would tell whether it can deliver.",
+		    addr_str(&plr->backup_egress));
+		return true;
+	}
 	say(status,
 	    "The backup is ready but unproven: %s does not report whether it can deliver, so it is another vendor's router or runs an older rsvpted.",
 	    addr_str(seen->has_backup ? &plr->primary_egress :
