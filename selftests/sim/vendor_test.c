@@ -3,9 +3,11 @@
  * Routers of another make, in each role. A watched flow fails the test if it is
  * ever misread.
  */
+#include "rsvp/inspect.h"
 #include "rsvp/wire/route.h"
 #include "sim/lab.h"
 #include "sim/tree_lab.h"
+#include "source_tree.h"
 
 #define HELLO SIM_BFD "hello-interval 1s;"
 #define ONE_TO_ONE "egress-protection { method one-to-one; backup-egress $la; }"
@@ -261,6 +263,110 @@ START_TEST(an_ingress_without_an_rro_still_guards_the_shared_address)
 }
 END_TEST
 
+/* The manual's block, with the addresses of the lab. */
+static void configure_la_by_hand(void)
+{
+	static const char *const names[][2] = {
+		{ "192.0.2.11", "$l1" },
+		{ "192.0.2.100", "$shared" },
+	};
+	char *block = read_example("docs/other-vendors.md");
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		char *at = strstr(block, names[i][0]);
+
+		ck_assert_ptr_nonnull(at);
+		memset(at, ' ', strlen(names[i][0]));
+		memcpy(at, names[i][1], strlen(names[i][1]));
+	}
+	sim_config("la", "%s", block);
+	free(block);
+}
+
+static void begin_with_foreign_l1(int family)
+{
+	lab_bare(family);
+	sim_set_habits("l1", FOREIGN);
+	sim_config("l1",
+		   "egress-label real; protection { own-address $shared; }");
+	configure_la_by_hand();
+}
+
+static void watch_vpns(void)
+{
+	sim_watch("r1", LAB_LABEL, RED_LABEL, "red");
+	sim_watch("r1", LAB_LABEL, BLUE_LABEL, "blue");
+}
+
+START_TEST(the_label_of_a_foreign_egress_is_swapped)
+{
+	begin_with_foreign_l1(family_of(_i));
+	lab_tunnel(1, _i / 2 ? ONE_TO_ONE : BY_LA);
+	lab_start();
+	watch_vpns();
+	ck_assert_uint_ge(sim_lsp("r3", 1)->out_label, LABEL_FIRST_UNRESERVED);
+	assert_protection("r1", 1, STATE_UNPROTECTED,
+			  "unproven: $l1 does not report");
+	assert_repaired();
+}
+END_TEST
+
+/* The Resv that comes through the bypass brings the label once more. */
+START_TEST(it_is_swapped_after_a_bypass_too)
+{
+	begin_with_foreign_l1(AF_INET);
+	sim_link("r4", "l1", 40);
+	sim_config("r3", "protection { fast-reroute on; " SEGMENT_BFD " }");
+	lab_tunnel(1, "path $r2 $r3 $l1;" BY_LA);
+	lab_start();
+	watch_vpns();
+	sim_set_link("r3", "l1", LINK_NO_CARRIER);
+	sim_run(5 * SEC);
+	sim_kill("l1");
+	sim_set_link("r4", "l1", LINK_NO_CARRIER);
+	sim_run(5 * SEC);
+	assert_traffic_at("la");
+}
+END_TEST
+
+/* Without its label, the packet would go to the default-service. */
+START_TEST(a_label_that_names_a_service_is_kept)
+{
+	lab_bare(AF_INET);
+	sim_set_habits("l1", STRIPS_SEROS);
+	sim_config("l1",
+		   "protection { own-address $shared; } oob-mapping { ingress $r1; tunnel-id 1; vrf red; }");
+	sim_config("la",
+		   "primary-egress $l1 { mirror off; service blue; default-service blue; }");
+	lab_tunnel(1, "oob-mapping required;" BY_LA);
+	lab_start();
+	sim_watch("r1", LAB_LABEL, NO_VPN, "red");
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "la lost");
+}
+END_TEST
+
+/* A label under the backup's shows in what that can carry. */
+START_TEST(the_label_of_an_rfc_8400_egress_is_kept)
+{
+	struct lsp_cursor cursor = { 0 };
+	struct lsp_status status;
+	struct backup_room room;
+
+	lab_begin(AF_INET);
+	sim_config("l1", "egress-label real;");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	do {
+		ck_assert(core_next_lsp(sim_core("r3"), &cursor, &status));
+	} while (status.is_backup);
+	ck_assert(core_lsp_backup_room(sim_core("r3"), &cursor, SIDE_BACKUP,
+				       &room));
+	ck_assert_uint_eq(room.backup_mtu - room.backup_carries, 2 * LABEL_SIZE);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("vendor");
@@ -283,6 +389,11 @@ Suite *test_suite(void)
 	tcase_add_loop_test(cases, a_backup_lsp_may_lose_its_rro, 0, 2);
 	tcase_add_test(cases,
 		       an_ingress_without_an_rro_still_guards_the_shared_address);
+	tcase_add_loop_test(cases, the_label_of_a_foreign_egress_is_swapped, 0,
+			    4);
+	tcase_add_test(cases, it_is_swapped_after_a_bypass_too);
+	tcase_add_test(cases, a_label_that_names_a_service_is_kept);
+	tcase_add_test(cases, the_label_of_an_rfc_8400_egress_is_kept);
 	suite_add_tcase(suite, cases);
 	return suite;
 }

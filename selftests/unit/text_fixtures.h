@@ -12,7 +12,7 @@
 
 #include "base/addr.h"
 #include "base/log.h"
-#include "syntax/text.h"
+#include "source_tree.h"
 
 /* Everything that was logged, a line each. */
 static char logged[16384];
@@ -41,32 +41,6 @@ static inline struct addr ip(const char *text)
 		struct addr_text actual_ = addr_to_text(addr); \
 		ck_assert_str_eq(actual_.text, expected);      \
 	} while (0)
-
-/* @path starts at the top of the source tree. The caller frees the text. */
-static inline char *read_text(const char *path)
-{
-	char *bytes, *text;
-	size_t len;
-
-	ck_assert_msg(!text_read_file(path, &bytes, &len),
-		      "cannot read %s; run from the top of the source tree",
-		      path);
-	text = strndup(bytes, len);
-	free(bytes);
-	return text;
-}
-
-/* The first block of code in a page of the manual. */
-static inline char *read_example(const char *path)
-{
-	char *page = read_text(path), *start = strstr(page, "```"), *example;
-
-	ck_assert_ptr_nonnull(start);
-	start += strcspn(start, "\n") + 1;
-	example = strndup(start, strcspn(start, "`"));
-	free(page);
-	return example;
-}
 
 static char folder[64];
 

@@ -69,6 +69,24 @@ static bool ends_at_next_hop(const struct core *core, const struct lsp *lsp,
 	return count == 1;
 }
 
+/*
+ * RFC 8400 section 5.4.2 has the primary egress send its label to the backup egress.
+ * One that shows no sign of that RFC does not, and its label only ends the LSP, unless
+ * it names the service: without it, such packets could reach the wrong one.
+ */
+static bool keeps_egress_label(const struct core *core, const struct lsp *lsp,
+			       const struct rsvp_msg *path)
+{
+	struct rro_hop egress;
+	struct sero sero;
+
+	if (neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
+		return false;
+	rro_count_hops(lsp->resv->flow.rro, &egress);
+	return path_label_names_service(path) || egress.assessment.data ||
+	       reservation_sero(lsp->resv, &sero);
+}
+
 static bool read_segment(const struct core *core, const struct lsp *lsp,
 			 const struct rsvp_msg *path, const struct sero *asked,
 			 struct backup_request *request, const char **problem)
@@ -112,7 +130,8 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 	request->egress_label = request->n_segment == 1 ?
 					lsp->resv->flow.label :
 					hop.label;
-	if (neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
+	request->keeps_label = keeps_egress_label(core, lsp, path);
+	if (!request->keeps_label)
 		request->egress_label = LABEL_IMPLICIT_NULL;
 	if (request->method == METHOD_FACILITY &&
 	    request->egress_label == LABEL_NONE) {

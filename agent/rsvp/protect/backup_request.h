@@ -46,6 +46,7 @@ struct backup_request {
 	struct addr overruled; /* the primary egress's choice, not the ingress's */
 	uint64_t route; /* a fingerprint of the ERO and RRO that @segment is from */
 	uint32_t egress_label; /* what the primary egress gave its neighbour */
+	bool keeps_label; /* or else that is given as implicit null */
 };
 
 enum request_verdict {

@@ -429,7 +429,7 @@ void bypass_take_resv(struct core *core, struct plr *plr,
 	/* A merge point that has restarted gives another label. */
 	bypass->merge_label = resv->flow.label;
 	bypass->is_in_doubt = false;
-	if (plr_has_backup(plr) &&
+	if (plr_has_backup(plr) && plr->keeps_label &&
 	    (!plr->is_remote || bypass_ends_at_egress(plr)))
 		plr->egress_label = resv->flow.label;
 	reservation_store(&plr->repair.resv, resv);

@@ -225,6 +225,7 @@ static bool follow_request(struct core *core, struct lsp *lsp,
 	plr->primary_egress = request.protects;
 	plr->backup_egress = request.tail;
 	plr->overruled = request.overruled;
+	plr->keeps_label = request.keeps_label;
 	plr->route = request.route;
 	plr->egress_label = request.egress_label;
 	plr->is_remote = request.n_segment > 1;

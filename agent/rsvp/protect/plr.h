@@ -103,8 +103,10 @@ struct plr {
 	struct addr primary_egress;
 	struct addr backup_egress;
 	struct addr overruled;
-	uint64_t route; /* as in struct backup_request */
+	/* These three are as in struct backup_request. */
+	uint64_t route;
 	uint32_t egress_label;
+	bool keeps_label;
 	bool is_remote; /* the primary egress is not our neighbour */
 	bool must_switch; /* its last group saw a failure, and had not switched yet */
 	bool is_forbidden; /* by that router, in its last Resv, to use the backup */
