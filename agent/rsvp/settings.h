@@ -60,6 +60,15 @@ struct settings {
 	size_t n_oob_mappings;
 };
 
+static inline const struct protect_egress_settings *
+settings_find_policy(const struct settings *settings, const struct addr *address)
+{
+	for (size_t i = 0; i < settings->n_protect_egresses; i++)
+		if (addr_equal(&settings->protect_egresses[i].address, address))
+			return &settings->protect_egresses[i];
+	return NULL;
+}
+
 #define SETTINGS_DEFAULTS                                                \
 	{                                                                \
 		.first_label = 900000, .last_label = LABEL_MAX,          \

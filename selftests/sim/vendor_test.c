@@ -15,6 +15,12 @@
 #define FOREIGN                                                        \
 	(STRIPS_SEROS | STRIPS_FAST_REROUTE | STRIPS_RECORDED_LABELS | \
 	 RECORDS_TWO_ADDRESSES | GOES_BY_ERO_ALONE | TEARS_DOWN_ON_REPAIR)
+#define POLICY "protect-egress $shared;"
+#define NAMED_POLICY \
+	"protect-egress $shared { primary-egress $l1; backup-egress $la; }"
+#define PROTECT_R2 \
+	"primary-egress $r2 { mirror off; service blue; label 1001 service blue; }"
+#define PINNED "path $r2/r1 $r3/r2 $l1/r3;"
 
 static int family_of(int run)
 {
@@ -367,6 +373,277 @@ START_TEST(the_label_of_an_rfc_8400_egress_is_kept)
 }
 END_TEST
 
+enum {
+	WITH_IPV6 = BIT(0),
+	WITH_NAMES = BIT(1),
+	WITHOUT_RRO = BIT(2),
+	WITH_FOREIGN_L1 = BIT(3),
+	N_VARIANTS = BIT(4),
+};
+
+/* r1 and r2 are foreign, and r1 asks for nothing. */
+static void begin_policy(int variant, const char *tunnel)
+{
+	if (variant & WITH_FOREIGN_L1)
+		begin_with_foreign_l1(family_of(variant));
+	else
+		lab_begin(family_of(variant));
+	sim_set_habits("r1",
+		       FOREIGN | (variant & WITHOUT_RRO ? SENDS_NO_RRO : 0));
+	sim_set_habits("r2", FOREIGN);
+	if (variant & WITHOUT_RRO && variant & WITH_FOREIGN_L1)
+		sim_set_habits("l1", FOREIGN | SENDS_NO_RRO);
+	sim_config("r3", variant & WITH_NAMES ? NAMED_POLICY : POLICY);
+	lab_tunnel(1, tunnel);
+}
+
+START_TEST(policy_protects_an_lsp_that_does_not_ask)
+{
+	enum protection_state state = _i & WITH_FOREIGN_L1 ? STATE_UNPROTECTED :
+							     STATE_PROTECTED;
+	const struct protection_status *status;
+	uint16_t lsp_id;
+
+	begin_policy(_i, PINNED);
+	lab_start();
+	watch_vpns();
+	lsp_id = sim_lsp("r1", 1)->key.sender.lsp_id;
+	assert_protection("r3", 1, state, "ready");
+	status = &sim_lsp("r3", 1)->protection;
+	ck_assert_int_eq(status->role, PROTECTION_ROLE_PLR);
+	ck_assert_int_eq(status->method, METHOD_ONE_TO_ONE);
+	assert_addr(&status->primary_egress, "$l1");
+	assert_protection("la", SIM_BACKUP, state, "");
+	if (!(_i & WITH_FOREIGN_L1))
+		assert_protection("l1", 1, STATE_PROTECTED, "$r3");
+	ck_assert(!sim_last("r3", "r2", RSVP_RESV)->rro.data ==
+		  !!(_i & WITHOUT_RRO));
+
+	assert_repaired();
+	sim_run(300 * SEC);
+	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_run(60 * SEC);
+	assert_traffic_at("l1");
+	assert_protection("r3", 1, state, "ready");
+	ck_assert_uint_eq(sim_outage(), 0);
+	ck_assert_uint_eq(sim_count("r3", "r2", RSVP_PATH_ERR), 0);
+	ck_assert_uint_eq(sim_lsp("r1", 1)->key.sender.lsp_id, lsp_id);
+}
+END_TEST
+
+START_TEST(only_the_last_router_acts_on_a_policy)
+{
+	begin_policy(_i ? WITHOUT_RRO : 0, PINNED);
+	sim_set_habits("r2", 0);
+	sim_config("r2", POLICY);
+	sim_config("r1", "lsp t2 { to $l1; tunnel-id 2; }");
+	lab_start();
+	ck_assert_int_eq(sim_lsp("r2", 1)->protection.role,
+			 PROTECTION_ROLE_NONE);
+	ck_assert_int_eq(sim_lsp("r3", 2)->protection.role,
+			 PROTECTION_ROLE_NONE);
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+}
+END_TEST
+
+START_TEST(a_request_comes_before_the_policy)
+{
+	lab_begin(AF_INET);
+	sim_config("r3", "protect-egress $shared { backup-egress $r4; }");
+	lab_tunnel(1, BY_LA);
+	lab_start();
+	lab_watch();
+	ck_assert_int_eq(sim_lsp("r3", 1)->protection.method, METHOD_FACILITY);
+	assert_repaired();
+	ck_assert_uint_eq(sim_count_errors("r3", "r2", ERROR_NOTIFY,
+					   NOTIFY_LOCALLY_REPAIRED),
+			  1);
+}
+END_TEST
+
+START_TEST(a_policy_comes_and_goes_without_loss)
+{
+	begin_policy(WITHOUT_RRO, PINNED);
+	sim_replace_config("r3", " ");
+	lab_start();
+	watch_vpns();
+	ck_assert_pstr_eq(sim_reload("r3", POLICY), NULL);
+	sim_run(SEC);
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+	ck_assert_pstr_eq(sim_reload("r3",
+				     _i ? POLICY
+					     "protection { branch-node off; }" :
+					  " "),
+			  NULL);
+	sim_run(5 * SEC);
+	ck_assert_uint_eq(sim_count_lsps("la", true), 0);
+	ck_assert_int_eq(sim_lsp("l1", 1)->protection.role,
+			 PROTECTION_ROLE_NONE);
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
+START_TEST(a_policy_that_cannot_work_says_why)
+{
+	begin_policy(WITH_FOREIGN_L1 | WITHOUT_RRO, PINNED);
+	if (_i)
+		sim_without_topology_on("r3");
+	else
+		sim_replace_config("r3",
+				   "protect-egress $shared { primary-egress $r4; }");
+	lab_start();
+	assert_protection("r3", 1, STATE_UNPROTECTED,
+			  _i ? "the topology does not show" :
+			       "not at the primary egress $r4 that protect-egress names");
+	ck_assert_uint_eq(sim_count_lsps("r3", true), 0);
+}
+END_TEST
+
+START_TEST(the_primary_egress_may_forbid_a_policys_backup)
+{
+	begin_policy(WITHOUT_RRO, PINNED);
+	lab_start();
+	sim_cut_mirror(true);
+	sim_vpn_label("l1", RED_LABEL, "blue");
+	sim_run(SEC);
+	sim_watch("r1", LAB_LABEL, RED_LABEL, "blue");
+	assert_protection("r3", 1, STATE_UNPROTECTED, "may not be used");
+	sim_kill("l1");
+	sim_run(SEC);
+}
+END_TEST
+
+START_TEST(a_policy_keeps_a_mapped_lsp_in_its_service)
+{
+	lab_begin(AF_INET);
+	sim_config("l1", "oob-mapping { ingress $r1; tunnel-id 1; vrf red; }");
+	sim_config("r3", POLICY);
+	lab_tunnel(1, PINNED "oob-mapping required;");
+	lab_start();
+	sim_watch("r1", LAB_LABEL, NO_VPN, "red");
+	assert_protection("r3", 1, STATE_PROTECTED, "");
+	sim_kill("l1");
+	sim_run(SEC);
+	ck_assert_str_eq(sim_trace("r1", LAB_LABEL, NO_VPN), "la red");
+}
+END_TEST
+
+START_TEST(a_drain_hands_a_policys_lsp_over)
+{
+	begin_policy(_i ? WITHOUT_RRO : 0, PINNED);
+	lab_start();
+	watch_vpns();
+	core_drain(sim_core("l1"), true);
+	sim_run(60 * SEC);
+	assert_traffic_at("la");
+	core_drain(sim_core("l1"), false);
+	sim_run(60 * SEC);
+	assert_traffic_at("l1");
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+END_TEST
+
+enum moment {
+	WHILE_ARMED,
+	IN_REPAIR,
+	BEFORE_THE_FAILURE,
+	N_MOMENTS,
+};
+
+static void restart_at(const char *plr, enum moment moment)
+{
+	if (moment == IN_REPAIR) {
+		sim_kill("l1");
+		sim_run(SEC);
+	}
+	sim_kill_agent(plr);
+	if (moment == BEFORE_THE_FAILURE)
+		sim_kill("l1");
+	sim_run(SEC);
+	sim_converge();
+	sim_outage();
+	sim_start_agent(plr);
+	sim_run(400 * SEC);
+	ck_assert_uint_eq(sim_outage(), 0);
+	if (moment == WHILE_ARMED) {
+		sim_kill("l1");
+		sim_run(SEC);
+	}
+	assert_traffic_at("la");
+	assert_protection(plr, 1, STATE_REPAIRED, "$la");
+	ck_assert_uint_eq(sim_count(plr, NULL, RSVP_PATH_ERR), 0);
+
+	sim_outage();
+	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
+	sim_converge();
+	sim_run(20 * SEC);
+	assert_traffic_at("la");
+	sim_run(60 * SEC);
+	assert_traffic_at("l1");
+	ck_assert_uint_eq(sim_outage(), 0);
+}
+
+/* With no BFD or Hello, no neighbour notices the restart or returns a Path. */
+START_TEST(a_plr_with_a_policy_restarts_without_loss)
+{
+	begin_policy(_i % N_VARIANTS, "anycast; path $r2/r1 $r3/r2 $l1/r3 $l1;");
+	sim_interfaces(NULL, _i / N_VARIANTS / N_MOMENTS ?
+				     HELLO :
+				     "refresh-reduction off;");
+	lab_start();
+	watch_vpns();
+	ck_assert_pstr_eq(sim_reload("r3",
+				     _i & WITH_NAMES ? NAMED_POLICY : POLICY),
+			  NULL);
+	restart_at("r3", _i / N_VARIANTS % N_MOMENTS);
+}
+END_TEST
+
+START_TEST(the_backup_egress_may_have_the_policy)
+{
+	begin_with_foreign_l1(AF_INET);
+	sim_link("la", "l1", 10);
+	sim_config("la", POLICY);
+	lab_tunnel(1, "path $r4/r1 $la/r4 $l1/la;");
+	lab_start();
+	watch_vpns();
+	restart_at("la", _i);
+}
+END_TEST
+
+/* r2's labels are crossed with l1's. */
+START_TEST(an_edited_policy_does_not_take_a_repair_over)
+{
+	begin_with_foreign_l1(AF_INET);
+	sim_link("la", "l1", 10);
+	sim_config("la", PROTECT_R2);
+	lab_tunnel(1, "path $r4/r1 $la/r4 $l1/la;");
+	sim_config("la", POLICY);
+	lab_start();
+	watch_vpns();
+	sim_kill("l1");
+	sim_run(SEC);
+	sim_kill_agent("la");
+	sim_replace_config("la", PROTECT_R2
+			   "protect-egress $shared { primary-egress $r2; backup-egress $la; }");
+	configure_la_by_hand();
+	sim_start_agent("la");
+	sim_run(200 * SEC);
+}
+END_TEST
+
+START_TEST(the_ingress_may_have_the_policy)
+{
+	begin_with_foreign_l1(AF_INET);
+	sim_link("r1", "l1", 10);
+	sim_config("r1", POLICY);
+	lab_tunnel(1, "path $l1/r1;");
+	lab_start();
+	watch_vpns();
+	restart_at("r1", _i);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
 	Suite *suite = suite_create("vendor");
@@ -394,6 +671,22 @@ Suite *test_suite(void)
 	tcase_add_test(cases, it_is_swapped_after_a_bypass_too);
 	tcase_add_test(cases, a_label_that_names_a_service_is_kept);
 	tcase_add_test(cases, the_label_of_an_rfc_8400_egress_is_kept);
+	tcase_add_loop_test(cases, policy_protects_an_lsp_that_does_not_ask, 0,
+			    N_VARIANTS);
+	tcase_add_loop_test(cases, only_the_last_router_acts_on_a_policy, 0, 2);
+	tcase_add_test(cases, a_request_comes_before_the_policy);
+	tcase_add_loop_test(cases, a_policy_comes_and_goes_without_loss, 0, 2);
+	tcase_add_loop_test(cases, a_policy_that_cannot_work_says_why, 0, 2);
+	tcase_add_test(cases, the_primary_egress_may_forbid_a_policys_backup);
+	tcase_add_test(cases, a_policy_keeps_a_mapped_lsp_in_its_service);
+	tcase_add_loop_test(cases, a_drain_hands_a_policys_lsp_over, 0, 2);
+	tcase_add_loop_test(cases, a_plr_with_a_policy_restarts_without_loss, 0,
+			    2 * N_MOMENTS * N_VARIANTS);
+	tcase_add_loop_test(cases, the_backup_egress_may_have_the_policy, 0,
+			    N_MOMENTS);
+	tcase_add_test(cases, an_edited_policy_does_not_take_a_repair_over);
+	tcase_add_loop_test(cases, the_ingress_may_have_the_policy, 0,
+			    N_MOMENTS);
 	suite_add_tcase(suite, cases);
 	return suite;
 }

@@ -80,6 +80,16 @@ static bool list_suits_link(const struct core *core, const struct lsp *lsp,
 		       interface_mtu(core->speaker, lsp->out_ifindex);
 }
 
+/*
+ * A branch node and a primary egress tell each other what they know in the RRO. So one
+ * starts here if none came, and the Resv's goes no further. RFC 3209 section 4.4.3.
+ */
+static bool starts_rro(const struct core *core, const struct rsvp_msg *path)
+{
+	return !path->rro.data && !path->session.is_p2mp &&
+	       !path_is_backup(path) && backup_is_asked_for(core, path);
+}
+
 /* Copies the stored Path, and rewrites the objects that change at each hop. */
 static void put_onward_path(struct core *core, struct writer *writer,
 			    const struct lsp *lsp, const struct rsvp_msg *path,
@@ -140,6 +150,8 @@ static void put_onward_path(struct core *core, struct writer *writer,
 				put_span(writer, object.whole);
 		}
 	}
+	if (starts_rro(core, path))
+		put_onward_rro(core, writer, lsp, path);
 }
 
 /* Changes when the next hop comes back, since it may have lost its state. */

@@ -250,7 +250,9 @@ static void advertise(struct core *core, struct lsp *lsp,
 	struct sero sero;
 
 	resv.flow.label = own.label;
-	if (from->flow.rro.len) {
+	if (!path->rro.data) {
+		resv.flow.rro = (struct span){ 0 };
+	} else if (from->flow.rro.len) {
 		put_own_resv_hop(core, &rro, lsp, path, &own);
 		/* RFC 8400 section 5.4.3 has the flags on the egress's hop. */
 		put_rro_flagging_last(&rro, from->flow.rro,

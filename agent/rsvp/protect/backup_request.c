@@ -4,6 +4,7 @@
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/tree.h"
 #include "rsvp/protect/plr.h"
+#include "rsvp/protect/policy.h"
 
 struct addr router_of(const struct core *core, const struct addr *addr)
 {
@@ -120,8 +121,9 @@ static bool read_segment(const struct core *core, const struct lsp *lsp,
 	if (addr_is_set(named) && !rro_hop_is(&hop, named) &&
 	    !same_router(core, &hop.addr, named)) {
 		set_text(problem,
-			 "it ends at %s, not at the primary egress %s that its SERO names",
-			 addr_str(&hop.addr), addr_str(named));
+			 "it ends at %s, not at the primary egress %s that %s names",
+			 addr_str(&hop.addr), addr_str(named),
+			 path->sero_object.data ? "its SERO" : "protect-egress");
 		return false;
 	}
 	request->protects = hop.flags & RRO_NODE_ID ?
@@ -231,6 +233,21 @@ void backup_request_read_constraints(const struct rsvp_msg *path,
 		request->bandwidth = rate_to_bits(path->tspec.rate);
 }
 
+bool backup_is_asked_for(const struct core *core, const struct rsvp_msg *path)
+{
+	return core->settings->protection.branch_node &&
+	       (path_wants_egress_protection(path) || policy_for(core, path));
+}
+
+/* Then the operator should learn why a policy has no effect. */
+static bool is_route_unknown(const struct core *core, const struct lsp *lsp)
+{
+	struct addr next;
+
+	return lsp->resv && !lsp->resv->flow.rro.len &&
+	       !ted_router_of(core->ted, &lsp->downstream->addr, &next);
+}
+
 static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 			   const struct rsvp_msg *path,
 			   const struct sero *offered)
@@ -239,8 +256,7 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 	struct rro_hop egress;
 	struct addr twin;
 
-	if (!core->settings->protection.branch_node ||
-	    !path_wants_egress_protection(path))
+	if (!backup_is_asked_for(core, path))
 		return false;
 	/* A draft names none, and means the router before the egress. */
 	if (path->sero_object.data && addr_is_zero(&asked->branch_node))
@@ -251,6 +267,9 @@ static bool is_branch_node(const struct core *core, const struct lsp *lsp,
 		       !path_is_backup(path);
 	if (offered->flags & EGRESS_LOCAL_PROTECTION)
 		return addr_is_local(core->speaker, &offered->branch_node);
+	if (policy_for(core, path))
+		return ends_at_next_hop(core, lsp, path, &egress) ||
+		       is_route_unknown(core, lsp);
 	/* Unasked, we step in where the egress is next and has a twin. */
 	return ends_at_next_hop(core, lsp, path, &egress) &&
 	       ted_other_holder(core->ted, &path->session.destination,
@@ -281,6 +300,13 @@ static enum protection_method choose_method(const struct core *core,
 
 	if (lsp->sub_lsp && offered->flags & EGRESS_S2L_BACKUP)
 		return METHOD_S2L;
+	/*
+	 * Local policy assumes nothing of the primary egress's label. But only a
+	 * FAST_REROUTE object could tell that router that a service's label is swapped.
+	 */
+	if (!path_wants_egress_protection(path) &&
+	    !path_label_names_service(path))
+		return METHOD_ONE_TO_ONE;
 	/* A shared backup that drops the label could not tell the services apart. */
 	if (method == METHOD_FACILITY && path_label_names_service(path) &&
 	    neighbor_dialect(core->speaker, lsp->downstream)->facility_swaps)
@@ -307,8 +333,7 @@ enum request_verdict backup_request_read(const struct core *core,
 					 struct backup_request *request,
 					 const char **problem)
 {
-	const struct sero *asked = &path->sero;
-	struct sero offered;
+	struct sero asked = policy_request(core, path), offered;
 
 	/* A backup that is forbidden is still signalled, to be ready in time. */
 	if (!lsp->resv || !reservation_sero(lsp->resv, &offered) ||
@@ -318,8 +343,8 @@ enum request_verdict backup_request_read(const struct core *core,
 	if (!is_branch_node(core, lsp, path, &offered))
 		return REQUEST_NONE;
 	*request = (struct backup_request){
-		.protects = asked->primary_egress,
-		.tail = asked->backup_egress,
+		.protects = asked.primary_egress,
+		.tail = asked.backup_egress,
 	};
 	backup_request_use_method(path, request,
 				  choose_method(core, lsp, path, &offered));
@@ -334,11 +359,11 @@ enum request_verdict backup_request_read(const struct core *core,
 		return REQUEST_UNMET;
 	}
 	backup_request_read_constraints(path, request);
-	if (read_segment(core, lsp, path, asked, request, problem) &&
+	if (read_segment(core, lsp, path, &asked, request, problem) &&
 	    choose_backup_egress(core, lsp, &offered, request, problem) &&
 	    read_hops(core,
-		      addr_is_set(&asked->backup_egress) ? asked->via :
-							   offered.via,
+		      addr_is_set(&asked.backup_egress) ? asked.via :
+							  offered.via,
 		      request, problem))
 		return where_to(core, path, request, problem);
 	return REQUEST_UNMET;

@@ -56,6 +56,8 @@ enum request_verdict {
 	REQUEST_HERE, /* clear, and the backup egress is this router */
 };
 
+/* By the ingress or by local policy, of whichever router is the branch node. */
+bool backup_is_asked_for(const struct core *core, const struct rsvp_msg *path);
 /* For egress protection, from the Path, the Resv and the topology. */
 enum request_verdict backup_request_read(const struct core *core,
 					 const struct lsp *lsp,

@@ -336,7 +336,8 @@ bool bypass_sustain(struct core *core, struct plr *plr,
 	/* It may be restarting, and then answers once its VPN labels are safe. */
 	if (!backup_first_hop(bypass->user.backup) &&
 	    bypass->user.backup->next_hop.installed &&
-	    path_wants_egress_protection(path) && bypass_ends_at_egress(plr)) {
+	    (plr->method || path_wants_egress_protection(path)) &&
+	    bypass_ends_at_egress(plr)) {
 		bypass->is_in_doubt = true;
 		bypass->is_answered = false;
 	}

@@ -6,6 +6,7 @@
 #include "rsvp/lsp/transit.h"
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/protect/backup.h"
+#include "rsvp/protect/policy.h"
 
 /* Linux gives it this index in every namespace, and it never loses carrier. */
 #define LOOPBACK_IFINDEX 1
@@ -226,6 +227,7 @@ static bool follow_request(struct core *core, struct lsp *lsp,
 	plr->backup_egress = request.tail;
 	plr->overruled = request.overruled;
 	plr->keeps_label = request.keeps_label;
+	plr->is_unasked = !path_wants_egress_protection(path);
 	plr->route = request.route;
 	plr->egress_label = request.egress_label;
 	plr->is_remote = request.n_segment > 1;
@@ -284,6 +286,8 @@ void plr_run(struct core *core, struct lsp *lsp, const struct rsvp_msg *path,
 	}
 	relay_labels(core, lsp->plr, path);
 	arm(core, lsp->plr);
+	if (plr_has_side(lsp->plr, SIDE_BACKUP))
+		policy_note_primary(core, path, &lsp->plr->primary_egress);
 	plr_give_verdict(core, lsp->plr, path);
 }
 

@@ -7,6 +7,7 @@
  *   plr.c, repair.c   struct plr and struct repair, which plr_bfd.c, bypass.c and
  *                     s2l_backup.c write their parts of
  *   backup_request.c  what the LSP asks of its backup
+ *   policy.c          asks for one in place of the ingress
  *   backup.c          struct backup: a tunnel that stands by for others
  *   merge_point.c, detour.c  the far end of other routers' repairs
  *   egress_bfd.c      the egress's end of a PLR's BFD
@@ -107,6 +108,7 @@ struct plr {
 	uint64_t route;
 	uint32_t egress_label;
 	bool keeps_label;
+	bool is_unasked; /* by the ingress: it is protected by local policy */
 	bool is_remote; /* the primary egress is not our neighbour */
 	bool must_switch; /* its last group saw a failure, and had not switched yet */
 	bool is_forbidden; /* by that router, in its last Resv, to use the backup */

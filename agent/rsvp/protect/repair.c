@@ -57,7 +57,9 @@ static void notify_ingress(struct core *core, struct lsp *lsp)
 
 	if (lsp->ingress)
 		tunnel_note_error(core, lsp, &error, "repaired by this router");
-	else if (!lsp->is_orphan)
+	/* An ingress that expects no repair may take the news for a failure. */
+	else if (!lsp->is_orphan &&
+		 !(lsp->plr->is_unasked && plr_is_on(lsp->plr, SIDE_BACKUP)))
 		send_lsp_error(core, lsp, &error, NULL);
 }
 

@@ -52,7 +52,8 @@ bool shared_set(struct core *core, const struct shared_address *shared)
 	return true;
 }
 
-static bool is_in_use(const struct core *core, const struct addr *address)
+static bool is_held_or_signalled(const struct core *core,
+				 const struct addr *address)
 {
 	const struct settings *settings = core->settings;
 
@@ -62,12 +63,26 @@ static bool is_in_use(const struct core *core, const struct addr *address)
 	return addr_is_local(core->speaker, address);
 }
 
+void shared_note_as_plr(struct core *core, const struct addr *address,
+			const struct addr *primary_egress)
+{
+	const struct shared_address *known = find(core, address);
+
+	if (!known || (!addr_equal(&known->primary_egress, primary_egress) &&
+		       !is_held_or_signalled(core, address)))
+		shared_set(core, &(struct shared_address){
+					 .address = *address,
+					 .primary_egress = *primary_egress });
+}
+
 void shared_forget_unused(struct core *core)
 {
 	size_t count = 0;
 
 	for (size_t i = 0; i < core->n_shared; i++)
-		if (is_in_use(core, &core->shared[i].address))
+		if (is_held_or_signalled(core, &core->shared[i].address) ||
+		    settings_find_policy(core->settings,
+					 &core->shared[i].address))
 			core->shared[count++] = core->shared[i];
 	if (count < core->n_shared)
 		task_wake(&core->save_task);

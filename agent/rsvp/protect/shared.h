@@ -6,7 +6,7 @@
  *
  * The topology shows a second holder only until the primary egress fails, which
  * is just when it matters. So each router remembers, across reboots too, the
- * primary egress of the addresses that it holds or has tunnels to.
+ * primary egress of the addresses that it holds, has tunnels to or protects.
  *
  * shared.c has that memory, shared_egress.c decides what an egress does with an
  * LSP, and shared_ingress.c checks that decision, since the egress may lack
@@ -23,6 +23,9 @@ const struct shared_address *shared_find(const struct core *core,
 					 const struct addr *address);
 /* False without memory. */
 bool shared_set(struct core *core, const struct shared_address *shared);
+/* For a PLR. It never overrules what this router knows as an ingress or a holder. */
+void shared_note_as_plr(struct core *core, const struct addr *address,
+			const struct addr *primary_egress);
 void shared_forget_unused(struct core *core);
 
 /* Learns what the topology and the settings say of this router's addresses. */

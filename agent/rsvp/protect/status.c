@@ -168,6 +168,9 @@ static void describe_primary_egress(struct core *core, const struct lsp *lsp,
 {
 	status->role = PROTECTION_ROLE_PRIMARY_EGRESS;
 	status->branch_node = path_branch_node(path);
+	/* By local policy, which the Path does not describe. */
+	if (!path_wants_local_protection(path))
+		status->method = METHOD_NONE;
 	if (is_down(lsp, status) || has_other_news(core, lsp, path, status))
 		return;
 	status->state = STATE_PROTECTED;

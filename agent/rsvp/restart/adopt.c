@@ -4,6 +4,7 @@
 #include "rsvp/neighbor/interface.h"
 #include "rsvp/p2mp/head.h"
 #include "rsvp/protect/backup.h"
+#include "rsvp/protect/policy.h"
 #include "rsvp/restart/cookie.h"
 #include "rsvp/restart/recovery.h"
 
@@ -285,21 +286,35 @@ static bool serves_leaf(const struct core *core, const struct rsvp_msg *path,
 		(merge + 1 == count && addr_equal(&old_repair->tail, &leaf)));
 }
 
+/* No cookie names the router of a context table, and a policy may have been edited. */
+static bool owns_labels(const struct core *core, const struct addr *router,
+			const struct rsvp_msg *path)
+{
+	struct addr owner = path->session.destination;
+
+	service_primary_of(core->env.services, &path->session.destination,
+			   &owner);
+	return addr_equal(&owner, router);
+}
+
 static bool read_old_repair(struct core *core, const struct fib_leg *leg,
 			    const struct rsvp_msg *path,
 			    struct old_repair *old_repair)
 {
 	const struct fib_next_hop *way = path_of(core, leg);
+	struct sero asked = policy_recall(core, path);
 	struct backup_note note;
 
-	*old_repair = (struct old_repair){ .leg = leg,
-					   .side = SIDE_BACKUP,
-					   .primary_egress =
-						   path->sero.primary_egress };
+	*old_repair =
+		(struct old_repair){ .leg = leg,
+				     .side = SIDE_BACKUP,
+				     .primary_egress = asked.primary_egress };
 	if (!inherited_leg_is_active(core->fib, leg))
 		return false;
 	if (leg->action == LEG_CONTEXT)
-		return addr_is_local(core->speaker, &path->sero.backup_egress);
+		return addr_is_local(core->speaker, &asked.backup_egress) &&
+		       (path->sero_object.data ||
+			owns_labels(core, &asked.primary_egress, path));
 	if (!way || !cookie_read_backup(way->cookie, &note))
 		return false;
 	read_backup(core, &note, old_repair);
@@ -330,6 +345,7 @@ static bool find_old_repair(struct core *core, const struct lsp *lsp,
 }
 
 static void put_guessed_route(const struct core *core, struct writer *writer,
+			      const struct rsvp_msg *path,
 			      const struct onward_route *onward,
 			      const struct old_repair *old_repair,
 			      uint32_t label)
@@ -338,8 +354,12 @@ static void put_guessed_route(const struct core *core, struct writer *writer,
 	size_t count = MAX(read_hops(core, onward, hops),
 			   1U + old_repair->avoids_node);
 	bool is_bypass = old_repair->side == SIDE_BYPASS;
-	size_t labelled = is_bypass ? old_repair->avoids_node : count - 1;
+	size_t labelled;
 
+	/* Only a SERO makes a branch node of a router further upstream. */
+	if (!is_bypass && !path->sero_object.data)
+		count = 1;
+	labelled = is_bypass ? old_repair->avoids_node : count - 1;
 	if (!is_bypass)
 		hops[labelled] = old_repair->primary_egress;
 	else if (addr_is_set(&old_repair->tail))
@@ -375,7 +395,7 @@ static bool guess_resv(struct core *core, struct lsp *lsp,
 		.flow = { .flowspec = path->tspec, .label = label },
 	};
 
-	put_guessed_route(core, &writer, onward, old_repair, label);
+	put_guessed_route(core, &writer, path, onward, old_repair, label);
 	/* The egress had confirmed them, or the LSP would not have been used. */
 	put_rro_attributes(&writer,
 			   path->lsp_attributes &
