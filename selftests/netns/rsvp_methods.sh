@@ -98,6 +98,22 @@ named_by_nobody()
 	survives l1 red-{1,2}
 }
 
+by_local_policy()
+{
+	mesh_configs
+	configure r3 "protect-egress $SHARED;"
+	tunnel 1 "$SHARED" ""
+	mesh_start
+	armed r3 1
+	reports l1 protected "" 1
+	exits 0 "healthy" ctl r3
+	exits 0 "LSPs: 1. Probes: [0-9]+. Faults: 0" ctl r3 verify
+	exits 0 'rsvp_lsp_protected\{[^}]*"t1"[^}]*\} 1' ctl r3 metrics per-lsp
+	exits 0 "t1 .* ready " ctl l1 show drain
+	survives l1 red-1
+	reports r3 repaired "" 1
+}
+
 # far_branch_nodes VICTIM: neither r1 nor r2 has BFD to a neighbour, so only the
 # sessions inside the LSPs can notice.
 far_branch_nodes()
@@ -176,6 +192,7 @@ run_case "facility shares a backup, and makes another where it must" facility_sh
 run_case "a backup goes with its last user" unused_backups_go
 run_case "the ingress or the primary egress names the backup egress" named_by_ingress_or_egress
 run_case "the branch node finds the backup egress" named_by_nobody
+run_case "local policy protects an LSP that does not ask" by_local_policy
 run_case "far and ingress branch nodes: the egress dies" far_branch_nodes l1
 run_case "far and ingress branch nodes: a router in the segment dies" far_branch_nodes r3
 run_case "colours and a hop limit can leave no backup" constraints_leave_no_route

@@ -116,6 +116,7 @@ enum {
 	TEARS_DOWN_ON_REPAIR = BIT(5), /* as an ingress */
 	SENDS_NO_RRO = BIT(6),
 	SENDS_NO_ERO = BIT(7),
+	RETURNS_NO_PATHS = BIT(8), /* it lacks RFC 5063 */
 };
 
 void sim_set_habits(const char *name, unsigned int habits);

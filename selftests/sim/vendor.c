@@ -133,6 +133,9 @@ struct span apply_habits(const struct port *from, struct span bytes,
 	ck_assert_int_eq(rsvp_parse(bytes, &msg), RSVP_VALID);
 	if (msg.type == RSVP_PATH && !takes_path(from->peer->router, &msg))
 		return (struct span){ 0 };
+	if (msg.type == RSVP_RECOVERY_PATH &&
+	    from->router->habits & RETURNS_NO_PATHS)
+		return (struct span){ 0 };
 	message_begin(&writer, msg.type);
 	buffer[0] |= msg.flags;
 	rest = msg.objects;

@@ -132,8 +132,7 @@ START_TEST(two_addresses_are_one_router)
 	assert_repaired();
 	sim_converge();
 	sim_run(10 * SEC);
-	assert_addr(&sim_lsp("r3", 1)->protection.branch_node, "$r3");
-	assert_addr(&sim_last("r2", "r3", RSVP_PATH)->sero.branch_node, "$r3");
+	assert_addr(&sim_lsp("r1", 1)->protection.branch_node, "$r3");
 }
 END_TEST
 
@@ -322,12 +321,18 @@ START_TEST(it_is_swapped_after_a_bypass_too)
 {
 	begin_with_foreign_l1(AF_INET);
 	sim_link("r4", "l1", 40);
-	sim_config("r3", "protection { fast-reroute on; " SEGMENT_BFD " }");
-	lab_tunnel(1, "path $r2 $r3 $l1;" BY_LA);
+	sim_config("r3", "protection { fast-reroute on; }");
+	lab_tunnel(1, PINNED BY_LA);
 	lab_start();
 	watch_vpns();
+	sim_stop_agent("la");
+	sim_run(SEC);
 	sim_set_link("r3", "l1", LINK_NO_CARRIER);
-	sim_run(5 * SEC);
+	sim_converge();
+	sim_run(SEC);
+	sim_start_agent("la");
+	sim_run(60 * SEC);
+	assert_traffic_at("l1");
 	sim_kill("l1");
 	sim_set_link("r4", "l1", LINK_NO_CARRIER);
 	sim_run(5 * SEC);
@@ -555,6 +560,9 @@ static void restart_at(const char *plr, enum moment moment)
 	if (moment == IN_REPAIR) {
 		sim_kill("l1");
 		sim_run(SEC);
+		/* A reload must not empty the state file. */
+		sim_reload_interfaces(plr);
+		sim_run(SEC);
 	}
 	sim_kill_agent(plr);
 	if (moment == BEFORE_THE_FAILURE)
@@ -583,16 +591,18 @@ static void restart_at(const char *plr, enum moment moment)
 	ck_assert_uint_eq(sim_outage(), 0);
 }
 
-/* With no BFD or Hello, no neighbour notices the restart or returns a Path. */
+/* In the first half of the runs, only the state file can name l1. */
 START_TEST(a_plr_with_a_policy_restarts_without_loss)
 {
 	begin_policy(_i % N_VARIANTS, "anycast; path $r2/r1 $r3/r2 $l1/r3 $l1;");
-	sim_interfaces(NULL, _i / N_VARIANTS / N_MOMENTS ?
-				     HELLO :
-				     "refresh-reduction off;");
+	if (_i / N_VARIANTS / N_MOMENTS)
+		sim_interfaces(NULL, HELLO);
+	else
+		sim_set_habits("r4", RETURNS_NO_PATHS);
 	lab_start();
 	watch_vpns();
-	ck_assert_pstr_eq(sim_reload("r3",
+	/* l1 does not answer this BFD, which a branch node further up would await. */
+	ck_assert_pstr_eq(sim_reload("r3", "%s protection { " SEGMENT_BFD " }",
 				     _i & WITH_NAMES ? NAMED_POLICY : POLICY),
 			  NULL);
 	restart_at("r3", _i / N_VARIANTS % N_MOMENTS);
