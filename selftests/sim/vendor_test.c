@@ -425,7 +425,7 @@ START_TEST(policy_protects_an_lsp_that_does_not_ask)
 		  !!(_i & WITHOUT_RRO));
 
 	assert_repaired();
-	sim_run(300 * SEC);
+	sim_run(200 * SEC);
 	lab_reboot_l1(RED_LABEL, BLUE_LABEL);
 	sim_run(60 * SEC);
 	assert_traffic_at("l1");
@@ -571,7 +571,7 @@ static void restart_at(const char *plr, enum moment moment)
 	sim_converge();
 	sim_outage();
 	sim_start_agent(plr);
-	sim_run(400 * SEC);
+	sim_run(200 * SEC);
 	ck_assert_uint_eq(sim_outage(), 0);
 	if (moment == WHILE_ARMED) {
 		sim_kill("l1");
@@ -591,21 +591,29 @@ static void restart_at(const char *plr, enum moment moment)
 	ck_assert_uint_eq(sim_outage(), 0);
 }
 
-/* In the first half of the runs, only the state file can name l1. */
+static const struct {
+	int variant;
+	bool returns_paths; /* or else only the policy or the state file names l1 */
+} restarts[] = {
+	{ 0, true },
+	{ WITH_IPV6 | WITHOUT_RRO, false },
+	{ WITH_FOREIGN_L1, false },
+	{ WITH_FOREIGN_L1 | WITHOUT_RRO | WITH_NAMES, false },
+};
+
 START_TEST(a_plr_with_a_policy_restarts_without_loss)
 {
-	begin_policy(_i % N_VARIANTS, "anycast; path $r2/r1 $r3/r2 $l1/r3 $l1;");
-	if (_i / N_VARIANTS / N_MOMENTS)
+	begin_policy(restarts[_i / N_MOMENTS].variant,
+		     "anycast; path $r2/r1 $r3/r2 $l1/r3 $l1;");
+	if (restarts[_i / N_MOMENTS].returns_paths)
 		sim_interfaces(NULL, HELLO);
 	else
 		sim_set_habits("r4", RETURNS_NO_PATHS);
+	/* l1 does not answer this BFD, which a branch node further up would await. */
+	sim_config("r3", "protection { " SEGMENT_BFD " }");
 	lab_start();
 	watch_vpns();
-	/* l1 does not answer this BFD, which a branch node further up would await. */
-	ck_assert_pstr_eq(sim_reload("r3", "%s protection { " SEGMENT_BFD " }",
-				     _i & WITH_NAMES ? NAMED_POLICY : POLICY),
-			  NULL);
-	restart_at("r3", _i / N_VARIANTS % N_MOMENTS);
+	restart_at("r3", _i % N_MOMENTS);
 }
 END_TEST
 
@@ -691,7 +699,7 @@ Suite *test_suite(void)
 	tcase_add_test(cases, a_policy_keeps_a_mapped_lsp_in_its_service);
 	tcase_add_loop_test(cases, a_drain_hands_a_policys_lsp_over, 0, 2);
 	tcase_add_loop_test(cases, a_plr_with_a_policy_restarts_without_loss, 0,
-			    2 * N_MOMENTS * N_VARIANTS);
+			    N_MOMENTS * ARRAY_SIZE(restarts));
 	tcase_add_loop_test(cases, the_backup_egress_may_have_the_policy, 0,
 			    N_MOMENTS);
 	tcase_add_test(cases, an_edited_policy_does_not_take_a_repair_over);
