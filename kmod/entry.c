@@ -212,8 +212,22 @@ static int entry_add(struct mpp_net *mn, const struct entry_slot *slot,
 	return 0;
 }
 
+/* Storing over an entry allocates nothing, so it cannot fail. */
+static void entry_replace(struct mpp_net *mn, const struct entry_slot *slot,
+			  struct mpp_entry *old, struct mpp_entry *entry)
+{
+	if (old->is_shadow)
+		mpp_shadow_answer(mn, slot->label);
+	entry->counters = old->counters;
+	entry->batches = old->batches;
+	xa_store(slot->labels, slot->label, entry, GFP_KERNEL_ACCOUNT);
+	release_legs(old, slot->table);
+	kfree_rcu(old, rcu);
+}
+
 int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
+	const struct nlattr *witness = info->attrs[MPLS_PROTECT_A_LABEL_WITNESS];
 	const struct nlattr *shadow = info->attrs[MPLS_PROTECT_A_LABEL_SHADOW];
 	struct mpp_net *mn = mpp_info_net(info);
 	struct mpp_entry *entry, *old;
@@ -226,6 +240,10 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 	if (shadow && slot.table)
 		return mpp_refuse(info->extack, shadow, -EINVAL,
 				  "Only table 0 has shadows");
+	if (witness &&
+	    (!shadow || nla_get_u32(witness) > MPLS_PROTECT_MAX_LABEL))
+		return mpp_refuse(info->extack, witness, -EINVAL,
+				  "A witness is a label, and only a shadow has one");
 	err = shadow ? mpp_shadow_prepare(mn, info->extack) : 0;
 	if (err)
 		return err;
@@ -234,22 +252,20 @@ int mpp_label_set_doit(struct sk_buff *skb, struct genl_info *info)
 		return PTR_ERR(entry);
 
 	old = xa_load(slot.labels, slot.label);
-	if (old) {
-		if (old->is_shadow)
-			mpp_shadow_answer(mn, slot.label);
-		/* Storing over an entry allocates nothing, so it cannot fail. */
-		entry->counters = old->counters;
-		entry->batches = old->batches;
-		xa_store(slot.labels, slot.label, entry, GFP_KERNEL_ACCOUNT);
-		release_legs(old, slot.table);
-		kfree_rcu(old, rcu);
+	if ((shadow || (old && old->is_shadow)) &&
+	    mpp_shadow_set_witness(mn, slot.label, mpp_nl_u32(witness))) {
+		err = mpp_nl_no_memory(info->extack);
+	} else if (old) {
+		entry_replace(mn, &slot, old, entry);
 	} else {
 		err = entry_add(mn, &slot, entry, info->extack);
-		if (err) {
-			release_legs(entry, slot.table);
-			kfree(entry);
-			return err;
-		}
+		if (err && shadow)
+			mpp_shadow_set_witness(mn, slot.label, 0);
+	}
+	if (err) {
+		release_legs(entry, slot.table);
+		kfree(entry);
+		return err;
 	}
 	if (shadow)
 		mpp_shadow_claim(mn, info->snd_portid);
@@ -269,6 +285,8 @@ void mpp_entry_delete(struct mpp_net *mn, struct mpp_table *table,
 		      struct mpp_entry *entry)
 {
 	xa_erase(table ? &table->labels : &mn->labels, entry->label);
+	if (entry->is_shadow)
+		mpp_shadow_set_witness(mn, entry->label, 0);
 	release_legs(entry, table);
 	if (table)
 		table->entries--;

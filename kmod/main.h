@@ -82,6 +82,7 @@ struct mpp_drops {
  * @resolve_work: keeps the gateways of paths resolved
  * @route_listener: hears of the kernel's MPLS routes, from the first shadow on
  * @shadow_owner: the netlink port that last set a shadow, or 0 once it has closed
+ * @witnesses: for the label of a shadow, that of its witness
  * @shadow_work: deletes the shadows that are stale and have no owner
  */
 struct mpp_net {
@@ -123,6 +124,7 @@ struct mpp_net {
 	struct delayed_work resolve_work;
 	struct socket *route_listener;
 	u32 shadow_owner;
+	struct xarray witnesses;
 	struct work_struct shadow_work;
 };
 

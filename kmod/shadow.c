@@ -37,6 +37,19 @@ static bool mark_stale(struct mpp_net *mn, u32 label)
 	return is_shadow;
 }
 
+/* Few entries have a witness, so they are not indexed by it. */
+static bool note_change(struct mpp_net *mn, u32 changed)
+{
+	bool is_marked = mark_stale(mn, changed);
+	unsigned long label;
+	void *witness;
+
+	xa_for_each(&mn->witnesses, label, witness)
+		if (xa_to_value(witness) == changed)
+			is_marked |= mark_stale(mn, label);
+	return is_marked;
+}
+
 /* The label that a notification is about, or a negative value. */
 static int changed_label(const struct sk_buff *skb)
 {
@@ -74,7 +87,7 @@ static void route_changed(struct sock *sk)
 	while ((skb = skb_dequeue(&sk->sk_receive_queue))) {
 		label = changed_label(skb);
 		consume_skb(skb);
-		if (label >= 0 && mark_stale(mn, label))
+		if (label >= 0 && note_change(mn, label))
 			settle_soon(sk);
 	}
 }
@@ -193,6 +206,13 @@ void mpp_shadow_answer(struct mpp_net *mn, u32 label)
 	xa_clear_mark(&mn->labels, label, STALE);
 }
 
+int mpp_shadow_set_witness(struct mpp_net *mn, u32 label, u32 witness)
+{
+	return xa_err(xa_store(&mn->witnesses, label,
+			       witness ? xa_mk_value(witness) : NULL,
+			       GFP_KERNEL_ACCOUNT));
+}
+
 void mpp_shadow_claim(struct mpp_net *mn, u32 portid)
 {
 	WRITE_ONCE(mn->shadow_owner, portid);
@@ -228,6 +248,7 @@ static struct notifier_block socket_notifier = {
 
 void mpp_shadow_net_init(struct mpp_net *mn)
 {
+	xa_init(&mn->witnesses);
 	INIT_WORK(&mn->shadow_work, settle_work);
 }
 
@@ -244,6 +265,7 @@ void mpp_shadow_net_exit(struct mpp_net *mn)
 	if (listener)
 		sock_release(listener);
 	cancel_work_sync(&mn->shadow_work);
+	xa_destroy(&mn->witnesses);
 }
 
 int __init mpp_shadow_register(void)

@@ -8,6 +8,8 @@
 
 /* Before a shadow is set. It may delete entries. Fails with a message. */
 int mpp_shadow_prepare(struct mpp_net *mn, struct netlink_ext_ack *extack);
+/* Before a shadow is set, and with 0 when it goes, which cannot fail. */
+int mpp_shadow_set_witness(struct mpp_net *mn, u32 label, u32 witness);
 /* Before a shadow is replaced: the request allows for all changes so far. */
 void mpp_shadow_answer(struct mpp_net *mn, u32 label);
 /* After a shadow has been set. */

@@ -130,6 +130,7 @@ static const struct nla_policy label_set_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = 
 	[MPLS_PROTECT_A_LABEL_MTU] = { .type = NLA_U32 },
 	[MPLS_PROTECT_A_LABEL_BALANCE] = { .type = NLA_FLAG },
 	[MPLS_PROTECT_A_LABEL_SHADOW] = { .type = NLA_FLAG },
+	[MPLS_PROTECT_A_LABEL_WITNESS] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy label_del_policy[MPLS_PROTECT_A_LABEL_MAX + 1] = {

@@ -352,6 +352,11 @@ attribute-sets:
           The entry, of table 0, stands in front of the kernel's own route for
           the label. Once the socket that last set a shadow has closed, the entry
           is deleted if that route changes, or has changed since the entry was set.
+      - name: witness
+        type: u32
+        doc: >-
+          For a shadow: another label of the kernel's, whose changes count like
+          those of its own. Never reported.
   - name: head
     doc: >-
       The binding of a device of link kind "lsp" to a label. Such a device looks
@@ -568,7 +573,7 @@ operations:
       attribute-set: label
       flags: [uns-admin-perm]
       do:
-        request: {attributes: [table, label, cookie, ttl-mode, leg, mtu, balance, shadow]}
+        request: {attributes: [table, label, cookie, ttl-mode, leg, mtu, balance, shadow, witness]}
     - name: label-del
       doc: Delete a label entry.
       attribute-set: label

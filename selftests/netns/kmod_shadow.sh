@@ -206,12 +206,31 @@ unload()
 	wait_for 5 entries_are ""
 }
 
+witness()
+{
+	routes <<<$'route add 81 as 300 '"$HOP"$'\nroute add 82 as 300 '"$HOP"
+	mp r <<-E
+		label-set label 83 shadow witness 81 $LEG
+		label-set label 84 shadow witness 81 $LEG
+		label-set label 84 shadow witness 82 $LEG
+		label-set label 85 shadow witness 81 $LEG
+		label-set label 85 shadow $LEG
+	E
+	routes <<<"route del 81"
+	wait_for 5 entries_are "84 85"
+	routes <<<"route del 82"
+	wait_for 5 entries_are 85
+	forget 85
+	assert_fails "only a shadow has one" mp r label-set label 83 witness 81 leg "{" action drop "}"
+}
+
 setup network
 
 run_case "a shadow may be older than the kernel's table" before_mpls_router
 setup mpls_on
 run_case "with no agent, a change of its route deletes a shadow, and nothing else" without_agent
 run_case "an agent's shadows stay until it dies, and then those that it has answered" with_agent
+run_case "a change of its witness deletes a shadow too" witness
 run_case "a burst of changes loses none" burst
 # Only a kernel built for it can fail an allocation on demand.
 if [ -d /sys/kernel/debug/failslab ] || [ "${LAB_KERNEL:-}" = debug ]; then

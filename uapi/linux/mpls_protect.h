@@ -628,6 +628,11 @@ enum {
 	 * since the entry was set.
 	 */
 	MPLS_PROTECT_A_LABEL_SHADOW,
+	/*
+	 * u32. For a shadow: another label of the kernel's, whose changes
+	 * count like those of its own. Never reported.
+	 */
+	MPLS_PROTECT_A_LABEL_WITNESS,
 
 	__MPLS_PROTECT_A_LABEL_MAX,
 	MPLS_PROTECT_A_LABEL_MAX = (__MPLS_PROTECT_A_LABEL_MAX - 1)
@@ -847,7 +852,7 @@ enum {
 	MPLS_PROTECT_CMD_TABLE_GET,
 	/*
 	 * Create or replace a label entry. Takes table, label, cookie, ttl-
-	 * mode, leg, mtu, balance, shadow.
+	 * mode, leg, mtu, balance, shadow, witness.
 	 */
 	MPLS_PROTECT_CMD_LABEL_SET,
 	/* Delete a label entry. Takes table, label. */
