@@ -18,7 +18,6 @@ struct ldp_binding {
 struct prefix_sid {
 	uint32_t label; /* LABEL_NONE if there is none */
 	bool keeps_label; /* packets arrive with it: no-php-flag, not explicit-null */
-	bool is_anycast; /* n-flag-clear */
 };
 
 #endif

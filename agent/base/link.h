@@ -41,6 +41,26 @@ struct interface_state {
 	size_t n_addresses;
 };
 
+#define LABEL_ROUTE_MAX_HOPS 16
+
+/* What the kernel's own MPLS table does with a label that it swaps or pops. */
+struct label_route {
+	size_t n_hops;
+	struct label_hop {
+		int ifindex;
+		struct addr gateway;
+		uint32_t label; /* or LABEL_IMPLICIT_NULL */
+	} hops[LABEL_ROUTE_MAX_HOPS];
+};
+
+/* A link in a VRF. The pointers last until the next event. */
+struct customer_link_state {
+	const struct interface_state *interface;
+	const struct link_id *vrf;
+	bool has_gateways;
+	struct addr gateway; /* in IPv4; unset unless the routes have just one there */
+};
+
 /* The interface's own address in the subnet that has @addr, or NULL. */
 static inline const struct prefix *
 interface_subnet(const struct interface_state *interface,

@@ -222,6 +222,13 @@ static void check_dialects(struct checker *checker,
 	}
 }
 
+static void check_echo_interval(struct checker *checker, const usec_t *interval)
+{
+	if (*interval && *interval < MSEC)
+		REFUSE(checker, *interval,
+		       "bfd-echo-interval: must be 0, or at least 1ms");
+}
+
 static void check_interfaces(struct checker *checker)
 {
 	const struct config *config = checker->config;
@@ -243,9 +250,7 @@ static void check_interfaces(struct checker *checker)
 			REFUSE(checker, *interface,
 			       "interface: '%s' is the head-end device, on which RSVP cannot run",
 			       name);
-		if (interface->echo_interval && interface->echo_interval < MSEC)
-			REFUSE(checker, interface->echo_interval,
-			       "bfd-echo-interval: must be 0, or at least 1ms");
+		check_echo_interval(checker, &interface->echo_interval);
 		check_keys(checker, interface);
 		check_dialects(checker, interface);
 	}
@@ -440,7 +445,9 @@ static void check_protect_egress(struct checker *checker,
 		check_refuse(checker, origin,
 			     "protect-egress: %s is already given on line %u",
 			     addr_str(address), line);
-	check_has_router_id(checker, origin, "protect-egress", address);
+	/* With LDP and segment routing, routers are known by IPv4 whatever the address. */
+	if (!addr_is_set(&checker->config->core.router_ipv4))
+		check_has_router_id(checker, origin, "protect-egress", address);
 	check_not_own(checker, origin, "protect-egress", address);
 	check_not_own(checker, ORIGIN(checker, *primary), "primary-egress",
 		      primary);
@@ -453,6 +460,41 @@ static void check_protect_egress(struct checker *checker,
 		REFUSE(checker, *backup,
 		       "backup-egress: %s is the egress that it should protect",
 		       addr_str(backup));
+}
+
+static void check_customer_links(struct checker *checker)
+{
+	const struct config *config = checker->config;
+	const struct addr ipv4 = { .family = AF_INET };
+	struct unique_set seen = {};
+
+	for (size_t i = 0; i < config->daemon.n_customer_links; i++) {
+		const struct customer_link_settings *link =
+			&config->daemon.customer_links[i];
+		const struct origin *origin = ORIGIN(checker, *link);
+		unsigned int line =
+			check_earlier_use(checker, &seen, link->name,
+					  strlen(link->name), origin);
+		size_t n_backups = config->written.n_backups +
+				   config->daemon.n_pairs;
+
+		if (line)
+			check_refuse(checker, origin,
+				     "protect-customer-link: '%s' is already given on line %u",
+				     link->name, line);
+		check_has_router_id(checker, origin, "protect-customer-link",
+				    &ipv4);
+		check_echo_interval(checker, &link->echo_interval);
+		if (!n_backups)
+			check_refuse(checker, origin,
+				     "protect-customer-link: there is no backup-egress or egress-pair block");
+		else if (n_backups > 1 && !addr_is_set(&link->backup_egress))
+			check_refuse(checker, origin,
+				     "protect-customer-link: this router has several backup egresses, so name one with 'backup-egress'");
+		if (link->backup_egress.family == AF_INET6)
+			REFUSE(checker, link->backup_egress,
+			       "backup-egress: must be that router's IPv4 router-id");
+	}
 }
 
 static void check_protect_egresses(struct checker *checker)
@@ -488,6 +530,7 @@ void config_check(const struct document *document, struct config *config)
 		check_lsp_devices(&checker);
 		check_protection(&checker);
 		check_protect_egresses(&checker);
+		check_customer_links(&checker);
 		check_lsps(&checker);
 		check_mirror(&checker);
 		check_oob_mappings(&checker);

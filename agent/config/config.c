@@ -119,6 +119,8 @@ static struct config *load(const char *path, const char *text, size_t len,
 						 &topology_len);
 		}
 		split_pairs(config);
+		config->daemon.topology.reads_externals =
+			config->core.n_protect_egresses;
 	}
 	report.out_of_memory |= arena_failed(config->arena);
 	valid = report_finish(&report, errors);

@@ -21,6 +21,7 @@
 #include <stdio.h>
 
 #include "linux/settings.h"
+#include "protector/settings.h"
 #include "rsvp/settings.h"
 #include "service/settings.h"
 #include "te/source.h"
@@ -56,6 +57,8 @@ struct daemon_settings {
 	struct mesh_settings mesh;
 	struct pair_settings *pairs;
 	size_t n_pairs;
+	struct customer_link_settings *customer_links;
+	size_t n_customer_links;
 	struct topology_settings topology;
 	char head_end_device[IFNAMSIZ];
 	struct lsp_device_settings *devices;

@@ -336,6 +336,18 @@ static const struct keyword protection_table[] = {
 };
 #undef IN
 
+static const struct customer_link_settings customer_link_defaults = {
+	.echo_interval = 50 * MSEC,
+};
+
+#define IN struct customer_link_settings
+static const struct keyword customer_link_table[] = {
+	{ "bfd-echo-interval", FIELD(IN, echo_interval), DURATION(0, 60 * SEC) },
+	{ "backup-egress", FIELD(IN, backup_egress), .type = &address_type, OPTIONAL },
+	{}
+};
+#undef IN
+
 #define IN struct protect_egress_settings
 static const struct keyword protect_egress_table[] = {
 	{ "primary-egress", FIELD(IN, primary_egress), .type = &address_type, OPTIONAL },
@@ -440,6 +452,9 @@ const struct keyword config_table[] = {
 	{ "protect-egress", ARRAY(IN, core.protect_egresses, core.n_protect_egresses), REPEATED,
 	  .type = &address_type, VALUE_IN(struct protect_egress_settings, address),
 	  .block = protect_egress_table },
+	{ "protect-customer-link", ARRAY(IN, daemon.customer_links, daemon.n_customer_links), REPEATED,
+	  .type = &device_type, VALUE_IN(struct customer_link_settings, name),
+	  .block = customer_link_table, .defaults = &customer_link_defaults },
 	{ "lsp", ARRAY(IN, core.tunnels, core.n_tunnels), REPEATED,
 	  .type = &string_type, VALUE_IN(struct tunnel_settings, name),
 	  .block = lsp_table, .defaults = &tunnel_defaults },

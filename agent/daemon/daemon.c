@@ -136,6 +136,7 @@ static void stop(struct daemon *daemon)
 	bfdd_sessions_release(&daemon->bfdd_sessions);
 	bgpd_close(daemon->bgpd);
 	frr_poll_stop(&daemon->ldpd);
+	protection_stop(daemon);
 	mesh_release(&daemon->mesh);
 	if (daemon->tears_down) {
 		core_shutdown(daemon->core, clock_now());
@@ -199,6 +200,9 @@ int daemon_run(struct config *config, const char *config_path,
 		log_printf(&daemon.log, LOG_INFO, "stopping; %s",
 			   daemon.tears_down ? "tearing every LSP down" :
 					       "the kernel goes on forwarding");
+		while (daemon.tears_down && daemon.mirror_tcp &&
+		       protector_wind_down(daemon.protector))
+			ev_run(daemon.loop, EVRUN_ONCE);
 		/* The neighbours must get their Hellos meanwhile. */
 		while (daemon.tears_down &&
 		       core_wind_down(daemon.core, clock_now()))

@@ -7,6 +7,7 @@
  *   wiring.c            hands each part's events to the others
  *   reload.c, loader.c  a new configuration, which a thread reads
  *   mesh.c              the tunnels that follow from BGP's next hops
+ *   protection.c        what the protector needs of all the others
  *   network.c           RSVP's packets, with sockets.c and ip.c
  *   request.c, probe.c  the operator's commands, with request_fields.c
  *   show/               the listings that answer them
@@ -24,6 +25,7 @@
 #include "daemon/io/log.h"
 #include "daemon/mesh.h"
 #include "daemon/network.h"
+#include "daemon/protection.h"
 #include "frr/bfdd_sessions.h"
 #include "linux/kernel.h"
 #include "rsvp/events.h"
@@ -62,6 +64,8 @@ struct daemon {
 	struct mirror_tcp *mirror_tcp;
 	struct fib *fib;
 	struct core *core;
+	struct protector *protector;
+	struct protection_polls protection;
 	const struct ted *ted;
 	struct ted_source *ted_source;
 	struct oam *oam;

@@ -181,14 +181,46 @@ static struct tunnel_settings tunnel_to(const struct mesh_target *target,
 	return tunnel;
 }
 
+bool mesh_take_wishes(struct mesh *mesh, const struct protector *protector)
+{
+	struct tunnel_wish wishes[MAX_WISHES];
+	size_t n = protector_tunnel_wishes(protector, wishes, MAX_WISHES);
+
+	if (n == mesh->n_wishes &&
+	    !memcmp(wishes, mesh->wishes, n * sizeof(*wishes)))
+		return false;
+	memcpy(mesh->wishes, wishes, n * sizeof(*wishes));
+	mesh->n_wishes = n;
+	return true;
+}
+
+/* @wish is a copy that lasts as long as the tunnel's settings. */
+static struct tunnel_settings tunnel_for(struct tunnel_wish *wish)
+{
+	struct tunnel_settings tunnel = TUNNEL_SETTINGS_DEFAULTS;
+
+	snprintf(tunnel.name, sizeof(tunnel.name), "bypass-%.15s-to-%.15s",
+		 addr_is_set(&wish->avoid) ? addr_str(&wish->avoid) : "links",
+		 addr_str(&wish->to));
+	tunnel.to = wish->to;
+	tunnel.tunnel_id = config_tunnel_id(tunnel.name);
+	tunnel.exclude = &wish->avoid;
+	tunnel.n_exclude = addr_is_set(&wish->avoid);
+	return tunnel;
+}
+
 struct settings *mesh_settings(const struct mesh *mesh,
 			       const struct config *config)
 {
 	const struct settings *written = &config->core;
 	size_t n = config->daemon.mesh.is_on ? mesh->n_targets : 0;
-	size_t room = n ? written->n_tunnels + n : 0;
-	struct settings *settings =
-		malloc(sizeof(*settings) + room * sizeof(*settings->tunnels));
+	size_t room = n || mesh->n_wishes ?
+			      written->n_tunnels + n + mesh->n_wishes :
+			      0;
+	struct settings *settings = malloc(sizeof(*settings) +
+					   room * sizeof(*settings->tunnels) +
+					   sizeof(mesh->wishes));
+	struct tunnel_wish *wishes;
 	bool *has_lsp = calloc(n + 1, sizeof(*has_lsp));
 
 	if (!settings || !has_lsp) {
@@ -197,10 +229,10 @@ struct settings *mesh_settings(const struct mesh *mesh,
 		return NULL;
 	}
 	*settings = *written;
-	if (n)
+	if (room)
 		settings->tunnels = (struct tunnel_settings *)(settings + 1);
 	/* An "lsp" block takes the place of the mesh's tunnel to its destination. */
-	for (size_t i = 0; n && i < written->n_tunnels; i++) {
+	for (size_t i = 0; room && i < written->n_tunnels; i++) {
 		const struct mesh_target *target =
 			find(mesh, &written->tunnels[i].to);
 
@@ -215,6 +247,11 @@ struct settings *mesh_settings(const struct mesh *mesh,
 			settings->tunnels[settings->n_tunnels++] =
 				tunnel_to(&mesh->targets[i],
 					  &config->daemon.mesh);
+	wishes = memcpy((struct tunnel_settings *)(settings + 1) + room,
+			mesh->wishes, sizeof(mesh->wishes));
+	for (size_t i = 0; i < mesh->n_wishes; i++)
+		settings->tunnels[settings->n_tunnels++] =
+			tunnel_for(&wishes[i]);
 	free(has_lsp);
 	return settings;
 }

@@ -9,6 +9,9 @@
 #include <jansson.h>
 
 #include "frr/poll.h"
+#include "protector/protector.h"
+
+#define MAX_WISHES 16
 
 struct mesh_target {
 	struct addr address;
@@ -22,6 +25,8 @@ struct mesh {
 	size_t n_next_hops;
 	struct mesh_target *targets; /* sorted */
 	size_t n_targets;
+	struct tunnel_wish wishes[MAX_WISHES];
+	size_t n_wishes;
 	bool needs_review;
 	bool is_unapplied; /* the last change failed, so the next review repeats it */
 };
@@ -32,6 +37,8 @@ bool mesh_init(struct mesh *mesh, struct ev_loop *loop,
 void mesh_release(struct mesh *mesh);
 /* Call it before the event loop sleeps. Returns whether the tunnels have changed. */
 bool mesh_run(struct mesh *mesh, const struct ted *ted, usec_t now);
+/* The same for the bypasses that the protector cannot make of FRR's labels. */
+bool mesh_take_wishes(struct mesh *mesh, const struct protector *protector);
 /* So that the next agent finds its tunnels again at once. NULL without memory. */
 json_t *mesh_save(const struct mesh *mesh);
 

@@ -86,6 +86,7 @@ static bool apply(struct daemon *daemon, const struct config *config,
 		return false;
 	}
 	configure_core(daemon, settings);
+	protection_configure(daemon, config);
 	kernel_configure(daemon->kernel, kernel_settings_of(config));
 	return true;
 }

@@ -118,6 +118,7 @@ static void on_link_changed(void *arg, const struct link_state *link)
 			   interface->name, strerror(-err));
 		kernel_request_resync(daemon->kernel);
 	}
+	protector_wake(daemon->protector);
 }
 
 static void on_link_removed(void *arg, int ifindex)
@@ -137,14 +138,17 @@ static void on_name_changed(void *arg, const struct link_id *link)
 		core_devices_changed(daemon->core);
 }
 
-static void on_mpls_route_changed(void *arg, const struct mpls_route *route)
+static void on_mpls_route_changed(void *arg, const struct mpls_route *route,
+				  const struct label_route *hops)
 {
 	struct daemon *daemon = arg;
+	bool is_new = !service_kernel_has_label(daemon->services, route->label);
 
 	if (services_set_route(daemon->services, route))
 		kernel_request_resync(daemon->kernel);
 	else
 		fib_kernel_took_label(daemon->fib, route->label);
+	protector_label_changed(daemon->protector, route->label, hops, is_new);
 }
 
 static void on_mpls_route_removed(void *arg, uint32_t label)
@@ -153,6 +157,7 @@ static void on_mpls_route_removed(void *arg, uint32_t label)
 
 	services_remove_route(daemon->services, label);
 	bgpd_label_removed(daemon->bgpd, label);
+	protector_label_changed(daemon->protector, label, NULL, false);
 }
 
 static void on_resync_begins(void *arg)
@@ -167,6 +172,7 @@ static void on_resync_ends(void *arg)
 	struct daemon *daemon = arg;
 
 	services_end_resync(daemon->services);
+	protector_reread(daemon->protector);
 	oam_attach(daemon->oam);
 }
 
@@ -288,6 +294,7 @@ static bool on_objects_deleted(void *arg)
 		return false;
 	}
 	core_rewrite(daemon->core);
+	protector_wake(daemon->protector);
 	services_rewrite(daemon->services);
 	return true;
 }
@@ -301,17 +308,24 @@ static void on_module_unloaded(void *arg)
 	struct daemon *daemon = arg;
 	struct fib *fib = create_fib(daemon);
 	struct core *fresh = create_core(daemon, fib);
+	struct protector *protector = fresh ? protection_create(daemon, fib) :
+					      NULL;
 
 	log_printf(&daemon->log, LOG_ERR,
 		   "the kernel module was unloaded; waiting for it");
 	bfdd_leave_core(daemon->bfdd);
+	if (protector) {
+		protector_abandon(daemon->protector);
+		daemon->protector = protector;
+	}
 	core_shutdown(daemon->core, clock_now());
 	fib_flush(daemon->fib);
 	mirror_tcp_destroy(daemon->mirror_tcp);
 	daemon->mirror_tcp = NULL;
 	services_end_recovery(daemon->services);
 	services_reprogram(daemon->services);
-	if (!fresh) {
+	if (!protector) {
+		core_free(fresh);
 		fib_free(fib);
 		give_up(daemon);
 		return;
@@ -368,6 +382,7 @@ static void on_services_changed(void *arg)
 	struct daemon *daemon = arg;
 
 	core_services_changed(daemon->core);
+	protector_services_changed(daemon->protector);
 }
 
 static void on_ted_changed(void *arg, const struct ted *ted)
@@ -377,6 +392,7 @@ static void on_ted_changed(void *arg, const struct ted *ted)
 	daemon->ted = ted;
 	daemon->mesh.needs_review = true;
 	core_set_ted(daemon->core, ted);
+	protector_set_ted(daemon->protector, ted);
 }
 
 /* Without a neighbour it carries nothing, and the tunnels may as well. */
@@ -410,6 +426,8 @@ void daemon_ask_frr(struct daemon *daemon)
 	bgpd_run(daemon->bgpd, daemon->config->daemon.topology.socket_directory);
 	if (mesh_run(&daemon->mesh, daemon->ted, clock_now()))
 		reload_mesh(daemon);
+	if (protection_run(daemon))
+		reload_mesh(daemon);
 	if (daemon->settings->n_tunnels)
 		frr_poll_run(&daemon->ldpd);
 	if (!ev_is_active(&sessions->poll.pause) &&
@@ -432,6 +450,7 @@ static bool prepare_frr(struct daemon *daemon)
 					  .command = "show mpls ldp neighbor",
 					  .done = on_ldp_neighbors };
 	frr_poll_init(&daemon->ldpd, daemon->loop, &daemon->config);
+	protection_init(daemon);
 	bfdd_sessions_init(&daemon->bfdd_sessions, daemon->loop,
 			   &daemon->config);
 	if (mesh_init(&daemon->mesh, daemon->loop, &daemon->config,
@@ -461,10 +480,12 @@ bool daemon_create_protocols(struct daemon *daemon)
 					       &daemon->log);
 	daemon->fib = create_fib(daemon);
 	daemon->core = create_core(daemon, daemon->fib);
+	if (daemon->core)
+		daemon->protector = protection_create(daemon, daemon->fib);
 	daemon->ted_source = ted_source_new(daemon->loop, &daemon->log,
 					    on_ted_changed, daemon);
 	daemon->oam = oam_open(daemon->loop, &daemon->log, &daemon->core,
-			       daemon->services);
+			       &daemon->protector, daemon->services);
 	daemon->bfdd = bfdd_open(&(struct bfdd_env){
 		.loop = daemon->loop,
 		.log = &daemon->log,
@@ -474,6 +495,6 @@ bool daemon_create_protocols(struct daemon *daemon)
 		.core = &daemon->core,
 		.config = &daemon->config,
 	});
-	return daemon->mirror_tcp && daemon->core && daemon->ted_source &&
+	return daemon->mirror_tcp && daemon->protector && daemon->ted_source &&
 	       daemon->oam && daemon->bfdd && daemon->bgpd;
 }

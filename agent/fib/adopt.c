@@ -159,6 +159,7 @@ int fib_inherit_entry(struct fib *fib, const struct fib_entry *old)
 	entry->owner = owner_of(fib, FIB_ENTRY, old->cookie);
 	entry->label = old->label;
 	entry->cookie = old->cookie;
+	entry->is_shadow = old->flags & ENTRY_IS_SHADOW;
 	entry->n_legs = old->n_legs;
 	if (size)
 		memcpy(entry->legs, old->legs, size);
@@ -222,16 +223,36 @@ bool inherited_leg_is_active(struct fib *fib, const struct fib_leg *leg)
 	return leg->side == (group ? group->active : SIDE_PRIMARY);
 }
 
-bool adopt_label(struct fib_owner *owner, struct entry *entry)
+bool adopt_claim(struct fib_owner *owner, struct entry *entry)
 {
 	struct inherited_entry *old = entry_by_cookie(owner, entry->cookie);
 
-	if (!old || old->is_claimed ||
-	    label_is_configured(owner->fib, old->label) ||
-	    label_is_taken(owner->fib, old->label))
+	if (!old || old->is_claimed)
 		return false;
 	old->is_claimed = true;
 	entry->label = old->label;
+	return true;
+}
+
+bool adopt_label(struct fib_owner *owner, struct entry *entry)
+{
+	const struct inherited_entry *old = entry_by_cookie(owner,
+							    entry->cookie);
+
+	return old && !label_is_configured(owner->fib, old->label) &&
+	       !label_is_taken(owner->fib, old->label) &&
+	       adopt_claim(owner, entry);
+}
+
+bool adopt_drop_shadow(struct fib *fib, uint32_t label)
+{
+	const struct inherited_entry *old = entry_by_label(fib, label);
+
+	if (!old || !old->is_shadow)
+		return false;
+	dataplane_remove(fib, FIB_ENTRY, label);
+	adopt_forget_entry(fib, label);
+	label_release(fib, label);
 	return true;
 }
 
@@ -371,12 +392,12 @@ static bool is_like(const struct fib_group *a, const struct fib_group *b)
 	return a->hold_off == b->hold_off;
 }
 
-/* It keeps what the operator has asked of it. */
-uint32_t adopt_group(struct fib_owner *owner, const struct fib_group *wanted)
+/* It keeps what the operator has asked of it. With no cookie, it is any owner's. */
+uint32_t adopt_group(struct fib *fib, const struct fib_group *wanted)
 {
-	for_each_inherited(old, owner->fib, FIB_GROUP) {
-		if (old->owner != owner || old->is_adopted ||
-		    old->active != SIDE_PRIMARY || !is_like(&old->group, wanted))
+	for_each_inherited(old, fib, FIB_GROUP) {
+		if (old->is_adopted || old->active != SIDE_PRIMARY ||
+		    !is_like(&old->group, wanted))
 			continue;
 		old->is_adopted = true;
 		return old->id;

@@ -19,6 +19,7 @@ struct inherited_entry {
 	uint32_t label;
 	uint64_t cookie;
 	bool is_claimed;
+	bool is_shadow;
 	usec_t held_until; /* 0 until a poorer entry has been offered */
 	size_t n_legs;
 	struct fib_leg legs[];

@@ -56,7 +56,7 @@ static int group_create(struct fib_owner *owner,
 	}
 	if (!group)
 		return -ENOMEM;
-	request.id = adopt_group(owner, &request);
+	request.id = adopt_group(fib, &request);
 	if (request.id) {
 		group->mode = inherited_object(fib, FIB_GROUP, request.id)->mode;
 	} else {

@@ -14,13 +14,32 @@ void entry_claim(struct fib_owner *owner, struct entry *entry, uint32_t label)
 	entry->label = label;
 }
 
-int entry_install(struct fib_owner *owner, struct entry *entry,
-		  const struct fib_leg *legs, size_t n_legs)
+bool entry_shadow(struct fib_owner *owner, struct entry *entry, uint32_t label)
 {
-	uint64_t wanted = fingerprint(owner->fib->epoch + entry->mtu, legs,
-				      n_legs * sizeof(*legs));
-	struct fib_entry request = { entry->label, n_legs, legs, entry->mtu,
-				     entry->cookie };
+	if (entry->label == label)
+		return true;
+	entry_release(owner, entry);
+	if (label_is_used(owner->fib, label))
+		return false;
+	label_shadow(owner->fib, label);
+	entry->label = label;
+	return true;
+}
+
+void entry_adopt_shadow(struct fib_owner *owner, struct entry *entry)
+{
+	if (!entry->label && adopt_claim(owner, entry))
+		label_shadow(owner->fib, entry->label);
+}
+
+int entry_install_as(struct fib_owner *owner, struct entry *entry,
+		     const struct fib_leg *legs, size_t n_legs,
+		     unsigned int flags, uint32_t witness)
+{
+	uint64_t wanted = fingerprint(owner->fib->epoch + entry->mtu + witness,
+				      legs, n_legs * sizeof(*legs));
+	struct fib_entry request = { entry->label,  n_legs, legs,   entry->mtu,
+				     entry->cookie, flags,  witness };
 	int err;
 
 	invariant(n_legs && label_is_used(owner->fib, entry->label));
@@ -62,7 +81,7 @@ int null_label_install(struct fib_owner *owner, uint32_t label)
 {
 	static const struct fib_leg pop = { .action = LEG_POP,
 					    .label = LABEL_NONE };
-	struct fib_entry request = { label, 1, &pop, 0, 0 };
+	struct fib_entry request = { .label = label, .n_legs = 1, .legs = &pop };
 	int err;
 
 	if (owner->fib->null_is_installed[label])

@@ -21,6 +21,16 @@ struct entry {
 bool entry_allocate(struct fib_owner *owner, struct entry *entry);
 /* Takes a label that the configuration names, which must be free. */
 void entry_claim(struct fib_owner *owner, struct entry *entry, uint32_t label);
+/* Takes a label of the kernel's own table. False if another entry has it. */
+bool entry_shadow(struct fib_owner *owner, struct entry *entry, uint32_t label);
+/* The same for the label that an earlier agent shadowed under its cookie, if any. */
+void entry_adopt_shadow(struct fib_owner *owner, struct entry *entry);
+/* So that the next entry_install() writes it, even if nothing differs. */
+static inline void entry_doubt(struct entry *entry)
+{
+	entry->installed = !!entry->installed;
+}
+
 /* For the next entry_install(). RFC 3209 section 2.6. */
 static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
 {
@@ -31,8 +41,16 @@ static inline void entry_set_mtu(struct entry *entry, uint32_t path_mtu)
  * After a failure nothing is installed, since the old legs may mislead. But an
  * inherited entry stays until it is replaced, released or swept.
  */
-int entry_install(struct fib_owner *owner, struct entry *entry,
-		  const struct fib_leg *legs, size_t n_legs);
+int entry_install_as(struct fib_owner *owner, struct entry *entry,
+		     const struct fib_leg *legs, size_t n_legs,
+		     unsigned int flags, uint32_t witness);
+
+static inline int entry_install(struct fib_owner *owner, struct entry *entry,
+				const struct fib_leg *legs, size_t n_legs)
+{
+	return entry_install_as(owner, entry, legs, n_legs, 0, 0);
+}
+
 void entry_uninstall(struct fib_owner *owner, struct entry *entry);
 /* Uninstalls it and gives its label back. */
 void entry_release(struct fib_owner *owner, struct entry *entry);

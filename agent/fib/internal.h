@@ -52,6 +52,7 @@ void label_pool_note_range(struct fib *fib);
 /* 0 when the range is used up. */
 uint32_t label_allocate(struct fib *fib);
 void label_take(struct fib *fib, uint32_t label, bool is_configured);
+void label_shadow(struct fib *fib, uint32_t label);
 /* It is held down, since a neighbour may have missed its tear. */
 void label_release(struct fib *fib, uint32_t label);
 
@@ -61,6 +62,10 @@ bool next_hop_remove(struct fib *fib, struct next_hop *next_hop);
 /* adopt.c */
 /* Gives @entry the label that goes with its cookie, if there is one. */
 bool adopt_label(struct fib_owner *owner, struct entry *entry);
+/* The same, whoever else has that label. */
+bool adopt_claim(struct fib_owner *owner, struct entry *entry);
+/* Removes an old shadow of @label that no owner watches. Returns whether it did. */
+bool adopt_drop_shadow(struct fib *fib, uint32_t label);
 /* 1 if the old entry must stay in place of these legs, 0 if not, or an error. */
 int adopt_holds_entry(struct fib *fib, const struct entry *entry,
 		      const struct fib_leg *legs, size_t n_legs);
@@ -69,7 +74,7 @@ bool adopt_forget_entry(struct fib *fib, uint32_t label);
 /* Gives a new session the id and the status of an old one with its addresses. */
 void adopt_bfd(struct fib *fib, struct bfd_session *session);
 /* The id of an old group that is just like @wanted, or 0. */
-uint32_t adopt_group(struct fib_owner *owner, const struct fib_group *wanted);
+uint32_t adopt_group(struct fib *fib, const struct fib_group *wanted);
 void adopt_note_bfd(struct fib *fib, uint32_t id, enum bfd_status status);
 void adopt_note_switch(struct fib *fib, usec_t when, uint32_t id,
 		       enum fib_side active, const char *cause);

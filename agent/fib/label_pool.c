@@ -13,6 +13,7 @@ struct held_down {
 struct label_pool {
 	uint8_t used[LABEL_BITMAP_SIZE];
 	uint8_t configured[LABEL_BITMAP_SIZE];
+	uint8_t shadowed[LABEL_BITMAP_SIZE];
 	/* Freed in the current period of hold-down, and in the one before. */
 	struct held_down freed[2];
 	unsigned int period;
@@ -86,6 +87,12 @@ void label_take(struct fib *fib, uint32_t label, bool is_configured)
 		setbit(fib->labels->configured, label);
 }
 
+void label_shadow(struct fib *fib, uint32_t label)
+{
+	label_take(fib, label, false);
+	setbit(fib->labels->shadowed, label);
+}
+
 void label_release(struct fib *fib, uint32_t label)
 {
 	struct label_pool *pool = fib->labels;
@@ -95,6 +102,8 @@ void label_release(struct fib *fib, uint32_t label)
 	hold_down(&pool->freed[pool->period % 2], label);
 	clrbit(pool->used, label);
 	clrbit(pool->configured, label);
+	if (isset(pool->shadowed, label))
+		clrbit(pool->shadowed, label);
 }
 
 static uint32_t label_after(const struct fib *fib, uint32_t label)
@@ -185,7 +194,8 @@ uint32_t label_allocate(struct fib *fib)
 /* The module's entry would win, and take that route's packets elsewhere. */
 void fib_kernel_took_label(struct fib *fib, uint32_t label)
 {
-	if (!label_is_used(fib, label))
+	if (!label_is_used(fib, label) || isset(fib->labels->shadowed, label) ||
+	    adopt_drop_shadow(fib, label))
 		return;
 	fib_log(fib, LOG_WARNING,
 		"the kernel's MPLS table has label %u, so this agent gives it up; move label-range clear of that table",

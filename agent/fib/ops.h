@@ -18,7 +18,7 @@ struct fib_next_hop {
 	int ifindex;
 	struct addr gateway;
 	size_t n_labels;
-	uint32_t labels[2]; /* outermost first */
+	uint32_t labels[5]; /* outermost first */
 	uint64_t cookie; /* for the next agent: only its owner can read it */
 };
 
@@ -82,7 +82,13 @@ struct fib_leg {
 	enum payload payload;
 	uint32_t group; /* 0 for a leg that is always active */
 	enum fib_side side;
+	int instead_of; /* it takes only what would be delivered to this link; or 0 */
 };
+
+/* A packet takes one of the active legs, by its flow, and not each of them. */
+#define ENTRY_BALANCES BIT(0)
+/* Its label is the kernel's. With no agent alive, it goes when that label changes. */
+#define ENTRY_IS_SHADOW BIT(1)
 
 /* An entry of the main label table. */
 struct fib_entry {
@@ -91,6 +97,8 @@ struct fib_entry {
 	const struct fib_leg *legs;
 	uint32_t mtu; /* of a packet with its new labels; 0 for the link's */
 	uint64_t cookie;
+	unsigned int flags;
+	uint32_t witness; /* of a shadow: another label whose changes count too; or 0 */
 };
 
 enum fib_kind {

@@ -119,6 +119,22 @@ static const char *interface_block(const char *name, char block[LINE_SIZE])
 	return block;
 }
 
+/* Whether the access list or prefix list @name has that @verdict for the host. */
+static bool lists(const struct advice *advice, const char *kind,
+		  const char *name, const char *verdict,
+		  const struct addr *address)
+{
+	struct prefix host = prefix_of_host(address);
+	char start[LINE_SIZE], rule[LINE_SIZE];
+
+	snprintf(start, sizeof(start), "%s %.*s ", kind, NAME_SIZE, name);
+	snprintf(rule, sizeof(rule), " %s %s", verdict, prefix_str(&host));
+	for_each_line(reader, advice)
+		if (starts(reader.line, start) && strstr(reader.line, rule))
+			return true;
+	return false;
+}
+
 static void advise_te(struct script *script, const char *router, bool is_ospf)
 {
 	const struct advice *advice = script->advice;
@@ -151,12 +167,13 @@ static int cost_of(const struct advised_address *address)
 static void advise_isis(struct script *script, const char *router,
 			const struct advised_address *address)
 {
+	const char *ip = address->address.family == AF_INET6 ? "ipv6" : "ip";
 	char block[LINE_SIZE];
 
 	if (!has(script->advice, interface_block(address->device, block),
-		 "ip router isis"))
-		say(script, "%s\n ip %s\n isis passive\n isis metric %d\nexit",
-		    block, router, cost_of(address));
+		 "%s router isis", ip))
+		say(script, "%s\n %s %s\n isis passive\n isis metric %d\nexit",
+		    block, ip, router, cost_of(address));
 }
 
 /* ospfd takes its interfaces either by "network" or by "ip ospf area". */
@@ -186,6 +203,137 @@ static void advise_ospf(struct script *script, const char *router,
 	    has(advice, router, "network") ? area : " 0");
 }
 
+bool advice_is_agents(const struct advice *advice,
+		      const struct advised_address *address)
+{
+	return address->is_protected &&
+	       (has(advice, NULL, "mpls ldp") ||
+		has(advice, NULL, "segment-routing on"));
+}
+
+/* Finds a route that "redistribute kernel" would advertise, and should not. */
+static bool has_other_kernel_route(const struct advice *advice, int family,
+				   struct prefix *prefix)
+{
+	char word[NAME_SIZE];
+
+	for_each_line(reader, advice) {
+		bool is_other = sscanf(reader.line, "K>* %63s", word) == 1 &&
+				prefix_parse(word, prefix) && prefix->len &&
+				prefix->addr.family == family;
+
+		for (size_t i = 0; is_other && i < advice->n_addresses; i++)
+			is_other = !addr_equal(&advice->addresses[i].address,
+					       &prefix->addr);
+		if (is_other)
+			return true;
+	}
+	return false;
+}
+
+static void advise_route_map(struct script *script, const char *map,
+			     const struct addr *address)
+{
+	const char *ip = address->family == AF_INET6 ? "ipv6" : "ip";
+	struct prefix host = prefix_of_host(address);
+	char kind[NAME_SIZE];
+
+	snprintf(kind, sizeof(kind), "%s prefix-list", ip);
+	if (!lists(script->advice, kind, map, "permit", address))
+		say(script, "%s %s permit %s", kind, map, prefix_str(&host));
+	if (!has(script->advice, NULL, "route-map %s", map))
+		say(script,
+		    "route-map %s permit 1\n match %s address prefix-list %s\nexit",
+		    map, ip, map);
+}
+
+/*
+ * isisd looks a route-map up once, and at its start that is before it has read the map.
+ * So it gets one only where the router has other routes that must stay out.
+ */
+static void advise_redistribute(struct script *script, const char *router,
+				const char *words, const struct addr *address)
+{
+	const char *map = address->family == AF_INET6 ? "rsvpted-backup6" :
+							"rsvpted-backup4";
+	bool is_ospf = starts(router, "router ospf");
+	const struct advice *advice = script->advice;
+	char line[LINE_SIZE];
+	struct prefix other;
+	bool has_other = has_other_kernel_route(advice, address->family, &other);
+
+	if (find(advice, words, line)) {
+		if (strstr(line, map))
+			advise_route_map(script, map, address);
+		else if (strstr(line, "route-map"))
+			say(script,
+			    "! See that \"%s\" takes in %s, at metric %d.",
+			    line, addr_str(address), BACKUP_COST);
+		else if (has_other)
+			say(script, "! \"%s\" advertises %s too.", line,
+			    prefix_str(&other));
+		return;
+	}
+	if (!is_ospf && !has_other) {
+		say(script, "%s\n %s metric %d\nexit", router, words,
+		    BACKUP_COST);
+		return;
+	}
+	advise_route_map(script, map, address);
+	say(script, "%s\n %s metric %d route-map %s\nexit", router, words,
+	    BACKUP_COST, map);
+	if (!is_ospf)
+		say(script,
+		    "! The route-map keeps %s out. In frr.conf, move it above \"%s\", or isisd advertises nothing after its next start.",
+		    prefix_str(&other), router);
+}
+
+/* The backup egress has no device for the address, but a route. */
+static void advise_backup_route(struct script *script, const char *router,
+				const struct addr *address)
+{
+	char words[LINE_SIZE];
+
+	if (starts(router, "router ospf")) {
+		if (address->family == AF_INET)
+			advise_redistribute(script, router,
+					    "redistribute kernel", address);
+		return;
+	}
+	for (int level = 1; level <= 2; level++) {
+		snprintf(words, sizeof(words),
+			 "redistribute ipv%d kernel level-%d",
+			 address->family == AF_INET6 ? 6 : 4, level);
+		if (!has(script->advice, router, "is-type %s",
+			 level == 1 ? "level-2-only" : "level-1"))
+			advise_redistribute(script, router, words, address);
+	}
+}
+
+static void advise_address(struct script *script, const char *router,
+			   const struct advised_address *address)
+{
+	bool is_backup = addr_is_set(&address->primary_egress);
+	struct prefix host = prefix_of_host(&address->address);
+	const struct advice *advice = script->advice;
+	bool is_ospf = starts(router, "router ospf");
+	bool is_agents = advice_is_agents(advice, address);
+
+	if (is_agents && strcmp(address->device, OWN_ADDRESS_DEVICE) != 0)
+		say(script,
+		    "! Delete %s from %s, and from the router's start-up files. Then ask again.",
+		    addr_str(&host.addr), address->device);
+	else if (is_agents && is_backup)
+		advise_backup_route(script, router, &host.addr);
+	else if (!is_ospf || host.addr.family == AF_INET)
+		(is_ospf ? advise_ospf : advise_isis)(script, router, address);
+	if (is_agents && !is_ospf && has(advice, router, "segment-routing on") &&
+	    !has(advice, router, "segment-routing prefix %s", prefix_str(&host)))
+		say(script,
+		    "! Choose a free index N, the same on both egresses, and add to \"%s\": segment-routing prefix %s index N%s n-flag-clear",
+		    router, prefix_str(&host), is_backup ? " no-php-flag" : "");
+}
+
 static void advise_igp(struct script *script)
 {
 	const struct advice *advice = script->advice;
@@ -202,21 +350,7 @@ static void advise_igp(struct script *script)
 	}
 	advise_te(script, router, is_ospf);
 	for (size_t i = 0; i < advice->n_addresses; i++)
-		(is_ospf ? advise_ospf : advise_isis)(script, router,
-						      &advice->addresses[i]);
-}
-
-static bool filter_denies(const struct advice *advice, const char *filter,
-			  const struct addr *address)
-{
-	char start[LINE_SIZE], rule[LINE_SIZE];
-
-	snprintf(start, sizeof(start), "access-list %.*s ", NAME_SIZE, filter);
-	snprintf(rule, sizeof(rule), " deny %s/32", addr_str(address));
-	for_each_line(reader, advice)
-		if (starts(reader.line, start) && strstr(reader.line, rule))
-			return true;
-	return false;
+		advise_address(script, router, &advice->addresses[i]);
 }
 
 /* The first number that our filter or route-map has not used. */
@@ -240,13 +374,19 @@ static void advise_ldp(struct script *script)
 
 	if (!has(advice, NULL, "mpls ldp"))
 		return;
+	if (advice->routed_device &&
+	    !has(advice, "mpls ldp", "interface %s", advice->routed_device))
+		say(script,
+		    "mpls ldp\n address-family ipv4\n  interface %s\n  exit\n exit-address-family\nexit",
+		    advice->routed_device);
 	for (size_t i = 0; i < advice->n_addresses; i++) {
 		const struct advised_address *each = &advice->addresses[i];
 
-		if (!addr_is_set(&each->primary_egress))
+		if (!addr_is_set(&each->primary_egress) ||
+		    advice_is_agents(advice, each))
 			continue;
 		needs_filter = true;
-		if (filter_denies(advice, filter, &each->address))
+		if (lists(advice, "access-list", filter, "deny", &each->address))
 			continue;
 		number = free_sequence(advice, "access-list " LDP_FILTER " seq",
 				       number);
@@ -416,7 +556,8 @@ static void advise_receipt(struct script *script,
 		const struct advised_address *each = &advice->addresses[i];
 		char block[LINE_SIZE] = "";
 
-		if (!addr_is_set(&each->primary_egress))
+		if (!addr_is_set(&each->primary_egress) ||
+		    advice_is_agents(advice, each))
 			continue;
 		needs_map = true;
 		if (!find_address(advice, block, family->match, &each->address)) {
@@ -482,27 +623,43 @@ bool advice_write_preparation(const struct advice *advice, FILE *out)
 	return finish(&script);
 }
 
+/* Linux cannot send IPv6 to an IPv4 gateway, so FRR's 6VPE works only into a tunnel. */
+static const struct addr *next_hop_for(const struct advice *advice, int family)
+{
+	for (size_t i = 0; i < advice->n_addresses; i++) {
+		const struct advised_address *each = &advice->addresses[i];
+
+		if (!addr_is_set(&each->primary_egress) &&
+		    (each->address.family == family ||
+		     (each->address.family == AF_INET &&
+		      !advice_is_agents(advice, each))))
+			return &each->address;
+	}
+	return NULL;
+}
+
 bool advice_write_next_hop(const struct advice *advice, FILE *out)
 {
 	struct script script = { .advice = advice, .out = out };
-	const struct addr *own = NULL;
 
-	for (size_t i = advice->n_addresses; i-- > 0;)
-		if (!addr_is_set(&advice->addresses[i].primary_egress))
-			own = &advice->addresses[i].address;
-	for (size_t i = 0; own && i < ARRAY_SIZE(vpn_families); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(vpn_families); i++) {
+		const struct addr *own = next_hop_for(advice,
+						      i ? AF_INET6 : AF_INET);
 		const struct vpn_family *family = &vpn_families[i];
+		const char *set = own && own->family == AF_INET6 ?
+					  "set ipv6 next-hop global " :
+					  family->set;
 		char block[LINE_SIZE] = "";
-		bool is_set = find_address(advice, block, family->set, own);
+		bool is_set = own && find_address(advice, block, set, own);
 
-		if (!has_neighbor(advice, family))
+		if (!own || !has_neighbor(advice, family))
 			continue;
 		if (!is_set && i)
 			say(&script,
 			    "! Unless lo had a global IPv6 address when a session came up, bgpd sends this next hop only after a reset of it.");
 		if (!is_set)
 			say(&script, "route-map %s permit 1\n %s%s\nexit",
-			    family->maps[true], family->set, addr_str(own));
+			    family->maps[true], set, addr_str(own));
 		if (!is_set ||
 		    has(advice, NULL, "route-map %s", family->maps[true]))
 			attach_map(&script, family, true);

@@ -76,8 +76,8 @@ static bool to_host(const char *word, struct addr *host)
 {
 	struct prefix prefix;
 
-	if (!prefix_parse(word, &prefix) || prefix.addr.family != AF_INET ||
-	    prefix.len != 32)
+	if (!prefix_parse(word, &prefix) ||
+	    prefix.len != 8 * family_size(prefix.addr.family))
 		return false;
 	*host = prefix.addr;
 	return true;
@@ -87,7 +87,7 @@ static bool to_host(const char *word, struct addr *host)
 static bool read_binding(const struct line *line, struct ldp_binding *binding)
 {
 	/* The last column shows that the one before it is whole. */
-	if (!word_is(line, 0, "ipv4") ||
+	if (!(word_is(line, 0, "ipv4") || word_is(line, 0, "ipv6")) ||
 	    !to_host(line->words[1], &binding->fec) ||
 	    !addr_parse(line->words[2], &binding->neighbor) ||
 	    binding->neighbor.family != AF_INET ||
@@ -130,6 +130,16 @@ int ldp_read_bindings(const char *text, struct ldp_binding **bindings, size_t *n
 	return 0;
 }
 
+bool ldp_has_interface(const char *text, const char *name)
+{
+	struct line line;
+
+	while (next_line(&text, &line))
+		if (!strncmp(line.words[0], "ipv", 3) && word_is(&line, 1, name))
+			return true;
+	return false;
+}
+
 /* Reads "segment-routing prefix PREFIX index|absolute N FLAG...". */
 static struct prefix_sid read_sid(const struct line *line, uint32_t first,
 				  uint32_t last)
@@ -145,14 +155,13 @@ static struct prefix_sid read_sid(const struct line *line, uint32_t first,
 		.label = label,
 		.keeps_label = has_word(line, "no-php-flag") &&
 			       !has_word(line, "explicit-null"),
-		.is_anycast = has_word(line, "n-flag-clear"),
+
 	};
 }
 
 static bool same_sid(const struct prefix_sid *a, const struct prefix_sid *b)
 {
-	return a->label == b->label && a->keeps_label == b->keeps_label &&
-	       a->is_anycast == b->is_anycast;
+	return a->label == b->label && a->keeps_label == b->keeps_label;
 }
 
 /*

@@ -6,17 +6,21 @@
 #include "base/bindings.h"
 
 /* The JSON says no more, and is more than twice as long. */
-#define LDP_BINDINGS_COMMAND "show mpls ldp ipv4 binding"
+#define LDP_BINDINGS_COMMAND "show mpls ldp binding"
 
 /*
- * Gives the bindings of IPv4 host FECs, one for each FEC and neighbour. Returns 0
+ * Gives the bindings of host FECs, one for each FEC and neighbour. Returns 0
  * or a negative errno; the caller frees *@bindings.
  */
 int ldp_read_bindings(const char *text, struct ldp_binding **bindings,
 		      size_t *n);
 
+#define LDP_INTERFACES_COMMAND "show mpls ldp interface"
+
+bool ldp_has_interface(const char *text, const char *name);
+
 /*
- * This router's own label for @prefix/32, from "show running-config" of isisd or
+ * This router's own label for the host @prefix, from "show running-config" of isisd or
  * ospfd. There is none if segment routing is off, if the index is outside the
  * global block, or if two lines disagree.
  */

@@ -180,6 +180,9 @@ static int inherit_entry(struct kernel *kernel, struct attrs attrs, void *arg)
 		.legs = legs,
 		.mtu = attrs_u32(attrs, MPLS_PROTECT_A_LABEL_MTU),
 		.cookie = attrs_u64(attrs, MPLS_PROTECT_A_LABEL_COOKIE),
+		.flags = attrs_find(attrs, MPLS_PROTECT_A_LABEL_SHADOW) ?
+				 ENTRY_IS_SHADOW :
+				 0,
 	};
 	struct nlattr *attr;
 	int left;

@@ -64,6 +64,13 @@ static int entry_set(void *arg, const struct fib_entry *entry)
 		     kernel->settings.ttl_mode);
 	if (entry->mtu)
 		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_MTU, entry->mtu);
+	if (entry->flags & ENTRY_BALANCES)
+		genl_put(&request, MPLS_PROTECT_A_LABEL_BALANCE, NULL, 0);
+	if (entry->flags & ENTRY_IS_SHADOW)
+		genl_put(&request, MPLS_PROTECT_A_LABEL_SHADOW, NULL, 0);
+	if (entry->witness)
+		genl_put_u32(&request, MPLS_PROTECT_A_LABEL_WITNESS,
+			     entry->witness);
 	for (size_t i = 0; i < entry->n_legs; i++) {
 		struct nlattr *nest = genl_nest(&request,
 						MPLS_PROTECT_A_LABEL_LEG);
@@ -77,6 +84,9 @@ static int entry_set(void *arg, const struct fib_entry *entry)
 			genl_put_u32(&request, MPLS_PROTECT_A_LEG_SIDE,
 				     leg->side);
 		}
+		if (leg->instead_of)
+			genl_put_u32(&request, MPLS_PROTECT_A_LEG_INSTEAD_OF,
+				     leg->instead_of);
 		genl_nest_end(&request, nest);
 	}
 	leftovers_follow_entry(kernel, entry->label, entry);

@@ -144,6 +144,34 @@ bool gateway_answers(void *arg, int ifindex, const struct addr *addr)
 	return gateway->answers;
 }
 
+bool kernel_next_customer_link(struct kernel *kernel, int ifindex,
+			       struct customer_link_state *state)
+{
+	struct link key = { .state.interface.ifindex = ifindex + 1 };
+	struct link *link = RB_NFIND(link_tree, &kernel->links, &key);
+	struct gateway first = {}, *gateway;
+	unsigned int n_ipv4 = 0;
+
+	while (link && !(link->state.in_vrf && link->state.kind == LINK_OTHER &&
+			 link_id_by_index(kernel, link->master)))
+		link = RB_NEXT(link_tree, NULL, link);
+	if (!link)
+		return false;
+	*state = (struct customer_link_state){
+		.interface = &link->state.interface,
+		.vrf = link_id_by_index(kernel, link->master),
+	};
+	first.ifindex = link->state.interface.ifindex;
+	for (gateway = RB_NFIND(gateway_tree, &kernel->gateways, &first);
+	     gateway && gateway->ifindex == first.ifindex;
+	     gateway = RB_NEXT(gateway_tree, NULL, gateway)) {
+		state->has_gateways = true;
+		if (gateway->addr.family == AF_INET)
+			state->gateway = n_ipv4++ ? first.addr : gateway->addr;
+	}
+	return true;
+}
+
 void gateways_free(struct kernel *kernel)
 {
 	struct gateway *gateway, *next;

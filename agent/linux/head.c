@@ -6,11 +6,10 @@
  */
 #include <errno.h>
 
-#include "base/buffer.h"
 #include "linux/internal.h"
 
 /* 169.254.0.46: link-local, and in a part that no host takes (RFC 3927 section 2.1). */
-#define PLACEHOLDER_ADDRESS 0xa9fe002e
+static const struct addr placeholder_address = { AF_INET, { 169, 254, 0, 46 } };
 
 /* The device group of those that an agent has made. It is set along with the name. */
 #define OWN_GROUP RTPROT_RSVPTED
@@ -128,6 +127,25 @@ static int bring_up(struct kernel *kernel)
 	return rtnl_commit(&kernel->rtnl, NULL, NULL);
 }
 
+static int change_address(struct kernel *kernel, uint16_t type, int ifindex,
+			  const struct addr *address, uint8_t scope)
+{
+	const struct ifaddrmsg ifa = { .ifa_family = address->family,
+				       .ifa_prefixlen =
+					       8 * family_size(address->family),
+				       .ifa_scope = scope,
+				       .ifa_index = ifindex };
+	struct nlmsghdr *request =
+		rtnl_begin(&kernel->rtnl, type,
+			   type == RTM_NEWADDR ? NLM_F_CREATE | NLM_F_EXCL : 0,
+			   &ifa, sizeof(ifa));
+	int err;
+
+	rtnl_put_addr(request, IFA_LOCAL, address);
+	err = rtnl_commit(&kernel->rtnl, NULL, NULL);
+	return err == -EEXIST || err == -EADDRNOTAVAIL ? 0 : err;
+}
+
 /*
  * Whenever any interface goes down, the zebra of FRR 10.7 forgets the kernel's IPv4
  * routes on devices that have no IPv4 address, and bgpd then withdraws every VPN
@@ -135,18 +153,26 @@ static int bring_up(struct kernel *kernel)
  */
 static int add_address(struct kernel *kernel, int ifindex)
 {
-	const struct ifaddrmsg ifa = { .ifa_family = AF_INET,
-				       .ifa_prefixlen = 32,
-				       .ifa_scope = RT_SCOPE_HOST,
-				       .ifa_index = ifindex };
-	struct nlmsghdr *request = rtnl_begin(&kernel->rtnl, RTM_NEWADDR,
-					      NLM_F_CREATE | NLM_F_EXCL, &ifa,
-					      sizeof(ifa));
-	int err;
+	return change_address(kernel, RTM_NEWADDR, ifindex,
+			      &placeholder_address, RT_SCOPE_HOST);
+}
 
-	mnl_attr_put_u32(request, IFA_LOCAL, htonl(PLACEHOLDER_ADDRESS));
-	err = rtnl_commit(&kernel->rtnl, NULL, NULL);
-	return err == -EEXIST ? 0 : err;
+/* Not on lo, where it could become FRR's router ID. */
+int kernel_hold_address(struct kernel *kernel, const struct addr *addr,
+			bool holds)
+{
+	const struct link *link = link_by_name(kernel, OWN_ADDRESS_DEVICE);
+
+	if (!link && holds && module_is_loaded(kernel)) {
+		link_begin_creation(kernel, OWN_ADDRESS_DEVICE, IFF_UP);
+		rtnl_commit(&kernel->rtnl, NULL, NULL);
+		link_read_back(kernel, OWN_ADDRESS_DEVICE);
+		link = link_by_name(kernel, OWN_ADDRESS_DEVICE);
+	}
+	return link ? change_address(kernel, holds ? RTM_NEWADDR : RTM_DELADDR,
+				     link->state.interface.ifindex, addr,
+				     RT_SCOPE_UNIVERSE) :
+		      -ENODEV;
 }
 
 bool head_name_is_free(struct kernel *kernel, const char *name,
@@ -224,8 +250,7 @@ void head_remove(struct kernel *kernel, int ifindex)
 
 void head_note_address(struct link *link, const struct addr *addr)
 {
-	link->was_head |= addr->family == AF_INET &&
-			  get_u32(addr->bytes) == PLACEHOLDER_ADDRESS;
+	link->was_head |= addr_equal(addr, &placeholder_address);
 }
 
 void heads_sweep(struct kernel *kernel)

@@ -277,8 +277,12 @@ void kernel_configure(struct kernel *kernel, struct kernel_settings settings)
 
 void kernel_flush(struct kernel *kernel)
 {
+	const struct link *own = link_by_name(kernel, OWN_ADDRESS_DEVICE);
+
 	leftovers_sweep(kernel);
 	xdp_flush(kernel);
 	head_remove(kernel, kernel->head_ifindex);
+	if (own)
+		head_remove(kernel, own->state.interface.ifindex);
 	module_flush(kernel);
 }

@@ -48,7 +48,8 @@ struct kernel_listener {
 	void (*link_removed)(void *arg, int ifindex);
 	/* That name has begun or ceased to stand for such a link. */
 	void (*name_changed)(void *arg, const struct link_id *link);
-	void (*mpls_route_changed)(void *arg, const struct mpls_route *route);
+	void (*mpls_route_changed)(void *arg, const struct mpls_route *route,
+				   const struct label_route *hops);
 	void (*mpls_route_removed)(void *arg, uint32_t label);
 	/* Every link and MPLS route is reported between these two. */
 	void (*resync_begins)(void *arg);
@@ -113,6 +114,19 @@ int kernel_vrf_index(struct kernel *kernel, const char *name);
 bool kernel_has_group(void *arg, uint32_t id);
 /* 0 while there is no head-end device. */
 int kernel_head_ifindex(const struct kernel *kernel);
+
+/* It walks the whole table. A label that is not there has no hops. */
+int kernel_read_label(struct kernel *kernel, uint32_t label,
+		      struct label_route *route);
+/* As add_route() in struct fib_ops. It may be called again to change @has_gateway. */
+int kernel_add_route(struct kernel *kernel, const struct prefix *prefix,
+		     uint32_t label, bool has_gateway);
+/* Adds an address to OWN_ADDRESS_DEVICE, or deletes it. */
+int kernel_hold_address(struct kernel *kernel, const struct addr *addr,
+			bool holds);
+/* The link in a VRF with the next higher ifindex. False if there is none. */
+bool kernel_next_customer_link(struct kernel *kernel, int ifindex,
+			       struct customer_link_state *state);
 
 int kernel_group_request(struct kernel *kernel, uint32_t id,
 			 enum mpls_protect_request what, char why[REASON_SIZE]);

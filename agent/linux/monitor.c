@@ -14,64 +14,113 @@ static uint32_t first_label(const struct nlattr *stack)
 	return ntohl(mnl_attr_get_u32(stack)) >> MPLS_LS_LABEL_SHIFT;
 }
 
-static void add_next_hop(struct mpls_route *route, int ifindex,
+struct reading {
+	struct mpls_route route;
+	struct label_route hops; /* those with a gateway, and one label at most */
+};
+
+static void add_next_hop(struct reading *reading, int ifindex,
 			 const void *attrs, size_t len)
 {
 	const struct nlattr *labels = rtnl_find(attrs, len, RTA_NEWDST);
+	struct label_hop hop = { ifindex,
+				 rtnl_via(rtnl_find(attrs, len, RTA_VIA)),
+				 labels ? first_label(labels) :
+					  LABEL_IMPLICIT_NULL };
+	struct mpls_route *route = &reading->route;
 
-	if (labels && first_label(labels) != LABEL_IMPLICIT_NULL)
-		route->swaps = true;
+	if (addr_is_set(&hop.gateway) &&
+	    reading->hops.n_hops < LABEL_ROUTE_MAX_HOPS &&
+	    (!labels || mnl_attr_get_payload_len(labels) == LABEL_SIZE))
+		reading->hops.hops[reading->hops.n_hops++] = hop;
+	route->swaps |= hop.label != LABEL_IMPLICIT_NULL;
 	if (route->ifindex) {
 		route->multipath = true;
 		return;
 	}
 	route->ifindex = ifindex;
-	route->via = rtnl_via(rtnl_find(attrs, len, RTA_VIA));
+	route->via = hop.gateway;
 }
 
-static void add_next_hops(struct mpls_route *route, const struct nlattr *list)
+static void add_next_hops(struct reading *reading, const struct nlattr *list)
 {
 	struct rtnexthop *hop = mnl_attr_get_payload(list);
 	int left = mnl_attr_get_payload_len(list);
 
 	while (left >= (int)sizeof(*hop) && RTNH_OK(hop, left)) {
-		add_next_hop(route, hop->rtnh_ifindex, RTNH_DATA(hop),
+		add_next_hop(reading, hop->rtnh_ifindex, RTNH_DATA(hop),
 			     hop->rtnh_len - sizeof(*hop));
 		left -= RTNH_ALIGN(hop->rtnh_len);
 		hop = RTNH_NEXT(hop);
 	}
 }
 
-static void route_message(struct kernel *kernel, const struct nlmsghdr *message)
+/* False unless it is about an unreserved label. */
+static bool read_route(const struct nlmsghdr *message, struct reading *reading)
 {
 	const struct rtmsg *rtm = mnl_nlmsg_get_payload(message);
 	const void *attrs = mnl_nlmsg_get_payload_offset(message, sizeof(*rtm));
 	size_t len = mnl_nlmsg_get_payload_len(message) - sizeof(*rtm);
 	const struct nlattr *label = rtnl_find(attrs, len, RTA_DST);
 	const struct nlattr *hops = rtnl_find(attrs, len, RTA_MULTIPATH);
-	struct mpls_route route = {};
+
+	if (rtm->rtm_family != AF_MPLS || !label)
+		return false;
+	reading->hops.n_hops = 0;
+	reading->route = (struct mpls_route){
+		.label = first_label(label),
+		/* "ip route" gives one of these two, unless it is told otherwise. */
+		.by_daemon = rtm->rtm_protocol != RTPROT_BOOT &&
+			     rtm->rtm_protocol != RTPROT_STATIC,
+	};
+	if (hops)
+		add_next_hops(reading, hops);
+	else
+		add_next_hop(reading, rtnl_u32(rtnl_find(attrs, len, RTA_OIF)),
+			     attrs, len);
+	return reading->route.label >= LABEL_FIRST_UNRESERVED;
+}
+
+static void route_message(struct kernel *kernel, const struct nlmsghdr *message)
+{
+	struct reading reading;
 
 	if (message->nlmsg_type == RTM_DELROUTE)
 		route_was_deleted(kernel, message);
-	if (rtm->rtm_family != AF_MPLS || !label)
+	if (!read_route(message, &reading))
 		return;
-	route.label = first_label(label);
-	if (route.label < LABEL_FIRST_UNRESERVED)
-		return;
-	if (message->nlmsg_type == RTM_DELROUTE) {
+	if (message->nlmsg_type == RTM_DELROUTE)
 		kernel->listener->mpls_route_removed(kernel->listener_arg,
-						     route.label);
-		return;
-	}
-	/* "ip route" gives one of these two, unless it is told otherwise. */
-	route.by_daemon = rtm->rtm_protocol != RTPROT_BOOT &&
-			  rtm->rtm_protocol != RTPROT_STATIC;
-	if (hops)
-		add_next_hops(&route, hops);
+						     reading.route.label);
 	else
-		add_next_hop(&route, rtnl_u32(rtnl_find(attrs, len, RTA_OIF)),
-			     attrs, len);
-	kernel->listener->mpls_route_changed(kernel->listener_arg, &route);
+		kernel->listener->mpls_route_changed(kernel->listener_arg,
+						     &reading.route,
+						     &reading.hops);
+}
+
+static int on_sought_route(void *arg, const struct nlmsghdr *message)
+{
+	struct reading reading, *sought = arg;
+
+	if (read_route(message, &reading) &&
+	    reading.route.label == sought->route.label)
+		*sought = reading;
+	return 0;
+}
+
+int kernel_read_label(struct kernel *kernel, uint32_t label,
+		      struct label_route *route)
+{
+	const struct rtmsg routes = { .rtm_family = AF_MPLS };
+	struct reading sought = { .route.label = label };
+	int err;
+
+	rtnl_begin(&kernel->rtnl, RTM_GETROUTE, NLM_F_DUMP, &routes,
+		   sizeof(routes));
+	err = rtnl_commit(&kernel->rtnl, on_sought_route, &sought);
+	if (!err)
+		*route = sought.hops;
+	return err;
 }
 
 static int on_message(void *arg, const struct nlmsghdr *message)

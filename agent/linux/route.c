@@ -18,6 +18,12 @@
 /* Beyond so many routes, route_scope() spreads them. */
 #define FEW_ROUTES 256
 
+/* Link-local, as the head-end device's own address is. Nothing answers to them. */
+static const struct addr placeholder_gateways[] = {
+	{ AF_INET, { 169, 254, 0, 47 } },
+	{ AF_INET6, { 0xfe, 0x80, [15] = 0x47 } },
+};
+
 /* A tunnel that wants a route. Thousands can share one destination. */
 struct route_claim {
 	RB_ENTRY(route_claim) node;
@@ -37,6 +43,7 @@ struct tunnel_route {
 	uint32_t label;
 	int ifindex;
 	uint32_t n_holds;
+	bool has_gateway;
 	bool is_inherited; /* the kernel has it as an earlier agent left it */
 };
 
@@ -141,9 +148,19 @@ static int write_route(struct kernel *kernel, struct tunnel_route *route,
 	struct nlmsghdr *request =
 		begin(&kernel->rtnl, RTM_NEWROUTE, NLM_F_CREATE | flags,
 		      &route->prefix, metric,
-		      route_scope(kernel, wanted_label(route)));
+		      route->has_gateway ?
+			      RT_SCOPE_UNIVERSE :
+			      route_scope(kernel, wanted_label(route)));
+	struct rtmsg *rtm = mnl_nlmsg_get_payload(request);
 	int err;
 
+	if (route->has_gateway) {
+		bool is_ipv6 = rtm->rtm_family == AF_INET6;
+
+		rtm->rtm_flags = is_ipv6 ? 0 : RTNH_F_ONLINK;
+		rtnl_put_addr(request, RTA_GATEWAY,
+			      &placeholder_gateways[is_ipv6]);
+	}
 	mnl_attr_put_u32(request, RTA_OIF, kernel->head_ifindex);
 	if (is_claimed(route))
 		put_label(request, wanted_label(route));
@@ -287,12 +304,18 @@ static int take_over(struct kernel *kernel, struct tunnel_route *route)
 	return 0;
 }
 
-int route_add(void *arg, const struct prefix *prefix, uint32_t label)
+int kernel_add_route(struct kernel *kernel, const struct prefix *prefix,
+		     uint32_t label, bool has_gateway)
 {
-	struct kernel *kernel = arg;
 	struct tunnel_route *route = find(kernel, prefix);
 	int err;
 
+	if (route && route->has_gateway != has_gateway) {
+		route->has_gateway = has_gateway;
+		route->ifindex = 0;
+		if (is_claimed(route) && replace(kernel, route))
+			repair_later(kernel, route);
+	}
 	if (route && (is_claimed(route) || label == LABEL_NONE))
 		return append(route, label);
 	if (route)
@@ -300,6 +323,7 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 	route = route_new(kernel, prefix, wanted_metric(kernel, prefix));
 	if (!route)
 		return -ENOMEM;
+	route->has_gateway = has_gateway;
 	err = append(route, label);
 	if (!err)
 		err = report(kernel, route,
@@ -309,6 +333,13 @@ int route_add(void *arg, const struct prefix *prefix, uint32_t label)
 		route_free(kernel, route);
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the tree holds it */
 	return err;
+}
+
+int route_add(void *arg, const struct prefix *prefix, uint32_t label)
+{
+	const struct tunnel_route *route = find(arg, prefix);
+
+	return kernel_add_route(arg, prefix, label, route && route->has_gateway);
 }
 
 static bool is_wanted(const struct tunnel_route *route)
@@ -489,6 +520,8 @@ static int inherit_route(void *arg, const struct nlmsghdr *message)
 	if (!route)
 		return -ENOMEM;
 	route->is_inherited = true;
+	route->has_gateway = rtnl_attr(message, sizeof(struct rtmsg),
+				       RTA_GATEWAY);
 	route->label = read_label(message);
 	route->ifindex =
 		rtnl_u32(rtnl_attr(message, sizeof(struct rtmsg), RTA_OIF));

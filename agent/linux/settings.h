@@ -30,6 +30,9 @@ struct lsp_device_settings {
 	uint32_t mtu; /* 0 to leave it alone */
 };
 
+/* Holds the shared addresses of which this router is the primary egress. */
+#define OWN_ADDRESS_DEVICE "lsp-own"
+
 struct kernel_settings {
 	const char *head_end_device;
 	const struct lsp_device_settings *devices;

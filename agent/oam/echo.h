@@ -7,6 +7,7 @@
 
 #include "base/buffer.h"
 #include "base/session.h"
+#include "protector/protector.h"
 #include "rsvp/settings.h"
 
 #define ECHO_PORT 3503
@@ -115,7 +116,7 @@ struct echo {
 	/* Of the FEC stack, only the top is kept. */
 	size_t n_fecs;
 	bool fec_is_nil;
-	struct lsp_key fec;
+	struct lsp_key fec; /* with no sender, the prefix of its destination alone */
 
 	size_t n_downstreams;
 	struct downstream downstreams[ECHO_MAX_DOWNSTREAMS];
@@ -139,7 +140,14 @@ struct echo {
 	bool has_services;
 	size_t n_services;
 	struct service_label services[ECHO_MAX_SERVICES];
+	struct note note;
 };
+
+static inline bool fec_is_prefix(const struct lsp_key *fec)
+{
+	return addr_is_set(&fec->session.destination) &&
+	       !addr_is_set(&fec->sender.address);
+}
 
 enum echo_verdict {
 	ECHO_SOUND,

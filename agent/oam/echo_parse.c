@@ -99,6 +99,15 @@ static bool read_rsvp_fec(struct tlv *fec, struct lsp_key *key)
 	return !in->failed && !in->rest.len;
 }
 
+/* False for a shorter prefix. */
+static bool read_host_fec(struct tlv *fec, struct addr *host)
+{
+	int family = fec->type == FEC_GENERIC_IPV4 ? AF_INET : AF_INET6;
+
+	*host = take_addr(&fec->value, family);
+	return take_number(&fec->value, 1) == 8 * family_size(family);
+}
+
 static void read_fec_stack(struct tlv *stack, struct echo *echo)
 {
 	struct tlv fec;
@@ -112,6 +121,12 @@ static void read_fec_stack(struct tlv *stack, struct echo *echo)
 		case FEC_P2MP_IPV4:
 		case FEC_P2MP_IPV6:
 			stack->value.failed = !read_rsvp_fec(&fec, &echo->fec);
+			break;
+		case FEC_GENERIC_IPV4:
+		case FEC_GENERIC_IPV6:
+			if (!read_host_fec(&fec, &echo->fec.session.destination))
+				note_unknown(echo, stack);
+			stack->value.failed = fec.value.failed;
 			break;
 		case FEC_NIL:
 			echo->fec_is_nil = true;
@@ -214,6 +229,17 @@ static void read_delivery(struct reader *in, struct delivery *delivery)
 								      AF_INET6);
 }
 
+static void read_note(struct reader *in, struct note *note)
+{
+	note->primary_egress = take_addr(in, AF_INET);
+	note->backup_egress = take_addr(in, AF_INET);
+	if (addr_is_zero(&note->backup_egress))
+		note->backup_egress = (struct addr){};
+	note->flags = take_number(in, 1);
+	note->label = take_number(in, 3);
+	take_text(in, note->fault, sizeof(note->fault));
+}
+
 static void read_private(struct tlv *tlv, struct echo *echo)
 {
 	struct reader *in = &tlv->value;
@@ -226,6 +252,8 @@ static void read_private(struct tlv *tlv, struct echo *echo)
 		echo->inquiry.after = take_number(in, 4);
 	} else if (tlv->type == TLV_DELIVERY) {
 		read_delivery(in, &echo->delivery);
+	} else if (tlv->type == TLV_NOTE) {
+		read_note(in, &echo->note);
 	} else {
 		echo->has_services = true;
 		while (in->rest.len && echo->n_services < ECHO_MAX_SERVICES) {
@@ -265,6 +293,7 @@ static void read_tlv(struct tlv *tlv, struct echo *echo)
 	case TLV_INQUIRY:
 	case TLV_DELIVERY:
 	case TLV_SERVICES:
+	case TLV_NOTE:
 		read_private(tlv, echo);
 		break;
 	case TLV_VENDOR:

@@ -57,12 +57,25 @@ static void put_rsvp_fec(struct writer *out, const struct lsp_key *key)
 	tlv_end(out, start);
 }
 
+/* RFC 8029 section 3.2.15: it does not matter which protocol gave out the label. */
+static void put_prefix_fec(struct writer *out, const struct addr *host)
+{
+	size_t start = tlv_begin(out,
+				 FEC_GENERIC_IPV4 + (host->family == AF_INET6));
+
+	put_addr(out, host);
+	put_u8(out, 8 * family_size(host->family));
+	tlv_end(out, start);
+}
+
 static void put_fec_stack(struct writer *out, const struct echo *echo)
 {
 	size_t start = tlv_begin(out, TLV_FEC_STACK);
 
 	if (echo->fec_is_nil)
 		put_number_tlv(out, FEC_NIL, 0);
+	else if (fec_is_prefix(&echo->fec))
+		put_prefix_fec(out, &echo->fec.session.destination);
 	else
 		put_rsvp_fec(out, &echo->fec);
 	tlv_end(out, start);
@@ -214,6 +227,18 @@ static void put_services(struct writer *out, const struct echo *echo)
 	tlv_end(out, start);
 }
 
+static void put_note(struct writer *out, const struct note *note)
+{
+	size_t start = private_begin(out, TLV_NOTE);
+
+	put_addr(out, &note->primary_egress);
+	put_u32(out, get_u32(note->backup_egress.bytes));
+	put_u32(out, (uint32_t)note->flags << 24 | note->label);
+	put_text(out, note->fault);
+	put_zeros(out, -(out->len - start) % TLV_ALIGNMENT);
+	tlv_end(out, start);
+}
+
 void echo_write(struct writer *out, const struct echo *echo)
 {
 	put_u16(out, ECHO_VERSION);
@@ -245,6 +270,8 @@ void echo_write(struct writer *out, const struct echo *echo)
 		put_delivery(out, &echo->delivery);
 	if (echo->has_services)
 		put_services(out, echo);
+	if (addr_is_set(&echo->note.primary_egress))
+		put_note(out, &echo->note);
 	if (echo->pad_len)
 		put_pad(out, echo);
 }

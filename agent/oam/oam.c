@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "oam/envelope.h"
 #include "oam/run.h"
 
@@ -77,6 +78,14 @@ static void answer(struct oam *oam)
 	inquest->core = *oam->core;
 	if (!respond(inquest))
 		return;
+	if (fec_is_prefix(&request->fec) &&
+	    addr_is_set(&request->note.primary_egress) &&
+	    inquest->reply.code != CODE_SWITCHED &&
+	    !protector_answer(*oam->protector, clock_now(),
+			      &request->fec.session.destination,
+			      &inquest->envelope.source, oam->arrival.context,
+			      &request->note, &inquest->reply.note))
+		return;
 	echo_write(&out, &inquest->reply);
 	if (out.overflow)
 		return;
@@ -134,7 +143,9 @@ void oam_attach(struct oam *oam)
 }
 
 struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
-		     struct core *const *core, const struct services *services)
+		     struct core *const *core,
+		     struct protector *const *protector,
+		     const struct services *services)
 {
 	struct oam *oam = calloc(1, sizeof(*oam));
 
@@ -143,6 +154,7 @@ struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
 	oam->loop = loop;
 	oam->log = log;
 	oam->core = core;
+	oam->protector = protector;
 	oam->inquest.services = services;
 	oam->inquest.arrival = &oam->arrival;
 	for (size_t i = 0; i < ARRAY_SIZE(oam->repliers); i++) {

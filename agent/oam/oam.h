@@ -10,7 +10,7 @@
  *   oam.c        struct oam, with the responder's sockets and timers
  *   responder.c  decides what to answer
  *   delivery.c   adds where the module took a probe, for verify
- *   prover.c     the core's own probes, which run in the background
+ *   prover.c     the probes of RSVP and the protector, which run in the background
  *   run.c        struct run sends one request at a time, and keeps a report
  *   ping.c, traceroute.c, verify.c  a struct run_ops each
  */
@@ -29,11 +29,15 @@ struct core;
 struct ev_loop;
 struct oam;
 struct probe_request;
+struct protector;
+struct protector_probe;
 struct run;
 
-/* The core that @core points to may be replaced at any time. NULL without memory. */
+/* What @core and @protector point to may be replaced at any time. NULL without memory. */
 struct oam *oam_open(struct ev_loop *loop, const struct logger *log,
-		     struct core *const *core, const struct services *services);
+		     struct core *const *core,
+		     struct protector *const *protector,
+		     const struct services *services);
 /* Connects to the module. Call it again when that may have been reloaded. */
 void oam_attach(struct oam *oam);
 /* Free every run first. */
@@ -41,6 +45,7 @@ void oam_close(struct oam *oam);
 
 /* Sends an echo request. A self-ping is returned instead, for the head-end device. */
 struct span oam_probe(struct oam *oam, const struct probe_request *request);
+void oam_probe_egress(struct oam *oam, const struct protector_probe *wanted);
 
 struct run_options {
 	char name[LSP_NAME_SIZE]; /* for verify, empty for all */

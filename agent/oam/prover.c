@@ -13,6 +13,17 @@
 /* RFC 7746 section 3 wants a dynamic port. */
 #define SELF_PING_SOURCE_PORT 49152
 
+static void take_reply(struct oam *oam, const struct echo *reply)
+{
+	uint64_t token = (uint64_t)reply->handle << 32 | reply->sequence;
+
+	if (addr_is_set(&reply->note.primary_egress))
+		protector_answered(*oam->protector, clock_now(), token,
+				   &reply->note);
+	else if (reply->code == CODE_EGRESS)
+		core_probe_passed(*oam->core, clock_now(), token);
+}
+
 static void on_answer(struct ev_loop *loop, ev_io *watcher, int events)
 {
 	struct oam *oam = watcher->data;
@@ -33,10 +44,8 @@ static void on_answer(struct ev_loop *loop, ev_io *watcher, int events)
 		else if (!is_self_ping &&
 			 echo_parse((struct span){ oam->message, len },
 				    &reply) == ECHO_SOUND &&
-			 reply.type == ECHO_REPLY && reply.code == CODE_EGRESS)
-			core_probe_passed(*oam->core, clock_now(),
-					  (uint64_t)reply.handle << 32 |
-						  reply.sequence);
+			 reply.type == ECHO_REPLY)
+			take_reply(oam, &reply);
 	}
 }
 
@@ -107,6 +116,33 @@ struct span oam_probe(struct oam *oam, const struct probe_request *request)
 		return written(&out);
 	echo_transmit(&oam->sender, &(struct probe_route){ 0 }, written(&out));
 	return (struct span){ 0 };
+}
+
+struct probe_route probe_route_of(const struct protector_route *route)
+{
+	return (struct probe_route){
+		.fec.session.destination = route->fec,
+		.label = route->label,
+		.next_hop = route->next_hop,
+		.context = route->context,
+		.context_label = route->context_label,
+	};
+}
+
+void oam_probe_egress(struct oam *oam, const struct protector_probe *wanted)
+{
+	struct probe_route route = probe_route_of(&wanted->route);
+	struct echo request = { .handle = wanted->token >> 32,
+				.sequence = wanted->token,
+				.note = wanted->note };
+	const struct probe probe = { .route = &route,
+				     .source = wanted->source,
+				     .ttl = PING_TTL,
+				     .request = &request,
+				     .size = wanted->size };
+
+	if (oam->sender.sock && listen_for(oam, false, AF_INET))
+		probe_send(oam, &probe, oam->prover_ports[0]);
 }
 
 void prover_close(struct oam *oam)

@@ -172,6 +172,11 @@ static uint8_t judge(const struct inquest *inquest,
 		return CODE_SWITCHED;
 	if (!switched && !addr_is_set(&match->leaf) && is_stood_in_for(inquest))
 		return CODE_EGRESS;
+	if (fec_is_prefix(&request->fec) && switched)
+		return CODE_SWITCHED;
+	if (fec_is_prefix(&request->fec) &&
+	    core_owns_address(inquest->core, &request->fec.session.destination))
+		return CODE_EGRESS;
 	if (!match->is_known)
 		return CODE_NO_MAPPING;
 	if (!match->has_label)

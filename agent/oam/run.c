@@ -71,37 +71,56 @@ static bool listen_in(struct run *run, int family)
 	return true;
 }
 
-static struct span write_request(struct run *run, const struct probe *probe)
+static struct span write_request(struct oam *oam, const struct probe *probe)
 {
-	struct writer out = WRITER_ON(run->oam->message);
+	struct writer out = WRITER_ON(oam->message);
 	struct echo *request = probe->request;
 	size_t size;
 
 	request->flags |= ECHO_VALIDATE_FEC;
 	request->type = ECHO_REQUEST;
 	request->reply_mode = REPLY_BY_UDP;
-	request->handle = run->handle;
-	request->sequence = run->sequence;
 	request->sent_at = echo_timestamp();
 	request->n_fecs = 1;
 	request->fec = probe->route->fec;
-	request->fec_is_nil = !addr_is_set(&request->fec.sender.address);
+	request->fec_is_nil = !addr_is_set(&request->fec.sender.address) &&
+			      !fec_is_prefix(&request->fec);
 	echo_write(&out, request);
 	size = envelope_size(probe->source.family) + out.len + PAD_HEADER;
-	if (run->options.size > size) {
-		request->pad_len = roundup(run->options.size - size, 4);
+	if (probe->size > size) {
+		request->pad_len = roundup(probe->size - size, 4);
 		out.len = 0;
 		echo_write(&out, request);
 	}
 	return written(&out);
 }
 
+int probe_send(struct oam *oam, const struct probe *probe, uint16_t port)
+{
+	const uint32_t stack[] = { probe->route->label,
+				   probe->route->context_label,
+				   probe->service_label };
+	struct envelope envelope = { .source = probe->source,
+				     .source_port = port };
+	struct writer out = WRITER_ON(oam->packet);
+
+	/* With a TTL of 1, no router that misreads a service label forwards it. */
+	for (size_t i = 0; i < ARRAY_SIZE(stack); i++)
+		if (stack[i])
+			put_u32(&out, stack[i] << MPLS_LS_LABEL_SHIFT |
+					      (i + 1 < ARRAY_SIZE(stack) ?
+						       probe->ttl :
+						       1));
+	out.data[out.len - 2] |= MPLS_LS_S_MASK >> 8;
+	envelope.message = write_request(oam, probe);
+	envelope_write(&out, &envelope);
+	return echo_transmit(&oam->sender, probe->route, written(&out));
+}
+
 const char *run_send(struct run *run, const struct probe *probe)
 {
+	struct probe sized = *probe;
 	struct oam *oam = run->oam;
-	uint8_t stack[2 * LSE_SIZE];
-	struct writer labels = WRITER_ON(stack), out = WRITER_ON(oam->packet);
-	struct envelope envelope = { .source = probe->source };
 
 	run->sequence++;
 	run->sent_at = clock_now();
@@ -111,18 +130,11 @@ const char *run_send(struct run *run, const struct probe *probe)
 		return "the module is not loaded, or too old";
 	if (!listen_in(run, probe->source.family))
 		return strerror(errno);
-	put_u32(&labels, probe->route->label << MPLS_LS_LABEL_SHIFT |
-				 probe->ttl |
-				 (probe->service_label ? 0 : MPLS_LS_S_MASK));
-	/* With a TTL of 1, no router that misreads the label forwards it. */
-	if (probe->service_label)
-		put_u32(&labels, probe->service_label << MPLS_LS_LABEL_SHIFT |
-					 MPLS_LS_S_MASK | 1);
-	envelope.labels = written(&labels);
-	envelope.source_port = run->ports[probe->source.family == AF_INET6];
-	envelope.message = write_request(run, probe);
-	envelope_write(&out, &envelope);
-	if (echo_transmit(&oam->sender, probe->route, written(&out)))
+	probe->request->handle = run->handle;
+	probe->request->sequence = run->sequence;
+	sized.size = run->options.size;
+	if (probe_send(oam, &sized,
+		       run->ports[probe->source.family == AF_INET6]))
 		return oam->sender.error;
 	run->awaits_reply = true;
 	set_timer(run, run->sent_at + run->options.timeout);

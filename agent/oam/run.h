@@ -16,6 +16,7 @@ struct oam {
 	struct ev_loop *loop;
 	const struct logger *log;
 	struct core *const *core;
+	struct protector *const *protector;
 	struct genl sender;
 	struct genl receiver;
 	ev_io arrivals;
@@ -66,7 +67,12 @@ struct probe {
 	uint32_t service_label; /* or 0 */
 	struct echo *request; /* its TLVs other than the FEC, and its flags */
 	const char *problem; /* if it only uses up a sequence number */
+	uint32_t size; /* of the IP packet, at least */
 };
+
+/* The request has its handle and sequence number. Its reply comes to @port. */
+int probe_send(struct oam *oam, const struct probe *probe, uint16_t port);
+struct probe_route probe_route_of(const struct protector_route *route);
 
 /* @size is that of a zeroed structure that starts with the run. */
 struct run *run_create(struct oam *oam, size_t size, const struct run_ops *ops,

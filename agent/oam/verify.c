@@ -21,6 +21,7 @@ enum verify_step {
 struct verify {
 	struct run run;
 	struct probe_target target;
+	size_t n_passed; /* of the protector's objects, which follow the LSPs */
 	enum verify_step step;
 	uint32_t lsps;
 	uint32_t probes;
@@ -222,6 +223,38 @@ static void answered(struct run *run, const struct echo *reply,
 		next_label(verify);
 }
 
+static bool next_target(struct oam *oam, const char *name, size_t *n_passed,
+			struct probe_target *target)
+{
+	struct protector_status status;
+
+	if (!*n_passed && core_next_backup_target(*oam->core, name, target))
+		return true;
+	while (protector_status_at(*oam->protector, (*n_passed)++, &status)) {
+		const struct protection_status *protection = &status.protection;
+
+		if (!status.has_labels ||
+		    (name[0] && strcmp(name, status.name)) ||
+		    protection->role == PROTECTION_ROLE_PRIMARY_EGRESS)
+			continue;
+		*target = (struct probe_target){
+			.key.session.destination = status.to_backup.fec,
+			.source = core_address_for(*oam->core, 0,
+						   &(struct addr){
+							   .family = AF_INET }),
+			.problem = status.to_backup.label ?
+					   NULL :
+					   "its backup is not ready",
+			.route = probe_route_of(&status.to_backup),
+			.primary = probe_route_of(&status.to_primary),
+			.backup_egress = protection->backup_egress,
+		};
+		snprintf(target->name, sizeof(target->name), "%s", status.name);
+		return true;
+	}
+	return false;
+}
+
 static bool next_lsp(struct verify *verify)
 {
 	struct run *run = &verify->run;
@@ -229,8 +262,8 @@ static bool next_lsp(struct verify *verify)
 	if (verify->lsps && !verify->delivers && !verify->has_faults)
 		report(verify, "no-service", NULL,
 		       "the backup would deliver nothing");
-	if (!core_next_backup_target(*run->oam->core, run->options.name,
-				     &verify->target))
+	if (!next_target(run->oam, run->options.name, &verify->n_passed,
+			 &verify->target))
 		return false;
 	verify->lsps++;
 	verify->delivers = false;
@@ -288,8 +321,9 @@ struct run *verify_start(struct oam *oam, const struct run_options *options,
 {
 	static const struct run_ops ops = { proceed, answered, timed_out };
 	struct probe_target target = { 0 };
+	size_t n_passed = 0;
 
-	if (core_next_backup_target(*oam->core, options->name, &target))
+	if (next_target(oam, options->name, &n_passed, &target))
 		return run_create(oam, sizeof(struct verify), &ops, options,
 				  errors);
 	log_printf(errors, LOG_ERR,

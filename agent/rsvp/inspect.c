@@ -198,6 +198,51 @@ void core_lsp_route(struct core *core, const struct lsp_cursor *cursor,
 		route->hops[route->n_hops++] = lsp->next_hop;
 }
 
+bool core_has_lsp_to(struct core *core, const struct addr *destination)
+{
+	struct lsp *lsp;
+
+	RB_FOREACH(lsp, lsp_tree, &core->lsps)
+		if (addr_equal(&lsp->key.session.destination, destination))
+			return true;
+	return false;
+}
+
+static bool names_router(const struct core *core, const struct addr *addr,
+			 const struct addr *router)
+{
+	struct addr own;
+
+	return addr_equal(addr, router) ||
+	       (ted_router_of(core_ted(core), addr, &own) &&
+		addr_equal(&own, router));
+}
+
+/* An egress that is protected or mapped might not read the next label as its own. */
+bool core_tunnel_to(struct core *core, const struct addr *to,
+		    const struct addr *avoid, struct fib_next_hop *way)
+{
+	struct tunnel *tunnel;
+
+	RB_FOREACH(tunnel, tunnel_tree, &core->tunnels) {
+		const struct tunnel_settings *settings = tunnel->settings;
+		const struct lsp *lsp = tunnel->current;
+
+		if (tunnel->backup || tunnel->session.is_p2mp || !lsp ||
+		    !lsp->resv || !lsp->downstream ||
+		    settings->protection.method || settings->oob_mapping ||
+		    (addr_is_set(avoid) &&
+		     !addr_is_among(avoid, settings->exclude,
+				    settings->n_exclude)) ||
+		    !names_router(core, &settings->to, to))
+			continue;
+		*way = neighbor_way(lsp->downstream, lsp->resv->flow.label,
+				    LABEL_NONE);
+		return true;
+	}
+	return false;
+}
+
 bool core_lsp_backup_room(struct core *core, const struct lsp_cursor *cursor,
 			  enum fib_side side, struct backup_room *room)
 {

@@ -50,6 +50,11 @@ struct interface_status {
 bool core_interface_at(const struct core *core, size_t index,
 		       struct interface_status *status);
 
+bool core_has_lsp_to(struct core *core, const struct addr *destination);
+/* The first hop of a tunnel that ends at router @to, and does not pass @avoid. */
+bool core_tunnel_to(struct core *core, const struct addr *to,
+		    const struct addr *avoid, struct fib_next_hop *way);
+
 /* The rest is about the LSP that core_next_lsp() has just given. */
 
 struct known_route {

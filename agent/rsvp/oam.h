@@ -41,6 +41,7 @@ struct probe_route {
 	/* With either, the legs that have it. With neither, the active ones. */
 	uint32_t next_hop;
 	uint32_t context;
+	uint32_t context_label; /* below the entry's, or 0 */
 };
 
 struct probe_target {

@@ -228,6 +228,8 @@ struct link_id service_link(struct services *services, const char *name);
 /* What @router is to us, or with NULL, what any router is. */
 unsigned int service_roles_of(struct services *services,
 			      const struct addr *router);
+/* The VRF into which the kernel's own table takes that label, or 0. */
+int service_vrf_of_label(struct services *services, uint32_t label);
 /* Whether the kernel's own MPLS table has it. */
 bool service_kernel_has_label(void *services, uint32_t label);
 

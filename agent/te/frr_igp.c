@@ -107,7 +107,7 @@ static void add_hosts(struct igp *igp, const struct lsdb_node *node)
 					 .router = node->igp_router,
 					 .cost = entry->cost };
 
-		if (host.address.family != AF_INET || entry->prefix.len != 32)
+		if (entry->prefix.len != 8 * family_size(host.address.family))
 			continue;
 		if (entry->is_type_2)
 			host.cost <<= 32;

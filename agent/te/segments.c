@@ -108,3 +108,24 @@ bool ted_neighbor_at(const struct ted *ted, const struct addr *router,
 	}
 	return false;
 }
+
+bool ted_holder_at(const struct ted *ted, const struct addr *address,
+		   size_t index, struct addr *router, uint64_t *cost)
+{
+	const struct igp_host *hosts;
+
+	if (!ted || index >= igp_hosts(&ted->igp, address, &hosts))
+		return false;
+	*router = ted->igp.routers[hosts[index].router].own;
+	*cost = hosts[index].cost;
+	return true;
+}
+
+struct addr ted_ipv4_of(const struct ted *ted, const struct addr *address)
+{
+	uint32_t at = ted_find_igp_router(ted, address);
+
+	return at != TED_NO_ROUTER && addr_is_set(&ted->igp.routers[at].own) ?
+		       ted->igp.routers[at].own :
+		       *address;
+}

@@ -33,6 +33,11 @@ uint64_t ted_igp_cost(const struct ted *ted, const struct addr *from,
  */
 bool ted_neighbor_at(const struct ted *ted, const struct addr *router,
 		     size_t index, struct addr *neighbor);
+/* The same for the routers that advertise @address, which may be of IPv6, at @cost. */
+bool ted_holder_at(const struct ted *ted, const struct addr *address,
+		   size_t index, struct addr *router, uint64_t *cost);
+/* The own IPv4 address of the router that @address names, or else @address. */
+struct addr ted_ipv4_of(const struct ted *ted, const struct addr *address);
 
 struct bypass_request {
 	struct addr from;

@@ -165,8 +165,7 @@ static void derive_igp(struct ted *ted)
 					 .router = holder->router,
 					 .cost = holder->cost };
 
-		if (host.address.family == AF_INET)
-			igp_add_host(&ted->igp, &host);
+		igp_add_host(&ted->igp, &host);
 	}
 }
 

@@ -10,25 +10,39 @@
 	" exit-address-family\nexit\n"
 #define OSPF "router ospf\n capability opaque\n mpls-te on\n"
 
+#define ISIS "router isis core\n is-type level-2-only\n"
+#define LDP "mpls ldp\n address-family ipv4\n"
+
 static char *script;
+static bool has_protect_egress;
 
 static void tear_down(void)
 {
 	free(script);
+	has_protect_egress = false;
 }
 
 static void advise(const char *running, bool is_next_hop)
 {
 	const struct topology_settings topology = {
-		.kind = TOPOLOGY_FRR_OSPF, .socket_directory = "/run/frr/a"
+		.kind = strstr(running, "isis") ? TOPOLOGY_FRR_ISIS :
+						  TOPOLOGY_FRR_OSPF,
+		.socket_directory = "/run/frr/a"
 	};
 	struct advised_address addresses[] = { { .device = "shared0" },
 					       { .device = "shared1" } };
 	const char *links[] = { "eth1", "eth10" };
-	struct advice advice = { running, &topology, {}, links, 2, addresses, 2 };
+	struct advice advice = { running,   &topology,
+				 {},	    has_protect_egress ? "lsp0" : NULL,
+				 links,	    2,
+				 addresses, 2 };
 	size_t len;
 	FILE *out = open_memstream(&script, &len);
 
+	for (int i = 0; i < 2 && has_protect_egress; i++)
+		addresses[i] = (struct advised_address){
+			.device = OWN_ADDRESS_DEVICE, .is_protected = true
+		};
 	addr_parse("192.0.2.1", &advice.router_id);
 	addr_parse("192.0.2.100", &addresses[0].address);
 	addr_parse("192.0.2.101", &addresses[1].address);
@@ -63,6 +77,18 @@ static const struct {
 	{ BGP("  neighbor rr route-map mine out\n address-family ipv6 vpn\n"
 	      "  neighbor rr activate\n  neighbor rr route-map mine out\n"),
 	  "Route-map mine serves both VPN families", "call rsvpted", true },
+}, without_rsvp[] = {
+	{ ISIS LDP, " redistribute ipv4 kernel level-2 metric 10000\n", "route-map", false },
+	{ ISIS LDP, "interface lsp-own\n ip router isis core", "level-1", false },
+	{ ISIS LDP, "  interface lsp0\n", "rsvpted-ldp", false },
+	{ ISIS LDP "K>* 0.0.0.0/0 [0/0]\nK>* 192.0.2.101/32 [0/10]\n", "metric 10000\n", "route-map", false },
+	{ ISIS LDP "K>* 10.9.0.0/16 [0/0]\n", "metric 10000 route-map rsvpted-backup4\n", "permit 192.0.2.100", false },
+	{ ISIS " redistribute ipv4 kernel level-2\n" LDP "K>* 10.9.0.0/16 [0/0]\n",
+	  "advertises 10.9.0.0/16 too", "metric 10000", false },
+	{ OSPF LDP, " redistribute kernel metric 10000 route-map", "move it above", false },
+	{ ISIS " segment-routing on\n", "192.0.2.101/32 index N no-php-flag", "100/32 index N no-php", false },
+	{ ISIS LDP BGP(" address-family ipv6 vpn\n  neighbor rr activate\n"),
+	  "set ip next-hop 192.0.2.100", "ffff", true },
 };
 /* clang-format on */
 
@@ -74,6 +100,16 @@ START_TEST(only_what_is_lacking_is_printed)
 			 script);
 	ck_assert_msg(strstr(script, cases[_i].printed) &&
 			      !strstr(script, cases[_i].left_out),
+		      "%s", script);
+}
+END_TEST
+
+START_TEST(the_agent_advertises_a_protected_address)
+{
+	has_protect_egress = true;
+	advise(without_rsvp[_i].running, without_rsvp[_i].is_next_hop);
+	ck_assert_msg(strstr(script, without_rsvp[_i].printed) &&
+			      !strstr(script, without_rsvp[_i].left_out),
 		      "%s", script);
 }
 END_TEST
@@ -95,6 +131,8 @@ Suite *test_suite(void)
 	tcase_add_checked_fixture(tests, NULL, tear_down);
 	tcase_add_loop_test(tests, only_what_is_lacking_is_printed, 0,
 			    ARRAY_SIZE(cases));
+	tcase_add_loop_test(tests, the_agent_advertises_a_protected_address, 0,
+			    ARRAY_SIZE(without_rsvp));
 	tcase_add_test(tests, the_operators_own_next_hop_is_enough);
 	suite_add_tcase(suite, tests);
 	return suite;

@@ -167,7 +167,11 @@ static const char *const mistakes[][2] = {
 
 	{ POLICY("") "\nprotect-egress 192.0.2.100;", "already given on line 1" },
 	{ TOP("\nprotect-egress 192.0.2.1;"), "this router's own" },
-	{ TOP("\nprotect-egress 2001:db8::100;"), "needs an IPv6 'router-id'" },
+	{ "router-id 2001:db8::1;\nprotect-egress 192.0.2.100;", "needs an IPv4 'router-id'" },
+	{ TOP("\nprotect-customer-link ce*;"), "there is no backup-egress" },
+	{ TOP("backup-egress 192.0.2.8 { authentication none; } backup-egress 192.0.2.9 { authentication none; }\nprotect-customer-link ce*;"), "name one with" },
+	{ TOP("backup-egress 192.0.2.8 { authentication none; } protect-customer-link ce*;\nprotect-customer-link ce*;"), "already given on line 1" },
+	{ TOP("backup-egress 192.0.2.8 { authentication none; } protect-customer-link ce* {\nbfd-echo-interval 0.5ms; }"), "at least 1ms" },
 	{ POLICY("\nprimary-egress 192.0.2.1;"), "this router's own" },
 	{ POLICY("\nprimary-egress 2001:db8::9;"), "is IPv6, but" },
 	{ POLICY("\nbackup-egress 2001:db8::9;"), "is IPv6, but" },

@@ -50,10 +50,30 @@ START_TEST(each_binding_of_a_host_is_read)
 }
 END_TEST
 
+START_TEST(ipv6_and_interfaces_are_read)
+{
+	const char *interfaces =
+		"AF   Interface   State  Uptime   Hello Timers  ac\n"
+		"ipv4 lsp0        ACTIVE 00:00:07 5/15           0\n";
+	struct ldp_binding *all;
+	size_t n;
+
+	ck_assert_int_eq(ldp_read_bindings("ipv6 2001:db8::1/128 192.0.2.2 16 17 no\n",
+					   &all, &n),
+			 0);
+	ck_assert_uint_eq(n, 1);
+	expect_binding(all, "2001:db8::1", "192.0.2.2", 16, 17);
+	free(all);
+	ck_assert(ldp_has_interface(interfaces, "lsp0"));
+	ck_assert(!ldp_has_interface(interfaces, "lsp"));
+	ck_assert(!ldp_has_interface(interfaces, "Interface"));
+}
+END_TEST
+
 START_TEST(garbage_gives_no_label)
 {
 	const char *text = "% Unknown command\n"
-			   "ipv6 2001:db8::1/128 192.0.2.2 16 17 no\n"
+			   "ipv6 2001:db8::/64 192.0.2.2 16 17 no\n"
 			   "ipv4 192.0.2.1/32 nobody 16 17 no\n"
 			   "ipv4 192.0.2.1/32 192.0.2.2 1048576 3 no\r\n"
 			   "ipv4 192.0.2.1/32 192.0.2.3 - 17x no\n"
@@ -79,16 +99,16 @@ START_TEST(a_running_configuration_gives_the_own_label)
 	char *isis = load("config-isis", _i), *ospf = load("config-ospf", _i);
 	struct prefix_sid sid = igp_read_sid(isis, IP(SHARED));
 
-	ck_assert(sid.label == 30100 && sid.keeps_label && sid.is_anycast);
+	ck_assert(sid.label == 30100 && sid.keeps_label);
 	sid = igp_read_sid(isis, IP("192.0.2.12"));
-	ck_assert(sid.label == 30012 && sid.keeps_label && !sid.is_anycast);
+	ck_assert(sid.label == 30012 && sid.keeps_label);
 	ck_assert_uint_eq(igp_read_sid(isis, IP("192.0.2.10")).label,
 			  LABEL_NONE);
 	/* ospfd has moved the SID of lo's other address to this one. */
 	ck_assert_uint_eq(igp_read_sid(ospf, IP(SHARED)).label, LABEL_NONE);
 	strstr(ospf, "/32 index 12")[1] = '2';
 	sid = igp_read_sid(ospf, IP(SHARED));
-	ck_assert(sid.label == 30100 && sid.keeps_label && !sid.is_anycast);
+	ck_assert(sid.label == 30100 && sid.keeps_label);
 	free(isis);
 	free(ospf);
 }
@@ -129,6 +149,7 @@ Suite *test_suite(void)
 	TCase *tests = tcase_create("labels");
 
 	tcase_add_loop_test(tests, each_binding_of_a_host_is_read, 0, 2);
+	tcase_add_test(tests, ipv6_and_interfaces_are_read);
 	tcase_add_test(tests, garbage_gives_no_label);
 	tcase_add_loop_test(tests, a_running_configuration_gives_the_own_label,
 			    0, 2);

@@ -28,6 +28,7 @@ static const struct {
 	{ "state", check_state_file, "check" },
 	{ "routes", check_routes, "check" },
 	{ "lsps", check_lsp, "show lsp" },
+	{ "egresses", check_protected, "show protection" },
 };
 
 static void next_check(struct show *show)

@@ -109,6 +109,45 @@ static int note_next(struct show *show)
 	return 1;
 }
 
+static bool waits(struct show *show)
+{
+	if (!core_is_draining(show->daemon->core) ||
+	    show->n_pauses == MAX_PAUSES)
+		return false;
+	show->n_pauses++;
+	show->listing.pause = PAUSE;
+	return true;
+}
+
+/* Of the shared addresses to which LDP or segment routing brings the traffic. */
+static int report_address(struct show *show, json_t **record)
+{
+	static const enum handover handovers[] = {
+		[TAKEOVER_IMPOSSIBLE] = HANDOVER_STAYS,
+		[TAKEOVER_READY] = HANDOVER_READY,
+		[TAKEOVER_DONE] = HANDOVER_DONE,
+	};
+	size_t before = show->at.n_protected;
+	struct protector_status status;
+	struct ending_lsp noted = {};
+	struct lsp_status lsp;
+
+	if (!show_next_protected(show, &lsp, &status))
+		return 0;
+	if (status.takeover == TAKEOVER_NONE || !show_wants(show, &lsp))
+		return 1;
+	if (status.takeover == TAKEOVER_READY && waits(show)) {
+		show->at.n_protected = before;
+		return LISTING_IDLE;
+	}
+	noted.key = lsp.key;
+	noted.backup_egress = lsp.protection.backup_egress;
+	memcpy(noted.name, lsp.name, sizeof(noted.name));
+	return give(record,
+		    record_present(&noted, &lsp, handovers[status.takeover],
+				   core_is_draining(show->daemon->core)));
+}
+
 /* Goes through the noted LSPs and the present ones side by side. */
 static int report_next(struct show *show, json_t **record)
 {
@@ -122,7 +161,7 @@ static int report_next(struct show *show, json_t **record)
 	int order = 1;
 
 	if (at->index == at->end)
-		return 0;
+		return report_address(show, record);
 	noted = &show->ending[at->index];
 	if (core_next_lsp(core, &cursor, &lsp))
 		order = lsp_key_cmp(&cursor.last, &noted->key);
@@ -138,11 +177,8 @@ static int report_next(struct show *show, json_t **record)
 	}
 	handover = core_lsp_handover(core, &cursor, &lsp);
 	if ((handover == HANDOVER_READY || handover == HANDOVER_PASSES) &&
-	    drains && show->n_pauses < MAX_PAUSES) {
-		show->n_pauses++;
-		show->listing.pause = PAUSE;
+	    waits(show))
 		return LISTING_IDLE;
-	}
 	at->index++;
 	return give(record, record_present(noted, &lsp, handover, drains));
 }

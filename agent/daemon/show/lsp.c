@@ -77,9 +77,11 @@ int section_route(struct show *show, json_t **record)
 
 int section_protection(struct show *show, json_t **record)
 {
+	struct protector_status status;
 	struct lsp_status lsp;
 
-	if (!show_next_lsp(show, &lsp))
+	if ((show->at.n_protected || !show_next_lsp(show, &lsp)) &&
+	    !show_next_protected(show, &lsp, &status))
 		return 0;
 	if (lsp.protection.role == PROTECTION_ROLE_NONE ||
 	    !show_wants(show, &lsp))

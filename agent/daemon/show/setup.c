@@ -12,8 +12,19 @@
 #define DEVICE_STEM "shared"
 
 /* Since FRR 10, mgmtd has the interfaces' part of zebra's configuration. */
-static const char *const daemons[] = { "zebra", "mgmtd", "isisd",
-				       "ospfd", "ldpd",	 "bgpd" };
+static const struct {
+	const char *daemon;
+	const char *command;
+} questions[] = {
+	{ "zebra", "show running-config" },
+	{ "mgmtd", "show running-config" },
+	{ "isisd", "show running-config" },
+	{ "ospfd", "show running-config" },
+	{ "ldpd", "show running-config" },
+	{ "bgpd", "show running-config" },
+	{ "zebra", "show ip route kernel" },
+	{ "zebra", "show ipv6 route kernel" },
+};
 
 static void on_config(void *arg, const struct vty_reply *reply)
 {
@@ -41,12 +52,14 @@ static int ask_next_daemon(struct show *show)
 	char path[PATH_MAX];
 
 	while (!show->request && !show->request_error &&
-	       show->stage < ARRAY_SIZE(daemons)) {
+	       show->stage < ARRAY_SIZE(questions)) {
 		snprintf(path, sizeof(path), "%s/%s.vty",
-			 topology->socket_directory, daemons[show->stage++]);
-		show->request = vty_send_enabled(show->daemon->loop, path,
-						 "show running-config",
-						 on_config, show);
+			 topology->socket_directory,
+			 questions[show->stage].daemon);
+		show->request =
+			vty_send_enabled(show->daemon->loop, path,
+					 questions[show->stage++].command,
+					 on_config, show);
 		if (!show->request && errno != ENOENT && errno != ECONNREFUSED)
 			return -errno;
 	}
@@ -99,14 +112,15 @@ static bool list_links(const struct daemon *daemon, struct advice *advice)
 }
 
 /* The device that has the address, or else a name that is free for it. */
-static void place_address(struct show *show, struct advised_address *advised)
+static void place_address(struct show *show, const struct advice *advice,
+			  struct advised_address *advised)
 {
 	const char *device = inspect_holder(show->daemon->kernel,
 					    &advised->address);
 
 	advised->is_present = device;
-	if (device) {
-		strlcpy(advised->device, device, IFNAMSIZ);
+	if (device || advice_is_agents(advice, advised)) {
+		strlcpy(advised->device, device ?: OWN_ADDRESS_DEVICE, IFNAMSIZ);
 		return;
 	}
 	do
@@ -115,15 +129,23 @@ static void place_address(struct show *show, struct advised_address *advised)
 	while (if_nametoindex(advised->device));
 }
 
-/* OSPF and 6VPE have next hops of IPv4 alone. */
+/* With RSVP, OSPF and 6VPE have next hops of IPv4 alone. */
 static bool list_addresses(struct show *show, struct advice *advice,
 			   const struct addr *addresses, size_t n,
 			   const struct addr *primary_egress)
 {
+	const struct settings *core = &show->daemon->config->core;
+
 	for (size_t i = 0; i < n; i++) {
 		struct advised_address *grown;
+		struct advised_address advised = { .address = addresses[i] };
 
-		if (addresses[i].family != AF_INET)
+		for (size_t j = 0; j < core->n_protect_egresses; j++)
+			advised.is_protected |=
+				addr_equal(&core->protect_egresses[j].address,
+					   &addresses[i]);
+		if (addresses[i].family != AF_INET &&
+		    !advice_is_agents(advice, &advised))
 			continue;
 		grown = reallocarray(advice->addresses, advice->n_addresses + 1,
 				     sizeof(*grown));
@@ -131,10 +153,10 @@ static bool list_addresses(struct show *show, struct advice *advice,
 			return false;
 		advice->addresses = grown;
 		grown += advice->n_addresses++;
-		*grown = (struct advised_address){ .address = addresses[i] };
+		*grown = advised;
 		if (primary_egress)
 			grown->primary_egress = *primary_egress;
-		place_address(show, grown);
+		place_address(show, advice, grown);
 	}
 	return true;
 }
@@ -199,7 +221,7 @@ static void write_script(struct show *show, const struct advice *advice,
 	for (size_t i = 0; i < advice->n_addresses; i++) {
 		const struct advised_address *each = &advice->addresses[i];
 
-		if (!each->is_present)
+		if (!each->is_present && !advice_is_agents(advice, each))
 			fprintf(out,
 				"ip link add %s up type dummy\nip address add %s/32 dev %s\n",
 				each->device, addr_str(&each->address),
@@ -224,8 +246,13 @@ static int make_script(struct show *show)
 				 .topology = &config->daemon.topology,
 				 .router_id = config->core.router_ipv4 };
 	size_t len;
-	FILE *out = gather(show, &advice) ? open_memstream(&show->text, &len) :
-					    NULL;
+	FILE *out;
+
+	if (config->core.n_protect_egresses &&
+	    (config->services.n_primaries ||
+	     services_use_kernel_labels(show->daemon->services)))
+		advice.routed_device = config->daemon.head_end_device;
+	out = gather(show, &advice) ? open_memstream(&show->text, &len) : NULL;
 
 	if (out)
 		write_script(show, &advice, out);

@@ -48,6 +48,7 @@ struct show_position {
 	struct addr peer;
 	struct dump *dump;
 	struct cover_status cover;
+	size_t n_protected; /* of the protector's objects, which follow the LSPs */
 };
 
 struct show {
@@ -124,6 +125,9 @@ int show_next_line(struct show *show, json_t **record);
 bool show_next_mirror_peer(struct show *show, struct peer_status *peer);
 /* A step with no label leaves @label->label 0. */
 bool show_next_context_label(struct show *show, struct label_status *label);
+/* protector.c */
+bool show_next_protected(struct show *show, struct lsp_status *lsp,
+			 struct protector_status *status);
 
 /* lsp.c */
 section_fn section_lsps, section_route, section_protection;
@@ -175,6 +179,8 @@ check_fn check_module, check_kernel, check_bfd;
 /* check_lsp.c */
 check_fn check_drain, check_neighbor, check_peer, check_mtu, check_routes,
 	check_lsp;
+/* protector.c */
+check_fn check_protected;
 /* pins.c */
 check_fn check_pins;
 

@@ -123,6 +123,17 @@ static int count_lsp(struct show *show)
 	return 1;
 }
 
+static int count_protected(struct show *show)
+{
+	struct protector_status status;
+	struct lsp_status lsp;
+
+	if (!show_next_protected(show, &lsp, &status))
+		return 0;
+	count(show, "egress_", protection_state_name(lsp.protection.state));
+	return 1;
+}
+
 static int count_problem(struct show *show)
 {
 	struct finding finding;
@@ -143,9 +154,9 @@ static int count_problem(struct show *show)
 int section_summary(struct show *show, json_t **record)
 {
 	static int (*const stages[])(struct show * show) = {
-		start_totals,	count_interface,   count_bfd,
-		count_neighbor, count_mirror_peer, count_lsp,
-		count_problem,
+		start_totals,	 count_interface,   count_bfd,
+		count_neighbor,	 count_mirror_peer, count_lsp,
+		count_protected, count_problem,
 	};
 	int result;
 

@@ -4,17 +4,11 @@
 #define RSVP_INGRESS_SETTINGS_H
 
 #include "base/label.h"
+#include "base/protection.h"
 #include "fib/settings.h"
 #include "te/cspf.h"
 
 #define LSP_NAME_SIZE 64
-
-enum protection_method {
-	METHOD_NONE,
-	METHOD_FACILITY,
-	METHOD_ONE_TO_ONE,
-	METHOD_S2L, /* only for the leaves of a P2MP LSP */
-};
 
 /* What an ingress asks for. Each address is optional. */
 struct egress_protection_settings {

@@ -553,6 +553,18 @@ bool service_kernel_has_label(void *services, uint32_t label)
 	return entry && entry->has_route;
 }
 
+int service_vrf_of_label(struct services *services, uint32_t label)
+{
+	const struct export *entry = find(services, label);
+	const struct link_id *link;
+
+	if (!entry || !entry->has_route || entry->route.swaps ||
+	    entry->route.multipath || addr_is_set(&entry->route.via))
+		return 0;
+	link = link_by(index, services, entry->route.ifindex);
+	return link && link->kind == LINK_VRF ? link->ifindex : 0;
+}
+
 uint32_t services_next_kernel_label(const struct services *services,
 				    uint32_t after)
 {
