@@ -40,6 +40,6 @@ require tshark
 run_case "the demo runs, and shows both repairs" demo
 run_case "CE1 loses at most 11 packets with L1, and none with L2" receiver CE1 L1 L2
 run_case "CE2 loses at most 11 packets with L2, and none with L1" receiver CE2 L2 L1
-run_case "a wrong scenario is refused" assert_fails 'no SCENARIO "p2p"; .*: l3vpn p2mp ring$' \
+run_case "a wrong scenario is refused" assert_fails 'no SCENARIO "p2p"; .*: l3vpn ldp p2mp ring sr$' \
 	env SCENARIO=p2p "$TOP_DIR/scripts/demo"
 finish

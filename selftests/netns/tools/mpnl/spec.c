@@ -151,6 +151,7 @@ static const struct attr_spec label_attrs[] = {
 	{ .name = "mtu", .kind = KIND_U32 },
 	{ .name = "balance", .kind = KIND_FLAG },
 	{ .name = "shadow", .kind = KIND_FLAG },
+	{ .name = "witness", .kind = KIND_U32 },
 	{ 0 }
 };
 
