@@ -184,6 +184,10 @@ static void advise_ospf(struct script *script, const char *router,
 	char block[LINE_SIZE], area[LINE_SIZE];
 
 	interface_block(address->device, block);
+	/* ospfd takes a /32 on a point-to-point device for an unnumbered link, and hides it. */
+	if (!strcmp(address->device, OWN_ADDRESS_DEVICE) &&
+	    !has(advice, block, "ip ospf network broadcast"))
+		say(script, "%s\n ip ospf network broadcast\nexit", block);
 	if (has(advice, block, "ip ospf area") ||
 	    has(advice, router, "network %s/32", addr_str(&address->address)))
 		return;
@@ -272,6 +276,9 @@ static void advise_redistribute(struct script *script, const char *router,
 		else if (has_other)
 			say(script, "! \"%s\" advertises %s too.", line,
 			    prefix_str(&other));
+		else if (!is_ospf && !strstr(line, " metric "))
+			say(script, "%s\n %s metric %d\nexit", router, words,
+			    BACKUP_COST);
 		return;
 	}
 	if (!is_ospf && !has_other) {

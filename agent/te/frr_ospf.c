@@ -202,10 +202,12 @@ static void read_external(struct reader *reader, const char *line)
 		return;
 	lsa->stub.addr = lsdb_address(lsa->id.name, AF_INET);
 	if (!addr_is_set(&lsa->stub.addr) || !lsa->stub.len ||
-	    lsa->metric >= LS_INFINITY ||
-	    unique_owner(&reader->stubs, &lsa->stub.addr,
-			 sizeof(lsa->stub.addr)))
+	    lsa->metric >= LS_INFINITY)
 		return;
+	/* It still counts, as the dearest: the primary egress has such a route. */
+	if (unique_owner(&reader->stubs, &lsa->stub.addr,
+			 sizeof(lsa->stub.addr)))
+		lsa->is_type_2 = true;
 	/* Type 1 beats type 2, whatever their metrics. */
 	entry = lsdb_add_prefix(reader->lsdb, lsa->node, &lsa->stub,
 				lsa->metric +

@@ -86,6 +86,8 @@ static const struct {
 	{ ISIS " redistribute ipv4 kernel level-2\n" LDP "K>* 10.9.0.0/16 [0/0]\n",
 	  "advertises 10.9.0.0/16 too", "metric 10000", false },
 	{ OSPF LDP, " redistribute kernel metric 10000 route-map", "move it above", false },
+	{ OSPF LDP, "interface lsp-own\n ip ospf network broadcast", "isis", false },
+	{ ISIS " redistribute ipv4 kernel level-2\n" LDP, "level-2 metric 10000\n", "route-map", false },
 	{ ISIS " segment-routing on\n", "192.0.2.101/32 index N no-php-flag", "100/32 index N no-php", false },
 	{ ISIS LDP BGP(" address-family ipv6 vpn\n  neighbor rr activate\n"),
 	  "set ip next-hop 192.0.2.100", "ffff", true },

@@ -164,6 +164,7 @@ START_TEST(an_external_counts_only_where_ospf_would_use_it)
 	load(OSPF_10);
 	edit("Router Link States", "Net: 192.0.2.2", "Net: " SHARED);
 	expect_cost(R3, SHARED, NULL, 15);
+	ck_assert(ted_holds(ted, IP(L1), IP(SHARED)));
 }
 END_TEST
 
