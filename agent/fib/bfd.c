@@ -8,10 +8,23 @@
 #define FIRST_POLL (10 * MSEC)
 #define LAST_POLL (5 * SEC)
 
+/* The module refuses to delete it until an earlier agent's group has been swept. */
+static bool serves_inherited_group(struct fib *fib, uint32_t id)
+{
+	for_each_inherited(old, fib, FIB_GROUP)
+		for (int side = 0; !old->is_adopted && side < N_SIDES; side++)
+			for (size_t i = 0;
+			     i < ARRAY_SIZE(old->group.sides[side].bfd); i++)
+				if (old->group.sides[side].bfd[i] == id)
+					return true;
+	return false;
+}
+
 static bool uninstall(struct fib *fib, struct bfd_session *session)
 {
 	if (session->installed &&
-	    !dataplane_remove(fib, FIB_BFD, session->wanted.id))
+	    (serves_inherited_group(fib, session->wanted.id) ||
+	     !dataplane_remove(fib, FIB_BFD, session->wanted.id)))
 		return false;
 	session->installed = 0;
 	session->status = BFD_STATUS_DOWN;

@@ -29,6 +29,8 @@ void bypass_set_ends(struct bypass *bypass, const struct addr *primary_egress,
 	if (addr_equal(&bypass->primary_egress, primary_egress) &&
 	    addr_equal(&bypass->backup_egress, backup_egress))
 		return;
+	bypass->is_confirmed &= addr_equal(&bypass->primary_egress,
+					   primary_egress);
 	bypass->primary_egress = *primary_egress;
 	bypass->backup_egress = *backup_egress;
 	bypass->is_current = false;
@@ -200,6 +202,8 @@ bool bypass_take_answer(struct protector *protector, struct bypass *bypass,
 	    !addr_equal(&reply->backup_egress, &bypass->backup_egress))
 		return false;
 	*answer = (struct answer){ now_of(protector), sequence, *reply };
+	bypass->is_confirmed |= is_backups ? is_real_label(reply->label) :
+					     !!(reply->flags & NOTE_IS_PRIMARY);
 	if (!is_backups)
 		return true;
 	if (reply->label != bypass->label) {

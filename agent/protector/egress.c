@@ -102,6 +102,23 @@ static bool mirror_fault(const struct shared_address *shared, char *fault)
 		      addr_str(self), health.reason);
 }
 
+/* The PLRs take the cheaper of the two for the primary egress. */
+static bool cost_fault(const struct shared_address *shared, char *fault)
+{
+	const struct addr *primary = &shared->bypass.primary_egress;
+	const struct addr *backup = &shared->bypass.backup_egress;
+	const struct addr *address = &shared->settings.address;
+	const struct ted *ted = shared->protector->ted;
+
+	return ted_holds(ted, primary, address) &&
+	       ted_holds(ted, backup, address) &&
+	       ted_igp_cost(ted, backup, address, backup) <=
+		       ted_igp_cost(ted, primary, address, primary) &&
+	       faulty(fault,
+		      "Backup egress %s must advertise the address at a higher metric than %s. See \"show setup\" there.",
+		      addr_str(backup), addr_str(primary));
+}
+
 static bool own_fault(const struct shared_address *shared, char *fault)
 {
 	const struct protector *protector = shared->protector;
@@ -130,7 +147,8 @@ static bool own_fault(const struct shared_address *shared, char *fault)
 
 bool primary_fault(const struct shared_address *shared, char *fault)
 {
-	return own_fault(shared, fault) || mirror_fault(shared, fault) ||
+	return own_fault(shared, fault) || cost_fault(shared, fault) ||
+	       mirror_fault(shared, fault) ||
 	       links_fault(shared->protector, fault) ||
 	       mpls_input_fault(shared->protector, fault);
 }
@@ -256,7 +274,7 @@ static bool advertising_fault(const struct shared_address *shared, char *fault)
 		return faulty(fault,
 			      "The IGP of %s does not advertise the address. See \"show setup\" there. After a restart, isisd needs a \"redistribute\" line that has a route-map entered again.",
 			      addr_str(self));
-	return shadows_fault(shared, fault);
+	return cost_fault(shared, fault) || shadows_fault(shared, fault);
 }
 
 bool backup_fault(struct protector *protector, const struct addr *primary_egress,
@@ -270,6 +288,10 @@ bool backup_fault(struct protector *protector, const struct addr *primary_egress
 	if (!label)
 		return faulty(fault, "%s has no primary-egress block for %s.",
 			      addr_str(self), addr_str(primary_egress));
+	/* It can lead into the wrong VPN, so no other fault may hide it. */
+	if (shared && !backup_is_unsure(shared) &&
+	    backup_is_unsafe(shared, fault))
+		return true;
 	service_standby_findings(protector->env.services, primary_egress,
 				 &found);
 	if (!found.health.ok)
@@ -322,11 +344,13 @@ static void answer_as_primary(const struct shared_address *shared,
 	if (!shared || shared->role != PROTECTION_ROLE_PRIMARY_EGRESS) {
 		/* Nothing holds its traffic back, so it gets it. */
 		reply->flags |= NOTE_READY;
-		faulty(reply->fault,
-		       "%s needs \"protect-egress %s;\", and that address as an own-address.",
-		       addr_str(&reply->primary_egress), addr_str(fec));
+		if (!shared || !cost_fault(shared, reply->fault))
+			faulty(reply->fault,
+			       "%s needs \"protect-egress %s;\", and that address as an own-address.",
+			       addr_str(&reply->primary_egress), addr_str(fec));
 		return;
 	}
+	reply->flags |= NOTE_IS_PRIMARY;
 	primary_fault(shared, reply->fault);
 	if (shared->leaving_since)
 		reply->flags |= NOTE_LEAVING;
@@ -365,7 +389,8 @@ bool protector_answer(struct protector *protector, usec_t now,
 	*reply = (struct note){ .primary_egress = request->primary_egress,
 				.backup_egress = request->backup_egress,
 				.flags = request->flags & NOTE_TO_BACKUP };
-	if (shared && request->flags & NOTE_VERDICT)
+	if (shared && request->flags & NOTE_VERDICT &&
+	    addr_equal(&request->primary_egress, &shared->bypass.primary_egress))
 		verdict_note(shared, from, request);
 	if (as_backup)
 		answer_as_backup(protector, shared, fec, context, reply);

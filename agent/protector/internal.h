@@ -52,6 +52,7 @@ struct bypass {
 	struct addr fec;
 	struct addr primary_egress;
 	struct addr backup_egress;
+	bool is_confirmed; /* by one of them: the topology only suggests who is which */
 	const char *problem; /* why there is no way, or NULL */
 	usec_t lacks_way_since; /* that only a tunnel could give; or 0 */
 	struct fib_next_hop way; /* by FRR's labels, unless... */
@@ -296,7 +297,7 @@ void bypass_release(struct protector *protector, struct bypass *bypass);
 
 static inline bool bypass_is_usable(const struct bypass *bypass)
 {
-	return !bypass->problem && bypass->label;
+	return !bypass->problem && bypass->label && bypass->is_confirmed;
 }
 
 /* context_label.c */
@@ -315,6 +316,16 @@ void egress_plr_probe(struct shared_address *shared);
 bool egress_plr_is_bystander(const struct shared_address *shared);
 bool egress_plr_is_repairing(const struct shared_address *shared);
 bool egress_plr_fault(const struct shared_address *shared, char *fault);
+
+/*
+ * Whether a packet may be sent under the primary egress's own label. With costs the
+ * wrong way round, that is the backup egress, which would take the VPN label for its own.
+ */
+static inline bool egress_plr_knows_primary(const struct shared_address *shared)
+{
+	return shared->role == PROTECTION_ROLE_BACKUP_EGRESS ||
+	       shared->bypass.is_confirmed;
+}
 
 /* Whether a packet may be sent to the backup egress. */
 static inline bool egress_plr_has_backup(const struct shared_address *shared)

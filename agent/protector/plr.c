@@ -335,6 +335,9 @@ bool egress_plr_fault(const struct shared_address *shared, char *fault)
 	const struct protector *protector = shared->protector;
 	const struct answer *answer = &shared->bypass.primary;
 
+	if (!egress_plr_knows_primary(shared) &&
+	    is_fresh(protector, answer->heard_at) && answer->note.fault[0])
+		return faulty(fault, "%s", answer->note.fault);
 	for_each_hop(hop, shared)
 		if (!hop->is_known)
 			return faulty(fault,

@@ -44,6 +44,8 @@
 #define NOTE_FORBIDS \
 	BIT(6) /* the backup egress may misread one of its labels */
 #define NOTE_IN_CONTEXT BIT(7) /* the request came under the context label */
+#define NOTE_IS_PRIMARY \
+	BIT(7) /* from the other egress: the address is its own */
 
 struct note {
 	struct addr primary_egress; /* unset if there is no note */

@@ -71,6 +71,8 @@ static size_t list_legs(const struct shared_address *shared, bool to_primary,
 				      .label = LABEL_NONE };
 	size_t n = 0;
 
+	if (!egress_plr_knows_primary(shared))
+		return 0;
 	for_each_hop(hop, shared) {
 		if (shared->repaired_at || !(to_primary || hop->is_direct))
 			continue;
@@ -229,6 +231,10 @@ bool shadows_label_changed(struct shared_address *shared, uint32_t label,
 	entry_doubt(ldp);
 	entry_doubt(&shared->ingress);
 	protector->ldp_question += protector->n_bindings || ldp->label;
+	/* An inherited entry cannot be set again yet, and may push an outdated label. */
+	if (label == shared->route_label && shared->route_source == ENTRY_LDP &&
+	    !egress_plr_knows_primary(shared))
+		entry_release(&protector->owner, ldp);
 	if (label == ldp->label &&
 	    (is_new || now_of(protector) >=
 			       protector->ldp_answered_at + LDP_ANSWER_LIFE)) {
@@ -246,7 +252,8 @@ bool shadows_fault(const struct shared_address *shared, char *fault)
 	for (int source = 0; source < N_SHADOWS; source++) {
 		uint32_t label = label_to_shadow(shared, source);
 
-		if (is_real_label(label) && !shared->is_shadowed[source])
+		if (is_real_label(label) && !shared->is_shadowed[source] &&
+		    egress_plr_knows_primary(shared))
 			return faulty(fault,
 				      "The module of %s has no entry for FRR's label %u.",
 				      addr_str(self), label);
@@ -261,7 +268,7 @@ bool shadows_fault(const struct shared_address *shared, char *fault)
 			      addr_str(self));
 	return !has_label &&
 	       faulty(fault,
-		      "Neither LDP nor segment routing gives the address a label on %s.",
+		      "Neither LDP nor segment routing gives the address a label on %s. A SID needs the same index on both egresses.",
 		      addr_str(self));
 }
 

@@ -109,7 +109,8 @@ static void describe_plr(const struct shared_address *shared,
 	} else if (!egress_plr_is_repairing(shared)) {
 		conclude(status, egress_plr_fault(shared, fault), fault);
 		/* Its link is only a spare, and the PLR on the way speaks for the traffic. */
-		if (egress_plr_is_bystander(shared) && is_neighbor(shared))
+		if (egress_plr_is_bystander(shared) && is_neighbor(shared) &&
+		    egress_plr_knows_primary(shared))
 			status->role = PROTECTION_ROLE_NONE;
 	} else {
 		describe_repair(shared, status);
@@ -133,11 +134,11 @@ static void describe_primary(const struct shared_address *shared,
 		repaired(status, "this router is drained");
 	else if (primary_fault(shared, fault))
 		conclude(status, true, fault);
-	else if (verdicts_flags(shared) & NOTE_REPAIRED)
-		repaired(status, "a PLR has switched");
 	else if (!addr_is_set(&status->backup_egress))
 		say(status,
 		    "No other router advertises the address. Run \"rsvpctl check\" on the backup egress.");
+	else if (verdicts_flags(shared) & NOTE_REPAIRED)
+		repaired(status, "a PLR has switched");
 	else
 		conclude(status,
 			 verdicts_fault(shared, &status->reporter, fault),

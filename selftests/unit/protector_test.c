@@ -14,6 +14,7 @@
 #define SHARED "192.0.2.100"
 #define SID 16100
 #define L1_SID 16011
+#define LA_SID 16012
 #define LDP_LABEL 19
 #define CONTEXT_LABEL 900123
 #define WAIT (30 * SEC)
@@ -106,6 +107,11 @@ static bool link_towards(void *arg, const struct addr *addr,
 static int read_label(void *arg, uint32_t label, struct label_route *route)
 {
 	*route = label == L1_SID ? route_to_l1 : (struct label_route){};
+	if (label == LA_SID)
+		*route = (struct label_route){
+			.n_hops = 1,
+			.hops[0] = { TO_R2, ip("10.0.4.2"), 20012 },
+		};
 	return 0;
 }
 
@@ -369,6 +375,34 @@ START_TEST(only_a_fresh_reply_of_the_right_router_counts)
 }
 END_TEST
 
+/* La's own label would bring L1's VPN labels to La's own table. */
+START_TEST(an_egress_that_is_only_cheaper_gets_no_traffic)
+{
+	char *text = read_text("selftests/unit/frr/sr-isis-8.txt");
+	struct frr_memory memory = {};
+	struct ted *before = ted;
+	const char *problem;
+
+	memcpy(strstr(text, SHARED "/32 (Metric: 1000)"),
+	       SHARED "/32 (Metric: 0000)", strlen(SHARED "/32 (Metric: 0000)"));
+	ted = ted_from_frr(&frr_isis, text, &memory, 0, &problem);
+	free(text);
+	protector_set_ted(protector, ted);
+	ted_free(before);
+	replies[0] = (struct note){ .primary_egress = ip(LA),
+				    .backup_egress = ip(L1),
+				    .flags = NOTE_READY,
+				    .fault = "It is the backup egress." };
+	replies[1] = (struct note){ .primary_egress = ip(LA),
+				    .backup_egress = ip(L1),
+				    .flags = NOTE_TO_BACKUP };
+	run_for(3 * SEC);
+	expect(STATE_UNPROTECTED, "It is the backup egress.");
+	ck_assert_uint_eq(entries[SID].n_legs, 0);
+	ck_assert_uint_eq(entries[LDP_LABEL].n_legs, 0);
+}
+END_TEST
+
 /* The answer to a question that was put before the event proves nothing. */
 START_TEST(a_new_route_for_the_ldp_label_ends_its_shadow)
 {
@@ -405,6 +439,7 @@ Suite *test_suite(void)
 	tcase_add_test(tests, a_forbidden_backup_drops);
 	tcase_add_test(tests, only_a_fresh_reply_of_the_right_router_counts);
 	tcase_add_test(tests, a_new_route_for_the_ldp_label_ends_its_shadow);
+	tcase_add_test(tests, an_egress_that_is_only_cheaper_gets_no_traffic);
 	suite_add_tcase(suite, tests);
 	return suite;
 }

@@ -298,7 +298,7 @@ remove()
 	for name in l1 la; do
 		manual_block migration.md roll-back | on_router "$name"
 	done
-	wait_for 30 assert_fails "" uses_shared_addresses
+	wait_for 30 assert_fails "next hops is ''," uses_shared_addresses
 	sleep 2
 	for name in "${AGENTS[@]}"; do
 		ctl "$name" shutdown

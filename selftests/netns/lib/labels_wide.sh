@@ -194,6 +194,21 @@ narrow_bypass_is_reported()
 	wait_for 20 all_are_protected
 }
 
+# r3 is the neighbour of both egresses, and takes the cheaper for the primary.
+crossed_costs_are_reported()
+{
+	local redistribute="redistribute ipv4 kernel level-2"
+
+	defer explain_failure
+	spread_start
+	vty la "configure terminal" "router isis core" "no $redistribute" "$redistribute" >/dev/null
+	wait_for 15 egress_is l1 unprotected "at a higher metric"
+	wait_for 5 egress_is r3 unprotected "at a higher metric"
+	set_up la
+	wait_for 20 all_are_protected
+	spread_finish 3
+}
+
 setup labels_network edit
 run_case "a backup egress that would pop the label is not advertised" unsafe_backup_is_not_advertised
 run_case "the egresses are protected once each neighbour protects them" every_neighbour_counts
@@ -201,4 +216,5 @@ run_case "the bypass is routed explicitly" bypass_is_explicit
 run_case "links of equal cost share the flows" links_share_the_flows
 run_case "an ingress repairs its own packets" ingress_repairs
 run_case "a bypass that is too narrow is reported" narrow_bypass_is_reported
+run_case "a backup egress that is the cheaper is reported, and no VPN is crossed" crossed_costs_are_reported
 finish
