@@ -383,8 +383,7 @@ START_TEST(an_egress_that_is_only_cheaper_gets_no_traffic)
 	struct ted *before = ted;
 	const char *problem;
 
-	memcpy(strstr(text, SHARED "/32 (Metric: 1000)"),
-	       SHARED "/32 (Metric: 0000)", strlen(SHARED "/32 (Metric: 0000)"));
+	*strstr(strstr(text, SHARED "/32 (Metric: 1000)"), "1000") = '0';
 	ted = ted_from_frr(&frr_isis, text, &memory, 0, &problem);
 	free(text);
 	protector_set_ted(protector, ted);

@@ -31,7 +31,7 @@ without_rsvp()
 
 	rm "$CONF"/*.conf "$CONF"/frr/*/ospfd.conf
 	cp -r "$TOP_DIR"/docs/examples/ldp-sr/* "$CONF"
-	if [ "$LABELS" = ldp ]; then
+	if [ "${LABELS:?}" = ldp ]; then
 		daemons+='\nldpd=yes'
 		sed -i /segment-routing/d "$CONF"/frr/*/isisd.conf
 	else

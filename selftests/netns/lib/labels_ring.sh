@@ -30,6 +30,7 @@ with_segments()
 		sid "$name" "2001:db8::${HOST[$name]}/128" $((200 + ${HOST[$name]}))
 	done
 	for name in 100:l1:la 101:la:l1; do
+		# shellcheck disable=SC2086 # several words
 		set -- ${name//:/ }
 		sid "$2" "192.0.2.$1/32" "$1" n-flag-clear
 		sid "$3" "192.0.2.$1/32" "$1" no-php-flag n-flag-clear
