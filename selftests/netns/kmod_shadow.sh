@@ -141,18 +141,18 @@ burst()
 	forget 40
 }
 
-# Shrinking the table makes a few allocations, and then some for each route. Not all of
-# those are needed, so it shrinks four times, and the next one fails each time.
+# Shrinking the table makes a few allocations, and then some for each route. Many are
+# the debug kernel's own, so it shrinks twelve times, and the next one fails each time.
 lost_notification()
 {
 	local knob=/sys/kernel/debug/failslab/ignore-gfp-wait
 
 	defer sh -c "echo $(<"$knob") >$knob"
 	echo N >"$knob"
-	printf "route add %s as 300 $HOP\n" {900..979} | routes
+	printf "route add %s as 300 $HOP\n" {740..979} | routes
 	shadows 50 | mp r
 	ns_exec r bash <<-'E'
-		for step in 0 1 2 3; do
+		for step in {0..11}; do
 			exec 3>/proc/sys/net/mpls/platform_labels
 			echo $((12 + step)) >/proc/self/fail-nth
 			echo $((960 - 20 * step)) >&3
