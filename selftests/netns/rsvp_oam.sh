@@ -144,13 +144,17 @@ odd_requests()
 }
 
 # The module on la is changed behind its agent's back. A label that is deleted would
-# come back at once, so the missing one is one that l1 never had.
+# come back at once, so the missing one is one that l1 never had. The agent looks for a
+# changed one every five seconds, so verify runs just after it has.
 backup_faults()
 {
-	local table
+	local table change
 
 	table=$(ns_exec la mpnl -f table,label dump label-get | awk '$2 == 1001 { print $1 }')
-	ns_exec la mpnl - <<<"label-set table $table label 1001 leg { action deliver ifindex blue }"
+	change="label-set table $table label 1001 leg { action deliver ifindex blue }"
+	ns_exec la mpnl - <<<"$change"
+	wait_for 10 logged la "something else has changed label 1001"
+	ns_exec la mpnl - <<<"$change"
 	says 3 "
 to-site2 +1001 +red +delivered +blue .* module differs from its agent
 to-site2 +1002 +blue +delivered +blue .*
