@@ -301,13 +301,8 @@ remove()
 	done
 	wait_for 30 assert_fails "next hops is ''," uses_shared_addresses
 	sleep 2
+	remove_agents 45 "${AGENTS[@]}"
 	for name in "${AGENTS[@]}"; do
-		ctl "$name" shutdown
-	done
-	for name in "${AGENTS[@]}"; do
-		PID[$name.rsvpted]=$(<"$WORK/$name.rsvpted.pid")
-		wait_for 45 exited "$name.rsvpted"
-		rm "$WORK/$name.rsvpted.pid"
 		assert_output "" shadows "$name"
 	done
 	wait_for 5 assert_output "" holders r1

@@ -170,6 +170,21 @@ add_product()
 	wait_for 10 sites_answer
 }
 
+# remove_agents SECONDS ROUTER...: each has that long to end.
+remove_agents()
+{
+	local name
+
+	for name in "${@:2}"; do
+		ctl "$name" shutdown
+	done
+	for name in "${@:2}"; do
+		PID[$name.rsvpted]=$(<"$WORK/$name.rsvpted.pid")
+		wait_for "$1" exited "$name.rsvpted"
+		rm "$WORK/$name.rsvpted.pid"
+	done
+}
+
 remove_product()
 {
 	local name
@@ -178,14 +193,7 @@ remove_product()
 		manual_block migration.md roll-back | on_router "$name"
 	done
 	wait_for 30 vpns_use core-
-	for name in "${ROUTERS[@]}"; do
-		ctl "$name" shutdown
-	done
-	for name in "${ROUTERS[@]}"; do
-		PID[$name.rsvpted]=$(<"$WORK/$name.rsvpted.pid")
-		wait_for 10 exited "$name.rsvpted"
-		rm "$WORK/$name.rsvpted.pid"
-	done
+	remove_agents 10 "${ROUTERS[@]}"
 }
 
 # flow_options FLOW: sets "options". Both VPNs use the same ports.
