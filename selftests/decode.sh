@@ -8,7 +8,7 @@
 
 readonly SAMPLES=$WORK/samples.pcap
 
-require rsvpctl rsvpted tshark jq
+require rsvpctl rsvpted tshark gojq
 
 # exits STATUS REGEX ARGUMENT...
 exits()
@@ -25,7 +25,7 @@ any_source_reads_the_same()
 	local expected odd_name=$WORK/$'\xff.pcapng'
 
 	expected=$(rsvpctl -s "$WORK/no.socket" --json decode "$SAMPLES")
-	assert_eq "$(jq -s length <<<"$expected")" \
+	assert_eq "$(gojq -s length <<<"$expected")" \
 		"$(grep -c '^[0-9]' "$TOP_DIR/selftests/decode/objects.txt")" "messages"
 	tshark -r "$SAMPLES" -F pcapng -w - 2>/dev/null >"$odd_name"
 	assert_eq "$(rsvpctl decode "$odd_name" --json)" "$expected" "from pcapng"

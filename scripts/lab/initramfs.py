@@ -21,7 +21,7 @@ from . import TOP
 HOST_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 PROGRAMS = """
     awk base64 basename bash bridge cat chmod chrt cmp comm cp cut date dd diff
-    dirname dmesg env ethtool expr false find flock grep head id insmod ip jq
+    dirname dmesg env ethtool expr false find flock gojq grep head id insmod ip
     kill ln ls lsmod mkdir mkfifo mktemp modprobe mount mv nft nice nproc nsenter
     nstat od paste ping readlink realpath rm rmdir rmmod sed seq setpriv setsid
     sh sleep smcrouted sort ss stat stdbuf sysctl tac tail taskset tc tcpdump tee

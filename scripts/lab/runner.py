@@ -255,6 +255,8 @@ def main() -> int:
     if not (plan or scripts or programs):
         sys.exit(f"scripts/test: no test to run matches {' or '.join(args.names)}")
     targets = [str(program.relative_to(TOP)) for program in programs]
+    if not args.no_guest:
+        targets.append("tools")
     if not vm.build({*plan, *([scripts_kernel] if scripts else [])}, targets):
         return 1
 

@@ -3,6 +3,12 @@
 #
 # The start-up file of the demo's shell. The routers are namespaces.
 
+# Unlike the tests' own, this leaves the program to the shell's job control.
+ns_exec()
+{
+	nsenter "--net=/run/netns/$NS_PREFIX$1" "${@:2}"
+}
+
 on()
 {
 	if [ $# -lt 2 ] || [ ! -e "/run/netns/$NS_PREFIX$1" ]; then
@@ -28,7 +34,7 @@ fail()
 	local links
 
 	links=$(on "$1" ip -j link show type veth) || return
-	mapfile -t links < <(jq -r '.[].ifname' <<<"$links")
+	mapfile -t links < <(gojq -r '.[].ifname' <<<"$links")
 	blackhole "$1" "${links[@]}"
 }
 

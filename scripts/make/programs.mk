@@ -13,8 +13,8 @@ SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 
 # pkg-config runs on first use, so that "make test" can install it beforehand.
 PACKAGES := libnl-genl-3.0 libmnl jansson libbsd smartcols gnutls libcap libsystemd libbpf
-PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %, \
-	$(shell $(PKG_CONFIG) --cflags $(PACKAGES))))$(PKG_CFLAGS)
+cflags = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(1)))
+PKG_CFLAGS = $(eval PKG_CFLAGS := $(call cflags,$(PACKAGES)))$(PKG_CFLAGS)
 libs = $(shell $(PKG_CONFIG) --libs $(1))
 
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -Iagent -Iuapi $(PKG_CFLAGS) $(WARNINGS)
@@ -32,14 +32,15 @@ SIM_SRC := $(wildcard selftests/sim/*_test.c)
 UNIT_HARNESS := $(filter-out $(UNIT_SRC),$(wildcard selftests/unit/*.c))
 SIM_HARNESS := $(filter-out $(SIM_SRC),$(wildcard selftests/sim/*.c))
 TOOL_DIR := selftests/netns/tools
-RECORDER_SRC := $(TOOL_DIR)/recorder.c
-TOOL_SRC := $(filter-out $(RECORDER_SRC), \
+PLUGIN_SRC := $(TOOL_DIR)/recorder.c $(TOOL_DIR)/run_in.c
+TOOL_SRC := $(filter-out $(PLUGIN_SRC), \
 	$(wildcard $(TOOL_DIR)/*.c $(TOOL_DIR)/*/*.c))
 
 PROGRAMS := $(if $(DAEMON_SRC),build/bin/rsvpted) \
 	$(if $(CLI_SRC),build/bin/rsvpctl)
 TOOLS := $(addprefix build/tools/,$(sort $(foreach file, \
 	$(TOOL_SRC:$(TOOL_DIR)/%.c=%),$(firstword $(subst /, ,$(file))))))
+PLUGINS := $(PLUGIN_SRC:$(TOOL_DIR)/%.c=build/tools/%.so)
 UNIT_TESTS := $(UNIT_SRC:selftests/unit/%.c=build/test/%)
 SIM_TESTS := $(SIM_SRC:selftests/sim/%.c=build/test/%)
 
@@ -60,7 +61,7 @@ endef
 
 .PHONY: programs tools test-programs
 programs: $(PROGRAMS)
-tools: $(TOOLS) build/tools/recorder.so
+tools: $(TOOLS) $(PLUGINS)
 test-programs: $(UNIT_TESTS) $(SIM_TESTS)
 
 build/obj/%.o: %.c scripts/make/programs.mk
@@ -93,8 +94,11 @@ $(TOOLS): build/tools/%: \
 		$$(call obj,$$(wildcard $(TOOL_DIR)/$$*.c $(TOOL_DIR)/$$*/*.c))
 	$(call link,$(TOOL_LIBS))
 
-$(call obj,$(RECORDER_SRC)): override CFLAGS += -fPIC
-build/tools/recorder.so: $(call obj,$(RECORDER_SRC))
+# Lint compiles it too.
+$(foreach tree,obj san lint,build/$(tree)/$(TOOL_DIR)/run_in.%): \
+	BASE_CFLAGS += $(call cflags,bash)
+$(call obj,$(PLUGIN_SRC)): override CFLAGS += -fPIC
+$(PLUGINS): build/tools/%.so: build/obj/$(TOOL_DIR)/%.o
 	$(call link,-shared)
 
 $(UNIT_TESTS): build/test/%: build/san/selftests/unit/%.o \

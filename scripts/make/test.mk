@@ -24,5 +24,6 @@ test-suite:
 
 test-debug:
 	$(Q)$(ON_DEBIAN) debug scripts/kernel debug >/dev/null
+	$(Q)$(ON_DEBIAN) debug make -s tools
 	$(Q)$(ON_DEBIAN) debug selftests/kbuild/in_tree.sh
 	$(Q)$(ON_DEBIAN) debug scripts/test --kernel debug $(or $(TESTS),kmod_)

@@ -58,7 +58,7 @@ no_hello_was_lost()
 	done
 }
 
-# These share the agents' CPU, so they do without jq, which takes 0.1 s to start.
+# These share the agents' CPU, so they start as few programs as they can.
 all_protected()
 {
 	[[ $(ctl r1 --json) =~ \"egress_protected\":\ $1, ]]

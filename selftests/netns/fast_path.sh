@@ -91,7 +91,7 @@ protected()
 # queued LINK
 queued()
 {
-	ns_exec r tc -s -j qdisc show dev "$1" | jq '.[0].qlen'
+	ns_exec r tc -s -j qdisc show dev "$1" | gojq '.[0].qlen'
 }
 
 # step CPU [FRAME OPTION...]: leaves the steps of $ENTRY in $WORK/steps.CPU, without

@@ -50,7 +50,7 @@ sightings()
 	done
 	ns_exec t frame in --labels "$1" --dst "$2" --port $((++PORT)) --watch 20 >/dev/null
 	SEEN=$(ns_exec r nft -j list table "$NFT" seen |
-		jq -c '[.nftables[].set | select(.elem) | {(.name): .elem}]')
+		gojq -c '[.nftables[].set | select(.elem) | {(.name): .elem}]')
 }
 
 same_view()

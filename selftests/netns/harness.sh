@@ -109,7 +109,7 @@ json_report()
 	probe_send stream a 192.0.2.2 --count 5
 	probe_wait stream
 	stop stream.receive
-	assert_eq "$(jq -c '[.sent, .lost]' "$WORK/stream.receive.out")" "[5,0]"
+	assert_eq "$(gojq -c '[.sent, .lost]' "$WORK/stream.receive.out")" "[5,0]"
 }
 
 bulk_damage()
@@ -140,7 +140,24 @@ wrong_output()
 	assert_fails "is '', expected '0'" assert_output 0 true
 }
 
-require ip nft tc tcpdump jq probe bulk
+# shellcheck disable=SC2016 # for the inner shell
+programs_in_namespaces()
+{
+	local home
+
+	home=$(readlink /proc/self/ns/net)
+	assert_output "net:[$(stat -c %i "/run/netns/${NS_PREFIX}a")]" \
+		ns_exec a readlink /proc/self/ns/net
+	WORD=given assert_output "given input" ns_exec a sh -c 'echo "$WORD" "$(cat)"' <<<input
+	exits 7 '^$' ns_exec a sh -c "exit 7"
+	exits 143 '^$' ns_exec a sh -c 'kill $$'
+	exits 127 "absent: No such file" ns_exec a absent
+	exits 1 "absent: No such file" ns_exec absent true
+	ns_exec a true
+	assert_output "$home" readlink /proc/self/ns/net
+}
+
+require ip nft tc tcpdump gojq probe bulk
 [ "$EUID" = 0 ] || skip_all "needs root"
 setup network
 
@@ -159,4 +176,5 @@ run_case "bulk: IPv6" bulk_run a b 2001:db8::2 1000003
 run_case "bulk: damage fails the transfer" bulk_damage
 run_case "assert_output: a command that fails does not pass for a silent one" failed_command
 run_case "assert_output: the output is compared" wrong_output
+run_case "ns_exec: a program runs there with its status, and the shell stays" programs_in_namespaces
 finish

@@ -192,7 +192,7 @@ on_lsp_device()
 	mp r label-set label 20 leg { action deliver ifindex tv0 }
 	emits "c $V4" --labels 20
 	emits "c $V6" --labels 20 "${TO6[@]}"
-	assert_eq "$(ns_ip r -s -j link show tv0 | jq '.[0].stats64.rx.packets')" 2 "packets on tv0"
+	assert_eq "$(ns_ip r -s -j link show tv0 | gojq '.[0].stats64.rx.packets')" 2 "packets on tv0"
 
 	ns_ip r link set tv0 master blue
 	emits "b $V4" --labels 20

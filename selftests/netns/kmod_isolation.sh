@@ -115,7 +115,7 @@ sender_is_released()
 	defer ns_exec r tc qdisc del dev a root
 	ns_exec t timeout 20 frame in --labels 100 --count 600
 	ns_exec t timeout 20 frame in --labels 102 --count 600
-	assert_ge "$(ns_exec r tc -s -j qdisc show dev a | jq '.[0].qlen')" 1100 "packets in the queue"
+	assert_ge "$(ns_exec r tc -s -j qdisc show dev a | gojq '.[0].qlen')" 1100 "packets in the queue"
 }
 
 # session ID LINK SUBNET
@@ -157,7 +157,7 @@ mass_switch()
 	bfd_is r 2 state,downs "up 0"
 }
 
-require jq ping tcpdump timeout
+require gojq ping tcpdump timeout
 setup network
 run_case "a routing loop costs no other error its answer" errors_beside_a_loop
 run_case "a customer's packet gets no control class" no_control_class

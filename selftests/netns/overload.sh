@@ -57,7 +57,7 @@ own_queue()
 	flood
 	sleep 1
 	running flood
-	assert_ge "$(ns_ip t -s -j link show dev x | jq '.[0].stats64.tx.dropped')" 10000 "the drops"
+	assert_ge "$(ns_ip t -s -j link show dev x | gojq '.[0].stats64.tx.dropped')" 10000 "the drops"
 	bfd_is r 1 state,downs "up 0"
 }
 
@@ -72,7 +72,7 @@ shared_queue()
 	wait_for 5 has_fallen
 }
 
-require ethtool jq
+require ethtool gojq
 setup network
 run_case "BFD outlasts the flood in a queue of its own" own_queue
 run_case "and not in that of the flood" shared_queue

@@ -175,7 +175,7 @@ becomes_a_port()
 	wait_until_protected
 }
 
-require jq tcpdump
+require gojq tcpdump
 setup lab_network
 run_case "blips of the backup's link during a repair" blips_in_repair
 run_case "objects that are deleted by hand come back" deleted_by_hand

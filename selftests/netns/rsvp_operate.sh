@@ -49,7 +49,7 @@ every_show()
 	for topic in check metrics graph; do
 		ctl r3 --json "$topic"
 	done >>"$WORK/json"
-	assert_eq "$(jq -s 'map(select([.[][]] != [])) | length' "$WORK/json")" $((count + 3)) \
+	assert_eq "$(gojq -s 'map(select([.[][]] != [])) | length' "$WORK/json")" $((count + 3)) \
 		"the answers that have a record"
 }
 

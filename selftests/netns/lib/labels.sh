@@ -171,7 +171,7 @@ l1_reboots()
 	halt l1
 	ns_add spare
 	# A VLAN would keep its parent until the namespace has gone, which takes a while.
-	ns_ip l1 -json link show type vlan | jq -r '.[] | "link del " + (.ifname // empty)' | ns_ip l1
+	ns_ip l1 -json link show type vlan | gojq -r '.[] | "link del " + (.ifname // empty)' | ns_ip l1
 	ports_of l1 | sed "s/.*/link set dev & netns ${NS_PREFIX}spare/" | ns_ip l1
 	ns_del l1
 	lasting ns_add l1

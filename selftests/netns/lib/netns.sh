@@ -6,6 +6,8 @@
 
 NS_PREFIX=mp$$-
 
+enable -f "$(command -v run_in.so)" run_in || fail "run_in.so is missing: make tools" || exit
+
 # ns_add NAME...: namespaces whose IPv6 addresses work at once. They go away
 # with the case.
 ns_add()
@@ -32,7 +34,7 @@ ns_del()
 # does not follow.
 ns_exec()
 {
-	nsenter "--net=/run/netns/$NS_PREFIX$1" "${@:2}"
+	run_in "/run/netns/$NS_PREFIX$1" "${@:2}"
 }
 
 # ns_ip NAME ARGUMENT...: "ip" in a namespace. With no argument it reads one

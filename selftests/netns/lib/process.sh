@@ -5,6 +5,14 @@
 
 declare -A PID=()
 
+mkfifo "$WORK/silence"
+
+# sleep SECONDS: an emulated CPU takes longer to start a program than to idle for a second.
+sleep()
+{
+	read -rt "$1" <>"$WORK/silence" || [ $? -gt 128 ]
+}
+
 # wait_for SECONDS COMMAND...: polls until the command succeeds.
 #
 # The pause grows from 5 ms to a fiftieth of the time allowed: the counted clock

@@ -27,15 +27,6 @@ declare -rA TAG=([red]=1 [blue]=2 [main]=3) L1_LABEL=([red]=1001 [blue]=1002)
 declare -A LOG_MARK=()
 STREAMS=()
 
-# An emulated CPU takes longer to start a program than to idle for a second.
-mkfifo "$WORK/silence"
-exec {SILENCE}<>"$WORK/silence"
-
-sleep()
-{
-	read -rt "$1" -u "$SILENCE" || true
-}
-
 try_or_pause()
 {
 	"$@" && return

@@ -19,7 +19,7 @@
 # shellcheck source=selftests/netns/lib/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
-require ip nft jq probe rsvpted rsvpctl
+require ip nft gojq probe rsvpted rsvpctl
 require_module
 
 # shellcheck source=selftests/netns/lib/record.sh
@@ -284,13 +284,14 @@ ctl()
 	rsvpctl -s "$WORK/$1.socket" "${@:2}"
 }
 
-# query ROUTER TOPIC FILTER: jq's raw output for a "show", on one line.
+# query ROUTER TOPIC FILTER: the filter's raw output for a "show", on one line.
+# jq 1.6 takes 30 times as many instructions to start as gojq, which sorts keys.
 query()
 {
 	local json
 
 	json=$(ctl "$1" --json show "$2") || [ $? = 3 ] || return
-	jq -j "[$3] | map(tostring) | join(\" \")" <<<"$json"
+	gojq -j "[$3] | map(tostring) | join(\" \")" <<<"$json"
 }
 
 # shows ROUTER TOPIC FILTER EXPECTED
@@ -302,8 +303,7 @@ shows()
 		assert_eq "$actual" "$4" "$3 of $1's $2"
 }
 
-# protection_is ROUTER STATE: of the demo's tunnel. It does without jq, which
-# takes an emulated CPU over a second to start.
+# protection_is ROUTER STATE: of the demo's tunnel.
 protection_is()
 {
 	assert_match "$(ctl "$1" show protection to-site2)" \
