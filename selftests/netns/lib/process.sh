@@ -10,7 +10,7 @@ mkfifo "$WORK/silence"
 # sleep SECONDS: an emulated CPU takes longer to start a program than to idle for a second.
 sleep()
 {
-	read -rt "$1" <>"$WORK/silence" || [ $? -gt 128 ]
+	[[ $1 = +([0.]) ]] || read -rt "$1" <>"$WORK/silence" || [ $? -gt 128 ]
 }
 
 # wait_for SECONDS COMMAND...: polls until the command succeeds.
