@@ -5,7 +5,7 @@
 
 ON_DEBIAN = scripts/debian $(SUITE:%=--suite %)
 # What depends on the kernel, and on a suite's FRR, systemd or packaging tools.
-SUITE_TESTS := kmod_ firewall multicast frr manual install xdp
+SUITE_TESTS := kmod_ firewall multicast frr protector_ manual install xdp
 
 .PHONY: demo check test test-suite test-debug
 demo:
