@@ -143,13 +143,16 @@ link_fails()
 	wait_for 40 is_healthy
 }
 
+# It must end before bfdd gives up on l1 and r2 at once, which can take just 0.6 s.
+# So it does without gojq, some builds of which take 0.4 s to start.
 l1_dies_for_a_moment()
 {
 	signal_frr STOP r2
 	defer signal_frr CONT r2
 	cut_off l1
 	sleep 0.3
-	egress_is r2 repaired "BFD to 10.0.21.11 went down"
+	assert_match "$(ctl r2 show protection "$SHARED")" \
+		"$SHARED +plr +repaired .*BFD to 10.0.21.11 went down"
 	blackhole_end l1
 }
 
