@@ -222,6 +222,8 @@ routed()
 	while_timing failover r1 is_later_than $((SECONDS + 10))
 
 	SLOWEST_US=()
+	# With few LSPs, it can be gone before the loop has had an answer.
+	answers r1
 	ctl r1 shutdown &
 	while answers r1 2>/dev/null && running r1; do
 		sleep 0.1
