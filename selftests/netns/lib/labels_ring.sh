@@ -66,11 +66,12 @@ edit()
 	restore_soon
 }
 
+# "check" also passes while r2's way to l1 crosses la, which is then the PLR.
 is_healthy()
 {
 	local ROUTERS=("${AGENTS[@]}")
 
-	ring_is_healthy
+	egress_is r2 protected && ring_is_healthy
 }
 
 # loses MOST "PATTERN..." RATE COMMAND...
