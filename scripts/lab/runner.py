@@ -32,6 +32,8 @@ MAIN_KERNEL = "6.12"
 HOST_TIMEOUT = 1800
 # Few enough that the jobs end together, and enough to be worth a boot.
 TESTS_PER_GUEST = 4
+# Where other jobs follow and fill the gap, fewer boots are the greater gain.
+TESTS_PER_EARLY_GUEST = 9
 # One case of this program takes a third of the time of them all.
 LONGEST_PROGRAM = "forest_test"
 LINES_SHOWN = 60
@@ -168,10 +170,10 @@ def boots(tests: list[Path]) -> dict[str, list[Path]]:
     return groups
 
 
-def deal(tests: list[Path], jobs: int) -> list[list[Path]]:
+def deal(tests: list[Path], jobs: int, most: int) -> list[list[Path]]:
     """Share the tests out among guests, and give each job as many if they suffice."""
     jobs = max(jobs, 1)
-    guests = min(len(tests), jobs * math.ceil(len(tests) / TESTS_PER_GUEST / jobs))
+    guests = min(len(tests), jobs * math.ceil(len(tests) / most / jobs))
     return [tests[first::guests] for first in range(guests)]
 
 
@@ -265,6 +267,7 @@ def main() -> int:
     report = Report()
     if not args.no_guest:
         os.environ["SIM_CAPTURE"] = str(SIM_CAPTURE)
+    most = TESTS_PER_EARLY_GUEST if scripts or programs else TESTS_PER_GUEST
     # The long jobs go first, so that the short ones fill the gaps: guests with
     # options of their own, other guests, scripts, and then programs.
     with ThreadPoolExecutor(args.jobs) as pool:
@@ -272,7 +275,7 @@ def main() -> int:
                 for options, group in sorted(boots(kselftests).items(), reverse=True)
                 for kernel, tests in plan.items()
                 for share in deal([test for test in group if test in tests],
-                                  args.jobs // len(plan))]
+                                  args.jobs // len(plan), most)]
         jobs += [pool.submit(run_on_host, report, program)
                  for program in scripts + programs]
         try:
