@@ -68,9 +68,10 @@ static void read_hostname(struct reader *reader, const char *line)
  */
 static void read_lsp_header(struct reader *reader, char *line)
 {
-	bool is_purged = strchr(line, '('), is_own = strstr(line, " * ");
-	const char *bits = strrchr(line, '/');
 	size_t len = strcspn(line, " ");
+	const char *rest = line + len; /* the hostname may hold any character */
+	bool is_purged = strchr(rest, '('), is_own = strstr(rest, " * ");
+	const char *bits = strrchr(rest, '/');
 	struct lsdb_node *node = reader->node;
 	char *suffix;
 

@@ -337,6 +337,17 @@ START_TEST(neighbours_tell_equal_hostnames_apart)
 }
 END_TEST
 
+/* What Linux calls a machine that nobody has named. A purged LSP has brackets too. */
+START_TEST(a_hostname_may_have_brackets)
+{
+	load("isis-10", "");
+	replace("r1", "(none)");
+	replace("r2", "(none)");
+	expect_cables(4);
+	assert_cost(102, R1, R2);
+}
+END_TEST
+
 #define DATABASE "IS-IS Level-2 link-state database:\n"
 #define LSP(n, own)                                 \
 	"0000.0000.000" #n ".00-00 " own " 0/0/0\n" \
@@ -471,6 +482,7 @@ Suite *test_suite(void)
 	tcase_add_loop_test(tests, an_isis_address_comes_from_either_end, 0,
 			    ARRAY_SIZE(gaps));
 	tcase_add_test(tests, neighbours_tell_equal_hostnames_apart);
+	tcase_add_test(tests, a_hostname_may_have_brackets);
 	tcase_add_test(tests, subnets_tell_parallel_links_apart);
 	tcase_add_test(tests, parallel_links_that_nothing_tells_apart_are_noted);
 	tcase_add_test(tests, an_isis_router_without_te_is_left_out_and_noted);
