@@ -48,8 +48,7 @@ static void on_refresh(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct bgpd *bgpd = container_of(timer, struct bgpd, refresh);
 
-	if (services_are_paired(bgpd->services))
-		bgpd->is_current = false;
+	bgpd->is_current = false;
 }
 
 /* A pin outlives bgpd, as the labels that it has left in the kernel do. */

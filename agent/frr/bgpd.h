@@ -2,7 +2,8 @@
 /*
  * Asks bgpd which labels its configuration pins, whenever a routing daemon has
  * installed or removed one that may be a VRF's, and at the start. Route targets
- * change without a sign, so an egress also asks now and then. It only ever reads.
+ * change without a sign, and the kernel may refuse a label, so it also asks now and
+ * then. It only ever reads.
  *
  * A primary egress that has rebooted takes its LSPs back once its earlier labels
  * are mirrored again. bgpd installs those before it has a route to any customer,

@@ -99,7 +99,5 @@ uint32_t services_unpinned_exports(const struct services *services);
 bool services_use_kernel_labels(const struct services *services);
 /* Whether any backup egress gets them, by a stream or in band. */
 bool services_is_exporting(const struct services *services);
-/* Whether this router has a backup egress, or is one. */
-bool services_are_paired(const struct services *services);
 
 #endif

@@ -297,7 +297,7 @@ static const char *import(struct importer *importer)
 	if (!importer->last_reached || !lsdb_has_others(lsdb))
 		return "its link-state database lacks this router or has no other";
 	if (!importer->ted->n_routers)
-		return "its link-state database has no TE link; are 'mpls-te' and 'link-params' on?";
+		return "its link-state database has no TE link, for which FRR needs 'mpls-te' and 'link-params'";
 	return NULL;
 }
 

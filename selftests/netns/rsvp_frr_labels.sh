@@ -137,6 +137,42 @@ tunnel_goes_down()
 	assert_match "$(with_frr r1 "vtysh -c 'show bgp neighbor 192.0.2.11'")" "state = Established"
 }
 
+restart_frr()
+{
+	# shellcheck disable=SC2086 # a list of words
+	daemon_stop KILL "$1" ${DAEMONS[$1]}
+	frr_start "$1"
+}
+
+# mpls_check_says ROUTER REGEX
+mpls_check_says()
+{
+	local report
+
+	report=$(ctl "$1" check) || [ $? = 3 ] || return
+	assert_match "$(grep -E '^(ok|FAIL) +mpls' <<<"$report")" "$2" "$1's check"
+}
+
+# la pins its labels, and r1 does not. Neither has a backup egress to tell of them.
+refused_labels_are_named()
+{
+	local name
+
+	for name in r1 la; do
+		ns_sysctl "$name" net.mpls.platform_labels=0
+		wait_for 5 mpls_check_says "$name" "platform_labels is 0"
+		exits 0 "platform_labels=.*Restart FRR" ctl "$name" show setup
+		ns_sysctl "$name" net.mpls.platform_labels=200000
+		assert_output "" vpn_labels_of "$name"
+		mpls_check_says "$name" "lacks bgpd's label for VRF (red|blue)"
+		exits 0 "Restart FRR" ctl "$name" show setup
+		restart_frr "$name"
+		wait_for 20 mpls_check_says "$name" ^ok
+		ctl "$name" show setup >"$WORK/setup"
+		assert_output "" matches -E "Restart FRR|not pinned" "$WORK/setup"
+	done
+}
+
 require chrt vtysh
 setup frr_network with_automatic_labels
 
@@ -144,4 +180,5 @@ run_case "l1 reboots with swapped labels and no agent: nothing in the wrong VPN"
 	reboots_without_agent
 run_case "the lines that rsvpctl check prints protect the VPNs" check_says_how_to_pin
 run_case "while the tunnel is down, bgpd takes la's own routes" tunnel_goes_down
+run_case "VPN labels that the kernel lacks are named until FRR restarts" refused_labels_are_named
 finish

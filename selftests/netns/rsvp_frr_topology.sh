@@ -91,8 +91,10 @@ ospfd_config()
 		fi
 	done
 	printf '%s\n' "router ospf" "ospf router-id 192.0.2.${HOST[$1]}" "capability opaque" \
-		"timers "{"throttle lsa all 100","lsa min-arrival 0"} \
-		"mpls-te "{on,"router-address 192.0.2.${HOST[$1]}"} exit
+		"timers "{"throttle lsa all 100","lsa min-arrival 0"}
+	[ "$1" = "${WITHOUT_TE:-}" ] ||
+		printf '%s\n' "mpls-te "{on,"router-address 192.0.2.${HOST[$1]}"}
+	echo exit
 }
 
 isisd_config()
@@ -204,6 +206,15 @@ follows()
 	wait_for 30 lsp_is_direct
 }
 
+# Its neighbours still advertise both links, which keeps them in the topology.
+without_te()
+{
+	WITHOUT_TE=r2 start ospf
+	ends_troubled
+	wait_for 90 exits 3 "advertises no TE link, so no LSP passes through" ctl r2 check
+	wait_for 30 lsp_is_direct
+}
+
 require zebra ospfd isisd unshare
 setup network
 
@@ -211,4 +222,5 @@ run_case "OSPF: every link, max-metric, and a dead router" \
 	follows ospf "router ospf" "max-metric router-lsa administrative"
 run_case "IS-IS: every link, the overload bit, and a dead router" \
 	follows isis "router isis 1" set-overload-bit
+run_case "OSPF: check names a router that has no TE" without_te
 finish

@@ -99,6 +99,55 @@ int check_forwarding(struct show *show, struct finding *finding)
 	return forwards < 0 ? forwards : 1;
 }
 
+static bool kernel_has_vpn_label(struct services *services)
+{
+	for (uint32_t label = services_next_kernel_label(services, 0); label;
+	     label = services_next_kernel_label(services, label))
+		if (service_vrf_of_label(services, label))
+			return true;
+	return services_use_kernel_labels(services);
+}
+
+const char *vrf_without_label(const struct daemon *daemon)
+{
+	const struct vpn_config *config = bgpd_config(daemon->bgpd);
+
+	for (const struct label_pin *pin = config->pins;
+	     pin < config->pins + config->n_pins; pin++)
+		if (!service_kernel_has_label(daemon->services, pin->label) &&
+		    if_nametoindex(pin->vrf))
+			return pin->vrf;
+	/* bgpd may take an automatic one only with a VRF's first route, so any will do. */
+	if (!config->n_autos || kernel_has_vpn_label(daemon->services))
+		return NULL;
+	for (size_t i = 0; i < config->n_autos; i++)
+		if (if_nametoindex(config->autos[i].vrf))
+			return config->autos[i].vrf;
+	return NULL;
+}
+
+/* zebra does not offer a label again that the kernel has refused. */
+static void check_vpn_labels(const struct daemon *daemon, uint32_t needed,
+			     struct finding *finding)
+{
+	const char *vrf = vrf_without_label(daemon);
+
+	if (inspect_platform_labels() < needed) {
+		problem(finding,
+			"net.mpls.platform_labels is %u, so the kernel refuses the VPN labels of bgpd.",
+			inspect_platform_labels());
+		fix(finding,
+		    "modprobe mpls_router; sysctl net.mpls.platform_labels=%d; then restart FRR",
+		    LABEL_MAX);
+	} else if (vrf) {
+		problem(finding,
+			"The kernel's MPLS table lacks bgpd's label for VRF %s, so no packet from the backbone reaches it.",
+			vrf);
+		fix(finding,
+		    "See that FRR runs and that the VRF exports a route. If net.mpls.platform_labels was raised after FRR had started, restart FRR.");
+	}
+}
+
 /* The module needs neither sysctl. The VPN labels in the kernel's table need both. */
 int check_mpls(struct show *show, struct finding *finding)
 {
@@ -109,14 +158,7 @@ int check_mpls(struct show *show, struct finding *finding)
 
 	if (!core_interface_at(show->daemon->core, show->at.index++,
 			       &interface)) {
-		if (inspect_platform_labels() >= needed)
-			return 0;
-		problem(finding,
-			"net.mpls.platform_labels is %u, so the kernel refuses the VPN labels of bgpd.",
-			inspect_platform_labels());
-		fix(finding,
-		    "modprobe mpls_router; sysctl net.mpls.platform_labels=%d; then restart FRR",
-		    LABEL_MAX);
+		check_vpn_labels(show->daemon, needed, finding);
 		return 0;
 	}
 	name = interface.name;
@@ -171,15 +213,15 @@ int check_label_range(struct show *show, struct finding *finding)
 	return 0;
 }
 
-static bool is_in_topology(const struct ted *ted,
-			   const struct interface_state *state)
+static const struct ted_link *link_on(const struct ted *ted,
+				      const struct interface_state *state)
 {
 	for (size_t i = 0; i < ted->n_links; i++)
 		for (size_t j = 0; j < state->n_addresses; j++)
 			if (addr_equal(&ted->links[i].local,
 				       &state->addresses[j].addr))
-				return true;
-	return false;
+				return &ted->links[i];
+	return NULL;
 }
 
 int check_topology(struct show *show, struct finding *finding)
@@ -203,10 +245,19 @@ int check_topology(struct show *show, struct finding *finding)
 		return 0;
 	fix(finding, "%s", link_params);
 	if (core_interface_at(show->daemon->core, show->at.index++, &interface)) {
-		if (interface.state && interface.state->running &&
-		    !is_in_topology(ted, interface.state))
+		const struct ted_link *link;
+
+		if (!interface.state || !interface.state->running)
+			return 1;
+		link = link_on(ted, interface.state);
+		if (!link)
 			problem(finding,
 				"The TE database has no link on %s, so no LSP is routed over it.",
+				interface.name);
+		/* In IS-IS that is the overload bit, which is set on purpose. */
+		else if (link->no_transit && source.kind == TOPOLOGY_FRR_OSPF)
+			problem(finding,
+				"In the OSPF area of %s this router advertises no TE link, so no LSP passes through it.",
 				interface.name);
 		return 1;
 	}

@@ -147,7 +147,7 @@ int check_routes(struct show *show, struct finding *finding)
 			      "VPNv6",
 		lsp.name);
 	fix(finding,
-	    "Make the primary egress set %s as the next hop of those routes, with a route-map in each address family; bgpd may need the session reset for IPv6. If this is on purpose, add to the lsp: route %s;",
+	    "See that this router's BGP sessions are up, and make the primary egress set %s as the next hop of those routes, with a route-map in each address family; bgpd may need the session reset for IPv6. If this is on purpose, add to the lsp: route %s;",
 	    addr_str(&lsp.key.session.destination),
 	    addr_str(&lsp.key.session.destination));
 	return 1;

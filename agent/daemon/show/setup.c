@@ -75,6 +75,9 @@ static void write_sysctls(const struct daemon *daemon, FILE *out)
 		fprintf(out,
 			"modprobe mpls_router\nsysctl net.mpls.platform_labels=%d\n",
 			LABEL_MAX);
+	if (inspect_platform_labels() < needed || vrf_without_label(daemon))
+		fputs("echo 'Restart FRR by hand, so that it gives the kernel its VPN labels.'\n",
+		      out);
 	if (addr_is_set(&daemon->config->core.router_ipv6) &&
 	    !inspect_forwarding(AF_INET6, NULL))
 		fputs("sysctl net.ipv6.conf.all.forwarding=1\n", out);
@@ -231,7 +234,8 @@ static void write_script(struct show *show, const struct advice *advice,
 		      "# Put any sysctl and ip commands into the router's start-up files too.\n" :
 		      "# This router is prepared.\n",
 	      out);
-	if (services_unpinned_exports(show->daemon->services))
+	if (services_is_exporting(show->daemon->services) &&
+	    services_unpinned_exports(show->daemon->services))
 		fputs("# Some VPN labels are not pinned; \"rsvpctl check\" prints the lines for that.\n",
 		      out);
 	if (advice_write_next_hop(advice, NULL))

@@ -172,6 +172,8 @@ typedef int check_fn(struct show *show, struct finding *finding);
 
 /* check_host.c */
 check_fn check_interface, check_forwarding, check_mpls, check_label_range;
+/* A VRF whose label bgpd advertises and the kernel lacks, or NULL. */
+const char *vrf_without_label(const struct daemon *daemon);
 check_fn check_neighbor_table;
 check_fn check_topology, check_state_file;
 /* check_module.c */

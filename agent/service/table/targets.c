@@ -72,8 +72,3 @@ uint64_t route_targets_of(const struct services *services, const char *name)
 
 	return found ? found->hash : 0;
 }
-
-bool services_are_paired(const struct services *services)
-{
-	return services->settings.n_backups || services->settings.n_primaries;
-}
