@@ -44,10 +44,12 @@ well_formed()
 	assert_ge "$all" 1 "RSVP messages"
 	# A message shows in its last fragment. tshark warns that it does not know
 	# the two messages of the integrity handshake, nor a SESSION whose unknown
-	# C-Type an error 14 quotes (RFC 2205 section 3.10).
+	# C-Type an error 14 quotes (RFC 2205 section 3.10). It also misses a SESSION in
+	# a Bundle of Acks and Srefreshes alone, which have none (RFC 2961).
 	assert_output "" first_frames "(!rsvp && !(ip.flags.mf == 1)) || _ws.malformed ||
 		(_ws.expert.severity >= warning && rsvp.msg != 25 && rsvp.msg != 26 &&
-		!(rsvp.error.error_code == 14 && rsvp.session &&
+		!(((rsvp.error.error_code == 14 && rsvp.session) ||
+		(all rsvp.msg >= 12 && all rsvp.msg <= 15 && rsvp.msg > 12)) &&
 		all _ws.expert.message == \"Unknown session type\"))"
 	# A wrong checksum gets no warning, and no field that a filter could test.
 	# tshark does not judge that of a Bundle.
