@@ -27,6 +27,7 @@ struct bgpd {
 	uint64_t question; /* the last that was asked */
 	bool is_current; /* no label has gone since */
 	bool awaits_customers; /* and so that question is still open */
+	bool was_waiting; /* by the last summary */
 	usec_t first_wait; /* 0 until there has been one */
 	struct vpn_config config;
 	char path[PATH_MAX];
@@ -100,13 +101,16 @@ static void ask_for_pins(struct bgpd *bgpd)
 static void on_summary(void *arg, const struct vty_reply *reply)
 {
 	struct bgpd *bgpd = arg;
+	bool waits = !reply->error && !reply->status &&
+		     bgpd_awaits_customers(reply->text);
 
 	bgpd->request = NULL;
-	if (reply->error || reply->status ||
-	    !bgpd_awaits_customers(reply->text)) {
+	/* The wait lasts one round more, in which the last routes reach the kernel. */
+	if (!waits && !bgpd->was_waiting) {
 		ask_for_pins(bgpd);
 		return;
 	}
+	bgpd->was_waiting = waits;
 	bgpd->awaits_customers = true;
 	bgpd->first_wait = bgpd->first_wait ?: clock_now();
 	pause_for(bgpd, SUMMARY_SECONDS);

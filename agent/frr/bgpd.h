@@ -7,7 +7,7 @@
  *
  * A primary egress that has rebooted takes its LSPs back once its earlier labels
  * are mirrored again. bgpd installs those before it has a route to any customer,
- * so until then the question waits for the sessions in the VRFs.
+ * so until then the question waits for the sessions in the VRFs, and their routes.
  */
 #ifndef FRR_BGPD_H
 #define FRR_BGPD_H

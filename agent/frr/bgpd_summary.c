@@ -6,6 +6,8 @@
 
 /* bgpd counts whole seconds, so this leaves one at least for a peer's routes. */
 #define SETTLED_MS 2000
+/* FRR holds its first routes back for 1 to 10 s. A customer may also have none. */
+#define SILENT_MS 12000
 
 struct progress {
 	bool has_pending;
@@ -16,6 +18,7 @@ static void read_peer(struct progress *progress, const json_t *peer,
 		      bool is_customer)
 {
 	const char *state = json_string_value(json_object_get(peer, "state"));
+	bool has_routes = json_integer_value(json_object_get(peer, "pfxRcd"));
 	json_int_t up_ms = 0;
 
 	if (!state || strstr(state, "(Admin)"))
@@ -24,7 +27,7 @@ static void read_peer(struct progress *progress, const json_t *peer,
 		up_ms = json_integer_value(json_object_get(peer,
 							   "peerUptimeMsec"));
 	progress->longest_ms = MAX(progress->longest_ms, up_ms);
-	if (is_customer && up_ms < SETTLED_MS)
+	if (is_customer && up_ms < (has_routes ? SETTLED_MS : SILENT_MS))
 		progress->has_pending = true;
 }
 

@@ -3,9 +3,11 @@
 #include "frr/bgpd.h"
 #include "suite.h"
 
-#define VRF(name, state, ms)                                             \
+#define PEER(name, state, ms, routes)                                    \
 	"\"" name "\": {\"ipv4Unicast\": {\"peers\": {\"172.16.1.2\": {" \
-	"\"state\": \"" state "\", \"peerUptimeMsec\": " #ms "}}}}"
+	"\"state\": \"" state "\", \"peerUptimeMsec\": " #ms             \
+	", \"pfxRcd\": " #routes "}}}}"
+#define VRF(name, state, ms) PEER(name, state, ms, 1)
 #define BOTH(first, second) "{" first "," second "}"
 
 static const struct {
@@ -21,6 +23,11 @@ static const struct {
 	  true },
 	{ BOTH(VRF("red", "Established", 5000), VRF("blue", "Established", 2000)),
 	  false },
+	/* That can be 1.001 s, and FRR sends its first route after 1.05 s at best. */
+	{ "{" PEER("blue", "Established", 2000, 0) "}", true },
+	{ "{" PEER("blue", "Established", 11000, 0) "}", true },
+	/* This one has none to send. */
+	{ "{" PEER("blue", "Established", 12000, 0) "}", false },
 	{ BOTH(VRF("red", "Established", 5000), VRF("blue", "Idle (Admin)", 0)),
 	  false },
 	{ BOTH(VRF("red", "Established", 5000), VRF("default", "Active", 0)),
